@@ -1,0 +1,1 @@
+"""Plain data and the rules: instances, problems, schedules, the checker and lower bounds."""

@@ -1,0 +1,23 @@
+"""How large an input may be. Each limit is far above a real plant."""
+
+from lsjsp.model.errors import InputError
+
+FILE_BYTES = 50_000_000
+UNPACKED_BYTES = 200_000_000  # of a workbook
+WORKBOOK_TAGS = 4_000_000  # XML elements, two or three a cell
+NESTING = 20
+VALUES = 10_000_000  # in one document or table, with YAML aliases expanded
+YAML_VALUES = 1_000_000  # YAML is parsed fifty times slower than JSON
+ROWS = 1_048_576  # a spreadsheet's own limit
+OPERATIONS = 200_000  # route steps × lots
+MACHINES = 10_000
+CHANGEOVERS = 8_000_000  # machines × jobs²
+DEMAND = 10**9
+DECIMALS = 6
+TICKS = 10**15  # below 2**53, so that a time survives a float, JSON and MLflow unchanged
+NAME_LENGTH = 200
+
+
+def within(count: int, limit: int, what: str, fix: str = "split the problem") -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what}, and the limit is {limit:,}; {fix}")

@@ -1,0 +1,78 @@
+"""Schedules, in the instance's own names and time units."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from lsjsp.model.values import Time, exact
+
+
+class Task(NamedTuple):
+    """One lot at one step of its route. Lots and steps count from 1."""
+
+    job: str
+    lot: int
+    step: int
+    machine: str
+    quantity: int
+    setup_start: Time
+    start: Time
+    end: Time
+
+    def _exact(self) -> "Task":
+        """With ints and Decimals in place of floats and NumPy's numbers."""
+        numbers = {
+            name: exact(value, name)
+            for name, value in zip(self._fields, self, strict=True)
+            if type(value) is not int and name not in ("job", "machine")
+        }
+        return self._replace(**numbers) if numbers else self  # type: ignore[arg-type]
+
+
+class MachineLoad(NamedTuple):
+    tasks: int
+    setup: Time
+    processing: Time
+
+    def percent_of(self, makespan: Time) -> float:
+        return round(100 * float(self.setup + self.processing) / float(makespan or 1), 1)
+
+
+@dataclass(frozen=True, init=False)
+class Schedule:
+    """Tasks as they were given. Only the checker says whether they obey the rules."""
+
+    tasks: tuple[Task, ...]
+
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        object.__setattr__(self, "tasks", tuple(tasks))
+
+    def __iter__(self) -> Iterator[Task]:
+        return iter(self.tasks)
+
+    @cached_property
+    def makespan(self) -> Time:
+        return max((task.end for task in self), default=0)
+
+    def by_machine(self) -> dict[str, list[Task]]:
+        """Each machine's work list, earliest first."""
+        lists: dict[str, list[Task]] = {}
+        for task in sorted(self, key=lambda task: (task.setup_start, task.end)):
+            lists.setdefault(task.machine, []).append(task)
+        return lists
+
+    def lot_sizes(self) -> dict[str, list[int]]:
+        """For each job, by lot number."""
+        sizes: dict[str, list[int]] = {}
+        for task in sorted((task for task in self if task.step == 1), key=lambda task: task.lot):
+            sizes.setdefault(task.job, []).append(task.quantity)
+        return sizes
+
+    def loads(self) -> dict[str, MachineLoad]:
+        return {
+            machine: MachineLoad(
+                len(tasks), sum(t.start - t.setup_start for t in tasks), sum(t.end - t.start for t in tasks)
+            )
+            for machine, tasks in self.by_machine().items()
+        }
