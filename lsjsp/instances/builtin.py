@@ -1,0 +1,55 @@
+"""The instances that come with the package."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+from lsjsp.instances.files import read_instance
+from lsjsp.instances.jobshop import classic_instance
+from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.instance import Instance
+from lsjsp.model.values import as_count
+
+DATA = Path(__file__).parent / "data"
+NAMES = ("small", "large", "medium", "wide", "plant")
+_MODULUS = 2**31 - 1
+
+
+def builtin_instance(name: str) -> Instance:
+    """`small` and `large` from the thesis, or the generated `medium`, `wide` and `plant`."""
+    if name not in NAMES:
+        raise InputError(f"unknown instance {show(name)}; {suggest(name, NAMES)}")
+    instance = read_instance(DATA / f"{name}.json")
+    return instance.override(demand=50) if name == "small" else instance
+
+
+@cache
+def taillard_table() -> list[dict[str, str]]:
+    with (DATA / "taillard.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def taillard_instance(number: int) -> Instance:
+    """One of the 80 job shops of E. Taillard (1993), made from its published seeds."""
+    row = taillard_table()[as_count(number, "instance.number", most=len(taillard_table())) - 1]
+    jobs, machines = int(row["jobs"]), int(row["machines"])
+    draw = _Lehmer(int(row["time_seed"]))
+    times = [[draw(1, 99) for _ in range(machines)] for _ in range(jobs)]
+    draw = _Lehmer(int(row["machine_seed"]))
+    routes = []
+    for job_times in times:
+        route = list(range(machines))
+        for here in range(machines):
+            there = draw(here, machines - 1)
+            route[here], route[there] = route[there], route[here]
+        routes.append(list(zip(route, job_times, strict=True)))
+    return classic_instance(row["name"], routes)
+
+
+class _Lehmer:
+    def __init__(self, seed: int) -> None:
+        self._state = seed
+
+    def __call__(self, low: int, high: int) -> int:
+        self._state = self._state * 16807 % _MODULUS
+        return low + self._state * (high - low + 1) // _MODULUS

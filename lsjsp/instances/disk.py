@@ -1,0 +1,85 @@
+"""Bytes and text on disk: the one place that opens, decodes and replaces users' files."""
+
+import codecs
+import logging
+import os
+import unicodedata
+import uuid
+from pathlib import Path
+
+from lsjsp.model import limits
+from lsjsp.model.errors import InputError, show
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("this is not a file; give the path of one")
+        limits.within(path.stat().st_size, limits.FILE_BYTES, "bytes")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"no such file (looked from {Path.cwd()}); check the path") from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """With line ends as \\n and accents composed, whatever the file had."""
+    data = read_bytes(path)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked(data)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"unknown encoding {show(chosen)}; use a name such as cp1252 or utf-8") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if marked or encoding or chosen != "utf-8" or not _is_cp1252(data):
+            raise InputError(
+                f"line {line} is not {chosen} text; save the file as UTF-8, or set instance.encoding"
+            ) from None
+        text = data.decode("cp1252")
+        word = text[max(0, error.start - 8) : error.start + 8].strip()
+        logging.getLogger("lsjsp").warning(
+            f"{path}: line {line} is not UTF-8, so the file is read as Windows-1252 ({show(word)}). "
+            "If names look wrong, set instance.encoding, for example to cp1250."
+        )
+    if "\0" in text:
+        raise InputError("this is not a text file; save it as CSV, JSON, YAML or .xlsx")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _unmarked(data: bytes) -> str:
+    """UTF-16 without a mark shows in its zero bytes."""
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    return "utf-8" if 8 * abs(even - odd) <= len(data[:400]) else "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _is_cp1252(data: bytes) -> bool:
+    return not any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Readers see the old file or the new one, never a part."""
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
