@@ -53,6 +53,8 @@ def parse_yaml(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         cause = getattr(error, "problem", None) or getattr(error, "reason", "")
+        if "nesting" in str(cause):  # the parser looks ahead, and has a limit of its own
+            raise InputError(f"{place}too many levels of nesting, and the limit is {limits.NESTING}") from None
         raise InputError(f"{place}not valid YAML ({cause})") from None
     documents = [document for document in documents if document != ""]
     if len(documents) > 1:
@@ -78,7 +80,7 @@ class _YamlBuilder:
         limits.within(self._read, limits.YAML_VALUES, "YAML values or more", "use JSON")
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise InputError(f"line {event.start_mark.line + 1}: *{event.anchor} is used before its definition")
+                raise InputError(f"the alias *{event.anchor} is used before its definition")
             value, size = self._anchors[event.anchor]
             self._unfolded += size
             limits.within(self._unfolded, limits.VALUES, "values or more with aliases expanded", "use fewer aliases")

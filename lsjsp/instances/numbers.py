@@ -18,7 +18,7 @@ _FORMS = {
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that a table's own numbers show, if they agree."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if "." in cell or "," in cell:
             marks = _readings(_tidy(cell))

@@ -12,9 +12,7 @@ from lsjsp.model.values import natural
 _WORK_LIST = ("job", "lot", "step", "quantity", "setup_start", "start", "end")
 
 
-def read_schedule(
-    path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None
-) -> Schedule:
+def read_schedule(path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None) -> Schedule:
     """From CSV or .xlsx. Whether it obeys the rules is for `check` to say."""
     path = Path(path).expanduser()
     (table,) = read_tables(path, [Layout(Task._fields)], encoding, decimal)

@@ -125,7 +125,7 @@ def write_shop(instance: Instance, path: Path) -> None:
         header.append("shift_length")
         rows = [[*row, None if i else instance.shift_length] for i, row in enumerate(rows)]
     names = [*(job.name for job in instance.jobs), None]
-    changes = [
+    changes: list[list[object]] = [
         [machine, names[a], names[b], (table.initial if names[a] is None else table.matrix[a])[b]]
         for machine, table in instance.changeovers.items()
         for a, b in _pairs(instance, machine)

@@ -71,9 +71,7 @@ def machine_visits(ticks: Ticks) -> list[list[Visit]]:
     return machines
 
 
-def _heads_and_tails(
-    route: Route, setups: list[SetupRange], need: LotNeeds, lots: int
-) -> tuple[list[int], list[int]]:
+def _heads_and_tails(route: Route, setups: list[SetupRange], need: LotNeeds, lots: int) -> tuple[list[int], list[int]]:
     smallest = max(1, route.demand - (lots - 1) * need.largest)
     pairs = list(zip(route.steps, setups, strict=True))
     heads = accumulate((setup.entry + step.unit * smallest for step, setup in pairs[:-1]), initial=0)

@@ -1,0 +1,30 @@
+"""A solver from outside the package: lsjsp run --config-dir examples solver=restarts"""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lsjsp import Budget, Job, Monitor, Problem, Progress, Result, build_schedule
+
+
+@dataclass
+class RandomRestarts:
+    """Split every job evenly, try random orders, and keep the best."""
+
+    tries: int = 2000
+    lots: int = 3
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Callable[[Progress], None]) -> Result:
+        rng, jobs = random.Random(seed), problem.instance.jobs
+        sizes = [self.split(job) for job in jobs]
+        order = [(j, lot) for j, job in enumerate(jobs) for lot in range(len(sizes[j])) for _ in job.operations]
+        build_schedule(problem, sizes, order)  # loads the decoder before the clock starts
+        monitor = Monitor(problem, budget, progress)
+        while not monitor.done and monitor.evaluations < self.tries:
+            rng.shuffle(order)
+            monitor.offer(build_schedule(problem, sizes, order))
+        return monitor.result()
+
+    def split(self, job: Job) -> list[int]:
+        count = min(self.lots, job.max_lots, job.demand)
+        return [(job.demand + lot) // count for lot in range(count)]

@@ -1,0 +1,47 @@
+"""The lot-streaming job shop. The names in `__all__` are the public API; all else may change."""
+
+from lsjsp.instances.builtin import builtin_instance, taillard_instance
+from lsjsp.instances.files import read_instance, write_instance
+from lsjsp.instances.generator import random_instance
+from lsjsp.instances.schedules import read_schedule, write_schedule
+from lsjsp.model.checker import Violation, check
+from lsjsp.model.errors import InputError, InvalidResultError
+from lsjsp.model.instance import Changeovers, Instance, Job, Operation
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule, Task
+from lsjsp.solvers.api import make_solver, solve
+from lsjsp.solvers.builder import build_schedule
+from lsjsp.solvers.monitor import Monitor
+from lsjsp.solvers.protocol import Budget, Solver
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Budget",
+    "Changeovers",
+    "InputError",
+    "Instance",
+    "InvalidResultError",
+    "Job",
+    "Monitor",
+    "Operation",
+    "Problem",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Solver",
+    "Task",
+    "Violation",
+    "build_schedule",
+    "builtin_instance",
+    "check",
+    "make_solver",
+    "random_instance",
+    "read_instance",
+    "read_schedule",
+    "solve",
+    "taillard_instance",
+    "write_instance",
+    "write_schedule",
+]

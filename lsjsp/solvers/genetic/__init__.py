@@ -1,0 +1,1 @@
+"""The two genetic algorithms: the thesis's, and the memetic one."""

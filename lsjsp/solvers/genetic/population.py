@@ -1,0 +1,74 @@
+"""A population that keeps its members apart."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.shop import Shop
+from lsjsp.solvers.search.solution import Solution
+
+_CLOSE = 0.3  # of the population's spread, at the start of a run
+
+
+class _Member(NamedTuple):
+    solution: Solution
+    places: Array  # of each operation in its machine's queue; 0 if unused
+
+
+class Population:
+    """A child competes with its nearest neighbour if that is close, and with the worst member otherwise.
+
+    What counts as close shrinks to nothing over the run, so the search starts wide and ends narrow.
+    """
+
+    def __init__(self, shop: Shop, size: int) -> None:
+        self._shop, self._size = shop, size
+        self._members: list[_Member] = []  # best first
+        self._spread = 0.0  # the mean distance when the population was last filled
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    @property
+    def mean(self) -> float | None:
+        valid = [member.solution.makespan for member in self._members if not member.solution.excess]
+        return sum(valid) / len(valid) if valid else None
+
+    def parents(self, rng: np.random.Generator) -> tuple[Solution, Solution]:
+        """Two different members, the first by a tournament of two."""
+        first = int(rng.integers(len(self), size=2).min())
+        second = (first + 1 + int(rng.integers(max(1, len(self) - 1)))) % len(self)
+        return self._members[first].solution, self._members[second].solution
+
+    def add(self, solution: Solution, progress: float) -> None:
+        child, members = _Member(solution, self._places(solution)), self._members
+        if len(members) < self._size:
+            members.append(child)
+            if len(members) == self._size:
+                self._spread = float(np.mean([_distance(a, b) for a, b in combinations(members[-12:], 2)]))
+        else:
+            distances = [_distance(child, member) for member in members]
+            close = [i for i, d in enumerate(distances) if d <= _CLOSE * self._spread * (1 - progress)]
+            if any(members[i].solution.rank < solution.rank for i in close):
+                return
+            rival = min(close, key=distances.__getitem__, default=len(members) - 1)
+            if solution.rank <= members[rival].solution.rank:
+                members[rival] = child
+        members.sort(key=lambda member: member.solution.rank)
+
+    def keep_best(self, count: int) -> None:
+        del self._members[count:]
+
+    def _places(self, solution: Solution) -> Array:
+        machine = self._shop.ops["machine"][solution.order]
+        by_machine = np.argsort(machine, kind="stable")
+        queue = machine[by_machine]
+        places = np.zeros(len(self._shop.ops), np.int32)
+        places[solution.order[by_machine]] = 1 + np.arange(len(queue)) - np.searchsorted(queue, queue)
+        return places
+
+
+def _distance(a: _Member, b: _Member) -> int:
+    return int(np.abs(a.places - b.places).sum())

@@ -1,0 +1,39 @@
+"""What every solver takes and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from lsjsp.model.errors import InputError, show
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.values import as_count, exact
+
+Listener = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The first limit reached ends a run, and so does `interrupted` returning True."""
+
+    seconds: float | None = None
+    evaluations: int | None = None
+    threads: int = 1
+    interrupted: Callable[[], bool] = field(default=bool, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and exact(self.seconds, "budget.seconds") <= 0:
+            raise InputError(f"budget.seconds must be more than 0, not {show(self.seconds)}")
+        if self.evaluations is not None:
+            object.__setattr__(self, "evaluations", as_count(self.evaluations, "budget.evaluations", most=10**15))
+        object.__setattr__(self, "threads", as_count(self.threads, "threads", most=1024))
+
+    @property
+    def unlimited(self) -> bool:
+        return self.seconds is None and self.evaluations is None
+
+
+class Solver(Protocol):
+    """Any object with this method is a solver."""
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result: ...

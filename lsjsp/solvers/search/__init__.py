@@ -1,0 +1,1 @@
+"""Compiled kernels: the decoder, constructive starts and three local searches."""

@@ -1,0 +1,62 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing, so Numba's reference counting is off: with it, passing a tuple of arrays to a
+helper costs more than the helper. They release the GIL, so threads run them in parallel.
+"""
+
+import hashlib
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_F = TypeVar("_F", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HERE = Path(__file__).parent
+_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).hexdigest()[:12]
+
+
+def kernel(function: _F) -> _F:
+    """A compiled function that Python calls, cached on disk."""
+    # Numba notices a change to a kernel's own file only, not to its helpers', so the folder names them all.
+    configured = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(configured or _HERE / "__pycache__") / f"kernels-{_SOURCES}")
+    try:
+        return cast(_F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def inline(function: _F) -> _F:
+    """A helper that only kernels call."""
+    return cast(_F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _Notice(event.Listener):
+    told = False
+
+    def on_start(self, _: object) -> None:
+        if not self.told:
+            self.told = True
+            logging.getLogger("lsjsp").warning(
+                "Compiling the search kernels. This happens once, and does not count against the budget."
+            )
+
+    def on_end(self, _: object) -> None:
+        """Only the start is news."""
+
+
+_NOTICE = _Notice()
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Tell the user if anything inside has to be compiled."""
+    with event.install_listener("numba:compile", _NOTICE):
+        yield

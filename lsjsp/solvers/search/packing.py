@@ -1,0 +1,225 @@
+"""Packing operations into shifts, on the relaxation of `slots`, in two phases.
+
+Cooling is simulated annealing while a steady force presses on the ends of the machines. Squeezing sets a
+deadline just under the best makespan, searches until nothing overruns, and lowers it again. In both, as in
+guided local search, overrunning gets dearer where it persists.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.search.jit import Array, inline, kernel
+from lsjsp.solvers.search.rng import accepts, below, uniform
+from lsjsp.solvers.search.shop import INDEX, Shop, pressure, record
+from lsjsp.solvers.search.slot_moves import change
+from lsjsp.solvers.search.slots import Slots, new_slots, retime, settle, undo
+from lsjsp.solvers.search.solution import Solution, decode
+
+_TALLY = record("best makespan deadline sore", "")
+_NEVER = 2**62
+_DEAREST = 1e4
+
+
+class _Regime(NamedTuple):
+    temperature: float
+    floor: float  # the least price of a unit of overrun
+    rise: float  # of a price that is being paid, at each repricing
+    fall: float  # of every price
+    moves: int  # between two repricings
+    focus: float  # the share of moves that start from an overrunning operation
+    margin: int  # cooling: machines that end this near the makespan are pressed on; squeezing: the step
+    squeezing: bool
+
+
+class _Pack(NamedTuple):
+    best_nodes: Array  # of the best state without overruns
+    best_sizes: Array
+    sore: Array  # the operations that overran at the last repricing
+    late_price: Array  # of a unit past the deadline, by machine
+    tally: Array
+
+
+class Packer:
+    """Cools from `heat` for the first `cooling` of the caller's progress, then squeezes.
+
+    Temperatures and steps are in `length`s, the mean length of an operation. A `toll` on the setups of busy
+    machines makes fewer lots and better changeovers pay before the time that they free is put to use.
+    """
+
+    stride = 50_000
+
+    def __init__(
+        self, shop: Shop, start: Solution, rng: Array, length: float, heat: float, cooling: float, toll: float
+    ) -> None:
+        self._shop, self._rng, self._length, self._heat, self._cooling = shop, rng, length, heat, cooling
+        self._slots = slots = new_slots(shop, start, toll * pressure(shop))
+        tally = np.array([(_NEVER, start.makespan, _NEVER, 0)], _TALLY)
+        self._pack = _Pack(
+            slots.nodes.copy(), slots.sizes.copy(), np.zeros(shop.none, INDEX), np.full(shop.machines, 1.15), tally
+        )
+        self._squeezing = False
+        _retime_all(shop, slots, start.order)
+
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        shop, slots, length = self._shop, self._slots, self._length
+        if progress < self._cooling:
+            p = progress / self._cooling
+            floor = 0.8 + 3.3 * p**4 + 30 * p**22  # cheap overruns at first, and none by the end
+            margin = int(shop.shift * (0.07 + 5 * (1 - p)))
+            regime = _Regime(
+                length * self._heat * (0.009 / self._heat) ** p, floor, 0.22, 0.055, 4 * shop.none, 0.05, margin, False
+            )
+        else:
+            if not self._squeezing:
+                self._begin_squeezing()
+            regime = _Regime(0.0012 * length, 1.0, 0.1, 0.005, shop.none + 20, 0.4, 1 + int(0.012 * length), True)
+        return _search(shop, slots, self._pack, self._rng, evaluations, regime, bound)
+
+    @property
+    def makespan(self) -> int | None:
+        best = int(self._pack.tally[0]["best"])
+        return best if best < _NEVER else None
+
+    def best(self) -> Solution:
+        states = [(self._slots.nodes, self._slots.sizes)]
+        if self.makespan is not None:
+            states.append((self._pack.best_nodes, self._pack.best_sizes))
+        return min((self._decode(*state) for state in states), key=lambda solution: solution.rank)
+
+    def _begin_squeezing(self) -> None:
+        self._squeezing, slots, tally = True, self._slots, self._pack.tally
+        tally["deadline"] = tally["makespan"]
+        slots.toll[:] *= 0.1
+        slots.price[:] = 1.0
+        _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["shift"] >= 0).astype(INDEX))
+
+    def _decode(self, nodes: Array, sizes: Array) -> Solution:
+        order = np.zeros(self._shop.none, INDEX)
+        order = order[: _list_rings(self._shop, nodes, order)]
+        ends = nodes["shift"][order] * (self._shop.shift + 1) + nodes["end"][order]
+        return decode(self._shop, order[np.argsort(ends, kind="stable")], sizes)
+
+
+@kernel
+def _retime_all(shop: Shop, slots: Slots, order: Array) -> None:
+    for i in range(len(order)):
+        retime(shop, slots, order[i])
+
+
+@kernel
+def _list_rings(shop: Shop, nodes: Array, order: Array) -> int:
+    count = 0
+    for anchor in range(shop.none + 1, len(nodes)):
+        o = nodes[anchor].next
+        while o != anchor:
+            order[count] = o
+            count += 1
+            o = nodes[o].next
+    return count
+
+
+@kernel
+def _search(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime, bound: int) -> int:
+    done = 0
+    while done < moves and pack.tally[0].best > bound:
+        _reprice(shop, slots, pack, regime)
+        _set_deadline(shop, slots, pack, regime, bound)
+        count = min(moves - done, regime.moves)
+        _walk(shop, slots, pack, rng, count, regime)
+        done += count
+    return done
+
+
+@inline
+def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime) -> None:
+    step, tally = slots.tally[0], pack.tally[0]
+    tally.makespan, lateness = _lateness(shop, slots, pack, regime)
+    for _ in range(moves):
+        step.logged = step.pending = step.units = 0
+        step.change, overruns = 0.0, step.overruns
+        settled = change(shop, slots, rng, _pick(shop, slots, pack, rng, regime)) and settle(shop, slots)
+        makespan, new_lateness = tally.makespan, lateness
+        if settled and _moves_an_end(shop, slots):
+            makespan, new_lateness = _lateness(shop, slots, pack, regime)
+        if settled and accepts(rng, step.change + new_lateness - lateness, regime.temperature):
+            tally.makespan, lateness = makespan, new_lateness
+            slots.sizes[step.lot] -= step.units
+            slots.sizes[step.other] += step.units
+        else:
+            undo(slots)
+            step.overruns = overruns
+        if step.overruns == 0 and tally.makespan < tally.best:
+            _keep(slots, pack)
+
+
+@inline
+def _pick(shop: Shop, slots: Slots, pack: _Pack, rng: Array, regime: _Regime) -> int:
+    sore = pack.tally[0].sore
+    o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.focus else below(rng, shop.none)
+    while slots.nodes[o].shift < 0:
+        o = below(rng, shop.none)
+    return o
+
+
+@inline
+def _keep(slots: Slots, pack: _Pack) -> None:
+    pack.tally[0].best = pack.tally[0].makespan
+    for o in range(len(slots.nodes)):
+        pack.best_nodes[o] = slots.nodes[o]
+    for lot in range(len(slots.sizes)):
+        pack.best_sizes[lot] = slots.sizes[lot]
+
+
+@inline
+def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
+    price, tally = slots.price, pack.tally[0]
+    for machine in range(price.shape[0]):
+        for shift in range(price.shape[1]):
+            price[machine, shift] = max(regime.floor, price[machine, shift] * (1 - regime.fall))
+    tally.sore = 0
+    for o in range(shop.none):
+        node = slots.nodes[o]
+        if node.charge > 0:
+            pack.sore[tally.sore] = o
+            tally.sore += 1
+            price[node.machine, node.shift] = min(_DEAREST, price[node.machine, node.shift] * (1 + regime.rise))
+    for i in range(tally.sore):
+        retime(shop, slots, pack.sore[i])
+
+
+@inline
+def _set_deadline(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime, bound: int) -> None:
+    tally = pack.tally[0]
+    if not regime.squeezing:
+        tally.deadline = max(bound - int(0.6 * shop.shift), tally.makespan - regime.margin)
+        return
+    tally.deadline = max(bound, min(tally.deadline, tally.best - regime.margin))
+    for machine in range(shop.machines):
+        factor = 1 + regime.rise if _end(shop, slots, machine) > tally.deadline else 1 - regime.fall
+        pack.late_price[machine] = min(_DEAREST, max(regime.floor, pack.late_price[machine] * factor))
+
+
+@inline
+def _moves_an_end(shop: Shop, slots: Slots) -> bool:
+    for i in range(slots.tally[0].logged):  # noqa: SIM110 (Numba compiles no generators)
+        if slots.saved[i].next > shop.none:
+            return True
+    return False
+
+
+@inline
+def _end(shop: Shop, slots: Slots, machine: int) -> int:
+    last = slots.nodes[slots.nodes[shop.none + 1 + machine].previous]
+    return last.shift * shop.shift + last.end
+
+
+@inline
+def _lateness(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> tuple[int, float]:
+    """The makespan, and the cost of the machines that end after the deadline."""
+    makespan, cost = 0, 0.0
+    for machine in range(shop.machines):
+        end = _end(shop, slots, machine)
+        makespan = max(makespan, end)
+        cost += pack.late_price[machine] * max(0, end - pack.tally[0].deadline)
+    return makespan, cost if regime.squeezing else cost + 0.15 * makespan

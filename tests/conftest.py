@@ -1,0 +1,85 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from helpers import Workspace
+from hypothesis import HealthCheck, settings
+
+import lsjsp
+
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def common(tmp_path_factory):
+    """A folder that all test workers share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled(common):
+    """Compile once, so that no test's subprocess has to."""
+    with FileLock(common / "compile.lock"):
+        for name in ("ga", "ga_thesis"):
+            lsjsp.solve(lsjsp.Problem(lsjsp.builtin_instance("small")), name, lsjsp.Budget(evaluations=1))
+
+
+@pytest.fixture(scope="session")
+def empty_store(common):
+    """MLflow takes seconds to create its tables."""
+    from lsjsp.lab.tracking import Store
+
+    Store(f"sqlite:///{common}/empty.db")
+    return common / "empty.db"
+
+
+@pytest.fixture
+def space(tmp_path, monkeypatch, capsys, empty_store):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "outputs").mkdir()
+    shutil.copy(empty_store, tmp_path / "outputs/mlflow.db")
+    workspace = Workspace(tmp_path, capsys)
+    yield workspace
+    workspace.close()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "jsplib").is_dir():
+        pytest.skip("the reference material in ../shared is not part of the project")
+    return folder
+
+
+@pytest.fixture
+def browser():
+    """Opens a file in Chromium. Any request to a network, or error in a script, fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("chromium is not on PATH")
+    faults = []
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program)
+        page = chromium.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
+        page.on("request", lambda request: request.url.startswith("http") and faults.append(request))
+
+        def visit(file):
+            page.goto(Path(file).resolve().as_uri())
+            page.wait_for_selector(".main-svg")
+            return page
+
+        yield visit
+        chromium.close()
+    assert not faults

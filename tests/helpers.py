@@ -1,0 +1,146 @@
+"""Running the product as a user does, and reading back what it stored."""
+
+import json
+import logging
+import os
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import lsjsp
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
+# variant, demand, lots and the optimum, proven outside this project
+CASES = [
+    ("basic", 200, 3, 5380),
+    ("shifts", 100, 5, 3304),
+    ("seqdep", 100, 3, 2729),
+    ("shifts_seqdep", 50, 2, 1867),
+    ("shifts_seqdep", 50, 3, 1665),
+    ("shifts_seqdep", 100, 5, 2775),
+    ("basic", 50, 3, 1702),
+    ("shifts", 50, 3, 1875),
+    ("seqdep", 50, 3, 1501),
+]
+
+
+def problem(name="small", variant="basic", demand=None, lots=None, overtaking=False):
+    return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
+
+
+class Done(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+class Workspace:
+    """An empty working directory."""
+
+    def __init__(self, path, capsys):
+        self.path, self._capsys, self._processes = path, capsys, []
+
+    def call(self, line, code=0):
+        """In this process, which spares the imports."""
+        from lsjsp.cli.main import main
+
+        handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+        self._capsys.readouterr()
+        try:
+            done = Done(main(shlex.split(line)), *self._capsys.readouterr())
+        finally:
+            logging.getLogger("lsjsp").handlers, logging.getLogger("lsjsp").propagate = [], True
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        assert done.code == code, done
+        assert "Traceback" not in done.err
+        return done
+
+    def start(self, line):
+        """As a real process, in a group of its own."""
+        log = self.path / f"process{len(self._processes)}.log"
+        with log.open("w") as file:
+            command = [sys.executable, "-m", "lsjsp", *shlex.split(line)]
+            process = subprocess.Popen(command, cwd=self.path, stdout=file, stderr=file, start_new_session=True)
+        process.log = log
+        self._processes.append(process)
+        return process
+
+    def finish(self, process, code=0):
+        assert process.wait(120) == code, process.log.read_text()
+        assert "Traceback" not in process.log.read_text()
+        return process.log.read_text()
+
+    def close(self):
+        for process in self._processes:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+    def solve(self, line, code=0):
+        """One run, into the folder `out`. Returns its result.json."""
+        self.call(f"run hydra.run.dir=out pages=false {line}", code)
+        return self.result("out")
+
+    def result(self, folder):
+        return json.loads((self.path / folder / "result.json").read_text())
+
+    def write(self, name, content):
+        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.path / name).write_text(content, encoding="utf-8")
+
+    def client(self, uri=None):
+        from mlflow import MlflowClient
+
+        return MlflowClient(uri or f"sqlite:///{self.path}/outputs/mlflow.db")
+
+    def runs(self, experiment="lsjsp", uri=None, state=None):
+        client = self.client(uri)
+        found = client.get_experiment_by_name(experiment)
+        runs = client.search_runs([found.experiment_id]) if found else []
+        return [run for run in runs if state in (None, run.info.status)]
+
+
+def until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return value
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def answers(uri):
+    with suppress(OSError), urllib.request.urlopen(f"{uri}/health", timeout=2) as reply:
+        return reply.status == 200
+    return False
+
+
+@contextmanager
+def tracking_server(folder, database, port):
+    """A real MLflow server on loopback."""
+    command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
+    command += ["--backend-store-uri", f"sqlite:///{database}", "--artifacts-destination", str(folder / "served")]
+    environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    with (folder / "server.log").open("w") as log:
+        server = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+    try:
+        until(lambda: answers(f"http://127.0.0.1:{port}"))
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
