@@ -1,0 +1,1 @@
+"""The constraint model, on OR-Tools' CP-SAT."""

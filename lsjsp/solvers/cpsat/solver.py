@@ -1,0 +1,48 @@
+"""`solver=cpsat`."""
+
+from dataclasses import dataclass
+
+from ortools.sat.python import cp_model
+
+from lsjsp.model.errors import InputError
+from lsjsp.solvers.cpsat.formulation import Formulation
+from lsjsp.solvers.exact import ExactSolver, keep_answer, supervised, watch
+from lsjsp.solvers.search.run import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class CPSAT(ExactSolver):
+    """An evaluation is a conflict. Under an evaluation budget it runs one worker, to be reproducible."""
+
+    start: str = "dispatch"
+    most_pairs = 500_000
+
+    def _prove(self, run: Run, horizon: int, seed: int) -> bool:
+        formulation = Formulation(run, horizon)
+        watch(run)
+        solver = cp_model.CpSolver()
+        settings = solver.parameters
+        settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
+        settings.max_time_in_seconds = max(0.0, run._seconds_left)
+        settings.num_workers = 1 if run.budget.evaluations else run.budget.threads
+        settings.max_number_of_conflicts = run._evaluations_left
+        settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
+        solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))
+        status = supervised(
+            run, lambda: solver.solve(formulation.model, _Incumbents(run, formulation)), solver.stop_search
+        )
+        if status == cp_model.MODEL_INVALID:
+            raise InputError("the numbers are too large for CP-SAT; use a larger time unit, or solver=ga")
+        run.count(min(solver.num_conflicts, run._evaluations_left))
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            run.raise_bound(round(solver.best_objective_bound))
+        return status == cp_model.INFEASIBLE
+
+
+class _Incumbents(cp_model.CpSolverSolutionCallback):
+    def __init__(self, run: Run, formulation: Formulation) -> None:
+        super().__init__()
+        self._run, self._formulation = run, formulation
+
+    def on_solution_callback(self) -> None:
+        keep_answer(self._run, *self._formulation.answer(self.value))

@@ -1,0 +1,1 @@
+"""The mixed-integer model, written once, and the two solvers that take it."""

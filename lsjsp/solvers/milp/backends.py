@@ -1,0 +1,160 @@
+"""Gurobi and HiGHS behind one signature."""
+
+import math
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from lsjsp.model.errors import InputError
+from lsjsp.solvers.exact import supervised, whole_bound
+from lsjsp.solvers.milp.linear import LinearModel
+from lsjsp.solvers.search.run import Run
+
+_GAP = 0.99  # makespans are whole, so a smaller absolute gap is a proof; a relative gap is none
+_MOST = 2**31 - 1
+_TOO_LARGE = 10010  # Gurobi's error code
+
+
+class GurobiUnavailableError(Exception):
+    """The message says why."""
+
+
+class Call(NamedTuple):
+    """`found` takes each incumbent. Bounds and node counts go to `run`."""
+
+    model: LinearModel
+    run: Run
+    seed: int
+    found: Callable[[list[float]], None]
+
+    @property
+    def tolerance(self) -> float:
+        """Times the big-M, the integrality tolerance should stay well below one tick."""
+        return min(1e-6, max(1e-9, 0.01 / max(self.model.upper[0], 1)))
+
+
+class _Reporter:
+    def __init__(self, run: Run) -> None:
+        self._run, self._nodes = run, 0
+
+    def __call__(self, nodes: float, bound: float) -> None:
+        new, bound = max(0, min(int(nodes) - self._nodes, self._run._evaluations_left)), whole_bound(bound)
+        if new:
+            self._nodes += new
+            self._run.count(new)
+        if bound > self._run.bound:
+            self._run.raise_bound(bound)
+
+
+def solve_with_gurobi(call: Call) -> bool:
+    """Returns whether the model is infeasible."""
+    try:
+        import gurobipy
+    except ImportError:
+        raise GurobiUnavailableError("gurobipy is not installed") from None
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as solver:
+            return _gurobi(call, solver, gurobipy.GRB)
+    except gurobipy.GurobiError as error:
+        if error.errno == _TOO_LARGE:
+            size = f"{len(call.model.names):,} variables and {len(call.model.row_lower):,} rows"
+            raise GurobiUnavailableError(f"the model has {size}, and Gurobi's licence allows 2,000 of each") from None
+        raise GurobiUnavailableError(f"Gurobi says: {' '.join(str(error).split())}") from None
+
+
+def _gurobi(call: Call, solver: Any, grb: Any) -> bool:
+    model, run, report = call.model, call.run, _Reporter(call.run)
+    count = len(model.names)
+    x = solver.addMVar(count, model.lower, model.upper, np.arange(count) == 0, np.where(model.integer, "I", "C"))
+    matrix = csr_matrix((model.factors, model.columns, model.row_starts), (len(model.row_lower), count), float)
+    solver.addMConstr(matrix, x, np.where(np.isinf(model.row_upper), ">", "="), np.array(model.row_lower, float))
+    if run.valid:
+        x.Start = np.array(model.start, float)
+    settings = {"MIPGap": 0, "MIPGapAbs": _GAP, "IntFeasTol": call.tolerance, "Threads": run.budget.threads}
+    settings |= {"Seed": call.seed % 2_000_000_000, "NodeLimit": run._evaluations_left}
+    for name, value in (settings | {"TimeLimit": max(0.0, min(run._seconds_left, 1e9))}).items():
+        solver.setParam(name, value)
+    columns, at = x.tolist(), grb.Callback
+
+    def listen(_: object, where: int) -> None:
+        if where == at.MIPSOL:
+            call.found(solver.cbGetSolution(columns))
+        elif where == at.MIP:
+            report(solver.cbGet(at.MIP_NODCNT), solver.cbGet(at.MIP_OBJBND))
+
+    supervised(run, lambda: solver.optimize(listen), solver.terminate)
+    if solver.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD):
+        return True
+    if solver.SolCount:
+        call.found(x.X.tolist())
+    report(solver.NodeCount, getattr(solver, "ObjBound", -math.inf))
+    return False
+
+
+def solve_with_highs(call: Call) -> bool:
+    """Returns whether the model is infeasible."""
+    run, report, solver = call.run, _Reporter(call.run), _highs(call.model)
+    settings = {"mip_rel_gap": 0.0, "mip_abs_gap": _GAP, "mip_feasibility_tolerance": call.tolerance}
+    settings |= {"threads": run.budget.threads, "random_seed": call.seed % _MOST}
+    settings |= {"mip_max_nodes": min(run._evaluations_left, _MOST), "time_limit": max(0.0, run._seconds_left)}
+    for name, value in settings.items():
+        solver.setOptionValue(name, value)
+    if run.valid:
+        solver.setSolution(len(call.model.start), np.arange(len(call.model.start)), np.array(call.model.start, float))
+    stop: list[bool] = []
+
+    def listen(event: Any) -> None:
+        report(event.data_out.mip_node_count, event.data_out.mip_dual_bound)
+        event.interrupt(bool(stop))
+
+    def work() -> None:
+        try:
+            solver.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)  # or a later solve with other threads fails silently
+
+    solver.cbMipImprovingSolution.subscribe(lambda event: call.found(list(event.data_out.mip_solution)))
+    solver.cbMipInterrupt.subscribe(listen)
+    solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(bool(stop)))
+    supervised(run, work, lambda: stop.append(True))
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return True
+    info = solver.getInfo()
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        call.found(list(solver.getSolution().col_value))
+    if info.valid:
+        report(info.mip_node_count, info.mip_dual_bound)
+    return False
+
+
+def export(model: LinearModel, path: Path) -> None:
+    """As .lp or .mps. HiGHS writes it, so no licence is needed."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder) / f"model{path.suffix.lower()}"
+            _highs(model).writeModel(str(draft))
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another solver.export") from None
+
+
+def _highs(model: LinearModel) -> Any:
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(model.names), len(model.row_lower)
+    lp.col_names_, lp.col_lower_, lp.col_upper_ = model.names, model.lower, model.upper
+    lp.col_cost_ = np.arange(lp.num_col_) == 0
+    lp.integrality_ = [highspy.HighsVarType(int(integer)) for integer in model.integer]
+    lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
+    matrix = lp.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_, matrix.index_, matrix.value_ = model.row_starts, model.columns, model.factors
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.passModel(lp)
+    return solver
