@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LSJSP := $(BIN)/lsjsp
+READY := .venv/ready
+
+.PHONY: install run test lint ui bench benchmark reproduce tune references
+
+install: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --compile --constraint constraints.txt --editable '.[dev,ray,postgres]'
+	touch $@
+
+run: $(READY)
+	$(BIN)/python run.py variant=shifts_seqdep solver=ga $(ARGS)
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+ui: $(READY)
+	$(LSJSP) ui $(ARGS)
+
+bench: $(READY)
+	$(LSJSP) bench experiment=smoke $(ARGS)
+
+benchmark: $(READY)
+	$(BIN)/python scripts/speed.py
+	$(LSJSP) bench experiment=ga $(ARGS)
+
+reproduce: $(READY)
+	$(LSJSP) bench experiment=thesis $(ARGS)
+
+tune: $(READY)
+	$(LSJSP) tune experiment=tune_ga_thesis $(ARGS)
+
+references: $(READY)
+	$(LSJSP) bench experiment=references $(ARGS)
+	$(BIN)/python scripts/ship_references.py

@@ -1,0 +1,4 @@
+kind: random
+jobs: 4
+machines: 4
+seed: 0

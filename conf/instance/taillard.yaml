@@ -1,0 +1,2 @@
+kind: taillard
+number: 1  # 1 to 80

@@ -1,0 +1,2 @@
+name: cpsat
+start: dispatch  # ga, dispatch or none

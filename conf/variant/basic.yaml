@@ -1,0 +1,2 @@
+name: basic
+overtaking: false

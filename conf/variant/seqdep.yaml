@@ -1,0 +1,2 @@
+name: seqdep
+overtaking: false

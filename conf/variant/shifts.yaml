@@ -1,0 +1,2 @@
+name: shifts
+overtaking: false

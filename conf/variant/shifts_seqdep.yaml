@@ -1,0 +1,2 @@
+name: shifts_seqdep
+overtaking: false

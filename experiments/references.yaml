@@ -1,0 +1,19 @@
+description: The runs behind the shipped references. `make references` copies the best known of these problems into the package.
+overrides: threads=2
+parts:
+  - problems: &thesis
+      - variant=basic,shifts,seqdep,shifts_seqdep
+      - variant=basic instance.demand=200
+      - variant=seqdep instance.demand=100
+      - variant=shifts,shifts_seqdep instance.demand=100 instance.max_lots=5
+      - variant=shifts_seqdep instance.max_lots=2
+    solvers:
+      - solver=milp budget.seconds=120
+  - problems: *thesis
+    solvers:
+      - solver=milp budget.seconds=15 variant.overtaking=true
+  - problems:
+      - instance=large,medium,wide,plant variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=large variant=shifts,shifts_seqdep variant.overtaking=true
+    solvers:
+      - solver=ga budget.seconds=5

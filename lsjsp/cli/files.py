@@ -1,0 +1,50 @@
+"""`lsjsp check` and `lsjsp export`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from lsjsp.cli import summary
+from lsjsp.instances.files import write_instance
+from lsjsp.instances.schedules import read_schedule
+from lsjsp.lab.config import Composer
+from lsjsp.lab.overrides import expand, is_sweep, take
+from lsjsp.lab.spec import Planner
+from lsjsp.model.checker import check
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem
+from lsjsp.model.values import text
+
+_MOST_VIOLATIONS = 50
+
+
+def check_schedule(options: Namespace) -> int:
+    # These two describe the schedule's file too, so they are allowed with any instance.
+    form, rest = take(options.overrides, ("instance.encoding", "instance.decimal"))
+    from_file = "instance=file" in rest
+    problem = _problem(options, options.overrides if from_file else rest)
+    schedule = read_schedule(
+        options.subject, encoding=form.get("instance.encoding"), decimal=form.get("instance.decimal")
+    )
+    rules = f"{problem.instance.name}, variant {problem.variant}"
+    if broken := check(problem, schedule):
+        print(f"invalid for {rules}: {len(broken)} violation(s)", *broken[:_MOST_VIOLATIONS], sep="\n")
+        if len(broken) > _MOST_VIOLATIONS:
+            print(f"and {len(broken) - _MOST_VIOLATIONS} more")
+        return 1
+    print(f"valid for {rules}: makespan {text(schedule.makespan)}\n\n{summary.of_schedule(problem, schedule)}")
+    return 0
+
+
+def export(options: Namespace) -> int:
+    if Path(options.subject).exists():
+        raise InputError(f"{options.subject} exists already; delete it, or choose another name")
+    write_instance(_problem(options, options.overrides).instance, options.subject)
+    print(f"Wrote {options.subject}")
+    return 0
+
+
+def _problem(options: Namespace, arguments: list[str]) -> Problem:
+    if is_sweep(arguments):
+        raise InputError("this command takes one problem, not a sweep")
+    planner = Planner(Composer(options.config_dir))
+    return planner.problem(planner.composer.settings(expand(arguments)[0]))

@@ -1,0 +1,120 @@
+"""The commands, and what `--help` says of them."""
+
+from typing import NamedTuple
+
+EXIT_STATUS = "Exit status: 0 done; 1 a failed run or a broken rule; 2 bad input; 3 infeasible, or no schedule found."
+
+
+class Command(NamedTuple):
+    entry: str  # imported on use, so that help is instant
+    summary: str
+    details: str
+    subject: str = ""
+    composes: bool = True
+
+
+_PROBLEM = """\
+  instance=small|large|medium|wide|plant
+  instance=random      with instance.jobs, instance.machines, instance.seed
+  instance=taillard    with instance.number (1 to 80)
+  instance=file        with instance.path (.json .yaml .csv .xlsx, or job-shop text),
+                       instance.changeovers, instance.encoding, instance.decimal
+  instance.demand, instance.max_lots, instance.shift_length
+                       replace the instance's own values
+  variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false
+"""
+_STORE = "  tracking.uri         MLFLOW_TRACKING_URI, else outputs/mlflow.db\n"
+
+COMMANDS = {
+    "run": Command(
+        "run:run",
+        "Solve a problem, check the schedule, and log the run",
+        f"""keys (Hydra overrides; the first value is the default):
+{_PROBLEM}\
+  solver=ga|ga_thesis|milp|cpsat|dispatch
+                       list a solver's settings with: solver=NAME --cfg job
+  seed=0, threads=1
+  budget.seconds, budget.evaluations
+                       the first limit reached stops the run
+{_STORE}\
+  tracking.experiment  lsjsp
+  resume=false         skip the runs that the experiment has finished
+  hydra.run.dir        the run's folder; by default under outputs/runs
+  hydra/launcher=basic|joblib|ray
+
+examples:
+  lsjsp run variant=shifts_seqdep solver=ga
+  lsjsp run instance=large variant=shifts budget.seconds=30 threads=2
+  lsjsp run solver=ga,milp 'seed=range(5)'
+  lsjsp run instance=file instance.path=shop.csv
+
+{EXIT_STATUS}""",
+    ),
+    "bench": Command(
+        "run:bench",
+        "Run what a suite still lacks, then write its report",
+        """keys:
+  experiment=NAME      smoke, thesis, solvers, taillard, ga, references, a file in ./experiments, or a path
+  seeds=N              in place of the suite's own
+  any key of lsjsp run, for every run of the suite
+
+examples:
+  lsjsp bench experiment=smoke
+  lsjsp bench experiment=solvers hydra/launcher=joblib""",
+    ),
+    "tune": Command(
+        "tune:tune",
+        "Run or resume an Optuna study of a solver's settings",
+        f"""keys:
+  experiment=NAME      tune_smoke, tune_ga_thesis, tune_ga, a file in ./experiments, or a path
+  name                 of the study, to begin a new one from the same file
+  trials, workers      how many trials in all, and processes here (one a core)
+  storage              a PostgreSQL URL, for workers on several machines
+{_STORE}\
+  any other key of the study's file
+
+example:
+  lsjsp tune experiment=tune_smoke""",
+    ),
+    "report": Command(
+        "store:report",
+        "Compare the runs of an MLflow experiment",
+        f"""keys:
+  experiment=NAME      or tracking.experiment; by default the one with the newest run
+  output               a folder; outputs/reports/NAME
+{_STORE}""",
+        composes=False,
+    ),
+    "check": Command(
+        "files:check_schedule",
+        "Check anyone's schedule (.csv or .xlsx) against a problem",
+        f"keys:\n{_PROBLEM}\nexample:\n  lsjsp check schedule.csv instance=large variant=shifts\n\n{EXIT_STATUS}",
+        "SCHEDULE",
+    ),
+    "export": Command(
+        "files:export",
+        "Write any instance as .json or as an .xlsx workbook",
+        f"keys:\n{_PROBLEM}\nexample:\n  lsjsp export shop.xlsx instance=medium",
+        "FILE",
+    ),
+    "draw": Command(
+        "store:draw",
+        "Make the charts and workbook of a run, from its folder or its MLflow id",
+        f"keys:\n{_STORE}",
+        "RUN",
+        composes=False,
+    ),
+    "log": Command(
+        "store:log",
+        "Send the runs under a folder that missed their store",
+        f"keys:\n{_STORE}\nexample:\n  lsjsp log outputs tracking.uri=http://127.0.0.1:5000",
+        "FOLDER",
+        composes=False,
+    ),
+    "ui": Command(
+        "ui:ui",
+        "Start the MLflow UI on loopback",
+        f"keys:\n  port                 5000, or any free one\n  experiment=NAME      the one to link to\n{_STORE}",
+        composes=False,
+    ),
+}

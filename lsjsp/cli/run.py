@@ -1,0 +1,118 @@
+"""`lsjsp run` and `lsjsp bench`."""
+
+import logging
+import shlex
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+
+from omegaconf import OmegaConf
+
+from lsjsp.cli import summary
+from lsjsp.cli.store import print_report
+from lsjsp.cli.terminal import RunBar, Tally, complain, near
+from lsjsp.lab import interrupts
+from lsjsp.lab.config import Composer
+from lsjsp.lab.launchers import run_here
+from lsjsp.lab.overrides import expand, is_sweep, key_of
+from lsjsp.lab.records import CELL, PUBLISHED, Record, redacted
+from lsjsp.lab.spec import Planner, RunSpec
+from lsjsp.lab.suite import load_suite
+from lsjsp.lab.sweep import Sweep, Swept
+from lsjsp.lab.tracking import Store
+
+_UNTIMED_SECONDS = 2.0  # a guess, for the time left
+
+
+def run(options: Namespace) -> int:
+    composer, cells = Composer(options.config_dir), expand(options.overrides)
+    if options.cfg:
+        config = composer.compose(cells[0])
+        shown = [str(key) for key in config if options.cfg == "all" or (key == "hydra") == (options.cfg == "hydra")]
+        print(
+            OmegaConf.to_yaml(OmegaConf.masked_copy(config, shown), resolve=options.resolve and options.cfg == "job"),
+            end="",
+        )
+        return 0
+    planner = Planner(composer)
+    specs = [planner.spec(cell) for cell in cells]
+    _note_missing_setups(specs)
+    launched = any(key_of(argument) in ("hydra/launcher", "hydra.mode") for argument in options.overrides)
+    if not (options.multirun or launched or is_sweep(options.overrides) or specs[0].config.resume):
+        return _single(composer, specs[0])
+    swept = _sweep(composer, specs)
+    print(f"\n{summary.of_sweep(specs, swept.records)}\n\nfiles     {near(swept.folder)}")
+    if swept.logged:
+        tracking = specs[0].config.tracking
+        own_store = [f"tracking.uri={redacted(tracking.uri)}"] if tracking.uri else []
+        print(f"compare   {shlex.join(['lsjsp', 'report', f'experiment={tracking.experiment}', *own_store])}")
+    return _sweep_status(swept)
+
+
+def bench(options: Namespace) -> int:
+    suite = load_suite(options.overrides, options.config_dir)
+    first = suite.specs[0]
+    store, name = Store(first.uri), first.config.tracking.experiment
+    store.tag_experiment(store.experiment(name), PUBLISHED, suite.published)
+    swept = _sweep(suite.composer, suite.specs)
+    if swept.logged and not interrupts.requested():
+        print_report(store, name, first.references, None)
+    status = _sweep_status(swept)
+    return 0 if status == 3 else status  # a problem without a schedule is one of a suite's findings
+
+
+def _note_missing_setups(specs: Sequence[RunSpec]) -> None:
+    for problem in {id(spec.problem): spec.problem for spec in specs}.values():
+        steps = (step for job in problem.instance.jobs for step in job.operations)
+        if problem.instance.changeovers and not problem.seqdep and not any(step.setup for step in steps):
+            logging.getLogger("lsjsp").warning(
+                f"Note: variant {problem.variant} ignores changeovers, and no operation has a setup, so there are none."
+            )
+
+
+def _single(composer: Composer, spec: RunSpec) -> int:
+    with closing(RunBar(spec.budget)) as bar:
+        outcome = run_here(composer, spec, bar)
+    if outcome.result.schedule is not None or outcome.record.state == "KILLED":
+        print(summary.of_run(spec, outcome))
+    if outcome.record.state == "KILLED":
+        return interrupts.exit_code()
+    if outcome.result.schedule is None or outcome.record.state == "FAILED":
+        complain(f"infeasible: {outcome.result.message}" if outcome.result.infeasible else outcome.result.message)
+    return _status([outcome.record], outcome.bad_input)
+
+
+def _sweep(composer: Composer, specs: Sequence[RunSpec]) -> Swept:
+    weights = {spec.cell: spec.budget.seconds or _UNTIMED_SECONDS for spec in specs}
+    with ExitStack() as stack:
+        tally: Tally
+
+        def begun(todo: Sequence[RunSpec], reused: int) -> None:
+            nonlocal tally
+            print(f"{len(todo)} run(s) to do" + f", {reused} finished already" * bool(reused) + ".", file=sys.stderr)
+            tally = stack.enter_context(closing(Tally(len(todo), sum(weights[spec.cell] for spec in todo))))
+
+        def finished(record: Record) -> None:
+            tally.add(summary.of_record(record), weights[record.tags[CELL]])
+
+        return Sweep(composer, specs, begun, finished).run()
+
+
+def _sweep_status(swept: Swept) -> int:
+    if not swept.logged:
+        print(f"Some runs could not be logged. When the store is back: lsjsp log {near(swept.folder)}", file=sys.stderr)
+    if interrupts.requested():
+        print(
+            "Stopped. Finished runs are kept: a suite, or a sweep with resume=true, goes on from here.", file=sys.stderr
+        )
+        return interrupts.exit_code()
+    if lost := swept.missing + sum(record.state != "FINISHED" for record in swept.records):
+        complain(f"{lost} run(s) failed or did not start")
+    return 1 if swept.missing else _status(swept.records, swept.bad_input)
+
+
+def _status(records: Sequence[Record], bad_input: bool) -> int:
+    if any(record.state != "FINISHED" for record in records):
+        return 2 if bad_input else 1
+    return 0 if all("makespan" in record.metrics for record in records) else 3

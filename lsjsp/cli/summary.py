@@ -1,0 +1,86 @@
+"""What is printed about results."""
+
+import shlex
+import textwrap
+from collections.abc import Sequence
+
+from lsjsp.cli.terminal import near
+from lsjsp.lab.folder import files_in
+from lsjsp.lab.gaps import WORDS
+from lsjsp.lab.overrides import key_of
+from lsjsp.lab.records import CELL, Record, redacted
+from lsjsp.lab.run import Outcome
+from lsjsp.lab.spec import RunSpec
+from lsjsp.lab.table import Cell, Table
+from lsjsp.model.problem import Problem
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import exact, text
+
+_MOST_LINES = 40
+
+
+def of_run(spec: RunSpec, outcome: Outcome) -> str:
+    result, yardstick, record = outcome.result, outcome.yardstick, outcome.record
+    lines = {}
+    if result.schedule is not None:
+        status = "stopped early" if record.state == "KILLED" else result.status
+        lines["makespan"] = f"{text(result.schedule.makespan)} ({status}; passed the checker)"
+        if yardstick:
+            news = ", a new best" if result.schedule.makespan < yardstick.value else ""
+            lines["gap"] = f"{yardstick.gap(result.schedule.makespan):.2f} % to the {yardstick}{news}"
+        lines["bound"] = text(result.lower_bound or 0)
+        count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
+        lines["time"] = f"{result.seconds:.2f} s{count}"
+    files = [
+        near(file)
+        for file in files_in(outcome.folder)
+        if file.name.startswith(("gantt", "schedule", "result", "error"))
+    ]
+    lines["files"] = f"\n{' ' * 10}".join(files)
+    if outcome.logged:
+        own_store = (
+            f" {shlex.quote('tracking.uri=' + redacted(spec.config.tracking.uri))}" if spec.config.tracking.uri else ""
+        )
+        lines["MLflow"] = f"run {record.run_id}; browse with: lsjsp ui{own_store}"
+    parts = [spec.name, *(f"{key:<9} {value}" for key, value in lines.items())]
+    if result.schedule is not None:
+        parts[1:1] = ["", of_schedule(spec.problem, result.schedule), ""]
+    return "\n".join(parts)
+
+
+def of_schedule(problem: Problem, schedule: Schedule) -> str:
+    """Each machine's load and setup time, and the lot sizes."""
+    loads, sizes, instance = schedule.loads(), schedule.lot_sizes(), problem.instance
+    rows: list[list[Cell]] = [
+        [name, *loads[name], loads[name].percent_of(schedule.makespan)] for name in instance.machines if name in loads
+    ]
+    table = Table("", ["machine", "operations", "setup", "processing", "load %"], rows[:_MOST_LINES]).text()
+    lots = "; ".join(f"{job.name}:\0{'+'.join(map(str, sizes[job.name]))}" for job in instance.jobs[:_MOST_LINES])
+    lots = textwrap.fill(lots, 100, initial_indent="lots      ", subsequent_indent=" " * 10, break_on_hyphens=False)
+    more = "\n(schedule.xlsx has the rest)" if max(len(rows), len(sizes)) > _MOST_LINES else ""
+    return f"{table}\n\n{lots.replace(chr(0), ' ')}{more}"
+
+
+def of_record(record: Record) -> str:
+    metrics = record.metrics
+    if "makespan" not in metrics or record.state == "FAILED":
+        return f"{record.name}: {record.outcome}: {record.tags.get('message', 'no schedule')}"
+    return f"{record.name}: {text(exact(metrics['makespan'], 'makespan'))} ({record.outcome})"
+
+
+def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
+    """A row for each run, under the overrides that differ."""
+    by_cell = {record.tags[CELL]: record for record in records}
+    given = [{key_of(o): o.partition("=")[2].strip("'") for o in spec.overrides} for spec in specs]
+    keys = [key for key in given[0] if len({values.get(key) for values in given}) > 1]
+    rows: list[list[Cell]] = []
+    for spec, values in zip(specs, given, strict=True):
+        if record := by_cell.get(spec.cell):
+            metrics = record.metrics
+            makespan = exact(metrics["makespan"], "makespan") if "makespan" in metrics else None
+            gap = [
+                metrics.get("gap_percent"),
+                WORDS.get(record.tags.get("gap_against", ""), "") if makespan is not None else "",
+            ]
+            rows.append([*(values[key] for key in keys), record.outcome, makespan, *gap, metrics.get("seconds")])
+    return Table("", [*keys, "status", "makespan", "gap %", "against", "seconds"], rows).text()

@@ -1,0 +1,1 @@
+"""Experiments: one run, references, tracking, sweeps, suites, reports and tuning."""

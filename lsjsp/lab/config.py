@@ -1,0 +1,181 @@
+"""Composing Hydra's configs, with every mistake told in one line."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from hydra.version import setbase
+from omegaconf import MISSING, DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from lsjsp.lab.overrides import key_of, parse
+from lsjsp.model.errors import InputError, show, suggest
+
+GROUPS = ("instance", "variant", "solver")
+_PACKAGE = Path(__file__).parent.parent
+_T = TypeVar("_T")
+
+
+def shipped(folder: str) -> Path:
+    """A folder that stands at the top of a checkout, and inside the package in a wheel."""
+    return _PACKAGE / folder if (_PACKAGE / folder).is_dir() else _PACKAGE.parent / folder
+
+
+@dataclass
+class InstanceConfig:
+    kind: str = MISSING
+    demand: Any = None  # the model checks these three itself
+    max_lots: Any = None
+    shift_length: Any = None
+    jobs: int = 4
+    machines: int = 4
+    seed: int = 0
+    number: int | None = None
+    path: str | None = None
+    changeovers: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+@dataclass
+class VariantConfig:
+    name: str = MISSING
+    overtaking: bool = False
+
+
+@dataclass
+class BudgetConfig:
+    seconds: float | None = None
+    evaluations: Any = None  # so that 1e6 is accepted
+
+
+@dataclass
+class TrackingConfig:
+    uri: str | None = None
+    experiment: str = "lsjsp"
+
+
+@dataclass
+class RunConfig:
+    instance: InstanceConfig = field(default_factory=InstanceConfig)
+    variant: VariantConfig = field(default_factory=VariantConfig)
+    solver: dict[str, Any] = field(default_factory=dict)  # each solver checks its own settings
+    seed: int = 0
+    threads: int = 1
+    budget: BudgetConfig = field(default_factory=BudgetConfig)
+    tracking: TrackingConfig = field(default_factory=TrackingConfig)
+    references: str = MISSING
+    resume: bool = False
+    pages: bool | None = None
+
+
+def typed(kind: type[_T], *layers: Any) -> _T:
+    """Layers of settings, checked against a dataclass."""
+    with _one_line():
+        made = OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(kind), *layers))
+    assert isinstance(made, kind)
+    return made
+
+
+def nested(values: Mapping[str, Any]) -> DictConfig:
+    """From dotted keys."""
+    config = OmegaConf.create()
+    with _one_line():
+        for key, value in values.items():
+            OmegaConf.update(config, key, value)
+    return config
+
+
+def flattened(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value}
+    return flat
+
+
+class Composer:
+    """Finds configs in the package, then in `folders`, then in `conf/` under the working directory."""
+
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        setbase("1.3")
+        setup_globals()
+        for folder in folders:
+            if not folder.is_dir():
+                raise InputError(f"--config-dir {folder}: no such folder; check the path")
+        own = shipped("conf").resolve()
+        found = (folder.resolve() for folder in (*folders, Path("conf")) if folder.is_dir())
+        self.folders = [folder for folder in dict.fromkeys(found) if folder != own]
+        search_path = create_config_search_path(str(own))
+        for folder in self.folders:
+            search_path.append("user", f"file://{folder}")
+        self.loader = ConfigLoaderImpl(search_path)
+
+    def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
+        """The whole config, with Hydra's own part."""
+        with _one_line():
+            try:
+                return self.loader.load_configuration("config", list(overrides), mode)
+            except HydraException as error:
+                raise InputError(self._explain(overrides) or str(error).splitlines()[0]) from None
+
+    def settings(self, overrides: Sequence[str]) -> RunConfig:
+        config = self.compose(overrides)
+        return typed(RunConfig, OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]))
+
+    def _explain(self, overrides: Sequence[str]) -> str | None:
+        """Name the override that Hydra stumbled over."""
+        groups = [o for o in overrides if key_of(o) in GROUPS or "/" in key_of(o)]
+        for override in groups:
+            group, value = key_of(override), str(parse(override).value())
+            if value not in (options := self.loader.get_group_options(group)):
+                if override == "hydra/launcher=ray":
+                    return "the Ray launcher is not installed; install this package with its extra, as '.[ray]'"
+                return f"unknown {group} {show(value)}; {suggest(value, options)}"
+        try:
+            base = self.loader.load_configuration("config", groups, RunMode.RUN)
+        except HydraException:
+            return None
+        keys = list(flattened(OmegaConf.to_container(base)))  # type: ignore[arg-type]
+        for override in overrides:
+            key = key_of(override)
+            if (
+                override not in groups
+                and override[0] not in "+~"
+                and not any(f"{k}.".startswith(f"{key}.") for k in keys)
+            ):
+                group = key.partition(".")[0]
+                near = [k for k in keys if k.startswith(f"{group}.")] or [
+                    *GROUPS,
+                    *(k for k in keys if "hydra" not in k),
+                ]
+                chosen = f" for {group}={base.hydra.runtime.choices[group]}" if group in GROUPS else ""
+                return f"unknown key {show(key)}{chosen}; {suggest(key, near)}"
+        return None
+
+
+@contextmanager
+def _one_line() -> Iterator[None]:
+    try:
+        yield
+    except MissingMandatoryValue as error:
+        raise InputError(f"{error.full_key} is missing; give it as {error.full_key}=...") from None
+    except OmegaConfBaseException as error:
+        cause = str(error).splitlines()[0]
+        if unknown := re.match("Key '(.*)' not in", cause):
+            known = getattr(error.object_type, "__dataclass_fields__", ())
+            raise InputError(f"unknown key {show(error.full_key)}; {suggest(unknown[1], known)}") from None
+        if wrong := re.match(r"(?:Value|Cannot convert) '?(.*?)'? .*(Integer|Float|bool)", cause):
+            kind = {"Integer": "a whole number", "Float": "a number", "bool": "true or false"}[wrong[2]]
+            raise InputError(f"{error.full_key} must be {kind}, not {show(wrong[1])}") from None
+        raise InputError(f"{error.full_key or 'settings'}: {cause}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"a config file is not valid YAML: {' '.join(str(error).split())}") from None

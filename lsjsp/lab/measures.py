@@ -1,0 +1,59 @@
+"""A result as the metrics and traces that MLflow gets."""
+
+import json
+from collections.abc import Sequence
+from typing import TypeVar
+
+from lsjsp.lab.gaps import Yardstick, gains, primal_integral
+from lsjsp.lab.records import CURVE, Record
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.values import plain
+
+_T = TypeVar("_T")
+_CURVE_POINTS = 40
+
+
+def thinned(points: Sequence[_T], most: int) -> list[_T]:
+    """Evenly picked, with the first and the last."""
+    if len(points) <= most:
+        return list(points)
+    return [points[round(i * (len(points) - 1) / (most - 1))] for i in range(most)]
+
+
+def measure(record: Record, result: Result, yardstick: Yardstick | None, points: int) -> None:
+    """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value."""
+    found = gains(result.trace)
+    values = {"makespan": result.makespan, "lower_bound": result.lower_bound, "seconds": result.seconds}
+    metrics = {key: float(value) for key, value in values.items() if value is not None}
+    metrics |= {} if result.evaluations is None else {"evaluations": result.evaluations}
+    record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})
+    if yardstick:
+        metrics["reference"] = float(yardstick.value)
+        record.tags |= {"gap_against": yardstick.against, "reference_by": yardstick.by}
+    if yardstick and result.makespan is not None:
+        metrics["gap_percent"] = yardstick.gap(result.makespan)
+        metrics["seconds_to_best"] = found[-1].seconds
+        metrics["primal_integral"] = primal_integral(result.trace, yardstick.value, "seconds", result.seconds or 0)
+        curve = [(round(point.seconds, 4), plain(point.best or 0)) for point in thinned(found, _CURVE_POINTS)]
+        record.tags[CURVE] = json.dumps(curve, separators=(",", ":"))  # lets a report skip every run's history
+    record.metrics = metrics
+
+    best = [*thinned(found, points), *result.trace[-1:]] if found else []
+    bounds = [
+        p
+        for i, p in enumerate(result.trace)
+        if p.bound is not None and (i == 0 or p.bound != result.trace[i - 1].bound)
+    ]
+    traces: dict[str, list[tuple[Progress, float | None]]] = {
+        "best": [(p, float(p.best or 0)) for p in best],
+        "gap": [(p, yardstick.gap(p.best or 0)) for p in best] if yardstick else [],
+        "mean": [(p, p.mean) for p in thinned([p for p in result.trace if p.mean is not None], points)],
+        "bound": [(p, float(p.bound or 0)) for p in thinned(bounds, points)] if len(bounds) > 1 else [],
+    }
+    series = {}
+    for name, trace in traces.items():
+        for point, value in trace:
+            milliseconds = round(1000 * point.seconds)
+            for axis, step in (("evaluations", point.evaluations), ("ms", milliseconds)):
+                series[f"trace/{name}_by_{axis}", step] = (value, record.started + milliseconds)
+    record.series = [(key, value or 0.0, int(step), time) for (key, step), (value, time) in series.items()]

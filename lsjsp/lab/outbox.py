@@ -1,0 +1,58 @@
+"""Finished runs that the store has not received yet."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from lsjsp.instances.disk import write_atomically
+from lsjsp.lab import folder as files
+from lsjsp.lab.records import FORMAT_VERSION, Record, redacted
+from lsjsp.lab.tracking import Store
+from lsjsp.model.errors import InputError
+
+PENDING = "unlogged.json"
+
+
+class Held(NamedTuple):
+    uri: str
+    experiment: str
+    record: Record
+
+
+def hold(folder: Path, uri: str, experiment: str, record: Record) -> None:
+    document = {
+        "format_version": FORMAT_VERSION,
+        "uri": redacted(uri),
+        "experiment": experiment,
+        "record": vars(record),
+    }
+    write_atomically(folder / PENDING, json.dumps(document))
+
+
+def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None:
+    """Log a held run. After a crash in the middle, doing it again completes the same MLflow run."""
+    if record.run_id is None:
+        store.begin(store.experiment(experiment), record)
+        hold(folder, store.uri, experiment, record)
+        files.write_result(folder, files.read_result(folder) | {"run_id": record.run_id})
+    store.end(record, files.files_in(folder))
+    (folder / PENDING).unlink(missing_ok=True)
+
+
+def held(root: Path) -> Iterator[tuple[Path, Held]]:
+    """Each run under `root` that waits to be logged."""
+    for file in sorted(root.rglob(PENDING)):
+        try:
+            document = json.loads(file.read_bytes())
+            yield file.parent, Held(document["uri"], document["experiment"], Record(**document["record"]))
+        except FileNotFoundError:
+            continue  # its own process has just delivered it
+        except (ValueError, LookupError, TypeError):
+            raise InputError(f"{file} is damaged; delete it, and make that run again") from None
+
+
+def deliver_held(store: Store, folder: Path, experiment: str, record: Record) -> None:
+    if record.run_id and not store.has_run(record.run_id):
+        record.run_id = None  # it began in another store
+    deliver(store, folder, experiment, record)

@@ -1,0 +1,82 @@
+"""Hydra's override language: reading arguments, and expanding sweeps."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
+from hydra.errors import HydraException
+
+from lsjsp.model.errors import InputError, show
+
+# Their values are file names and the like, which Hydra's grammar would reject or take for something else.
+_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.decimal", "solver.export", "references"}
+_TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"}
+_TEXT_KEYS |= {"experiment", "storage", "output", "name"}
+_SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers"}
+
+
+def quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def key_of(argument: str) -> str:
+    return argument.partition("=")[0].lstrip("+~")
+
+
+@lru_cache(maxsize=4096)
+def parse(argument: str) -> Override:
+    name, equals, value = argument.partition("=")
+    if key_of(argument) in _TEXT_KEYS and value not in ("", "null") and value[0] not in "'\"":
+        several = key_of(argument) in _SWEPT_TEXT_KEYS and not Path(value).exists()
+        argument = f"{name}={','.join(map(quoted, value.split(',') if several else [value]))}"
+    try:
+        return OverridesParser.create().parse_overrides([argument])[0]
+    except HydraException:
+        fix = f"put the value in quotes, as \"{name}='...'\"" if equals else "write it as key=value"
+        raise InputError(f"cannot read the argument {show(argument)}; {fix}") from None
+
+
+def is_sweep(arguments: Iterable[str]) -> bool:
+    return any(parse(argument).is_sweep_override() for argument in arguments)
+
+
+def expand(arguments: Iterable[str]) -> list[list[str]]:
+    """Every combination of the swept values. Of two arguments with one key, the later counts."""
+    choices: dict[str, list[str]] = {}
+    for argument in arguments:
+        override = parse(argument)
+        if not override.is_sweep_override():
+            choices[key_of(argument)] = [override.input_line or argument]
+        elif override.is_discrete_sweep() and override.value_type != ValueType.GLOB_CHOICE_SWEEP:
+            choices[key_of(argument)] = [f"{override.get_key_element()}={v}" for v in override.sweep_string_iterator()]
+        else:
+            raise InputError(f"cannot sweep {show(argument)}; list the values, or use range()")
+        if not choices[key_of(argument)]:
+            raise InputError(f"{show(argument)} has no values; give it at least one")
+    return [list(combination) for combination in product(*choices.values())]
+
+
+def take(arguments: Sequence[str], keys: Iterable[str]) -> tuple[dict[str, Any], list[str]]:
+    """The values of the arguments under `keys`, and the other arguments."""
+    wanted, values, rest = set(keys), {}, []
+    for argument in arguments:
+        if key_of(argument) not in wanted and key_of(argument).split(".")[0] not in wanted:
+            rest.append(argument)
+        elif parse(argument).is_sweep_override():
+            raise InputError(f"{key_of(argument)} takes one value here, not a sweep")
+        else:
+            values[key_of(argument)] = parse(argument).value()
+    return values, rest
+
+
+def split(line: str) -> list[str]:
+    """A line of overrides, as a shell would split it."""
+    try:
+        return shlex.split(line)
+    except ValueError as error:
+        raise InputError(f"cannot read the overrides {show(line)}: {error}") from None

@@ -1,0 +1,50 @@
+"""Which code made a run."""
+
+import hashlib
+import json
+import platform
+import subprocess
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import lsjsp
+
+_PACKAGE = Path(lsjsp.__file__).parent
+_LIBRARIES = ("numpy", "numba", "deap", "gurobipy", "highspy", "ortools", "mlflow", "hydra-core", "optuna")
+
+
+@cache
+def code_version() -> str:
+    """A digest of the source that can change a result. Work on charts or messages leaves it alone."""
+    files = sorted(path for folder in ("model", "solvers") for path in (_PACKAGE / folder).rglob("*.py"))
+    source = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)
+    return hashlib.sha256(source).hexdigest()[:12]
+
+
+@cache
+def version_tags() -> dict[str, str]:
+    tags = {"version.lsjsp": lsjsp.__version__, "version.python": platform.python_version()}
+    tags["version.code"] = code_version()
+    for library in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            tags[f"version.{library}"] = metadata.version(library)
+    return tags | _commit()
+
+
+def _commit() -> dict[str, str]:
+    """Of the checkout, or the one that pip installed from."""
+
+    def git(*arguments: str) -> str:
+        command = ["git", "-C", str(_PACKAGE), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True, timeout=10).stdout.strip()
+
+    with suppress(OSError, subprocess.SubprocessError):
+        if (_PACKAGE.parent / ".git").exists():
+            dirty = bool(git("status", "--porcelain", "--untracked-files=no"))
+            return {"mlflow.source.git.commit": git("rev-parse", "HEAD"), "version.uncommitted": str(dirty).lower()}
+    with suppress(metadata.PackageNotFoundError, KeyError):
+        origin = json.loads(metadata.distribution("lsjsp").read_text("direct_url.json") or "{}")
+        return {"mlflow.source.git.commit": origin["vcs_info"]["commit_id"]}
+    return {}

@@ -1,0 +1,142 @@
+"""The best schedule and bound known for each problem: published, shipped, or found by the user's runs."""
+
+import csv
+import json
+import logging
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+from filelock import FileLock
+
+from lsjsp.instances.disk import write_atomically
+from lsjsp.model.checker import check
+from lsjsp.model.errors import InputError, InvalidResultError
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.values import Time, exact, plain, text
+
+FORMAT_VERSION = 1
+DATA = Path(__file__).parent / "data"
+SHIPPED = DATA / "references"
+
+Rows = list[list[Time]]
+"""A schedule without names: job index, lot, step, quantity, setup_start, start and end."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Only a published makespan comes without its schedule. `cell` is the fingerprint of the run that found it."""
+
+    makespan: Time | None = None
+    makespan_by: str = ""
+    cell: str = ""
+    bound: Time = 0
+    bound_by: str = ""
+    schedule: Rows | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, problem: Problem, result: Result, who: str, cell: str = "") -> "Reference":
+        bound = result.lower_bound or 0
+        found = cls(bound=bound, bound_by="lsjsp's lower bound" if bound == problem.lower_bound else who)
+        if result.schedule is None:
+            return found
+        number = {job.name: j for j, job in enumerate(problem.instance.jobs)}
+        rows: Rows = [
+            [number[t.job], t.lot, t.step, t.quantity, t.setup_start, t.start, t.end] for t in result.schedule
+        ]
+        return replace(found, makespan=result.makespan, makespan_by=who, cell=cell, schedule=rows)
+
+    @property
+    def proven(self) -> bool:
+        return self.makespan == self.bound
+
+    def merged(self, other: "Reference") -> "Reference":
+        """The better of each half; on a tie, this one's."""
+        shorter = other.makespan is not None and (self.makespan is None or other.makespan < self.makespan)
+        best, proof = other if shorter else self, other if other.bound > self.bound else self
+        if best.makespan is not None and best.makespan < proof.bound:
+            raise InvalidResultError(
+                f"CONTRADICTION: the makespan {text(best.makespan)} (by {best.makespan_by}) lies below the bound "
+                f"{text(proof.bound)} (by {proof.bound_by}). One of them is wrong, so nothing was stored"
+            )
+        return replace(best, bound=proof.bound, bound_by=proof.bound_by)
+
+    def schedule_for(self, problem: Problem) -> Schedule:
+        jobs = problem.instance.jobs
+        return Schedule(
+            Task._make((jobs[int(j)].name, lot, step, jobs[int(j)].operations[int(step) - 1].machine, *rest))
+            for j, lot, step, *rest in self.schedule or ()
+        )
+
+
+class References:
+    """A folder with one JSON file a problem, on top of the published and shipped values."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def get(self, fingerprint: str, problem: Problem | None = None) -> Reference:
+        """With `problem`, the local file's schedule is checked before it is believed."""
+        known = _published().get(fingerprint, Reference()).merged(_read(SHIPPED / f"{fingerprint}.json", None))
+        file = self.folder / f"{fingerprint}.json"
+        try:
+            return known.merged(_read(file, problem))
+        except InvalidResultError as error:
+            raise InvalidResultError(f"{error}; see {file}") from None
+
+    def improve(self, problem: Problem, found: Reference) -> Reference:
+        """Store what is better than the known, and return what was known before."""
+        file = self.folder / f"{problem.fingerprint}.json"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.folder / ".lock"):
+                known = self.get(problem.fingerprint, problem)
+                if (better := known.merged(found)) != known:
+                    write(file, better, f"{problem.instance.name} {problem.variant}")
+        except OSError as error:
+            raise InputError(f"cannot write {file}: {error.strerror}; set references to another folder") from None
+        except InvalidResultError as error:
+            raise InvalidResultError(f"{error}; see {file}" if file.exists() else str(error)) from None
+        return known
+
+
+def write(file: Path, reference: Reference, title: str) -> None:
+    document = {"format_version": FORMAT_VERSION, "problem": title} | vars(reference)
+    write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
+
+
+def _read(file: Path, problem: Problem | None) -> Reference:
+    try:
+        document = json.loads(file.read_bytes(), parse_float=Decimal)
+        if document["format_version"] > FORMAT_VERSION:
+            raise InputError(f"{file} was written by a newer lsjsp; upgrade, or set references to another folder")
+        reference = Reference(**{key: document[key] for key in vars(Reference())})
+        for value in (reference.bound, reference.makespan or 0):
+            exact(value, f"{file}: a value")
+        if problem and reference.schedule:
+            schedule = reference.schedule_for(problem)
+            if check(problem, schedule) or schedule.makespan != reference.makespan:
+                raise ValueError
+        return reference
+    except (FileNotFoundError, NotADirectoryError):
+        return Reference()
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError):
+        aside = file.replace(file.with_suffix(".damaged"))
+        logging.getLogger("lsjsp").warning(f"The reference {file} is damaged, and was moved to {aside.name}.")
+        return Reference()
+
+
+@cache
+def _published() -> dict[str, Reference]:
+    with (DATA / "published.csv").open(encoding="utf-8", newline="") as file:
+        return {
+            row["fingerprint"]: Reference(
+                int(row["best_known"]), row["source"], "", int(row["lower_bound"]), row["source"]
+            )
+            for row in csv.DictReader(file)
+        }

@@ -1,0 +1,129 @@
+"""From a config to all that a run needs, read and validated before anything is solved."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from lsjsp.instances.builtin import builtin_instance, taillard_instance
+from lsjsp.instances.files import read_instance
+from lsjsp.instances.generator import random_instance
+from lsjsp.lab.config import Composer, InstanceConfig, RunConfig, flattened
+from lsjsp.lab.overrides import key_of, parse
+from lsjsp.lab.plugins import SolverSpec
+from lsjsp.lab.provenance import code_version
+from lsjsp.lab.records import as_params, store_uri
+from lsjsp.model.errors import InputError, at
+from lsjsp.model.problem import Problem
+from lsjsp.model.values import as_count, as_name
+from lsjsp.solvers.protocol import Budget
+
+_OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed"), "taillard": ("number",)}
+_OWN_KEYS["file"] = ("path", "changeovers", "encoding", "decimal", "number")
+_REPLACED = ("demand", "max_lots", "shift_length")
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    problem: Problem
+    solver: SolverSpec
+    budget: Budget
+    seed: int
+    config: RunConfig
+    uri: str
+    references: Path
+    problem_label: str
+    solver_label: str
+    overrides: Sequence[str] = ()
+    tags: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return f"{self.problem_label} · {self.solver_label} · seed {self.seed}"
+
+    @property
+    def cell(self) -> str:
+        """The same for two runs that would do the same work."""
+        budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
+        parts = (self.problem.fingerprint, self.solver.to_config(), self.seed, budget, code_version())
+        return digest(parts, self.solver.source)
+
+    @property
+    def params(self) -> dict[str, str]:
+        instance = self.config.instance
+        keys = (*_OWN_KEYS.get(instance.kind, ()), *_REPLACED)
+        values = {
+            "instance": {"kind": instance.kind, "name": self.problem.instance.name}
+            | {k: getattr(instance, k) for k in keys},
+            "variant": asdict(self.config.variant),
+            "solver": self.solver.to_config(),
+            "seed": self.seed,
+            "threads": self.budget.threads,
+            "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
+        }
+        return as_params(flattened(values))
+
+
+def digest(values: Any, source: bytes = b"") -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode() + source).hexdigest()[:20]
+
+
+class Planner:
+    """Makes specs from overrides. Runs that differ only in their seed, or share a problem, share the work."""
+
+    def __init__(self, composer: Composer) -> None:
+        self.composer = composer
+        self._specs: dict[tuple[str, ...], RunSpec] = {}
+        self._problems: dict[str, Problem] = {}
+
+    def spec(self, overrides: Sequence[str], problem_label: str = "", solver_label: str = "") -> RunSpec:
+        shared = tuple(override for override in overrides if key_of(override) != "seed")
+        if shared not in self._specs:
+            self._specs[shared] = self._build(self.composer.settings(shared))
+        spec = self._specs[shared]
+        seeds = [parse(override).value() for override in overrides if key_of(override) == "seed"]
+        return replace(
+            spec,
+            seed=as_count(seeds[-1] if seeds else spec.seed, "seed", least=0, most=10**15),
+            overrides=tuple(overrides),
+            problem_label=problem_label or spec.problem_label,
+            solver_label=solver_label or spec.solver_label,
+        )
+
+    def problem(self, config: RunConfig) -> Problem:
+        key = repr((config.instance, config.variant))
+        if key not in self._problems:
+            self._problems[key] = _problem(config.instance, config.variant.name, config.variant.overtaking)
+        return self._problems[key]
+
+    def _build(self, config: RunConfig) -> RunSpec:
+        budget = Budget(config.budget.seconds, config.budget.evaluations, config.threads)
+        as_name(config.tracking.experiment, "tracking.experiment")
+        problem = self.problem(config)
+        solver = SolverSpec.from_config(config.solver, self.composer.folders)
+        solver.build()
+        changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
+        label = " ".join([problem.instance.name, problem.variant, *changed, *["overtaking"] * problem.overtaking])
+        uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
+        return RunSpec(problem, solver, budget, config.seed, config, uri, references, label, solver.name)
+
+
+def _problem(config: InstanceConfig, variant: str, overtaking: bool) -> Problem:
+    own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
+    if config.kind == "file":
+        if not config.path:
+            raise InputError("instance=file needs a file; give it as instance.path=...")
+        instance = read_instance(**own)
+    elif config.kind == "random":
+        instance = random_instance(**own)
+    elif config.kind == "taillard":
+        instance = taillard_instance(**own)
+    else:
+        instance = builtin_instance(config.kind)
+    replaced = {key: value for key in _REPLACED if (value := getattr(config, key)) is not None}
+    if replaced:
+        with at("instance"):
+            instance = instance.override(**replaced)
+    return Problem(instance, variant, overtaking)

@@ -1,0 +1,61 @@
+"""A suite: problems × solvers × seeds, as one experiment."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from lsjsp.lab import experiments
+from lsjsp.lab.config import Composer
+from lsjsp.lab.overrides import expand, quoted, split, take
+from lsjsp.lab.spec import Planner, RunSpec
+from lsjsp.model.errors import InputError, at, show, suggest
+from lsjsp.model.values import as_count
+
+_PART_KEYS = ("problems", "solvers", "seeds", "overrides")
+_KEYS = (*_PART_KEYS, "description", "parts", "published")
+
+
+@dataclass
+class Suite:
+    composer: Composer
+    specs: list[RunSpec]
+    published: str  # JSON: figures from elsewhere, by problem label and column
+
+
+def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
+    """Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
+    own, rest = take(arguments, ("experiment", "seeds"))
+    file, document = experiments.load(own.get("experiment"), folders, study=False)
+    planner = Planner(Composer([*folders, file.parent]))
+    specs = []
+    with at(file):
+        _known_keys(document, _KEYS)
+        published = document.get("published", {})
+        if not isinstance(published, dict) or not all(isinstance(row, dict) for row in published.values()):
+            raise InputError("published must map each problem's label to its figures")
+        parts = document.get("parts", [{}])
+        if not isinstance(parts, list) or not parts or not all(isinstance(part, dict) for part in parts):
+            raise InputError("parts must be a list of mappings")
+        for part in parts:
+            _known_keys(part, _PART_KEYS)
+            settings = document | part | own
+            count = str(settings.get("seeds", 1))
+            seeds = as_count(int(count) if count.isdecimal() else count, "seeds", most=100_000)
+            common = [f"tracking.experiment={quoted(file.stem)}", "resume=true", f"seed=range({seeds})"]
+            common += split(f"{document.get('overrides', '')} {part.get('overrides', '')}")
+            problems, solvers = (experiments.entries(settings.get(key), key) for key in ("problems", "solvers"))
+            for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
+                cells = expand([*common, *problem, *solver, *rest])
+                with at(" ".join([*problem, *solver])):
+                    specs += [planner.spec(cell, problem_label, solver_label) for cell in cells]
+    specs.sort(key=lambda spec: spec.seed)  # so that a suite that is cut short has seen every problem
+    return Suite(planner.composer, specs, json.dumps(published))
+
+
+def _known_keys(document: dict[str, Any], keys: Sequence[str]) -> None:
+    for key in document:
+        if key not in keys:
+            raise InputError(f"unknown key {show(key)}; {suggest(key, keys)}")

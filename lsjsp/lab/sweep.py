@@ -1,0 +1,205 @@
+"""Many runs: skip what is done, launch the rest, follow them, and leave none RUNNING."""
+
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from lsjsp.instances.disk import write_atomically
+from lsjsp.lab import interrupts, outbox
+from lsjsp.lab.config import Composer
+from lsjsp.lab.launchers import STOPPED, Launcher, Returned
+from lsjsp.lab.records import CELL, FORMAT, FORMAT_VERSION, SWEEP, Record, now
+from lsjsp.lab.references import References
+from lsjsp.lab.run import Outcome, new_record
+from lsjsp.lab.spec import RunSpec, digest
+from lsjsp.lab.tracking import Store, TrackingError
+from lsjsp.model.errors import InputError
+
+_SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt
+
+
+@dataclass
+class Swept:
+    """`records` has one for each spec that has been run, now or before."""
+
+    records: list[Record]
+    reused: int
+    missing: int
+    folder: Path
+    bad_input: bool
+    logged: bool
+
+
+class Sweep:
+    """`begun` is told which specs will run, and `finished` of each run as it ends."""
+
+    def __init__(
+        self,
+        composer: Composer,
+        specs: Sequence[RunSpec],
+        begun: Callable[[Sequence[RunSpec], int], None],
+        finished: Callable[[Record], None],
+    ) -> None:
+        if len({(spec.uri, spec.config.tracking.experiment) for spec in specs}) > 1:
+            raise InputError("a sweep logs to one experiment; give tracking.uri and tracking.experiment one value")
+        self._id = uuid.uuid4().hex
+        self._specs = list({spec.cell: replace(spec, tags={SWEEP: self._id}) for spec in specs}.values())
+        self._first, self._begun, self._finished = specs[0], begun, finished
+        self._launcher = Launcher(
+            composer, [o for o in specs[0].overrides if o.lstrip("+~").startswith("hydra")], specs
+        )
+        self._records: dict[str, Record] = {}
+        self._outcomes: list[Outcome] = []
+        self._store: Store | None = None
+        self._experiment: str | None = None
+
+    def run(self) -> Swept:
+        resume = self._first.config.resume
+        try:
+            self._store = Store(self._first.uri)
+            self._experiment = self._store.experiment(self._first.config.tracking.experiment)
+        except TrackingError:
+            if resume:
+                raise
+        with ExitStack() as stack:
+            if resume:
+                stack.enter_context(self._alone())
+                self._take_stock()
+            reused = len(self._records)
+            todo = [spec for spec in self._specs if spec.cell not in self._records]
+            self._begun(todo, reused)
+            if todo:
+                with interrupts.deferred():
+                    self._launch(todo)
+        records = [self._records[spec.cell] for spec in self._specs if spec.cell in self._records]
+        bad_input, logged = any(o.bad_input for o in self._outcomes), all(o.logged for o in self._outcomes)
+        return Swept(records, reused, len(self._specs) - len(records), self._launcher.folder, bad_input, logged)
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """With the lock held, a RUNNING run of one of our cells can only be a dead one."""
+        assert self._store
+        name = self._first.config.tracking.experiment
+        folder = self._store.file.parent if self._store.file else Path("outputs")
+        try:
+            with FileLock(folder / f".resume-{digest((self._first.uri, name))}.lock", timeout=0):
+                yield
+        except Timeout:
+            raise InputError(f"another process is running the experiment {name!r}; wait for it to end") from None
+
+    def _take_stock(self) -> None:
+        assert self._store and self._experiment
+        cells = {spec.cell for spec in self._specs}
+        stored = list(self._store.records(self._experiment, {FORMAT: str(FORMAT_VERSION)}))
+        done = {record.tags[CELL] for record in stored if record.state == "FINISHED"}
+        for folder, (_, experiment, record) in outbox.held(self._launcher.folder.parent):
+            if experiment == self._first.config.tracking.experiment and record.tags[CELL] in cells - done:
+                outbox.deliver_held(self._store, folder, experiment, record)
+                stored = [record, *(other for other in stored if other.run_id != record.run_id)]
+                done |= {record.tags[CELL]} if record.state == "FINISHED" else set()
+        for record in stored:
+            if record.tags[CELL] in cells and record.state == "RUNNING":
+                self._store.mark_killed(record)
+            elif record.tags[CELL] in cells and record.state == "FINISHED":
+                self._records.setdefault(record.tags[CELL], record)
+
+    def _launch(self, todo: list[RunSpec]) -> None:
+        """A worker that dies takes a process pool with it, so the cells not yet begun get a new one."""
+        while todo and not interrupts.requested():
+            broken = False
+            try:
+                with self._following():
+                    answers = self._launcher.launch(todo, self._id, self._experiment, self._collect)
+                for number, (spec, answer) in enumerate(zip(todo, answers, strict=True)):
+                    self._receive(spec, answer, self._launcher.folder / str(number))
+            except KeyboardInterrupt:
+                interrupts.request()
+            except Exception as error:
+                if not isinstance(error, BrokenExecutor) and not type(error).__module__.startswith("ray"):
+                    raise
+                broken = True
+                logging.getLogger("lsjsp").warning("Warning: a worker process died.")
+            self._close_open_runs()
+            left = [spec for spec in todo if spec.cell not in self._records]
+            todo = left if broken and len(left) < len(todo) else []
+
+    def _collect(self, outcome: Outcome) -> None:
+        self._outcomes.append(outcome)
+        self._note(outcome.record)
+
+    def _note(self, record: Record) -> None:
+        if record.tags[CELL] not in self._records:
+            self._records[record.tags[CELL]] = record
+            self._finished(record)
+
+    def _receive(self, spec: RunSpec, answer: Returned | Exception | None, folder: Path) -> None:
+        if isinstance(answer, Exception):  # outside the solver, such as a full disk
+            record = new_record(spec)
+            record.state, record.tags["message"] = "FAILED", str(answer)
+            with suppress(TrackingError):
+                if self._store and self._experiment:
+                    self._store.begin(self._experiment, record)
+                    self._store.end(record)
+            self._note(record)
+        elif answer:
+            for name, content in answer.files.items():
+                write_atomically(folder / name, content)
+            if answer.outcome.found:
+                References(spec.references).improve(spec.problem, answer.outcome.found)
+            self._collect(answer.outcome)
+
+    def _stored(self, state: str = "", ended_after: int = 0) -> list[Record]:
+        with suppress(TrackingError):
+            if self._store and self._experiment:
+                return list(self._store.records(self._experiment, {SWEEP: self._id}, state, ended_after))
+        return []
+
+    def _close_open_runs(self) -> None:
+        if self._launcher.in_process or not self._store:
+            return
+        for record in self._stored():
+            if record.state == "RUNNING" and record.tags[CELL] not in self._records:
+                record.state, record.tags["message"] = "KILLED", "its worker process died"
+                with suppress(TrackingError):
+                    self._store.end(record)
+            if record.state != "RUNNING":
+                self._note(record)
+
+    @contextmanager
+    def _following(self) -> Iterator[None]:
+        """A launcher returns only at the end, so workers are followed, and stopped, through the store."""
+        if self._launcher.in_process:
+            yield
+            return
+        over, saved = threading.Event(), threading.Event()
+
+        def follow() -> None:
+            since = now()
+            while not over.wait(2) and not interrupts.requested():
+                for record in self._stored(ended_after=since - 30_000):
+                    since = max(since, record.ended or 0)
+                    self._note(record)
+            if interrupts.requested() and self._store and self._experiment:
+                with suppress(TrackingError):
+                    self._store.tag_experiment(self._experiment, STOPPED, self._id)
+                deadline = time.monotonic() + _SAVING_SECONDS
+                while not over.wait(0.5) and self._stored("RUNNING") and time.monotonic() < deadline:
+                    pass
+            saved.set()
+
+        thread = threading.Thread(target=follow, daemon=True)
+        thread.start()
+        try:
+            with interrupts.forced_when(saved.is_set):
+                yield
+        finally:
+            over.set()
+            thread.join()

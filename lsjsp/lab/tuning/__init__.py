@@ -1,0 +1,1 @@
+"""Tuning a solver's settings with Optuna."""

@@ -1,0 +1,98 @@
+"""A study in MLflow: a parent run, a child for each trial, and the plots."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import optuna
+from optuna import visualization
+from optuna.trial import FrozenTrial, TrialState
+
+from lsjsp.instances.disk import write_atomically
+from lsjsp.lab.config import flattened
+from lsjsp.lab.provenance import version_tags
+from lsjsp.lab.records import Record, as_params, now
+from lsjsp.lab.tracking import Store
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.tuning.storage import DONE, exclusive
+from lsjsp.plots.page import chart_page
+
+_STUDY, _PARENT = "lsjsp.study", "mlflow.parentRunId"
+
+
+class Logbook:
+    """Optuna's storage is the truth. This copies from it, so a kill at any moment loses and repeats nothing."""
+
+    def __init__(self, plan: Plan, study: optuna.Study) -> None:
+        self._plan, self._study, self._store = plan, study, Store(plan.uri)
+        self._experiment = self._store.experiment(plan.config.tracking.experiment)
+        self._logged: set[int] = set()
+        key, config = {_STUDY: study.user_attrs["id"]}, plan.config
+        with exclusive(plan, study):
+            found = next(self._store.records(self._experiment, key), None)
+            values = {"solver": plan.solver.to_config(), "space": plan.identity["search space"]}
+            values |= {"score": config.score, "evaluations": config.evaluations, "seeds": config.seeds}
+            self._parent = found or Record(f"study {config.name}", as_params(flattened(values)), key | version_tags())
+            if not found:
+                self._store.begin(self._experiment, self._parent)
+        self._parent.metrics, self._parent.tags = {}, {}
+
+    def copy_trials(self) -> list[FrozenTrial]:
+        """Log the trials that have ended since the last call, and return them."""
+        new = [trial for trial in self._study.get_trials(False, DONE) if trial.number not in self._logged]
+        if not new:
+            return []
+        with exclusive(self._plan, self._study):
+            tags = {_PARENT: self._parent.run_id or ""}
+            there = {record.tags["trial"]: record for record in self._store.records(self._experiment, tags)}
+            for trial in new:
+                old = there.get(str(trial.number))
+                if old is None or old.state != "FINISHED":
+                    self._log(trial, tags, old)
+                self._logged.add(trial.number)
+        return new
+
+    def _log(self, trial: FrozenTrial, tags: dict[str, str], old: Record | None) -> None:
+        pruned = trial.state == TrialState.PRUNED
+        params = as_params({f"solver.{key}": value for key, value in trial.params.items()})
+        record = Record(
+            f"trial {trial.number}", params, tags | {"trial": str(trial.number), "pruned": str(pruned).lower()}
+        )
+        assert trial.datetime_start and trial.datetime_complete
+        record.started, record.ended = (
+            int(1000 * t.timestamp()) for t in (trial.datetime_start, trial.datetime_complete)
+        )
+        steps = sorted(step for step in trial.intermediate_values if step < len(self._plan.train))
+        record.metrics = {"partial_score" if pruned else "score": trial.user_attrs["score"], "problems": len(steps)}
+        record.series = [("score_by_problem", trial.intermediate_values[step], step, record.ended) for step in steps]
+        record.run_id = old.run_id if old else None
+        if not old:
+            self._store.begin(self._experiment, record)
+        record.state = "FINISHED"
+        self._store.end(record)
+
+    def close(
+        self, state: str, metrics: dict[str, float] | None = None, note: str = "", files: list[Path] | None = None
+    ) -> None:
+        parent = self._parent
+        parent.state, parent.ended, parent.metrics = state, now(), metrics or {}
+        parent.tags = {"mlflow.note.content": note} if note else {}
+        self._store.end(parent, files or [])
+
+
+def write_plots(plan: Plan, study: optuna.Study, note: str) -> Path:
+    """History, importance and slices, on one page."""
+    target = f"mean {plan.config.score.replace('_', ' ')}, %"
+    figures = [visualization.plot_optimization_history(study, target_name=target)]
+    with suppress(ValueError, RuntimeError):  # too few trials, or all alike
+        evaluator = optuna.importance.PedAnovaImportanceEvaluator()
+        figures.append(visualization.plot_param_importances(study, evaluator, target_name=target))
+    figures.append(visualization.plot_slice(study, target_name=target))
+    for figure in figures:
+        figure.update_layout(template="plotly_white", height=400, width=None)
+    values = [trial.value or 0 for trial in study.get_trials(False, [TrialState.COMPLETE])]
+    if 0 < 50 * min(values) < max(values):  # trials without a schedule would flatten the rest
+        figures[0].update_yaxes(type="log")
+        figures[-1].update_yaxes(type="log")
+    page = plan.folder / "study.html"
+    write_atomically(page, chart_page(f"Study {plan.config.name}", note, *(figure.to_dict() for figure in figures)))
+    return page

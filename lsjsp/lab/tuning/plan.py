@@ -1,0 +1,162 @@
+"""A study's YAML, read and validated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from omegaconf import MISSING
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+
+from lsjsp.lab import experiments
+from lsjsp.lab.config import Composer, TrackingConfig, nested, typed
+from lsjsp.lab.overrides import expand, key_of, parse, split, take
+from lsjsp.lab.plugins import SolverSpec
+from lsjsp.lab.provenance import code_version
+from lsjsp.lab.records import store_uri
+from lsjsp.lab.report.build import safe_name
+from lsjsp.lab.spec import Planner, RunSpec, digest
+from lsjsp.model.errors import InputError, at, show, suggest
+from lsjsp.model.values import as_count
+
+SCORES = ("gap", "primal_integral")
+
+
+@dataclass
+class Range:
+    """Whole numbers if both ends and the default are. Or a list of `choices`."""
+
+    low: Any = None
+    high: Any = None
+    log: bool = False
+    choices: list[Any] | None = None
+
+
+@dataclass
+class StudyConfig:
+    name: str = MISSING
+    description: str = ""
+    solver: str = MISSING
+    space: dict[str, Range] = MISSING
+    train: Any = MISSING
+    test: Any = MISSING
+    score: str = "gap"
+    evaluations: int = MISSING
+    seeds: int = 2
+    test_seeds: int = 5
+    trials: int = 50
+    proof_seconds: float = 30.0
+    seed: int = 0
+    workers: int | None = None
+    storage: str | None = None
+    references: str = "outputs/references"
+    tracking: TrackingConfig = field(default_factory=lambda: TrackingConfig(experiment=""))
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: StudyConfig
+    solver: SolverSpec  # with its defaults
+    space: dict[str, BaseDistribution]
+    train: list[RunSpec]
+    test: list[RunSpec]
+    uri: str
+    folder: Path
+    config_dirs: list[Path]
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        return {key: self.solver.settings[key] for key in self.space}
+
+    def solver_with(self, params: Mapping[str, Any]) -> SolverSpec:
+        return replace(self.solver, settings={**self.solver.settings, **params})
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What must not change while a study runs, or its scores could not be compared."""
+        config = self.config
+        return {
+            "search space": {
+                key: {k: v for k, v in asdict(r).items() if v is not None} for key, r in config.space.items()
+            },
+            "training problems": [spec.problem.fingerprint for spec in self.train],
+            "solver": self.solver.to_config(),
+            "score": config.score,
+            "evaluations": config.evaluations,
+            "seeds": config.seeds,
+            "solver's code": digest(code_version(), self.solver.source),
+        }
+
+
+def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
+    chosen, rest = take(arguments, ["experiment"])
+    file, document = experiments.load(chosen.get("experiment"), folders, study=True)
+    on_solver = [argument for argument in rest if key_of(argument).startswith("solver.")]
+    own, _ = take([a for a in rest if a not in on_solver], [key_of(argument) for argument in rest])
+    with at(file):
+        if "${" in repr(document):
+            raise InputError("${...} has no meaning in a study; write the value itself")
+        config = typed(StudyConfig, {"name": file.stem}, document, nested(own))
+        if config.score not in SCORES:
+            raise InputError(f"unknown score {show(config.score)}; {suggest(config.score, SCORES)}")
+        for key in ("seeds", "test_seeds", "trials", "evaluations"):
+            as_count(getattr(config, key), key, most=10**15)
+        as_count(1 if config.workers is None else config.workers, "workers", most=1024)
+        as_count(config.seed, "seed", least=0)
+        if config.proof_seconds <= 0:
+            raise InputError("proof_seconds must be more than 0")
+        config.tracking.experiment = config.tracking.experiment or config.name
+        planner = Planner(Composer([*folders, file.parent]))
+        solver = split(config.solver if "=" in config.solver else f"solver={config.solver}") + on_solver
+        train, test = (_problems(planner, getattr(config, key), key, solver) for key in ("train", "test"))
+        if seen := {s.problem.fingerprint for s in train} & {s.problem.fingerprint for s in test}:
+            label = next(spec.problem_label for spec in test if spec.problem.fingerprint in seen)
+            raise InputError(f"{label} is in both train and test; a held-out problem must be new")
+        space = _space(config.space, train[0].solver)
+    folder = Path("outputs/studies").resolve() / safe_name(config.name)
+    config_dirs = planner.composer.folders if train[0].solver.target else []
+    return Plan(config, train[0].solver, space, train, test, store_uri(config.tracking.uri), folder, config_dirs)
+
+
+def _problems(planner: Planner, value: Any, what: str, solver: list[str]) -> list[RunSpec]:
+    specs = [
+        planner.spec(cell, label)
+        for label, line in experiments.entries(value, what)
+        for cell in expand([*line, *solver])
+    ]
+    for spec in specs:
+        if spec.problem.why_infeasible:
+            raise InputError(f"{what}: {spec.problem_label}: {spec.problem.why_infeasible}")
+    return list({spec.problem.fingerprint: spec for spec in specs}.values())
+
+
+def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistribution]:
+    if not ranges:
+        raise InputError("space is empty; name at least one setting")
+    space = {}
+    for key, given in ranges.items():
+        with at(f"space.{key}"):
+            if key not in solver.settings:
+                raise InputError(f"solver {solver.name} has no such setting; {suggest(key, solver.settings)}")
+            space[key], ends = _distribution(given, default := solver.settings[key])
+            for value in ends:
+                replace(solver, settings={**solver.settings, key: value}).build()
+            if not (default in ends if given.choices else default is not None and ends[0] <= default <= ends[1]):
+                raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
+    return space
+
+
+def _distribution(given: Range, default: object) -> tuple[BaseDistribution, list[Any]]:
+    if given.choices:
+        given.choices = [_scalar(choice) for choice in given.choices]
+        return CategoricalDistribution(given.choices), given.choices
+    ends = given.low, given.high = _scalar(given.low), _scalar(given.high)
+    if not all(type(end) in (int, float) for end in ends) or not ends[0] < ends[1] or (given.log and ends[0] <= 0):
+        raise InputError("give choices, or numbers low < high, with low above 0 for a log scale")
+    whole = all(type(value) is int for value in (*ends, default))
+    return (IntDistribution if whole else FloatDistribution)(*ends, log=given.log), list(ends)
+
+
+def _scalar(value: Any) -> Any:
+    """Typed as it would be on the command line."""
+    return parse(f"value={value}").value() if isinstance(value, str) and " " not in value else value

@@ -1,0 +1,61 @@
+"""Optima to measure against, and the score of one solver on one problem."""
+
+import logging
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from lsjsp.lab import interrupts
+from lsjsp.lab.gaps import Yardstick, primal_integral
+from lsjsp.lab.references import Reference, References
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.workers import Process, working_for
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem
+from lsjsp.model.values import Time
+from lsjsp.solvers.api import solve
+from lsjsp.solvers.protocol import Budget, Solver
+
+NO_SCHEDULE = 1e6  # the score of a run without one; the score of a run with one is capped far below
+_WORST = 1e3
+
+
+def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick:
+    """In a worker: the proven optimum, from the store or the MILP; failing that, the best schedule known."""
+    store = References(Path(plan.config.references))
+    known = store.get(problem.fingerprint, problem)
+    if known.proven:
+        return Yardstick.of(known)
+    logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
+    budget, name = Budget(plan.config.proof_seconds, interrupted=interrupts.requested), "milp"
+    with working_for(driver):
+        try:
+            result = solve(problem, name, budget)
+        except InputError:  # too large for the MILP
+            result = solve(problem, name := "ga", budget)
+    if result.schedule is None and known.makespan is None:
+        raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
+    found = Reference.of(problem, result, f"{name}, seed 0")
+    return Yardstick.of(store.improve(problem, found).merged(found))
+
+
+def scores(
+    plan: Plan, solver: Solver, problem: Problem, reference: Time, seeds: Iterable[int], stop: Callable[[], bool]
+) -> list[float]:
+    """In percent, one for each seed. The primal integral is the mean gap over the evaluation budget."""
+    budget, found = Budget(evaluations=plan.config.evaluations, interrupted=stop), []
+    for seed in seeds:
+        result = solve(problem, solver, budget, seed)
+        if stop():
+            raise KeyboardInterrupt
+        if (result.evaluations or 0) > plan.config.evaluations:
+            raise InputError(
+                f"the solver spent {result.evaluations} evaluations, more than its budget; make it stop there"
+            )
+        if result.makespan is None:
+            found.append(NO_SCHEDULE)
+        elif plan.config.score == "gap":
+            found.append(min(_WORST, Yardstick(reference, "best_known").gap(result.makespan)))
+        else:
+            area = primal_integral(result.trace, reference, "evaluations", plan.config.evaluations)
+            found.append(100 * area / plan.config.evaluations)
+    return found

@@ -1,0 +1,129 @@
+"""Where a study lives, and how it survives a kill."""
+
+import json
+import uuid
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import optuna
+from filelock import FileLock
+from optuna.storages import JournalStorage, RDBStorage
+from optuna.storages._heartbeat import get_heartbeat_thread
+from optuna.storages.journal import JournalFileBackend
+from optuna.trial import FrozenTrial, TrialState
+
+from lsjsp.lab.records import redacted
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.workers import Process
+from lsjsp.model.errors import InputError
+
+FORMAT_VERSION = 1
+DONE = (TrialState.COMPLETE, TrialState.PRUNED)
+_HEARTBEAT_SECONDS = 5
+
+optuna.logging.set_verbosity(optuna.logging.CRITICAL)
+warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
+
+
+def open_study(plan: Plan, **options: Any) -> optuna.Study:
+    """Create or resume it. A study that was begun with other terms is refused."""
+    with database_errors(plan):
+        study = optuna.create_study(storage=_storage(plan), study_name=plan.config.name, load_if_exists=True, **options)
+        with exclusive(plan, study):
+            if "identity" not in study.user_attrs:
+                study.set_user_attr("format_version", FORMAT_VERSION)
+                study.set_user_attr("id", uuid.uuid4().hex)
+                study.set_user_attr("identity", plan.identity)
+        stored = study.user_attrs
+    if stored["format_version"] > FORMAT_VERSION:
+        raise InputError(f"the study {plan.config.name} was made by a newer lsjsp; upgrade")
+    if changed := [
+        key
+        for key, value in json.loads(json.dumps(plan.identity)).items()
+        if stored["identity"].get(key, value) != value
+    ]:
+        raise InputError(
+            f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
+            "compare; restore that, or begin a new study with name=NEW"
+        )
+    return study
+
+
+@contextmanager
+def database_errors(plan: Plan) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if plan.config.storage is None or not _from_database(error):
+            raise
+        cause = " ".join(str(error.__cause__ or error).split())[:200]
+        fix = "install the extra '.[postgres]'" if isinstance(error, ImportError) else "check the URL and the server"
+        raise InputError(redacted(f"cannot use the database {plan.config.storage}: {cause}; {fix}")) from None
+
+
+def _from_database(error: Exception) -> bool:
+    return (
+        isinstance(error, ImportError | optuna.exceptions.StorageInternalError)
+        or "sqlalchemy" in type(error).__module__
+    )
+
+
+def _storage(plan: Plan) -> optuna.storages.BaseStorage:
+    url = plan.config.storage
+    if url is None:
+        plan.folder.mkdir(parents=True, exist_ok=True)
+        journal = plan.folder / "study.journal"
+        # Optuna's own lock is a file that outlives a killed process. This one does not.
+        lock: Any = FileLock(journal.with_suffix(".lock"))
+        with lock, journal.open("a+b") as file:
+            file.seek(0)
+            file.truncate(file.read().rfind(b"\n") + 1)  # a kill may have cut the last entry short
+        return JournalStorage(JournalFileBackend(str(journal), lock))
+    if not url.startswith("postgresql"):
+        raise InputError("storage must be a URL such as postgresql://USER@HOST/DATABASE; on one machine leave it unset")
+    url = url.replace("postgresql://", "postgresql+psycopg://", 1)
+    settings = {"connect_args": {"connect_timeout": 5}, "pool_pre_ping": True}
+
+    def connect() -> RDBStorage:
+        return RDBStorage(url, settings, heartbeat_interval=_HEARTBEAT_SECONDS, grace_period=6 * _HEARTBEAT_SECONDS)
+
+    with suppress(Exception):  # two machines may create the tables at once
+        return connect()
+    return connect()
+
+
+@contextmanager
+def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
+    """One worker at a time, on any host, decides which trial comes next. A kill frees the lock."""
+    if plan.config.storage is None:
+        with FileLock(plan.folder / "turn.lock"):
+            yield
+        return
+    backend: Any = study._storage
+    with getattr(backend, "_backend", backend).engine.begin() as connection:
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(study.study_name.encode())})")
+        yield
+
+
+def heartbeat(study: optuna.Study, trial: optuna.Trial) -> Any:
+    """What `Study.optimize` runs beside a trial, where the storage has a heartbeat."""
+    return get_heartbeat_thread(trial._trial_id, study._storage)
+
+
+def recover(study: optuna.Study) -> None:
+    """Fail the trials of dead workers: at once on this host, and elsewhere when their heartbeat has stopped."""
+    optuna.storages.fail_stale_trials(study)
+    for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
+        if "worker" not in trial.user_attrs or Process(*trial.user_attrs["worker"]).dead:
+            with suppress(optuna.exceptions.UpdateFinishedTrialError, ValueError):
+                study.tell(trial.number, state=TrialState.FAIL)
+
+
+def owed(trials: list[FrozenTrial], defaults: dict[str, Any]) -> list[dict[str, Any]]:
+    """The settings that were promised a trial and have none: the defaults, and those of killed trials."""
+    given = [t.system_attrs.get("fixed_params", t.params) for t in trials if t.state != TrialState.FAIL]
+    wanted = [defaults, *(t.params for t in trials if t.state == TrialState.FAIL and len(t.params) == len(defaults))]
+    return [params for params in wanted if params not in given]

@@ -1,0 +1,176 @@
+"""A study from start to end: optima, trials, the held-out test, and the winner's config."""
+
+import json
+import logging
+import multiprocessing
+import os
+import shlex
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import optuna
+from omegaconf import OmegaConf
+from optuna.trial import FrozenTrial, TrialState
+
+from lsjsp.instances.disk import write_atomically
+from lsjsp.lab import interrupts
+from lsjsp.lab.gaps import WORDS, Yardstick
+from lsjsp.lab.launchers import warn_of_oversubscription
+from lsjsp.lab.table import Table
+from lsjsp.lab.tracking import TrackingError
+from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
+from lsjsp.lab.tuning.logbook import Logbook, write_plots
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.tuning.scoring import settle_reference
+from lsjsp.lab.tuning.storage import database_errors, exclusive, open_study
+from lsjsp.lab.tuning.worker import work
+from lsjsp.lab.workers import Process, cores
+from lsjsp.model.errors import LsjspError
+from lsjsp.model.values import exact
+
+
+@dataclass
+class Conclusion:
+    settings: Table
+    sentence: str
+    command: str
+    page: Path
+
+
+def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTrial], None]) -> Conclusion:
+    study = open_study(plan)
+    logbook = Logbook(plan, study)
+    workers = plan.config.workers or cores()
+    warn_of_oversubscription(workers, 1)
+
+    def follow() -> None:
+        with suppress(TrackingError):  # the trials are safe, and are copied at the next chance
+            for trial in logbook.copy_trials():
+                ended(trial)
+
+    try:
+        with database_errors(plan), _pool(workers) as pool:
+            yardsticks = _yardsticks(plan, study, pool, say)
+            values = {key: yardstick.value for key, yardstick in yardsticks.items()}
+            _results([pool.submit(work, plan, values, Process.current()) for _ in range(workers)], follow)
+            logbook.copy_trials()
+            say("Running the best settings and the defaults on the held-out problems.")
+            best = min(study.get_trials(False, [TrialState.COMPLETE]), key=lambda trial: (trial.value, trial.number))
+            rows = _results(
+                [
+                    pool.submit(held_out_scores, plan, params, i, values[spec.problem.fingerprint], Process.current())
+                    for params in (plan.defaults, best.params)
+                    for i, spec in enumerate(plan.test)
+                ]
+            )
+    except BaseException as error:
+        follow()
+        with suppress(TrackingError):
+            logbook.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
+        raise
+    return _conclude(plan, study, logbook, best, Holdout(rows[: len(plan.test)], rows[len(plan.test) :]), yardsticks)
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(workers, context, initializer=interrupts.install, initargs=(True,)) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for child in multiprocessing.active_children():
+                child.terminate()  # which asks it to stop, and to give its trial back
+            pool.shutdown(cancel_futures=True)
+            raise
+
+
+def _results(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = bool) -> list[Any]:
+    try:
+        while True:
+            done, waiting = wait(futures, timeout=1)
+            meanwhile()
+            results = [future.result() for future in futures if future in done]
+            if not waiting:
+                return results
+    except BrokenExecutor:
+        raise LsjspError("a worker process died; run the same command again to resume the study") from None
+    except (LsjspError, KeyboardInterrupt):
+        raise
+    except Exception as error:
+        raise LsjspError(f"a trial failed with {error!r}; mend that, and run the command again") from None
+
+
+def _yardsticks(
+    plan: Plan, study: optuna.Study, pool: ProcessPoolExecutor, say: Callable[[str], None]
+) -> dict[str, Yardstick]:
+    """Fixed when a study first needs them, so that every trial on every machine is scored alike."""
+    specs = {spec.problem.fingerprint: spec for spec in (*plan.train, *plan.test)}
+    missing = [key for key in specs if key not in study.user_attrs.get("references", {})]
+    if missing:
+        say(f"Looking up or proving the optima of {len(missing)} problems.")
+        found = _results(
+            [pool.submit(settle_reference, plan, specs[key].problem, Process.current()) for key in missing]
+        )
+        new = {key: [str(y.value), y.against, y.by] for key, y in zip(missing, found, strict=True)}
+        with exclusive(plan, study):
+            study.set_user_attr("references", new | study.user_attrs.get("references", {}))
+    stored = study.user_attrs["references"]
+    yardsticks = {key: Yardstick(exact(Decimal(stored[key][0]), "a reference"), *stored[key][1:]) for key in specs}
+    say(_basis(yardsticks))
+    for key, yardstick in yardsticks.items():
+        if yardstick.against != "optimum":
+            say(f"  {specs[key].problem_label}: not proven; using the {yardstick} ({yardstick.by})")
+    return yardsticks
+
+
+def _basis(yardsticks: dict[str, Yardstick]) -> str:
+    counts = Counter(yardstick.against for yardstick in yardsticks.values())
+    return "Scores are against " + " and ".join(f"the {WORDS[k]} on {n} problems" for k, n in counts.items()) + "."
+
+
+def _conclude(
+    plan: Plan,
+    study: optuna.Study,
+    logbook: Logbook,
+    best: FrozenTrial,
+    holdout: Holdout,
+    yardsticks: dict[str, Yardstick],
+) -> Conclusion:
+    name = f"{plan.folder.name}_best"
+    winner = plan.folder / "solver" / f"{name}.yaml"
+    write_atomically(winner, OmegaConf.to_yaml(plan.solver_with(best.params).to_config()))
+    folders = [
+        word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", os.path.relpath(folder))
+    ]
+    command = shlex.join(["lsjsp", "run", *folders, f"solver={name}", f"budget.evaluations={plan.config.evaluations}"])
+    sentence = holdout.sentence(plan.config.score.replace("_", " "))
+    default = next((t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if t.params == plan.defaults), None)
+    metrics = (
+        holdout.metrics | {"train_best": best.value or 0.0} | ({} if default is None else {"train_default": default})
+    )
+    summary = {
+        "format_version": 1,
+        "best_trial": best.number,
+        "params": best.params,
+        "verdict": sentence,
+        "command": command,
+    }
+    summary |= metrics | {"references": study.user_attrs["references"], "test_scores": vars(holdout)}
+    write_atomically(plan.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
+    note = f"{sentence} {_basis(yardsticks)}"
+    page = write_plots(plan, study, note)
+    try:
+        logbook.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
+    except TrackingError as error:
+        logging.getLogger("lsjsp").warning(f"Warning: {error}. Run the command again to log the study.")
+    rows = [
+        [key, str(value), f"{best.params[key]:.4g}" if isinstance(best.params[key], float) else str(best.params[key])]
+        for key, value in plan.defaults.items()
+    ]
+    return Conclusion(Table("Settings", ["setting", "default", f"trial {best.number}"], rows), sentence, command, page)

@@ -1,0 +1,77 @@
+"""One worker's share of a study."""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from statistics import fmean
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState
+
+from lsjsp.lab import interrupts
+from lsjsp.lab.tuning import storage
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.tuning.scoring import scores
+from lsjsp.lab.workers import Process, working_for
+from lsjsp.model.values import Time
+
+_RANDOM_TRIALS = 8
+_PRUNE_AFTER = 4  # problems
+_PRUNE_P = 0.1
+
+
+def work(plan: Plan, references: Mapping[str, Time], driver: Process) -> None:
+    """Take trials until the study has enough. A trial that is cut short is owed, and taken again."""
+    with working_for(driver), storage.database_errors(plan), suppress(KeyboardInterrupt):
+        pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNE_P, n_startup_steps=_PRUNE_AFTER)
+        study = storage.open_study(plan, pruner=pruner)
+        while not interrupts.requested() and len(study.get_trials(False, storage.DONE)) < plan.config.trials:
+            if trial := _take(plan, study):
+                with storage.heartbeat(study, trial):
+                    _run(plan, study, trial, references)
+            else:
+                time.sleep(0.5)  # the last trials are running elsewhere, and their workers may yet die
+
+
+def _take(plan: Plan, study: optuna.Study) -> optuna.Trial | None:
+    with storage.exclusive(plan, study):
+        storage.recover(study)
+        trials = study.get_trials(deepcopy=False)
+        if sum(trial.state in (*storage.DONE, TrialState.RUNNING) for trial in trials) >= plan.config.trials:
+            return None
+        for params in storage.owed(trials, plan.defaults)[:1]:
+            study.enqueue_trial(params)
+        # Seeded by the trial's number, so that neither a resume nor a second worker repeats a draw.
+        seed = int(np.random.SeedSequence([plan.config.seed, len(trials)]).generate_state(1)[0])
+        study.sampler = optuna.samplers.TPESampler(
+            seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, constant_liar=True
+        )
+        trial = study.ask(plan.space)
+        trial.set_user_attr("worker", Process.current())
+        return trial
+
+
+def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, Time]) -> None:
+    try:
+        solver, found = plan.solver_with(trial.params).build(), list[float]()
+        # A new order each time, or the pruner would judge every trial by the same first problems.
+        for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
+            problem, seeds = plan.train[step].problem, range(plan.config.seeds)
+            with interrupts.forced_when(lambda: plan.solver.target is not None):
+                found.append(
+                    fmean(scores(plan, solver, problem, references[problem.fingerprint], seeds, interrupts.requested))
+                )
+            trial.report(found[-1], step)
+            if len(found) < len(plan.train) and trial.params != plan.defaults and trial.should_prune():
+                break
+    except BaseException:
+        study.tell(trial, state=TrialState.FAIL, skip_if_finished=True)
+        raise
+    trial.set_user_attr("score", fmean(found))
+    if len(found) < len(plan.train):
+        # TPE ranks pruned trials by their last step. Make that the mean so far, not some problem's score.
+        trial.report(fmean(found), len(plan.train))
+        study.tell(trial, state=TrialState.PRUNED, skip_if_finished=True)
+    else:
+        study.tell(trial, fmean(found), skip_if_finished=True)

@@ -1,0 +1,78 @@
+"""What a worker process does besides its job: stop when its driver stops or dies."""
+
+import os
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import psutil
+
+from lsjsp.lab import interrupts
+
+_BUSY = threading.Lock()
+_watched: set["Process"] = set()
+
+
+class Process(NamedTuple):
+    """A process, told apart from a later one with the same id."""
+
+    host: str
+    pid: int
+    born: float
+
+    @classmethod
+    def current(cls) -> "Process":
+        return cls(socket.gethostname(), os.getpid(), psutil.Process().create_time())
+
+    @property
+    def dead(self) -> bool:
+        """False also where that cannot be seen from here."""
+        if self.host != socket.gethostname():
+            return False
+        try:
+            process = psutil.Process(self.pid)
+            return abs(process.create_time() - self.born) > 5 or process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+
+def cores() -> int:
+    """That this process may use, container quotas included."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+@contextmanager
+def working_for(driver: Process | None, told_to_stop: Callable[[], bool] = bool) -> Iterator[None]:
+    """Around one job in a worker. An orphan saves its run and exits, or it would duplicate a rerun's work."""
+    interrupts.install(defer=True)
+    if driver and driver not in _watched:
+        _watched.add(driver)
+        threading.Thread(target=_outlive, args=(driver,), daemon=True).start()
+    over = threading.Event()
+
+    def listen() -> None:
+        while not over.wait(2):
+            if told_to_stop():
+                interrupts.request()
+
+    with _BUSY:
+        if (driver and driver.dead) or told_to_stop():
+            interrupts.request()
+        threading.Thread(target=listen, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+
+def _outlive(driver: Process) -> None:
+    while not driver.dead:
+        time.sleep(0.2)
+    interrupts.request()
+    _BUSY.acquire(timeout=20)
+    os._exit(1)

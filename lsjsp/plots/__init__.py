@@ -1,0 +1,1 @@
+"""Charts and pages. Everything here works offline."""

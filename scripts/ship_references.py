@@ -1,0 +1,12 @@
+"""Copy the best known schedule and bound of each problem in the `references` suite into the package."""
+
+from lsjsp.lab.references import SHIPPED, References, write
+from lsjsp.lab.suite import load_suite
+
+if __name__ == "__main__":
+    for spec in load_suite(["experiment=references"], []).specs:
+        reference = References(spec.references).get(spec.problem.fingerprint, spec.problem)
+        if reference.makespan is None:
+            raise SystemExit(f"{spec.problem_label} has no schedule yet; run `make references`")
+        write(SHIPPED / f"{spec.problem.fingerprint}.json", reference, spec.problem_label)
+        print(f"{spec.problem_label}: {reference.makespan}, bound {reference.bound}")
