@@ -14,5 +14,5 @@ test:
 evaluations: 22500
 seeds: 2
 test_seeds: 5
-trials: 60
+trials: 40
 proof_seconds: 20

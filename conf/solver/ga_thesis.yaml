@@ -6,9 +6,9 @@ mutation_rate: 0.2
 tournament_size: 3
 diversification_threshold: 10  # generations without gain before the worse half is replaced
 diversification_step: 10  # by which the threshold then grows
-spc1: true  # a crossover uses one of these two on the keys ...
+spc1: true  # a crossover applies these two to the keys ...
 spc2: true
-pmx: true  # ... and one of these three on the sequence
+pmx: true  # ... and these three to the sequence
 ox: true
 job_level: true
 sstm: true  # a mutation uses both of these

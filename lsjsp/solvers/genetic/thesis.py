@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from deap import algorithms, base, tools
@@ -88,12 +89,13 @@ class ThesisGA(GeneticSettings):
 
     def _toolbox(self, shop: Shop) -> base.Toolbox:
         job_level = partial(operators.job_level, job_of=shop.ops["job"][:-1].tolist())
-        on_keys = _enabled((self.spc1, operators.spc1), (self.spc2, operators.spc2))
-        on_sequence = _enabled((self.pmx, operators.pmx), (self.ox, operators.ox), (self.job_level, job_level))
+        switches = (self.spc1, self.spc2, self.pmx, self.ox, self.job_level)
+        every: list[Crossover] = [operators.spc1, operators.spc2, operators.pmx, operators.ox, job_level]
+        crossovers = list(compress(every, switches))
 
         def mate(a: Chromosome, b: Chromosome) -> tuple[Chromosome, Chromosome]:
-            for choices in filter(None, (on_keys, on_sequence)):
-                random.choice(choices)(a, b)
+            for crossover in crossovers:
+                crossover(a, b)
             return a, b
 
         def mutate(chromosome: Chromosome) -> tuple[Chromosome]:
@@ -109,10 +111,6 @@ class ThesisGA(GeneticSettings):
         toolbox.register("mate", mate)
         toolbox.register("mutate", mutate)
         return toolbox
-
-
-def _enabled(*choices: tuple[bool, Crossover]) -> list[Crossover]:
-    return [crossover for on, crossover in choices if on]
 
 
 def _newcomer(shop: Shop) -> Chromosome:

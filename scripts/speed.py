@@ -1,0 +1,80 @@
+"""The speed figures of docs/benchmarks.md, other than those of the suites."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
+from lsjsp.lab.records import CELL, FORMAT, PROBLEM
+from lsjsp.lab.tracking import Store
+from lsjsp.solvers.search.decoder import decode_population, new_timetable
+from lsjsp.solvers.search.shop import INDEX, build_shop
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def solvers() -> None:
+    case = Problem(builtin_instance("small").override(demand=200))
+    print(f"ga_thesis, 150 × 150 on case 1: {solve(case, 'ga_thesis').seconds:.2f} s")
+    print(f"ga without a budget on small: {solve(Problem(builtin_instance('small'), 'shifts_seqdep')).seconds:.1f} s")
+
+    large, rng, count = Problem(builtin_instance("large"), "shifts_seqdep"), np.random.default_rng(0), 100_000
+    shop = build_shop(large._ticks)
+    keys = rng.random((count, len(shop.lots)))
+    genes = rng.permuted(np.tile(np.arange(shop.none, dtype=INDEX), (count, 1)), axis=1)
+    sizes, scores = np.ones(keys.shape, np.int64), np.ones((count, 2), np.int64)
+    took = seconds(lambda: decode_population(shop, keys, genes, sizes, new_timetable(shop), scores))
+    print(f"decoder, random chromosomes of large shifts_seqdep: {count / took:,.0f} a second")
+    for name in ("large", "plant"):
+        took = min(seconds(partial(getattr, Problem(builtin_instance(name), "shifts_seqdep"), "lower_bound")) for _ in "ab")
+        print(f"lower bound of {name} shifts_seqdep: {1000 * took:.0f} ms")
+
+    result = solve(Problem(random_instance(500, 15).override(120, 5, 960), "shifts_seqdep"), "ga", Budget(5, threads=2))
+    first = next(point.seconds for point in result.trace if point.best)
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    print(f"19,730 operations: a schedule after {first:.2f} s; a 5 s budget took {result.seconds:.2f} s; {memory:.0f} MB")
+
+
+def tracking(folder: Path) -> None:
+    def lsjsp(*arguments: str) -> float:
+        command = [sys.executable, "-m", "lsjsp", *arguments]
+        return seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+
+    def sweep(count: int) -> tuple[float, int]:
+        before = sum(file.stat().st_size for file in folder.rglob("*"))
+        took = lsjsp("run", "-m", "solver=ga_thesis", "solver.population_size=10", f"seed=range({count})")
+        return took, sum(file.stat().st_size for file in folder.rglob("*")) - before
+
+    sweep(1)
+    (one, _), (many, size) = sweep(1), sweep(41)
+    print(f"a run of a sweep, its 1,500 evaluations included: {(many - one) / 40:.2f} s and {size / 41_000:.0f} kB")
+
+    # Copies of a real run stand in for 20 problems × 4 solvers × 25 seeds. Only the report's speed is read.
+    store = Store(f"sqlite:///{folder}/outputs/mlflow.db")
+    run, experiment = next(store.records(store.experiment("lsjsp"), {FORMAT: "1"})), store.experiment("copies")
+    files = list((folder / "outputs/sweeps").glob("*/40/*.*"))
+    for i in range(2000):
+        tags = run.tags | {PROBLEM: f"{i % 20}", "problem": f"p{i % 20}", "solver": f"s{i // 20 % 4}", CELL: str(i)}
+        metrics = run.metrics | {"makespan": run.metrics["makespan"] + i // 20}
+        copy = replace(run, tags=tags, metrics=metrics, params=run.params | {"seed": str(i // 80)})
+        store.begin(experiment, copy)
+        store.end(copy, files if i < 20 else [])
+    print(f"a report on 2,000 runs: {lsjsp('report', 'experiment=copies'):.1f} s")
+
+
+if __name__ == "__main__":
+    solvers()
+    with tempfile.TemporaryDirectory() as scratch:
+        tracking(Path(scratch))

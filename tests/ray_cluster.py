@@ -1,0 +1,27 @@
+"""Run by test_ray.py inside a network namespace that has only loopback: two Ray nodes, a server and a suite."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+from helpers import tracking_server
+
+if __name__ == "__main__":
+    assert [name for _, name in socket.if_nameindex() if name.startswith(("eth", "en", "wl"))] == []
+    root = Path(sys.argv[1])
+    os.chdir(root / "nodes")
+    from ray.cluster_utils import Cluster
+
+    with tracking_server(root, root / "outputs/mlflow.db", 5000) as uri:
+        node = {"num_cpus": 1, "object_store_memory": 80_000_000}
+        cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False})
+        cluster.add_node(**node)
+        # The driver's folder lies on a mount that only it can see.
+        script = 'mount -t tmpfs none driver && cp -r files/. driver && cd driver && "$@" && cp -r outputs ../kept'
+        command = ["unshare", "--mount", "sh", "-c", script, "sh", sys.executable, "-m", "lsjsp", "bench"]
+        command += ["experiment=spread", f"tracking.uri={uri}", "hydra/launcher=ray"]
+        done = subprocess.run([*command, f"hydra.launcher.ray.init.address={cluster.address}"], cwd=root, timeout=200)
+        cluster.shutdown()
+    sys.exit(done.returncode)

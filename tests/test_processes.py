@@ -1,0 +1,149 @@
+"""Real processes, killed and interrupted, and a real tracking server."""
+
+import os
+import re
+import signal
+import threading
+from collections import Counter
+from contextlib import suppress
+
+import psutil
+import pytest
+from helpers import answers, free_port, problem, tracking_server, until
+
+import lsjsp
+
+JOBLIB = "hydra/launcher=joblib hydra.launcher.n_jobs=2"
+DEAF = '''
+import os, pathlib, time
+from lsjsp import Progress, Result, solve
+
+class Deaf:
+    """Reports a schedule, then ignores its budget while the file `hold` exists."""
+
+    def solve(self, problem, budget, seed, progress):
+        schedule = solve(problem, "dispatch").schedule
+        progress(Progress(0.0, 1, schedule.makespan, schedule=schedule))
+        if seed == 99:
+            os._exit(9)
+        while seed >= 2 and os.path.exists("hold"):
+            pathlib.Path(f"holding{seed}").touch()
+            time.sleep(0.05)
+        return Result(schedule)
+'''
+
+
+def deaf(space):
+    space.write("conf/solver/deaf.py", DEAF)
+    space.write("conf/solver/deaf.yaml", "name: deaf\n_target_: deaf.Deaf\n")
+    space.write("experiments/held.yaml", "problems: [instance=small]\nsolvers: [solver=deaf]\nseeds: 6\n")
+    space.write("hold", "")
+
+
+def states(space, experiment="lsjsp", uri=None):
+    return Counter(run.info.status for run in space.runs(experiment, uri))
+
+
+def test_four_workers_on_a_fresh_store_lose_no_run(space):
+    (space.path / "outputs/mlflow.db").unlink()
+    processes = [space.start(f"run solver=dispatch seed=range({3 * i},{3 * i + 3}) instance.demand=37") for i in range(4)]
+    for process in processes:
+        space.finish(process)
+    assert sorted(int(run.data.params["seed"]) for run in space.runs(state="FINISHED")) == list(range(12))
+
+
+@pytest.mark.parametrize("whole_group", [True, False])
+def test_a_killed_suite_ends_with_each_cell_finished_once(space, whole_group):
+    deaf(space)
+    process = space.start(f"bench experiment=held {JOBLIB}")
+    until(lambda: len(list(space.path.glob("holding*"))) == 2)
+    assert "another process is running" in space.call("bench experiment=held", 2).err
+    workers = psutil.Process(process.pid).children()
+    (os.killpg if whole_group else os.kill)(process.pid, signal.SIGKILL)
+    process.wait()
+    until(lambda: not any(map(alive, workers)))
+    (space.path / "hold").unlink()
+    assert "4 run(s) to do, 2 finished already" in space.call("bench experiment=held").err
+    assert states(space, "held") == {"FINISHED": 6, "KILLED": 2}
+    assert len({run.data.params["seed"] for run in space.runs("held", state="FINISHED")}) == 6
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def test_sigterm_to_a_parallel_sweep_saves_the_running_schedules(space):
+    deaf(space)
+    process = space.start(f"run solver=deaf seed=range(2,8) {JOBLIB}")
+    until(lambda: len(list(space.path.glob("holding*"))) == 2)
+    process.terminate()
+    space.finish(process, 128 + signal.SIGTERM)
+    assert states(space) == {"KILLED": 2}
+    assert all(run.data.metrics["makespan"] > 0 for run in space.runs())
+
+
+def test_a_worker_that_dies_does_not_end_the_sweep(space):
+    deaf(space)
+    (space.path / "hold").unlink()
+    log = space.finish(space.start(f"run solver=deaf seed=99,0,1,2,3,4 {JOBLIB} threads={os.cpu_count()}"), 1)
+    assert "a worker process died" in log and "oversubscribe" in log
+    assert states(space)["FINISHED"] >= 4 and states(space).total() == 6 and "RUNNING" not in states(space)
+
+
+@pytest.mark.parametrize(("solver", "number"), [("ga threads=2", signal.SIGINT), ("cpsat", signal.SIGTERM)])
+def test_a_signal_saves_the_best_schedule(space, solver, number):
+    process = space.start(f"run instance=large variant=shifts budget.seconds=600 hydra.run.dir=out solver={solver}")
+    until(lambda: space.runs())
+    began = sum(psutil.Process(process.pid).cpu_times()[:2])
+    until(lambda: sum(psutil.Process(process.pid).cpu_times()[:2]) > began + 2.5)
+    os.killpg(process.pid, number)
+    space.finish(process, 128 + number)
+    (run,) = space.runs(state="KILLED")
+    assert f"makespan {run.data.metrics['makespan']:.0f}" in space.call("check out/schedule.csv instance=large variant=shifts").out
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"), [("ga_thesis", {}), ("milp", {"backend": "highs", "start": "dispatch"}), ("milp", {"start": "dispatch"})]
+)
+def test_the_other_solvers_stop_when_asked(name, settings):
+    stop = threading.Event()
+    budget = lsjsp.Budget(seconds=600, interrupted=stop.is_set)
+    case = problem("small", "shifts_seqdep", 100, 5)
+    result = lsjsp.solve(case, lsjsp.make_solver(name, **settings), budget, 0, lambda p: p.seconds > 0.5 and stop.set())
+    assert result.status == "feasible" and result.seconds < 600
+
+
+def test_work_outlives_a_tracking_server(space):
+    deaf(space)
+    port = free_port()
+    uri = f"http://127.0.0.1:{port}"
+    done = space.call(f"run solver=dispatch tracking.uri={uri} hydra.run.dir=outputs/early pages=false")
+    assert "does not answer" in done.err and "lsjsp log" in done.err and space.result("outputs/early")["run_id"] is None
+    assert "does not answer" in space.call(f"bench experiment=held tracking.uri={uri}", 2).err
+
+    with tracking_server(space.path, space.path / "outputs/mlflow.db", port):
+        process = space.start(f"bench experiment=held seeds=4 tracking.uri={uri}")
+        until((space.path / "holding2").exists)
+    (space.path / "hold").unlink()
+    assert "could not be logged" in space.finish(process)
+
+    with tracking_server(space.path, space.path / "outputs/mlflow.db", port):
+        assert "Logged 1 run(s)" in space.call("log outputs/early").out
+        assert "0 run(s) to do, 4 finished" in space.call(f"bench experiment=held seeds=4 tracking.uri={uri}").err
+        assert "No run" in space.call("log outputs").out
+        assert states(space, "held", uri) == {"FINISHED": 4}
+        (run,) = space.runs(uri=uri)
+        assert run.info.run_id == space.result("outputs/early")["run_id"]
+        assert "schedule.csv" in {artifact.path for artifact in space.client(uri).list_artifacts(run.info.run_id)}
+
+
+def test_the_ui_links_to_the_runs_and_stops_whole(space):
+    space.solve("solver=dispatch")
+    process = space.start(f"ui port={free_port()}")
+    link = until(lambda: re.search(r"(http://127.0.0.1:\d+)/#/experiments/(\d+)/runs", process.log.read_text()))
+    assert answers(link[1]) and link[2] == space.runs()[0].info.experiment_id
+    process.terminate()
+    space.finish(process)
+    assert not answers(link[1])

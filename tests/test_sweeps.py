@@ -1,0 +1,104 @@
+"""Multiruns, suites and outside solvers."""
+
+import shlex
+from collections import Counter
+
+import pytest
+from helpers import EXAMPLES
+
+from lsjsp.lab.experiments import available
+from lsjsp.lab.suite import load_suite
+from lsjsp.lab.tuning.plan import load_plan
+
+FAULTY = '''
+from lsjsp import Result, Schedule, solve
+
+class Faulty:
+    def __init__(self, fault):
+        self.fault = fault
+
+    def solve(self, problem, budget, seed, progress):
+        schedule = solve(problem, "dispatch").schedule
+        if self.fault == "raises":
+            return 1 / 0
+        if self.fault == "cheats":
+            return Result(Schedule(schedule.tasks[:-1]))
+        return Result(schedule, lower_bound=schedule.makespan) if self.fault == "boasts" else schedule
+'''
+
+
+def faulty(space):
+    space.write("conf/solver/faulty.py", FAULTY)
+    space.write("conf/solver/faulty.yaml", "name: faulty\n_target_: faulty.Faulty\nfault: raises\n")
+
+
+def test_a_multirun_is_read_back_and_resumed(space):
+    sweep = "run solver=dispatch,ga_thesis budget.evaluations=300 hydra.sweep.dir=out"
+    table = space.call(f"{sweep} seed=range(2)").out
+    runs = {(run.data.params["solver.name"], run.data.params["seed"]): run for run in space.runs(state="FINISHED")}
+    assert set(runs) == {(solver, seed) for solver in ("dispatch", "ga_thesis") for seed in "01"}
+    for (solver, seed), run in runs.items():
+        assert [solver, seed, "feasible", f"{run.data.metrics['makespan']:.0f}"] in [line.split()[:4] for line in table.splitlines()]
+    assert sum(file.stat().st_size for file in (space.path / "out/3").rglob("*")) < 30_000
+    assert "gantt.html" in space.call("draw out/3").out
+
+    assert "2 run(s) to do, 4 finished already" in space.call(f"{sweep} -m seed=range(3) resume=true").err
+    assert "1 run(s) to do." in space.call("run solver=dispatch budget.evaluations=301 resume=true").err
+    assert len(space.runs()) == 7
+
+
+def test_a_mistake_anywhere_stops_a_sweep_before_it_starts(space):
+    space.call("run solver.mutation_rate=0.5,7", 2)
+    assert not space.runs()
+
+
+def test_the_example_solver_is_tracked_like_the_rest(space):
+    result = space.solve(f"--config-dir {shlex.quote(str(EXAMPLES))} solver=restarts solver.tries=50")
+    assert (result["evaluations"], result["reference"]) == (50, 1702)
+    assert space.runs()[0].data.params["solver.tries"] == "50"
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [("raises", "ZeroDivisionError"), ("cheats", "breaks 1 rule"), ("returns", "not an lsjsp.Result")]
+)
+def test_a_faulty_solver_makes_a_failed_run(space, fault, message):
+    faulty(space)
+    assert message in space.call(f"run solver=faulty solver.fault={fault}", 1).err
+    (run,) = space.runs()
+    assert run.info.status == "FAILED" and "makespan" not in run.data.metrics
+
+
+def test_an_outside_claim_of_optimality_is_not_believed(space):
+    faulty(space)
+    assert space.solve("solver=faulty solver.fault=boasts")["status"] == "feasible"
+
+
+def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
+    faulty(space)
+    space.write(
+        "experiments/mine.yaml",
+        "problems:\n  easy: variant=basic\n  hopeless: variant=shifts instance.max_lots=1\n"
+        "solvers:\n  - solver=dispatch,faulty\nseeds: 2\npublished:\n  easy: {paper: 1999}\n",
+    )
+    done = space.call("bench experiment=mine", 1)
+    assert "6 of 8 runs did not finish with a schedule" in done.out and "1999" in done.out
+    assert Counter(run.info.status for run in space.runs("mine")) == {"FINISHED": 6, "FAILED": 2}
+    failures = (space.path / "outputs/reports/mine/failures.csv").read_text()
+    assert failures.count("ZeroDivisionError") == 2 and failures.count("infeasible") == 4
+    assert "2 run(s) to do, 6 finished already" in space.call("bench experiment=mine", 1).err
+
+    space.write("conf/solver/faulty.py", FAULTY.replace("1 / 0", "Result(schedule)"))
+    done = space.call("bench experiment=mine")
+    assert "4 run(s) to do" in done.err, "a solver's code is part of its runs' fingerprint"
+    assert "no significant difference" in done.out and "4 failed" in done.out
+
+
+def test_the_shipped_experiments_load(space, monkeypatch):
+    monkeypatch.setenv("JSPLIB", str(space.path))
+    for name in ("ft10", "la29", "la40", "abz7"):
+        space.write(f"{name}.txt", "1 1\n0 5\n")
+    names = [name for name in available() if name not in ("references", "ga")]  # those two take seconds
+    for name in names:
+        arguments = [f"experiment={name}"]
+        assert load_plan(arguments, []).train if name.startswith("tune") else load_suite(arguments, []).specs
+    assert {"smoke", "thesis", "solvers", "taillard", "tune_smoke", "tune_ga", "tune_ga_thesis"} <= set(names)

@@ -1,0 +1,171 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import optuna
+import pytest
+from helpers import free_port, until
+from optuna.trial import TrialState
+
+from lsjsp.lab.tuning.holdout import Holdout
+from lsjsp.lab.tuning.plan import load_plan
+from lsjsp.lab.tuning.scoring import NO_SCHEDULE
+from lsjsp.lab.tuning.storage import DONE, open_study
+
+# Its truth is known: it delays a schedule by `delay`, so the best delay is the least, and none is found past 900.
+SOLVER = '''
+import os, pathlib, time
+from lsjsp import Result, Schedule, solve
+
+class Late:
+    def __init__(self, delay, colour):
+        self.delay = delay
+
+    def solve(self, problem, budget, seed, progress):
+        while os.path.exists("hold") and self.delay != 500:
+            pathlib.Path(f"holding{os.getpid()}").touch()
+            time.sleep(0.05)
+        tasks, d = solve(problem, "dispatch").schedule, self.delay
+        late = Schedule(t._replace(setup_start=t.setup_start + d, start=t.start + d, end=t.end + d) for t in tasks)
+        return Result(late if d <= 900 else None)
+'''
+STUDY = """
+solver: late
+space:
+  delay: {low: 0, high: 1000}
+  colour: {choices: [red, blue]}
+train:
+  - variant=basic,seqdep
+  - variant=basic instance.demand=200
+  - variant=seqdep instance.demand=100
+  - instance.max_lots=1 instance.demand=10,11
+test:
+  - instance.max_lots=1 instance.demand=20,21,22
+evaluations: 10
+seeds: 1
+test_seeds: 2
+trials: 12
+"""
+
+
+@pytest.fixture
+def study(space):
+    space.write("conf/solver/late.py", SOLVER)
+    space.write("conf/solver/late.yaml", "name: late\n_target_: late.Late\ndelay: 500\ncolour: red\n")
+    space.write("experiments/late.yaml", STUDY)
+    return space
+
+
+def trials(*arguments):
+    return open_study(load_plan(["experiment=late", *arguments], [])).trials
+
+
+def assert_whole(space, found, count):
+    """Each trial ran once and is in MLflow once, and those that were killed were taken again."""
+    done = [trial for trial in found if trial.state in DONE]
+    assert len(done) == count == len({json.dumps(trial.params, sort_keys=True) for trial in done})
+    assert all(trial.params in [t.params for t in done] for trial in found)
+    assert not [trial for trial in found if trial.state in (TrialState.RUNNING, TrialState.WAITING)]
+    runs = space.runs("late")
+    (parent,) = (run for run in runs if "mlflow.parentRunId" not in run.data.tags)
+    children = [run for run in runs if run.data.tags.get("mlflow.parentRunId") == parent.info.run_id]
+    assert sorted(int(run.data.tags["trial"]) for run in children) == [trial.number for trial in done]
+    assert {run.info.status for run in runs} == {"FINISHED"}
+    return parent
+
+
+def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
+    study.write("hold", "")
+    process = study.start("tune experiment=late workers=2")
+    until(lambda: len(list(study.path.glob("holding*"))) == 2)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    (study.path / "hold").unlink()
+
+    log = study.finish(study.start("tune experiment=late workers=2"))
+    found = trials()
+    parent = assert_whole(study, found, 12)
+    assert found[0].params == {"delay": 500, "colour": "red"}
+    assert sum(trial.state == TrialState.FAIL for trial in found) == 2
+    assert any(trial.state == TrialState.PRUNED for trial in found)
+    assert "proven optimum on 9 problems" in log and "Tuning helped" in log
+    assert parent.data.metrics["test_gain_low"] > 0
+
+    command = next(line for line in log.splitlines() if line.startswith("winner")).partition("lsjsp run")[2]
+    least = min(trial.params["delay"] for trial in found)
+    assert study.solve(command)["makespan"] == study.solve("solver=dispatch")["makespan"] + least
+    titles = browser("outputs/studies/late/study.html").locator(".gtitle").all_text_contents()
+    assert [title.split()[0] for title in titles] == ["Optimization", "Hyperparameter", "Slice"]
+
+
+def test_a_resume_with_other_terms_is_refused(study):
+    trials()
+    assert "other search space" in study.call("tune experiment=late space.delay.high=999", 2).err
+    study.write("experiments/late.yaml", STUDY.replace("10,11", "10,12"))
+    assert "other training problems" in study.call("tune experiment=late", 2).err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("delay:", "delai:", "did you mean 'delay'"), ("low: 0", "low: 600", "the range must hold it"), ("20,21", "10,21", "both train and test")],
+)
+def test_a_bad_study_is_refused(study, old, new, message):
+    study.write("experiments/late.yaml", STUDY.replace(old, new))
+    assert message in study.call("tune experiment=late", 2).err
+
+
+def test_the_verdict_is_given_also_without_a_gain():
+    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in Holdout([[1], [3]], [[2], [2]]).sentence("gap")
+    assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]]).sentence("gap")
+    assert "worse than the defaults" in Holdout([[5, 5], [5, 5]], [[1, NO_SCHEDULE], [1, 1]]).sentence("gap")
+
+
+def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
+    from lsjsp.lab.tuning.scoring import scores
+
+    plan = load_plan(["experiment=late"], [])
+    (worst,), (none,) = (scores(plan, plan.solver_with({"delay": d}).build(), plan.train[0].problem, 1, [0], bool) for d in (900, 901))
+    assert none / len(plan.train) > worst
+
+
+@pytest.fixture
+def postgresql():
+    programs = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or list(filter(None, [shutil.which("initdb")]))
+    if not programs:
+        pytest.skip("PostgreSQL's server is not installed")
+    pytest.importorskip("psycopg")
+    folder, port = Path(programs[-1]).parent, free_port()
+    user = {"user": "postgres"} if os.geteuid() == 0 else {}  # it refuses to run as root
+    with tempfile.TemporaryDirectory() as data:
+        if user:
+            shutil.chown(data, "postgres")
+
+        def run(program, *arguments):
+            subprocess.run([folder / program, "-D", f"{data}/db", *arguments], check=True, stdout=subprocess.DEVNULL, cwd=data, **user)
+
+        run("initdb", "--username=lsjsp", "--auth=trust", "--no-sync")
+        run("pg_ctl", "start", "-l", f"{data}/log", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F")
+        yield f"postgresql://lsjsp@127.0.0.1:{port}/postgres"
+        run("pg_ctl", "stop", "-m", "immediate")
+
+
+def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(study, postgresql):
+    study.write("hold", "")
+    first, second = (study.start(f"tune experiment=late workers=1 storage={postgresql}") for _ in range(2))
+    until(lambda: len(list(study.path.glob("holding*"))) == 2)
+    os.killpg(first.pid, signal.SIGKILL)
+    first.wait()
+    (study.path / "hold").unlink()
+    study.finish(second)
+    found = optuna.load_study(study_name="late", storage=postgresql.replace("://", "+psycopg://")).trials
+    assert_whole(study, found, 12)
+    assert sum(trial.state == TrialState.FAIL for trial in found) == 1
+
+
+def test_a_database_that_is_down_is_told_without_its_password(study):
+    error = study.call(f"tune experiment=late storage=postgresql://u:secret@127.0.0.1:{free_port()}/db", 2).err
+    assert "cannot use the database" in error and "secret" not in error
