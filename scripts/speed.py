@@ -38,13 +38,17 @@ def solvers() -> None:
     took = seconds(lambda: decode_population(shop, keys, genes, sizes, new_timetable(shop), scores))
     print(f"decoder, random chromosomes of large shifts_seqdep: {count / took:,.0f} a second")
     for name in ("large", "plant"):
-        took = min(seconds(partial(getattr, Problem(builtin_instance(name), "shifts_seqdep"), "lower_bound")) for _ in "ab")
+        took = min(
+            seconds(partial(getattr, Problem(builtin_instance(name), "shifts_seqdep"), "lower_bound")) for _ in "ab"
+        )
         print(f"lower bound of {name} shifts_seqdep: {1000 * took:.0f} ms")
 
     result = solve(Problem(random_instance(500, 15).override(120, 5, 960), "shifts_seqdep"), "ga", Budget(5, threads=2))
     first = next(point.seconds for point in result.trace if point.best)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(f"19,730 operations: a schedule after {first:.2f} s; a 5 s budget took {result.seconds:.2f} s; {memory:.0f} MB")
+    print(
+        f"19,730 operations: a schedule after {first:.2f} s; a 5 s budget took {result.seconds:.2f} s; {memory:.0f} MB"
+    )
 
 
 def tracking(folder: Path) -> None:

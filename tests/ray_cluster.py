@@ -1,15 +1,15 @@
 """Run by test_ray.py inside a network namespace that has only loopback: two Ray nodes, a server and a suite."""
 
 import os
-import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 from helpers import tracking_server
 
 if __name__ == "__main__":
-    assert [name for _, name in socket.if_nameindex() if name.startswith(("eth", "en", "wl"))] == []
+    assert [name for name, state in psutil.net_if_stats().items() if state.isup] == ["lo"]
     root = Path(sys.argv[1])
     os.chdir(root / "nodes")
     from ray.cluster_utils import Cluster
@@ -18,10 +18,12 @@ if __name__ == "__main__":
         node = {"num_cpus": 1, "object_store_memory": 80_000_000}
         cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False})
         cluster.add_node(**node)
+        lsjsp = [sys.executable, "-m", "lsjsp"]
+        on_ray = ["hydra/launcher=ray", f"hydra.launcher.ray.init.address={cluster.address}"]
+        assert subprocess.run([*lsjsp, "run", *on_ray], timeout=60).returncode == 2  # without a server
         # The driver's folder lies on a mount that only it can see.
         script = 'mount -t tmpfs none driver && cp -r files/. driver && cd driver && "$@" && cp -r outputs ../kept'
-        command = ["unshare", "--mount", "sh", "-c", script, "sh", sys.executable, "-m", "lsjsp", "bench"]
-        command += ["experiment=spread", f"tracking.uri={uri}", "hydra/launcher=ray"]
-        done = subprocess.run([*command, f"hydra.launcher.ray.init.address={cluster.address}"], cwd=root, timeout=200)
+        command = ["unshare", "--mount", "sh", "-c", script, "sh", *lsjsp, "bench", "experiment=spread"]
+        done = subprocess.run([*command, f"tracking.uri={uri}", *on_ray], cwd=root, timeout=200)
         cluster.shutdown()
     sys.exit(done.returncode)

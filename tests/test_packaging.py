@@ -21,7 +21,9 @@ def test_an_install_runs_from_any_directory(space, source):
         pytest.skip("this is no git checkout")
     subprocess.run([*pip, "install", "--no-deps", "--no-build-isolation", "--target", target, origin], check=True)
     assert (target / "lsjsp/experiments/smoke.yaml").exists()
-    (target / "lsjsp/conf/config.yaml").write_text((target / "lsjsp/conf/config.yaml").read_text().replace("seed: 0", "seed: 7"))
+    (target / "lsjsp/conf/config.yaml").write_text(
+        (target / "lsjsp/conf/config.yaml").read_text().replace("seed: 0", "seed: 7")
+    )
     command = [sys.executable, target / "bin/lsjsp", "run", "solver=milp", "solver.start=none", "instance.max_lots=1"]
     done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(target)}, capture_output=True, text=True)
     assert done.returncode == 0 and "seed 7" in done.stdout and "gantt.html" in done.stdout, done.stderr

@@ -46,7 +46,9 @@ def states(space, experiment="lsjsp", uri=None):
 
 def test_four_workers_on_a_fresh_store_lose_no_run(space):
     (space.path / "outputs/mlflow.db").unlink()
-    processes = [space.start(f"run solver=dispatch seed=range({3 * i},{3 * i + 3}) instance.demand=37") for i in range(4)]
+    processes = [
+        space.start(f"run solver=dispatch seed=range({3 * i},{3 * i + 3}) instance.demand=37") for i in range(4)
+    ]
     for process in processes:
         space.finish(process)
     assert sorted(int(run.data.params["seed"]) for run in space.runs(state="FINISHED")) == list(range(12))
@@ -101,11 +103,15 @@ def test_a_signal_saves_the_best_schedule(space, solver, number):
     os.killpg(process.pid, number)
     space.finish(process, 128 + number)
     (run,) = space.runs(state="KILLED")
-    assert f"makespan {run.data.metrics['makespan']:.0f}" in space.call("check out/schedule.csv instance=large variant=shifts").out
+    assert (
+        f"makespan {run.data.metrics['makespan']:.0f}"
+        in space.call("check out/schedule.csv instance=large variant=shifts").out
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "settings"), [("ga_thesis", {}), ("milp", {"backend": "highs", "start": "dispatch"}), ("milp", {"start": "dispatch"})]
+    ("name", "settings"),
+    [("ga_thesis", {}), ("milp", {"backend": "highs", "start": "dispatch"}), ("milp", {"start": "dispatch"})],
 )
 def test_the_other_solvers_stop_when_asked(name, settings):
     stop = threading.Event()

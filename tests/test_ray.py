@@ -11,8 +11,19 @@ from helpers import EXAMPLES
 
 # Ray probes cloud metadata addresses and binds the machine's own, so it starts only where there is just loopback.
 # The process namespace ends every daemon with the test.
-ISOLATED = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc", "sh", "-c", 'ip link set lo up && "$@"', "sh"]
-SOLVER = '''
+ISOLATED = [
+    "unshare",
+    "--net",
+    "--pid",
+    "--fork",
+    "--kill-child",
+    "--mount-proc",
+    "sh",
+    "-c",
+    'ip link set lo up && "$@"',
+    "sh",
+]
+SOLVER = """
 import os, pathlib, time, ray
 from lsjsp import Result, solve
 
@@ -24,14 +35,7 @@ class Where:
         for _ in range(600):  # wait for the other node, so that both must take part
             time.sleep(0.1 * (len(list(seen.iterdir())) < 2))
         return Result(solve(problem, "dispatch").schedule)
-'''
-
-
-def test_a_cluster_needs_a_tracking_server(space):
-    if not find_spec("ray"):
-        pytest.skip("the ray extra is not installed")
-    line = "run seed=0,1 hydra/launcher=ray hydra.launcher.ray.init.address=127.0.0.1:1"
-    assert "tracking.uri=http" in space.call(line, 2).err
+"""
 
 
 def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
@@ -43,15 +47,21 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
         (space.path / folder).mkdir()
     space.write("home/ray_bootstrap_config.yaml", "{}")
     space.write("files/shop.csv", (EXAMPLES / "shop.csv").read_text())
-    space.write("files/conf/solver/where.py", SOLVER.format(driver=str(space.path / "driver"), seen=str(space.path / "seen")))
+    space.write(
+        "files/conf/solver/where.py", SOLVER.format(driver=str(space.path / "driver"), seen=str(space.path / "seen"))
+    )
     space.write("files/conf/solver/where.yaml", "name: where\n_target_: where.Where\n")
-    space.write("files/experiments/spread.yaml", "problems: [instance=file instance.path=shop.csv]\nsolvers: ['solver=where,dispatch']\nseeds: 2\n")
+    space.write(
+        "files/experiments/spread.yaml",
+        "problems: [instance=file instance.path=shop.csv]\nsolvers: ['solver=where,dispatch']\nseeds: 2\n",
+    )
     with tempfile.TemporaryDirectory() as short:  # for Ray's socket paths
         environment = {"HOME": str(space.path / "home"), "RAY_TMPDIR": short}
         environment |= {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
         command = [*ISOLATED, sys.executable, Path(__file__).with_name("ray_cluster.py"), space.path]
         done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=280)
     assert done.returncode == 0, done.stdout + done.stderr
+    assert "workers cannot share an SQLite store" in done.stderr
     assert len(list((space.path / "seen").iterdir())) == 2
     assert [run.info.status for run in space.runs("spread")] == ["FINISHED"] * 4
     assert '"type":"bar"' in (space.path / "kept/reports/spread/report.html").read_text().rpartition("<details")[2]

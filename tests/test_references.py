@@ -19,7 +19,9 @@ NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem witho
 def test_every_shipped_reference_passes_the_checker(tmp_path):
     problems = {s.problem.fingerprint: s.problem for s in load_suite(["experiment=references"], []).specs}
     assert {file.stem for file in SHIPPED.glob("*.json")} == set(problems)
-    assert {problem(n, v).fingerprint for n in ("small", "large", "medium", "wide", "plant") for v in VARIANTS} <= set(problems)
+    assert {problem(n, v).fingerprint for n in ("small", "large", "medium", "wide", "plant") for v in VARIANTS} <= set(
+        problems
+    )
     for key, case in problems.items():
         reference = References(tmp_path).get(key)
         schedule = reference.schedule_for(case)
@@ -40,7 +42,9 @@ def test_taillards_bounds_are_credited_and_above_ours(tmp_path):
 
 def test_a_fingerprint_follows_content_and_rules_but_not_names():
     small = lsjsp.builtin_instance("small")
-    renamed = replace(small, name="x", machines=small.machines[::-1], jobs=[replace(j, name=f"{j.name}!") for j in small.jobs])
+    renamed = replace(
+        small, name="x", machines=small.machines[::-1], jobs=[replace(j, name=f"{j.name}!") for j in small.jobs]
+    )
     assert Problem(renamed.override(shift_length=9)).fingerprint == Problem(small).fingerprint
     others = [Problem(small, v, o) for v in VARIANTS for o in (False, True)]
     others += [Problem(small.override(*values), "shifts") for values in ((51,), (None, 4), (None, None, 481))]
@@ -53,7 +57,11 @@ def test_what_a_gap_is_against(space):
     assert space.solve(f"{NEW} solver=dispatch seed=1")["gap_percent"] == first["gap_percent"] > 0
 
     better = space.solve(f"{NEW} solver=ga_thesis solver.generations=20")
-    assert (better["gap_against"], better["reference"], better["reference_proven"]) == ("best_known", first["makespan"], False)
+    assert (better["gap_against"], better["reference"], better["reference_proven"]) == (
+        "best_known",
+        first["makespan"],
+        False,
+    )
     assert better["gap_percent"] < 0
 
     proof = space.solve(f"{NEW} solver=milp")

@@ -15,7 +15,13 @@ from lsjsp.lab.tracking import Store
 
 
 def record(problem, solver, seed, makespan, state="FINISHED", **params):
-    tags = {PROBLEM: f"p{problem}", CELL: f"{problem}{solver}{seed}", "problem": f"p{problem}", "solver": solver, "gap_against": "lower_bound"}
+    tags = {
+        PROBLEM: f"p{problem}",
+        CELL: f"{problem}{solver}{seed}",
+        "problem": f"p{problem}",
+        "solver": solver,
+        "gap_against": "lower_bound",
+    }
     metrics = {"lower_bound": 90.0, "reference": 90.0} | ({"makespan": float(makespan)} if makespan else {})
     return Record("run", {"seed": str(seed)} | params, tags, metrics, state=state)
 
@@ -56,7 +62,9 @@ def test_one_problem_is_tested_over_its_seeds(tmp_path):
 
 def test_failures_count_against_a_solver(tmp_path):
     records = [record(p, "steady", seed, 110 + p) for p in range(7) for seed in range(2)]
-    records += [record(p, "flaky", 0, 100) for p in range(7)] + [record(p, "flaky", 1, None, "FAILED") for p in range(7)]
+    records += [record(p, "flaky", 0, 100) for p in range(7)] + [
+        record(p, "flaky", 1, None, "FAILED") for p in range(7)
+    ]
     runs, _, answer = judged(records, tmp_path)
     assert "steady beats flaky" in answer and "7 of 28 runs" in verdict.warnings(runs)[0]
 
@@ -101,5 +109,7 @@ def test_runs_are_read_past_the_page_size(space):
     store.begin(experiment, Record("run"))
     with sqlite3.connect(space.path / "outputs/mlflow.db") as database:  # the API would take a minute
         row = database.execute("SELECT * FROM runs").fetchone()
-        database.executemany(f"INSERT INTO runs VALUES ({','.join('?' * len(row))})", [(f"{i:032}", *row[1:]) for i in range(1100)])
+        database.executemany(
+            f"INSERT INTO runs VALUES ({','.join('?' * len(row))})", [(f"{i:032}", *row[1:]) for i in range(1100)]
+        )
     assert len({found.run_id for found in store.records(experiment, {})}) == 1101

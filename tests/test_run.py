@@ -75,7 +75,7 @@ def test_the_folder_alone_reproduces_the_run(space, monkeypatch):
         ("run instance=taillard instance.number=81", "instance.number must be a whole number from 1 to 80"),
         ("run instance=taillard variant=shifts", "set instance.shift_length"),
         ("run instance=taillard variant=seqdep", "needs changeovers"),
-        ("run instance=file", "instance.path is missing"),
+        ("run instance=file", "give it as instance.path"),
         ("run instance=file instance.path=nowhere.json", "nowhere.json: no such file"),
         ("run tracking.uri=mlruns", "tracking.uri 'mlruns' is no store"),
         ("run hydra.run.dir=outputs/mlflow.db/x", "cannot create the folder"),

@@ -10,7 +10,7 @@ from lsjsp.lab.experiments import available
 from lsjsp.lab.suite import load_suite
 from lsjsp.lab.tuning.plan import load_plan
 
-FAULTY = '''
+FAULTY = """
 from lsjsp import Result, Schedule, solve
 
 class Faulty:
@@ -24,7 +24,7 @@ class Faulty:
         if self.fault == "cheats":
             return Result(Schedule(schedule.tasks[:-1]))
         return Result(schedule, lower_bound=schedule.makespan) if self.fault == "boasts" else schedule
-'''
+"""
 
 
 def faulty(space):
@@ -38,7 +38,9 @@ def test_a_multirun_is_read_back_and_resumed(space):
     runs = {(run.data.params["solver.name"], run.data.params["seed"]): run for run in space.runs(state="FINISHED")}
     assert set(runs) == {(solver, seed) for solver in ("dispatch", "ga_thesis") for seed in "01"}
     for (solver, seed), run in runs.items():
-        assert [solver, seed, "feasible", f"{run.data.metrics['makespan']:.0f}"] in [line.split()[:4] for line in table.splitlines()]
+        assert [solver, seed, "feasible", f"{run.data.metrics['makespan']:.0f}"] in [
+            line.split()[:4] for line in table.splitlines()
+        ]
     assert sum(file.stat().st_size for file in (space.path / "out/3").rglob("*")) < 30_000
     assert "gantt.html" in space.call("draw out/3").out
 
@@ -59,7 +61,8 @@ def test_the_example_solver_is_tracked_like_the_rest(space):
 
 
 @pytest.mark.parametrize(
-    ("fault", "message"), [("raises", "ZeroDivisionError"), ("cheats", "breaks 1 rule"), ("returns", "not an lsjsp.Result")]
+    ("fault", "message"),
+    [("raises", "ZeroDivisionError"), ("cheats", "breaks 1 rule"), ("returns", "not an lsjsp.Result")],
 )
 def test_a_faulty_solver_makes_a_failed_run(space, fault, message):
     faulty(space)

@@ -17,7 +17,7 @@ from lsjsp.lab.tuning.scoring import NO_SCHEDULE
 from lsjsp.lab.tuning.storage import DONE, open_study
 
 # Its truth is known: it delays a schedule by `delay`, so the best delay is the least, and none is found past 900.
-SOLVER = '''
+SOLVER = """
 import os, pathlib, time
 from lsjsp import Result, Schedule, solve
 
@@ -32,7 +32,7 @@ class Late:
         tasks, d = solve(problem, "dispatch").schedule, self.delay
         late = Schedule(t._replace(setup_start=t.setup_start + d, start=t.start + d, end=t.end + d) for t in tasks)
         return Result(late if d <= 900 else None)
-'''
+"""
 STUDY = """
 solver: late
 space:
@@ -111,7 +111,11 @@ def test_a_resume_with_other_terms_is_refused(study):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("delay:", "delai:", "did you mean 'delay'"), ("low: 0", "low: 600", "the range must hold it"), ("20,21", "10,21", "both train and test")],
+    [
+        ("delay:", "delai:", "did you mean 'delay'"),
+        ("low: 0", "low: 600", "the range must hold it"),
+        ("20,21", "10,21", "both train and test"),
+    ],
 )
 def test_a_bad_study_is_refused(study, old, new, message):
     study.write("experiments/late.yaml", STUDY.replace(old, new))
@@ -119,7 +123,9 @@ def test_a_bad_study_is_refused(study, old, new, message):
 
 
 def test_the_verdict_is_given_also_without_a_gain():
-    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in Holdout([[1], [3]], [[2], [2]]).sentence("gap")
+    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in Holdout(
+        [[1], [3]], [[2], [2]]
+    ).sentence("gap")
     assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]]).sentence("gap")
     assert "worse than the defaults" in Holdout([[5, 5], [5, 5]], [[1, NO_SCHEDULE], [1, 1]]).sentence("gap")
 
@@ -128,7 +134,9 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     from lsjsp.lab.tuning.scoring import scores
 
     plan = load_plan(["experiment=late"], [])
-    (worst,), (none,) = (scores(plan, plan.solver_with({"delay": d}).build(), plan.train[0].problem, 1, [0], bool) for d in (900, 901))
+    (worst,), (none,) = (
+        scores(plan, plan.solver_with({"delay": d}).build(), plan.train[0].problem, 1, [0], bool) for d in (900, 901)
+    )
     assert none / len(plan.train) > worst
 
 
@@ -145,7 +153,13 @@ def postgresql():
             shutil.chown(data, "postgres")
 
         def run(program, *arguments):
-            subprocess.run([folder / program, "-D", f"{data}/db", *arguments], check=True, stdout=subprocess.DEVNULL, cwd=data, **user)
+            subprocess.run(
+                [folder / program, "-D", f"{data}/db", *arguments],
+                check=True,
+                stdout=subprocess.DEVNULL,
+                cwd=data,
+                **user,
+            )
 
         run("initdb", "--username=lsjsp", "--auth=trust", "--no-sync")
         run("pg_ctl", "start", "-l", f"{data}/log", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F")

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 Figure = dict[str, Any]
 """Plotly's JSON form. Its Python classes would spend seconds validating a plant's chart."""
 
-_AXIS = {"gridcolor": "#e8ebef", "zeroline": False, "automargin": True}
+_AXIS = {"gridcolor": "#e8ebef", "zeroline": False, "automargin": True, "ticklabelstandoff": 4}
 _CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 
 
@@ -40,7 +40,7 @@ def figure(data: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **l
 
 
 def titled(text: str, **axis: Any) -> dict[str, Any]:
-    return {"title": {"text": text}, **axis}
+    return {"title": {"text": text, "standoff": 10}, **axis}
 
 
 @cache
