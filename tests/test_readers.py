@@ -69,6 +69,15 @@ def test_a_code_page_is_never_guessed_in_silence(tmp_path, caplog):
     assert not caplog.text
     read(tmp_path, polish)
     assert "instance.encoding" in caplog.text
+    for data in (CLEAN.replace("Café", "Вал").replace("Fräse", "Фреза").encode("cp1251"), CLEAN.encode() + b"\xe9"):
+        with pytest.raises(InputError, match="is not utf-8 text"):
+            read(tmp_path, data)
+
+
+def test_names_that_may_be_one_are_pointed_out(tmp_path, caplog):
+    instance = read(tmp_path, f'{HEADER}\n"Base\nplate",1,1,Saw,1,0\nBase plate,1,1,saw.,1,0\n')
+    assert [job.name for job in instance.jobs] == ["Base plate"]
+    assert "'Saw' and 'saw.' count as two machines" in caplog.text
 
 
 def test_a_workbook_as_people_save_it(tmp_path):

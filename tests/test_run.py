@@ -28,7 +28,7 @@ def test_a_run_writes_its_files_and_logs_them(space):
     assert result["gap_percent"] == pytest.approx(100 * (makespan - 1665) / 1665)
     assert f"makespan  {makespan}" in done.out and "proven optimum 1665" in done.out and "out/gantt.html" in done.out
 
-    assert (run.info.status, run.info.run_name) == ("FINISHED", "thesis_small shifts_seqdep · ga_thesis · seed 0")
+    assert (run.info.status, run.info.run_name) == ("FINISHED", "ga_thesis · thesis_small shifts_seqdep · seed 0")
     assert run.data.params["solver.generations"] == "20" and run.data.params["variant.name"] == "shifts_seqdep"
     assert all(run.data.metrics[key] == result[key] for key in ("makespan", "gap_percent", "lower_bound", "seconds"))
     assert run.data.tags["version.lsjsp"] == lsjsp.__version__

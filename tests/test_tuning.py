@@ -92,7 +92,7 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     assert found[0].params == {"delay": 500, "colour": "red"}
     assert sum(trial.state == TrialState.FAIL for trial in found) == 2
     assert any(trial.state == TrialState.PRUNED for trial in found)
-    assert "proven optimum on 9 problems" in log and "Tuning helped" in log
+    assert "proven optimum on 9 problem(s)" in log and "Tuning helped" in log
     assert parent.data.metrics["test_gain_low"] > 0
 
     command = next(line for line in log.splitlines() if line.startswith("winner")).partition("lsjsp run")[2]

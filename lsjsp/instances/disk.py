@@ -3,6 +3,7 @@
 import codecs
 import logging
 import os
+import re
 import unicodedata
 import uuid
 from pathlib import Path
@@ -10,6 +11,8 @@ from pathlib import Path
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 
+# Bytes that Windows-1252 lacks, a letter in UTF-8, or a word in another script.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|[\xa1-\xff]{4}")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,7 +45,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         raise InputError(f"unknown encoding {show(chosen)}; use a name such as cp1252 or utf-8") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if marked or encoding or chosen != "utf-8" or not _is_cp1252(data):
+        if marked or encoding or chosen != "utf-8" or _NOT_WESTERN.search(data):
             raise InputError(
                 f"line {line} is not {chosen} text; save the file as UTF-8, or set instance.encoding"
             ) from None
@@ -62,10 +65,6 @@ def _unmarked(data: bytes) -> str:
     """UTF-16 without a mark shows in its zero bytes."""
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     return "utf-8" if 8 * abs(even - odd) <= len(data[:400]) else "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _is_cp1252(data: bytes) -> bool:
-    return not any(byte in data for byte in b"\x81\x8d\x8f\x90\x9d")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

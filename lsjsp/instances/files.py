@@ -37,7 +37,10 @@ def read_instance(
     ending, name, table = path.suffix.lower(), path.stem[: limits.NAME_LENGTH - 10].strip() or "shop", None
     instance = None
     with at(path):
-        content = "" if is_workbook(path) or ending in (".csv", ".tsv") else read_text(path, encoding)
+        is_table = is_workbook(path) or ending in (".csv", ".tsv")
+        content = "" if is_table else read_text(path, encoding)
+        if not content.strip() and not is_table:
+            raise InputError("the file is empty")
         if ending in _MARKUP:
             instance = from_document(_MARKUP[ending](content), name)
         elif content and not _SHEET_HEADER.search(content[:5000]):  # Excel's "Unicode text" is a .txt too
@@ -46,6 +49,8 @@ def read_instance(
         instance, table = read_shop(path, name, encoding, decimal)
     if changeovers is not None:
         (table,) = read_tables(Path(changeovers).expanduser(), [CHANGEOVERS], encoding, decimal)
+        if table and not table.rows:
+            raise InputError(f"{table.place}: there are no rows under the header; add the changeovers")
     return replace(instance, changeovers=read_changeovers(table, instance)) if table else instance
 
 

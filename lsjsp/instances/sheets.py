@@ -4,6 +4,7 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
+from unicodedata import normalize
 
 from lsjsp.instances.tables import Layout, Row, Table, read_tables
 from lsjsp.instances.workbooks import write_workbook
@@ -66,7 +67,7 @@ def _agreed(values: list[tuple[Row, Time]] | list[tuple[Row, int]], column: str)
 def _warn_of_twins(table: Table, what: str, names: Iterable[str]) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        if (twin := seen.setdefault("".join(name.casefold().split()), name)) != name:
+        if (twin := seen.setdefault("".join(normalize("NFKC", name).casefold().split()).rstrip("."), name)) != name:
             logging.getLogger("lsjsp").warning(
                 f"{table.place}: {show(twin)} and {show(name)} count as two {what}s. If they are one, spell them alike."
             )

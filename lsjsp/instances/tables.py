@@ -24,6 +24,7 @@ _NAME_COLUMNS = {"job", "machine", "from", "to"}
 _SPELLINGS = {name.replace("_", ""): name for name in ("unit_time", "max_lots", "shift_length", "setup_start")}
 _SPELLINGS["setuptime"] = "setup"
 _FORMULA = re.compile(r"'*[=+\-@]")
+_BREAKS = re.compile(r"[\t\n\r\u00a0]+")  # in a wrapped or pasted cell
 _INVISIBLE = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
 
 
@@ -163,7 +164,7 @@ def _fill(table: Table, columns: dict[int, str | None], lines: Iterable[tuple[in
     for number, line in lines:
         cells: dict[str, Cell] = {}
         for i, raw in enumerate(line):
-            cell = _INVISIBLE.sub("", raw) if isinstance(raw, str) and not raw.isalnum() else raw
+            cell = _BREAKS.sub(" ", _INVISIBLE.sub("", raw)) if isinstance(raw, str) and not raw.isalnum() else raw
             if cell != "" and i not in columns and table.usual_mark:
                 raise InputError(
                     f"{table.place}, row {number}, column {i + 1}: {show(cell)} stands beyond the header; "

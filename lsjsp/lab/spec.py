@@ -41,7 +41,7 @@ class RunSpec:
 
     @property
     def name(self) -> str:
-        return f"{self.problem_label} · {self.solver_label} · seed {self.seed}"
+        return f"{self.solver_label} · {self.problem_label} · seed {self.seed}"
 
     @property
     def cell(self) -> str:

@@ -25,6 +25,7 @@ os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "30")
 os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
 os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
 
+_CLASSIC_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens its GenAI pages
 _PAGE = 1000
 _PROBE_SECONDS = 4
 
@@ -70,7 +71,7 @@ class Store:
             try:
                 if found:
                     self._free_name(found)
-                return str(self._client.create_experiment(name, self._artifact_folder(name)))
+                return str(self._client.create_experiment(name, self._artifact_folder(name), _CLASSIC_VIEW))
             except MlflowException:  # another process may have been quicker
                 if (found := self._client.get_experiment_by_name(name)) is None:
                     raise

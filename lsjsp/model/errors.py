@@ -37,6 +37,7 @@ def show(value: object) -> str:
 def suggest(word: object, choices: Iterable[str]) -> str:
     """The fix for a word that is none of `choices`."""
     known = list(choices)
-    if close := get_close_matches(str(word), known, n=1):
-        return f"did you mean {close[0]!r}?"
+    folded = {choice.casefold(): choice for choice in known}
+    if close := get_close_matches(str(word).casefold(), folded, n=1):
+        return f"did you mean {folded[close[0]]!r}?"
     return "use one of " + ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")

@@ -1,5 +1,6 @@
 """A study in MLflow: a parent run, a child for each trial, and the plots."""
 
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -83,7 +84,7 @@ def write_plots(plan: Plan, study: optuna.Study, note: str) -> Path:
     """History, importance and slices, on one page."""
     target = f"mean {plan.config.score.replace('_', ' ')}, %"
     figures = [visualization.plot_optimization_history(study, target_name=target)]
-    with suppress(ValueError, RuntimeError):  # too few trials, or all alike
+    with suppress(ValueError, RuntimeError), warnings.catch_warnings(action="ignore"):  # too few trials, or all alike
         evaluator = optuna.importance.PedAnovaImportanceEvaluator()
         figures.append(visualization.plot_param_importances(study, evaluator, target_name=target))
     figures.append(visualization.plot_slice(study, target_name=target))

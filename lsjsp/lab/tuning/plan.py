@@ -12,10 +12,9 @@ from lsjsp.lab import experiments
 from lsjsp.lab.config import Composer, TrackingConfig, nested, typed
 from lsjsp.lab.overrides import expand, key_of, parse, split, take
 from lsjsp.lab.plugins import SolverSpec
-from lsjsp.lab.provenance import code_version
 from lsjsp.lab.records import store_uri
 from lsjsp.lab.report.build import safe_name
-from lsjsp.lab.spec import Planner, RunSpec, digest
+from lsjsp.lab.spec import Planner, RunSpec
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 
@@ -80,11 +79,10 @@ class Plan:
                 key: {k: v for k, v in asdict(r).items() if v is not None} for key, r in config.space.items()
             },
             "training problems": [spec.problem.fingerprint for spec in self.train],
-            "solver": self.solver.to_config(),
+            **{f"solver.{key}": value for key, value in self.solver.to_config().items()},
             "score": config.score,
             "evaluations": config.evaluations,
             "seeds": config.seeds,
-            "solver's code": digest(code_version(), self.solver.source),
         }
 
 

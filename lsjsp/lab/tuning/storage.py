@@ -15,7 +15,9 @@ from optuna.storages._heartbeat import get_heartbeat_thread
 from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
+from lsjsp.lab.provenance import code_version
 from lsjsp.lab.records import redacted
+from lsjsp.lab.spec import digest
 from lsjsp.lab.tuning.plan import Plan
 from lsjsp.lab.workers import Process
 from lsjsp.model.errors import InputError
@@ -36,6 +38,7 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
             if "identity" not in study.user_attrs:
                 study.set_user_attr("format_version", FORMAT_VERSION)
                 study.set_user_attr("id", uuid.uuid4().hex)
+                study.set_user_attr("code", _code(plan))
                 study.set_user_attr("identity", plan.identity)
         stored = study.user_attrs
     if stored["format_version"] > FORMAT_VERSION:
@@ -50,6 +53,14 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
             "compare; restore that, or begin a new study with name=NEW"
         )
     return study
+
+
+def code_changed(plan: Plan, study: optuna.Study) -> bool:
+    return bool(study.user_attrs["code"] != _code(plan))
+
+
+def _code(plan: Plan) -> str:
+    return digest(code_version(), plan.solver.source)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
 from lsjsp.lab.tuning.logbook import Logbook, write_plots
 from lsjsp.lab.tuning.plan import Plan
 from lsjsp.lab.tuning.scoring import settle_reference
-from lsjsp.lab.tuning.storage import database_errors, exclusive, open_study
+from lsjsp.lab.tuning.storage import code_changed, database_errors, exclusive, open_study
 from lsjsp.lab.tuning.worker import work
 from lsjsp.lab.workers import Process, cores
 from lsjsp.model.errors import LsjspError
@@ -45,6 +45,8 @@ class Conclusion:
 
 def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTrial], None]) -> Conclusion:
     study = open_study(plan)
+    if code_changed(plan, study):
+        say("Warning: the solver's code has changed since this study began. For a fresh one, give name=NEW.")
     logbook = Logbook(plan, study)
     workers = plan.config.workers or cores()
     warn_of_oversubscription(workers, 1)
@@ -131,7 +133,7 @@ def _yardsticks(
 
 def _basis(yardsticks: dict[str, Yardstick]) -> str:
     counts = Counter(yardstick.against for yardstick in yardsticks.values())
-    return "Scores are against " + " and ".join(f"the {WORDS[k]} on {n} problems" for k, n in counts.items()) + "."
+    return "Scores are against " + " and ".join(f"the {WORDS[k]} on {n} problem(s)" for k, n in counts.items()) + "."
 
 
 def _conclude(

@@ -1,0 +1,40 @@
+"""What released versions stored must keep opening. The samples are never edited."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from lsjsp import Problem, read_instance
+
+V1 = Path(__file__).parent / "formats/v1"
+SHOP = "instance=file instance.path=v1/run/instance.json variant=shifts_seqdep"
+
+
+@pytest.fixture
+def old(space):
+    shutil.copytree(V1, "v1")
+    return space
+
+
+def test_a_run_is_drawn_logged_and_reported(old):
+    makespan = old.result("v1/run")["makespan"]
+    assert f"makespan {makespan}" in old.call(f"check v1/run/schedule.csv {SHOP}").out
+    assert "gantt.html" in old.call("draw v1/run").out
+    old.call("log v1 tracking.uri=outputs/mlflow.db")
+    old.call("report output=page")
+    assert f"shop shifts_seqdep,dispatch,1,0,{makespan}," in (old.path / "page/results.csv").read_text()
+
+
+def test_a_reference_is_found_by_its_fingerprint(old):
+    stored = old.result("v1/run")
+    assert Problem(read_instance("v1/run/instance.json"), "shifts_seqdep").fingerprint == stored["fingerprint"]
+    result = old.solve(f"{SHOP} references=v1/references budget.evaluations=20000")
+    assert (result["gap_against"], result["reference"]) == ("best_known", stored["makespan"])
+
+
+def test_a_study_resumes(old):
+    (old.path / "outputs/studies/old").mkdir(parents=True)
+    shutil.copy("v1/study.journal", "outputs/studies/old")
+    old.call("tune experiment=v1/old.yaml trials=3")
+    assert sorted(run.data.tags.get("trial", "") for run in old.runs("old")) == ["", "0", "1", "2"]
