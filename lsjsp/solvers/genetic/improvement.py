@@ -59,7 +59,7 @@ def stages(shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]
 
     def pack(start: Solution) -> Search:
         # Squeezing alone refines well, but is too slow to compress a large shop.
-        cooling = 0.0 if rng.random() < min(0.3, 60 / len(child.order)) else 0.55
+        cooling = 0.0 if rng.random() < min(0.6 if focus else 0.3, (300 / len(child.order)) ** 3) else 0.55
         toll = rng.uniform(0.2, 0.8) if shop.seqdep and focus else 0.1
         return Packer(
             shop, start, stream(rng), length, heat(0.13, 0.25) * math.sqrt(shop.shift / length), cooling, toll
