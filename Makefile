@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LSJSP := $(BIN)/lsjsp
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 READY := .venv/ready
+DEV := .venv/ready-for-tests
 
 .PHONY: install run test lint ui bench benchmark reproduce tune references
 
@@ -9,16 +11,20 @@ install: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --compile --constraint constraints.txt --editable '.[dev,ray,postgres]'
+	$(PIP) --editable .
+	touch $@
+
+$(DEV): $(READY)
+	$(PIP) --editable '.[dev,ray,postgres]'
 	touch $@
 
 run: $(READY)
 	$(BIN)/python run.py variant=shifts_seqdep solver=ga $(ARGS)
 
-test: $(READY)
+test: $(DEV)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -33,6 +39,7 @@ bench: $(READY)
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
 	$(LSJSP) bench experiment=ga $(ARGS)
+	$(if $(JSPLIB),$(LSJSP) bench experiment=classics $(ARGS))
 
 reproduce: $(READY)
 	$(LSJSP) bench experiment=thesis $(ARGS)

@@ -199,7 +199,8 @@ BOMBS = {
     "deep.json": lambda: "[" * 100_000,
     "large.json": lambda: " " * 50_000_001,
     "lots.csv": lambda: f"{HEADER}\nx,1000000000,1000000000,A,1,0",
-    "bytes.xlsx": lambda: inflated(b" ", 201),
+    "bytes.xlsx": lambda: inflated(b" ", 101),
+    "rows.csv": lambda: HEADER + "\nx,1,1,A,1,0" * 200_001,
     "tags.xlsx": lambda: inflated(b"<si/>", 5),
 }
 

@@ -140,6 +140,13 @@ def test_a_planners_spreadsheet(space):
     assert "exists already" in space.call("export copy.json", 2).err
 
 
+def test_decimal_commas_in_the_shop_do_not_change_how_our_schedule_is_read(space):
+    space.write("shop.csv", "job;demand;max_lots;machine;unit_time\nx;1.001;1;A;0,125\n")
+    shop = "instance=file instance.path=shop.csv instance.decimal=comma"
+    assert space.solve(shop)["makespan"] == 125.125
+    assert "makespan 125.125" in space.call(f"check out/schedule.csv {shop}").out
+
+
 def test_names_stay_text_everywhere(space, browser):
     shop = hostile_shop(space)
     space.call(f"run {shop} solver=dispatch hydra.run.dir=out")

@@ -29,7 +29,7 @@ class Faulty:
 
 def faulty(space):
     space.write("conf/solver/faulty.py", FAULTY)
-    space.write("conf/solver/faulty.yaml", "name: faulty\n_target_: faulty.Faulty\nfault: raises\n")
+    space.write("conf/solver/faulty.yaml", "_target_: faulty.Faulty\nfault: raises\n")
 
 
 def test_a_multirun_is_read_back_and_resumed(space):

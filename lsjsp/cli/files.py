@@ -1,6 +1,7 @@
 """`lsjsp check` and `lsjsp export`."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from lsjsp.cli import summary
@@ -22,9 +23,11 @@ def check_schedule(options: Namespace) -> int:
     form, rest = take(options.overrides, ("instance.encoding", "instance.decimal"))
     from_file = "instance=file" in rest
     problem = _problem(options, options.overrides if from_file else rest)
-    schedule = read_schedule(
-        options.subject, encoding=form.get("instance.encoding"), decimal=form.get("instance.decimal")
-    )
+    read = partial(read_schedule, options.subject, encoding=form.get("instance.encoding"))
+    try:
+        schedule = read()
+    except InputError:  # only now, since a shop with decimal commas still gets our schedules with points
+        schedule = read(decimal=form.get("instance.decimal"))
     rules = f"{problem.instance.name}, variant {problem.variant}"
     if broken := check(problem, schedule):
         print(f"invalid for {rules}: {len(broken)} violation(s)", *broken[:_MOST_VIOLATIONS], sep="\n")

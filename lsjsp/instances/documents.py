@@ -7,6 +7,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
+from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Changeovers, Instance, Job, Operation
 from lsjsp.model.values import plain
@@ -21,7 +22,9 @@ def from_document(document: Any, name: str) -> Instance:
     top = _fields(document, ignored, "jobs", "name machines shift_length changeovers format_version")
     if _number(top.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"format_version {show(top['format_version'])} is unknown; upgrade lsjsp")
-    jobs = [_job(job, i, ignored) for i, job in enumerate(_list(top["jobs"], "jobs"), 1)]
+    routes = (job.get("operations") for job in _list(top["jobs"], "jobs") if isinstance(job, dict))
+    limits.within(sum(len(route) for route in routes if isinstance(route, list)), limits.OPERATIONS, "operations")
+    jobs = [_job(job, i, ignored) for i, job in enumerate(top["jobs"], 1)]
     used = list(dict.fromkeys(step.machine for job in jobs for step in job.operations))
     tables = top.get("changeovers", {})
     if not isinstance(tables, dict):

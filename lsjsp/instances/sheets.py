@@ -14,15 +14,13 @@ from lsjsp.model.instance import Changeovers, Instance, Job, Operation
 from lsjsp.model.values import Time, text
 
 OPERATIONS = Layout(("job", "demand", "max_lots", "machine", "unit_time"), ("setup", "step", "shift_length"))
-CHANGEOVERS = Layout(("machine", "from", "to", "setup"))
+CHANGEOVERS = Layout(("machine", "from", "to", "setup"), most_rows=limits.ROWS)
 
 
 def read_shop(path: Path, name: str, encoding: str | None, decimal: str | None) -> tuple[Instance, Table | None]:
     """The instance without changeovers, and their sheet if the file has one."""
     table, changeovers = read_tables(path, (OPERATIONS, CHANGEOVERS), encoding, decimal)
     assert table is not None
-    with at(table.place):
-        limits.within(len(table.rows), limits.OPERATIONS, "operations")
     by_job: dict[str, list[Row]] = defaultdict(list)
     job = None
     for row in table.rows:
@@ -77,10 +75,11 @@ def read_changeovers(table: Table, instance: Instance) -> dict[str, Changeovers]
     """Each pair of jobs that share a listed machine needs a row. A job after itself may be left out, as 0."""
     jobs = {job.name: j for j, job in enumerate(instance.jobs)}
     given: dict[str, dict[tuple[int, int], tuple[Row, Time]]] = defaultdict(dict)
+    machines = {machine: m for m, machine in enumerate(instance.machines)}
     first, machine = len(jobs), None
     for row in table.rows:
         if "machine" in row.cells or machine is None:
-            machine = _known(row, "machine", dict.fromkeys(instance.machines))
+            machine = _known(row, "machine", machines)
         pair = (jobs[_known(row, "from", jobs)] if "from" in row.cells else first, jobs[_known(row, "to", jobs)])
         entry = (row, row.time("setup"))
         _agreed([given[machine].setdefault(pair, entry), entry], "setup")
@@ -103,7 +102,7 @@ def read_changeovers(table: Table, instance: Instance) -> dict[str, Changeovers]
     return tables
 
 
-def _known(row: Row, column: str, names: dict[str, int] | dict[str, None]) -> str:
+def _known(row: Row, column: str, names: dict[str, int]) -> str:
     if (name := row.name(column)) not in names:
         raise row.error(column, f"{show(name)} is not in the table of operations; {suggest(name, names)}")
     return name

@@ -34,6 +34,7 @@ class Layout:
 
     required: Sequence[str]
     optional: Sequence[str] = ()
+    most_rows: int = limits.OPERATIONS
 
 
 @dataclass
@@ -99,7 +100,12 @@ def read_tables(
                 if twin := tables[found[0]]:
                     raise InputError(f"{place} has the same headers as {twin.place}; keep one of the two sheets")
                 table = tables[found[0]] = Table(place, usual, _MARKS[decimal])
-                _fill(table, _columns(f"{place}, row {number}", headers, layouts[found[0]]), numbered)
+                _fill(
+                    table,
+                    _columns(f"{place}, row {number}", headers, layouts[found[0]]),
+                    numbered,
+                    layouts[found[0]].most_rows,
+                )
                 break
             missing = [name for name in layouts[0].required if name not in headers]
             cause = f"{place}, row {number}: the header lacks {', '.join(missing)}"
@@ -160,7 +166,7 @@ def _columns(place: str, headers: list[str], layout: Layout) -> dict[int, str | 
     return {i: header if header in known else None for i, header in enumerate(headers)}
 
 
-def _fill(table: Table, columns: dict[int, str | None], lines: Iterable[tuple[int, Sequence[Cell]]]) -> None:
+def _fill(table: Table, columns: dict[int, str | None], lines: Iterable[tuple[int, Sequence[Cell]]], most: int) -> None:
     for number, line in lines:
         cells: dict[str, Cell] = {}
         for i, raw in enumerate(line):
@@ -175,6 +181,8 @@ def _fill(table: Table, columns: dict[int, str | None], lines: Iterable[tuple[in
         repeats_header = len(cells) > 2 and all(_header(cell) == name for name, cell in cells.items())
         if cells and not repeats_header:
             table.rows.append(Row(table, number, cells))
+        if len(table.rows) > most:
+            raise InputError(f"{table.place}: too many rows, and the limit is {most:,}; split the problem")
     numbers = (c for row in table.rows for n, c in row.cells.items() if isinstance(c, str) and n not in _NAME_COLUMNS)
     table.mark = table.mark or decimal_mark(numbers)
 

@@ -130,7 +130,8 @@ class Composer:
 
     def settings(self, overrides: Sequence[str]) -> RunConfig:
         config = self.compose(overrides)
-        return typed(RunConfig, OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]))
+        unnamed = {"solver": {"name": config.hydra.runtime.choices.solver}}  # a solver is called after its YAML
+        return typed(RunConfig, unnamed, OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]))
 
     def _explain(self, overrides: Sequence[str]) -> str | None:
         """Name the override that Hydra stumbled over."""

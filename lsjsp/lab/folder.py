@@ -74,7 +74,8 @@ def command(spec: RunSpec) -> str:
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     settings = [f"{key}={_literal(value)}" for key, value in values.items() if value is not None]
-    own = ["--config-dir", str(Path(spec.solver.file).parent.parent)] if spec.solver.target else []
+    home = Path(spec.solver.file).parent
+    own = ["--config-dir", str(home.parent if home.name == "solver" else home)] if spec.solver.target else []
     return shlex.join(["lsjsp", "run", *own, *problem, f"solver={spec.solver.name}", *settings])
 
 

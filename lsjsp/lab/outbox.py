@@ -40,9 +40,9 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
     (folder / PENDING).unlink(missing_ok=True)
 
 
-def held(root: Path) -> Iterator[tuple[Path, Held]]:
+def held(root: Path, depth: str = "**") -> Iterator[tuple[Path, Held]]:
     """Each run under `root` that waits to be logged."""
-    for file in sorted(root.rglob(PENDING)):
+    for file in sorted(root.glob(f"{depth}/{PENDING}")):
         try:
             document = json.loads(file.read_bytes())
             yield file.parent, Held(document["uri"], document["experiment"], Record(**document["record"]))

@@ -29,8 +29,7 @@ class SolverSpec:
     def from_config(cls, config: Mapping[str, Any], folders: Sequence[Path]) -> "SolverSpec":
         settings = dict(config)
         target = settings.pop("_target_", None)
-        if (name := settings.pop("name", None)) is None:
-            raise InputError("the solver's YAML has no name; add a line such as 'name: mine'")
+        name = settings.pop("name")
         if target is None:
             return cls(str(name), settings)
         file = _locate(str(target).rpartition(".")[0], folders)
@@ -74,6 +73,7 @@ def _locate(module: str, folders: Sequence[Path]) -> Path | None:
 def _load(target: str, file: str, source: bytes) -> ModuleType:
     module = ModuleType(f"_lsjsp_solver_{hashlib.sha256(source).hexdigest()[:12]}")
     module.__file__, module.__package__ = file, ".".join(target.split(".")[:-2])
+    sys.path.append(str(Path(file).parent))  # for files that it imports from beside it
     sys.modules[module.__name__] = module  # dataclasses look their module up
     exec(compile(source, file, "exec", dont_inherit=True), module.__dict__)
     return module

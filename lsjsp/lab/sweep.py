@@ -100,7 +100,7 @@ class Sweep:
         cells = {spec.cell for spec in self._specs}
         stored = list(self._store.records(self._experiment, {FORMAT: str(FORMAT_VERSION)}))
         done = {record.tags[CELL] for record in stored if record.state == "FINISHED"}
-        for folder, (_, experiment, record) in outbox.held(self._launcher.folder.parent):
+        for folder, (_, experiment, record) in outbox.held(self._launcher.folder.parent, "*/*"):
             if experiment == self._first.config.tracking.experiment and record.tags[CELL] in cells - done:
                 outbox.deliver_held(self._store, folder, experiment, record)
                 stored = [record, *(other for other in stored if other.run_id != record.run_id)]

@@ -3,7 +3,7 @@
 from lsjsp.model.errors import InputError
 
 FILE_BYTES = 50_000_000
-UNPACKED_BYTES = 200_000_000  # of a workbook
+UNPACKED_BYTES = 100_000_000  # of a workbook
 WORKBOOK_TAGS = 4_000_000  # XML elements, two or three a cell
 NESTING = 20
 VALUES = 10_000_000  # in one document or table, with YAML aliases expanded

@@ -80,6 +80,7 @@ class Plan:
             },
             "training problems": [spec.problem.fingerprint for spec in self.train],
             **{f"solver.{key}": value for key, value in self.solver.to_config().items()},
+            "held-out problems": [spec.problem.fingerprint for spec in self.test],
             "score": config.score,
             "evaluations": config.evaluations,
             "seeds": config.seeds,

@@ -69,7 +69,8 @@ def stages(shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]
         return TabuSearch(shop, start, stream(rng))
 
     if shop.shift:
-        if rng.random() < min(0.5, (40 / len(child.order)) ** 2):
+        hopeless = child.makespan > 2 * shop.shift * len(child.order)  # as after a prohibitive changeover
+        if rng.random() < min(0.5, (40 / len(child.order)) ** 2) or hopeless:
             return [(1.0, anneal(0.02, 0.2))]
         return [(0.95, pack), (0.05, anneal(0.01, 0.03))]
     if len(shop.lots) == len(shop.jobs) and not shop.seqdep:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.search.jit import Array, inline, kernel
+from lsjsp.solvers.search.jit import Array, inline, kernel, pick
 from lsjsp.solvers.search.shop import INDEX, Shop
 
 
@@ -35,10 +35,10 @@ def setup_after(shop: Shop, previous: int, o: int) -> int:
 @inline
 def fit_shift(shift: int, start: int, length: int) -> int:
     """Wait for the next shift if the rest of this one is too short. What fits no shift does not wait."""
-    if shift == 0 or length > shift:
+    if shift == 0:
         return start
     room = shift - int(np.int64(np.uint64(start) % np.uint64(shift)))
-    return start + room if length > room else start
+    return pick(pick(length > shift, 0, length) > room, start + room, start)
 
 
 @inline

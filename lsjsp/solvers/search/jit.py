@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -36,6 +37,19 @@ def kernel(function: _F) -> _F:
 def inline(function: _F) -> _F:
     """A helper that only kernels call."""
     return cast(_F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def _select(_: object, condition: object, yes: object, no: object) -> Any:
+    def generate(context: object, builder: Any, signature: object, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), generate
+
+
+pick: Callable[[bool, int, int], int] = intrinsic(_select)
+"""`yes if condition else no` without a branch, for conditions that the processor cannot guess."""
 
 
 class _Notice(event.Listener):
