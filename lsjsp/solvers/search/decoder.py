@@ -15,9 +15,9 @@ class Timetable(NamedTuple):
     end: Array
     previous: Array  # on the machine
     last: Array  # by machine
-    progress: Array  # by lot: how many of its genes have been read
+    progress: Array  # by lot: its next operation
     arrivals: Array  # by stage
-    queue: Array  # by job: its used lots in the order in which they pass every step
+    queue: Array  # by job: the first operations of its used lots, in the order in which they pass every step
 
 
 def new_timetable(shop: Shop) -> Timetable:
@@ -72,33 +72,37 @@ def arrange(shop: Shop, genes: Array, count: int, sizes: Array, table: Timetable
     A gene only names a lot: its k-th occurrence is the lot's k-th step, and unused lots drop out. Without
     overtaking, the k-th arrival of a job at a step is its k-th lot, by number or by arrival at the first step.
     """
-    for stage in range(len(table.arrivals)):
-        table.arrivals[stage] = 0
-    for j in range(len(shop.jobs)):
-        job = shop.jobs[j]
-        used = job.first_lot
-        for lot in range(job.first_lot, job.first_lot + job.lots):
-            table.progress[lot] = 0
-            table.queue[used] = lot
-            used += sizes[lot] > 0
+    for lot in range(len(shop.lots)):
+        table.progress[lot] = shop.lots[lot].first_op
     length = 0
     for i in range(count):
         lot = shop.ops[genes[i]].lot
-        if sizes[lot] == 0:
-            continue
-        step = table.progress[lot]
-        table.progress[lot] = step + 1
-        o = shop.lots[lot].first_op + step
-        if not shop.overtaking:
-            op = shop.ops[o]
-            turn = shop.jobs[op.job].first_lot + table.arrivals[op.stage]
-            table.arrivals[op.stage] += 1
-            if step == 0 and not by_number:
-                table.queue[turn] = lot
-            o = shop.lots[table.queue[turn]].first_op + step
-        genes[length] = o
-        length += 1
+        genes[length] = table.progress[lot]
+        table.progress[lot] += 1
+        length += sizes[lot] > 0
+    if not shop.overtaking:  # a pass of its own: in one loop, each counter would wait for the other
+        _keep_lot_order(shop, genes, length, sizes, table, by_number)
     return length
+
+
+@inline
+def _keep_lot_order(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, by_number: bool) -> None:
+    for j in range(len(shop.jobs)):
+        job = shop.jobs[j]
+        used, first = job.first_lot, shop.lots[job.first_lot]
+        for lot in range(job.first_lot, job.first_lot + job.lots):
+            table.queue[used] = shop.lots[lot].first_op
+            used += sizes[lot] > 0
+        for step in range(first.steps):
+            table.arrivals[shop.ops[first.first_op].stage + step] = job.first_lot
+    for i in range(count):
+        o = order[i]
+        op = shop.ops[o]
+        turn, step = table.arrivals[op.stage], o - shop.lots[op.lot].first_op
+        table.arrivals[op.stage] = turn + 1
+        if not by_number and step == 0:
+            table.queue[turn] = o
+        order[i] = table.queue[turn] + step
 
 
 @inline
