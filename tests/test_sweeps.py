@@ -100,8 +100,11 @@ def test_the_shipped_experiments_load(space, monkeypatch):
     monkeypatch.setenv("JSPLIB", str(space.path))
     for name in ("ft10", "la29", "la40", "abz7"):
         space.write(f"{name}.txt", "1 1\n0 5\n")
-    names = [name for name in available() if name not in ("references", "ga")]  # those two take seconds
+    names = list(available())
     for name in names:
-        arguments = [f"experiment={name}"]
-        assert load_plan(arguments, []).train if name.startswith("tune") else load_suite(arguments, []).specs
+        if name.startswith("tune"):
+            assert load_plan([f"experiment={name}"], []).train
+        else:  # composing every solver for every problem would take long
+            solver = [] if name in ("smoke", "thesis") else ["solver=milp"]
+            assert load_suite([f"experiment={name}", *solver], []).specs
     assert {"smoke", "thesis", "solvers", "taillard", "tune_smoke", "tune_ga", "tune_ga_thesis"} <= set(names)

@@ -102,6 +102,16 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     assert [title.split()[0] for title in titles] == ["Optimization", "Hyperparameter", "Slice"]
 
 
+def test_ctrl_c_gives_the_running_trials_back(study):
+    study.write("hold", "")
+    process = study.start("tune experiment=late workers=1")
+    until(lambda: list(study.path.glob("holding*")))
+    os.killpg(process.pid, signal.SIGINT)
+    study.finish(process, 128 + signal.SIGINT)
+    assert [trial.state for trial in trials()] == [TrialState.COMPLETE, TrialState.FAIL]
+    assert sorted(run.info.status for run in study.runs("late")) == ["FINISHED", "KILLED"]
+
+
 def test_a_resume_with_other_terms_is_refused(study):
     trials()
     assert "other search space" in study.call("tune experiment=late space.delay.high=999", 2).err

@@ -10,7 +10,7 @@ from typing import Any
 from lsjsp.cli.terminal import near
 from lsjsp.lab import folder as files
 from lsjsp.lab import outbox
-from lsjsp.lab.overrides import key_of, take
+from lsjsp.lab.overrides import parse, take
 from lsjsp.lab.records import store_uri
 from lsjsp.lab.references import References
 from lsjsp.lab.tracking import Store
@@ -21,9 +21,9 @@ def settings(arguments: Sequence[str], *keys: str) -> dict[str, Any]:
     """The values of `keys`, with the store's `uri`, and `tracking.experiment` as `experiment`."""
     known = (*keys, "tracking.uri", "tracking.experiment")
     values, rest = take(arguments, known)
-    for argument in rest:
-        take([argument], [key_of(argument)])  # one that is no key=value at all is told so
-        raise InputError(f"unknown key {show(key_of(argument))}; {suggest(key_of(argument), known)}")
+    if rest:
+        key = parse(rest[0]).key_or_group
+        raise InputError(f"unknown key {show(key)}; {suggest(key, known)}")
     experiment = values.get("experiment") or values.get("tracking.experiment")
     return values | {"uri": store_uri(values.get("tracking.uri")), "experiment": experiment}
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from lsjsp.lab import experiments
 from lsjsp.lab.config import Composer
-from lsjsp.lab.overrides import expand, quoted, split, take
+from lsjsp.lab.overrides import expand, key_of, quoted, split, take
 from lsjsp.lab.spec import Planner, RunSpec
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
@@ -30,7 +30,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
     own, rest = take(arguments, ("experiment", "seeds"))
     file, document = experiments.load(own.get("experiment"), folders, study=False)
     planner = Planner(Composer([*folders, file.parent]))
-    specs = []
+    specs, replaced = list[RunSpec](), set(map(key_of, rest))
     with at(file):
         _known_keys(document, _KEYS)
         published = document.get("published", {})
@@ -48,9 +48,14 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
             common += split(f"{document.get('overrides', '')} {part.get('overrides', '')}")
             problems, solvers = (experiments.entries(settings.get(key), key) for key in ("problems", "solvers"))
             for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
+                # A label would lie once the command line has replaced what it names.
+                labels = (
+                    "" if replaced & {"instance", "variant"} else problem_label,
+                    "" if "solver" in replaced else solver_label,
+                )
                 cells = expand([*common, *problem, *solver, *rest])
                 with at(" ".join([*problem, *solver])):
-                    specs += [planner.spec(cell, problem_label, solver_label) for cell in cells]
+                    specs += [planner.spec(cell, *labels) for cell in cells]
     specs.sort(key=lambda spec: spec.seed)  # so that a suite that is cut short has seen every problem
     return Suite(planner.composer, specs, json.dumps(published))
 

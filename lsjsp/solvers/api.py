@@ -59,6 +59,8 @@ def solve(
     progress: Listener | None = None,
 ) -> Result:
     """Run a solver and check its schedule. Nothing is logged or written."""
+    if not isinstance(problem, Problem) or not isinstance(budget, Budget | None):
+        raise InputError("solve takes a Problem and a Budget, as in solve(Problem(instance), 'ga', Budget(seconds=5))")
     solver = make_solver(solver) if isinstance(solver, str) else solver
     seed = as_count(seed, "seed", least=0, most=10**15)
     if problem.why_infeasible:

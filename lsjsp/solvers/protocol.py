@@ -24,6 +24,7 @@ class Budget:
     def __post_init__(self) -> None:
         if self.seconds is not None and exact(self.seconds, "budget.seconds") <= 0:
             raise InputError(f"budget.seconds must be more than 0, not {show(self.seconds)}")
+        object.__setattr__(self, "seconds", self.seconds and float(self.seconds))
         if self.evaluations is not None:
             object.__setattr__(self, "evaluations", as_count(self.evaluations, "budget.evaluations", most=10**15))
         object.__setattr__(self, "threads", as_count(self.threads, "threads", most=1024))
