@@ -38,6 +38,7 @@ bench: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
+	$(LSJSP) bench experiment=optima $(ARGS)
 	$(LSJSP) bench experiment=ga $(ARGS)
 	$(if $(JSPLIB),$(LSJSP) bench experiment=classics $(ARGS))
 

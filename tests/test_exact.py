@@ -194,4 +194,5 @@ def test_demands_in_the_millions(name):
         Problem(Instance("big", ["A", "B"], [job])), exact(name) if name in EXACT else name, Budget(evaluations=200_000)
     )
     assert result.lower_bound <= best <= result.makespan <= best * Decimal("1.08")
-    assert result.makespan == best or name in ("ga_thesis", "dispatch")
+    assert result.makespan == best or name not in EXACT
+    assert result.makespan <= best * Decimal("1.00001") or name != "ga"

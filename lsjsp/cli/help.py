@@ -54,7 +54,7 @@ examples:
         "run:bench",
         "Run what a suite still lacks, then write its report",
         """keys:
-  experiment=NAME      smoke, thesis, solvers, taillard, ga, references, a file in ./experiments, or a path
+  experiment=NAME      smoke, thesis, solvers, taillard, a file in ./experiments, or a path
   seeds=N              in place of the suite's own
   any key of lsjsp run, for every run of the suite
 

@@ -3,6 +3,8 @@
 from lsjsp.solvers.genetic.improvement import Allowance
 from lsjsp.solvers.search.run import Run
 
+_FEWEST_CHILDREN = 30
+
 
 class Pace:
     """Effort doubles from little to what suits the shop's size, so that any budget sees finished searches.
@@ -17,6 +19,9 @@ class Pace:
         self._usual = 2 * max(
             4.0 if run.shop.shift else 0.5, (size / 40) ** 1.8 if len(run.shop.lots) > len(run.shop.jobs) else size / 15
         )
+        if run.budget.evaluations:  # leave room for a few generations, or the population would play no part
+            stride = 50_000 if run.shop.shift else 15_000
+            self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))
         self._first = min(self._usual, 0.1 + size / 200)
         self._patience = min(250 + 2 * size, 1500)
         self._spent = self._gained_at = self._strides = 0.0
