@@ -25,7 +25,7 @@ from lsjsp.solvers.search.solution import decode
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
 _STARTS = ("ga", "dispatch", "none")
-_START_EVALUATIONS = 1_500_000
+_START_EVALUATIONS = {False: 1_500_000, True: 7_000_000}  # by shifts, where moves are cheap and a start pays most
 _T = TypeVar("_T")
 
 
@@ -151,7 +151,7 @@ class ExactSolver(ABC):
             dispatch(run, np.random.default_rng(seed))
         elif self.start == "ga":
             whole = run.budget
-            evaluations = min(_START_EVALUATIONS, (whole.evaluations or 2**62) // 2 + 1)
+            evaluations = min(_START_EVALUATIONS[run.problem.shifts], (whole.evaluations or 2**62) // 2 + 1)
             share = replace(whole, seconds=whole.seconds and whole.seconds / 4, evaluations=evaluations)
             with run.limited_to(share):
                 MemeticGA().evolve(run, seed)
