@@ -1,4 +1,4 @@
-description: Every solver on three sizes of shop in all variants, ten seconds a run. About 15 minutes.
+description: Every solver on three sizes of shop in all variants, ten seconds a run.
 problems:
   - instance=small,medium,large variant=basic,shifts,seqdep,shifts_seqdep
 solvers:

@@ -1,4 +1,4 @@
-description: The first of Taillard's instances in each of his eight sizes, against the published bounds. About 20 minutes.
+description: The first of Taillard's instances in each of his eight sizes, against the published bounds.
 problems:
   - instance=taillard instance.number=range(1,81,10)
 solvers:
