@@ -1,9 +1,9 @@
 """The lot-streaming job shop. The names in `__all__` are the public API; all else may change."""
 
+from lsjsp.files.instances import read_instance, write_instance
+from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
-from lsjsp.instances.files import read_instance, write_instance
 from lsjsp.instances.generator import random_instance
-from lsjsp.instances.schedules import read_schedule, write_schedule
 from lsjsp.model.checker import Violation, check
 from lsjsp.model.errors import InputError, InvalidResultError
 from lsjsp.model.instance import Changeovers, Instance, Job, Operation

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from lsjsp.cli import summary
-from lsjsp.instances.files import write_instance
-from lsjsp.instances.schedules import read_schedule
+from lsjsp.files.instances import write_instance
+from lsjsp.files.schedules import read_schedule
 from lsjsp.lab.config import Composer
 from lsjsp.lab.overrides import expand, is_sweep, take
 from lsjsp.lab.spec import Planner

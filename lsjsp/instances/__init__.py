@@ -1,1 +1,1 @@
-"""Built-in and generated instances, and the readers and writers of users' files."""
+"""Built-in and generated instances."""

@@ -4,8 +4,8 @@ import csv
 from functools import cache
 from pathlib import Path
 
-from lsjsp.instances.files import read_instance
-from lsjsp.instances.jobshop import classic_instance
+from lsjsp.files.instances import read_instance
+from lsjsp.files.jobshop import classic_instance
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.instance import Instance
 from lsjsp.model.values import as_count

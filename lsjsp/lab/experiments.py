@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lsjsp.instances.disk import read_text
-from lsjsp.instances.markup import parse_yaml
+from lsjsp.files.disk import read_text
+from lsjsp.files.markup import parse_yaml
 from lsjsp.lab.config import shipped
 from lsjsp.lab.overrides import expand, split
 from lsjsp.model.errors import InputError, at, show, suggest

@@ -8,10 +8,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lsjsp.instances.disk import read_text, write_atomically
-from lsjsp.instances.files import read_instance, write_instance
-from lsjsp.instances.schedules import read_schedule, write_schedule
-from lsjsp.instances.tables import to_csv
+from lsjsp.files.disk import read_text, write_atomically
+from lsjsp.files.instances import read_instance, write_instance
+from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.files.tables import to_csv
 from lsjsp.lab.config import flattened
 from lsjsp.lab.overrides import quoted
 from lsjsp.lab.spec import RunSpec

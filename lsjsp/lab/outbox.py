@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.lab import folder as files
 from lsjsp.lab.records import FORMAT_VERSION, Record, redacted
 from lsjsp.lab.tracking import Store

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, InvalidResultError
 from lsjsp.model.problem import Problem

@@ -6,8 +6,8 @@ import traceback
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from lsjsp.instances.disk import write_atomically
-from lsjsp.instances.schedules import write_schedule
+from lsjsp.files.disk import write_atomically
+from lsjsp.files.schedules import write_schedule
 from lsjsp.lab import folder as files
 from lsjsp.lab import interrupts, outbox, records
 from lsjsp.lab.gaps import Yardstick

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from lsjsp.files.instances import read_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
-from lsjsp.instances.files import read_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.lab.config import Composer, InstanceConfig, RunConfig, flattened
 from lsjsp.lab.overrides import key_of, parse

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.lab import interrupts, outbox
 from lsjsp.lab.config import Composer
 from lsjsp.lab.launchers import STOPPED, Launcher, Returned

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from tabulate import tabulate
 
-from lsjsp.instances.tables import to_csv
+from lsjsp.files.tables import to_csv
 from lsjsp.model.values import Time, text
 
 Cell = str | Time | float | None

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.lab import folder as files
 from lsjsp.lab.records import CURVE, FORMAT, FORMAT_VERSION, PUBLISHED, Record
 from lsjsp.lab.references import References

@@ -8,7 +8,7 @@ import optuna
 from optuna import visualization
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.lab.config import flattened
 from lsjsp.lab.provenance import version_tags
 from lsjsp.lab.records import Record, as_params, now

@@ -18,7 +18,7 @@ import optuna
 from omegaconf import OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.instances.disk import write_atomically
+from lsjsp.files.disk import write_atomically
 from lsjsp.lab import interrupts
 from lsjsp.lab.gaps import WORDS, Yardstick
 from lsjsp.lab.launchers import warn_of_oversubscription

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from unicodedata import normalize
 
-from lsjsp.instances.tables import Layout, Row, Table, read_tables
-from lsjsp.instances.workbooks import write_workbook
+from lsjsp.files.tables import Layout, Row, Table, read_tables
+from lsjsp.files.workbooks import write_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.instance import Changeovers, Instance, Job, Operation

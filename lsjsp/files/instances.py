@@ -5,13 +5,13 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from lsjsp.instances.disk import read_text, write_atomically
-from lsjsp.instances.documents import from_document, to_json
-from lsjsp.instances.jobshop import parse_job_shop
-from lsjsp.instances.markup import parse_json, parse_yaml
-from lsjsp.instances.sheets import CHANGEOVERS, read_changeovers, read_shop, write_shop
-from lsjsp.instances.tables import read_tables
-from lsjsp.instances.workbooks import is_workbook
+from lsjsp.files.disk import read_text, write_atomically
+from lsjsp.files.documents import from_document, to_json
+from lsjsp.files.jobshop import parse_job_shop
+from lsjsp.files.markup import parse_json, parse_yaml
+from lsjsp.files.sheets import CHANGEOVERS, read_changeovers, read_shop, write_shop
+from lsjsp.files.tables import read_tables
+from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from lsjsp.instances.disk import read_text
-from lsjsp.instances.numbers import decimal_mark, parse_number
-from lsjsp.instances.workbooks import Cell, is_workbook, read_sheets
+from lsjsp.files.disk import read_text
+from lsjsp.files.numbers import decimal_mark, parse_number
+from lsjsp.files.workbooks import Cell, is_workbook, read_sheets
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.values import Time, as_count, as_name, as_time, exact, text

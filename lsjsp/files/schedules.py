@@ -3,9 +3,9 @@
 from os import PathLike
 from pathlib import Path
 
-from lsjsp.instances.disk import write_atomically
-from lsjsp.instances.tables import Layout, Row, read_tables, to_csv, unescaped
-from lsjsp.instances.workbooks import write_workbook
+from lsjsp.files.disk import write_atomically
+from lsjsp.files.tables import Layout, Row, read_tables, to_csv, unescaped
+from lsjsp.files.workbooks import write_workbook
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import natural
 

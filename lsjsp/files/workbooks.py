@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lsjsp.instances.disk import read_bytes, write_atomically
+from lsjsp.files.disk import read_bytes, write_atomically
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError
 from lsjsp.model.values import Time

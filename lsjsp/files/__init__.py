@@ -1,0 +1,1 @@
+"""Reading and writing: tables, workbooks, documents, job-shop text, schedules and results."""
