@@ -118,8 +118,8 @@ def test_a_huge_model_is_refused():
 def test_the_cpsat_hint_is_complete_and_feasible(variant):
     from ortools.sat.python import cp_model
 
-    from lsjsp.solvers.cpsat.formulation import Formulation
     from lsjsp.solvers.dispatch import dispatch
+    from lsjsp.solvers.exact.cpsat.formulation import Formulation
     from lsjsp.solvers.search.run import Run
 
     run = Run(problem("large", variant), Budget(), lambda _: None)
@@ -137,7 +137,7 @@ def test_the_milp_start_satisfies_every_row():
     from scipy.sparse import csr_matrix
 
     from lsjsp.solvers.dispatch import dispatch
-    from lsjsp.solvers.milp.formulation import Formulation
+    from lsjsp.solvers.exact.milp.formulation import Formulation
     from lsjsp.solvers.search.run import Run
 
     for seed in (seed for seed in SEEDS if tiny_optimum(seed) is not None):

@@ -20,8 +20,8 @@ from lsjsp.solvers.protocol import Budget, Listener, Solver
 BUILT_IN = {
     "ga": "genetic.memetic:MemeticGA",
     "ga_thesis": "genetic.thesis:ThesisGA",
-    "milp": "milp.solver:MILP",
-    "cpsat": "cpsat.solver:CPSAT",
+    "milp": "exact.milp.solver:MILP",
+    "cpsat": "exact.cpsat.solver:CPSAT",
     "dispatch": "dispatch:Dispatch",
 }
 _KINDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}

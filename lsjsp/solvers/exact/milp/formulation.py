@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations
 
-from lsjsp.solvers.exact import Op, always_before, by_machine, needs_ranks, operations, possible_arcs
-from lsjsp.solvers.hint import Hint
-from lsjsp.solvers.milp.linear import LinearModel, Sum, total
+from lsjsp.solvers.exact.base import Op, always_before, by_machine, needs_ranks, operations, possible_arcs
+from lsjsp.solvers.exact.hint import Hint
+from lsjsp.solvers.exact.milp.linear import LinearModel, Sum, total
 from lsjsp.solvers.search.run import Run
 
 

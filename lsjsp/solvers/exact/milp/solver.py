@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.solvers.exact import ExactSolver, keep_answer, watch
-from lsjsp.solvers.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
-from lsjsp.solvers.milp.formulation import Formulation
+from lsjsp.solvers.exact.base import ExactSolver, keep_answer, watch
+from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
+from lsjsp.solvers.exact.milp.formulation import Formulation
 from lsjsp.solvers.search.run import Run
 
 _BACKENDS = ("auto", "gurobi", "highs")

@@ -5,8 +5,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from lsjsp.solvers.exact import Op, always_before, by_machine, needs_ranks, operations, possible_arcs, watch
-from lsjsp.solvers.hint import Hint
+from lsjsp.solvers.exact.base import Op, always_before, by_machine, needs_ranks, operations, possible_arcs, watch
+from lsjsp.solvers.exact.hint import Hint
 from lsjsp.solvers.search.run import Run
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from lsjsp.model.errors import InputError
-from lsjsp.solvers.exact import supervised, whole_bound
-from lsjsp.solvers.milp.linear import LinearModel
+from lsjsp.solvers.exact.base import supervised, whole_bound
+from lsjsp.solvers.exact.milp.linear import LinearModel
 from lsjsp.solvers.search.run import Run
 
 _GAP = 0.99  # makespans are whole, so a smaller absolute gap is a proof; a relative gap is none

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ortools.sat.python import cp_model
 
 from lsjsp.model.errors import InputError
-from lsjsp.solvers.cpsat.formulation import Formulation
-from lsjsp.solvers.exact import ExactSolver, keep_answer, supervised, watch
+from lsjsp.solvers.exact.base import ExactSolver, keep_answer, supervised, watch
+from lsjsp.solvers.exact.cpsat.formulation import Formulation
 from lsjsp.solvers.search.run import Run
 
 

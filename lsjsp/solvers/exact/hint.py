@@ -1,6 +1,6 @@
 """A heuristic schedule in the terms of the exact models, with a value for every variable."""
 
-from lsjsp.solvers.exact import Op
+from lsjsp.solvers.exact.base import Op
 from lsjsp.solvers.search.run import Run
 
 

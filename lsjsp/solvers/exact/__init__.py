@@ -1,0 +1,1 @@
+"""The MILP, CP-SAT, and what they share."""
