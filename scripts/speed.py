@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
-from lsjsp.lab.records import CELL, FORMAT, PROBLEM
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.store.records import CELL, FORMAT, PROBLEM
+from lsjsp.lab.store.tracking import Store
 from lsjsp.solvers.search.decoder import decode_population, new_timetable
 from lsjsp.solvers.search.shop import INDEX, build_shop
 

@@ -35,7 +35,7 @@ def compiled(common):
 @pytest.fixture(scope="session")
 def empty_store(common):
     """MLflow takes seconds to create its tables."""
-    from lsjsp.lab.tracking import Store
+    from lsjsp.lab.store.tracking import Store
 
     Store(f"sqlite:///{common}/empty.db")
     return common / "empty.db"

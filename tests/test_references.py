@@ -9,9 +9,9 @@ from helpers import CASES, VARIANTS, problem
 
 import lsjsp
 from lsjsp import Budget, Problem, Progress
-from lsjsp.lab.gaps import primal_integral
-from lsjsp.lab.references import SHIPPED, Reference, References
-from lsjsp.lab.suite import load_suite
+from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.store.references import SHIPPED, Reference, References
+from lsjsp.lab.store.yardstick import primal_integral
 
 NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem without a shipped reference
 

@@ -5,13 +5,12 @@ from decimal import Decimal
 import pytest
 from scipy import stats
 
-from lsjsp.lab import statistics
-from lsjsp.lab.records import CELL, PROBLEM, Record
-from lsjsp.lab.references import References
-from lsjsp.lab.report import tables, verdict
+from lsjsp.lab.report import statistics, tables, verdict
 from lsjsp.lab.report.grouping import group_runs
-from lsjsp.lab.table import Table
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.report.typeset import Table
+from lsjsp.lab.store.records import CELL, PROBLEM, Record
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.tracking import Store
 
 
 def record(problem, solver, seed, makespan, state="FINISHED", **params):

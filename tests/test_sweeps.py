@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 from helpers import EXAMPLES
 
-from lsjsp.lab.experiments import available
-from lsjsp.lab.suite import load_suite
-from lsjsp.lab.tuning.plan import load_plan
+from lsjsp.lab.plan.experiments import available
+from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.tuning.terms import load_plan
 
 FAULTY = """
 from lsjsp import Result, Schedule, solve

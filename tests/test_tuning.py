@@ -12,9 +12,9 @@ from helpers import free_port, until
 from optuna.trial import TrialState
 
 from lsjsp.lab.tuning.holdout import Holdout
-from lsjsp.lab.tuning.plan import load_plan
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE
 from lsjsp.lab.tuning.storage import DONE, open_study
+from lsjsp.lab.tuning.terms import load_plan
 
 # Its truth is known: it delays a schedule by `delay`, so the best delay is the least, and none is found past 900.
 SOLVER = """

@@ -7,9 +7,9 @@ from pathlib import Path
 from lsjsp.cli import summary
 from lsjsp.files.instances import write_instance
 from lsjsp.files.schedules import read_schedule
-from lsjsp.lab.config import Composer
-from lsjsp.lab.overrides import expand, is_sweep, take
-from lsjsp.lab.spec import Planner
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.overrides import expand, is_sweep, take
+from lsjsp.lab.plan.spec import Planner
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem

@@ -12,15 +12,15 @@ from omegaconf import OmegaConf
 from lsjsp.cli import summary
 from lsjsp.cli.store import print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain, near
-from lsjsp.lab import interrupts
-from lsjsp.lab.config import Composer
-from lsjsp.lab.launchers import run_here
-from lsjsp.lab.overrides import expand, is_sweep, key_of
-from lsjsp.lab.records import CELL, PUBLISHED, Record, redacted
-from lsjsp.lab.spec import Planner, RunSpec
-from lsjsp.lab.suite import load_suite
-from lsjsp.lab.sweep import Sweep, Swept
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.overrides import expand, is_sweep, key_of
+from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.launchers import run_here
+from lsjsp.lab.running.sweep import Sweep, Swept
+from lsjsp.lab.store.records import CELL, PUBLISHED, Record, redacted
+from lsjsp.lab.store.tracking import Store
 
 _UNTIMED_SECONDS = 2.0  # a guess, for the time left
 

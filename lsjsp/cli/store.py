@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.cli.terminal import near
-from lsjsp.lab import folder as files
-from lsjsp.lab import outbox
-from lsjsp.lab.overrides import parse, take
-from lsjsp.lab.records import store_uri
-from lsjsp.lab.references import References
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.plan.overrides import parse, take
+from lsjsp.lab.running import folder as files
+from lsjsp.lab.store import outbox
+from lsjsp.lab.store.records import store_uri
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
 
 

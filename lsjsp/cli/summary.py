@@ -5,13 +5,13 @@ import textwrap
 from collections.abc import Sequence
 
 from lsjsp.cli.terminal import near
-from lsjsp.lab.folder import files_in
-from lsjsp.lab.gaps import WORDS
-from lsjsp.lab.overrides import key_of
-from lsjsp.lab.records import CELL, Record, redacted
-from lsjsp.lab.run import Outcome
-from lsjsp.lab.spec import RunSpec
-from lsjsp.lab.table import Cell, Table
+from lsjsp.files.results import files_in
+from lsjsp.lab.plan.overrides import key_of
+from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.report.typeset import Cell, Table
+from lsjsp.lab.running.run import Outcome
+from lsjsp.lab.store.records import CELL, Record, redacted
+from lsjsp.lab.store.yardstick import WORDS
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text

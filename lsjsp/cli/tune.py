@@ -9,8 +9,8 @@ from optuna.trial import FrozenTrial, TrialState
 from tqdm import tqdm
 
 from lsjsp.cli.terminal import Tally, near
-from lsjsp.lab.tuning.plan import load_plan
 from lsjsp.lab.tuning.study import run_study
+from lsjsp.lab.tuning.terms import load_plan
 
 
 def tune(options: Namespace) -> int:

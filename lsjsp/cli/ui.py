@@ -13,8 +13,8 @@ from http.client import HTTPConnection, HTTPException
 import psutil
 
 from lsjsp.cli.store import settings
-from lsjsp.lab.records import redacted, runs_link
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.store.records import redacted, runs_link
+from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
 from lsjsp.model.values import as_count
 

@@ -82,3 +82,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
+
+
+def safe_name(name: str) -> str:
+    """For a file or folder."""
+    return re.sub(r"[^\w\-]+", "_", name)

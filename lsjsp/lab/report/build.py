@@ -1,20 +1,19 @@
 """From an MLflow experiment to a page and its tables."""
 
 import json
-import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
-from lsjsp.files.disk import write_atomically
-from lsjsp.lab import folder as files
-from lsjsp.lab.records import CURVE, FORMAT, FORMAT_VERSION, PUBLISHED, Record
-from lsjsp.lab.references import References
+from lsjsp.files.disk import safe_name, write_atomically
 from lsjsp.lab.report import tables, verdict
 from lsjsp.lab.report.grouping import Group, Runs, group_runs, solved
-from lsjsp.lab.table import Table, markdown_text
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.report.typeset import Table, markdown_text
+from lsjsp.lab.running import folder as files
+from lsjsp.lab.store.records import CURVE, FORMAT, FORMAT_VERSION, PUBLISHED, Record
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.plots import curves
 from lsjsp.plots.page import Figure, render
@@ -28,11 +27,6 @@ class Report:
     warnings: list[str]
     tables: dict[str, Table]
     page: Path
-
-
-def safe_name(name: str) -> str:
-    """For a file or folder."""
-    return re.sub(r"[^\w\-]+", "_", name)
 
 
 def build_report(store: Store, name: str | None, references: References, output: Path | None = None) -> Report:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from lsjsp.lab.gaps import Yardstick
-from lsjsp.lab.records import PROBLEM, Record
-from lsjsp.lab.references import Reference, References
+from lsjsp.lab.store.records import PROBLEM, Record
+from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.model.errors import InvalidResultError
 from lsjsp.model.values import exact, natural
 

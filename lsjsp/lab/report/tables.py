@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from statistics import fmean, median, stdev
 
-from lsjsp.lab.gaps import WORDS
-from lsjsp.lab.records import Record
 from lsjsp.lab.report.grouping import Group, Runs, solved
+from lsjsp.lab.report.statistics import half_width
+from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.report.verdict import Comparison
-from lsjsp.lab.statistics import half_width
-from lsjsp.lab.table import Cell, Table
+from lsjsp.lab.store.records import Record
+from lsjsp.lab.store.yardstick import WORDS
 from lsjsp.model.values import exact
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean
 
-from lsjsp.lab import statistics
+from lsjsp.lab.report import statistics
 from lsjsp.lab.report.grouping import BUDGET_KEYS, Runs, solved
 
 _FEWEST_PROBLEMS = 6  # with fewer, the signed-rank test cannot reach 5 %

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from lsjsp.lab import interrupts
-from lsjsp.lab.statistics import half_width
-from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.report.statistics import half_width
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
-from lsjsp.lab.workers import Process, working_for
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.values import Time
 
 _FIRST_SEED = 1_000_000  # training seeds count from 0

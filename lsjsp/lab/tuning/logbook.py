@@ -9,12 +9,12 @@ from optuna import visualization
 from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab.config import flattened
-from lsjsp.lab.provenance import version_tags
-from lsjsp.lab.records import Record, as_params, now
-from lsjsp.lab.tracking import Store
-from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.plan.config import flattened
+from lsjsp.lab.store.provenance import version_tags
+from lsjsp.lab.store.records import Record, as_params, now
+from lsjsp.lab.store.tracking import Store
 from lsjsp.lab.tuning.storage import DONE, exclusive
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.plots.page import chart_page
 
 _STUDY, _PARENT = "lsjsp.study", "mlflow.parentRunId"

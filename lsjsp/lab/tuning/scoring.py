@@ -4,11 +4,11 @@ import logging
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from lsjsp.lab import interrupts
-from lsjsp.lab.gaps import Yardstick, primal_integral
-from lsjsp.lab.references import Reference, References
-from lsjsp.lab.tuning.plan import Plan
-from lsjsp.lab.workers import Process, working_for
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.yardstick import Yardstick, primal_integral
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.values import Time

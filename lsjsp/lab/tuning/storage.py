@@ -15,11 +15,11 @@ from optuna.storages._heartbeat import get_heartbeat_thread
 from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.lab.provenance import code_version
-from lsjsp.lab.records import redacted
-from lsjsp.lab.spec import digest
-from lsjsp.lab.tuning.plan import Plan
-from lsjsp.lab.workers import Process
+from lsjsp.lab.plan.spec import digest
+from lsjsp.lab.running.processes import Process
+from lsjsp.lab.store.provenance import code_version
+from lsjsp.lab.store.records import redacted
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 
 FORMAT_VERSION = 1

@@ -19,18 +19,18 @@ from omegaconf import OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab import interrupts
-from lsjsp.lab.gaps import WORDS, Yardstick
-from lsjsp.lab.launchers import warn_of_oversubscription
-from lsjsp.lab.table import Table
-from lsjsp.lab.tracking import TrackingError
+from lsjsp.lab.report.typeset import Table
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.launchers import warn_of_oversubscription
+from lsjsp.lab.running.processes import Process, cores
+from lsjsp.lab.store.tracking import TrackingError
+from lsjsp.lab.store.yardstick import WORDS, Yardstick
 from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
 from lsjsp.lab.tuning.logbook import Logbook, write_plots
-from lsjsp.lab.tuning.plan import Plan
 from lsjsp.lab.tuning.scoring import settle_reference
 from lsjsp.lab.tuning.storage import code_changed, database_errors, exclusive, open_study
-from lsjsp.lab.tuning.worker import work
-from lsjsp.lab.workers import Process, cores
+from lsjsp.lab.tuning.terms import Plan
+from lsjsp.lab.tuning.trials import work
 from lsjsp.model.errors import LsjspError
 from lsjsp.model.values import exact
 

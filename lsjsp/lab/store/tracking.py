@@ -14,7 +14,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from lsjsp.lab.records import SQLITE, Record, now, redacted
+from lsjsp.lab.store.records import SQLITE, Record, now, redacted
 from lsjsp.model.errors import InputError
 
 # Read by MLflow at import or at each request. Its own retries would take minutes to report a dead server.

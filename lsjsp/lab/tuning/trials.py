@@ -9,11 +9,11 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
-from lsjsp.lab import interrupts
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.tuning import storage
-from lsjsp.lab.tuning.plan import Plan
 from lsjsp.lab.tuning.scoring import scores
-from lsjsp.lab.workers import Process, working_for
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.values import Time
 
 _RANDOM_TRIALS = 8

@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import TypeVar
 
-from lsjsp.lab.gaps import Yardstick, gains, primal_integral
-from lsjsp.lab.records import CURVE, Record
+from lsjsp.lab.store.records import CURVE, Record
+from lsjsp.lab.store.yardstick import Yardstick, gains, primal_integral
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
 

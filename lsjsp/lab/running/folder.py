@@ -1,70 +1,28 @@
-"""The files of one run."""
+"""A run's folder: the command that repeats it, its pages, and reading it back."""
 
 import csv
 import json
 import shlex
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 from lsjsp.files.disk import read_text, write_atomically
-from lsjsp.files.instances import read_instance, write_instance
+from lsjsp.files.instances import read_instance
+from lsjsp.files.results import INSTANCE, PAGES, RESULT, SCHEDULE, TRACE, read_result
 from lsjsp.files.schedules import read_schedule, write_schedule
-from lsjsp.files.tables import to_csv
-from lsjsp.lab.config import flattened
-from lsjsp.lab.overrides import quoted
-from lsjsp.lab.spec import RunSpec
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.plan.config import flattened
+from lsjsp.lab.plan.overrides import quoted
+from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.store.tracking import Store
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import Time, plain, text
+from lsjsp.model.values import Time, text
 from lsjsp.plots.curves import convergence
 from lsjsp.plots.gantt import gantt
 from lsjsp.plots.page import Figure, chart_page
-
-FORMAT_VERSION = 1
-RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
-ERROR = "error.txt"
-PAGES = ("gantt.html", "schedule.xlsx")
-FILES = (RESULT, INSTANCE, SCHEDULE, TRACE, ERROR, *PAGES)
-_TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
-
-
-def files_in(folder: Path) -> list[Path]:
-    return [folder / name for name in FILES if (folder / name).exists()]
-
-
-def prepare(folder: Path, problem: Problem) -> None:
-    """Write the instance, and remove what an earlier run in the same folder left."""
-    write_instance(problem.instance, folder / INSTANCE)
-    for file in files_in(folder):
-        if file.name != INSTANCE:
-            file.unlink()
-
-
-def write_result(folder: Path, values: dict[str, Any]) -> None:
-    document = {"format_version": FORMAT_VERSION} | values
-    write_atomically(folder / RESULT, json.dumps(document, indent=1, default=plain, ensure_ascii=False) + "\n")
-
-
-def read_result(folder: Path) -> dict[str, Any]:
-    with at(folder / RESULT):
-        try:
-            values = json.loads(read_text(folder / RESULT), parse_float=Decimal)
-            if values["format_version"] <= FORMAT_VERSION:
-                return dict(values)
-        except (json.JSONDecodeError, LookupError, TypeError):
-            raise InputError("this is not the result of a run") from None
-        raise InputError("it was written by a newer lsjsp; upgrade")
-
-
-def write_trace(folder: Path, trace: Sequence[Progress]) -> None:
-    rows = [(round(p.seconds, 4), p.evaluations, p.best, p.mean and round(p.mean, 6), p.bound) for p in trace]
-    write_atomically(folder / TRACE, to_csv(_TRACE_COLUMNS, rows))
 
 
 def command(spec: RunSpec) -> str:

@@ -18,11 +18,11 @@ from hydra.version import setbase
 from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from lsjsp.lab.overrides import key_of, parse
+from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.model.errors import InputError, show, suggest
 
 GROUPS = ("instance", "variant", "solver")
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(__file__).parents[2]
 _T = TypeVar("_T")
 
 

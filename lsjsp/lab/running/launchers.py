@@ -16,14 +16,15 @@ from hydra.core.utils import run_job
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, open_dict
 
-from lsjsp.lab import interrupts, outbox
-from lsjsp.lab.config import Composer
-from lsjsp.lab.folder import files_in
-from lsjsp.lab.references import References
-from lsjsp.lab.run import Outcome, execute
-from lsjsp.lab.spec import RunSpec
-from lsjsp.lab.tracking import Store, TrackingError
-from lsjsp.lab.workers import Process, cores, working_for
+from lsjsp.files.results import files_in
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.processes import Process, cores, working_for
+from lsjsp.lab.running.run import Outcome, execute
+from lsjsp.lab.store import outbox
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.result import Result
 from lsjsp.solvers.protocol import Listener

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from lsjsp.lab.references import Reference
+from lsjsp.lab.store.references import Reference
 from lsjsp.model.result import Progress
 from lsjsp.model.values import Time, text
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import psutil
 
-from lsjsp.lab import interrupts
+from lsjsp.lab.running import interrupts
 
 _BUSY = threading.Lock()
 _watched: set["Process"] = set()

@@ -10,11 +10,11 @@ from typing import Any
 from lsjsp.files.instances import read_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
-from lsjsp.lab.config import Composer, InstanceConfig, RunConfig, flattened
-from lsjsp.lab.overrides import key_of, parse
-from lsjsp.lab.plugins import SolverSpec
-from lsjsp.lab.provenance import code_version
-from lsjsp.lab.records import as_params, store_uri
+from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
+from lsjsp.lab.plan.overrides import key_of, parse
+from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.store.provenance import code_version
+from lsjsp.lab.store.records import as_params, store_uri
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.problem import Problem
 from lsjsp.model.values import as_count, as_name

@@ -6,8 +6,8 @@ from typing import Any
 
 from lsjsp.files.disk import read_text
 from lsjsp.files.markup import parse_yaml
-from lsjsp.lab.config import shipped
-from lsjsp.lab.overrides import expand, split
+from lsjsp.lab.plan.config import shipped
+from lsjsp.lab.plan.overrides import expand, split
 from lsjsp.model.errors import InputError, at, show, suggest
 
 _ENDINGS = (".yaml", ".yml")

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab import folder as files
-from lsjsp.lab.records import FORMAT_VERSION, Record, redacted
-from lsjsp.lab.tracking import Store
+from lsjsp.lab.store.records import FORMAT_VERSION, Record, redacted
+from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 
 PENDING = "unlogged.json"
@@ -35,8 +35,8 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
     if record.run_id is None:
         store.begin(store.experiment(experiment), record)
         hold(folder, store.uri, experiment, record)
-        files.write_result(folder, files.read_result(folder) | {"run_id": record.run_id})
-    store.end(record, files.files_in(folder))
+        results.write_result(folder, results.read_result(folder) | {"run_id": record.run_id})
+    store.end(record, results.files_in(folder))
     (folder / PENDING).unlink(missing_ok=True)
 
 

@@ -8,13 +8,13 @@ from typing import Any
 from omegaconf import MISSING
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from lsjsp.lab import experiments
-from lsjsp.lab.config import Composer, TrackingConfig, nested, typed
-from lsjsp.lab.overrides import expand, key_of, parse, split, take
-from lsjsp.lab.plugins import SolverSpec
-from lsjsp.lab.records import store_uri
-from lsjsp.lab.report.build import safe_name
-from lsjsp.lab.spec import Planner, RunSpec
+from lsjsp.files.disk import safe_name
+from lsjsp.lab.plan import experiments
+from lsjsp.lab.plan.config import Composer, TrackingConfig, nested, typed
+from lsjsp.lab.plan.overrides import expand, key_of, parse, split, take
+from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.store.records import store_uri
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 

@@ -6,17 +6,19 @@ import traceback
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.schedules import write_schedule
-from lsjsp.lab import folder as files
-from lsjsp.lab import interrupts, outbox, records
-from lsjsp.lab.gaps import Yardstick
-from lsjsp.lab.measures import measure, thinned
-from lsjsp.lab.provenance import version_tags
-from lsjsp.lab.records import Record
-from lsjsp.lab.references import Reference, References
-from lsjsp.lab.spec import RunSpec
-from lsjsp.lab.tracking import Store, TrackingError
+from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.running import folder as files
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.store import outbox, records
+from lsjsp.lab.store.metrics import measure, thinned
+from lsjsp.lab.store.provenance import version_tags
+from lsjsp.lab.store.records import Record
+from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.result import Progress, Result
 from lsjsp.solvers.api import solve
@@ -52,7 +54,7 @@ def execute(
     """
     outcome = Outcome(new_record(spec), folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
-    files.prepare(folder, spec.problem)
+    results.prepare(folder, spec.problem)
     store: Store | None
     with interrupts.deferred():
         try:
@@ -116,7 +118,7 @@ def _fail(outcome: Outcome, error: Exception) -> None:
     if not isinstance(error, LsjspError):
         place = traceback.extract_tb(error.__traceback__)[-1]
         message = f"the solver raised {error!r} at {place.filename}, line {place.lineno}"
-        write_atomically(outcome.folder / files.ERROR, "".join(traceback.format_exception(error)))
+        write_atomically(outcome.folder / results.ERROR, "".join(traceback.format_exception(error)))
     outcome.result = replace(outcome.result, message=message)
     outcome.record.state, outcome.bad_input = "FAILED", isinstance(error, InputError)
 
@@ -125,8 +127,8 @@ def _write(spec: RunSpec, outcome: Outcome, pages: bool) -> None:
     result, record, yardstick = outcome.result, outcome.record, outcome.yardstick
     trace = thinned(result.trace, _FILE_POINTS)
     if result.schedule is not None:
-        write_schedule(result.schedule, outcome.folder / files.SCHEDULE)
-        files.write_trace(outcome.folder, trace)
+        write_schedule(result.schedule, outcome.folder / results.SCHEDULE)
+        results.write_trace(outcome.folder, trace)
         if pages:
             files.write_pages(
                 outcome.folder, spec.name, spec.problem, result.schedule, trace, yardstick.value if yardstick else None
@@ -149,4 +151,4 @@ def _write(spec: RunSpec, outcome: Outcome, pages: bool) -> None:
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec),
     }
-    files.write_result(outcome.folder, values)
+    results.write_result(outcome.folder, values)

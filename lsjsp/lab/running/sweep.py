@@ -13,14 +13,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab import interrupts, outbox
-from lsjsp.lab.config import Composer
-from lsjsp.lab.launchers import STOPPED, Launcher, Returned
-from lsjsp.lab.records import CELL, FORMAT, FORMAT_VERSION, SWEEP, Record, now
-from lsjsp.lab.references import References
-from lsjsp.lab.run import Outcome, new_record
-from lsjsp.lab.spec import RunSpec, digest
-from lsjsp.lab.tracking import Store, TrackingError
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.spec import RunSpec, digest
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
+from lsjsp.lab.running.run import Outcome, new_record
+from lsjsp.lab.store import outbox
+from lsjsp.lab.store.records import CELL, FORMAT, FORMAT_VERSION, SWEEP, Record, now
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 
 _SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt

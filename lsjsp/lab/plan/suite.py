@@ -7,10 +7,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from lsjsp.lab import experiments
-from lsjsp.lab.config import Composer
-from lsjsp.lab.overrides import expand, key_of, quoted, split, take
-from lsjsp.lab.spec import Planner, RunSpec
+from lsjsp.lab.plan import experiments
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.overrides import expand, key_of, quoted, split, take
+from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 

@@ -1,0 +1,1 @@
+"""From overrides, suites and plug-ins to run specs."""

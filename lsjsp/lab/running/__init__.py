@@ -1,0 +1,1 @@
+"""One run, its process and its folder; sweeps and launchers."""

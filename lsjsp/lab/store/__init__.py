@@ -1,0 +1,1 @@
+"""MLflow, its records, the outbox and the references."""
