@@ -15,6 +15,7 @@ import numpy as np
 from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
 from lsjsp.lab.store.records import CELL, FORMAT, PROBLEM
 from lsjsp.lab.store.tracking import Store
+from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.search.decoder import decode_population, new_timetable
 from lsjsp.solvers.search.shop import INDEX, build_shop
 
@@ -31,7 +32,7 @@ def solvers() -> None:
     print(f"ga without a budget on small: {solve(Problem(builtin_instance('small'), 'shifts_seqdep')).seconds:.1f} s")
 
     large, rng, count = Problem(builtin_instance("large"), "shifts_seqdep"), np.random.default_rng(0), 100_000
-    shop = build_shop(large._ticks)
+    shop = build_shop(ticks_of(large))
     keys = rng.random((count, len(shop.lots)))
     genes = rng.permuted(np.tile(np.arange(shop.none, dtype=INDEX), (count, 1)), axis=1)
     sizes, scores = np.ones(keys.shape, np.int64), np.ones((count, 2), np.int64)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
+from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
 from lsjsp.solvers.genetic.improvement import stages
 from lsjsp.solvers.search.shop import build_shop
@@ -25,7 +26,7 @@ def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_cla
     case = tiny_problem(seed) if seed % 5 else generated
     if case.why_infeasible:
         return
-    shop = build_shop(case._ticks)
+    shop = build_shop(ticks_of(case))
     child = crossover(shop, newcomer(shop, rng), newcomer(shop, rng), rng)
     solutions = [child, mutate(shop, child, rng)]
     for _, begin in stages(shop, solutions[-1], rng):

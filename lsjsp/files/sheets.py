@@ -10,7 +10,7 @@ from lsjsp.files.tables import Layout, Row, Table, read_tables
 from lsjsp.files.workbooks import write_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.instance import Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Changeovers, Instance, Job, Operation, visitors
 from lsjsp.model.values import Time, text
 
 OPERATIONS = Layout(("job", "demand", "max_lots", "machine", "unit_time"), ("setup", "step", "shift_length"))
@@ -110,7 +110,7 @@ def _known(row: Row, column: str, names: dict[str, int]) -> str:
 
 def _pairs(instance: Instance, machine: str) -> list[tuple[int, int]]:
     """The changeovers that can happen on a machine. The number of jobs stands for its empty start."""
-    visitors = instance._visitors(machine)
+    visitors = visitors(instance, machine)
     return [(a, b) for a in (len(instance.jobs), *visitors) for b in visitors]
 
 

@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 from lsjsp.model.errors import InputError
 from lsjsp.model.instance import Changeovers, Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedule import Schedule, Task, exact_task
 from lsjsp.model.values import Time, text
 
 _TIE_STATES = 20_000  # how many partial orders of simultaneous, instant tasks are tried
@@ -68,7 +68,7 @@ def _broken(rule: str, task: Task, detail: str) -> Violation:
 def _identify(task: Task, jobs: dict[str, Job]) -> Task | Violation:
     """The task with exact numbers, if it is a step of some job's route."""
     try:
-        task = task._exact()
+        task = exact_task(task)
     except InputError as error:
         return _broken("number", task, str(error))
     if task.job not in jobs:

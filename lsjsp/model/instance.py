@@ -126,9 +126,6 @@ class Instance:
         jobs = [replace(job, **changes) for job in self.jobs]  # type: ignore[arg-type]
         return replace(self, jobs=jobs, shift_length=self.shift_length if shift_length is None else shift_length)
 
-    def _visitors(self, machine: str) -> list[int]:
-        return [j for j, job in enumerate(self.jobs) if any(op.machine == machine for op in job.operations)]
-
     def _check_routes(self) -> None:
         known = set(self.machines)
         for job in self.jobs:
@@ -147,3 +144,8 @@ class Instance:
         for what, length in lengths.items():
             if length != len(self.jobs):
                 raise InputError(f"{what} has {length} entries; it needs {len(self.jobs)}, one for each job")
+
+
+def visitors(instance: Instance, machine: str) -> list[int]:
+    """The jobs that use a machine, by number."""
+    return [j for j, job in enumerate(instance.jobs) if any(op.machine == machine for op in job.operations)]

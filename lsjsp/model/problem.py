@@ -82,3 +82,13 @@ class Problem:
     @cached_property
     def _bound(self) -> int:
         return lower_bound(self._ticks)
+
+
+def ticks_of(problem: Problem) -> Ticks:
+    """The package's own door to a problem: what solvers compute on. It is no part of the public API."""
+    return problem._ticks  # noqa: SLF001
+
+
+def bound_of(problem: Problem) -> int:
+    """The lower bound, in ticks."""
+    return problem._bound  # noqa: SLF001

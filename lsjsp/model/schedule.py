@@ -20,14 +20,15 @@ class Task(NamedTuple):
     start: Time
     end: Time
 
-    def _exact(self) -> "Task":
-        """With ints and Decimals in place of floats and NumPy's numbers."""
-        numbers = {
-            name: exact(value, name)
-            for name, value in zip(self._fields, self, strict=True)
-            if type(value) is not int and name not in ("job", "machine")
-        }
-        return self._replace(**numbers) if numbers else self  # type: ignore[arg-type]
+
+def exact_task(task: Task) -> Task:
+    """With ints and Decimals in place of floats and NumPy's numbers."""
+    numbers = {
+        name: exact(value, name)
+        for name, value in zip(task._fields, task, strict=True)
+        if type(value) is not int and name not in ("job", "machine")
+    }
+    return task._replace(**numbers) if numbers else task  # type: ignore[arg-type]
 
 
 class MachineLoad(NamedTuple):

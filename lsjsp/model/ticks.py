@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Instance
+from lsjsp.model.instance import Instance, visitors
 from lsjsp.model.values import Time, decimals, exact, text
 
 
@@ -136,7 +136,7 @@ def to_ticks(instance: Instance, shifts: bool, seqdep: bool, overtaking: bool) -
 
 def _changeovers(instance: Instance, machine: str) -> tuple[list[int], list[list[Time]]]:
     """The jobs that visit a machine, and the changeovers among them with the first setups last."""
-    jobs = instance._visitors(machine)
+    jobs = visitors(instance, machine)
     table = instance.changeovers[machine]
     return jobs, [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), table.initial)]
 

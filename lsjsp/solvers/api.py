@@ -12,7 +12,7 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, InvalidResultError, at, show, suggest
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedule import Schedule, exact_task
 from lsjsp.model.values import as_count, exact, text
 from lsjsp.solvers.protocol import Budget, Listener, Solver
 
@@ -93,7 +93,7 @@ def _verified(problem: Problem, result: Result) -> Result:
         raise InvalidResultError("the result's schedule is not an lsjsp.Schedule")
     if broken := check(problem, result.schedule):
         raise InvalidResultError(f"the schedule breaks {len(broken)} rule(s), the first being {broken[0]}")
-    schedule = Schedule(task._exact() for task in result.schedule)
+    schedule = Schedule(exact_task(task) for task in result.schedule)
     if schedule.makespan < bound:
         raise InvalidResultError(
             f"a valid schedule of {text(schedule.makespan)} lies below the lower bound {text(bound)}"

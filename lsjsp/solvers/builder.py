@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule
 
 
@@ -22,7 +22,7 @@ def build_schedule(
     from lsjsp.solvers.search.shop import build_shop
     from lsjsp.solvers.search.solution import decode, to_schedule
 
-    shop, jobs = build_shop(problem._ticks), problem.instance.jobs
+    shop, jobs = build_shop(ticks_of(problem)), problem.instance.jobs
     if len(sizes) != len(jobs):
         raise InputError(f"sizes needs a list of lots for each of the {len(jobs)} jobs")
     flat, wanted = np.zeros(len(shop.lots), np.int64), Counter[tuple[int, int]]()

@@ -11,25 +11,58 @@ from lsjsp.model.values import Time
 from lsjsp.solvers.protocol import Budget, Listener
 
 
-class Monitor:
-    """Keeps a solver to its budget and reports its progress. The clock starts when it is made."""
+class Meter:
+    """What is left of a budget."""
 
-    def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
-        self._began = time.perf_counter()
-        self._budget, self._progress, self._lock = budget, progress, threading.Lock()
-        self._schedule: Schedule | None = None
-        self._best: Time | None = None
-        self._bound = problem.lower_bound
-        self.evaluations = 0
+    def __init__(self, budget: Budget, began: float) -> None:
+        self.budget, self.began, self.evaluations = budget, began, 0
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return time.perf_counter() - self.began
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.budget.seconds or math.inf) - self.seconds
+
+    @property
+    def evaluations_left(self) -> int:
+        return (self.budget.evaluations or 2**62) - self.evaluations
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds_left <= 0 or self.budget.interrupted()
+
+
+class Monitor:
+    """Keeps a solver to its budget and reports its progress.
+
+    It reads the run's clock, which `progress` carries, so it does not matter when a solver makes it.
+    """
+
+    def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
+        self._meter = Meter(budget, getattr(progress, "began", time.perf_counter()))
+        self._progress, self._lock = progress, threading.Lock()
+        self._schedule: Schedule | None = None
+        self._best: Time | None = None
+        self._bound = problem.lower_bound
+
+    @property
+    def seconds(self) -> float:
+        return self._meter.seconds
+
+    @property
+    def evaluations(self) -> int:
+        return self._meter.evaluations
+
+    @evaluations.setter
+    def evaluations(self, count: int) -> None:
+        self._meter.evaluations = count
 
     @property
     def done(self) -> bool:
         """The budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
-        return self._expired or self._evaluations_left <= 0 or self._best == self._bound
+        return self._meter.expired or self._meter.evaluations_left <= 0 or self._best == self._bound
 
     def offer(self, schedule: Schedule | None) -> None:
         """Count one evaluation, and keep its schedule if it is the best so far."""
@@ -37,18 +70,6 @@ class Monitor:
 
     def result(self) -> Result:
         return Result(self._schedule, self._bound, self.evaluations, self.seconds)
-
-    @property
-    def _seconds_left(self) -> float:
-        return (self._budget.seconds or math.inf) - self.seconds
-
-    @property
-    def _evaluations_left(self) -> int:
-        return (self._budget.evaluations or 2**62) - self.evaluations
-
-    @property
-    def _expired(self) -> bool:
-        return self._seconds_left <= 0 or self._budget.interrupted()
 
     def _report(
         self,

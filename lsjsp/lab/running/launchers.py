@@ -140,7 +140,7 @@ class Launcher:
             self._start_ray()
         context = HydraContext(self._composer.loader, Callbacks(self._config))
         launcher = Plugins.instance().instantiate_launcher(context, task, self._config)
-        return [job._return_value for job in launcher.launch([list(spec.overrides) for spec in specs], 0)]
+        return [job._return_value for job in launcher.launch([list(spec.overrides) for spec in specs], 0)]  # noqa: SLF001
 
     def _prepare_ray(self, settings: Any, uri: str) -> None:
         if (settings.init.get("address") or os.environ.get("RAY_ADDRESS")) and uri.startswith("sqlite"):

@@ -184,7 +184,7 @@ class Store:
             if not file.exists():
                 with tempfile.TemporaryDirectory(dir=file.parent, prefix=".new-") as folder:
                     draft = Path(folder) / file.name
-                    _client(SQLITE + draft.as_posix())._tracking_client.store.engine.dispose()
+                    _client(SQLITE + draft.as_posix())._tracking_client.store.engine.dispose()  # noqa: SLF001
                     draft.replace(file)
 
     @contextmanager

@@ -113,7 +113,7 @@ def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
         with FileLock(plan.folder / "turn.lock"):
             yield
         return
-    backend: Any = study._storage
+    backend: Any = study._storage  # noqa: SLF001
     with getattr(backend, "_backend", backend).engine.begin() as connection:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(study.study_name.encode())})")
         yield
@@ -121,7 +121,7 @@ def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
 
 def heartbeat(study: optuna.Study, trial: optuna.Trial) -> Any:
     """What `Study.optimize` runs beside a trial, where the storage has a heartbeat."""
-    return get_heartbeat_thread(trial._trial_id, study._storage)
+    return get_heartbeat_thread(trial._trial_id, study._storage)  # noqa: SLF001
 
 
 def recover(study: optuna.Study) -> None:

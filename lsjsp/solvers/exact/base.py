@@ -13,7 +13,7 @@ import numpy as np
 
 from lsjsp.model.bounds import machine_visits
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.ticks import SetupRange, Ticks
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
@@ -115,7 +115,7 @@ class ExactSolver(ABC):
             raise InputError(f"unknown start {show(self.start)}; {suggest(self.start, _STARTS)}")
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
-        self._refuse_large(problem._ticks)
+        self._refuse_large(ticks_of(problem))
         warm_up(exercise_dispatch, *([exercise_searches] if self.start == "ga" else []))
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)

@@ -89,7 +89,7 @@ def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, 
         quota = math.ceil(left * part)
         if not allowance.final:
             quota = min(quota, math.ceil(allowance.strides * share * search.stride))
-        left -= _drive(run, search, quota, run._seconds_left * part, halted)
+        left -= _drive(run, search, quota, run.meter.seconds_left * part, halted)
         child, shares = min(search.best(), child, key=lambda solution: solution.rank), shares - share
     return child
 

@@ -49,7 +49,7 @@ class MemeticGA(GeneticSettings):
 
         def halted() -> bool:
             # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.
-            return halt.is_set() or run._expired or (pace.by_clock and run.done)
+            return halt.is_set() or run.meter.expired or (pace.by_clock and run.done)
 
         with ThreadPoolExecutor(run.budget.threads) as pool:
             try:

@@ -49,12 +49,12 @@ class Pace:
     def next_round(self) -> list[Allowance]:
         run = self._run
         self._strides = max(min(self._usual, max(self._first, self._spent)), self._spent / 60)
-        threads = min(run.budget.threads, run._evaluations_left)
-        evaluations = run._evaluations_left // threads - 1  # one goes to decoding the child
+        threads = min(run.budget.threads, run.meter.evaluations_left)
+        evaluations = run.meter.evaluations_left // threads - 1  # one goes to decoding the child
         # A round that would leave too little for a longer one takes the rest.
         reach = self._strides * (2.5 if self.growing else 1.5)
         seconds, count = (reach * rate for rate in self._rate)
-        final = run._seconds_left < seconds if self.by_clock else run._evaluations_left < count
+        final = run.meter.seconds_left < seconds if self.by_clock else run.meter.evaluations_left < count
         self._began = (run.seconds, run.evaluations)
         return [Allowance(self._strides, evaluations, final)] * threads
 

@@ -125,7 +125,7 @@ def _fill(
     made: list[Chromosome] = []
     valid: list[int] = []
     while len(made) < size and not (run.best and run.done):
-        new = make(min(batch, size - len(made)), len(made))[: run._evaluations_left]
+        new = make(min(batch, size - len(made)), len(made))[: run.meter.evaluations_left]
         sizes, scores = decode_chromosomes(run.shop, new)
         penalty = run.ticks.horizon + 1  # the thesis's δ: any excess outweighs any makespan
         for chromosome, (makespan, excess) in zip(new, scores.tolist(), strict=True):

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from lsjsp.model.instance import Instance, Job, Operation
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.solvers.monitor import Monitor
+from lsjsp.solvers.monitor import Meter, Monitor
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.jit import compile_notice
 from lsjsp.solvers.search.shop import Shop, build_shop
@@ -22,7 +22,7 @@ def warm_up(*exercises: Callable[[Shop], object]) -> None:
     with compile_notice():
         for exercise in exercises:
             if exercise not in _warm:
-                exercise(build_shop(_TINY._ticks))
+                exercise(build_shop(ticks_of(_TINY)))
                 _warm.add(exercise)
 
 
@@ -31,21 +31,25 @@ class Run(Monitor):
 
     def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
         super().__init__(problem, budget, progress)
-        self.problem, self.ticks = problem, problem._ticks
-        self.shop, self.bound = build_shop(self.ticks), problem._bound
+        self.problem, self.ticks = problem, ticks_of(problem)
+        self.shop, self.bound = build_shop(self.ticks), bound_of(problem)
         self.best: Solution | None = None
 
     @property
     def budget(self) -> Budget:
-        return self._budget
+        return self._meter.budget
+
+    @property
+    def meter(self) -> Meter:
+        return self._meter
 
     @contextmanager
     def limited_to(self, budget: Budget) -> Iterator[None]:
-        whole, self._budget = self._budget, budget
+        whole, self._meter.budget = self.budget, budget
         try:
             yield
         finally:
-            self._budget = whole
+            self._meter.budget = whole
 
     @property
     def valid(self) -> Solution | None:

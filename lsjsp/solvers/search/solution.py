@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.solvers.search.decoder import decode_order, new_timetable
 from lsjsp.solvers.search.jit import Array
@@ -56,7 +56,7 @@ def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
         end - ops["unit"] * quantity,
         end,
     )
-    jobs, time = problem.instance.jobs, problem._ticks.to_time
+    jobs, time = problem.instance.jobs, ticks_of(problem).to_time
     return Schedule(
         Task(jobs[j].name, lot + 1, s + 1, jobs[j].operations[s].machine, size, time(a), time(b), time(c))
         for j, lot, s, size, a, b, c in zip(*(column.tolist() for column in columns), strict=True)

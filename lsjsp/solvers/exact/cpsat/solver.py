@@ -23,9 +23,9 @@ class CPSAT(ExactSolver):
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.random_seed, settings.catch_sigint_signal = seed % 2**31, False
-        settings.max_time_in_seconds = max(0.0, run._seconds_left)
+        settings.max_time_in_seconds = max(0.0, run.meter.seconds_left)
         settings.num_workers = 1 if run.budget.evaluations else run.budget.threads
-        settings.max_number_of_conflicts = run._evaluations_left
+        settings.max_number_of_conflicts = run.meter.evaluations_left
         settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
         solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))
         status = supervised(
@@ -33,7 +33,7 @@ class CPSAT(ExactSolver):
         )
         if status == cp_model.MODEL_INVALID:
             raise InputError("the numbers are too large for CP-SAT; use a larger time unit, or solver=ga")
-        run.count(min(solver.num_conflicts, run._evaluations_left))
+        run.count(min(solver.num_conflicts, run.meter.evaluations_left))
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             run.raise_bound(round(solver.best_objective_bound))
         return status == cp_model.INFEASIBLE

@@ -43,7 +43,7 @@ class _Reporter:
         self._run, self._nodes = run, 0
 
     def __call__(self, nodes: float, bound: float) -> None:
-        new, bound = max(0, min(int(nodes) - self._nodes, self._run._evaluations_left)), whole_bound(bound)
+        new, bound = max(0, min(int(nodes) - self._nodes, self._run.meter.evaluations_left)), whole_bound(bound)
         if new:
             self._nodes += new
             self._run.count(new)
@@ -76,8 +76,8 @@ def _gurobi(call: Call, solver: Any, grb: Any) -> bool:
     if run.valid:
         x.Start = np.array(model.start, float)
     settings = {"MIPGap": 0, "MIPGapAbs": _GAP, "IntFeasTol": call.tolerance, "Threads": run.budget.threads}
-    settings |= {"Seed": call.seed % 2_000_000_000, "NodeLimit": run._evaluations_left}
-    for name, value in (settings | {"TimeLimit": max(0.0, min(run._seconds_left, 1e9))}).items():
+    settings |= {"Seed": call.seed % 2_000_000_000, "NodeLimit": run.meter.evaluations_left}
+    for name, value in (settings | {"TimeLimit": max(0.0, min(run.meter.seconds_left, 1e9))}).items():
         solver.setParam(name, value)
     columns, at = x.tolist(), grb.Callback
 
@@ -101,7 +101,10 @@ def solve_with_highs(call: Call) -> bool:
     run, report, solver = call.run, _Reporter(call.run), _highs(call.model)
     settings = {"mip_rel_gap": 0.0, "mip_abs_gap": _GAP, "mip_feasibility_tolerance": call.tolerance}
     settings |= {"threads": run.budget.threads, "random_seed": call.seed % _MOST}
-    settings |= {"mip_max_nodes": min(run._evaluations_left, _MOST), "time_limit": max(0.0, run._seconds_left)}
+    settings |= {
+        "mip_max_nodes": min(run.meter.evaluations_left, _MOST),
+        "time_limit": max(0.0, run.meter.seconds_left),
+    }
     for name, value in settings.items():
         solver.setOptionValue(name, value)
     if run.valid:
