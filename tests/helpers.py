@@ -14,11 +14,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
+
 import lsjsp
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
+EXACT = {"gurobi": ("milp", {"backend": "gurobi"}), "highs": ("milp", {"backend": "highs"}), "cpsat": ("cpsat", {})}
 # variant, demand, lots and the optimum, proven outside this project
 CASES = [
     ("basic", 200, 3, 5380),
@@ -35,6 +38,18 @@ CASES = [
 
 def problem(name="small", variant="basic", demand=None, lots=None, overtaking=False):
     return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
+
+
+def exact(name, start="none"):
+    kind, settings = EXACT[name]
+    if name == "gurobi":
+        import gurobipy
+
+        try:
+            gurobipy.Env(params={"OutputFlag": 0}).dispose()
+        except gurobipy.GurobiError as error:
+            pytest.skip(f"Gurobi has no licence here: {error}")
+    return lsjsp.make_solver(kind, start=start, **settings)
 
 
 class Done(NamedTuple):

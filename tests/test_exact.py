@@ -3,25 +3,12 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, EXAMPLES, problem
+from helpers import CASES, EXACT, EXAMPLES, exact, problem
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Operation, Problem, make_solver, solve
 
-EXACT = {"gurobi": ("milp", {"backend": "gurobi"}), "highs": ("milp", {"backend": "highs"}), "cpsat": ("cpsat", {})}
 SEEDS = range(160)
-
-
-def exact(name, start="none"):
-    kind, settings = EXACT[name]
-    if name == "gurobi":
-        import gurobipy
-
-        try:
-            gurobipy.Env(params={"OutputFlag": 0}).dispose()
-        except gurobipy.GurobiError as error:
-            pytest.skip(f"Gurobi has no licence here: {error}")
-    return make_solver(kind, start=start, **settings)
 
 
 def test_the_tiny_problems_cover_the_awkward_cases():
@@ -138,13 +125,14 @@ def test_the_milp_start_satisfies_every_row():
 
     from lsjsp.solvers.dispatch import dispatch
     from lsjsp.solvers.exact.milp.formulation import Formulation
+    from lsjsp.solvers.exact.milp.scaling import Scale
     from lsjsp.solvers.search.run import Run
 
     for seed in (seed for seed in SEEDS if tiny_optimum(seed) is not None):
         run = Run(tiny_problem(seed), Budget(), lambda _: None)
         dispatch(run, np.random.default_rng(0))
         if run.valid:
-            model = Formulation(run, run.valid.makespan, lambda: None).model
+            model = Formulation(run, Scale.of(run.valid.makespan), lambda: None).model
             shape = (len(model.row_lower), len(model.names))
             rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ np.array(model.start, float)
             assert np.all(rows >= model.row_lower) and np.all(rows <= model.row_upper), seed

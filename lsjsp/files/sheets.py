@@ -110,8 +110,8 @@ def _known(row: Row, column: str, names: dict[str, int]) -> str:
 
 def _pairs(instance: Instance, machine: str) -> list[tuple[int, int]]:
     """The changeovers that can happen on a machine. The number of jobs stands for its empty start."""
-    visitors = visitors(instance, machine)
-    return [(a, b) for a in (len(instance.jobs), *visitors) for b in visitors]
+    jobs = visitors(instance, machine)
+    return [(a, b) for a in (len(instance.jobs), *jobs) for b in jobs]
 
 
 def write_shop(instance: Instance, path: Path) -> None:

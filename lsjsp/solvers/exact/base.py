@@ -1,7 +1,6 @@
 """What the exact solvers share: a heuristic start, the limits of a run, and exact times for their answers."""
 
 import logging
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -20,6 +19,7 @@ from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.genetic.improvement import exercise_searches
 from lsjsp.solvers.genetic.memetic import MemeticGA
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.run import Run, warm_up
 from lsjsp.solvers.search.solution import decode
 
@@ -114,9 +114,12 @@ class ExactSolver(ABC):
         if self.start not in _STARTS:
             raise InputError(f"unknown start {show(self.start)}; {suggest(self.start, _STARTS)}")
 
+    def load(self) -> None:
+        warm_up(exercise_dispatch, *([exercise_searches] if self.start == "ga" else []))
+
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self._refuse_large(ticks_of(problem))
-        warm_up(exercise_dispatch, *([exercise_searches] if self.start == "ga" else []))
+        self.load()
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
         run = Run(problem, budget, progress)
@@ -159,14 +162,15 @@ class ExactSolver(ABC):
 
 def keep_answer(run: Run, sizes: list[float], order: list[int]) -> None:
     """Rebuild exact times from a solver's lot sizes and order of operations, so no tolerance reaches them."""
-    whole = np.rint(sizes).astype(np.int64)
-    if np.array_equal(np.add.reduceat(whole, run.shop.jobs["first_lot"].astype(int)), run.shop.jobs["demand"]):
-        run.keep(decode(run.shop, np.array(order), whole))
+    whole = [_whole_lots(sizes[first : first + lots], demand) for demand, *_, first, lots in run.shop.jobs.tolist()]
+    run.keep(decode(run.shop, np.array(order), np.concatenate(whole)))
 
 
-def whole_bound(value: float) -> int:
-    """Makespans are whole numbers of ticks, so a bound rounds up, less a margin for floating point."""
-    return math.ceil(value - 1e-3 - 1e-9 * abs(value)) if math.isfinite(value) and abs(value) < 1e18 else 0
+def _whole_lots(sizes: list[float], demand: int) -> Array:
+    """Rounded by their running total, so that they add up to the demand."""
+    totals = np.minimum(np.rint(np.cumsum(np.maximum(sizes, 0))), demand).astype(np.int64)
+    totals[totals == totals[-1]] = demand
+    return np.diff(totals, prepend=0)
 
 
 def supervised(run: Run, work: Callable[[], _T], stop: Callable[[], object]) -> _T:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from lsjsp.model.instance import Instance, Job, Operation
 from lsjsp.model.problem import Problem, bound_of, ticks_of
@@ -34,6 +35,7 @@ class Run(Monitor):
         self.problem, self.ticks = problem, ticks_of(problem)
         self.shop, self.bound = build_shop(self.ticks), bound_of(problem)
         self.best: Solution | None = None
+        self.message = ""
 
     @property
     def budget(self) -> Budget:
@@ -75,4 +77,4 @@ class Run(Monitor):
     def result(self) -> Result:
         if self.valid:
             self._schedule = to_schedule(self.problem, self.shop, self.valid)
-        return super().result()
+        return replace(super().result(), message=self.message)

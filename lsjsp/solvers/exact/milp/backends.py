@@ -11,11 +11,11 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from lsjsp.model.errors import InputError
-from lsjsp.solvers.exact.base import supervised, whole_bound
+from lsjsp.solvers.exact.base import supervised
 from lsjsp.solvers.exact.milp.linear import LinearModel
+from lsjsp.solvers.exact.milp.scaling import Scale
 from lsjsp.solvers.search.run import Run
 
-_GAP = 0.99  # makespans are whole, so a smaller absolute gap is a proof; a relative gap is none
 _MOST = 2**31 - 1
 _TOO_LARGE = 10010  # Gurobi's error code
 
@@ -28,22 +28,18 @@ class Call(NamedTuple):
     """`found` takes each incumbent. Bounds and node counts go to `run`."""
 
     model: LinearModel
+    scale: Scale
     run: Run
     seed: int
     found: Callable[[list[float]], None]
 
-    @property
-    def tolerance(self) -> float:
-        """Times the big-M, the integrality tolerance should stay well below one tick."""
-        return min(1e-6, max(1e-9, 0.01 / max(self.model.upper[0], 1)))
-
 
 class _Reporter:
-    def __init__(self, run: Run) -> None:
-        self._run, self._nodes = run, 0
+    def __init__(self, call: Call) -> None:
+        self._run, self._scale, self._nodes = call.run, call.scale, 0
 
     def __call__(self, nodes: float, bound: float) -> None:
-        new, bound = max(0, min(int(nodes) - self._nodes, self._run.meter.evaluations_left)), whole_bound(bound)
+        new, bound = max(0, min(int(nodes) - self._nodes, self._run.meter.evaluations_left)), self._scale.bound(bound)
         if new:
             self._nodes += new
             self._run.count(new)
@@ -68,14 +64,16 @@ def solve_with_gurobi(call: Call) -> bool:
 
 
 def _gurobi(call: Call, solver: Any, grb: Any) -> bool:
-    model, run, report = call.model, call.run, _Reporter(call.run)
+    model, run, report = call.model, call.run, _Reporter(call)
     count = len(model.names)
     x = solver.addMVar(count, model.lower, model.upper, np.arange(count) == 0, np.where(model.integer, "I", "C"))
     matrix = csr_matrix((model.factors, model.columns, model.row_starts), (len(model.row_lower), count), float)
     solver.addMConstr(matrix, x, np.where(np.isinf(model.row_upper), ">", "="), np.array(model.row_lower, float))
     if run.valid:
         x.Start = np.array(model.start, float)
-    settings = {"MIPGap": 0, "MIPGapAbs": _GAP, "IntFeasTol": call.tolerance, "Threads": run.budget.threads}
+    settings = {"MIPGap": 0, "MIPGapAbs": call.scale.gap, "IntFeasTol": call.scale.tolerance}
+    # The full presolve has cut off optima where changeovers differ by five orders of magnitude.
+    settings |= {"Presolve": 1, "Aggregate": 0, "Threads": run.budget.threads}
     settings |= {"Seed": call.seed % 2_000_000_000, "NodeLimit": run.meter.evaluations_left}
     for name, value in (settings | {"TimeLimit": max(0.0, min(run.meter.seconds_left, 1e9))}).items():
         solver.setParam(name, value)
@@ -98,8 +96,8 @@ def _gurobi(call: Call, solver: Any, grb: Any) -> bool:
 
 def solve_with_highs(call: Call) -> bool:
     """Returns whether the model is infeasible."""
-    run, report, solver = call.run, _Reporter(call.run), _highs(call.model)
-    settings = {"mip_rel_gap": 0.0, "mip_abs_gap": _GAP, "mip_feasibility_tolerance": call.tolerance}
+    run, report, solver = call.run, _Reporter(call), _highs(call.model)
+    settings = {"mip_rel_gap": 0.0, "mip_abs_gap": call.scale.gap, "mip_feasibility_tolerance": call.scale.tolerance}
     settings |= {"threads": run.budget.threads, "random_seed": call.seed % _MOST}
     settings |= {
         "mip_max_nodes": min(run.meter.evaluations_left, _MOST),

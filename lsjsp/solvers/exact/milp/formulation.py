@@ -10,17 +10,21 @@ from itertools import combinations
 from lsjsp.solvers.exact.base import Op, always_before, by_machine, needs_ranks, operations, possible_arcs
 from lsjsp.solvers.exact.hint import Hint
 from lsjsp.solvers.exact.milp.linear import LinearModel, Sum, total
+from lsjsp.solvers.exact.milp.scaling import Scale
 from lsjsp.solvers.search.run import Run
 
 
 class Formulation:
     """`watch` is called often while the model is built, and may raise to give up."""
 
-    def __init__(self, run: Run, horizon: int, watch: Callable[[], None]) -> None:
+    def __init__(self, run: Run, scale: Scale, watch: Callable[[], None]) -> None:
+        self._scale, horizon = scale, scale.horizon + scale.slack
         self.model, self._ticks, self._horizon, self._watch = LinearModel(), run.ticks, horizon, watch
         self._ops = operations(run.ticks)
         self._hint = Hint(run, self._ops)
-        self._makespan = self.model.variable("makespan", min(run.bound, horizon), horizon, self._hint.makespan)
+        self._makespan = self.model.variable(
+            "makespan", min(run.bound, horizon), horizon, self._hint.makespan, unit=scale.time
+        )
         self._size: list[Sum] = []
         self._used: list[Sum] = []
         self._before: dict[tuple[int, int], Sum] = {}
@@ -42,18 +46,22 @@ class Formulation:
 
     def answer(self, values: list[float]) -> tuple[list[float], list[int]]:
         """A solution's lot sizes, and its operations in order."""
+        values = self.model.unscaled(values)
 
         def when(op: Op) -> tuple[float, int, int]:
             if self._rank:
                 return self._rank[op.index].value(values), 0, 0
             # Midpoints keep their order when a tolerance lets two operations overlap a little.
-            return round((self._start[op.index] + self._end[op.index]).value(values), 2), op.step, op.lot
+            middle = (self._start[op.index] + self._end[op.index]).value(values)
+            return round(middle / self._scale.time, 2 if self._scale.exact else 4), op.step, op.lot
 
         return [size.value(values) for size in self._size], [op.index for op in sorted(self._ops, key=when)]
 
     def _time(self, kind: str, op: Op, start: list[int]) -> Sum:
         latest = self._horizon - op.tail
-        return self.model.variable(f"{kind}_{_label(op)}", min(op.head, latest), latest, start[op.index], False)
+        return self.model.variable(
+            f"{kind}_{_label(op)}", min(op.head, latest), latest, start[op.index], False, self._scale.time
+        )
 
     def _length(self, op: Op) -> Sum:
         return self._setup[op.index] + op.unit * self._size[op.lot]
@@ -63,7 +71,7 @@ class Formulation:
         for j, (demand, largest, _, fewest, first, lots) in enumerate(run.shop.jobs.tolist()):
             for number in range(lots):
                 name, hint = f"{j + 1}_{number + 1}", self._hint.sizes[first + number]
-                size = model.variable(f"size_{name}", 0, largest, hint)
+                size = model.variable(f"size_{name}", 0, largest, hint, unit=self._scale.lot(largest))
                 used = Sum(constant=1) if number < fewest else model.variable(f"used_{name}", 0, 1, hint > 0)
                 model.require(size >= used)
                 model.require(size <= largest * used)
@@ -116,7 +124,9 @@ class Formulation:
         for op in ops:
             model.equate(total(arc for arc, _ in entering[op.index]), self._used[op.lot])
             model.require(total(leaving[op.index]) <= self._used[op.lot])
-            setup = model.variable(f"setup_{_label(op)}", 0, op.setup.most, self._hint.setup[op.index], False)
+            setup = model.variable(
+                f"setup_{_label(op)}", 0, op.setup.most, self._hint.setup[op.index], False, self._scale.time
+            )
             model.equate(total(arc * time for arc, time in entering[op.index]), setup)
             self._setup[op.index] = setup
 
@@ -143,7 +153,7 @@ class Formulation:
         for op in self._ops:
             shift = self.model.variable(f"shift_{_label(op)}", 0, self._horizon // length, self._hint.shift(op))
             self.model.require(self._start[op.index] >= length * shift)
-            self.model.require(self._end[op.index] <= length * (shift + 1))
+            self.model.require(self._end[op.index] <= length * (shift + 1) + self._scale.slack - self._scale.spare)
 
     def _add_ranks(self) -> list[Sum]:
         """One order of all operations, which keeps instant ones from forming a loop."""

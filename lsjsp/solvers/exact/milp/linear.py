@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+_NEGLIGIBLE = 1e-3  # so small a term misleads presolve. It is always a duration or a least size, so it only relaxes
+
 
 class Sum:
     """A linear expression. `a <= b` and `a >= b` give the expression that must not be negative."""
@@ -51,8 +53,12 @@ def total(parts: Iterable[Sum | int]) -> Sum:
 
 @dataclass
 class LinearModel:
-    """Minimise column 0. The rows are stored compressed, as both solvers take them."""
+    """Minimise column 0. The rows are stored compressed, as both solvers take them.
 
+    Expressions count in ticks and pieces. A column counts in its `unit`, and a row in the largest of its columns'.
+    """
+
+    units: list[float] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
@@ -64,13 +70,17 @@ class LinearModel:
     row_lower: list[float] = field(default_factory=list)
     row_upper: list[float] = field(default_factory=list)
 
-    def variable(self, name: str, lower: int, upper: int, start: float, integer: bool = True) -> Sum:
+    def variable(self, name: str, lower: int, upper: int, start: float, integer: bool = True, unit: float = 1) -> Sum:
         self.names.append(name)
-        self.lower.append(lower)
-        self.upper.append(upper)
-        self.integer.append(integer)
-        self.start.append(start)
+        self.units.append(unit)
+        self.lower.append(lower / unit)
+        self.upper.append(upper / unit)
+        self.integer.append(integer and unit == 1)
+        self.start.append(start / unit)
         return Sum({len(self.names) - 1: 1})
+
+    def unscaled(self, values: list[float]) -> list[float]:
+        return [value * unit for value, unit in zip(values, self.units, strict=True)]
 
     def require(self, not_negative: Sum) -> None:
         self._row(not_negative, math.inf)
@@ -82,8 +92,12 @@ class LinearModel:
     def _row(self, row: Sum, upper: float) -> None:
         terms = {column: factor for column, factor in row.terms.items() if factor}
         if terms or row.constant < 0 or -row.constant == upper != 0:
-            self.columns += terms
-            self.factors += terms.values()
+            unit = max((self.units[column] for column in terms), default=1)
+            for column, factor in terms.items():
+                scaled = factor * self.units[column] / unit
+                if abs(scaled) * max(1, self.upper[column]) >= _NEGLIGIBLE:
+                    self.columns.append(column)
+                    self.factors.append(scaled)
             self.row_starts.append(len(self.columns))
-            self.row_lower.append(-row.constant)
-            self.row_upper.append(upper)
+            self.row_lower.append(-row.constant / unit)
+            self.row_upper.append(upper / unit)

@@ -1,0 +1,71 @@
+"""The MILP claims no more than floating point supports. CP-SAT, which computes in integers, is the judge."""
+
+import random
+from decimal import Decimal
+
+import pytest
+from helpers import ROOT, VARIANTS, exact, problem
+
+from lsjsp import Budget, Changeovers, Instance, Job, Operation, Problem, read_instance, solve
+from lsjsp.model.problem import ticks_of
+
+BACKENDS = ("gurobi", "highs")
+
+
+def wide_problem(seed):
+    """About 10 ** (3 + seed % 13) ticks, through long times, large demands or both. Some setups are tiny."""
+    rng = random.Random(seed)
+    digits = 3 + seed % 13
+    demand = 10 ** rng.randint(1, min(digits - 2, 8)) if seed % 2 else 10
+    unit = max(2, 10**digits // demand // 25)
+    machines = ["A", "B", "C"][: rng.randint(2, 3)]
+
+    def setup():
+        return rng.randint(0, rng.choice([unit * demand // 5, unit * demand // 5, unit, 9]))
+
+    jobs = []
+    for j in range(rng.randint(2, 3)):
+        route = [Operation(m, rng.randint(unit // 4 + 1, unit), setup()) for m in rng.sample(machines, 2)]
+        jobs.append(Job(f"J{j}", rng.randint(demand // 2, demand), 2, route))
+    tables = {m: Changeovers([setup() for _ in jobs], [[setup() for _ in jobs] for _ in jobs]) for m in machines}
+    shift = rng.randint(unit * demand * 7 // 10, unit * demand * 2)
+    return Problem(Instance(f"wide{seed}", machines, jobs, shift, tables), VARIANTS[seed // 2 % 4])
+
+
+def test_no_false_claim_from_a_thousand_to_a_quadrillion_ticks():
+    horizons, tight, proofs = [], 0, 0
+    for seed in range(52):
+        case = wide_problem(seed)
+        truth = solve(case, "cpsat", Budget(seconds=5))
+        horizons.append(ticks_of(case).horizon)
+        for name in BACKENDS:
+            result = solve(case, exact(name, "dispatch" if seed % 3 else "none"), Budget(seconds=5))
+            assert result.lower_bound <= truth.makespan and truth.lower_bound <= result.makespan, (seed, name)
+            assert result.status == "optimal" or "weakened" in result.message, (seed, name)
+            tight += result.lower_bound >= truth.makespan * Decimal("0.9999")
+            proofs += result.status == "optimal"
+    assert min(horizons) < 10**4 and max(horizons) > 10**14
+    assert tight >= 100 and proofs >= 24, "claiming nothing would be true too"
+
+
+@pytest.mark.parametrize("name", BACKENDS)
+@pytest.mark.parametrize(
+    ("file", "variant", "start", "valid"),
+    [
+        ("false_bound.csv", "basic", "none", "19345.0016"),
+        ("false_bound_shifts.json", "shifts", "ga", "20479.41"),
+        ("false_infeasible.json", "shifts", "none", None),
+    ],
+)
+def test_shops_that_drew_false_claims(name, file, variant, start, valid):
+    case = Problem(read_instance(ROOT / "tests/data" / file), variant)
+    result = solve(case, exact(name, start), Budget(seconds=4, evaluations=200_000))
+    assert result.status == "feasible" and "weakened" in result.message
+    assert result.lower_bound <= (Decimal(valid) if valid else solve(case, "dispatch").makespan)
+
+
+@pytest.mark.parametrize("name", BACKENDS)
+def test_one_tick_in_hundreds_of_millions_is_not_claimed(name):
+    result = solve(problem("small", "basic", 10**7, 2), exact(name, "dispatch"))
+    assert 0.9999 * 271500339 < result.lower_bound <= 271500339 <= result.makespan < 1.0001 * 271500339
+    assert result.status == "feasible" and "solver=cpsat" in result.message
