@@ -12,6 +12,7 @@ train:
   - instance=random instance.jobs=3 instance.machines=4 instance.seed=1,2 variant=basic,shifts,seqdep,shifts_seqdep
 test:
   - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(101,105) variant=basic,shifts,seqdep,shifts_seqdep
+  - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(105,111) variant=basic,shifts
 evaluations: 2000000
 seeds: 2
 test_seeds: 3

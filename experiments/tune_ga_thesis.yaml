@@ -11,6 +11,7 @@ train:
   - instance=random instance.jobs=3 instance.machines=4 instance.seed=1,2,3 variant=basic,shifts,seqdep,shifts_seqdep
 test:
   - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(101,107) variant=basic,shifts,seqdep,shifts_seqdep
+  - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(107,117) variant=basic,shifts
 evaluations: 22500
 seeds: 2
 test_seeds: 5

@@ -10,6 +10,8 @@ train:
   - instance=small instance.max_lots=2 variant=basic,shifts_seqdep
 test:
   - instance=random instance.jobs=3 instance.machines=3 instance.seed=11 variant=basic,shifts,seqdep,shifts_seqdep
+  - instance=random instance.jobs=3 instance.machines=3 instance.seed=12,13,14 variant=basic
+  - instance=random instance.jobs=3 instance.machines=3 instance.seed=15,16,17 variant=shifts
 evaluations: 2000
 seeds: 2
 test_seeds: 3

@@ -10,12 +10,14 @@ from lsjsp.model.instance import Changeovers, Instance, Job, Operation
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, Task
+from lsjsp.notebook import gantt, load_runs
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
 from lsjsp.solvers.monitor import Monitor
 from lsjsp.solvers.protocol import Budget, Solver
+from lsjsp.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Budget",
@@ -36,6 +38,8 @@ __all__ = [
     "build_schedule",
     "builtin_instance",
     "check",
+    "gantt",
+    "load_runs",
     "make_solver",
     "random_instance",
     "read_instance",

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
-from lsjsp.lab.store.records import CELL, FORMAT, PROBLEM
+from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.search.decoder import decode_population, new_timetable
@@ -68,10 +68,16 @@ def tracking(folder: Path) -> None:
 
     # Copies of a real run stand in for 20 problems × 4 solvers × 25 seeds. Only the report's speed is read.
     store = Store(f"sqlite:///{folder}/outputs/mlflow.db")
-    run, experiment = next(store.records(store.experiment("lsjsp"), {FORMAT: "1"})), store.experiment("copies")
+    run, experiment = next(store.records(store.experiment("lsjsp"), OURS)), store.experiment("copies")
     files = list((folder / "outputs/sweeps").glob("*/40/*.*"))
     for i in range(2000):
-        tags = run.tags | {PROBLEM: f"{i % 20}", "problem": f"p{i % 20}", "solver": f"s{i // 20 % 4}", CELL: str(i)}
+        tags = run.tags | {
+            PROBLEM: f"{i % 20}",
+            SHOP: f"{i % 20}",
+            "problem": f"p{i % 20}",
+            "solver": f"s{i // 20 % 4}",
+            CELL: str(i),
+        }
         metrics = run.metrics | {"makespan": run.metrics["makespan"] + i // 20}
         copy = replace(run, tags=tags, metrics=metrics, params=run.params | {"seed": str(i // 80)})
         store.begin(experiment, copy)

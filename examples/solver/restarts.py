@@ -18,7 +18,6 @@ class RandomRestarts:
         rng, jobs = random.Random(seed), problem.instance.jobs
         sizes = [self.split(job) for job in jobs]
         order = [(j, lot) for j, job in enumerate(jobs) for lot in range(len(sizes[j])) for _ in job.operations]
-        build_schedule(problem, sizes, order)  # loads the decoder before the clock starts
         monitor = Monitor(problem, budget, progress)
         while not monitor.done and monitor.evaluations < self.tries:
             rng.shuffle(order)

@@ -39,6 +39,9 @@ COMMANDS = {
 {_STORE}\
   tracking.experiment  lsjsp
   resume=false         skip the runs that the experiment has finished
+  rerun=false          make them again all the same
+  timeout.startup=60, timeout.run=3600
+                       seconds for an outside solver to start, and to run without budget.seconds
   hydra.run.dir        the run's folder; by default under outputs/runs
   hydra/launcher=basic|joblib|ray
 
@@ -56,6 +59,7 @@ examples:
         """keys:
   experiment=NAME      smoke, thesis, solvers, taillard, a file in ./experiments, or a path
   seeds=N              in place of the suite's own
+  rerun=true           make the finished runs again
   any key of lsjsp run, for every run of the suite
 
 examples:
@@ -82,7 +86,12 @@ example:
         f"""keys:
   experiment=NAME      or tracking.experiment; by default the one with the newest run
   output               a folder; outputs/reports/NAME
-{_STORE}""",
+  target=1             the gap, in percent, of the time-to-target chart
+{_STORE}\
+  any column of runs.csv, as a filter; values may be several, and may hold *
+
+example:
+  lsjsp report experiment=smoke solver=ga,dispatch 'variant=shifts*'""",
         composes=False,
     ),
     "check": Command(

@@ -1,7 +1,6 @@
 """`lsjsp run` and `lsjsp bench`."""
 
 import logging
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -11,15 +10,19 @@ from omegaconf import OmegaConf
 
 from lsjsp.cli import summary
 from lsjsp.cli.store import print_report
-from lsjsp.cli.terminal import RunBar, Tally, complain, near
+from lsjsp.cli.terminal import RunBar, Tally, complain
+from lsjsp.files.results import ERROR, LOG, files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of
+from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import run_here
+from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.running.sweep import Sweep, Swept
-from lsjsp.lab.store.records import CELL, PUBLISHED, Record, redacted
+from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.records import CELL, PUBLISHED, Record
 from lsjsp.lab.store.tracking import Store
 
 _UNTIMED_SECONDS = 2.0  # a guess, for the time left
@@ -31,7 +34,11 @@ def run(options: Namespace) -> int:
         config = composer.compose(cells[0])
         shown = [str(key) for key in config if options.cfg == "all" or (key == "hydra") == (options.cfg == "hydra")]
         print(
-            OmegaConf.to_yaml(OmegaConf.masked_copy(config, shown), resolve=options.resolve and options.cfg == "job"),
+            redacted(
+                OmegaConf.to_yaml(
+                    OmegaConf.masked_copy(config, shown), resolve=options.resolve and options.cfg == "job"
+                )
+            ),
             end="",
         )
         return 0
@@ -44,9 +51,8 @@ def run(options: Namespace) -> int:
     swept = _sweep(composer, specs)
     print(f"\n{summary.of_sweep(specs, swept.records)}\n\nfiles     {near(swept.folder)}")
     if swept.logged:
-        tracking = specs[0].config.tracking
-        own_store = [f"tracking.uri={redacted(tracking.uri)}"] if tracking.uri else []
-        print(f"compare   {shlex.join(['lsjsp', 'report', f'experiment={tracking.experiment}', *own_store])}")
+        experiment = specs[0].config.tracking.experiment
+        print(f"compare   {summary.on_store(specs[0], 'report', f'experiment={experiment}')}")
     return _sweep_status(swept)
 
 
@@ -57,7 +63,7 @@ def bench(options: Namespace) -> int:
     store.tag_experiment(store.experiment(name), PUBLISHED, suite.published)
     swept = _sweep(suite.composer, suite.specs)
     if swept.logged and not interrupts.requested():
-        print_report(store, name, first.references, None)
+        print_report(store, experiment=name, references=first.references, current={s.cell for s in suite.specs})
     status = _sweep_status(swept)
     return 0 if status == 3 else status  # a problem without a schedule is one of a suite's findings
 
@@ -72,10 +78,18 @@ def _note_missing_setups(specs: Sequence[RunSpec]) -> None:
 
 
 def _single(composer: Composer, spec: RunSpec) -> int:
+    def answered(outcome: Outcome) -> None:
+        bar.close()
+        if shown(outcome):
+            print(summary.of_run(spec, outcome))
+
+    def shown(outcome: Outcome) -> bool:
+        return outcome.result.schedule is not None or outcome.record.state == "KILLED"
+
     with closing(RunBar(spec.budget)) as bar:
-        outcome = run_here(composer, spec, bar)
-    if outcome.result.schedule is not None or outcome.record.state == "KILLED":
-        print(summary.of_run(spec, outcome))
+        outcome = run_here(composer, spec, bar, answered)
+    if shown(outcome) or {ERROR, LOG} & {file.name for file in files_in(outcome.folder)}:
+        print(summary.of_files(spec, outcome))
     if outcome.record.state == "KILLED":
         return interrupts.exit_code()
     if outcome.result.schedule is None or outcome.record.state == "FAILED":
@@ -101,7 +115,8 @@ def _sweep(composer: Composer, specs: Sequence[RunSpec]) -> Swept:
 
 def _sweep_status(swept: Swept) -> int:
     if not swept.logged:
-        print(f"Some runs could not be logged. When the store is back: lsjsp log {near(swept.folder)}", file=sys.stderr)
+        later = pasteable(["lsjsp", "log", near(swept.folder)])
+        print(f"Some runs could not be logged. When the store is back: {later}", file=sys.stderr)
     if interrupts.requested():
         print(
             "Stopped. Finished runs are kept: a suite, or a sweep with resume=true, goes on from here.", file=sys.stderr

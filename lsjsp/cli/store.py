@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lsjsp.cli.terminal import near
-from lsjsp.lab.plan.overrides import parse, take
+from lsjsp.lab.plan.overrides import expand, key_of, parse, take
+from lsjsp.lab.plan.shell import near
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.store import outbox
-from lsjsp.lab.store.records import store_uri
-from lsjsp.lab.store.references import References
+from lsjsp.lab.store.address import HIDDEN, store_uri
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.values import exact
 
 
 def settings(arguments: Sequence[str], *keys: str) -> dict[str, Any]:
@@ -29,21 +29,39 @@ def settings(arguments: Sequence[str], *keys: str) -> dict[str, Any]:
 
 
 def report(options: Namespace) -> int:
-    values = settings(options.overrides, "experiment", "output", "references")
-    references = Path(values.get("references") or "outputs/references")
-    output = Path(values["output"]) if values.get("output") else None
-    print_report(Store(values["uri"], create=False), values["experiment"], references, output)
+    """Any other key than its own is a filter on the runs."""
+    own = ("experiment", "output", "references", "target")
+    mine = [a for a in options.overrides if key_of(a) in own or key_of(a).startswith("tracking.") or "=" not in a]
+    values = settings(mine, *own)
+    where = {key_of(a): _choices(a) for a in options.overrides if a not in mine}
+    if (target := exact(values.get("target", 1), "target")) < 0:
+        raise InputError("target is a gap in percent; give 0 or more")
+    print_report(
+        Store(values["uri"], create=False),
+        experiment=values["experiment"],
+        references=Path(values.get("references") or "outputs/references"),
+        output=Path(values["output"]) if values.get("output") else None,
+        where=where,
+        target=float(target),
+    )
     return 0
 
 
-def print_report(store: Store, experiment: str | None, references: Path, output: Path | None) -> None:
-    from lsjsp.lab.report.build import build_report  # SciPy takes a second to import
+def _choices(argument: str) -> list[str]:
+    given = argument.partition("=")[2]
+    if given.startswith(("range(", "'", '"')):
+        return [str(parse(cell).value()) for (cell,) in expand([argument])]
+    return given.split(",")
 
-    made = build_report(store, experiment, References(references), output)
+
+def print_report(store: Store, **request: Any) -> None:
+    from lsjsp.lab.report.build import Request, build_report  # SciPy takes a second to import
+
+    made = build_report(store, Request(**request))
     tables = [made.tables[title].text() for title in ("Published", "Solvers") if title in made.tables]
-    print("", made.answer, *(f"Note: {warning}" for warning in made.warnings), sep="\n")
+    print("", *made.answers, *(f"Note: {warning}" for warning in made.warnings), sep="\n")
     print("\n" + "\n\n".join(tables))
-    print(f"\nreport    {near(made.page)}, with CSV, Markdown and LaTeX tables beside it")
+    print(f"\nreport    {near(made.page)}; beside it runs.csv, tables as CSV and LaTeX, charts as SVG and PDF")
 
 
 def draw(options: Namespace) -> int:
@@ -64,7 +82,7 @@ def log(options: Namespace) -> int:
     count = 0
     for folder, held in outbox.held(root):
         # By default a run goes where it was meant to. A password is never stored, so that needs the URI again.
-        given = "tracking.uri" in values or ":***@" in held.uri or os.environ.get("MLFLOW_TRACKING_URI")
+        given = "tracking.uri" in values or HIDDEN in held.uri or os.environ.get("MLFLOW_TRACKING_URI")
         outbox.deliver_held(
             Store(values["uri"] if given else held.uri), folder, values["experiment"] or held.experiment, held.record
         )

@@ -1,16 +1,16 @@
 """What is printed about results."""
 
-import shlex
 import textwrap
 from collections.abc import Sequence
 
-from lsjsp.cli.terminal import near
-from lsjsp.files.results import files_in
+from lsjsp.files.results import INSTANCE, TRACE, files_in
 from lsjsp.lab.plan.overrides import key_of
+from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
-from lsjsp.lab.store.records import CELL, Record, redacted
+from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.yardstick import WORDS
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
@@ -20,32 +20,39 @@ _MOST_LINES = 40
 
 
 def of_run(spec: RunSpec, outcome: Outcome) -> str:
-    result, yardstick, record = outcome.result, outcome.yardstick, outcome.record
-    lines = {}
-    if result.schedule is not None:
-        status = "stopped early" if record.state == "KILLED" else result.status
-        lines["makespan"] = f"{text(result.schedule.makespan)} ({status}; passed the checker)"
-        if yardstick:
-            news = ", a new best" if result.schedule.makespan < yardstick.value else ""
-            lines["gap"] = f"{yardstick.gap(result.schedule.makespan):.2f} % to the {yardstick}{news}"
-        lines["bound"] = text(result.lower_bound or 0)
-        count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
-        lines["time"] = f"{result.seconds:.2f} s{count}"
-    files = [
-        near(file)
-        for file in files_in(outcome.folder)
-        if file.name.startswith(("gantt", "schedule", "result", "error"))
-    ]
-    lines["files"] = f"\n{' ' * 10}".join(files)
+    result, yardstick = outcome.result, outcome.yardstick
+    if result.schedule is None:
+        return spec.name
+    status = "stopped early" if outcome.record.state == "KILLED" else result.status
+    lines = {"makespan": f"{text(result.schedule.makespan)} ({status}; passed the checker)"}
+    if yardstick:
+        news = ", a new best" if result.schedule.makespan < yardstick.value else ""
+        lines["gap"] = f"{yardstick.gap(result.schedule.makespan):.2f} % to the {yardstick}{news}"
+    lines["bound"] = text(result.lower_bound or 0)
+    if claimed := result.claimed_bound:
+        lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
+    count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
+    lines["time"] = f"{result.seconds:.2f} s{count}"
+    lines |= {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
+    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{_labelled(lines)}"
+
+
+def of_files(spec: RunSpec, outcome: Outcome) -> str:
+    files = [near(file) for file in files_in(outcome.folder) if file.name not in (INSTANCE, TRACE)]
+    lines = {"files": f"\n{' ' * 10}".join(files)}
     if outcome.logged:
-        own_store = (
-            f" {shlex.quote('tracking.uri=' + redacted(spec.config.tracking.uri))}" if spec.config.tracking.uri else ""
-        )
-        lines["MLflow"] = f"run {record.run_id}; browse with: lsjsp ui{own_store}"
-    parts = [spec.name, *(f"{key:<9} {value}" for key, value in lines.items())]
-    if result.schedule is not None:
-        parts[1:1] = ["", of_schedule(spec.problem, result.schedule), ""]
-    return "\n".join(parts)
+        lines["MLflow"] = f"run {outcome.record.run_id}; browse with: {on_store(spec, 'ui')}"
+    return _labelled(lines)
+
+
+def on_store(spec: RunSpec, *words: str) -> str:
+    """A command for the store that the run went to."""
+    uri = spec.config.tracking.uri
+    return pasteable(["lsjsp", *words, *([f"tracking.uri={redacted(uri)}"] if uri else [])])
+
+
+def _labelled(lines: dict[str, str]) -> str:
+    return "\n".join(f"{key:<9} {value}" for key, value in lines.items())
 
 
 def of_schedule(problem: Problem, schedule: Schedule) -> str:

@@ -1,26 +1,20 @@
 """Messages and progress bars. Bars appear only on a terminal."""
 
 import logging
-import os
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from lsjsp.lab.store.address import redacted
 from lsjsp.model.result import Progress
 from lsjsp.model.values import text
 from lsjsp.solvers.protocol import Budget
 
 
 def complain(message: str) -> None:
-    tqdm.write(f"error: {message}", sys.stderr)
-
-
-def near(path: Path) -> str:
-    """Relative to the working directory, if it lies under it."""
-    return os.path.relpath(path) if path.resolve().is_relative_to(Path.cwd()) else str(path)
+    tqdm.write(f"error: {redacted(message)}", sys.stderr)
 
 
 class Notices(logging.Handler):
@@ -31,7 +25,7 @@ class Notices(logging.Handler):
         self._said: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
+        if (message := redacted(record.getMessage())) not in self._said:
             self._said.add(message)
             tqdm.write(message, sys.stderr)
 
@@ -56,7 +50,7 @@ class RunBar:
                 else bar(1, "{percentage:3.0f}% {bar:25} {elapsed} {desc}")
             )
         if not self._bar.disable:
-            best = "no schedule yet" if point.best is None else f"best {text(point.best)}"
+            best = "searching" if point.best is None else f"best {text(point.best)}"
             bound = "" if point.bound is None else f", bound {text(point.bound)}"
             self._bar.set_description_str(f"{best}{bound}, {point.evaluations:,} evaluations", refresh=False)
             share = max(point.seconds / (budget.seconds or 1e18), point.evaluations / (budget.evaluations or 1e18))

@@ -8,7 +8,8 @@ from datetime import datetime
 from optuna.trial import FrozenTrial, TrialState
 from tqdm import tqdm
 
-from lsjsp.cli.terminal import Tally, near
+from lsjsp.cli.terminal import Tally
+from lsjsp.lab.plan.shell import near
 from lsjsp.lab.tuning.study import run_study
 from lsjsp.lab.tuning.terms import load_plan
 

@@ -13,24 +13,25 @@ from http.client import HTTPConnection, HTTPException
 import psutil
 
 from lsjsp.cli.store import settings
-from lsjsp.lab.store.records import redacted, runs_link
 from lsjsp.lab.store.tracking import Store
-from lsjsp.model.errors import InputError, LsjspError, show, suggest
+from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.values import as_count
 
 _HOST, _PORT = "127.0.0.1", 5000
+_COLUMNS = ("makespan", "gap_percent", "lower_bound", "seconds")
 
 
 def ui(options: Namespace) -> int:
     values = settings(options.overrides, "experiment", "port")
     store = Store(values["uri"], create=False)
-    known = store.experiments()
-    name = values["experiment"] or next(iter(known), None)
-    if name is not None and name not in known:
-        raise InputError(f"there is no experiment {show(name)}; {suggest(name, known)}")
-    experiment = known[name] if name else "0"
+    try:
+        experiment = store.find(values["experiment"], {})[1]
+    except InputError:
+        if values["experiment"]:
+            raise
+        experiment = "0"  # the store is empty
     if store.is_server:
-        print(f"The runs are at {redacted(runs_link(store.uri, experiment))}")
+        print(f"The runs are at {store.runs_link(store.uri, experiment, _COLUMNS)}")
         return 0
     port = _free_port(values.get("port", options.port))
     command, environment = store.ui_command(port)
@@ -40,7 +41,8 @@ def ui(options: Namespace) -> int:
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
-                print(f"The runs are at {runs_link(f'http://{_HOST}:{port}', experiment)}\nCtrl-C stops the server.")
+                link = store.runs_link(f"http://{_HOST}:{port}", experiment, _COLUMNS)
+                print(f"The runs are at {link}\nCtrl-C stops the server.")
             server.wait()
         except KeyboardInterrupt:
             return 0

@@ -16,9 +16,9 @@ from lsjsp.model.values import plain
 
 FORMAT_VERSION = 1
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
-ERROR = "error.txt"
+ERROR, LOG = "error.txt", "solver.log"
 PAGES = ("gantt.html", "schedule.xlsx")
-FILES = (RESULT, INSTANCE, SCHEDULE, TRACE, ERROR, *PAGES)
+FILES = (RESULT, INSTANCE, SCHEDULE, TRACE, ERROR, LOG, *PAGES)
 _TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
 
 

@@ -113,6 +113,11 @@ class Instance:
             with at(f"changeovers of {show(machine)}"):
                 self._check_changeovers(machine, table)
 
+    def __repr__(self) -> str:
+        parts = [f"{len(self.jobs)} jobs", f"{len(self.machines)} machines", f"up to {self._operation_count} tasks"]
+        parts += [f"shifts of {self.shift_length}"] * bool(self.shift_length) + ["changeovers"] * bool(self.changeovers)
+        return f"<Instance {self.name!r}: {', '.join(parts)}>"
+
     @property
     def _operation_count(self) -> int:
         """How many operations a schedule has if it uses every lot."""

@@ -92,3 +92,8 @@ def ticks_of(problem: Problem) -> Ticks:
 def bound_of(problem: Problem) -> int:
     """The lower bound, in ticks."""
     return problem._bound  # noqa: SLF001
+
+
+def rules_of(problem: Problem) -> dict[str, object]:
+    """All that a problem adds to its instance, under the names of its arguments."""
+    return {"variant": problem.variant, "overtaking": problem.overtaking}

@@ -14,7 +14,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Progress:
     """A moment of a search. `best` is None until a valid schedule is found.
 
-    A solver that attaches its best `schedule` loses nothing if it is stopped by force.
+    An outside solver attaches its best `schedule`: that is what it is scored on if it has to be stopped.
     """
 
     seconds: float
@@ -27,7 +27,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Result:
-    """`infeasible` says that no schedule exists, and `message` why. `lsjsp.solve` fills in the rest."""
+    """`infeasible` says that no schedule exists, and `message` why. `lsjsp.solve` fills in the rest.
+
+    It moves an outside solver's `lower_bound`, which nobody can check, to `claimed_bound`.
+    """
 
     schedule: Schedule | None = field(default=None, repr=False)
     lower_bound: Time | None = None
@@ -36,6 +39,13 @@ class Result:
     infeasible: bool = False
     message: str = ""
     trace: Sequence[Progress] = field(default=(), repr=False)
+    claimed_bound: Time | None = None
+
+    def __repr__(self) -> str:
+        numbers = {"makespan": self.makespan, "lower_bound": self.lower_bound, "claimed_bound": self.claimed_bound}
+        shown = {"status": repr(self.status), **numbers, "seconds": self.seconds and round(self.seconds, 3)}
+        shown |= {"evaluations": self.evaluations, "message": repr(self.message) if self.message else None}
+        return f"Result({', '.join(f'{key}={value}' for key, value in shown.items() if value is not None)})"
 
     @property
     def makespan(self) -> Time | None:

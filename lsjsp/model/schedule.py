@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from lsjsp.model.values import Time, exact
+from lsjsp.model.values import Time, exact, plain
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Task(NamedTuple):
@@ -51,6 +54,19 @@ class Schedule:
 
     def __iter__(self) -> Iterator[Task]:
         return iter(self.tasks)
+
+    def __repr__(self) -> str:
+        jobs, lots = len({task.job for task in self}), len({(task.job, task.lot) for task in self})
+        machines = len({task.machine for task in self})
+        counts = f"{jobs} jobs, {lots} lots, {len(self.tasks)} tasks, {machines} machines"
+        return f"<Schedule: makespan {self.makespan}; {counts}>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each task, with the columns of schedule.csv. Decimal times become floats."""
+        import pandas as pd
+
+        rows = [(*task[:5], *map(plain, task[5:])) for task in map(exact_task, self)]
+        return pd.DataFrame(rows, columns=list(Task._fields))
 
     @cached_property
     def makespan(self) -> Time:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.values import Time, natural, plain, text
+from lsjsp.model.values import natural, plain, text
 from lsjsp.plots.page import Figure, colours, figure, label, titled
 
 _SETUP_COLOUR = "#c9ced6"
@@ -11,8 +12,9 @@ _MOST_LABELS = 400  # operations; beyond this, labels only slow the page
 _MOST_BOUNDARIES = 2000
 
 
-def gantt(schedule: Schedule, shift_length: Time | None) -> Figure:
+def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
     """A row a machine and a colour a job. Setups are grey and hatched; dotted lines end the shifts."""
+    shift_length = problem.instance.shift_length if problem and problem.shifts else None
     machines = sorted({task.machine for task in schedule}, key=natural)
     row = {machine: i for i, machine in enumerate(machines)}
     by_job: dict[str, list[Task]] = {}

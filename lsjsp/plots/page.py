@@ -1,13 +1,15 @@
 """Self-contained HTML pages."""
 
 import html
+from collections.abc import Sequence
+from colorsys import hsv_to_rgb
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import plotly.io
-from plotly.colors import qualitative, sample_colorscale
+from plotly.colors import qualitative
 from plotly.offline import get_plotlyjs
 
 Figure = dict[str, Any]
@@ -15,6 +17,7 @@ Figure = dict[str, Any]
 
 _AXIS = {"gridcolor": "#e8ebef", "zeroline": False, "automargin": True, "ticklabelstandoff": 4}
 _CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+_CONFIG |= {"showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
 
 
 def label(text: str) -> str:
@@ -29,7 +32,7 @@ def colours(count: int) -> list[str]:
     return (
         distinct[:count]
         if count <= len(distinct)
-        else sample_colorscale("HSV", [i * 0.381966 % 1 for i in range(count)])
+        else ["#" + bytes(round(255 * c) for c in hsv_to_rgb(i * 0.381966 % 1, 0.8, 0.9)).hex() for i in range(count)]
     )
 
 
@@ -58,5 +61,5 @@ def render(template: str, **values: Any) -> str:
     return _templates().get_template(template).render(plotly=get_plotlyjs(), **values)
 
 
-def chart_page(title: str, note: str, *figures: Figure) -> str:
-    return render("charts.html", title=title, note=note, figures=figures)
+def chart_page(title: str, note: str, *figures: Figure, tables: Sequence[Any] = ()) -> str:
+    return render("charts.html", title=title, note=note, figures=figures, tables=tables)

@@ -18,8 +18,11 @@ _RETRIES = 200
 class Dispatch:
     """Equal lots that fit a shift, dispatched by earliest start. The best of a few lot counts."""
 
-    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+    def load(self) -> None:
         warm_up(exercise_dispatch)
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        self.load()
         run = Run(problem, budget, progress)
         dispatch(run, np.random.default_rng(seed))
         return run.result()

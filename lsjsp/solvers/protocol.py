@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem
@@ -38,3 +38,10 @@ class Solver(Protocol):
     """Any object with this method is a solver."""
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result: ...
+
+
+@runtime_checkable
+class Loadable(Protocol):
+    """A built-in solver's start-up, which sees no problem and comes before the clock."""
+
+    def load(self) -> None: ...

@@ -19,6 +19,7 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from lsjsp.lab.plan.overrides import key_of, parse
+from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
 
 GROUPS = ("instance", "variant", "solver")
@@ -75,7 +76,9 @@ class RunConfig:
     budget: BudgetConfig = field(default_factory=BudgetConfig)
     tracking: TrackingConfig = field(default_factory=TrackingConfig)
     references: str = MISSING
+    timeout: Timeouts = field(default_factory=Timeouts)
     resume: bool = False
+    rerun: bool = False
     pages: bool | None = None
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from lsjsp.files.disk import read_text
 from lsjsp.files.markup import parse_yaml
 from lsjsp.lab.plan.config import shipped
-from lsjsp.lab.plan.overrides import expand, split
+from lsjsp.lab.plan.overrides import expand
+from lsjsp.lab.plan.shell import words
 from lsjsp.model.errors import InputError, at, show, suggest
 
 _ENDINGS = (".yaml", ".yml")
@@ -53,7 +54,7 @@ def entries(value: Any, what: str) -> list[tuple[str, list[str]]]:
         raise InputError(f"{what} must be a list of override lines, or a mapping from labels to such lines")
     found = []
     for label, line in pairs:
-        arguments = split(line)
+        arguments = words(line)
         if label and len(expand(argument for argument in arguments if not argument.startswith("seed="))) > 1:
             raise InputError(f"{what}: {show(label)} names one thing, so it cannot sweep; make {what} a list")
         found.append((label, arguments))

@@ -1,6 +1,5 @@
 """Hydra's override language: reading arguments, and expanding sweeps."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
@@ -11,6 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
+from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError, show
 
 # Their values are file names and the like, which Hydra's grammar would reject or take for something else.
@@ -38,7 +38,7 @@ def parse(argument: str) -> Override:
         return OverridesParser.create().parse_overrides([argument])[0]
     except HydraException:
         fix = f"put the value in quotes, as \"{name}='...'\"" if equals else "write it as key=value"
-        raise InputError(f"cannot read the argument {show(argument)}; {fix}") from None
+        raise InputError(f"cannot read the argument {show(redacted(argument))}; {fix}") from None
 
 
 def is_sweep(arguments: Iterable[str]) -> bool:
@@ -72,11 +72,3 @@ def take(arguments: Sequence[str], keys: Iterable[str]) -> tuple[dict[str, Any],
         else:
             values[key_of(argument)] = parse(argument).value()
     return values, rest
-
-
-def split(line: str) -> list[str]:
-    """A line of overrides, as a shell would split it."""
-    try:
-        return shlex.split(line)
-    except ValueError as error:
-        raise InputError(f"cannot read the overrides {show(line)}: {error}") from None

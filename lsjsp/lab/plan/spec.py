@@ -13,8 +13,10 @@ from lsjsp.instances.generator import random_instance
 from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
 from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.shell import native
+from lsjsp.lab.store.address import redacted, store_uri
 from lsjsp.lab.store.provenance import code_version
-from lsjsp.lab.store.records import as_params, store_uri
+from lsjsp.lab.store.records import as_params
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.problem import Problem
 from lsjsp.model.values import as_count, as_name
@@ -48,7 +50,12 @@ class RunSpec:
         """The same for two runs that would do the same work."""
         budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
         parts = (self.problem.fingerprint, self.solver.to_config(), self.seed, budget, code_version())
-        return digest(parts, self.solver.source)
+        return digest(parts, self.solver.code)
+
+    @property
+    def shop(self) -> str:
+        """The same for all problems on one set of routings, whatever their variant, demands and lots."""
+        return digest([[(op.machine, op.unit_time) for op in job.operations] for job in self.problem.instance.jobs])
 
     @property
     def params(self) -> dict[str, str]:
@@ -87,7 +94,7 @@ class Planner:
         return replace(
             spec,
             seed=as_count(seeds[-1] if seeds else spec.seed, "seed", least=0, most=10**15),
-            overrides=tuple(overrides),
+            overrides=tuple(map(redacted, overrides)),  # Hydra saves these
             problem_label=problem_label or spec.problem_label,
             solver_label=solver_label or spec.solver_label,
         )
@@ -102,8 +109,11 @@ class Planner:
         budget = Budget(config.budget.seconds, config.budget.evaluations, config.threads)
         as_name(config.tracking.experiment, "tracking.experiment")
         problem = self.problem(config)
-        solver = SolverSpec.from_config(config.solver, self.composer.folders)
-        solver.build()
+        if min(config.timeout.startup, config.timeout.run) <= 0:
+            raise InputError("timeout.startup and timeout.run must be more than 0")
+        solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout)
+        if not solver.outside:
+            solver.build()
         changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
         label = " ".join([problem.instance.name, problem.variant, *changed, *["overtaking"] * problem.overtaking])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
@@ -115,6 +125,7 @@ def _problem(config: InstanceConfig, variant: str, overtaking: bool) -> Problem:
     if config.kind == "file":
         if not config.path:
             raise InputError("instance=file needs a file; give it as instance.path=...")
+        own |= {key: native(own[key]) for key in ("path", "changeovers") if own[key]}
         instance = read_instance(**own)
     elif config.kind == "random":
         instance = random_instance(**own)

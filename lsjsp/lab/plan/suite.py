@@ -9,7 +9,8 @@ from typing import Any
 
 from lsjsp.lab.plan import experiments
 from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand, key_of, quoted, split, take
+from lsjsp.lab.plan.overrides import expand, key_of, quoted, take
+from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
@@ -45,7 +46,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
             count = str(settings.get("seeds", 1))
             seeds = as_count(int(count) if count.isdecimal() else count, "seeds", most=100_000)
             common = [f"tracking.experiment={quoted(file.stem)}", "resume=true", f"seed=range({seeds})"]
-            common += split(f"{document.get('overrides', '')} {part.get('overrides', '')}")
+            common += words(f"{document.get('overrides', '')} {part.get('overrides', '')}")
             problems, solvers = (experiments.entries(settings.get(key), key) for key in ("problems", "solvers"))
             for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
                 # A label would lie once the command line has replaced what it names.

@@ -29,7 +29,7 @@ def unpaired_p(a: Sequence[float], b: Sequence[float]) -> float:
 def ranks_lower(a: Sequence[float], b: Sequence[float], paired: bool) -> bool:
     """The side that those tests favour, which one outlier can put at odds with the means."""
     if paired:
-        differences = np.subtract(a, b)
+        differences = np.round(np.subtract(a, b), 9)
         differences = differences[differences != 0]
         return bool(np.sum(np.sign(differences) * stats.rankdata(np.abs(differences))) < 0)
     return bool(np.sign(np.subtract.outer(a, b)).sum() < 0)
@@ -41,3 +41,8 @@ def holm(p_values: Sequence[float]) -> list[float]:
     for rank, i in enumerate(np.argsort(p_values, kind="stable")):
         adjusted[i] = highest = min(1.0, max(highest, (len(p_values) - rank) * p_values[i]))
     return adjusted
+
+
+def fewest_pairs(tests: int) -> int:
+    """With fewer, the signed-rank test cannot reach the level after Holm's correction for so many tests."""
+    return int(np.log2(2 * tests / ALPHA)) + 1

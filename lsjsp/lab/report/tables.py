@@ -1,113 +1,184 @@
 """The tables of a report."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
-from statistics import fmean, median, stdev
+from typing import Any
 
-from lsjsp.lab.report.grouping import Group, Runs, solved
+import pandas as pd
+
+from lsjsp.lab.report.league import League, by_instance, repeats_itself
+from lsjsp.lab.report.runs import Runs, as_text
 from lsjsp.lab.report.statistics import half_width
-from lsjsp.lab.report.typeset import Cell, Table
+from lsjsp.lab.report.typeset import Cell, Marked, Table
 from lsjsp.lab.report.verdict import Comparison
-from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.yardstick import WORDS
 from lsjsp.model.values import exact
 
-
-def solvers(runs: Runs) -> Table:
-    rows: list[list[Cell]] = []
-    for solver in runs.solvers:
-        groups = [group for group in runs.groups if solver in group.runs]
-        records = [record for group in groups for record in group.runs[solver]]
-        gaps = [fmean(gaps) for group in groups if (gaps := group.gaps(solver))]
-        reached = sum(gap <= 0 for group in groups for gap in group.gaps(solver))
-        counts = [len(groups), len(records), len(records) - len(solved(records))]
-        rows.append(
-            [solver, *counts, _mean(gaps), half_width(gaps), 100 * reached / len(records), _metric(records, "seconds")]
-        )
-    header = ["solver", "problems", "runs", "no schedule", "gap %", "± 95 %", "success %", "seconds"]
-    note = "The gap is the mean over problems of the mean gap of the schedules found. A success reaches the reference."
-    return Table("Solvers", header, rows, note)
+_LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupted", "*": "proven optimum"}
+_LEGEND["≥"] = "a lower bound"
 
 
-def tests(comparisons: list[Comparison]) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            c.ahead,
-            c.behind,
-            c.problems,
-            c.wins,
-            c.losses,
-            c.lead,
-            _p(c.p),
-            _p(c.adjusted),
-            "yes" if c.significant else "no",
-        ]
-        for c in comparisons
-    ]
+def solvers(leagues: list[League]) -> Table:
+    def rows(league: League) -> Iterator[list[Cell]]:
+        for solver in league.solvers:
+            own, common = (runs[runs["solver"] == solver] for runs in (league.frame, league.common))
+            gaps = by_instance(common, "_gap")
+            counts = [own["problem"].nunique(), len(own), int((~own["_solved"]).sum())]
+            means = [_number(by_instance(common, key).mean()) for key in ("_success", "seconds", "_area")]
+            shared = [common["problem"].nunique(), common["_shop"].nunique()]
+            yield [Marked(solver, _marks(own)), *counts, _number(gaps.mean()), half_width(gaps), *means, *shared]
+
+    header = ["solver", "problems", "runs", "no schedule", "gap %", "± 95 %", "success %", "seconds", "integral %"]
+    note = (
+        "From the gap on, means cover only the common problems, for which every solver has a schedule, and each "
+        "instance weighs the same. A success reaches the reference. The integral is the mean gap over one horizon for "
+        "all solvers, with 100 % until the first schedule."
+    )
+    return _table("Solvers", [*header, "common", "instances"], leagues, rows, note)
+
+
+def overview(runs: Runs, leagues: list[League]) -> Table:
+    names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
+
+    def rows(league: League) -> Iterator[list[Cell]]:
+        for problem, own in league.frame.groupby("problem", sort=False):
+            means = own[own["_solved"]].groupby("solver")["makespan"].mean()
+            marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
+            best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
+            cells = [
+                Marked(_mean(means.get(name)), marks[name], "†" not in marks[name] and means[name] == best)
+                if name in marks
+                else None
+                for name in names
+            ]
+            known = runs.settled.yardsticks.get(own["fingerprint"].iloc[0])
+            sign = {"optimum": "*", "lower_bound": "≥"}.get(known.against) if known else ""
+            yield [problem, Marked(known.value if known else None, sign or ""), *cells]
+
+    note = "Mean makespans. The best of the solvers that found a schedule in every run is in bold."
+    return _table("Overview", ["problem", "reference", *names], leagues, rows, note)
+
+
+def tests(leagues: list[League], comparisons: Mapping[str, list[Comparison]]) -> Table:
+    def rows(league: League) -> Iterator[list[Cell]]:
+        for c in comparisons[league.name]:
+            verdict: list[Cell] = [_p(c.p), _p(c.adjusted), "yes" if c.significant else "no"]
+            yield [c.ahead, c.behind, c.problems, c.wins, c.losses, c.lead, *verdict, c.instances]
+
     header = ["ahead", "behind", "problems", "wins", "losses", "lead, points", "p", "adjusted p", "significant"]
     note = (
-        "Wilcoxon's signed-rank test on each problem's mean gap, or Mann and Whitney's on the seeds where two solvers "
-        "share one problem. Holm's correction covers all rows; the level is 5 %."
+        "Wilcoxon's signed-rank test on each instance's mean gap; wins and losses count instances. Where two solvers "
+        "share one instance, Mann and Whitney's test on the seeds, or the signed-rank test against the one value of a "
+        "deterministic solver. Holm's correction covers all pairs; the level is 5 %."
     )
-    return Table("Tests", header, rows, note)
+    return _table("Tests", [*header, "instances"], leagues, rows, note, keys=2)
 
 
-def results(runs: Runs) -> Table:
-    rows = [_result(group, solver) for group in runs.groups for solver in runs.solvers if solver in group.runs]
+def results(runs: Runs, leagues: list[League]) -> Table:
+    claims = runs.frame["claimed_bound"].notna().any()
+
+    def rows(league: League) -> Iterator[list[Cell]]:
+        for problem, every in league.frame.groupby("problem", sort=False):
+            known = runs.settled.yardsticks.get(every["fingerprint"].iloc[0])
+            reference: list[Cell] = [known.value, WORDS[known.against]] if known else [None, ""]
+            for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
+                solved = own[own["_solved"]]
+                samples = solved[:1] if repeats_itself(own) else solved
+                values = samples["makespan"]
+                spread = [_time(values.min()), _time(values.median()), _number(values.mean()), _number(values.std())]
+                quality = [_number(solved["_gap"].mean()), half_width(samples["_gap"]), _number(own["_success"].mean())]
+                times = [_number(solved[key].mean()) for key in ("seconds", "seconds_to_best")]
+                counts = [len(own), len(own) - len(solved)]
+                claimed = [_time(own["claimed_bound"].max())] if claims else []
+                yield [problem, Marked(solver, _marks(own)), *counts, *spread, *reference, *quality, *times, *claimed]
+
     header = ["problem", "solver", "runs", "no schedule", "best", "median", "mean", "sd", "reference", "against"]
-    header += ["gap %", "± 95 %", "success %", "seconds", "to best"]
-    return Table("Results", header, rows, "The interval is Student's, over the seeds. Times are means.")
+    header += ["gap %", "± 95 %", "success %", "seconds", "to best"] + (["claimed bound"] if claims else [])
+    note = "The interval is Student's, over the seeds; a solver that repeats itself has none. Times are means."
+    return _table("Results", header, leagues, rows, note + " Claimed bounds are unchecked." * bool(claims), keys=2)
 
 
-def _result(group: Group, solver: str) -> list[Cell]:
-    records, gaps, yardstick = group.runs[solver], group.gaps(solver), group.yardstick
-    makespans = [record.metrics["makespan"] for record in solved(records)]
-    spread: list[Cell] = [None] * 4
-    if makespans:
-        best, middle = (exact(round(pick(makespans), 7), "makespan") for pick in (min, median))
-        spread = [best, middle, fmean(makespans), stdev(makespans) if len(makespans) > 1 else None]
-    reference: list[Cell] = [yardstick.value, WORDS[yardstick.against]] if yardstick else [None, ""]
-    quality = [_mean(gaps), half_width(gaps), 100 * sum(gap <= 0 for gap in gaps) / len(records)]
-    times = [_metric(records, "seconds"), _metric(records, "seconds_to_best")]
-    return [group.name, solver, len(records), len(records) - len(makespans), *spread, *reference, *quality, *times]
+def failures(leagues: list[League]) -> Table:
+    header = ["problem", "solver", "seed", "outcome", "message"]
+
+    def rows(league: League) -> list[list[Cell]]:
+        return list(league.frame.loc[~league.frame["_solved"], [*header[:3], "status", "message"]].to_numpy().tolist())
+
+    return _table("Failures", header, leagues, rows, "Runs that did not finish with a schedule.", keys=3)
 
 
-def failures(runs: Runs) -> Table:
-    rows: list[list[Cell]] = [
-        [group.name, solver, int(record.params.get("seed", 0)), record.outcome, record.tags.get("message", "")]
-        for group in runs.groups
-        for solver, records in group.runs.items()
-        for record in records
-        if not solved([record])
-    ]
-    return Table(
-        "Failures",
-        ["problem", "solver", "seed", "outcome", "message"],
-        rows,
-        "Runs that did not finish with a schedule.",
-    )
-
-
-def published(runs: Runs, figures: Mapping[str, Mapping[str, str]]) -> Table:
+def published(leagues: list[League], figures: Mapping[str, Mapping[str, str]]) -> Table:
     columns = list(dict.fromkeys(column for row in figures.values() for column in row))
-    rows: list[list[Cell]] = []
-    for label, row in figures.items():
-        groups = [group for group in runs.groups if group.label == label]
-        means = [
-            _metric([r for group in groups for r in group.runs.get(solver, [])], "makespan") for solver in runs.solvers
-        ]
-        rows.append([label, *(str(row.get(column, "")) for column in columns), *means])
+    names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
+
+    def rows(league: League) -> Iterator[list[Cell]]:
+        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["makespan"].mean().to_dict()
+        for label, row in figures.items():
+            printed = [str(row.get(column, "")) for column in columns]
+            yield [label, *printed, *(_number(means.get((label, name))) for name in names)]
+
     note = "The suite's published figures, then each solver's mean makespan here."
-    return Table("Published", ["problem", *columns, *runs.solvers], rows, note)
+    return _table("Published", ["problem", *columns, *names], leagues, rows, note)
+
+
+def setup(runs: Runs) -> Table:
+    """All that someone needs to repeat the comparison."""
+    frame = runs.frame
+
+    def distinct(column: str, among: pd.DataFrame = frame) -> str:
+        return " or ".join(among[column].dropna().map(as_text).unique()) if column in among else ""
+
+    problems = frame.groupby("budget")["problem"].nunique()
+    seeds = sorted(set(frame["seed"]))
+    rows: list[list[Cell]] = [["budget", f"{budget}, on {count} problem(s)"] for budget, count in problems.items()]
+    span = len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1
+    rows.append(["seeds", f"{seeds[0]} to {seeds[-1]}" if span else ", ".join(map(str, seeds))])
+    for solver, own in frame.groupby("solver"):
+        keys = [key for key in own if key.startswith("solver.") and own[key].notna().any()]
+        settings = [f"{key.partition('.')[2]}={distinct(key, own)}" for key in keys]
+        settings += [f"code {code}"] if (code := distinct("version.solver", own)) else []
+        if (startup := _number(own["startup_seconds"].median())) is not None:
+            settings.append(f"start-up {startup:.2f} s")
+        rows.append([f"solver {solver}", ", ".join(settings)])
+    libraries = [key for key in frame if key.startswith("version.") and key != "version.solver"]
+    rows.append(["hardware", distinct("hardware") or "not recorded"])
+    rows.append(["versions", ", ".join(f"{key.partition('.')[2]} {distinct(key)}" for key in libraries)])
+    rows += [["commit", commit]] if (commit := distinct("commit")) else []
+    rows.append(["run", " to ".join(dict.fromkeys(f"{day:%Y-%m-%d}" for day in frame["started"].agg(["min", "max"])))])
+    return Table("Setup", ["what", "value"], rows, "Start-up sees no problem, and is outside every solver's seconds.")
+
+
+def _table(
+    title: str,
+    header: list[str],
+    leagues: list[League],
+    rows: Callable[[League], Iterable[list[Cell]]],
+    note: str,
+    keys: int = 1,
+) -> Table:
+    """With the budget as a last column, if there are several."""
+    several = len(leagues) > 1
+    body = [[*row, *[league.name] * several] for league in leagues for row in rows(league)]
+    header = header + ["budget"] * several
+    return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
+
+
+def _marks(runs: pd.DataFrame) -> str:
+    return "†" * (not runs["_solved"].all()) + "‡" * bool((runs["_solved"] & ~runs["_finished"]).any())
 
 
 def _p(value: float) -> Decimal:
     return Decimal(f"{value:.2g}")
 
 
-def _mean(values: list[float]) -> float | None:
-    return fmean(values) if values else None
+def _number(value: Any) -> float | None:
+    return None if pd.isna(value) else float(value)
 
 
-def _metric(records: Iterable[Record], key: str) -> float | None:
-    return _mean([record.metrics[key] for record in solved(records) if key in record.metrics])
+def _time(value: Any) -> Any:
+    return None if pd.isna(value) else exact(round(float(value), 7), "a time")
+
+
+def _mean(value: Any) -> Any:
+    """With no more decimals than it takes to tell two apart."""
+    return None if pd.isna(value) else _time(round(value, max(1, 6 - len(str(int(value))))))

@@ -2,21 +2,23 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from statistics import fmean
+
+import pandas as pd
 
 from lsjsp.lab.report import statistics
-from lsjsp.lab.report.grouping import BUDGET_KEYS, Runs, solved
-
-_FEWEST_PROBLEMS = 6  # with fewer, the signed-rank test cannot reach 5 %
+from lsjsp.lab.report.league import FAILURE_POINTS, League, by_instance, repeats_itself
+from lsjsp.lab.report.runs import Runs
+from lsjsp.lab.running.guard import grace
 
 
 @dataclass
 class Comparison:
-    """`ahead` is the solver that the test favours. The test is paired across problems, or over one's seeds."""
+    """`ahead` is the solver that the test favours. Wins and losses count instances."""
 
     ahead: str
     behind: str
     problems: int
+    instances: int
     wins: int
     losses: int
     lead: float  # in points of gap
@@ -28,36 +30,54 @@ class Comparison:
         return self.adjusted < statistics.ALPHA
 
 
-def compare(runs: Runs) -> list[Comparison]:
+def compare(league: League) -> list[Comparison]:
     found = []
-    for a, b in combinations(runs.solvers, 2):
-        shared = [group for group in runs.comparable if a in group.runs and b in group.runs]
-        if not shared:
+    for a, b in combinations([solver for solver in league.solvers if solver in league.scores], 2):
+        shared = league.scores[[a, b]].dropna()
+        if shared.empty:
             continue
-        paired = len(shared) > 1
-        samples = {s: runs.score(s, shared) if paired else shared[0].scores(s) for s in (a, b)}
-        ahead, behind = (b, a) if statistics.ranks_lower(samples[b], samples[a], paired) else (a, b)
-        leads = [round(y - x, 9) for x, y in zip(runs.score(ahead, shared), runs.score(behind, shared), strict=True)]
-        p = (statistics.paired_p if paired else statistics.unpaired_p)(samples[a], samples[b])
-        found.append(
-            Comparison(
-                ahead, behind, len(shared), sum(d > 0 for d in leads), sum(d < 0 for d in leads), fmean(leads), p
-            )
-        )
+        means = shared.groupby(level=0).mean()
+        if len(means) > 1:
+            p, swap = statistics.paired_p(means[a], means[b]), statistics.ranks_lower(means[b], means[a], paired=True)
+        else:
+            p, swap = _over_seeds(league.scored[league.scored["problem"].isin(shared.index.get_level_values(1))], a, b)
+        ahead, behind = (b, a) if swap else (a, b)
+        leads = (means[behind] - means[ahead]).round(9)
+        counts = len(shared), len(means), int((leads > 0).sum()), int((leads < 0).sum())
+        found.append(Comparison(ahead, behind, *counts, float(leads.mean()), p))
     for comparison, adjusted in zip(found, statistics.holm([c.p for c in found]), strict=True):
         comparison.adjusted = adjusted
     return found
 
 
-def answer(runs: Runs, comparisons: list[Comparison]) -> str:
-    if not runs.comparable:
+def _over_seeds(runs: pd.DataFrame, a: str, b: str) -> tuple[float, bool]:
+    """On a single instance, where a seed's mean over the problems is a sample. Returns p, and whether b is ahead."""
+    samples, fixed = [], []
+    for own in (runs[runs["solver"] == a], runs[runs["solver"] == b]):
+        whole = own.pivot_table("_score", "seed", "problem").dropna().mean(axis=1).tolist()
+        fixed.append(all(repeats_itself(seeds) for _, seeds in own.groupby("problem")))
+        samples.append(whole[:1] if fixed[-1] else whole)
+    if not all(samples):
+        return 1.0, False
+    paired = any(fixed)  # a deterministic solver's score is one known number, which each seed beats or not
+    x, y = (sample * max(map(len, samples)) if one else sample for sample, one in zip(samples, fixed, strict=True))
+    return (statistics.paired_p if paired else statistics.unpaired_p)(x, y), statistics.ranks_lower(y, x, paired)
+
+
+def answer(league: League, comparisons: list[Comparison]) -> str:
+    sentence = _sentence(league, comparisons)
+    return f"With {league.name}: {sentence[0].lower()}{sentence[1:]}" if league.name else sentence
+
+
+def _sentence(league: League, comparisons: list[Comparison]) -> str:
+    if league.scored.empty:
         return "No run has finished with a schedule, so there is nothing to compare."
-    leader, problems = runs.solvers[0], _count(len(runs.comparable), "problem")
+    leader = league.solvers[0]
     own = [c for c in comparisons if leader in (c.ahead, c.behind)]
     if not own:
-        gaps = [fmean(gaps) for group in runs.comparable if leader in group.runs and (gaps := group.gaps(leader))]
-        where = _count(len(gaps), "problem")
-        return f"{leader} has a mean gap of {fmean(gaps):.2f} % on {where}, and no other solver to compare with."
+        runs = league.frame[league.frame["_solved"] & (league.frame["solver"] == leader)]
+        gap = by_instance(runs, "_gap").mean()
+        return f"On {extent(runs)}, {leader} has a mean gap of {gap:.2f} %, and no other solver to compare with."
     beaten = [c for c in own if c.significant and c.ahead == leader]
     lost = [c.ahead for c in own if c.significant and c.ahead != leader]
     level = [c.behind if c.ahead == leader else c.ahead for c in own if not c.significant]
@@ -66,32 +86,44 @@ def answer(runs: Runs, comparisons: list[Comparison]) -> str:
         highest = max(c.adjusted for c in beaten)
         clauses.append(f"{leader} beats {_listed([c.behind for c in beaten])} (adjusted p ≤ {highest:.2g})")
     if lost:
-        clauses.append(f"{leader} has the best mean gap, but {_listed(lost)} wins on most problems")
+        clauses.append(f"{leader} has the best mean gap, but {_listed(lost)} wins on most instances")
     if level:
         clauses.append(f"there is no significant difference between {leader} and {_listed(level, 'or')}")
-    few = not beaten and 1 < max(c.problems for c in own) < _FEWEST_PROBLEMS
-    caveat = f" (a paired test needs {_FEWEST_PROBLEMS} problems to show one)" if few else ""
-    return f"On {problems}, {', and '.join(clauses)}{caveat}."
+    instances, needed = max(c.instances for c in own), statistics.fewest_pairs(len(comparisons))
+    caveat = f" (it takes {needed} instances to show one)" if not beaten and 1 < instances < needed else ""
+    alone = " That holds for this instance alone." * (bool(beaten) and max(c.instances for c in beaten) == 1)
+    return f"On {extent(league.scored)}, {', and '.join(clauses)}{caveat}.{alone}"
 
 
-def warnings(runs: Runs) -> list[str]:
-    records = [record for group in runs.groups for own in group.runs.values() for record in own]
-    found = [group.warning for group in runs.groups if group.warning]
-    if lost := len(records) - len(solved(records)):
+def extent(runs: pd.DataFrame) -> str:
+    problems, instances = runs["problem"].nunique(), runs["_shop"].nunique()
+    return _count(problems, "problem") + f" of {_count(instances, 'instance')}" * (instances < problems)
+
+
+def warnings(runs: Runs, leagues: list[League]) -> list[str]:
+    frame, found = runs.frame, list(runs.settled.warnings)
+    if lost := (~frame["_solved"]).sum():
         found.append(
-            f"{lost} of {len(records)} runs did not finish with a schedule. In tests and rankings each counts as 100 "
-            "points worse than the worst schedule of its problem; a problem that nobody solved is left out."
+            f"{lost} of {len(frame)} runs did not finish with a schedule. In tests and rankings each counts as "
+            f"{FAILURE_POINTS:g} points worse than the worst schedule of its problem; a problem that nobody solved is "
+            "left out."
         )
-    budgets = [
-        {tuple(r.params.get(key) for key in BUDGET_KEYS) for own in group.runs.values() for r in own}
-        for group in runs.groups
-    ]
-    if unequal := [group.name for group, own in zip(runs.groups, budgets, strict=True) if len(own) > 1]:
-        found.append(f"Unequal budgets or threads on {_count(len(unequal), 'problem')}, such as {unequal[0]}.")
-    if any(set(group.runs) != set(runs.solvers) for group in runs.groups):
+    if cut := (frame["_solved"] & ~frame["_finished"]).sum():
+        found.append(f"{cut} of {len(frame)} runs were interrupted, and count with the schedule that they had.")
+    limits = frame["_record"].map(lambda r: r.budget[0] + grace(r.budget[0]) if r.budget[0] else float("inf"))
+    if not (late := frame[frame["seconds"] > limits + 1e-6]).empty:
+        found.append(f"{_count(len(late), 'run')} of {_listed(sorted(set(late['solver'])))} overran the time budget.")
+    if len(leagues) > 1:
+        found.append(f"There are {len(leagues)} budgets, and solvers are compared only within each.")
+    if any(league.scores.isna().any(axis=None) for league in leagues):
         found.append("Not every solver ran on every problem. Each test uses the problems that its two solvers share.")
-    if len(versions := {record.tags.get("version.code") for record in records}) > 1:
-        found.append(f"The runs come from {len(versions)} versions of the code.")
+    if "version.code" in frame and (versions := frame["version.code"].nunique()) > 1:
+        found.append(f"The runs come from {versions} versions of the code.")
+    if "version.solver" in frame:
+        builds = frame.groupby("solver")["version.solver"].nunique()
+        found += [f"The runs of {name} come from {count} versions of it." for name, count in builds[builds > 1].items()]
+    if "hardware" in frame and (machines := frame["hardware"].nunique()) > 1:
+        found.append(f"The runs come from {machines} kinds of machine.")
     if runs.replaced:
         states = ", ".join(f"{count} {state.lower()}" for state, count in sorted(runs.replaced.items()))
         found.append(f"Runs that were made again count once. Earlier attempts: {states}.")

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +11,9 @@ from lsjsp.files.results import INSTANCE, PAGES, RESULT, SCHEDULE, TRACE, read_r
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.overrides import quoted
+from lsjsp.lab.plan.shell import pasteable
 from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
@@ -22,7 +23,7 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time, text
 from lsjsp.plots.curves import convergence
 from lsjsp.plots.gantt import gantt
-from lsjsp.plots.page import Figure, chart_page
+from lsjsp.plots.page import chart_page
 
 
 def command(spec: RunSpec) -> str:
@@ -31,20 +32,16 @@ def command(spec: RunSpec) -> str:
     values = {"variant.overtaking": spec.problem.overtaking} | flattened(spec.solver.settings, "solver.")
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
-    settings = [f"{key}={_literal(value)}" for key, value in values.items() if value is not None]
-    home = Path(spec.solver.file).parent
-    own = ["--config-dir", str(home.parent if home.name == "solver" else home)] if spec.solver.target else []
-    return shlex.join(["lsjsp", "run", *own, *problem, f"solver={spec.solver.name}", *settings])
+    settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
+    home = spec.solver.home
+    own = ["--config-dir", str(home.parent if home.name == "solver" else home)] if spec.solver.outside else []
+    return pasteable(["lsjsp", "run", *own, *problem, f"solver={spec.solver.name}", *settings])
 
 
 def _literal(value: object) -> str:
     if isinstance(value, str):
         return value if value.isalpha() and value.isascii() else quoted(value)
     return json.dumps(value)
-
-
-def gantt_figure(problem: Problem, schedule: Schedule) -> Figure:
-    return gantt(schedule, problem.instance.shift_length if problem.shifts else None)
 
 
 def write_pages(
@@ -54,7 +51,7 @@ def write_pages(
     plots = [
         convergence(trace, axis, None if reference is None else float(reference)) for axis in ("evaluations", "seconds")
     ]
-    write_atomically(folder / PAGES[0], chart_page(title, note, gantt_figure(problem, schedule), *plots))
+    write_atomically(folder / PAGES[0], chart_page(title, note, gantt(schedule, problem), *plots))
     write_schedule(schedule, folder / PAGES[1])
 
 

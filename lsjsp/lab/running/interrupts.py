@@ -61,7 +61,7 @@ def forced_when(may_force: Callable[[], bool]) -> Iterator[None]:
             deadline = deadline or (time.monotonic() + _GRACE_SECONDS if requested() else None)
             if deadline and time.monotonic() > deadline and signal.getsignal(signal.SIGINT) is _handle and may_force():
                 _state.forced, deadline = not over.is_set(), None
-                signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+                _interrupt_main_thread()
 
     threading.Thread(target=enforce, daemon=True).start()
     try:
@@ -69,6 +69,13 @@ def forced_when(may_force: Callable[[], bool]) -> Iterator[None]:
     finally:
         over.set()
         _state.forced = False
+
+
+def _interrupt_main_thread() -> None:
+    if hasattr(signal, "pthread_kill"):  # which also wakes it from a blocking call
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _handle(number: int, _: object) -> None:

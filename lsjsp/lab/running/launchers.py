@@ -20,6 +20,7 @@ from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.contestant import vet
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
 from lsjsp.lab.store import outbox
@@ -32,13 +33,14 @@ from lsjsp.solvers.protocol import Listener
 STOPPED = "lsjsp.stopped"  # an experiment's tag: the sweep whose workers are to stop
 
 
-def run_here(composer: Composer, spec: RunSpec, progress: Listener | None) -> Outcome:
+def run_here(composer: Composer, spec: RunSpec, progress: Listener, answered: Callable[[Outcome], None]) -> Outcome:
+    vet([spec.solver])
     warn_of_oversubscription(1, spec.budget.threads)
     config = composer.compose(spec.overrides)
     _make_folder(config.hydra.run.dir, "hydra.run.dir")
 
     def task(_: DictConfig) -> Outcome:
-        return execute(spec, _job_folder(), spec.config.pages is not False, progress)
+        return execute(spec, _job_folder(), spec.config.pages is not False, progress, answered=answered)
 
     context = HydraContext(composer.loader, Callbacks(config))
     outcome: Outcome = run_job(task, config, "hydra.run.dir", None, context, configure_logging=False).return_value

@@ -2,16 +2,20 @@
 
 import logging
 import socket
-import traceback
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.schedules import write_schedule
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.plan.shell import near, pasteable
+from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.child import described
+from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.store import outbox, records
 from lsjsp.lab.store.metrics import measure, thinned
 from lsjsp.lab.store.provenance import version_tags
@@ -19,13 +23,15 @@ from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.lab.store.yardstick import Yardstick
-from lsjsp.model.errors import InputError, LsjspError
-from lsjsp.model.result import Progress, Result
-from lsjsp.solvers.api import solve
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import rules_of, ticks_of
+from lsjsp.model.result import Result
 from lsjsp.solvers.protocol import Listener
 
 _POINTS = {True: 150, False: 20}  # of each trace in MLflow, with and without pages
 _FILE_POINTS = 400
+_BRIEF_SECONDS, _BRIEF_OPERATIONS = 5, 60
+_IN_RESULT = ("gap_percent", "seconds", "startup_seconds", "seconds_to_best", "primal_integral", "horizon")
 
 
 @dataclass
@@ -40,114 +46,125 @@ class Outcome:
 
 
 def new_record(spec: RunSpec) -> Record:
-    tags = {records.FORMAT: str(records.FORMAT_VERSION), records.CELL: spec.cell}
-    tags |= {records.PROBLEM: spec.problem.fingerprint, "problem": spec.problem_label, "solver": spec.solver_label}
-    return Record(spec.name, spec.params, tags | version_tags() | {"host": socket.gethostname(), **spec.tags})
+    tags = {records.CELL: spec.cell, records.PROBLEM: spec.problem.fingerprint, records.SHOP: spec.shop}
+    tags |= {"problem": spec.problem_label, "solver": spec.solver_label, "host": socket.gethostname()}
+    tags |= {"version.solver": digest(None, spec.solver.code)[:12]} if spec.solver.outside else {}
+    return Record(spec.name, spec.params, records.OURS | tags | version_tags() | dict(spec.tags))
 
 
 def execute(
-    spec: RunSpec, folder: Path, pages: bool, progress: Listener | None = None, known: Reference | None = None
+    spec: RunSpec,
+    folder: Path,
+    pages: bool,
+    progress: Listener | None = None,
+    known: Reference | None = None,
+    answered: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
     """A solver's failure becomes a FAILED run, and a store's a run that waits on disk.
 
-    `known` is the driver's reference, for a worker that cannot see the driver's folder of them.
+    `known` is the driver's reference, for a worker that cannot see the driver's folder of them. `answered` is told
+    of the result before the pages are drawn, and for a brief run before MLflow is even loaded.
     """
     outcome = Outcome(new_record(spec), folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
     results.prepare(folder, spec.problem)
-    store: Store | None
+    store, reachable = None, True
     with interrupts.deferred():
+        if not (answered and _is_brief(spec)):
+            with _or_warn(folder):
+                reachable = False
+                store = Store(spec.uri)
+                store.begin(store.experiment(experiment), record)
+                reachable = True
         try:
-            store = Store(spec.uri)
-            store.begin(store.experiment(experiment), record)
-        except TrackingError as error:
-            store = None
-            _warn(error, folder)
-        try:
-            outcome.result = _solve(spec, progress)
+            _solve(spec, outcome, progress)
             _assess(spec, outcome, known or Reference())
             record.state = "KILLED" if interrupts.requested() else "FINISHED"
         except Exception as error:
             _fail(outcome, error)
         record.ended = records.now()
         measure(record, outcome.result, outcome.yardstick, _POINTS[pages])
-        _write(spec, outcome, pages)
+        _write(spec, outcome)
         outbox.hold(folder, spec.uri, experiment, record)
-        try:
-            if store:
-                outbox.deliver(store, folder, experiment, record)
+        if answered:
+            with suppress(BrokenPipeError):  # the run is logged all the same
+                answered(outcome)
+        if pages and (schedule := outcome.result.schedule) is not None:
+            trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.yardstick, "value", None)
+            files.write_pages(folder, spec.name, spec.problem, schedule, trace, reference)
+        if reachable:
+            with _or_warn(folder):
+                outbox.deliver(store or Store(spec.uri), folder, experiment, record)
                 outcome.logged = True
-        except TrackingError as error:
-            _warn(error, folder)
     return outcome
 
 
-def _warn(error: TrackingError, folder: Path) -> None:
-    logging.getLogger("lsjsp").warning(
-        f"Warning: {error}. The run stays on disk; log it later with: lsjsp log {folder}"
-    )
+def _is_brief(spec: RunSpec) -> bool:
+    """Whether it would be over before anyone could see it RUNNING."""
+    if spec.budget.seconds:
+        return spec.budget.seconds <= _BRIEF_SECONDS or spec.solver.name == "dispatch"
+    operations = sum(route.lots * len(route.steps) for route in ticks_of(spec.problem).routes)
+    return spec.solver.name == "dispatch" or (spec.budget.unlimited and operations <= _BRIEF_OPERATIONS)
 
 
-def _solve(spec: RunSpec, progress: Listener | None) -> Result:
-    searching = False
+@contextmanager
+def _or_warn(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except TrackingError as error:
+        later = pasteable(["lsjsp", "log", near(folder)])
+        logging.getLogger("lsjsp").warning(f"Warning: {error}. The run stays on disk; log it later with: {later}")
 
-    def listen(point: Progress) -> None:
-        nonlocal searching
-        searching = True
-        if progress:
-            progress(point)
 
-    # Our own solvers stop when asked, unless they are still compiling.
-    with interrupts.forced_when(lambda: bool(spec.solver.target) or not searching):
-        budget = replace(spec.budget, interrupted=interrupts.requested)
-        return solve(spec.problem, spec.solver.build(), budget, spec.seed, listen)
+def _solve(spec: RunSpec, outcome: Outcome, progress: Listener | None) -> None:
+    budget = replace(spec.budget, interrupted=interrupts.requested)
+    with closing(Contestant(spec.solver, outcome.folder / results.LOG)) as solver:
+        outcome.result = solver.solve(spec.problem, budget, spec.seed, progress)
+    outcome.record.metrics["startup_seconds"] = solver.startup_seconds
 
 
 def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
-    if not outcome.result.infeasible:
-        who = f"{spec.solver.name}, seed {spec.seed}"
+    if outcome.result.infeasible:
+        return
+    who, store = f"{spec.solver.name}, seed {spec.seed}", References(spec.references)
+    found = Reference.of(spec.problem, outcome.result, who, spec.cell)
+    known = known.merged(store.improve(spec.problem, found))
+    if known.refutes(found):
+        logging.getLogger("lsjsp").warning(f"Warning: {known.refutation(found)}.")
+        outcome.result = replace(outcome.result, lower_bound=spec.problem.lower_bound)
         found = Reference.of(spec.problem, outcome.result, who, spec.cell)
-        known.merged(found)  # raises on a contradiction, before anything is stored
-        known = known.merged(References(spec.references).improve(spec.problem, found))
-        outcome.found, outcome.yardstick = found, Yardstick.of(known, found)
+    outcome.found, outcome.yardstick = found, Yardstick.of(known, found)
 
 
 def _fail(outcome: Outcome, error: Exception) -> None:
-    """A schedule that passed the checker is kept, even where it contradicts a reference."""
-    message = str(error)
-    if not isinstance(error, LsjspError):
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        message = f"the solver raised {error!r} at {place.filename}, line {place.lineno}"
-        write_atomically(outcome.folder / results.ERROR, "".join(traceback.format_exception(error)))
+    """A schedule that passed the checker is kept."""
+    message, details = described(error)
+    if details:
+        write_atomically(outcome.folder / results.ERROR, details)
     outcome.result = replace(outcome.result, message=message)
     outcome.record.state, outcome.bad_input = "FAILED", isinstance(error, InputError)
 
 
-def _write(spec: RunSpec, outcome: Outcome, pages: bool) -> None:
+def _write(spec: RunSpec, outcome: Outcome) -> None:
     result, record, yardstick = outcome.result, outcome.record, outcome.yardstick
-    trace = thinned(result.trace, _FILE_POINTS)
     if result.schedule is not None:
         write_schedule(result.schedule, outcome.folder / results.SCHEDULE)
-        results.write_trace(outcome.folder, trace)
-        if pages:
-            files.write_pages(
-                outcome.folder, spec.name, spec.problem, result.schedule, trace, yardstick.value if yardstick else None
-            )
+        results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS))
     values = {
         "name": spec.name,
         "status": result.status,
         "makespan": result.makespan,
         "lower_bound": result.lower_bound,
+        "claimed_bound": result.claimed_bound,
         "reference": yardstick and yardstick.value,
         "reference_proven": yardstick and yardstick.against == "optimum",
         "gap_against": yardstick and yardstick.against,
-        **{key: record.metrics.get(key) for key in ("gap_percent", "seconds", "seconds_to_best", "primal_integral")},
+        **{key: record.metrics.get(key) for key in _IN_RESULT},
         "evaluations": result.evaluations,
         "run_id": record.run_id,
         "state": record.state,
         "message": result.message or None,
-        "variant": spec.problem.variant,
-        "overtaking": spec.problem.overtaking,
+        **rules_of(spec.problem),
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec),
     }

@@ -16,14 +16,17 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.contestant import vet
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
 from lsjsp.lab.store import outbox
-from lsjsp.lab.store.records import CELL, FORMAT, FORMAT_VERSION, SWEEP, Record, now
+from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SWEEP, Record, now
 from lsjsp.lab.store.references import References
+from lsjsp.lab.store.settling import settle
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 
+_FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 _SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt
 
 
@@ -51,6 +54,7 @@ class Sweep:
     ) -> None:
         if len({(spec.uri, spec.config.tracking.experiment) for spec in specs}) > 1:
             raise InputError("a sweep logs to one experiment; give tracking.uri and tracking.experiment one value")
+        vet(spec.solver for spec in specs)
         self._id = uuid.uuid4().hex
         self._specs = list({spec.cell: replace(spec, tags={SWEEP: self._id}) for spec in specs}.values())
         self._first, self._begun, self._finished = specs[0], begun, finished
@@ -74,12 +78,16 @@ class Sweep:
             if resume:
                 stack.enter_context(self._alone())
                 self._take_stock()
+            if self._first.config.rerun:
+                self._records.clear()
             reused = len(self._records)
             todo = [spec for spec in self._specs if spec.cell not in self._records]
             self._begun(todo, reused)
             if todo:
                 with interrupts.deferred():
                     self._launch(todo)
+        if not interrupts.requested():
+            self._settle()
         records = [self._records[spec.cell] for spec in self._specs if spec.cell in self._records]
         bad_input, logged = any(o.bad_input for o in self._outcomes), all(o.logged for o in self._outcomes)
         return Swept(records, reused, len(self._specs) - len(records), self._launcher.folder, bad_input, logged)
@@ -99,7 +107,7 @@ class Sweep:
     def _take_stock(self) -> None:
         assert self._store and self._experiment
         cells = {spec.cell for spec in self._specs}
-        stored = list(self._store.records(self._experiment, {FORMAT: str(FORMAT_VERSION)}))
+        stored = list(self._store.records(self._experiment, OURS))
         done = {record.tags[CELL] for record in stored if record.state == "FINISHED"}
         for folder, (_, experiment, record) in outbox.held(self._launcher.folder.parent, "*/*"):
             if experiment == self._first.config.tracking.experiment and record.tags[CELL] in cells - done:
@@ -111,6 +119,17 @@ class Sweep:
                 self._store.mark_killed(record)
             elif record.tags[CELL] in cells and record.state == "FINISHED":
                 self._records.setdefault(record.tags[CELL], record)
+
+    def _settle(self) -> None:
+        """Measure all runs of these problems against what is known now."""
+        problems = {spec.problem.fingerprint for spec in self._specs}
+        searches = [OURS] if len(problems) > _FEW_PROBLEMS else [{PROBLEM: key} for key in problems]
+        with suppress(TrackingError):
+            if self._store and self._experiment:
+                stored = [record for tags in searches for record in self._store.records(self._experiment, tags)]
+                settle(stored, References(self._first.references)).save(self._store)
+                by_id = {record.run_id: record for record in stored if record.state != "RUNNING"}
+                self._records = {cell: by_id.get(own.run_id, own) for cell, own in self._records.items()}
 
     def _launch(self, todo: list[RunSpec]) -> None:
         """A worker that dies takes a process pool with it, so the cells not yet begun get a new one."""

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from lsjsp.lab.store.records import CURVE, Record
-from lsjsp.lab.store.yardstick import Yardstick, gains, primal_integral
+from lsjsp.lab.store.yardstick import Yardstick, gains, horizon, standing
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
 
 _T = TypeVar("_T")
-_CURVE_POINTS = 40
+_CURVE_POINTS = 120
 
 
 def thinned(points: Sequence[_T], most: int) -> list[_T]:
@@ -23,20 +23,18 @@ def thinned(points: Sequence[_T], most: int) -> list[_T]:
 def measure(record: Record, result: Result, yardstick: Yardstick | None, points: int) -> None:
     """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value."""
     found = gains(result.trace)
-    values = {"makespan": result.makespan, "lower_bound": result.lower_bound, "seconds": result.seconds}
-    metrics = {key: float(value) for key, value in values.items() if value is not None}
-    metrics |= {} if result.evaluations is None else {"evaluations": result.evaluations}
+    values = {
+        key: getattr(result, key) for key in ("makespan", "lower_bound", "claimed_bound", "seconds", "evaluations")
+    }
+    record.metrics |= {key: float(value) for key, value in values.items() if value is not None}
     record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})
-    if yardstick:
-        metrics["reference"] = float(yardstick.value)
-        record.tags |= {"gap_against": yardstick.against, "reference_by": yardstick.by}
-    if yardstick and result.makespan is not None:
-        metrics["gap_percent"] = yardstick.gap(result.makespan)
-        metrics["seconds_to_best"] = found[-1].seconds
-        metrics["primal_integral"] = primal_integral(result.trace, yardstick.value, "seconds", result.seconds or 0)
+    if found:
+        record.metrics["seconds_to_best"] = found[-1].seconds
         curve = [(round(point.seconds, 4), plain(point.best or 0)) for point in thinned(found, _CURVE_POINTS)]
         record.tags[CURVE] = json.dumps(curve, separators=(",", ":"))  # lets a report skip every run's history
-    record.metrics = metrics
+    if yardstick:
+        metrics, tags = standing(record, yardstick, horizon([record]))
+        record.metrics, record.tags = record.metrics | metrics, record.tags | tags
 
     best = [*thinned(found, points), *result.trace[-1:]] if found else []
     bounds = [

@@ -3,11 +3,12 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab.store.records import FORMAT_VERSION, Record, redacted
+from lsjsp.lab.store.address import SQLITE, file_of, redacted
+from lsjsp.lab.store.records import FORMAT_VERSION, Record
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 
@@ -24,6 +25,7 @@ def hold(folder: Path, uri: str, experiment: str, record: Record) -> None:
     document = {
         "format_version": FORMAT_VERSION,
         "uri": redacted(uri),
+        "folder": str(folder.resolve()),
         "experiment": experiment,
         "record": vars(record),
     }
@@ -45,11 +47,25 @@ def held(root: Path, depth: str = "**") -> Iterator[tuple[Path, Held]]:
     for file in sorted(root.glob(f"{depth}/{PENDING}")):
         try:
             document = json.loads(file.read_bytes())
-            yield file.parent, Held(document["uri"], document["experiment"], Record(**document["record"]))
+            yield file.parent, Held(_moved(document, file.parent), document["experiment"], Record(**document["record"]))
         except FileNotFoundError:
             continue  # its own process has just delivered it
         except (ValueError, LookupError, TypeError):
             raise InputError(f"{file} is damaged; delete it, and make that run again") from None
+
+
+def _moved(document: dict[str, Any], folder: Path) -> str:
+    """A store in a folder above the run has been moved or copied along with it."""
+    uri, above = str(document["uri"]), folder.resolve().parents
+    if (file := file_of(uri)) is None:
+        return uri
+    if "folder" in document:
+        places = dict(zip(Path(document["folder"]).parents, above, strict=False))
+        now = places.get(file.parent, file.parent)
+        now = now if (now / file.name).exists() or not file.exists() else file.parent
+    else:
+        now = next((place for place in (file.parent, *above) if (place / file.name).exists()), file.parent)
+    return SQLITE + (now / file.name).as_posix()
 
 
 def deliver_held(store: Store, folder: Path, experiment: str, record: Record) -> None:

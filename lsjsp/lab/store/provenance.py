@@ -1,17 +1,20 @@
-"""Which code made a run."""
+"""Which code and which machine made a run."""
 
 import hashlib
 import json
 import platform
+import re
 import subprocess
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-import lsjsp
+import psutil
 
-_PACKAGE = Path(lsjsp.__file__).parent
+from lsjsp.version import VERSION
+
+_PACKAGE = Path(__file__).parents[2]
 _LIBRARIES = ("numpy", "numba", "deap", "gurobipy", "highspy", "ortools", "mlflow", "hydra-core", "optuna")
 
 
@@ -25,12 +28,20 @@ def code_version() -> str:
 
 @cache
 def version_tags() -> dict[str, str]:
-    tags = {"version.lsjsp": lsjsp.__version__, "version.python": platform.python_version()}
+    tags = {"version.lsjsp": VERSION, "version.python": platform.python_version()}
     tags["version.code"] = code_version()
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             tags[f"version.{library}"] = metadata.version(library)
-    return tags | _commit()
+    return tags | _commit() | _hardware()
+
+
+def _hardware() -> dict[str, str]:
+    name = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        name = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(encoding="utf-8"))[0]
+    memory = f"{psutil.virtual_memory().total / 2**30:.0f} GiB"
+    return {"hardware": f"{' '.join(name.split())}, {psutil.cpu_count()} logical cores, {memory}, {platform.system()}"}
 
 
 def _commit() -> dict[str, str]:

@@ -1,21 +1,19 @@
-"""A tracked run as plain data, and where the store is."""
+"""A tracked run as plain data."""
 
 import json
-import os
-import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from lsjsp.model.errors import InputError, show
+from lsjsp.lab.store.address import redacted
 
 FORMAT_VERSION = 1
-FORMAT, CELL, PROBLEM, SWEEP, CURVE = (
-    f"lsjsp.{key}" for key in ("format_version", "cell", "problem", "sweep", "curve")
+FORMAT, CELL, PROBLEM, SHOP, SWEEP, CURVE = (
+    f"lsjsp.{key}" for key in ("format_version", "cell", "problem", "shop", "sweep", "curve")
 )
+OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from any other
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON
-SQLITE = "sqlite:///"
+BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
 
 
 def now() -> int:
@@ -37,32 +35,25 @@ class Record:
     run_id: str | None = None
 
     @property
+    def solved(self) -> bool:
+        """An interrupted run counts with the schedule that it had."""
+        return self.state in ("FINISHED", "KILLED") and "makespan" in self.metrics
+
+    @property
+    def curve(self) -> list[tuple[float, float]]:
+        """Seconds and makespan at each gain."""
+        return [(seconds, best) for seconds, best in json.loads(self.tags.get(CURVE, "[]"))]
+
+    @property
+    def budget(self) -> tuple[float | None, int | None, int]:
+        seconds, evaluations, threads = (json.loads(self.params.get(key, "null")) for key in BUDGET_KEYS)
+        return seconds, evaluations, threads or 1
+
+    @property
     def outcome(self) -> str:
         """The result's status, or why there is none."""
         return self.tags.get("status", "unknown") if self.state == "FINISHED" else self.state.lower()
 
 
 def as_params(values: Mapping[str, object]) -> dict[str, str]:
-    return {key: value if isinstance(value, str) else json.dumps(value) for key, value in values.items()}
-
-
-def store_uri(given: str | None) -> str:
-    """With an absolute path, so that it means the same in every process."""
-    uri = given or os.environ.get("MLFLOW_TRACKING_URI") or "outputs/mlflow.db"
-    if uri.startswith(SQLITE) or ("://" not in uri and uri.endswith((".db", ".sqlite"))):
-        return SQLITE + Path(uri.removeprefix(SQLITE)).expanduser().resolve().as_posix()
-    if not re.match(r"(https?|postgresql|mysql|mssql)(\+\w+)?://.|databricks", uri):
-        raise InputError(
-            f"tracking.uri {show(redacted(uri))} is no store; give a .db file, a database URL or http://HOST:PORT"
-        )
-    return uri.rstrip("/")
-
-
-def redacted(text: str) -> str:
-    """Without the password of any URL in it."""
-    return re.sub(r"(://[^:/@\s]*):\S*@", r"\1:***@", text)
-
-
-def runs_link(server: str, experiment_id: str) -> str:
-    """MLflow's own start page hides the runs."""
-    return f"{server}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    return {key: redacted(value if isinstance(value, str) else json.dumps(value)) for key, value in values.items()}

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
-from lsjsp.model.errors import InputError, InvalidResultError
+from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
@@ -53,16 +53,21 @@ class Reference:
     def proven(self) -> bool:
         return self.makespan == self.bound
 
-    def merged(self, other: "Reference") -> "Reference":
-        """The better of each half; on a tie, this one's."""
-        shorter = other.makespan is not None and (self.makespan is None or other.makespan < self.makespan)
-        best, proof = other if shorter else self, other if other.bound > self.bound else self
-        if best.makespan is not None and best.makespan < proof.bound:
-            raise InvalidResultError(
-                f"CONTRADICTION: the makespan {text(best.makespan)} (by {best.makespan_by}) lies below the bound "
-                f"{text(proof.bound)} (by {proof.bound_by}). One of them is wrong, so nothing was stored"
-            )
+    def merged(self, *others: "Reference") -> "Reference":
+        """The best schedule, and the highest bound that it does not refute. On a tie, the earlier one's."""
+        both = (self, *others)
+        best = min(both, key=lambda one: (one.makespan is None, one.makespan or 0))
+        proof = max((one for one in both if not best.refutes(one)), key=lambda one: one.bound, default=Reference())
         return replace(best, bound=proof.bound, bound_by=proof.bound_by)
+
+    def refutes(self, other: "Reference") -> bool:
+        return self.makespan is not None and self.makespan < other.bound
+
+    def refutation(self, other: "Reference") -> str:
+        return (
+            f"the bound {text(other.bound)} (by {other.bound_by}) is false, and is dropped: a checked schedule "
+            f"reaches {text(self.makespan or 0)} (by {self.makespan_by})"
+        )
 
     def schedule_for(self, problem: Problem) -> Schedule:
         jobs = problem.instance.jobs
@@ -80,27 +85,27 @@ class References:
 
     def get(self, fingerprint: str, problem: Problem | None = None) -> Reference:
         """With `problem`, the local file's schedule is checked before it is believed."""
-        known = _published().get(fingerprint, Reference()).merged(_read(SHIPPED / f"{fingerprint}.json", None))
-        file = self.folder / f"{fingerprint}.json"
-        try:
-            return known.merged(_read(file, problem))
-        except InvalidResultError as error:
-            raise InvalidResultError(f"{error}; see {file}") from None
+        return Reference().merged(*self._layers(fingerprint, problem))
 
     def improve(self, problem: Problem, found: Reference) -> Reference:
-        """Store what is better than the known, and return what was known before."""
+        """Store what is better than the known, evict a bound that it refutes, and return what was known before."""
         file = self.folder / f"{problem.fingerprint}.json"
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / ".lock"):
-                known = self.get(problem.fingerprint, problem)
-                if (better := known.merged(found)) != known:
+                layers = self._layers(problem.fingerprint, problem)
+                known, better = Reference().merged(*layers), Reference().merged(*layers, found)
+                if better.refutes(known):
+                    logging.getLogger("lsjsp").warning(f"Warning: {better.refutation(known)}.")
+                if better != known:
                     write(file, better, f"{problem.instance.name} {problem.variant}")
         except OSError as error:
             raise InputError(f"cannot write {file}: {error.strerror}; set references to another folder") from None
-        except InvalidResultError as error:
-            raise InvalidResultError(f"{error}; see {file}" if file.exists() else str(error)) from None
         return known
+
+    def _layers(self, fingerprint: str, problem: Problem | None) -> list[Reference]:
+        name, published = f"{fingerprint}.json", _published().get(fingerprint, Reference())
+        return [published, _read(SHIPPED / name, None), _read(self.folder / name, problem)]
 
 
 def write(file: Path, reference: Reference, title: str) -> None:

@@ -1,21 +1,26 @@
 """The one module that knows MLflow."""
 
 import hashlib
+import json
 import logging
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from filelock import FileLock
 
-from lsjsp.lab.store.records import SQLITE, Record, now, redacted
-from lsjsp.model.errors import InputError
+from lsjsp.lab.store.address import SQLITE, file_of, redacted
+from lsjsp.lab.store.connection import PROBE_SECONDS, diagnosis, knock
+from lsjsp.lab.store.records import Record, now
+from lsjsp.lab.store.relocation import ARTIFACTS, relocate
+from lsjsp.model.errors import InputError, show, suggest
 
 # Read by MLflow at import or at each request. Its own retries would take minutes to report a dead server.
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
@@ -27,7 +32,7 @@ os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
 
 _CLASSIC_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens its GenAI pages
 _PAGE = 1000
-_PROBE_SECONDS = 4
+_IDS = 500  # experiments in one search
 
 
 class TrackingError(InputError):
@@ -39,7 +44,8 @@ class Store:
 
     def __init__(self, uri: str, create: bool = True) -> None:
         self.uri = uri
-        self.file = Path(uri.removeprefix(SQLITE)) if uri.startswith(SQLITE) else None
+        self.file = file_of(uri)
+        self._whole: set[str] = set()  # the runs whose parameters are known to have arrived
         if self.file and not create and not self.file.exists():
             raise TrackingError(f"there is no store at {self.file}; make a run first, or set tracking.uri")
         with self._guarded():
@@ -54,11 +60,25 @@ class Store:
         return self.uri.startswith("http")
 
     def experiments(self) -> dict[str, str]:
-        """Ids by name. The one with the newest run comes first."""
-        with self._guarded():
-            found = {e.experiment_id: e.name for e in self._client.search_experiments() if e.name != "Default"}
-            newest = self._client.search_runs(list(found), max_results=1) if found else []
-        return {found[key]: key for key in [*(run.info.experiment_id for run in newest), *found]}
+        """Ids by name."""
+        pages = self._paged(lambda token: self._client.search_experiments(max_results=_PAGE, page_token=token))
+        return {found.name: found.experiment_id for found in pages}
+
+    def find(self, name: str | None, tags: Mapping[str, str]) -> tuple[str, str]:
+        """An experiment's name and id. Without a name, of the one that has the newest run with these tags."""
+        known = self.experiments()
+        if name is None:
+            ids, newest = list(known.values()), []
+            with self._guarded():
+                for i in range(0, len(ids), _IDS):
+                    newest += self._client.search_runs(ids[i : i + _IDS], _filter(tags), max_results=1)
+            if not newest:
+                raise InputError(f"the store {redacted(self.uri)} has no runs of a solver; make a run first")
+            wanted = max(newest, key=lambda run: run.info.start_time).info.experiment_id
+            return next((name, key) for name, key in known.items() if key == wanted)
+        if name not in known:
+            raise InputError(f"there is no experiment {show(name)}; {suggest(name, known)}")
+        return name, known[name]
 
     def experiment(self, name: str) -> str:
         """The id of an experiment, made if need be."""
@@ -87,27 +107,36 @@ class Store:
 
     def begin(self, experiment: str, record: Record) -> None:
         """Create the run, and give `record` its id."""
-        from mlflow.entities import Param
-
-        params = [Param(re.sub(r"[^\w/.\- :]", "_", key), value[:6000]) for key, value in record.params.items()]
         with self._guarded():
             run = self._client.create_run(experiment, record.started, _short(record.tags), record.name[:250])
             record.run_id = run.info.run_id
-            self._client.log_batch(record.run_id, params=params)
+            self._client.log_batch(record.run_id, params=_params(record))
+        self._whole.add(run.info.run_id)
 
     def end(self, record: Record, files: Iterable[Path] = ()) -> None:
         """Log results and files. The state comes last, so that a FINISHED run is whole. Safe to repeat."""
-        from mlflow.entities import Metric, RunTag
-
         ended = record.ended or now()
-        metrics = [Metric(key, value, ended, 0) for key, value in record.metrics.items()]
-        metrics += [Metric(key, value, time, step) for key, value, step, time in record.series]
-        tags = [RunTag(key, value) for key, value in _short(record.tags).items()]
+        points = [*((key, value, 0, ended) for key, value in record.metrics.items()), *record.series]
+        # An outage may have come between the run's creation and its parameters.
+        self._log(record, points, record.tags, [] if record.run_id in self._whole else _params(record))
         with self._guarded():
-            self._client.log_batch(record.run_id, metrics=metrics, tags=tags)  # the client splits large batches
             for file in files:
                 self._client.log_artifact(record.run_id, str(file))
             self._client.set_terminated(record.run_id, record.state, ended)
+
+    def amend(self, record: Record, metrics: Mapping[str, float], tags: Mapping[str, str]) -> None:
+        """Replace final values. Of two values at one step MLflow shows the later, and keeps both."""
+        time = max(now(), (record.ended or 0) + 1)  # the run's own clock may have been ahead
+        self._log(record, [(key, value, 0, time) for key, value in metrics.items()], tags, [])
+
+    def _log(
+        self, record: Record, points: Iterable[tuple[str, float, int, int]], tags: Mapping[str, str], params: list[Any]
+    ) -> None:
+        from mlflow.entities import Metric, RunTag
+
+        metrics = [Metric(key, value, time, step) for key, value, step, time in points]
+        with self._guarded():  # the client splits large batches
+            self._client.log_batch(record.run_id, metrics, params, [RunTag(*pair) for pair in _short(tags).items()])
 
     def mark_killed(self, record: Record) -> None:
         with self._guarded():
@@ -116,15 +145,19 @@ class Store:
     def records(
         self, experiment: str, tags: Mapping[str, str], state: str = "", ended_after: int = 0
     ) -> Iterator[Record]:
-        """Newest first. The filter's values are our own digests and numbers, never a user's text."""
-        terms = [f"tags.`{key}` = '{value}'" for key, value in tags.items()]
-        terms += [f"attributes.status = '{state}'"] if state else []
-        terms += [f"attributes.end_time >= {ended_after}"] if ended_after else []
+        """Newest first."""
+        wanted = _filter(tags, state, ended_after)
+        pages = self._paged(
+            lambda token: self._client.search_runs([experiment], wanted, max_results=_PAGE, page_token=token)
+        )
+        return map(_record, pages)
+
+    def _paged(self, fetch: Callable[[str | None], Any]) -> Iterator[Any]:
         token = None
         while True:
             with self._guarded():
-                page = self._client.search_runs([experiment], " and ".join(terms), max_results=_PAGE, page_token=token)
-            yield from map(_record, page)
+                page = fetch(token)
+            yield from page
             if not (token := page.token):
                 return
 
@@ -144,15 +177,23 @@ class Store:
             return Path(self._client.download_artifacts(run_id, name, str(folder)))
 
     def ui_command(self, port: int) -> tuple[list[str], dict[str, str]]:
-        """The command and environment that serve this store on loopback."""
-        options = ["--backend-store-uri", self.uri, "--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
+        """The command and environment that serve this store on loopback. Anyone can read a command line."""
+        options = ["--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
         options += ["--artifacts-destination", str(self._artifact_root())]
-        return [sys.executable, "-m", "mlflow", "server", *options], os.environ | {
-            "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"
-        }
+        environment = {"MLFLOW_BACKEND_STORE_URI": _url(self.uri), "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+        return [sys.executable, "-m", "mlflow", "server", *options], os.environ | environment
+
+    def runs_link(self, server: str, experiment: str, metrics: Iterable[str]) -> str:
+        """MLflow's own start page hides the runs, and its table their metrics. A saved view shows them."""
+        link = f"{redacted(server)}/#/experiments/{experiment}/runs?workflowType=machine_learning"
+        view = {"selectedColumns": [*(f"metrics.`{key}`" for key in metrics), "tags.`gap_against`", "tags.`status`"]}
+        with suppress(TrackingError):  # a store may be read-only
+            self.tag_experiment(experiment, "mlflow.sharedViewState.lsjsp", json.dumps(view))
+            link += "&viewStateShareKey=lsjsp"
+        return link
 
     def _artifact_root(self) -> Path:
-        return (self.file.parent if self.file else Path("outputs").resolve()) / "mlartifacts"
+        return (self.file.parent if self.file else Path("outputs").resolve()) / ARTIFACTS
 
     def _artifact_folder(self, name: str) -> str | None:
         return (
@@ -174,7 +215,9 @@ class Store:
         from mlflow.utils.rest_utils import http_request
 
         credentials = get_default_host_creds(self.uri)
-        http_request(credentials, "/health", "GET", max_retries=0, timeout=_PROBE_SECONDS, raise_on_status=False)
+        reply = http_request(credentials, "/health", "GET", max_retries=0, timeout=PROBE_SECONDS, raise_on_status=False)
+        if reply.status_code == 401:
+            raise PermissionError("authentication failed")
 
     @staticmethod
     def _create(file: Path) -> None:
@@ -192,19 +235,45 @@ class Store:
         try:
             yield
         except Exception as error:  # MLflow passes on whatever its database and HTTP libraries raise
-            cause = " ".join(str(error).split())
-            if re.search("connection|timed? ?out|max retries", cause, re.IGNORECASE):
-                cause = "it does not answer; start it, or set tracking.uri"
-            raise TrackingError(redacted(f"cannot use the MLflow store {self.uri}: {cause[:300]}")) from None
+            raise TrackingError(f"cannot use the MLflow store {redacted(self.uri)}: {diagnosis(error)}") from None
 
 
 @cache
 def _client(uri: str) -> Any:
+    if (file := file_of(uri)) and file.exists():
+        relocate(file)
+    elif not uri.startswith((SQLITE, "http", "databricks")):
+        knock(uri)  # MLflow would try a database for 100 s, whatever is wrong with it
     from mlflow.tracking import MlflowClient
 
-    client = MlflowClient(uri)
+    client = MlflowClient(_url(uri))
     logging.getLogger("alembic").setLevel(logging.ERROR)
     return client
+
+
+def _url(uri: str) -> str:
+    """SQLAlchemy reads a file's path as part of a URL."""
+    return SQLITE + quote(uri.removeprefix(SQLITE), safe="/:") if file_of(uri) else uri
+
+
+def _filter(tags: Mapping[str, str], state: str = "", ended_after: int = 0) -> str:
+    """The values are our own digests and numbers, never a user's text."""
+    terms = [f"tags.`{key}` = '{value}'" for key, value in tags.items()]
+    terms += [f"attributes.status = '{state}'"] if state else []
+    return " and ".join(terms + ([f"attributes.end_time >= {ended_after}"] if ended_after else []))
+
+
+def _params(record: Record) -> list[Any]:
+    """Under keys that MLflow takes on every system: on Windows it refuses a colon."""
+    from mlflow.entities import Param
+
+    values: dict[str, str] = {}
+    for given, value in record.params.items():
+        key = re.sub(r"[^\w/.\- ]", "_", given)
+        while key in values:
+            key += "_"
+        values[key] = value[:6000]
+    return [Param(*pair) for pair in values.items()]
 
 
 def _short(tags: Mapping[str, str]) -> dict[str, str]:

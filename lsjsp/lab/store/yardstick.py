@@ -1,15 +1,17 @@
 """What a run is measured against, and the measures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference
 from lsjsp.model.result import Progress
 from lsjsp.model.values import Time, text
 
 Against = Literal["optimum", "best_known", "lower_bound"]
 WORDS = {"optimum": "proven optimum", "best_known": "best known", "lower_bound": "lower bound"}
+_OPEN_HORIZON = 60.0  # seconds, at the least, for runs without a time budget
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,24 @@ def gains(trace: Sequence[Progress]) -> list[Progress]:
     return found
 
 
-def primal_integral(trace: Sequence[Progress], reference: Time, axis: str, end: float) -> float:
+def primal_integral(curve: Iterable[tuple[float, float]], reference: Time, end: float) -> float:
     """Berthold's measure: the area under the gap up to `end`, where having no schedule counts as a gap of 1."""
     area, since, gap = 0.0, 0.0, 1.0
-    for point in gains(trace):
-        at, best = min(getattr(point, axis), end), float(point.best or 0)
+    for moment, best in curve:
+        at = min(moment, end)
         area, since, gap = area + gap * (at - since), at, max(0.0, best - float(reference)) / (best or 1)
     return area + gap * (end - since)
+
+
+def horizon(peers: Sequence[Record]) -> float:
+    """Up to when the runs of one problem and budget are integrated. One that ends early keeps its last gap."""
+    return peers[0].budget[0] or max(_OPEN_HORIZON, *(record.metrics.get("seconds", 0) for record in peers))
+
+
+def standing(record: Record, yardstick: Yardstick, end: float) -> tuple[dict[str, float], dict[str, str]]:
+    """The metrics and tags of a run that depend on what it is measured against."""
+    metrics = {"reference": float(yardstick.value)}
+    if "makespan" in record.metrics:
+        metrics["gap_percent"] = yardstick.gap(record.metrics["makespan"])
+        metrics |= {"primal_integral": primal_integral(record.curve, yardstick.value, end), "horizon": end}
+    return metrics, {"gap_against": yardstick.against, "reference_by": yardstick.by}

@@ -1,12 +1,14 @@
 """The winner against the defaults, on problems and seeds that the study never saw."""
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
 from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.terms import Plan
@@ -20,18 +22,17 @@ def held_out_scores(
 ) -> list[float]:
     """In a worker: one setting on one test problem."""
     seeds = range(_FIRST_SEED + plan.config.seeds, _FIRST_SEED + plan.config.seeds + plan.config.test_seeds)
-    with working_for(driver):
-        return scores(
-            plan, plan.solver_with(params).build(), plan.test[number].problem, reference, seeds, interrupts.requested
-        )
+    with working_for(driver), closing(Contestant(plan.solver_with(params))) as solver:
+        return scores(plan, solver, plan.test[number].problem, reference, seeds, interrupts.requested)
 
 
 @dataclass(frozen=True)
 class Holdout:
-    """Scores by problem and seed. Means cover the pairs in which both runs found a schedule."""
+    """Scores by problem and seed, and each problem's instance. Means cover the pairs in which both found a schedule."""
 
     default: list[list[float]]
     tuned: list[list[float]]
+    shops: list[str]
 
     @property
     def pairs(self) -> list[list[tuple[float, float]]]:
@@ -45,12 +46,15 @@ class Holdout:
 
     @property
     def metrics(self) -> dict[str, float]:
-        """The interval is over problems, since seeds of one problem are not independent; with one, over its seeds."""
-        rows = [row for row in self.pairs if row]
+        """The interval is over instances, since neither the variants nor the seeds of one are independent."""
+        shops: dict[str, list[tuple[float, float]]] = {}
+        for shop, row in zip(self.shops, self.pairs, strict=True):
+            if row:
+                shops.setdefault(shop, []).append(_means(row))
         metrics = {"test_default_failures": float(self.failures[0]), "test_tuned_failures": float(self.failures[1])}
-        if not rows:
+        if not shops:
             return metrics
-        units = [(fmean(d for d, _ in row), fmean(t for _, t in row)) for row in rows] if len(rows) > 1 else rows[0]
+        units = [_means(problems) for problems in shops.values()]
         gains = [default - tuned for default, tuned in units]
         metrics |= {
             "test_default": fmean(d for d, _ in units),
@@ -63,12 +67,13 @@ class Holdout:
 
     def sentence(self, score: str) -> str:
         m, (default_failures, tuned_failures) = self.metrics, self.failures
-        where = f"On {len(self.default)} held-out problems × {len(self.default[0])} new seeds"
+        counts = len(set(self.shops)), len(self.default), len(self.default[0])
+        where = "On {} held-out instance(s), in {} problem(s) × {} new seeds".format(*counts)
         failures = f" Runs without a schedule: {default_failures} by the defaults, {tuned_failures} by the winner."
         if "test_gain" not in m:
             return f"{where}, no pair of runs can be compared.{failures}"
         low, high = m.get("test_gain_low"), m.get("test_gain_high")
-        interval = "too few runs for an interval" if low is None else f"95 % interval {low:.2f} to {high:.2f}"
+        interval = "one instance gives no interval" if low is None else f"95 % interval {low:.2f} to {high:.2f}"
         if tuned_failures > default_failures or (high is not None and high < 0):
             verdict = "The winner is worse than the defaults."
         elif low is not None and low > 0:
@@ -83,3 +88,7 @@ class Holdout:
             + failures
             * bool(default_failures or tuned_failures)
         )
+
+
+def _means(pairs: list[tuple[float, float]]) -> tuple[float, float]:
+    return fmean(default for default, _ in pairs), fmean(tuned for _, tuned in pairs)

@@ -10,6 +10,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.config import flattened
+from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store.provenance import version_tags
 from lsjsp.lab.store.records import Record, as_params, now
 from lsjsp.lab.store.tracking import Store
@@ -80,7 +81,7 @@ class Logbook:
         self._store.end(parent, files or [])
 
 
-def write_plots(plan: Plan, study: optuna.Study, note: str) -> Path:
+def write_plots(plan: Plan, study: optuna.Study, note: str, settings: Table) -> Path:
     """History, importance and slices, on one page."""
     target = f"mean {plan.config.score.replace('_', ' ')}, %"
     figures = [visualization.plot_optimization_history(study, target_name=target)]
@@ -95,5 +96,6 @@ def write_plots(plan: Plan, study: optuna.Study, note: str) -> Path:
         figures[0].update_yaxes(type="log")
         figures[-1].update_yaxes(type="log")
     page = plan.folder / "study.html"
-    write_atomically(page, chart_page(f"Study {plan.config.name}", note, *(figure.to_dict() for figure in figures)))
+    charts = (figure.to_dict() for figure in figures)
+    write_atomically(page, chart_page(f"Study {plan.config.name}", note, *charts, tables=[settings]))
     return page

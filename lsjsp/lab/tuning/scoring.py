@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.yardstick import Yardstick, primal_integral
+from lsjsp.lab.store.yardstick import Yardstick, gains, primal_integral
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.values import Time
 from lsjsp.solvers.api import solve
-from lsjsp.solvers.protocol import Budget, Solver
+from lsjsp.solvers.protocol import Budget
 
 NO_SCHEDULE = 1e6  # the score of a run without one; the score of a run with one is capped far below
 _WORST = 1e3
@@ -39,12 +40,12 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
 
 
 def scores(
-    plan: Plan, solver: Solver, problem: Problem, reference: Time, seeds: Iterable[int], stop: Callable[[], bool]
+    plan: Plan, solver: Contestant, problem: Problem, reference: Time, seeds: Iterable[int], stop: Callable[[], bool]
 ) -> list[float]:
     """In percent, one for each seed. The primal integral is the mean gap over the evaluation budget."""
     budget, found = Budget(evaluations=plan.config.evaluations, interrupted=stop), []
     for seed in seeds:
-        result = solve(problem, solver, budget, seed)
+        result = solver.solve(problem, budget, seed)
         if stop():
             raise KeyboardInterrupt
         if (result.evaluations or 0) > plan.config.evaluations:
@@ -56,6 +57,7 @@ def scores(
         elif plan.config.score == "gap":
             found.append(min(_WORST, Yardstick(reference, "best_known").gap(result.makespan)))
         else:
-            area = primal_integral(result.trace, reference, "evaluations", plan.config.evaluations)
+            curve = [(point.evaluations, float(point.best or 0)) for point in gains(result.trace)]
+            area = primal_integral(curve, reference, plan.config.evaluations)
             found.append(100 * area / plan.config.evaluations)
     return found

@@ -6,10 +6,10 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, cast
 
 import optuna
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from optuna.storages import JournalStorage, RDBStorage
 from optuna.storages._heartbeat import get_heartbeat_thread
 from optuna.storages.journal import JournalFileBackend
@@ -17,9 +17,10 @@ from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.lab.plan.spec import digest
 from lsjsp.lab.running.processes import Process
+from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.connection import diagnosis
 from lsjsp.lab.store.provenance import code_version
-from lsjsp.lab.store.records import redacted
-from lsjsp.lab.tuning.terms import Plan
+from lsjsp.lab.tuning.terms import HELD_OUT, Plan
 from lsjsp.model.errors import InputError
 
 FORMAT_VERSION = 1
@@ -43,11 +44,10 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
         stored = study.user_attrs
     if stored["format_version"] > FORMAT_VERSION:
         raise InputError(f"the study {plan.config.name} was made by a newer lsjsp; upgrade")
-    if changed := [
-        key
-        for key, value in json.loads(json.dumps(plan.identity)).items()
-        if stored["identity"].get(key, value) != value
-    ]:
+    now = json.loads(json.dumps(plan.identity))
+    if set(stored["identity"].get(HELD_OUT, ())) <= set(now[HELD_OUT]):  # no trial has seen them, so more do no harm
+        del now[HELD_OUT]
+    if changed := [key for key, value in now.items() if stored["identity"].get(key, value) != value]:
         raise InputError(
             f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
             "compare; restore that, or begin a new study with name=NEW"
@@ -60,7 +60,7 @@ def code_changed(plan: Plan, study: optuna.Study) -> bool:
 
 
 def _code(plan: Plan) -> str:
-    return digest(code_version(), plan.solver.source)
+    return digest(code_version(), plan.solver.code)
 
 
 @contextmanager
@@ -70,9 +70,8 @@ def database_errors(plan: Plan) -> Iterator[None]:
     except Exception as error:
         if plan.config.storage is None or not _from_database(error):
             raise
-        cause = " ".join(str(error.__cause__ or error).split())[:200]
-        fix = "install the extra '.[postgres]'" if isinstance(error, ImportError) else "check the URL and the server"
-        raise InputError(redacted(f"cannot use the database {plan.config.storage}: {cause}; {fix}")) from None
+        cause = diagnosis(error.__cause__ or error)
+        raise InputError(f"cannot use the database {redacted(plan.config.storage)}: {cause}") from None
 
 
 def _from_database(error: Exception) -> bool:
@@ -119,17 +118,32 @@ def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
         yield
 
 
-def heartbeat(study: optuna.Study, trial: optuna.Trial) -> Any:
-    """What `Study.optimize` runs beside a trial, where the storage has a heartbeat."""
-    return get_heartbeat_thread(trial._trial_id, study._storage)  # noqa: SLF001
+@contextmanager
+def alive(plan: Plan, study: optuna.Study, trial: optuna.Trial) -> Iterator[None]:
+    """Show that a trial is running: by a lock beside a journal, and by a heartbeat in a database."""
+    if plan.config.storage is None:
+        with _trial_lock(plan, trial.number):
+            yield
+        return
+    backend, key = cast(Any, study._storage), trial._trial_id  # noqa: SLF001
+    backend.record_heartbeat(key)  # a trial that has never had one would never be found stale
+    with get_heartbeat_thread(key, backend):
+        yield
 
 
-def recover(study: optuna.Study) -> None:
-    """Fail the trials of dead workers: at once on this host, and elsewhere when their heartbeat has stopped."""
+def _trial_lock(plan: Plan, number: int) -> FileLock:
+    return FileLock(plan.folder / ".running" / f"{number}.lock", timeout=0)
+
+
+def recover(plan: Plan, study: optuna.Study) -> None:
+    """Fail the trials of dead workers, whatever their host was called."""
     optuna.storages.fail_stale_trials(study)
     for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
-        if "worker" not in trial.user_attrs or Process(*trial.user_attrs["worker"]).dead:
-            with suppress(optuna.exceptions.UpdateFinishedTrialError, ValueError):
+        with suppress(optuna.exceptions.UpdateFinishedTrialError, ValueError, Timeout):
+            if plan.config.storage is None:
+                with _trial_lock(plan, trial.number):
+                    study.tell(trial.number, state=TrialState.FAIL)
+            elif "worker" not in trial.user_attrs or Process(*trial.user_attrs["worker"]).dead:
                 study.tell(trial.number, state=TrialState.FAIL)
 
 

@@ -3,8 +3,6 @@
 import json
 import logging
 import multiprocessing
-import os
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
@@ -19,6 +17,7 @@ from omegaconf import OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
+from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import warn_of_oversubscription
@@ -76,7 +75,8 @@ def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTri
         with suppress(TrackingError):
             logbook.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
         raise
-    return _conclude(plan, study, logbook, best, Holdout(rows[: len(plan.test)], rows[len(plan.test) :]), yardsticks)
+    holdout = Holdout(rows[: len(plan.test)], rows[len(plan.test) :], [spec.shop for spec in plan.test])
+    return _conclude(plan, study, logbook, best, holdout, yardsticks)
 
 
 @contextmanager
@@ -147,10 +147,8 @@ def _conclude(
     name = f"{plan.folder.name}_best"
     winner = plan.folder / "solver" / f"{name}.yaml"
     write_atomically(winner, OmegaConf.to_yaml(plan.solver_with(best.params).to_config()))
-    folders = [
-        word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", os.path.relpath(folder))
-    ]
-    command = shlex.join(["lsjsp", "run", *folders, f"solver={name}", f"budget.evaluations={plan.config.evaluations}"])
+    folders = [word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", near(folder))]
+    command = pasteable(["lsjsp", "run", *folders, f"solver={name}", f"budget.evaluations={plan.config.evaluations}"])
     sentence = holdout.sentence(plan.config.score.replace("_", " "))
     default = next((t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if t.params == plan.defaults), None)
     metrics = (
@@ -166,13 +164,14 @@ def _conclude(
     summary |= metrics | {"references": study.user_attrs["references"], "test_scores": vars(holdout)}
     write_atomically(plan.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
     note = f"{sentence} {_basis(yardsticks)}"
-    page = write_plots(plan, study, note)
-    try:
-        logbook.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
-    except TrackingError as error:
-        logging.getLogger("lsjsp").warning(f"Warning: {error}. Run the command again to log the study.")
     rows = [
         [key, str(value), f"{best.params[key]:.4g}" if isinstance(best.params[key], float) else str(best.params[key])]
         for key, value in plan.defaults.items()
     ]
-    return Conclusion(Table("Settings", ["setting", "default", f"trial {best.number}"], rows), sentence, command, page)
+    settings = Table("The winning settings", ["setting", "default", f"trial {best.number}"], rows, f"To run: {command}")
+    page = write_plots(plan, study, note, settings)
+    try:
+        logbook.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
+    except TrackingError as error:
+        logging.getLogger("lsjsp").warning(f"Warning: {error}. Run the command again to log the study.")
+    return Conclusion(settings, sentence, command, page)

@@ -11,14 +11,17 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from lsjsp.files.disk import safe_name
 from lsjsp.lab.plan import experiments
 from lsjsp.lab.plan.config import Composer, TrackingConfig, nested, typed
-from lsjsp.lab.plan.overrides import expand, key_of, parse, split, take
+from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
-from lsjsp.lab.store.records import store_uri
+from lsjsp.lab.running.contestant import vet
+from lsjsp.lab.store.address import store_uri
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 
 SCORES = ("gap", "primal_integral")
+HELD_OUT = "held-out problems"
 
 
 @dataclass
@@ -80,7 +83,7 @@ class Plan:
             },
             "training problems": [spec.problem.fingerprint for spec in self.train],
             **{f"solver.{key}": value for key, value in self.solver.to_config().items()},
-            "held-out problems": [spec.problem.fingerprint for spec in self.test],
+            HELD_OUT: [spec.problem.fingerprint for spec in self.test],
             "score": config.score,
             "evaluations": config.evaluations,
             "seeds": config.seeds,
@@ -106,14 +109,14 @@ def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
             raise InputError("proof_seconds must be more than 0")
         config.tracking.experiment = config.tracking.experiment or config.name
         planner = Planner(Composer([*folders, file.parent]))
-        solver = split(config.solver if "=" in config.solver else f"solver={config.solver}") + on_solver
+        solver = words(config.solver if "=" in config.solver else f"solver={config.solver}") + on_solver
         train, test = (_problems(planner, getattr(config, key), key, solver) for key in ("train", "test"))
         if seen := {s.problem.fingerprint for s in train} & {s.problem.fingerprint for s in test}:
             label = next(spec.problem_label for spec in test if spec.problem.fingerprint in seen)
             raise InputError(f"{label} is in both train and test; a held-out problem must be new")
         space = _space(config.space, train[0].solver)
     folder = Path("outputs/studies").resolve() / safe_name(config.name)
-    config_dirs = planner.composer.folders if train[0].solver.target else []
+    config_dirs = planner.composer.folders if train[0].solver.outside else []
     return Plan(config, train[0].solver, space, train, test, store_uri(config.tracking.uri), folder, config_dirs)
 
 
@@ -138,8 +141,7 @@ def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistri
             if key not in solver.settings:
                 raise InputError(f"solver {solver.name} has no such setting; {suggest(key, solver.settings)}")
             space[key], ends = _distribution(given, default := solver.settings[key])
-            for value in ends:
-                replace(solver, settings={**solver.settings, key: value}).build()
+            vet(replace(solver, settings={**solver.settings, key: value}) for value in ends)
             if not (default in ends if given.choices else default is not None and ends[0] <= default <= ends[1]):
                 raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
     return space

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from statistics import fmean
 
 import numpy as np
@@ -10,6 +10,7 @@ import optuna
 from optuna.trial import TrialState
 
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.tuning import storage
 from lsjsp.lab.tuning.scoring import scores
@@ -27,16 +28,16 @@ def work(plan: Plan, references: Mapping[str, Time], driver: Process) -> None:
         pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNE_P, n_startup_steps=_PRUNE_AFTER)
         study = storage.open_study(plan, pruner=pruner)
         while not interrupts.requested() and len(study.get_trials(False, storage.DONE)) < plan.config.trials:
-            if trial := _take(plan, study):
-                with storage.heartbeat(study, trial):
+            with ExitStack() as held:
+                if trial := _take(plan, study, held):
                     _run(plan, study, trial, references)
-            else:
-                time.sleep(0.5)  # the last trials are running elsewhere, and their workers may yet die
+                else:
+                    time.sleep(0.5)  # the last trials are running elsewhere, and their workers may yet die
 
 
-def _take(plan: Plan, study: optuna.Study) -> optuna.Trial | None:
+def _take(plan: Plan, study: optuna.Study, held: ExitStack) -> optuna.Trial | None:
     with storage.exclusive(plan, study):
-        storage.recover(study)
+        storage.recover(plan, study)
         trials = study.get_trials(deepcopy=False)
         if sum(trial.state in (*storage.DONE, TrialState.RUNNING) for trial in trials) >= plan.config.trials:
             return None
@@ -48,23 +49,23 @@ def _take(plan: Plan, study: optuna.Study) -> optuna.Trial | None:
             seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, constant_liar=True
         )
         trial = study.ask(plan.space)
+        held.enter_context(storage.alive(plan, study, trial))
         trial.set_user_attr("worker", Process.current())
         return trial
 
 
 def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, Time]) -> None:
     try:
-        solver, found = plan.solver_with(trial.params).build(), list[float]()
-        # A new order each time, or the pruner would judge every trial by the same first problems.
-        for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
-            problem, seeds = plan.train[step].problem, range(plan.config.seeds)
-            with interrupts.forced_when(lambda: plan.solver.target is not None):
-                found.append(
-                    fmean(scores(plan, solver, problem, references[problem.fingerprint], seeds, interrupts.requested))
-                )
-            trial.report(found[-1], step)
-            if len(found) < len(plan.train) and trial.params != plan.defaults and trial.should_prune():
-                break
+        found: list[float] = []
+        with closing(Contestant(plan.solver_with(trial.params))) as solver:
+            # A new order each time, or the pruner would judge every trial by the same first problems.
+            for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
+                problem, seeds = plan.train[step].problem, range(plan.config.seeds)
+                own = scores(plan, solver, problem, references[problem.fingerprint], seeds, interrupts.requested)
+                found.append(fmean(own))
+                trial.report(found[-1], step)
+                if len(found) < len(plan.train) and trial.params != plan.defaults and trial.should_prune():
+                    break
     except BaseException:
         study.tell(trial, state=TrialState.FAIL, skip_if_finished=True)
         raise

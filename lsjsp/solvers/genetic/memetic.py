@@ -31,8 +31,11 @@ class MemeticGA(GeneticSettings):
     mutation_rate: float = 0.2
     diversification_threshold: int = 5
 
-    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+    def load(self) -> None:
         warm_up(exercise_dispatch, exercise_searches)
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        self.load()
         run = Run(problem, budget, progress)
         self.evolve(run, seed)
         return run.result()

@@ -61,8 +61,11 @@ class ThesisGA(GeneticSettings):
         as_rate(self.gene_rate, "gene_rate")
         as_rate(self.key_step, "key_step")
 
-    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+    def load(self) -> None:
         warm_up(_exercise)
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        self.load()
         with _seeded(seed):
             run = Run(problem, budget, progress)
             self._evolve(run)

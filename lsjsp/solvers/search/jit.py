@@ -6,8 +6,10 @@ helper costs more than the helper. They release the GIL, so threads run them in 
 
 import hashlib
 import logging
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +17,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+from platformdirs import user_cache_dir
 
 Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -23,13 +26,27 @@ _HERE = Path(__file__).parent
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).hexdigest()[:12]
 
 
+@cache
+def _cache_folder() -> Path | None:
+    """Numba notices a change to a kernel's own file only, not to its helpers', so the folder names them all.
+
+    Its own fallback from a folder that it cannot write to has no such name, and would serve stale kernels.
+    """
+    for root in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("lsjsp"))):
+        folder = Path(root) / f"kernels-{_SOURCES}"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=folder):
+                return folder
+    return None
+
+
 def kernel(function: _F) -> _F:
-    """A compiled function that Python calls, cached on disk."""
-    # Numba notices a change to a kernel's own file only, not to its helpers', so the folder names them all.
-    configured = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(configured or _HERE / "__pycache__") / f"kernels-{_SOURCES}")
+    """A compiled function that Python calls, cached on disk where there is a place for that."""
+    configured, folder = numba.config.CACHE_DIR, _cache_folder()
+    numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(_F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(_F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = configured
 
@@ -58,8 +75,9 @@ class _Notice(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.told:
             self.told = True
+            often = "once" if _cache_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
             logging.getLogger("lsjsp").warning(
-                "Compiling the search kernels. This happens once, and does not count against the budget."
+                f"Compiling the search kernels, before the run's clock starts. This happens {often}."
             )
 
     def on_end(self, _: object) -> None:

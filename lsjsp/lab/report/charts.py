@@ -1,0 +1,92 @@
+"""The charts of a report."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lsjsp.lab.report.league import League, weights
+from lsjsp.lab.report.runs import Runs
+from lsjsp.lab.report.verdict import extent
+from lsjsp.lab.running import folder as files
+from lsjsp.lab.store.tracking import Store
+from lsjsp.model.errors import InputError
+from lsjsp.plots import curves
+from lsjsp.plots.gantt import gantt
+from lsjsp.plots.page import Figure
+
+NAMES = ("anytime", "time_to_target", "profile")
+_MOST_BARS = 60_000  # in all Gantt charts of a page
+
+
+class Chart(NamedTuple):
+    name: str  # of its files
+    title: str
+    note: str
+    figure: Figure
+
+
+def across_problems(league: League, target: float, palette: list[str]) -> Iterator[Chart]:
+    """`palette` lists all the report's solvers, so that each keeps its colour."""
+    budget = f", with {league.name}" if league.name else ""
+    solved = league.common[league.common["_solved"]]
+    if not solved.empty:
+        note = (
+            f"The mean gap over time on the common {extent(solved)}. A line begins when all of a solver's runs have "
+            "a schedule, and a run that has ended keeps its last gap."
+        )
+        yield Chart(NAMES[0], f"Anytime curve{budget}", note, curves.anytime(_gap_curves(solved), palette))
+    if not (shared := league.shared).empty:
+        note = f"The share of runs that have come within {target:g} % of the reference, on {extent(shared)}."
+        yield Chart(NAMES[1], f"Time to target{budget}", note, curves.reached(_gap_curves(shared), target, palette))
+    if len(league.solvers) > 1 and not shared.empty:
+        means = (
+            shared["makespan"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
+        )
+        table = means.unstack()
+        best = table.min(axis=1)
+        distances = (100 * table.sub(best, axis=0).div(best.where(best > 0, 1), axis=0)).fillna(np.inf)
+        note = (
+            "The share of problems on which a solver's mean makespan is within a given distance of the best solver's. "
+            "A run without a schedule puts its solver out of reach on that problem."
+        )
+        yield Chart(NAMES[2], f"Performance profile{budget}", note, curves.profile(distances.to_dict("list"), palette))
+
+
+def by_problem(
+    store: Store, runs: Runs, leagues: list[League], palette: list[str]
+) -> Iterator[tuple[str, str, list[Figure]]]:
+    """Each problem's name, a note, its convergence and its best schedule."""
+    room = _MOST_BARS
+    for league in leagues:
+        for name, own in league.scored.groupby("problem", sort=False):
+            best = own.loc[own["_gap"].idxmin(), "_record"]
+            known = runs.settled.yardsticks[own["fingerprint"].iloc[0]]
+            note = f"Gaps are against the {known}. The best schedule here is that of {best.name}."
+            figures = [curves.bands(_gap_curves(own), palette)]
+            try:
+                if room > 0:
+                    with tempfile.TemporaryDirectory() as folder:
+                        problem, schedule = files.read_solved(files.fetch(store, best.run_id or "", Path(folder)))
+                    figures.append(gantt(schedule, problem))
+                    room -= len(schedule.tasks)
+                else:
+                    note += f" To keep this page light, draw it with: lsjsp draw {best.run_id}"
+            except InputError:
+                note += " Its files could not be read from the store."
+            yield f"{name}, with {league.name}" if league.name else name, note, figures
+
+
+def _gap_curves(runs: pd.DataFrame) -> dict[str, list[curves.Run]]:
+    found: dict[str, list[curves.Run]] = {}
+    for solver, own in runs.groupby("solver"):
+        for record, weight in zip(own["_record"], weights(own), strict=True):
+            reference = record.metrics.get("reference", 0)
+            gains = record.curve if record.solved else []
+            gaps = [100 * (best - reference) / (reference or 1) for _, best in gains]
+            run = curves.Run([seconds for seconds, _ in gains], gaps, record.metrics.get("seconds", 0), weight)
+            found.setdefault(solver, []).append(run)
+    return found

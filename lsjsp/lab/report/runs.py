@@ -1,0 +1,164 @@
+"""An experiment's runs as one DataFrame. Columns that begin with an underscore are the report's own."""
+
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+import pandas as pd
+
+from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP, Record
+from lsjsp.lab.store.references import References
+from lsjsp.lab.store.settling import Settled, settle
+from lsjsp.lab.store.tracking import Store
+from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.values import natural
+
+_METRICS = ["makespan", "gap_percent", "reference", "lower_bound", "claimed_bound", "seconds", "startup_seconds"]
+_METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
+_ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",)}  # what a filter's key matches besides its column
+
+
+@dataclass
+class Runs:
+    """`frame` has a row for each problem, solver, budget and seed."""
+
+    name: str
+    frame: pd.DataFrame
+    settled: Settled
+    replaced: Counter[str]  # earlier attempts at the same run, by state
+    experiment: str = ""
+
+    def where(self, wanted: Mapping[str, Sequence[str]]) -> "Runs":
+        """Keep the runs that have one of the values under each key. A value may hold * and ?."""
+        frame, known = self.frame, list(public(self.frame))
+        for key, patterns in wanted.items():
+            if key not in known:
+                raise InputError(f"unknown key {show(key)}; {suggest(key, ['experiment', 'output', *known])}")
+            columns = [column for column in (key, *_ALSO.get(key, ())) if column in frame]
+            values = frame[columns].map(as_text)
+            for pattern in patterns:
+                if not _matching(self.frame[columns].map(as_text), [pattern]).any():
+                    there = sorted(set(self.frame[key].map(as_text)), key=natural)
+                    raise InputError(f"no run has {key}={pattern}; {suggest(pattern, there)}")
+            frame = frame[_matching(values, patterns)]
+        if frame.empty:
+            raise InputError("no run passes all of these filters; leave one out")
+        return replace(self, frame=frame)
+
+
+def load(store: Store, name: str | None, references: References, current: Collection[str] = ()) -> Runs:
+    """Without a name, the experiment that has the newest run of a solver."""
+    name, experiment = store.find(name, OURS)
+    records = list(store.records(experiment, OURS))
+    if not records:
+        raise InputError(f"the experiment {show(name)} has no runs of a solver; name another, as experiment=NAME")
+    return replace(tabulate_runs(records, references, current), name=name, experiment=experiment)
+
+
+def tabulate_runs(records: list[Record], references: References, current: Collection[str] = ()) -> Runs:
+    """Of several attempts at one run the newest that finished counts, or the one whose cell is `current`."""
+    settled = settle(records, references)
+    frame = pd.DataFrame([_row(record) for record in records])
+    frame["solver"] = _solver_names(frame)
+    frame["problem"] = _problem_names(frame)
+    frame["_shop"] = _shops(frame)
+    frame["_current"] = [record.tags[CELL] in current for record in records]
+    frame["_finished"] = frame["state"] == "FINISHED"
+    frame = frame.sort_values(["_current", "_finished", "_solved", "started"], kind="stable")
+    earlier = frame.duplicated(["fingerprint", "solver", "budget", "seed"], keep="last")
+    order = {name: i for i, name in enumerate(sorted({*frame["problem"], *frame["solver"]}, key=natural))}
+    counted = frame[~earlier].sort_values(
+        ["problem", "solver", "budget", "seed"], key=lambda c: c.map(order) if c.name in ("problem", "solver") else c
+    )
+    return Runs("", counted.reset_index(drop=True), settled, Counter(frame["state"][earlier]))
+
+
+def public(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame[[column for column in frame if not column.startswith("_")]]
+
+
+def as_text(value: Any) -> str:
+    """As it is written on a command line."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or pd.isna(value):
+        return json.dumps(value if isinstance(value, bool) else None)
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _matching(values: pd.DataFrame, patterns: Iterable[str]) -> pd.Series:
+    wanted = {form for pattern in patterns for form in (pattern, as_text(_typed(pattern)))}
+    return values.map(lambda value: value in wanted or any(fnmatchcase(value, form) for form in wanted)).any(axis=1)
+
+
+def _row(record: Record) -> dict[str, Any]:
+    tags, params = record.tags, record.params
+    seconds, evaluations, threads = record.budget
+    limits = [f"{seconds:g} s"] if seconds else []
+    limits += [f"{evaluations:,} evaluations"] if evaluations else []
+    return {
+        "problem": tags["problem"],
+        "instance": params.get("instance.name", tags["problem"]),
+        "variant": params.get("variant.name"),
+        "solver": tags["solver"],
+        "seed": int(params.get("seed", 0)),
+        "budget": f"{' or '.join(limits) or 'no limit'}, {threads} thread{'s' * (threads > 1)}",
+        "status": record.outcome,
+        **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
+        "gap_against": tags.get("gap_against"),
+        "message": tags.get("message", ""),
+        **{key: _typed(value) for key, value in sorted(params.items()) if key != "seed"},
+        **{key: tags[key] for key in sorted(tags) if key.startswith(("version.", "hardware", "host"))},
+        "commit": tags.get("mlflow.source.git.commit"),
+        "state": record.state,
+        "started": pd.Timestamp(record.started, unit="ms", tz="UTC"),
+        "fingerprint": tags[PROBLEM],
+        "run_id": record.run_id,
+        "_label": tags["problem"],
+        "_shop": tags.get(SHOP),
+        "_solved": record.solved,
+        "_record": record,
+    }
+
+
+def _typed(value: str) -> Any:
+    """MLflow keeps every parameter as text."""
+    with suppress(ValueError):
+        if not isinstance(typed := json.loads(value), str | list | dict):
+            return typed
+    return value
+
+
+def _solver_names(frame: pd.DataFrame) -> pd.Series:
+    """Each run's solver label, with whichever settings differ among that solver's runs on one problem."""
+    keys = sorted(column for column in frame if column.startswith("solver."))
+    given = pd.DataFrame([record.params for record in frame["_record"]], columns=keys)
+    differ = (given.groupby([frame["solver"], frame["fingerprint"]]).nunique() > 1).groupby(level=0).any()
+    varying = {solver: [key for key in keys if differ.at[solver, key]] for solver in set(frame["solver"])}
+    return pd.Series(
+        " ".join([solver, *(f"{key.partition('.')[2]}={record.params.get(key)}" for key in varying[solver])])
+        for solver, record in zip(frame["solver"], frame["_record"], strict=True)
+    )
+
+
+def _problem_names(frame: pd.DataFrame) -> pd.Series:
+    """Each problem's newest label, made unique."""
+    newest = frame.sort_values("started").groupby("fingerprint").tail(1).set_index("fingerprint")
+    names = newest["problem"].copy()
+    overtakes = newest["_record"].map(lambda record: record.params.get("variant.overtaking") == "true")
+    names[names.duplicated(keep=False) & overtakes & ~names.str.endswith("overtaking")] += " overtaking"
+    twins = names.duplicated(keep=False)
+    names[twins] = [f"{name} [{key[:6]}]" for key, name in names[twins].items()]
+    return frame["fingerprint"].map(names)
+
+
+def _shops(frame: pd.DataFrame) -> pd.Series:
+    """What each run's instance is. Runs from before the tag go by the problem's other runs, or else by name."""
+    shops = frame["_shop"].astype(object)
+    for key in ("fingerprint", "instance"):
+        shops = shops.fillna(shops.groupby(frame[key]).transform("first"))
+    return shops.fillna(frame["instance"]).groupby(frame["fingerprint"]).transform("first")

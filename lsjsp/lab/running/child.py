@@ -1,0 +1,102 @@
+"""What runs in a Python solver's own process. `isolated` is the other end.
+
+Both send pickled (kind, content) pairs, over what were this process's standard input and output.
+"""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import replace
+from typing import IO, Any
+
+from lsjsp.model.errors import InputError, LsjspError, show
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.api import make_solver
+from lsjsp.solvers.protocol import Loadable
+
+_REPORT_SECONDS = 0.05  # between two reports that bring no better schedule
+
+
+class Channel:
+    """`inbox` gets (kind, content, time of arrival), and the kind "closed" at the end."""
+
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self._outgoing, self._lock = outgoing, threading.Lock()
+        self.inbox: queue.SimpleQueue[tuple[str, Any, float]] = queue.SimpleQueue()
+        self.stop = threading.Event()
+        threading.Thread(target=self._read, args=(incoming,), daemon=True).start()
+
+    def send(self, kind: str, content: object = None) -> None:
+        message = pickle.dumps((kind, content))
+        with self._lock, suppress(OSError):  # the reader learns that the other end is gone
+            self._outgoing.write(message)
+            self._outgoing.flush()
+
+    def _read(self, incoming: IO[bytes]) -> None:
+        with incoming, suppress(Exception):  # an end in mid-message can raise anything
+            while True:
+                kind, content = pickle.load(incoming)
+                self.stop.set() if kind == "stop" else self.inbox.put((kind, content, time.perf_counter()))
+        self.inbox.put(("closed", None, time.perf_counter()))
+
+
+class _Relay:
+    """The solver's `progress`."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel, self._sent, self._due = channel, None, 0.0
+        self.began = time.perf_counter()
+
+    def __call__(self, point: Progress) -> None:
+        news, now = point.schedule is not None and point.schedule is not self._sent, time.perf_counter()
+        if news or now >= self._due:
+            self._sent, self._due = point.schedule if news else self._sent, now + _REPORT_SECONDS  # type: ignore[assignment]
+            self._channel.send("progress", replace(point, schedule=_bare(point.schedule) if news else None))
+
+
+def _bare(schedule: object) -> Any:
+    """Without any class of the solver's own, which the other end could not load."""
+    return Schedule(schedule) if isinstance(schedule, Schedule) else schedule and show(schedule)
+
+
+def serve() -> None:
+    channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what the solver prints
+    try:
+        spec, will_run = channel.inbox.get()[1]
+        if will_run and isinstance(ours := make_solver("ga"), Loadable):
+            ours.load()  # the kernels behind build_schedule and solve, as a built-in solver has them
+        channel.send("loaded")
+        solver = spec.build()
+        channel.send("ready")
+        while (message := channel.inbox.get())[0] == "problem":
+            problem, budget, seed = message[1]
+            channel.send("ready")
+            channel.inbox.get()
+            result = solver.solve(problem, replace(budget, interrupted=channel.stop.is_set), seed, _Relay(channel))
+            if isinstance(result, Result):
+                fields = vars(Result()) | {key: getattr(result, key) for key in vars(Result()) if key != "trace"}
+                result = Result(**fields | {"schedule": _bare(result.schedule)})
+            sys.stdout.flush()
+            channel.send("result", result if isinstance(result, Result) else type(result).__name__)
+    except InputError as error:
+        channel.send("refused", str(error))
+    except Exception as error:
+        sys.stdout.flush()
+        channel.send("raised", described(error))
+
+
+def described(error: Exception) -> tuple[str, str]:
+    """In a line, and in full."""
+    if isinstance(error, LsjspError):
+        return str(error), getattr(error, "details", "")
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    message = f"the solver raised {error!r} at {place.filename}, line {place.lineno}"
+    return message, "".join(traceback.format_exception(error))

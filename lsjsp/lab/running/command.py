@@ -1,0 +1,179 @@
+"""A solver in any language: a command that reads instance.json and writes schedule.csv as it improves."""
+
+import json
+import re
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from lsjsp.files.disk import read_text, write_atomically
+from lsjsp.files.instances import write_instance
+from lsjsp.files.results import INSTANCE, SCHEDULE
+from lsjsp.files.schedules import read_schedule
+from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
+from lsjsp.model import limits
+from lsjsp.model.checker import check
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem, rules_of
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import as_count, exact, plain
+from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.trace import Trace
+
+_TERMS, _CLAIMS, _READY = "run.json", "claims.json", "ready"
+_POLL_SECONDS = 0.004
+_KEPT_BYTES, _KEPT_VERSIONS = 20_000_000, 200
+_LOG_BYTES = 64_000
+
+
+class Command:
+    """Each run has a new folder as its working directory. `log` gets the end of what the command printed."""
+
+    def __init__(self, spec: SolverSpec, log: Path | None = None) -> None:
+        self._spec, self._log, self.startup_seconds = spec, log, 0.0
+
+    def start(self) -> None:
+        """A command starts anew for each run."""
+
+    def close(self) -> None:
+        """Nothing outlasts a run."""
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
+        with tempfile.TemporaryDirectory(prefix="lsjsp-", ignore_cleanup_errors=True) as scratch:
+            ours, folder = Path(scratch), Path(scratch) / "run"
+            versions = _Versions(folder / SCHEDULE)
+            with self._running(problem, budget, seed, ours, progress) as (child, trace):
+                deadline = Deadline(budget, self._spec.timeouts.run, lambda: trace.seconds)
+                while True:
+                    ended = child.process.poll() is not None
+                    versions.look(trace)
+                    if ended or deadline.passed or deadline.interrupted:
+                        break
+                    time.sleep(_POLL_SECONDS)
+                seconds = trace.seconds
+            if ended and child.process.returncode:
+                raise self._failure(child.ending(), ours)
+            fault = versions.replay(problem, trace, ours / SCHEDULE)
+            if fault and (ended or trace.schedule is None):  # a kill may have cut the last one short
+                raise self._failure(f"wrote an invalid {SCHEDULE}: {fault}", ours)
+            message = "" if ended else deadline.message(trace.schedule is not None, f"write {SCHEDULE} sooner")
+            if ended and trace.schedule is None:
+                message = f"the command ended without writing {SCHEDULE} into its working directory"
+            try:
+                claims = _claims(folder / _CLAIMS)
+            except (ValueError, AttributeError) as error:
+                if ended:
+                    raise self._failure(f"wrote an invalid {_CLAIMS}: {error}", ours) from None
+                claims = {}
+            return trace.close(replace(trace.so_far(message), **claims), seconds)
+
+    @contextmanager
+    def _running(
+        self, problem: Problem, budget: Budget, seed: int, ours: Path, progress: Listener | None
+    ) -> Iterator[tuple[Guarded, Trace]]:
+        """The clock starts with the process, or, if it declares `_ready_`, when it has said so and got its files."""
+        spec, folder = self._spec, ours / "run"
+        folder.mkdir()
+        terms = {**rules_of(problem), "seed": seed, "threads": budget.threads, "lower_bound": problem.lower_bound}
+        terms |= {"seconds": budget.seconds or spec.timeouts.run, "evaluations": budget.evaluations}
+        values = {**spec.settings, **terms, "instance": folder / INSTANCE, "schedule": folder / SCHEDULE}
+
+        def hand_over() -> Trace:
+            write_instance(problem.instance, folder / INSTANCE)
+            document = {"format_version": 1} | terms | {"settings": dict(spec.settings)}
+            write_atomically(folder / _TERMS, json.dumps(document, indent=1, default=plain))
+            return Trace(problem, progress, trusted=False)
+
+        def ready() -> bool:
+            time.sleep(_POLL_SECONDS)
+            if child.process.poll() is not None:
+                raise self._failure(f"{child.ending()} before it was ready", ours)
+            return (folder / _READY).exists()
+
+        command = [re.sub(r"\{(\w+)\}", lambda key: _word(values.get(key[1], key[0])), word) for word in spec.command]
+        with (ours / "log").open("wb") as log:
+            trace = None if spec.declared.get("_ready_") else hand_over()
+            try:
+                child = Guarded(command, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+            except OSError as error:
+                raise SolverError(f"cannot run {command[0]}: {error.strerror}; build it for this machine") from None
+            try:
+                if trace is None:
+                    self.startup_seconds = started(ready, spec.timeouts.startup, spec.name, budget.interrupted)
+                    trace = hand_over()
+                assert child.process.stdin
+                child.process.stdin.close()
+                yield child, trace
+            finally:
+                child.kill()
+                if self._log and (printed := _tail(ours / "log")):
+                    write_atomically(self._log, printed)
+
+    def _failure(self, what: str, ours: Path) -> SolverError:
+        last = [line.strip()[:200] for line in _tail(ours / "log").splitlines() if line.strip()][-1:]
+        said = f"; its last words were {last[0]!r}" if last else ""
+        return SolverError(f"the command of solver {self._spec.name} {what}{said}")
+
+
+class _Versions:
+    """Each state of the schedule's file, with when it was seen. They are read only once the clock has stopped."""
+
+    def __init__(self, file: Path) -> None:
+        self._file, self._stamp, self._told = file, (0, 0, 0), 0.0
+        self._seen: list[tuple[float, bytes]] = []
+
+    def look(self, trace: Trace) -> None:
+        with suppress(OSError):
+            state = self._file.stat()
+            stamp = (state.st_mtime_ns, state.st_size, state.st_ino)
+            # A file's time is coarse, so a recent one may have changed under the same stamp.
+            if (stamp != self._stamp or time.time() - state.st_mtime < 0.05) and state.st_size <= limits.FILE_BYTES:
+                self._stamp, content = stamp, self._file.read_bytes()
+                if content and (not self._seen or content != self._seen[-1][1]):
+                    if len(self._seen) > min(_KEPT_VERSIONS, 8 + _KEPT_BYTES // len(content)):
+                        del self._seen[1:-3:2]
+                    self._seen.append((trace.seconds, content))
+        if trace.seconds > self._told + 0.1:
+            self._told = trace.seconds
+            trace(Progress(0.0, 0))
+
+    def replay(self, problem: Problem, trace: Trace, copy: Path) -> str:
+        """Give the valid ones to `trace`; others were caught half written. Returns what is wrong with the last."""
+        fault = ""
+        for seconds, content in self._seen:
+            copy.write_bytes(content)
+            try:
+                schedule: Schedule = read_schedule(copy, decimal="point")
+                fault = "".join(map(str, check(problem, schedule)[:1]))
+            except InputError as error:
+                fault = str(error).replace(str(copy), "the file")
+            if not fault:
+                trace.add(Progress(seconds, 0, schedule=schedule))
+        return fault
+
+
+def _claims(file: Path) -> dict[str, Any]:
+    given = json.loads(read_text(file), parse_float=Decimal) if file.exists() else {}
+    bound, count = given.get("lower_bound"), given.get("evaluations")
+    return {
+        "lower_bound": bound and exact(bound, "lower_bound"),
+        "evaluations": count and as_count(count, "evaluations", most=10**15),
+    }
+
+
+def _word(value: object) -> str:
+    return json.dumps(value) if value is None or isinstance(value, bool | list | dict) else str(value)
+
+
+def _tail(file: Path) -> str:
+    with file.open("rb") as log:
+        log.seek(max(0, file.stat().st_size - _LOG_BYTES))
+        return log.read().decode(errors="replace")

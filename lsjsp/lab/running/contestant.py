@@ -1,0 +1,73 @@
+"""Any solver behind one door, under one rule: its start-up sees no problem and is timed apart, and all else counts."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+from time import perf_counter
+
+from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.command import Command
+from lsjsp.lab.running.guard import SolverError
+from lsjsp.lab.running.isolated import Isolated
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Result
+from lsjsp.solvers.api import infeasible_at_sight, solve
+from lsjsp.solvers.protocol import Budget, Listener, Loadable
+
+
+class _BuiltIn:
+    def __init__(self, spec: SolverSpec) -> None:
+        self._solver = spec.build()
+
+    def start(self) -> None:
+        if isinstance(self._solver, Loadable):
+            with interrupts.forced_when(lambda: True):  # it may be compiling; later it stops when asked
+                self._solver.load()
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
+        return solve(problem, self._solver, budget, seed, progress)
+
+    def close(self) -> None:
+        """It has no process."""
+
+
+class Contestant:
+    """To be closed after use. `log` is a file for what a command prints."""
+
+    def __init__(self, spec: SolverSpec, log: Path | None = None) -> None:
+        self._runner = Command(spec, log) if spec.command else Isolated(spec) if spec.outside else _BuiltIn(spec)
+        self.startup_seconds = 0.0
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None = None) -> Result:
+        if refusal := infeasible_at_sight(problem):
+            return refusal
+        began = perf_counter()
+        try:
+            self._runner.start()
+            self.startup_seconds = perf_counter() - began
+            result = self._runner.solve(problem, budget, seed, progress)
+        except KeyboardInterrupt:
+            if not budget.interrupted():
+                raise
+            return Result()
+        if isinstance(self._runner, Command):
+            self.startup_seconds = self._runner.startup_seconds
+        return result
+
+    def close(self) -> None:
+        self._runner.close()
+
+
+def vet(specs: Iterable[SolverSpec]) -> None:
+    """Build each solver once, so that a mistake in its code or its settings shows before any run."""
+    for spec in {repr((spec.file, spec.to_config())): spec for spec in specs if not spec.command}.values():
+        if not spec.outside:
+            spec.build()
+            continue
+        with closing(Isolated(spec)) as solver:
+            try:
+                solver.start(will_run=False)
+            except SolverError as error:
+                raise InputError(str(error)) from None

@@ -1,0 +1,91 @@
+"""Bringing an experiment's gaps up to date: one reference for each problem, whatever the order of its runs."""
+
+import logging
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from lsjsp.lab.store.records import PROBLEM, Record
+from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.store.yardstick import Yardstick, horizon, standing
+from lsjsp.model.values import exact
+
+
+@dataclass
+class Settled:
+    """`changes` holds the metrics and tags that the store has yet to get."""
+
+    yardsticks: dict[str, Yardstick] = field(default_factory=dict)  # by fingerprint, where anything is known
+    warnings: list[str] = field(default_factory=list)
+    changes: list[tuple[Record, dict[str, float], dict[str, str]]] = field(default_factory=list)
+
+    def save(self, store: Store) -> None:
+        try:
+            for change in self.changes:
+                store.amend(*change)
+        except TrackingError as error:
+            logging.getLogger("lsjsp").warning(f"Warning: the gaps in MLflow are not up to date: {error}.")
+
+
+def settle(records: Iterable[Record], references: References) -> Settled:
+    """Changes the records in place."""
+    problems: dict[str, list[Record]] = defaultdict(list)
+    for record in records:
+        if record.state != "RUNNING":
+            problems[record.tags[PROBLEM]].append(record)
+    settled = Settled()
+    for fingerprint, runs in problems.items():
+        runs.sort(key=lambda record: record.started)
+        claims = [references.get(fingerprint), *(claim for record in runs for claim in _claims(record))]
+        known = Reference().merged(*claims)
+        if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
+            settled.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
+        if known.makespan is not None or known.bound:
+            settled.yardsticks[fingerprint] = yardstick = _yardstick(known, runs)
+            settled.changes += _changes(runs, known, yardstick)
+    return settled
+
+
+def _claims(record: Record) -> Iterator[Reference]:
+    """All that one run knew: the reference that it was given, and its own makespan and bound."""
+    given, makespan, bound = (
+        exact(record.metrics[key], key) if key in record.metrics else None
+        for key in ("reference", "makespan", "lower_bound")
+    )
+    against, by = record.tags.get("gap_against"), record.tags.get("reference_by", "")
+    if against in ("optimum", "best_known"):
+        yield Reference(given, by)
+    if against in ("optimum", "lower_bound"):
+        yield Reference(bound=given or 0, bound_by=by)
+    yield Reference(makespan, record.name, "", bound or 0, record.name)
+
+
+def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
+    """A schedule is no yardstick where the runs that found it are all that there is."""
+    solved = [record for record in runs if record.solved]
+    alone = bool(solved) and solved[0].tags.get("gap_against") == "lower_bound" and not known.proven
+    if alone and all(record.metrics["makespan"] == float(known.makespan or 0) for record in solved):
+        return Yardstick(known.bound, "lower_bound", known.bound_by)
+    return Yardstick.of(known)
+
+
+def _changes(
+    runs: list[Record], known: Reference, yardstick: Yardstick
+) -> Iterator[tuple[Record, dict[str, float], dict[str, str]]]:
+    peers: dict[object, list[Record]] = defaultdict(list)
+    for record in runs:
+        peers[record.budget].append(record)
+    for group in peers.values():
+        end = horizon(group)
+        for record in (record for record in group if record.solved):
+            metrics, tags = standing(record, yardstick, end)
+            if known.makespan is not None and record.metrics.get("lower_bound", 0) > float(known.makespan):
+                tags |= {"status": "feasible", "false_bound": str(record.metrics["lower_bound"])}
+                metrics["lower_bound"] = float(known.bound)
+            metrics = {k: v for k, v in metrics.items() if not math.isclose(v, record.metrics.get(k, math.nan))}
+            tags = {key: value for key, value in tags.items() if value != record.tags.get(key)}
+            if metrics or tags.keys() - {"reference_by"}:
+                record.metrics, record.tags = record.metrics | metrics, record.tags | tags
+                yield record, metrics, tags

@@ -1,0 +1,45 @@
+"""Our line charts as SVG and PDF, at the width of an article's page. Plotly would need a browser for that."""
+
+import io
+import logging
+import warnings
+
+from lsjsp.plots.page import Figure
+
+FORMATS = ("svg", "pdf")
+_DASHES = {"dash": "--", "dot": ":", "dashdot": "-."}
+_STYLE = {"font.size": 8, "pdf.fonttype": 42, "svg.fonttype": "none", "text.parse_math": False, "svg.hashsalt": "lsjsp"}
+_STYLE |= {"axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "grid.color": "#e8ebef"}
+
+
+def drawn(figure: Figure) -> dict[str, bytes]:
+    """By format."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    import matplotlib.figure
+    from matplotlib.ticker import NullFormatter
+
+    with (
+        matplotlib.rc_context(_STYLE),
+        warnings.catch_warnings(action="ignore"),
+    ):  # such as a letter that the font lacks
+        page = matplotlib.figure.Figure(figsize=(4.75, 2.9), layout="constrained")
+        axes, lines = page.add_subplot(), []
+        for trace in figure["data"]:
+            style = trace["line"]
+            steps = "steps-post" if style.get("shape") == "hv" else "default"
+            lines += axes.plot(
+                trace["x"], trace["y"], _DASHES.get(style.get("dash"), "-"), color=style["color"], drawstyle=steps
+            )
+        for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+            given = figure["layout"][f"{name}axis"]
+            axes.set(**{f"{name}label": given["title"]["text"], f"{name}scale": given.get("type", "linear")})
+            axes.set(**{f"{name}lim": given.get("range", (0 if "rangemode" in given else None, None))})
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
+        names = [trace["legendgroup"] for trace in figure["data"]]
+        columns = max(1, min(len(names), 70 // (8 + max(map(len, names), default=0))))
+        page.legend(lines, names, loc="outside upper center", ncols=columns, frameon=False)
+        files = {form: io.BytesIO() for form in FORMATS}
+        for form, file in files.items():
+            page.savefig(file, format=form)
+    return {form: file.getvalue() for form, file in files.items()}

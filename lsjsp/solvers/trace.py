@@ -1,0 +1,120 @@
+"""The clock of a run, what a solver reports against it, and the checks on what it returns."""
+
+import logging
+from dataclasses import replace
+from time import perf_counter
+
+from lsjsp.model.checker import check
+from lsjsp.model.errors import InvalidResultError, show
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule, exact_task
+from lsjsp.model.values import Time, exact, text
+from lsjsp.solvers.protocol import Listener
+
+_CHECKED_TASKS = 400_000  # in all the schedules that are kept for checking after the run
+
+
+class Trace:
+    """A solver's `progress`. It starts the clock, and keeps every gain and the other moments at a falling rate.
+
+    No solver's own times are used. Of one that is not `trusted`, a gain counts only with a schedule that passes the
+    checker, and a bound is no more than a claim.
+    """
+
+    def __init__(self, problem: Problem, listener: Listener | None, trusted: bool) -> None:
+        self._problem, self._listener, self._trusted = problem, listener, trusted
+        self._bound = problem.lower_bound
+        self._points, self._gains, self._next_mean = list[Progress](), list[Progress](), 0.0
+        self._claimed: Time = 0
+        self.schedule: Schedule | None = None
+        self.evaluations = 0
+        self.began = perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self.began
+
+    def __call__(self, point: Progress) -> None:
+        self.add(replace(point, seconds=self.seconds))
+
+    def add(self, point: Progress) -> None:
+        """A moment that has been timed by this clock."""
+        self.evaluations = point.evaluations
+        if point.schedule is not None and point.schedule is not self.schedule:
+            self._offer(point, _a_schedule(point.schedule))
+        if self._listener:
+            self._listener(point)
+        if not self._trusted:
+            self._claimed = max(self._claimed, exact(point.bound or 0, "Progress.bound"))
+            point = replace(point, best=None, bound=self._bound)
+        last = self._points[-1] if self._points else None
+        due = point.mean is not None and point.evaluations >= self._next_mean
+        if last is None or due or (point.best, point.bound) != (last.best, last.bound):
+            self._points.append(replace(point, schedule=None))
+            self._next_mean = point.evaluations * 1.02 if due else self._next_mean
+
+    def so_far(self, message: str = "") -> Result:
+        """Of a solver that had to be stopped."""
+        return Result(self.schedule, evaluations=self.evaluations or None, message=message)
+
+    def close(self, result: object, seconds: float) -> Result:
+        if not isinstance(result, Result):
+            raise InvalidResultError(f"the solver returned {show(result)}, not an lsjsp.Result")
+        if not self._trusted:
+            claimed = max(self._claimed, exact(result.lower_bound or 0, "Result.lower_bound"))
+            claimed = max(claimed, result.claimed_bound or 0)
+            result = replace(
+                result, lower_bound=None, infeasible=False, claimed_bound=claimed if claimed > self._bound else None
+            )
+        result = _verified(self._problem, result)
+        final, bound = result.makespan, result.lower_bound
+        # Nothing in the trace may claim more than the result, which has been checked.
+        points = [
+            replace(p, bound=p.bound and min(p.bound, bound or 0))
+            for p in sorted(self._points + self._checked_gains(final), key=lambda point: point.seconds)
+            if p.best is None or (final is not None and p.best >= final)
+        ]
+        end = Progress(seconds, result.evaluations or self.evaluations, final, None, bound)
+        return replace(result, seconds=seconds, trace=(*points, end))
+
+    def _offer(self, point: Progress, schedule: Schedule) -> None:
+        if self.schedule is None or schedule.makespan < self.schedule.makespan:
+            self.schedule = schedule
+            if not self._trusted:
+                if len(self._gains) >= min(200, 8 + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
+                    del self._gains[1::2]
+                self._gains.append(point)
+
+    def _checked_gains(self, final: Time | None) -> list[Progress]:
+        valid = [
+            Progress(p.seconds, p.evaluations, exact(p.schedule.makespan, "a makespan"), None, self._bound)
+            for p in self._gains
+            if p.schedule is not None and not check(self._problem, p.schedule)
+        ]
+        if final is not None and len(valid) < len(self._gains):
+            logging.getLogger("lsjsp").warning("Warning: the solver reported invalid schedules, which do not count.")
+        return valid
+
+
+def _a_schedule(given: object) -> Schedule:
+    if not isinstance(given, Schedule):
+        raise InvalidResultError("the solver's schedule is not an lsjsp.Schedule")
+    return given
+
+
+def _verified(problem: Problem, result: Result) -> Result:
+    if result.infeasible:
+        return replace(result, lower_bound=None)
+    bound = max(problem.lower_bound, result.lower_bound or 0)
+    if result.schedule is None:
+        message = result.message or "no valid schedule was found; raise the budget, or allow more lots"
+        return replace(result, lower_bound=bound, message=message)
+    if broken := check(problem, _a_schedule(result.schedule)):
+        raise InvalidResultError(f"the schedule breaks {len(broken)} rule(s), the first being {broken[0]}")
+    schedule = Schedule(map(exact_task, result.schedule))
+    if schedule.makespan < bound:
+        raise InvalidResultError(
+            f"a valid schedule of {text(schedule.makespan)} lies below the lower bound {text(bound)}"
+        )
+    return replace(result, schedule=schedule, lower_bound=bound)
