@@ -19,6 +19,8 @@ from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.search.decoder import decode_population, new_timetable
 from lsjsp.solvers.search.shop import INDEX, build_shop
 
+_LSJSP = [sys.executable, "-m", "lsjsp"]
+
 
 def seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
@@ -54,7 +56,7 @@ def solvers() -> None:
 
 def tracking(folder: Path) -> None:
     def lsjsp(*arguments: str) -> float:
-        command = [sys.executable, "-m", "lsjsp", *arguments]
+        command = [*_LSJSP, *arguments]
         return seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
 
     def sweep(count: int) -> tuple[float, int]:
@@ -62,7 +64,10 @@ def tracking(folder: Path) -> None:
         took = lsjsp("run", "-m", "solver=ga_thesis", "solver.population_size=10", f"seed=range({count})")
         return took, sum(file.stat().st_size for file in folder.rglob("*")) - before
 
-    sweep(1)
+    began = time.perf_counter()
+    with subprocess.Popen([*_LSJSP, "run", "solver=dispatch"], cwd=folder, stdout=subprocess.PIPE, text=True) as first:
+        shown = [time.perf_counter() - began for line in first.stdout or () if line.startswith("makespan")]
+    print(f"solver=dispatch, the answer on screen: {shown[0]:.1f} s")
     (one, _), (many, size) = sweep(1), sweep(41)
     print(f"a run of a sweep, its 1,500 evaluations included: {(many - one) / 40:.2f} s and {size / 41_000:.0f} kB")
 

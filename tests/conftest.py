@@ -1,10 +1,12 @@
 import os
 import shutil
+import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
-from helpers import Workspace
+from helpers import Workspace, free_port
 from hypothesis import HealthCheck, settings
 
 import lsjsp
@@ -83,3 +85,31 @@ def browser():
         yield visit
         chromium.close()
     assert not faults
+
+
+@pytest.fixture
+def postgresql():
+    programs = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or list(filter(None, [shutil.which("initdb")]))
+    if not programs:
+        pytest.skip("PostgreSQL's server is not installed")
+    pytest.importorskip("psycopg")
+    folder, port = Path(programs[-1]).parent, free_port()
+    user = {"user": "postgres"} if os.geteuid() == 0 else {}  # it refuses to run as root
+    with tempfile.TemporaryDirectory() as data:
+        if user:
+            shutil.chown(data, "postgres")
+
+        def run(program, *arguments):
+            subprocess.run(
+                [folder / program, "-D", f"{data}/db", *arguments],
+                check=True,
+                stdout=subprocess.DEVNULL,
+                cwd=data,
+                **user,
+            )
+
+        Path(data, "password").write_text("s3cret")
+        run("initdb", "--username=lsjsp", "--auth=scram-sha-256", f"--pwfile={data}/password", "--no-sync")
+        run("pg_ctl", "start", "-l", f"{data}/log", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F")
+        yield f"postgresql://lsjsp:s3cret@127.0.0.1:{port}/postgres"
+        run("pg_ctl", "stop", "-m", "immediate")

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 import pytest
 
 import lsjsp
@@ -159,3 +160,9 @@ def tracking_server(folder, database, port):
     finally:
         os.killpg(server.pid, signal.SIGKILL)
         server.wait()
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

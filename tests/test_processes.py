@@ -5,11 +5,10 @@ import re
 import signal
 import threading
 from collections import Counter
-from contextlib import suppress
 
 import psutil
 import pytest
-from helpers import answers, free_port, problem, tracking_server, until
+from helpers import alive, answers, free_port, problem, tracking_server, until
 
 import lsjsp
 
@@ -25,7 +24,8 @@ class Deaf:
         schedule = solve(problem, "dispatch").schedule
         progress(Progress(0.0, 1, schedule.makespan, schedule=schedule))
         if seed == 99:
-            os._exit(9)
+            os.kill(os.getppid(), 9)  # its worker
+            time.sleep(60)
         while seed >= 2 and os.path.exists("hold"):
             pathlib.Path(f"holding{seed}").touch()
             time.sleep(0.05)
@@ -60,7 +60,7 @@ def test_a_killed_suite_ends_with_each_cell_finished_once(space, whole_group):
     process = space.start(f"bench experiment=held {JOBLIB}")
     until(lambda: len(list(space.path.glob("holding*"))) == 2)
     assert "another process is running" in space.call("bench experiment=held", 2).err
-    workers = psutil.Process(process.pid).children()
+    workers = psutil.Process(process.pid).children(recursive=True)
     (os.killpg if whole_group else os.kill)(process.pid, signal.SIGKILL)
     process.wait()
     until(lambda: not any(map(alive, workers)))
@@ -68,12 +68,6 @@ def test_a_killed_suite_ends_with_each_cell_finished_once(space, whole_group):
     assert "4 run(s) to do, 2 finished already" in space.call("bench experiment=held").err
     assert states(space, "held") == {"FINISHED": 6, "KILLED": 2}
     assert len({run.data.params["seed"] for run in space.runs("held", state="FINISHED")}) == 6
-
-
-def alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 def test_sigterm_to_a_parallel_sweep_saves_the_running_schedules(space):
@@ -149,6 +143,10 @@ def test_the_ui_links_to_the_runs_and_stops_whole(space):
     space.solve("solver=dispatch")
     process = space.start(f"ui port={free_port()}")
     link = until(lambda: re.search(r"(http://127.0.0.1:\d+)/#/experiments/(\d+)/runs", process.log.read_text()))
+    family = psutil.Process(process.pid).children(recursive=True)
+    assert family and not any("mlflow.db" in " ".join(member.cmdline()) for member in family), (
+        "a URI may hold a password"
+    )
     assert answers(link[1]) and link[2] == space.runs()[0].info.experiment_id
     process.terminate()
     space.finish(process)

@@ -24,14 +24,15 @@ ISOLATED = [
     "sh",
 ]
 SOLVER = """
-import os, pathlib, time, ray
+import os, pathlib, time
+import psutil
 from lsjsp import Result, solve
 
 class Where:
     def solve(self, problem, budget, seed, progress):
         assert not os.path.exists({driver!r} + "/shop.csv")
         seen = pathlib.Path({seen!r})
-        (seen / ray.get_runtime_context().get_node_id()).touch()
+        (seen / str(psutil.Process().parent().ppid())).touch()  # the node's raylet, above the worker
         for _ in range(600):  # wait for the other node, so that both must take part
             time.sleep(0.1 * (len(list(seen.iterdir())) < 2))
         return Result(solve(problem, "dispatch").schedule)

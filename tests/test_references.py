@@ -8,7 +8,7 @@ import pytest
 from helpers import CASES, VARIANTS, problem
 
 import lsjsp
-from lsjsp import Budget, Problem, Progress
+from lsjsp import Budget, Problem
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import SHIPPED, Reference, References
 from lsjsp.lab.store.yardstick import primal_integral
@@ -70,13 +70,42 @@ def test_what_a_gap_is_against(space):
     assert (later["gap_against"], later["reference"]) == ("optimum", proof["makespan"])
 
 
-def test_a_schedule_below_a_stored_bound_is_a_loud_error(space):
+def test_a_checked_schedule_evicts_a_false_bound(space):
     first = space.solve(f"{NEW} solver=dispatch")
     (file,) = (space.path / "outputs/references").glob("*.json")
-    wrong = json.dumps(json.loads(file.read_text()) | {"bound": first["makespan"]})
-    file.write_text(wrong)
-    assert "CONTRADICTION" in space.call(f"run {NEW} budget.evaluations=20000 pages=false", 1).err
-    assert file.read_text() == wrong and len(space.runs(state="FAILED")) == 1
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"bound": first["makespan"], "bound_by": "milp, seed 0"}))
+    assert space.solve(f"{NEW} solver=dispatch seed=1")["reference_proven"]
+    liar = space.runs()[0].info.run_id
+    space.client().log_metric(liar, "lower_bound", first["makespan"])
+    space.client().set_tag(liar, "status", "optimal")
+
+    warning = space.call(f"run {NEW} budget.evaluations=20000 pages=false hydra.run.dir=out").err
+    assert f"the bound {first['makespan']} (by milp, seed 0) is false" in warning
+    stored, better = json.loads(file.read_text()), space.result("out")
+    assert (stored["bound"], stored["makespan"]) == (first["lower_bound"], better["makespan"])
+    assert not better["reference_proven"] and "false" not in space.call(f"run {NEW} solver=dispatch pages=false").err
+
+    assert "is false" in space.call("report").out
+    assert {(run.data.tags["status"], run.data.tags["gap_against"]) for run in space.runs()} == {
+        ("feasible", "best_known")
+    }
+    assert {run.data.metrics["lower_bound"] for run in space.runs()} == {first["lower_bound"]}
+
+
+def test_gaps_do_not_depend_on_the_order_of_the_runs(space):
+    def gaps():
+        return {(run.data.metrics["makespan"], run.data.metrics["gap_percent"]) for run in space.runs()}
+
+    def expected():
+        best = min(makespan for makespan, _ in gaps())
+        return {(makespan, 100 * (makespan - best) / best) for makespan, _ in gaps()}
+
+    table = space.call(f"run {NEW} solver=dispatch,ga_thesis seed=0,1 budget.evaluations=3").out
+    assert len(gaps()) > 1 and gaps() == expected() and "lower bound" not in table
+    space.solve(f"{NEW} budget.evaluations=100000")
+    assert gaps() != expected()
+    space.call("report")
+    assert gaps() == expected()
 
 
 def test_a_tampered_schedule_is_not_believed(space):
@@ -103,5 +132,10 @@ def test_parallel_writers_keep_the_best(tmp_path):
 
 
 def test_the_primal_integral():
-    trace = [Progress(1, 0), Progress(2, 0, 200), Progress(5, 0, 125), Progress(6, 0, 125)]
-    assert primal_integral(trace, 100, "seconds", 10) == pytest.approx(2 * 1 + 3 * 0.5 + 5 * 0.2)
+    assert primal_integral([(2, 200), (5, 125), (11, 100)], 100, 10) == pytest.approx(2 * 1 + 3 * 0.5 + 5 * 0.2)
+
+
+def test_a_solver_that_ends_at_once_is_integrated_to_the_budget(space):
+    quick, slow = (space.solve(f"solver={name} variant=shifts budget.seconds=1") for name in ("dispatch", "ga"))
+    assert quick["horizon"] == slow["horizon"] == 1
+    assert quick["primal_integral"] >= (quick["makespan"] - 1875) / quick["makespan"] > slow["primal_integral"]

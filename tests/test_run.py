@@ -3,10 +3,12 @@
 import csv
 import json
 import shlex
+import subprocess
+import sys
 
 import openpyxl
 import pytest
-from helpers import EXAMPLES, ROOT
+from helpers import EXAMPLES, ROOT, problem
 
 import lsjsp
 
@@ -158,6 +160,8 @@ def test_names_stay_text_everywhere(space, browser):
     for name in ("schedule.csv", "schedule.xlsx"):
         space.call(f"check out/{name} {shop}")
     page = browser("out/gantt.html")
+    buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(button => button.dataset.title).join()")
+    assert "Zoom" in buttons and "cloud" not in buttons.lower() and "share" not in buttons.lower()
     assert set(HOSTILE) <= set(page.locator(".legendtext").all_text_contents())
     assert set(HOSTILE[:2]) <= set(page.locator(".ytick").all_text_contents())
 
@@ -173,3 +177,26 @@ def test_the_gantt_chart_shows_every_operation(space, browser):
     chart.locator(".trace.bars").nth(1).locator(".point").first.hover(force=True)
     hover = chart.locator(".hovertext").text_content()
     assert f"J1, lot {first.lot}: {first.quantity} units" in hover and f"{first.start} to {first.end}" in hover
+
+
+def test_the_answer_comes_before_mlflow_is_loaded(space):
+    script = (
+        "import sys; from lsjsp.cli.main import main;"
+        "sys.addaudithook(lambda event, a: event == 'import' and a[0] == 'mlflow' and print('LOADING'));"
+        "main(['run', 'solver=dispatch', 'pages=false'])"
+    )
+    out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert out.index("passed the checker") < out.index("LOADING") < out.index("browse with")
+    assert space.runs(state="FINISHED")[0].data.params["solver.name"] == "dispatch"
+
+
+def test_a_notebook_gets_frames_figures_and_short_texts():
+    case = problem("plant", "shifts")
+    result = lsjsp.solve(case, "dispatch")
+    frame = result.schedule.to_frame()
+    assert list(frame) == list(lsjsp.Task._fields) and frame["end"].max() == result.makespan
+    figure = lsjsp.gantt(result.schedule, case)
+    assert sum(len(trace.x) for trace in figure.data if trace.type == "bar") == 2 * len(frame)
+    assert "40 jobs" in repr(case) and f"makespan {result.makespan}" in repr(result.schedule)
+    assert repr(result).startswith(f"Result(status='feasible', makespan={result.makespan}")
+    assert max(len(repr(thing)) for thing in (case, result, result.schedule)) < 200

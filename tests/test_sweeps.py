@@ -1,5 +1,6 @@
 """Multiruns, suites and outside solvers."""
 
+import json
 import shlex
 from collections import Counter
 
@@ -8,6 +9,7 @@ from helpers import EXAMPLES
 
 from lsjsp.lab.plan.experiments import available
 from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.report.statistics import fewest_pairs
 from lsjsp.lab.tuning.terms import load_plan
 
 FAULTY = """
@@ -73,7 +75,13 @@ def test_a_faulty_solver_makes_a_failed_run(space, fault, message):
 
 def test_an_outside_claim_of_optimality_is_not_believed(space):
     faulty(space)
-    assert space.solve("solver=faulty solver.fault=boasts")["status"] == "feasible"
+    assert (
+        "the solver claims"
+        in space.call("run solver=faulty solver.fault=boasts instance.demand=37 hydra.run.dir=out").out
+    )
+    result, (file,) = space.result("out"), (space.path / "outputs/references").glob("*.json")
+    assert (result["status"], result["claimed_bound"]) == ("feasible", result["makespan"])
+    assert json.loads(file.read_text())["bound"] == result["lower_bound"] < result["makespan"]
 
 
 def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
@@ -103,8 +111,10 @@ def test_the_shipped_experiments_load(space, monkeypatch):
     names = list(available())
     for name in names:
         if name.startswith("tune"):
-            assert load_plan([f"experiment={name}"], []).train
+            assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
         else:  # composing every solver for every problem would take long
             solver = [] if name in ("smoke", "thesis") else ["solver=milp"]
-            assert load_suite([f"experiment={name}", *solver], []).specs
+            shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
+            pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
+            assert len(shops) >= (fewest_pairs(pairs) if pairs else 1), name
     assert {"smoke", "thesis", "solvers", "taillard", "tune_smoke", "tune_ga", "tune_ga_thesis"} <= set(names)

@@ -1,16 +1,15 @@
 import json
 import os
-import shutil
 import signal
-import subprocess
-import tempfile
-from pathlib import Path
+import socket
+from contextlib import closing
 
 import optuna
 import pytest
 from helpers import free_port, until
 from optuna.trial import TrialState
 
+from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.tuning.holdout import Holdout
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE
 from lsjsp.lab.tuning.storage import DONE, open_study
@@ -44,7 +43,8 @@ train:
   - variant=seqdep instance.demand=100
   - instance.max_lots=1 instance.demand=10,11
 test:
-  - instance.max_lots=1 instance.demand=20,21,22
+  - instance.max_lots=1 instance.demand=20
+  - instance=random instance.max_lots=1 instance.demand=20 instance.seed=1,2
 evaluations: 10
 seeds: 1
 test_seeds: 2
@@ -85,6 +85,10 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
     (study.path / "hold").unlink()
+    journal = study.path / "outputs/studies/late/study.journal"
+    host = json.dumps(socket.gethostname())
+    assert host in journal.read_text()
+    journal.write_text(journal.read_text().replace(host, '"a container that is gone"'))
 
     log = study.finish(study.start("tune experiment=late workers=2"))
     found = trials()
@@ -98,7 +102,9 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     command = next(line for line in log.splitlines() if line.startswith("winner")).partition("lsjsp run")[2]
     least = min(trial.params["delay"] for trial in found)
     assert study.solve(command)["makespan"] == study.solve("solver=dispatch")["makespan"] + least
-    titles = browser("outputs/studies/late/study.html").locator(".gtitle").all_text_contents()
+    page = browser("outputs/studies/late/study.html")
+    assert page.locator("tbody tr").first.locator("td").all_text_contents() == ["delay", "500", str(least)]
+    titles = page.locator(".gtitle").all_text_contents()
     assert [title.split()[0] for title in titles] == ["Optimization", "Hyperparameter", "Slice"]
 
 
@@ -124,7 +130,7 @@ def test_a_resume_with_other_terms_is_refused(study):
     [
         ("delay:", "delai:", "did you mean 'delay'"),
         ("low: 0", "low: 600", "the range must hold it"),
-        ("20,21", "10,21", "both train and test"),
+        ("max_lots=1 instance.demand=20\n", "max_lots=1 instance.demand=10\n", "both train and test"),
     ],
 )
 def test_a_bad_study_is_refused(study, old, new, message):
@@ -133,48 +139,38 @@ def test_a_bad_study_is_refused(study, old, new, message):
 
 
 def test_the_verdict_is_given_also_without_a_gain():
-    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in Holdout(
-        [[1], [3]], [[2], [2]]
-    ).sentence("gap")
-    assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]]).sentence("gap")
-    assert "worse than the defaults" in Holdout([[5, 5], [5, 5]], [[1, NO_SCHEDULE], [1, 1]]).sentence("gap")
+    level = Holdout([[1], [3]], [[2], [2]], ["a", "b"])
+    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in level.sentence("gap")
+    assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]], ["a", "b", "c"]).sentence("gap")
+    failing = Holdout([[5, 5], [5, 5]], [[1, NO_SCHEDULE], [1, 1]], ["a", "b"])
+    assert "worse than the defaults" in failing.sentence("gap")
+
+
+def test_the_variants_of_one_instance_give_no_interval():
+    scores = [[5, 5], [6, 6], [5, 6], [6, 5]], [[1, 1]] * 4
+    assert "Tuning helped" in Holdout(*scores, list("abcd")).sentence("gap")
+    assert "no interval). There is no significant" in Holdout(*scores, list("aaaa")).sentence("gap")
+
+
+def test_a_study_may_gain_held_out_problems(study):
+    trials()
+    study.write("experiments/late.yaml", STUDY.replace("seed=1,2", "seed=1,2,3"))
+    assert trials() == []
+    study.write("experiments/late.yaml", STUDY.replace("seed=1,2", "seed=1,3"))
+    assert "other held-out problems" in study.call("tune experiment=late", 2).err
 
 
 def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     from lsjsp.lab.tuning.scoring import scores
 
     plan = load_plan(["experiment=late"], [])
-    (worst,), (none,) = (
-        scores(plan, plan.solver_with({"delay": d}).build(), plan.train[0].problem, 1, [0], bool) for d in (900, 901)
-    )
+
+    def score(delay):
+        with closing(Contestant(plan.solver_with({"delay": delay}))) as solver:
+            return scores(plan, solver, plan.train[0].problem, 1, [0], bool)[0]
+
+    worst, none = score(900), score(901)
     assert none / len(plan.train) > worst
-
-
-@pytest.fixture
-def postgresql():
-    programs = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or list(filter(None, [shutil.which("initdb")]))
-    if not programs:
-        pytest.skip("PostgreSQL's server is not installed")
-    pytest.importorskip("psycopg")
-    folder, port = Path(programs[-1]).parent, free_port()
-    user = {"user": "postgres"} if os.geteuid() == 0 else {}  # it refuses to run as root
-    with tempfile.TemporaryDirectory() as data:
-        if user:
-            shutil.chown(data, "postgres")
-
-        def run(program, *arguments):
-            subprocess.run(
-                [folder / program, "-D", f"{data}/db", *arguments],
-                check=True,
-                stdout=subprocess.DEVNULL,
-                cwd=data,
-                **user,
-            )
-
-        run("initdb", "--username=lsjsp", "--auth=trust", "--no-sync")
-        run("pg_ctl", "start", "-l", f"{data}/log", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F")
-        yield f"postgresql://lsjsp@127.0.0.1:{port}/postgres"
-        run("pg_ctl", "stop", "-m", "immediate")
 
 
 def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(study, postgresql):

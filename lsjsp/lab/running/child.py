@@ -70,11 +70,11 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the solver prints
     try:
-        spec, will_run = channel.inbox.get()[1]
-        if will_run and isinstance(ours := make_solver("ga"), Loadable):
+        spec, others = channel.inbox.get()[1]  # with other settings to try, it will not run
+        if others is None and isinstance(ours := make_solver("ga"), Loadable):
             ours.load()  # the kernels behind build_schedule and solve, as a built-in solver has them
         channel.send("loaded")
-        solver = spec.build()
+        solver, *_ = (each.build() for each in (spec, *(others or ())))
         channel.send("ready")
         while (message := channel.inbox.get())[0] == "problem":
             problem, budget, seed = message[1]

@@ -1,5 +1,6 @@
 """Any solver behind one door, under one rule: its start-up sees no problem and is timed apart, and all else counts."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
@@ -62,12 +63,15 @@ class Contestant:
 
 def vet(specs: Iterable[SolverSpec]) -> None:
     """Build each solver once, so that a mistake in its code or its settings shows before any run."""
-    for spec in {repr((spec.file, spec.to_config())): spec for spec in specs if not spec.command}.values():
+    by_class: dict[object, dict[str, SolverSpec]] = defaultdict(dict)
+    for spec in specs:
         if not spec.outside:
             spec.build()
-            continue
-        with closing(Isolated(spec)) as solver:
+        elif not spec.command:
+            by_class[spec.file, spec.declared["_target_"]][repr(spec.settings)] = spec
+    for first, *others in (list(settings.values()) for settings in by_class.values()):
+        with closing(Isolated(first)) as solver:
             try:
-                solver.start(will_run=False)
+                solver.start(vetting=others)
             except SolverError as error:
                 raise InputError(str(error)) from None

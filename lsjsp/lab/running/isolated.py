@@ -4,6 +4,7 @@ import json
 import queue
 import subprocess
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
@@ -31,14 +32,15 @@ class Isolated:
         self._spec = spec
         self._child: Guarded | None = None
 
-    def start(self, will_run: bool = True) -> None:
+    def start(self, vetting: Sequence[SolverSpec] | None = None) -> None:
+        """With `vetting`, it only builds these too."""
         if self._child:
             return
         command = [sys.executable, "-u", "-X", "faulthandler", "-c", _MAIN, json.dumps(sys.path)]
         self._child = child = Guarded(command, stdout=subprocess.PIPE)
         assert child.process.stdout and child.process.stdin
         self._channel = Channel(child.process.stdout, child.process.stdin)
-        self._channel.send("solver", (self._spec, will_run))
+        self._channel.send("solver", (self._spec, vetting))
         self._await(_LOADING_SECONDS)
         self._await(self._spec.timeouts.startup)
 

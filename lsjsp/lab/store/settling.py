@@ -63,10 +63,14 @@ def _claims(record: Record) -> Iterator[Reference]:
 
 
 def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
-    """A schedule is no yardstick where the runs that found it are all that there is."""
+    """A schedule is no yardstick for the only solver that has run, if it found nothing else."""
     solved = [record for record in runs if record.solved]
     alone = bool(solved) and solved[0].tags.get("gap_against") == "lower_bound" and not known.proven
-    if alone and all(record.metrics["makespan"] == float(known.makespan or 0) for record in solved):
+    if (
+        alone
+        and len({record.tags["solver"] for record in solved}) == 1
+        and all(record.metrics["makespan"] == float(known.makespan or 0) for record in solved)
+    ):
         return Yardstick(known.bound, "lower_bound", known.bound_by)
     return Yardstick.of(known)
 

@@ -45,7 +45,7 @@ class Store:
     def __init__(self, uri: str, create: bool = True) -> None:
         self.uri = uri
         self.file = file_of(uri)
-        self._whole: set[str] = set()  # the runs whose parameters are known to have arrived
+        self._sent: dict[str | None, dict[str, str]] = {}  # by run: its first tags, once its parameters have arrived
         if self.file and not create and not self.file.exists():
             raise TrackingError(f"there is no store at {self.file}; make a run first, or set tracking.uri")
         with self._guarded():
@@ -111,14 +111,16 @@ class Store:
             run = self._client.create_run(experiment, record.started, _short(record.tags), record.name[:250])
             record.run_id = run.info.run_id
             self._client.log_batch(record.run_id, params=_params(record))
-        self._whole.add(run.info.run_id)
+        self._sent[record.run_id] = dict(record.tags)
 
     def end(self, record: Record, files: Iterable[Path] = ()) -> None:
         """Log results and files. The state comes last, so that a FINISHED run is whole. Safe to repeat."""
         ended = record.ended or now()
         points = [*((key, value, 0, ended) for key, value in record.metrics.items()), *record.series]
         # An outage may have come between the run's creation and its parameters.
-        self._log(record, points, record.tags, [] if record.run_id in self._whole else _params(record))
+        sent = self._sent.pop(record.run_id, None)
+        tags = dict(record.tags.items() - (sent or {}).items())
+        self._log(record, points, tags, _params(record) if sent is None else [])
         with self._guarded():
             for file in files:
                 self._client.log_artifact(record.run_id, str(file))
