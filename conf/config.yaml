@@ -2,6 +2,7 @@ defaults:
   - _self_
   - instance: small
   - variant: basic
+  - objective: makespan
   - solver: ga
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
@@ -10,6 +11,24 @@ instance:  # these replace the instance's own values
   demand: null
   max_lots: null
   shift_length: null
+  min_lot_size: null
+  max_lot_size: null
+  lot_multiple: null
+  start: null  # the date and time of time 0
+  time_unit: null  # seconds, minutes or hours
+variant:
+  overtaking: false  # a job's lots may change their order between steps
+  lots: consistent  # or equal
+  intermingling: true  # other work may come between a job's lots on a machine
+  detached: false  # a setup need not wait for its lot
+  setups: every_lot  # or new_step, or new_job
+objective:  # weights; objective=NAME sets that one to 1
+  makespan: 0
+  tardiness: 0
+  flow_time: 0
+  setup_time: 0
+  lots: 0
+  energy: 0
 seed: 0
 threads: 1
 budget:  # the first limit reached stops the run; with neither, each solver has its own end

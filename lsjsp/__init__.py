@@ -4,9 +4,11 @@ from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
+from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.checker import Violation, check
 from lsjsp.model.errors import InputError, InvalidResultError
-from lsjsp.model.instance import Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
+from lsjsp.model.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, Task
@@ -20,14 +22,18 @@ from lsjsp.version import VERSION
 __version__ = VERSION
 
 __all__ = [
+    "Alternatives",
     "Budget",
+    "Calendar",
     "Changeovers",
     "InputError",
     "Instance",
     "InvalidResultError",
     "Job",
     "Monitor",
+    "Objective",
     "Operation",
+    "Power",
     "Problem",
     "Progress",
     "Result",

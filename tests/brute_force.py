@@ -44,12 +44,12 @@ def tiny_optimum(seed):
 def optimum(problem):
     """None if there is no schedule."""
     best = None
-    for sizes in product(*(list(_splits(job)) for job in problem.instance.jobs)):
+    for sizes in product(*(list(splits(job)) for job in problem.instance.jobs)):
         best = _best_order(problem, sizes, best)
     return best
 
 
-def _splits(job):
+def splits(job):
     for count in range(1, job.max_lots + 1):
         for cuts in combinations(range(1, job.demand), count - 1):
             yield [b - a for a, b in zip((0, *cuts), (*cuts, job.demand), strict=True)]

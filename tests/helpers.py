@@ -1,5 +1,6 @@
 """Running the product as a user does, and reading back what it stored."""
 
+import csv
 import json
 import logging
 import os
@@ -21,6 +22,7 @@ import lsjsp
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
+SHOPS = EXAMPLES / "shops"
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
 EXACT = {"gurobi": ("milp", {"backend": "gurobi"}), "highs": ("milp", {"backend": "highs"}), "cpsat": ("cpsat", {})}
 # variant, demand, lots and the optimum, proven outside this project
@@ -166,3 +168,20 @@ def alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def listed_problems(file):
+    """The name, the problem and the value of each row of a list of instances and overrides."""
+    found = []
+    with file.open() as lines:
+        for row in csv.DictReader(lines):
+            given = dict(word.split("=") for word in row["overrides"].split())
+            rules = {
+                k[8:]: {"true": True, "false": False}.get(v, v) for k, v in given.items() if k.startswith("variant.")
+            }
+            weights = {k[10:]: int(v) for k, v in given.items() if k.startswith("objective.")}
+            objective = lsjsp.Objective(**{given.get("objective", "makespan"): 1} | weights)
+            instance = lsjsp.read_instance(file.with_name(row["instance"]))
+            case = lsjsp.Problem(instance, given["variant"], objective=objective, **rules)
+            found.append((row["instance"].removesuffix(".json"), case, int(row["value"])))
+    return found

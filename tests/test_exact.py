@@ -106,37 +106,19 @@ def test_the_cpsat_hint_is_complete_and_feasible(variant):
     from ortools.sat.python import cp_model
 
     from lsjsp.solvers.dispatch import dispatch
+    from lsjsp.solvers.exact.base import scale_of
     from lsjsp.solvers.exact.cpsat.formulation import Formulation
     from lsjsp.solvers.search.run import Run
 
     run = Run(problem("large", variant), Budget(), lambda _: None)
     dispatch(run, np.random.default_rng(0))
-    model = Formulation(run, run.best.makespan).model
+    model = Formulation(run, scale_of(run), bool).model.native
     assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1
     assert solver.solve(model) == cp_model.OPTIMAL
     assert solver.objective_value == run.best.makespan
-
-
-def test_the_milp_start_satisfies_every_row():
-    from scipy.sparse import csr_matrix
-
-    from lsjsp.solvers.dispatch import dispatch
-    from lsjsp.solvers.exact.milp.formulation import Formulation
-    from lsjsp.solvers.exact.milp.scaling import Scale
-    from lsjsp.solvers.search.run import Run
-
-    for seed in (seed for seed in SEEDS if tiny_optimum(seed) is not None):
-        run = Run(tiny_problem(seed), Budget(), lambda _: None)
-        dispatch(run, np.random.default_rng(0))
-        if run.valid:
-            model = Formulation(run, Scale.of(run.valid.makespan), lambda: None).model
-            shape = (len(model.row_lower), len(model.names))
-            rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ np.array(model.start, float)
-            assert np.all(rows >= model.row_lower) and np.all(rows <= model.row_upper), seed
-            assert np.all(np.array(model.lower) <= model.start) and np.all(np.array(model.upper) >= model.start), seed
 
 
 @pytest.mark.parametrize("ending", ["lp", "mps"])

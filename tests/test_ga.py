@@ -29,12 +29,12 @@ def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_cla
     shop = build_shop(ticks_of(case))
     child = crossover(shop, newcomer(shop, rng), newcomer(shop, rng), rng)
     solutions = [child, mutate(shop, child, rng)]
-    for _, begin in stages(shop, solutions[-1], rng):
+    for _, begin in stages(ticks_of(case), shop, solutions[-1], rng):
         search = begin(solutions[-1])
         for progress in (0.0, 0.5, 1.0):
             assert search.advance(700, progress, 0) <= 700
         solutions.append(search.best())
-        assert search.makespan is None or solutions[-1].rank <= (0, search.makespan)
+        assert search.value is None or solutions[-1].rank <= (0, search.value)
     for solution in solutions:
         broken = {violation.rule for violation in check(case, to_schedule(case, shop, solution))}
         assert broken == ({"shift"} if solution.excess else set())

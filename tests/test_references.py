@@ -26,18 +26,18 @@ def test_every_shipped_reference_passes_the_checker(tmp_path):
         reference = References(tmp_path).get(key)
         schedule = reference.schedule_for(case)
         assert lsjsp.check(case, schedule) == []
-        assert case.lower_bound <= reference.bound <= reference.makespan == schedule.makespan
+        assert case.lower_bound <= reference.bound <= reference.value == schedule.makespan
     for variant, demand, lots, best in CASES:
         reference = References(tmp_path).get(problem("small", variant, demand, lots).fingerprint)
-        assert (reference.makespan, reference.proven) == (best, True)
+        assert (reference.value, reference.proven) == (best, True)
 
 
 def test_taillards_bounds_are_credited_and_above_ours(tmp_path):
     for number in range(1, 81):
         case = Problem(lsjsp.taillard_instance(number))
         reference = References(tmp_path).get(case.fingerprint)
-        assert case.lower_bound <= reference.bound <= reference.makespan and "ScheduleOpt" in reference.makespan_by
-    assert References(tmp_path).get(Problem(lsjsp.taillard_instance(1)).fingerprint).makespan == 1231
+        assert case.lower_bound <= reference.bound <= reference.value and "ScheduleOpt" in reference.value_by
+    assert References(tmp_path).get(Problem(lsjsp.taillard_instance(1)).fingerprint).value == 1231
 
 
 def test_a_fingerprint_follows_content_and_rules_but_not_names():
@@ -128,7 +128,7 @@ def test_parallel_writers_keep_the_best(tmp_path):
     results.sort(key=lambda result: -result.makespan)
     with ProcessPoolExecutor(3, get_context("spawn")) as pool:
         list(pool.map(_improve, [tmp_path] * 3, [results[i::3] for i in range(3)]))
-    assert References(tmp_path).get(case.fingerprint, case).makespan == results[-1].makespan
+    assert References(tmp_path).get(case.fingerprint, case).value == results[-1].makespan
 
 
 def test_the_primal_integral():

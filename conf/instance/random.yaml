@@ -2,3 +2,6 @@ kind: random
 jobs: 4
 machines: 4
 seed: 0
+options: 1  # the most machines that can do a step
+transfer: 0  # the longest transfer
+dated: false  # releases, due dates, weights, power and a working week

@@ -1,2 +1,1 @@
 name: basic
-overtaking: false

@@ -1,2 +1,1 @@
 name: seqdep
-overtaking: false

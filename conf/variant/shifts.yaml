@@ -1,2 +1,1 @@
 name: shifts
-overtaking: false

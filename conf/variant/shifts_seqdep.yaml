@@ -1,2 +1,1 @@
 name: shifts_seqdep
-overtaking: false

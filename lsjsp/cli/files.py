@@ -13,7 +13,6 @@ from lsjsp.lab.plan.spec import Planner
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
-from lsjsp.model.values import text
 
 _MOST_VIOLATIONS = 50
 
@@ -34,7 +33,8 @@ def check_schedule(options: Namespace) -> int:
         if len(broken) > _MOST_VIOLATIONS:
             print(f"and {len(broken) - _MOST_VIOLATIONS} more")
         return 1
-    print(f"valid for {rules}: makespan {text(schedule.makespan)}\n\n{summary.of_schedule(problem, schedule)}")
+    (name, value), (_, others) = summary.of_measures(problem, schedule).items()
+    print(f"valid for {rules}: {name} {value}; also {others}\n\n{summary.of_schedule(problem, schedule)}")
     return 0
 
 

@@ -14,14 +14,20 @@ class Command(NamedTuple):
 
 
 _PROBLEM = """\
-  instance=small|large|medium|wide|plant
-  instance=random      with instance.jobs, instance.machines, instance.seed
+  instance=small|large|medium|wide|plant|workshop|factory
+  instance=random      with instance.jobs, instance.machines, instance.seed,
+                       instance.options, instance.transfer, instance.dated
   instance=taillard    with instance.number (1 to 80)
-  instance=file        with instance.path (.json .yaml .csv .xlsx, or job-shop text),
+  instance=file        with instance.path (.json .yaml .csv .xlsx .fjs, or job-shop text),
                        instance.changeovers, instance.encoding, instance.decimal
-  instance.demand, instance.max_lots, instance.shift_length
+  instance.demand, instance.max_lots, instance.shift_length, instance.min_lot_size,
+  instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit
                        replace the instance's own values
-  variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false
+  variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false,
+                       variant.lots=consistent|equal, variant.intermingling=true,
+                       variant.detached=false, variant.setups=every_lot|new_step|new_job
+  objective=makespan|tardiness|flow_time|setup_time|lots|energy
+                       add others with a weight, as in objective.makespan=2
 """
 _STORE = "  tracking.uri         MLFLOW_TRACKING_URI, else outputs/mlflow.db\n"
 

@@ -70,7 +70,7 @@ def bench(options: Namespace) -> int:
 
 def _note_missing_setups(specs: Sequence[RunSpec]) -> None:
     for problem in {id(spec.problem): spec.problem for spec in specs}.values():
-        steps = (step for job in problem.instance.jobs for step in job.operations)
+        steps = (option for job in problem.instance.jobs for step in job.operations for option in step.options)
         if problem.instance.changeovers and not problem.seqdep and not any(step.setup for step in steps):
             logging.getLogger("lsjsp").warning(
                 f"Note: variant {problem.variant} ignores changeovers, and no operation has a setup, so there are none."

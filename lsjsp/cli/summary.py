@@ -24,17 +24,31 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     if result.schedule is None:
         return spec.name
     status = "stopped early" if outcome.record.state == "KILLED" else result.status
-    lines = {"makespan": f"{text(result.schedule.makespan)} ({status}; passed the checker)"}
+    lines = of_measures(spec.problem, result.schedule)
+    lines[next(iter(lines))] += f" ({status}; passed the checker)"
     if yardstick:
-        news = ", a new best" if result.schedule.makespan < yardstick.value else ""
-        lines["gap"] = f"{yardstick.gap(result.schedule.makespan):.2f} % to the {yardstick}{news}"
+        value = spec.problem.value(result.schedule)
+        gap = yardstick.gap(value)
+        distance = f"{text(value)} above" if gap is None else f"{gap:.2f} % to"
+        lines["gap"] = f"{distance} the {yardstick}{', a new best' * (value < yardstick.value)}"
     lines["bound"] = text(result.lower_bound or 0)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
     count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
     lines["time"] = f"{result.seconds:.2f} s{count}"
     lines |= {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
-    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{_labelled(lines)}"
+    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{labelled(lines)}"
+
+
+def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
+    """The objective first, and then the other measures that mean something for this shop."""
+    measures, instance = problem.measures(schedule)._asdict(), problem.instance
+    (name, weight), *others = problem.objective.weights.items()
+    lone = weight == 1 and not others
+    value = text(problem.value(schedule))
+    lines = {name: value} if lone else {"objective": f"{value} = {problem.objective}"}
+    lacking = {"tardiness": all(job.due is None for job in instance.jobs), "energy": not instance.power, name: lone}
+    return lines | {"also": ", ".join(f"{key} {text(own)}" for key, own in measures.items() if not lacking.get(key))}
 
 
 def of_files(spec: RunSpec, outcome: Outcome) -> str:
@@ -42,7 +56,7 @@ def of_files(spec: RunSpec, outcome: Outcome) -> str:
     lines = {"files": f"\n{' ' * 10}".join(files)}
     if outcome.logged:
         lines["MLflow"] = f"run {outcome.record.run_id}; browse with: {on_store(spec, 'ui')}"
-    return _labelled(lines)
+    return labelled(lines)
 
 
 def on_store(spec: RunSpec, *words: str) -> str:
@@ -51,16 +65,15 @@ def on_store(spec: RunSpec, *words: str) -> str:
     return pasteable(["lsjsp", *words, *([f"tracking.uri={redacted(uri)}"] if uri else [])])
 
 
-def _labelled(lines: dict[str, str]) -> str:
+def labelled(lines: dict[str, str]) -> str:
     return "\n".join(f"{key:<9} {value}" for key, value in lines.items())
 
 
 def of_schedule(problem: Problem, schedule: Schedule) -> str:
     """Each machine's load and setup time, and the lot sizes."""
-    loads, sizes, instance = schedule.loads(), schedule.lot_sizes(), problem.instance
-    rows: list[list[Cell]] = [
-        [name, *loads[name], loads[name].percent_of(schedule.makespan)] for name in instance.machines if name in loads
-    ]
+    instance, sizes = problem.instance, schedule.lot_sizes()
+    loads, percent = schedule.loads(instance), schedule.utilisation(instance)
+    rows: list[list[Cell]] = [[name, *loads[name], percent[name]] for name in instance.machines if name in loads]
     table = Table("", ["machine", "operations", "setup", "processing", "load %"], rows[:_MOST_LINES]).text()
     lots = "; ".join(f"{job.name}:\0{'+'.join(map(str, sizes[job.name]))}" for job in instance.jobs[:_MOST_LINES])
     lots = textwrap.fill(lots, 100, initial_indent="lots      ", subsequent_indent=" " * 10, break_on_hyphens=False)
@@ -69,10 +82,9 @@ def of_schedule(problem: Problem, schedule: Schedule) -> str:
 
 
 def of_record(record: Record) -> str:
-    metrics = record.metrics
-    if "makespan" not in metrics or record.state == "FAILED":
+    if record.value is None or record.state == "FAILED":
         return f"{record.name}: {record.outcome}: {record.tags.get('message', 'no schedule')}"
-    return f"{record.name}: {text(exact(metrics['makespan'], 'makespan'))} ({record.outcome})"
+    return f"{record.name}: {text(exact(record.value, 'the objective'))} ({record.outcome})"
 
 
 def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
@@ -84,10 +96,14 @@ def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
     for spec, values in zip(specs, given, strict=True):
         if record := by_cell.get(spec.cell):
             metrics = record.metrics
-            makespan = exact(metrics["makespan"], "makespan") if "makespan" in metrics else None
+            value = None if record.value is None else exact(record.value, "the objective")
+            percent = metrics.get("gap_percent") if metrics.get("reference") or not value else None
             gap = [
-                metrics.get("gap_percent"),
-                WORDS.get(record.tags.get("gap_against", ""), "") if makespan is not None else "",
+                percent,
+                WORDS.get(record.tags.get("gap_against", ""), "") if value is not None else "",
             ]
-            rows.append([*(values[key] for key in keys), record.outcome, makespan, *gap, metrics.get("seconds")])
-    return Table("", [*keys, "status", "makespan", "gap %", "against", "seconds"], rows).text()
+            rows.append([*(values[key] for key in keys), record.outcome, value, *gap, metrics.get("seconds")])
+    minimised, *others = {str(spec.problem.objective) for spec in specs}
+    return Table(
+        "", [*keys, "status", "objective" if others else minimised, "gap %", "against", "seconds"], rows
+    ).text()

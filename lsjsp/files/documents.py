@@ -3,69 +3,133 @@
 import json
 import logging
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
 from lsjsp.model import limits
+from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_JOB_KEYS = "min_lot_size max_lot_size lot_multiple release due weight"  # these came with version 2
+_SHOP_KEYS = "calendars power start time_unit"
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
 _NULL = (None, "", "~", "null", "Null", "NULL")
 
 
 def from_document(document: Any, name: str) -> Instance:
-    ignored: set[str] = set()
-    top = _fields(document, ignored, "jobs", "name machines shift_length changeovers format_version")
-    if _number(top.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"format_version {show(top['format_version'])} is unknown; upgrade lsjsp")
+    version = _number(document.get("format_version")) if isinstance(document, dict) else None
+    if version not in (1, FORMAT_VERSION, *_NULL):
+        raise InputError(f"format_version {show(version)} is unknown; upgrade lsjsp")
+    keys = _Keys(version == 1)
+    top = keys.of(document, "jobs", "name machines shift_length changeovers format_version", _SHOP_KEYS)
     routes = (job.get("operations") for job in _list(top["jobs"], "jobs") if isinstance(job, dict))
     limits.within(sum(len(route) for route in routes if isinstance(route, list)), limits.OPERATIONS, "operations")
-    jobs = [_job(job, i, ignored) for i, job in enumerate(top["jobs"], 1)]
-    used = list(dict.fromkeys(step.machine for job in jobs for step in job.operations))
-    tables = top.get("changeovers", {})
-    if not isinstance(tables, dict):
-        raise InputError(f"changeovers must map each machine to its table, not be {show(tables)}")
-    changeovers = {}
-    for machine, table in tables.items():
-        with at(f"changeovers of {show(machine)}"):
-            parts = _fields(table, ignored, "initial matrix")
-            rows = [_numbers(row) for row in _list(parts["matrix"], "matrix")]
-            changeovers[machine.strip()] = Changeovers(_numbers(parts["initial"]), rows)
-    if ignored:
-        logging.getLogger("lsjsp").warning(f"{name}: ignoring the keys {', '.join(map(show, sorted(ignored)[:8]))}.")
+    jobs = [_job(job, i, keys) for i, job in enumerate(top["jobs"], 1)]
+    used = list(dict.fromkeys(o.machine for job in jobs for step in job.operations for o in step.options))
+    tables: dict[str, Any] = {
+        what: _by_machine(top.get(what, {}), what, read, keys)
+        for what, read in (("changeovers", _changeovers), ("calendars", _calendar), ("power", _power))
+    }
+    if keys.ignored:
+        newer = keys.ignored & {"options", "transfer", *_JOB_KEYS.split(), *_SHOP_KEYS.split()} if keys.old else ()
+        logging.getLogger("lsjsp").warning(
+            f"{name}: ignoring the keys {', '.join(map(show, sorted(keys.ignored)[:8]))}."
+            + " Set format_version to 2 to have them read." * bool(newer)
+        )
     machines = [_name(machine) for machine in _list(top.get("machines", used), "machines")]
-    return Instance(_name(top.get("name", name)), machines, jobs, _number(top.get("shift_length")), changeovers)
+    tables |= {key: top.get(key) for key in ("start", "time_unit")}
+    return Instance(_name(top.get("name", name)), machines, jobs, _number(top.get("shift_length")), **tables)
 
 
-def _job(value: Any, number: int, ignored: set[str]) -> Job:
+def _job(value: Any, number: int, keys: "_Keys") -> Job:
     named = isinstance(value, dict) and "name" in value
     with at(f"job {show(value['name'])}" if named else f"job {number}"):
-        job = _fields(value, ignored, "name demand max_lots operations")
+        job = keys.of(value, "name demand max_lots operations", "", _JOB_KEYS)
         route = []
-        for step, entry in enumerate(_list(job["operations"], "operations"), 1):
+        for step, entry in enumerate(_list(job.pop("operations"), "operations"), 1):
             with at(f"step {step}"):
-                op = _fields(entry, ignored, "machine unit_time", "setup")
-                route.append(Operation(_name(op["machine"]), _number(op["unit_time"]), _number(op.get("setup", 0))))
-        return Job(_name(job["name"]), _number(job["demand"]), _number(job["max_lots"]), route)
+                route.append(_step(entry, keys))
+        return Job(_name(job.pop("name")), operations=route, **_as_numbers(job))
 
 
-def _fields(value: Any, ignored: set[str], required: str, optional: str = "") -> dict[str, Any]:
-    """A mapping's known keys. A near miss is an error, since ignoring it would lose data."""
-    if not isinstance(value, dict):
-        raise InputError(f"expected a mapping with {', '.join(required.split())}, not {show(value)}")
-    known = required.split() + optional.split()
-    for key in value.keys() - known:
-        if close := get_close_matches(key.lower()[:50], set(known) - value.keys(), n=1, cutoff=0.7):
-            raise InputError(f"unknown key {show(key)}; did you mean {close[0]!r}?")
-        ignored.add(key)
-    for key in required.split():
-        if key not in value:
-            raise InputError(f"{key} is missing; add it")
-    return {key: item for key, item in value.items() if key in required.split() or item not in _NULL}
+def _step(value: Any, keys: "_Keys") -> Any:
+    if not (isinstance(value, dict) and "options" in value) or (keys.old and "machine" in value):
+        step = keys.of(value, "machine unit_time", "setup", "transfer")
+        return Operation(_name(step.pop("machine")), **_as_numbers(step))
+    if keys.old:
+        raise InputError("options came with format_version 2; set that")
+    if twice := [key for key in ("machine", "unit_time", "setup") if key in value]:
+        raise InputError(f"{twice[0]} stands beside options; give it in each option")
+    step, options = keys.of(value, "options", "transfer"), []
+    for number, option in enumerate(_list(step.pop("options"), "options"), 1):
+        with at(f"option {number}"):
+            options.append(_step(option, keys))
+    return Alternatives(options, **_as_numbers(step))
+
+
+def _by_machine(tables: Any, what: str, read: Callable[[Any, "_Keys"], object], keys: "_Keys") -> dict[str, Any]:
+    if not isinstance(tables, dict):
+        raise InputError(f"{what} must map each machine to its table, not be {show(tables)}")
+    found = {}
+    for machine, table in tables.items():
+        with at(f"{what} of {show(machine)}"):
+            found[machine.strip()] = read(table, keys)
+    return found
+
+
+def _changeovers(table: Any, keys: "_Keys") -> Changeovers:
+    parts = keys.of(table, "initial matrix")
+    return Changeovers(_numbers(parts["initial"]), [_numbers(row) for row in _list(parts["matrix"], "matrix")])
+
+
+def _calendar(table: Any, keys: "_Keys") -> Calendar:
+    parts = keys.of(table, "windows", "period closed")
+    windows, closed = (
+        [
+            [None if x in _NULL else _number(x) for x in pair] if isinstance(pair, list) else pair
+            for pair in _list(parts.get(key, []), key)
+        ]
+        for key in ("windows", "closed")
+    )
+    return Calendar(windows, _number(parts.get("period")), closed)  # type: ignore[arg-type]
+
+
+def _power(table: Any, keys: "_Keys") -> Power:
+    return Power(**_as_numbers(keys.of(table, "", "busy idle")))
+
+
+def _as_numbers(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: _number(value) for key, value in values.items()}
+
+
+@dataclass
+class _Keys:
+    """In an `old` document, the keys of later formats mean nothing, as when it was written."""
+
+    old: bool
+    ignored: set[str] = field(default_factory=set)
+
+    def of(self, value: Any, required: str, optional: str = "", newer: str = "") -> dict[str, Any]:
+        """A mapping's known keys. A near miss is an error, since ignoring it would lose data."""
+        if not isinstance(value, dict):
+            raise InputError(f"expected a mapping with {', '.join((required or optional).split())}, not {show(value)}")
+        known = f"{required} {optional} {'' if self.old else newer}".split()
+        for key in value.keys() - known:
+            absent = set(known) - value.keys()
+            close = get_close_matches(key.lower()[:50], absent, n=1, cutoff=0.7)
+            if close := close or [name for name in absent & set(newer.split()) if key.lower().startswith(name)]:
+                raise InputError(f"unknown key {show(key)}; did you mean {close[0]!r}?")
+            self.ignored.add(key)
+        for key in required.split():
+            if key not in value:
+                raise InputError(f"{key} is missing; add it")
+        return {key: value[key] for key in known if key in required.split() or value.get(key) not in _NULL}
 
 
 def _list(value: Any, what: str) -> list[Any]:
@@ -89,8 +153,18 @@ def _numbers(values: Any) -> Any:
     return values
 
 
+def newer_data(instance: Instance) -> list[str]:
+    """The keys of format version 2 that an instance uses."""
+    steps = [step for job in instance.jobs for step in job.operations]
+    used = {"options": any(len(step.options) > 1 for step in steps), "transfer": any(step.transfer for step in steps)}
+    defaults = {f.name: f.default for f in fields(Job)}
+    used |= {key: any(getattr(job, key) != defaults[key] for job in instance.jobs) for key in _JOB_KEYS.split()}
+    used |= {key: bool(getattr(instance, key)) for key in _SHOP_KEYS.split()}
+    return [key for key in used if used[key]]
+
+
 def to_json(instance: Instance) -> str:
-    """With a line for each operation and for each row of a matrix."""
+    """With a line for each operation and for each row of a matrix, in the oldest format that holds it."""
 
     def dump(value: object) -> str:
         return json.dumps(value, ensure_ascii=False, default=plain)
@@ -98,9 +172,18 @@ def to_json(instance: Instance) -> str:
     def block(lines: list[str], indent: int) -> str:
         return "".join(f"\n{' ' * indent}{line}," for line in lines).removesuffix(",")
 
+    def own(entry: Any, always: int) -> dict[str, Any]:
+        """The first fields of a dataclass, and those of the others that differ from their defaults."""
+        values = {
+            f.name: getattr(entry, f.name)
+            for i, f in enumerate(fields(entry))
+            if i < always or getattr(entry, f.name) != f.default
+        }
+        return values | ({"options": [own(option, 3) for option in entry.options]} if "options" in values else {})
+
     jobs = [
-        f'{{"name": {dump(job.name)}, "demand": {job.demand}, "max_lots": {job.max_lots}, "operations": ['
-        f"{block([dump(vars(operation)) for operation in job.operations], 3)}]}}"
+        f'{dump({key: value for key, value in own(job, 3).items() if key != "operations"})[:-1]}, "operations": ['
+        f"{block([dump(own(step, 3 if isinstance(step, Operation) else 1)) for step in job.operations], 3)}]}}"
         for job in instance.jobs
     ]
     tables = [
@@ -108,8 +191,13 @@ def to_json(instance: Instance) -> str:
         f"{block([dump(row).replace(' ', '') for row in table.matrix], 3)}]}}"
         for machine, table in instance.changeovers.items()
     ]
-    head = {"format_version": FORMAT_VERSION, "name": instance.name, "shift_length": instance.shift_length}
+    head: dict[str, object] = {"format_version": 2 if newer_data(instance) else 1, "name": instance.name}
+    head |= {"start": instance.start and instance.start.isoformat(), "time_unit": instance.time_unit}
+    head |= {"shift_length": instance.shift_length}
     lines = [f'"{key}": {dump(value)}' for key, value in head.items() if value is not None]
     lines += [f'"machines": {dump(instance.machines)}', f'"jobs": [{block(jobs, 2)}]']
     lines += [f'"changeovers": {{{block(tables, 2)}}}'] if tables else []
+    for key, entries in (("calendars", instance.calendars), ("power", instance.power)):
+        rows = [f"{dump(machine)}: {dump(own(entry, 1))}" for machine, entry in entries.items()]
+        lines += [f'"{key}": {{{block(rows, 2)}}}'] if rows else []
     return f"{{{block(lines, 1)}\n}}\n"

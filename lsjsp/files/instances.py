@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.documents import from_document, to_json
+from lsjsp.files.fjs import parse_fjs
 from lsjsp.files.jobshop import parse_job_shop
 from lsjsp.files.markup import parse_json, parse_yaml
 from lsjsp.files.sheets import CHANGEOVERS, read_changeovers, read_shop, write_shop
@@ -28,7 +29,7 @@ def read_instance(
     decimal: str | None = None,
     number: int | None = None,
 ) -> Instance:
-    """Read JSON, YAML, CSV or .xlsx; any other ending is a job shop in OR-Library or Taillard form.
+    """Read JSON, YAML, CSV, .xlsx or .fjs; any other ending is a job shop in OR-Library or Taillard form.
 
     `changeovers` is a table that replaces the file's own. `encoding` and `decimal` ("point" or "comma")
     settle what a file leaves open. `number` picks one job shop from a text file that holds several.
@@ -43,6 +44,8 @@ def read_instance(
             raise InputError("the file is empty")
         if ending in _MARKUP:
             instance = from_document(_MARKUP[ending](content), name)
+        elif ending == ".fjs":
+            instance = parse_fjs(content, name)
         elif content and not _SHEET_HEADER.search(content[:5000]):  # Excel's "Unicode text" is a .txt too
             instance = parse_job_shop(content, name, number)
     if instance is None:

@@ -1,5 +1,6 @@
 """Classic job shops, in the text formats of the OR-Library and of Taillard."""
 
+import logging
 import re
 from collections.abc import Sequence
 
@@ -31,9 +32,9 @@ def parse_job_shop(text: str, name: str, number: int | None = None) -> Instance:
     for place, raw in enumerate(text.split("\n"), 1):
         line = " ".join(raw.partition("#")[0].split())
         if _NUMBERS.fullmatch(line) and line.strip("- "):
-            lines.append((place, [_whole(word, place) for word in line.split()]))
+            lines.append((place, [whole_number(word, place) for word in line.split()]))
         elif re.match(r"\d+ [\d.,]+( |$)", line) and lines:
-            _whole(next(word for word in line.split() if not word.isascii() or not word.isdigit()), place)
+            whole_number(next(word for word in line.split() if not word.isascii() or not word.isdigit()), place)
     if not lines:
         raise InputError("found no line with the numbers of jobs and machines; is this a job-shop file?")
     shops, position = [], 0
@@ -46,7 +47,7 @@ def parse_job_shop(text: str, name: str, number: int | None = None) -> Instance:
     return classic_instance(name if len(shops) == 1 else f"{name}_{chosen}", shops[chosen - 1])
 
 
-def _whole(word: str, line: int) -> int:
+def whole_number(word: str, line: int) -> int:
     if not (word.isascii() and word.isdigit() and len(word) <= 15):
         raise InputError(f"line {line}: {show(word)} is not a whole number of 0 or more")
     return int(word)
@@ -58,7 +59,9 @@ def _next_shop(lines: list[_Line], position: int) -> tuple[list[Route], int]:
         raise InputError(f"line {place}: expected the numbers of jobs and machines, and no more rows before it")
     jobs, machines = header[:2]
     rows = lines[position + 1 : position + 1 + 2 * jobs]
-    if all(len(row) == machines for _, row in rows[:jobs]) and (len(rows) > jobs or len(header) == 6):
+    # Routes over half of the machines are as long as the rows of times, but another header or nothing follows them.
+    follows = len(rows) > jobs and len(rows[jobs][1]) == machines
+    if all(len(row) == machines for _, row in rows[:jobs]) and (follows or len(header) == 6):
         return _from_matrices(rows, place, jobs, machines), position + 1 + 2 * jobs
     if len(rows) < jobs:
         raise InputError(f"line {place} announces {jobs} jobs, but only {len(rows)} rows follow")
@@ -66,9 +69,11 @@ def _next_shop(lines: list[_Line], position: int) -> tuple[list[Route], int]:
     routes: list[Route] = []
     for place, row in rows[:jobs]:
         with at(f"line {place}"):
-            if len(row) != 2 * machines:
-                raise InputError(f"{len(row)} numbers, but {machines} pairs of machine and time are needed")
+            if len(row) % 2:
+                raise InputError(f"{len(row)} numbers, but a route is pairs of machine and time")
             routes.append(_route(row[::2], row[1::2], base, machines))
+    if len(routes[-1]) < machines and jobs > 1 and all(len(route) == machines for route in routes[:-1]):
+        logging.getLogger("lsjsp").warning(f"Line {place} is the only short route. Check that the file is not cut off.")
     return routes, position + 1 + jobs
 
 

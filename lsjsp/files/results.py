@@ -14,7 +14,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG = "error.txt", "solver.log"
 PAGES = ("gantt.html", "schedule.xlsx")
@@ -35,8 +35,7 @@ def prepare(folder: Path, problem: Problem) -> None:
 
 
 def write_result(folder: Path, values: dict[str, Any]) -> None:
-    document = {"format_version": FORMAT_VERSION} | values
-    write_atomically(folder / RESULT, json.dumps(document, indent=1, default=plain, ensure_ascii=False) + "\n")
+    write_atomically(folder / RESULT, json.dumps(values, indent=1, default=plain, ensure_ascii=False) + "\n")
 
 
 def read_result(folder: Path) -> dict[str, Any]:

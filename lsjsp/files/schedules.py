@@ -6,6 +6,7 @@ from pathlib import Path
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.tables import Layout, Row, read_tables, to_csv, unescaped
 from lsjsp.files.workbooks import write_workbook
+from lsjsp.model.instance import Instance
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import natural
 
@@ -27,16 +28,19 @@ def read_schedule(path: str | PathLike[str], *, encoding: str | None = None, dec
     return Schedule(Task._make(cell(row, column) for column in Task._fields) for row in table.rows)
 
 
-def write_schedule(schedule: Schedule, path: str | PathLike[str]) -> None:
-    """As CSV, or as an .xlsx workbook that adds a summary and a work list for each machine."""
+def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Instance | None = None) -> None:
+    """As CSV, or as an .xlsx workbook that adds a summary and a work list for each machine.
+
+    With the instance, the summary counts working time only.
+    """
     path, lists = Path(path), dict(sorted(schedule.by_machine().items(), key=lambda item: natural(item[0])))
     tasks = [task for tasks in lists.values() for task in tasks]
     if path.suffix.lower() != ".xlsx":
         content = to_csv(Task._fields, tasks)
         write_atomically(path, content if content.isascii() else "\ufeff" + content)  # or Excel garbles accents
         return
-    loads, makespan = schedule.loads(), schedule.makespan
-    summary = [(m, *loads[m], loads[m].percent_of(makespan), makespan) for m in lists]
+    loads, percent = schedule.loads(instance), schedule.utilisation(instance)
+    summary = [(m, *loads[m], percent[m], schedule.makespan) for m in lists]
     lots = [(job, i, size) for job, sizes in schedule.lot_sizes().items() for i, size in enumerate(sizes, 1)]
     write_workbook(
         path,

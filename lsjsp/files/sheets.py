@@ -2,10 +2,12 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import product
 from pathlib import Path
 from unicodedata import normalize
 
+from lsjsp.files.documents import newer_data
 from lsjsp.files.tables import Layout, Row, Table, read_tables
 from lsjsp.files.workbooks import write_workbook
 from lsjsp.model import limits
@@ -86,9 +88,9 @@ def read_changeovers(table: Table, instance: Instance) -> dict[str, Changeovers]
     with at(table.place):
         limits.within(len(given) * len(jobs) ** 2, limits.CHANGEOVERS, "changeovers (machines × jobs²)")
 
-    tables = {}
+    tables, possible = {}, _pairs(instance)
     for machine, pairs in given.items():
-        for a, b in _pairs(instance, machine):
+        for a, b in possible[machine]:
             if a != b and (a, b) not in pairs:
                 source = "an empty from" if a == first else f"from {show(instance.jobs[a].name)}"
                 raise InputError(
@@ -108,27 +110,30 @@ def _known(row: Row, column: str, names: dict[str, int]) -> str:
     return name
 
 
-def _pairs(instance: Instance, machine: str) -> list[tuple[int, int]]:
-    """The changeovers that can happen on a machine. The number of jobs stands for its empty start."""
-    jobs = visitors(instance, machine)
-    return [(a, b) for a in (len(instance.jobs), *jobs) for b in jobs]
+def _pairs(instance: Instance) -> dict[str, Iterator[tuple[int, int]]]:
+    """The changeovers that can happen on each machine. The number of jobs stands for its empty start."""
+    users = visitors(instance)
+    return {m: product((len(instance.jobs), *users.get(m, ())), users.get(m, ())) for m in instance.machines}
 
 
 def write_shop(instance: Instance, path: Path) -> None:
+    if newer := newer_data(instance):
+        raise InputError(f"{path}: a workbook has no place for {', '.join(newer)}; write .json")
     header = ["job", "demand", "max_lots", "step", "machine", "unit_time", "setup"]
     rows: list[list[object]] = [
         [job.name, job.demand, job.max_lots, step, op.machine, op.unit_time, op.setup]
         for job in instance.jobs
-        for step, op in enumerate(job.operations, 1)
+        for step, entry in enumerate(job.operations, 1)
+        for op in entry.options
     ]
     if instance.shift_length is not None:
         header.append("shift_length")
         rows = [[*row, None if i else instance.shift_length] for i, row in enumerate(rows)]
-    names = [*(job.name for job in instance.jobs), None]
+    names, possible = [*(job.name for job in instance.jobs), None], _pairs(instance)
     changes: list[list[object]] = [
         [machine, names[a], names[b], (table.initial if names[a] is None else table.matrix[a])[b]]
         for machine, table in instance.changeovers.items()
-        for a, b in _pairs(instance, machine)
+        for a, b in possible[machine]
     ]
     limits.within(len(rows) + len(changes), limits.WORKBOOK_TAGS // 16, "rows for a workbook", "write .json")
     sheets = [("operations", header, rows), ("changeovers", list(CHANGEOVERS.required), changes)]

@@ -11,12 +11,12 @@ from lsjsp.model.instance import Instance
 from lsjsp.model.values import as_count
 
 DATA = Path(__file__).parent / "data"
-NAMES = ("small", "large", "medium", "wide", "plant")
+NAMES = ("small", "large", "medium", "wide", "plant", "workshop", "factory")
 _MODULUS = 2**31 - 1
 
 
 def builtin_instance(name: str) -> Instance:
-    """`small` and `large` from the thesis, or the generated `medium`, `wide` and `plant`."""
+    """`small` and `large` from the thesis, or the generated `medium`, `wide`, `plant`, `workshop`, `factory`."""
     if name not in NAMES:
         raise InputError(f"unknown instance {show(name)}; {suggest(name, NAMES)}")
     instance = read_instance(DATA / f"{name}.json")

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Changeovers, Job
+from lsjsp.model.instance import Job, Operation
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule, Task, exact_task
 from lsjsp.model.values import Time, text
 
+_Kind = tuple[str, int]  # all that a setup depends on: the job, and perhaps the step
 _TIE_STATES = 20_000  # how many partial orders of simultaneous, instant tasks are tried
 
 
@@ -50,14 +51,17 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
             placed.append(task)
             found += _task_rules(problem, jobs[task.job], task)
     for name, job in jobs.items():
-        found += _lot_rules(job, lots[name])
-        if not problem.overtaking:
+        found += _lot_rules(problem, job, lots[name])
+        found += _lot_sizes(problem, job, lots[name])
+        if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
             found += _lot_order(job, lots[name])
     numbers = {name: i for i, name in enumerate(jobs)}
-    for machine, tasks in Schedule(placed).by_machine().items():
+    for tasks in Schedule(placed).by_machine().values():
         found += _overlaps(tasks)
-        if problem.seqdep:
-            found += _changeovers(tasks, problem.instance.changeovers[machine], numbers)
+        if problem.seqdep or problem.setups != "every_lot":
+            found += _changeovers(problem, tasks, numbers)
+        if not problem.intermingling:
+            found += _intermingling(tasks)
     return found
 
 
@@ -78,46 +82,87 @@ def _identify(task: Task, jobs: dict[str, Job]) -> Task | Violation:
         return _broken("lot_number", task, "lots count from 1")
     if not isinstance(task.step, int) or not 1 <= task.step <= len(route):
         return _broken("route", task, f"there is no step {task.step}; the route has steps 1 to {len(route)}")
-    if task.machine != route[task.step - 1].machine:
-        return _broken("route", task, f"step {task.step} belongs on machine {route[task.step - 1].machine}")
+    if task.machine not in (machines := [option.machine for option in route[task.step - 1].options]):
+        return _broken("route", task, f"step {task.step} belongs on machine {' or '.join(machines)}")
     return task
 
 
+def _option(job: Job, task: Task) -> Operation:
+    return next(option for option in job.operations[task.step - 1].options if option.machine == task.machine)
+
+
+def _took(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
+    """Work that may pause counts only while its machine is open."""
+    calendar = problem.instance.calendars.get(task.machine)
+    return calendar.working_time(begin, end) if calendar and not problem.shifts and begin <= end else end - begin
+
+
 def _task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
-    operation = job.operations[task.step - 1]
+    operation, calendar = _option(job, task), problem.instance.calendars.get(task.machine)
     if not isinstance(task.quantity, int) or task.quantity < 1:
         yield _broken("quantity", task, f"a lot is a whole number of units, at least 1, not {task.quantity}")
     if task.setup_start < 0:
         yield _broken("negative_time", task, f"the setup starts at {text(task.setup_start)}")
-    if (took := task.end - task.start) != (needs := operation.unit_time * task.quantity):
+    if (took := _took(problem, task, task.start, task.end)) != (needs := operation.unit_time * task.quantity):
         yield _broken("processing", task, f"{task.quantity} units take {text(needs)}, not {text(took)}")
-    if not problem.seqdep and (took := task.start - task.setup_start) != operation.setup:
+    fixed = not problem.seqdep and problem.setups == "every_lot"
+    if fixed and (took := _took(problem, task, task.setup_start, task.start)) != operation.setup:
         yield _broken("setup", task, f"the setup takes {text(operation.setup)}, not {text(took)}")
-    if problem.shifts and (length := problem.instance.shift_length):
+    if problem.shifts and calendar:
+        if not calendar.holds(task.setup_start, task.end):
+            yield _broken("window", task, f"{_span(task)} does not lie within one window of the calendar")
+    elif problem.shifts and (length := problem.instance.shift_length):
         boundary = (task.setup_start // length + 1) * length
         if task.end > boundary:
-            span = f"{text(task.setup_start)} to {text(task.end)}"
-            yield _broken("shift", task, f"{span} crosses the end of a shift at {text(boundary)}")
+            yield _broken("shift", task, f"{_span(task)} crosses the end of a shift at {text(boundary)}")
 
 
-def _lot_rules(job: Job, lots: dict[int, dict[int, Task]]) -> Iterator[Violation]:
-    total = 0
+def _span(task: Task) -> str:
+    return f"{text(task.setup_start)} to {text(task.end)}"
+
+
+def _lot_rules(problem: Problem, job: Job, lots: dict[int, dict[int, Task]]) -> Iterator[Violation]:
+    what, field = ("the processing", "start") if problem.detached else ("the setup", "setup_start")
     for lot, steps in lots.items():
         tasks = [steps[step] for step in sorted(steps)]
-        total += tasks[0].quantity
-        for step, operation in enumerate(job.operations, 1):
-            if step not in steps:
-                yield Violation("missing", job.name, lot, operation.machine, f"step {step} is not scheduled")
+        for number, step in enumerate(job.operations, 1):
+            if number not in steps:
+                machine = step.options[0].machine if len(step.options) == 1 else None
+                yield Violation("missing", job.name, lot, machine, f"step {number} is not scheduled")
+        if job.release and (begins := getattr(tasks[0], field)) < job.release:
+            detail = f"{what} starts at {text(begins)}, but the job is released at {text(job.release)}"
+            yield _broken("release", tasks[0], detail)
         for before, task in pairwise(tasks):
+            begins, arrives = getattr(task, field), before.end + job.operations[before.step - 1].transfer
             if task.quantity != before.quantity:
                 yield _broken("lot_size", task, f"the size changes from {before.quantity} to {task.quantity}")
-            if task.setup_start < before.end:
+            if begins < before.end:
                 leaves = f"the lot leaves {before.machine} at {text(before.end)}"
-                yield _broken("precedence", task, f"the setup starts at {text(task.setup_start)}, but {leaves}")
-    if total != job.demand:
-        yield Violation("demand", job.name, None, None, f"the lots add up to {total}, not {job.demand}")
+                yield _broken("precedence", task, f"{what} starts at {text(begins)}, but {leaves}")
+            elif begins < arrives:
+                yield _broken(
+                    "transfer", task, f"{what} starts at {text(begins)}, but the lot arrives at {text(arrives)}"
+                )
+
+
+def _lot_sizes(problem: Problem, job: Job, lots: dict[int, dict[int, Task]]) -> Iterator[Violation]:
+    def broken(rule: str, detail: str, lot: int | None = None) -> Violation:
+        return Violation(rule, job.name, lot, None, detail)
+
+    sizes = {lot: steps[min(steps)].quantity for lot, steps in lots.items()}
+    if (total := sum(sizes.values())) != job.demand:
+        yield broken("demand", f"the lots add up to {total}, not {job.demand}")
     if len(lots) > job.max_lots:
-        yield Violation("max_lots", job.name, None, None, f"{len(lots)} lots, but at most {job.max_lots} allowed")
+        yield broken("max_lots", f"{len(lots)} lots, but at most {job.max_lots} allowed")
+    for lot, size in sizes.items():
+        if 1 <= size < min(job.min_lot_size, job.demand):
+            yield broken("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
+        if job.max_lot_size and size > job.max_lot_size:
+            yield broken("max_lot_size", f"{size} units, but the most is {job.max_lot_size}", lot)
+    if job.lot_multiple > 1 and (odd := sum(size % job.lot_multiple > 0 for size in sizes.values())) > 1:
+        yield broken("lot_multiple", f"{odd} lots are no multiples of {job.lot_multiple}, and only one may be none")
+    if problem.lots == "equal" and sizes and (spread := max(sizes.values()) - min(sizes.values())) > job.lot_multiple:
+        yield broken("equal_lots", f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed")
 
 
 def _lot_order(job: Job, lots: dict[int, dict[int, Task]]) -> Iterator[Violation]:
@@ -140,34 +185,58 @@ def _overlaps(tasks: list[Task]) -> Iterator[Violation]:
         busy = max(busy, task, key=lambda task: task.end)
 
 
-def _changeovers(tasks: list[Task], table: Changeovers, numbers: dict[str, int]) -> Iterator[Violation]:
-    """Tasks that take no time can tie. They pass if some order among them explains their setups."""
+def _intermingling(tasks: list[Task]) -> Iterator[Violation]:
+    batches: dict[tuple[str, int], list[Task]] = defaultdict(list)
+    for task in tasks:
+        batches[task.job, task.step].append(task)
+    spans = sorted(batches.values(), key=lambda batch: (batch[0].setup_start, batch[-1].end))
+    for ahead, behind in pairwise(spans):
+        if behind[0].setup_start < ahead[-1].end and len(ahead) > 1:
+            detail = f"it comes between the lots of job {ahead[0].job} at step {ahead[0].step}"
+            yield _broken("intermingling", behind[0], detail)
 
-    def needed(previous: str | None, job: str) -> Time:
-        return (table.initial if previous is None else table.matrix[numbers[previous]])[numbers[job]]
 
-    def walk(previous: str | None, tied: list[Task]) -> Iterator[Violation]:
+def _changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) -> Iterator[Violation]:
+    """One machine's setups, where they depend on the lot before.
+
+    Tasks that take no time can tie. They pass if some order among them explains their setups.
+    """
+    table = problem.instance.changeovers[tasks[0].machine] if problem.seqdep else None
+
+    def kind(task: Task) -> _Kind:
+        return task.job, 0 if table else task.step
+
+    def needed(previous: _Kind | None, task: Task) -> Time:
+        if table:
+            return (table.initial if previous is None else table.matrix[numbers[previous[0]]])[numbers[task.job]]
+        same = (
+            previous is not None and previous[0] == task.job and (problem.setups == "new_job" or previous == kind(task))
+        )
+        return 0 if same else _option(problem.instance.jobs[numbers[task.job]], task).setup
+
+    def walk(previous: _Kind | None, tied: list[Task]) -> Iterator[Violation]:
         for task in tied:
-            if (took := task.start - task.setup_start) != (needs := needed(previous, task.job)):
-                after = "as the machine's first" if previous is None else f"after job {previous}"
-                yield _broken("changeover", task, f"the setup {after} takes {text(needs)}, not {text(took)}")
-            previous = task.job
+            if (took := _took(problem, task, task.setup_start, task.start)) != (needs := needed(previous, task)):
+                after = "as the machine's first" if previous is None else f"after job {previous[0]}"
+                detail = f"the setup {after} takes {text(needs)}, not {text(took)}"
+                yield _broken("changeover" if table else "setup", task, detail)
+            previous = kind(task)
 
-    def free_endings(starts: list[str | None], tied: list[Task]) -> set[str | None]:
-        counts = Counter(task.job for task in tied)
+    def free_endings(starts: list[_Kind | None], tied: list[Task]) -> set[_Kind | None]:
+        counts, samples = Counter(map(kind, tied)), {kind(task): task for task in tied}
         states = {(start, tuple(counts.values())) for start in starts}
         for _ in tied:
             states = {
-                (job, (*left[:i], left[i] - 1, *left[i + 1 :]))
+                (own, (*left[:i], left[i] - 1, *left[i + 1 :]))
                 for previous, left in states
-                for i, job in enumerate(counts)
-                if left[i] and needed(previous, job) == 0
+                for i, own in enumerate(counts)
+                if left[i] and needed(previous, samples[own]) == 0
             }
             if len(states) * len(counts) > _TIE_STATES:
                 return set()
-        return {job for job, _ in states}
+        return {own for own, _ in states}
 
-    possible: list[str | None] = [None]  # the jobs that the machine may have run last
+    possible: list[_Kind | None] = [None]  # what the machine may have run last
     for (begin, end), group in groupby(tasks, key=lambda task: (task.setup_start, task.end)):
         tied = list(group)
         faults = min((list(walk(previous, tied)) for previous in possible), key=len)
@@ -175,4 +244,4 @@ def _changeovers(tasks: list[Task], table: Changeovers, numbers: dict[str, int])
         endings = free_endings(possible, tied) if instant else set()
         if not endings:
             yield from faults
-        possible = sorted(endings, key=str) or [tied[-1].job]
+        possible = sorted(endings, key=str) or [kind(tied[-1])]

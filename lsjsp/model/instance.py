@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import datetime
+from typing import Any
 
 from lsjsp.model import limits
+from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.values import Time, as_count, as_name, as_time
+from lsjsp.model.values import Time, as_choice, as_count, as_name, as_time, settle_fields
 
-
-def _store(target: object, **values: object) -> None:
-    for name, value in values.items():
-        object.__setattr__(target, name, value)
+TIME_UNITS = ("seconds", "minutes", "hours")
 
 
 def _no_repeats(names: Iterable[str], what: str) -> None:
@@ -31,40 +32,77 @@ def _times(values: object, what: str) -> tuple[Time, ...]:
 
 @dataclass(frozen=True)
 class Operation:
-    """One step of a route. A lot takes `setup + unit_time × size` on `machine`."""
+    """One step of a route. A lot takes `setup + unit_time × size` on `machine`, then `transfer` to its next step."""
 
     machine: str
     unit_time: Time
     setup: Time = 0
+    transfer: Time = 0
 
     def __post_init__(self) -> None:
-        _store(
-            self,
-            machine=as_name(self.machine, "machine"),
-            unit_time=as_time(self.unit_time, "unit_time"),
-            setup=as_time(self.setup, "setup"),
-        )
+        times = {name: as_time(getattr(self, name), name) for name in ("unit_time", "setup", "transfer")}
+        settle_fields(self, machine=as_name(self.machine, "machine"), **times)
+
+    @property
+    def options(self) -> tuple["Operation", ...]:
+        return (self,)
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """A step that each lot does on any one of several machines."""
+
+    options: Sequence[Operation]
+    transfer: Time = 0
+
+    def __post_init__(self) -> None:
+        settle_fields(self, options=tuple(self.options), transfer=as_time(self.transfer, "transfer"))
+        if not self.options:
+            raise InputError("options is empty; name at least one machine")
+        if any(not isinstance(option, Operation) or option.transfer for option in self.options):
+            raise InputError("an option is a machine with its times; give a transfer to the step as a whole")
+        for machine, count in Counter(option.machine for option in self.options).items():
+            if count > 1:
+                raise InputError(f"machine {show(machine)} is among the options {count} times; keep one")
 
 
 @dataclass(frozen=True)
 class Job:
-    """`demand` units that follow `operations` in at most `max_lots` lots."""
+    """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on."""
 
     name: str
     demand: int
     max_lots: int
-    operations: Sequence[Operation]
+    operations: Sequence[Operation | Alternatives]
+    _: KW_ONLY
+    min_lot_size: int = 1
+    max_lot_size: int | None = None
+    lot_multiple: int = 1
+    release: Time = 0
+    due: Time | None = None
+    weight: Time = 1
 
     def __post_init__(self) -> None:
-        _store(
+        counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
+            self.max_lot_size is not None
+        )
+        times = ["release", "weight"] + ["due"] * (self.due is not None)
+        settle_fields(
             self,
             name=as_name(self.name, "name"),
-            demand=as_count(self.demand, "demand"),
-            max_lots=as_count(self.max_lots, "max_lots"),
-            operations=tuple(self.operations),
+            operations=tuple(map(_simplest, self.operations)),
+            **{name: as_count(getattr(self, name), name) for name in counts},
+            **{name: as_time(getattr(self, name), name) for name in times},
         )
         if not self.operations:
             raise InputError("the route is empty; give the job at least one operation")
+        if self.max_lot_size is not None and self.max_lot_size < self.min_lot_size:
+            raise InputError(f"min_lot_size {self.min_lot_size} is above max_lot_size {self.max_lot_size}; change one")
+
+
+def _simplest(step: Operation | Alternatives) -> Operation | Alternatives:
+    only = isinstance(step, Alternatives) and len(step.options) == 1
+    return replace(step.options[0], transfer=step.transfer) if only else step
 
 
 @dataclass(frozen=True)
@@ -78,27 +116,39 @@ class Changeovers:
         if isinstance(self.matrix, str | Mapping) or not isinstance(self.matrix, Iterable):
             raise InputError(f"matrix must be a list of rows, not {show(self.matrix)}")
         rows = tuple(_times(row, f"matrix row {i}") for i, row in enumerate(self.matrix, 1))
-        _store(self, initial=_times(self.initial, "initial"), matrix=rows)
+        settle_fields(self, initial=_times(self.initial, "initial"), matrix=rows)
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Machines and jobs, with the shift length and changeovers that some variants need."""
+    """Machines and jobs, with the shift length and changeovers that some variants need.
+
+    `start` and `time_unit` say what time 0 and a unit of time are.
+    """
 
     name: str
     machines: Sequence[str]
     jobs: Sequence[Job]
     shift_length: Time | None = None
     changeovers: Mapping[str, Changeovers] = field(default_factory=dict)
+    _: KW_ONLY
+    calendars: Mapping[str, Calendar] = field(default_factory=dict)
+    power: Mapping[str, Power] = field(default_factory=dict)
+    start: datetime | None = None
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
-        _store(
+        settle_fields(
             self,
             name=as_name(self.name, "name"),
             machines=tuple(as_name(machine, "a machine's name") for machine in self.machines),
             jobs=tuple(self.jobs),
             shift_length=None if self.shift_length is None else as_time(self.shift_length, "shift_length"),
             changeovers=dict(self.changeovers),
+            calendars=dict(self.calendars),
+            power=dict(self.power),
+            start=_as_start(self.start),
+            time_unit=None if self.time_unit is None else as_choice(self.time_unit, "time_unit", TIME_UNITS),
         )
         if not self.jobs:
             raise InputError("there are no jobs; add at least one")
@@ -108,7 +158,15 @@ class Instance:
         limits.within(self._operation_count, limits.OPERATIONS, "operations (steps × lots)", "use fewer lots")
         _no_repeats(self.machines, "machine")
         _no_repeats((job.name for job in self.jobs), "job")
+        choices = (min(j.max_lots, j.demand) * len(step.options) for j in self.jobs for step in j.operations)
+        limits.within(sum(choices), limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
         self._check_routes()
+        for what, kind, tables in (("calendars", Calendar, self.calendars), ("power", Power, self.power)):
+            for machine, entry in tables.items():
+                if machine not in self.machines:
+                    raise InputError(f"{what}: unknown machine {show(machine)}; {suggest(machine, self.machines)}")
+                if not isinstance(entry, kind):
+                    raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
         for machine, table in self.changeovers.items():
             with at(f"changeovers of {show(machine)}"):
                 self._check_changeovers(machine, table)
@@ -116,6 +174,7 @@ class Instance:
     def __repr__(self) -> str:
         parts = [f"{len(self.jobs)} jobs", f"{len(self.machines)} machines", f"up to {self._operation_count} tasks"]
         parts += [f"shifts of {self.shift_length}"] * bool(self.shift_length) + ["changeovers"] * bool(self.changeovers)
+        parts += ["calendars"] * bool(self.calendars)
         return f"<Instance {self.name!r}: {', '.join(parts)}>"
 
     @property
@@ -124,21 +183,34 @@ class Instance:
         return sum(min(job.max_lots, job.demand) * len(job.operations) for job in self.jobs)
 
     def override(
-        self, demand: int | None = None, max_lots: int | None = None, shift_length: Time | None = None
+        self,
+        demand: int | None = None,
+        max_lots: int | None = None,
+        shift_length: Time | None = None,
+        *,
+        min_lot_size: int | None = None,
+        max_lot_size: int | None = None,
+        lot_multiple: int | None = None,
+        start: datetime | str | None = None,
+        time_unit: str | None = None,
     ) -> "Instance":
         """A copy in which the given values replace the instance's own, for every job."""
-        changes = {k: v for k, v in {"demand": demand, "max_lots": max_lots}.items() if v is not None}
-        jobs = [replace(job, **changes) for job in self.jobs]  # type: ignore[arg-type]
-        return replace(self, jobs=jobs, shift_length=self.shift_length if shift_length is None else shift_length)
+
+        def given(**values: Any) -> dict[str, Any]:
+            return {name: value for name, value in values.items() if value is not None}
+
+        sizes = given(min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple)
+        jobs = [replace(job, **given(demand=demand, max_lots=max_lots), **sizes) for job in self.jobs]
+        return replace(self, jobs=jobs, **given(shift_length=shift_length, start=start, time_unit=time_unit))
 
     def _check_routes(self) -> None:
         known = set(self.machines)
         for job in self.jobs:
-            for step, operation in enumerate(job.operations, 1):
-                if operation.machine not in known:
+            for number, step in enumerate(job.operations, 1):
+                for machine in (option.machine for option in step.options if option.machine not in known):
                     raise InputError(
-                        f"job {show(job.name)}, step {step}: unknown machine {show(operation.machine)}; "
-                        + suggest(operation.machine, self.machines)
+                        f"job {show(job.name)}, step {number}: unknown machine {show(machine)}; "
+                        + suggest(machine, self.machines)
                     )
 
     def _check_changeovers(self, machine: str, table: Changeovers) -> None:
@@ -151,6 +223,18 @@ class Instance:
                 raise InputError(f"{what} has {length} entries; it needs {len(self.jobs)}, one for each job")
 
 
-def visitors(instance: Instance, machine: str) -> list[int]:
-    """The jobs that use a machine, by number."""
-    return [j for j, job in enumerate(instance.jobs) if any(op.machine == machine for op in job.operations)]
+def _as_start(value: object) -> datetime | None:
+    with suppress(ValueError):
+        start = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
+        if start is None or (isinstance(start, datetime) and start.tzinfo is None):
+            return start
+    raise InputError(f"start must be a date and time without a time zone, such as 2027-01-04T06:00, not {show(value)}")
+
+
+def visitors(instance: Instance) -> dict[str, list[int]]:
+    """For each machine, in order of first use, the jobs that may use it, by number."""
+    jobs: dict[str, dict[int, None]] = {}
+    for j, job in enumerate(instance.jobs):
+        for option in (option for step in job.operations for option in step.options):
+            jobs.setdefault(option.machine, {})[j] = None
+    return {machine: list(numbers) for machine, numbers in jobs.items()}

@@ -1,39 +1,58 @@
-"""An instance together with the rules that apply to it."""
+"""An instance together with the rules and the objective that apply to it."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
+from typing import Any
 
-from lsjsp.model.bounds import lower_bound
-from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.instance import Instance
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Ticks, to_ticks
-from lsjsp.model.values import Time, text
+from lsjsp.model.bounds.objective import lower_bound
+from lsjsp.model.counting import to_ticks
+from lsjsp.model.errors import InputError, show
+from lsjsp.model.infeasibility import why_infeasible
+from lsjsp.model.instance import Instance, visitors
+from lsjsp.model.objective import MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.ticks import SETUPS, Rules, Ticks
+from lsjsp.model.values import Time, as_choice, settle_fields
 
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
+LOTS = ("consistent", "equal")
 
 
 @dataclass(frozen=True)
 class Problem:
-    """What a solver is given. With `overtaking`, the lots of a job may change order between steps."""
+    """What a solver is given. The rules are the keys under `variant.`, and `objective` may be a measure's name."""
 
     instance: Instance
     variant: str = "basic"
     overtaking: bool = False
+    _: KW_ONLY
+    lots: str = LOTS[0]
+    intermingling: bool = True
+    detached: bool = False
+    setups: str = SETUPS[0]
+    objective: Objective = MAKESPAN
 
     def __post_init__(self) -> None:
-        if self.variant not in VARIANTS:
-            raise InputError(f"unknown variant {show(self.variant)}; {suggest(self.variant, VARIANTS)}")
-        needs = f"variant {self.variant} needs"
-        if self.shifts and self.instance.shift_length is None:
-            raise InputError(f"{needs} a shift_length, and the instance has none; set instance.shift_length")
-        if self.seqdep:
-            for machine in (step.machine for job in self.instance.jobs for step in job.operations):
-                if machine not in self.instance.changeovers:
-                    raise InputError(
-                        f"{needs} changeovers, and machine {show(machine)} has none; add them, "
-                        f"or use variant={'shifts' if self.shifts else 'basic'}"
-                    )
+        as_choice(self.variant, "variant", VARIANTS)
+        as_choice(self.lots, "variant.lots", LOTS)
+        as_choice(self.setups, "variant.setups", SETUPS)
+        settle_fields(self, objective=as_objective(self.objective))
+        require_data(self.objective, self.instance)
+        needs, without = f"variant {self.variant} needs", f"variant={'shifts' if self.shifts else 'basic'}"
+        if self.seqdep and self.setups != SETUPS[0]:
+            raise InputError(
+                f"with changeovers the matrix decides every setup; leave out variant.setups, or use {without}"
+            )
+        for machine in visitors(self.instance):
+            if self.shifts and self.instance.shift_length is None and machine not in self.instance.calendars:
+                lacks = (
+                    f"machine {show(machine)} has no calendar" if self.instance.calendars else "the instance has none"
+                )
+                raise InputError(f"{needs} a shift_length, and {lacks}; set instance.shift_length")
+            if self.seqdep and machine not in self.instance.changeovers:
+                raise InputError(
+                    f"{needs} changeovers, and machine {show(machine)} has none; add them, or use {without}"
+                )
         _ = self._ticks  # refuses times too large to be exact
 
     @property
@@ -51,37 +70,35 @@ class Problem:
 
     @property
     def lower_bound(self) -> Time:
-        """No schedule ends sooner."""
-        return self._ticks.to_time(self._bound)
+        """No schedule has a lower objective."""
+        return self._ticks.to_value(self._bound)
 
     @cached_property
     def why_infeasible(self) -> str | None:
-        """Why the lots cannot fit a shift, if that can be seen without a search."""
-        pairs = zip(self.instance.jobs, lots_needed(self._ticks), strict=True)
-        short = [(job, need) for job, need in pairs if need.fewest is None or need.fewest > job.max_lots]
-        if not short:
-            return None
-        shift = text(self.instance.shift_length or 0)
-        job, need = max(short, key=lambda pair: pair[1].fewest or float("inf"))
-        if need.fewest is None:
-            return (
-                f"not even one unit of job {job.name} fits a shift of {shift} with its setup; "
-                "raise instance.shift_length"
-            )
-        message = f"job {job.name} cannot fit {job.demand} units in {job.max_lots} lots into shifts of {shift}"
-        enough = [need.enough for _, need in short]
-        if None not in enough and (sure := max(n or 0 for n in enough)) > need.fewest:
-            message += f": it needs at least {need.fewest} lots, and {sure} fit after any changeover"
-            return f"{message}; set instance.max_lots={sure}"
-        return f"{message}: it needs {need.fewest} lots; set instance.max_lots={need.fewest}"
+        """Why there is no schedule, if that can be seen without a search."""
+        return why_infeasible(self.instance, self._ticks)
+
+    def measures(self, schedule: Schedule) -> Measures:
+        return measures_of(self.instance, schedule)
+
+    def value(self, schedule: Schedule) -> Time:
+        """The objective of a valid schedule."""
+        return schedule.makespan if self.objective == MAKESPAN else self.objective.value(self.measures(schedule))
 
     @cached_property
     def _ticks(self) -> Ticks:
-        return to_ticks(self.instance, self.shifts, self.seqdep, self.overtaking)
+        switches = map(
+            bool, (self.shifts, self.overtaking, self.lots == "equal", not self.intermingling, self.detached)
+        )
+        return to_ticks(self.instance, self.seqdep, Rules._make((*switches, self.setups)), self.objective)
 
     @cached_property
     def _bound(self) -> int:
         return lower_bound(self._ticks)
+
+
+RULES = {field.name: field.default for field in fields(Problem) if field.name not in ("instance", "objective")}
+"""Each rule's default."""
 
 
 def ticks_of(problem: Problem) -> Ticks:
@@ -90,10 +107,21 @@ def ticks_of(problem: Problem) -> Ticks:
 
 
 def bound_of(problem: Problem) -> int:
-    """The lower bound, in ticks."""
+    """The lower bound, in the ticks of the objective."""
     return problem._bound  # noqa: SLF001
 
 
-def rules_of(problem: Problem) -> dict[str, object]:
-    """All that a problem adds to its instance, under the names of its arguments."""
-    return {"variant": problem.variant, "overtaking": problem.overtaking}
+def rules_of(problem: Problem) -> dict[str, Any]:
+    """All that a problem adds to its instance, as plain values."""
+    return {name: getattr(problem, name) for name in RULES} | {"weights": problem.objective.weights}
+
+
+def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
+    """The inverse of `rules_of`. What is missing has its default."""
+    objective = Objective(**values["weights"]) if "weights" in values else MAKESPAN
+    return Problem(instance, objective=objective, **{name: values[name] for name in RULES if name in values})
+
+
+def format_of(problem: Problem) -> int:
+    """The oldest version of a stored format that can describe it."""
+    return 2 if ticks_of(problem).extensions else 1

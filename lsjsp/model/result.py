@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lsjsp.model.objective import Measures
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 
@@ -12,7 +13,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True)
 class Progress:
-    """A moment of a search. `best` is None until a valid schedule is found.
+    """A moment of a search. `best` is the objective, and None until a valid schedule is found.
 
     An outside solver attaches its best `schedule`: that is what it is scored on if it has to be stopped.
     """
@@ -40,9 +41,12 @@ class Result:
     message: str = ""
     trace: Sequence[Progress] = field(default=(), repr=False)
     claimed_bound: Time | None = None
+    objective: Time | None = None
+    measures: Measures | None = None
 
     def __repr__(self) -> str:
-        numbers = {"makespan": self.makespan, "lower_bound": self.lower_bound, "claimed_bound": self.claimed_bound}
+        numbers = {"objective": None if self.objective == self.makespan else self.objective, "makespan": self.makespan}
+        numbers |= {"lower_bound": self.lower_bound, "claimed_bound": self.claimed_bound}
         shown = {"status": repr(self.status), **numbers, "seconds": self.seconds and round(self.seconds, 3)}
         shown |= {"evaluations": self.evaluations, "message": repr(self.message) if self.message else None}
         return f"Result({', '.join(f'{key}={value}' for key, value in shown.items() if value is not None)})"
@@ -55,4 +59,5 @@ class Result:
     def status(self) -> Status:
         if self.schedule is None:
             return "infeasible" if self.infeasible else "unknown"
-        return "optimal" if self.makespan == self.lower_bound else "feasible"
+        value = self.makespan if self.objective is None else self.objective
+        return "optimal" if value == self.lower_bound else "feasible"

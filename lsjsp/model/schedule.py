@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from lsjsp.model.instance import Instance
 from lsjsp.model.values import Time, exact, plain
 
 if TYPE_CHECKING:
@@ -86,10 +87,27 @@ class Schedule:
             sizes.setdefault(task.job, []).append(task.quantity)
         return sizes
 
-    def loads(self) -> dict[str, MachineLoad]:
-        return {
-            machine: MachineLoad(
-                len(tasks), sum(t.start - t.setup_start for t in tasks), sum(t.end - t.start for t in tasks)
+    def completions(self) -> dict[str, Time]:
+        """When each job's last lot ends."""
+        return {task.job: task.end for task in sorted(self, key=lambda task: task.end)}
+
+    def loads(self, instance: Instance | None = None) -> dict[str, MachineLoad]:
+        """With the instance, the times leave out the breaks of its calendars."""
+        loads = {}
+        for machine, tasks in self.by_machine().items():
+            calendar = instance.calendars.get(machine) if instance else None
+            took = calendar.working_time if calendar else lambda begin, end: end - begin
+            setup, processing = (
+                sum(took(t.setup_start, t.start) for t in tasks),
+                sum(took(t.start, t.end) for t in tasks),
             )
-            for machine, tasks in self.by_machine().items()
+            loads[machine] = MachineLoad(len(tasks), setup, processing)
+        return loads
+
+    def utilisation(self, instance: Instance | None = None) -> dict[str, float]:
+        """Each machine's load, in percent of its working time up to the makespan."""
+        calendars, end = instance.calendars if instance else {}, self.makespan
+        return {
+            machine: load.percent_of(calendars[machine].working_time(0, end) if machine in calendars else end)
+            for machine, load in self.loads(instance).items()
         }

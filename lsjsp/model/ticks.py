@@ -1,40 +1,81 @@
 """A problem in whole numbers, without names: what solvers and bounds compute on."""
 
 import hashlib
-import math
+import json
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lsjsp.model import limits
-from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Instance, visitors
-from lsjsp.model.values import Time, decimals, exact, text
+from lsjsp.model.values import Time, text, tidy
+from lsjsp.model.windows import ALWAYS, Windows, shifts_of
+
+SETUPS = ("every_lot", "new_step", "new_job")
 
 
-class Step(NamedTuple):
+class Option(NamedTuple):
     machine: int
     unit: int
     setup: int  # 0 where changeovers apply
 
 
+class Step(NamedTuple):
+    options: tuple[Option, ...]
+    lag: int  # until a lot arrives: the release, or the transfer from the step before
+
+
 class Route(NamedTuple):
     demand: int
-    lots: int
+    lots: int  # the most that its rules allow
     steps: tuple[Step, ...]
+    smallest: int
+    largest: int
+    multiple: int
+
+    @property
+    def flexible(self) -> bool:
+        return any(len(step.options) > 1 for step in self.steps)
 
 
 class SetupRange(NamedTuple):
-    """The setups that a lot can meet at one step."""
+    """The setups that a lot can meet at one step, on one machine."""
 
     least: int
-    entry: int  # the least for the first lot to arrive
+    entry: int  # the least for the first lot to arrive at the step
     most: int
+
+
+class Rules(NamedTuple):
+    """Those of the variant, each switched off where it can have no effect."""
+
+    fits: bool  # an operation lies within one window; otherwise it pauses
+    overtaking: bool
+    equal: bool = False
+    together: bool = False  # no intermingling
+    detached: bool = False
+    setups: str = SETUPS[0]
+
+
+class Goal(NamedTuple):
+    """The objective as whole prices, which add up to its value in `tick`s."""
+
+    tick: Time
+    makespan: int
+    setup: int
+    lot: int
+    flow: tuple[int, ...]  # by job, as are the next two
+    late: tuple[int, ...]
+    due: tuple[int, ...]
+    busy: tuple[int, ...]  # by machine: what working costs more than idling
+    idle: tuple[int, ...]
+
+    @property
+    def only_makespan(self) -> bool:
+        return self.makespan == 1 and not any((self.setup, self.lot, *self.flow, *self.late, *self.busy, *self.idle))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,106 +84,141 @@ class Ticks:
 
     tick: Time
     routes: tuple[Route, ...]
-    machines: int
-    shift: int  # 0 without shifts
+    names: tuple[str, ...]  # of the machines, for messages
+    shift: int  # of the machines without a calendar; 0 without shifts
     changeover: NDArray[np.int64] | None  # [machine, previous job, job]; the last row is the first setup
-    overtaking: bool
+    calendars: tuple[Windows | None, ...]
+    rules: Rules
+    goal: Goal
+
+    @property
+    def machines(self) -> int:
+        return len(self.names)
 
     def to_time(self, ticks: int) -> Time:
-        return int(ticks) * self.tick if isinstance(self.tick, int) else exact(int(ticks) * self.tick, "a time")
+        return _scaled(ticks, self.tick)
+
+    def to_value(self, ticks: int) -> Time:
+        return _scaled(ticks, self.goal.tick)
+
+    def windows(self, machine: int) -> Windows:
+        return self.calendars[machine] or self._plain_windows
+
+    def ordered(self, job: int) -> bool:
+        """Whether its lots pass every step in one order."""
+        return not self.rules.overtaking and not self.routes[job].flexible
+
+    def allows(self, job: int, sizes: Sequence[int]) -> bool:
+        """Whether these lots obey the job's rules of size."""
+        route, low, high = self.routes[job], min(sizes), max(sizes)
+        odd = sum(size % route.multiple > 0 for size in sizes)
+        even = not self.rules.equal or high - low <= route.multiple
+        return route.smallest <= low and high <= route.largest and odd <= 1 and even
+
+    def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
+        """After a lot of that job and step, or as a machine's first."""
+        if self.changeover is not None:
+            return int(self.changeover[option.machine, previous[0] if previous else -1, job])
+        same = {"new_step": previous == (job, step), "new_job": previous is not None and previous[0] == job}
+        return 0 if same.get(self.rules.setups) else option.setup
+
+    @property
+    def sequence_dependent(self) -> bool:
+        return self.changeover is not None or self.rules.setups != SETUPS[0]
+
+    @cached_property
+    def extensions(self) -> dict[str, object]:
+        """What the problem has beyond the thesis's, under the user's words."""
+        routes, rules = self.routes, self.rules
+        sized = any((r.smallest, r.largest, r.multiple) != (1, r.demand, 1) for r in routes)
+        found = {
+            "alternative machines": any(r.flexible for r in routes) and [[s.options for s in r.steps] for r in routes],
+            "rules for lot sizes": sized and [(r.smallest, r.largest, r.multiple) for r in routes],
+            "releases or transfers": any(s.lag for r in routes for s in r.steps)
+            and [[s.lag for s in r.steps] for r in routes],
+            "calendars": any(self.calendars)
+            and (rules.fits, [c and (c.once, c.loop, c.period) for c in self.calendars]),
+            "variant.lots": rules.equal,
+            "variant.intermingling": rules.together,
+            "variant.detached": rules.detached,
+            "variant.setups": rules.setups != SETUPS[0] and rules.setups,
+            "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
+            and (text(self.goal.tick), *self.goal[1:]),
+        }
+        return {name: value for name, value in found.items() if value}
 
     def fingerprint(self) -> str:
-        # Stored references are keyed by this digest: it must never change.
-        routes = [(route.demand, route.lots, [tuple(step) for step in route.steps]) for route in self.routes]
-        digest = hashlib.sha256(repr((text(self.tick), routes, self.shift, self.overtaking)).encode())
+        # Stored references are keyed by this digest, the words of `extensions` included: it must never change.
+        routes = [(r.demand, r.lots, [tuple(step.options[0]) for step in r.steps]) for r in self.routes]
+        digest = hashlib.sha256(repr((text(self.tick), routes, self.shift, self.rules.overtaking)).encode())
         if self.changeover is not None:
             digest.update(self.changeover.astype("<i8").tobytes())
+        if self.extensions:
+            digest.update(json.dumps(self.extensions, sort_keys=True).encode())
         return digest.hexdigest()[:20]
 
     @cached_property
-    def visits(self) -> list[list[tuple[int, int]]]:
-        """For each machine, the (job, step) pairs that use it."""
-        visits: list[list[tuple[int, int]]] = [[] for _ in range(self.machines)]
+    def visits(self) -> list[list[tuple[int, int, int]]]:
+        """For each machine, the job, step and option of all that may use it."""
+        visits: list[list[tuple[int, int, int]]] = [[] for _ in range(self.machines)]
         for job, route in enumerate(self.routes):
             for s, step in enumerate(route.steps):
-                visits[step.machine].append((job, s))
+                for k, option in enumerate(step.options):
+                    visits[option.machine].append((job, s, k))
         return visits
 
     @cached_property
-    def setups(self) -> list[list[SetupRange]]:
-        """By job and step."""
-        ranges = [[SetupRange(s.setup, s.setup, s.setup) for s in route.steps] for route in self.routes]
-        if self.changeover is None:
-            return ranges
-        for machine, visits in enumerate(self.visits):
-            jobs = [job for job, _ in visits]
-            before = np.array([*dict.fromkeys(jobs), len(self.routes)])
-            for i, (job, step) in enumerate(visits):
-                others = self.changeover[machine, before[before != job], job]
-                least = entry = int(others.min())
-                most = int(others.max())
-                if self.routes[job].lots > 1 or jobs.count(job) > 1:
-                    own = int(self.changeover[machine, job, job])
-                    least, most = min(least, own), max(most, own)
-                ranges[job][step] = SetupRange(least, entry if jobs.index(job) == i else least, most)
+    def setups(self) -> list[list[list[SetupRange]]]:
+        """By job, step and option."""
+        ranges = [[[SetupRange(*[o.setup] * 3) for o in step.options] for step in r.steps] for r in self.routes]
+        for machine, visits in enumerate(self.visits if self.sequence_dependent else ()):
+            calls, seen = Counter(job for job, _, _ in visits), set[int]()
+            before = np.array([*calls, len(self.routes)])
+            for job, step, k in visits:
+                option = self.routes[job].steps[step].options[k]
+                others = (
+                    [option.setup] if self.changeover is None else self.changeover[machine, before[before != job], job]
+                )
+                entry, most = int(np.min(others)), int(np.max(others))
+                own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
+                back = [self.setup((job, -1), job, step, option)] * (calls[job] > 1)
+                first = min([entry, *back]) if job in seen else entry
+                ranges[job][step][k] = SetupRange(min([entry, *own, *back]), first, max([most, *own, *back]))
+                seen.add(job)
         return ranges
 
     @cached_property
     def horizon(self) -> int:
         """No schedule in which every operation starts as early as it can ends later."""
-        work = sum(
-            route.demand * step.unit + route.lots * setup.most
-            for route, setups in zip(self.routes, self.setups, strict=True)
-            for step, setup in zip(route.steps, setups, strict=True)
-        )
-        return 2 * work if self.shift else work  # an operation waits for a new shift less than its own length
+        total = max([route.steps[0].lag for route in self.routes] + [c.regular_from for c in self.calendars if c])
+        for route, setups in zip(self.routes, self.setups, strict=True):
+            total += route.lots * sum(step.lag for step in route.steps[1:])
+            for step, ranges in zip(route.steps, setups, strict=True):
+                rates = [self._slowest(option.machine) for option in step.options]
+                work = route.demand * max(o.unit for o in step.options) + route.lots * max(r.most for r in ranges)
+                total += max(-(-work * slow // fast) for slow, fast, _ in rates) + route.lots * max(r[2] for r in rates)
+        return total
+
+    def ceiling(self, horizon: int) -> int:
+        """No schedule that ends by then has a higher value."""
+        goal = self.goal
+        machines = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
+        lots = goal.lot * sum(route.lots for route in self.routes)
+        return horizon * (goal.makespan + sum(goal.flow) + sum(goal.late) + machines) + lots
+
+    @cached_property
+    def _plain_windows(self) -> Windows:
+        return shifts_of(self.shift) if self.shift else ALWAYS
+
+    def _slowest(self, machine: int) -> tuple[int, int, int]:
+        """Once a calendar is regular, an operation takes at most its length × the first / the second + the third."""
+        windows = self.calendars[machine]
+        if windows is None or not windows.loop:
+            return 2 if self.shift and not windows else 1, 1, 0  # it waits for a new shift less than its own length
+        if self.rules.fits:
+            return 1, 1, windows.period
+        return windows.period, windows.capacity, 2 * (windows.period - windows.capacity)
 
 
-def to_ticks(instance: Instance, shifts: bool, seqdep: bool, overtaking: bool) -> Ticks:
-    operations = [operation for job in instance.jobs for operation in job.operations]
-    machines = {name: i for i, name in enumerate(dict.fromkeys(op.machine for op in operations))}
-    shift = (instance.shift_length or 0) if shifts else 0
-    tables = [_changeovers(instance, machine) for machine in machines] if seqdep else []
-    times = {shift, *(op.unit_time for op in operations), *(0 if seqdep else op.setup for op in operations)}
-    times.update(chain.from_iterable(row for _, rows in tables for row in rows))
-    scale = 10 ** max(map(decimals, times))
-    divisor = math.gcd(*(int(time * scale) for time in times)) or 1
-    count = {time: int(time * scale) // divisor for time in times}
-    _refuse_large(max(times) * scale)
-
-    changeover = None
-    if seqdep:
-        size = len(instance.jobs)
-        changeover = np.zeros((len(machines), size + 1, size), np.int64)
-        for table, (jobs, rows) in zip(changeover, tables, strict=True):
-            table[np.ix_([*jobs, size], jobs)] = [[count[time] for time in row] for row in rows]
-    routes = tuple(
-        Route(
-            job.demand,
-            min(job.max_lots, job.demand),
-            tuple(
-                Step(machines[op.machine], count[op.unit_time], 0 if seqdep else count[op.setup])
-                for op in job.operations
-            ),
-        )
-        for job in instance.jobs
-    )
-    overtaking = bool(overtaking) and any(route.lots > 1 and len(route.steps) > 1 for route in routes)
-    tick = exact(Decimal(divisor) / scale, "a time")
-    ticks = Ticks(tick, routes, len(machines), count[shift], changeover, overtaking)
-    _refuse_large(ticks.horizon * divisor)
-    return ticks
-
-
-def _changeovers(instance: Instance, machine: str) -> tuple[list[int], list[list[Time]]]:
-    """The jobs that visit a machine, and the changeovers among them with the first setups last."""
-    jobs = visitors(instance, machine)
-    table = instance.changeovers[machine]
-    return jobs, [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), table.initial)]
-
-
-def _refuse_large(digits: Time) -> None:
-    if digits > limits.TICKS:
-        raise InputError(
-            "the total work needs more than 15 digits to be exact; use a larger time unit or fewer decimals"
-        )
+def _scaled(ticks: int, tick: Time) -> Time:
+    return int(ticks) * tick if isinstance(tick, int) else tidy(int(ticks) * tick)

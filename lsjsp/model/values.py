@@ -1,11 +1,12 @@
 """Exact times, counts and names."""
 
 import re
+from collections.abc import Sequence
 from decimal import MAX_PREC, MIN_EMIN, Context, Decimal
 from numbers import Integral, Real
 
 from lsjsp.model import limits
-from lsjsp.model.errors import InputError, show
+from lsjsp.model.errors import InputError, show, suggest
 
 Time = int | Decimal
 """A time in the instance's own units. Whole times are ints."""
@@ -24,7 +25,7 @@ def exact(value: object, what: str) -> Time:
         number = value if isinstance(value, Decimal) else Decimal(repr(float(value)))
     if not number.is_finite() or number.copy_abs() > limits.TICKS:
         raise InputError(f"{what} must be a finite number up to {limits.TICKS:.0e}, not {show(number)}")
-    return int(number) if number == int(number) else number.normalize(_WIDE)
+    return tidy(number)
 
 
 def decimals(time: Time) -> int:
@@ -76,3 +77,20 @@ def text(time: Time) -> str:
 def natural(name: str) -> list[tuple[str, int]]:
     """A sort key that puts M2 before M10."""
     return [(word, int(digits or -1)) for word, digits in re.findall(r"(\D*)([0-9]*)", name)]
+
+
+def settle_fields(target: object, **values: object) -> None:
+    """Give a frozen dataclass its validated values."""
+    for name, value in values.items():
+        object.__setattr__(target, name, value)
+
+
+def as_choice(value: object, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {what} {show(value)}; {suggest(value, choices)}")
+    return value
+
+
+def tidy(number: Time) -> Time:
+    """An int if it is whole, and without trailing zeros otherwise."""
+    return int(number) if number == int(number) else Decimal(number).normalize(_WIDE)

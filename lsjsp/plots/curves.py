@@ -22,7 +22,7 @@ class Run(NamedTuple):
     weight: float
 
 
-def convergence(trace: Sequence[Progress], axis: str, reference: float | None) -> Figure:
+def convergence(trace: Sequence[Progress], axis: str, reference: float | None, objective: str) -> Figure:
     """One run, against `seconds` or `evaluations`."""
     data = []
     for key, name, colour in zip(
@@ -39,13 +39,13 @@ def convergence(trace: Sequence[Progress], axis: str, reference: float | None) -
     return figure(
         data,
         titled(axis),
-        titled("makespan", exponentformat="none"),
+        titled(objective, exponentformat="none"),
         height=330,
         title={"text": f"Convergence, by {axis}", "x": 0},
     )
 
 
-def bands(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str]) -> Figure:
+def bands(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str], unit: str = "gap, %") -> Figure:
     """Each solver's median gap over time, with its quartiles. A run counts as infinite before its first schedule."""
     grid = _grid(runs)
     data: list[dict[str, Any]] = []
@@ -56,7 +56,7 @@ def bands(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str]) -> Figure:
         filled = {"fill": "toself", "fillcolor": style["color"], "opacity": 0.2}
         data.append(outline | filled | {"showlegend": False, "hoverinfo": "skip"})
         data.append(_line(grid[np.isfinite(middle)], middle[np.isfinite(middle)], solver, style))
-    return figure(data, _SECONDS, titled("gap, %", rangemode="tozero"), showlegend=True, height=330)
+    return figure(data, _SECONDS, titled(unit, rangemode="tozero"), showlegend=True, height=330)
 
 
 def anytime(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str]) -> Figure:

@@ -10,7 +10,7 @@ from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.values import as_count
-from lsjsp.solvers.protocol import Budget, Listener, Loadable, Solver
+from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Solver
 from lsjsp.solvers.trace import Trace
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
@@ -64,6 +64,8 @@ def solve(
         return refusal
     # A schedule can be checked; an outside solver's proof cannot.
     trusted = type(solver).__module__.startswith("lsjsp.")
+    if isinstance(solver, Choosy) and trusted:
+        solver.admit(problem)
     if isinstance(solver, Loadable) and trusted:
         solver.load()
     trace = Trace(problem, progress, trusted)

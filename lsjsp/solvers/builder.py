@@ -2,40 +2,64 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from lsjsp.model.errors import InputError
+from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule
 
 
 def build_schedule(
-    problem: Problem, sizes: Sequence[Sequence[int]], order: Iterable[tuple[int, int]]
+    problem: Problem, sizes: Sequence[Sequence[int]], order: Iterable[tuple[int, int] | tuple[int, int, str]]
 ) -> Schedule | None:
-    """Start every operation as early as it can. None if some operation is longer than a shift.
+    """Start every operation as early as it can. None if some operation fits no window.
 
     `sizes[job]` lists a job's lots. `order` holds each (job, lot) pair of indices once for each step of the
-    job's route, in any order: an occurrence places the lot's next step.
+    job's route, in any order: an occurrence places the lot's next step. A third entry names its machine; without
+    one, it gets the machine on which it ends first. The order is mended where a rule forbids it.
     """
+    from lsjsp.solvers.search.construct import choose_machines
+    from lsjsp.solvers.search.decoder import arrange_order, new_timetable
     from lsjsp.solvers.search.jit import compile_notice
-    from lsjsp.solvers.search.shop import build_shop
+    from lsjsp.solvers.search.shop import assigned, build_shop
     from lsjsp.solvers.search.solution import decode, to_schedule
 
     shop, jobs = build_shop(ticks_of(problem)), problem.instance.jobs
     if len(sizes) != len(jobs):
         raise InputError(f"sizes needs a list of lots for each of the {len(jobs)} jobs")
     flat, wanted = np.zeros(len(shop.lots), np.int64), Counter[tuple[int, int]]()
+    firsts, first_ops = shop.jobs["first_lot"].tolist(), shop.lots["first_op"].tolist()
     for j, (job, lots) in enumerate(zip(jobs, sizes, strict=True)):
-        if len(lots) > job.max_lots or sum(lots) != job.demand or min(lots) < 1:
-            raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {job.demand}")
-        first = int(shop.jobs["first_lot"][j])
-        flat[first : first + len(lots)] = lots
+        _check_lots(problem, j, lots)
+        flat[firsts[j] : firsts[j] + len(lots)] = lots
         wanted |= {(j, lot): len(job.operations) for lot in range(len(lots))}
-    pairs = [(job, lot) for job, lot in order]
-    if Counter(pairs) != wanted:
+    entries: list[Any] = [tuple(entry) for entry in order]
+    if Counter(entry[:2] for entry in entries) != wanted:
         raise InputError("order must hold each (job, lot) pair once for each step of the job's route")
-    job_of, lot_of = np.array(pairs, np.int64).T
+    genes = np.array([first_ops[firsts[j] + lot] for j, lot, *_ in entries], shop.lots["first_op"].dtype)
+    choice, free, steps = shop.ops["option"].copy(), np.ones(len(shop.ops), bool), Counter[int]()
+    for (j, _, *named), first in zip(entries, genes.tolist(), strict=True):
+        o, step = first + steps[first], jobs[j].operations[steps[first]]
+        steps[first] += 1
+        if named:
+            machines = [option.machine for option in step.options]
+            if named[0] not in machines:
+                raise InputError(f"job {jobs[j].name}, step {steps[first]} cannot run on machine {show(named[0])}")
+            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + machines.index(named[0]), False
     with compile_notice():
-        solution = decode(shop, shop.lots["first_op"][shop.jobs["first_lot"][job_of] + lot_of], flat)
+        shop = assigned(shop, choice)
+        if shop.flexible:
+            arrange_order(shop, genes, flat, new_timetable(shop), False)
+            choose_machines(shop, genes, flat, free, new_timetable(shop))
+        solution = decode(shop, genes, flat)
     return None if solution.excess else to_schedule(problem, shop, solution)
+
+
+def _check_lots(problem: Problem, number: int, lots: Sequence[int]) -> None:
+    job, ticks = problem.instance.jobs[number], ticks_of(problem)
+    if len(lots) > job.max_lots or sum(lots) != job.demand or min(lots) < 1:
+        raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {job.demand}")
+    if not ticks.allows(number, lots):
+        raise InputError(f"job {job.name}: the lots {'+'.join(map(str, lots))} break its rules for lot sizes")

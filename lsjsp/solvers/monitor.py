@@ -45,7 +45,7 @@ class Monitor:
         self._progress, self._lock = progress, threading.Lock()
         self._schedule: Schedule | None = None
         self._best: Time | None = None
-        self._bound = problem.lower_bound
+        self._bound, self._value_of = problem.lower_bound, problem.value
 
     @property
     def seconds(self) -> float:
@@ -75,19 +75,17 @@ class Monitor:
         self,
         evaluations: int = 0,
         *,
-        makespan: Time | None = None,
+        value: Time | None = None,
         schedule: Schedule | None = None,
         mean: float | None = None,
         bound: Time | None = None,
     ) -> None:
-        """Compiled searches report a bare `makespan`, and build the schedule only at the end."""
+        """Compiled searches report a bare `value`, and build the schedule only at the end."""
         with self._lock:
             self.evaluations += evaluations
             if schedule is not None:
-                makespan = schedule.makespan
-                if self._schedule is None or makespan < self._schedule.makespan:
-                    self._schedule = schedule
-            if makespan is not None and (self._best is None or makespan < self._best):
-                self._best = makespan
+                value = self._value_of(schedule)
+            if value is not None and (self._best is None or value < self._best):
+                self._best, self._schedule = value, schedule or self._schedule
             self._bound = max(self._bound, bound or 0)
             self._progress(Progress(self.seconds, self.evaluations, self._best, mean, self._bound, self._schedule))

@@ -45,3 +45,11 @@ class Loadable(Protocol):
     """A built-in solver's start-up, which sees no problem and comes before the clock."""
 
     def load(self) -> None: ...
+
+
+@runtime_checkable
+class Choosy(Protocol):
+    """A built-in solver that takes only some problems."""
+
+    def admit(self, problem: Problem) -> None:
+        """Raises an InputError for the others."""

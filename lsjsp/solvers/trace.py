@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from math import inf
 from time import perf_counter
 
 from lsjsp.model.checker import check
@@ -27,6 +28,7 @@ class Trace:
         self._bound = problem.lower_bound
         self._points, self._gains, self._next_mean = list[Progress](), list[Progress](), 0.0
         self._claimed: Time = 0
+        self._value: Time | float = inf
         self.schedule: Schedule | None = None
         self.evaluations = 0
         self.began = perf_counter()
@@ -68,7 +70,7 @@ class Trace:
                 result, lower_bound=None, infeasible=False, claimed_bound=claimed if claimed > self._bound else None
             )
         result = _verified(self._problem, result)
-        final, bound = result.makespan, result.lower_bound
+        final, bound = result.objective, result.lower_bound
         # Nothing in the trace may claim more than the result, which has been checked.
         points = [
             replace(p, bound=p.bound and min(p.bound, bound or 0))
@@ -79,8 +81,14 @@ class Trace:
         return replace(result, seconds=seconds, trace=(*points, end))
 
     def _offer(self, point: Progress, schedule: Schedule) -> None:
-        if self.schedule is None or schedule.makespan < self.schedule.makespan:
-            self.schedule = schedule
+        value: Time | float
+        try:
+            value = self._problem.value(schedule)
+        except (KeyError, TypeError):  # it lacks a job, or has floats among its times
+            schedule = Schedule(map(exact_task, schedule))
+            value = self._problem.value(schedule) if not check(self._problem, schedule) else inf
+        if self.schedule is None or value < self._value:
+            self.schedule, self._value = schedule, value
             if not self._trusted:
                 if len(self._gains) >= min(200, 8 + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
                     del self._gains[1::2]
@@ -88,7 +96,9 @@ class Trace:
 
     def _checked_gains(self, final: Time | None) -> list[Progress]:
         valid = [
-            Progress(p.seconds, p.evaluations, exact(p.schedule.makespan, "a makespan"), None, self._bound)
+            Progress(
+                p.seconds, p.evaluations, self._problem.value(Schedule(map(exact_task, p.schedule))), None, self._bound
+            )
             for p in self._gains
             if p.schedule is not None and not check(self._problem, p.schedule)
         ]
@@ -113,8 +123,7 @@ def _verified(problem: Problem, result: Result) -> Result:
     if broken := check(problem, _a_schedule(result.schedule)):
         raise InvalidResultError(f"the schedule breaks {len(broken)} rule(s), the first being {broken[0]}")
     schedule = Schedule(map(exact_task, result.schedule))
-    if schedule.makespan < bound:
-        raise InvalidResultError(
-            f"a valid schedule of {text(schedule.makespan)} lies below the lower bound {text(bound)}"
-        )
-    return replace(result, schedule=schedule, lower_bound=bound)
+    measures = problem.measures(schedule)
+    if (value := problem.objective.value(measures)) < bound:
+        raise InvalidResultError(f"a valid schedule of {text(value)} lies below the lower bound {text(bound)}")
+    return replace(result, schedule=schedule, lower_bound=bound, objective=value, measures=measures)

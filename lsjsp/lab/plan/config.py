@@ -22,7 +22,7 @@ from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
 
-GROUPS = ("instance", "variant", "solver")
+GROUPS = ("instance", "variant", "objective", "solver")
 _PACKAGE = Path(__file__).parents[2]
 _T = TypeVar("_T")
 
@@ -35,9 +35,17 @@ def shipped(folder: str) -> Path:
 @dataclass
 class InstanceConfig:
     kind: str = MISSING
-    demand: Any = None  # the model checks these three itself
+    demand: Any = None  # the model checks these itself
     max_lots: Any = None
     shift_length: Any = None
+    min_lot_size: Any = None
+    max_lot_size: Any = None
+    lot_multiple: Any = None
+    start: Any = None
+    time_unit: Any = None
+    options: int = 1
+    transfer: int = 0
+    dated: bool = False
     jobs: int = 4
     machines: int = 4
     seed: int = 0
@@ -52,6 +60,10 @@ class InstanceConfig:
 class VariantConfig:
     name: str = MISSING
     overtaking: bool = False
+    lots: str = "consistent"
+    intermingling: bool = True
+    detached: bool = False
+    setups: str = "every_lot"
 
 
 @dataclass
@@ -70,6 +82,7 @@ class TrackingConfig:
 class RunConfig:
     instance: InstanceConfig = field(default_factory=InstanceConfig)
     variant: VariantConfig = field(default_factory=VariantConfig)
+    objective: dict[str, Any] = field(default_factory=dict)
     solver: dict[str, Any] = field(default_factory=dict)  # each solver checks its own settings
     seed: int = 0
     threads: int = 1

@@ -16,7 +16,7 @@ from lsjsp.model.errors import InputError, show
 # Their values are file names and the like, which Hydra's grammar would reject or take for something else.
 _TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.decimal", "solver.export", "references"}
 _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"}
-_TEXT_KEYS |= {"experiment", "storage", "output", "name"}
+_TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start"}
 _SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers"}
 
 

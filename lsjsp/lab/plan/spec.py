@@ -18,13 +18,17 @@ from lsjsp.lab.store.address import redacted, store_uri
 from lsjsp.lab.store.provenance import code_version
 from lsjsp.lab.store.records import as_params
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.problem import Problem
-from lsjsp.model.values import as_count, as_name
+from lsjsp.model.instance import Instance
+from lsjsp.model.objective import MAKESPAN, MEASURES, Objective
+from lsjsp.model.problem import RULES, Problem
+from lsjsp.model.values import as_choice, as_count, as_name
 from lsjsp.solvers.protocol import Budget
 
-_OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed"), "taillard": ("number",)}
+_OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
+_OWN_KEYS["taillard"] = ("number",)
 _OWN_KEYS["file"] = ("path", "changeovers", "encoding", "decimal", "number")
-_REPLACED = ("demand", "max_lots", "shift_length")
+_REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
+_MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
 
 @dataclass(frozen=True)
@@ -55,16 +59,18 @@ class RunSpec:
     @property
     def shop(self) -> str:
         """The same for all problems on one set of routings, whatever their variant, demands and lots."""
-        return digest([[(op.machine, op.unit_time) for op in job.operations] for job in self.problem.instance.jobs])
+        routes = (job.operations for job in self.problem.instance.jobs)
+        return digest([[(o.machine, o.unit_time) for step in route for o in step.options] for route in routes])
 
     @property
     def params(self) -> dict[str, str]:
         instance = self.config.instance
-        keys = (*_OWN_KEYS.get(instance.kind, ()), *_REPLACED)
+        keys = (*_OWN_KEYS.get(instance.kind, ()), *_REPLACED, *_MEANING)
         values = {
             "instance": {"kind": instance.kind, "name": self.problem.instance.name}
             | {k: getattr(instance, k) for k in keys},
             "variant": asdict(self.config.variant),
+            "objective": self.config.objective,
             "solver": self.solver.to_config(),
             "seed": self.seed,
             "threads": self.budget.threads,
@@ -100,9 +106,9 @@ class Planner:
         )
 
     def problem(self, config: RunConfig) -> Problem:
-        key = repr((config.instance, config.variant))
+        key = repr((config.instance, config.variant, config.objective))
         if key not in self._problems:
-            self._problems[key] = _problem(config.instance, config.variant.name, config.variant.overtaking)
+            self._problems[key] = _problem(config)
         return self._problems[key]
 
     def _build(self, config: RunConfig) -> RunSpec:
@@ -115,12 +121,30 @@ class Planner:
         if not solver.outside:
             solver.build()
         changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
-        label = " ".join([problem.instance.name, problem.variant, *changed, *["overtaking"] * problem.overtaking])
+        label = " ".join([problem.instance.name, problem.variant, *changed, *_departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         return RunSpec(problem, solver, budget, config.seed, config, uri, references, label, solver.name)
 
 
-def _problem(config: InstanceConfig, variant: str, overtaking: bool) -> Problem:
+def _departures(problem: Problem) -> list[str]:
+    """The rules and the objective, where they are not the defaults."""
+    rules = {
+        name: value
+        for name, default in RULES.items()
+        if name != "variant" and (value := getattr(problem, name)) != default
+    }
+    words = [name if value is True else f"{name}={str(value).lower()}" for name, value in rules.items()]
+    return words + [str(problem.objective)] * (problem.objective != MAKESPAN)
+
+
+def _problem(config: RunConfig) -> Problem:
+    for name in config.objective:
+        as_choice(name, "measure", MEASURES)
+    rules = asdict(config.variant)
+    return Problem(_instance(config.instance), rules.pop("name"), objective=Objective(**config.objective), **rules)
+
+
+def _instance(config: InstanceConfig) -> Instance:
     own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
     if config.kind == "file":
         if not config.path:
@@ -133,8 +157,8 @@ def _problem(config: InstanceConfig, variant: str, overtaking: bool) -> Problem:
         instance = taillard_instance(**own)
     else:
         instance = builtin_instance(config.kind)
-    replaced = {key: value for key in _REPLACED if (value := getattr(config, key)) is not None}
+    replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
     if replaced:
         with at("instance"):
             instance = instance.override(**replaced)
-    return Problem(instance, variant, overtaking)
+    return instance

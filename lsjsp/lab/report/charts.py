@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ class Chart(NamedTuple):
 def across_problems(league: League, target: float, palette: list[str]) -> Iterator[Chart]:
     """`palette` lists all the report's solvers, so that each keeps its colour."""
     budget = f", with {league.name}" if league.name else ""
-    solved = league.common[league.common["_solved"]]
+    solved = league.common.dropna(subset="_gap")
     if not solved.empty:
         note = (
             f"The mean gap over time on the common {extent(solved)}. A line begins when all of a solver's runs have "
@@ -44,13 +45,12 @@ def across_problems(league: League, target: float, palette: list[str]) -> Iterat
         yield Chart(NAMES[1], f"Time to target{budget}", note, curves.reached(_gap_curves(shared), target, palette))
     if len(league.solvers) > 1 and not shared.empty:
         means = (
-            shared["makespan"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
+            shared["objective"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
         )
         table = means.unstack()
-        best = table.min(axis=1)
-        distances = (100 * table.sub(best, axis=0).div(best.where(best > 0, 1), axis=0)).fillna(np.inf)
+        distances = table.apply(lambda row: row.map(partial(_percent, reference=row.min())), axis=1)
         note = (
-            "The share of problems on which a solver's mean makespan is within a given distance of the best solver's. "
+            "The share of problems on which a solver's mean objective is within a given distance of the best solver's. "
             "A run without a schedule puts its solver out of reach on that problem."
         )
         yield Chart(NAMES[2], f"Performance profile{budget}", note, curves.profile(distances.to_dict("list"), palette))
@@ -63,10 +63,14 @@ def by_problem(
     room = _MOST_BARS
     for league in leagues:
         for name, own in league.scored.groupby("problem", sort=False):
-            best = own.loc[own["_gap"].idxmin(), "_record"]
+            best = own.loc[own["objective"].where(own["_solved"]).idxmin(), "_record"]
             known = runs.settled.yardsticks[own["fingerprint"].iloc[0]]
             note = f"Gaps are against the {known}. The best schedule here is that of {best.name}."
-            figures = [curves.bands(_gap_curves(own), palette)]
+            figures = [
+                curves.bands(
+                    _gap_curves(own, absolute=not known.value), palette, "gap, %" if known.value else "objective"
+                )
+            ]
             try:
                 if room > 0:
                     with tempfile.TemporaryDirectory() as folder:
@@ -80,13 +84,18 @@ def by_problem(
             yield f"{name}, with {league.name}" if league.name else name, note, figures
 
 
-def _gap_curves(runs: pd.DataFrame) -> dict[str, list[curves.Run]]:
+def _gap_curves(runs: pd.DataFrame, absolute: bool = False) -> dict[str, list[curves.Run]]:
+    """Against a reference of 0, anything more is out of all reach."""
     found: dict[str, list[curves.Run]] = {}
     for solver, own in runs.groupby("solver"):
         for record, weight in zip(own["_record"], weights(own), strict=True):
             reference = record.metrics.get("reference", 0)
             gains = record.curve if record.solved else []
-            gaps = [100 * (best - reference) / (reference or 1) for _, best in gains]
+            gaps = [best if absolute else _percent(best, reference) for _, best in gains]
             run = curves.Run([seconds for seconds, _ in gains], gaps, record.metrics.get("seconds", 0), weight)
             found.setdefault(solver, []).append(run)
     return found
+
+
+def _percent(value: float, reference: float) -> float:
+    return 100 * (value - reference) / reference if 0 < reference < np.inf else np.inf if value else 0.0

@@ -17,7 +17,17 @@ class League:
 
     def __init__(self, name: str, frame: pd.DataFrame) -> None:
         self.name, self.frame = name, frame.copy()
-        gaps = self.frame["_gap"] = frame["gap_percent"].where(frame["_solved"])
+        differences = frame["gap_absolute"].where(frame["_solved"])
+        # No gap in percent exists against a reference of 0. For rankings, the problem's worst schedule counts as 100.
+        zero = frame["reference"].eq(0).where(frame["_solved"]).groupby(frame["problem"]).transform("max").eq(True)
+        relative = (100 * differences / differences.groupby(frame["problem"]).transform("max")).where(
+            differences != 0, 0
+        )
+        self.frame["_gap"], self.frame["_over"] = (
+            frame["gap_percent"].where(frame["_solved"] & ~zero),
+            differences.where(zero),
+        )
+        gaps = self.frame["_gap"].where(~zero, relative)
         # A run without a schedule scores far worse than any with one. A problem that nobody solved has no scores.
         self.frame["_score"] = gaps.fillna(gaps.groupby(frame["problem"]).transform("max") + FAILURE_POINTS)
         self.frame["_area"] = (100 * frame["primal_integral"] / frame["horizon"]).where(frame["_solved"], 100.0)
@@ -70,6 +80,6 @@ def weights(runs: pd.DataFrame) -> pd.Series:
 
 
 def repeats_itself(runs: pd.DataFrame) -> bool:
-    """Whether several runs on one problem all went through the same makespans, as a deterministic solver's do."""
-    paths = {(r.metrics.get("makespan"), *(best for _, best in r.curve)) for r in runs["_record"]}
+    """Whether several runs on one problem all went through the same values, as a deterministic solver's do."""
+    paths = {(r.value, *(best for _, best in r.curve)) for r in runs["_record"]}
     return len(runs) > 1 and len(paths) == 1

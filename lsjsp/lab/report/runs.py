@@ -15,11 +15,22 @@ from lsjsp.lab.store.references import References
 from lsjsp.lab.store.settling import Settled, settle
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.objective import MAKESPAN, MEASURES, Objective
 from lsjsp.model.values import natural
 
-_METRICS = ["makespan", "gap_percent", "reference", "lower_bound", "claimed_bound", "seconds", "startup_seconds"]
+_METRICS = [
+    *MEASURES,
+    "gap_percent",
+    "gap_absolute",
+    "reference",
+    "lower_bound",
+    "claimed_bound",
+    "seconds",
+    "startup_seconds",
+]
 _METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
-_ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",)}  # what a filter's key matches besides its column
+# What a filter's key matches besides its column.
+_ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",), "objective": ("minimised",)}
 
 
 @dataclass
@@ -104,10 +115,12 @@ def _row(record: Record) -> dict[str, Any]:
         "problem": tags["problem"],
         "instance": params.get("instance.name", tags["problem"]),
         "variant": params.get("variant.name"),
+        "minimised": _objective(params),
         "solver": tags["solver"],
         "seed": int(params.get("seed", 0)),
         "budget": f"{' or '.join(limits) or 'no limit'}, {threads} thread{'s' * (threads > 1)}",
         "status": record.outcome,
+        "objective": float("nan") if record.value is None else record.value,
         **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
         "gap_against": tags.get("gap_against"),
         "message": tags.get("message", ""),
@@ -123,6 +136,11 @@ def _row(record: Record) -> dict[str, Any]:
         "_solved": record.solved,
         "_record": record,
     }
+
+
+def _objective(params: Mapping[str, str]) -> str:
+    weights = {name: _typed(params[key]) for name in MEASURES if (key := f"objective.{name}") in params}
+    return str(Objective(**weights) if weights else MAKESPAN)
 
 
 def _typed(value: str) -> Any:

@@ -19,6 +19,8 @@ _LEGEND["≥"] = "a lower bound"
 
 
 def solvers(leagues: list[League]) -> Table:
+    zeros = _has_zeros(leagues)
+
     def rows(league: League) -> Iterator[list[Cell]]:
         for solver in league.solvers:
             own, common = (runs[runs["solver"] == solver] for runs in (league.frame, league.common))
@@ -26,7 +28,8 @@ def solvers(leagues: list[League]) -> Table:
             counts = [own["problem"].nunique(), len(own), int((~own["_solved"]).sum())]
             means = [_number(by_instance(common, key).mean()) for key in ("_success", "seconds", "_area")]
             shared = [common["problem"].nunique(), common["_shop"].nunique()]
-            yield [Marked(solver, _marks(own)), *counts, _number(gaps.mean()), half_width(gaps), *means, *shared]
+            over = [_number(by_instance(common, "_over").mean())] * zeros
+            yield [Marked(solver, _marks(own)), *counts, _number(gaps.mean()), half_width(gaps), *means, *shared, *over]
 
     header = ["solver", "problems", "runs", "no schedule", "gap %", "± 95 %", "success %", "seconds", "integral %"]
     note = (
@@ -34,7 +37,7 @@ def solvers(leagues: list[League]) -> Table:
         "instance weighs the same. A success reaches the reference. The integral is the mean gap over one horizon for "
         "all solvers, with 100 % until the first schedule."
     )
-    return _table("Solvers", [*header, "common", "instances"], leagues, rows, note)
+    return _table("Solvers", [*header, "common", "instances", *["over 0"] * zeros], leagues, rows, note)
 
 
 def overview(runs: Runs, leagues: list[League]) -> Table:
@@ -42,7 +45,7 @@ def overview(runs: Runs, leagues: list[League]) -> Table:
 
     def rows(league: League) -> Iterator[list[Cell]]:
         for problem, own in league.frame.groupby("problem", sort=False):
-            means = own[own["_solved"]].groupby("solver")["makespan"].mean()
+            means = own[own["_solved"]].groupby("solver")["objective"].mean()
             marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
             best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
             cells = [
@@ -55,7 +58,7 @@ def overview(runs: Runs, leagues: list[League]) -> Table:
             sign = {"optimum": "*", "lower_bound": "≥"}.get(known.against) if known else ""
             yield [problem, Marked(known.value if known else None, sign or ""), *cells]
 
-    note = "Mean makespans. The best of the solvers that found a schedule in every run is in bold."
+    note = "Mean objectives. The best of the solvers that found a schedule in every run is in bold."
     return _table("Overview", ["problem", "reference", *names], leagues, rows, note)
 
 
@@ -75,7 +78,8 @@ def tests(leagues: list[League], comparisons: Mapping[str, list[Comparison]]) ->
 
 
 def results(runs: Runs, leagues: list[League]) -> Table:
-    claims = runs.frame["claimed_bound"].notna().any()
+    extra = {"claimed bound": "claimed_bound"} if runs.frame["claimed_bound"].notna().any() else {}
+    extra |= {"over 0": "_over"} if _has_zeros(leagues) else {}
 
     def rows(league: League) -> Iterator[list[Cell]]:
         for problem, every in league.frame.groupby("problem", sort=False):
@@ -84,18 +88,24 @@ def results(runs: Runs, leagues: list[League]) -> Table:
             for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
                 solved = own[own["_solved"]]
                 samples = solved[:1] if repeats_itself(own) else solved
-                values = samples["makespan"]
+                values = samples["objective"]
                 spread = [_time(values.min()), _time(values.median()), _number(values.mean()), _number(values.std())]
-                quality = [_number(solved["_gap"].mean()), half_width(samples["_gap"]), _number(own["_success"].mean())]
+                quality = [
+                    _number(solved["_gap"].mean()),
+                    half_width(samples["_gap"].dropna()),
+                    _number(own["_success"].mean()),
+                ]
                 times = [_number(solved[key].mean()) for key in ("seconds", "seconds_to_best")]
                 counts = [len(own), len(own) - len(solved)]
-                claimed = [_time(own["claimed_bound"].max())] if claims else []
-                yield [problem, Marked(solver, _marks(own)), *counts, *spread, *reference, *quality, *times, *claimed]
+                more = [_time(own[column].mean()) for column in extra.values()]
+                yield [problem, Marked(solver, _marks(own)), *counts, *spread, *reference, *quality, *times, *more]
 
     header = ["problem", "solver", "runs", "no schedule", "best", "median", "mean", "sd", "reference", "against"]
-    header += ["gap %", "± 95 %", "success %", "seconds", "to best"] + (["claimed bound"] if claims else [])
+    header += ["gap %", "± 95 %", "success %", "seconds", "to best", *extra]
     note = "The interval is Student's, over the seeds; a solver that repeats itself has none. Times are means."
-    return _table("Results", header, leagues, rows, note + " Claimed bounds are unchecked." * bool(claims), keys=2)
+    return _table(
+        "Results", header, leagues, rows, note + " Claimed bounds are unchecked." * ("claimed bound" in extra), keys=2
+    )
 
 
 def failures(leagues: list[League]) -> Table:
@@ -112,12 +122,12 @@ def published(leagues: list[League], figures: Mapping[str, Mapping[str, str]]) -
     names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
 
     def rows(league: League) -> Iterator[list[Cell]]:
-        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["makespan"].mean().to_dict()
+        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["objective"].mean().to_dict()
         for label, row in figures.items():
             printed = [str(row.get(column, "")) for column in columns]
             yield [label, *printed, *(_number(means.get((label, name))) for name in names)]
 
-    note = "The suite's published figures, then each solver's mean makespan here."
+    note = "The suite's published figures, then each solver's mean objective here."
     return _table("Published", ["problem", *columns, *names], leagues, rows, note)
 
 
@@ -132,6 +142,7 @@ def setup(runs: Runs) -> Table:
     seeds = sorted(set(frame["seed"]))
     rows: list[list[Cell]] = [["budget", f"{budget}, on {count} problem(s)"] for budget, count in problems.items()]
     span = len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1
+    rows.append(["objective", distinct("minimised")])
     rows.append(["seeds", f"{seeds[0]} to {seeds[-1]}" if span else ", ".join(map(str, seeds))])
     for solver, own in frame.groupby("solver"):
         keys = [key for key in own if key.startswith("solver.") and own[key].notna().any()]
@@ -161,6 +172,11 @@ def _table(
     body = [[*row, *[league.name] * several] for league in leagues for row in rows(league)]
     header = header + ["budget"] * several
     return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
+
+
+def _has_zeros(leagues: list[League]) -> bool:
+    """Whether some reference is 0, and so needs a column of absolute differences."""
+    return any(league.frame["_over"].notna().any() for league in leagues)
 
 
 def _marks(runs: pd.DataFrame) -> str:

@@ -76,8 +76,9 @@ def _sentence(league: League, comparisons: list[Comparison]) -> str:
     own = [c for c in comparisons if leader in (c.ahead, c.behind)]
     if not own:
         runs = league.frame[league.frame["_solved"] & (league.frame["solver"] == leader)]
-        gap = by_instance(runs, "_gap").mean()
-        return f"On {extent(runs)}, {leader} has a mean gap of {gap:.2f} %, and no other solver to compare with."
+        gap, over = (by_instance(runs, column).mean() for column in ("_gap", "_over"))
+        means = [f"a mean gap of {gap:.2f} %"] * pd.notna(gap) + [f"{over:.2f} over a reference of 0"] * pd.notna(over)
+        return f"On {extent(runs)}, {leader} has {' and '.join(means)}, and no other solver to compare with."
     beaten = [c for c in own if c.significant and c.ahead == leader]
     lost = [c.ahead for c in own if c.significant and c.ahead != leader]
     level = [c.behind if c.ahead == leader else c.ahead for c in own if not c.significant]
@@ -113,6 +114,11 @@ def warnings(runs: Runs, leagues: list[League]) -> list[str]:
     limits = frame["_record"].map(lambda r: r.budget[0] + grace(r.budget[0]) if r.budget[0] else float("inf"))
     if not (late := frame[frame["seconds"] > limits + 1e-6]).empty:
         found.append(f"{_count(len(late), 'run')} of {_listed(sorted(set(late['solver'])))} overran the time budget.")
+    if zeros := frame.loc[frame["_solved"] & frame["reference"].eq(0), "problem"].nunique():
+        found.append(
+            f"The reference of {_count(zeros, 'problem')} is 0. Those have absolute differences in place of gaps; in "
+            "tests and rankings, the worst schedule of each counts as 100 %."
+        )
     if len(leagues) > 1:
         found.append(f"There are {len(leagues)} budgets, and solvers are compared only within each.")
     if any(league.scores.isna().any(axis=None) for league in leagues):

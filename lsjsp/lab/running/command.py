@@ -21,7 +21,7 @@ from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.model import limits
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem, rules_of
+from lsjsp.model.problem import Problem, format_of, rules_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count, exact, plain
@@ -88,7 +88,7 @@ class Command:
 
         def hand_over() -> Trace:
             write_instance(problem.instance, folder / INSTANCE)
-            document = {"format_version": 1} | terms | {"settings": dict(spec.settings)}
+            document = {"format_version": format_of(problem)} | terms | {"settings": dict(spec.settings)}
             write_atomically(folder / _TERMS, json.dumps(document, indent=1, default=plain))
             return Trace(problem, progress, trusted=False)
 
@@ -170,7 +170,7 @@ def _claims(file: Path) -> dict[str, Any]:
 
 
 def _word(value: object) -> str:
-    return json.dumps(value) if value is None or isinstance(value, bool | list | dict) else str(value)
+    return json.dumps(value, default=plain) if value is None or isinstance(value, bool | list | dict) else str(value)
 
 
 def _tail(file: Path) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from time import perf_counter
 
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.command import Command
 from lsjsp.lab.running.guard import SolverError
@@ -15,7 +16,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.solvers.api import infeasible_at_sight, solve
-from lsjsp.solvers.protocol import Budget, Listener, Loadable
+from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable
 
 
 class _BuiltIn:
@@ -59,6 +60,15 @@ class Contestant:
 
     def close(self) -> None:
         self._runner.close()
+
+
+def admit(specs: Iterable[RunSpec]) -> None:
+    """Refuse, before any run, a solver that cannot be built or that does not take its problem."""
+    runs = list({(id(spec.solver), id(spec.problem)): spec for spec in specs}.values())
+    vet(spec.solver for spec in runs if spec.solver.outside)
+    for spec in (spec for spec in runs if not spec.solver.outside):
+        if isinstance(solver := spec.solver.build(), Choosy) and not spec.problem.why_infeasible:
+            solver.admit(spec.problem)
 
 
 def vet(specs: Iterable[SolverSpec]) -> None:

@@ -17,10 +17,11 @@ from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.problem import Problem
+from lsjsp.model.objective import MAKESPAN
+from lsjsp.model.problem import RULES, Problem, with_rules
 from lsjsp.model.result import Progress
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import Time, text
+from lsjsp.model.values import Time, plain, text
 from lsjsp.plots.curves import convergence
 from lsjsp.plots.gantt import gantt
 from lsjsp.plots.page import chart_page
@@ -29,7 +30,11 @@ from lsjsp.plots.page import chart_page
 def command(spec: RunSpec) -> str:
     """What repeats the run from inside its folder."""
     problem = ["instance=file", f"instance.path={INSTANCE}", f"variant={spec.problem.variant}"]
-    values = {"variant.overtaking": spec.problem.overtaking} | flattened(spec.solver.settings, "solver.")
+    values = {f"variant.{name}": getattr(spec.problem, name) for name in RULES if name != "variant"}
+    values = {key: value for key, value in values.items() if value != RULES[key.partition(".")[2]]}
+    if spec.problem.objective != MAKESPAN:
+        values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
+    values |= flattened(spec.solver.settings, "solver.")
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
@@ -41,18 +46,19 @@ def command(spec: RunSpec) -> str:
 def _literal(value: object) -> str:
     if isinstance(value, str):
         return value if value.isalpha() and value.isascii() else quoted(value)
-    return json.dumps(value)
+    return json.dumps(value, default=plain)
 
 
 def write_pages(
     folder: Path, title: str, problem: Problem, schedule: Schedule, trace: Sequence[Progress], reference: Time | None
 ) -> None:
     note = f"Makespan {text(schedule.makespan)}. Drag to zoom, double-click to return, and click a job to hide it."
-    plots = [
-        convergence(trace, axis, None if reference is None else float(reference)) for axis in ("evaluations", "seconds")
-    ]
+    if problem.objective != MAKESPAN:
+        note = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {note}"
+    line = None if reference is None else float(reference)
+    plots = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
     write_atomically(folder / PAGES[0], chart_page(title, note, gantt(schedule, problem), *plots))
-    write_schedule(schedule, folder / PAGES[1])
+    write_schedule(schedule, folder / PAGES[1], problem.instance)
 
 
 def read_solved(folder: Path) -> tuple[Problem, Schedule]:
@@ -60,7 +66,7 @@ def read_solved(folder: Path) -> tuple[Problem, Schedule]:
     result = read_result(folder)
     if result["makespan"] is None:
         raise InputError(f"{folder}: this run has no schedule (status {result['status']})")
-    problem = Problem(read_instance(folder / INSTANCE), result["variant"], result["overtaking"])
+    problem = with_rules(read_instance(folder / INSTANCE), result)
     schedule = read_schedule(folder / SCHEDULE, decimal="point")
     if broken := check(problem, schedule):
         raise InputError(f"{folder / SCHEDULE} has been changed, and breaks a rule: {broken[0]}")

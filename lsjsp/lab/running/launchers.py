@@ -20,7 +20,7 @@ from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import vet
+from lsjsp.lab.running.contestant import admit
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
 from lsjsp.lab.store import outbox
@@ -34,7 +34,7 @@ STOPPED = "lsjsp.stopped"  # an experiment's tag: the sweep whose workers are to
 
 
 def run_here(composer: Composer, spec: RunSpec, progress: Listener, answered: Callable[[Outcome], None]) -> Outcome:
-    vet([spec.solver])
+    admit([spec])
     warn_of_oversubscription(1, spec.budget.threads)
     config = composer.compose(spec.overrides)
     _make_folder(config.hydra.run.dir, "hydra.run.dir")

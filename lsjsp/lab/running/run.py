@@ -24,14 +24,22 @@ from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import rules_of, ticks_of
+from lsjsp.model.problem import format_of, rules_of, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.solvers.protocol import Listener
 
 _POINTS = {True: 150, False: 20}  # of each trace in MLflow, with and without pages
 _FILE_POINTS = 400
 _BRIEF_SECONDS, _BRIEF_OPERATIONS = 5, 60
-_IN_RESULT = ("gap_percent", "seconds", "startup_seconds", "seconds_to_best", "primal_integral", "horizon")
+_IN_RESULT = (
+    "gap_percent",
+    "gap_absolute",
+    "seconds",
+    "startup_seconds",
+    "seconds_to_best",
+    "primal_integral",
+    "horizon",
+)
 
 
 @dataclass
@@ -151,9 +159,12 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         write_schedule(result.schedule, outcome.folder / results.SCHEDULE)
         results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS))
     values = {
+        "format_version": format_of(spec.problem),
         "name": spec.name,
         "status": result.status,
         "makespan": result.makespan,
+        "objective": result.objective,
+        "measures": result.measures and result.measures._asdict(),
         "lower_bound": result.lower_bound,
         "claimed_bound": result.claimed_bound,
         "reference": yardstick and yardstick.value,

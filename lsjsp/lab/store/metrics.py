@@ -24,8 +24,9 @@ def measure(record: Record, result: Result, yardstick: Yardstick | None, points:
     """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value."""
     found = gains(result.trace)
     values = {
-        key: getattr(result, key) for key in ("makespan", "lower_bound", "claimed_bound", "seconds", "evaluations")
+        key: getattr(result, key) for key in ("objective", "lower_bound", "claimed_bound", "seconds", "evaluations")
     }
+    values |= result.measures._asdict() if result.measures else {}
     record.metrics |= {key: float(value) for key, value in values.items() if value is not None}
     record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})
     if found:
@@ -50,7 +51,7 @@ def measure(record: Record, result: Result, yardstick: Yardstick | None, points:
     }
     series = {}
     for name, trace in traces.items():
-        for point, value in trace:
+        for point, value in (pair for pair in trace if pair[1] is not None):
             milliseconds = round(1000 * point.seconds)
             for axis, step in (("evaluations", point.evaluations), ("ms", milliseconds)):
                 series[f"trace/{name}_by_{axis}", step] = (value, record.started + milliseconds)

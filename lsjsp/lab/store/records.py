@@ -40,8 +40,13 @@ class Record:
         return self.state in ("FINISHED", "KILLED") and "makespan" in self.metrics
 
     @property
+    def value(self) -> float | None:
+        """Of the objective, which was the makespan in every run that does not name it."""
+        return self.metrics.get("objective", self.metrics.get("makespan"))
+
+    @property
     def curve(self) -> list[tuple[float, float]]:
-        """Seconds and makespan at each gain."""
+        """Seconds and objective at each gain."""
         return [(seconds, best) for seconds, best in json.loads(self.tags.get(CURVE, "[]"))]
 
     @property

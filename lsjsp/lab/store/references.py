@@ -13,25 +13,25 @@ from filelock import FileLock
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, format_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DATA = Path(__file__).parent / "data"
 SHIPPED = DATA / "references"
 
 Rows = list[list[Time]]
-"""A schedule without names: job index, lot, step, quantity, setup_start, start and end."""
+"""A schedule without names: job index, lot, step, quantity, setup_start, start, end, and any option but 0."""
 
 
 @dataclass(frozen=True)
 class Reference:
-    """Only a published makespan comes without its schedule. `cell` is the fingerprint of the run that found it."""
+    """Only a published value comes without its schedule. `cell` is the fingerprint of the run that found it."""
 
-    makespan: Time | None = None
-    makespan_by: str = ""
+    value: Time | None = None
+    value_by: str = ""
     cell: str = ""
     bound: Time = 0
     bound_by: str = ""
@@ -43,38 +43,48 @@ class Reference:
         found = cls(bound=bound, bound_by="lsjsp's lower bound" if bound == problem.lower_bound else who)
         if result.schedule is None:
             return found
-        number = {job.name: j for j, job in enumerate(problem.instance.jobs)}
+        jobs = problem.instance.jobs
+        number = {job.name: j for j, job in enumerate(jobs)}
+
+        def option(task: Task) -> list[Time]:
+            options = jobs[number[task.job]].operations[task.step - 1].options
+            return [k for k, option in enumerate(options) if k and option.machine == task.machine]
+
         rows: Rows = [
-            [number[t.job], t.lot, t.step, t.quantity, t.setup_start, t.start, t.end] for t in result.schedule
+            [number[t.job], t.lot, t.step, t.quantity, t.setup_start, t.start, t.end, *option(t)]
+            for t in result.schedule
         ]
-        return replace(found, makespan=result.makespan, makespan_by=who, cell=cell, schedule=rows)
+        return replace(found, value=result.objective, value_by=who, cell=cell, schedule=rows)
 
     @property
     def proven(self) -> bool:
-        return self.makespan == self.bound
+        return self.value == self.bound
 
     def merged(self, *others: "Reference") -> "Reference":
         """The best schedule, and the highest bound that it does not refute. On a tie, the earlier one's."""
         both = (self, *others)
-        best = min(both, key=lambda one: (one.makespan is None, one.makespan or 0))
+        best = min(both, key=lambda one: (one.value is None, one.value or 0))
         proof = max((one for one in both if not best.refutes(one)), key=lambda one: one.bound, default=Reference())
         return replace(best, bound=proof.bound, bound_by=proof.bound_by)
 
     def refutes(self, other: "Reference") -> bool:
-        return self.makespan is not None and self.makespan < other.bound
+        return self.value is not None and self.value < other.bound
 
     def refutation(self, other: "Reference") -> str:
         return (
             f"the bound {text(other.bound)} (by {other.bound_by}) is false, and is dropped: a checked schedule "
-            f"reaches {text(self.makespan or 0)} (by {self.makespan_by})"
+            f"reaches {text(self.value or 0)} (by {self.value_by})"
         )
 
     def schedule_for(self, problem: Problem) -> Schedule:
         jobs = problem.instance.jobs
-        return Schedule(
-            Task._make((jobs[int(j)].name, lot, step, jobs[int(j)].operations[int(step) - 1].machine, *rest))
-            for j, lot, step, *rest in self.schedule or ()
-        )
+        tasks = []
+        for j, lot, step, *rest in self.schedule or ():
+            job, option = jobs[int(j)], int(sum(rest[4:]))
+            tasks.append(
+                Task._make((job.name, lot, step, job.operations[int(step) - 1].options[option].machine, *rest[:4]))
+            )
+        return Schedule(tasks)
 
 
 class References:
@@ -98,7 +108,7 @@ class References:
                 if better.refutes(known):
                     logging.getLogger("lsjsp").warning(f"Warning: {better.refutation(known)}.")
                 if better != known:
-                    write(file, better, f"{problem.instance.name} {problem.variant}")
+                    write(file, better, f"{problem.instance.name} {problem.variant}", format_of(problem))
         except OSError as error:
             raise InputError(f"cannot write {file}: {error.strerror}; set references to another folder") from None
         return known
@@ -108,8 +118,14 @@ class References:
         return [published, _read(SHIPPED / name, None), _read(self.folder / name, problem)]
 
 
-def write(file: Path, reference: Reference, title: str) -> None:
-    document = {"format_version": FORMAT_VERSION, "problem": title} | vars(reference)
+def _key(name: str, version: int) -> str:
+    """In version 1 the value could only be a makespan."""
+    return name.replace("value", "makespan") if version == 1 else name
+
+
+def write(file: Path, reference: Reference, title: str, version: int) -> None:
+    document = {"format_version": version, "problem": title}
+    document |= {_key(name, version): value for name, value in vars(reference).items()}
     write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
 
 
@@ -118,12 +134,12 @@ def _read(file: Path, problem: Problem | None) -> Reference:
         document = json.loads(file.read_bytes(), parse_float=Decimal)
         if document["format_version"] > FORMAT_VERSION:
             raise InputError(f"{file} was written by a newer lsjsp; upgrade, or set references to another folder")
-        reference = Reference(**{key: document[key] for key in vars(Reference())})
-        for value in (reference.bound, reference.makespan or 0):
+        reference = Reference(**{key: document[_key(key, document["format_version"])] for key in vars(Reference())})
+        for value in (reference.bound, reference.value or 0):
             exact(value, f"{file}: a value")
         if problem and reference.schedule:
             schedule = reference.schedule_for(problem)
-            if check(problem, schedule) or schedule.makespan != reference.makespan:
+            if check(problem, schedule) or problem.value(schedule) != reference.value:
                 raise ValueError
         return reference
     except (FileNotFoundError, NotADirectoryError):

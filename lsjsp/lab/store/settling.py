@@ -42,24 +42,22 @@ def settle(records: Iterable[Record], references: References) -> Settled:
         known = Reference().merged(*claims)
         if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
             settled.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
-        if known.makespan is not None or known.bound:
+        if known.value is not None or known.bound:
             settled.yardsticks[fingerprint] = yardstick = _yardstick(known, runs)
             settled.changes += _changes(runs, known, yardstick)
     return settled
 
 
 def _claims(record: Record) -> Iterator[Reference]:
-    """All that one run knew: the reference that it was given, and its own makespan and bound."""
-    given, makespan, bound = (
-        exact(record.metrics[key], key) if key in record.metrics else None
-        for key in ("reference", "makespan", "lower_bound")
-    )
+    """All that one run knew: the reference that it was given, and its own value and bound."""
+    numbers = (record.metrics.get("reference"), record.value, record.metrics.get("lower_bound"))
+    given, value, bound = (None if number is None else exact(number, "a metric") for number in numbers)
     against, by = record.tags.get("gap_against"), record.tags.get("reference_by", "")
     if against in ("optimum", "best_known"):
         yield Reference(given, by)
     if against in ("optimum", "lower_bound"):
         yield Reference(bound=given or 0, bound_by=by)
-    yield Reference(makespan, record.name, "", bound or 0, record.name)
+    yield Reference(value, record.name, "", bound or 0, record.name)
 
 
 def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
@@ -69,7 +67,7 @@ def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
     if (
         alone
         and len({record.tags["solver"] for record in solved}) == 1
-        and all(record.metrics["makespan"] == float(known.makespan or 0) for record in solved)
+        and all(record.value == float(known.value or 0) for record in solved)
     ):
         return Yardstick(known.bound, "lower_bound", known.bound_by)
     return Yardstick.of(known)
@@ -85,11 +83,15 @@ def _changes(
         end = horizon(group)
         for record in (record for record in group if record.solved):
             metrics, tags = standing(record, yardstick, end)
-            if known.makespan is not None and record.metrics.get("lower_bound", 0) > float(known.makespan):
+            if known.value is not None and record.metrics.get("lower_bound", 0) > float(known.value):
                 tags |= {"status": "feasible", "false_bound": str(record.metrics["lower_bound"])}
                 metrics["lower_bound"] = float(known.bound)
-            metrics = {k: v for k, v in metrics.items() if not math.isclose(v, record.metrics.get(k, math.nan))}
+            metrics = {k: v for k, v in metrics.items() if not _same(v, record.metrics.get(k))}
             tags = {key: value for key, value in tags.items() if value != record.tags.get(key)}
             if metrics or tags.keys() - {"reference_by"}:
                 record.metrics, record.tags = record.metrics | metrics, record.tags | tags
                 yield record, metrics, tags
+
+
+def _same(new: float, old: float | None) -> bool:
+    return old is not None and (math.isclose(new, old) or (math.isnan(new) and math.isnan(old)))

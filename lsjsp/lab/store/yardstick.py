@@ -1,5 +1,6 @@
 """What a run is measured against, and the measures."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -29,21 +30,24 @@ class Yardstick:
         both = known.merged(own) if own else known
         if both.proven:
             return cls(both.bound, "optimum", both.bound_by)
-        repeat = own and own.makespan == known.makespan and (own.cell == known.cell or own.schedule == known.schedule)
-        if known.makespan is not None and not repeat:
-            return cls(known.makespan, "best_known", known.makespan_by)
+        repeat = own and own.value == known.value and (own.cell == known.cell or own.schedule == known.schedule)
+        if known.value is not None and not repeat:
+            return cls(known.value, "best_known", known.value_by)
         return cls(both.bound, "lower_bound", both.bound_by)
 
-    def gap(self, makespan: Time | float) -> float:
-        """In percent. Negative for a new best."""
-        return 100 * (float(makespan) - float(self.value)) / (float(self.value) or 1)
+    def gap(self, value: Time | float) -> float | None:
+        """In percent, and negative for a new best. None where the reference is 0 and the value is not."""
+        return 100 * self.difference(value) / float(self.value) if self.value else None if value else 0.0
+
+    def difference(self, value: Time | float) -> float:
+        return float(value) - float(self.value)
 
     def __str__(self) -> str:
         return f"{WORDS[self.against]} {text(self.value)}"
 
 
 def gains(trace: Sequence[Progress]) -> list[Progress]:
-    """The moments at which the best makespan fell."""
+    """The moments at which the best objective fell."""
     found: list[Progress] = []
     for point in trace:
         if point.best is not None and (not found or point.best != found[-1].best):
@@ -68,7 +72,9 @@ def horizon(peers: Sequence[Record]) -> float:
 def standing(record: Record, yardstick: Yardstick, end: float) -> tuple[dict[str, float], dict[str, str]]:
     """The metrics and tags of a run that depend on what it is measured against."""
     metrics = {"reference": float(yardstick.value)}
-    if "makespan" in record.metrics:
-        metrics["gap_percent"] = yardstick.gap(record.metrics["makespan"])
+    if record.value is not None:
+        metrics["gap_absolute"] = yardstick.difference(record.value)
+        if (gap := yardstick.gap(record.value)) is not None or "gap_percent" in record.metrics:
+            metrics["gap_percent"] = math.nan if gap is None else gap  # MLflow cannot take a metric back
         metrics |= {"primal_integral": primal_integral(record.curve, yardstick.value, end), "horizon": end}
     return metrics, {"gap_against": yardstick.against, "reference_by": yardstick.by}

@@ -133,7 +133,10 @@ def _yardsticks(
 
 def _basis(yardsticks: dict[str, Yardstick]) -> str:
     counts = Counter(yardstick.against for yardstick in yardsticks.values())
-    return "Scores are against " + " and ".join(f"the {WORDS[k]} on {n} problem(s)" for k, n in counts.items()) + "."
+    against = " and ".join(f"the {WORDS[kind]} on {count} problem(s)" for kind, count in counts.items())
+    zeros = sum(yardstick.value == 0 for yardstick in yardsticks.values())
+    absolute = f" On {zeros} that is 0, so a gap there is the absolute difference, with a unit counted as 1 %."
+    return f"Scores are against {against}." + absolute * bool(zeros)
 
 
 def _conclude(

@@ -2,21 +2,22 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from lsjsp.model.bounds import machine_visits
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.infeasibility import ending_calendars
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.ticks import SetupRange, Ticks
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
-from lsjsp.solvers.genetic.improvement import exercise_searches
+from lsjsp.solvers.exact.scaling import Scale
+from lsjsp.solvers.genetic.improvement import TIDYING, exercise_searches, tidy
 from lsjsp.solvers.genetic.memetic import MemeticGA
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.jit import Array
@@ -38,71 +39,6 @@ def watch(run: Run) -> None:
         raise OutOfTimeError
 
 
-@dataclass(frozen=True, slots=True)
-class Op:
-    """An operation, under the number that the kernels give it."""
-
-    index: int
-    job: int
-    lot: int  # over all jobs
-    number: int  # of the lot within its job
-    step: int
-    machine: int
-    unit: int
-    setup: SetupRange
-    head: int
-    tail: int
-    twin: int | None  # the same step of the lot before
-
-
-def operations(ticks: Ticks) -> list[Op]:
-    visits = {
-        place: visit
-        for places, found in zip(ticks.visits, machine_visits(ticks), strict=True)
-        for place, visit in zip(places, found, strict=True)
-    }
-    ops: list[Op] = []
-    lot = 0
-    for job, route in enumerate(ticks.routes):
-        for number in range(route.lots):
-            for s, step in enumerate(route.steps):
-                visit, twin = visits[job, s], len(ops) - len(route.steps) if number else None
-                setup = ticks.setups[job][s]
-                ops.append(
-                    Op(len(ops), job, lot, number, s, step.machine, step.unit, setup, visit.head, visit.tail, twin)
-                )
-            lot += 1
-    return ops
-
-
-def by_machine(ops: list[Op]) -> list[list[Op]]:
-    machines: list[list[Op]] = [[] for _ in range(max(op.machine for op in ops) + 1)]
-    for op in ops:
-        machines[op.machine].append(op)
-    return machines
-
-
-def always_before(a: Op, b: Op, overtaking: bool) -> bool:
-    """Whether the rules, and numbering the lots as they start, put `a` before `b`."""
-    if a.job != b.job or a.index == b.index or a.number > b.number or a.step > b.step:
-        return False
-    return a.number == b.number or a.step == 0 or not overtaking
-
-
-def possible_arcs(ops: list[Op], overtaking: bool) -> Iterator[tuple[Op, Op]]:
-    """The pairs of one machine's operations that may follow each other directly."""
-    for pair in combinations(ops, 2):
-        for a, b in (pair, pair[::-1]):
-            skips_a_lot = a.step == b.step and b.number > a.number + 1 and always_before(a, b, overtaking)
-            if not always_before(b, a, overtaking) and not skips_a_lot:
-                yield a, b
-
-
-def needs_ranks(ticks: Ticks, ops: list[Op]) -> bool:
-    """Times cannot order operations that take none, and with changeovers their order matters."""
-    return ticks.changeover is not None and any(op.unit == op.setup.least == 0 for op in ops)
-
-
 @dataclass(frozen=True, kw_only=True)
 class ExactSolver(ABC):
     """`start` names the heuristic whose schedule sets the horizon and is the first incumbent."""
@@ -114,39 +50,53 @@ class ExactSolver(ABC):
         if self.start not in _STARTS:
             raise InputError(f"unknown start {show(self.start)}; {suggest(self.start, _STARTS)}")
 
+    def admit(self, problem: Problem) -> None:
+        ticks = ticks_of(problem)
+        counts = [sum(ticks.routes[job].lots for job, _, _ in visits) for visits in ticks.visits]
+        self._refuse_more(sum(count * (count - 1) // 2 for count in counts), "pairs of operations share a machine")
+
     def load(self) -> None:
-        warm_up(exercise_dispatch, *([exercise_searches] if self.start == "ga" else []))
+        warm_up(exercise_dispatch, exercise_searches)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
-        self._refuse_large(ticks_of(problem))
+        self.admit(problem)
         self.load()
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
-        run = Run(problem, budget, progress)
-        self._find_start(run, seed)
-        try:
-            infeasible = self._prove(run, run.valid.makespan if run.valid else run.ticks.horizon, seed)
-        except OutOfTimeError:
-            infeasible = False
+        run, infeasible = Run(problem, budget, progress), False
+        with run.limited_to(run.share(1 - TIDYING)), suppress(OutOfTimeError):
+            self._find_start(run, seed)
+            self._refuse_many_windows(run)
+            infeasible = self._prove(run, seed)
         if infeasible and not run.valid:
-            message = "no order of the lots has changeovers that fit the shifts; allow more lots or longer shifts"
-            return replace(run.result(), infeasible=True, message=message)
-        if infeasible or (run.valid and run.bound > run.valid.makespan):
+            return replace(run.result(), infeasible=True, message=_why_none(run.ticks))
+        tidy(run, seed)
+        if infeasible or (run.valid and run.bound > run.valid.value):
             logging.getLogger("lsjsp").warning("The solver's bound contradicts a valid schedule, and is dropped.")
             return replace(run.result(), lower_bound=None)
         return run.result()
 
     @abstractmethod
-    def _prove(self, run: Run, horizon: int, seed: int) -> bool:
+    def _prove(self, run: Run, seed: int) -> bool:
         """Give `run` better schedules and bounds. Returns whether the problem was proven infeasible."""
 
-    def _refuse_large(self, ticks: Ticks) -> None:
-        counts = [sum(ticks.routes[job].lots for job, _ in visits) for visits in ticks.visits]
-        pairs = sum(count * (count - 1) // 2 for count in counts)
-        if pairs > self.most_pairs:
+    def _refuse_many_windows(self, run: Run) -> None:
+        ticks, horizon = run.ticks, scale_of(run).horizon
+        windows = [
+            len(own.once) + len(own.loop) * horizon // (own.period or 1) if own else 0 for own in ticks.calendars
+        ]
+        pairs = sum(
+            count * ticks.routes[job].lots
+            for count, visits in zip(windows, ticks.visits, strict=True)
+            for job, _, _ in visits
+        )
+        self._refuse_more(0 if run.done else pairs, "pairs of an operation and a window are possible")
+
+    def _refuse_more(self, count: int, what: str) -> None:
+        if count > self.most_pairs:
             raise InputError(
-                f"this problem is too large for {type(self).__name__}: {pairs:,} pairs of operations share a "
-                f"machine, and the limit is {self.most_pairs:,}; use solver=ga"
+                f"this problem is too large for {type(self).__name__}: {count:,} {what}, and the limit is "
+                f"{self.most_pairs:,}; use solver=ga"
             )
 
     def _find_start(self, run: Run, seed: int) -> None:
@@ -160,13 +110,34 @@ class ExactSolver(ABC):
                 MemeticGA().evolve(run, seed)
 
 
-def keep_answer(run: Run, sizes: list[float], order: list[int]) -> None:
-    """Rebuild exact times from a solver's lot sizes and order of operations, so no tolerance reaches them."""
-    whole = [_whole_lots(sizes[first : first + lots], demand) for demand, *_, first, lots in run.shop.jobs.tolist()]
-    run.keep(decode(run.shop, np.array(order), np.concatenate(whole)))
+def scale_of(run: Run, exact: bool = False) -> Scale:
+    return Scale.of(run.ticks, run.valid.value if run.valid else None, exact)
 
 
-def _whole_lots(sizes: list[float], demand: int) -> Array:
+def _why_none(ticks: Ticks) -> str:
+    if dated := ending_calendars(ticks) or [
+        name for name, own in zip(ticks.names, ticks.calendars, strict=True) if own
+    ]:
+        return f"no order of the lots fits the calendar of machine {' and '.join(dated)}; add or lengthen windows"
+    return "no order of the lots has setups that fit the shifts; allow more lots or longer shifts"
+
+
+def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int]) -> None:
+    """Rebuild exact times from a solver's lot sizes, order and machines, so no tolerance reaches them."""
+    whole = []
+    for j, (route, first) in enumerate(zip(run.ticks.routes, run.shop.jobs["first_lot"].tolist(), strict=True)):
+        own, odd = np.array(sizes[first : first + route.lots]), route.demand % route.multiple
+        carrier = np.arange(route.lots) == np.argmin(np.abs(own % route.multiple - odd))
+        whole.append(
+            _whole_lots((own - odd * carrier) / route.multiple, route.demand // route.multiple) * route.multiple
+            + odd * carrier
+        )
+        if not run.ticks.allows(j, whole[-1][whole[-1] > 0].tolist()):
+            return
+    run.keep(decode(run.shop, np.array(order), np.concatenate(whole), np.array([*choice, 0])))
+
+
+def _whole_lots(sizes: Array, demand: int) -> Array:
     """Rounded by their running total, so that they add up to the demand."""
     totals = np.minimum(np.rint(np.cumsum(np.maximum(sizes, 0))), demand).astype(np.int64)
     totals[totals == totals[-1]] = demand

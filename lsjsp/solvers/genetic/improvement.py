@@ -11,21 +11,29 @@ from typing import Protocol
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.genetic.breeding import newcomer
 from lsjsp.solvers.search.anneal import Annealer
 from lsjsp.solvers.search.packing import Packer
 from lsjsp.solvers.search.rng import stream
 from lsjsp.solvers.search.run import Run
-from lsjsp.solvers.search.shop import Shop
-from lsjsp.solvers.search.solution import Solution
+from lsjsp.solvers.search.shop import Shop, build_shop
+from lsjsp.solvers.search.solution import Solution, mean_length
 from lsjsp.solvers.search.tabu import TabuSearch
+
+TIDYING = 0.02  # the share of a budget that is kept for `tidy`
+_TIDY_STRIDES = 40
+import json
+import os  # TEMP
+
+X = json.loads(os.environ.get("X", "{}"))  # TEMP
 
 
 class Search(Protocol):
     stride: int
 
     @property
-    def makespan(self) -> int | None:
+    def value(self) -> int | None:
         """Of the best valid solution so far."""
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -44,9 +52,9 @@ class Allowance:
     final: bool  # spend all the evaluations and time that are left, whatever `strides` says
 
 
-def stages(shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]:
+def stages(ticks: Ticks, shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]:
     """Temperatures scale with the mean length of an operation, and vary from child to child."""
-    length = max(1.0, float((child.end - child.start)[child.order].mean()))
+    length = mean_length(shop, child)
 
     focus = min(1.0, max(0.0, (len(child.order) - 60) / 240))
     cold = length * (0.005 - 0.003 * focus)
@@ -60,23 +68,53 @@ def stages(shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]
     def pack(start: Solution) -> Search:
         # Squeezing alone refines well, but is too slow to compress a large shop.
         cooling = 0.0 if rng.random() < min(0.6 if focus else 0.3, (300 / len(child.order)) ** 3) else 0.55
-        toll = rng.uniform(0.2, 0.8) if shop.seqdep and focus else 0.1
+        toll = rng.uniform(0.2, 0.8) if (shop.seqdep or shop.flexible) and focus else 0.1
         return Packer(
-            shop, start, stream(rng), length, heat(0.13, 0.25) * math.sqrt(shop.shift / length), cooling, toll
+            ticks, shop, start, stream(rng), heat(0.13, 0.25), cooling, toll, X.get("wt", 1.0) * shop.flexible
         )
 
     def tabu(start: Solution) -> Search:
-        return TabuSearch(shop, start, stream(rng))
+        if not shop.flexible:
+            return TabuSearch(shop, start, stream(rng))
+        return TabuSearch(shop, start, stream(rng), heat(X.get("t0", 0.1), X.get("t1", 1.5)), X.get("ten", 1.0))
 
-    if shop.shift:
-        hopeless = child.makespan > 2 * shop.shift * len(child.order)  # as after a prohibitive changeover
+    annealing = anneal((0.02 - 0.01 * focus) * X.get("h", 1.0), (0.2 - 0.14 * focus) * X.get("h", 1.0))
+    if not shop.prices.only_makespan or shop.together or (shop.dated and (child.excess or not shop.fits)):
+        return [(1.0, annealing)]
+    if shop.fits:
+        # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
+        hopeless = child.makespan > 2 * len(child.order) * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
         if rng.random() < min(0.5, (40 / len(child.order)) ** 2) or hopeless:
             return [(1.0, anneal(0.02, 0.2))]
         return [(0.95, pack), (0.05, anneal(0.01, 0.03))]
-    if len(shop.lots) == len(shop.jobs) and not shop.seqdep:
+    if (
+        len(shop.lots) == len(shop.jobs)
+        and not shop.seqdep
+        and len(child.order) > 20 * (not shop.plain or shop.families or shop.flexible)
+    ):
         return [(1.0, tabu)]
-    ordering = 0.1 if shop.seqdep else 0.3
-    return [(ordering, tabu), (1 - ordering, anneal(0.02 - 0.01 * focus, 0.2 - 0.14 * focus))]
+    ordering = X.get("ord", 0.1 if shop.seqdep else 0.3)
+    return [(ordering, tabu), (1 - ordering, annealing)]
+
+
+def _windows(ticks: Ticks, solution: Solution) -> int:
+    """About how many the machines' calendars have up to the makespan."""
+    return sum(len(own.loop) * solution.makespan // own.period for own in ticks.calendars if own and own.loop)
+
+
+def tidy(run: Run, seed: int) -> None:
+    """Among schedules as good as the best: a short makespan, then few setups and lots."""
+    if not (best := run.valid) or run.meter.expired:
+        return
+    length, count = mean_length(run.shop, best), len(best.order)
+    hot = length * (0.02 if run.shop.prices.only_makespan else 0.05)
+    search = Annealer(run.shop, best, stream(np.random.default_rng(seed)), hot, 0.004 * length, 0.0, tidying=True)
+    effort = _TIDY_STRIDES * (1 if run.shop.prices.only_makespan else 4)
+    quota = min(run.meter.evaluations_left, effort * search.stride, 20 * effort * count)
+    _drive(run, search, quota, run.meter.seconds_left, lambda: run.meter.expired, bound=-1)
+    if (found := search.best()).rank <= best.rank:
+        run.best = found
+        run.count(0, found.value)
 
 
 def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, halted: Callable[[], bool]) -> Solution:
@@ -89,12 +127,12 @@ def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, 
         quota = math.ceil(left * part)
         if not allowance.final:
             quota = min(quota, math.ceil(allowance.strides * share * search.stride))
-        left -= _drive(run, search, quota, run.meter.seconds_left * part, halted)
+        left -= _drive(run, search, quota, run.meter.seconds_left * part, halted, run.bound)
         child, shares = min(search.best(), child, key=lambda solution: solution.rank), shares - share
     return child
 
 
-def _drive(run: Run, search: Search, quota: int, seconds: float, halted: Callable[[], bool]) -> int:
+def _drive(run: Run, search: Search, quota: int, seconds: float, halted: Callable[[], bool], bound: int) -> int:
     """Cool by evaluations, or by the clock where that runs out first."""
     began, spent = run.seconds, 0
     step = min(search.stride, quota // 30 + 1)
@@ -105,20 +143,20 @@ def _drive(run: Run, search: Search, quota: int, seconds: float, halted: Callabl
         # The clock has no say at first, so that its jitter cannot change a run that evaluations will end.
         progress = max((spent + step) / quota, elapsed if elapsed > 0.05 else 0.0)
         asked = min(step, quota - spent)
-        done = search.advance(asked, min(progress, 1.0), run.bound)
+        done = search.advance(asked, min(progress, 1.0), bound)
         spent += done
-        run.count(done, search.makespan)
+        run.count(done, search.value)
         if done < asked:
             break
     return spent
 
 
-def exercise_searches(shop: Shop) -> None:
-    rng = np.random.default_rng(0)
+def exercise_searches(ticks: Ticks) -> None:
+    shop, rng = build_shop(ticks), np.random.default_rng(0)
     start = newcomer(shop, rng)
     for search in (
         Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0),
-        Packer(shop, start, stream(rng), 1.0, 1.0, 0.5, 0.0),
+        Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0),
         TabuSearch(shop, start, stream(rng)),
     ):
         search.advance(0, 0.0, 0)

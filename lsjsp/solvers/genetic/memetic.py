@@ -10,7 +10,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.improvement import Allowance, exercise_searches, improve, stages
+from lsjsp.solvers.genetic.improvement import TIDYING, Allowance, exercise_searches, improve, stages, tidy
 from lsjsp.solvers.genetic.pace import Pace
 from lsjsp.solvers.genetic.population import Population
 from lsjsp.solvers.genetic.settings import GeneticSettings
@@ -37,7 +37,9 @@ class MemeticGA(GeneticSettings):
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self.load()
         run = Run(problem, budget, progress)
-        self.evolve(run, seed)
+        with run.limited_to(run.share(1 - TIDYING)):
+            self.evolve(run, seed)
+        tidy(run, seed)
         return run.result()
 
     def evolve(self, run: Run, seed: int) -> None:
@@ -48,7 +50,7 @@ class MemeticGA(GeneticSettings):
 
         def raise_child(own: np.random.Generator, child: Solution | None, allowance: Allowance) -> Solution:
             child = child or self._breed(run.shop, population, own)
-            return improve(run, child, stages(run.shop, child, own), allowance, halted)
+            return improve(run, child, stages(run.ticks, run.shop, child, own), allowance, halted)
 
         def halted() -> bool:
             # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.

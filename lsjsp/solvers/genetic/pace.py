@@ -17,10 +17,10 @@ class Pace:
         self.by_clock = run.budget.evaluations is None and run.budget.seconds is not None
         # Searches that also size lots need far longer than tabu search on a classic shop.
         self._usual = 2 * max(
-            4.0 if run.shop.shift else 0.5, (size / 40) ** 1.8 if len(run.shop.lots) > len(run.shop.jobs) else size / 15
+            4.0 if run.shop.fits else 0.5, (size / 40) ** 1.8 if len(run.shop.lots) > len(run.shop.jobs) else size / 15
         )
         if run.budget.evaluations:  # leave room for a few generations, or the population would play no part
-            stride = 50_000 if run.shop.shift else 15_000
+            stride = 50_000 if run.shop.fits else 15_000
             self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))
         self._first = min(self._usual, 0.1 + size / 200)
         self._patience = min(250 + 2 * size, 1500)

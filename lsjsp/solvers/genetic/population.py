@@ -9,6 +9,7 @@ from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
+_OTHER_MACHINE = 5
 _CLOSE = 0.3  # of the population's spread, at the start of a run
 
 
@@ -33,7 +34,7 @@ class Population:
 
     @property
     def mean(self) -> float | None:
-        valid = [member.solution.makespan for member in self._members if not member.solution.excess]
+        valid = [member.solution.value for member in self._members if not member.solution.excess]
         return sum(valid) / len(valid) if valid else None
 
     def parents(self, rng: np.random.Generator) -> tuple[Solution, Solution]:
@@ -62,7 +63,7 @@ class Population:
         del self._members[count:]
 
     def _places(self, solution: Solution) -> Array:
-        machine = self._shop.ops["machine"][solution.order]
+        machine = self._shop.options["machine"][solution.choice[solution.order]]
         by_machine = np.argsort(machine, kind="stable")
         queue = machine[by_machine]
         places = np.zeros(len(self._shop.ops), np.int32)
@@ -71,4 +72,6 @@ class Population:
 
 
 def _distance(a: _Member, b: _Member) -> int:
-    return int(np.abs(a.places - b.places).sum())
+    """Another machine counts as a few places."""
+    moved = (a.solution.choice != b.solution.choice) & (a.places > 0)
+    return int(np.where(moved, _OTHER_MACHINE, np.abs(a.places - b.places)).sum())

@@ -11,8 +11,10 @@ from itertools import compress
 import numpy as np
 from deap import algorithms, base, tools
 
-from lsjsp.model.problem import Problem
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
+from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import as_rate
 from lsjsp.solvers.genetic import operators
 from lsjsp.solvers.genetic.operators import Chromosome
@@ -20,8 +22,9 @@ from lsjsp.solvers.genetic.settings import GeneticSettings
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.decoder import decode_population, new_timetable
 from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.records import INDEX
 from lsjsp.solvers.search.run import Run, warm_up
-from lsjsp.solvers.search.shop import INDEX, Shop
+from lsjsp.solvers.search.shop import Shop, build_shop
 from lsjsp.solvers.search.solution import decode
 
 _GENERATIONS = 150
@@ -61,10 +64,15 @@ class ThesisGA(GeneticSettings):
         as_rate(self.gene_rate, "gene_rate")
         as_rate(self.key_step, "key_step")
 
+    def admit(self, problem: Problem) -> None:
+        if beyond := list(ticks_of(problem).extensions):
+            raise InputError(f"ga_thesis stays as published, without {' or '.join(beyond)}; use solver=ga")
+
     def load(self) -> None:
         warm_up(_exercise)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        self.admit(problem)
         self.load()
         with _seeded(seed):
             run = Run(problem, budget, progress)
@@ -153,7 +161,8 @@ def decode_chromosomes(shop: Shop, chromosomes: list[Chromosome]) -> tuple[Array
     return sizes, scores
 
 
-def _exercise(shop: Shop) -> None:
+def _exercise(ticks: Ticks) -> None:
+    shop = build_shop(ticks)
     chromosome = Chromosome([1.0] * len(shop.lots), list(range(shop.none)))
     decode(shop, np.arange(shop.none), decode_chromosomes(shop, [chromosome])[0][0])
 

@@ -4,15 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.solvers.search.calendars import fit_window, work_through, worked
 from lsjsp.solvers.search.jit import Array, inline, kernel, pick
-from lsjsp.solvers.search.shop import INDEX, Shop
+from lsjsp.solvers.search.records import INDEX
+from lsjsp.solvers.search.shop import Shop
 
 
 class Timetable(NamedTuple):
     """What decoding writes, by operation, and the scratch arrays that it needs."""
 
-    start: Array  # of the setup
+    start: Array  # when it takes its lot: of the setup, or of the processing if setups are detached
     end: Array
+    setup: Array
+    completion: Array  # by job
     previous: Array  # on the machine
     last: Array  # by machine
     progress: Array  # by lot: its next operation
@@ -22,14 +26,21 @@ class Timetable(NamedTuple):
 
 def new_timetable(shop: Shop) -> Timetable:
     ops, lots = len(shop.ops), len(shop.lots)
-    indices = (np.zeros(size, INDEX) for size in (ops, shop.machines, lots, shop.ops["stage"][-1], lots))
-    return Timetable(np.zeros(ops, np.int64), np.zeros(ops, np.int64), *indices)
+    indices = (np.zeros(size, INDEX) for size in (ops, shop.machines, lots, len(shop.stages), lots))
+    return Timetable._make((*np.zeros((3, ops), np.int64), np.zeros(len(shop.jobs), np.int64), *indices))
 
 
 @inline
 def setup_after(shop: Shop, previous: int, o: int) -> int:
-    op = shop.ops[o]
-    return shop.changeover[op.machine, shop.ops[previous].job, op.job] if shop.seqdep else op.setup
+    return setup_on(shop, previous, o, shop.ops[o].machine, shop.ops[o].setup)
+
+
+@inline
+def setup_on(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
+    """On any machine, where the operation has that `setup` of its own."""
+    if shop.seqdep:
+        return shop.changeover[machine, shop.ops[previous].job, shop.ops[o].job]
+    return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
 
 
 @inline
@@ -42,35 +53,89 @@ def fit_shift(shift: int, start: int, length: int) -> int:
 
 
 @inline
+def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: int) -> tuple[int, int, int]:
+    """An operation's earliest start and end, and by how much it fits no window."""
+    lead = setup if shop.detached else 0
+    if shop.dated and not shop.fits:
+        ahead = 0
+        if lead > 0:
+            free, ahead = work_through(shop.calendars, machine, free, lead)
+        start = max(free, arrival)
+        end, left = work_through(shop.calendars, machine, start, setup - lead + work)
+        return start, end, ahead + left
+    begin, length = max(free, arrival - lead), setup + work
+    if shop.dated:
+        begin, excess = fit_window(shop.calendars, machine, begin, length)
+    else:
+        begin, excess = fit_shift(shop.shift, begin, length), max(0, length - shop.shift) if shop.fits else 0
+    return begin + lead, begin + length, excess
+
+
+@inline
 def place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) -> tuple[int, int]:
     """Start the first `count` operations of `order` as early as they can.
 
-    Returns the makespan, and the total time by which operations are longer than a shift.
+    Returns the makespan, and the total time by which operations fit no window.
     """
     for machine in range(shop.machines):
         table.last[machine] = shop.none
+    return (
+        _place(shop, order, count, sizes, table, True)
+        if shop.plain
+        else _place(shop, order, count, sizes, table, False)
+    )
+
+
+@inline
+def _place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, plain: bool) -> tuple[int, int]:
+    """Inlined once for each value of `plain`, so that the thesis's shop pays for no other rule."""
     makespan = excess = 0
     for i in range(count):
         o = order[i]
         op = shop.ops[o]
         previous = table.last[op.machine]
-        length = setup_after(shop, previous, o) + op.unit * sizes[op.lot]
-        start = fit_shift(shop.shift, max(table.end[previous], table.end[op.before]), length)
-        excess += max(0, length - shop.shift)
-        table.start[o] = start
-        table.end[o] = start + length
-        table.previous[o] = previous
+        setup, work = setup_after(shop, previous, o), op.unit * sizes[op.lot]
+        if plain:
+            start = fit_shift(shop.shift, max(table.end[previous], table.end[op.before]), setup + work)
+            end, over = start + setup + work, max(0, setup + work - shop.shift)
+        else:
+            start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)
+        table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, previous
         table.last[op.machine] = o
-        makespan = max(makespan, start + length)
-    return makespan, excess if shop.shift else 0
+        makespan, excess = max(makespan, end), excess + over
+    return makespan, excess if shop.fits or shop.dated else 0
+
+
+@inline
+def appraise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> int:
+    """The objective of what has been placed."""
+    prices = shop.prices
+    value = prices.makespan * makespan
+    if prices.only_makespan:
+        return value
+    for j in range(len(shop.jobs)):
+        job, completion = shop.jobs[j], 0
+        for lot in range(job.first_lot, job.first_lot + job.lots):
+            if sizes[lot] > 0:
+                completion = max(completion, table.end[shop.lots[lot].first_op + shop.lots[lot].steps - 1])
+                value += prices.lot
+        table.completion[j] = completion
+        release = shop.ops[shop.lots[job.first_lot].first_op].lag
+        value += job.flow * (completion - release) + job.late * max(0, completion - job.due)
+    for i in range(count if prices.by_machine or prices.setup else 0):
+        op, setup = shop.ops[order[i]], table.setup[order[i]]
+        value += prices.setup * setup + shop.power[op.machine].busy * (setup + op.unit * sizes[op.lot])
+    for machine in range(shop.machines if prices.by_machine else 0):
+        value += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
+    return value
 
 
 @inline
 def arrange(shop: Shop, genes: Array, count: int, sizes: Array, table: Timetable, by_number: bool) -> int:
     """Turn any permutation of operations into a feasible order, in place, and return its length.
 
-    A gene only names a lot: its k-th occurrence is the lot's k-th step, and unused lots drop out. Without
-    overtaking, the k-th arrival of a job at a step is its k-th lot, by number or by arrival at the first step.
+    A gene only names a lot: its k-th occurrence is the lot's k-th step, and unused lots drop out. Where lots keep
+    their order, the k-th arrival of a job at a step is its k-th lot, by number or by arrival at the first step.
     """
     for lot in range(len(shop.lots)):
         table.progress[lot] = shop.lots[lot].first_op
@@ -102,7 +167,7 @@ def _keep_lot_order(shop: Shop, order: Array, count: int, sizes: Array, table: T
         table.arrivals[op.stage] = turn + 1
         if not by_number and step == 0:
             table.queue[turn] = o
-        order[i] = table.queue[turn] + step
+        order[i] = pick(op.lane == op.stage, table.queue[turn] + step, o)
 
 
 @inline
@@ -126,11 +191,15 @@ def share_demand(shop: Shop, keys: Array, sizes: Array) -> None:
 
 
 @kernel
-def decode_order(shop: Shop, genes: Array, sizes: Array, table: Timetable, by_number: bool) -> tuple[int, int, int]:
-    """Arrange and place `genes`. Returns the number of operations, the makespan and the excess."""
-    count = arrange(shop, genes, len(genes), sizes, table, by_number)
-    makespan, excess = place(shop, genes, count, sizes, table)
-    return count, makespan, excess
+def arrange_order(shop: Shop, genes: Array, sizes: Array, table: Timetable, by_number: bool) -> int:
+    return arrange(shop, genes, len(genes), sizes, table, by_number)
+
+
+@kernel
+def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, int, int]:
+    """Returns the makespan, the objective and the excess."""
+    makespan, excess = place(shop, order, len(order), sizes, table)
+    return makespan, appraise(shop, order, len(order), sizes, table, makespan), excess
 
 
 @kernel

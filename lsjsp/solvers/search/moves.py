@@ -6,8 +6,10 @@ import numpy as np
 
 from lsjsp.solvers.search.decoder import Timetable, arrange, setup_after
 from lsjsp.solvers.search.jit import Array, inline
+from lsjsp.solvers.search.records import INDEX
 from lsjsp.solvers.search.rng import any_scale, below, uniform
-from lsjsp.solvers.search.shop import INDEX, Shop
+from lsjsp.solvers.search.shop import Shop, assign
+from lsjsp.solvers.search.sizing import allowed_units, even_size, has_rules, other_lot
 
 
 class Draft(NamedTuple):
@@ -18,9 +20,10 @@ class Draft(NamedTuple):
     held: Array
     spots: Array
     lot_mark: Array
-    stage_mark: Array
+    lane_mark: Array
     machine_mark: Array
     stamp: Array
+    changed: Array  # [operation, its option before]; the first entry counts them
 
 
 def new_draft(shop: Shop) -> Draft:
@@ -29,15 +32,23 @@ def new_draft(shop: Shop) -> Draft:
         np.zeros(ops, INDEX),
         np.zeros(lots, np.int64),
         np.zeros(ops, INDEX),
-        *(np.zeros(size, np.int64) for size in (ops, lots, ops, shop.machines, 1)),
+        *(np.zeros(size, np.int64) for size in (ops, lots, 2 * ops, shop.machines, 1, (4 * ops, 2))),
     )
 
 
 @inline
-def other_lot(shop: Shop, rng: Array, lot: int) -> int:
-    """Another lot of the same job, used or not; the lot itself if it is the only one."""
-    job = shop.jobs[shop.lots[lot].job]
-    return job.first_lot + (lot - job.first_lot + 1 + below(rng, job.lots - 1)) % job.lots
+def choose(shop: Shop, draft: Draft, o: int, option: int) -> None:
+    """Put an operation on another option, so that it can be undone."""
+    count = draft.changed[0, 0] + 1
+    if count < len(draft.changed) and option != shop.ops[o].option:
+        draft.changed[0, 0], draft.changed[count, 0], draft.changed[count, 1] = count, o, shop.ops[o].option
+        assign(shop, o, option)
+
+
+@inline
+def undo_choices(shop: Shop, draft: Draft) -> None:
+    for i in range(draft.changed[0, 0], 0, -1):
+        assign(shop, draft.changed[i, 0], draft.changed[i, 1])
 
 
 @inline
@@ -67,12 +78,10 @@ def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bo
     for i in range(at, target + way, way):
         o = draft.order[i]
         op = shop.ops[o]
-        tied = draft.lot_mark[op.lot] == stamp or draft.stage_mark[op.stage] == stamp
+        tied = draft.lot_mark[op.lot] == stamp or draft.lane_mark[op.lane] == stamp
         chosen = op.machine == own and (through - i) * way >= 0
         if chosen or tied or draft.machine_mark[op.machine] == stamp:
-            draft.lot_mark[op.lot] = stamp
-            if not shop.overtaking:
-                draft.stage_mark[op.stage] = stamp
+            draft.lot_mark[op.lot] = draft.lane_mark[op.lane] = stamp
             if rigid and op.machine != own:
                 draft.machine_mark[op.machine] = stamp
             draft.held[held] = o
@@ -154,32 +163,65 @@ def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int,
 
 
 @inline
-def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int) -> int:
+def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: bool) -> int:
     """Move units between two lots, which may split or merge them. Returns the new length of the order."""
-    sizes, other = draft.sizes, other_lot(shop, rng, lot)
+    sizes, other, j = draft.sizes, other_lot(shop, rng, lot), shop.lots[lot].job
+    for _ in range(8 if merging else 0):
+        other = other if sizes[other] else other_lot(shop, rng, lot)
+    if (has_rules(shop, j) or shop.flexible) and below(rng, 2 if shop.equal else 10) == 0:
+        return _recount(shop, draft, rng, count, lot, other)
     if sizes[other] > 0 and below(rng, 2):
         lot, other = other, lot
-    room = min(sizes[lot], shop.jobs[shop.lots[lot].job].largest - sizes[other])
+    room = min(sizes[lot], shop.jobs[j].largest - sizes[other])
     if other == lot or room <= 0:
         return count
     kind = uniform(rng)
-    if kind < 0.15:
+    if kind < (0.6 if merging else 0.15):
         units = room
     elif kind < 0.25 and sizes[lot] > sizes[other]:
         units = sizes[lot] - sizes[other]  # the two trade sizes
     else:
         units = any_scale(rng, room)
+    units = allowed_units(shop, rng, j, sizes[lot], sizes[other], units)
+    if units == 0:
+        return count
     if sizes[other] == 0:
-        count = _shadow(shop, draft.order, count, lot, other, below(rng, 2))
+        count = _shadow(shop, draft, rng, count, lot, other)
     sizes[lot] -= units
     sizes[other] += units
     return count if sizes[lot] else _drop(shop, draft.order, count, lot)
 
 
 @inline
-def _shadow(shop: Shop, order: Array, count: int, lot: int, new: int, behind: int) -> int:
-    """Put each operation of lot `new` next to its twin in `lot`."""
-    missing = int(shop.lots[lot].steps)
+def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: int) -> int:
+    """Split a job evenly, with the `other` lot added if it is unused, and otherwise mostly without it."""
+    sizes, job = draft.sizes, shop.jobs[shop.lots[lot].job]
+    used = 0
+    for each in range(job.first_lot, job.first_lot + job.lots):
+        used += sizes[each] > 0
+    if sizes[lot] == 0:
+        return count
+    if sizes[other] == 0:
+        count, sizes[other], used = _shadow(shop, draft, rng, count, lot, other), 1, used + 1
+    elif used > job.fewest and below(rng, 4):
+        count, sizes[other], used = _drop(shop, draft.order, count, other), 0, used - 1
+    number = below(rng, used)
+    for each in range(job.first_lot, job.first_lot + job.lots):
+        if sizes[each] > 0:
+            sizes[each] = even_size(job.demand, job.multiple, used, number % used)
+            number += 1
+    return count
+
+
+@inline
+def _shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int) -> int:
+    """Put each operation of lot `new` next to its twin in `lot`, and mostly on the same machine."""
+    order, behind, missing = draft.order, below(rng, 2), int(shop.lots[lot].steps)
+    for step in range(missing if shop.flexible else 0):
+        twin = shop.ops[shop.lots[lot].first_op + step]
+        stage = shop.stages[twin.stage]
+        elsewhere = stage.first_option + below(rng, stage.options)
+        choose(shop, draft, shop.lots[new].first_op + step, twin.option if below(rng, missing + 1) else elsewhere)
     total, i = count + missing, count - 1
     while missing > 0:
         o = order[i]

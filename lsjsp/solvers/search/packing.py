@@ -1,20 +1,23 @@
-"""Packing operations into shifts, on the relaxation of `slots`, in two phases.
+"""Packing operations into windows, on the relaxation of `slots`, in two phases.
 
 Cooling is simulated annealing while a steady force presses on the ends of the machines. Squeezing sets a
 deadline just under the best makespan, searches until nothing overruns, and lowers it again. In both, as in
 guided local search, overrunning gets dearer where it persists.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.search.jit import Array, inline, kernel
+from lsjsp.solvers.search.records import INDEX, record
 from lsjsp.solvers.search.rng import accepts, below, uniform
-from lsjsp.solvers.search.shop import INDEX, Shop, pressure, record
+from lsjsp.solvers.search.shop import Shop, assigned, pressure
 from lsjsp.solvers.search.slot_moves import change
 from lsjsp.solvers.search.slots import Slots, new_slots, retime, settle, undo
-from lsjsp.solvers.search.solution import Solution, decode
+from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
 _TALLY = record("best makespan deadline sore", "")
 _NEVER = 2**62
@@ -50,10 +53,22 @@ class Packer:
     stride = 50_000
 
     def __init__(
-        self, shop: Shop, start: Solution, rng: Array, length: float, heat: float, cooling: float, toll: float
+        self,
+        ticks: Ticks,
+        shop: Shop,
+        start: Solution,
+        rng: Array,
+        heat: float,
+        cooling: float,
+        toll: float,
+        work_toll: float = 0.0,
     ) -> None:
-        self._shop, self._rng, self._length, self._heat, self._cooling = shop, rng, length, heat, cooling
-        self._slots = slots = new_slots(shop, start, toll * pressure(shop))
+        self._shop = shop = assigned(shop, start.choice)
+        self._slots = slots = new_slots(ticks, shop, start, toll * pressure(shop), work_toll)
+        self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
+        spans = (slots.windows["close"] - slots.windows["open"])[1:]
+        self._span = min(int(np.median(spans)), int(20 * self._length)) if shop.dated else shop.shift
+        self._heat = heat * math.sqrt(self._span / self._length)
         tally = np.array([(_NEVER, start.makespan, _NEVER, 0)], _TALLY)
         self._pack = _Pack(
             slots.nodes.copy(), slots.sizes.copy(), np.zeros(shop.none, INDEX), np.full(shop.machines, 1.15), tally
@@ -66,7 +81,7 @@ class Packer:
         if progress < self._cooling:
             p = progress / self._cooling
             floor = 0.8 + 3.3 * p**4 + 30 * p**22  # cheap overruns at first, and none by the end
-            margin = int(shop.shift * (0.07 + 5 * (1 - p)))
+            margin = int(self._span * (0.07 + 5 * (1 - p)))
             regime = _Regime(
                 length * self._heat * (0.009 / self._heat) ** p, floor, 0.22, 0.055, 4 * shop.none, 0.05, margin, False
             )
@@ -74,16 +89,17 @@ class Packer:
             if not self._squeezing:
                 self._begin_squeezing()
             regime = _Regime(0.0012 * length, 1.0, 0.1, 0.005, shop.none + 20, 0.4, 1 + int(0.012 * length), True)
-        return _search(shop, slots, self._pack, self._rng, evaluations, regime, bound)
+        return _search(shop, slots, self._pack, self._rng, evaluations, regime, bound, bound - int(0.6 * self._span))
 
     @property
-    def makespan(self) -> int | None:
+    def value(self) -> int | None:
         best = int(self._pack.tally[0]["best"])
-        return best if best < _NEVER else None
+        # Operations that take no time can wait for each other in a ring, which only decoding shows.
+        return best if best < _NEVER and self._shop.options["unit"].all() else None
 
     def best(self) -> Solution:
         states = [(self._slots.nodes, self._slots.sizes)]
-        if self.makespan is not None:
+        if self._pack.tally[0]["best"] < _NEVER:
             states.append((self._pack.best_nodes, self._pack.best_sizes))
         return min((self._decode(*state) for state in states), key=lambda solution: solution.rank)
 
@@ -91,14 +107,14 @@ class Packer:
         self._squeezing, slots, tally = True, self._slots, self._pack.tally
         tally["deadline"] = tally["makespan"]
         slots.toll[:] *= 0.1
-        slots.price[:] = 1.0
-        _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["shift"] >= 0).astype(INDEX))
+        slots.windows["price"] = 1.0
+        _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
 
     def _decode(self, nodes: Array, sizes: Array) -> Solution:
         order = np.zeros(self._shop.none, INDEX)
         order = order[: _list_rings(self._shop, nodes, order)]
-        ends = nodes["shift"][order] * (self._shop.shift + 1) + nodes["end"][order]
-        return decode(self._shop, order[np.argsort(ends, kind="stable")], sizes)
+        order = order[np.lexsort((self._slots.windows["open"][nodes["window"][order]], nodes["end"][order]))]
+        return decode(self._shop, order, sizes, nodes["option"][: len(self._shop.ops)])
 
 
 @kernel
@@ -120,11 +136,14 @@ def _list_rings(shop: Shop, nodes: Array, order: Array) -> int:
 
 
 @kernel
-def _search(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime, bound: int) -> int:
+def _search(
+    shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime, bound: int, earliest: int
+) -> int:
+    """While cooling, no deadline is set before `earliest`."""
     done = 0
     while done < moves and pack.tally[0].best > bound:
         _reprice(shop, slots, pack, regime)
-        _set_deadline(shop, slots, pack, regime, bound)
+        _set_deadline(shop, slots, pack, regime, bound if regime.squeezing else earliest)
         count = min(moves - done, regime.moves)
         _walk(shop, slots, pack, rng, count, regime)
         done += count
@@ -157,7 +176,7 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
 def _pick(shop: Shop, slots: Slots, pack: _Pack, rng: Array, regime: _Regime) -> int:
     sore = pack.tally[0].sore
     o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.focus else below(rng, shop.none)
-    while slots.nodes[o].shift < 0:
+    while slots.nodes[o].window == 0:
         o = below(rng, shop.none)
     return o
 
@@ -173,17 +192,21 @@ def _keep(slots: Slots, pack: _Pack) -> None:
 
 @inline
 def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
-    price, tally = slots.price, pack.tally[0]
-    for machine in range(price.shape[0]):
-        for shift in range(price.shape[1]):
-            price[machine, shift] = max(regime.floor, price[machine, shift] * (1 - regime.fall))
+    windows, tally = slots.windows, pack.tally[0]
+    for w in range(len(windows)):
+        windows[w].price = max(regime.floor, windows[w].price * (1 - regime.fall))
+        windows[w].resident = shop.none
     tally.sore = 0
     for o in range(shop.none):
         node = slots.nodes[o]
+        windows[node.window].resident = o
         if node.charge > 0:
             pack.sore[tally.sore] = o
             tally.sore += 1
-            price[node.machine, node.shift] = min(_DEAREST, price[node.machine, node.shift] * (1 + regime.rise))
+            windows[node.window].price = min(_DEAREST, windows[node.window].price * (1 + regime.rise))
+    for w in range(2, len(windows)):
+        if windows[w].resident == shop.none:
+            windows[w].resident = windows[w - 1].resident
     for i in range(tally.sore):
         retime(shop, slots, pack.sore[i])
 
@@ -192,7 +215,7 @@ def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
 def _set_deadline(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime, bound: int) -> None:
     tally = pack.tally[0]
     if not regime.squeezing:
-        tally.deadline = max(bound - int(0.6 * shop.shift), tally.makespan - regime.margin)
+        tally.deadline = max(bound, tally.makespan - regime.margin)
         return
     tally.deadline = max(bound, min(tally.deadline, tally.best - regime.margin))
     for machine in range(shop.machines):
@@ -210,8 +233,7 @@ def _moves_an_end(shop: Shop, slots: Slots) -> bool:
 
 @inline
 def _end(shop: Shop, slots: Slots, machine: int) -> int:
-    last = slots.nodes[slots.nodes[shop.none + 1 + machine].previous]
-    return last.shift * shop.shift + last.end
+    return slots.nodes[slots.nodes[shop.none + 1 + machine].previous].end
 
 
 @inline

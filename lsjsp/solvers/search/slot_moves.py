@@ -1,12 +1,15 @@
 """Random changes to `slots`. Each returns False, having changed nothing, where it does not apply."""
 
+from lsjsp.model.windows import FAR
 from lsjsp.solvers.search.jit import Array, inline
-from lsjsp.solvers.search.moves import other_lot
 from lsjsp.solvers.search.rng import any_scale, below, uniform
+from lsjsp.solvers.search.routing import option_on, other_option
 from lsjsp.solvers.search.shop import Shop
-from lsjsp.solvers.search.slots import Slots, disturb, link, save, unlink
+from lsjsp.solvers.search.sizing import allowed_units, other_lot
+from lsjsp.solvers.search.slots import Slots, disturb, equip, link, save, unlink
 
-_TRANSFER, _SWAP = 0.23, 0.32  # shares of the moves; the rest relocate one operation
+_TRANSFER, _SWAP = 0.23, 0.32  # shares of the moves on one machine; the rest relocate one operation
+_REROUTE = 0.45  # the chance that an operation with other machines goes to one
 _SPLIT = 0.1  # the chance that a transfer to an unused lot is tried
 _REACH = 18  # the most operations that a move passes
 
@@ -16,6 +19,8 @@ def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     kind = uniform(rng)
     if kind < _TRANSFER:
         return _transfer(shop, slots, rng, shop.ops[o].lot)
+    if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
+        return _reroute(shop, slots, rng, o)
     forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
     if kind < _TRANSFER + _SWAP:
         return _swap(shop, slots, o, forward, distance)
@@ -23,21 +28,27 @@ def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
 
 
 @inline
-def _window(shop: Shop, slots: Slots, o: int) -> tuple[int, int]:
-    """The first and last shift that an operation's route allows it."""
-    node = slots.nodes[o]
-    last = slots.price.shape[1] - 1 if node.after == shop.none else slots.nodes[node.after].shift
-    return max(0, slots.nodes[node.before].shift), last
+def _leeway(shop: Shop, slots: Slots, o: int) -> tuple[int, int]:
+    """The route allows an operation the windows that close after the first moment and open before the second."""
+    node, windows = slots.nodes[o], slots.windows
+    after = slots.nodes[node.after]
+    latest = FAR if node.after == shop.none else windows[after.window].close - after.lag
+    return windows[slots.nodes[node.before].window].open + node.lag, latest
+
+
+@inline
+def _within(slots: Slots, window: int, earliest: int, latest: int) -> bool:
+    return slots.windows[window].close > earliest and slots.windows[window].open < latest
 
 
 @inline
 def _reach(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> int:
     """The furthest of the next `distance` operations on the machine that `o` may pass; itself if none."""
-    first, last = _window(shop, slots, o)
+    earliest, latest = _leeway(shop, slots, o)
     reached = o
     for _ in range(distance):
         other = slots.nodes[reached].next if forward else slots.nodes[reached].previous
-        if not first <= slots.nodes[other].shift <= last or _bars(shop, o, other):
+        if not _within(slots, slots.nodes[other].window, earliest, latest) or _bars(shop, o, other):
             break
         reached = other
     return reached
@@ -46,23 +57,29 @@ def _reach(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> in
 @inline
 def _bars(shop: Shop, o: int, other: int) -> bool:
     a, b = shop.ops[o], shop.ops[other]
-    return a.lot == b.lot or (a.stage == b.stage and not shop.overtaking)
+    return a.lot == b.lot or a.lane == b.lane
 
 
 @inline
 def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, distance: int) -> bool:
-    nodes = slots.nodes
+    nodes, machine = slots.nodes, slots.nodes[o].machine
     passed = _reach(shop, slots, o, forward, distance)
     previous = passed if forward and passed != o else nodes[passed].previous
     following = nodes[passed].next if forward or passed == o else passed
-    first, last = _window(shop, slots, o)
-    first = max(first, nodes[previous].shift)
-    last = min(last, nodes[following].shift if following < shop.none else max(first, nodes[o].shift) + 1)
-    shift = first + below(rng, last - first + 1)
-    if passed == o and shift == nodes[o].shift:
+    earliest, latest = _leeway(shop, slots, o)
+    low = max(slots.first_window[machine], int(nodes[previous].window))
+    high = min(slots.first_window[machine + 1] - 1, max(low, int(nodes[o].window)) + 1)
+    high = int(nodes[following].window) if following < shop.none else high
+    first = last = min(max(int(nodes[o].window), low), high)
+    while first > low and slots.windows[first - 1].close > earliest:
+        first -= 1
+    while last < high and slots.windows[last + 1].open < latest:
+        last += 1
+    window = first + below(rng, last - first + 1)
+    if passed == o and window == nodes[o].window:
         return False
     unlink(slots, o)
-    link(slots, o, previous, shift)
+    link(slots, o, previous, window)
     return True
 
 
@@ -70,8 +87,8 @@ def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, dista
 def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> bool:
     nodes = slots.nodes
     other = _reach(shop, slots, o, forward, distance)
-    first, last = _window(shop, slots, other)
-    if other == o or not first <= nodes[o].shift <= last:
+    earliest, latest = _leeway(shop, slots, other)
+    if other == o or not _within(slots, nodes[o].window, earliest, latest):
         return False
     a, b = (o, other) if forward else (other, o)
     between = nodes[a].next
@@ -79,12 +96,62 @@ def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> boo
         if _bars(shop, other, between):
             return False
         between = nodes[between].next
-    early, late, before_a, before_b = nodes[a].shift, nodes[b].shift, nodes[a].previous, nodes[b].previous
+    early, late, before_a, before_b = nodes[a].window, nodes[b].window, nodes[a].previous, nodes[b].previous
     unlink(slots, a)
     unlink(slots, b)
     link(slots, b, before_a, early)
     link(slots, a, b if before_b == a else before_b, late)
     return True
+
+
+@inline
+def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
+    """To a moment on another machine, or in exchange for the operation that is there."""
+    nodes, op = slots.nodes, shop.ops[o]
+    node, number = nodes[o], other_option(shop, rng, op.stage, nodes[o].option)
+    machine, (earliest, latest) = shop.options[number].machine, _leeway(shop, slots, o)
+    reach = (node.work + node.setup + 1) * any_scale(rng, _REACH)
+    earliest = max(earliest, node.end - reach)
+    moment = earliest + int(uniform(rng) * (min(latest, node.end + reach) - earliest))
+    window = _window_at(slots, machine, moment)
+    if window == slots.first_window[machine + 1] or slots.windows[window].open >= latest:
+        return False
+    previous = _last_before(shop, slots, window, moment)
+    other = nodes[previous].next
+    if below(rng, 2) and nodes[other].window == window:
+        back, (earliest, latest) = option_on(shop, shop.ops[other].stage, node.machine), _leeway(shop, slots, other)
+        if back < 0 or shop.ops[other].lot == op.lot or not _within(slots, node.window, earliest, latest):
+            return False
+        unlink(slots, other)
+        equip(shop, slots, other, back, slots.sizes[shop.ops[other].lot])
+        link(slots, other, o, node.window)
+    unlink(slots, o)
+    equip(shop, slots, o, number, slots.sizes[op.lot])
+    link(slots, o, previous, window)
+    return True
+
+
+@inline
+def _window_at(slots: Slots, machine: int, moment: int) -> int:
+    """The machine's first to close after the moment."""
+    low, high = slots.first_window[machine], slots.first_window[machine + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if slots.windows[middle].close > moment else (middle + 1, high)
+    return low
+
+
+@inline
+def _last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
+    """The last operation on the window's machine that is in an earlier one, or ends by the moment; or its anchor."""
+    nodes, machine, o = slots.nodes, slots.windows[window].machine, int(slots.windows[window].resident)
+    if nodes[o].window == 0 or nodes[o].machine != machine:
+        o = shop.none + 1 + machine
+    while o < shop.none and (nodes[o].window, nodes[o].end) > (window, moment):
+        o = int(nodes[o].previous)
+    while nodes[o].next < shop.none and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (window, moment):
+        o = int(nodes[o].next)
+    return o
 
 
 @inline
@@ -96,14 +163,18 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
     if other == lot or room <= 0 or (sizes[other] == 0 and uniform(rng) > _SPLIT):
         return False
     units = room if below(rng, 16) == 0 else any_scale(rng, any_scale(rng, room))
+    units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
+    if units == 0:
+        return False
     behind = below(rng, 2)
     for step in range(shop.lots[lot].steps - 1, -1, -1):
         o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
         if sizes[other] == 0:
-            link(slots, twin, o if behind else nodes[o].previous, nodes[o].shift)
+            link(slots, twin, o if behind else nodes[o].previous, nodes[o].window)
+            nodes[twin].option = nodes[o].option
         for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):
             save(slots, changed)
-            nodes[changed].work = shop.ops[changed].unit * size
+            equip(shop, slots, changed, nodes[changed].option, size)
             disturb(slots, changed)
         if units == sizes[lot]:
             unlink(slots, o)

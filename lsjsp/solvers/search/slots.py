@@ -1,7 +1,7 @@
-"""A schedule in which every operation names its shift, and may overrun it at a price.
+"""A schedule in which every operation names its window, and may overrun it at a price.
 
-An operation that overruns is charged and cut off at the shift's end, like the time warp of vehicle routing.
-No delay then crosses a shift, so a change is priced by retiming a handful of operations, and a lot that is
+An operation that overruns is charged and cut off at the window's end, like the time warp of vehicle routing.
+No delay then crosses a window, so a change is priced by retiming a handful of operations, and a lot that is
 one unit too large costs one unit and not a whole shift. Every change is logged, so that it can be undone.
 """
 
@@ -9,12 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.search.jit import Array, inline
-from lsjsp.solvers.search.shop import INDEX, Shop, record
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.search.jit import Array, inline, pick
+from lsjsp.solvers.search.records import INDEX, record
+from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
-# Each machine's operations form a ring with one anchor, whose shift is -1. `end` counts from the shift's start.
-NODE = record("shift end work setup", "previous next before after job machine", "charge toll")
+# Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
+# `kind` is what the next setup depends on: the job, or the family.
+NODE = record("end work setup lag", "window previous next before after kind machine option", "charge toll")
+# A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
+_WINDOW = record("open close", "machine resident", "price")
 # Of the change in hand: its cost, and the `units` that go from `lot` to `other` if it is accepted.
 _TALLY = record("logged pending overruns lot other units", "", "change")
 _LOG = 2048
@@ -23,38 +28,48 @@ _LOG = 2048
 class Slots(NamedTuple):
     nodes: Array  # operations, `none`, then the anchors
     sizes: Array
-    price: Array  # of a unit of overrun, by machine and shift
+    windows: Array  # with the price of a unit of overrun
+    first_window: Array  # by machine, and one more
     toll: Array  # for a unit of setup, by machine
+    work_toll: float  # the share of it that processing pays
     saved: Array
     saved_at: Array
     pending: Array
     tally: Array
 
 
-def new_slots(shop: Shop, start: Solution, toll: Array) -> Slots:
-    """Links and shifts as in `start`. The times are left for the first retiming."""
+def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, work_toll: float) -> Slots:
+    """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
     nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
     ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
-    for name in ("setup", "before", "after", "job", "machine"):
+    for name in ("setup", "lag", "before", "after", "machine", "option"):
         ops[name] = shop.ops[name]
-    ops["work"] = shop.ops["unit"] * start.sizes[shop.ops["lot"]]
-    anchors["job"], nodes["shift"] = len(shop.jobs), -1
-    ops["shift"][start.order] = start.start[start.order] // shop.shift
-    queue = np.concatenate((len(shop.ops) + np.arange(shop.machines), start.order))
-    machine = np.concatenate((np.arange(shop.machines), shop.ops["machine"][start.order]))
-    for ring in np.split(queue[np.argsort(machine, kind="stable")], np.cumsum(np.bincount(machine))[:-1]):
+    ops["work"], ops["kind"] = (
+        shop.ops["unit"] * start.sizes[shop.ops["lot"]],
+        shop.ops["job" if shop.seqdep else "family"],
+    )
+    anchors["kind"] = ops["kind"][-1]
+    spans = [_spans(ticks, machine, start.makespan) for machine in range(shop.machines)]
+    first_window = np.cumsum([1, *map(len, spans)])
+    windows = np.zeros(first_window[-1], _WINDOW)
+    windows["open"][1:], windows["close"][1:] = np.concatenate(spans).T
+    windows["machine"][1:], windows["price"] = np.repeat(np.arange(shop.machines), np.diff(first_window)), 1.0
+    begins = start.start - start.setup * shop.detached
+    for machine, own in enumerate(spans):
+        ring = start.order[shop.ops["machine"][start.order] == machine]
+        ops["window"][ring] = first_window[machine] + np.searchsorted(own[:, 0], begins[ring], "right") - 1
+        ring = np.append(len(shop.ops) + machine, ring)
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     room = _LOG + 64 * int(shop.lots["steps"].max())
-    return Slots(
-        nodes,
-        start.sizes.copy(),
-        np.ones((shop.machines, start.makespan // shop.shift + 2)),
-        toll,
-        np.zeros(room, NODE),
-        np.zeros(room, INDEX),
-        np.zeros(room, INDEX),
-        np.zeros(1, _TALLY),
-    )
+    log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
+    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, work_toll, *log)
+
+
+def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
+    """The windows up to the makespan, and one more."""
+    own = ticks.windows(machine)
+    spans = np.array(list(own.until(max(makespan, own.regular_from) + own.period)), np.int64).reshape(-1, 2)
+    return spans[: np.searchsorted(spans[:, 0], makespan, "right") + 1]
 
 
 @inline
@@ -80,6 +95,15 @@ def disturb(slots: Slots, o: int) -> None:
 
 
 @inline
+def _disturb_next_step(slots: Slots, o: int, end: int) -> None:
+    """If a lot that leaves then is late for the window of its next step."""
+    following = slots.nodes[o].after
+    after = slots.nodes[following]
+    if after.window > 0 and end + after.lag > slots.windows[after.window].open:
+        disturb(slots, following)
+
+
+@inline
 def _charge(slots: Slots, o: int, charge: float, toll: float) -> None:
     node, tally = slots.nodes[o], slots.tally[0]
     tally.change += charge - node.charge + toll - node.toll
@@ -96,38 +120,44 @@ def unlink(slots: Slots, o: int) -> None:
     save(slots, node.next)
     nodes[node.previous].next, nodes[node.next].previous = node.next, node.previous
     disturb(slots, node.next)
-    if nodes[node.after].shift == node.shift:
-        disturb(slots, node.after)
-    node.shift = -1
+    _disturb_next_step(slots, o, node.end)
+    node.window = 0
     _charge(slots, o, 0.0, 0.0)
 
 
 @inline
-def link(slots: Slots, o: int, previous: int, shift: int) -> None:
+def link(slots: Slots, o: int, previous: int, window: int) -> None:
     nodes = slots.nodes
     node, following = nodes[o], nodes[previous].next
     save(slots, o)
     save(slots, previous)
     save(slots, following)
-    node.previous, node.next, node.shift, node.end = previous, following, shift, -1
+    node.previous, node.next, node.window, node.end = previous, following, window, -1
     nodes[previous].next = nodes[following].previous = o
     disturb(slots, following)
     disturb(slots, o)
 
 
 @inline
-def retime(shop: Shop, slots: Slots, o: int) -> bool:
-    """Whether the operation's end has changed."""
+def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
+    """Give an operation, which has been saved, its option and its size."""
+    node, option = slots.nodes[o], shop.options[number]
+    node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, option.unit * size
+
+
+@inline
+def retime(shop: Shop, slots: Slots, o: int) -> None:
     node = slots.nodes[o]
-    previous, before = slots.nodes[node.previous], slots.nodes[node.before]
-    start = max(previous.end * (previous.shift == node.shift), before.end * (before.shift == node.shift))
-    setup = shop.changeover[node.machine, previous.job, node.job] if shop.seqdep else node.setup
-    end = start + setup + node.work
-    overrun = max(0, end - shop.shift)
-    _charge(slots, o, overrun * slots.price[node.machine, node.shift], setup * slots.toll[node.machine])
-    changed = node.end != end - overrun
+    previous, window = slots.nodes[node.previous], slots.windows[node.window]
+    if shop.seqdep:
+        setup = shop.changeover[node.machine, previous.kind, node.kind]
+    else:
+        setup = pick(previous.kind == node.kind, 0, node.setup)
+    arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
+    end = max(window.open, previous.end, arrival) + setup + node.work
+    overrun = max(0, end - window.close)
+    _charge(slots, o, overrun * window.price, (setup + slots.work_toll * node.work) * slots.toll[node.machine])
     node.end = end - overrun
-    return changed
 
 
 @inline
@@ -140,11 +170,12 @@ def settle(shop: Shop, slots: Slots) -> bool:
         tally.pending -= 1
         o = slots.pending[tally.pending]
         node = nodes[o]
-        if node.shift >= 0:
+        if node.window > 0:
             save(slots, o)
-            if retime(shop, slots, o):
-                if nodes[node.after].shift == node.shift:
-                    disturb(slots, node.after)
-                if nodes[node.next].shift == node.shift:
+            before = node.end
+            retime(shop, slots, o)
+            if node.end != before:
+                _disturb_next_step(slots, o, max(before, node.end))
+                if nodes[node.next].window == node.window:
                     disturb(slots, node.next)
     return True

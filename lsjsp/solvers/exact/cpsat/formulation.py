@@ -1,129 +1,110 @@
-"""Optional intervals for lots, no overlap on machines, and a circuit for each machine's changeovers."""
+"""The order on the machines for CP-SAT: optional intervals without overlap, and a circuit where the order costs."""
 
-from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from lsjsp.solvers.exact.base import Op, always_before, by_machine, needs_ranks, operations, possible_arcs, watch
-from lsjsp.solvers.exact.hint import Hint
+from lsjsp.solvers.exact.core import Arcs, Core
+from lsjsp.solvers.exact.operations import Op, Visit, always_before
+from lsjsp.solvers.exact.scaling import Scale
+from lsjsp.solvers.exact.sums import Sum, open_conditions
 from lsjsp.solvers.search.run import Run
 
 
-class Formulation:
-    """Every variable is hinted as it is made, since CP-SAT makes poor use of a hint that misses one."""
+class ConstraintModel:
+    """CP-SAT's own model, behind the interface that it shares with the MILP."""
 
-    def __init__(self, run: Run, horizon: int) -> None:
-        self.model, self._run, self._ticks = cp_model.CpModel(), run, run.ticks
-        self._ops = ops = operations(run.ticks)
-        self._hint = hint = Hint(run, ops)
-        self._makespan = self._integer(min(run.bound, horizon), horizon, hint.makespan)
-        self._size: list[Any] = []
-        self._used: list[Any] = []
-        self._add_lots()
-        self._start = [self._integer(0, horizon, hint.start[op.index]) for op in ops]
-        self._end = [self._integer(0, horizon, hint.end[op.index]) for op in ops]
-        self._setup = [
-            op.setup.least * self._used[op.lot]
-            if run.ticks.changeover is None
-            else self._integer(0, op.setup.most, hint.setup[op.index])
-            for op in ops
-        ]
-        self._rank = [self._integer(0, len(ops), rank) for rank in hint.rank] if needs_ranks(run.ticks, ops) else []
-        self._add_routes()
-        for machine in by_machine(ops):
-            self._add_machine(machine, horizon)
-            if run.ticks.changeover is not None:
-                self._add_changeovers(machine)
-        if run.ticks.shift:
-            self._add_shifts(horizon)
-        self.model.minimize(self._makespan)
+    def __init__(self, hinted: bool) -> None:
+        self.native, self._hinted = cp_model.CpModel(), hinted
+        self.columns: list[Any] = []
+        self.hints: list[int] = []
 
-    def answer(self, value: Any) -> tuple[list[float], list[int]]:
-        """A solution's lot sizes, and its operations in order. `value` evaluates a variable."""
+    def variable(self, name: str, lower: int, upper: int, hint: int, integer: bool = True, unit: float = 1) -> Sum:
+        self.columns.append(self.native.new_int_var(lower, upper, ""))
+        self.hints.append(int(hint))
+        if self._hinted:
+            self.native.add_hint(self.columns[-1], int(hint))
+        return Sum({len(self.columns) - 1: 1})
 
-        def when(op: Op) -> tuple[int, ...]:
-            if self._rank:
-                return (value(self._rank[op.index]),)
-            return value(self._start[op.index]), value(self._end[op.index]), op.step, op.lot
+    def require(self, not_negative: Sum, *conditions: Sum) -> None:
+        if (binaries := open_conditions(conditions)) is not None:
+            self.native.add(self.expression(not_negative) >= 0).only_enforce_if([*map(self.literal, binaries)])
 
-        return [value(size) for size in self._size], [op.index for op in sorted(self._ops, key=when)]
+    def equate(self, left: Sum, right: Sum | int) -> None:
+        self.native.add(self.expression(left - right) == 0)
 
-    def _integer(self, lower: int, upper: int, hint: int) -> Any:
-        variable = self.model.new_int_var(lower, upper, "")
-        if self._run.valid:
-            self.model.add_hint(variable, int(hint))
+    def expression(self, value: Sum) -> Any:
+        variables = [self.columns[column] for column in value.terms]
+        return cp_model.LinearExpr.weighted_sum(variables, list(value.terms.values())) + value.constant
+
+    def literal(self, condition: Sum) -> Any:
+        for column, factor in condition.terms.items():
+            return self.columns[column] if factor > 0 else ~self.columns[column]
+        return bool(condition.constant)
+
+
+class Formulation(Core[ConstraintModel]):
+    def __init__(self, run: Run, scale: Scale, watch: Callable[[], None]) -> None:
+        super().__init__(ConstraintModel(bool(run.valid)), run, scale, watch)
+        model = self.model
+        for op in self._ops:
+            model.require(self._makespan >= self._end[op.index] + op.tail)
+            if op.twin is not None:
+                if always_before(self._ops[op.twin], op) and not op.flexible:
+                    self._precede(self._ops[op.twin], op)
+                self._equal_if(self._start[op.index], self._end[op.twin], 1 - self._used[op.lot])
+        model.native.minimize(model.expression(self._objective))
+
+    def _pinned(self, name: str, moment: Sum) -> Sum:
+        variable = self._time(name, moment.value(self.model.hints))
+        self.model.equate(variable, moment)
         return variable
 
-    def _add_lots(self) -> None:
-        for demand, largest, _, fewest, first, lots in self._run.shop.jobs.tolist():
-            for number in range(lots):
-                hint = self._hint.sizes[first + number]
-                size, used = self._integer(0, largest, hint), self._integer(number < fewest, 1, hint > 0)
-                self.model.add(size >= used)
-                self.model.add(size <= largest * used)
-                if number:
-                    self.model.add_implication(used, self._used[-1])
-                self._size.append(size)
-                self._used.append(used)
-            self.model.add(sum(self._size[first:]) == demand)
+    def _equal_if(self, left: Sum, right: Sum, condition: Sum) -> None:
+        self.model.require(left >= right, condition)
+        self.model.require(left <= right, condition)
 
-    def _precede(self, a: int, b: int, *conditions: Any) -> None:
-        self.model.add(self._start[b] >= self._end[a]).only_enforce_if(*conditions)
+    def _precede(self, a: Op, b: Op, *conditions: Sum) -> None:
+        self.model.require(self._start[b.index] >= self._end[a.index], *conditions)
         if self._rank:
-            self.model.add(self._rank[b] > self._rank[a]).only_enforce_if(*conditions)
+            self.model.require(self._rank[b.index] >= self._rank[a.index] + 1, *conditions)
 
-    def _add_routes(self) -> None:
-        for op in self._ops:
-            if op.step:
-                self._precede(op.index - 1, op.index)
-            if op.twin is not None:
-                if always_before(self._ops[op.twin], op, self._ticks.overtaking):
-                    self._precede(op.twin, op.index)
-                self.model.add(self._start[op.index] == self._end[op.twin]).only_enforce_if(~self._used[op.lot])
-            self.model.add(self._makespan >= self._end[op.index] + op.tail)
+    def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
+        self.model.native.add_no_overlap([self._interval(visit) for visit in visits])
+        if arcs:
+            self._add_circuit(visits, arcs)
 
-    def _add_machine(self, ops: list[Op], horizon: int) -> None:
-        intervals, lengths = [], []
-        for op in ops:
-            o = op.index
-            watch(self._run)
-            length = self._integer(0, self._ticks.shift or horizon, self._hint.end[o] - self._hint.start[o])
-            self.model.add(length == self._setup[o] + op.unit * self._size[op.lot])
-            self.model.add(self._end[o] == self._start[o] + length)
-            used = self._used[op.lot]
-            intervals.append(self.model.new_optional_interval_var(self._start[o], length, self._end[o], used, ""))
-            lengths.append(length)
-        self.model.add_no_overlap(intervals)
-        self.model.add(self._makespan >= sum(lengths) + min(op.head for op in ops) + min(op.tail for op in ops))
+    def _interval(self, visit: Visit) -> Any:
+        self._watch()
+        model, op, present = self.model, visit.op, self._present[visit]
+        start, end, route = self._start[op.index], self._end[op.index], self._ticks.routes[op.job]
+        shortest = (visit.setup.least + visit.option.unit * route.smallest) * op.flexible
+        longest = self._horizon if self._pauses(op) else visit.setup.most + visit.option.unit * route.largest
+        held = (end - start).value(model.hints) if self._hint.present(visit) else shortest
+        span = model.variable("", shortest, max(shortest, min(longest, self._horizon)), int(held))
+        if self._pauses(op):
+            model.require(span >= self._length(visit))
+        elif op.flexible:
+            self._equal_if(span, self._length(visit), present)
+        else:
+            model.equate(span, self._length(visit))
+        begins, lasts, ends = map(model.expression, (start, span, end))
+        return model.native.new_optional_interval_var(begins, lasts, ends, model.literal(present), "")
 
-    def _add_changeovers(self, ops: list[Op]) -> None:
-        changeover, hint = self._ticks.changeover, self._hint
-        assert changeover is not None
-        table = changeover[ops[0].machine].tolist()
-        node = {op.index: i for i, op in enumerate(ops, 1)}
-        arcs = []
-        entering: dict[int, list[tuple[Any, int]]] = defaultdict(list)
-        for op in ops:
-            first = self._integer(0, 1, hint.follows(None, op))
-            last = self._integer(0, 1, hint.last.get(op.machine) == op.index)
-            i = node[op.index]
-            arcs += [(0, i, first), (i, 0, last), (i, i, ~self._used[op.lot])]
-            entering[op.index].append((first, table[-1][op.job]))
-        for a, b in possible_arcs(ops, self._ticks.overtaking):
-            watch(self._run)
-            arc = self._integer(0, 1, hint.follows(a, b))
-            self._precede(a.index, b.index, arc)
-            arcs.append((node[a.index], node[b.index], arc))
-            entering[b.index].append((arc, table[a.job][b.job]))
-        self.model.add_circuit(arcs)
-        for op in ops:
-            literals, times = zip(*entering[op.index], strict=True)
-            self.model.add(self._setup[op.index] == cp_model.LinearExpr.weighted_sum(literals, times))
-
-    def _add_shifts(self, horizon: int) -> None:
-        length = self._ticks.shift
-        for op in self._ops:
-            shift = self._integer(0, horizon // length, self._hint.shift(op))
-            self.model.add(self._start[op.index] >= length * shift)
-            self.model.add(self._end[op.index] <= length * (shift + 1))
+    def _add_circuit(self, visits: list[Visit], arcs: Arcs) -> None:
+        model, hint = self.model, self._hint
+        node: dict[Visit | None, int] = {visit: i for i, visit in enumerate((None, *visits))}
+        edges = [(node[a], node[b], arc) for (a, b), arc in arcs.items()]
+        for (a, b), arc in arcs.items():
+            self._watch()
+            if a:
+                self._precede(a.op, b.op, arc)
+        for visit in visits:
+            edges.append((node[visit], 0, model.variable("", 0, 1, hint.is_last(visit))))
+            edges.append((node[visit], node[visit], 1 - self._present[visit]))
+        if all(visit.op.flexible for visit in visits):  # the machine may stay empty
+            edges.append((0, 0, empty := model.variable("", 0, 1, not any(map(hint.present, visits)))))
+            for visit in visits:
+                model.require(empty + self._present[visit] <= 1)
+        model.native.add_circuit([(a, b, model.literal(arc)) for a, b, arc in edges])

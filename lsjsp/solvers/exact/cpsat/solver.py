@@ -1,11 +1,12 @@
 """`solver=cpsat`."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ortools.sat.python import cp_model
 
 from lsjsp.model.errors import InputError
-from lsjsp.solvers.exact.base import ExactSolver, keep_answer, supervised, watch
+from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, supervised, watch
 from lsjsp.solvers.exact.cpsat.formulation import Formulation
 from lsjsp.solvers.search.run import Run
 
@@ -17,8 +18,8 @@ class CPSAT(ExactSolver):
     start: str = "dispatch"
     most_pairs = 500_000
 
-    def _prove(self, run: Run, horizon: int, seed: int) -> bool:
-        formulation = Formulation(run, horizon)
+    def _prove(self, run: Run, seed: int) -> bool:
+        formulation = Formulation(run, scale_of(run, exact=True), partial(watch, run))
         watch(run)
         solver = cp_model.CpSolver()
         settings = solver.parameters
@@ -29,7 +30,7 @@ class CPSAT(ExactSolver):
         settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
         solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))
         status = supervised(
-            run, lambda: solver.solve(formulation.model, _Incumbents(run, formulation)), solver.stop_search
+            run, lambda: solver.solve(formulation.model.native, _Incumbents(run, formulation)), solver.stop_search
         )
         if status == cp_model.MODEL_INVALID:
             raise InputError("the numbers are too large for CP-SAT; use a larger time unit, or solver=ga")
@@ -45,4 +46,4 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
         self._run, self._formulation = run, formulation
 
     def on_solution_callback(self) -> None:
-        keep_answer(self._run, *self._formulation.answer(self.value))
+        keep_answer(self._run, *self._formulation.answer(list(self.response_proto.solution)))

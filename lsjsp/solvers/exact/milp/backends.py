@@ -13,7 +13,7 @@ from scipy.sparse import csr_matrix
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.exact.base import supervised
 from lsjsp.solvers.exact.milp.linear import LinearModel
-from lsjsp.solvers.exact.milp.scaling import Scale
+from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.search.run import Run
 
 _MOST = 2**31 - 1
@@ -106,7 +106,8 @@ def solve_with_highs(call: Call) -> bool:
     for name, value in settings.items():
         solver.setOptionValue(name, value)
     if run.valid:
-        solver.setSolution(len(call.model.start), np.arange(len(call.model.start)), np.array(call.model.start, float))
+        start = np.array(call.model.start)
+        solver.setSolution(len(start), np.arange(len(start)), start)
     stop: list[bool] = []
 
     def listen(event: Any) -> None:

@@ -1,54 +1,11 @@
 """A mixed-integer linear model that belongs to no solver."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-_NEGLIGIBLE = 1e-3  # so small a term misleads presolve. It is always a duration or a least size, so it only relaxes
+from lsjsp.solvers.exact.sums import Sum, open_conditions, total
 
-
-class Sum:
-    """A linear expression. `a <= b` and `a >= b` give the expression that must not be negative."""
-
-    __slots__ = ("constant", "terms")
-
-    def __init__(self, terms: dict[int, int] | None = None, constant: int = 0) -> None:
-        self.terms, self.constant = terms or {}, constant
-
-    def __add__(self, other: "Sum | int") -> "Sum":
-        return total((self, other))
-
-    __radd__ = __add__
-
-    def __mul__(self, factor: int) -> "Sum":
-        return Sum({column: value * factor for column, value in self.terms.items()}, self.constant * factor)
-
-    __rmul__ = __mul__
-
-    def __sub__(self, other: "Sum | int") -> "Sum":
-        return self + other * -1
-
-    def __rsub__(self, other: int) -> "Sum":
-        return self * -1 + other
-
-    def __ge__(self, other: "Sum | int") -> "Sum":
-        return self - other
-
-    def __le__(self, other: "Sum | int") -> "Sum":
-        return self * -1 + other
-
-    def value(self, values: list[float]) -> float:
-        return self.constant + sum(values[column] * factor for column, factor in self.terms.items())
-
-
-def total(parts: Iterable[Sum | int]) -> Sum:
-    result = Sum()
-    for part in parts:
-        if isinstance(part, Sum):
-            for column, factor in part.terms.items():
-                result.terms[column] = result.terms.get(column, 0) + factor
-        result.constant += part.constant if isinstance(part, Sum) else part
-    return result
+_NEGLIGIBLE = 1e-3  # so small a term misleads presolve. To leave it out errs by less than a bound's margin
 
 
 @dataclass
@@ -63,27 +20,35 @@ class LinearModel:
     lower: list[float] = field(default_factory=list)
     upper: list[float] = field(default_factory=list)
     integer: list[bool] = field(default_factory=list)
-    start: list[float] = field(default_factory=list)
+    hints: list[int] = field(default_factory=list)
     row_starts: list[int] = field(default_factory=lambda: [0])
     columns: list[int] = field(default_factory=list)
     factors: list[float] = field(default_factory=list)
     row_lower: list[float] = field(default_factory=list)
     row_upper: list[float] = field(default_factory=list)
 
-    def variable(self, name: str, lower: int, upper: int, start: float, integer: bool = True, unit: float = 1) -> Sum:
+    def variable(self, name: str, lower: int, upper: int, hint: int, integer: bool = True, unit: float = 1) -> Sum:
         self.names.append(name)
         self.units.append(unit)
         self.lower.append(lower / unit)
         self.upper.append(upper / unit)
         self.integer.append(integer and unit == 1)
-        self.start.append(start / unit)
+        self.hints.append(int(hint))
         return Sum({len(self.names) - 1: 1})
+
+    @property
+    def start(self) -> list[float]:
+        return [hint / unit for hint, unit in zip(self.hints, self.units, strict=True)]
 
     def unscaled(self, values: list[float]) -> list[float]:
         return [value * unit for value, unit in zip(values, self.units, strict=True)]
 
-    def require(self, not_negative: Sum) -> None:
-        self._row(not_negative, math.inf)
+    def require(self, not_negative: Sum, *conditions: Sum) -> None:
+        """The big-M of a condition comes from the variables' bounds."""
+        if (binaries := open_conditions(conditions)) is not None:
+            ends = (f * (self.lower if f > 0 else self.upper)[c] * self.units[c] for c, f in not_negative.terms.items())
+            big_m = max(0, math.ceil(-not_negative.constant - sum(ends))) if binaries else 0
+            self._row(not_negative + big_m * total(1 - binary for binary in binaries), math.inf)
 
     def equate(self, left: Sum, right: Sum | int) -> None:
         difference = left - right

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.solvers.exact.base import ExactSolver, keep_answer, operations, watch
+from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
 from lsjsp.solvers.exact.milp.formulation import Formulation
-from lsjsp.solvers.exact.milp.scaling import EXACT_TICKS, MARGIN, Scale
+from lsjsp.solvers.exact.scaling import EXACT_TICKS, Scale
 from lsjsp.solvers.search.run import Run
 
 _BACKENDS = ("auto", "gurobi", "highs")
@@ -37,31 +37,37 @@ class MILP(ExactSolver):
         with suppress(ImportError):
             import gurobipy  # noqa: F401
 
-    def _prove(self, run: Run, horizon: int, seed: int) -> bool:
+    def _prove(self, run: Run, seed: int) -> bool:
         if self.export:
-            export(Formulation(run, Scale(horizon, exact=True), lambda: None).model, Path(self.export))
-        scale = Scale.of(horizon)
-        infeasible = self._solve(run, scale, seed)
-        best = run.valid.makespan if run.valid and not run.done else horizon
-        if not scale.exact and (2 * best < horizon or best <= EXACT_TICKS):  # a tighter horizon supports more
-            infeasible = self._solve(run, scale := Scale.of(best), seed)
-        if scale.exact or (run.valid and run.valid.makespan == run.bound):
+            export(Formulation(run, scale_of(run, exact=True), lambda: None).model, Path(self.export))
+        infeasible = self._solve(run, scale := scale_of(run), seed)
+        tighter = scale_of(run)  # supports more
+        if not scale.exact and not run.done and (tighter.exact or 2 * tighter.reach < scale.reach):
+            infeasible = self._solve(run, scale := tighter, seed)
+        if scale.exact or (run.valid and run.valid.value == run.bound):
             return infeasible
-        claim = "it proves no infeasibility" if infeasible else f"its bound is lowered by {100 * MARGIN:g} %"
+        lowered = f"its bound is lowered by {scale.margin * float(run.ticks.goal.tick):.3g}"
+        claim = "it proves no infeasibility" if infeasible else lowered
         run.message = (
-            f"this problem spans {scale.horizon:,} ticks, and floating point supports a proof only up to "
-            f"{EXACT_TICKS:,}, so the MILP's claim is weakened: {claim}; solver=cpsat computes in whole numbers"
+            f"this problem spans {scale.size:,} ticks, and floating point supports a proof only up to "
+            f"{EXACT_TICKS:,}, so the MILP's claim is weakened: {claim}; "
+            "solver=cpsat computes in whole numbers"
         )
-        if run.ticks.shift and not (run.valid and run.valid.makespan <= run.bound + 2 * MARGIN * scale.horizon):
-            # An answer that fills a shift may overrun it once it is rounded, and lose the rest of that shift.
-            pieces = sum(op.unit for op in operations(run.ticks) if scale.lot(run.ticks.routes[op.job].demand) > 1)
+        if run.ticks.rules.fits and not (run.valid and run.valid.value <= run.bound + 2 * scale.margin):
+            # An answer that fills a window may overrun it once it is rounded, and lose the rest of that window.
+            rounded = [route for route in run.ticks.routes if scale.lot(route.demand) > 1]
+            pieces = sum(r.lots * max(option.unit for option in step.options) for r in rounded for step in r.steps)
             self._solve(run, replace(scale, spare=10 * scale.slack + pieces), seed)
         return False
 
     def _solve(self, run: Run, scale: Scale, seed: int) -> bool:
         formulation = Formulation(run, scale, partial(watch, run))
         watch(run)
-        call = Call(formulation.model, scale, run, seed, lambda values: keep_answer(run, *formulation.answer(values)))
+
+        def found(values: list[float]) -> None:
+            keep_answer(run, *formulation.answer(formulation.model.unscaled(values)))
+
+        call = Call(formulation.model, scale, run, seed, found)
         if self.backend != "highs":
             try:
                 return solve_with_gurobi(call)

@@ -1,0 +1,1 @@
+makespan: 1

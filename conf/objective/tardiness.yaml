@@ -1,0 +1,1 @@
+tardiness: 1

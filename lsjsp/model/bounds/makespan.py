@@ -1,0 +1,155 @@
+"""Lower bounds on the makespan, and on each job's completion."""
+
+from bisect import bisect_left
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lsjsp.model.bounds.steps import Load, heads_and_tails, machine_groups, passage, smallest_lot, step_loads
+from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
+from lsjsp.model.ticks import Ticks
+from lsjsp.model.windows import FAR
+
+_EXACT_JOBS = 11  # the most jobs on a machine whose best order is found by dynamic programming
+_PAIRED_VISITS = 600  # the most visits for which every pair of head and tail thresholds is tried
+_THRESHOLDS = 12  # of heads, for a set of machines or a calendar
+
+Ints = NDArray[np.int64]
+
+
+def completion_bounds(ticks: Ticks) -> list[int]:
+    """Of each job, alone in the shop."""
+    return [max(_streaming(ticks, j, need), _dated(ticks, j)) for j, need in enumerate(lots_needed(ticks))]
+
+
+def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
+    best = max(completions)
+    groups = machine_groups([load for route in step_loads(ticks) for load in route])
+    for machines, visits in sorted(groups.items(), key=lambda pair: -sum(visit.work for visit in pair[1])):
+        if len(machines) > 1 or ticks.calendars[machines[0]]:
+            best = _pooled(ticks, machines, visits, best)
+        if len(machines) == 1:
+            best = max(best, _load(visits), _busiest_subset(visits))
+            if ticks.changeover is not None and len(visits) == len(ticks.visits[machines[0]]):
+                best = _with_changeovers(visits, ticks.changeover[machines[0]], best)
+    return best
+
+
+def _streaming(ticks: Ticks, job: int, need: LotNeeds) -> int:
+    """Few lots make the largest slow along the route, and many lots add setups."""
+    route, best = ticks.routes[job], FAR
+    for lots in range(need.fewest or 1, route.lots + 1):
+        heads, tails = heads_and_tails(ticks, job, smallest_lot(ticks, job, need, lots))
+        largest, busiest = ceil_div(route.demand, lots), 0
+        alone = sum(step.lag + passage(ticks, job, s, largest, "least") for s, step in enumerate(route.steps))
+        for step, setups, head, tail in zip(route.steps, ticks.setups[job], heads, tails, strict=True):
+            work = min(setup.entry for setup in setups) + (lots - 1) * min(setup.least for setup in setups)
+            work += min(option.unit for option in step.options) * route.demand
+            busiest = max(busiest, head + ceil_div(work, min(lots, len(step.options))) + tail)
+        best = min(best, max(alone, busiest))
+    return best
+
+
+def _dated(ticks: Ticks, job: int) -> int:
+    """Its largest lot through the calendars, and its smallest behind all the work of one step, if all may pause."""
+    if not any(ticks.calendars):
+        return 0
+    route = ticks.routes[job]
+
+    def leaves(s: int, arrival: int, size: int, kind: str) -> int:
+        return min(
+            ticks.windows(o.machine).after(
+                arrival, o.unit * size + (0 if ticks.rules.detached else getattr(setup, kind))
+            )
+            for o, setup in zip(route.steps[s].options, ticks.setups[job][s], strict=True)
+        )
+
+    first = last = largest = 0
+    for s, step in enumerate(route.steps):
+        first += step.lag
+        share = ceil_div(route.demand, min(route.lots, len(step.options)))
+        largest = leaves(s, largest + step.lag, ceil_div(route.demand, route.lots), "least")
+        last = max(largest, leaves(s, first, share, "least"), leaves(s, last + step.lag, route.smallest, "least"))
+        first = leaves(s, first, route.smallest, "entry")
+    return min(last, ticks.horizon)
+
+
+def _pooled(ticks: Ticks, machines: tuple[int, ...], visits: list[Load], best: int) -> int:
+    """Raise `best` until the machines have the working time for all that comes after a head."""
+    windows = [ticks.windows(machine) for machine in machines]
+    heads, work, tails = np.array(sorted(((v.head, v.work, v.tail) for v in visits), reverse=True)).T
+    works, tails = np.cumsum(work), np.minimum.accumulate(tails)
+
+    def room(end: int) -> int:
+        return sum(own.worked(end) for own in windows)
+
+    ends = np.flatnonzero(np.diff(heads, append=-1))
+    for i in ends[:: -ceil_div(len(ends), _THRESHOLDS)]:
+        needed = int(works[i]) + room(int(heads[i]))
+        if works[i] and room(best - int(tails[i])) < needed:
+            best = bisect_left(range(ticks.horizon), needed, key=room) + int(tails[i])
+    return best
+
+
+def _load(visits: list[Load]) -> int:
+    """All of a machine's work, between the head of its first visit and the tail of its last."""
+    firsts = sorted(range(len(visits)), key=lambda i: visits[i].paid_head)[:2]
+    lasts = sorted(range(len(visits)), key=lambda i: visits[i].paid_tail)[:2]
+    ends = [visits[a].paid_head + visits[b].paid_tail for a in firsts for b in lasts if a != b]
+    return sum(visit.work for visit in visits) + min(ends + [visit.paid_both for visit in visits])
+
+
+def _busiest_subset(visits: list[Load]) -> int:
+    """The visits whose heads and tails pass two thresholds all run between them (Jackson's bound)."""
+    head, work, tail = np.array(sorted(((v.head, v.work, v.tail) for v in visits), reverse=True)).T
+    thresholds = np.unique(tail)[:, None][:: ceil_div(len(visits), _PAIRED_VISITS) ** 2]
+    inside = tail >= thresholds
+    return int(np.where(inside, head + np.cumsum(inside * work, axis=1) + thresholds, 0).max())
+
+
+def _with_changeovers(visits: list[Load], changeover: Ints, best: int) -> int:
+    """Raise `best` by the cheapest way to bring every job onto the machine once."""
+    least = {visit.job: visit.least for visit in visits}
+    jobs = list(least)
+    place = {job: i for i, job in enumerate(jobs)}
+    head, tail = np.full((2, len(jobs)), FAR)
+    for visit in visits:
+        i = place[visit.job]
+        head[i], tail[i] = min(head[i], visit.head), min(tail[i], visit.tail)
+    # Every lot's least setup is in `work` already; what remains is the surplus over it.
+    paid = np.array(list(least.values()))
+    first = head + changeover[-1, jobs] - paid
+    surplus = changeover[np.ix_(jobs, jobs)] - paid
+    np.fill_diagonal(surplus, 0)
+    work = sum(visit.work for visit in visits)
+    if work + first[0] + np.trace(surplus, 1) + tail[-1] <= best:
+        return best  # even the order as listed would not raise it
+    for k in range(len(jobs)):  # a detour over another job's lot may be cheaper than the direct change
+        np.minimum(surplus, surplus[:, k, None] + surplus[k], out=surplus)
+    last = (surplus + tail).min(axis=1)
+    path = _shortest_path if len(jobs) <= _EXACT_JOBS else _assignment
+    return max(best, work + path(first, surplus, last))
+
+
+def _shortest_path(first: Ints, between: Ints, last: Ints) -> int:
+    """Through every job once (Held and Karp)."""
+    size = len(first)
+    sets = np.arange(1 << size)
+    cost = np.full((1 << size, size), FAR)
+    cost[1 << np.arange(size), np.arange(size)] = first
+    members = np.bitwise_count(sets)
+    for count in range(2, size + 1):
+        layer = sets[members == count]
+        for job in range(size):
+            ending = layer[layer >> job & 1 == 1]
+            cost[ending, job] = (cost[ending ^ 1 << job] + between[:, job]).min(axis=1)
+    return int((cost[-1] + last).min())
+
+
+def _assignment(first: Ints, between: Ints, last: Ints) -> int:
+    """The same path with subtours allowed."""
+    from scipy.optimize import linear_sum_assignment
+
+    cost = np.block([[between, last[:, None]], [first, 0]]).astype(float)
+    np.fill_diagonal(cost, np.inf)
+    return int(cost[linear_sum_assignment(cost)].sum())

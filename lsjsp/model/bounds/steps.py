@@ -1,0 +1,107 @@
+"""The least that each step takes, and the least time before and after it.
+
+A step's head is the least time before any setup for it can begin, and its tail the least time that any lot
+still needs after it. Both shrink with the smallest lot, which more lots make smaller at the price of setups.
+"""
+
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
+from lsjsp.model.splits import extremes
+from lsjsp.model.ticks import Ticks
+
+_MOST_GROUPS = 60
+
+
+class Load(NamedTuple):
+    """One step of one job, over all its lots."""
+
+    job: int
+    machines: tuple[int, ...]
+    work: int  # processing, and the least setups of the fewest lots
+    setups: int  # that part of it
+    least: int  # the least setup
+    head: int
+    tail: int
+    paid_head: int  # the head, plus the setups of the lots that it takes to make it so short
+    paid_tail: int
+    paid_both: int
+
+
+@lru_cache(maxsize=2)
+def step_loads(ticks: Ticks) -> list[list[Load]]:
+    """By job and step."""
+    return [_route_loads(ticks, job, need) for job, need in enumerate(lots_needed(ticks))]
+
+
+def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
+    route, fewest = ticks.routes[job], need.fewest or 1
+    # One lot more than the fewest can be as small as any, so no further count needs a look.
+    most = min(route.lots, ceil_div(route.demand - 1, max(need.largest, 1)) + 1)
+    counts = range(fewest, max(fewest, route.lots if ticks.rules.equal else most) + 1)
+    choices = [(n - fewest, *heads_and_tails(ticks, job, smallest_lot(ticks, job, need, n))) for n in counts]
+    loads = []
+    for s, (step, ranges) in enumerate(zip(route.steps, ticks.setups[job], strict=True)):
+        least = min(setup.least for setup in ranges)
+        # A lone machine's first changeover is counted with the order of its jobs.
+        first = least if ticks.changeover is not None and len(ranges) == 1 else min(setup.entry for setup in ranges)
+        setups = first + (fewest - 1) * least
+        ends = [(extra * least, heads[s], tails[s]) for extra, heads, tails in choices]
+        loads.append(
+            Load(
+                job,
+                tuple(sorted(option.machine for option in step.options)),
+                min(option.unit for option in step.options) * route.demand + setups,
+                setups,
+                least,
+                *ends[-1][1:],
+                min(paid + head for paid, head, _ in ends),
+                min(paid + tail for paid, _, tail in ends),
+                min(map(sum, ends)),
+            )
+        )
+    return loads
+
+
+def smallest_lot(ticks: Ticks, job: int, need: LotNeeds, lots: int) -> int:
+    route = ticks.routes[job]
+    if ticks.rules.equal:
+        return extremes(route.demand, route.multiple, lots)[0]
+    return max(
+        route.smallest, route.demand % route.multiple or route.multiple, route.demand - (lots - 1) * need.largest
+    )
+
+
+def passage(ticks: Ticks, job: int, step: int, size: int, kind: str) -> int:
+    """The least time from a lot's arrival at a step until it leaves, after that kind of setup."""
+    pairs = zip(ticks.routes[job].steps[step].options, ticks.setups[job][step], strict=True)
+    return min(option.unit * size + (0 if ticks.rules.detached else getattr(setup, kind)) for option, setup in pairs)
+
+
+def heads_and_tails(ticks: Ticks, job: int, size: int) -> tuple[list[int], list[int]]:
+    """Of lots that have at least this size."""
+    steps = ticks.routes[job].steps
+    heads, arrival = [], 0
+    for s, step in enumerate(steps):
+        arrival += step.lag
+        lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.detached else 0
+        paused = any(ticks.calendars[option.machine] for option in step.options) and not ticks.rules.fits
+        heads.append(0 if lead and paused else max(0, arrival - lead))  # a setup may be done before a long break
+        arrival += passage(ticks, job, s, size, "entry")
+    later = (steps[s].lag + passage(ticks, job, s, size, "least") for s in range(len(steps) - 1, 0, -1))
+    return heads, list(accumulate(later, initial=0))[::-1]
+
+
+def machine_groups(loads: list[Load]) -> dict[tuple[int, ...], list[Load]]:
+    """Sets of machines, each with the steps that cannot leave it: every lone machine, the busiest sets, and all."""
+    own: dict[tuple[int, ...], list[Load]] = {}
+    for load in loads:
+        own.setdefault(load.machines, []).append(load)
+    sets = sorted((key for key in own if len(key) > 1), key=lambda key: -sum(load.work for load in own[key]) / len(key))
+    every = tuple(sorted({machine for key in own for machine in key}))
+    groups: dict[tuple[int, ...], list[Load]] = {key: among for key, among in own.items() if len(key) == 1}
+    for key in [*sets[:_MOST_GROUPS], every] if sets else []:
+        groups[key] = [load for other, among in own.items() if set(other) <= set(key) for load in among]
+    return groups

@@ -1,0 +1,122 @@
+"""From an instance and its rules to ticks."""
+
+import math
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from itertools import chain
+
+import numpy as np
+
+from lsjsp.model import limits
+from lsjsp.model.errors import InputError, at, show
+from lsjsp.model.instance import Instance, Job, visitors
+from lsjsp.model.objective import Objective
+from lsjsp.model.splits import most_lots
+from lsjsp.model.ticks import SETUPS, Goal, Option, Route, Rules, Step, Ticks
+from lsjsp.model.values import Time, decimals, tidy
+from lsjsp.model.windows import ALWAYS, Windows, calendar_times, to_windows
+
+Counter = Callable[[Time], int]
+
+
+def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objective) -> Ticks:
+    """Only what has an effect under these rules is counted, so nothing else changes a fingerprint."""
+    jobs, users = instance.jobs, visitors(instance)
+    idling = [name for name, power in instance.power.items() if objective.energy and power.idle and name not in users]
+    names = (*users, *idling)
+    shift = (instance.shift_length or 0) if rules.fits and not users.keys() <= instance.calendars.keys() else 0
+    tables = [_changeovers(instance, machine, among) for machine, among in users.items()] if seqdep else []
+    options = [option for job in jobs for step in job.operations for option in step.options]
+    times = {shift, *(o.unit_time for o in options), *(0 if seqdep else o.setup for o in options)}
+    times.update(chain.from_iterable(row for rows in tables for row in rows), *map(_lags, jobs))
+    times.update(*(calendar_times(instance.calendars[name]) for name in names if name in instance.calendars))
+    times.update(job.due or 0 for job in jobs if objective.tardiness)
+    tick, count = _common_unit(times)
+
+    changeover = None
+    if seqdep:
+        changeover = np.zeros((len(names), len(jobs) + 1, len(jobs)), np.int64)
+        for table, among, rows in zip(changeover, users.values(), tables, strict=False):
+            table[np.ix_([*among, len(jobs)], among)] = [[count(time) for time in row] for row in rows]
+    numbers = {name: i for i, name in enumerate(names)}
+    routes = tuple(_route(job, numbers, count, seqdep) for job in jobs)
+    calendars = tuple(_windows(instance, name, count, rules.fits) for name in names)
+    goal = _goal(instance, objective, names, tick, count)
+    ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, _in_effect(rules, routes), goal)
+    _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
+    _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
+    return ticks
+
+
+def _common_unit(numbers: Iterable[Time]) -> tuple[Time, Counter]:
+    """The largest that divides them all, and what counts one of them in it."""
+    distinct = set(numbers)
+    scale = 10 ** max(map(decimals, distinct))
+    divisor = math.gcd(*(int(number * scale) for number in distinct)) or 1
+    unit = tidy(Decimal(divisor) / scale)
+    _refuse_large(max(distinct), unit, "a number")
+    return unit, {number: int(number * scale) // divisor for number in (0, *distinct)}.__getitem__
+
+
+def _lags(job: Job) -> list[Time]:
+    return [job.release, *(step.transfer for step in job.operations[:-1])]
+
+
+def _route(job: Job, machines: dict[str, int], count: Counter, seqdep: bool) -> Route:
+    steps = tuple(
+        Step(
+            tuple(
+                Option(machines[o.machine], count(o.unit_time), 0 if seqdep else count(o.setup)) for o in step.options
+            ),
+            count(lag),
+        )
+        for step, lag in zip(job.operations, _lags(job), strict=True)
+    )
+    smallest, largest = min(job.min_lot_size, job.demand), min(job.max_lot_size or job.demand, job.demand)
+    lots = min(job.max_lots, most_lots(job.demand, job.lot_multiple, smallest))
+    return Route(job.demand, lots, steps, smallest, largest, job.lot_multiple)
+
+
+def _in_effect(rules: Rules, routes: tuple[Route, ...]) -> Rules:
+    split = any(route.lots > 1 for route in routes)
+    return rules._replace(
+        overtaking=rules.overtaking and any(r.lots > 1 and len(r.steps) > 1 and not r.flexible for r in routes),
+        equal=rules.equal and split,
+        together=rules.together and split,
+        setups=SETUPS[0] if rules.setups == "new_step" and not split else rules.setups,
+    )
+
+
+def _windows(instance: Instance, machine: str, count: Counter, fits: bool) -> Windows | None:
+    if machine not in instance.calendars:
+        return None
+    with at(f"calendar of {show(machine)}"):
+        windows = to_windows(instance.calendars[machine], count, join=not fits)
+    return None if windows == ALWAYS and not fits else windows
+
+
+def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick: Time, count: Counter) -> Goal:
+    def priced(weight: Time, factors: Iterable[Time]) -> list[Time]:
+        return [tidy(weight * factor * tick) for factor in factors]
+
+    jobs, powers = instance.jobs, [instance.power.get(name) for name in names]
+    single = [*priced(1, (objective.makespan, objective.setup_time)), objective.lots]
+    flow = priced(objective.flow_time, (job.weight for job in jobs))
+    late = priced(objective.tardiness, (0 if job.due is None else job.weight for job in jobs))
+    busy = priced(objective.energy, (power.busy - power.idle if power else 0 for power in powers))
+    idle = priced(objective.energy, (power.idle if power else 0 for power in powers))
+    unit, price = _common_unit([*single, *flow, *late, *busy, *idle])
+    due = tuple(count(job.due or 0) if own else 0 for job, own in zip(jobs, late, strict=True))
+    by_job, by_machine = ([tuple(map(price, row)) for row in rows] for rows in ((flow, late), (busy, idle)))
+    return Goal._make((unit, *map(price, single), *by_job, due, *by_machine))
+
+
+def _changeovers(instance: Instance, machine: str, jobs: list[int]) -> list[list[Time]]:
+    """Among these jobs, with the first setups last."""
+    table = instance.changeovers[machine]
+    return [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), table.initial)]
+
+
+def _refuse_large(number: Time, unit: Time, what: str) -> None:
+    if number * 10 ** decimals(unit) > limits.TICKS:
+        raise InputError(f"{what} needs more than 15 digits to be exact; use a larger time unit or fewer decimals")

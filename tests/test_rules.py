@@ -1,0 +1,234 @@
+"""Routings, lot rules, calendars and objectives: solvers and bounds against brute force and published optima."""
+
+import csv
+from dataclasses import replace
+from decimal import Decimal
+from itertools import product
+
+import numpy as np
+import pytest
+from brute_force import splits
+from helpers import EXACT, SHOPS, exact, listed_problems, problem
+from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
+
+import lsjsp
+from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
+from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
+from lsjsp.solvers.genetic.improvement import stages
+from lsjsp.solvers.search.packing import Packer
+from lsjsp.solvers.search.rng import stream
+from lsjsp.solvers.search.shop import build_shop
+from lsjsp.solvers.search.solution import to_schedule
+from lsjsp.solvers.search.tabu import TabuSearch
+
+SEEDS = range(240)
+OPTIMA = listed_problems(SHOPS / "optima.csv")
+
+
+def test_the_mixed_shops_cover_every_rule():
+    problems = [mixed_problem(seed) for seed in SEEDS]
+    seen = [name for case in problems for name in ticks_of(case).extensions]
+    assert len(set(seen)) == 9 and min(map(seen.count, seen)) >= 20
+    assert any(case.why_infeasible for case in problems)
+    assert any(mixed_optimum(seed) is None and not case.why_infeasible for seed, case in enumerate(problems))
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_exact_solvers_agree_with_brute_force(name):
+    for seed in SEEDS:
+        case, best = mixed_problem(seed), mixed_optimum(seed)
+        if seed % 5 == 0:
+            case, best = in_quarters(case), best and Decimal(best) / 4
+        result = solve(case, exact(name, "dispatch" if seed % 3 else "none"))
+        assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
+
+
+def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
+    for seed in range(600):
+        case, best = mixed_problem(seed), mixed_optimum(seed)
+        assert best is None or (case.why_infeasible is None and case.lower_bound <= best), seed
+        if seed in SEEDS:
+            assert solve(case, "ga", Budget(evaluations=30_000), seed).objective == best, seed
+
+
+def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
+    for seed in range(500):
+        case, rng = mixed_problem(seed, room=60 if seed % 3 else 9, most_jobs=8), np.random.default_rng(seed)
+        if case.why_infeasible:
+            continue
+        ticks = ticks_of(case)
+        shop = build_shop(ticks)
+        child = mutate(shop, crossover(shop, newcomer(shop, rng), newcomer(shop, rng), rng), rng)
+        searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
+        if shop.prices.only_makespan and not shop.together and not child.excess:
+            searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if shop.fits else []
+            searches += [] if shop.fits or shop.dated else [TabuSearch(shop, child, stream(rng))]
+        for search, progress in product(searches, (0.0, 0.5, 1.0)):
+            assert search.advance(900, progress, 0) <= 900
+            assert search.value is None or search.best().rank <= (0, search.value), seed
+        for solution in (child, *(search.best() for search in searches)):
+            schedule = to_schedule(case, shop, solution)
+            broken = {violation.rule for violation in check(case, schedule)}
+            if solution.excess:
+                assert broken and broken <= {"shift", "window", "processing", "setup", "changeover"}, seed
+            else:
+                assert not broken and case.lower_bound <= case.value(schedule) == ticks.to_value(solution.value), seed
+
+
+@pytest.mark.parametrize(("name", "case", "best"), OPTIMA, ids=[name for name, _, _ in OPTIMA])
+def test_the_shops_that_were_proven_elsewhere(name, case, best):
+    given = lsjsp.read_schedule(SHOPS / f"{name}.csv")
+    assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
+    assert solve(case, "dispatch").objective >= best
+    assert solve(case, "ga", Budget(evaluations=1_000_000)).objective == best
+    proof = solve(case, "cpsat")
+    assert (proof.status, proof.objective) == ("optimal", best)
+
+
+def test_every_hint_is_complete_and_feasible():
+    from ortools.sat.python import cp_model
+    from scipy.sparse import csr_matrix
+
+    from lsjsp.solvers.dispatch import dispatch
+    from lsjsp.solvers.exact.base import scale_of
+    from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
+    from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
+    from lsjsp.solvers.search.run import Run
+
+    for seed in (seed for seed in range(160) if not mixed_problem(seed, 12).why_infeasible):
+        run = Run(mixed_problem(seed, 12), Budget(), lambda _: None)
+        dispatch(run, np.random.default_rng(0))
+        if run.valid:
+            model = Linear(run, scale_of(run), bool).model
+            shape, start = (len(model.row_lower), len(model.names)), np.array(model.start)
+            rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ start
+            assert np.all((rows >= model.row_lower) & (rows <= model.row_upper)), seed
+            assert np.all((model.lower <= start) & (start <= model.upper)), seed
+            solver = cp_model.CpSolver()
+            solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+            assert solver.solve(Constraints(run, scale_of(run), bool).model.native) == cp_model.OPTIMAL, seed
+
+
+@pytest.mark.parametrize("name", ["ga", "cpsat", "milp"])
+@pytest.mark.parametrize(("first", "second", "demand", "lots"), [(1, 2, 150, 4), (3, 2, 190, 3), (2, 3, 100, 3)])
+def test_two_machines_get_the_geometric_lots_of_potts_and_baker(name, first, second, demand, lots):
+    job = Job("J", demand, lots, [Operation("A", first), Operation("B", second)])
+    result = solve(Problem(Instance("flow", ["A", "B"], [job])), name, Budget(evaluations=300_000))
+    shares = (second / first) ** np.arange(lots)
+    sizes = demand * shares / shares.sum()
+    assert result.schedule.lot_sizes()["J"] == pytest.approx(sizes, abs=1.5 if (sizes % 1).round(6).any() else 1e-6)
+    assert -1e-6 < result.makespan - (first * sizes[0] + second * demand) < first + second
+
+
+def test_a_job_is_refused_exactly_when_no_split_obeys_its_rules():
+    for demand, lots, least, most, multiple in product(range(1, 12), (1, 2, 4), (1, 3, 4), (4, 5, 7), (1, 2, 3, 5)):
+        job = Job("J", demand, lots, [Operation("A", 1)], min_lot_size=least, max_lot_size=most, lot_multiple=multiple)
+        case = Problem(Instance("one", ["A"], [job]))
+        counts = [len(sizes) for sizes in splits(job) if allowed(case, job, sizes)]
+        assert bool(counts) != bool(case.why_infeasible), job
+        if counts:
+            assert ticks_of(case).routes[0].lots == max(counts), job
+        else:  # the last fix that it names must do
+            fixed = replace(job, max_lot_size=int(case.why_infeasible.split()[-1]))
+            assert any(allowed(case, fixed, sizes) for sizes in splits(fixed)), job
+
+
+def one_job(calendar, variant="basic", **job):
+    route = [Operation("Saw", 2, 5), Operation("Oven", 1, 5)]
+    return Problem(Instance("shop", ["Saw", "Oven"], [Job("J", 20, 2, route, **job)], 99, calendars=calendar), variant)
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        (one_job({}, max_lot_size=6), "set instance.max_lots=4 or raise its max_lot_size to 10"),
+        (one_job({}, min_lot_size=11, max_lot_size=15), "lower its min_lot_size to 10"),
+        (one_job({"Oven": Calendar([(0, 30)])}), "machine Oven ends too soon, at 30"),
+        (one_job({"Saw": Calendar([(0, 50)], 60, [(100, None)])}, release=70), "machine Saw ends too soon"),
+        (one_job({"Oven": Calendar([(0, 5), (5, 10)], 10)}, "shifts"), "fits the longest window of machine Oven (5)"),
+        (one_job({"Saw": Calendar([(0, 15)], 20)}, "shifts"), "windows of machine Saw (at most 15): it needs 4 lots"),
+    ],
+)
+def test_what_cannot_be_done_is_told_at_once(case, words):
+    result = solve(case)
+    assert (result.status, result.evaluations) == ("infeasible", 0) and words in result.message
+
+
+@pytest.mark.parametrize("name", ["ga", "dispatch", "cpsat", "milp"])
+def test_a_calendar_that_only_a_search_finds_too_short_is_named(name):
+    result = solve(one_job({"Oven": Calendar([(0, 45)])}), name, Budget(evaluations=20_000))
+    assert result.schedule is None and "calendar of machine Oven" in result.message
+
+
+def test_a_year_of_shifts_is_the_same_problem_written_out_or_as_a_period():
+    factory = lsjsp.builtin_instance("factory")
+
+    def written_out(own):
+        return Calendar(
+            [(a + k * own.period, b + k * own.period) for k in range(52) for a, b in own.windows], None, own.closed
+        )
+
+    year = replace(factory, calendars={machine: written_out(own) for machine, own in factory.calendars.items()})
+    for variant in ("seqdep", "shifts"):
+        periodic, listed = (Problem(instance, variant) for instance in (factory, year))
+        assert solve(periodic, "dispatch").schedule == solve(listed, "dispatch").schedule
+        assert sum(table.nbytes for table in build_shop(ticks_of(listed)).calendars) < 1_000_000
+
+
+@pytest.mark.parametrize("objective", lsjsp.Objective.__dataclass_fields__)
+def test_each_objective_has_a_bound_and_a_schedule_on_the_factory(objective):
+    case = Problem(lsjsp.builtin_instance("factory"), "shifts", objective=objective)
+    result = solve(case, "ga", Budget(evaluations=200))
+    assert 0 < result.lower_bound <= result.objective == getattr(result.measures, objective)
+
+
+def test_of_equal_schedules_a_sensible_one_is_returned():
+    result = solve(problem("large", "seqdep", lots=40), "ga", Budget(evaluations=1_500_000))
+    sizes = [size for own in result.schedule.lot_sizes().values() for size in own]
+    assert len(sizes) <= 49 and result.makespan < 37000
+
+    relaxed = replace(problem().instance, jobs=[replace(job, due=10**6) for job in problem().instance.jobs])
+    for name in ("ga", "cpsat"):
+        result = solve(Problem(relaxed, objective="tardiness"), name, Budget(evaluations=1_000_000))
+        assert (result.status, result.objective) == ("optimal", 0) and result.makespan <= 1.03 * 1702
+
+
+def test_the_thesis_ga_refuses_what_it_was_not_published_for():
+    for _, case, _ in OPTIMA:
+        with pytest.raises(InputError, match=r"stays as published, without .*; use solver=ga$"):
+            solve(case, "ga_thesis")
+
+
+def test_build_schedule_takes_or_chooses_machines_and_keeps_the_rules():
+    step = Alternatives([Operation("fast", 1, 2), Operation("slow", 2, 2)])
+    case = Problem(Instance("two", ["fast", "slow"], [Job("J", 10, 2, [step], lot_multiple=2)]))
+    assert [(t.machine, t.end) for t in lsjsp.build_schedule(case, [[6, 4]], [(0, 0), (0, 1)])] == [
+        ("fast", 8),
+        ("slow", 10),
+    ]
+    assert lsjsp.build_schedule(case, [[6, 4]], [(0, 0, "slow"), (0, 1, "slow")]).makespan == 24
+    for sizes, order in (([[5, 5]], [(0, 0), (0, 1)]), ([[10]], [(0, 0, "other")])):
+        with pytest.raises(InputError, match="job J"):
+            lsjsp.build_schedule(case, sizes, order)
+    for _, case, _ in OPTIMA:
+        sizes = list(solve(case, "dispatch").schedule.lot_sizes().items())
+        sizes = [dict(sizes)[job.name] for job in case.instance.jobs]
+        order = [
+            (j, lot) for j, job in enumerate(case.instance.jobs) for lot in range(len(sizes[j])) for _ in job.operations
+        ]
+        built = lsjsp.build_schedule(case, sizes, order[::-1])
+        assert check(case, built) == [] if built else case.shifts
+
+
+def test_all_public_flexible_shops_load_and_have_their_published_bounds(shared, tmp_path):
+    from lsjsp.lab.store.references import References
+
+    with (shared / "fjsplib/bounds.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        case = Problem(lsjsp.read_instance(shared / f"fjsplib/{row['name']}.fjs"))
+        known = References(tmp_path).get(case.fingerprint)
+        assert len(case.instance.jobs) == int(row["jobs"]) and case.lower_bound <= int(row["best_known"]), row
+        assert (known.value, known.bound) == (int(row["best_known"]), int(row["lower_bound"])), row
+    assert len(rows) == 336
