@@ -15,6 +15,8 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.genetic.breeding import newcomer
 from lsjsp.solvers.search.anneal import Annealer
 from lsjsp.solvers.search.packing import Packer
+from lsjsp.solvers.search.construct import due_date_rules
+from lsjsp.solvers.search.priorities import Prioritiser
 from lsjsp.solvers.search.rng import stream
 from lsjsp.solvers.search.run import Run
 from lsjsp.solvers.search.shop import Shop, build_shop
@@ -57,13 +59,13 @@ def stages(ticks: Ticks, shop: Shop, child: Solution, rng: np.random.Generator) 
     length = mean_length(shop, child)
 
     focus = min(1.0, max(0.0, (len(child.order) - 60) / 240))
-    cold = length * (0.005 - 0.003 * focus)
+    cold = length * (0.005 - 0.003 * focus) * X.get("c", 1.0)
 
     def heat(low: float, high: float) -> float:
         return math.exp(rng.uniform(math.log(low), math.log(high)))
 
     def anneal(low: float, high: float) -> Callable[[Solution], Search]:
-        return lambda start: Annealer(shop, start, stream(rng), length * heat(low, high), cold, focus)
+        return lambda start: Annealer(shop, start, stream(rng), length * heat(low, high), cold, focus * X.get("f", 1.0))
 
     def pack(start: Solution) -> Search:
         # Squeezing alone refines well, but is too slow to compress a large shop.
@@ -79,8 +81,12 @@ def stages(ticks: Ticks, shop: Shop, child: Solution, rng: np.random.Generator) 
         return TabuSearch(shop, start, stream(rng), heat(X.get("t0", 0.1), X.get("t1", 1.5)), X.get("ten", 1.0))
 
     annealing = anneal((0.02 - 0.01 * focus) * X.get("h", 1.0), (0.2 - 0.14 * focus) * X.get("h", 1.0))
+    if shop.prices.by_job:
+        hot = length * heat(X.get("a", 0.1), X.get("b", 1.0)) * (1 - 0.6 * focus) * X.get("h", 1.0)
+        return [(1.0, lambda start: Annealer(shop, start, stream(rng), hot, hot / X.get("r", 12), X.get("f", 0.3) * focus))]
     if not shop.prices.only_makespan or shop.together or (shop.dated and (child.excess or not shop.fits)):
-        return [(1.0, annealing)]
+        hot = length * heat(0.03, 0.2 - 0.08 * focus) * X.get("h", 1.0)
+        return [(1.0, lambda start: Annealer(shop, start, stream(rng), hot, cold, X.get("f", 0.3) * focus))]
     if shop.fits:
         # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
         hopeless = child.makespan > 2 * len(child.order) * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
@@ -95,6 +101,11 @@ def stages(ticks: Ticks, shop: Shop, child: Solution, rng: np.random.Generator) 
         return [(1.0, tabu)]
     ordering = X.get("ord", 0.1 if shop.seqdep else 0.3)
     return [(ordering, tabu), (1 - ordering, annealing)]
+
+
+def opening(shop: Shop, rng: np.random.Generator) -> list[Stage]:
+    """Where each job's completion costs: first find out which should go first."""
+    return [(1.0, lambda start: Prioritiser(shop, start, rng.uniform(2, 6) * due_date_rules(shop)[-1], rng))]
 
 
 def _windows(ticks: Ticks, solution: Solution) -> int:

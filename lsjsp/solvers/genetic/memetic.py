@@ -1,7 +1,8 @@
 """`solver=ga`: a memetic algorithm. Each round breeds one child a thread, and improves them in parallel."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
 
 import numpy as np
@@ -10,7 +11,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.improvement import TIDYING, Allowance, exercise_searches, improve, stages, tidy
+from lsjsp.solvers.genetic.improvement import TIDYING, Allowance, exercise_searches, improve, opening, X, stages, tidy
 from lsjsp.solvers.genetic.pace import Pace
 from lsjsp.solvers.genetic.population import Population
 from lsjsp.solvers.genetic.settings import GeneticSettings
@@ -19,6 +20,7 @@ from lsjsp.solvers.search.run import Run, warm_up
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
+_OPENING_TRIES = 100  # dispatches for each job, at the most
 _FOLLOW = 0.7  # the chance that a further thread joins the first in searching on from the best
 
 
@@ -58,6 +60,8 @@ class MemeticGA(GeneticSettings):
 
         with ThreadPoolExecutor(run.budget.threads) as pool:
             try:
+                if run.shop.prices.by_job:
+                    self._open(run, pool, rng, halted)
                 while not run.done and not pace.exhausted:
                     before, allowances = run.best, pace.next_round()
                     count = len(allowances)
@@ -80,6 +84,15 @@ class MemeticGA(GeneticSettings):
                         stalled, intensify = 0, False
             finally:
                 halt.set()
+
+    def _open(self, run: Run, pool: ThreadPoolExecutor, rng: np.random.Generator, halted: Callable[[], bool]) -> None:
+        start, threads = run.best, run.budget.threads
+        assert start
+        allowance = Allowance(0, min(_OPENING_TRIES * len(run.shop.jobs), run.meter.evaluations_left // threads // 100), True)
+        with run.limited_to(replace(run.share(X.get("op", 0.3)), evaluations=None)):
+            plans = [opening(run.shop, own) for own in rng.spawn(threads)]
+            for found in list(pool.map(lambda plan: improve(run, start, plan, allowance, halted), plans)):
+                run.keep(found)
 
     def _breed(self, shop: Shop, population: Population, rng: np.random.Generator) -> Solution:
         if len(population) < self.population_size:

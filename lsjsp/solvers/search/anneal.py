@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.search.batches import Batches, gather, new_batches
-from lsjsp.solvers.search.decoder import Timetable, appraise, new_timetable, place
+from lsjsp.solvers.search.decoder import Timetable, appraise, makespan_of, new_timetable, place_range, resume
 from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.moves import (
     Draft,
@@ -17,6 +17,7 @@ from lsjsp.solvers.search.moves import (
     slide_lots,
     undo_choices,
 )
+from lsjsp.solvers.search.probe import Probe, changed_range, delay_cost, new_probe, restore
 from lsjsp.solvers.search.records import INDEX, record
 from lsjsp.solvers.search.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.search.routing import reroute
@@ -26,8 +27,11 @@ from lsjsp.solvers.search.solution import Solution, decode, mean_length
 _RESIZE, _SLIDE = 0.3, 0.15  # shares of the moves; the rest reorder one machine
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _ANOTHER = 0.2  # the chance of one more move before decoding
+import json, os  # TEMP
+X = json.loads(os.environ.get("X", "{}"))  # TEMP
+_PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
 _WORK_TOLL = 0.5  # for processing on a machine that has alternatives, against its toll for setups
-_TALLY = record("count critical best_count best_value best_makespan best_excess", "", "cost best_clutter")
+_TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_clutter")
 
 
 class _Aims(NamedTuple):
@@ -35,6 +39,8 @@ class _Aims(NamedTuple):
 
     rate: float  # about what one costs in the objective
     focus: float
+    aim: float  # the share of moves that start on a critical path
+    work: float
     lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
     setup: float
     cap: int  # only when tidying: the objective may not pass it
@@ -44,12 +50,12 @@ class _Walk(NamedTuple):
     order: Array
     sizes: Array
     critical: Array  # positions of the critical paths
-    wanted: Array  # scratch, by operation
     best_order: Array
     best_sizes: Array
     best_choice: Array
     toll: Array  # for a unit of setup, by machine
     aims: _Aims
+    probe: Probe
     tally: Array
 
 
@@ -67,16 +73,17 @@ class Annealer:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
         order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
-        aims = _Aims(_rate(shop, length), focus, 0.0, 0.0, -1)
+        aims = _Aims(_rate(shop, length), focus, X.get("aim",0.9) if shop.prices.by_job else 0.5 + 0.25 * focus, X.get("aw",0.5), 0.0, 0.0, -1)
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
             aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value)
-        tally = np.array([(count, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
-        scratch = np.zeros((2, len(shop.ops)), INDEX)
+        tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
+        large = count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
+        probe, critical = new_probe(shop, large and X.get("pr",True), X.get("sp",1.5), X.get("be",2.0)), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
-        self._walk = _Walk._make((order, start.sizes.copy(), *scratch, *best, focus * pressure(shop), aims, tally))
+        self._walk = _Walk._make((order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally))
         self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop)
-        self.stride = max(1, 1_000_000 // (count + 30))
+        self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         temperature = self._hot * (self._cold / self._hot) ** progress
@@ -112,7 +119,7 @@ def _anneal(
     temperature: float,
     bound: int,
 ) -> int:
-    tally, aims = walk.tally[0], walk.aims
+    tally, aims, probe = walk.tally[0], walk.aims, walk.probe
     for done in range(moves):
         if tally.best_excess == 0 and tally.best_value <= bound:
             return done
@@ -122,7 +129,25 @@ def _anneal(
         count = tally.count if tally.cost == np.inf else _propose(shop, walk, draft, table, rng)
         if shop.together:
             gather(shop, draft.order, count, batches)
-        makespan, excess = place(shop, draft.order, count, draft.sizes, table)
+        probing, first, stop = probe.beyond > 0 and tally.cost < np.inf and tally.excess == 0, 0, count
+        if probing:
+            first, stop = changed_range(shop, probe, draft, count, walk.order, tally.count, walk.sizes)
+            if stop == 0 and first == count == tally.count:
+                undo_choices(shop, draft)
+                continue
+            stop = min(count, max(first, stop) + probe.beyond)
+        resume(shop, draft.order, first, table)
+        placed, excess = first, 0
+        for _ in range(2):  # the probe, then the rest
+            excess += place_range(shop, draft.order, placed, stop, draft.sizes, table)
+            if stop == count or excess or not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature):
+                break
+            placed, stop = stop, count
+        if stop < count:
+            restore(probe, draft.order, first, stop, table)
+            undo_choices(shop, draft)
+            continue
+        makespan = makespan_of(shop, table)
         value = appraise(shop, draft.order, count, draft.sizes, table, makespan)
         if aims.cap < 0:
             cost = value / aims.rate + _slope(shop, walk, draft, table, count)
@@ -141,14 +166,16 @@ def _anneal(
             tally.best_excess, tally.best_clutter = excess, clutter
             _keep(shop, walk, draft, count)
         if accepts(rng, cost - tally.cost, temperature):
-            refresh = cost != tally.cost or below(rng, 8) == 0
-            tally.count, tally.cost = count, cost
+            refresh = probe.beyond > 0 or cost != tally.cost or below(rng, 8) == 0
+            tally.count, tally.cost, tally.excess = count, cost, excess
             _copy(draft.order, walk.order, count)
             _copy(draft.sizes, walk.sizes, len(walk.sizes))
             if refresh:
                 _sort_by_start(walk.order, count, table)
                 tally.critical = _critical_paths(shop, walk, table, rng, makespan)
+                _remember(shop, walk, table)
         else:
+            restore(probe, draft.order, first, count if probing else 0, table)
             undo_choices(shop, draft)
     return moves
 
@@ -176,11 +203,43 @@ def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) 
     for j in range(len(shop.jobs) if shop.prices.by_job else 0):
         total += 0.02 * table.completion[j] / len(shop.jobs) ** 0.5
     for i in range(count if focus > 0 else 0):
-        op = shop.ops[draft.order[i]]
-        total += walk.toll[op.machine] * table.setup[draft.order[i]]
-        if shop.flexible:
-            total += _WORK_TOLL * walk.toll[op.machine] * op.unit * draft.sizes[op.lot]
+        total += _toll(shop, walk, draft.sizes, table, draft.order[i])
     return total
+
+
+@inline
+def _toll(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
+    op = shop.ops[o]
+    return walk.toll[op.machine] * (table.setup[o] + (walk.aims.work * op.unit * sizes[op.lot] if shop.flexible else 0))
+
+
+@inline
+def _charge(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
+    """All that an operation costs whenever it runs."""
+    op, prices = shop.ops[o], shop.prices
+    value = prices.setup * table.setup[o] + prices.lot * (op.before == shop.none)
+    value += shop.power[op.machine].busy * (table.setup[o] + op.unit * sizes[op.lot])
+    return value / walk.aims.rate + _toll(shop, walk, sizes, table, o)
+
+
+@inline
+def _estimate(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, first: int, stop: int, count: int) -> float:
+    """What the move adds to the cost, from the range that has been decoded."""
+    change = delay_cost(walk.probe, draft.order, first, stop, table)
+    for i in range(first, stop):
+        change += _charge(shop, walk, draft.sizes, table, draft.order[i])
+    for i in range(first, stop - count + walk.tally[0].count):
+        change -= walk.probe.kept[walk.order[i]].charge
+    return change
+
+
+@inline
+def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
+    for i in range(walk.tally[0].count if walk.probe.beyond else 0):
+        o = walk.order[i]
+        own = walk.probe.kept[o]
+        own.start, own.end, own.setup, own.previous = table.start[o], table.end[o], table.setup[o], table.previous[o]
+        own.position, own.charge = i, _charge(shop, walk, walk.sizes, table, o)
 
 
 @inline
@@ -199,7 +258,7 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
     """Change the draft by one move, or now and then by several. Returns its length."""
     tally, focus, tidying = walk.tally[0], walk.aims.focus, walk.aims.cap >= 0
     count = tally.count
-    at = walk.critical[below(rng, tally.critical)] if uniform(rng) < 0.5 + 0.25 * focus else below(rng, count)
+    at = walk.critical[below(rng, tally.critical)] if uniform(rng) < walk.aims.aim else below(rng, count)
     while True:
         at = min(at, count - 1)
         op = shop.ops[draft.order[at]]
@@ -235,23 +294,28 @@ def _sort_by_start(order: Array, count: int, table: Timetable) -> None:
 
 @inline
 def _critical_paths(shop: Shop, walk: _Walk, table: Timetable, rng: Array, makespan: int) -> int:
-    """To the makespan, and to the end of each job whose completion costs."""
-    found, by_job = 0, shop.prices.by_job and walk.aims.cap < 0
+    """To the makespan, and to the end of each job whose completion costs. Returns how many operations are on them."""
+    kept, found, aims = walk.probe.kept, 0, walk.aims
+    by_job = shop.prices.by_job and aims.cap < 0
+    last = float(shop.prices.makespan if by_job else max(1, shop.prices.makespan))
+    for machine in range(shop.machines if shop.prices.by_machine else 0):
+        last += shop.power[machine].idle
+    for o in range(shop.none):
+        kept[o].flow = 0.0
     for i in range(walk.tally[0].count - 1, -1, -1):
         o = walk.order[i]
-        op, end = shop.ops[o], table.end[o]
-        critical = walk.wanted[o] > 0 or (found == 0 and end == makespan and not by_job)
+        op, end, own = shop.ops[o], table.end[o], kept[o]
+        if last > 0 and end == makespan:
+            own.flow, last = own.flow + last / aims.rate, 0.0
         if by_job and op.after == shop.none and end == table.completion[op.job]:
             job = shop.jobs[op.job]
-            critical |= (
-                job.flow > 0 or (job.late > 0 and end > job.due) or (end == makespan and shop.prices.makespan > 0)
-            )
-        if critical:
-            walk.critical[found], walk.wanted[o] = i, 0
+            own.flow += (job.flow + job.late * (end > job.due)) / aims.rate
+        if own.flow > 0:
+            walk.critical[found] = i
             found += 1
-            previous = table.previous[o]
             arrival = table.end[op.before] + op.lag - (table.setup[o] if shop.detached else 0)
-            walk.wanted[previous if table.end[previous] >= arrival else op.before] = 1
+            own.cause = table.previous[o] if table.end[table.previous[o]] >= arrival else op.before
+            kept[own.cause].flow += own.flow
     if found == 0:
         walk.critical[0] = below(rng, walk.tally[0].count)
     return max(1, found)

@@ -4,12 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.search.decoder import Timetable, new_timetable, setup_on, timing
+from lsjsp.solvers.search.decoder import Timetable, appraise, makespan_of, new_timetable, resume, setup_on, timing
 from lsjsp.solvers.search.jit import Array, inline, kernel
-from lsjsp.solvers.search.records import INDEX
+from lsjsp.solvers.search.records import INDEX, record
 from lsjsp.solvers.search.shop import Shop, assign, assigned
 from lsjsp.solvers.search.solution import Solution, decode
 
+_STAGE = record("machines fastest", "")  # a bit for each machine, and the least unit time
+_CANDIDATE = record("option fresh", "op", "score")  # its score is fresh until one of its machines gets more work
+_SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
 _POOL = 600  # lots that compete at a time; more would make huge shops quadratic
 
 
@@ -65,59 +68,88 @@ def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) ->
     urgency += rule.noise * rng.random(len(shop.jobs))[ops["job"]]
     urgency += rule.noise * 0.3 * rng.random(len(ops))
     bonus = urgency * work.sum() / np.count_nonzero(sizes[ops["lot"]]) * 0.3
+    dispatcher = Dispatcher(shop)
+    dispatcher.run(sizes, bonus, rule.thrift, _SETUP_COST)
+    return decode(dispatcher.shop, dispatcher.order, sizes)
 
-    used = np.flatnonzero(sizes)
-    number = used - shop.jobs["first_lot"][shop.lots["job"][used]]
-    waiting = shop.lots["first_op"][used[np.argsort(number, kind="stable")]]
-    order, own = np.zeros(len(ops), INDEX), assigned(shop, shop.ops["option"])
-    count = _dispatch(own, sizes, bonus, rule.thrift, waiting, order, new_timetable(shop))
-    return decode(own, order[:count], sizes)
+
+class Dispatcher:
+    """Keeps its arrays from run to run. `shop` and `order` hold the last one's options and order."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self._table = assigned(shop, shop.ops["option"]), new_timetable(shop)
+        self._order = self.order = np.zeros(shop.none, INDEX)
+        number = np.arange(len(shop.lots)) - shop.jobs["first_lot"][shop.lots["job"]]
+        self._lots = np.argsort(number, kind="stable")
+        self._stages = np.zeros(len(shop.stages), _STAGE)
+        firsts = shop.stages["first_option"]
+        self._stages["machines"] = np.bitwise_or.reduceat(1 << (shop.options["machine"].astype(np.int64) % 63), firsts)
+        self._stages["fastest"] = np.minimum.reduceat(shop.options["unit"], firsts)
+
+    def run(self, sizes: Array, bonus: Array, thrift: float, setup_cost: float) -> tuple[int, int]:
+        """Returns the rank of the result. Used lots must come first in their job."""
+        used = self._lots[sizes[self._lots] > 0]
+        ready = np.zeros(len(used), _CANDIDATE)
+        ready["op"] = self.shop.lots["first_op"][used]
+        count, excess, value = _dispatch(
+            self.shop, sizes, bonus, (float(thrift), float(setup_cost)), self._stages, ready, self._order, self._table
+        )
+        self.order = self._order[:count]
+        return excess, value
 
 
 @kernel
 def _dispatch(
-    shop: Shop, sizes: Array, bonus: Array, thrift: float, ready: Array, order: Array, table: Timetable
-) -> int:
-    """`ready` holds each unfinished lot's next operation. Used lots must come first in their job."""
-    for machine in range(shop.machines):
-        table.last[machine] = shop.none
-    count = finished = 0
+    shop: Shop, sizes: Array, bonus: Array, costs: tuple[float, float], stages: Array, ready: Array, order: Array, table: Timetable
+) -> tuple[int, int, int]:
+    """`ready` holds each unfinished lot's next operation. Returns the count, the excess and the objective."""
+    resume(shop, order, 0, table)
+    for stage in range(len(stages)):
+        table.arrivals[stage] = 0
+    count = finished = changed = excess = 0
     while finished < len(ready):
-        chosen, chosen_option, chosen_end, least = finished, 0, 0, np.inf
+        chosen, least = finished, np.inf
         for i in range(finished, min(len(ready), finished + _POOL)):
-            op = shop.ops[ready[i]]
+            own = ready[i]
+            op = shop.ops[own.op]
+            own.fresh = own.fresh and not stages[op.stage].machines & changed
             if shop.jobs[op.job].first_lot + table.arrivals[op.stage] != op.lot:
                 continue  # the lot ahead has not been here yet
-            option, end, score = _best_option(shop, ready[i], sizes[op.lot], thrift, table)
-            if score - bonus[ready[i]] < least:
-                chosen, chosen_option, chosen_end, least = i, option, end, score - bonus[ready[i]]
-        o = order[count] = ready[chosen]
+            if not own.fresh and table.end[op.before] + op.lag - bonus[own.op] < least:
+                own.option, own.score = _best_option(shop, own.op, sizes[op.lot], costs, stages[op.stage].fastest, table)
+                own.fresh = 1
+            if own.fresh and own.score - bonus[own.op] < least:
+                chosen, least = i, own.score - bonus[own.op]
+        own = ready[chosen]
+        op = shop.ops[own.op]
+        order[count] = own.op
         count += 1
-        _commit(shop, o, chosen_option, chosen_end, table)
-        table.arrivals[shop.ops[o].stage] += 1
-        ready[chosen] = shop.ops[o].after
-        if ready[chosen] == shop.none:
+        excess += _commit(shop, own.op, own.option, sizes[op.lot], table)
+        table.arrivals[op.stage] += 1
+        own.op, own.fresh, changed = op.after, 0, 1 << (np.int64(op.machine) % 63)
+        if own.op == shop.none:
             ready[chosen] = ready[finished]
             finished += 1
-    return count
+    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
 
 
 @kernel
 def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: Timetable) -> None:
     """Put each operation that is `free` on the machine where it ends first."""
-    for machine in range(shop.machines):
-        table.last[machine] = shop.none
+    resume(shop, order, 0, table)
     for o in order:
         size = sizes[shop.ops[o].lot]
-        option = _best_option(shop, o, size, -1.0, table)[0] if free[o] else shop.ops[o].option
-        _commit(shop, o, option, _try_option(shop, o, option, size, table)[1], table)
+        _commit(shop, o, _best_option(shop, o, size, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option, size, table)
 
 
 @inline
-def _commit(shop: Shop, o: int, option: int, end: int, table: Timetable) -> None:
+def _commit(shop: Shop, o: int, option: int, size: int, table: Timetable) -> int:
+    """Returns its excess."""
+    _, table.end[o], excess, table.setup[o] = _try_option(shop, o, option, size, table)
     if shop.flexible:
         assign(shop, o, option)
-    table.last[shop.ops[o].machine], table.end[o] = o, end
+    table.last[shop.ops[o].machine] = o
+    return excess
 
 
 @inline
@@ -132,17 +164,17 @@ def _try_option(shop: Shop, o: int, number: int, size: int, table: Timetable) ->
 
 
 @inline
-def _best_option(shop: Shop, o: int, size: int, thrift: float, table: Timetable) -> tuple[int, int, float]:
-    """With its end and its score: its start, plus what it wastes. Without `thrift`, the score is its end."""
-    op, stage = shop.ops[o], shop.stages[shop.ops[o].stage]
-    best, best_end, least = 0, 0, np.inf
+def _best_option(shop: Shop, o: int, size: int, costs: tuple[float, float], fastest: int, table: Timetable) -> tuple[int, float]:
+    """With its score: its start, plus what slowness and its setup cost. With a negative cost, the score is its end."""
+    stage, (thrift, setup_cost) = shop.stages[shop.ops[o].stage], costs
+    best, least = 0, np.inf
     for number in range(stage.first_option, stage.first_option + stage.options):
         start, end, excess, setup = _try_option(shop, o, number, size, table)
         option = shop.options[number]
-        waste = thrift * (option.unit - op.unit) * size + (2 * setup if shop.seqdep or shop.families else 0)
+        waste = thrift * (option.unit - fastest) * size + (setup_cost * setup if shop.seqdep or shop.families else 0)
         if shop.dated and not shop.fits:  # a start in a break is none
             start = max(start, end - setup - option.unit * size)
         score = (end if thrift < 0 else start + waste) + (1e17 if excess else 0)
         if score < least:
-            best, best_end, least = number, end, score
-    return best, best_end, least
+            best, least = number, score
+    return best, least

@@ -77,20 +77,45 @@ def place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) 
 
     Returns the makespan, and the total time by which operations fit no window.
     """
-    for machine in range(shop.machines):
-        table.last[machine] = shop.none
-    return (
-        _place(shop, order, count, sizes, table, True)
-        if shop.plain
-        else _place(shop, order, count, sizes, table, False)
-    )
+    resume(shop, order, 0, table)
+    excess = place_range(shop, order, 0, count, sizes, table)
+    return makespan_of(shop, table), excess
 
 
 @inline
-def _place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, plain: bool) -> tuple[int, int]:
+def resume(shop: Shop, order: Array, first: int, table: Timetable) -> None:
+    """Get ready to place from a position on. The table holds the times of those before it."""
+    for machine in range(shop.machines):
+        table.last[machine] = shop.none
+    missing = shop.machines
+    while first > 0 and missing > 0:
+        first -= 1
+        machine = shop.ops[order[first]].machine
+        if table.last[machine] == shop.none:
+            table.last[machine], missing = order[first], missing - 1
+
+
+@inline
+def makespan_of(shop: Shop, table: Timetable) -> int:
+    makespan = 0
+    for machine in range(shop.machines):
+        makespan = max(makespan, table.end[table.last[machine]])
+    return makespan
+
+
+@inline
+def place_range(shop: Shop, order: Array, first: int, stop: int, sizes: Array, table: Timetable) -> int:
+    """Returns the excess."""
+    if shop.plain:
+        return _place(shop, order[first:stop], sizes, table, True)
+    return _place(shop, order[first:stop], sizes, table, False)
+
+
+@inline
+def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool) -> int:
     """Inlined once for each value of `plain`, so that the thesis's shop pays for no other rule."""
-    makespan = excess = 0
-    for i in range(count):
+    excess = 0
+    for i in range(len(order)):
         o = order[i]
         op = shop.ops[o]
         previous = table.last[op.machine]
@@ -102,8 +127,8 @@ def _place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable,
             start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)
         table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, previous
         table.last[op.machine] = o
-        makespan, excess = max(makespan, end), excess + over
-    return makespan, excess if shop.fits or shop.dated else 0
+        excess += over
+    return excess if shop.fits or shop.dated else 0
 
 
 @inline
