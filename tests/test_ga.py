@@ -13,7 +13,7 @@ import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.improvement import stages
+from lsjsp.solvers.genetic.stages import stages
 from lsjsp.solvers.search.shop import build_shop
 from lsjsp.solvers.search.solution import to_schedule
 

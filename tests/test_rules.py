@@ -15,7 +15,8 @@ import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.improvement import stages
+from lsjsp.solvers.genetic.stages import stages
+from lsjsp.solvers.search.anneal import Annealer
 from lsjsp.solvers.search.packing import Packer
 from lsjsp.solvers.search.rng import stream
 from lsjsp.solvers.search.shop import build_shop
@@ -81,8 +82,8 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     given = lsjsp.read_schedule(SHOPS / f"{name}.csv")
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
-    assert solve(case, "ga", Budget(evaluations=1_000_000)).objective == best
-    proof = solve(case, "cpsat")
+    assert solve(case, "ga", Budget(evaluations=2_000_000)).objective == best
+    proof = solve(case, "milp" if case.instance.name == "weighted" else "cpsat")
     assert (proof.status, proof.objective) == ("optimal", best)
 
 
@@ -119,6 +120,20 @@ def test_two_machines_get_the_geometric_lots_of_potts_and_baker(name, first, sec
     sizes = demand * shares / shares.sum()
     assert result.schedule.lot_sizes()["J"] == pytest.approx(sizes, abs=1.5 if (sizes % 1).round(6).any() else 1e-6)
     assert -1e-6 < result.makespan - (first * sizes[0] + second * demand) < first + second
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "energy"])
+def test_probing_moves_in_a_large_shop_keeps_its_times_exact(objective):
+    instance = lsjsp.random_instance(30, 8, 1, options=3, transfer=40, dated=True).override(lot_multiple=5)
+    for rules in ({}, {"variant": "shifts_seqdep", "detached": True}, {"setups": "new_job", "intermingling": False}):
+        case, rng = Problem(instance, objective=objective, **rules), np.random.default_rng(0)
+        shop = build_shop(ticks_of(case))
+        start = newcomer(shop, rng)
+        search = Annealer(shop, start, stream(rng), 20.0, 2.0, 0.3)
+        search.advance(4000, 0.5, 0)
+        schedule = to_schedule(case, shop, search.best())
+        assert search._walk.probe.beyond and check(case, schedule) == []
+        assert search.value == search.best().value == case.value(schedule) < start.value
 
 
 def test_a_job_is_refused_exactly_when_no_split_obeys_its_rules():

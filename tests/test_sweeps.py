@@ -1,11 +1,12 @@
 """Multiruns, suites and outside solvers."""
 
 import json
+import re
 import shlex
 from collections import Counter
 
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, SHOPS
 
 from lsjsp.lab.plan.experiments import available
 from lsjsp.lab.plan.suite import load_suite
@@ -105,9 +106,13 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
 
 
 def test_the_shipped_experiments_load(space, monkeypatch):
-    monkeypatch.setenv("JSPLIB", str(space.path))
-    for name in ("ft10", "la29", "la40", "abz7"):
-        space.write(f"{name}.txt", "1 1\n0 5\n")
+    (space.path / "examples").symlink_to(EXAMPLES)
+    for variable in ("JSPLIB", "FJSPLIB", "PUBLISHED"):  # stand-ins for files that are not shipped
+        monkeypatch.setenv(variable, str(space.path))
+    dated = (SHOPS / "tardiness.json").read_text()
+    for file in available().values():
+        for name, ending in re.findall(r"}/(\w+)\.(\w+)", file.read_text()):
+            space.write(f"{name}.{ending}", {"txt": "1 1\n0 5\n", "fjs": "1 1\n1 1 1 5\n", "json": dated}[ending])
     names = list(available())
     for name in names:
         if name.startswith("tune"):

@@ -54,6 +54,10 @@ class Windows:
         repeats = ((a + k * self.period, b + k * self.period) for k in count() for a, b in self.loop)
         yield from takewhile(lambda span: span[0] <= horizon, repeats if self.loop else ())
 
+    def how_many(self, horizon: int) -> int:
+        """About how many open by then."""
+        return bisect_right(self.once, (horizon, FAR)) + len(self.loop) * horizon // (self.period or 1)
+
     def worked(self, moment: int) -> int:
         """The working time before a moment."""
         loops = max(0, moment - self.regular_from) // self.period if self.loop else 0

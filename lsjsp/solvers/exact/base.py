@@ -17,8 +17,9 @@ from lsjsp.model.result import Result
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.genetic.improvement import TIDYING, exercise_searches, tidy
 from lsjsp.solvers.genetic.memetic import MemeticGA
+from lsjsp.solvers.genetic.stages import exercise_searches
+from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.run import Run, warm_up
@@ -82,9 +83,7 @@ class ExactSolver(ABC):
 
     def _refuse_many_windows(self, run: Run) -> None:
         ticks, horizon = run.ticks, scale_of(run).horizon
-        windows = [
-            len(own.once) + len(own.loop) * horizon // (own.period or 1) if own else 0 for own in ticks.calendars
-        ]
+        windows = [own.how_many(horizon) if own else 0 for own in ticks.calendars]
         pairs = sum(
             count * ticks.routes[job].lots
             for count, visits in zip(windows, ticks.visits, strict=True)

@@ -24,18 +24,12 @@ class Clock:
         return self._model.variable(name, 0, self.capacity, hint, False, self._scale.time)
 
     def latest(self, name: str, worked: Sum) -> Sum:
-        """At most the last moment with that working time before it."""
-        passed = self._marks(name, [worked.value(self._model.hints) >= at for at, _ in self._breaks])
-        for mark, (at, _) in zip(passed, self._breaks, strict=True):
-            self._model.require(worked >= at, mark)
-        return worked + total(mark * length for mark, (_, length) in zip(passed, self._breaks, strict=True))
+        """The last moment with that working time before it."""
+        return self._moment(name, worked, 0)
 
     def earliest(self, name: str, worked: Sum) -> Sum:
-        """At least the first such moment."""
-        passed = self._marks(name, [worked.value(self._model.hints) > at for at, _ in self._breaks])
-        for mark, (at, _) in zip(passed, self._breaks, strict=True):
-            self._model.require(worked <= at + self._scale.slack, 1 - mark)
-        return worked + total(mark * length for mark, (_, length) in zip(passed, self._breaks, strict=True))
+        """The first such moment."""
+        return self._moment(name, worked, 1)
 
     def fit(self, name: str, start: Sum, end: Sum, present: Sum, shortest: int) -> None:
         """Within one window, if it is present."""
@@ -50,8 +44,13 @@ class Clock:
         )
         model.require(end <= close + self._horizon * (1 - present))
 
-    def _marks(self, name: str, hints: list[bool]) -> list[Sum]:
-        marks = [self._model.variable(f"past_{name}_{k}", 0, 1, hint) for k, hint in enumerate(hints, 1)]
+    def _moment(self, name: str, worked: Sum, beyond: int) -> Sum:
+        """A break lies before it once the working time is `beyond` that of the break."""
+        model, hint, marks = self._model, worked.value(self._model.hints), []
+        for k, (at, _) in enumerate(self._breaks, 1):
+            marks.append(passed := model.variable(f"past_{name}_{k}", 0, 1, hint >= at + beyond))
+            model.require(worked >= at + beyond * self._scale.exact, passed)
+            model.require(worked <= at + self._scale.slack - (1 - beyond) * self._scale.exact, 1 - passed)
         for earlier, later in pairwise(marks):
-            self._model.require(earlier >= later)
-        return marks
+            model.require(earlier >= later)
+        return worked + total(mark * length for mark, (_, length) in zip(marks, self._breaks, strict=True))

@@ -37,6 +37,7 @@ class Core(ABC, Generic[_M]):
         self._start = [self._time(f"start_{op}", hint.start[op.index], op.head, op.tail) for op in ops]
         self._present: dict[Visit, Sum] = {}
         self._work: dict[Visit, Sum] = {}
+        self._worked: dict[Visit, Sum] = {}  # the working time before it, where it may pause
         for op in ops:
             self._add_options(op, int(run.shop.jobs["largest"][op.job]))
         ranked = needs_ranks(run.ticks, self._visits)
@@ -179,6 +180,7 @@ class Core(ABC, Generic[_M]):
             present, length, ready = self._present[visit], self._length(visit), start + self._setup[visit]
             if clock := self._clocks[visit.option.machine]:
                 begins = clock.working_time(f"worked_{visit}", self._hint.end[op.index], int(length.value(model.hints)))
+                self._worked[visit] = begins
                 model.require(begins + length <= clock.capacity)
                 model.require(start <= clock.latest(f"start_{visit}", begins), present)
                 model.require(end >= clock.earliest(f"end_{visit}", begins + length), present)

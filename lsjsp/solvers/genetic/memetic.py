@@ -11,16 +11,18 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.improvement import TIDYING, Allowance, exercise_searches, improve, opening, X, stages, tidy
+from lsjsp.solvers.genetic.improvement import Allowance, improve
 from lsjsp.solvers.genetic.pace import Pace
 from lsjsp.solvers.genetic.population import Population
 from lsjsp.solvers.genetic.settings import GeneticSettings
+from lsjsp.solvers.genetic.stages import exercise_searches, opening, stages
+from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.run import Run, warm_up
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
-_OPENING_TRIES = 100  # dispatches for each job, at the most
+_OPENING, _OPENING_TRIES = 0.25, 100  # at the most: its share of the time, and its dispatches for each job
 _FOLLOW = 0.7  # the chance that a further thread joins the first in searching on from the best
 
 
@@ -88,8 +90,10 @@ class MemeticGA(GeneticSettings):
     def _open(self, run: Run, pool: ThreadPoolExecutor, rng: np.random.Generator, halted: Callable[[], bool]) -> None:
         start, threads = run.best, run.budget.threads
         assert start
-        allowance = Allowance(0, min(_OPENING_TRIES * len(run.shop.jobs), run.meter.evaluations_left // threads // 100), True)
-        with run.limited_to(replace(run.share(X.get("op", 0.3)), evaluations=None)):
+        allowance = Allowance(
+            0, min(_OPENING_TRIES * len(run.shop.jobs), run.meter.evaluations_left // threads // 100), True
+        )
+        with run.limited_to(replace(run.share(_OPENING), evaluations=None)):
             plans = [opening(run.shop, own) for own in rng.spawn(threads)]
             for found in list(pool.map(lambda plan: improve(run, start, plan, allowance, halted), plans)):
                 run.keep(found)

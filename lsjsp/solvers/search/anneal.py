@@ -27,8 +27,7 @@ from lsjsp.solvers.search.solution import Solution, decode, mean_length
 _RESIZE, _SLIDE = 0.3, 0.15  # shares of the moves; the rest reorder one machine
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _ANOTHER = 0.2  # the chance of one more move before decoding
-import json, os  # TEMP
-X = json.loads(os.environ.get("X", "{}"))  # TEMP
+_AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
 _WORK_TOLL = 0.5  # for processing on a machine that has alternatives, against its toll for setups
 _TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_clutter")
@@ -40,7 +39,6 @@ class _Aims(NamedTuple):
     rate: float  # about what one costs in the objective
     focus: float
     aim: float  # the share of moves that start on a critical path
-    work: float
     lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
     setup: float
     cap: int  # only when tidying: the objective may not pass it
@@ -73,15 +71,19 @@ class Annealer:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
         order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
-        aims = _Aims(_rate(shop, length), focus, X.get("aim",0.9) if shop.prices.by_job else 0.5 + 0.25 * focus, X.get("aw",0.5), 0.0, 0.0, -1)
+        aims = _Aims(_rate(shop, length), focus, _AIM if shop.prices.by_job else 0.5 + 0.25 * focus, 0.0, 0.0, -1)
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
             aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value)
         tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
-        large = count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
-        probe, critical = new_probe(shop, large and X.get("pr",True), X.get("sp",1.5), X.get("be",2.0)), np.zeros(len(shop.ops), INDEX)
+        large = (
+            count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
+        )
+        probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
-        self._walk = _Walk._make((order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally))
+        self._walk = _Walk._make(
+            (order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally)
+        )
         self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop)
         self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
 
@@ -140,7 +142,11 @@ def _anneal(
         placed, excess = first, 0
         for _ in range(2):  # the probe, then the rest
             excess += place_range(shop, draft.order, placed, stop, draft.sizes, table)
-            if stop == count or excess or not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature):
+            if (
+                stop == count
+                or excess
+                or not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature)
+            ):
                 break
             placed, stop = stop, count
         if stop < count:
@@ -210,7 +216,7 @@ def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) 
 @inline
 def _toll(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
     op = shop.ops[o]
-    return walk.toll[op.machine] * (table.setup[o] + (walk.aims.work * op.unit * sizes[op.lot] if shop.flexible else 0))
+    return walk.toll[op.machine] * (table.setup[o] + (_WORK_TOLL * op.unit * sizes[op.lot] if shop.flexible else 0))
 
 
 @inline

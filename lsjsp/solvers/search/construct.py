@@ -100,7 +100,14 @@ class Dispatcher:
 
 @kernel
 def _dispatch(
-    shop: Shop, sizes: Array, bonus: Array, costs: tuple[float, float], stages: Array, ready: Array, order: Array, table: Timetable
+    shop: Shop,
+    sizes: Array,
+    bonus: Array,
+    costs: tuple[float, float],
+    stages: Array,
+    ready: Array,
+    order: Array,
+    table: Timetable,
 ) -> tuple[int, int, int]:
     """`ready` holds each unfinished lot's next operation. Returns the count, the excess and the objective."""
     resume(shop, order, 0, table)
@@ -116,7 +123,9 @@ def _dispatch(
             if shop.jobs[op.job].first_lot + table.arrivals[op.stage] != op.lot:
                 continue  # the lot ahead has not been here yet
             if not own.fresh and table.end[op.before] + op.lag - bonus[own.op] < least:
-                own.option, own.score = _best_option(shop, own.op, sizes[op.lot], costs, stages[op.stage].fastest, table)
+                own.option, own.score = _best_option(
+                    shop, own.op, sizes[op.lot], costs, stages[op.stage].fastest, table
+                )
                 own.fresh = 1
             if own.fresh and own.score - bonus[own.op] < least:
                 chosen, least = i, own.score - bonus[own.op]
@@ -126,7 +135,7 @@ def _dispatch(
         count += 1
         excess += _commit(shop, own.op, own.option, sizes[op.lot], table)
         table.arrivals[op.stage] += 1
-        own.op, own.fresh, changed = op.after, 0, 1 << (np.int64(op.machine) % 63)
+        own.op, own.fresh, changed = op.after, 0, 1 << int(np.int64(op.machine) % 63)
         if own.op == shop.none:
             ready[chosen] = ready[finished]
             finished += 1
@@ -139,7 +148,13 @@ def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: 
     resume(shop, order, 0, table)
     for o in order:
         size = sizes[shop.ops[o].lot]
-        _commit(shop, o, _best_option(shop, o, size, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option, size, table)
+        _commit(
+            shop,
+            o,
+            _best_option(shop, o, size, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option,
+            size,
+            table,
+        )
 
 
 @inline
@@ -164,7 +179,9 @@ def _try_option(shop: Shop, o: int, number: int, size: int, table: Timetable) ->
 
 
 @inline
-def _best_option(shop: Shop, o: int, size: int, costs: tuple[float, float], fastest: int, table: Timetable) -> tuple[int, float]:
+def _best_option(
+    shop: Shop, o: int, size: int, costs: tuple[float, float], fastest: int, table: Timetable
+) -> tuple[int, float]:
     """With its score: its start, plus what slowness and its setup cost. With a negative cost, the score is its end."""
     stage, (thrift, setup_cost) = shop.stages[shop.ops[o].stage], costs
     best, least = 0, np.inf

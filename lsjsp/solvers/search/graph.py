@@ -58,7 +58,7 @@ def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
         np.zeros(len(shop.ops), INDEX),
         np.zeros(REACH + 2, INDEX),
         np.zeros(SLOTS, np.int32),
-        np.array([(0, 0, start.makespan, max(1, tenure))], _TALLY),
+        np.array([(0, 0, start.makespan, tenure)], _TALLY),
     )
 
 

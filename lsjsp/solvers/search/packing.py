@@ -46,8 +46,8 @@ class _Pack(NamedTuple):
 class Packer:
     """Cools from `heat` for the first `cooling` of the caller's progress, then squeezes.
 
-    Temperatures and steps are in `length`s, the mean length of an operation. A `toll` on the setups of busy
-    machines makes fewer lots and better changeovers pay before the time that they free is put to use.
+    Temperatures and steps are in mean lengths of an operation. A `toll` on the work of busy machines makes fewer
+    lots, better changeovers and faster machines pay before the time that they free is put to use.
     """
 
     stride = 50_000
@@ -61,10 +61,9 @@ class Packer:
         heat: float,
         cooling: float,
         toll: float,
-        work_toll: float = 0.0,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
-        self._slots = slots = new_slots(ticks, shop, start, toll * pressure(shop), work_toll)
+        self._slots = slots = new_slots(ticks, shop, start, toll * pressure(shop))
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
         spans = (slots.windows["close"] - slots.windows["open"])[1:]
         self._span = min(int(np.median(spans)), int(20 * self._length)) if shop.dated else shop.shift

@@ -9,18 +9,18 @@ import math
 import numpy as np
 
 from lsjsp.solvers.search.construct import Dispatcher, even_sizes
+from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
-import json, os  # TEMP
-X = json.loads(os.environ.get("X", "{}"))  # TEMP
+_HEAT = 0.1  # at first, in shares of the mean job's cost above the bound
 _RECOUNT, _ONE_STEP, _COSTS = 0.15, 0.25, 0.03  # shares of the moves; the rest change a whole job's priority
 
 
 class Prioritiser:
     """It begins with the lot counts of `start`, and with `priority` as in a dispatching rule."""
 
-    def __init__(self, shop: Shop, start: Solution, priority: np.ndarray, rng: np.random.Generator) -> None:
+    def __init__(self, shop: Shop, start: Solution, priority: Array, rng: np.random.Generator) -> None:
         self._dispatcher, self._rng, self._best = Dispatcher(shop), rng, start
         self._length, self._stage = mean_length(shop, start), shop.ops["stage"][:-1]
         self._jobs = np.zeros(len(shop.stages), np.int64)
@@ -39,7 +39,7 @@ class Prioritiser:
             rank = self._dispatcher.run(sizes, bonus[self._stage], *costs)
             if rank < self._best.rank:
                 self._best = min(self._best, decode(shop, self._dispatcher.order, sizes), key=lambda found: found.rank)
-            allowance = X.get("pt", 0.2) * (1 - progress) * rng.exponential() * (rank[1] - bound) / len(shop.jobs)
+            allowance = _HEAT * (1 - progress) * rng.exponential() * (rank[1] - bound) / len(shop.jobs)
             if (rank[0], rank[1] - allowance) <= self._rank:
                 self._state, self._rank = state, rank
         return evaluations
@@ -51,9 +51,13 @@ class Prioritiser:
     def best(self) -> Solution:
         return self._best
 
-    def _changed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    def _changed(self) -> tuple[Array, Array, Array, Array]:
         shop, rng, (bonus, counts, sizes, costs) = self._dispatcher.shop, self._rng, self._state
-        kind, stage, step = rng.random(), rng.integers(len(bonus)), self._length * X.get("ps", 2) * rng.normal() * 2 ** rng.uniform(-2, 2)
+        kind, stage, step = (
+            rng.random(),
+            rng.integers(len(bonus)),
+            self._length * rng.normal() * 2 ** rng.uniform(-1, 4),
+        )
         job = self._jobs[stage]
         if kind < _COSTS:
             return bonus, counts, sizes, costs * np.exp(0.3 * rng.normal(size=2))

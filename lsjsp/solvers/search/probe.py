@@ -17,20 +17,22 @@ from lsjsp.solvers.search.shop import Shop
 
 # Of the accepted solution, by operation. `cause` is the one that it waits for, and `charge` its own share of the cost.
 _KEPT = record("start end setup", "previous position cause", "flow charge")
+_SPREAD = 1.5  # what a unit of delay to all that follows is taken to cost, since other paths may become critical
 
 
 class Probe(NamedTuple):
     kept: Array
     beyond: int  # the operations that are decoded past a change; 0 switches probing off
-    spread: float  # what it costs if all of them are delayed by one unit, critical or not
 
 
-def new_probe(shop: Shop, on: bool, spread: float, beyond: float) -> Probe:
-    return Probe(np.zeros(len(shop.ops), _KEPT), int(beyond * shop.machines + 8) * on, spread)
+def new_probe(shop: Shop, on: bool) -> Probe:
+    return Probe(np.zeros(len(shop.ops), _KEPT), (2 * shop.machines + 8) * on)
 
 
 @inline
-def changed_range(shop: Shop, probe: Probe, draft: Draft, count: int, order: Array, had: int, sizes: Array) -> tuple[int, int]:
+def changed_range(
+    shop: Shop, probe: Probe, draft: Draft, count: int, order: Array, had: int, sizes: Array
+) -> tuple[int, int]:
     """The positions of the draft that differ from the accepted `order`, of length `had`, and its `sizes`."""
     first, stop, growth = 0, count, count - had
     while first < min(count, had) and draft.order[first] == order[first]:
@@ -60,7 +62,7 @@ def delay_cost(probe: Probe, order: Array, first: int, stop: int, table: Timetab
         if own.flow > 0:
             cost += own.flow * (table.end[order[i]] - own.end - table.end[own.cause] + kept[own.cause].end)
     for i in range(max(first, stop - probe.beyond), stop):
-        cost += probe.spread * (table.end[order[i]] - kept[order[i]].end) / probe.beyond
+        cost += _SPREAD * (table.end[order[i]] - kept[order[i]].end) / probe.beyond
     return cost
 
 

@@ -30,15 +30,14 @@ class Slots(NamedTuple):
     sizes: Array
     windows: Array  # with the price of a unit of overrun
     first_window: Array  # by machine, and one more
-    toll: Array  # for a unit of setup, by machine
-    work_toll: float  # the share of it that processing pays
+    toll: Array  # for a unit of setup, and of processing where there are alternatives, by machine
     saved: Array
     saved_at: Array
     pending: Array
     tally: Array
 
 
-def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, work_toll: float) -> Slots:
+def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array) -> Slots:
     """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
     nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
     ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
@@ -62,7 +61,7 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, work_toll:
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     room = _LOG + 64 * int(shop.lots["steps"].max())
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
-    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, work_toll, *log)
+    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, *log)
 
 
 def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
@@ -156,7 +155,7 @@ def retime(shop: Shop, slots: Slots, o: int) -> None:
     arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
     end = max(window.open, previous.end, arrival) + setup + node.work
     overrun = max(0, end - window.close)
-    _charge(slots, o, overrun * window.price, (setup + slots.work_toll * node.work) * slots.toll[node.machine])
+    _charge(slots, o, overrun * window.price, (setup + node.work * shop.flexible) * slots.toll[node.machine])
     node.end = end - overrun
 
 

@@ -21,11 +21,9 @@ _NEVER = 2**62
 class TabuSearch:
     """`thrift` is what a change of machine is charged for each unit of work that it adds."""
 
-    def __init__(self, shop: Shop, start: Solution, rng: Array, thrift: float = 0.0, tenure: float = 1.0) -> None:
+    def __init__(self, shop: Shop, start: Solution, rng: Array, thrift: float = 0.0) -> None:
         self._shop, self._rng, self._sizes, self._thrift = assigned(shop, start.choice), rng, start.sizes, thrift
-        self._graph = new_graph(
-            self._shop, start, int(tenure * (_TENURE + np.count_nonzero(start.sizes) // shop.machines))
-        )
+        self._graph = new_graph(self._shop, start, _TENURE + int(np.count_nonzero(start.sizes)) // shop.machines)
         self.stride = max(1, 20_000_000 // (len(start.order) + 500)) * (3 if shop.flexible else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:

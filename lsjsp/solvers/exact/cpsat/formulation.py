@@ -72,6 +72,8 @@ class Formulation(Core[ConstraintModel]):
 
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
         self.model.native.add_no_overlap([self._interval(visit) for visit in visits])
+        if visits[0] in self._worked:  # the same in working time, where lengths are known
+            self.model.native.add_no_overlap([self._working_interval(visit) for visit in visits])
         if arcs:
             self._add_circuit(visits, arcs)
 
@@ -91,6 +93,15 @@ class Formulation(Core[ConstraintModel]):
             model.equate(span, self._length(visit))
         begins, lasts, ends = map(model.expression, (start, span, end))
         return model.native.new_optional_interval_var(begins, lasts, ends, model.literal(present), "")
+
+    def _working_interval(self, visit: Visit) -> Any:
+        length = self._pinned("", self._length(visit))
+        begins, lasts, ends = map(
+            self.model.expression, (self._worked[visit], length, self._pinned("", self._worked[visit] + length))
+        )
+        return self.model.native.new_optional_interval_var(
+            begins, lasts, ends, self.model.literal(self._present[visit]), ""
+        )
 
     def _add_circuit(self, visits: list[Visit], arcs: Arcs) -> None:
         model, hint = self.model, self._hint

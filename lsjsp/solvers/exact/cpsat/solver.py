@@ -28,6 +28,8 @@ class CPSAT(ExactSolver):
         settings.num_workers = 1 if run.budget.evaluations else run.budget.threads
         settings.max_number_of_conflicts = run.meter.evaluations_left
         settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
+        if run.shop.flexible or run.shop.dated:  # these two cost more than they prune where intervals are optional
+            settings.cut_level, settings.use_precedences_in_disjunctive_constraint = 0, False
         solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))
         status = supervised(
             run, lambda: solver.solve(formulation.model.native, _Incumbents(run, formulation)), solver.stop_search

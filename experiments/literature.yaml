@@ -1,0 +1,27 @@
+description: >-
+  Flexible lot streaming, downtime and weighted tardiness from the literature, which is not shipped.
+  Set PUBLISHED to a folder that holds these instances.
+overrides: threads=2 budget.seconds=10
+seeds: 3
+solvers:
+  - solver=ga
+problems:
+  - instance=file instance.path=${oc.env:PUBLISHED}/lunardi1.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/lunardi2.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/lunardi4.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/zhao_p1.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/zhao_p2.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/zhao_p3.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/zhao_p4.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/tan_p5.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/tan_p8.json variant=basic variant.detached=true variant.setups=new_job
+  - instance=file instance.path=${oc.env:PUBLISHED}/la01_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la02_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la03_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la05_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la16_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la16_f1_5.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la17_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la17_f1_5.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la19_f1_3.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/la19_f1_5.json variant=basic objective=tardiness
