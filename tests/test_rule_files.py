@@ -124,7 +124,8 @@ def test_bad_rules_get_one_line(space, line, code, message):
 
 
 def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
-    problem = f"{shop('weighted')} variant=seqdep objective=tardiness objective.makespan=2 objective.setup_time=1 objective.lots=15"
+    problem = f"{shop('weighted')} variant=seqdep objective=tardiness"
+    problem += " objective.makespan=2 objective.setup_time=1 objective.lots=15"
     proof = space.solve(f"{problem} solver=milp")
     measures, metrics = proof["measures"], space.runs()[0].data.metrics
     assert (proof["objective"], proof["lower_bound"], proof["status"], proof["format_version"]) == (
