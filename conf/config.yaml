@@ -29,6 +29,7 @@ objective:  # weights; objective=NAME sets that one to 1
   setup_time: 0
   lots: 0
   energy: 0
+initial: null  # a schedule, or a run's folder, for ga, milp or cpsat to start from
 seed: 0
 threads: 1
 budget:  # the first limit reached stops the run; with neither, each solver has its own end

@@ -1,6 +1,7 @@
 """Running the product as a user does, and reading back what it stored."""
 
 import csv
+import io
 import json
 import logging
 import os
@@ -15,6 +16,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import openpyxl
 import psutil
 import pytest
 
@@ -37,13 +39,30 @@ CASES = [
     ("shifts", 50, 3, 1875),
     ("seqdep", 50, 3, 1501),
 ]
+# The start of an outside solver's file. It loads no kernel, which would take seconds in each of its processes.
+SERIAL = """
+import os, pathlib, time
+from lsjsp import Progress, Result, Schedule, Task
+
+def serial(problem, now=0):
+    tasks, last = [], {}
+    for j, job in enumerate(problem.instance.jobs):
+        for number, step in enumerate(job.operations, 1):
+            table, before = problem.instance.changeovers.get(step.machine), last.get(step.machine)
+            setup = (table.initial if before is None else table.matrix[before])[j] if problem.seqdep else step.setup
+            end, last[step.machine] = now + setup + step.unit_time * job.demand, j
+            tasks.append(Task(job.name, 1, number, step.machine, job.demand, now, now + setup, end))
+            now = end
+    return Schedule(tasks)
+"""
 
 
 def problem(name="small", variant="basic", demand=None, lots=None, overtaking=False):
     return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
 
 
-def exact(name, start="none"):
+def exact(name, start="none", or_highs=False):
+    """`or_highs` lets a model that is too large for Gurobi's own licence go there."""
     kind, settings = EXACT[name]
     if name == "gurobi":
         import gurobipy
@@ -52,6 +71,7 @@ def exact(name, start="none"):
             gurobipy.Env(params={"OutputFlag": 0}).dispose()
         except gurobipy.GurobiError as error:
             pytest.skip(f"Gurobi has no licence here: {error}")
+        settings = {"backend": "auto"} if or_highs else settings
     return lsjsp.make_solver(kind, start=start, **settings)
 
 
@@ -185,3 +205,14 @@ def listed_problems(file):
             case = lsjsp.Problem(instance, given["variant"], objective=objective, **rules)
             found.append((row["instance"].removesuffix(".json"), case, int(row["value"])))
     return found
+
+
+def workbook(**sheets):
+    """Its bytes, from each sheet's rows."""
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()

@@ -53,6 +53,9 @@ def mixed_problem(seed, room=6, most_jobs=3):
     tables = {machine: Changeovers(row(), [row() for _ in jobs]) for machine in machines}
     calendars = {machine: _calendar(rng) for machine in machines if dated and rng.random() < 0.6}
     power = {machine: Power(rng.randint(1, 5), rng.randint(0, 2)) for machine in machines}
+    if seed % 7 < 2:  # a machine without changeovers, and overtime wherever the week leaves room for it
+        del tables["A"]
+        calendars = {machine: _with_overtime(calendar) for machine, calendar in calendars.items()}
     instance = Instance(
         f"mixed{seed}", machines, jobs, rng.choice([13, 16, 24]), tables, calendars=calendars, power=power
     )
@@ -88,6 +91,12 @@ def _calendar(rng):
     return Calendar(windows + [(now, None)] * (kind < 0.85), None, closed)
 
 
+def _with_overtime(calendar):
+    units = window_numbers(replace(calendar, closed=()), last=60)
+    free = [t for t in range(58) if units[t] is None and units[t + 1] is None]
+    return replace(calendar, extra=[(t, t + 2) for t in free[:1] + free[2:][-1:]])
+
+
 def in_quarters(problem):
     """The same problem with every time, and every price but that of a lot, a quarter as large."""
 
@@ -110,7 +119,10 @@ def in_quarters(problem):
         ],
         shift_length=quarter(old.shift_length),
         changeovers={m: Changeovers(*rows([t.initial]), rows(t.matrix)) for m, t in old.changeovers.items()},
-        calendars={m: Calendar(rows(c.windows), quarter(c.period), rows(c.closed)) for m, c in old.calendars.items()},
+        calendars={
+            m: Calendar(rows(c.windows), quarter(c.period), rows(c.closed), rows(c.extra))
+            for m, c in old.calendars.items()
+        },
     )
     return replace(problem, instance=new, objective=replace(problem.objective, lots=quarter(problem.objective.lots)))
 
@@ -123,8 +135,10 @@ def window_numbers(calendar, shift=None, last=LAST):
     for offset in range(0, last, calendar.period or last):
         for (begin, end), number in zip(calendar.windows, numbers, strict=False):
             for t in range(offset + begin, min(last, offset + (end or last))):
-                units[t] = None if any(a <= t < (b or last) for a, b in calendar.closed) else number
-    return units
+                units[t] = number
+    for (begin, end), number in zip(calendar.extra, numbers, strict=False):
+        units[begin:end] = [number] * (end - begin)
+    return [None if any(a <= t < (b or last) for a, b in calendar.closed) else own for t, own in enumerate(units)]
 
 
 @cache
@@ -219,7 +233,7 @@ def _values(problem, sizes, units, end_of):
 
 
 def _setup(problem, previous, job, step, option):
-    if problem.seqdep:
+    if problem.seqdep and option.machine in problem.instance.changeovers:
         table = problem.instance.changeovers[option.machine]
         return (table.matrix[previous[0]] if previous else table.initial)[job]
     free = {"new_step": previous == (job, step), "new_job": previous and previous[0] == job}.get(problem.setups)

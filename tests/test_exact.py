@@ -113,7 +113,8 @@ def test_the_cpsat_hint_is_complete_and_feasible(variant):
     run = Run(problem("large", variant), Budget(), lambda _: None)
     dispatch(run, np.random.default_rng(0))
     model = Formulation(run, scale_of(run), bool).model.native
-    assert len(model.proto.solution_hint.vars) == len(model.proto.variables)
+    free = {i for i, variable in enumerate(model.proto.variables) if len(set(variable.domain)) > 1}
+    assert free <= set(model.proto.solution_hint.vars)
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1

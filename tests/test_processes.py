@@ -8,20 +8,17 @@ from collections import Counter
 
 import psutil
 import pytest
-from helpers import alive, answers, free_port, problem, tracking_server, until
+from helpers import SERIAL, alive, answers, free_port, problem, tracking_server, until
 
 import lsjsp
 
 JOBLIB = "hydra/launcher=joblib hydra.launcher.n_jobs=2"
 DEAF = '''
-import os, pathlib, time
-from lsjsp import Progress, Result, solve
-
 class Deaf:
     """Reports a schedule, then ignores its budget while the file `hold` exists."""
 
     def solve(self, problem, budget, seed, progress):
-        schedule = solve(problem, "dispatch").schedule
+        schedule = serial(problem)
         progress(Progress(0.0, 1, schedule.makespan, schedule=schedule))
         if seed == 99:
             os.kill(os.getppid(), 9)  # its worker
@@ -34,7 +31,7 @@ class Deaf:
 
 
 def deaf(space):
-    space.write("conf/solver/deaf.py", DEAF)
+    space.write("conf/solver/deaf.py", SERIAL + DEAF)
     space.write("conf/solver/deaf.yaml", "name: deaf\n_target_: deaf.Deaf\n")
     space.write("experiments/held.yaml", "problems: [instance=small]\nsolvers: [solver=deaf]\nseeds: 6\n")
     space.write("hold", "")

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, SERIAL
 
 # Ray probes cloud metadata addresses and binds the machine's own, so it starts only where there is just loopback.
 # The process namespace ends every daemon with the test.
@@ -24,9 +24,7 @@ ISOLATED = [
     "sh",
 ]
 SOLVER = """
-import os, pathlib, time
 import psutil
-from lsjsp import Result, solve
 
 class Where:
     def solve(self, problem, budget, seed, progress):
@@ -35,7 +33,7 @@ class Where:
         (seen / str(psutil.Process().parent().ppid())).touch()  # the node's raylet, above the worker
         for _ in range(600):  # wait for the other node, so that both must take part
             time.sleep(0.1 * (len(list(seen.iterdir())) < 2))
-        return Result(solve(problem, "dispatch").schedule)
+        return Result(serial(problem))
 """
 
 
@@ -49,7 +47,8 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
     space.write("home/ray_bootstrap_config.yaml", "{}")
     space.write("files/shop.csv", (EXAMPLES / "shop.csv").read_text())
     space.write(
-        "files/conf/solver/where.py", SOLVER.format(driver=str(space.path / "driver"), seen=str(space.path / "seen"))
+        "files/conf/solver/where.py",
+        SERIAL + SOLVER.format(driver=str(space.path / "driver"), seen=str(space.path / "seen")),
     )
     space.write("files/conf/solver/where.yaml", "name: where\n_target_: where.Where\n")
     space.write(

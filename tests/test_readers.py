@@ -6,7 +6,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 import yaml
-from helpers import EXAMPLES
+from helpers import EXAMPLES, workbook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -25,16 +25,6 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 def read(tmp_path, content, name="shop.csv", **options):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return read_instance(tmp_path / name, **options)
-
-
-def workbook(*sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(out)
-    return out.getvalue()
 
 
 FORMS = {
@@ -88,8 +78,8 @@ def test_a_workbook_as_people_save_it(tmp_path):
         [None, 7, 1200.0, "2", "Fräse", 0.1 + 0.25000000000000006, 15],
     ]
     rows += [[None, None, None, None, "NA", 2], [], [None, " Café", 5, 1, "NA", "1,5", 7]]
-    book = openpyxl.load_workbook(io.BytesIO(workbook([["notes"]], rows)))
-    book.worksheets[2]["B4"].number_format = "000"
+    book = openpyxl.load_workbook(io.BytesIO(workbook(notes=[["notes"]], plan=rows)))
+    book["plan"]["B4"].number_format = "000"
     book.save(tmp_path / "shop.xlsx")
     assert read_instance(tmp_path / "shop.xlsx").jobs == JOBS
 
@@ -99,17 +89,16 @@ def test_a_workbook_as_people_save_it(tmp_path):
     [
         (CLEAN.replace("0.35", "-1"), "row 2, column unit_time: .*negative"),
         (CLEAN.replace("0.35", "3 min"), "row 2, column unit_time: '3 min' is not a number"),
-        (CLEAN.replace("0.35", "0.3333333333"), "row 2, column unit_time: .*more than 6 decimals"),
         (CLEAN.replace("0.35", "0,35"), "row 2, column 7: .*beyond the header"),
         (CLEAN.replace("Café,5", "Café,5.5"), "row 4, column demand: .*whole number"),
         (CLEAN.replace("Café,5", "Café,"), "row 4, column demand: the cell is empty"),
         (CLEAN.replace("1200,2,NA", "900,2,NA"), "row 3, column demand: 900 here but 1200 in row 2"),
-        (CLEAN.replace("max_lots", "lots"), "row 1: the header lacks max_lots"),
+        (CLEAN.replace("machine", "where"), "row 1: the header lacks machine; .*instance.columns.machine=where"),
         (CLEAN.replace("setup", "setups"), "did you mean setup"),
         (CLEAN.replace("setup", "demand"), "column demand: the header stands twice"),
         (f"{HEADER}\nx;1;1;A;1.250;0".replace(",", ";"), "row 2, column unit_time: .*instance.decimal"),
         (f"{HEADER}\nx,1.000,1,A,1,0", "row 2, column demand: .*instance.decimal"),
-        (f"{HEADER},step\nx,1,1,A,1,0,1\nx,1,1,B,1,0,1", "row 3, column step: .*row 2"),
+        (f"{HEADER},step\nx,1,1,A,1,0,1\nx,1,1,A,2,0,1", "row 3, column step: .*row 2"),
         (f'{HEADER},note\nx,1,1,A,1,0,"open\ny,1,1,A,1,0,\n', "quote that is not closed"),
         (HEADER, "no jobs"),
         ("", "no header"),
@@ -128,7 +117,7 @@ def test_the_decimal_mark_can_be_given(tmp_path):
 
 def test_a_formula_without_a_value_is_not_a_zero(tmp_path):
     with pytest.raises(InputError, match="row 2, column setup: the formula"):
-        read(tmp_path, workbook([HEADER.split(","), ["x", 1, 1, "A", 1, "=2*3"]]), "shop.xlsx")
+        read(tmp_path, workbook(plan=[HEADER.split(","), ["x", 1, 1, "A", 1, "=2*3"]]), "shop.xlsx")
 
 
 def test_changeovers(tmp_path):

@@ -151,7 +151,8 @@ def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
 
 def test_a_study_and_a_report_on_tardiness_divide_by_no_zero(space, browser):
     document = json.loads((SHOPS / "tardiness.json").read_text())
-    just = lsjsp.solve(Problem(read_instance(SHOPS / "tardiness.json")), "cpsat").schedule.completions()
+    just = lsjsp.solve(Problem(read_instance(SHOPS / "tardiness.json"), objective="flow_time"), "cpsat")
+    just = just.schedule.completions()
     for job in document["jobs"]:
         job["due"] = just[job["name"]]
     space.write("just.json", json.dumps(document))

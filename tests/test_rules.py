@@ -41,7 +41,7 @@ def test_exact_solvers_agree_with_brute_force(name):
         case, best = mixed_problem(seed), mixed_optimum(seed)
         if seed % 5 == 0:
             case, best = in_quarters(case), best and Decimal(best) / 4
-        result = solve(case, exact(name, "dispatch" if seed % 3 else "none"))
+        result = solve(case, exact(name, "dispatch" if seed % 3 else "none", or_highs=True))
         assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
 
 

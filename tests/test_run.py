@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import openpyxl
+import pandas as pd
 import pytest
 from helpers import EXAMPLES, ROOT, problem
 
@@ -131,11 +132,12 @@ def test_a_planners_spreadsheet(space):
     shop = f"instance=file instance.path={shlex.quote(str(EXAMPLES / 'shop.xlsx'))} variant=shifts_seqdep"
     done = space.call(f"run {shop} budget.evaluations=50000 hydra.run.dir=out")
     book = openpyxl.load_workbook(space.path / "out/schedule.xlsx")
-    assert book.sheetnames == ["schedule", "machines", "lots", "Drill", "Paint", "Press", "Saw"]
-    saw = list(book["Saw"].values)[1:]
-    assert sum(row[3] for row in saw) == 1200 + 800 and [row[4] for row in saw] == sorted(row[4] for row in saw)
-    assert list(book["machines"].values)[-1][::3] == ("Saw", 1200 * 0.35 + 800 * 0.25)
-    assert "Saw" in done.out and "Bracket: " in done.out
+    assert book.sheetnames == ["orders", "schedule", "machines", "lots", "Saw", "Drill", "Paint", "Press"]
+    saw = pd.read_excel("out/schedule.xlsx", "Saw")
+    assert saw["quantity"].sum() == 1200 + 800 and saw["setup_start"].is_monotonic_increasing
+    assert list(saw["shift"]) == list(saw["setup_start"] // 480 + 1)
+    assert list(book["machines"].values)[1][::3] == ("Saw", 1200 * 0.35 + 800 * 0.25)
+    assert done.out.index("Bracket") < done.out.index("Saw")
     assert f"makespan {space.result('out')['makespan']}" in space.call(f"check out/schedule.xlsx {shop}").out
     space.call(f"export copy.json {shop}")
     assert lsjsp.read_instance("copy.json") == lsjsp.read_instance(EXAMPLES / "shop.xlsx")
@@ -173,7 +175,10 @@ def test_the_gantt_chart_shows_every_operation(space, browser):
     chart = browser(f"outputs/drawn/{run_id}/gantt.html").locator(".chart").first
     assert chart.locator(".bars .point").count() == 2 * len(schedule.tasks)
     assert chart.locator(".scatterlayer .js-line").count() == schedule.makespan // 1440
-    first = min((task for task in schedule if task.job == "J1"), key=lambda task: (task.machine, task.start))
+    machines = problem("large").instance.machines
+    first = min(
+        (task for task in schedule if task.job == "J1"), key=lambda task: (machines.index(task.machine), task.start)
+    )
     chart.locator(".trace.bars").nth(1).locator(".point").first.hover(force=True)
     hover = chart.locator(".hovertext").text_content()
     assert f"J1, lot {first.lot}: {first.quantity} units" in hover and f"{first.start} to {first.end}" in hover

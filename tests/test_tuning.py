@@ -6,7 +6,7 @@ from contextlib import closing
 
 import optuna
 import pytest
-from helpers import free_port, until
+from helpers import SERIAL, free_port, until
 from optuna.trial import TrialState
 
 from lsjsp.lab.running.contestant import Contestant
@@ -17,9 +17,6 @@ from lsjsp.lab.tuning.terms import load_plan
 
 # Its truth is known: it delays a schedule by `delay`, so the best delay is the least, and none is found past 900.
 SOLVER = """
-import os, pathlib, time
-from lsjsp import Result, Schedule, solve
-
 class Late:
     def __init__(self, delay, colour):
         self.delay = delay
@@ -28,9 +25,7 @@ class Late:
         while os.path.exists("hold") and self.delay != 500:
             pathlib.Path(f"holding{os.getpid()}").touch()
             time.sleep(0.05)
-        tasks, d = solve(problem, "dispatch").schedule, self.delay
-        late = Schedule(t._replace(setup_start=t.setup_start + d, start=t.start + d, end=t.end + d) for t in tasks)
-        return Result(late if d <= 900 else None)
+        return Result(serial(problem, self.delay) if self.delay <= 900 else None)
 """
 STUDY = """
 solver: late
@@ -54,7 +49,7 @@ trials: 12
 
 @pytest.fixture
 def study(space):
-    space.write("conf/solver/late.py", SOLVER)
+    space.write("conf/solver/late.py", SERIAL + SOLVER)
     space.write("conf/solver/late.yaml", "name: late\n_target_: late.Late\ndelay: 500\ncolour: red\n")
     space.write("experiments/late.yaml", STUDY)
     return space
@@ -101,7 +96,7 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
 
     command = next(line for line in log.splitlines() if line.startswith("winner")).partition("lsjsp run")[2]
     least = min(trial.params["delay"] for trial in found)
-    assert study.solve(command)["makespan"] == study.solve("solver=dispatch")["makespan"] + least
+    assert study.solve(command)["makespan"] == study.solve("solver=late solver.delay=0")["makespan"] + least
     page = browser("outputs/studies/late/study.html")
     assert page.locator("tbody tr").first.locator("td").all_text_contents() == ["delay", "500", str(least)]
     titles = page.locator(".gtitle").all_text_contents()

@@ -1,6 +1,42 @@
 kind: file
 path: ???  # .json, .yaml, .csv, .xlsx, .fjs, or a job shop in OR-Library or Taillard form
-changeovers: null  # a .csv or .xlsx table
+orders: null  # these three are .csv or .xlsx files, for tables that are not in the shop's own
+calendars: null
+changeovers: null
 encoding: null  # of text that is not Unicode, such as cp1250
 decimal: null  # point or comma, where a table leaves it open
 number: null  # which job shop, if the file holds several
+dates: null  # dmy or mdy, where the dates leave it open
+precision: null  # the decimals that times are rounded to; by default 6
+separator: null  # between the machines in one cell, or none
+ignore: null  # a header or a sheet, or a list of them
+columns:  # the header of each, where it is not found by itself
+  job: null
+  order: null
+  part: null
+  machine: null
+  demand: null
+  step: null
+  unit_time: null
+  setup: null
+  transfer: null
+  alternatives: null
+  base_quantity: null
+  shift_length: null
+  max_lots: null
+  min_lot_size: null
+  max_lot_size: null
+  lot_multiple: null
+  pallet: null
+  release: null
+  due: null
+  weight: null
+  family: null
+  days: null
+  date: null
+  from: null
+  to: null
+  kind: null
+  period: null
+  busy: null
+  idle: null

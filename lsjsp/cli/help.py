@@ -18,8 +18,12 @@ _PROBLEM = """\
   instance=random      with instance.jobs, instance.machines, instance.seed,
                        instance.options, instance.transfer, instance.dated
   instance=taillard    with instance.number (1 to 80)
-  instance=file        with instance.path (.json .yaml .csv .xlsx .fjs, or job-shop text),
-                       instance.changeovers, instance.encoding, instance.decimal
+  instance.path=FILE   .xlsx .csv .json .yaml .fjs, or job-shop text; implies instance=file
+  instance.orders, instance.calendars, instance.changeovers
+                       files with these tables, if they are not in the shop's own
+  instance.columns.NAME=HEADER, instance.ignore=HEADER|SHEET, instance.dates=dmy|mdy,
+  instance.decimal=point|comma, instance.encoding, instance.precision, instance.separator
+                       settle what a table leaves open
   instance.demand, instance.max_lots, instance.shift_length, instance.min_lot_size,
   instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit
                        replace the instance's own values
@@ -39,6 +43,7 @@ COMMANDS = {
 {_PROBLEM}\
   solver=ga|ga_thesis|milp|cpsat|dispatch
                        list a solver's settings with: solver=NAME --cfg job
+  initial=SCHEDULE     an earlier plan, for ga, milp or cpsat to start from
   seed=0, threads=1
   budget.seconds, budget.evaluations
                        the first limit reached stops the run
@@ -55,7 +60,7 @@ examples:
   lsjsp run variant=shifts_seqdep solver=ga
   lsjsp run instance=large variant=shifts budget.seconds=30 threads=2
   lsjsp run solver=ga,milp 'seed=range(5)'
-  lsjsp run instance=file instance.path=shop.csv
+  lsjsp run instance.path=shop.xlsx variant=seqdep objective=tardiness
 
 {EXIT_STATUS}""",
     ),
@@ -99,6 +104,12 @@ example:
 example:
   lsjsp report experiment=smoke solver=ga,dispatch 'variant=shifts*'""",
         composes=False,
+    ),
+    "inspect": Command(
+        "inspect:inspect",
+        "Show how a shop's file is read, and each machine's load, without solving",
+        f"keys:\n{_PROBLEM}\nexample:\n  lsjsp inspect shop.xlsx instance.columns.demand=Lote",
+        "FILE",
     ),
     "check": Command(
         "files:check_schedule",

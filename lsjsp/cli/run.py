@@ -1,6 +1,5 @@
 """`lsjsp run` and `lsjsp bench`."""
 
-import logging
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -15,8 +14,9 @@ from lsjsp.files.results import ERROR, LOG, files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of
 from lsjsp.lab.plan.shell import near, pasteable
-from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.plan.spec import Planner, RunSpec, tell
 from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import run_here
 from lsjsp.lab.running.run import Outcome
@@ -44,7 +44,7 @@ def run(options: Namespace) -> int:
         return 0
     planner = Planner(composer)
     specs = [planner.spec(cell) for cell in cells]
-    _note_missing_setups(specs)
+    _note_unused(specs)
     launched = any(key_of(argument) in ("hydra/launcher", "hydra.mode") for argument in options.overrides)
     if not (options.multirun or launched or is_sweep(options.overrides) or specs[0].config.resume):
         return _single(composer, specs[0])
@@ -68,13 +68,10 @@ def bench(options: Namespace) -> int:
     return 0 if status == 3 else status  # a problem without a schedule is one of a suite's findings
 
 
-def _note_missing_setups(specs: Sequence[RunSpec]) -> None:
-    for problem in {id(spec.problem): spec.problem for spec in specs}.values():
-        steps = (option for job in problem.instance.jobs for step in job.operations for option in step.options)
-        if problem.instance.changeovers and not problem.seqdep and not any(step.setup for step in steps):
-            logging.getLogger("lsjsp").warning(
-                f"Note: variant {problem.variant} ignores changeovers, and no operation has a setup, so there are none."
-            )
+def _note_unused(specs: Sequence[RunSpec]) -> None:
+    for problem in {id(spec.problem): spec.problem for spec in specs if spec.config.instance.kind == "file"}.values():
+        for notice in unused(problem):
+            tell(f"Note: {notice}")
 
 
 def _single(composer: Composer, spec: RunSpec) -> int:

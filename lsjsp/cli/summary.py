@@ -1,9 +1,8 @@
 """What is printed about results."""
 
-import textwrap
 from collections.abc import Sequence
 
-from lsjsp.files.results import INSTANCE, TRACE, files_in
+from lsjsp.files.results import INITIAL, INSTANCE, TRACE, files_in
 from lsjsp.lab.plan.overrides import key_of
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import RunSpec
@@ -11,7 +10,10 @@ from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.records import CELL, Record
+from lsjsp.lab.store.references import is_shipped
 from lsjsp.lab.store.yardstick import WORDS
+from lsjsp.model.dates import WallClock
+from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text
@@ -30,7 +32,10 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
         value = spec.problem.value(result.schedule)
         gap = yardstick.gap(value)
         distance = f"{text(value)} above" if gap is None else f"{gap:.2f} % to"
-        lines["gap"] = f"{distance} the {yardstick}{', a new best' * (value < yardstick.value)}"
+        lines["gap"] = f"{distance} the {yardstick}"
+        if yardstick.against == "best_known" and not is_shipped(spec.problem.fingerprint, yardstick.value):
+            lines["gap"] += f", which is from your own earlier run ({yardstick.by})"
+        lines["gap"] += ", a new best" * (value < yardstick.value)
     lines["bound"] = text(result.lower_bound or 0)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
@@ -52,7 +57,7 @@ def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
 
 
 def of_files(spec: RunSpec, outcome: Outcome) -> str:
-    files = [near(file) for file in files_in(outcome.folder) if file.name not in (INSTANCE, TRACE)]
+    files = [near(file) for file in files_in(outcome.folder) if file.name not in (INSTANCE, TRACE, INITIAL)]
     lines = {"files": f"\n{' ' * 10}".join(files)}
     if outcome.logged:
         lines["MLflow"] = f"run {outcome.record.run_id}; browse with: {on_store(spec, 'ui')}"
@@ -70,15 +75,15 @@ def labelled(lines: dict[str, str]) -> str:
 
 
 def of_schedule(problem: Problem, schedule: Schedule) -> str:
-    """Each machine's load and setup time, and the lot sizes."""
-    instance, sizes = problem.instance, schedule.lot_sizes()
+    """The orders, and then each machine's load. Of many orders, the latest are shown."""
+    instance = problem.instance
+    clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule)
+    shown = orders if len(orders) <= _MOST_LINES else sorted(orders, key=lambda order: -order.late)[:_MOST_LINES]
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     rows: list[list[Cell]] = [[name, *loads[name], percent[name]] for name in instance.machines if name in loads]
-    table = Table("", ["machine", "operations", "setup", "processing", "load %"], rows[:_MOST_LINES]).text()
-    lots = "; ".join(f"{job.name}:\0{'+'.join(map(str, sizes[job.name]))}" for job in instance.jobs[:_MOST_LINES])
-    lots = textwrap.fill(lots, 100, initial_indent="lots      ", subsequent_indent=" " * 10, break_on_hyphens=False)
-    more = "\n(schedule.xlsx has the rest)" if max(len(rows), len(sizes)) > _MOST_LINES else ""
-    return f"{table}\n\n{lots.replace(chr(0), ' ')}{more}"
+    machines = Table("", ["machine", "operations", "setup", "processing", "load %"], rows[:_MOST_LINES]).text()
+    more = "\n(schedule.xlsx has the rest)" if max(len(rows), len(orders)) > _MOST_LINES else ""
+    return f"{verdict(orders, clock)}\n\n{Table('', *order_table(shown, clock)).text()}\n\n{machines}{more}"
 
 
 def of_record(record: Record) -> str:

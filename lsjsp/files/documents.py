@@ -16,7 +16,7 @@ from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Opera
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 2
-_JOB_KEYS = "min_lot_size max_lot_size lot_multiple release due weight"  # these came with version 2
+_JOB_KEYS = "min_lot_size max_lot_size lot_multiple release due weight part"  # these came with version 2
 _SHOP_KEYS = "calendars power start time_unit"
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
 _NULL = (None, "", "~", "null", "Null", "NULL")
@@ -55,7 +55,7 @@ def _job(value: Any, number: int, keys: "_Keys") -> Job:
         for step, entry in enumerate(_list(job.pop("operations"), "operations"), 1):
             with at(f"step {step}"):
                 route.append(_step(entry, keys))
-        return Job(_name(job.pop("name")), operations=route, **_as_numbers(job))
+        return Job(_name(job.pop("name")), operations=route, part=_name(job.pop("part", None)), **_as_numbers(job))
 
 
 def _step(value: Any, keys: "_Keys") -> Any:
@@ -89,15 +89,15 @@ def _changeovers(table: Any, keys: "_Keys") -> Changeovers:
 
 
 def _calendar(table: Any, keys: "_Keys") -> Calendar:
-    parts = keys.of(table, "windows", "period closed")
-    windows, closed = (
+    parts = keys.of(table, "windows", "period closed extra")
+    windows, closed, extra = (
         [
             [None if x in _NULL else _number(x) for x in pair] if isinstance(pair, list) else pair
             for pair in _list(parts.get(key, []), key)
         ]
-        for key in ("windows", "closed")
+        for key in ("windows", "closed", "extra")
     )
-    return Calendar(windows, _number(parts.get("period")), closed)  # type: ignore[arg-type]
+    return Calendar(windows, _number(parts.get("period")), closed, extra)  # type: ignore[arg-type]
 
 
 def _power(table: Any, keys: "_Keys") -> Power:
@@ -121,7 +121,7 @@ class _Keys:
             raise InputError(f"expected a mapping with {', '.join((required or optional).split())}, not {show(value)}")
         known = f"{required} {optional} {'' if self.old else newer}".split()
         for key in value.keys() - known:
-            absent = set(known) - value.keys()
+            absent = set(known) - value.keys() - {"part"}  # a label, which many a key of one's own resembles
             close = get_close_matches(key.lower()[:50], absent, n=1, cutoff=0.7)
             if close := close or [name for name in absent & set(newer.split()) if key.lower().startswith(name)]:
                 raise InputError(f"unknown key {show(key)}; did you mean {close[0]!r}?")

@@ -1,63 +1,112 @@
 """Instance files, told apart by their endings."""
 
 import re
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from lsjsp.files.account import Account
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.documents import from_document, to_json
 from lsjsp.files.fjs import parse_fjs
 from lsjsp.files.jobshop import parse_job_shop
 from lsjsp.files.markup import parse_json, parse_yaml
-from lsjsp.files.sheets import CHANGEOVERS, read_changeovers, read_shop, write_shop
-from lsjsp.files.tables import read_tables
+from lsjsp.files.planner.export import write_shop
+from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, ORDERS, ROUTINGS
+from lsjsp.files.planner.shop import Request, add_tables, read_shop
+from lsjsp.files.planner.timescale import Wishes
+from lsjsp.files.tables import Options
 from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.instance import Instance
+from lsjsp.model.instance import Instance, as_start
+from lsjsp.model.values import as_choice, as_count, as_time
 
-_SHEET_HEADER = re.compile("max.?lots", re.IGNORECASE)
 _MARKUP = {".json": parse_json, ".yaml": parse_yaml, ".yml": parse_yaml}
+_File = str | PathLike[str]
 
 
 def read_instance(
-    path: str | PathLike[str],
+    path: _File,
     *,
-    changeovers: str | PathLike[str] | None = None,
+    changeovers: _File | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     number: int | None = None,
+    orders: _File | None = None,
+    calendars: _File | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Collection[str] | str | None = None,
+    separator: str | None = None,
+    dates: str | None = None,
+    precision: int | None = None,
+    start: datetime | str | None = None,
+    time_unit: str | None = None,
 ) -> Instance:
     """Read JSON, YAML, CSV, .xlsx or .fjs; any other ending is a job shop in OR-Library or Taillard form.
 
-    `changeovers` is a table that replaces the file's own. `encoding` and `decimal` ("point" or "comma")
-    settle what a file leaves open. `number` picks one job shop from a text file that holds several.
+    The other arguments are the keys under `instance.`. What was skipped or assumed is logged as warnings.
     """
-    path = Path(path).expanduser()
-    ending, name, table = path.suffix.lower(), path.stem[: limits.NAME_LENGTH - 10].strip() or "shop", None
+    instance, account = read_with_account(**locals())
+    account.warn()
+    return instance
+
+
+def read_with_account(path: _File, **keys: Any) -> tuple[Instance, Account]:
+    """Besides the arguments of `read_instance`, it takes the values that replace an instance's own."""
+    path, account, request = Path(path).expanduser(), Account(), _request(keys)
+    ending, name = path.suffix.lower(), path.stem[: limits.NAME_LENGTH - 10].strip() or "shop"
     instance = None
     with at(path):
         is_table = is_workbook(path) or ending in (".csv", ".tsv")
-        content = "" if is_table else read_text(path, encoding)
+        content = "" if is_table else read_text(path, request.options.encoding)
         if not content.strip() and not is_table:
             raise InputError("the file is empty")
         if ending in _MARKUP:
             instance = from_document(_MARKUP[ending](content), name)
         elif ending == ".fjs":
             instance = parse_fjs(content, name)
-        elif content and not _SHEET_HEADER.search(content[:5000]):  # Excel's "Unicode text" is a .txt too
-            instance = parse_job_shop(content, name, number)
+        elif content and not _has_routings(content, request.options):  # Excel's "Unicode text" is a .txt too
+            instance = parse_job_shop(content, name, keys.get("number"))
     if instance is None:
-        instance, table = read_shop(path, name, encoding, decimal)
-    if changeovers is not None:
-        (table,) = read_tables(Path(changeovers).expanduser(), [CHANGEOVERS], encoding, decimal)
-        if table and not table.rows:
-            raise InputError(f"{table.place}: there are no rows under the header; add the changeovers")
-    return replace(instance, changeovers=read_changeovers(table, instance)) if table else instance
+        return read_shop(path, name, request, account), account
+    if request.files:
+        instance = add_tables(instance, request, account)
+    if request.wishes.start or request.wishes.time_unit:
+        instance = instance.override(start=request.wishes.start, time_unit=request.wishes.time_unit)
+    return instance, account
 
 
-def write_instance(instance: Instance, path: str | PathLike[str]) -> None:
+def _request(keys: dict[str, Any]) -> Request:
+    given = {key: value for key, value in keys.items() if value is not None}
+    columns = {name: str(header) for name, header in given.get("columns", {}).items() if header is not None}
+    for name in columns:
+        as_choice(name, "column", COLUMNS)
+    ignore = given.get("ignore", ())
+    ignore = [str(name) for name in ([ignore] if isinstance(ignore, str | int) else ignore)]
+    with at("instance"):
+        counts = [as_count(given[key], key) if key in given else None for key in ("demand", "max_lots")]
+        shift_length = as_time(given["shift_length"], "shift_length") if "shift_length" in given else None
+        start = as_start(given.get("start"))
+    return Request(
+        {own: Path(given[own.name]).expanduser() for own in (ORDERS, CALENDARS, CHANGEOVERS) if own.name in given},
+        Options(given.get("encoding"), given.get("decimal"), columns, ignore),
+        Wishes(given.get("time_unit"), start, given.get("dates"), given.get("precision")),
+        given.get("separator"),
+        counts[0],
+        counts[1],
+        shift_length,
+    )
+
+
+def _has_routings(content: str, options: Options) -> bool:
+    lines = content[:5000].split("\n")
+    return any(not ROUTINGS.lacks(ROUTINGS.candidates(re.split(r"[,;\t|]", line), options)) for line in lines)
+
+
+def write_instance(instance: Instance, path: _File) -> None:
     """As .json or .xlsx."""
     path = Path(path)
     if path.suffix.lower() == ".json":

@@ -26,6 +26,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return shown.pop() if len(shown) == 1 else None
 
 
+def is_number(cell: object) -> bool:
+    return isinstance(cell, int | Decimal) or (isinstance(cell, str) and bool(_readings(_tidy(cell))))
+
+
 def parse_number(cell: str, mark: str | None, usual: str | None, whole: bool) -> int | Decimal:
     """`mark` is the table's decimal mark if known, and `usual` the one that goes with its delimiter."""
     if cell.isascii() and cell.isdigit() and len(cell) < 20:
@@ -33,7 +37,7 @@ def parse_number(cell: str, mark: str | None, usual: str | None, whole: bool) ->
     text = _tidy(cell)
     marks = _readings(text)
     if not marks:
-        raise InputError(f"{show(cell)} is not a number; write digits only, without a unit")
+        raise InputError(f"{show(cell)} is not a number; write digits only, and any unit in the header")
     if either := _EITHER.fullmatch(text):
         # By habit, the usual mark in a time starts a fraction, and the other mark in a count groups thousands.
         mark = mark or (usual if (either[1] == usual) != whole else None)

@@ -6,19 +6,21 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import write_instance
-from lsjsp.files.tables import to_csv
+from lsjsp.files.schedules import write_schedule
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 2
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
-ERROR, LOG = "error.txt", "solver.log"
+ERROR, LOG, INITIAL = "error.txt", "solver.log", "initial.csv"
 PAGES = ("gantt.html", "schedule.xlsx")
-FILES = (RESULT, INSTANCE, SCHEDULE, TRACE, ERROR, LOG, *PAGES)
+FILES = (RESULT, INSTANCE, SCHEDULE, TRACE, ERROR, LOG, INITIAL, *PAGES)
 _TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
 
 
@@ -26,12 +28,14 @@ def files_in(folder: Path) -> list[Path]:
     return [folder / name for name in FILES if (folder / name).exists()]
 
 
-def prepare(folder: Path, problem: Problem) -> None:
-    """Write the instance, and remove what an earlier run in the same folder left."""
+def prepare(folder: Path, problem: Problem, initial: Schedule | None) -> None:
+    """Write what the run starts from, and remove what an earlier run in the same folder left."""
     write_instance(problem.instance, folder / INSTANCE)
     for file in files_in(folder):
         if file.name != INSTANCE:
             file.unlink()
+    if initial:
+        write_schedule(initial, folder / INITIAL)
 
 
 def write_result(folder: Path, values: dict[str, Any]) -> None:

@@ -3,51 +3,77 @@
 from os import PathLike
 from pathlib import Path
 
+from lsjsp.files.account import Account
+from lsjsp.files.delimited import to_csv, unescaped
 from lsjsp.files.disk import write_atomically
-from lsjsp.files.tables import Layout, Row, read_tables, to_csv, unescaped
-from lsjsp.files.workbooks import write_workbook
+from lsjsp.files.headers import Meaning
+from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_table
+from lsjsp.files.work_lists import SCHEDULE_SHEET, plan_sheets
+from lsjsp.files.worksheets import write_workbook
+from lsjsp.model.errors import InputError, show
 from lsjsp.model.instance import Instance
+from lsjsp.model.orders import machines_of
 from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.values import natural
 
-_WORK_LIST = ("job", "lot", "step", "quantity", "setup_start", "start", "end")
+_NAMES = ("job", "machine")
+_TASKS = Layout(
+    "schedule",
+    {name: Meaning("name" if name in _NAMES else "number") for name in Task._fields},
+    [[n] for n in Task._fields],
+)
 
 
 def read_schedule(path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None) -> Schedule:
     """From CSV or .xlsx. Whether it obeys the rules is for `check` to say."""
-    path = Path(path).expanduser()
-    (table,) = read_tables(path, [Layout(Task._fields)], encoding, decimal)
-    assert table is not None
-    escaped = path.suffix.lower() not in (".xlsx", ".xlsm")
+    account = Account()
+    schedule, _ = read_tasks(Path(path).expanduser(), Options(encoding, decimal), account)
+    account.warn()
+    return schedule
 
+
+def read_tasks(path: Path, options: Options, account: Account) -> tuple[Schedule, str]:
+    """With its place. Of several sheets with tasks, the one called schedule counts, and the others should agree."""
+    tables, nearest = [], (0, f"{path}: found no header")
+    for sheet in read_sheets(path, [_TASKS], options):
+        for top, line in enumerate(sheet.head, 1):
+            found = _TASKS.candidates(line, options)
+            if not (lacking := _TASKS.lacks(found)):
+                tables.append(read_table(sheet, top, _TASKS, options))
+                break
+            cause = f"{sheet.place}, row {top}: the header lacks {', '.join(lacking)}"
+            nearest = max(nearest, (len(found), cause), key=lambda pair: pair[0])
+    if not tables:
+        raise InputError(f"{nearest[1]}; the table needs the columns {', '.join(Task._fields)}")
+    visible = [table for table in tables if not table.sheet.hidden] or tables
+    first, *others = [table for table in visible if table.sheet.title.casefold() == SCHEDULE_SHEET] or visible
+    if others:
+        raise InputError(
+            f"{others[0].place} has tasks, as {first.sheet.label} has; call the one to read {SCHEDULE_SHEET}"
+        )
+    schedule = Schedule(_tasks(first))
+    for other in (table for table in tables if table is not first and not set(_tasks(table)) <= set(schedule)):
+        account.note(f"only {first.sheet.label} is read; these sheets differ from it: ", show(other.sheet.title))
+    return schedule, first.place
+
+
+def _tasks(table: Table) -> list[Task]:
     def cell(row: Row, column: str) -> object:
-        if column in ("job", "machine"):
-            return unescaped(row.name(column)) if escaped else row.name(column)
+        if column in _NAMES:
+            return unescaped(row.name(column)) if table.sheet.name is None else row.name(column)
         return row.any_number(column, whole=column in ("lot", "step", "quantity"))
 
-    return Schedule(Task._make(cell(row, column) for column in Task._fields) for row in table.rows)
+    return [Task._make(cell(row, column) for column in Task._fields) for row in table.rows if row.cells]
 
 
 def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Instance | None = None) -> None:
-    """As CSV, or as an .xlsx workbook that adds a summary and a work list for each machine.
+    """As CSV, or as an .xlsx workbook that adds the orders, a summary and a work list for each machine.
 
-    With the instance, the summary counts working time only.
+    The instance gives the workbook its due dates, dates, shifts and order of machines.
     """
-    path, lists = Path(path), dict(sorted(schedule.by_machine().items(), key=lambda item: natural(item[0])))
-    tasks = [task for tasks in lists.values() for task in tasks]
-    if path.suffix.lower() != ".xlsx":
-        content = to_csv(Task._fields, tasks)
-        write_atomically(path, content if content.isascii() else "\ufeff" + content)  # or Excel garbles accents
+    path = Path(path)
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, plan_sheets(schedule, instance))
         return
-    loads, percent = schedule.loads(instance), schedule.utilisation(instance)
-    summary = [(m, *loads[m], percent[m], schedule.makespan) for m in lists]
-    lots = [(job, i, size) for job, sizes in schedule.lot_sizes().items() for i, size in enumerate(sizes, 1)]
-    write_workbook(
-        path,
-        [
-            ("schedule", Task._fields, tasks),
-            ("machines", ("machine", "operations", "setup", "processing", "load_percent", "makespan"), summary),
-            ("lots", ("job", "lot", "quantity"), sorted(lots, key=lambda row: natural(row[0]))),
-            *((m, _WORK_LIST, [[getattr(t, key) for key in _WORK_LIST] for t in lists[m]]) for m in lists),
-        ],
-    )
+    lists = schedule.by_machine()
+    content = to_csv(Task._fields, [task for machine in machines_of(instance, schedule) for task in lists[machine]])
+    write_atomically(path, content if content.isascii() else "\ufeff" + content)  # or Excel garbles accents

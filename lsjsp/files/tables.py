@@ -1,207 +1,260 @@
-"""Tables under a header, from CSV files and workbooks, with every cell's place for messages."""
+"""A table under its header: which column means what, and every cell's place for messages."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from lsjsp.files.disk import read_text
-from lsjsp.files.numbers import decimal_mark, parse_number
-from lsjsp.files.workbooks import Cell, is_workbook, read_sheets
+from lsjsp.files.account import setting
+from lsjsp.files.cells import Cell, Fault, Line, Sheet, folded
+from lsjsp.files.delimited import read_csv
+from lsjsp.files.headers import Header, Meaning, header_of, unit_alone
+from lsjsp.files.numbers import decimal_mark, is_number, parse_number
+from lsjsp.files.workbooks import is_workbook, read_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.values import Time, as_count, as_name, as_time, exact, text
+from lsjsp.model.values import Time, as_count, as_name, exact, text
 
 _T = TypeVar("_T")
-_HEADER_WITHIN = 50  # rows
-_USUAL_MARK = {",": ".", ";": ","}
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
-_NAME_COLUMNS = {"job", "machine", "from", "to"}
-_SPELLINGS = {name.replace("_", ""): name for name in ("unit_time", "max_lots", "shift_length", "setup_start")}
-_SPELLINGS["setuptime"] = "setup"
-_FORMULA = re.compile(r"'*[=+\-@]")
-_BREAKS = re.compile(r"[\t\n\r\u00a0]+")  # in a wrapped or pasted cell
-_INVISIBLE = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
+_WIDEST = 500  # columns that are searched for headers
+_GIVEN = -1  # the rank of a header that the user has named
+_OTHER_MEASURE = re.compile(r"[€$£%]|\b(cost|coste|costo|price|precio|eur|usd|kg|g|gr|lbs?|tons?|crew)\b")
+_COUNTED = re.compile(r"[(\[]?(-|#|pcs|pieces|units|ea|uds?|unidades|piezas)\.?[)\]]?")
+_PROSE = re.compile(r"[*#†(].* .*|(notes?|notas?|source|fuente|obs)\b.+|(\S+ +){3}.+")
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The headers that a table must have, and those that it may have."""
+class Options:
+    """What a file leaves open. These are the keys under `instance.`."""
 
-    required: Sequence[str]
-    optional: Sequence[str] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Collection[str] = ()  # headers and sheets
+
+    def __post_init__(self) -> None:
+        if self.decimal not in _MARKS:
+            raise InputError(f"instance.decimal must be point or comma, not {show(self.decimal)}")
+
+    @property
+    def mark(self) -> str | None:
+        return _MARKS[self.decimal]
+
+    def ignores(self, name: str) -> bool:
+        return any(same_words(name, other) for other in self.ignore)
+
+
+def same_words(a: str, b: str) -> bool:
+    return folded(a).split() == folded(b).split()
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A kind of table. Its header has one column of each group in `needs`, and none of `bars`."""
+
+    name: str
+    meanings: Mapping[str, Meaning]
+    needs: Sequence[Sequence[str]]
+    bars: Sequence[str] = ()
+    title: str = ""  # a pattern for the name of a sheet that holds one
+    titled_needs: Sequence[Sequence[str]] = ()  # in such a sheet, if they differ
     most_rows: int = limits.OPERATIONS
 
+    def titles(self, sheet: Sheet) -> bool:
+        return bool(self.title and re.search(self.title, folded(sheet.title)))
 
-@dataclass
+    def candidates(self, line: Line, options: Options) -> dict[str, list[tuple[int, int]]]:
+        """For each meaning, the rank and the position of the headers that may have it, best first."""
+        found: dict[str, list[tuple[int, int]]] = {}
+        for i, cell in enumerate(line[:_WIDEST]):
+            if isinstance(cell, str) and cell and not options.ignores(cell):
+                given = [(_GIVEN, name) for name, own in options.columns.items() if same_words(own, cell)]
+                ranks = [pair for pair in given if pair[1] in self.meanings] if given else self._ranks(cell)
+                for rank, name in ranks[:1]:
+                    found.setdefault(name, []).append((rank, i))
+        return {name: sorted(pairs) for name, pairs in found.items()}
+
+    def lacks(self, found: Collection[str], titled: bool = False) -> list[str]:
+        groups = (titled and self.titled_needs) or self.needs
+        return [group[0] for group in groups if not any(name in found for name in group)]
+
+    @cached_property
+    def _known(self) -> dict[str, list[tuple[int, str]]]:
+        return {}
+
+    def _ranks(self, cell: str) -> list[tuple[int, str]]:
+        if cell not in self._known:
+            ranks = [(meaning.rank(name, header_of(cell)), name) for name, meaning in self.meanings.items()]
+            kept = [(rank, name) for rank, name in ranks if rank is not None]
+            other = measures_something_else(cell)
+            self._known[cell] = sorted((r for r in kept if not other or r == (0, "demand")), key=lambda pair: pair[0])
+        return self._known[cell]
+
+
+def measures_something_else(header: str) -> bool:
+    """Such as money or mass."""
+    return bool(_OTHER_MEASURE.search(folded(header).replace("_", " ")))
+
+
+def is_prose(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_PROSE.fullmatch(folded(cell)))
+
+
+class Column(NamedTuple):
+    position: int
+    header: Header
+    rank: int
+
+    @property
+    def given(self) -> bool:
+        return self.rank == _GIVEN
+
+
+@dataclass(eq=False)
 class Table:
-    place: str
-    usual_mark: str | None
+    layout: Layout
+    sheet: Sheet
+    columns: dict[str, Column]
+    others: dict[int, str] = field(default_factory=dict)  # the headers without a meaning
     mark: str | None = None
     rows: list["Row"] = field(default_factory=list)
 
+    @property
+    def place(self) -> str:
+        return self.sheet.place
 
-@dataclass(frozen=True, slots=True)
+    def cells(self, column: str) -> list[Cell]:
+        return [row.cells[column] for row in self.rows if column in row.cells]
+
+    def drop(self, column: str) -> None:
+        own = self.columns.pop(column)
+        self.others[own.position] = own.header.text
+        for row in self.rows:
+            row.cells.pop(column, None)
+
+    def find_mark(self, options: Options) -> None:
+        numeric = [name for name in self.columns if self.layout.meanings[name].kind in ("number", "time", "moment")]
+        self.mark = options.mark or decimal_mark(c for name in numeric for c in self.cells(name) if isinstance(c, str))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Row:
     table: Table
     number: int
-    cells: dict[str, Cell]  # without the empty ones
-
-    def place(self, column: str) -> str:
-        return f"{self.table.place}, row {self.number}, column {column}"
+    cells: dict[str, Cell]  # by meaning, without the empty ones
+    line: Line
 
     def error(self, column: str, cause: str) -> InputError:
-        return InputError(f"{self.place(column)}: {cause}")
+        own = self.table.columns.get(column)
+        return InputError(
+            f"{self.table.place}, row {self.number}, column {own.header.text if own else column}: {cause}"
+        )
 
     def name(self, column: str) -> str:
-        return self._read(column, lambda cell: as_name(cell if isinstance(cell, str) else text(cell), "the name"))
-
-    def time(self, column: str) -> Time:
-        return self._read(column, lambda cell: as_time(self._number(cell, False), "the time"))
+        return self.read(column, cell_name)
 
     def count(self, column: str, least: int = 1) -> int:
-        return self._read(column, lambda cell: as_count(self._number(cell, True), "the value", least))
+        return self.read(column, lambda cell: as_count(self.parse(cell, True), "the value", least))
 
-    def any_number(self, column: str, whole: bool) -> Time:
-        return self._read(column, lambda cell: exact(self._number(cell, whole), "the value"))
+    def any_number(self, column: str, whole: bool = False) -> Time:
+        return self.read(column, lambda cell: exact(self.parse(cell, whole), "the value"))
 
-    def _read(self, column: str, convert: Callable[[Cell], _T]) -> _T:
-        if column not in self.cells:
-            raise self.error(column, "the cell is empty; fill it in")
+    def read(self, column: str, convert: Callable[[Cell], _T]) -> _T:
+        cell = self.cells.get(column, Fault("the cell is empty; fill it in"))
         try:
-            return convert(self.cells[column])
+            if isinstance(cell, Fault):
+                raise InputError(cell.cause)
+            return convert(cell)
         except InputError as error:
             raise self.error(column, str(error)) from None
 
-    def _number(self, cell: Cell, whole: bool) -> Time:
-        if isinstance(cell, str) and cell.startswith("="):
-            raise InputError(f"the formula {show(cell)} has no saved value; open and save the file, or type the number")
-        return parse_number(cell, self.table.mark, self.table.usual_mark, whole) if isinstance(cell, str) else cell
+    def parse(self, cell: Cell, whole: bool) -> Time:
+        if isinstance(cell, date | timedelta | Fault):
+            raise InputError(f"the cell holds a date or a time ({cell}), not a number; check its format")
+        return (
+            parse_number(cell, self.table.mark, self.table.sheet.usual_mark, whole) if isinstance(cell, str) else cell
+        )
 
 
-def read_tables(
-    path: Path, layouts: Sequence[Layout], encoding: str | None = None, decimal: str | None = None
-) -> list[Table | None]:
-    """For each layout, the table that has its headers. The first layout must be there."""
-    if decimal not in _MARKS:
-        raise InputError(f"instance.decimal must be point or comma, not {show(decimal)}")
-    tables: list[Table | None] = [None] * len(layouts)
-    nearest: tuple[int, str] = (0, "")
-    for place, usual, lines in _sheets(path, layouts[0], encoding):
-        numbered = enumerate(lines, 1)
-        for number, cells in islice(numbered, _HEADER_WITHIN):
-            headers = [_header(cell) for cell in cells]
-            found = [i for i, layout in enumerate(layouts) if set(layout.required) <= set(headers)]
-            if found:
-                if twin := tables[found[0]]:
-                    raise InputError(f"{place} has the same headers as {twin.place}; keep one of the two sheets")
-                table = tables[found[0]] = Table(place, usual, _MARKS[decimal])
-                _fill(
-                    table,
-                    _columns(f"{place}, row {number}", headers, layouts[found[0]]),
-                    numbered,
-                    layouts[found[0]].most_rows,
-                )
-                break
-            missing = [name for name in layouts[0].required if name not in headers]
-            cause = f"{place}, row {number}: the header lacks {', '.join(missing)}"
-            nearest = max(nearest, (len(layouts[0].required) - len(missing), cause), key=lambda pair: pair[0])
-    if tables[0] is None:
-        cause = nearest[1] if nearest[0] else f"{path}: found no header"
-        raise InputError(f"{cause}; the table needs the columns {', '.join(layouts[0].required)}")
-    return tables
+def cell_name(cell: Cell) -> str:
+    return as_name(text(cell) if isinstance(cell, Time) else str(cell), "the name")
 
 
-def _sheets(
-    path: Path, layout: Layout, encoding: str | None
-) -> Iterator[tuple[str, str | None, Iterator[Sequence[Cell]]]]:
+def read_sheets(path: Path, layouts: Sequence[Layout], options: Options) -> list[Sheet]:
     with at(path):
-        if is_workbook(path):
-            yield from ((f"{path}, sheet {show(name)}", None, rows) for name, rows in read_sheets(path))
-            return
-        content = read_text(path, encoding)
-        limits.within(content.count("\n"), limits.ROWS, "rows")
-        delimiter = max(",;\t|", key=lambda delimiter: _headers_found(content[:200_000], delimiter, layout))
-        limits.within(content.count(delimiter), limits.VALUES, "cells")
-    yield str(path), _USUAL_MARK.get(delimiter), _csv_rows(path, content, delimiter)
+        workbook = is_workbook(path)
+    if workbook:
+        return read_workbook(path)
+    return [read_csv(path, options.encoding, lambda line: max(len(own.candidates(line, options)) for own in layouts))]
 
 
-def _headers_found(content: str, delimiter: str, layout: Layout) -> int:
-    lines = content.split("\n")[:_HEADER_WITHIN]
-    return max(len({_header(cell) for cell in line.split(delimiter)} & set(layout.required)) for line in lines)
+def read_table(sheet: Sheet, top: int, layout: Layout, options: Options) -> Table:
+    """Under the header in row `top`, and under its units if they have a row of their own."""
+    header, body = sheet.lines[top - 1], list(enumerate(sheet.lines[top:], top + 1))
+    found = layout.candidates(header, options)
+    table = Table(layout, sheet, {name: _choose(sheet, top, name, pairs) for name, pairs in found.items()})
+    taken = {column.position for column in table.columns.values()}
+    table.others = {i: str(cell) for i, cell in enumerate(header) if cell != "" and i not in taken}
+    repeats = [header]
+    if body and _take_units(table, body[0][1]):
+        repeats.append(body.pop(0)[1])
+    for number, line in body:
+        cells = {name: line[i] for name, (i, _, _) in table.columns.items() if i < len(line) and line[i] != ""}
+        filled = [(i, cell) for i, cell in enumerate(line) if cell != ""]
+        if filled and sheet.usual_mark and filled[-1][0] >= len(header) and not is_prose(filled[0][1]):
+            i, cell = next(pair for pair in filled if pair[0] >= len(header))
+            raise InputError(
+                f"{sheet.place}, row {number}, column {i + 1}: {show(cell)} stands beyond the header; "
+                "quote any cell that holds the delimiter, such as a decimal comma"
+            )
+        if filled and not (len(filled) > 1 and any(_repeats(filled, again) for again in repeats)):
+            table.rows.append(Row(table, number, cells, line))
+        if len(table.rows) > layout.most_rows:
+            raise InputError(f"{sheet.place}: too many rows, and the limit is {layout.most_rows:,}; split the problem")
+    table.find_mark(options)
+    return table
 
 
-def _csv_rows(path: Path, content: str, delimiter: str) -> Iterator[Sequence[Cell]]:
-    reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            if any("\n" in cell and cell.count(delimiter) >= 3 * cell.count("\n") for cell in row):
-                raise csv.Error("a quote swallows the rows after it")
-            yield row
-    except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: {error}; look for a quote that is not closed") from None
+def _repeats(filled: list[tuple[int, Cell]], header: Line) -> bool:
+    return all(
+        i < len(header) and isinstance(cell, str) and header_of(cell).key == header_of(header[i]).key != ""
+        for i, cell in filled
+    )
 
 
-def _header(cell: Cell) -> str:
-    """`Unit Time (min)` and `unit-time` are `unit_time`."""
-    words = re.sub(r"[(\[].*", "", str(cell)[:100]).casefold()
-    key = re.sub(r"[\W_]+", "", words)
-    return _SPELLINGS.get(key, key)
+def _choose(sheet: Sheet, top: int, name: str, pairs: list[tuple[int, int]]) -> Column:
+    (rank, first), header = pairs[0], sheet.lines[top - 1]
+    for other in (i for own, i in pairs[1:] if own == rank):
+        if all(other >= len(line) or line[other] in ("", line[first]) for line in sheet.lines[top:]):
+            continue  # it is empty, or merged with the first
+        place = f"{sheet.place}, row {top}"
+        if same_words(str(header[first]), str(header[other])):
+            raise InputError(f"{place}, column {header[first]}: the header stands twice; keep one")
+        lines = " or ".join(setting(f"columns.{name}", str(header[i])) for i in (first, other))
+        raise InputError(f"{place}: {show(header[first])} and {show(header[other])} could both be {name}; add {lines}")
+    return Column(first, header_of(header[first]), rank)
 
 
-def _columns(place: str, headers: list[str], layout: Layout) -> dict[int, str | None]:
-    """The known columns by position, and None for the others."""
-    known = (*layout.required, *layout.optional)
-    for name in known:
-        if headers.count(name) > 1:
-            raise InputError(f"{place}, column {name}: the header stands twice; keep one")
-    for name in set(layout.optional) - set(headers):
-        for header in set(headers) - set(known):
-            if header.rstrip("s") == name or (len(name) > 4 and sorted(header) == sorted(name)):
-                raise InputError(f"{place}, column {header}: did you mean {name}? Rename the column")
-    return {i: header if header in known else None for i, header in enumerate(headers)}
-
-
-def _fill(table: Table, columns: dict[int, str | None], lines: Iterable[tuple[int, Sequence[Cell]]], most: int) -> None:
-    for number, line in lines:
-        cells: dict[str, Cell] = {}
-        for i, raw in enumerate(line):
-            cell = _BREAKS.sub(" ", _INVISIBLE.sub("", raw)) if isinstance(raw, str) and not raw.isalnum() else raw
-            if cell != "" and i not in columns and table.usual_mark:
-                raise InputError(
-                    f"{table.place}, row {number}, column {i + 1}: {show(cell)} stands beyond the header; "
-                    "quote any cell that holds the delimiter, such as a decimal comma"
-                )
-            if cell != "" and (name := columns.get(i)):
-                cells[name] = cell
-        repeats_header = len(cells) > 2 and all(_header(cell) == name for name, cell in cells.items())
-        if cells and not repeats_header:
-            table.rows.append(Row(table, number, cells))
-        if len(table.rows) > most:
-            raise InputError(f"{table.place}: too many rows, and the limit is {most:,}; split the problem")
-    numbers = (c for row in table.rows for n, c in row.cells.items() if isinstance(c, str) and n not in _NAME_COLUMNS)
-    table.mark = table.mark or decimal_mark(numbers)
-
-
-def to_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows([_csv_cell(cell) for cell in row] for row in rows)
-    return out.getvalue()
-
-
-def _csv_cell(cell: object) -> object:
-    if isinstance(cell, str):
-        return "'" + cell if _FORMULA.match(cell) else cell
-    return text(cell) if isinstance(cell, Time) else cell
-
-
-def unescaped(name: str) -> str:
-    """The inverse of what `to_csv` does to a name."""
-    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
+def _take_units(table: Table, line: Line) -> bool:
+    """A row of units has no number, and either a unit under some time, or a word such as pcs under a count."""
+    under = {name: line[column.position] for name, column in table.columns.items() if column.position < len(line)}
+    units = {
+        name: unit
+        for name, cell in under.items()
+        if table.layout.meanings[name].kind in ("time", "moment") and (unit := unit_alone(cell))
+    }
+    if any(not isinstance(cell, str) or is_number(cell) for cell in under.values()):
+        return False
+    if not units:
+        return "unit_time" not in under and bool(_COUNTED.fullmatch(folded(under.get("demand", ""))))
+    for name, unit in units.items():
+        own = table.columns[name]
+        if own.header.unit.seconds not in (None, unit.seconds):
+            raise InputError(f"{table.place}, column {own.header.text}: the row beneath has another unit; keep one")
+        written = own.header.text + f" ({under[name]})" * (under[name] != own.header.text)
+        table.columns[name] = own._replace(header=own.header._replace(text=written, unit=unit))
+    return True

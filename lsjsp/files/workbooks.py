@@ -1,23 +1,28 @@
-"""Cells in and out of .xlsx workbooks."""
+"""The sheets of an .xlsx workbook, as their user sees them."""
 
 import io
 import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.disk import read_bytes, write_atomically
+from lsjsp.files.cells import Cell, Fault, Line, Sheet, address, text_cell
+from lsjsp.files.disk import read_bytes
 from lsjsp.model import limits
-from lsjsp.model.errors import InputError
-from lsjsp.model.values import Time
+from lsjsp.model.errors import InputError, at, show
 
-Cell = str | Time
-_SHEET_NAME = 31  # characters, in Excel
 _UNREADABLE = "this is no readable .xlsx workbook; open it in a spreadsheet and save it as .xlsx, without a password"
+_HIDDEN = rb"""<(?:\w+:)?%s\s(?=[^<>]*\bhidden=["'](?:1|true))[^<>]*"""
+_MERGED = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
+_WIDEST_MERGE = 200  # columns that are filled; a title may be merged across all 16,384
+
+_Range = tuple[int, int, int]  # the first and last column, and the last row
 
 
 def is_workbook(path: Path) -> bool:
@@ -26,108 +31,120 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
-def read_sheets(path: Path) -> Iterator[tuple[str, Iterator[Sequence[Cell]]]]:
-    """Each sheet's name and rows. A formula gives its saved value, or its own text if it has none."""
+def read_workbook(path: Path) -> list[Sheet]:
+    """A formula gives its saved value, and a merged cell fills its range."""
     from openpyxl import load_workbook
 
-    data = read_bytes(path)
-    try:
-        has_formulas = _inspect(data)
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises whatever its parsers do
-        raise InputError(_UNREADABLE) from None
-    for sheet in values.worksheets:
-        yield sheet.title, _rows(path, sheet, formulas and formulas[sheet.title])
+    with at(path):
+        data = read_bytes(path)
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+                has_formulas, stale = _inspect(archive)
+                values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+                formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+                return [
+                    _sheet(path, archive, own, formulas and formulas[own.title], stale) for own in values.worksheets
+                ]
+        except InputError:
+            raise
+        except Exception:  # openpyxl raises whatever its parsers do
+            raise InputError(_UNREADABLE) from None
 
 
-def _inspect(data: bytes) -> bool:
-    """Refuse an inflated workbook before any XML is parsed. Returns whether it has formulas."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.within(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
-        tags, has_formulas = 0, False
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                tail = b""
-                while chunk := file.read(1 << 20):
-                    tags += chunk.count(b"<") - chunk.count(b"</")
-                    limits.within(tags, limits.WORKBOOK_TAGS, "XML elements or more", "use CSV or JSON")
-                    has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >]", tail + chunk))
-                    tail = chunk[-2:]
-        return has_formulas
+def _inspect(archive: zipfile.ZipFile) -> tuple[bool, bool]:
+    """Refuse an inflated workbook before any XML is parsed.
+
+    Returns whether it has formulas, and whether its writer left them for a spreadsheet to compute.
+    """
+    limits.within(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES, "bytes unpacked")
+    tags, has_formulas, stale = 0, False, False
+    for part in archive.infolist():
+        with archive.open(part) as file:
+            tail = b""
+            while chunk := file.read(1 << 20):
+                tags += chunk.count(b"<") - chunk.count(b"</")
+                limits.within(tags, limits.WORKBOOK_TAGS, "XML elements or more", "use CSV or JSON")
+                has_formulas = has_formulas or bool(re.search(rb"[<:]f[ >]", tail + chunk))
+                stale = stale or bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", tail + chunk))
+                tail = chunk[-24:]
+    return has_formulas, stale
 
 
-def _rows(path: Path, sheet: Any, formulas: Any) -> Iterator[Sequence[Cell]]:
+def _sheet(path: Path, archive: zipfile.ZipFile, values: Any, formulas: Any, stale: bool) -> Sheet:
+    """openpyxl's streaming reader leaves out what is merged or hidden, so that is taken from the XML."""
+    from openpyxl.utils import range_boundaries
+
+    xml, merged = archive.read(values._worksheet_path), defaultdict(list)  # noqa: SLF001
+    for found in _MERGED.findall(xml):
+        left, top, right, bottom = range_boundaries(found.decode())
+        merged[top].append((left, min(right, left + _WIDEST_MERGE), bottom))
+
+    def number(tag: bytes, name: bytes) -> int:
+        found = re.search(rb"""\s%s=["'](\d{1,7})""" % name, tag)
+        return int(found[1]) if found else 0
+
+    rows, columns = (re.findall(_HIDDEN % tag, xml) if b"hidden=" in xml else [] for tag in (b"row", b"col"))
+    spans = [(number(tag, b"min"), number(tag, b"max")) for tag in columns[:1000]]
+    hidden = {number(tag, b"r") for tag in rows}, {i for a, b in spans for i in range(a, min(b, a + 100) + 1)}
+    lines = _lines(path, values, formulas, stale, merged)
+    return Sheet(path, values.title, lines, None, values.sheet_state != "visible", *hidden)
+
+
+def _lines(path: Path, sheet: Any, formulas: Any, stale: bool, merged: dict[int, list[_Range]]) -> Iterator[Line]:
     for view in filter(None, (sheet, formulas)):
         view.reset_dimensions()  # some programs write wrong ones
     sources = formulas.iter_rows(values_only=True) if formulas else None
-    cells = 0
+    cells, filling = 0, list[tuple[_Range, Cell]]()
     try:
-        for number, row in enumerate(sheet.iter_rows(), 1):
-            cells += len(row)
+        with warnings.catch_warnings(action="ignore"):
+            rows = sheet.iter_rows()
+        for number, row in enumerate(rows, 1):
+            written = next(sources) if sources else [None] * len(row)
+            line = [_cell(cell, source, stale) for cell, source in zip(row, written, strict=True)]
+            filling = [entry for entry in filling if entry[0][2] >= number]
+            filling += [(own, line[own[0] - 1]) for own in merged.get(number, ()) if own[0] <= len(line)]
+            for (left, right, _), value in filling:
+                line += [""] * (right - len(line))
+                line[left - 1 : right] = [value] * (right - left + 1)
+            cells += len(line) + len(filling)
             limits.within(number, limits.ROWS, "rows or more")
             limits.within(cells, limits.VALUES, "cells or more", "delete the unused columns")
-            written = next(sources) if sources else [None] * len(row)
-            yield [_cell(cell, source) for cell, source in zip(row, written, strict=True)]
+            yield line
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except Exception:
         raise InputError(f"{path}: {_UNREADABLE}") from None
 
 
-def _cell(cell: Any, source: object) -> Cell:
+def _cell(cell: Any, source: object, stale: bool) -> Cell:
     value = cell.value
+    formula = source is not None and source != value and (not isinstance(source, str) or source.startswith("="))
+    if formula and (cell.data_type != "str" if value is None else stale and _is_zero(value)):
+        where, shown = address(cell.row, cell.column), show(getattr(source, "text", source))
+        return Fault(f"the formula {shown} in {where} has no saved value; recalculate and save the file, or type it")
     if value is None:
-        computed_empty = cell.data_type == "str"
-        return "" if source is None or computed_empty else str(source)
+        return ""
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        return value
+    if isinstance(value, datetime):
+        return _dated(value, cell.number_format or "")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return unicodedata.normalize("NFC", str(value))
+        return text_cell(unicodedata.normalize("NFC", str(value)), address(cell.row, cell.column))
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))  # shown as 007
     return Decimal(f"{value:.15g}") if isinstance(value, float) else value  # the digits that a spreadsheet keeps
 
 
-def write_workbook(path: Path, sheets: Iterable[tuple[str, Sequence[str], Iterable[Sequence[object]]]]) -> None:
-    """Sheets as (name, header, rows). Text is stored as text, so that `=1+1` is never a formula."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book, taken = Workbook(write_only=True), {"history"}  # a name that Excel reserves
-
-    def literal(value: object, bold: bool = False) -> object:
-        if not isinstance(value, str):
-            return value
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type = "s"
-        if bold:
-            cell.font = Font(bold=True)
-        return cell
-
-    for name, header, lines in sheets:
-        rows = list(lines)
-        title = _sheet_name(name, taken)
-        taken.add(title.casefold())
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for i, column in enumerate(zip(header, *rows[:500], strict=True), 1):
-            sheet.column_dimensions[get_column_letter(i)].width = min(50, 3 + max(len(str(c)) for c in column))
-        sheet.append([literal(cell, bold=True) for cell in header])
-        for row in rows:
-            sheet.append([literal(cell) for cell in row])
-    out = io.BytesIO()
-    book.save(out)
-    write_atomically(path, out.getvalue())
+def _is_zero(value: object) -> bool:
+    return value in (0, "0", time(), timedelta())
 
 
-def _sheet_name(name: str, taken: set[str]) -> str:
-    base = title = re.sub(r"[\[\]:*?/\\']", "_", name)[:_SHEET_NAME]
-    copy = 1
-    while title.casefold() in taken:
-        copy += 1
-        title = f"{base[: _SHEET_NAME - 7]} ({copy})"
-    return title
+def _dated(value: datetime, form: str) -> date | timedelta:
+    """A day and more, shown as h:mm, is a duration; midnight, shown without a time, is a day."""
+    shown = re.sub(r'\[[^\]]*\]|"[^"]*"', "", form.lower())
+    if value.year == 1900 and not re.search("[dy]", shown):
+        return value - datetime(1899, 12, 31)
+    rounded = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+    return rounded if "h" in shown or rounded.time() != time() else rounded.date()

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 from lsjsp.model import limits
-from lsjsp.model.errors import InputError, show
+from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.values import Time, as_time, settle_fields, text
 
 Span = tuple[Time, Time | None]
@@ -31,18 +31,19 @@ class Power:
 class Calendar:
     """`windows` are (from, to) pairs, which repeat from time 0 with a `period`. `closed` is cut out of them.
 
-    A `to` of None is for ever. The methods are the checker's; solvers have a form of their own.
+    `extra` windows open once, as overtime does. A `to` of None is for ever. The methods are the checker's; solvers
+    have a form of their own.
     """
 
     windows: Sequence[Span]
     period: Time | None = None
     closed: Sequence[Span] = ()
+    extra: Sequence[Span] = ()
 
     def __post_init__(self) -> None:
         period = None if self.period is None else as_time(self.period, "period")
-        settle_fields(
-            self, windows=_spans(self.windows, "windows"), closed=_spans(self.closed, "closed"), period=period
-        )
+        spans = {name: _spans(getattr(self, name), name) for name in ("windows", "closed", "extra")}
+        settle_fields(self, period=period, **spans)
         if not self.windows:
             raise InputError("there are no windows; add one, such as [0, null] for a machine that is always open")
         for i, ((_, end), (begin, _)) in enumerate(pairwise(self.windows), 2):
@@ -51,16 +52,35 @@ class Calendar:
         (first, _), (last, end) = self.windows[0], self.windows[-1]
         if period is not None and (end is None or last >= period or end > first + period):
             raise InputError(f"the last window runs into the next period of {text(period)}; shorten it, or the period")
+        for i, (begin, until) in enumerate(self._overtime.windows if self._overtime else (), 1):
+            if until is None or self._uncut(until) > self._uncut(begin):
+                raise InputError(f"extra, entry {i} overlaps a window or never ends; let it lie between the windows")
 
     def working_time(self, begin: Time, end: Time) -> Time:
-        return self._worked(end) - self._worked(begin)
+        return (
+            self._worked(end) - self._worked(begin) + (self._overtime.working_time(begin, end) if self._overtime else 0)
+        )
 
     def holds(self, begin: Time, end: Time) -> bool:
         """Whether one window holds all of this time."""
         if begin == end:
             return self.holds(begin - _MOMENT, end) or self.holds(begin, end + _MOMENT)
+        if self._overtime and self._overtime.holds(begin, end):
+            return True
         offset, i = self._window_at(begin)
         return i >= 0 and end - offset <= self._closes[i] and self.working_time(begin, end) == end - begin
+
+    def window(self, moment: Time) -> Span:
+        """The last one to have opened, before any closure cuts it."""
+        offset, i = self._window_at(moment)
+        begin, end = self.windows[max(0, i)]
+        own = [(offset + begin, end and offset + end)] * (i >= 0) + [span for span in self.extra if span[0] <= moment]
+        return max(own, key=lambda span: span[0], default=(begin, end))
+
+    @cached_property
+    def _overtime(self) -> "Calendar | None":
+        with at("extra"):
+            return Calendar(self.extra, None, self.closed) if self.extra else None
 
     @cached_property
     def _opens(self) -> list[Time]:

@@ -58,7 +58,7 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
     numbers = {name: i for i, name in enumerate(jobs)}
     for tasks in Schedule(placed).by_machine().values():
         found += _overlaps(tasks)
-        if problem.seqdep or problem.setups != "every_lot":
+        if _depends_on_order(problem, tasks[0].machine):
             found += _changeovers(problem, tasks, numbers)
         if not problem.intermingling:
             found += _intermingling(tasks)
@@ -91,6 +91,10 @@ def _option(job: Job, task: Task) -> Operation:
     return next(option for option in job.operations[task.step - 1].options if option.machine == task.machine)
 
 
+def _depends_on_order(problem: Problem, machine: str) -> bool:
+    return machine in problem.instance.changeovers if problem.seqdep else problem.setups != "every_lot"
+
+
 def _took(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
     """Work that may pause counts only while its machine is open."""
     calendar = problem.instance.calendars.get(task.machine)
@@ -105,7 +109,7 @@ def _task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
         yield _broken("negative_time", task, f"the setup starts at {text(task.setup_start)}")
     if (took := _took(problem, task, task.start, task.end)) != (needs := operation.unit_time * task.quantity):
         yield _broken("processing", task, f"{task.quantity} units take {text(needs)}, not {text(took)}")
-    fixed = not problem.seqdep and problem.setups == "every_lot"
+    fixed = not _depends_on_order(problem, task.machine)
     if fixed and (took := _took(problem, task, task.setup_start, task.start)) != operation.setup:
         yield _broken("setup", task, f"the setup takes {text(operation.setup)}, not {text(took)}")
     if problem.shifts and calendar:

@@ -1,7 +1,7 @@
 """From an instance and its rules to ticks."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from decimal import Decimal
 from itertools import chain
 
@@ -25,21 +25,21 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     idling = [name for name, power in instance.power.items() if objective.energy and power.idle and name not in users]
     names = (*users, *idling)
     shift = (instance.shift_length or 0) if rules.fits and not users.keys() <= instance.calendars.keys() else 0
-    tables = [_changeovers(instance, machine, among) for machine, among in users.items()] if seqdep else []
+    tables = {m: _changeovers(instance, m, among) for m, among in users.items() if seqdep and m in instance.changeovers}
     options = [option for job in jobs for step in job.operations for option in step.options]
-    times = {shift, *(o.unit_time for o in options), *(0 if seqdep else o.setup for o in options)}
-    times.update(chain.from_iterable(row for rows in tables for row in rows), *map(_lags, jobs))
+    times = {shift, *(o.unit_time for o in options), *(0 if o.machine in tables else o.setup for o in options)}
+    times.update(chain.from_iterable(row for rows in tables.values() for row in rows), *map(_lags, jobs))
     times.update(*(calendar_times(instance.calendars[name]) for name in names if name in instance.calendars))
     times.update(job.due or 0 for job in jobs if objective.tardiness)
     tick, count = _common_unit(times)
 
-    changeover = None
-    if seqdep:
+    numbers, changeover = {name: i for i, name in enumerate(names)}, None
+    if tables:
         changeover = np.zeros((len(names), len(jobs) + 1, len(jobs)), np.int64)
-        for table, among, rows in zip(changeover, users.values(), tables, strict=False):
-            table[np.ix_([*among, len(jobs)], among)] = [[count(time) for time in row] for row in rows]
-    numbers = {name: i for i, name in enumerate(names)}
-    routes = tuple(_route(job, numbers, count, seqdep) for job in jobs)
+        for machine, rows in tables.items():
+            among = np.ix_([*users[machine], len(jobs)], users[machine])
+            changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
+    routes = tuple(_route(job, numbers, count, tables) for job in jobs)
     calendars = tuple(_windows(instance, name, count, rules.fits) for name in names)
     goal = _goal(instance, objective, names, tick, count)
     ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, _in_effect(rules, routes), goal)
@@ -62,11 +62,12 @@ def _lags(job: Job) -> list[Time]:
     return [job.release, *(step.transfer for step in job.operations[:-1])]
 
 
-def _route(job: Job, machines: dict[str, int], count: Counter, seqdep: bool) -> Route:
+def _route(job: Job, machines: dict[str, int], count: Counter, changing: Container[str]) -> Route:
     steps = tuple(
         Step(
             tuple(
-                Option(machines[o.machine], count(o.unit_time), 0 if seqdep else count(o.setup)) for o in step.options
+                Option(machines[o.machine], count(o.unit_time), 0 if o.machine in changing else count(o.setup))
+                for o in step.options
             ),
             count(lag),
         )

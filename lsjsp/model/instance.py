@@ -81,6 +81,7 @@ class Job:
     release: Time = 0
     due: Time | None = None
     weight: Time = 1
+    part: str | None = None  # for people; no rule reads it
 
     def __post_init__(self) -> None:
         counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
@@ -90,6 +91,7 @@ class Job:
         settle_fields(
             self,
             name=as_name(self.name, "name"),
+            part=None if self.part is None else as_name(self.part, "part"),
             operations=tuple(map(_simplest, self.operations)),
             **{name: as_count(getattr(self, name), name) for name in counts},
             **{name: as_time(getattr(self, name), name) for name in times},
@@ -147,7 +149,7 @@ class Instance:
             changeovers=dict(self.changeovers),
             calendars=dict(self.calendars),
             power=dict(self.power),
-            start=_as_start(self.start),
+            start=as_start(self.start),
             time_unit=None if self.time_unit is None else as_choice(self.time_unit, "time_unit", TIME_UNITS),
         )
         if not self.jobs:
@@ -223,7 +225,7 @@ class Instance:
                 raise InputError(f"{what} has {length} entries; it needs {len(self.jobs)}, one for each job")
 
 
-def _as_start(value: object) -> datetime | None:
+def as_start(value: object) -> datetime | None:
     with suppress(ValueError):
         start = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
         if start is None or (isinstance(start, datetime) and start.tzinfo is None):

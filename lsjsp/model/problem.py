@@ -49,11 +49,12 @@ class Problem:
                     f"machine {show(machine)} has no calendar" if self.instance.calendars else "the instance has none"
                 )
                 raise InputError(f"{needs} a shift_length, and {lacks}; set instance.shift_length")
-            if self.seqdep and machine not in self.instance.changeovers:
-                raise InputError(
-                    f"{needs} changeovers, and machine {show(machine)} has none; add them, or use {without}"
-                )
+        if self.seqdep and not self.instance.changeovers:
+            raise InputError(f"{needs} changeovers, and the instance has none; add them, or use {without}")
         _ = self._ticks  # refuses times too large to be exact
+
+    def __repr__(self) -> str:
+        return f"<Problem {' '.join([self.variant, *departures(self)])}: {self.instance!r}>"
 
     @property
     def shifts(self) -> bool:
@@ -114,6 +115,13 @@ def bound_of(problem: Problem) -> int:
 def rules_of(problem: Problem) -> dict[str, Any]:
     """All that a problem adds to its instance, as plain values."""
     return {name: getattr(problem, name) for name in RULES} | {"weights": problem.objective.weights}
+
+
+def departures(problem: Problem) -> list[str]:
+    """The rules and the objective, where they are not the defaults."""
+    rules = {name: own for name in RULES if name != "variant" and (own := getattr(problem, name)) != RULES[name]}
+    words = [name if value is True else f"{name}={str(value).lower()}" for name, value in rules.items()]
+    return words + [str(problem.objective)] * (problem.objective != MAKESPAN)
 
 
 def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:

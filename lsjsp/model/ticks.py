@@ -20,7 +20,7 @@ SETUPS = ("every_lot", "new_step", "new_job")
 class Option(NamedTuple):
     machine: int
     unit: int
-    setup: int  # 0 where changeovers apply
+    setup: int  # 0 on a machine with changeovers, as the changeovers of any other machine are
 
 
 class Step(NamedTuple):
@@ -118,7 +118,7 @@ class Ticks:
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
         """After a lot of that job and step, or as a machine's first."""
         if self.changeover is not None:
-            return int(self.changeover[option.machine, previous[0] if previous else -1, job])
+            return option.setup + int(self.changeover[option.machine, previous[0] if previous else -1, job])
         same = {"new_step": previous == (job, step), "new_job": previous is not None and previous[0] == job}
         return 0 if same.get(self.rules.setups) else option.setup
 
@@ -176,10 +176,8 @@ class Ticks:
             before = np.array([*calls, len(self.routes)])
             for job, step, k in visits:
                 option = self.routes[job].steps[step].options[k]
-                others = (
-                    [option.setup] if self.changeover is None else self.changeover[machine, before[before != job], job]
-                )
-                entry, most = int(np.min(others)), int(np.max(others))
+                others = [0] if self.changeover is None else self.changeover[machine, before[before != job], job]
+                entry, most = option.setup + int(np.min(others)), option.setup + int(np.max(others))
                 own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
                 back = [self.setup((job, -1), job, step, option)] * (calls[job] > 1)
                 first = min([entry, *back]) if job in seen else entry

@@ -91,30 +91,31 @@ def shifts_of(length: int) -> Windows:
 
 
 def calendar_times(calendar: Calendar) -> Iterator[Time]:
-    moments = (moment for span in (*calendar.windows, *calendar.closed) for moment in span)
+    moments = (moment for span in (*calendar.windows, *calendar.closed, *calendar.extra) for moment in span)
     return (time for time in (calendar.period, *moments) if time is not None)
 
 
 def to_windows(calendar: Calendar, ticks: Callable[[Time], int], join: bool) -> Windows:
     """With `join`, windows that touch become one, as they are to work that may pause."""
-    spans, closed = (
+    spans, closed, extra = (
         sorted((ticks(begin), FAR if end is None else ticks(end)) for begin, end in given)
-        for given in (calendar.windows, calendar.closed)
+        for given in (calendar.windows, calendar.closed, calendar.extra)
     )
     period, loop = ticks(calendar.period or 0), []
     if period:
-        last = max((begin if end == FAR else end for begin, end in closed), default=0)
+        last = max((begin if end == FAR else end for begin, end in closed + extra), default=0)
         rounds = -(-last // period)
         limits.within(rounds * len(spans), limits.WINDOWS, "windows before the last closure", "leave out late closures")
         if all(end < FAR for _, end in closed):
             loop = [(begin + rounds * period, end + rounds * period) for begin, end in spans]
         spans = [(begin + k * period, end + k * period) for k in range(rounds) for begin, end in spans]
-    once = list(_without(spans, closed))
+    once = list(without(sorted(spans + extra), closed))
     once, loop = (_joined(once), _joined(loop)) if join else (once, loop)
     return Windows(tuple(once), tuple(loop), period if loop else 0)
 
 
-def _without(spans: list[Span], closed: list[Span]) -> Iterator[Span]:
+def without(spans: list[Span], closed: list[Span]) -> Iterator[Span]:
+    """Both are sorted, and begin at 0 or later."""
     i = reached = 0  # the closures before the i-th end by `reached`
     for begin, end in spans:
         while i < len(closed) and closed[i][0] < end:

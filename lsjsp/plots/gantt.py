@@ -1,138 +1,193 @@
 """The Gantt chart."""
 
-from bisect import bisect_right
-from itertools import islice, pairwise, takewhile
+import re
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
-from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.dates import WallClock
+from lsjsp.model.orders import Order, machines_of, orders_of
+from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.values import Time, natural, plain, text
+from lsjsp.model.values import Time, natural, plain
+from lsjsp.plots.open_time import MOST_WINDOWS, Spans, pieces, windows_of
 from lsjsp.plots.page import Figure, colours, figure, label, titled
 
-Spans = list[tuple[Time, Time]]
-_SETUP_COLOUR, _CLOSED_COLOUR = "#c9ced6", "#f3ebe0"
-_MOST_LABELS = 400  # operations; beyond this, labels only slow the page
-_MOST_BOUNDARIES = 2000
+_SETUP_COLOUR, _CLOSED_COLOUR, _INK, _LATE = "#c9ced6", "#f3ebe0", "#39424e", "#c00000"
+_MOST_LABELS = 4000  # operations; beyond this, labels only slow the page
+_ROOMY, _MOST_IN_LEGEND = 60, 15  # operations, and orders
+_DUE_ROW = -0.95
+_QUIET = {"hoverinfo": "skip", "legendrank": 0}
 
 
 def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
-    """A row a machine and a colour a job. Setups are grey and hatched; dotted lines end the shifts.
-
-    Closed time is shaded, and work that pauses is drawn in pieces.
-    """
-    machines = sorted({task.machine for task in schedule}, key=natural)
-    row = {machine: i for i, machine in enumerate(machines)}
-    windows = _windows(problem, machines, schedule.makespan) if problem else {}
-    shift_length = problem.instance.shift_length if problem and problem.shifts and not windows else None
-    by_job: dict[str, list[Task]] = {}
-    for task in schedule:
-        by_job.setdefault(task.job, []).append(task)
-    jobs = sorted(by_job, key=natural)
-
-    def bars(tasks: list[Task], begin: str, end: str, **style: Any) -> dict[str, Any]:
-        pieces = [
-            (t, *piece) for t in tasks for piece in _pieces(getattr(t, begin), getattr(t, end), windows.get(t.machine))
-        ]
-        return (
-            style
-            | _bars([(row[task.machine], a, b) for task, a, b in pieces])
-            | {
-                "hovertext": [_hover(task) for task, _, _ in pieces],
-                "hoverinfo": "text",
-                "text": [
-                    str(task.quantity) if end == "end" and len(schedule.tasks) <= _MOST_LABELS else ""
-                    for task, _, _ in pieces
-                ],
-                "textposition": "inside",
-                "insidetextanchor": "middle",
-                "textangle": 0,
-            }
-        )
-
-    hatched = {
-        "color": _SETUP_COLOUR,
-        "pattern": {"shape": "/", "size": 5, "fgcolor": "#6b7480", "bgcolor": _SETUP_COLOUR},
-    }
-    setups = [task for task in schedule if task.start > task.setup_start]
-    data = _closed_time(windows, row, schedule.makespan, bool(problem and problem.shifts))
-    data += [bars(setups, "setup_start", "start", name="setup", marker=hatched, width=0.5)] if setups else []
-    for job, colour in zip(jobs, colours(len(jobs)), strict=True):
-        marker = {"color": colour, "line": {"color": "white", "width": 0.6}}
-        data.append(bars(by_job[job], "start", "end", name=label(job), marker=marker, width=0.74))
-    if shift_length and 0 < (count := int(schedule.makespan // shift_length)) <= _MOST_BOUNDARIES:
-        data.append(_boundaries([(plain(k * shift_length), -0.5, len(machines) - 0.5) for k in range(1, count + 1)]))
-    rows = {"tickvals": list(row.values()), "ticktext": [label(machine) for machine in machines], "showgrid": False}
+    """A row a machine and a colour an order. A trace's `meta` is the number of its order, for the page's script."""
+    chart = _Chart(schedule, problem)
     return figure(
-        data,
-        titled(
-            f"time, in {unit}" if (unit := problem and problem.instance.time_unit) else "time",
-            range=[0, 1.005 * plain(schedule.makespan or 1)],
-            showgrid=not (shift_length or windows),
-            exponentformat="none",
-        ),
-        rows | {"range": [len(machines) - 0.5, -0.5], "fixedrange": True},
+        [*chart.closed_time(), *chart.work(), *chart.shift_ends(), *chart.due_dates()],
+        chart.time_axis(),
+        chart.machine_axis(),
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
-        height=max(280, 110 + len(machines) * (56 if len(machines) <= 8 else 36)),
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "traceorder": "normal"},
+        height=max(280, 150 + len(chart.rows) * (56 if len(chart.rows) <= 8 else 42)),
         uniformtext={"mode": "hide", "minsize": 10},
     )
 
 
-def _bars(spans: list[tuple[int, Time, Time]]) -> dict[str, Any]:
-    """From rows, starts and ends."""
-    places = {"y": [y for y, _, _ in spans], "base": [plain(a) for _, a, _ in spans]}
-    return {"type": "bar", "orientation": "h", "x": [plain(b - a) for _, a, b in spans], **places}
+def _bar_label(job: str, tasks: int) -> str:
+    """Where bars are many, and so short, a name in two lines fits more of them."""
+    halves = re.fullmatch(r"(.{1,12}[-_/ ])(.{3,12})", job) if tasks > _ROOMY else None
+    return "" if tasks > _MOST_LABELS else "<br>".join(map(label, halves.groups() if halves else [job]))
 
 
-def _windows(problem: Problem, machines: list[str], end: Time) -> dict[str, Spans]:
-    """Of each machine up to the end, if any has a calendar and they are few enough to draw."""
-    ticks, found = ticks_of(problem), {}
-    for number, name in enumerate(ticks.names if any(ticks.calendars) else ()):
-        spans = list(islice(ticks.windows(number).until(int(end / ticks.tick)), _MOST_BOUNDARIES + 1))
-        if name in machines and len(spans) <= _MOST_BOUNDARIES:
-            found[name] = [(ticks.to_time(a), min(end, ticks.to_time(b))) for a, b in spans]
-    return found
+class _Chart:
+    def __init__(self, schedule: Schedule, problem: Problem | None) -> None:
+        instance = problem.instance if problem else None
+        self._schedule, self._end, self._fits = schedule, schedule.makespan, bool(problem and problem.shifts)
+        self.rows = {machine: i for i, machine in enumerate(machines_of(instance, schedule))}
+        self._clock, self._unit = WallClock.of(instance, self._end), instance and instance.time_unit
+        self._windows = windows_of(problem, self.rows, self._end) if problem else {}
+        self._shift = instance.shift_length if instance and self._fits and not self._windows else None
+        self._orders = {order.job.name: order for order in (orders_of(instance, schedule) if instance else ())}
+        self._tasks: dict[str, list[Task]] = {
+            job: [] for job in self._orders or sorted(schedule.completions(), key=natural)
+        }
+        for task in schedule:
+            self._tasks.setdefault(task.job, []).append(task)
+        self._colours = dict(zip(self._tasks, colours(len(self._tasks)), strict=True))
+        self._due = {name: order.job.due for name, order in self._orders.items() if order.job.due is not None}
 
+    def time_axis(self) -> dict[str, Any]:
+        """It reaches the due dates that are not far beyond the plan."""
+        last = max([self._end or 1, *(due for due in self._due.values() if 4 * due <= 5 * self._end)])
+        axis = {"range": [self._x(0), self._x(last + last // 100)], "showgrid": not (self._shift or self._windows)}
+        if not self._clock.start:
+            return titled(f"time, in {self._unit}" if self._unit else "time", exponentformat="none", **axis)
+        stops = [
+            {"dtickrange": [None, 43_200_000], "value": "%H:%M\n%a %-d %b"},
+            {"dtickrange": [43_200_001, None], "value": "%a %-d\n%b %Y"},
+        ]
+        return axis | {"type": "date", "tickformatstops": stops, "ticks": "outside", "nticks": 24}
 
-def _pieces(begin: Time, end: Time, windows: Spans | None) -> Spans:
-    later = islice(windows or (), max(0, bisect_right(windows or [], (begin, end)) - 1), None)
-    inside = [(max(a, begin), min(b, end)) for a, b in takewhile(lambda span: span[0] < end, later) if b > begin]
-    return inside or [(begin, end)]
+    def machine_axis(self) -> dict[str, Any]:
+        names = {float(row): label(machine) for machine, row in self.rows.items()}
+        names |= {_DUE_ROW: "<i>due</i>"} if self._due else {}
+        ticks = {"tickvals": list(names), "ticktext": list(names.values()), "showgrid": False, "fixedrange": True}
+        return ticks | {"range": [len(self.rows) - 0.5, _DUE_ROW - 0.4 if self._due else -0.5]}
 
+    def work(self) -> list[dict[str, Any]]:
+        """Setups are grey and hatched. Work that pauses is drawn in pieces, with a line between them."""
+        pattern = {"shape": "/", "size": 5, "fgcolor": "#6b7480", "bgcolor": _SETUP_COLOUR}
+        setups = [task for task in self._schedule if task.start > task.setup_start]
+        style = {"name": "setup", "marker": {"color": _SETUP_COLOUR, "pattern": pattern}, "width": 0.5, "legendrank": 0}
+        data = [self._tasks_as_bars(setups, "setup_start", "start") | style] if setups else []
+        late = {(t.job, t.lot) for t in self._schedule if t.job in self._due and t.end > self._due[t.job]}
+        for number, (job, tasks) in enumerate(self._tasks.items()):
+            bars = self._tasks_as_bars(tasks, "start", "end")
+            marker = {"color": self._colours[job], "line": {"color": "white", "width": 0.6}}
+            words = _bar_label(job, len(self._schedule.tasks))
+            style = {
+                "name": label(job),
+                "marker": marker,
+                "width": 0.74,
+                "showlegend": len(self._tasks) <= _MOST_IN_LEGEND,
+            }
+            inside = {"text": words, "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
+            data.append(bars | style | inside | {"meta": number})
+        pauses = [
+            (self.rows[task.machine], a, b)
+            for task in self._schedule
+            for (_, a), (b, _) in pairwise(pieces(task.setup_start, task.end, self._windows.get(task.machine)))
+        ]
+        if pauses:
+            data.append(self._lines([(a, b, row, row) for row, a, b in pauses], "pause", 1.5))
+        underlined = [
+            (a, b, self.rows[task.machine] + 0.44, self.rows[task.machine] + 0.44)
+            for task in self._schedule
+            if (task.job, task.lot) in late
+            for a, b in pieces(task.start, task.end, self._windows.get(task.machine))
+        ]
+        return data + [self._lines(underlined, "late lot", 3) | {"line": {"color": _LATE, "width": 3}}] * bool(late)
 
-def _closed_time(windows: dict[str, Spans], row: dict[str, int], end: Time, fits: bool) -> list[dict[str, Any]]:
-    """And, where work must fit a window, a line between two that touch."""
-    gaps = [
-        (row[name], a, b)
-        for name, spans in windows.items()
-        for (_, a), (b, _) in pairwise([(0, 0), *spans, (end, end)])
-    ]
-    closed, touching = (
-        [gap for gap in gaps if gap[1] < gap[2]],
-        [gap for gap in gaps if fits and 0 < gap[1] == gap[2] < end],
-    )
-    quiet = {"hoverinfo": "skip", "legendrank": 0}
-    shaded = _bars(closed) | quiet | {"name": "closed", "marker": {"color": _CLOSED_COLOUR}, "width": 1}
-    lines = _boundaries([(plain(x), y - 0.5, y + 0.5) for y, x, _ in touching])
-    return [shaded] * bool(closed) + [lines] * bool(touching)
+    def closed_time(self) -> list[dict[str, Any]]:
+        closed = [(row, a, b) for row, a, b in self._gaps() if a < b]
+        style = {"name": "closed", "marker": {"color": _CLOSED_COLOUR, "line": {"width": 0}}, "width": 1}
+        return [self._bars(closed) | _QUIET | style] * bool(closed)
 
+    def shift_ends(self) -> list[dict[str, Any]]:
+        """Where work must fit a window, a line between two that touch."""
+        ends = [(a, a, row - 0.5, row + 0.5) for row, a, b in self._gaps() if self._fits and 0 < a == b < self._end]
+        if self._shift and (count := int(self._end // self._shift)) <= MOST_WINDOWS:
+            ends = [(k * self._shift, k * self._shift, -0.5, len(self.rows) - 0.5) for k in range(1, count + 1)]
+        return [self._lines(ends, "end of shift", 1)] * bool(ends)
 
-def _boundaries(lines: list[tuple[float, float, float]]) -> dict[str, Any]:
-    """From moments, tops and bottoms."""
-    return {
-        "x": [x for moment, _, _ in lines for x in (moment, moment, None)],
-        "y": [y for _, top, bottom in lines for y in (top, bottom, None)],
-        "mode": "lines",
-        "name": "end of shift",
-        "line": {"color": "#39424e", "width": 1, "dash": "dot"},
-        "hoverinfo": "skip",
-        "legendrank": 0,
-    }
+    def due_dates(self) -> list[dict[str, Any]]:
+        """Marks above the machines. The missed ones are drawn last."""
+        numbers, data = {job: number for number, job in enumerate(self._tasks)}, []
+        for name, colour, missed in (("due, met", _INK, False), ("due, missed", _LATE, True)):
+            own = [self._orders[job] for job in self._due if (self._orders[job].late > 0) == missed]
+            marks = {
+                "x": [self._x(self._due[order.job.name]) for order in own],
+                "y": [_DUE_ROW + 0.15 * missed] * len(own),
+            }
+            marks |= {
+                "customdata": [[numbers[order.job.name]] for order in own],
+                "hovertext": list(map(self._outcome, own)),
+            }
+            marker = {"symbol": "triangle-down", "size": 11, "color": colour, "line": {"color": "white", "width": 0.5}}
+            data += [
+                marks | {"mode": "markers", "name": name, "marker": marker, "hoverinfo": "text", "legendrank": 0}
+            ] * bool(own)
+        return data
 
+    def _x(self, time: Time) -> int | float | str:
+        return self._clock.date(time).isoformat(" ") if self._clock.start else plain(time)
 
-def _hover(task: Task) -> str:
-    return (
-        f"<b>{label(task.job)}</b>, lot {task.lot}: {task.quantity} units<br>step {task.step} on {label(task.machine)}"
-        f"<br>setup {text(task.setup_start)} to {text(task.start)}<br>processing {text(task.start)} to {text(task.end)}"
-    )
+    def _gaps(self) -> list[tuple[int, Time, Time]]:
+        """Between each machine's windows."""
+        spans: dict[str, Spans] = {name: [(0, 0), *own, (self._end, self._end)] for name, own in self._windows.items()}
+        return [(self.rows[name], a, b) for name, own in spans.items() for (_, a), (b, _) in pairwise(own)]
+
+    def _bars(self, spans: Sequence[tuple[int, Time, Time]]) -> dict[str, Any]:
+        """From rows, starts and ends. On a date axis, lengths are milliseconds."""
+        scale = 1000 * self._clock.unit if self._clock.start else 1
+        places = {"y": [row for row, _, _ in spans], "base": [self._x(a) for _, a, _ in spans]}
+        return {"type": "bar", "orientation": "h", "x": [plain((b - a) * scale) for _, a, b in spans], **places}
+
+    def _lines(self, lines: Sequence[tuple[Time, Time, float, float]], name: str, width: float) -> dict[str, Any]:
+        """From two moments and two heights each."""
+        return _QUIET | {
+            "x": [x for a, b, _, _ in lines for x in (self._x(a), self._x(b), None)],
+            "y": [y for _, _, top, bottom in lines for y in (top, bottom, None)],
+            "mode": "lines",
+            "name": name,
+            "line": {"color": _INK, "width": width, "dash": "dot"},
+        }
+
+    def _tasks_as_bars(self, tasks: list[Task], begin: str, end: str) -> dict[str, Any]:
+        numbers = {job: number for number, job in enumerate(self._tasks)}
+        parts = [
+            (t, *own) for t in tasks for own in pieces(getattr(t, begin), getattr(t, end), self._windows.get(t.machine))
+        ]
+        return self._bars([(self.rows[task.machine], a, b) for task, a, b in parts]) | {
+            "hovertext": [self._hover(task) for task, _, _ in parts],
+            "hoverinfo": "text",
+            "customdata": [[numbers[task.job], task.lot, task.step] for task, _, _ in parts],
+        }
+
+    def _hover(self, task: Task) -> str:
+        order, span = self._orders.get(task.job), self._clock.span
+        part = f" of {label(order.job.part)}" if order and order.job.part else ""
+        return (
+            f"<b>{label(task.job)}</b>, lot {task.lot}: {task.quantity} units{part}<br>"
+            f"step {task.step} on {label(task.machine)}<br>"
+            + f"setup {span(task.setup_start, task.start)}<br>" * (task.start > task.setup_start)
+            + f"processing {span(task.start, task.end)}"
+        )
+
+    def _outcome(self, order: Order) -> str:
+        due, finish = (self._clock.words(time, ending=True) for time in (self._due[order.job.name], order.finish))
+        late = f", late by {self._clock.duration(order.late)}" if order.late else ""
+        return f"<b>{label(order.job.name)}</b> is due {due}<br>and done {finish}{late}"

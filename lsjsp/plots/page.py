@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 Figure = dict[str, Any]
 """Plotly's JSON form. Its Python classes would spend seconds validating a plant's chart."""
 
+_SHADES = ((0.7, 0.62), (0.45, 0.92), (0.75, 0.82))  # saturation and brightness
 _AXIS = {"gridcolor": "#e8ebef", "zeroline": False, "automargin": True, "ticklabelstandoff": 4}
 _CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 _CONFIG |= {"showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
@@ -29,11 +30,10 @@ def colours(count: int) -> list[str]:
     if count <= len(qualitative.D3):
         return list(qualitative.D3[:count])
     distinct = [*qualitative.D3, *qualitative.Dark24, *qualitative.Light24]
-    return (
-        distinct[:count]
-        if count <= len(distinct)
-        else ["#" + bytes(round(255 * c) for c in hsv_to_rgb(i * 0.381966 % 1, 0.8, 0.9)).hex() for i in range(count)]
-    )
+    if count <= len(distinct):
+        return distinct[:count]
+    shades = (hsv_to_rgb(i * 0.381966 % 1, *_SHADES[i % len(_SHADES)]) for i in range(count))
+    return ["#" + bytes(round(255 * part) for part in shade).hex() for shade in shades]
 
 
 def figure(data: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

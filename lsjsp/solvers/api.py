@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
@@ -9,8 +10,10 @@ from typing import Any
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
-from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Solver
+from lsjsp.solvers.initial import admitted, no_worse
+from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Resumable, Solver
 from lsjsp.solvers.trace import Trace
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
@@ -54,12 +57,15 @@ def solve(
     budget: Budget | None = None,
     seed: int = 0,
     progress: Listener | None = None,
+    *,
+    initial: Schedule | None = None,
 ) -> Result:
-    """Run a solver and check its schedule. Nothing is logged or written."""
+    """Run a solver, perhaps from an `initial` plan, and check its schedule. Nothing is logged or written."""
     if not isinstance(problem, Problem) or not isinstance(budget, Budget | None):
         raise InputError("solve takes a Problem and a Budget, as in solve(Problem(instance), 'ga', Budget(seconds=5))")
     solver = make_solver(solver) if isinstance(solver, str) else solver
     seed = as_count(seed, "seed", least=0, most=10**15)
+    initial = None if initial is None else admitted(problem, solver, initial)
     if refusal := infeasible_at_sight(problem):
         return refusal
     # A schedule can be checked; an outside solver's proof cannot.
@@ -70,12 +76,14 @@ def solve(
         solver.load()
     trace = Trace(problem, progress, trusted)
     try:
-        result = solver.solve(problem, budget or Budget(), seed, trace)
+        work = partial(solver.solve_from, initial) if initial and isinstance(solver, Resumable) else solver.solve
+        result = work(problem, budget or Budget(), seed, trace)
     except KeyboardInterrupt:
         if budget is None or not budget.interrupted():
             raise
         result = trace.so_far()
-    return trace.close(result, trace.seconds)
+    seconds = trace.seconds
+    return trace.close(no_worse(problem, result, initial) if initial else result, seconds)
 
 
 def infeasible_at_sight(problem: Problem) -> Result | None:

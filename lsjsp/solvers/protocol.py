@@ -7,6 +7,7 @@ from typing import Protocol, runtime_checkable
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count, exact
 
 Listener = Callable[[Progress], None]
@@ -45,6 +46,15 @@ class Loadable(Protocol):
     """A built-in solver's start-up, which sees no problem and comes before the clock."""
 
     def load(self) -> None: ...
+
+
+@runtime_checkable
+class Resumable(Protocol):
+    """A built-in solver that can start from an earlier plan."""
+
+    def solve_from(
+        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+    ) -> Result: ...
 
 
 @runtime_checkable

@@ -54,6 +54,13 @@ class InstanceConfig:
     changeovers: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    orders: str | None = None
+    calendars: str | None = None
+    columns: dict[str, Any] = field(default_factory=dict)
+    ignore: Any = None
+    separator: str | None = None
+    dates: str | None = None
+    precision: Any = None
 
 
 @dataclass
@@ -84,6 +91,7 @@ class RunConfig:
     variant: VariantConfig = field(default_factory=VariantConfig)
     objective: dict[str, Any] = field(default_factory=dict)
     solver: dict[str, Any] = field(default_factory=dict)  # each solver checks its own settings
+    initial: str | None = None
     seed: int = 0
     threads: int = 1
     budget: BudgetConfig = field(default_factory=BudgetConfig)
@@ -135,6 +143,8 @@ class Composer:
         for folder in self.folders:
             search_path.prepend("user", f"file://{folder}", SearchPathQuery(provider="schema"))
         self.loader = ConfigLoaderImpl(search_path)
+        self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
+        self._values: set[str] = set()  # the keys that have been seen to hold a value
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         """The whole config, with Hydra's own part."""
@@ -145,9 +155,22 @@ class Composer:
                 raise InputError(self._explain(overrides) or str(error).splitlines()[0]) from None
 
     def settings(self, overrides: Sequence[str]) -> RunConfig:
+        """Composing takes long, so it is done once for the overrides that do more than replace a plain value."""
+        plain = [o for o in overrides if key_of(o) in self._values and _sets_a_value(o)]
+        plain = plain if len(set(map(key_of, overrides))) == len(overrides) else []
+        if (others := tuple(o for o in overrides if o not in plain)) not in self._composed:
+            self._composed[others] = self._without_hydra(others)
+        if not set(map(key_of, plain)) <= flattened(self._composed[others]).keys():  # Hydra says what is wrong
+            return typed(RunConfig, self._without_hydra(overrides))
+        return typed(RunConfig, self._composed[others], nested({key_of(o): parse(o).value() for o in plain}))
+
+    def _without_hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
         config = self.compose(overrides)
-        unnamed = {"solver": {"name": config.hydra.runtime.choices.solver}}  # a solver is called after its YAML
-        return typed(RunConfig, unnamed, OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]))
+        values: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]))
+        # A solver is called after its YAML.
+        values["solver"] = {"name": config.hydra.runtime.choices.solver} | values.get("solver", {})
+        self._values |= flattened(values).keys()
+        return dict(values)
 
     def _explain(self, overrides: Sequence[str]) -> str | None:
         """Name the override that Hydra stumbled over."""
@@ -178,6 +201,10 @@ class Composer:
                 chosen = f" for {group}={base.hydra.runtime.choices[group]}" if group in GROUPS else ""
                 return f"unknown key {show(key)}{chosen}; {suggest(key, near)}"
         return None
+
+
+def _sets_a_value(override: str) -> bool:
+    return override[0] not in "+~" and not isinstance(parse(override).value(), dict | list)
 
 
 @contextmanager

@@ -14,10 +14,11 @@ from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError, show
 
 # Their values are file names and the like, which Hydra's grammar would reject or take for something else.
-_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.decimal", "solver.export", "references"}
+_TEXT_KEYS = {"instance.decimal", "solver.export", "references"}
 _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"}
-_TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start"}
-_SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers"}
+_TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
+_SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.orders", "instance.calendars", "initial"}
+_TEXT_KEYS |= _SWEPT_TEXT_KEYS
 
 
 def quoted(text: str) -> str:
@@ -31,7 +32,9 @@ def key_of(argument: str) -> str:
 @lru_cache(maxsize=4096)
 def parse(argument: str) -> Override:
     name, equals, value = argument.partition("=")
-    if key_of(argument) in _TEXT_KEYS and value not in ("", "null") and value[0] not in "'\"":
+    if key_of(argument) == "instance.ignore" and value[:1] == "[" and not {*value} & {*"'\""}:
+        argument = f"{name}=[{','.join(quoted(word.strip()) for word in value[1:].removesuffix(']').split(','))}]"
+    elif _is_text(key_of(argument), value) and value not in ("", "null") and value[0] not in "'\"":
         several = key_of(argument) in _SWEPT_TEXT_KEYS and not Path(value).exists()
         argument = f"{name}={','.join(map(quoted, value.split(',') if several else [value]))}"
     try:
@@ -41,13 +44,25 @@ def parse(argument: str) -> Override:
         raise InputError(f"cannot read the argument {show(redacted(argument))}; {fix}") from None
 
 
+def _is_text(key: str, value: str) -> bool:
+    return key in _TEXT_KEYS or key.startswith("instance.columns.") or (key == "instance.ignore" and value[:1] != "[")
+
+
 def is_sweep(arguments: Iterable[str]) -> bool:
     return any(parse(argument).is_sweep_override() for argument in arguments)
 
 
 def expand(arguments: Iterable[str]) -> list[list[str]]:
-    """Every combination of the swept values. Of two arguments with one key, the later counts."""
-    choices: dict[str, list[str]] = {}
+    """Every combination of the swept values. Of two arguments with one key, the later counts.
+
+    A path implies `instance=file`, and all that is to be ignored adds up.
+    """
+    arguments, choices = list(arguments), dict[str, list[str]]()
+    if "instance.path" in map(key_of, arguments) and "instance" not in map(key_of, arguments):
+        arguments.insert(0, "instance=file")
+    if len(ignored := [parse(a).value() for a in arguments if key_of(a) == "instance.ignore"]) > 1:
+        names = [name for own in ignored for name in (own if isinstance(own, list) else [own]) if name is not None]
+        arguments.append(f"instance.ignore=[{','.join(quoted(str(name)) for name in names)}]")
     for argument in arguments:
         override = parse(argument)
         if not override.is_sweep_override():

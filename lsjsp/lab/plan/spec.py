@@ -2,12 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.instances import read_instance
+from lsjsp.files.account import Account
+from lsjsp.files.instances import read_with_account
+from lsjsp.files.results import SCHEDULE
+from lsjsp.files.schedules import read_tasks
+from lsjsp.files.tables import Options
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
@@ -19,14 +24,17 @@ from lsjsp.lab.store.provenance import code_version
 from lsjsp.lab.store.records import as_params
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
-from lsjsp.model.objective import MAKESPAN, MEASURES, Objective
-from lsjsp.model.problem import RULES, Problem
+from lsjsp.model.objective import MEASURES, Objective
+from lsjsp.model.problem import Problem, departures
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
+from lsjsp.solvers.initial import admitted, described
 from lsjsp.solvers.protocol import Budget
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
 _OWN_KEYS["taillard"] = ("number",)
-_OWN_KEYS["file"] = ("path", "changeovers", "encoding", "decimal", "number")
+_FILES = ("path", "orders", "calendars", "changeovers")
+_OWN_KEYS["file"] = (*_FILES, "encoding", "decimal", "number", "columns", "ignore", "separator", "dates", "precision")
 _REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
@@ -44,6 +52,7 @@ class RunSpec:
     solver_label: str
     overrides: Sequence[str] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
+    initial: Schedule | None = None
 
     @property
     def name(self) -> str:
@@ -54,7 +63,7 @@ class RunSpec:
         """The same for two runs that would do the same work."""
         budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
         parts = (self.problem.fingerprint, self.solver.to_config(), self.seed, budget, code_version())
-        return digest(parts, self.solver.code)
+        return digest((*parts, self.initial.tasks) if self.initial else parts, self.solver.code)
 
     @property
     def shop(self) -> str:
@@ -68,7 +77,8 @@ class RunSpec:
         keys = (*_OWN_KEYS.get(instance.kind, ()), *_REPLACED, *_MEANING)
         values = {
             "instance": {"kind": instance.kind, "name": self.problem.instance.name}
-            | {k: getattr(instance, k) for k in keys},
+            | {k: getattr(instance, k) for k in keys}
+            | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
             "variant": asdict(self.config.variant),
             "objective": self.config.objective,
             "solver": self.solver.to_config(),
@@ -76,18 +86,38 @@ class RunSpec:
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
-        return as_params(flattened(values))
+        return as_params(flattened(values | ({"initial": self.config.initial} if self.initial else {})))
 
 
 def digest(values: Any, source: bytes = b"") -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode() + source).hexdigest()[:20]
 
 
-class Planner:
-    """Makes specs from overrides. Runs that differ only in their seed, or share a problem, share the work."""
+def tell(message: str) -> None:
+    logging.getLogger("lsjsp").warning(message)
 
-    def __init__(self, composer: Composer) -> None:
-        self.composer = composer
+
+def read_plan(path: str, encoding: str | None, decimal: str | None) -> tuple[Schedule, str]:
+    """A schedule, from its file or its run's folder, and the place that it was read from."""
+    file, account = Path(native(path)).expanduser(), Account()
+    file = file / SCHEDULE if file.is_dir() else file
+    try:
+        found = read_tasks(file, Options(encoding), account)
+    except InputError:  # only now, since a shop with decimal commas still gets our schedules with points
+        found = read_tasks(file, Options(encoding, decimal), account)
+    account.warn()
+    return found
+
+
+class Planner:
+    """Makes specs from overrides. Runs that differ only in their seed, or share a problem, share the work.
+
+    `say` is told how a file was read.
+    """
+
+    def __init__(self, composer: Composer, say: Callable[[str], object] = tell) -> None:
+        self.composer, self._say = composer, say
+        self._instances: dict[str, Instance] = {}
         self._specs: dict[tuple[str, ...], RunSpec] = {}
         self._problems: dict[str, Problem] = {}
 
@@ -107,8 +137,10 @@ class Planner:
 
     def problem(self, config: RunConfig) -> Problem:
         key = repr((config.instance, config.variant, config.objective))
+        if (data := repr(config.instance)) not in self._instances:
+            self._instances[data] = _instance(config.instance, self._say)
         if key not in self._problems:
-            self._problems[key] = _problem(config)
+            self._problems[key] = _problem(config, self._instances[data])
         return self._problems[key]
 
     def _build(self, config: RunConfig) -> RunSpec:
@@ -118,46 +150,40 @@ class Planner:
         if min(config.timeout.startup, config.timeout.run) <= 0:
             raise InputError("timeout.startup and timeout.run must be more than 0")
         solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout)
-        if not solver.outside:
-            solver.build()
+        built, initial = None if solver.outside else solver.build(), None
+        if config.initial:
+            initial = admitted(problem, built, read_plan(config.initial, None, config.instance.decimal)[0])
+            self._say(described(problem, initial))
         changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
-        label = " ".join([problem.instance.name, problem.variant, *changed, *_departures(problem)])
+        label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
-        return RunSpec(problem, solver, budget, config.seed, config, uri, references, label, solver.name)
+        name = solver.name + " from a plan" * bool(initial)
+        return RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name, initial=initial)
 
 
-def _departures(problem: Problem) -> list[str]:
-    """The rules and the objective, where they are not the defaults."""
-    rules = {
-        name: value
-        for name, default in RULES.items()
-        if name != "variant" and (value := getattr(problem, name)) != default
-    }
-    words = [name if value is True else f"{name}={str(value).lower()}" for name, value in rules.items()]
-    return words + [str(problem.objective)] * (problem.objective != MAKESPAN)
-
-
-def _problem(config: RunConfig) -> Problem:
+def _problem(config: RunConfig, instance: Instance) -> Problem:
     for name in config.objective:
         as_choice(name, "measure", MEASURES)
     rules = asdict(config.variant)
-    return Problem(_instance(config.instance), rules.pop("name"), objective=Objective(**config.objective), **rules)
+    return Problem(instance, rules.pop("name"), objective=Objective(**config.objective), **rules)
 
 
-def _instance(config: InstanceConfig) -> Instance:
+def _instance(config: InstanceConfig, say: Callable[[str], object]) -> Instance:
     own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
+    replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
     if config.kind == "file":
         if not config.path:
             raise InputError("instance=file needs a file; give it as instance.path=...")
-        own |= {key: native(own[key]) for key in ("path", "changeovers") if own[key]}
-        instance = read_instance(**own)
+        own |= {key: native(own[key]) for key in _FILES if own[key]}
+        instance, account = read_with_account(**own, **replaced)
+        if account.lines:
+            say(f"Read {own['path']}:\n{account.text}")
     elif config.kind == "random":
         instance = random_instance(**own)
     elif config.kind == "taillard":
         instance = taillard_instance(**own)
     else:
         instance = builtin_instance(config.kind)
-    replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
     if replaced:
         with at("instance"):
             instance = instance.override(**replaced)

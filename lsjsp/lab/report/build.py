@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import safe_name, write_atomically
-from lsjsp.files.tables import to_csv
 from lsjsp.lab.report import charts, tables, verdict
 from lsjsp.lab.report.league import leagues
 from lsjsp.lab.report.runs import as_text, load, public

@@ -15,13 +15,14 @@ from lsjsp.lab.running.isolated import Isolated
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import infeasible_at_sight, solve
 from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable
 
 
 class _BuiltIn:
-    def __init__(self, spec: SolverSpec) -> None:
-        self._solver = spec.build()
+    def __init__(self, spec: SolverSpec, initial: Schedule | None) -> None:
+        self._solver, self._initial = spec.build(), initial
 
     def start(self) -> None:
         if isinstance(self._solver, Loadable):
@@ -29,7 +30,7 @@ class _BuiltIn:
                 self._solver.load()
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
-        return solve(problem, self._solver, budget, seed, progress)
+        return solve(problem, self._solver, budget, seed, progress, initial=self._initial)
 
     def close(self) -> None:
         """It has no process."""
@@ -38,8 +39,10 @@ class _BuiltIn:
 class Contestant:
     """To be closed after use. `log` is a file for what a command prints."""
 
-    def __init__(self, spec: SolverSpec, log: Path | None = None) -> None:
-        self._runner = Command(spec, log) if spec.command else Isolated(spec) if spec.outside else _BuiltIn(spec)
+    def __init__(self, spec: SolverSpec, log: Path | None = None, initial: Schedule | None = None) -> None:
+        self._runner = (
+            Command(spec, log) if spec.command else Isolated(spec) if spec.outside else _BuiltIn(spec, initial)
+        )
         self.startup_seconds = 0.0
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None = None) -> Result:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import read_instance
-from lsjsp.files.results import INSTANCE, PAGES, RESULT, SCHEDULE, TRACE, read_result
+from lsjsp.files.results import INITIAL, INSTANCE, PAGES, RESULT, SCHEDULE, TRACE, read_result
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.overrides import quoted
@@ -21,10 +21,8 @@ from lsjsp.model.objective import MAKESPAN
 from lsjsp.model.problem import RULES, Problem, with_rules
 from lsjsp.model.result import Progress
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import Time, plain, text
-from lsjsp.plots.curves import convergence
-from lsjsp.plots.gantt import gantt
-from lsjsp.plots.page import chart_page
+from lsjsp.model.values import Time, plain
+from lsjsp.plots.plan import plan_page
 
 
 def command(spec: RunSpec) -> str:
@@ -35,6 +33,7 @@ def command(spec: RunSpec) -> str:
     if spec.problem.objective != MAKESPAN:
         values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
     values |= flattened(spec.solver.settings, "solver.")
+    problem += [f"initial={INITIAL}"] * bool(spec.initial)
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
@@ -52,12 +51,7 @@ def _literal(value: object) -> str:
 def write_pages(
     folder: Path, title: str, problem: Problem, schedule: Schedule, trace: Sequence[Progress], reference: Time | None
 ) -> None:
-    note = f"Makespan {text(schedule.makespan)}. Drag to zoom, double-click to return, and click a job to hide it."
-    if problem.objective != MAKESPAN:
-        note = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {note}"
-    line = None if reference is None else float(reference)
-    plots = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
-    write_atomically(folder / PAGES[0], chart_page(title, note, gantt(schedule, problem), *plots))
+    write_atomically(folder / PAGES[0], plan_page(title, problem, schedule, trace, reference))
     write_schedule(schedule, folder / PAGES[1], problem.instance)
 
 

@@ -75,7 +75,7 @@ def execute(
     """
     outcome = Outcome(new_record(spec), folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
-    results.prepare(folder, spec.problem)
+    results.prepare(folder, spec.problem, spec.initial)
     store, reachable = None, True
     with interrupts.deferred():
         if not (answered and _is_brief(spec)):
@@ -126,7 +126,7 @@ def _or_warn(folder: Path) -> Iterator[None]:
 
 def _solve(spec: RunSpec, outcome: Outcome, progress: Listener | None) -> None:
     budget = replace(spec.budget, interrupted=interrupts.requested)
-    with closing(Contestant(spec.solver, outcome.folder / results.LOG)) as solver:
+    with closing(Contestant(spec.solver, outcome.folder / results.LOG, spec.initial)) as solver:
         outcome.result = solver.solve(spec.problem, budget, spec.seed, progress)
     outcome.record.metrics["startup_seconds"] = solver.startup_seconds
 
@@ -156,7 +156,7 @@ def _fail(outcome: Outcome, error: Exception) -> None:
 def _write(spec: RunSpec, outcome: Outcome) -> None:
     result, record, yardstick = outcome.result, outcome.record, outcome.yardstick
     if result.schedule is not None:
-        write_schedule(result.schedule, outcome.folder / results.SCHEDULE)
+        write_schedule(result.schedule, outcome.folder / results.SCHEDULE, spec.problem.instance)
         results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS))
     values = {
         "format_version": format_of(spec.problem),

@@ -118,6 +118,14 @@ class References:
         return [published, _read(SHIPPED / name, None), _read(self.folder / name, problem)]
 
 
+def is_shipped(fingerprint: str, value: Time) -> bool:
+    """Whether the package itself knows this value, and not only the user's runs."""
+    return value in (
+        _published().get(fingerprint, Reference()).value,
+        _read(SHIPPED / f"{fingerprint}.json", None).value,
+    )
+
+
 def _key(name: str, version: int) -> str:
     """In version 1 the value could only be a makespan."""
     return name.replace("value", "makespan") if version == 1 else name

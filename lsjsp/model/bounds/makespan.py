@@ -30,7 +30,8 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
             best = _pooled(ticks, machines, visits, best)
         if len(machines) == 1:
             best = max(best, _load(visits), _busiest_subset(visits))
-            if ticks.changeover is not None and len(visits) == len(ticks.visits[machines[0]]):
+            alone = len(visits) == len(ticks.visits[machines[0]])
+            if ticks.changeover is not None and alone and ticks.changeover[machines[0]].any():
                 best = _with_changeovers(visits, ticks.changeover[machines[0]], best)
     return best
 

@@ -14,6 +14,7 @@ from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.infeasibility import ending_calendars
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.exact.scaling import Scale
@@ -21,6 +22,7 @@ from lsjsp.solvers.genetic.memetic import MemeticGA
 from lsjsp.solvers.genetic.stages import exercise_searches
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.resume import resume_from
 from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.run import Run, warm_up
 from lsjsp.solvers.search.solution import decode
@@ -60,11 +62,18 @@ class ExactSolver(ABC):
         warm_up(exercise_dispatch, exercise_searches)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        return self.solve_from(None, problem, budget, seed, progress)
+
+    def solve_from(
+        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+    ) -> Result:
         self.admit(problem)
         self.load()
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
         run, infeasible = Run(problem, budget, progress), False
+        if initial:
+            resume_from(run, initial)
         with run.limited_to(run.share(1 - TIDYING)), suppress(OutOfTimeError):
             self._find_start(run, seed)
             self._refuse_many_windows(run)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
 from lsjsp.solvers.genetic.improvement import Allowance, improve
@@ -18,6 +19,7 @@ from lsjsp.solvers.genetic.settings import GeneticSettings
 from lsjsp.solvers.genetic.stages import exercise_searches, opening, stages
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.resume import resume_from
 from lsjsp.solvers.search.run import Run, warm_up
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
@@ -39,8 +41,15 @@ class MemeticGA(GeneticSettings):
         warm_up(exercise_dispatch, exercise_searches)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        return self.solve_from(None, problem, budget, seed, progress)
+
+    def solve_from(
+        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+    ) -> Result:
         self.load()
         run = Run(problem, budget, progress)
+        if initial:
+            resume_from(run, initial)
         with run.limited_to(run.share(1 - TIDYING)):
             self.evolve(run, seed)
         tidy(run, seed)

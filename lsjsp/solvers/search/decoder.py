@@ -39,7 +39,7 @@ def setup_after(shop: Shop, previous: int, o: int) -> int:
 def setup_on(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
     """On any machine, where the operation has that `setup` of its own."""
     if shop.seqdep:
-        return shop.changeover[machine, shop.ops[previous].job, shop.ops[o].job]
+        return setup + shop.changeover[machine, shop.ops[previous].job, shop.ops[o].job]
     return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
 
 

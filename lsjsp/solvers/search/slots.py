@@ -149,7 +149,7 @@ def retime(shop: Shop, slots: Slots, o: int) -> None:
     node = slots.nodes[o]
     previous, window = slots.nodes[node.previous], slots.windows[node.window]
     if shop.seqdep:
-        setup = shop.changeover[node.machine, previous.kind, node.kind]
+        setup = node.setup + shop.changeover[node.machine, previous.kind, node.kind]
     else:
         setup = pick(previous.kind == node.kind, 0, node.setup)
     arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)

@@ -1,0 +1,111 @@
+"""From the rows of calendars to each machine's windows."""
+
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from typing import Any
+
+from lsjsp.files.account import Account
+from lsjsp.files.planner.hours import Hours, read_hours
+from lsjsp.files.planner.machines import ALL
+from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.tables import Table
+from lsjsp.model import limits
+from lsjsp.model.calendar import Calendar
+from lsjsp.model.errors import at, show
+from lsjsp.model.instance import Instance
+from lsjsp.model.values import Time
+from lsjsp.model.windows import FAR, without
+
+_Spans = list[Any]  # of fractions, where `FAR` is for ever
+
+
+def read_calendars(
+    tables: list[Table], instance: Instance, known: Collection[str], scale: Timescale, account: Account
+) -> dict[str, Calendar]:
+    """A machine's own shifts replace those for all machines. Closures and single openings add up."""
+    rows: dict[str, list[Hours]] = {ALL: []}
+    for hours in (own for table in tables for row in table.rows for own in read_hours(row, known, scale)):
+        for machine in hours.machines:
+            rows.setdefault(machine, []).append(hours)
+        if hours.weekly and not hours.open:
+            account.note(f"read in {hours.row.table.sheet.label} as weekly closures the rows ", hours.row.number)
+    calendars, made = {}, dict[str, Calendar]()
+    for machine in instance.machines:
+        own, general = rows.get(machine, []), rows[ALL]
+        if any(map(_is_shift, own)) and any(map(_is_shift, general)):
+            general = [hours for hours in general if not _is_shift(hours)]
+            account.note("their own shifts replace those for all machines on ", show(machine))
+        if own or general:
+            key = machine if own else ALL
+            with at(f"{(own or general)[0].row.table.place}: the calendar of {show(machine)}"):
+                made[key] = calendars[machine] = made.get(key) or _calendar(own + general, instance.shift_length, scale)
+        else:
+            account.note("no calendar is given, so work goes on day and night, on ", show(machine))
+    for machine in rows.keys() - {ALL, *instance.machines}:
+        account.note("skipped the calendars of machines without work: ", show(machine))
+    return calendars
+
+
+def _is_shift(hours: Hours) -> bool:
+    return hours.open and hours.period is not None
+
+
+def _calendar(rows: list[Hours], shift_length: Time | None, scale: Timescale) -> Calendar:
+    def spans(is_open: bool, repeats: bool) -> _Spans:
+        chosen = (own for own in rows if own.open == is_open and (own.period is not None) == repeats)
+        return sorted((own.begin, FAR if own.end is None else own.end) for own in chosen)
+
+    def times(given: _Spans) -> list[tuple[Time, Time | None]]:
+        return [(scale.rounded(Fraction(a)), None if b == FAR else scale.rounded(Fraction(b))) for a, b in given]
+
+    repeating = [own for own in rows if own.period]
+    for own in (own for own in repeating if (own.period, own.weekly) != (repeating[0].period, repeating[0].weekly)):
+        raise own.row.error(
+            "period", f"it differs from that of row {repeating[0].row.number}; give a machine one period"
+        )
+    shifts, breaks, once = spans(True, True), spans(False, True), _from_zero(_merged(spans(True, False)))
+    closed, period = times(_from_zero(spans(False, False))), repeating[0].period if repeating else None
+    if not shifts and any(own.open for own in rows):
+        return Calendar(times([span for own in once for span in _cut(own, breaks, period)]), None, closed)
+    if not period:
+        return Calendar([(0, shift_length)], shift_length, closed)
+    first = -2 * period if repeating[0].weekly else 0
+    tiles = _merged(_tiled(shifts, period, first, 4 * period)) if shifts else [(first, 4 * period)]
+    tiles = [span for own in tiles for span in _cut(own, breaks, period)]
+    if any(b - a > period for a, b in tiles):
+        return Calendar([(0, None)], None, closed)
+    windows = [(a, b) for a, b in tiles if 0 <= a < period]
+    extra = _merged([(0, b) for a, b in tiles if a < 0 < b] + once)  # with the rest of a shift that is under way at 0
+    extra = [span for own in extra for span in _cut(own, windows, period, since=0)]
+    return Calendar(times(windows), scale.rounded(period), closed, times(extra))
+
+
+def _merged(spans: Iterable[tuple[Any, Any]]) -> _Spans:
+    """Those that overlap become one. Those that only touch stay two shifts."""
+    merged: _Spans = []
+    for begin, end in sorted(spans):
+        if merged and begin < merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((begin, end))
+    return merged
+
+
+def _from_zero(spans: _Spans) -> _Spans:
+    return [(max(0, begin), end) for begin, end in spans if end > 0]
+
+
+def _tiled(spans: _Spans, period: Fraction, begin: Any, end: Any) -> _Spans:
+    rounds = range(begin // period, end // period + 2)
+    limits.within(len(rounds) * len(spans), limits.WINDOWS, "windows", "give the row an earlier end")
+    return sorted((a + k * period, b + k * period) for k in rounds for a, b in spans)
+
+
+def _cut(span: tuple[Any, Any], repeating: _Spans, period: Fraction | None, since: int | None = None) -> _Spans:
+    """What is left of a span without all repeats of the others, or without those that begin `since` a moment."""
+    if not repeating or not period:
+        return [span]
+    begin, end = span
+    tiles = _tiled(repeating, period, begin - 2 * period if since is None else max(since, begin - 2 * period), end)
+    cuts = [(max(a, begin) - begin, b - begin) for a, b in tiles if b > begin]
+    return [(a + begin, b + begin) for a, b in without([(0, end - begin)], cuts)]

@@ -1,0 +1,161 @@
+"""Changeovers by job, part or family, as a matrix of jobs for each machine."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from difflib import get_close_matches
+from itertools import product
+
+from lsjsp.files.account import Account
+from lsjsp.files.cells import folded
+from lsjsp.files.planner.machines import ALL, machines_named
+from lsjsp.files.planner.routes import agreed
+from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.tables import Row, Table
+from lsjsp.model import limits
+from lsjsp.model.errors import InputError, at, show, suggest
+from lsjsp.model.instance import Changeovers, Instance, Job, visitors
+from lsjsp.model.values import Time
+
+_START = re.compile(
+    r"\W*(start(-? ?up)?|initial( setup)?|first( setup)?|none|empty|idle|cold|begin|"
+    r"inicio|inicial|arranque|vacio|ninguno)?\W*"
+)
+_CAPTION = (
+    r"\b(change ?-?overs?|set ?-?ups?|times?|matrix|grid|table|machines?|for|on|of|by|in|from|to|previous|next|jobs?|"
+    r"parts?|products?|items?|family|families|all|sheet ?\d*|hoja ?\d*|cambios?|preparacion(es)?|tiempos?|matriz|de|"
+    r"desde|a|hasta|en|por|maquinas?|todas|familias?|piezas?|productos?|min(ute|uto)?s?|h|hours|horas|s|sec|seconds)\b"
+)
+_Pairs = dict[tuple[str | None, str], tuple[Row, Time]]  # None is the machine's start
+
+
+def read_changeovers(
+    tables: list[Table],
+    instance: Instance,
+    families: Mapping[str, str],
+    known: Collection[str],
+    scale: Timescale,
+    account: Account,
+) -> dict[str, Changeovers]:
+    """`families` is by job, and `known` has idle machines too. A machine's own rows go before those for all."""
+    labels = [[*dict.fromkeys(filter(None, (job.name, job.part, families.get(job.name))))] for job in instance.jobs]
+    names = {name for own in labels for name in own}
+    alike = Counter(map(folded, names))
+    spelled = {folded(name): name for name in names if alike[folded(name)] == 1}  # in other letters
+    given: dict[str, _Pairs] = defaultdict(dict)
+    targets: set[str] = set()
+    strangers: dict[str, tuple[Row, str]] = {}
+    for table in tables:
+        machines, captions = [ALL], dict[object, list[str]]()
+        for row in table.rows:
+            if caption := row.cells.get("caption"):
+                machines = captions[caption] = captions.get(caption) or _captioned(row, known, len(tables) > 1)
+            elif "machine" in row.cells:
+                machines = machines_named(row, known)
+            written = (row.name("from") if "from" in row.cells else "", row.name("to"))
+            source, target = (name if name in names else spelled.get(folded(name), name) for name in written)
+            first = source not in names and bool(_START.fullmatch(folded(source)))
+            unknown = {
+                name: (row, side) for name, side in ((source, "from"), (target, "to"))[first:] if name not in names
+            }
+            targets.add(target)
+            for name, place in unknown.items():
+                strangers.setdefault(name, place)
+            for machine in machines if not unknown else ():
+                entry = (row, scale.time(row, "setup"))
+                if (other := given[machine].setdefault((None if first else source, target), entry))[1] != entry[1]:
+                    agreed([other[0], row], "setup", scale.time)
+    if strangers and not given:
+        row, side = next(iter(strangers.values()))
+        raise row.error(side, f"{show(row.name(side))} is no job, part or family; {suggest(row.name(side), names)}")
+    if not any(source is None for pairs in given.values() for source, _ in pairs):
+        for name, (row, side) in strangers.items():
+            if name not in targets and "caption" in row.cells and not name.casefold().startswith("total"):
+                raise row.error(side, f"{show(name)} is no job, part or family; call a row of first setups start")
+    users = visitors(instance)
+    wanted = [m for m in instance.machines if m in given or (ALL in given and m in users)]
+    with at(tables[0].place):
+        limits.within(len(wanted) * len(labels) ** 2, limits.CHANGEOVERS, "changeovers (machines × jobs²)")
+    found = {}
+    for machine in wanted:
+        pairs = given.get(ALL, {}) | given.get(machine, {})
+        found[machine] = _Matrix(instance, machine, pairs, labels, strangers, account).among(users.get(machine, []))
+    for name in strangers:
+        account.note("skipped the changeovers of what is not ordered: ", show(name))
+    for machine in given.keys() - {ALL, *wanted}:
+        account.note("skipped the changeovers of machines without work: ", show(machine))
+    if ALL in given:
+        account.note("changeovers that name no machine hold for all machines")
+    return found
+
+
+def _captioned(row: Row, known: Collection[str], several: bool) -> list[str]:
+    """The machines that a grid names beside its rows, in its corner, above it, or in the name of its sheet."""
+    captions = str(row.cells["caption"]).split("\n")
+    for caption in captions:
+        words, found = folded(caption), []
+        for machine in sorted(known, key=len, reverse=True):
+            words, count = re.subn(rf"(?<![^\W_]){re.escape(folded(machine))}(?![^\W_])", " ", words)
+            found += [machine] * bool(count)
+        if found or caption in known:
+            return [caption] if caption in known else found
+        if re.search(r"\b(all|todas)\b", words):
+            return [ALL]
+    for caption in captions[:-1]:
+        if re.search(r"[^\W_]", re.sub(_CAPTION, "", folded(caption).replace("_", " "))) and (
+            several or len(caption) < 25
+        ):
+            fix = f"write its machine, or all, in the corner; {suggest(caption, known)}"
+            raise InputError(
+                f"{row.table.place}, row {row.number - 1}: the grid's {show(caption)} is no machine; {fix}"
+            )
+    return [ALL]
+
+
+class _Matrix:
+    """Of one machine. A job's own name goes before its part's, and that before its family's."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        machine: str,
+        pairs: _Pairs,
+        labels: list[list[str]],
+        strangers: dict[str, tuple[Row, str]],
+        account: Account,
+    ) -> None:
+        self._jobs, self._machine, self._pairs = instance.jobs, machine, pairs
+        self._strangers, self._account, self._all_labels = strangers, account, labels
+        used = {name for pair in pairs for name in pair}
+        self._labels = [tuple(name for name in own if name in used) for own in labels]
+        self._starts = any(source is None for source, _ in pairs)
+
+    def among(self, users: list[int]) -> Changeovers:
+        rows: list[list[Time]] = [[0] * len(self._jobs) for _ in range(len(self._jobs) + 1)]
+        for b in users:
+            rows[-1][b] = self._entry(None, b) if self._starts else self._own_setup(self._jobs[b])
+            for a in users:
+                rows[a][b] = self._entry(a, b)
+        return Changeovers(rows[-1], rows[:-1])
+
+    def _own_setup(self, job: Job) -> Time:
+        self._account.note("the first setup is the routing's own, as no start is given, on ", show(self._machine))
+        return next(o.setup for step in job.operations for o in step.options if o.machine == self._machine)
+
+    def _entry(self, a: int | None, b: int) -> Time:
+        sources = (None,) if a is None else self._labels[a]
+        for pair in product(sources, self._labels[b]):
+            if pair in self._pairs:
+                return self._pairs[pair][1]
+        if a == b or set(sources) & set(self._labels[b]):
+            return 0
+        needed = [*self._all_labels[b], *([] if a is None else self._all_labels[a])]
+        for name, (row, side) in self._strangers.items():
+            if close := get_close_matches(name, needed, n=1, cutoff=0.8):
+                raise row.error(side, f"{show(name)} is not in the table of operations; did you mean {close[0]!r}?")
+        source, target = (None if j is None else (self._labels[j] or self._all_labels[j])[-1] for j in (a, b))
+        origin = "an empty from" if source is None else f"from {show(source)}"
+        raise InputError(
+            f"{next(iter(self._pairs.values()))[0].table.place}: machine {show(self._machine)} has no row with "
+            f"{origin} and to {show(target)}; add it, with setup 0 if there is none"
+        )

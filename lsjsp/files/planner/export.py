@@ -1,0 +1,152 @@
+"""An instance as a workbook that reads back as the same problem."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from lsjsp.files.documents import newer_data
+from lsjsp.files.planner.hours import DAY, FOR_EVER, WEEK
+from lsjsp.files.planner.routes import listed_in
+from lsjsp.files.worksheets import Worksheet, write_workbook
+from lsjsp.model import limits
+from lsjsp.model.calendar import Calendar, Span
+from lsjsp.model.dates import WEEKDAYS, WallClock
+from lsjsp.model.instance import Instance, visitors
+from lsjsp.model.values import Time
+
+_Record = dict[str, Any]
+_DEFAULTS: _Record = {"min_lot_size": 1, "lot_multiple": 1, "release": 0, "weight": 1, "transfer": 0}
+_TIMES = ("unit_time", "setup", "transfer", "shift_length", "release", "due", "from", "to", "period")
+
+
+def write_shop(instance: Instance, path: Path) -> None:
+    """What the first format holds keeps its one table of operations."""
+    steps = [
+        ({"job": job.name, "demand": job.demand, "max_lots": job.max_lots}, {"step": number}, step, option)
+        for job in instance.jobs
+        for number, step in enumerate(job.operations, 1)
+        for option in step.options
+    ]
+    routings = [
+        own | number | {"machine": o.machine, "unit_time": o.unit_time, "setup": o.setup, "transfer": step.transfer}
+        for own, number, step, o in steps
+    ]
+    tables: dict[str, list[_Record]] = {}
+    if newer := newer_data(instance):
+        tables["orders"] = _orders(instance)
+        tables["routings"] = [row | {"demand": None, "max_lots": None} for row in routings]
+        tables["calendar"] = list(_calendars(instance))
+    else:
+        tables["operations"] = [routings[0] | {"shift_length": instance.shift_length}, *routings[1:]]
+    tables["changeovers"] = list(_changeovers(instance))
+    if newer or any(listed_in(machine) != [machine] for machine in instance.machines):
+        tables["machines"] = [
+            {"machine": m} | (vars(instance.power[m]) if m in instance.power else {}) for m in instance.machines
+        ]
+    values = {"start": instance.start, "time_unit": instance.time_unit, "shift_length": instance.shift_length}
+    tables["settings"] = [{"setting": key, "value": value} for key, value in values.items() if newer and value]
+    limits.within(sum(map(len, tables.values())), limits.WORKBOOK_TAGS // 16, "rows for a workbook", "write .json")
+    write_workbook(path, [_sheet(name, rows, instance.time_unit) for name, rows in tables.items() if rows])
+
+
+def _sheet(name: str, rows: list[_Record], unit: str | None) -> Worksheet:
+    """Without the columns that say nothing. Those of plain times name their unit."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    used = [
+        k
+        for k in keys
+        if any(row.get(k) not in (None, _DEFAULTS.get(k)) for row in rows) or (name, k) == ("changeovers", "from")
+    ]
+    timed = [k for k in _TIMES if unit and any(isinstance(row.get(k), Time) for row in rows)]
+    header = [f"{key} ({unit})" if key in timed else key for key in used]
+    return Worksheet(name, header, [[row.get(key) for key in used] for row in rows])
+
+
+def _clock(instance: Instance, times: list[Time | None]) -> WallClock:
+    """Dated only if all these times are whole seconds."""
+    clock = WallClock.of(instance, max((time or 0 for time in times), default=0))
+    whole = clock.start and not clock.start.microsecond and all((time or 0) * clock.unit % 1 == 0 for time in times)
+    return clock if whole else WallClock(None, 1)
+
+
+def _orders(instance: Instance) -> list[_Record]:
+    clock = _clock(instance, [time for job in instance.jobs for time in (job.release, job.due)])
+    plain = ("part", "demand", "max_lots", "min_lot_size", "max_lot_size", "lot_multiple")
+    return [
+        {"job": job.name}
+        | {name: getattr(job, name) for name in plain}
+        | {"release": clock.cell(job.release or None), "due": clock.cell(job.due), "weight": job.weight}
+        for job in instance.jobs
+    ]
+
+
+def _changeovers(instance: Instance) -> Iterator[_Record]:
+    """Those that can occur."""
+    users, jobs = visitors(instance), instance.jobs
+    for machine, table in instance.changeovers.items():
+        for source, row in [(None, table.initial), *((jobs[a].name, table.matrix[a]) for a in users.get(machine, ()))]:
+            yield from (
+                {"machine": machine, "from": source, "to": jobs[b].name, "setup": row[b]}
+                for b in users.get(machine, ())
+            )
+
+
+def _calendars(instance: Instance) -> Iterator[_Record]:
+    first, *others = [instance.calendars.get(machine) for machine in instance.machines]
+    shared = first is not None and all(other == first for other in others)
+    for machine, calendar in [(None, first)] if shared and first else instance.calendars.items():
+        assert calendar
+        spans = (*calendar.windows, *calendar.closed, *calendar.extra)
+        clock = _clock(instance, [calendar.period, *(time for span in spans for time in span)])
+        weekly = _weekly(calendar, clock)
+        rows = weekly or [
+            _once(s, WallClock(None, 1) if calendar.period else clock, "open") | {"period": calendar.period}
+            for s in calendar.windows
+        ]
+        running = _under_way(calendar) if weekly else None
+        rows += [_once(span, clock, "open") for span in calendar.extra if span != running]
+        rows += [_once(span, clock, "closed") for span in calendar.closed]
+        yield from ({"machine": machine, "days": None} | row for row in rows)
+
+
+def _once(span: Span, clock: WallClock, kind: str) -> _Record:
+    return {"from": clock.cell(span[0]), "to": FOR_EVER if span[1] is None else clock.cell(span[1]), "kind": kind}
+
+
+def _under_way(calendar: Calendar) -> Span | None:
+    """The part of the last window that weekly rows would also open at time 0."""
+    beyond = (calendar.windows[-1][1] or 0) - (calendar.period or 0)
+    return (0, beyond) if beyond > 0 else None
+
+
+def _weekly(calendar: Calendar, clock: WallClock) -> list[_Record]:
+    """Rows such as Mon-Fri, 06:00, 14:00, or none where those could not say the same."""
+    period = int((calendar.period or 0) * clock.unit)
+    if not clock.start or not period or WEEK % period or _under_way(calendar) not in (None, *calendar.extra):
+        return []
+    days: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for begin, end in calendar.windows:
+        length = int(((end or 0) - begin) * clock.unit)
+        for opens in (clock.date(begin) + timedelta(seconds=later) for later in range(0, WEEK, period)):
+            if length > DAY or period < 4 * 3600 or opens.second or length % 60:
+                return []
+            since = 3600 * opens.hour + 60 * opens.minute
+            days[since, since + length].add(opens.weekday())
+    if any(until % DAY == DAY - 60 for _, until in days):
+        return []
+    return [
+        {"days": _days(own), "from": _hour(since), "to": "24:00" if until == DAY else _hour(until), "kind": "open"}
+        for (since, until), own in sorted(days.items())
+    ]
+
+
+def _hour(seconds: int) -> str:
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}"
+
+
+def _days(numbers: set[int]) -> str:
+    runs = [[day for _, day in run] for _, run in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])]
+    return ", ".join("-".join(WEEKDAYS[day] for day in dict.fromkeys((run[0], run[-1]))) for run in runs)

@@ -1,0 +1,185 @@
+"""One unit and one time 0 for all of a shop's tables."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from lsjsp.files.account import Account
+from lsjsp.files.cells import Cell
+from lsjsp.files.headers import Unit
+from lsjsp.files.planner.dates import ORDERS, clock_time, compact_date, date_of, readings
+from lsjsp.files.planner.layouts import CALENDARS
+from lsjsp.files.tables import Row, Table
+from lsjsp.model import limits
+from lsjsp.model.dates import SECONDS, WallClock
+from lsjsp.model.errors import InputError, show
+from lsjsp.model.values import Time, as_choice, as_count, as_time, decimals, exact, tidy
+
+_NAMES = {seconds: name for name, seconds in SECONDS.items()} | {86400: "days"}
+ANY_MONDAY = datetime(1001, 1, 5)  # the start of a plan that has weekdays and no dates
+_SERIALS = range(42000, 55000)  # how a spreadsheet stores the days of the years 2015 to 2050
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The keys under `instance.` that bear on times."""
+
+    time_unit: str | None = None
+    start: datetime | None = None
+    dates: str | None = None
+    precision: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_unit is not None:
+            as_choice(self.time_unit, "instance.time_unit", list(SECONDS))
+        if self.dates is not None:
+            as_choice(self.dates, "instance.dates", ORDERS)
+        if self.precision is not None:
+            as_count(self.precision, "instance.precision", 0, limits.DECIMALS)
+
+
+class Timescale:
+    """`declared` is the unit that the file gives to the numbers under a header without one."""
+
+    def __init__(self, tables: list[Table], wishes: Wishes, declared: str | None, account: Account) -> None:
+        self._wishes, self._account, self.start = wishes, account, wishes.start
+        columns = [
+            (t, n, t.cells(n)) for t in tables for n in t.columns if t.layout.meanings[n].kind in ("time", "moment")
+        ]
+        timed = [(t.columns[n].header.unit, n, cells) for t, n, cells in columns if cells and t.layout is not CALENDARS]
+        clocks = {own for unit, _, cells in timed for cell in cells if (own := _clock_seconds(cell, unit)) is not None}
+        units = {unit.seconds for unit, _, _ in timed if unit.seconds}
+        lone = len(units) == 1 and any(u.seconds and not u.rate and n in ("unit_time", "setup") for u, n, _ in timed)
+        named = [Fraction(SECONDS[name]) for name in (declared, wishes.time_unit) if name]
+        self._plain = named[0] if named else min(units) if lone else None
+        self._assumed = not declared
+        units |= {Fraction(1 if any(own % 60 for own in clocks) else 60)} if clocks else set()
+        self.unit = named[-1] if named else min(units, default=None)
+        if self.unit and self.unit not in SECONDS.values() and (not lone or clocks or wishes.start):
+            self.unit = Fraction(1 if self.unit < 1 else 3600)
+        found = [readings(cell) for _, _, cells in columns for cell in set(cells)]
+        telling = {order for own in found if len(own) == 1 for order in own}
+        self._order = wishes.dates or (min(telling) if telling else None)
+        self._error = Fraction(0)
+
+    @property
+    def time_unit(self) -> str | None:
+        return next((name for name, seconds in SECONDS.items() if seconds == self.unit), None)
+
+    @property
+    def dated_start(self) -> datetime | None:
+        return None if self.start == ANY_MONDAY else self.start
+
+    def describe(self) -> None:
+        unit = f"in {_NAMES.get(int(self.unit), f'units of {self.unit} s')}" if self.unit else "in the file's own unit"
+        start = f"; time 0 is {WallClock(self.start, 1).words(0)}" if self.dated_start else ""
+        self._account.lines.append(("times", unit + start))
+        if self._error:
+            digits = f"{self._digits} decimals, by {float(100 * self._error):.2g} % at most"
+            self._account.note(f"rounded times to {digits}; instance.precision sets the decimals")
+
+    def time(self, row: Row, column: str, pieces: int = 1) -> Time:
+        """A length of time, shared among so many `pieces`."""
+        return row.read(column, lambda cell: self._length(row, column, cell, pieces))
+
+    def day(self, row: Row, column: str) -> date | None:
+        """None for a cell that is no date."""
+
+        def convert(cell: Cell) -> date | None:
+            return date_of(cell, self._order) or (None if unit.seconds or not dated else compact_date(cell))
+
+        header = row.table.columns[column].header
+        unit, dated = header.unit, bool(self.start or {"date", "fecha"} & set(header.words))
+        return row.read(column, convert)
+
+    def moment(self, row: Row, column: str, ending: bool) -> Time:
+        """A date, or a time since the start. A day without a time is its beginning, or its end if `ending`."""
+        if (day := self.day(row, column)) is None:
+            return row.read(column, lambda cell: self._offset(row, column, cell))
+        if ending and not isinstance(day, datetime):
+            self._account.note("a due date without a time counts as the end of that day")
+        seconds = row.read(column, lambda _: self.since_start(day, ending))
+        if seconds < 0 and ending:
+            self._account.note(
+                "lateness counts from the start, for orders that were due before it, in rows ", row.number
+            )
+        return row.read(column, lambda _: self.from_seconds(max(0, seconds)))
+
+    def since_start(self, day: date, ending: bool = False) -> int:
+        """In seconds."""
+        self.require_clock()
+        assert self.start
+        exactly = day if isinstance(day, datetime) else datetime.combine(day, time())
+        return round((exactly - self.start).total_seconds()) + 86400 * (ending and exactly is not day)
+
+    def require_clock(self) -> None:
+        keys = ["instance.start=YYYY-MM-DDTHH:MM"] * (not self.start)
+        keys += ["instance.time_unit=minutes (or seconds, or hours)"] * (not self.time_unit)
+        if keys:
+            raise InputError(f"dates need the plan's start and the unit of its times; set {' and '.join(keys)}")
+
+    def from_seconds(self, seconds: int | Fraction) -> Time:
+        assert self.unit
+        return self.rounded(seconds / self.unit)
+
+    def rounded(self, value: Fraction) -> Time:
+        digits = round(value * 10**self._digits)
+        if value and not digits:
+            raise InputError("the time would be rounded to 0; raise instance.precision, or use a finer unit")
+        if value:
+            error = abs(Fraction(digits, 10**self._digits) / value - 1)
+            self._error = max(self._error, error) if error > 1e-12 else self._error
+        return as_time(tidy(Decimal(digits).scaleb(-self._digits)), "the time")
+
+    @property
+    def _digits(self) -> int:
+        return limits.DECIMALS if self._wishes.precision is None else self._wishes.precision
+
+    def _offset(self, row: Row, column: str, cell: Cell) -> Time:
+        header = row.table.columns[column].header
+        if (isinstance(cell, str) and not cell[:1].isdigit()) or str(cell).count("/") or str(cell).count("-") > 1:
+            raise InputError(f"{show(cell)} is neither a number nor a date; write a date as YYYY-MM-DD HH:MM")
+        dated = {"date", "fecha"} & set(header.words) or (self.start and self.unit)
+        if dated and not header.unit.seconds and clock_time(cell) is None and int(row.parse(cell, False)) in _SERIALS:
+            raise InputError(f"{cell} may be a date that has lost its format; format it, or put a unit in the header")
+        if clock_time(cell) is not None and self.start and self.start.time() != time() and not header.unit.clock:
+            raise InputError(f"{cell} is a time without a day; write the date too")
+        return self._length(row, column, cell, 1)
+
+    def _length(self, row: Row, column: str, cell: Cell, pieces: int) -> Time:
+        header = row.table.columns[column].header
+        unit = header.unit
+        if (clock := _clock_seconds(cell, unit)) is not None:
+            if isinstance(cell, str) and cell.count(":") == 1 and not unit.clock and (unit.seconds or 3600) < 3600:
+                raise InputError(
+                    f"is {show(cell)} hours and minutes, or minutes and seconds? Put (h:mm) or (m:ss) in the header"
+                )
+            return self.from_seconds(clock / pieces / unit.pieces)
+        number = exact(row.parse(cell, False), "the time")
+        if number < 0 or (number == 0 and unit.rate):
+            raise InputError(
+                f"the time is negative ({show(number)}); use 0 or more" if number else "a rate of 0 never ends"
+            )
+        if number and not unit.seconds and self.unit:
+            if not self._plain or unit.clock:
+                raise InputError(
+                    "this number has no unit, where others have one; put it in the header, or set instance.time_unit"
+                )
+            if self._assumed and not self._wishes.time_unit:
+                self._account.note(
+                    f"taken to be in {_NAMES.get(int(self._plain), 'the same unit')}: ", show(header.text)
+                )
+        factor = (unit.seconds or self._plain or self.unit) / self.unit if self.unit else 1
+        if factor == pieces == unit.pieces == 1 and not unit.rate and decimals(number) <= self._digits:
+            return number
+        if decimals(number) > 40:
+            raise InputError(f"{show(cell)} is too small to be a time; write 0")
+        return self.rounded((1 / Fraction(number) if unit.rate else Fraction(number)) * factor / pieces / unit.pieces)
+
+
+def _clock_seconds(cell: Cell, unit: Unit) -> Fraction | None:
+    if (length := clock_time(cell)) is None:
+        return None
+    seconds = Fraction(length // timedelta(milliseconds=1), 1000)
+    return seconds / 60 if unit.clock == "m:ss" and isinstance(cell, str) and cell.count(":") == 1 else seconds

@@ -1,0 +1,89 @@
+"""A plan as the sheets of a workbook: the orders, all tasks, the loads, and a work list for each machine."""
+
+from collections.abc import Collection, Iterator
+from datetime import datetime
+from typing import Any
+
+from lsjsp.files.worksheets import Worksheet
+from lsjsp.model.dates import WallClock
+from lsjsp.model.instance import Instance
+from lsjsp.model.orders import Order, machines_of, orders_of
+from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.values import natural
+
+SCHEDULE_SHEET = "schedule"
+_DATES = ("set up from", "run from", "done at")
+
+
+def plan_sheets(schedule: Schedule, instance: Instance | None) -> Iterator[Worksheet]:
+    """The columns of schedule.csv stay numbers, and dates stand beside them."""
+    lists, machines = schedule.by_machine(), machines_of(instance, schedule)
+    clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule) if instance else []
+    if orders:
+        yield _orders(orders, clock)
+    dated = _DATES if clock.start else ()
+    tasks = [[*task, *_dates(task, clock)] for machine in machines for task in lists[machine]]
+    yield Worksheet(SCHEDULE_SHEET, [*Task._fields, *dated], tasks, len(Task._fields) + len(dated))
+    loads, percent = schedule.loads(instance), schedule.utilisation(instance)
+    summary = [(machine, *loads[machine], percent[machine], schedule.makespan) for machine in machines]
+    yield Worksheet("machines", ("machine", "operations", "setup", "processing", "load_percent", "makespan"), summary)
+    sizes = {order.job.name: order.sizes for order in orders} or dict(
+        sorted(schedule.lot_sizes().items(), key=lambda pair: natural(pair[0]))
+    )
+    yield Worksheet(
+        "lots", ("job", "lot", "quantity"), [(j, i, size) for j, own in sizes.items() for i, size in enumerate(own, 1)]
+    )
+    parts = {order.job.name: order.job.part for order in orders}
+    onward = {(task.job, task.lot, task.step - 1): task.machine for task in schedule}
+    for machine in machines:
+        rows = [
+            {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
+            | ({"part": parts.get(task.job)} if any(parts.values()) else {})
+            | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
+            | (dict(zip(_DATES, _dates(task, clock), strict=True)) if dated else _times(task))
+            | {"goes to": onward.get((task.job, task.lot, task.step), "finished")}
+            | _times(task)
+            for task in lists[machine]
+        ]
+        yield _from_records(machine, rows, printed=list(rows[0]).index("goes to") + 1)
+
+
+def _from_records(name: str, rows: list[dict[str, Any]], printed: int, marked: Collection[int] = ()) -> Worksheet:
+    return Worksheet(name, list(rows[0]), [list(row.values()) for row in rows], printed, marked)
+
+
+def _times(task: Task) -> dict[str, Any]:
+    return {"setup_start": task.setup_start, "start": task.start, "end": task.end}
+
+
+def _dates(task: Task, clock: WallClock) -> list[datetime]:
+    return [clock.date(time) for time in _times(task).values()] if clock.start else []
+
+
+def _orders(orders: list[Order], clock: WallClock) -> Worksheet:
+    def late(order: Order) -> dict[str, Any]:
+        hours = order.late and max(0.01, round(float(order.late) * clock.unit / 3600, 2))
+        header, value = ("late by (hours)", hours) if clock.start else ("late by", order.late)
+        return {header: None if order.job.due is None else value}
+
+    parted = any(order.job.part for order in orders)
+    rows = [
+        {"order": order.job.name}
+        | ({"part": order.job.part} if parted else {})
+        | {"quantity": order.job.demand, "finish": clock.cell(order.finish), "due": clock.cell(order.job.due)}
+        | late(order)
+        | {"lots": "+".join(map(str, order.sizes))}
+        for order in orders
+    ]
+    return _from_records("orders", rows, len(rows[0]), {i for i, order in enumerate(orders) if order.late})
+
+
+def _shift(instance: Instance | None, task: Task, clock: WallClock) -> str | int | None:
+    """The window in which its setup begins; or, without dates, the number of a shift of one length."""
+    if instance and (calendar := instance.calendars.get(task.machine)):
+        begin, end = calendar.window(task.setup_start)
+        return None if end is None else clock.span(begin, end)
+    if not (instance and (length := instance.shift_length)):
+        return None
+    number = int(task.setup_start // length)
+    return clock.span(number * length, (number + 1) * length) if clock.start else number + 1

@@ -1,0 +1,90 @@
+"""Writing .xlsx workbooks that are ready to filter and to print."""
+
+import io
+import re
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lsjsp.files.cells import address
+from lsjsp.files.disk import write_atomically
+
+_SHEET_NAME = 31  # characters, in Excel
+_DATE_FORM, _ON_PAPER = "ddd yyyy-mm-dd hh:mm", "ddd d mmm hh:mm"
+
+
+class Worksheet(NamedTuple):
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    printed: int | None = None  # how many of the columns go on paper
+    marked: Collection[int] = ()  # rows that stand out, by index
+
+
+def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
+    from openpyxl import Workbook
+
+    book, taken = Workbook(write_only=True), {"history"}  # a name that Excel reserves
+    for given in sheets:
+        title = _sheet_name(given.name, taken)
+        taken.add(title.casefold())
+        sheet = book.create_sheet(title)
+        _lay_out(sheet, given)
+        _fill(sheet, given)
+    out = io.BytesIO()
+    book.save(out)
+    write_atomically(path, out.getvalue())
+
+
+def _lay_out(sheet: Any, given: Worksheet) -> None:
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    for i, column in enumerate(zip(given.header, *given.rows[:500], strict=True), 1):
+        widest = max(
+            len(column[0]) + 2,
+            *(len(_ON_PAPER if given.printed and isinstance(cell, datetime) else str(cell)) for cell in column),
+        )
+        sheet.column_dimensions[address(1, i)[:-1]].width = min(50, 3 + widest)
+    last = len(given.rows) + 1
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{address(last, len(given.header))}"
+    if given.printed:
+        sheet.print_area = f"A1:{address(last, given.printed)}"
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.print_options.gridLines = True
+    sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"  # the sheet's name, and the page
+
+
+def _fill(sheet: Any, given: Worksheet) -> None:
+    """Text is stored as text, so that `=1+1` is never a formula."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
+    def literal(value: object, font: object) -> object:
+        if not (font or isinstance(value, str | datetime)):
+            return value
+        cell = WriteOnlyCell(sheet, value)
+        if isinstance(value, str):
+            cell.data_type = "s"
+        if isinstance(value, datetime):
+            cell.number_format = _ON_PAPER if given.printed else _DATE_FORM + ":ss" * bool(value.second)
+        if font:
+            cell.font = font
+        return cell
+
+    bold, red = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=11, bold=True, color="C00000")
+    sheet.append([literal(cell, bold) for cell in given.header])
+    for i, row in enumerate(given.rows):
+        sheet.append([literal(cell, red if i in given.marked else None) for cell in row])
+
+
+def _sheet_name(name: str, taken: set[str]) -> str:
+    base = title = re.sub(r"[\[\]:*?/\\']", "_", name)[:_SHEET_NAME]
+    copy = 1
+    while title.casefold() in taken:
+        copy += 1
+        title = f"{base[: _SHEET_NAME - 7]} ({copy})"
+    return title

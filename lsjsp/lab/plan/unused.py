@@ -1,0 +1,26 @@
+"""What a file has that the variant or the objective does not use, and the key that would."""
+
+from collections.abc import Iterator
+
+from lsjsp.files.account import listed
+from lsjsp.model.instance import visitors
+from lsjsp.model.problem import Problem
+
+
+def unused(problem: Problem) -> Iterator[str]:
+    instance, variant = problem.instance, f"variant={problem.variant}"
+    shifts, seqdep = "variant=shifts" + "_seqdep" * problem.seqdep, "variant=" + "shifts_" * problem.shifts + "seqdep"
+    if instance.shift_length and not problem.shifts and visitors(instance).keys() - instance.calendars.keys():
+        yield f"{variant} leaves the file's shifts (shift_length) unused; {shifts} would use them."
+    if instance.calendars and not problem.shifts:
+        yield f"under {variant} work pauses while its machine is closed; {shifts} keeps each lot within a shift."
+    if instance.changeovers and not problem.seqdep:
+        options = (option for job in instance.jobs for step in job.operations for option in step.options)
+        none = "" if any(option.setup for option in options) else ", and no operation has a setup"
+        yield f"{variant} leaves the file's changeovers unused{none}; {seqdep} would use them."
+    if problem.seqdep and (plain := [name for name in visitors(instance) if name not in instance.changeovers]):
+        yield f"machines without changeovers take the routing's setup for every lot: {listed(map(repr, plain))}."
+    if any(job.due is not None for job in instance.jobs) and not problem.objective.tardiness:
+        yield f"minimising {problem.objective} leaves the file's due dates unused; objective=tardiness would use them."
+    if instance.start and not instance.time_unit:
+        yield "dates are shown only once the unit is known; set instance.time_unit."

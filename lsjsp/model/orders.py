@@ -1,0 +1,60 @@
+"""What a schedule means for each order."""
+
+from typing import NamedTuple
+
+from lsjsp.model.dates import WallClock
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import Time, natural, tidy
+
+
+class Order(NamedTuple):
+    job: Job
+    sizes: list[int]
+    finish: Time
+
+    @property
+    def late(self) -> Time:
+        return 0 if self.job.due is None else tidy(max(0, self.finish - self.job.due))
+
+
+def orders_of(instance: Instance, schedule: Schedule) -> list[Order]:
+    """In the instance's order."""
+    sizes, ends = schedule.lot_sizes(), schedule.completions()
+    return [Order(job, sizes.get(job.name, []), ends[job.name]) for job in instance.jobs if job.name in ends]
+
+
+def machines_of(instance: Instance | None, schedule: Schedule) -> list[str]:
+    """Those with work, in the instance's order."""
+    place = {machine: i for i, machine in enumerate(instance.machines if instance else ())}
+    return sorted({task.machine for task in schedule}, key=lambda name: (place.get(name, len(place)), natural(name)))
+
+
+def verdict(orders: list[Order], clock: WallClock) -> str:
+    """The plan in a sentence."""
+    ends = f"All work ends {'on' if clock.start else 'at'} {clock.words(max(o.finish for o in orders), ending=True)}."
+    dated, worst = sum(order.job.due is not None for order in orders), max(orders, key=lambda order: order.late)
+    if not worst.late:
+        return "No order is late. " * bool(dated) + ends
+    late = sum(order.late > 0 for order in orders)
+    count = f"{late} of {len(orders)} orders {'is' if late == 1 else 'are'} late"
+    return f"{count}; {worst.job.name} by {clock.duration(worst.late)}{', the most' * (late > 1)}. {ends}"
+
+
+def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[list[str]]]:
+    """A header and rows of words, without the columns that are empty."""
+    header = ["order", "part", "quantity", "finish", "due", "late by", "lots"]
+    rows = [
+        [
+            order.job.name,
+            order.job.part or "",
+            str(order.job.demand),
+            clock.words(order.finish, ending=True),
+            "" if order.job.due is None else clock.words(order.job.due, ending=True),
+            clock.duration(order.late) if order.late else "" if order.job.due is None else "on time",
+            "+".join(map(str, order.sizes)),
+        ]
+        for order in orders
+    ]
+    used = [i for i in range(len(header)) if any(row[i] for row in rows)]
+    return [header[i] for i in used], [[row[i] for i in used] for row in rows]

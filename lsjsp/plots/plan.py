@@ -1,0 +1,40 @@
+"""The page of one plan."""
+
+from collections.abc import Sequence
+
+from lsjsp.model.dates import WallClock
+from lsjsp.model.objective import MAKESPAN
+from lsjsp.model.orders import order_table, orders_of, verdict
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Progress
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import Time, text
+from lsjsp.plots.curves import convergence
+from lsjsp.plots.gantt import gantt
+from lsjsp.plots.page import render
+
+
+def plan_page(
+    title: str, problem: Problem, schedule: Schedule, trace: Sequence[Progress], reference: Time | None
+) -> str:
+    line = None if reference is None else float(reference)
+    curves = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
+    return render("plan.html", title=title, plans=[plan_of(problem, schedule)], curves=curves)
+
+
+def plan_of(problem: Problem, schedule: Schedule) -> dict[str, object]:
+    """What the template shows. The late orders come first, and each row has its order's number in the chart."""
+    clock, orders = WallClock.of(problem.instance, schedule.makespan), orders_of(problem.instance, schedule)
+    header, rows = order_table(orders, clock)
+    ranked = sorted(range(len(orders)), key=lambda i: -orders[i].late)
+    measures = f"Makespan {text(schedule.makespan)}{f' {unit}' if (unit := problem.instance.time_unit) else ''}."
+    if problem.objective != MAKESPAN:
+        measures = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {measures}"
+    return {
+        "verdict": verdict(orders, clock),
+        "measures": measures,
+        "header": header,
+        "rows": [(i, orders[i].late > 0, rows[i]) for i in ranked],
+        "dated": bool(clock.start),
+        "chart": gantt(schedule, problem),
+    }

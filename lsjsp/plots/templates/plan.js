@@ -1,0 +1,53 @@
+// Following one order through the shop, and moving along the time axis.
+document.addEventListener("drawn", ({target: box}) => {
+  const plan = box.closest(".plan");
+  if (!plan) return;
+  const axis = () => box._fullLayout.xaxis, whole = axis().range.map(axis().r2l), traces = box.data.length;
+  let followed = null;
+
+  // A line for each lot, from the end of each step to the start of the next.
+  function routes(bars) {
+    const steps = bars.customdata.map(([, lot, step], i) => ({lot, step, y: bars.y[i], x: axis().d2l(bars.base[i]), length: bars.x[i]}));
+    steps.sort((a, b) => a.lot - b.lot || a.x - b.x);
+    const links = steps.slice(1).map((to, i) => [steps[i], to]).filter(([from, to]) => from.lot === to.lot && from.step !== to.step);
+    return {
+      x: links.flatMap(([from, to]) => [axis().l2d(from.x + from.length), axis().l2d(to.x), null]),
+      y: links.flatMap(([from, to]) => [from.y, to.y, null]),
+      mode: "lines", line: {color: "#1c2430", width: 1.2}, hoverinfo: "skip", showlegend: false, name: "route",
+    };
+  }
+
+  function follow(order) {
+    followed = order === followed ? null : order;
+    const data = box.data.slice(0, traces), shapes = [];
+    for (const trace of data) {
+      const stays = followed === null || trace.meta === followed || trace.name === "closed" && trace.meta === undefined;
+      const own = trace.meta === undefined && trace.customdata;
+      trace.opacity = stays || own ? 1 : 0.14;
+      if (own) trace.marker.opacity = trace.customdata.map(([number]) => stays || number === followed ? 1 : 0.14);
+      const due = trace.mode === "markers" ? trace.customdata.findIndex(([number]) => number === followed) : -1;
+      if (due >= 0) shapes.push({type: "line", x0: trace.x[due], x1: trace.x[due], yref: "paper", y0: 0, y1: 1, line: {color: trace.marker.color, width: 2}});
+    }
+    if (followed !== null) data.push(routes(data.find(trace => trace.meta === followed)));
+    Plotly.react(box, data, {...box.layout, shapes, datarevision: String(followed)});
+    plan.querySelector(".followed").textContent = "";
+    for (const row of plan.querySelectorAll("[data-order]")) {
+      if (!row.classList.toggle("chosen", Number(row.dataset.order) === followed)) continue;
+      plan.querySelector(".followed").textContent = row.cells[0].textContent;
+      if (!row.matches(":hover, :focus")) row.closest(".orders").scrollTop = row.offsetTop - 60;
+    }
+  }
+
+  function move({days, step}) {
+    const [from, to] = axis().range.map(axis().r2l), width = days ? days * 864e5 : to - from;
+    const begin = Math.max(whole[0], from + (step ?? 0) * 0.9 * width);
+    Plotly.relayout(box, {"xaxis.range": (days === "0" ? whole : [begin, begin + width]).map(x => axis().l2r(x))});
+  }
+
+  box.on("plotly_click", ({points: [point]}) => point.customdata && follow(point.customdata[0]));
+  for (const row of plan.querySelectorAll("[data-order]")) {
+    row.onclick = () => follow(Number(row.dataset.order));
+    row.onkeydown = ({key}) => key === "Enter" && row.onclick();
+  }
+  for (const button of plan.querySelectorAll(".tools button")) button.onclick = () => move(button.dataset);
+});

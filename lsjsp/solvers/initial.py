@@ -1,0 +1,39 @@
+"""What an earlier plan is worth to a problem."""
+
+from dataclasses import replace
+
+from lsjsp.model.checker import check
+from lsjsp.model.errors import InputError, at, show
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule, exact_task
+from lsjsp.model.values import text
+from lsjsp.solvers.protocol import Resumable, Solver
+
+
+def admitted(problem: Problem, solver: Solver | None, initial: object) -> Schedule:
+    """With exact numbers. None stands for a solver that runs in another process."""
+    if not isinstance(solver, Resumable):
+        raise InputError("only ga, milp and cpsat start from a plan; use one of them, or leave out initial")
+    if not isinstance(initial, Schedule):
+        raise InputError(f"initial must be an lsjsp.Schedule, not {show(initial)}; read one with read_schedule")
+    if not {task.job for task in initial} & {job.name for job in problem.instance.jobs}:
+        raise InputError("initial has none of this shop's orders; give a plan of this shop, or leave it out")
+    with at("initial"):
+        return Schedule(map(exact_task, initial))
+
+
+def described(problem: Problem, initial: Schedule) -> str:
+    if not (broken := check(problem, initial)):
+        return f"The initial plan is valid, with {problem.objective} {text(problem.value(initial))}."
+    old, now = {task.job for task in initial}, {job.name for job in problem.instance.jobs}
+    changes = [f"{len(names)} {how}" for names, how in ((now - old, "added"), (old - now, "removed")) if names]
+    cause = f"orders were {' and '.join(changes)}" if changes else broken[0]
+    return f"The initial plan is no longer valid ({cause}); what still applies of {len(old & now)} order(s) is used."
+
+
+def no_worse(problem: Problem, result: Result, initial: Schedule) -> Result:
+    """Rebuilding a plan may reorder tasks that take no time, and so lose what it had."""
+    if check(problem, initial) or (result.schedule and problem.value(result.schedule) <= problem.value(initial)):
+        return result
+    return replace(result, schedule=initial, infeasible=False, message="")
