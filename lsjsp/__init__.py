@@ -2,6 +2,7 @@
 
 from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.model.calendar import Calendar, Power
@@ -41,6 +42,7 @@ __all__ = [
     "Solver",
     "Task",
     "Violation",
+    "balanced_instance",
     "build_schedule",
     "builtin_instance",
     "check",

@@ -32,12 +32,13 @@ class Dispatch:
         return run.result()
 
 
-def dispatch(run: Run, rng: np.random.Generator) -> None:
+def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None:
+    """With `few_lots` it does not try all the lots that are allowed, which would slow a search that follows."""
     shop, tried = run.shop, set[bytes]()
     rules = [Rule(thrift=thrift) for thrift in ((1.0, 3.0) if shop.flexible else (1.0,))]
     if shop.prices.by_job:
         rules += [Rule(0.0, reach * rank) for reach in _REACHES for rank in due_date_rules(shop)]
-    for extra in (0, 1, len(shop.lots), 2, 4):
+    for extra in (0, 1, 2, 4) if few_lots else (0, 1, len(shop.lots), 2, 4):
         counts, scores = lot_counts(shop, extra), []
         for rule in rules if counts.tobytes() not in tried else ():
             if run.best and run.done:

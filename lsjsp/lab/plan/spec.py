@@ -13,6 +13,7 @@ from lsjsp.files.instances import read_with_account
 from lsjsp.files.results import SCHEDULE
 from lsjsp.files.schedules import read_tasks
 from lsjsp.files.tables import Options
+from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
@@ -32,7 +33,7 @@ from lsjsp.solvers.initial import admitted, described
 from lsjsp.solvers.protocol import Budget
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
-_OWN_KEYS["taillard"] = ("number",)
+_OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
 _FILES = ("path", "orders", "calendars", "changeovers")
 _OWN_KEYS["file"] = (*_FILES, "encoding", "decimal", "number", "columns", "ignore", "separator", "dates", "precision")
 _REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
@@ -180,8 +181,8 @@ def _instance(config: InstanceConfig, say: Callable[[str], object]) -> Instance:
             say(f"Read {own['path']}:\n{account.text}")
     elif config.kind == "random":
         instance = random_instance(**own)
-    elif config.kind == "taillard":
-        instance = taillard_instance(**own)
+    elif config.kind in ("taillard", "balanced"):
+        instance = (taillard_instance if config.kind == "taillard" else balanced_instance)(**own)
     else:
         instance = builtin_instance(config.kind)
     if replaced:

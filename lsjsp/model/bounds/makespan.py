@@ -125,11 +125,16 @@ def _with_changeovers(visits: list[Load], changeover: Ints, best: int) -> int:
     work = sum(visit.work for visit in visits)
     if work + first[0] + np.trace(surplus, 1) + tail[-1] <= best:
         return best  # even the order as listed would not raise it
-    for k in range(len(jobs)):  # a detour over another job's lot may be cheaper than the direct change
-        np.minimum(surplus, surplus[:, k, None] + surplus[k], out=surplus)
-    last = (surplus + tail).min(axis=1)
-    path = _shortest_path if len(jobs) <= _EXACT_JOBS else _assignment
-    return max(best, work + path(first, surplus, last))
+    return max(best, work + cheapest_tour(first, surplus, tail))
+
+
+def cheapest_tour(first: Ints, between: Ints, last: Ints) -> int:
+    """At the least, of a walk that passes every job. `between` is overwritten."""
+    np.fill_diagonal(between, 0)
+    for k in range(len(first)):  # a detour over another job's lot may be cheaper than the direct change
+        np.minimum(between, between[:, k, None] + between[k], out=between)
+    path = _shortest_path if len(first) <= _EXACT_JOBS else _assignment
+    return path(first, between, (between + last).min(axis=1))
 
 
 def _shortest_path(first: Ints, between: Ints, last: Ints) -> int:

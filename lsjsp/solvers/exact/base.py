@@ -16,15 +16,14 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
+from lsjsp.solvers.dispatch import dispatch
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.genetic.memetic import MemeticGA
-from lsjsp.solvers.genetic.stages import exercise_searches
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.resume import resume_from
 from lsjsp.solvers.search.jit import Array
-from lsjsp.solvers.search.run import Run, warm_up
+from lsjsp.solvers.search.run import Run
 from lsjsp.solvers.search.solution import decode
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
@@ -59,7 +58,7 @@ class ExactSolver(ABC):
         self._refuse_more(sum(count * (count - 1) // 2 for count in counts), "pairs of operations share a machine")
 
     def load(self) -> None:
-        warm_up(exercise_dispatch, exercise_searches)
+        MemeticGA().load()
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         return self.solve_from(None, problem, budget, seed, progress)

@@ -4,14 +4,33 @@ import numpy as np
 
 from lsjsp.solvers.search.construct import Rule, construct, due_date_rules, even_sizes, lot_counts
 from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.narrowing import lots_used
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution, decode
 
+_SMALL = 60  # operations
+_UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
+_MORE_LOTS = 0.8  # of the jobs of a stranger
+_WILD = 10.0  # noise that drowns a dispatching rule
 
-def newcomer(shop: Shop, rng: np.random.Generator) -> Solution:
-    """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of many."""
+
+def smallness(operations: int) -> float:
+    """1 for a shop whose searches end in traps long before the budget does, and soon 0 for larger ones."""
+    return min(1.0, (_SMALL / operations) ** 3)
+
+
+def stranger(shop: Shop, rng: np.random.Generator) -> Solution:
+    """Any order of more lots than are needed. The best packings often have one that every search would merge away."""
+    counts = lot_counts(shop, rng.random(len(shop.jobs)) < _MORE_LOTS)
+    return construct(
+        shop, _uneven(shop, counts, rng) if rng.random() < _UNEVEN else even_sizes(shop, counts), Rule(_WILD), rng
+    )
+
+
+def newcomer(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
+    """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of `many` more."""
     free = shop.seqdep or shop.families
-    most = rng.choice([0, 1, 1, int(shop.jobs["lots"].max())] if free else [0, 1])
+    most = rng.choice([0, 1, 1, many] if free else [0, 1])
     extra = most if rng.random() < 0.5 else rng.integers(most + 1, size=len(shop.jobs))
     rule = Rule(rng.uniform(0.3, 3))
     if shop.flexible:
@@ -39,8 +58,9 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
     """Split one or two jobs afresh, and move them in time on all their machines."""
     jobs = shop.jobs
     picked = np.isin(np.arange(len(jobs)), rng.integers(len(jobs), size=2))
-    counts = np.clip(_counts(shop, parent.sizes) + rng.integers(-1, 2, len(jobs)), jobs["fewest"], jobs["lots"])
-    sizes = np.where(picked[shop.lots["job"]], even_sizes(shop, counts), parent.sizes)
+    counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs)), jobs["fewest"], jobs["lots"])
+    fresh = _uneven(shop, counts, rng) if rng.random() < _UNEVEN * smallness(shop.none) else even_sizes(shop, counts)
+    sizes = np.where(picked[shop.lots["job"]], fresh, parent.sizes)
     delay = picked * rng.normal(0, 0.3 * parent.makespan, len(jobs))
     times, choice = _traits(shop, parent, sizes)
     if shop.flexible:  # a step of theirs goes to any machine, with all its lots
@@ -50,15 +70,31 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
     return _by_time(shop, sizes, times + delay[shop.ops["job"][:-1]], choice)
 
 
-def _counts(shop: Shop, sizes: Array) -> Array:
-    return np.bincount(shop.lots["job"][sizes > 0], minlength=len(shop.jobs))
+def _uneven(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:
+    """Lots of which some are as large as fits, and others tiny, in the jobs that have no rule against it."""
+    sizes = even_sizes(shop, counts)
+    for job, count in zip(shop.jobs, counts.tolist(), strict=True):
+        if not shop.equal and job["multiple"] == 1 and count > 1:
+            own, largest = sizes[job["first_lot"] :][:count], max(job["safe"], job["smallest"])
+            for taker in rng.permutation(count)[: rng.integers(count)]:
+                givers = np.flatnonzero((own < largest) & (np.arange(count) != taker))
+                spare = (own[givers] - job["smallest"]).clip(0)
+                given = (spare * min(1.0, max(0, largest - own[taker]) / max(1, spare.sum()))).astype(np.int64)
+                own[givers], own[taker] = own[givers] - given, own[taker] + given.sum()
+    return sizes
+
+
+def halved(shop: Shop, parent: Solution) -> Solution:
+    """With twice the lots where they are allowed, each in the place of the one that it comes from."""
+    sizes = even_sizes(shop, np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"]))
+    return _by_time(shop, sizes, *_traits(shop, parent, sizes))
 
 
 def _traits(shop: Shop, parent: Solution, sizes: Array) -> tuple[Array, Array]:
     """For each operation of `sizes`, the midpoint and option of the parent's that is as far through its job."""
     job = shop.lots["job"]
     number = np.arange(len(sizes)) - shop.jobs["first_lot"][job]
-    had, has = _counts(shop, parent.sizes)[job], _counts(shop, sizes)[job]
+    had, has = lots_used(shop, parent.sizes)[job], lots_used(shop, sizes)[job]
     offset = (np.minimum(number * had // has, had - 1) - number) * shop.lots["steps"]
     source = np.arange(shop.none) + offset[shop.ops["lot"][:-1]]
     return (parent.start[source] + parent.end[source]) / 2, parent.choice[source]

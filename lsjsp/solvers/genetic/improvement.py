@@ -34,11 +34,13 @@ class Allowance:
     strides: float
     evaluations: int
     final: bool  # spend all the evaluations and time that are left, whatever `strides` says
+    time: float = 1.0  # at the most, as a share of what is left
 
 
 def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, halted: Callable[[], bool]) -> Solution:
     """Run the stages in turn. Safe to call from several threads at once."""
     left, shares = allowance.evaluations, 1.0
+    spared = run.meter.seconds_left * (1 - allowance.time) if run.budget.seconds else 0.0
     for share, begin in plan:
         if left <= 0 or halted() or child.rank <= (0, run.bound):
             break
@@ -46,7 +48,7 @@ def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, 
         quota = math.ceil(left * part)
         if not allowance.final:
             quota = min(quota, math.ceil(allowance.strides * share * search.stride))
-        left -= drive(run, search, quota, run.meter.seconds_left * part, halted, run.bound)
+        left -= drive(run, search, quota, (run.meter.seconds_left - spared) * part, halted, run.bound)
         child, shares = min(search.best(), child, key=lambda solution: solution.rank), shares - share
     return child
 

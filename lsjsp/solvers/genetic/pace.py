@@ -1,29 +1,41 @@
 """How much local search each round gets, and when a run without a budget ends."""
 
+import numpy as np
+
 from lsjsp.solvers.genetic.improvement import Allowance
+from lsjsp.solvers.search.narrowing import lots_used, with_room
+from lsjsp.solvers.search.packing import Packer
 from lsjsp.solvers.search.run import Run
 
-_FEWEST_CHILDREN = 30
+_FEWEST_CHILDREN = 30  # under an evaluation budget, or the population would play no part
+_USUAL_STRIDE = 15_000  # about that of tabu search and annealing in a small shop
+_LEAST_STRIDES = {True: 1.2, False: 0.5}  # with and without windows, where a tiny shop still has deep traps
+_SIZED = (40, 1.8)  # a search that sizes lots needs (operations / the first) ** the second strides
+_ORDERED = 15  # operations for each stride of tabu search on a classic shop
+_LATER_GROWTH = 60  # a round may take this part of all the effort so far
+_LAST_ROUND = {True: 2.5, False: 1.5}  # rounds that must still fit, while effort grows and afterwards
 
 
 class Pace:
     """Effort doubles from little to what suits the shop's size, so that any budget sees finished searches.
 
-    After that it grows slowly, in case the problem is harder than its size suggests.
+    After that it grows slowly, in case the problem is harder than its size suggests. The size is that which the best
+    solution uses, with room to grow, and not all that the problem allows.
     """
 
-    def __init__(self, run: Run) -> None:
-        self._run, size = run, run.shop.none
+    def __init__(self, run: Run, effort: float) -> None:
+        assert run.best
+        shop, self._run = run.shop, run
+        counts = np.minimum(with_room(lots_used(shop, run.best.sizes)), shop.jobs["lots"])
+        self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
         self.by_clock = run.budget.evaluations is None and run.budget.seconds is not None
-        # Searches that also size lots need far longer than tabu search on a classic shop.
-        self._usual = 2 * max(
-            4.0 if run.shop.fits else 0.5, (size / 40) ** 1.8 if len(run.shop.lots) > len(run.shop.jobs) else size / 15
-        )
-        if run.budget.evaluations:  # leave room for a few generations, or the population would play no part
-            stride = 50_000 if run.shop.fits else 15_000
+        needed = (size / _SIZED[0]) ** _SIZED[1] if len(shop.lots) > len(shop.jobs) else size / _ORDERED
+        self._usual = effort * max(_LEAST_STRIDES[shop.fits], needed)
+        if run.budget.evaluations:
+            stride = Packer.stride if shop.fits else _USUAL_STRIDE
             self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))
-        self._first = min(self._usual, 0.1 + size / 200)
-        self._patience = min(250 + 2 * size, 1500)
+        self._first = min(self._usual, 0.1 + size / 200)  # enough for one sweep over the operations
+        self._patience = min(250 + 2 * size, 1500)  # strides without a gain that end a run without a budget
         self._spent = self._gained_at = self._strides = 0.0
         self._began = (0.0, 0)
         self._rate = (0.0, 0.0)  # seconds and evaluations a stride, in the last round
@@ -48,11 +60,11 @@ class Pace:
 
     def next_round(self) -> list[Allowance]:
         run = self._run
-        self._strides = max(min(self._usual, max(self._first, self._spent)), self._spent / 60)
+        self._strides = max(min(self._usual, max(self._first, self._spent)), self._spent / _LATER_GROWTH)
         threads = min(run.budget.threads, run.meter.evaluations_left)
         evaluations = run.meter.evaluations_left // threads - 1  # one goes to decoding the child
         # A round that would leave too little for a longer one takes the rest.
-        reach = self._strides * (2.5 if self.growing else 1.5)
+        reach = self._strides * _LAST_ROUND[self.growing]
         seconds, count = (reach * rate for rate in self._rate)
         final = run.meter.seconds_left < seconds if self.by_clock else run.meter.evaluations_left < count
         self._began = (run.seconds, run.evaluations)

@@ -9,8 +9,7 @@ from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
-_OTHER_MACHINE = 5
-_CLOSE = 0.3  # of the population's spread, at the start of a run
+_OTHER_MACHINE = 5  # places that another machine counts as
 
 
 class _Member(NamedTuple):
@@ -24,8 +23,8 @@ class Population:
     What counts as close shrinks to nothing over the run, so the search starts wide and ends narrow.
     """
 
-    def __init__(self, shop: Shop, size: int) -> None:
-        self._shop, self._size = shop, size
+    def __init__(self, shop: Shop, size: int, closeness: float) -> None:
+        self._shop, self._size, self._closeness = shop, size, closeness
         self._members: list[_Member] = []  # best first
         self._spread = 0.0  # the mean distance when the population was last filled
 
@@ -51,7 +50,7 @@ class Population:
                 self._spread = float(np.mean([_distance(a, b) for a, b in combinations(members[-12:], 2)]))
         else:
             distances = [_distance(child, member) for member in members]
-            close = [i for i, d in enumerate(distances) if d <= _CLOSE * self._spread * (1 - progress)]
+            close = [i for i, d in enumerate(distances) if d <= self._closeness * self._spread * (1 - progress)]
             if any(members[i].solution.rank < solution.rank for i in close):
                 return
             rival = min(close, key=distances.__getitem__, default=len(members) - 1)

@@ -1,68 +1,93 @@
 """Which searches improve a child, and how hot they start."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.genetic.breeding import newcomer
+from lsjsp.solvers.genetic.breeding import newcomer, smallness
 from lsjsp.solvers.genetic.improvement import Search, Stage
 from lsjsp.solvers.search.anneal import Annealer
-from lsjsp.solvers.search.construct import due_date_rules
 from lsjsp.solvers.search.packing import Packer
-from lsjsp.solvers.search.priorities import Prioritiser
 from lsjsp.solvers.search.rng import stream
+from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 from lsjsp.solvers.search.shop import Shop, build_shop
 from lsjsp.solvers.search.solution import Solution, mean_length
 from lsjsp.solvers.search.tabu import TabuSearch
+from lsjsp.solvers.search.tasting import Taster
 
 _LIGHT_FOCUS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
 _FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
+_FOCUS_FROM, _FOCUS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
+_ANNEALED_UP_TO = (
+    40  # operations; under shifts, annealing has half of the children of so small a shop, and fewer beyond
+)
+_SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
+_POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
+_SKETCH_COOLING = 0.8  # a sketch is short enough already, so little is left to squeeze
 
 
-def stages(ticks: Ticks, shop: Shop, child: Solution, rng: np.random.Generator) -> list[Stage]:
+def stages(
+    ticks: Ticks,
+    shop: Shop,
+    child: Solution,
+    rng: np.random.Generator,
+    settings: SearchSettings = DEFAULTS,
+    ordering: bool = False,
+) -> list[Stage]:
     """Temperatures scale with the mean length of an operation, and vary from child to child."""
-    length = mean_length(shop, child)
+    length, size = mean_length(shop, child), len(child.order)
+    focus = min(1.0, max(0.0, (size - _FOCUS_FROM) / (_FOCUS_FULL - _FOCUS_FROM)))
+    cold = length * settings.anneal_cold * (1 - 0.6 * focus)
+    calmer = 1 - settings.focus_cooling * focus
 
-    focus = min(1.0, max(0.0, (len(child.order) - 60) / 240))
-    cold = length * (0.005 - 0.003 * focus)
+    recounting = not shop.fits or rng.random() >= settings.fixed_count_share * smallness(size)
 
-    def heat(low: float, high: float) -> float:
-        return math.exp(rng.uniform(math.log(low), math.log(high)))
+    def about(value: float, factor: float) -> float:
+        return value * factor ** rng.uniform(-1, 1)
 
-    def anneal(low: float, high: float, focus: float = focus) -> Callable[[Solution], Search]:
-        return lambda start: Annealer(shop, start, stream(rng), length * heat(low, high), cold, focus)
+    def anneal(heat: float, focus: float = focus, cold: float = cold) -> Callable[[Solution], Search]:
+        return lambda start: Annealer(
+            shop, start, stream(rng), length * heat, cold, focus, settings=settings, recounting=recounting
+        )
 
     def pack(start: Solution) -> Search:
-        # Squeezing alone refines well, but is too slow to compress a large shop.
-        cooling = 0.0 if rng.random() < min(0.6 if focus else 0.3, (300 / len(child.order)) ** 3) else 0.55
-        toll = rng.uniform(0.2, 0.8) if (shop.seqdep or shop.flexible) and focus else 0.1
-        return Packer(ticks, shop, start, stream(rng), heat(0.13, 0.25), cooling, toll)
+        squeezing = rng.random() < min(settings.squeeze_share, (_SQUEEZED_UP_TO / size) ** 3)
+        cooling = _SKETCH_COOLING if start.is_sketch else 0.0 if squeezing else settings.pack_cooling
+        batched = (shop.seqdep or shop.flexible) and focus
+        heat = settings.sketch_heat if start.is_sketch else settings.pack_heat * (calmer if batched else 1)
+        toll = about(settings.pack_toll, 1.5) if batched else 0.1
+        return Packer(ticks, shop, start, stream(rng), about(heat, 1.35), cooling, toll, settings, recounting)
 
     def tabu(start: Solution) -> Search:
-        return TabuSearch(shop, start, stream(rng), heat(0.1, 1.5) if shop.flexible else 0.0)
+        return TabuSearch(shop, start, stream(rng), about(0.4, 3.9) if shop.flexible else 0.0, settings.tabu_tenure)
 
     if shop.prices.by_job:  # a sum has higher barriers than a makespan, and no plateaus to cross when it is cold
-        hot = length * heat(0.1, 1.0) * (1 - 0.6 * focus)
-        return [(1.0, lambda start: Annealer(shop, start, stream(rng), hot, hot / 12, _LIGHT_FOCUS * focus))]
-    if not shop.prices.only_makespan or shop.together or (shop.dated and (child.excess or not shop.fits)):
-        return [(1.0, anneal(0.03, 0.2 - 0.08 * focus, _LIGHT_FOCUS * focus))]
+        hot = about(settings.sum_heat, 3.2) * (1 - 0.6 * focus)
+        return [(1.0, anneal(hot, _LIGHT_FOCUS * focus, length * hot / 12))]
+    if not child.is_sketch and (
+        not packs(shop) if shop.fits else not shop.prices.only_makespan or shop.together or shop.dated
+    ):
+        return [(1.0, anneal(about(1.2 * settings.anneal_heat * (1 - 0.22 * focus), 2.3), _LIGHT_FOCUS * focus))]
     if shop.fits:
         # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
-        hopeless = child.makespan > 2 * len(child.order) * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
-        if rng.random() < min(0.5, (40 / len(child.order)) ** 2) or hopeless:
-            return [(1.0, anneal(0.02, 0.2))]
-        return [(0.95, pack), (0.05, anneal(0.01, 0.03))]
-    if len(shop.lots) == len(shop.jobs) and not shop.seqdep and len(child.order) > _FEW_OPERATIONS:
-        return [(1.0, tabu)]
-    ordering = 0.1 if shop.seqdep else 0.3
-    return [(ordering, tabu), (1 - ordering, anneal(0.02 - 0.01 * focus, 0.2 - 0.14 * focus))]
+        hopeless = child.makespan > 2 * size * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
+        hopeless = hopeless or (shop.dated and child.excess and not child.is_sketch)
+        annealed = settings.annealing and not child.is_sketch and rng.random() < min(0.5, (_ANNEALED_UP_TO / size) ** 2)
+        if annealed or hopeless or not settings.packing:
+            return [(1.0, anneal(about(settings.anneal_heat, 3.2)))]
+        polish = (_POLISH, anneal(about(0.27 * settings.anneal_heat, 1.7)))
+        return [(1 - _POLISH, pack), polish] if settings.annealing else [(1.0, pack)]
+    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or size <= _FEW_OPERATIONS
+    share = 0.0 if not settings.tabu else 1.0 if ordering or not (sized and settings.annealing) else settings.tabu_share
+    share /= 3 if shop.seqdep and share < 1 else 1  # its moves break up batches
+    plan = [(share, tabu), (1 - share, anneal(about(settings.anneal_heat * (1 - 0.6 * focus), 3.2 - 0.75 * focus)))]
+    return [stage for stage in plan if stage[0] > 0]
 
 
-def opening(shop: Shop, rng: np.random.Generator) -> list[Stage]:
-    """Where each job's completion costs: first find out which should go first."""
-    return [(1.0, lambda start: Prioritiser(shop, start, rng.uniform(2, 6) * due_date_rules(shop)[-1], rng))]
+def packs(shop: Shop) -> bool:
+    """Whether packing knows the problem's rules and objective."""
+    return shop.fits and shop.prices.only_makespan and not shop.together
 
 
 def _windows(ticks: Ticks, solution: Solution) -> int:
@@ -77,6 +102,7 @@ def exercise_searches(ticks: Ticks) -> None:
         Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0),
         Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0),
         TabuSearch(shop, start, stream(rng)),
+        Taster(shop, start.sizes, rng),
     ):
         search.advance(0, 0.0, 0)
         search.best()

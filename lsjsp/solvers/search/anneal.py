@@ -21,10 +21,10 @@ from lsjsp.solvers.search.probe import Probe, changed_range, delay_cost, new_pro
 from lsjsp.solvers.search.records import INDEX, record
 from lsjsp.solvers.search.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.search.routing import reroute
+from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 from lsjsp.solvers.search.shop import Shop, assigned, pressure
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
-_RESIZE, _SLIDE = 0.3, 0.15  # shares of the moves; the rest reorder one machine
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
@@ -42,6 +42,9 @@ class _Aims(NamedTuple):
     lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
     setup: float
     cap: int  # only when tidying: the objective may not pass it
+    resize: float  # two shares of the moves; the rest reorder one machine
+    slide: float
+    recounting: bool  # lots may split and merge
 
 
 class _Walk(NamedTuple):
@@ -66,15 +69,34 @@ class Annealer:
     """
 
     def __init__(
-        self, shop: Shop, start: Solution, rng: Array, hot: float, cold: float, focus: float, tidying: bool = False
+        self,
+        shop: Shop,
+        start: Solution,
+        rng: Array,
+        hot: float,
+        cold: float,
+        focus: float,
+        tidying: bool = False,
+        settings: SearchSettings = DEFAULTS,
+        recounting: bool = True,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
         order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
-        aims = _Aims(_rate(shop, length), focus, _AIM if shop.prices.by_job else 0.5 + 0.25 * focus, 0.0, 0.0, -1)
+        aims = _Aims(
+            _rate(shop, length),
+            focus,
+            _AIM if shop.prices.by_job else 0.5 + 0.25 * focus,
+            0.0,
+            0.0,
+            -1,
+            settings.resize_share,
+            settings.slide_share,
+            recounting,
+        )
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
-            aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value)
+            aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value, resize=2 * aims.resize)
         tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
         large = (
             count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
@@ -271,14 +293,14 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
         kind = uniform(rng)
         if shop.stages[op.stage].options > 1 and uniform(rng) < _REROUTE:
             reroute(shop, draft, table, rng, count, at)
-        elif kind < (2 * _RESIZE if tidying else _RESIZE) and shop.jobs[op.job].lots > 1:
-            count = resize(shop, draft, rng, count, op.lot, tidying)
+        elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
+            count = resize(shop, draft, rng, count, op.lot, tidying, walk.aims.recounting)
         elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * focus:
             move_batches(shop, draft, rng, count, op.machine)
         else:
             distance = any_scale(rng, 3 if below(rng, 2) else 2 * count // shop.machines + 1)
             target = machine_neighbour(shop, draft.order, count, at, 2 * below(rng, 2) - 1, distance)
-            if kind > 1 - _SLIDE:
+            if kind > 1 - walk.aims.slide:
                 slide_lots(shop, draft, table, count, op.lot, below(rng, 4) - 1, target - at)
             else:
                 drag(shop, draft, at, at, target, below(rng, 2) == 0)

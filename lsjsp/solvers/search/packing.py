@@ -14,14 +14,23 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.records import INDEX, record
 from lsjsp.solvers.search.rng import accepts, below, uniform
+from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 from lsjsp.solvers.search.shop import Shop, assigned, pressure
 from lsjsp.solvers.search.slot_moves import change
-from lsjsp.solvers.search.slots import Slots, new_slots, retime, settle, undo
+from lsjsp.solvers.search.slots import Mix, Slots, accept, new_slots, retime, settle, undo
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
 _TALLY = record("best makespan deadline sore", "")
 _NEVER = 2**62
 _DEAREST = 1e4
+_PRESSURE = 0.15  # while cooling, what a unit of makespan costs; a machine's lateness adds its own price
+_LATE_PRICE = 1.15  # just above that of an overrun at first, so that a machine's end gives way to none
+_PRESSED_WINDOWS = (5.0, 0.07)  # how near the makespan a machine must end to be pressed on, as cooling begins and ends
+_HEADROOM = 0.6  # windows by which cooling may aim under the lower bound, so that pressing does not stop short of it
+_SQUEEZED_TOLL = 0.1  # the share of the tolls that stays, as a tie-break, once only overruns count
+_LONGEST_SPAN = 20  # lengths of an operation; a longer window is as good as endless
+_SQUEEZE_STEP = 0.012  # lengths of an operation by which a deadline undercuts the best makespan
+_SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
 
 
 class _Regime(NamedTuple):
@@ -61,34 +70,56 @@ class Packer:
         heat: float,
         cooling: float,
         toll: float,
+        settings: SearchSettings = DEFAULTS,
+        recounting: bool = True,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
-        self._slots = slots = new_slots(ticks, shop, start, toll * pressure(shop))
+        self._slots = slots = new_slots(
+            ticks, shop, start, toll * pressure(shop), Mix(settings.transfer_share, settings.swap_share, recounting)
+        )
+        self._settings, self._count = settings, len(start.order)
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
         spans = (slots.windows["close"] - slots.windows["open"])[1:]
-        self._span = min(int(np.median(spans)), int(20 * self._length)) if shop.dated else shop.shift
+        self._span = min(int(np.median(spans)), int(_LONGEST_SPAN * self._length)) if shop.dated else shop.shift
         self._heat = heat * math.sqrt(self._span / self._length)
         tally = np.array([(_NEVER, start.makespan, _NEVER, 0)], _TALLY)
         self._pack = _Pack(
-            slots.nodes.copy(), slots.sizes.copy(), np.zeros(shop.none, INDEX), np.full(shop.machines, 1.15), tally
+            slots.nodes.copy(),
+            slots.sizes.copy(),
+            np.zeros(shop.none, INDEX),
+            np.full(shop.machines, _LATE_PRICE),
+            tally,
         )
         self._squeezing = False
         _retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
-        shop, slots, length = self._shop, self._slots, self._length
-        if progress < self._cooling:
-            p = progress / self._cooling
-            floor = 0.8 + 3.3 * p**4 + 30 * p**22  # cheap overruns at first, and none by the end
-            margin = int(self._span * (0.07 + 5 * (1 - p)))
-            regime = _Regime(
-                length * self._heat * (0.009 / self._heat) ** p, floor, 0.22, 0.055, 4 * shop.none, 0.05, margin, False
-            )
-        else:
-            if not self._squeezing:
-                self._begin_squeezing()
-            regime = _Regime(0.0012 * length, 1.0, 0.1, 0.005, shop.none + 20, 0.4, 1 + int(0.012 * length), True)
-        return _search(shop, slots, self._pack, self._rng, evaluations, regime, bound, bound - int(0.6 * self._span))
+        regime = self._cooled(progress / self._cooling) if progress < self._cooling else self._squeezed()
+        self._slots.tally["limit"] = self._settings.screening * regime.temperature
+        earliest = bound - int(_HEADROOM * self._span)
+        return _search(self._shop, self._slots, self._pack, self._rng, evaluations, regime, bound, earliest)
+
+    def _cooled(self, progress: float) -> _Regime:
+        own, (wide, narrow) = self._settings, _PRESSED_WINDOWS
+        return _Regime(
+            temperature=self._length * self._heat * (own.pack_cold / self._heat) ** progress,
+            floor=0.8 + 3.3 * progress**4 + 30 * progress**22,  # cheap overruns at first, and none by the end
+            rise=own.price_rise,
+            fall=own.price_fall,
+            moves=1 + int(own.repricing * self._count),
+            focus=_SORE[0],
+            margin=int(self._span * (narrow + wide * (1 - progress))),
+            squeezing=False,
+        )
+
+    def _squeezed(self) -> _Regime:
+        if not self._squeezing:
+            self._begin_squeezing()
+        own, length = self._settings, self._length
+        moves, margin = self._count + 30, 1 + int(_SQUEEZE_STEP * length)
+        return _Regime(
+            own.squeeze_heat * length, 1.0, own.squeeze_rise, own.squeeze_fall, moves, _SORE[1], margin, True
+        )
 
     @property
     def value(self) -> int | None:
@@ -105,7 +136,7 @@ class Packer:
     def _begin_squeezing(self) -> None:
         self._squeezing, slots, tally = True, self._slots, self._pack.tally
         tally["deadline"] = tally["makespan"]
-        slots.toll[:] *= 0.1
+        slots.toll[:] *= _SQUEEZED_TOLL
         slots.windows["price"] = 1.0
         _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
 
@@ -162,6 +193,7 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
             makespan, new_lateness = _lateness(shop, slots, pack, regime)
         if settled and accepts(rng, step.change + new_lateness - lateness, regime.temperature):
             tally.makespan, lateness = makespan, new_lateness
+            accept(slots)
             slots.sizes[step.lot] -= step.units
             slots.sizes[step.other] += step.units
         else:
@@ -194,7 +226,7 @@ def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
     windows, tally = slots.windows, pack.tally[0]
     for w in range(len(windows)):
         windows[w].price = max(regime.floor, windows[w].price * (1 - regime.fall))
-        windows[w].resident = shop.none
+        windows[w].resident, windows[w].fresh = shop.none, 0
     tally.sore = 0
     for o in range(shop.none):
         node = slots.nodes[o]
@@ -243,4 +275,4 @@ def _lateness(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> tuple[i
         end = _end(shop, slots, machine)
         makespan = max(makespan, end)
         cost += pack.late_price[machine] * max(0, end - pack.tally[0].deadline)
-    return makespan, cost if regime.squeezing else cost + 0.15 * makespan
+    return makespan, cost if regime.squeezing else cost + _PRESSURE * makespan

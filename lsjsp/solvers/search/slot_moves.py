@@ -4,11 +4,11 @@ from lsjsp.model.windows import FAR
 from lsjsp.solvers.search.jit import Array, inline
 from lsjsp.solvers.search.rng import any_scale, below, uniform
 from lsjsp.solvers.search.routing import option_on, other_option
+from lsjsp.solvers.search.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.sizing import allowed_units, other_lot
-from lsjsp.solvers.search.slots import Slots, disturb, equip, link, save, unlink
+from lsjsp.solvers.search.slots import Slots, disturb, equip, link, save, setup_of, unlink
 
-_TRANSFER, _SWAP = 0.23, 0.32  # shares of the moves on one machine; the rest relocate one operation
 _REROUTE = 0.45  # the chance that an operation with other machines goes to one
 _SPLIT = 0.1  # the chance that a transfer to an unused lot is tried
 _REACH = 18  # the most operations that a move passes
@@ -17,12 +17,12 @@ _REACH = 18  # the most operations that a move passes
 @inline
 def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     kind = uniform(rng)
-    if kind < _TRANSFER:
+    if kind < slots.mix.transfer:
         return _transfer(shop, slots, rng, shop.ops[o].lot)
     if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
         return _reroute(shop, slots, rng, o)
     forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
-    if kind < _TRANSFER + _SWAP:
+    if kind < slots.mix.transfer + slots.mix.swap:
         return _swap(shop, slots, o, forward, distance)
     return _relocate(shop, slots, rng, o, forward, distance - 1)
 
@@ -78,9 +78,19 @@ def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, dista
     window = first + below(rng, last - first + 1)
     if passed == o and window == nodes[o].window:
         return False
+    mate, length = previous if nodes[previous].window == window else following, _least_length(shop, slots, o)
+    if nodes[mate].window == window != nodes[o].window:
+        cost = exchange_cost(shop, slots, o, mate, nodes[o].work + setup_of(shop, slots, o), length)
+        if cost - hope(shop, slots, o) > slots.tally[0].limit:
+            return False
     unlink(slots, o)
     link(slots, o, previous, window)
     return True
+
+
+@inline
+def _least_length(shop: Shop, slots: Slots, o: int) -> int:
+    return slots.nodes[o].work + (0 if shop.families else slots.nodes[o].setup)
 
 
 @inline
@@ -89,6 +99,10 @@ def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> boo
     other = _reach(shop, slots, o, forward, distance)
     earliest, latest = _leeway(shop, slots, other)
     if other == o or not _within(slots, nodes[o].window, earliest, latest):
+        return False
+    more = _least_length(shop, slots, o) - _least_length(shop, slots, other)
+    cost = exchange_cost(shop, slots, o, other, more, more)
+    if cost - hope(shop, slots, o) - hope(shop, slots, other) > slots.tally[0].limit:
         return False
     a, b = (o, other) if forward else (other, o)
     between = nodes[a].next
@@ -155,6 +169,23 @@ def _last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
 
 
 @inline
+def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, units: int) -> float:
+    cost = 0.0
+    for step in range(shop.lots[lot].steps):
+        o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
+        node = slots.nodes[o]
+        if slots.sizes[other] == 0:
+            cost += burden(shop, slots, o, _least_length(shop, slots, o) - node.work) - node.charge
+            cost -= slots.nodes[node.after].charge
+            continue
+        lost, gained = (shop.options[node.option].unit * units, shop.options[slots.nodes[twin].option].unit * units)
+        if units == slots.sizes[lot]:
+            lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)
+        cost += exchange_cost(shop, slots, o, twin, lost, gained)
+    return cost
+
+
+@inline
 def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
     """Move units to another lot. An empty lot leaves the machines, and a new one joins beside its source."""
     nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
@@ -164,7 +195,9 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
         return False
     units = room if below(rng, 16) == 0 else any_scale(rng, any_scale(rng, room))
     units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
-    if units == 0:
+    if not slots.mix.recounting and (units == sizes[lot] or sizes[other] == 0):
+        return False
+    if units == 0 or _transfer_cost(shop, slots, lot, other, units) > tally.limit:
         return False
     behind = below(rng, 2)
     for step in range(shop.lots[lot].steps - 1, -1, -1):

@@ -19,10 +19,20 @@ from lsjsp.solvers.search.solution import Solution
 # `kind` is what the next setup depends on: the job, or the family.
 NODE = record("end work setup lag", "window previous next before after kind machine option", "charge toll")
 # A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
-_WINDOW = record("open close", "machine resident", "price")
-# Of the change in hand: its cost, and the `units` that go from `lot` to `other` if it is accepted.
-_TALLY = record("logged pending overruns lot other units", "", "change")
+# `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
+_WINDOW = record("open close room", "machine resident fresh", "price charged")
+# Of the change in hand: its cost, the cost past which it is not tried, and the `units` that
+# go from `lot` to `other` if it is accepted.
+_TALLY = record("logged pending overruns lot other units", "", "change limit")
 _LOG = 2048
+
+
+class Mix(NamedTuple):
+    """Shares of the moves. The rest relocate one operation."""
+
+    transfer: float
+    swap: float
+    recounting: bool  # lots may split and merge
 
 
 class Slots(NamedTuple):
@@ -35,9 +45,10 @@ class Slots(NamedTuple):
     saved_at: Array
     pending: Array
     tally: Array
+    mix: Mix
 
 
-def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array) -> Slots:
+def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) -> Slots:
     """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
     nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
     ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
@@ -53,15 +64,15 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array) -> Slots:
     windows = np.zeros(first_window[-1], _WINDOW)
     windows["open"][1:], windows["close"][1:] = np.concatenate(spans).T
     windows["machine"][1:], windows["price"] = np.repeat(np.arange(shop.machines), np.diff(first_window)), 1.0
-    begins = start.start - start.setup * shop.detached
+    middles = (start.start - start.setup * shop.detached + start.end) // 2
     for machine, own in enumerate(spans):
         ring = start.order[shop.ops["machine"][start.order] == machine]
-        ops["window"][ring] = first_window[machine] + np.searchsorted(own[:, 0], begins[ring], "right") - 1
+        ops["window"][ring] = first_window[machine] + (np.searchsorted(own[:, 0], middles[ring], "right") - 1).clip(0)
         ring = np.append(len(shop.ops) + machine, ring)
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     room = _LOG + 64 * int(shop.lots["steps"].max())
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
-    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, *log)
+    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, *log, mix)
 
 
 def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
@@ -83,6 +94,12 @@ def save(slots: Slots, o: int) -> None:
 def undo(slots: Slots) -> None:
     for i in range(slots.tally[0].logged - 1, -1, -1):
         slots.nodes[slots.saved_at[i]] = slots.saved[i]
+
+
+@inline
+def accept(slots: Slots) -> None:
+    for i in range(slots.tally[0].logged):
+        slots.windows[slots.saved[i].window].fresh = slots.windows[slots.nodes[slots.saved_at[i]].window].fresh = 0
 
 
 @inline
@@ -145,13 +162,17 @@ def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
 
 
 @inline
-def retime(shop: Shop, slots: Slots, o: int) -> None:
+def setup_of(shop: Shop, slots: Slots, o: int) -> int:
     node = slots.nodes[o]
-    previous, window = slots.nodes[node.previous], slots.windows[node.window]
     if shop.seqdep:
-        setup = node.setup + shop.changeover[node.machine, previous.kind, node.kind]
-    else:
-        setup = pick(previous.kind == node.kind, 0, node.setup)
+        return node.setup + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
+    return pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
+
+
+@inline
+def retime(shop: Shop, slots: Slots, o: int) -> None:
+    node, setup = slots.nodes[o], setup_of(shop, slots, o)
+    previous, window = slots.nodes[node.previous], slots.windows[node.window]
     arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
     end = max(window.open, previous.end, arrival) + setup + node.work
     overrun = max(0, end - window.close)

@@ -14,6 +14,8 @@ from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.records import INDEX
 from lsjsp.solvers.search.shop import Shop, assigned
 
+SKETCH = 2**62
+
 
 class Solution(NamedTuple):
     """`order` lists the used operations by time. A job's used lots come first, numbered as they start."""
@@ -31,6 +33,11 @@ class Solution(NamedTuple):
     @property
     def rank(self) -> tuple[int, int]:
         return self.excess, self.value
+
+    @property
+    def is_sketch(self) -> bool:
+        """Whose times are only wishes."""
+        return self.excess == SKETCH
 
 
 def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, by_number: bool = False) -> Solution:

@@ -11,19 +11,24 @@ from lsjsp.solvers.search.decoder import setup_after, setup_on
 from lsjsp.solvers.search.graph import REACH, SLOTS, Graph, critical_path, new_graph, relink, split_setup, update
 from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.rng import below
+from lsjsp.solvers.search.settings import DEFAULTS
 from lsjsp.solvers.search.shop import Shop, assign, assigned
 from lsjsp.solvers.search.solution import Solution, decode
 
-_TENURE = 4  # iterations, plus the lots per machine; each move draws between that and its double
 _NEVER = 2**62
 
 
 class TabuSearch:
-    """`thrift` is what a change of machine is charged for each unit of work that it adds."""
+    """`thrift` is what a change of machine is charged for each unit of work that it adds.
 
-    def __init__(self, shop: Shop, start: Solution, rng: Array, thrift: float = 0.0) -> None:
+    A move stays tabu for `tenure` iterations plus the lots per machine, or for up to twice that.
+    """
+
+    def __init__(
+        self, shop: Shop, start: Solution, rng: Array, thrift: float = 0.0, tenure: int = DEFAULTS.tabu_tenure
+    ) -> None:
         self._shop, self._rng, self._sizes, self._thrift = assigned(shop, start.choice), rng, start.sizes, thrift
-        self._graph = new_graph(self._shop, start, _TENURE + int(np.count_nonzero(start.sizes)) // shop.machines)
+        self._graph = new_graph(self._shop, start, tenure + int(np.count_nonzero(start.sizes)) // shop.machines)
         self.stride = max(1, 20_000_000 // (len(start.order) + 500)) * (3 if shop.flexible else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:

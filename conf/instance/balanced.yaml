@@ -1,0 +1,2 @@
+kind: balanced
+number: 1  # 1 to 8 are small, 9 to 16 middling, 17 to 24 large; the even ones are the test half

@@ -1,0 +1,57 @@
+"""Where children are improved, a thread each."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from threading import Event
+
+import numpy as np
+
+from lsjsp.solvers.genetic.improvement import Allowance, improve
+from lsjsp.solvers.genetic.stages import stages
+from lsjsp.solvers.search.narrowing import Narrowed, lots_used, with_room
+from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.search.settings import SearchSettings
+from lsjsp.solvers.search.solution import Solution, decode
+
+
+@dataclass
+class Nursery:
+    run: Run
+    settings: SearchSettings
+    pool: ThreadPoolExecutor
+    halt: Event = field(default_factory=Event)
+
+    def halted(self) -> bool:
+        # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.
+        by_clock = self.run.budget.evaluations is None and self.run.budget.seconds is not None
+        return self.halt.is_set() or self.run.meter.expired or (by_clock and self.run.done)
+
+    def side_by_side(
+        self, work: Callable[..., Solution], rng: np.random.Generator, count: int, *more: object
+    ) -> list[Solution]:
+        """Each call gets a generator of its own, and an entry of each list in `more`."""
+        return list(self.pool.map(work, rng.spawn(count), *more))  # type: ignore[arg-type]
+
+    def improved(
+        self,
+        child: Solution,
+        allowance: Allowance,
+        rng: np.random.Generator,
+        ordering: bool = False,
+        overtaking: bool = False,
+    ) -> Solution:
+        """Within a few more lots than it has; or, when only `ordering`, within those that it has.
+
+        Its lots keep their order, unless `overtaking` is asked for or has paid already.
+        """
+        shop, used = self.run.shop, lots_used(self.run.shop, child.sizes)
+        counts = used if ordering else with_room(used)
+        narrowed = Narrowed(shop, counts, overtaking)
+        start = narrowed.inward(child)
+        if shop.overtaking and not overtaking and not child.is_sketch:
+            start = decode(narrowed.shop, start.order, start.sizes, start.choice)
+            if start.rank > child.rank:
+                return self.improved(child, allowance, rng, ordering, overtaking=True)
+        plan = stages(self.run.ticks, narrowed.shop, start, rng, self.settings, ordering)
+        return narrowed.outward(improve(self.run, start, plan, allowance, self.halted))
