@@ -17,3 +17,11 @@ parts:
       - instance=large variant=shifts,shifts_seqdep variant.overtaking=true
     solvers:
       - solver=ga budget.seconds=5
+  - problems:
+      - instance=balanced instance.number=range(1,9) variant=basic,shifts,seqdep,shifts_seqdep
+    solvers:
+      - solver=ga budget.seconds=3 threads=1 seed=1000
+  - problems:
+      - instance=balanced instance.number=range(9,25) variant=basic,shifts,seqdep,shifts_seqdep
+    solvers:
+      - solver=ga budget.seconds=8 threads=1 seed=1000 solver.search.bounding=0.1

@@ -5,6 +5,7 @@ import json
 import shlex
 import subprocess
 import sys
+from dataclasses import asdict
 
 import openpyxl
 import pandas as pd
@@ -118,7 +119,7 @@ def test_the_yaml_defaults_are_the_python_defaults(space, name):
     import yaml
 
     shown = yaml.safe_load(space.call(f"run solver={name} --cfg job").out)["solver"]
-    assert shown == {"name": name} | vars(lsjsp.make_solver(name))
+    assert shown == {"name": name} | asdict(lsjsp.make_solver(name))
 
 
 def test_a_deleted_experiment_does_not_block_runs(space):

@@ -1,3 +1,6 @@
+defaults:
+  - search: default
+
 name: ga
 population_size: 6
 crossover_rate: 0.6

@@ -18,6 +18,7 @@ _PROBLEM = """\
   instance=random      with instance.jobs, instance.machines, instance.seed,
                        instance.options, instance.transfer, instance.dated
   instance=taillard    with instance.number (1 to 80)
+  instance=balanced    with instance.number (1 to 24)
   instance.path=FILE   .xlsx .csv .json .yaml .fjs, or job-shop text; implies instance=file
   instance.orders, instance.calendars, instance.changeovers
                        files with these tables, if they are not in the shop's own
@@ -43,6 +44,7 @@ COMMANDS = {
 {_PROBLEM}\
   solver=ga|ga_thesis|milp|cpsat|dispatch
                        list a solver's settings with: solver=NAME --cfg job
+                       and set those of ga's searches as solver.search.NAME
   initial=SCHEDULE     an earlier plan, for ga, milp or cpsat to start from
   seed=0, threads=1
   budget.seconds, budget.evaluations
@@ -68,7 +70,7 @@ examples:
         "run:bench",
         "Run what a suite still lacks, then write its report",
         """keys:
-  experiment=NAME      smoke, thesis, solvers, taillard, a file in ./experiments, or a path
+  experiment=NAME      smoke, thesis, balanced, solvers, a file in ./experiments, or a path
   seeds=N              in place of the suite's own
   rerun=true           make the finished runs again
   any key of lsjsp run, for every run of the suite

@@ -32,7 +32,7 @@ class Logbook:
         with exclusive(plan, study):
             found = next(self._store.records(self._experiment, key), None)
             values = {"solver": plan.solver.to_config(), "space": plan.identity["search space"]}
-            values |= {"score": config.score, "evaluations": config.evaluations, "seeds": config.seeds}
+            values |= {"score": config.score, "seeds": config.seeds} | plan.limits
             self._parent = found or Record(f"study {config.name}", as_params(flattened(values)), key | version_tags())
             if not found:
                 self._store.begin(self._experiment, self._parent)

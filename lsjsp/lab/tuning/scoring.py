@@ -22,14 +22,18 @@ _WORST = 1e3
 
 
 def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick:
-    """In a worker: the proven optimum, from the store or an exact solver; failing that, the best schedule known."""
+    """In a worker: the proven optimum, from the store or an exact solver; failing that, the best schedule known.
+
+    With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
+    """
     store = References(Path(plan.config.references))
     known = store.get(problem.fingerprint, problem)
-    if known.proven:
+    if known.proven or (known.value is not None and not plan.config.proof_seconds):
         return Yardstick.of(known)
     logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
-    budget, name = Budget(plan.config.proof_seconds, interrupted=interrupts.requested), "milp"
-    name = "cpsat" if problem.instance.calendars else name  # which copes far better with them
+    name = "cpsat" if problem.instance.calendars else "milp"  # the first copes far better with calendars
+    name, limits = (name, {"seconds": plan.config.proof_seconds}) if plan.config.proof_seconds else ("ga", plan.limits)
+    budget = Budget(**limits, interrupted=interrupts.requested)
     with working_for(driver):
         try:
             result = solve(problem, name, budget)
@@ -44,16 +48,16 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
 def scores(
     plan: Plan, solver: Contestant, problem: Problem, reference: Time, seeds: Iterable[int], stop: Callable[[], bool]
 ) -> list[float]:
-    """In percent, one for each seed. The primal integral is the mean gap over the evaluation budget.
+    """In percent, one for each seed. The primal integral is the mean gap over the evaluations, or else the seconds.
 
     Where the reference is 0, the gap is the absolute difference.
     """
-    budget, found = Budget(evaluations=plan.config.evaluations, interrupted=stop), []
+    budget, found = Budget(**plan.limits, interrupted=stop), []
     for seed in seeds:
         result = solver.solve(problem, budget, seed)
         if stop():
             raise KeyboardInterrupt
-        if (result.evaluations or 0) > plan.config.evaluations:
+        if budget.evaluations and (result.evaluations or 0) > budget.evaluations:
             raise InputError(
                 f"the solver spent {result.evaluations} evaluations, more than its budget; make it stop there"
             )
@@ -63,9 +67,9 @@ def scores(
             gap = Yardstick(reference, "best_known").gap(result.objective)
             found.append(_capped(float(result.objective) if gap is None else gap))
         else:
-            curve = [(point.evaluations, float(point.best or 0)) for point in gains(result.trace)]
-            area = primal_integral(curve, reference, plan.config.evaluations)
-            found.append(100 * area / plan.config.evaluations)
+            clock = "evaluations" if budget.evaluations else "seconds"
+            curve = [(getattr(point, clock), float(point.best or 0)) for point in gains(result.trace)]
+            found.append(100 * primal_integral(curve, reference, plan.limits[clock]) / plan.limits[clock])
     return found
 
 

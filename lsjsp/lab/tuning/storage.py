@@ -47,7 +47,8 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
     now = json.loads(json.dumps(plan.identity))
     if set(stored["identity"].get(HELD_OUT, ())) <= set(now[HELD_OUT]):  # no trial has seen them, so more do no harm
         del now[HELD_OUT]
-    if changed := [key for key, value in now.items() if stored["identity"].get(key, value) != value]:
+    begun = {"seconds": None} | stored["identity"]
+    if changed := [key for key, value in now.items() if begun.get(key, value) != value]:
         raise InputError(
             f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
             "compare; restore that, or begin a new study with name=NEW"

@@ -151,7 +151,8 @@ def _conclude(
     winner = plan.folder / "solver" / f"{name}.yaml"
     write_atomically(winner, OmegaConf.to_yaml(plan.solver_with(best.params).to_config()))
     folders = [word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", near(folder))]
-    command = pasteable(["lsjsp", "run", *folders, f"solver={name}", f"budget.evaluations={plan.config.evaluations}"])
+    limits = [f"budget.{key}={limit}" for key, limit in plan.limits.items()]
+    command = pasteable(["lsjsp", "run", *folders, f"solver={name}", *limits])
     sentence = holdout.sentence(plan.config.score.replace("_", " "))
     default = next((t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if t.params == plan.defaults), None)
     metrics = (

@@ -10,7 +10,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from lsjsp.files.disk import safe_name
 from lsjsp.lab.plan import experiments
-from lsjsp.lab.plan.config import Composer, TrackingConfig, nested, typed
+from lsjsp.lab.plan.config import Composer, TrackingConfig, flattened, nested, typed
 from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.shell import words
@@ -19,6 +19,7 @@ from lsjsp.lab.running.contestant import vet
 from lsjsp.lab.store.address import store_uri
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
+from lsjsp.solvers.protocol import Budget
 
 SCORES = ("gap", "primal_integral")
 HELD_OUT = "held-out problems"
@@ -43,7 +44,8 @@ class StudyConfig:
     train: Any = MISSING
     test: Any = MISSING
     score: str = "gap"
-    evaluations: int = MISSING
+    evaluations: int | None = None
+    seconds: float | None = None
     seeds: int = 2
     test_seeds: int = 5
     trials: int = 50
@@ -68,10 +70,15 @@ class Plan:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        return {key: self.solver.settings[key] for key in self.space}
+        return {key: flattened(self.solver.settings)[key] for key in self.space}
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """Of every run, by their keys under `budget`."""
+        return {key: limit for key in ("seconds", "evaluations") if (limit := getattr(self.config, key)) is not None}
 
     def solver_with(self, params: Mapping[str, Any]) -> SolverSpec:
-        return replace(self.solver, settings={**self.solver.settings, **params})
+        return _changed(self.solver, params)
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -86,8 +93,21 @@ class Plan:
             HELD_OUT: [spec.problem.fingerprint for spec in self.test],
             "score": config.score,
             "evaluations": config.evaluations,
+            "seconds": config.seconds,
             "seeds": config.seeds,
         }
+
+
+def _changed(solver: SolverSpec, params: Mapping[str, Any]) -> SolverSpec:
+    """A key with dots names a setting inside another."""
+
+    def within(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+        return {
+            key: within(value, f"{prefix}{key}.") if isinstance(value, Mapping) else params.get(f"{prefix}{key}", value)
+            for key, value in settings.items()
+        }
+
+    return replace(solver, settings=within(solver.settings, ""))
 
 
 def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
@@ -101,12 +121,14 @@ def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
         config = typed(StudyConfig, {"name": file.stem}, document, nested(own))
         if config.score not in SCORES:
             raise InputError(f"unknown score {show(config.score)}; {suggest(config.score, SCORES)}")
-        for key in ("seeds", "test_seeds", "trials", "evaluations"):
+        if Budget(config.seconds, config.evaluations).unlimited:
+            raise InputError("evaluations is missing; give every run a budget, as evaluations=... or seconds=...")
+        for key in ("seeds", "test_seeds", "trials"):
             as_count(getattr(config, key), key, most=10**15)
         as_count(1 if config.workers is None else config.workers, "workers", most=1024)
         as_count(config.seed, "seed", least=0)
-        if config.proof_seconds <= 0:
-            raise InputError("proof_seconds must be more than 0")
+        if config.proof_seconds < 0:
+            raise InputError("proof_seconds must be 0 or more")
         config.tracking.experiment = config.tracking.experiment or config.name
         planner = Planner(Composer([*folders, file.parent]))
         solver = words(config.solver if "=" in config.solver else f"solver={config.solver}") + on_solver
@@ -135,13 +157,13 @@ def _problems(planner: Planner, value: Any, what: str, solver: list[str]) -> lis
 def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistribution]:
     if not ranges:
         raise InputError("space is empty; name at least one setting")
-    space = {}
+    space, settings = {}, flattened(solver.settings)
     for key, given in ranges.items():
         with at(f"space.{key}"):
-            if key not in solver.settings:
-                raise InputError(f"solver {solver.name} has no such setting; {suggest(key, solver.settings)}")
-            space[key], ends = _distribution(given, default := solver.settings[key])
-            vet(replace(solver, settings={**solver.settings, key: value}) for value in ends)
+            if key not in settings:
+                raise InputError(f"solver {solver.name} has no such setting; {suggest(key, settings)}")
+            space[key], ends = _distribution(given, default := settings[key])
+            vet(_changed(solver, {key: value}) for value in ends)
             if not (default in ends if given.choices else default is not None and ends[0] <= default <= ends[1]):
                 raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
     return space

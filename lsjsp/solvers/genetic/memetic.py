@@ -19,7 +19,7 @@ from lsjsp.solvers.genetic.opening import open_run
 from lsjsp.solvers.genetic.pace import Pace
 from lsjsp.solvers.genetic.population import Population
 from lsjsp.solvers.genetic.settings import GeneticSettings
-from lsjsp.solvers.genetic.sketching import sketch
+from lsjsp.solvers.genetic.sketching import redrawn, sketch
 from lsjsp.solvers.genetic.stages import exercise_searches, packs
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
@@ -31,6 +31,7 @@ from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution
 
 _SKETCHED_FROM = 200  # operations; a smaller shop can be melted and packed anew
+_BRED_UP_TO = 800  # operations; in a larger shop a fresh start cannot catch up while the best still gains
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +80,7 @@ class MemeticGA(GeneticSettings):
 
     def _generations(self, nursery: Nursery, rng: np.random.Generator) -> None:
         run, shop, search = nursery.run, nursery.run.shop, self.search
-        population, pace = Population(shop, self.population_size, search.closeness), Pace(run, search.effort)
+        population, pace = Population(shop, self.population_size, search.closeness), Pace(run, search)
         sketches = search.batching and search.packing and packs(shop) and pace.size > _SKETCHED_FROM
         stalled, intensify, sketching = 0, True, sketches
 
@@ -94,7 +95,8 @@ class MemeticGA(GeneticSettings):
         def origin(thread: int) -> str:
             if sketches and (sketching if thread == 0 and intensify else rng.random() < search.sketch_share):
                 return "sketch"
-            return "best" if intensify and (thread == 0 or rng.random() < search.follow) else "parents"
+            follows = thread == 0 or pace.size > _BRED_UP_TO or rng.random() < search.follow
+            return "best" if intensify and follows else "parents"
 
         while not run.done and not pace.exhausted:
             before, allowances = run.best, pace.next_round()
@@ -124,7 +126,8 @@ class MemeticGA(GeneticSettings):
             return stranger(shop, rng)
         if len(population) < self.population_size:
             return newcomer(shop, rng, int(lots_used(shop, best.sizes).max()) + 1)
-        child, other = population.parents(rng)
-        if rng.random() < self.crossover_rate:
-            child = crossover(shop, child, other, rng)
-        return mutate(shop, child, rng) if rng.random() < self.mutation_rate else child
+        parent, other = population.parents(rng)
+        child = crossover(shop, parent, other, rng) if rng.random() < self.crossover_rate else parent
+        child = mutate(shop, child, rng) if rng.random() < self.mutation_rate else child
+        redraws = self.search.redrawing and self.search.packing and packs(shop) and not shop.dated
+        return redrawn(shop, child, parent.makespan) if redraws and child is not parent and not parent.excess else child

@@ -51,7 +51,7 @@ def _dispatches(nursery: Nursery, stage: Stage, per_job: int) -> Solution:
 
 def _batches(nursery: Nursery, rng: np.random.Generator) -> Stage:
     shop = nursery.run.shop
-    sizes = even_sizes(shop, lot_counts(shop, rng.integers(2, 5)))
+    sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(2, 5))))
     priority = rng.uniform(1, 4) * due_date_rules(shop)[-1] if shop.prices.by_job else 0.0
     return 1.0, lambda _: Taster(shop, sizes, rng, priority=priority)
 

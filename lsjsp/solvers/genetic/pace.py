@@ -3,13 +3,15 @@
 import numpy as np
 
 from lsjsp.solvers.genetic.improvement import Allowance
+from lsjsp.solvers.genetic.stages import packs, takes_tabu
 from lsjsp.solvers.search.narrowing import lots_used, with_room
 from lsjsp.solvers.search.packing import Packer
 from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.search.settings import SearchSettings
 
 _FEWEST_CHILDREN = 30  # under an evaluation budget, or the population would play no part
 _USUAL_STRIDE = 15_000  # about that of tabu search and annealing in a small shop
-_LEAST_STRIDES = {True: 1.2, False: 0.5}  # with and without windows, where a tiny shop still has deep traps
+_LEAST_STRIDES = {True: 2.4, False: 1.0}  # with and without windows, where a tiny shop still has deep traps
 _SIZED = (40, 1.8)  # a search that sizes lots needs (operations / the first) ** the second strides
 _ORDERED = 15  # operations for each stride of tabu search on a classic shop
 _LATER_GROWTH = 60  # a round may take this part of all the effort so far
@@ -23,14 +25,22 @@ class Pace:
     solution uses, with room to grow, and not all that the problem allows.
     """
 
-    def __init__(self, run: Run, effort: float) -> None:
+    def __init__(self, run: Run, settings: SearchSettings) -> None:
         assert run.best
         shop, self._run = run.shop, run
         counts = np.minimum(with_room(lots_used(shop, run.best.sizes)), shop.jobs["lots"])
         self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
         self.by_clock = run.budget.evaluations is None and run.budget.seconds is not None
-        needed = (size / _SIZED[0]) ** _SIZED[1] if len(shop.lots) > len(shop.jobs) else size / _ORDERED
-        self._usual = effort * max(_LEAST_STRIDES[shop.fits], needed)
+        sized = len(shop.lots) > len(shop.jobs)
+        needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
+        effort = (
+            settings.pack_effort
+            if packs(shop)
+            else settings.tabu_effort
+            if sized and takes_tabu(shop)
+            else settings.effort
+        )
+        self._usual = max(_LEAST_STRIDES[shop.fits], effort * needed)
         if run.budget.evaluations:
             stride = Packer.stride if shop.fits else _USUAL_STRIDE
             self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))

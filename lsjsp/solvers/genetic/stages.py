@@ -24,7 +24,7 @@ _ANNEALED_UP_TO = (
 )
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
-_SKETCH_COOLING = 0.8  # a sketch is short enough already, so little is left to squeeze
+_SKETCH_COOLING = 0.7  # a sketch is short enough already, so little is left to squeeze
 
 
 def stages(
@@ -56,7 +56,7 @@ def stages(
         cooling = _SKETCH_COOLING if start.is_sketch else 0.0 if squeezing else settings.pack_cooling
         batched = (shop.seqdep or shop.flexible) and focus
         heat = settings.sketch_heat if start.is_sketch else settings.pack_heat * (calmer if batched else 1)
-        toll = about(settings.pack_toll, 1.5) if batched else 0.1
+        toll = about(settings.pack_toll, 1.5) * (1 + start.is_sketch) if batched else 0.1
         return Packer(ticks, shop, start, stream(rng), about(heat, 1.35), cooling, toll, settings, recounting)
 
     def tabu(start: Solution) -> Search:
@@ -65,14 +65,12 @@ def stages(
     if shop.prices.by_job:  # a sum has higher barriers than a makespan, and no plateaus to cross when it is cold
         hot = about(settings.sum_heat, 3.2) * (1 - 0.6 * focus)
         return [(1.0, anneal(hot, _LIGHT_FOCUS * focus, length * hot / 12))]
-    if not child.is_sketch and (
-        not packs(shop) if shop.fits else not shop.prices.only_makespan or shop.together or shop.dated
-    ):
+    if not (packs(shop) or takes_tabu(shop)):
         return [(1.0, anneal(about(1.2 * settings.anneal_heat * (1 - 0.22 * focus), 2.3), _LIGHT_FOCUS * focus))]
     if shop.fits:
         # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
         hopeless = child.makespan > 2 * size * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
-        hopeless = hopeless or (shop.dated and child.excess and not child.is_sketch)
+        hopeless = hopeless or (shop.dated and child.excess > 0 and not child.is_sketch)
         annealed = settings.annealing and not child.is_sketch and rng.random() < min(0.5, (_ANNEALED_UP_TO / size) ** 2)
         if annealed or hopeless or not settings.packing:
             return [(1.0, anneal(about(settings.anneal_heat, 3.2)))]
@@ -88,6 +86,11 @@ def stages(
 def packs(shop: Shop) -> bool:
     """Whether packing knows the problem's rules and objective."""
     return shop.fits and shop.prices.only_makespan and not shop.together
+
+
+def takes_tabu(shop: Shop) -> bool:
+    """Whether tabu search knows them."""
+    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated)
 
 
 def _windows(ticks: Ticks, solution: Solution) -> int:

@@ -75,7 +75,11 @@ class Packer:
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._slots = slots = new_slots(
-            ticks, shop, start, toll * pressure(shop), Mix(settings.transfer_share, settings.swap_share, recounting)
+            ticks,
+            shop,
+            start,
+            toll * pressure(shop),
+            Mix(settings.transfer_share, settings.swap_share, settings.exchange_share, recounting),
         )
         self._settings, self._count = settings, len(start.order)
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
@@ -94,7 +98,16 @@ class Packer:
         _retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
-        regime = self._cooled(progress / self._cooling) if progress < self._cooling else self._squeezed()
+        if progress < self._cooling:
+            regime = self._cooled(progress / self._cooling)
+        elif self._cooling and self._pack.tally[0]["best"] == _NEVER:  # there is nothing to squeeze yet
+            cold = self._cooled(1.0)
+            regime = self._squeezed()._replace(
+                temperature=cold.temperature, floor=cold.floor, margin=cold.margin, squeezing=False
+            )
+        else:
+            self._begin_squeezing()
+            regime = self._squeezed()
         self._slots.tally["limit"] = self._settings.screening * regime.temperature
         earliest = bound - int(_HEADROOM * self._span)
         return _search(self._shop, self._slots, self._pack, self._rng, evaluations, regime, bound, earliest)
@@ -113,8 +126,6 @@ class Packer:
         )
 
     def _squeezed(self) -> _Regime:
-        if not self._squeezing:
-            self._begin_squeezing()
         own, length = self._settings, self._length
         moves, margin = self._count + 30, 1 + int(_SQUEEZE_STEP * length)
         return _Regime(
@@ -134,6 +145,8 @@ class Packer:
         return min((self._decode(*state) for state in states), key=lambda solution: solution.rank)
 
     def _begin_squeezing(self) -> None:
+        if self._squeezing:
+            return
         self._squeezing, slots, tally = True, self._slots, self._pack.tally
         tally["deadline"] = tally["makespan"]
         slots.toll[:] *= _SQUEEZED_TOLL

@@ -2,81 +2,63 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Annotated
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import as_choice, as_count, as_rate, exact
 
-_SHARES = (
-    "follow",
-    "bounding",
-    "closeness",
-    "tabu_share",
-    "resize_share",
-    "slide_share",
-    "pack_cooling",
-    "transfer_share",
-)
-_SHARES += (
-    "swap_share",
-    "price_fall",
-    "sketch_share",
-    "sketch_ambition",
-    "evening",
-    "focus_cooling",
-    "stranger_share",
-    "fixed_count_share",
-    "squeeze_share",
-    "squeeze_fall",
-)  # type: ignore[assignment]
+Share = Annotated[float, "from 0 to 1"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
-    """Heats are temperatures in mean lengths of an operation."""
-
     tabu: bool = True
     annealing: bool = True
     packing: bool = True
     batching: bool = True
     splitting: bool = True
     priorities: bool = True
+    redrawing: bool = True
 
     effort: float = 2.0
-    follow: float = 0.7
-    closeness: float = 0.3
+    tabu_effort: float = 0.15
+    pack_effort: float = 2.0
+    bounding: Share = 0.04
+    follow: Share = 0.7
+    closeness: Share = 0.3
+    stranger_share: Share = 0.9
+    fixed_count_share: Share = 0.9
 
-    tabu_share: float = 0.3
+    tabu_share: Share = 0.65
     tabu_tenure: int = 4
 
     anneal_heat: float = 0.063
     anneal_cold: float = 0.005
     sum_heat: float = 0.32
-    resize_share: float = 0.3
-    slide_share: float = 0.15
+    resize_share: Share = 0.3
+    slide_share: Share = 0.15
+    focus_cooling: Share = 0.5
 
-    pack_heat: float = 0.18
-    pack_cold: float = 0.009
-    pack_cooling: float = 0.55
+    pack_heat: float = 0.16
+    pack_cold: float = 0.02
+    pack_cooling: Share = 0.5
     pack_toll: float = 0.5
-    focus_cooling: float = 0.5
-    transfer_share: float = 0.17
-    swap_share: float = 0.34
+    transfer_share: Share = 0.17
+    swap_share: Share = 0.34
+    exchange_share: Share = 0.12
     price_rise: float = 0.22
-    price_fall: float = 0.055
+    price_fall: Share = 0.055
     repricing: float = 6.0
     screening: float = 2.0
-
-    sketch_share: float = 0.3
-    sketch_heat: float = 0.055
-    sketch_ambition: float = 0.25
-    evening: float = 0.7
-    bounding: float = 0.04
-    stranger_share: float = 0.9
-    fixed_count_share: float = 0.9
-    squeeze_share: float = 0.3
+    squeeze_share: Share = 0.3
     squeeze_heat: float = 0.0012
     squeeze_rise: float = 0.1
-    squeeze_fall: float = 0.005
+    squeeze_fall: Share = 0.005
+
+    sketch_share: Share = 0.3
+    sketch_heat: float = 0.05
+    sketch_ambition: Share = 0.15
+    evening: Share = 1.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -85,11 +67,12 @@ class SearchSettings:
                 raise InputError(f"{name} must be true or false, not {show(value)}")
             if field.type is int:
                 as_count(value, name, most=1000)
-            elif field.name in _SHARES:
+            elif field.type is Share:
                 as_rate(value, name)
             elif field.type is float and not 1e-6 <= exact(value, name) <= 1000:
                 raise InputError(f"{name} must lie between 0.000001 and 1000, not {show(value)}")
-            object.__setattr__(self, field.name, field.type(value))  # type: ignore[operator]
+            if field.type is not bool:
+                object.__setattr__(self, field.name, int(value) if field.type is int else float(value))
 
     @classmethod
     def of(cls, given: object) -> "SearchSettings":

@@ -10,7 +10,7 @@ from lsjsp.solvers.search.sizing import allowed_units, other_lot
 from lsjsp.solvers.search.slots import Slots, disturb, equip, link, save, setup_of, unlink
 
 _REROUTE = 0.45  # the chance that an operation with other machines goes to one
-_SPLIT = 0.1  # the chance that a transfer to an unused lot is tried
+_SPLIT = 0.15  # the chance that a transfer to an unused lot is tried
 _REACH = 18  # the most operations that a move passes
 
 
@@ -19,6 +19,8 @@ def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     kind = uniform(rng)
     if kind < slots.mix.transfer:
         return _transfer(shop, slots, rng, shop.ops[o].lot)
+    if kind > 1 - slots.mix.exchange:
+        return _exchange(shop, slots, o, below(rng, 2) == 0)
     if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
         return _reroute(shop, slots, rng, o)
     forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
@@ -119,6 +121,50 @@ def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> boo
 
 
 @inline
+def _exchange(shop: Shop, slots: Slots, o: int, forward: bool) -> bool:
+    """All that is in the operation's window with all in the next, or the one before, so that both stay full."""
+    nodes, own = slots.nodes, slots.nodes[o].window
+    while nodes[nodes[o].next if forward else nodes[o].previous].window == own:
+        o = int(nodes[o].next if forward else nodes[o].previous)
+    last = o if forward else int(nodes[o].previous)
+    first = int(nodes[last].next)
+    early, late, a = nodes[last].window, nodes[first].window, last
+    if early == 0 or late == 0:
+        return False
+    while nodes[a].window == early:
+        b = first
+        while nodes[b].window == late:
+            if _bars(shop, a, b) or (a == last and slots.windows[early].close <= _leeway(shop, slots, b)[0]):
+                return False
+            b = int(nodes[b].next)
+        if slots.windows[late].open >= _leeway(shop, slots, a)[1]:
+            return False
+        a = int(nodes[a].previous)
+    if len(slots.saved) < 8 * (_members(slots, last, False) + _members(slots, first, True)):
+        return False
+    previous = a
+    while nodes[nodes[last].next].window == late:
+        b = int(nodes[last].next)
+        unlink(slots, b)
+        link(slots, b, previous, early)
+        previous = b
+    while previous != last:
+        previous = int(nodes[previous].next)
+        save(slots, previous)
+        nodes[previous].window = late
+        disturb(slots, previous)
+    return True
+
+
+@inline
+def _members(slots: Slots, o: int, forward: bool) -> int:
+    count, window = 0, slots.nodes[o].window
+    while slots.nodes[o].window == window:
+        o, count = int(slots.nodes[o].next if forward else slots.nodes[o].previous), count + 1
+    return count
+
+
+@inline
 def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     """To a moment on another machine, or in exchange for the operation that is there."""
     nodes, op = slots.nodes, shop.ops[o]
@@ -169,16 +215,17 @@ def _last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
 
 
 @inline
-def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, units: int) -> float:
+def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, units: int) -> float:
     cost = 0.0
     for step in range(shop.lots[lot].steps):
-        o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
+        o, twin = shop.lots[lot].first_op + step, shop.lots[host].first_op + step
         node = slots.nodes[o]
-        if slots.sizes[other] == 0:
+        if host == lot:
             cost += burden(shop, slots, o, _least_length(shop, slots, o) - node.work) - node.charge
             cost -= slots.nodes[node.after].charge
             continue
         lost, gained = (shop.options[node.option].unit * units, shop.options[slots.nodes[twin].option].unit * units)
+        gained += _least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
         if units == slots.sizes[lot]:
             lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)
         cost += exchange_cost(shop, slots, o, twin, lost, gained)
@@ -187,24 +234,28 @@ def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, units: int) -
 
 @inline
 def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
-    """Move units to another lot. An empty lot leaves the machines, and a new one joins beside its source."""
+    """Move units to another lot. An empty lot leaves the machines, and a new one joins beside any of its job."""
     nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
     other = other_lot(shop, rng, lot)
     room = min(sizes[lot], shop.jobs[shop.lots[lot].job].largest - sizes[other])
     if other == lot or room <= 0 or (sizes[other] == 0 and uniform(rng) > _SPLIT):
         return False
-    units = room if below(rng, 16) == 0 else any_scale(rng, any_scale(rng, room))
+    kind, trade = below(rng, 16), sizes[lot] - sizes[other]
+    units = room if kind == 0 else trade if kind == 1 and 0 < trade <= room else any_scale(rng, any_scale(rng, room))
     units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
-    if not slots.mix.recounting and (units == sizes[lot] or sizes[other] == 0):
+    host = other if sizes[other] else other_lot(shop, rng, lot) if below(rng, 3) else lot
+    host = host if sizes[host] else lot
+    if not slots.mix.recounting and (units == sizes[lot]) != (sizes[other] == 0):
         return False
-    if units == 0 or _transfer_cost(shop, slots, lot, other, units) > tally.limit:
+    if units == 0 or _transfer_cost(shop, slots, lot, other, host, units) > tally.limit:
         return False
     behind = below(rng, 2)
     for step in range(shop.lots[lot].steps - 1, -1, -1):
         o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
         if sizes[other] == 0:
-            link(slots, twin, o if behind else nodes[o].previous, nodes[o].window)
-            nodes[twin].option = nodes[o].option
+            mate = shop.lots[host].first_op + step
+            link(slots, twin, mate if behind else nodes[mate].previous, nodes[mate].window)
+            nodes[twin].option = nodes[mate].option
         for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):
             save(slots, changed)
             equip(shop, slots, changed, nodes[changed].option, size)

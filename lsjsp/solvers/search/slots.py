@@ -32,6 +32,7 @@ class Mix(NamedTuple):
 
     transfer: float
     swap: float
+    exchange: float
     recounting: bool  # lots may split and merge
 
 
@@ -59,7 +60,8 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) 
         shop.ops["job" if shop.seqdep else "family"],
     )
     anchors["kind"] = ops["kind"][-1]
-    spans = [_spans(ticks, machine, start.makespan) for machine in range(shop.machines)]
+    horizon = start.makespan + start.makespan // 20 * start.is_sketch  # a sketch may prove too short
+    spans = [_spans(ticks, machine, horizon) for machine in range(shop.machines)]
     first_window = np.cumsum([1, *map(len, spans)])
     windows = np.zeros(first_window[-1], _WINDOW)
     windows["open"][1:], windows["close"][1:] = np.concatenate(spans).T

@@ -1,0 +1,52 @@
+# The constants of ga's searches. Heats are temperatures, in mean lengths of an operation; each child draws its own
+# near them. A stride is a few milliseconds of search, counted in evaluations.
+
+# The parts, for measuring what each contributes. Annealing still runs where no other search can.
+tabu: true
+annealing: true
+packing: true
+batching: true  # dispatching whole batches, and sketches of them to pack; single lots alternate and pay for it
+splitting: true  # begin with few lots and halve them, so that more freedom does not slow the search
+priorities: true  # under tardiness and flow time, settle the jobs' ranks first; single moves change them slowly
+redrawing: true  # pack a bred child from its parents' times; decoded, one misfit would shift all that follows
+
+# Strides for each child, as a factor on what the shop's size asks for.
+effort: 2.0  # annealing alone and classic shops, which gain most from long searches
+tabu_effort: 0.15  # tabu search with lots; it settles soon, so many children pay more
+pack_effort: 2.0
+bounding: 0.04  # the most of the budget that goes to the bound under windows
+follow: 0.7  # the share of further threads that search on from the best while it gains
+closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
+stranger_share: 0.9  # of a tiny shop's children under windows; fresh starts find optima that breeding misses
+fixed_count_share: 0.9  # of those, that keep their number of lots; a search would merge the one that is needed
+
+tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
+tabu_tenure: 4  # the least; longer ones lose the good region
+
+anneal_heat: 0.063  # enough to pass a neighbour, and too little to lose the parents' order
+anneal_cold: 0.005
+sum_heat: 0.32  # a sum over jobs has higher barriers than a makespan
+resize_share: 0.3  # of the moves: units between lots
+slide_share: 0.15  # of the moves: whole lots or jobs, on all their machines
+focus_cooling: 0.5  # how much cooler a large shop is packed, where heat would break up its batches
+
+pack_heat: 0.16  # times the root of the operations that a window holds
+pack_cold: 0.02
+pack_cooling: 0.5  # of the effort; the rest squeezes, which finds the last units
+pack_toll: 0.5  # for a unit of setup on the bottleneck, so that saving it pays before the room is used
+transfer_share: 0.17  # of the moves: units between lots
+swap_share: 0.34  # of the moves: two operations, which keeps full windows nearly full
+exchange_share: 0.12  # of the moves: the contents of two windows, which keeps them exactly so
+price_rise: 0.22  # of an overrun that persists, so that the search leaves it ...
+price_fall: 0.055  # ... and of every price, so that it may come back
+repricing: 6.0  # moves for each operation between two such changes
+screening: 2.0  # temperatures that a move may seem to cost and still be tried; most fail, and trying is dear
+squeeze_share: 0.3  # of the children that skip cooling, and so stay near their start
+squeeze_heat: 0.0012  # only prices move a squeezed search
+squeeze_rise: 0.1
+squeeze_fall: 0.005  # slow, since the few overruns that are left keep returning
+
+sketch_share: 0.3  # of the children of a large shop that start from a new sketch
+sketch_heat: 0.05  # low, to keep the sketch's batches
+sketch_ambition: 0.15  # the share of what the best loses to windows that a sketch saves; too short a one jams
+evening: 1.0  # how far idle machines are padded to the busiest one's length, which spreads their room
