@@ -38,6 +38,10 @@ bench: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
+	$(LSJSP) bench experiment=balanced hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=ablation hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=traps hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=huge $(ARGS)
 	$(LSJSP) bench experiment=optima $(ARGS)
 	$(LSJSP) bench experiment=ga $(ARGS)
 	$(if $(JSPLIB),$(LSJSP) bench experiment=classics $(ARGS))

@@ -1,9 +1,8 @@
-description: The benchmark of `ga`, beside `ga_thesis` and `cpsat` at equal time. Over an hour on two cores.
+description: `ga` on the built-in and classic shops that it was developed on.
 overrides: threads=2
-seeds: 5
+seeds: 3
 solvers:
   - solver=ga
-  - solver=ga_thesis,cpsat seed=0
 parts:
   - problems:
       - instance=large variant=basic,shifts,seqdep,shifts_seqdep

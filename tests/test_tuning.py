@@ -124,6 +124,7 @@ def test_a_resume_with_other_terms_is_refused(study):
     ("old", "new", "message"),
     [
         ("delay:", "delai:", "did you mean 'delay'"),
+        ("evaluations: 10", "", "as evaluations=... or seconds=..."),
         ("low: 0", "low: 600", "the range must hold it"),
         ("max_lots=1 instance.demand=20\n", "max_lots=1 instance.demand=10\n", "both train and test"),
     ],
@@ -153,6 +154,30 @@ def test_a_study_may_gain_held_out_problems(study):
     assert trials() == []
     study.write("experiments/late.yaml", STUDY.replace("seed=1,2", "seed=1,3"))
     assert "other held-out problems" in study.call("tune experiment=late", 2).err
+
+
+def test_a_study_by_the_clock_reaches_a_constant_and_uses_best_known_values(space):
+    space.write(
+        "experiments/timed.yaml",
+        """
+        solver: ga
+        space: {search.tabu_share: {low: 0.0, high: 1.0}}
+        train: [instance=balanced instance.number=17]
+        test: [instance=random instance.jobs=12 instance.machines=12 variant=shifts]
+        score: primal_integral
+        seconds: 0.2
+        proof_seconds: 0
+        """,
+    )
+    said = space.call("tune experiment=timed trials=2 seeds=1 test_seeds=1 workers=1")
+    assert "the best known on 2 problem(s)" in said.out + said.err
+    summary = json.loads((space.path / "outputs/studies/timed/summary.json").read_text())
+    assert 0 < summary["train_best"] <= summary["train_default"] < 100
+    assert space.solve(summary["command"].partition("lsjsp run")[2])["seconds"] > 0
+    logged = space.runs()[0].data.params
+    assert float(logged["solver.search.tabu_share"]) == summary["params"]["search.tabu_share"]
+    assert logged["budget.seconds"] == "0.2"
+    assert "other seconds" in space.call("tune experiment=timed seeds=1 seconds=1", 2).err
 
 
 def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):

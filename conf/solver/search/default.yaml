@@ -17,8 +17,8 @@ pack_effort: 2.0
 bounding: 0.04  # the most of the budget that goes to the bound under windows
 follow: 0.7  # the share of further threads that search on from the best while it gains
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
-stranger_share: 0.9  # of a tiny shop's children under windows; fresh starts find optima that breeding misses
-fixed_count_share: 0.9  # of those, that keep their number of lots; a search would merge the one that is needed
+stranger_share: 0.5  # of a tiny shop's children under windows; fresh starts find optima that breeding misses
+fixed_count_share: 0.85  # of its children, that keep their number of lots; a search would merge the one that is needed
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
 tabu_tenure: 4  # the least; longer ones lose the good region

@@ -82,21 +82,28 @@ class MemeticGA(GeneticSettings):
         run, shop, search = nursery.run, nursery.run.shop, self.search
         population, pace = Population(shop, self.population_size, search.closeness), Pace(run, search)
         sketches = search.batching and search.packing and packs(shop) and pace.size > _SKETCHED_FROM
+        trapping = shop.fits * smallness(shop.none)
         stalled, intensify, sketching = 0, True, sketches
 
         def raise_child(own: np.random.Generator, origin: str, allowance: Allowance) -> Solution:
             assert before
             if origin == "sketch":
                 child, allowance = sketch(nursery, before, allowance, own)
+            elif origin == "stranger":
+                child = stranger(shop, own)
             else:
                 child = before if origin == "best" else self._breed(shop, population, before, own)
-            return nursery.improved(child, allowance, own, overtaking=not pace.growing and own.random() < 0.5)
+            overtaking = not pace.growing and own.random() < 0.5
+            recounting = origin == "best" or own.random() >= search.fixed_count_share * trapping
+            return nursery.improved(child, allowance, own, overtaking=overtaking, recounting=recounting)
 
         def origin(thread: int) -> str:
             if sketches and (sketching if thread == 0 and intensify else rng.random() < search.sketch_share):
                 return "sketch"
             follows = thread == 0 or pace.size > _BRED_UP_TO or rng.random() < search.follow
-            return "best" if intensify and follows else "parents"
+            if intensify and follows:
+                return "best"
+            return "stranger" if rng.random() < search.stranger_share * trapping else "parents"
 
         while not run.done and not pace.exhausted:
             before, allowances = run.best, pace.next_round()
@@ -122,8 +129,6 @@ class MemeticGA(GeneticSettings):
                 stalled, intensify = 0, False
 
     def _breed(self, shop: Shop, population: Population, best: Solution, rng: np.random.Generator) -> Solution:
-        if shop.fits and rng.random() < self.search.stranger_share * smallness(shop.none):
-            return stranger(shop, rng)
         if len(population) < self.population_size:
             return newcomer(shop, rng, int(lots_used(shop, best.sizes).max()) + 1)
         parent, other = population.parents(rng)

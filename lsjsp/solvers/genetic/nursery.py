@@ -40,10 +40,12 @@ class Nursery:
         rng: np.random.Generator,
         ordering: bool = False,
         overtaking: bool = False,
+        recounting: bool = True,
     ) -> Solution:
         """Within a few more lots than it has; or, when only `ordering`, within those that it has.
 
-        Its lots keep their order, unless `overtaking` is asked for or has paid already.
+        Its lots keep their order, unless `overtaking` is asked for or has paid already. Without `recounting` they
+        also keep their number.
         """
         shop, used = self.run.shop, lots_used(self.run.shop, child.sizes)
         counts = used if ordering else with_room(used)
@@ -52,6 +54,6 @@ class Nursery:
         if shop.overtaking and not overtaking and not child.is_sketch:
             start = decode(narrowed.shop, start.order, start.sizes, start.choice)
             if start.rank > child.rank:
-                return self.improved(child, allowance, rng, ordering, overtaking=True)
-        plan = stages(self.run.ticks, narrowed.shop, start, rng, self.settings, ordering)
+                return self.improved(child, allowance, rng, ordering, True, recounting)
+        plan = stages(self.run.ticks, narrowed.shop, start, rng, self.settings, ordering, recounting)
         return narrowed.outward(improve(self.run, start, plan, allowance, self.halted))

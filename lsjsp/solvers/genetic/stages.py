@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.genetic.breeding import newcomer, smallness
+from lsjsp.solvers.genetic.breeding import newcomer
 from lsjsp.solvers.genetic.improvement import Search, Stage
 from lsjsp.solvers.search.anneal import Annealer
 from lsjsp.solvers.search.packing import Packer
@@ -19,9 +19,7 @@ from lsjsp.solvers.search.tasting import Taster
 _LIGHT_FOCUS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
 _FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
 _FOCUS_FROM, _FOCUS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
-_ANNEALED_UP_TO = (
-    40  # operations; under shifts, annealing has half of the children of so small a shop, and fewer beyond
-)
+_ANNEALED_UP_TO = 40  # operations; under shifts, half of so small a shop's children are annealed, and fewer beyond
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
 _SKETCH_COOLING = 0.7  # a sketch is short enough already, so little is left to squeeze
@@ -34,14 +32,13 @@ def stages(
     rng: np.random.Generator,
     settings: SearchSettings = DEFAULTS,
     ordering: bool = False,
+    recounting: bool = True,
 ) -> list[Stage]:
     """Temperatures scale with the mean length of an operation, and vary from child to child."""
     length, size = mean_length(shop, child), len(child.order)
     focus = min(1.0, max(0.0, (size - _FOCUS_FROM) / (_FOCUS_FULL - _FOCUS_FROM)))
     cold = length * settings.anneal_cold * (1 - 0.6 * focus)
     calmer = 1 - settings.focus_cooling * focus
-
-    recounting = not shop.fits or rng.random() >= settings.fixed_count_share * smallness(size)
 
     def about(value: float, factor: float) -> float:
         return value * factor ** rng.uniform(-1, 1)

@@ -26,8 +26,8 @@ class SearchSettings:
     bounding: Share = 0.04
     follow: Share = 0.7
     closeness: Share = 0.3
-    stranger_share: Share = 0.9
-    fixed_count_share: Share = 0.9
+    stranger_share: Share = 0.5
+    fixed_count_share: Share = 0.85
 
     tabu_share: Share = 0.65
     tabu_tenure: int = 4

@@ -1,0 +1,127 @@
+"""The parts of `ga` that keep it strong in large shops, its constants, and the benchmark that measures them."""
+
+import numpy as np
+import pytest
+from helpers import VARIANTS, problem
+from mixed_shops import mixed_problem
+
+import lsjsp
+from lsjsp import Budget, InputError, Problem, balanced_instance, check, make_solver, solve
+from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.store.references import References
+from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.genetic.breeding import halved, newcomer, stranger
+from lsjsp.solvers.genetic.sketching import redrawn
+from lsjsp.solvers.genetic.stages import packs, stages
+from lsjsp.solvers.search.narrowing import Narrowed, lots_used
+from lsjsp.solvers.search.settings import DEFAULTS
+from lsjsp.solvers.search.shop import build_shop
+from lsjsp.solvers.search.solution import decode, to_schedule
+from lsjsp.solvers.search.tasting import Taster
+
+
+def test_batches_halves_sketches_and_narrowed_shops_give_valid_schedules():
+    checked = 0
+    for seed in range(400):
+        case, rng = mixed_problem(seed, room=60, most_jobs=8), np.random.default_rng(seed)
+        if case.why_infeasible:
+            continue
+        ticks = ticks_of(case)
+        shop = build_shop(ticks)
+        child = newcomer(shop, rng)
+        taster = Taster(shop, child.sizes, rng)
+        taster.advance(20, 0.0, 0)
+        narrowed = Narrowed(shop, lots_used(shop, child.sizes), overtaking=False)
+        inner = narrowed.inward(child)
+        inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
+        inner = redrawn(narrowed.shop, inner, inner.makespan) if packs(shop) and not shop.dated else inner
+        search = stages(ticks, narrowed.shop, inner, rng)[0][1](inner)
+        for progress in (0.0, 0.5, 1.0):
+            search.advance(900, progress, 0)
+        for found in (taster.best(), halved(shop, child), stranger(shop, rng), narrowed.outward(search.best())):
+            if not found.excess:
+                schedule, checked = to_schedule(case, shop, found), checked + 1
+                assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed
+    assert checked > 900
+
+
+def test_more_lots_and_overtaking_do_not_make_it_worse():
+    def makespan(lots, overtaking=False):
+        case = Problem(lsjsp.taillard_instance(1).override(60, lots), overtaking=overtaking)
+        return solve(case, "ga", Budget(evaluations=1_000_000)).makespan
+
+    assert max(makespan(30), makespan(30, overtaking=True)) <= 1.005 * makespan(10)
+
+
+def test_changeovers_that_cost_less_than_setups_give_a_large_shop_a_shorter_plan():
+    shop, budget = lsjsp.random_instance(100, 15).override(120, 5, 960), Budget(evaluations=4_000_000)
+    assert solve(Problem(shop, "shifts_seqdep"), "ga", budget).makespan < (
+        0.97 * solve(Problem(shop, "shifts"), "ga", budget).makespan
+    )
+
+
+def test_it_finds_the_proven_optimum_of_a_stubborn_shop(shared):
+    case = Problem(lsjsp.read_instance(shared / "instances/stubborn1.json"), "shifts")
+    assert {solve(case, "ga", Budget(evaluations=5_000_000), seed).makespan for seed in range(2)} == {2170}
+
+
+@pytest.mark.parametrize(
+    ("case", "evaluations", "names"),
+    [
+        (problem("medium", "shifts"), 150_000, "packing annealing redrawing pack_heat price_rise screening swap_share"),
+        (problem("medium", "seqdep", lots=12), 40_000, "batching splitting"),
+        (Problem(balanced_instance(1)), 100_000, "tabu tabu_share tabu_tenure anneal_heat resize_share"),
+        (Problem(lsjsp.builtin_instance("workshop"), objective="flow_time"), 10_000, "priorities sum_heat"),
+    ],
+)
+def test_constants_change_the_search(case, evaluations, names):
+    def course(**search):
+        result = solve(case, make_solver("ga", search=search), Budget(evaluations=evaluations))
+        return result.schedule, {point.mean for point in result.trace}, {point.best for point in result.trace}
+
+    usual = course()
+    for name in names.split():
+        value = getattr(DEFAULTS, name)
+        assert course(**{name: False if value is True else type(value)(value / 4)}) != usual, name
+
+
+@pytest.mark.parametrize(
+    ("search", "message"),
+    [
+        ({"efort": 1}, "did you mean 'effort'"),
+        ({"follow": 2}, "between 0 and 1"),
+        ({"pack_heat": 0}, "must lie between"),
+        ({"tabu": 1}, "true or false"),
+        ({"tabu_tenure": 2.5}, "whole number"),
+        ("hot", "a mapping"),
+    ],
+)
+def test_a_bad_constant_is_refused(search, message):
+    with pytest.raises(InputError, match=message):
+        make_solver("ga", search=search)
+
+
+def test_a_constant_is_set_logged_and_repeated_from_the_command_line(space):
+    result = space.solve("instance=balanced instance.number=1 solver.search.tabu=false budget.evaluations=9000")
+    solver, case = make_solver("ga", search={"tabu": False}), Problem(balanced_instance(1))
+    assert result["makespan"] == solve(case, solver, Budget(evaluations=9000)).makespan
+    assert space.runs()[0].data.params["solver.search.tabu"] == "false"
+    assert "solver.search.tabu=false" in result["command"]
+
+
+def test_the_balanced_shops_are_balanced_and_each_has_a_schedule_and_a_bound(tmp_path):
+    for shop in map(balanced_instance, range(1, 25)):
+        loads = dict.fromkeys(shop.machines, 0)
+        for job in shop.jobs:
+            for step in job.operations:
+                loads[step.machine] += step.unit_time * job.demand
+        assert max(loads.values()) < 1.03 * min(loads.values())
+        for case in (Problem(shop, variant) for variant in VARIANTS):
+            known = References(tmp_path).get(case.fingerprint)  # which also fixes the shops for ever
+            assert case.lower_bound <= known.bound <= known.value
+
+
+def test_nothing_is_tuned_on_the_test_half():
+    tested = {s.shop for name in ("balanced", "ablation") for s in load_suite([f"experiment={name}"], []).specs}
+    assert len(tested) == 12 and not tested & {spec.shop for spec in load_plan(["experiment=tune_ga"], []).train}
