@@ -2,10 +2,12 @@ import os
 import shutil
 import subprocess
 import tempfile
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from helpers import Workspace, free_port
 from hypothesis import HealthCheck, settings
 
@@ -28,10 +30,15 @@ def common(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled(common):
-    """Compile once, so that no test's subprocess has to."""
-    with FileLock(common / "compile.lock"):
-        for name in ("ga", "ga_thesis"):
-            lsjsp.solve(lsjsp.Problem(lsjsp.builtin_instance("small")), name, lsjsp.Budget(evaluations=1))
+    """Compile once, so that no test's subprocess has to. Each worker takes the parts that no other has begun."""
+    from lsjsp.solvers.genetic.stages import EXERCISES
+    from lsjsp.solvers.search.run import warm_up
+
+    parts = [*(partial(warm_up, exercise) for exercise in EXERCISES), lsjsp.make_solver("ga_thesis").load]
+    for timeout in (0, -1):
+        for number, part in enumerate(parts):
+            with suppress(Timeout), FileLock(common / f"compile{number}.lock", timeout=timeout):
+                part()
 
 
 @pytest.fixture(scope="session")

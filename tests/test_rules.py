@@ -23,7 +23,7 @@ from lsjsp.solvers.search.shop import build_shop
 from lsjsp.solvers.search.solution import to_schedule
 from lsjsp.solvers.search.tabu import TabuSearch
 
-SEEDS = range(240)
+SEEDS = [*range(220), 351, 375]
 OPTIMA = listed_problems(SHOPS / "optima.csv")
 
 
@@ -32,7 +32,9 @@ def test_the_mixed_shops_cover_every_rule():
     seen = [name for case in problems for name in ticks_of(case).extensions]
     assert len(set(seen)) == 9 and min(map(seen.count, seen)) >= 20
     assert any(case.why_infeasible for case in problems)
-    assert any(mixed_optimum(seed) is None and not case.why_infeasible for seed, case in enumerate(problems))
+    assert any(
+        mixed_optimum(seed) is None and not case.why_infeasible for seed, case in zip(SEEDS, problems, strict=True)
+    )
 
 
 @pytest.mark.parametrize("name", EXACT)

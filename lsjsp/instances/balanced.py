@@ -8,7 +8,7 @@ from lsjsp.model.values import as_count
 SIZES = ((6, 5, 3), (12, 8, 4), (24, 12, 5))  # jobs, machines and lots
 EACH = 8
 _SEED = 7_000
-_EVEN = 0.01  # no machine's processing is further from the mean
+_EVEN = 0.01  # from the mean processing of a machine, unless its few visits cannot reach that
 
 
 def balanced_instance(number: int) -> Instance:

@@ -8,7 +8,6 @@ packing: true
 batching: true  # dispatching whole batches, and sketches of them to pack; single lots alternate and pay for it
 splitting: true  # begin with few lots and halve them, so that more freedom does not slow the search
 priorities: true  # under tardiness and flow time, settle the jobs' ranks first; single moves change them slowly
-redrawing: true  # pack a bred child from its parents' times; decoded, one misfit would shift all that follows
 
 # Strides for each child, as a factor on what the shop's size asks for.
 effort: 2.0  # annealing alone and classic shops, which gain most from long searches

@@ -10,8 +10,8 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import settle_fields
-from lsjsp.solvers.bottleneck.tightening import exercise_patterns, tighten
-from lsjsp.solvers.dispatch import dispatch, exercise_dispatch
+from lsjsp.solvers.bottleneck.tightening import tighten
+from lsjsp.solvers.dispatch import dispatch
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer, smallness, stranger
 from lsjsp.solvers.genetic.improvement import Allowance
 from lsjsp.solvers.genetic.nursery import Nursery
@@ -19,8 +19,8 @@ from lsjsp.solvers.genetic.opening import open_run
 from lsjsp.solvers.genetic.pace import Pace
 from lsjsp.solvers.genetic.population import Population
 from lsjsp.solvers.genetic.settings import GeneticSettings
-from lsjsp.solvers.genetic.sketching import redrawn, sketch
-from lsjsp.solvers.genetic.stages import exercise_searches, packs
+from lsjsp.solvers.genetic.sketching import sketch
+from lsjsp.solvers.genetic.stages import EXERCISES, packs
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.resume import resume_from
@@ -49,7 +49,7 @@ class MemeticGA(GeneticSettings):
         settle_fields(self, search=SearchSettings.of(self.search))
 
     def load(self) -> None:
-        warm_up(exercise_dispatch, exercise_searches, exercise_patterns)
+        warm_up(*EXERCISES)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         return self.solve_from(None, problem, budget, seed, progress)
@@ -131,8 +131,7 @@ class MemeticGA(GeneticSettings):
     def _breed(self, shop: Shop, population: Population, best: Solution, rng: np.random.Generator) -> Solution:
         if len(population) < self.population_size:
             return newcomer(shop, rng, int(lots_used(shop, best.sizes).max()) + 1)
-        parent, other = population.parents(rng)
-        child = crossover(shop, parent, other, rng) if rng.random() < self.crossover_rate else parent
-        child = mutate(shop, child, rng) if rng.random() < self.mutation_rate else child
-        redraws = self.search.redrawing and self.search.packing and packs(shop) and not shop.dated
-        return redrawn(shop, child, parent.makespan) if redraws and child is not parent and not parent.excess else child
+        child, other = population.parents(rng)
+        if rng.random() < self.crossover_rate:
+            child = crossover(shop, child, other, rng)
+        return mutate(shop, child, rng) if rng.random() < self.mutation_rate else child

@@ -13,8 +13,8 @@ import numpy as np
 from lsjsp.solvers.genetic.improvement import Allowance
 from lsjsp.solvers.genetic.nursery import Nursery
 from lsjsp.solvers.search.construct import even_sizes
-from lsjsp.solvers.search.shop import Shop, openness
-from lsjsp.solvers.search.solution import SKETCH, Solution, decode
+from lsjsp.solvers.search.shop import openness
+from lsjsp.solvers.search.solution import Solution
 from lsjsp.solvers.search.tasting import Taster
 
 _MOST_PADDING = 0.1  # on the busiest machine; packing seldom needs more
@@ -33,7 +33,7 @@ def sketch(
         for _ in takewhile(lambda _: not nursery.halted(), range(count)):
             nursery.run.count(taster.advance(1, 0.0, -1))
 
-    jobs, free = shop.jobs, _windowless(shop)
+    jobs, free = shop.jobs, shop._replace(shift=0, fits=False)
     # Where a job's own lots follow each other without a setup, small ones cost nothing and fill windows better.
     wanted = 2 * jobs["fewest"] + 1 if shop.seqdep or shop.families else jobs["fewest"] + (rng.random(len(jobs)) < 0.3)
     taster = Taster(free, even_sizes(shop, np.minimum(wanted, jobs["lots"])), rng)
@@ -51,14 +51,3 @@ def sketch(
         taster.repad(stretch * evened - 1)
         taste(tries // 2 // _FITTINGS)
     return taster.sketch, replace(allowance, evaluations=allowance.evaluations - tries)
-
-
-def redrawn(shop: Shop, child: Solution, makespan: int) -> Solution:
-    """A bred child's order, fitted to its parents' length. Decoded, one misfit would shift all that follows it."""
-    free = decode(_windowless(shop), child.order, child.sizes, child.choice)
-    start, end = ((times * (makespan / max(1, free.makespan))).astype(np.int64) for times in (free.start, free.end))
-    return free._replace(start=start, end=end, makespan=makespan, value=0, excess=SKETCH)
-
-
-def _windowless(shop: Shop) -> Shop:
-    return shop._replace(shift=0, fits=False)

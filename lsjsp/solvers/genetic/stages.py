@@ -5,6 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.bottleneck.tightening import exercise_patterns
+from lsjsp.solvers.dispatch import exercise_dispatch
 from lsjsp.solvers.genetic.breeding import newcomer
 from lsjsp.solvers.genetic.improvement import Search, Stage
 from lsjsp.solvers.search.anneal import Annealer
@@ -95,14 +97,22 @@ def _windows(ticks: Ticks, solution: Solution) -> int:
     return sum(own.how_many(solution.makespan) for own in ticks.calendars if own)
 
 
-def exercise_searches(ticks: Ticks) -> None:
-    shop, rng = build_shop(ticks), np.random.default_rng(0)
-    start = newcomer(shop, rng)
-    for search in (
-        Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0),
-        Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0),
-        TabuSearch(shop, start, stream(rng)),
-        Taster(shop, start.sizes, rng),
-    ):
+def _exercise(begin: Callable[[Ticks, Shop, Solution, np.random.Generator], Search]) -> Callable[[Ticks], None]:
+    def exercise(ticks: Ticks) -> None:
+        shop, rng = build_shop(ticks), np.random.default_rng(0)
+        search = begin(ticks, shop, newcomer(shop, rng), rng)
         search.advance(0, 0.0, 0)
         search.best()
+
+    return exercise
+
+
+EXERCISES = (
+    exercise_dispatch,
+    _exercise(lambda _, shop, start, rng: Taster(shop, start.sizes, rng)),
+    _exercise(lambda ticks, shop, start, rng: Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0)),
+    _exercise(lambda _, shop, start, rng: Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0)),
+    _exercise(lambda _, shop, start, rng: TabuSearch(shop, start, stream(rng))),
+    exercise_patterns,
+)
+"""Together they compile every kernel of `ga`."""

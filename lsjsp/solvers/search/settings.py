@@ -18,7 +18,6 @@ class SearchSettings:
     batching: bool = True
     splitting: bool = True
     priorities: bool = True
-    redrawing: bool = True
 
     effort: float = 2.0
     tabu_effort: float = 0.15
