@@ -23,3 +23,4 @@ parts:
   - problems:
       - instance=taillard instance.number=1,21,41,51
     overrides: budget.seconds=30
+    seeds: 1
