@@ -1,4 +1,4 @@
-description: `ga` on the built-in and classic shops that it was developed on.
+description: The built-in and classic shops that `ga` was developed on.
 overrides: threads=2
 seeds: 3
 solvers:

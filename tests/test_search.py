@@ -4,7 +4,7 @@ from statistics import median
 
 import numpy as np
 import pytest
-from helpers import VARIANTS, problem
+from helpers import SHOPS, VARIANTS, problem
 from mixed_shops import mixed_problem
 
 import lsjsp
@@ -61,8 +61,8 @@ def test_changeovers_that_cost_less_than_setups_give_a_large_shop_a_shorter_plan
     )
 
 
-def test_it_finds_the_proven_optimum_of_a_stubborn_shop(shared):
-    case = Problem(lsjsp.read_instance(shared / "instances/stubborn1.json"), "shifts")
+def test_it_finds_the_proven_optimum_of_a_stubborn_shop():
+    case = Problem(lsjsp.read_instance(SHOPS / "stubborn1.json"), "shifts")
     assert {solve(case, "ga", Budget(evaluations=5_000_000), seed).makespan for seed in range(2)} == {2170}
 
 

@@ -25,11 +25,12 @@ _Part = Callable[[np.random.Generator], Solution]
 
 def open_run(nursery: Nursery, rng: np.random.Generator) -> None:
     run, settings = nursery.run, nursery.settings
-    shop, large = run.shop, run.shop.none > _FEW_OPERATIONS
+    shop, ranking = run.shop, settings.priorities and run.shop.prices.by_job
+    large = shop.none > _FEW_OPERATIONS and not ranking  # ranks decide far more, and do best from a plain dispatch
     parts: list[tuple[float, _Part]] = []
     if settings.batching and large and (shop.seqdep or shop.families or shop.together) and not shop.fits:
         parts.append((_BATCHES[0], lambda own: _dispatches(nursery, _batches(nursery, own), _BATCHES[1])))
-    if settings.priorities and shop.prices.by_job:
+    if ranking:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(nursery, _priorities(nursery, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
         parts.append((_SPLITTING[0], lambda own: _split(nursery, own)))
@@ -52,8 +53,7 @@ def _dispatches(nursery: Nursery, stage: Stage, per_job: int) -> Solution:
 def _batches(nursery: Nursery, rng: np.random.Generator) -> Stage:
     shop = nursery.run.shop
     sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(2, 5))))
-    priority = rng.uniform(1, 4) * due_date_rules(shop)[-1] if shop.prices.by_job else 0.0
-    return 1.0, lambda _: Taster(shop, sizes, rng, priority=priority)
+    return 1.0, lambda _: Taster(shop, sizes, rng)
 
 
 def _priorities(nursery: Nursery, rng: np.random.Generator) -> Stage:

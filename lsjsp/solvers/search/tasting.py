@@ -12,23 +12,16 @@ _TASTE_TRIES = 60  # that change only the taste; later most change one job's bon
 
 
 class Taster:
-    """Hill climbing over dispatches of `sizes`. `priority` is by job, in mean lengths of a batch."""
+    """Hill climbing over dispatches of `sizes`."""
 
-    def __init__(
-        self,
-        shop: Shop,
-        sizes: Array,
-        rng: np.random.Generator,
-        padding: Array | float = 0.0,
-        priority: Array | float = 0.0,
-    ) -> None:
-        self._batcher, self._sizes, self._rng, self._tried = Batcher(shop, padding), sizes, rng, 0
+    def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
+        self._batcher, self._sizes, self._rng, self._tried = Batcher(shop), sizes, rng, 0
         ops = shop.ops[:-1]
         self._length = max(1.0, float((ops["unit"] * sizes[ops["lot"]].astype(float)).sum()) / len(shop.stages))
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[ops["stage"]] = ops["job"]
         self._taste = np.array(_FIRST_TASTE) * [1, *[self._length] * 3]
-        self._bonus = self._length * (priority + np.zeros(len(shop.jobs)))[self._jobs]
+        self._bonus = np.zeros(len(shop.stages))
         self._rank = self._batcher.run(sizes, self._bonus, Taste(*self._taste))
         self.sketch = self._batcher.sketch(sizes)
         self.rate = 600_000 / (len(shop.stages) * (len(shop.jobs) + 20) + 3000)  # dispatches in the time of a stride
