@@ -24,4 +24,4 @@ parts:
   - problems:
       - instance=balanced instance.number=range(9,25) variant=basic,shifts,seqdep,shifts_seqdep
     solvers:
-      - solver=ga budget.seconds=8 threads=1 seed=1000 solver.search.bounding=0.1
+      - solver=ga budget.seconds=8 threads=1 seed=1000

@@ -39,7 +39,7 @@ CASES = [
     ("shifts", 50, 3, 1875),
     ("seqdep", 50, 3, 1501),
 ]
-# The start of an outside solver's file. It loads no kernel, which would take seconds in each of its processes.
+# The start of an outside solver's file.
 SERIAL = """
 import os, pathlib, time
 from lsjsp import Progress, Result, Schedule, Task
