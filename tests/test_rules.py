@@ -85,8 +85,9 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
     assert solve(case, "ga", Budget(evaluations=2_000_000)).objective == best
-    proof = solve(case, "milp" if case.instance.name == "weighted" else "cpsat")
-    assert (proof.status, proof.objective) == ("optimal", best)
+    if name not in ("weighted", "pauses_detached"):  # these proofs take long, and the suite `rules` has them
+        proof = solve(case, "cpsat")
+        assert (proof.status, proof.objective) == ("optimal", best)
 
 
 def test_every_hint_is_complete_and_feasible():

@@ -95,8 +95,11 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
 def _results(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = bool) -> list[Any]:
     try:
         while True:
-            done, waiting = wait(futures, timeout=1)
-            meanwhile()
+            with interrupts.deferred():  # an exception in here could leave a lock held, and the study hanging
+                done, waiting = wait(futures, timeout=1)
+                meanwhile()
+            if interrupts.requested():
+                raise KeyboardInterrupt
             results = [future.result() for future in futures if future in done]
             if not waiting:
                 return results
