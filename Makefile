@@ -22,6 +22,7 @@ run: $(READY)
 	$(BIN)/python run.py variant=shifts_seqdep solver=ga $(ARGS)
 
 test: $(DEV)
+	$(BIN)/python -m compileall -q lsjsp
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(DEV)

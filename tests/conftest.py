@@ -12,7 +12,9 @@ from helpers import Workspace, free_port
 from hypothesis import HealthCheck, settings
 
 import lsjsp
+from lsjsp.lab.running import garbage
 
+garbage.collect_rarely()
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 settings.register_profile(

@@ -23,7 +23,7 @@ from lsjsp.solvers.search.shop import build_shop
 from lsjsp.solvers.search.solution import to_schedule
 from lsjsp.solvers.search.tabu import TabuSearch
 
-SEEDS = [*range(220), 351, 375]
+SEEDS = [*range(240), 351, 375]
 OPTIMA = listed_problems(SHOPS / "optima.csv")
 
 
@@ -85,9 +85,8 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
     assert solve(case, "ga", Budget(evaluations=2_000_000)).objective == best
-    if name not in ("weighted", "pauses_detached"):  # these proofs take long, and the suite `rules` has them
-        proof = solve(case, "cpsat")
-        assert (proof.status, proof.objective) == ("optimal", best)
+    proof = solve(case, "cpsat")
+    assert (proof.status, proof.objective) == ("optimal", best)
 
 
 def test_every_hint_is_complete_and_feasible():

@@ -62,7 +62,11 @@ def trials(*arguments):
 def assert_whole(space, found, count):
     """Each trial ran once and is in MLflow once, and those that were killed were taken again."""
     done = [trial for trial in found if trial.state in DONE]
-    assert len(done) == count == len({json.dumps(trial.params, sort_keys=True) for trial in done})
+    assert len(done) == count
+    # The first eight are random draws. Later the sampler may well come back to a good setting.
+    assert len({json.dumps(trial.params, sort_keys=True) for trial in done[:8]}) == 8
+    killed = sum(trial.state == TrialState.FAIL for trial in found)
+    assert sum("fixed_params" in trial.system_attrs for trial in found) == 1 + killed
     assert all(trial.params in [t.params for t in done] for trial in found)
     assert not [trial for trial in found if trial.state in (TrialState.RUNNING, TrialState.WAITING)]
     runs = space.runs("late")

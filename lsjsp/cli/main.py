@@ -12,7 +12,7 @@ from pathlib import Path
 import lsjsp
 from lsjsp.cli.help import COMMANDS, EXIT_STATUS
 from lsjsp.cli.terminal import Notices, complain
-from lsjsp.lab.running import interrupts
+from lsjsp.lab.running import garbage, interrupts
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
 
 
@@ -29,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logger = logging.getLogger("lsjsp")
     logger.handlers, logger.propagate = [Notices()], False
     interrupts.install()
+    garbage.collect_rarely()
     try:
         return _dispatch(arguments)
     except LsjspError as error:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -106,9 +107,14 @@ class RunConfig:
 def typed(kind: type[_T], *layers: Any) -> _T:
     """Layers of settings, checked against a dataclass."""
     with _one_line():
-        made = OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(kind), *layers))
+        made = OmegaConf.to_object(OmegaConf.merge(_schema(kind), *layers))
     assert isinstance(made, kind)
     return made
+
+
+@cache
+def _schema(kind: type) -> Any:
+    return OmegaConf.structured(kind)
 
 
 def nested(values: Mapping[str, Any]) -> DictConfig:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import psutil
 
-from lsjsp.lab.running import interrupts
+from lsjsp.lab.running import garbage, interrupts
 
 _BUSY = threading.Lock()
 _watched: set["Process"] = set()
@@ -50,6 +50,7 @@ def cores() -> int:
 def working_for(driver: Process | None, told_to_stop: Callable[[], bool] = bool) -> Iterator[None]:
     """Around one job in a worker. An orphan saves its run and exits, or it would duplicate a rerun's work."""
     interrupts.install(defer=True)
+    garbage.collect_rarely()
     if driver and driver not in _watched:
         _watched.add(driver)
         threading.Thread(target=_outlive, args=(driver,), daemon=True).start()
