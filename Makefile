@@ -49,7 +49,7 @@ benchmark: $(READY)
 	$(LSJSP) bench experiment=rules $(ARGS)
 	$(LSJSP) bench experiment=shops $(ARGS)
 	$(if $(FJSPLIB),$(LSJSP) bench experiment=flexible $(ARGS))
-	$(if $(PUBLISHED),$(LSJSP) bench experiment=literature hydra/launcher=joblib $(ARGS))
+	$(if $(PUBLISHED),$(LSJSP) bench experiment=literature $(ARGS))
 
 reproduce: $(READY)
 	$(LSJSP) bench experiment=thesis $(ARGS)

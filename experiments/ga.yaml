@@ -1,8 +1,9 @@
-description: The built-in and classic shops that `ga` was developed on.
+description: The built-in and classic shops that `ga` was developed on, beside `ga_thesis` and `cpsat` at equal time.
 overrides: threads=2
-seeds: 3
+seeds: 5
 solvers:
   - solver=ga
+  - solver=ga_thesis,cpsat seed=0
 parts:
   - problems:
       - instance=large variant=basic,shifts,seqdep,shifts_seqdep
@@ -23,4 +24,3 @@ parts:
   - problems:
       - instance=taillard instance.number=1,21,41,51
     overrides: budget.seconds=30
-    seeds: 1

@@ -1,7 +1,7 @@
 description: >-
   Flexible lot streaming, downtime and weighted tardiness from the literature, which is not shipped.
   Set PUBLISHED to a folder that holds these instances.
-overrides: budget.seconds=10
+overrides: threads=2 budget.seconds=10
 seeds: 3
 solvers:
   - solver=ga

@@ -136,6 +136,11 @@ class Workspace:
         (self.path / name).parent.mkdir(parents=True, exist_ok=True)
         (self.path / name).write_text(content, encoding="utf-8")
 
+    def write_solver(self, name, source, settings=""):
+        """Its class has its name, and may call `serial`. It starts without our kernels."""
+        self.write(f"conf/solver/{name}.py", SERIAL + source)
+        self.write(f"conf/solver/{name}.yaml", f"_target_: {name}.{name.title()}\n_kernels_: false\n{settings}")
+
     def client(self, uri=None):
         from mlflow import MlflowClient
 

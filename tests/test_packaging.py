@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, problem
+from helpers import ROOT
 
 import lsjsp
 
@@ -25,9 +25,7 @@ def test_an_install_runs_from_any_directory(space, source):
     (target / "lsjsp/conf/config.yaml").write_text(
         (target / "lsjsp/conf/config.yaml").read_text().replace("seed: 0", "seed: 7")
     )
-    # Any solver in Python would compile the kernels anew.
-    space.write("conf/solver/one.yaml", '_command_: [cp, plan.csv, "{schedule}"]')
-    lsjsp.write_schedule(lsjsp.solve(problem(), "dispatch").schedule, "conf/solver/plan.csv")
+    space.write_solver("one", "class One:\n    def solve(self, problem, *_):\n        return Result(serial(problem))")
     command = [sys.executable, target / "bin/lsjsp", "run", "solver=one"]
     done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(target)}, capture_output=True, text=True)
     assert done.returncode == 0 and "seed 7" in done.stdout and "gantt.html" in done.stdout, done.stderr

@@ -8,7 +8,7 @@ from collections import Counter
 
 import psutil
 import pytest
-from helpers import SERIAL, alive, answers, free_port, problem, tracking_server, until
+from helpers import alive, answers, free_port, problem, tracking_server, until
 
 import lsjsp
 
@@ -31,8 +31,7 @@ class Deaf:
 
 
 def deaf(space):
-    space.write("conf/solver/deaf.py", SERIAL + DEAF)
-    space.write("conf/solver/deaf.yaml", "name: deaf\n_target_: deaf.Deaf\n")
+    space.write_solver("deaf", DEAF)
     space.write("experiments/held.yaml", "problems: [instance=small]\nsolvers: [solver=deaf]\nseeds: 6\n")
     space.write("hold", "")
 

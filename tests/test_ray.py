@@ -50,7 +50,7 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
         "files/conf/solver/where.py",
         SERIAL + SOLVER.format(driver=str(space.path / "driver"), seen=str(space.path / "seen")),
     )
-    space.write("files/conf/solver/where.yaml", "name: where\n_target_: where.Where\n")
+    space.write("files/conf/solver/where.yaml", "name: where\n_target_: where.Where\n_kernels_: false\n")
     space.write(
         "files/experiments/spread.yaml",
         "problems: [instance=file instance.path=shop.csv]\nsolvers: ['solver=where,dispatch']\nseeds: 2\n",

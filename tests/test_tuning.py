@@ -6,7 +6,7 @@ from contextlib import closing
 
 import optuna
 import pytest
-from helpers import SERIAL, free_port, until
+from helpers import free_port, until
 from optuna.trial import TrialState
 
 from lsjsp.lab.running.contestant import Contestant
@@ -49,8 +49,7 @@ trials: 12
 
 @pytest.fixture
 def study(space):
-    space.write("conf/solver/late.py", SERIAL + SOLVER)
-    space.write("conf/solver/late.yaml", "name: late\n_target_: late.Late\ndelay: 500\ncolour: red\n")
+    space.write_solver("late", SOLVER, "delay: 500\ncolour: red\n")
     space.write("experiments/late.yaml", STUDY)
     return space
 

@@ -1,8 +1,7 @@
 """The project's own benchmark: 24 shops in which no machine is the one bottleneck."""
 
-import random
-
-from lsjsp.model.instance import Changeovers, Instance, Job, Operation
+from lsjsp.instances.dice import Dice
+from lsjsp.model.instance import Instance, Job, Operation
 from lsjsp.model.values import as_count
 
 SIZES = ((6, 5, 3), (12, 8, 4), (24, 12, 5))  # jobs, machines and lots
@@ -17,13 +16,10 @@ def balanced_instance(number: int) -> Instance:
     Times have the thesis's ranges, and a route leaves out at most a quarter of the machines. These shops never change.
     """
     number = as_count(number, "instance.number", most=EACH * len(SIZES))
-    (jobs, machines, lots), draw = SIZES[(number - 1) // EACH], random.Random(_SEED + number).random
-
-    def between(low: int, high: int) -> int:
-        return low + int(draw() * (high - low + 1))
-
+    (jobs, machines, lots), dice = SIZES[(number - 1) // EACH], Dice(_SEED + number)
+    between = dice.between
     demands = [between(10 * lots, 40 * lots) for _ in range(jobs)]
-    routes = [sorted(range(machines), key=lambda _: draw())[between(0, machines // 4) :] for _ in range(jobs)]
+    routes = [dice.shuffled(range(machines))[between(0, machines // 4) :] for _ in range(jobs)]
     units = {(j, m): between(1, 19) for j, route in enumerate(routes) for m in route}
     mean = sum(unit * demands[j] for (j, _), unit in units.items()) / machines
     for machine in range(machines):
@@ -38,8 +34,5 @@ def balanced_instance(number: int) -> Instance:
         Job(f"J{j + 1}", demands[j], lots, [Operation(f"M{m + 1}", units[j, m], between(50, 99)) for m in route])
         for j, route in enumerate(routes)
     ]
-    changeovers = {
-        f"M{m + 1}": Changeovers([50] * jobs, [[(a != b) * between(50, 99) for b in range(jobs)] for a in range(jobs)])
-        for m in range(machines)
-    }
+    changeovers = dice.changeovers([f"M{m + 1}" for m in range(machines)], jobs, draw_diagonal=True)
     return Instance(f"balanced{number:02}", list(changeovers), made, 960, changeovers)

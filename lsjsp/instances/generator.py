@@ -1,15 +1,14 @@
 """Seeded instances with the ranges of the thesis (section 6.1)."""
 
-import random
 from collections.abc import Callable
 from dataclasses import replace
 
+from lsjsp.instances.dice import Dice
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
-from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Alternatives, Instance, Job, Operation
 from lsjsp.model.values import as_count
 
-_FIRST_SETUP = 50
 _DAY = 1440
 
 
@@ -26,26 +25,18 @@ def random_instance(
     limits.within(machines, limits.MACHINES, "machines", "ask for fewer")
     limits.within(machines * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", "ask for fewer jobs")
     options, transfer = as_count(options, "instance.options"), as_count(transfer, "instance.transfer", least=0)
-    draw = random.Random(as_count(seed, "instance.seed", least=0, most=10**15)).random
-
-    def between(low: int, high: int) -> int:
-        return low + int(draw() * (high - low + 1))  # only `random()` is the same in every Python version
-
+    dice = Dice(as_count(seed, "instance.seed", least=0, most=10**15))
+    between = dice.between
     names = [f"M{m}" for m in range(machines)]
     made = []
     for job in range(1, jobs + 1):
-        route = sorted(names, key=lambda _: draw())[: between(1, machines)]
+        route = dice.shuffled(names)[: between(1, machines)]
         made.append(Job(f"J{job}", 50, 3, [Operation(m, between(1, 19), between(50, 99)) for m in route]))
-    changeovers = {
-        machine: Changeovers(
-            [_FIRST_SETUP] * jobs, [[0 if a == b else between(50, 99) for b in range(jobs)] for a in range(jobs)]
-        )
-        for machine in names
-    }
+    changeovers = dice.changeovers(names, jobs)
 
     def varied(first: Operation | Alternatives) -> Alternatives:
         (own,) = first.options
-        others = sorted((name for name in names if name != own.machine), key=lambda _: draw())
+        others = dice.shuffled(name for name in names if name != own.machine)
         more = [
             Operation(name, between(int(own.unit_time), int(own.unit_time) * 3 // 2 + 1), between(50, 99))
             for name in others[: between(1, options) - 1]

@@ -30,6 +30,11 @@ class Meter:
         return (self.budget.evaluations or 2**62) - self.evaluations
 
     @property
+    def by_clock(self) -> bool:
+        """Otherwise a seed fixes the run, and nothing may depend on timing."""
+        return self.budget.evaluations is None and self.budget.seconds is not None
+
+    @property
     def expired(self) -> bool:
         return self.seconds_left <= 0 or self.budget.interrupted()
 

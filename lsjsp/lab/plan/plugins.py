@@ -18,7 +18,7 @@ from lsjsp.model.errors import InputError, at, show
 from lsjsp.solvers.api import configure, make_solver
 from lsjsp.solvers.protocol import Solver
 
-_OWN_KEYS = ("_target_", "_command_", "_files_", "_ready_")
+_OWN_KEYS = ("_target_", "_command_", "_files_", "_ready_", "_kernels_")
 
 
 @dataclass

@@ -6,7 +6,6 @@ Both send pickled (kind, content) pairs, over what were this process's standard 
 import os
 import pickle
 import queue
-import re
 import sys
 import threading
 import time
@@ -72,10 +71,7 @@ def serve() -> None:
     os.dup2(2, 1)  # what the solver prints
     try:
         spec, others = channel.inbox.get()[1]  # with other settings to try, it will not run
-        ours_too = "_files_" in spec.declared or re.search(
-            rb"build_schedule|make_solver|(?<!def )\bsolve\b", spec.source
-        )
-        if others is None and ours_too and isinstance(ours := make_solver("ga"), Loadable):
+        if others is None and spec.declared.get("_kernels_", True) and isinstance(ours := make_solver("ga"), Loadable):
             ours.load()  # the kernels behind build_schedule and solve, as a built-in solver has them
         channel.send("loaded")
         solver, *_ = (each.build() for each in (spec, *(others or ())))

@@ -70,7 +70,8 @@ class Plan:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        return {key: flattened(self.solver.settings)[key] for key in self.space}
+        settings = flattened(self.solver.settings)
+        return {key: settings[key] for key in self.space}
 
     @property
     def limits(self) -> dict[str, Any]:

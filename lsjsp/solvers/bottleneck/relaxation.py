@@ -7,6 +7,7 @@ windows together are worth less than what they must hold, so no schedule has tha
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import highspy
 import numpy as np
@@ -29,6 +30,7 @@ class Relaxation:
 
     def __init__(self, machine: Machine, bound: int, spend: Callable[[int], None]) -> None:
         self._machine, self.bound, self._spend = machine, bound, spend
+        self._lots = lru_cache(maxsize=1)(machine.lots)
         spans = list(machine.windows.until(bound - 1))
         self._inner = Counter((False, (0, end - begin)) for begin, end in spans[_EDGE : -_EDGE - 1])
         self._head = Counter((True, span) for span in spans[:_EDGE])
@@ -92,7 +94,7 @@ class Relaxation:
     def _worth(self, prices: Array, groups: Counter[_Group], makespan: int, duals: Array | None = None) -> int:
         """Of the windows' best patterns. Those that would help the linear program at its `duals` are added to it."""
         *parts, most = np.split(prices, self._cuts)
-        tally, total, timed = Tally(*parts)._replace(lots=parts[1] - most), 0, self._machine.lots(makespan)
+        tally, total, timed = Tally(*parts)._replace(lots=parts[1] - most), 0, self._lots(makespan)
         for group, count in groups.items():
             value, column = self._price(timed if group[0] else self._machine.anywhere, tally, group[1])
             total += count * value

@@ -12,6 +12,8 @@ from typing import Protocol
 from lsjsp.solvers.search.run import Run
 from lsjsp.solvers.search.solution import Solution
 
+EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on dear constructions
+
 
 class Search(Protocol):
     stride: int

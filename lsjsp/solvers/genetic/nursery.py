@@ -24,8 +24,7 @@ class Nursery:
 
     def halted(self) -> bool:
         # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.
-        by_clock = self.run.budget.evaluations is None and self.run.budget.seconds is not None
-        return self.halt.is_set() or self.run.meter.expired or (by_clock and self.run.done)
+        return self.halt.is_set() or self.run.meter.expired or (self.run.meter.by_clock and self.run.done)
 
     def side_by_side(
         self, work: Callable[..., Solution], rng: np.random.Generator, count: int, *more: object
@@ -55,5 +54,6 @@ class Nursery:
             start = decode(narrowed.shop, start.order, start.sizes, start.choice)
             if start.rank > child.rank:
                 return self.improved(child, allowance, rng, ordering, True, recounting)
-        plan = stages(self.run.ticks, narrowed.shop, start, rng, self.settings, ordering, recounting)
+        within = narrowed.shop._replace(recounting=recounting)
+        plan = stages(self.run.ticks, within, start, rng, self.settings, ordering)
         return narrowed.outward(improve(self.run, start, plan, allowance, self.halted))

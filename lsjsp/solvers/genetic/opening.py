@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lsjsp.solvers.genetic.breeding import halved
-from lsjsp.solvers.genetic.improvement import Allowance, Stage, improve
+from lsjsp.solvers.genetic.improvement import EVALUATIONS_A_DISPATCH, Allowance, Stage, improve
 from lsjsp.solvers.genetic.nursery import Nursery
 from lsjsp.solvers.search.construct import Rule, construct, due_date_rules, even_sizes, lot_counts
 from lsjsp.solvers.search.narrowing import lots_used
@@ -18,7 +18,6 @@ from lsjsp.solvers.search.tasting import Taster
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
 _FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after which lots are halved once more
-_EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on dear constructions
 
 _Part = Callable[[np.random.Generator], Solution]
 
@@ -45,7 +44,7 @@ def _dispatches(nursery: Nursery, stage: Stage, per_job: int) -> Solution:
     run = nursery.run
     assert run.best
     tries = min(
-        per_job * len(run.shop.jobs), (run.budget.evaluations or 2**62) // run.budget.threads // _EVALUATIONS_A_DISPATCH
+        per_job * len(run.shop.jobs), (run.budget.evaluations or 2**62) // run.budget.threads // EVALUATIONS_A_DISPATCH
     )
     return improve(run, run.best, [stage], Allowance(0, tries, True), nursery.halted)
 

@@ -30,7 +30,6 @@ class Pace:
         shop, self._run = run.shop, run
         counts = np.minimum(with_room(lots_used(shop, run.best.sizes)), shop.jobs["lots"])
         self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
-        self.by_clock = run.budget.evaluations is None and run.budget.seconds is not None
         sized = len(shop.lots) > len(shop.jobs)
         needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
         effort = (
@@ -76,7 +75,7 @@ class Pace:
         # A round that would leave too little for a longer one takes the rest.
         reach = self._strides * _LAST_ROUND[self.growing]
         seconds, count = (reach * rate for rate in self._rate)
-        final = run.meter.seconds_left < seconds if self.by_clock else run.meter.evaluations_left < count
+        final = run.meter.seconds_left < seconds if run.meter.by_clock else run.meter.evaluations_left < count
         self._began = (run.seconds, run.evaluations)
         return [Allowance(self._strides, evaluations, final)] * threads
 

@@ -10,11 +10,11 @@ from itertools import takewhile
 
 import numpy as np
 
-from lsjsp.solvers.genetic.improvement import Allowance
+from lsjsp.solvers.genetic.improvement import EVALUATIONS_A_DISPATCH, Allowance
 from lsjsp.solvers.genetic.nursery import Nursery
 from lsjsp.solvers.search.construct import even_sizes
 from lsjsp.solvers.search.shop import openness
-from lsjsp.solvers.search.solution import Solution
+from lsjsp.solvers.search.solution import Solution, lengths
 from lsjsp.solvers.search.tasting import Taster
 
 _MOST_PADDING = 0.1  # on the busiest machine; packing seldom needs more
@@ -37,10 +37,10 @@ def sketch(
     # Where a job's own lots follow each other without a setup, small ones cost nothing and fill windows better.
     wanted = 2 * jobs["fewest"] + 1 if shop.seqdep or shop.families else jobs["fewest"] + (rng.random(len(jobs)) < 0.3)
     taster = Taster(free, even_sizes(shop, np.minimum(wanted, jobs["lots"])), rng)
-    drawn, tries = taster.sketch, min(int(_EFFORT * allowance.strides * taster.rate), allowance.evaluations // 100)
+    drawn = taster.sketch
+    tries = min(int(_EFFORT * allowance.strides * taster.rate), allowance.evaluations // EVALUATIONS_A_DISPATCH)
     machine = shop.options["machine"][drawn.choice[drawn.order]]
-    work = shop.options["unit"][drawn.choice] * drawn.sizes[shop.ops["lot"]] + drawn.setup
-    load = np.bincount(machine, work[drawn.order], shop.machines) / openness(shop) + 1
+    load = np.bincount(machine, lengths(shop, drawn), shop.machines) / openness(shop) + 1
     evened = np.minimum(_MOST_EVENING, (load.max() / load) ** settings.evening)
     taster.repad(evened - 1)
     taste(tries // 2)

@@ -34,7 +34,6 @@ def stages(
     rng: np.random.Generator,
     settings: SearchSettings = DEFAULTS,
     ordering: bool = False,
-    recounting: bool = True,
 ) -> list[Stage]:
     """Temperatures scale with the mean length of an operation, and vary from child to child."""
     length, size = mean_length(shop, child), len(child.order)
@@ -46,9 +45,7 @@ def stages(
         return value * factor ** rng.uniform(-1, 1)
 
     def anneal(heat: float, focus: float = focus, cold: float = cold) -> Callable[[Solution], Search]:
-        return lambda start: Annealer(
-            shop, start, stream(rng), length * heat, cold, focus, settings=settings, recounting=recounting
-        )
+        return lambda start: Annealer(shop, start, stream(rng), length * heat, cold, focus, settings=settings)
 
     def pack(start: Solution) -> Search:
         squeezing = rng.random() < min(settings.squeeze_share, (_SQUEEZED_UP_TO / size) ** 3)
@@ -56,7 +53,7 @@ def stages(
         batched = (shop.seqdep or shop.flexible) and focus
         heat = settings.sketch_heat if start.is_sketch else settings.pack_heat * (calmer if batched else 1)
         toll = about(settings.pack_toll, 1.5) * (1 + start.is_sketch) if batched else 0.1
-        return Packer(ticks, shop, start, stream(rng), about(heat, 1.35), cooling, toll, settings, recounting)
+        return Packer(ticks, shop, start, stream(rng), about(heat, 1.35), cooling, toll, settings)
 
     def tabu(start: Solution) -> Search:
         return TabuSearch(shop, start, stream(rng), about(0.4, 3.9) if shop.flexible else 0.0, settings.tabu_tenure)

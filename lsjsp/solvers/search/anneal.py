@@ -44,7 +44,6 @@ class _Aims(NamedTuple):
     cap: int  # only when tidying: the objective may not pass it
     resize: float  # two shares of the moves; the rest reorder one machine
     slide: float
-    recounting: bool  # lots may split and merge
 
 
 class _Walk(NamedTuple):
@@ -78,7 +77,6 @@ class Annealer:
         focus: float,
         tidying: bool = False,
         settings: SearchSettings = DEFAULTS,
-        recounting: bool = True,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
@@ -92,7 +90,6 @@ class Annealer:
             -1,
             settings.resize_share,
             settings.slide_share,
-            recounting,
         )
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
@@ -294,7 +291,7 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
         if shop.stages[op.stage].options > 1 and uniform(rng) < _REROUTE:
             reroute(shop, draft, table, rng, count, at)
         elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
-            count = resize(shop, draft, rng, count, op.lot, tidying, walk.aims.recounting)
+            count = resize(shop, draft, rng, count, op.lot, tidying)
         elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * focus:
             move_batches(shop, draft, rng, count, op.machine)
         else:

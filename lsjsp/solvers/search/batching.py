@@ -28,18 +28,15 @@ class Taste(NamedTuple):
 
 
 class Batcher:
-    """Keeps its arrays from run to run. `shop` and `order` hold the last one's options and order.
+    """Keeps its arrays from run to run. `shop` and `order` hold the last one's options and order."""
 
-    With `padding`, by machine, work takes longer by that share. The times are then a sketch, and no schedule.
-    """
-
-    def __init__(self, shop: Shop, padding: Array | float = 0.0) -> None:
+    def __init__(self, shop: Shop) -> None:
         self.shop, self._table = assigned(shop, shop.ops["option"]), new_timetable(shop)
         self._order = self.order = np.zeros(shop.none, INDEX)
         self._machines, self._next = np.zeros(shop.machines, _MACHINE), np.zeros(len(shop.jobs), INDEX)
-        self._machines["padding"] = padding
 
     def pad(self, padding: Array) -> None:
+        """Work takes longer by that share, by machine. The times are then a sketch, and no schedule."""
         self._machines["padding"] = padding
 
     def sketch(self, sizes: Array) -> Solution:

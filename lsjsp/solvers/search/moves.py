@@ -163,12 +163,12 @@ def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int,
 
 
 @inline
-def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: bool, recounting: bool) -> int:
+def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: bool) -> int:
     """Move units between two lots, which may split or merge them. Returns the new length of the order."""
     sizes, other, j = draft.sizes, other_lot(shop, rng, lot), shop.lots[lot].job
     for _ in range(8 if merging else 0):
         other = other if sizes[other] else other_lot(shop, rng, lot)
-    if recounting and (has_rules(shop, j) or shop.flexible) and below(rng, 2 if shop.equal else 10) == 0:
+    if shop.recounting and (has_rules(shop, j) or shop.flexible) and below(rng, 2 if shop.equal else 10) == 0:
         return _recount(shop, draft, rng, count, lot, other)
     if sizes[other] > 0 and below(rng, 2):
         lot, other = other, lot
@@ -183,7 +183,7 @@ def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: 
     else:
         units = any_scale(rng, room)
     units = allowed_units(shop, rng, j, sizes[lot], sizes[other], units)
-    if units == 0 or (not recounting and (units == sizes[lot] or sizes[other] == 0)):
+    if units == 0 or (not shop.recounting and (units == sizes[lot] or sizes[other] == 0)):
         return count
     if sizes[other] == 0:
         count = _shadow(shop, draft, rng, count, lot, other)

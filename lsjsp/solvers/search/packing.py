@@ -71,7 +71,6 @@ class Packer:
         cooling: float,
         toll: float,
         settings: SearchSettings = DEFAULTS,
-        recounting: bool = True,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._slots = slots = new_slots(
@@ -79,7 +78,7 @@ class Packer:
             shop,
             start,
             toll * pressure(shop),
-            Mix(settings.transfer_share, settings.swap_share, settings.exchange_share, recounting),
+            Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
         )
         self._settings, self._count = settings, len(start.order)
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling

@@ -10,6 +10,7 @@ import numpy as np
 
 from lsjsp.solvers.search.construct import Dispatcher, even_sizes
 from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.narrowing import lots_used
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
@@ -25,7 +26,7 @@ class Prioritiser:
         self._length, self._stage = mean_length(shop, start), shop.ops["stage"][:-1]
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[self._stage] = shop.ops["job"][:-1]
-        counts = np.bincount(shop.lots["job"][start.sizes > 0])
+        counts = lots_used(shop, start.sizes)
         self._state = self._length * priority[self._jobs], counts, even_sizes(shop, counts), np.array([1.5, 2.0])
         self._rank: tuple[float, float] = (math.inf, math.inf)
         self.stride = max(1, 400_000 // (len(start.order) * (len(shop.jobs) + 10) + 3000))

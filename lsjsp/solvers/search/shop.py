@@ -60,6 +60,7 @@ class Shop(NamedTuple):
     fits: bool
     dated: bool  # some machine has a calendar
     plain: bool  # nothing but machines, routes and shifts decides a start
+    recounting: bool = True  # a search may split and merge lots
 
 
 @lru_cache(maxsize=2)

@@ -245,7 +245,7 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
     units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
     host = other if sizes[other] else other_lot(shop, rng, lot) if below(rng, 3) else lot
     host = host if sizes[host] else lot
-    if not slots.mix.recounting and (units == sizes[lot]) != (sizes[other] == 0):
+    if not shop.recounting and (units == sizes[lot]) != (sizes[other] == 0):
         return False
     if units == 0 or _transfer_cost(shop, slots, lot, other, host, units) > tally.limit:
         return False

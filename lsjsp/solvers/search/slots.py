@@ -33,7 +33,6 @@ class Mix(NamedTuple):
     transfer: float
     swap: float
     exchange: float
-    recounting: bool  # lots may split and merge
 
 
 class Slots(NamedTuple):

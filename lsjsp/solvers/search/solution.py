@@ -62,10 +62,13 @@ def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, 
     return Solution._make((new_op[order], sizes[old_lot], *by_op, makespan, value, excess))
 
 
+def lengths(shop: Shop, solution: Solution) -> Array:
+    """Of the operations in order, in working time."""
+    return (shop.options["unit"][solution.choice] * solution.sizes[shop.ops["lot"]] + solution.setup)[solution.order]
+
+
 def mean_length(shop: Shop, solution: Solution) -> float:
-    """Of an operation, in working time."""
-    work = shop.options["unit"][solution.choice] * solution.sizes[shop.ops["lot"]] + solution.setup
-    return max(1.0, float(work[solution.order].mean()))
+    return max(1.0, float(lengths(shop, solution).mean()))
 
 
 def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[int, int, int]]:
