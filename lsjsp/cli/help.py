@@ -33,6 +33,8 @@ _PROBLEM = """\
                        variant.detached=false, variant.setups=every_lot|new_step|new_job
   objective=makespan|tardiness|flow_time|setup_time|lots|energy
                        add others with a weight, as in objective.makespan=2
+  objective=front 'objective.measures=[makespan,tardiness]'
+                       the trade-offs between two or three of those
 """
 _STORE = "  tracking.uri         MLFLOW_TRACKING_URI, else outputs/mlflow.db\n"
 
@@ -42,7 +44,7 @@ COMMANDS = {
         "Solve a problem, check the schedule, and log the run",
         f"""keys (Hydra overrides; the first value is the default):
 {_PROBLEM}\
-  solver=ga|ga_thesis|milp|cpsat|dispatch
+  solver=ga|ga_thesis|milp|cpsat|dispatch, and for fronts also nsga2|spea2|moead
                        list a solver's settings with: solver=NAME --cfg job
                        and set those of ga's searches as solver.search.NAME
   initial=SCHEDULE     an earlier plan, for ga, milp or cpsat to start from
@@ -128,7 +130,7 @@ example:
     "draw": Command(
         "store:draw",
         "Make the charts and workbook of a run, from its folder or its MLflow id",
-        f"keys:\n{_STORE}",
+        f"keys:\n  point=N              only the workbook of that point of a front\n{_STORE}",
         "RUN",
         composes=False,
     ),

@@ -65,13 +65,14 @@ def print_report(store: Store, **request: Any) -> None:
 
 
 def draw(options: Namespace) -> int:
-    values, folder = settings(options.overrides), Path(options.subject)
+    values, folder = settings(options.overrides, "point"), Path(options.subject)
     if not folder.is_dir():
         store = Store(values["uri"], create=False) if re.fullmatch("[0-9a-f]{32}", options.subject) else None
         if store is None or not store.has_run(options.subject):
             raise InputError(f"{show(options.subject)} is neither a run's folder nor the id of a run in the store")
-        folder = files.fetch(store, options.subject, Path("outputs/drawn") / options.subject)
-    print(*map(near, files.draw(folder)), sep="\n")
+        folder = files.fetch(store, options.subject, Path("outputs/drawn") / options.subject, points=True)
+    drawn = files.draw_point(folder, values["point"]) if "point" in values else files.draw(folder)
+    print(*map(near, drawn), sep="\n")
     return 0
 
 

@@ -12,7 +12,9 @@ from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.references import is_shipped
 from lsjsp.lab.store.yardstick import WORDS
+from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
 from lsjsp.model.dates import WallClock
+from lsjsp.model.front import balanced, well_spread
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
@@ -26,6 +28,8 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     if result.schedule is None:
         return spec.name
     status = "stopped early" if outcome.record.state == "KILLED" else result.status
+    if result.front:
+        return _of_front(spec, outcome, "complete" if status == "optimal" else status)
     lines = of_measures(spec.problem, result.schedule)
     lines[next(iter(lines))] += f" ({status}; passed the checker)"
     if yardstick:
@@ -39,25 +43,44 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     lines["bound"] = text(result.lower_bound or 0)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
+    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{labelled(lines | _effort(outcome))}"
+
+
+def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
+    problem, result = spec.problem, outcome.result
+    points = points_of(problem, result.front)
+    shown, middle = well_spread(points, FEW), balanced(points) + 1
+    table = Table("", *alternatives_table(problem, result.front, shown)).text()
+    listed = f"; {FEW} are listed" if len(points) > FEW else ""
+    other = pasteable(["lsjsp", "draw", near(outcome.folder), "point=N"])
+    lines = {
+        "front": f"{len(points)} point(s) ({status}; each passed the checker){listed}",
+        "plan": f"schedule.csv is point {middle}" + f"; for the workbook of another: {other}" * (len(points) > 1),
+    }
+    return f"{spec.name}\n\n{front_verdict(problem, result)}\n\n{table}\n\n{labelled(lines | _effort(outcome))}"
+
+
+def _effort(outcome: Outcome) -> dict[str, str]:
+    result = outcome.result
     count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
-    lines["time"] = f"{result.seconds:.2f} s{count}"
-    lines |= {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
-    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{labelled(lines)}"
+    note = {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
+    return {"time": f"{result.seconds:.2f} s{count}"} | note
 
 
 def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
     """The objective first, and then the other measures that mean something for this shop."""
     measures, instance = problem.measures(schedule)._asdict(), problem.instance
     (name, weight), *others = problem.objective.weights.items()
-    lone = weight == 1 and not others
-    value = text(problem.value(schedule))
+    lone = (weight == 1 and not others) or bool(problem.objective.measures)
+    value = text(measures[name] if lone else problem.value(schedule))
     lines = {name: value} if lone else {"objective": f"{value} = {problem.objective}"}
     lacking = {"tardiness": all(job.due is None for job in instance.jobs), "energy": not instance.power, name: lone}
     return lines | {"also": ", ".join(f"{key} {text(own)}" for key, own in measures.items() if not lacking.get(key))}
 
 
 def of_files(spec: RunSpec, outcome: Outcome) -> str:
-    files = [near(file) for file in files_in(outcome.folder) if file.name not in (INSTANCE, TRACE, INITIAL)]
+    own = (file for file in files_in(outcome.folder) if file.parent == outcome.folder)
+    files = [near(file) for file in own if file.name not in (INSTANCE, TRACE, INITIAL)]
     lines = {"files": f"\n{' ' * 10}".join(files)}
     if outcome.logged:
         lines["MLflow"] = f"run {outcome.record.run_id}; browse with: {on_store(spec, 'ui')}"
@@ -89,6 +112,8 @@ def of_schedule(problem: Problem, schedule: Schedule) -> str:
 def of_record(record: Record) -> str:
     if record.value is None or record.state == "FAILED":
         return f"{record.name}: {record.outcome}: {record.tags.get('message', 'no schedule')}"
+    if "points" in record.metrics:
+        return f"{record.name}: {record.metrics['points']:.0f} point(s) ({record.outcome})"
     return f"{record.name}: {text(exact(record.value, 'the objective'))} ({record.outcome})"
 
 
@@ -101,14 +126,14 @@ def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
     for spec, values in zip(specs, given, strict=True):
         if record := by_cell.get(spec.cell):
             metrics = record.metrics
-            value = None if record.value is None else exact(record.value, "the objective")
+            value = None if record.value is None else exact(round(record.value, 6), "the objective")
             percent = metrics.get("gap_percent") if metrics.get("reference") or not value else None
             gap = [
                 percent,
                 WORDS.get(record.tags.get("gap_against", ""), "") if value is not None else "",
             ]
             rows.append([*(values[key] for key in keys), record.outcome, value, *gap, metrics.get("seconds")])
-    minimised, *others = {str(spec.problem.objective) for spec in specs}
+    minimised, *others = {"hypervolume" if (own := spec.problem.objective).measures else str(own) for spec in specs}
     return Table(
         "", [*keys, "status", "objective" if others else minimised, "gap %", "against", "seconds"], rows
     ).text()

@@ -51,6 +51,7 @@ class RunBar:
             )
         if not self._bar.disable:
             best = "searching" if point.best is None else f"best {text(point.best)}"
+            best = f"{len(point.front)} point(s)" if point.front else best
             bound = "" if point.bound is None else f", bound {text(point.bound)}"
             self._bar.set_description_str(f"{best}{bound}, {point.evaluations:,} evaluations", refresh=False)
             share = max(point.seconds / (budget.seconds or 1e18), point.evaluations / (budget.evaluations or 1e18))

@@ -18,7 +18,7 @@ from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.values import as_count
 
 _HOST, _PORT = "127.0.0.1", 5000
-_COLUMNS = ("makespan", "objective", "gap_percent", "lower_bound", "seconds")
+_COLUMNS = ("makespan", "objective", "hypervolume", "gap_percent", "lower_bound", "seconds")
 
 
 def ui(options: Namespace) -> int:

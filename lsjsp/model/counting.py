@@ -42,7 +42,8 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     routes = tuple(_route(job, numbers, count, tables) for job in jobs)
     calendars = tuple(_windows(instance, name, count, rules.fits) for name in names)
     goal = _goal(instance, objective, names, tick, count)
-    ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, _in_effect(rules, routes), goal)
+    rules = _in_effect(rules, routes)
+    ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
     _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
     return ticks

@@ -114,7 +114,8 @@ def bound_of(problem: Problem) -> int:
 
 def rules_of(problem: Problem) -> dict[str, Any]:
     """All that a problem adds to its instance, as plain values."""
-    return {name: getattr(problem, name) for name in RULES} | {"weights": problem.objective.weights}
+    front = {"front": list(problem.objective.measures)} if problem.objective.measures else {}
+    return {name: getattr(problem, name) for name in RULES} | {"weights": problem.objective.weights} | front
 
 
 def departures(problem: Problem) -> list[str]:
@@ -126,10 +127,10 @@ def departures(problem: Problem) -> list[str]:
 
 def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
     """The inverse of `rules_of`. What is missing has its default."""
-    objective = Objective(**values["weights"]) if "weights" in values else MAKESPAN
+    objective = Objective(**values["weights"], measures=values.get("front", ())) if "weights" in values else MAKESPAN
     return Problem(instance, objective=objective, **{name: values[name] for name in RULES if name in values})
 
 
 def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
-    return 2 if ticks_of(problem).extensions else 1
+    return 3 if problem.objective.measures else 2 if ticks_of(problem).extensions else 1

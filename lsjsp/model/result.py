@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from lsjsp.model.front import Point
 from lsjsp.model.objective import Measures
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
@@ -16,6 +17,7 @@ class Progress:
     """A moment of a search. `best` is the objective, and None until a valid schedule is found.
 
     An outside solver attaches its best `schedule`: that is what it is scored on if it has to be stopped.
+    Where a front is sought there is no `best`, and `front` has the values of the points so far.
     """
 
     seconds: float
@@ -24,13 +26,15 @@ class Progress:
     mean: float | None = None
     bound: Time | None = None
     schedule: Schedule | None = field(default=None, repr=False)
+    front: Sequence[Point] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
 class Result:
     """`infeasible` says that no schedule exists, and `message` why. `lsjsp.solve` fills in the rest.
 
-    It moves an outside solver's `lower_bound`, which nobody can check, to `claimed_bound`.
+    It moves an outside solver's `lower_bound`, which nobody can check, to `claimed_bound`. A `front` has a result
+    for each point, and `schedule` is then its balanced choice. It is `complete` if it is proven to lack no point.
     """
 
     schedule: Schedule | None = field(default=None, repr=False)
@@ -43,10 +47,13 @@ class Result:
     claimed_bound: Time | None = None
     objective: Time | None = None
     measures: Measures | None = None
+    front: Sequence["Result"] = ()
+    complete: bool = False
 
     def __repr__(self) -> str:
         numbers = {"objective": None if self.objective == self.makespan else self.objective, "makespan": self.makespan}
         numbers |= {"lower_bound": self.lower_bound, "claimed_bound": self.claimed_bound}
+        numbers = {"points": len(self.front)} if self.front else numbers
         shown = {"status": repr(self.status), **numbers, "seconds": self.seconds and round(self.seconds, 3)}
         shown |= {"evaluations": self.evaluations, "message": repr(self.message) if self.message else None}
         return f"Result({', '.join(f'{key}={value}' for key, value in shown.items() if value is not None)})"
@@ -59,5 +66,7 @@ class Result:
     def status(self) -> Status:
         if self.schedule is None:
             return "infeasible" if self.infeasible else "unknown"
+        if self.front:
+            return "optimal" if self.complete else "feasible"
         value = self.makespan if self.objective is None else self.objective
         return "optimal" if value == self.lower_bound else "feasible"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lsjsp.model.objective import Measures
 from lsjsp.model.values import Time, text, tidy
 from lsjsp.model.windows import ALWAYS, Windows, shifts_of
 
@@ -77,6 +78,22 @@ class Goal(NamedTuple):
     def only_makespan(self) -> bool:
         return self.makespan == 1 and not any((self.setup, self.lot, *self.flow, *self.late, *self.busy, *self.idle))
 
+    def weighted(self, weights: Measures) -> "Goal":
+        """With the prices of each measure multiplied."""
+
+        def times(weight: Time, prices: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(int(weight) * price for price in prices)
+
+        return self._replace(
+            makespan=int(weights.makespan) * self.makespan,
+            setup=int(weights.setup_time) * self.setup,
+            lot=weights.lots * self.lot,
+            flow=times(weights.flow_time, self.flow),
+            late=times(weights.tardiness, self.late),
+            busy=times(weights.energy, self.busy),
+            idle=times(weights.energy, self.idle),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Ticks:
@@ -90,6 +107,7 @@ class Ticks:
     calendars: tuple[Windows | None, ...]
     rules: Rules
     goal: Goal
+    front: Sequence[str] = ()  # its measures, of which the goal is then the sum
 
     @property
     def machines(self) -> int:
@@ -144,6 +162,7 @@ class Ticks:
             "variant.setups": rules.setups != SETUPS[0] and rules.setups,
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
             and (text(self.goal.tick), *self.goal[1:]),
+            "a front": sorted(self.front),
         }
         return {name: value for name, value in found.items() if value}
 

@@ -54,11 +54,12 @@ def _templates() -> jinja2.Environment:
     )
     # Plotly's encoder escapes < and >, so no text can close the script element.
     environment.filters["figure"] = lambda made: plotly.io.json.to_json_plotly(made | {"config": _CONFIG})
+    environment.globals["plotly"] = get_plotlyjs
     return environment
 
 
 def render(template: str, **values: Any) -> str:
-    return _templates().get_template(template).render(plotly=get_plotlyjs(), **values)
+    return _templates().get_template(template).render(**values)
 
 
 def chart_page(title: str, note: str, *figures: Figure, tables: Sequence[Any] = ()) -> str:

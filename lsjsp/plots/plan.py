@@ -19,7 +19,7 @@ def plan_page(
 ) -> str:
     line = None if reference is None else float(reference)
     curves = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
-    return render("plan.html", title=title, plans=[plan_of(problem, schedule)], curves=curves)
+    return render("plan.html", title=title, plan=plan_of(problem, schedule), curves=curves)
 
 
 def plan_of(problem: Problem, schedule: Schedule) -> dict[str, object]:
@@ -28,7 +28,7 @@ def plan_of(problem: Problem, schedule: Schedule) -> dict[str, object]:
     header, rows = order_table(orders, clock)
     ranked = sorted(range(len(orders)), key=lambda i: -orders[i].late)
     measures = f"Makespan {text(schedule.makespan)}{f' {unit}' if (unit := problem.instance.time_unit) else ''}."
-    if problem.objective != MAKESPAN:
+    if problem.objective != MAKESPAN and not problem.objective.measures:
         measures = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {measures}"
     return {
         "verdict": verdict(orders, clock),

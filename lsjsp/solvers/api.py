@@ -12,9 +12,9 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
+from lsjsp.solvers.fronts.trace import new_trace
 from lsjsp.solvers.initial import admitted, no_worse
 from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Resumable, Solver
-from lsjsp.solvers.trace import Trace
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
@@ -23,6 +23,9 @@ BUILT_IN = {
     "milp": "exact.milp.solver:MILP",
     "cpsat": "exact.cpsat.solver:CPSAT",
     "dispatch": "dispatch:Dispatch",
+    "nsga2": "fronts.nsga2:NSGA2",
+    "spea2": "fronts.spea2:SPEA2",
+    "moead": "fronts.moead:MOEAD",
 }
 _KINDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
@@ -74,7 +77,7 @@ def solve(
         solver.admit(problem)
     if isinstance(solver, Loadable) and trusted:
         solver.load()
-    trace = Trace(problem, progress, trusted)
+    trace = new_trace(problem, progress, trusted)
     try:
         work = partial(solver.solve_from, initial) if initial and isinstance(solver, Resumable) else solver.solve
         result = work(problem, budget or Budget(), seed, trace)

@@ -7,6 +7,7 @@ import numpy as np
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.fronts.run import FrontRun, new_run
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.search.construct import Rule, choose_machines, construct, due_date_rules, even_sizes, lot_counts
 from lsjsp.solvers.search.decoder import new_timetable
@@ -27,13 +28,17 @@ class Dispatch:
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self.load()
-        run = Run(problem, budget, progress)
+        run = new_run(problem, budget, progress)
         dispatch(run, np.random.default_rng(seed))
         return run.result()
 
 
 def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None:
     """With `few_lots` it does not try all the lots that are allowed, which would slow a search that follows."""
+    if isinstance(run, FrontRun):
+        for leg in run.extremes([1 / len(run.axes)] * len(run.axes)):
+            dispatch(leg, rng, few_lots)
+        return
     shop, tried = run.shop, set[bytes]()
     rules = [Rule(thrift=thrift) for thrift in ((1.0, 3.0) if shop.flexible else (1.0,))]
     if shop.prices.by_job:

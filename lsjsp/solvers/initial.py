@@ -25,7 +25,10 @@ def admitted(problem: Problem, solver: Solver | None, initial: object) -> Schedu
 
 def described(problem: Problem, initial: Schedule) -> str:
     if not (broken := check(problem, initial)):
-        return f"The initial plan is valid, with {problem.objective} {text(problem.value(initial))}."
+        measures = problem.measures(initial)
+        values = [f"{name} {text(getattr(measures, name))}" for name in problem.objective.measures]
+        values = values or [f"{problem.objective} {text(problem.value(initial))}"]
+        return f"The initial plan is valid, with {', '.join(values)}."
     old, now = {task.job for task in initial}, {job.name for job in problem.instance.jobs}
     changes = [f"{len(names)} {how}" for names, how in ((now - old, "added"), (old - now, "removed")) if names]
     cause = f"orders were {' and '.join(changes)}" if changes else broken[0]
@@ -34,6 +37,8 @@ def described(problem: Problem, initial: Schedule) -> str:
 
 def no_worse(problem: Problem, result: Result, initial: Schedule) -> Result:
     """Rebuilding a plan may reorder tasks that take no time, and so lose what it had."""
+    if problem.objective.measures and not check(problem, initial):
+        return replace(result, front=[*result.front, Result(initial)], infeasible=False)
     if check(problem, initial) or (result.schedule and problem.value(result.schedule) <= problem.value(initial)):
         return result
     return replace(result, schedule=initial, infeasible=False, message="")

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 
+from lsjsp.model.front import Archive
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
@@ -50,7 +51,7 @@ class Monitor:
         self._progress, self._lock = progress, threading.Lock()
         self._schedule: Schedule | None = None
         self._best: Time | None = None
-        self._bound, self._value_of = problem.lower_bound, problem.value
+        self._problem, self._bound, self._front = problem, problem.lower_bound, Archive[Schedule]()
 
     @property
     def seconds(self) -> float:
@@ -70,11 +71,21 @@ class Monitor:
         return self._meter.expired or self._meter.evaluations_left <= 0 or self._best == self._bound
 
     def offer(self, schedule: Schedule | None) -> None:
-        """Count one evaluation, and keep its schedule if it is the best so far."""
-        self._report(1, schedule=schedule)
+        """Count one evaluation, and keep its schedule if it is the best so far, or adds to the front."""
+        if not self._problem.objective.measures:
+            self._report(1, schedule=schedule)
+            return
+        point = () if schedule is None else self._problem.objective.point(self._problem.measures(schedule))
+        with self._lock:
+            self.evaluations += 1
+            if schedule is not None and self._front.add(point, schedule):
+                self._schedule = schedule
+            front = tuple(self._front.members)
+            self._progress(Progress(self.seconds, self.evaluations, schedule=self._schedule, front=front))
 
     def result(self) -> Result:
-        return Result(self._schedule, self._bound, self.evaluations, self.seconds)
+        front = tuple(map(Result, self._front.members.values()))
+        return Result(self._schedule, self._bound, self.evaluations, self.seconds, front=front)
 
     def _report(
         self,
@@ -89,7 +100,7 @@ class Monitor:
         with self._lock:
             self.evaluations += evaluations
             if schedule is not None:
-                value = self._value_of(schedule)
+                value = self._problem.value(schedule)
             if value is not None and (self._best is None or value < self._best):
                 self._best, self._schedule = value, schedule or self._schedule
             self._bound = max(self._bound, bound or 0)

@@ -47,6 +47,9 @@ class Trace:
             self._offer(point, _a_schedule(point.schedule))
         if self._listener:
             self._listener(point)
+        self._note(point)
+
+    def _note(self, point: Progress) -> None:
         if not self._trusted:
             self._claimed = max(self._claimed, exact(point.bound or 0, "Progress.bound"))
             point = replace(point, best=None, bound=self._bound)
@@ -63,18 +66,25 @@ class Trace:
     def close(self, result: object, seconds: float) -> Result:
         if not isinstance(result, Result):
             raise InvalidResultError(f"the solver returned {show(result)}, not an lsjsp.Result")
+        return self._closed(result, seconds)
+
+    def _closed(self, result: Result, seconds: float) -> Result:
         if not self._trusted:
             claimed = max(self._claimed, exact(result.lower_bound or 0, "Result.lower_bound"))
             claimed = max(claimed, result.claimed_bound or 0)
             result = replace(
                 result, lower_bound=None, infeasible=False, claimed_bound=claimed if claimed > self._bound else None
             )
-        result = _verified(self._problem, result)
+        result = verified(self._problem, replace(result, front=()))
         final, bound = result.objective, result.lower_bound
+        gains = [
+            Progress(point.seconds, point.evaluations, self._problem.value(schedule), None, self._bound)
+            for point, schedule in self._checked_gains(final is not None)
+        ]
         # Nothing in the trace may claim more than the result, which has been checked.
         points = [
             replace(p, bound=p.bound and min(p.bound, bound or 0))
-            for p in sorted(self._points + self._checked_gains(final), key=lambda point: point.seconds)
+            for p in sorted(self._points + gains, key=lambda point: point.seconds)
             if p.best is None or (final is not None and p.best >= final)
         ]
         end = Progress(seconds, result.evaluations or self.evaluations, final, None, bound)
@@ -90,19 +100,20 @@ class Trace:
         if self.schedule is None or value < self._value:
             self.schedule, self._value = schedule, value
             if not self._trusted:
-                if len(self._gains) >= min(200, 8 + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
-                    del self._gains[1::2]
-                self._gains.append(point)
+                self._keep_gain(point, schedule)
 
-    def _checked_gains(self, final: Time | None) -> list[Progress]:
+    def _keep_gain(self, point: Progress, schedule: Schedule) -> None:
+        if len(self._gains) >= min(200, 8 + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
+            del self._gains[1::2]
+        self._gains.append(point)
+
+    def _checked_gains(self, solved: bool) -> list[tuple[Progress, Schedule]]:
         valid = [
-            Progress(
-                p.seconds, p.evaluations, self._problem.value(Schedule(map(exact_task, p.schedule))), None, self._bound
-            )
-            for p in self._gains
-            if p.schedule is not None and not check(self._problem, p.schedule)
+            (point, Schedule(map(exact_task, point.schedule)))
+            for point in self._gains
+            if point.schedule is not None and not check(self._problem, point.schedule)
         ]
-        if final is not None and len(valid) < len(self._gains):
+        if solved and len(valid) < len(self._gains):
             logging.getLogger("lsjsp").warning("Warning: the solver reported invalid schedules, which do not count.")
         return valid
 
@@ -113,7 +124,7 @@ def _a_schedule(given: object) -> Schedule:
     return given
 
 
-def _verified(problem: Problem, result: Result) -> Result:
+def verified(problem: Problem, result: Result) -> Result:
     if result.infeasible:
         return replace(result, lower_bound=None)
     bound = max(problem.lower_bound, result.lower_bound or 0)

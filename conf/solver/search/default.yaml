@@ -49,3 +49,6 @@ sketch_share: 0.3  # of the children of a large shop that start from a new sketc
 sketch_heat: 0.05  # low, to keep the sketch's batches
 sketch_ambition: 0.15  # the share of what the best loses to windows that a sketch saves; too short a one jams
 evening: 1.0  # how far idle machines are padded to the busiest one's length, which spreads their room
+
+extreme_share: 0.8  # of a front's budget, for each measure alone; a large shop's points all descend from those
+trade_heat: 0.03  # between the extremes; low, since a child has too little time to recover from more

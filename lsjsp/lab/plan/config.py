@@ -107,7 +107,7 @@ class RunConfig:
 def typed(kind: type[_T], *layers: Any) -> _T:
     """Layers of settings, checked against a dataclass."""
     with _one_line():
-        made = OmegaConf.to_object(OmegaConf.merge(_schema(kind), *layers))
+        made = OmegaConf.to_object(OmegaConf.merge(_schema(kind), *layers))  # type: ignore[arg-type]
     assert isinstance(made, kind)
     return made
 

@@ -19,6 +19,7 @@ _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sw
 _TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
 _SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.orders", "instance.calendars", "initial"}
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
+_IMPLIED = {"instance.path": "instance=file", "objective.measures": "objective=front"}
 
 
 def quoted(text: str) -> str:
@@ -55,11 +56,12 @@ def is_sweep(arguments: Iterable[str]) -> bool:
 def expand(arguments: Iterable[str]) -> list[list[str]]:
     """Every combination of the swept values. Of two arguments with one key, the later counts.
 
-    A path implies `instance=file`, and all that is to be ignored adds up.
+    A path implies `instance=file` and measures `objective=front`, and all that is ignored adds up.
     """
     arguments, choices = list(arguments), dict[str, list[str]]()
-    if "instance.path" in map(key_of, arguments) and "instance" not in map(key_of, arguments):
-        arguments.insert(0, "instance=file")
+    for key, group in _IMPLIED.items():
+        if key in map(key_of, arguments) and key_of(group) not in map(key_of, arguments):
+            arguments.insert(0, group)
     if len(ignored := [parse(a).value() for a in arguments if key_of(a) == "instance.ignore"]) > 1:
         names = [name for own in ignored for name in (own if isinstance(own, list) else [own]) if name is not None]
         arguments.append(f"instance.ignore=[{','.join(quoted(str(name)) for name in names)}]")

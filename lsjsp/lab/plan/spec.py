@@ -163,7 +163,7 @@ class Planner:
 
 
 def _problem(config: RunConfig, instance: Instance) -> Problem:
-    for name in config.objective:
+    for name in config.objective.keys() - {"measures"}:
         as_choice(name, "measure", MEASURES)
     rules = asdict(config.variant)
     return Problem(instance, rules.pop("name"), objective=Objective(**config.objective), **rules)

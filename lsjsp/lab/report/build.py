@@ -48,6 +48,7 @@ def build_report(store: Store, request: Request) -> Report:
         tables.published(groups, json.loads(store.experiment_tags(runs.experiment).get(PUBLISHED, "{}"))),
         tables.solvers(groups),
         tables.overview(runs, groups),
+        tables.fronts(runs, groups),
         tables.tests(groups, comparisons),
         tables.setup(runs),
         tables.failures(groups),

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ from lsjsp.lab.report.league import League, weights
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.verdict import extent
 from lsjsp.lab.running import folder as files
+from lsjsp.lab.store.fronts import FrontYardstick, History
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 from lsjsp.plots import curves
+from lsjsp.plots.front import compared
 from lsjsp.plots.gantt import gantt
 from lsjsp.plots.page import Figure
 
@@ -44,13 +46,11 @@ def across_problems(league: League, target: float, palette: list[str]) -> Iterat
         note = f"The share of runs that have come within {target:g} % of the reference, on {extent(shared)}."
         yield Chart(NAMES[1], f"Time to target{budget}", note, curves.reached(_gap_curves(shared), target, palette))
     if len(league.solvers) > 1 and not shared.empty:
-        means = (
-            shared["objective"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
-        )
+        means = shared["_cost"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
         table = means.unstack()
         distances = table.apply(lambda row: row.map(partial(_percent, reference=row.min())), axis=1)
         note = (
-            "The share of problems on which a solver's mean objective is within a given distance of the best solver's. "
+            "The share of problems on which a solver's mean value is within a given distance of the best solver's. "
             "A run without a schedule puts its solver out of reach on that problem."
         )
         yield Chart(NAMES[2], f"Performance profile{budget}", note, curves.profile(distances.to_dict("list"), palette))
@@ -63,7 +63,7 @@ def by_problem(
     room = _MOST_BARS
     for league in leagues:
         for name, own in league.scored.groupby("problem", sort=False):
-            best = own.loc[own["objective"].where(own["_solved"]).idxmin(), "_record"]
+            best = own.loc[own["_cost"].where(own["_solved"]).idxmin(), "_record"]
             known = runs.settled.yardsticks[own["fingerprint"].iloc[0]]
             note = f"Gaps are against the {known}. The best schedule here is that of {best.name}."
             figures = [
@@ -71,6 +71,9 @@ def by_problem(
                     _gap_curves(own, absolute=not known.value), palette, "gap, %" if known.value else "objective"
                 )
             ]
+            if isinstance(known, FrontYardstick):
+                note += " That is its balanced choice. The fronts are those of each solver's median run."
+                figures.append(compared(known.measures, known.union, _median_fronts(own), palette))
             try:
                 if room > 0:
                     with tempfile.TemporaryDirectory() as folder:
@@ -82,6 +85,11 @@ def by_problem(
             except InputError:
                 note += " Its files could not be read from the store."
             yield f"{name}, with {league.name}" if league.name else name, note, figures
+
+
+def _median_fronts(runs: pd.DataFrame) -> dict[str, Any]:
+    ranked = runs[runs["_solved"]].sort_values("_cost").groupby("solver")["_record"]
+    return {solver: History.of(own.iloc[len(own) // 2]).front.tolist() for solver, own in ranked}
 
 
 def _gap_curves(runs: pd.DataFrame, absolute: bool = False) -> dict[str, list[curves.Run]]:
@@ -98,4 +106,4 @@ def _gap_curves(runs: pd.DataFrame, absolute: bool = False) -> dict[str, list[cu
 
 
 def _percent(value: float, reference: float) -> float:
-    return 100 * (value - reference) / reference if 0 < reference < np.inf else np.inf if value else 0.0
+    return 100 * abs((value - reference) / reference) if 0 < abs(reference) < np.inf else np.inf if value else 0.0

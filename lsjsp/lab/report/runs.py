@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP, Record
+from lsjsp.lab.store.records import CELL, FRONT, OURS, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.settling import Settled, settle
 from lsjsp.lab.store.tracking import Store
@@ -29,6 +29,7 @@ _METRICS = [
     "startup_seconds",
 ]
 _METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
+_OF_FRONTS = ["hypervolume", "igd_plus", "points", *(f"least_{name}" for name in MEASURES)]
 # What a filter's key matches besides its column.
 _ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",), "objective": ("minimised",)}
 
@@ -108,6 +109,7 @@ def _matching(values: pd.DataFrame, patterns: Iterable[str]) -> pd.Series:
 
 def _row(record: Record) -> dict[str, Any]:
     tags, params = record.tags, record.params
+    value, front = float("nan") if record.value is None else record.value, FRONT in tags
     seconds, evaluations, threads = record.budget
     limits = [f"{seconds:g} s"] if seconds else []
     limits += [f"{evaluations:,} evaluations"] if evaluations else []
@@ -120,8 +122,9 @@ def _row(record: Record) -> dict[str, Any]:
         "seed": int(params.get("seed", 0)),
         "budget": f"{' or '.join(limits) or 'no limit'}, {threads} thread{'s' * (threads > 1)}",
         "status": record.outcome,
-        "objective": float("nan") if record.value is None else record.value,
+        "objective": float("nan") if front else value,
         **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
+        **{key: record.metrics[key] for key in _OF_FRONTS if key in record.metrics},
         "gap_against": tags.get("gap_against"),
         "message": tags.get("message", ""),
         **{key: _typed(value) for key, value in sorted(params.items()) if key != "seed"},
@@ -133,12 +136,16 @@ def _row(record: Record) -> dict[str, Any]:
         "run_id": record.run_id,
         "_label": tags["problem"],
         "_shop": tags.get(SHOP),
+        "_value": value,
+        "_cost": -value if front else value,  # lower is better
         "_solved": record.solved,
         "_record": record,
     }
 
 
 def _objective(params: Mapping[str, str]) -> str:
+    if measures := json.loads(params.get("objective.measures", "null")):
+        return str(Objective(measures=measures))
     weights = {name: _typed(params[key]) for name in MEASURES if (key := f"objective.{name}") in params}
     return str(Objective(**weights) if weights else MAKESPAN)
 

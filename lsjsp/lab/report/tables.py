@@ -11,7 +11,9 @@ from lsjsp.lab.report.runs import Runs, as_text
 from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.report.typeset import Cell, Marked, Table
 from lsjsp.lab.report.verdict import Comparison
-from lsjsp.lab.store.yardstick import WORDS
+from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontYardstick
+from lsjsp.lab.store.yardstick import WORDS, Yardstick
+from lsjsp.model.objective import MEASURES
 from lsjsp.model.values import exact
 
 _LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupted", "*": "proven optimum"}
@@ -45,20 +47,20 @@ def overview(runs: Runs, leagues: list[League]) -> Table:
 
     def rows(league: League) -> Iterator[list[Cell]]:
         for problem, own in league.frame.groupby("problem", sort=False):
-            means = own[own["_solved"]].groupby("solver")["objective"].mean()
+            means = own[own["_solved"]].groupby("solver")["_cost"].mean()
             marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
             best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
             cells = [
-                Marked(_mean(means.get(name)), marks[name], "†" not in marks[name] and means[name] == best)
+                Marked(_mean(means.abs().get(name)), marks[name], "†" not in marks[name] and means[name] == best)
                 if name in marks
                 else None
                 for name in names
             ]
             known = runs.settled.yardsticks.get(own["fingerprint"].iloc[0])
             sign = {"optimum": "*", "lower_bound": "≥"}.get(known.against) if known else ""
-            yield [problem, Marked(known.value if known else None, sign or ""), *cells]
+            yield [problem, Marked(_reference(known), sign or ""), *cells]
 
-    note = "Mean objectives. The best of the solvers that found a schedule in every run is in bold."
+    note = f"Mean {_values(runs)}. The best of the solvers that found a schedule in every run is in bold."
     return _table("Overview", ["problem", "reference", *names], leagues, rows, note)
 
 
@@ -84,12 +86,14 @@ def results(runs: Runs, leagues: list[League]) -> Table:
     def rows(league: League) -> Iterator[list[Cell]]:
         for problem, every in league.frame.groupby("problem", sort=False):
             known = runs.settled.yardsticks.get(every["fingerprint"].iloc[0])
-            reference: list[Cell] = [known.value, WORDS[known.against]] if known else [None, ""]
+            reference: list[Cell] = [_reference(known), WORDS[known.against]] if known else [None, ""]
             for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
                 solved = own[own["_solved"]]
                 samples = solved[:1] if repeats_itself(own) else solved
-                values = samples["objective"]
+                values = samples["_value"]
                 spread = [_time(values.min()), _time(values.median()), _number(values.mean()), _number(values.std())]
+                if isinstance(known, FrontYardstick):
+                    spread = list(map(_fine, values.agg(["max", "median", "mean", "std"])))
                 quality = [
                     _number(solved["_gap"].mean()),
                     half_width(samples["_gap"].dropna()),
@@ -108,6 +112,28 @@ def results(runs: Runs, leagues: list[League]) -> Table:
     )
 
 
+def fronts(runs: Runs, leagues: list[League]) -> Table:
+    measures = [name for name in MEASURES if f"least_{name}" in runs.frame]
+
+    def rows(league: League) -> Iterator[list[Cell]]:
+        for problem, every in league.frame[league.frame["_solved"]].groupby("problem", sort=False):
+            if not isinstance(known := runs.settled.yardsticks.get(every["fingerprint"].iloc[0]), FrontYardstick):
+                continue
+            for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
+                volumes = map(_fine, own["hypervolume"].agg(["mean", "min", "max"]))
+                least = (_mean(own[f"least_{name}"].mean()) for name in measures)
+                means = [_fine(own["igd_plus"].mean()), _mean(own["points"].mean()), *least]
+                yield [problem, solver, *volumes, *means, known.scale]
+
+    header = ["problem", "solver", "hypervolume", "lowest", "highest", "IGD+", "points"]
+    note = (
+        "Means over the seeds. Each measure runs from 0 to 1 over its scale, the best and the worst value in all the "
+        f"problem's fronts, and the reference point is {REFERENCE_POINT} in each. A gap is the share of the union's "
+        "hypervolume that a front lacks. IGD+ is its mean distance from the union's points; lower is better."
+    )
+    return _table("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], leagues, rows, note, keys=2)
+
+
 def failures(leagues: list[League]) -> Table:
     header = ["problem", "solver", "seed", "outcome", "message"]
 
@@ -122,7 +148,7 @@ def published(leagues: list[League], figures: Mapping[str, Mapping[str, str]]) -
     names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
 
     def rows(league: League) -> Iterator[list[Cell]]:
-        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["objective"].mean().to_dict()
+        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["_value"].mean().to_dict()
         for label, row in figures.items():
             printed = [str(row.get(column, "")) for column in columns]
             yield [label, *printed, *(_number(means.get((label, name))) for name in names)]
@@ -174,6 +200,14 @@ def _table(
     return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
 
 
+def _values(runs: Runs) -> str:
+    return "objectives" + ", or hypervolumes of fronts, where more is better" * ("hypervolume" in runs.frame)
+
+
+def _reference(known: Yardstick | None) -> Any:
+    return known and (_fine(known.value) if isinstance(known, FrontYardstick) else known.value)
+
+
 def _has_zeros(leagues: list[League]) -> bool:
     """Whether some reference is 0, and so needs a column of absolute differences."""
     return any(league.frame["_over"].notna().any() for league in leagues)
@@ -193,6 +227,10 @@ def _number(value: Any) -> float | None:
 
 def _time(value: Any) -> Any:
     return None if pd.isna(value) else exact(round(float(value), 7), "a time")
+
+
+def _fine(value: Any) -> Any:
+    return None if pd.isna(value) else _time(round(value, 5))
 
 
 def _mean(value: Any) -> Any:

@@ -119,6 +119,8 @@ def warnings(runs: Runs, leagues: list[League]) -> list[str]:
             f"The reference of {_count(zeros, 'problem')} is 0. Those have absolute differences in place of gaps; in "
             "tests and rankings, the worst schedule of each counts as 100 %."
         )
+    if "hypervolume" in frame:
+        found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
     if len(leagues) > 1:
         found.append(f"There are {len(leagues)} budgets, and solvers are compared only within each.")
     if any(league.scores.isna().any(axis=None) for league in leagues):

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -15,22 +15,18 @@ from typing import Any
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import write_instance
 from lsjsp.files.results import INSTANCE, SCHEDULE
-from lsjsp.files.schedules import read_schedule
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
-from lsjsp.model import limits
-from lsjsp.model.checker import check
-from lsjsp.model.errors import InputError
+from lsjsp.lab.running.outputs import Outputs
 from lsjsp.model.problem import Problem, format_of, rules_of
-from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.result import Result
 from lsjsp.model.values import as_count, exact, plain
+from lsjsp.solvers.fronts.trace import new_trace
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.trace import Trace
 
 _TERMS, _CLAIMS, _READY = "run.json", "claims.json", "ready"
 _POLL_SECONDS = 0.004
-_KEPT_BYTES, _KEPT_VERSIONS = 20_000_000, 200
 _LOG_BYTES = 64_000
 
 
@@ -49,21 +45,21 @@ class Command:
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
         with tempfile.TemporaryDirectory(prefix="lsjsp-", ignore_cleanup_errors=True) as scratch:
             ours, folder = Path(scratch), Path(scratch) / "run"
-            versions = _Versions(folder / SCHEDULE)
+            outputs = Outputs(folder, bool(problem.objective.measures))
             with self._running(problem, budget, seed, ours, progress) as (child, trace):
                 deadline = Deadline(budget, self._spec.timeouts.run, lambda: trace.seconds)
                 while True:
                     ended = child.process.poll() is not None
-                    versions.look(trace)
+                    outputs.look(trace)
                     if ended or deadline.passed or deadline.interrupted:
                         break
                     time.sleep(_POLL_SECONDS)
                 seconds = trace.seconds
             if ended and child.process.returncode:
                 raise self._failure(child.ending(), ours)
-            fault = versions.replay(problem, trace, ours / SCHEDULE)
+            fault = outputs.replay(problem, trace, ours / SCHEDULE)
             if fault and (ended or trace.schedule is None):  # a kill may have cut the last one short
-                raise self._failure(f"wrote an invalid {SCHEDULE}: {fault}", ours)
+                raise self._failure(f"wrote an invalid {fault}", ours)
             message = "" if ended else deadline.message(trace.schedule is not None, f"write {SCHEDULE} sooner")
             if ended and trace.schedule is None:
                 message = f"the command ended without writing {SCHEDULE} into its working directory"
@@ -90,7 +86,7 @@ class Command:
             write_instance(problem.instance, folder / INSTANCE)
             document = {"format_version": format_of(problem)} | terms | {"settings": dict(spec.settings)}
             write_atomically(folder / _TERMS, json.dumps(document, indent=1, default=plain))
-            return Trace(problem, progress, trusted=False)
+            return new_trace(problem, progress, trusted=False)
 
         def ready() -> bool:
             time.sleep(_POLL_SECONDS)
@@ -121,43 +117,6 @@ class Command:
         last = [line.strip()[:200] for line in _tail(ours / "log").splitlines() if line.strip()][-1:]
         said = f"; its last words were {last[0]!r}" if last else ""
         return SolverError(f"the command of solver {self._spec.name} {what}{said}")
-
-
-class _Versions:
-    """Each state of the schedule's file, with when it was seen. They are read only once the clock has stopped."""
-
-    def __init__(self, file: Path) -> None:
-        self._file, self._stamp, self._told = file, (0, 0, 0), 0.0
-        self._seen: list[tuple[float, bytes]] = []
-
-    def look(self, trace: Trace) -> None:
-        with suppress(OSError):
-            state = self._file.stat()
-            stamp = (state.st_mtime_ns, state.st_size, state.st_ino)
-            # A file's time is coarse, so a recent one may have changed under the same stamp.
-            if (stamp != self._stamp or time.time() - state.st_mtime < 0.05) and state.st_size <= limits.FILE_BYTES:
-                self._stamp, content = stamp, self._file.read_bytes()
-                if content and (not self._seen or content != self._seen[-1][1]):
-                    if len(self._seen) > min(_KEPT_VERSIONS, 8 + _KEPT_BYTES // len(content)):
-                        del self._seen[1:-3:2]
-                    self._seen.append((trace.seconds, content))
-        if trace.seconds > self._told + 0.1:
-            self._told = trace.seconds
-            trace(Progress(0.0, 0))
-
-    def replay(self, problem: Problem, trace: Trace, copy: Path) -> str:
-        """Give the valid ones to `trace`; others were caught half written. Returns what is wrong with the last."""
-        fault = ""
-        for seconds, content in self._seen:
-            copy.write_bytes(content)
-            try:
-                schedule: Schedule = read_schedule(copy, decimal="point")
-                fault = "".join(map(str, check(problem, schedule)[:1]))
-            except InputError as error:
-                fault = str(error).replace(str(copy), "the file")
-            if not fault:
-                trace.add(Progress(seconds, 0, schedule=schedule))
-        return fault
 
 
 def _claims(file: Path) -> dict[str, Any]:

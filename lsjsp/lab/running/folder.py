@@ -2,12 +2,23 @@
 
 import csv
 import json
-from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import read_instance
-from lsjsp.files.results import INITIAL, INSTANCE, PAGES, RESULT, SCHEDULE, TRACE, read_result
+from lsjsp.files.results import (
+    FRONT,
+    INITIAL,
+    INSTANCE,
+    PAGES,
+    POINTS,
+    RESULT,
+    SCHEDULE,
+    TRACE,
+    point_file,
+    read_result,
+)
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.overrides import quoted
@@ -19,9 +30,10 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.objective import MAKESPAN
 from lsjsp.model.problem import RULES, Problem, with_rules
-from lsjsp.model.result import Progress
+from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import Time, plain
+from lsjsp.model.values import Time, as_count, plain
+from lsjsp.plots.front import front_page
 from lsjsp.plots.plan import plan_page
 
 
@@ -30,7 +42,9 @@ def command(spec: RunSpec) -> str:
     problem = ["instance=file", f"instance.path={INSTANCE}", f"variant={spec.problem.variant}"]
     values = {f"variant.{name}": getattr(spec.problem, name) for name in RULES if name != "variant"}
     values = {key: value for key, value in values.items() if value != RULES[key.partition(".")[2]]}
-    if spec.problem.objective != MAKESPAN:
+    if measures := spec.problem.objective.measures:
+        problem += ["objective=front", f"objective.measures=[{','.join(measures)}]"]
+    elif spec.problem.objective != MAKESPAN:
         values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
     values |= flattened(spec.solver.settings, "solver.")
     problem += [f"initial={INITIAL}"] * bool(spec.initial)
@@ -48,28 +62,34 @@ def _literal(value: object) -> str:
     return json.dumps(value, default=plain)
 
 
-def write_pages(
-    folder: Path, title: str, problem: Problem, schedule: Schedule, trace: Sequence[Progress], reference: Time | None
-) -> None:
-    write_atomically(folder / PAGES[0], plan_page(title, problem, schedule, trace, reference))
-    write_schedule(schedule, folder / PAGES[1], problem.instance)
+def write_pages(folder: Path, title: str, problem: Problem, result: Result, reference: Time | None) -> None:
+    assert result.schedule is not None
+    if result.front:
+        write_atomically(folder / PAGES[0], front_page(title, problem, result))
+    else:
+        write_atomically(folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference))
+    write_schedule(result.schedule, folder / PAGES[1], problem.instance)
 
 
 def read_solved(folder: Path) -> tuple[Problem, Schedule]:
-    """A folder's problem, and its schedule after passing the checker again."""
+    """A folder's problem, and its schedule."""
     result = read_result(folder)
     if result["makespan"] is None:
         raise InputError(f"{folder}: this run has no schedule (status {result['status']})")
     problem = with_rules(read_instance(folder / INSTANCE), result)
-    schedule = read_schedule(folder / SCHEDULE, decimal="point")
+    return problem, _checked_again(problem, folder / SCHEDULE)
+
+
+def _checked_again(problem: Problem, file: Path) -> Schedule:
+    schedule = read_schedule(file, decimal="point")
     if broken := check(problem, schedule):
-        raise InputError(f"{folder / SCHEDULE} has been changed, and breaks a rule: {broken[0]}")
-    return problem, schedule
+        raise InputError(f"{file} has been changed, and breaks a rule: {broken[0]}")
+    return schedule
 
 
 def draw(folder: Path) -> list[Path]:
     """Add the pages to a run that was made without them."""
-    result = read_result(folder)
+    stored = read_result(folder)
     problem, schedule = read_solved(folder)
     with at(folder / TRACE):
         rows = list(csv.reader(read_text(folder / TRACE).splitlines()))[1:]
@@ -77,15 +97,32 @@ def draw(folder: Path) -> list[Path]:
             trace = [Progress(*(float(cell) if cell else None for cell in row)) for row in rows]  # type: ignore[arg-type]
         except (ValueError, TypeError):
             raise InputError("this is not the trace that the run wrote") from None
-    write_pages(folder, result["name"], problem, schedule, trace, result["reference"])
+    points = (_checked_again(problem, folder / name) for name in _point_files(stored))
+    front = [Result(own, measures=problem.measures(own)) for own in points]
+    result = Result(schedule, trace=trace, front=front, complete=stored["status"] == "optimal")
+    write_pages(folder, stored["name"], problem, result, stored["reference"])
     return [folder / name for name in PAGES]
 
 
-def fetch(store: Store, run_id: str, folder: Path) -> Path:
-    """A run's files, from the store."""
+def draw_point(folder: Path, number: object) -> list[Path]:
+    """The workbook of one point of a front."""
+    if not (count := read_result(folder).get("points")):
+        raise InputError(f"{folder}: this run has no front; leave out point")
+    (problem, _), number = read_solved(folder), as_count(number, "point", most=count)
+    book = folder / point_file(number, "xlsx")
+    write_schedule(_checked_again(problem, folder / point_file(number)), book, problem.instance)
+    return [book]
+
+
+def fetch(store: Store, run_id: str, folder: Path, points: bool = False) -> Path:
+    """A run's files, from the store; those of a front's `points` only if asked for."""
     folder.mkdir(parents=True, exist_ok=True)
     store.download(run_id, RESULT, folder)
-    if read_result(folder)["makespan"] is not None:
-        for name in (INSTANCE, SCHEDULE, TRACE):
+    if (stored := read_result(folder))["makespan"] is not None:
+        for name in (INSTANCE, SCHEDULE, TRACE, *([FRONT, POINTS] if points and stored.get("points") else ())):
             store.download(run_id, name, folder)
     return folder
+
+
+def _point_files(stored: dict[str, Any]) -> list[str]:
+    return [point_file(number + 1) for number in range(stored.get("points", 0))]

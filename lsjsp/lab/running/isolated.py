@@ -17,8 +17,8 @@ from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.solvers.fronts.trace import new_trace
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.trace import Trace
 
 _MAIN = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from lsjsp.lab.running.child import serve; serve()"
 _LOADING_SECONDS = 900  # for our own part of the start-up, which may have to compile
@@ -49,7 +49,7 @@ class Isolated:
         _ = problem.lower_bound  # computed once, here, and sent along
         self._channel.send("problem", (problem, replace(budget, interrupted=bool), seed))
         self._await(_LOADING_SECONDS)
-        trace = Trace(problem, progress, trusted=False)
+        trace = new_trace(problem, progress, trusted=False)
         self._channel.send("go")
         deadline, told = Deadline(budget, self._spec.timeouts.run, lambda: trace.seconds), False
         while True:

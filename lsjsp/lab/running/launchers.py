@@ -93,7 +93,8 @@ class _Task:
         unlogged = files_in(outcome.folder) + list(outcome.folder.glob(outbox.PENDING)) if not outcome.logged else []
         outcome.result = Result(message=outcome.result.message)
         outcome.found = outcome.found if self.remote else None
-        return Returned(outcome, {file.name: file.read_bytes() for file in unlogged if self.remote})
+        files = {f.relative_to(outcome.folder).as_posix(): f.read_bytes() for f in unlogged if self.remote}
+        return Returned(outcome, files)
 
     def _stopped(self, uri: str) -> bool:
         with suppress(TrackingError):

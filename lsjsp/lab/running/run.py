@@ -17,10 +17,12 @@ from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.child import described
 from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.store import outbox, records
-from lsjsp.lab.store.metrics import measure, thinned
+from lsjsp.lab.store.fronts import SCALE
+from lsjsp.lab.store.metrics import measure, measure_front, thinned
 from lsjsp.lab.store.provenance import version_tags
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.settling import settle_stored
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.model.errors import InputError
@@ -91,19 +93,27 @@ def execute(
         except Exception as error:
             _fail(outcome, error)
         record.ended = records.now()
-        measure(record, outcome.result, outcome.yardstick, _POINTS[pages])
+        if is_front := bool(spec.problem.objective.measures):
+            trace = measure_front(record, spec.problem, outcome.result, _POINTS[pages])
+            outcome.result = replace(outcome.result, trace=trace)
+        else:
+            measure(record, outcome.result, outcome.yardstick, _POINTS[pages])
         _write(spec, outcome)
         outbox.hold(folder, spec.uri, experiment, record)
         if answered:
             with suppress(BrokenPipeError):  # the run is logged all the same
                 answered(outcome)
-        if pages and (schedule := outcome.result.schedule) is not None:
+        if pages and outcome.result.schedule is not None:
             trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.yardstick, "value", None)
-            files.write_pages(folder, spec.name, spec.problem, schedule, trace, reference)
+            files.write_pages(folder, spec.name, spec.problem, replace(outcome.result, trace=trace), reference)
         if reachable:
             with _or_warn(folder):
-                outbox.deliver(store or Store(spec.uri), folder, experiment, record)
+                outbox.deliver(store := store or Store(spec.uri), folder, experiment, record)
                 outcome.logged = True
+        if store and outcome.logged and answered and is_front:  # or the hypervolumes of single runs would not compare
+            with suppress(TrackingError):
+                problems = [spec.problem.fingerprint]
+                settle_stored(store, store.experiment(experiment), problems, References(spec.references))
     return outcome
 
 
@@ -132,7 +142,7 @@ def _solve(spec: RunSpec, outcome: Outcome, progress: Listener | None) -> None:
 
 
 def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
-    if outcome.result.infeasible:
+    if outcome.result.infeasible or spec.problem.objective.measures:
         return
     who, store = f"{spec.solver.name}, seed {spec.seed}", References(spec.references)
     found = Reference.of(spec.problem, outcome.result, who, spec.cell)
@@ -157,7 +167,7 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
     result, record, yardstick = outcome.result, outcome.record, outcome.yardstick
     if result.schedule is not None:
         write_schedule(result.schedule, outcome.folder / results.SCHEDULE, spec.problem.instance)
-        results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS))
+        results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS), bool(result.front))
     values = {
         "format_version": format_of(spec.problem),
         "name": spec.name,
@@ -179,4 +189,7 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec),
     }
+    if result.front:
+        results.write_front(outcome.folder, spec.problem, result.front)
+        values |= {"points": len(result.front), "hypervolume": record.value, SCALE: record.tags[SCALE]}
     results.write_result(outcome.folder, values)

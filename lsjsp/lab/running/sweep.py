@@ -20,13 +20,12 @@ from lsjsp.lab.running.contestant import vet
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
 from lsjsp.lab.store import outbox
-from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SWEEP, Record, now
+from lsjsp.lab.store.records import CELL, OURS, SWEEP, Record, now
 from lsjsp.lab.store.references import References
-from lsjsp.lab.store.settling import settle
+from lsjsp.lab.store.settling import settle_stored
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 
-_FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 _SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt
 
 
@@ -121,13 +120,10 @@ class Sweep:
                 self._records.setdefault(record.tags[CELL], record)
 
     def _settle(self) -> None:
-        """Measure all runs of these problems against what is known now."""
-        problems = {spec.problem.fingerprint for spec in self._specs}
-        searches = [OURS] if len(problems) > _FEW_PROBLEMS else [{PROBLEM: key} for key in problems]
+        problems, references = {spec.problem.fingerprint for spec in self._specs}, References(self._first.references)
         with suppress(TrackingError):
             if self._store and self._experiment:
-                stored = [record for tags in searches for record in self._store.records(self._experiment, tags)]
-                settle(stored, References(self._first.references)).save(self._store)
+                stored = settle_stored(self._store, self._experiment, problems, references)
                 by_id = {record.run_id: record for record in stored if record.state != "RUNNING"}
                 self._records = {cell: by_id.get(own.run_id, own) for cell, own in self._records.items()}
 

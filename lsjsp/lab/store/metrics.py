@@ -2,10 +2,15 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
+from lsjsp.lab.store.fronts import SCALE, FrontYardstick, front_tags
 from lsjsp.lab.store.records import CURVE, Record
 from lsjsp.lab.store.yardstick import Yardstick, gains, horizon, standing
+from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
 
@@ -18,6 +23,20 @@ def thinned(points: Sequence[_T], most: int) -> list[_T]:
     if len(points) <= most:
         return list(points)
     return [points[round(i * (len(points) - 1) / (most - 1))] for i in range(most)]
+
+
+def measure_front(record: Record, problem: Problem, result: Result, points: int) -> list[Progress]:
+    """Fill in `record`, on the front's own scale until it is settled. Returns the hypervolume's trace."""
+    record.tags |= front_tags(problem, result.trace)
+    trace: list[Progress] = []
+    if result.front:
+        own = FrontYardstick.of_results(problem, [result])
+        trace = [*own.gains(problem, result), replace(result.trace[-1], best=own.value)]
+        least = {f"least_{name}": value for name, value in zip(own.measures, np.min(own.union, axis=0), strict=True)}
+        record.metrics |= {"hypervolume": float(own.value), "points": len(result.front)} | least
+        record.tags[SCALE] = own.scale
+    measure(record, replace(result, trace=trace), None, points)
+    return trace
 
 
 def measure(record: Record, result: Result, yardstick: Yardstick | None, points: int) -> None:
@@ -44,7 +63,7 @@ def measure(record: Record, result: Result, yardstick: Yardstick | None, points:
         if p.bound is not None and (i == 0 or p.bound != result.trace[i - 1].bound)
     ]
     traces: dict[str, list[tuple[Progress, float | None]]] = {
-        "best": [(p, float(p.best or 0)) for p in best],
+        "hypervolume" if result.front else "best": [(p, float(p.best or 0)) for p in best],
         "gap": [(p, yardstick.gap(p.best or 0)) for p in best] if yardstick else [],
         "mean": [(p, p.mean) for p in thinned([p for p in result.trace if p.mean is not None], points)],
         "bound": [(p, float(p.bound or 0)) for p in thinned(bounds, points)] if len(bounds) > 1 else [],

@@ -38,7 +38,7 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
         store.begin(store.experiment(experiment), record)
         hold(folder, store.uri, experiment, record)
         results.write_result(folder, results.read_result(folder) | {"run_id": record.run_id})
-    store.end(record, results.files_in(folder))
+    store.end(record, results.files_in(folder), folder)
     (folder / PENDING).unlink(missing_ok=True)
 
 

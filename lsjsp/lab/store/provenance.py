@@ -15,7 +15,7 @@ import psutil
 from lsjsp.version import VERSION
 
 _PACKAGE = Path(__file__).parents[2]
-_LIBRARIES = ("numpy", "numba", "deap", "gurobipy", "highspy", "ortools", "mlflow", "hydra-core", "optuna")
+_LIBRARIES = ("numpy", "numba", "deap", "moocore", "gurobipy", "highspy", "ortools", "mlflow", "hydra-core", "optuna")
 
 
 @cache

@@ -11,6 +11,7 @@ FORMAT_VERSION = 1
 FORMAT, CELL, PROBLEM, SHOP, SWEEP, CURVE = (
     f"lsjsp.{key}" for key in ("format_version", "cell", "problem", "shop", "sweep", "curve")
 )
+FRONT = "lsjsp.front"  # its measures; FRONT.0, FRONT.1 and so on hold its points, since a tag's length is limited
 OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from any other
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
@@ -41,12 +42,14 @@ class Record:
 
     @property
     def value(self) -> float | None:
-        """Of the objective, which was the makespan in every run that does not name it."""
+        """Of the objective, which was the makespan in every run that does not name it; or a front's hypervolume."""
+        if FRONT in self.tags:
+            return self.metrics.get("hypervolume")
         return self.metrics.get("objective", self.metrics.get("makespan"))
 
     @property
     def curve(self) -> list[tuple[float, float]]:
-        """Seconds and objective at each gain."""
+        """Seconds and value at each gain."""
         return [(seconds, best) for seconds, best in json.loads(self.tags.get(CURVE, "[]"))]
 
     @property

@@ -3,14 +3,17 @@
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from lsjsp.lab.store.records import PROBLEM, Record
+from lsjsp.lab.store.fronts import FrontYardstick, History
+from lsjsp.lab.store.records import FRONT, OURS, PROBLEM, Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.lab.store.yardstick import Yardstick, horizon, standing
 from lsjsp.model.values import exact
+
+_FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 
 
 @dataclass
@@ -38,6 +41,11 @@ def settle(records: Iterable[Record], references: References) -> Settled:
     settled = Settled()
     for fingerprint, runs in problems.items():
         runs.sort(key=lambda record: record.started)
+        if FRONT in runs[0].tags:
+            if solved := [record for record in runs if record.solved]:
+                settled.yardsticks[fingerprint] = union = _union(solved)
+                settled.changes += _changes(runs, Reference(), union)
+            continue
         claims = [references.get(fingerprint), *(claim for record in runs for claim in _claims(record))]
         known = Reference().merged(*claims)
         if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
@@ -46,6 +54,19 @@ def settle(records: Iterable[Record], references: References) -> Settled:
             settled.yardsticks[fingerprint] = yardstick = _yardstick(known, runs)
             settled.changes += _changes(runs, known, yardstick)
     return settled
+
+
+def settle_stored(store: Store, experiment: str, problems: Collection[str], references: References) -> list[Record]:
+    """Measure all runs of these problems against what is known now, and return them."""
+    searches = [OURS] if len(problems) > _FEW_PROBLEMS else [{PROBLEM: key} for key in problems]
+    stored = [record for tags in searches for record in store.records(experiment, tags)]
+    settle(stored, references).save(store)
+    return stored
+
+
+def _union(solved: list[Record]) -> FrontYardstick:
+    histories, proofs = list(map(History.of, solved)), [record.name for record in solved if record.outcome == "optimal"]
+    return FrontYardstick.of_fronts(histories[0].measures, (own.front for own in histories), bool(proofs), *proofs[:1])
 
 
 def _claims(record: Record) -> Iterator[Reference]:

@@ -113,8 +113,11 @@ class Store:
             self._client.log_batch(record.run_id, params=_params(record))
         self._sent[record.run_id] = dict(record.tags)
 
-    def end(self, record: Record, files: Iterable[Path] = ()) -> None:
-        """Log results and files. The state comes last, so that a FINISHED run is whole. Safe to repeat."""
+    def end(self, record: Record, files: Iterable[Path] = (), root: Path | None = None) -> None:
+        """Log results, and files by their place under `root`.
+
+        The state comes last, so that a FINISHED run is whole. Safe to repeat.
+        """
         ended = record.ended or now()
         points = [*((key, value, 0, ended) for key, value in record.metrics.items()), *record.series]
         # An outage may have come between the run's creation and its parameters.
@@ -123,7 +126,8 @@ class Store:
         self._log(record, points, tags, _params(record) if sent is None else [])
         with self._guarded():
             for file in files:
-                self._client.log_artifact(record.run_id, str(file))
+                inner = file.parent.relative_to(root).as_posix() if root and file.parent != root else None
+                self._client.log_artifact(record.run_id, str(file), inner)
             self._client.set_terminated(record.run_id, record.state, ended)
 
     def amend(self, record: Record, metrics: Mapping[str, float], tags: Mapping[str, str]) -> None:

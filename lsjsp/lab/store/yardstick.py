@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference
-from lsjsp.model.result import Progress
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import Time, text
 
-Against = Literal["optimum", "best_known", "lower_bound"]
+Against = Literal["optimum", "best_known", "lower_bound", "union"]
 WORDS = {"optimum": "proven optimum", "best_known": "best known", "lower_bound": "lower bound"}
+WORDS["union"] = "union of all fronts"
 _OPEN_HORIZON = 60.0  # seconds, at the least, for runs without a time budget
 
 
@@ -42,26 +44,32 @@ class Yardstick:
     def difference(self, value: Time | float) -> float:
         return float(value) - float(self.value)
 
+    def gains(self, problem: Problem, result: Result) -> list[Progress]:
+        return gains(result.trace)
+
+    def integral(self, curve: Iterable[tuple[float, float]], end: float) -> float:
+        """Berthold's primal integral: the area under the gap up to `end`, where having no schedule counts as 1."""
+        area, since, gap = 0.0, 0.0, 1.0
+        for moment, best in curve:
+            at, behind = min(moment, end), max(0.0, self.difference(best))
+            area, since, gap = area + gap * (at - since), at, behind / (max(best, float(self.value)) or 1)
+        return area + gap * (end - since)
+
+    def readings(self, record: Record) -> tuple[dict[str, float], dict[str, str]]:
+        """The metrics and tags that give a run its value, where that depends on the yardstick."""
+        return {}, {}
+
     def __str__(self) -> str:
         return f"{WORDS[self.against]} {text(self.value)}"
 
 
 def gains(trace: Sequence[Progress]) -> list[Progress]:
-    """The moments at which the best objective fell."""
+    """The moments at which the best value changed."""
     found: list[Progress] = []
     for point in trace:
         if point.best is not None and (not found or point.best != found[-1].best):
             found.append(point)
     return found
-
-
-def primal_integral(curve: Iterable[tuple[float, float]], reference: Time, end: float) -> float:
-    """Berthold's measure: the area under the gap up to `end`, where having no schedule counts as a gap of 1."""
-    area, since, gap = 0.0, 0.0, 1.0
-    for moment, best in curve:
-        at = min(moment, end)
-        area, since, gap = area + gap * (at - since), at, max(0.0, best - float(reference)) / (best or 1)
-    return area + gap * (end - since)
 
 
 def horizon(peers: Sequence[Record]) -> float:
@@ -71,10 +79,12 @@ def horizon(peers: Sequence[Record]) -> float:
 
 def standing(record: Record, yardstick: Yardstick, end: float) -> tuple[dict[str, float], dict[str, str]]:
     """The metrics and tags of a run that depend on what it is measured against."""
-    metrics = {"reference": float(yardstick.value)}
+    metrics, tags = yardstick.readings(record)
+    record = replace(record, metrics=record.metrics | metrics, tags=record.tags | tags)
+    metrics["reference"] = float(yardstick.value)
     if record.value is not None:
         metrics["gap_absolute"] = yardstick.difference(record.value)
         if (gap := yardstick.gap(record.value)) is not None or "gap_percent" in record.metrics:
             metrics["gap_percent"] = math.nan if gap is None else gap  # MLflow cannot take a metric back
-        metrics |= {"primal_integral": primal_integral(record.curve, yardstick.value, end), "horizon": end}
-    return metrics, {"gap_against": yardstick.against, "reference_by": yardstick.by}
+        metrics |= {"primal_integral": yardstick.integral(record.curve, end), "horizon": end}
+    return metrics, tags | {"gap_against": yardstick.against, "reference_by": yardstick.by}

@@ -3,17 +3,19 @@
 import logging
 import math
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from pathlib import Path
 
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.store.fronts import FrontYardstick
 from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.yardstick import Yardstick, gains, primal_integral
+from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
-from lsjsp.model.values import Time
+from lsjsp.model.result import Result
 from lsjsp.solvers.api import solve
 from lsjsp.solvers.protocol import Budget
 
@@ -26,12 +28,12 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
 
     With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
     """
-    store = References(Path(plan.config.references))
+    store, is_front = References(Path(plan.config.references)), bool(problem.objective.measures)
     known = store.get(problem.fingerprint, problem)
     if known.proven or (known.value is not None and not plan.config.proof_seconds):
         return Yardstick.of(known)
     logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
-    name = "cpsat" if problem.instance.calendars else "milp"  # the first copes far better with calendars
+    name = "cpsat" if problem.instance.calendars or is_front else "milp"  # the first copes far better with calendars
     name, limits = (name, {"seconds": plan.config.proof_seconds}) if plan.config.proof_seconds else ("ga", plan.limits)
     budget = Budget(**limits, interrupted=interrupts.requested)
     with working_for(driver):
@@ -39,18 +41,37 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
             result = solve(problem, name, budget)
         except InputError:  # too large for it
             result = solve(problem, name := "ga", budget)
-    if result.schedule is None and known.value is None:
-        raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
+        if result.schedule is None and known.value is None:
+            raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
+        if is_front:
+            return _front_yardstick(plan, problem, result, name)
     found = Reference.of(problem, result, f"{name}, seed 0")
     return Yardstick.of(store.improve(problem, found).merged(found))
 
 
+def _front_yardstick(plan: Plan, problem: Problem, first: Result, name: str) -> Yardstick:
+    """The front of the study's own solver joins it, or all its trials might lie beyond the reference point."""
+    budget, results = Budget(**plan.limits, interrupted=interrupts.requested), {name: first}
+    if not first.complete and name != "ga":
+        results["ga"] = solve(problem, "ga", budget)
+    if plan.solver.name not in results:
+        with closing(Contestant(plan.solver)) as solver:
+            results[plan.solver.name] = solver.solve(problem, budget, 0)
+    found = {who: result for who, result in results.items() if result.front}
+    return FrontYardstick.of_results(problem, list(found.values()), f"{' and '.join(found)}, seed 0")
+
+
 def scores(
-    plan: Plan, solver: Contestant, problem: Problem, reference: Time, seeds: Iterable[int], stop: Callable[[], bool]
+    plan: Plan,
+    solver: Contestant,
+    problem: Problem,
+    reference: Yardstick,
+    seeds: Iterable[int],
+    stop: Callable[[], bool],
 ) -> list[float]:
     """In percent, one for each seed. The primal integral is the mean gap over the evaluations, or else the seconds.
 
-    Where the reference is 0, the gap is the absolute difference.
+    Where the reference is 0, the gap is the absolute difference. That of a front is in its hypervolume.
     """
     budget, found = Budget(**plan.limits, interrupted=stop), []
     for seed in seeds:
@@ -61,15 +82,16 @@ def scores(
             raise InputError(
                 f"the solver spent {result.evaluations} evaluations, more than its budget; make it stop there"
             )
-        if result.objective is None:
+        gains = reference.gains(problem, result)
+        if result.schedule is None:
             found.append(NO_SCHEDULE)
         elif plan.config.score == "gap":
-            gap = Yardstick(reference, "best_known").gap(result.objective)
-            found.append(_capped(float(result.objective) if gap is None else gap))
+            gap = reference.gap(value := gains[-1].best or 0)
+            found.append(_capped(float(value) if gap is None else gap))
         else:
             clock = "evaluations" if budget.evaluations else "seconds"
-            curve = [(getattr(point, clock), float(point.best or 0)) for point in gains(result.trace)]
-            found.append(100 * primal_integral(curve, reference, plan.limits[clock]) / plan.limits[clock])
+            curve = [(getattr(point, clock), float(point.best or 0)) for point in gains]
+            found.append(100 * reference.integral(curve, plan.limits[clock]) / plan.limits[clock])
     return found
 
 

@@ -22,8 +22,9 @@ from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import warn_of_oversubscription
 from lsjsp.lab.running.processes import Process, cores
+from lsjsp.lab.store.fronts import FrontYardstick
 from lsjsp.lab.store.tracking import TrackingError
-from lsjsp.lab.store.yardstick import WORDS, Yardstick
+from lsjsp.lab.store.yardstick import WORDS, Against, Yardstick
 from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
 from lsjsp.lab.tuning.logbook import Logbook, write_plots
 from lsjsp.lab.tuning.scoring import settle_reference
@@ -58,14 +59,14 @@ def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTri
     try:
         with database_errors(plan), _pool(workers) as pool:
             yardsticks = _yardsticks(plan, study, pool, say)
-            values = {key: yardstick.value for key, yardstick in yardsticks.items()}
-            _results([pool.submit(work, plan, values, Process.current()) for _ in range(workers)], follow)
+            driver = Process.current()
+            _results([pool.submit(work, plan, yardsticks, driver) for _ in range(workers)], follow)
             logbook.copy_trials()
             say("Running the best settings and the defaults on the held-out problems.")
             best = min(study.get_trials(False, [TrialState.COMPLETE]), key=lambda trial: (trial.value, trial.number))
             rows = _results(
                 [
-                    pool.submit(held_out_scores, plan, params, i, values[spec.problem.fingerprint], Process.current())
+                    pool.submit(held_out_scores, plan, params, i, yardsticks[spec.problem.fingerprint], driver)
                     for params in (plan.defaults, best.params)
                     for i, spec in enumerate(plan.test)
                 ]
@@ -122,11 +123,11 @@ def _yardsticks(
         found = _results(
             [pool.submit(settle_reference, plan, specs[key].problem, Process.current()) for key in missing]
         )
-        new = {key: [str(y.value), y.against, y.by] for key, y in zip(missing, found, strict=True)}
+        new = dict(zip(missing, map(_stored, found), strict=True))
         with exclusive(plan, study):
             study.set_user_attr("references", new | study.user_attrs.get("references", {}))
     stored = study.user_attrs["references"]
-    yardsticks = {key: Yardstick(exact(Decimal(stored[key][0]), "a reference"), *stored[key][1:]) for key in specs}
+    yardsticks = {key: _restored(*stored[key]) for key in specs}
     say(_basis(yardsticks))
     for key, yardstick in yardsticks.items():
         if yardstick.against != "optimum":
@@ -134,12 +135,24 @@ def _yardsticks(
     return yardsticks
 
 
+def _stored(yardstick: Yardstick) -> list[Any]:
+    value, against, by, *front = vars(yardstick).values()
+    return [str(value), against, by, *front]
+
+
+def _restored(value: str, against: Against, by: str, *front: Any) -> Yardstick:
+    first = exact(Decimal(value), "a reference"), against, by
+    return FrontYardstick(*first, measures=front[0], union=front[1], worst=front[2]) if front else Yardstick(*first)
+
+
 def _basis(yardsticks: dict[str, Yardstick]) -> str:
     counts = Counter(yardstick.against for yardstick in yardsticks.values())
     against = " and ".join(f"the {WORDS[kind]} on {count} problem(s)" for kind, count in counts.items())
     zeros = sum(yardstick.value == 0 for yardstick in yardsticks.values())
     absolute = f" On {zeros} that is 0, so a gap there is the absolute difference, with a unit counted as 1 %."
-    return f"Scores are against {against}." + absolute * bool(zeros)
+    fronts = any(isinstance(yardstick, FrontYardstick) for yardstick in yardsticks.values())
+    lacking = " A front's gap is the share of that hypervolume that it lacks."
+    return f"Scores are against {against}." + absolute * bool(zeros) + lacking * fronts
 
 
 def _conclude(

@@ -12,17 +12,17 @@ from optuna.trial import TrialState
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.lab.tuning import storage
 from lsjsp.lab.tuning.scoring import scores
 from lsjsp.lab.tuning.terms import Plan
-from lsjsp.model.values import Time
 
 _RANDOM_TRIALS = 8
 _PRUNE_AFTER = 4  # problems
 _PRUNE_P = 0.1
 
 
-def work(plan: Plan, references: Mapping[str, Time], driver: Process) -> None:
+def work(plan: Plan, references: Mapping[str, Yardstick], driver: Process) -> None:
     """Take trials until the study has enough. A trial that is cut short is owed, and taken again."""
     with working_for(driver), storage.database_errors(plan), suppress(KeyboardInterrupt):
         pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNE_P, n_startup_steps=_PRUNE_AFTER)
@@ -54,7 +54,7 @@ def _take(plan: Plan, study: optuna.Study, held: ExitStack) -> optuna.Trial | No
         return trial
 
 
-def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, Time]) -> None:
+def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, Yardstick]) -> None:
     try:
         found: list[float] = []
         with closing(Contestant(plan.solver_with(trial.params))) as solver:

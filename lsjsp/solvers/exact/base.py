@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar, TypeVar
 
 import numpy as np
@@ -17,7 +18,9 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.dispatch import dispatch
+from lsjsp.solvers.exact.region import complete_front
 from lsjsp.solvers.exact.scaling import Scale
+from lsjsp.solvers.fronts.run import FrontRun, new_run
 from lsjsp.solvers.genetic.memetic import MemeticGA
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
@@ -70,20 +73,26 @@ class ExactSolver(ABC):
         self.load()
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
-        run, infeasible = Run(problem, budget, progress), False
+        run, infeasible = new_run(problem, budget, progress), False
         if initial:
             resume_from(run, initial)
-        with run.limited_to(run.share(1 - TIDYING)), suppress(OutOfTimeError):
+        with run.limited_to(run.share(1 - TIDYING)):
             self._find_start(run, seed)
-            self._refuse_many_windows(run)
-            infeasible = self._prove(run, seed)
+            prove = partial(self._attempt, seed=seed)
+            infeasible = complete_front(run, prove) if isinstance(run, FrontRun) else prove(run)
         if infeasible and not run.valid:
             return replace(run.result(), infeasible=True, message=_why_none(run.ticks))
         tidy(run, seed)
         if infeasible or (run.valid and run.bound > run.valid.value):
             logging.getLogger("lsjsp").warning("The solver's bound contradicts a valid schedule, and is dropped.")
-            return replace(run.result(), lower_bound=None)
+            return replace(run.result(), lower_bound=None, complete=False)
         return run.result()
+
+    def _attempt(self, run: Run, seed: int) -> bool:
+        self._refuse_many_windows(run)
+        with suppress(OutOfTimeError):
+            return self._prove(run, seed)
+        return False
 
     @abstractmethod
     def _prove(self, run: Run, seed: int) -> bool:
@@ -118,7 +127,7 @@ class ExactSolver(ABC):
 
 
 def scale_of(run: Run, exact: bool = False) -> Scale:
-    return Scale.of(run.ticks, run.valid.value if run.valid else None, exact)
+    return Scale.of(run.ticks, run.valid.value if run.valid else None, exact, run.caps)
 
 
 def _why_none(ticks: Ticks) -> str:

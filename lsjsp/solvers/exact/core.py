@@ -52,8 +52,11 @@ class Core(ABC, Generic[_M]):
             self._sequence(visits, arcs)
             least = min(visit.op.head for visit in visits) + min(visit.op.tail for visit in visits)
             model.require(self._makespan >= total(map(self._length, visits)) + least)
-        if not run.ticks.goal.only_makespan:
-            model.require(self._objective >= self._costs())
+        if not run.ticks.goal.only_makespan or run.caps:
+            model.require(self._objective >= total(terms := self._terms()))
+            for term, cap in zip(terms, run.caps, strict=False):
+                if cap is not None:
+                    model.require(term <= cap)
 
     @abstractmethod
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
@@ -216,17 +219,16 @@ class Core(ABC, Generic[_M]):
             if op.twin is not None and op.step == 0 and op.flexible:  # lots are numbered as they start
                 model.require(self._take[o] >= self._take[op.twin])
 
-    def _costs(self) -> Sum:
+    def _terms(self) -> list[Sum]:
+        """What each of the six measures adds to the objective, at the least."""
         model, goal = self.model, self._ticks.goal
-        costs = [goal.makespan * self._makespan, goal.lot * total(self._used)]
-        costs += [
-            goal.setup * setup + goal.busy[v.option.machine] * self._length(v) for v, setup in self._setup.items()
-        ]
+        energy = [goal.busy[visit.option.machine] * self._length(visit) for visit in self._setup]
+        of_jobs: dict[str, list[Sum]] = defaultdict(list)
         for machine, (price, clock) in enumerate(zip(goal.idle, self._clocks, strict=True)):
             if price and clock:
                 worked = clock.working_time(f"worked_m{machine + 1}", self._hint.makespan)
                 model.require(self._makespan <= clock.latest(f"m{machine + 1}", worked))
-            costs.append(price * (worked if price and clock else self._makespan))
+            energy.append(price * (worked if price and clock else self._makespan))
         lasts: dict[int, list[int]] = defaultdict(list)
         for op in self._ops:
             lasts[op.job] += [op.index] * (op.step == len(self._ticks.routes[op.job].steps) - 1)
@@ -237,5 +239,7 @@ class Core(ABC, Generic[_M]):
                 past = self._time(f"{name}_{j + 1}", max(0, *(self._hint.end[o] - since for o in ends)))
                 for o in ends:
                     model.require(past >= self._end[o] - since)
-                costs.append(price * past)
-        return total(costs)
+                of_jobs[name].append(price * past)
+        setups, lots = goal.setup * total(self._setup.values()), goal.lot * total(self._used)
+        late, flow = total(of_jobs["late"]), total(of_jobs["flow"])
+        return [goal.makespan * self._makespan, late, flow, setups, lots, total(energy)]

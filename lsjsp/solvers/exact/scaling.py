@@ -6,8 +6,10 @@ false bounds on it. They then get a relaxation with small numbers, and their bou
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+from lsjsp.model.objective import Measures
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
 
@@ -31,9 +33,13 @@ class Scale:
     spare: int = 0
 
     @classmethod
-    def of(cls, ticks: Ticks, known: int | None, exact: bool = False) -> "Scale":
-        """`known` is the objective of some schedule."""
+    def of(cls, ticks: Ticks, known: int | None, exact: bool = False, caps: Sequence[int | None] = ()) -> "Scale":
+        """`known` is the objective of some schedule, and `caps` limit its six terms."""
         horizon = ticks.horizon if known is None else min(ticks.horizon, _latest_end(ticks, known))
+        for axis, cap in enumerate(caps):
+            if cap is not None:
+                alone = ticks.goal.weighted(Measures._make(int(own == axis) for own in range(len(caps))))
+                horizon = min(horizon, _latest_end(replace(ticks, goal=alone), cap))
         ceiling = ticks.ceiling(horizon) if known is None else known
         return cls(
             horizon, ceiling, max(ceiling, ticks.ceiling(horizon)), exact or max(horizon, ceiling) <= EXACT_TICKS

@@ -37,7 +37,7 @@ def newcomer(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
         rule = rule._replace(thrift=rng.uniform(0.5, 4))
     if shop.prices.by_job:
         ranks = due_date_rules(shop)
-        rule = rule._replace(priority=rng.uniform(1, 8) * (rng.dirichlet([0.5] * len(ranks)) @ np.array(ranks)))
+        rule = rule._replace(priority=rng.uniform(1, 8) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
     return construct(shop, even_sizes(shop, lot_counts(shop, extra)), rule, rng)
 
 

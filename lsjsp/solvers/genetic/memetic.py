@@ -12,6 +12,7 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import settle_fields
 from lsjsp.solvers.bottleneck.tightening import tighten
 from lsjsp.solvers.dispatch import dispatch
+from lsjsp.solvers.fronts.run import FrontRun, new_run
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer, smallness, stranger
 from lsjsp.solvers.genetic.improvement import Allowance
 from lsjsp.solvers.genetic.nursery import Nursery
@@ -22,6 +23,7 @@ from lsjsp.solvers.genetic.settings import GeneticSettings
 from lsjsp.solvers.genetic.sketching import sketch
 from lsjsp.solvers.genetic.stages import EXERCISES, packs
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
+from lsjsp.solvers.genetic.trading import extreme_shares, trade_off
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.resume import resume_from
 from lsjsp.solvers.search.narrowing import lots_used
@@ -58,7 +60,7 @@ class MemeticGA(GeneticSettings):
         self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
     ) -> Result:
         self.load()
-        run = Run(problem, budget, progress)
+        run = new_run(problem, budget, progress)
         if initial:
             resume_from(run, initial)
         with run.limited_to(run.share(1 - TIDYING)):
@@ -67,14 +69,21 @@ class MemeticGA(GeneticSettings):
         return run.result()
 
     def evolve(self, run: Run, seed: int) -> None:
+        """A front gets a search for each measure alone, and then many short ones between them."""
         rng = np.random.default_rng(seed)
-        dispatch(run, rng, few_lots=self.search.splitting)
-        tighten(run, self.search.bounding)
         with ThreadPoolExecutor(run.budget.threads) as pool:
             nursery = Nursery(run, self.search, pool)
             try:
-                open_run(nursery, rng)
-                self._generations(nursery, rng)
+                if isinstance(run, FrontRun):
+                    for leg in run.extremes(extreme_shares(run, self.search)):
+                        leg.inherit()
+                        self.evolve(leg, seed)
+                    trade_off(run, nursery, self, rng)
+                else:
+                    dispatch(run, rng, few_lots=self.search.splitting)
+                    tighten(run, self.search.bounding)
+                    open_run(nursery, rng)
+                    self._generations(nursery, rng)
             finally:
                 nursery.halt.set()
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from threading import Event
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from lsjsp.solvers.search.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.search.run import Run
 from lsjsp.solvers.search.settings import SearchSettings
 from lsjsp.solvers.search.solution import Solution, decode
+
+_T = TypeVar("_T")
 
 
 @dataclass
@@ -26,9 +29,7 @@ class Nursery:
         # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.
         return self.halt.is_set() or self.run.meter.expired or (self.run.meter.by_clock and self.run.done)
 
-    def side_by_side(
-        self, work: Callable[..., Solution], rng: np.random.Generator, count: int, *more: object
-    ) -> list[Solution]:
+    def side_by_side(self, work: Callable[..., _T], rng: np.random.Generator, count: int, *more: object) -> list[_T]:
         """Each call gets a generator of its own, and an entry of each list in `more`."""
         return list(self.pool.map(work, rng.spawn(count), *more))  # type: ignore[arg-type]
 

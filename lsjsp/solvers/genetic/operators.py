@@ -1,9 +1,14 @@
 """The thesis's chromosome and operators (sections 4.3 and 4.6). They draw from `random`, as DEAP does."""
 
 import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from deap import base, tools
+
+_RANDOM_LOCK = threading.Lock()
 
 
 class Fitness(base.Fitness):
@@ -15,15 +20,16 @@ class Chromosome:
     """A key in [0, 1] for each lot, and a permutation of all operations.
 
     The thesis repeats a (job, lot) gene once for each step, and numbers the copies before PMX and OX. Here
-    they stay numbered, and the decoder reads only the lot of each.
+    they stay numbered, and the decoder reads only the lot of each. For a front, `machines` has each operation's option.
     """
 
     keys: list[float]
     sequence: list[int]
     fitness: Fitness = field(default_factory=Fitness)
+    machines: list[int] = field(default_factory=list)
 
     def clone(self) -> "Chromosome":
-        return Chromosome(self.keys[:], self.sequence[:])
+        return Chromosome(self.keys[:], self.sequence[:], type(self.fitness)(), self.machines[:])
 
 
 def random_chromosome(lots: int, operations: int) -> Chromosome:
@@ -76,3 +82,15 @@ def msi(chromosome: Chromosome, rate: float) -> None:
     picked = [i for i in range(len(sequence)) if random.random() < rate]
     for i, gene in zip(picked, random.sample([sequence[i] for i in picked], len(picked)), strict=True):
         sequence[i] = gene
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """DEAP draws from the global generator, so borrow it and put it back."""
+    with _RANDOM_LOCK:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)

@@ -13,6 +13,7 @@ import numpy as np
 from lsjsp.solvers.genetic.improvement import EVALUATIONS_A_DISPATCH, Allowance
 from lsjsp.solvers.genetic.nursery import Nursery
 from lsjsp.solvers.search.construct import even_sizes
+from lsjsp.solvers.search.rng import powers
 from lsjsp.solvers.search.shop import openness
 from lsjsp.solvers.search.solution import Solution, lengths
 from lsjsp.solvers.search.tasting import Taster
@@ -41,7 +42,7 @@ def sketch(
     tries = min(int(_EFFORT * allowance.strides * taster.rate), allowance.evaluations // EVALUATIONS_A_DISPATCH)
     machine = shop.options["machine"][drawn.choice[drawn.order]]
     load = np.bincount(machine, lengths(shop, drawn), shop.machines) / openness(shop) + 1
-    evened = np.minimum(_MOST_EVENING, (load.max() / load) ** settings.evening)
+    evened = np.minimum(_MOST_EVENING, powers(load.max() / load, settings.evening))
     taster.repad(evened - 1)
     taste(tries // 2)
     least, stretch = taster.sketch.makespan, 1.0

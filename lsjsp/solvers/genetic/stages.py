@@ -37,7 +37,7 @@ def stages(
 ) -> list[Stage]:
     """Temperatures scale with the mean length of an operation, and vary from child to child."""
     length, size = mean_length(shop, child), len(child.order)
-    focus = min(1.0, max(0.0, (size - _FOCUS_FROM) / (_FOCUS_FULL - _FOCUS_FROM)))
+    focus = focus_of(size)
     cold = length * settings.anneal_cold * (1 - 0.6 * focus)
     calmer = 1 - settings.focus_cooling * focus
 
@@ -77,6 +77,10 @@ def stages(
     share /= 3 if shop.seqdep and share < 1 else 1  # its moves break up batches
     plan = [(share, tabu), (1 - share, anneal(about(settings.anneal_heat * (1 - 0.6 * focus), 3.2 - 0.75 * focus)))]
     return [stage for stage in plan if stage[0] > 0]
+
+
+def focus_of(operations: int) -> float:
+    return min(1.0, max(0.0, (operations - _FOCUS_FROM) / (_FOCUS_FULL - _FOCUS_FROM)))
 
 
 def packs(shop: Shop) -> bool:

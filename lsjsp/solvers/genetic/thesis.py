@@ -1,9 +1,6 @@
 """The genetic algorithm of F. M. Vallejo's thesis (Universidad de Sevilla, 2024), chapter 4, on DEAP."""
 
-import random
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -29,7 +26,6 @@ from lsjsp.solvers.search.solution import decode
 
 _GENERATIONS = 150
 _GENES_AT_ONCE = 50_000  # between two looks at the clock
-_RANDOM_LOCK = threading.Lock()
 
 Crossover = Callable[[Chromosome, Chromosome], None]
 
@@ -74,7 +70,7 @@ class ThesisGA(GeneticSettings):
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self.admit(problem)
         self.load()
-        with _seeded(seed):
+        with operators.seeded(seed):
             run = Run(problem, budget, progress)
             self._evolve(run)
         return run.result()
@@ -165,15 +161,3 @@ def _exercise(ticks: Ticks) -> None:
     shop = build_shop(ticks)
     chromosome = Chromosome([1.0] * len(shop.lots), list(range(shop.none)))
     decode(shop, np.arange(shop.none), decode_chromosomes(shop, [chromosome])[0][0])
-
-
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """DEAP draws from the global generator, so borrow it and put it back."""
-    with _RANDOM_LOCK:
-        state = random.getstate()
-        random.seed(seed)
-        try:
-            yield
-        finally:
-            random.setstate(state)

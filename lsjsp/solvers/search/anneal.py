@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.search.batches import Batches, gather, new_batches
-from lsjsp.solvers.search.decoder import Timetable, appraise, makespan_of, new_timetable, place_range, resume
+from lsjsp.solvers.search.decoder import Timetable, itemise, makespan_of, new_timetable, place_range, resume, sum_of
 from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.moves import (
     Draft,
@@ -23,6 +23,7 @@ from lsjsp.solvers.search.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.search.routing import reroute
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 from lsjsp.solvers.search.shop import Shop, assigned, pressure
+from lsjsp.solvers.search.sieve import Sieve, new_sieve, over_caps, sift
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
@@ -30,6 +31,7 @@ _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
 _WORK_TOLL = 0.5  # for processing on a machine that has alternatives, against its toll for setups
+_STEEP = 4.0  # how much more a measure costs beyond its cap
 _TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_clutter")
 
 
@@ -64,7 +66,8 @@ class Annealer:
 
     `focus`, from 0 to 1, turns the search to the bottleneck: its setups cost a toll, and more moves start on the
     critical path or move whole batches. That pays in large shops, and misleads in small ones. When `tidying`, it
-    keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots.
+    keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots. A `sieve` sees
+    every schedule that is decoded, and may cap some measures.
     """
 
     def __init__(
@@ -77,6 +80,7 @@ class Annealer:
         focus: float,
         tidying: bool = False,
         settings: SearchSettings = DEFAULTS,
+        sieve: Sieve | None = None,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
@@ -103,7 +107,7 @@ class Annealer:
         self._walk = _Walk._make(
             (order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally)
         )
-        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop)
+        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop), sieve or new_sieve(shop)
         self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -135,6 +139,7 @@ def _anneal(
     draft: Draft,
     table: Timetable,
     batches: Batches,
+    sieve: Sieve,
     rng: Array,
     moves: int,
     temperature: float,
@@ -173,15 +178,18 @@ def _anneal(
             undo_choices(shop, draft)
             continue
         makespan = makespan_of(shop, table)
-        value = appraise(shop, draft.order, count, draft.sizes, table, makespan)
+        terms = itemise(shop, draft.order, count, draft.sizes, table, makespan)
+        value, over = sum_of(terms), over_caps(sieve, terms)
+        if len(sieve.points) and excess == 0:
+            sift(shop, sieve, terms, draft.order, count, draft.sizes)
         if aims.cap < 0:
-            cost = value / aims.rate + _slope(shop, walk, draft, table, count)
+            cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
             cost += shop.shift + 20.0 * excess + (makespan if shop.dated else 0) if excess else 0
             better, clutter = (excess, value) < (tally.best_excess, tally.best_value), 0.0
         else:
             clutter = _clutter(walk, draft, table, count)
-            cost = makespan + clutter if excess == 0 and value <= aims.cap else 1e300
-            better = excess == 0 and (value, makespan, clutter) < (
+            cost = makespan + clutter if excess + over == 0 and value <= aims.cap else 1e300
+            better = excess + over == 0 and (value, makespan, clutter) < (
                 tally.best_value,
                 tally.best_makespan,
                 tally.best_clutter,

@@ -42,17 +42,8 @@ class Batcher:
     def sketch(self, sizes: Array) -> Solution:
         """Of the last run."""
         times = (times.copy() for times in (self._table.start, self._table.end, self._table.setup))
-        return Solution._make(
-            (
-                self.order.copy(),
-                sizes,
-                self.shop.ops["option"].copy(),
-                *times,
-                int(self._table.end[self.order].max()),
-                0,
-                SKETCH,
-            )
-        )
+        makespan, choice = int(self._table.end[self.order].max()), self.shop.ops["option"].copy()
+        return Solution._make((self.order.copy(), sizes, choice, *times, makespan, 0, SKETCH, (0,) * 6))
 
     def run(self, sizes: Array, bonus: Array, taste: Taste) -> tuple[int, int]:
         """Returns the rank of the result. `bonus` is by stage, and used lots must come first in their job."""

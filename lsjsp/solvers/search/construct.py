@@ -7,6 +7,7 @@ import numpy as np
 from lsjsp.solvers.search.decoder import Timetable, appraise, makespan_of, new_timetable, resume, setup_on, timing
 from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.records import INDEX, record
+from lsjsp.solvers.search.rng import powers
 from lsjsp.solvers.search.shop import Shop, assign, assigned
 from lsjsp.solvers.search.solution import Solution, decode
 
@@ -60,7 +61,7 @@ def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) ->
     work = (ops["unit"] * sizes[ops["lot"]] + ops["setup"]) * (sizes[ops["lot"]] > 0)
     load = np.bincount(ops["machine"], work)
     # Work on busy machines counts most.
-    pressing = work if shop.flexible else work * (load[ops["machine"]] / max(load.max(), 1)) ** 4
+    pressing = work if shop.flexible else work * powers(load / max(load.max(), 1), 4)[ops["machine"]]
     lot_end = (shop.lots["first_op"] + shop.lots["steps"])[ops["lot"]]
     done = np.cumsum(pressing, dtype=float)
     behind = done[lot_end - 1] - done

@@ -9,6 +9,9 @@ from lsjsp.solvers.search.jit import Array, inline, kernel, pick
 from lsjsp.solvers.search.records import INDEX
 from lsjsp.solvers.search.shop import Shop
 
+Terms = tuple[int, int, int, int, int, int]
+"""What each of the six measures adds to the objective, in their order."""
+
 
 class Timetable(NamedTuple):
     """What decoding writes, by operation, and the scratch arrays that it needs."""
@@ -134,25 +137,34 @@ def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool
 @inline
 def appraise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> int:
     """The objective of what has been placed."""
+    return sum_of(itemise(shop, order, count, sizes, table, makespan))
+
+
+@inline
+def sum_of(terms: Terms) -> int:
+    return terms[0] + terms[1] + terms[2] + terms[3] + terms[4] + terms[5]
+
+
+@inline
+def itemise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> Terms:
     prices = shop.prices
-    value = prices.makespan * makespan
-    if prices.only_makespan:
-        return value
-    for j in range(len(shop.jobs)):
+    late = flow = setups = lots = energy = 0
+    for j in range(0 if prices.only_makespan else len(shop.jobs)):
         job, completion = shop.jobs[j], 0
         for lot in range(job.first_lot, job.first_lot + job.lots):
             if sizes[lot] > 0:
                 completion = max(completion, table.end[shop.lots[lot].first_op + shop.lots[lot].steps - 1])
-                value += prices.lot
+                lots += 1
         table.completion[j] = completion
-        release = shop.ops[shop.lots[job.first_lot].first_op].lag
-        value += job.flow * (completion - release) + job.late * max(0, completion - job.due)
+        flow += job.flow * (completion - shop.ops[shop.lots[job.first_lot].first_op].lag)
+        late += job.late * max(0, completion - job.due)
     for i in range(count if prices.by_machine or prices.setup else 0):
         op, setup = shop.ops[order[i]], table.setup[order[i]]
-        value += prices.setup * setup + shop.power[op.machine].busy * (setup + op.unit * sizes[op.lot])
+        setups += setup
+        energy += shop.power[op.machine].busy * (setup + op.unit * sizes[op.lot])
     for machine in range(shop.machines if prices.by_machine else 0):
-        value += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
-    return value
+        energy += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
+    return prices.makespan * makespan, late, flow, prices.setup * setups, prices.lot * lots, energy
 
 
 @inline
@@ -221,10 +233,10 @@ def arrange_order(shop: Shop, genes: Array, sizes: Array, table: Timetable, by_n
 
 
 @kernel
-def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, int, int]:
-    """Returns the makespan, the objective and the excess."""
+def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int]:
+    """Returns the makespan, the terms and the excess."""
     makespan, excess = place(shop, order, len(order), sizes, table)
-    return makespan, appraise(shop, order, len(order), sizes, table, makespan), excess
+    return makespan, itemise(shop, order, len(order), sizes, table, makespan), excess
 
 
 @kernel

@@ -11,6 +11,7 @@ import numpy as np
 from lsjsp.solvers.search.construct import Dispatcher, even_sizes
 from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.narrowing import lots_used
+from lsjsp.solvers.search.rng import powers
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution, decode, mean_length
 
@@ -61,7 +62,7 @@ class Prioritiser:
         )
         job = self._jobs[stage]
         if kind < _COSTS:
-            return bonus, counts, sizes, costs * np.exp(0.3 * rng.normal(size=2))
+            return bonus, counts, sizes, costs * powers(np.e, 0.3 * rng.normal(size=2))
         if kind < _COSTS + _RECOUNT and shop.jobs["fewest"][job] < shop.jobs["lots"][job]:
             counts = counts.copy()
             counts[job] = rng.integers(shop.jobs["fewest"][job], shop.jobs["lots"][job] + 1)

@@ -42,3 +42,8 @@ def any_scale(rng: Array, n: int) -> int:
 def accepts(rng: Array, worsening: float, temperature: float) -> bool:
     """The Metropolis rule."""
     return worsening <= 0 or (worsening < 16 * temperature and uniform(rng) < math.exp(-worsening / temperature))
+
+
+def powers(bases: Array | float, exponents: Array | float) -> Array:
+    """NumPy's own differ in their last bit from one processor to another, and a search would then go another way."""
+    return np.array(np.frompyfunc(math.pow, 2, 1)(bases, exponents), float)

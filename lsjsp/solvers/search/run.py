@@ -1,10 +1,11 @@
 """What the solvers that use the kernels share: compiling before the clock starts, and the best solution."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from math import ceil
 
+from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.instance import Instance, Job, Operation
 from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Result
@@ -30,12 +31,15 @@ def warm_up(*exercises: Callable[[Ticks], object]) -> None:
 
 
 class Run(Monitor):
-    """A monitor that counts in ticks, and keeps the best solution."""
+    """A monitor that counts in ticks, and keeps the best solution. `ticks` may have another goal than the problem."""
 
-    def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
+    caps: Sequence[int | None] = ()  # on the six terms, which an exact model must keep
+
+    def __init__(self, problem: Problem, budget: Budget, progress: Listener, ticks: Ticks | None = None) -> None:
         super().__init__(problem, budget, progress)
-        self.problem, self.ticks = problem, ticks_of(problem)
-        self.shop, self.bound = build_shop(self.ticks), bound_of(problem)
+        self.problem, self.ticks = problem, ticks or ticks_of(problem)
+        self.shop, self.bound = build_shop(self.ticks), lower_bound(ticks) if ticks else bound_of(problem)
+        self._bound = self.ticks.to_value(self.bound)
         self.best: Solution | None = None
         self.message = ""
 

@@ -59,6 +59,9 @@ class SearchSettings:
     sketch_ambition: Share = 0.15
     evening: Share = 1.0
 
+    extreme_share: Share = 0.8
+    trade_heat: float = 0.03
+
     def __post_init__(self) -> None:
         for field in fields(self):
             value, name = getattr(self, field.name), f"search.{field.name}"

@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.lots import lots_needed
+from lsjsp.model.objective import Measures
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.search.calendars import Calendars, build_calendars
 from lsjsp.solvers.search.jit import Array, inline
 from lsjsp.solvers.search.records import record
+from lsjsp.solvers.search.rng import powers
 
 # A stage is one step of one job, whatever the lot. `before` and `after` are neighbours on the route. No setup comes
 # between two operations of one `family`, and those of one `lane` keep their order.
@@ -120,6 +122,18 @@ def build_shop(ticks: Ticks) -> Shop:
     )
 
 
+def weighted(shop: Shop, weights: Measures) -> Shop:
+    """A copy with the prices of each measure multiplied. None that it has may get the weight 0."""
+    jobs, power, old = shop.jobs.copy(), shop.power.copy(), shop.prices
+    jobs["late"] *= weights.tardiness
+    jobs["flow"] *= weights.flow_time
+    power["busy"] *= weights.energy
+    power["idle"] *= weights.energy
+    makespan, setup = int(old.makespan * weights.makespan), int(old.setup * weights.setup_time)
+    prices = old._replace(makespan=makespan, setup=setup, lot=old.lot * weights.lots)
+    return shop._replace(jobs=jobs, power=power, prices=prices)
+
+
 def assigned(shop: Shop, choice: Array) -> Shop:
     """A copy with each operation on the option of that number."""
     if not shop.flexible:
@@ -147,7 +161,7 @@ def pressure(shop: Shop) -> Array:
         machine, stage = shop.options["machine"], np.repeat(np.arange(len(shop.stages)), shop.stages["options"])
         mates = (np.bincount(stage, load[machine]) / shop.stages["options"])[stage]
         load = np.bincount(machine, mates, shop.machines) / np.bincount(machine, minlength=shop.machines).clip(1)
-    return (load / (load.max() or 1)) ** 8
+    return powers(load / (load.max() or 1), 8)
 
 
 def openness(shop: Shop) -> Array:

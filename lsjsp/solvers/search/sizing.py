@@ -1,6 +1,7 @@
 """Lot sizes under a job's rules, for the kernels. `model.splits` says why the even split matters."""
 
-from lsjsp.solvers.search.jit import Array, inline
+from lsjsp.solvers.search.decoder import share_demand
+from lsjsp.solvers.search.jit import Array, inline, kernel
 from lsjsp.solvers.search.rng import any_scale, below
 from lsjsp.solvers.search.shop import Shop
 
@@ -39,3 +40,27 @@ def even_size(demand: int, multiple: int, count: int, number: int) -> int:
     """Of the even split: the odd lot comes first, and the larger ones last."""
     packs = demand // multiple
     return (packs // count + (number >= count - packs % count)) * multiple + (demand % multiple if number == 0 else 0)
+
+
+@kernel
+def sizes_by_keys(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
+    """The thesis's lot sizes, which go to `wanted`; or as near to them as a job's rules and the windows allow."""
+    share_demand(shop, keys, wanted)
+    for j in range(len(shop.jobs)):
+        job, count = shop.jobs[j], 0
+        first, stop = int(job.first_lot), int(job.first_lot + job.lots)
+        for lot in range(first, stop):
+            count += wanted[lot] >= job.smallest
+        count = max(count, job.fewest)
+        for lot in range(first, stop):
+            rank = 0
+            for other in range(first, stop):
+                rank += (wanted[other], other) > (wanted[lot], lot)
+            sizes[lot] = even_size(job.demand, job.multiple, count, count - 1 - rank) if rank < count else 0
+        for giver in range(first, first if shop.equal else stop):
+            for taker in range(first, stop):
+                spare = sizes[giver] - max(wanted[giver], job.smallest)
+                room = min(wanted[taker], max(job.safe, job.smallest)) - sizes[taker] if sizes[taker] else 0
+                units = max(0, min(spare, room)) // job.multiple * job.multiple
+                sizes[giver] -= units
+                sizes[taker] += units

@@ -9,7 +9,7 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.search.batches import gather_order, new_batches
-from lsjsp.solvers.search.decoder import arrange_order, new_timetable, place_order
+from lsjsp.solvers.search.decoder import Terms, arrange_order, new_timetable, place_order
 from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.records import INDEX
 from lsjsp.solvers.search.shop import Shop, assigned
@@ -29,6 +29,7 @@ class Solution(NamedTuple):
     makespan: int
     value: int  # of the objective
     excess: int  # over the windows; a solution is a schedule only if this is 0
+    terms: Terms  # of the value
 
     @property
     def rank(self) -> tuple[int, int]:
@@ -47,7 +48,7 @@ def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, 
     order = order[: arrange_order(shop, order, sizes, table, by_number)]
     if shop.together:
         gather_order(shop, order, new_batches(shop))
-    makespan, value, excess = place_order(shop, order, sizes, table)
+    makespan, terms, excess = place_order(shop, order, sizes, table)
     order = order[np.argsort(table.start[order], kind="stable")]
 
     first_op = shop.lots["first_op"].astype(np.int64)
@@ -59,7 +60,7 @@ def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, 
     new_op = np.empty(len(shop.ops), INDEX)
     new_op[old_op] = np.arange(len(shop.ops))
     by_op = (values[old_op] for values in (shop.ops["option"], table.start, table.end, table.setup))
-    return Solution._make((new_op[order], sizes[old_lot], *by_op, makespan, value, excess))
+    return Solution._make((new_op[order], sizes[old_lot], *by_op, makespan, sum(terms), excess, terms))
 
 
 def lengths(shop: Shop, solution: Solution) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lsjsp.solvers.search.batching import Batcher, Taste
 from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.rng import powers
 from lsjsp.solvers.search.shop import Shop
 from lsjsp.solvers.search.solution import Solution, decode
 
@@ -52,7 +53,7 @@ class Taster:
     def _changed(self) -> tuple[Array, Array]:
         rng, self._tried = self._rng, self._tried + 1
         if self._tried < _TASTE_TRIES or rng.random() < 0.1:
-            return self._taste * np.exp(0.6 * rng.random() * rng.normal(size=len(self._taste))), self._bonus
+            return self._taste * powers(np.e, 0.6 * rng.random() * rng.normal(size=len(self._taste))), self._bonus
         stage = rng.integers(len(self._bonus))
         moved = self._jobs == self._jobs[stage] if rng.random() < 0.5 else np.arange(len(self._bonus)) == stage
         return self._taste, self._bonus + moved * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)

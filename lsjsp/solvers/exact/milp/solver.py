@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.problem import Problem
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
 from lsjsp.solvers.exact.milp.formulation import Formulation
@@ -31,6 +32,11 @@ class MILP(ExactSolver):
             raise InputError(f"unknown backend {show(self.backend)}; {suggest(self.backend, _BACKENDS)}")
         if self.export is not None and Path(self.export).suffix.lower() not in (".lp", ".mps"):
             raise InputError(f"export must end in .lp or .mps, not be {show(self.export)}")
+
+    def admit(self, problem: Problem) -> None:
+        if problem.objective.measures:
+            raise InputError("a front's proof needs whole numbers, so milp gives none; use solver=cpsat")
+        super().admit(problem)
 
     def load(self) -> None:
         super().load()

@@ -1,0 +1,1 @@
+measures: null  # two or three, as in [makespan,tardiness]

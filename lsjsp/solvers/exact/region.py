@@ -1,0 +1,102 @@
+"""The complete front, by searching every box in which a point may still lie.
+
+The boxes are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015). With two measures this is the
+epsilon-constraint method. Each box is shown empty by a proof in whole numbers, never by a search that gave up.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.front import covers
+from lsjsp.solvers.fronts.run import FrontRun, Leg
+from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.search.sieve import NO_CAP
+
+Box = tuple[int, ...]
+"""The highest value of each measure in it."""
+
+_EXTREME_SHARE, _FIRST_SHARE = 0.15, 0.1  # of the budget: for each measure alone, and for the first try at a box
+
+
+class _Proof(NamedTuple):
+    """No schedule in the box has a lower weighted sum."""
+
+    box: Box
+    weights: Sequence[int]
+    bound: float
+
+    def empties(self, box: Box) -> bool:
+        return covers(box, self.box) and sum(map(math.prod, zip(self.weights, box, strict=True))) < self.bound
+
+
+class Region:
+    """All that no known point covers, and no proof rules out."""
+
+    def __init__(self, floors: Sequence[int]) -> None:
+        self.boxes, self._floors = [(NO_CAP,) * len(floors)], floors
+        self._proofs: list[_Proof] = []
+
+    def cut(self, points: Iterable[Sequence[int]]) -> None:
+        for point in points:
+            whole = [box for box in self.boxes if not covers(point, box)]
+            parts = {
+                (*box[:k], value - 1, *box[k + 1 :])
+                for box in self.boxes
+                if covers(point, box)
+                for k, value in enumerate(point)
+                if value > self._floors[k]
+            }
+            self.boxes = whole + [
+                part
+                for part in sorted(parts)
+                if not any(other != part and covers(part, other) for other in (*whole, *parts))
+                and not any(proof.empties(part) for proof in self._proofs)
+            ]
+
+    def rule_out(self, box: Box, weights: Sequence[int], bound: float) -> None:
+        self._proofs.append(proof := _Proof(box, weights, bound))
+        self.boxes = [own for own in self.boxes if not proof.empties(own)]
+
+
+def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
+    """`prove` minimises a leg's goal, and says whether it has no schedule. Returns whether the problem has none."""
+    run.most = math.inf
+    for leg in run.extremes([_EXTREME_SHARE] * len(run.axes)):
+        leg.inherit()
+        if prove(leg) and not leg.valid:
+            return True
+    region, tries, seen = Region(run.floors), Counter[Box](), set[Sequence[int]]()
+    while True:
+        new = [point for point in map(tuple, run.points.tolist()) if point not in seen]
+        seen.update(new)
+        region.cut(new)
+        if not region.boxes or run.done:
+            break
+        # The largest first, so that a run that is cut short has points all along the front.
+        box = min(region.boxes, key=lambda own: (tries[own], -_size(run, own)))
+        weights = run.whole(1 / np.ptp(run.points, axis=0).clip(1) if seen else np.ones(len(box))).tolist()
+        share = 1.0 if len(region.boxes) == 1 and tries[box] else min(1.0, _FIRST_SHARE * 3 ** min(tries[box], 3))
+        leg = Leg(run, replace(run.ticks, goal=run.ticks.goal.weighted(run.by_measure(weights))), run.part(share))
+        caps = {axis: cap * weight for axis, cap, weight in zip(run.axes, box, weights, strict=True) if cap < NO_CAP}
+        leg.caps = [caps.get(axis) for axis in range(6)]
+        region.rule_out(box, weights, math.inf if prove(leg) else leg.bound)
+        leg.count(int(not leg.evaluations))
+        tries[box] += 1
+    run.proven = bool(seen) and not region.boxes
+    if seen and not run.complete:
+        run.message = f"{len(region.boxes)} gap(s) may hold more points; raise the budget, or use solver=ga"
+    return not seen and not region.boxes
+
+
+def _size(run: FrontRun, box: Box) -> float:
+    """Of its part that lies above no better point of the front."""
+    if not len(points := run.points):
+        return 0.0
+    top = np.minimum(box, points.max(axis=0))
+    below = np.where(points <= top - 1, points, np.array(run.floors)).max(axis=0)
+    return float(np.prod(top - below + 1.0))

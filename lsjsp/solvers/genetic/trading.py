@@ -1,0 +1,106 @@
+"""Filling in a front between its extremes.
+
+The archive is the population. Each child is annealed under weights and caps of its own, and every schedule that it
+passes through is tried against the front. Weights alone would miss the points in the front's hollows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.fronts.run import FrontRun
+from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer, smallness
+from lsjsp.solvers.genetic.improvement import drive
+from lsjsp.solvers.genetic.nursery import Nursery
+from lsjsp.solvers.genetic.settings import GeneticSettings
+from lsjsp.solvers.genetic.stages import focus_of
+from lsjsp.solvers.search.anneal import Annealer
+from lsjsp.solvers.search.jit import Array
+from lsjsp.solvers.search.narrowing import Narrowed, lots_used, with_room
+from lsjsp.solvers.search.rng import stream
+from lsjsp.solvers.search.settings import SearchSettings
+from lsjsp.solvers.search.shop import weighted
+from lsjsp.solvers.search.sieve import NO_CAP, caught, new_sieve
+from lsjsp.solvers.search.solution import Solution, decode, mean_length
+
+# How long each measure takes to settle when it is minimised alone.
+_SLOWNESS = {"makespan": 1.0, "tardiness": 3.0, "flow_time": 3.0, "setup_time": 0.5, "lots": 0.2, "energy": 1.5}
+_TINY_SHARE = 0.2  # of a tiny shop's budget for the extremes
+_FEWEST_CHILDREN = 16  # for each thread
+_STRIDES = (60, 1.8)  # a child needs (operations / the first) ** the second
+_PATIENCE = 400  # strides without a new point that end a run without a budget; five times as many do in any case
+_FRESH = 0.25  # of a tiny shop's children
+_LEAST_SPAN = 0.01  # of a measure's value: a front that is narrower may yet widen
+
+
+class _Aim(NamedTuple):
+    parent: Solution
+    weights: Array
+    caps: list[int]  # on the weighted measures
+
+
+def extreme_shares(run: FrontRun, settings: SearchSettings) -> list[float]:
+    """Of the budget, for each measure alone."""
+    total = settings.extreme_share + (_TINY_SHARE - settings.extreme_share) * smallness(run.shop.none)
+    slowness = [_SLOWNESS[name] for name in run.ticks.front]
+    return [min(total, settings.extreme_share) * own / sum(slowness) for own in slowness]
+
+
+def trade_off(run: FrontRun, nursery: Nursery, genetics: GeneticSettings, rng: np.random.Generator) -> None:
+    assert run.best
+    shop, size, search = run.shop, len(run.best.order), nursery.settings
+    each, tiny = run.part(1 / _FEWEST_CHILDREN), smallness(shop.none)
+    strides = min(max(0.5, (size / _STRIDES[0]) ** _STRIDES[1]), 20 if run.budget.unlimited else math.inf)
+
+    def halted() -> bool:
+        return nursery.halt.is_set() or run.done
+
+    def raise_child(own: np.random.Generator, evaluations: int) -> list[Solution]:
+        aim, members = _aim(run, own), list(run.archive.members.values())
+        child = aim.parent
+        if own.random() < tiny * _FRESH:
+            child = newcomer(shop, own)
+        elif members and own.random() < genetics.crossover_rate * tiny:
+            child = crossover(shop, child, members[own.integers(len(members))], own)
+        if own.random() < genetics.mutation_rate * tiny:
+            child = mutate(shop, child, own)
+        narrowed = Narrowed(shop, with_room(lots_used(shop, child.sizes)), True)
+        priced, start = weighted(narrowed.shop, run.by_measure(aim.weights.tolist())), narrowed.inward(child)
+        sieve = new_sieve(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
+        length = mean_length(priced, start)
+        hot = length * search.trade_heat * 10 ** own.uniform(-1, 1) * (1 + 2 * tiny)
+        start = decode(priced, start.order, start.sizes, start.choice)
+        annealer = Annealer(priced, start, stream(own), hot, hot / 12, 0.3 * focus_of(size), False, search, sieve)
+        quota = min(evaluations, math.ceil(strides * annealer.stride))
+        drive(run, annealer, quota, min(each.seconds or math.inf, run.seconds_left), halted, bound=-1)
+        best = annealer.best()
+        found = [decode(narrowed.shop, best.order, best.sizes, best.choice), *caught(narrowed.shop, sieve)]
+        return list(map(narrowed.outward, found))
+
+    spent = gained_at = 0.0
+    while not run.done and not (run.budget.unlimited and max(spent - gained_at, spent / 5) >= _PATIENCE):
+        count, before = min(run.budget.threads, run.meter.evaluations_left), run.archive.members
+        evaluations = min(run.meter.evaluations_left, each.evaluations or 2**62) // count or 1
+        for found in nursery.side_by_side(raise_child, rng, count, [evaluations] * count):
+            for solution in found:
+                run.keep(solution)
+        spent += strides
+        gained_at = gained_at if run.archive.members is before else spent
+
+
+def _aim(run: FrontRun, rng: np.random.Generator) -> _Aim:
+    """Any direction, from the point that leads in it; or past a point in one measure, at least cost in another."""
+    points, members, count = run.points, list(run.archive.members.values()), len(run.axes)
+    if not members:
+        assert run.best
+        return _Aim(run.best, np.ones(count, np.int64), [NO_CAP] * count)
+    spans = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * points.max(axis=0)).clip(1)
+    if rng.random() < 0.5:
+        weights = run.whole((rng.dirichlet([0.7] * count) + 0.003) / spans)
+        return _Aim(members[int((points @ weights).argmin())], weights, [NO_CAP] * count)
+    own, (free, pressed) = int(rng.integers(len(points))), rng.permutation(count)[:2]
+    weights = run.whole(np.where(np.arange(count) == free, 1.0, 0.4) / spans)
+    caps = points[own].copy()
+    caps[pressed] -= 1 + int(rng.random() ** 2 * spans[pressed] / len(points))
+    return _Aim(members[own], weights, np.where(np.arange(count) == free, NO_CAP, caps * weights).tolist())
