@@ -8,6 +8,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from itertools import count, product
+from operator import le, mul
 
 from brute_force import splits
 from helpers import VARIANTS
@@ -141,9 +142,25 @@ def window_numbers(calendar, shift=None, last=LAST):
     return [None if any(a <= t < (b or last) for a, b in calendar.closed) else own for t, own in enumerate(units)]
 
 
-@cache
 def mixed_optimum(seed):
     """None if there is no schedule."""
+    weights = [getattr(mixed_problem(seed).objective, name) for name in MEASURES]
+    return min((sum(map(mul, weights, measures)) for measures in _all_measures(seed)), default=None)
+
+
+def mixed_front(seed, names):
+    return undominated({tuple(measures[MEASURES.index(name)] for name in names) for measures in _all_measures(seed)})
+
+
+def undominated(points):
+    front = []
+    for point in sorted(points):
+        front += [] if any(all(map(le, other, point)) for other in front) else [point]
+    return front
+
+
+@cache
+def _all_measures(seed):
     problem = mixed_problem(seed)
     instance = problem.instance
     units = {
@@ -172,7 +189,7 @@ def mixed_optimum(seed):
         return now if now < LAST else None
 
     splittings = product(*([s for s in splits(job) if allowed(problem, job, s)] for job in instance.jobs))
-    return min((value for sizes in splittings for value in _values(problem, sizes, units, end_of)), default=None)
+    return {measures for sizes in splittings for measures in _measures(problem, sizes, units, end_of)}
 
 
 def allowed(problem, job, sizes):
@@ -184,7 +201,7 @@ def allowed(problem, job, sizes):
     )
 
 
-def _values(problem, sizes, units, end_of):
+def _measures(problem, sizes, units, end_of):
     instance = problem.instance
     lots = [(j, number, size) for j, own in enumerate(sizes) for number, size in enumerate(own)]
     # A state: each lot's (steps done, leaves at); each machine's ((job, step) so far, free at, busy time); all setups.
@@ -221,15 +238,8 @@ def _values(problem, sizes, units, end_of):
             working = max(ends) - units[name][: max(ends)].count(None)
             energy += instance.power[name].busy * busy + instance.power[name].idle * (working - busy)
         tardiness = sum(job.weight * max(0, end - job.due) for job, end in jobs if job.due is not None)
-        measures = (
-            max(ends),
-            tardiness,
-            sum(job.weight * (end - job.release) for job, end in jobs),
-            setups,
-            len(lots),
-            energy,
-        )
-        yield sum(getattr(problem.objective, name) * value for name, value in zip(MEASURES, measures, strict=True))
+        flow_time = sum(job.weight * (end - job.release) for job, end in jobs)
+        yield max(ends), tardiness, flow_time, setups, len(lots), energy
 
 
 def _setup(problem, previous, job, step, option):

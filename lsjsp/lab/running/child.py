@@ -83,7 +83,9 @@ def serve() -> None:
             result = solver.solve(problem, replace(budget, interrupted=channel.stop.is_set), seed, _Relay(channel))
             if isinstance(result, Result):
                 fields = vars(Result()) | {key: getattr(result, key) for key in vars(Result()) if key != "trace"}
-                front: Any = [Result(_bare(own.schedule)) if isinstance(own, Result) else show(own) for own in result.front]
+                front: Any = [
+                    Result(_bare(own.schedule)) if isinstance(own, Result) else show(own) for own in result.front
+                ]
                 result = Result(**fields | {"schedule": _bare(result.schedule), "front": front})
             sys.stdout.flush()
             channel.send("result", result if isinstance(result, Result) else type(result).__name__)

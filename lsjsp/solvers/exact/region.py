@@ -20,7 +20,7 @@ from lsjsp.solvers.search.sieve import NO_CAP
 Box = tuple[int, ...]
 """The highest value of each measure in it."""
 
-_EXTREME_SHARE, _FIRST_SHARE = 0.15, 0.1  # of the budget: for each measure alone, and for the first try at a box
+_EXTREME_SHARE, _FIRST_SHARE = 0.2, 0.35  # of what is left: for each measure alone, and for the first try at a box
 
 
 class _Proof(NamedTuple):
@@ -67,7 +67,6 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
     """`prove` minimises a leg's goal, and says whether it has no schedule. Returns whether the problem has none."""
     run.most = math.inf
     for leg in run.extremes([_EXTREME_SHARE] * len(run.axes)):
-        leg.inherit()
         if prove(leg) and not leg.valid:
             return True
     region, tries, seen = Region(run.floors), Counter[Box](), set[Sequence[int]]()
@@ -79,8 +78,7 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
             break
         # The largest first, so that a run that is cut short has points all along the front.
         box = min(region.boxes, key=lambda own: (tries[own], -_size(run, own)))
-        weights = run.whole(1 / np.ptp(run.points, axis=0).clip(1) if seen else np.ones(len(box))).tolist()
-        share = 1.0 if len(region.boxes) == 1 and tries[box] else min(1.0, _FIRST_SHARE * 3 ** min(tries[box], 3))
+        weights, share = _in_turn(run, box), min(1.0, _FIRST_SHARE * (1 + tries[box]))
         leg = Leg(run, replace(run.ticks, goal=run.ticks.goal.weighted(run.by_measure(weights))), run.part(share))
         caps = {axis: cap * weight for axis, cap, weight in zip(run.axes, box, weights, strict=True) if cap < NO_CAP}
         leg.caps = [caps.get(axis) for axis in range(6)]
@@ -91,6 +89,13 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
     if seen and not run.complete:
         run.message = f"{len(region.boxes)} gap(s) may hold more points; raise the budget, or use solver=ga"
     return not seen and not region.boxes
+
+
+def _in_turn(run: FrontRun, box: Box) -> list[int]:
+    """Weights under which each measure outweighs all later ones, so that one proof also empties a box beside it."""
+    top = np.minimum(box, run.points.max(axis=0)) if run.archive.members else np.array(run.floors)
+    ranges = (top - run.floors + 2.0).clip(1)
+    return list(run.whole(np.append(np.cumprod(ranges[:0:-1])[::-1], 1.0), finest=1).tolist())
 
 
 def _size(run: FrontRun, box: Box) -> float:

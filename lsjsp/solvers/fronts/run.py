@@ -51,8 +51,8 @@ class FrontRun(Run):
 
     @property
     def seconds_left(self) -> float:
-        """Before it must turn its points into schedules."""
-        return self.meter.seconds_left - self._writing * min(self.most, len(self.archive.members))
+        """Before it must turn its points into schedules, with as much again for collecting their garbage."""
+        return self.meter.seconds_left - 2 * self._writing * min(self.most, len(self.archive.members))
 
     @property
     def done(self) -> bool:
@@ -63,14 +63,11 @@ class FrontRun(Run):
 
     def keep(self, solution: Solution, evaluations: int = 0) -> None:
         """It must have been decoded with this run's prices."""
-        if not solution.excess and self.archive.add(self.point_of(solution), solution):
-            if not self._writing:
-                began = time.perf_counter()
-                to_schedule(self.problem, self.shop, solution)
-                self._writing = time.perf_counter() - began
-            if len(self.archive.members) > 2 * self.most:
-                self._thin()
-            self._shown = ()
+        with self._lock:
+            if not solution.excess and self.archive.add(self.point_of(solution), solution):
+                self._writing, self._shown = self._writing or self._time_writing(solution), ()
+                if len(self.archive.members) > 2 * self.most:
+                    self._thin()
         super().keep(solution, evaluations)
 
     def _report(self, evaluations: int = 0, **_: Any) -> None:
@@ -83,10 +80,10 @@ class FrontRun(Run):
         """From a weight for each of the front's own."""
         return Measures(**dict.fromkeys(MEASURES, 0) | dict(zip(self.ticks.front, map(int, weights), strict=True)))
 
-    def whole(self, weights: Array) -> Array:
-        """Whole numbers in about this proportion, at least 1, and too small to let a sum overflow."""
+    def whole(self, weights: Array, finest: int = 10) -> Array:
+        """Whole numbers in about this proportion, from `finest` on where that lets no sum overflow, and at least 1."""
         room = max(1, 2**56 // max(1, self.ticks.ceiling(self.ticks.horizon)))
-        scale = min(_HEAVIEST / weights.max(), room / weights.max(), 10 / weights.min())
+        scale = min(_HEAVIEST / weights.max(), room / weights.max(), finest / weights.min())
         return np.maximum(1, np.rint(weights * scale)).astype(np.int64)
 
     def part(self, share: float) -> Budget:
@@ -95,15 +92,13 @@ class FrontRun(Run):
         evaluations = self.budget.evaluations and max(1, math.ceil(share * self.meter.evaluations_left))
         return replace(self.budget, seconds=seconds, evaluations=evaluations)
 
-    def extremes(self, shares: Sequence[float]) -> Iterator["Leg"]:
-        """A leg for each measure alone, for the caller to run. What one leaves of its share goes to the others."""
+    def extremes(self, shares: Sequence[float]) -> Iterator["Extreme"]:
+        """In turn, for the caller to run. What one leaves of its share of the budget goes to the others."""
         left = 1.0
         for k in sorted(range(len(shares)), key=shares.__getitem__):
-            if self.best and self.done:
-                return
-            goal, unit = _reduced(self.ticks.goal.weighted(self.by_measure(np.arange(len(shares)) == k)))
-            yield (leg := Leg(self, replace(self.ticks, goal=goal), self.part(min(1.0, shares[k] / left))))
-            self.floors[k], left = max(self.floors[k], leg.bound * unit), left - shares[k]
+            if not (self.best and self.done):
+                yield Extreme(self, k, self.part(min(1.0, shares[k] / left)))
+            left -= shares[k]
 
     def result(self) -> Result:
         if not self.archive.members:
@@ -112,6 +107,11 @@ class FrontRun(Run):
         front = [Result(to_schedule(self.problem, self.shop, own)) for own in self.archive.members.values()]
         message = f"of more points, {len(front)} well-spread ones are kept" if self._thinned else self.message
         return Result(evaluations=self.evaluations, message=message, front=front, complete=self.complete)
+
+    def _time_writing(self, solution: Solution) -> float:
+        began = time.perf_counter()
+        to_schedule(self.problem, self.shop, solution)
+        return time.perf_counter() - began
 
     def _thin(self) -> None:
         if len(points := list(members := self.archive.members)) > self.most:
@@ -126,11 +126,6 @@ class Leg(Run):
         super().__init__(front.problem, budget, self._relay, ticks)
         self._whole, self._counted = front, 0
 
-    def inherit(self) -> None:
-        """Begin from the front's best point under this leg's goal."""
-        for own in self._whole.archive.members.values():
-            super().keep(decode(self.shop, own.order, own.sizes, own.choice))
-
     def keep(self, solution: Solution, evaluations: int = 0) -> None:
         super().keep(solution, evaluations)
         self._whole.keep(decode(self._whole.shop, solution.order, solution.sizes, solution.choice))
@@ -138,6 +133,24 @@ class Leg(Run):
     def _relay(self, point: Progress) -> None:
         self._whole.count(point.evaluations - self._counted)
         self._counted = point.evaluations
+
+
+class Extreme(Leg):
+    """Of the front's `k`-th measure alone. It begins from the best point so far, and its bounds become floors."""
+
+    def __init__(self, front: FrontRun, k: int, budget: Budget) -> None:
+        alone = front.by_measure([own == k for own in range(len(front.axes))])
+        goal, self._unit = _reduced(front.ticks.goal.weighted(alone))
+        super().__init__(front, replace(front.ticks, goal=goal), budget)
+        self._k = k
+        self.raise_bound(self.bound)
+        if members := front.archive.members:
+            best = members[min(members, key=lambda point: point[k])]
+            self.keep(decode(self.shop, best.order, best.sizes, best.choice))
+
+    def raise_bound(self, bound: int) -> None:
+        super().raise_bound(bound)
+        self._whole.floors[self._k] = max(self._whole.floors[self._k], self.bound * self._unit)
 
 
 def _reduced(goal: Goal) -> tuple[Goal, int]:

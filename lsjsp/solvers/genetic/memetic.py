@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from lsjsp.solvers.genetic.settings import GeneticSettings
 from lsjsp.solvers.genetic.sketching import sketch
 from lsjsp.solvers.genetic.stages import EXERCISES, packs
 from lsjsp.solvers.genetic.tidying import TIDYING, tidy
-from lsjsp.solvers.genetic.trading import extreme_shares, trade_off
+from lsjsp.solvers.genetic.trading import find_extremes, trade_off
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.resume import resume_from
 from lsjsp.solvers.search.narrowing import lots_used
@@ -75,9 +76,7 @@ class MemeticGA(GeneticSettings):
             nursery = Nursery(run, self.search, pool)
             try:
                 if isinstance(run, FrontRun):
-                    for leg in run.extremes(extreme_shares(run, self.search)):
-                        leg.inherit()
-                        self.evolve(leg, seed)
+                    find_extremes(run, nursery, partial(self.evolve, seed=seed))
                     trade_off(run, nursery, self, rng)
                 else:
                     dispatch(run, rng, few_lots=self.search.splitting)
