@@ -1,7 +1,13 @@
 description: The fronts of `ga` against those of NSGA-II, SPEA2 and MOEA/D, on one thread each.
 overrides: variant=seqdep objective=front budget.seconds=30
-seeds: 5
 solvers:
   - solver=ga,nsga2,spea2,moead
-problems:
-  - instance=workshop,factory objective.measures=[makespan,tardiness],[makespan,energy]
+parts:
+  - problems:
+      - instance=workshop,factory objective.measures=[makespan,tardiness],[makespan,energy]
+    seeds: 5
+  - problems:  # three measures, on shops that no search was developed on
+      - >-
+        instance=random instance.seed=range(301,309) instance.jobs=8 instance.machines=5 instance.options=2
+        instance.dated=true objective.measures=[makespan,tardiness,energy]
+    overrides: budget.seconds=10

@@ -10,6 +10,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
@@ -59,6 +60,13 @@ def serial(problem, now=0):
 
 def problem(name="small", variant="basic", demand=None, lots=None, overtaking=False):
     return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
+
+
+def solve_until(case, reached, evaluations=12_000_000):
+    """With `ga`. A generous budget makes a test safe from an unlucky seed, and stopping early keeps it short."""
+    stop = threading.Event()
+    budget = lsjsp.Budget(evaluations=evaluations, interrupted=stop.is_set)
+    return lsjsp.solve(case, "ga", budget, progress=lambda progress: reached(progress) and stop.set())
 
 
 def exact(name, start="none", or_highs=False):

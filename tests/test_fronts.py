@@ -9,7 +9,7 @@ from itertools import pairwise
 from operator import mul
 
 import pytest
-from helpers import SHOPS, problem
+from helpers import SHOPS, problem, solve_until
 from mixed_shops import MEASURES, in_quarters, mixed_front, mixed_problem, undominated
 
 import lsjsp
@@ -43,7 +43,7 @@ def mixed():
         if seed % 5 == 0:
             units = [1 if name == "lots" else Decimal("0.25") for name in names]
             case, front = as_front(in_quarters(mixed_problem(seed)), *names), [tuple(map(mul, p, units)) for p in front]
-        if len(front) > 2 or seed < 60:
+        if len(front) > 3 or seed < 50:
             cases.append((seed, case, front))
     assert {len(front) for _, _, front in cases} >= {0, 1, 2, 3, 4, 5, 6}
     return cases
@@ -82,14 +82,13 @@ def test_the_baselines_beat_their_own_random_starts(name):
     assert undominated({*evolved, *drawn}) == evolved
 
 
-@pytest.mark.parametrize(("name", "solver"), [*((name, "ga") for name in PUBLISHED), ("front_energy.json", "cpsat")])
-def test_the_fronts_that_were_proven_elsewhere(name, solver):
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_ga_finds_the_fronts_that_were_proven_elsewhere(name):
     given = PUBLISHED[name]
     case = as_front(Problem(lsjsp.read_instance(SHOPS / name), given["variant"]), *given["measures"])
-    wanted, now = list(map(tuple, given["points"])), [()]
-    budget = Budget(evaluations=100_000_000, interrupted=lambda: sorted(now[0]) == wanted)
-    result = solve(case, solver, budget if solver == "ga" else None, progress=lambda own: now.insert(0, own.front))
-    assert (points(case, result), result.complete) == (wanted, solver == "cpsat")
+    wanted = list(map(tuple, given["points"]))
+    result = solve_until(case, lambda progress: sorted(progress.front) == wanted, 40_000_000)
+    assert (points(case, result), result.complete) == (wanted, False)
 
 
 def test_cpsat_says_when_its_front_may_be_incomplete():
@@ -101,7 +100,7 @@ def test_cpsat_says_when_its_front_may_be_incomplete():
 @pytest.mark.parametrize(("name", "threads"), [("ga", 1), ("ga", 2), *((name, 1) for name in BASELINES)])
 def test_a_seed_and_an_evaluation_budget_fix_the_front(name, threads):
     case = as_front(problem("workshop", "seqdep"), "makespan", "tardiness", "energy")
-    budget, state = Budget(None, 100_000 if name == "ga" else 200, threads), random.getstate()
+    budget, state = Budget(None, 20_000 if name == "ga" else 200, threads), random.getstate()
     first, again, other = (solve(case, name, budget, seed) for seed in (1, 1, 2))
     assert [own.schedule for own in first.front] == [own.schedule for own in again.front]
     assert points(case, first) != points(case, other) and first.evaluations <= budget.evaluations

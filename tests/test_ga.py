@@ -14,6 +14,7 @@ from lsjsp import Budget, Problem, check, make_solver, solve
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
 from lsjsp.solvers.genetic.stages import stages
+from lsjsp.solvers.search.rng import powers
 from lsjsp.solvers.search.shop import build_shop
 from lsjsp.solvers.search.solution import to_schedule
 
@@ -130,3 +131,9 @@ def test_the_library_loads_little_and_writes_nothing(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr, list(tmp_path.iterdir())) == ("12294\n", "", [])
+
+
+def test_powers_do_not_depend_on_the_processor():
+    """NumPy's differ in their last bit between instruction sets, which is enough to change a seeded run."""
+    bases = np.random.default_rng(0).uniform(0.1, 3, 2000)
+    assert powers(bases, 1.7).tolist() == [base**1.7 for base in bases.tolist()]

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from brute_force import splits
-from helpers import EXACT, SHOPS, exact, listed_problems, problem
+from helpers import EXACT, SHOPS, exact, listed_problems, problem, solve_until
 from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
 
 import lsjsp
@@ -84,7 +84,7 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     given = lsjsp.read_schedule(SHOPS / f"{name}.csv")
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
-    assert solve(case, "ga", Budget(evaluations=2_000_000)).objective == best
+    assert solve_until(case, lambda progress: progress.best == best).objective == best
     proof = solve(case, "cpsat")
     assert (proof.status, proof.objective) == ("optimal", best)
 

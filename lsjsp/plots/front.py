@@ -66,8 +66,8 @@ def _front_chart(points: Sequence[Point], measures: Sequence[str], unit: str | N
     data = [_markers(values, measures, numbered=True) | steps | {"marker": marker}, ring | {"hoverinfo": "skip"}]
     middle = (values[0][0] + values[-1][0]) / 2
     notes = [
-        {"x": values[i][0], "y": values[i][1], "text": words, "showarrow": False, "bgcolor": "#ffffffb0"}
-        | ({"xanchor": "left", "xshift": 14} if values[i][0] <= middle else {"xanchor": "right", "yshift": 22})
+        {"x": values[i][0], "y": values[i][1], "text": words, "showarrow": False, "yshift": 18}
+        | ({"xanchor": "left", "xshift": 10} if values[i][0] <= middle else {"xanchor": "right"})
         for i, words in marked.items()
     ]
     x, y = (_axis(name, unit) for name in measures[:2])
