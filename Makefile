@@ -48,6 +48,8 @@ benchmark: $(READY)
 	$(if $(JSPLIB),$(LSJSP) bench experiment=classics $(ARGS))
 	$(LSJSP) bench experiment=rules $(ARGS)
 	$(LSJSP) bench experiment=shops $(ARGS)
+	$(LSJSP) bench experiment=fronts hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=extremes $(ARGS)
 	$(if $(FJSPLIB),$(LSJSP) bench experiment=flexible $(ARGS))
 	$(if $(PUBLISHED),$(LSJSP) bench experiment=literature $(ARGS))
 

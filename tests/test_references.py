@@ -11,7 +11,7 @@ import lsjsp
 from lsjsp import Budget, Problem
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import SHIPPED, Reference, References
-from lsjsp.lab.store.yardstick import primal_integral
+from lsjsp.lab.store.yardstick import Yardstick
 
 NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem without a shipped reference
 
@@ -132,7 +132,8 @@ def test_parallel_writers_keep_the_best(tmp_path):
 
 
 def test_the_primal_integral():
-    assert primal_integral([(2, 200), (5, 125), (11, 100)], 100, 10) == pytest.approx(2 * 1 + 3 * 0.5 + 5 * 0.2)
+    area = Yardstick(100, "optimum").integral([(2, 200), (5, 125), (11, 100)], 10)
+    assert area == pytest.approx(2 * 1 + 3 * 0.5 + 5 * 0.2)
 
 
 def test_a_solver_that_ends_at_once_is_integrated_to_the_budget(space):

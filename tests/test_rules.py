@@ -13,6 +13,7 @@ from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
 
 import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
+from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
 from lsjsp.solvers.genetic.stages import stages
@@ -193,7 +194,7 @@ def test_a_year_of_shifts_is_the_same_problem_written_out_or_as_a_period():
         assert sum(table.nbytes for table in build_shop(ticks_of(listed)).calendars) < 1_000_000
 
 
-@pytest.mark.parametrize("objective", lsjsp.Objective.__dataclass_fields__)
+@pytest.mark.parametrize("objective", MEASURES)
 def test_each_objective_has_a_bound_and_a_schedule_on_the_factory(objective):
     case = Problem(lsjsp.builtin_instance("factory"), "shifts", objective=objective)
     result = solve(case, "ga", Budget(evaluations=200))

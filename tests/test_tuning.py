@@ -10,8 +10,9 @@ from helpers import free_port, until
 from optuna.trial import TrialState
 
 from lsjsp.lab.running.contestant import Contestant
+from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.lab.tuning.holdout import Holdout
-from lsjsp.lab.tuning.scoring import NO_SCHEDULE
+from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.storage import DONE, open_study
 from lsjsp.lab.tuning.terms import load_plan
 
@@ -184,13 +185,11 @@ def test_a_study_by_the_clock_reaches_a_constant_and_uses_best_known_values(spac
 
 
 def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
-    from lsjsp.lab.tuning.scoring import scores
-
     plan = load_plan(["experiment=late"], [])
 
     def score(delay):
         with closing(Contestant(plan.solver_with({"delay": delay}))) as solver:
-            return scores(plan, solver, plan.train[0].problem, 1, [0], bool)[0]
+            return scores(plan, solver, plan.train[0].problem, Yardstick(1, "optimum"), [0], bool)[0]
 
     worst, none = score(900), score(901)
     assert none / len(plan.train) > worst

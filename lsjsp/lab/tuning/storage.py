@@ -95,15 +95,20 @@ def _storage(plan: Plan) -> optuna.storages.BaseStorage:
         return JournalStorage(JournalFileBackend(str(journal), lock))
     if not url.startswith("postgresql"):
         raise InputError("storage must be a URL such as postgresql://USER@HOST/DATABASE; on one machine leave it unset")
+    import sqlalchemy
+
     url = url.replace("postgresql://", "postgresql+psycopg://", 1)
     settings = {"connect_args": {"connect_timeout": 5}, "pool_pre_ping": True}
-
-    def connect() -> RDBStorage:
+    engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, **settings)
+    with _database_lock(engine, ""):  # two machines that created the tables at once would both fail
         return RDBStorage(url, settings, heartbeat_interval=_HEARTBEAT_SECONDS, grace_period=6 * _HEARTBEAT_SECONDS)
 
-    with suppress(Exception):  # two machines may create the tables at once
-        return connect()
-    return connect()
+
+@contextmanager
+def _database_lock(engine: Any, name: str) -> Iterator[None]:
+    with engine.begin() as connection:
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(name.encode())})")
+        yield
 
 
 @contextmanager
@@ -114,8 +119,7 @@ def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
             yield
         return
     backend: Any = study._storage  # noqa: SLF001
-    with getattr(backend, "_backend", backend).engine.begin() as connection:
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(study.study_name.encode())})")
+    with _database_lock(getattr(backend, "_backend", backend).engine, study.study_name):
         yield
 
 
