@@ -2,7 +2,9 @@ import json
 import os
 import signal
 import socket
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 
 import optuna
 import pytest
@@ -206,6 +208,16 @@ def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(study, p
     found = optuna.load_study(study_name="late", storage=postgresql.replace("://", "+psycopg://")).trials
     assert_whole(study, found, 12)
     assert sum(trial.state == TrialState.FAIL for trial in found) == 1
+
+
+def test_drivers_that_begin_at_once_on_an_empty_database_share_one_study(study, postgresql):
+    import psycopg
+
+    plan = load_plan(["experiment=late", f"storage={postgresql}"], [])
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool, psycopg.connect(postgresql, autocommit=True) as database:
+        for _ in range(8):  # they meet in about one round of three
+            database.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+            assert len({own.user_attrs["id"] for own in pool.map(open_study, [plan] * 2)}) == 1
 
 
 def test_a_database_that_is_down_is_told_without_its_password(study):

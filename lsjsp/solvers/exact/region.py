@@ -66,8 +66,8 @@ class Region:
 def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
     """`prove` minimises a leg's goal, and says whether it has no schedule. Returns whether the problem has none."""
     run.most = math.inf
-    for leg in run.extremes([_EXTREME_SHARE] * len(run.axes)):
-        if prove(leg) and not leg.valid:
+    for extreme in run.extremes([_EXTREME_SHARE] * len(run.axes)):
+        if prove(extreme) and not extreme.valid:
             return True
     region, tries, seen = Region(run.floors), Counter[Box](), set[Sequence[int]]()
     while True:
