@@ -66,7 +66,8 @@ def roles(points: Sequence[Point], measures: Sequence[str]) -> dict[int, str]:
     words = {}
     for i in sorted({*least, middle}):
         best = " and ".join(name.replace("_", " ") for name, own in zip(measures, least, strict=True) if own == i)
-        words[i] = ", ".join([f"least {best}"] * bool(best) + ["balanced"] * (i == middle and len(points) > 1))
+        best = best and ("fewest " if best == "lots" else "least ") + best
+        words[i] = ", ".join([best] * bool(best) + ["balanced"] * (i == middle and len(points) > 1))
     return words
 
 
