@@ -11,6 +11,7 @@ import pytest
 from helpers import alive, answers, free_port, problem, tracking_server, until
 
 import lsjsp
+from lsjsp.lab.running.processes import Process
 
 JOBLIB = "hydra/launcher=joblib hydra.launcher.n_jobs=2"
 DEAF = '''
@@ -82,6 +83,13 @@ def test_a_worker_that_dies_does_not_end_the_sweep(space):
     log = space.finish(space.start(f"run solver=deaf seed=99,0,1,2,3,4 {JOBLIB} threads={os.cpu_count()}"), 1)
     assert "a worker process died" in log and "oversubscribe" in log
     assert states(space)["FINISHED"] >= 4 and states(space).total() == 6 and "RUNNING" not in states(space)
+
+
+def test_a_driver_outlives_a_step_of_the_clock_and_is_told_from_a_later_process():
+    host, pid, born, after_boot = Process.current()
+    assert not Process(host, pid, born - 60, after_boot).dead and not Process(host, pid, born, after_boot + 60).dead
+    assert Process(host, pid, born - 60, after_boot - 60).dead
+    assert not Process(host, pid, born).dead and Process(host, pid, born - 60).dead  # as older studies store it
 
 
 @pytest.mark.parametrize(("solver", "number"), [("ga threads=2", signal.SIGINT), ("cpsat", signal.SIGTERM)])

@@ -1,5 +1,6 @@
 """What a worker process does besides its job: stop when its driver stops or dies."""
 
+import math
 import os
 import socket
 import threading
@@ -17,15 +18,19 @@ _watched: set["Process"] = set()
 
 
 class Process(NamedTuple):
-    """A process, told apart from a later one with the same id."""
+    """A process, told apart from a later one with the same id.
+
+    When the clock is set, as after a virtual machine's pause, Linux moves `born`, and other systems `after_boot`.
+    """
 
     host: str
     pid: int
     born: float
+    after_boot: float = math.inf
 
     @classmethod
     def current(cls) -> "Process":
-        return cls(socket.gethostname(), os.getpid(), psutil.Process().create_time())
+        return cls(socket.gethostname(), os.getpid(), *_birth(psutil.Process()))
 
     @property
     def dead(self) -> bool:
@@ -34,9 +39,15 @@ class Process(NamedTuple):
             return False
         try:
             process = psutil.Process(self.pid)
-            return abs(process.create_time() - self.born) > 5 or process.status() == psutil.STATUS_ZOMBIE
+            born, after_boot = _birth(process)
+            another = abs(born - self.born) > 5 and abs(after_boot - self.after_boot) > 5
+            return another or process.status() == psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return True
+
+
+def _birth(process: psutil.Process) -> tuple[float, float]:
+    return process.create_time(), process.create_time() - psutil.boot_time()
 
 
 def cores() -> int:
