@@ -1,8 +1,0 @@
-- instance=file
-- instance.path='shop.json'
-- objective=front
-- objective.measures=[makespan,energy]
-- solver=nsga2
-- budget.evaluations=400
-- pages=false
-- tracking.uri='http://127.0.0.1:53231'
