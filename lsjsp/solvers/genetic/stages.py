@@ -18,7 +18,7 @@ from lsjsp.solvers.search.solution import Solution, mean_length
 from lsjsp.solvers.search.tabu import TabuSearch
 from lsjsp.solvers.search.tasting import Taster
 
-_LIGHT_FOCUS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
+LIGHT_FOCUS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
 _FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
 _FOCUS_FROM, _FOCUS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
 _ANNEALED_UP_TO = 40  # operations; under shifts, half of so small a shop's children are annealed, and fewer beyond
@@ -60,9 +60,9 @@ def stages(
 
     if shop.prices.by_job:  # a sum has higher barriers than a makespan, and no plateaus to cross when it is cold
         hot = about(settings.sum_heat, 3.2) * (1 - 0.6 * focus)
-        return [(1.0, anneal(hot, _LIGHT_FOCUS * focus, length * hot / 12))]
+        return [(1.0, anneal(hot, LIGHT_FOCUS * focus, length * hot / 12))]
     if not (packs(shop) or takes_tabu(shop)):
-        return [(1.0, anneal(about(1.2 * settings.anneal_heat * (1 - 0.22 * focus), 2.3), _LIGHT_FOCUS * focus))]
+        return [(1.0, anneal(about(1.2 * settings.anneal_heat * (1 - 0.22 * focus), 2.3), LIGHT_FOCUS * focus))]
     if shop.fits:
         # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
         hopeless = child.makespan > 2 * size * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none

@@ -16,7 +16,7 @@ from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer, smallnes
 from lsjsp.solvers.genetic.improvement import drive
 from lsjsp.solvers.genetic.nursery import Nursery
 from lsjsp.solvers.genetic.settings import GeneticSettings
-from lsjsp.solvers.genetic.stages import focus_of
+from lsjsp.solvers.genetic.stages import LIGHT_FOCUS, focus_of
 from lsjsp.solvers.search.anneal import Annealer
 from lsjsp.solvers.search.jit import Array
 from lsjsp.solvers.search.narrowing import Narrowed, lots_used, with_room
@@ -86,7 +86,7 @@ def trade_off(run: FrontRun, nursery: Nursery, genetics: GeneticSettings, rng: n
         sieve = new_sieve(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
         heat = search.trade_heat * _between(_HEAT, tiny) * _between(_HEAT_RANGE, tiny) ** own.uniform(-1, 1)
         hot, start = heat * mean_length(priced, start), decode(priced, start.order, start.sizes, start.choice)
-        cold, focus = hot / _between(_COOLING, tiny), 0.3 * focus_of(size)
+        cold, focus = hot / _between(_COOLING, tiny), LIGHT_FOCUS * focus_of(size)
         annealer = Annealer(priced, start, stream(own), hot, cold, focus, False, search, sieve)
         quota = min(evaluations, math.ceil(strides * annealer.stride))
         drive(run, annealer, quota, min(each.seconds or math.inf, run.seconds_left), halted, bound=-1)
