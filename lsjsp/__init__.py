@@ -16,8 +16,8 @@ from lsjsp.model.schedule import Schedule, Task
 from lsjsp.notebook import gantt, load_runs
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
-from lsjsp.solvers.monitor import Monitor
 from lsjsp.solvers.protocol import Budget, Solver
+from lsjsp.solvers.runtime.monitor import Monitor
 from lsjsp.version import VERSION
 
 __version__ = VERSION

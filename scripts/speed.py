@@ -16,9 +16,9 @@ from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
 from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.search.decoder import decode_population, new_timetable
-from lsjsp.solvers.search.records import INDEX
-from lsjsp.solvers.search.shop import build_shop
+from lsjsp.solvers.kernels.decoder import decode_population, new_timetable
+from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.shop import build_shop
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
 

@@ -9,8 +9,8 @@ from mixed_shops import mixed_problem
 
 from lsjsp import Budget, Instance, Job, Operation, Problem, make_solver, random_instance, solve
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.bottleneck.machine import Machine, bound_visits
-from lsjsp.solvers.bottleneck.relaxation import Relaxation
+from lsjsp.solvers.bounds.machine import Machine, bound_visits
+from lsjsp.solvers.bounds.relaxation import Relaxation
 
 
 def relaxed(case, optimum):

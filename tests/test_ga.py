@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.stages import stages
-from lsjsp.solvers.search.rng import powers
-from lsjsp.solvers.search.shop import build_shop
-from lsjsp.solvers.search.solution import to_schedule
+from lsjsp.solvers.kernels.rng import powers
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import to_schedule
+from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer
+from lsjsp.solvers.memetic.stages import stages
 
 
 @settings(max_examples=300)

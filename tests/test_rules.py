@@ -15,14 +15,14 @@ import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
 from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.genetic.breeding import crossover, mutate, newcomer
-from lsjsp.solvers.genetic.stages import stages
-from lsjsp.solvers.search.anneal import Annealer
-from lsjsp.solvers.search.packing import Packer
-from lsjsp.solvers.search.rng import stream
-from lsjsp.solvers.search.shop import build_shop
-from lsjsp.solvers.search.solution import to_schedule
-from lsjsp.solvers.search.tabu import TabuSearch
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import to_schedule
+from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer
+from lsjsp.solvers.memetic.stages import stages
+from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.packing.packer import Packer
+from lsjsp.solvers.search.tabu.search import TabuSearch
 
 SEEDS = [*range(240), 351, 375]
 OPTIMA = listed_problems(SHOPS / "optima.csv")
@@ -94,11 +94,11 @@ def test_every_hint_is_complete_and_feasible():
     from ortools.sat.python import cp_model
     from scipy.sparse import csr_matrix
 
-    from lsjsp.solvers.dispatch import dispatch
+    from lsjsp.solvers.construction.dispatch import dispatch
     from lsjsp.solvers.exact.base import scale_of
     from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
     from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
-    from lsjsp.solvers.search.run import Run
+    from lsjsp.solvers.runtime.run import Run
 
     for seed in (seed for seed in range(160) if not mixed_problem(seed, 12).why_infeasible):
         run = Run(mixed_problem(seed, 12), Budget(), lambda _: None)

@@ -13,13 +13,13 @@ from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.genetic.breeding import halved, newcomer, stranger
-from lsjsp.solvers.genetic.stages import stages
-from lsjsp.solvers.search.narrowing import Narrowed, lots_used
+from lsjsp.solvers.construction.weights import Taster
+from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import decode, to_schedule
+from lsjsp.solvers.memetic.breeding import halved, newcomer, stranger
+from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.search.settings import DEFAULTS
-from lsjsp.solvers.search.shop import build_shop
-from lsjsp.solvers.search.solution import decode, to_schedule
-from lsjsp.solvers.search.tasting import Taster
 
 
 def test_batches_halves_and_narrowed_shops_give_valid_schedules():

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
-from lsjsp.solvers.genetic import operators
-from lsjsp.solvers.genetic.operators import Chromosome
-from lsjsp.solvers.genetic.thesis import decode_chromosomes
-from lsjsp.solvers.search.shop import build_shop
-from lsjsp.solvers.search.solution import decode, to_schedule
+from lsjsp.solvers.evolution import operators
+from lsjsp.solvers.evolution.operators import Chromosome
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import decode, to_schedule
+from lsjsp.solvers.literature.thesis import decode_chromosomes
 
 SWITCHES = ("spc1", "spc2", "pmx", "ox", "job_level", "sstm", "msi")
 

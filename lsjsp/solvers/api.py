@@ -12,20 +12,20 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
-from lsjsp.solvers.fronts.trace import new_trace
-from lsjsp.solvers.initial import admitted, no_worse
 from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Resumable, Solver
+from lsjsp.solvers.runtime.front_trace import new_trace
+from lsjsp.solvers.runtime.initial import admitted, no_worse
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
-    "ga": "genetic.memetic:MemeticGA",
-    "ga_thesis": "genetic.thesis:ThesisGA",
+    "ga": "memetic.solver:MemeticGA",
+    "ga_thesis": "literature.thesis:ThesisGA",
     "milp": "exact.milp.solver:MILP",
     "cpsat": "exact.cpsat.solver:CPSAT",
-    "dispatch": "dispatch:Dispatch",
-    "nsga2": "fronts.nsga2:NSGA2",
-    "spea2": "fronts.spea2:SPEA2",
-    "moead": "fronts.moead:MOEAD",
+    "dispatch": "construction.dispatch:Dispatch",
+    "nsga2": "literature.nsga2:NSGA2",
+    "spea2": "literature.spea2:SPEA2",
+    "moead": "literature.moead:MOEAD",
 }
 _KINDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 

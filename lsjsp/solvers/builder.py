@@ -20,11 +20,11 @@ def build_schedule(
     job's route, in any order: an occurrence places the lot's next step. A third entry names its machine; without
     one, it gets the machine on which it ends first. The order is mended where a rule forbids it.
     """
-    from lsjsp.solvers.search.construct import choose_machines
-    from lsjsp.solvers.search.decoder import arrange_order, new_timetable
-    from lsjsp.solvers.search.jit import compile_notice
-    from lsjsp.solvers.search.shop import assigned, build_shop
-    from lsjsp.solvers.search.solution import decode, to_schedule
+    from lsjsp.solvers.construction.lots import choose_machines
+    from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
+    from lsjsp.solvers.kernels.jit import compile_notice
+    from lsjsp.solvers.kernels.shop import assigned, build_shop
+    from lsjsp.solvers.kernels.solution import decode, to_schedule
 
     shop, jobs = build_shop(ticks_of(problem)), problem.instance.jobs
     if len(sizes) != len(jobs):

@@ -29,8 +29,8 @@ from lsjsp.model.objective import MEASURES, Objective
 from lsjsp.model.problem import Problem, departures
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
-from lsjsp.solvers.initial import admitted, described
 from lsjsp.solvers.protocol import Budget
+from lsjsp.solvers.runtime.initial import admitted, described
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)

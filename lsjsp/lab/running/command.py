@@ -21,9 +21,9 @@ from lsjsp.lab.running.outputs import Outputs
 from lsjsp.model.problem import Problem, format_of, rules_of
 from lsjsp.model.result import Result
 from lsjsp.model.values import as_count, exact, plain
-from lsjsp.solvers.fronts.trace import new_trace
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.trace import Trace
+from lsjsp.solvers.runtime.front_trace import new_trace
+from lsjsp.solvers.runtime.trace import Trace
 
 _TERMS, _CLAIMS, _READY = "run.json", "claims.json", "ready"
 _POLL_SECONDS = 0.004

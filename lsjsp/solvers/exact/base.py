@@ -17,17 +17,17 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.dispatch import dispatch
+from lsjsp.solvers.construction.dispatch import dispatch
+from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.exact.region import complete_front
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.fronts.run import FrontRun, new_run
-from lsjsp.solvers.genetic.memetic import MemeticGA
-from lsjsp.solvers.genetic.tidying import TIDYING, tidy
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.solution import decode
+from lsjsp.solvers.memetic.solver import MemeticGA
+from lsjsp.solvers.memetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.resume import resume_from
-from lsjsp.solvers.search.jit import Array
-from lsjsp.solvers.search.run import Run
-from lsjsp.solvers.search.solution import decode
+from lsjsp.solvers.runtime.front_run import FrontRun, new_run
+from lsjsp.solvers.runtime.run import Run
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
 _STARTS = ("ga", "dispatch", "none")

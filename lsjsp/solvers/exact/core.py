@@ -14,7 +14,7 @@ from lsjsp.solvers.exact.hint import Hint
 from lsjsp.solvers.exact.operations import Op, Visit, always_before, by_machine, needs_ranks, operations, possible_arcs
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Model, Sum, total
-from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.runtime.run import Run
 
 Arcs = dict[tuple[Visit | None, Visit], Sum]  # whether the second directly follows the first, or is the first of all
 _M = TypeVar("_M", bound=Model)

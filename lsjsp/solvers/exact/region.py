@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.front import covers
-from lsjsp.solvers.fronts.run import FrontRun, Leg
-from lsjsp.solvers.search.run import Run
-from lsjsp.solvers.search.sieve import NO_CAP
+from lsjsp.solvers.runtime.front_run import FrontRun, Leg
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.annealing.archive import NO_CAP
 
 Box = tuple[int, ...]
 """The highest value of each measure in it."""

@@ -1,1 +1,1 @@
-"""Compiled kernels: the decoder, constructive starts and three local searches."""
+"""The local searches, and how they keep to a budget."""

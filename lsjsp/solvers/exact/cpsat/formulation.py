@@ -9,7 +9,7 @@ from lsjsp.solvers.exact.core import Arcs, Core
 from lsjsp.solvers.exact.operations import Op, Visit, always_before
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Sum, open_conditions
-from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.runtime.run import Run
 
 
 class ConstraintModel:

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, supervised, watch
 from lsjsp.solvers.exact.cpsat.formulation import Formulation
-from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.runtime.run import Run
 
 
 @dataclass(frozen=True, kw_only=True)

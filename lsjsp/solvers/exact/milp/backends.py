@@ -14,7 +14,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.solvers.exact.base import supervised
 from lsjsp.solvers.exact.milp.linear import LinearModel
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.runtime.run import Run
 
 _MOST = 2**31 - 1
 _TOO_LARGE = 10010  # Gurobi's error code

@@ -12,7 +12,7 @@ from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
 from lsjsp.solvers.exact.milp.formulation import Formulation
 from lsjsp.solvers.exact.scaling import EXACT_TICKS, Scale
-from lsjsp.solvers.search.run import Run
+from lsjsp.solvers.runtime.run import Run
 
 _BACKENDS = ("auto", "gurobi", "highs")
 

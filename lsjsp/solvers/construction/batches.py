@@ -1,0 +1,181 @@
+"""Dispatching whole batches, each all the lots of one job at one step, with changeovers and windows in view.
+
+Where the order on a machine decides its setups, lots dispatched one by one alternate and pay for it. Here a free
+machine tries every batch that waits for it, and takes the one that loses least time to setups, gaps and windows' ends.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, resume, setup_on, timing
+from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.shop import Shop, assign, assigned
+from lsjsp.solvers.kernels.solution import SKETCH, Solution
+
+# The share by which its work is padded, the work still to come, the work that waits, and how much the machine matters.
+_MACHINE = record("", "", "padding left queued weight")
+
+
+class Taste(NamedTuple):
+    """What a batch is credited with, in units of lost time."""
+
+    behind: float  # for each unit of its job's later work on busy machines
+    feeding: float  # for going next to a busy machine that is about to run dry
+    horizon: float  # the queue, in time, that counts as short
+    spread: float  # how much sooner than the last a machine must be heading to end, to matter little
+
+
+class Batcher:
+    """Keeps its arrays from run to run. `shop` and `order` hold the last one's options and order."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self._table = assigned(shop, shop.ops["option"]), new_timetable(shop)
+        self._order = self.order = np.zeros(shop.none, INDEX)
+        self._machines, self._next = np.zeros(shop.machines, _MACHINE), np.zeros(len(shop.jobs), INDEX)
+
+    def pad(self, padding: Array) -> None:
+        """Work takes longer by that share, by machine. The times are then a sketch, and no schedule."""
+        self._machines["padding"] = padding
+
+    def sketch(self, sizes: Array) -> Solution:
+        """Of the last run."""
+        times = (times.copy() for times in (self._table.start, self._table.end, self._table.setup))
+        makespan, choice = int(self._table.end[self.order].max()), self.shop.ops["option"].copy()
+        return Solution._make((self.order.copy(), sizes, choice, *times, makespan, 0, SKETCH, (0,) * 6))
+
+    def run(self, sizes: Array, bonus: Array, taste: Taste) -> tuple[int, int]:
+        """Returns the rank of the result. `bonus` is by stage, and used lots must come first in their job."""
+        count, excess, value = _dispatch(
+            self.shop, sizes, bonus, taste, self._machines, self._next, self._order, self._table
+        )
+        self.order = self._order[:count]
+        return excess, value
+
+
+@kernel
+def _dispatch(
+    shop: Shop, sizes: Array, bonus: Array, taste: Taste, machines: Array, heads: Array, order: Array, table: Timetable
+) -> tuple[int, int, int]:
+    """`heads` holds the next operation of each job's first lot. Returns the count, the excess and the objective."""
+    resume(shop, order, 0, table)
+    for m in range(shop.machines):
+        machines[m].left = machines[m].queued = 0.0
+    for j in range(len(shop.jobs)):
+        o = heads[j] = shop.lots[shop.jobs[j].first_lot].first_op
+        _book(shop, machines, o, 0.0, 1.0)
+        while o != shop.none:
+            _book(shop, machines, o, 1.0, 0.0)
+            o = shop.ops[o].after
+    count = excess = 0
+    for _ in range(len(shop.stages)):
+        machine = _first_free(shop, heads, table)
+        _weigh(shop, machines, taste, table)
+        chosen, option, least = 0, 0, np.inf
+        for j in range(len(heads)):
+            stage = shop.stages[shop.ops[heads[j]].stage if heads[j] != shop.none else 0]
+            for number in range(stage.first_option, stage.first_option + stage.options * (heads[j] != shop.none)):
+                if shop.options[number].machine == machine:
+                    score = (0.1 + machines[machine].weight) * _loss(shop, machines, heads[j], number, sizes, table)
+                    score -= bonus[shop.ops[heads[j]].stage] + _credit(shop, machines, taste, heads[j], table)
+                    chosen, option, least = (j, number, score) if score < least else (chosen, option, least)
+        head, job = heads[chosen], shop.jobs[chosen]
+        for k in range(job.lots):
+            if sizes[job.first_lot + k] > 0:
+                o = order[count] = head + k * shop.lots[job.first_lot].steps
+                previous, size = table.last[machine], sizes[job.first_lot + k]
+                times = _timed(shop, machines, o, option, size, previous, table.end[previous], table)
+                table.start[o], table.end[o], over, table.setup[o] = times
+                table.last[machine], count, excess = o, count + 1, excess + over
+                if shop.flexible:
+                    assign(shop, o, option)
+        _book(shop, machines, head, -1.0, -1.0)
+        heads[chosen] = shop.ops[head].after
+        if heads[chosen] != shop.none:
+            _book(shop, machines, heads[chosen], 0.0, 1.0)
+    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
+
+
+@inline
+def _work(shop: Shop, o: int, number: int) -> float:
+    """An option's share of a batch's work."""
+    op, option = shop.ops[o], shop.options[number]
+    job = shop.jobs[op.job]
+    return (option.unit * job.demand + option.setup * job.fewest) / shop.stages[op.stage].options
+
+
+@inline
+def _book(shop: Shop, machines: Array, o: int, left: float, queued: float) -> None:
+    stage = shop.stages[shop.ops[o].stage]
+    for number in range(stage.first_option, stage.first_option + stage.options):
+        machine = machines[shop.options[number].machine]
+        work = _work(shop, o, number) * (1 + machine.padding)
+        machine.left, machine.queued = machine.left + left * work, machine.queued + queued * work
+
+
+@inline
+def _first_free(shop: Shop, heads: Array, table: Timetable) -> int:
+    """The machine that can begin a batch first."""
+    first, earliest = 0, 2**62
+    for o in heads:
+        if o != shop.none:
+            op = shop.ops[o]
+            stage = shop.stages[op.stage]
+            for number in range(stage.first_option, stage.first_option + stage.options):
+                machine = int(shop.options[number].machine)
+                start = max(table.end[table.last[machine]], table.end[op.before] + op.lag)
+                first, earliest = (machine, start) if start < earliest else (first, earliest)
+    return first
+
+
+@inline
+def _weigh(shop: Shop, machines: Array, taste: Taste, table: Timetable) -> None:
+    """1 for the machine that is heading to end last, and less for the others."""
+    last = 0.0
+    for m in range(shop.machines):
+        machines[m].weight = table.end[table.last[m]] + machines[m].left
+        last = max(last, machines[m].weight)
+    for m in range(shop.machines):
+        machines[m].weight = 1 / (1 + ((last - machines[m].weight) / taste.spread) ** 2)
+
+
+@inline
+def _timed(
+    shop: Shop, machines: Array, o: int, number: int, size: int, previous: int, free: int, table: Timetable
+) -> tuple[int, int, int, int]:
+    """The start, the end, the excess and the setup, after an operation that leaves the machine `free`."""
+    op, option = shop.ops[o], shop.options[number]
+    setup, work = setup_on(shop, previous, o, option.machine, option.setup), option.unit * size
+    work += int((setup + work) * machines[option.machine].padding)
+    start, end, excess = timing(shop, option.machine, free, table.end[op.before] + op.lag, setup, work)
+    return start, end, excess, setup
+
+
+@inline
+def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, table: Timetable) -> float:
+    """The time that the batch would take on that option, beyond its fastest processing."""
+    option, job, stage = shop.options[number], shop.jobs[shop.ops[head].job], shop.stages[shop.ops[head].stage]
+    previous, o = table.last[option.machine], head
+    free = begin = table.end[previous]
+    for lot in range(job.first_lot, job.first_lot + job.lots):
+        if sizes[lot] > 0:
+            _, free, excess, _ = _timed(shop, machines, o, number, sizes[lot], previous, free, table)
+            previous, o, begin = o, o + shop.lots[lot].steps, begin - 10**9 * (excess > 0)
+    fastest = option.unit
+    for other in range(stage.first_option, stage.first_option + stage.options):
+        fastest = min(fastest, shop.options[other].unit)
+    return free - begin - fastest * job.demand * (1 + machines[option.machine].padding)
+
+
+@inline
+def _credit(shop: Shop, machines: Array, taste: Taste, head: int, table: Timetable) -> float:
+    o, credit, nearness = shop.ops[head].after, 0.0, taste.feeding
+    while o != shop.none:
+        stage = shop.stages[shop.ops[o].stage]
+        for number in range(stage.first_option, stage.first_option + stage.options):
+            own = machines[shop.options[number].machine]
+            dry = 1 / (1 + (max(0.0, own.queued) / taste.horizon) ** 2)
+            credit += own.weight * (taste.behind * _work(shop, o, number) + nearness * dry / stage.options)
+        o, nearness = shop.ops[o].after, 0.5 * nearness
+    return credit

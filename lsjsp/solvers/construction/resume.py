@@ -1,0 +1,63 @@
+"""Starting from an earlier plan, of which some orders may be gone, new or changed."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from lsjsp.model.schedule import Schedule, Task
+from lsjsp.solvers.construction.lots import Rule, construct, even_sizes, lot_counts
+from lsjsp.solvers.kernels.solution import decode
+from lsjsp.solvers.runtime.run import Run
+
+_Lots = list[dict[int, Task]]  # of one job, each by step
+
+
+def resume_from(run: Run, initial: Schedule) -> None:
+    """Give `run` the plan's lots, machines and order, as far as they apply. A dispatch fills in the rest."""
+    shop, jobs, old = run.shop, run.problem.instance.jobs, _lots_by_job(initial)
+    kept = {j: old[job.name] for j, job in enumerate(jobs) if job.name in old}
+    counts = lot_counts(shop, 0)
+    for j, lots in kept.items():
+        counts[j] = min(max(len(lots), shop.jobs["fewest"][j]), shop.jobs["lots"][j])
+    sizes = even_sizes(shop, counts)
+    for j, lots in kept.items():
+        own, job = [lot[min(lot)].quantity for lot in lots], shop.jobs[j]
+        whole = all(type(size) is int for size in own) and sum(own) == job["demand"]
+        if whole and len(own) <= job["lots"] and run.ticks.allows(j, own):
+            sizes[job["first_lot"] : job["first_lot"] + job["lots"]] = own + [0] * (job["lots"] - len(own))
+    fresh = construct(shop, sizes, Rule(), np.random.default_rng(0))
+    begins, ends, choice = fresh.start.astype(float), fresh.end.astype(float), fresh.choice.copy()
+    known = np.zeros(len(begins), bool)
+    for j, lots in kept.items():
+        first = int(shop.jobs["first_lot"][j])
+        count = np.count_nonzero(sizes[first : first + shop.jobs["lots"][j]])
+        for number in range(count):
+            for step, task in lots[number * len(lots) // count].items():
+                if step in range(1, len(jobs[j].operations) + 1):
+                    o, machines = (
+                        shop.lots["first_op"][first + number] + step - 1,
+                        [own.machine for own in jobs[j].operations[step - 1].options],
+                    )
+                    begins[o], ends[o] = (float(time) / float(run.ticks.tick) for time in (task.setup_start, task.end))
+                    known[o] = True
+                    if task.machine in machines:
+                        choice[o] = shop.stages["first_option"][shop.ops["stage"][o]] + machines.index(task.machine)
+    new = ~np.isin(shop.ops["job"], list(kept))
+    # New orders go in among the old ones, or later, or behind them all. Ends keep a route in order, as starts may not.
+    for delay in (0.0, 0.5, 1.0) if new[:-1].any() else (0.0,):
+        later = new * delay * ends[known].max(initial=0)
+        run.keep(
+            decode(shop, np.lexsort(((begins + later)[:-1], (ends + later)[:-1])), sizes, choice),
+            min(1, run.meter.evaluations_left),
+        )
+
+
+def _lots_by_job(initial: Schedule) -> dict[str, _Lots]:
+    """In the order in which they start."""
+    lots: dict[str, dict[int, dict[int, Task]]] = defaultdict(lambda: defaultdict(dict))
+    for task in initial:
+        lots[task.job][task.lot][task.step] = task
+    return {
+        job: sorted(own.values(), key=lambda lot: [(lot[step].end, lot[step].setup_start) for step in sorted(lot)])
+        for job, own in lots.items()
+    }

@@ -1,1 +1,0 @@
-"""The two genetic algorithms: the thesis's, and the memetic one."""

@@ -1,0 +1,248 @@
+"""From lot sizes and an order of operations to times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.calendars import fit_window, work_through, worked
+from lsjsp.solvers.kernels.jit import Array, inline, kernel, pick
+from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.shop import Shop
+
+Terms = tuple[int, int, int, int, int, int]
+"""What each of the six measures adds to the objective, in their order."""
+
+
+class Timetable(NamedTuple):
+    """What decoding writes, by operation, and the scratch arrays that it needs."""
+
+    start: Array  # when it takes its lot: of the setup, or of the processing if setups are detached
+    end: Array
+    setup: Array
+    completion: Array  # by job
+    previous: Array  # on the machine
+    last: Array  # by machine
+    progress: Array  # by lot: its next operation
+    arrivals: Array  # by stage
+    queue: Array  # by job: the first operations of its used lots, in the order in which they pass every step
+
+
+def new_timetable(shop: Shop) -> Timetable:
+    ops, lots = len(shop.ops), len(shop.lots)
+    indices = (np.zeros(size, INDEX) for size in (ops, shop.machines, lots, len(shop.stages), lots))
+    return Timetable._make((*np.zeros((3, ops), np.int64), np.zeros(len(shop.jobs), np.int64), *indices))
+
+
+@inline
+def setup_after(shop: Shop, previous: int, o: int) -> int:
+    return setup_on(shop, previous, o, shop.ops[o].machine, shop.ops[o].setup)
+
+
+@inline
+def setup_on(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
+    """On any machine, where the operation has that `setup` of its own."""
+    if shop.seqdep:
+        return setup + shop.changeover[machine, shop.ops[previous].job, shop.ops[o].job]
+    return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
+
+
+@inline
+def fit_shift(shift: int, start: int, length: int) -> int:
+    """Wait for the next shift if the rest of this one is too short. What fits no shift does not wait."""
+    if shift == 0:
+        return start
+    room = shift - int(np.int64(np.uint64(start) % np.uint64(shift)))
+    return pick(pick(length > shift, 0, length) > room, start + room, start)
+
+
+@inline
+def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: int) -> tuple[int, int, int]:
+    """An operation's earliest start and end, and by how much it fits no window."""
+    lead = setup if shop.detached else 0
+    if shop.dated and not shop.fits:
+        ahead = 0
+        if lead > 0:
+            free, ahead = work_through(shop.calendars, machine, free, lead)
+        start = max(free, arrival)
+        end, left = work_through(shop.calendars, machine, start, setup - lead + work)
+        return start, end, ahead + left
+    begin, length = max(free, arrival - lead), setup + work
+    if shop.dated:
+        begin, excess = fit_window(shop.calendars, machine, begin, length)
+    else:
+        begin, excess = fit_shift(shop.shift, begin, length), max(0, length - shop.shift) if shop.fits else 0
+    return begin + lead, begin + length, excess
+
+
+@inline
+def place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) -> tuple[int, int]:
+    """Start the first `count` operations of `order` as early as they can.
+
+    Returns the makespan, and the total time by which operations fit no window.
+    """
+    resume(shop, order, 0, table)
+    excess = place_range(shop, order, 0, count, sizes, table)
+    return makespan_of(shop, table), excess
+
+
+@inline
+def resume(shop: Shop, order: Array, first: int, table: Timetable) -> None:
+    """Get ready to place from a position on. The table holds the times of those before it."""
+    for machine in range(shop.machines):
+        table.last[machine] = shop.none
+    missing = shop.machines
+    while first > 0 and missing > 0:
+        first -= 1
+        machine = shop.ops[order[first]].machine
+        if table.last[machine] == shop.none:
+            table.last[machine], missing = order[first], missing - 1
+
+
+@inline
+def makespan_of(shop: Shop, table: Timetable) -> int:
+    makespan = 0
+    for machine in range(shop.machines):
+        makespan = max(makespan, table.end[table.last[machine]])
+    return makespan
+
+
+@inline
+def place_range(shop: Shop, order: Array, first: int, stop: int, sizes: Array, table: Timetable) -> int:
+    """Returns the excess."""
+    if shop.plain:
+        return _place(shop, order[first:stop], sizes, table, True)
+    return _place(shop, order[first:stop], sizes, table, False)
+
+
+@inline
+def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool) -> int:
+    """Inlined once for each value of `plain`, so that the thesis's shop pays for no other rule."""
+    excess = 0
+    for i in range(len(order)):
+        o = order[i]
+        op = shop.ops[o]
+        previous = table.last[op.machine]
+        setup, work = setup_after(shop, previous, o), op.unit * sizes[op.lot]
+        if plain:
+            start = fit_shift(shop.shift, max(table.end[previous], table.end[op.before]), setup + work)
+            end, over = start + setup + work, max(0, setup + work - shop.shift)
+        else:
+            start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)
+        table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, previous
+        table.last[op.machine] = o
+        excess += over
+    return excess if shop.fits or shop.dated else 0
+
+
+@inline
+def appraise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> int:
+    """The objective of what has been placed."""
+    return sum_of(itemise(shop, order, count, sizes, table, makespan))
+
+
+@inline
+def sum_of(terms: Terms) -> int:
+    return terms[0] + terms[1] + terms[2] + terms[3] + terms[4] + terms[5]
+
+
+@inline
+def itemise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> Terms:
+    prices = shop.prices
+    late = flow = setups = lots = energy = 0
+    for j in range(0 if prices.only_makespan else len(shop.jobs)):
+        job, completion = shop.jobs[j], 0
+        for lot in range(job.first_lot, job.first_lot + job.lots):
+            if sizes[lot] > 0:
+                completion = max(completion, table.end[shop.lots[lot].first_op + shop.lots[lot].steps - 1])
+                lots += 1
+        table.completion[j] = completion
+        flow += job.flow * (completion - shop.ops[shop.lots[job.first_lot].first_op].lag)
+        late += job.late * max(0, completion - job.due)
+    for i in range(count if prices.by_machine or prices.setup else 0):
+        op, setup = shop.ops[order[i]], table.setup[order[i]]
+        setups += setup
+        energy += shop.power[op.machine].busy * (setup + op.unit * sizes[op.lot])
+    for machine in range(shop.machines if prices.by_machine else 0):
+        energy += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
+    return prices.makespan * makespan, late, flow, prices.setup * setups, prices.lot * lots, energy
+
+
+@inline
+def arrange(shop: Shop, genes: Array, count: int, sizes: Array, table: Timetable, by_number: bool) -> int:
+    """Turn any permutation of operations into a feasible order, in place, and return its length.
+
+    A gene only names a lot: its k-th occurrence is the lot's k-th step, and unused lots drop out. Where lots keep
+    their order, the k-th arrival of a job at a step is its k-th lot, by number or by arrival at the first step.
+    """
+    for lot in range(len(shop.lots)):
+        table.progress[lot] = shop.lots[lot].first_op
+    length = 0
+    for i in range(count):
+        lot = shop.ops[genes[i]].lot
+        genes[length] = table.progress[lot]
+        table.progress[lot] += 1
+        length += sizes[lot] > 0
+    if not shop.overtaking:  # a pass of its own: in one loop, each counter would wait for the other
+        _keep_lot_order(shop, genes, length, sizes, table, by_number)
+    return length
+
+
+@inline
+def _keep_lot_order(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, by_number: bool) -> None:
+    for j in range(len(shop.jobs)):
+        job = shop.jobs[j]
+        used, first = job.first_lot, shop.lots[job.first_lot]
+        for lot in range(job.first_lot, job.first_lot + job.lots):
+            table.queue[used] = shop.lots[lot].first_op
+            used += sizes[lot] > 0
+        for step in range(first.steps):
+            table.arrivals[shop.ops[first.first_op].stage + step] = job.first_lot
+    for i in range(count):
+        o = order[i]
+        op = shop.ops[o]
+        turn, step = table.arrivals[op.stage], o - shop.lots[op.lot].first_op
+        table.arrivals[op.stage] = turn + 1
+        if not by_number and step == 0:
+            table.queue[turn] = o
+        order[i] = pick(op.lane == op.stage, table.queue[turn] + step, o)
+
+
+@inline
+def share_demand(shop: Shop, keys: Array, sizes: Array) -> None:
+    """The thesis's lot sizes: in proportion to the keys, rounded down, the remainder to the first lots."""
+    for j in range(len(shop.jobs)):
+        job = shop.jobs[j]
+        first, stop = job.first_lot, job.first_lot + job.lots
+        total = 0.0
+        for lot in range(first, stop):
+            total += keys[lot]
+        left = job.demand
+        for lot in range(first, stop):
+            sizes[lot] = int(keys[lot] / total * job.demand) if total > 0 else job.demand // job.lots
+            left -= sizes[lot]
+        if total == 0:
+            sizes[stop - 1] += left
+        else:
+            for lot in range(first, first + left):
+                sizes[lot] += 1
+
+
+@kernel
+def arrange_order(shop: Shop, genes: Array, sizes: Array, table: Timetable, by_number: bool) -> int:
+    return arrange(shop, genes, len(genes), sizes, table, by_number)
+
+
+@kernel
+def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int]:
+    """Returns the makespan, the terms and the excess."""
+    makespan, excess = place(shop, order, len(order), sizes, table)
+    return makespan, itemise(shop, order, len(order), sizes, table, makespan), excess
+
+
+@kernel
+def decode_population(shop: Shop, keys: Array, genes: Array, sizes: Array, table: Timetable, out: Array) -> None:
+    """Decode a chromosome a row: its sizes go to `sizes`, its makespan and excess to `out`."""
+    for i in range(len(keys)):
+        share_demand(shop, keys[i], sizes[i])
+        count = arrange(shop, genes[i], genes.shape[1], sizes[i], table, True)
+        out[i, 0], out[i, 1] = place(shop, genes[i], count, sizes[i], table)

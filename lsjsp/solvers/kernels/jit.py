@@ -1,0 +1,94 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing, so Numba's reference counting is off: with it, passing a tuple of arrays to a
+helper costs more than the helper. They release the GIL, so threads run them in parallel.
+"""
+
+import hashlib
+import logging
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+from platformdirs import user_cache_dir
+
+Array = NDArray[Any]
+_F = TypeVar("_F", bound=Callable[..., Any])
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HERE = Path(__file__).parent
+_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.parent.rglob("*.py")))).hexdigest()[:12]
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """Numba notices a change to a kernel's own file only, not to its helpers', so the folder names them all.
+
+    Its own fallback from a folder that it cannot write to has no such name, and would serve stale kernels.
+    """
+    for root in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("lsjsp"))):
+        folder = Path(root) / f"kernels-{_SOURCES}"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=folder):
+                return folder
+    return None
+
+
+def kernel(function: _F) -> _F:
+    """A compiled function that Python calls, cached on disk where there is a place for that."""
+    configured, folder = numba.config.CACHE_DIR, _cache_folder()
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return cast(_F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def inline(function: _F) -> _F:
+    """A helper that only kernels call."""
+    return cast(_F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def _select(_: object, condition: object, yes: object, no: object) -> Any:
+    def generate(context: object, builder: Any, signature: object, arguments: Any) -> Any:
+        chosen = builder.select(*arguments)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), generate
+
+
+pick: Callable[[bool, int, int], int] = intrinsic(_select)
+"""`yes if condition else no` without a branch, for conditions that the processor cannot guess."""
+
+
+class _Notice(event.Listener):
+    told = False
+
+    def on_start(self, _: object) -> None:
+        if not self.told:
+            self.told = True
+            often = "once" if _cache_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
+            logging.getLogger("lsjsp").warning(
+                f"Compiling the search kernels, before the run's clock starts. This happens {often}."
+            )
+
+    def on_end(self, _: object) -> None:
+        """Only the start is news."""
+
+
+_NOTICE = _Notice()
+
+
+@contextmanager
+def compile_notice() -> Iterator[None]:
+    """Tell the user if anything inside has to be compiled."""
+    with event.install_listener("numba:compile", _NOTICE):
+        yield

@@ -1,0 +1,106 @@
+"""A decoded solution, and the schedule that it stands for."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.kernels.decoder import Terms, arrange_order, new_timetable, place_order
+from lsjsp.solvers.kernels.intermingling import gather_order, new_batches
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.shop import Shop, assigned
+
+SKETCH = 2**62
+
+
+class Solution(NamedTuple):
+    """`order` lists the used operations by time. A job's used lots come first, numbered as they start."""
+
+    order: Array
+    sizes: Array
+    choice: Array  # each operation's option
+    start: Array  # when it takes its lot
+    end: Array
+    setup: Array
+    makespan: int
+    value: int  # of the objective
+    excess: int  # over the windows; a solution is a schedule only if this is 0
+    terms: Terms  # of the value
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.excess, self.value
+
+    @property
+    def is_sketch(self) -> bool:
+        """Whose times are only wishes."""
+        return self.excess == SKETCH
+
+
+def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, by_number: bool = False) -> Solution:
+    """`genes` is any permutation of operations that includes those of the used lots. By default `shop` has chosen."""
+    shop = shop if choice is None else assigned(shop, choice)
+    order, table = genes.astype(INDEX), new_timetable(shop)
+    order = order[: arrange_order(shop, order, sizes, table, by_number)]
+    if shop.together:
+        gather_order(shop, order, new_batches(shop))
+    makespan, terms, excess = place_order(shop, order, sizes, table)
+    order = order[np.argsort(table.start[order], kind="stable")]
+
+    first_op = shop.lots["first_op"].astype(np.int64)
+    position = np.full(len(shop.ops), len(order))
+    position[order] = np.arange(len(order))
+    old_lot = np.lexsort((position[first_op], shop.lots["job"]))
+    old_op = np.arange(len(shop.ops))
+    old_op[:-1] += np.repeat(first_op[old_lot] - first_op, shop.lots["steps"])
+    new_op = np.empty(len(shop.ops), INDEX)
+    new_op[old_op] = np.arange(len(shop.ops))
+    by_op = (values[old_op] for values in (shop.ops["option"], table.start, table.end, table.setup))
+    return Solution._make((new_op[order], sizes[old_lot], *by_op, makespan, sum(terms), excess, terms))
+
+
+def lengths(shop: Shop, solution: Solution) -> Array:
+    """Of the operations in order, in working time."""
+    return (shop.options["unit"][solution.choice] * solution.sizes[shop.ops["lot"]] + solution.setup)[solution.order]
+
+
+def mean_length(shop: Shop, solution: Solution) -> float:
+    return max(1.0, float(lengths(shop, solution).mean()))
+
+
+def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[int, int, int]]:
+    """For each operation in order, its setup's start, its start and its end. Nothing begins in a break."""
+    order = solution.order
+    options = shop.options[solution.choice[order]]
+    works = options["unit"] * solution.sizes[shop.ops["lot"][order]]
+    columns = (options["machine"], solution.setup[order], works, solution.end[order])
+    for machine, setup, work, end in zip(*(column.tolist() for column in columns), strict=True):
+        if ticks.rules.fits or solution.excess or not (windows := ticks.calendars[machine]):
+            yield end - work - setup, end - work, end
+        else:
+            worked = windows.worked(end) - work
+            start = min(end, windows.when(worked, latest=True))
+            yield min(start, windows.when(worked - setup, latest=True)), start, end
+
+
+def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
+    ticks, jobs, ops = ticks_of(problem), problem.instance.jobs, shop.ops[solution.order]
+    columns = (
+        ops["job"],
+        ops["lot"] - shop.jobs["first_lot"][ops["job"]],
+        solution.order - shop.lots["first_op"][ops["lot"]],
+        shop.options["machine"][solution.choice[solution.order]],
+        solution.sizes[ops["lot"]],
+    )
+    rows, time = (
+        zip(*(column.tolist() for column in columns), task_times(ticks, shop, solution), strict=True),
+        ticks.to_time,
+    )
+    return Schedule(
+        Task(jobs[j].name, lot + 1, s + 1, ticks.names[machine], size, time(a), time(b), time(c))
+        for j, lot, s, machine, size, (a, b, c) in rows
+    )

@@ -1,0 +1,1 @@
+"""`solver=ga`: a memetic algorithm."""

@@ -1,0 +1,104 @@
+"""New solutions for the memetic algorithm. Its operators work on start times, which carry order across lot counts."""
+
+import numpy as np
+
+from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.narrowing import lots_used
+from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.solution import Solution, decode
+
+_SMALL = 60  # operations
+_UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
+_MORE_LOTS = 0.8  # of the jobs of a stranger
+_WILD = 10.0  # noise that drowns a dispatching rule
+
+
+def smallness(operations: int) -> float:
+    """1 for a shop whose searches end in traps long before the budget does, and soon 0 for larger ones."""
+    return min(1.0, (_SMALL / operations) ** 3)
+
+
+def stranger(shop: Shop, rng: np.random.Generator) -> Solution:
+    """Any order of more lots than are needed. The best packings often have one that every search would merge away."""
+    counts = lot_counts(shop, rng.random(len(shop.jobs)) < _MORE_LOTS)
+    return construct(
+        shop, _uneven(shop, counts, rng) if rng.random() < _UNEVEN else even_sizes(shop, counts), Rule(_WILD), rng
+    )
+
+
+def newcomer(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
+    """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of `many` more."""
+    free = shop.seqdep or shop.families
+    most = rng.choice([0, 1, 1, many] if free else [0, 1])
+    extra = most if rng.random() < 0.5 else rng.integers(most + 1, size=len(shop.jobs))
+    rule = Rule(rng.uniform(0.3, 3))
+    if shop.flexible:
+        rule = rule._replace(thrift=rng.uniform(0.5, 4))
+    if shop.prices.by_job:
+        ranks = due_date_rules(shop)
+        rule = rule._replace(priority=rng.uniform(1, 8) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
+    return construct(shop, even_sizes(shop, lot_counts(shop, extra)), rule, rng)
+
+
+def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) -> Solution:
+    """Each job takes its lots and machines from one parent, and its times from that parent or from between the two.
+
+    Times from between keep every order on which the parents agree, as path relinking does.
+    """
+    from_a = rng.random(len(shop.jobs)) < 0.5
+    sizes = np.where(from_a[shop.lots["job"]], a.sizes, b.sizes)
+    weight = from_a[shop.ops["job"][:-1]] if rng.random() < 0.5 else rng.uniform(0.3, 0.7)
+    (times_a, choice_a), (times_b, choice_b) = _traits(shop, a, sizes), _traits(shop, b, sizes)
+    choice = np.where(from_a[shop.ops["job"][:-1]], choice_a, choice_b)
+    return _by_time(shop, sizes, weight * times_a + (1 - weight) * times_b, choice)
+
+
+def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
+    """Split one or two jobs afresh, and move them in time on all their machines."""
+    jobs = shop.jobs
+    picked = np.isin(np.arange(len(jobs)), rng.integers(len(jobs), size=2))
+    counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs)), jobs["fewest"], jobs["lots"])
+    fresh = _uneven(shop, counts, rng) if rng.random() < _UNEVEN * smallness(shop.none) else even_sizes(shop, counts)
+    sizes = np.where(picked[shop.lots["job"]], fresh, parent.sizes)
+    delay = picked * rng.normal(0, 0.3 * parent.makespan, len(jobs))
+    times, choice = _traits(shop, parent, sizes)
+    if shop.flexible:  # a step of theirs goes to any machine, with all its lots
+        stages, stage = shop.stages, shop.ops["stage"][:-1]
+        moved = picked[shop.ops["job"][:-1]] & (rng.random(len(stages)) < 0.3)[stage]
+        choice = np.where(moved, (stages["first_option"] + rng.integers(stages["options"]))[stage], choice)
+    return _by_time(shop, sizes, times + delay[shop.ops["job"][:-1]], choice)
+
+
+def _uneven(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:
+    """Lots of which some are as large as fits, and others tiny, in the jobs that have no rule against it."""
+    sizes = even_sizes(shop, counts)
+    for job, count in zip(shop.jobs, counts.tolist(), strict=True):
+        if not shop.equal and job["multiple"] == 1 and count > 1:
+            own, largest = sizes[job["first_lot"] :][:count], max(job["safe"], job["smallest"])
+            for taker in rng.permutation(count)[: rng.integers(count)]:
+                givers = np.flatnonzero((own < largest) & (np.arange(count) != taker))
+                spare = (own[givers] - job["smallest"]).clip(0)
+                given = (spare * min(1.0, max(0, largest - own[taker]) / max(1, spare.sum()))).astype(np.int64)
+                own[givers], own[taker] = own[givers] - given, own[taker] + given.sum()
+    return sizes
+
+
+def halved(shop: Shop, parent: Solution) -> Solution:
+    """With twice the lots where they are allowed, each in the place of the one that it comes from."""
+    sizes = even_sizes(shop, np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"]))
+    return _by_time(shop, sizes, *_traits(shop, parent, sizes))
+
+
+def _traits(shop: Shop, parent: Solution, sizes: Array) -> tuple[Array, Array]:
+    """For each operation of `sizes`, the midpoint and option of the parent's that is as far through its job."""
+    job = shop.lots["job"]
+    number = np.arange(len(sizes)) - shop.jobs["first_lot"][job]
+    had, has = lots_used(shop, parent.sizes)[job], lots_used(shop, sizes)[job]
+    offset = (np.minimum(number * had // has, had - 1) - number) * shop.lots["steps"]
+    source = np.arange(shop.none) + offset[shop.ops["lot"][:-1]]
+    return (parent.start[source] + parent.end[source]) / 2, parent.choice[source]
+
+
+def _by_time(shop: Shop, sizes: Array, times: Array, choice: Array) -> Solution:
+    return decode(shop, np.argsort(times, kind="stable"), sizes, np.append(choice, 0))

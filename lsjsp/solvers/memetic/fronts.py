@@ -1,0 +1,133 @@
+"""Filling in a front between its extremes.
+
+The archive is the population. Each child is annealed under weights and caps of its own, and every schedule that it
+passes through is tried against the front. Weights alone would miss the points in the front's hollows.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.evolution.settings import GeneticSettings
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import weighted
+from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer, smallness, stranger
+from lsjsp.solvers.memetic.improver import Nursery
+from lsjsp.solvers.memetic.stages import LIGHT_FOCUS, focus_of
+from lsjsp.solvers.runtime.front_run import Extreme, FrontRun
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.annealing.archive import NO_CAP, caught, new_sieve
+from lsjsp.solvers.search.effort import drive
+
+# How long each measure takes to settle when it is minimised alone.
+_SLOWNESS = {"makespan": 1.5, "tardiness": 3.0, "flow_time": 3.0, "setup_time": 0.5, "lots": 0.2, "energy": 1.5}
+_FEWEST_CHILDREN = 16  # for each thread
+_STRIDES = (60, 1.8)  # a child needs (operations / the first) ** the second
+_PATIENCE = 400  # strides without a new point that end a run without a budget; five times as many do in any case
+_LEAST_SPAN = 0.01  # of a measure's value: a front that is narrower may yet widen
+
+# In a large shop and in a tiny one, whose last points lie in narrow traps that only many hot, fresh starts reach.
+_FRESH = (0.0, 0.7)  # of the children
+_AT_GAPS = (0.25, 0.6)  # of the aims
+_HEAT, _HEAT_RANGE, _COOLING = (1, 30), (10, 2.5), (12, 4)  # factors
+_TINY_EXTREMES = 0.05  # of the budget
+_MORE_RESIZING = 0.25  # of a tiny shop's moves under windows, where a point may need one exact split
+
+
+class _Aim(NamedTuple):
+    parent: Solution
+    weights: Array
+    caps: list[int]  # on the weighted measures
+
+
+def find_extremes(run: FrontRun, nursery: Nursery, evolve: Callable[[Run], None]) -> None:
+    """Side by side where there are threads for that, since a search gains more from time than from further threads."""
+    most, count = nursery.settings.extreme_share, len(run.axes)
+    total = _between((most, min(most, _TINY_EXTREMES)), smallness(run.shop.none))
+    if run.meter.by_clock and run.budget.threads >= count:
+        each = replace(run.part(total), threads=run.budget.threads // count, interrupted=nursery.halted)
+        list(nursery.pool.map(evolve, [Extreme(run, k, each) for k in range(count)]))
+        return
+    slowness = [_SLOWNESS[name] for name in run.ticks.front]
+    for leg in run.extremes([total * own / sum(slowness) for own in slowness]):
+        evolve(leg)
+
+
+def trade_off(run: FrontRun, nursery: Nursery, genetics: GeneticSettings, rng: np.random.Generator) -> None:
+    assert run.best
+    shop, size, search = run.shop, len(run.best.order), nursery.settings
+    each, tiny = run.part(1 / _FEWEST_CHILDREN), smallness(shop.none)
+    strides = min(max(1.0, (size / _STRIDES[0]) ** _STRIDES[1]), 20 if run.budget.unlimited else math.inf)
+    trapping = tiny * shop.fits
+    search = replace(search, resize_share=min(1.0, search.resize_share + _MORE_RESIZING * trapping))
+
+    def halted() -> bool:
+        return nursery.halt.is_set() or run.done
+
+    def raise_child(own: np.random.Generator, evaluations: int) -> list[Solution]:
+        aim, members = _aim(run, own, tiny), list(run.archive.members.values())
+        child = aim.parent
+        if own.random() < _between(_FRESH, tiny):
+            child = stranger(shop, own) if shop.fits else newcomer(shop, own)
+        elif members and own.random() < genetics.crossover_rate * tiny:
+            child = crossover(shop, child, members[own.integers(len(members))], own)
+        if own.random() < genetics.mutation_rate * tiny:
+            child = mutate(shop, child, own)
+        narrowed = Narrowed(shop, with_room(lots_used(shop, child.sizes)), True)
+        priced, start = weighted(narrowed.shop, run.by_measure(aim.weights.tolist())), narrowed.inward(child)
+        priced = priced._replace(recounting=own.random() >= search.fixed_count_share * trapping)
+        sieve = new_sieve(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
+        heat = search.trade_heat * _between(_HEAT, tiny) * _between(_HEAT_RANGE, tiny) ** own.uniform(-1, 1)
+        hot, start = heat * mean_length(priced, start), decode(priced, start.order, start.sizes, start.choice)
+        cold, focus = hot / _between(_COOLING, tiny), LIGHT_FOCUS * focus_of(size)
+        annealer = Annealer(priced, start, stream(own), hot, cold, focus, False, search, sieve)
+        quota = min(evaluations, math.ceil(strides * annealer.stride))
+        drive(run, annealer, quota, min(each.seconds or math.inf, run.seconds_left), halted, bound=-1)
+        best = annealer.best()
+        found = [decode(narrowed.shop, best.order, best.sizes, best.choice), *caught(narrowed.shop, sieve)]
+        return list(map(narrowed.outward, found))
+
+    spent = gained_at = 0.0
+    while not run.done and not (run.budget.unlimited and max(spent - gained_at, spent / 5) >= _PATIENCE):
+        count, before = min(run.budget.threads, run.meter.evaluations_left), run.archive.members
+        evaluations = min(run.meter.evaluations_left, each.evaluations or 2**62) // count or 1
+        for found in nursery.side_by_side(raise_child, rng, count, [evaluations] * count):
+            for solution in found:
+                run.keep(solution)
+        spent += strides
+        gained_at = gained_at if run.archive.members is before else spent
+
+
+def _between(large_and_tiny: tuple[float, float], tiny: float) -> float:
+    large, own = large_and_tiny
+    return large + (own - large) * tiny
+
+
+def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
+    """Into the gap between two points; in any direction; or past a point in one measure, at least cost in another."""
+    points, members, count = run.points, list(run.archive.members.values()), len(run.axes)
+    if not members:
+        assert run.best
+        return _Aim(run.best, np.ones(count, np.int64), [NO_CAP] * count)
+    spans = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * points.max(axis=0)).clip(1)
+    if len(points) > 1 and rng.random() < _between(_AT_GAPS, tiny):
+        pair = points[:, rng.integers(count)].argsort()[rng.integers(len(points) - 1) :][:2]
+        low, sides = points[pair].min(axis=0), np.ptp(points[pair], axis=0)
+        weights = run.whole(1 / np.maximum(sides, _LEAST_SPAN * spans))
+        caps = (low + sides * rng.uniform(0.4, 0.9, count)).astype(np.int64)
+        return _Aim(members[rng.choice(pair)], weights, (caps * weights).tolist())
+    if rng.random() < 0.5:
+        weights = run.whole((rng.dirichlet([0.7] * count) + 0.003) / spans)
+        return _Aim(members[int((points @ weights).argmin())], weights, [NO_CAP] * count)
+    own, (free, pressed) = int(rng.integers(len(points))), rng.permutation(count)[:2]
+    weights = run.whole(np.where(np.arange(count) == free, 1.0, 0.4) / spans)
+    caps = points[own].copy()
+    caps[pressed] -= 1 + int(rng.random() ** 2 * spans[pressed] / len(points))
+    return _Aim(members[own], weights, np.where(np.arange(count) == free, NO_CAP, caps * weights).tolist())

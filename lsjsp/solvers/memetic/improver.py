@@ -1,0 +1,60 @@
+"""Where children are improved, a thread each."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from threading import Event
+from typing import TypeVar
+
+import numpy as np
+
+from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
+from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.memetic.stages import stages
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.effort import Allowance, improve
+from lsjsp.solvers.search.settings import SearchSettings
+
+_T = TypeVar("_T")
+
+
+@dataclass
+class Nursery:
+    run: Run
+    settings: SearchSettings
+    pool: ThreadPoolExecutor
+    halt: Event = field(default_factory=Event)
+
+    def halted(self) -> bool:
+        # Under an evaluation budget, stopping for another thread's optimum would let timing pick the winner.
+        return self.halt.is_set() or self.run.meter.expired or (self.run.meter.by_clock and self.run.done)
+
+    def side_by_side(self, work: Callable[..., _T], rng: np.random.Generator, count: int, *more: object) -> list[_T]:
+        """Each call gets a generator of its own, and an entry of each list in `more`."""
+        return list(self.pool.map(work, rng.spawn(count), *more))  # type: ignore[arg-type]
+
+    def improved(
+        self,
+        child: Solution,
+        allowance: Allowance,
+        rng: np.random.Generator,
+        ordering: bool = False,
+        overtaking: bool = False,
+        recounting: bool = True,
+    ) -> Solution:
+        """Within a few more lots than it has; or, when only `ordering`, within those that it has.
+
+        Its lots keep their order, unless `overtaking` is asked for or has paid already. Without `recounting` they
+        also keep their number.
+        """
+        shop, used = self.run.shop, lots_used(self.run.shop, child.sizes)
+        counts = used if ordering else with_room(used)
+        narrowed = Narrowed(shop, counts, overtaking)
+        start = narrowed.inward(child)
+        if shop.overtaking and not overtaking and not child.is_sketch:
+            start = decode(narrowed.shop, start.order, start.sizes, start.choice)
+            if start.rank > child.rank:
+                return self.improved(child, allowance, rng, ordering, True, recounting)
+        within = narrowed.shop._replace(recounting=recounting)
+        plan = stages(self.run.ticks, within, start, rng, self.settings, ordering)
+        return narrowed.outward(improve(self.run, start, plan, allowance, self.halted))

@@ -1,0 +1,89 @@
+"""How much local search each round gets, and when a run without a budget ends."""
+
+import numpy as np
+
+from lsjsp.solvers.kernels.narrowing import lots_used, with_room
+from lsjsp.solvers.memetic.stages import packs, takes_tabu
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.effort import Allowance
+from lsjsp.solvers.search.packing.packer import Packer
+from lsjsp.solvers.search.settings import SearchSettings
+
+_FEWEST_CHILDREN = 30  # under an evaluation budget, or the population would play no part
+_USUAL_STRIDE = 15_000  # about that of tabu search and annealing in a small shop
+_LEAST_STRIDES = {True: 2.4, False: 1.0}  # with and without windows, where a tiny shop still has deep traps
+_SIZED = (40, 1.8)  # a search that sizes lots needs (operations / the first) ** the second strides
+_ORDERED = 15  # operations for each stride of tabu search on a classic shop
+_LATER_GROWTH = 60  # a round may take this part of all the effort so far
+_LAST_ROUND = {True: 2.5, False: 1.5}  # rounds that must still fit, while effort grows and afterwards
+
+
+class Pace:
+    """Effort doubles from little to what suits the shop's size, so that any budget sees finished searches.
+
+    After that it grows slowly, in case the problem is harder than its size suggests. The size is that which the best
+    solution uses, with room to grow, and not all that the problem allows.
+    """
+
+    def __init__(self, run: Run, settings: SearchSettings) -> None:
+        assert run.best
+        shop, self._run = run.shop, run
+        counts = np.minimum(with_room(lots_used(shop, run.best.sizes)), shop.jobs["lots"])
+        self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
+        sized = len(shop.lots) > len(shop.jobs)
+        needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
+        effort = (
+            settings.pack_effort
+            if packs(shop)
+            else settings.tabu_effort
+            if sized and takes_tabu(shop)
+            else settings.effort
+        )
+        self._usual = max(_LEAST_STRIDES[shop.fits], effort * needed)
+        if run.budget.evaluations:
+            stride = Packer.stride if shop.fits else _USUAL_STRIDE
+            self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))
+        self._first = min(self._usual, 0.1 + size / 200)  # enough for one sweep over the operations
+        self._patience = min(250 + 2 * size, 1500)  # strides without a gain that end a run without a budget
+        self._spent = self._gained_at = self._strides = 0.0
+        self._began = (0.0, 0)
+        self._rate = (0.0, 0.0)  # seconds and evaluations a stride, in the last round
+
+    @property
+    def growing(self) -> bool:
+        return self._strides < self._usual
+
+    @property
+    def exhausted(self) -> bool:
+        """Without a budget, a run ends when it has long gained nothing."""
+        return self._run.budget.unlimited and self.progress >= 1
+
+    @property
+    def progress(self) -> float:
+        run = self._run
+        if run.budget.evaluations:
+            return run.evaluations / run.budget.evaluations
+        if run.budget.seconds:
+            return min(1.0, run.seconds / run.budget.seconds)
+        return min(1.0, max((self._spent - self._gained_at) / self._patience, self._spent / (3 * self._patience)))
+
+    def next_round(self) -> list[Allowance]:
+        run = self._run
+        self._strides = max(min(self._usual, max(self._first, self._spent)), self._spent / _LATER_GROWTH)
+        threads = min(run.budget.threads, run.meter.evaluations_left)
+        evaluations = run.meter.evaluations_left // threads - 1  # one goes to decoding the child
+        # A round that would leave too little for a longer one takes the rest.
+        reach = self._strides * _LAST_ROUND[self.growing]
+        seconds, count = (reach * rate for rate in self._rate)
+        final = run.meter.seconds_left < seconds if run.meter.by_clock else run.meter.evaluations_left < count
+        self._began = (run.seconds, run.evaluations)
+        return [Allowance(self._strides, evaluations, final)] * threads
+
+    def end_round(self, gained: bool) -> None:
+        run = self._run
+        self._rate = (
+            (run.seconds - self._began[0]) / self._strides,
+            (run.evaluations - self._began[1]) / self._strides,
+        )
+        self._spent += self._strides
+        self._gained_at = self._spent if gained else self._gained_at

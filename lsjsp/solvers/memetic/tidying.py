@@ -1,0 +1,49 @@
+"""The last moments of a run: among schedules as good as the best, a short makespan, then few setups and lots."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.solution import Solution, mean_length
+from lsjsp.solvers.protocol import Budget
+from lsjsp.solvers.runtime.front_run import FrontRun
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.annealing.archive import Sieve, new_sieve
+from lsjsp.solvers.search.effort import drive
+
+TIDYING = 0.01  # the share of a budget that is kept for it
+_STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
+
+
+def tidy(run: Run, seed: int) -> None:
+    rng = stream(np.random.default_rng(seed))
+    if isinstance(run, FrontRun):
+        members = list(run.archive.members.items())
+        for done, (point, own) in enumerate(members):
+            if run.seconds_left > 0 and not run.meter.expired and point in run.archive.members:
+                sieve = new_sieve(run.shop, run.axes, run.point_of(own))
+                found = _tidied(run, own, rng, run.part(1 / (len(members) - done)), len(members), sieve)
+                if run.point_of(found) == point:
+                    run.archive.members[point] = found
+                elif not found.excess:
+                    run.keep(found)
+    elif (best := run.valid) and not run.meter.expired:
+        left = replace(run.budget, seconds=run.budget.seconds and max(1e-6, run.meter.seconds_left))
+        if (found := _tidied(run, best, rng, left)).rank <= best.rank:
+            run.best = found
+            run.count(0, found.value)
+
+
+def _tidied(run: Run, best: Solution, rng: Array, part: Budget, among: int = 1, sieve: Sieve | None = None) -> Solution:
+    # Under another objective the makespan has not been searched yet, which takes more heat and more time.
+    heat, effort = (0.02, 1) if run.shop.prices.only_makespan else (0.05, 4)
+    length = mean_length(run.shop, best)
+    search = Annealer(run.shop, best, rng, heat * length, 0.004 * length, 0.0, tidying=True, sieve=sieve)
+    quota = effort * min(_STRIDES * search.stride // among, _MOVES * len(best.order))
+    quota = min(quota, run.meter.evaluations_left, part.evaluations or quota)
+    drive(run, search, quota, part.seconds or math.inf, lambda: run.meter.expired, bound=-1)
+    return search.best()

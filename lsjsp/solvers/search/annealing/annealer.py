@@ -1,0 +1,354 @@
+"""Simulated annealing on the order, the lot sizes and the machines, decoding every move exactly. For every problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.decoder import Timetable, itemise, makespan_of, new_timetable, place_range, resume, sum_of
+from lsjsp.solvers.kernels.intermingling import Batches, gather, new_batches
+from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
+from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
+from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.search.annealing.archive import Sieve, new_sieve, over_caps, sift
+from lsjsp.solvers.search.annealing.moves import (
+    Draft,
+    drag,
+    machine_neighbour,
+    move_batches,
+    new_draft,
+    resize,
+    slide_lots,
+    undo_choices,
+)
+from lsjsp.solvers.search.annealing.probe import Probe, changed_range, delay_cost, new_probe, restore
+from lsjsp.solvers.search.annealing.routing import reroute
+from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
+
+_REROUTE = 0.35  # the chance that an operation with other machines goes to one
+_ANOTHER = 0.2  # the chance of one more move before decoding
+_AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
+_PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
+_WORK_TOLL = 0.5  # for processing on a machine that has alternatives, against its toll for setups
+_STEEP = 4.0  # how much more a measure costs beyond its cap
+_TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_clutter")
+
+
+class _Aims(NamedTuple):
+    """The cost of a solution counts in units of time."""
+
+    rate: float  # about what one costs in the objective
+    focus: float
+    aim: float  # the share of moves that start on a critical path
+    lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
+    setup: float
+    cap: int  # only when tidying: the objective may not pass it
+    resize: float  # two shares of the moves; the rest reorder one machine
+    slide: float
+
+
+class _Walk(NamedTuple):
+    order: Array
+    sizes: Array
+    critical: Array  # positions of the critical paths
+    best_order: Array
+    best_sizes: Array
+    best_choice: Array
+    toll: Array  # for a unit of setup, by machine
+    aims: _Aims
+    probe: Probe
+    tally: Array
+
+
+class Annealer:
+    """Cools from `hot` to `cold` as the caller's progress goes from 0 to 1.
+
+    `focus`, from 0 to 1, turns the search to the bottleneck: its setups cost a toll, and more moves start on the
+    critical path or move whole batches. That pays in large shops, and misleads in small ones. When `tidying`, it
+    keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots. A `sieve` sees
+    every schedule that is decoded, and may cap some measures.
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        start: Solution,
+        rng: Array,
+        hot: float,
+        cold: float,
+        focus: float,
+        tidying: bool = False,
+        settings: SearchSettings = DEFAULTS,
+        sieve: Sieve | None = None,
+    ) -> None:
+        self._shop = shop = assigned(shop, start.choice)
+        self._rng, self._hot, self._cold = rng, hot, cold
+        order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
+        aims = _Aims(
+            _rate(shop, length),
+            focus,
+            _AIM if shop.prices.by_job else 0.5 + 0.25 * focus,
+            0.0,
+            0.0,
+            -1,
+            settings.resize_share,
+            settings.slide_share,
+        )
+        if tidying:
+            setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
+            aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value, resize=2 * aims.resize)
+        tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
+        large = (
+            count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
+        )
+        probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
+        best = order.copy(), start.sizes.copy(), start.choice.copy()
+        self._walk = _Walk._make(
+            (order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally)
+        )
+        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop), sieve or new_sieve(shop)
+        self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
+
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        temperature = self._hot * (self._cold / self._hot) ** progress
+        return _anneal(self._shop, self._walk, *self._scratch, self._rng, evaluations, temperature, bound)
+
+    @property
+    def value(self) -> int | None:
+        tally = self._walk.tally[0]
+        return None if tally["best_excess"] else int(tally["best_value"])
+
+    def best(self) -> Solution:
+        walk = self._walk
+        return decode(self._shop, walk.best_order[: walk.tally[0]["best_count"]], walk.best_sizes, walk.best_choice)
+
+
+def _rate(shop: Shop, length: float) -> float:
+    """A delay reaches about the square root of the jobs."""
+    prices, jobs, power = shop.prices, shop.jobs, shop.power
+    of_jobs = (jobs["flow"] + jobs["late"]).mean() * len(jobs) ** 0.5
+    of_machines = power["idle"].sum() + np.abs(power["busy"]).mean()
+    return float(prices.makespan + prices.setup + prices.lot / length + of_jobs + of_machines) or 1.0
+
+
+@kernel
+def _anneal(
+    shop: Shop,
+    walk: _Walk,
+    draft: Draft,
+    table: Timetable,
+    batches: Batches,
+    sieve: Sieve,
+    rng: Array,
+    moves: int,
+    temperature: float,
+    bound: int,
+) -> int:
+    tally, aims, probe = walk.tally[0], walk.aims, walk.probe
+    for done in range(moves):
+        if tally.best_excess == 0 and tally.best_value <= bound:
+            return done
+        _copy(walk.order, draft.order, tally.count)
+        _copy(walk.sizes, draft.sizes, len(walk.sizes))
+        draft.changed[0, 0] = 0
+        count = tally.count if tally.cost == np.inf else _propose(shop, walk, draft, table, rng)
+        if shop.together:
+            gather(shop, draft.order, count, batches)
+        probing, first, stop = probe.beyond > 0 and tally.cost < np.inf and tally.excess == 0, 0, count
+        if probing:
+            first, stop = changed_range(shop, probe, draft, count, walk.order, tally.count, walk.sizes)
+            if stop == 0 and first == count == tally.count:
+                undo_choices(shop, draft)
+                continue
+            stop = min(count, max(first, stop) + probe.beyond)
+        resume(shop, draft.order, first, table)
+        placed, excess = first, 0
+        for _ in range(2):  # the probe, then the rest
+            excess += place_range(shop, draft.order, placed, stop, draft.sizes, table)
+            if (
+                stop == count
+                or excess
+                or not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature)
+            ):
+                break
+            placed, stop = stop, count
+        if stop < count:
+            restore(probe, draft.order, first, stop, table)
+            undo_choices(shop, draft)
+            continue
+        makespan = makespan_of(shop, table)
+        terms = itemise(shop, draft.order, count, draft.sizes, table, makespan)
+        value, over = sum_of(terms), over_caps(sieve, terms)
+        if len(sieve.points) and excess == 0:
+            sift(shop, sieve, terms, draft.order, count, draft.sizes)
+        if aims.cap < 0:
+            cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
+            cost += shop.shift + 20.0 * excess + (makespan if shop.dated else 0) if excess else 0
+            better, clutter = (excess, value) < (tally.best_excess, tally.best_value), 0.0
+        else:
+            clutter = _clutter(walk, draft, table, count)
+            cost = makespan + clutter if excess + over == 0 and value <= aims.cap else 1e300
+            better = excess + over == 0 and (value, makespan, clutter) < (
+                tally.best_value,
+                tally.best_makespan,
+                tally.best_clutter,
+            )
+        if better:
+            tally.best_count, tally.best_value, tally.best_makespan = count, value, makespan
+            tally.best_excess, tally.best_clutter = excess, clutter
+            _keep(shop, walk, draft, count)
+        if accepts(rng, cost - tally.cost, temperature):
+            refresh = probe.beyond > 0 or cost != tally.cost or below(rng, 8) == 0
+            tally.count, tally.cost, tally.excess = count, cost, excess
+            _copy(draft.order, walk.order, count)
+            _copy(draft.sizes, walk.sizes, len(walk.sizes))
+            if refresh:
+                _sort_by_start(walk.order, count, table)
+                tally.critical = _critical_paths(shop, walk, table, rng, makespan)
+                _remember(shop, walk, table)
+        else:
+            restore(probe, draft.order, first, count if probing else 0, table)
+            undo_choices(shop, draft)
+    return moves
+
+
+@inline
+def _copy(source: Array, target: Array, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@inline
+def _keep(shop: Shop, walk: _Walk, draft: Draft, count: int) -> None:
+    _copy(draft.order, walk.best_order, count)
+    _copy(draft.sizes, walk.best_sizes, len(walk.sizes))
+    for o in range(shop.none if shop.flexible else 0):
+        walk.best_choice[o] = shop.ops[o].option
+
+
+@inline
+def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
+    """A second objective, for the first one's plateaus: less work on busy machines, and earlier ends on all."""
+    total, focus = 0.0, walk.aims.focus
+    for machine in range(shop.machines):
+        total += (0.1 - 0.08 * focus) * table.end[table.last[machine]] / shop.machines
+    for j in range(len(shop.jobs) if shop.prices.by_job else 0):
+        total += 0.02 * table.completion[j] / len(shop.jobs) ** 0.5
+    for i in range(count if focus > 0 else 0):
+        total += _toll(shop, walk, draft.sizes, table, draft.order[i])
+    return total
+
+
+@inline
+def _toll(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
+    op = shop.ops[o]
+    return walk.toll[op.machine] * (table.setup[o] + (_WORK_TOLL * op.unit * sizes[op.lot] if shop.flexible else 0))
+
+
+@inline
+def _charge(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
+    """All that an operation costs whenever it runs."""
+    op, prices = shop.ops[o], shop.prices
+    value = prices.setup * table.setup[o] + prices.lot * (op.before == shop.none)
+    value += shop.power[op.machine].busy * (table.setup[o] + op.unit * sizes[op.lot])
+    return value / walk.aims.rate + _toll(shop, walk, sizes, table, o)
+
+
+@inline
+def _estimate(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, first: int, stop: int, count: int) -> float:
+    """What the move adds to the cost, from the range that has been decoded."""
+    change = delay_cost(walk.probe, draft.order, first, stop, table)
+    for i in range(first, stop):
+        change += _charge(shop, walk, draft.sizes, table, draft.order[i])
+    for i in range(first, stop - count + walk.tally[0].count):
+        change -= walk.probe.kept[walk.order[i]].charge
+    return change
+
+
+@inline
+def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
+    for i in range(walk.tally[0].count if walk.probe.beyond else 0):
+        o = walk.order[i]
+        own = walk.probe.kept[o]
+        own.start, own.end, own.setup, own.previous = table.start[o], table.end[o], table.setup[o], table.previous[o]
+        own.position, own.charge = i, _charge(shop, walk, walk.sizes, table, o)
+
+
+@inline
+def _clutter(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
+    """Lots and setups. A tiny lot counts a little more."""
+    total = 0.0
+    for size in draft.sizes:
+        total += walk.aims.lot * (1 + 0.3 / size) if size > 0 else 0.0
+    for i in range(count):
+        total += walk.aims.setup * table.setup[draft.order[i]]
+    return total
+
+
+@inline
+def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array) -> int:
+    """Change the draft by one move, or now and then by several. Returns its length."""
+    tally, focus, tidying = walk.tally[0], walk.aims.focus, walk.aims.cap >= 0
+    count = tally.count
+    at = walk.critical[below(rng, tally.critical)] if uniform(rng) < walk.aims.aim else below(rng, count)
+    while True:
+        at = min(at, count - 1)
+        op = shop.ops[draft.order[at]]
+        kind = uniform(rng)
+        if shop.stages[op.stage].options > 1 and uniform(rng) < _REROUTE:
+            reroute(shop, draft, table, rng, count, at)
+        elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
+            count = resize(shop, draft, rng, count, op.lot, tidying)
+        elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * focus:
+            move_batches(shop, draft, rng, count, op.machine)
+        else:
+            distance = any_scale(rng, 3 if below(rng, 2) else 2 * count // shop.machines + 1)
+            target = machine_neighbour(shop, draft.order, count, at, 2 * below(rng, 2) - 1, distance)
+            if kind > 1 - walk.aims.slide:
+                slide_lots(shop, draft, table, count, op.lot, below(rng, 4) - 1, target - at)
+            else:
+                drag(shop, draft, at, at, target, below(rng, 2) == 0)
+        if uniform(rng) > _ANOTHER:
+            return count
+        at = at if below(rng, 2) else below(rng, count)
+
+
+@inline
+def _sort_by_start(order: Array, count: int, table: Timetable) -> None:
+    """Positions then stand for times, which sliding lots relies on. The order is nearly sorted already."""
+    for i in range(1, count):
+        o, k = order[i], i
+        while k > 0 and table.start[order[k - 1]] > table.start[o]:
+            order[k] = order[k - 1]
+            k -= 1
+        order[k] = o
+
+
+@inline
+def _critical_paths(shop: Shop, walk: _Walk, table: Timetable, rng: Array, makespan: int) -> int:
+    """To the makespan, and to the end of each job whose completion costs. Returns how many operations are on them."""
+    kept, found, aims = walk.probe.kept, 0, walk.aims
+    by_job = shop.prices.by_job and aims.cap < 0
+    last = float(shop.prices.makespan if by_job else max(1, shop.prices.makespan))
+    for machine in range(shop.machines if shop.prices.by_machine else 0):
+        last += shop.power[machine].idle
+    for o in range(shop.none):
+        kept[o].flow = 0.0
+    for i in range(walk.tally[0].count - 1, -1, -1):
+        o = walk.order[i]
+        op, end, own = shop.ops[o], table.end[o], kept[o]
+        if last > 0 and end == makespan:
+            own.flow, last = own.flow + last / aims.rate, 0.0
+        if by_job and op.after == shop.none and end == table.completion[op.job]:
+            job = shop.jobs[op.job]
+            own.flow += (job.flow + job.late * (end > job.due)) / aims.rate
+        if own.flow > 0:
+            walk.critical[found] = i
+            found += 1
+            arrival = table.end[op.before] + op.lag - (table.setup[o] if shop.detached else 0)
+            own.cause = table.previous[o] if table.end[table.previous[o]] >= arrival else op.before
+            kept[own.cause].flow += own.flow
+    if found == 0:
+        walk.critical[0] = below(rng, walk.tally[0].count)
+    return max(1, found)

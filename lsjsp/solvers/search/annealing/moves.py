@@ -1,0 +1,244 @@
+"""Random changes to an order and its lot sizes. Each leaves the order feasible."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.decoder import Timetable, arrange, setup_after
+from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.rng import any_scale, below, uniform
+from lsjsp.solvers.kernels.shop import Shop, assign
+from lsjsp.solvers.kernels.sizing import allowed_units, even_size, has_rules, other_lot
+
+
+class Draft(NamedTuple):
+    """The solution being changed, and scratch arrays. A mark is set when it equals `stamp[0]`."""
+
+    order: Array
+    sizes: Array
+    held: Array
+    spots: Array
+    lot_mark: Array
+    lane_mark: Array
+    machine_mark: Array
+    stamp: Array
+    changed: Array  # [operation, its option before]; the first entry counts them
+
+
+def new_draft(shop: Shop) -> Draft:
+    ops, lots = len(shop.ops), len(shop.lots)
+    return Draft(
+        np.zeros(ops, INDEX),
+        np.zeros(lots, np.int64),
+        np.zeros(ops, INDEX),
+        *(np.zeros(size, np.int64) for size in (ops, lots, 2 * ops, shop.machines, 1, (4 * ops, 2))),
+    )
+
+
+@inline
+def choose(shop: Shop, draft: Draft, o: int, option: int) -> None:
+    """Put an operation on another option, so that it can be undone."""
+    count = draft.changed[0, 0] + 1
+    if count < len(draft.changed) and option != shop.ops[o].option:
+        draft.changed[0, 0], draft.changed[count, 0], draft.changed[count, 1] = count, o, shop.ops[o].option
+        assign(shop, o, option)
+
+
+@inline
+def undo_choices(shop: Shop, draft: Draft) -> None:
+    for i in range(draft.changed[0, 0], 0, -1):
+        assign(shop, draft.changed[i, 0], draft.changed[i, 1])
+
+
+@inline
+def machine_neighbour(shop: Shop, order: Array, count: int, at: int, way: int, distance: int) -> int:
+    """The position of the `distance`-th operation on the same machine, or of the furthest that there is."""
+    machine, found = shop.ops[order[at]].machine, at
+    i = at + way
+    while 0 <= i < count and distance > 0:
+        if shop.ops[order[i]].machine == machine:
+            found = i
+            distance -= 1
+        i += way
+    return found
+
+
+@inline
+def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bool) -> None:
+    """Move a machine's operations from `at` to `through` past `target`, with all that must stay on that side.
+
+    That is their lots' other steps and the lots that they may not overtake; if `rigid`, also whatever it takes
+    to leave the order on other machines as it is.
+    """
+    way = 1 if target > at else -1
+    draft.stamp[0] += 1
+    stamp, own = draft.stamp[0], shop.ops[draft.order[at]].machine
+    held, free = 0, at
+    for i in range(at, target + way, way):
+        o = draft.order[i]
+        op = shop.ops[o]
+        tied = draft.lot_mark[op.lot] == stamp or draft.lane_mark[op.lane] == stamp
+        chosen = op.machine == own and (through - i) * way >= 0
+        if chosen or tied or draft.machine_mark[op.machine] == stamp:
+            draft.lot_mark[op.lot] = draft.lane_mark[op.lane] = stamp
+            if rigid and op.machine != own:
+                draft.machine_mark[op.machine] = stamp
+            draft.held[held] = o
+            held += 1
+        else:
+            draft.order[free] = o
+            free += way
+    for k in range(held):
+        draft.order[free + k * way] = draft.held[k]
+
+
+@inline
+def move_batches(shop: Shop, draft: Draft, rng: Array, count: int, machine: int) -> None:
+    """Move up to three batches, each a job's consecutive lots on the machine, to a place with cheap changeovers.
+
+    Changeovers are priced in constant time, so many places are sampled for each that is decoded.
+    """
+    batches, firsts, lasts = 0, draft.spots, draft.held
+    for i in range(count):
+        op = shop.ops[draft.order[i]]
+        if op.machine == machine:
+            if batches == 0 or shop.ops[draft.order[firsts[batches - 1]]].job != op.job:
+                firsts[batches] = i
+                batches += 1
+            lasts[batches - 1] = i
+    least, low, cut, high = 2**62, 0, 0, 0
+    for _ in range(any_scale(rng, min(200, batches * batches))):  # exchange the batches [a, b) and [b, c)
+        b, short, far = below(rng, batches), any_scale(rng, 3), any_scale(rng, batches)
+        a, c = (b - short, b + far) if below(rng, 2) else (b - far, b + short)
+        if a >= 0 and c <= batches:
+            change = _link(shop, draft, batches, a - 1, b) + _link(shop, draft, batches, c - 1, a)
+            change += _link(shop, draft, batches, b - 1, c) - _link(shop, draft, batches, a - 1, a)
+            change -= _link(shop, draft, batches, b - 1, b) + _link(shop, draft, batches, c - 1, c)
+            if change < least:
+                least, low, cut, high = change, a, b, c
+    if high > 0 and cut - low < high - cut:
+        drag(shop, draft, firsts[low], int(lasts[cut - 1]), int(lasts[high - 1]), below(rng, 2) == 0)
+    elif high > 0:
+        drag(shop, draft, int(lasts[high - 1]), firsts[cut], firsts[low], below(rng, 2) == 0)
+
+
+@inline
+def _link(shop: Shop, draft: Draft, batches: int, before: int, after: int) -> int:
+    """The changeover between two batches; there is none before the first or after the last."""
+    if after == batches:
+        return 0
+    return setup_after(
+        shop, draft.order[draft.spots[before]] if before >= 0 else shop.none, draft.order[draft.spots[after]]
+    )
+
+
+@inline
+def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int, reach: int, offset: int) -> None:
+    """Move lots `offset` positions on all their machines at once.
+
+    `reach` picks them: 0 the lot alone, 1 or -1 also its job's later or earlier lots, 2 the whole job.
+    """
+    job, begins = shop.lots[lot].job, table.start[shop.lots[lot].first_op]
+    held = kept = 0
+    for i in range(count):
+        o = draft.order[i]
+        op = shop.ops[o]
+        if op.job == job and (
+            op.lot == lot or reach == 2 or (table.start[shop.lots[op.lot].first_op] - begins) * reach > 0
+        ):
+            draft.held[held], draft.spots[held] = o, kept + offset
+            held += 1
+        else:
+            draft.order[kept] = o
+            kept += 1
+    while held > 0:  # merge from the back
+        if kept > 0 and draft.spots[held - 1] < kept:
+            draft.order[kept + held - 1] = draft.order[kept - 1]
+            kept -= 1
+        else:
+            draft.order[kept + held - 1] = draft.held[held - 1]
+            held -= 1
+    arrange(shop, draft.order, count, draft.sizes, table, False)
+
+
+@inline
+def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: bool) -> int:
+    """Move units between two lots, which may split or merge them. Returns the new length of the order."""
+    sizes, other, j = draft.sizes, other_lot(shop, rng, lot), shop.lots[lot].job
+    for _ in range(8 if merging else 0):
+        other = other if sizes[other] else other_lot(shop, rng, lot)
+    if shop.recounting and (has_rules(shop, j) or shop.flexible) and below(rng, 2 if shop.equal else 10) == 0:
+        return _recount(shop, draft, rng, count, lot, other)
+    if sizes[other] > 0 and below(rng, 2):
+        lot, other = other, lot
+    room = min(sizes[lot], shop.jobs[j].largest - sizes[other])
+    if other == lot or room <= 0:
+        return count
+    kind = uniform(rng)
+    if kind < (0.6 if merging else 0.15):
+        units = room
+    elif kind < 0.25 and sizes[lot] > sizes[other]:
+        units = sizes[lot] - sizes[other]  # the two trade sizes
+    else:
+        units = any_scale(rng, room)
+    units = allowed_units(shop, rng, j, sizes[lot], sizes[other], units)
+    if units == 0 or (not shop.recounting and (units == sizes[lot] or sizes[other] == 0)):
+        return count
+    if sizes[other] == 0:
+        count = _shadow(shop, draft, rng, count, lot, other)
+    sizes[lot] -= units
+    sizes[other] += units
+    return count if sizes[lot] else _drop(shop, draft.order, count, lot)
+
+
+@inline
+def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: int) -> int:
+    """Split a job evenly, with the `other` lot added if it is unused, and otherwise mostly without it."""
+    sizes, job = draft.sizes, shop.jobs[shop.lots[lot].job]
+    used = 0
+    for each in range(job.first_lot, job.first_lot + job.lots):
+        used += sizes[each] > 0
+    if sizes[lot] == 0:
+        return count
+    if sizes[other] == 0:
+        count, sizes[other], used = _shadow(shop, draft, rng, count, lot, other), 1, used + 1
+    elif used > job.fewest and below(rng, 4):
+        count, sizes[other], used = _drop(shop, draft.order, count, other), 0, used - 1
+    number = below(rng, used)
+    for each in range(job.first_lot, job.first_lot + job.lots):
+        if sizes[each] > 0:
+            sizes[each] = even_size(job.demand, job.multiple, used, number % used)
+            number += 1
+    return count
+
+
+@inline
+def _shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int) -> int:
+    """Put each operation of lot `new` next to its twin in `lot`, and mostly on the same machine."""
+    order, behind, missing = draft.order, below(rng, 2), int(shop.lots[lot].steps)
+    for step in range(missing if shop.flexible else 0):
+        twin = shop.ops[shop.lots[lot].first_op + step]
+        stage = shop.stages[twin.stage]
+        elsewhere = stage.first_option + below(rng, stage.options)
+        choose(shop, draft, shop.lots[new].first_op + step, twin.option if below(rng, missing + 1) else elsewhere)
+    total, i = count + missing, count - 1
+    while missing > 0:
+        o = order[i]
+        if shop.ops[o].lot == lot:
+            missing -= 1
+            order[i + missing + behind] = shop.lots[new].first_op + missing
+            order[i + missing + 1 - behind] = o
+        else:
+            order[i + missing] = o
+        i -= 1
+    return total
+
+
+@inline
+def _drop(shop: Shop, order: Array, count: int, lot: int) -> int:
+    kept = 0
+    for i in range(count):
+        order[kept] = order[i]
+        kept += shop.ops[order[i]].lot != lot
+    return kept

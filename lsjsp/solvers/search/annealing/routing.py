@@ -1,0 +1,76 @@
+"""Random changes of machine, for the annealing. The last timetable prices several before one is decoded."""
+
+from lsjsp.solvers.kernels.decoder import Timetable, setup_on
+from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.rng import below, uniform
+from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.search.annealing.moves import Draft, choose, drag, machine_neighbour
+
+_BATCH, _EXCHANGE = 0.2, 0.35  # shares of the moves that take the job's other lots along, or send an operation back
+_SAMPLES = 3  # the most options that are priced
+
+
+@inline
+def other_option(shop: Shop, rng: Array, stage: int, own: int) -> int:
+    first, count = shop.stages[stage].first_option, shop.stages[stage].options
+    return first + (own - first + 1 + below(rng, count - 1)) % count
+
+
+@inline
+def option_on(shop: Shop, stage: int, machine: int) -> int:
+    """-1 if the stage has none on that machine."""
+    for option in range(shop.stages[stage].first_option, shop.stages[stage].first_option + shop.stages[stage].options):
+        if shop.options[option].machine == machine:
+            return option
+    return -1
+
+
+@inline
+def reroute(shop: Shop, draft: Draft, table: Timetable, rng: Array, count: int, at: int) -> None:
+    o = draft.order[at]
+    op = shop.ops[o]
+    old, source, best, least = op.option, op.machine, 0, 2**62
+    for _ in range(1 + below(rng, min(_SAMPLES, shop.stages[op.stage].options - 1))):
+        option = other_option(shop, rng, op.stage, old)
+        price = _price(shop, draft, table, at, option)
+        if price < least:
+            best, least = option, price
+    choose(shop, draft, o, best)
+    kind, way = uniform(rng), 2 * below(rng, 2) - 1
+    neighbour = machine_neighbour(shop, draft.order, count, at, way, 1 + (below(rng, 4) == 0))
+    if kind < _BATCH:
+        _move_twins(shop, draft, o, old)
+    if _BATCH / 2 < kind < _BATCH / 2 + _EXCHANGE:
+        other = draft.order[neighbour]
+        back = option_on(shop, shop.ops[other].stage, source)
+        if other != o and back >= 0:
+            was = shop.ops[other].option
+            choose(shop, draft, other, back)
+            if kind < _BATCH and shop.ops[other].stage != op.stage:
+                _move_twins(shop, draft, other, was)
+    elif below(rng, 2):
+        drag(shop, draft, at, at, neighbour, False)
+
+
+@inline
+def _move_twins(shop: Shop, draft: Draft, o: int, old: int) -> None:
+    """The same step of the job's other lots, where that was on the same machine."""
+    op = shop.ops[o]
+    job, step = shop.jobs[op.job], o - shop.lots[op.lot].first_op
+    for lot in range(job.first_lot, job.first_lot + job.lots):
+        twin = shop.lots[lot].first_op + step
+        if shop.ops[twin].option == old:
+            choose(shop, draft, twin, op.option)
+
+
+@inline
+def _price(shop: Shop, draft: Draft, table: Timetable, at: int, number: int) -> int:
+    """When the operation would end on that option, plus the time that it would take there."""
+    o, option, previous = draft.order[at], shop.options[number], shop.none
+    for i in range(at - 1, -1, -1):
+        if shop.ops[draft.order[i]].machine == option.machine:
+            previous = draft.order[i]
+            break
+    op = shop.ops[o]
+    length = setup_on(shop, previous, o, option.machine, option.setup) + option.unit * draft.sizes[op.lot]
+    return max(table.end[previous], table.end[op.before] + op.lag) + 2 * length

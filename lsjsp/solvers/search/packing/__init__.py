@@ -1,0 +1,1 @@
+"""Packing operations into shifts and windows."""

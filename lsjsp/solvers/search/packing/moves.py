@@ -1,0 +1,266 @@
+"""Random changes to `slots`. Each returns False, having changed nothing, where it does not apply."""
+
+from lsjsp.model.windows import FAR
+from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.rng import any_scale, below, uniform
+from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
+from lsjsp.solvers.search.annealing.routing import option_on, other_option
+from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
+from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, link, save, setup_of, unlink
+
+_REROUTE = 0.45  # the chance that an operation with other machines goes to one
+_SPLIT = 0.15  # the chance that a transfer to an unused lot is tried
+_REACH = 18  # the most operations that a move passes
+
+
+@inline
+def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
+    kind = uniform(rng)
+    if kind < slots.mix.transfer:
+        return _transfer(shop, slots, rng, shop.ops[o].lot)
+    if kind > 1 - slots.mix.exchange:
+        return _exchange(shop, slots, o, below(rng, 2) == 0)
+    if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
+        return _reroute(shop, slots, rng, o)
+    forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
+    if kind < slots.mix.transfer + slots.mix.swap:
+        return _swap(shop, slots, o, forward, distance)
+    return _relocate(shop, slots, rng, o, forward, distance - 1)
+
+
+@inline
+def _leeway(shop: Shop, slots: Slots, o: int) -> tuple[int, int]:
+    """The route allows an operation the windows that close after the first moment and open before the second."""
+    node, windows = slots.nodes[o], slots.windows
+    after = slots.nodes[node.after]
+    latest = FAR if node.after == shop.none else windows[after.window].close - after.lag
+    return windows[slots.nodes[node.before].window].open + node.lag, latest
+
+
+@inline
+def _within(slots: Slots, window: int, earliest: int, latest: int) -> bool:
+    return slots.windows[window].close > earliest and slots.windows[window].open < latest
+
+
+@inline
+def _reach(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> int:
+    """The furthest of the next `distance` operations on the machine that `o` may pass; itself if none."""
+    earliest, latest = _leeway(shop, slots, o)
+    reached = o
+    for _ in range(distance):
+        other = slots.nodes[reached].next if forward else slots.nodes[reached].previous
+        if not _within(slots, slots.nodes[other].window, earliest, latest) or _bars(shop, o, other):
+            break
+        reached = other
+    return reached
+
+
+@inline
+def _bars(shop: Shop, o: int, other: int) -> bool:
+    a, b = shop.ops[o], shop.ops[other]
+    return a.lot == b.lot or a.lane == b.lane
+
+
+@inline
+def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, distance: int) -> bool:
+    nodes, machine = slots.nodes, slots.nodes[o].machine
+    passed = _reach(shop, slots, o, forward, distance)
+    previous = passed if forward and passed != o else nodes[passed].previous
+    following = nodes[passed].next if forward or passed == o else passed
+    earliest, latest = _leeway(shop, slots, o)
+    low = max(slots.first_window[machine], int(nodes[previous].window))
+    high = min(slots.first_window[machine + 1] - 1, max(low, int(nodes[o].window)) + 1)
+    high = int(nodes[following].window) if following < shop.none else high
+    first = last = min(max(int(nodes[o].window), low), high)
+    while first > low and slots.windows[first - 1].close > earliest:
+        first -= 1
+    while last < high and slots.windows[last + 1].open < latest:
+        last += 1
+    window = first + below(rng, last - first + 1)
+    if passed == o and window == nodes[o].window:
+        return False
+    mate, length = previous if nodes[previous].window == window else following, _least_length(shop, slots, o)
+    if nodes[mate].window == window != nodes[o].window:
+        cost = exchange_cost(shop, slots, o, mate, nodes[o].work + setup_of(shop, slots, o), length)
+        if cost - hope(shop, slots, o) > slots.tally[0].limit:
+            return False
+    unlink(slots, o)
+    link(slots, o, previous, window)
+    return True
+
+
+@inline
+def _least_length(shop: Shop, slots: Slots, o: int) -> int:
+    return slots.nodes[o].work + (0 if shop.families else slots.nodes[o].setup)
+
+
+@inline
+def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> bool:
+    nodes = slots.nodes
+    other = _reach(shop, slots, o, forward, distance)
+    earliest, latest = _leeway(shop, slots, other)
+    if other == o or not _within(slots, nodes[o].window, earliest, latest):
+        return False
+    more = _least_length(shop, slots, o) - _least_length(shop, slots, other)
+    cost = exchange_cost(shop, slots, o, other, more, more)
+    if cost - hope(shop, slots, o) - hope(shop, slots, other) > slots.tally[0].limit:
+        return False
+    a, b = (o, other) if forward else (other, o)
+    between = nodes[a].next
+    while between != b:
+        if _bars(shop, other, between):
+            return False
+        between = nodes[between].next
+    early, late, before_a, before_b = nodes[a].window, nodes[b].window, nodes[a].previous, nodes[b].previous
+    unlink(slots, a)
+    unlink(slots, b)
+    link(slots, b, before_a, early)
+    link(slots, a, b if before_b == a else before_b, late)
+    return True
+
+
+@inline
+def _exchange(shop: Shop, slots: Slots, o: int, forward: bool) -> bool:
+    """All that is in the operation's window with all in the next, or the one before, so that both stay full."""
+    nodes, own = slots.nodes, slots.nodes[o].window
+    while nodes[nodes[o].next if forward else nodes[o].previous].window == own:
+        o = int(nodes[o].next if forward else nodes[o].previous)
+    last = o if forward else int(nodes[o].previous)
+    first = int(nodes[last].next)
+    early, late, a = nodes[last].window, nodes[first].window, last
+    if early == 0 or late == 0:
+        return False
+    while nodes[a].window == early:
+        b = first
+        while nodes[b].window == late:
+            if _bars(shop, a, b) or (a == last and slots.windows[early].close <= _leeway(shop, slots, b)[0]):
+                return False
+            b = int(nodes[b].next)
+        if slots.windows[late].open >= _leeway(shop, slots, a)[1]:
+            return False
+        a = int(nodes[a].previous)
+    if len(slots.saved) < 8 * (_members(slots, last, False) + _members(slots, first, True)):
+        return False
+    previous = a
+    while nodes[nodes[last].next].window == late:
+        b = int(nodes[last].next)
+        unlink(slots, b)
+        link(slots, b, previous, early)
+        previous = b
+    while previous != last:
+        previous = int(nodes[previous].next)
+        save(slots, previous)
+        nodes[previous].window = late
+        disturb(slots, previous)
+    return True
+
+
+@inline
+def _members(slots: Slots, o: int, forward: bool) -> int:
+    count, window = 0, slots.nodes[o].window
+    while slots.nodes[o].window == window:
+        o, count = int(slots.nodes[o].next if forward else slots.nodes[o].previous), count + 1
+    return count
+
+
+@inline
+def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
+    """To a moment on another machine, or in exchange for the operation that is there."""
+    nodes, op = slots.nodes, shop.ops[o]
+    node, number = nodes[o], other_option(shop, rng, op.stage, nodes[o].option)
+    machine, (earliest, latest) = shop.options[number].machine, _leeway(shop, slots, o)
+    reach = (node.work + node.setup + 1) * any_scale(rng, _REACH)
+    earliest = max(earliest, node.end - reach)
+    moment = earliest + int(uniform(rng) * (min(latest, node.end + reach) - earliest))
+    window = _window_at(slots, machine, moment)
+    if window == slots.first_window[machine + 1] or slots.windows[window].open >= latest:
+        return False
+    previous = _last_before(shop, slots, window, moment)
+    other = nodes[previous].next
+    if below(rng, 2) and nodes[other].window == window:
+        back, (earliest, latest) = option_on(shop, shop.ops[other].stage, node.machine), _leeway(shop, slots, other)
+        if back < 0 or shop.ops[other].lot == op.lot or not _within(slots, node.window, earliest, latest):
+            return False
+        unlink(slots, other)
+        equip(shop, slots, other, back, slots.sizes[shop.ops[other].lot])
+        link(slots, other, o, node.window)
+    unlink(slots, o)
+    equip(shop, slots, o, number, slots.sizes[op.lot])
+    link(slots, o, previous, window)
+    return True
+
+
+@inline
+def _window_at(slots: Slots, machine: int, moment: int) -> int:
+    """The machine's first to close after the moment."""
+    low, high = slots.first_window[machine], slots.first_window[machine + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (low, middle) if slots.windows[middle].close > moment else (middle + 1, high)
+    return low
+
+
+@inline
+def _last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
+    """The last operation on the window's machine that is in an earlier one, or ends by the moment; or its anchor."""
+    nodes, machine, o = slots.nodes, slots.windows[window].machine, int(slots.windows[window].resident)
+    if nodes[o].window == 0 or nodes[o].machine != machine:
+        o = shop.none + 1 + machine
+    while o < shop.none and (nodes[o].window, nodes[o].end) > (window, moment):
+        o = int(nodes[o].previous)
+    while nodes[o].next < shop.none and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (window, moment):
+        o = int(nodes[o].next)
+    return o
+
+
+@inline
+def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, units: int) -> float:
+    cost = 0.0
+    for step in range(shop.lots[lot].steps):
+        o, twin = shop.lots[lot].first_op + step, shop.lots[host].first_op + step
+        node = slots.nodes[o]
+        if host == lot:
+            cost += burden(shop, slots, o, _least_length(shop, slots, o) - node.work) - node.charge
+            cost -= slots.nodes[node.after].charge
+            continue
+        lost, gained = (shop.options[node.option].unit * units, shop.options[slots.nodes[twin].option].unit * units)
+        gained += _least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
+        if units == slots.sizes[lot]:
+            lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)
+        cost += exchange_cost(shop, slots, o, twin, lost, gained)
+    return cost
+
+
+@inline
+def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
+    """Move units to another lot. An empty lot leaves the machines, and a new one joins beside any of its job."""
+    nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
+    other = other_lot(shop, rng, lot)
+    room = min(sizes[lot], shop.jobs[shop.lots[lot].job].largest - sizes[other])
+    if other == lot or room <= 0 or (sizes[other] == 0 and uniform(rng) > _SPLIT):
+        return False
+    kind, trade = below(rng, 16), sizes[lot] - sizes[other]
+    units = room if kind == 0 else trade if kind == 1 and 0 < trade <= room else any_scale(rng, any_scale(rng, room))
+    units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
+    host = other if sizes[other] else other_lot(shop, rng, lot) if below(rng, 3) else lot
+    host = host if sizes[host] else lot
+    if not shop.recounting and (units == sizes[lot]) != (sizes[other] == 0):
+        return False
+    if units == 0 or _transfer_cost(shop, slots, lot, other, host, units) > tally.limit:
+        return False
+    behind = below(rng, 2)
+    for step in range(shop.lots[lot].steps - 1, -1, -1):
+        o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
+        if sizes[other] == 0:
+            mate = shop.lots[host].first_op + step
+            link(slots, twin, mate if behind else nodes[mate].previous, nodes[mate].window)
+            nodes[twin].option = nodes[mate].option
+        for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):
+            save(slots, changed)
+            equip(shop, slots, changed, nodes[changed].option, size)
+            disturb(slots, changed)
+        if units == sizes[lot]:
+            unlink(slots, o)
+    tally.lot, tally.other, tally.units = lot, other, units
+    return True

@@ -1,0 +1,290 @@
+"""Packing operations into windows, on the relaxation of `slots`, in two phases.
+
+Cooling is simulated annealing while a steady force presses on the ends of the machines. Squeezing sets a
+deadline just under the best makespan, searches until nothing overruns, and lowers it again. In both, as in
+guided local search, overrunning gets dearer where it persists.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.rng import accepts, below, uniform
+from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
+from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.search.packing.moves import change
+from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, new_slots, retime, settle, undo
+from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
+
+_TALLY = record("best makespan deadline sore", "")
+_NEVER = 2**62
+_DEAREST = 1e4
+_PRESSURE = 0.15  # while cooling, what a unit of makespan costs; a machine's lateness adds its own price
+_LATE_PRICE = 1.15  # just above that of an overrun at first, so that a machine's end gives way to none
+_PRESSED_WINDOWS = (5.0, 0.07)  # how near the makespan a machine must end to be pressed on, as cooling begins and ends
+_HEADROOM = 0.6  # windows by which cooling may aim under the lower bound, so that pressing does not stop short of it
+_SQUEEZED_TOLL = 0.1  # the share of the tolls that stays, as a tie-break, once only overruns count
+_LONGEST_SPAN = 20  # lengths of an operation; a longer window is as good as endless
+_SQUEEZE_STEP = 0.012  # lengths of an operation by which a deadline undercuts the best makespan
+_SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
+
+
+class _Regime(NamedTuple):
+    temperature: float
+    floor: float  # the least price of a unit of overrun
+    rise: float  # of a price that is being paid, at each repricing
+    fall: float  # of every price
+    moves: int  # between two repricings
+    focus: float  # the share of moves that start from an overrunning operation
+    margin: int  # cooling: machines that end this near the makespan are pressed on; squeezing: the step
+    squeezing: bool
+
+
+class _Pack(NamedTuple):
+    best_nodes: Array  # of the best state without overruns
+    best_sizes: Array
+    sore: Array  # the operations that overran at the last repricing
+    late_price: Array  # of a unit past the deadline, by machine
+    tally: Array
+
+
+class Packer:
+    """Cools from `heat` for the first `cooling` of the caller's progress, then squeezes.
+
+    Temperatures and steps are in mean lengths of an operation. A `toll` on the work of busy machines makes fewer
+    lots, better changeovers and faster machines pay before the time that they free is put to use.
+    """
+
+    stride = 50_000
+
+    def __init__(
+        self,
+        ticks: Ticks,
+        shop: Shop,
+        start: Solution,
+        rng: Array,
+        heat: float,
+        cooling: float,
+        toll: float,
+        settings: SearchSettings = DEFAULTS,
+    ) -> None:
+        self._shop = shop = assigned(shop, start.choice)
+        self._slots = slots = new_slots(
+            ticks,
+            shop,
+            start,
+            toll * pressure(shop),
+            Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
+        )
+        self._settings, self._count = settings, len(start.order)
+        self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
+        spans = (slots.windows["close"] - slots.windows["open"])[1:]
+        self._span = min(int(np.median(spans)), int(_LONGEST_SPAN * self._length)) if shop.dated else shop.shift
+        self._heat = heat * math.sqrt(self._span / self._length)
+        tally = np.array([(_NEVER, start.makespan, _NEVER, 0)], _TALLY)
+        self._pack = _Pack(
+            slots.nodes.copy(),
+            slots.sizes.copy(),
+            np.zeros(shop.none, INDEX),
+            np.full(shop.machines, _LATE_PRICE),
+            tally,
+        )
+        self._squeezing = False
+        _retime_all(shop, slots, start.order)
+
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        if progress < self._cooling:
+            regime = self._cooled(progress / self._cooling)
+        elif self._cooling and self._pack.tally[0]["best"] == _NEVER:  # there is nothing to squeeze yet
+            cold = self._cooled(1.0)
+            regime = self._squeezed()._replace(
+                temperature=cold.temperature, floor=cold.floor, margin=cold.margin, squeezing=False
+            )
+        else:
+            self._begin_squeezing()
+            regime = self._squeezed()
+        self._slots.tally["limit"] = self._settings.screening * regime.temperature
+        earliest = bound - int(_HEADROOM * self._span)
+        return _search(self._shop, self._slots, self._pack, self._rng, evaluations, regime, bound, earliest)
+
+    def _cooled(self, progress: float) -> _Regime:
+        own, (wide, narrow) = self._settings, _PRESSED_WINDOWS
+        return _Regime(
+            temperature=self._length * self._heat * (own.pack_cold / self._heat) ** progress,
+            floor=0.8 + 3.3 * progress**4 + 30 * progress**22,  # cheap overruns at first, and none by the end
+            rise=own.price_rise,
+            fall=own.price_fall,
+            moves=1 + int(own.repricing * self._count),
+            focus=_SORE[0],
+            margin=int(self._span * (narrow + wide * (1 - progress))),
+            squeezing=False,
+        )
+
+    def _squeezed(self) -> _Regime:
+        own, length = self._settings, self._length
+        moves, margin = self._count + 30, 1 + int(_SQUEEZE_STEP * length)
+        return _Regime(
+            own.squeeze_heat * length, 1.0, own.squeeze_rise, own.squeeze_fall, moves, _SORE[1], margin, True
+        )
+
+    @property
+    def value(self) -> int | None:
+        best = int(self._pack.tally[0]["best"])
+        # Operations that take no time can wait for each other in a ring, which only decoding shows.
+        return best if best < _NEVER and self._shop.options["unit"].all() else None
+
+    def best(self) -> Solution:
+        states = [(self._slots.nodes, self._slots.sizes)]
+        if self._pack.tally[0]["best"] < _NEVER:
+            states.append((self._pack.best_nodes, self._pack.best_sizes))
+        return min((self._decode(*state) for state in states), key=lambda solution: solution.rank)
+
+    def _begin_squeezing(self) -> None:
+        if self._squeezing:
+            return
+        self._squeezing, slots, tally = True, self._slots, self._pack.tally
+        tally["deadline"] = tally["makespan"]
+        slots.toll[:] *= _SQUEEZED_TOLL
+        slots.windows["price"] = 1.0
+        _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
+
+    def _decode(self, nodes: Array, sizes: Array) -> Solution:
+        order = np.zeros(self._shop.none, INDEX)
+        order = order[: _list_rings(self._shop, nodes, order)]
+        order = order[np.lexsort((self._slots.windows["open"][nodes["window"][order]], nodes["end"][order]))]
+        return decode(self._shop, order, sizes, nodes["option"][: len(self._shop.ops)])
+
+
+@kernel
+def _retime_all(shop: Shop, slots: Slots, order: Array) -> None:
+    for i in range(len(order)):
+        retime(shop, slots, order[i])
+
+
+@kernel
+def _list_rings(shop: Shop, nodes: Array, order: Array) -> int:
+    count = 0
+    for anchor in range(shop.none + 1, len(nodes)):
+        o = nodes[anchor].next
+        while o != anchor:
+            order[count] = o
+            count += 1
+            o = nodes[o].next
+    return count
+
+
+@kernel
+def _search(
+    shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime, bound: int, earliest: int
+) -> int:
+    """While cooling, no deadline is set before `earliest`."""
+    done = 0
+    while done < moves and pack.tally[0].best > bound:
+        _reprice(shop, slots, pack, regime)
+        _set_deadline(shop, slots, pack, regime, bound if regime.squeezing else earliest)
+        count = min(moves - done, regime.moves)
+        _walk(shop, slots, pack, rng, count, regime)
+        done += count
+    return done
+
+
+@inline
+def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime: _Regime) -> None:
+    step, tally = slots.tally[0], pack.tally[0]
+    tally.makespan, lateness = _lateness(shop, slots, pack, regime)
+    for _ in range(moves):
+        step.logged = step.pending = step.units = 0
+        step.change, overruns = 0.0, step.overruns
+        settled = change(shop, slots, rng, _pick(shop, slots, pack, rng, regime)) and settle(shop, slots)
+        makespan, new_lateness = tally.makespan, lateness
+        if settled and _moves_an_end(shop, slots):
+            makespan, new_lateness = _lateness(shop, slots, pack, regime)
+        if settled and accepts(rng, step.change + new_lateness - lateness, regime.temperature):
+            tally.makespan, lateness = makespan, new_lateness
+            accept(slots)
+            slots.sizes[step.lot] -= step.units
+            slots.sizes[step.other] += step.units
+        else:
+            undo(slots)
+            step.overruns = overruns
+        if step.overruns == 0 and tally.makespan < tally.best:
+            _keep(slots, pack)
+
+
+@inline
+def _pick(shop: Shop, slots: Slots, pack: _Pack, rng: Array, regime: _Regime) -> int:
+    sore = pack.tally[0].sore
+    o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.focus else below(rng, shop.none)
+    while slots.nodes[o].window == 0:
+        o = below(rng, shop.none)
+    return o
+
+
+@inline
+def _keep(slots: Slots, pack: _Pack) -> None:
+    pack.tally[0].best = pack.tally[0].makespan
+    for o in range(len(slots.nodes)):
+        pack.best_nodes[o] = slots.nodes[o]
+    for lot in range(len(slots.sizes)):
+        pack.best_sizes[lot] = slots.sizes[lot]
+
+
+@inline
+def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
+    windows, tally = slots.windows, pack.tally[0]
+    for w in range(len(windows)):
+        windows[w].price = max(regime.floor, windows[w].price * (1 - regime.fall))
+        windows[w].resident, windows[w].fresh = shop.none, 0
+    tally.sore = 0
+    for o in range(shop.none):
+        node = slots.nodes[o]
+        windows[node.window].resident = o
+        if node.charge > 0:
+            pack.sore[tally.sore] = o
+            tally.sore += 1
+            windows[node.window].price = min(_DEAREST, windows[node.window].price * (1 + regime.rise))
+    for w in range(2, len(windows)):
+        if windows[w].resident == shop.none:
+            windows[w].resident = windows[w - 1].resident
+    for i in range(tally.sore):
+        retime(shop, slots, pack.sore[i])
+
+
+@inline
+def _set_deadline(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime, bound: int) -> None:
+    tally = pack.tally[0]
+    if not regime.squeezing:
+        tally.deadline = max(bound, tally.makespan - regime.margin)
+        return
+    tally.deadline = max(bound, min(tally.deadline, tally.best - regime.margin))
+    for machine in range(shop.machines):
+        factor = 1 + regime.rise if _end(shop, slots, machine) > tally.deadline else 1 - regime.fall
+        pack.late_price[machine] = min(_DEAREST, max(regime.floor, pack.late_price[machine] * factor))
+
+
+@inline
+def _moves_an_end(shop: Shop, slots: Slots) -> bool:
+    for i in range(slots.tally[0].logged):  # noqa: SIM110 (Numba compiles no generators)
+        if slots.saved[i].next > shop.none:
+            return True
+    return False
+
+
+@inline
+def _end(shop: Shop, slots: Slots, machine: int) -> int:
+    return slots.nodes[slots.nodes[shop.none + 1 + machine].previous].end
+
+
+@inline
+def _lateness(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> tuple[int, float]:
+    """The makespan, and the cost of the machines that end after the deadline."""
+    makespan, cost = 0, 0.0
+    for machine in range(shop.machines):
+        end = _end(shop, slots, machine)
+        makespan = max(makespan, end)
+        cost += pack.late_price[machine] * max(0, end - pack.tally[0].deadline)
+    return makespan, cost if regime.squeezing else cost + _PRESSURE * makespan

@@ -1,0 +1,202 @@
+"""A schedule in which every operation names its window, and may overrun it at a price.
+
+An operation that overruns is charged and cut off at the window's end, like the time warp of vehicle routing.
+No delay then crosses a window, so a change is priced by retiming a handful of operations, and a lot that is
+one unit too large costs one unit and not a whole shift. Every change is logged, so that it can be undone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.kernels.jit import Array, inline, pick
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.solution import Solution
+
+# Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
+# `kind` is what the next setup depends on: the job, or the family.
+NODE = record("end work setup lag", "window previous next before after kind machine option", "charge toll")
+# A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
+# `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
+_WINDOW = record("open close room", "machine resident fresh", "price charged")
+# Of the change in hand: its cost, the cost past which it is not tried, and the `units` that
+# go from `lot` to `other` if it is accepted.
+_TALLY = record("logged pending overruns lot other units", "", "change limit")
+_LOG = 2048
+
+
+class Mix(NamedTuple):
+    """Shares of the moves. The rest relocate one operation."""
+
+    transfer: float
+    swap: float
+    exchange: float
+
+
+class Slots(NamedTuple):
+    nodes: Array  # operations, `none`, then the anchors
+    sizes: Array
+    windows: Array  # with the price of a unit of overrun
+    first_window: Array  # by machine, and one more
+    toll: Array  # for a unit of setup, and of processing where there are alternatives, by machine
+    saved: Array
+    saved_at: Array
+    pending: Array
+    tally: Array
+    mix: Mix
+
+
+def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) -> Slots:
+    """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
+    nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
+    ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
+    for name in ("setup", "lag", "before", "after", "machine", "option"):
+        ops[name] = shop.ops[name]
+    ops["work"], ops["kind"] = (
+        shop.ops["unit"] * start.sizes[shop.ops["lot"]],
+        shop.ops["job" if shop.seqdep else "family"],
+    )
+    anchors["kind"] = ops["kind"][-1]
+    horizon = start.makespan + start.makespan // 20 * start.is_sketch  # a sketch may prove too short
+    spans = [_spans(ticks, machine, horizon) for machine in range(shop.machines)]
+    first_window = np.cumsum([1, *map(len, spans)])
+    windows = np.zeros(first_window[-1], _WINDOW)
+    windows["open"][1:], windows["close"][1:] = np.concatenate(spans).T
+    windows["machine"][1:], windows["price"] = np.repeat(np.arange(shop.machines), np.diff(first_window)), 1.0
+    middles = (start.start - start.setup * shop.detached + start.end) // 2
+    for machine, own in enumerate(spans):
+        ring = start.order[shop.ops["machine"][start.order] == machine]
+        ops["window"][ring] = first_window[machine] + (np.searchsorted(own[:, 0], middles[ring], "right") - 1).clip(0)
+        ring = np.append(len(shop.ops) + machine, ring)
+        nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
+    room = _LOG + 64 * int(shop.lots["steps"].max())
+    log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
+    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, *log, mix)
+
+
+def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
+    """The windows up to the makespan, and one more."""
+    own = ticks.windows(machine)
+    spans = np.array(list(own.until(max(makespan, own.regular_from) + own.period)), np.int64).reshape(-1, 2)
+    return spans[: np.searchsorted(spans[:, 0], makespan, "right") + 1]
+
+
+@inline
+def save(slots: Slots, o: int) -> None:
+    tally = slots.tally[0]
+    slots.saved[tally.logged] = slots.nodes[o]
+    slots.saved_at[tally.logged] = o
+    tally.logged += 1
+
+
+@inline
+def undo(slots: Slots) -> None:
+    for i in range(slots.tally[0].logged - 1, -1, -1):
+        slots.nodes[slots.saved_at[i]] = slots.saved[i]
+
+
+@inline
+def accept(slots: Slots) -> None:
+    for i in range(slots.tally[0].logged):
+        slots.windows[slots.saved[i].window].fresh = slots.windows[slots.nodes[slots.saved_at[i]].window].fresh = 0
+
+
+@inline
+def disturb(slots: Slots, o: int) -> None:
+    """Have `settle` retime an operation."""
+    tally = slots.tally[0]
+    slots.pending[tally.pending] = o
+    tally.pending += 1
+
+
+@inline
+def _disturb_next_step(slots: Slots, o: int, end: int) -> None:
+    """If a lot that leaves then is late for the window of its next step."""
+    following = slots.nodes[o].after
+    after = slots.nodes[following]
+    if after.window > 0 and end + after.lag > slots.windows[after.window].open:
+        disturb(slots, following)
+
+
+@inline
+def _charge(slots: Slots, o: int, charge: float, toll: float) -> None:
+    node, tally = slots.nodes[o], slots.tally[0]
+    tally.change += charge - node.charge + toll - node.toll
+    tally.overruns += int(charge > 0) - int(node.charge > 0)
+    node.charge, node.toll = charge, toll
+
+
+@inline
+def unlink(slots: Slots, o: int) -> None:
+    nodes = slots.nodes
+    node = nodes[o]
+    save(slots, o)
+    save(slots, node.previous)
+    save(slots, node.next)
+    nodes[node.previous].next, nodes[node.next].previous = node.next, node.previous
+    disturb(slots, node.next)
+    _disturb_next_step(slots, o, node.end)
+    node.window = 0
+    _charge(slots, o, 0.0, 0.0)
+
+
+@inline
+def link(slots: Slots, o: int, previous: int, window: int) -> None:
+    nodes = slots.nodes
+    node, following = nodes[o], nodes[previous].next
+    save(slots, o)
+    save(slots, previous)
+    save(slots, following)
+    node.previous, node.next, node.window, node.end = previous, following, window, -1
+    nodes[previous].next = nodes[following].previous = o
+    disturb(slots, following)
+    disturb(slots, o)
+
+
+@inline
+def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
+    """Give an operation, which has been saved, its option and its size."""
+    node, option = slots.nodes[o], shop.options[number]
+    node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, option.unit * size
+
+
+@inline
+def setup_of(shop: Shop, slots: Slots, o: int) -> int:
+    node = slots.nodes[o]
+    if shop.seqdep:
+        return node.setup + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
+    return pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
+
+
+@inline
+def retime(shop: Shop, slots: Slots, o: int) -> None:
+    node, setup = slots.nodes[o], setup_of(shop, slots, o)
+    previous, window = slots.nodes[node.previous], slots.windows[node.window]
+    arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
+    end = max(window.open, previous.end, arrival) + setup + node.work
+    overrun = max(0, end - window.close)
+    _charge(slots, o, overrun * window.price, (setup + node.work * shop.flexible) * slots.toll[node.machine])
+    node.end = end - overrun
+
+
+@inline
+def settle(shop: Shop, slots: Slots) -> bool:
+    """Retime all that was disturbed. False if that does not come to rest, as in a cycle."""
+    nodes, tally = slots.nodes, slots.tally[0]
+    while tally.pending > 0:
+        if max(tally.logged, tally.pending) > len(slots.saved) - 3:
+            return False
+        tally.pending -= 1
+        o = slots.pending[tally.pending]
+        node = nodes[o]
+        if node.window > 0:
+            save(slots, o)
+            before = node.end
+            retime(shop, slots, o)
+            if node.end != before:
+                _disturb_next_step(slots, o, max(before, node.end))
+                if nodes[node.next].window == node.window:
+                    disturb(slots, node.next)
+    return True

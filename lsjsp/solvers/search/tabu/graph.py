@@ -1,0 +1,170 @@
+"""The disjunctive graph of a solution, with its heads and tails, for the tabu search."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.decoder import setup_after
+from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.rng import below
+from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.solution import Solution
+
+# `end` is the head plus the operation's length, and `tail` includes the length too. `lag` lies on the arc from the
+# step before, and `gap`, a detached setup, on the arc from the machine's previous operation.
+_NODE = record("end tail length work lag gap", "previous next before after position mark")
+_TALLY = record("iteration makespan best tenure", "")
+REACH = 40  # the most operations that a move jumps
+SLOTS = 1 << 16  # of the hash table of forbidden arcs
+
+
+class Graph(NamedTuple):
+    nodes: Array
+    order: Array  # topological
+    first: Array  # by machine
+    cursor: Array
+    best_order: Array
+    best_choice: Array
+    path: Array
+    segment: Array
+    forbidden: Array  # by arc: the iteration until which it may not come back
+    tally: Array
+
+
+def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
+    """The times are left for the first update."""
+    nodes, first = np.zeros(len(shop.ops), _NODE), np.full(shop.machines, shop.none, INDEX)
+    nodes["work"] = shop.ops["unit"] * start.sizes[shop.ops["lot"]]
+    nodes["before"], nodes["after"] = shop.ops["before"], shop.ops["after"]
+    nodes["position"][start.order], nodes["lag"][start.order] = (
+        np.arange(len(start.order)),
+        shop.ops["lag"][start.order],
+    )
+    queue = start.order[np.argsort(shop.ops["machine"][start.order], kind="stable")]
+    linked = np.diff(shop.ops["machine"][queue]) == 0
+    nodes["previous"] = nodes["next"] = shop.none
+    nodes["next"][queue[:-1][linked]] = queue[1:][linked]
+    nodes["previous"][queue[1:][linked]] = queue[:-1][linked]
+    heads = queue[nodes["previous"][queue] == shop.none]
+    first[shop.ops["machine"][heads]] = heads
+    return Graph(
+        nodes,
+        start.order.copy(),
+        first,
+        first.copy(),
+        start.order.copy(),
+        start.choice.copy(),
+        np.zeros(len(shop.ops), INDEX),
+        np.zeros(REACH + 2, INDEX),
+        np.zeros(SLOTS, np.int32),
+        np.array([(0, 0, start.makespan, tenure)], _TALLY),
+    )
+
+
+@inline
+def split_setup(shop: Shop, setup: int) -> tuple[int, int]:
+    """The part that can be done before the lot arrives, and the part that waits for it."""
+    return (setup, 0) if shop.detached else (0, setup)
+
+
+@inline
+def update(shop: Shop, graph: Graph, low: int, high: int) -> None:
+    """Heads change only from position `low` on, and tails only up to `high`."""
+    nodes, order = graph.nodes, graph.order
+    for i in range(low, high + 1):
+        node = nodes[order[i]]
+        node.gap, inside = split_setup(shop, setup_after(shop, node.previous, order[i]))
+        node.length = node.work + inside
+    _longest_paths(graph, low, high, True) if shop.plain else _longest_paths(graph, low, high, False)
+    makespan = 0
+    for lot in range(len(shop.lots)):
+        node = nodes[shop.lots[lot].first_op]
+        makespan = max(makespan, node.lag + node.tail)
+    for machine in range(shop.machines if shop.detached else 0):
+        node = nodes[graph.first[machine]]
+        makespan = max(makespan, node.gap + node.tail)
+    graph.tally[0].makespan = makespan
+
+
+@inline
+def _longest_paths(graph: Graph, low: int, high: int, plain: bool) -> None:
+    """Inlined once for each value of `plain`, under which no arc has a length."""
+    nodes, order = graph.nodes, graph.order
+    for i in range(low, len(order)):
+        node = nodes[order[i]]
+        gap, lag = (0, 0) if plain else (node.gap, node.lag)
+        node.end = max(nodes[node.previous].end + gap, nodes[node.before].end + lag) + node.length
+    for i in range(high, -1, -1):
+        node = nodes[order[i]]
+        following, after = nodes[node.next], nodes[node.after]
+        gap, lag = (0, 0) if plain else (following.gap, after.lag)
+        node.tail = max(following.tail + gap, after.tail + lag) + node.length
+
+
+@inline
+def critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
+    """Write a random critical path, and return its length."""
+    nodes, o, ties, lots = graph.nodes, shop.none, 0, len(shop.lots)
+    for i in range(lots + (shop.machines if shop.detached else 0)):
+        first = shop.lots[i].first_op if i < lots else graph.first[i - lots]
+        if (nodes[first].lag if i < lots else nodes[first].gap) + nodes[first].tail == graph.tally[0].makespan:
+            ties += 1
+            o = first if below(rng, ties) == 0 else o
+    length = 0
+    while o != shop.none:
+        graph.path[length] = o
+        length += 1
+        node = nodes[o]
+        lead = nodes[node.next].gap + nodes[node.next].tail - nodes[node.after].lag - nodes[node.after].tail
+        o = node.next if lead > 0 or (lead == 0 and below(rng, 2)) else node.after
+    return length
+
+
+@inline
+def relink(shop: Shop, graph: Graph, o: int, source: int, previous: int) -> tuple[int, int]:
+    """Take an operation off the machine `source`, and put it after `previous` on its own.
+
+    Returns the range of positions that this disturbed.
+    """
+    nodes, machine = graph.nodes, shop.ops[o].machine
+    node = nodes[o]
+    left = node.next
+    nodes[node.previous].next, nodes[left].previous = left, node.previous
+    if node.previous == shop.none:
+        graph.first[source] = left
+    node.previous, node.next = previous, graph.first[machine] if previous == shop.none else nodes[previous].next
+    nodes[previous].next = nodes[node.next].previous = o
+    if previous == shop.none:
+        graph.first[machine] = o
+    at = to = int(node.position)
+    if previous != shop.none and nodes[previous].position > at:
+        to = int(nodes[previous].position)
+    elif node.next != shop.none and nodes[node.next].position < at:
+        to = int(nodes[node.next].position)
+    _reorder(graph, at, to, 1 if to > at else -1)
+    high = max(at, to)
+    if shop.seqdep or shop.families:  # the setups of both successors have changed
+        high = max(high, int(nodes[left].position), int(nodes[node.next].position))
+    return min(at, to), high
+
+
+@inline
+def _reorder(graph: Graph, at: int, to: int, way: int) -> None:
+    """Keep the order topological: the moved operation takes along what depends on it."""
+    nodes, stamp = graph.nodes, graph.tally[0].iteration
+    held, free = 0, at
+    for i in range(at, to + way, way):
+        o = graph.order[i]
+        node = nodes[o]
+        machine, route = (node.previous, node.before) if way > 0 else (node.next, node.after)
+        if i == at or nodes[machine].mark == stamp or nodes[route].mark == stamp:
+            node.mark = stamp
+            graph.path[held] = o
+            held += 1
+        else:
+            graph.order[free], node.position = o, free
+            free += way
+    for k in range(held):
+        graph.order[free + k * way] = graph.path[k]
+        nodes[graph.path[k]].position = free + k * way
