@@ -15,7 +15,7 @@ from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer
+from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
 from lsjsp.solvers.memetic.stages import stages
 
 
@@ -28,7 +28,7 @@ def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_cla
     if case.why_infeasible:
         return
     shop = build_shop(ticks_of(case))
-    child = crossover(shop, newcomer(shop, rng), newcomer(shop, rng), rng)
+    child = crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng)
     solutions = [child, mutate(shop, child, rng)]
     for _, begin in stages(ticks_of(case), shop, solutions[-1], rng):
         search = begin(solutions[-1])

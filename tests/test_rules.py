@@ -18,7 +18,7 @@ from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer
+from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.packing.packer import Packer
@@ -63,7 +63,7 @@ def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
             continue
         ticks = ticks_of(case)
         shop = build_shop(ticks)
-        child = mutate(shop, crossover(shop, newcomer(shop, rng), newcomer(shop, rng), rng), rng)
+        child = mutate(shop, crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng), rng)
         searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
         if shop.prices.only_makespan and not shop.together and not child.excess:
             searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if shop.fits else []
@@ -131,7 +131,7 @@ def test_probing_moves_in_a_large_shop_keeps_its_times_exact(objective):
     for rules in ({}, {"variant": "shifts_seqdep", "detached": True}, {"setups": "new_job", "intermingling": False}):
         case, rng = Problem(instance, objective=objective, **rules), np.random.default_rng(0)
         shop = build_shop(ticks_of(case))
-        start = newcomer(shop, rng)
+        start = random_dispatch(shop, rng)
         search = Annealer(shop, start, stream(rng), 20.0, 2.0, 0.3)
         search.advance(4000, 0.5, 0)
         schedule = to_schedule(case, shop, search.best())

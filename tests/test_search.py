@@ -13,11 +13,11 @@ from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.construction.weights import Taster
+from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import decode, to_schedule
-from lsjsp.solvers.memetic.breeding import halved, newcomer, stranger
+from lsjsp.solvers.memetic.breeding import halved, random_dispatch, random_restart
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.search.settings import DEFAULTS
 
@@ -30,16 +30,16 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
             continue
         ticks = ticks_of(case)
         shop = build_shop(ticks)
-        child = newcomer(shop, rng)
-        taster = Taster(shop, child.sizes, rng)
-        taster.advance(20, 0.0, 0)
+        child = random_dispatch(shop, rng)
+        search = WeightSearch(shop, child.sizes, rng)
+        search.advance(20, 0.0, 0)
         narrowed = Narrowed(shop, lots_used(shop, child.sizes), overtaking=False)
         inner = narrowed.inward(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
         search = stages(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (taster.best(), halved(shop, child), stranger(shop, rng), narrowed.outward(search.best())):
+        for found in (search.best(), halved(shop, child), random_restart(shop, rng), narrowed.outward(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed

@@ -5,7 +5,7 @@
 tabu: true
 annealing: true
 packing: true
-batching: true  # dispatching whole batches, and sketches of them to pack; single lots alternate and pay for it
+batching: true  # dispatching whole batches, also as relaxed starts for packing; single lots alternate and pay for it
 splitting: true  # begin with few lots and halve them, so that more freedom does not slow the search
 priorities: true  # under tardiness and flow time, settle the jobs' ranks first; single moves change them slowly
 
@@ -16,7 +16,7 @@ pack_effort: 2.0
 bounding: 0.04  # the most of the budget that goes to the bound under windows
 follow: 0.7  # the share of further threads that search on from the best while it gains
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
-stranger_share: 0.5  # of a tiny shop's children under windows; fresh starts find optima that breeding misses
+stranger_share: 0.5  # of a tiny shop's children under windows, that are random restarts; those find optima that breeding misses
 fixed_count_share: 0.85  # of its children, that keep their number of lots; a search would merge the one that is needed
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
@@ -27,12 +27,12 @@ anneal_cold: 0.005
 sum_heat: 0.32  # a sum over jobs has higher barriers than a makespan
 resize_share: 0.3  # of the moves: units between lots
 slide_share: 0.15  # of the moves: whole lots or jobs, on all their machines
-focus_cooling: 0.5  # how much cooler a large shop is packed, where heat would break up its batches
+focus_cooling: 0.5  # how much cooler, under the bias to the bottleneck, a large shop is packed; heat breaks up batches
 
 pack_heat: 0.16  # times the root of the operations that a window holds
 pack_cold: 0.02
 pack_cooling: 0.5  # of the effort; the rest squeezes, which finds the last units
-pack_toll: 0.5  # for a unit of setup on the bottleneck, so that saving it pays before the room is used
+pack_toll: 0.5  # the penalty for a unit of setup on the bottleneck, so that saving it pays before the room is used
 transfer_share: 0.17  # of the moves: units between lots
 swap_share: 0.34  # of the moves: two operations, which keeps full windows nearly full
 exchange_share: 0.12  # of the moves: the contents of two windows, which keeps them exactly so
@@ -45,9 +45,9 @@ squeeze_heat: 0.0012  # only prices move a squeezed search
 squeeze_rise: 0.1
 squeeze_fall: 0.005  # slow, since the few overruns that are left keep returning
 
-sketch_share: 0.3  # of the children of a large shop that start from a new sketch
-sketch_heat: 0.05  # low, to keep the sketch's batches
-sketch_ambition: 0.15  # the share of what the best loses to windows that a sketch saves; too short a one jams
+sketch_share: 0.3  # of the children of a large shop that get a new relaxed start
+sketch_heat: 0.05  # low, to keep that start's batches
+sketch_ambition: 0.15  # the share of what the best loses to windows that such a start saves; too short a one jams
 evening: 1.0  # how far idle machines are padded to the busiest one's length, which spreads their room
 
 extreme_share: 0.8  # of a front's budget, for each measure alone; a large shop's points all descend from those

@@ -12,13 +12,13 @@ from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.shop import Shop, assign, assigned
-from lsjsp.solvers.kernels.solution import SKETCH, Solution
+from lsjsp.solvers.kernels.solution import RELAXED, Solution
 
 # The share by which its work is padded, the work still to come, the work that waits, and how much the machine matters.
 _MACHINE = record("", "", "padding left queued weight")
 
 
-class Taste(NamedTuple):
+class RuleWeights(NamedTuple):
     """What a batch is credited with, in units of lost time."""
 
     behind: float  # for each unit of its job's later work on busy machines
@@ -36,19 +36,19 @@ class Batcher:
         self._machines, self._next = np.zeros(shop.machines, _MACHINE), np.zeros(len(shop.jobs), INDEX)
 
     def pad(self, padding: Array) -> None:
-        """Work takes longer by that share, by machine. The times are then a sketch, and no schedule."""
+        """Work takes longer by that share, by machine. The times are then those of a relaxation."""
         self._machines["padding"] = padding
 
-    def sketch(self, sizes: Array) -> Solution:
+    def relaxed(self, sizes: Array) -> Solution:
         """Of the last run."""
         times = (times.copy() for times in (self._table.start, self._table.end, self._table.setup))
         makespan, choice = int(self._table.end[self.order].max()), self.shop.ops["option"].copy()
-        return Solution._make((self.order.copy(), sizes, choice, *times, makespan, 0, SKETCH, (0,) * 6))
+        return Solution._make((self.order.copy(), sizes, choice, *times, makespan, 0, RELAXED, (0,) * 6))
 
-    def run(self, sizes: Array, bonus: Array, taste: Taste) -> tuple[int, int]:
+    def run(self, sizes: Array, bonus: Array, weights: RuleWeights) -> tuple[int, int]:
         """Returns the rank of the result. `bonus` is by stage, and used lots must come first in their job."""
         count, excess, value = _dispatch(
-            self.shop, sizes, bonus, taste, self._machines, self._next, self._order, self._table
+            self.shop, sizes, bonus, weights, self._machines, self._next, self._order, self._table
         )
         self.order = self._order[:count]
         return excess, value
@@ -56,7 +56,14 @@ class Batcher:
 
 @kernel
 def _dispatch(
-    shop: Shop, sizes: Array, bonus: Array, taste: Taste, machines: Array, heads: Array, order: Array, table: Timetable
+    shop: Shop,
+    sizes: Array,
+    bonus: Array,
+    weights: RuleWeights,
+    machines: Array,
+    heads: Array,
+    order: Array,
+    table: Timetable,
 ) -> tuple[int, int, int]:
     """`heads` holds the next operation of each job's first lot. Returns the count, the excess and the objective."""
     resume(shop, order, 0, table)
@@ -71,14 +78,14 @@ def _dispatch(
     count = excess = 0
     for _ in range(len(shop.stages)):
         machine = _first_free(shop, heads, table)
-        _weigh(shop, machines, taste, table)
+        _weigh(shop, machines, weights, table)
         chosen, option, least = 0, 0, np.inf
         for j in range(len(heads)):
             stage = shop.stages[shop.ops[heads[j]].stage if heads[j] != shop.none else 0]
             for number in range(stage.first_option, stage.first_option + stage.options * (heads[j] != shop.none)):
                 if shop.options[number].machine == machine:
                     score = (0.1 + machines[machine].weight) * _loss(shop, machines, heads[j], number, sizes, table)
-                    score -= bonus[shop.ops[heads[j]].stage] + _credit(shop, machines, taste, heads[j], table)
+                    score -= bonus[shop.ops[heads[j]].stage] + _credit(shop, machines, weights, heads[j], table)
                     chosen, option, least = (j, number, score) if score < least else (chosen, option, least)
         head, job = heads[chosen], shop.jobs[chosen]
         for k in range(job.lots):
@@ -130,14 +137,14 @@ def _first_free(shop: Shop, heads: Array, table: Timetable) -> int:
 
 
 @inline
-def _weigh(shop: Shop, machines: Array, taste: Taste, table: Timetable) -> None:
+def _weigh(shop: Shop, machines: Array, weights: RuleWeights, table: Timetable) -> None:
     """1 for the machine that is heading to end last, and less for the others."""
     last = 0.0
     for m in range(shop.machines):
         machines[m].weight = table.end[table.last[m]] + machines[m].left
         last = max(last, machines[m].weight)
     for m in range(shop.machines):
-        machines[m].weight = 1 / (1 + ((last - machines[m].weight) / taste.spread) ** 2)
+        machines[m].weight = 1 / (1 + ((last - machines[m].weight) / weights.spread) ** 2)
 
 
 @inline
@@ -169,13 +176,13 @@ def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, tab
 
 
 @inline
-def _credit(shop: Shop, machines: Array, taste: Taste, head: int, table: Timetable) -> float:
-    o, credit, nearness = shop.ops[head].after, 0.0, taste.feeding
+def _credit(shop: Shop, machines: Array, weights: RuleWeights, head: int, table: Timetable) -> float:
+    o, credit, nearness = shop.ops[head].after, 0.0, weights.feeding
     while o != shop.none:
         stage = shop.stages[shop.ops[o].stage]
         for number in range(stage.first_option, stage.first_option + stage.options):
             own = machines[shop.options[number].machine]
-            dry = 1 / (1 + (max(0.0, own.queued) / taste.horizon) ** 2)
-            credit += own.weight * (taste.behind * _work(shop, o, number) + nearness * dry / stage.options)
+            dry = 1 / (1 + (max(0.0, own.queued) / weights.horizon) ** 2)
+            credit += own.weight * (weights.behind * _work(shop, o, number) + nearness * dry / stage.options)
         o, nearness = shop.ops[o].after, 0.5 * nearness
     return credit

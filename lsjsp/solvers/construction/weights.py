@@ -1,18 +1,18 @@
-"""Finding the taste, and the favoured jobs, with which batches are best dispatched in one shop."""
+"""Finding a dispatching rule's weights, and the favoured jobs, with which batches are best dispatched in one shop."""
 
 import numpy as np
 
-from lsjsp.solvers.construction.batches import Batcher, Taste
+from lsjsp.solvers.construction.batches import Batcher, RuleWeights
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, decode
 
-_FIRST_TASTE = (0.005, 0.25, 2.5, 5.0)  # the last three in mean lengths of a batch
-_TASTE_TRIES = 60  # that change only the taste; later most change one job's bonus
+_FIRST_WEIGHTS = (0.005, 0.25, 2.5, 5.0)  # the last three in mean lengths of a batch
+_WEIGHT_TRIES = 60  # that change only the weights; later most change one job's bonus
 
 
-class Taster:
+class WeightSearch:
     """Hill climbing over dispatches of `sizes`."""
 
     def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
@@ -21,10 +21,10 @@ class Taster:
         self._length = max(1.0, float((ops["unit"] * sizes[ops["lot"]].astype(float)).sum()) / len(shop.stages))
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[ops["stage"]] = ops["job"]
-        self._taste = np.array(_FIRST_TASTE) * [1, *[self._length] * 3]
+        self._weights = np.array(_FIRST_WEIGHTS) * [1, *[self._length] * 3]
         self._bonus = np.zeros(len(shop.stages))
-        self._rank = self._batcher.run(sizes, self._bonus, Taste(*self._taste))
-        self.sketch = self._batcher.sketch(sizes)
+        self._rank = self._batcher.run(sizes, self._bonus, RuleWeights(*self._weights))
+        self.relaxed = self._batcher.relaxed(sizes)
         self.rate = 600_000 / (len(shop.stages) * (len(shop.jobs) + 20) + 3000)  # dispatches in the time of a stride
         self.stride = max(1, int(self.rate))
 
@@ -32,28 +32,28 @@ class Taster:
         for done in range(evaluations):
             if self._rank <= (0, bound):
                 return done
-            taste, bonus = self._changed()
-            if (rank := self._batcher.run(self._sizes, bonus, Taste(*taste))) <= self._rank:
-                self._rank, self._taste, self._bonus = rank, taste, bonus
-                self.sketch = self._batcher.sketch(self._sizes)
+            weights, bonus = self._changed()
+            if (rank := self._batcher.run(self._sizes, bonus, RuleWeights(*weights))) <= self._rank:
+                self._rank, self._weights, self._bonus = rank, weights, bonus
+                self.relaxed = self._batcher.relaxed(self._sizes)
         return evaluations
 
     def repad(self, padding: Array) -> None:
         self._batcher.pad(padding)
-        self._rank = self._batcher.run(self._sizes, self._bonus, Taste(*self._taste))
-        self.sketch = self._batcher.sketch(self._sizes)
+        self._rank = self._batcher.run(self._sizes, self._bonus, RuleWeights(*self._weights))
+        self.relaxed = self._batcher.relaxed(self._sizes)
 
     @property
     def value(self) -> int | None:
         return None if self._rank[0] else self._rank[1]
 
     def best(self) -> Solution:
-        return decode(self._batcher.shop, self.sketch.order, self._sizes, self.sketch.choice)
+        return decode(self._batcher.shop, self.relaxed.order, self._sizes, self.relaxed.choice)
 
     def _changed(self) -> tuple[Array, Array]:
         rng, self._tried = self._rng, self._tried + 1
-        if self._tried < _TASTE_TRIES or rng.random() < 0.1:
-            return self._taste * powers(np.e, 0.6 * rng.random() * rng.normal(size=len(self._taste))), self._bonus
+        if self._tried < _WEIGHT_TRIES or rng.random() < 0.1:
+            return self._weights * powers(np.e, 0.6 * rng.random() * rng.normal(size=len(self._weights))), self._bonus
         stage = rng.integers(len(self._bonus))
         moved = self._jobs == self._jobs[stage] if rng.random() < 0.5 else np.arange(len(self._bonus)) == stage
-        return self._taste, self._bonus + moved * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)
+        return self._weights, self._bonus + moved * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)

@@ -14,7 +14,7 @@ from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.shop import Shop, assigned
 
-SKETCH = 2**62
+RELAXED = 2**62
 
 
 class Solution(NamedTuple):
@@ -36,9 +36,9 @@ class Solution(NamedTuple):
         return self.excess, self.value
 
     @property
-    def is_sketch(self) -> bool:
-        """Whose times are only wishes."""
-        return self.excess == SKETCH
+    def is_relaxed(self) -> bool:
+        """Whose times come from a relaxation, so that it is a start for packing and no schedule."""
+        return self.excess == RELAXED
 
 
 def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, by_number: bool = False) -> Solution:

@@ -113,14 +113,14 @@ class ThesisGA(GeneticSettings):
             return (chromosome,)
 
         toolbox = base.Toolbox()
-        toolbox.register("random", tools.initRepeat, list, partial(_newcomer, shop))
+        toolbox.register("random", tools.initRepeat, list, partial(_random_member, shop))
         toolbox.register("clone", Chromosome.clone)
         toolbox.register("mate", mate)
         toolbox.register("mutate", mutate)
         return toolbox
 
 
-def _newcomer(shop: Shop) -> Chromosome:
+def _random_member(shop: Shop) -> Chromosome:
     return operators.random_chromosome(len(shop.lots), shop.none)
 
 

@@ -10,7 +10,7 @@ from lsjsp.solvers.kernels.solution import Solution, decode
 
 _SMALL = 60  # operations
 _UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
-_MORE_LOTS = 0.8  # of the jobs of a stranger
+_MORE_LOTS = 0.8  # of the jobs of a random restart
 _WILD = 10.0  # noise that drowns a dispatching rule
 
 
@@ -19,7 +19,7 @@ def smallness(operations: int) -> float:
     return min(1.0, (_SMALL / operations) ** 3)
 
 
-def stranger(shop: Shop, rng: np.random.Generator) -> Solution:
+def random_restart(shop: Shop, rng: np.random.Generator) -> Solution:
     """Any order of more lots than are needed. The best packings often have one that every search would merge away."""
     counts = lot_counts(shop, rng.random(len(shop.jobs)) < _MORE_LOTS)
     return construct(
@@ -27,7 +27,7 @@ def stranger(shop: Shop, rng: np.random.Generator) -> Solution:
     )
 
 
-def newcomer(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
+def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
     """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of `many` more."""
     free = shop.seqdep or shop.families
     most = rng.choice([0, 1, 1, many] if free else [0, 1])

@@ -17,13 +17,13 @@ from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import weighted
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
-from lsjsp.solvers.memetic.breeding import crossover, mutate, newcomer, smallness, stranger
-from lsjsp.solvers.memetic.improver import Nursery
-from lsjsp.solvers.memetic.stages import LIGHT_FOCUS, focus_of
+from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch, random_restart, smallness
+from lsjsp.solvers.memetic.improver import Improver
+from lsjsp.solvers.memetic.stages import LIGHT_BIAS, bottleneck_bias
 from lsjsp.solvers.runtime.front_run import Extreme, FrontRun
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.annealing.annealer import Annealer
-from lsjsp.solvers.search.annealing.archive import NO_CAP, caught, new_sieve
+from lsjsp.solvers.search.annealing.archive import NO_CAP, archived, new_archive
 from lsjsp.solvers.search.effort import drive
 
 # How long each measure takes to settle when it is minimised alone.
@@ -47,58 +47,58 @@ class _Aim(NamedTuple):
     caps: list[int]  # on the weighted measures
 
 
-def find_extremes(run: FrontRun, nursery: Nursery, evolve: Callable[[Run], None]) -> None:
+def find_extremes(run: FrontRun, improver: Improver, evolve: Callable[[Run], None]) -> None:
     """Side by side where there are threads for that, since a search gains more from time than from further threads."""
-    most, count = nursery.settings.extreme_share, len(run.axes)
+    most, count = improver.settings.extreme_share, len(run.axes)
     total = _between((most, min(most, _TINY_EXTREMES)), smallness(run.shop.none))
     if run.meter.by_clock and run.budget.threads >= count:
-        each = replace(run.part(total), threads=run.budget.threads // count, interrupted=nursery.halted)
-        list(nursery.pool.map(evolve, [Extreme(run, k, each) for k in range(count)]))
+        each = replace(run.part(total), threads=run.budget.threads // count, interrupted=improver.halted)
+        list(improver.pool.map(evolve, [Extreme(run, k, each) for k in range(count)]))
         return
     slowness = [_SLOWNESS[name] for name in run.ticks.front]
     for leg in run.extremes([total * own / sum(slowness) for own in slowness]):
         evolve(leg)
 
 
-def trade_off(run: FrontRun, nursery: Nursery, genetics: GeneticSettings, rng: np.random.Generator) -> None:
+def trade_off(run: FrontRun, improver: Improver, genetics: GeneticSettings, rng: np.random.Generator) -> None:
     assert run.best
-    shop, size, search = run.shop, len(run.best.order), nursery.settings
+    shop, size, search = run.shop, len(run.best.order), improver.settings
     each, tiny = run.part(1 / _FEWEST_CHILDREN), smallness(shop.none)
     strides = min(max(1.0, (size / _STRIDES[0]) ** _STRIDES[1]), 20 if run.budget.unlimited else math.inf)
-    trapping = tiny * shop.fits
-    search = replace(search, resize_share=min(1.0, search.resize_share + _MORE_RESIZING * trapping))
+    ruggedness = tiny * shop.fits
+    search = replace(search, resize_share=min(1.0, search.resize_share + _MORE_RESIZING * ruggedness))
 
     def halted() -> bool:
-        return nursery.halt.is_set() or run.done
+        return improver.halt.is_set() or run.done
 
-    def raise_child(own: np.random.Generator, evaluations: int) -> list[Solution]:
+    def make_child(own: np.random.Generator, evaluations: int) -> list[Solution]:
         aim, members = _aim(run, own, tiny), list(run.archive.members.values())
         child = aim.parent
         if own.random() < _between(_FRESH, tiny):
-            child = stranger(shop, own) if shop.fits else newcomer(shop, own)
+            child = random_restart(shop, own) if shop.fits else random_dispatch(shop, own)
         elif members and own.random() < genetics.crossover_rate * tiny:
             child = crossover(shop, child, members[own.integers(len(members))], own)
         if own.random() < genetics.mutation_rate * tiny:
             child = mutate(shop, child, own)
         narrowed = Narrowed(shop, with_room(lots_used(shop, child.sizes)), True)
         priced, start = weighted(narrowed.shop, run.by_measure(aim.weights.tolist())), narrowed.inward(child)
-        priced = priced._replace(recounting=own.random() >= search.fixed_count_share * trapping)
-        sieve = new_sieve(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
+        priced = priced._replace(recounting=own.random() >= search.fixed_count_share * ruggedness)
+        archive = new_archive(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
         heat = search.trade_heat * _between(_HEAT, tiny) * _between(_HEAT_RANGE, tiny) ** own.uniform(-1, 1)
         hot, start = heat * mean_length(priced, start), decode(priced, start.order, start.sizes, start.choice)
-        cold, focus = hot / _between(_COOLING, tiny), LIGHT_FOCUS * focus_of(size)
-        annealer = Annealer(priced, start, stream(own), hot, cold, focus, False, search, sieve)
+        cold, bias = hot / _between(_COOLING, tiny), LIGHT_BIAS * bottleneck_bias(size)
+        annealer = Annealer(priced, start, stream(own), hot, cold, bias, False, search, archive)
         quota = min(evaluations, math.ceil(strides * annealer.stride))
         drive(run, annealer, quota, min(each.seconds or math.inf, run.seconds_left), halted, bound=-1)
         best = annealer.best()
-        found = [decode(narrowed.shop, best.order, best.sizes, best.choice), *caught(narrowed.shop, sieve)]
+        found = [decode(narrowed.shop, best.order, best.sizes, best.choice), *archived(narrowed.shop, archive)]
         return list(map(narrowed.outward, found))
 
     spent = gained_at = 0.0
     while not run.done and not (run.budget.unlimited and max(spent - gained_at, spent / 5) >= _PATIENCE):
         count, before = min(run.budget.threads, run.meter.evaluations_left), run.archive.members
         evaluations = min(run.meter.evaluations_left, each.evaluations or 2**62) // count or 1
-        for found in nursery.side_by_side(raise_child, rng, count, [evaluations] * count):
+        for found in improver.side_by_side(make_child, rng, count, [evaluations] * count):
             for solution in found:
                 run.keep(solution)
         spent += strides

@@ -19,7 +19,7 @@ _T = TypeVar("_T")
 
 
 @dataclass
-class Nursery:
+class Improver:
     run: Run
     settings: SearchSettings
     pool: ThreadPoolExecutor
@@ -51,7 +51,7 @@ class Nursery:
         counts = used if ordering else with_room(used)
         narrowed = Narrowed(shop, counts, overtaking)
         start = narrowed.inward(child)
-        if shop.overtaking and not overtaking and not child.is_sketch:
+        if shop.overtaking and not overtaking and not child.is_relaxed:
             start = decode(narrowed.shop, start.order, start.sizes, start.choice)
             if start.rank > child.rank:
                 return self.improved(child, allowance, rng, ordering, True, recounting)

@@ -7,11 +7,11 @@ import numpy as np
 
 from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, even_sizes, lot_counts
 from lsjsp.solvers.construction.priorities import Prioritiser
-from lsjsp.solvers.construction.weights import Taster
+from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.memetic.breeding import halved
-from lsjsp.solvers.memetic.improver import Nursery
+from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, improve
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
@@ -22,47 +22,47 @@ _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after 
 _Part = Callable[[np.random.Generator], Solution]
 
 
-def open_run(nursery: Nursery, rng: np.random.Generator) -> None:
-    run, settings = nursery.run, nursery.settings
+def open_run(improver: Improver, rng: np.random.Generator) -> None:
+    run, settings = improver.run, improver.settings
     shop, ranking = run.shop, settings.priorities and run.shop.prices.by_job
     large = shop.none > _FEW_OPERATIONS and not ranking  # ranks decide far more, and do best from a plain dispatch
     parts: list[tuple[float, _Part]] = []
     if settings.batching and large and (shop.seqdep or shop.families or shop.together) and not shop.fits:
-        parts.append((_BATCHES[0], lambda own: _dispatches(nursery, _batches(nursery, own), _BATCHES[1])))
+        parts.append((_BATCHES[0], lambda own: _dispatches(improver, _batches(improver, own), _BATCHES[1])))
     if ranking:
-        parts.append((_PRIORITIES[0], lambda own: _dispatches(nursery, _priorities(nursery, own), _PRIORITIES[1])))
+        parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
-        parts.append((_SPLITTING[0], lambda own: _split(nursery, own)))
+        parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
     for share, part in parts:
         seconds = run.budget.seconds and run.seconds + share * run.meter.seconds_left
         with run.limited_to(replace(run.budget, seconds=seconds)):
-            for found in [] if run.done else nursery.side_by_side(part, rng, run.budget.threads):
+            for found in [] if run.done else improver.side_by_side(part, rng, run.budget.threads):
                 run.keep(found)
 
 
-def _dispatches(nursery: Nursery, stage: Stage, per_job: int) -> Solution:
-    run = nursery.run
+def _dispatches(improver: Improver, stage: Stage, per_job: int) -> Solution:
+    run = improver.run
     assert run.best
     tries = min(
         per_job * len(run.shop.jobs), (run.budget.evaluations or 2**62) // run.budget.threads // EVALUATIONS_A_DISPATCH
     )
-    return improve(run, run.best, [stage], Allowance(0, tries, True), nursery.halted)
+    return improve(run, run.best, [stage], Allowance(0, tries, True), improver.halted)
 
 
-def _batches(nursery: Nursery, rng: np.random.Generator) -> Stage:
-    shop = nursery.run.shop
+def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
+    shop = improver.run.shop
     sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(2, 5))))
-    return 1.0, lambda _: Taster(shop, sizes, rng)
+    return 1.0, lambda _: WeightSearch(shop, sizes, rng)
 
 
-def _priorities(nursery: Nursery, rng: np.random.Generator) -> Stage:
-    shop = nursery.run.shop
+def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
+    shop = improver.run.shop
     return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(2, 6) * due_date_rules(shop)[-1], rng)
 
 
-def _split(nursery: Nursery, rng: np.random.Generator) -> Solution:
+def _split(improver: Improver, rng: np.random.Generator) -> Solution:
     """Order the fewest lots, where that is cheap; then halve them and mend the order, for as long as it pays."""
-    run, shop = nursery.run, nursery.run.shop
+    run, shop = improver.run, improver.run.shop
     levels = 1 + int(np.ceil(np.log2((shop.jobs["lots"] / shop.jobs["fewest"]).max())))
     evaluations = (run.budget.evaluations or 2**62) // run.budget.threads // (4 * levels)
     start = best = construct(shop, even_sizes(shop, lot_counts(shop, 0)), Rule(), rng)
@@ -70,10 +70,10 @@ def _split(nursery: Nursery, rng: np.random.Generator) -> Solution:
         allowance = Allowance(
             _SPLITTING[1] * min(1.0, len(start.order) / 400), evaluations, False, 1 / (levels - level)
         )
-        found = nursery.improved(start, allowance, rng, ordering=True)
+        found = improver.improved(start, allowance, rng, ordering=True)
         paid = level == 0 or found.rank < (best.excess, (1 - _WORTH_SPLITTING) * best.value)
         best = min(best, found, key=lambda solution: solution.rank)
-        if not paid or nursery.halted() or (lots_used(shop, best.sizes) == shop.jobs["lots"]).all():
+        if not paid or improver.halted() or (lots_used(shop, best.sizes) == shop.jobs["lots"]).all():
             break
         start = halved(shop, best)
     return best

@@ -1,8 +1,8 @@
-"""Starts for packing, drawn as if work could cross the ends of windows.
+"""Relaxed starts for packing, dispatched as if work could cross the ends of windows.
 
-Packing moves nothing far, so it cannot compress a long schedule, nor gather lots that alternate. A sketch has whole
-batches and cheap changeovers, and is as long as the result should be: its work is padded for what the windows will
-waste. Machines with time to spare are padded more, so that their room lies all along the plan and not at its end.
+Packing moves nothing far, so it cannot compress a long schedule, nor gather lots that alternate. A relaxed start has
+whole batches and cheap changeovers, and is as long as the result should be: its work is padded for what the windows
+will waste. Machines with time to spare are padded more, so that their room lies all along the plan and not at its end.
 """
 
 from dataclasses import replace
@@ -11,11 +11,11 @@ from itertools import takewhile
 import numpy as np
 
 from lsjsp.solvers.construction.lots import even_sizes
-from lsjsp.solvers.construction.weights import Taster
+from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import openness
 from lsjsp.solvers.kernels.solution import Solution, lengths
-from lsjsp.solvers.memetic.improver import Nursery
+from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance
 
 _MOST_PADDING = 0.1  # on the busiest machine; packing seldom needs more
@@ -24,31 +24,31 @@ _EFFORT = 0.15  # strides of dispatching for each one of packing
 _FITTINGS = 3  # of the padding to the wanted length
 
 
-def sketch(
-    nursery: Nursery, best: Solution, allowance: Allowance, rng: np.random.Generator
+def relaxed_start(
+    improver: Improver, best: Solution, allowance: Allowance, rng: np.random.Generator
 ) -> tuple[Solution, Allowance]:
     """It is shorter than `best`, by a share of what that loses to the windows. With what is left of the allowance."""
-    shop, settings = nursery.run.shop, nursery.settings
+    shop, settings = improver.run.shop, improver.settings
 
-    def taste(count: int) -> None:
-        for _ in takewhile(lambda _: not nursery.halted(), range(count)):
-            nursery.run.count(taster.advance(1, 0.0, -1))
+    def climb(count: int) -> None:
+        for _ in takewhile(lambda _: not improver.halted(), range(count)):
+            improver.run.count(search.advance(1, 0.0, -1))
 
     jobs, free = shop.jobs, shop._replace(shift=0, fits=False)
     # Where a job's own lots follow each other without a setup, small ones cost nothing and fill windows better.
     wanted = 2 * jobs["fewest"] + 1 if shop.seqdep or shop.families else jobs["fewest"] + (rng.random(len(jobs)) < 0.3)
-    taster = Taster(free, even_sizes(shop, np.minimum(wanted, jobs["lots"])), rng)
-    drawn = taster.sketch
-    tries = min(int(_EFFORT * allowance.strides * taster.rate), allowance.evaluations // EVALUATIONS_A_DISPATCH)
+    search = WeightSearch(free, even_sizes(shop, np.minimum(wanted, jobs["lots"])), rng)
+    drawn = search.relaxed
+    tries = min(int(_EFFORT * allowance.strides * search.rate), allowance.evaluations // EVALUATIONS_A_DISPATCH)
     machine = shop.options["machine"][drawn.choice[drawn.order]]
     load = np.bincount(machine, lengths(shop, drawn), shop.machines) / openness(shop) + 1
     evened = np.minimum(_MOST_EVENING, powers(load.max() / load, settings.evening))
-    taster.repad(evened - 1)
-    taste(tries // 2)
-    least, stretch = taster.sketch.makespan, 1.0
+    search.repad(evened - 1)
+    climb(tries // 2)
+    least, stretch = search.relaxed.makespan, 1.0
     target = best.makespan - rng.uniform(0, 2) * settings.sketch_ambition * (best.makespan - least)
     for _ in range(_FITTINGS):
-        stretch = float(np.clip(stretch * target / max(1, taster.sketch.makespan), 1, 1 + _MOST_PADDING))
-        taster.repad(stretch * evened - 1)
-        taste(tries // 2 // _FITTINGS)
-    return taster.sketch, replace(allowance, evaluations=allowance.evaluations - tries)
+        stretch = float(np.clip(stretch * target / max(1, search.relaxed.makespan), 1, 1 + _MOST_PADDING))
+        search.repad(stretch * evened - 1)
+        climb(tries // 2 // _FITTINGS)
+    return search.relaxed, replace(allowance, evaluations=allowance.evaluations - tries)

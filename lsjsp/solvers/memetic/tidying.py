@@ -12,7 +12,7 @@ from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.front_run import FrontRun
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.annealing.annealer import Annealer
-from lsjsp.solvers.search.annealing.archive import Sieve, new_sieve
+from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
 from lsjsp.solvers.search.effort import drive
 
 TIDYING = 0.01  # the share of a budget that is kept for it
@@ -25,8 +25,8 @@ def tidy(run: Run, seed: int) -> None:
         members = list(run.archive.members.items())
         for done, (point, own) in enumerate(members):
             if run.seconds_left > 0 and not run.meter.expired and point in run.archive.members:
-                sieve = new_sieve(run.shop, run.axes, run.point_of(own))
-                found = _tidied(run, own, rng, run.part(1 / (len(members) - done)), len(members), sieve)
+                archive = new_archive(run.shop, run.axes, run.point_of(own))
+                found = _tidied(run, own, rng, run.part(1 / (len(members) - done)), len(members), archive)
                 if run.point_of(found) == point:
                     run.archive.members[point] = found
                 elif not found.excess:
@@ -38,11 +38,13 @@ def tidy(run: Run, seed: int) -> None:
             run.count(0, found.value)
 
 
-def _tidied(run: Run, best: Solution, rng: Array, part: Budget, among: int = 1, sieve: Sieve | None = None) -> Solution:
+def _tidied(
+    run: Run, best: Solution, rng: Array, part: Budget, among: int = 1, archive: ParetoArchive | None = None
+) -> Solution:
     # Under another objective the makespan has not been searched yet, which takes more heat and more time.
     heat, effort = (0.02, 1) if run.shop.prices.only_makespan else (0.05, 4)
     length = mean_length(run.shop, best)
-    search = Annealer(run.shop, best, rng, heat * length, 0.004 * length, 0.0, tidying=True, sieve=sieve)
+    search = Annealer(run.shop, best, rng, heat * length, 0.004 * length, 0.0, tidying=True, archive=archive)
     quota = effort * min(_STRIDES * search.stride // among, _MOVES * len(best.order))
     quota = min(quota, run.meter.evaluations_left, part.evaluations or quota)
     drive(run, search, quota, part.seconds or math.inf, lambda: run.meter.expired, bound=-1)

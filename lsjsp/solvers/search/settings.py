@@ -1,4 +1,4 @@
-"""The constants of the searches. conf/solver/search/default.yaml gives the reason for each."""
+"""The constants of the searches, under their config keys. conf/solver/search/default.yaml gives the reason for each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields

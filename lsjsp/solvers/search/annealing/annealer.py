@@ -11,7 +11,7 @@ from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
-from lsjsp.solvers.search.annealing.archive import Sieve, new_sieve, over_caps, sift
+from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
 from lsjsp.solvers.search.annealing.moves import (
     Draft,
     drag,
@@ -30,16 +30,16 @@ _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
-_WORK_TOLL = 0.5  # for processing on a machine that has alternatives, against its toll for setups
+_WORK_PENALTY = 0.5  # for processing on a machine that has alternatives, against its penalty for setups
 _STEEP = 4.0  # how much more a measure costs beyond its cap
-_TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_clutter")
+_TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_tie_break")
 
 
 class _Aims(NamedTuple):
     """The cost of a solution counts in units of time."""
 
     rate: float  # about what one costs in the objective
-    focus: float
+    bias: float
     aim: float  # the share of moves that start on a critical path
     lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
     setup: float
@@ -55,7 +55,7 @@ class _Walk(NamedTuple):
     best_order: Array
     best_sizes: Array
     best_choice: Array
-    toll: Array  # for a unit of setup, by machine
+    penalty: Array  # for a unit of setup, by machine
     aims: _Aims
     probe: Probe
     tally: Array
@@ -64,10 +64,10 @@ class _Walk(NamedTuple):
 class Annealer:
     """Cools from `hot` to `cold` as the caller's progress goes from 0 to 1.
 
-    `focus`, from 0 to 1, turns the search to the bottleneck: its setups cost a toll, and more moves start on the
+    `bias`, from 0 to 1, turns the search to the bottleneck: its setups cost a penalty, and more moves start on the
     critical path or move whole batches. That pays in large shops, and misleads in small ones. When `tidying`, it
-    keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots. A `sieve` sees
-    every schedule that is decoded, and may cap some measures.
+    keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots. An `archive`
+    sees every schedule that is decoded, and may cap some measures.
     """
 
     def __init__(
@@ -77,18 +77,18 @@ class Annealer:
         rng: Array,
         hot: float,
         cold: float,
-        focus: float,
+        bias: float,
         tidying: bool = False,
         settings: SearchSettings = DEFAULTS,
-        sieve: Sieve | None = None,
+        archive: ParetoArchive | None = None,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
         order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
         aims = _Aims(
             _rate(shop, length),
-            focus,
-            _AIM if shop.prices.by_job else 0.5 + 0.25 * focus,
+            bias,
+            _AIM if shop.prices.by_job else 0.5 + 0.25 * bias,
             0.0,
             0.0,
             -1,
@@ -105,9 +105,9 @@ class Annealer:
         probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
         self._walk = _Walk._make(
-            (order, start.sizes.copy(), critical, *best, focus * pressure(shop), aims, probe, tally)
+            (order, start.sizes.copy(), critical, *best, bias * pressure(shop), aims, probe, tally)
         )
-        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop), sieve or new_sieve(shop)
+        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop), archive or new_archive(shop)
         self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -139,7 +139,7 @@ def _anneal(
     draft: Draft,
     table: Timetable,
     batches: Batches,
-    sieve: Sieve,
+    archive: ParetoArchive,
     rng: Array,
     moves: int,
     temperature: float,
@@ -179,24 +179,24 @@ def _anneal(
             continue
         makespan = makespan_of(shop, table)
         terms = itemise(shop, draft.order, count, draft.sizes, table, makespan)
-        value, over = sum_of(terms), over_caps(sieve, terms)
-        if len(sieve.points) and excess == 0:
-            sift(shop, sieve, terms, draft.order, count, draft.sizes)
+        value, over = sum_of(terms), over_caps(archive, terms)
+        if len(archive.points) and excess == 0:
+            offer(shop, archive, terms, draft.order, count, draft.sizes)
         if aims.cap < 0:
             cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
             cost += shop.shift + 20.0 * excess + (makespan if shop.dated else 0) if excess else 0
-            better, clutter = (excess, value) < (tally.best_excess, tally.best_value), 0.0
+            better, tie_break = (excess, value) < (tally.best_excess, tally.best_value), 0.0
         else:
-            clutter = _clutter(walk, draft, table, count)
-            cost = makespan + clutter if excess + over == 0 and value <= aims.cap else 1e300
-            better = excess + over == 0 and (value, makespan, clutter) < (
+            tie_break = _tie_break(walk, draft, table, count)
+            cost = makespan + tie_break if excess + over == 0 and value <= aims.cap else 1e300
+            better = excess + over == 0 and (value, makespan, tie_break) < (
                 tally.best_value,
                 tally.best_makespan,
-                tally.best_clutter,
+                tally.best_tie_break,
             )
         if better:
             tally.best_count, tally.best_value, tally.best_makespan = count, value, makespan
-            tally.best_excess, tally.best_clutter = excess, clutter
+            tally.best_excess, tally.best_tie_break = excess, tie_break
             _keep(shop, walk, draft, count)
         if accepts(rng, cost - tally.cost, temperature):
             refresh = probe.beyond > 0 or cost != tally.cost or below(rng, 8) == 0
@@ -230,20 +230,22 @@ def _keep(shop: Shop, walk: _Walk, draft: Draft, count: int) -> None:
 @inline
 def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
     """A second objective, for the first one's plateaus: less work on busy machines, and earlier ends on all."""
-    total, focus = 0.0, walk.aims.focus
+    total, bias = 0.0, walk.aims.bias
     for machine in range(shop.machines):
-        total += (0.1 - 0.08 * focus) * table.end[table.last[machine]] / shop.machines
+        total += (0.1 - 0.08 * bias) * table.end[table.last[machine]] / shop.machines
     for j in range(len(shop.jobs) if shop.prices.by_job else 0):
         total += 0.02 * table.completion[j] / len(shop.jobs) ** 0.5
-    for i in range(count if focus > 0 else 0):
-        total += _toll(shop, walk, draft.sizes, table, draft.order[i])
+    for i in range(count if bias > 0 else 0):
+        total += _penalty(shop, walk, draft.sizes, table, draft.order[i])
     return total
 
 
 @inline
-def _toll(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
+def _penalty(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
     op = shop.ops[o]
-    return walk.toll[op.machine] * (table.setup[o] + (_WORK_TOLL * op.unit * sizes[op.lot] if shop.flexible else 0))
+    return walk.penalty[op.machine] * (
+        table.setup[o] + (_WORK_PENALTY * op.unit * sizes[op.lot] if shop.flexible else 0)
+    )
 
 
 @inline
@@ -252,7 +254,7 @@ def _charge(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> 
     op, prices = shop.ops[o], shop.prices
     value = prices.setup * table.setup[o] + prices.lot * (op.before == shop.none)
     value += shop.power[op.machine].busy * (table.setup[o] + op.unit * sizes[op.lot])
-    return value / walk.aims.rate + _toll(shop, walk, sizes, table, o)
+    return value / walk.aims.rate + _penalty(shop, walk, sizes, table, o)
 
 
 @inline
@@ -276,7 +278,7 @@ def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
 
 
 @inline
-def _clutter(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
+def _tie_break(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
     """Lots and setups. A tiny lot counts a little more."""
     total = 0.0
     for size in draft.sizes:
@@ -289,7 +291,7 @@ def _clutter(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float:
 @inline
 def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array) -> int:
     """Change the draft by one move, or now and then by several. Returns its length."""
-    tally, focus, tidying = walk.tally[0], walk.aims.focus, walk.aims.cap >= 0
+    tally, bias, tidying = walk.tally[0], walk.aims.bias, walk.aims.cap >= 0
     count = tally.count
     at = walk.critical[below(rng, tally.critical)] if uniform(rng) < walk.aims.aim else below(rng, count)
     while True:
@@ -300,7 +302,7 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
             reroute(shop, draft, table, rng, count, at)
         elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
             count = resize(shop, draft, rng, count, op.lot, tidying)
-        elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * focus:
+        elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * bias:
             move_batches(shop, draft, rng, count, op.machine)
         else:
             distance = any_scale(rng, 3 if below(rng, 2) else 2 * count // shop.machines + 1)

@@ -27,7 +27,7 @@ _PRESSURE = 0.15  # while cooling, what a unit of makespan costs; a machine's la
 _LATE_PRICE = 1.15  # just above that of an overrun at first, so that a machine's end gives way to none
 _PRESSED_WINDOWS = (5.0, 0.07)  # how near the makespan a machine must end to be pressed on, as cooling begins and ends
 _HEADROOM = 0.6  # windows by which cooling may aim under the lower bound, so that pressing does not stop short of it
-_SQUEEZED_TOLL = 0.1  # the share of the tolls that stays, as a tie-break, once only overruns count
+_SQUEEZED_PENALTY = 0.1  # the share of the penalties that stays, as a tie-break, once only overruns count
 _LONGEST_SPAN = 20  # lengths of an operation; a longer window is as good as endless
 _SQUEEZE_STEP = 0.012  # lengths of an operation by which a deadline undercuts the best makespan
 _SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
@@ -39,7 +39,7 @@ class _Regime(NamedTuple):
     rise: float  # of a price that is being paid, at each repricing
     fall: float  # of every price
     moves: int  # between two repricings
-    focus: float  # the share of moves that start from an overrunning operation
+    at_overruns: float  # the share of moves that start from an overrunning operation
     margin: int  # cooling: machines that end this near the makespan are pressed on; squeezing: the step
     squeezing: bool
 
@@ -55,7 +55,7 @@ class _Pack(NamedTuple):
 class Packer:
     """Cools from `heat` for the first `cooling` of the caller's progress, then squeezes.
 
-    Temperatures and steps are in mean lengths of an operation. A `toll` on the work of busy machines makes fewer
+    Temperatures and steps are in mean lengths of an operation. A `penalty` on the work of busy machines makes fewer
     lots, better changeovers and faster machines pay before the time that they free is put to use.
     """
 
@@ -69,7 +69,7 @@ class Packer:
         rng: Array,
         heat: float,
         cooling: float,
-        toll: float,
+        penalty: float,
         settings: SearchSettings = DEFAULTS,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
@@ -77,7 +77,7 @@ class Packer:
             ticks,
             shop,
             start,
-            toll * pressure(shop),
+            penalty * pressure(shop),
             Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
         )
         self._settings, self._count = settings, len(start.order)
@@ -119,7 +119,7 @@ class Packer:
             rise=own.price_rise,
             fall=own.price_fall,
             moves=1 + int(own.repricing * self._count),
-            focus=_SORE[0],
+            at_overruns=_SORE[0],
             margin=int(self._span * (narrow + wide * (1 - progress))),
             squeezing=False,
         )
@@ -148,7 +148,7 @@ class Packer:
             return
         self._squeezing, slots, tally = True, self._slots, self._pack.tally
         tally["deadline"] = tally["makespan"]
-        slots.toll[:] *= _SQUEEZED_TOLL
+        slots.penalty[:] *= _SQUEEZED_PENALTY
         slots.windows["price"] = 1.0
         _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
 
@@ -218,7 +218,7 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
 @inline
 def _pick(shop: Shop, slots: Slots, pack: _Pack, rng: Array, regime: _Regime) -> int:
     sore = pack.tally[0].sore
-    o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.focus else below(rng, shop.none)
+    o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.at_overruns else below(rng, shop.none)
     while slots.nodes[o].window == 0:
         o = below(rng, shop.none)
     return o

@@ -37,9 +37,9 @@ def burden(shop: Shop, slots: Slots, o: int, length: int) -> float:
 
 @inline
 def hope(shop: Shop, slots: Slots, o: int) -> float:
-    """What moving an operation may gain besides: overruns at its next step and its own, and its toll."""
+    """What moving an operation may gain besides: overruns at its next step and its own, and its penalty."""
     node = slots.nodes[o]
-    return node.charge + slots.nodes[node.after].charge + node.toll + slots.nodes[node.next].toll
+    return node.charge + slots.nodes[node.after].charge + node.penalty + slots.nodes[node.next].penalty
 
 
 @inline

@@ -17,7 +17,7 @@ from lsjsp.solvers.kernels.solution import Solution
 
 # Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
 # `kind` is what the next setup depends on: the job, or the family.
-NODE = record("end work setup lag", "window previous next before after kind machine option", "charge toll")
+NODE = record("end work setup lag", "window previous next before after kind machine option", "charge penalty")
 # A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
 # `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
 _WINDOW = record("open close room", "machine resident fresh", "price charged")
@@ -40,7 +40,7 @@ class Slots(NamedTuple):
     sizes: Array
     windows: Array  # with the price of a unit of overrun
     first_window: Array  # by machine, and one more
-    toll: Array  # for a unit of setup, and of processing where there are alternatives, by machine
+    penalty: Array  # for a unit of setup, and of processing where there are alternatives, by machine
     saved: Array
     saved_at: Array
     pending: Array
@@ -48,7 +48,7 @@ class Slots(NamedTuple):
     mix: Mix
 
 
-def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) -> Slots:
+def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mix) -> Slots:
     """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
     nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
     ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
@@ -59,7 +59,7 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) 
         shop.ops["job" if shop.seqdep else "family"],
     )
     anchors["kind"] = ops["kind"][-1]
-    horizon = start.makespan + start.makespan // 20 * start.is_sketch  # a sketch may prove too short
+    horizon = start.makespan + start.makespan // 20 * start.is_relaxed  # a relaxed one may be too short
     spans = [_spans(ticks, machine, horizon) for machine in range(shop.machines)]
     first_window = np.cumsum([1, *map(len, spans)])
     windows = np.zeros(first_window[-1], _WINDOW)
@@ -73,7 +73,7 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, toll: Array, mix: Mix) 
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     room = _LOG + 64 * int(shop.lots["steps"].max())
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
-    return Slots(nodes, start.sizes.copy(), windows, first_window, toll, *log, mix)
+    return Slots(nodes, start.sizes.copy(), windows, first_window, penalty, *log, mix)
 
 
 def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
@@ -121,11 +121,11 @@ def _disturb_next_step(slots: Slots, o: int, end: int) -> None:
 
 
 @inline
-def _charge(slots: Slots, o: int, charge: float, toll: float) -> None:
+def _charge(slots: Slots, o: int, charge: float, penalty: float) -> None:
     node, tally = slots.nodes[o], slots.tally[0]
-    tally.change += charge - node.charge + toll - node.toll
+    tally.change += charge - node.charge + penalty - node.penalty
     tally.overruns += int(charge > 0) - int(node.charge > 0)
-    node.charge, node.toll = charge, toll
+    node.charge, node.penalty = charge, penalty
 
 
 @inline
@@ -177,7 +177,7 @@ def retime(shop: Shop, slots: Slots, o: int) -> None:
     arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
     end = max(window.open, previous.end, arrival) + setup + node.work
     overrun = max(0, end - window.close)
-    _charge(slots, o, overrun * window.price, (setup + node.work * shop.flexible) * slots.toll[node.machine])
+    _charge(slots, o, overrun * window.price, (setup + node.work * shop.flexible) * slots.penalty[node.machine])
     node.end = end - overrun
 
 
