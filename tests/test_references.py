@@ -10,8 +10,8 @@ from helpers import CASES, VARIANTS, problem
 import lsjsp
 from lsjsp import Budget, Problem
 from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.references import SHIPPED, Reference, References
-from lsjsp.lab.store.yardstick import Yardstick
 
 NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem without a shipped reference
 
@@ -132,7 +132,7 @@ def test_parallel_writers_keep_the_best(tmp_path):
 
 
 def test_the_primal_integral():
-    area = Yardstick(100, "optimum").integral([(2, 200), (5, 125), (11, 100)], 10)
+    area = GapBasis(100, "optimum").integral([(2, 200), (5, 125), (11, 100)], 10)
     assert area == pytest.approx(2 * 1 + 3 * 0.5 + 5 * 0.2)
 
 

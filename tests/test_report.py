@@ -13,8 +13,9 @@ import pytest
 from scipy import stats
 
 import lsjsp
-from lsjsp.lab.report import charts, statistics, tables, verdict
-from lsjsp.lab.report.league import leagues
+from lsjsp.lab.report import charts, statistics, tables
+from lsjsp.lab.report.budget_groups import by_budget
+from lsjsp.lab.report.comparisons import answer, compare
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store.records import CELL, CURVE, PROBLEM, SHOP, Record
@@ -35,20 +36,20 @@ def record(problem, solver, seed, makespan, state="FINISHED", shop=None, at=0.5,
 
 class Judged(NamedTuple):
     runs: object
-    leagues: list
+    groups: list
     comparisons: list
     answer: str
 
     @property
-    def warnings(self):
-        return " ".join(verdict.warnings(self.runs, self.leagues))
+    def warnings_of(self):
+        return " ".join(warnings(self.runs, self.groups))
 
 
 def judged(records, tmp_path):
     runs = tabulate_runs(records, References(tmp_path))
-    groups = leagues(runs.frame)
-    comparisons = verdict.compare(groups[0])
-    return Judged(runs, groups, comparisons, verdict.answer(groups[0], comparisons))
+    groups = by_budget(runs.frame)
+    comparisons = compare(groups[0])
+    return Judged(runs, groups, comparisons, answer(groups[0], comparisons))
 
 
 def rows(table):
@@ -88,7 +89,7 @@ def test_one_problem_is_tested_over_its_seeds(tmp_path):
     a, b = [100, 101, 102, 103, 104], [105, 106, 107, 108, 109]
     found = judged([record(0, s, seed, m) for s, own in (("a", a), ("b", b)) for seed, m in enumerate(own)], tmp_path)
     assert found.comparisons[0].p == pytest.approx(2 / 252) and "this instance alone" in found.answer
-    row = rows(tables.results(found.runs, found.leagues))[1]
+    row = rows(tables.results(found.runs, found.groups))[1]
     assert [float(row[key]) for key in ("best", "mean", "reference", "success %")] == [105, 107, 100, 0]
     assert float(row["gap %"]) + float(row["± 95 %"]) == pytest.approx(stats.t.interval(0.95, 4, 7, stats.sem(b))[1])
 
@@ -97,7 +98,7 @@ def test_repeats_of_a_deterministic_solver_are_one_sample(tmp_path):
     fixed = [record(0, "b", seed, 120) for seed in range(20)]
     found = judged(fixed + [record(0, "a", seed, 119) for seed in range(20)], tmp_path)
     assert found.comparisons[0].p == 1
-    assert {row["± 95 %"] for row in rows(tables.results(found.runs, found.leagues))} == {""}
+    assert {row["± 95 %"] for row in rows(tables.results(found.runs, found.groups))} == {""}
     assert judged(fixed + [record(0, "a", s, 100 + s) for s in range(4)], tmp_path).comparisons[0].p == 2 / 2**4
 
 
@@ -116,7 +117,7 @@ def test_a_crash_on_the_hard_problem_does_not_improve_a_mean(tmp_path):
     ]
     records += [record("hard", "steady", seed, makespan) for seed, makespan in enumerate((100, 160))]
     found = judged(records, tmp_path)
-    table, overview = tables.solvers(found.leagues), tables.overview(found.runs, found.leagues)
+    table, overview = tables.solvers(found.groups), tables.overview(found.runs, found.groups)
     assert [(row["solver"], row["gap %"], row["common"]) for row in rows(table)] == [
         ("steady", "0.0", "1"),
         ("crashes", "2.0", "1"),
@@ -127,8 +128,8 @@ def test_a_crash_on_the_hard_problem_does_not_improve_a_mean(tmp_path):
 
 def test_an_interrupted_run_counts_with_its_schedule(tmp_path):
     found = judged([record(0, "a", 0, 100, "KILLED"), record(0, "b", 0, 110)], tmp_path)
-    assert found.leagues[0].solvers == ["a", "b"] and "a‡" in tables.solvers(found.leagues).text()
-    assert "interrupted" in found.warnings and not tables.failures(found.leagues).rows
+    assert found.groups[0].solvers == ["a", "b"] and "a‡" in tables.solvers(found.groups).text()
+    assert "interrupted" in found.warnings and not tables.failures(found.groups).rows
 
 
 def test_the_integral_has_one_horizon_also_without_a_time_budget(tmp_path):
@@ -142,12 +143,12 @@ def test_the_integral_has_one_horizon_also_without_a_time_budget(tmp_path):
 def test_budgets_are_never_mixed_and_repeats_count_once(tmp_path):
     timed = [("a", "1", 120), ("a", "1", 120), ("b", "1", 110), ("a", "10", 100)]
     found = judged([record(p, s, 0, m, **{"budget.seconds": t}) for p in range(8) for s, t, m in timed], tmp_path)
-    assert [(league.name, league.solvers) for league in found.leagues] == [
+    assert [(group.name, group.solvers) for group in found.groups] == [
         ("1 s, 1 thread", ["b", "a"]),
         ("10 s, 1 thread", ["a"]),
     ]
     assert found.answer.startswith("With 1 s, 1 thread: on 8 problems, b beats a")
-    assert [float(row["gap %"]) for row in rows(tables.solvers(found.leagues))] == [10, 20, 0]
+    assert [float(row["gap %"]) for row in rows(tables.solvers(found.groups))] == [10, 20, 0]
     assert "2 budgets" in found.warnings and "8 finished" in found.warnings
 
 
@@ -164,7 +165,7 @@ def test_the_drawn_median_is_the_median():
 def test_the_curves_across_problems_weigh_each_instance_once(tmp_path):
     records = [record(p, "best", 0, 100, shop=min(p, 1)) for p in range(4)]
     records += [record(p, "other", 0, 110 if p else 100, shop=min(p, 1)) for p in range(4)]
-    anytime, reached, _ = charts.across_problems(judged(records, tmp_path).leagues[0], 1.0, ["other"])
+    anytime, reached, _ = charts.across_problems(judged(records, tmp_path).groups[0], 1.0, ["other"])
     assert (anytime.figure["data"][0]["y"][-1], reached.figure["data"][0]["y"][-1]) == (5, 50)
 
 

@@ -11,8 +11,8 @@ import pytest
 from helpers import free_port, until
 from optuna.trial import TrialState
 
-from lsjsp.lab.running.contestant import Contestant
-from lsjsp.lab.store.yardstick import Yardstick
+from lsjsp.lab.running.runner import SolverRunner
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.tuning.holdout import Holdout
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.storage import DONE, open_study
@@ -190,8 +190,8 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     plan = load_plan(["experiment=late"], [])
 
     def score(delay):
-        with closing(Contestant(plan.solver_with({"delay": delay}))) as solver:
-            return scores(plan, solver, plan.train[0].problem, Yardstick(1, "optimum"), [0], bool)[0]
+        with closing(SolverRunner(plan.solver_with({"delay": delay}))) as solver:
+            return scores(plan, solver, plan.train[0].problem, GapBasis(1, "optimum"), [0], bool)[0]
 
     worst, none = score(900), score(901)
     assert none / len(plan.train) > worst

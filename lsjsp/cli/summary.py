@@ -9,9 +9,9 @@ from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.gaps import WORDS
 from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.references import is_shipped
-from lsjsp.lab.store.yardstick import WORDS
 from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.front import balanced, well_spread
@@ -24,7 +24,7 @@ _MOST_LINES = 40
 
 
 def of_run(spec: RunSpec, outcome: Outcome) -> str:
-    result, yardstick = outcome.result, outcome.yardstick
+    result, basis = outcome.result, outcome.basis
     if result.schedule is None:
         return spec.name
     status = "stopped early" if outcome.record.state == "KILLED" else result.status
@@ -32,14 +32,14 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
         return _of_front(spec, outcome, "complete" if status == "optimal" else status)
     lines = of_measures(spec.problem, result.schedule)
     lines[next(iter(lines))] += f" ({status}; passed the checker)"
-    if yardstick:
+    if basis:
         value = spec.problem.value(result.schedule)
-        gap = yardstick.gap(value)
+        gap = basis.gap(value)
         distance = f"{text(value)} above" if gap is None else f"{gap:.2f} % to"
-        lines["gap"] = f"{distance} the {yardstick}"
-        if yardstick.against == "best_known" and not is_shipped(spec.problem.fingerprint, yardstick.value):
-            lines["gap"] += f", which is from your own earlier run ({yardstick.by})"
-        lines["gap"] += ", a new best" * (value < yardstick.value)
+        lines["gap"] = f"{distance} the {basis}"
+        if basis.against == "best_known" and not is_shipped(spec.problem.fingerprint, basis.value):
+            lines["gap"] += f", which is from your own earlier run ({basis.by})"
+        lines["gap"] += ", a new best" * (value < basis.value)
     lines["bound"] = text(result.lower_bound or 0)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"

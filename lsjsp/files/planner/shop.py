@@ -25,7 +25,7 @@ from lsjsp.files.planner.layouts import (
 )
 from lsjsp.files.planner.machines import read_machines
 from lsjsp.files.planner.routes import MachineLists, agreed, listed_in
-from lsjsp.files.planner.survey import Survey
+from lsjsp.files.planner.table_finder import TableFinder
 from lsjsp.files.planner.timescale import ANY_MONDAY, Timescale, Wishes
 from lsjsp.files.tables import Layout, Options, Row, Table
 from lsjsp.model.dates import SECONDS
@@ -51,21 +51,21 @@ class Request:
 
 
 def read_shop(path: Path, name: str, request: Request, account: Account) -> Instance:
-    survey = _survey(path, request, account)
-    routings, orders = survey.one(ROUTINGS), survey.one(ORDERS)
+    finder = _find_tables(path, request, account)
+    routings, orders = finder.one(ROUTINGS), finder.one(ORDERS)
     assert routings
     if not routings.rows:
         raise InputError(f"{routings.place}: there are no jobs under the header; add at least one")
     if orders and ORDERS not in request.files and not orders_apply(routings, orders, account):
-        survey.tables.remove(orders)
+        finder.tables.remove(orders)
         orders = None
-    settings = [table.rows[0] for table in survey.of(SETTINGS)]
-    scale = Timescale(survey.tables, request.wishes, agreed(settings, "time_unit", _time_unit), account)
-    drafts = draft_jobs(routings, orders, survey.of(PARTS), account)
+    settings = [table.rows[0] for table in finder.of(SETTINGS)]
+    scale = Timescale(finder.tables, request.wishes, agreed(settings, "time_unit", _time_unit), account)
+    drafts = draft_jobs(routings, orders, finder.of(PARTS), account)
     if is_version_1(routings) and not (request.wishes.start or settings):
         _drop_unreadable(routings, drafts, scale, account)
-    _find_start(survey, settings, scale, account)
-    listed, power = read_machines(survey.of(MACHINES))
+    _find_start(finder, settings, scale, account)
+    listed, power = read_machines(finder.of(MACHINES))
     lists = MachineLists(routings, listed, request.separator, account)
     made = [(draft, job) for draft in drafts if (job := make_job(draft, request.demand, lists, scale, account))]
     jobs = [job for _, job in made]
@@ -78,7 +78,7 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         instance = Instance(name, machines, jobs, shift_length, power=power)
     families = {job.name: family for draft, job in made if (family := draft.value("family", Row.name))}
     known = {*machines, *(part for cell in routings.cells("machine") for part in listed_in(str(cell)))}
-    instance = _completed(instance, survey, families, known, scale)
+    instance = _completed(instance, finder, families, known, scale)
     free = {job.name for draft, job in made if draft.value("max_lots", Row.count) is None}
     with at(routings.place):
         return _with_lots(instance, free, request.max_lots, account)
@@ -88,33 +88,33 @@ def add_tables(instance: Instance, request: Request, account: Account) -> Instan
     """Changeovers and calendars, for an instance that comes from no table."""
     if ORDERS in request.files:
         raise InputError("instance.orders goes with routings in a workbook or a CSV file; leave it out")
-    survey = _survey(None, request, account)
+    finder = _find_tables(None, request, account)
     unit = request.wishes.time_unit or instance.time_unit
     wishes = replace(request.wishes, time_unit=unit, start=request.wishes.start or instance.start)
-    scale = Timescale(survey.tables, wishes, None, account)
-    _find_start(survey, [], scale, account)
-    return _completed(instance, survey, {}, instance.machines, scale)
+    scale = Timescale(finder.tables, wishes, None, account)
+    _find_start(finder, [], scale, account)
+    return _completed(instance, finder, {}, instance.machines, scale)
 
 
-def _survey(path: Path | None, request: Request, account: Account) -> Survey:
-    survey = Survey(request.options, account)
+def _find_tables(path: Path | None, request: Request, account: Account) -> TableFinder:
+    finder = TableFinder(request.options, account)
     if path:
-        survey.add_workbook(path, list(request.files))
+        finder.add_workbook(path, list(request.files))
     for layout, file in request.files.items():
-        survey.add_file(file, layout)
-    survey.confirm_options()
-    return survey
+        finder.add_file(file, layout)
+    finder.confirm_options()
+    return finder
 
 
 def _completed(
-    instance: Instance, survey: Survey, families: Mapping[str, str], known: Collection[str], scale: Timescale
+    instance: Instance, finder: TableFinder, families: Mapping[str, str], known: Collection[str], scale: Timescale
 ) -> Instance:
-    account = survey.account
-    if tables := survey.of(CALENDARS):
+    account = finder.account
+    if tables := finder.of(CALENDARS):
         instance = replace(instance, calendars=read_calendars(tables, instance, known, scale, account))
-    if tables := survey.of(CHANGEOVERS):
+    if tables := finder.of(CHANGEOVERS):
         instance = replace(instance, changeovers=read_changeovers(tables, instance, families, known, scale, account))
-    survey.describe()
+    finder.describe()
     scale.describe()
     return replace(instance, start=scale.dated_start, time_unit=scale.time_unit)
 
@@ -141,7 +141,7 @@ def _drop_unreadable(routings: Table, drafts: list[Draft], scale: Timescale, acc
             account.note(f"left out {column}, because of {error}")
 
 
-def _find_start(survey: Survey, settings: list[Row], scale: Timescale, account: Account) -> None:
+def _find_start(finder: TableFinder, settings: list[Row], scale: Timescale, account: Account) -> None:
     """The settings' own, else the day of the first release, else any Monday for a week without dates."""
 
     def dated(row: Row, column: str) -> datetime:
@@ -150,14 +150,14 @@ def _find_start(survey: Survey, settings: list[Row], scale: Timescale, account: 
         return day if isinstance(day, datetime) else datetime.combine(day, time())
 
     def days(*columns: str) -> list[datetime]:
-        cells = ((row, name) for table in survey.tables for row in table.rows for name in columns if name in row.cells)
+        cells = ((row, name) for table in finder.tables for row in table.rows for name in columns if name in row.cells)
         return [dated(row, name) for row, name in cells if row.table.layout is not CHANGEOVERS and scale.day(row, name)]
 
     scale.start = scale.start or agreed(settings, "start", dated)
     if not scale.start and (releases := days("release")):
         scale.start = datetime.combine(min(releases), time())
         account.note("no start is given, so the plan begins on the day of the first release; instance.start sets it")
-    weekly = any(weekdays(cell) for table in survey.of(CALENDARS) for cell in table.cells("days"))
+    weekly = any(weekdays(cell) for table in finder.of(CALENDARS) for cell in table.cells("days"))
     if weekly and not scale.start and not days("due", "date", "days", "from"):
         scale.start = ANY_MONDAY
         account.note("no start is given, so time 0 is a Monday at 00:00; instance.start sets it")

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import safe_name, write_atomically
-from lsjsp.lab.report import charts, tables, verdict
-from lsjsp.lab.report.league import leagues
+from lsjsp.lab.report import charts, tables
+from lsjsp.lab.report.budget_groups import by_budget
+from lsjsp.lab.report.comparisons import answer, compare, warnings_of
 from lsjsp.lab.report.runs import as_text, load, public
 from lsjsp.lab.report.typeset import Table, markdown_text
 from lsjsp.lab.store.records import PUBLISHED
@@ -41,9 +42,9 @@ class Report:
 
 def build_report(store: Store, request: Request) -> Report:
     runs = load(store, request.experiment, References(request.references), request.current).where(request.where)
-    runs.settled.save(store)
-    groups = leagues(runs.frame)
-    comparisons = {league.name: verdict.compare(league) for league in groups}
+    runs.gaps.save(store)
+    groups = by_budget(runs.frame)
+    comparisons = {group.name: compare(group) for group in groups}
     made = [
         tables.published(groups, json.loads(store.experiment_tags(runs.experiment).get(PUBLISHED, "{}"))),
         tables.solvers(groups),
@@ -55,9 +56,9 @@ def build_report(store: Store, request: Request) -> Report:
         tables.results(runs, groups),
     ]
     output = request.output or Path("outputs/reports") / safe_name(runs.name)
-    answers = [verdict.answer(league, comparisons[league.name]) for league in groups]
+    answers = [answer(group, comparisons[group.name]) for group in groups]
     chosen = " ".join(f"{key}={','.join(values)}" for key, values in request.where.items())
-    warnings = [f"Only the runs with {chosen} are shown."] * bool(chosen) + verdict.warnings(runs, groups)
+    warnings = [f"Only the runs with {chosen} are shown."] * bool(chosen) + warnings_of(runs, groups)
     report = Report(answers, warnings, {table.title: table for table in made if table.rows}, output / "report.html")
 
     for table in made:
@@ -69,11 +70,11 @@ def build_report(store: Store, request: Request) -> Report:
     cells = ([cell if type(cell) in (int, float, type(None)) else as_text(cell) for cell in row] for row in rows)
     write_atomically(output / "runs.csv", to_csv(list(frame), cells))
 
-    palette = list(dict.fromkeys(solver for league in groups for solver in league.solvers))
+    palette = list(dict.fromkeys(solver for group in groups for solver in group.solvers))
     figures = [
-        chart._replace(name=f"{chart.name}_{number}" if league.name else chart.name)
-        for number, league in enumerate(groups, 1)
-        for chart in charts.across_problems(league, request.target, palette)
+        chart._replace(name=f"{chart.name}_{number}" if group.name else chart.name)
+        for number, group in enumerate(groups, 1)
+        for chart in charts.across_problems(group, request.target, palette)
     ]
     _write_charts(output, figures)
     prose = [f"# {markdown_text(runs.name)}\n", *(f"{markdown_text(line)}\n" for line in answers + warnings)]

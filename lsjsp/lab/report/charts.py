@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lsjsp.lab.report.league import League, weights
+from lsjsp.lab.report.budget_groups import BudgetGroup, weights
+from lsjsp.lab.report.comparisons import extent
 from lsjsp.lab.report.runs import Runs
-from lsjsp.lab.report.verdict import extent
 from lsjsp.lab.running import folder as files
-from lsjsp.lab.store.fronts import FrontYardstick, History
+from lsjsp.lab.store.fronts import FrontBasis, History
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 from lsjsp.plots import curves
@@ -32,20 +32,20 @@ class Chart(NamedTuple):
     figure: Figure
 
 
-def across_problems(league: League, target: float, palette: list[str]) -> Iterator[Chart]:
+def across_problems(group: BudgetGroup, target: float, palette: list[str]) -> Iterator[Chart]:
     """`palette` lists all the report's solvers, so that each keeps its colour."""
-    budget = f", with {league.name}" if league.name else ""
-    solved = league.common.dropna(subset="_gap")
+    budget = f", with {group.name}" if group.name else ""
+    solved = group.common.dropna(subset="_gap")
     if not solved.empty:
         note = (
             f"The mean gap over time on the common {extent(solved)}. A line begins when all of a solver's runs have "
             "a schedule, and a run that has ended keeps its last gap."
         )
         yield Chart(NAMES[0], f"Anytime curve{budget}", note, curves.anytime(_gap_curves(solved), palette))
-    if not (shared := league.shared).empty:
+    if not (shared := group.shared).empty:
         note = f"The share of runs that have come within {target:g} % of the reference, on {extent(shared)}."
         yield Chart(NAMES[1], f"Time to target{budget}", note, curves.reached(_gap_curves(shared), target, palette))
-    if len(league.solvers) > 1 and not shared.empty:
+    if len(group.solvers) > 1 and not shared.empty:
         means = shared["_cost"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
         table = means.unstack()
         distances = table.apply(lambda row: row.map(partial(_percent, reference=row.min())), axis=1)
@@ -57,21 +57,21 @@ def across_problems(league: League, target: float, palette: list[str]) -> Iterat
 
 
 def by_problem(
-    store: Store, runs: Runs, leagues: list[League], palette: list[str]
+    store: Store, runs: Runs, groups: list[BudgetGroup], palette: list[str]
 ) -> Iterator[tuple[str, str, list[Figure]]]:
     """Each problem's name, a note, its convergence and its best schedule."""
     room = _MOST_BARS
-    for league in leagues:
-        for name, own in league.scored.groupby("problem", sort=False):
+    for group in groups:
+        for name, own in group.scored.groupby("problem", sort=False):
             best = own.loc[own["_cost"].where(own["_solved"]).idxmin(), "_record"]
-            known = runs.settled.yardsticks[own["fingerprint"].iloc[0]]
+            known = runs.gaps.bases[own["fingerprint"].iloc[0]]
             note = f"Gaps are against the {known}. The best schedule here is that of {best.name}."
             figures = [
                 curves.bands(
                     _gap_curves(own, absolute=not known.value), palette, "gap, %" if known.value else "objective"
                 )
             ]
-            if isinstance(known, FrontYardstick):
+            if isinstance(known, FrontBasis):
                 note += " That is its balanced choice. The fronts are those of each solver's median run."
                 figures.append(compared(known.measures, known.union, _median_fronts(own), palette))
             try:
@@ -84,7 +84,7 @@ def by_problem(
                     note += f" To keep this page light, draw it with: lsjsp draw {best.run_id}"
             except InputError:
                 note += " Its files could not be read from the store."
-            yield f"{name}, with {league.name}" if league.name else name, note, figures
+            yield f"{name}, with {group.name}" if group.name else name, note, figures
 
 
 def _median_fronts(runs: pd.DataFrame) -> dict[str, Any]:

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
+from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
 from lsjsp.lab.store.records import CELL, FRONT, OURS, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
-from lsjsp.lab.store.settling import Settled, settle
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.objective import MAKESPAN, MEASURES, Objective
@@ -40,7 +40,7 @@ class Runs:
 
     name: str
     frame: pd.DataFrame
-    settled: Settled
+    gaps: UpdatedGaps
     replaced: Counter[str]  # earlier attempts at the same run, by state
     experiment: str = ""
 
@@ -73,7 +73,7 @@ def load(store: Store, name: str | None, references: References, current: Collec
 
 def tabulate_runs(records: list[Record], references: References, current: Collection[str] = ()) -> Runs:
     """Of several attempts at one run the newest that finished counts, or the one whose cell is `current`."""
-    settled = settle(records, references)
+    gaps = update_gaps(records, references)
     frame = pd.DataFrame([_row(record) for record in records])
     frame["solver"] = _solver_names(frame)
     frame["problem"] = _problem_names(frame)
@@ -86,7 +86,7 @@ def tabulate_runs(records: list[Record], references: References, current: Collec
     counted = frame[~earlier].sort_values(
         ["problem", "solver", "budget", "seed"], key=lambda c: c.map(order) if c.name in ("problem", "solver") else c
     )
-    return Runs("", counted.reset_index(drop=True), settled, Counter(frame["state"][earlier]))
+    return Runs("", counted.reset_index(drop=True), gaps, Counter(frame["state"][earlier]))
 
 
 def public(frame: pd.DataFrame) -> pd.DataFrame:

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from lsjsp.lab.report.league import League, by_instance, repeats_itself
+from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, repeats_itself
+from lsjsp.lab.report.comparisons import Comparison
 from lsjsp.lab.report.runs import Runs, as_text
 from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.lab.report.verdict import Comparison
-from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontYardstick
-from lsjsp.lab.store.yardstick import WORDS, Yardstick
+from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontBasis
+from lsjsp.lab.store.gaps import WORDS, GapBasis
 from lsjsp.model.objective import MEASURES
 from lsjsp.model.values import exact
 
@@ -20,12 +20,12 @@ _LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupt
 _LEGEND["≥"] = "a lower bound"
 
 
-def solvers(leagues: list[League]) -> Table:
-    zeros = _has_zeros(leagues)
+def solvers(groups: list[BudgetGroup]) -> Table:
+    zeros = _has_zeros(groups)
 
-    def rows(league: League) -> Iterator[list[Cell]]:
-        for solver in league.solvers:
-            own, common = (runs[runs["solver"] == solver] for runs in (league.frame, league.common))
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        for solver in group.solvers:
+            own, common = (runs[runs["solver"] == solver] for runs in (group.frame, group.common))
             gaps = by_instance(common, "_gap")
             counts = [own["problem"].nunique(), len(own), int((~own["_solved"]).sum())]
             means = [_number(by_instance(common, key).mean()) for key in ("_success", "seconds", "_area")]
@@ -39,14 +39,14 @@ def solvers(leagues: list[League]) -> Table:
         "instance weighs the same. A success reaches the reference. The integral is the mean gap over one horizon for "
         "all solvers, with 100 % until the first schedule."
     )
-    return _table("Solvers", [*header, "common", "instances", *["over 0"] * zeros], leagues, rows, note)
+    return _table("Solvers", [*header, "common", "instances", *["over 0"] * zeros], groups, rows, note)
 
 
-def overview(runs: Runs, leagues: list[League]) -> Table:
-    names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
+def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
+    names = list(dict.fromkeys(solver for group in groups for solver in group.solvers))
 
-    def rows(league: League) -> Iterator[list[Cell]]:
-        for problem, own in league.frame.groupby("problem", sort=False):
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        for problem, own in group.frame.groupby("problem", sort=False):
             means = own[own["_solved"]].groupby("solver")["_cost"].mean()
             marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
             best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
@@ -56,17 +56,17 @@ def overview(runs: Runs, leagues: list[League]) -> Table:
                 else None
                 for name in names
             ]
-            known = runs.settled.yardsticks.get(own["fingerprint"].iloc[0])
+            known = runs.gaps.bases.get(own["fingerprint"].iloc[0])
             sign = {"optimum": "*", "lower_bound": "≥"}.get(known.against) if known else ""
             yield [problem, Marked(_reference(known), sign or ""), *cells]
 
     note = f"Mean {_values(runs)}. The best of the solvers that found a schedule in every run is in bold."
-    return _table("Overview", ["problem", "reference", *names], leagues, rows, note)
+    return _table("Overview", ["problem", "reference", *names], groups, rows, note)
 
 
-def tests(leagues: list[League], comparisons: Mapping[str, list[Comparison]]) -> Table:
-    def rows(league: League) -> Iterator[list[Cell]]:
-        for c in comparisons[league.name]:
+def tests(groups: list[BudgetGroup], comparisons: Mapping[str, list[Comparison]]) -> Table:
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        for c in comparisons[group.name]:
             verdict: list[Cell] = [_p(c.p), _p(c.adjusted), "yes" if c.significant else "no"]
             yield [c.ahead, c.behind, c.problems, c.wins, c.losses, c.lead, *verdict, c.instances]
 
@@ -76,23 +76,23 @@ def tests(leagues: list[League], comparisons: Mapping[str, list[Comparison]]) ->
         "share one instance, Mann and Whitney's test on the seeds, or the signed-rank test against the one value of a "
         "deterministic solver. Holm's correction covers all pairs; the level is 5 %."
     )
-    return _table("Tests", [*header, "instances"], leagues, rows, note, keys=2)
+    return _table("Tests", [*header, "instances"], groups, rows, note, keys=2)
 
 
-def results(runs: Runs, leagues: list[League]) -> Table:
+def results(runs: Runs, groups: list[BudgetGroup]) -> Table:
     extra = {"claimed bound": "claimed_bound"} if runs.frame["claimed_bound"].notna().any() else {}
-    extra |= {"over 0": "_over"} if _has_zeros(leagues) else {}
+    extra |= {"over 0": "_over"} if _has_zeros(groups) else {}
 
-    def rows(league: League) -> Iterator[list[Cell]]:
-        for problem, every in league.frame.groupby("problem", sort=False):
-            known = runs.settled.yardsticks.get(every["fingerprint"].iloc[0])
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        for problem, every in group.frame.groupby("problem", sort=False):
+            known = runs.gaps.bases.get(every["fingerprint"].iloc[0])
             reference: list[Cell] = [_reference(known), WORDS[known.against]] if known else [None, ""]
-            for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
+            for solver, own in sorted(every.groupby("solver"), key=lambda pair: group.solvers.index(pair[0])):
                 solved = own[own["_solved"]]
                 samples = solved[:1] if repeats_itself(own) else solved
                 values = samples["_value"]
                 spread = [_time(values.min()), _time(values.median()), _number(values.mean()), _number(values.std())]
-                if isinstance(known, FrontYardstick):
+                if isinstance(known, FrontBasis):
                     spread = list(map(_fine, values.agg(["max", "median", "mean", "std"])))
                 quality = [
                     _number(solved["_gap"].mean()),
@@ -108,18 +108,18 @@ def results(runs: Runs, leagues: list[League]) -> Table:
     header += ["gap %", "± 95 %", "success %", "seconds", "to best", *extra]
     note = "The interval is Student's, over the seeds; a solver that repeats itself has none. Times are means."
     return _table(
-        "Results", header, leagues, rows, note + " Claimed bounds are unchecked." * ("claimed bound" in extra), keys=2
+        "Results", header, groups, rows, note + " Claimed bounds are unchecked." * ("claimed bound" in extra), keys=2
     )
 
 
-def fronts(runs: Runs, leagues: list[League]) -> Table:
+def fronts(runs: Runs, groups: list[BudgetGroup]) -> Table:
     measures = [name for name in MEASURES if f"least_{name}" in runs.frame]
 
-    def rows(league: League) -> Iterator[list[Cell]]:
-        for problem, every in league.frame[league.frame["_solved"]].groupby("problem", sort=False):
-            if not isinstance(known := runs.settled.yardsticks.get(every["fingerprint"].iloc[0]), FrontYardstick):
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        for problem, every in group.frame[group.frame["_solved"]].groupby("problem", sort=False):
+            if not isinstance(known := runs.gaps.bases.get(every["fingerprint"].iloc[0]), FrontBasis):
                 continue
-            for solver, own in sorted(every.groupby("solver"), key=lambda pair: league.solvers.index(pair[0])):
+            for solver, own in sorted(every.groupby("solver"), key=lambda pair: group.solvers.index(pair[0])):
                 volumes = map(_fine, own["hypervolume"].agg(["mean", "min", "max"]))
                 least = (_mean(own[f"least_{name}"].mean()) for name in measures)
                 means = [_fine(own["igd_plus"].mean()), _mean(own["points"].mean()), *least]
@@ -131,30 +131,30 @@ def fronts(runs: Runs, leagues: list[League]) -> Table:
         f"problem's fronts, and the reference point is {REFERENCE_POINT} in each. A gap is the share of the union's "
         "hypervolume that a front lacks. IGD+ is its mean distance from the union's points; lower is better."
     )
-    return _table("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], leagues, rows, note, keys=2)
+    return _table("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], groups, rows, note, keys=2)
 
 
-def failures(leagues: list[League]) -> Table:
+def failures(groups: list[BudgetGroup]) -> Table:
     header = ["problem", "solver", "seed", "outcome", "message"]
 
-    def rows(league: League) -> list[list[Cell]]:
-        return list(league.frame.loc[~league.frame["_solved"], [*header[:3], "status", "message"]].to_numpy().tolist())
+    def rows(group: BudgetGroup) -> list[list[Cell]]:
+        return list(group.frame.loc[~group.frame["_solved"], [*header[:3], "status", "message"]].to_numpy().tolist())
 
-    return _table("Failures", header, leagues, rows, "Runs that did not finish with a schedule.", keys=3)
+    return _table("Failures", header, groups, rows, "Runs that did not finish with a schedule.", keys=3)
 
 
-def published(leagues: list[League], figures: Mapping[str, Mapping[str, str]]) -> Table:
+def published(groups: list[BudgetGroup], figures: Mapping[str, Mapping[str, str]]) -> Table:
     columns = list(dict.fromkeys(column for row in figures.values() for column in row))
-    names = list(dict.fromkeys(solver for league in leagues for solver in league.solvers))
+    names = list(dict.fromkeys(solver for group in groups for solver in group.solvers))
 
-    def rows(league: League) -> Iterator[list[Cell]]:
-        means = league.frame[league.frame["_solved"]].groupby(["_label", "solver"])["_value"].mean().to_dict()
+    def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
+        means = group.frame[group.frame["_solved"]].groupby(["_label", "solver"])["_value"].mean().to_dict()
         for label, row in figures.items():
             printed = [str(row.get(column, "")) for column in columns]
             yield [label, *printed, *(_number(means.get((label, name))) for name in names)]
 
     note = "The suite's published figures, then each solver's mean objective here."
-    return _table("Published", ["problem", *columns, *names], leagues, rows, note)
+    return _table("Published", ["problem", *columns, *names], groups, rows, note)
 
 
 def setup(runs: Runs) -> Table:
@@ -188,14 +188,14 @@ def setup(runs: Runs) -> Table:
 def _table(
     title: str,
     header: list[str],
-    leagues: list[League],
-    rows: Callable[[League], Iterable[list[Cell]]],
+    groups: list[BudgetGroup],
+    rows: Callable[[BudgetGroup], Iterable[list[Cell]]],
     note: str,
     keys: int = 1,
 ) -> Table:
     """With the budget as a last column, if there are several."""
-    several = len(leagues) > 1
-    body = [[*row, *[league.name] * several] for league in leagues for row in rows(league)]
+    several = len(groups) > 1
+    body = [[*row, *[group.name] * several] for group in groups for row in rows(group)]
     header = header + ["budget"] * several
     return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
 
@@ -204,13 +204,13 @@ def _values(runs: Runs) -> str:
     return "objectives" + ", or hypervolumes of fronts, where more is better" * ("hypervolume" in runs.frame)
 
 
-def _reference(known: Yardstick | None) -> Any:
-    return known and (_fine(known.value) if isinstance(known, FrontYardstick) else known.value)
+def _reference(known: GapBasis | None) -> Any:
+    return known and (_fine(known.value) if isinstance(known, FrontBasis) else known.value)
 
 
-def _has_zeros(leagues: list[League]) -> bool:
+def _has_zeros(groups: list[BudgetGroup]) -> bool:
     """Whether some reference is 0, and so needs a column of absolute differences."""
-    return any(league.frame["_over"].notna().any() for league in leagues)
+    return any(group.frame["_over"].notna().any() for group in groups)
 
 
 def _marks(runs: pd.DataFrame) -> str:

@@ -20,9 +20,9 @@ from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import admit
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
+from lsjsp.lab.running.runner import admit
 from lsjsp.lab.store import outbox
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store, TrackingError

@@ -15,16 +15,16 @@ from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.child import described
-from lsjsp.lab.running.contestant import Contestant
+from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store import outbox, records
 from lsjsp.lab.store.fronts import SCALE
+from lsjsp.lab.store.gap_updates import update_stored_gaps
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.metrics import measure, measure_front, thinned
 from lsjsp.lab.store.provenance import version_tags
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.settling import settle_stored
 from lsjsp.lab.store.tracking import Store, TrackingError
-from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import format_of, rules_of, ticks_of
 from lsjsp.model.result import Result
@@ -50,7 +50,7 @@ class Outcome:
     folder: Path
     result: Result = field(default_factory=Result)
     found: Reference | None = None
-    yardstick: Yardstick | None = None
+    basis: GapBasis | None = None
     bad_input: bool = False
     logged: bool = False
 
@@ -97,14 +97,14 @@ def execute(
             trace = measure_front(record, spec.problem, outcome.result, _POINTS[pages])
             outcome.result = replace(outcome.result, trace=trace)
         else:
-            measure(record, outcome.result, outcome.yardstick, _POINTS[pages])
+            measure(record, outcome.result, outcome.basis, _POINTS[pages])
         _write(spec, outcome)
         outbox.hold(folder, spec.uri, experiment, record)
         if answered:
             with suppress(BrokenPipeError):  # the run is logged all the same
                 answered(outcome)
         if pages and outcome.result.schedule is not None:
-            trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.yardstick, "value", None)
+            trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.basis, "value", None)
             files.write_pages(folder, spec.name, spec.problem, replace(outcome.result, trace=trace), reference)
         if reachable:
             with _or_warn(folder):
@@ -113,7 +113,7 @@ def execute(
         if store and outcome.logged and answered and is_front:  # or the hypervolumes of single runs would not compare
             with suppress(TrackingError):
                 problems = [spec.problem.fingerprint]
-                settle_stored(store, store.experiment(experiment), problems, References(spec.references))
+                update_stored_gaps(store, store.experiment(experiment), problems, References(spec.references))
     return outcome
 
 
@@ -136,7 +136,7 @@ def _or_warn(folder: Path) -> Iterator[None]:
 
 def _solve(spec: RunSpec, outcome: Outcome, progress: Listener | None) -> None:
     budget = replace(spec.budget, interrupted=interrupts.requested)
-    with closing(Contestant(spec.solver, outcome.folder / results.LOG, spec.initial)) as solver:
+    with closing(SolverRunner(spec.solver, outcome.folder / results.LOG, spec.initial)) as solver:
         outcome.result = solver.solve(spec.problem, budget, spec.seed, progress)
     outcome.record.metrics["startup_seconds"] = solver.startup_seconds
 
@@ -151,7 +151,7 @@ def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
         logging.getLogger("lsjsp").warning(f"Warning: {known.refutation(found)}.")
         outcome.result = replace(outcome.result, lower_bound=spec.problem.lower_bound)
         found = Reference.of(spec.problem, outcome.result, who, spec.cell)
-    outcome.found, outcome.yardstick = found, Yardstick.of(known, found)
+    outcome.found, outcome.basis = found, GapBasis.of(known, found)
 
 
 def _fail(outcome: Outcome, error: Exception) -> None:
@@ -164,7 +164,7 @@ def _fail(outcome: Outcome, error: Exception) -> None:
 
 
 def _write(spec: RunSpec, outcome: Outcome) -> None:
-    result, record, yardstick = outcome.result, outcome.record, outcome.yardstick
+    result, record, basis = outcome.result, outcome.record, outcome.basis
     if result.schedule is not None:
         write_schedule(result.schedule, outcome.folder / results.SCHEDULE, spec.problem.instance)
         results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS), bool(result.front))
@@ -177,9 +177,9 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         "measures": result.measures and result.measures._asdict(),
         "lower_bound": result.lower_bound,
         "claimed_bound": result.claimed_bound,
-        "reference": yardstick and yardstick.value,
-        "reference_proven": yardstick and yardstick.against == "optimum",
-        "gap_against": yardstick and yardstick.against,
+        "reference": basis and basis.value,
+        "reference_proven": basis and basis.against == "optimum",
+        "gap_against": basis and basis.against,
         **{key: record.metrics.get(key) for key in _IN_RESULT},
         "evaluations": result.evaluations,
         "run_id": record.run_id,

@@ -16,13 +16,13 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import vet
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
+from lsjsp.lab.running.runner import vet
 from lsjsp.lab.store import outbox
+from lsjsp.lab.store.gap_updates import update_stored_gaps
 from lsjsp.lab.store.records import CELL, OURS, SWEEP, Record, now
 from lsjsp.lab.store.references import References
-from lsjsp.lab.store.settling import settle_stored
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 
@@ -86,7 +86,7 @@ class Sweep:
                 with interrupts.deferred():
                     self._launch(todo)
         if not interrupts.requested():
-            self._settle()
+            self._update_gaps()
         records = [self._records[spec.cell] for spec in self._specs if spec.cell in self._records]
         bad_input, logged = any(o.bad_input for o in self._outcomes), all(o.logged for o in self._outcomes)
         return Swept(records, reused, len(self._specs) - len(records), self._launcher.folder, bad_input, logged)
@@ -119,11 +119,11 @@ class Sweep:
             elif record.tags[CELL] in cells and record.state == "FINISHED":
                 self._records.setdefault(record.tags[CELL], record)
 
-    def _settle(self) -> None:
+    def _update_gaps(self) -> None:
         problems, references = {spec.problem.fingerprint for spec in self._specs}, References(self._first.references)
         with suppress(TrackingError):
             if self._store and self._experiment:
-                stored = settle_stored(self._store, self._experiment, problems, references)
+                stored = update_stored_gaps(self._store, self._experiment, problems, references)
                 by_id = {record.run_id: record for record in stored if record.state != "RUNNING"}
                 self._records = {cell: by_id.get(own.run_id, own) for cell, own in self._records.items()}
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from lsjsp.lab.store.gaps import WORDS, GapBasis, gains
 from lsjsp.lab.store.records import CURVE, FRONT, Record
-from lsjsp.lab.store.yardstick import WORDS, Yardstick, gains
 from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
@@ -56,7 +56,7 @@ def front_tags(problem: Problem, trace: Sequence[Progress]) -> dict[str, str]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FrontYardstick(Yardstick):
+class FrontBasis(GapBasis):
     """The hypervolume of the `union`, where each measure runs from its best to its `worst` over all the fronts."""
 
     measures: Sequence[str]

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from lsjsp.lab.store.fronts import SCALE, FrontYardstick, front_tags
+from lsjsp.lab.store.fronts import SCALE, FrontBasis, front_tags
+from lsjsp.lab.store.gaps import GapBasis, gains, horizon, standing
 from lsjsp.lab.store.records import CURVE, Record
-from lsjsp.lab.store.yardstick import Yardstick, gains, horizon, standing
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
@@ -26,11 +26,11 @@ def thinned(points: Sequence[_T], most: int) -> list[_T]:
 
 
 def measure_front(record: Record, problem: Problem, result: Result, points: int) -> list[Progress]:
-    """Fill in `record`, on the front's own scale until it is settled. Returns the hypervolume's trace."""
+    """Fill in `record`, on the front's own scale until gaps are updated. Returns the hypervolume's trace."""
     record.tags |= front_tags(problem, result.trace)
     trace: list[Progress] = []
     if result.front:
-        own = FrontYardstick.of_results(problem, [result])
+        own = FrontBasis.of_results(problem, [result])
         trace = [*own.gains(problem, result), replace(result.trace[-1], best=own.value)]
         least = {f"least_{name}": value for name, value in zip(own.measures, np.min(own.union, axis=0), strict=True)}
         record.metrics |= {"hypervolume": float(own.value), "points": len(result.front)} | least
@@ -39,7 +39,7 @@ def measure_front(record: Record, problem: Problem, result: Result, points: int)
     return trace
 
 
-def measure(record: Record, result: Result, yardstick: Yardstick | None, points: int) -> None:
+def measure(record: Record, result: Result, basis: GapBasis | None, points: int) -> None:
     """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value."""
     found = gains(result.trace)
     values = {
@@ -52,8 +52,8 @@ def measure(record: Record, result: Result, yardstick: Yardstick | None, points:
         record.metrics["seconds_to_best"] = found[-1].seconds
         curve = [(round(point.seconds, 4), plain(point.best or 0)) for point in thinned(found, _CURVE_POINTS)]
         record.tags[CURVE] = json.dumps(curve, separators=(",", ":"))  # lets a report skip every run's history
-    if yardstick:
-        metrics, tags = standing(record, yardstick, horizon([record]))
+    if basis:
+        metrics, tags = standing(record, basis, horizon([record]))
         record.metrics, record.tags = record.metrics | metrics, record.tags | tags
 
     best = [*thinned(found, points), *result.trace[-1:]] if found else []
@@ -64,7 +64,7 @@ def measure(record: Record, result: Result, yardstick: Yardstick | None, points:
     ]
     traces: dict[str, list[tuple[Progress, float | None]]] = {
         "hypervolume" if result.front else "best": [(p, float(p.best or 0)) for p in best],
-        "gap": [(p, yardstick.gap(p.best or 0)) for p in best] if yardstick else [],
+        "gap": [(p, basis.gap(p.best or 0)) for p in best] if basis else [],
         "mean": [(p, p.mean) for p in thinned([p for p in result.trace if p.mean is not None], points)],
         "bound": [(p, float(p.bound or 0)) for p in thinned(bounds, points)] if len(bounds) > 1 else [],
     }

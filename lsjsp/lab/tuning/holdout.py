@@ -8,9 +8,9 @@ from typing import Any
 
 from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
-from lsjsp.lab.store.yardstick import Yardstick
+from lsjsp.lab.running.runner import SolverRunner
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.terms import Plan
 
@@ -18,11 +18,11 @@ _FIRST_SEED = 1_000_000  # training seeds count from 0
 
 
 def held_out_scores(
-    plan: Plan, params: Mapping[str, Any], number: int, reference: Yardstick, driver: Process
+    plan: Plan, params: Mapping[str, Any], number: int, reference: GapBasis, driver: Process
 ) -> list[float]:
     """In a worker: one setting on one test problem."""
     seeds = range(_FIRST_SEED + plan.config.seeds, _FIRST_SEED + plan.config.seeds + plan.config.test_seeds)
-    with working_for(driver), closing(Contestant(plan.solver_with(params))) as solver:
+    with working_for(driver), closing(SolverRunner(plan.solver_with(params))) as solver:
         return scores(plan, solver, plan.test[number].problem, reference, seeds, interrupts.requested)
 
 

@@ -7,11 +7,11 @@ from contextlib import closing
 from pathlib import Path
 
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
-from lsjsp.lab.store.fronts import FrontYardstick
+from lsjsp.lab.running.runner import SolverRunner
+from lsjsp.lab.store.fronts import FrontBasis
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.yardstick import Yardstick
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
@@ -23,7 +23,7 @@ NO_SCHEDULE = 1e6  # the score of a run without one; the score of a run with one
 _WORST = 1e3
 
 
-def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick:
+def find_reference(plan: Plan, problem: Problem, driver: Process) -> GapBasis:
     """In a worker: the proven optimum, from the store or an exact solver; failing that, the best schedule known.
 
     With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
@@ -31,7 +31,7 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
     store, is_front = References(Path(plan.config.references)), bool(problem.objective.measures)
     known = store.get(problem.fingerprint, problem)
     if known.proven or (known.value is not None and not plan.config.proof_seconds):
-        return Yardstick.of(known)
+        return GapBasis.of(known)
     logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
     name = "cpsat" if problem.instance.calendars or is_front else "milp"  # the first copes far better with calendars
     name, limits = (name, {"seconds": plan.config.proof_seconds}) if plan.config.proof_seconds else ("ga", plan.limits)
@@ -44,28 +44,28 @@ def settle_reference(plan: Plan, problem: Problem, driver: Process) -> Yardstick
         if result.schedule is None and known.value is None:
             raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
         if is_front:
-            return _front_yardstick(plan, problem, result, name)
+            return _front_basis(plan, problem, result, name)
     found = Reference.of(problem, result, f"{name}, seed 0")
-    return Yardstick.of(store.improve(problem, found).merged(found))
+    return GapBasis.of(store.improve(problem, found).merged(found))
 
 
-def _front_yardstick(plan: Plan, problem: Problem, first: Result, name: str) -> Yardstick:
+def _front_basis(plan: Plan, problem: Problem, first: Result, name: str) -> GapBasis:
     """The front of the study's own solver joins it, or all its trials might lie beyond the reference point."""
     budget, results = Budget(**plan.limits, interrupted=interrupts.requested), {name: first}
     if not first.complete and name != "ga":
         results["ga"] = solve(problem, "ga", budget)
     if plan.solver.name not in results:
-        with closing(Contestant(plan.solver)) as solver:
+        with closing(SolverRunner(plan.solver)) as solver:
             results[plan.solver.name] = solver.solve(problem, budget, 0)
     found = {who: result for who, result in results.items() if result.front}
-    return FrontYardstick.of_results(problem, list(found.values()), f"{' and '.join(found)}, seed 0")
+    return FrontBasis.of_results(problem, list(found.values()), f"{' and '.join(found)}, seed 0")
 
 
 def scores(
     plan: Plan,
-    solver: Contestant,
+    solver: SolverRunner,
     problem: Problem,
-    reference: Yardstick,
+    reference: GapBasis,
     seeds: Iterable[int],
     stop: Callable[[], bool],
 ) -> list[float]:

@@ -22,14 +22,14 @@ from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import warn_of_oversubscription
 from lsjsp.lab.running.processes import Process, cores
-from lsjsp.lab.store.fronts import FrontYardstick
+from lsjsp.lab.store.fronts import FrontBasis
+from lsjsp.lab.store.gaps import WORDS, Against, GapBasis
 from lsjsp.lab.store.tracking import TrackingError
-from lsjsp.lab.store.yardstick import WORDS, Against, Yardstick
 from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
-from lsjsp.lab.tuning.logbook import Logbook, write_plots
-from lsjsp.lab.tuning.scoring import settle_reference
+from lsjsp.lab.tuning.scoring import find_reference
 from lsjsp.lab.tuning.storage import code_changed, database_errors, exclusive, open_study
 from lsjsp.lab.tuning.terms import Plan
+from lsjsp.lab.tuning.tracker import StudyTracker, write_plots
 from lsjsp.lab.tuning.trials import work
 from lsjsp.model.errors import LsjspError
 from lsjsp.model.values import exact
@@ -47,26 +47,26 @@ def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTri
     study = open_study(plan)
     if code_changed(plan, study):
         say("Warning: the solver's code has changed since this study began. For a fresh one, give name=NEW.")
-    logbook = Logbook(plan, study)
+    tracker = StudyTracker(plan, study)
     workers = plan.config.workers or cores()
     warn_of_oversubscription(workers, 1)
 
     def follow() -> None:
         with suppress(TrackingError):  # the trials are safe, and are copied at the next chance
-            for trial in logbook.copy_trials():
+            for trial in tracker.copy_trials():
                 ended(trial)
 
     try:
         with database_errors(plan), _pool(workers) as pool:
-            yardsticks = _yardsticks(plan, study, pool, say)
+            bases = _bases(plan, study, pool, say)
             driver = Process.current()
-            _results([pool.submit(work, plan, yardsticks, driver) for _ in range(workers)], follow)
-            logbook.copy_trials()
+            _results([pool.submit(work, plan, bases, driver) for _ in range(workers)], follow)
+            tracker.copy_trials()
             say("Running the best settings and the defaults on the held-out problems.")
             best = min(study.get_trials(False, [TrialState.COMPLETE]), key=lambda trial: (trial.value, trial.number))
             rows = _results(
                 [
-                    pool.submit(held_out_scores, plan, params, i, yardsticks[spec.problem.fingerprint], driver)
+                    pool.submit(held_out_scores, plan, params, i, bases[spec.problem.fingerprint], driver)
                     for params in (plan.defaults, best.params)
                     for i, spec in enumerate(plan.test)
                 ]
@@ -74,10 +74,10 @@ def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTri
     except BaseException as error:
         follow()
         with suppress(TrackingError):
-            logbook.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
+            tracker.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
         raise
     holdout = Holdout(rows[: len(plan.test)], rows[len(plan.test) :], [spec.shop for spec in plan.test])
-    return _conclude(plan, study, logbook, best, holdout, yardsticks)
+    return _conclude(plan, study, tracker, best, holdout, bases)
 
 
 @contextmanager
@@ -112,45 +112,43 @@ def _results(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = b
         raise LsjspError(f"a trial failed with {error!r}; mend that, and run the command again") from None
 
 
-def _yardsticks(
+def _bases(
     plan: Plan, study: optuna.Study, pool: ProcessPoolExecutor, say: Callable[[str], None]
-) -> dict[str, Yardstick]:
+) -> dict[str, GapBasis]:
     """Fixed when a study first needs them, so that every trial on every machine is scored alike."""
     specs = {spec.problem.fingerprint: spec for spec in (*plan.train, *plan.test)}
     missing = [key for key in specs if key not in study.user_attrs.get("references", {})]
     if missing:
         say(f"Looking up or proving the optima of {len(missing)} problems.")
-        found = _results(
-            [pool.submit(settle_reference, plan, specs[key].problem, Process.current()) for key in missing]
-        )
+        found = _results([pool.submit(find_reference, plan, specs[key].problem, Process.current()) for key in missing])
         new = dict(zip(missing, map(_stored, found), strict=True))
         with exclusive(plan, study):
             study.set_user_attr("references", new | study.user_attrs.get("references", {}))
     stored = study.user_attrs["references"]
-    yardsticks = {key: _restored(*stored[key]) for key in specs}
-    say(_basis(yardsticks))
-    for key, yardstick in yardsticks.items():
-        if yardstick.against != "optimum":
-            say(f"  {specs[key].problem_label}: not proven; using the {yardstick} ({yardstick.by})")
-    return yardsticks
+    bases = {key: _restored(*stored[key]) for key in specs}
+    say(_described(bases))
+    for key, basis in bases.items():
+        if basis.against != "optimum":
+            say(f"  {specs[key].problem_label}: not proven; using the {basis} ({basis.by})")
+    return bases
 
 
-def _stored(yardstick: Yardstick) -> list[Any]:
-    value, against, by, *front = vars(yardstick).values()
+def _stored(basis: GapBasis) -> list[Any]:
+    value, against, by, *front = vars(basis).values()
     return [str(value), against, by, *front]
 
 
-def _restored(value: str, against: Against, by: str, *front: Any) -> Yardstick:
+def _restored(value: str, against: Against, by: str, *front: Any) -> GapBasis:
     first = exact(Decimal(value), "a reference"), against, by
-    return FrontYardstick(*first, measures=front[0], union=front[1], worst=front[2]) if front else Yardstick(*first)
+    return FrontBasis(*first, measures=front[0], union=front[1], worst=front[2]) if front else GapBasis(*first)
 
 
-def _basis(yardsticks: dict[str, Yardstick]) -> str:
-    counts = Counter(yardstick.against for yardstick in yardsticks.values())
+def _described(bases: dict[str, GapBasis]) -> str:
+    counts = Counter(basis.against for basis in bases.values())
     against = " and ".join(f"the {WORDS[kind]} on {count} problem(s)" for kind, count in counts.items())
-    zeros = sum(yardstick.value == 0 for yardstick in yardsticks.values())
+    zeros = sum(basis.value == 0 for basis in bases.values())
     absolute = f" On {zeros} that is 0, so a gap there is the absolute difference, with a unit counted as 1 %."
-    fronts = any(isinstance(yardstick, FrontYardstick) for yardstick in yardsticks.values())
+    fronts = any(isinstance(basis, FrontBasis) for basis in bases.values())
     lacking = " A front's gap is the share of that hypervolume that it lacks."
     return f"Scores are against {against}." + absolute * bool(zeros) + lacking * fronts
 
@@ -158,10 +156,10 @@ def _basis(yardsticks: dict[str, Yardstick]) -> str:
 def _conclude(
     plan: Plan,
     study: optuna.Study,
-    logbook: Logbook,
+    tracker: StudyTracker,
     best: FrozenTrial,
     holdout: Holdout,
-    yardsticks: dict[str, Yardstick],
+    bases: dict[str, GapBasis],
 ) -> Conclusion:
     name = f"{plan.folder.name}_best"
     winner = plan.folder / "solver" / f"{name}.yaml"
@@ -183,7 +181,7 @@ def _conclude(
     }
     summary |= metrics | {"references": study.user_attrs["references"], "test_scores": vars(holdout)}
     write_atomically(plan.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
-    note = f"{sentence} {_basis(yardsticks)}"
+    note = f"{sentence} {_described(bases)}"
     rows = [
         [key, str(value), f"{best.params[key]:.4g}" if isinstance(best.params[key], float) else str(best.params[key])]
         for key, value in plan.defaults.items()
@@ -191,7 +189,7 @@ def _conclude(
     settings = Table("The winning settings", ["setting", "default", f"trial {best.number}"], rows, f"To run: {command}")
     page = write_plots(plan, study, note, settings)
     try:
-        logbook.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
+        tracker.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
     except TrackingError as error:
         logging.getLogger("lsjsp").warning(f"Warning: {error}. Run the command again to log the study.")
     return Conclusion(settings, sentence, command, page)

@@ -15,7 +15,7 @@ from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
-from lsjsp.lab.running.contestant import vet
+from lsjsp.lab.running.runner import vet
 from lsjsp.lab.store.address import store_uri
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count

@@ -10,9 +10,9 @@ import optuna
 from optuna.trial import TrialState
 
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.contestant import Contestant
 from lsjsp.lab.running.processes import Process, working_for
-from lsjsp.lab.store.yardstick import Yardstick
+from lsjsp.lab.running.runner import SolverRunner
+from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.tuning import storage
 from lsjsp.lab.tuning.scoring import scores
 from lsjsp.lab.tuning.terms import Plan
@@ -22,7 +22,7 @@ _PRUNE_AFTER = 4  # problems
 _PRUNE_P = 0.1
 
 
-def work(plan: Plan, references: Mapping[str, Yardstick], driver: Process) -> None:
+def work(plan: Plan, references: Mapping[str, GapBasis], driver: Process) -> None:
     """Take trials until the study has enough. A trial that is cut short is owed, and taken again."""
     with working_for(driver), storage.database_errors(plan), suppress(KeyboardInterrupt):
         pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNE_P, n_startup_steps=_PRUNE_AFTER)
@@ -54,10 +54,10 @@ def _take(plan: Plan, study: optuna.Study, held: ExitStack) -> optuna.Trial | No
         return trial
 
 
-def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, Yardstick]) -> None:
+def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, GapBasis]) -> None:
     try:
         found: list[float] = []
-        with closing(Contestant(plan.solver_with(trial.params))) as solver:
+        with closing(SolverRunner(plan.solver_with(trial.params))) as solver:
             # A new order each time, or the pruner would judge every trial by the same first problems.
             for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
                 problem, seeds = plan.train[step].problem, range(plan.config.seeds)

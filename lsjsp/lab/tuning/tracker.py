@@ -21,7 +21,7 @@ from lsjsp.plots.page import chart_page
 _STUDY, _PARENT = "lsjsp.study", "mlflow.parentRunId"
 
 
-class Logbook:
+class StudyTracker:
     """Optuna's storage is the truth. This copies from it, so a kill at any moment loses and repeats nothing."""
 
     def __init__(self, plan: Plan, study: optuna.Study) -> None:

@@ -18,7 +18,7 @@ from lsjsp.model.errors import InputError
 _SINCE_VERSION_1 = ("job", "demand", "max_lots", "machine", "unit_time", "setup", "step", "shift_length")
 
 
-def settle_doubts(table: Table, options: Options, account: Account) -> None:
+def resolve_ambiguous(table: Table, options: Options, account: Account) -> None:
     if table.layout is ROUTINGS:
         if is_version_1(table):  # whose other columns are read only under a name that leaves no doubt
             for name in [n for n, column in table.columns.items() if column.rank > 1 and n not in ("setup", "step")]:

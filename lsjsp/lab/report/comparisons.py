@@ -6,7 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from lsjsp.lab.report import statistics
-from lsjsp.lab.report.league import FAILURE_POINTS, League, by_instance, repeats_itself
+from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, by_instance, repeats_itself
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.running.guard import grace
 
@@ -30,17 +30,17 @@ class Comparison:
         return self.adjusted < statistics.ALPHA
 
 
-def compare(league: League) -> list[Comparison]:
+def compare(group: BudgetGroup) -> list[Comparison]:
     found = []
-    for a, b in combinations([solver for solver in league.solvers if solver in league.scores], 2):
-        shared = league.scores[[a, b]].dropna()
+    for a, b in combinations([solver for solver in group.solvers if solver in group.scores], 2):
+        shared = group.scores[[a, b]].dropna()
         if shared.empty:
             continue
         means = shared.groupby(level=0).mean()
         if len(means) > 1:
             p, swap = statistics.paired_p(means[a], means[b]), statistics.ranks_lower(means[b], means[a], paired=True)
         else:
-            p, swap = _over_seeds(league.scored[league.scored["problem"].isin(shared.index.get_level_values(1))], a, b)
+            p, swap = _over_seeds(group.scored[group.scored["problem"].isin(shared.index.get_level_values(1))], a, b)
         ahead, behind = (b, a) if swap else (a, b)
         leads = (means[behind] - means[ahead]).round(9)
         counts = len(shared), len(means), int((leads > 0).sum()), int((leads < 0).sum())
@@ -64,18 +64,18 @@ def _over_seeds(runs: pd.DataFrame, a: str, b: str) -> tuple[float, bool]:
     return (statistics.paired_p if paired else statistics.unpaired_p)(x, y), statistics.ranks_lower(y, x, paired)
 
 
-def answer(league: League, comparisons: list[Comparison]) -> str:
-    sentence = _sentence(league, comparisons)
-    return f"With {league.name}: {sentence[0].lower()}{sentence[1:]}" if league.name else sentence
+def answer(group: BudgetGroup, comparisons: list[Comparison]) -> str:
+    sentence = _sentence(group, comparisons)
+    return f"With {group.name}: {sentence[0].lower()}{sentence[1:]}" if group.name else sentence
 
 
-def _sentence(league: League, comparisons: list[Comparison]) -> str:
-    if league.scored.empty:
+def _sentence(group: BudgetGroup, comparisons: list[Comparison]) -> str:
+    if group.scored.empty:
         return "No run has finished with a schedule, so there is nothing to compare."
-    leader = league.solvers[0]
+    leader = group.solvers[0]
     own = [c for c in comparisons if leader in (c.ahead, c.behind)]
     if not own:
-        runs = league.frame[league.frame["_solved"] & (league.frame["solver"] == leader)]
+        runs = group.frame[group.frame["_solved"] & (group.frame["solver"] == leader)]
         gap, over = (by_instance(runs, column).mean() for column in ("_gap", "_over"))
         means = [f"a mean gap of {gap:.2f} %"] * pd.notna(gap) + [f"{over:.2f} over a reference of 0"] * pd.notna(over)
         return f"On {extent(runs)}, {leader} has {' and '.join(means)}, and no other solver to compare with."
@@ -93,7 +93,7 @@ def _sentence(league: League, comparisons: list[Comparison]) -> str:
     instances, needed = max(c.instances for c in own), statistics.fewest_pairs(len(comparisons))
     caveat = f" (it takes {needed} instances to show one)" if not beaten and 1 < instances < needed else ""
     alone = " That holds for this instance alone." * (bool(beaten) and max(c.instances for c in beaten) == 1)
-    return f"On {extent(league.scored)}, {', and '.join(clauses)}{caveat}.{alone}"
+    return f"On {extent(group.scored)}, {', and '.join(clauses)}{caveat}.{alone}"
 
 
 def extent(runs: pd.DataFrame) -> str:
@@ -101,8 +101,8 @@ def extent(runs: pd.DataFrame) -> str:
     return _count(problems, "problem") + f" of {_count(instances, 'instance')}" * (instances < problems)
 
 
-def warnings(runs: Runs, leagues: list[League]) -> list[str]:
-    frame, found = runs.frame, list(runs.settled.warnings)
+def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
+    frame, found = runs.frame, list(runs.gaps.warnings)
     if lost := (~frame["_solved"]).sum():
         found.append(
             f"{lost} of {len(frame)} runs did not finish with a schedule. In tests and rankings each counts as "
@@ -121,9 +121,9 @@ def warnings(runs: Runs, leagues: list[League]) -> list[str]:
         )
     if "hypervolume" in frame:
         found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
-    if len(leagues) > 1:
-        found.append(f"There are {len(leagues)} budgets, and solvers are compared only within each.")
-    if any(league.scores.isna().any(axis=None) for league in leagues):
+    if len(groups) > 1:
+        found.append(f"There are {len(groups)} budgets, and solvers are compared only within each.")
+    if any(group.scores.isna().any(axis=None) for group in groups):
         found.append("Not every solver ran on every problem. Each test uses the problems that its two solvers share.")
     if "version.code" in frame and (versions := frame["version.code"].nunique()) > 1:
         found.append(f"The runs come from {versions} versions of the code.")

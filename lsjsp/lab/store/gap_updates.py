@@ -6,21 +6,21 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from lsjsp.lab.store.fronts import FrontYardstick, History
+from lsjsp.lab.store.fronts import FrontBasis, History
+from lsjsp.lab.store.gaps import GapBasis, horizon, standing
 from lsjsp.lab.store.records import FRONT, OURS, PROBLEM, Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
-from lsjsp.lab.store.yardstick import Yardstick, horizon, standing
 from lsjsp.model.values import exact
 
 _FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 
 
 @dataclass
-class Settled:
+class UpdatedGaps:
     """`changes` holds the metrics and tags that the store has yet to get."""
 
-    yardsticks: dict[str, Yardstick] = field(default_factory=dict)  # by fingerprint, where anything is known
+    bases: dict[str, GapBasis] = field(default_factory=dict)  # by fingerprint, where anything is known
     warnings: list[str] = field(default_factory=list)
     changes: list[tuple[Record, dict[str, float], dict[str, str]]] = field(default_factory=list)
 
@@ -32,41 +32,43 @@ class Settled:
             logging.getLogger("lsjsp").warning(f"Warning: the gaps in MLflow are not up to date: {error}.")
 
 
-def settle(records: Iterable[Record], references: References) -> Settled:
+def update_gaps(records: Iterable[Record], references: References) -> UpdatedGaps:
     """Changes the records in place."""
     problems: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         if record.state != "RUNNING":
             problems[record.tags[PROBLEM]].append(record)
-    settled = Settled()
+    gaps = UpdatedGaps()
     for fingerprint, runs in problems.items():
         runs.sort(key=lambda record: record.started)
         if FRONT in runs[0].tags:
             if solved := [record for record in runs if record.solved]:
-                settled.yardsticks[fingerprint] = union = _union(solved)
-                settled.changes += _changes(runs, Reference(), union)
+                gaps.bases[fingerprint] = union = _union(solved)
+                gaps.changes += _changes(runs, Reference(), union)
             continue
         claims = [references.get(fingerprint), *(claim for record in runs for claim in _claims(record))]
         known = Reference().merged(*claims)
         if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
-            settled.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
+            gaps.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
         if known.value is not None or known.bound:
-            settled.yardsticks[fingerprint] = yardstick = _yardstick(known, runs)
-            settled.changes += _changes(runs, known, yardstick)
-    return settled
+            gaps.bases[fingerprint] = basis = _basis(known, runs)
+            gaps.changes += _changes(runs, known, basis)
+    return gaps
 
 
-def settle_stored(store: Store, experiment: str, problems: Collection[str], references: References) -> list[Record]:
+def update_stored_gaps(
+    store: Store, experiment: str, problems: Collection[str], references: References
+) -> list[Record]:
     """Measure all runs of these problems against what is known now, and return them."""
     searches = [OURS] if len(problems) > _FEW_PROBLEMS else [{PROBLEM: key} for key in problems]
     stored = [record for tags in searches for record in store.records(experiment, tags)]
-    settle(stored, references).save(store)
+    update_gaps(stored, references).save(store)
     return stored
 
 
-def _union(solved: list[Record]) -> FrontYardstick:
+def _union(solved: list[Record]) -> FrontBasis:
     histories, proofs = list(map(History.of, solved)), [record.name for record in solved if record.outcome == "optimal"]
-    return FrontYardstick.of_fronts(histories[0].measures, (own.front for own in histories), bool(proofs), *proofs[:1])
+    return FrontBasis.of_fronts(histories[0].measures, (own.front for own in histories), bool(proofs), *proofs[:1])
 
 
 def _claims(record: Record) -> Iterator[Reference]:
@@ -81,8 +83,8 @@ def _claims(record: Record) -> Iterator[Reference]:
     yield Reference(value, record.name, "", bound or 0, record.name)
 
 
-def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
-    """A schedule is no yardstick for the only solver that has run, if it found nothing else."""
+def _basis(known: Reference, runs: list[Record]) -> GapBasis:
+    """A schedule is no basis for the only solver that has run, if it found nothing else."""
     solved = [record for record in runs if record.solved]
     alone = bool(solved) and solved[0].tags.get("gap_against") == "lower_bound" and not known.proven
     if (
@@ -90,12 +92,12 @@ def _yardstick(known: Reference, runs: list[Record]) -> Yardstick:
         and len({record.tags["solver"] for record in solved}) == 1
         and all(record.value == float(known.value or 0) for record in solved)
     ):
-        return Yardstick(known.bound, "lower_bound", known.bound_by)
-    return Yardstick.of(known)
+        return GapBasis(known.bound, "lower_bound", known.bound_by)
+    return GapBasis.of(known)
 
 
 def _changes(
-    runs: list[Record], known: Reference, yardstick: Yardstick
+    runs: list[Record], known: Reference, basis: GapBasis
 ) -> Iterator[tuple[Record, dict[str, float], dict[str, str]]]:
     peers: dict[object, list[Record]] = defaultdict(list)
     for record in runs:
@@ -103,7 +105,7 @@ def _changes(
     for group in peers.values():
         end = horizon(group)
         for record in (record for record in group if record.solved):
-            metrics, tags = standing(record, yardstick, end)
+            metrics, tags = standing(record, basis, end)
             if known.value is not None and record.metrics.get("lower_bound", 0) > float(known.value):
                 tags |= {"status": "feasible", "false_bound": str(record.metrics["lower_bound"])}
                 metrics["lower_bound"] = float(known.bound)

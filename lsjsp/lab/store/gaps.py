@@ -18,16 +18,16 @@ _OPEN_HORIZON = 60.0  # seconds, at the least, for runs without a time budget
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class GapBasis:
     value: Time
     against: Against
     by: str = ""
 
     @classmethod
-    def of(cls, known: Reference, own: Reference | None = None) -> "Yardstick":
+    def of(cls, known: Reference, own: Reference | None = None) -> "GapBasis":
         """`known` is what was known before the run that found `own`.
 
-        An unproven schedule is no yardstick for the run that found it, nor for one that only repeats it.
+        An unproven schedule is no basis for the run that found it, nor for one that only repeats it.
         """
         both = known.merged(own) if own else known
         if both.proven:
@@ -56,7 +56,7 @@ class Yardstick:
         return area + gap * (end - since)
 
     def readings(self, record: Record) -> tuple[dict[str, float], dict[str, str]]:
-        """The metrics and tags that give a run its value, where that depends on the yardstick."""
+        """The metrics and tags that give a run its value, where that depends on the basis."""
         return {}, {}
 
     def __str__(self) -> str:
@@ -77,14 +77,14 @@ def horizon(peers: Sequence[Record]) -> float:
     return peers[0].budget[0] or max(_OPEN_HORIZON, *(record.metrics.get("seconds", 0) for record in peers))
 
 
-def standing(record: Record, yardstick: Yardstick, end: float) -> tuple[dict[str, float], dict[str, str]]:
+def standing(record: Record, basis: GapBasis, end: float) -> tuple[dict[str, float], dict[str, str]]:
     """The metrics and tags of a run that depend on what it is measured against."""
-    metrics, tags = yardstick.readings(record)
+    metrics, tags = basis.readings(record)
     record = replace(record, metrics=record.metrics | metrics, tags=record.tags | tags)
-    metrics["reference"] = float(yardstick.value)
+    metrics["reference"] = float(basis.value)
     if record.value is not None:
-        metrics["gap_absolute"] = yardstick.difference(record.value)
-        if (gap := yardstick.gap(record.value)) is not None or "gap_percent" in record.metrics:
+        metrics["gap_absolute"] = basis.difference(record.value)
+        if (gap := basis.gap(record.value)) is not None or "gap_percent" in record.metrics:
             metrics["gap_percent"] = math.nan if gap is None else gap  # MLflow cannot take a metric back
-        metrics |= {"primal_integral": yardstick.integral(record.curve, end), "horizon": end}
-    return metrics, tags | {"gap_against": yardstick.against, "reference_by": yardstick.by}
+        metrics |= {"primal_integral": basis.integral(record.curve, end), "horizon": end}
+    return metrics, tags | {"gap_against": basis.against, "reference_by": basis.by}

@@ -9,8 +9,8 @@ from lsjsp.model.values import natural
 FAILURE_POINTS = 100.0
 
 
-class League:
-    """Runs that had the same budget wherever they share a problem. `name` is empty if there is no other league.
+class BudgetGroup:
+    """Runs that had the same budget wherever they share a problem. `name` is empty if there is no other group.
 
     An instance weighs the same in every mean, however many variants and seeds it has.
     """
@@ -61,11 +61,11 @@ class League:
         return self.scored[self.scored["problem"].isin(self.scores.dropna().index.get_level_values("problem"))]
 
 
-def leagues(frame: pd.DataFrame) -> list[League]:
+def by_budget(frame: pd.DataFrame) -> list[BudgetGroup]:
     """One for each budget, once any problem has been run under two."""
     if frame.groupby("problem")["budget"].nunique().max() == 1:
-        return [League("", frame)]
-    return [League(name, frame[frame["budget"] == name]) for name in sorted(set(frame["budget"]), key=natural)]
+        return [BudgetGroup("", frame)]
+    return [BudgetGroup(name, frame[frame["budget"] == name]) for name in sorted(set(frame["budget"]), key=natural)]
 
 
 def by_instance(runs: pd.DataFrame, column: str) -> pd.Series:

@@ -36,7 +36,7 @@ class _BuiltIn:
         """It has no process."""
 
 
-class Contestant:
+class SolverRunner:
     """To be closed after use. `log` is a file for what a command prints."""
 
     def __init__(self, spec: SolverSpec, log: Path | None = None, initial: Schedule | None = None) -> None:

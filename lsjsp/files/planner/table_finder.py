@@ -7,7 +7,7 @@ from pathlib import Path
 from lsjsp.files.account import Account, listed, setting
 from lsjsp.files.cells import Sheet
 from lsjsp.files.headers import header_of
-from lsjsp.files.planner.doubts import settle_doubts
+from lsjsp.files.planner.ambiguous_headers import resolve_ambiguous
 from lsjsp.files.planner.grids import find_grids
 from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, LAYOUTS, ORDERS, ROUTINGS, SETTINGS, is_version_1
 from lsjsp.files.planner.skipping import skip_totals_and_notes
@@ -16,7 +16,7 @@ from lsjsp.model.errors import InputError, show, suggest
 
 
 @dataclass
-class Survey:
+class TableFinder:
     options: Options
     account: Account
     tables: list[Table] = field(default_factory=list)
@@ -98,7 +98,7 @@ class Survey:
         for table in tables:
             if table.rows and table.rows[0].line:
                 skip_totals_and_notes(table, self.account)
-                settle_doubts(table, self.options, self.account)
+                resolve_ambiguous(table, self.options, self.account)
                 table.find_mark(self.options)
         self.tables += [table for table in tables if table.rows or table.layout is ROUTINGS]
 
