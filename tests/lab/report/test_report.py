@@ -15,7 +15,7 @@ from scipy import stats
 import lsjsp
 from lsjsp.lab.report import charts, statistics, tables
 from lsjsp.lab.report.budget_groups import by_budget
-from lsjsp.lab.report.comparisons import answer, compare
+from lsjsp.lab.report.comparisons import answer, compare, warnings_of
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store.records import CELL, CURVE, PROBLEM, SHOP, Record
@@ -41,8 +41,8 @@ class Judged(NamedTuple):
     answer: str
 
     @property
-    def warnings_of(self):
-        return " ".join(warnings(self.runs, self.groups))
+    def warnings(self):
+        return " ".join(warnings_of(self.runs, self.groups))
 
 
 def judged(records, tmp_path):
