@@ -33,7 +33,7 @@ def common(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def compiled(common):
     """Compile once, so that no test's subprocess has to. Each worker takes the parts that no other has begun."""
-    from lsjsp.solvers.memetic.stages import EXERCISES
+    from lsjsp.solvers.memetic.exercises import EXERCISES
     from lsjsp.solvers.runtime.run import warm_up
 
     parts = [*(partial(warm_up, exercise) for exercise in EXERCISES), lsjsp.make_solver("ga_thesis").load]

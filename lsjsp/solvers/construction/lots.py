@@ -14,6 +14,8 @@ from lsjsp.solvers.kernels.solution import Solution, decode
 _STAGE = record("machines fastest", "")  # a bit for each machine, and the least unit time
 _CANDIDATE = record("option fresh", "op", "score")  # its score is fresh until one of its machines gets more work
 _SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
+_URGENCY = 0.3  # mean lengths of an operation by which the most urgent one may start later and win
+_OPERATION_NOISE = 0.3  # against that of its job
 _POOL = 600  # lots that compete at a time; more would make huge shops quadratic
 
 
@@ -65,10 +67,10 @@ def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) ->
     lot_end = (shop.lots["first_op"] + shop.lots["steps"])[ops["lot"]]
     done = np.cumsum(pressing, dtype=float)
     behind = done[lot_end - 1] - done
-    urgency = behind / max(behind.max(), 1) if rule.priority is None else rule.priority[ops["job"]] / 0.3
+    urgency = behind / max(behind.max(), 1) if rule.priority is None else rule.priority[ops["job"]] / _URGENCY
     urgency += rule.noise * rng.random(len(shop.jobs))[ops["job"]]
-    urgency += rule.noise * 0.3 * rng.random(len(ops))
-    bonus = urgency * work.sum() / np.count_nonzero(sizes[ops["lot"]]) * 0.3
+    urgency += rule.noise * _OPERATION_NOISE * rng.random(len(ops))
+    bonus = urgency * work.sum() / np.count_nonzero(sizes[ops["lot"]]) * _URGENCY
     dispatcher = Dispatcher(shop)
     dispatcher.run(sizes, bonus, rule.thrift, _SETUP_COST)
     return decode(dispatcher.shop, dispatcher.order, sizes)

@@ -17,6 +17,8 @@ from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 
 _HEAT = 0.1  # at first, in shares of the mean job's cost above the bound
 _RECOUNT, _ONE_STEP, _COSTS = 0.15, 0.25, 0.03  # shares of the moves; the rest change a whole job's priority
+_FIRST_COSTS, _COST_STEP = (1.5, 2.0), 0.3  # of slowness and of setups; the standard deviation of their logarithms
+_PRIORITY_STEP = (-1, 4)  # in mean lengths of an operation, as powers of 2
 
 
 class Prioritiser:
@@ -28,7 +30,7 @@ class Prioritiser:
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[self._stage] = shop.ops["job"][:-1]
         counts = lots_used(shop, start.sizes)
-        self._state = self._length * priority[self._jobs], counts, even_sizes(shop, counts), np.array([1.5, 2.0])
+        self._state = self._length * priority[self._jobs], counts, even_sizes(shop, counts), np.array(_FIRST_COSTS)
         self._rank: tuple[float, float] = (math.inf, math.inf)
         self.stride = max(1, 400_000 // (len(start.order) * (len(shop.jobs) + 10) + 3000))
 
@@ -58,11 +60,11 @@ class Prioritiser:
         kind, stage, step = (
             rng.random(),
             rng.integers(len(bonus)),
-            self._length * rng.normal() * 2 ** rng.uniform(-1, 4),
+            self._length * rng.normal() * 2 ** rng.uniform(*_PRIORITY_STEP),
         )
         job = self._jobs[stage]
         if kind < _COSTS:
-            return bonus, counts, sizes, costs * powers(np.e, 0.3 * rng.normal(size=2))
+            return bonus, counts, sizes, costs * powers(np.e, _COST_STEP * rng.normal(size=2))
         if kind < _COSTS + _RECOUNT and shop.jobs["fewest"][job] < shop.jobs["lots"][job]:
             counts = counts.copy()
             counts[job] = rng.integers(shop.jobs["fewest"][job], shop.jobs["lots"][job] + 1)

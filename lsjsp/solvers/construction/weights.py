@@ -10,6 +10,9 @@ from lsjsp.solvers.kernels.solution import Solution, decode
 
 _FIRST_WEIGHTS = (0.005, 0.25, 2.5, 5.0)  # the last three in mean lengths of a batch
 _WEIGHT_TRIES = 60  # that change only the weights; later most change one job's bonus
+_LATER_WEIGHTS = 0.1  # the share that still do
+_WEIGHT_STEP = 0.6  # the largest standard deviation of a weight's logarithm
+_BONUS_STEP = (-5, 1)  # in mean lengths of a batch, as powers of 2
 
 
 class WeightSearch:
@@ -52,8 +55,10 @@ class WeightSearch:
 
     def _changed(self) -> tuple[Array, Array]:
         rng, self._tried = self._rng, self._tried + 1
-        if self._tried < _WEIGHT_TRIES or rng.random() < 0.1:
-            return self._weights * powers(np.e, 0.6 * rng.random() * rng.normal(size=len(self._weights))), self._bonus
+        if self._tried < _WEIGHT_TRIES or rng.random() < _LATER_WEIGHTS:
+            return self._weights * powers(
+                np.e, _WEIGHT_STEP * rng.random() * rng.normal(size=len(self._weights))
+            ), self._bonus
         stage = rng.integers(len(self._bonus))
         moved = self._jobs == self._jobs[stage] if rng.random() < 0.5 else np.arange(len(self._bonus)) == stage
-        return self._weights, self._bonus + moved * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)
+        return self._weights, self._bonus + moved * self._length * rng.normal() * 2 ** rng.uniform(*_BONUS_STEP)

@@ -6,6 +6,7 @@ helper costs more than the helper. They release the GIL, so threads run them in 
 
 import hashlib
 import logging
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -23,17 +24,27 @@ Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _HERE = Path(__file__).parent
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.parent.rglob("*.py")))).hexdigest()[:12]
+_IMPORT = re.compile(rb"^from lsjsp\.solvers\.([\w.]+) import", re.MULTILINE)
 
 
 @cache
-def _cache_folder() -> Path | None:
+def _sources(file: Path) -> dict[Path, bytes]:
+    """Of a file, and of all in the solvers that it takes names from."""
+    sources = {file: file.read_bytes()} if file.is_file() else {}
+    for module in _IMPORT.findall(sources.get(file, b"")):
+        sources |= _sources(_HERE.parent / f"{module.decode().replace('.', '/')}.py")
+    return sources
+
+
+@cache
+def _cache_folder(file: Path) -> Path | None:
     """Numba notices a change to a kernel's own file only, not to its helpers', so the folder names them all.
 
     Its own fallback from a folder that it cannot write to has no such name, and would serve stale kernels.
     """
+    digest = hashlib.sha256(b"".join(_sources(file).values())).hexdigest()[:12]
     for root in filter(None, (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("lsjsp"))):
-        folder = Path(root) / f"kernels-{_SOURCES}"
+        folder = Path(root) / f"kernels-{digest}"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder):
@@ -43,7 +54,7 @@ def _cache_folder() -> Path | None:
 
 def kernel(function: _F) -> _F:
     """A compiled function that Python calls, cached on disk where there is a place for that."""
-    configured, folder = numba.config.CACHE_DIR, _cache_folder()
+    configured, folder = numba.config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename))
     numba.config.CACHE_DIR = str(folder or "")
     try:
         return cast(_F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
@@ -75,7 +86,11 @@ class _Notice(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.told:
             self.told = True
-            often = "once" if _cache_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
+            often = (
+                "once"
+                if _cache_folder(Path(__file__))
+                else "in every process, until NUMBA_CACHE_DIR names a writable folder"
+            )
             logging.getLogger("lsjsp").warning(
                 f"Compiling the search kernels, before the run's clock starts. This happens {often}."
             )

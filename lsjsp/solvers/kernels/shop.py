@@ -16,7 +16,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.calendars import Calendars, build_calendars
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.rng import powers
+from lsjsp.solvers.kernels.rng import below, powers
 
 # A stage is one step of one job, whatever the lot. `before` and `after` are neighbours on the route. No setup comes
 # between two operations of one `family`, and those of one `lane` keep their order.
@@ -149,6 +149,21 @@ def assigned(shop: Shop, choice: Array) -> Shop:
 def assign(shop: Shop, o: int, number: int) -> None:
     op, option = shop.ops[o], shop.options[number]
     op.option, op.machine, op.unit, op.setup = number, option.machine, option.unit, option.setup
+
+
+@inline
+def other_option(shop: Shop, rng: Array, stage: int, own: int) -> int:
+    first, count = shop.stages[stage].first_option, shop.stages[stage].options
+    return first + (own - first + 1 + below(rng, count - 1)) % count
+
+
+@inline
+def option_on(shop: Shop, stage: int, machine: int) -> int:
+    """-1 if the stage has none on that machine."""
+    for option in range(shop.stages[stage].first_option, shop.stages[stage].first_option + shop.stages[stage].options):
+        if shop.options[option].machine == machine:
+            return option
+    return -1
 
 
 def pressure(shop: Shop) -> Array:

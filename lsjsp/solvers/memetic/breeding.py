@@ -1,17 +1,53 @@
 """New solutions for the memetic algorithm. Its operators work on start times, which carry order across lot counts."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.evolution.settings import GeneticSettings
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.search.settings import SearchSettings
 
 _SMALL = 60  # operations
 _UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
 _MORE_LOTS = 0.8  # of the jobs of a random restart
 _WILD = 10.0  # noise that drowns a dispatching rule
+_NOISE, _THRIFT, _PRIORITY = (0.3, 3), (0.5, 4), (1, 8)  # the ranges of a random dispatching rule
+_BETWEEN = (0.3, 0.7)  # how far from one parent to the other a child's times lie
+_DELAY = 0.3  # of a mutated job, as a standard deviation in makespans
+_REROUTED = 0.3  # of a mutated job's steps
+
+
+@dataclass(frozen=True)
+class Breeder:
+    """Varies children at the rates of `settings`, times `scale`. For one objective and for fronts alike."""
+
+    shop: Shop
+    settings: GeneticSettings
+    search: SearchSettings
+    scale: float = 1.0
+
+    @property
+    def ruggedness(self) -> float:
+        """1 for a tiny shop under windows, whose optima are narrow and deep, and 0 for a large or an open one."""
+        return self.shop.fits * smallness(self.shop.none)
+
+    def crossed(self, child: Solution, mates: Sequence[Solution], rng: np.random.Generator) -> Solution:
+        if mates and rng.random() < self.settings.crossover_rate * self.scale:
+            return crossover(self.shop, child, mates[int(rng.integers(len(mates)))], rng)
+        return child
+
+    def mutated(self, child: Solution, rng: np.random.Generator) -> Solution:
+        return mutate(self.shop, child, rng) if rng.random() < self.settings.mutation_rate * self.scale else child
+
+    def recounts(self, rng: np.random.Generator) -> bool:
+        """Whether a child's search may split and merge its lots."""
+        return rng.random() >= self.search.fixed_count_share * self.ruggedness
 
 
 def smallness(operations: int) -> float:
@@ -32,12 +68,12 @@ def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solu
     free = shop.seqdep or shop.families
     most = rng.choice([0, 1, 1, many] if free else [0, 1])
     extra = most if rng.random() < 0.5 else rng.integers(most + 1, size=len(shop.jobs))
-    rule = Rule(rng.uniform(0.3, 3))
+    rule = Rule(rng.uniform(*_NOISE))
     if shop.flexible:
-        rule = rule._replace(thrift=rng.uniform(0.5, 4))
+        rule = rule._replace(thrift=rng.uniform(*_THRIFT))
     if shop.prices.by_job:
         ranks = due_date_rules(shop)
-        rule = rule._replace(priority=rng.uniform(1, 8) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
+        rule = rule._replace(priority=rng.uniform(*_PRIORITY) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
     return construct(shop, even_sizes(shop, lot_counts(shop, extra)), rule, rng)
 
 
@@ -48,7 +84,7 @@ def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) ->
     """
     from_a = rng.random(len(shop.jobs)) < 0.5
     sizes = np.where(from_a[shop.lots["job"]], a.sizes, b.sizes)
-    weight = from_a[shop.ops["job"][:-1]] if rng.random() < 0.5 else rng.uniform(0.3, 0.7)
+    weight = from_a[shop.ops["job"][:-1]] if rng.random() < 0.5 else rng.uniform(*_BETWEEN)
     (times_a, choice_a), (times_b, choice_b) = _traits(shop, a, sizes), _traits(shop, b, sizes)
     choice = np.where(from_a[shop.ops["job"][:-1]], choice_a, choice_b)
     return _by_time(shop, sizes, weight * times_a + (1 - weight) * times_b, choice)
@@ -61,11 +97,11 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
     counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs)), jobs["fewest"], jobs["lots"])
     fresh = _uneven(shop, counts, rng) if rng.random() < _UNEVEN * smallness(shop.none) else even_sizes(shop, counts)
     sizes = np.where(picked[shop.lots["job"]], fresh, parent.sizes)
-    delay = picked * rng.normal(0, 0.3 * parent.makespan, len(jobs))
+    delay = picked * rng.normal(0, _DELAY * parent.makespan, len(jobs))
     times, choice = _traits(shop, parent, sizes)
     if shop.flexible:  # a step of theirs goes to any machine, with all its lots
         stages, stage = shop.stages, shop.ops["stage"][:-1]
-        moved = picked[shop.ops["job"][:-1]] & (rng.random(len(stages)) < 0.3)[stage]
+        moved = picked[shop.ops["job"][:-1]] & (rng.random(len(stages)) < _REROUTED)[stage]
         choice = np.where(moved, (stages["first_option"] + rng.integers(stages["options"]))[stage], choice)
     return _by_time(shop, sizes, times + delay[shop.ops["job"][:-1]], choice)
 

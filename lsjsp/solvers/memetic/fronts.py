@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.evolution.settings import GeneticSettings
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import weighted
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
-from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch, random_restart, smallness
+from lsjsp.solvers.memetic.breeding import Breeder, random_dispatch, random_restart, smallness
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.stages import LIGHT_BIAS, bottleneck_bias
 from lsjsp.solvers.runtime.front_run import Extreme, FrontRun
@@ -30,7 +29,12 @@ from lsjsp.solvers.search.effort import drive
 _SLOWNESS = {"makespan": 1.5, "tardiness": 3.0, "flow_time": 3.0, "setup_time": 0.5, "lots": 0.2, "energy": 1.5}
 _FEWEST_CHILDREN = 16  # for each thread
 _STRIDES = (60, 1.8)  # a child needs (operations / the first) ** the second
-_PATIENCE = 400  # strides without a new point that end a run without a budget; five times as many do in any case
+_OPEN_STRIDES = 20  # the most, in a run without a budget
+_PATIENCE, _LONGEST = 400, 5  # strides without a new point that end such a run; so many times as many do in any case
+_NEW_POINTS = 200  # the most that one child adds
+_INTO_GAP = (0.4, 0.9)  # how far across a gap its caps lie
+_EVENNESS, _LEAST_WEIGHT = 0.7, 0.003  # of random weights; an evenness under 1 favours the front's ends
+_CAPPED_WEIGHT = 0.4  # of the measures that are capped, against the one that is free
 _LEAST_SPAN = 0.01  # of a measure's value: a front that is narrower may yet widen
 
 # In a large shop and in a tiny one, whose last points lie in narrow traps that only many hot, fresh starts reach.
@@ -60,30 +64,27 @@ def find_extremes(run: FrontRun, improver: Improver, evolve: Callable[[Run], Non
         evolve(leg)
 
 
-def trade_off(run: FrontRun, improver: Improver, genetics: GeneticSettings, rng: np.random.Generator) -> None:
+def trade_off(run: FrontRun, improver: Improver, breeder: Breeder, rng: np.random.Generator) -> None:
     assert run.best
     shop, size, search = run.shop, len(run.best.order), improver.settings
     each, tiny = run.part(1 / _FEWEST_CHILDREN), smallness(shop.none)
-    strides = min(max(1.0, (size / _STRIDES[0]) ** _STRIDES[1]), 20 if run.budget.unlimited else math.inf)
-    ruggedness = tiny * shop.fits
-    search = replace(search, resize_share=min(1.0, search.resize_share + _MORE_RESIZING * ruggedness))
+    strides = min(max(1.0, (size / _STRIDES[0]) ** _STRIDES[1]), _OPEN_STRIDES if run.budget.unlimited else math.inf)
+    search = replace(search, resize_share=min(1.0, search.resize_share + _MORE_RESIZING * breeder.ruggedness))
 
     def halted() -> bool:
         return improver.halt.is_set() or run.done
 
     def make_child(own: np.random.Generator, evaluations: int) -> list[Solution]:
         aim, members = _aim(run, own, tiny), list(run.archive.members.values())
-        child = aim.parent
         if own.random() < _between(_FRESH, tiny):
             child = random_restart(shop, own) if shop.fits else random_dispatch(shop, own)
-        elif members and own.random() < genetics.crossover_rate * tiny:
-            child = crossover(shop, child, members[own.integers(len(members))], own)
-        if own.random() < genetics.mutation_rate * tiny:
-            child = mutate(shop, child, own)
+        else:
+            child = breeder.crossed(aim.parent, members, own)
+        child = breeder.mutated(child, own)
         narrowed = Narrowed(shop, with_room(lots_used(shop, child.sizes)), True)
         priced, start = weighted(narrowed.shop, run.by_measure(aim.weights.tolist())), narrowed.inward(child)
-        priced = priced._replace(recounting=own.random() >= search.fixed_count_share * ruggedness)
-        archive = new_archive(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, 200)))
+        priced = priced._replace(recounting=breeder.recounts(own))
+        archive = new_archive(priced, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, _NEW_POINTS)))
         heat = search.trade_heat * _between(_HEAT, tiny) * _between(_HEAT_RANGE, tiny) ** own.uniform(-1, 1)
         hot, start = heat * mean_length(priced, start), decode(priced, start.order, start.sizes, start.choice)
         cold, bias = hot / _between(_COOLING, tiny), LIGHT_BIAS * bottleneck_bias(size)
@@ -95,7 +96,7 @@ def trade_off(run: FrontRun, improver: Improver, genetics: GeneticSettings, rng:
         return list(map(narrowed.outward, found))
 
     spent = gained_at = 0.0
-    while not run.done and not (run.budget.unlimited and max(spent - gained_at, spent / 5) >= _PATIENCE):
+    while not run.done and not (run.budget.unlimited and max(spent - gained_at, spent / _LONGEST) >= _PATIENCE):
         count, before = min(run.budget.threads, run.meter.evaluations_left), run.archive.members
         evaluations = min(run.meter.evaluations_left, each.evaluations or 2**62) // count or 1
         for found in improver.side_by_side(make_child, rng, count, [evaluations] * count):
@@ -121,13 +122,13 @@ def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
         pair = points[:, rng.integers(count)].argsort()[rng.integers(len(points) - 1) :][:2]
         low, sides = points[pair].min(axis=0), np.ptp(points[pair], axis=0)
         weights = run.whole(1 / np.maximum(sides, _LEAST_SPAN * spans))
-        caps = (low + sides * rng.uniform(0.4, 0.9, count)).astype(np.int64)
+        caps = (low + sides * rng.uniform(*_INTO_GAP, count)).astype(np.int64)
         return _Aim(members[rng.choice(pair)], weights, (caps * weights).tolist())
     if rng.random() < 0.5:
-        weights = run.whole((rng.dirichlet([0.7] * count) + 0.003) / spans)
+        weights = run.whole((rng.dirichlet([_EVENNESS] * count) + _LEAST_WEIGHT) / spans)
         return _Aim(members[int((points @ weights).argmin())], weights, [NO_CAP] * count)
     own, (free, pressed) = int(rng.integers(len(points))), rng.permutation(count)[:2]
-    weights = run.whole(np.where(np.arange(count) == free, 1.0, 0.4) / spans)
+    weights = run.whole(np.where(np.arange(count) == free, 1.0, _CAPPED_WEIGHT) / spans)
     caps = points[own].copy()
     caps[pressed] -= 1 + int(rng.random() ** 2 * spans[pressed] / len(points))
     return _Aim(members[own], weights, np.where(np.arange(count) == free, NO_CAP, caps * weights).tolist())

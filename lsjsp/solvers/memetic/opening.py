@@ -17,6 +17,11 @@ from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
 _FEW_OPERATIONS = 150  # with fewer, local search needs no such help
+_EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
+_SPLITTING_PART, _FULL_EFFORT = (
+    4,
+    400,
+)  # it gets that part of the evaluations, and all its strides from so many operations
 _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after which lots are halved once more
 
 _Part = Callable[[np.random.Generator], Solution]
@@ -51,24 +56,24 @@ def _dispatches(improver: Improver, stage: Stage, per_job: int) -> Solution:
 
 def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
     shop = improver.run.shop
-    sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(2, 5))))
+    sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(*_EXTRA_LOTS))))
     return 1.0, lambda _: WeightSearch(shop, sizes, rng)
 
 
 def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
     shop = improver.run.shop
-    return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(2, 6) * due_date_rules(shop)[-1], rng)
+    return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(*_PRIORITY) * due_date_rules(shop)[-1], rng)
 
 
 def _split(improver: Improver, rng: np.random.Generator) -> Solution:
     """Order the fewest lots, where that is cheap; then halve them and mend the order, for as long as it pays."""
     run, shop = improver.run, improver.run.shop
     levels = 1 + int(np.ceil(np.log2((shop.jobs["lots"] / shop.jobs["fewest"]).max())))
-    evaluations = (run.budget.evaluations or 2**62) // run.budget.threads // (4 * levels)
+    evaluations = (run.budget.evaluations or 2**62) // run.budget.threads // (_SPLITTING_PART * levels)
     start = best = construct(shop, even_sizes(shop, lot_counts(shop, 0)), Rule(), rng)
     for level in range(levels):
         allowance = Allowance(
-            _SPLITTING[1] * min(1.0, len(start.order) / 400), evaluations, False, 1 / (levels - level)
+            _SPLITTING[1] * min(1.0, len(start.order) / _FULL_EFFORT), evaluations, False, 1 / (levels - level)
         )
         found = improver.improved(start, allowance, rng, ordering=True)
         paid = level == 0 or found.rank < (best.excess, (1 - _WORTH_SPLITTING) * best.value)

@@ -3,17 +3,25 @@
 import numpy as np
 
 from lsjsp.solvers.kernels.narrowing import lots_used, with_room
-from lsjsp.solvers.memetic.stages import packs, takes_tabu
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.effort import Allowance
-from lsjsp.solvers.search.packing.packer import Packer
+from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.settings import SearchSettings
+from lsjsp.solvers.search.tabu.search import takes_tabu
 
 _FEWEST_CHILDREN = 30  # under an evaluation budget, or the population would play no part
 _USUAL_STRIDE = 15_000  # about that of tabu search and annealing in a small shop
 _LEAST_STRIDES = {True: 2.4, False: 1.0}  # with and without windows, where a tiny shop still has deep traps
 _SIZED = (40, 1.8)  # a search that sizes lots needs (operations / the first) ** the second strides
 _ORDERED = 15  # operations for each stride of tabu search on a classic shop
+_FEWEST_STRIDES = 0.05  # for a child, however few the evaluations
+_FIRST = (0.1, 200)  # the first round gets the first + operations / the second: one sweep over them
+_PATIENCE = (
+    250,
+    2,
+    1500,
+)  # strides without a gain that end a run without a budget: a base, for each operation, at most
+_LONGEST = 3  # times as many strides end it in any case
 _LATER_GROWTH = 60  # a round may take this part of all the effort so far
 _LAST_ROUND = {True: 2.5, False: 1.5}  # rounds that must still fit, while effort grows and afterwards
 
@@ -34,7 +42,7 @@ class Pace:
         needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
         effort = (
             settings.pack_effort
-            if packs(shop)
+            if takes_packing(shop)
             else settings.tabu_effort
             if sized and takes_tabu(shop)
             else settings.effort
@@ -42,9 +50,9 @@ class Pace:
         self._usual = max(_LEAST_STRIDES[shop.fits], effort * needed)
         if run.budget.evaluations:
             stride = Packer.stride if shop.fits else _USUAL_STRIDE
-            self._usual = min(self._usual, max(0.05, run.budget.evaluations / stride / _FEWEST_CHILDREN))
-        self._first = min(self._usual, 0.1 + size / 200)  # enough for one sweep over the operations
-        self._patience = min(250 + 2 * size, 1500)  # strides without a gain that end a run without a budget
+            self._usual = min(self._usual, max(_FEWEST_STRIDES, run.budget.evaluations / stride / _FEWEST_CHILDREN))
+        self._first = min(self._usual, _FIRST[0] + size / _FIRST[1])
+        self._patience = min(_PATIENCE[0] + _PATIENCE[1] * size, _PATIENCE[2])
         self._spent = self._gained_at = self._strides = 0.0
         self._began = (0.0, 0)
         self._rate = (0.0, 0.0)  # seconds and evaluations a stride, in the last round
@@ -65,7 +73,9 @@ class Pace:
             return run.evaluations / run.budget.evaluations
         if run.budget.seconds:
             return min(1.0, run.seconds / run.budget.seconds)
-        return min(1.0, max((self._spent - self._gained_at) / self._patience, self._spent / (3 * self._patience)))
+        return min(
+            1.0, max((self._spent - self._gained_at) / self._patience, self._spent / (_LONGEST * self._patience))
+        )
 
     def next_round(self) -> list[Allowance]:
         run = self._run

@@ -21,6 +21,7 @@ from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance
 _MOST_PADDING = 0.1  # on the busiest machine; packing seldom needs more
 _MOST_EVENING = 1.2  # times that on any other
 _EFFORT = 0.15  # strides of dispatching for each one of packing
+_EXTRA_LOT = 0.3  # the share of the jobs that get one, where every lot pays a setup
 _FITTINGS = 3  # of the padding to the wanted length
 
 
@@ -36,7 +37,11 @@ def relaxed_start(
 
     jobs, free = shop.jobs, shop._replace(shift=0, fits=False)
     # Where a job's own lots follow each other without a setup, small ones cost nothing and fill windows better.
-    wanted = 2 * jobs["fewest"] + 1 if shop.seqdep or shop.families else jobs["fewest"] + (rng.random(len(jobs)) < 0.3)
+    wanted = (
+        2 * jobs["fewest"] + 1
+        if shop.seqdep or shop.families
+        else jobs["fewest"] + (rng.random(len(jobs)) < _EXTRA_LOT)
+    )
     search = WeightSearch(free, even_sizes(shop, np.minimum(wanted, jobs["lots"])), rng)
     drawn = search.relaxed
     tries = min(int(_EFFORT * allowance.strides * search.rate), allowance.evaluations // EVALUATIONS_A_DISPATCH)

@@ -1,30 +1,138 @@
-"""Which searches improve a child, and how hot they start."""
+"""Which searches improve a child, and how hot they start. `_PLANS` is the table."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.bounds.tightening import exercise_patterns
-from lsjsp.solvers.construction.dispatch import exercise_dispatch
-from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.shop import Shop, build_shop
+from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, mean_length
-from lsjsp.solvers.memetic.breeding import random_dispatch
 from lsjsp.solvers.search.annealing.annealer import Annealer
-from lsjsp.solvers.search.effort import Search, Stage
-from lsjsp.solvers.search.packing.packer import Packer
+from lsjsp.solvers.search.effort import Begin, Search, Stage
+from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
-from lsjsp.solvers.search.tabu.search import TabuSearch
+from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
+
+
+class _Heat(NamedTuple):
+    """How a child draws its first temperature from a setting. Under the full bias the last two apply."""
+
+    factor: float  # on the setting
+    spread: float  # it lies within this factor, up or down
+    cooler: float = 0.0  # by this share
+    narrower: float = 0.0  # the spread, by so much
+
+
+_SUM = _Heat(1.0, 3.2, cooler=0.6)
+_ALONE = _Heat(1.2, 2.3, cooler=0.22)
+_AFTER_TABU = _Heat(1.0, 3.2, cooler=0.6, narrower=0.75)
+_FOR_PACKING = _Heat(1.0, 3.2)
+_AFTER_PACKING = _Heat(0.27, 1.7)
+_PACKING = _Heat(1.0, 1.35)
+_COLDER = 0.6  # the share by which annealing ends colder under the full bias
+_SUM_COOLING = 12  # a sum has no plateaus to cross when it is cold, so it cools only by this factor
 
 LIGHT_BIAS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
-_FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
 _BIAS_FROM, _BIAS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
-_ANNEALED_UP_TO = 40  # operations; under shifts, half of so small a shop's children are annealed, and fewer beyond
+
+_FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
+_TABU_WITH_CHANGEOVERS = 3  # its share is divided by this, since its moves break up batches
+_THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work that another machine adds
+
+_ANNEALED_UP_TO, _ANNEALED = 40, 0.5  # under windows, this share of so few operations' children is annealed
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
 _RELAXED_COOLING = 0.7  # a relaxed start is short enough already, so little is left to squeeze
+_PENALTY_SPREAD, _LEAST_PENALTY = 1.5, 0.1  # the second is for shops without batches to keep
+_MOST_SHIFTS, _MOST_WINDOWS = 2, 50  # for each operation; a longer schedule is nearly all waiting
+
+
+@dataclass(frozen=True)
+class _Child:
+    """A start, and the searches for it. Temperatures are in mean lengths of an operation."""
+
+    ticks: Ticks
+    shop: Shop
+    start: Solution
+    rng: np.random.Generator
+    settings: SearchSettings
+    ordering: bool  # only its order is to be improved
+
+    @property
+    def size(self) -> int:
+        return len(self.start.order)
+
+    @property
+    def bias(self) -> float:
+        return bottleneck_bias(self.size)
+
+    def about(self, value: float, spread: float) -> float:
+        return value * spread ** self.rng.uniform(-1, 1)
+
+    def heat(self, setting: float, kind: _Heat) -> float:
+        middle = kind.factor * setting * (1 - kind.cooler * self.bias)
+        return self.about(middle, kind.spread - kind.narrower * self.bias)
+
+    def annealing(self, setting: float, kind: _Heat, bias: float = 1.0, cooling: float = 0.0) -> Begin:
+        """With that share of the bias. It cools by the factor `cooling`, or else down to `anneal_cold`."""
+        length, own = mean_length(self.shop, self.start), self.settings
+        hot = length * self.heat(setting, kind)
+        cold = hot / cooling if cooling else length * own.anneal_cold * (1 - _COLDER * self.bias)
+        return lambda start: Annealer(self.shop, start, stream(self.rng), hot, cold, bias * self.bias, settings=own)
+
+    def tabu(self, start: Solution) -> Search:
+        rng, thrift = stream(self.rng), self.about(_THRIFT, _THRIFT_SPREAD) if self.shop.flexible else 0.0
+        return TabuSearch(self.shop, start, rng, thrift, self.settings.tabu_tenure)
+
+    def packing(self, start: Solution) -> Search:
+        shop, own = self.shop, self.settings
+        squeezing = self.rng.random() < min(own.squeeze_share, (_SQUEEZED_UP_TO / self.size) ** 3)
+        batched = (shop.seqdep or shop.flexible) and self.bias
+        if start.is_relaxed:
+            heat, cooling = own.sketch_heat, _RELAXED_COOLING
+        else:
+            heat = own.pack_heat * (1 - own.focus_cooling * self.bias if batched else 1)
+            cooling = 0.0 if squeezing else own.pack_cooling
+        penalty = self.about(own.pack_toll, _PENALTY_SPREAD) * (1 + start.is_relaxed) if batched else _LEAST_PENALTY
+        return Packer(self.ticks, shop, start, stream(self.rng), self.heat(heat, _PACKING), cooling, penalty, own)
+
+
+def _anneal_a_sum(child: _Child) -> list[Stage]:
+    return [(1.0, child.annealing(child.settings.sum_heat, _SUM, LIGHT_BIAS, _SUM_COOLING))]
+
+
+def _anneal(child: _Child) -> list[Stage]:
+    return [(1.0, child.annealing(child.settings.anneal_heat, _ALONE, LIGHT_BIAS))]
+
+
+def _pack_and_polish(child: _Child) -> list[Stage]:
+    own, chance = child.settings, min(_ANNEALED, (_ANNEALED_UP_TO / child.size) ** 2)
+    annealed = own.annealing and not child.start.is_relaxed and child.rng.random() < chance
+    if annealed or not own.packing or _beyond_packing(child):
+        return [(1.0, child.annealing(own.anneal_heat, _FOR_PACKING))]
+    polish = _POLISH if own.annealing else 0.0
+    return [(1 - polish, child.packing), (polish, child.annealing(own.anneal_heat, _AFTER_PACKING))]
+
+
+def _tabu_and_resize(child: _Child) -> list[Stage]:
+    shop, own = child.shop, child.settings
+    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or child.size <= _FEW_OPERATIONS
+    share = own.tabu_share if sized and own.annealing and not child.ordering else 1.0
+    share /= _TABU_WITH_CHANGEOVERS if shop.seqdep and share < 1 else 1
+    share *= own.tabu
+    return [(share, child.tabu), (1 - share, child.annealing(own.anneal_heat, _AFTER_TABU))]
+
+
+_PLANS: tuple[tuple[Callable[[Shop], bool], Callable[[_Child], list[Stage]]], ...] = (
+    (lambda shop: shop.prices.by_job, _anneal_a_sum),  # tardiness or flow time
+    (takes_packing, _pack_and_polish),  # the makespan, in shifts or windows
+    (takes_tabu, _tabu_and_resize),  # the makespan, on machines that never close
+    (lambda shop: True, _anneal),  # pauses, no intermingling, setups, lots or energy
+)
+"""For this kind of problem, these searches. The first row that applies counts."""
 
 
 def stages(
@@ -35,87 +143,18 @@ def stages(
     settings: SearchSettings = DEFAULTS,
     ordering: bool = False,
 ) -> list[Stage]:
-    """Temperatures scale with the mean length of an operation, and vary from child to child."""
-    length, size = mean_length(shop, child), len(child.order)
-    bias = bottleneck_bias(size)
-    cold = length * settings.anneal_cold * (1 - 0.6 * bias)
-    calmer = 1 - settings.focus_cooling * bias
-
-    def about(value: float, factor: float) -> float:
-        return value * factor ** rng.uniform(-1, 1)
-
-    def anneal(heat: float, bias: float = bias, cold: float = cold) -> Callable[[Solution], Search]:
-        return lambda start: Annealer(shop, start, stream(rng), length * heat, cold, bias, settings=settings)
-
-    def pack(start: Solution) -> Search:
-        squeezing = rng.random() < min(settings.squeeze_share, (_SQUEEZED_UP_TO / size) ** 3)
-        cooling = _RELAXED_COOLING if start.is_relaxed else 0.0 if squeezing else settings.pack_cooling
-        batched = (shop.seqdep or shop.flexible) and bias
-        heat = settings.sketch_heat if start.is_relaxed else settings.pack_heat * (calmer if batched else 1)
-        penalty = about(settings.pack_toll, 1.5) * (1 + start.is_relaxed) if batched else 0.1
-        return Packer(ticks, shop, start, stream(rng), about(heat, 1.35), cooling, penalty, settings)
-
-    def tabu(start: Solution) -> Search:
-        return TabuSearch(shop, start, stream(rng), about(0.4, 3.9) if shop.flexible else 0.0, settings.tabu_tenure)
-
-    if shop.prices.by_job:  # a sum has higher barriers than a makespan, and no plateaus to cross when it is cold
-        hot = about(settings.sum_heat, 3.2) * (1 - 0.6 * bias)
-        return [(1.0, anneal(hot, LIGHT_BIAS * bias, length * hot / 12))]
-    if not (packs(shop) or takes_tabu(shop)):
-        return [(1.0, anneal(about(1.2 * settings.anneal_heat * (1 - 0.22 * bias), 2.3), LIGHT_BIAS * bias))]
-    if shop.fits:
-        # As after a prohibitive changeover, or with windows far shorter than the waits between operations.
-        hopeless = child.makespan > 2 * size * shop.shift > 0 or _windows(ticks, child) > 50 * shop.none
-        hopeless = hopeless or (shop.dated and child.excess > 0 and not child.is_relaxed)
-        annealed = (
-            settings.annealing and not child.is_relaxed and rng.random() < min(0.5, (_ANNEALED_UP_TO / size) ** 2)
-        )
-        if annealed or hopeless or not settings.packing:
-            return [(1.0, anneal(about(settings.anneal_heat, 3.2)))]
-        polish = (_POLISH, anneal(about(0.27 * settings.anneal_heat, 1.7)))
-        return [(1 - _POLISH, pack), polish] if settings.annealing else [(1.0, pack)]
-    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or size <= _FEW_OPERATIONS
-    share = 0.0 if not settings.tabu else 1.0 if ordering or not (sized and settings.annealing) else settings.tabu_share
-    share /= 3 if shop.seqdep and share < 1 else 1  # its moves break up batches
-    plan = [(share, tabu), (1 - share, anneal(about(settings.anneal_heat * (1 - 0.6 * bias), 3.2 - 0.75 * bias)))]
-    return [stage for stage in plan if stage[0] > 0]
+    plan = next(plan for applies, plan in _PLANS if applies(shop))
+    return [stage for stage in plan(_Child(ticks, shop, child, rng, settings, ordering)) if stage[0] > 0]
 
 
 def bottleneck_bias(operations: int) -> float:
+    """From 0 to 1: how far a search turns to the busiest machines."""
     return min(1.0, max(0.0, (operations - _BIAS_FROM) / (_BIAS_FULL - _BIAS_FROM)))
 
 
-def packs(shop: Shop) -> bool:
-    """Whether packing knows the problem's rules and objective."""
-    return shop.fits and shop.prices.only_makespan and not shop.together
-
-
-def takes_tabu(shop: Shop) -> bool:
-    """Whether tabu search knows them."""
-    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated)
-
-
-def _windows(ticks: Ticks, solution: Solution) -> int:
-    """Of the calendars, up to the makespan."""
-    return sum(own.how_many(solution.makespan) for own in ticks.calendars if own)
-
-
-def _exercise(begin: Callable[[Ticks, Shop, Solution, np.random.Generator], Search]) -> Callable[[Ticks], None]:
-    def exercise(ticks: Ticks) -> None:
-        shop, rng = build_shop(ticks), np.random.default_rng(0)
-        search = begin(ticks, shop, random_dispatch(shop, rng), rng)
-        search.advance(0, 0.0, 0)
-        search.best()
-
-    return exercise
-
-
-EXERCISES = (
-    exercise_dispatch,
-    _exercise(lambda _, shop, start, rng: WeightSearch(shop, start.sizes, rng)),
-    _exercise(lambda ticks, shop, start, rng: Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0)),
-    _exercise(lambda _, shop, start, rng: Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0)),
-    _exercise(lambda _, shop, start, rng: TabuSearch(shop, start, stream(rng))),
-    exercise_patterns,
-)
-"""Together they compile every kernel of `ga`."""
+def _beyond_packing(child: _Child) -> bool:
+    """As after a prohibitive changeover, or with windows far shorter than the waits between operations."""
+    shop, start = child.shop, child.start
+    windows = sum(own.how_many(start.makespan) for own in child.ticks.calendars if own)
+    stretched = start.makespan > _MOST_SHIFTS * child.size * shop.shift > 0 or windows > _MOST_WINDOWS * shop.none
+    return stretched or (shop.dated and start.excess > 0 and not start.is_relaxed)

@@ -17,6 +17,8 @@ from lsjsp.solvers.search.effort import drive
 
 TIDYING = 0.01  # the share of a budget that is kept for it
 _STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
+# Under another objective than the makespan that has not been searched yet, which takes more heat and more time.
+_HEAT_AND_EFFORT, _COLD = {True: (0.02, 1), False: (0.05, 4)}, 0.004
 
 
 def tidy(run: Run, seed: int) -> None:
@@ -41,10 +43,9 @@ def tidy(run: Run, seed: int) -> None:
 def _tidied(
     run: Run, best: Solution, rng: Array, part: Budget, among: int = 1, archive: ParetoArchive | None = None
 ) -> Solution:
-    # Under another objective the makespan has not been searched yet, which takes more heat and more time.
-    heat, effort = (0.02, 1) if run.shop.prices.only_makespan else (0.05, 4)
+    heat, effort = _HEAT_AND_EFFORT[run.shop.prices.only_makespan]
     length = mean_length(run.shop, best)
-    search = Annealer(run.shop, best, rng, heat * length, 0.004 * length, 0.0, tidying=True, archive=archive)
+    search = Annealer(run.shop, best, rng, heat * length, _COLD * length, 0.0, tidying=True, archive=archive)
     quota = effort * min(_STRIDES * search.stride // among, _MOVES * len(best.order))
     quota = min(quota, run.meter.evaluations_left, part.evaluations or quota)
     drive(run, search, quota, part.seconds or math.inf, lambda: run.meter.expired, bound=-1)

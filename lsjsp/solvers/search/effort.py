@@ -13,6 +13,8 @@ from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.runtime.run import Run
 
 EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on dear constructions
+_FEWEST_STEPS = 30  # of temperature
+_CLOCK_FROM = 0.05  # the share of its time after which the clock may hurry a search
 
 
 class Search(Protocol):
@@ -28,7 +30,8 @@ class Search(Protocol):
     def best(self) -> Solution: ...
 
 
-Stage = tuple[float, Callable[[Solution], Search]]  # a share of the effort, and how to begin
+Begin = Callable[[Solution], Search]
+Stage = tuple[float, Begin]  # a share of the effort, and how its search begins
 
 
 @dataclass(frozen=True)
@@ -58,13 +61,13 @@ def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, 
 def drive(run: Run, search: Search, quota: int, seconds: float, halted: Callable[[], bool], bound: int) -> int:
     """Cool by evaluations, or by the clock where that runs out first."""
     began, spent = run.seconds, 0
-    step = min(search.stride, quota // 30 + 1)
+    step = min(search.stride, quota // _FEWEST_STEPS + 1)
     while spent < quota and not halted():
         elapsed = (run.seconds - began) / max(seconds, 1e-9)
         if elapsed >= 1:
             break
         # The clock has no say at first, so that its jitter cannot change a run that evaluations will end.
-        progress = max((spent + step) / quota, elapsed if elapsed > 0.05 else 0.0)
+        progress = max((spent + step) / quota, elapsed if elapsed > _CLOCK_FROM else 0.0)
         asked = min(step, quota - spent)
         done = search.advance(asked, min(progress, 1.0), bound)
         spent += done

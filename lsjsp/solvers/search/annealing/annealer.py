@@ -32,6 +32,14 @@ _AIM = 0.9  # the share of moves that start on a late job's critical path; those
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
 _WORK_PENALTY = 0.5  # for processing on a machine that has alternatives, against its penalty for setups
 _STEEP = 4.0  # how much more a measure costs beyond its cap
+_EXCESS, _FORBIDDEN = 20.0, 1e300  # the cost of a unit of time that fits no window, and of passing the cap
+_REFRESH = 8  # on a plateau, one in so many accepted moves finds the critical paths anew
+_JOB_ENDS = 0.02  # the weight of the jobs' completions in the second objective
+_LOT, _TINY_LOT = 0.1, 0.3  # when tidying: a lot's cost in lengths of an operation, and the share more for one unit
+# Without a bias, and what the full bias adds.
+_AIM_AT_MAKESPAN = (0.5, 0.25)  # the share of moves that start on the critical path
+_BATCH_MOVES = (0.15, 0.5)  # the share of reordering moves that take whole batches
+_MACHINE_ENDS = (0.1, -0.08)  # the weight of the machines' ends in the second objective
 _TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_tie_break")
 
 
@@ -88,7 +96,7 @@ class Annealer:
         aims = _Aims(
             _rate(shop, length),
             bias,
-            _AIM if shop.prices.by_job else 0.5 + 0.25 * bias,
+            _AIM if shop.prices.by_job else _AIM_AT_MAKESPAN[0] + _AIM_AT_MAKESPAN[1] * bias,
             0.0,
             0.0,
             -1,
@@ -97,7 +105,9 @@ class Annealer:
         )
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
-            aims = aims._replace(lot=0.1 * length, setup=0.1 * length / setups, cap=start.value, resize=2 * aims.resize)
+            aims = aims._replace(
+                lot=_LOT * length, setup=_LOT * length / setups, cap=start.value, resize=2 * aims.resize
+            )
         tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
         large = (
             count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
@@ -145,7 +155,7 @@ def _anneal(
     temperature: float,
     bound: int,
 ) -> int:
-    tally, aims, probe = walk.tally[0], walk.aims, walk.probe
+    tally, probe = walk.tally[0], walk.probe
     for done in range(moves):
         if tally.best_excess == 0 and tally.best_value <= bound:
             return done
@@ -155,62 +165,95 @@ def _anneal(
         count = tally.count if tally.cost == np.inf else _propose(shop, walk, draft, table, rng)
         if shop.together:
             gather(shop, draft.order, count, batches)
-        probing, first, stop = probe.beyond > 0 and tally.cost < np.inf and tally.excess == 0, 0, count
-        if probing:
-            first, stop = changed_range(shop, probe, draft, count, walk.order, tally.count, walk.sizes)
-            if stop == 0 and first == count == tally.count:
-                undo_choices(shop, draft)
+        probing = probe.beyond > 0 and tally.cost < np.inf and tally.excess == 0
+        whole, first, stop, excess = _decode(shop, walk, draft, table, rng, count, probing, temperature)
+        if whole:
+            makespan = makespan_of(shop, table)
+            cost = _judge(shop, walk, draft, table, archive, count, makespan, excess)
+            if accepts(rng, cost - tally.cost, temperature):
+                _accept(shop, walk, draft, table, rng, count, makespan, cost, excess)
                 continue
-            stop = min(count, max(first, stop) + probe.beyond)
-        resume(shop, draft.order, first, table)
-        placed, excess = first, 0
-        for _ in range(2):  # the probe, then the rest
-            excess += place_range(shop, draft.order, placed, stop, draft.sizes, table)
-            if (
-                stop == count
-                or excess
-                or not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature)
-            ):
-                break
-            placed, stop = stop, count
-        if stop < count:
-            restore(probe, draft.order, first, stop, table)
-            undo_choices(shop, draft)
-            continue
-        makespan = makespan_of(shop, table)
-        terms = itemise(shop, draft.order, count, draft.sizes, table, makespan)
-        value, over = sum_of(terms), over_caps(archive, terms)
-        if len(archive.points) and excess == 0:
-            offer(shop, archive, terms, draft.order, count, draft.sizes)
-        if aims.cap < 0:
-            cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
-            cost += shop.shift + 20.0 * excess + (makespan if shop.dated else 0) if excess else 0
-            better, tie_break = (excess, value) < (tally.best_excess, tally.best_value), 0.0
-        else:
-            tie_break = _tie_break(walk, draft, table, count)
-            cost = makespan + tie_break if excess + over == 0 and value <= aims.cap else 1e300
-            better = excess + over == 0 and (value, makespan, tie_break) < (
-                tally.best_value,
-                tally.best_makespan,
-                tally.best_tie_break,
-            )
-        if better:
-            tally.best_count, tally.best_value, tally.best_makespan = count, value, makespan
-            tally.best_excess, tally.best_tie_break = excess, tie_break
-            _keep(shop, walk, draft, count)
-        if accepts(rng, cost - tally.cost, temperature):
-            refresh = probe.beyond > 0 or cost != tally.cost or below(rng, 8) == 0
-            tally.count, tally.cost, tally.excess = count, cost, excess
-            _copy(draft.order, walk.order, count)
-            _copy(draft.sizes, walk.sizes, len(walk.sizes))
-            if refresh:
-                _sort_by_start(walk.order, count, table)
-                tally.critical = _critical_paths(shop, walk, table, rng, makespan)
-                _remember(shop, walk, table)
-        else:
-            restore(probe, draft.order, first, count if probing else 0, table)
-            undo_choices(shop, draft)
+        restore(probe, draft.order, first, stop if probing else 0, table)
+        undo_choices(shop, draft)
     return moves
+
+
+@inline
+def _decode(
+    shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array, count: int, probing: bool, temperature: float
+) -> tuple[bool, int, int, int]:
+    """Returns whether the draft was timed to its end, the range of positions that were, and their excess."""
+    had, first, stop = walk.tally[0].count, 0, count
+    if probing:
+        first, stop = changed_range(shop, walk.probe, draft, count, walk.order, had, walk.sizes)
+        if stop == 0 and first == count == had:
+            return False, 0, 0, 0
+        stop = min(count, max(first, stop) + walk.probe.beyond)
+    resume(shop, draft.order, first, table)
+    placed, excess = first, 0
+    for _ in range(2):  # the probe, then the rest
+        excess += place_range(shop, draft.order, placed, stop, draft.sizes, table)
+        if stop == count or excess:
+            break
+        if not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature):
+            break
+        placed, stop = stop, count
+    return stop == count, first, stop, excess
+
+
+@inline
+def _judge(
+    shop: Shop,
+    walk: _Walk,
+    draft: Draft,
+    table: Timetable,
+    archive: ParetoArchive,
+    count: int,
+    makespan: int,
+    excess: int,
+) -> float:
+    """The cost of a draft that has been timed. It is kept if it is the best, or adds to the archive."""
+    tally, aims = walk.tally[0], walk.aims
+    terms = itemise(shop, draft.order, count, draft.sizes, table, makespan)
+    value, over = sum_of(terms), over_caps(archive, terms)
+    if len(archive.points) and excess == 0:
+        offer(shop, archive, terms, draft.order, count, draft.sizes)
+    if aims.cap < 0:
+        cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
+        cost += shop.shift + _EXCESS * excess + (makespan if shop.dated else 0) if excess else 0
+        better, tie_break = (excess, value) < (tally.best_excess, tally.best_value), 0.0
+    else:
+        tie_break, best = _tie_break(walk, draft, table, count), (tally.best_value, tally.best_makespan)
+        cost = makespan + tie_break if excess + over == 0 and value <= aims.cap else _FORBIDDEN
+        better = excess + over == 0 and (value, makespan, tie_break) < (best[0], best[1], tally.best_tie_break)
+    if better:
+        tally.best_count, tally.best_value, tally.best_makespan = count, value, makespan
+        tally.best_excess, tally.best_tie_break = excess, tie_break
+        _keep(shop, walk, draft, count)
+    return cost
+
+
+@inline
+def _accept(
+    shop: Shop,
+    walk: _Walk,
+    draft: Draft,
+    table: Timetable,
+    rng: Array,
+    count: int,
+    makespan: int,
+    cost: float,
+    excess: int,
+) -> None:
+    tally = walk.tally[0]
+    refresh = walk.probe.beyond > 0 or cost != tally.cost or below(rng, _REFRESH) == 0
+    tally.count, tally.cost, tally.excess = count, cost, excess
+    _copy(draft.order, walk.order, count)
+    _copy(draft.sizes, walk.sizes, len(walk.sizes))
+    if refresh:
+        _sort_by_start(walk.order, count, table)
+        tally.critical = _critical_paths(shop, walk, table, rng, makespan)
+        _remember(shop, walk, table)
 
 
 @inline
@@ -232,9 +275,9 @@ def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) 
     """A second objective, for the first one's plateaus: less work on busy machines, and earlier ends on all."""
     total, bias = 0.0, walk.aims.bias
     for machine in range(shop.machines):
-        total += (0.1 - 0.08 * bias) * table.end[table.last[machine]] / shop.machines
+        total += (_MACHINE_ENDS[0] + _MACHINE_ENDS[1] * bias) * table.end[table.last[machine]] / shop.machines
     for j in range(len(shop.jobs) if shop.prices.by_job else 0):
-        total += 0.02 * table.completion[j] / len(shop.jobs) ** 0.5
+        total += _JOB_ENDS * table.completion[j] / len(shop.jobs) ** 0.5
     for i in range(count if bias > 0 else 0):
         total += _penalty(shop, walk, draft.sizes, table, draft.order[i])
     return total
@@ -282,7 +325,7 @@ def _tie_break(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float
     """Lots and setups. A tiny lot counts a little more."""
     total = 0.0
     for size in draft.sizes:
-        total += walk.aims.lot * (1 + 0.3 / size) if size > 0 else 0.0
+        total += walk.aims.lot * (1 + _TINY_LOT / size) if size > 0 else 0.0
     for i in range(count):
         total += walk.aims.setup * table.setup[draft.order[i]]
     return total
@@ -302,7 +345,9 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
             reroute(shop, draft, table, rng, count, at)
         elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
             count = resize(shop, draft, rng, count, op.lot, tidying)
-        elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < 0.15 + 0.5 * bias:
+        elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < _BATCH_MOVES[0] + _BATCH_MOVES[
+            1
+        ] * bias:
             move_batches(shop, draft, rng, count, op.machine)
         else:
             distance = any_scale(rng, 3 if below(rng, 2) else 2 * count // shop.machines + 1)

@@ -11,6 +11,10 @@ from lsjsp.solvers.kernels.rng import any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assign
 from lsjsp.solvers.kernels.sizing import allowed_units, even_size, has_rules, other_lot
 
+_PLACES = 200  # the most that are priced for a move of batches
+_MERGE, _TRADE = 0.15, 0.1  # shares of the resizing moves that fill a lot up, or let two trade sizes
+_MERGE_WHEN_TIDYING = 0.6
+
 
 class Draft(NamedTuple):
     """The solution being changed, and scratch arrays. A mark is set when it equals `stamp[0]`."""
@@ -108,7 +112,7 @@ def move_batches(shop: Shop, draft: Draft, rng: Array, count: int, machine: int)
                 batches += 1
             lasts[batches - 1] = i
     least, low, cut, high = 2**62, 0, 0, 0
-    for _ in range(any_scale(rng, min(200, batches * batches))):  # exchange the batches [a, b) and [b, c)
+    for _ in range(any_scale(rng, min(_PLACES, batches * batches))):  # exchange the batches [a, b) and [b, c)
         b, short, far = below(rng, batches), any_scale(rng, 3), any_scale(rng, batches)
         a, c = (b - short, b + far) if below(rng, 2) else (b - far, b + short)
         if a >= 0 and c <= batches:
@@ -176,9 +180,9 @@ def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: 
     if other == lot or room <= 0:
         return count
     kind = uniform(rng)
-    if kind < (0.6 if merging else 0.15):
+    if kind < (_MERGE_WHEN_TIDYING if merging else _MERGE):
         units = room
-    elif kind < 0.25 and sizes[lot] > sizes[other]:
+    elif kind < _MERGE + _TRADE and sizes[lot] > sizes[other]:
         units = sizes[lot] - sizes[other]  # the two trade sizes
     else:
         units = any_scale(rng, room)

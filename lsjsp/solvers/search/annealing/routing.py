@@ -3,26 +3,11 @@
 from lsjsp.solvers.kernels.decoder import Timetable, setup_on
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import below, uniform
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, option_on, other_option
 from lsjsp.solvers.search.annealing.moves import Draft, choose, drag, machine_neighbour
 
 _BATCH, _EXCHANGE = 0.2, 0.35  # shares of the moves that take the job's other lots along, or send an operation back
 _SAMPLES = 3  # the most options that are priced
-
-
-@inline
-def other_option(shop: Shop, rng: Array, stage: int, own: int) -> int:
-    first, count = shop.stages[stage].first_option, shop.stages[stage].options
-    return first + (own - first + 1 + below(rng, count - 1)) % count
-
-
-@inline
-def option_on(shop: Shop, stage: int, machine: int) -> int:
-    """-1 if the stage has none on that machine."""
-    for option in range(shop.stages[stage].first_option, shop.stages[stage].first_option + shop.stages[stage].options):
-        if shop.options[option].machine == machine:
-            return option
-    return -1
 
 
 @inline

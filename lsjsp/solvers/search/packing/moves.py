@@ -3,9 +3,8 @@
 from lsjsp.model.windows import FAR
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, option_on, other_option
 from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
-from lsjsp.solvers.search.annealing.routing import option_on, other_option
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, link, save, setup_of, unlink
 

@@ -30,6 +30,7 @@ _HEADROOM = 0.6  # windows by which cooling may aim under the lower bound, so th
 _SQUEEZED_PENALTY = 0.1  # the share of the penalties that stays, as a tie-break, once only overruns count
 _LONGEST_SPAN = 20  # lengths of an operation; a longer window is as good as endless
 _SQUEEZE_STEP = 0.012  # lengths of an operation by which a deadline undercuts the best makespan
+_FLOOR = ((0.8, 0), (3.3, 4), (30, 22))  # factors and powers of the progress: cheap overruns at first, none by the end
 _SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
 
 
@@ -50,6 +51,11 @@ class _Pack(NamedTuple):
     sore: Array  # the operations that overran at the last repricing
     late_price: Array  # of a unit past the deadline, by machine
     tally: Array
+
+
+def takes_packing(shop: Shop) -> bool:
+    """Whether packing knows the problem's rules and objective."""
+    return shop.fits and shop.prices.only_makespan and not shop.together
 
 
 class Packer:
@@ -115,7 +121,7 @@ class Packer:
         own, (wide, narrow) = self._settings, _PRESSED_WINDOWS
         return _Regime(
             temperature=self._length * self._heat * (own.pack_cold / self._heat) ** progress,
-            floor=0.8 + 3.3 * progress**4 + 30 * progress**22,  # cheap overruns at first, and none by the end
+            floor=sum(factor * progress**power for factor, power in _FLOOR),
             rise=own.price_rise,
             fall=own.price_fall,
             moves=1 + int(own.repricing * self._count),

@@ -18,6 +18,11 @@ from lsjsp.solvers.search.tabu.graph import REACH, SLOTS, Graph, critical_path, 
 _NEVER = 2**62
 
 
+def takes_tabu(shop: Shop) -> bool:
+    """Whether tabu search knows the problem's rules and objective."""
+    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated)
+
+
 class TabuSearch:
     """`thrift` is what a change of machine is charged for each unit of work that it adds.
 
