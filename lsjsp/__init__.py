@@ -17,6 +17,7 @@ from lsjsp.notebook import gantt, load_runs
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
 from lsjsp.solvers.protocol import Budget, Solver
+from lsjsp.solvers.random_keys import RandomKeys
 from lsjsp.solvers.runtime.monitor import Monitor
 from lsjsp.version import VERSION
 
@@ -37,6 +38,7 @@ __all__ = [
     "Power",
     "Problem",
     "Progress",
+    "RandomKeys",
     "Result",
     "Schedule",
     "Solver",

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lsjsp import Budget, Problem, builtin_instance, random_instance, solve
+from lsjsp import Budget, Problem, RandomKeys, builtin_instance, make_solver, random_instance, solve
 from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
-from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.kernels.decoder import decode_population, new_timetable
-from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.evolution.catalogue import BUILT_IN
+from lsjsp.solvers.evolution.chromosome import Chromosome
+from lsjsp.solvers.evolution.pool import Pool
+from lsjsp.solvers.runtime.run import Run
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
 
@@ -29,18 +29,29 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
+def _roll(chromosome: Chromosome, rng: np.random.Generator) -> None:
+    chromosome.sequence[:] = np.roll(chromosome.sequence, rng.integers(5))
+
+
 def solvers() -> None:
     case = Problem(builtin_instance("small").override(demand=200))
     print(f"ga_thesis, 150 × 150 on case 1: {solve(case, 'ga_thesis').seconds:.2f} s")
     print(f"ga without a budget on small: {solve(Problem(builtin_instance('small'), 'shifts_seqdep')).seconds:.1f} s")
 
     large, rng, count = Problem(builtin_instance("large"), "shifts_seqdep"), np.random.default_rng(0), 100_000
-    shop = build_shop(ticks_of(large))
-    keys = rng.random((count, len(shop.lots)))
-    genes = rng.permuted(np.tile(np.arange(shop.none, dtype=INDEX), (count, 1)), axis=1)
-    sizes, scores = np.ones(keys.shape, np.int64), np.ones((count, 2), np.int64)
-    took = seconds(lambda: decode_population(shop, keys, genes, sizes, new_timetable(shop), scores))
+    pool = Pool(Run(large, Budget(), lambda _: None), count, 0, as_published=True)
+    took = seconds(partial(pool.score_and_keep, pool.random(count)))
     print(f"decoder, random chromosomes of large shifts_seqdep: {count / took:,.0f} a second")
+    keys = RandomKeys(large)
+    took = seconds(partial(keys.evaluate, rng.random((count, keys.size))))
+    print(f"RandomKeys on the same: {count / took:,.0f} a second")
+    swaps: list[dict[str, object]] = [{}, {"mutation": _roll}]
+    swaps += [{slot: name} for slot, names in BUILT_IN.items() for name in names if slot != "improvement"]
+    for settings in swaps:
+        result = solve(large, make_solver("genetic", **settings), Budget(2))
+        print(
+            f"genetic {settings or ''}: {(result.evaluations or 0) / (result.seconds or 1):,.0f} evaluations a second"
+        )
     for name in ("large", "plant"):
         took = min(
             seconds(partial(getattr, Problem(builtin_instance(name), "shifts_seqdep"), "lower_bound")) for _ in "ab"

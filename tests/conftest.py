@@ -36,7 +36,10 @@ def compiled(common):
     from lsjsp.solvers.memetic.exercises import EXERCISES
     from lsjsp.solvers.runtime.run import warm_up
 
-    parts = [*(partial(warm_up, exercise) for exercise in EXERCISES), lsjsp.make_solver("ga_thesis").load]
+    parts = [
+        *(partial(warm_up, exercise) for exercise in EXERCISES),
+        *(lsjsp.make_solver(name).load for name in ("ga_thesis", "moead")),
+    ]
     for timeout in (0, -1):
         for number, part in enumerate(parts):
             with suppress(Timeout), FileLock(common / f"compile{number}.lock", timeout=timeout):

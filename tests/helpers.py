@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import openpyxl
 import psutil
 import pytest
@@ -229,3 +230,14 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(out)
     return out.getvalue()
+
+
+def pool_of(case, rows=2, seed=0, as_published=False):
+    """Of random chromosomes, none of them evaluated."""
+    from lsjsp.solvers.evolution.genes import randomise
+    from lsjsp.solvers.evolution.pool import Pool
+    from lsjsp.solvers.runtime.front_run import new_run
+
+    pool = Pool(new_run(case, lsjsp.Budget(), lambda _: None), rows, seed, as_published)
+    randomise(pool.genes, np.arange(rows))
+    return pool

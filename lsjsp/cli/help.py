@@ -44,9 +44,12 @@ COMMANDS = {
         "Solve a problem, check the schedule, and log the run",
         f"""keys (Hydra overrides; the first value is the default):
 {_PROBLEM}\
-  solver=ga|ga_thesis|milp|cpsat|dispatch, and for fronts also nsga2|spea2|moead
+  solver=ga|genetic|ga_thesis|milp|cpsat|dispatch, and for fronts also nsga2|spea2|moead
                        list a solver's settings with: solver=NAME --cfg job
                        and set those of ga's searches as solver.search.NAME
+  solver.selection, solver.crossover, solver.mutation, solver.replacement, solver.improvement
+                       genetic's slots: a built-in name, FILE.function, or a list of those
+                       with settings as solver.operators.NAME.SETTING
   initial=SCHEDULE     an earlier plan, for ga, milp or cpsat to start from
   seed=0, threads=1
   budget.seconds, budget.evaluations
@@ -64,6 +67,7 @@ examples:
   lsjsp run variant=shifts_seqdep solver=ga
   lsjsp run instance=large variant=shifts budget.seconds=30 threads=2
   lsjsp run solver=ga,milp 'seed=range(5)'
+  lsjsp run solver=genetic solver.mutation=msi,mine.shift 'seed=range(10)'
   lsjsp run instance.path=shop.xlsx variant=seqdep objective=tardiness
 
 {EXIT_STATUS}""",

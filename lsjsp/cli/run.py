@@ -11,8 +11,8 @@ from lsjsp.cli import summary
 from lsjsp.cli.store import print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain
 from lsjsp.files.results import ERROR, LOG, files_in
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand, is_sweep, key_of
+from lsjsp.lab.plan.config import Composer, flattened
+from lsjsp.lab.plan.overrides import OPERATOR_KEYS, expand, is_sweep, key_of
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import Planner, RunSpec, tell
 from lsjsp.lab.plan.suite import load_suite
@@ -45,6 +45,7 @@ def run(options: Namespace) -> int:
     planner = Planner(composer)
     specs = [planner.spec(cell) for cell in cells]
     _note_unused(specs)
+    _note_idle_operators(specs)
     launched = any(key_of(argument) in ("hydra/launcher", "hydra.mode") for argument in options.overrides)
     if not (options.multirun or launched or is_sweep(options.overrides) or specs[0].config.resume):
         return _single(composer, specs[0])
@@ -72,6 +73,14 @@ def _note_unused(specs: Sequence[RunSpec]) -> None:
     for problem in {id(spec.problem): spec.problem for spec in specs if spec.config.instance.kind == "file"}.values():
         for notice in unused(problem):
             tell(f"Note: {notice}")
+
+
+def _note_idle_operators(specs: Sequence[RunSpec]) -> None:
+    solvers = {id(spec.solver): spec.solver for spec in specs if spec.solver.has_slots}.values()
+    used = {key for solver in solvers for key in flattened(solver.settings_in_effect, "solver.")}
+    for key in map(key_of, specs[0].overrides if solvers else ()):
+        if key.startswith(OPERATOR_KEYS) and not any(f"{own}.".startswith(f"{key}.") for own in used):
+            tell(f"Note: {key} has no effect, since that operator is in no slot.")
 
 
 def _single(composer: Composer, spec: RunSpec) -> int:

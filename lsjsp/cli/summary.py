@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lsjsp.files.results import INITIAL, INSTANCE, TRACE, files_in
+from lsjsp.files.results import INITIAL, INSTANCE, METRICS, TRACE, files_in
 from lsjsp.lab.plan.overrides import key_of
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import RunSpec
@@ -64,7 +64,12 @@ def _effort(outcome: Outcome) -> dict[str, str]:
     result = outcome.result
     count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
     note = {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
-    return {"time": f"{result.seconds:.2f} s{count}"} | note
+    own = [
+        f"{name} {value:,.0f}" if abs(value) >= 1000 else f"{name} {value:.3g}"
+        for name, value in sorted(result.metrics.items())
+    ]
+    metrics = {"metrics": f"\n{' ' * 10}".join(own[:_MOST_LINES])} if own else {}
+    return {"time": f"{result.seconds:.2f} s{count}"} | metrics | note
 
 
 def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
@@ -80,7 +85,7 @@ def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
 
 def of_files(spec: RunSpec, outcome: Outcome) -> str:
     own = (file for file in files_in(outcome.folder) if file.parent == outcome.folder)
-    files = [near(file) for file in own if file.name not in (INSTANCE, TRACE, INITIAL)]
+    files = [near(file) for file in own if file.name not in (INSTANCE, TRACE, METRICS, INITIAL)]
     lines = {"files": f"\n{' ' * 10}".join(files)}
     if outcome.logged:
         lines["MLflow"] = f"run {outcome.record.run_id}; browse with: {on_store(spec, 'ui')}"

@@ -19,10 +19,10 @@ from lsjsp.model.values import plain
 
 FORMAT_VERSION = 3
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
-ERROR, LOG, INITIAL = "error.txt", "solver.log", "initial.csv"
+ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules
 PAGES = ("gantt.html", "schedule.xlsx")
-FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, ERROR, LOG, INITIAL, *PAGES)
+FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, *PAGES)
 _TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
 
 
@@ -75,3 +75,10 @@ def write_trace(folder: Path, trace: Sequence[Progress], of_front: bool = False)
     rows = [(round(p.seconds, 4), p.evaluations, p.best, p.mean and round(p.mean, 6), p.bound) for p in trace]
     header = (*_TRACE_COLUMNS[:2], "hypervolume") if of_front else _TRACE_COLUMNS
     write_atomically(folder / TRACE, to_csv(header, [row[: len(header)] for row in rows]))
+
+
+def write_metrics(folder: Path, samples: Sequence[Progress]) -> None:
+    """The solver's own, if it has any."""
+    if names := list(dict.fromkeys(name for point in samples for name in point.metrics)):
+        rows = [[round(p.seconds, 4), p.evaluations, *map(p.metrics.get, names)] for p in samples]
+        write_atomically(folder / METRICS, to_csv([*_TRACE_COLUMNS[:2], *names], rows))

@@ -1,15 +1,22 @@
 """What a solver reports, on the way and at the end."""
 
-from collections.abc import Sequence
+import math
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
 from typing import Literal
 
+from lsjsp.model.errors import InvalidResultError, show
 from lsjsp.model.front import Point
 from lsjsp.model.objective import Measures
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+_MOST_METRICS = 200
+_METRIC = re.compile(r"(?=.{1,150}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")  # MLflow takes these, and no spreadsheet runs them
 
 
 @dataclass(frozen=True)
@@ -17,7 +24,8 @@ class Progress:
     """A moment of a search. `best` is the objective, and None until a valid schedule is found.
 
     An outside solver attaches its best `schedule`: that is what it is scored on if it has to be stopped.
-    Where a front is sought there is no `best`, and `front` has the values of the points so far.
+    Where a front is sought there is no `best`, and `front` has the values of the points so far. `metrics` are the
+    solver's own, by name.
     """
 
     seconds: float
@@ -27,6 +35,7 @@ class Progress:
     bound: Time | None = None
     schedule: Schedule | None = field(default=None, repr=False)
     front: Sequence[Point] = field(default=(), repr=False)
+    metrics: Mapping[str, float] = field(default_factory=dict, repr=False, hash=False)
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class Result:
     measures: Measures | None = None
     front: Sequence["Result"] = ()
     complete: bool = False
+    metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
         numbers = {"objective": None if self.objective == self.makespan else self.objective, "makespan": self.makespan}
@@ -70,3 +80,15 @@ class Result:
             return "optimal" if self.complete else "feasible"
         value = self.makespan if self.objective is None else self.objective
         return "optimal" if value == self.lower_bound else "feasible"
+
+
+def as_metrics(given: object) -> dict[str, float]:
+    """A solver's own. One that is None, NaN or infinite has no value yet."""
+    if not isinstance(given, Mapping) or len(given) > _MOST_METRICS:
+        raise InvalidResultError(f"a solver's metrics must map at most {_MOST_METRICS} names to numbers")
+    for name, value in given.items():
+        if not isinstance(name, str) or not _METRIC.fullmatch(name):
+            raise InvalidResultError(f"the metric {show(name)} needs a short name of letters, digits and _ . - /")
+        if not isinstance(value, Real | Decimal | None):
+            raise InvalidResultError(f"the metric {show(name)} must be a number, not {show(value)}")
+    return {str(name): float(value) for name, value in given.items() if value is not None and math.isfinite(value)}

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from functools import partial
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
@@ -12,14 +11,16 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
-from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, Resumable, Solver
+from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver
 from lsjsp.solvers.runtime.front_trace import new_trace
 from lsjsp.solvers.runtime.initial import admitted, no_worse
+from lsjsp.solvers.runtime.outside import OutsideRun
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
     "ga": "memetic.solver:MemeticGA",
     "ga_thesis": "literature.thesis:ThesisGA",
+    "genetic": "evolution.genetic:Genetic",
     "milp": "exact.milp.solver:MILP",
     "cpsat": "exact.cpsat.solver:CPSAT",
     "dispatch": "construction.dispatch:Dispatch",
@@ -75,17 +76,27 @@ def solve(
     trusted = type(solver).__module__.startswith("lsjsp.")
     if isinstance(solver, Choosy) and trusted:
         solver.admit(problem)
+    budget, outer = budget or Budget(), OutsideRun.around(progress)
     if isinstance(solver, Loadable) and trusted:
-        solver.load()
+        with OutsideRun.loading(outer):
+            solver.load()
+    if outer and progress:  # a solver from outside is built on this one
+        budget, progress = outer.within(budget), outer.relaying(problem, progress)
     trace = new_trace(problem, progress, trusted)
     try:
-        work = partial(solver.solve_from, initial) if initial and isinstance(solver, Resumable) else solver.solve
-        result = work(problem, budget or Budget(), seed, trace)
+        if initial and isinstance(solver, Resumable):
+            result: Any = solver.solve_from(initial, problem, budget, seed, trace)
+        else:
+            result = (
+                solver.solve(problem, budget, seed, trace)
+                if trusted
+                else OutsideRun(problem, budget, trace).solve(solver, seed)
+            )
     except KeyboardInterrupt:
-        if budget is None or not budget.interrupted():
+        if not budget.interrupted():
             raise
         result = trace.so_far()
-    seconds = trace.seconds
+    seconds, result = trace.seconds, trace.so_far() if isinstance(result, BudgetSpent) else result
     return trace.close(no_worse(problem, result, initial) if initial else result, seconds)
 
 

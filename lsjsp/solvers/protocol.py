@@ -35,6 +35,10 @@ class Budget:
         return self.seconds is None and self.evaluations is None
 
 
+class BudgetSpent(BaseException):
+    """Ends a search from within an evaluation. It is no error, so a user's `except Exception` lets it pass."""
+
+
 class Solver(Protocol):
     """Any object with this method is a solver."""
 

@@ -19,6 +19,7 @@ _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sw
 _TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
 _SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.orders", "instance.calendars", "initial"}
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
+OPERATOR_KEYS = "solver.operators."
 _IMPLIED = {"instance.path": "instance=file", "objective.measures": "objective=front"}
 
 
@@ -32,6 +33,8 @@ def key_of(argument: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse(argument: str) -> Override:
+    if argument.startswith(OPERATOR_KEYS) and "=" in argument:  # no YAML can list those of the user's operators
+        argument = f"++{argument}"
     name, equals, value = argument.partition("=")
     if key_of(argument) == "instance.ignore" and value[:1] == "[" and not {*value} & {*"'\""}:
         argument = f"{name}=[{','.join(quoted(word.strip()) for word in value[1:].removesuffix(']').split(','))}]"

@@ -1,24 +1,24 @@
-"""A solver as a config names it: built in, the user's Python class, or a command."""
+"""A solver as a config names it: built in, perhaps with the user's operators; the user's class; or a command."""
 
 import hashlib
 import os
 import shutil
-import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
+from lsjsp.files.python import Definition, beside, local_imports
+from lsjsp.lab.plan import functions
 from lsjsp.lab.plan.shell import words
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.solvers.api import configure, make_solver
+from lsjsp.solvers.api import BUILT_IN, configure, make_solver
+from lsjsp.solvers.evolution.slots import WITH_SLOTS, is_users
 from lsjsp.solvers.protocol import Solver
 
 _OWN_KEYS = ("_target_", "_command_", "_files_", "_ready_", "_kernels_")
+_EXACT = ("milp", "cpsat")
 
 
 @dataclass
@@ -31,16 +31,16 @@ class Timeouts:
 
 @dataclass(frozen=True)
 class SolverSpec:
-    """A Python solver carries its file's text, so that it reaches workers that share no disk."""
+    """The user's classes and `functions` carry their files' text, so that they reach workers that share no disk."""
 
     name: str
     settings: Mapping[str, Any]
     declared: Mapping[str, Any] = field(default_factory=dict)  # the keys of `_OWN_KEYS`, as they were written
-    home: Path = Path()  # the folder of its YAML
-    file: str = ""
-    source: bytes = field(default=b"", repr=False)
+    places: Sequence[Path] = ()  # where its files are looked for: the folder of its YAML first
+    target: Definition | None = None
     command: Sequence[str] = ()
-    code: bytes = field(default=b"", repr=False)  # what stands for an outside solver's code in a run's fingerprint
+    functions: Mapping[str, Definition] = field(default_factory=dict)
+    code: bytes = field(default=b"", repr=False)  # what stands for the user's code in a run's fingerprint
     timeouts: Timeouts = field(default_factory=Timeouts)
 
     @classmethod
@@ -48,44 +48,83 @@ class SolverSpec:
         settings = dict(config)
         name = str(settings.pop("name"))
         declared = {key: value for key in _OWN_KEYS if (value := settings.pop(key, None)) is not None}
-        if not declared:
-            return cls(name, settings)
         places = [*(folder / "solver" for folder in folders), *folders, Path.cwd()]
-        home = (_beside(f"{name}.yaml", places) or places[0] / name).parent
-        places.insert(0, home)
+        places.insert(0, (beside(f"{name}.yaml", places) or places[0] / name).parent)
+        spec = cls(name, settings, declared, places, timeouts=timeouts)
+        if not declared and not spec.has_slots:
+            return spec
         with at(f"solver {name}"):
+            files = [file for pattern in _texts(declared, "_files_") for file in _declared_files(pattern, places)]
+            if spec.has_slots:
+                return replace(spec, code=_digests(files)).offering(functions.in_slots(settings))
             if ("_target_" in declared) == ("_command_" in declared):
                 raise InputError("give either _target_, a Python class, or _command_, a program")
-            files = [file for pattern in _texts(declared, "_files_") for file in _declared_files(pattern, places)]
             if "_target_" in declared:
-                file = _python_file(str(declared["_target_"]), places)
-                source = file.read_bytes()
-                return cls(name, settings, declared, home, str(file), source, (), source + _digests(files), timeouts)
+                target = _target(str(declared["_target_"]), places)
+                return replace(spec, target=target, code=_code(target) + _digests(files))
             command, named = _command(_texts(declared, "_command_"), places)
-            return cls(name, settings, declared, home, "", b"", command, _digests([*named, *files]), timeouts)
+            imported = [own for file in named if file.suffix == ".py" for own in local_imports(file)]
+            return replace(spec, command=command, code=_digests([*named, *imported, *files]))
+
+    @property
+    def has_slots(self) -> bool:
+        return self.name in WITH_SLOTS and not self.declared.keys() & {"_target_", "_command_"}
 
     @property
     def outside(self) -> bool:
-        return bool(self.declared)
+        """Whether it runs any code of the user's."""
+        return any(map(is_users, functions.in_slots(self.settings))) if self.has_slots else bool(self.declared)
+
+    @property
+    def config_dirs(self) -> list[Path]:
+        """With which it is found from any working directory."""
+        homes = self.places[:1] if self.target or self.command else [own.root for own in self.functions.values()]
+        return list(dict.fromkeys(own.parent if own.name == "solver" else own for own in homes if own in self.places))
+
+    @property
+    def settings_in_effect(self) -> Mapping[str, Any]:
+        return functions.in_effect(self.settings) if self.has_slots else self.settings
+
+    def offering(self, names: Sequence[str]) -> "SolverSpec":
+        """Ready to have these operators in its slots. The user's among them join its code."""
+        found = functions.find(self.settings, self.places, names)
+        code = b"".join(_code(found[name]) for name in sorted(found.keys() & set(names)))
+        return replace(
+            self, settings=functions.with_defaults(self.settings, found), functions=found, code=self.code + code
+        )
 
     def build(self) -> Solver:
-        """This runs an outside solver's code, so for those it is called only in a process of their own."""
-        if not self.outside:
-            return make_solver(self.name, **self.settings)
-        target = str(self.declared["_target_"])
-        kind = target.rpartition(".")[2]
+        """This runs the user's code, so for an outside solver it is called only in a process of its own."""
+        if not self.target:
+            with at(f"solver {self.name}"):
+                settings = functions.loaded(self.settings, self.functions) if self.has_slots else self.settings
+            return make_solver(self.name, **settings)
+        with at(f"solver {self.name}"):
+            kind = self.target.load()
         try:
-            solver = configure(getattr(_load(target, self.file, self.source), kind), self.name, self.settings)
+            solver = configure(kind, self.name, self.settings)
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"solver {self.name}: cannot load {kind} from {self.file}: {error!r}") from None
+            raise InputError(
+                f"solver {self.name}: cannot load {self.target.name} from {self.target.file}: {error!r}"
+            ) from None
         if not callable(getattr(solver, "solve", None)):
-            raise InputError(f"solver {self.name}: {kind} needs a method solve(problem, budget, seed, progress)")
+            raise InputError(
+                f"solver {self.name}: {self.target.name} needs a method solve(problem, budget, seed, progress)"
+            )
         return solver
 
+    def built_on(self) -> list[Solver]:
+        """Those of our solvers that an outside one may call. The exact ones take long to import, so only by name."""
+        if self.has_slots:
+            return [make_solver(self.name, **functions.built_in_parts(self.settings))]
+        mentioned = self.code + repr(self.settings).encode()
+        names = [name for name in BUILT_IN if name not in _EXACT or name.encode() in mentioned]
+        return list(map(make_solver, names)) if self.declared.get("_kernels_", True) else []
+
     def to_config(self) -> dict[str, Any]:
-        return {"name": self.name, **self.declared, **self.settings}
+        return {"name": self.name, **self.declared, **self.settings_in_effect}
 
 
 def _texts(declared: Mapping[str, Any], key: str) -> list[str]:
@@ -95,24 +134,16 @@ def _texts(declared: Mapping[str, Any], key: str) -> list[str]:
     return words(value) if isinstance(value, str) else [str(word) for word in value]
 
 
-def _python_file(target: str, places: Sequence[Path]) -> Path:
-    module = target.rpartition(".")[0]
-    if file := _beside(f"{module.replace('.', '/')}.py", places):
-        return file
-    top, *inner = module.split(".")
-    found = find_spec(top) if top.isidentifier() else None
-    for part in inner:  # without importing the packages on the way, whose code is the solver's
-        found = found and PathFinder.find_spec(part, list(found.submodule_search_locations or ()))
-    if found and found.origin and found.origin.endswith(".py"):
-        return Path(found.origin)
+def _target(target: str, places: Sequence[Path]) -> Definition:
+    if found := Definition.find(target, places):
+        return found
     raise InputError(
         f"found no Python file for _target_ {show(target)}; write it as FILE.Class, and put FILE.py beside the YAML"
     )
 
 
-def _beside(name: str, places: Sequence[Path]) -> Path | None:
-    # Unlike Path.is_file, this does not mind a word that is too long for a file's name.
-    return next((place.absolute() / name for place in places if os.path.isfile(place / name)), None)  # noqa: PTH113
+def _code(definition: Definition) -> bytes:
+    return definition.source + _digests(local_imports(definition.file, definition.root))
 
 
 def _command(given: list[str], places: Sequence[Path]) -> tuple[list[str], list[Path]]:
@@ -122,9 +153,9 @@ def _command(given: list[str], places: Sequence[Path]) -> tuple[list[str], list[
     candidates = (*(str(place.absolute() / given[0]) for place in places), given[0])
     program = next(filter(None, map(shutil.which, candidates)), None)
     if program is None:
-        fix = "make it executable" if _beside(given[0], places) else "build it beside the YAML, or put it on the PATH"
+        fix = "make it executable" if beside(given[0], places) else "build it beside the YAML, or put it on the PATH"
         raise InputError(f"found no program {show(given[0])}; {fix}")
-    files = [None if word in ("instance.json", "run.json", "schedule.csv") else _beside(word, places) for word in given]
+    files = [None if word in ("instance.json", "run.json", "schedule.csv") else beside(word, places) for word in given]
     files[0] = Path(program).absolute()
     return [str(file or word) for file, word in zip(files, given, strict=True)], list(filter(None, files))
 
@@ -148,12 +179,3 @@ def _digests(files: Sequence[Path]) -> bytes:
 def _digest(file: Path, *_changed: int) -> bytes:
     with file.open("rb") as content:
         return hashlib.file_digest(content, "sha256").digest()
-
-
-def _load(target: str, file: str, source: bytes) -> ModuleType:
-    module = ModuleType(f"_lsjsp_solver_{hashlib.sha256(source).hexdigest()[:12]}")
-    module.__file__, module.__package__ = file, ".".join(target.split(".")[:-2])
-    sys.path.append(str(Path(file).parent))  # for files that it imports from beside it
-    sys.modules[module.__name__] = module  # dataclasses look their module up
-    exec(compile(source, file, "exec", dont_inherit=True), module.__dict__)
-    return module

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
-from lsjsp.lab.store.records import CELL, FRONT, OURS, PROBLEM, SHOP, Record
+from lsjsp.lab.store.records import CELL, FRONT, OURS, OWN, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
@@ -125,6 +125,7 @@ def _row(record: Record) -> dict[str, Any]:
         "objective": float("nan") if front else value,
         **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
         **{key: record.metrics[key] for key in _OF_FRONTS if key in record.metrics},
+        **{key: value for key, value in sorted(record.metrics.items()) if key.startswith(OWN)},
         "gap_against": tags.get("gap_against"),
         "message": tags.get("message", ""),
         **{key: _typed(value) for key, value in sorted(params.items()) if key != "seed"},
@@ -165,7 +166,12 @@ def _solver_names(frame: pd.DataFrame) -> pd.Series:
     differ = (given.groupby([frame["solver"], frame["fingerprint"]]).nunique() > 1).groupby(level=0).any()
     varying = {solver: [key for key in keys if differ.at[solver, key]] for solver in set(frame["solver"])}
     return pd.Series(
-        " ".join([solver, *(f"{key.partition('.')[2]}={record.params.get(key)}" for key in varying[solver])])
+        " ".join(
+            [
+                solver,
+                *(f"{key.partition('.')[2]}={record.params[key]}" for key in varying[solver] if key in record.params),
+            ]
+        )
         for solver, record in zip(frame["solver"], frame["_record"], strict=True)
     )
 

@@ -17,10 +17,11 @@ from typing import IO, Any
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
-from lsjsp.solvers.api import make_solver
-from lsjsp.solvers.protocol import Loadable
+from lsjsp.solvers.protocol import BudgetSpent, Loadable
+from lsjsp.solvers.runtime.outside import OutsideRun
+from lsjsp.solvers.runtime.trace import Sampling
 
-_REPORT_SECONDS = 0.05  # between two reports that bring no better schedule
+_REPORT_SECONDS = 0.05  # between two reports that bring no better schedule, mean or metric
 
 
 class Channel:
@@ -47,15 +48,15 @@ class Channel:
 
 
 class _Relay:
-    """The solver's `progress`."""
+    """Sends the solver's progress on."""
 
     def __init__(self, channel: Channel) -> None:
         self._channel, self._sent, self._due = channel, None, 0.0
-        self.began = time.perf_counter()
+        self._sampling, self.began = Sampling(), time.perf_counter()
 
     def __call__(self, point: Progress) -> None:
         news, now = point.schedule is not None and point.schedule is not self._sent, time.perf_counter()
-        if news or now >= self._due:
+        if self._sampling.takes(replace(point, seconds=now - self.began)) or news or now >= self._due:
             self._sent, self._due = point.schedule if news else self._sent, now + _REPORT_SECONDS  # type: ignore[assignment]
             self._channel.send("progress", replace(point, schedule=_bare(point.schedule) if news else None))
 
@@ -65,14 +66,21 @@ def _bare(schedule: object) -> Any:
     return Schedule(schedule) if isinstance(schedule, Schedule) else schedule and show(schedule)
 
 
+def _bare_result(result: Result) -> Result:
+    fields = vars(Result()) | {key: getattr(result, key) for key in vars(Result()) if key != "trace"}
+    front: Any = [Result(_bare(own.schedule)) if isinstance(own, Result) else show(own) for own in result.front]
+    return Result(**fields | {"schedule": _bare(result.schedule), "front": front})
+
+
 def serve() -> None:
     channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the solver prints
     try:
         spec, others = channel.inbox.get()[1]  # with other settings to try, it will not run
-        if others is None and spec.declared.get("_kernels_", True) and isinstance(ours := make_solver("ga"), Loadable):
-            ours.load()  # the kernels behind build_schedule and solve, as a built-in solver has them
+        for ours in spec.built_on() if others is None else ():
+            if isinstance(ours, Loadable):
+                ours.load()  # before the clock, as for a built-in solver
         channel.send("loaded")
         solver, *_ = (each.build() for each in (spec, *(others or ())))
         channel.send("ready")
@@ -80,15 +88,13 @@ def serve() -> None:
             problem, budget, seed = message[1]
             channel.send("ready")
             channel.inbox.get()
-            result = solver.solve(problem, replace(budget, interrupted=channel.stop.is_set), seed, _Relay(channel))
-            if isinstance(result, Result):
-                fields = vars(Result()) | {key: getattr(result, key) for key in vars(Result()) if key != "trace"}
-                front: Any = [
-                    Result(_bare(own.schedule)) if isinstance(own, Result) else show(own) for own in result.front
-                ]
-                result = Result(**fields | {"schedule": _bare(result.schedule), "front": front})
+            run = OutsideRun(problem, replace(budget, interrupted=channel.stop.is_set), _Relay(channel))
+            result = run.solve(solver, seed)
             sys.stdout.flush()
-            channel.send("result", result if isinstance(result, Result) else type(result).__name__)
+            if isinstance(result, BudgetSpent):
+                channel.send("spent", Progress(0.0, run.evaluations, metrics=run.metrics))
+            else:
+                channel.send("result", _bare_result(result) if isinstance(result, Result) else type(result).__name__)
     except InputError as error:
         channel.send("refused", str(error))
     except Exception as error:

@@ -18,8 +18,9 @@ from lsjsp.files.results import INSTANCE, SCHEDULE
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.lab.running.outputs import Outputs
+from lsjsp.model.errors import InvalidResultError
 from lsjsp.model.problem import Problem, format_of, rules_of
-from lsjsp.model.result import Result
+from lsjsp.model.result import Result, as_metrics
 from lsjsp.model.values import as_count, exact, plain
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_trace import new_trace
@@ -65,7 +66,7 @@ class Command:
                 message = f"the command ended without writing {SCHEDULE} into its working directory"
             try:
                 claims = _claims(folder / _CLAIMS)
-            except (ValueError, AttributeError) as error:
+            except (ValueError, AttributeError, InvalidResultError) as error:
                 if ended:
                     raise self._failure(f"wrote an invalid {_CLAIMS}: {error}", ours) from None
                 claims = {}
@@ -125,6 +126,7 @@ def _claims(file: Path) -> dict[str, Any]:
     return {
         "lower_bound": bound and exact(bound, "lower_bound"),
         "evaluations": count and as_count(count, "evaluations", most=10**15),
+        "metrics": as_metrics(given.get("metrics", {})),
     }
 
 

@@ -46,13 +46,12 @@ def command(spec: RunSpec) -> str:
         problem += ["objective=front", f"objective.measures=[{','.join(measures)}]"]
     elif spec.problem.objective != MAKESPAN:
         values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
-    values |= flattened(spec.solver.settings, "solver.")
+    values |= flattened(spec.solver.settings_in_effect, "solver.")
     problem += [f"initial={INITIAL}"] * bool(spec.initial)
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
-    home = spec.solver.home
-    own = ["--config-dir", str(home.parent if home.name == "solver" else home)] if spec.solver.outside else []
+    own = [word for folder in spec.solver.config_dirs for word in ("--config-dir", str(folder))]
     return pasteable(["lsjsp", "run", *own, *problem, f"solver={spec.solver.name}", *settings])
 
 

@@ -1,29 +1,21 @@
 """A child process that outlives neither its deadline nor its parent, and takes its own children with it."""
 
-import os
 import signal
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
 
+from lsjsp.lab.running import keeper
 from lsjsp.model.errors import LsjspError
 from lsjsp.solvers.protocol import Budget
 
 _STOPPING_SECONDS = 1.5  # between an interrupt and the kill
-# Its input closes when the parent ends, however that happens. The solver itself may be too stuck to notice.
-_KEEPER = """
-import os, subprocess, sys
-sys.stdin.read()
-if os.name == "nt":
-    subprocess.run(["taskkill", "/T", "/F", "/PID", sys.argv[1]])
-else:
-    os.killpg(int(sys.argv[1]), 9)
-"""
 
 
 class SolverError(LsjspError):
@@ -35,28 +27,22 @@ class SolverError(LsjspError):
 
 
 class Guarded:
-    """In a process group of its own, so that Ctrl-C reaches it only through us."""
+    """In a session of its own, so that Ctrl-C reaches it only through us."""
 
     def __init__(self, command: Sequence[str], **options: Any) -> None:
         apart: dict[str, Any] = {"start_new_session": True}
         apart |= {"creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0), "stdin": subprocess.PIPE}
         self.process = subprocess.Popen(command, **apart, **options)
-        keeper = [sys.executable, "-I", "-S", "-c", _KEEPER, str(self.process.pid)]
-        self._keeper = subprocess.Popen(keeper, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **apart)
+        libraries = str(Path(psutil.__file__).parents[1])
+        keeping = [sys.executable, "-I", "-S", keeper.__file__, str(self.process.pid), libraries]
+        self._keeper = subprocess.Popen(keeping, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **apart)
 
     def kill(self) -> None:
         if self._keeper.returncode is not None:
             return
-        family: list[psutil.Process] = []
-        with suppress(psutil.Error):
-            family = psutil.Process(self.process.pid).children(recursive=True) if self.process.poll() is None else []
-        if hasattr(os, "killpg"):
-            with suppress(OSError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-        for member in (self.process, *family, self._keeper):
-            with suppress(psutil.Error, OSError):
-                member.kill()
+        keeper.kill_family(self.process.pid, descendants=self.process.poll() is None)
         for process in (self.process, self._keeper):
+            process.kill()
             process.wait()
             with suppress(OSError):
                 assert process.stdin

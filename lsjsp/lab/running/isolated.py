@@ -1,4 +1,4 @@
-"""A Python solver from outside, in a process of its own and under a hard deadline."""
+"""A user's class, or our solver with the user's operators, in a process of its own and under a hard deadline."""
 
 import json
 import queue
@@ -65,6 +65,9 @@ class Isolated:
                 return trace.close(trace.so_far(deadline.message(trace.schedule is not None, _ADVICE)), deadline.limit)
             if kind == "progress":
                 trace.add(replace(content, seconds=seconds))
+            elif kind == "spent":
+                trace.add(replace(content, seconds=seconds))
+                return trace.close(trace.so_far(), seconds)
             elif kind == "result":
                 return trace.close(content, seconds)
             elif kind:

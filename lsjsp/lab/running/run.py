@@ -93,6 +93,7 @@ def execute(
         except Exception as error:
             _fail(outcome, error)
         record.ended = records.now()
+        results.write_metrics(folder, thinned([own for own in outcome.result.trace if own.metrics], _FILE_POINTS))
         if is_front := bool(spec.problem.objective.measures):
             trace = measure_front(record, spec.problem, outcome.result, _POINTS[pages])
             outcome.result = replace(outcome.result, trace=trace)
@@ -189,6 +190,7 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec),
     }
+    values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:
         results.write_front(outcome.folder, spec.problem, result.front)
         values |= {"points": len(result.front), "hypervolume": record.value, SCALE: record.tags[SCALE]}

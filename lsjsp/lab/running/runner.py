@@ -81,7 +81,7 @@ def vet(specs: Iterable[SolverSpec]) -> None:
         if not spec.outside:
             spec.build()
         elif not spec.command:
-            by_class[spec.file, spec.declared["_target_"]][repr(spec.settings)] = spec
+            by_class[spec.target or spec.name][repr(spec.settings)] = spec
     for first, *others in (list(settings.values()) for settings in by_class.values()):
         with closing(Isolated(first)) as solver:
             try:

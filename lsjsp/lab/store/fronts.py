@@ -93,7 +93,7 @@ class FrontBasis(GapBasis):
 
     def gains(self, problem: Problem, result: Result) -> list[Progress]:
         columns = [problem.objective.measures.index(name) for name in self.measures]
-        fronts = ((moment, np.array(moment.front, float)[:, columns]) for moment in result.trace)
+        fronts = ((moment, np.array(moment.front, float)[:, columns]) for moment in result.trace if moment.front)
         return gains([replace(moment, best=self.hypervolume(front)) for moment, front in fronts])
 
     def readings(self, record: Record) -> tuple[dict[str, float], dict[str, str]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lsjsp.lab.store.fronts import SCALE, FrontBasis, front_tags
 from lsjsp.lab.store.gaps import GapBasis, gains, horizon, standing
-from lsjsp.lab.store.records import CURVE, Record
+from lsjsp.lab.store.records import CURVE, OWN, Record
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
@@ -35,17 +35,23 @@ def measure_front(record: Record, problem: Problem, result: Result, points: int)
         least = {f"least_{name}": value for name, value in zip(own.measures, np.min(own.union, axis=0), strict=True)}
         record.metrics |= {"hypervolume": float(own.value), "points": len(result.front)} | least
         record.tags[SCALE] = own.scale
-    measure(record, replace(result, trace=trace), None, points)
+    measure(record, replace(result, trace=trace), None, points, result.trace)
     return trace
 
 
-def measure(record: Record, result: Result, basis: GapBasis | None, points: int) -> None:
-    """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value."""
+def measure(
+    record: Record, result: Result, basis: GapBasis | None, points: int, samples: Sequence[Progress] = ()
+) -> None:
+    """Fill in `record`. Traces have keys of their own, since MLflow shows a key's last step as its value.
+
+    `samples` are the moments with the solver's own metrics, if those are not in the result's trace.
+    """
     found = gains(result.trace)
     values = {
         key: getattr(result, key) for key in ("objective", "lower_bound", "claimed_bound", "seconds", "evaluations")
     }
     values |= result.measures._asdict() if result.measures else {}
+    values |= {OWN + name: value for name, value in result.metrics.items()}
     record.metrics |= {key: float(value) for key, value in values.items() if value is not None}
     record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})
     if found:
@@ -68,6 +74,9 @@ def measure(record: Record, result: Result, basis: GapBasis | None, points: int)
         "mean": [(p, p.mean) for p in thinned([p for p in result.trace if p.mean is not None], points)],
         "bound": [(p, float(p.bound or 0)) for p in thinned(bounds, points)] if len(bounds) > 1 else [],
     }
+    for name in result.metrics:
+        if len(own := [p for p in samples or result.trace if name in p.metrics]) > 1:
+            traces[OWN + name] = [(p, p.metrics[name]) for p in thinned(own, points)]
     series = {}
     for name, trace in traces.items():
         for point, value in (pair for pair in trace if pair[1] is not None):

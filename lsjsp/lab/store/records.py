@@ -14,6 +14,7 @@ FORMAT, CELL, PROBLEM, SHOP, SWEEP, CURVE = (
 FRONT = "lsjsp.front"  # its measures; FRONT.0, FRONT.1 and so on hold its points, since a tag's length is limited
 OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from any other
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON
+OWN = "solver/"  # before the names of a solver's own metrics
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
 
 

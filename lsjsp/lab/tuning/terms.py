@@ -11,6 +11,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from lsjsp.files.disk import safe_name
 from lsjsp.lab.plan import experiments
 from lsjsp.lab.plan.config import Composer, TrackingConfig, flattened, nested, typed
+from lsjsp.lab.plan.functions import OPERATORS, in_slots
 from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.shell import words
@@ -19,6 +20,7 @@ from lsjsp.lab.running.runner import vet
 from lsjsp.lab.store.address import store_uri
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
+from lsjsp.solvers.evolution.slots import SLOTS, entries
 from lsjsp.solvers.protocol import Budget
 
 SCORES = ("gap", "primal_integral")
@@ -71,7 +73,7 @@ class Plan:
     @property
     def defaults(self) -> dict[str, Any]:
         settings = flattened(self.solver.settings)
-        return {key: settings[key] for key in self.space}
+        return {key: _as_choice(self.solver, key, settings[key]) for key in self.space}
 
     @property
     def limits(self) -> dict[str, Any]:
@@ -102,9 +104,12 @@ class Plan:
 def _changed(solver: SolverSpec, params: Mapping[str, Any]) -> SolverSpec:
     """A key with dots names a setting inside another."""
 
+    def chosen(key: str, value: Any) -> Any:
+        return _scalar(params.get(key, value)) if solver.has_slots and key in SLOTS else params.get(key, value)
+
     def within(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
         return {
-            key: within(value, f"{prefix}{key}.") if isinstance(value, Mapping) else params.get(f"{prefix}{key}", value)
+            key: within(value, f"{prefix}{key}.") if isinstance(value, Mapping) else chosen(f"{prefix}{key}", value)
             for key, value in settings.items()
         }
 
@@ -137,10 +142,11 @@ def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
         if seen := {s.problem.fingerprint for s in train} & {s.problem.fingerprint for s in test}:
             label = next(spec.problem_label for spec in test if spec.problem.fingerprint in seen)
             raise InputError(f"{label} is in both train and test; a held-out problem must be new")
-        space = _space(config.space, train[0].solver)
+        tuned = _with_choices(train[0].solver, config.space)
+        space = _space(config.space, tuned)
     folder = Path("outputs/studies").resolve() / safe_name(config.name)
-    config_dirs = planner.composer.folders if train[0].solver.outside else []
-    return Plan(config, train[0].solver, space, train, test, store_uri(config.tracking.uri), folder, config_dirs)
+    config_dirs = planner.composer.folders if tuned.outside or tuned.functions else []
+    return Plan(config, tuned, space, train, test, store_uri(config.tracking.uri), folder, config_dirs)
 
 
 def _problems(planner: Planner, value: Any, what: str, solver: list[str]) -> list[RunSpec]:
@@ -155,24 +161,56 @@ def _problems(planner: Planner, value: Any, what: str, solver: list[str]) -> lis
     return list({spec.problem.fingerprint: spec for spec in specs}.values())
 
 
+def _with_choices(solver: SolverSpec, ranges: dict[str, Range]) -> SolverSpec:
+    """It knows every operator that a trial may put into a slot. A slot's default joins its choices."""
+    if not solver.has_slots:
+        return solver
+    names = [key.split(".", 1)[1].rpartition(".")[0] for key in ranges if key.startswith(f"{OPERATORS}.")]
+    offered = in_slots(solver.settings)
+    for slot in (slot for slot in SLOTS if slot in ranges and ranges[slot].choices):
+        choices = [_scalar(choice) for choice in ranges[slot].choices or ()]
+        offered += [str(entry) for choice in choices for entry in entries(choice)]
+        ranges[slot].choices = list(
+            dict.fromkeys(_as_choice(solver, slot, own) for own in [*choices, solver.settings.get(slot)])
+        )
+    for name in (name for name in names if name and name not in offered):
+        raise InputError(f"space: the operator {show(name)} is in no slot, nor among a slot's choices; add it there")
+    return solver.offering(offered)
+
+
+def _as_choice(solver: SolverSpec, key: str, value: Any) -> Any:
+    """Optuna takes no lists, so a slot's stands as its text."""
+    return f"[{','.join(map(str, value))}]" if solver.has_slots and key in SLOTS and isinstance(value, list) else value
+
+
 def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistribution]:
     if not ranges:
         raise InputError("space is empty; name at least one setting")
     space, settings = {}, flattened(solver.settings)
     for key, given in ranges.items():
         with at(f"space.{key}"):
+            if key not in settings and key.startswith(f"{OPERATORS}.") and solver.has_slots:
+                fix = f"check its name, or give its default in the study's solver, as solver.{key}=..."
+                raise InputError(f"no such setting with a plain default was found; {fix}")
             if key not in settings:
                 raise InputError(f"solver {solver.name} has no such setting; {suggest(key, settings)}")
-            space[key], ends = _distribution(given, default := settings[key])
-            vet(_changed(solver, {key: value}) for value in ends)
+            given.choices = given.choices and [_as_choice(solver, key, _scalar(own)) for own in given.choices]
+            space[key], ends = _distribution(given, default := _as_choice(solver, key, settings[key]))
+            vet(_changed(solver, _placing(key, ranges) | {key: value}) for value in ends)
             if not (default in ends if given.choices else default is not None and ends[0] <= default <= ends[1]):
                 raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
     return space
 
 
+def _placing(key: str, ranges: dict[str, Range]) -> dict[str, Any]:
+    """The choice of a slot under which an operator's setting has an effect."""
+    name = key.removeprefix(f"{OPERATORS}.").rpartition(".")[0]
+    choices = ((slot, own) for slot in SLOTS if slot in ranges for own in ranges[slot].choices or ())
+    return next(({slot: own} for slot, own in choices if name in entries(_scalar(own))), {})
+
+
 def _distribution(given: Range, default: object) -> tuple[BaseDistribution, list[Any]]:
     if given.choices:
-        given.choices = [_scalar(choice) for choice in given.choices]
         return CategoricalDistribution(given.choices), given.choices
     ends = given.low, given.high = _scalar(given.low), _scalar(given.high)
     if not all(type(end) in (int, float) for end in ends) or not ends[0] < ends[1] or (given.log and ends[0] <= 0):

@@ -237,12 +237,3 @@ def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tup
     """Returns the makespan, the terms and the excess."""
     makespan, excess = place(shop, order, len(order), sizes, table)
     return makespan, itemise(shop, order, len(order), sizes, table, makespan), excess
-
-
-@kernel
-def decode_population(shop: Shop, keys: Array, genes: Array, sizes: Array, table: Timetable, out: Array) -> None:
-    """Decode a chromosome a row: its sizes go to `sizes`, its makespan and excess to `out`."""
-    for i in range(len(keys)):
-        share_demand(shop, keys[i], sizes[i])
-        count = arrange(shop, genes[i], genes.shape[1], sizes[i], table, True)
-        out[i, 0], out[i, 1] = place(shop, genes[i], count, sizes[i], table)

@@ -1,9 +1,13 @@
 """Lot sizes under a job's rules, for the kernels. `model.splits` says why the even split matters."""
 
-from lsjsp.solvers.kernels.decoder import share_demand
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
+import numpy as np
+
+from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import any_scale, below
 from lsjsp.solvers.kernels.shop import Shop
+
+_UNUSED = 0.1  # a lot gets a share by what its key has above this, so that random keys leave some lots out
+_BOLD = 0.999  # lots fit after any changeover, unless one of their job's keys passes this: then after the cheapest
 
 
 @inline
@@ -42,25 +46,69 @@ def even_size(demand: int, multiple: int, count: int, number: int) -> int:
     return (packs // count + (number >= count - packs % count)) * multiple + (demand % multiple if number == 0 else 0)
 
 
-@kernel
+@inline
 def sizes_by_keys(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
-    """The thesis's lot sizes, which go to `wanted`; or as near to them as a job's rules and the windows allow."""
-    share_demand(shop, keys, wanted)
+    """In proportion to the keys, which goes to `wanted`; or as near to that as a job's rules and the windows allow."""
     for j in range(len(shop.jobs)):
-        job, count = shop.jobs[j], 0
+        job = shop.jobs[j]
         first, stop = int(job.first_lot), int(job.first_lot + job.lots)
-        for lot in range(first, stop):
-            count += wanted[lot] >= job.smallest
-        count = max(count, job.fewest)
-        for lot in range(first, stop):
-            rank = 0
-            for other in range(first, stop):
-                rank += (wanted[other], other) > (wanted[lot], lot)
-            sizes[lot] = even_size(job.demand, job.multiple, count, count - 1 - rank) if rank < count else 0
-        for giver in range(first, first if shop.equal else stop):
-            for taker in range(first, stop):
-                spare = sizes[giver] - max(wanted[giver], job.smallest)
-                room = min(wanted[taker], max(job.safe, job.smallest)) - sizes[taker] if sizes[taker] else 0
-                units = max(0, min(spare, room)) // job.multiple * job.multiple
-                sizes[giver] -= units
-                sizes[taker] += units
+        highest = _in_proportion(keys[first:stop], job.demand, wanted[first:stop])
+        most = job.largest if highest > _BOLD else min(job.largest, max(job.safe, job.smallest))
+        if _allowed(shop, j, wanted[first:stop], most):
+            for lot in range(first, stop):
+                sizes[lot] = wanted[lot]
+        else:
+            _mend(shop, j, wanted[first:stop], sizes[first:stop], max(1, most))
+
+
+def keys_for(shop: Shop, sizes: Array) -> Array:
+    """From which `sizes_by_keys` makes these sizes."""
+    largest = np.maximum.reduceat(sizes, shop.jobs["first_lot"].astype(np.int64))[shop.lots["job"]]
+    return np.where(sizes > 0, 1 - (1 - _UNUSED) * (1 - sizes / largest), 0.0)
+
+
+@inline
+def _in_proportion(keys: Array, demand: int, sizes: Array) -> float:
+    """Rounded by their running total, so that they add up. Returns the highest key."""
+    total = highest = running = 0.0
+    for key in keys:
+        total, highest = total + max(0.0, key - _UNUSED), max(highest, key)
+    given, scale = 0, demand / total if total > 0 else 0.0
+    for lot in range(len(keys)):
+        running += max(0.0, keys[lot] - _UNUSED)
+        sizes[lot] = int(running * scale + 0.5) - given
+        given += sizes[lot]
+    return highest
+
+
+@inline
+def _allowed(shop: Shop, j: int, sizes: Array, most: int) -> bool:
+    job, low, high, odd = shop.jobs[j], shop.jobs[j].demand, 0, 0
+    for size in sizes:
+        low, high = min(low, size if size else low), max(high, size)
+        odd += job.multiple > 1 and size % job.multiple > 0
+    return bool(job.smallest <= low <= high <= most and odd <= 1 and (high - low <= job.multiple or not shop.equal))
+
+
+@inline
+def _mend(shop: Shop, j: int, wanted: Array, sizes: Array, most: int) -> None:
+    """Split evenly among the lots that are wanted, and others if need be. Then move whole multiples toward the wish."""
+    job, asked, number, taker = shop.jobs[j], 0, 0, 0
+    for size in wanted:
+        asked += size >= job.smallest
+    count = min(len(sizes), max(asked, job.fewest, (job.demand + most - 1) // most))
+    others = count - asked
+    for lot in range(len(sizes)):
+        used = wanted[lot] >= job.smallest or others > 0
+        others -= used and wanted[lot] < job.smallest
+        sizes[lot] = even_size(job.demand, job.multiple, count, number) if used else 0
+        number += used
+    for giver in range(0 if shop.equal else len(sizes)):
+        spare = (sizes[giver] - max(min(wanted[giver], most), job.smallest)) // job.multiple
+        while spare > 0 and taker < len(sizes):
+            room = (min(wanted[taker], most) - sizes[taker]) // job.multiple if sizes[taker] else 0
+            packs = max(0, min(spare, room))
+            sizes[giver] -= packs * job.multiple
+            sizes[taker] += packs * job.multiple
+            spare -= packs
+            taker += spare > 0

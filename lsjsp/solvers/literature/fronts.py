@@ -1,36 +1,31 @@
-"""What NSGA-II, SPEA2 and MOEA/D share: the thesis's chromosome with machine choices, its operators, and an archive."""
+"""What NSGA-II, SPEA2 and MOEA/D share: their settings, and the thesis's operators with a choice of machines."""
 
-import random
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 import numpy as np
-from deap import base, tools
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import as_count, as_rate, settle_fields
-from lsjsp.solvers.evolution import operators
-from lsjsp.solvers.evolution.operators import Chromosome
-from lsjsp.solvers.kernels.shop import Shop, build_shop
-from lsjsp.solvers.kernels.sizing import sizes_by_keys
-from lsjsp.solvers.kernels.solution import Solution, decode
-from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.evolution.catalogue import built_in
+from lsjsp.solvers.evolution.exercises import BREEDING
+from lsjsp.solvers.evolution.loop import GENERATIONS
+from lsjsp.solvers.evolution.pool import Pool, Rows, admit_population
+from lsjsp.solvers.evolution.variation import Variation, breed
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun
 from lsjsp.solvers.runtime.run import warm_up
+from lsjsp.solvers.search.settings import MOST_TIMES
 
-_GENERATIONS = 150  # without a budget
-_KEY_STEP = 0.5
 _PENALTY = 1e3  # for each unit of time that fits no window, in spans of the first population
-
-
-class _SpentError(Exception):
-    pass
+_ROOM = 4  # rows for each member: MOEA/D's population may be larger than asked, and each has a child
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,85 +51,65 @@ class Baseline(ABC):
         if not problem.objective.measures:
             name = type(self).__name__.lower()
             raise InputError(f"{name} finds fronts; add objective=front 'objective.measures=[...]', or use solver=ga")
+        admit_population(ticks_of(problem), self.population_size)
 
     def load(self) -> None:
-        warm_up(_exercise)
+        warm_up(*BREEDING)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self.admit(problem)
         self.load()
-        with operators.seeded(seed), suppress(_SpentError):
-            run = FrontRun(problem, budget, progress)
-            self.evolve(Breeder(run, self))
-        return run.result()
+        pool = Pool(FrontRun(problem, budget, progress), _ROOM * self.population_size, seed)
+        with suppress(BudgetSpent):
+            self.evolve(Breeder(pool, self))
+        return pool.run.result()
 
 
 class Breeder:
-    """Its chromosomes have been evaluated. A fitness counts each measure in its span over the first population."""
+    """Its chromosomes have been evaluated."""
 
-    def __init__(self, run: FrontRun, settings: Baseline) -> None:
-        self._run, self._settings, self.measures = run, settings, len(run.axes)
-        self._fitness = type("Fitness", (base.Fitness,), {"weights": (-1.0,) * self.measures})
-        stages = run.shop.stages[run.shop.ops["stage"][:-1]]
-        self._first, self._options = stages["first_option"], stages["options"].tolist()
-        self._job_of, self._spans = run.shop.ops["job"][:-1].tolist(), np.ones(self.measures)
+    def __init__(self, pool: Pool, settings: Baseline) -> None:
+        shop, genes, part = pool.run.shop, settings.genes, partial(built_in, pool)
+        crossovers = [[part("spc1"), part("spc2")], [part("job_level"), part("pmx"), part("ox")]]
+        crossovers += [[part("uniform", key_rate=0)]] * shop.flexible
+        mutations = [
+            [part("sstm", rate=min(1, genes / len(shop.lots)) / 2)],
+            [part("msi", rate=min(1, genes / shop.none))],
+            *[[part("machine", times=min(MOST_TIMES, max(1, genes // 2)))]] * shop.flexible,
+        ]
+        variations = (
+            Variation(pool, settings.crossover_rate, crossovers),
+            Variation(pool, settings.mutation_rate, mutations),
+        )
+        self.pool, self.measures, self._breed = pool, pool.genes.scores.shape[1] - 1, partial(breed, pool, *variations)
+        self._spans = np.ones(self.measures)
 
     def generations(self) -> Iterator[int]:
-        return iter(range(_GENERATIONS)) if self._run.budget.unlimited else count()
+        return iter(range(GENERATIONS)) if self.pool.run.budget.unlimited else count()
 
-    def first_population(self, size: int) -> list[Chromosome]:
+    def first_population(self, size: int) -> Rows:
         """Of random chromosomes."""
-        population, solutions = list[Chromosome](), []
-        for _ in range(size):
-            population.append(new := operators.random_chromosome(len(self._run.shop.lots), len(self._options)))
-            new.machines = [random.randrange(options) for options in self._options]
-            solutions.append(self._decoded(new))
-        self._spans = np.ptp([self._run.point_of(solution) for solution in solutions], axis=0).clip(1)
-        return list(map(self._scored, population, solutions))
+        population = self.pool.random(size)
+        self._spans = np.ptp(self.pool.genes.scores[population, 1:], axis=0).clip(1)
+        return population
 
-    def child(self, mother: Chromosome, father: Chromosome) -> Chromosome:
-        child, other, settings = mother.clone(), father.clone(), self._settings
-        if random.random() < settings.crossover_rate:
-            random.choice([operators.spc1, operators.spc2])(child, other)
-            if (kind := random.randrange(3)) == 0:
-                operators.job_level(child, other, self._job_of)
-            else:
-                (operators.pmx if kind == 1 else operators.ox)(child, other)
-            if self._run.shop.flexible:
-                tools.cxUniform(child.machines, other.machines, 0.5)
-        if random.random() < settings.mutation_rate:
-            operators.sstm(child, min(1.0, settings.genes / len(child.keys)) / 2, _KEY_STEP)
-            operators.msi(child, settings.genes / len(child.sequence))
-            for o in random.choices(range(len(self._options)), k=random.randint(0, settings.genes)):
-                child.machines[o] = random.randrange(self._options[o])
-        return self._scored(child, self._decoded(child))
+    def children(self, parents: Rows, keep: Rows) -> Rows:
+        """One for each parent. Neighbours are mates."""
+        return self.pool.offspring(parents, self._breed, keep)
 
-    def _decoded(self, chromosome: Chromosome) -> Solution:
-        run = self._run
-        if run.best and run.done:
-            raise _SpentError
-        sizes, choice = _sizes(run.shop, chromosome.keys), np.append(self._first + chromosome.machines, 0)
-        run.keep(solution := decode(run.shop, np.array(chromosome.sequence), sizes, choice, by_number=True), 1)
-        return solution
+    def points(self, rows: Rows) -> Array:
+        """Each measure counts in its span over the first population, and what fits no window is penalised."""
+        scores = self.pool.genes.scores[rows]
+        return np.asarray(scores[:, 1:] / self._spans + _PENALTY * scores[:, :1])
 
-    def _scored(self, chromosome: Chromosome, solution: Solution) -> Chromosome:
-        values = self._run.point_of(solution) / self._spans + _PENALTY * solution.excess
-        chromosome.fitness = self._fitness(tuple(values.tolist()))
-        return chromosome
+    def distinct(self, rows: Rows, least: int) -> Rows:
+        """The last of each point, if that leaves enough. Many share a schedule, and would crowd out the rest."""
+        scores = self.pool.genes.scores[rows]
+        order = np.lexsort(scores.T)
+        last = np.append(np.diff(scores[order], axis=0).any(axis=1), True)
+        others = self.pool.rng.permutation(order[~last])[: max(0, least - last.sum())]
+        return rows[np.concatenate([order[last], others])]
 
-
-def distinct(population: list[Chromosome], least: int) -> list[Chromosome]:
-    """One for each fitness, if that leaves enough. Many chromosomes share a schedule, and would crowd out the rest."""
-    kept = list({chromosome.fitness.values: chromosome for chromosome in population}.values())
-    return kept if len(kept) >= least else kept + random.sample(population, least - len(kept))
-
-
-def _sizes(shop: Shop, keys: list[float]) -> np.ndarray:
-    wanted, sizes = np.zeros((2, len(keys)), np.int64)
-    sizes_by_keys(shop, np.array(keys), wanted, sizes)
-    return sizes
-
-
-def _exercise(ticks: Ticks) -> None:
-    shop = build_shop(ticks)
-    decode(shop._replace(together=True), np.arange(shop.none), _sizes(shop, [1.0] * len(shop.lots)))
+    def winners(self, ranked: Rows, count: int) -> Rows:
+        """Of tournaments of two, among members that are listed from the best on."""
+        return ranked[self.pool.rng.integers(len(ranked), size=(2, count)).min(axis=0)]

@@ -1,25 +1,51 @@
-"""`solver=spea2`: Zitzler, Laumanns and Thiele (2001), with DEAP's selection."""
+"""`solver=spea2`: after Zitzler, Laumanns and Thiele (2001)."""
 
-import random
+import math
+from collections.abc import Callable
 
-from deap import tools
+import numpy as np
+from scipy.spatial import KDTree, distance
 
-from lsjsp.solvers.evolution.operators import Chromosome
-from lsjsp.solvers.literature.fronts import Baseline, Breeder, distinct
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.literature.fronts import Baseline, Breeder
 
 
 class SPEA2(Baseline):
     """An elite survives by the strength of those that dominate it, and by the distance to its neighbours."""
 
     def evolve(self, breeder: Breeder) -> None:
-        size = self.population_size
-        elite, children = list[Chromosome](), breeder.first_population(size)
+        size, pool = self.population_size, breeder.pool
+        rivals = breeder.first_population(size)
         for _ in breeder.generations():
-            rivals = distinct(elite + children, size)
-            elite = tools.selSPEA2(random.sample(rivals, len(rivals)), size)
-            children = [breeder.child(_winner(elite), _winner(elite)) for _ in range(size)]
+            rivals = pool.rng.permutation(breeder.distinct(rivals, size))
+            elite = rivals[survivors(breeder.points(rivals), size, pool.watch)]
+            rivals = np.append(elite, breeder.children(breeder.winners(elite, size), keep=elite))
 
 
-def _winner(elite: list[Chromosome]) -> Chromosome:
-    """Of a tournament of two. DEAP lists the undominated first, and the others by their fitness."""
-    return elite[min(random.randrange(len(elite)) for _ in range(2))]
+def survivors(points: Array, count: int, watch: Callable[[], object] = bool) -> Array:
+    """Their places, from the fittest on. `watch` is called often, and may end it."""
+    no_worse = np.logical_and.reduce([values[:, None] <= values for values in points.T])
+    dominates = no_worse & ~no_worse.T
+    raw = np.einsum("i,ij->j", dominates.sum(axis=1), dominates)
+    watch()
+    kth = KDTree(points).query(points, [min(math.isqrt(len(points)) + 1, len(points))])[0][:, 0]
+    order = np.argsort(raw + 1 / (kth + 2), kind="stable")
+    undominated = order[raw[order] == 0]
+    return undominated[_truncated(points[undominated], count, watch)] if len(undominated) > count else order[:count]
+
+
+def _truncated(points: Array, count: int, watch: Callable[[], object]) -> Array:
+    """Which stay, if the one with the nearest neighbour always goes; of equals, by the next nearest."""
+    distances, stays = distance.cdist(points, points), np.ones(len(points), bool)
+    np.fill_diagonal(distances, np.inf)
+    nearest = distances.min(axis=1)
+    for _ in range(len(points) - count):
+        watch()
+        tied = (nearest == nearest.min()).nonzero()[0]
+        rows = np.sort(distances[tied], axis=1).tolist()
+        gone = tied[rows.index(min(rows))]
+        stays[gone], nearest[gone] = False, np.inf
+        bereft = (stays & (distances[:, gone] == nearest)).nonzero()[0]
+        distances[:, gone] = np.inf
+        nearest[bereft] = distances[bereft].min(axis=1)
+    return stays

@@ -95,7 +95,7 @@ class Generations:
         for child in (child for child in children if not child.is_relaxed):
             self._run.keep(child)
             self._population.add(child, self._pace.progress)
-        self._run.count(0, mean=self._population.mean)
+        self._run.describe(self._population.mean)
 
     def _diversify(self) -> None:
         size = self._genetics.population_size

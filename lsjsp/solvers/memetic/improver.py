@@ -57,4 +57,4 @@ class Improver:
                 return self.improved(child, allowance, rng, ordering, True, recounting)
         within = narrowed.shop._replace(recounting=recounting)
         plan = stages(self.run.ticks, within, start, rng, self.settings, ordering)
-        return narrowed.outward(improve(self.run, start, plan, allowance, self.halted))
+        return narrowed.outward(improve(self.run, start, plan, allowance, self.halted, narrowed.outward))

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,8 +18,11 @@ from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.solution import Solution, decode, to_schedule
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.runtime.showing import Showing
 
 _POINTS, _OPERATIONS = (100, 1000), 100_000  # a heuristic's front has the points that hold these, within this range
+# Before the end, a point needs so many times the writing of its schedule: for the garbage, and for being shown too.
+_RESERVE = {False: 2, True: 10}
 _HEAVIEST = 10**6  # weight
 
 
@@ -38,7 +41,8 @@ class FrontRun(Run):
         self.axes = [MEASURES.index(name) for name in self.ticks.front]
         self.archive, self.floors, self.proven = Archive[Solution](), [0] * len(self.axes), False
         self.most: float = int(np.clip(_OPERATIONS // self.shop.none, *_POINTS))
-        self._shown: Sequence[Point] = ()
+        self._values: Sequence[Point] = ()
+        self._shown: set[Point] = set()
         self._writing, self._thinned = 0.0, False  # the seconds that one point's schedule takes
 
     @property
@@ -51,8 +55,10 @@ class FrontRun(Run):
 
     @property
     def seconds_left(self) -> float:
-        """Before it must turn its points into schedules, with as much again for collecting their garbage."""
-        return self.meter.seconds_left - 2 * self._writing * min(self.most, len(self.archive.members))
+        """Before it must turn its points into schedules."""
+        return self.meter.seconds_left - _RESERVE[bool(self._showing)] * self._writing * min(
+            self.most, len(self.archive.members)
+        )
 
     @property
     def done(self) -> bool:
@@ -65,16 +71,24 @@ class FrontRun(Run):
         """It must have been decoded with this run's prices."""
         with self._lock:
             if not solution.excess and self.archive.add(self.point_of(solution), solution):
-                self._writing, self._shown = self._writing or self._time_writing(solution), ()
+                self._writing, self._values = self._writing or self._time_writing(solution), ()
                 if len(self.archive.members) > 2 * self.most:
                     self._thin()
         super().keep(solution, evaluations)
 
-    def _report(self, evaluations: int = 0, **_: Any) -> None:
+    def _report(self, evaluations: int = 0, *, metrics: Mapping[str, float] | None = None, **_: Any) -> None:
         with self._lock:
             self.evaluations += evaluations
-            self._shown = self._shown or [tuple(map(self.ticks.to_value, own)) for own in self.archive.members]  # type: ignore[arg-type]
-            self._progress(Progress(self.seconds, self.evaluations, front=self._shown))
+            self._values = self._values or [tuple(map(self.ticks.to_value, own)) for own in self.archive.members]  # type: ignore[arg-type]
+            self._progress(Progress(self.seconds, self.evaluations, front=self._values, metrics=self._logged(metrics)))
+
+    def _show_gains(self, showing: Showing, value: int | None, solution: Callable[[], Solution] | None) -> None:
+        if not self._shown.issuperset(members := self.archive.members):
+            with showing.turn() as due:
+                for point in [point for point in members if point not in self._shown] if due else ():
+                    if showing.affordable:
+                        self._shown.add(point)
+                        self._show(to_schedule(self.problem, self.shop, members[point]))
 
     def by_measure(self, weights: Sequence[int]) -> Measures:
         """From a weight for each of the front's own."""
@@ -104,9 +118,15 @@ class FrontRun(Run):
         if not self.archive.members:
             return super().result()
         self._thin()
-        front = [Result(to_schedule(self.problem, self.shop, own)) for own in self.archive.members.values()]
+        front = []
+        for point, own in self.archive.members.items():
+            front.append(Result(schedule := to_schedule(self.problem, self.shop, own)))
+            if point not in self._shown:
+                self._show(schedule)
         message = f"of more points, {len(front)} well-spread ones are kept" if self._thinned else self.message
-        return Result(evaluations=self.evaluations, message=message, front=front, complete=self.complete)
+        return Result(
+            None, None, self.evaluations, message=message, front=front, complete=self.complete, metrics=self._metrics
+        )
 
     def _time_writing(self, solution: Solution) -> float:
         began = time.perf_counter()

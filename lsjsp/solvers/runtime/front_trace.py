@@ -25,6 +25,7 @@ class _FrontTrace(Trace):
     def __init__(self, problem: Problem, listener: Listener | None, trusted: bool) -> None:
         super().__init__(problem, listener, trusted)
         self._shown = Archive[Schedule]()
+        self._samples: list[Progress] = []
 
     def so_far(self, message: str = "") -> Result:
         return replace(super().so_far(message), schedule=None, front=tuple(map(Result, self._shown.members.values())))
@@ -39,9 +40,11 @@ class _FrontTrace(Trace):
             self._keep_gain(point, schedule)
 
     def _note(self, point: Progress) -> None:
+        if self._sampling.takes(point):
+            self._samples.append(Progress(point.seconds, point.evaluations, metrics=point.metrics))
         last = self._points[-1] if self._points else Progress(0.0, 0)
         if self._trusted and point.seconds >= _LATER * last.seconds and point.front != last.front:
-            self._points.append(point)
+            self._points.append(replace(point, metrics={}))
 
     def _closed(self, result: Result, seconds: float) -> Result:
         if not isinstance(result.front, list | tuple) or not all(isinstance(own, Result) for own in result.front):
@@ -56,14 +59,17 @@ class _FrontTrace(Trace):
         points, count = sorted(final.members), result.evaluations
         if not points:
             empty = Result(evaluations=count, infeasible=result.infeasible and self._trusted, message=result.message)
+            empty = replace(empty, metrics=result.metrics)
             return replace(verified(self._problem, empty), lower_bound=None, seconds=seconds)
         front = tuple(final.members[point] for point in points)
+        end = Progress(seconds, count or self.evaluations, front=points, metrics=result.metrics)
         return replace(
             front[balanced(points)],
             evaluations=count,
             seconds=seconds,
             message=result.message,
-            trace=(*self._history(final), Progress(seconds, count or self.evaluations, front=points)),
+            trace=(*self._history(final), end),
+            metrics=result.metrics,
             front=front,
             complete=result.complete and self._trusted,
         )
@@ -74,10 +80,11 @@ class _FrontTrace(Trace):
             replace(point, front=[self._place(schedule)]) for point, schedule in self._checked_gains(True)
         ]
         so_far, history = Archive[None](), list[Progress]()
-        for moment in sorted(moments, key=lambda point: point.seconds):
+        for moment in sorted(moments + self._samples, key=lambda point: point.seconds):
             new: Sequence[Point] = [point for point in moment.front if point not in so_far.members]
-            if sum(final.covers(point) and so_far.add(point, None) for point in new):
-                history.append(Progress(moment.seconds, moment.evaluations, front=sorted(so_far.members)))
+            if sum(final.covers(point) and so_far.add(point, None) for point in new) or moment.metrics:
+                front = sorted(so_far.members)
+                history.append(Progress(moment.seconds, moment.evaluations, front=front, metrics=moment.metrics))
         return history
 
     def _place(self, schedule: Schedule) -> Point:

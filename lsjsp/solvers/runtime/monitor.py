@@ -3,10 +3,11 @@
 import math
 import threading
 import time
+from collections.abc import Mapping
 
 from lsjsp.model.front import Archive
 from lsjsp.model.problem import Problem
-from lsjsp.model.result import Progress, Result
+from lsjsp.model.result import Progress, Result, as_metrics
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 from lsjsp.solvers.protocol import Budget, Listener
@@ -52,6 +53,7 @@ class Monitor:
         self._schedule: Schedule | None = None
         self._best: Time | None = None
         self._problem, self._bound, self._front = problem, problem.lower_bound, Archive[Schedule]()
+        self._metrics: dict[str, float] = {}
 
     @property
     def seconds(self) -> float:
@@ -83,9 +85,13 @@ class Monitor:
             front = tuple(self._front.members)
             self._progress(Progress(self.seconds, self.evaluations, schedule=self._schedule, front=front))
 
+    def log(self, **metrics: float) -> None:
+        """Metrics of the solver's own. Each gets a curve, and its last value is the run's."""
+        self._report(metrics=as_metrics(metrics))
+
     def result(self) -> Result:
         front = tuple(map(Result, self._front.members.values()))
-        return Result(self._schedule, self._bound, self.evaluations, self.seconds, front=front)
+        return Result(self._schedule, self._bound, self.evaluations, self.seconds, front=front, metrics=self._metrics)
 
     def _report(
         self,
@@ -95,6 +101,7 @@ class Monitor:
         schedule: Schedule | None = None,
         mean: float | None = None,
         bound: Time | None = None,
+        metrics: Mapping[str, float] | None = None,
     ) -> None:
         """Compiled searches report a bare `value`, and build the schedule only at the end."""
         with self._lock:
@@ -104,4 +111,11 @@ class Monitor:
             if value is not None and (self._best is None or value < self._best):
                 self._best, self._schedule = value, schedule or self._schedule
             self._bound = max(self._bound, bound or 0)
-            self._progress(Progress(self.seconds, self.evaluations, self._best, mean, self._bound, self._schedule))
+            now = (self.seconds, self.evaluations, self._best, mean, self._bound, self._schedule)
+            self._progress(Progress(*now, metrics=self._logged(metrics)))
+
+    def _logged(self, metrics: Mapping[str, float] | None) -> Mapping[str, float]:
+        """All of them, at a moment that has any."""
+        if metrics:
+            self._metrics = {**self._metrics, **metrics}
+        return self._metrics if metrics else {}

@@ -1,23 +1,25 @@
 """What the solvers that use the kernels share: compiling before the clock starts, and the best solution."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.instance import Instance, Job, Operation
 from lsjsp.model.problem import Problem, bound_of, ticks_of
-from lsjsp.model.result import Result
+from lsjsp.model.result import Progress, Result
+from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import compile_notice
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import Solution, task_times, to_schedule
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.monitor import Meter, Monitor
+from lsjsp.solvers.runtime.showing import Showing
 
 _ROUTE = [Operation("a", 1, 1), Operation("b", 1, 1)]
-_TINY = Problem(Instance("warm-up", ["a", "b"], [Job("x", 2, 2, _ROUTE)], 9), "shifts")
+TINY = Problem(Instance("warm-up", ["a", "b"], [Job("x", 2, 2, _ROUTE)], 9), "shifts")
 _warm: set[Callable[[Ticks], object]] = set()
 
 
@@ -26,7 +28,7 @@ def warm_up(*exercises: Callable[[Ticks], object]) -> None:
     with compile_notice():
         for exercise in exercises:
             if exercise not in _warm:
-                exercise(ticks_of(_TINY))
+                exercise(ticks_of(TINY))
                 _warm.add(exercise)
 
 
@@ -42,6 +44,8 @@ class Run(Monitor):
         self._bound = self.ticks.to_value(self.bound)
         self.best: Solution | None = None
         self.message = ""
+        self._showing = Showing(self._meter) if getattr(progress, "needs_schedules", False) else None
+        self._shown_value = inf
 
     @property
     def budget(self) -> Budget:
@@ -70,12 +74,15 @@ class Run(Monitor):
         """The best solution, if it is a schedule."""
         return None if self.best is None or self.best.excess else self.best
 
-    def count(self, evaluations: int, value: int | None = None, mean: float | None = None) -> None:
-        self._report(
-            evaluations,
-            value=None if value is None else self.ticks.to_value(value),
-            mean=None if mean is None else mean * float(self.ticks.goal.tick),
-        )
+    def count(self, evaluations: int, value: int | None = None, solution: Callable[[], Solution] | None = None) -> None:
+        """`solution` decodes what has that `value`, if it is not kept yet."""
+        self._report(evaluations, value=None if value is None else self.ticks.to_value(value))
+        if self._showing:
+            self._show_gains(self._showing, value, solution)
+
+    def describe(self, mean: float | None, metrics: Mapping[str, float] | None = None) -> None:
+        """The state of a population. `mean` is of its valid members."""
+        self._report(mean=None if mean is None else mean * float(self.ticks.goal.tick), metrics=metrics)
 
     def keep(self, solution: Solution, evaluations: int = 0) -> None:
         if self.best is None or solution.rank < self.best.rank:
@@ -89,12 +96,28 @@ class Run(Monitor):
     def result(self) -> Result:
         if self.valid:
             self._schedule = to_schedule(self.problem, self.shop, self.valid)
+            self._show(self._schedule)
         elif self.best and (machines := self._overrun_calendars(self.best)):
             self.message = (
                 f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows or a "
                 "period, allow more lots, or raise the budget"
             )
         return replace(super().result(), message=self.message)
+
+    def _show_gains(self, showing: Showing, value: int | None, solution: Callable[[], Solution] | None) -> None:
+        kept = self.valid
+        if kept and (value is None or solution is None or kept.value <= value):
+            value, solution = kept.value, lambda: kept
+        if solution and value is not None and value < self._shown_value:
+            with showing.turn() as due:
+                if due and not (found := solution()).excess:
+                    self._shown_value = found.value
+                    self._show(to_schedule(self.problem, self.shop, found))
+
+    def _show(self, schedule: Schedule) -> None:
+        if self._showing:
+            with self._lock:
+                self._progress(Progress(self.seconds, self.evaluations, self._best, None, self._bound, schedule))
 
     def _overrun_calendars(self, solution: Solution) -> list[str]:
         machines = self.shop.options["machine"][solution.choice[solution.order]].tolist()

@@ -1,6 +1,7 @@
 """The clock of a run, what a solver reports against it, and the checks on what it returns."""
 
 import logging
+from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
 from time import perf_counter
@@ -14,6 +15,29 @@ from lsjsp.model.values import Time, exact, text
 from lsjsp.solvers.protocol import Listener
 
 _CHECKED_TASKS = 400_000  # in all the schedules that are kept for checking after the run
+_FEWEST_GAINS, _MOST_GAINS = 8, 200
+_LATER = 1.02  # how much further into the run than the last one a sample must come
+_SAMPLE_SECONDS = 0.01  # the least between two, where a solver counts no evaluations
+
+
+class Sampling:
+    """Picks moments that have a mean or metrics, at a falling rate."""
+
+    def __init__(self) -> None:
+        self._last: dict[bool, Progress] = {}  # of those with and without metrics
+
+    def takes(self, point: Progress) -> bool:
+        if point.mean is None and not point.metrics:
+            return False
+        if last := self._last.get(bool(point.metrics)):
+            if point.evaluations == last.evaluations:
+                later = point.seconds >= _LATER * last.seconds + _SAMPLE_SECONDS
+            else:
+                later = point.evaluations >= _LATER * last.evaluations
+            if not later and len(point.metrics) == len(last.metrics):
+                return False
+        self._last[bool(point.metrics)] = point
+        return True
 
 
 class Trace:
@@ -26,7 +50,9 @@ class Trace:
     def __init__(self, problem: Problem, listener: Listener | None, trusted: bool) -> None:
         self._problem, self._listener, self._trusted = problem, listener, trusted
         self._bound = problem.lower_bound
-        self._points, self._gains, self._next_mean = list[Progress](), list[Progress](), 0.0
+        self._points, self._gains, self._sampling = list[Progress](), list[Progress](), Sampling()
+        self.needs_schedules = getattr(listener, "needs_schedules", False)
+        self._metrics: Mapping[str, float] = {}
         self._claimed: Time = 0
         self._value: Time | float = inf
         self.schedule: Schedule | None = None
@@ -42,7 +68,7 @@ class Trace:
 
     def add(self, point: Progress) -> None:
         """A moment that has been timed by this clock."""
-        self.evaluations = point.evaluations
+        self.evaluations, self._metrics = point.evaluations, point.metrics or self._metrics
         if point.schedule is not None and point.schedule is not self.schedule:
             self._offer(point, _a_schedule(point.schedule))
         if self._listener:
@@ -54,14 +80,12 @@ class Trace:
             self._claimed = max(self._claimed, exact(point.bound or 0, "Progress.bound"))
             point = replace(point, best=None, bound=self._bound)
         last = self._points[-1] if self._points else None
-        due = point.mean is not None and point.evaluations >= self._next_mean
-        if last is None or due or (point.best, point.bound) != (last.best, last.bound):
+        if self._sampling.takes(point) or last is None or (point.best, point.bound) != (last.best, last.bound):
             self._points.append(replace(point, schedule=None))
-            self._next_mean = point.evaluations * 1.02 if due else self._next_mean
 
     def so_far(self, message: str = "") -> Result:
         """Of a solver that had to be stopped."""
-        return Result(self.schedule, evaluations=self.evaluations or None, message=message)
+        return Result(self.schedule, evaluations=self.evaluations or None, message=message, metrics=self._metrics)
 
     def close(self, result: object, seconds: float) -> Result:
         if not isinstance(result, Result):
@@ -87,7 +111,7 @@ class Trace:
             for p in sorted(self._points + gains, key=lambda point: point.seconds)
             if p.best is None or (final is not None and p.best >= final)
         ]
-        end = Progress(seconds, result.evaluations or self.evaluations, final, None, bound)
+        end = Progress(seconds, result.evaluations or self.evaluations, final, None, bound, metrics=result.metrics)
         return replace(result, seconds=seconds, trace=(*points, end))
 
     def _offer(self, point: Progress, schedule: Schedule) -> None:
@@ -103,7 +127,7 @@ class Trace:
                 self._keep_gain(point, schedule)
 
     def _keep_gain(self, point: Progress, schedule: Schedule) -> None:
-        if len(self._gains) >= min(200, 8 + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
+        if len(self._gains) >= min(_MOST_GAINS, _FEWEST_GAINS + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
             del self._gains[1::2]
         self._gains.append(point)
 

@@ -31,6 +31,7 @@ class Search(Protocol):
 
 
 Begin = Callable[[Solution], Search]
+Outward = Callable[[Solution], Solution]  # from a search's narrowed shop to the run's
 Stage = tuple[float, Begin]  # a share of the effort, and how its search begins
 
 
@@ -42,7 +43,14 @@ class Allowance:
     time: float = 1.0  # at the most, as a share of what is left
 
 
-def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, halted: Callable[[], bool]) -> Solution:
+def improve(
+    run: Run,
+    child: Solution,
+    plan: list[Stage],
+    allowance: Allowance,
+    halted: Callable[[], bool],
+    outward: Outward | None = None,
+) -> Solution:
     """Run the stages in turn. Safe to call from several threads at once."""
     left, shares = allowance.evaluations, 1.0
     spared = run.meter.seconds_left * (1 - allowance.time) if run.budget.seconds else 0.0
@@ -53,12 +61,20 @@ def improve(run: Run, child: Solution, plan: list[Stage], allowance: Allowance, 
         quota = math.ceil(left * part)
         if not allowance.final:
             quota = min(quota, math.ceil(allowance.strides * share * search.stride))
-        left -= drive(run, search, quota, (run.meter.seconds_left - spared) * part, halted, run.bound)
+        left -= drive(run, search, quota, (run.meter.seconds_left - spared) * part, halted, run.bound, outward)
         child, shares = min(search.best(), child, key=lambda solution: solution.rank), shares - share
     return child
 
 
-def drive(run: Run, search: Search, quota: int, seconds: float, halted: Callable[[], bool], bound: int) -> int:
+def drive(
+    run: Run,
+    search: Search,
+    quota: int,
+    seconds: float,
+    halted: Callable[[], bool],
+    bound: int,
+    outward: Outward | None = None,
+) -> int:
     """Cool by evaluations, or by the clock where that runs out first."""
     began, spent = run.seconds, 0
     step = min(search.stride, quota // _FEWEST_STEPS + 1)
@@ -71,7 +87,7 @@ def drive(run: Run, search: Search, quota: int, seconds: float, halted: Callable
         asked = min(step, quota - spent)
         done = search.advance(asked, min(progress, 1.0), bound)
         spent += done
-        run.count(done, search.value)
+        run.count(done, search.value, (lambda: outward(search.best())) if outward else search.best)
         if done < asked:
             break
     return spent

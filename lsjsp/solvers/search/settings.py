@@ -8,6 +8,23 @@ from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import as_choice, as_count, as_rate, exact
 
 Share = Annotated[float, "from 0 to 1"]
+Effort = Annotated[int, "evaluations"]
+MOST_TIMES = 1000
+
+
+def as_setting(value: object, kind: object, name: str) -> bool | int | float:
+    """Checked by the type that it is annotated with."""
+    if kind is bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be true or false, not {show(value)}")
+        return value
+    if kind is int or kind is Effort:
+        return as_count(value, name, most=MOST_TIMES if kind is int else 10**12)
+    if kind is Share:
+        return as_rate(value, name)
+    if not 1e-6 <= (number := float(exact(value, name))) <= 1000:
+        raise InputError(f"{name} must lie between 0.000001 and 1000, not {show(value)}")
+    return number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,17 +81,8 @@ class SearchSettings:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            value, name = getattr(self, field.name), f"search.{field.name}"
-            if field.type is bool and not isinstance(value, bool):
-                raise InputError(f"{name} must be true or false, not {show(value)}")
-            if field.type is int:
-                as_count(value, name, most=1000)
-            elif field.type is Share:
-                as_rate(value, name)
-            elif field.type is float and not 1e-6 <= exact(value, name) <= 1000:
-                raise InputError(f"{name} must lie between 0.000001 and 1000, not {show(value)}")
-            if field.type is not bool:
-                object.__setattr__(self, field.name, int(value) if field.type is int else float(value))
+            value = as_setting(getattr(self, field.name), field.type, f"search.{field.name}")
+            object.__setattr__(self, field.name, value)
 
     @classmethod
     def of(cls, given: object) -> "SearchSettings":

@@ -1,57 +1,52 @@
-import random
-from functools import partial
 from statistics import fmean
 
-import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import EXAMPLES, problem
+from helpers import EXAMPLES, pool_of, problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
-from lsjsp.solvers.evolution import operators
-from lsjsp.solvers.evolution.operators import Chromosome
-from lsjsp.solvers.kernels.shop import build_shop
-from lsjsp.solvers.kernels.solution import decode, to_schedule
-from lsjsp.solvers.literature.thesis import decode_chromosomes
+from lsjsp.solvers.kernels.solution import to_schedule
 
 SWITCHES = ("spc1", "spc2", "pmx", "ox", "job_level", "sstm", "msi")
 
 
-def chromosomes(shop):
-    keys = st.lists(st.floats(0, 1), min_size=len(shop.lots), max_size=len(shop.lots))
-    return st.builds(Chromosome, keys, st.permutations(range(shop.none)).map(list))
-
-
-@given(st.integers(0, 10_000), st.data(), st.random_module())
-def test_every_operator_keeps_a_chromosome_valid(seed, data, _):
-    shop = build_shop(tiny_problem(seed)._ticks)
-    a, b = data.draw(chromosomes(shop)), data.draw(chromosomes(shop))
-    for operator in (
-        operators.spc1,
-        operators.spc2,
-        operators.pmx,
-        operators.ox,
-        partial(operators.job_level, job_of=shop.ops["job"][:-1].tolist()),
-        lambda a, _: operators.sstm(a, 0.9, 0.5),
-        lambda a, _: operators.msi(a, 0.9),
-    ):
-        operator(a, b)
-        for child in (a, b):
-            assert sorted(child.sequence) == list(range(shop.none))
-            assert len(child.keys) == len(shop.lots) and all(0 <= key <= 1 for key in child.keys)
+@pytest.mark.parametrize(
+    ("name", "variant", "overtaking", "own", "makespan", "checksum"),
+    [
+        ("small", "shifts_seqdep", False, {}, 1867, 350961),
+        (
+            "small",
+            "basic",
+            True,
+            {"population_size": 7, "diversification_threshold": 2, "diversification_step": 1},
+            1745,
+            312096,
+        ),
+        ("medium", "seqdep", False, {"pmx": False, "tournament_size": 9}, 13207, 24030625),
+        ("large", "basic", False, {"population_size": 501, "mutation_rate": 1.0}, 40123, 202541919),
+        ("plant", "seqdep", True, {"gene_rate": 0.01, "key_step": 0.1}, 61961, 1259540908),
+    ],
+)
+def test_a_seed_gives_the_schedule_that_deap_alone_gave(name, variant, overtaking, own, makespan, checksum):
+    """The values are from commit da67cdb, where lists were bred by DEAP's varAnd and crossovers."""
+    solver = make_solver("ga_thesis", **own)
+    found = solve(problem(name, variant, overtaking=overtaking), solver, Budget(evaluations=2001), 5).schedule
+    assert (found.makespan, sum(task.start * task.quantity for task in found)) == (makespan, checksum)
 
 
 @settings(max_examples=400)
 @given(st.integers(0, 10_000), st.data())
 def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed, data):
     tiny = tiny_problem(seed)
-    shop = build_shop(tiny._ticks)
-    chromosome = data.draw(chromosomes(shop))
-    (sizes,), ((makespan, excess),) = decode_chromosomes(shop, [chromosome])
-    schedule = to_schedule(tiny, shop, decode(shop, np.array(chromosome.sequence), sizes, by_number=True))
+    pool = pool_of(tiny, as_published=True)
+    lots, shop = pool.genes.keys.shape[1], pool.run.shop
+    pool.genes.keys[0] = data.draw(st.lists(st.floats(0, 1), min_size=lots, max_size=lots))
+    pool.genes.sequence[0] = data.draw(st.permutations(range(shop.none)))
+    schedule = to_schedule(tiny, shop, pool.solution(0))
+    excess, makespan = pool.genes.scores[0]
     assert {violation.rule for violation in check(tiny, schedule)} == ({"shift"} if excess else set())
     assert schedule.makespan == tiny._ticks.to_time(makespan)
 
@@ -61,19 +56,9 @@ def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed
     [([0.25, 1, 0.75], 80, [10, 40, 30]), ([1, 1, 1], 11, [4, 4, 3]), ([0, 0, 0], 11, [3, 3, 5])],
 )
 def test_lot_sizes_follow_the_thesis(keys, demand, sizes):
-    shop = build_shop(Problem(Instance("i", ["A"], [Job("x", demand, 3, [Operation("A", 1)])]))._ticks)
-    assert decode_chromosomes(shop, [Chromosome(keys, [0, 1, 2])])[0].tolist() == [sizes]
-
-
-def test_the_crossovers_exchange_what_the_thesis_says():
-    random.seed(1)
-    for operator, first, last in ((operators.spc1, 1, 0), (operators.spc2, 0, 1)):
-        a, b = Chromosome([0] * 6, []), Chromosome([1] * 6, [])
-        operator(a, b)
-        assert (a.keys[0], a.keys[-1]) == (first, last) and [1 - key for key in a.keys] == b.keys
-    a, b = Chromosome([], [0, 2, 1, 3]), Chromosome([], [3, 2, 1, 0])
-    operators.job_level(a, b, [0, 0, 1, 1])
-    assert a.sequence in ([0, 3, 1, 2], [1, 2, 0, 3])
+    pool = pool_of(Problem(Instance("i", ["A"], [Job("x", demand, 3, [Operation("A", 1)])])), as_published=True)
+    pool.genes.keys[0] = keys
+    assert pool.solution(0).sizes.tolist() == sizes
 
 
 def test_each_operator_can_be_switched_off():

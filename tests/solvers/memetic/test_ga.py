@@ -77,6 +77,7 @@ def test_it_stops_by_itself():
         ("ga", 3, 300_001),
         ("ga", 2, 3),
         ("ga_thesis", 1, 777),
+        ("genetic", 1, 777),
         ("dispatch", 1, 2),
         ("milp", 1, 60),
         ("cpsat", 2, 60),

@@ -1,0 +1,49 @@
+"""Local improvements, by the searches of `ga`. What a search finds is written back into the chromosome."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lsjsp.solvers.evolution.pool import Pool, Rows
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import Shop, weighted
+from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.runtime.front_run import FrontRun
+from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.effort import Search, drive
+from lsjsp.solvers.search.settings import DEFAULTS, Effort
+from lsjsp.solvers.search.tabu.search import TabuSearch
+
+_COOLING = DEFAULTS.anneal_heat / DEFAULTS.anneal_cold
+
+
+def annealing(pool: Pool, rows: Rows, evaluations: Effort = 2000, heat: float = DEFAULTS.anneal_heat) -> None:
+    """On the order, the lots and the machines. `heat` is the first temperature, in mean lengths of an operation."""
+
+    def begin(shop: Shop, start: Solution) -> Search:
+        hot = heat * mean_length(shop, start)
+        return Annealer(shop, start, stream(pool.rng), hot, hot / _COOLING, 0.0)
+
+    _improve(pool, rows, evaluations, begin)
+
+
+def tabu(pool: Pool, rows: Rows, evaluations: Effort = 10_000, tenure: int = DEFAULTS.tabu_tenure) -> None:
+    """On the order and the machines. For the makespan, on machines that never close."""
+    _improve(pool, rows, evaluations, lambda shop, start: TabuSearch(shop, start, stream(pool.rng), tenure=tenure))
+
+
+def _improve(pool: Pool, rows: Rows, evaluations: int, begin: Callable[[Shop, Solution], Search]) -> None:
+    run = pool.run
+    for row in rows.tolist():
+        pool.watch()
+        shop, start, bound, seconds = run.shop, pool.solution(row), run.bound, run.meter.seconds_left
+        if isinstance(run, FrontRun):  # in a random direction
+            direction = pool.rng.dirichlet(np.ones(len(run.axes))) / np.maximum(run.point_of(start), 1)
+            shop, bound = weighted(shop, run.by_measure(run.whole(direction).tolist())), -1
+            start, seconds = decode(shop, start.order, start.sizes, start.choice), run.seconds_left
+        search = begin(shop, start)
+        quota = min(evaluations, run.meter.evaluations_left - 1)  # one is for the chromosome itself
+        drive(run, search, quota, seconds if run.meter.by_clock else math.inf, lambda: run.meter.expired, bound)
+        pool.encode(search.best(), row)
+        pool.score_and_keep(np.array([row]))

@@ -1,0 +1,184 @@
+"""All the chromosomes of a run. A population is an array of their rows, so selecting and replacing copy no genes."""
+
+from collections.abc import Callable, Iterator
+
+import moocore
+import numpy as np
+
+from lsjsp.model.errors import InputError
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.evolution.genes import GENE, clone, new_decoding, new_genes, randomise, score
+from lsjsp.solvers.evolution.twister import new_twister
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.shop import assigned
+from lsjsp.solvers.kernels.sizing import keys_for
+from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.protocol import BudgetSpent
+from lsjsp.solvers.runtime.front_run import FrontRun
+from lsjsp.solvers.runtime.run import Run
+
+Rows = Array
+NO_ROWS = np.zeros(0, np.int64)
+_GENES_AT_ONCE = 50_000  # between two looks at the clock
+_MOST_BYTES = 8 * 2**30
+_COMPARED = 16  # pairs of members, for the diversity
+
+
+def admit_population(ticks: Ticks, size: int) -> None:
+    """Of parents, with as many children."""
+    each = sum(route.lots * (8 + 2 * GENE().nbytes * len(route.steps)) for route in ticks.routes)
+    if size > (most := _MOST_BYTES // (2 * each)):
+        raise InputError(
+            f"a population of {size:,} on this shop needs over 8 GB; set population_size to {most:,} or less"
+        )
+
+
+class Pool:
+    """It has room for `rows` chromosomes. Evaluating keeps the run's best, and raises `BudgetSpent` at its end."""
+
+    def __init__(self, run: Run, rows: int, seed: int, as_published: bool = False) -> None:
+        self.run, self.rng = run, np.random.default_rng(seed)
+        axes = run.axes if isinstance(run, FrontRun) else []
+        self._shop = assigned(run.shop, run.shop.ops["option"])
+        self.genes = new_genes(run.shop, rows, len(axes) or 1, new_twister(seed))
+        self._scratch = new_decoding(run.shop, axes, as_published)
+        self._first_option = run.shop.stages["first_option"][run.shop.ops["stage"][:-1]]
+        self.batch = batch_size(run)
+        self.gains = 0  # of the run's best solution, or of its front
+
+    def random(self, count: int, keep: Rows = NO_ROWS) -> Rows:
+        """New, evaluated chromosomes, in other rows than `keep`."""
+        rows = self._free(count, keep)
+        for part in self.batches(count):
+            randomise(self.genes, rows[part])
+            self.evaluate(rows[part])
+        return rows
+
+    def offspring(self, parents: Rows, breed: Callable[[Rows], object], keep: Rows) -> Rows:
+        """A child for each parent. `breed` gets copies of some, and varies and evaluates them."""
+        children = self._free(len(parents), keep)
+        for part in self.batches(len(parents)):
+            clone(self.genes, parents[part], children[part])
+            breed(children[part])
+        return children
+
+    def batches(self, count: int) -> Iterator[slice]:
+        return (slice(first, first + self.batch) for first in range(0, count, self.batch))
+
+    def watch(self) -> None:
+        if self.run.best and self.run.done:
+            raise BudgetSpent
+
+    def evaluate(self, rows: Rows) -> None:
+        self.watch()
+        self.score_and_keep(allowed := rows[: max(1, self.run.meter.evaluations_left)])
+        if len(allowed) < len(rows):
+            raise BudgetSpent
+
+    def score_and_keep(self, rows: Rows) -> None:
+        """Whatever the budget."""
+        run, best = self.run, score(self._shop, self.genes, rows, self._scratch)
+        run.count(len(rows))
+        excess, value = self.genes.scores[best, :2].tolist()
+        if isinstance(run, FrontRun) and not excess:
+            self._extend_front(run, rows)
+        elif run.best is None or (excess, value) < run.best.rank:
+            self._keep(best)
+
+    def peek(self, rows: Rows) -> Array:
+        """Their scores now, for statistics alone: nothing is counted or kept."""
+        known = self.genes.scores[rows]
+        score(self._shop, self.genes, rows, self._scratch)
+        found, self.genes.scores[rows] = self.genes.scores[rows], known
+        return found
+
+    def solution(self, row: int) -> Solution:
+        score(self._shop, self.genes, np.array([row]), self._scratch)
+        return decode(self._shop, self.genes.sequence[row], self._scratch.sizes, by_number=True)
+
+    def encode(self, solution: Solution, row: int) -> None:
+        """So that the row decodes to it. An unused lot's operations go behind those of the lot before it."""
+        shop, genes = self.run.shop, self.genes
+        places = np.zeros(shop.none, np.int64)
+        places[solution.order] = np.arange(len(solution.order))
+        lots = np.arange(len(shop.lots))
+        used = np.maximum.accumulate(np.where(solution.sizes > 0, lots, 0))
+        twins = np.arange(shop.none) + ((used - lots) * shop.lots["steps"])[shop.ops["lot"][:-1]]
+        genes.keys[row] = keys_for(shop, solution.sizes)
+        genes.sequence[row] = np.argsort(places[twins], kind="stable")
+        genes.machines[row] = solution.choice[:-1] - self._first_option
+
+    def values(self, rows: Rows) -> Array:
+        """A row for each, of the objective or the measures. An invalid one's are higher than any valid one's."""
+        ticks, scores = self.run.ticks, self.genes.scores[rows]
+        excess, tick = scores[:, :1], ticks.goal.tick
+        numerator, denominator = tick.as_integer_ratio()
+        values = np.where(excess > 0, 2.0 * (ticks.ceiling(ticks.horizon) + 1) * excess, 0.0) + scores[:, 1:]
+        return np.asarray(values * numerator / denominator)
+
+    def ranks(self, rows: Rows) -> Array:
+        """From 0 for the best, and the same for equals. A front's go by dominance and then crowding, as in NSGA-II."""
+        scores = self.genes.scores[rows]
+        criteria = [scores[:, 0], scores[:, 1]] if scores.shape[1] == 2 else crowded_order(scores)
+        order, ranks, changes = np.lexsort(criteria[::-1]), np.zeros(len(rows), np.int64), np.zeros(len(rows) - 1, bool)
+        for criterion in criteria:
+            changes |= (ordered := criterion[order])[1:] != ordered[:-1]
+        ranks[order[1:]] = changes.cumsum()
+        return ranks
+
+    def best(self, rows: Rows, count: int) -> Rows:
+        """In order. Of equals, the earlier."""
+        return rows[self.ranks(rows).argsort(kind="stable")[:count]]
+
+    def mean(self, rows: Rows) -> float | None:
+        """Of the valid ones, in ticks. A front has none."""
+        scores = self.genes.scores[rows]
+        valid = scores[scores[:, 0] == 0, 1]
+        return float(valid.mean()) if len(valid) and scores.shape[1] == 2 else None
+
+    def diversity(self, rows: Rows) -> float:
+        """The share of their genes in which two members differ, over some pairs. Entries of one lot are alike."""
+        genes, lot, half = self.genes, self.run.shop.ops["lot"], len(rows) // 2
+        some = np.arange(0, half, -(-half // _COMPARED))
+        a, b = rows[some], rows[some + half]
+        differences = [genes.keys[a] != genes.keys[b], lot[genes.sequence[a]] != lot[genes.sequence[b]]]
+        return float(np.hstack([*differences, (genes.machines[a] != genes.machines[b])[:, genes.flexible]]).mean())
+
+    def _free(self, count: int, keep: Rows) -> Rows:
+        free = np.ones(len(self.genes.keys), bool)
+        free[keep] = False
+        return free.nonzero()[0][:count]
+
+    def _keep(self, row: int) -> None:
+        self.run.keep(self.solution(row))
+        self.gains += 1
+
+    def _extend_front(self, run: FrontRun, rows: Rows) -> None:
+        rows, known = rows[self.genes.scores[rows, 0] == 0], run.points
+        new = moocore.is_nondominated(np.vstack([known, self.genes.scores[rows, 1:]]), keep_weakly=True)[len(known) :]
+        for row in rows[new].tolist():
+            if tuple(self.genes.scores[row, 1:].tolist()) not in run.archive.members:
+                self._keep(row)
+                if run.seconds_left <= 0:
+                    return
+
+
+def batch_size(run: Run) -> int:
+    """Chromosomes between two looks at the clock, in whole pairs."""
+    return 2 * max(1, _GENES_AT_ONCE // run.shop.none // 2)
+
+
+def crowded_order(scores: Array) -> list[Array]:
+    """The criteria of Deb et al. (2002), the first one first: validity, the rank of dominance, and being crowded."""
+    excess, points, fronts = scores[:, 0], scores[:, 1:].astype(float), np.zeros(len(scores), np.int64)
+    if (valid := excess == 0).any():
+        fronts[valid] = moocore.pareto_rank(points[valid])
+    room = np.zeros(len(scores))
+    for values in points.T:
+        order = np.lexsort((values, fronts, excess))
+        ordered, first = values[order], np.ones(len(order), bool)
+        first[1:] = (np.diff(fronts[order]) != 0) | (np.diff(excess[order]) != 0)
+        last = np.roll(first, -1)
+        spans = (ordered[last] - ordered[first])[first.cumsum() - 1]
+        room[order] += np.where(first | last, np.inf, (np.roll(ordered, -1) - np.roll(ordered, 1)) / spans.clip(1))
+    return [excess, fronts, -room]

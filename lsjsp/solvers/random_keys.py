@@ -1,0 +1,120 @@
+"""A problem as a function of numbers between 0 and 1, for any black-box optimiser."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lsjsp.model.errors import InputError
+from lsjsp.model.problem import Problem
+from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.protocol import Budget, BudgetSpent
+from lsjsp.solvers.runtime.outside import OutsideRun
+
+_ROUNDING = 1e-9  # by which an optimiser may miss its own bounds
+
+
+class RandomKeys:
+    """A candidate is `size` numbers: a key for each lot, a priority for each operation, and a key for each choice of
+    a machine.
+
+    Made inside a solver, it joins that solver's run: it counts evaluations, shows gains, and ends the run when the
+    budget is spent.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        from lsjsp.solvers.evolution.exercises import exercise_decoding
+        from lsjsp.solvers.evolution.pool import Pool, batch_size
+        from lsjsp.solvers.runtime.front_run import new_run
+        from lsjsp.solvers.runtime.run import warm_up
+
+        if not isinstance(problem, Problem):
+            raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")
+        if problem.why_infeasible:
+            raise InputError(f"this problem is infeasible: {problem.why_infeasible}")
+        outer = OutsideRun.around()
+        self._outer = outer = outer if outer and outer.problem == problem else None
+        with OutsideRun.loading(outer):
+            warm_up(exercise_decoding)
+        run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
+        self._pool, self._lock, self._evaluations = Pool(run, batch_size(run), 0), threading.Lock(), 0
+        self.size: int = len(run.shop.lots) + run.shop.none + len(self._pool.genes.flexible)
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluations
+
+    def evaluate(self, X: ArrayLike) -> Any:
+        """The objective of each row, or for a front its measures. An invalid row's are higher than any valid one's.
+
+        One candidate alone gives its value alone.
+        """
+        candidates, pool = self._checked(X), self._pool
+        rows = candidates.reshape(-1, self.size)
+        values = np.empty((len(rows), pool.genes.scores.shape[1] - 1))
+        with self._lock:
+            for part in pool.batches(len(rows)):
+                values[part] = pool.values(self._evaluated(rows[part]))
+        values = values[:, 0] if values.shape[1] == 1 else values
+        return values if candidates.ndim == 2 else values[0]
+
+    def schedule(self, x: ArrayLike) -> Schedule | None:
+        """None if it is invalid, since some operation fits no window. This counts as no evaluation."""
+        from lsjsp.solvers.kernels.solution import to_schedule
+
+        if (candidate := self._checked(x).reshape(-1, self.size)).shape[0] != 1:
+            raise InputError(f"schedule takes one candidate, not {len(candidate)}")
+        with self._lock:
+            run, solution = self._pool.run, self._pool.solution(self._written(candidate)[0])
+        return None if solution.excess else to_schedule(run.problem, run.shop, solution)
+
+    def result(self) -> Result:
+        """The best of all that was evaluated, or their front, for a solver to return."""
+        with self._lock:
+            return self._pool.run.result()
+
+    def __deepcopy__(self, _: object) -> "RandomKeys":
+        """Optimisers copy their problems, and a copy must count for the same run."""
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._outer:
+            raise InputError("RandomKeys cannot count evaluations in other processes; give evaluate many rows at once")
+        return RandomKeys, (self._pool.run.problem,)
+
+    def _evaluated(self, candidates: NDArray[np.float64]) -> NDArray[np.int64]:
+        pool, rows = self._pool, self._written(candidates)
+        before = pool.run.evaluations = self._outer.evaluations if self._outer else self._evaluations
+        try:
+            (pool.evaluate if self._outer else pool.score_and_keep)(rows)
+        except BudgetSpent:
+            pool.run.result()  # which shows the best
+            raise
+        finally:
+            self._evaluations += pool.run.evaluations - before
+        return rows
+
+    def _written(self, candidates: NDArray[np.float64]) -> NDArray[np.int64]:
+        from lsjsp.solvers.evolution.genes import from_random_keys
+
+        from_random_keys(
+            self._pool.genes, np.ascontiguousarray(candidates.clip(0, 1)), rows := np.arange(len(candidates))
+        )
+        return rows
+
+    def _checked(self, given: ArrayLike) -> NDArray[np.float64]:
+        try:
+            candidates = np.asarray(given, float)
+        except (TypeError, ValueError):
+            raise InputError(f"a candidate must be {self.size} numbers") from None
+        if candidates.ndim not in (1, 2) or candidates.shape[-1] != self.size:
+            fix = "; transpose it" * (candidates.ndim == 2 and len(candidates) == self.size)
+            raise InputError(
+                f"each candidate must be a row of {self.size} numbers, but the shape is {candidates.shape}{fix}"
+            )
+        for end in (candidates.min(initial=0), candidates.max(initial=1)):
+            if not -_ROUNDING <= end <= 1 + _ROUNDING:
+                raise InputError(f"a candidate holds {end}; keep its numbers between 0 and 1, as np.clip does")
+        return candidates
