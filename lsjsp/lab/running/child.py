@@ -14,6 +14,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
+from lsjsp.lab.running import garbage
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
@@ -76,6 +77,7 @@ def serve() -> None:
     channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the solver prints
+    garbage.collect_rarely()  # as where a built-in solver runs
     try:
         spec, others = channel.inbox.get()[1]  # with other settings to try, it will not run
         for ours in spec.built_on() if others is None else ():

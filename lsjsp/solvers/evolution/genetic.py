@@ -89,7 +89,7 @@ class Genetic(EvolutionSettings):
         for name in ("select", "breed", "replace"):
             toolbox.register(name, getattr(parts, name))
         with seeded_globally(seed) if any(own.users for slot in SLOTS for own in self._in(slot)) else nullcontext():
-            evolve(pool, toolbox, self, parts.success_rates)
+            evolve(pool, toolbox, self, parts.describe)
         result = pool.run.result()
         return replace(result, metrics={**result.metrics, **parts.totals()})
 
@@ -135,9 +135,9 @@ class _Parts:
     def replace(self, population: Rows, children: Rows) -> Rows:
         return self._replacement.apply(population, children)
 
-    def success_rates(self) -> dict[str, float]:
-        """So far, in percent."""
-        return {
+    def describe(self, population: Rows) -> dict[str, float]:
+        """Its diversity, and each operator's success so far."""
+        return {"diversity": self._pool.diversity(population)} | {
             f"{name}/improved_percent": 100 * own.improved / own.measured for name, own in self._named() if own.measured
         }
 

@@ -16,11 +16,14 @@ _LATER = 1.03  # how much further into the run than the last one a population mu
 
 
 def evolve(
-    pool: Pool, toolbox: Toolbox, settings: EvolutionSettings, metrics: Callable[[], Mapping[str, float]] = dict
+    pool: Pool,
+    toolbox: Toolbox,
+    settings: EvolutionSettings,
+    metrics: Callable[[Rows], Mapping[str, float]] = lambda _: {},
 ) -> None:
     """The toolbox works on rows: `select(population)`, `breed(children)` and `replace(population, children)`.
 
-    A generation is `population_size` children, however many steps breed them. `metrics` are logged with the diversity.
+    A generation is `population_size` children, however many steps breed them. `metrics` describes a population.
     """
     run, size = pool.run, settings.population_size
     generations = settings.generations if settings.generations is not None or not run.budget.unlimited else GENERATIONS
@@ -28,7 +31,7 @@ def evolve(
     bred, stalled, threshold, due = 0, 0, settings.diversification_threshold, 0.0
 
     def describe(population: Rows) -> None:
-        run.describe(pool.mean(population), {"diversity": pool.diversity(population), **metrics()})
+        run.describe(pool.mean(population), metrics(population))
 
     population = None
     with suppress(BudgetSpent):

@@ -21,11 +21,14 @@ Rows = Array
 NO_ROWS = np.zeros(0, np.int64)
 _GENES_AT_ONCE = 50_000  # between two looks at the clock
 _MOST_BYTES = 8 * 2**30
+_MOST_RANKED = 10_000  # members, by dominance
 _COMPARED = 16  # pairs of members, for the diversity
 
 
 def admit_population(ticks: Ticks, size: int) -> None:
     """Of parents, with as many children."""
+    if ticks.front and size > _MOST_RANKED:
+        raise InputError(f"ranking a front takes too long beyond a population_size of {_MOST_RANKED:,}; lower it")
     each = sum(route.lots * (8 + 2 * GENE().nbytes * len(route.steps)) for route in ticks.routes)
     if size > (most := _MOST_BYTES // (2 * each)):
         raise InputError(

@@ -30,8 +30,12 @@ class Improver:
         return self.halt.is_set() or self.run.meter.expired or (self.run.meter.by_clock and self.run.done)
 
     def side_by_side(self, work: Callable[..., _T], rng: np.random.Generator, count: int, *more: object) -> list[_T]:
-        """Each call gets a generator of its own, and an entry of each list in `more`."""
-        return list(self.pool.map(work, rng.spawn(count), *more))  # type: ignore[arg-type]
+        """Each call gets a generator of its own, and an entry of each list in `more`. Those too late are left out."""
+
+        def in_time(*arguments: object) -> list[_T]:
+            return [work(*arguments)] if self.run.seconds_left > 0 else []
+
+        return [found for own in self.pool.map(in_time, rng.spawn(count), *more) for found in own]  # type: ignore[arg-type]
 
     def improved(
         self,

@@ -1,5 +1,6 @@
 """`solver=ga`: its settings, and the phases of a run."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -26,6 +27,8 @@ from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
 from lsjsp.solvers.runtime.run import Run, warm_up
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
+
+_MOST_THREADS = max(4, os.cpu_count() or 1)  # at work at once; hundreds would all be in mid-stride at the deadline
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +66,7 @@ class MemeticGA(GeneticSettings):
     def evolve(self, run: Run, seed: int) -> None:
         """A front gets a search for each measure alone, and then many short ones between them."""
         rng = np.random.default_rng(seed)
-        with ThreadPoolExecutor(run.budget.threads) as pool:
+        with ThreadPoolExecutor(min(run.budget.threads, _MOST_THREADS)) as pool:
             improver = Improver(run, self.search, pool)
             try:
                 if isinstance(run, FrontRun):

@@ -22,7 +22,8 @@ from lsjsp.solvers.runtime.showing import Showing
 
 _POINTS, _OPERATIONS = (100, 1000), 100_000  # a heuristic's front has the points that hold these, within this range
 # Before the end, a point needs so many times the writing of its schedule: for the garbage, and for being shown too.
-_RESERVE = {False: 2, True: 10}
+_RESERVE = {False: 2, True: 5}
+_GROWTH = 1.25  # of a front, by what the searches that are under way may still add
 _HEAVIEST = 10**6  # weight
 
 
@@ -43,7 +44,8 @@ class FrontRun(Run):
         self.most: float = int(np.clip(_OPERATIONS // self.shop.none, *_POINTS))
         self._values: Sequence[Point] = ()
         self._shown: set[Point] = set()
-        self._writing, self._thinned = 0.0, False  # the seconds that one point's schedule takes
+        self._writing, self._longest = 0.0, 0  # the seconds that a schedule takes for each operation, and their most
+        self._thinned = False
 
     @property
     def points(self) -> Array:
@@ -56,9 +58,8 @@ class FrontRun(Run):
     @property
     def seconds_left(self) -> float:
         """Before it must turn its points into schedules."""
-        return self.meter.seconds_left - _RESERVE[bool(self._showing)] * self._writing * min(
-            self.most, len(self.archive.members)
-        )
+        operations = self._longest * min(self.most, _GROWTH * len(self.archive.members))
+        return self.meter.seconds_left - _RESERVE[bool(self._showing)] * self._writing * operations
 
     @property
     def done(self) -> bool:
@@ -72,6 +73,7 @@ class FrontRun(Run):
         with self._lock:
             if not solution.excess and self.archive.add(self.point_of(solution), solution):
                 self._writing, self._values = self._writing or self._time_writing(solution), ()
+                self._longest = max(self._longest, len(solution.order))
                 if len(self.archive.members) > 2 * self.most:
                     self._thin()
         super().keep(solution, evaluations)
@@ -131,7 +133,7 @@ class FrontRun(Run):
     def _time_writing(self, solution: Solution) -> float:
         began = time.perf_counter()
         to_schedule(self.problem, self.shop, solution)
-        return time.perf_counter() - began
+        return (time.perf_counter() - began) / len(solution.order)
 
     def _thin(self) -> None:
         if len(points := list(members := self.archive.members)) > self.most:

@@ -36,7 +36,7 @@ class _FrontTrace(Trace):
             place = self._place(schedule)
         except (KeyError, TypeError):  # it lacks a job, or has floats among its times
             place = () if check(self._problem, schedule) else self._place(Schedule(map(exact_task, schedule)))
-        if not place or self._shown.add(place, schedule):
+        if (not place or self._shown.add(place, schedule)) and not self._trusted:
             self._keep_gain(point, schedule)
 
     def _note(self, point: Progress) -> None:
@@ -50,7 +50,7 @@ class _FrontTrace(Trace):
         if not isinstance(result.front, list | tuple) or not all(isinstance(own, Result) for own in result.front):
             raise InvalidResultError("the solver's front is not a list of lsjsp.Result")
         schedules = {id(own.schedule): own.schedule for own in (*result.front, result) if own.schedule is not None}
-        checked = (verified(self._problem, Result(schedule)) for schedule in schedules.values())
+        checked = (verified(self._problem, Result(schedule), self._checking) for schedule in schedules.values())
         final = Archive(
             (self._problem.objective.point(own.measures), Result(own.schedule, measures=own.measures))
             for own in checked

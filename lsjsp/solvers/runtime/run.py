@@ -55,6 +55,11 @@ class Run(Monitor):
     def meter(self) -> Meter:
         return self._meter
 
+    @property
+    def seconds_left(self) -> float:
+        """For searching."""
+        return self.meter.seconds_left
+
     def share(self, part: float) -> Budget:
         seconds, evaluations = self.budget.seconds, self.budget.evaluations
         return replace(

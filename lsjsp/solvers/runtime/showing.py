@@ -8,7 +8,7 @@ from time import perf_counter
 from lsjsp.solvers.runtime.monitor import Meter
 
 _LATER = 1.05  # how much further into the run than the last one a schedule must come
-_SHARE, _AT_FIRST = 0.02, 0.02  # of the time that showing may take, and the seconds besides
+_SHARE, _AT_FIRST = 0.02, 0.04  # of the time that showing may take, and the seconds besides
 
 
 class Showing:

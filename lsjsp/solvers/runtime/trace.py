@@ -52,6 +52,7 @@ class Trace:
         self._bound = problem.lower_bound
         self._points, self._gains, self._sampling = list[Progress](), list[Progress](), Sampling()
         self.needs_schedules = getattr(listener, "needs_schedules", False)
+        self._checking = not (trusted and self.needs_schedules)  # the run around this one checks, and off its clock
         self._metrics: Mapping[str, float] = {}
         self._claimed: Time = 0
         self._value: Time | float = inf
@@ -99,7 +100,7 @@ class Trace:
             result = replace(
                 result, lower_bound=None, infeasible=False, claimed_bound=claimed if claimed > self._bound else None
             )
-        result = verified(self._problem, replace(result, front=()))
+        result = verified(self._problem, replace(result, front=()), self._checking)
         final, bound = result.objective, result.lower_bound
         gains = [
             Progress(point.seconds, point.evaluations, self._problem.value(schedule), None, self._bound)
@@ -148,16 +149,16 @@ def _a_schedule(given: object) -> Schedule:
     return given
 
 
-def verified(problem: Problem, result: Result) -> Result:
+def verified(problem: Problem, result: Result, checking: bool = True) -> Result:
     if result.infeasible:
         return replace(result, lower_bound=None)
     bound = max(problem.lower_bound, result.lower_bound or 0)
     if result.schedule is None:
         message = result.message or "no valid schedule was found; raise the budget, or allow more lots"
         return replace(result, lower_bound=bound, message=message)
-    if broken := check(problem, _a_schedule(result.schedule)):
+    if checking and (broken := check(problem, _a_schedule(result.schedule))):
         raise InvalidResultError(f"the schedule breaks {len(broken)} rule(s), the first being {broken[0]}")
-    schedule = Schedule(map(exact_task, result.schedule))
+    schedule = Schedule(map(exact_task, result.schedule)) if checking else result.schedule
     measures = problem.measures(schedule)
     if (value := problem.objective.value(measures)) < bound:
         raise InvalidResultError(f"a valid schedule of {text(value)} lies below the lower bound {text(bound)}")

@@ -48,6 +48,10 @@ class Wayward:
             helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
             pathlib.Path("pids").write_text(f"{os.getpid()} {helper.pid}")
             re.match("(a*)*b", "a" * 99)  # holds the interpreter's lock for good
+        if self.way == "wraps":  # and then loses its way
+            solve(problem, "ga_thesis", Budget(evaluations=6000), seed, progress)
+            Monitor(problem, budget, progress).log(restarts=3)
+            time.sleep(600)
         if self.way == "segfaults":
             ctypes.string_at(0)
         if self.way == "exits":
@@ -65,7 +69,7 @@ if way != "idles":
     time.sleep(0.2)
 if way == "improves":
     write(good)
-    json.dump({"lower_bound": 1700, "evaluations": 2}, open("claims.json", "w"))
+    json.dump({"lower_bound": 1700, "evaluations": 2, "metrics": {"cuts": 1.5}}, open("claims.json", "w"))
 if way in ("cheats", "stalls"):
     write("".join(good.splitlines(True)[:3]))
 if way == "stalls":
@@ -132,6 +136,35 @@ def test_a_solver_that_overruns_is_scored_on_what_it_had(wayward):
     assert "stopped at its deadline" in result["message"]
 
 
+def test_a_solver_built_on_ours_has_its_curve_its_evaluations_and_its_schedule_at_the_deadline(wayward):
+    result = wayward.solve("solver=wayward solver.way=wraps instance=medium budget.seconds=1.5")
+    direct = lsjsp.solve(problem("medium"), "ga_thesis", lsjsp.Budget(evaluations=6000))
+    assert (result["makespan"], result["evaluations"], result["metrics"]["restarts"]) == (direct.makespan, 6000, 3)
+    assert result["primal_integral"] < 0.5 * result["horizon"]
+    (run,) = wayward.runs()
+    for curve in ("best", "mean"):
+        assert len(wayward.client().get_metric_history(run.info.run_id, f"trace/{curve}_by_evaluations")) > 3
+
+
+def test_the_example_of_a_black_box_optimiser(space):
+    result = space.solve(f"--config-dir {shlex.quote(str(EXAMPLES))} solver=differential budget.evaluations=5000")
+    assert result["evaluations"] == 5000 and 1702 <= result["makespan"] < dispatched()
+
+
+@pytest.mark.parametrize("ending", ["kill", "deadline"])
+def test_what_a_solver_starts_in_another_process_group_dies_with_it(space, ending):
+    if not shutil.which("timeout"):
+        pytest.skip("GNU timeout is not on PATH")
+    file = space.path / "pid"
+    space.write("conf/solver/late.sh", f"(timeout 600 sh -c 'echo $$ > {file}; exec sleep 600' &)\nsleep 600\n")
+    space.write("conf/solver/late.yaml", "_command_: [sh, late.sh]\n")
+    driver = space.start(f"run solver=late budget.seconds={600 if ending == 'kill' else 2}")
+    pid = int(until(lambda: file.exists() and file.read_text().strip()))
+    if ending == "kill":
+        driver.kill()
+    until(lambda: not (psutil.pid_exists(pid) and alive(psutil.Process(pid))), 20)
+
+
 def test_a_crash_an_exit_and_a_hang_each_cost_one_run(wayward):
     done = wayward.call("run solver=wayward solver.way=segfaults,exits,hangs,none timeout.run=1", 1)
     assert all(words in done.err for words in ("SIGSEGV", "exited with status 0", "deadline of 1 s (timeout.run)"))
@@ -152,6 +185,7 @@ def test_a_stuck_solver_does_not_outlive_a_killed_driver(wayward):
 def test_a_command_is_traced_and_its_bound_is_only_a_claim(script):
     result = script.solve("solver=script seed=4")
     assert [result[key] for key in ("makespan", "claimed_bound", "evaluations")] == [1702, 1700, 2]
+    assert result["metrics"] == {"cuts": 1.5} and lsjsp.load_runs()["solver/cuts"].tolist() == [1.5]
     assert result["lower_bound"] == problem().lower_bound and result["seconds_to_best"] >= 0.2
     with (script.path / "out/convergence.csv").open() as file:
         assert {row["best"] for row in csv.DictReader(file)} - {""} == {str(dispatched()), "1702"}

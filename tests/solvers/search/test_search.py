@@ -31,15 +31,15 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
         ticks = ticks_of(case)
         shop = build_shop(ticks)
         child = random_dispatch(shop, rng)
-        search = WeightSearch(shop, child.sizes, rng)
-        search.advance(20, 0.0, 0)
+        batches = WeightSearch(shop, child.sizes, rng)
+        batches.advance(20, 0.0, 0)
         narrowed = Narrowed(shop, lots_used(shop, child.sizes), overtaking=False)
         inner = narrowed.inward(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
         search = stages(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (search.best(), halved(shop, child), random_restart(shop, rng), narrowed.outward(search.best())):
+        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.outward(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed

@@ -1,6 +1,5 @@
 """Local improvements, by the searches of `ga`. What a search finds is written back into the chromosome."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -37,13 +36,13 @@ def _improve(pool: Pool, rows: Rows, evaluations: int, begin: Callable[[Shop, So
     run = pool.run
     for row in rows.tolist():
         pool.watch()
-        shop, start, bound, seconds = run.shop, pool.solution(row), run.bound, run.meter.seconds_left
+        shop, start, bound = run.shop, pool.solution(row), run.bound
         if isinstance(run, FrontRun):  # in a random direction
             direction = pool.rng.dirichlet(np.ones(len(run.axes))) / np.maximum(run.point_of(start), 1)
             shop, bound = weighted(shop, run.by_measure(run.whole(direction).tolist())), -1
-            start, seconds = decode(shop, start.order, start.sizes, start.choice), run.seconds_left
+            start = decode(shop, start.order, start.sizes, start.choice)
         search = begin(shop, start)
         quota = min(evaluations, run.meter.evaluations_left - 1)  # one is for the chromosome itself
-        drive(run, search, quota, seconds if run.meter.by_clock else math.inf, lambda: run.meter.expired, bound)
+        drive(run, search, quota, run.seconds_left, lambda: run.meter.expired, bound)
         pool.encode(search.best(), row)
         pool.score_and_keep(np.array([row]))

@@ -31,6 +31,7 @@ _SQUEEZED_PENALTY = 0.1  # the share of the penalties that stays, as a tie-break
 _LONGEST_SPAN = 20  # lengths of an operation; a longer window is as good as endless
 _SQUEEZE_STEP = 0.012  # lengths of an operation by which a deadline undercuts the best makespan
 _FLOOR = ((0.8, 0), (3.3, 4), (30, 22))  # factors and powers of the progress: cheap overruns at first, none by the end
+_SHORTEST_STRIDE = 0.01  # as a share of the usual one, where frequent repricing makes moves dear
 _SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
 
 
@@ -87,6 +88,7 @@ class Packer:
             Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
         )
         self._settings, self._count = settings, len(start.order)
+        self.stride = int(Packer.stride * min(1.0, max(_SHORTEST_STRIDE, settings.repricing)))
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
         spans = (slots.windows["close"] - slots.windows["open"])[1:]
         self._span = min(int(np.median(spans)), int(_LONGEST_SPAN * self._length)) if shop.dated else shop.shift

@@ -1,0 +1,40 @@
+"""docs/tutorial.md, as it is written."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+from helpers import ROOT, answers, until
+
+
+def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
+    page = (ROOT / "docs/tutorial.md").read_text()
+    for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
+        space.write(name, content)
+    single, sweep, ui, study, report, last = re.findall(r"```sh\n(.*?)\n```", page, re.DOTALL)
+
+    def call(line):
+        return space.call(line.removeprefix("lsjsp ")).out
+
+    assert "mutation/mine.slide/improved_percent" in call(single)
+    call(sweep)
+    server = space.start(ui.removeprefix("lsjsp "))
+    runs = [run for run in space.runs("slide") if run.data.params["solver.mutation"] == "mine.slide"]
+    assert [run.data.params["solver.operators.mine.slide.reach"] for run in runs] == ["0.5"] * 6
+    for curve in ("mean", "best", "solver/diversity", "solver/mutation/mine.slide/improved_percent"):
+        assert len(space.client().get_metric_history(runs[0].info.run_id, f"trace/{curve}_by_evaluations")) > 5
+
+    winner = re.search("winner +lsjsp (.*)", call(study))[1]
+    best = json.loads((space.path / "outputs/studies/slide_study/summary.json").read_text())["params"]
+    assert best["operators.mine.slide.reach"] != 0.5
+    assert "mutation/mine.slide/children" in call(f"{winner} pages=false")
+
+    assert re.search(r"```text\n(.*?)\n```", page, re.DOTALL)[1].replace("\n", " ") in call(report)
+    assert answers(until(lambda: re.search(r"http://127.0.0.1:\d+", server.log.read_text()))[0])
+
+    _, script, *arguments = shlex.split(last)
+    done = subprocess.run([sys.executable, ROOT / script, *arguments], capture_output=True, text=True, check=True)
+    assert "makespan  1665" in done.stdout
+    assert all((ROOT / "docs" / picture).exists() for picture in re.findall(r"!\[.*]\((.*)\)", page))
