@@ -1,7 +1,7 @@
 description: The headline figures. The test half of the balanced shops, on which no search was developed or tuned.
 overrides: instance=balanced
 solvers:
-  - solver=ga,ga_thesis,cpsat
+  - solver=ga,genetic,ga_thesis,cpsat
 parts:
   - problems:
       - instance.number=2,4,6,8 variant=basic,shifts,seqdep,shifts_seqdep

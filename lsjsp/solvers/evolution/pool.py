@@ -23,6 +23,7 @@ _GENES_AT_ONCE = 50_000  # between two looks at the clock
 _MOST_BYTES = 8 * 2**30
 _MOST_RANKED = 10_000  # members, by dominance
 _COMPARED = 16  # pairs of members, for the diversity
+_APART = 3  # two random numbers between 0 and 1 are a third apart
 
 
 def admit_population(ticks: Ticks, size: int) -> None:
@@ -140,12 +141,13 @@ class Pool:
         return float(valid.mean()) if len(valid) and scores.shape[1] == 2 else None
 
     def diversity(self, rows: Rows) -> float:
-        """The share of their genes in which two members differ, over some pairs. Entries of one lot are alike."""
-        genes, lot, half = self.genes, self.run.shop.ops["lot"], len(rows) // 2
-        some = np.arange(0, half, -(-half // _COMPARED))
-        a, b = rows[some], rows[some + half]
-        differences = [genes.keys[a] != genes.keys[b], lot[genes.sequence[a]] != lot[genes.sequence[b]]]
-        return float(np.hstack([*differences, (genes.machines[a] != genes.machines[b])[:, genes.flexible]]).mean())
+        """How far apart members' keys, places in the sequence and machines are: up to 1 at random, and 0 for clones."""
+        genes, half = self.genes, len(rows) // 2
+        pairs = rows[np.arange(0, half, -(-half // _COMPARED)) + np.array([[0], [half]])]
+        places = self.run.shop.ops["lot"][genes.sequence[pairs]].argsort(kind="stable") / self.run.shop.none
+        spreads = [_APART * np.abs(np.subtract(*own)) for own in (genes.keys[pairs], places)]
+        other = np.not_equal(*genes.machines[pairs])[:, genes.flexible] / (1 - 1 / genes.options[genes.flexible])
+        return float(np.hstack([*spreads, other]).mean())
 
     def _free(self, count: int, keep: Rows) -> Rows:
         free = np.ones(len(self.genes.keys), bool)

@@ -185,7 +185,7 @@ def test_the_mean_and_the_diversity_are_the_populations():
     result = run(selection=clones, crossover=None, mutation=None, replacement="generational", generations=3)
     samples = [point for point in result.trace if point.mean]
     assert [point.mean for point in samples[:3]] == pytest.approx(seen)
-    assert samples[0].metrics["diversity"] > 0.9 and result.metrics["diversity"] == 0 and result.evaluations == 80
+    assert samples[0].metrics["diversity"] > 0.5 and result.metrics["diversity"] == 0 and result.evaluations == 80
 
 
 def test_the_yaml_has_the_defaults_of_python():
