@@ -141,7 +141,7 @@ class Pool:
         return float(valid.mean()) if len(valid) and scores.shape[1] == 2 else None
 
     def diversity(self, rows: Rows) -> float:
-        """How far apart members' keys, places in the sequence and machines are: up to 1 at random, and 0 for clones."""
+        """How far apart members' keys, places in the sequence and machines are: 0 for clones, and at most about 1."""
         genes, half = self.genes, len(rows) // 2
         pairs = rows[np.arange(0, half, -(-half // _COMPARED)) + np.array([[0], [half]])]
         places = self.run.shop.ops["lot"][genes.sequence[pairs]].argsort(kind="stable") / self.run.shop.none
