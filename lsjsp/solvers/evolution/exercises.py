@@ -29,6 +29,7 @@ def exercise_variation(_: Ticks) -> None:
     pool, rows = _pool(), np.arange(2)
     clone(pool.genes, rows, rows)
     check(pool.genes, rows)
+    built_in(pool, "tournament").apply(rows, 1)
     for slot, given in (("crossover", np.array([rows])), ("mutation", rows)):
         for name in BUILT_IN[slot]:
             built_in(pool, name).apply(given)

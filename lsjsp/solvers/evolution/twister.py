@@ -1,36 +1,19 @@
 """The generator of Python's `random` module, for kernels: Matsumoto and Nishimura's Mersenne Twister.
 
-DEAP draws from that module. Compiled operators draw the same numbers in the same way, so both share one stream.
+DEAP draws from that module. Compiled operators draw the same numbers in the same way, and so do what DEAP's do.
 """
 
 import random
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 
 _WORDS, _MIDDLE = 624, 397  # a state is its words, and then the place of the next one
-RANDOM_LOCK = threading.RLock()
 
 
 def new_twister(seed: int) -> Array:
     return np.array(random.Random(seed).getstate()[1], np.int64)
-
-
-@contextmanager
-def lent(twister: Array) -> Iterator[None]:
-    """Inside, `random` draws from this stream. Its own state is put back."""
-    with RANDOM_LOCK:
-        version, _, _ = own = random.getstate()
-        random.setstate((version, tuple(twister.tolist()), None))
-        try:
-            yield
-        finally:
-            twister[:] = np.fromiter(random.getstate()[1], np.int64, len(twister))
-            random.setstate(own)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import inspect
 import random
+import threading
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,7 +14,8 @@ from lsjsp.model.errors import InputError, LsjspError, show, suggest
 from lsjsp.solvers.evolution.chromosome import BrokenChromosomeError, Chromosome, Layout, check
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.slots import SLOTS, UserFunction
-from lsjsp.solvers.evolution.twister import RANDOM_LOCK
+
+_RANDOM_LOCK = threading.RLock()
 
 
 class OperatorError(LsjspError):
@@ -48,7 +50,7 @@ def check_signature(slot: str, given: UserFunction, settings: Mapping[str, Any])
 def seeded_globally(seed: int) -> Iterator[None]:
     """So that a seed also fixes operators that draw from `random`, as DEAP's do, or from `np.random`."""
     own = np.random.default_rng([seed, 1]).integers(2**32, size=4)
-    with RANDOM_LOCK:
+    with _RANDOM_LOCK:
         before = random.getstate(), np.random.get_state()
         random.seed(own.tobytes())
         np.random.seed(own)

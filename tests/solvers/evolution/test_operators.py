@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +14,6 @@ import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, solve
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.evolution.catalogue import BUILT_IN, built_in
-from lsjsp.solvers.evolution.twister import lent, new_twister
 from lsjsp.solvers.kernels.solution import to_schedule
 from lsjsp.solvers.memetic.breeding import random_restart
 
@@ -56,19 +56,24 @@ def test_crossovers_agree_with_deap_draw_for_draw(name, part, theirs):
     for seed in range(120):
         pool = pool_of(problem(["small", "medium"][seed % 2]), seed=seed)
         a, b = pool.genes[part].tolist()
-        with lent(twister := pool.genes.twister.copy()):
-            theirs(a, b)
+        random.setstate((3, tuple(pool.genes.twister.tolist()), None))
+        theirs(a, b)
         built_in(pool, name).apply(PAIR)
-        assert pool.genes[part].tolist() == [a, b] and (pool.genes.twister == twister).all()
+        assert pool.genes[part].tolist() == [a, b] and tuple(pool.genes.twister) == random.getstate()[1]
+
+
+def test_tournaments_agree_with_deap_draw_for_draw():
+    pool = scored(*((0, value) for value in np.random.default_rng(0).integers(9, size=30)))
+    members = [SimpleNamespace(row=row, fitness=-value) for row, value in enumerate(pool.genes.scores[:, 1])]
+    random.setstate((3, tuple(pool.genes.twister.tolist()), None))
+    theirs = [own.row for own in tools.selTournament(members, 500, 4)]
+    assert built_in(pool, "tournament", size=4).apply(np.arange(30), 500).tolist() == theirs
 
 
 def test_random_chromosomes_are_those_of_pythons_generator():
-    pool, rng, state = pool_of(problem("large"), rows=20, seed=10**14), random.Random(10**14), random.getstate()
+    pool, rng = pool_of(problem("large"), rows=20, seed=10**14), random.Random(10**14)
     for keys, sequence in zip(pool.genes.keys.tolist(), pool.genes.sequence.tolist(), strict=True):
         assert (keys, sequence) == ([rng.random() for _ in keys], rng.sample(range(len(sequence)), len(sequence)))
-    with lent(new_twister(3)):
-        assert random.random() == random.Random(3).random()
-    assert random.getstate() == state
 
 
 @pytest.mark.parametrize("name", ["job_level", "pox", "jox"])

@@ -1,25 +1,22 @@
 """Selections. Each picks `count` parents from a population, with repetition."""
 
 import numpy as np
-from deap import tools
 
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.evolution.twister import lent
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.evolution.twister import below
+from lsjsp.solvers.kernels.jit import Array, kernel
 from lsjsp.solvers.search.settings import Share
 
-_DRAWS_AT_ONCE = 20_000  # between two looks at the clock
+_DRAWS_AT_ONCE = 500_000  # between two looks at the clock
 
 
 def tournament(pool: Pool, population: Rows, count: int, size: int = 3) -> Rows:
     """The best of `size` random members."""
-    # DEAP wants objects with a fitness. Complex numbers are the cheapest: a fitness, and a row beside it.
-    members, winners = (1j * population - pool.ranks(population)).tolist(), list[complex]()
-    with lent(pool.genes.twister):
-        while len(winners) < count:
-            pool.watch()
-            winners += tools.selTournament(members, min(count - len(winners), _DRAWS_AT_ONCE // size), size, "real")
-    return np.array(winners).imag.astype(np.int64)
+    ranks, winners, step = pool.ranks(population), np.zeros(count, np.int64), _DRAWS_AT_ONCE // size
+    for first in range(0, count, step):
+        pool.watch()
+        _hold_tournaments(pool.genes.twister, ranks, size, winners[first : first + step])
+    return population[winners]
 
 
 def roulette(pool: Pool, population: Rows, count: int) -> Rows:
@@ -41,3 +38,13 @@ def rank(pool: Pool, population: Rows, count: int, pressure: Share = 1.0) -> Row
 def _spin(pool: Pool, population: Rows, count: int, weights: Array) -> Rows:
     wheel = weights.cumsum()
     return population[wheel.searchsorted(pool.rng.random(count) * wheel[-1], side="right")]
+
+
+@kernel
+def _hold_tournaments(twister: Array, ranks: Array, size: int, winners: Array) -> None:
+    """As DEAP's `selTournament`, which would take as long as decoding the winners."""
+    for i in range(len(winners)):
+        winners[i] = below(twister, len(ranks))
+        for _ in range(size - 1):
+            rival = below(twister, len(ranks))
+            winners[i] = rival if ranks[rival] < ranks[winners[i]] else winners[i]
