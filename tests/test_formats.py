@@ -38,3 +38,9 @@ def test_a_study_resumes(old):
     shutil.copy("v1/study.journal", "outputs/studies/old")
     old.call("tune experiment=v1/old.yaml trials=3")
     assert sorted(run.data.tags.get("trial", "") for run in old.runs("old")) == ["", "0", "1", "2"]
+
+
+def test_saved_readings_settle_their_export():
+    folder = V1.with_name("readings1")
+    (job,) = read_instance(folder / "shop.csv", readings=folder / "readings.yaml", start="2027-03-01", strict=True).jobs
+    assert (job.demand, job.due) == (5, 13 * 24 * 60)

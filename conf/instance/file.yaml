@@ -1,5 +1,5 @@
 kind: file
-path: ???  # .json, .yaml, .csv, .xlsx, .fjs, or a job shop in OR-Library or Taillard form
+path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, .fjs, or a job shop in OR-Library or Taillard form
 orders: null  # these three are .csv or .xlsx files, for tables that are not in the shop's own
 calendars: null
 changeovers: null
@@ -10,6 +10,15 @@ dates: null  # dmy or mdy, where the dates leave it open
 precision: null  # the decimals that times are rounded to; by default 6
 separator: null  # between the machines in one cell, or none
 ignore: null  # a header or a sheet, or a list of them
+accept: null  # the guesses that are right, as their warnings name them
+skip: null  # states whose rows are left out
+keep: null  # states whose rows are planned
+version: null  # of the routings, where a part has several
+midnight: null  # start or end: of its day, for a last day at 00:00
+case: null  # exact, if names in another letter case are other names
+words: null  # a YAML file of further spellings
+readings: null  # a YAML file of the keys above, from lsjsp inspect FILE save=FILE
+strict: false  # refuse a file that has warnings
 columns:  # the header of each, where it is not found by itself
   job: null
   order: null
@@ -40,3 +49,27 @@ columns:  # the header of each, where it is not found by itself
   period: null
   busy: null
   idle: null
+  remaining: null
+  done: null
+  priority: null
+  scrap: null
+  yield: null
+  status: null
+  cancelled: null
+  held: null
+  active: null
+  finished: null
+  queue: null
+  wait: null
+  outside: null
+  efficiency: null
+  version: null
+  last_day: null
+  available: null
+  break: null
+  break_from: null
+  break_to: null
+  line: null
+  parent: null
+  count: null
+  rate: null

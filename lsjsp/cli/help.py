@@ -19,12 +19,17 @@ _PROBLEM = """\
                        instance.options, instance.transfer, instance.dated
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
-  instance.path=FILE   .xlsx .csv .json .yaml .fjs, or job-shop text; implies instance=file
+  instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file
   instance.orders, instance.calendars, instance.changeovers
                        files with these tables, if they are not in the shop's own
   instance.columns.NAME=HEADER, instance.ignore=HEADER|SHEET, instance.dates=dmy|mdy,
-  instance.decimal=point|comma, instance.encoding, instance.precision, instance.separator
+  instance.decimal=point|comma, instance.encoding, instance.precision, instance.separator,
+  instance.accept=GUESS, instance.skip=STATE, instance.keep=STATE, instance.version,
+  instance.midnight=start|end, instance.case=exact, instance.words=FILE
                        settle what a table leaves open
+  instance.readings=FILE
+                       all those, as saved by lsjsp inspect FILE save=FILE
+  instance.strict=true refuse a file that has warnings
   instance.demand, instance.max_lots, instance.shift_length, instance.min_lot_size,
   instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit
                        replace the instance's own values
@@ -116,7 +121,8 @@ example:
     "inspect": Command(
         "inspect:inspect",
         "Show how a shop's file is read, and each machine's load, without solving",
-        f"keys:\n{_PROBLEM}\nexample:\n  lsjsp inspect shop.xlsx instance.columns.demand=Lote",
+        f"keys:\n  save=FILE            write the readings as YAML, with all warnings settled\n{_PROBLEM}\n"
+        "example:\n  lsjsp inspect shop.xlsx instance.columns.demand=Lote save=readings.yaml",
         "FILE",
     ),
     "check": Command(

@@ -4,16 +4,21 @@ from argparse import Namespace
 from collections import Counter
 
 from lsjsp.cli.files import one_problem
-from lsjsp.lab.plan.overrides import quoted
+from lsjsp.files.account import setting
+from lsjsp.files.disk import user_path
+from lsjsp.files.readback import open_in_a_week, read_back
+from lsjsp.files.readings import SAVED, write_readings
+from lsjsp.lab.plan.overrides import key_of, quoted, take
+from lsjsp.lab.plan.shell import native
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.model.dates import SECONDS
 from lsjsp.model.instance import Instance
-from lsjsp.model.values import Time
 
 
 def inspect(options: Namespace) -> int:
-    problem = one_problem(options, [f"instance.path={quoted(options.subject)}", *options.overrides], print)
+    own, overrides = take(options.overrides, ["save"])
+    problem, account = one_problem(options, [f"instance.path={quoted(options.subject)}", *overrides], print)
     instance = problem.instance
     steps = [step for job in instance.jobs for step in job.operations]
     counts = {
@@ -25,10 +30,22 @@ def inspect(options: Namespace) -> int:
     }
     print(*(f"Note: {notice}" for notice in unused(problem)), sep="\n")
     print(f"\n{instance.name}: {', '.join(f'{count} {what}' for what, count in counts.items() if count)}\n")
+    print(*(f"  {topic:<12} {words}" for topic, words in read_back(instance)), "", sep="\n")
     print(_loads(instance).text())
     print("\nEach step counts with one setup, and is shared evenly among its machines.")
     if problem.why_infeasible:
         print(f"Under variant={problem.variant} there is no plan: {problem.why_infeasible}.")
+    if own.get("save"):
+        write_readings(user_path(native(own["save"])), account)
+        settled = f", which settle the {len(account.warnings)} warning(s) above" * bool(account.warnings)
+        print(f"\nSaved the readings{settled}. Later runs take them as {setting('readings', own['save'])}")
+        unsaved = [
+            key
+            for key in map(key_of, overrides)
+            if key.split(".")[1:2] not in ([name] for name in (*SAVED, "readings"))
+        ]
+        if unsaved:
+            print(f"These are no readings, so give them again: {', '.join(unsaved)}")
     return 0
 
 
@@ -45,15 +62,6 @@ def _loads(instance: Instance) -> Table:
         rows.append([machine, steps[machine], setups[machine], work[machine], load := setups[machine] + work[machine]])
         if instance.calendars and instance.time_unit:
             hours = SECONDS[instance.time_unit] / 3600
-            week = _open_in_a_week(instance, machine, 604800 // SECONDS[instance.time_unit])
+            week = open_in_a_week(instance, machine)
             rows[-1] += [week * hours, load / week if week else None]
     return Table("", header + ["hours a week", "weeks of work"] * (len(rows[0]) > len(header)), rows)
-
-
-def _open_in_a_week(instance: Instance, machine: str, week: Time) -> float:
-    """An ordinary one, or else the first."""
-    if not (calendar := instance.calendars.get(machine)):
-        return float(week)
-    if not calendar.period:
-        return float(calendar.working_time(0, week))
-    return float(sum((end or 0) - begin for begin, end in calendar.windows) * week) / float(calendar.period)

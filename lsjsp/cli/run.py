@@ -10,6 +10,7 @@ from omegaconf import OmegaConf
 from lsjsp.cli import summary
 from lsjsp.cli.store import print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain
+from lsjsp.files.account import warned
 from lsjsp.files.results import ERROR, LOG, files_in
 from lsjsp.lab.plan.config import Composer, flattened
 from lsjsp.lab.plan.overrides import OPERATOR_KEYS, expand, is_sweep, key_of
@@ -54,6 +55,7 @@ def run(options: Namespace) -> int:
     if swept.logged:
         experiment = specs[0].config.tracking.experiment
         print(f"compare   {summary.on_store(specs[0], 'report', f'experiment={experiment}')}")
+    _print_warnings(specs)
     return _sweep_status(swept)
 
 
@@ -65,8 +67,15 @@ def bench(options: Namespace) -> int:
     swept = _sweep(suite.composer, suite.specs)
     if swept.logged and not interrupts.requested():
         print_report(store, experiment=name, references=first.references, current={s.cell for s in suite.specs})
+    _print_warnings(suite.specs)
     status = _sweep_status(swept)
     return 0 if status == 3 else status  # a problem without a schedule is one of a suite's findings
+
+
+def _print_warnings(specs: Sequence[RunSpec]) -> None:
+    """Again, so that they stand under the result."""
+    if warnings := dict.fromkeys(warning for spec in specs for warning in spec.warnings):
+        print("", *warned(warnings), sep="\n")
 
 
 def _note_unused(specs: Sequence[RunSpec]) -> None:
@@ -96,6 +105,7 @@ def _single(composer: Composer, spec: RunSpec) -> int:
         outcome = run_here(composer, spec, bar, answered)
     if shown(outcome) or {ERROR, LOG} & {file.name for file in files_in(outcome.folder)}:
         print(summary.of_files(spec, outcome))
+    _print_warnings([spec])
     if outcome.record.state == "KILLED":
         return interrupts.exit_code()
     if outcome.result.schedule is None or outcome.record.state == "FAILED":

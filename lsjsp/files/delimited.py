@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from lsjsp.files.account import Account
 from lsjsp.files.cells import HEADER_WITHIN, Line, Sheet, address, text_cell
 from lsjsp.files.disk import read_text
 from lsjsp.model import limits
@@ -16,10 +17,10 @@ _USUAL_MARK = {",": ".", ";": ","}
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
-def read_csv(path: Path, encoding: str | None, known: Callable[[Line], int]) -> Sheet:
+def read_csv(path: Path, encoding: str | None, account: Account, known: Callable[[Line], int]) -> Sheet:
     """The delimiter is the one that gives a line with the most `known` headers, or else with the most cells."""
     with at(path):
-        content = read_text(path, encoding)
+        content = read_text(path, encoding, account)
         limits.within(content.count("\n"), limits.ROWS, "rows")
         top = content[:200_000].split("\n")[:HEADER_WITHIN]
 

@@ -1,18 +1,19 @@
 """Bytes and text on disk: the one place that opens, decodes and replaces users' files."""
 
 import codecs
-import logging
 import os
 import re
 import unicodedata
 import uuid
 from pathlib import Path
 
+from lsjsp.files.account import Account
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 
 # Bytes that Windows-1252 lacks, a letter in UTF-8, or a word in another script.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|[\xa1-\xff]{4}")
+_LOCK_FILE = re.compile(r"~\$(.+)|\.~lock\.(.+)#")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +23,15 @@ _MARKS = (
 )
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. In a name such as ~$shop.xlsx it is a letter."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - Path.expanduser raises on such a name
+
+
 def read_bytes(path: Path) -> bytes:
+    if owner := _LOCK_FILE.fullmatch(path.name):
+        name = owner[1] or owner[2]
+        raise InputError(f"this is the lock file that a spreadsheet keeps while {name} is open; give that file instead")
     try:
         if path.exists() and not path.is_file():
             raise InputError("this is not a file; give the path of one")
@@ -34,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_text(path: Path, encoding: str | None = None, account: Account | None = None) -> str:
     """With line ends as \\n and accents composed, whatever the file had."""
     data = read_bytes(path)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -51,10 +60,14 @@ def read_text(path: Path, encoding: str | None = None) -> str:
             ) from None
         text = data.decode("cp1252")
         word = text[max(0, error.start - 8) : error.start + 8].strip()
-        logging.getLogger("lsjsp").warning(
-            f"{path}: line {line} is not UTF-8, so the file is read as Windows-1252 ({show(word)}). "
-            "If names look wrong, set instance.encoding, for example to cp1250."
+        told = account or Account()
+        told.guess(
+            "encoding",
+            f"line {line} of {path.name} is not UTF-8, so the file is read as Windows-1252 ({show(word)})",
+            otherwise="set instance.encoding, for example to cp1250",
         )
+        if not account:
+            told.log()
     if "\0" in text:
         raise InputError("this is not a text file; save it as CSV, JSON, YAML or .xlsx")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

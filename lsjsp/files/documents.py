@@ -1,7 +1,6 @@
 """Instances as JSON or YAML documents."""
 
 import json
-import logging
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -9,6 +8,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
+from lsjsp.files.account import Account
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show
@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?"
 _NULL = (None, "", "~", "null", "Null", "NULL")
 
 
-def from_document(document: Any, name: str) -> Instance:
+def from_document(document: Any, name: str, account: Account) -> Instance:
     version = _number(document.get("format_version")) if isinstance(document, dict) else None
     if version not in (1, FORMAT_VERSION, *_NULL):
         raise InputError(f"format_version {show(version)} is unknown; upgrade lsjsp")
@@ -38,10 +38,9 @@ def from_document(document: Any, name: str) -> Instance:
     }
     if keys.ignored:
         newer = keys.ignored & {"options", "transfer", *_JOB_KEYS.split(), *_SHOP_KEYS.split()} if keys.old else ()
-        logging.getLogger("lsjsp").warning(
-            f"{name}: ignoring the keys {', '.join(map(show, sorted(keys.ignored)[:8]))}."
-            + " Set format_version to 2 to have them read." * bool(newer)
-        )
+        fix = " (Set format_version to 2 to have them read)" * bool(newer)
+        for key in sorted(keys.ignored):
+            account.guess("keys", f"{name}: ignoring the keys ", show(key), fix)
     machines = [_name(machine) for machine in _list(top.get("machines", used), "machines")]
     tables |= {key: top.get(key) for key in ("start", "time_unit")}
     return Instance(_name(top.get("name", name)), machines, jobs, _number(top.get("shift_length")), **tables)

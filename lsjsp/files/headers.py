@@ -3,29 +3,18 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from lsjsp.files.cells import Cell, folded
+from lsjsp.files.vocabulary import contains, cores, remembered, vocabulary, words_of
 
-_LENGTHS: dict[str, Fraction | int] = {
-    "ms|msecs?|milliseconds?|milisegundos?": Fraction(1, 1000),
-    "s|secs?|seconds?|segs?|segundos?": 1,
-    "m|mn|mins?|minutes?|minutos?": 60,
-    "h|hs|hrs?|hours?|horas?": 3600,
-    "d|days?|dias?": 86400,
-    "wks?|weeks?|semanas?": 604800,
-}
-_TIME = "|".join(_LENGTHS)
-_PIECE = r"pcs?|pces?|pieces?|parts?|units?|items?|ea|each|u|un|uds?|unid|unidad(?:es)?|piezas?|pzs?|pzas?|p"
-_LOT = "lots?|batch|lote|order|pedido|job"
-_RATE = re.compile(rf"(?:\b(?:{_PIECE}) (?:per )?|\bper )({_TIME})$")
-_DURATION = re.compile(rf"(?:\b(?:in|en) )?\b({_TIME})\b(?: per(?: (\d+|k))?(?: (?:{_PIECE}|({_LOT})))?\b)?")
-_PER = re.compile(rf"\bper (?:(\d+)\b(?: (?:{_PIECE})\b)?|({_LOT})\b)")
+DAY, WEEK = 86400, 7 * 86400
+_LENGTHS = {"milliseconds": Fraction(1, 1000), "seconds": Fraction(1), "minutes": Fraction(60), "hours": Fraction(3600)}
+_LENGTHS |= {"whole_days": Fraction(DAY), "weeks": Fraction(WEEK)}
 _CLOCK = re.compile(r"(?<![a-z])\[?(h+\]?:mm(:ss)?|m+\]?:ss)\b")
-_GLUED = re.compile(r"(?<=time|etup|empo|ycle|iclo|cion)(minutes|minutos|mins?|seconds|secs?|seg|hours|horas|hrs?)$")
-_SHORT = {"uph": "pcs per h", "pph": "pcs per h", "upm": "pcs per min", "por": "per", "x": "per"}
-_LINKS = ("de", "del", "of", "the", "la", "el")
+_SHORT = {"uph": "pcs per h", "pph": "pcs per h", "upm": "pcs per min"}
+_TIMED = ("time", "setup", "unit_time", "duration")  # the terms that a unit may be glued to
+SAID, PER_TIME, UNJOINED = "pcs/h", "/h", "pcs h"  # how a header may hint at a rate
 
 
 class Unit(NamedTuple):
@@ -33,9 +22,15 @@ class Unit(NamedTuple):
 
     seconds: Fraction | None = None
     pieces: int = 1
-    rate: bool = False
+    rate: str = ""  # SAID, PER_TIME or UNJOINED
     per_lot: bool = False
     clock: str = ""  # h:mm or m:ss
+
+    def within(self, outer: "Unit") -> "Unit":
+        """What this one leaves open comes from the other."""
+        own = self if self.seconds else outer
+        pieces = self.pieces if self.pieces > 1 else outer.pieces
+        return own._replace(pieces=pieces, per_lot=self.per_lot or outer.per_lot, clock=self.clock or outer.clock)
 
 
 class Header(NamedTuple):
@@ -43,84 +38,123 @@ class Header(NamedTuple):
     words: tuple[str, ...]  # up to any bracket
     stem: str  # those words without the unit, run together
     unit: Unit
+    aside: str = ""  # the words after the bracket that are no unit
 
     @property
     def key(self) -> str:
         return "".join(self.words)
 
 
-@lru_cache(maxsize=4096)
 def header_of(cell: Cell) -> Header:
     """`CycleTime_Min` has the words cycle, time and min, the stem cycletime, and the unit minutes."""
-    written = str(cell)
+    return _header(str(cell))
+
+
+@remembered
+def _header(written: str) -> Header:
     name, bracket = (re.split(r"[(\[]", written[:120], maxsplit=1) + [""])[:2]  # noqa: RUF005
-    clock = _CLOCK.search(folded(written))
-    words, (inner, _) = _words(name), _unit(" ".join(_words(_CLOCK.sub("", folded(bracket)))))
-    outer, stem = _unit(" ".join(_words(_CLOCK.sub("", folded(name))) if clock else words))
-    unit = inner if inner.seconds else outer
-    unit = unit._replace(pieces=max(inner.pieces, outer.pieces), per_lot=inner.per_lot or outer.per_lot)
-    return Header(written, words, stem, unit._replace(clock=("h:mm" if "h" in clock[0] else "m:ss") if clock else ""))
+    clock, words = _CLOCK.search(folded(written)), _words(name)
+    rare = not name or contains("hours_rare_words", written)
+    inner, aside = _unit(_words(_CLOCK.sub("", folded(bracket))), rare)
+    outer, stem = _unit(_words(_CLOCK.sub("", folded(name))) if clock else words, rare)
+    unit = inner.within(outer)._replace(clock=("h:mm" if "h" in clock[0] else "m:ss") if clock else "")
+    return Header(written, words, stem, unit, aside)
 
 
 def unit_alone(cell: Cell) -> Unit | None:
     """Of a cell that holds a unit of time and nothing else."""
-    header = header_of(cell)
-    return header.unit if not header.stem and (header.unit.seconds or header.unit.clock) else None
+    header = header_of(f"({str(cell).strip('()[] ')})")
+    return header.unit if not header.aside and (header.unit.seconds or header.unit.clock) else None
 
 
 def _words(name: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=\d)(?=[^\W\d])|(?<=[^\W\d])(?=\d)", " ", name)
-    found = re.findall(r"[^\W_]+", re.sub(r"(?<=\d)[.,](?=\d{3})", "", folded(spaced)).replace("/", " per "))
-    words = " ".join(_GLUED.sub(r" \1", _SHORT.get(word, word)) for word in found).split()
-    return tuple(word for i, word in enumerate(words) if word not in _LINKS or not 0 < i < len(words) - 1)
+    return tuple(part for word in words_of(name) for part in _SHORT.get(word, "").split() or _unglued(word))
 
 
-def _unit(words: str) -> tuple[Unit, str]:
+def _unglued(word: str) -> tuple[str, ...]:
+    """Such as cycletimemin."""
+    known = vocabulary()
+    for cut in range(4, len(word) - 1):
+        if _seconds(word[cut:]) and any(word[i:cut] in known[term] for term in _TIMED for i in range(cut - 3)):
+            return word[:cut], word[cut:]
+    return (word,)
+
+
+def _seconds(word: str, rare: bool = False) -> Fraction | None:
+    known = vocabulary()
+    if rare and word in known["hours_rare"]:
+        return Fraction(3600)
+    return next((length for term, length in _LENGTHS.items() if word in known[term]), None)
+
+
+def _unit(words: tuple[str, ...], rare: bool) -> tuple[Unit, str]:
     """And the other words, run together."""
-    unit, found = Unit(), _RATE.search(words)
-    if found:
-        unit = Unit(_seconds(found[1]), rate=True)
-    elif found := next(reversed(list(_DURATION.finditer(words))), None):
-        unit = Unit(_seconds(found[1]), 1000 if found[2] == "k" else int(found[2] or 1) or 1, per_lot=bool(found[3]))
-    rest = words[: found.start()] + words[found.end() :] if found else words
-    if per := _PER.search(rest):
-        unit, rest = unit._replace(pieces=int(per[1] or 1) or 1, per_lot=bool(per[2])), rest.replace(per[0], "")
-    return unit, re.sub(rf"\bper (?:{_PIECE})\b", "", rest).replace(" ", "")
+    known, rest, unit = vocabulary(), list(words), Unit()
+    if timed := [i for i, word in enumerate(words) if _seconds(word, rare)]:
+        last = timed[-1]
+        seconds, before = _seconds(words[last], rare), ["", "", "", *words[:last]]
+        assert seconds
+        if rate := len(timed) == 1 and _rate(before, words[last], seconds):
+            return rate[0], "".join((*words[: last - rate[1]], *words[last + 1 :]))
+        unit = Unit(seconds)
+        rest[last - (before[-1] in known["in"]) : last + 1] = []
+    if "per" in rest:
+        end = (begin := rest.index("per")) + 1
+        if end < len(rest) and (rest[end].isdecimal() or rest[end] == "k"):
+            unit, end = unit._replace(pieces=1000 if rest[end] == "k" else int(rest[end]) or 1), end + 1
+        if end < len(rest) and (rest[end] in known["piece"] or rest[end] in known["whole_lot"]):
+            unit, end = unit._replace(per_lot=rest[end] in known["whole_lot"]), end + 1
+        if end > begin + 1 or unit.seconds:
+            del rest[begin:end]
+    return unit, "".join(rest)
 
 
-def _seconds(word: str) -> Fraction:
-    return next(Fraction(length) for names, length in _LENGTHS.items() if re.fullmatch(names, word))
+def _rate(before: list[str], word: str, seconds: Fraction) -> tuple[Unit, int] | None:
+    """If the words before a unit of time make it a rate, with how many of them do. `Unit hours` is none."""
+    known = vocabulary()
+    if before[-1] in known["pieces"] and word in known["one_time"] and "per" not in before:
+        return Unit(seconds, rate=UNJOINED), 1
+    count = int(before[-1]) if before[-1].isdecimal() else 0  # pcs per 8 h
+    taken = 1 + bool(count)
+    if before[-taken] != "per":
+        return None
+    counted = before[-taken - 1] in known["piece"] or before[-taken - 1] in known["demand"]
+    return Unit(seconds * (count or 1), rate=SAID if counted else PER_TIME), taken + counted
+
+
+def is_headed(term: str, header: str) -> bool:
+    """Whether it is a spelling of the term, between any of the term's other words."""
+    return not cores(header_of(header).key, f"{term}_words").isdisjoint(vocabulary()[term])
 
 
 @dataclass(frozen=True)
 class Meaning:
-    """The spellings of a column, as patterns for a header's words run together.
+    """What a column holds. Its spellings are those of the vocabulary's `term`, or else of its own name.
 
-    `usual` ones go before `rare` ones, and either may stand between `fillers`. A header that only resembles them
-    has one of the `hints` among its words.
+    An `optional` column is read only if its cells are of its kind. A `bare` one may be headed by a unit alone.
     """
 
-    kind: str = "text"  # or name, number, time, or moment: a time that may be a date
-    usual: str = ""
-    rare: str = ""
-    fillers: str = ""
-    hints: str = ""
+    kind: str = "text"  # or name, number, time, moment (a time that may be a date), share, flag, progress, state
+    term: str = ""
+    optional: bool = False
+    bare: bool = False
 
-    @cached_property
-    def _patterns(self) -> list[tuple[int, re.Pattern[str]]]:
-        plain, named = f"(?:{self.fillers}){{0,3}}", f"(?:{self.fillers}|names?|nombre|desc|descrip[ct]ion){{0,3}}"
-        forms = [(self.usual, plain), (self.rare, plain), (self.usual, named), (self.rare, named)]
-        return [
-            (rank, re.compile(f"{around}(?:{core}){around}"))
-            for rank, (core, around) in enumerate(forms if self.kind == "name" else forms[:2], 1)
-            if core
-        ]
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "time", "moment", "share", "progress")
 
     def rank(self, name: str, header: Header) -> int | None:
         """0 for the column's own name, and more the less usual the spelling is."""
-        keys = (header.key, header.stem) if self.kind in ("time", "moment") else (header.key,)
         if header.key == name.replace("_", ""):
             return 0
-        if not header.key:
-            return None
-        return next((rank for rank, pattern in self._patterns if any(map(pattern.fullmatch, keys))), None)
+        term, known = self.term or name, vocabulary()
+        lettered = any(map(str.isalpha, header.key))
+        keys = (header.key, header.stem) if self.kind in ("time", "moment") else (header.key,)
+        for rank, fillers in enumerate([(), ("name",)][: 1 + (self.kind == "name")] if lettered else ()):
+            left = {core for key in keys for core in cores(key, f"{term}_words", *fillers)}
+            if not left.isdisjoint(known[term]):
+                return 2 * rank + 1
+            bare = self.bare and "" in left and (header.unit.seconds or header.unit.clock)
+            if bare or not left.isdisjoint(known[f"{term}_rare"]):
+                return 2 * rank + 2
+        return None

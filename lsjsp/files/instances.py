@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.account import Account
-from lsjsp.files.disk import read_text, write_atomically
+from lsjsp.files.account import GUESSES, Account, warned
+from lsjsp.files.disk import read_text, user_path, write_atomically
 from lsjsp.files.documents import from_document, to_json
 from lsjsp.files.fjs import parse_fjs
 from lsjsp.files.jobshop import parse_job_shop
@@ -17,7 +17,9 @@ from lsjsp.files.planner.export import write_shop
 from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, ORDERS, ROUTINGS
 from lsjsp.files.planner.shop import Request, add_tables, read_shop
 from lsjsp.files.planner.timescale import Wishes
+from lsjsp.files.readings import as_list, compare, explained, merged, read_readings
 from lsjsp.files.tables import Options
+from lsjsp.files.vocabulary import extended_by
 from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
@@ -44,57 +46,81 @@ def read_instance(
     precision: int | None = None,
     start: datetime | str | None = None,
     time_unit: str | None = None,
+    strict: bool = False,
+    accept: Collection[str] | str | None = None,
+    readings: _File | None = None,
+    words: _File | None = None,
+    version: str | None = None,
+    skip: Collection[str] | str | None = None,
+    keep: Collection[str] | str | None = None,
+    midnight: str | None = None,
+    case: str | None = None,
 ) -> Instance:
-    """Read JSON, YAML, CSV, .xlsx or .fjs; any other ending is a job shop in OR-Library or Taillard form.
+    """Read JSON, YAML, CSV, a workbook or .fjs; any other ending is a job shop in OR-Library or Taillard form.
 
-    The other arguments are the keys under `instance.`. What was skipped or assumed is logged as warnings.
+    The other arguments are the keys under `instance.`. Notes and warnings go to the logger `lsjsp`.
     """
     instance, account = read_with_account(**locals())
-    account.warn()
+    account.log()
     return instance
 
 
 def read_with_account(path: _File, **keys: Any) -> tuple[Instance, Account]:
     """Besides the arguments of `read_instance`, it takes the values that replace an instance's own."""
-    path, account, request = Path(path).expanduser(), Account(), _request(keys)
+    readings = user_path(keys["readings"]) if keys.get("readings") else None
+    saved, read = read_readings(readings) if readings else ({}, {})
+    keys = merged(saved, keys)
+    account = Account([as_choice(name, "instance.accept", GUESSES) for name in keys["accept"]], keys=keys)
+    try:
+        with extended_by(user_path(keys["words"]) if "words" in keys else None):
+            instance = _read(user_path(path), _request(keys, as_list(saved.get("ignore"))), keys.get("number"), account)
+    except InputError as error:
+        raise (explained(error, readings, read, account) if readings else error) from None
+    if readings:
+        compare(readings, read, account)
+    if keys.get("strict") and account.warnings:
+        refused = f"{path}: instance.strict refuses {len(account.warnings)} warning(s)"
+        raise InputError("\n".join([refused, *warned(account.warnings)]))
+    return instance, account
+
+
+def _read(path: Path, request: Request, number: int | None, account: Account) -> Instance:
     ending, name = path.suffix.lower(), path.stem[: limits.NAME_LENGTH - 10].strip() or "shop"
     instance = None
     with at(path):
         is_table = is_workbook(path) or ending in (".csv", ".tsv")
-        content = "" if is_table else read_text(path, request.options.encoding)
+        content = "" if is_table else read_text(path, request.options.encoding, account)
         if not content.strip() and not is_table:
             raise InputError("the file is empty")
         if ending in _MARKUP:
-            instance = from_document(_MARKUP[ending](content), name)
+            instance = from_document(_MARKUP[ending](content), name, account)
         elif ending == ".fjs":
             instance = parse_fjs(content, name)
         elif content and not _has_routings(content, request.options):  # Excel's "Unicode text" is a .txt too
-            instance = parse_job_shop(content, name, keys.get("number"))
+            instance = parse_job_shop(content, name, number)
     if instance is None:
-        return read_shop(path, name, request, account), account
+        return read_shop(path, name, request, account)
     if request.files:
         instance = add_tables(instance, request, account)
     if request.wishes.start or request.wishes.time_unit:
         instance = instance.override(start=request.wishes.start, time_unit=request.wishes.time_unit)
-    return instance, account
+    return instance
 
 
-def _request(keys: dict[str, Any]) -> Request:
-    given = {key: value for key, value in keys.items() if value is not None}
-    columns = {name: str(header) for name, header in given.get("columns", {}).items() if header is not None}
-    for name in columns:
-        as_choice(name, "column", COLUMNS)
-    ignore = given.get("ignore", ())
-    ignore = [str(name) for name in ([ignore] if isinstance(ignore, str | int) else ignore)]
+def _request(given: dict[str, Any], saved: list[str]) -> Request:
+    columns = {as_choice(name, "column", COLUMNS): header for name, header in given["columns"].items()}
+    if rate := columns.pop("rate", None):
+        columns["unit_time"] = rate
+    texts = {key: str(given[key]) for key in ("encoding", "decimal", "separator", "case", "version") if key in given}
+    lists = {key: given[key] for key in ("ignore", "skip", "keep")}
     with at("instance"):
         counts = [as_count(given[key], key) if key in given else None for key in ("demand", "max_lots")]
         shift_length = as_time(given["shift_length"], "shift_length") if "shift_length" in given else None
         start = as_start(given.get("start"))
     return Request(
-        {own: Path(given[own.name]).expanduser() for own in (ORDERS, CALENDARS, CHANGEOVERS) if own.name in given},
-        Options(given.get("encoding"), given.get("decimal"), columns, ignore),
-        Wishes(given.get("time_unit"), start, given.get("dates"), given.get("precision")),
-        given.get("separator"),
+        {own: user_path(given[own.name]) for own in (ORDERS, CALENDARS, CHANGEOVERS) if own.name in given},
+        Options(columns=columns, rate=bool(rate), saved=saved, **texts, **lists),
+        Wishes(given.get("time_unit"), start, given.get("dates"), given.get("precision"), given.get("midnight")),
         counts[0],
         counts[1],
         shift_length,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lsjsp.files.account import Account
 from lsjsp.files.delimited import to_csv, unescaped
-from lsjsp.files.disk import write_atomically
+from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.headers import Meaning
 from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_table
 from lsjsp.files.work_lists import SCHEDULE_SHEET, plan_sheets
@@ -18,7 +18,7 @@ from lsjsp.model.schedule import Schedule, Task
 _NAMES = ("job", "machine")
 _TASKS = Layout(
     "schedule",
-    {name: Meaning("name" if name in _NAMES else "number") for name in Task._fields},
+    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in Task._fields},
     [[n] for n in Task._fields],
 )
 
@@ -26,19 +26,20 @@ _TASKS = Layout(
 def read_schedule(path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None) -> Schedule:
     """From CSV or .xlsx. Whether it obeys the rules is for `check` to say."""
     account = Account()
-    schedule, _ = read_tasks(Path(path).expanduser(), Options(encoding, decimal), account)
-    account.warn()
+    schedule, _ = read_tasks(user_path(path), Options(encoding, decimal), account)
+    account.log()
     return schedule
 
 
 def read_tasks(path: Path, options: Options, account: Account) -> tuple[Schedule, str]:
     """With its place. Of several sheets with tasks, the one called schedule counts, and the others should agree."""
     tables, nearest = [], (0, f"{path}: found no header")
-    for sheet in read_sheets(path, [_TASKS], options):
+    for sheet in read_sheets(path, [_TASKS], options, account):
         for top, line in enumerate(sheet.head, 1):
             found = _TASKS.candidates(line, options)
             if not (lacking := _TASKS.lacks(found)):
                 tables.append(read_table(sheet, top, _TASKS, options))
+                tables[-1].refuse_ties()
                 break
             cause = f"{sheet.place}, row {top}: the header lacks {', '.join(lacking)}"
             nearest = max(nearest, (len(found), cause), key=lambda pair: pair[0])

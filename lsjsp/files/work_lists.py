@@ -1,6 +1,6 @@
 """A plan as the sheets of a workbook: the orders, all tasks, the loads, and a work list for each machine."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -15,10 +15,12 @@ SCHEDULE_SHEET = "schedule"
 _DATES = ("set up from", "run from", "done at")
 
 
-def plan_sheets(schedule: Schedule, instance: Instance | None) -> Iterator[Worksheet]:
+def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequence[str] = ()) -> Iterator[Worksheet]:
     """The columns of schedule.csv stay numbers, and dates stand beside them."""
     lists, machines = schedule.by_machine(), machines_of(instance, schedule)
     clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule) if instance else []
+    if warnings:
+        yield Worksheet("warnings", ["warning"], [[own] for own in warnings], 1, range(len(warnings)), prose=True)
     if orders:
         yield _orders(orders, clock)
     dated = _DATES if clock.start else ()

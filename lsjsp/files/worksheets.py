@@ -7,11 +7,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lsjsp.files.cell_formats import EXACT_FORM
 from lsjsp.files.cells import address
 from lsjsp.files.disk import write_atomically
 
 _SHEET_NAME = 31  # characters, in Excel
-_DATE_FORM, _ON_PAPER = "ddd yyyy-mm-dd hh:mm", "ddd d mmm hh:mm"
+_PROSE_WIDTH = 130
+_ON_PAPER = "ddd d mmm hh:mm"
 
 
 class Worksheet(NamedTuple):
@@ -20,6 +22,7 @@ class Worksheet(NamedTuple):
     rows: Sequence[Sequence[object]]
     printed: int | None = None  # how many of the columns go on paper
     marked: Collection[int] = ()  # rows that stand out, by index
+    prose: bool = False  # one wide column, whose text wraps
 
 
 def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
@@ -45,7 +48,7 @@ def _lay_out(sheet: Any, given: Worksheet) -> None:
             len(column[0]) + 2,
             *(len(_ON_PAPER if given.printed and isinstance(cell, datetime) else str(cell)) for cell in column),
         )
-        sheet.column_dimensions[address(1, i)[:-1]].width = min(50, 3 + widest)
+        sheet.column_dimensions[address(1, i)[:-1]].width = _PROSE_WIDTH if given.prose else min(50, 3 + widest)
     last = len(given.rows) + 1
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.auto_filter.ref = f"A1:{address(last, len(given.header))}"
@@ -61,7 +64,7 @@ def _lay_out(sheet: Any, given: Worksheet) -> None:
 def _fill(sheet: Any, given: Worksheet) -> None:
     """Text is stored as text, so that `=1+1` is never a formula."""
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
 
     def literal(value: object, font: object) -> object:
         if not (font or isinstance(value, str | datetime)):
@@ -70,9 +73,11 @@ def _fill(sheet: Any, given: Worksheet) -> None:
         if isinstance(value, str):
             cell.data_type = "s"
         if isinstance(value, datetime):
-            cell.number_format = _ON_PAPER if given.printed else _DATE_FORM + ":ss" * bool(value.second)
+            cell.number_format = _ON_PAPER if given.printed else EXACT_FORM + ":ss" * bool(value.second)
         if font:
             cell.font = font
+        if given.prose:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
         return cell
 
     bold, red = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=11, bold=True, color="C00000")

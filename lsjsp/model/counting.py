@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from lsjsp.model import limits
+from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Instance, Job, visitors
 from lsjsp.model.objective import Objective
@@ -25,6 +26,9 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     idling = [name for name, power in instance.power.items() if objective.energy and power.idle and name not in users]
     names = (*users, *idling)
     shift = (instance.shift_length or 0) if rules.fits and not users.keys() <= instance.calendars.keys() else 0
+    if seqdep and users.keys() & instance.changeovers.keys():
+        slots = len(names) * len(jobs) ** 2
+        limits.within(slots, limits.CHANGEOVER_SLOTS, "changeovers under seqdep (all machines in use × jobs²)")
     tables = {m: _changeovers(instance, m, among) for m, among in users.items() if seqdep and m in instance.changeovers}
     options = [option for job in jobs for step in job.operations for option in step.options]
     times = {shift, *(o.unit_time for o in options), *(0 if o.machine in tables else o.setup for o in options)}
@@ -40,7 +44,7 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
             among = np.ix_([*users[machine], len(jobs)], users[machine])
             changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
     routes = tuple(_route(job, numbers, count, tables) for job in jobs)
-    calendars = tuple(_windows(instance, name, count, rules.fits) for name in names)
+    calendars = _windows(instance, names, count, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
     rules = _in_effect(rules, routes)
     ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
@@ -89,12 +93,18 @@ def _in_effect(rules: Rules, routes: tuple[Route, ...]) -> Rules:
     )
 
 
-def _windows(instance: Instance, machine: str, count: Counter, fits: bool) -> Windows | None:
-    if machine not in instance.calendars:
-        return None
-    with at(f"calendar of {show(machine)}"):
-        windows = to_windows(instance.calendars[machine], count, join=not fits)
-    return None if windows == ALWAYS and not fits else windows
+def _windows(instance: Instance, machines: tuple[str, ...], count: Counter, fits: bool) -> tuple[Windows | None, ...]:
+    made: dict[Calendar | None, Windows | None] = {None: None}
+    found, total = [], 0
+    for machine in machines:
+        if (calendar := instance.calendars.get(machine)) and calendar not in made:
+            with at(f"calendar of {show(machine)}"):
+                own = to_windows(calendar, count, join=not fits)
+            made[calendar] = None if own == ALWAYS and not fits else own
+        found.append(windows := made[calendar])
+        total += len(windows.spans) if windows else 0
+        limits.within(total, limits.ALL_WINDOWS, "windows or more in all calendars", "leave out late closures")
+    return tuple(found)
 
 
 def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick: Time, count: Counter) -> Goal:

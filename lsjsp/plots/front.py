@@ -5,6 +5,7 @@ import gzip
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lsjsp.files.readback import read_back
 from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
 from lsjsp.model.front import Point, balanced, roles, well_spread
 from lsjsp.model.problem import Problem
@@ -18,7 +19,7 @@ _INK, _BLUE, _MARK = "#39424e", "#1f77b4", "#e06c00"
 _Points = Sequence[Sequence[float]]
 
 
-def front_page(title: str, problem: Problem, result: Result) -> str:
+def front_page(title: str, problem: Problem, result: Result, warnings: Sequence[str] = ()) -> str:
     """Each point's plan is packed, and unpacked by the page when it is clicked."""
     points, unit = points_of(problem, result.front), problem.instance.time_unit
     header, rows = alternatives_table(problem, result.front, range(len(points)))
@@ -26,6 +27,8 @@ def front_page(title: str, problem: Problem, result: Result) -> str:
     return render(
         "front.html",
         title=title,
+        warnings=warnings,
+        shop=read_back(problem.instance),
         verdict=front_verdict(problem, result),
         front=_front_chart(points, problem.objective.measures, unit),
         header=header,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from lsjsp.files.readback import read_back
 from lsjsp.model.dates import WallClock
 from lsjsp.model.objective import MAKESPAN
 from lsjsp.model.orders import order_table, orders_of, verdict
@@ -15,11 +16,23 @@ from lsjsp.plots.page import render
 
 
 def plan_page(
-    title: str, problem: Problem, schedule: Schedule, trace: Sequence[Progress], reference: Time | None
+    title: str,
+    problem: Problem,
+    schedule: Schedule,
+    trace: Sequence[Progress],
+    reference: Time | None,
+    warnings: Sequence[str] = (),
 ) -> str:
     line = None if reference is None else float(reference)
     curves = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
-    return render("plan.html", title=title, plan=plan_of(problem, schedule), curves=curves)
+    return render(
+        "plan.html",
+        title=title,
+        plan=plan_of(problem, schedule),
+        curves=curves,
+        warnings=warnings,
+        shop=read_back(problem.instance),
+    )
 
 
 def plan_of(problem: Problem, schedule: Schedule) -> dict[str, object]:

@@ -88,7 +88,7 @@ def test_a_workbook_as_people_save_it(tmp_path):
     ("content", "message"),
     [
         (CLEAN.replace("0.35", "-1"), "row 2, column unit_time: .*negative"),
-        (CLEAN.replace("0.35", "3 min"), "row 2, column unit_time: '3 min' is not a number"),
+        (CLEAN.replace("0.35", "3 or 4"), "row 2, column unit_time: '3 or 4' is not a number"),
         (CLEAN.replace("0.35", "0,35"), "row 2, column 7: .*beyond the header"),
         (CLEAN.replace("Café,5", "Café,5.5"), "row 4, column demand: .*whole number"),
         (CLEAN.replace("Café,5", "Café,"), "row 4, column demand: the cell is empty"),

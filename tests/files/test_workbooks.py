@@ -234,7 +234,7 @@ def test_the_other_sheets_of_the_first_format_leave_its_problem_alone(read, capl
         "Log": [["machine", "start", "end"], ["Saw", 1, 2]],
     }
     assert read(sheets={"plan": routings} | others) == read(sheets={"plan": routings})
-    assert "'Shifts', 'Log'" in caplog.text and "other quantities" in caplog.text
+    assert "'Shifts'" in caplog.text and "'Log'" in caplog.text and "other quantities" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 """From the rows of calendars to each machine's windows."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 from lsjsp.files.account import Account
-from lsjsp.files.planner.hours import Hours, read_hours
-from lsjsp.files.planner.machines import ALL
+from lsjsp.files.planner.breaks import without_breaks
+from lsjsp.files.planner.hours import Hours, HoursReader
+from lsjsp.files.planner.machines import ALL, Names
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Table
 from lsjsp.model import limits
@@ -20,11 +21,13 @@ _Spans = list[Any]  # of fractions, where `FAR` is for ever
 
 
 def read_calendars(
-    tables: list[Table], instance: Instance, known: Collection[str], scale: Timescale, account: Account
+    tables: list[Table], instance: Instance, known: Names, scale: Timescale, account: Account
 ) -> dict[str, Calendar]:
     """A machine's own shifts replace those for all machines. Closures and single openings add up."""
     rows: dict[str, list[Hours]] = {ALL: []}
-    for hours in (own for table in tables for row in table.rows for own in read_hours(row, known, scale)):
+    reader = HoursReader(known, scale, account)
+    whole = (own for table in tables for row in table.rows for own in reader.read(row))
+    for hours in (part for own in whole for part in without_breaks(own, scale, account)):
         for machine in hours.machines:
             rows.setdefault(machine, []).append(hours)
         if hours.weekly and not hours.open:
@@ -40,7 +43,8 @@ def read_calendars(
             with at(f"{(own or general)[0].row.table.place}: the calendar of {show(machine)}"):
                 made[key] = calendars[machine] = made.get(key) or _calendar(own + general, instance.shift_length, scale)
         else:
-            account.note("no calendar is given, so work goes on day and night, on ", show(machine))
+            what = "no calendar is given, so work goes on day and night, on "
+            account.guess("calendars", what, show(machine), otherwise="add its shifts")
     for machine in rows.keys() - {ALL, *instance.machines}:
         account.note("skipped the calendars of machines without work: ", show(machine))
     return calendars

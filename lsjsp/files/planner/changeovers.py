@@ -2,30 +2,23 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import product
 
 from lsjsp.files.account import Account
 from lsjsp.files.cells import folded
-from lsjsp.files.planner.machines import ALL, machines_named
-from lsjsp.files.planner.routes import agreed
+from lsjsp.files.headers import unit_alone
+from lsjsp.files.planner.machines import ALL, Names, machines_named
+from lsjsp.files.planner.row_values import agreed
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Row, Table
+from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.instance import Changeovers, Instance, Job, visitors
 from lsjsp.model.values import Time
 
-_START = re.compile(
-    r"\W*(start(-? ?up)?|initial( setup)?|first( setup)?|none|empty|idle|cold|begin|"
-    r"inicio|inicial|arranque|vacio|ninguno)?\W*"
-)
-_CAPTION = (
-    r"\b(change ?-?overs?|set ?-?ups?|times?|matrix|grid|table|machines?|for|on|of|by|in|from|to|previous|next|jobs?|"
-    r"parts?|products?|items?|family|families|all|sheet ?\d*|hoja ?\d*|cambios?|preparacion(es)?|tiempos?|matriz|de|"
-    r"desde|a|hasta|en|por|maquinas?|todas|familias?|piezas?|productos?|min(ute|uto)?s?|h|hours|horas|s|sec|seconds)\b"
-)
 _Pairs = dict[tuple[str | None, str], tuple[Row, Time]]  # None is the machine's start
 
 
@@ -33,7 +26,7 @@ def read_changeovers(
     tables: list[Table],
     instance: Instance,
     families: Mapping[str, str],
-    known: Collection[str],
+    known: Names,
     scale: Timescale,
     account: Account,
 ) -> dict[str, Changeovers]:
@@ -54,7 +47,7 @@ def read_changeovers(
                 machines = machines_named(row, known)
             written = (row.name("from") if "from" in row.cells else "", row.name("to"))
             source, target = (name if name in names else spelled.get(folded(name), name) for name in written)
-            first = source not in names and bool(_START.fullmatch(folded(source)))
+            first = source not in names and (not words_of(source) or says("first_setup", source))
             unknown = {
                 name: (row, side) for name, side in ((source, "from"), (target, "to"))[first:] if name not in names
             }
@@ -89,27 +82,31 @@ def read_changeovers(
     return found
 
 
-def _captioned(row: Row, known: Collection[str], several: bool) -> list[str]:
+def _captioned(row: Row, known: Names, several: bool) -> list[str]:
     """The machines that a grid names beside its rows, in its corner, above it, or in the name of its sheet."""
     captions = str(row.cells["caption"]).split("\n")
     for caption in captions:
         words, found = folded(caption), []
         for machine in sorted(known, key=len, reverse=True):
             words, count = re.subn(rf"(?<![^\W_]){re.escape(folded(machine))}(?![^\W_])", " ", words)
-            found += [machine] * bool(count)
+            found += known[machine] * bool(count)
         if found or caption in known:
-            return [caption] if caption in known else found
-        if re.search(r"\b(all|todas)\b", words):
+            return known.get(caption, found)
+        if mentions("all", words):
             return [ALL]
     for caption in captions[:-1]:
-        if re.search(r"[^\W_]", re.sub(_CAPTION, "", folded(caption).replace("_", " "))) and (
-            several or len(caption) < 25
-        ):
+        if not _is_a_heading(caption) and (several or len(caption) < 25):
             fix = f"write its machine, or all, in the corner; {suggest(caption, known)}"
             raise InputError(
                 f"{row.table.place}, row {row.number - 1}: the grid's {show(caption)} is no machine; {fix}"
             )
     return [ALL]
+
+
+def _is_a_heading(caption: str) -> bool:
+    """Whether it has only words such as setup times in minutes, or Sheet 2."""
+    words = words_of(re.sub(r"(?i)(change|set)\W(over|up)|(?<=[a-z]{4}) ?\d+$", r"\1\2", caption))
+    return all(word == "per" or says("caption", word) or says("link", word) or unit_alone(word) for word in words)
 
 
 class _Matrix:
@@ -132,10 +129,16 @@ class _Matrix:
 
     def among(self, users: list[int]) -> Changeovers:
         rows: list[list[Time]] = [[0] * len(self._jobs) for _ in range(len(self._jobs) + 1)]
-        for b in users:
-            rows[-1][b] = self._entry(None, b) if self._starts else self._own_setup(self._jobs[b])
-            for a in users:
-                rows[a][b] = self._entry(a, b)
+        alike: dict[tuple[str, ...], list[Time]] = {}  # jobs with the same labels have the same row
+        for a in users:
+            rows[-1][a] = self._entry(None, a) if self._starts else self._own_setup(self._jobs[a])
+            if (labels := self._labels[a]) not in alike or not labels:
+                alike[labels], entries = rows[a], dict[tuple[str, ...], Time]()
+                for b in users:
+                    if self._labels[b] not in entries or not self._labels[b]:
+                        entries[self._labels[b]] = self._entry(a, b)
+                    rows[a][b] = entries[self._labels[b]]
+            rows[a] = alike[labels]
         return Changeovers(rows[-1], rows[:-1])
 
     def _own_setup(self, job: Job) -> Time:

@@ -1,19 +1,18 @@
 """An instance as a workbook that reads back as the same problem."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from lsjsp.files.documents import newer_data
-from lsjsp.files.planner.hours import DAY, FOR_EVER, WEEK
-from lsjsp.files.planner.routes import listed_in
+from lsjsp.files.headers import DAY
+from lsjsp.files.planner.hours import FOR_EVER
+from lsjsp.files.planner.machine_lists import joined_in, listed_in
+from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.files.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Span
-from lsjsp.model.dates import WEEKDAYS, WallClock
+from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import Instance, visitors
 from lsjsp.model.values import Time
 
@@ -42,7 +41,8 @@ def write_shop(instance: Instance, path: Path) -> None:
     else:
         tables["operations"] = [routings[0] | {"shift_length": instance.shift_length}, *routings[1:]]
     tables["changeovers"] = list(_changeovers(instance))
-    if newer or any(listed_in(machine) != [machine] for machine in instance.machines):
+    twins = len({machine.casefold() for machine in instance.machines}) < len(instance.machines)
+    if newer or twins or any(len(listed_in(own) + joined_in(own)) > 2 for own in instance.machines):
         tables["machines"] = [
             {"machine": m} | (vars(instance.power[m]) if m in instance.power else {}) for m in instance.machines
         ]
@@ -124,29 +124,8 @@ def _under_way(calendar: Calendar) -> Span | None:
 
 def _weekly(calendar: Calendar, clock: WallClock) -> list[_Record]:
     """Rows such as Mon-Fri, 06:00, 14:00, or none where those could not say the same."""
-    period = int((calendar.period or 0) * clock.unit)
-    if not clock.start or not period or WEEK % period or _under_way(calendar) not in (None, *calendar.extra):
+    shifts = shifts_of_week(calendar, clock)
+    if _under_way(calendar) not in (None, *calendar.extra) or any(until % DAY == DAY - 60 for _, until in shifts):
         return []
-    days: dict[tuple[int, int], set[int]] = defaultdict(set)
-    for begin, end in calendar.windows:
-        length = int(((end or 0) - begin) * clock.unit)
-        for opens in (clock.date(begin) + timedelta(seconds=later) for later in range(0, WEEK, period)):
-            if length > DAY or period < 4 * 3600 or opens.second or length % 60:
-                return []
-            since = 3600 * opens.hour + 60 * opens.minute
-            days[since, since + length].add(opens.weekday())
-    if any(until % DAY == DAY - 60 for _, until in days):
-        return []
-    return [
-        {"days": _days(own), "from": _hour(since), "to": "24:00" if until == DAY else _hour(until), "kind": "open"}
-        for (since, until), own in sorted(days.items())
-    ]
-
-
-def _hour(seconds: int) -> str:
-    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}"
-
-
-def _days(numbers: set[int]) -> str:
-    runs = [[day for _, day in run] for _, run in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])]
-    return ", ".join("-".join(WEEKDAYS[day] for day in dict.fromkeys((run[0], run[-1]))) for run in runs)
+    hours = {hours_in_words(*shift): days for shift, days in shifts.items()}
+    return [{"days": days_in_words(days), "from": own[0], "to": own[1], "kind": "open"} for own, days in hours.items()]

@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-from lsjsp.files.cells import Cell, Fault, Line, Sheet, folded
+from lsjsp.files.cells import Cell, Fault, Line, Sheet, cell_at, folded
 from lsjsp.files.headers import header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import clock_time
+from lsjsp.files.planner.evidence import NOTHING
 from lsjsp.files.planner.layouts import CHANGEOVERS
 from lsjsp.files.tables import Column, Options, Row, Table
+from lsjsp.files.vocabulary import says
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError
 
-_NOTHING = ("-", "–", "—", "x", "X", "n/a", "N/A")
-_TURNED = re.compile(r"\W*(to|next|a|hasta|destino)\W+(from|previous|de|desde|origen)\W*")
-_FROM_TO = re.compile(r"\b(from|de|desde)\W+(to|a|hasta)\b")
+_NOTHING = (*NOTHING, "x", "X")
 
 
 def find_grids(sheet: Sheet, options: Options, expected: bool) -> list[Table]:
@@ -24,7 +25,7 @@ def find_grids(sheet: Sheet, options: Options, expected: bool) -> list[Table]:
     """
     if not any(_side(sheet.head, top) is not None for top in range(len(sheet.head))):
         return []
-    lines, tables, top, free = sheet.lines, [], 0, 0
+    lines, tables, top, free, cells = sheet.lines, [], 0, 0, 0
     while top < len(lines):
         if (side := _side(lines, top)) is None:
             top += 1
@@ -33,15 +34,22 @@ def find_grids(sheet: Sheet, options: Options, expected: bool) -> list[Table]:
         bottom, right = _bottom(lines, top, side), _right(lines[top], side)
         if any(cell != "" and cell in lines[top][side + 1 : right] for cell in lines[top][right:]):
             raise InputError(f"{sheet.place}, row {top + 1}: grids stand side by side; put one under the other")
+        cells += (bottom - top - 1) * (right - side - 1)
+        limits.within(cells, limits.GRID_CELLS, f"cells in the grids of {sheet.label}", "give changeovers by family")
         tables.append(_table(sheet, range(top, bottom), side, right, above, options))
         top = free = bottom
-    corners = [folded(row.cells["caption"]) for table in tables for row in table.rows[:1]]
+    corners = [str(row.cells["caption"]) for table in tables for row in table.rows[:1]]
     diagonal = [r.cells.get("setup", 0) for t in tables for r in t.rows if r.cells.get("from") == r.cells["to"]]
-    return tables if expected or any(map(_FROM_TO.search, corners)) or set(diagonal) <= {0, "0"} else []
+    return (
+        tables
+        if expected or any(_names_both(own, "previous", "next") for own in corners) or set(diagonal) <= {0, "0"}
+        else []
+    )
 
 
-def _at(line: Line, column: int) -> Cell:
-    return line[column] if column < len(line) else ""
+def _names_both(text: str, first: str, second: str) -> bool:
+    words = re.findall(r"[^\W_]+", folded(text))
+    return any(says(first, a) and says(second, b) for a, b in pairwise(words))
 
 
 def _right(header: Line, side: int) -> int:
@@ -59,11 +67,12 @@ def _bottom(lines: Sequence[Line], top: int, side: int) -> int:
     """Empty rows end a grid, unless it goes on after them with a name of its own."""
     right, bottom = _right(lines[top], side), top + 1
     names = list(lines[top][side + 1 : right])
+    known = set(map(folded, names))
     for number in range(bottom, len(lines)):
         line = lines[number]
         if all(cell == "" for cell in line) and number < bottom + 3:
             continue
-        own = folded(_at(line, side)) in map(folded, names)
+        own = folded(cell_at(line, side)) in known
         if not own and (number > bottom > top + 1 or not any(cell != "" for cell in line[side + 1 : right])):
             break
         if (
@@ -83,7 +92,7 @@ def _side(lines: Sequence[Line], top: int) -> int | None:
         names = {folded(cell) for cell in header[side + 1 : _right(header, side)]}
         if not names or top + 1 == len(lines) or not _is_values(lines[top + 1], side, _right(header, side)):
             continue
-        beside = {folded(_at(line, side)) for line in lines[top + 1 : _bottom(lines, top, side)]}
+        beside = {folded(cell_at(line, side)) for line in lines[top + 1 : _bottom(lines, top, side)]}
         if len(names & beside) * 2 > min(len(names), len(beside)):
             return side
     return None
@@ -94,15 +103,16 @@ def _table(sheet: Sheet, span: range, side: int, right: int, above: list[Cell], 
     captions = [*(cell for cell in reversed(header[: side + 1]) if cell != ""), *above, sheet.title]
     unit = next((own for own in map(header_of, captions) if own.unit.seconds and len(own.text) > 3), header_of("setup"))
     table = Table(CHANGEOVERS, sheet, {"setup": Column(-1, unit._replace(text="setup"), 0)})
-    ends = ("to", "from") if _TURNED.fullmatch(folded(header[side])) else ("from", "to")
-    limits.within(len(span) * (right - side), limits.ROWS, "cells in a grid")
+    ends = ("to", "from") if _names_both(str(header[side]), "next", "previous") else ("from", "to")
     machine: Cell = ""
     for number in span[1:]:
         line = sheet.lines[number]
-        machine = _at(line, side - 1) or machine if side else ""
+        machine = cell_at(line, side - 1) or machine if side else ""
         caption = "\n".join(dict.fromkeys(str(cell) for cell in (machine, *captions) if cell != ""))
         for column in range(side + 1, right):
-            cells = dict(zip((*ends, "setup"), (_at(line, side), header[column], _at(line, column)), strict=True))
+            cells = dict(
+                zip((*ends, "setup"), (cell_at(line, side), header[column], cell_at(line, column)), strict=True)
+            )
             cells = {
                 name: cell for name, cell in cells.items() if cell != "" and not (name == "setup" and cell in _NOTHING)
             }

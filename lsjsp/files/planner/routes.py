@@ -1,126 +1,114 @@
 """From the rows of one part to its route."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable
-from decimal import Decimal
-from typing import TypeVar
+from collections.abc import Iterator
+from fractions import Fraction
 
-from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell
-from lsjsp.files.planner.timescale import Timescale
-from lsjsp.files.tables import Row, Table, cell_name
+from lsjsp.files.account import Account
+from lsjsp.files.planner.layouts import WAITS
+from lsjsp.files.planner.machines import Machines
+from lsjsp.files.planner.row_values import agreed, step_number, step_of
+from lsjsp.files.planner.same_step import SameStep
+from lsjsp.files.planner.shares import efficiency
+from lsjsp.files.planner.timescale import Timescale, is_per_lot
+from lsjsp.files.tables import Options, Row, Table
 from lsjsp.model.errors import show
 from lsjsp.model.instance import Alternatives, Operation
 from lsjsp.model.values import Time
 
-_T = TypeVar("_T")
-_BETWEEN = re.compile(r"\s*[,;|/]\s*(?:(?:or|o) )?|\s+(?:or|OR|o|ó)\s+")
-_STEP = re.compile(
-    r"(?:(?:op|oper|operation|o|step|paso|fase)\W{0,2})?(\d{1,9}(?:[.,]\d{1,3})?)", re.IGNORECASE | re.ASCII
-)
-OF_A_STEP = ("machine", "unit_time", "setup", "step", "transfer", "alternatives")
+Route = list[Operation | Alternatives]
 
 
-def step_number(cell: Cell) -> Decimal | None:
-    found = _STEP.fullmatch(str(cell))
-    return Decimal(found[1].replace(",", ".")) if found else None
+class RouteReader:
+    def __init__(
+        self, routings: Table, machines: Machines, options: Options, scale: Timescale, account: Account
+    ) -> None:
+        self._machines, self._scale, self._account = machines, scale, account
+        self._same_step = SameStep(routings, machines, options, account)
+        self._read: dict[tuple[Row, ...], tuple[Route, Time]] = {}
 
+    def read(self, job: str, rows: list[Row]) -> tuple[Route, Time]:
+        """And the wait before its first step. Without step numbers, each row is a step."""
+        if (key := tuple(rows)) not in self._read:
+            self._read[key] = self._route(job, rows)
+        return self._read[key]
 
-def agreed(rows: Iterable[Row], column: str, read: Callable[[Row, str], _T]) -> _T | None:
-    """The one value that these rows give, if any does."""
-    values = [(row, read(row, column)) for row in rows if column in row.cells]
-    for row, value in values:
-        if value != values[0][1]:
-            first = values[0][0]
-            cause = f"{str(row.cells[column])[:60]} here but {str(first.cells[column])[:60]} in row {first.number}"
-            raise row.error(column, f"{cause}; keep one value")
-    return values[0][1] if values else None
+    def _route(self, job: str, rows: list[Row]) -> tuple[Route, Time]:
+        steps, lags = list[list[Operation]](), list[Time]([0])  # a lag before each step, and one after the last
+        seen: dict[tuple[Operation, ...], Row] = {}
+        for own in (self._same_step.alternatives(job, group) for group in _in_order(rows)):
+            first = own[0]
+            queue, wait, outside = (self._wait(own, column) for column in WAITS)
+            lags[-1] += queue
+            if not (outside and _has_no_work(own)):
+                steps.append(options := self._options(job, own))
+                lags.append(0)
+                if (twin := seen.setdefault(tuple(options), first)) is not first and "step" not in first.cells:
+                    what = f"in {first.table.sheet.label} these repeated rows count as steps of their own: "
+                    rows_told = f"{first.number} (as row {twin.number})"
+                    self._account.guess("repeated_rows", what, rows_told, otherwise="delete those pasted twice")
+            lags[-1] += wait + outside + (agreed(own, "transfer", self._scale.time) or 0)
+        if not steps:
+            raise rows[0].error("machine", f"{show(job)} has no step on a machine of the shop; add one, or delete it")
+        if lags[-1] and (wait or outside):
+            what = "a job counts as finished when it leaves its last machine, before the wait that follows, for "
+            self._account.guess("waits", what, show(job), otherwise="add a last step, such as dispatch")
+        return [Alternatives(options, lag) for options, lag in zip(steps, lags[1:], strict=True)], lags[0]
 
+    def _wait(self, rows: list[Row], column: str) -> Time:
+        if not (length := agreed(rows, column, self._scale.time)):
+            return 0
+        header = show(rows[0].table.columns[column].header.text)
+        side = "before" if column == "queue" else "after"
+        self._account.guess("waits", f"each lot waits for {header} {side} that row's step, by day and night alike")
+        return length
 
-def listed_in(name: str) -> list[str]:
-    """What a cell names, if it is read as a list."""
-    return [part for part in _BETWEEN.split(name) if part] or [name]
-
-
-class MachineLists:
-    """Tells a list of machines from a name with a comma in it. A name in the table of machines is never a list."""
-
-    def __init__(self, routings: Table, listed: Collection[str], separator: str | None, account: Account) -> None:
-        self._listed, self._separator, self._account = listed, separator, account
-        cells = {str(cell) for column in ("machine", "alternatives") for cell in routings.cells(column)}
-        self._mentions = Counter(part for cell in (*cells, *listed) for part in set(_BETWEEN.split(cell)))
-
-    def split(self, cell: Cell) -> list[str]:
-        name = cell_name(cell) if len(str(cell)) <= 200 else str(cell)
-        if name in self._listed or self._separator == "none":
-            return [cell_name(name)]
-        pieces = name.split(self._separator) if self._separator else _BETWEEN.split(name)
-        parts = list(dict.fromkeys(cell_name(piece) for piece in pieces if piece.strip())) or [name]
-        if len(parts) == 1 or self._separator:
-            return parts if self._separator else [name]
-        if self._is_list(name, parts):
-            self._account.note(
-                "read as lists of machines: ", show(name), "; if they are names, add instance.separator=none."
-            )
-            return parts
-        mark = _BETWEEN.findall(name)[0]
-        fix = setting("separator", mark.strip() if len(mark.strip()) == 1 and not mark.strip().isalpha() else mark)
-        self._account.note("read as one machine each: ", show(name), f"; if they are lists, add {fix}.")
-        return [cell_name(name)]
-
-    def _is_list(self, name: str, parts: list[str]) -> bool:
-        known = sum(self._mentions[part] > 1 for part in parts)
-        stems = {re.sub(r"[\W_]*(\d+|\b[A-Z])$", "", part) for part in parts}
-        alike = all(part[0].isupper() for part in parts) and "/" not in name
-        return known == len(parts) or len(stems) == 1 or alike or not re.search("[,/]", name)
-
-
-def read_route(
-    job: str, rows: list[Row], lists: MachineLists, scale: Timescale, account: Account
-) -> list[Operation | Alternatives]:
-    """Rows with one step number are alternatives. Without numbers, each row is a step."""
-    steps: dict[object, list[Row]] = {}
-    numbered = any("step" in row.cells for row in rows)
-    for row in rows:
-        steps.setdefault(row.read("step", lambda cell: step_number(cell) or cell) if numbered else row, []).append(row)
-    order = list(steps)
-    if (numbered and not rows[0].table.columns["step"].given) or all(
-        step_number(str(key)) is not None for key in order
-    ):
-        for key in (key for key in order if step_number(str(key)) is None):
-            raise steps[key][0].error("step", f"{show(key)} is no step number; write 10, 20, 30 or the like")
-        order.sort(key=lambda key: step_number(str(key)) or 0)
-    route, seen = [], dict[Alternatives, Row]()
-    for key in order:
-        step, row = _step(job, steps[key], lists, scale, account), steps[key][0]
-        if (first := seen.setdefault(step, row)) is not row and not numbered:
-            twice = f"{row.number} (as row {first.number})"
-            account.note(
-                f"in {row.table.sheet.label} these repeated rows count as steps of their own: ",
-                twice,
-                "; delete any that were pasted twice.",
-            )
-        route.append(step)
-    return list(route)
-
-
-def _step(job: str, rows: list[Row], lists: MachineLists, scale: Timescale, account: Account) -> Alternatives:
-    options: dict[str, tuple[Row, Operation]] = {}
-    for row in rows:
-        machines = row.read("machine", lists.split)
-        machines += row.read("alternatives", lists.split) if "alternatives" in row.cells else []
-        pieces = row.count("base_quantity") if "base_quantity" in row.cells else 1
-        times: tuple[Time, Time] = (
-            scale.time(row, "unit_time", pieces),
-            scale.time(row, "setup") if "setup" in row.cells else 0,
-        )
-        for option in (Operation(machine, *times) for machine in machines):
+    def _options(self, job: str, rows: list[Row]) -> list[Operation]:
+        options: dict[str, tuple[Row, Operation]] = {}
+        for row, option in ((own, each) for own in rows for each in self._operations(own)):
             first, known = options.setdefault(option.machine, (row, option))
             if known != option:
                 raise row.error(
                     "step", f"job {show(job)} has this step on this machine in row {first.number} too; renumber one"
                 )
             if first is not row:
-                account.note(f"skipped in {row.table.sheet.label} the repeated rows ", row.number)
-    return Alternatives([option for _, option in options.values()], agreed(rows, "transfer", scale.time) or 0)
+                self._account.note(f"skipped in {row.table.sheet.label} the repeated rows ", row.number)
+        return [option for _, option in options.values()]
+
+    def _operations(self, row: Row) -> Iterator[Operation]:
+        """A machine's efficiency slows its work on the units, and not its setups."""
+        machines = self._machines.of(row)
+        pieces = row.count("base_quantity") if "base_quantity" in row.cells else 1
+        setup = self._scale.time(row, "setup") if "setup" in row.cells else 0
+        for machine in machines:
+            pace = efficiency(row) if "efficiency" in row.cells else self._machines.efficiency.get(machine, Fraction(1))
+            if pace != 1:
+                self._account.note("unit times, but not setups, are divided by the efficiency on ", show(machine))
+            if is_per_lot(row, "unit_time"):
+                what = f"in {row.table.sheet.label}, a time for a whole lot is planned as its setup, in rows "
+                self._account.guess("per_lot", what, row.number, otherwise="give the time for one unit")
+                yield Operation(machine, 0, setup + self._scale.time(row, "unit_time", pace))
+            else:
+                yield Operation(
+                    machine, self._scale.time(row, "unit_time", pieces * pace if pace != 1 else pieces), setup
+                )
+
+
+def _has_no_work(rows: list[Row]) -> bool:
+    """As a step that a supplier does."""
+    return not any(row.cells.get(column) not in (None, 0, "0") for row in rows for column in ("unit_time", "setup"))
+
+
+def _in_order(rows: list[Row]) -> list[list[Row]]:
+    if not any("step" in row.cells for row in rows):
+        return [[row] for row in rows]
+    steps: dict[object, list[Row]] = {}
+    for row in rows:
+        row.read("step", str)  # which names an empty cell
+        steps.setdefault(step_of(row), []).append(row)
+    groups = list(steps.values())
+    if unnumbered := [own[0] for own in groups if step_number(own[0].cells["step"]) is None]:
+        if rows[0].table.columns["step"].given:
+            return groups
+        row = unnumbered[0]
+        raise row.error("step", f"{show(row.cells['step'])} is no step number; write 10, 20, 30 or the like")
+    return sorted(groups, key=lambda own: step_number(own[0].cells["step"]) or 0)

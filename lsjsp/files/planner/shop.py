@@ -1,10 +1,11 @@
 """From a planner's tables to an instance, with an account of how they were read."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import partial
 from pathlib import Path
+from statistics import median
 from unicodedata import normalize
 
 from lsjsp.files.account import Account
@@ -12,21 +13,25 @@ from lsjsp.files.headers import unit_alone
 from lsjsp.files.planner.calendars import read_calendars
 from lsjsp.files.planner.changeovers import read_changeovers
 from lsjsp.files.planner.dates import weekdays
-from lsjsp.files.planner.jobs import Draft, draft_jobs, factor, make_job, orders_apply
+from lsjsp.files.planner.description import describe
+from lsjsp.files.planner.drafts import Draft, Drafter
+from lsjsp.files.planner.jobs import make_job
 from lsjsp.files.planner.layouts import (
     CALENDARS,
     CHANGEOVERS,
     MACHINES,
     ORDERS,
     PARTS,
-    ROUTINGS,
     SETTINGS,
     is_version_1,
 )
-from lsjsp.files.planner.machines import read_machines
-from lsjsp.files.planner.routes import MachineLists, agreed, listed_in
+from lsjsp.files.planner.machines import Machines, Names
+from lsjsp.files.planner.quantities import ordered_quantities
+from lsjsp.files.planner.routes import RouteReader
+from lsjsp.files.planner.row_values import agreed, factor
 from lsjsp.files.planner.table_finder import TableFinder
 from lsjsp.files.planner.timescale import ANY_MONDAY, Timescale, Wishes
+from lsjsp.files.readback import worked
 from lsjsp.files.tables import Layout, Options, Row, Table
 from lsjsp.model.dates import SECONDS
 from lsjsp.model.errors import InputError, at, show
@@ -35,6 +40,7 @@ from lsjsp.model.values import Time
 
 _SPARE_LOTS = 2  # where max_lots is not given: so many more than a job needs
 _MOST_NEEDED = 200
+_SUSPICIOUSLY_LONG = 1000  # times the median of the other steps
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,6 @@ class Request:
     files: Mapping[Layout, Path]
     options: Options
     wishes: Wishes
-    separator: str | None = None
     demand: int | None = None
     max_lots: int | None = None
     shift_length: Time | None = None
@@ -52,33 +57,37 @@ class Request:
 
 def read_shop(path: Path, name: str, request: Request, account: Account) -> Instance:
     finder = _find_tables(path, request, account)
-    routings, orders = finder.one(ROUTINGS), finder.one(ORDERS)
-    assert routings
+    routings, options, drafter = finder.routings(), request.options, Drafter(request.options, account)
     if not routings.rows:
         raise InputError(f"{routings.place}: there are no jobs under the header; add at least one")
-    if orders and ORDERS not in request.files and not orders_apply(routings, orders, account):
-        finder.tables.remove(orders)
-        orders = None
+    others = [
+        own for own in finder.of(ORDERS) if ORDERS not in request.files and not drafter.orders_apply(routings, own)
+    ]
+    finder.tables = [table for table in finder.tables if table not in others]
     settings = [table.rows[0] for table in finder.of(SETTINGS)]
     scale = Timescale(finder.tables, request.wishes, agreed(settings, "time_unit", _time_unit), account)
-    drafts = draft_jobs(routings, orders, finder.of(PARTS), account)
+    drafts = drafter.jobs(routings, finder.of(ORDERS), finder.of(PARTS))
     if is_version_1(routings) and not (request.wishes.start or settings):
         _drop_unreadable(routings, drafts, scale, account)
     _find_start(finder, settings, scale, account)
-    listed, power = read_machines(finder.of(MACHINES))
-    lists = MachineLists(routings, listed, request.separator, account)
-    made = [(draft, job) for draft in drafts if (job := make_job(draft, request.demand, lists, scale, account))]
-    jobs = [job for _, job in made]
-    machines = _machines(routings, jobs, listed)
-    _note_twins("job", (job.name for job in jobs), account)
-    _note_twins("machine", machines, account)
+    machines = Machines(finder.of(MACHINES), routings, options, account)
+    routes = RouteReader(routings, machines, options, scale, account)
+    ordered = zip(drafts, ordered_quantities(drafts, request.demand, options, account), strict=True)
+    made = [(draft, job) for draft, units in ordered if (job := make_job(draft, units, routes, scale, account))]
+    if not (jobs := [job for _, job in made]):
+        raise InputError(f"{routings.place}: no job is left to make; all are done, cancelled, held or of quantity 0")
+    names = machines.order(routings, [o.machine for job in jobs for step in job.operations for o in step.options])
+    _warn_of_twins("job", (job.name for job in jobs), account)
+    _warn_of_twins("machine", (own for own in names if options.case != "exact"), account)
     shift_length = request.shift_length or agreed([*settings, *routings.rows], "shift_length", scale.time)
     with at(routings.place):
         name = agreed(settings, "name", Row.name) or name
-        instance = Instance(name, machines, jobs, shift_length, power=power)
+        instance = Instance(name, names, jobs, shift_length, power=machines.power)
     families = {job.name: family for draft, job in made if (family := draft.value("family", Row.name))}
-    known = {*machines, *(part for cell in routings.cells("machine") for part in listed_in(str(cell)))}
-    instance = _completed(instance, finder, families, known, scale)
+    instance = _completed(instance, finder, families, machines.names, scale)
+    describe(finder, others)
+    scale.describe()
+    _warn_of_long_steps(instance, account)
     free = {job.name for draft, job in made if draft.value("max_lots", Row.count) is None}
     with at(routings.place):
         return _with_lots(instance, free, request.max_lots, account)
@@ -93,7 +102,10 @@ def add_tables(instance: Instance, request: Request, account: Account) -> Instan
     wishes = replace(request.wishes, time_unit=unit, start=request.wishes.start or instance.start)
     scale = Timescale(finder.tables, wishes, None, account)
     _find_start(finder, [], scale, account)
-    return _completed(instance, finder, {}, instance.machines, scale)
+    instance = _completed(instance, finder, {}, {machine: [machine] for machine in instance.machines}, scale)
+    describe(finder, [])
+    scale.describe()
+    return instance
 
 
 def _find_tables(path: Path | None, request: Request, account: Account) -> TableFinder:
@@ -107,15 +119,13 @@ def _find_tables(path: Path | None, request: Request, account: Account) -> Table
 
 
 def _completed(
-    instance: Instance, finder: TableFinder, families: Mapping[str, str], known: Collection[str], scale: Timescale
+    instance: Instance, finder: TableFinder, families: Mapping[str, str], known: Names, scale: Timescale
 ) -> Instance:
     account = finder.account
     if tables := finder.of(CALENDARS):
         instance = replace(instance, calendars=read_calendars(tables, instance, known, scale, account))
     if tables := finder.of(CHANGEOVERS):
         instance = replace(instance, changeovers=read_changeovers(tables, instance, families, known, scale, account))
-    finder.describe()
-    scale.describe()
     return replace(instance, start=scale.dated_start, time_unit=scale.time_unit)
 
 
@@ -156,26 +166,31 @@ def _find_start(finder: TableFinder, settings: list[Row], scale: Timescale, acco
     scale.start = scale.start or agreed(settings, "start", dated)
     if not scale.start and (releases := days("release")):
         scale.start = datetime.combine(min(releases), time())
-        account.note("no start is given, so the plan begins on the day of the first release; instance.start sets it")
+        what = "no start is given, so the plan begins on the day of the first release"
+        account.guess("start", what, otherwise="set instance.start")
     weekly = any(weekdays(cell) for table in finder.of(CALENDARS) for cell in table.cells("days"))
     if weekly and not scale.start and not days("due", "date", "days", "from"):
         scale.start = ANY_MONDAY
-        account.note("no start is given, so time 0 is a Monday at 00:00; instance.start sets it")
+        account.guess("start", "no start is given, so time 0 is a Monday at 00:00", otherwise="set instance.start")
 
 
-def _machines(routings: Table, jobs: list[Job], listed: list[str]) -> list[str]:
-    """In the order of their own table, or else of the rows that first name them."""
-    used = {option.machine: None for job in jobs for step in job.operations for option in step.options}
-    cells = dict.fromkeys(str(cell) for cell in routings.cells("machine"))
-    named = [name for cell in cells for name in ([cell] if cell in used else listed_in(cell)) if name in used]
-    return list(dict.fromkeys([*listed, *named, *used]))
-
-
-def _note_twins(what: str, names: Iterable[str], account: Account) -> None:
+def _warn_of_twins(what: str, names: Iterable[str], account: Account) -> None:
     seen: dict[str, str] = {}
     for name in names:
         if (twin := seen.setdefault("".join(normalize("NFKC", name).casefold().split()).rstrip("."), name)) != name:
-            account.note(f"{show(twin)} and {show(name)} count as two {what}s. If they are one, spell them alike")
+            both = f"{show(twin)} and {show(name)} count as two {what}s"
+            account.guess("letter_case", both, otherwise="spell them alike")
+
+
+def _warn_of_long_steps(instance: Instance, account: Account) -> None:
+    steps = [(job, o) for job in instance.jobs for step in job.operations for o in step.options if o.unit_time]
+    if len(steps) < 2:
+        return
+    steps.sort(key=lambda own: own[0].demand * own[1].unit_time, reverse=True)
+    usual = median(float(job.demand * option.unit_time) for job, option in steps[1:])
+    for job, option in (own for own in steps if own[0].demand * own[1].unit_time >= _SUSPICIOUSLY_LONG * usual):
+        what = f"these steps are over {_SUSPICIOUSLY_LONG:,} times as long as the others: "
+        account.guess("long_steps", what, worked(instance, job, option), otherwise="check their units and quantities")
 
 
 def _with_lots(instance: Instance, free: set[str], given: int | None, account: Account) -> Instance:

@@ -1,22 +1,19 @@
 """The rows of a table that are no data: totals and footnotes."""
 
-import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, folded
+from lsjsp.files.cells import Cell
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import is_day_or_time
-from lsjsp.files.planner.routes import OF_A_STEP
+from lsjsp.files.planner.layouts import NAMING, OF_A_STEP
 from lsjsp.files.tables import Row, Table, is_prose
+from lsjsp.files.vocabulary import cores, mentions, vocabulary, words_of
 from lsjsp.model.errors import InputError
 
-_TOTAL = re.compile(r"\b(sub-?)?total(e?s)?\b|\bsuma?\b")
-_ONLY_TOTAL = re.compile(rf"\W*(grand |job |part |order )?({_TOTAL.pattern})( general| job| part| order)?\W*")
-_NAMES = {"job", "part", "order"}
 # For each table: the columns that name what a row is about, and the one that people add up.
 _SUBJECTS = {
     "routings": (("machine",), "unit_time"),
@@ -73,19 +70,20 @@ def _is_merged(row: Row) -> bool:
 def _heads(row: Row, below: Row) -> bool:
     """Whether it names the part whose steps follow, which no wording can make a note or a total."""
     stepless = _is_merged(row) or not row.cells.keys() & OF_A_STEP
-    follows = "unit_time" in below.cells and "machine" in below.cells and not below.cells.keys() & _NAMES
-    return stepless and follows and next(iter(row.cells), None) in _NAMES
+    follows = "unit_time" in below.cells and "machine" in below.cells and not below.cells.keys() & NAMING
+    return stepless and follows and next(iter(row.cells), None) in NAMING
 
 
 def _is_total(row: Row, subject: Cell | None, adds_up: bool) -> bool:
     """A machine or a part may have the word in its name, so then the row has to be a sum too."""
     if subject is None:
-        return any(isinstance(cell, str) and _TOTAL.search(folded(cell)) for cell in row.line) or (
-            adds_up and not {*_NAMES, "step", "from"} & row.cells.keys() and row is row.table.rows[-1]
+        return any(isinstance(cell, str) and mentions("total", cell) for cell in row.line) or (
+            adds_up and not {*NAMING, "step", "from"} & row.cells.keys() and row is row.table.rows[-1]
         )
-    if not isinstance(subject, str) or not _TOTAL.search(words := folded(subject)):
+    if not isinstance(subject, str) or not mentions("total", subject):
         return False
-    return bool(_ONLY_TOTAL.fullmatch(words) or adds_up) and not is_number(row.cells.get("step", ""))
+    alone = not cores("".join(words_of(subject)), "total_words").isdisjoint(vocabulary()["total"])
+    return (alone or adds_up) and not is_number(row.cells.get("step", ""))
 
 
 def _is_note(row: Row, subject: Cell | None, apart: bool) -> bool:

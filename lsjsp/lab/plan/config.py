@@ -62,6 +62,15 @@ class InstanceConfig:
     separator: str | None = None
     dates: str | None = None
     precision: Any = None
+    strict: bool = False
+    accept: Any = None
+    readings: str | None = None
+    words: str | None = None
+    version: str | None = None
+    skip: Any = None
+    keep: Any = None
+    midnight: str | None = None
+    case: str | None = None
 
 
 @dataclass

@@ -10,6 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
+from lsjsp.files.readings import LISTS
 from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError, show
 
@@ -17,6 +18,8 @@ from lsjsp.model.errors import InputError, show
 _TEXT_KEYS = {"instance.decimal", "solver.export", "references"}
 _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"}
 _TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
+_TEXT_KEYS |= {"instance.readings", "instance.words", "instance.version", "save"}
+_LIST_KEYS = [f"instance.{key}" for key in LISTS]
 _SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.orders", "instance.calendars", "initial"}
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
 OPERATOR_KEYS = "solver.operators."
@@ -36,7 +39,7 @@ def parse(argument: str) -> Override:
     if argument.startswith(OPERATOR_KEYS) and "=" in argument:  # no YAML can list those of the user's operators
         argument = f"++{argument}"
     name, equals, value = argument.partition("=")
-    if key_of(argument) == "instance.ignore" and value[:1] == "[" and not {*value} & {*"'\""}:
+    if key_of(argument) in _LIST_KEYS and value[:1] == "[" and not {*value} & {*"'\""}:
         argument = f"{name}=[{','.join(quoted(word.strip()) for word in value[1:].removesuffix(']').split(','))}]"
     elif _is_text(key_of(argument), value) and value not in ("", "null") and value[0] not in "'\"":
         several = key_of(argument) in _SWEPT_TEXT_KEYS and not Path(value).exists()
@@ -49,7 +52,7 @@ def parse(argument: str) -> Override:
 
 
 def _is_text(key: str, value: str) -> bool:
-    return key in _TEXT_KEYS or key.startswith("instance.columns.") or (key == "instance.ignore" and value[:1] != "[")
+    return key in _TEXT_KEYS or key.startswith("instance.columns.") or (key in _LIST_KEYS and value[:1] != "[")
 
 
 def is_sweep(arguments: Iterable[str]) -> bool:
@@ -59,15 +62,16 @@ def is_sweep(arguments: Iterable[str]) -> bool:
 def expand(arguments: Iterable[str]) -> list[list[str]]:
     """Every combination of the swept values. Of two arguments with one key, the later counts.
 
-    A path implies `instance=file` and measures `objective=front`, and all that is ignored adds up.
+    A path implies `instance=file` and measures `objective=front`, and all that is ignored or accepted adds up.
     """
     arguments, choices = list(arguments), dict[str, list[str]]()
     for key, group in _IMPLIED.items():
         if key in map(key_of, arguments) and key_of(group) not in map(key_of, arguments):
             arguments.insert(0, group)
-    if len(ignored := [parse(a).value() for a in arguments if key_of(a) == "instance.ignore"]) > 1:
-        names = [name for own in ignored for name in (own if isinstance(own, list) else [own]) if name is not None]
-        arguments.append(f"instance.ignore=[{','.join(quoted(str(name)) for name in names)}]")
+    for key in _LIST_KEYS:
+        if len(given := [parse(a).value() for a in arguments if key_of(a) == key]) > 1:
+            names = [name for own in given for name in (own if isinstance(own, list) else [own]) if name is not None]
+            arguments.append(f"{key}=[{','.join(quoted(str(name)) for name in names)}]")
     for argument in arguments:
         override = parse(argument)
         if not override.is_sweep_override():

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.account import Account
+from lsjsp.files.disk import user_path
 from lsjsp.files.instances import read_with_account
+from lsjsp.files.readings import SAVED
 from lsjsp.files.results import SCHEDULE
 from lsjsp.files.schedules import read_tasks
 from lsjsp.files.tables import Options
@@ -34,8 +36,8 @@ from lsjsp.solvers.runtime.initial import admitted, described
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
-_FILES = ("path", "orders", "calendars", "changeovers")
-_OWN_KEYS["file"] = (*_FILES, "encoding", "decimal", "number", "columns", "ignore", "separator", "dates", "precision")
+_FILES = ("path", "orders", "calendars", "changeovers", "readings", "words")
+_OWN_KEYS["file"] = tuple(dict.fromkeys((*_FILES, "number", "strict", *SAVED)))
 _REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
@@ -54,6 +56,7 @@ class RunSpec:
     overrides: Sequence[str] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
     initial: Schedule | None = None
+    warnings: Sequence[str] = ()  # of the reader
 
     @property
     def name(self) -> str:
@@ -79,6 +82,7 @@ class RunSpec:
         values = {
             "instance": {"kind": instance.kind, "name": self.problem.instance.name}
             | {k: getattr(instance, k) for k in keys}
+            | {"strict": instance.strict or None}
             | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
             "variant": asdict(self.config.variant),
             "objective": self.config.objective,
@@ -100,13 +104,13 @@ def tell(message: str) -> None:
 
 def read_plan(path: str, encoding: str | None, decimal: str | None) -> tuple[Schedule, str]:
     """A schedule, from its file or its run's folder, and the place that it was read from."""
-    file, account = Path(native(path)).expanduser(), Account()
+    file, account = user_path(native(path)), Account()
     file = file / SCHEDULE if file.is_dir() else file
     try:
         found = read_tasks(file, Options(encoding), account)
     except InputError:  # only now, since a shop with decimal commas still gets our schedules with points
         found = read_tasks(file, Options(encoding, decimal), account)
-    account.warn()
+    account.log()
     return found
 
 
@@ -118,7 +122,7 @@ class Planner:
 
     def __init__(self, composer: Composer, say: Callable[[str], object] = tell) -> None:
         self.composer, self._say = composer, say
-        self._instances: dict[str, Instance] = {}
+        self._instances: dict[str, tuple[Instance, Account]] = {}
         self._specs: dict[tuple[str, ...], RunSpec] = {}
         self._problems: dict[str, Problem] = {}
 
@@ -138,11 +142,14 @@ class Planner:
 
     def problem(self, config: RunConfig) -> Problem:
         key = repr((config.instance, config.variant, config.objective))
+        if key not in self._problems:
+            self._problems[key] = _problem(config, self.read(config)[0])
+        return self._problems[key]
+
+    def read(self, config: RunConfig) -> tuple[Instance, Account]:
         if (data := repr(config.instance)) not in self._instances:
             self._instances[data] = _instance(config.instance, self._say)
-        if key not in self._problems:
-            self._problems[key] = _problem(config, self._instances[data])
-        return self._problems[key]
+        return self._instances[data]
 
     def _build(self, config: RunConfig) -> RunSpec:
         budget = Budget(config.budget.seconds, config.budget.evaluations, config.threads)
@@ -159,7 +166,8 @@ class Planner:
         label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
-        return RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name, initial=initial)
+        spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
+        return replace(spec, initial=initial, warnings=self.read(config)[1].warnings)
 
 
 def _problem(config: RunConfig, instance: Instance) -> Problem:
@@ -169,15 +177,16 @@ def _problem(config: RunConfig, instance: Instance) -> Problem:
     return Problem(instance, rules.pop("name"), objective=Objective(**config.objective), **rules)
 
 
-def _instance(config: InstanceConfig, say: Callable[[str], object]) -> Instance:
+def _instance(config: InstanceConfig, say: Callable[[str], object]) -> tuple[Instance, Account]:
+    account = Account()
     own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
     replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
     if config.kind == "file":
         if not config.path:
             raise InputError("instance=file needs a file; give it as instance.path=...")
         own |= {key: native(own[key]) for key in _FILES if own[key]}
-        instance, account = read_with_account(**own, **replaced)
-        if account.lines:
+        instance, account = read_with_account(**own | replaced)
+        if account.text:
             say(f"Read {own['path']}:\n{account.text}")
     elif config.kind == "random":
         instance = random_instance(**own)
@@ -188,4 +197,4 @@ def _instance(config: InstanceConfig, say: Callable[[str], object]) -> Instance:
     if replaced:
         with at("instance"):
             instance = instance.override(**replaced)
-    return instance
+    return instance, account

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,9 @@ from lsjsp.files.results import (
     point_file,
     read_result,
 )
-from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.files.schedules import read_schedule
+from lsjsp.files.work_lists import plan_sheets
+from lsjsp.files.worksheets import write_workbook
 from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.overrides import quoted
 from lsjsp.lab.plan.shell import pasteable
@@ -61,13 +64,17 @@ def _literal(value: object) -> str:
     return json.dumps(value, default=plain)
 
 
-def write_pages(folder: Path, title: str, problem: Problem, result: Result, reference: Time | None) -> None:
+def write_pages(
+    folder: Path, title: str, problem: Problem, result: Result, reference: Time | None, warnings: Sequence[str]
+) -> None:
     assert result.schedule is not None
     if result.front:
-        write_atomically(folder / PAGES[0], front_page(title, problem, result))
+        write_atomically(folder / PAGES[0], front_page(title, problem, result, warnings))
     else:
-        write_atomically(folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference))
-    write_schedule(result.schedule, folder / PAGES[1], problem.instance)
+        write_atomically(
+            folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference, warnings)
+        )
+    write_workbook(folder / PAGES[1], plan_sheets(result.schedule, problem.instance, warnings))
 
 
 def read_solved(folder: Path) -> tuple[Problem, Schedule]:
@@ -99,17 +106,18 @@ def draw(folder: Path) -> list[Path]:
     points = (_checked_again(problem, folder / name) for name in _point_files(stored))
     front = [Result(own, measures=problem.measures(own)) for own in points]
     result = Result(schedule, trace=trace, front=front, complete=stored["status"] == "optimal")
-    write_pages(folder, stored["name"], problem, result, stored["reference"])
+    write_pages(folder, stored["name"], problem, result, stored["reference"], stored.get("warnings", ()))
     return [folder / name for name in PAGES]
 
 
 def draw_point(folder: Path, number: object) -> list[Path]:
     """The workbook of one point of a front."""
-    if not (count := read_result(folder).get("points")):
+    if not (count := (stored := read_result(folder)).get("points")):
         raise InputError(f"{folder}: this run has no front; leave out point")
     (problem, _), number = read_solved(folder), as_count(number, "point", most=count)
     book = folder / point_file(number, "xlsx")
-    write_schedule(_checked_again(problem, folder / point_file(number)), book, problem.instance)
+    schedule = _checked_again(problem, folder / point_file(number))
+    write_workbook(book, plan_sheets(schedule, problem.instance, stored.get("warnings", ())))
     return [book]
 
 

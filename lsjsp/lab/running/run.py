@@ -106,7 +106,9 @@ def execute(
                 answered(outcome)
         if pages and outcome.result.schedule is not None:
             trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.basis, "value", None)
-            files.write_pages(folder, spec.name, spec.problem, replace(outcome.result, trace=trace), reference)
+            files.write_pages(
+                folder, spec.name, spec.problem, replace(outcome.result, trace=trace), reference, spec.warnings
+            )
         if reachable:
             with _or_warn(folder):
                 outbox.deliver(store := store or Store(spec.uri), folder, experiment, record)
@@ -189,6 +191,7 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         **rules_of(spec.problem),
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec),
+        "warnings": list(spec.warnings),
     }
     values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:

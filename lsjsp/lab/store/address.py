@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
+from lsjsp.files.disk import user_path
 from lsjsp.model.errors import InputError, show
 
 SQLITE = "sqlite:///"
@@ -19,7 +20,7 @@ def store_uri(given: str | None) -> str:
     """With an absolute path, so that it means the same in every process. The path is not escaped."""
     uri = given or os.environ.get("MLFLOW_TRACKING_URI") or "outputs/mlflow.db"
     if uri.startswith(SQLITE) or ("://" not in uri and uri.endswith((".db", ".sqlite"))):
-        file = Path(uri.removeprefix(SQLITE)).expanduser()
+        file = user_path(uri.removeprefix(SQLITE))
         if uri.startswith(SQLITE) and not file.parent.exists() and Path(unquote(str(file))).parent.exists():
             file = Path(unquote(str(file)))  # a URL that was escaped for MLflow's own commands
         return SQLITE + file.resolve().as_posix()

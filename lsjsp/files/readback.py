@@ -1,0 +1,106 @@
+"""A shop in a planner's words, to hold against the file that it came from."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from lsjsp.files.account import listed
+from lsjsp.files.headers import DAY, WEEK
+from lsjsp.files.planner.timescale import ANY_MONDAY
+from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
+from lsjsp.model.calendar import Calendar, Span
+from lsjsp.model.dates import SECONDS, WallClock
+from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.values import Time, text, tidy
+
+_SYMBOLS = {"seconds": " s", "minutes": " min", "hours": " h", None: ""}
+_MOST_CALENDARS = 8
+
+
+def read_back(instance: Instance) -> list[tuple[str, str]]:
+    """Lines by topic: a worked row, the longest step, the week's hours and the closed days."""
+    steps = [(job, step.options[0]) for job in instance.jobs for step in job.operations]
+    longest = max(steps, key=lambda own: own[0].demand * own[1].unit_time)
+    lines = [("first step", worked(instance, *steps[0]))]
+    lines += [("longest step", worked(instance, *longest))] * (longest != steps[0])
+    sharing: dict[Calendar | None, list[str]] = {}
+    for machine in instance.machines:
+        sharing.setdefault(instance.calendars.get(machine), []).append(machine)
+    for calendar, machines in list(sharing.items())[:_MOST_CALENDARS]:
+        who = "all machines" if len(sharing) == 1 else listed(machines)
+        lines.append(("hours", f"{who}: {_hours(instance, calendar)}"))
+        if calendar and (closed := list(_closed(instance, calendar))):
+            lines.append(("closed", f"{who}: {'; '.join(closed)}"))
+    more = len(sharing) - _MOST_CALENDARS
+    return lines + [("hours", f"and {more} more calendar(s)")] * (more > 0)
+
+
+def worked(instance: Instance, job: Job, option: Operation) -> str:
+    """Hinge on Press: 12 × 0.25 h = 3 h."""
+    unit, total = _SYMBOLS[instance.time_unit], tidy(job.demand * option.unit_time)
+    line = f"{job.name} on {option.machine}: {job.demand} × {text(option.unit_time)}{unit} = {text(total)}{unit}"
+    if (
+        instance.time_unit in ("seconds", "minutes")
+        and (hours := total * SECONDS[instance.time_unit] / Decimal(3600)) > 2
+    ):
+        line += f" ({text(tidy(round(hours, 1)))} h)"
+    return line + f", and a setup of {text(option.setup)}{unit}" * bool(option.setup)
+
+
+def open_in_a_week(instance: Instance, machine: str) -> float:
+    """In the instance's unit: of an ordinary week, or else of the first."""
+    return _open_in_a_week(instance, instance.calendars.get(machine))
+
+
+def _open_in_a_week(instance: Instance, calendar: Calendar | None) -> float:
+    week = WEEK // SECONDS[instance.time_unit or "seconds"]
+    if not calendar:
+        return float(week)
+    if not calendar.period:
+        return float(calendar.working_time(0, week))
+    return float(sum((end or 0) - begin for begin, end in calendar.windows) * week) / float(calendar.period)
+
+
+def _week(instance: Instance, calendar: Calendar) -> dict[tuple[int, int], set[int]]:
+    if not instance.time_unit:
+        return {}
+    return shifts_of_week(calendar, WallClock(instance.start or ANY_MONDAY, SECONDS[instance.time_unit]))
+
+
+def _hours(instance: Instance, calendar: Calendar | None) -> str:
+    unit = _SYMBOLS[instance.time_unit]
+    if not calendar or (calendar.windows[0] == (0, calendar.period) and not calendar.extra):
+        length = calendar.period if calendar else instance.shift_length
+        return "day and night" + (f", in shifts of {text(length)}{unit}" if length else "")
+    if week := _week(instance, calendar):
+        words = "; ".join(f"{days_in_words(days)} {'-'.join(hours_in_words(*shift))}" for shift, days in week.items())
+    else:
+        every = f", every {text(calendar.period)}{unit}" if calendar.period else ""
+        words = listed(_span(instance, span) for span in calendar.windows) + every
+    if instance.time_unit:
+        hours = _open_in_a_week(instance, calendar) * SECONDS[instance.time_unit] / 3600
+        words += f" ({round(hours, 2):g} h {'a week' if calendar.period else 'in the first week'})"
+    return words + f"; also {listed(_span(instance, span) for span in calendar.extra)}" * bool(calendar.extra)
+
+
+def _closed(instance: Instance, calendar: Calendar) -> Iterator[str]:
+    week = _week(instance, calendar)
+    if week and (free := set(range(7)).difference(*week.values())):
+        yield f"no shift begins on {days_in_words(free)}"
+    if calendar.closed:
+        yield listed(_span(instance, span) for span in calendar.closed)
+
+
+def _span(instance: Instance, span: Span) -> str:
+    begin, end = span
+    clock = WallClock.of(instance, end or begin)
+    if end is None:
+        return f"from {clock.words(begin)} on"
+    if clock.start and _is_midnight(clock, begin) and _is_midnight(clock, end):
+        days = (clock.words(begin)[:-6], clock.words(end, ending=True)[:-6])
+        return " to ".join(dict.fromkeys(days))
+    return clock.span(begin, end)
+
+
+def _is_midnight(clock: WallClock, time: Time) -> bool:
+    moment = clock.date(time)
+    return (moment.hour * 3600 + moment.minute * 60 + moment.second) % DAY == 0
