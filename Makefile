@@ -15,7 +15,7 @@ $(READY): pyproject.toml constraints.txt
 	touch $@
 
 $(DEV): $(READY)
-	$(PIP) --editable '.[dev,ray,postgres]'
+	$(PIP) --editable '.[dev,ray,slurm,postgres]'
 	touch $@
 
 run: $(READY)

@@ -13,7 +13,7 @@ from lsjsp.model.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, Task
-from lsjsp.notebook import gantt, load_runs
+from lsjsp.notebook import gantt, load_runs, load_traces
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
 from lsjsp.solvers.protocol import Budget, Solver
@@ -50,6 +50,7 @@ __all__ = [
     "check",
     "gantt",
     "load_runs",
+    "load_traces",
     "make_solver",
     "random_instance",
     "read_instance",

@@ -1,5 +1,6 @@
 """Conveniences for notebooks. What they need is imported on use."""
 
+from collections.abc import Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +11,11 @@ from lsjsp.model.schedule import Schedule
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
+
+    from lsjsp.lab.report.runs import Runs
+    from lsjsp.lab.store.tracking import Store
+
+_Path = str | PathLike[str]
 
 
 def gantt(schedule: Schedule, problem: Problem | None = None) -> "Figure":
@@ -22,16 +28,30 @@ def gantt(schedule: Schedule, problem: Problem | None = None) -> "Figure":
 
 
 def load_runs(
-    experiment: str | None = None,
-    *,
-    uri: str | PathLike[str] | None = None,
-    references: str | PathLike[str] = "outputs/references",
+    experiment: str | Sequence[str] | None = None, *, uri: _Path | None = None, references: _Path = "outputs/references"
 ) -> "pd.DataFrame":
     """The rows of a report's runs.csv. By default, of the experiment with the newest run in the default store."""
-    from lsjsp.lab.report.runs import load, public
+    from lsjsp.lab.report.runs import public
+
+    return public(_load(experiment, uri, references)[1].frame)
+
+
+def load_traces(
+    experiment: str | Sequence[str] | None = None, *, uri: _Path | None = None, references: _Path = "outputs/references"
+) -> "pd.DataFrame":
+    """The rows of a report's traces.csv: the gains of the runs of `load_runs`, by seconds and evaluations."""
+    from lsjsp.lab.report.traces import add_counts, traces
+
+    store, runs = _load(experiment, uri, references)
+    add_counts(store, runs)
+    return traces(runs)
+
+
+def _load(experiment: str | Sequence[str] | None, uri: _Path | None, references: _Path) -> tuple["Store", "Runs"]:
+    from lsjsp.lab.report.runs import load
     from lsjsp.lab.store.address import store_uri
     from lsjsp.lab.store.references import References
     from lsjsp.lab.store.tracking import Store
 
     store = Store(store_uri(None if uri is None else fspath(uri)), create=False)
-    return public(load(store, experiment, References(Path(references))).frame)
+    return store, load(store, experiment, References(Path(references)))

@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import shlex
+import shutil
 import signal
 import socket
 import subprocess
@@ -155,11 +156,24 @@ class Workspace:
 
         return MlflowClient(uri or f"sqlite:///{self.path}/outputs/mlflow.db")
 
-    def runs(self, experiment="lsjsp", uri=None, state=None):
+    def runs(self, experiment="lsjsp", uri=None, state=None, parents=False):
+        """Either the parents of sweeps, or all other runs."""
         client = self.client(uri)
         found = client.get_experiment_by_name(experiment)
         runs = client.search_runs([found.experiment_id]) if found else []
-        return [run for run in runs if state in (None, run.info.status)]
+        return [
+            run for run in runs if state in (None, run.info.status) and ("lsjsp.parent" in run.data.tags) == parents
+        ]
+
+
+# For daemons: only loopback to talk to, and a process namespace that ends them all with the test.
+ISOLATED = ["unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
+ISOLATED += ["sh", "-c", 'ip link set lo up && "$@"', "sh"]
+
+
+def require_isolation():
+    if not shutil.which("unshare") or subprocess.run([*ISOLATED, "true"], capture_output=True).returncode:
+        pytest.skip("its daemons need a network namespace, which takes unshare, ip and root")
 
 
 def until(condition, seconds=90):

@@ -1,4 +1,4 @@
-"""`lsjsp check` and `lsjsp export`."""
+"""`lsjsp check`, `lsjsp submit` and `lsjsp export`."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -7,21 +7,41 @@ from pathlib import Path
 from lsjsp.cli import summary
 from lsjsp.files.account import Account
 from lsjsp.files.instances import write_instance
-from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.config import Composer, RunConfig
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, take
+from lsjsp.lab.plan.shell import near
 from lsjsp.lab.plan.spec import Planner, read_plan, tell
+from lsjsp.lab.store.gaps import GapBasis
+from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
+from lsjsp.model.result import Result
+from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import as_name, text
 
 _MOST_VIOLATIONS = 50
 
 
 def check_schedule(options: Namespace) -> int:
+    return _check(options, options.overrides, None)
+
+
+def submit(options: Namespace) -> int:
+    given, rest = take(options.overrides, ["by"])
+    if not given.get("by"):
+        raise InputError("say who found the schedule, as by=NAME")
+    return _check(options, rest, as_name(given["by"], "by"))
+
+
+def _check(options: Namespace, arguments: list[str], by: str | None) -> int:
+    """With `by`, a new best is stored under that name."""
     # These two describe the schedule's file too, so they are allowed with any instance.
-    form, rest = take(options.overrides, ("instance.encoding", "instance.decimal"))
-    from_file = "instance.path" in map(key_of, rest)
-    problem, _ = one_problem(options, options.overrides if from_file else rest)
+    form, rest = take(arguments, ("instance.encoding", "instance.decimal"))
+    planner, config = _planned(options, arguments if "instance.path" in map(key_of, rest) else rest, tell)
+    problem = planner.problem(config)
+    if by and problem.objective.measures:
+        raise InputError("a front has no best schedule; give one objective")
     schedule, place = read_plan(options.subject, form.get("instance.encoding"), form.get("instance.decimal"))
     rules = f"{problem.instance.name}, variant {problem.variant}"
     checked = f"Checked {place}: {len(schedule.tasks)} tasks, by their columns setup_start, start and end."
@@ -29,11 +49,31 @@ def check_schedule(options: Namespace) -> int:
         print(f"invalid for {rules}: {len(broken)} violation(s)", *broken[:_MOST_VIOLATIONS], sep="\n")
         if len(broken) > _MOST_VIOLATIONS:
             print(f"and {len(broken) - _MOST_VIOLATIONS} more")
-        print(checked)
+        print(checked + " Nothing was stored." * bool(by))
         return 1
     (name, value), (_, others) = summary.of_measures(problem, schedule).items()
-    print(f"valid for {rules}: {name} {value}; also {others}\n{checked}\n\n{summary.of_schedule(problem, schedule)}")
+    print(f"valid for {rules}: {name} {value}; also {others}\n{checked}")
+    if not problem.objective.measures:
+        print(_standing(problem, schedule, References(Path(config.references)), by))
+    print(f"\n{summary.of_schedule(problem, schedule)}")
     return 0
+
+
+def _standing(problem: Problem, schedule: Schedule, references: References, by: str | None) -> str:
+    value = problem.value(schedule)
+    found = Reference.of(problem, Result(schedule, problem.lower_bound, objective=value), by or "")
+    known = references.improve(problem, found) if by else references.get(problem.fingerprint, problem)
+    if known.value is not None and value >= known.value:
+        basis = GapBasis.of(known)
+        distance = "equals" if value == known.value else f"is {text(value - known.value)} above"
+        return f"It {distance} the {basis} (by {known.value_by})." + " Nothing was stored." * bool(by)
+    lead = (
+        "is the first known"
+        if known.value is None
+        else f"beats the best known {text(known.value)} (by {known.value_by})"
+    )
+    stored = f"It is stored in {near(references.folder)}, as found by {by}."
+    return f"It {lead}. " + (stored if by else "To store it, run the same with lsjsp submit and by=NAME.")
 
 
 def export(options: Namespace) -> int:
@@ -47,8 +87,12 @@ def export(options: Namespace) -> int:
 def one_problem(
     options: Namespace, arguments: list[str], say: Callable[[str], object] = tell
 ) -> tuple[Problem, Account]:
+    planner, config = _planned(options, arguments, say)
+    return planner.problem(config), planner.read(config)[1]
+
+
+def _planned(options: Namespace, arguments: list[str], say: Callable[[str], object]) -> tuple[Planner, RunConfig]:
     if is_sweep(arguments):
         raise InputError("this command takes one problem, not a sweep")
     planner = Planner(Composer(options.config_dir), say)
-    config = planner.composer.settings(expand(arguments)[0])
-    return planner.problem(config), planner.read(config)[1]
+    return planner, planner.composer.settings(expand(arguments)[0])

@@ -42,6 +42,7 @@ _PROBLEM = """\
                        the trade-offs between two or three of those
 """
 _STORE = "  tracking.uri         MLFLOW_TRACKING_URI, else outputs/mlflow.db\n"
+_REFERENCES = "  references           outputs/references\n"
 
 COMMANDS = {
     "run": Command(
@@ -66,7 +67,7 @@ COMMANDS = {
   timeout.startup=60, timeout.run=3600
                        seconds for an outside solver to start, and to run without budget.seconds
   hydra.run.dir        the run's folder; by default under outputs/runs
-  hydra/launcher=basic|joblib|ray
+  hydra/launcher=basic|joblib|ray|submitit_slurm
 
 examples:
   lsjsp run variant=shifts_seqdep solver=ga
@@ -83,6 +84,7 @@ examples:
         """keys:
   experiment=NAME      smoke, thesis, balanced, solvers, a file in ./experiments, or a path
   seeds=N              in place of the suite's own
+  proof_seconds=0      for an exact solver on each problem without an optimum, and half as many for ga
   rerun=true           make the finished runs again
   any key of lsjsp run, for every run of the suite
 
@@ -108,9 +110,9 @@ example:
         "store:report",
         "Compare the runs of an MLflow experiment",
         f"""keys:
-  experiment=NAME      or tracking.experiment; by default the one with the newest run
+  experiment=NAME      or several, as A,B; by default the one with the newest run
   output               a folder; outputs/reports/NAME
-  target=1             the gap, in percent, of the time-to-target chart
+  target=1             the gap, in percent, of the time to target and the expected running time
 {_STORE}\
   any column of runs.csv, as a filter; values may be several, and may hold *
 
@@ -130,6 +132,37 @@ example:
         "Check anyone's schedule (.csv or .xlsx) against a problem",
         f"keys:\n{_PROBLEM}\nexample:\n  lsjsp check schedule.csv instance=large variant=shifts\n\n{EXIT_STATUS}",
         "SCHEDULE",
+    ),
+    "submit": Command(
+        "files:submit",
+        "Check a schedule, and store it as the best known if it is",
+        f"keys:\n  by=NAME              who found it\n{_REFERENCES}{_PROBLEM}\n"
+        "example:\n  lsjsp submit schedule.csv instance=large variant=shifts 'by=our annealer'",
+        "SCHEDULE",
+    ),
+    "pack": Command(
+        "sharing:pack",
+        "Write an experiment's runs, instances, schedules, references and solvers' source into one file",
+        f"keys:\n  experiment=NAME      or several, as A,B; by default the one with the newest run\n"
+        f"{_STORE}{_REFERENCES}\nexample:\n  lsjsp pack smoke.zip experiment=smoke",
+        "FILE.zip",
+        composes=False,
+    ),
+    "merge": Command(
+        "sharing:merge",
+        "Check a pack or another outputs folder, and add its runs to the store",
+        "keys:\n  experiment=NAME      take only this one\n"
+        "  tracking.experiment  where the runs go; by default they keep theirs\n"
+        f"{_STORE}{_REFERENCES}\nexample:\n  lsjsp merge smoke.zip",
+        "FILE.zip|FOLDER",
+        composes=False,
+    ),
+    "rerun": Command(
+        "sharing:rerun",
+        "Make a run again, from its folder or its MLflow id, and say whether the schedule is the same",
+        f"keys:\n{_STORE}  tracking.experiment  reruns\n  hydra.run.dir, references, pages, timeout.*\n"
+        "                       as for lsjsp run\n\nExit status: 0 the same schedule; 1 another; 2 bad input.",
+        "RUN",
     ),
     "export": Command(
         "files:export",

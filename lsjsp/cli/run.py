@@ -3,12 +3,12 @@
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 
 from omegaconf import OmegaConf
 
 from lsjsp.cli import summary
-from lsjsp.cli.store import print_report
+from lsjsp.cli.store import print_curves, print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain
 from lsjsp.files.account import warned
 from lsjsp.files.results import ERROR, LOG, files_in
@@ -20,11 +20,12 @@ from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import run_here
+from lsjsp.lab.running.proofs import prove_all
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.running.sweep import Sweep, Swept
 from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.records import CELL, PUBLISHED, Record
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.store.tracking import Store, TrackingError
 
 _UNTIMED_SECONDS = 2.0  # a guess, for the time left
 
@@ -49,10 +50,11 @@ def run(options: Namespace) -> int:
     _note_idle_operators(specs)
     launched = any(key_of(argument) in ("hydra/launcher", "hydra.mode") for argument in options.overrides)
     if not (options.multirun or launched or is_sweep(options.overrides) or specs[0].config.resume):
-        return _single(composer, specs[0])
+        return single(composer, specs[0])[0]
     swept = _sweep(composer, specs)
     print(f"\n{summary.of_sweep(specs, swept.records)}\n\nfiles     {near(swept.folder)}")
     if swept.logged:
+        _report_on(specs, swept)
         experiment = specs[0].config.tracking.experiment
         print(f"compare   {summary.on_store(specs[0], 'report', f'experiment={experiment}')}")
     _print_warnings(specs)
@@ -64,12 +66,31 @@ def bench(options: Namespace) -> int:
     first = suite.specs[0]
     store, name = Store(first.uri), first.config.tracking.experiment
     store.tag_experiment(store.experiment(name), PUBLISHED, suite.published)
-    swept = _sweep(suite.composer, suite.specs)
+    prove_all((spec.problem for spec in suite.specs), suite.proof_seconds, first.references, tell)
+    swept = _sweep(suite.composer, suite.specs, suite.name)
     if swept.logged and not interrupts.requested():
-        print_report(store, experiment=name, references=first.references, current={s.cell for s in suite.specs})
+        from lsjsp.lab.report.parent import attach
+
+        made = print_report(store, experiment=name, references=first.references, current={s.cell for s in suite.specs})
+        if swept.parent:
+            attach(store, swept.parent, made)
     _print_warnings(suite.specs)
     status = _sweep_status(swept)
     return 0 if status == 3 else status  # a problem without a schedule is one of a suite's findings
+
+
+def _report_on(specs: Sequence[RunSpec], swept: Swept) -> None:
+    if not (swept.parent and swept.records) or interrupts.requested():
+        return
+    from lsjsp.lab.report.parent import attach, report_on  # pandas and SciPy are slow to import
+
+    first, problems = specs[0], [spec.problem for spec in specs]
+    with suppress(TrackingError):
+        store, name = Store(first.uri), first.config.tracking.experiment
+        made = report_on(store, name, swept.records, problems, first.references, swept.folder)
+        attach(store, swept.parent, made)
+        print("verdict   " + "\n          ".join(made.answers), f"report    {near(made.page)}", sep="\n")
+        print_curves(store, made)
 
 
 def _print_warnings(specs: Sequence[RunSpec]) -> None:
@@ -92,7 +113,9 @@ def _note_idle_operators(specs: Sequence[RunSpec]) -> None:
             tell(f"Note: {key} has no effect, since that operator is in no slot.")
 
 
-def _single(composer: Composer, spec: RunSpec) -> int:
+def single(composer: Composer, spec: RunSpec) -> tuple[int, Outcome]:
+    """With the exit status."""
+
     def answered(outcome: Outcome) -> None:
         bar.close()
         if shown(outcome):
@@ -107,13 +130,13 @@ def _single(composer: Composer, spec: RunSpec) -> int:
         print(summary.of_files(spec, outcome))
     _print_warnings([spec])
     if outcome.record.state == "KILLED":
-        return interrupts.exit_code()
+        return interrupts.exit_code(), outcome
     if outcome.result.schedule is None or outcome.record.state == "FAILED":
         complain(f"infeasible: {outcome.result.message}" if outcome.result.infeasible else outcome.result.message)
-    return _status([outcome.record], outcome.bad_input)
+    return _status([outcome.record], outcome.bad_input), outcome
 
 
-def _sweep(composer: Composer, specs: Sequence[RunSpec]) -> Swept:
+def _sweep(composer: Composer, specs: Sequence[RunSpec], name: str = "") -> Swept:
     weights = {spec.cell: spec.budget.seconds or _UNTIMED_SECONDS for spec in specs}
     with ExitStack() as stack:
         tally: Tally
@@ -126,7 +149,7 @@ def _sweep(composer: Composer, specs: Sequence[RunSpec]) -> Swept:
         def finished(record: Record) -> None:
             tally.add(summary.of_record(record), weights[record.tags[CELL]])
 
-        return Sweep(composer, specs, begun, finished).run()
+        return Sweep(composer, specs, begun, finished, name).run()
 
 
 def _sweep_status(swept: Swept) -> int:

@@ -4,17 +4,22 @@ import os
 import re
 from argparse import Namespace
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.shell import near
 from lsjsp.lab.running import folder as files
-from lsjsp.lab.store import outbox
+from lsjsp.lab.store import outbox, views
 from lsjsp.lab.store.address import HIDDEN, store_uri
+from lsjsp.lab.store.records import CELL
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.values import exact
+
+if TYPE_CHECKING:
+    from lsjsp.lab.report.build import Report
 
 
 def settings(arguments: Sequence[str], *keys: str) -> dict[str, Any]:
@@ -28,6 +33,10 @@ def settings(arguments: Sequence[str], *keys: str) -> dict[str, Any]:
     return values | {"uri": store_uri(values.get("tracking.uri")), "experiment": experiment}
 
 
+def references_of(values: dict[str, Any]) -> Path:
+    return Path(values.get("references") or "outputs/references")
+
+
 def report(options: Namespace) -> int:
     """Any other key than its own is a filter on the runs."""
     own = ("experiment", "output", "references", "target")
@@ -39,7 +48,7 @@ def report(options: Namespace) -> int:
     print_report(
         Store(values["uri"], create=False),
         experiment=values["experiment"],
-        references=Path(values.get("references") or "outputs/references"),
+        references=references_of(values),
         output=Path(values["output"]) if values.get("output") else None,
         where=where,
         target=float(target),
@@ -54,23 +63,42 @@ def _choices(argument: str) -> list[str]:
     return given.split(",")
 
 
-def print_report(store: Store, **request: Any) -> None:
-    from lsjsp.lab.report.build import Request, build_report  # SciPy takes a second to import
+def print_report(store: Store, **request: Any) -> "Report":
+    from lsjsp.lab.report.build import Request, build_report  # pandas and SciPy are slow to import
 
     made = build_report(store, Request(**request))
     tables = [made.tables[title].text() for title in ("Published", "Solvers") if title in made.tables]
     print("", *made.answers, *(f"Note: {warning}" for warning in made.warnings), sep="\n")
     print("\n" + "\n\n".join(tables))
     print(f"\nreport    {near(made.page)}; beside it runs.csv, tables as CSV and LaTeX, charts as SVG and PDF")
+    print_curves(store, made)
+    return made
+
+
+def print_curves(store: Store, made: "Report") -> None:
+    for problem, view in islice(made.curves.items(), 1):
+        others = "; the report links to the others" * (len(made.curves) > 1)
+        needs = ", while lsjsp ui runs" * (not store.is_server)
+        print(f"curves    {views.link(views.server_of(store), *view)}\n          (of {problem}{needs}{others})")
+
+
+def folder_of_run(run: str, uri: str) -> Path:
+    """From its folder, or its id in the store."""
+    if Path(run).is_dir():
+        return Path(run)
+    store = Store(uri, create=False) if re.fullmatch("[0-9a-f]{32}", run) else None
+    if store is None or not (record := store.record(run)):
+        raise InputError(f"{show(run)} is neither a run's folder nor the id of a run in the store")
+    if CELL not in record.tags:
+        raise InputError(f"{show(record.name)} is no run of a solver; give the id of one")
+    (folder := Path("outputs/drawn") / run).mkdir(parents=True, exist_ok=True)
+    store.download(run, "", folder)
+    return folder
 
 
 def draw(options: Namespace) -> int:
-    values, folder = settings(options.overrides, "point"), Path(options.subject)
-    if not folder.is_dir():
-        store = Store(values["uri"], create=False) if re.fullmatch("[0-9a-f]{32}", options.subject) else None
-        if store is None or not store.has_run(options.subject):
-            raise InputError(f"{show(options.subject)} is neither a run's folder nor the id of a run in the store")
-        folder = files.fetch(store, options.subject, Path("outputs/drawn") / options.subject, points=True)
+    values = settings(options.overrides, "point")
+    folder = folder_of_run(options.subject, values["uri"])
     drawn = files.draw_point(folder, values["point"]) if "point" in values else files.draw(folder)
     print(*map(near, drawn), sep="\n")
     return 0

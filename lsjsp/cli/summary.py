@@ -9,9 +9,10 @@ from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gaps import WORDS
 from lsjsp.lab.store.records import CELL, Record
-from lsjsp.lab.store.references import is_shipped
+from lsjsp.lab.store.references import packaged_as
 from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.front import balanced, well_spread
@@ -37,7 +38,7 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
         gap = basis.gap(value)
         distance = f"{text(value)} above" if gap is None else f"{gap:.2f} % to"
         lines["gap"] = f"{distance} the {basis}"
-        if basis.against == "best_known" and not is_shipped(spec.problem.fingerprint, basis.value):
+        if basis.against == "best_known" and not packaged_as(spec.problem.fingerprint, basis.value):
             lines["gap"] += f", which is from your own earlier run ({basis.by})"
         lines["gap"] += ", a new best" * (value < basis.value)
     lines["bound"] = text(result.lower_bound or 0)
@@ -69,7 +70,8 @@ def _effort(outcome: Outcome) -> dict[str, str]:
         for name, value in sorted(result.metrics.items())
     ]
     metrics = {"metrics": f"\n{' ' * 10}".join(own[:_MOST_LINES])} if own else {}
-    return {"time": f"{result.seconds:.2f} s{count}"} | metrics | note
+    flags = {"warning": f"the solver {words}"} if (words := outcome.record.tags.get(FLAGS)) else {}
+    return {"time": f"{result.seconds:.2f} s{count}"} | metrics | note | flags
 
 
 def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
@@ -139,6 +141,6 @@ def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
             ]
             rows.append([*(values[key] for key in keys), record.outcome, value, *gap, metrics.get("seconds")])
     minimised, *others = {"hypervolume" if (own := spec.problem.objective).measures else str(own) for spec in specs}
-    return Table(
-        "", [*keys, "status", "objective" if others else minimised, "gap %", "against", "seconds"], rows
-    ).text()
+    header = [*keys, "status", "objective" if others else minimised, "gap %", "against", "seconds"]
+    flags = [f"Warning: {record.name} {words}." for record in records if (words := record.tags.get(FLAGS))]
+    return "\n".join([Table("", header, rows).text(), *flags[:_MOST_LINES]])

@@ -9,16 +9,19 @@ import time
 from argparse import Namespace
 from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
+from itertools import islice
 
 import psutil
 
 from lsjsp.cli.store import settings
+from lsjsp.lab.store import views
+from lsjsp.lab.store.records import OURS, PROBLEM
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.values import as_count
 
 _HOST, _PORT = "127.0.0.1", 5000
-_COLUMNS = ("makespan", "objective", "hypervolume", "gap_percent", "lower_bound", "seconds")
+_NEWEST_RUNS = 200  # of an experiment, from which its views are made
 
 
 def ui(options: Namespace) -> int:
@@ -31,18 +34,18 @@ def ui(options: Namespace) -> int:
             raise
         experiment = "0"  # the store is empty
     if store.is_server:
-        print(f"The runs are at {store.runs_link(store.uri, experiment, _COLUMNS)}")
+        print(_links(store, store.uri, experiment))
         return 0
     port = _free_port(values.get("port", options.port))
     command, environment = store.ui_command(port)
     with tempfile.TemporaryFile() as log:
         server = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
         try:
+            links = _links(store, f"http://{_HOST}:{port}", experiment)
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
-                link = store.runs_link(f"http://{_HOST}:{port}", experiment, _COLUMNS)
-                print(f"The runs are at {link}\nCtrl-C stops the server.")
+                print(f"{links}\nCtrl-C stops the server.")
             server.wait()
         except KeyboardInterrupt:
             return 0
@@ -51,6 +54,19 @@ def ui(options: Namespace) -> int:
         log.seek(0)
         last = log.read().decode(errors="replace").strip().splitlines()[-1:]
         raise LsjspError(f"the MLflow server stopped: {''.join(last)}")
+
+
+def _links(store: Store, server: str, experiment: str) -> str:
+    """Every experiment of ours gets its views, also one from before there were any."""
+    for key in [*(set(store.experiments().values()) - {experiment}), experiment]:
+        runs = list(islice(store.records(key, OURS, page=_NEWEST_RUNS), _NEWEST_RUNS))
+        saved = views.save_views(store, key, runs) if runs else set()
+    curves = [record for record in runs if record.tags[PROBLEM] in saved][:1]
+    lines = [f"The runs are at {views.link(server, experiment, views.NESTED if views.NESTED in saved else '')}"]
+    lines += [
+        f"The curves of {r.tags['problem']} are at {views.link(server, experiment, r.tags[PROBLEM])}" for r in curves
+    ]
+    return "\n".join([*lines, "In every experiment, the menu Views has these: the table, and each problem's curves."])
 
 
 def _free_port(wanted: object) -> int:

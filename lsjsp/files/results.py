@@ -1,18 +1,21 @@
 """The plain files of one run: its result, its trace and its front."""
 
+import csv
+import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import read_text, write_atomically
-from lsjsp.files.instances import write_instance
-from lsjsp.files.schedules import write_schedule
+from lsjsp.files.instances import read_instance, write_instance
+from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, with_rules
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
@@ -22,13 +25,16 @@ RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.cs
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules
 PAGES = ("gantt.html", "schedule.xlsx")
-FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, *PAGES)
+SMALL_GANTT = "gantt.svg"  # in place of the pages, in a sweep
+SOURCE = "solver_source"  # a folder of configs with the user's code, as it ran
+FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, SMALL_GANTT, *PAGES)
 _TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
 
 
 def files_in(folder: Path) -> list[Path]:
     points = sorted(file for file in (folder / POINTS).glob("*") if re.fullmatch(r"point_\d+\.(csv|xlsx)", file.name))
-    return [folder / name for name in FILES if (folder / name).exists()] + points
+    source = sorted(file for file in (folder / SOURCE).rglob("*") if file.is_file() and file.suffix != ".pyc")
+    return [folder / name for name in FILES if (folder / name).exists()] + points + source
 
 
 def point_file(number: int, ending: str = "csv") -> str:
@@ -36,7 +42,7 @@ def point_file(number: int, ending: str = "csv") -> str:
     return f"{POINTS}/point_{number}.{ending}"
 
 
-def prepare(folder: Path, problem: Problem, initial: Schedule | None) -> None:
+def prepare(folder: Path, problem: Problem, initial: Schedule | None, source: Mapping[str, bytes]) -> None:
     """Write what the run starts from, and remove what an earlier run in the same folder left."""
     write_instance(problem.instance, folder / INSTANCE)
     for file in files_in(folder):
@@ -44,6 +50,12 @@ def prepare(folder: Path, problem: Problem, initial: Schedule | None) -> None:
             file.unlink()
     if initial:
         write_schedule(initial, folder / INITIAL)
+    for name, content in source.items():
+        write_atomically(folder / SOURCE / name, content)
+
+
+def instance_digest(folder: Path) -> str:
+    return hashlib.sha256((folder / INSTANCE).read_bytes()).hexdigest()[:12]
 
 
 def write_result(folder: Path, values: dict[str, Any]) -> None:
@@ -59,6 +71,40 @@ def read_result(folder: Path) -> dict[str, Any]:
         except (json.JSONDecodeError, LookupError, TypeError):
             raise InputError("this is not the result of a run") from None
         raise InputError("it was written by a newer lsjsp; upgrade")
+
+
+def read_problem(folder: Path) -> Problem:
+    return with_rules(read_instance(folder / INSTANCE), read_result(folder))
+
+
+def read_solved(folder: Path) -> tuple[Problem, Schedule]:
+    """A folder's problem, and its schedule."""
+    if (result := read_result(folder))["makespan"] is None:
+        raise InputError(f"{folder}: this run has no schedule (status {result['status']})")
+    problem = read_problem(folder)
+    return problem, checked_again(problem, folder / SCHEDULE)
+
+
+def read_front(folder: Path, problem: Problem) -> list[Result]:
+    numbers = range(1, read_result(folder).get("points", 0) + 1)
+    points = (checked_again(problem, folder / point_file(number)) for number in numbers)
+    return [Result(own, measures=problem.measures(own)) for own in points]
+
+
+def checked_again(problem: Problem, file: Path) -> Schedule:
+    schedule = read_schedule(file, decimal="point")
+    if broken := check(problem, schedule):
+        raise InputError(f"{file} has been changed, and breaks a rule: {broken[0]}")
+    return schedule
+
+
+def read_trace(folder: Path) -> list[Progress]:
+    with at(folder / TRACE):
+        rows = list(csv.reader(read_text(folder / TRACE).splitlines()))[1:]
+        try:
+            return [Progress(*(float(cell) if cell else None for cell in row)) for row in rows]  # type: ignore[arg-type]
+        except (ValueError, TypeError):
+            raise InputError("this is not the trace that the run wrote") from None
 
 
 def write_front(folder: Path, problem: Problem, front: Sequence[Result]) -> None:

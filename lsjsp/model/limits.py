@@ -5,6 +5,7 @@ from lsjsp.model.errors import InputError
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 100_000_000  # of a workbook
 WORKBOOK_TAGS = 4_000_000  # XML elements, two or three a cell
+PACK_BYTES, PACK_FILES = 1_000_000_000, 500_000
 NESTING = 20
 VALUES = 10_000_000  # in one document or table, with YAML aliases expanded
 YAML_VALUES = 1_000_000  # YAML is parsed fifty times slower than JSON

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from lsjsp.model.result import Progress
-from lsjsp.plots.page import Figure, colours, figure, label, titled
+from lsjsp.plots.colours import colours, solver_colours
+from lsjsp.plots.page import Figure, figure, label, titled
 
 _T = TypeVar("_T")
-_SECONDS = titled("seconds", type="log", dtick=1, exponentformat="none")
+TOLERANCE = 1e-9  # of a gap that meets its target
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 class Run(NamedTuple):
-    """When a run gained, its gaps then, and when it ended."""
+    """When a run gained, its gaps then, and when it ended: all in seconds, or all in evaluations."""
 
-    seconds: Sequence[float]
+    moments: Sequence[float]
     gaps: Sequence[float]
     end: float
     weight: float
@@ -45,7 +46,9 @@ def convergence(trace: Sequence[Progress], axis: str, reference: float | None, o
     )
 
 
-def bands(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str], unit: str = "gap, %") -> Figure:
+def bands(
+    runs: Mapping[str, Sequence[Run]], solvers: Sequence[str], unit: str = "gap, %", axis: str = "seconds"
+) -> Figure:
     """Each solver's median gap over time, with its quartiles. A run counts as infinite before its first schedule."""
     grid = _grid(runs)
     data: list[dict[str, Any]] = []
@@ -56,25 +59,25 @@ def bands(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str], unit: str =
         filled = {"fill": "toself", "fillcolor": style["color"], "opacity": 0.2}
         data.append(outline | filled | {"showlegend": False, "hoverinfo": "skip"})
         data.append(_line(grid[np.isfinite(middle)], middle[np.isfinite(middle)], solver, style))
-    return figure(data, _SECONDS, titled(unit, rangemode="tozero"), showlegend=True, height=330)
+    return figure(data, _effort(axis), titled(unit, rangemode="tozero"), showlegend=True, height=330)
 
 
-def anytime(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str]) -> Figure:
+def anytime(runs: Mapping[str, Sequence[Run]], solvers: Sequence[str], axis: str = "seconds") -> Figure:
     """Each solver's weighted mean gap over time."""
     grid, data = _grid(runs), []
     for solver, own, style in _styled(runs, solvers):
         mean = np.array([run.weight for run in own]) @ _gaps_at(own, grid)
         data.append(_line(grid[np.isfinite(mean)], mean[np.isfinite(mean)], solver, style))
-    return figure(data, _SECONDS, titled("mean gap, %", rangemode="tozero"), showlegend=True)
+    return figure(data, _effort(axis), titled("mean gap, %", rangemode="tozero"), showlegend=True)
 
 
 def reached(runs: Mapping[str, Sequence[Run]], target: float, solvers: Sequence[str]) -> Figure:
     """The weighted share of each solver's runs whose gap has fallen to `target`."""
     grid, data = _grid(runs), []
     for solver, own, style in _styled(runs, solvers):
-        share = 100 * np.array([run.weight for run in own]) @ (_gaps_at(own, grid) <= target + 1e-9)
+        share = 100 * np.array([run.weight for run in own]) @ (_gaps_at(own, grid) <= target + TOLERANCE)
         data.append(_line(grid, share, solver, style))
-    return figure(data, _SECONDS, titled(f"runs within {target:g} %, in %", range=[-3, 103]), showlegend=True)
+    return figure(data, _effort("seconds"), titled(f"runs within {target:g} %, in %", range=[-3, 103]), showlegend=True)
 
 
 def profile(distances: Mapping[str, Sequence[float]], solvers: Sequence[str]) -> Figure:
@@ -89,20 +92,53 @@ def profile(distances: Mapping[str, Sequence[float]], solvers: Sequence[str]) ->
     )
 
 
+def critical_difference(ranks: Mapping[str, float], cliques: Sequence[Sequence[str]], solvers: Sequence[str]) -> Figure:
+    """A line from each solver's name to its mean rank, and a bar across those that no test tells apart."""
+    order, colour = sorted(ranks, key=ranks.__getitem__), solver_colours(solvers)
+    left, rows = 0.8, [len(cliques) / 2 + row + 1 for row in range(len(order))]
+    data = [
+        _line([left, ranks[name], ranks[name]], [row, row, 0], name, {"color": colour[name]})
+        for name, row in zip(order, rows, strict=True)
+    ]
+    for number, clique in enumerate(cliques, 1):
+        ends = [min(map(ranks.__getitem__, clique)) - 0.03, max(map(ranks.__getitem__, clique)) + 0.03]
+        data.append(_line(ends, [number / 2] * 2, ", ".join(clique), {"color": "#1c2430", "width": 5}))
+    names = [label(f"{name} ({ranks[name]:.2f})") for name in order]
+    return figure(
+        data,
+        titled("mean rank; lower is better", range=[left, len(order) + 0.2], dtick=1, side="top", showline=True),
+        titled("", tickvals=rows, ticktext=names, range=[rows[-1] + 0.5, 0], showgrid=False),
+        showlegend=False,
+        height=int(120 + 30 * rows[-1]),
+    )
+
+
+def ablation(steps: Sequence[str], scores: Sequence[float], unit: str) -> Figure:
+    """A study's score after each step from the defaults to the winner."""
+    line = _line(range(len(steps)), scores, unit, {"color": colours(1)[0]}) | {"mode": "lines+markers"}
+    ticks = {"tickvals": list(range(len(steps))), "ticktext": list(map(label, steps))}
+    return figure([line], ticks, titled(unit, rangemode="tozero"), title={"text": "Ablation Path", "x": 0.05})
+
+
+def _effort(axis: str) -> dict[str, Any]:
+    return titled(axis, type="log", dtick=1, exponentformat="none")
+
+
 def _styled(values: Mapping[str, _T], solvers: Sequence[str]) -> Iterator[tuple[str, _T, dict[str, Any]]]:
-    for i, (solver, colour) in enumerate(zip(solvers, colours(len(solvers)), strict=True)):
+    colour = solver_colours(solvers)
+    for i, solver in enumerate(solvers):
         if solver in values:
-            yield solver, values[solver], {"color": colour, "shape": "hv", "dash": _DASHES[i % len(_DASHES)]}
+            yield solver, values[solver], {"color": colour[solver], "shape": "hv", "dash": _DASHES[i % len(_DASHES)]}
 
 
 def _grid(runs: Mapping[str, Sequence[Run]]) -> np.ndarray:
-    times = [moment for own in runs.values() for run in own for moment in (*run.seconds, run.end) if moment] or [1.0]
+    times = [moment for own in runs.values() for run in own for moment in (*run.moments, run.end) if moment] or [1.0]
     return np.geomspace(max(min(times), 1e-4), max(*times, 1e-3) * 1.05, 150)
 
 
 def _gaps_at(runs: Sequence[Run], grid: np.ndarray) -> np.ndarray:
     """A row for each run."""
-    return np.array([np.array([np.inf, *run.gaps])[np.searchsorted(run.seconds, grid, "right")] for run in runs])
+    return np.array([np.array([np.inf, *run.gaps])[np.searchsorted(run.moments, grid, "right")] for run in runs])
 
 
 def _quantile(rows: np.ndarray, share: float) -> np.ndarray:

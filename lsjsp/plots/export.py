@@ -1,5 +1,6 @@
 """Our line charts as SVG and PDF, at the width of an article's page. Plotly would need a browser for that."""
 
+import html
 import io
 import logging
 import warnings
@@ -27,18 +28,25 @@ def drawn(figure: Figure) -> dict[str, bytes]:
         for trace in figure["data"]:
             style = trace["line"]
             steps = "steps-post" if style.get("shape") == "hv" else "default"
-            lines += axes.plot(
-                trace["x"], trace["y"], _DASHES.get(style.get("dash"), "-"), color=style["color"], drawstyle=steps
-            )
+            dash, width = _DASHES.get(style.get("dash"), "-"), 0.75 * style.get("width", 2)
+            lines += axes.plot(trace["x"], trace["y"], dash, color=style["color"], drawstyle=steps, linewidth=width)
         for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
             given = figure["layout"][f"{name}axis"]
             axes.set(**{f"{name}label": given["title"]["text"], f"{name}scale": given.get("type", "linear")})
             axes.set(**{f"{name}lim": given.get("range", (0 if "rangemode" in given else None, None))})
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter(NullFormatter())
+            if "tickvals" in given:
+                axis.set_ticks(given["tickvals"], list(map(html.unescape, given["ticktext"])))
+                axis.grid(False)
+            if given.get("side") == "top":
+                axis.set(ticks_position="top", label_position="top")
+                axes.spines["top"].set_visible(True)
+                axes.spines["bottom"].set_visible(False)
         names = [trace["legendgroup"] for trace in figure["data"]]
         columns = max(1, min(len(names), 70 // (8 + max(map(len, names), default=0))))
-        page.legend(lines, names, loc="outside upper center", ncols=columns, frameon=False)
+        if figure["layout"]["showlegend"]:
+            page.legend(lines, names, loc="outside upper center", ncols=columns, frameon=False)
         files = {form: io.BytesIO() for form in FORMATS}
         for form, file in files.items():
             page.savefig(file, format=form)

@@ -11,8 +11,9 @@ from lsjsp.model.front import Point, balanced, roles, well_spread
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.values import plain, text
+from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.curves import convergence
-from lsjsp.plots.page import Figure, colours, figure, label, render, titled
+from lsjsp.plots.page import Figure, figure, label, render, titled
 from lsjsp.plots.plan import plan_of
 
 _INK, _BLUE, _MARK = "#39424e", "#1f77b4", "#e06c00"
@@ -44,7 +45,7 @@ def compared(measures: Sequence[str], union: _Points, fronts: Mapping[str, _Poin
     """A front of each solver, and the union of all. Of three measures, the last shows on hovering."""
     style = {"name": "union", "marker": {"symbol": "circle-open", "size": 12, "color": _INK}}
     data = [_markers(union, measures) | style]
-    for solver, colour in zip(solvers, colours(len(solvers)), strict=True):
+    for solver, colour in solver_colours(solvers).items():
         if solver in fronts:
             data.append(_markers(fronts[solver], measures) | {"name": label(solver), "marker": {"color": colour}})
     return figure(data, _axis(measures[0]), _axis(measures[1]), showlegend=True, hovermode="closest")

@@ -10,10 +10,11 @@ from lsjsp.model.orders import Order, machines_of, orders_of
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, natural, plain
+from lsjsp.plots.colours import colours
 from lsjsp.plots.open_time import MOST_WINDOWS, Spans, pieces, windows_of
-from lsjsp.plots.page import Figure, colours, figure, label, titled
+from lsjsp.plots.page import Figure, figure, label, titled
 
-_SETUP_COLOUR, _CLOSED_COLOUR, _INK, _LATE = "#c9ced6", "#f3ebe0", "#39424e", "#c00000"
+SETUP_COLOUR, CLOSED_COLOUR, INK, _LATE = "#c9ced6", "#f3ebe0", "#39424e", "#c00000"
 _MOST_LABELS = 4000  # operations; beyond this, labels only slow the page
 _ROOMY, _MOST_IN_LEGEND = 60, 15  # operations, and orders
 _DUE_ROW = -0.95
@@ -79,9 +80,9 @@ class _Chart:
 
     def work(self) -> list[dict[str, Any]]:
         """Setups are grey and hatched. Work that pauses is drawn in pieces, with a line between them."""
-        pattern = {"shape": "/", "size": 5, "fgcolor": "#6b7480", "bgcolor": _SETUP_COLOUR}
+        pattern = {"shape": "/", "size": 5, "fgcolor": "#6b7480", "bgcolor": SETUP_COLOUR}
         setups = [task for task in self._schedule if task.start > task.setup_start]
-        style = {"name": "setup", "marker": {"color": _SETUP_COLOUR, "pattern": pattern}, "width": 0.5, "legendrank": 0}
+        style = {"name": "setup", "marker": {"color": SETUP_COLOUR, "pattern": pattern}, "width": 0.5, "legendrank": 0}
         data = [self._tasks_as_bars(setups, "setup_start", "start") | style] if setups else []
         late = {(t.job, t.lot) for t in self._schedule if t.job in self._due and t.end > self._due[t.job]}
         for number, (job, tasks) in enumerate(self._tasks.items()):
@@ -113,7 +114,7 @@ class _Chart:
 
     def closed_time(self) -> list[dict[str, Any]]:
         closed = [(row, a, b) for row, a, b in self._gaps() if a < b]
-        style = {"name": "closed", "marker": {"color": _CLOSED_COLOUR, "line": {"width": 0}}, "width": 1}
+        style = {"name": "closed", "marker": {"color": CLOSED_COLOUR, "line": {"width": 0}}, "width": 1}
         return [self._bars(closed) | _QUIET | style] * bool(closed)
 
     def shift_ends(self) -> list[dict[str, Any]]:
@@ -126,7 +127,7 @@ class _Chart:
     def due_dates(self) -> list[dict[str, Any]]:
         """Marks above the machines. The missed ones are drawn last."""
         numbers, data = {job: number for number, job in enumerate(self._tasks)}, []
-        for name, colour, missed in (("due, met", _INK, False), ("due, missed", _LATE, True)):
+        for name, colour, missed in (("due, met", INK, False), ("due, missed", _LATE, True)):
             own = [self._orders[job] for job in self._due if (self._orders[job].late > 0) == missed]
             marks = {
                 "x": [self._x(self._due[order.job.name]) for order in own],
@@ -163,7 +164,7 @@ class _Chart:
             "y": [y for _, _, top, bottom in lines for y in (top, bottom, None)],
             "mode": "lines",
             "name": name,
-            "line": {"color": _INK, "width": width, "dash": "dot"},
+            "line": {"color": INK, "width": width, "dash": "dot"},
         }
 
     def _tasks_as_bars(self, tasks: list[Task], begin: str, end: str) -> dict[str, Any]:

@@ -2,20 +2,17 @@
 
 import html
 from collections.abc import Sequence
-from colorsys import hsv_to_rgb
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import plotly.io
-from plotly.colors import qualitative
 from plotly.offline import get_plotlyjs
 
 Figure = dict[str, Any]
 """Plotly's JSON form. Its Python classes would spend seconds validating a plant's chart."""
 
-_SHADES = ((0.7, 0.62), (0.45, 0.92), (0.75, 0.82))  # saturation and brightness
 _AXIS = {"gridcolor": "#e8ebef", "zeroline": False, "automargin": True, "ticklabelstandoff": 4}
 _CONFIG = {"displaylogo": False, "responsive": True, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
 _CONFIG |= {"showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
@@ -24,16 +21,6 @@ _CONFIG |= {"showSendToCloud": False, "toImageButtonOptions": {"format": "svg"}}
 def label(text: str) -> str:
     """Plotly reads some HTML in every label, so a user's text is escaped."""
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
-
-
-def colours(count: int) -> list[str]:
-    if count <= len(qualitative.D3):
-        return list(qualitative.D3[:count])
-    distinct = [*qualitative.D3, *qualitative.Dark24, *qualitative.Light24]
-    if count <= len(distinct):
-        return distinct[:count]
-    shades = (hsv_to_rgb(i * 0.381966 % 1, *_SHADES[i % len(_SHADES)]) for i in range(count))
-    return ["#" + bytes(round(255 * part) for part in shade).hex() for shade in shades]
 
 
 def figure(data: list[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import yaml
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.utils import setup_globals
@@ -19,11 +18,13 @@ from hydra.version import setbase
 from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from lsjsp.lab.plan.loader import Loader
 from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
 
 GROUPS = ("instance", "variant", "objective", "solver")
+_EXTRAS = {"ray": "ray", "submitit_slurm": "slurm", "submitit_local": "slurm"}  # by launcher
 _PACKAGE = Path(__file__).parents[2]
 _T = TypeVar("_T")
 
@@ -157,7 +158,7 @@ class Composer:
         search_path = create_config_search_path(str(own))
         for folder in self.folders:
             search_path.prepend("user", f"file://{folder}", SearchPathQuery(provider="schema"))
-        self.loader = ConfigLoaderImpl(search_path)
+        self.loader = Loader(search_path)
         self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
         self._values: set[str] = set()  # the keys that have been seen to hold a value
 
@@ -193,8 +194,10 @@ class Composer:
         for override in groups:
             group, value = key_of(override), str(parse(override).value())
             if value not in (options := self.loader.get_group_options(group)):
-                if override == "hydra/launcher=ray":
-                    return "the Ray launcher is not installed; install this package with its extra, as '.[ray]'"
+                if group == "hydra/launcher" and (extra := _EXTRAS.get(value)):
+                    return (
+                        f"the launcher {value} is not installed; install this package with its extra, as '.[{extra}]'"
+                    )
                 return f"unknown {group} {show(value)}; {suggest(value, options)}"
         try:
             base = self.loader.load_configuration("config", groups, RunMode.RUN)

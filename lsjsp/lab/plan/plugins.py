@@ -9,9 +9,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from lsjsp.files.python import Definition, beside, local_imports
 from lsjsp.lab.plan import functions
 from lsjsp.lab.plan.shell import words
+from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.solvers.api import BUILT_IN, configure, make_solver
 from lsjsp.solvers.evolution.slots import WITH_SLOTS, is_users
@@ -19,6 +22,7 @@ from lsjsp.solvers.protocol import Solver
 
 _OWN_KEYS = ("_target_", "_command_", "_files_", "_ready_", "_kernels_")
 _EXACT = ("milp", "cpsat")
+_MOST_SOURCE_BYTES = 200_000  # of a file that is kept with each run
 
 
 @dataclass
@@ -42,6 +46,7 @@ class SolverSpec:
     functions: Mapping[str, Definition] = field(default_factory=dict)
     code: bytes = field(default=b"", repr=False)  # what stands for the user's code in a run's fingerprint
     timeouts: Timeouts = field(default_factory=Timeouts)
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # the user's, by their names from `places`
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], folders: Sequence[Path], timeouts: Timeouts) -> "SolverSpec":
@@ -56,15 +61,19 @@ class SolverSpec:
         with at(f"solver {name}"):
             files = [file for pattern in _texts(declared, "_files_") for file in _declared_files(pattern, places)]
             if spec.has_slots:
-                return replace(spec, code=_digests(files)).offering(functions.in_slots(settings))
+                return replace(spec, code=_digests(files), files=_kept(files, places)).offering(
+                    functions.in_slots(settings)
+                )
             if ("_target_" in declared) == ("_command_" in declared):
                 raise InputError("give either _target_, a Python class, or _command_, a program")
             if "_target_" in declared:
                 target = _target(str(declared["_target_"]), places)
-                return replace(spec, target=target, code=_code(target) + _digests(files))
+                kept = _kept(files, places) | _source(target)
+                return replace(spec, target=target, code=_code(target) + _digests(files), files=kept)
             command, named = _command(_texts(declared, "_command_"), places)
             imported = [own for file in named if file.suffix == ".py" for own in local_imports(file)]
-            return replace(spec, command=command, code=_digests([*named, *imported, *files]))
+            files = [*named, *imported, *files]
+            return replace(spec, command=command, code=_digests(files), files=_kept(files, places))
 
     @property
     def has_slots(self) -> bool:
@@ -88,10 +97,19 @@ class SolverSpec:
     def offering(self, names: Sequence[str]) -> "SolverSpec":
         """Ready to have these operators in its slots. The user's among them join its code."""
         found = functions.find(self.settings, self.places, names)
-        code = b"".join(_code(found[name]) for name in sorted(found.keys() & set(names)))
-        return replace(
-            self, settings=functions.with_defaults(self.settings, found), functions=found, code=self.code + code
-        )
+        used = [found[name] for name in sorted(found.keys() & set(names))]
+        files = {**self.files, **{name: content for own in used for name, content in _source(own).items()}}
+        settings, code = functions.with_defaults(self.settings, found), self.code + b"".join(map(_code, used))
+        return replace(self, settings=settings, functions=found, code=code, files=files)
+
+    @property
+    def source(self) -> dict[str, bytes]:
+        """The files of a folder of configs from which it could run."""
+        if not self.outside:
+            return {}
+        config = redacted(yaml.safe_dump(self.to_config(), sort_keys=False, allow_unicode=True))
+        own = {} if self.has_slots else {f"{self.name}.yaml": config.encode()}
+        return {f"solver/{name}": content for name, content in {**self.files, **own}.items()}
 
     def build(self) -> Solver:
         """This runs the user's code, so for an outside solver it is called only in a process of its own."""
@@ -144,6 +162,21 @@ def _target(target: str, places: Sequence[Path]) -> Definition:
 
 def _code(definition: Definition) -> bytes:
     return definition.source + _digests(local_imports(definition.file, definition.root))
+
+
+def _source(definition: Definition) -> dict[str, bytes]:
+    imported = local_imports(definition.file, definition.root)
+    return _kept([definition.file, *imported], [definition.root])
+
+
+def _kept(files: Sequence[Path], places: Sequence[Path]) -> dict[str, bytes]:
+    """Those that are small text and lie under one of the places: no programs, and nothing of the system's."""
+    kept = {}
+    for file in (Path(os.path.normpath(file)) for file in files if file.stat().st_size <= _MOST_SOURCE_BYTES):
+        home = next((place.absolute() for place in places if file.is_relative_to(place.absolute())), None)
+        if home and b"\0" not in (content := file.read_bytes()):
+            kept[file.relative_to(home).as_posix()] = content
+    return kept
 
 
 def _command(given: list[str], places: Sequence[Path]) -> tuple[list[str], list[Path]]:

@@ -23,7 +23,7 @@ from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.shell import native
 from lsjsp.lab.store.address import redacted, store_uri
-from lsjsp.lab.store.provenance import code_version
+from lsjsp.lab.store.provenance import code_version, project_tags
 from lsjsp.lab.store.records import as_params
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
@@ -36,8 +36,8 @@ from lsjsp.solvers.runtime.initial import admitted, described
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
-_FILES = ("path", "orders", "calendars", "changeovers", "readings", "words")
-_OWN_KEYS["file"] = tuple(dict.fromkeys((*_FILES, "number", "strict", *SAVED)))
+FILE_KEYS = ("path", "orders", "calendars", "changeovers", "readings", "words")
+_OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
@@ -57,10 +57,11 @@ class RunSpec:
     tags: Mapping[str, str] = field(default_factory=dict)
     initial: Schedule | None = None
     warnings: Sequence[str] = ()  # of the reader
+    title: str = ""  # its name within a sweep
 
     @property
     def name(self) -> str:
-        return f"{self.solver_label} · {self.problem_label} · seed {self.seed}"
+        return self.title or f"{self.solver_label} · {self.problem_label} · seed {self.seed}"
 
     @property
     def cell(self) -> str:
@@ -167,7 +168,8 @@ class Planner:
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
-        return replace(spec, initial=initial, warnings=self.read(config)[1].warnings)
+        tags = project_tags([*solver.config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
+        return replace(spec, initial=initial, warnings=self.read(config)[1].warnings, tags=tags)
 
 
 def _problem(config: RunConfig, instance: Instance) -> Problem:
@@ -184,7 +186,7 @@ def _instance(config: InstanceConfig, say: Callable[[str], object]) -> tuple[Ins
     if config.kind == "file":
         if not config.path:
             raise InputError("instance=file needs a file; give it as instance.path=...")
-        own |= {key: native(own[key]) for key in _FILES if own[key]}
+        own |= {key: native(own[key]) for key in FILE_KEYS if own[key]}
         instance, account = read_with_account(**own | replaced)
         if account.text:
             say(f"Read {own['path']}:\n{account.text}")

@@ -1,6 +1,7 @@
 """A suite: problems × solvers × seeds, as one experiment."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -16,7 +17,7 @@ from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 
 _PART_KEYS = ("problems", "solvers", "seeds", "overrides")
-_KEYS = (*_PART_KEYS, "description", "parts", "published")
+_KEYS = (*_PART_KEYS, "description", "parts", "published", "proof_seconds")
 
 
 @dataclass
@@ -24,16 +25,21 @@ class Suite:
     composer: Composer
     specs: list[RunSpec]
     published: str  # JSON: figures from elsewhere, by problem label and column
+    name: str
+    proof_seconds: float
 
 
 def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
     """Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
-    own, rest = take(arguments, ("experiment", "seeds"))
+    own, rest = take(arguments, ("experiment", "seeds", "proof_seconds"))
     file, document = experiments.load(own.get("experiment"), folders, study=False)
     planner = Planner(Composer([*folders, file.parent]))
     specs, replaced = list[RunSpec](), set(map(key_of, rest))
     with at(file):
         _known_keys(document, _KEYS)
+        proof = str((document | own).get("proof_seconds", 0))
+        if not re.fullmatch(r"\d+(\.\d+)?", proof):
+            raise InputError(f"proof_seconds must be a number, 0 or more, not {show(proof)}")
         published = document.get("published", {})
         if not isinstance(published, dict) or not all(isinstance(row, dict) for row in published.values()):
             raise InputError("published must map each problem's label to its figures")
@@ -58,7 +64,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
                 with at(" ".join([*problem, *solver])):
                     specs += [planner.spec(cell, *labels) for cell in cells]
     specs.sort(key=lambda spec: spec.seed)  # so that a suite that is cut short has seen every problem
-    return Suite(planner.composer, specs, json.dumps(published))
+    return Suite(planner.composer, specs, json.dumps(published), file.stem, float(proof))
 
 
 def _known_keys(document: dict[str, Any], keys: Sequence[str]) -> None:

@@ -2,13 +2,24 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from lsjsp.lab.report import statistics
-from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, by_instance, repeats_itself
-from lsjsp.lab.report.runs import Runs
-from lsjsp.lab.running.guard import grace
+from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, repeats_itself
+from lsjsp.lab.report.typeset import counted, listed
+from lsjsp.lab.store.flags import overspent
+
+# What the samples of a test are: instances, two solvers' seeds, or one's seeds against a deterministic solver.
+Samples = Literal["instances", "seeds", "seeds against one value"]
+
+
+class _Test(NamedTuple):
+    p: float
+    least_p: float  # that so many samples could have given
+    samples: Samples
+    second_is_ahead: bool
 
 
 @dataclass
@@ -22,50 +33,73 @@ class Comparison:
     wins: int
     losses: int
     lead: float  # in points of gap
+    effect: float  # the chance that a run of the first beats one of the second on the same problem
     p: float
+    samples: Samples
     adjusted: float = 1.0
+    needed: int = 0  # the samples that it would take, where there are too few for any test to succeed
 
     @property
     def significant(self) -> bool:
         return self.adjusted < statistics.ALPHA
 
+    @property
+    def remedy(self) -> str:
+        return f"{self.needed} {'instances' if self.samples == 'instances' else 'seeds each'}" if self.needed else ""
+
 
 def compare(group: BudgetGroup) -> list[Comparison]:
-    found = []
+    found, least = [], []
+    scores = {key: own.tolist() for key, own in group.scored.groupby(["problem", "solver"])["_score"]}
     for a, b in combinations([solver for solver in group.solvers if solver in group.scores], 2):
         shared = group.scores[[a, b]].dropna()
         if shared.empty:
             continue
-        means = shared.groupby(level=0).mean()
+        means, problems = shared.groupby(level=0).mean(), shared.index.get_level_values("problem")
         if len(means) > 1:
-            p, swap = statistics.paired_p(means[a], means[b]), statistics.ranks_lower(means[b], means[a], paired=True)
+            test = _paired(means[a].tolist(), means[b].tolist(), "instances")
         else:
-            p, swap = _over_seeds(group.scored[group.scored["problem"].isin(shared.index.get_level_values(1))], a, b)
-        ahead, behind = (b, a) if swap else (a, b)
+            test = _over_seeds(group.scored[group.scored["problem"].isin(problems)], a, b)
+        ahead, behind = (b, a) if test.second_is_ahead else (a, b)
         leads = (means[behind] - means[ahead]).round(9)
+        chances = [statistics.superiority(scores[problem, ahead], scores[problem, behind]) for problem in problems]
+        sizes = float(leads.mean()), float(pd.Series(chances, shared.index).groupby(level=0).mean().mean())
         counts = len(shared), len(means), int((leads > 0).sum()), int((leads < 0).sum())
-        found.append(Comparison(ahead, behind, *counts, float(leads.mean()), p))
-    for comparison, adjusted in zip(found, statistics.holm([c.p for c in found]), strict=True):
-        comparison.adjusted = adjusted
+        found.append(Comparison(ahead, behind, *counts, *sizes, test.p, test.samples))
+        least.append(test.least_p)
+    for own, adjusted, best in zip(found, statistics.holm([c.p for c in found]), statistics.holm(least), strict=True):
+        fewest = statistics.fewest_runs if own.samples == "seeds" else statistics.fewest_pairs
+        own.adjusted, own.needed = adjusted, fewest(len(found)) * (best >= statistics.ALPHA)
     return found
 
 
-def _over_seeds(runs: pd.DataFrame, a: str, b: str) -> tuple[float, bool]:
-    """On a single instance, where a seed's mean over the problems is a sample. Returns p, and whether b is ahead."""
-    samples, fixed = [], []
-    for own in (runs[runs["solver"] == a], runs[runs["solver"] == b]):
-        whole = own.pivot_table("_score", "seed", "problem").dropna().mean(axis=1).tolist()
-        fixed.append(all(repeats_itself(seeds) for _, seeds in own.groupby("problem")))
-        samples.append(whole[:1] if fixed[-1] else whole)
-    if not all(samples):
-        return 1.0, False
-    paired = any(fixed)  # a deterministic solver's score is one known number, which each seed beats or not
-    x, y = (sample * max(map(len, samples)) if one else sample for sample, one in zip(samples, fixed, strict=True))
-    return (statistics.paired_p if paired else statistics.unpaired_p)(x, y), statistics.ranks_lower(y, x, paired)
+def _paired(a: list[float], b: list[float], samples: Samples) -> _Test:
+    swap = statistics.ranks_lower(b, a, paired=True)
+    return _Test(statistics.paired_p(a, b), statistics.least_paired_p(len(a)), samples, swap)
+
+
+def _over_seeds(runs: pd.DataFrame, a: str, b: str) -> _Test:
+    """On a single instance, where a seed's mean over the problems is a sample."""
+    sides = [runs[runs["solver"] == solver] for solver in (a, b)]
+    x, y = (own.pivot_table("_score", "seed", "problem").dropna().mean(axis=1).tolist() for own in sides)
+    if not x or not y:
+        return _Test(1.0, 1.0, "seeds", False)
+    least, swap = statistics.least_unpaired_p(len(x), len(y)), statistics.ranks_lower(y, x, paired=False)
+    test = _Test(statistics.unpaired_p(x, y), least, "seeds", swap)
+    fixed = [all(repeats_itself(seeds) for _, seeds in own.groupby("problem")) for own in sides]
+    if all(fixed):
+        return _paired(x[:1], y[:1], "instances")
+    if not any(fixed):
+        return test
+    # Repeats of one value are one sample. But a few seeds may agree by chance, so both tests must succeed.
+    one = _paired(x[:1] * len(y) if fixed[0] else x, y if fixed[0] else y[:1] * len(x), "seeds against one value")
+    return one._replace(p=max(one.p, test.p), least_p=max(one.least_p, test.least_p))
 
 
 def answer(group: BudgetGroup, comparisons: list[Comparison]) -> str:
     sentence = _sentence(group, comparisons)
+    if over := sorted(set(group.frame.loc[group.frame["_record"].map(overspent) != "", "solver"])):
+        sentence += f" But {listed(over)} spent more evaluations than the budget allows, so this is not a fair race."
     return f"With {group.name}: {sentence[0].lower()}{sentence[1:]}" if group.name else sentence
 
 
@@ -79,68 +113,38 @@ def _sentence(group: BudgetGroup, comparisons: list[Comparison]) -> str:
         gap, over = (by_instance(runs, column).mean() for column in ("_gap", "_over"))
         means = [f"a mean gap of {gap:.2f} %"] * pd.notna(gap) + [f"{over:.2f} over a reference of 0"] * pd.notna(over)
         return f"On {extent(runs)}, {leader} has {' and '.join(means)}, and no other solver to compare with."
-    beaten = [c for c in own if c.significant and c.ahead == leader]
-    lost = [c.ahead for c in own if c.significant and c.ahead != leader]
-    level = [c.behind if c.ahead == leader else c.ahead for c in own if not c.significant]
-    clauses = []
-    if beaten:
+
+    def rivals(among: list[Comparison], word: str = "and") -> str:
+        return listed([c.behind if c.ahead == leader else c.ahead for c in among], word)
+
+    clauses, ending = [], ""
+    if beaten := [c for c in own if c.significant and c.ahead == leader]:
         highest = max(c.adjusted for c in beaten)
-        clauses.append(f"{leader} beats {_listed([c.behind for c in beaten])} (adjusted p ≤ {highest:.2g})")
-    if lost:
-        clauses.append(f"{leader} has the best mean gap, but {_listed(lost)} wins on most instances")
-    if level:
-        clauses.append(f"there is no significant difference between {leader} and {_listed(level, 'or')}")
-    instances, needed = max(c.instances for c in own), statistics.fewest_pairs(len(comparisons))
-    caveat = f" (it takes {needed} instances to show one)" if not beaten and 1 < instances < needed else ""
-    alone = " That holds for this instance alone." * (bool(beaten) and max(c.instances for c in beaten) == 1)
-    return f"On {extent(group.scored)}, {', and '.join(clauses)}{caveat}.{alone}"
+        clauses.append(f"{leader} beats {rivals(beaten)} (adjusted p ≤ {highest:.2g}; {_sizes(beaten, leader)})")
+        ending += " That holds for this instance alone." * (max(c.instances for c in beaten) == 1)
+    if lost := [c for c in own if c.significant and c.ahead != leader]:
+        clauses.append(f"{leader} has the best mean gap, but {rivals(lost)} wins on most instances")
+    if level := [c for c in own if not c.significant and not c.needed]:
+        between = f"between {leader} and {rivals(level, 'or')}"
+        clauses.append(f"there is no significant difference {between} ({_sizes(level, leader)})")
+    if untested := [c for c in own if c.needed]:
+        clauses.append(
+            f"there are too few runs to test {leader} against {rivals(untested)} ({_sizes(untested, leader)})"
+        )
+        remedies = {c.samples == "instances": c.remedy for c in sorted(untested, key=lambda c: c.needed)}
+        ending += f" A verdict takes at least {listed(list(remedies.values()))}."
+    return f"On {extent(group.scored)}, {', and '.join(clauses)}.{ending}"
+
+
+def _sizes(comparisons: list[Comparison], leader: str) -> str:
+    """From the leader's side."""
+    leads, effects = zip(
+        *((c.lead, c.effect) if c.ahead == leader else (-c.lead, 1 - c.effect) for c in comparisons), strict=True
+    )
+    lead, effect = (" to ".join(dict.fromkeys(f"{end(own):z.2f}" for end in (min, max))) for own in (leads, effects))
+    return f"a lead of {lead} points, effect size A = {effect}"
 
 
 def extent(runs: pd.DataFrame) -> str:
     problems, instances = runs["problem"].nunique(), runs["_shop"].nunique()
-    return _count(problems, "problem") + f" of {_count(instances, 'instance')}" * (instances < problems)
-
-
-def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
-    frame, found = runs.frame, list(runs.gaps.warnings)
-    if lost := (~frame["_solved"]).sum():
-        found.append(
-            f"{lost} of {len(frame)} runs did not finish with a schedule. In tests and rankings each counts as "
-            f"{FAILURE_POINTS:g} points worse than the worst schedule of its problem; a problem that nobody solved is "
-            "left out."
-        )
-    if cut := (frame["_solved"] & ~frame["_finished"]).sum():
-        found.append(f"{cut} of {len(frame)} runs were interrupted, and count with the schedule that they had.")
-    limits = frame["_record"].map(lambda r: r.budget[0] + grace(r.budget[0]) if r.budget[0] else float("inf"))
-    if not (late := frame[frame["seconds"] > limits + 1e-6]).empty:
-        found.append(f"{_count(len(late), 'run')} of {_listed(sorted(set(late['solver'])))} overran the time budget.")
-    if zeros := frame.loc[frame["_solved"] & frame["reference"].eq(0), "problem"].nunique():
-        found.append(
-            f"The reference of {_count(zeros, 'problem')} is 0. Those have absolute differences in place of gaps; in "
-            "tests and rankings, the worst schedule of each counts as 100 %."
-        )
-    if "hypervolume" in frame:
-        found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
-    if len(groups) > 1:
-        found.append(f"There are {len(groups)} budgets, and solvers are compared only within each.")
-    if any(group.scores.isna().any(axis=None) for group in groups):
-        found.append("Not every solver ran on every problem. Each test uses the problems that its two solvers share.")
-    if "version.code" in frame and (versions := frame["version.code"].nunique()) > 1:
-        found.append(f"The runs come from {versions} versions of the code.")
-    if "version.solver" in frame:
-        builds = frame.groupby("solver")["version.solver"].nunique()
-        found += [f"The runs of {name} come from {count} versions of it." for name, count in builds[builds > 1].items()]
-    if "hardware" in frame and (machines := frame["hardware"].nunique()) > 1:
-        found.append(f"The runs come from {machines} kinds of machine.")
-    if runs.replaced:
-        states = ", ".join(f"{count} {state.lower()}" for state, count in sorted(runs.replaced.items()))
-        found.append(f"Runs that were made again count once. Earlier attempts: {states}.")
-    return found
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
-def _listed(names: list[str], word: str = "and") -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {word} {names[-1]}"
+    return counted(problems, "problem") + f" of {counted(instances, 'instance')}" * (instances < problems)

@@ -6,7 +6,9 @@ long becomes several, each with the header and the columns that identify a row.
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 Row = Sequence[tuple[str, bool]]  # each cell's text, and whether it is bold
 
@@ -17,6 +19,14 @@ _ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textas
 _ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
 _ESCAPES |= {"†": r"$^\dagger$", "‡": r"$^\ddagger$", "≥": r"$\geq$"}
 _ESCAPES |= {sign: "\\" + sign for sign in "&%$#_{}"}
+_SYMBOLS = dict(zip("×≤≠≈→←·∞µ", ("times", "leq", "neq", "approx", "to", "gets", "cdot", "infty", "mu"), strict=True))
+_ESCAPES |= {sign: rf"$\{name}$" for sign, name in _SYMBOLS.items()} | {"°": r"$^\circ$", '"': r"\texttt{\char34}"}
+_ESCAPES |= {sign: f"$^{unicodedata.digit(sign)}$" for sign in "¹²³"} | {"−": "$-$", "`": "{}`", "ς": r"$\varsigma$"}
+_AS_THEY_ARE = "ßæÆœŒøØłŁı–—‘’“”…¿¡§"  # LaTeX's own fonts have these, as they have letters under the next accents
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _POINTS = dict.fromkeys("ijlft.,:;'!|()[]-_ ", 3.4) | dict.fromkeys("0123456789acegorszI*", 4.3)
 _POINTS |= dict.fromkeys("bdhknpquvxy†‡", 4.8) | dict.fromkeys("MW@", 8.8)
 
@@ -42,7 +52,8 @@ def tabulars(
 
 
 def _width(words: str, bold: bool = False) -> float:
-    return sum(_POINTS.get(sign, 7.2) for sign in words) * (1.18 if bold else 1)
+    printed = "".join(sign if _letter(sign) else _code(sign) for sign in words)
+    return sum(_POINTS.get(sign, 7.2) for sign in printed) * (1.18 if bold else 1)
 
 
 def _column_width(name: str, cells: Sequence[tuple[str, bool]]) -> float:
@@ -93,4 +104,23 @@ def _boxed(words: str, width: float, right: bool, anchor: str) -> str:
 
 
 def _escaped(words: str) -> str:
-    return "".join(_ESCAPES.get(sign, sign) for sign in words)
+    return "".join(_letter(sign) or _escaped(_code(sign)) for sign in words)
+
+
+@cache
+def _letter(sign: str) -> str | None:
+    """None for one that LaTeX cannot print without a package."""
+    if sign in _ESCAPES or sign in _AS_THEY_ARE or (sign.isascii() and sign.isprintable()):
+        return _ESCAPES.get(sign, sign)
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(sign, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        known = "Α" <= sign <= "Ω" or "α" <= sign <= "ω"
+        return _LIKE_LATIN.get(sign) or (rf"$\{name if greek[1] == 'SMALL' else name.title()}$" if known else None)
+    base, *marks = list(unicodedata.normalize("NFD", sign))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+    return None
+
+
+def _code(sign: str) -> str:
+    return f"[U+{ord(sign):04X}]"

@@ -6,10 +6,13 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import chain
 from typing import Any
 
 import pandas as pd
 
+from lsjsp.lab.store.artifacts import Artifacts
+from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
 from lsjsp.lab.store.records import CELL, FRONT, OURS, OWN, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
@@ -30,6 +33,7 @@ _METRICS = [
 ]
 _METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
 _OF_FRONTS = ["hypervolume", "igd_plus", "points", *(f"least_{name}" for name in MEASURES)]
+_ONE_RUN = ["fingerprint", "solver", "budget", "seed"]
 # What a filter's key matches besides its column.
 _ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",), "objective": ("minimised",)}
 
@@ -42,7 +46,8 @@ class Runs:
     frame: pd.DataFrame
     gaps: UpdatedGaps
     replaced: Counter[str]  # earlier attempts at the same run, by state
-    experiment: str = ""
+    artifacts: Artifacts
+    experiments: Mapping[str, str]  # ids by name
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Runs":
         """Keep the runs that have one of the values under each key. A value may hold * and ?."""
@@ -62,31 +67,52 @@ class Runs:
         return replace(self, frame=frame)
 
 
-def load(store: Store, name: str | None, references: References, current: Collection[str] = ()) -> Runs:
-    """Without a name, the experiment that has the newest run of a solver."""
-    name, experiment = store.find(name, OURS)
-    records = list(store.records(experiment, OURS))
-    if not records:
+def experiments_named(store: Store, names: str | Sequence[str] | None) -> dict[str, str]:
+    """Ids by name. By default the one with the newest run of a solver. Commas part several, unless one has them."""
+    if isinstance(names, str):
+        names = [names] if "," not in names or names in store.experiments() else names.split(",")
+    return dict([store.find(name, OURS) for name in names or ()] or [store.find(None, OURS)])
+
+
+def load(
+    store: Store, names: str | Sequence[str] | None, references: References, current: Collection[str] = ()
+) -> Runs:
+    experiments = experiments_named(store, names)
+    records = {name: list(store.records(key, OURS)) for name, key in experiments.items()}
+    for name in (name for name, own in records.items() if not own):
         raise InputError(f"the experiment {show(name)} has no runs of a solver; name another, as experiment=NAME")
-    return replace(tabulate_runs(records, references, current), name=name, experiment=experiment)
+    return replace(tabulate_runs(records, references, current, Artifacts(store)), experiments=experiments)
 
 
-def tabulate_runs(records: list[Record], references: References, current: Collection[str] = ()) -> Runs:
-    """Of several attempts at one run the newest that finished counts, or the one whose cell is `current`."""
-    gaps = update_gaps(records, references)
-    frame = pd.DataFrame([_row(record) for record in records])
+def tabulate_runs(
+    records: Mapping[str, list[Record]],
+    references: References,
+    current: Collection[str] = (),
+    artifacts: Artifacts | None = None,
+) -> Runs:
+    """From those of each experiment.
+
+    Of several attempts at one run the newest that finished counts, or the one whose cell is `current`.
+    """
+    artifacts = artifacts or Artifacts()
+    gaps = update_gaps(chain(*records.values()), references, artifacts)
+    frame = pd.DataFrame([_row(record, name) for name, own in records.items() for record in own])
+    frame["reference_from"] = frame["fingerprint"].map(gaps.sources)
     frame["solver"] = _solver_names(frame)
+    frame["solver"] = _by_experiment(frame)
     frame["problem"] = _problem_names(frame)
     frame["_shop"] = _shops(frame)
-    frame["_current"] = [record.tags[CELL] in current for record in records]
+    frame["_current"] = frame["_cell"].isin(current)
     frame["_finished"] = frame["state"] == "FINISHED"
     frame = frame.sort_values(["_current", "_finished", "_solved", "started"], kind="stable")
-    earlier = frame.duplicated(["fingerprint", "solver", "budget", "seed"], keep="last")
+    earlier = frame.duplicated(_ONE_RUN, keep="last")
     order = {name: i for i, name in enumerate(sorted({*frame["problem"], *frame["solver"]}, key=natural))}
     counted = frame[~earlier].sort_values(
         ["problem", "solver", "budget", "seed"], key=lambda c: c.map(order) if c.name in ("problem", "solver") else c
     )
-    return Runs("", counted.reset_index(drop=True), gaps, Counter(frame["state"][earlier]))
+    return Runs(
+        " + ".join(records), counted.reset_index(drop=True), gaps, Counter(frame["state"][earlier]), artifacts, {}
+    )
 
 
 def public(frame: pd.DataFrame) -> pd.DataFrame:
@@ -107,7 +133,7 @@ def _matching(values: pd.DataFrame, patterns: Iterable[str]) -> pd.Series:
     return values.map(lambda value: value in wanted or any(fnmatchcase(value, form) for form in wanted)).any(axis=1)
 
 
-def _row(record: Record) -> dict[str, Any]:
+def _row(record: Record, experiment: str) -> dict[str, Any]:
     tags, params = record.tags, record.params
     value, front = float("nan") if record.value is None else record.value, FRONT in tags
     seconds, evaluations, threads = record.budget
@@ -135,6 +161,9 @@ def _row(record: Record) -> dict[str, Any]:
         "started": pd.Timestamp(record.started, unit="ms", tz="UTC"),
         "fingerprint": tags[PROBLEM],
         "run_id": record.run_id,
+        "experiment": experiment,
+        FLAGS: tags.get(FLAGS, ""),
+        "_cell": tags[CELL],
         "_label": tags["problem"],
         "_shop": tags.get(SHOP),
         "_value": value,
@@ -174,6 +203,13 @@ def _solver_names(frame: pd.DataFrame) -> pd.Series:
         )
         for solver, record in zip(frame["solver"], frame["_record"], strict=True)
     )
+
+
+def _by_experiment(frame: pd.DataFrame) -> pd.Series:
+    """A solver whose runs differ between experiments, as before and after a change of its code, is one in each."""
+    counts = frame.groupby(_ONE_RUN)[["experiment", "_cell"]].transform("nunique")
+    parted = frame["solver"].isin(frame.loc[counts.min(axis=1) > 1, "solver"])
+    return frame["solver"].where(~parted, frame["solver"] + " (" + frame["experiment"] + ")")
 
 
 def _problem_names(frame: pd.DataFrame) -> pd.Series:

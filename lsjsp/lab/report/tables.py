@@ -17,7 +17,7 @@ from lsjsp.model.objective import MEASURES
 from lsjsp.model.values import exact
 
 _LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupted", "*": "proven optimum"}
-_LEGEND["≥"] = "a lower bound"
+_LEGEND |= {"≥": "a lower bound", "!": "some runs overspent their evaluations, or claimed a false bound"}
 
 
 def solvers(groups: list[BudgetGroup]) -> Table:
@@ -39,11 +39,11 @@ def solvers(groups: list[BudgetGroup]) -> Table:
         "instance weighs the same. A success reaches the reference. The integral is the mean gap over one horizon for "
         "all solvers, with 100 % until the first schedule."
     )
-    return _table("Solvers", [*header, "common", "instances", *["over 0"] * zeros], groups, rows, note)
+    return table_of("Solvers", [*header, "common", "instances", *["over 0"] * zeros], groups, rows, note)
 
 
 def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
-    names = list(dict.fromkeys(solver for group in groups for solver in group.solvers))
+    names = solvers_of(groups)
 
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         for problem, own in group.frame.groupby("problem", sort=False):
@@ -61,22 +61,27 @@ def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
             yield [problem, Marked(_reference(known), sign or ""), *cells]
 
     note = f"Mean {_values(runs)}. The best of the solvers that found a schedule in every run is in bold."
-    return _table("Overview", ["problem", "reference", *names], groups, rows, note)
+    return table_of("Overview", ["problem", "reference", *names], groups, rows, note)
 
 
 def tests(groups: list[BudgetGroup], comparisons: Mapping[str, list[Comparison]]) -> Table:
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         for c in comparisons[group.name]:
-            verdict: list[Cell] = [_p(c.p), _p(c.adjusted), "yes" if c.significant else "no"]
-            yield [c.ahead, c.behind, c.problems, c.wins, c.losses, c.lead, *verdict, c.instances]
+            verdict: list[Cell] = [
+                _p(c.p),
+                _p(c.adjusted),
+                "yes" if c.significant else "too few runs" if c.needed else "no",
+            ]
+            yield [c.ahead, c.behind, c.problems, c.wins, c.losses, c.lead, *verdict, c.instances, c.effect, c.remedy]
 
     header = ["ahead", "behind", "problems", "wins", "losses", "lead, points", "p", "adjusted p", "significant"]
     note = (
         "Wilcoxon's signed-rank test on each instance's mean gap; wins and losses count instances. Where two solvers "
-        "share one instance, Mann and Whitney's test on the seeds, or the signed-rank test against the one value of a "
-        "deterministic solver. Holm's correction covers all pairs; the level is 5 %."
+        "share one instance, Mann and Whitney's test on the seeds, and the signed-rank test too against the one value "
+        "of a deterministic solver. Holm's correction covers all pairs; the level is 5 %. Vargha and Delaney's effect "
+        "size A is the chance that a run of the first beats one of the second on the same problem; 0.5 is even."
     )
-    return _table("Tests", [*header, "instances"], groups, rows, note, keys=2)
+    return table_of("Tests", [*header, "instances", "effect size A", "needs"], groups, rows, note, keys=2)
 
 
 def results(runs: Runs, groups: list[BudgetGroup]) -> Table:
@@ -107,9 +112,19 @@ def results(runs: Runs, groups: list[BudgetGroup]) -> Table:
     header = ["problem", "solver", "runs", "no schedule", "best", "median", "mean", "sd", "reference", "against"]
     header += ["gap %", "± 95 %", "success %", "seconds", "to best", *extra]
     note = "The interval is Student's, over the seeds; a solver that repeats itself has none. Times are means."
-    return _table(
+    return table_of(
         "Results", header, groups, rows, note + " Claimed bounds are unchecked." * ("claimed bound" in extra), keys=2
     )
+
+
+def references(runs: Runs) -> Table:
+    rows: list[list[Cell]] = [
+        [problem, _reference(known), WORDS[known.against], runs.gaps.sources[key], known.by]
+        for problem, key in runs.frame[["problem", "fingerprint"]].drop_duplicates().itertuples(index=False)
+        if (known := runs.gaps.bases.get(key))
+    ]
+    note = "What the gaps are measured against. A gap to a best known schedule understates the gap to the optimum."
+    return Table("References", ["problem", "reference", "kind", "from", "by"], rows, note)
 
 
 def fronts(runs: Runs, groups: list[BudgetGroup]) -> Table:
@@ -131,7 +146,7 @@ def fronts(runs: Runs, groups: list[BudgetGroup]) -> Table:
         f"problem's fronts, and the reference point is {REFERENCE_POINT} in each. A gap is the share of the union's "
         "hypervolume that a front lacks. IGD+ is its mean distance from the union's points; lower is better."
     )
-    return _table("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], groups, rows, note, keys=2)
+    return table_of("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], groups, rows, note, keys=2)
 
 
 def failures(groups: list[BudgetGroup]) -> Table:
@@ -140,12 +155,12 @@ def failures(groups: list[BudgetGroup]) -> Table:
     def rows(group: BudgetGroup) -> list[list[Cell]]:
         return list(group.frame.loc[~group.frame["_solved"], [*header[:3], "status", "message"]].to_numpy().tolist())
 
-    return _table("Failures", header, groups, rows, "Runs that did not finish with a schedule.", keys=3)
+    return table_of("Failures", header, groups, rows, "Runs that did not finish with a schedule.", keys=3)
 
 
 def published(groups: list[BudgetGroup], figures: Mapping[str, Mapping[str, str]]) -> Table:
     columns = list(dict.fromkeys(column for row in figures.values() for column in row))
-    names = list(dict.fromkeys(solver for group in groups for solver in group.solvers))
+    names = solvers_of(groups)
 
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         means = group.frame[group.frame["_solved"]].groupby(["_label", "solver"])["_value"].mean().to_dict()
@@ -154,7 +169,7 @@ def published(groups: list[BudgetGroup], figures: Mapping[str, Mapping[str, str]
             yield [label, *printed, *(_number(means.get((label, name))) for name in names)]
 
     note = "The suite's published figures, then each solver's mean objective here."
-    return _table("Published", ["problem", *columns, *names], groups, rows, note)
+    return table_of("Published", ["problem", *columns, *names], groups, rows, note)
 
 
 def setup(runs: Runs) -> Table:
@@ -185,7 +200,7 @@ def setup(runs: Runs) -> Table:
     return Table("Setup", ["what", "value"], rows, "Start-up sees no problem, and is outside every solver's seconds.")
 
 
-def _table(
+def table_of(
     title: str,
     header: list[str],
     groups: list[BudgetGroup],
@@ -198,6 +213,10 @@ def _table(
     body = [[*row, *[group.name] * several] for group in groups for row in rows(group)]
     header = header + ["budget"] * several
     return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
+
+
+def solvers_of(groups: list[BudgetGroup]) -> list[str]:
+    return list(dict.fromkeys(solver for group in groups for solver in group.solvers))
 
 
 def _values(runs: Runs) -> str:
@@ -214,7 +233,8 @@ def _has_zeros(groups: list[BudgetGroup]) -> bool:
 
 
 def _marks(runs: pd.DataFrame) -> str:
-    return "†" * (not runs["_solved"].all()) + "‡" * bool((runs["_solved"] & ~runs["_finished"]).any())
+    marks = {"†": ~runs["_solved"], "‡": runs["_solved"] & ~runs["_finished"], "!": runs["flags"] != ""}
+    return "".join(sign for sign, which in marks.items() if which.any())
 
 
 def _p(value: float) -> Decimal:

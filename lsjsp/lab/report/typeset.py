@@ -78,6 +78,14 @@ def markdown_text(words: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])", lambda sign: "\\" + sign[0], words)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {word} {names[-1]}"
+
+
 def _marked(cell: Cell) -> Marked:
     return cell if isinstance(cell, Marked) else Marked(cell)
 

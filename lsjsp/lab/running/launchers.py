@@ -3,7 +3,8 @@
 import logging
 import os
 import pickle
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,12 +20,13 @@ from omegaconf import DictConfig, open_dict
 from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import RunSpec
-from lsjsp.lab.running import interrupts
+from lsjsp.lab.running import interrupts, slurm
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
 from lsjsp.lab.running.runner import admit
 from lsjsp.lab.store import outbox
-from lsjsp.lab.store.references import References
+from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.result import Result
@@ -67,7 +69,7 @@ class Returned:
 class _Task:
     """Goes to the worker with every job. Problems are pickled apart, so that a job unpacks only its own."""
 
-    jobs: list[tuple[int, int]]  # for each: its entry in `specs`, and its seed
+    jobs: list[tuple[int, int, str]]  # for each: its entry in `specs`, its seed and its title
     specs: list[bytes]
     sweep: str
     experiment: str | None
@@ -76,9 +78,9 @@ class _Task:
     finished: Callable[[Outcome], None] | None = None
 
     def __call__(self, _: DictConfig) -> Returned | None:
-        entry, seed = self.jobs[HydraConfig.get().job.num]
+        entry, seed, title = self.jobs[HydraConfig.get().job.num]
         spec, known = pickle.loads(self.specs[entry])
-        spec = replace(spec, seed=seed)
+        spec = replace(spec, seed=seed, title=title)
         if self.finished:  # in the driver itself
             if interrupts.requested():
                 raise KeyboardInterrupt
@@ -104,11 +106,26 @@ class _Task:
         return False
 
 
+@dataclass
+class _QueuedTask:
+    """It writes only into its own folder, and the driver logs the run: SQLite is not safe on a shared disk."""
+
+    spec: RunSpec
+    known: Reference
+
+    def __call__(self, _: DictConfig) -> Returned:
+        with working_for(None), tempfile.TemporaryDirectory() as references:
+            spec = replace(self.spec, references=Path(references))
+            outcome = execute(spec, _job_folder(), bool(spec.config.pages), None, self.known, reachable=False)
+        outcome.result = Result(message=outcome.result.message)
+        return Returned(outcome, {})
+
+
 class Launcher:
     """One of Hydra's launchers, sized so that jobs × threads fit the cores."""
 
     def __init__(self, composer: Composer, hydra_overrides: Sequence[str], specs: Sequence[RunSpec]) -> None:
-        self._composer = composer
+        self._composer, self._references = composer, dict[str, Reference]()
         self._config = composer.compose(hydra_overrides, RunMode.MULTIRUN)
         settings, kind = self._config.hydra.launcher, self._config.hydra.runtime.choices["hydra/launcher"]
         self._threads = threads = max(spec.budget.threads for spec in specs)
@@ -121,29 +138,42 @@ class Launcher:
         self.in_process = not self.remote and jobs == 1
         if not self.remote:
             warn_of_oversubscription(min(jobs, len(specs)), threads)
-        self._ray = kind == "ray"
+        self._kind, self._ray, self.queued = kind, kind == "ray", kind in (slurm.SLURM, slurm.LOCAL)
+        if self.queued:
+            slurm.prepare(kind, settings, threads, max(spec.budget.seconds or 0 for spec in specs))
         if self._ray:
             self._prepare_ray(settings.ray, specs[0].uri)
         self.folder = _make_folder(self._config.hydra.sweep.dir, "hydra.sweep.dir")
 
     def launch(
         self, specs: Sequence[RunSpec], sweep: str, experiment: str | None, finished: Callable[[Outcome], None]
-    ) -> list[Returned | Exception | None]:
-        """`finished` gets the outcomes of runs made in this process; those of workers are returned."""
+    ) -> Iterator[tuple[int, Returned | Exception | None]]:
+        """`finished` gets the outcomes of runs made in this process; those of workers come with their numbers."""
+        if self.queued:
+            jobs = [(_QueuedTask(_without_password(spec), self._known(spec)), spec.overrides) for spec in specs]
+            return slurm.run_jobs(self._kind, self._plugin(jobs[0][0]), jobs)
         entries: dict[tuple[int, str, str], int] = {}
         task = _Task([], [], sweep, experiment, Process.current(), self.remote, finished if self.in_process else None)
         for spec in specs:
             key = (id(spec.config), spec.problem_label, spec.solver_label)
             if key not in entries:
                 entries[key] = len(task.specs)
-                known = References(spec.references).get(spec.problem.fingerprint, spec.problem) if self.remote else None
-                task.specs.append(pickle.dumps((spec, known and replace(known, schedule=None))))
-            task.jobs.append((entries[key], spec.seed))
+                task.specs.append(pickle.dumps((spec, self._known(spec) if self.remote else None)))
+            task.jobs.append((entries[key], spec.seed, spec.title))
         if self._ray:
             self._start_ray()
+        ended = self._plugin(task).launch([list(spec.overrides) for spec in specs], 0)
+        return enumerate(job._return_value for job in ended)  # noqa: SLF001
+
+    def _plugin(self, task: Callable[[DictConfig], Any]) -> Any:
         context = HydraContext(self._composer.loader, Callbacks(self._config))
-        launcher = Plugins.instance().instantiate_launcher(context, task, self._config)
-        return [job._return_value for job in launcher.launch([list(spec.overrides) for spec in specs], 0)]  # noqa: SLF001
+        return Plugins.instance().instantiate_launcher(context, task, self._config)
+
+    def _known(self, spec: RunSpec) -> Reference:
+        """For a worker that does not see the driver's references."""
+        if (key := spec.problem.fingerprint) not in self._references:
+            self._references[key] = replace(References(spec.references).get(key, spec.problem), schedule=None)
+        return self._references[key]
 
     def _prepare_ray(self, settings: Any, uri: str) -> None:
         if (settings.init.get("address") or os.environ.get("RAY_ADDRESS")) and uri.startswith("sqlite"):
@@ -171,6 +201,12 @@ class Launcher:
             raise InputError(
                 f"a run needs {settings.remote.num_cpus} CPUs, and the largest node has {most:g}; lower threads"
             )
+
+
+def _without_password(spec: RunSpec) -> RunSpec:
+    """A job's task is a file on the shared disk."""
+    tracking = replace(spec.config.tracking, uri=None)
+    return replace(spec, uri=redacted(spec.uri), config=replace(spec.config, tracking=tracking))
 
 
 def _job_folder() -> Path:

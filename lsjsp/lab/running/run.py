@@ -17,10 +17,11 @@ from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.child import described
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store import outbox, records
+from lsjsp.lab.store.flags import FLAGS, flags_of
 from lsjsp.lab.store.fronts import SCALE
 from lsjsp.lab.store.gap_updates import update_stored_gaps
 from lsjsp.lab.store.gaps import GapBasis
-from lsjsp.lab.store.metrics import measure, measure_front, thinned
+from lsjsp.lab.store.metrics import gap_traces, measure, measure_front, thinned
 from lsjsp.lab.store.provenance import version_tags
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
@@ -28,8 +29,11 @@ from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import format_of, rules_of, ticks_of
 from lsjsp.model.result import Result
+from lsjsp.plots.colours import solver_colours
+from lsjsp.plots.small_gantt import small_gantt
 from lsjsp.solvers.protocol import Listener
 
+VERSIONS = ("version.code", "version.solver", "version.project")  # the tags that result.json has too
 _POINTS = {True: 150, False: 20}  # of each trace in MLflow, with and without pages
 _FILE_POINTS = 400
 _BRIEF_SECONDS, _BRIEF_OPERATIONS = 5, 60
@@ -59,6 +63,7 @@ def new_record(spec: RunSpec) -> Record:
     tags = {records.CELL: spec.cell, records.PROBLEM: spec.problem.fingerprint, records.SHOP: spec.shop}
     tags |= {"problem": spec.problem_label, "solver": spec.solver_label, "host": socket.gethostname()}
     tags |= {"version.solver": digest(None, spec.solver.code)[:12]} if spec.solver.outside else {}
+    tags[records.COLOUR] = solver_colours([spec.solver_label])[spec.solver_label]
     return Record(spec.name, spec.params, records.OURS | tags | version_tags() | dict(spec.tags))
 
 
@@ -69,18 +74,20 @@ def execute(
     progress: Listener | None = None,
     known: Reference | None = None,
     answered: Callable[[Outcome], None] | None = None,
+    reachable: bool = True,
 ) -> Outcome:
     """A solver's failure becomes a FAILED run, and a store's a run that waits on disk.
 
     `known` is the driver's reference, for a worker that cannot see the driver's folder of them. `answered` is told
-    of the result before the pages are drawn, and for a brief run before MLflow is even loaded.
+    of the result before the pages are drawn, and for a brief run before MLflow is even loaded. A store that is not
+    `reachable` is never opened.
     """
     outcome = Outcome(new_record(spec), folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
-    results.prepare(folder, spec.problem, spec.initial)
-    store, reachable = None, True
+    results.prepare(folder, spec.problem, spec.initial, spec.solver.source)
+    record.tags[records.INSTANCE], store = results.instance_digest(folder), None
     with interrupts.deferred():
-        if not (answered and _is_brief(spec)):
+        if reachable and not (answered and _is_brief(spec)):
             with _or_warn(folder):
                 reachable = False
                 store = Store(spec.uri)
@@ -99,7 +106,11 @@ def execute(
             outcome.result = replace(outcome.result, trace=trace)
         else:
             measure(record, outcome.result, outcome.basis, _POINTS[pages])
-        _write(spec, outcome)
+            gap_traces(record, spec.problem)
+        given = Reference.from_tag(record.tags.get(records.KNOWN, "[]"))
+        if flags := flags_of(record, given.merged(outcome.found or given).value):
+            record.tags[FLAGS] = flags
+        _write(spec, outcome, small=not pages and spec.config.pages is None)
         outbox.hold(folder, spec.uri, experiment, record)
         if answered:
             with suppress(BrokenPipeError):  # the run is logged all the same
@@ -115,8 +126,7 @@ def execute(
                 outcome.logged = True
         if store and outcome.logged and answered and is_front:  # or the hypervolumes of single runs would not compare
             with suppress(TrackingError):
-                problems = [spec.problem.fingerprint]
-                update_stored_gaps(store, store.experiment(experiment), problems, References(spec.references))
+                update_stored_gaps(store, store.experiment(experiment), [spec.problem], References(spec.references))
     return outcome
 
 
@@ -154,6 +164,7 @@ def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
         logging.getLogger("lsjsp").warning(f"Warning: {known.refutation(found)}.")
         outcome.result = replace(outcome.result, lower_bound=spec.problem.lower_bound)
         found = Reference.of(spec.problem, outcome.result, who, spec.cell)
+    outcome.record.tags[records.KNOWN] = known.tag
     outcome.found, outcome.basis = found, GapBasis.of(known, found)
 
 
@@ -166,11 +177,16 @@ def _fail(outcome: Outcome, error: Exception) -> None:
     outcome.record.state, outcome.bad_input = "FAILED", isinstance(error, InputError)
 
 
-def _write(spec: RunSpec, outcome: Outcome) -> None:
+def _write(spec: RunSpec, outcome: Outcome, small: bool) -> None:
+    """`small` adds the chart that stands for the pages."""
     result, record, basis = outcome.result, outcome.record, outcome.basis
     if result.schedule is not None:
         write_schedule(result.schedule, outcome.folder / results.SCHEDULE, spec.problem.instance)
         results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS), bool(result.front))
+        if small:
+            write_atomically(
+                outcome.folder / results.SMALL_GANTT, small_gantt(spec.name, spec.problem, result.schedule)
+            )
     values = {
         "format_version": format_of(spec.problem),
         "name": spec.name,
@@ -190,9 +206,12 @@ def _write(spec: RunSpec, outcome: Outcome) -> None:
         "message": result.message or None,
         **rules_of(spec.problem),
         "fingerprint": spec.problem.fingerprint,
-        "command": files.command(spec),
+        "command": files.command(spec, outcome.folder),
         "warnings": list(spec.warnings),
+        "versions": {key.partition(".")[2]: record.tags[key] for key in VERSIONS if key in record.tags},
     }
+    values |= {"config_dirs": list(map(near, folders))} if (folders := spec.solver.config_dirs) else {}
+    values |= {FLAGS: record.tags[FLAGS]} if FLAGS in record.tags else {}
     values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:
         results.write_front(outcome.folder, spec.problem, result.front)

@@ -14,19 +14,20 @@ from filelock import FileLock, Timeout
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.names import told_apart
 from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
 from lsjsp.lab.running.runner import vet
+from lsjsp.lab.running.slurm import SAVING_SECONDS, JobLostError
 from lsjsp.lab.store import outbox
 from lsjsp.lab.store.gap_updates import update_stored_gaps
-from lsjsp.lab.store.records import CELL, OURS, SWEEP, Record, now
+from lsjsp.lab.store.parents import close_parent, open_parent
+from lsjsp.lab.store.records import CELL, OURS, PARENT, SWEEP, Record, now
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
-
-_SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt
 
 
 @dataclass
@@ -39,10 +40,11 @@ class Swept:
     folder: Path
     bad_input: bool
     logged: bool
+    parent: Record | None
 
 
 class Sweep:
-    """`begun` is told which specs will run, and `finished` of each run as it ends."""
+    """`begun` is told which specs will run, and `finished` of each run as it ends. A suite gives its `name`."""
 
     def __init__(
         self,
@@ -50,12 +52,14 @@ class Sweep:
         specs: Sequence[RunSpec],
         begun: Callable[[Sequence[RunSpec], int], None],
         finished: Callable[[Record], None],
+        name: str = "",
     ) -> None:
         if len({(spec.uri, spec.config.tracking.experiment) for spec in specs}) > 1:
             raise InputError("a sweep logs to one experiment; give tracking.uri and tracking.experiment one value")
         vet(spec.solver for spec in specs)
         self._id = uuid.uuid4().hex
-        self._specs = list({spec.cell: replace(spec, tags={SWEEP: self._id}) for spec in specs}.values())
+        self._specs, differing = told_apart(list({spec.cell: spec for spec in specs}.values()))
+        self._name = f"suite {name}" if name else f"sweep {' × '.join(differing)}".strip()
         self._first, self._begun, self._finished = specs[0], begun, finished
         self._launcher = Launcher(
             composer, [o for o in specs[0].overrides if o.lstrip("+~").startswith("hydra")], specs
@@ -64,6 +68,8 @@ class Sweep:
         self._outcomes: list[Outcome] = []
         self._store: Store | None = None
         self._experiment: str | None = None
+        self._earlier: list[Record] = []  # attempts at our cells
+        self._parent: Record | None = None
 
     def run(self) -> Swept:
         resume = self._first.config.resume
@@ -82,14 +88,29 @@ class Sweep:
             reused = len(self._records)
             todo = [spec for spec in self._specs if spec.cell not in self._records]
             self._begun(todo, reused)
-            if todo:
-                with interrupts.deferred():
-                    self._launch(todo)
+            with interrupts.deferred(), self._under_parent(todo) as tags:
+                self._launch([replace(spec, tags={**spec.tags, SWEEP: self._id, **tags}) for spec in todo])
         if not interrupts.requested():
             self._update_gaps()
         records = [self._records[spec.cell] for spec in self._specs if spec.cell in self._records]
         bad_input, logged = any(o.bad_input for o in self._outcomes), all(o.logged for o in self._outcomes)
-        return Swept(records, reused, len(self._specs) - len(records), self._launcher.folder, bad_input, logged)
+        missing = len(self._specs) - len(records)
+        return Swept(records, reused, missing, self._launcher.folder, bad_input, logged, self._parent)
+
+    @contextmanager
+    def _under_parent(self, todo: list[RunSpec]) -> Iterator[dict[str, str]]:
+        """Gives the tags for its runs. A sweep that has nothing to do makes no new parent."""
+        with suppress(TrackingError):
+            if self._store and self._experiment and (todo or any(PARENT in own.tags for own in self._earlier)):
+                self._parent = open_parent(self._store, self._experiment, self._name, self._earlier)
+        try:
+            yield {PARENT: self._parent.run_id} if self._parent and self._parent.run_id else {}
+        finally:
+            done = sum(record.state == "FINISHED" for record in self._records.values())
+            state = "FINISHED" if done == len(self._specs) else "KILLED" if interrupts.requested() else "FAILED"
+            with suppress(TrackingError):
+                if self._store and self._parent:
+                    close_parent(self._store, self._parent, state)
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -113,14 +134,15 @@ class Sweep:
                 outbox.deliver_held(self._store, folder, experiment, record)
                 stored = [record, *(other for other in stored if other.run_id != record.run_id)]
                 done |= {record.tags[CELL]} if record.state == "FINISHED" else set()
-        for record in stored:
-            if record.tags[CELL] in cells and record.state == "RUNNING":
+        self._earlier = [record for record in stored if record.tags[CELL] in cells]
+        for record in self._earlier:
+            if record.state == "RUNNING":
                 self._store.mark_killed(record)
-            elif record.tags[CELL] in cells and record.state == "FINISHED":
+            elif record.state == "FINISHED":
                 self._records.setdefault(record.tags[CELL], record)
 
     def _update_gaps(self) -> None:
-        problems, references = {spec.problem.fingerprint for spec in self._specs}, References(self._first.references)
+        problems, references = [spec.problem for spec in self._specs], References(self._first.references)
         with suppress(TrackingError):
             if self._store and self._experiment:
                 stored = update_stored_gaps(self._store, self._experiment, problems, references)
@@ -134,8 +156,8 @@ class Sweep:
             try:
                 with self._following():
                     answers = self._launcher.launch(todo, self._id, self._experiment, self._collect)
-                for number, (spec, answer) in enumerate(zip(todo, answers, strict=True)):
-                    self._receive(spec, answer, self._launcher.folder / str(number))
+                for number, answer in answers:
+                    self._receive(todo[number], answer, self._launcher.folder / str(number))
             except KeyboardInterrupt:
                 interrupts.request()
             except Exception as error:
@@ -157,9 +179,12 @@ class Sweep:
             self._finished(record)
 
     def _receive(self, spec: RunSpec, answer: Returned | Exception | None, folder: Path) -> None:
+        if isinstance(answer, JobLostError) and (saved := next(outbox.held(folder, "."), None)):
+            answer = Returned(Outcome(saved[1].record, folder), {})
         if isinstance(answer, Exception):  # outside the solver, such as a full disk
             record = new_record(spec)
-            record.state, record.tags["message"] = "FAILED", str(answer)
+            record.state = "KILLED" if isinstance(answer, JobLostError) else "FAILED"
+            record.tags["message"] = str(answer)
             with suppress(TrackingError):
                 if self._store and self._experiment:
                     self._store.begin(self._experiment, record)
@@ -170,7 +195,15 @@ class Sweep:
                 write_atomically(folder / name, content)
             if answer.outcome.found:
                 References(spec.references).improve(spec.problem, answer.outcome.found)
+            if self._launcher.queued:
+                self._log(answer.outcome)
             self._collect(answer.outcome)
+
+    def _log(self, outcome: Outcome) -> None:
+        with suppress(TrackingError):
+            if self._store:
+                outbox.deliver(self._store, outcome.folder, self._first.config.tracking.experiment, outcome.record)
+                outcome.logged = True
 
     def _stored(self, state: str = "", ended_after: int = 0) -> list[Record]:
         with suppress(TrackingError):
@@ -192,7 +225,7 @@ class Sweep:
     @contextmanager
     def _following(self) -> Iterator[None]:
         """A launcher returns only at the end, so workers are followed, and stopped, through the store."""
-        if self._launcher.in_process:
+        if self._launcher.in_process or self._launcher.queued:
             yield
             return
         over, saved = threading.Event(), threading.Event()
@@ -206,7 +239,7 @@ class Sweep:
             if interrupts.requested() and self._store and self._experiment:
                 with suppress(TrackingError):
                     self._store.tag_experiment(self._experiment, STOPPED, self._id)
-                deadline = time.monotonic() + _SAVING_SECONDS
+                deadline = time.monotonic() + SAVING_SECONDS
                 while not over.wait(0.5) and self._stored("RUNNING") and time.monotonic() < deadline:
                     pass
             saved.set()

@@ -82,6 +82,12 @@ class FrontBasis(GapBasis):
         ranges = zip(self.measures, np.min(self.union, axis=0), self.worst, strict=True)
         return ", ".join(f"{name} {_words(best)} to {_words(worst)}" for name, best, worst in ranges)
 
+    @property
+    def own_metrics(self) -> dict[str, float]:
+        """Those of the one run whose front this is."""
+        least = zip(self.measures, np.min(self.union, axis=0), strict=True)
+        return {"hypervolume": float(self.value), "points": len(self.union)} | {f"least_{k}": v for k, v in least}
+
     def hypervolume(self, points: Any) -> Time:
         import moocore
 

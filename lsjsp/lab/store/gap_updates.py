@@ -4,15 +4,20 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from lsjsp.lab.store.artifacts import Artifacts
+from lsjsp.lab.store.flags import FLAGS, flags_of
 from lsjsp.lab.store.fronts import FrontBasis, History
 from lsjsp.lab.store.gaps import GapBasis, horizon, standing
-from lsjsp.lab.store.records import FRONT, OURS, PROBLEM, Record
-from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.store.records import CELL, FRONT, KNOWN, OURS, PROBLEM, Record
+from lsjsp.lab.store.references import Reference, References, packaged_as
 from lsjsp.lab.store.tracking import Store, TrackingError
-from lsjsp.model.values import exact
+from lsjsp.model.problem import Problem
+from lsjsp.model.values import Time, exact
 
+OWN_BEST = "this experiment"
+_FALSE_BOUND = "false_bound"
 _FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 
 
@@ -21,6 +26,7 @@ class UpdatedGaps:
     """`changes` holds the metrics and tags that the store has yet to get."""
 
     bases: dict[str, GapBasis] = field(default_factory=dict)  # by fingerprint, where anything is known
+    sources: dict[str, str] = field(default_factory=dict)  # where each of those comes from
     warnings: list[str] = field(default_factory=list)
     changes: list[tuple[Record, dict[str, float], dict[str, str]]] = field(default_factory=list)
 
@@ -32,8 +38,8 @@ class UpdatedGaps:
             logging.getLogger("lsjsp").warning(f"Warning: the gaps in MLflow are not up to date: {error}.")
 
 
-def update_gaps(records: Iterable[Record], references: References) -> UpdatedGaps:
-    """Changes the records in place."""
+def update_gaps(records: Iterable[Record], references: References, artifacts: Artifacts) -> UpdatedGaps:
+    """Changes the records in place. No figure that this writes is read back as a reference, so a wrong one heals."""
     problems: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         if record.state != "RUNNING":
@@ -44,25 +50,30 @@ def update_gaps(records: Iterable[Record], references: References) -> UpdatedGap
         if FRONT in runs[0].tags:
             if solved := [record for record in runs if record.solved]:
                 gaps.bases[fingerprint] = union = _union(solved)
+                gaps.sources[fingerprint] = OWN_BEST
                 gaps.changes += _changes(runs, Reference(), union)
             continue
-        claims = [references.get(fingerprint), *(claim for record in runs for claim in _claims(record))]
+        stored = references.get(fingerprint, artifacts.problem(runs))
+        claims = [stored, *(claim for record in runs for claim in (_given(record), _found(record)))]
+        claims += _given_in_files(runs, Reference().merged(*claims), artifacts)
         known = Reference().merged(*claims)
         if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
             gaps.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
         if known.value is not None or known.bound:
             gaps.bases[fingerprint] = basis = _basis(known, runs)
+            gaps.sources[fingerprint] = _source(known, basis, runs)
             gaps.changes += _changes(runs, known, basis)
     return gaps
 
 
 def update_stored_gaps(
-    store: Store, experiment: str, problems: Collection[str], references: References
+    store: Store, experiment: str, problems: Collection[Problem], references: References
 ) -> list[Record]:
     """Measure all runs of these problems against what is known now, and return them."""
-    searches = [OURS] if len(problems) > _FEW_PROBLEMS else [{PROBLEM: key} for key in problems]
-    stored = [record for tags in searches for record in store.records(experiment, tags)]
-    update_gaps(stored, references).save(store)
+    keys = {problem.fingerprint for problem in problems}
+    searches = [OURS] if len(keys) > _FEW_PROBLEMS else [{PROBLEM: key} for key in keys]
+    stored = [record for tags in searches for record in store.records(experiment, tags) if record.tags[PROBLEM] in keys]
+    update_gaps(stored, references, Artifacts(store, problems)).save(store)
     return stored
 
 
@@ -71,16 +82,38 @@ def _union(solved: list[Record]) -> FrontBasis:
     return FrontBasis.of_fronts(histories[0].measures, (own.front for own in histories), bool(proofs), *proofs[:1])
 
 
-def _claims(record: Record) -> Iterator[Reference]:
-    """All that one run knew: the reference that it was given, and its own value and bound."""
-    numbers = (record.metrics.get("reference"), record.value, record.metrics.get("lower_bound"))
-    given, value, bound = (None if number is None else exact(number, "a metric") for number in numbers)
-    against, by = record.tags.get("gap_against"), record.tags.get("reference_by", "")
-    if against in ("optimum", "best_known"):
-        yield Reference(given, by)
-    if against in ("optimum", "lower_bound"):
-        yield Reference(bound=given or 0, bound_by=by)
-    yield Reference(value, record.name, "", bound or 0, record.name)
+def _given(record: Record) -> Reference:
+    return Reference.from_tag(record.tags[KNOWN]) if KNOWN in record.tags else Reference()
+
+
+def _found(record: Record) -> Reference:
+    """A bound that was taken for false comes back, for the case that the schedule behind that did not exist."""
+    bound = float(record.tags.get(_FALSE_BOUND) or record.metrics.get("lower_bound", 0))
+    value = None if record.value is None else exact(record.value, "a metric")
+    return Reference(value, record.name, record.tags[CELL], exact(bound, "a metric"), record.name)
+
+
+def _given_in_files(runs: list[Record], known: Reference, artifacts: Artifacts) -> Iterator[Reference]:
+    """A run from before the tag KNOWN has its reference in result.json, which is read if it seems to add anything."""
+    for record in reversed(runs):
+        by = record.tags.get("reference_by", "")
+        seeming = _measured_against(record.metrics.get("reference"), record.tags.get("gap_against"), by)
+        if KNOWN not in record.tags and known.merged(seeming) != known and (result := artifacts.result(record)):
+            yield (given := _measured_against(result.get("reference"), result.get("gap_against"), by))
+            known = known.merged(given)
+
+
+def _measured_against(reference: Time | float | None, against: str | None, by: str) -> Reference:
+    value = None if reference is None else exact(reference, "a reference")
+    schedule = Reference(value, by) if against in ("optimum", "best_known") else Reference()
+    return replace(schedule, bound=value or 0, bound_by=by) if against in ("optimum", "lower_bound") else schedule
+
+
+def _source(known: Reference, basis: GapBasis, runs: list[Record]) -> str:
+    if basis.against == "lower_bound":
+        return "a bound"
+    own = known.cell in {record.tags[CELL] for record in runs}
+    return packaged_as(runs[0].tags[PROBLEM], basis.value) or (OWN_BEST if own else "your references")
 
 
 def _basis(known: Reference, runs: list[Record]) -> GapBasis:
@@ -106,12 +139,19 @@ def _changes(
         end = horizon(group)
         for record in (record for record in group if record.solved):
             metrics, tags = standing(record, basis, end)
-            if known.value is not None and record.metrics.get("lower_bound", 0) > float(known.value):
-                tags |= {"status": "feasible", "false_bound": str(record.metrics["lower_bound"])}
+            if (found := _found(record)).bound and known.refutes(found):
+                tags |= {"status": "feasible", _FALSE_BOUND: str(float(found.bound))}
                 metrics["lower_bound"] = float(known.bound)
+            elif record.tags.get(_FALSE_BOUND):
+                tags |= {"status": "optimal" if found.proven else "feasible", _FALSE_BOUND: ""}
+                metrics["lower_bound"] = float(found.bound)
+            tags[FLAGS] = flags_of(record, known.value)
+            if known.value is not None:  # so that the gap outlives the folder of references
+                given = _given(record)
+                tags[KNOWN] = replace(known, bound=given.bound, bound_by=given.bound_by).tag
             metrics = {k: v for k, v in metrics.items() if not _same(v, record.metrics.get(k))}
-            tags = {key: value for key, value in tags.items() if value != record.tags.get(key)}
-            if metrics or tags.keys() - {"reference_by"}:
+            tags = {key: value for key, value in tags.items() if value != record.tags.get(key, "")}
+            if metrics or tags.keys() - {"reference_by", KNOWN}:
                 record.metrics, record.tags = record.metrics | metrics, record.tags | tags
                 yield record, metrics, tags
 

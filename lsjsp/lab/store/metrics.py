@@ -1,21 +1,24 @@
 """A result as the metrics and traces that MLflow gets."""
 
 import json
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
 from lsjsp.lab.store.fronts import SCALE, FrontBasis, front_tags
 from lsjsp.lab.store.gaps import GapBasis, gains, horizon, standing
-from lsjsp.lab.store.records import CURVE, OWN, Record
+from lsjsp.lab.store.records import COUNTS, CURVE, OWN, Record
+from lsjsp.lab.store.references import fixed_reference
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
 
 _T = TypeVar("_T")
 _CURVE_POINTS = 120
+CHECKPOINTS = [float(f"{digit}e{power}") for power in range(-3, 10) for digit in (1, 2, 5)]
+"""Seconds and evaluations at which a record's curve is exact, however it is thinned."""
+TRACE_REFERENCE = "trace_reference"
 
 
 def thinned(points: Sequence[_T], most: int) -> list[_T]:
@@ -25,6 +28,21 @@ def thinned(points: Sequence[_T], most: int) -> list[_T]:
     return [points[round(i * (len(points) - 1) / (most - 1))] for i in range(most)]
 
 
+def _curve_points(found: list[Progress]) -> list[Progress]:
+    axes = ([point.seconds for point in found], [point.evaluations for point in found])
+    kept = {bisect_right(axis, mark) - 1 for axis in axes for mark in CHECKPOINTS} - {-1}
+    room = _CURVE_POINTS - len(kept) * (len(found) > _CURVE_POINTS)
+    return [found[i] for i in sorted({*kept, *thinned(range(len(found)), room)})]
+
+
+def gap_traces(record: Record, problem: Problem) -> None:
+    """Add them, against a reference that is the same for every run, since MLflow cannot rewrite a trace."""
+    basis, best = GapBasis(fixed_reference(problem), "best_known"), "trace/best_"
+    if basis.value and (own := [point for point in record.series if point[0].startswith(best)]):
+        record.metrics[TRACE_REFERENCE] = float(basis.value)
+        record.series += [(key.replace(best, "trace/gap_"), basis.gap(y) or 0.0, x, at) for key, y, x, at in own]
+
+
 def measure_front(record: Record, problem: Problem, result: Result, points: int) -> list[Progress]:
     """Fill in `record`, on the front's own scale until gaps are updated. Returns the hypervolume's trace."""
     record.tags |= front_tags(problem, result.trace)
@@ -32,8 +50,7 @@ def measure_front(record: Record, problem: Problem, result: Result, points: int)
     if result.front:
         own = FrontBasis.of_results(problem, [result])
         trace = [*own.gains(problem, result), replace(result.trace[-1], best=own.value)]
-        least = {f"least_{name}": value for name, value in zip(own.measures, np.min(own.union, axis=0), strict=True)}
-        record.metrics |= {"hypervolume": float(own.value), "points": len(result.front)} | least
+        record.metrics |= own.own_metrics
         record.tags[SCALE] = own.scale
     measure(record, replace(result, trace=trace), None, points, result.trace)
     return trace
@@ -56,8 +73,11 @@ def measure(
     record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})
     if found:
         record.metrics["seconds_to_best"] = found[-1].seconds
-        curve = [(round(point.seconds, 4), plain(point.best or 0)) for point in thinned(found, _CURVE_POINTS)]
-        record.tags[CURVE] = json.dumps(curve, separators=(",", ":"))  # lets a report skip every run's history
+        kept = _curve_points(found)
+        curve = [(round(point.seconds, 4), plain(point.best or 0)) for point in kept]
+        counts = [(round(point.seconds, 4), point.evaluations) for point in kept]
+        for tag, pairs in ((CURVE, curve), (COUNTS, counts)):  # these let a report skip every run's history
+            record.tags[tag] = json.dumps(pairs, separators=(",", ":"))
     if basis:
         metrics, tags = standing(record, basis, horizon([record]))
         record.metrics, record.tags = record.metrics | metrics, record.tags | tags
@@ -70,7 +90,6 @@ def measure(
     ]
     traces: dict[str, list[tuple[Progress, float | None]]] = {
         "hypervolume" if result.front else "best": [(p, float(p.best or 0)) for p in best],
-        "gap": [(p, basis.gap(p.best or 0)) for p in best] if basis else [],
         "mean": [(p, p.mean) for p in thinned([p for p in result.trace if p.mean is not None], points)],
         "bound": [(p, float(p.bound or 0)) for p in thinned(bounds, points)] if len(bounds) > 1 else [],
     }

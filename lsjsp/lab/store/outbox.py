@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.store.address import SQLITE, file_of, redacted
-from lsjsp.lab.store.records import FORMAT_VERSION, Record
+from lsjsp.lab.store.records import FORMAT_VERSION, PARENT, Record
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 
@@ -69,6 +69,8 @@ def _moved(document: dict[str, Any], folder: Path) -> str:
 
 
 def deliver_held(store: Store, folder: Path, experiment: str, record: Record) -> None:
-    if record.run_id and not store.has_run(record.run_id):
+    if record.run_id and not store.record(record.run_id):
         record.run_id = None  # it began in another store
+    if PARENT in record.tags and not store.record(record.tags[PARENT]):
+        del record.tags[PARENT]
     deliver(store, folder, experiment, record)

@@ -44,17 +44,27 @@ def _hardware() -> dict[str, str]:
     return {"hardware": f"{' '.join(name.split())}, {psutil.cpu_count()} logical cores, {memory}, {platform.system()}"}
 
 
-def _commit() -> dict[str, str]:
-    """Of the checkout, or the one that pip installed from."""
+@cache
+def project_tags(folder: Path) -> dict[str, str]:
+    """Of the user's own repository, if the folder lies in one."""
+    return _checkout(folder, "version.project", "version.project_uncommitted")
 
+
+def _checkout(folder: Path, commit: str, uncommitted: str) -> dict[str, str]:
     def git(*arguments: str) -> str:
-        command = ["git", "-C", str(_PACKAGE), *arguments]
+        command = ["git", "--no-optional-locks", "-C", str(folder), *arguments]
         return subprocess.run(command, capture_output=True, text=True, check=True, timeout=10).stdout.strip()
 
     with suppress(OSError, subprocess.SubprocessError):
-        if (_PACKAGE.parent / ".git").exists():
-            dirty = bool(git("status", "--porcelain", "--untracked-files=no"))
-            return {"mlflow.source.git.commit": git("rev-parse", "HEAD"), "version.uncommitted": str(dirty).lower()}
+        head = git("rev-parse", "HEAD")
+        return {commit: head, uncommitted: str(bool(git("status", "--porcelain", "--untracked-files=no"))).lower()}
+    return {}
+
+
+def _commit() -> dict[str, str]:
+    """Of the checkout, or the one that pip installed from."""
+    if (_PACKAGE.parent / ".git").exists():
+        return _checkout(_PACKAGE, "mlflow.source.git.commit", "version.uncommitted")
     with suppress(metadata.PackageNotFoundError, KeyError):
         origin = json.loads(metadata.distribution("lsjsp").read_text("direct_url.json") or "{}")
         return {"mlflow.source.git.commit": origin["vcs_info"]["commit_id"]}

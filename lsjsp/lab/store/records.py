@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from lsjsp.lab.store.address import redacted
@@ -12,8 +12,14 @@ FORMAT, CELL, PROBLEM, SHOP, SWEEP, CURVE = (
     f"lsjsp.{key}" for key in ("format_version", "cell", "problem", "shop", "sweep", "curve")
 )
 FRONT = "lsjsp.front"  # its measures; FRONT.0, FRONT.1 and so on hold its points, since a tag's length is limited
+COUNTS = "lsjsp.curve.evaluations"  # the seconds and evaluations at each gain
+INSTANCE = "lsjsp.instance"  # a digest of the instance's file, which names its dataset
+KNOWN = "lsjsp.known"  # the checked reference that a run was given
+ORIGIN = "lsjsp.origin"  # of a merged run: the pack or folder that it came from
+PARENT, COLOUR, NOTE = "mlflow.parentRunId", "mlflow.runColor", "mlflow.note.content"
 OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from any other
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON
+TRACES = "trace/"  # before the names of the metrics that have a history
 OWN = "solver/"  # before the names of a solver's own metrics
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
 
@@ -54,6 +60,11 @@ class Record:
         return [(seconds, best) for seconds, best in json.loads(self.tags.get(CURVE, "[]"))]
 
     @property
+    def counts(self) -> list[tuple[float, int]]:
+        """Seconds and evaluations at each gain."""
+        return [(seconds, count) for seconds, count in json.loads(self.tags.get(COUNTS, "[]"))]
+
+    @property
     def budget(self) -> tuple[float | None, int | None, int]:
         seconds, evaluations, threads = (json.loads(self.params.get(key, "null")) for key in BUDGET_KEYS)
         return seconds, evaluations, threads or 1
@@ -62,6 +73,18 @@ class Record:
     def outcome(self) -> str:
         """The result's status, or why there is none."""
         return self.tags.get("status", "unknown") if self.state == "FINISHED" else self.state.lower()
+
+
+def swept(runs: Iterable[tuple[Hashable, Mapping[str, str]]]) -> list[str]:
+    """The parameters, other than the seed, that differ between runs with the same labels."""
+    first: dict[tuple[Hashable, str], str] = {}
+    found = {
+        key
+        for labels, params in runs
+        for key, value in params.items()
+        if first.setdefault((labels, key), value) != value
+    }
+    return sorted(found - {"seed"})
 
 
 def as_params(values: Mapping[str, object]) -> dict[str, str]:

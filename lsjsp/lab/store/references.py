@@ -3,12 +3,13 @@
 import csv
 import json
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
@@ -21,6 +22,7 @@ from lsjsp.model.values import Time, exact, plain, text
 FORMAT_VERSION = 2
 DATA = Path(__file__).parent / "data"
 SHIPPED = DATA / "references"
+_DAMAGED = ".damaged"
 
 Rows = list[list[Time]]
 """A schedule without names: job index, lot, step, quantity, setup_start, start, end, and any option but 0."""
@@ -56,6 +58,15 @@ class Reference:
         ]
         return replace(found, value=result.objective, value_by=who, cell=cell, schedule=rows)
 
+    @classmethod
+    def from_tag(cls, tag: str) -> "Reference":
+        return cls(*json.loads(tag, parse_float=Decimal))
+
+    @property
+    def tag(self) -> str:
+        """All but the schedule."""
+        return json.dumps([self.value, self.value_by, self.cell, self.bound, self.bound_by], default=plain)
+
     @property
     def proven(self) -> bool:
         return self.value == self.bound
@@ -88,13 +99,16 @@ class Reference:
 
 
 class References:
-    """A folder with one JSON file a problem, on top of the published and shipped values."""
+    """A folder with one JSON file a problem, on top of the published and shipped values.
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    Someone else's is read without `mending`, and so stays as it is.
+    """
+
+    def __init__(self, folder: Path, mending: bool = True) -> None:
+        self.folder, self._mending = folder, mending
 
     def get(self, fingerprint: str, problem: Problem | None = None) -> Reference:
-        """With `problem`, the local file's schedule is checked before it is believed."""
+        """The local file's value is that of its checked schedule, so without `problem` only its bound counts."""
         return Reference().merged(*self._layers(fingerprint, problem))
 
     def improve(self, problem: Problem, found: Reference) -> Reference:
@@ -102,28 +116,66 @@ class References:
         file = self.folder / f"{problem.fingerprint}.json"
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / ".lock"):
+            with self._lock():
                 layers = self._layers(problem.fingerprint, problem)
                 known, better = Reference().merged(*layers), Reference().merged(*layers, found)
                 if better.refutes(known):
                     logging.getLogger("lsjsp").warning(f"Warning: {better.refutation(known)}.")
                 if better != known:
-                    write(file, better, f"{problem.instance.name} {problem.variant}", format_of(problem))
+                    self._write(problem, better)
         except OSError as error:
             raise InputError(f"cannot write {file}: {error.strerror}; set references to another folder") from None
         return known
 
     def _layers(self, fingerprint: str, problem: Problem | None) -> list[Reference]:
-        name, published = f"{fingerprint}.json", _published().get(fingerprint, Reference())
-        return [published, _read(SHIPPED / name, None), _read(self.folder / name, problem)]
+        file = self.folder / f"{fingerprint}.json"
+        local = _read(file, self._mending)
+        if problem is None:
+            local = Reference(bound=local.bound, bound_by=local.bound_by)
+        elif (sound := checked(local, problem)) != local:
+            local = self._mended(file, problem, sound) if self._mending else sound
+        return [*_packaged(fingerprint).values(), local]
+
+    def _mended(self, file: Path, problem: Problem, local: Reference) -> Reference:
+        """The file as it was stays beside the new one. In a folder that cannot be written, it is only read past."""
+        with suppress(OSError, InputError), self._lock():
+            local = checked(_read(file), problem)
+            file.replace(file.with_suffix(_DAMAGED))
+            self._write(problem, local)
+        cause = "has no valid schedule" if local.value is None else f"has a schedule of {text(local.value)}"
+        logging.getLogger("lsjsp").warning(f"The reference {file} is damaged: it {cause}, so its value is not used.")
+        return local
+
+    def _lock(self) -> BaseFileLock:
+        return FileLock(self.folder / ".lock", is_singleton=True)
+
+    def _write(self, problem: Problem, reference: Reference) -> None:
+        title = f"{problem.instance.name} {problem.variant}"
+        write(self.folder / f"{problem.fingerprint}.json", reference, title, format_of(problem))
 
 
-def is_shipped(fingerprint: str, value: Time) -> bool:
-    """Whether the package itself knows this value, and not only the user's runs."""
-    return value in (
-        _published().get(fingerprint, Reference()).value,
-        _read(SHIPPED / f"{fingerprint}.json", None).value,
-    )
+def checked(reference: Reference, problem: Problem) -> Reference:
+    """With the value of its schedule, if that passes the checker, and else with neither."""
+    with suppress(ValueError, LookupError, TypeError, ArithmeticError, InputError):
+        if reference.schedule and not check(problem, schedule := reference.schedule_for(problem)):
+            return replace(reference, value=problem.value(schedule))
+    return Reference(bound=reference.bound, bound_by=reference.bound_by)
+
+
+def packaged_as(fingerprint: str, value: Time) -> str | None:
+    """Published or shipped, if the package itself knows this value and not only the user's runs."""
+    return next((kind for kind, own in _packaged(fingerprint).items() if own.value == value), None)
+
+
+def fixed_reference(problem: Problem) -> Time:
+    """One that no run changes: the package's best known value, or else the lower bound."""
+    value = Reference().merged(*_packaged(problem.fingerprint).values()).value
+    return problem.lower_bound if value is None else value
+
+
+@cache
+def _packaged(fingerprint: str) -> dict[str, Reference]:
+    return {"published": _published().get(fingerprint, Reference()), "shipped": _read(SHIPPED / f"{fingerprint}.json")}
 
 
 def _key(name: str, version: int) -> str:
@@ -137,25 +189,27 @@ def write(file: Path, reference: Reference, title: str, version: int) -> None:
     write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
 
 
-def _read(file: Path, problem: Problem | None) -> Reference:
+def parse(file: Path) -> Reference:
+    """As it is written, and not yet checked. Raises ValueError, LookupError or TypeError if it is no reference."""
+    document = json.loads(file.read_bytes(), parse_float=Decimal)
+    if document["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{file} was written by a newer lsjsp; upgrade, or set references to another folder")
+    reference = Reference(**{key: document[_key(key, document["format_version"])] for key in vars(Reference())})
+    exact(reference.bound, f"{file}: the bound")
+    return reference
+
+
+def _read(file: Path, mending: bool = True) -> Reference:
     try:
-        document = json.loads(file.read_bytes(), parse_float=Decimal)
-        if document["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{file} was written by a newer lsjsp; upgrade, or set references to another folder")
-        reference = Reference(**{key: document[_key(key, document["format_version"])] for key in vars(Reference())})
-        for value in (reference.bound, reference.value or 0):
-            exact(value, f"{file}: a value")
-        if problem and reference.schedule:
-            schedule = reference.schedule_for(problem)
-            if check(problem, schedule) or problem.value(schedule) != reference.value:
-                raise ValueError
-        return reference
+        return parse(file)
     except (FileNotFoundError, NotADirectoryError):
         return Reference()
     except InputError:
         raise
     except (ValueError, LookupError, TypeError):
-        aside = file.replace(file.with_suffix(".damaged"))
+        if not mending:
+            return Reference()
+        aside = file.replace(file.with_suffix(_DAMAGED))
         logging.getLogger("lsjsp").warning(f"The reference {file} is damaged, and was moved to {aside.name}.")
         return Reference()
 

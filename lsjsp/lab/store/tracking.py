@@ -1,15 +1,14 @@
 """The one module that knows MLflow."""
 
 import hashlib
-import json
 import logging
 import os
 import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,7 +17,7 @@ from filelock import FileLock
 
 from lsjsp.lab.store.address import SQLITE, file_of, redacted
 from lsjsp.lab.store.connection import PROBE_SECONDS, diagnosis, knock
-from lsjsp.lab.store.records import Record, now
+from lsjsp.lab.store.records import INSTANCE, Record, now
 from lsjsp.lab.store.relocation import ARTIFACTS, relocate
 from lsjsp.model.errors import InputError, show, suggest
 
@@ -31,6 +30,7 @@ os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
 os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
 
 _CLASSIC_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens its GenAI pages
+TAG_LENGTH = 5000
 _PAGE = 1000
 _IDS = 500  # experiments in one search
 
@@ -111,7 +111,20 @@ class Store:
             run = self._client.create_run(experiment, record.started, _short(record.tags), record.name[:250])
             record.run_id = run.info.run_id
             self._client.log_batch(record.run_id, params=_params(record))
+            if INSTANCE in record.tags:
+                self._log_dataset(record)
         self._sent[record.run_id] = dict(record.tags)
+
+    def _log_dataset(self, record: Record) -> None:
+        from mlflow.entities import Dataset, DatasetInput
+        from mlflow.exceptions import MlflowException
+
+        dataset = Dataset(record.params["instance.name"], record.tags[INSTANCE], "code", '{"tags": {}}')
+        inputs = partial(self._client.log_inputs, record.run_id, [DatasetInput(dataset, [])])
+        try:
+            inputs()
+        except MlflowException:  # another process has just made the dataset
+            inputs()
 
     def end(self, record: Record, files: Iterable[Path] = (), root: Path | None = None) -> None:
         """Log results, and files by their place under `root`.
@@ -149,12 +162,12 @@ class Store:
             self._client.set_terminated(record.run_id, "KILLED")
 
     def records(
-        self, experiment: str, tags: Mapping[str, str], state: str = "", ended_after: int = 0
+        self, experiment: str, tags: Mapping[str, str], state: str = "", ended_after: int = 0, page: int = _PAGE
     ) -> Iterator[Record]:
         """Newest first."""
         wanted = _filter(tags, state, ended_after)
         pages = self._paged(
-            lambda token: self._client.search_runs([experiment], wanted, max_results=_PAGE, page_token=token)
+            lambda token: self._client.search_runs([experiment], wanted, max_results=page, page_token=token)
         )
         return map(_record, pages)
 
@@ -167,18 +180,31 @@ class Store:
             if not (token := page.token):
                 return
 
-    def has_run(self, run_id: str) -> bool:
+    def record(self, run_id: str) -> Record | None:
+        """None if there is no such run, or it is deleted."""
         from mlflow.exceptions import MlflowException
 
         with self._guarded():
             try:
-                return bool(self._client.get_run(run_id).info.lifecycle_stage == "active")
+                run = self._client.get_run(run_id)
             except MlflowException as error:
                 if error.error_code != "RESOURCE_DOES_NOT_EXIST":
                     raise
-                return False
+                return None
+        return _record(run) if run.info.lifecycle_stage == "active" else None
+
+    def history(self, run_id: str, key: str) -> list[tuple[str, float, int, int]]:
+        """A trace, as in `Record.series`."""
+        with self._guarded():
+            points = self._client.get_metric_history(run_id, key)
+        return [(key, p.value, p.step, p.timestamp) for p in sorted(points, key=lambda p: (p.step, p.timestamp))]
+
+    def has_files(self, record: Record) -> bool:
+        with self._guarded():
+            return bool(self._client.list_artifacts(record.run_id))
 
     def download(self, run_id: str, name: str, folder: Path) -> Path:
+        """An empty `name` stands for all the run's files."""
         with self._guarded():
             return Path(self._client.download_artifacts(run_id, name, str(folder)))
 
@@ -188,15 +214,6 @@ class Store:
         options += ["--artifacts-destination", str(self._artifact_root())]
         environment = {"MLFLOW_BACKEND_STORE_URI": _url(self.uri), "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
         return [sys.executable, "-m", "mlflow", "server", *options], os.environ | environment
-
-    def runs_link(self, server: str, experiment: str, metrics: Iterable[str]) -> str:
-        """MLflow's own start page hides the runs, and its table their metrics. A saved view shows them."""
-        link = f"{redacted(server)}/#/experiments/{experiment}/runs?workflowType=machine_learning"
-        view = {"selectedColumns": [*(f"metrics.`{key}`" for key in metrics), "tags.`gap_against`", "tags.`status`"]}
-        with suppress(TrackingError):  # a store may be read-only
-            self.tag_experiment(experiment, "mlflow.sharedViewState.lsjsp", json.dumps(view))
-            link += "&viewStateShareKey=lsjsp"
-        return link
 
     def _artifact_root(self) -> Path:
         return (self.file.parent if self.file else Path("outputs").resolve()) / ARTIFACTS
@@ -283,7 +300,7 @@ def _params(record: Record) -> list[Any]:
 
 
 def _short(tags: Mapping[str, str]) -> dict[str, str]:
-    return {key: value[:5000] for key, value in tags.items()}
+    return {key: value[:TAG_LENGTH] for key, value in tags.items()}
 
 
 def _record(run: Any) -> Record:

@@ -1,6 +1,5 @@
 """Optima to measure against, and the score of one solver on one problem."""
 
-import logging
 import math
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.running.proofs import attempts, is_worth_trying, prove
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store.fronts import FrontBasis
 from lsjsp.lab.store.gaps import GapBasis
@@ -28,37 +28,35 @@ def find_reference(plan: Plan, problem: Problem, driver: Process) -> GapBasis:
 
     With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
     """
-    store, is_front = References(Path(plan.config.references)), bool(problem.objective.measures)
-    known = store.get(problem.fingerprint, problem)
-    if known.proven or (known.value is not None and not plan.config.proof_seconds):
+    folder, seconds = Path(plan.config.references), plan.config.proof_seconds
+    budget = Budget(**plan.limits, interrupted=interrupts.requested)
+    if problem.objective.measures:
+        with working_for(driver):
+            return _front_basis(plan, problem, attempts(problem, seconds) if seconds else {}, budget)
+    if is_worth_trying(problem, seconds, folder):
+        prove(problem, seconds, folder, driver)
+    store = References(folder)
+    if (known := store.get(problem.fingerprint, problem)).value is not None:
         return GapBasis.of(known)
-    logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
-    name = "cpsat" if problem.instance.calendars or is_front else "milp"  # the first copes far better with calendars
-    name, limits = (name, {"seconds": plan.config.proof_seconds}) if plan.config.proof_seconds else ("ga", plan.limits)
-    budget = Budget(**limits, interrupted=interrupts.requested)
     with working_for(driver):
-        try:
-            result = solve(problem, name, budget)
-        except InputError:  # too large for it
-            result = solve(problem, name := "ga", budget)
-        if result.schedule is None and known.value is None:
-            raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
-        if is_front:
-            return _front_basis(plan, problem, result, name)
-    found = Reference.of(problem, result, f"{name}, seed 0")
+        found = Reference.of(problem, _solved(problem, budget), "ga, seed 0")
     return GapBasis.of(store.improve(problem, found).merged(found))
 
 
-def _front_basis(plan: Plan, problem: Problem, first: Result, name: str) -> GapBasis:
+def _solved(problem: Problem, budget: Budget) -> Result:
+    if (result := solve(problem, "ga", budget)).schedule is None:
+        raise InputError(f"{problem.instance.name} {problem.variant}: {result.message}")
+    return result
+
+
+def _front_basis(plan: Plan, problem: Problem, results: dict[str, Result], budget: Budget) -> GapBasis:
     """The front of the study's own solver joins it, or all its trials might lie beyond the reference point."""
-    budget, results = Budget(**plan.limits, interrupted=interrupts.requested), {name: first}
-    if not first.complete and name != "ga":
-        results["ga"] = solve(problem, "ga", budget)
-    if plan.solver.name not in results:
-        with closing(SolverRunner(plan.solver)) as solver:
-            results[plan.solver.name] = solver.solve(problem, budget, 0)
-    found = {who: result for who, result in results.items() if result.front}
-    return FrontBasis.of_results(problem, list(found.values()), f"{' and '.join(found)}, seed 0")
+    if not any(result.front for result in results.values()):
+        results["ga"] = _solved(problem, budget)
+    with closing(SolverRunner(plan.solver)) as solver:
+        own = solver.solve(problem, budget, 0)
+    found = [(who, result) for who, result in (*results.items(), (plan.solver.name, own)) if result.front]
+    return FrontBasis.of_results(problem, [result for _, result in found], " and ".join(dict(found)))
 
 
 def scores(

@@ -152,8 +152,8 @@ def recover(plan: Plan, study: optuna.Study) -> None:
                 study.tell(trial.number, state=TrialState.FAIL)
 
 
-def owed(trials: list[FrozenTrial], defaults: dict[str, Any]) -> list[dict[str, Any]]:
-    """The settings that were promised a trial and have none: the defaults, and those of killed trials."""
-    given = [t.system_attrs.get("fixed_params", t.params) for t in trials if t.state != TrialState.FAIL]
-    wanted = [defaults, *(t.params for t in trials if t.state == TrialState.FAIL and len(t.params) == len(defaults))]
-    return [params for params in wanted if params not in given]
+def owed(plan: Plan, trials: list[FrozenTrial]) -> list[dict[str, Any]]:
+    """The settings that were promised a trial and have none: the defaults, the user's, and those of killed trials."""
+    had = [plan.trial(t.system_attrs.get("fixed_params", t.params)) for t in trials if t.state != TrialState.FAIL]
+    killed = [t.params for t in trials if t.state == TrialState.FAIL and plan.trial(t.params).keys() <= t.params.keys()]
+    return [params for params in (plan.defaults, *plan.given, *map(plan.trial, killed)) if params not in had]

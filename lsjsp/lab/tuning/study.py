@@ -2,11 +2,10 @@
 
 import json
 import logging
-import multiprocessing
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -19,19 +18,20 @@ from optuna.trial import FrozenTrial, TrialState
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.report.typeset import Table
-from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import warn_of_oversubscription
+from lsjsp.lab.running.pool import gathered, worker_pool
 from lsjsp.lab.running.processes import Process, cores
 from lsjsp.lab.store.fronts import FrontBasis
 from lsjsp.lab.store.gaps import WORDS, Against, GapBasis
 from lsjsp.lab.store.tracking import TrackingError
+from lsjsp.lab.tuning.ablation import Step, ablation_path
 from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
+from lsjsp.lab.tuning.page import shown, write_page
 from lsjsp.lab.tuning.scoring import find_reference
 from lsjsp.lab.tuning.storage import code_changed, database_errors, exclusive, open_study
 from lsjsp.lab.tuning.terms import Plan
-from lsjsp.lab.tuning.tracker import StudyTracker, write_plots
+from lsjsp.lab.tuning.tracker import StudyTracker
 from lsjsp.lab.tuning.trials import work
-from lsjsp.model.errors import LsjspError
 from lsjsp.model.values import exact
 
 
@@ -57,59 +57,31 @@ def run_study(plan: Plan, say: Callable[[str], None], ended: Callable[[FrozenTri
                 ended(trial)
 
     try:
-        with database_errors(plan), _pool(workers) as pool:
+        with database_errors(plan), worker_pool(workers) as pool:
             bases = _bases(plan, study, pool, say)
             driver = Process.current()
-            _results([pool.submit(work, plan, bases, driver) for _ in range(workers)], follow)
+            gathered([pool.submit(work, plan, bases, driver) for _ in range(workers)], follow)
             tracker.copy_trials()
             say("Running the best settings and the defaults on the held-out problems.")
             best = min(study.get_trials(False, [TrialState.COMPLETE]), key=lambda trial: (trial.value, trial.number))
-            rows = _results(
+            rows = gathered(
                 [
                     pool.submit(held_out_scores, plan, params, i, bases[spec.problem.fingerprint], driver)
                     for params in (plan.defaults, best.params)
                     for i, spec in enumerate(plan.test)
                 ]
             )
+            path = []
+            if plan.config.ablation and plan.trial(best.params) != plan.defaults:
+                say("Going from the defaults to the best settings, one at a time.")
+                path = ablation_path(plan, study, best.params, bases, pool)
     except BaseException as error:
         follow()
         with suppress(TrackingError):
             tracker.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
         raise
     holdout = Holdout(rows[: len(plan.test)], rows[len(plan.test) :], [spec.shop for spec in plan.test])
-    return _conclude(plan, study, tracker, best, holdout, bases)
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, context, initializer=interrupts.install, initargs=(True,)) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for child in multiprocessing.active_children():
-                child.terminate()  # which asks it to stop, and to give its trial back
-            pool.shutdown(cancel_futures=True)
-            raise
-
-
-def _results(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = bool) -> list[Any]:
-    try:
-        while True:
-            with interrupts.deferred():  # an exception in here could leave a lock held, and the study hanging
-                done, waiting = wait(futures, timeout=1)
-                meanwhile()
-            if interrupts.requested():
-                raise KeyboardInterrupt
-            results = [future.result() for future in futures if future in done]
-            if not waiting:
-                return results
-    except BrokenExecutor:
-        raise LsjspError("a worker process died; run the same command again to resume the study") from None
-    except (LsjspError, KeyboardInterrupt):
-        raise
-    except Exception as error:
-        raise LsjspError(f"a trial failed with {error!r}; mend that, and run the command again") from None
+    return _conclude(plan, study, tracker, best, holdout, bases, path)
 
 
 def _bases(
@@ -120,7 +92,7 @@ def _bases(
     missing = [key for key in specs if key not in study.user_attrs.get("references", {})]
     if missing:
         say(f"Looking up or proving the optima of {len(missing)} problems.")
-        found = _results([pool.submit(find_reference, plan, specs[key].problem, Process.current()) for key in missing])
+        found = gathered([pool.submit(find_reference, plan, specs[key].problem, Process.current()) for key in missing])
         new = dict(zip(missing, map(_stored, found), strict=True))
         with exclusive(plan, study):
             study.set_user_attr("references", new | study.user_attrs.get("references", {}))
@@ -160,6 +132,7 @@ def _conclude(
     best: FrozenTrial,
     holdout: Holdout,
     bases: dict[str, GapBasis],
+    path: list[Step],
 ) -> Conclusion:
     name = f"{plan.folder.name}_best"
     winner = plan.folder / "solver" / f"{name}.yaml"
@@ -168,7 +141,9 @@ def _conclude(
     limits = [f"budget.{key}={limit}" for key, limit in plan.limits.items()]
     command = pasteable(["lsjsp", "run", *folders, f"solver={name}", *limits])
     sentence = holdout.sentence(plan.config.score.replace("_", " "))
-    default = next((t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if t.params == plan.defaults), None)
+    default = next(
+        (t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if plan.trial(t.params) == plan.defaults), None
+    )
     metrics = (
         holdout.metrics | {"train_best": best.value or 0.0} | ({} if default is None else {"train_default": default})
     )
@@ -180,14 +155,13 @@ def _conclude(
         "command": command,
     }
     summary |= metrics | {"references": study.user_attrs["references"], "test_scores": vars(holdout)}
+    summary["ablation"] = [step._asdict() for step in path]
     write_atomically(plan.folder / "summary.json", json.dumps(summary, indent=1) + "\n")
     note = f"{sentence} {_described(bases)}"
-    rows = [
-        [key, str(value), f"{best.params[key]:.4g}" if isinstance(best.params[key], float) else str(best.params[key])]
-        for key, value in plan.defaults.items()
-    ]
+    tuned = plan.trial(best.params)
+    rows = [[key, str(value), shown(tuned.get(key, "not used"))] for key, value in plan.all_defaults.items()]
     settings = Table("The winning settings", ["setting", "default", f"trial {best.number}"], rows, f"To run: {command}")
-    page = write_plots(plan, study, note, settings)
+    page = write_page(plan, study, note, settings, path)
     try:
         tracker.close("FINISHED", metrics, note, [page, winner, plan.folder / "summary.json"])
     except TrackingError as error:

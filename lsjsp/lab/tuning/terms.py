@@ -18,6 +18,7 @@ from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.lab.running.runner import vet
 from lsjsp.lab.store.address import store_uri
+from lsjsp.lab.tuning.conditions import Conditions, in_force, in_order, switching_on
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count
 from lsjsp.solvers.evolution.slots import SLOTS, entries
@@ -29,12 +30,16 @@ HELD_OUT = "held-out problems"
 
 @dataclass
 class Range:
-    """Whole numbers if both ends and the default are. Or a list of `choices`."""
+    """Whole numbers if both ends and the default are. Or a list of `choices`.
+
+    `when` makes it conditional: it is tuned only in trials where each of these other settings has one of its values.
+    """
 
     low: Any = None
     high: Any = None
     log: bool = False
     choices: list[Any] | None = None
+    when: dict[str, Any] | None = None
 
 
 @dataclass
@@ -51,6 +56,8 @@ class StudyConfig:
     seeds: int = 2
     test_seeds: int = 5
     trials: int = 50
+    first_trials: list[Any] = field(default_factory=list)
+    ablation: bool = True
     proof_seconds: float = 30.0
     seed: int = 0
     workers: int | None = None
@@ -69,11 +76,23 @@ class Plan:
     uri: str
     folder: Path
     config_dirs: list[Path]
+    conditions: Conditions  # for every key of `space`, each after those that it depends on
+    given: Sequence[dict[str, Any]] = ()  # the user's first trials
+
+    @property
+    def all_defaults(self) -> dict[str, Any]:
+        settings = flattened(self.solver.settings)
+        return {key: _as_choice(self.solver, key, settings[key]) for key in self.space}
 
     @property
     def defaults(self) -> dict[str, Any]:
-        settings = flattened(self.solver.settings)
-        return {key: _as_choice(self.solver, key, settings[key]) for key in self.space}
+        return self.trial({})
+
+    def trial(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        """With defaults for the settings that are missing, and without those that are switched off."""
+        values = self.all_defaults | dict(params)
+        active = in_force(self.conditions, values.__getitem__)
+        return {key: value for key, value in values.items() if key in active}
 
     @property
     def limits(self) -> dict[str, Any]:
@@ -143,10 +162,34 @@ def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
             label = next(spec.problem_label for spec in test if spec.problem.fingerprint in seen)
             raise InputError(f"{label} is in both train and test; a held-out problem must be new")
         tuned = _with_choices(train[0].solver, config.space)
-        space = _space(config.space, tuned)
-    folder = Path("outputs/studies").resolve() / safe_name(config.name)
-    config_dirs = planner.composer.folders if tuned.outside or tuned.functions else []
-    return Plan(config, tuned, space, train, test, store_uri(config.tracking.uri), folder, config_dirs)
+        space, conditions = _space(config.space, tuned)
+        folder = Path("outputs/studies").resolve() / safe_name(config.name)
+        config_dirs = planner.composer.folders if tuned.outside or tuned.functions else []
+        plan = Plan(config, tuned, space, train, test, store_uri(config.tracking.uri), folder, config_dirs, conditions)
+        return replace(plan, given=[_first_trial(plan, i, own) for i, own in enumerate(config.first_trials, 1)])
+
+
+def _first_trial(plan: Plan, number: int, given: object) -> dict[str, Any]:
+    with at(f"first_trials, entry {number}"):
+        if not isinstance(given, dict):
+            raise InputError(f"expected settings, as in {{{next(iter(plan.space))}: ...}}, not {show(given)}")
+        params = {key: _as_choice(plan.solver, key, _scalar(value)) for key, value in flattened(given).items()}
+        for key, value in params.items():
+            if key not in plan.space:
+                raise InputError(f"{show(key)} is not in the space; {suggest(key, plan.space)}")
+            if not _holds(plan.space[key], value):
+                raise InputError(f"{key}={value} is outside its range; change it, or widen the range")
+        for key in params.keys() - (trial := plan.trial(params)).keys():
+            raise InputError(f"{key} is switched off by the other settings; give those too")
+        vet([plan.solver_with(trial)])
+        return trial
+
+
+def _holds(values: BaseDistribution, value: Any) -> bool:
+    if isinstance(values, CategoricalDistribution):
+        return value in values.choices
+    assert isinstance(values, IntDistribution | FloatDistribution)
+    return type(value) in (int, type(values.low)) and values.low <= value <= values.high
 
 
 def _problems(planner: Planner, value: Any, what: str, solver: list[str]) -> list[RunSpec]:
@@ -183,7 +226,7 @@ def _as_choice(solver: SolverSpec, key: str, value: Any) -> Any:
     return f"[{','.join(map(str, value))}]" if solver.has_slots and key in SLOTS and isinstance(value, list) else value
 
 
-def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistribution]:
+def _space(ranges: dict[str, Range], solver: SolverSpec) -> tuple[dict[str, BaseDistribution], Conditions]:
     if not ranges:
         raise InputError("space is empty; name at least one setting")
     space, settings = {}, flattened(solver.settings)
@@ -195,28 +238,53 @@ def _space(ranges: dict[str, Range], solver: SolverSpec) -> dict[str, BaseDistri
             if key not in settings:
                 raise InputError(f"solver {solver.name} has no such setting; {suggest(key, settings)}")
             given.choices = given.choices and [_as_choice(solver, key, _scalar(own)) for own in given.choices]
-            space[key], ends = _distribution(given, default := _as_choice(solver, key, settings[key]))
-            vet(_changed(solver, _placing(key, ranges) | {key: value}) for value in ends)
-            if not (default in ends if given.choices else default is not None and ends[0] <= default <= ends[1]):
+            space[key] = _distribution(given, _as_choice(solver, key, settings[key]))
+    conditions = {}
+    for key in ranges:
+        with at(f"space.{key}.when"):
+            conditions[key] = _slot_of(key, ranges) | _when(ranges[key], ranges, solver)
+    conditions = in_order(conditions)
+    for key, given in ranges.items():
+        with at(f"space.{key}"):
+            on = switching_on(conditions, key)
+            vet(_changed(solver, on | {key: value}) for value in given.choices or (given.low, given.high))
+            if not _holds(space[key], default := _as_choice(solver, key, settings[key])):
                 raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
-    return space
+    return space, conditions
 
 
-def _placing(key: str, ranges: dict[str, Range]) -> dict[str, Any]:
-    """The choice of a slot under which an operator's setting has an effect."""
+def _when(given: Range, ranges: dict[str, Range], solver: SolverSpec) -> dict[str, list[Any]]:
+    found = {}
+    for key, wanted in flattened(given.when or {}).items():
+        if key not in ranges or not (choices := ranges[key].choices):
+            with_choices = [name for name, own in ranges.items() if own.choices]
+            fix = suggest(key, with_choices) if with_choices else "add it there"
+            raise InputError(f"{show(key)} is no setting with choices in the space; {fix}")
+        found[key] = [
+            _as_choice(solver, key, _scalar(own)) for own in (wanted if isinstance(wanted, list) else [wanted])
+        ]
+        if not found[key] or any(value not in choices for value in found[key]):
+            raise InputError(f"give {key} one or more of its choices, which are {', '.join(map(str, choices))}")
+    return found
+
+
+def _slot_of(key: str, ranges: dict[str, Range]) -> dict[str, list[Any]]:
+    """The choices of a slot under which an operator's setting has an effect."""
     name = key.removeprefix(f"{OPERATORS}.").rpartition(".")[0]
-    choices = ((slot, own) for slot in SLOTS if slot in ranges for own in ranges[slot].choices or ())
-    return next(({slot: own} for slot, own in choices if name in entries(_scalar(own))), {})
+    for slot in (slot for slot in SLOTS if slot in ranges and key.startswith(f"{OPERATORS}.")):
+        if holding := [own for own in ranges[slot].choices or () if name in entries(_scalar(own))]:
+            return {slot: holding}
+    return {}
 
 
-def _distribution(given: Range, default: object) -> tuple[BaseDistribution, list[Any]]:
+def _distribution(given: Range, default: object) -> BaseDistribution:
     if given.choices:
-        return CategoricalDistribution(given.choices), given.choices
+        return CategoricalDistribution(given.choices)
     ends = given.low, given.high = _scalar(given.low), _scalar(given.high)
     if not all(type(end) in (int, float) for end in ends) or not ends[0] < ends[1] or (given.log and ends[0] <= 0):
         raise InputError("give choices, or numbers low < high, with low above 0 for a log scale")
     whole = all(type(value) is int for value in (*ends, default))
-    return (IntDistribution if whole else FloatDistribution)(*ends, log=given.log), list(ends)
+    return (IntDistribution if whole else FloatDistribution)(*ends, log=given.log)
 
 
 def _scalar(value: Any) -> Any:

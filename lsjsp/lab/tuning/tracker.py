@@ -1,24 +1,18 @@
-"""A study in MLflow: a parent run, a child for each trial, and the plots."""
+"""A study in MLflow: a parent run, and a child for each trial."""
 
-import warnings
-from contextlib import suppress
 from pathlib import Path
 
 import optuna
-from optuna import visualization
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.files.disk import write_atomically
 from lsjsp.lab.plan.config import flattened
-from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store.provenance import version_tags
-from lsjsp.lab.store.records import Record, as_params, now
+from lsjsp.lab.store.records import NOTE, PARENT, Record, as_params, now
 from lsjsp.lab.store.tracking import Store
 from lsjsp.lab.tuning.storage import DONE, exclusive
 from lsjsp.lab.tuning.terms import Plan
-from lsjsp.plots.page import chart_page
 
-_STUDY, _PARENT = "lsjsp.study", "mlflow.parentRunId"
+_STUDY = "lsjsp.study"
 
 
 class StudyTracker:
@@ -44,7 +38,7 @@ class StudyTracker:
         if not new:
             return []
         with exclusive(self._plan, self._study):
-            tags = {_PARENT: self._parent.run_id or ""}
+            tags = {PARENT: self._parent.run_id or ""}
             there = {record.tags["trial"]: record for record in self._store.records(self._experiment, tags)}
             for trial in new:
                 old = there.get(str(trial.number))
@@ -77,25 +71,5 @@ class StudyTracker:
     ) -> None:
         parent = self._parent
         parent.state, parent.ended, parent.metrics = state, now(), metrics or {}
-        parent.tags = {"mlflow.note.content": note} if note else {}
+        parent.tags = {NOTE: note} if note else {}
         self._store.end(parent, files or [])
-
-
-def write_plots(plan: Plan, study: optuna.Study, note: str, settings: Table) -> Path:
-    """History, importance and slices, on one page."""
-    target = f"mean {plan.config.score.replace('_', ' ')}, %"
-    figures = [visualization.plot_optimization_history(study, target_name=target)]
-    with suppress(ValueError, RuntimeError), warnings.catch_warnings(action="ignore"):  # too few trials, or all alike
-        evaluator = optuna.importance.PedAnovaImportanceEvaluator()
-        figures.append(visualization.plot_param_importances(study, evaluator, target_name=target))
-    figures.append(visualization.plot_slice(study, target_name=target))
-    for figure in figures:
-        figure.update_layout(template="plotly_white", height=400, width=None)
-    values = [trial.value or 0 for trial in study.get_trials(False, [TrialState.COMPLETE])]
-    if 0 < 50 * min(values) < max(values):  # trials without a schedule would flatten the rest
-        figures[0].update_yaxes(type="log")
-        figures[-1].update_yaxes(type="log")
-    page = plan.folder / "study.html"
-    charts = (figure.to_dict() for figure in figures)
-    write_atomically(page, chart_page(f"Study {plan.config.name}", note, *charts, tables=[settings]))
-    return page

@@ -4,9 +4,11 @@ import time
 from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 
 from lsjsp.lab.running import interrupts
@@ -14,6 +16,7 @@ from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.tuning import storage
+from lsjsp.lab.tuning.conditions import in_force
 from lsjsp.lab.tuning.scoring import scores
 from lsjsp.lab.tuning.terms import Plan
 
@@ -41,22 +44,33 @@ def _take(plan: Plan, study: optuna.Study, held: ExitStack) -> optuna.Trial | No
         trials = study.get_trials(deepcopy=False)
         if sum(trial.state in (*storage.DONE, TrialState.RUNNING) for trial in trials) >= plan.config.trials:
             return None
-        for params in storage.owed(trials, plan.defaults)[:1]:
+        for params in storage.owed(plan, trials)[:1]:
             study.enqueue_trial(params)
         # Seeded by the trial's number, so that neither a resume nor a second worker repeats a draw.
         seed = int(np.random.SeedSequence([plan.config.seed, len(trials)]).generate_state(1)[0])
         study.sampler = optuna.samplers.TPESampler(
-            seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, constant_liar=True
+            seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, group=True, constant_liar=True
         )
-        trial = study.ask(plan.space)
+        trial = study.ask()
+        in_force(plan.conditions, lambda key: _suggested(trial, key, plan.space[key]))
         held.enter_context(storage.alive(plan, study, trial))
         trial.set_user_attr("worker", Process.current())
         return trial
 
 
+def _suggested(trial: optuna.Trial, key: str, values: BaseDistribution) -> Any:
+    if isinstance(values, CategoricalDistribution):
+        return trial.suggest_categorical(key, values.choices)
+    if isinstance(values, IntDistribution):
+        return trial.suggest_int(key, values.low, values.high, log=values.log)
+    assert isinstance(values, FloatDistribution)
+    return trial.suggest_float(key, values.low, values.high, log=values.log)
+
+
 def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, GapBasis]) -> None:
     try:
         found: list[float] = []
+        promised = trial.params in (plan.defaults, *plan.given)
         with closing(SolverRunner(plan.solver_with(trial.params))) as solver:
             # A new order each time, or the pruner would judge every trial by the same first problems.
             for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
@@ -64,7 +78,7 @@ def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mappi
                 own = scores(plan, solver, problem, references[problem.fingerprint], seeds, interrupts.requested)
                 found.append(fmean(own))
                 trial.report(found[-1], step)
-                if len(found) < len(plan.train) and trial.params != plan.defaults and trial.should_prune():
+                if len(found) < len(plan.train) and not promised and trial.should_prune():
                     break
     except BaseException:
         study.tell(trial, state=TrialState.FAIL, skip_if_finished=True)

@@ -13,14 +13,16 @@ import pytest
 from scipy import stats
 
 import lsjsp
-from lsjsp.lab.report import charts, statistics, tables
+from lsjsp.lab.report import charts, effort, statistics, tables
 from lsjsp.lab.report.budget_groups import by_budget
-from lsjsp.lab.report.comparisons import answer, compare, warnings_of
+from lsjsp.lab.report.caveats import warnings_of
+from lsjsp.lab.report.comparisons import answer, compare
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.typeset import Table
-from lsjsp.lab.store.records import CELL, CURVE, PROBLEM, SHOP, Record
+from lsjsp.lab.store.records import CELL, COUNTS, CURVE, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
+from lsjsp.model.features import features_of
 from lsjsp.plots import curves
 
 
@@ -46,7 +48,7 @@ class Judged(NamedTuple):
 
 
 def judged(records, tmp_path):
-    runs = tabulate_runs(records, References(tmp_path))
+    runs = tabulate_runs({"test": records}, References(tmp_path))
     groups = by_budget(runs.frame)
     comparisons = compare(groups[0])
     return Judged(runs, groups, comparisons, answer(groups[0], comparisons))
@@ -68,17 +70,20 @@ def test_a_win_needs_enough_problems_and_survives_the_correction(tmp_path):
         return [record(p, solver, 0, 100 + i * (p + 1)) for p in range(problems) for i, solver in enumerate(solvers)]
 
     assert judged(records(6, "ab"), tmp_path).answer.startswith("On 6 problems, a beats b")
+    few = judged(records(5, "ab"), tmp_path).answer
+    assert "too few runs to test a against b (a lead of 3.00 points, effect size A = 1.00)" in few
+    assert few.endswith("takes at least 6 instances.") and "significant" not in few
+    assert "takes at least 7 instances" in judged(records(6, "abc"), tmp_path).answer
     assert (
-        "no significant difference between a and b (it takes 6 instances" in judged(records(5, "ab"), tmp_path).answer
+        "no significant difference" in judged([record(p, s, 0, 100) for p in range(6) for s in "ab"], tmp_path).answer
     )
-    assert "between a and b or c (it takes 7 instances" in judged(records(6, "abc"), tmp_path).answer
     assert "a beats b and c" in judged(records(7, "abc"), tmp_path).answer
 
 
 def test_the_variants_of_one_shop_are_one_sample(tmp_path):
     records = [record(p, s, 0, 100 + i * (p + 1), shop=p // 4) for p in range(8) for i, s in enumerate("ab")]
     found = judged(records, tmp_path)
-    assert found.answer.startswith("On 8 problems of 2 instances, there is no significant")
+    assert found.answer.startswith("On 8 problems of 2 instances, there are too few runs")
     assert (found.comparisons[0].p, found.comparisons[0].wins) == (0.5, 2)
     for old in records:  # as released before there was a tag for it
         old.params["instance.name"] = old.tags.pop(SHOP)
@@ -100,6 +105,100 @@ def test_repeats_of_a_deterministic_solver_are_one_sample(tmp_path):
     assert found.comparisons[0].p == 1
     assert {row["± 95 %"] for row in rows(tables.results(found.runs, found.groups))} == {""}
     assert judged(fixed + [record(0, "a", s, 100 + s) for s in range(4)], tmp_path).comparisons[0].p == 2 / 2**4
+
+
+def test_three_seeds_against_three_prove_nothing(tmp_path):
+    def found(seeds):
+        records = [record(0, s, seed, m) for s, m in (("a", 101), ("b", 127)) for seed in range(seeds)]
+        for seed, one in enumerate(records):  # each by a way of its own, so that neither solver is deterministic
+            one.tags[CURVE] = json.dumps([[0.1, 200 + seed], *one.curve])
+        return judged(records, tmp_path)
+
+    assert found(3).comparisons[0].p == 0.1 and "too few runs" in found(3).answer and "4 seeds each" in found(3).answer
+    assert "a beats b" in found(4).answer
+
+
+def test_the_tests_count_permutations_as_scipy_does():
+    rng, method = np.random.default_rng(0), stats.PermutationMethod()
+    for _ in range(25):
+        a, b = (rng.integers(4, size=rng.integers(2, 8)) for _ in range(2))
+        assert statistics.unpaired_p(a, b) == pytest.approx(stats.mannwhitneyu(a, b, method=method).pvalue)
+        assert statistics.superiority(a, b) == pytest.approx(stats.mannwhitneyu(b, a).statistic / len(a) / len(b))
+        differences = rng.choice([-2, -1, 1, 2, 3], 7)
+        assert statistics.paired_p(differences, [0] * 7) == pytest.approx(
+            stats.wilcoxon(differences, method=method).pvalue
+        )
+    a, b = rng.normal(size=(2, 400)) + np.array([[0], [0.1]])
+    assert statistics.unpaired_p(a[:60], b[:60]) == pytest.approx(stats.mannwhitneyu(a[:60], b[:60]).pvalue, abs=0.02)
+    assert statistics.paired_p(a[:300], b[:300]) == pytest.approx(stats.wilcoxon(a[:300], b[:300]).pvalue, abs=0.01)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.2])
+def test_under_the_null_with_ties_at_most_one_verdict_in_twenty_is_a_win(share):
+    """Two solvers that each miss the optimum in a share of their runs, over all outcomes and not a sample of them."""
+    for a, b in [(3, 3), (4, 4), (5, 5), (2, 12), (10, 10), (15, 15)]:
+        chance = np.outer(*(stats.binom.pmf(range(n + 1), n, share) for n in (a, b)))
+        p = [
+            [statistics.unpaired_p(1 * (np.arange(a) < i), 1 * (np.arange(b) < j)) for j in range(b + 1)]
+            for i in range(a + 1)
+        ]
+        assert chance[np.array(p) < statistics.ALPHA].sum() <= 0.05
+    for n in (6, 9, 14, 30):
+        p = np.array([statistics.paired_p(np.where(np.arange(n) < wins, 1, -1), [0] * n) for wins in range(n + 1)])
+        assert stats.binom.pmf(range(n + 1), n, 0.5)[p < statistics.ALPHA].sum() <= 0.05
+
+
+def test_two_seeds_that_agree_by_chance_win_nothing(tmp_path):
+    lucky = [record(0, "a", seed, 100) for seed in range(2)]
+    found = judged(lucky + [record(0, "b", seed, 100 + seed % 2) for seed in range(20)], tmp_path)
+    assert found.comparisons[0].p > 0.4
+
+
+def test_an_overspent_budget_and_a_false_claim_are_flagged(tmp_path):
+    records = [
+        record(p, s, 0, m, **{"budget.evaluations": "100"}) for p in range(6) for s, m in (("a", 100), ("b", 110))
+    ]
+    for one in records:
+        one.metrics |= {"evaluations": 3000} if one.value == 100 else {"evaluations": 100, "claimed_bound": 105}
+    found = judged(records, tmp_path)
+    assert "But a spent more evaluations" in found.answer and "a!" in tables.solvers(found.groups).text()
+    assert "of a cannot be trusted; one spent 3,000 evaluations of 100" in found.warnings
+    assert "of b cannot be trusted; one claimed a bound of 105, above a checked schedule of 100" in found.warnings
+
+
+def test_fixed_budgets_and_expected_running_time(tmp_path):
+    paths = [[(0.1, 10, 120), (1.5, 150, 100)], [(0.3, 30, 110)]]
+    records = [record(0, "a", seed, path[-1][2], at=4) for seed, path in enumerate(paths)]
+    for one, path in zip(records, paths, strict=True):
+        one.tags |= {CURVE: json.dumps([[s, v] for s, _, v in path]), COUNTS: json.dumps([own[:2] for own in path])}
+        one.metrics["evaluations"] = 400
+    groups = judged(records, tmp_path).groups
+    gaps = {row["stopped at"]: float(row["a"]) for row in rows(effort.fixed_budgets(groups))}
+    assert gaps == {"0.5 s": 15, "1 s": 15, "2 s": 5, "50 evaluations": 15, "100 evaluations": 15, "200 evaluations": 5}
+    times = [[*rows(effort.expected_running_time(groups, target))[0].values()][3:] for target in (1, 10)]
+    assert times == [["1", "5.5", "550"], ["2", "0.9", "90"]]
+
+
+def test_the_critical_difference_joins_those_that_no_test_parts(tmp_path):
+    values = {"a": lambda p: 100 + p % 2, "b": lambda p: 101 - p % 2, "c": lambda p: 110 + p}
+    found = judged([record(p, s, 0, value(p)) for p in range(8) for s, value in values.items()], tmp_path)
+    *_, chart = charts.across_problems(found.groups[0], found.comparisons, 1.0, list(values))
+    assert chart.figure["layout"]["yaxis"]["ticktext"] == ["a (1.50)", "b (1.50)", "c (3.00)"]
+    assert [line["name"] for line in chart.figure["data"][3:]] == ["a, b"]
+
+
+def test_the_features_of_a_shop_by_hand():
+    job = lsjsp.Job("J", 10, 2, [lsjsp.Operation("A", 4, 10), lsjsp.Operation("B", 2, 0)])
+    shop = lsjsp.Instance("x", ["A", "B"], [job], 40)
+    assert features_of(lsjsp.Problem(shop, "shifts")) == pytest.approx((4, 2, 20 / 80, 40 / 60, 20 / 40))
+    assert features_of(lsjsp.Problem(shop)).operation_to_shift is None
+
+
+def test_a_solver_that_changed_between_experiments_is_two(tmp_path):
+    before, after = ([record(0, s, 0, m) for s, m in (("mine", value), ("ga", 100))] for value in (120, 110))
+    after[0].tags[CELL] = "other code"
+    frame = tabulate_runs({"before": before, "after": after}, References(tmp_path)).frame
+    assert dict(frame[["solver", "gap_percent"]].to_numpy()) == {"ga": 0, "mine (before)": 20, "mine (after)": 10}
 
 
 def test_failures_count_against_a_solver(tmp_path):
@@ -165,7 +264,7 @@ def test_the_drawn_median_is_the_median():
 def test_the_curves_across_problems_weigh_each_instance_once(tmp_path):
     records = [record(p, "best", 0, 100, shop=min(p, 1)) for p in range(4)]
     records += [record(p, "other", 0, 110 if p else 100, shop=min(p, 1)) for p in range(4)]
-    anytime, reached, _ = charts.across_problems(judged(records, tmp_path).groups[0], 1.0, ["other"])
+    anytime, reached, *_ = charts.across_problems(judged(records, tmp_path).groups[0], [], 1.0, ["other", "best"])
     assert (anytime.figure["data"][0]["y"][-1], reached.figure["data"][0]["y"][-1]) == (5, 50)
 
 
@@ -175,6 +274,7 @@ def test_every_table_fits_the_page_of_an_article(tmp_path):
     names = [f"{name} population_size=150" for name in ("ga", "ga_thesis", "milp", "cpsat", "dispatch")] + [
         "W" * 40,
         "50 % & #1",
+        'α=0.5 Δλ≤3 µ² Müller ñçőł 遺伝 ą ✓ "ς" Ο',
     ]
     records = [
         record(p, name, seed, 123456.75 + i * seed)
@@ -197,8 +297,9 @@ def test_every_table_fits_the_page_of_an_article(tmp_path):
 
 
 def test_text_stays_text_in_every_table():
-    table = Table("T", ["name", "x"], [["=a|b_c \\input{x} <i> 5%", Decimal("0.35")]])
-    assert table.csv().splitlines()[1] == "'=a|b_c \\input{x} <i> 5%,0.35"
+    table = Table("T", ["=1+1", "α"], [["=a|b_c \\input{x} <i> 5%", Decimal("0.35")]])
+    assert table.csv().splitlines() == ["'=1+1,α", "'=a|b_c \\input{x} <i> 5%,0.35"]
+    assert r"$\alpha$" in table.latex() and table.latex().isascii()
     assert r"=a\|b_c \\input{x} \<i\> 5%" in table.markdown()
     assert r"=a\textbar{}b\_c \textbackslash{}input\{x\} \textless{}i\textgreater{} 5\%" in table.latex()
 
@@ -216,9 +317,9 @@ def test_the_page_of_a_plain_multirun(space, browser):
         assert {float(row["reference"]) for row in csv.DictReader(file)} == {best}
     page = browser("page/report.html")
     assert (page.locator("h1").text_content(), page.locator(".answer").text_content()) == (name, answer)
-    assert page.locator(".chart:has(.main-svg)").count() == 5 and page.locator(".bars .point").count() >= 14
+    assert page.locator(".chart:has(.main-svg)").count() == 7 and page.locator(".bars .point").count() >= 14
     page.fill("#find", "dispatch")
-    assert page.locator("tbody tr:visible").count() == page.locator("tbody tr", has_text="dispatch").count() == 4
+    assert page.locator("tbody tr:visible").count() == page.locator("tbody tr", has_text="dispatch").count() == 5
     assert (space.path / "page/anytime.pdf").read_bytes().startswith(b"%PDF")
     assert "ga_thesis" in (space.path / "page/time_to_target.svg").read_text()
     setup = dict(pd.read_csv("page/setup.csv").to_numpy())
@@ -228,6 +329,14 @@ def test_the_page_of_a_plain_multirun(space, browser):
     frame = lsjsp.load_runs(name)
     assert frame["makespan"].min() == best and len(frame) == 12 and frame["budget.evaluations"].eq(3000).all()
     assert pd.read_csv("page/runs.csv")[["run_id", "makespan"]].equals(frame[["run_id", "makespan"]])
+    traces = lsjsp.load_traces(name)
+    assert traces.groupby("run_id")["best"].min().to_dict() == dict(frame[["run_id", "makespan"]].to_numpy())
+    assert pd.read_csv("page/traces.csv")["evaluations"].tolist() == traces["evaluations"].tolist()
+    for run_id in frame["run_id"]:  # as released before there was a tag for them
+        space.client().delete_tag(run_id, COUNTS)
+    assert lsjsp.load_traces(name)["evaluations"].ge(traces["evaluations"]).all()
+    assert lsjsp.load_traces(name)["evaluations"].eq(traces["evaluations"]).mean() > 0.8
+    assert set(pd.read_csv("page/references.csv")["from"]) == {"this experiment"}
     space.call("report output=page 'solver=disp*' seed=range(2) instance=small budget.evaluations=3e3")
     assert pd.read_csv("page/runs.csv")[["solver", "reference"]].to_numpy().tolist() == [["dispatch", best]] * 2
     assert not (space.path / "page/profile.svg").exists()

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -7,22 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES, ROOT, SERIAL
+from helpers import EXAMPLES, ISOLATED, ROOT, SERIAL, require_isolation
 
-# Ray probes cloud metadata addresses and binds the machine's own, so it starts only where there is just loopback.
-# The process namespace ends every daemon with the test.
-ISOLATED = [
-    "unshare",
-    "--net",
-    "--pid",
-    "--fork",
-    "--kill-child",
-    "--mount-proc",
-    "sh",
-    "-c",
-    'ip link set lo up && "$@"',
-    "sh",
-]
 SOLVER = """
 import psutil
 
@@ -40,8 +25,7 @@ class Where:
 def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
     if not find_spec("ray"):
         pytest.skip("the ray extra is not installed")
-    if not shutil.which("unshare") or subprocess.run([*ISOLATED, "true"], capture_output=True).returncode:
-        pytest.skip("Ray needs a network namespace here, which takes unshare, ip and root")
+    require_isolation()  # Ray probes cloud metadata addresses, and binds the machine's own
     for folder in ("nodes", "driver", "seen"):
         (space.path / folder).mkdir()
     space.write("home/ray_bootstrap_config.yaml", "{}")

@@ -82,6 +82,10 @@ def test_an_outside_claim_of_optimality_is_not_believed(space):
     )
     result, (file,) = space.result("out"), (space.path / "outputs/references").glob("*.json")
     assert (result["status"], result["claimed_bound"]) == ("feasible", result["makespan"])
+    assert "flags" not in result
+    better = space.solve("instance.demand=37 budget.evaluations=20000")["makespan"]
+    said = space.call("run solver=faulty solver.fault=boasts instance.demand=37 pages=false").out
+    assert f"claimed a bound of {result['makespan']}, above a checked schedule of {better}" in said
     assert json.loads(file.read_text())["bound"] == result["lower_bound"] < result["makespan"]
 
 
@@ -102,7 +106,7 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
     space.write("conf/solver/faulty.py", FAULTY.replace("1 / 0", "Result(schedule)"))
     done = space.call("bench experiment=mine")
     assert "4 run(s) to do" in done.err, "a solver's code is part of its runs' fingerprint"
-    assert "no significant difference" in done.out and "4 failed" in done.out
+    assert "too few runs" in done.out and "4 failed" in done.out
 
 
 def test_the_shipped_experiments_load(space, monkeypatch):

@@ -1,4 +1,5 @@
 import json
+import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
@@ -10,6 +11,7 @@ from helpers import CASES, VARIANTS, problem
 import lsjsp
 from lsjsp import Budget, Problem
 from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.running.proofs import is_worth_trying
 from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.references import SHIPPED, Reference, References
 
@@ -114,6 +116,49 @@ def test_a_tampered_schedule_is_not_believed(space):
     file.write_text(json.dumps(json.loads(file.read_text()) | {"makespan": first["lower_bound"]}))
     assert space.solve(f"{NEW} solver=dispatch")["gap_against"] == "lower_bound"
     assert file.with_suffix(".damaged").exists()
+
+
+def test_a_mistyped_reference_counts_with_its_schedule_and_harms_no_report(space):
+    best = space.solve(f"{NEW} solver=milp tracking.experiment=proofs")["makespan"]
+    gap = space.solve(f"{NEW} solver=dispatch")["gap_percent"]
+    (file,) = (space.path / "outputs/references").glob("*.json")
+    sound = json.loads(file.read_text())
+    for typo in (best // 10, best * 10, "12x"):
+        file.write_text(json.dumps(sound | {"makespan": typo}))
+        assert lsjsp.load_runs()["gap_percent"][0] == gap and json.loads(file.read_text()) == sound
+    file.write_text(json.dumps(sound | {"makespan": best - 1, "schedule": None}))
+    assert lsjsp.load_runs()["gap_percent"][0] == gap
+
+
+def test_a_store_that_a_mistyped_reference_harmed_heals(space):
+    best = space.solve(f"{NEW} solver=milp tracking.experiment=proofs")["makespan"]
+    gap, client = space.solve(f"{NEW} solver=dispatch")["gap_percent"], space.client()
+    shutil.rmtree("outputs/references")
+    for run in (*space.runs(), *space.runs("proofs")):  # as an earlier release left them
+        client.delete_tag(key := run.info.run_id, "lsjsp.known")
+        for name, value in {"reference": 100, "gap_percent": 999, "lower_bound": 0}.items():
+            client.log_metric(key, name, value)
+        for name, value in {"status": "feasible", "gap_against": "best_known"}.items():
+            client.set_tag(key, name, value)
+        client.set_tag(key, "false_bound", str(run.data.metrics["lower_bound"]))
+    space.call("report experiment=lsjsp")  # which knows the optimum only from the run's own file
+    (run,) = space.runs()
+    assert (run.data.metrics["gap_percent"], run.data.metrics["reference"]) == (gap, best)
+    proof = lsjsp.load_runs("proofs").iloc[0]
+    assert (proof["status"], proof["lower_bound"], proof["gap_percent"]) == ("optimal", best, 0)
+
+
+def test_a_suite_finds_references_of_their_own_once(space):
+    space.write("experiments/mine.yaml", f"problems: [{NEW}]\nsolvers: ['solver=dispatch,ga_thesis']\n")
+    bench = "bench experiment=mine budget.evaluations=3"
+    assert "the experiment's own best" in space.call(bench).out
+    done = space.call(f"{bench} proof_seconds=30")
+    assert "Finding references" in done.err and "own best" not in done.out
+    runs = lsjsp.load_runs()
+    assert runs["gap_percent"].min() > 0 and len(runs) == 2
+    assert {*runs["gap_against"], *runs["reference_from"]} == {"optimum", "your references"}
+    assert not is_worth_trying(problem("small", "seqdep", 37, 2), 60, space.path / "outputs/references")
+    assert "proof_seconds must be a number" in space.call(f"{bench} proof_seconds=-1", 2).err
 
 
 def _improve(folder, results):

@@ -1,6 +1,5 @@
 """The MLflow store: moved, oddly named, locked by a password, down, and large."""
 
-import json
 import shutil
 import sqlite3
 import time
@@ -129,11 +128,3 @@ def test_parameter_keys_are_those_that_windows_allows(space):
     store = Store(f"sqlite:///{space.path}/outputs/mlflow.db")
     store.begin(store.experiment("lsjsp"), Record("run", {"solver.a:b": "1", "solver.a_b": "2"}))
     assert space.runs()[0].data.params == {"solver.a_b": "1", "solver.a_b_": "2"}
-
-
-def test_the_link_saves_a_view_with_the_makespan_and_the_gap(space):
-    store = Store(f"sqlite:///{space.path}/outputs/mlflow.db")
-    experiment = store.experiment("lsjsp")
-    key = store.runs_link("http://127.0.0.1:5000", experiment, ["makespan"]).rpartition("viewStateShareKey=")[2]
-    view = json.loads(store.experiment_tags(experiment)[f"mlflow.sharedViewState.{key}"])
-    assert "metrics.`makespan`" in view["selectedColumns"]

@@ -4,6 +4,7 @@ import signal
 import socket
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from itertools import pairwise
 from multiprocessing import get_context
 
 import optuna
@@ -106,7 +107,59 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     page = browser("outputs/studies/late/study.html")
     assert page.locator("tbody tr").first.locator("td").all_text_contents() == ["delay", "500", str(least)]
     titles = page.locator(".gtitle").all_text_contents()
-    assert [title.split()[0] for title in titles] == ["Optimization", "Hyperparameter", "Slice"]
+    assert [title.split()[0] for title in titles] == ["Ablation", "Optimization", "Hyperparameter", "Slice"]
+
+
+PARTS = """
+class Parts:
+    def __init__(self, big, small, mode, extra):
+        self.delay = big + small + (extra if mode == "on" else 40)
+
+    def solve(self, problem, budget, seed, progress):
+        return Result(serial(problem, self.delay))
+"""
+CONDITIONAL = """
+solver: parts
+space:
+  extra: {low: 0, high: 50, when: {mode: "on"}}
+  small: {low: 0, high: 10}
+  big: {low: 0, high: 300}
+  mode: {choices: ["off", "on"]}
+first_trials:
+  - {big: 250}
+  - {big: 0, small: 0, mode: "on", extra: 0}
+train: [instance.demand=50]
+test: [instance.demand=200]
+evaluations: 10
+seeds: 1
+test_seeds: 1
+trials: 10
+workers: 1
+"""
+
+
+def test_conditional_settings_first_trials_and_the_way_to_the_winner(space):
+    space.write_solver("parts", PARTS, 'big: 300\nsmall: 10\nmode: "off"\nextra: 30\n')
+    space.write("experiments/late.yaml", CONDITIONAL)
+    space.call("tune experiment=late")
+    found = [trial.params for trial in trials()]
+    assert found[:2] == [{"big": big, "small": 10, "mode": "off"} for big in (300, 250)]
+    assert found[2] == {"big": 0, "small": 0, "mode": "on", "extra": 0}
+    assert len(found) == 10 and all(("extra" in own) == (own["mode"] == "on") for own in found)
+    path = json.loads((space.path / "outputs/studies/late/summary.json").read_text())["ablation"]
+    assert [step["setting"] for step in path] == ["", "big", "mode", "extra", "small"]
+    gains = [(a["score"] - b["score"]) * 1702 / 100 for a, b in pairwise(path)]
+    assert gains == pytest.approx([300, 10, 30, 10])
+    for wrong, right, words in [
+        ("{big: 250}", "{big: 301}", "outside its range"),
+        ("{big: 250}", "{bigg: 1}", "did you mean 'big'"),
+        ("{big: 250}", "{extra: 1}", "switched off"),
+        ('when: {mode: "on"}', "when: {mode: maybe}", "which are off, on"),
+        ('when: {mode: "on"}', "when: {big: 1}", "no setting with choices"),
+        ('"off", "on"]', '"off", "on"], when: {mode: "on"}', "depend on each other"),
+    ]:
+        space.write("experiments/late.yaml", CONDITIONAL.replace(wrong, right))
+        assert words in space.call("tune experiment=late", 2).err
 
 
 def test_ctrl_c_gives_the_running_trials_back(study):

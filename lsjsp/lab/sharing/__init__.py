@@ -1,0 +1,1 @@
+"""Results that go to other people, or come from them."""

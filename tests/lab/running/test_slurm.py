@@ -1,0 +1,71 @@
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from helpers import ISOLATED, ROOT, free_port, require_isolation, until
+
+pytest.importorskip("submitit", reason="the slurm extra is not installed")
+
+SOLVER = """
+import psutil
+
+class Waits:
+    def solve(self, problem, budget, seed, progress):
+        job, here = psutil.Process().parent(), pathlib.Path({here!r})
+        assert not [file for file in job.open_files() if ".db" in file.path]
+        progress(Progress(0, 1, schedule=serial(problem)))
+        if seed and (here / "hold").exists():
+            (here / f"new{{seed}}").write_text(f"{{os.environ.get('SLURM_ARRAY_JOB_ID')}}_{{seed}} {{job.pid}}")
+            (here / f"new{{seed}}").rename(here / f"waiting{{seed}}")
+            while not budget.interrupted():
+                time.sleep(0.05)
+        return Result(serial(problem))
+"""
+
+
+@pytest.fixture
+def queued(space):
+    space.write_solver("waits", SOLVER.format(here=str(space.path)))
+    space.write("experiments/queued.yaml", "problems: [variant=basic]\nsolvers: [solver=waits]\nseeds: 3\n")
+    space.write("hold", "")
+    return space
+
+
+def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
+    if not Path("/usr/sbin/slurmd").exists():
+        pytest.skip("SLURM is not installed")
+    require_isolation()
+    with tempfile.TemporaryDirectory() as short:  # for the socket's path
+        command = [*ISOLATED, sys.executable, Path(__file__).with_name("slurm_cluster.py"), short]
+        environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=280)
+        assert done.returncode == 0, (
+            done.stdout + done.stderr + "".join(f.read_text() for f in Path(short).glob("*.log"))
+        )
+    assert "2 run(s) to do, 1 finished already" in done.stderr and "Traceback" not in done.stderr
+    runs, (parent,) = queued.runs("queued"), queued.runs("queued", parents=True)
+    assert Counter(run.info.status for run in runs) == {"FINISHED": 3, "KILLED": 2}
+    lost = {run.data.params["seed"]: run.data for run in runs if run.info.status == "KILLED"}
+    assert "makespan" in lost["1"].metrics and "was cancelled, ran out of time or crashed" in lost["2"].tags["message"]
+    assert {run.data.tags["mlflow.parentRunId"] for run in runs} == {parent.info.run_id}
+
+
+def test_ctrl_c_cancels_the_jobs_and_no_password_reaches_the_shared_disk(queued):
+    uri = f"http://me:s3cret@127.0.0.1:{free_port()}"
+    process = queued.start(f"run solver=waits seed=1 hydra/launcher=submitit_local tracking.uri={uri}")
+    until(lambda: (queued.path / "waiting1").exists())
+    os.killpg(process.pid, signal.SIGINT)
+    assert "lsjsp log" in queued.finish(process, 128 + signal.SIGINT)
+    assert not [file for file in queued.path.rglob("*") if file.is_file() and b"s3cret" in file.read_bytes()]
+    queued.call("log outputs tracking.uri=outputs/mlflow.db")
+    assert [(run.info.status, "makespan" in run.data.metrics) for run in queued.runs()] == [("KILLED", True)]
+
+
+def test_a_budget_must_fit_its_job(space):
+    line = "run hydra/launcher=submitit_local hydra.launcher.timeout_min=1 budget.seconds=60"
+    assert "raise hydra.launcher.timeout_min" in space.call(line, 2).err
