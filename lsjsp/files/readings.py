@@ -79,7 +79,8 @@ def compare(path: Path, read: Read, account: Account) -> None:
 
 
 def explained(error: InputError, path: Path, read: Read, account: Account) -> InputError:
-    gone = [show(header) for own in read.values() for header in own if not any(map(header.startswith, account.seen))]
+    seen = tuple(f"{name} " for name in account.seen)
+    gone = [show(header) for own in read.values() for header in own if not f"{header} ".startswith(seen)]
     if not gone or not account.seen:
         return error
     return InputError(f"{error}. The columns have changed since {path.name} was saved; these are gone: {listed(gone)}")

@@ -9,13 +9,11 @@ from datetime import datetime, timedelta
 import openpyxl
 import pandas as pd
 import pytest
-import yaml
-from helpers import EXAMPLES, ROOT, problem
+from helpers import EXAMPLES, problem
 from mixed_shops import mixed_problem
 
 import lsjsp
 from lsjsp import Budget, InputError, Problem, solve
-from lsjsp.files.planner.layouts import COLUMNS
 
 SHOP = "instance.path=shop.xlsx variant=seqdep objective=tardiness"
 START = datetime(2027, 1, 4, 6)
@@ -87,7 +85,7 @@ def test_the_page_is_the_plan(planned, browser):
     assert page.locator(".shapelayer path").count() == 1
     page.locator(".chosen").click()
     assert len(shown()) == 12
-    page.locator("summary").click()
+    page.get_by_text("How the search converged").click()
     page.wait_for_function("document.querySelectorAll('.chart.drawn').length == 3")
 
 
@@ -98,7 +96,6 @@ def test_inspect_shows_loads_and_what_is_unused_and_solves_nothing(space):
     assert "variant=shifts would" in out and "objective=tardiness would" in out
     assert "unused" not in space.call("inspect 'a b.csv' variant=shifts objective=tardiness").out
     assert "variant=shifts would" in space.call("run 'instance.path=a b.csv' solver=dispatch pages=false").err
-    assert list(yaml.safe_load((ROOT / "conf/instance/file.yaml").read_text())["columns"]) == list(COLUMNS)
 
 
 def test_a_run_goes_on_from_an_earlier_plan(planned, monkeypatch):

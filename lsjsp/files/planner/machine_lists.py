@@ -114,4 +114,5 @@ class MachineLists:
 
 
 def _alike(names: list[str]) -> bool:
-    return len({_NUMBERED.sub("", name) for name in names}) == 1
+    stems = {_NUMBERED.sub("", name) for name in names}
+    return len(stems) == 1 and (all(stems) or all(map(str.isalnum, names)))

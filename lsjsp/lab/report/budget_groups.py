@@ -75,6 +75,8 @@ def by_instance(runs: pd.DataFrame, column: str) -> pd.Series:
 
 def weights(runs: pd.DataFrame) -> pd.Series:
     """Of one solver's runs, so that their weighted sum is the mean of `by_instance`."""
+    if runs["problem"].nunique() == 1:  # as for each of many charts, which grouping would slow
+        return pd.Series(1 / len(runs), runs.index)
     seeds = runs.groupby("problem")["seed"].transform("size")
     return 1 / (seeds * runs.groupby("_shop")["problem"].transform("nunique") * runs["_shop"].nunique())
 

@@ -10,7 +10,7 @@ from lsjsp.lab.report.typeset import Cell, Marked, Table
 from lsjsp.lab.store.metrics import CHECKPOINTS
 from lsjsp.plots.curves import TOLERANCE, Run
 
-_MOST_BUDGETS = 7  # on each axis
+_FINE = 4  # the last budgets of each axis; of the earlier ones, only powers of ten are shown
 
 
 def fixed_budgets(groups: list[BudgetGroup]) -> Table:
@@ -21,7 +21,8 @@ def fixed_budgets(groups: list[BudgetGroup]) -> Table:
             curves = gap_curves(group.common.dropna(subset="_gap"), axis)
             last = max((run.moments[-1] for own in curves.values() for run in own if run.moments), default=0)
             marks = CHECKPOINTS[: 1 + sum(mark < last for mark in CHECKPOINTS)]
-            for mark in [mark for mark in marks if axis == "seconds" or mark >= 1][-_MOST_BUDGETS:]:
+            marks = [*marks[:-_FINE:3], *marks[-_FINE:]]
+            for mark in (mark for mark in marks if axis == "seconds" or mark >= 1):
                 means = {name: sum(run.weight * gap_at(run, mark) for run in own) for name, own in curves.items()}
                 if math.isfinite(best := min(means.values(), default=math.inf)):
                     cells = (_mean_gap(means[name], best) if name in means else None for name in names)

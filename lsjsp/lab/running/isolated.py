@@ -71,7 +71,10 @@ class Isolated:
             elif kind == "result":
                 return trace.close(content, seconds)
             elif kind:
-                raise self._failure(kind, content)
+                failure = self._failure(kind, content)
+                if kind == "closed" and budget.interrupted():  # SLURM signals every process of a job
+                    return trace.close(trace.so_far(), seconds)
+                raise failure
 
     def close(self) -> None:
         if self._child:

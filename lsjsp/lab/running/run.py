@@ -96,9 +96,11 @@ def execute(
         try:
             _solve(spec, outcome, progress)
             _assess(spec, outcome, known or Reference())
-            record.state = "KILLED" if interrupts.requested() else "FINISHED"
+            record.state = "FINISHED"
         except Exception as error:
             _fail(outcome, error)
+        if interrupts.requested():  # also where the same signal has ended the solver's own process, as SLURM's does
+            record.state = "KILLED"
         record.ended = records.now()
         results.write_metrics(folder, thinned([own for own in outcome.result.trace if own.metrics], _FILE_POINTS))
         if is_front := bool(spec.problem.objective.measures):

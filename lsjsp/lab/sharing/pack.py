@@ -95,7 +95,7 @@ class _Pack:
         source, prefix = {}, f"{results.SOURCE}/"
         for name in (name for name in files if name.startswith(prefix)):
             text = files[name].read_bytes().decode(errors="surrogateescape")
-            clean = scrubbed(text) if name.endswith((".yaml", ".yml")) else scrubbed.code(text)
+            clean = scrubbed.config(text) if name.endswith((".yaml", ".yml")) else scrubbed.code(text)
             if clean != text:
                 _say(
                     f"Note: a password or a private path was taken out of {Path(name).name}; check that it still runs."

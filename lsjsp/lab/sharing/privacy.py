@@ -36,6 +36,10 @@ class Scrubber:
         lines = map(redacted, _IN_A_HOME.sub("", source).split("\n"))
         return _ASSIGNED.sub(lambda m: f"{m[1]}{m[2]}{HIDDEN}{m[2]}" if m[1] else m[3] + HIDDEN, "\n".join(lines))
 
+    def config(self, yaml: str) -> str:
+        """Without quotes, the stars would be an alias."""
+        return re.sub(rf"(?m)(?<=[:-] ){re.escape(HIDDEN)}$", f"'{HIDDEN}'", self(yaml))
+
     def __call__(self, value: Any) -> Any:
         """All the text in a value of JSON's kinds."""
         if isinstance(value, dict):

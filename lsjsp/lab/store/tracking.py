@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,7 +12,8 @@ from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlparse
+from urllib.request import url2pathname
 
 from filelock import FileLock
 
@@ -33,6 +35,7 @@ _CLASSIC_VIEW = {"mlflow.experimentKind": "custom_model_development"}  # or the 
 TAG_LENGTH = 5000
 _PAGE = 1000
 _IDS = 500  # experiments in one search
+_homes: dict[tuple[str, str], str] = {}  # of the artifacts of the runs that were found, by store and id
 
 
 class TrackingError(InputError):
@@ -169,7 +172,9 @@ class Store:
         pages = self._paged(
             lambda token: self._client.search_runs([experiment], wanted, max_results=page, page_token=token)
         )
-        return map(_record, pages)
+        for run in pages:
+            _homes[self.uri, run.info.run_id] = run.info.artifact_uri
+            yield _record(run)
 
     def _paged(self, fetch: Callable[[str | None], Any]) -> Iterator[Any]:
         token = None
@@ -206,6 +211,9 @@ class Store:
     def download(self, run_id: str, name: str, folder: Path) -> Path:
         """An empty `name` stands for all the run's files."""
         with self._guarded():
+            home = "" if self.is_server else _homes.get((self.uri, run_id), "")
+            if name and home.startswith("file:"):  # MLflow's own way takes twenty times as long
+                return Path(shutil.copy(Path(url2pathname(urlparse(home).path), name), folder))
             return Path(self._client.download_artifacts(run_id, name, str(folder)))
 
     def ui_command(self, port: int) -> tuple[list[str], dict[str, str]]:

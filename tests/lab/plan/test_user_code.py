@@ -132,7 +132,10 @@ def test_a_study_reaches_lists_in_slots_and_the_settings_of_operators_that_only_
     problems = "train: [variant=basic]\ntest: [variant=seqdep]\nevaluations: 99"
     mine.write("experiments/own.yaml", f"solver: genetic\nspace: {space}\n{problems}")
     plan = load_plan(["experiment=own"], [])
-    assert plan.defaults == {"mutation": "[insertion,swap,sstm,machine]", "operators.msi.rate": 0.2}
+    assert (
+        plan.defaults == {"mutation": "[insertion,swap,sstm,machine]"}
+        and plan.all_defaults["operators.msi.rate"] == 0.2
+    )
     ours, theirs, _ = (plan.solver_with({"mutation": own}) for own in plan.space["mutation"].choices)
     assert (ours.outside, ours.settings["mutation"], theirs.outside) == (True, ["swap", "mine.shift"], False)
     assert ours.to_config()["operators"]["mine"] == {"shift": {"most": 5}}
