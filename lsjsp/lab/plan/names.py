@@ -32,7 +32,9 @@ def told_apart(specs: Sequence[RunSpec]) -> tuple[list[RunSpec], list[str]]:
 def _parts(spec: RunSpec, settings: dict[str, str]) -> list[tuple[str, str]]:
     """Each one's kind and words. A problem's label comes apart, unless the user chose it."""
     label, instance = spec.problem_label, spec.problem.instance.name
-    problem = [instance, *label.removeprefix(instance).split()] if label.startswith(f"{instance} ") else [label]
+    objective = [own for own in [str(spec.problem.objective)] if label.endswith(f" {own}")]
+    rules = label.removeprefix(instance).removesuffix("".join(objective)).split()
+    problem = [instance, *rules, *objective] if label.startswith(f"{instance} ") else [label]
     return [
         ("solver", spec.solver_label),
         *((key.removeprefix(_SOLVER), words) for key, words in settings.items()),
