@@ -18,8 +18,9 @@ instance:  # these replace the instance's own values
   time_unit: null  # seconds, minutes or hours
 variant:
   overtaking: false  # a job's lots may change their order between steps
-  lots: consistent  # or equal
+  lots: consistent  # or equal, or variable: other lots at every step
   intermingling: true  # other work may come between a job's lots on a machine
+  idling: true  # a machine may wait between a job's lots
   detached: false  # a setup need not wait for its lot
   setups: every_lot  # or new_step, or new_job
 objective:  # weights; objective=NAME sets that one to 1

@@ -34,8 +34,9 @@ _PROBLEM = """\
   instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit
                        replace the instance's own values
   variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false,
-                       variant.lots=consistent|equal, variant.intermingling=true,
-                       variant.detached=false, variant.setups=every_lot|new_step|new_job
+                       variant.lots=consistent|equal|variable, variant.intermingling=true,
+                       variant.idling=true, variant.detached=false,
+                       variant.setups=every_lot|new_step|new_job
   objective=makespan|tardiness|flow_time|setup_time|lots|energy
                        add others with a weight, as in objective.makespan=2
   objective=front 'objective.measures=[makespan,tardiness]'

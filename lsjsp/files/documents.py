@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from difflib import get_close_matches
@@ -15,18 +15,22 @@ from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 2
-_JOB_KEYS = "min_lot_size max_lot_size lot_multiple release due weight part"  # these came with version 2
-_SHOP_KEYS = "calendars power start time_unit"
+FORMAT_VERSION = 3
+# The keys that came after the first format, each with its version.
+_STEP_KEYS = {"transfer": 2}
+_JOB_KEYS = dict.fromkeys(("min_lot_size", "max_lot_size", "lot_multiple", "release", "due", "weight", "part"), 2)
+_JOB_KEYS |= {"after": 3, "needs": 3}
+_SHOP_KEYS = dict.fromkeys(("calendars", "power", "start", "time_unit"), 2)
+_SINCE = {"options": 2} | _STEP_KEYS | _JOB_KEYS | _SHOP_KEYS
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
 _NULL = (None, "", "~", "null", "Null", "NULL")
 
 
 def from_document(document: Any, name: str, account: Account) -> Instance:
     version = _number(document.get("format_version")) if isinstance(document, dict) else None
-    if version not in (1, FORMAT_VERSION, *_NULL):
+    if version not in (*range(1, FORMAT_VERSION + 1), *_NULL):
         raise InputError(f"format_version {show(version)} is unknown; upgrade lsjsp")
-    keys = _Keys(version == 1)
+    keys = _Keys(FORMAT_VERSION if version in _NULL else int(version or 0))
     top = keys.of(document, "jobs", "name machines shift_length changeovers format_version", _SHOP_KEYS)
     routes = (job.get("operations") for job in _list(top["jobs"], "jobs") if isinstance(job, dict))
     limits.within(sum(len(route) for route in routes if isinstance(route, list)), limits.OPERATIONS, "operations")
@@ -37,8 +41,8 @@ def from_document(document: Any, name: str, account: Account) -> Instance:
         for what, read in (("changeovers", _changeovers), ("calendars", _calendar), ("power", _power))
     }
     if keys.ignored:
-        newer = keys.ignored & {"options", "transfer", *_JOB_KEYS.split(), *_SHOP_KEYS.split()} if keys.old else ()
-        fix = " (Set format_version to 2 to have them read)" * bool(newer)
+        newest = max(_SINCE.get(key, 0) for key in keys.ignored)
+        fix = f" (Set format_version to {newest} to have them read)" * (newest > keys.version)
         for key in sorted(keys.ignored):
             account.guess("keys", f"{name}: ignoring the keys ", show(key), fix)
     machines = [_name(machine) for machine in _list(top.get("machines", used), "machines")]
@@ -54,14 +58,17 @@ def _job(value: Any, number: int, keys: "_Keys") -> Job:
         for step, entry in enumerate(_list(job.pop("operations"), "operations"), 1):
             with at(f"step {step}"):
                 route.append(_step(entry, keys))
-        return Job(_name(job.pop("name")), operations=route, part=_name(job.pop("part", None)), **_as_numbers(job))
+        name, part, after, needs = (job.pop(key, None) for key in ("name", "part", "after", "needs"))
+        after = [_name(own) for own in _list(after or [], "after")]
+        needs = _as_numbers(needs) if isinstance(needs, dict) else needs or {}
+        return Job(_name(name), operations=route, part=_name(part), after=after, needs=needs, **_as_numbers(job))
 
 
 def _step(value: Any, keys: "_Keys") -> Any:
-    if not (isinstance(value, dict) and "options" in value) or (keys.old and "machine" in value):
-        step = keys.of(value, "machine unit_time", "setup", "transfer")
+    if not (isinstance(value, dict) and "options" in value) or (keys.version == 1 and "machine" in value):
+        step = keys.of(value, "machine unit_time", "setup", _STEP_KEYS)
         return Operation(_name(step.pop("machine")), **_as_numbers(step))
-    if keys.old:
+    if keys.version == 1:
         raise InputError("options came with format_version 2; set that")
     if twice := [key for key in ("machine", "unit_time", "setup") if key in value]:
         raise InputError(f"{twice[0]} stands beside options; give it in each option")
@@ -109,20 +116,20 @@ def _as_numbers(values: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass
 class _Keys:
-    """In an `old` document, the keys of later formats mean nothing, as when it was written."""
+    """The keys of later formats than a document's `version` mean nothing, as when it was written."""
 
-    old: bool
+    version: int
     ignored: set[str] = field(default_factory=set)
 
-    def of(self, value: Any, required: str, optional: str = "", newer: str = "") -> dict[str, Any]:
+    def of(self, value: Any, required: str, optional: str = "", newer: Collection[str] = ()) -> dict[str, Any]:
         """A mapping's known keys. A near miss is an error, since ignoring it would lose data."""
         if not isinstance(value, dict):
             raise InputError(f"expected a mapping with {', '.join((required or optional).split())}, not {show(value)}")
-        known = f"{required} {optional} {'' if self.old else newer}".split()
+        known = f"{required} {optional}".split() + [key for key in newer if _SINCE[key] <= self.version]
         for key in value.keys() - known:
             absent = set(known) - value.keys() - {"part"}  # a label, which many a key of one's own resembles
             close = get_close_matches(key.lower()[:50], absent, n=1, cutoff=0.7)
-            if close := close or [name for name in absent & set(newer.split()) if key.lower().startswith(name)]:
+            if close := close or [name for name in absent & set(newer) if key.lower().startswith(name)]:
                 raise InputError(f"unknown key {show(key)}; did you mean {close[0]!r}?")
             self.ignored.add(key)
         for key in required.split():
@@ -152,14 +159,21 @@ def _numbers(values: Any) -> Any:
     return values
 
 
-def newer_data(instance: Instance) -> list[str]:
-    """The keys of format version 2 that an instance uses."""
+def newer_data(instance: Instance) -> dict[str, int]:
+    """The keys that an instance uses beyond the first format's, each with its version."""
     steps = [step for job in instance.jobs for step in job.operations]
-    used = {"options": any(len(step.options) > 1 for step in steps), "transfer": any(step.transfer for step in steps)}
-    defaults = {f.name: f.default for f in fields(Job)}
-    used |= {key: any(getattr(job, key) != defaults[key] for job in instance.jobs) for key in _JOB_KEYS.split()}
-    used |= {key: bool(getattr(instance, key)) for key in _SHOP_KEYS.split()}
-    return [key for key in used if used[key]]
+    options = [option for step in steps for option in step.options]
+    used = {key for entry in (instance, *instance.jobs, *steps, *options) for key in _given(entry, 0)}
+    return {key: version for key, version in _SINCE.items() if key in used}
+
+
+def _given(entry: Any, always: int) -> dict[str, Any]:
+    """The first fields of a dataclass, and those of the others that differ from their defaults."""
+    return {
+        f.name: getattr(entry, f.name)
+        for i, f in enumerate(fields(entry))
+        if i < always or getattr(entry, f.name) != ({} if f.default_factory is dict else f.default)
+    }
 
 
 def to_json(instance: Instance) -> str:
@@ -172,12 +186,7 @@ def to_json(instance: Instance) -> str:
         return "".join(f"\n{' ' * indent}{line}," for line in lines).removesuffix(",")
 
     def own(entry: Any, always: int) -> dict[str, Any]:
-        """The first fields of a dataclass, and those of the others that differ from their defaults."""
-        values = {
-            f.name: getattr(entry, f.name)
-            for i, f in enumerate(fields(entry))
-            if i < always or getattr(entry, f.name) != f.default
-        }
+        values = _given(entry, always)
         return values | ({"options": [own(option, 3) for option in entry.options]} if "options" in values else {})
 
     jobs = [
@@ -190,7 +199,7 @@ def to_json(instance: Instance) -> str:
         f"{block([dump(row).replace(' ', '') for row in table.matrix], 3)}]}}"
         for machine, table in instance.changeovers.items()
     ]
-    head: dict[str, object] = {"format_version": 2 if newer_data(instance) else 1, "name": instance.name}
+    head: dict[str, object] = {"format_version": max([1, *newer_data(instance).values()]), "name": instance.name}
     head |= {"start": instance.start and instance.start.isoformat(), "time_unit": instance.time_unit}
     head |= {"shift_length": instance.shift_length}
     lines = [f'"{key}": {dump(value)}' for key, value in head.items() if value is not None]

@@ -20,7 +20,7 @@ from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules

@@ -1,25 +1,34 @@
 """Seeded instances with the ranges of the thesis (section 6.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from lsjsp.instances.dice import Dice
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
-from lsjsp.model.instance import Alternatives, Instance, Job, Operation
+from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
 from lsjsp.model.values import as_count
 
 _DAY = 1440
+_COMPONENT_STEPS = 2  # at the most
 
 
 def random_instance(
-    jobs: int = 4, machines: int = 4, seed: int = 0, *, options: int = 1, transfer: int = 0, dated: bool = False
+    jobs: int = 4,
+    machines: int = 4,
+    seed: int = 0,
+    *,
+    options: int = 1,
+    transfer: int = 0,
+    dated: bool = False,
+    assemblies: int = 0,
 ) -> Instance:
     """Unit times of 1-19, setups of 50-99 and random partial routes; demand 50, 3 lots and shifts of 480.
 
     Every variant of it is feasible. `Instance.override` changes the last three values. A step gets up to
     `options` machines and a transfer of up to `transfer`. `dated` adds releases, due dates, weights, power and a
-    week of two shifts on five days. None of the three changes what the seed gives without them.
+    week of two shifts on five days. The first `assemblies` jobs each get two components. None of these changes what
+    the seed gives without them.
     """
     jobs, machines = as_count(jobs, "instance.jobs"), as_count(machines, "instance.machines")
     limits.within(machines, limits.MACHINES, "machines", "ask for fewer")
@@ -47,7 +56,29 @@ def random_instance(
     if options > 1 or transfer:
         made = [replace(job, operations=[varied(step) for step in job.operations]) for job in made]
     instance = Instance(name, names, made, 480, changeovers)
-    return _dated(instance, between) if dated else instance
+    instance = _dated(instance, between) if dated else instance
+    assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
+    return with_components(instance, range(assemblies), dice) if assemblies else instance
+
+
+def with_components(instance: Instance, numbers: Iterable[int], dice: Dice) -> Instance:
+    """Those jobs get two components each, which have the first steps and the changeovers of some job of the shop."""
+    jobs, models = list(instance.jobs), list(range(len(instance.jobs)))
+    for number in numbers:
+        job, needs = jobs[number], {}
+        for letter in "ab":
+            models.append(dice.between(0, len(instance.jobs) - 1))
+            route, name = instance.jobs[models[-1]].operations[:_COMPONENT_STEPS], f"{job.name}{letter}"
+            needs[name] = dice.between(1, 2)
+            demand, lots = needs[name] * job.demand, needs[name] * job.max_lots
+            jobs.append(Job(name, demand, lots, route, release=job.release, weight=0))
+        jobs[number] = replace(job, needs=needs)
+    changeovers = {
+        machine: Changeovers([own.initial[j] for j in models], [[own.matrix[i][j] for j in models] for i in models])
+        for machine, own in instance.changeovers.items()
+    }
+    name = f"{instance.name}_a{(len(jobs) - len(instance.jobs)) // 2}"
+    return replace(instance, name=name, jobs=jobs, changeovers=changeovers)
 
 
 def _dated(instance: Instance, between: Callable[[int, int], int]) -> Instance:

@@ -12,15 +12,16 @@ from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Instance, Job, visitors
 from lsjsp.model.objective import Objective
+from lsjsp.model.sections import with_variable_lots
 from lsjsp.model.splits import most_lots
-from lsjsp.model.ticks import SETUPS, Goal, Option, Route, Rules, Step, Ticks
+from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, Step, Ticks
 from lsjsp.model.values import Time, decimals, tidy
 from lsjsp.model.windows import ALWAYS, Windows, calendar_times, to_windows
 
 Counter = Callable[[Time], int]
 
 
-def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objective) -> Ticks:
+def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objective, variable: bool) -> Ticks:
     """Only what has an effect under these rules is counted, so nothing else changes a fingerprint."""
     jobs, users = instance.jobs, visitors(instance)
     idling = [name for name, power in instance.power.items() if objective.energy and power.idle and name not in users]
@@ -43,11 +44,13 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
         for machine, rows in tables.items():
             among = np.ix_([*users[machine], len(jobs)], users[machine])
             changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
-    routes = tuple(_route(job, numbers, count, tables) for job in jobs)
+    places = {job.name: j for j, job in enumerate(jobs)}
+    routes = tuple(_route(job, places, numbers, count, tables) for job in jobs)
     calendars = _windows(instance, names, count, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
-    rules = _in_effect(rules, routes)
+    rules = _in_effect(rules._replace(overtaking=rules.overtaking and not variable), routes)
     ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
+    ticks = with_variable_lots(ticks) if variable else ticks
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
     _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
     return ticks
@@ -67,7 +70,7 @@ def _lags(job: Job) -> list[Time]:
     return [job.release, *(step.transfer for step in job.operations[:-1])]
 
 
-def _route(job: Job, machines: dict[str, int], count: Counter, changing: Container[str]) -> Route:
+def _route(job: Job, jobs: dict[str, int], machines: dict[str, int], count: Counter, changing: Container[str]) -> Route:
     steps = tuple(
         Step(
             tuple(
@@ -80,7 +83,8 @@ def _route(job: Job, machines: dict[str, int], count: Counter, changing: Contain
     )
     smallest, largest = min(job.min_lot_size, job.demand), min(job.max_lot_size or job.demand, job.demand)
     lots = min(job.max_lots, most_lots(job.demand, job.lot_multiple, smallest))
-    return Route(job.demand, lots, steps, smallest, largest, job.lot_multiple)
+    links = sorted(Link(jobs[name], units) for name, units in (dict(job.needs) | dict.fromkeys(job.after, 0)).items())
+    return Route(job.demand, lots, steps, smallest, largest, job.lot_multiple, jobs[job.name], 0, tuple(links))
 
 
 def _in_effect(rules: Rules, routes: tuple[Route, ...]) -> Rules:
@@ -88,7 +92,8 @@ def _in_effect(rules: Rules, routes: tuple[Route, ...]) -> Rules:
     return rules._replace(
         overtaking=rules.overtaking and any(r.lots > 1 and len(r.steps) > 1 and not r.flexible for r in routes),
         equal=rules.equal and split,
-        together=rules.together and split,
+        together=(rules.together or rules.gapless) and split,
+        gapless=rules.gapless and split,
         setups=SETUPS[0] if rules.setups == "new_step" and not split else rules.setups,
     )
 

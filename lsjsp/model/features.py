@@ -24,12 +24,12 @@ def features_of(problem: Problem) -> Features:
     ticks = ticks_of(problem)
     loads, setups, shares = [0.0] * ticks.machines, 0.0, list[tuple[float, float]]()
     for machine, visits in enumerate(ticks.visits):
-        shift, jobs = _shift(ticks, machine), sorted({job for job, _, _ in visits})
+        shift, jobs = _shift(ticks, machine), sorted({ticks.routes[job].job for job, _, _ in visits})
         for job, step, k in visits:
             route = ticks.routes[job]
             option, count = route.steps[step].options[k], route.lots / len(route.steps[step].options)
             setup = option.setup + (
-                0 if ticks.changeover is None else float(ticks.changeover[machine, jobs, job].mean())
+                0 if ticks.changeover is None else float(ticks.changeover[machine, jobs, route.job].mean())
             )
             length = setup + option.unit * route.demand / route.lots
             loads[machine] += count * length
@@ -37,7 +37,7 @@ def features_of(problem: Problem) -> Features:
             shares += [(length / shift, count)] if shift else []
     return Features(
         sum(route.lots * len(route.steps) for route in ticks.routes),
-        fmean(route.lots for route in ticks.routes),
+        fmean(ticks.routes[job].lots for job in ticks.last_routes),
         setups / (sum(loads) or 1),
         fmean(loads) / (max(loads) or 1),
         fmean(*zip(*shares, strict=True)) if shares else None,

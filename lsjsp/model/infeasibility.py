@@ -10,8 +10,8 @@ from lsjsp.model.windows import FAR
 
 
 def why_infeasible(instance: Instance, ticks: Ticks) -> str | None:
-    for job, route in zip(instance.jobs, ticks.routes, strict=True):
-        if reason := _by_lot_rules(job, route):
+    for route in ticks.routes:
+        if reason := _by_lot_rules(instance.jobs[route.job], route):
             return reason
     return _by_windows(instance, ticks) or _by_calendar_ends(instance, ticks)
 
@@ -41,7 +41,7 @@ def _by_windows(instance: Instance, ticks: Ticks) -> str | None:
     if not short:
         return None
     j = max(short, key=lambda j: needs[j].fewest or FAR)
-    job, route, need = instance.jobs[j], ticks.routes[j], needs[j]
+    job, route, need = instance.jobs[ticks.routes[j].job], ticks.routes[j], needs[j]
     holds = capacities(ticks, j, "entry")
     step = route.steps[holds.index(min(holds))]
     one, many, longer = _window_words(ticks, step)
@@ -82,10 +82,11 @@ def _by_calendar_ends(instance: Instance, ticks: Ticks) -> str | None:
                 room = sum(own.worked(own.end) - own.worked(load.head) for own in windows)
                 if work > room:
                     names = " and ".join(ticks.names[machine] for machine in group)
+                    job = instance.jobs[ticks.routes[load.job].job]
                     end = text(ticks.to_time(max(own.end for own in windows)))
                     return (
                         f"the calendar of machine {names} ends too soon, at {end}: "
-                        f"once job {instance.jobs[load.job].name} can be there, {text(ticks.to_time(room))} of working "
+                        f"once job {job.name} can be there, {text(ticks.to_time(room))} of working "
                         f"time are left for at least {text(ticks.to_time(work))} of work; add windows, or a period"
                     )
     return None

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from lsjsp.model import limits
+from lsjsp.model.assemblies import as_after, as_needs, check_links, demands_for
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import Time, as_choice, as_count, as_name, as_time, settle_fields
@@ -68,7 +69,10 @@ class Alternatives:
 
 @dataclass(frozen=True)
 class Job:
-    """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on."""
+    """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
+
+    It begins only `after` those jobs are complete, and each of its units `needs` so many finished units of others.
+    """
 
     name: str
     demand: int
@@ -82,6 +86,8 @@ class Job:
     due: Time | None = None
     weight: Time = 1
     part: str | None = None  # for people; no rule reads it
+    after: Sequence[str] = ()
+    needs: Mapping[str, int] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
@@ -93,6 +99,8 @@ class Job:
             name=as_name(self.name, "name"),
             part=None if self.part is None else as_name(self.part, "part"),
             operations=tuple(map(_simplest, self.operations)),
+            after=as_after(self.after),
+            needs=as_needs(self.needs),
             **{name: as_count(getattr(self, name), name) for name in counts},
             **{name: as_time(getattr(self, name), name) for name in times},
         )
@@ -163,6 +171,7 @@ class Instance:
         choices = (min(j.max_lots, j.demand) * len(step.options) for j in self.jobs for step in j.operations)
         limits.within(sum(choices), limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
         self._check_routes()
+        check_links(self.jobs)
         for what, kind, tables in (("calendars", Calendar, self.calendars), ("power", Power, self.power)):
             for machine, entry in tables.items():
                 if machine not in self.machines:
@@ -196,13 +205,17 @@ class Instance:
         start: datetime | str | None = None,
         time_unit: str | None = None,
     ) -> "Instance":
-        """A copy in which the given values replace the instance's own, for every job."""
+        """A copy in which the given values replace the instance's own, for every job.
+
+        With a `demand`, a component's is what its assembly then needs.
+        """
 
         def given(**values: Any) -> dict[str, Any]:
             return {name: value for name, value in values.items() if value is not None}
 
         sizes = given(min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple)
-        jobs = [replace(job, **given(demand=demand, max_lots=max_lots), **sizes) for job in self.jobs]
+        demands = {} if demand is None else demands_for(self.jobs, as_count(demand, "demand"))
+        jobs = [replace(job, **given(demand=demands.get(job.name), max_lots=max_lots), **sizes) for job in self.jobs]
         return replace(self, jobs=jobs, **given(shift_length=shift_length, start=start, time_unit=time_unit))
 
     def _check_routes(self) -> None:

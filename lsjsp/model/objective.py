@@ -39,7 +39,7 @@ def measures_of(instance: Instance, schedule: Schedule) -> Measures:
         tidy(sum(job.weight * max(0, end - job.due) for job, end in ends if job.due is not None)),
         tidy(sum(job.weight * (end - job.release) for job, end in ends)),
         tidy(sum(load.setup for load in loads.values())),
-        len({(task.job, task.lot) for task in schedule}),
+        schedule.lots,
         tidy(energy),
     )
 

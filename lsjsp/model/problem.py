@@ -15,7 +15,7 @@ from lsjsp.model.ticks import SETUPS, Rules, Ticks
 from lsjsp.model.values import Time, as_choice, settle_fields
 
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
-LOTS = ("consistent", "equal")
+LOTS = ("consistent", "equal", "variable")
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Problem:
     detached: bool = False
     setups: str = SETUPS[0]
     objective: Objective = MAKESPAN
+    idling: bool = True
 
     def __post_init__(self) -> None:
         as_choice(self.variant, "variant", VARIANTS)
@@ -43,6 +44,9 @@ class Problem:
             raise InputError(
                 f"with changeovers the matrix decides every setup; leave out variant.setups, or use {without}"
             )
+        if self.shifts and not self.idling:
+            free = "seqdep" if self.seqdep else "basic"
+            raise InputError(f"lots that wait for the next shift idle; leave out variant.idling, or use variant={free}")
         for machine in visitors(self.instance):
             if self.shifts and self.instance.shift_length is None and machine not in self.instance.calendars:
                 lacks = (
@@ -91,7 +95,8 @@ class Problem:
         switches = map(
             bool, (self.shifts, self.overtaking, self.lots == "equal", not self.intermingling, self.detached)
         )
-        return to_ticks(self.instance, self.seqdep, Rules._make((*switches, self.setups)), self.objective)
+        rules = Rules._make((*switches, self.setups, not self.idling))
+        return to_ticks(self.instance, self.seqdep, rules, self.objective, self.lots == "variable")
 
     @cached_property
     def _bound(self) -> int:
@@ -133,4 +138,6 @@ def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
 
 def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
+    if ticks_of(problem).linked or problem.lots == "variable" or not problem.idling:
+        return 4
     return 3 if problem.objective.measures else 2 if ticks_of(problem).extensions else 1

@@ -1,5 +1,6 @@
 """Schedules, in the instance's own names and time units."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -57,9 +58,8 @@ class Schedule:
         return iter(self.tasks)
 
     def __repr__(self) -> str:
-        jobs, lots = len({task.job for task in self}), len({(task.job, task.lot) for task in self})
-        machines = len({task.machine for task in self})
-        counts = f"{jobs} jobs, {lots} lots, {len(self.tasks)} tasks, {machines} machines"
+        jobs, machines = len({task.job for task in self}), len({task.machine for task in self})
+        counts = f"{jobs} jobs, {self.lots} lots, {len(self.tasks)} tasks, {machines} machines"
         return f"<Schedule: makespan {self.makespan}; {counts}>"
 
     def to_frame(self) -> "pd.DataFrame":
@@ -73,6 +73,12 @@ class Schedule:
     def makespan(self) -> Time:
         return max((task.end for task in self), default=0)
 
+    @property
+    def lots(self) -> int:
+        """Each job's most at any step, summed."""
+        counts = Counter((task.job, task.step) for task in self)
+        return sum({job: count for (job, _), count in reversed(counts.most_common())}.values())
+
     def by_machine(self) -> dict[str, list[Task]]:
         """Each machine's work list, earliest first."""
         lists: dict[str, list[Task]] = {}
@@ -80,10 +86,10 @@ class Schedule:
             lists.setdefault(task.machine, []).append(task)
         return lists
 
-    def lot_sizes(self) -> dict[str, list[int]]:
-        """For each job, by lot number."""
+    def lot_sizes(self, step: int = 1) -> dict[str, list[int]]:
+        """For each job, by lot number. Only variable lots differ from step to step."""
         sizes: dict[str, list[int]] = {}
-        for task in sorted((task for task in self if task.step == 1), key=lambda task: task.lot):
+        for task in sorted((task for task in self if task.step == step), key=lambda task: task.lot):
             sizes.setdefault(task.job, []).append(task.quantity)
         return sizes
 

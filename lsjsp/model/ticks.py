@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +30,26 @@ class Step(NamedTuple):
     lag: int  # until a lot arrives: the release, or the transfer from the step before
 
 
+class Link(NamedTuple):
+    """What a route's first step waits for."""
+
+    supplier: int  # a route
+    units: int  # of the supplier's, for each unit; 0 to wait for all of them
+    lag: int = 0
+
+
 class Route(NamedTuple):
+    """Steps that lots pass without changing their size: a whole job, or with variable lots one step of it."""
+
     demand: int
     lots: int  # the most that its rules allow
     steps: tuple[Step, ...]
     smallest: int
     largest: int
     multiple: int
+    job: int  # in the instance
+    first_step: int = 0  # of that job
+    links: tuple[Link, ...] = ()
 
     @property
     def flexible(self) -> bool:
@@ -59,6 +73,7 @@ class Rules(NamedTuple):
     together: bool = False  # no intermingling
     detached: bool = False
     setups: str = SETUPS[0]
+    gapless: bool = False  # no idling
 
 
 class Goal(NamedTuple):
@@ -68,7 +83,7 @@ class Goal(NamedTuple):
     makespan: int
     setup: int
     lot: int
-    flow: tuple[int, ...]  # by job, as are the next two
+    flow: tuple[int, ...]  # by route, as are the next two
     late: tuple[int, ...]
     due: tuple[int, ...]
     busy: tuple[int, ...]  # by machine: what working costs more than idling
@@ -97,21 +112,45 @@ class Goal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Ticks:
-    """Times count in `tick`s, the largest unit that divides them all. Machines count in order of first use."""
+    """Times count in `tick`s, the largest unit that divides them all. Machines count in order of first use.
+
+    Solvers and bounds call a route a job. Only variable lots give a job of the instance several.
+    """
 
     tick: Time
     routes: tuple[Route, ...]
     names: tuple[str, ...]  # of the machines, for messages
     shift: int  # of the machines without a calendar; 0 without shifts
-    changeover: NDArray[np.int64] | None  # [machine, previous job, job]; the last row is the first setup
+    changeover: (
+        NDArray[np.int64] | None
+    )  # [machine, previous job, job] of the instance; the last row is the first setup
     calendars: tuple[Windows | None, ...]
     rules: Rules
     goal: Goal
     front: Sequence[str] = ()  # its measures, of which the goal is then the sum
+    whole_routes: tuple[Route, ...] = ()  # only with variable lots: one for each job
 
     @property
     def machines(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def linked(self) -> bool:
+        return any(route.links for route in self.routes)
+
+    @cached_property
+    def last_routes(self) -> list[int]:
+        """Of each job of the instance. They carry its prices."""
+        return list({route.job: number for number, route in enumerate(self.routes)}.values())
+
+    @cached_property
+    def suppliers_first(self) -> list[int]:
+        waits = {number: [link.supplier for link in route.links] for number, route in enumerate(self.routes)}
+        return list(TopologicalSorter(waits).static_order())
+
+    def takes_all(self, job: int, link: Link) -> bool:
+        """Whether its last lot waits for the supplier's last."""
+        return link.units * self.routes[job].demand in (0, self.routes[link.supplier].demand)
 
     def to_time(self, ticks: int) -> Time:
         return _scaled(ticks, self.tick)
@@ -135,9 +174,10 @@ class Ticks:
 
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
         """After a lot of that job and step, or as a machine's first."""
+        before, own = self.routes[previous[0]].job if previous else -1, self.routes[job].job
         if self.changeover is not None:
-            return option.setup + int(self.changeover[option.machine, previous[0] if previous else -1, job])
-        same = {"new_step": previous == (job, step), "new_job": previous is not None and previous[0] == job}
+            return option.setup + int(self.changeover[option.machine, before, own])
+        same = {"new_step": previous == (job, step), "new_job": before == own}
         return 0 if same.get(self.rules.setups) else option.setup
 
     @property
@@ -147,7 +187,7 @@ class Ticks:
     @cached_property
     def extensions(self) -> dict[str, object]:
         """What the problem has beyond the thesis's, under the user's words."""
-        routes, rules = self.routes, self.rules
+        routes, rules = self.whole_routes or self.routes, self.rules
         sized = any((r.smallest, r.largest, r.multiple) != (1, r.demand, 1) for r in routes)
         found = {
             "alternative machines": any(r.flexible for r in routes) and [[s.options for s in r.steps] for r in routes],
@@ -156,8 +196,10 @@ class Ticks:
             and [[s.lag for s in r.steps] for r in routes],
             "calendars": any(self.calendars)
             and (rules.fits, [c and (c.once, c.loop, c.period) for c in self.calendars]),
-            "variant.lots": rules.equal,
+            "variant.lots": "variable" if self.whole_routes else rules.equal,
             "variant.intermingling": rules.together,
+            "variant.idling": rules.gapless,
+            "after or needs": any(r.links for r in routes) and [r.links for r in routes],
             "variant.detached": rules.detached,
             "variant.setups": rules.setups != SETUPS[0] and rules.setups,
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
@@ -168,7 +210,8 @@ class Ticks:
 
     def fingerprint(self) -> str:
         # Stored references are keyed by this digest, the words of `extensions` included: it must never change.
-        routes = [(r.demand, r.lots, [tuple(step.options[0]) for step in r.steps]) for r in self.routes]
+        whole = self.whole_routes or self.routes
+        routes = [(r.demand, r.lots, [tuple(step.options[0]) for step in r.steps]) for r in whole]
         digest = hashlib.sha256(repr((text(self.tick), routes, self.shift, self.rules.overtaking)).encode())
         if self.changeover is not None:
             digest.update(self.changeover.astype("<i8").tobytes())
@@ -191,17 +234,17 @@ class Ticks:
         """By job, step and option."""
         ranges = [[[SetupRange(*[o.setup] * 3) for o in step.options] for step in r.steps] for r in self.routes]
         for machine, visits in enumerate(self.visits if self.sequence_dependent else ()):
-            calls, seen = Counter(job for job, _, _ in visits), set[int]()
-            before = np.array([*calls, len(self.routes)])
+            calls, seen = Counter(self.routes[job].job for job, _, _ in visits), set[int]()
+            before = np.array([*calls, -1])
             for job, step, k in visits:
-                option = self.routes[job].steps[step].options[k]
-                others = [0] if self.changeover is None else self.changeover[machine, before[before != job], job]
+                option, owner = self.routes[job].steps[step].options[k], self.routes[job].job
+                others = [0] if self.changeover is None else self.changeover[machine, before[before != owner], owner]
                 entry, most = option.setup + int(np.min(others)), option.setup + int(np.max(others))
                 own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
-                back = [self.setup((job, -1), job, step, option)] * (calls[job] > 1)
-                first = min([entry, *back]) if job in seen else entry
+                back = [self.setup((job, -1), job, step, option)] * (calls[owner] > 1)
+                first = min([entry, *back]) if owner in seen else entry
                 ranges[job][step][k] = SetupRange(min([entry, *own, *back]), first, max([most, *own, *back]))
-                seen.add(job)
+                seen.add(owner)
         return ranges
 
     @cached_property
@@ -209,7 +252,7 @@ class Ticks:
         """No schedule in which every operation starts as early as it can ends later."""
         total = max([route.steps[0].lag for route in self.routes] + [c.regular_from for c in self.calendars if c])
         for route, setups in zip(self.routes, self.setups, strict=True):
-            total += route.lots * sum(step.lag for step in route.steps[1:])
+            total += route.lots * (sum(step.lag for step in route.steps[1:]) + sum(link.lag for link in route.links))
             for step, ranges in zip(route.steps, setups, strict=True):
                 rates = [self._slowest(option.machine) for option in step.options]
                 work = route.demand * max(o.unit for o in step.options) + route.lots * max(r.most for r in ranges)

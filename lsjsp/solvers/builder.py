@@ -2,13 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lsjsp.model.errors import InputError, show
+from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule
+from lsjsp.model.sections import with_consistent_lots
+from lsjsp.model.ticks import Ticks
 
 
 def build_schedule(
@@ -18,7 +22,8 @@ def build_schedule(
 
     `sizes[job]` lists a job's lots. `order` holds each (job, lot) pair of indices once for each step of the
     job's route, in any order: an occurrence places the lot's next step. A third entry names its machine; without
-    one, it gets the machine on which it ends first. The order is mended where a rule forbids it.
+    one, it gets the machine on which it ends first. The order is mended where a rule forbids it. Lots keep
+    their size, even where the problem lets it vary.
     """
     from lsjsp.solvers.construction.lots import choose_machines
     from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
@@ -26,13 +31,14 @@ def build_schedule(
     from lsjsp.solvers.kernels.shop import assigned, build_shop
     from lsjsp.solvers.kernels.solution import decode, to_schedule
 
-    shop, jobs = build_shop(ticks_of(problem)), problem.instance.jobs
+    ticks, jobs = _consistent(ticks_of(problem)), problem.instance.jobs
+    shop = build_shop(ticks)
     if len(sizes) != len(jobs):
         raise InputError(f"sizes needs a list of lots for each of the {len(jobs)} jobs")
     flat, wanted = np.zeros(len(shop.lots), np.int64), Counter[tuple[int, int]]()
     firsts, first_ops = shop.jobs["first_lot"].tolist(), shop.lots["first_op"].tolist()
     for j, (job, lots) in enumerate(zip(jobs, sizes, strict=True)):
-        _check_lots(problem, j, lots)
+        _check_lots(job, ticks, j, lots)
         flat[firsts[j] : firsts[j] + len(lots)] = lots
         wanted |= {(j, lot): len(job.operations) for lot in range(len(lots))}
     entries: list[Any] = [tuple(entry) for entry in order]
@@ -57,8 +63,13 @@ def build_schedule(
     return None if solution.excess else to_schedule(problem, shop, solution)
 
 
-def _check_lots(problem: Problem, number: int, lots: Sequence[int]) -> None:
-    job, ticks = problem.instance.jobs[number], ticks_of(problem)
+@lru_cache(maxsize=2)
+def _consistent(ticks: Ticks) -> Ticks:
+    """The same object for each call, so that its arrays are built once."""
+    return with_consistent_lots(ticks)
+
+
+def _check_lots(job: Job, ticks: Ticks, number: int, lots: Sequence[int]) -> None:
     if len(lots) > job.max_lots or sum(lots) != job.demand or min(lots) < 1:
         raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {job.demand}")
     if not ticks.allows(number, lots):

@@ -48,6 +48,7 @@ class InstanceConfig:
     options: int = 1
     transfer: int = 0
     dated: bool = False
+    assemblies: int = 0
     jobs: int = 4
     machines: int = 4
     seed: int = 0
@@ -82,6 +83,7 @@ class VariantConfig:
     intermingling: bool = True
     detached: bool = False
     setups: str = "every_lot"
+    idling: bool = True
 
 
 @dataclass

@@ -34,7 +34,9 @@ from lsjsp.model.values import as_choice, as_count, as_name
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.initial import admitted, described
 
-_OWN_KEYS: dict[str, tuple[str, ...]] = {"random": ("jobs", "machines", "seed", "options", "transfer", "dated")}
+_OWN_KEYS: dict[str, tuple[str, ...]] = {
+    "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies")
+}
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
 FILE_KEYS = ("path", "orders", "calendars", "changeovers", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))

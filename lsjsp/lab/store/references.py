@@ -184,7 +184,7 @@ def _key(name: str, version: int) -> str:
 
 
 def write(file: Path, reference: Reference, title: str, version: int) -> None:
-    document = {"format_version": version, "problem": title}
+    document = {"format_version": min(version, FORMAT_VERSION), "problem": title}
     document |= {_key(name, version): value for name, value in vars(reference).items()}
     write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
 

@@ -5,7 +5,8 @@ from bisect import bisect_left
 import numpy as np
 from numpy.typing import NDArray
 
-from lsjsp.model.bounds.steps import Load, heads_and_tails, machine_groups, passage, smallest_lot, step_loads
+from lsjsp.model.bounds.routes import heads_and_tails, passage, reaches, smallest_lot
+from lsjsp.model.bounds.steps import Load, machine_groups, step_loads
 from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
@@ -18,8 +19,14 @@ Ints = NDArray[np.int64]
 
 
 def completion_bounds(ticks: Ticks) -> list[int]:
-    """Of each job, alone in the shop."""
-    return [max(_streaming(ticks, j, need), _dated(ticks, j)) for j, need in enumerate(lots_needed(ticks))]
+    """Of each job, alone in the shop with those that it waits for."""
+    needs, ends = lots_needed(ticks), [0] * len(ticks.routes)
+    for j in ticks.suppliers_first:
+        links = [link for link in ticks.routes[j].links if ticks.takes_all(j, link)]
+        last = max((ends[link.supplier] + link.lag + reaches(ticks)[j].through for link in links), default=0)
+        ready = max((ends[link.supplier] for link in links if not link.units), default=0)
+        ends[j] = max(_streaming(ticks, j, needs[j], ready), _dated(ticks, j, ready), last)
+    return ends
 
 
 def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
@@ -32,26 +39,28 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
             best = max(best, _load(visits), _busiest_subset(visits))
             alone = len(visits) == len(ticks.visits[machines[0]])
             if ticks.changeover is not None and alone and ticks.changeover[machines[0]].any():
-                best = _with_changeovers(visits, ticks.changeover[machines[0]], best)
+                by_owner = [visit._replace(job=ticks.routes[visit.job].job) for visit in visits]
+                best = _with_changeovers(by_owner, ticks.changeover[machines[0]], best)
     return best
 
 
-def _streaming(ticks: Ticks, job: int, need: LotNeeds) -> int:
+def _streaming(ticks: Ticks, job: int, need: LotNeeds, ready: int) -> int:
     """Few lots make the largest slow along the route, and many lots add setups."""
-    route, best = ticks.routes[job], FAR
+    route, best, supplied = ticks.routes[job], FAR, reaches(ticks)[job].ready
     for lots in range(need.fewest or 1, route.lots + 1):
         heads, tails = heads_and_tails(ticks, job, smallest_lot(ticks, job, need, lots))
         largest, busiest = ceil_div(route.demand, lots), 0
         alone = sum(step.lag + passage(ticks, job, s, largest, "least") for s, step in enumerate(route.steps))
+        alone += max(0, max(ready, supplied.of(largest)) - route.steps[0].lag)
         for step, setups, head, tail in zip(route.steps, ticks.setups[job], heads, tails, strict=True):
             work = min(setup.entry for setup in setups) + (lots - 1) * min(setup.least for setup in setups)
             work += min(option.unit for option in step.options) * route.demand
-            busiest = max(busiest, head + ceil_div(work, min(lots, len(step.options))) + tail)
+            busiest = max(busiest, head + ceil_div(work, min(lots, len(step.options))) + tail - tails[-1])
         best = min(best, max(alone, busiest))
     return best
 
 
-def _dated(ticks: Ticks, job: int) -> int:
+def _dated(ticks: Ticks, job: int, ready: int) -> int:
     """Its largest lot through the calendars, and its smallest behind all the work of one step, if all may pause."""
     if not any(ticks.calendars):
         return 0
@@ -65,7 +74,7 @@ def _dated(ticks: Ticks, job: int) -> int:
             for o, setup in zip(route.steps[s].options, ticks.setups[job][s], strict=True)
         )
 
-    first = last = largest = 0
+    first = last = largest = max(0, max(ready, reaches(ticks)[job].ready.of(1)) - route.steps[0].lag)
     for s, step in enumerate(route.steps):
         first += step.lag
         share = ceil_div(route.demand, min(route.lots, len(step.options)))

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction
+from operator import itemgetter
 
 from lsjsp.model.bounds.makespan import completion_bounds, makespan_bound
 from lsjsp.model.bounds.steps import Load, machine_groups, step_loads
@@ -21,7 +22,8 @@ def lower_bound(ticks: Ticks) -> int:
     if goal.only_makespan:
         return makespan
     fewest = [need.fewest or 1 for need in needs]
-    total = goal.makespan * makespan + goal.lot * sum(fewest) + _of_jobs(ticks, completions, makespan)
+    most = {route.job: count for count, route in sorted(zip(fewest, ticks.routes, strict=True), key=itemgetter(0))}
+    total = goal.makespan * makespan + goal.lot * sum(most.values()) + _of_jobs(ticks, completions, makespan)
     return total + _of_machines(ticks, fewest, makespan)
 
 
@@ -34,8 +36,13 @@ def _of_jobs(ticks: Ticks, completions: list[int], makespan: int) -> int:
         return goal.flow[job] * (end - releases[job]) + goal.late[job] * max(0, end - goal.due[job])
 
     alone = [cost(job, end) for job, end in enumerate(completions)]
-    best = sum(alone) + min(cost(job, makespan) - own for job, own in enumerate(alone))
-    for machines, visits in machine_groups([load for route in step_loads(ticks) for load in route]).items():
+    best = sum(alone) + min(cost(job, makespan) - alone[job] for job in ticks.last_routes)
+    loads = [
+        load._replace(job=ticks.last_routes[route.job], tail=load.rest)
+        for route, own in zip(ticks.routes, step_loads(ticks), strict=True)
+        for load in own
+    ]
+    for machines, visits in machine_groups(loads).items():
         for head in sorted({visit.head for visit in visits})[:: max(1, len(visits) // 4)]:
             queue = [visit for visit in visits if visit.head >= head]
             jobs = {visit.job for visit in queue}

@@ -5,11 +5,10 @@ still needs after it. Both shrink with the smallest lot, which more lots make sm
 """
 
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
+from lsjsp.model.bounds.routes import heads_and_tails, reaches, smallest_lot
 from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
-from lsjsp.model.splits import extremes
 from lsjsp.model.ticks import Ticks
 
 _MOST_GROUPS = 60
@@ -28,6 +27,7 @@ class Load(NamedTuple):
     paid_head: int  # the head, plus the setups of the lots that it takes to make it so short
     paid_tail: int
     paid_both: int
+    rest: int  # the part of the tail until its own job is complete
 
 
 @lru_cache(maxsize=2)
@@ -42,7 +42,7 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
     most = min(route.lots, ceil_div(route.demand - 1, max(need.largest, 1)) + 1)
     counts = range(fewest, max(fewest, route.lots if ticks.rules.equal else most) + 1)
     choices = [(n - fewest, *heads_and_tails(ticks, job, smallest_lot(ticks, job, need, n))) for n in counts]
-    loads = []
+    loads, shortest = [], choices[-1][2]
     for s, (step, ranges) in enumerate(zip(route.steps, ticks.setups[job], strict=True)):
         least = min(setup.least for setup in ranges)
         # A lone machine's first changeover is counted with the order of its jobs.
@@ -60,38 +60,10 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
                 min(paid + head for paid, head, _ in ends),
                 min(paid + tail for paid, _, tail in ends),
                 min(map(sum, ends)),
+                shortest[s] - shortest[-1] + reaches(ticks)[job].rest,
             )
         )
     return loads
-
-
-def smallest_lot(ticks: Ticks, job: int, need: LotNeeds, lots: int) -> int:
-    route = ticks.routes[job]
-    if ticks.rules.equal:
-        return extremes(route.demand, route.multiple, lots)[0]
-    return max(
-        route.smallest, route.demand % route.multiple or route.multiple, route.demand - (lots - 1) * need.largest
-    )
-
-
-def passage(ticks: Ticks, job: int, step: int, size: int, kind: str) -> int:
-    """The least time from a lot's arrival at a step until it leaves, after that kind of setup."""
-    pairs = zip(ticks.routes[job].steps[step].options, ticks.setups[job][step], strict=True)
-    return min(option.unit * size + (0 if ticks.rules.detached else getattr(setup, kind)) for option, setup in pairs)
-
-
-def heads_and_tails(ticks: Ticks, job: int, size: int) -> tuple[list[int], list[int]]:
-    """Of lots that have at least this size."""
-    steps = ticks.routes[job].steps
-    heads, arrival = [], 0
-    for s, step in enumerate(steps):
-        arrival += step.lag
-        lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.detached else 0
-        paused = any(ticks.calendars[option.machine] for option in step.options) and not ticks.rules.fits
-        heads.append(0 if lead and paused else max(0, arrival - lead))  # a setup may be done before a long break
-        arrival += passage(ticks, job, s, size, "entry")
-    later = (steps[s].lag + passage(ticks, job, s, size, "least") for s in range(len(steps) - 1, 0, -1))
-    return heads, list(accumulate(later, initial=0))[::-1]
 
 
 def machine_groups(loads: list[Load]) -> dict[tuple[int, ...], list[Load]]:

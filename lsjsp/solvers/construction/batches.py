@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, resume, setup_on, timing
+from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, setup_on, timing
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.material import covers
+from lsjsp.solvers.kernels.placing import arrival_of, clear, enter
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.shop import Shop, assign, assigned
 from lsjsp.solvers.kernels.solution import RELAXED, Solution
@@ -65,19 +67,22 @@ def _dispatch(
     order: Array,
     table: Timetable,
 ) -> tuple[int, int, int]:
-    """`heads` holds the next operation of each job's first lot. Returns the count, the excess and the objective."""
-    resume(shop, order, 0, table)
+    """`heads` holds the next operation of each job's first lot, once its suppliers are done.
+
+    Returns the count, the excess and the objective.
+    """
+    clear(shop, table)
     for m in range(shop.machines):
         machines[m].left = machines[m].queued = 0.0
     for j in range(len(shop.jobs)):
-        o = heads[j] = shop.lots[shop.jobs[j].first_lot].first_op
-        _book(shop, machines, o, 0.0, 1.0)
+        o, heads[j] = shop.lots[shop.jobs[j].first_lot].first_op, shop.none
+        _open(shop, machines, heads, j, table)
         while o != shop.none:
             _book(shop, machines, o, 1.0, 0.0)
             o = shop.ops[o].after
     count = excess = 0
     for _ in range(len(shop.stages)):
-        machine = _first_free(shop, heads, table)
+        machine = _first_free(shop, heads, sizes, table)
         _weigh(shop, machines, weights, table)
         chosen, option, least = 0, 0, np.inf
         for j in range(len(heads)):
@@ -92,16 +97,29 @@ def _dispatch(
             if sizes[job.first_lot + k] > 0:
                 o = order[count] = head + k * shop.lots[job.first_lot].steps
                 previous, size = table.last[machine], sizes[job.first_lot + k]
-                times = _timed(shop, machines, o, option, size, previous, table.end[previous], table)
-                table.start[o], table.end[o], over, table.setup[o] = times
-                table.last[machine], count, excess = o, count + 1, excess + over
+                arrival = arrival_of(shop, o, size, sizes, table)[0]
+                start, end, over, setup = _timed(
+                    shop, machines, o, option, size, previous, table.end[previous], arrival
+                )
                 if shop.flexible:
                     assign(shop, o, option)
+                enter(shop, o, size, start, end, setup, table)
+                count, excess = count + 1, excess + over
         _book(shop, machines, head, -1.0, -1.0)
         heads[chosen] = shop.ops[head].after
         if heads[chosen] != shop.none:
             _book(shop, machines, heads[chosen], 0.0, 1.0)
+        for k in range(job.first_taker, job.first_taker + job.takers * (heads[chosen] == shop.none)):
+            _open(shop, machines, heads, shop.links[k].taker, table)
     return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
+
+
+@inline
+def _open(shop: Shop, machines: Array, heads: Array, j: int, table: Timetable) -> None:
+    """Let a job compete, if all its units have been placed."""
+    if covers(shop, table.stock, j, shop.jobs[j].demand):
+        heads[j] = shop.lots[shop.jobs[j].first_lot].first_op
+        _book(shop, machines, heads[j], 0.0, 1.0)
 
 
 @inline
@@ -122,16 +140,16 @@ def _book(shop: Shop, machines: Array, o: int, left: float, queued: float) -> No
 
 
 @inline
-def _first_free(shop: Shop, heads: Array, table: Timetable) -> int:
+def _first_free(shop: Shop, heads: Array, sizes: Array, table: Timetable) -> int:
     """The machine that can begin a batch first."""
     first, earliest = 0, 2**62
     for o in heads:
         if o != shop.none:
             op = shop.ops[o]
-            stage = shop.stages[op.stage]
+            stage, arrival = shop.stages[op.stage], arrival_of(shop, o, sizes[op.lot], sizes, table)[0]
             for number in range(stage.first_option, stage.first_option + stage.options):
                 machine = int(shop.options[number].machine)
-                start = max(table.end[table.last[machine]], table.end[op.before] + op.lag)
+                start = max(table.end[table.last[machine]], arrival)
                 first, earliest = (machine, start) if start < earliest else (first, earliest)
     return first
 
@@ -149,13 +167,13 @@ def _weigh(shop: Shop, machines: Array, weights: RuleWeights, table: Timetable) 
 
 @inline
 def _timed(
-    shop: Shop, machines: Array, o: int, number: int, size: int, previous: int, free: int, table: Timetable
+    shop: Shop, machines: Array, o: int, number: int, size: int, previous: int, free: int, arrival: int
 ) -> tuple[int, int, int, int]:
     """The start, the end, the excess and the setup, after an operation that leaves the machine `free`."""
-    op, option = shop.ops[o], shop.options[number]
+    option = shop.options[number]
     setup, work = setup_on(shop, previous, o, option.machine, option.setup), option.unit * size
     work += int((setup + work) * machines[option.machine].padding)
-    start, end, excess = timing(shop, option.machine, free, table.end[op.before] + op.lag, setup, work)
+    start, end, excess = timing(shop, option.machine, free, arrival, setup, work)
     return start, end, excess, setup
 
 
@@ -163,11 +181,13 @@ def _timed(
 def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, table: Timetable) -> float:
     """The time that the batch would take on that option, beyond its fastest processing."""
     option, job, stage = shop.options[number], shop.jobs[shop.ops[head].job], shop.stages[shop.ops[head].stage]
-    previous, o = table.last[option.machine], head
+    previous, o, units = table.last[option.machine], head, 0
     free = begin = table.end[previous]
     for lot in range(job.first_lot, job.first_lot + job.lots):
         if sizes[lot] > 0:
-            _, free, excess, _ = _timed(shop, machines, o, number, sizes[lot], previous, free, table)
+            units += sizes[lot]
+            arrival = arrival_of(shop, o, units, sizes, table)[0]
+            _, free, excess, _ = _timed(shop, machines, o, number, sizes[lot], previous, free, arrival)
             previous, o, begin = o, o + shop.lots[lot].steps, begin - 10**9 * (excess > 0)
     fastest = option.unit
     for other in range(stage.first_option, stage.first_option + stage.options):
@@ -177,12 +197,21 @@ def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, tab
 
 @inline
 def _credit(shop: Shop, machines: Array, weights: RuleWeights, head: int, table: Timetable) -> float:
-    o, credit, nearness = shop.ops[head].after, 0.0, weights.feeding
+    o, credit, nearness = _onward(shop, head), 0.0, weights.feeding
     while o != shop.none:
         stage = shop.stages[shop.ops[o].stage]
         for number in range(stage.first_option, stage.first_option + stage.options):
             own = machines[shop.options[number].machine]
             dry = 1 / (1 + (max(0.0, own.queued) / weights.horizon) ** 2)
             credit += own.weight * (weights.behind * _work(shop, o, number) + nearness * dry / stage.options)
-        o, nearness = shop.ops[o].after, 0.5 * nearness
+        o, nearness = _onward(shop, o), 0.5 * nearness
     return credit
+
+
+@inline
+def _onward(shop: Shop, o: int) -> int:
+    """The lot's next operation, or after its last the first of a job that waits for it."""
+    job = shop.jobs[shop.ops[o].job]
+    if shop.ops[o].after != shop.none or job.takers == 0:
+        return int(shop.ops[o].after)
+    return int(shop.lots[shop.jobs[shop.links[job.first_taker].taker].first_lot].first_op)

@@ -10,7 +10,6 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.lots import Rule, choose_machines, construct, due_date_rules, even_sizes, lot_counts
 from lsjsp.solvers.kernels.decoder import new_timetable
 from lsjsp.solvers.kernels.shop import build_shop
-from lsjsp.solvers.kernels.solution import decode
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
 from lsjsp.solvers.runtime.run import Run, warm_up
@@ -63,6 +62,4 @@ def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None
 def exercise_dispatch(ticks: Ticks) -> None:
     shop = build_shop(ticks)
     start = construct(shop, even_sizes(shop, lot_counts(shop, 0)), Rule(), np.random.default_rng(0))
-    together = shop._replace(together=True)
-    decode(together, start.order, start.sizes)
     choose_machines(shop, start.order, start.sizes, np.zeros(len(shop.ops), bool), new_timetable(shop))

@@ -4,14 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, resume, setup_on, timing
+from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.material import covers
+from lsjsp.solvers.kernels.mending import mend
+from lsjsp.solvers.kernels.narrowing import lots_used
+from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, try_option
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import powers
-from lsjsp.solvers.kernels.shop import Shop, assign, assigned
+from lsjsp.solvers.kernels.shop import Shop, assigned
 from lsjsp.solvers.kernels.solution import Solution, decode
 
 _STAGE = record("machines fastest", "")  # a bit for each machine, and the least unit time
+_OPENED = record("units", "lots")  # of a job that waits for others: those that compete or have been placed
 _CANDIDATE = record("option fresh", "op", "score")  # its score is fresh until one of its machines gets more work
 _SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
 _URGENCY = 0.3  # mean lengths of an operation by which the most urgent one may start later and win
@@ -47,11 +52,18 @@ def even_sizes(shop: Shop, counts: Array) -> Array:
 
 
 def due_date_rules(shop: Shop) -> list[Array]:
-    """Each job's rank, from 0 to 1 for the most urgent: by due date, by slack, by weight over work, and by both."""
+    """Each job's rank, from 0 to 1 for the most urgent: by due date, by slack, by weight over work, and by both.
+
+    All that feeds one job ranks together, by the earliest due date among it.
+    """
     jobs, ops = shop.jobs, shop.ops[:-1]
     work = np.bincount(ops["job"], ops["unit"] * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]] + ops["setup"])
     release, weight = ops["lag"][shop.lots["first_op"][jobs["first_lot"]]], jobs["flow"] + jobs["late"]
     due = np.where(jobs["flow"] > 0, release, np.where(jobs["late"] > 0, jobs["due"], np.inf))
+    if shop.linked:
+        root, earliest = jobs["root"], np.full(len(jobs), np.inf)
+        np.minimum.at(earliest, root, due)
+        due, work, weight = earliest[root], np.bincount(root, work)[root], np.bincount(root, weight)[root]
     keys = (due, due - work, (work + 1) / (weight + 1e-9))
     ranks = [np.argsort(np.argsort(-key, kind="stable")) / len(jobs) for key in keys]
     return [*ranks, (ranks[0] + ranks[2]) / 2]
@@ -66,14 +78,23 @@ def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) ->
     pressing = work if shop.flexible else work * powers(load / max(load.max(), 1), 4)[ops["machine"]]
     lot_end = (shop.lots["first_op"] + shop.lots["steps"])[ops["lot"]]
     done = np.cumsum(pressing, dtype=float)
-    behind = done[lot_end - 1] - done
+    behind = done[lot_end - 1] - done + (_onward(shop, pressing, sizes)[ops["job"]] if shop.linked else 0)
     urgency = behind / max(behind.max(), 1) if rule.priority is None else rule.priority[ops["job"]] / _URGENCY
-    urgency += rule.noise * rng.random(len(shop.jobs))[ops["job"]]
+    urgency += rule.noise * rng.random(len(shop.jobs))[shop.jobs["root"][ops["job"]]]
     urgency += rule.noise * _OPERATION_NOISE * rng.random(len(ops))
     bonus = urgency * work.sum() / np.count_nonzero(sizes[ops["lot"]]) * _URGENCY
     dispatcher = Dispatcher(shop)
     dispatcher.run(sizes, bonus, rule.thrift, _SETUP_COST)
     return decode(dispatcher.shop, dispatcher.order, sizes)
+
+
+def _onward(shop: Shop, work: Array, sizes: Array) -> Array:
+    """By job: the work of a mean lot on the longest chain of those that wait for it."""
+    own, onward = np.bincount(shop.ops["job"][:-1], work) / lots_used(shop, sizes), np.zeros(len(shop.jobs))
+    suppliers, takers = shop.links["supplier"], shop.links["taker"]
+    while (onward[suppliers] < (through := own[takers] + onward[takers])).any():
+        np.maximum.at(onward, suppliers, through)
+    return onward
 
 
 class Dispatcher:
@@ -83,7 +104,8 @@ class Dispatcher:
         self.shop, self._table = assigned(shop, shop.ops["option"]), new_timetable(shop)
         self._order = self.order = np.zeros(shop.none, INDEX)
         number = np.arange(len(shop.lots)) - shop.jobs["first_lot"][shop.lots["job"]]
-        self._lots = np.argsort(number, kind="stable")
+        self._lots, self._opened = np.argsort(number, kind="stable"), np.zeros(len(shop.jobs), _OPENED)
+        self._lots = self._lots[shop.jobs["links"][shop.lots["job"][self._lots]] == 0]
         self._stages = np.zeros(len(shop.stages), _STAGE)
         firsts = shop.stages["first_option"]
         self._stages["machines"] = np.bitwise_or.reduceat(1 << (shop.options["machine"].astype(np.int64) % 63), firsts)
@@ -92,10 +114,10 @@ class Dispatcher:
     def run(self, sizes: Array, bonus: Array, thrift: float, setup_cost: float) -> tuple[int, int]:
         """Returns the rank of the result. Used lots must come first in their job."""
         used = self._lots[sizes[self._lots] > 0]
-        ready = np.zeros(len(used), _CANDIDATE)
-        ready["op"] = self.shop.lots["first_op"][used]
+        ready, costs = np.zeros(np.count_nonzero(sizes), _CANDIDATE), (float(thrift), float(setup_cost))
+        ready["op"][: len(used)] = self.shop.lots["first_op"][used]
         count, excess, value = _dispatch(
-            self.shop, sizes, bonus, (float(thrift), float(setup_cost)), self._stages, ready, self._order, self._table
+            self.shop, sizes, bonus, costs, self._stages, ready, len(used), self._opened, self._order, self._table
         )
         self.order = self._order[:count]
         return excess, value
@@ -109,25 +131,33 @@ def _dispatch(
     costs: tuple[float, float],
     stages: Array,
     ready: Array,
+    known: int,
+    opened: Array,
     order: Array,
     table: Timetable,
 ) -> tuple[int, int, int]:
-    """`ready` holds each unfinished lot's next operation. Returns the count, the excess and the objective."""
-    resume(shop, order, 0, table)
+    """`ready` holds each lot's next operation: the `known` ones, and others once their units have been placed.
+
+    Returns the count, the excess and the objective.
+    """
+    clear(shop, table)
+    for j in range(len(opened)):
+        opened[j].units = opened[j].lots = 0
     for stage in range(len(stages)):
         table.arrivals[stage] = 0
     count = finished = changed = excess = 0
     while finished < len(ready):
         chosen, least = finished, np.inf
-        for i in range(finished, min(len(ready), finished + _POOL)):
+        for i in range(finished, min(known, finished + _POOL)):
             own = ready[i]
             op = shop.ops[own.op]
             own.fresh = own.fresh and not stages[op.stage].machines & changed
             if shop.jobs[op.job].first_lot + table.arrivals[op.stage] != op.lot:
                 continue  # the lot ahead has not been here yet
-            if not own.fresh and table.end[op.before] + op.lag - bonus[own.op] < least:
+            arrival = 0 if own.fresh else arrival_of(shop, own.op, sizes[op.lot], sizes, table)[0]
+            if not own.fresh and arrival - bonus[own.op] < least:
                 own.option, own.score = _best_option(
-                    shop, own.op, sizes[op.lot], costs, stages[op.stage].fastest, table
+                    shop, own.op, sizes[op.lot], arrival, costs, stages[op.stage].fastest, table
                 )
                 own.fresh = 1
             if own.fresh and own.score - bonus[own.op] < least:
@@ -136,60 +166,50 @@ def _dispatch(
         op = shop.ops[own.op]
         order[count] = own.op
         count += 1
-        excess += _commit(shop, own.op, own.option, sizes[op.lot], table)
+        arrival = arrival_of(shop, own.op, sizes[op.lot], sizes, table)[0]
+        excess += commit(shop, own.op, own.option, sizes[op.lot], arrival, table)
         table.arrivals[op.stage] += 1
         own.op, own.fresh, changed = op.after, 0, 1 << int(np.int64(op.machine) % 63)
         if own.op == shop.none:
             ready[chosen] = ready[finished]
-            finished += 1
+            finished, known = finished + 1, _open_takers(shop, op.job, sizes, opened, ready, known, table)
     return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
+
+
+@inline
+def _open_takers(shop: Shop, j: int, sizes: Array, opened: Array, ready: Array, known: int, table: Timetable) -> int:
+    """Let the lots compete that a job's finished ones now cover. Returns how many are known then."""
+    for k in range(shop.jobs[j].first_taker, shop.jobs[j].first_taker + shop.jobs[j].takers):
+        taker = shop.links[k].taker
+        job, own = shop.jobs[taker], opened[taker]
+        while own.units < job.demand and covers(shop, table.stock, taker, own.units + sizes[job.first_lot + own.lots]):
+            ready[known].op, known = shop.lots[job.first_lot + own.lots].first_op, known + 1
+            own.units, own.lots = own.units + sizes[job.first_lot + own.lots], own.lots + 1
+    return known
 
 
 @kernel
 def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: Timetable) -> None:
     """Put each operation that is `free` on the machine where it ends first."""
-    resume(shop, order, 0, table)
+    if shop.linked:
+        mend(shop, order, len(order), sizes, table.mending, table.stock)
+    clear(shop, table)
     for o in order:
         size = sizes[shop.ops[o].lot]
-        _commit(
-            shop,
-            o,
-            _best_option(shop, o, size, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option,
-            size,
-            table,
-        )
-
-
-@inline
-def _commit(shop: Shop, o: int, option: int, size: int, table: Timetable) -> int:
-    """Returns its excess."""
-    _, table.end[o], excess, table.setup[o] = _try_option(shop, o, option, size, table)
-    if shop.flexible:
-        assign(shop, o, option)
-    table.last[shop.ops[o].machine] = o
-    return excess
-
-
-@inline
-def _try_option(shop: Shop, o: int, number: int, size: int, table: Timetable) -> tuple[int, int, int, int]:
-    """The start, the end, the excess and the setup."""
-    op, option = shop.ops[o], shop.options[number]
-    previous = table.last[option.machine]
-    setup = setup_on(shop, previous, o, option.machine, option.setup)
-    arrival = table.end[op.before] + op.lag
-    start, end, excess = timing(shop, option.machine, table.end[previous], arrival, setup, option.unit * size)
-    return start, end, excess, setup
+        arrival = arrival_of(shop, o, size, sizes, table)[0]
+        option = _best_option(shop, o, size, arrival, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option
+        commit(shop, o, option, size, arrival, table)
 
 
 @inline
 def _best_option(
-    shop: Shop, o: int, size: int, costs: tuple[float, float], fastest: int, table: Timetable
+    shop: Shop, o: int, size: int, arrival: int, costs: tuple[float, float], fastest: int, table: Timetable
 ) -> tuple[int, float]:
     """With its score: its start, plus what slowness and its setup cost. With a negative cost, the score is its end."""
     stage, (thrift, setup_cost) = shop.stages[shop.ops[o].stage], costs
     best, least = 0, np.inf
     for number in range(stage.first_option, stage.first_option + stage.options):
-        start, end, excess, setup = _try_option(shop, o, number, size, table)
+        start, end, excess, setup = try_option(shop, o, number, size, arrival, table)
         option = shop.options[number]
         waste = thrift * (option.unit - fastest) * size + (setup_cost * setup if shop.seqdep or shop.families else 0)
         if shop.dated and not shop.fits:  # a start in a break is none

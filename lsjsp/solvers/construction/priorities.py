@@ -62,12 +62,12 @@ class Prioritiser:
             rng.integers(len(bonus)),
             self._length * rng.normal() * 2 ** rng.uniform(*_PRIORITY_STEP),
         )
-        job = self._jobs[stage]
+        job, roots = self._jobs[stage], shop.jobs["root"]
         if kind < _COSTS:
             return bonus, counts, sizes, costs * powers(np.e, _COST_STEP * rng.normal(size=2))
         if kind < _COSTS + _RECOUNT and shop.jobs["fewest"][job] < shop.jobs["lots"][job]:
             counts = counts.copy()
             counts[job] = rng.integers(shop.jobs["fewest"][job], shop.jobs["lots"][job] + 1)
             return bonus, counts, even_sizes(shop, counts), costs
-        moved = np.arange(len(bonus)) == stage if kind > 1 - _ONE_STEP else self._jobs == job
+        moved = np.arange(len(bonus)) == stage if kind > 1 - _ONE_STEP else roots[self._jobs] == roots[job]
         return bonus + step * moved, counts, sizes, costs

@@ -5,17 +5,20 @@ from collections import defaultdict
 import numpy as np
 
 from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.ticks import Route
 from lsjsp.solvers.construction.lots import Rule, construct, even_sizes, lot_counts
 from lsjsp.solvers.kernels.solution import decode
 from lsjsp.solvers.runtime.run import Run
 
-_Lots = list[dict[int, Task]]  # of one job, each by step
+_Lots = list[dict[int, Task]]  # of one job, each by its step, from 0
 
 
 def resume_from(run: Run, initial: Schedule) -> None:
     """Give `run` the plan's lots, machines and order, as far as they apply. A dispatch fills in the rest."""
-    shop, jobs, old = run.shop, run.problem.instance.jobs, _lots_by_job(initial)
-    kept = {j: old[job.name] for j, job in enumerate(jobs) if job.name in old}
+    shop, routes, jobs, old = run.shop, run.ticks.routes, run.problem.instance.jobs, defaultdict[str, list[Task]](list)
+    for task in initial:
+        old[task.job].append(task)
+    kept = {j: lots for j, route in enumerate(routes) if (lots := _lots_of(route, old[jobs[route.job].name]))}
     counts = lot_counts(shop, 0)
     for j, lots in kept.items():
         counts[j] = min(max(len(lots), shop.jobs["fewest"][j]), shop.jobs["lots"][j])
@@ -33,11 +36,9 @@ def resume_from(run: Run, initial: Schedule) -> None:
         count = np.count_nonzero(sizes[first : first + shop.jobs["lots"][j]])
         for number in range(count):
             for step, task in lots[number * len(lots) // count].items():
-                if step in range(1, len(jobs[j].operations) + 1):
-                    o, machines = (
-                        shop.lots["first_op"][first + number] + step - 1,
-                        [own.machine for own in jobs[j].operations[step - 1].options],
-                    )
+                if step in range(len(routes[j].steps)):
+                    o = shop.lots["first_op"][first + number] + step
+                    machines = [run.ticks.names[own.machine] for own in routes[j].steps[step].options]
                     begins[o], ends[o] = (float(time) / float(run.ticks.tick) for time in (task.setup_start, task.end))
                     known[o] = True
                     if task.machine in machines:
@@ -52,12 +53,10 @@ def resume_from(run: Run, initial: Schedule) -> None:
         )
 
 
-def _lots_by_job(initial: Schedule) -> dict[str, _Lots]:
+def _lots_of(route: Route, tasks: list[Task]) -> _Lots:
     """In the order in which they start."""
-    lots: dict[str, dict[int, dict[int, Task]]] = defaultdict(lambda: defaultdict(dict))
-    for task in initial:
-        lots[task.job][task.lot][task.step] = task
-    return {
-        job: sorted(own.values(), key=lambda lot: [(lot[step].end, lot[step].setup_start) for step in sorted(lot)])
-        for job, own in lots.items()
-    }
+    lots: dict[int, dict[int, Task]] = defaultdict(dict)
+    for task in tasks:
+        if 0 <= (step := task.step - 1 - route.first_step) < len(route.steps):
+            lots[task.lot][step] = task
+    return sorted(lots.values(), key=lambda lot: [(lot[step].end, lot[step].setup_start) for step in sorted(lot)])

@@ -23,7 +23,7 @@ class WeightSearch:
         ops = shop.ops[:-1]
         self._length = max(1.0, float((ops["unit"] * sizes[ops["lot"]].astype(float)).sum()) / len(shop.stages))
         self._jobs = np.zeros(len(shop.stages), np.int64)
-        self._jobs[ops["stage"]] = ops["job"]
+        self._jobs[ops["stage"]] = shop.jobs["root"][ops["job"]]
         self._weights = np.array(_FIRST_WEIGHTS) * [1, *[self._length] * 3]
         self._bonus = np.zeros(len(shop.stages))
         self._rank = self._batcher.run(sizes, self._bonus, RuleWeights(*self._weights))

@@ -33,8 +33,9 @@ class Layout(NamedTuple):
     def of(cls, pool: Pool) -> "Layout":
         shop = pool.run.shop
         lot = shop.ops["lot"][:-1]
-        step = np.arange(shop.none) - shop.lots["first_op"][lot]
-        arrays = [own.astype(int) for own in (pool.genes.job, lot, step, pool.genes.options, shop.lots["job"])]
+        step = np.arange(shop.none) - shop.lots["first_op"][lot] + shop.jobs["first_step"][shop.ops["job"][:-1]]
+        owners = shop.ops["owner"][shop.lots["first_op"]]
+        arrays = [own.astype(int) for own in (pool.genes.job, lot, step, pool.genes.options, owners)]
         for array in arrays:
             array.flags.writeable = False
         return cls(pool.run.problem, *arrays)

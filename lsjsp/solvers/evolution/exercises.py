@@ -7,7 +7,6 @@ from lsjsp.solvers.evolution.catalogue import BUILT_IN, built_in
 from lsjsp.solvers.evolution.chromosome import check
 from lsjsp.solvers.evolution.genes import clone, from_random_keys, randomise
 from lsjsp.solvers.evolution.pool import Pool
-from lsjsp.solvers.kernels.solution import decode
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.run import TINY, Run
 
@@ -21,8 +20,7 @@ def _pool() -> Pool:
 def exercise_decoding(_: Ticks) -> None:
     pool = _pool()
     from_random_keys(pool.genes, np.zeros((1, pool.run.shop.none + len(pool.run.shop.lots))), np.arange(1))
-    start = pool.solution(1)
-    decode(pool.run.shop._replace(together=True), start.order, start.sizes)
+    pool.solution(1)
 
 
 def exercise_variation(_: Ticks) -> None:

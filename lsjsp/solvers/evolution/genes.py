@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.evolution.twister import below, take, uniform
-from lsjsp.solvers.kernels.decoder import Timetable, arrange, itemise, new_timetable, place, share_demand, sum_of
-from lsjsp.solvers.kernels.intermingling import Batches, gather, new_batches
+from lsjsp.solvers.kernels.decoder import Timetable, arrange, itemise, new_timetable, share_demand, sum_of
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.placing import place
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.shop import Shop, assign
 from lsjsp.solvers.kernels.sizing import sizes_by_keys
@@ -37,7 +37,6 @@ class Decoding(NamedTuple):
     """Scratch arrays. `axes` has the terms of a front, and is empty otherwise."""
 
     table: Timetable
-    batches: Batches
     order: Array
     wanted: Array
     sizes: Array
@@ -53,7 +52,7 @@ def new_genes(shop: Shop, rows: int, measures: int, twister: Array) -> Genes:
         np.zeros((rows, len(ops)), GENE),
         np.zeros((rows, len(ops)), GENE),
         np.zeros((rows, 1 + measures), np.int64),
-        ops["job"].astype(GENE),
+        ops["owner"].astype(GENE),
         options.astype(GENE),
         np.flatnonzero(options > 1),
         np.zeros((3, len(ops) + 2**_DIGIT_BITS), GENE),
@@ -63,7 +62,7 @@ def new_genes(shop: Shop, rows: int, measures: int, twister: Array) -> Genes:
 
 def new_decoding(shop: Shop, axes: list[int], as_published: bool) -> Decoding:
     wanted, sizes = np.zeros((2, len(shop.lots)), np.int64)
-    scratch = new_timetable(shop), new_batches(shop), np.zeros(shop.none, INDEX), wanted, sizes
+    scratch = new_timetable(shop), np.zeros(shop.none, INDEX), wanted, sizes
     return Decoding(*scratch, np.array(axes, np.int64), as_published)
 
 
@@ -145,8 +144,6 @@ def score(shop: Shop, genes: Genes, rows: Array, scratch: Decoding) -> int:
             assign(shop, o, shop.stages[shop.ops[o].stage].first_option + genes.machines[row, o])
         copy(genes.sequence[row], order)
         count = arrange(shop, order, len(order), sizes, table, True)
-        if shop.together:
-            gather(shop, order, count, scratch.batches)
         makespan, scores[row, 0] = place(shop, order, count, sizes, table)
         terms = itemise(shop, order, count, sizes, table, makespan)
         scores[row, 1] = sum_of(terms)

@@ -150,7 +150,8 @@ def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int
         )
         if not run.ticks.allows(j, whole[-1][whole[-1] > 0].tolist()):
             return
-    run.keep(decode(run.shop, np.array(order), np.concatenate(whole), np.array([*choice, 0])))
+    patient = run.shop._replace(passes=run.shop.none * run.shop.gapless)  # its gaps can be closed
+    run.keep(decode(patient, np.array(order), np.concatenate(whole), np.array([*choice, 0])))
 
 
 def _whole_lots(sizes: Array, demand: int) -> Array:

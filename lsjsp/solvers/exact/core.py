@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.hint import Hint
+from lsjsp.solvers.exact.material import End, Supply, add_link
 from lsjsp.solvers.exact.operations import Op, Visit, always_before, by_machine, needs_ranks, operations, possible_arcs
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Model, Sum, total
@@ -27,6 +28,7 @@ class Core(ABC, Generic[_M]):
         self.model, self._ticks, self._scale, self._watch = model, run.ticks, scale, watch
         self._horizon, self._visits = scale.horizon + scale.slack, operations(run.ticks)
         self._ops = ops = list(self._visits)
+        self._depth = {job: i * len(ops) for i, job in enumerate(run.ticks.suppliers_first)}
         self._hint = hint = Hint(run, ops)
         self._clocks = [Clock(model, windows, scale) if windows else None for windows in run.ticks.calendars]
         name, top = "makespan" if run.ticks.goal.only_makespan else "objective", scale.ceiling + int(scale.margin / 50)
@@ -48,8 +50,11 @@ class Core(ABC, Generic[_M]):
         self._take, self._end = zip(*map(self._add_times, ops), strict=True)
         self._makespan = self._objective if run.ticks.goal.only_makespan else self._time("makespan", hint.makespan)
         self._add_routes()
+        self._add_links(run)
         for visits, arcs in machines:
             self._sequence(visits, arcs)
+            if run.ticks.rules.gapless:
+                self._forbid_idling(arcs)
             least = min(visit.op.head for visit in visits) + min(visit.op.tail for visit in visits)
             model.require(self._makespan >= total(map(self._length, visits)) + least)
         if not run.ticks.goal.only_makespan or run.caps:
@@ -69,12 +74,15 @@ class Core(ABC, Generic[_M]):
     def answer(self, values: Sequence[float]) -> tuple[list[float], list[int], list[int]]:
         """A solution's lot sizes, its operations in order, and their options."""
 
-        def when(op: Op) -> tuple[float, int, int]:
+        def when(op: Op) -> tuple[float, float, int]:
             if self._rank:
                 return self._rank[op.index].value(values), 0, 0
+            take, end = (times[op.index].value(values) / self._scale.time for times in (self._take, self._end))
+            digits = 2 if self._scale.exact else 4
+            if self._ticks.linked:  # units are taken in the order of time
+                return round(take, digits), round(end, digits), self._depth[op.job] + op.step
             # Midpoints keep their order when a tolerance lets two operations overlap a little.
-            middle = (self._take[op.index] + self._end[op.index]).value(values)
-            return round(middle / self._scale.time, 2 if self._scale.exact else 4), op.step, op.lot
+            return round(take + end, digits), op.step, op.lot
 
         chosen = [max(visits, key=lambda v: self._present[v].value(values)).number for visits in self._visits.values()]
         return [size.value(values) for size in self._size], [op.index for op in sorted(self._ops, key=when)], chosen
@@ -218,6 +226,48 @@ class Core(ABC, Generic[_M]):
                 model.require(self._makespan >= self._end[o])
             if op.twin is not None and op.step == 0 and op.flexible:  # lots are numbered as they start
                 model.require(self._take[o] >= self._take[op.twin])
+                if self._rank and self._ticks.routes[op.job].links:
+                    model.require(self._rank[o] >= self._rank[op.twin] + 1)
+
+    def _add_links(self, run: Run) -> None:
+        routes, steps = run.ticks.routes, defaultdict[tuple[int, int], list[Op]](list)
+        for op in self._ops:
+            steps[op.job, op.step].append(op)
+
+        def ends(ops: list[Op], moments: Sequence[Sum]) -> list[End]:
+            rank = self._rank
+            return [End(str(op), self._size[op.lot], moments[op.index], rank[op.index] if rank else None) for op in ops]
+
+        for job, route in enumerate(routes):
+            for link in route.links:
+                lasts = steps[link.supplier, len(routes[link.supplier].steps) - 1]
+                largest = int(run.shop.jobs["largest"][link.supplier])
+                in_order = len(lasts) == 1 or (always_before(*lasts[:2]) and not lasts[0].flexible)
+                supply = Supply(ends(lasts, self._end), in_order, largest, self._scale.lot(largest))
+                add_link(self.model, link, supply, ends(steps[job, 0], self._take), self._watch)
+
+    def _forbid_idling(self, arcs: Arcs) -> None:
+        for (a, b), arc in arcs.items():
+            if a and a.number == b.number:
+                dated = a in self._worked
+                begins = self._worked[b] if dated else self._end[b.op.index] - self._length(b)
+                ends = self._worked[a] + self._length(a) if dated else self._end[a.op.index]
+                self.model.require(begins <= ends, arc)
+
+    def _lots(self) -> Sum:
+        """Each job's most at any step."""
+        used, first = defaultdict[int, list[Sum]](list), 0
+        for route in self._ticks.routes:
+            used[route.job].append(total(self._used[first : first + route.lots]))
+            first += route.lots
+        for job, counts in used.items():
+            if len(counts) > 1:
+                hint = int(max(count.value(self.model.hints) for count in counts))
+                most = self.model.variable(f"lots_{job + 1}", 0, self._ticks.whole_routes[job].lots, hint)
+                for count in counts:
+                    self.model.require(most >= count)
+                counts[:] = [most]
+        return total(count for (count,) in used.values())
 
     def _terms(self) -> list[Sum]:
         """What each of the six measures adds to the objective, at the least."""
@@ -240,6 +290,6 @@ class Core(ABC, Generic[_M]):
                 for o in ends:
                     model.require(past >= self._end[o] - since)
                 of_jobs[name].append(price * past)
-        setups, lots = goal.setup * total(self._setup.values()), goal.lot * total(self._used)
+        setups, lots = goal.setup * total(self._setup.values()), goal.lot * self._lots()
         late, flow = total(of_jobs["late"]), total(of_jobs["flow"])
         return [goal.makespan * self._makespan, late, flow, setups, lots, total(energy)]

@@ -89,4 +89,6 @@ def needs_ranks(ticks: Ticks, ops: dict[Op, list[Visit]]) -> bool:
     instant = [visit for visits in ops.values() for visit in visits if visit.option.unit == 0]
     if ticks.rules.detached:
         return bool(instant)
-    return (ticks.sequence_dependent or ticks.rules.together) and any(visit.setup.least == 0 for visit in instant)
+    return (ticks.sequence_dependent or ticks.rules.together or ticks.linked) and any(
+        visit.setup.least == 0 for visit in instant
+    )

@@ -101,7 +101,9 @@ def _latest_end(ticks: Ticks, value: int) -> int:
     def least_cost(end: int) -> int:
         return goal.makespan * end + sum(price * windows.worked(end) for windows, price in idle)
 
-    return min(max(ends), bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1)
+    return min(
+        max(ends[job] for job in ticks.last_routes), bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1
+    )
 
 
 def _power_of_two(at_least: float) -> float:

@@ -72,6 +72,13 @@ def worked(calendars: Calendars, machine: int, moment: int) -> int:
 
 
 @inline
+def window_close(calendars: Calendars, machine: int, moment: int) -> int:
+    """The first end of a window after a moment."""
+    i, offset = _locate(calendars, machine, moment + 1)
+    return calendars.windows[i].close + offset
+
+
+@inline
 def work_through(calendars: Calendars, machine: int, moment: int, work: int) -> tuple[int, int]:
     """When work that may pause ends, and how much of it is left when the calendar does."""
     own = calendars.machines[machine]

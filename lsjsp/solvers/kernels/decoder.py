@@ -6,6 +6,8 @@ import numpy as np
 
 from lsjsp.solvers.kernels.calendars import fit_window, work_through, worked
 from lsjsp.solvers.kernels.jit import Array, inline, kernel, pick
+from lsjsp.solvers.kernels.material import Stock, new_stock
+from lsjsp.solvers.kernels.mending import Mending, new_mending
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.shop import Shop
 
@@ -20,17 +22,22 @@ class Timetable(NamedTuple):
     end: Array
     setup: Array
     completion: Array  # by job
+    floor: Array  # without idling: no setup of the batch that it heads may begin earlier
     previous: Array  # on the machine
+    cause: Array  # in a coupled shop: the operation that it waited for last
     last: Array  # by machine
     progress: Array  # by lot: its next operation
     arrivals: Array  # by stage
     queue: Array  # by job: the first operations of its used lots, in the order in which they pass every step
+    stock: Stock
+    mending: Mending
 
 
 def new_timetable(shop: Shop) -> Timetable:
     ops, lots = len(shop.ops), len(shop.lots)
-    indices = (np.zeros(size, INDEX) for size in (ops, shop.machines, lots, len(shop.stages), lots))
-    return Timetable._make((*np.zeros((3, ops), np.int64), np.zeros(len(shop.jobs), np.int64), *indices))
+    indices = (np.zeros(size, INDEX) for size in (ops, ops, shop.machines, lots, len(shop.stages), lots))
+    times = (np.zeros(size, np.int64) for size in (ops, ops, ops, len(shop.jobs), ops))
+    return Timetable._make((*times, *indices, new_stock(shop), new_mending(shop)))
 
 
 @inline
@@ -42,7 +49,7 @@ def setup_after(shop: Shop, previous: int, o: int) -> int:
 def setup_on(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
     """On any machine, where the operation has that `setup` of its own."""
     if shop.seqdep:
-        return setup + shop.changeover[machine, shop.ops[previous].job, shop.ops[o].job]
+        return setup + shop.changeover[machine, shop.ops[previous].owner, shop.ops[o].owner]
     return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
 
 
@@ -75,17 +82,6 @@ def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: 
 
 
 @inline
-def place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) -> tuple[int, int]:
-    """Start the first `count` operations of `order` as early as they can.
-
-    Returns the makespan, and the total time by which operations fit no window.
-    """
-    resume(shop, order, 0, table)
-    excess = place_range(shop, order, 0, count, sizes, table)
-    return makespan_of(shop, table), excess
-
-
-@inline
 def resume(shop: Shop, order: Array, first: int, table: Timetable) -> None:
     """Get ready to place from a position on. The table holds the times of those before it."""
     for machine in range(shop.machines):
@@ -108,7 +104,7 @@ def makespan_of(shop: Shop, table: Timetable) -> int:
 
 @inline
 def place_range(shop: Shop, order: Array, first: int, stop: int, sizes: Array, table: Timetable) -> int:
-    """Returns the excess."""
+    """In a shop that is not coupled. Returns the excess."""
     if shop.plain:
         return _place(shop, order[first:stop], sizes, table, True)
     return _place(shop, order[first:stop], sizes, table, False)
@@ -148,13 +144,15 @@ def sum_of(terms: Terms) -> int:
 @inline
 def itemise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> Terms:
     prices = shop.prices
-    late = flow = setups = lots = energy = 0
+    late = flow = setups = lots = most = energy = 0
     for j in range(0 if prices.only_makespan else len(shop.jobs)):
-        job, completion = shop.jobs[j], 0
+        job, completion, used = shop.jobs[j], 0, 0
         for lot in range(job.first_lot, job.first_lot + job.lots):
             if sizes[lot] > 0:
                 completion = max(completion, table.end[shop.lots[lot].first_op + shop.lots[lot].steps - 1])
-                lots += 1
+                used += 1
+        most = most if job.first_step else 0  # at the earlier steps of its owner
+        lots, most = lots + max(0, used - most), max(most, used)
         table.completion[j] = completion
         flow += job.flow * (completion - shop.ops[shop.lots[job.first_lot].first_op].lag)
         late += job.late * max(0, completion - job.due)
@@ -230,10 +228,3 @@ def share_demand(shop: Shop, keys: Array, sizes: Array) -> None:
 @kernel
 def arrange_order(shop: Shop, genes: Array, sizes: Array, table: Timetable, by_number: bool) -> int:
     return arrange(shop, genes, len(genes), sizes, table, by_number)
-
-
-@kernel
-def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int]:
-    """Returns the makespan, the terms and the excess."""
-    makespan, excess = place(shop, order, len(order), sizes, table)
-    return makespan, itemise(shop, order, len(order), sizes, table, makespan), excess

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -67,6 +68,11 @@ def inline(function: _F) -> _F:
     return cast(_F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def apart(function: _F) -> _F:
+    """A long helper that stays a call, so that the loops of shops that never need it are compiled as without it."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def _select(_: object, condition: object, yes: object, no: object) -> Any:
     def generate(context: object, builder: Any, signature: object, arguments: Any) -> Any:
         chosen = builder.select(*arguments)
@@ -78,6 +84,12 @@ def _select(_: object, condition: object, yes: object, no: object) -> Any:
 
 pick: Callable[[bool, int, int], int] = intrinsic(_select)
 """`yes if condition else no` without a branch, for conditions that the processor cannot guess."""
+
+
+@inline
+def signed(index: int) -> int:
+    """Numba adds two unsigned indices in 64 bits, and makes a float of that and a signed number."""
+    return int(np.int64(index))
 
 
 class _Notice(event.Listener):

@@ -1,15 +1,18 @@
-"""Without intermingling: turning any order into one where a step's lots follow each other on their machine."""
+"""Turning any order into one in which no lot comes before its units, and no batch is broken that may not be."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.jit import Array, apart, inline, signed
+from lsjsp.solvers.kernels.material import Stock, count_units, covers, empty
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.shop import Shop
 
+_MOST_WAITING = 2000  # operations; with more, looking through them would take too long
 
-class Batches(NamedTuple):
+
+class Mending(NamedTuple):
     """Scratch arrays. A batch is the lots of one stage on one machine, so it has the number of their option."""
 
     given: Array
@@ -19,73 +22,106 @@ class Batches(NamedTuple):
     placed: Array  # by operation
 
 
-def new_batches(shop: Shop) -> Batches:
-    ops = len(shop.ops) if shop.together else 0
+def new_mending(shop: Shop) -> Mending:
+    ops = len(shop.ops) if shop.together or shop.linked else 0
     counters = (np.zeros(size, np.int64) for size in (len(shop.options), shop.machines, ops))
-    return Batches(np.zeros(ops, INDEX), np.zeros(ops, INDEX), *counters)
+    return Mending(np.zeros(ops, INDEX), np.zeros(ops, INDEX), *counters)
 
 
-@inline
-def gather(shop: Shop, order: Array, count: int, batches: Batches) -> None:
-    """An operation waits while another batch holds its machine. A valid order stays as it is."""
-    for option in range(len(batches.left)):
-        batches.left[option] = 0
-    for machine in range(shop.machines):
-        batches.holder[machine] = -1
-    for i in range(count):
-        batches.given[i] = order[i]
-        batches.placed[order[i]] = 0
-        batches.left[shop.ops[order[i]].option] += 1
-    batches.placed[shop.none] = 1
+@apart
+def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock: Stock) -> None:
+    """An operation waits for its units, and while another batch holds its machine. A valid order stays as it is."""
+    _take_in(shop, order, count, own)
+    empty(stock)
     done = held = 0
     for i in range(count):
-        batches.waiting[held] = batches.given[i]
+        own.waiting[held] = own.given[i]
         held, first = held + 1, held
-        while first < held:  # only a machine that is set free lets earlier ones go
-            o = batches.waiting[first]
+        while first < held:  # only a machine that is set free, or units that others need, let earlier ones go
+            o = own.waiting[first]
             op = shop.ops[o]
-            holder = batches.holder[op.machine]
-            if not batches.placed[op.before] or (holder >= 0 and holder != op.option) or _behind(shop, batches, first):
+            if _must_wait(shop, own, stock, first, sizes[op.lot]):
                 first += 1
                 continue
-            order[done], batches.placed[o] = o, 1
+            order[done], own.placed[o] = o, 1
             done, held = done + 1, held - 1
             for k in range(first, held):
-                batches.waiting[k] = batches.waiting[k + 1]
-            batches.left[op.option] -= 1
-            batches.holder[op.machine] = op.option if batches.left[op.option] else -1
-            first = first if batches.left[op.option] else 0
+                own.waiting[k] = own.waiting[k + 1]
+            if shop.together:
+                own.left[op.option] -= 1
+                own.holder[op.machine] = op.option if own.left[op.option] else -1
+                first = first if own.left[op.option] else 0
+            if shop.linked:
+                count_units(shop, stock, o, sizes[op.lot])
+                first = 0 if op.after == shop.none and shop.jobs[op.job].takers else first
+        if held > _MOST_WAITING:
+            break
     if held:
-        _by_stage(shop, order, count, batches)
+        for i in range(count):
+            order[i] = own.given[i]
+        group_by_stage(shop, order, count, own)
 
 
 @inline
-def _behind(shop: Shop, batches: Batches, at: int) -> bool:
-    """Whether a lot that it may not overtake is waiting."""
-    lane = shop.ops[batches.waiting[at]].lane
+def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
+    for option in range(len(own.left)):
+        own.left[option] = 0
+    for machine in range(shop.machines):
+        own.holder[machine] = -1
+    for i in range(count):
+        own.given[i] = order[i]
+        own.placed[order[i]] = 0
+        own.left[shop.ops[order[i]].option] += 1
+    own.placed[shop.none] = 1
+
+
+@inline
+def _must_wait(shop: Shop, own: Mending, stock: Stock, at: int, size: int) -> bool:
+    op = shop.ops[own.waiting[at]]
+    holder = own.holder[op.machine]
+    if not own.placed[op.before] or (holder >= 0 and holder != op.option):
+        return True
+    if shop.linked and op.before == shop.none and not covers(shop, stock, op.job, stock.accounts[op.job].taken + size):
+        return True
     for k in range(at):  # noqa: SIM110 (Numba compiles no generators)
-        if shop.ops[batches.waiting[k]].lane == lane:
+        if shop.ops[own.waiting[k]].lane == op.lane:  # a lot that it may not overtake
             return True
     return False
 
 
-@inline
-def _by_stage(shop: Shop, order: Array, count: int, batches: Batches) -> None:
-    """After a deadlock: each stage whole, where its first lot stood. That is always feasible."""
-    size, place = batches.left, batches.placed  # by stage
+@apart
+def group_by_stage(shop: Shop, order: Array, count: int, own: Mending) -> None:
+    """Each stage whole, batch by batch, where its first lot stood, but behind its suppliers. Always feasible."""
+    _take_in(shop, order, count, own)
+    grouped, stack, free = own.placed, own.waiting, 0  # by stage; and the stages that wait for others
     for stage in range(len(shop.stages)):
-        size[stage], place[stage] = 0, -1
+        grouped[stage] = 0
     for i in range(count):
-        size[shop.ops[batches.given[i]].stage] += 1
-    free = 0
+        stack[0], depth = own.given[i], 1 - grouped[shop.ops[own.given[i]].stage]
+        while depth > 0:
+            earlier = _ungrouped_before(shop, stack[depth - 1], grouped)
+            if earlier != shop.none:
+                stack[depth], depth = earlier, depth + 1
+                continue
+            depth -= 1
+            stage = shop.ops[stack[depth]].stage
+            grouped[stage], first = 1, shop.stages[stage].first_option
+            for option in range(first, first + shop.stages[stage].options):  # from its size to its place
+                own.left[option], free = free, free + own.left[option]
     for i in range(count):
-        stage = shop.ops[batches.given[i]].stage
-        if place[stage] < 0:
-            place[stage], free = free, free + size[stage]
-        order[place[stage]] = batches.given[i]
-        place[stage] += 1
+        option = shop.ops[own.given[i]].option
+        order[own.left[option]] = own.given[i]
+        own.left[option] += 1
 
 
-@kernel
-def gather_order(shop: Shop, order: Array, batches: Batches) -> None:
-    gather(shop, order, len(order), batches)
+@inline
+def _ungrouped_before(shop: Shop, o: int, grouped: Array) -> int:
+    """An operation of a stage that must go first, and has not; or `none`."""
+    op = shop.ops[o]
+    if op.before != shop.none:
+        return shop.none if grouped[op.stage - 1] else int(op.before)
+    for k in range(shop.jobs[op.job].first_link, shop.jobs[op.job].first_link + shop.jobs[op.job].links):
+        lot = shop.lots[shop.jobs[shop.links[k].supplier].first_lot]
+        if not grouped[shop.ops[lot.first_op + lot.steps - 1].stage]:
+            return signed(lot.first_op + lot.steps - 1)
+    return shop.none

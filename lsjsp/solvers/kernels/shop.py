@@ -1,8 +1,10 @@
 """A problem as flat arrays.
 
 Every lot that a job may use has its operations, numbered job by job, lot by lot, step by step. One more
-operation, `none`, stands wherever there is no neighbour: it ends at 0, and its job is the row of first setups.
+operation, `none`, stands wherever there is no neighbour: it ends at 0, and its owner is the row of first setups.
 An operation holds the machine and the times of its chosen option, so each search works on a copy of its own.
+
+A job here is a route of `Ticks`, and its `owner` is the job of the instance.
 """
 
 from functools import lru_cache
@@ -20,12 +22,18 @@ from lsjsp.solvers.kernels.rng import below, powers
 
 # A stage is one step of one job, whatever the lot. `before` and `after` are neighbours on the route. No setup comes
 # between two operations of one `family`, and those of one `lane` keep their order.
-OPERATION = record("unit setup lag", "job lot machine stage before after family lane option")
+OPERATION = record("unit setup lag", "job lot machine stage before after family lane option owner")
 STAGE = record("first_option options", "")
 OPTION = record("unit setup", "machine")
 LOT = record("", "job first_op steps")
-JOB = record("demand largest safe fewest smallest multiple flow late due", "first_lot lots ordered")
+# A job's `root` is the last that it feeds, or itself. It waits for its `links`, and its `takers` wait for it.
+JOB = record(
+    "demand largest safe fewest smallest multiple flow late due",
+    "first_lot lots ordered first_step root first_link links first_taker takers",
+)
+LINK = record("units fixed lag", "supplier taker")  # the taker needs `fixed` units, and `units` for each of its own
 MACHINE = record("busy idle", "")
+_SETTLED_UP_TO, _PASSES = 150, 12  # without idling: the operations and passes beyond which batches go whole
 
 
 class Prices(NamedTuple):
@@ -45,6 +53,7 @@ class Shop(NamedTuple):
     options: Array
     lots: Array
     jobs: Array
+    links: Array  # by taker, and once more by supplier
     power: Array
     changeover: Array
     calendars: Calendars
@@ -62,6 +71,10 @@ class Shop(NamedTuple):
     fits: bool
     dated: bool  # some machine has a calendar
     plain: bool  # nothing but machines, routes and shifts decides a start
+    linked: bool  # some job waits for another's units
+    gapless: bool
+    passes: int  # of the decoder, to close the gaps of batches that overlap in the order
+    coupled: bool  # a start may depend on more than the lot's step before and the machine's last operation
     recounting: bool = True  # a search may split and merge lots
 
 
@@ -73,11 +86,13 @@ def build_shop(ticks: Ticks) -> Shop:
     lots: list[tuple[int, ...]] = []
     stages: list[tuple[int, int]] = []
     options: list[tuple[int, int, int]] = []
-    jobs = []
+    jobs: list[tuple[int, ...]] = []
+    links, ends = _links(ticks)
     for job, (route, need) in enumerate(zip(ticks.routes, lots_needed(ticks), strict=True)):
         ordered, stage, fastest = ticks.ordered(job), len(stages), []
         sizes = (route.demand, need.largest, need.safe, need.fewest or route.lots, route.smallest, route.multiple)
         jobs.append((*sizes, goal.flow[job], goal.late[job], goal.due[job], len(lots), route.lots, ordered))
+        jobs[-1] += (route.first_step, *ends[job])
         for step in route.steps:
             works = [option.unit * route.demand + option.setup for option in step.options]
             fastest.append(len(options) + works.index(min(works)))
@@ -88,12 +103,13 @@ def build_shop(ticks: Ticks) -> Shop:
             chain = [none, *range(first, first + len(route.steps)), none]
             for s, step in enumerate(route.steps):
                 unit, setup, machine = options[fastest[s]]
-                family = {"new_step": stage + s, "new_job": job}.get(rules.setups, first + s)
+                family = {"new_step": stage + s, "new_job": route.job}.get(rules.setups, first + s)
                 lane = stage + s if ordered else none + 1 + first + s
-                links = (stage + s, chain[s], chain[s + 2], family, lane)
-                ops.append((unit, setup, step.lag, job, len(lots), machine, *links, fastest[s]))
+                ties = (stage + s, chain[s], chain[s + 2], family, lane)
+                ops.append((unit, setup, step.lag, job, len(lots), machine, *ties, fastest[s], route.job))
             lots.append((job, first, len(route.steps)))
-    ops.append((0, 0, 0, len(jobs), 0, 0, len(stages), none, none, none, none, 0))
+    ops.append((0, 0, 0, len(jobs), 0, 0, len(stages), none, none, none, none, 0, len(ticks.last_routes)))
+    flexible = len(options) > len(stages)
     dated, lags = any(ticks.calendars), any(step.lag for route in ticks.routes for step in route.steps)
     by_job, by_machine = any(goal.flow + goal.late), any(goal.busy + goal.idle)
     return Shop(
@@ -102,6 +118,7 @@ def build_shop(ticks: Ticks) -> Shop:
         np.array(options, OPTION),
         np.array(lots, LOT),
         np.array(jobs, JOB),
+        links,
         np.array(list(zip(goal.busy, goal.idle, strict=True)), MACHINE),
         np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover,
         build_calendars(ticks),
@@ -111,15 +128,42 @@ def build_shop(ticks: Ticks) -> Shop:
         ticks.shift,
         seqdep=ticks.changeover is not None,
         families=ticks.sequence_dependent and ticks.changeover is None,
-        flexible=len(options) > len(stages),
+        flexible=flexible,
         overtaking=rules.overtaking,
         equal=rules.equal,
         together=rules.together,
         detached=rules.detached,
         fits=rules.fits,
         dated=dated,
-        plain=not (dated or lags or rules.detached),
+        plain=not (dated or lags or rules.detached or ticks.linked or rules.gapless),
+        linked=ticks.linked,
+        gapless=rules.gapless,
+        passes=_PASSES * (rules.gapless and flexible and none <= _SETTLED_UP_TO),
+        coupled=ticks.linked or rules.gapless,
     )
+
+
+def _links(ticks: Ticks) -> tuple[Array, list[tuple[int, ...]]]:
+    """With each job's root, and where its links and its takers are."""
+    routes = ticks.routes
+    rows = [
+        (link.units, 0 if link.units else routes[link.supplier].demand, link.lag, link.supplier, taker)
+        for taker, route in enumerate(routes)
+        for link in route.links
+    ]
+    links, jobs = np.array(rows, LINK), np.arange(len(routes))
+    back, roots = links[np.argsort(links["supplier"], kind="stable")], jobs.copy()
+    for taker in reversed(ticks.suppliers_first):
+        roots[[link.supplier for link in routes[taker].links]] = roots[taker]
+    columns = [roots]
+    for offset, keys in ((0, links["taker"]), (len(links), back["supplier"])):
+        columns += [offset + np.searchsorted(keys, jobs), np.bincount(keys, minlength=len(jobs))]
+    return np.concatenate([links, back]), list(map(tuple, np.transpose(columns).tolist()))
+
+
+def in_stages(shop: Shop) -> bool:
+    """Whether orders go stage by stage, and sorting them by time would change what they decode to."""
+    return shop.gapless and shop.flexible and not shop.passes
 
 
 def weighted(shop: Shop, weights: Measures) -> Shop:

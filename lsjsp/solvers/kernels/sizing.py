@@ -54,7 +54,7 @@ def sizes_by_keys(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
         first, stop = int(job.first_lot), int(job.first_lot + job.lots)
         highest = _in_proportion(keys[first:stop], job.demand, wanted[first:stop])
         most = job.largest if highest > _BOLD else min(job.largest, max(job.safe, job.smallest))
-        if _allowed(shop, j, wanted[first:stop], most):
+        if allowed(shop, j, wanted[first:stop], most):
             for lot in range(first, stop):
                 sizes[lot] = wanted[lot]
         else:
@@ -82,7 +82,7 @@ def _in_proportion(keys: Array, demand: int, sizes: Array) -> float:
 
 
 @inline
-def _allowed(shop: Shop, j: int, sizes: Array, most: int) -> bool:
+def allowed(shop: Shop, j: int, sizes: Array, most: int) -> bool:
     job, low, high, odd = shop.jobs[j], shop.jobs[j].demand, 0, 0
     for size in sizes:
         low, high = min(low, size if size else low), max(high, size)

@@ -8,11 +8,11 @@ import numpy as np
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.decoder import Terms, arrange_order, new_timetable, place_order
-from lsjsp.solvers.kernels.intermingling import gather_order, new_batches
+from lsjsp.solvers.kernels.decoder import Terms, arrange_order, new_timetable
 from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.placing import place_order
 from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import Shop, assigned
+from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages
 
 RELAXED = 2**62
 
@@ -46,14 +46,13 @@ def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, 
     shop = shop if choice is None else assigned(shop, choice)
     order, table = genes.astype(INDEX), new_timetable(shop)
     order = order[: arrange_order(shop, order, sizes, table, by_number)]
-    if shop.together:
-        gather_order(shop, order, new_batches(shop))
     makespan, terms, excess = place_order(shop, order, sizes, table)
-    order = order[np.argsort(table.start[order], kind="stable")]
+    by_time = order[np.argsort(table.start[order], kind="stable")]
+    order = order if in_stages(shop) else by_time
 
     first_op = shop.lots["first_op"].astype(np.int64)
     position = np.full(len(shop.ops), len(order))
-    position[order] = np.arange(len(order))
+    position[by_time] = np.arange(len(order))
     old_lot = np.lexsort((position[first_op], shop.lots["job"]))
     old_op = np.arange(len(shop.ops))
     old_op[:-1] += np.repeat(first_op[old_lot] - first_op, shop.lots["steps"])
@@ -90,9 +89,9 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
 def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
     ticks, jobs, ops = ticks_of(problem), problem.instance.jobs, shop.ops[solution.order]
     columns = (
-        ops["job"],
+        ops["owner"],
         ops["lot"] - shop.jobs["first_lot"][ops["job"]],
-        solution.order - shop.lots["first_op"][ops["lot"]],
+        solution.order - shop.lots["first_op"][ops["lot"]] + shop.jobs["first_step"][ops["job"]],
         shop.options["machine"][solution.choice[solution.order]],
         solution.sizes[ops["lot"]],
     )

@@ -82,7 +82,7 @@ def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) ->
 
     Times from between keep every order on which the parents agree, as path relinking does.
     """
-    from_a = rng.random(len(shop.jobs)) < 0.5
+    from_a = rng.random(len(shop.jobs))[_kin(shop, rng)] < 0.5
     sizes = np.where(from_a[shop.lots["job"]], a.sizes, b.sizes)
     weight = from_a[shop.ops["job"][:-1]] if rng.random() < 0.5 else rng.uniform(*_BETWEEN)
     (times_a, choice_a), (times_b, choice_b) = _traits(shop, a, sizes), _traits(shop, b, sizes)
@@ -92,18 +92,25 @@ def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) ->
 
 def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
     """Split one or two jobs afresh, and move them in time on all their machines."""
-    jobs = shop.jobs
-    picked = np.isin(np.arange(len(jobs)), rng.integers(len(jobs), size=2))
-    counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs)), jobs["fewest"], jobs["lots"])
+    jobs, kin = shop.jobs, _kin(shop, rng)
+    picked = np.isin(kin, kin[rng.integers(len(jobs), size=2)])
+    counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs))[kin], jobs["fewest"], jobs["lots"])
     fresh = _uneven(shop, counts, rng) if rng.random() < _UNEVEN * smallness(shop.none) else even_sizes(shop, counts)
     sizes = np.where(picked[shop.lots["job"]], fresh, parent.sizes)
-    delay = picked * rng.normal(0, _DELAY * parent.makespan, len(jobs))
+    delay = picked * rng.normal(0, _DELAY * parent.makespan, len(jobs))[kin]
     times, choice = _traits(shop, parent, sizes)
     if shop.flexible:  # a step of theirs goes to any machine, with all its lots
         stages, stage = shop.stages, shop.ops["stage"][:-1]
         moved = picked[shop.ops["job"][:-1]] & (rng.random(len(stages)) < _REROUTED)[stage]
         choice = np.where(moved, (stages["first_option"] + rng.integers(stages["options"]))[stage], choice)
     return _by_time(shop, sizes, times + delay[shop.ops["job"][:-1]], choice)
+
+
+def _kin(shop: Shop, rng: np.random.Generator) -> Array:
+    """By job: one of those that it varies together with. These have its owner, or now and then its root."""
+    if shop.linked and rng.random() < 0.5:
+        return shop.jobs["root"]
+    return np.arange(len(shop.jobs)) - shop.jobs["first_step"]
 
 
 def _uneven(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:

@@ -38,7 +38,7 @@ def open_run(improver: Improver, rng: np.random.Generator) -> None:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
         parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
-    for share, part in parts:
+    for share, part in () if run.ticks.whole_routes and settings.consistent_share else parts:  # that start had them
         seconds = run.budget.seconds and run.seconds + share * run.meter.seconds_left
         with run.limited_to(replace(run.budget, seconds=seconds)):
             for found in [] if run.done else improver.side_by_side(part, rng, run.budget.threads):

@@ -17,6 +17,7 @@ from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.evolution.settings import GeneticSettings
 from lsjsp.solvers.memetic.breeding import Breeder, smallness
+from lsjsp.solvers.memetic.consistent_start import start_consistent
 from lsjsp.solvers.memetic.exercises import EXERCISES
 from lsjsp.solvers.memetic.fronts import find_extremes, trade_off
 from lsjsp.solvers.memetic.generations import Generations
@@ -75,6 +76,7 @@ class MemeticGA(GeneticSettings):
                 else:
                     dispatch(run, rng, few_lots=self.search.splitting)
                     tighten(run, self.search.bounding)
+                    start_consistent(run, self.search.consistent_share, partial(self.evolve, seed=seed))
                     open_run(improver, rng)
                     Generations(improver, Breeder(run.shop, self, self.search), rng).evolve()
             finally:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.kernels.decoder import Timetable, itemise, makespan_of, new_timetable, place_range, resume, sum_of
-from lsjsp.solvers.kernels.intermingling import Batches, gather, new_batches
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.kernels.mending import mend
+from lsjsp.solvers.kernels.placing import place_coupled
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
+from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
 from lsjsp.solvers.search.annealing.moves import (
@@ -24,9 +25,11 @@ from lsjsp.solvers.search.annealing.moves import (
 )
 from lsjsp.solvers.search.annealing.probe import Probe, changed_range, delay_cost, new_probe, restore
 from lsjsp.solvers.search.annealing.routing import reroute
+from lsjsp.solvers.search.annealing.variable_lots import recut
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
+_RECUT = 0.6  # of the resizing moves in a linked shop: those that look at the supply, the setups and the windows
 _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
@@ -54,6 +57,7 @@ class _Aims(NamedTuple):
     cap: int  # only when tidying: the objective may not pass it
     resize: float  # two shares of the moves; the rest reorder one machine
     slide: float
+    sorting: bool  # an accepted order is sorted by time
 
 
 class _Walk(NamedTuple):
@@ -102,6 +106,7 @@ class Annealer:
             -1,
             settings.resize_share,
             settings.slide_share,
+            not in_stages(shop),
         )
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
@@ -109,16 +114,15 @@ class Annealer:
                 lot=_LOT * length, setup=_LOT * length / setups, cap=start.value, resize=2 * aims.resize
             )
         tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
-        large = (
-            count > _PROBE_FROM and not tidying and not (shop.plain and shop.prices.only_makespan and not shop.flexible)
-        )
+        simple = shop.plain and shop.prices.only_makespan and not shop.flexible
+        large = count > _PROBE_FROM and not (tidying or simple or shop.coupled)
         probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
         self._walk = _Walk._make(
             (order, start.sizes.copy(), critical, *best, bias * pressure(shop), aims, probe, tally)
         )
-        self._scratch = new_draft(shop), new_timetable(shop), new_batches(shop), archive or new_archive(shop)
-        self.stride = max(1, 1_000_000 // (count + 30)) * (2 if large else 1)
+        self._scratch = new_draft(shop), new_timetable(shop), archive or new_archive(shop)
+        self.stride = max(1, 1_000_000 // (count + 30) // (1 + shop.coupled)) * (2 if large else 1)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         temperature = self._hot * (self._cold / self._hot) ** progress
@@ -137,7 +141,8 @@ class Annealer:
 def _rate(shop: Shop, length: float) -> float:
     """A delay reaches about the square root of the jobs."""
     prices, jobs, power = shop.prices, shop.jobs, shop.power
-    of_jobs = (jobs["flow"] + jobs["late"]).mean() * len(jobs) ** 0.5
+    orders = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
+    of_jobs = (jobs["flow"] + jobs["late"]).sum() / orders * orders**0.5
     of_machines = power["idle"].sum() + np.abs(power["busy"]).mean()
     return float(prices.makespan + prices.setup + prices.lot / length + of_jobs + of_machines) or 1.0
 
@@ -148,7 +153,6 @@ def _anneal(
     walk: _Walk,
     draft: Draft,
     table: Timetable,
-    batches: Batches,
     archive: ParetoArchive,
     rng: Array,
     moves: int,
@@ -163,8 +167,6 @@ def _anneal(
         _copy(walk.sizes, draft.sizes, len(walk.sizes))
         draft.changed[0, 0] = 0
         count = tally.count if tally.cost == np.inf else _propose(shop, walk, draft, table, rng)
-        if shop.together:
-            gather(shop, draft.order, count, batches)
         probing = probe.beyond > 0 and tally.cost < np.inf and tally.excess == 0
         whole, first, stop, excess = _decode(shop, walk, draft, table, rng, count, probing, temperature)
         if whole:
@@ -183,6 +185,10 @@ def _decode(
     shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array, count: int, probing: bool, temperature: float
 ) -> tuple[bool, int, int, int]:
     """Returns whether the draft was timed to its end, the range of positions that were, and their excess."""
+    if shop.coupled:
+        return True, 0, count, place_coupled(shop, draft.order, count, draft.sizes, table)
+    if shop.together:
+        mend(shop, draft.order, count, draft.sizes, table.mending, table.stock)
     had, first, stop = walk.tally[0].count, 0, count
     if probing:
         first, stop = changed_range(shop, walk.probe, draft, count, walk.order, had, walk.sizes)
@@ -246,12 +252,12 @@ def _accept(
     excess: int,
 ) -> None:
     tally = walk.tally[0]
-    refresh = walk.probe.beyond > 0 or cost != tally.cost or below(rng, _REFRESH) == 0
+    refresh = walk.probe.beyond > 0 or shop.linked or cost != tally.cost or below(rng, _REFRESH) == 0
     tally.count, tally.cost, tally.excess = count, cost, excess
     _copy(draft.order, walk.order, count)
     _copy(draft.sizes, walk.sizes, len(walk.sizes))
     if refresh:
-        _sort_by_start(walk.order, count, table)
+        _sort_by_start(walk.order, count * walk.aims.sorting, table)
         tally.critical = _critical_paths(shop, walk, table, rng, makespan)
         _remember(shop, walk, table)
 
@@ -313,11 +319,11 @@ def _estimate(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, first: in
 
 @inline
 def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
-    for i in range(walk.tally[0].count if walk.probe.beyond else 0):
+    for i in range(walk.tally[0].count if walk.probe.beyond or shop.linked else 0):
         o = walk.order[i]
         own = walk.probe.kept[o]
         own.start, own.end, own.setup, own.previous = table.start[o], table.end[o], table.setup[o], table.previous[o]
-        own.position, own.charge = i, _charge(shop, walk, walk.sizes, table, o)
+        own.position, own.charge = i, _charge(shop, walk, walk.sizes, table, o) if walk.probe.beyond else 0.0
 
 
 @inline
@@ -344,7 +350,10 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
         if shop.stages[op.stage].options > 1 and uniform(rng) < _REROUTE:
             reroute(shop, draft, table, rng, count, at)
         elif kind < walk.aims.resize and shop.jobs[op.job].lots > 1:
-            count = resize(shop, draft, rng, count, op.lot, tidying)
+            if shop.linked and uniform(rng) < _RECUT:
+                count = recut(shop, draft, walk.probe.kept, rng, count, draft.order[at], tidying)
+            else:
+                count = resize(shop, draft, rng, count, op.lot, tidying)
         elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < _BATCH_MOVES[0] + _BATCH_MOVES[
             1
         ] * bias:
@@ -395,6 +404,7 @@ def _critical_paths(shop: Shop, walk: _Walk, table: Timetable, rng: Array, makes
             found += 1
             arrival = table.end[op.before] + op.lag - (table.setup[o] if shop.detached else 0)
             own.cause = table.previous[o] if table.end[table.previous[o]] >= arrival else op.before
+            own.cause = table.cause[o] if shop.coupled else own.cause
             kept[own.cause].flow += own.flow
     if found == 0:
         walk.critical[0] = below(rng, walk.tally[0].count)

@@ -72,8 +72,8 @@ def machine_neighbour(shop: Shop, order: Array, count: int, at: int, way: int, d
 def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bool) -> None:
     """Move a machine's operations from `at` to `through` past `target`, with all that must stay on that side.
 
-    That is their lots' other steps and the lots that they may not overtake; if `rigid`, also whatever it takes
-    to leave the order on other machines as it is.
+    That is their lots' other steps, their suppliers, and the lots that they may not overtake; if `rigid`, also
+    whatever it takes to leave the order on other machines as it is.
     """
     way = 1 if target > at else -1
     draft.stamp[0] += 1
@@ -86,6 +86,8 @@ def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bo
         chosen = op.machine == own and (through - i) * way >= 0
         if chosen or tied or draft.machine_mark[op.machine] == stamp:
             draft.lot_mark[op.lot] = draft.lane_mark[op.lane] = stamp
+            if shop.linked and way < 0 and op.before == shop.none:  # going later, mending makes the takers follow
+                _mark_suppliers(shop, draft, op.job)
             if rigid and op.machine != own:
                 draft.machine_mark[op.machine] = stamp
             draft.held[held] = o
@@ -95,6 +97,14 @@ def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bo
             free += way
     for k in range(held):
         draft.order[free + k * way] = draft.held[k]
+
+
+@inline
+def _mark_suppliers(shop: Shop, draft: Draft, j: int) -> None:
+    for k in range(shop.jobs[j].first_link, shop.jobs[j].first_link + shop.jobs[j].links):
+        supplier = shop.jobs[shop.links[k].supplier]
+        for lot in range(supplier.first_lot, supplier.first_lot + supplier.lots):
+            draft.lot_mark[lot] = draft.stamp[0]
 
 
 @inline
@@ -141,16 +151,16 @@ def _link(shop: Shop, draft: Draft, batches: int, before: int, after: int) -> in
 def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int, reach: int, offset: int) -> None:
     """Move lots `offset` positions on all their machines at once.
 
-    `reach` picks them: 0 the lot alone, 1 or -1 also its job's later or earlier lots, 2 the whole job.
+    `reach` picks them: 0 the lot alone, 1 or -1 also its job's later or earlier lots, 2 the whole job, and with
+    it all that has the same root.
     """
     job, begins = shop.lots[lot].job, table.start[shop.lots[lot].first_op]
     held = kept = 0
     for i in range(count):
         o = draft.order[i]
         op = shop.ops[o]
-        if op.job == job and (
-            op.lot == lot or reach == 2 or (table.start[shop.lots[op.lot].first_op] - begins) * reach > 0
-        ):
+        own = op.job == job or (shop.linked and reach == 2 and shop.jobs[op.job].root == shop.jobs[job].root)
+        if own and (op.lot == lot or reach == 2 or (table.start[shop.lots[op.lot].first_op] - begins) * reach > 0):
             draft.held[held], draft.spots[held] = o, kept + offset
             held += 1
         else:
@@ -190,10 +200,10 @@ def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: 
     if units == 0 or (not shop.recounting and (units == sizes[lot] or sizes[other] == 0)):
         return count
     if sizes[other] == 0:
-        count = _shadow(shop, draft, rng, count, lot, other)
+        count = shadow(shop, draft, rng, count, lot, other, below(rng, 2))
     sizes[lot] -= units
     sizes[other] += units
-    return count if sizes[lot] else _drop(shop, draft.order, count, lot)
+    return count if sizes[lot] else drop(shop, draft.order, count, lot)
 
 
 @inline
@@ -206,9 +216,9 @@ def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: 
     if sizes[lot] == 0:
         return count
     if sizes[other] == 0:
-        count, sizes[other], used = _shadow(shop, draft, rng, count, lot, other), 1, used + 1
+        count, sizes[other], used = shadow(shop, draft, rng, count, lot, other, below(rng, 2)), 1, used + 1
     elif used > job.fewest and below(rng, 4):
-        count, sizes[other], used = _drop(shop, draft.order, count, other), 0, used - 1
+        count, sizes[other], used = drop(shop, draft.order, count, other), 0, used - 1
     number = below(rng, used)
     for each in range(job.first_lot, job.first_lot + job.lots):
         if sizes[each] > 0:
@@ -218,9 +228,9 @@ def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: 
 
 
 @inline
-def _shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int) -> int:
-    """Put each operation of lot `new` next to its twin in `lot`, and mostly on the same machine."""
-    order, behind, missing = draft.order, below(rng, 2), int(shop.lots[lot].steps)
+def shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int, behind: int) -> int:
+    """Put each operation of lot `new` ahead of its twin in `lot` or `behind` it, and mostly on the same machine."""
+    order, missing = draft.order, int(shop.lots[lot].steps)
     for step in range(missing if shop.flexible else 0):
         twin = shop.ops[shop.lots[lot].first_op + step]
         stage = shop.stages[twin.stage]
@@ -240,7 +250,7 @@ def _shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int
 
 
 @inline
-def _drop(shop: Shop, order: Array, count: int, lot: int) -> int:
+def drop(shop: Shop, order: Array, count: int, lot: int) -> int:
     kept = 0
     for i in range(count):
         order[kept] = order[i]

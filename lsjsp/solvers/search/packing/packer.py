@@ -56,7 +56,7 @@ class _Pack(NamedTuple):
 
 def takes_packing(shop: Shop) -> bool:
     """Whether packing knows the problem's rules and objective."""
-    return shop.fits and shop.prices.only_makespan and not shop.together
+    return shop.fits and shop.prices.only_makespan and not (shop.together or shop.coupled)
 
 
 class Packer:

@@ -10,10 +10,12 @@ from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import below
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
 
 # `end` is the head plus the operation's length, and `tail` includes the length too. `lag` lies on the arc from the
-# step before, and `gap`, a detached setup, on the arc from the machine's previous operation.
-_NODE = record("end tail length work lag gap", "previous next before after position mark")
+# step before, and `gap`, a detached setup, on the arc from the machine's previous operation. `arrival` is the latest
+# end, and `onward` the longest tail, with their lags, of all that it is tied to on no machine; `after` has that tail.
+_NODE = record("end tail length work lag gap arrival onward", "previous next before after position mark")
 _TALLY = record("iteration makespan best tenure", "")
 REACH = 40  # the most operations that a move jumps
 SLOTS = 1 << 16  # of the hash table of forbidden arcs
@@ -21,11 +23,14 @@ SLOTS = 1 << 16  # of the hash table of forbidden arcs
 
 class Graph(NamedTuple):
     nodes: Array
+    suppliers: Arcs
+    takers: Arcs
     order: Array  # topological
     first: Array  # by machine
     cursor: Array
     best_order: Array
     best_choice: Array
+    best_start: Array  # in a linked shop
     path: Array
     segment: Array
     forbidden: Array  # by arc: the iteration until which it may not come back
@@ -50,11 +55,13 @@ def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
     first[shop.ops["machine"][heads]] = heads
     return Graph(
         nodes,
+        *material_arcs(shop, start),
         start.order.copy(),
         first,
         first.copy(),
         start.order.copy(),
         start.choice.copy(),
+        start.start.copy(),
         np.zeros(len(shop.ops), INDEX),
         np.zeros(REACH + 2, INDEX),
         np.zeros(SLOTS, np.int32),
@@ -76,7 +83,10 @@ def update(shop: Shop, graph: Graph, low: int, high: int) -> None:
         node = nodes[order[i]]
         node.gap, inside = split_setup(shop, setup_after(shop, node.previous, order[i]))
         node.length = node.work + inside
-    _longest_paths(graph, low, high, True) if shop.plain else _longest_paths(graph, low, high, False)
+    if shop.linked:
+        _longest_linked_paths(shop, graph, low, high)
+    else:
+        _longest_paths(graph, low, high, True) if shop.plain else _longest_paths(graph, low, high, False)
     makespan = 0
     for lot in range(len(shop.lots)):
         node = nodes[shop.lots[lot].first_op]
@@ -103,6 +113,63 @@ def _longest_paths(graph: Graph, low: int, high: int, plain: bool) -> None:
 
 
 @inline
+def _longest_linked_paths(shop: Shop, graph: Graph, low: int, high: int) -> None:
+    nodes, order, suppliers, takers = graph.nodes, graph.order, graph.suppliers, graph.takers
+    for i in range(low, len(order)):
+        o = order[i]
+        node = nodes[o]
+        node.arrival = nodes[node.before].end + node.lag
+        for k in range(suppliers.first[o], suppliers.first[o + 1]):
+            node.arrival = max(node.arrival, nodes[suppliers.arcs[k].op].end + suppliers.arcs[k].lag)
+        node.end = max(nodes[node.previous].end + node.gap, node.arrival) + node.length
+    for i in range(high, -1, -1):
+        o = order[i]
+        node = nodes[o]
+        node.after = shop.ops[o].after
+        node.onward = nodes[node.after].lag + nodes[node.after].tail
+        for k in range(takers.first[o], takers.first[o + 1]):
+            arc = takers.arcs[k]
+            if arc.lag + nodes[arc.op].tail >= node.onward:
+                node.after, node.onward = arc.op, arc.lag + nodes[arc.op].tail
+        node.tail = max(nodes[node.next].tail + nodes[node.next].gap, node.onward) + node.length
+
+
+@inline
+def arrival_at(shop: Shop, graph: Graph, o: int) -> int:
+    node = graph.nodes[o]
+    return node.arrival if shop.linked else graph.nodes[node.before].end + node.lag
+
+
+@inline
+def onward_from(shop: Shop, graph: Graph, o: int) -> int:
+    node = graph.nodes[o]
+    return node.onward if shop.linked else graph.nodes[node.after].lag + graph.nodes[node.after].tail
+
+
+@inline
+def may_reach(graph: Graph, a: int, b: int) -> bool:
+    """Whether heads and tails leave room for a path from one operation to another."""
+    first, second = graph.nodes[a], graph.nodes[b]
+    return a == b or (second.tail <= first.tail - first.length and second.end - second.length >= first.end)
+
+
+@inline
+def takers_reach(graph: Graph, o: int, target: int) -> bool:
+    for k in range(graph.takers.first[o], graph.takers.first[o + 1]):
+        if may_reach(graph, graph.takers.arcs[k].op, target):
+            return True
+    return False
+
+
+@inline
+def reaches_suppliers(graph: Graph, source: int, o: int) -> bool:
+    for k in range(graph.suppliers.first[o], graph.suppliers.first[o + 1]):
+        if may_reach(graph, source, graph.suppliers.arcs[k].op):
+            return True
+    return False
+
+
+@inline
 def critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
     """Write a random critical path, and return its length."""
     nodes, o, ties, lots = graph.nodes, shop.none, 0, len(shop.lots)
@@ -116,7 +183,7 @@ def critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
         graph.path[length] = o
         length += 1
         node = nodes[o]
-        lead = nodes[node.next].gap + nodes[node.next].tail - nodes[node.after].lag - nodes[node.after].tail
+        lead = nodes[node.next].gap + nodes[node.next].tail - onward_from(shop, graph, o)
         o = node.next if lead > 0 or (lead == 0 and below(rng, 2)) else node.after
     return length
 
@@ -142,7 +209,7 @@ def relink(shop: Shop, graph: Graph, o: int, source: int, previous: int) -> tupl
         to = int(nodes[previous].position)
     elif node.next != shop.none and nodes[node.next].position < at:
         to = int(nodes[node.next].position)
-    _reorder(graph, at, to, 1 if to > at else -1)
+    _reorder(shop, graph, at, to, 1 if to > at else -1)
     high = max(at, to)
     if shop.seqdep or shop.families:  # the setups of both successors have changed
         high = max(high, int(nodes[left].position), int(nodes[node.next].position))
@@ -150,7 +217,7 @@ def relink(shop: Shop, graph: Graph, o: int, source: int, previous: int) -> tupl
 
 
 @inline
-def _reorder(graph: Graph, at: int, to: int, way: int) -> None:
+def _reorder(shop: Shop, graph: Graph, at: int, to: int, way: int) -> None:
     """Keep the order topological: the moved operation takes along what depends on it."""
     nodes, stamp = graph.nodes, graph.tally[0].iteration
     held, free = 0, at
@@ -158,7 +225,8 @@ def _reorder(graph: Graph, at: int, to: int, way: int) -> None:
         o = graph.order[i]
         node = nodes[o]
         machine, route = (node.previous, node.before) if way > 0 else (node.next, node.after)
-        if i == at or nodes[machine].mark == stamp or nodes[route].mark == stamp:
+        tied = i == at or nodes[machine].mark == stamp or nodes[route].mark == stamp
+        if tied or (shop.linked and _marked(graph, graph.suppliers if way > 0 else graph.takers, o)):
             node.mark = stamp
             graph.path[held] = o
             held += 1
@@ -168,3 +236,11 @@ def _reorder(graph: Graph, at: int, to: int, way: int) -> None:
     for k in range(held):
         graph.order[free + k * way] = graph.path[k]
         nodes[graph.path[k]].position = free + k * way
+
+
+@inline
+def _marked(graph: Graph, arcs: Arcs, o: int) -> bool:
+    for k in range(arcs.first[o], arcs.first[o + 1]):
+        if graph.nodes[arcs.arcs[k].op].mark == graph.tally[0].iteration:
+            return True
+    return False

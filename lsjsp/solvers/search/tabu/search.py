@@ -13,7 +13,21 @@ from lsjsp.solvers.kernels.rng import below
 from lsjsp.solvers.kernels.shop import Shop, assign, assigned
 from lsjsp.solvers.kernels.solution import Solution, decode
 from lsjsp.solvers.search.settings import DEFAULTS
-from lsjsp.solvers.search.tabu.graph import REACH, SLOTS, Graph, critical_path, new_graph, relink, split_setup, update
+from lsjsp.solvers.search.tabu.graph import (
+    REACH,
+    SLOTS,
+    Graph,
+    arrival_at,
+    critical_path,
+    may_reach,
+    new_graph,
+    onward_from,
+    reaches_suppliers,
+    relink,
+    split_setup,
+    takers_reach,
+    update,
+)
 
 _NEVER = 2**62
 
@@ -44,7 +58,10 @@ class TabuSearch:
         return int(self._graph.tally[0]["best"])
 
     def best(self) -> Solution:
-        return decode(self._shop, self._graph.best_order, self._sizes, self._graph.best_choice)
+        order = self._graph.best_order
+        if self._shop.linked:  # units are taken in the order of time
+            order = order[np.argsort(self._graph.best_start[order], kind="stable")]
+        return decode(self._shop, order, self._sizes, self._graph.best_choice)
 
 
 @kernel
@@ -60,6 +77,8 @@ def _search(shop: Shop, graph: Graph, sizes: Array, rng: Array, evaluations: int
                 graph.best_order[i] = graph.order[i]
             for o in range(shop.none if shop.flexible else 0):
                 graph.best_choice[o] = shop.ops[o].option
+            for o in range(shop.none if shop.linked else 0):
+                graph.best_start[o] = graph.nodes[o].end - graph.nodes[o].length
         if spent >= evaluations or tally.best <= bound:
             return spent
         tally.iteration += 1
@@ -132,7 +151,7 @@ def _safe(shop: Shop, graph: Graph, source: int, target: int) -> bool:
     else:
         before = nodes[nodes[o].before]
         clear = nodes[o].before == shop.none or before.end - before.length < nodes[t].end
-    if not clear:
+    if not clear or (shop.linked and (takers_reach(graph, o, t) if way > 0 else reaches_suppliers(graph, t, o))):
         return False
     op = shop.ops[o]
     for i in range(source + way, target + way, way):
@@ -156,8 +175,8 @@ def _estimate(shop: Shop, graph: Graph, source: int, target: int) -> int:
     for k in range(size):
         node = nodes[segment[k]]
         gap, inside = split_setup(shop, setup_after(shop, previous, segment[k]))
-        end = max(end + gap, nodes[node.before].end + node.lag) + node.work + inside
-        longest = max(longest, end + nodes[node.after].lag + nodes[node.after].tail)
+        end = max(end + gap, arrival_at(shop, graph, segment[k])) + node.work + inside
+        longest = max(longest, end + onward_from(shop, graph, segment[k]))
         previous = segment[k]
     return max(longest, _through(shop, graph, previous, end, nodes[graph.path[low + size - 1]].next))
 
@@ -169,7 +188,7 @@ def _through(shop: Shop, graph: Graph, previous: int, end: int, o: int) -> int:
     if o == shop.none or not (shop.seqdep or shop.families):
         return end + node.gap + node.tail
     gap, inside = split_setup(shop, setup_after(shop, previous, o))
-    return max(end + gap, graph.nodes[node.before].end + node.lag) + node.tail - node.length + node.work + inside
+    return max(end + gap, arrival_at(shop, graph, o)) + node.tail - node.length + node.work + inside
 
 
 @inline
@@ -188,7 +207,7 @@ def _choose_machine(
     for i in range(length):
         o = int(graph.path[i])
         op, node, stage = shop.ops[o], nodes[o], shop.stages[shop.ops[o].stage]
-        arrival, onward = nodes[node.before].end + node.lag, nodes[node.after].lag + nodes[node.after].tail
+        arrival, onward = arrival_at(shop, graph, o), onward_from(shop, graph, o)
         behind = _through(shop, graph, node.previous, nodes[node.previous].end, node.next) if stage.options > 1 else 0
         for number in range(stage.first_option, stage.first_option + stage.options):
             if number == op.option:
@@ -238,8 +257,7 @@ def _may_follow(shop: Shop, graph: Graph, o: int, previous: int) -> bool:
     following = graph.nodes[o].after
     if previous == shop.none or following == shop.none:
         return True
-    after, node = graph.nodes[following], graph.nodes[previous]
-    return previous != following and (node.tail > after.tail - after.length or node.end - node.length < after.end)
+    return not (may_reach(graph, following, previous) or (shop.linked and takers_reach(graph, o, previous)))
 
 
 @inline

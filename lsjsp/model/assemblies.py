@@ -1,0 +1,83 @@
+"""Jobs that wait for other jobs: `after` and `needs`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
+
+from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.values import as_count, as_name
+
+if TYPE_CHECKING:
+    from lsjsp.model.instance import Job
+
+_NAMED = 8  # of the jobs in a cycle
+
+
+def as_after(given: object) -> tuple[str, ...]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"after must be a list of jobs, as in [frame], not {show(given)}")
+    return tuple(dict.fromkeys(as_name(name, "a job in after") for name in given))
+
+
+def as_needs(given: object) -> dict[str, int]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"needs must map jobs to units, as in {{wheel: 2}}, not be {show(given)}")
+    needs = {
+        as_name(name, "a job in needs"): as_count(units, f"needs of {show(name)}") for name, units in given.items()
+    }
+    if len(needs) < len(given):
+        raise InputError("needs names a job twice; keep one")
+    return needs
+
+
+def check_links(jobs: Sequence["Job"]) -> None:
+    demands, takers = {job.name: job.demand for job in jobs}, dict[str, str]()
+    for job in jobs:
+        for rule, names in (("after", job.after), ("needs", job.needs)):
+            for name in (name for name in names if name not in demands):
+                fix = suggest(name, (other for other in demands if other != job.name))
+                raise InputError(f"job {show(job.name)}: {rule} names the unknown job {show(name)}; {fix}")
+    suppliers_first(jobs)
+    for job in jobs:
+        for name, units in job.needs.items():
+            if takers.setdefault(name, job.name) != job.name:
+                raise InputError(
+                    f"job {show(name)} is needed by both {show(takers[name])} and {show(job.name)}; "
+                    "make a job of it for each"
+                )
+            if demands[name] < units * job.demand:
+                raise InputError(
+                    f"job {show(job.name)} needs {units} × {job.demand} units of {show(name)}, which makes only "
+                    f"{demands[name]}; raise its demand to {units * job.demand}"
+                )
+
+
+def suppliers_first(jobs: Sequence["Job"]) -> list["Job"]:
+    named = {job.name: job for job in jobs}
+    return [named[name] for name in in_order({job.name: (*job.after, *job.needs) for job in jobs}, "jobs")]
+
+
+def in_order(waits_for: Mapping[str, Iterable[str]], what: str) -> list[str]:
+    """Each name behind those that it waits for."""
+    try:
+        return list(TopologicalSorter(waits_for).static_order())
+    except CycleError as error:
+        first, *rest = map(show, error.args[1][::-1])
+        rest = rest if len(rest) <= _NAMED else [*rest[: _NAMED - 2], "...", first]
+        raise InputError(
+            f"the {what} form a cycle: {first} waits for {', which waits for '.join(rest)}; remove one of these links"
+        ) from None
+
+
+def demands_for(jobs: Sequence["Job"], demand: int) -> dict[str, int]:
+    """Where every job that is no component has that demand."""
+    demands: dict[str, int] = {}
+    for job in reversed(suppliers_first(jobs)):
+        own = demands.setdefault(job.name, demand)
+        demands |= {name: units * own for name, units in job.needs.items()}
+    return demands
+
+
+def assemblies_of(jobs: Sequence["Job"]) -> dict[str, str]:
+    """For each component, the job that needs it."""
+    return {name: job.name for job in jobs for name in job.needs}

@@ -1,0 +1,93 @@
+"""The rules for the lots of one job."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from lsjsp.model.checker.material import beginning, shortages
+from lsjsp.model.checker.violation import Violation, broken
+from lsjsp.model.instance import Job
+from lsjsp.model.problem import Problem
+from lsjsp.model.schedule import Task
+from lsjsp.model.values import Time, text
+
+Lots = dict[int, dict[int, Task]]  # by lot and step
+
+
+def lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    for steps in lots.values():
+        what, begins = beginning(problem, first := steps[min(steps)])
+        if job.release and begins < job.release:
+            detail = f"{what} starts at {text(begins)}, but the job is released at {text(job.release)}"
+            yield broken("release", first, detail)
+    if problem.lots == "variable":
+        yield from _variable(problem, job, lots)
+        return
+    yield from _consistent(problem, job, lots)
+    yield from _sizes(problem, job, {lot: steps[min(steps)].quantity for lot, steps in lots.items()})
+    if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
+        yield from _lot_order(job, lots)
+
+
+def at_step(lots: Lots, step: int) -> list[Task]:
+    return [steps[step] for steps in lots.values() if step in steps]
+
+
+def _variable(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    arrivals: list[tuple[Time, int]] = []
+    for number, step in enumerate(job.operations, 1):
+        tasks = at_step(lots, number)
+        yield from _sizes(problem, job, {task.lot: task.quantity for task in tasks}, f"at step {number}, ")
+        if number > 1:
+            yield from shortages(problem, "material", tasks, 1, arrivals, f"from step {number - 1}")
+        arrivals = [(task.end + step.transfer, task.quantity) for task in tasks]
+
+
+def _consistent(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    for lot, steps in lots.items():
+        tasks = [steps[step] for step in sorted(steps)]
+        for number, step in enumerate(job.operations, 1):
+            if number not in steps:
+                machine = step.options[0].machine if len(step.options) == 1 else None
+                yield Violation("missing", job.name, lot, machine, f"step {number} is not scheduled")
+        for before, task in pairwise(tasks):
+            what, begins = beginning(problem, task)
+            arrives = before.end + job.operations[before.step - 1].transfer
+            if task.quantity != before.quantity:
+                yield broken("lot_size", task, f"the size changes from {before.quantity} to {task.quantity}")
+            if begins < before.end:
+                leaves = f"the lot leaves {before.machine} at {text(before.end)}"
+                yield broken("precedence", task, f"{what} starts at {text(begins)}, but {leaves}")
+            elif begins < arrives:
+                yield broken(
+                    "transfer", task, f"{what} starts at {text(begins)}, but the lot arrives at {text(arrives)}"
+                )
+
+
+def _sizes(problem: Problem, job: Job, sizes: dict[int, int], where: str = "") -> Iterator[Violation]:
+    def broken(rule: str, detail: str, lot: int | None = None) -> Violation:
+        return Violation(rule, job.name, lot, None, where + detail)
+
+    if (total := sum(sizes.values())) != job.demand:
+        yield broken("demand", f"the lots add up to {total}, not {job.demand}")
+    if len(sizes) > job.max_lots:
+        yield broken("max_lots", f"{len(sizes)} lots, but at most {job.max_lots} allowed")
+    for lot, size in sizes.items():
+        if 1 <= size < min(job.min_lot_size, job.demand):
+            yield broken("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
+        if job.max_lot_size and size > job.max_lot_size:
+            yield broken("max_lot_size", f"{size} units, but the most is {job.max_lot_size}", lot)
+    if job.lot_multiple > 1 and (odd := sum(size % job.lot_multiple > 0 for size in sizes.values())) > 1:
+        yield broken("lot_multiple", f"{odd} lots are no multiples of {job.lot_multiple}, and only one may be none")
+    if problem.lots == "equal" and sizes and (spread := max(sizes.values()) - min(sizes.values())) > job.lot_multiple:
+        yield broken("equal_lots", f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed")
+
+
+def _lot_order(job: Job, lots: Lots) -> Iterator[Violation]:
+    """Lots may be numbered in any order, as long as one order holds at every step."""
+    whole = [[steps[s] for s in sorted(steps)] for steps in lots.values() if len(steps) == len(job.operations)]
+    whole.sort(key=lambda tasks: [(task.setup_start, task.end) for task in tasks])
+    for ahead, behind in pairwise(whole):
+        for first, second in zip(ahead, behind, strict=True):
+            if (second.setup_start, second.end) < (first.setup_start, first.end):
+                yield broken("overtaking", second, f"it passes lot {first.lot} at step {second.step}")
+                break

@@ -1,0 +1,94 @@
+"""The rules for the tasks of one machine."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from lsjsp.model.checker.tasks import option_of, working_time
+from lsjsp.model.checker.violation import Violation, broken
+from lsjsp.model.problem import Problem
+from lsjsp.model.schedule import Task
+from lsjsp.model.values import Time, text
+
+_Kind = tuple[str, int]  # all that a setup depends on: the job, and perhaps the step
+_TIE_STATES = 20_000  # how many partial orders of simultaneous, instant tasks are tried
+
+
+def overlaps(tasks: list[Task]) -> Iterator[Violation]:
+    busy = tasks[0]
+    for task in tasks[1:]:
+        if task.setup_start < busy.end:
+            other = f"job {busy.job}, lot {busy.lot} holds the machine until {text(busy.end)}"
+            yield broken("overlap", task, f"the setup starts at {text(task.setup_start)}, but {other}")
+        busy = max(busy, task, key=lambda task: task.end)
+
+
+def intermingling(tasks: list[Task]) -> Iterator[Violation]:
+    batches: dict[tuple[str, int], list[Task]] = defaultdict(list)
+    for task in tasks:
+        batches[task.job, task.step].append(task)
+    spans = sorted(batches.values(), key=lambda batch: (batch[0].setup_start, batch[-1].end))
+    for ahead, behind in pairwise(spans):
+        if behind[0].setup_start < ahead[-1].end and len(ahead) > 1:
+            detail = f"it comes between the lots of job {ahead[0].job} at step {ahead[0].step}"
+            yield broken("intermingling", behind[0], detail)
+
+
+def idling(problem: Problem, tasks: list[Task]) -> Iterator[Violation]:
+    last: dict[tuple[str, int], Task] = {}
+    for task in tasks:
+        ahead = last.get((task.job, task.step))
+        if ahead and (gap := working_time(problem, task, ahead.end, task.setup_start)) > 0:
+            yield broken("idling", task, f"it follows lot {ahead.lot} at step {task.step} only after {text(gap)}")
+        last[task.job, task.step] = task
+
+
+def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) -> Iterator[Violation]:
+    """One machine's setups, where they depend on the lot before.
+
+    Tasks that take no time can tie. They pass if some order among them explains their setups.
+    """
+    table = problem.instance.changeovers[tasks[0].machine] if problem.seqdep else None
+
+    def kind(task: Task) -> _Kind:
+        return task.job, 0 if table else task.step
+
+    def needed(previous: _Kind | None, task: Task) -> Time:
+        if table:
+            return (table.initial if previous is None else table.matrix[numbers[previous[0]]])[numbers[task.job]]
+        same = (
+            previous is not None and previous[0] == task.job and (problem.setups == "new_job" or previous == kind(task))
+        )
+        return 0 if same else option_of(problem.instance.jobs[numbers[task.job]], task).setup
+
+    def walk(previous: _Kind | None, tied: list[Task]) -> Iterator[Violation]:
+        for task in tied:
+            if (took := working_time(problem, task, task.setup_start, task.start)) != (needs := needed(previous, task)):
+                after = "as the machine's first" if previous is None else f"after job {previous[0]}"
+                detail = f"the setup {after} takes {text(needs)}, not {text(took)}"
+                yield broken("changeover" if table else "setup", task, detail)
+            previous = kind(task)
+
+    def free_endings(starts: list[_Kind | None], tied: list[Task]) -> set[_Kind | None]:
+        counts, samples = Counter(map(kind, tied)), {kind(task): task for task in tied}
+        states = {(start, tuple(counts.values())) for start in starts}
+        for _ in tied:
+            states = {
+                (own, (*left[:i], left[i] - 1, *left[i + 1 :]))
+                for previous, left in states
+                for i, own in enumerate(counts)
+                if left[i] and needed(previous, samples[own]) == 0
+            }
+            if len(states) * len(counts) > _TIE_STATES:
+                return set()
+        return {own for own, _ in states}
+
+    possible: list[_Kind | None] = [None]  # what the machine may have run last
+    for (begin, end), group in groupby(tasks, key=lambda task: (task.setup_start, task.end)):
+        tied = list(group)
+        faults = min((list(walk(previous, tied)) for previous in possible), key=len)
+        instant = len(tied) > 1 and begin == end and all(task.start == begin for task in tied)
+        endings = free_endings(possible, tied) if instant else set()
+        if not endings:
+            yield from faults
+        possible = sorted(endings, key=str) or [kind(tied[-1])]

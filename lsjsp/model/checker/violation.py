@@ -1,0 +1,25 @@
+"""A broken rule."""
+
+from dataclasses import dataclass
+
+from lsjsp.model.schedule import Task
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule. `lot` and `machine` are None where the rule concerns a whole job or lot."""
+
+    rule: str
+    job: str
+    lot: int | None
+    machine: str | None
+    detail: str
+
+    def __str__(self) -> str:
+        place = {"job": self.job, "lot": self.lot, "machine": self.machine}
+        where = ", ".join(f"{key} {value}" for key, value in place.items() if value is not None)
+        return f"{self.rule}: {where}: {self.detail}"
+
+
+def broken(rule: str, task: Task, detail: str) -> Violation:
+    return Violation(rule, task.job, task.lot, task.machine, detail)

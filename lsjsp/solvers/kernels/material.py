@@ -1,0 +1,81 @@
+"""The material rule, for operations that are placed one after another.
+
+A job's first steps take units in the order in which they are placed. Each waits until the supplier's lots that
+have been placed cover it and all before it. That is valid in any order, and in the order of time it loses nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.jit import Array, inline, signed
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.shop import Shop
+
+_ACCOUNT = record("taken made", "lots")  # the units that have begun a job and that have left it, and the latter's lots
+SHORT = 2**62  # the arrival of what has not been placed
+
+
+class Stock(NamedTuple):
+    accounts: Array  # by job
+    finished: Array  # from each job's first lot on: the last operations of its lots, as they end
+
+
+def new_stock(shop: Shop) -> Stock:
+    return Stock(np.zeros(len(shop.jobs) * shop.linked, _ACCOUNT), np.zeros(len(shop.lots) * shop.linked, INDEX))
+
+
+@inline
+def empty(stock: Stock) -> None:
+    for j in range(len(stock.accounts)):
+        stock.accounts[j].taken = stock.accounts[j].made = stock.accounts[j].lots = 0
+
+
+@inline
+def count_units(shop: Shop, stock: Stock, o: int, size: int) -> None:
+    op = shop.ops[o]
+    stock.accounts[op.job].taken += size * (op.before == shop.none)
+    stock.accounts[op.job].made += size * (op.after == shop.none)
+
+
+@inline
+def book(shop: Shop, stock: Stock, o: int, size: int, ends: Array) -> None:
+    """An operation that has been placed."""
+    op = shop.ops[o]
+    count_units(shop, stock, o, size)
+    if op.after == shop.none:
+        first = signed(shop.jobs[op.job].first_lot)
+        at = first + signed(stock.accounts[op.job].lots)
+        while at > first and ends[stock.finished[at - 1]] > ends[o]:
+            stock.finished[at] = stock.finished[at - 1]
+            at -= 1
+        stock.finished[at] = o
+        stock.accounts[op.job].lots += 1
+
+
+@inline
+def covers(shop: Shop, stock: Stock, j: int, units: int) -> bool:
+    """Whether enough has been placed for so many units of a job to begin."""
+    job = shop.jobs[j]
+    for k in range(job.first_link, job.first_link + job.links):
+        link = shop.links[k]
+        if stock.accounts[link.supplier].made < link.fixed + link.units * units:
+            return False
+    return True
+
+
+@inline
+def supplied(shop: Shop, stock: Stock, j: int, units: int, sizes: Array, ends: Array) -> tuple[int, int]:
+    """When so many more units of a job can begin, or `SHORT`; and the last operation that they wait for."""
+    job, arrival, cause = shop.jobs[j], 0, shop.none
+    for k in range(job.first_link, job.first_link + job.links):
+        link = shop.links[k]
+        needed, at = link.fixed + link.units * (stock.accounts[j].taken + units), signed(shop.jobs[link.supplier].first_lot)
+        if stock.accounts[link.supplier].made < needed:
+            return SHORT, cause
+        while needed > 0:
+            o = stock.finished[at]
+            if ends[o] + link.lag >= arrival:
+                arrival, cause = ends[o] + link.lag, int(o)
+            needed, at = needed - sizes[shop.ops[o].lot], at + 1
+    return arrival, cause

@@ -1,0 +1,240 @@
+"""Tiny shops that mix the flow of material with the older rules, and their optima by simulation.
+
+Every decision is tried at every moment, and the cheapest way to the end is found by Dijkstra's algorithm. So nothing
+here assumes that starting early is best, and no code is shared with the package's solvers, bounds or checker.
+"""
+
+import random
+from functools import cache
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from helpers import VARIANTS
+from mixed_shops import MEASURES, allowed, window_numbers
+
+from lsjsp import Alternatives, Calendar, Changeovers, Instance, Job, Objective, Operation, Power, Problem
+
+PERIOD, REGULAR = 8, 16  # from then on, nothing but the calendars changes, and they repeat
+
+
+def flow_problem(seed, room=5, most_jobs=3, most_units=3):
+    """`room` is the number of operations with all lots in use."""
+    rng = random.Random(seed)
+    machines, zeros = ["A", "B", "C"][: rng.randint(2, 3)], [0] * rng.choice([0, 0, 0, 2])
+
+    def sometimes(value, default, chance=0.3):
+        return value if rng.random() < chance else default
+
+    def step():
+        among = rng.sample(machines, sometimes(2, 1))
+        options = [Operation(m, rng.choice([*zeros, 1, 1, 2]), rng.choice([*zeros, 0, 1, 2, 3])) for m in among]
+        return Alternatives(options, sometimes(rng.randint(1, 3), 0, 0.2))
+
+    jobs, free, total = [], [], rng.randint(1, most_jobs)
+    for j in range(total):
+        spare = room - (total - j - 1)
+        lots = min(rng.choice([1, 2, 2, 3]), spare)
+        steps = min(rng.choice([1, 2, 2, 3]), spare // lots)
+        room -= steps * lots
+        demand, needs, after = rng.randint(min(lots, most_units), most_units), {}, []
+        for other in rng.sample(jobs, min(2, len(jobs))):
+            if other.name in free and rng.random() < 0.5:
+                demand = min(demand, other.demand)
+                needs[other.name] = rng.randint(1, other.demand // demand)
+                free.remove(other.name)
+            elif rng.random() < 0.3:
+                after.append(other.name)
+        rules = {"min_lot_size": sometimes(2, 1, 0.1), "lot_multiple": sometimes(2, 1, 0.15)}
+        rules |= {"release": sometimes(rng.randint(1, 6), 0), "weight": rng.choice([0, 1, 1, 2])}
+        rules |= {"due": sometimes(rng.randint(0, 12), None, 0.7 if j else 1), "needs": needs, "after": after}
+        jobs.append(Job(f"J{j}", demand, lots, [step() for _ in range(steps)], **rules))
+        free.append(f"J{j}")
+    rng.shuffle(jobs)
+
+    def row():
+        return [rng.choice([*zeros, 1, 1, 2, 4]) for _ in jobs]
+
+    def calendar():
+        windows = rng.choice([[(0, 6)], [(1, 8)], [(0, 3), (3, 8)], [(0, 2), (3, 7)]])
+        return Calendar(windows, PERIOD, sometimes([(begin := rng.randint(0, 10), begin + rng.randint(1, 4))], []))
+
+    tables = {machine: Changeovers(row(), [row() for _ in jobs]) for machine in machines[sometimes(1, 0) :]}
+    calendars = {machine: calendar() for machine in machines if seed % 3 == 0 and rng.random() < 0.6}
+    power = {machine: Power(rng.randint(1, 4), rng.randint(0, 2)) for machine in machines}
+    instance = Instance(f"flow{seed}", machines, jobs, PERIOD, tables, calendars=calendars, power=power)
+    variant = rng.choice([*VARIANTS, "basic", "seqdep"])
+    weights = sometimes({name: rng.randint(1, 3) for name in rng.sample(MEASURES, 2)}, {"makespan": 1}, 0.4)
+    return Problem(
+        instance,
+        variant,
+        sometimes(True, False),
+        lots=rng.choice(["variable", "variable", "variable", "consistent", "consistent", "equal"]),
+        intermingling=sometimes(False, True, 0.15),
+        detached=sometimes(True, False),
+        setups="every_lot" if "seqdep" in variant else sometimes(rng.choice(["new_step", "new_job"]), "every_lot", 0.5),
+        objective=Objective(**weights),
+        idling="shifts" in variant or sometimes(False, True, 0.5),
+    )
+
+
+class Machine(NamedTuple):
+    last: tuple | None = None  # the job and step
+    closed: frozenset = frozenset()  # those that may not come back
+    option: Operation | None = None  # while it holds a task
+    setup: int = 0  # left, as is the next
+    work: int = 0
+    size: int = 0  # 0 until it has taken its lot
+    working: bool = False  # the task has had some working time
+
+
+class Step(NamedTuple):
+    begun: tuple = ()  # sizes
+    waiting: tuple = ()  # sizes, each with the time until it arrives
+    done: int = 0  # units
+
+
+def changed(values, i, value):
+    return (*values[:i], value, *values[i + 1 :])
+
+
+class Simulation:
+    """A state is the time, the machines and all steps of all jobs."""
+
+    def __init__(self, problem):
+        self.problem, self.prices, self.jobs = problem, problem.objective, problem.instance.jobs
+        self.names, instance = problem.instance.machines, problem.instance
+        self.steps = [(j, s) for j, job in enumerate(self.jobs) for s in range(len(job.operations))]
+        self.index = {own: i for i, own in enumerate(self.steps)}
+        self.last = {job.name: self.index[j, len(job.operations) - 1] for j, job in enumerate(self.jobs)}
+        self.demands = {job.name: job.demand for job in self.jobs}
+        shift = problem.shifts and PERIOD
+        self.units = [window_numbers(instance.calendars.get(m), shift, 2 * REGULAR) for m in self.names]
+        self.period = PERIOD if shift or instance.calendars else 1
+        dates = [job.release for job in self.jobs] + [job.due or 0 for job in self.jobs if self.prices.tardiness]
+        self.regular = REGULAR if instance.calendars else max(dates) + 1
+
+    def optimum(self):
+        start, order = (0, (Machine(),) * len(self.names), (Step(),) * len(self.steps)), count()
+        heap, seen = [(0, 0, start)], set()
+        while heap:
+            cost, _, state = heappop(heap)
+            if all(self.complete(state[2], job.name) for job in self.jobs):
+                return cost
+            if state not in seen:
+                seen.add(state)
+                for price, following in (*self.decisions(*state), *self.tick(*state)):
+                    heappush(heap, (cost + price, -next(order), following))
+        return None
+
+    def complete(self, steps, name):
+        return steps[self.last[name]].done == self.demands[name]
+
+    def decisions(self, now, machines, steps):
+        problem = self.problem
+        for m, machine in enumerate(machines):
+            if machine.option:
+                if not machine.size and not machine.setup:
+                    yield from self.takes(now, machines, steps, m, machine)
+                continue
+            for (j, s), step in zip(self.steps, steps, strict=True):
+                if (j, s) in machine.closed or sum(step.begun) == self.jobs[j].demand:
+                    continue
+                for option in (own for own in self.jobs[j].operations[s].options if own.machine == self.names[m]):
+                    whole = not (problem.intermingling and problem.idling) and machine.last not in (None, (j, s))
+                    closed = machine.closed | {machine.last} if whole else machine.closed
+                    new = Machine((j, s), closed, option, self.setup(machine, j, s, option))
+                    if problem.detached and new.setup:
+                        yield 0, (now, changed(machines, m, new), steps)
+                    else:
+                        yield from self.takes(now, machines, steps, m, new)
+
+    def setup(self, machine, j, s, option):
+        problem, last = self.problem, machine.last
+        if problem.seqdep and (table := problem.instance.changeovers.get(option.machine)):
+            return (table.matrix[last[0]] if last else table.initial)[j]
+        return 0 if {"new_step": last == (j, s), "new_job": last and last[0] == j}.get(problem.setups) else option.setup
+
+    def takes(self, now, machines, steps, m, machine):
+        (j, s), i = machine.last, self.index[machine.last]
+        job, step = self.jobs[j], steps[i]
+        for size, waiting in self.lots(now, steps, j, s):
+            begun = tuple(sorted((*step.begun, size)))
+            if (sum(begun) == job.demand or len(begun) == job.max_lots) and not (
+                sum(begun) == job.demand and allowed(self.problem, job, begun)
+            ):
+                continue
+            most = max(len(steps[self.index[j, own]].begun) for own in range(len(job.operations)))
+            new = machine._replace(size=size, work=machine.option.unit_time * size)
+            after = changed(steps, i, step._replace(begun=begun, waiting=waiting))
+            if not new.setup + new.work:
+                if self.problem.shifts and set(self.units[m][max(0, now - 1) : now + 1]) == {None}:
+                    continue
+                new, after = self.finished(new, after)
+            yield self.prices.lots * (len(begun) > most), (now, changed(machines, m, new), after)
+
+    def lots(self, now, steps, j, s):
+        """Each size that can begin now, and what waits then."""
+        job, step = self.jobs[j], steps[self.index[j, s]]
+        left, taken = job.demand - sum(step.begun), sum(step.begun)
+        if s == 0:
+            parts = [steps[self.last[name]].done // each - taken for name, each in job.needs.items()]
+            ready = now >= job.release and all(self.complete(steps, name) for name in job.after)
+            return [(size, ()) for size in range(1, min([left, *parts]) + 1) if ready]
+        arrived = [size for size, time in step.waiting if not time]
+        coming = step.waiting[len(arrived) :]
+        if self.problem.lots == "variable":
+            stock = sum(arrived)
+            return [(size, ((stock - size, 0),) * (size < stock) + coming) for size in range(1, stock + 1)]
+        ordered = not self.problem.overtaking and all(len(own.options) == 1 for own in job.operations)
+        return [(size, step.waiting[:k] + step.waiting[k + 1 :]) for k, size in enumerate(arrived[: ordered or None])]
+
+    def finished(self, machine, steps):
+        (j, s), i = machine.last, self.index[machine.last]
+        steps = changed(steps, i, steps[i]._replace(done=steps[i].done + machine.size))
+        if (j, s + 1) in self.index:
+            waiting = (*steps[i + 1].waiting, (machine.size, self.jobs[j].operations[s].transfer))
+            steps = changed(steps, i + 1, steps[i + 1]._replace(waiting=waiting))
+        return Machine(machine.last, machine.closed), steps
+
+    def tick(self, now, machines, steps):
+        problem, prices = self.problem, self.prices
+        cost = prices.makespan + sum(
+            job.weight
+            * (prices.flow_time * (now >= job.release) + prices.tardiness * (job.due is not None and now >= job.due))
+            for job in self.jobs
+            if not self.complete(steps, job.name)
+        )
+        steps = tuple(
+            own._replace(waiting=tuple((n, max(0, t - 1)) for n, t in own.waiting)) if own.waiting else own
+            for own in steps
+        )
+        following = []
+        for name, units, machine in zip(self.names, self.units, machines, strict=True):
+            power, is_open = problem.instance.power[name], units[now] is not None
+            if (
+                machine.option
+                and problem.shifts
+                and (not is_open or (machine.working and units[now] != units[now - 1]))
+            ):
+                return
+            if is_open and machine.option:
+                if not machine.setup + machine.work:  # set up, and without its lot
+                    return
+                cost += prices.energy * power.busy + prices.setup_time * (machine.setup > 0)
+                left = {"setup": machine.setup - 1} if machine.setup else {"work": machine.work - 1}
+                machine = machine._replace(working=True, **left)
+                if machine.size and not machine.setup + machine.work:
+                    machine, steps = self.finished(machine, steps)
+            elif is_open:
+                cost += prices.energy * power.idle
+                if machine.last and not problem.idling:
+                    machine = machine._replace(closed=machine.closed | {machine.last})
+            following.append(machine)
+        yield cost, (now + 1 - self.period * (now + 1 >= self.regular + self.period), tuple(following), steps)
+
+
+@cache
+def flow_optimum(seed):
+    """None if there is no schedule."""
+    return Simulation(flow_problem(seed)).optimum()
