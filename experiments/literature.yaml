@@ -1,5 +1,5 @@
 description: >-
-  Flexible lot streaming, downtime and weighted tardiness from the literature, which is not shipped.
+  Flexible lot streaming, downtime, weighted tardiness and assemblies from the literature, which is not shipped.
   Set PUBLISHED to a folder that holds these instances.
 overrides: threads=2 budget.seconds=10
 seeds: 3
@@ -25,3 +25,11 @@ problems:
   - instance=file instance.path=${oc.env:PUBLISHED}/la17_f1_5.json variant=basic objective=tardiness
   - instance=file instance.path=${oc.env:PUBLISHED}/la19_f1_3.json variant=basic objective=tardiness
   - instance=file instance.path=${oc.env:PUBLISHED}/la19_f1_5.json variant=basic objective=tardiness
+  - instance=file instance.path=${oc.env:PUBLISHED}/yfjs01.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/yfjs13.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/yfjs17.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/yfjs19.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/dafjs05.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/dafjs11.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/dafjs15.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/dafjs21.json variant=basic

@@ -31,3 +31,12 @@ problems:
   - instance=file instance.path=examples/shops/energy.json variant=basic objective=energy
   - instance=file instance.path=examples/shops/energy_pauses.json variant=basic objective=energy
   - instance=file instance.path=examples/shops/weighted.json variant=seqdep objective=tardiness objective.makespan=2 objective.setup_time=1 objective.lots=15
+  - instance=file instance.path=examples/flows/variable.json variant=basic variant.lots=variable
+  - instance=file instance.path=examples/flows/variable_shifts.json variant=shifts_seqdep variant.lots=variable
+  - instance=file instance.path=examples/flows/variable_options.json variant=basic variant.lots=variable variant.detached=true objective=tardiness
+  - instance=file instance.path=examples/flows/no_idling.json variant=basic variant.idling=false
+  - instance=file instance.path=examples/flows/no_idling_variable.json variant=seqdep variant.idling=false variant.lots=variable
+  - instance=file instance.path=examples/flows/after.json variant=basic
+  - instance=file instance.path=examples/flows/needs.json variant=basic
+  - instance=file instance.path=examples/flows/needs_shifts.json variant=shifts_seqdep objective=tardiness
+  - instance=file instance.path=examples/flows/needs_variable.json variant=basic variant.lots=variable

@@ -31,7 +31,7 @@ def flow_problem(seed, room=5, most_jobs=3, most_units=3):
         options = [Operation(m, rng.choice([*zeros, 1, 1, 2]), rng.choice([*zeros, 0, 1, 2, 3])) for m in among]
         return Alternatives(options, sometimes(rng.randint(1, 3), 0, 0.2))
 
-    jobs, free, total = [], [], rng.randint(1, most_jobs)
+    jobs, free, total = [], [], rng.randint(1, min(room, most_jobs))
     for j in range(total):
         spare = room - (total - j - 1)
         lots = min(rng.choice([1, 2, 2, 3]), spare)

@@ -1,8 +1,9 @@
 kind: file
 path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, .fjs, or a job shop in OR-Library or Taillard form
-orders: null  # these three are .csv or .xlsx files, for tables that are not in the shop's own
+orders: null  # these four are .csv or .xlsx files, for tables that are not in the shop's own
 calendars: null
 changeovers: null
+materials: null  # the bill of material
 encoding: null  # of text that is not Unicode, such as cp1250
 decimal: null  # point or comma, where a table leaves it open
 number: null  # which job shop, if the file holds several
@@ -70,6 +71,10 @@ columns:  # the header of each, where it is not found by itself
   break_from: null
   break_to: null
   line: null
+  after: null
   parent: null
+  component: null
+  quantity_per: null
+  level: null
   count: null
   rate: null

@@ -20,7 +20,7 @@ _PROBLEM = """\
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
   instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file
-  instance.orders, instance.calendars, instance.changeovers
+  instance.orders, instance.calendars, instance.changeovers, instance.materials
                        files with these tables, if they are not in the shop's own
   instance.columns.NAME=HEADER, instance.ignore=HEADER|SHEET, instance.dates=dmy|mdy,
   instance.decimal=point|comma, instance.encoding, instance.precision, instance.separator,

@@ -24,6 +24,8 @@ def inspect(options: Namespace) -> int:
     counts = {
         "order(s)": len(instance.jobs),
         "with a due date": sum(job.due is not None for job in instance.jobs),
+        "of them components": sum(len(job.needs) for job in instance.jobs),
+        "with a predecessor": sum(bool(job.after) for job in instance.jobs),
         "step(s)": len(steps),
         "with alternatives": sum(len(step.options) > 1 for step in steps),
         "machine(s)": len(instance.machines),

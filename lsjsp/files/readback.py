@@ -17,11 +17,16 @@ _MOST_CALENDARS = 8
 
 
 def read_back(instance: Instance) -> list[tuple[str, str]]:
-    """Lines by topic: a worked row, the longest step, the week's hours and the closed days."""
+    """Lines by topic: a worked row, the longest step, a link of each kind, the week's hours and the closed days."""
     steps = [(job, step.options[0]) for job in instance.jobs for step in job.operations]
     longest = max(steps, key=lambda own: own[0].demand * own[1].unit_time)
     lines = [("first step", worked(instance, *steps[0]))]
     lines += [("longest step", worked(instance, *longest))] * (longest != steps[0])
+    for job in [own for own in instance.jobs if own.needs][:1]:
+        parts = (f"{each * job.demand} of {name} ({each} each)" for name, each in job.needs.items())
+        lines.append(("assembly", f"{job.demand} of {job.name} take {listed(parts)}"))
+    for job in [own for own in instance.jobs if own.after][:1]:
+        lines.append(("predecessor", f"{job.name} begins after {listed(job.after)}"))
     sharing: dict[Calendar | None, list[str]] = {}
     for machine in instance.machines:
         sharing.setdefault(instance.calendars.get(machine), []).append(machine)

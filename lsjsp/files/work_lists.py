@@ -1,5 +1,6 @@
 """A plan as the sheets of a workbook: the orders, all tasks, the loads, and a work list for each machine."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from lsjsp.files.worksheets import Worksheet
 from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import Instance
-from lsjsp.model.orders import Order, machines_of, orders_of
+from lsjsp.model.orders import Order, machines_of, orders_of, sizes_by_step
+from lsjsp.model.pegging import Handover, handovers
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import natural
 
@@ -29,25 +31,64 @@ def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequenc
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     summary = [(machine, *loads[machine], percent[machine], schedule.makespan) for machine in machines]
     yield Worksheet("machines", ("machine", "operations", "setup", "processing", "load_percent", "makespan"), summary)
-    sizes = {order.job.name: order.sizes for order in orders} or dict(
-        sorted(schedule.lot_sizes().items(), key=lambda pair: natural(pair[0]))
-    )
-    yield Worksheet(
-        "lots", ("job", "lot", "quantity"), [(j, i, size) for j, own in sizes.items() for i, size in enumerate(own, 1)]
-    )
+    yield _lots(schedule, [order.job.name for order in orders])
     parts = {order.job.name: order.job.part for order in orders}
-    onward = {(task.job, task.lot, task.step - 1): task.machine for task in schedule}
+    onward, inward = defaultdict[Task, list[Handover]](list), defaultdict[Task, list[Handover]](list)
+    for own in handovers(instance, schedule):
+        onward[own.source].append(own)
+        inward[own.target].append(own)
+    regrouped = not all(own.is_plain for given in inward.values() for own in given)
     for machine in machines:
         rows = [
             {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
             | ({"part": parts.get(task.job)} if any(parts.values()) else {})
             | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
             | (dict(zip(_DATES, _dates(task, clock), strict=True)) if dated else _times(task))
-            | {"goes to": onward.get((task.job, task.lot, task.step), "finished")}
+            | ({"comes from": _comes_from(inward[task])} if regrouped else {})
+            | {"goes to": _goes_to(task, onward[task], inward)}
             | _times(task)
             for task in lists[machine]
         ]
         yield _from_records(machine, rows, printed=list(rows[0]).index("goes to") + 1)
+
+
+def _lots(schedule: Schedule, jobs: list[str]) -> Worksheet:
+    """Step by step, if any job's lots change."""
+    sizes = sizes_by_step(schedule)
+    varied = any(len({tuple(own) for own in steps.values()}) > 1 for steps in sizes.values())
+    rows = [
+        (job, *[step] * varied, lot, size)
+        for job in jobs or sorted(sizes, key=natural)
+        for step, own in list(sizes[job].items())[: None if varied else 1]
+        for lot, size in enumerate(own, 1)
+    ]
+    return Worksheet("lots", ("job", *["step"] * varied, "lot", "quantity"), rows)
+
+
+def _goes_to(task: Task, given: list[Handover], inward: dict[Task, list[Handover]]) -> str:
+    def place(own: Handover) -> str:
+        return f"{own.target.machine} ({f'{own.target.job}, ' * (own.target.job != task.job)}lot {own.target.lot})"
+
+    if not given or given[0].is_plain:
+        return given[0].target.machine if given else "finished"
+    if len(given) == 1 and given[0].units == task.quantity:
+        merged = given[0].target.job == task.job and len(inward[given[0].target]) > 1
+        return "merged: " * merged + place(given[0])
+    spare = task.quantity - sum(own.units for own in given)
+    return "split: " + ", ".join(
+        [*(f"{own.units} to {place(own)}" for own in given), *[f"{spare} spare"] * (spare > 0)]
+    )
+
+
+def _comes_from(taken: list[Handover]) -> str | None:
+    def words(own: Handover) -> str:
+        job = f"{own.source.job}, " * (own.source.job != own.target.job)
+        return f"{own.units} from {own.source.machine} ({job}lot {own.source.lot})"
+
+    if not taken or taken[0].is_plain:
+        return taken[0].source.machine if taken else None
+    how = "merged: " if len(taken) > 1 else "split: " if taken[0].units < taken[0].source.quantity else ""
+    return how * (taken[0].source.job == taken[0].target.job) + ", ".join(map(words, taken))
 
 
 def _from_records(name: str, rows: list[dict[str, Any]], printed: int, marked: Collection[int] = ()) -> Worksheet:
@@ -68,13 +109,14 @@ def _orders(orders: list[Order], clock: WallClock) -> Worksheet:
         header, value = ("late by (hours)", hours) if clock.start else ("late by", order.late)
         return {header: None if order.job.due is None else value}
 
-    parted = any(order.job.part for order in orders)
+    parted, assembled = any(order.job.part for order in orders), any(order.assembly for order in orders)
     rows = [
         {"order": order.job.name}
         | ({"part": order.job.part} if parted else {})
+        | ({"goes into": order.assembly} if assembled else {})
         | {"quantity": order.job.demand, "finish": clock.cell(order.finish), "due": clock.cell(order.job.due)}
         | late(order)
-        | {"lots": "+".join(map(str, order.sizes))}
+        | {"lots": order.lots}
         for order in orders
     ]
     return _from_records("orders", rows, len(rows[0]), {i for i, order in enumerate(orders) if order.late})

@@ -1,7 +1,10 @@
 """What a schedule means for each order."""
 
+from collections import defaultdict
+from itertools import groupby
 from typing import NamedTuple
 
+from lsjsp.model.assemblies import assemblies_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import Instance, Job
 from lsjsp.model.schedule import Schedule
@@ -10,8 +13,14 @@ from lsjsp.model.values import Time, natural, tidy
 
 class Order(NamedTuple):
     job: Job
-    sizes: list[int]
+    sizes: list[list[int]]  # by step and lot
     finish: Time
+    assembly: str | None  # that needs it
+
+    @property
+    def lots(self) -> str:
+        """Such as 5+8, or 5+8 → 13 where they change on the way."""
+        return " → ".join("+".join(map(str, own)) for own, _ in groupby(self.sizes))
 
     @property
     def late(self) -> Time:
@@ -20,8 +29,19 @@ class Order(NamedTuple):
 
 def orders_of(instance: Instance, schedule: Schedule) -> list[Order]:
     """In the instance's order."""
-    sizes, ends = schedule.lot_sizes(), schedule.completions()
-    return [Order(job, sizes.get(job.name, []), ends[job.name]) for job in instance.jobs if job.name in ends]
+    sizes, ends, assemblies = sizes_by_step(schedule), schedule.completions(), assemblies_of(instance.jobs)
+    return [
+        Order(job, list(sizes[job.name].values()), ends[job.name], assemblies.get(job.name))
+        for job in instance.jobs
+        if job.name in ends
+    ]
+
+
+def sizes_by_step(schedule: Schedule) -> dict[str, dict[int, list[int]]]:
+    sizes = defaultdict[str, dict[int, list[int]]](dict)
+    for task in sorted(schedule, key=lambda task: (task.step, task.lot)):
+        sizes[task.job].setdefault(task.step, []).append(task.quantity)
+    return sizes
 
 
 def machines_of(instance: Instance | None, schedule: Schedule) -> list[str]:
@@ -37,22 +57,24 @@ def verdict(orders: list[Order], clock: WallClock) -> str:
     if not worst.late:
         return "No order is late. " * bool(dated) + ends
     late = sum(order.late > 0 for order in orders)
-    count = f"{late} of {len(orders)} orders {'is' if late == 1 else 'are'} late"
+    total = sum(not order.assembly or order.job.due is not None for order in orders)
+    count = f"{late} of {total} orders {'is' if late == 1 else 'are'} late"
     return f"{count}; {worst.job.name} by {clock.duration(worst.late)}{', the most' * (late > 1)}. {ends}"
 
 
 def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[list[str]]]:
     """A header and rows of words, without the columns that are empty."""
-    header = ["order", "part", "quantity", "finish", "due", "late by", "lots"]
+    header = ["order", "part", "goes into", "quantity", "finish", "due", "late by", "lots"]
     rows = [
         [
             order.job.name,
             order.job.part or "",
+            order.assembly or "",
             str(order.job.demand),
             clock.words(order.finish, ending=True),
             "" if order.job.due is None else clock.words(order.job.due, ending=True),
             clock.duration(order.late) if order.late else "" if order.job.due is None else "on time",
-            "+".join(map(str, order.sizes)),
+            order.lots,
         ]
         for order in orders
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from lsjsp.model.dates import WallClock
 from lsjsp.model.orders import Order, machines_of, orders_of
+from lsjsp.model.pegging import handovers
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, natural, plain
@@ -34,6 +35,7 @@ def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
         legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "traceorder": "normal"},
         height=max(280, 150 + len(chart.rows) * (56 if len(chart.rows) <= 8 else 42)),
         uniformtext={"mode": "hide", "minsize": 10},
+        meta=chart.links(),
     )
 
 
@@ -59,6 +61,19 @@ class _Chart:
             self._tasks.setdefault(task.job, []).append(task)
         self._colours = dict(zip(self._tasks, colours(len(self._tasks)), strict=True))
         self._due = {name: order.job.due for name, order in self._orders.items() if order.job.due is not None}
+        self._handovers = list(handovers(instance, schedule))
+
+    def links(self) -> dict[str, Any]:
+        """For the page's script: each order's assembly, and the units that do not simply go on as the same lot."""
+        numbers = {job: number for number, job in enumerate(self._tasks)}
+        return {
+            "assemblies": [numbers.get(own.assembly or "") for own in self._orders.values()],
+            "handovers": [
+                [[numbers[task.job], task.lot, task.step] for task in (own.source, own.target)]
+                for own in self._handovers
+                if not own.is_plain
+            ],
+        }
 
     def time_axis(self) -> dict[str, Any]:
         """It reaches the due dates that are not far beyond the plan."""
@@ -84,7 +99,9 @@ class _Chart:
         setups = [task for task in self._schedule if task.start > task.setup_start]
         style = {"name": "setup", "marker": {"color": SETUP_COLOUR, "pattern": pattern}, "width": 0.5, "legendrank": 0}
         data = [self._tasks_as_bars(setups, "setup_start", "start") | style] if setups else []
-        late = {(t.job, t.lot) for t in self._schedule if t.job in self._due and t.end > self._due[t.job]}
+        late = {task for task in self._schedule if task.job in self._due and task.end > self._due[task.job]}
+        for source, target, _ in sorted(self._handovers, key=lambda own: -own.source.step):
+            late.update([source] * (source.job == target.job and target in late))
         for number, (job, tasks) in enumerate(self._tasks.items()):
             bars = self._tasks_as_bars(tasks, "start", "end")
             marker = {"color": self._colours[job], "line": {"color": "white", "width": 0.6}}
@@ -107,7 +124,7 @@ class _Chart:
         underlined = [
             (a, b, self.rows[task.machine] + 0.44, self.rows[task.machine] + 0.44)
             for task in self._schedule
-            if (task.job, task.lot) in late
+            if task in late
             for a, b in pieces(task.start, task.end, self._windows.get(task.machine))
         ]
         return data + [self._lines(underlined, "late lot", 3) | {"line": {"color": _LATE, "width": 3}}] * bool(late)
@@ -181,6 +198,7 @@ class _Chart:
     def _hover(self, task: Task) -> str:
         order, span = self._orders.get(task.job), self._clock.span
         part = f" of {label(order.job.part)}" if order and order.job.part else ""
+        part += f", for {label(order.assembly)}" if order and order.assembly else ""
         return (
             f"<b>{label(task.job)}</b>, lot {task.lot}: {task.quantity} units{part}<br>"
             f"step {task.step} on {label(task.machine)}<br>"

@@ -22,7 +22,7 @@ from lsjsp.files.readback import read_back
 from lsjsp.model import limits
 
 EXPORTS, FAULTS = ROOT / "tests/data/exports", ROOT / "tests/data/faults"
-WITHOUT_A_RULE = {"after_order.csv": "predecessor", "oven_batch.csv": "Batch Size", "shared_operator.csv": "operator"}
+WITHOUT_A_RULE = {"oven_batch.csv": "Batch Size", "shared_operator.csv": "operator"}
 WITHOUT_A_RULE["per_cycle.xlsx"] = "Pieces per cycle"
 MONDAY = {"start": "2027-03-01 00:00"}
 STEPS = "Part,Qty,Step,Machine,Run (min)"

@@ -10,6 +10,7 @@ import pytest
 from brute_force import splits
 from helpers import EXACT, SHOPS, exact, listed_problems, problem, solve_until
 from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
+from solver_checks import assert_hints_hold, assert_searches_hold
 
 import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
@@ -18,11 +19,8 @@ from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
-from lsjsp.solvers.memetic.stages import stages
+from lsjsp.solvers.memetic.breeding import random_dispatch
 from lsjsp.solvers.search.annealing.annealer import Annealer
-from lsjsp.solvers.search.packing.packer import Packer
-from lsjsp.solvers.search.tabu.search import TabuSearch
 
 SEEDS = [*range(240), 351, 375]
 OPTIMA = listed_problems(SHOPS / "optima.csv")
@@ -58,26 +56,7 @@ def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
 
 def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
     for seed in range(500):
-        case, rng = mixed_problem(seed, room=60 if seed % 3 else 9, most_jobs=8), np.random.default_rng(seed)
-        if case.why_infeasible:
-            continue
-        ticks = ticks_of(case)
-        shop = build_shop(ticks)
-        child = mutate(shop, crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng), rng)
-        searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
-        if shop.prices.only_makespan and not shop.together and not child.excess:
-            searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if shop.fits else []
-            searches += [] if shop.fits or shop.dated else [TabuSearch(shop, child, stream(rng))]
-        for search, progress in product(searches, (0.0, 0.5, 1.0)):
-            assert search.advance(900, progress, 0) <= 900
-            assert search.value is None or search.best().rank <= (0, search.value), seed
-        for solution in (child, *(search.best() for search in searches)):
-            schedule = to_schedule(case, shop, solution)
-            broken = {violation.rule for violation in check(case, schedule)}
-            if solution.excess:
-                assert broken and broken <= {"shift", "window", "processing", "setup", "changeover"}, seed
-            else:
-                assert not broken and case.lower_bound <= case.value(schedule) == ticks.to_value(solution.value), seed
+        assert_searches_hold(mixed_problem(seed, room=60 if seed % 3 else 9, most_jobs=8), seed)
 
 
 @pytest.mark.parametrize(("name", "case", "best"), OPTIMA, ids=[name for name, _, _ in OPTIMA])
@@ -91,27 +70,8 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
 
 
 def test_every_hint_is_complete_and_feasible():
-    from ortools.sat.python import cp_model
-    from scipy.sparse import csr_matrix
-
-    from lsjsp.solvers.construction.dispatch import dispatch
-    from lsjsp.solvers.exact.base import scale_of
-    from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
-    from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
-    from lsjsp.solvers.runtime.run import Run
-
-    for seed in (seed for seed in range(160) if not mixed_problem(seed, 12).why_infeasible):
-        run = Run(mixed_problem(seed, 12), Budget(), lambda _: None)
-        dispatch(run, np.random.default_rng(0))
-        if run.valid:
-            model = Linear(run, scale_of(run), bool).model
-            shape, start = (len(model.row_lower), len(model.names)), np.array(model.start)
-            rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ start
-            assert np.all((rows >= model.row_lower) & (rows <= model.row_upper)), seed
-            assert np.all((model.lower <= start) & (start <= model.upper)), seed
-            solver = cp_model.CpSolver()
-            solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
-            assert solver.solve(Constraints(run, scale_of(run), bool).model.native) == cp_model.OPTIMAL, seed
+    for seed in range(160):
+        assert_hints_hold(mixed_problem(seed, 12))
 
 
 @pytest.mark.parametrize("name", ["ga", "cpsat", "milp"])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lsjsp.files.account import Account, setting
 from lsjsp.files.planner.layouts import NAMING, OF_A_STEP, ORDERS, PROGRESS, is_version_1
-from lsjsp.files.planner.row_values import agreed, step_of, units
+from lsjsp.files.planner.row_values import agreed, step_number, step_of, units
 from lsjsp.files.planner.states import States, has_state
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.model.errors import InputError, show, suggest
@@ -45,15 +45,39 @@ class _Line(NamedTuple):
 
 
 class Drafter:
+    """The routings of `components` make jobs only where they are ordered, or have a quantity."""
+
     def __init__(self, options: Options, account: Account) -> None:
         self._options, self._account, self._states = options, account, States(options, account)
+        self.components: Collection[str] = ()
 
     def jobs(self, routings: Table, orders: list[Table], parts: list[Table]) -> list[Draft]:
         drafts = self._routings(routings)
-        drafts = self._ordered(drafts, orders) if orders else self._live(drafts)
-        for table in parts:
-            drafts = self._described(drafts, table)
-        return drafts
+        counts = Counter(draft.part for draft in drafts)
+        self._by_item = {own.part: own for own in drafts if counts[own.part] == 1} | {own.name: own for own in drafts}
+        self._parts = [self._by_name(table) for table in parts]
+        own = (draft for draft in drafts if draft.part not in self.components or _has_quantity(draft))
+        drafts = self._ordered(drafts, orders) if orders else self._live(list(own))
+        known = set(map(self._key, [*self.components, *(name for own in drafts for name in (own.name, own.part))]))
+        for rows in (own for table in self._parts for name, own in table.items() if name not in known):
+            name = rows[0].name(next(column for column in NAMING if column in rows[0].table.columns))
+            self._account.note(f"skipped in {rows[0].table.sheet.label} what is not ordered: ", show(name))
+        return self._described(drafts)
+
+    def has_routing(self, item: str) -> bool:
+        return item in self._by_item
+
+    def component(self, item: str, parent: Draft) -> Draft | None:
+        """For the parent's order. None if none of its steps is left to do."""
+        names = {"order": parent.names.get("order", parent.name), "part": item}
+        drafts = [replace(own, names=names, name=item) for own in self._live([self._by_item[item]])]
+        return next(iter(self._described(drafts)), None)
+
+    def has_begun(self, draft: Draft) -> bool:
+        """Whether its first step is done."""
+        rows = sorted((row for row in draft.routing if row.cells.keys() & OF_A_STEP), key=lambda row: row.number)
+        first = min(rows, key=lambda row: step_number(row.cells.get("step", "")) or 0)
+        return step_of(first) not in map(step_of, draft.steps) and self._states.has_progress(first)
 
     def orders_apply(self, routings: Table, orders: Table) -> bool:
         """Beside routings with quantities of their own, a sheet of parts and quantities may be anything."""
@@ -146,7 +170,7 @@ class Drafter:
             for routing in live[name]:
                 part = {"part": routing.part} if link != "job" or "order" in names or "part" in routing.names else {}
                 drafts.append(replace(routing, names=part | names, sources=[[row], *routing.sources]))
-        for name in (name for name in by_name if name not in live):
+        for name in (name for name in by_name if name not in live and by_name[name].part not in self.components):
             self._account.note("skipped the routings that no order asks for: ", show(name))
         for name, count in Counter(line.routing for line in lines).items():
             if count > 1 and any(self._states.has_progress(row) for row in by_name[name].routing):
@@ -208,19 +232,29 @@ class Drafter:
                 rows = f"{row.number} (as row {twin.number})"
                 self._account.guess("repeated_rows", what, rows, otherwise="delete those pasted twice")
 
-    def _described(self, drafts: list[Draft], table: Table) -> list[Draft]:
-        """By a table of parts, or of jobs without quantities."""
+    def _key(self, name: str) -> str:
+        return name if self._options.case == "exact" else name.casefold()
+
+    def _by_name(self, table: Table) -> dict[str, list[Row]]:
         column, rows = next(name for name in NAMING if name in table.columns), defaultdict(list)
-        names = {name for draft in drafts for name in (draft.name, draft.part)}
-        spelled = {name.casefold(): name for name in names} if self._options.case != "exact" else {}
         for row in table.rows:
-            name = row.name(column)
-            rows[name if name in names else spelled.get(name.casefold(), name)].append(row)
-        for name in (name for name in rows if name not in names):
-            self._account.note(f"skipped in {table.sheet.label} what is not ordered: ", show(name))
-        for draft in drafts:
-            draft.sources = [*draft.sources, rows.get(draft.name) or rows.get(draft.part, [])]
-        return [draft for draft in drafts if all(map(self._states.is_live, draft.sources[-1]))]
+            rows[self._key(row.name(column))].append(row)
+        return rows
+
+    def _described(self, drafts: list[Draft]) -> list[Draft]:
+        """By the tables of parts, or of jobs without quantities. Its own spelling of a name goes first."""
+        for table in self._parts:
+            for draft in drafts:
+                name = draft.name if self._key(draft.name) in table else draft.part
+                rows = table.get(self._key(name), [])
+                spelled = [row for row in rows if name in (row.name(c) for c in NAMING if c in row.cells)]
+                draft.sources = [*draft.sources, spelled or rows]
+            drafts = [draft for draft in drafts if all(map(self._states.is_live, draft.sources[-1]))]
+        return drafts
+
+
+def _has_quantity(draft: Draft) -> bool:
+    return any(row.cells.keys() & {"demand", "remaining"} for row in draft.routing)
 
 
 def _name(drafts: list[Draft], by_job: bool) -> None:

@@ -37,6 +37,11 @@ def write_shop(instance: Instance, path: Path) -> None:
     if newer := newer_data(instance):
         tables["orders"] = _orders(instance)
         tables["routings"] = [row | {"demand": None, "max_lots": None} for row in routings]
+        tables["bill of material"] = [
+            {"parent": job.name, "needs": name, "quantity_per": each}
+            for job in instance.jobs
+            for name, each in job.needs.items()
+        ]
         tables["calendar"] = list(_calendars(instance))
     else:
         tables["operations"] = [routings[0] | {"shift_length": instance.shift_length}, *routings[1:]]
@@ -79,6 +84,7 @@ def _orders(instance: Instance) -> list[_Record]:
         {"job": job.name}
         | {name: getattr(job, name) for name in plain}
         | {"release": clock.cell(job.release or None), "due": clock.cell(job.due), "weight": job.weight}
+        | {"after": "; ".join(job.after) or None}
         for job in instance.jobs
     ]
 

@@ -14,8 +14,9 @@ from lsjsp.model.instance import Job
 
 
 def make_job(draft: Draft, ordered: int, routes: RouteReader, scale: Timescale, account: Account) -> Job | None:
-    """None if nothing is to be made. Where the rows give no `max_lots`, it is 1 for now."""
+    """None if nothing is to be made. The draft keeps the steps that are left. Without `max_lots`, that is 1 for now."""
     left, steps = left_to_make(draft, ordered, account)
+    draft.steps = steps
     if not left:
         account.note("skipped for a quantity of 0: ", show(draft.name))
         return None

@@ -21,6 +21,7 @@ _DETAILS = (
     | _all("moment", "release", "due")
     | _all("number", "weight")
     | _all("name", "family")
+    | _all("text", "after")
     | _all("rank", "priority", optional=True)
     | _all("share", "scrap", "yield", optional=True)
 )
@@ -78,6 +79,18 @@ ORDERS = Layout(
     "orders_sheet",
     [_IDENTITY],
 )
+_ITEMS = (("parent", "component"), ("parent", "part"), ("component", "part"))  # two of the three
+MATERIALS = Layout(
+    "materials",
+    _all("name", "part", "parent", "component", "order")
+    | _all("number", "quantity_per")
+    | _all("text", "level")
+    | _all("moment", "due"),
+    [*_ITEMS, ["quantity_per"]],
+    ["order", "due"],
+    "materials_sheet",
+    [(*_ITEMS[0], "level"), (*_ITEMS[1], "level"), _ITEMS[2]],
+)
 PARTS = Layout("parts", _NAMES | _DETAILS | _STATES | _MACHINE, [_IDENTITY, list(_DETAILS)], ["machine"])
 MACHINES = Layout(
     "machines",
@@ -100,7 +113,7 @@ SETTINGS = Layout(
     [["start", "time_unit", "shift_length", "name"]],
     title="settings_sheet",
 )
-LAYOUTS = (ROUTINGS, CALENDARS, CHANGEOVERS, ORDERS, MACHINES, PARTS)
+LAYOUTS = (ROUTINGS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, MACHINES, PARTS)
 COLUMNS = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.meanings), "rate")
 
 

@@ -1,6 +1,7 @@
 """From a planner's tables to an instance, with an account of how they were read."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import partial
@@ -9,7 +10,9 @@ from statistics import median
 from unicodedata import normalize
 
 from lsjsp.files.account import Account
+from lsjsp.files.cells import Cell
 from lsjsp.files.headers import unit_alone
+from lsjsp.files.planner.assemblies import Explosion, Made
 from lsjsp.files.planner.calendars import read_calendars
 from lsjsp.files.planner.changeovers import read_changeovers
 from lsjsp.files.planner.dates import weekdays
@@ -20,12 +23,16 @@ from lsjsp.files.planner.layouts import (
     CALENDARS,
     CHANGEOVERS,
     MACHINES,
+    MATERIALS,
+    NAMING,
     ORDERS,
     PARTS,
     SETTINGS,
     is_version_1,
 )
 from lsjsp.files.planner.machines import Machines, Names
+from lsjsp.files.planner.materials import Bill, read_bill, speller
+from lsjsp.files.planner.predecessors import Predecessors
 from lsjsp.files.planner.quantities import ordered_quantities
 from lsjsp.files.planner.routes import RouteReader
 from lsjsp.files.planner.row_values import agreed, factor
@@ -33,10 +40,11 @@ from lsjsp.files.planner.table_finder import TableFinder
 from lsjsp.files.planner.timescale import ANY_MONDAY, Timescale, Wishes
 from lsjsp.files.readback import worked
 from lsjsp.files.tables import Layout, Options, Row, Table
+from lsjsp.model.assemblies import check_links
 from lsjsp.model.dates import SECONDS
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Instance, Job, Operation
-from lsjsp.model.values import Time
+from lsjsp.model.values import Time, text
 
 _SPARE_LOTS = 2  # where max_lots is not given: so many more than a job needs
 _MOST_NEEDED = 200
@@ -66,14 +74,25 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
     finder.tables = [table for table in finder.tables if table not in others]
     settings = [table.rows[0] for table in finder.of(SETTINGS)]
     scale = Timescale(finder.tables, request.wishes, agreed(settings, "time_unit", _time_unit), account)
+    named = (table for table in finder.tables if table.layout is not MATERIALS and table.layout is not CALENDARS)
+    known = {_name(cell) for table in named for column in NAMING for cell in table.cells(column)}
+    spelled, bill = speller(known, options, account), Bill()
+    with _free_in_version_1(routings, finder, MATERIALS):
+        bill = read_bill(finder.of(MATERIALS), spelled, account)
+    drafter.components = {name for own in bill.values() for name in own}
     drafts = drafter.jobs(routings, finder.of(ORDERS), finder.of(PARTS))
     if is_version_1(routings) and not (request.wishes.start or settings):
         _drop_unreadable(routings, drafts, scale, account)
     _find_start(finder, settings, scale, account)
     machines = Machines(finder.of(MACHINES), routings, options, account)
     routes = RouteReader(routings, machines, options, scale, account)
+    make = partial(make_job, routes=routes, scale=scale, account=account)
     ordered = zip(drafts, ordered_quantities(drafts, request.demand, options, account), strict=True)
-    made = [(draft, job) for draft, units in ordered if (job := make_job(draft, units, routes, scale, account))]
+    made = [(draft, job) for draft, units in ordered if (job := make(draft, units))]
+    with _free_in_version_1(routings, finder, MATERIALS):
+        made = Explosion(bill, drafter, make, account).of(made) if any(bill.values()) else made
+    with _free_in_version_1(routings, finder, None):
+        made = _checked(Predecessors(made, known, spelled, account).added(), routings)
     if not (jobs := [job for _, job in made]):
         raise InputError(f"{routings.place}: no job is left to make; all are done, cancelled, held or of quantity 0")
     names = machines.order(routings, [o.machine for job in jobs for step in job.operations for o in step.options])
@@ -93,10 +112,34 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         return _with_lots(instance, free, request.max_lots, account)
 
 
+def _name(cell: Cell) -> str:
+    return text(cell) if isinstance(cell, Time) else str(cell).strip()
+
+
+def _checked(made: list[Made], routings: Table) -> list[Made]:
+    with at(routings.place):
+        check_links([job for _, job in made])
+    return made
+
+
+@contextmanager
+def _free_in_version_1(routings: Table, finder: TableFinder, layout: Layout | None) -> Iterator[None]:
+    """There, a sheet of that layout, or else a column of predecessors, is left unused if it cannot be read."""
+    try:
+        yield
+    except InputError as error:
+        if not is_version_1(routings):
+            raise
+        finder.account.note(f"left out {layout.name if layout else 'after'}, because of {error}")
+        finder.tables = [table for table in finder.tables if table.layout is not layout]
+        for table in (table for table in finder.tables if not layout and "after" in table.columns):
+            table.drop("after")
+
+
 def add_tables(instance: Instance, request: Request, account: Account) -> Instance:
     """Changeovers and calendars, for an instance that comes from no table."""
-    if ORDERS in request.files:
-        raise InputError("instance.orders goes with routings in a workbook or a CSV file; leave it out")
+    for layout in (own for own in (ORDERS, MATERIALS) if own in request.files):
+        raise InputError(f"instance.{layout.name} goes with routings in a workbook or a CSV file; leave it out")
     finder = _find_tables(None, request, account)
     unit = request.wishes.time_unit or instance.time_unit
     wishes = replace(request.wishes, time_unit=unit, start=request.wishes.start or instance.start)

@@ -19,6 +19,7 @@ _SUBJECTS = {
     "routings": (("machine",), "unit_time"),
     "orders": (("part", "job", "order"), "demand"),
     "parts": (("part", "job", "order"), ""),
+    "materials": (("component", "part"), "quantity_per"),
     "machines": (("machine",), "busy"),
     "changeovers": (("to",), "setup"),
     "calendars": (("days", "date", "from"), ""),

@@ -161,8 +161,13 @@ other_sheet: bestand, lager, archiv
 
 longest_wait: max[imale] (warte|liege) zeit
 buffer: puffer (größe|plätze|kapazität)
-predecessor: vorgänger, nachfolger
-materials: stückliste, baugruppe, komponente[n]
-parent: baugruppe
+after: vorgänger, vorgängerauftrag
+predecessor: nachfolger
+materials: baugruppe, komponente[n]
+materials_sheet: stückliste[n]
+parent: baugruppe, oberteil
+component: komponente[n], unterteil
+quantity_per: einsatzmenge, menge (pro|je) (stück|baugruppe)
+level: stufe, ebene
 per_cycle: (stück|teile) pro (zyklus|takt|schuss|hub), kavitäten, losgröße, nester
 harmless: kunde[n], bemerkung[en], kommentar, notiz[en], hinweis[e], zeichnung[s], währung, projekt, werkstoff

@@ -20,6 +20,7 @@ size: size, qty, quantity
 flag_words: is, flag, yn
 "yes": yes, y, true, t, x, on, ok
 "no": no, n, false, f, off
+nothing: none, no, nil
 range: to, thru, through, until, till
 and: and
 or: or
@@ -157,6 +158,22 @@ priority_high: high, h, important
 priority_normal: normal, medium, med, m, standard, regular, average, routine
 priority_low: low, l, lowest, very low
 
+after: >-
+  after, predecessor[s], pred, preds, depends on, dependency, dependencies, prerequisite[s], follows, waits for,
+  (previous|prev|preceding) (job|order)
+after_words: <id>, job[s], order[s], start
+
+# Bills of material
+parent: parent, assembly, bom, used in, goes into
+parent_words: <id>, <part>, <part_rare>, job
+component: component[s], child, sub (part|assembly), needs
+component_words: <id>, <part>, job
+quantity_per: (qty|quantity|units|pcs) per [parent|assembly|<piece>], usage, per (parent|assembly)
+quantity_per_rare: <demand>, <demand_rare>
+quantity_per_words: component, required, bom
+level: level, lvl
+level_words: bom, <id>
+
 # States of orders and steps
 status: status, state, stat
 status_words: <id>, <order>, <job>, <operation>, step, line, system, production
@@ -264,6 +281,7 @@ calendars_sheet: <shifts_sheet>, roster, hours, overtime, availab, <closure>
 shifts_sheet: calendar, shift, shifts
 changeovers_sheet: changeover, setup
 machines_sheet: machines, resources, work cent, power, energ, equipment
+materials_sheet: bom, bill[s] of material[s], components, assemblies, (product|part) structure
 settings_sheet: setting, param, config, options, general
 other_sheet: stock, inventory, archive, history, old, forecast, <state_done>, <state_cancelled>, <materials>
 
@@ -272,12 +290,8 @@ longest_wait: >-
   max[imum] (wait|waiting|lag|delay|queue|gap|hold|idle|time lag|time between), (wait|lag|queue) [time] (max|limit),
   no wait, longest wait, pot life, q time, must start within
 buffer: buffer (size|capacity|limit|places|slots), max[imum] (buffer|wip), wip limit, blocking
-predecessor: >-
-  predecessor[s], pred, preds, successor[s], after, depends on, dependency, dependencies, precedence, prerequisite[s],
-  follows, (previous|prev|next) (op|operation|step|job|order|task)
-materials: bom, bill[s] of material[s], parent, component[s], assembly, qty per, quantity per, child
-parent: parent, assembly, parent <part>, bom
-parent_words: <id>
+predecessor: <after>, successor[s], precedence, (previous|prev|next) (op|operation|step|job|order|task)
+materials: <materials_sheet>, parent, component[s], assembly, qty per, quantity per, child
 per_cycle: >-
   (<pieces>|qty|up) per (cycle|shot|stroke|<whole_lot>), cavities, cavity, <lot> <size>, load size, oven capacity,
   batch capacity

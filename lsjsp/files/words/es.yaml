@@ -171,8 +171,13 @@ settings_sheet: ajustes, opciones
 other_sheet: existencias, inventario, histórico
 
 longest_wait: espera máx[ima], máx[ima] espera, tiempo máx[imo] espera, sin espera
-predecessor: predecesor[a|es|as], precedencia, depende de, después de
-materials: lista de materiales, escandallo, padre, componentes
-parent: padre, <part> padre
+after: predecesor[a|es|as], depende de, después de
+predecessor: precedencia
+materials: padre, componentes
+materials_sheet: lista de materiales, escandallo
+parent: padre, conjunto
+component: componente[s], hijo
+quantity_per: cantidad por (unidad|conjunto)
+level: nivel
 per_cycle: <pieces> por ciclo, cavidades, tamaño lote
 harmless: cliente, comentario[s], observación, observaciones, nota[s], plano, moneda, proyecto, clientes

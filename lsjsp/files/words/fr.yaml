@@ -145,8 +145,13 @@ changeovers_sheet: changement, réglage
 machines_sheet: postes, ressources
 
 longest_wait: attente max[i|imale|imum], sans attente
-predecessor: prédécesseur[s], antériorité[s], successeur[s]
-materials: nomenclature, composant[s], composé
+after: prédécesseur[s], antériorité[s], après
+predecessor: successeur[s]
+materials: composant[s], composé
+materials_sheet: nomenclature[s]
 parent: composé
+component: composant[s]
+quantity_per: coefficient, quantité par (unité|composé)
+level: niveau
 per_cycle: pièces par cycle, empreintes, taille lot
 harmless: commentaire[s], remarque[s], devise, projet, matière, clients

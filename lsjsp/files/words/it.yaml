@@ -136,7 +136,12 @@ settings_sheet: impostazioni
 other_sheet: magazzino, giacenze
 
 longest_wait: attesa (max|massima), senza attesa
-predecessor: predecessor(e|i)
-materials: distinta [base], componenti
+after: predecessor(e|i), dopo
+materials: componenti
+materials_sheet: distinta [base]
+parent: assieme
+component: component(e|i), figlio
+quantity_per: quantità (di impiego|per pezzo)
+level: livello
 per_cycle: impronte, dimensione lotto
 harmless: commento, commenti, disegno, valuta, progetto, clienti

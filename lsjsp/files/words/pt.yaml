@@ -120,8 +120,11 @@ settings_sheet: definições
 other_sheet: estoque
 
 longest_wait: tempo máx[imo] espera, sem espera
-predecessor: predecessora[s], antecessor[a]
-materials: lista de materiais, estrutura, pai
-parent: pai, <part> pai
+after: predecessora[s], antecessor[a]
+materials: pai
+materials_sheet: lista de materiais, estrutura
+parent: pai
+component: filho
+quantity_per: quantidade por unidade
 per_cycle: tamanho lote
 harmless: observação, observações, desenho, moeda, projeto

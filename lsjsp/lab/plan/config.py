@@ -59,6 +59,7 @@ class InstanceConfig:
     decimal: str | None = None
     orders: str | None = None
     calendars: str | None = None
+    materials: str | None = None
     columns: dict[str, Any] = field(default_factory=dict)
     ignore: Any = None
     separator: str | None = None

@@ -20,7 +20,10 @@ _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sw
 _TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
 _TEXT_KEYS |= {"instance.readings", "instance.words", "instance.version", "save", "by"}
 _LIST_KEYS = [f"instance.{key}" for key in LISTS]
-_SWEPT_TEXT_KEYS = {"instance.path", "instance.changeovers", "instance.orders", "instance.calendars", "initial"}
+_SWEPT_TEXT_KEYS = {
+    "initial",
+    *(f"instance.{key}" for key in ("path", "changeovers", "orders", "calendars", "materials")),
+}
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
 OPERATOR_KEYS = "solver.operators."
 _IMPLIED = {"instance.path": "instance=file", "objective.measures": "objective=front"}

@@ -38,7 +38,7 @@ _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies")
 }
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
-FILE_KEYS = ("path", "orders", "calendars", "changeovers", "readings", "words")
+FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number

@@ -70,7 +70,10 @@ def supplied(shop: Shop, stock: Stock, j: int, units: int, sizes: Array, ends: A
     job, arrival, cause = shop.jobs[j], 0, shop.none
     for k in range(job.first_link, job.first_link + job.links):
         link = shop.links[k]
-        needed, at = link.fixed + link.units * (stock.accounts[j].taken + units), signed(shop.jobs[link.supplier].first_lot)
+        needed, at = (
+            link.fixed + link.units * (stock.accounts[j].taken + units),
+            signed(shop.jobs[link.supplier].first_lot),
+        )
         if stock.accounts[link.supplier].made < needed:
             return SHORT, cause
         while needed > 0:

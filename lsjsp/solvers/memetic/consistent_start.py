@@ -19,7 +19,7 @@ _IN_TINY_SHOPS = 0.1  # of the budget; their best variable lots are often far fr
 
 
 def start_consistent(run: Run, share: float, evolve: Callable[[Run], None]) -> None:
-    share += (min(share, _IN_TINY_SHOPS) - share) * smallness(run.shop.none)
+    share += (min(share, _IN_TINY_SHOPS) - share) * smallness(2 * run.shop.none)
     if run.ticks.whole_routes and share and not run.done:
         seconds = run.budget.seconds and max(1e-6, share * run.seconds_left)
         evaluations = run.budget.evaluations and max(1, int(share * run.meter.evaluations_left))

@@ -6,7 +6,8 @@ from lsjsp.solvers.kernels.rng import any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, option_on, other_option
 from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
-from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, link, save, setup_of, unlink
+from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, least_length, link, save, setup_of, unlink
+from lsjsp.solvers.search.packing.variable_lots import regroup
 
 _REROUTE = 0.45  # the chance that an operation with other machines goes to one
 _SPLIT = 0.15  # the chance that a transfer to an unused lot is tried
@@ -17,7 +18,7 @@ _REACH = 18  # the most operations that a move passes
 def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     kind = uniform(rng)
     if kind < slots.mix.transfer:
-        return _transfer(shop, slots, rng, shop.ops[o].lot)
+        return regroup(shop, slots, rng, o) if shop.linked else _transfer(shop, slots, rng, shop.ops[o].lot)
     if kind > 1 - slots.mix.exchange:
         return _exchange(shop, slots, o, below(rng, 2) == 0)
     if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
@@ -79,7 +80,7 @@ def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, dista
     window = first + below(rng, last - first + 1)
     if passed == o and window == nodes[o].window:
         return False
-    mate, length = previous if nodes[previous].window == window else following, _least_length(shop, slots, o)
+    mate, length = previous if nodes[previous].window == window else following, least_length(shop, slots, o)
     if nodes[mate].window == window != nodes[o].window:
         cost = exchange_cost(shop, slots, o, mate, nodes[o].work + setup_of(shop, slots, o), length)
         if cost - hope(shop, slots, o) > slots.tally[0].limit:
@@ -90,18 +91,13 @@ def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, dista
 
 
 @inline
-def _least_length(shop: Shop, slots: Slots, o: int) -> int:
-    return slots.nodes[o].work + (0 if shop.families else slots.nodes[o].setup)
-
-
-@inline
 def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> bool:
     nodes = slots.nodes
     other = _reach(shop, slots, o, forward, distance)
     earliest, latest = _leeway(shop, slots, other)
     if other == o or not _within(slots, nodes[o].window, earliest, latest):
         return False
-    more = _least_length(shop, slots, o) - _least_length(shop, slots, other)
+    more = least_length(shop, slots, o) - least_length(shop, slots, other)
     cost = exchange_cost(shop, slots, o, other, more, more)
     if cost - hope(shop, slots, o) - hope(shop, slots, other) > slots.tally[0].limit:
         return False
@@ -220,11 +216,11 @@ def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, un
         o, twin = shop.lots[lot].first_op + step, shop.lots[host].first_op + step
         node = slots.nodes[o]
         if host == lot:
-            cost += burden(shop, slots, o, _least_length(shop, slots, o) - node.work) - node.charge
+            cost += burden(shop, slots, o, least_length(shop, slots, o) - node.work) - node.charge
             cost -= slots.nodes[node.after].charge
             continue
         lost, gained = (shop.options[node.option].unit * units, shop.options[slots.nodes[twin].option].unit * units)
-        gained += _least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
+        gained += least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
         if units == slots.sizes[lot]:
             lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)
         cost += exchange_cost(shop, slots, o, twin, lost, gained)

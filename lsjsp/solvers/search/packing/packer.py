@@ -18,6 +18,7 @@ from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.packing.moves import change
 from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, new_slots, retime, settle, undo
+from lsjsp.solvers.search.packing.variable_lots import peg_all
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _TALLY = record("best makespan deadline sore", "")
@@ -56,7 +57,8 @@ class _Pack(NamedTuple):
 
 def takes_packing(shop: Shop) -> bool:
     """Whether packing knows the problem's rules and objective."""
-    return shop.fits and shop.prices.only_makespan and not (shop.together or shop.coupled)
+    chains = not shop.linked or (not shop.flexible and (shop.jobs["links"] == (shop.jobs["first_step"] > 0)).all())
+    return bool(shop.fits and shop.prices.only_makespan and not shop.together and chains)
 
 
 class Packer:
@@ -102,6 +104,7 @@ class Packer:
             tally,
         )
         self._squeezing = False
+        peg_all(shop, slots)
         _retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -205,7 +208,7 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
     step, tally = slots.tally[0], pack.tally[0]
     tally.makespan, lateness = _lateness(shop, slots, pack, regime)
     for _ in range(moves):
-        step.logged = step.pending = step.units = 0
+        step.logged = step.resized = step.pending = step.units = 0
         step.change, overruns = 0.0, step.overruns
         settled = change(shop, slots, rng, _pick(shop, slots, pack, rng, regime)) and settle(shop, slots)
         makespan, new_lateness = tally.makespan, lateness

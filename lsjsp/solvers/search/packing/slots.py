@@ -23,8 +23,10 @@ NODE = record("end work setup lag", "window previous next before after kind mach
 _WINDOW = record("open close room", "machine resident fresh", "price charged")
 # Of the change in hand: its cost, the cost past which it is not tried, and the `units` that
 # go from `lot` to `other` if it is accepted.
-_TALLY = record("logged pending overruns lot other units", "", "change limit")
+_TALLY = record("logged resized pending overruns lot other units", "", "change limit")
+_RESIZED = record("lot size through", "")
 _LOG = 2048
+SECTIONS = 8  # with variable lots: the most steps to either side that a move carries on to
 
 
 class Mix(NamedTuple):
@@ -38,6 +40,8 @@ class Mix(NamedTuple):
 class Slots(NamedTuple):
     nodes: Array  # operations, `none`, then the anchors
     sizes: Array
+    through: Array  # with variable lots, by lot: its job's units up to its own last
+    resized: Array  # the log of those two
     windows: Array  # with the price of a unit of overrun
     first_window: Array  # by machine, and one more
     penalty: Array  # for a unit of setup, and of processing where there are alternatives, by machine
@@ -56,7 +60,7 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mi
         ops[name] = shop.ops[name]
     ops["work"], ops["kind"] = (
         shop.ops["unit"] * start.sizes[shop.ops["lot"]],
-        shop.ops["job" if shop.seqdep else "family"],
+        shop.ops["owner" if shop.seqdep else "family"],
     )
     anchors["kind"] = ops["kind"][-1]
     horizon = start.makespan + start.makespan // 20 * start.is_relaxed  # a relaxed one may be too short
@@ -71,9 +75,17 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mi
         ops["window"][ring] = first_window[machine] + (np.searchsorted(own[:, 0], middles[ring], "right") - 1).clip(0)
         ring = np.append(len(shop.ops) + machine, ring)
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
-    room = _LOG + 64 * int(shop.lots["steps"].max())
+    lots = (2 * SECTIONS + 1) * (int(shop.jobs["lots"].max()) + 4) * shop.linked
+    room = _LOG + 64 * int(shop.lots["steps"].max()) + 8 * lots
+    total, links = start.sizes.cumsum(), shop.links[: len(shop.links) // 2]
+    through = total - (total - start.sizes)[shop.jobs["first_lot"][shop.lots["job"]]]
+    lags = np.full(len(shop.jobs) + 1, -1)
+    lags[links["taker"]] = links["lag"]
+    ops["lag"] = np.where(lags[shop.ops["job"]] < 0, ops["lag"], lags[shop.ops["job"]])
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
-    return Slots(nodes, start.sizes.copy(), windows, first_window, penalty, *log, mix)
+    return Slots(
+        nodes, start.sizes.copy(), through, np.zeros(2 * lots, _RESIZED), windows, first_window, penalty, *log, mix
+    )
 
 
 def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
@@ -95,6 +107,9 @@ def save(slots: Slots, o: int) -> None:
 def undo(slots: Slots) -> None:
     for i in range(slots.tally[0].logged - 1, -1, -1):
         slots.nodes[slots.saved_at[i]] = slots.saved[i]
+    for i in range(slots.tally[0].resized - 1, -1, -1):
+        old = slots.resized[i]
+        slots.sizes[old.lot], slots.through[old.lot] = old.size, old.through
 
 
 @inline
@@ -160,6 +175,11 @@ def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
     """Give an operation, which has been saved, its option and its size."""
     node, option = slots.nodes[o], shop.options[number]
     node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, option.unit * size
+
+
+@inline
+def least_length(shop: Shop, slots: Slots, o: int) -> int:
+    return slots.nodes[o].work + (0 if shop.families else slots.nodes[o].setup)
 
 
 @inline

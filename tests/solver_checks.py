@@ -1,0 +1,62 @@
+"""What must hold of the searches and of the exact models' hints on any problem."""
+
+from itertools import product
+
+import numpy as np
+from ortools.sat.python import cp_model
+from scipy.sparse import csr_matrix
+
+from lsjsp import Budget, check
+from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.construction.dispatch import dispatch
+from lsjsp.solvers.construction.weights import WeightSearch
+from lsjsp.solvers.exact.base import scale_of
+from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
+from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import to_schedule
+from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
+from lsjsp.solvers.memetic.stages import stages
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.packing.packer import Packer, takes_packing
+from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
+
+
+def assert_searches_hold(case, seed):
+    """Each gives a valid schedule of the value that it claims, or one that only overruns windows."""
+    if case.why_infeasible:
+        return
+    ticks, rng = ticks_of(case), np.random.default_rng(seed)
+    shop = build_shop(ticks)
+    child = mutate(shop, crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng), rng)
+    searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
+    if not child.excess:
+        searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
+        searches += [TabuSearch(shop, child, stream(rng))] if takes_tabu(shop) else []
+    for search, progress in product(searches, (0.0, 0.5, 1.0)):
+        assert search.advance(900, progress, 0) <= 900
+        assert search.value is None or search.best().rank <= (0, search.value), seed
+    for solution in (child, WeightSearch(shop, child.sizes, rng).best(), *(search.best() for search in searches)):
+        schedule = to_schedule(case, shop, solution)
+        broken = {violation.rule for violation in check(case, schedule)}
+        if solution.excess:
+            assert broken and broken <= {"shift", "window", "processing", "setup", "changeover"}, seed
+        else:
+            assert not broken and case.lower_bound <= case.value(schedule) == ticks.to_value(solution.value), seed
+
+
+def assert_hints_hold(case):
+    if case.why_infeasible:
+        return
+    run = Run(case, Budget(), lambda _: None)
+    dispatch(run, np.random.default_rng(0))
+    if run.valid:
+        model = Linear(run, scale_of(run), bool).model
+        shape, start = (len(model.row_lower), len(model.names)), np.array(model.start)
+        rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ start
+        assert np.all((rows >= model.row_lower) & (rows <= model.row_upper)), case
+        assert np.all((model.lower <= start) & (start <= model.upper)), case
+        solver = cp_model.CpSolver()
+        solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+        assert solver.solve(Constraints(run, scale_of(run), bool).model.native) == cp_model.OPTIMAL, case

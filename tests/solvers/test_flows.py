@@ -1,0 +1,137 @@
+"""Variable lots, no idling and assemblies, mixed with the older rules: against a simulation of every decision."""
+
+from dataclasses import replace
+
+import pytest
+from flow_shops import flow_optimum, flow_problem
+from helpers import EXACT, EXAMPLES, exact, listed_problems, solve_until
+from solver_checks import assert_hints_hold, assert_searches_hold
+
+import lsjsp
+from lsjsp import Budget, InputError, Instance, Job, Objective, Operation, Problem, Schedule, check, solve
+from lsjsp.model.problem import ticks_of
+
+FLOWS = EXAMPLES / "flows"
+OPTIMA = {name: (case, best) for name, case, best in listed_problems(FLOWS / "optima.csv")}
+SEEDS = range(120)
+
+
+def test_the_shops_mix_the_new_rules_with_the_old():
+    found = [ticks_of(flow_problem(seed)).extensions for seed in SEEDS]
+    for new in ("variant.lots", "variant.idling", "after or needs"):
+        for old in ("alternative machines", "calendars", "variant.detached", "another objective", "variant.setups"):
+            assert any(new in own and old in own for own in found), (new, old)
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_exact_solvers_agree_with_the_simulation(name):
+    for seed in SEEDS:
+        best = flow_optimum(seed)
+        result = solve(flow_problem(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True))
+        assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
+
+
+def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
+    for seed in SEEDS:
+        case, best = flow_problem(seed), flow_optimum(seed)
+        assert best is None or (case.why_infeasible is None and case.lower_bound <= best), seed
+        assert best is None or solve_until(case, lambda at, best=best: at.best == best, 100_000).objective == best, seed
+
+
+def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
+    for seed in range(250):
+        assert_searches_hold(flow_problem(seed, 200 if seed % 10 == 0 else 50 if seed % 3 else 9, 12, 12), seed)
+
+
+def test_every_hint_is_complete_and_feasible():
+    for seed in range(100):
+        assert_hints_hold(flow_problem(seed, 12, 4, 8))
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_shops_that_were_proven_elsewhere(name):
+    (case, best), given = OPTIMA[name], lsjsp.read_schedule(FLOWS / f"{name}.csv")
+    assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
+    for solver in ("dispatch", "genetic"):
+        assert solve(case, solver, Budget(evaluations=3000)).objective >= best
+    assert solve_until(case, lambda progress: progress.best == best).objective == best
+    proof = solve(case, "cpsat", Budget(100, threads=2), initial=given)
+    assert (proof.status, proof.objective) == ("optimal", best)
+
+
+def moved(name, job, lot, step, by):
+    tasks = lsjsp.read_schedule(FLOWS / f"{name}.csv")
+    assert any(task[:3] == (job, lot, step) for task in tasks)
+    return Schedule(
+        task._replace(setup_start=task.setup_start + by, start=task.start + by, end=task.end + by)
+        if task[:3] == (job, lot, step)
+        else task
+        for task in tasks
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"), [("variable", "material"), ("after", "after"), ("needs", "needs"), ("no_idling", "idling")]
+)
+def test_one_task_out_of_place_breaks_each_rule(name, rule):
+    case, given = OPTIMA[name][0], lsjsp.read_schedule(FLOWS / f"{name}.csv")
+    broken = [{own.rule for own in check(case, moved(name, *task[:3], by))} for task in given for by in (-9, -1, 1)]
+    assert any(rule in own for own in broken)
+
+
+def test_rules_of_size_hold_at_each_step():
+    case, given = OPTIMA["variable"][0], lsjsp.read_schedule(FLOWS / "variable.csv")
+    assert "lot_size" in {own.rule for own in check(replace(case, lots="consistent"), given)}
+    route = [Operation("A", 1), Operation("B", 1)]
+    rows = [(1, 1, "A", 4, 0, 0, 4), (1, 2, "B", 1, 4, 4, 5), (2, 2, "B", 3, 5, 5, 8)]
+    for rules, rule in (
+        ({"max_lots": 1}, "max_lots"),
+        ({"min_lot_size": 2}, "min_lot_size"),
+        ({"lot_multiple": 2}, "lot_multiple"),
+    ):
+        shop = Instance("one", ["A", "B"], [replace(Job("J", 4, 2, route), **rules)])
+        (found,) = check(Problem(shop, lots="variable"), Schedule(lsjsp.Task("J", *row) for row in rows))
+        assert found.rule == rule and "at step 2" in found.detail
+
+
+@pytest.mark.parametrize("name", ["variable", "no_idling_variable", "needs"])
+def test_fronts_agree(name):
+    case = replace(OPTIMA[name][0], objective=Objective(measures=["makespan", "lots"]))
+    proven = solve(case, "cpsat", Budget(200, threads=2))
+    points = [case.objective.point(own.measures) for own in proven.front]
+    assert proven.complete and min(points)[0] == OPTIMA[name][1]
+    for solver, evaluations in (("ga", 1_000_000), ("nsga2", 2000)):
+        found = [
+            case.objective.point(own.measures) for own in solve(case, solver, Budget(evaluations=evaluations)).front
+        ]
+        assert found and all(any(a <= c and b <= d for a, b in points) for c, d in found)
+        assert solver != "ga" or sorted(found) == sorted(points)
+
+
+def test_a_rule_without_effect_keeps_the_fingerprint_and_one_with_effect_changes_it():
+    single, split = lsjsp.builtin_instance("small").override(max_lots=1), lsjsp.builtin_instance("small")
+    rules = ({}, {"lots": "variable"}, {"idling": False}, {"intermingling": False}, {"lots": "equal"})
+    assert len({Problem(single, **own).fingerprint for own in rules}) == 1
+    assert len({Problem(split, **own).fingerprint for own in rules}) == len(rules)
+    assert Problem(split, lots="variable", overtaking=True).fingerprint == Problem(split, lots="variable").fingerprint
+    links = ({}, {"after": ["1"]}, {"needs": {"1": 1}}, {"after": ["2"]})
+    jobs = [replace(job, name=str(j)) for j, job in enumerate(split.jobs)]
+    shops = (replace(split, jobs=[replace(jobs[0], **own), *jobs[1:]]) for own in links)
+    assert len({Problem(shop).fingerprint for shop in shops}) == len(links)
+
+
+def test_no_idling_is_refused_under_shifts():
+    with pytest.raises(InputError, match=r"leave out variant\.idling, or use variant=seqdep"):
+        Problem(lsjsp.builtin_instance("small"), "shifts_seqdep", idling=False)
+
+
+def test_variable_lots_beat_the_consistent_optimum():
+    case = Problem(lsjsp.builtin_instance("small"), "shifts", lots="variable")
+    assert solve_until(case, lambda progress: (progress.best or 1875) < 1875).makespan < 1875
+
+
+def test_generated_assemblies_leave_the_rest_of_the_shop_as_it_was():
+    plain, linked = (lsjsp.random_instance(6, 4, 3, dated=True, assemblies=count) for count in (0, 2))
+    assert [replace(job, needs={}) for job in linked.jobs[:6]] == list(plain.jobs) and len(linked.jobs) == 10
+    for variant in ("seqdep", "shifts"):
+        assert solve(Problem(linked, variant, objective="tardiness"), "ga", Budget(evaluations=2000)).schedule
