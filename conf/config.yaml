@@ -14,6 +14,8 @@ instance:  # these replace the instance's own values
   min_lot_size: null
   max_lot_size: null
   lot_multiple: null
+  setters: null  # so many; a shop that names none then needs one for every setup
+  operators: null  # the same, for all work
   start: null  # the date and time of time 0
   time_unit: null  # seconds, minutes or hours
 variant:

@@ -8,11 +8,12 @@ from lsjsp.instances.generator import random_instance
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.checker import Violation, check
 from lsjsp.model.errors import InputError, InvalidResultError
-from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.notebook import gantt, load_runs, load_traces
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
@@ -39,6 +40,7 @@ __all__ = [
     "Problem",
     "Progress",
     "RandomKeys",
+    "Reconfigurations",
     "Result",
     "Schedule",
     "Solver",

@@ -1,19 +1,33 @@
-"""Tiny shops that mix the flow of material with the older rules, and their optima by simulation.
+"""Tiny shops that mix links, resources, configurations and cycles with the older rules, and their optima.
 
 Every decision is tried at every moment, and the cheapest way to the end is found by Dijkstra's algorithm. So nothing
 here assumes that starting early is best, and no code is shared with the package's solvers, bounds or checker.
 """
 
 import random
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 from heapq import heappop, heappush
 from itertools import count
+from math import ceil
 from typing import NamedTuple
 
 from helpers import VARIANTS
 from mixed_shops import MEASURES, allowed, window_numbers
 
-from lsjsp import Alternatives, Calendar, Changeovers, Instance, Job, Objective, Operation, Power, Problem
+from lsjsp import (
+    Alternatives,
+    Calendar,
+    Changeovers,
+    Instance,
+    Job,
+    Objective,
+    Operation,
+    Power,
+    Problem,
+    Reconfigurations,
+)
 
 PERIOD, REGULAR = 8, 16  # from then on, nothing but the calendars changes, and they repeat
 
@@ -78,9 +92,37 @@ def flow_problem(seed, room=5, most_jobs=3, most_units=3):
     )
 
 
+def equipped_problem(seed, *sizes):
+    """With resources, configurations and cycles."""
+    problem, rng = flow_problem(seed, *sizes), random.Random(-seed)
+    instance, resources = problem.instance, {"R": rng.choice([1, 1, 1, 2]), "T": 1}
+    chances = {"R": rng.choice([0, 0.8, 1, 1]), "T": rng.choice([0, 0, 0.5])}
+    changing, cycles = rng.sample(instance.machines, rng.choice([0, 0, 1, 2])), rng.choice([0, 0, 0.5])
+
+    def options(old):
+        uses = {name: rng.choice(["setup", "all"]) for name, chance in chances.items() if rng.random() < chance}
+        kinds = rng.sample("xyz", 1 + (rng.random() < 0.2)) if old.machine in changing else [None]
+        cycle = rng.randint(2, 3) if rng.random() < cycles else 1
+        return [
+            Operation(old.machine, old.unit_time + k, old.setup, configuration=kind, uses=uses, units_per_cycle=cycle)
+            for k, kind in enumerate(kinds)
+        ]
+
+    def step(old):
+        return Alternatives([new for own in old.options for new in options(own)], old.transfer)
+
+    tables = {
+        machine: Reconfigurations("x", {a: {b: rng.choice([0, 1, 2, 3]) for b in "xyz" if b != a} for a in "xyz"})
+        for machine in changing
+    }
+    jobs = [replace(job, operations=map(step, job.operations)) for job in instance.jobs]
+    return replace(problem, instance=replace(instance, jobs=jobs, resources=resources, reconfigurations=tables))
+
+
 class Machine(NamedTuple):
     last: tuple | None = None  # the job and step
     closed: frozenset = frozenset()  # those that may not come back
+    configuration: str | None = None
     option: Operation | None = None  # while it holds a task
     setup: int = 0  # left, as is the next
     work: int = 0
@@ -143,7 +185,13 @@ class Simulation:
                 for option in (own for own in self.jobs[j].operations[s].options if own.machine == self.names[m]):
                     whole = not (problem.intermingling and problem.idling) and machine.last not in (None, (j, s))
                     closed = machine.closed | {machine.last} if whole else machine.closed
-                    new = Machine((j, s), closed, option, self.setup(machine, j, s, option))
+                    new = Machine(
+                        (j, s),
+                        closed,
+                        option.configuration,
+                        option,
+                        self.setup(machine, j, s, option) + self.change(machine, option),
+                    )
                     if problem.detached and new.setup:
                         yield 0, (now, changed(machines, m, new), steps)
                     else:
@@ -155,6 +203,10 @@ class Simulation:
             return (table.matrix[last[0]] if last else table.initial)[j]
         return 0 if {"new_step": last == (j, s), "new_job": last and last[0] == j}.get(problem.setups) else option.setup
 
+    def change(self, machine, option):
+        table = self.problem.instance.reconfigurations.get(option.machine)
+        return table.times[machine.configuration or table.initial].get(option.configuration, 0) if table else 0
+
     def takes(self, now, machines, steps, m, machine):
         (j, s), i = machine.last, self.index[machine.last]
         job, step = self.jobs[j], steps[i]
@@ -165,7 +217,9 @@ class Simulation:
             ):
                 continue
             most = max(len(steps[self.index[j, own]].begun) for own in range(len(job.operations)))
-            new = machine._replace(size=size, work=machine.option.unit_time * size)
+            new = machine._replace(
+                size=size, work=machine.option.unit_time * ceil(size / machine.option.units_per_cycle)
+            )
             after = changed(steps, i, step._replace(begun=begun, waiting=waiting))
             if not new.setup + new.work:
                 if self.problem.shifts and set(self.units[m][max(0, now - 1) : now + 1]) == {None}:
@@ -195,7 +249,7 @@ class Simulation:
         if (j, s + 1) in self.index:
             waiting = (*steps[i + 1].waiting, (machine.size, self.jobs[j].operations[s].transfer))
             steps = changed(steps, i + 1, steps[i + 1]._replace(waiting=waiting))
-        return Machine(machine.last, machine.closed), steps
+        return Machine(*machine[:3]), steps
 
     def tick(self, now, machines, steps):
         problem, prices = self.problem, self.prices
@@ -209,7 +263,7 @@ class Simulation:
             own._replace(waiting=tuple((n, max(0, t - 1)) for n, t in own.waiting)) if own.waiting else own
             for own in steps
         )
-        following = []
+        following, held = [], Counter()
         for name, units, machine in zip(self.names, self.units, machines, strict=True):
             power, is_open = problem.instance.power[name], units[now] is not None
             if (
@@ -218,6 +272,11 @@ class Simulation:
                 and (not is_open or (machine.working and units[now] != units[now - 1]))
             ):
                 return
+            if machine.option and (is_open or machine.working):
+                uses, left = machine.option.uses.items(), machine.work if machine.size else machine.option.unit_time
+                held.update(own for own, how in uses if machine.setup or (how == "all" and left))
+                if any(held[own] > problem.instance.resources[own] for own in held):
+                    return
             if is_open and machine.option:
                 if not machine.setup + machine.work:  # set up, and without its lot
                     return
@@ -235,6 +294,6 @@ class Simulation:
 
 
 @cache
-def flow_optimum(seed):
+def simulated_optimum(make, seed):
     """None if there is no schedule."""
-    return Simulation(flow_problem(seed)).optimum()
+    return Simulation(make(seed)).optimum()

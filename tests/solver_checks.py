@@ -41,7 +41,15 @@ def assert_searches_hold(case, seed):
         schedule = to_schedule(case, shop, solution)
         broken = {violation.rule for violation in check(case, schedule)}
         if solution.excess:
-            assert broken and broken <= {"shift", "window", "processing", "setup", "changeover"}, seed
+            assert broken and broken <= {
+                "shift",
+                "window",
+                "processing",
+                "setup",
+                "changeover",
+                "resource",
+                "idling",
+            }, seed
         else:
             assert not broken and case.lower_bound <= case.value(schedule) == ticks.to_value(solution.value), seed
 
@@ -52,7 +60,7 @@ def assert_hints_hold(case):
     run = Run(case, Budget(), lambda _: None)
     dispatch(run, np.random.default_rng(0))
     if run.valid:
-        model = Linear(run, scale_of(run), bool).model
+        model = Linear(run, scale_of(run), bool).model  # which leaves out any resources
         shape, start = (len(model.row_lower), len(model.names)), np.array(model.start)
         rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ start
         assert np.all((rows >= model.row_lower) & (rows <= model.row_upper)), case

@@ -20,8 +20,8 @@ _PROBLEM = """\
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
   instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file
-  instance.orders, instance.calendars, instance.changeovers, instance.materials
-                       files with these tables, if they are not in the shop's own
+  instance.orders, instance.calendars, instance.changeovers, instance.materials,
+  instance.resources   files with these tables, if they are not in the shop's own
   instance.columns.NAME=HEADER, instance.ignore=HEADER|SHEET, instance.dates=dmy|mdy,
   instance.decimal=point|comma, instance.encoding, instance.precision, instance.separator,
   instance.accept=GUESS, instance.skip=STATE, instance.keep=STATE, instance.version,
@@ -31,7 +31,8 @@ _PROBLEM = """\
                        all those, as saved by lsjsp inspect FILE save=FILE
   instance.strict=true refuse a file that has warnings
   instance.demand, instance.max_lots, instance.shift_length, instance.min_lot_size,
-  instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit
+  instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit,
+  instance.setters, instance.operators
                        replace the instance's own values
   variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false,
                        variant.lots=consistent|equal|variable, variant.intermingling=true,

@@ -13,7 +13,8 @@ from lsjsp.lab.plan.shell import native
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.model.dates import SECONDS
-from lsjsp.model.instance import Instance
+from lsjsp.model.instance import Instance, all_options
+from lsjsp.model.steps import ALL
 
 
 def inspect(options: Namespace) -> int:
@@ -52,18 +53,26 @@ def inspect(options: Namespace) -> int:
 
 
 def _loads(instance: Instance) -> Table:
-    steps, setups, work = Counter[str](), dict.fromkeys(instance.machines, 0.0), dict.fromkeys(instance.machines, 0.0)
+    """A resource's are those of one of its units."""
+    names = {(False, machine): machine for machine in instance.machines}
+    names |= {(True, name): name + f" (each of {count})" * (count > 1) for name, count in instance.resources.items()}
+    steps, setups, work = Counter[tuple[bool, str]](), dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0)
     for job, step in ((own, step) for own in instance.jobs for step in own.operations):
+        steps.update({(False, own.machine) for own in step.options} | {(True, n) for o in step.options for n in o.uses})
         for option in step.options:
-            steps[option.machine] += 1
-            setups[option.machine] += float(option.setup) / len(step.options)
-            work[option.machine] += float(option.unit_time) * job.demand / len(step.options)
+            holders = [((True, name), hold, instance.resources[name]) for name, hold in option.uses.items()]
+            for key, hold, count in (((False, option.machine), ALL, 1), *holders):
+                setups[key] += float(option.setup) / len(step.options) / count
+                work[key] += float(option.processing(job.demand)) * (hold == ALL) / len(step.options) / count
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
-    header, rows = ["machine", "steps", "setup", "processing", f"load{unit}"], list[list[Cell]]()
-    for machine in instance.machines:
-        rows.append([machine, steps[machine], setups[machine], work[machine], load := setups[machine] + work[machine]])
+    first = "machine" + " or resource" * bool(instance.resources)
+    header, rows = [first, "steps", "setup", "processing", f"load{unit}"], list[list[Cell]]()
+    for key, name in names.items():
+        rows.append([name, steps[key], setups[key], work[key], load := setups[key] + work[key]])
         if instance.calendars and instance.time_unit:
             hours = SECONDS[instance.time_unit] / 3600
-            week = open_in_a_week(instance, machine)
+            is_resource, own = key
+            machines = {o.machine for o in all_options(instance) if own in o.uses} if is_resource else {own}
+            week = max((open_in_a_week(instance, machine) for machine in machines), default=0.0)
             rows[-1] += [week * hours, load / week if week else None]
     return Table("", header + ["hours a week", "weeks of work"] * (len(rows[0]) > len(header)), rows)

@@ -16,6 +16,7 @@ from lsjsp.lab.store.references import packaged_as
 from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.front import balanced, well_spread
+from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
@@ -111,7 +112,9 @@ def of_schedule(problem: Problem, schedule: Schedule) -> str:
     shown = orders if len(orders) <= _MOST_LINES else sorted(orders, key=lambda order: -order.late)[:_MOST_LINES]
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     rows: list[list[Cell]] = [[name, *loads[name], percent[name]] for name in instance.machines if name in loads]
-    machines = Table("", ["machine", "operations", "setup", "processing", "load %"], rows[:_MOST_LINES]).text()
+    shared = [[name, *own] for name, own in resource_loads(instance, schedule).items()][:_MOST_LINES]
+    header = ["machine" + " or resource" * bool(shared), "operations", "setup", "processing", "load %"]
+    machines = Table("", header, [*rows[:_MOST_LINES], *shared]).text()
     more = "\n(schedule.xlsx has the rest)" if max(len(rows), len(orders)) > _MOST_LINES else ""
     return f"{verdict(orders, clock)}\n\n{Table('', *order_table(shown, clock)).text()}\n\n{machines}{more}"
 

@@ -12,15 +12,18 @@ from lsjsp.files.account import Account
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Changeovers, Instance, Job
+from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 3
 # The keys that came after the first format, each with its version.
-_STEP_KEYS = {"transfer": 2}
+_STEP_KEYS = {"transfer": 2, "configuration": 3, "uses": 3, "units_per_cycle": 3}
 _JOB_KEYS = dict.fromkeys(("min_lot_size", "max_lot_size", "lot_multiple", "release", "due", "weight", "part"), 2)
 _JOB_KEYS |= {"after": 3, "needs": 3}
 _SHOP_KEYS = dict.fromkeys(("calendars", "power", "start", "time_unit"), 2)
+_SHOP_KEYS |= {"resources": 3, "reconfigurations": 3}
+_BY_MACHINE = ("calendars", "power", "reconfigurations")
 _SINCE = {"options": 2} | _STEP_KEYS | _JOB_KEYS | _SHOP_KEYS
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
 _NULL = (None, "", "~", "null", "Null", "NULL")
@@ -38,7 +41,7 @@ def from_document(document: Any, name: str, account: Account) -> Instance:
     used = list(dict.fromkeys(o.machine for job in jobs for step in job.operations for o in step.options))
     tables: dict[str, Any] = {
         what: _by_machine(top.get(what, {}), what, read, keys)
-        for what, read in (("changeovers", _changeovers), ("calendars", _calendar), ("power", _power))
+        for what, read in zip(("changeovers", *_BY_MACHINE), (_changeovers, _calendar, _power, _changes), strict=True)
     }
     if keys.ignored:
         newest = max(_SINCE.get(key, 0) for key in keys.ignored)
@@ -46,7 +49,9 @@ def from_document(document: Any, name: str, account: Account) -> Instance:
         for key in sorted(keys.ignored):
             account.guess("keys", f"{name}: ignoring the keys ", show(key), fix)
     machines = [_name(machine) for machine in _list(top.get("machines", used), "machines")]
-    tables |= {key: top.get(key) for key in ("start", "time_unit")}
+    tables |= {key: top.get(key) for key in ("start", "time_unit")} | {
+        "resources": _as_numbers(top.get("resources", {}))
+    }
     return Instance(_name(top.get("name", name)), machines, jobs, _number(top.get("shift_length")), **tables)
 
 
@@ -60,17 +65,25 @@ def _job(value: Any, number: int, keys: "_Keys") -> Job:
                 route.append(_step(entry, keys))
         name, part, after, needs = (job.pop(key, None) for key in ("name", "part", "after", "needs"))
         after = [_name(own) for own in _list(after or [], "after")]
-        needs = _as_numbers(needs) if isinstance(needs, dict) else needs or {}
-        return Job(_name(name), operations=route, part=_name(part), after=after, needs=needs, **_as_numbers(job))
+        return Job(
+            _name(name),
+            operations=route,
+            part=_name(part),
+            after=after,
+            needs=_as_numbers(needs or {}),
+            **_as_numbers(job),
+        )
 
 
 def _step(value: Any, keys: "_Keys") -> Any:
     if not (isinstance(value, dict) and "options" in value) or (keys.version == 1 and "machine" in value):
         step = keys.of(value, "machine unit_time", "setup", _STEP_KEYS)
-        return Operation(_name(step.pop("machine")), **_as_numbers(step))
+        machine, configuration = _name(step.pop("machine")), _name(step.pop("configuration", None))
+        return Operation(machine, configuration=configuration, **_as_numbers(step))
     if keys.version == 1:
         raise InputError("options came with format_version 2; set that")
-    if twice := [key for key in ("machine", "unit_time", "setup") if key in value]:
+    later = (key for key, version in _STEP_KEYS.items() if 2 < version <= keys.version)
+    if twice := [key for key in ("machine", "unit_time", "setup", *later) if key in value]:
         raise InputError(f"{twice[0]} stands beside options; give it in each option")
     step, options = keys.of(value, "options", "transfer"), []
     for number, option in enumerate(_list(step.pop("options"), "options"), 1):
@@ -110,8 +123,16 @@ def _power(table: Any, keys: "_Keys") -> Power:
     return Power(**_as_numbers(keys.of(table, "", "busy idle")))
 
 
-def _as_numbers(values: dict[str, Any]) -> dict[str, Any]:
-    return {key: _number(value) for key, value in values.items()}
+def _changes(table: Any, keys: "_Keys") -> Reconfigurations:
+    parts = keys.of(table, "initial times")
+    rows = parts["times"]
+    times = {source: _as_numbers(row) for source, row in rows.items()} if isinstance(rows, dict) else rows
+    return Reconfigurations(_name(parts["initial"]), times)
+
+
+def _as_numbers(values: Any) -> Any:
+    """Of a mapping. Anything else is passed on."""
+    return {key: _number(value) for key, value in values.items()} if isinstance(values, dict) else values
 
 
 @dataclass
@@ -205,7 +226,8 @@ def to_json(instance: Instance) -> str:
     lines = [f'"{key}": {dump(value)}' for key, value in head.items() if value is not None]
     lines += [f'"machines": {dump(instance.machines)}', f'"jobs": [{block(jobs, 2)}]']
     lines += [f'"changeovers": {{{block(tables, 2)}}}'] if tables else []
-    for key, entries in (("calendars", instance.calendars), ("power", instance.power)):
-        rows = [f"{dump(machine)}: {dump(own(entry, 1))}" for machine, entry in entries.items()]
+    lines += [f'"resources": {dump(instance.resources)}'] if instance.resources else []
+    for key in _BY_MACHINE:
+        rows = [f"{dump(machine)}: {dump(own(entry, 1))}" for machine, entry in getattr(instance, key).items()]
         lines += [f'"{key}": {{{block(rows, 2)}}}'] if rows else []
     return f"{{{block(lines, 1)}\n}}\n"

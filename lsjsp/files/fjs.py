@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from lsjsp.files.jobshop import whole_number
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.instance import Alternatives, Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.steps import Alternatives, Operation
 
 _Step = tuple[int, list[tuple[int, int]]]  # its line, and its (machine, time) pairs
 

@@ -14,7 +14,7 @@ from lsjsp.files.fjs import parse_fjs
 from lsjsp.files.jobshop import parse_job_shop
 from lsjsp.files.markup import parse_json, parse_yaml
 from lsjsp.files.planner.export import write_shop
-from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, ROUTINGS
+from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.shop import Request, add_tables, read_shop
 from lsjsp.files.planner.timescale import Wishes
 from lsjsp.files.readings import as_list, compare, explained, merged, read_readings
@@ -56,6 +56,7 @@ def read_instance(
     midnight: str | None = None,
     case: str | None = None,
     materials: _File | None = None,
+    resources: _File | None = None,
 ) -> Instance:
     """Read JSON, YAML, CSV, a workbook or .fjs; any other ending is a job shop in OR-Library or Taillard form.
 
@@ -119,7 +120,11 @@ def _request(given: dict[str, Any], saved: list[str]) -> Request:
         shift_length = as_time(given["shift_length"], "shift_length") if "shift_length" in given else None
         start = as_start(given.get("start"))
     return Request(
-        {own: user_path(given[own.name]) for own in (ORDERS, CALENDARS, CHANGEOVERS, MATERIALS) if own.name in given},
+        {
+            own: user_path(given[own.name])
+            for own in (ORDERS, CALENDARS, CHANGEOVERS, MATERIALS, RESOURCES)
+            if own.name in given
+        },
         Options(columns=columns, rate=bool(rate), saved=saved, **texts, **lists),
         Wishes(given.get("time_unit"), start, given.get("dates"), given.get("precision"), given.get("midnight")),
         counts[0],

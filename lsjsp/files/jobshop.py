@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.steps import Operation
 from lsjsp.model.values import as_count
 
 Route = Sequence[tuple[int, int]]  # (machine, time)

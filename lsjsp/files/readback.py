@@ -7,9 +7,11 @@ from lsjsp.files.account import listed
 from lsjsp.files.headers import DAY, WEEK
 from lsjsp.files.planner.timescale import ANY_MONDAY
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
+from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Span
 from lsjsp.model.dates import SECONDS, WallClock
-from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.steps import Operation
 from lsjsp.model.values import Time, text, tidy
 
 _SYMBOLS = {"seconds": " s", "minutes": " min", "hours": " h", None: ""}
@@ -19,7 +21,7 @@ _MOST_CALENDARS = 8
 def read_back(instance: Instance) -> list[tuple[str, str]]:
     """Lines by topic: a worked row, the longest step, a link of each kind, the week's hours and the closed days."""
     steps = [(job, step.options[0]) for job in instance.jobs for step in job.operations]
-    longest = max(steps, key=lambda own: own[0].demand * own[1].unit_time)
+    longest = max(steps, key=lambda own: own[1].processing(own[0].demand))
     lines = [("first step", worked(instance, *steps[0]))]
     lines += [("longest step", worked(instance, *longest))] * (longest != steps[0])
     for job in [own for own in instance.jobs if own.needs][:1]:
@@ -27,6 +29,11 @@ def read_back(instance: Instance) -> list[tuple[str, str]]:
         lines.append(("assembly", f"{job.demand} of {job.name} take {listed(parts)}"))
     for job in [own for own in instance.jobs if own.after][:1]:
         lines.append(("predecessor", f"{job.name} begins after {listed(job.after)}"))
+    if instance.resources:
+        lines.append(("resources", listed(f"{count} × {name}" for name, count in instance.resources.items())))
+    if instance.reconfigurations:
+        firsts = (f"{machine} as {own.initial}" for machine, own in instance.reconfigurations.items())
+        lines.append(("configured", f"at first, {listed(firsts)}"))
     sharing: dict[Calendar | None, list[str]] = {}
     for machine in instance.machines:
         sharing.setdefault(instance.calendars.get(machine), []).append(machine)
@@ -41,8 +48,11 @@ def read_back(instance: Instance) -> list[tuple[str, str]]:
 
 def worked(instance: Instance, job: Job, option: Operation) -> str:
     """Hinge on Press: 12 × 0.25 h = 3 h."""
-    unit, total = _SYMBOLS[instance.time_unit], tidy(job.demand * option.unit_time)
-    line = f"{job.name} on {option.machine}: {job.demand} × {text(option.unit_time)}{unit} = {text(total)}{unit}"
+    unit, total = _SYMBOLS[instance.time_unit], tidy(option.processing(job.demand))
+    count, cycle = str(job.demand), option.units_per_cycle
+    if cycle > 1:
+        count = f"{-(-job.demand // cycle)} cycle(s) of up to {cycle}" if cycle < limits.DEMAND else "each lot, 1"
+    line = f"{job.name} on {option.machine}: {count} × {text(option.unit_time)}{unit} = {text(total)}{unit}"
     if (
         instance.time_unit in ("seconds", "minutes")
         and (hours := total * SECONDS[instance.time_unit] / Decimal(3600)) > 2

@@ -1,5 +1,6 @@
 """Schedules as CSV files and workbooks."""
 
+from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 
@@ -15,10 +16,11 @@ from lsjsp.model.instance import Instance
 from lsjsp.model.orders import machines_of
 from lsjsp.model.schedule import Schedule, Task
 
-_NAMES = ("job", "machine")
+_NAMES = ("job", "machine", "configuration")
+_COLUMNS = (*Task._fields, "configuration")
 _TASKS = Layout(
     "schedule",
-    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in Task._fields},
+    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in _COLUMNS},
     [[n] for n in Task._fields],
 )
 
@@ -59,11 +61,13 @@ def read_tasks(path: Path, options: Options, account: Account) -> tuple[Schedule
 
 def _tasks(table: Table) -> list[Task]:
     def cell(row: Row, column: str) -> object:
+        if column not in (*row.cells, *Task._fields):
+            return None
         if column in _NAMES:
             return unescaped(row.name(column)) if table.sheet.name is None else row.name(column)
         return row.any_number(column, whole=column in ("lot", "step", "quantity"))
 
-    return [Task._make(cell(row, column) for column in Task._fields) for row in table.rows if row.cells]
+    return [Task(*(cell(row, column) for column in _COLUMNS)) for row in table.rows if row.cells]
 
 
 def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Instance | None = None) -> None:
@@ -76,5 +80,6 @@ def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Inst
         write_workbook(path, plan_sheets(schedule, instance))
         return
     lists = schedule.by_machine()
-    content = to_csv(Task._fields, [task for machine in machines_of(instance, schedule) for task in lists[machine]])
+    tasks = (task for machine in machines_of(instance, schedule) for task in lists[machine])
+    content = to_csv(schedule.columns, list(map(attrgetter(*schedule.columns), tasks)))
     write_atomically(path, content if content.isascii() else "\ufeff" + content)  # or Excel garbles accents

@@ -1,12 +1,14 @@
-"""A plan as the sheets of a workbook: the orders, all tasks, the loads, and a work list for each machine."""
+"""A plan as the sheets of a workbook: the orders, all tasks, the loads, and a list for each machine and person."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 from lsjsp.files.worksheets import Worksheet
 from lsjsp.model.dates import WallClock
+from lsjsp.model.holds import Hold, holds_of, resource_loads, unit_name
 from lsjsp.model.instance import Instance
 from lsjsp.model.orders import Order, machines_of, orders_of, sizes_by_step
 from lsjsp.model.pegging import Handover, handovers
@@ -14,6 +16,7 @@ from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import natural
 
 SCHEDULE_SHEET = "schedule"
+_MOST_LISTS = 40  # for people and tools
 _DATES = ("set up from", "run from", "done at")
 
 
@@ -26,10 +29,17 @@ def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequenc
     if orders:
         yield _orders(orders, clock)
     dated = _DATES if clock.start else ()
-    tasks = [[*task, *_dates(task, clock)] for machine in machines for task in lists[machine]]
-    yield Worksheet(SCHEDULE_SHEET, [*Task._fields, *dated], tasks, len(Task._fields) + len(dated))
+    tasks = [
+        [*attrgetter(*schedule.columns)(task), *_dates(task, clock)] for machine in machines for task in lists[machine]
+    ]
+    yield Worksheet(SCHEDULE_SHEET, [*schedule.columns, *dated], tasks, len(schedule.columns) + len(dated))
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     summary = [(machine, *loads[machine], percent[machine], schedule.makespan) for machine in machines]
+    summary += (
+        [(name, *own, schedule.makespan) for name, own in resource_loads(instance, schedule).items()]
+        if instance
+        else []
+    )
     yield Worksheet("machines", ("machine", "operations", "setup", "processing", "load_percent", "makespan"), summary)
     yield _lots(schedule, [order.job.name for order in orders])
     parts = {order.job.name: order.job.part for order in orders}
@@ -38,11 +48,17 @@ def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequenc
         onward[own.source].append(own)
         inward[own.target].append(own)
     regrouped = not all(own.is_plain for given in inward.values() for own in given)
+    units, helpers = _holds_by_unit(instance, schedule), defaultdict[Task, list[str]](list)
+    for name, hold in ((name, hold) for name, own in units.items() for hold in own):
+        helpers[hold.task].append(name)
     for machine in machines:
+        configured, helped = any(own.configuration for own in lists[machine]), any(map(helpers.get, lists[machine]))
         rows = [
             {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
             | ({"part": parts.get(task.job)} if any(parts.values()) else {})
             | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
+            | ({"configuration": task.configuration} if configured else {})
+            | ({"with": ", ".join(helpers[task]) or None} if helped else {})
             | (dict(zip(_DATES, _dates(task, clock), strict=True)) if dated else _times(task))
             | ({"comes from": _comes_from(inward[task])} if regrouped else {})
             | {"goes to": _goes_to(task, onward[task], inward)}
@@ -50,6 +66,33 @@ def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequenc
             for task in lists[machine]
         ]
         yield _from_records(machine, rows, printed=list(rows[0]).index("goes to") + 1)
+    yield from _unit_lists(units, parts, clock)
+
+
+def _holds_by_unit(instance: Instance | None, schedule: Schedule) -> dict[str, list[Hold]]:
+    units = defaultdict[str, list[Hold]](list)
+    for name, holds in holds_of(instance, schedule).items() if instance else ():
+        for hold in sorted(holds, key=lambda own: own.unit):
+            assert instance
+            units[unit_name(instance, name, hold)].append(hold)
+    return units
+
+
+def _unit_lists(units: dict[str, list[Hold]], parts: dict[str, str | None], clock: WallClock) -> Iterator[Worksheet]:
+    """One for each setter, operator and tool; or, if they are many, one for all."""
+    lists = {
+        name: [
+            {"who": name, "from": clock.cell(begin), "until": clock.cell(end), "machine": task.machine}
+            | {"for": "setup and run" if whole else "setup", "job": task.job}
+            | ({"part": parts.get(task.job)} if any(parts.values()) else {})
+            | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
+            for task, begin, end, whole, _ in holds
+        ]
+        for name, holds in units.items()
+    }
+    if len(lists) > _MOST_LISTS:
+        lists = {"people and tools": [row for rows in lists.values() for row in rows]}
+    return (_from_records(name, rows, len(rows[0])) for name, rows in lists.items())
 
 
 def _lots(schedule: Schedule, jobs: list[str]) -> Worksheet:

@@ -1,7 +1,8 @@
 """The project's own benchmark: 24 shops in which no machine is the one bottleneck."""
 
 from lsjsp.instances.dice import Dice
-from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.steps import Operation
 from lsjsp.model.values import as_count
 
 SIZES = ((6, 5, 3), (12, 8, 4), (24, 12, 5))  # jobs, machines and lots

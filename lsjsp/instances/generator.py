@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from string import ascii_uppercase
 
 from lsjsp.instances.dice import Dice
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
-from lsjsp.model.instance import Alternatives, Changeovers, Instance, Job, Operation
+from lsjsp.model.instance import Changeovers, Instance, Job
+from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.values import as_count
 
 _DAY = 1440
@@ -22,13 +24,16 @@ def random_instance(
     transfer: int = 0,
     dated: bool = False,
     assemblies: int = 0,
+    configurations: int = 1,
+    cycles: int = 1,
 ) -> Instance:
     """Unit times of 1-19, setups of 50-99 and random partial routes; demand 50, 3 lots and shifts of 480.
 
     Every variant of it is feasible. `Instance.override` changes the last three values. A step gets up to
     `options` machines and a transfer of up to `transfer`. `dated` adds releases, due dates, weights, power and a
-    week of two shifts on five days. The first `assemblies` jobs each get two components. None of these changes what
-    the seed gives without them.
+    week of two shifts on five days. The first `assemblies` jobs each get two components. Every other machine gets
+    so many `configurations`, and every third works in `cycles` of up to so many units. None of these changes what the
+    seed gives without them.
     """
     jobs, machines = as_count(jobs, "instance.jobs"), as_count(machines, "instance.machines")
     limits.within(machines, limits.MACHINES, "machines", "ask for fewer")
@@ -58,7 +63,31 @@ def random_instance(
     instance = Instance(name, names, made, 480, changeovers)
     instance = _dated(instance, between) if dated else instance
     assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
-    return with_components(instance, range(assemblies), dice) if assemblies else instance
+    instance = with_components(instance, range(assemblies), dice) if assemblies else instance
+    kinds, cycles = as_count(configurations, "instance.configurations", most=26), as_count(cycles, "instance.cycles")
+    return _equipped(instance, kinds, cycles, between) if max(kinds, cycles) > 1 else instance
+
+
+def _equipped(instance: Instance, configurations: int, cycles: int, between: Callable[[int, int], int]) -> Instance:
+    """A cycle takes as long as its units did one by one. A change of configuration takes 50-149."""
+    names, ovens = ascii_uppercase[:configurations], instance.machines[::3]
+    tables = {
+        machine: Reconfigurations("A", {a: {b: between(50, 149) for b in names if b != a} for a in names})
+        for machine in instance.machines[::2]
+        if configurations > 1
+    }
+
+    def equipped(own: Operation) -> Operation:
+        units = between(1, cycles) if own.machine in ovens else 1
+        kind = names[between(0, configurations - 1)] if own.machine in tables else None
+        return Operation(own.machine, own.unit_time * units, own.setup, configuration=kind, units_per_cycle=units)
+
+    jobs = [
+        replace(job, operations=[Alternatives([*map(equipped, own.options)], own.transfer) for own in job.operations])
+        for job in instance.jobs
+    ]
+    name = instance.name + f"_k{configurations}" * (configurations > 1) + f"_c{cycles}" * (cycles > 1)
+    return replace(instance, name=name, jobs=jobs, reconfigurations=tables)
 
 
 def with_components(instance: Instance, numbers: Iterable[int], dice: Dice) -> Instance:

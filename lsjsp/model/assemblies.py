@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.values import as_count, as_name
+from lsjsp.model.values import as_count, as_mapping, as_name
 
 if TYPE_CHECKING:
     from lsjsp.model.instance import Job
@@ -20,14 +20,8 @@ def as_after(given: object) -> tuple[str, ...]:
 
 
 def as_needs(given: object) -> dict[str, int]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"needs must map jobs to units, as in {{wheel: 2}}, not be {show(given)}")
-    needs = {
-        as_name(name, "a job in needs"): as_count(units, f"needs of {show(name)}") for name, units in given.items()
-    }
-    if len(needs) < len(given):
-        raise InputError("needs names a job twice; keep one")
-    return needs
+    needs = as_mapping(given, "needs", "{wheel: 2}")
+    return {name: as_count(units, f"needs of {show(name)}") for name, units in needs.items()}
 
 
 def check_links(jobs: Sequence["Job"]) -> None:

@@ -1,7 +1,8 @@
 """From an instance and its rules to ticks."""
 
 import math
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 
@@ -10,10 +11,11 @@ import numpy as np
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job, visitors
+from lsjsp.model.instance import Instance, Job, all_options, configurations, visitors
 from lsjsp.model.objective import Objective
 from lsjsp.model.sections import with_variable_lots
 from lsjsp.model.splits import most_lots
+from lsjsp.model.steps import ALL, Operation
 from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, Step, Ticks
 from lsjsp.model.values import Time, decimals, tidy
 from lsjsp.model.windows import ALWAYS, Windows, calendar_times, to_windows
@@ -31,11 +33,12 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
         slots = len(names) * len(jobs) ** 2
         limits.within(slots, limits.CHANGEOVER_SLOTS, "changeovers under seqdep (all machines in use × jobs²)")
     tables = {m: _changeovers(instance, m, among) for m, among in users.items() if seqdep and m in instance.changeovers}
-    options = [option for job in jobs for step in job.operations for option in step.options]
+    options, changes = all_options(instance), _changes(instance)
     times = {shift, *(o.unit_time for o in options), *(0 if o.machine in tables else o.setup for o in options)}
     times.update(chain.from_iterable(row for rows in tables.values() for row in rows), *map(_lags, jobs))
     times.update(*(calendar_times(instance.calendars[name]) for name in names if name in instance.calendars))
     times.update(job.due or 0 for job in jobs if objective.tardiness)
+    times.update(changes.values())
     tick, count = _common_unit(times)
 
     numbers, changeover = {name: i for i, name in enumerate(names)}, None
@@ -45,11 +48,27 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
             among = np.ix_([*users[machine], len(jobs)], users[machine])
             changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
     places = {job.name: j for j, job in enumerate(jobs)}
-    routes = tuple(_route(job, places, numbers, count, tables) for job in jobs)
+    kinds = {kind: i for i, kind in enumerate(dict.fromkeys((m, target) for m, _, target in changes), 1)}
+    scarce = {name: i for i, name in enumerate(_scarce(instance, options))}
+
+    def option(own: Operation, demand: int) -> Option:
+        setup, kind = 0 if own.machine in tables else count(own.setup), kinds.get((own.machine, own.configuration), 0)
+        uses = tuple(sorted((scarce[name], hold == ALL) for name, hold in own.uses.items() if name in scarce))
+        cycle = min(own.units_per_cycle, demand) if own.unit_time else 1
+        return Option(numbers[own.machine], count(own.unit_time), setup, cycle, kind, uses)
+
+    reconfiguration = np.zeros((len(kinds) + 1,) * 2, np.int64) if changes else None
+    for (machine, source, target), time in changes.items():
+        assert reconfiguration is not None
+        reconfiguration[kinds.get((machine, source), 0), kinds[machine, target]] = count(time)
+    routes = tuple(_route(job, places, option, count) for job in jobs)
     calendars = _windows(instance, names, count, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
     rules = _in_effect(rules._replace(overtaking=rules.overtaking and not variable), routes)
     ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
+    ticks = replace(
+        ticks, resources=tuple(instance.resources[name] for name in scarce), reconfiguration=reconfiguration
+    )
     ticks = with_variable_lots(ticks) if variable else ticks
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
     _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
@@ -70,15 +89,29 @@ def _lags(job: Job) -> list[Time]:
     return [job.release, *(step.transfer for step in job.operations[:-1])]
 
 
-def _route(job: Job, jobs: dict[str, int], machines: dict[str, int], count: Counter, changing: Container[str]) -> Route:
+def _changes(instance: Instance) -> dict[tuple[str, str | None, str | None], Time]:
+    """By machine, from and to, where any takes time. From None is from the initial configuration."""
+    changes: dict[tuple[str, str | None, str | None], Time] = {}
+    used = configurations(instance)
+    limits.within(sum(map(len, used.values())), limits.CONFIGURATIONS, "configurations")
+    for machine, names in used.items():
+        own = {(machine, a, b): instance.reconfigurations[machine].time(a, b) for a in (None, *names) for b in names}
+        changes.update(own.items() if any(own.values()) else ())
+    return changes
+
+
+def _scarce(instance: Instance, options: list[Operation]) -> list[str]:
+    """In order of first use. A machine holds one unit at a time, so a resource with one for each is never short."""
+    machines: dict[str, set[str]] = {}
+    for option in options:
+        for name in sorted(option.uses):
+            machines.setdefault(name, set()).add(option.machine)
+    return [name for name, own in machines.items() if instance.resources[name] < len(own)]
+
+
+def _route(job: Job, jobs: dict[str, int], option: Callable[[Operation, int], Option], count: Counter) -> Route:
     steps = tuple(
-        Step(
-            tuple(
-                Option(machines[o.machine], count(o.unit_time), 0 if o.machine in changing else count(o.setup))
-                for o in step.options
-            ),
-            count(lag),
-        )
+        Step(tuple(option(own, job.demand) for own in step.options), count(lag))
         for step, lag in zip(job.operations, _lags(job), strict=True)
     )
     smallest, largest = min(job.min_lot_size, job.demand), min(job.max_lot_size or job.demand, job.demand)

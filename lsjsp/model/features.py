@@ -31,7 +31,7 @@ def features_of(problem: Problem) -> Features:
             setup = option.setup + (
                 0 if ticks.changeover is None else float(ticks.changeover[machine, jobs, route.job].mean())
             )
-            length = setup + option.unit * route.demand / route.lots
+            length = setup + option.unit * max(1, route.demand / route.lots / option.cycle)
             loads[machine] += count * length
             setups += count * setup
             shares += [(length / shift, count)] if shift else []

@@ -1,7 +1,7 @@
 """A shop's data, validated once."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
@@ -11,9 +11,11 @@ from lsjsp.model import limits
 from lsjsp.model.assemblies import as_after, as_needs, check_links, demands_for
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.values import Time, as_choice, as_count, as_name, as_time, settle_fields
+from lsjsp.model.steps import ALL, SETUP, Alternatives, Operation, Reconfigurations
+from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
 
 TIME_UNITS = ("seconds", "minutes", "hours")
+_CREW = {"Setter": SETUP, "Operator": ALL}
 
 
 def _no_repeats(names: Iterable[str], what: str) -> None:
@@ -29,42 +31,6 @@ def _times(values: object, what: str) -> tuple[Time, ...]:
     if set(map(type, row)) == {int} and min(row) >= 0 and max(row) <= limits.TICKS:
         return row  # matrices run to millions of entries
     return tuple(as_time(value, f"{what}, entry {i}") for i, value in enumerate(row, 1))
-
-
-@dataclass(frozen=True)
-class Operation:
-    """One step of a route. A lot takes `setup + unit_time × size` on `machine`, then `transfer` to its next step."""
-
-    machine: str
-    unit_time: Time
-    setup: Time = 0
-    transfer: Time = 0
-
-    def __post_init__(self) -> None:
-        times = {name: as_time(getattr(self, name), name) for name in ("unit_time", "setup", "transfer")}
-        settle_fields(self, machine=as_name(self.machine, "machine"), **times)
-
-    @property
-    def options(self) -> tuple["Operation", ...]:
-        return (self,)
-
-
-@dataclass(frozen=True)
-class Alternatives:
-    """A step that each lot does on any one of several machines."""
-
-    options: Sequence[Operation]
-    transfer: Time = 0
-
-    def __post_init__(self) -> None:
-        settle_fields(self, options=tuple(self.options), transfer=as_time(self.transfer, "transfer"))
-        if not self.options:
-            raise InputError("options is empty; name at least one machine")
-        if any(not isinstance(option, Operation) or option.transfer for option in self.options):
-            raise InputError("an option is a machine with its times; give a transfer to the step as a whole")
-        for machine, count in Counter(option.machine for option in self.options).items():
-            if count > 1:
-                raise InputError(f"machine {show(machine)} is among the options {count} times; keep one")
 
 
 @dataclass(frozen=True)
@@ -133,7 +99,7 @@ class Changeovers:
 class Instance:
     """Machines and jobs, with the shift length and changeovers that some variants need.
 
-    `start` and `time_unit` say what time 0 and a unit of time are.
+    `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each.
     """
 
     name: str
@@ -146,6 +112,8 @@ class Instance:
     power: Mapping[str, Power] = field(default_factory=dict)
     start: datetime | None = None
     time_unit: str | None = None
+    resources: Mapping[str, int] = field(default_factory=dict)
+    reconfigurations: Mapping[str, Reconfigurations] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         settle_fields(
@@ -157,6 +125,11 @@ class Instance:
             changeovers=dict(self.changeovers),
             calendars=dict(self.calendars),
             power=dict(self.power),
+            resources={
+                name: as_count(count, f"the count of resource {show(name)}")
+                for name, count in as_mapping(self.resources, "resources", "{Setter: 2}").items()
+            },
+            reconfigurations=dict(self.reconfigurations),
             start=as_start(self.start),
             time_unit=None if self.time_unit is None else as_choice(self.time_unit, "time_unit", TIME_UNITS),
         )
@@ -170,14 +143,18 @@ class Instance:
         _no_repeats((job.name for job in self.jobs), "job")
         choices = (min(j.max_lots, j.demand) * len(step.options) for j in self.jobs for step in j.operations)
         limits.within(sum(choices), limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
-        self._check_routes()
         check_links(self.jobs)
-        for what, kind, tables in (("calendars", Calendar, self.calendars), ("power", Power, self.power)):
+        for what, kind in (("calendars", Calendar), ("power", Power), ("reconfigurations", Reconfigurations)):
+            tables = getattr(self, what)
             for machine, entry in tables.items():
                 if machine not in self.machines:
                     raise InputError(f"{what}: unknown machine {show(machine)}; {suggest(machine, self.machines)}")
                 if not isinstance(entry, kind):
                     raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
+        self._check_routes()
+        for machine, used in configurations(self).items():
+            with at(f"reconfigurations of {show(machine)}"):
+                self.reconfigurations[machine].require(used)
         for machine, table in self.changeovers.items():
             with at(f"changeovers of {show(machine)}"):
                 self._check_changeovers(machine, table)
@@ -204,10 +181,13 @@ class Instance:
         lot_multiple: int | None = None,
         start: datetime | str | None = None,
         time_unit: str | None = None,
+        setters: int | None = None,
+        operators: int | None = None,
     ) -> "Instance":
         """A copy in which the given values replace the instance's own, for every job.
 
-        With a `demand`, a component's is what its assembly then needs.
+        With a `demand`, a component's is what its assembly then needs. `setters` and `operators` are the counts of
+        the resources Setter and Operator; a shop that lacks one then needs it for every setup, or all its work.
         """
 
         def given(**values: Any) -> dict[str, Any]:
@@ -216,17 +196,31 @@ class Instance:
         sizes = given(min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple)
         demands = {} if demand is None else demands_for(self.jobs, as_count(demand, "demand"))
         jobs = [replace(job, **given(demand=demands.get(job.name), max_lots=max_lots), **sizes) for job in self.jobs]
-        return replace(self, jobs=jobs, **given(shift_length=shift_length, start=start, time_unit=time_unit))
+        resources = given(Setter=setters, Operator=operators)
+        if new := {name: hold for name, hold in _CREW.items() if name in resources and name not in self.resources}:
+            jobs = [using(job, lambda _: new) for job in jobs]
+        others = given(shift_length=shift_length, start=start, time_unit=time_unit)
+        return replace(self, jobs=jobs, resources={**self.resources, **resources}, **others)
 
     def _check_routes(self) -> None:
         known = set(self.machines)
         for job in self.jobs:
             for number, step in enumerate(job.operations, 1):
-                for machine in (option.machine for option in step.options if option.machine not in known):
-                    raise InputError(
-                        f"job {show(job.name)}, step {number}: unknown machine {show(machine)}; "
-                        + suggest(machine, self.machines)
-                    )
+                for option in step.options:
+                    if fault := self._fault(option, known):
+                        raise InputError(f"job {show(job.name)}, step {number}: {fault}")
+
+    def _fault(self, option: Operation, machines: set[str]) -> str | None:
+        if option.machine not in machines:
+            return f"unknown machine {show(option.machine)}; {suggest(option.machine, self.machines)}"
+        for name in (name for name in option.uses if name not in self.resources):
+            fix = suggest(name, self.resources) if self.resources else f"add resources: {{{name}: 1}}"
+            return f"unknown resource {show(name)}; {fix}"
+        if option.configuration and option.machine not in self.reconfigurations:
+            return f"machine {show(option.machine)} has no reconfigurations; add them, or leave out configuration"
+        if not option.configuration and option.machine in self.reconfigurations:
+            return f"machine {show(option.machine)} has reconfigurations; give the step its configuration"
+        return None
 
     def _check_changeovers(self, machine: str, table: Changeovers) -> None:
         if machine not in self.machines:
@@ -236,6 +230,28 @@ class Instance:
         for what, length in lengths.items():
             if length != len(self.jobs):
                 raise InputError(f"{what} has {length} entries; it needs {len(self.jobs)}, one for each job")
+
+
+def using(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
+    """A copy in which each option also uses those resources."""
+
+    def options(step: Operation | Alternatives) -> list[Operation]:
+        return [replace(own, transfer=0, uses={**own.uses, **uses(own)}) for own in step.options]
+
+    return replace(job, operations=[Alternatives(options(step), step.transfer) for step in job.operations])
+
+
+def all_options(instance: Instance) -> list[Operation]:
+    return [option for job in instance.jobs for step in job.operations for option in step.options]
+
+
+def configurations(instance: Instance) -> dict[str, list[str]]:
+    """Those that each machine may have to work in."""
+    used: dict[str, dict[str, None]] = {}
+    for option in all_options(instance) if instance.reconfigurations else ():
+        if option.configuration:
+            used.setdefault(option.machine, {})[option.configuration] = None
+    return {machine: list(names) for machine, names in used.items()}
 
 
 def as_start(value: object) -> datetime | None:

@@ -14,6 +14,7 @@ OPERATIONS = 200_000  # route steps × lots
 MACHINES = 10_000
 CHANGEOVERS = 8_000_000  # machines × jobs²
 CHANGEOVER_SLOTS = 64_000_000  # the same with all machines in use, which solvers keep if any has changeovers
+CONFIGURATIONS = 2_000  # of all machines together
 GRID_CELLS = 2_000_000  # in the grids of one sheet
 OPTIONS = 2_000_000  # steps × lots × machines that can do the step
 WINDOWS = 100_000  # of one calendar, with its period written out up to its last closure

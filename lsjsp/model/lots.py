@@ -46,4 +46,4 @@ def _capacity(ticks: Ticks, route: Route, option: Option, setup: int) -> int:
     windows = ticks.windows(option.machine)
     if not windows.spans or setup > windows.longest:
         return 0
-    return min(route.largest, (windows.longest - setup) // option.unit) if option.unit else route.largest
+    return min(route.largest, (windows.longest - setup) // option.unit * option.cycle) if option.unit else route.largest

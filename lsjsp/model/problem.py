@@ -138,6 +138,8 @@ def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
 
 def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
-    if ticks_of(problem).linked or problem.lots == "variable" or not problem.idling:
+    instance = problem.instance
+    needs = instance.resources or instance.reconfigurations or "cycles" in ticks_of(problem).extensions
+    if needs or ticks_of(problem).linked or problem.lots == "variable" or not problem.idling:
         return 4
     return 3 if problem.objective.measures else 2 if ticks_of(problem).extensions else 1

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lsjsp.model.instance import Instance
 from lsjsp.model.values import Time, exact, plain
@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Task(NamedTuple):
-    """One lot at one step of its route. Lots and steps count from 1."""
-
+class _Columns(NamedTuple):
     job: str
     lot: int
     step: int
@@ -26,6 +24,37 @@ class Task(NamedTuple):
     end: Time
 
 
+class Task(_Columns):
+    """One lot at one step of its route. Lots and steps count from 1.
+
+    It unpacks into the eight columns that every schedule has. Its machine's `configuration` stands beside them.
+    """
+
+    configuration: str | None = None
+
+    def __new__(cls, *columns: Any, configuration: str | None = None, **named: Any) -> "Task":
+        if len(columns) == len(cls._fields) + 1:
+            columns, configuration = columns[:-1], columns[-1]
+        task = super().__new__(cls, *columns, **named)
+        if configuration is not None:
+            task.configuration = configuration
+        return task
+
+    def _replace(self, **changes: Any) -> "Task":
+        return Task(**self._asdict() | {"configuration": self.configuration} | changes)
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and self.configuration == getattr(other, "configuration", None)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + f", configuration={self.configuration!r}" * bool(self.configuration) + ")"
+
+
 def exact_task(task: Task) -> Task:
     """With ints and Decimals in place of floats and NumPy's numbers."""
     numbers = {
@@ -33,7 +62,7 @@ def exact_task(task: Task) -> Task:
         for name, value in zip(task._fields, task, strict=True)
         if type(value) is not int and name not in ("job", "machine")
     }
-    return task._replace(**numbers) if numbers else task  # type: ignore[arg-type]
+    return task._replace(**numbers) if numbers else task
 
 
 class MachineLoad(NamedTuple):
@@ -66,8 +95,12 @@ class Schedule:
         """A row for each task, with the columns of schedule.csv. Decimal times become floats."""
         import pandas as pd
 
-        rows = [(*task[:5], *map(plain, task[5:])) for task in map(exact_task, self)]
-        return pd.DataFrame(rows, columns=list(Task._fields))
+        rows = [(*task[:5], *map(plain, task[5:]), task.configuration) for task in map(exact_task, self)]
+        return pd.DataFrame(rows, columns=[*Task._fields, "configuration"])[list(self.columns)]
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return (*Task._fields, *["configuration"] * any(task.configuration for task in self))
 
     @cached_property
     def makespan(self) -> Time:

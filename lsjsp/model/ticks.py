@@ -23,11 +23,23 @@ class Option(NamedTuple):
     machine: int
     unit: int
     setup: int  # 0 on a machine with changeovers, as the changeovers of any other machine are
+    cycle: int = 1  # the units that take one `unit` of time together
+    configuration: int = 0  # counted from 1 over all machines; 0 where none has an effect
+    uses: tuple[tuple[int, bool], ...] = ()  # each resource, and whether it is held beyond the setup
+
+    def work(self, size: int) -> int:
+        return self.unit * -(-size // self.cycle)
 
 
 class Step(NamedTuple):
     options: tuple[Option, ...]
     lag: int  # until a lot arrives: the release, or the transfer from the step before
+
+    def least_work(self, units: int) -> int:
+        """In any lots, on any of its options."""
+        if len(self.options) == 1:
+            return self.options[0].work(units)
+        return min(option.unit * units // option.cycle for option in self.options)
 
 
 class Link(NamedTuple):
@@ -129,6 +141,8 @@ class Ticks:
     goal: Goal
     front: Sequence[str] = ()  # its measures, of which the goal is then the sum
     whole_routes: tuple[Route, ...] = ()  # only with variable lots: one for each job
+    resources: tuple[int, ...] = ()  # the counts of those that can run short
+    reconfiguration: NDArray[np.int64] | None = None  # [from, to]; the first row is from the initial one
 
     @property
     def machines(self) -> int:
@@ -180,9 +194,18 @@ class Ticks:
         same = {"new_step": previous == (job, step), "new_job": before == own}
         return 0 if same.get(self.rules.setups) else option.setup
 
+    def reconfiguring(self, previous: Option | None, option: Option) -> int:
+        """What that adds to the setup."""
+        table = self.reconfiguration
+        return 0 if table is None else int(table[previous.configuration if previous else 0, option.configuration])
+
     @property
     def sequence_dependent(self) -> bool:
-        return self.changeover is not None or self.rules.setups != SETUPS[0]
+        return self.changeover is not None or self.rules.setups != SETUPS[0] or self.reconfiguration is not None
+
+    @cached_property
+    def options(self) -> list[Option]:
+        return [option for route in self.routes for step in route.steps for option in step.options]
 
     @cached_property
     def extensions(self) -> dict[str, object]:
@@ -190,7 +213,8 @@ class Ticks:
         routes, rules = self.whole_routes or self.routes, self.rules
         sized = any((r.smallest, r.largest, r.multiple) != (1, r.demand, 1) for r in routes)
         found = {
-            "alternative machines": any(r.flexible for r in routes) and [[s.options for s in r.steps] for r in routes],
+            "alternative machines": any(r.flexible for r in routes)
+            and [[[o[:3] for o in s.options] for s in r.steps] for r in routes],
             "rules for lot sizes": sized and [(r.smallest, r.largest, r.multiple) for r in routes],
             "releases or transfers": any(s.lag for r in routes for s in r.steps)
             and [[s.lag for s in r.steps] for r in routes],
@@ -200,6 +224,10 @@ class Ticks:
             "variant.intermingling": rules.together,
             "variant.idling": rules.gapless,
             "after or needs": any(r.links for r in routes) and [r.links for r in routes],
+            "cycles": any(o.cycle > 1 for o in self.options) and [o.cycle for o in self.options],
+            "configurations": self.reconfiguration is not None
+            and ([o.configuration for o in self.options], self.reconfiguration.tolist()),
+            "resources": self.resources and (self.resources, [o.uses for o in self.options]),
             "variant.detached": rules.detached,
             "variant.setups": rules.setups != SETUPS[0] and rules.setups,
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
@@ -211,7 +239,7 @@ class Ticks:
     def fingerprint(self) -> str:
         # Stored references are keyed by this digest, the words of `extensions` included: it must never change.
         whole = self.whole_routes or self.routes
-        routes = [(r.demand, r.lots, [tuple(step.options[0]) for step in r.steps]) for r in whole]
+        routes = [(r.demand, r.lots, [step.options[0][:3] for step in r.steps]) for r in whole]
         digest = hashlib.sha256(repr((text(self.tick), routes, self.shift, self.rules.overtaking)).encode())
         if self.changeover is not None:
             digest.update(self.changeover.astype("<i8").tobytes())
@@ -243,7 +271,8 @@ class Ticks:
                 own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
                 back = [self.setup((job, -1), job, step, option)] * (calls[owner] > 1)
                 first = min([entry, *back]) if owner in seen else entry
-                ranges[job][step][k] = SetupRange(min([entry, *own, *back]), first, max([most, *own, *back]))
+                change = 0 if self.reconfiguration is None else int(self.reconfiguration[:, option.configuration].max())
+                ranges[job][step][k] = SetupRange(min([entry, *own, *back]), first, max([most, *own, *back]) + change)
                 seen.add(owner)
         return ranges
 
@@ -255,7 +284,9 @@ class Ticks:
             total += route.lots * (sum(step.lag for step in route.steps[1:]) + sum(link.lag for link in route.links))
             for step, ranges in zip(route.steps, setups, strict=True):
                 rates = [self._slowest(option.machine) for option in step.options]
-                work = route.demand * max(o.unit for o in step.options) + route.lots * max(r.most for r in ranges)
+                cycles = (min(route.demand, route.demand // o.cycle + route.lots) * o.unit for o in step.options)
+                work = sum(cycles) if any(o.cycle > 1 for o in step.options) else max(cycles)
+                work += route.lots * max(r.most for r in ranges)
                 total += max(-(-work * slow // fast) for slow, fast, _ in rates) + route.lots * max(r[2] for r in rates)
         return total
 

@@ -1,7 +1,7 @@
 """Exact times, counts and names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import MAX_PREC, MIN_EMIN, Context, Decimal
 from numbers import Integral, Real
 
@@ -94,3 +94,12 @@ def as_choice(value: object, what: str, choices: Sequence[str]) -> str:
 def tidy(number: Time) -> Time:
     """An int if it is whole, and without trailing zeros otherwise."""
     return int(number) if number == int(number) else Decimal(number).normalize(_WIDE)
+
+
+def as_mapping(given: object, what: str, example: str) -> dict[str, object]:
+    """By name."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{what} must be a mapping such as {example}, not {show(given)}")
+    if len(named := {as_name(name, f"a name in {what}"): value for name, value in given.items()}) < len(given):
+        raise InputError(f"{what} has a name twice; keep one")
+    return named

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from lsjsp.model.dates import WallClock
+from lsjsp.model.holds import holds_of, lane_name, unit_name
 from lsjsp.model.orders import Order, machines_of, orders_of
 from lsjsp.model.pegging import handovers
 from lsjsp.model.problem import Problem
@@ -19,21 +20,22 @@ SETUP_COLOUR, CLOSED_COLOUR, INK, _LATE = "#c9ced6", "#f3ebe0", "#39424e", "#c00
 _MOST_LABELS = 4000  # operations; beyond this, labels only slow the page
 _ROOMY, _MOST_IN_LEGEND = 60, 15  # operations, and orders
 _DUE_ROW = -0.95
+_APART, _LANE = 0.3, 0.86  # in rows: the gap above the resources, and the height that the units of one share
 _QUIET = {"hoverinfo": "skip", "legendrank": 0}
 
 
 def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
-    """A row a machine and a colour an order. A trace's `meta` is the number of its order, for the page's script."""
+    """A row a machine or resource, and a colour an order. A trace's `meta` is the number of its order, for the page's script."""
     chart = _Chart(schedule, problem)
     return figure(
-        [*chart.closed_time(), *chart.work(), *chart.shift_ends(), *chart.due_dates()],
+        [*chart.closed_time(), *chart.work(), *chart.resources(), *chart.shift_ends(), *chart.due_dates()],
         chart.time_axis(),
         chart.machine_axis(),
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
         legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "traceorder": "normal"},
-        height=max(280, 150 + len(chart.rows) * (56 if len(chart.rows) <= 8 else 42)),
+        height=max(280, 150 + chart.height * (56 if chart.height <= 8 else 42)),
         uniformtext={"mode": "hide", "minsize": 10},
         meta=chart.links(),
     )
@@ -61,6 +63,9 @@ class _Chart:
             self._tasks.setdefault(task.job, []).append(task)
         self._colours = dict(zip(self._tasks, colours(len(self._tasks)), strict=True))
         self._due = {name: order.job.due for name, order in self._orders.items() if order.job.due is not None}
+        self._instance, self._holds = instance, holds_of(instance, schedule) if instance else {}
+        self._lanes = {name: len(self.rows) + _APART + i for i, name in enumerate(self._holds)}
+        self.height = len(self.rows) + len(self._lanes)
         self._handovers = list(handovers(instance, schedule))
 
     def links(self) -> dict[str, Any]:
@@ -89,9 +94,16 @@ class _Chart:
 
     def machine_axis(self) -> dict[str, Any]:
         names = {float(row): label(machine) for machine, row in self.rows.items()}
+        names |= {
+            row: f"<i>{label(lane_name(self._instance, name))}</i>"
+            for name, row in self._lanes.items()
+            if self._instance
+        }
         names |= {_DUE_ROW: "<i>due</i>"} if self._due else {}
         ticks = {"tickvals": list(names), "ticktext": list(names.values()), "showgrid": False, "fixedrange": True}
-        return ticks | {"range": [len(self.rows) - 0.5, _DUE_ROW - 0.4 if self._due else -0.5]}
+        return ticks | {
+            "range": [self.height + _APART * bool(self._lanes) - 0.5, _DUE_ROW - 0.4 if self._due else -0.5]
+        }
 
     def work(self) -> list[dict[str, Any]]:
         """Setups are grey and hatched. Work that pauses is drawn in pieces, with a line between them."""
@@ -128,6 +140,22 @@ class _Chart:
             for a, b in pieces(task.start, task.end, self._windows.get(task.machine))
         ]
         return data + [self._lines(underlined, "late lot", 3) | {"line": {"color": _LATE, "width": 3}}] * bool(late)
+
+    def resources(self) -> list[dict[str, Any]]:
+        """In a resource's lane, each of its units has a strip, with the colours of the orders that hold it."""
+        numbers, data = {job: number for number, job in enumerate(self._tasks)}, []
+        for name, holds in self._holds.items():
+            assert self._instance
+            strip = _LANE / (units := max(hold.unit for hold in holds))
+            spans = [(self._lanes[name] + (own.unit - (units + 1) / 2) * strip, own.begin, own.end) for own in holds]
+            words = [
+                f"<b>{label(unit_name(self._instance, name, own))}</b><br>{self._hover(own.task)}" for own in holds
+            ]
+            marker = {"color": [self._colours[own.task.job] for own in holds], "line": {"color": "white", "width": 0.4}}
+            style = {"name": label(name), "marker": marker, "width": 0.85 * strip, "showlegend": False}
+            hover = {"hovertext": words, "hoverinfo": "text", "customdata": [[numbers[own.task.job]] for own in holds]}
+            data.append(self._bars(spans) | style | hover)
+        return data
 
     def closed_time(self) -> list[dict[str, Any]]:
         closed = [(row, a, b) for row, a, b in self._gaps() if a < b]
@@ -168,7 +196,7 @@ class _Chart:
         spans: dict[str, Spans] = {name: [(0, 0), *own, (self._end, self._end)] for name, own in self._windows.items()}
         return [(self.rows[name], a, b) for name, own in spans.items() for (_, a), (b, _) in pairwise(own)]
 
-    def _bars(self, spans: Sequence[tuple[int, Time, Time]]) -> dict[str, Any]:
+    def _bars(self, spans: Sequence[tuple[float, Time, Time]]) -> dict[str, Any]:
         """From rows, starts and ends. On a date axis, lengths are milliseconds."""
         scale = 1000 * self._clock.unit if self._clock.start else 1
         places = {"y": [row for row, _, _ in spans], "base": [self._x(a) for _, a, _ in spans]}
@@ -198,10 +226,11 @@ class _Chart:
     def _hover(self, task: Task) -> str:
         order, span = self._orders.get(task.job), self._clock.span
         part = f" of {label(order.job.part)}" if order and order.job.part else ""
+        kind = f" as {label(task.configuration)}" if task.configuration else ""
         part += f", for {label(order.assembly)}" if order and order.assembly else ""
         return (
             f"<b>{label(task.job)}</b>, lot {task.lot}: {task.quantity} units{part}<br>"
-            f"step {task.step} on {label(task.machine)}<br>"
+            f"step {task.step} on {label(task.machine)}{kind}<br>"
             + f"setup {span(task.setup_start, task.start)}<br>" * (task.start > task.setup_start)
             + f"processing {span(task.start, task.end)}"
         )

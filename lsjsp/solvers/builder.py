@@ -14,16 +14,16 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.model.sections import with_consistent_lots
 from lsjsp.model.ticks import Ticks
 
+_Entry = tuple[int, int] | tuple[int, int, str] | tuple[int, int, str, str]
 
-def build_schedule(
-    problem: Problem, sizes: Sequence[Sequence[int]], order: Iterable[tuple[int, int] | tuple[int, int, str]]
-) -> Schedule | None:
+
+def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iterable[_Entry]) -> Schedule | None:
     """Start every operation as early as it can. None if some operation fits no window.
 
     `sizes[job]` lists a job's lots. `order` holds each (job, lot) pair of indices once for each step of the
-    job's route, in any order: an occurrence places the lot's next step. A third entry names its machine; without
-    one, it gets the machine on which it ends first. The order is mended where a rule forbids it. Lots keep
-    their size, even where the problem lets it vary.
+    job's route, in any order: an occurrence places the lot's next step. A third entry names its machine, and a
+    fourth its configuration; without them, it gets the option on which it ends first. The order is mended where a
+    rule forbids it. Lots keep their size, even where the problem lets it vary.
     """
     from lsjsp.solvers.construction.lots import choose_machines
     from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
@@ -50,10 +50,11 @@ def build_schedule(
         o, step = first + steps[first], jobs[j].operations[steps[first]]
         steps[first] += 1
         if named:
-            machines = [option.machine for option in step.options]
-            if named[0] not in machines:
-                raise InputError(f"job {jobs[j].name}, step {steps[first]} cannot run on machine {show(named[0])}")
-            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + machines.index(named[0]), False
+            places = [[own.machine, own.configuration][: len(named)] for own in step.options]
+            if named not in places:
+                where = " in configuration ".join(map(show, named))
+                raise InputError(f"job {jobs[j].name}, step {steps[first]} cannot run on machine {where}")
+            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + places.index(named), False
     with compile_notice():
         shop = assigned(shop, choice)
         if shop.flexible:

@@ -5,7 +5,7 @@ import json
 import openpyxl
 import pytest
 from flow_shops import flow_problem
-from helpers import EXAMPLES, workbook
+from helpers import EXAMPLES
 
 import lsjsp
 from lsjsp import InputError, Instance, Job, Operation, Problem, Schedule, Task, read_instance, write_instance
@@ -26,20 +26,6 @@ EXPLODED = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def from_sheets(keys=None, **sheets):
-        cells = {
-            name: [[int(cell) if cell.isdigit() else cell for cell in line.split(",")] for line in text.split("\n")]
-            for name, text in sheets.items()
-        }
-        (tmp_path / "shop.xlsx").write_bytes(workbook(**cells))
-        instance, account = read_with_account(tmp_path / "shop.xlsx", **keys or {})
-        return instance, "\n".join(account.warnings)
-
-    return from_sheets
-
-
 def needs(instance):
     return {job.name: (job.demand, dict(job.needs)) for job in instance.jobs}
 
@@ -56,8 +42,8 @@ def needs(instance):
         ("Escandallo", "Padre,Componente,Cantidad\nBike,Wheel,2\nTrike,Wheel,3\nWheel,Hub,1"),
     ],
 )
-def test_a_bill_of_material_is_exploded_for_each_order(read, title, bill):
-    instance, warnings = read(Routings=ROUTINGS, Orders=ORDERS, **{title: bill})
+def test_a_bill_of_material_is_exploded_for_each_order(sheets, title, bill):
+    instance, warnings = sheets(Routings=ROUTINGS, Orders=ORDERS, **{title: bill})
     assert (needs(instance), warnings) == (EXPLODED, "")
     assert [(job.release, job.weight, job.part) for job in instance.jobs[:3]] == [
         (30, 1, "Bike"),
@@ -99,17 +85,17 @@ def test_a_bill_may_be_deep_and_may_come_in_a_file_of_its_own(tmp_path):
         ),
     ],
 )
-def test_what_a_bill_leaves_open_is_told(read, orders, bill, expected, warning):
-    instance, warnings = read(
+def test_what_a_bill_leaves_open_is_told(sheets, orders, bill, expected, warning):
+    instance, warnings = sheets(
         Routings=ROUTINGS, Orders=f"Order,Part,Qty\n{orders}", BOM=f"Parent,Component,Qty\n{bill}"
     )
     assert needs(instance) == expected and warning in warnings and bool(warning) == bool(warnings)
 
 
-def test_a_component_with_a_quantity_of_its_own_is_shared_out(read):
+def test_a_component_with_a_quantity_of_its_own_is_shared_out(sheets):
     def shop(hubs):
         routings = f"Part,Qty,Machine,Run (min)\nBike,2,Bench,5\nTrike,1,Bench,7\nHub,{hubs},Lathe,1"
-        return needs(read(Routings=routings, BOM="Parent,Component,Qty\nBike,Hub,2\nTrike,Hub,3")[0])
+        return needs(sheets(Routings=routings, BOM="Parent,Component,Qty\nBike,Hub,2\nTrike,Hub,3")[0])
 
     shared = {"Bike": (2, {"Bike Hub": 2}), "Bike Hub": (4, {}), "Trike": (1, {"Trike Hub": 3}), "Trike Hub": (3, {})}
     assert shop(7) == shop("") == shared and shop(9) == shared | {"Hub": (2, {})}
@@ -117,17 +103,17 @@ def test_a_component_with_a_quantity_of_its_own_is_shared_out(read):
         shop(6)
 
 
-def test_an_assembly_that_is_past_its_first_step_has_its_components(read):
+def test_an_assembly_that_is_past_its_first_step_has_its_components(sheets):
     routings = (
         "Part,Qty,Step,Machine,Run (min),Status\nBike,2,1,Bench,5,done\nBike,2,2,Paint,1,open\nHub,,1,Lathe,1,open"
     )
-    instance, warnings = read(Routings=routings, BOM="Parent,Component,Qty\nBike,Hub,2")
+    instance, warnings = sheets(Routings=routings, BOM="Parent,Component,Qty\nBike,Hub,2")
     assert needs(instance) == {"Bike": (2, {})} and "count as made" in warnings
 
 
-def test_a_cycle_in_a_bill_is_named(read):
+def test_a_cycle_in_a_bill_is_named(sheets):
     with pytest.raises(InputError, match=r"parts form a cycle: '\w+' waits for '\w+', which waits for '\w+', which"):
-        read(Routings=ROUTINGS, Orders=ORDERS, BOM=f"{BILL}\nHub,Bike,1")
+        sheets(Routings=ROUTINGS, Orders=ORDERS, BOM=f"{BILL}\nHub,Bike,1")
 
 
 @pytest.mark.parametrize(
@@ -143,20 +129,20 @@ def test_a_cycle_in_a_bill_is_named(read):
         ("10,10,\n20,10,\n20,20,10", "could be a job or a step", None),
     ],
 )
-def test_predecessors(read, rows, expected, warning):
+def test_predecessors(sheets, rows, expected, warning):
     routings = "Job,Step,Predecessor,Qty,Machine,Run (min)\n" + "\n".join(f"{row},1,Saw,2" for row in rows.split("\n"))
     if warning is None:
         with pytest.raises(InputError, match=expected):
-            read(Routings=routings)
+            sheets(Routings=routings)
         return
-    instance, warnings = read(Routings=routings)
+    instance, warnings = sheets(Routings=routings)
     assert {job.name: job.after for job in instance.jobs if job.after} == expected
     assert warning in warnings and bool(warning) == bool(warnings)
 
 
-def test_a_predecessor_may_be_an_order_or_a_part_of_the_same_order(read):
+def test_a_predecessor_may_be_an_order_or_a_part_of_the_same_order(sheets):
     orders = "Order,Part,Qty,After,Status\nA,Hub,1,,\nA,Wheel,1,Hub,\nB,Hub,1,,\nC,Bike,1,A + D,\nD,Hub,1,,done"
-    instance, warnings = read(Routings=ROUTINGS, Orders=orders)
+    instance, warnings = sheets(Routings=ROUTINGS, Orders=orders)
     assert {job.name: job.after for job in instance.jobs if job.after} == {
         "A Wheel": ("A Hub",),
         "C": ("A Hub", "A Wheel"),
@@ -164,8 +150,8 @@ def test_a_predecessor_may_be_an_order_or_a_part_of_the_same_order(read):
     assert "count as finished: 'D'" in warnings
 
 
-def test_a_file_in_the_first_format_still_opens_with_a_free_column_of_that_name(read):
-    instance, warnings = read(Sheet="job,demand,max_lots,machine,unit_time,after\nA,1,1,Saw,2,lunch")
+def test_a_file_in_the_first_format_still_opens_with_a_free_column_of_that_name(sheets):
+    instance, warnings = sheets(Sheet="job,demand,max_lots,machine,unit_time,after\nA,1,1,Saw,2,lunch")
     assert instance.jobs[0].after == () and "column 'after'" in warnings
 
 
@@ -212,7 +198,11 @@ def test_documents_have_links_from_format_3_on(tmp_path):
     instance, account = read_with_account(tmp_path / "old.json")
     assert not any(own.needs for own in instance.jobs) and "Set format_version to 3" in account.warnings[0]
     route = "demand: 2, max_lots: 1, operations: [{machine: M, unit_time: 1}]"
-    for links, words in (("needs: [7]", "needs must map"), ("needs: {7: 0.5}", "whole number"), ("after: 7", "a list")):
+    for links, words in (
+        ("needs: [7]", "needs must be a mapping"),
+        ("needs: {7: 0.5}", "whole number"),
+        ("after: 7", "a list"),
+    ):
         (tmp_path / "new.yaml").write_text(f"jobs:\n- {{name: 7, {route}}}\n- {{name: B, {route}, {links}}}")
         with pytest.raises(InputError, match=words):
             read_instance(tmp_path / "new.yaml")

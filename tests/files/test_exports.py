@@ -22,8 +22,6 @@ from lsjsp.files.readback import read_back
 from lsjsp.model import limits
 
 EXPORTS, FAULTS = ROOT / "tests/data/exports", ROOT / "tests/data/faults"
-WITHOUT_A_RULE = {"oven_batch.csv": "Batch Size", "shared_operator.csv": "operator"}
-WITHOUT_A_RULE["per_cycle.xlsx"] = "Pieces per cycle"
 MONDAY = {"start": "2027-03-01 00:00"}
 STEPS = "Part,Qty,Step,Machine,Run (min)"
 
@@ -62,8 +60,8 @@ def test_the_exports_that_were_once_misread(row, monkeypatch):
     if row["right"] == "refused" and not row["also"]:
         with pytest.raises(InputError, match=r"instance\.(columns|ignore)|lock file"):
             read_with_account(row["file"], **keys)
-    elif row["right"] == "refused" or row["file"] in WITHOUT_A_RULE:
-        with pytest.raises(InputError, match=WITHOUT_A_RULE.get(row["file"], "instance.accept")):
+    elif row["right"] == "refused":
+        with pytest.raises(InputError, match=r"instance\.accept"):
             read_with_account(row["file"], strict=True, **keys)
     else:
         problem = Problem(read_with_account(row["file"], **keys)[0], variant, objective=objective)
@@ -111,7 +109,7 @@ def test_the_user_may_say_that_it_is_a_rate(read):
         ("Factor", "1.5,2", True),
         ("Inspect", "yes,no", True),
         ("Zustand X", "rot,grün", True),
-        ("Tool", "T1,T1", True),
+        ("Operators", "2,3", True),
         ("Parent", "A,A", True),
     ],
 )

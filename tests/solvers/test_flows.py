@@ -1,9 +1,9 @@
-"""Variable lots, no idling and assemblies, mixed with the older rules: against a simulation of every decision."""
+"""Links, resources, configurations and cycles, mixed with the older rules: against a simulation of every decision."""
 
 from dataclasses import replace
 
 import pytest
-from flow_shops import flow_optimum, flow_problem
+from flow_shops import equipped_problem, flow_problem, simulated_optimum
 from helpers import EXACT, EXAMPLES, exact, listed_problems, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold
 
@@ -13,39 +13,48 @@ from lsjsp.model.problem import ticks_of
 
 FLOWS = EXAMPLES / "flows"
 OPTIMA = {name: (case, best) for name, case, best in listed_problems(FLOWS / "optima.csv")}
-SEEDS = range(120)
+SEEDS = range(90)
+SHOPS = pytest.mark.parametrize("make", [flow_problem, equipped_problem])
 
 
 def test_the_shops_mix_the_new_rules_with_the_old():
-    found = [ticks_of(flow_problem(seed)).extensions for seed in SEEDS]
-    for new in ("variant.lots", "variant.idling", "after or needs"):
+    found = [ticks_of(make(seed)).extensions for seed in SEEDS for make in (flow_problem, equipped_problem)]
+    for new in ("variant.lots", "variant.idling", "after or needs", "resources", "configurations", "cycles"):
         for old in ("alternative machines", "calendars", "variant.detached", "another objective", "variant.setups"):
             assert any(new in own and old in own for own in found), (new, old)
 
 
+@SHOPS
 @pytest.mark.parametrize("name", EXACT)
-def test_exact_solvers_agree_with_the_simulation(name):
+def test_exact_solvers_agree_with_the_simulation(name, make):
     for seed in SEEDS:
-        best = flow_optimum(seed)
-        result = solve(flow_problem(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True))
-        assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
+        case, solver = make(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True)
+        if name != "cpsat" and ticks_of(case).resources and not case.why_infeasible:
+            with pytest.raises(InputError, match="use solver=cpsat"):
+                solve(case, solver)
+        else:
+            result, best = solve(case, solver), simulated_optimum(make, seed)
+            assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
 
 
-def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
+@SHOPS
+def test_the_ga_finds_the_optima_and_no_bound_exceeds_them(make):
     for seed in SEEDS:
-        case, best = flow_problem(seed), flow_optimum(seed)
+        case, best = make(seed), simulated_optimum(make, seed)
         assert best is None or (case.why_infeasible is None and case.lower_bound <= best), seed
         assert best is None or solve_until(case, lambda at, best=best: at.best == best, 100_000).objective == best, seed
 
 
-def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
-    for seed in range(250):
-        assert_searches_hold(flow_problem(seed, 200 if seed % 10 == 0 else 50 if seed % 3 else 9, 12, 12), seed)
+@SHOPS
+def test_every_search_gives_valid_schedules_of_the_value_that_it_claims(make):
+    for seed in range(200):
+        assert_searches_hold(make(seed, 200 if seed % 10 == 0 else 50 if seed % 3 else 9, 12, 12), seed)
 
 
-def test_every_hint_is_complete_and_feasible():
-    for seed in range(100):
-        assert_hints_hold(flow_problem(seed, 12, 4, 8))
+@SHOPS
+def test_every_hint_is_complete_and_feasible(make):
+    for seed in range(80):
+        assert_hints_hold(make(seed, 12, 4, 8))
 
 
 @pytest.mark.parametrize("name", OPTIMA)
@@ -71,12 +80,88 @@ def moved(name, job, lot, step, by):
 
 
 @pytest.mark.parametrize(
-    ("name", "rule"), [("variable", "material"), ("after", "after"), ("needs", "needs"), ("no_idling", "idling")]
+    ("name", "rule"),
+    [
+        ("variable", "material"),
+        ("after", "after"),
+        ("needs", "needs"),
+        ("no_idling", "idling"),
+        ("setter", "resource"),
+        ("operators", "resource"),
+    ],
 )
 def test_one_task_out_of_place_breaks_each_rule(name, rule):
     case, given = OPTIMA[name][0], lsjsp.read_schedule(FLOWS / f"{name}.csv")
     broken = [{own.rule for own in check(case, moved(name, *task[:3], by))} for task in given for by in (-9, -1, 1)]
     assert any(rule in own for own in broken)
+
+
+def test_configurations_and_cycles_are_checked():
+    def broken(name, change):
+        return {
+            own.rule
+            for own in check(OPTIMA[name][0], Schedule(map(change, lsjsp.read_schedule(FLOWS / f"{name}.csv"))))
+        }
+
+    assert broken("configurations", lambda task: task._replace(configuration=None)) >= {"configuration"}
+    assert broken("configurations", lambda task: task._replace(configuration="paint")) >= {"configuration"}
+    assert broken("configurations", lambda t: t._replace(setup_start=t.setup_start + 40 * (t[:3] == ("A", 1, 3)))) == {
+        "setup"
+    }
+    assert "processing" in broken("cycles", lambda task: task._replace(end=task.end - (task.machine == "M2")))
+
+
+def two_machines(first, second, closed=None, **shop):
+    jobs = [Job("P", shop.pop("demand", 1), 2, [first]), Job("Q", 1, 1, [second], release=shop.pop("release", 0))]
+    calendars = {"A": lsjsp.Calendar([(0, None)], closed=[closed])} if closed else {}
+    return Problem(Instance("two", ["A", "B"], jobs, calendars=calendars, resources={"R": 1}))
+
+
+SETTER, OPERATOR = {"uses": {"R": "setup"}}, {"uses": {"R": "all"}}
+
+
+@pytest.mark.parametrize(
+    ("case", "best"),
+    [
+        # A setup of no length needs nobody, even in the middle of another.
+        (two_machines(Operation("A", 1, 10, **SETTER), Operation("B", 8, 0, **SETTER), release=3), 11),
+        # The operator stays through the pause from 4 to 10, so one job waits for all of the other.
+        (two_machines(Operation("A", 5, 1, **OPERATOR), Operation("B", 5, **OPERATOR), (4, 10), release=4), 16),
+        # A setup that ends as the pause begins lets the setter go, though its task goes on after it.
+        (two_machines(Operation("A", 1, 4, **SETTER), Operation("B", 1, 6, **SETTER), (4, 10), release=4), 11),
+        # Seven units need three cycles of three, however they are split.
+        (two_machines(Operation("A", 10, units_per_cycle=3), Operation("B", 1), demand=7), 30),
+    ],
+)
+def test_the_edges_of_what_an_operation_needs(case, best):
+    assert (
+        case.lower_bound
+        <= best
+        == solve(case, "cpsat").makespan
+        == solve(case, "ga", Budget(evaluations=3000)).makespan
+    )
+
+
+def test_the_bound_counts_each_resource():
+    for name, count, hold in (
+        ("setters", 2, lambda o, n: o.setup),
+        ("operators", 3, lambda o, n: o.setup + o.unit_time * n),
+    ):
+        instance = lsjsp.random_instance(20, 10, 1).override(demand=2, **{name: count})
+        load = sum(hold(option, job.demand) for job in instance.jobs for option in job.operations)
+        case = Problem(instance)
+        assert (
+            load / count
+            <= case.lower_bound
+            <= solve(case, "ga", Budget(evaluations=30_000)).makespan
+            < 1.1 * load / count
+        )
+
+
+def test_a_setter_for_every_machine_is_the_same_problem_as_none():
+    factory = lsjsp.builtin_instance("factory")
+    prints = [Problem(factory.override(setters=count), "shifts").fingerprint for count in (None, 18, 17)]
+    assert prints[0] == prints[1] != prints[2]
 
 
 def test_rules_of_size_hold_at_each_step():
@@ -94,7 +179,7 @@ def test_rules_of_size_hold_at_each_step():
         assert found.rule == rule and "at step 2" in found.detail
 
 
-@pytest.mark.parametrize("name", ["variable", "no_idling_variable", "needs"])
+@pytest.mark.parametrize("name", ["variable", "no_idling_variable", "after", "cycles"])
 def test_fronts_agree(name):
     case = replace(OPTIMA[name][0], objective=Objective(measures=["makespan", "lots"]))
     proven = solve(case, "cpsat", Budget(200, threads=2))

@@ -18,7 +18,7 @@ follow: 0.7  # the share of further threads that search on from the best while i
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
 stranger_share: 0.5  # of a tiny shop's children under windows, that are random restarts; those find optima that breeding misses
 fixed_count_share: 0.85  # of its children, that keep their number of lots; a search would merge the one that is needed
-consistent_share: 0.75  # of the budget for variable lots, in which they keep their size; the order settles far sooner
+consistent_share: 0.85  # of the budget for variable lots, in which they keep their size; the order settles far sooner
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
 tabu_tenure: 4  # the least; longer ones lose the good region

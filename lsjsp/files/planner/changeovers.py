@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from itertools import product
 
@@ -38,26 +38,18 @@ def read_changeovers(
     given: dict[str, _Pairs] = defaultdict(dict)
     targets: set[str] = set()
     strangers: dict[str, tuple[Row, str]] = {}
-    for table in tables:
-        machines, captions = [ALL], dict[object, list[str]]()
-        for row in table.rows:
-            if caption := row.cells.get("caption"):
-                machines = captions[caption] = captions.get(caption) or _captioned(row, known, len(tables) > 1)
-            elif "machine" in row.cells:
-                machines = machines_named(row, known)
-            written = (row.name("from") if "from" in row.cells else "", row.name("to"))
-            source, target = (name if name in names else spelled.get(folded(name), name) for name in written)
-            first = source not in names and (not words_of(source) or says("first_setup", source))
-            unknown = {
-                name: (row, side) for name, side in ((source, "from"), (target, "to"))[first:] if name not in names
-            }
-            targets.add(target)
-            for name, place in unknown.items():
-                strangers.setdefault(name, place)
-            for machine in machines if not unknown else ():
-                entry = (row, scale.time(row, "setup"))
-                if (other := given[machine].setdefault((None if first else source, target), entry))[1] != entry[1]:
-                    agreed([other[0], row], "setup", scale.time)
+    for row, machines in with_machines(tables, known):
+        written = (row.name("from") if "from" in row.cells else "", row.name("to"))
+        source, target = (name if name in names else spelled.get(folded(name), name) for name in written)
+        first = source not in names and is_first(source)
+        unknown = {name: (row, side) for name, side in ((source, "from"), (target, "to"))[first:] if name not in names}
+        targets.add(target)
+        for name, place in unknown.items():
+            strangers.setdefault(name, place)
+        for machine in machines if not unknown else ():
+            entry = (row, scale.time(row, "setup"))
+            if (other := given[machine].setdefault((None if first else source, target), entry))[1] != entry[1]:
+                agreed([other[0], row], "setup", scale.time)
     if strangers and not given:
         row, side = next(iter(strangers.values()))
         raise row.error(side, f"{show(row.name(side))} is no job, part or family; {suggest(row.name(side), names)}")
@@ -80,6 +72,23 @@ def read_changeovers(
     if ALL in given:
         account.note("changeovers that name no machine hold for all machines")
     return found
+
+
+def with_machines(tables: list[Table], known: Names) -> Iterator[tuple[Row, list[str]]]:
+    """An empty machine is the one above."""
+    for table in tables:
+        machines, captions = [ALL], dict[object, list[str]]()
+        for row in table.rows:
+            if caption := row.cells.get("caption"):
+                machines = captions[caption] = captions.get(caption) or _captioned(row, known, len(tables) > 1)
+            elif "machine" in row.cells:
+                machines = machines_named(row, known)
+            yield row, machines
+
+
+def is_first(source: str) -> bool:
+    """Whether a from stands for a machine's start."""
+    return not words_of(source) or says("first_setup", source)
 
 
 def _captioned(row: Row, known: Names, several: bool) -> list[str]:

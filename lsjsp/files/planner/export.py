@@ -14,10 +14,18 @@ from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Span
 from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import Instance, visitors
+from lsjsp.model.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
 _Record = dict[str, Any]
-_DEFAULTS: _Record = {"min_lot_size": 1, "lot_multiple": 1, "release": 0, "weight": 1, "transfer": 0}
+_DEFAULTS: _Record = {
+    "min_lot_size": 1,
+    "lot_multiple": 1,
+    "release": 0,
+    "weight": 1,
+    "transfer": 0,
+    "units_per_cycle": 1,
+}
 _TIMES = ("unit_time", "setup", "transfer", "shift_length", "release", "due", "from", "to", "period")
 
 
@@ -30,7 +38,10 @@ def write_shop(instance: Instance, path: Path) -> None:
         for option in step.options
     ]
     routings = [
-        own | number | {"machine": o.machine, "unit_time": o.unit_time, "setup": o.setup, "transfer": step.transfer}
+        own
+        | number
+        | {"machine": o.machine, "unit_time": o.unit_time, "setup": o.setup, "transfer": step.transfer}
+        | _needs(o)
         for own, number, step, o in steps
     ]
     tables: dict[str, list[_Record]] = {}
@@ -42,6 +53,13 @@ def write_shop(instance: Instance, path: Path) -> None:
             for job in instance.jobs
             for name, each in job.needs.items()
         ]
+        tables["people and tools"] = [{"person or tool": name, "count": n} for name, n in instance.resources.items()]
+        tables["reconfigurations"] = [
+            {"machine": machine, "from": source, "to": target, "setup": time}
+            for machine, own in instance.reconfigurations.items()
+            for source, row in own.times.items()
+            for target, time in row.items()
+        ]
         tables["calendar"] = list(_calendars(instance))
     else:
         tables["operations"] = [routings[0] | {"shift_length": instance.shift_length}, *routings[1:]]
@@ -49,12 +67,22 @@ def write_shop(instance: Instance, path: Path) -> None:
     twins = len({machine.casefold() for machine in instance.machines}) < len(instance.machines)
     if newer or twins or any(len(listed_in(own) + joined_in(own)) > 2 for own in instance.machines):
         tables["machines"] = [
-            {"machine": m} | (vars(instance.power[m]) if m in instance.power else {}) for m in instance.machines
+            {"machine": m, "configuration": (own := instance.reconfigurations.get(m)) and own.initial}
+            | (vars(instance.power[m]) if m in instance.power else {})
+            for m in instance.machines
         ]
     values = {"start": instance.start, "time_unit": instance.time_unit, "shift_length": instance.shift_length}
     tables["settings"] = [{"setting": key, "value": value} for key, value in values.items() if newer and value]
     limits.within(sum(map(len, tables.values())), limits.WORKBOOK_TAGS // 16, "rows for a workbook", "write .json")
     write_workbook(path, [_sheet(name, rows, instance.time_unit) for name, rows in tables.items() if rows])
+
+
+def _needs(option: Operation) -> _Record:
+    def names(hold: str) -> str | None:
+        return " + ".join(name for name, own in option.uses.items() if own == hold) or None
+
+    own = {"configuration": option.configuration, "units_per_cycle": option.units_per_cycle}
+    return own | {"setter": names(SETUP), "operator": names(ALL)}
 
 
 def _sheet(name: str, rows: list[_Record], unit: str | None) -> Worksheet:

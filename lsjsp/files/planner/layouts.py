@@ -7,6 +7,7 @@ from lsjsp.model import limits
 NAMING = ("order", "job", "part")
 PROGRESS = ("remaining", "done")
 WAITS = ("queue", "wait", "outside")
+HELPERS = ("setter", "operator", "tool")
 OF_A_STEP = ("machine", "unit_time", "setup", "step", "transfer", "alternatives", *WAITS)
 
 
@@ -45,7 +46,8 @@ ROUTINGS = Layout(
     | _STATES
     | _all("time", *WAITS, optional=True)
     | _all("share", "efficiency", optional=True)
-    | _all("text", "version", optional=True),
+    | _all("text", "version", *HELPERS, "configuration", optional=True)
+    | _all("number", "units_per_cycle", optional=True),
     [["machine"], ["unit_time"], _IDENTITY],
 )
 CHANGEOVERS = Layout(
@@ -98,11 +100,22 @@ MACHINES = Layout(
     | _MACHINE
     | _all("number", "busy", "idle")
     | _all("share", "efficiency", optional=True)
+    | _all("text", *HELPERS, "configuration", optional=True)
     | _all("name", "job"),
     [["machine"], ["busy", "idle", "efficiency"]],
     ["job"],
     "machines_sheet",
     [["machine"]],
+)
+RESOURCES = Layout(
+    "resources",
+    {"resource": Meaning("name", "person_or_tool")}
+    | _all("name", "label", "role", "machine", "job", "part")
+    | _all("number", "count"),
+    [["resource"], ["count"]],
+    ["machine", "job", "part"],
+    "resources_sheet",
+    [["resource", "label", "role"]],
 )
 SETTINGS = Layout(
     "settings",
@@ -113,7 +126,7 @@ SETTINGS = Layout(
     [["start", "time_unit", "shift_length", "name"]],
     title="settings_sheet",
 )
-LAYOUTS = (ROUTINGS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, MACHINES, PARTS)
+LAYOUTS = (ROUTINGS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, RESOURCES, MACHINES, PARTS)
 COLUMNS = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.meanings), "rate")
 
 

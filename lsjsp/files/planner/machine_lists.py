@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import product
 
 from lsjsp.files.account import Account, setting
 from lsjsp.files.cells import Cell
@@ -56,6 +57,14 @@ class MachineLists:
         self._mentions = Counter(part for cell in (*cells, *listed) for part in set(listed_in(cell)))
         self._joined = Counter(part for name in self._mentions for part in set(joined_in(name)))
         self._split: dict[Cell, list[str]] = {}
+        self._beside: dict[str, list[str]] = {}  # by a cell, or by a part of one: its people and tools
+
+    def beside(self, cell: Cell) -> Iterator[tuple[str, str]]:
+        """The people and tools in a cell that has been split, each with its machine's name."""
+        name, machines = str(cell).strip(), self.split(cell)
+        yield from product(machines, self._beside.get(name, ()))
+        for part in self._parts(name) if len(machines) > 1 and self._beside else ():
+            yield from product([self._machine_in(part)], self._beside.get(part, ()))
 
     def split(self, cell: Cell) -> list[str]:
         if cell not in self._split:
@@ -71,7 +80,7 @@ class MachineLists:
             return parts if self._separator else [name]
         helpers = [part for part in parts if part in self._helpers or helper_kind(part)]
         if 0 < len(helpers) < len(parts) and re.search("[,;/]", name):
-            self._without(name)
+            self._beside[name] = helpers
             return [part for part in parts if part not in helpers]
         if all(self._mentions[part] > 1 for part in parts) or _alike(parts) or not re.search("[,/]", name):
             after = "; if they are names, add instance.separator=none."
@@ -100,17 +109,13 @@ class MachineLists:
                 f"add {setting('separator', mark.strip())}; if it is one machine's name, instance.separator=none"
             )
         if known or len(others) == 1:
-            self._without(name)
+            self._beside[name] = [part for part in parts if part != (known or others)[0]]
             return cell_name((known or others)[0])
         if "+" in name or any(self._joined[part] > 1 for part in parts):
             self._account.guess(
                 "machines", "read as one machine each: ", show(name), otherwise="name the machine alone"
             )
         return name
-
-    def _without(self, name: str) -> None:
-        what = "only the machine is booked, so a person or a tool may be needed twice at once, for "
-        self._account.guess("people_and_tools", what, show(name), otherwise="add instance.separator=none for a name")
 
 
 def _alike(names: list[str]) -> bool:

@@ -1,6 +1,6 @@
 """The table of machines, and which machines a name in another table stands for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 
 from lsjsp.files.account import Account, setting
@@ -41,6 +41,8 @@ class Machines:
         self._account, self._exact = account, options.case == "exact" or is_version_1(routings)
         self.names: Names = {}
         self.listed: list[str] = []
+        self.rows: dict[str, list[Row]] = {}  # by machine
+        self.counted: dict[str, tuple[Row, int]] = {}  # by a name in the table, which may be a person's or a tool's
         self.power: dict[str, Power] = {}
         self.efficiency: dict[str, Fraction] = {}
         cells = {str(cell) for column in ("machine", "alternatives") for cell in routings.cells(column)}
@@ -67,9 +69,17 @@ class Machines:
             raise row.error("machine", f"there are 0 of {show(names[0])}; give the step another machine")
         return list(dict.fromkeys(machines))
 
-    def order(self, routings: Table, used: list[str]) -> list[str]:
-        """That of their own table, or else of the rows that first name them."""
+    def beside(self, row: Row, machine: str) -> list[str]:
+        """The people and tools that a row's cell names with that machine."""
+        cells = (row.cells[column] for column in ("machine", "alternatives") if column in row.cells)
+        return [own for cell in cells for name, own in self._lists.beside(cell) if machine in self._named(name)]
+
+    def order(self, routings: Table, used: list[str], resources: Collection[str]) -> list[str]:
+        """That of their own table, or else of the rows that first name them. `resources` are none unless `used`."""
         cells, working = dict.fromkeys(map(str, routings.cells("machine"))), set(used)
+        for name in {name for own in resources for name in self.names.get(own, ())} & set(self.listed) - working:
+            self.listed.remove(name)
+            self.power.pop(name, None)
         for name in self._unlisted if set(self.listed) - working else ():
             what = "these are not in the table of machines, and count as one more machine each: "
             self._account.guess("machines", what, show(name), otherwise="spell them as that table does")
@@ -106,6 +116,8 @@ class Machines:
             else:
                 self._account.note("identical machines: ", counted)
         self.names |= {copy: [copy] for copy in copies} | {name: copies}
+        self.rows |= dict.fromkeys(copies, rows)
+        self.counted[name] = rows[0], len(copies)
         self.listed += copies * (name not in self.helpers)
         draws = [agreed(rows, column, factor) for column in ("busy", "idle")]
         if draws != [None, None] and name not in self.helpers:

@@ -42,6 +42,9 @@ class Predecessors:
             if row.cells["after"] not in early:
                 what = "a later step has a predecessor, and the whole job waits for it, in "
                 self._account.guess("predecessors", what, show(draft.name), otherwise="split the job at that step")
+            self._account.note(
+                "jobs wait for those that are named under ", show(row.table.columns["after"].header.text)
+            )
             for name in names:
                 yield from self._jobs_named(name, draft, row)
 

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from lsjsp.files.account import Account
+from lsjsp.files.planner.cycles import cycle_of
 from lsjsp.files.planner.layouts import WAITS
 from lsjsp.files.planner.machines import Machines
+from lsjsp.files.planner.resources import Resources
 from lsjsp.files.planner.row_values import agreed, step_number, step_of
 from lsjsp.files.planner.same_step import SameStep
 from lsjsp.files.planner.shares import efficiency
-from lsjsp.files.planner.timescale import Timescale, is_per_lot
+from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.model.errors import show
-from lsjsp.model.instance import Alternatives, Operation
+from lsjsp.model.steps import Alternatives, Operation
 from lsjsp.model.values import Time
 
 Route = list[Operation | Alternatives]
@@ -20,9 +22,16 @@ Route = list[Operation | Alternatives]
 
 class RouteReader:
     def __init__(
-        self, routings: Table, machines: Machines, options: Options, scale: Timescale, account: Account
+        self,
+        routings: Table,
+        machines: Machines,
+        resources: Resources,
+        options: Options,
+        scale: Timescale,
+        account: Account,
     ) -> None:
-        self._machines, self._scale, self._account = machines, scale, account
+        self._machines, self._resources, self._scale, self._account = machines, resources, scale, account
+        self._configured: dict[str, dict[bool, Row]] = {}  # by machine: a row with a configuration, and one without
         self._same_step = SameStep(routings, machines, options, account)
         self._read: dict[tuple[Row, ...], tuple[Route, Time]] = {}
 
@@ -35,12 +44,12 @@ class RouteReader:
     def _route(self, job: str, rows: list[Row]) -> tuple[Route, Time]:
         steps, lags = list[list[Operation]](), list[Time]([0])  # a lag before each step, and one after the last
         seen: dict[tuple[Operation, ...], Row] = {}
-        for own in (self._same_step.alternatives(job, group) for group in _in_order(rows)):
+        for own, helpers in (self._same_step.alternatives(job, group) for group in _in_order(rows)):
             first = own[0]
             queue, wait, outside = (self._wait(own, column) for column in WAITS)
             lags[-1] += queue
             if not (outside and _has_no_work(own)):
-                steps.append(options := self._options(job, own))
+                steps.append(options := self._options(job, own, helpers))
                 lags.append(0)
                 if (twin := seen.setdefault(tuple(options), first)) is not first and "step" not in first.cells:
                     what = f"in {first.table.sheet.label} these repeated rows count as steps of their own: "
@@ -62,10 +71,10 @@ class RouteReader:
         self._account.guess("waits", f"each lot waits for {header} {side} that row's step, by day and night alike")
         return length
 
-    def _options(self, job: str, rows: list[Row]) -> list[Operation]:
-        options: dict[str, tuple[Row, Operation]] = {}
-        for row, option in ((own, each) for own in rows for each in self._operations(own)):
-            first, known = options.setdefault(option.machine, (row, option))
+    def _options(self, job: str, rows: list[Row], helpers: list[Row]) -> list[Operation]:
+        options: dict[tuple[str, str | None], tuple[Row, Operation]] = {}
+        for row, option in ((own, each) for own in rows for each in self._operations(own, helpers)):
+            first, known = options.setdefault((option.machine, option.configuration), (row, option))
             if known != option:
                 raise row.error(
                     "step", f"job {show(job)} has this step on this machine in row {first.number} too; renumber one"
@@ -74,23 +83,23 @@ class RouteReader:
                 self._account.note(f"skipped in {row.table.sheet.label} the repeated rows ", row.number)
         return [option for _, option in options.values()]
 
-    def _operations(self, row: Row) -> Iterator[Operation]:
+    def _operations(self, row: Row, helpers: list[Row]) -> Iterator[Operation]:
         """A machine's efficiency slows its work on the units, and not its setups."""
         machines = self._machines.of(row)
-        pieces = row.count("base_quantity") if "base_quantity" in row.cells else 1
+        cycle, cycles = cycle_of(row, self._account)
+        configuration = row.name("configuration") if "configuration" in row.cells else None
         setup = self._scale.time(row, "setup") if "setup" in row.cells else 0
         for machine in machines:
             pace = efficiency(row) if "efficiency" in row.cells else self._machines.efficiency.get(machine, Fraction(1))
             if pace != 1:
                 self._account.note("unit times, but not setups, are divided by the efficiency on ", show(machine))
-            if is_per_lot(row, "unit_time"):
-                what = f"in {row.table.sheet.label}, a time for a whole lot is planned as its setup, in rows "
-                self._account.guess("per_lot", what, row.number, otherwise="give the time for one unit")
-                yield Operation(machine, 0, setup + self._scale.time(row, "unit_time", pace))
-            else:
-                yield Operation(
-                    machine, self._scale.time(row, "unit_time", pieces * pace if pace != 1 else pieces), setup
-                )
+            seen = self._configured.setdefault(machine, {})
+            seen.setdefault(bool(configuration), row)
+            if len(seen) > 1:
+                cause = f"the cell is empty, but {show(machine)} has a configuration in row {seen[True].number}"
+                raise seen[False].error("configuration", f"{cause}; fill it in")
+            time, uses = self._scale.time(row, "unit_time", cycles * pace), self._resources.of(row, machine, helpers)
+            yield Operation(machine, time, setup, configuration=configuration, uses=uses, units_per_cycle=cycle)
 
 
 def _has_no_work(rows: list[Row]) -> bool:

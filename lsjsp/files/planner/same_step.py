@@ -20,25 +20,18 @@ class SameStep:
         self._marks = [i for i, header in unread.items() if mentions("alternative", header)]
         self._table = routings
 
-    def alternatives(self, job: str, rows: list[Row]) -> list[Row]:
-        """Without the rows of people and tools that work beside a machine."""
-        if len(rows) == 1:
-            return rows
-        rows = self._without(rows, [r for r in rows if r in self._kinds or r.name("machine") in self._machines.helpers])
+    def alternatives(self, job: str, given: list[Row]) -> tuple[list[Row], list[Row]]:
+        """And the rows of people and tools that work beside a machine."""
+        if len(given) == 1:
+            return given, []
+        rows = [row for row in given if row not in self._kinds and row.name("machine") not in self._machines.helpers]
+        rows = [row for row in rows if self._old or not helper_kind(row.name("machine"))] or rows or given
         if marks := [i for i in self._marks if len({cell_at(row.line, i) for row in rows}) > 1]:
             self._table.use(marks[0], "marks alternatives")
         else:
             for position, header in self._operations.items():
                 self._compare(job, rows, position, header)
-        return rows if self._old else self._without(rows, [row for row in rows if helper_kind(row.name("machine"))])
-
-    def _without(self, rows: list[Row], helpers: list[Row]) -> list[Row]:
-        if len(helpers) == len(rows):
-            return rows
-        for row in helpers:
-            what = f"in {row.table.sheet.label}, people and tools may be needed twice at once. Left out their rows "
-            self._account.guess("people_and_tools", what, row.number)
-        return [row for row in rows if row not in helpers]
+        return rows, [row for row in given if row not in rows]
 
     def _compare(self, job: str, rows: list[Row], position: int, header: str) -> None:
         """Names of one operation may differ in their machine, and in words such as backup."""

@@ -15,6 +15,8 @@ from lsjsp.files.headers import unit_alone
 from lsjsp.files.planner.assemblies import Explosion, Made
 from lsjsp.files.planner.calendars import read_calendars
 from lsjsp.files.planner.changeovers import read_changeovers
+from lsjsp.files.planner.configurations import read_reconfigurations, split_off
+from lsjsp.files.planner.cycles import settle_cycles
 from lsjsp.files.planner.dates import weekdays
 from lsjsp.files.planner.description import describe
 from lsjsp.files.planner.drafts import Draft, Drafter
@@ -27,6 +29,7 @@ from lsjsp.files.planner.layouts import (
     NAMING,
     ORDERS,
     PARTS,
+    RESOURCES,
     SETTINGS,
     is_version_1,
 )
@@ -34,6 +37,7 @@ from lsjsp.files.planner.machines import Machines, Names
 from lsjsp.files.planner.materials import Bill, read_bill, speller
 from lsjsp.files.planner.predecessors import Predecessors
 from lsjsp.files.planner.quantities import ordered_quantities
+from lsjsp.files.planner.resources import Resources
 from lsjsp.files.planner.routes import RouteReader
 from lsjsp.files.planner.row_values import agreed, factor
 from lsjsp.files.planner.table_finder import TableFinder
@@ -43,7 +47,8 @@ from lsjsp.files.tables import Layout, Options, Row, Table
 from lsjsp.model.assemblies import check_links
 from lsjsp.model.dates import SECONDS
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
+from lsjsp.model.steps import Operation
 from lsjsp.model.values import Time, text
 
 _SPARE_LOTS = 2  # where max_lots is not given: so many more than a job needs
@@ -75,7 +80,7 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
     settings = [table.rows[0] for table in finder.of(SETTINGS)]
     scale = Timescale(finder.tables, request.wishes, agreed(settings, "time_unit", _time_unit), account)
     named = (table for table in finder.tables if table.layout is not MATERIALS and table.layout is not CALENDARS)
-    known = {_name(cell) for table in named for column in NAMING for cell in table.cells(column)}
+    known = {_name(cell) for table in named for column in (*NAMING, "family") for cell in table.cells(column)}
     spelled, bill = speller(known, options, account), Bill()
     with _free_in_version_1(routings, finder, MATERIALS):
         bill = read_bill(finder.of(MATERIALS), spelled, account)
@@ -85,7 +90,13 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         _drop_unreadable(routings, drafts, scale, account)
     _find_start(finder, settings, scale, account)
     machines = Machines(finder.of(MACHINES), routings, options, account)
-    routes = RouteReader(routings, machines, options, scale, account)
+    resources = Resources(finder.of(RESOURCES), routings, machines, account)
+    kinds = set(map(_name, routings.cells("configuration")))
+    changes, changeovers = split_off(finder.of(CHANGEOVERS), kinds, known)
+    if kinds and is_version_1(routings) and not (changes or routings.columns["configuration"].given):
+        routings.drop("configuration")
+    settle_cycles(routings)
+    routes = RouteReader(routings, machines, resources, options, scale, account)
     make = partial(make_job, routes=routes, scale=scale, account=account)
     ordered = zip(drafts, ordered_quantities(drafts, request.demand, options, account), strict=True)
     made = [(draft, job) for draft, units in ordered if (job := make(draft, units))]
@@ -93,17 +104,22 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         made = Explosion(bill, drafter, make, account).of(made) if any(bill.values()) else made
     with _free_in_version_1(routings, finder, None):
         made = _checked(Predecessors(made, known, spelled, account).added(), routings)
-    if not (jobs := [job for _, job in made]):
+    if not (jobs := [resources.complete(job) for _, job in made]):
         raise InputError(f"{routings.place}: no job is left to make; all are done, cancelled, held or of quantity 0")
-    names = machines.order(routings, [o.machine for job in jobs for step in job.operations for o in step.options])
+    used = [option.machine for job in jobs for step in job.operations for option in step.options]
+    names = machines.order(routings, used, resources.counts)
+    finder.tables = [table for table in finder.tables if resources.counts or table.layout is not RESOURCES]
     _warn_of_twins("job", (job.name for job in jobs), account)
     _warn_of_twins("machine", (own for own in names if options.case != "exact"), account)
     shift_length = request.shift_length or agreed([*settings, *routings.rows], "shift_length", scale.time)
     with at(routings.place):
         name = agreed(settings, "name", Row.name) or name
-        instance = Instance(name, names, jobs, shift_length, power=machines.power)
+        tables = read_reconfigurations(changes, jobs, machines, scale, options, account)
+        instance = Instance(
+            name, names, jobs, shift_length, power=machines.power, resources=resources.counts, reconfigurations=tables
+        )
     families = {job.name: family for draft, job in made if (family := draft.value("family", Row.name))}
-    instance = _completed(instance, finder, families, machines.names, scale)
+    instance = _completed(instance, finder, changeovers, families, machines.names, scale)
     describe(finder, others)
     scale.describe()
     _warn_of_long_steps(instance, account)
@@ -138,14 +154,16 @@ def _free_in_version_1(routings: Table, finder: TableFinder, layout: Layout | No
 
 def add_tables(instance: Instance, request: Request, account: Account) -> Instance:
     """Changeovers and calendars, for an instance that comes from no table."""
-    for layout in (own for own in (ORDERS, MATERIALS) if own in request.files):
+    for layout in (own for own in (ORDERS, MATERIALS, RESOURCES) if own in request.files):
         raise InputError(f"instance.{layout.name} goes with routings in a workbook or a CSV file; leave it out")
     finder = _find_tables(None, request, account)
     unit = request.wishes.time_unit or instance.time_unit
     wishes = replace(request.wishes, time_unit=unit, start=request.wishes.start or instance.start)
     scale = Timescale(finder.tables, wishes, None, account)
     _find_start(finder, [], scale, account)
-    instance = _completed(instance, finder, {}, {machine: [machine] for machine in instance.machines}, scale)
+    instance = _completed(
+        instance, finder, finder.of(CHANGEOVERS), {}, {machine: [machine] for machine in instance.machines}, scale
+    )
     describe(finder, [])
     scale.describe()
     return instance
@@ -162,13 +180,20 @@ def _find_tables(path: Path | None, request: Request, account: Account) -> Table
 
 
 def _completed(
-    instance: Instance, finder: TableFinder, families: Mapping[str, str], known: Names, scale: Timescale
+    instance: Instance,
+    finder: TableFinder,
+    changeovers: list[Table],
+    families: Mapping[str, str],
+    known: Names,
+    scale: Timescale,
 ) -> Instance:
     account = finder.account
     if tables := finder.of(CALENDARS):
         instance = replace(instance, calendars=read_calendars(tables, instance, known, scale, account))
-    if tables := finder.of(CHANGEOVERS):
-        instance = replace(instance, changeovers=read_changeovers(tables, instance, families, known, scale, account))
+    if changeovers:
+        instance = replace(
+            instance, changeovers=read_changeovers(changeovers, instance, families, known, scale, account)
+        )
     return replace(instance, start=scale.dated_start, time_unit=scale.time_unit)
 
 
@@ -229,9 +254,9 @@ def _warn_of_long_steps(instance: Instance, account: Account) -> None:
     steps = [(job, o) for job in instance.jobs for step in job.operations for o in step.options if o.unit_time]
     if len(steps) < 2:
         return
-    steps.sort(key=lambda own: own[0].demand * own[1].unit_time, reverse=True)
-    usual = median(float(job.demand * option.unit_time) for job, option in steps[1:])
-    for job, option in (own for own in steps if own[0].demand * own[1].unit_time >= _SUSPICIOUSLY_LONG * usual):
+    steps.sort(key=lambda own: own[1].processing(own[0].demand), reverse=True)
+    usual = median(float(option.processing(job.demand)) for job, option in steps[1:])
+    for job, option in (own for own in steps if own[1].processing(own[0].demand) >= _SUSPICIOUSLY_LONG * usual):
         what = f"these steps are over {_SUSPICIOUSLY_LONG:,} times as long as the others: "
         account.guess("long_steps", what, worked(instance, job, option), otherwise="check their units and quantities")
 
@@ -245,7 +270,8 @@ def _with_lots(instance: Instance, free: set[str], given: int | None, account: A
 
     def holds(option: Operation) -> int:
         window = longest.get(option.machine) or instance.shift_length
-        return int((window - option.setup) // option.unit_time) if window and option.unit_time else 10**15
+        cycles = int((window - option.setup) // option.unit_time) if window and option.unit_time else 10**15
+        return cycles * option.units_per_cycle
 
     def lots(job: Job) -> int:
         fits = min(max(map(holds, step.options)) for step in job.operations)

@@ -20,6 +20,7 @@ _SUBJECTS = {
     "orders": (("part", "job", "order"), "demand"),
     "parts": (("part", "job", "order"), ""),
     "materials": (("component", "part"), "quantity_per"),
+    "resources": (("resource", "label", "role"), "count"),
     "machines": (("machine",), "busy"),
     "changeovers": (("to",), "setup"),
     "calendars": (("days", "date", "from"), ""),

@@ -15,6 +15,7 @@ from lsjsp.files.planner.grids import find_grids
 from lsjsp.files.planner.layouts import (
     CALENDARS,
     CHANGEOVERS,
+    HELPERS,
     LAYOUTS,
     MACHINES,
     NAMING,
@@ -157,7 +158,9 @@ class TableFinder:
                 _, top, days = min(fitting)
                 return [read_table(sheet, top, layout, self.options, days)]
         if not titled and sheet.name is not None and SETTINGS.titles(sheet):
-            return self._settings(sheet)
+            settings = self._settings(sheet)
+            if settings or not mentions("reconfiguration", sheet.title):
+                return settings
         may_be_grids = CHANGEOVERS in layouts and (titled or sheet.name is not None)
         if may_be_grids and (grids := find_grids(sheet, self.options, titled or CHANGEOVERS.titles(sheet))):
             return grids
@@ -169,7 +172,11 @@ class TableFinder:
             found, headers = MACHINES.candidates(line, self.options), [str(cell) for cell in line if cell != ""]
             grouped = sum(says("group", own) or says("machine", own) for own in headers) > 1
             other = any(mentions(term, own) for own in headers for term in ("job", "part", "order", "date", "from"))
-            if "machine" in found and not other and ("count" in found or len(found["machine"]) > 1 or grouped):
+            if (
+                "machine" in found
+                and not other
+                and (found.keys() & {"count", "configuration", *HELPERS} or len(found["machine"]) > 1 or grouped)
+            ):
                 return [read_table(sheet, top, MACHINES, self.options)]
         return []
 

@@ -249,8 +249,8 @@ class Timescale:
         return self.rounded((1 / Fraction(number) if unit.rate else Fraction(number)) * factor / pieces / unit.pieces)
 
 
-def is_per_lot(row: Row, column: str) -> bool:
-    return _unit(row.cells.get(column, ""), row.table.columns[column].header.unit).per_lot
+def unit_of(row: Row, column: str) -> Unit:
+    return _unit(row.cells.get(column, ""), row.table.columns[column].header.unit)
 
 
 def _unit(cell: Cell, of_header: Unit) -> Unit:

@@ -32,8 +32,6 @@ def settle_unit_time(table: Table, options: Options, account: Account) -> None:
     pieces_per = header.words[1:2] == ("per",) and header.words[0] in vocabulary()["pieces"]
     if (pieces_per or _is(header, "rate") or _is(header, "output")) and not header.unit.seconds and not has_units:
         raise InputError(f"{place}: a rate needs its unit; add one such as (pcs/h) or (min/pc) to the header")
-    if header.unit.per_lot:
-        raise InputError(f"{place}: the time for one unit is needed here; a fixed time for each lot is a setup")
     if _may_be_money(header) and not own.given:
         raise ask(table, header.text, "are these pieces in that time, and no charge?", "rate")
     if header.unit.rate == UNJOINED:

@@ -7,7 +7,7 @@ from lsjsp.files.cells import Cell, Sheet, cell_at
 from lsjsp.files.headers import header_of, is_headed
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.evidence import NOTHING, is_flag, is_moment
-from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, MACHINES, ROUTINGS
+from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, HELPERS, MACHINES, RESOURCES, ROUTINGS
 from lsjsp.files.planner.states import CANCELLED, DONE, HELD, state_of
 from lsjsp.files.tables import Options, Table, is_prose, measures_something_else
 from lsjsp.files.vocabulary import mentions, words_of
@@ -17,6 +17,7 @@ _NOT_KEPT = {"longest_wait": "a longest wait between steps", "buffer": "a limit 
 _EFFECTS = {
     "predecessor": "work may start before what it waits for",
     "per_cycle": "each time counts for one piece, and not for a cycle or a load of several",
+    "configuration": "a change of configuration takes no time",
     "materials": "an assembly may start before its parts are made",
     "person": "a person may be needed at two machines at once",
     "tool": "a tool may be needed on two machines at once",
@@ -24,10 +25,12 @@ _EFFECTS = {
 _IN_GENERAL = {
     ROUTINGS: "times, quantities or steps may be wrong",
     MACHINES: "machines may be faster, slower or more than planned",
+    RESOURCES: "people and tools may be planned when they are not there",
     CALENDARS: "machines may work at other hours than planned",
     CHANGEOVERS: "changeovers may be wrong",
 }
 _OF_ORDERS = "orders may be planned with the wrong quantity, date or urgency"
+_ON_REQUEST = (*HELPERS, "configuration", "units_per_cycle")  # where their cells leave a doubt
 _LONGEST_STATE = 4  # words in a remark
 
 
@@ -47,6 +50,7 @@ def tell_of_columns(table: Table, options: Options, account: Account, name_clash
             effect = effect or _effect(table, position, header, cells)
         if effect:
             rivals = [meaning for meaning, rival in table.rivals if rival.position == position]
+            rivals += [own for own in table.layout.candidates([header], options) if own in _ON_REQUEST]
             account.unused(name, what, effect, f"add {setting(f'columns.{rivals[0]}', header)}" if rivals else "")
         elif cells:
             account.note(f"ignored in {label} the columns ", show(header))

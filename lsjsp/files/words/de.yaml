@@ -65,7 +65,12 @@ base_quantity: basismenge
 shift_length: schicht (länge|dauer)
 version: variante, fassung, planalternative
 version_words: arbeitsplan, fertigungs
-person: personal, mitarbeiter, bediener, werker, einrichter
+person: personal, mitarbeiter, bediener, werker
+setter: einrichter, rüster
+configuration: konfiguration, rüstzustand
+reconfiguration: umbau, umbauzeiten
+cycle: zyklus, takt, schuss, hub
+oven: ofen, härteofen
 tool: werkzeug[e], vorrichtung
 scrap: ausschuss
 scrap_words: quote
@@ -169,5 +174,6 @@ parent: baugruppe, oberteil
 component: komponente[n], unterteil
 quantity_per: einsatzmenge, menge (pro|je) (stück|baugruppe)
 level: stufe, ebene
-per_cycle: (stück|teile) pro (zyklus|takt|schuss|hub), kavitäten, losgröße, nester
+units_per_cycle: (stück|teile) pro (zyklus|takt|schuss|hub), kavitäten, nester
+per_cycle: losgröße
 harmless: kunde[n], bemerkung[en], kommentar, notiz[en], hinweis[e], zeichnung[s], währung, projekt, werkstoff

@@ -111,8 +111,27 @@ shift_length: shift (length|duration)
 version: version, ver, revision, rev, variant, (alt|alternate|alternative) (routing|route), routing (alt|alternative)
 version_words: <id>, routing, route, process, production
 person: >-
-  labo[u]r, person, people, personnel, operator[s], worker[s], setter[s], fitter[s], employee[s], staff, crew, human,
+  labo[u]r, person, people, personnel, <operator>, worker[s], <setter>, fitter[s], employee[s], staff, crew, human,
   man, manpower, technician, helper, assistant, team
+operator: operator[s]
+operator_rare: <person>
+operator_words: <id>, required, needed, needs
+setter: "[tool|machine|die] setter[s], setup (person|technician|operator|by)"
+setter_words: <operator_words>
+tool_words: <operator_words>
+person_or_tool: <person>, <tool>, person or tool
+person_or_tool_words: <id>
+label: <name>, resource[s]
+role: role, skill, trade, function, job title
+configuration: configuration, config
+configuration_words: <id>, <machine>, required, initial, current, start
+reconfiguration: reconfiguration[s], reconfig, configuration[s]
+units_per_cycle: >-
+  (<pieces>|qty|up) per (cycle|shot|stroke|load|charge), cavities, cavity, load size, oven capacity, batch capacity
+units_per_cycle_rare: <lot> <size>
+units_per_cycle_words: <id>
+cycle: cycle, shot, stroke, load, charge
+oven: oven[s], kiln[s], furnace[s], autoclave[s], bath[s], tank[s], dryer[s], heat treat[ment]
 tool: tool[s], tooling, die[s], mo[u]ld[s], fixture[s], jig[s]
 scrap: scrap, reject[s], waste, loss, shrinkage, defect[s]
 scrap_words: <percent>, rate, factor, allowance, planned, expected, <operation>
@@ -204,7 +223,7 @@ changeover_words: <time>, <duration>
 first_setup: start, start up, initial [setup], first [setup], none, empty, idle, cold, begin
 caption: >-  # what may stand above a grid and is no machine
   changeover[s], change over[s], setup[s], set up[s], time[s], matrix, grid, table, <machine>, for, on, of, by, in,
-  <previous>, <next>, job[s], part[s], product[s], item[s], family, families, all, sheet
+  <previous>, <next>, job[s], part[s], product[s], item[s], family, families, all, sheet, <reconfiguration>
 
 # Calendars
 days: "[week|work|working] day[s] [week]"
@@ -279,7 +298,8 @@ note: note[s], source
 orders_sheet: order, demand, backlog, jobs, rush, urgent
 calendars_sheet: <shifts_sheet>, roster, hours, overtime, availab, <closure>
 shifts_sheet: calendar, shift, shifts
-changeovers_sheet: changeover, setup
+changeovers_sheet: changeover, setup, reconfig
+resources_sheet: <person>, tools, tooling, dies, mo[u]lds, fixtures
 machines_sheet: machines, resources, work cent, power, energ, equipment
 materials_sheet: bom, bill[s] of material[s], components, assemblies, (product|part) structure
 settings_sheet: setting, param, config, options, general
@@ -292,9 +312,7 @@ longest_wait: >-
 buffer: buffer (size|capacity|limit|places|slots), max[imum] (buffer|wip), wip limit, blocking
 predecessor: <after>, successor[s], precedence, (previous|prev|next) (op|operation|step|job|order|task)
 materials: <materials_sheet>, parent, component[s], assembly, qty per, quantity per, child
-per_cycle: >-
-  (<pieces>|qty|up) per (cycle|shot|stroke|<whole_lot>), cavities, cavity, <lot> <size>, load size, oven capacity,
-  batch capacity
+per_cycle: <units_per_cycle>, <units_per_cycle_rare>, (<pieces>|qty) per <whole_lot>
 
 # What no plan depends on
 harmless: >-

@@ -74,7 +74,12 @@ base_quantity: cantidad base
 shift_length: duración turno
 version: versión, revisión, variante, ruta alternativa
 version_words: ruta
-person: mano de obra, operario[s], operador[es], persona[s], personal, preparador, ajustador, trabajador[es]
+person: mano de obra, operario[s], operador[es], persona[s], personal, trabajador[es]
+setter: preparador[es], ajustador[es]
+configuration: configuración
+reconfiguration: reconfiguración, reconfiguraciones
+cycle: ciclo
+oven: horno[s]
 tool: herramienta[s], utillaje, molde[s], troquel
 scrap: merma[s], desperdicio, rechazo, chatarra
 efficiency: eficiencia
@@ -179,5 +184,6 @@ parent: padre, conjunto
 component: componente[s], hijo
 quantity_per: cantidad por (unidad|conjunto)
 level: nivel
-per_cycle: <pieces> por ciclo, cavidades, tamaño lote
+units_per_cycle: <pieces> por ciclo, cavidades
+per_cycle: tamaño lote
 harmless: cliente, comentario[s], observación, observaciones, nota[s], plano, moneda, proyecto, clientes

@@ -59,7 +59,9 @@ base_quantity: quantité base
 shift_length: durée (poste|équipe)
 version: indice, gamme alternative
 version_words: gamme
-person: main d oeuvre, main d œuvre, opérateur[s], régleur, ouvrier, personne
+person: main d oeuvre, main d œuvre, opérateur[s], ouvrier, personne
+setter: régleur[s]
+oven: four[s], étuve
 tool: outil[s], outillage, moule[s]
 scrap: rebut[s], perte[s]
 scrap_words: taux
@@ -153,5 +155,6 @@ parent: composé
 component: composant[s]
 quantity_per: coefficient, quantité par (unité|composé)
 level: niveau
-per_cycle: pièces par cycle, empreintes, taille lot
+units_per_cycle: pièces par cycle, empreintes
+per_cycle: taille lot
 harmless: commentaire[s], remarque[s], devise, projet, matière, clients

@@ -57,7 +57,10 @@ outside: conto lavoro, esterno, esterna, terzista, fornitore
 base_quantity: quantità base
 shift_length: durata turno
 version: versione, revisione, ciclo alternativo
-person: manodopera, operatore, operatori, operaio, attrezzista, addetto, addetti
+person: manodopera, operatore, operatori, operaio, addetto, addetti
+setter: attrezzista, attrezzisti
+configuration: configurazione
+oven: forno, forni
 tool: utensile, attrezzatura, stampo, stampi
 scrap: scarto, scarti, sfrido
 yield: resa
@@ -143,5 +146,6 @@ parent: assieme
 component: component(e|i), figlio
 quantity_per: quantità (di impiego|per pezzo)
 level: livello
-per_cycle: impronte, dimensione lotto
+units_per_cycle: impronte, pezzi per ciclo
+per_cycle: dimensione lotto
 harmless: commento, commenti, disegno, valuta, progetto, clienti

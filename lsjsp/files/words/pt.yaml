@@ -126,5 +126,7 @@ materials_sheet: lista de materiais, estrutura
 parent: pai
 component: filho
 quantity_per: quantidade por unidade
+configuration: configuração
+units_per_cycle: peças por ciclo
 per_cycle: tamanho lote
 harmless: observação, observações, desenho, moeda, projeto

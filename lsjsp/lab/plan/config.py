@@ -45,10 +45,14 @@ class InstanceConfig:
     lot_multiple: Any = None
     start: Any = None
     time_unit: Any = None
+    setters: Any = None
+    operators: Any = None
     options: int = 1
     transfer: int = 0
     dated: bool = False
     assemblies: int = 0
+    configurations: int = 1
+    cycles: int = 1
     jobs: int = 4
     machines: int = 4
     seed: int = 0
@@ -60,6 +64,7 @@ class InstanceConfig:
     orders: str | None = None
     calendars: str | None = None
     materials: str | None = None
+    resources: str | None = None
     columns: dict[str, Any] = field(default_factory=dict)
     ignore: Any = None
     separator: str | None = None

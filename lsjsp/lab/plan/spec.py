@@ -35,12 +35,21 @@ from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.initial import admitted, described
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {
-    "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies")
+    "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies", "configurations", "cycles")
 }
 _OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
-FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "readings", "words")
+FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
-_REPLACED = ("demand", "max_lots", "shift_length", "min_lot_size", "max_lot_size", "lot_multiple")
+_REPLACED = (
+    "demand",
+    "max_lots",
+    "shift_length",
+    "min_lot_size",
+    "max_lot_size",
+    "lot_multiple",
+    "setters",
+    "operators",
+)
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
 

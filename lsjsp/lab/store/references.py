@@ -14,6 +14,7 @@ from filelock import BaseFileLock, FileLock
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
+from lsjsp.model.holds import option_of
 from lsjsp.model.problem import Problem, format_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
@@ -49,8 +50,12 @@ class Reference:
         number = {job.name: j for j, job in enumerate(jobs)}
 
         def option(task: Task) -> list[Time]:
-            options = jobs[number[task.job]].operations[task.step - 1].options
-            return [k for k, option in enumerate(options) if k and option.machine == task.machine]
+            job = jobs[number[task.job]]
+            return [
+                k
+                for k, option in enumerate(job.operations[task.step - 1].options)
+                if k and option is option_of(job, task)
+            ]
 
         rows: Rows = [
             [number[t.job], t.lot, t.step, t.quantity, t.setup_start, t.start, t.end, *option(t)]
@@ -91,10 +96,8 @@ class Reference:
         jobs = problem.instance.jobs
         tasks = []
         for j, lot, step, *rest in self.schedule or ():
-            job, option = jobs[int(j)], int(sum(rest[4:]))
-            tasks.append(
-                Task._make((job.name, lot, step, job.operations[int(step) - 1].options[option].machine, *rest[:4]))
-            )
+            option = jobs[int(j)].operations[int(step) - 1].options[int(sum(rest[4:]))]
+            tasks.append(Task(jobs[int(j)].name, lot, step, option.machine, *rest[:4], option.configuration))
         return Schedule(tasks)
 
 

@@ -1,15 +1,16 @@
 """Lower bounds on the makespan, and on each job's completion."""
 
 from bisect import bisect_left
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lsjsp.model.bounds.routes import heads_and_tails, passage, reaches, smallest_lot
-from lsjsp.model.bounds.steps import Load, machine_groups, step_loads
+from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
 from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
 from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR
+from lsjsp.model.windows import FAR, Windows
 
 _EXACT_JOBS = 11  # the most jobs on a machine whose best order is found by dynamic programming
 _PAIRED_VISITS = 600  # the most visits for which every pair of head and tail thresholds is tried
@@ -31,17 +32,33 @@ def completion_bounds(ticks: Ticks) -> list[int]:
 
 def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
     best = max(completions)
+    for windows, holds in resource_groups(ticks):
+        best = max(_pooled(ticks, windows, holds, best), _busiest_subset(holds) if len(windows) == 1 else 0)
+    reconfiguring = least_reconfiguring(ticks)
     groups = machine_groups([load for route in step_loads(ticks) for load in route])
     for machines, visits in sorted(groups.items(), key=lambda pair: -sum(visit.work for visit in pair[1])):
         if len(machines) > 1 or ticks.calendars[machines[0]]:
-            best = _pooled(ticks, machines, visits, best)
+            best = _pooled(ticks, list(map(ticks.windows, machines)), visits, best)
         if len(machines) == 1:
-            best = max(best, _load(visits), _busiest_subset(visits))
+            best = max(best, _load(visits) + reconfiguring.get(machines[0], 0), _busiest_subset(visits))
             alone = len(visits) == len(ticks.visits[machines[0]])
             if ticks.changeover is not None and alone and ticks.changeover[machines[0]].any():
                 by_owner = [visit._replace(job=ticks.routes[visit.job].job) for visit in visits]
                 best = _with_changeovers(by_owner, ticks.changeover[machines[0]], best)
     return best
+
+
+def least_reconfiguring(ticks: Ticks) -> dict[int, int]:
+    """By machine: the quickest change into each configuration that some step cannot do without."""
+    times, table = Counter[int](), ticks.reconfiguration
+    if table is not None:
+        kinds = {(option.machine, option.configuration) for option in ticks.options}
+        steps = (step for route in ticks.routes for step in route.steps if len(step.options) == 1)
+        for machine, kind in {(step.options[0].machine, step.options[0].configuration) for step in steps}:
+            times[machine] += int(
+                table[[0, *(other for m, other in kinds if m == machine and other != kind)], kind].min()
+            )
+    return times
 
 
 def _streaming(ticks: Ticks, job: int, need: LotNeeds, ready: int) -> int:
@@ -54,7 +71,7 @@ def _streaming(ticks: Ticks, job: int, need: LotNeeds, ready: int) -> int:
         alone += max(0, max(ready, supplied.of(largest)) - route.steps[0].lag)
         for step, setups, head, tail in zip(route.steps, ticks.setups[job], heads, tails, strict=True):
             work = min(setup.entry for setup in setups) + (lots - 1) * min(setup.least for setup in setups)
-            work += min(option.unit for option in step.options) * route.demand
+            work += step.least_work(route.demand)
             busiest = max(busiest, head + ceil_div(work, min(lots, len(step.options))) + tail - tails[-1])
         best = min(best, max(alone, busiest))
     return best
@@ -69,7 +86,7 @@ def _dated(ticks: Ticks, job: int, ready: int) -> int:
     def leaves(s: int, arrival: int, size: int, kind: str) -> int:
         return min(
             ticks.windows(o.machine).after(
-                arrival, o.unit * size + (0 if ticks.rules.detached else getattr(setup, kind))
+                arrival, o.work(size) + (0 if ticks.rules.detached else getattr(setup, kind))
             )
             for o, setup in zip(route.steps[s].options, ticks.setups[job][s], strict=True)
         )
@@ -84,9 +101,8 @@ def _dated(ticks: Ticks, job: int, ready: int) -> int:
     return min(last, ticks.horizon)
 
 
-def _pooled(ticks: Ticks, machines: tuple[int, ...], visits: list[Load], best: int) -> int:
-    """Raise `best` until the machines have the working time for all that comes after a head."""
-    windows = [ticks.windows(machine) for machine in machines]
+def _pooled(ticks: Ticks, windows: list[Windows], visits: list[Load], best: int) -> int:
+    """Raise `best` until machines, or a resource's units, have the working time for all that comes after a head."""
     heads, work, tails = np.array(sorted(((v.head, v.work, v.tail) for v in visits), reverse=True)).T
     works, tails = np.cumsum(work), np.minimum.accumulate(tails)
 

@@ -5,10 +5,11 @@ from collections import Counter
 from fractions import Fraction
 from operator import itemgetter
 
-from lsjsp.model.bounds.makespan import completion_bounds, makespan_bound
-from lsjsp.model.bounds.steps import Load, machine_groups, step_loads
+from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
+from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
+from lsjsp.model.windows import Windows
 
 _DATES = 12  # the most due dates that are tried, and the most late jobs that are counted for each
 
@@ -37,20 +38,18 @@ def _of_jobs(ticks: Ticks, completions: list[int], makespan: int) -> int:
 
     alone = [cost(job, end) for job, end in enumerate(completions)]
     best = sum(alone) + min(cost(job, makespan) - alone[job] for job in ticks.last_routes)
-    loads = [
-        load._replace(job=ticks.last_routes[route.job], tail=load.rest)
-        for route, own in zip(ticks.routes, step_loads(ticks), strict=True)
-        for load in own
-    ]
-    for machines, visits in machine_groups(loads).items():
+    groups = machine_groups([load for route in step_loads(ticks) for load in route])
+    pools = [(list(map(ticks.windows, machines)), loads) for machines, loads in groups.items()]
+    for windows, loads in pools + resource_groups(ticks):
+        visits = [load._replace(job=ticks.last_routes[ticks.routes[load.job].job], tail=load.rest) for load in loads]
         for head in sorted({visit.head for visit in visits})[:: max(1, len(visits) // 4)]:
             queue = [visit for visit in visits if visit.head >= head]
             jobs = {visit.job for visit in queue}
             # Tardiness is at least the lateness, which is linear in the completion like the flow time.
             fixed = sum(goal.flow[j] * releases[j] + goal.late[j] * goal.due[j] for j in jobs)
             others = sum(own for job, own in enumerate(alone) if job not in jobs)
-            best = max(best, _weighted_completions(ticks, len(machines), queue, head) - fixed + others)
-            best = max(best, _overdue(ticks, machines, queue, head) + others)
+            best = max(best, _weighted_completions(ticks, len(windows), queue, head) - fixed + others)
+            best = max(best, _overdue(ticks, windows, queue, head) + others)
     return best
 
 
@@ -68,9 +67,9 @@ def _weighted_completions(ticks: Ticks, machines: int, visits: list[Load], head:
     return total // machines
 
 
-def _overdue(ticks: Ticks, machines: tuple[int, ...], visits: list[Load], head: int) -> int:
+def _overdue(ticks: Ticks, windows: list[Windows], visits: list[Load], head: int) -> int:
     """Of the jobs due by some date, the last ends after all their work, the next after all but the largest's."""
-    goal, windows, work = ticks.goal, [ticks.windows(machine) for machine in machines], Counter[int]()
+    goal, work = ticks.goal, Counter[int]()
     for visit in visits:
         work[visit.job] += visit.work
 
@@ -100,10 +99,11 @@ def _of_machines(ticks: Ticks, fewest: list[int], makespan: int) -> int:
     idling = min(goal.busy) >= 0
     rates = [busy if idling else busy + idle for busy, idle in zip(goal.busy, goal.idle, strict=True)]
     total = sum(idle * ticks.windows(m).worked(makespan) for m, idle in enumerate(goal.idle)) if idling else 0
+    total += sum((rates[machine] + goal.setup) * time for machine, time in least_reconfiguring(ticks).items())
     for route, lots, setups in zip(ticks.routes, fewest, ticks.setups, strict=True):
         for step, ranges in zip(route.steps, setups, strict=True):
             priced = [(rates[o.machine] + goal.setup, setup) for o, setup in zip(step.options, ranges, strict=True)]
-            total += route.demand * min(rates[option.machine] * option.unit for option in step.options)
+            total += min(rates[option.machine] * option.unit * route.demand // option.cycle for option in step.options)
             total += min(p * setup.entry for p, setup in priced) + (lots - 1) * min(
                 p * setup.least for p, setup in priced
             )

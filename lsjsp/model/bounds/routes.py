@@ -73,7 +73,7 @@ def _own_delay(ticks: Ticks, job: int, smallest: int) -> Delay:
             Delay(
                 through,
                 through - own + passage(ticks, job, s, 0, "least"),
-                Fraction(min(option.unit for option in step.options), min(route.lots, len(step.options))),
+                min(Fraction(own.unit, own.cycle) for own in step.options) / min(route.lots, len(step.options)),
             )
             for s, (step, own) in enumerate(zip(route.steps, passages, strict=True))
         ]
@@ -98,7 +98,7 @@ def smallest_lot(ticks: Ticks, job: int, need: LotNeeds, lots: int) -> int:
 def passage(ticks: Ticks, job: int, step: int, size: int, kind: str) -> int:
     """The least time from a lot's arrival at a step until it leaves, after that kind of setup."""
     pairs = zip(ticks.routes[job].steps[step].options, ticks.setups[job][step], strict=True)
-    return min(option.unit * size + (0 if ticks.rules.detached else getattr(setup, kind)) for option, setup in pairs)
+    return min(option.work(size) + (0 if ticks.rules.detached else getattr(setup, kind)) for option, setup in pairs)
 
 
 def heads_and_tails(ticks: Ticks, job: int, size: int) -> tuple[list[int], list[int]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lsjsp.model.bounds.routes import heads_and_tails, reaches, smallest_lot
 from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
 from lsjsp.model.ticks import Ticks
+from lsjsp.model.windows import ALWAYS, Windows
 
 _MOST_GROUPS = 60
 
@@ -52,8 +53,8 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
         loads.append(
             Load(
                 job,
-                tuple(sorted(option.machine for option in step.options)),
-                min(option.unit for option in step.options) * route.demand + setups,
+                tuple(sorted({option.machine for option in step.options})),
+                step.least_work(route.demand) + setups,
                 setups,
                 least,
                 *ends[-1][1:],
@@ -64,6 +65,25 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
             )
         )
     return loads
+
+
+def resource_groups(ticks: Ticks) -> list[tuple[list[Windows], list[Load]]]:
+    """For each resource, the working time of each of its units, and the steps that hold it on every option."""
+    loads, needs = [list[Load]() for _ in ticks.resources], lots_needed(ticks)
+    for job, route in enumerate(ticks.routes if ticks.resources else ()):
+        for step, ranges, load in zip(route.steps, ticks.setups[job], step_loads(ticks)[job], strict=True):
+            setups = min(own.entry for own in ranges) + ((needs[job].fewest or 1) - 1) * load.least
+            uses = [dict(option.uses) for option in step.options]
+            for resource in set(uses[0]).intersection(*uses):
+                whole = all(own[resource] for own in uses)
+                after = 0 if whole or any(own[resource] for own in uses) else step.least_work(route.smallest)
+                work = setups + whole * step.least_work(route.demand)
+                loads[resource].append(load._replace(work=work, tail=load.tail + after, rest=load.rest + after))
+    groups = []
+    for count, own in zip(ticks.resources, loads, strict=True):
+        calendars = {ticks.windows(machine) for load in own for machine in load.machines}
+        groups += [([calendars.pop() if len(calendars) == 1 else ALWAYS] * count, own)] * bool(own)
+    return groups
 
 
 def machine_groups(loads: list[Load]) -> dict[tuple[int, ...], list[Load]]:

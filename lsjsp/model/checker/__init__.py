@@ -10,8 +10,10 @@ from lsjsp.model.checker.machines import changeovers, idling, intermingling, ove
 from lsjsp.model.checker.material import links
 from lsjsp.model.checker.tasks import depends_on_order, identify, task_rules
 from lsjsp.model.checker.violation import Violation, broken
+from lsjsp.model.holds import holds_of
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
+from lsjsp.model.values import text
 
 __all__ = ["Violation", "check"]
 
@@ -45,4 +47,10 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
             found += intermingling(tasks)
         if not problem.idling:
             found += idling(problem, tasks)
+    for name, holds in holds_of(problem.instance, placed).items():
+        count = problem.instance.resources[name]
+        for hold in (hold for hold in holds if hold.unit > count):
+            found.append(
+                broken("resource", hold.task, f"it needs {name} at {text(hold.begin)}, but all {count} are busy")
+            )
     return found

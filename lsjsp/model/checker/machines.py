@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
-from lsjsp.model.checker.tasks import option_of, working_time
+from lsjsp.model.checker.tasks import chosen, working_time
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Task
 from lsjsp.model.values import Time, text
 
-_Kind = tuple[str, int]  # all that a setup depends on: the job, and perhaps the step
+_Kind = tuple[str, int, str | None]  # all that a setup depends on: the job, perhaps the step, and the configuration
 _TIE_STATES = 20_000  # how many partial orders of simultaneous, instant tasks are tried
 
 
@@ -48,23 +48,25 @@ def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) ->
 
     Tasks that take no time can tie. They pass if some order among them explains their setups.
     """
-    table = problem.instance.changeovers[tasks[0].machine] if problem.seqdep else None
+    table = problem.instance.changeovers.get(tasks[0].machine) if problem.seqdep else None
+    changes = problem.instance.reconfigurations.get(tasks[0].machine)
 
     def kind(task: Task) -> _Kind:
-        return task.job, 0 if table else task.step
+        return task.job, 0 if table else task.step, task.configuration
 
     def needed(previous: _Kind | None, task: Task) -> Time:
+        job, step, configuration = previous or (None, 0, None)
+        change = changes.time(configuration, task.configuration) if changes else 0
         if table:
-            return (table.initial if previous is None else table.matrix[numbers[previous[0]]])[numbers[task.job]]
-        same = (
-            previous is not None and previous[0] == task.job and (problem.setups == "new_job" or previous == kind(task))
-        )
-        return 0 if same else option_of(problem.instance.jobs[numbers[task.job]], task).setup
+            return change + (table.initial if job is None else table.matrix[numbers[job]])[numbers[task.job]]
+        same = job == task.job and {"new_job": True, "new_step": step == task.step}.get(problem.setups)
+        return change + (0 if same else chosen(problem.instance.jobs[numbers[task.job]], task).setup)
 
     def walk(previous: _Kind | None, tied: list[Task]) -> Iterator[Violation]:
         for task in tied:
             if (took := working_time(problem, task, task.setup_start, task.start)) != (needs := needed(previous, task)):
                 after = "as the machine's first" if previous is None else f"after job {previous[0]}"
+                after += f" in configuration {previous[2]}" if previous and changes else ""
                 detail = f"the setup {after} takes {text(needs)}, not {text(took)}"
                 yield broken("changeover" if table else "setup", task, detail)
             previous = kind(task)

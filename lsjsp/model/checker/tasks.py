@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Job, Operation
+from lsjsp.model.holds import option_of
+from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Task, exact_task
+from lsjsp.model.steps import Operation
 from lsjsp.model.values import Time, text
 
 
@@ -24,16 +26,23 @@ def identify(task: Task, jobs: dict[str, Job]) -> Task | Violation:
     if not isinstance(task.step, int) or not 1 <= task.step <= len(route):
         return broken("route", task, f"there is no step {task.step}; the route has steps 1 to {len(route)}")
     if task.machine not in (machines := [option.machine for option in route[task.step - 1].options]):
-        return broken("route", task, f"step {task.step} belongs on machine {' or '.join(machines)}")
-    return task
+        return broken("route", task, f"step {task.step} belongs on machine {' or '.join(dict.fromkeys(machines))}")
+    if not (option := option_of(jobs[task.job], task)):
+        names = [own.configuration or "none" for own in route[task.step - 1].options if own.machine == task.machine]
+        return broken("configuration", task, f"step {task.step} needs the configuration {' or '.join(names)}")
+    return task if task.configuration == option.configuration else task._replace(configuration=option.configuration)
 
 
-def option_of(job: Job, task: Task) -> Operation:
-    return next(option for option in job.operations[task.step - 1].options if option.machine == task.machine)
+def chosen(job: Job, task: Task) -> Operation:
+    """Of a task that has been identified."""
+    option = option_of(job, task)
+    assert option
+    return option
 
 
 def depends_on_order(problem: Problem, machine: str) -> bool:
-    return machine in problem.instance.changeovers if problem.seqdep else problem.setups != "every_lot"
+    changing = machine in problem.instance.changeovers if problem.seqdep else problem.setups != "every_lot"
+    return changing or machine in problem.instance.reconfigurations
 
 
 def working_time(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
@@ -43,12 +52,12 @@ def working_time(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
 
 
 def task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
-    operation, calendar = option_of(job, task), problem.instance.calendars.get(task.machine)
+    operation, calendar = chosen(job, task), problem.instance.calendars.get(task.machine)
     if not isinstance(task.quantity, int) or task.quantity < 1:
         yield broken("quantity", task, f"a lot is a whole number of units, at least 1, not {task.quantity}")
     if task.setup_start < 0:
         yield broken("negative_time", task, f"the setup starts at {text(task.setup_start)}")
-    if (took := working_time(problem, task, task.start, task.end)) != (needs := operation.unit_time * task.quantity):
+    if (took := working_time(problem, task, task.start, task.end)) != (needs := operation.processing(task.quantity)):
         yield broken("processing", task, f"{task.quantity} units take {text(needs)}, not {text(took)}")
     fixed = not depends_on_order(problem, task.machine)
     if fixed and (took := working_time(problem, task, task.setup_start, task.start)) != operation.setup:

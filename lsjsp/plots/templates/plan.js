@@ -30,7 +30,7 @@ document.addEventListener("drawn", ({target: box}) => {
     followed = order === followed ? null : order;
     const data = box.data.slice(0, traces), shapes = [];
     for (const trace of data) {
-      const stays = followed === null || isFollowed(trace.meta) || trace.name === "closed" && trace.meta === undefined;
+      const stays = followed === null || isFollowed(trace.meta) || trace.name === "closed" && trace.meta === undefined && !trace.customdata;
       const own = trace.meta === undefined && trace.customdata;
       trace.opacity = stays || own ? 1 : 0.14;
       if (own) trace.marker.opacity = trace.customdata.map(([number]) => stays || isFollowed(number) ? 1 : 0.14);

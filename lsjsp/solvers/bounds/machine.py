@@ -11,9 +11,9 @@ from lsjsp.solvers.kernels.jit import Array
 
 
 def bound_visits(ticks: Ticks, machine: int) -> list[tuple[int, int]]:
-    """The job and step of those that take time, and have no other machine."""
+    """The job and step of those that take time, for every unit, and have no other machine."""
     options = ((job, s, ticks.routes[job].steps[s].options) for job, s, _ in ticks.visits[machine])
-    return [(job, s) for job, s, own in options if len(own) == 1 and own[0].unit]
+    return [(job, s) for job, s, own in options if len(own) == 1 and own[0].unit and own[0].cycle == 1]
 
 
 class Machine:
@@ -63,7 +63,8 @@ class Machine:
         """At the least: its unit time, setup and lag, and whether it must fit a shift. Calendars count as open."""
         ticks, step = self._ticks, self._ticks.routes[job].steps[s]
         shifted = bool(ticks.shift) and not any(ticks.calendars[option.machine] for option in step.options)
-        return min(o.unit for o in step.options), min(own.least for own in ticks.setups[job][s]), step.lag, shifted
+        unit = min(option.unit // option.cycle for option in step.options)
+        return unit, min(own.least for own in ticks.setups[job][s]), step.lag, shifted
 
     def _arrival(self, job: int, visit: int) -> Array:
         """By size."""

@@ -11,9 +11,9 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, setup_on, timing
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.material import covers
-from lsjsp.solvers.kernels.placing import arrival_of, clear, enter
+from lsjsp.solvers.kernels.placing import arrival_of, clear, enter, place_coupled
 from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.shop import Shop, assign, assigned
+from lsjsp.solvers.kernels.shop import Shop, assign, assigned, work_on
 from lsjsp.solvers.kernels.solution import RELAXED, Solution
 
 # The share by which its work is padded, the work still to come, the work that waits, and how much the machine matters.
@@ -111,6 +111,8 @@ def _dispatch(
             _book(shop, machines, heads[chosen], 0.0, 1.0)
         for k in range(job.first_taker, job.first_taker + job.takers * (heads[chosen] == shop.none)):
             _open(shop, machines, heads, shop.links[k].taker, table)
+    if shop.gapless or shop.shared:  # which the times so far leave out
+        excess = place_coupled(shop, order, count, sizes, table)
     return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
 
 
@@ -127,7 +129,7 @@ def _work(shop: Shop, o: int, number: int) -> float:
     """An option's share of a batch's work."""
     op, option = shop.ops[o], shop.options[number]
     job = shop.jobs[op.job]
-    return (option.unit * job.demand + option.setup * job.fewest) / shop.stages[op.stage].options
+    return (option.rate * job.demand + option.setup * job.fewest) / shop.stages[op.stage].options
 
 
 @inline
@@ -171,7 +173,7 @@ def _timed(
 ) -> tuple[int, int, int, int]:
     """The start, the end, the excess and the setup, after an operation that leaves the machine `free`."""
     option = shop.options[number]
-    setup, work = setup_on(shop, previous, o, option.machine, option.setup), option.unit * size
+    setup, work = setup_on(shop, previous, o, number), work_on(shop, number, size)
     work += int((setup + work) * machines[option.machine].padding)
     start, end, excess = timing(shop, option.machine, free, arrival, setup, work)
     return start, end, excess, setup
@@ -189,9 +191,9 @@ def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, tab
             arrival = arrival_of(shop, o, units, sizes, table)[0]
             _, free, excess, _ = _timed(shop, machines, o, number, sizes[lot], previous, free, arrival)
             previous, o, begin = o, o + shop.lots[lot].steps, begin - 10**9 * (excess > 0)
-    fastest = option.unit
+    fastest = option.rate
     for other in range(stage.first_option, stage.first_option + stage.options):
-        fastest = min(fastest, shop.options[other].unit)
+        fastest = min(fastest, shop.options[other].rate)
     return free - begin - fastest * job.demand * (1 + machines[option.machine].padding)
 
 

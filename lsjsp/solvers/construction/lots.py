@@ -12,10 +12,10 @@ from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, try_option
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import powers
-from lsjsp.solvers.kernels.shop import Shop, assigned
+from lsjsp.solvers.kernels.shop import Shop, assigned, rates, work_on, works
 from lsjsp.solvers.kernels.solution import Solution, decode
 
-_STAGE = record("machines fastest", "")  # a bit for each machine, and the least unit time
+_STAGE = record("machines", "", "fastest")  # a bit for each machine, and the least unit time
 _OPENED = record("units", "lots")  # of a job that waits for others: those that compete or have been placed
 _CANDIDATE = record("option fresh", "op", "score")  # its score is fresh until one of its machines gets more work
 _SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
@@ -46,9 +46,22 @@ def even_sizes(shop: Shop, counts: Array) -> Array:
     first = np.maximum(first, job["demand"] - (count - 1) * job["largest"])
     share, remainder = np.divmod(job["demand"] - first, np.maximum(count - 1, 1))
     free = np.where(number == 0, first, share + (number >= count - remainder))
-    packs, odd = np.divmod(job["demand"], job["multiple"])
-    even = (packs // count + (number >= count - packs % count)) * job["multiple"] + odd * (number == 0)
-    return np.where(shop.equal | (job["multiple"] > 1), even, free) * (number < count)
+    grain = _grains(shop, counts)[shop.lots["job"]] if shop.cycles else job["multiple"]
+    packs, odd = np.divmod(job["demand"], grain)
+    even = (packs // count + (number >= count - packs % count)) * grain + odd * (number == 0)
+    return np.where(shop.equal | (grain > 1), even, free) * (number < count)
+
+
+def _grains(shop: Shop, counts: Array) -> Array:
+    """By job: its multiple; or, where its rules allow lots of such, the cycle that wastes most when it is not full."""
+    jobs, options = shop.jobs, shop.options[shop.ops["option"][:-1]]
+    dearest = np.argsort(options["unit"] * (options["cycle"] > 1), kind="stable")
+    cycle = np.ones(len(jobs), np.int64)
+    cycle[shop.ops["job"][dearest]] = options["cycle"][dearest]
+    packs, odd = np.divmod(jobs["demand"], cycle)
+    small = packs // counts * cycle
+    allowed = (small >= jobs["smallest"]) & (small + np.where(packs % counts, cycle, odd) <= jobs["safe"])
+    return np.where(allowed & (jobs["multiple"] == 1) & (not shop.equal), cycle, jobs["multiple"])
 
 
 def due_date_rules(shop: Shop) -> list[Array]:
@@ -57,7 +70,7 @@ def due_date_rules(shop: Shop) -> list[Array]:
     All that feeds one job ranks together, by the earliest due date among it.
     """
     jobs, ops = shop.jobs, shop.ops[:-1]
-    work = np.bincount(ops["job"], ops["unit"] * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]] + ops["setup"])
+    work = np.bincount(ops["job"], rates(shop) * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]] + ops["setup"])
     release, weight = ops["lag"][shop.lots["first_op"][jobs["first_lot"]]], jobs["flow"] + jobs["late"]
     due = np.where(jobs["flow"] > 0, release, np.where(jobs["late"] > 0, jobs["due"], np.inf))
     if shop.linked:
@@ -72,7 +85,7 @@ def due_date_rules(shop: Shop) -> list[Array]:
 def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) -> Solution:
     """Dispatch `sizes`. Of operations that can start about as early, the one with more work behind it wins."""
     ops = shop.ops[:-1]
-    work = (ops["unit"] * sizes[ops["lot"]] + ops["setup"]) * (sizes[ops["lot"]] > 0)
+    work = (works(shop, shop.ops["option"], sizes)[:-1] + ops["setup"]) * (sizes[ops["lot"]] > 0)
     load = np.bincount(ops["machine"], work)
     # Work on busy machines counts most.
     pressing = work if shop.flexible else work * powers(load / max(load.max(), 1), 4)[ops["machine"]]
@@ -109,7 +122,7 @@ class Dispatcher:
         self._stages = np.zeros(len(shop.stages), _STAGE)
         firsts = shop.stages["first_option"]
         self._stages["machines"] = np.bitwise_or.reduceat(1 << (shop.options["machine"].astype(np.int64) % 63), firsts)
-        self._stages["fastest"] = np.minimum.reduceat(shop.options["unit"], firsts)
+        self._stages["fastest"] = np.minimum.reduceat(shop.options["rate"], firsts)
 
     def run(self, sizes: Array, bonus: Array, thrift: float, setup_cost: float) -> tuple[int, int]:
         """Returns the rank of the result. Used lots must come first in their job."""
@@ -154,6 +167,7 @@ def _dispatch(
             own.fresh = own.fresh and not stages[op.stage].machines & changed
             if shop.jobs[op.job].first_lot + table.arrivals[op.stage] != op.lot:
                 continue  # the lot ahead has not been here yet
+            own.fresh = own.fresh and not (shop.shared and own.score - bonus[own.op] < least)  # it may only have risen
             arrival = 0 if own.fresh else arrival_of(shop, own.op, sizes[op.lot], sizes, table)[0]
             if not own.fresh and arrival - bonus[own.op] < least:
                 own.option, own.score = _best_option(
@@ -197,23 +211,23 @@ def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: 
     for o in order:
         size = sizes[shop.ops[o].lot]
         arrival = arrival_of(shop, o, size, sizes, table)[0]
-        option = _best_option(shop, o, size, arrival, (-1.0, 0.0), 0, table)[0] if free[o] else shop.ops[o].option
+        option = _best_option(shop, o, size, arrival, (-1.0, 0.0), 0.0, table)[0] if free[o] else shop.ops[o].option
         commit(shop, o, option, size, arrival, table)
 
 
 @inline
 def _best_option(
-    shop: Shop, o: int, size: int, arrival: int, costs: tuple[float, float], fastest: int, table: Timetable
+    shop: Shop, o: int, size: int, arrival: int, costs: tuple[float, float], fastest: float, table: Timetable
 ) -> tuple[int, float]:
     """With its score: its start, plus what slowness and its setup cost. With a negative cost, the score is its end."""
     stage, (thrift, setup_cost) = shop.stages[shop.ops[o].stage], costs
     best, least = 0, np.inf
     for number in range(stage.first_option, stage.first_option + stage.options):
         start, end, excess, setup = try_option(shop, o, number, size, arrival, table)
-        option = shop.options[number]
-        waste = thrift * (option.unit - fastest) * size + (setup_cost * setup if shop.seqdep or shop.families else 0)
+        work = work_on(shop, number, size)
+        waste = thrift * (work - fastest * size) + (setup_cost * setup if shop.seqdep or shop.families else 0)
         if shop.dated and not shop.fits:  # a start in a break is none
-            start = max(start, end - setup - option.unit * size)
+            start = max(start, end - setup - work)
         score = (end if thrift < 0 else start + waste) + (1e17 if excess else 0)
         if score < least:
             best, least = number, score

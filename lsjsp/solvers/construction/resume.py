@@ -38,11 +38,12 @@ def resume_from(run: Run, initial: Schedule) -> None:
             for step, task in lots[number * len(lots) // count].items():
                 if step in range(len(routes[j].steps)):
                     o = shop.lots["first_op"][first + number] + step
-                    machines = [run.ticks.names[own.machine] for own in routes[j].steps[step].options]
+                    options = jobs[routes[j].job].operations[task.step - 1].options
                     begins[o], ends[o] = (float(time) / float(run.ticks.tick) for time in (task.setup_start, task.end))
                     known[o] = True
-                    if task.machine in machines:
-                        choice[o] = shop.stages["first_option"][shop.ops["stage"][o]] + machines.index(task.machine)
+                    fits = [(own.machine == task.machine, own.configuration == task.configuration) for own in options]
+                    if max(fits)[0]:
+                        choice[o] = shop.stages["first_option"][shop.ops["stage"][o]] + fits.index(max(fits))
     new = ~np.isin(shop.ops["job"], list(kept))
     # New orders go in among the old ones, or later, or behind them all. Ends keep a route in order, as starts may not.
     for delay in (0.0, 0.5, 1.0) if new[:-1].any() else (0.0,):

@@ -5,7 +5,7 @@ import numpy as np
 from lsjsp.solvers.construction.batches import Batcher, RuleWeights
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.rng import powers
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, rates
 from lsjsp.solvers.kernels.solution import Solution, decode
 
 _FIRST_WEIGHTS = (0.005, 0.25, 2.5, 5.0)  # the last three in mean lengths of a batch
@@ -21,7 +21,7 @@ class WeightSearch:
     def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
         self._batcher, self._sizes, self._rng, self._tried = Batcher(shop), sizes, rng, 0
         ops = shop.ops[:-1]
-        self._length = max(1.0, float((ops["unit"] * sizes[ops["lot"]].astype(float)).sum()) / len(shop.stages))
+        self._length = max(1.0, float((rates(shop) * sizes[ops["lot"]]).sum()) / len(shop.stages))
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[ops["stage"]] = shop.jobs["root"][ops["job"]]
         self._weights = np.array(_FIRST_WEIGHTS) * [1, *[self._length] * 3]

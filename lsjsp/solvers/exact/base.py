@@ -2,7 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -138,8 +138,11 @@ def _why_none(ticks: Ticks) -> str:
     return "no order of the lots has setups that fit the shifts; allow more lots or longer shifts"
 
 
-def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int]) -> None:
-    """Rebuild exact times from a solver's lot sizes, order and machines, so no tolerance reaches them."""
+def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int], starts: Sequence[int] = ()) -> None:
+    """Rebuild exact times from a solver's lot sizes, order and machines, so no tolerance reaches them.
+
+    An order may not say who gets a resource first. So the setups' `starts` are kept too, where that is better.
+    """
     whole = []
     for j, (route, first) in enumerate(zip(run.ticks.routes, run.shop.jobs["first_lot"].tolist(), strict=True)):
         own, odd = np.array(sizes[first : first + route.lots]), route.demand % route.multiple
@@ -151,7 +154,11 @@ def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int
         if not run.ticks.allows(j, whole[-1][whole[-1] > 0].tolist()):
             return
     patient = run.shop._replace(passes=run.shop.none * run.shop.gapless)  # its gaps can be closed
-    run.keep(decode(patient, np.array(order), np.concatenate(whole), np.array([*choice, 0])))
+    plan = np.array(order), np.concatenate(whole), np.array([*choice, 0])
+    found = decode(patient, *plan, floors=np.array(starts) if starts else 0)
+    if starts:
+        run.keep(decode(patient, found.order, found.sizes, found.choice))
+    run.keep(found)
 
 
 def _whole_lots(sizes: Array, demand: int) -> Array:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
+from lsjsp.model.lots import ceil_div
 from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.hint import Hint
 from lsjsp.solvers.exact.material import End, Supply, add_link
@@ -79,7 +80,7 @@ class Core(ABC, Generic[_M]):
                 return self._rank[op.index].value(values), 0, 0
             take, end = (times[op.index].value(values) / self._scale.time for times in (self._take, self._end))
             digits = 2 if self._scale.exact else 4
-            if self._ticks.linked:  # units are taken in the order of time
+            if self._ticks.linked or self._ticks.resources:  # both are taken in the order of time
                 return round(take, digits), round(end, digits), self._depth[op.job] + op.step
             # Midpoints keep their order when a tolerance lets two operations overlap a little.
             return round(take + end, digits), op.step, op.lot
@@ -146,11 +147,21 @@ class Core(ABC, Generic[_M]):
                 amount = model.variable(f"units_{visit}", 0, largest, hint, False, unit)
                 model.require(amount <= largest * present)
                 model.require(amount >= self._ticks.routes[op.job].smallest * present)
-            self._present[visit], self._work[visit] = present, visit.option.unit * amount
+            self._present[visit] = present
+            self._work[visit] = visit.option.unit * self._cycles(visit, amount, largest)
             amounts.append(amount)
         if op.flexible:
             model.equate(total(self._present[visit] for visit in visits), used)
             model.equate(total(amounts), size)
+
+    def _cycles(self, visit: Visit, units: Sum, largest: int) -> Sum:
+        if (cycle := visit.option.cycle) == 1:
+            return units
+        most, hint = ceil_div(largest, cycle), ceil_div(int(units.value(self.model.hints)), cycle)
+        count = self.model.variable(f"cycles_{visit}", 0, most, hint, unit=self._scale.lot(most))
+        self.model.require(cycle * count >= units)
+        self.model.require(cycle * count <= units + (cycle - 1) * self._present[visit])
+        return count
 
     def _add_arcs(self, visits: list[Visit]) -> Arcs:
         """Arcs chain the operations that are on a machine; each one's setup is that of its arc."""
@@ -164,7 +175,8 @@ class Core(ABC, Generic[_M]):
             self._watch()
             arcs[a, b] = arc = model.variable(f"next_{a}_{b}" if a else f"first_{b}", 0, 1, hint.follows(a, b))
             previous, own = (a.op.job, a.op.step) if a else None, (b.op.job, b.op.step)
-            entering[b].append(arc * self._ticks.setup(previous, *own, b.option))
+            change = self._ticks.reconfiguring(a.option if a else None, b.option)
+            entering[b].append(arc * (self._ticks.setup(previous, *own, b.option) + change))
             entries[own] += [arc] * (previous != own)
         for visit in visits if self._ticks.sequence_dependent else ():
             hinted = hint.setup[visit.op.index] * hint.present(visit)
@@ -204,7 +216,7 @@ class Core(ABC, Generic[_M]):
         model, length, plain = self.model, self._ticks.shift, []
         for visit in self._visits[op] if self._ticks.rules.fits else ():
             if clock := self._clocks[visit.option.machine]:
-                shortest = visit.setup.least + visit.option.unit * self._ticks.routes[op.job].smallest
+                shortest = visit.setup.least + visit.option.work(self._ticks.routes[op.job].smallest)
                 clock.fit(str(visit), start, end, self._present[visit], shortest)
             else:
                 plain.append(self._present[visit])

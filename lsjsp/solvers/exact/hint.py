@@ -42,7 +42,11 @@ class Hint:
 
     def follows(self, a: Visit | None, b: Visit) -> bool:
         """Whether `b` comes directly after `a`, or first on its machine if `a` is None."""
-        return self.present(b) and self._previous[b.op.index] == (None if a is None else a.op.index)
+        return (
+            self.present(b)
+            and (not a or self.present(a))
+            and self._previous[b.op.index] == (None if a is None else a.op.index)
+        )
 
     def is_last(self, visit: Visit) -> bool:
-        return self._last.get(visit.option.machine) == visit.op.index
+        return self.present(visit) and self._last.get(visit.option.machine) == visit.op.index

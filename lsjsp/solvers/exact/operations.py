@@ -80,7 +80,7 @@ def possible_arcs(visits: list[Visit]) -> Iterator[tuple[Visit, Visit]]:
         for first, second in (pair, pair[::-1]):
             a, b = first.op, second.op
             skips_a_lot = a.step == b.step and b.number > a.number + 1 and not a.flexible and always_before(a, b)
-            if not always_before(b, a) and not skips_a_lot:
+            if a is not b and not always_before(b, a) and not skips_a_lot:
                 yield first, second
 
 

@@ -9,7 +9,8 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel, pick
 from lsjsp.solvers.kernels.material import Stock, new_stock
 from lsjsp.solvers.kernels.mending import Mending, new_mending
 from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.resources import Usage, new_usage
+from lsjsp.solvers.kernels.shop import Shop, work_of
 
 Terms = tuple[int, int, int, int, int, int]
 """What each of the six measures adds to the objective, in their order."""
@@ -22,7 +23,7 @@ class Timetable(NamedTuple):
     end: Array
     setup: Array
     completion: Array  # by job
-    floor: Array  # without idling: no setup of the batch that it heads may begin earlier
+    floor: Array  # in a coupled shop: its setup may not begin earlier. Placing sets it back to 0
     previous: Array  # on the machine
     cause: Array  # in a coupled shop: the operation that it waited for last
     last: Array  # by machine
@@ -30,6 +31,7 @@ class Timetable(NamedTuple):
     arrivals: Array  # by stage
     queue: Array  # by job: the first operations of its used lots, in the order in which they pass every step
     stock: Stock
+    usage: Usage
     mending: Mending
 
 
@@ -37,20 +39,35 @@ def new_timetable(shop: Shop) -> Timetable:
     ops, lots = len(shop.ops), len(shop.lots)
     indices = (np.zeros(size, INDEX) for size in (ops, ops, shop.machines, lots, len(shop.stages), lots))
     times = (np.zeros(size, np.int64) for size in (ops, ops, ops, len(shop.jobs), ops))
-    return Timetable._make((*times, *indices, new_stock(shop), new_mending(shop)))
+    return Timetable._make((*times, *indices, new_stock(shop), new_usage(shop), new_mending(shop)))
 
 
 @inline
 def setup_after(shop: Shop, previous: int, o: int) -> int:
-    return setup_on(shop, previous, o, shop.ops[o].machine, shop.ops[o].setup)
+    op = shop.ops[o]
+    return _changeover(shop, previous, o, op.machine, op.setup) + _reconfiguring(shop, previous, op.option)
 
 
 @inline
-def setup_on(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
-    """On any machine, where the operation has that `setup` of its own."""
+def setup_on(shop: Shop, previous: int, o: int, number: int) -> int:
+    """On any option."""
+    option = shop.options[number]
+    return _changeover(shop, previous, o, option.machine, option.setup) + _reconfiguring(shop, previous, number)
+
+
+@inline
+def _changeover(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
     if shop.seqdep:
         return setup + shop.changeover[machine, shop.ops[previous].owner, shop.ops[o].owner]
     return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
+
+
+@inline
+def _reconfiguring(shop: Shop, previous: int, number: int) -> int:
+    if not shop.reconfigured:
+        return 0
+    source = pick(previous == shop.none, 0, shop.options[shop.ops[previous].option].configuration)
+    return shop.reconfiguration[source, shop.options[number].configuration]
 
 
 @inline
@@ -118,11 +135,12 @@ def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool
         o = order[i]
         op = shop.ops[o]
         previous = table.last[op.machine]
-        setup, work = setup_after(shop, previous, o), op.unit * sizes[op.lot]
         if plain:
+            setup, work = _changeover(shop, previous, o, op.machine, op.setup), op.unit * sizes[op.lot]
             start = fit_shift(shop.shift, max(table.end[previous], table.end[op.before]), setup + work)
             end, over = start + setup + work, max(0, setup + work - shop.shift)
         else:
+            setup, work = setup_after(shop, previous, o), work_of(shop, o, sizes[op.lot])
             start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)
         table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, previous
         table.last[op.machine] = o
@@ -159,7 +177,7 @@ def itemise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable
     for i in range(count if prices.by_machine or prices.setup else 0):
         op, setup = shop.ops[order[i]], table.setup[order[i]]
         setups += setup
-        energy += shop.power[op.machine].busy * (setup + op.unit * sizes[op.lot])
+        energy += shop.power[op.machine].busy * (setup + work_of(shop, order[i], sizes[op.lot]))
     for machine in range(shop.machines if prices.by_machine else 0):
         energy += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
     return prices.makespan * makespan, late, flow, prices.setup * setups, prices.lot * lots, energy

@@ -13,7 +13,7 @@ _MOST_WAITING = 2000  # operations; with more, looking through them would take t
 
 
 class Mending(NamedTuple):
-    """Scratch arrays. A batch is the lots of one stage on one machine, so it has the number of their option."""
+    """Scratch arrays. A batch is the lots of one stage on one machine, and has the number of its first option."""
 
     given: Array
     waiting: Array
@@ -48,9 +48,10 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock
             for k in range(first, held):
                 own.waiting[k] = own.waiting[k + 1]
             if shop.together:
-                own.left[op.option] -= 1
-                own.holder[op.machine] = op.option if own.left[op.option] else -1
-                first = first if own.left[op.option] else 0
+                batch = _batch(shop, o)
+                own.left[batch] -= 1
+                own.holder[op.machine] = batch if own.left[batch] else -1
+                first = first if own.left[batch] else 0
             if shop.linked:
                 count_units(shop, stock, o, sizes[op.lot])
                 first = 0 if op.after == shop.none and shop.jobs[op.job].takers else first
@@ -63,6 +64,11 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock
 
 
 @inline
+def _batch(shop: Shop, o: int) -> int:
+    return signed(shop.options[shop.ops[o].option].batch)
+
+
+@inline
 def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
     for option in range(len(own.left)):
         own.left[option] = 0
@@ -71,7 +77,7 @@ def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
     for i in range(count):
         own.given[i] = order[i]
         own.placed[order[i]] = 0
-        own.left[shop.ops[order[i]].option] += 1
+        own.left[_batch(shop, order[i])] += 1
     own.placed[shop.none] = 1
 
 
@@ -79,7 +85,7 @@ def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
 def _must_wait(shop: Shop, own: Mending, stock: Stock, at: int, size: int) -> bool:
     op = shop.ops[own.waiting[at]]
     holder = own.holder[op.machine]
-    if not own.placed[op.before] or (holder >= 0 and holder != op.option):
+    if not own.placed[op.before] or (holder >= 0 and holder != _batch(shop, own.waiting[at])):
         return True
     if shop.linked and op.before == shop.none and not covers(shop, stock, op.job, stock.accounts[op.job].taken + size):
         return True
@@ -109,7 +115,7 @@ def group_by_stage(shop: Shop, order: Array, count: int, own: Mending) -> None:
             for option in range(first, first + shop.stages[stage].options):  # from its size to its place
                 own.left[option], free = free, free + own.left[option]
     for i in range(count):
-        option = shop.ops[own.given[i]].option
+        option = _batch(shop, own.given[i])
         order[own.left[option]] = own.given[i]
         own.left[option] += 1
 

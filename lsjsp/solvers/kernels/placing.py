@@ -12,10 +12,11 @@ from lsjsp.solvers.kernels.decoder import (
     setup_on,
     timing,
 )
-from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel
+from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
 from lsjsp.solvers.kernels.material import SHORT, book, empty, supplied
 from lsjsp.solvers.kernels.mending import group_by_stage, mend
-from lsjsp.solvers.kernels.shop import Shop, assign
+from lsjsp.solvers.kernels.resources import busy_until, free_all, hold, hold_of, release
+from lsjsp.solvers.kernels.shop import Shop, assign, work_of, work_on
 
 
 @inline
@@ -48,34 +49,89 @@ def place_coupled(shop: Shop, order: Array, count: int, sizes: Array, table: Tim
     To close a gap, the batch's earlier lots go later. What was placed since may depend on them, so passes repeat
     until none moves. That may never happen, and then the batches go whole, which needs one pass.
     """
-    passes, excess, mended = shop.passes, 0, not shop.together
-    for i in range(count if shop.gapless else 0):
-        table.floor[order[i]] = 0
+    passes, mended = shop.passes, not shop.together
     while True:
-        if shop.gapless and passes == 0:
+        whole = shop.gapless and passes == 0
+        if whole:
+            _lower_floors(order, count, table)
             group_by_stage(shop, order, count, table.mending)
         elif not mended:
             mend(shop, order, count, sizes, table.mending, table.stock)
-        clear(shop, table)
-        excess, moved, mended = 0, False, True
-        for i in range(count):
-            o = order[i]
-            op = shop.ops[o]
-            arrival, cause = arrival_of(shop, o, sizes[op.lot], sizes, table)
-            if arrival == SHORT:
-                mended = False
-                break
-            previous, setup = table.last[op.machine], setup_after(shop, table.last[op.machine], o)
-            free = max(table.end[previous], table.floor[o] if passes else 0)
-            start, end, over = timing(shop, op.machine, free, arrival, setup, op.unit * sizes[op.lot])
-            table.cause[o] = previous if table.end[previous] >= arrival - setup * shop.detached else cause
-            enter(shop, o, sizes[op.lot], start, end, setup, table)
-            excess += over
-            if shop.gapless and shop.ops[previous].stage == op.stage:
-                moved |= _close_gap(shop, o, setup + op.unit * sizes[op.lot], sizes, table)
-        if mended and not (moved and passes):
+        mended, moved, excess = _pass(shop, order, count, sizes, table, whole)
+        if mended and (whole or not moved):
+            _lower_floors(order, count, table)
             return excess
         passes -= mended
+
+
+@inline
+def _pass(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, whole: bool) -> tuple[bool, bool, int]:
+    """Returns whether every lot had its units, whether any was moved to close a gap, and the excess."""
+    clear(shop, table)
+    excess, moved, reached, i = 0, False, 0, 0
+    while i < count:
+        o = order[i]
+        op, again = shop.ops[o], i < reached
+        size, previous = sizes[op.lot], table.last[op.machine]
+        arrival, source = (table.start[o], shop.none) if again else arrival_of(shop, o, size, sizes, table)
+        if arrival == SHORT:
+            return False, False, 0
+        setup, work = setup_after(shop, previous, o), work_of(shop, o, size)
+        free = max(table.end[previous], table.floor[o])
+        start, end, over, holder = _first_time(shop, op.option, op.machine, free, arrival, setup, work, table)
+        cause = previous if table.end[previous] >= arrival - setup * shop.detached else source
+        table.cause[o] = cause if holder == shop.none else holder
+        enter(shop, o, 0 if again else size, start, end, setup, table)
+        if shop.shared and over == 0:
+            _book_resources(shop, o, work, table, True)
+        excess, i = excess + over, i + 1
+        gap = _gap(shop, o, setup + work, table) if shop.gapless and shop.ops[previous].stage == op.stage else 0
+        if gap > 0:
+            retry, moved = whole and shop.shared and excess == 0, True
+            lots = _close_gap(shop, o, gap, sizes, table, retry)
+            if retry:  # its resources may not be free then, so the batch is placed anew
+                reached, i = max(reached, i), i - lots
+                table.last[op.machine] = table.previous[order[i]]
+    return True, moved, excess
+
+
+@inline
+def _lower_floors(order: Array, count: int, table: Timetable) -> None:
+    for i in range(count):
+        table.floor[order[i]] = 0
+
+
+@inline
+def _first_time(
+    shop: Shop, number: int, machine: int, free: int, arrival: int, setup: int, work: int, table: Timetable
+) -> tuple[int, int, int, int]:
+    """As `timing`, once the option's resources are free; and the operation that held one last, or `none`."""
+    holder = shop.none
+    while True:
+        start, end, excess = timing(shop, machine, free, arrival, setup, work)
+        if excess or not shop.shared:
+            return start, end, excess, holder
+        option, until = shop.options[number], 0
+        for k in range(option.first_use, option.first_use + option.uses):
+            begin, stop = hold_of(shop, machine, free, end, setup, work, shop.uses[k].whole)
+            if begin < stop:
+                busy, other = busy_until(shop, table.usage, shop.uses[k].resource, begin, stop)
+                until, holder = (busy, other) if busy > until else (until, holder)
+        if until == 0:
+            return start, end, excess, holder
+        free = until
+
+
+@inline
+def _book_resources(shop: Shop, o: int, work: int, table: Timetable, taking: bool) -> None:
+    """Or give them back."""
+    option, free = shop.options[shop.ops[o].option], table.end[table.previous[o]]
+    for k in range(option.first_use, option.first_use + option.uses):
+        begin, end = hold_of(shop, option.machine, free, table.end[o], table.setup[o], work, shop.uses[k].whole)
+        if begin < end and taking:
+            hold(table.usage, shop.uses[k].resource, begin, end, o)
+        elif begin < end:
+            release(table.usage, shop.uses[k].resource, begin, end)
 
 
 @inline
@@ -84,6 +140,7 @@ def clear(shop: Shop, table: Timetable) -> None:
     for machine in range(shop.machines):
         table.last[machine] = shop.none
     empty(table.stock)
+    free_all(table.usage)
 
 
 @inline
@@ -98,11 +155,11 @@ def arrival_of(shop: Shop, o: int, units: int, sizes: Array, table: Timetable) -
 
 @inline
 def enter(shop: Shop, o: int, size: int, start: int, end: int, setup: int, table: Timetable) -> None:
-    """Write down the times of the next operation on its machine."""
+    """Write down the times of the next operation on its machine. With a `size` of 0, its units are booked already."""
     machine = shop.ops[o].machine
     table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, table.last[machine]
     table.last[machine] = o
-    if shop.linked:
+    if shop.linked and size:
         book(shop, table.stock, o, size, table.end)
 
 
@@ -111,8 +168,8 @@ def try_option(shop: Shop, o: int, number: int, size: int, arrival: int, table: 
     """The start, the end, the excess and the setup, if the operation came next on that option. For dispatching."""
     option = shop.options[number]
     previous = table.last[option.machine]
-    setup = setup_on(shop, previous, o, option.machine, option.setup)
-    start, end, excess = timing(shop, option.machine, table.end[previous], arrival, setup, option.unit * size)
+    setup, work = setup_on(shop, previous, o, number), work_on(shop, number, size)
+    start, end, excess, _ = _first_time(shop, number, option.machine, table.end[previous], arrival, setup, work, table)
     return start, end, excess, setup
 
 
@@ -123,23 +180,32 @@ def commit(shop: Shop, o: int, number: int, size: int, arrival: int, table: Time
     if shop.flexible:
         assign(shop, o, number)
     enter(shop, o, size, start, end, setup, table)
+    if shop.shared and excess == 0:
+        _book_resources(shop, o, work_on(shop, number, size), table, True)
     return excess
 
 
 @inline
-def _close_gap(shop: Shop, o: int, length: int, sizes: Array, table: Timetable) -> bool:
-    """Move the earlier lots of the operation's batch up to it. Returns whether they had to."""
-    machine, stage, earlier = shop.ops[o].machine, shop.ops[o].stage, table.previous[o]
-    gap = _worked(shop, machine, table.end[o]) - length - _worked(shop, machine, table.end[earlier])
-    while gap > 0 and shop.ops[earlier].stage == stage:
-        table.start[earlier] = _later(shop, machine, table.start[earlier], gap)
-        table.end[earlier] = _later(shop, machine, table.end[earlier], gap)
-        head, earlier = earlier, table.previous[earlier]
-        if shop.ops[earlier].stage != stage:
-            free, own = table.end[earlier], table.setup[head] + shop.ops[head].unit * sizes[shop.ops[head].lot]
-            lost = _worked(shop, machine, table.end[head]) - own - _worked(shop, machine, free)
-            table.floor[head] = _later(shop, machine, free, lost)
-    return gap > 0
+def _gap(shop: Shop, o: int, length: int, table: Timetable) -> int:
+    """The working time between an operation of that length and the one before it."""
+    machine = shop.ops[o].machine
+    return _worked(shop, machine, table.end[o]) - length - _worked(shop, machine, table.end[table.previous[o]])
+
+
+@inline
+def _close_gap(shop: Shop, o: int, gap: int, sizes: Array, table: Timetable, releasing: bool) -> int:
+    """Move the earlier lots of the operation's batch up to it. Returns how many lots the batch has so far."""
+    machine, stage, lots, head, own = shop.ops[o].machine, shop.ops[o].stage, 0, signed(o), signed(o)
+    while shop.ops[own].stage == stage:
+        if releasing:
+            _book_resources(shop, own, work_of(shop, own, sizes[shop.ops[own].lot]), table, False)
+        if own != o:
+            table.start[own] = _later(shop, machine, table.start[own], gap)
+            table.end[own] = _later(shop, machine, table.end[own], gap)
+        lots, head, own = lots + 1, own, signed(table.previous[own])
+    lost = _gap(shop, head, table.setup[head] + work_of(shop, head, sizes[shop.ops[head].lot]), table)
+    table.floor[head] = _later(shop, machine, table.end[own], lost)
+    return lots
 
 
 @inline

@@ -24,7 +24,10 @@ from lsjsp.solvers.kernels.rng import below, powers
 # between two operations of one `family`, and those of one `lane` keep their order.
 OPERATION = record("unit setup lag", "job lot machine stage before after family lane option owner")
 STAGE = record("first_option options", "")
-OPTION = record("unit setup", "machine")
+# An option's `batch` is the first of its stage on that machine, and its `rate` the mean time for a unit.
+OPTION = record("unit setup cycle", "machine batch configuration first_use uses", "rate")
+USE = record("", "resource whole")
+RESOURCE = record("count holds", "")  # the most holds that there can be
 LOT = record("", "job first_op steps")
 # A job's `root` is the last that it feeds, or itself. It waits for its `links`, and its `takers` wait for it.
 JOB = record(
@@ -55,7 +58,10 @@ class Shop(NamedTuple):
     jobs: Array
     links: Array  # by taker, and once more by supplier
     power: Array
+    uses: Array
+    resources: Array
     changeover: Array
+    reconfiguration: Array
     calendars: Calendars
     prices: Prices
     none: int
@@ -72,6 +78,9 @@ class Shop(NamedTuple):
     dated: bool  # some machine has a calendar
     plain: bool  # nothing but machines, routes and shifts decides a start
     linked: bool  # some job waits for another's units
+    shared: bool  # operations share resources
+    cycles: bool
+    reconfigured: bool
     gapless: bool
     passes: int  # of the decoder, to close the gaps of batches that overlap in the order
     coupled: bool  # a start may depend on more than the lot's step before and the machine's last operation
@@ -85,7 +94,8 @@ def build_shop(ticks: Ticks) -> Shop:
     ops: list[tuple[int, ...]] = []
     lots: list[tuple[int, ...]] = []
     stages: list[tuple[int, int]] = []
-    options: list[tuple[int, int, int]] = []
+    options: list[tuple[float, ...]] = []
+    uses, holds = list[tuple[int, bool]](), [0] * len(ticks.resources)
     jobs: list[tuple[int, ...]] = []
     links, ends = _links(ticks)
     for job, (route, need) in enumerate(zip(ticks.routes, lots_needed(ticks), strict=True)):
@@ -94,22 +104,29 @@ def build_shop(ticks: Ticks) -> Shop:
         jobs.append((*sizes, goal.flow[job], goal.late[job], goal.due[job], len(lots), route.lots, ordered))
         jobs[-1] += (route.first_step, *ends[job])
         for step in route.steps:
-            works = [option.unit * route.demand + option.setup for option in step.options]
+            works = [option.work(route.demand) + option.setup for option in step.options]
             fastest.append(len(options) + works.index(min(works)))
             stages.append((len(options), len(step.options)))
-            options += [(option.unit, option.setup, option.machine) for option in step.options]
+            batches: dict[int, int] = {}
+            for own in step.options:
+                places = (own.machine, batches.setdefault(own.machine, len(options)), own.configuration, len(uses))
+                options.append((own.unit, own.setup, own.cycle, own.unit / own.cycle, *places, len(own.uses)))
+                uses += own.uses
+            for resource in {resource for own in step.options for resource, _ in own.uses}:
+                holds[resource] += route.lots
         for _ in range(route.lots):
             first = len(ops)
             chain = [none, *range(first, first + len(route.steps)), none]
             for s, step in enumerate(route.steps):
-                unit, setup, machine = options[fastest[s]]
+                machine, unit, setup, *_ = step.options[fastest[s] - stages[stage + s][0]]
                 family = {"new_step": stage + s, "new_job": route.job}.get(rules.setups, first + s)
                 lane = stage + s if ordered else none + 1 + first + s
                 ties = (stage + s, chain[s], chain[s + 2], family, lane)
                 ops.append((unit, setup, step.lag, job, len(lots), machine, *ties, fastest[s], route.job))
             lots.append((job, first, len(route.steps)))
     ops.append((0, 0, 0, len(jobs), 0, 0, len(stages), none, none, none, none, 0, len(ticks.last_routes)))
-    flexible = len(options) > len(stages)
+    flexible, cycles = len(options) > len(stages), any(option.cycle > 1 for option in ticks.options)
+    coupled = ticks.linked or rules.gapless or bool(uses)
     dated, lags = any(ticks.calendars), any(step.lag for route in ticks.routes for step in route.steps)
     by_job, by_machine = any(goal.flow + goal.late), any(goal.busy + goal.idle)
     return Shop(
@@ -120,7 +137,10 @@ def build_shop(ticks: Ticks) -> Shop:
         np.array(jobs, JOB),
         links,
         np.array(list(zip(goal.busy, goal.idle, strict=True)), MACHINE),
+        np.array(uses, USE),
+        np.array(list(zip(ticks.resources, holds, strict=True)), RESOURCE),
         np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover,
+        np.zeros((1, 1), np.int64) if ticks.reconfiguration is None else ticks.reconfiguration,
         build_calendars(ticks),
         Prices(goal.makespan, goal.setup, goal.lot, by_job, by_machine, goal.only_makespan),
         none,
@@ -135,11 +155,14 @@ def build_shop(ticks: Ticks) -> Shop:
         detached=rules.detached,
         fits=rules.fits,
         dated=dated,
-        plain=not (dated or lags or rules.detached or ticks.linked or rules.gapless),
+        plain=not (dated or lags or rules.detached or coupled or cycles or ticks.reconfiguration is not None),
         linked=ticks.linked,
+        shared=bool(uses),
+        cycles=cycles,
+        reconfigured=ticks.reconfiguration is not None,
         gapless=rules.gapless,
-        passes=_PASSES * (rules.gapless and flexible and none <= _SETTLED_UP_TO),
-        coupled=ticks.linked or rules.gapless,
+        passes=_PASSES * (rules.gapless and (flexible or bool(uses)) and none <= _SETTLED_UP_TO),
+        coupled=coupled,
     )
 
 
@@ -163,7 +186,7 @@ def _links(ticks: Ticks) -> tuple[Array, list[tuple[int, ...]]]:
 
 def in_stages(shop: Shop) -> bool:
     """Whether orders go stage by stage, and sorting them by time would change what they decode to."""
-    return shop.gapless and shop.flexible and not shop.passes
+    return shop.gapless and (shop.flexible or shop.shared) and not shop.passes
 
 
 def weighted(shop: Shop, weights: Measures) -> Shop:
@@ -196,6 +219,28 @@ def assign(shop: Shop, o: int, number: int) -> None:
 
 
 @inline
+def work_on(shop: Shop, number: int, size: int) -> int:
+    """The processing of a lot on that option."""
+    option = shop.options[number]
+    return option.unit * ((size + option.cycle - 1) // option.cycle if shop.cycles else size)
+
+
+@inline
+def work_of(shop: Shop, o: int, size: int) -> int:
+    return work_on(shop, shop.ops[o].option, size) if shop.cycles else shop.ops[o].unit * size
+
+
+def works(shop: Shop, choice: Array, sizes: Array) -> Array:
+    """The processing of every operation."""
+    return shop.options["unit"][choice] * -(-sizes[shop.ops["lot"]] // shop.options["cycle"][choice])
+
+
+def rates(shop: Shop) -> Array:
+    """The mean time for a unit, of every operation but `none`."""
+    return shop.options["rate"][shop.ops["option"][:-1]]
+
+
+@inline
 def other_option(shop: Shop, rng: Array, stage: int, own: int) -> int:
     first, count = shop.stages[stage].first_option, shop.stages[stage].options
     return first + (own - first + 1 + below(rng, count - 1)) % count
@@ -214,12 +259,17 @@ def pressure(shop: Shop) -> Array:
     """By machine: 1 on the bottleneck, and soon nothing on those with less work. Alternatives share their loads."""
     ops = shop.ops[:-1]
     job = shop.jobs[ops["job"]]
-    work = (ops["unit"] * job["demand"] + ops["setup"] * job["fewest"]) / job["lots"]
+    work = (rates(shop) * job["demand"] + ops["setup"] * job["fewest"]) / job["lots"]
     load = np.bincount(ops["machine"], work, shop.machines) / openness(shop)
     if shop.flexible:
         machine, stage = shop.options["machine"], np.repeat(np.arange(len(shop.stages)), shop.stages["options"])
         mates = (np.bincount(stage, load[machine]) / shop.stages["options"])[stage]
         load = np.bincount(machine, mates, shop.machines) / np.bincount(machine, minlength=shop.machines).clip(1)
+    for resource, count in enumerate(shop.resources["count"].tolist()):  # setups on its machines load it too
+        holders = np.repeat(np.arange(len(shop.options)), shop.options["uses"])[shop.uses["resource"] == resource]
+        own = np.isin(ops["option"], holders)
+        setups = (ops["setup"] * job["fewest"] / job["lots"] / openness(shop)[ops["machine"]])[own].sum()
+        np.maximum.at(load, ops["machine"][own], setups / count)
     return powers(load / (load.max() or 1), 8)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.instance import all_options
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Ticks
@@ -12,7 +13,7 @@ from lsjsp.solvers.kernels.decoder import Terms, arrange_order, new_timetable
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.placing import place_order
 from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages
+from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, works
 
 RELAXED = 2**62
 
@@ -41,10 +42,21 @@ class Solution(NamedTuple):
         return self.excess == RELAXED
 
 
-def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, by_number: bool = False) -> Solution:
-    """`genes` is any permutation of operations that includes those of the used lots. By default `shop` has chosen."""
+def decode(
+    shop: Shop,
+    genes: Array,
+    sizes: Array,
+    choice: Array | None = None,
+    by_number: bool = False,
+    floors: Array | int = 0,
+) -> Solution:
+    """`genes` is any permutation of operations that includes those of the used lots. By default `shop` has chosen.
+
+    In a coupled shop, no setup begins before its entry in `floors`.
+    """
     shop = shop if choice is None else assigned(shop, choice)
     order, table = genes.astype(INDEX), new_timetable(shop)
+    table.floor[:-1] = floors
     order = order[: arrange_order(shop, order, sizes, table, by_number)]
     makespan, terms, excess = place_order(shop, order, sizes, table)
     by_time = order[np.argsort(table.start[order], kind="stable")]
@@ -64,7 +76,7 @@ def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, 
 
 def lengths(shop: Shop, solution: Solution) -> Array:
     """Of the operations in order, in working time."""
-    return (shop.options["unit"][solution.choice] * solution.sizes[shop.ops["lot"]] + solution.setup)[solution.order]
+    return (works(shop, solution.choice, solution.sizes) + solution.setup)[solution.order]
 
 
 def mean_length(shop: Shop, solution: Solution) -> float:
@@ -75,8 +87,8 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
     """For each operation in order, its setup's start, its start and its end. Nothing begins in a break."""
     order = solution.order
     options = shop.options[solution.choice[order]]
-    works = options["unit"] * solution.sizes[shop.ops["lot"][order]]
-    columns = (options["machine"], solution.setup[order], works, solution.end[order])
+    processing = works(shop, solution.choice, solution.sizes)[order]
+    columns = (options["machine"], solution.setup[order], processing, solution.end[order])
     for machine, setup, work, end in zip(*(column.tolist() for column in columns), strict=True):
         if ticks.rules.fits or solution.excess or not (windows := ticks.calendars[machine]):
             yield end - work - setup, end - work, end
@@ -88,11 +100,12 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
 
 def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
     ticks, jobs, ops = ticks_of(problem), problem.instance.jobs, shop.ops[solution.order]
+    options = all_options(problem.instance)
     columns = (
         ops["owner"],
         ops["lot"] - shop.jobs["first_lot"][ops["job"]],
         solution.order - shop.lots["first_op"][ops["lot"]] + shop.jobs["first_step"][ops["job"]],
-        shop.options["machine"][solution.choice[solution.order]],
+        solution.choice[solution.order],
         solution.sizes[ops["lot"]],
     )
     rows, time = (
@@ -100,6 +113,8 @@ def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
         ticks.to_time,
     )
     return Schedule(
-        Task(jobs[j].name, lot + 1, s + 1, ticks.names[machine], size, time(a), time(b), time(c))
-        for j, lot, s, machine, size, (a, b, c) in rows
+        Task(
+            jobs[j].name, lot + 1, s + 1, options[k].machine, size, time(a), time(b), time(c), options[k].configuration
+        )
+        for j, lot, s, k, size, (a, b, c) in rows
     )

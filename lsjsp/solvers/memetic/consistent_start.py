@@ -14,11 +14,14 @@ from lsjsp.model.sections import with_consistent_lots
 from lsjsp.solvers.kernels.solution import Solution, decode
 from lsjsp.solvers.memetic.breeding import smallness
 from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.packing.packer import takes_packing
 
 _IN_TINY_SHOPS = 0.1  # of the budget; their best variable lots are often far from the best consistent ones
+_PACKED = 3.5  # a power of the share; where shifts can be filled exactly, variable lots gain far more
 
 
 def start_consistent(run: Run, share: float, evolve: Callable[[Run], None]) -> None:
+    share = share**_PACKED if takes_packing(run.shop) else share
     share += (min(share, _IN_TINY_SHOPS) - share) * smallness(2 * run.shop.none)
     if run.ticks.whole_routes and share and not run.done:
         seconds = run.budget.seconds and max(1e-6, share * run.seconds_left)

@@ -16,6 +16,7 @@ from lsjsp.solvers.search.packing.packer import takes_packing
 
 _RELAXED_FROM = 200  # operations; a smaller shop can be melted and packed anew
 _BRED_UP_TO = 800  # operations; in a larger shop a fresh start cannot catch up while the best still gains
+_REFINED_FROM = 60  # operations
 _OVERTAKING = 0.5  # the share of the children whose lots may overtake, once the effort has stopped growing
 
 
@@ -40,6 +41,8 @@ class Generations:
         self._pace = Pace(run, search)
         self._may_relax = search.batching and search.packing and takes_packing(run.shop)
         self._may_relax &= self._pace.size > _RELAXED_FROM
+        # Fresh variable lots cannot catch up with those that began as the best consistent ones.
+        self._refining = bool(run.ticks.whole_routes and search.consistent_share) and self._pace.size > _REFINED_FROM
         self._stalled = 0  # children since the last gain
         self._intensifying, self._relaxing = True, self._may_relax
 
@@ -67,7 +70,7 @@ class Generations:
         if self._may_relax and (self._relaxing if leads else rng.random() < search.sketch_share):
             return _Origin.RELAXED
         follows = thread == 0 or self._pace.size > _BRED_UP_TO or rng.random() < search.follow
-        if self._intensifying and follows:
+        if self._refining or (self._intensifying and follows):
             return _Origin.BEST
         return _Origin.RESTART if rng.random() < search.stranger_share * self._breeder.ruggedness else _Origin.PARENTS
 

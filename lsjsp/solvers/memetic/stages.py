@@ -1,7 +1,7 @@
 """Which searches improve a child, and how hot they start. `_PLANS` is the table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ _AFTER_TABU = _Heat(1.0, 3.2, cooler=0.6, narrower=0.75)
 _FOR_PACKING = _Heat(1.0, 3.2)
 _AFTER_PACKING = _Heat(0.27, 1.7)
 _PACKING = _Heat(1.0, 1.35)
+_RECUTTING = _Heat(0.3, 2.5, cooler=0.5)
+_RECUT, _RECUT_COOLING = 0.85, 10  # of the children with variable lots: their order is good, so sizes are sought cold
 _COLDER = 0.6  # the share by which annealing ends colder under the full bias
 _SUM_COOLING = 12  # a sum has no plateaus to cross when it is cold, so it cools only by this factor
 
@@ -119,7 +121,10 @@ def _pack_and_polish(child: _Child) -> list[Stage]:
 
 def _tabu_and_resize(child: _Child) -> list[Stage]:
     shop, own = child.shop, child.settings
-    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or child.size <= _FEW_OPERATIONS
+    if child.ticks.whole_routes and child.size > _BIAS_FROM and own.annealing and child.rng.random() < _RECUT:
+        keen = replace(child, settings=replace(own, resize_share=min(1.0, 2 * own.resize_share)))
+        return [(1.0, keen.annealing(own.anneal_heat, _RECUTTING, cooling=_RECUT_COOLING))]
+    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or shop.reconfigured or child.size <= _FEW_OPERATIONS
     share = own.tabu_share if sized and own.annealing and not child.ordering else 1.0
     share /= _TABU_WITH_CHANGEOVERS if shop.seqdep and share < 1 else 1
     share *= own.tabu
@@ -130,7 +135,7 @@ _PLANS: tuple[tuple[Callable[[Shop], bool], Callable[[_Child], list[Stage]]], ..
     (lambda shop: shop.prices.by_job, _anneal_a_sum),  # tardiness or flow time
     (takes_packing, _pack_and_polish),  # the makespan, in shifts or windows
     (takes_tabu, _tabu_and_resize),  # the makespan, on machines that never close
-    (lambda shop: True, _anneal),  # pauses, no intermingling, setups, lots or energy
+    (lambda shop: True, _anneal),  # pauses, resources, no intermingling, setups, lots or energy
 )
 """For this kind of problem, these searches. The first row that applies counts."""
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from math import ceil, inf
 
 from lsjsp.model.bounds.objective import lower_bound
-from lsjsp.model.instance import Instance, Job, Operation
+from lsjsp.model.instance import Instance, Job
 from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
+from lsjsp.model.steps import Operation
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import compile_notice
 from lsjsp.solvers.kernels.shop import build_shop

@@ -44,7 +44,7 @@ class SearchSettings:
     closeness: Share = 0.3
     stranger_share: Share = 0.5
     fixed_count_share: Share = 0.85
-    consistent_share: Share = 0.75
+    consistent_share: Share = 0.85
 
     tabu_share: Share = 0.65
     tabu_tenure: int = 4

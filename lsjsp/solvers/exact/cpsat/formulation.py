@@ -1,14 +1,18 @@
-"""The order on the machines for CP-SAT: optional intervals without overlap, and a circuit where the order costs."""
+"""The order on the machines for CP-SAT: optional intervals without overlap, and a circuit where the order costs.
 
-from collections.abc import Callable
+Each resource is a cumulative constraint.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
 
+from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.core import Arcs, Core
 from lsjsp.solvers.exact.operations import Op, Visit, always_before
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.exact.sums import Sum, open_conditions
+from lsjsp.solvers.exact.sums import Sum, open_conditions, total
 from lsjsp.solvers.runtime.run import Run
 
 
@@ -54,7 +58,54 @@ class Formulation(Core[ConstraintModel]):
                 if always_before(self._ops[op.twin], op) and not op.flexible:
                     self._precede(self._ops[op.twin], op)
                 self._equal_if(self._start[op.index], self._end[op.twin], 1 - self._used[op.lot])
+        self._begins: dict[Visit, Sum] = {}  # the first working moment, where work may pause
+        self._add_resources()
         model.native.minimize(model.expression(self._objective))
+
+    def setup_starts(self, values: Sequence[int]) -> list[int]:
+        """By operation, where there are resources."""
+        starts = [int(start.value(values)) for start in self._start] if self._ticks.resources else []
+        for visit, begin in self._begins.items():
+            if self._length(visit).value(values):
+                starts[visit.op.index] = int(begin.value(values))
+        return starts
+
+    def _add_resources(self) -> None:
+        holds = [list[tuple[Any, Sum]]() for _ in self._ticks.resources]
+        for visit in (visit for visits in self._visits.values() for visit in visits if visit.option.uses):
+            if visit in self._worked:
+                self._begins[visit] = self._clock(visit).latest("", self._worked[visit])
+            elif self._pauses(visit.op):  # only on its other machines
+                ends = self._start[visit.op.index] + self._length(visit)
+                self._equal_if(self._end[visit.op.index], ends, self._present[visit])
+            for resource, whole in visit.option.uses:
+                length = self._length(visit) if whole else self._setup[visit]
+                holds[resource].append((self._hold(visit, length, whole), length))
+        for count, own in zip(self._ticks.resources, holds, strict=True):
+            self.model.native.add_cumulative([interval for interval, _ in own], [1] * len(own), count)
+            self.model.require(count * self._makespan >= total(length for _, length in own))
+
+    def _clock(self, visit: Visit) -> Clock:
+        clock = self._clocks[visit.option.machine]
+        assert clock
+        return clock
+
+    def _hold(self, visit: Visit, length: Sum, whole: bool) -> Any:
+        self._watch()
+        model, holds, begin = self.model, self._present[visit], self._start[visit.op.index]
+        if not (visit.setup.least or (whole and visit.option.unit)):  # what takes no time holds nothing
+            holds = model.variable("", 0, 1, length.value(model.hints) > 0)
+            model.require(length >= 1, holds)
+            model.require(length <= 0, 1 - holds)
+        if visit in self._worked:
+            moments = self._begins[visit], self._clock(visit).earliest("", self._worked[visit] + length)
+            begin, end = (self._time("", own.value(model.hints) * holds.value(model.hints)) for own in moments)
+            for variable, moment in zip((begin, end), moments, strict=True):
+                self._equal_if(variable, moment, holds)
+        else:
+            end = self._pinned("", begin + length)
+        begins, lasts, ends = map(model.expression, (begin, self._pinned("", end - begin), end))
+        return model.native.new_optional_interval_var(begins, lasts, ends, model.literal(holds), "")
 
     def _pinned(self, name: str, moment: Sum) -> Sum:
         variable = self._time(name, moment.value(self.model.hints))
@@ -81,8 +132,8 @@ class Formulation(Core[ConstraintModel]):
         self._watch()
         model, op, present = self.model, visit.op, self._present[visit]
         start, end, route = self._start[op.index], self._end[op.index], self._ticks.routes[op.job]
-        shortest = (visit.setup.least + visit.option.unit * route.smallest) * op.flexible
-        longest = self._horizon if self._pauses(op) else visit.setup.most + visit.option.unit * route.largest
+        shortest = (visit.setup.least + visit.option.work(route.smallest)) * op.flexible
+        longest = self._horizon if self._pauses(op) else visit.setup.most + visit.option.work(route.largest)
         held = (end - start).value(model.hints) if self._hint.present(visit) else shortest
         span = model.variable("", shortest, max(shortest, min(longest, self._horizon)), int(held))
         if self._pauses(op):

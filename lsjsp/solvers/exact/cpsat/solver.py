@@ -48,4 +48,5 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
         self._run, self._formulation = run, formulation
 
     def on_solution_callback(self) -> None:
-        keep_answer(self._run, *self._formulation.answer(list(self.response_proto.solution)))
+        values = list(self.response_proto.solution)
+        keep_answer(self._run, *self._formulation.answer(values), self._formulation.setup_starts(values))

@@ -21,7 +21,7 @@ class Formulation(Core[LinearModel]):
         return moment
 
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
-        for pair in combinations(visits, 2):
+        for pair in (pair for pair in combinations(visits, 2) if pair[0].op is not pair[1].op):
             self._watch()
             self._add_order(pair[0].op, pair[1].op)
             self._add_disjunction(*pair)

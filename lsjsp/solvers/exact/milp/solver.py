@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
 from lsjsp.solvers.exact.milp.formulation import Formulation
@@ -36,6 +36,8 @@ class MILP(ExactSolver):
     def admit(self, problem: Problem) -> None:
         if problem.objective.measures:
             raise InputError("a front's proof needs whole numbers, so milp gives none; use solver=cpsat")
+        if ticks_of(problem).resources:
+            raise InputError("milp has no model of setters, operators and tools; use solver=cpsat")
         super().admit(problem)
 
     def load(self) -> None:

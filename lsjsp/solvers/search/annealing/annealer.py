@@ -10,7 +10,7 @@ from lsjsp.solvers.kernels.mending import mend
 from lsjsp.solvers.kernels.placing import place_coupled
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure
+from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work_of
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
 from lsjsp.solvers.search.annealing.moves import (
@@ -19,6 +19,7 @@ from lsjsp.solvers.search.annealing.moves import (
     machine_neighbour,
     move_batches,
     new_draft,
+    requeue,
     resize,
     slide_lots,
     undo_choices,
@@ -30,6 +31,7 @@ from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _RECUT = 0.6  # of the resizing moves in a linked shop: those that look at the supply, the setups and the windows
+_QUEUE = 0.5  # of the reordering moves of an operation with resources: past others that hold them, on any machine
 _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
@@ -252,7 +254,7 @@ def _accept(
     excess: int,
 ) -> None:
     tally = walk.tally[0]
-    refresh = walk.probe.beyond > 0 or shop.linked or cost != tally.cost or below(rng, _REFRESH) == 0
+    refresh = walk.probe.beyond > 0 or shop.coupled or cost != tally.cost or below(rng, _REFRESH) == 0
     tally.count, tally.cost, tally.excess = count, cost, excess
     _copy(draft.order, walk.order, count)
     _copy(draft.sizes, walk.sizes, len(walk.sizes))
@@ -293,7 +295,7 @@ def _slope(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, count: int) 
 def _penalty(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> float:
     op = shop.ops[o]
     return walk.penalty[op.machine] * (
-        table.setup[o] + (_WORK_PENALTY * op.unit * sizes[op.lot] if shop.flexible else 0)
+        table.setup[o] + (_WORK_PENALTY * work_of(shop, o, sizes[op.lot]) if shop.flexible else 0)
     )
 
 
@@ -302,7 +304,7 @@ def _charge(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> 
     """All that an operation costs whenever it runs."""
     op, prices = shop.ops[o], shop.prices
     value = prices.setup * table.setup[o] + prices.lot * (op.before == shop.none)
-    value += shop.power[op.machine].busy * (table.setup[o] + op.unit * sizes[op.lot])
+    value += shop.power[op.machine].busy * (table.setup[o] + work_of(shop, o, sizes[op.lot]))
     return value / walk.aims.rate + _penalty(shop, walk, sizes, table, o)
 
 
@@ -319,7 +321,7 @@ def _estimate(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, first: in
 
 @inline
 def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
-    for i in range(walk.tally[0].count if walk.probe.beyond or shop.linked else 0):
+    for i in range(walk.tally[0].count if walk.probe.beyond or shop.coupled else 0):
         o = walk.order[i]
         own = walk.probe.kept[o]
         own.start, own.end, own.setup, own.previous = table.start[o], table.end[o], table.setup[o], table.previous[o]
@@ -354,6 +356,8 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
                 count = recut(shop, draft, walk.probe.kept, rng, count, draft.order[at], tidying)
             else:
                 count = resize(shop, draft, rng, count, op.lot, tidying)
+        elif shop.shared and shop.options[op.option].uses and uniform(rng) < _QUEUE:
+            requeue(shop, draft, walk.probe.kept, rng, count, at)
         elif (shop.seqdep or shop.families or shop.together) and uniform(rng) < _BATCH_MOVES[0] + _BATCH_MOVES[
             1
         ] * bias:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.kernels.decoder import Timetable, arrange, setup_after
-from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assign
@@ -108,6 +108,18 @@ def _mark_suppliers(shop: Shop, draft: Draft, j: int) -> None:
 
 
 @inline
+def requeue(shop: Shop, draft: Draft, kept: Array, rng: Array, count: int, at: int) -> None:
+    """Put an operation ahead of the one that it waits for, or that one behind it; or move it in the order at random."""
+    own, kind = kept[draft.order[at]], below(rng, 4)
+    target = min(count - 1, signed(kept[own.cause].position))
+    if kind >= 2 or own.flow == 0 or own.cause == shop.none:
+        target = min(count - 1, max(0, at + (2 * below(rng, 2) - 1) * any_scale(rng, 4 * shop.machines)))
+    elif kind == 1:
+        at, target = target, at
+    drag(shop, draft, at, at, target, False)
+
+
+@inline
 def move_batches(shop: Shop, draft: Draft, rng: Array, count: int, machine: int) -> None:
     """Move up to three batches, each a job's consecutive lots on the machine, to a place with cheap changeovers.
 
@@ -196,6 +208,11 @@ def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: 
         units = sizes[lot] - sizes[other]  # the two trade sizes
     else:
         units = any_scale(rng, room)
+        if shop.cycles and below(rng, 2):  # so that one of the two has only full cycles at some step
+            step = below(rng, shop.lots[lot].steps)
+            cycle = shop.options[shop.ops[shop.lots[lot].first_op + step].option].cycle
+            units += (sizes[lot] - units if below(rng, 2) else -sizes[other] - units) % cycle
+            units = min(room, units)
     units = allowed_units(shop, rng, j, sizes[lot], sizes[other], units)
     if units == 0 or (not shop.recounting and (units == sizes[lot] or sizes[other] == 0)):
         return count

@@ -3,7 +3,7 @@
 from lsjsp.solvers.kernels.decoder import Timetable, setup_on
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import below, uniform
-from lsjsp.solvers.kernels.shop import Shop, option_on, other_option
+from lsjsp.solvers.kernels.shop import Shop, option_on, other_option, work_on
 from lsjsp.solvers.search.annealing.moves import Draft, choose, drag, machine_neighbour
 
 _BATCH, _EXCHANGE = 0.2, 0.35  # shares of the moves that take the job's other lots along, or send an operation back
@@ -57,5 +57,5 @@ def _price(shop: Shop, draft: Draft, table: Timetable, at: int, number: int) -> 
             previous = draft.order[i]
             break
     op = shop.ops[o]
-    length = setup_on(shop, previous, o, option.machine, option.setup) + option.unit * draft.sizes[op.lot]
+    length = setup_on(shop, previous, o, number) + work_on(shop, number, draft.sizes[op.lot])
     return max(table.end[previous], table.end[op.before] + op.lag) + 2 * length

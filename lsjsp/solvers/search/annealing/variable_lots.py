@@ -41,7 +41,10 @@ def recut(shop: Shop, draft: Draft, kept: Array, rng: Array, count: int, o: int,
         old, new = _NO_CUT if units < 0 and below(rng, 2) else old, old - units if first else old + units
     else:
         units = any_scale(rng, size) * (2 * below(rng, 2) - 1)
-        old, new = _NO_CUT if below(rng, 4) == 0 else old, old + units * job.multiple
+        old, new = (
+            _NO_CUT if below(rng, 4) == 0 else old,
+            old + units * (job.multiple if below(rng, 2) else shop.options[op.option].cycle),
+        )
     count = _move_cut(shop, draft, rng, count, j, old, new)
     for backward in (True, False):
         if below(rng, 2):
@@ -55,7 +58,7 @@ def _filling(shop: Shop, kept: Array, rng: Array, o: int) -> int:
     op, own = shop.ops[o], kept[o]
     begin, free = own.start - own.setup * shop.detached, kept[own.previous].end
     begin = free if below(rng, 2) and _close(shop, op.machine, free) <= begin else begin
-    return max(0, _close(shop, op.machine, begin) - begin - own.setup) // op.unit
+    return max(0, _close(shop, op.machine, begin) - begin - own.setup) // op.unit * shop.options[op.option].cycle
 
 
 @inline

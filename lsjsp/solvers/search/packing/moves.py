@@ -3,7 +3,7 @@
 from lsjsp.model.windows import FAR
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, option_on, other_option
+from lsjsp.solvers.kernels.shop import Shop, option_on, other_option, work_on
 from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, least_length, link, save, setup_of, unlink
@@ -165,6 +165,12 @@ def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     nodes, op = slots.nodes, shop.ops[o]
     node, number = nodes[o], other_option(shop, rng, op.stage, nodes[o].option)
     machine, (earliest, latest) = shop.options[number].machine, _leeway(shop, slots, o)
+    if machine == node.machine:  # in another configuration
+        save(slots, o)
+        equip(shop, slots, o, number, slots.sizes[op.lot])
+        disturb(slots, node.next)
+        disturb(slots, o)
+        return True
     reach = (node.work + node.setup + 1) * any_scale(rng, _REACH)
     earliest = max(earliest, node.end - reach)
     moment = earliest + int(uniform(rng) * (min(latest, node.end + reach) - earliest))
@@ -219,7 +225,9 @@ def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, un
             cost += burden(shop, slots, o, least_length(shop, slots, o) - node.work) - node.charge
             cost -= slots.nodes[node.after].charge
             continue
-        lost, gained = (shop.options[node.option].unit * units, shop.options[slots.nodes[twin].option].unit * units)
+        option, had = slots.nodes[twin].option, slots.sizes[other]
+        lost = node.work - work_on(shop, node.option, slots.sizes[lot] - units)
+        gained = work_on(shop, option, had + units) - work_on(shop, option, had)
         gained += least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
         if units == slots.sizes[lot]:
             lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)

@@ -12,7 +12,7 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import Array, inline, pick
 from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, work_on, works
 from lsjsp.solvers.kernels.solution import Solution
 
 # Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
@@ -59,7 +59,7 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mi
     for name in ("setup", "lag", "before", "after", "machine", "option"):
         ops[name] = shop.ops[name]
     ops["work"], ops["kind"] = (
-        shop.ops["unit"] * start.sizes[shop.ops["lot"]],
+        works(shop, shop.ops["option"], start.sizes),
         shop.ops["owner" if shop.seqdep else "family"],
     )
     anchors["kind"] = ops["kind"][-1]
@@ -174,7 +174,7 @@ def link(slots: Slots, o: int, previous: int, window: int) -> None:
 def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
     """Give an operation, which has been saved, its option and its size."""
     node, option = slots.nodes[o], shop.options[number]
-    node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, option.unit * size
+    node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, work_on(shop, number, size)
 
 
 @inline
@@ -184,10 +184,13 @@ def least_length(shop: Shop, slots: Slots, o: int) -> int:
 
 @inline
 def setup_of(shop: Shop, slots: Slots, o: int) -> int:
-    node = slots.nodes[o]
+    node, change = slots.nodes[o], 0
+    if shop.reconfigured:
+        source = pick(node.previous > shop.none, 0, shop.options[slots.nodes[node.previous].option].configuration)
+        change = shop.reconfiguration[source, shop.options[node.option].configuration]
     if shop.seqdep:
-        return node.setup + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
-    return pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
+        return change + node.setup + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
+    return change + pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
 
 
 @inline

@@ -6,7 +6,7 @@ for only the last. `before` and `after` hold those arcs, and are found anew when
 
 from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, work_on
 from lsjsp.solvers.kernels.sizing import allowed, other_lot
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import (
@@ -102,7 +102,8 @@ def _cost(shop: Shop, slots: Slots, first: int, last: int, giving: int, taking: 
     for j in range(first, last + 1):
         lot, other = _holder(shop, slots, j, giving), _holder(shop, slots, j, taking)
         o = _op(shop, lot)
-        node, work = slots.nodes[o], shop.ops[o].unit * min(units, slots.sizes[lot])
+        node = slots.nodes[o]
+        work = node.work - work_on(shop, node.option, max(0, slots.sizes[lot] - units))
         cost -= slots.nodes[node.after].charge + node.charge
         if other >= 0 and other != lot:
             lost = work + setup_of(shop, slots, o) * (units >= slots.sizes[lot])

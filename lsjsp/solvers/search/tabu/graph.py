@@ -8,7 +8,7 @@ from lsjsp.solvers.kernels.decoder import setup_after
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import below
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, works
 from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
 
@@ -40,7 +40,7 @@ class Graph(NamedTuple):
 def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
     """The times are left for the first update."""
     nodes, first = np.zeros(len(shop.ops), _NODE), np.full(shop.machines, shop.none, INDEX)
-    nodes["work"] = shop.ops["unit"] * start.sizes[shop.ops["lot"]]
+    nodes["work"] = works(shop, shop.ops["option"], start.sizes)
     nodes["before"], nodes["after"] = shop.ops["before"], shop.ops["after"]
     nodes["position"][start.order], nodes["lag"][start.order] = (
         np.arange(len(start.order)),

@@ -10,7 +10,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import setup_after, setup_on
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.rng import below
-from lsjsp.solvers.kernels.shop import Shop, assign, assigned
+from lsjsp.solvers.kernels.shop import Shop, assign, assigned, work_on
 from lsjsp.solvers.kernels.solution import Solution, decode
 from lsjsp.solvers.search.settings import DEFAULTS
 from lsjsp.solvers.search.tabu.graph import (
@@ -34,7 +34,7 @@ _NEVER = 2**62
 
 def takes_tabu(shop: Shop) -> bool:
     """Whether tabu search knows the problem's rules and objective."""
-    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated)
+    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated or shop.shared)
 
 
 class TabuSearch:
@@ -210,10 +210,10 @@ def _choose_machine(
         arrival, onward = arrival_at(shop, graph, o), onward_from(shop, graph, o)
         behind = _through(shop, graph, node.previous, nodes[node.previous].end, node.next) if stage.options > 1 else 0
         for number in range(stage.first_option, stage.first_option + stage.options):
-            if number == op.option:
-                continue
             option = shop.options[number]
-            work = option.unit * sizes[op.lot]
+            if option.machine == op.machine:
+                continue
+            work = work_on(shop, number, sizes[op.lot])
             if max(behind, arrival + work + onward) + thrift * (work - node.length - node.gap) > least:
                 continue
             tabu = graph.forbidden[_arc(o, shop.none + 1 + number)] > tally.iteration
@@ -221,7 +221,7 @@ def _choose_machine(
             while priced < most and _may_follow(shop, graph, o, previous):
                 priced += 1
                 following = graph.first[option.machine] if previous == shop.none else nodes[previous].next
-                setup = setup_on(shop, previous, o, option.machine, option.setup)
+                setup = setup_on(shop, previous, o, number)
                 gap, inside = split_setup(shop, setup)
                 end = max(nodes[previous].end + gap, arrival) + work + inside
                 estimate = max(behind, end + onward, _through(shop, graph, o, end, following))
@@ -292,5 +292,5 @@ def _reassign(
     graph.forbidden[_arc(o, shop.none + 1 + op.option)] = until
     source = op.machine
     assign(shop, o, option)
-    graph.nodes[o].work = op.unit * sizes[op.lot]
+    graph.nodes[o].work = work_on(shop, option, sizes[op.lot])
     return relink(shop, graph, o, source, previous)
