@@ -40,4 +40,6 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     folded = {choice.casefold(): choice for choice in known}
     if close := get_close_matches(str(word).casefold(), folded, n=1):
         return f"did you mean {folded[close[0]]!r}?"
+    if not known:
+        return "remove it"
     return "use one of " + ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")

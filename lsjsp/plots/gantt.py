@@ -25,7 +25,7 @@ _QUIET = {"hoverinfo": "skip", "legendrank": 0}
 
 
 def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
-    """A row a machine or resource, and a colour an order. A trace's `meta` is the number of its order, for the page's script."""
+    """A row a machine or resource, and a colour an order. A trace's `meta` is its order's number, for the script."""
     chart = _Chart(schedule, problem)
     return figure(
         [*chart.closed_time(), *chart.work(), *chart.resources(), *chart.shift_ends(), *chart.due_dates()],

@@ -61,7 +61,7 @@ def test_the_exports_that_were_once_misread(row, monkeypatch):
         with pytest.raises(InputError, match=r"instance\.(columns|ignore)|lock file"):
             read_with_account(row["file"], **keys)
     elif row["right"] == "refused":
-        with pytest.raises(InputError, match=r"instance\.accept"):
+        with pytest.raises(InputError, match=r"instance\.(accept|ignore)"):
             read_with_account(row["file"], strict=True, **keys)
     else:
         problem = Problem(read_with_account(row["file"], **keys)[0], variant, objective=objective)

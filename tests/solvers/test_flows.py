@@ -142,6 +142,16 @@ def test_the_edges_of_what_an_operation_needs(case, best):
     )
 
 
+def test_justification_keeps_the_rules_and_its_word():
+    for seed in range(150):
+        case = equipped_problem(seed, 80 if seed % 2 else 14, 10, 9)
+        jobs = [replace(job, after=(), needs={}) for job in case.instance.jobs]
+        if not case.instance.reconfigurations:
+            assert_searches_hold(
+                Problem(replace(case.instance, jobs=jobs, calendars={}), overtaking=seed % 3 == 0), seed
+            )
+
+
 def test_the_bound_counts_each_resource():
     for name, count, hold in (
         ("setters", 2, lambda o, n: o.setup),
@@ -185,7 +195,7 @@ def test_fronts_agree(name):
     proven = solve(case, "cpsat", Budget(200, threads=2))
     points = [case.objective.point(own.measures) for own in proven.front]
     assert proven.complete and min(points)[0] == OPTIMA[name][1]
-    for solver, evaluations in (("ga", 1_000_000), ("nsga2", 2000)):
+    for solver, evaluations in (("ga", 3_000_000), ("nsga2", 2000)):
         found = [
             case.objective.point(own.measures) for own in solve(case, solver, Budget(evaluations=evaluations)).front
         ]

@@ -91,7 +91,7 @@ class Resources:
             if any(
                 time not in (0, "0", row.cells.get(c)) for time, c in zip(times, ("unit_time", "setup"), strict=True)
             ):
-                what = f"in {own.table.sheet.label}, people and tools are held for their machine's times, not those in rows "
+                what = f"in {own.table.sheet.label}, these are held for their machine's times, not their own: rows "
                 self._account.guess("people_and_tools", what, own.number, otherwise="give the machine those times")
             yield from self._found(name, own, "machine", hold)
 

@@ -14,6 +14,7 @@ from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.memetic.breeding import random_dispatch
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Search
+from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.packer import Packer
 from lsjsp.solvers.search.tabu.search import TabuSearch
 
@@ -34,5 +35,6 @@ EXERCISES = (
     _exercise(lambda ticks, shop, start, rng: Packer(ticks, shop, start, stream(rng), 1.0, 0.5, 0.0)),
     _exercise(lambda _, shop, start, rng: Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0)),
     _exercise(lambda _, shop, start, rng: TabuSearch(shop, start, stream(rng))),
+    _exercise(lambda _, shop, start, rng: Justifier(shop, start, stream(rng), 1.0, 1.0)),
     exercise_patterns,
 )

@@ -5,6 +5,7 @@ import numpy as np
 from lsjsp.solvers.kernels.narrowing import lots_used, with_room
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.effort import Allowance
+from lsjsp.solvers.search.justification.search import takes_justification
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.settings import SearchSettings
 from lsjsp.solvers.search.tabu.search import takes_tabu
@@ -40,13 +41,11 @@ class Pace:
         self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
         sized = len(shop.lots) > len(shop.jobs)
         needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
-        effort = (
-            settings.pack_effort
-            if takes_packing(shop)
-            else settings.tabu_effort
-            if sized and takes_tabu(shop)
-            else settings.effort
-        )
+        effort = settings.pack_effort if takes_packing(shop) else settings.effort
+        if sized and takes_tabu(shop):
+            effort = settings.tabu_effort
+        elif not sized and takes_justification(shop):
+            effort = settings.justify_effort
         self._usual = max(_LEAST_STRIDES[shop.fits], effort * needed)
         if run.budget.evaluations:
             stride = Packer.stride if shop.fits else _USUAL_STRIDE

@@ -12,6 +12,7 @@ from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Begin, Search, Stage
+from lsjsp.solvers.search.justification.search import Justifier, takes_justification
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
@@ -32,6 +33,7 @@ _AFTER_TABU = _Heat(1.0, 3.2, cooler=0.6, narrower=0.75)
 _FOR_PACKING = _Heat(1.0, 3.2)
 _AFTER_PACKING = _Heat(0.27, 1.7)
 _PACKING = _Heat(1.0, 1.35)
+_JUSTIFYING = _Heat(1.0, 1.5)
 _RECUTTING = _Heat(0.3, 2.5, cooler=0.5)
 _RECUT, _RECUT_COOLING = 0.85, 10  # of the children with variable lots: their order is good, so sizes are sought cold
 _COLDER = 0.6  # the share by which annealing ends colder under the full bias
@@ -89,6 +91,10 @@ class _Child:
         rng, thrift = stream(self.rng), self.about(_THRIFT, _THRIFT_SPREAD) if self.shop.flexible else 0.0
         return TabuSearch(self.shop, start, rng, thrift, self.settings.tabu_tenure)
 
+    def justifying(self, start: Solution) -> Search:
+        own = self.settings
+        return Justifier(self.shop, start, stream(self.rng), self.heat(own.justify_heat, _JUSTIFYING), own.justify_cold)
+
     def packing(self, start: Solution) -> Search:
         shop, own = self.shop, self.settings
         squeezing = self.rng.random() < min(own.squeeze_share, (_SQUEEZED_UP_TO / self.size) ** 3)
@@ -131,10 +137,18 @@ def _tabu_and_resize(child: _Child) -> list[Stage]:
     return [(share, child.tabu), (1 - share, child.annealing(own.anneal_heat, _AFTER_TABU))]
 
 
+def _justify_and_resize(child: _Child) -> list[Stage]:
+    shop, own = child.shop, child.settings
+    sized = len(shop.lots) > len(shop.jobs) or shop.flexible or child.size <= _FEW_OPERATIONS
+    share = own.justification * (own.justify_share if sized and own.annealing else 1.0)
+    return [(1 - share, child.annealing(own.anneal_heat, _AFTER_TABU)), (share, child.justifying)]
+
+
 _PLANS: tuple[tuple[Callable[[Shop], bool], Callable[[_Child], list[Stage]]], ...] = (
     (lambda shop: shop.prices.by_job, _anneal_a_sum),  # tardiness or flow time
     (takes_packing, _pack_and_polish),  # the makespan, in shifts or windows
     (takes_tabu, _tabu_and_resize),  # the makespan, on machines that never close
+    (takes_justification, _justify_and_resize),  # the same, with resources and fixed setups
     (lambda shop: True, _anneal),  # pauses, resources, no intermingling, setups, lots or energy
 )
 """For this kind of problem, these searches. The first row that applies counts."""

@@ -32,6 +32,7 @@ class SearchSettings:
     tabu: bool = True
     annealing: bool = True
     packing: bool = True
+    justification: bool = True
     batching: bool = True
     splitting: bool = True
     priorities: bool = True
@@ -39,6 +40,7 @@ class SearchSettings:
     effort: float = 2.0
     tabu_effort: float = 0.15
     pack_effort: float = 2.0
+    justify_effort: float = 10.0
     bounding: Share = 0.04
     follow: Share = 0.7
     closeness: Share = 0.3
@@ -48,6 +50,10 @@ class SearchSettings:
 
     tabu_share: Share = 0.65
     tabu_tenure: int = 4
+
+    justify_share: Share = 0.4
+    justify_heat: float = 2.0
+    justify_cold: float = 0.1
 
     anneal_heat: float = 0.063
     anneal_cold: float = 0.005
