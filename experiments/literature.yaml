@@ -1,6 +1,6 @@
 description: >-
-  Flexible lot streaming, downtime, weighted tardiness and assemblies from the literature, which is not shipped.
-  Set PUBLISHED to a folder that holds these instances.
+  Flexible lot streaming, downtime, weighted tardiness, assemblies and operators from the literature, which is not
+  shipped. Set PUBLISHED to a folder that holds these instances.
 overrides: threads=2 budget.seconds=10
 seeds: 3
 solvers:
@@ -33,3 +33,11 @@ problems:
   - instance=file instance.path=${oc.env:PUBLISHED}/dafjs11.json variant=basic
   - instance=file instance.path=${oc.env:PUBLISHED}/dafjs15.json variant=basic
   - instance=file instance.path=${oc.env:PUBLISHED}/dafjs21.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/ft10_p5.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la19_p6.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/orb03_p6.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/orb05_p5.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la21_p8.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la37_p9.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/ta08_p9.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/ta11_p10.json variant=basic

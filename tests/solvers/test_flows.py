@@ -142,6 +142,14 @@ def test_the_edges_of_what_an_operation_needs(case, best):
     )
 
 
+@pytest.mark.parametrize("rules", [{}, {"variant": "shifts_seqdep", "detached": True}, {"lots": "variable"}])
+def test_probing_moves_in_a_large_coupled_shop_keeps_its_times_exact(rules):
+    instance = lsjsp.random_instance(30, 8, 1, options=2, dated=True, assemblies=9, configurations=2, cycles=3)
+    case = Problem(instance.override(setters=2), objective="tardiness", **rules)
+    assert_searches_hold(case, 0)
+    assert solve(case, "ga", Budget(evaluations=3000)).objective < solve(case, "dispatch").objective
+
+
 def test_justification_keeps_the_rules_and_its_word():
     for seed in range(150):
         case = equipped_problem(seed, 80 if seed % 2 else 14, 10, 9)

@@ -14,7 +14,7 @@ priorities: true  # under tardiness and flow time, settle the jobs' ranks first;
 effort: 2.0  # annealing alone and classic shops, which gain most from long searches
 tabu_effort: 0.15  # tabu search with lots; it settles soon, so many children pay more
 pack_effort: 2.0
-justify_effort: 10.0  # classic shops with resources, where one slow cooling beats many quick ones
+justify_effort: 7.0  # classic shops with resources; a child must cool slowly, and still leave time for others
 bounding: 0.04  # the most of the budget that goes to the bound under windows
 follow: 0.7  # the share of further threads that search on from the best while it gains
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
@@ -26,8 +26,8 @@ tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third
 tabu_tenure: 4  # the least; longer ones lose the good region
 
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first
-justify_heat: 2.0  # high, since every path that is nearly the longest adds to the cost
-justify_cold: 0.1
+justify_heat: 1.0  # high, since every path that is nearly the longest adds to the cost
+justify_cold: 0.06
 
 anneal_heat: 0.063  # enough to pass a neighbour, and too little to lose the parents' order
 anneal_cold: 0.005

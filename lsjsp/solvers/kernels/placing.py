@@ -18,6 +18,8 @@ from lsjsp.solvers.kernels.mending import group_by_stage, mend
 from lsjsp.solvers.kernels.resources import busy_until, free_all, hold, hold_of, release
 from lsjsp.solvers.kernels.shop import Shop, assign, work_of, work_on
 
+_STILL_HOLDING = 3  # operations for each machine
+
 
 @inline
 def place(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) -> tuple[int, int]:
@@ -57,19 +59,37 @@ def place_coupled(shop: Shop, order: Array, count: int, sizes: Array, table: Tim
             group_by_stage(shop, order, count, table.mending)
         elif not mended:
             mend(shop, order, count, sizes, table.mending, table.stock)
-        mended, moved, excess = _pass(shop, order, count, sizes, table, whole)
+        clear(shop, table)
+        mended, moved, excess = _pass(shop, order[:count], sizes, table, whole)
         if mended and (whole or not moved):
             _lower_floors(order, count, table)
             return excess
         passes -= mended
 
 
-@inline
-def _pass(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, whole: bool) -> tuple[bool, bool, int]:
-    """Returns whether every lot had its units, whether any was moved to close a gap, and the excess."""
+@apart
+def place_part(shop: Shop, order: Array, first: int, stop: int, sizes: Array, table: Timetable) -> bool:
+    """To price a move, where lots may idle and intermingle. Returns whether they have their units and fit.
+
+    The table holds the times of those before `first`. Only the last of them count as holding resources.
+    """
     clear(shop, table)
+    for i in range(first):
+        o = order[i]
+        table.last[shop.ops[o].machine], size = o, sizes[shop.ops[o].lot]
+        if shop.linked:
+            book(shop, table.stock, o, size, table.end)
+        if shop.shared and i >= first - _STILL_HOLDING * shop.machines:
+            _book_resources(shop, o, work_of(shop, o, size), table, True)
+    mended, _, excess = _pass(shop, order[first:stop], sizes, table, shop.gapless)
+    return mended and excess == 0
+
+
+@apart
+def _pass(shop: Shop, order: Array, sizes: Array, table: Timetable, whole: bool) -> tuple[bool, bool, int]:
+    """Returns whether every lot had its units, whether any was moved to close a gap, and the excess."""
     excess, moved, reached, i = 0, False, 0, 0
-    while i < count:
+    while i < len(order):
         o = order[i]
         op, again = shop.ops[o], i < reached
         size, previous = sizes[op.lot], table.last[op.machine]

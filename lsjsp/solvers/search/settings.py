@@ -40,7 +40,7 @@ class SearchSettings:
     effort: float = 2.0
     tabu_effort: float = 0.15
     pack_effort: float = 2.0
-    justify_effort: float = 10.0
+    justify_effort: float = 7.0
     bounding: Share = 0.04
     follow: Share = 0.7
     closeness: Share = 0.3
@@ -52,8 +52,8 @@ class SearchSettings:
     tabu_tenure: int = 4
 
     justify_share: Share = 0.4
-    justify_heat: float = 2.0
-    justify_cold: float = 0.1
+    justify_heat: float = 1.0
+    justify_cold: float = 0.06
 
     anneal_heat: float = 0.063
     anneal_cold: float = 0.005

@@ -7,7 +7,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable, itemise, makespan_of, new_timetable, place_range, resume, sum_of
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.mending import mend
-from lsjsp.solvers.kernels.placing import place_coupled
+from lsjsp.solvers.kernels.placing import place_coupled, place_part
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work_of
@@ -117,7 +117,7 @@ class Annealer:
             )
         tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
         simple = shop.plain and shop.prices.only_makespan and not shop.flexible
-        large = count > _PROBE_FROM and not (tidying or simple or shop.coupled)
+        large = count > _PROBE_FROM and not (tidying or simple or (shop.coupled and shop.together))
         probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
         self._walk = _Walk._make(
@@ -187,9 +187,7 @@ def _decode(
     shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array, count: int, probing: bool, temperature: float
 ) -> tuple[bool, int, int, int]:
     """Returns whether the draft was timed to its end, the range of positions that were, and their excess."""
-    if shop.coupled:
-        return True, 0, count, place_coupled(shop, draft.order, count, draft.sizes, table)
-    if shop.together:
+    if shop.together and not shop.coupled:
         mend(shop, draft.order, count, draft.sizes, table.mending, table.stock)
     had, first, stop = walk.tally[0].count, 0, count
     if probing:
@@ -197,6 +195,11 @@ def _decode(
         if stop == 0 and first == count == had:
             return False, 0, 0, 0
         stop = min(count, max(first, stop) + walk.probe.beyond)
+    if shop.coupled:  # where the probe only screens
+        priced = stop < count and place_part(shop, draft.order, first, stop, draft.sizes, table)
+        if priced and not accepts(rng, _estimate(shop, walk, draft, table, first, stop, count), temperature):
+            return False, first, stop, 0
+        return True, 0, count, place_coupled(shop, draft.order, count, draft.sizes, table)
     resume(shop, draft.order, first, table)
     placed, excess = first, 0
     for _ in range(2):  # the probe, then the rest
