@@ -38,7 +38,7 @@ def compiled(common):
 
     parts = [
         *(partial(warm_up, exercise) for exercise in EXERCISES),
-        *(lsjsp.make_solver(name).load for name in ("ga_thesis", "moead")),
+        *(lsjsp.make_solver(name).load for name in ("ga_thesis", "moead", "ga_islands")),
     ]
     for timeout in (0, -1):
         for number, part in enumerate(parts):

@@ -9,6 +9,7 @@ from scipy.sparse import csr_matrix
 from lsjsp import Budget, check
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.dispatch import dispatch
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.exact.base import scale_of
 from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
@@ -16,7 +17,7 @@ from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
+from lsjsp.solvers.memetic.breeding import crossover, mutate
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
@@ -61,7 +62,7 @@ def assert_hints_hold(case):
     dispatch(run, np.random.default_rng(0))
     if run.valid:
         model = Linear(run, scale_of(run), bool).model  # which leaves out any resources
-        shape, start = (len(model.row_lower), len(model.names)), np.array(model.start)
+        shape, start = (len(model.row_lower), len(model.names)), model.program(True).start
         rows = csr_matrix((model.factors, model.columns, model.row_starts), shape) @ start
         assert np.all((rows >= model.row_lower) & (rows <= model.row_upper)), case
         assert np.all((model.lower <= start) & (start <= model.upper)), case

@@ -10,7 +10,7 @@ generations: null  # until the budget is spent, or 150 without a budget
 # A slot takes a built-in name, FILE.function, or a list of those.
 selection: tournament  # roulette, rank
 crossover: [pox, blend, uniform]  # jox, pmx, ox, job_level, spc1, spc2
-mutation: [insertion, swap, sstm, machine]  # inversion, msi
+mutation: [insertion, swap, sstm, machine]  # near_insertion, inversion, msi, creep
 replacement: elitist  # generational, steady_state
 improvement: null  # annealing, tabu
 combine: one  # of a list, one is drawn each time; or all: crossovers, mutations and improvements apply in turn
@@ -24,6 +24,8 @@ operators:  # each one's settings, under its name; yours too, as in solver.opera
   msi: {rate: 0.2}
   swap: {times: 1}
   insertion: {times: 1}
+  near_insertion: {times: 1}
+  creep: {times: 1}
   machine: {times: 1}
   elitist: {elite: 2}
   steady_state: {generation_gap: 0.5}

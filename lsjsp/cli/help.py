@@ -42,6 +42,9 @@ _PROBLEM = """\
                        add others with a weight, as in objective.makespan=2
   objective=front 'objective.measures=[makespan,tardiness]'
                        the trade-offs between two or three of those
+  objective=goals|scaled|compromise 'objective.measures=[tardiness,setup_time]'
+                       decide between them, perhaps with 'objective.targets=[0,600]'
+                       for goals, or with 'objective.importance=[2,1]'
 """
 _STORE = "  tracking.uri         MLFLOW_TRACKING_URI, else outputs/mlflow.db\n"
 _REFERENCES = "  references           outputs/references\n"
@@ -52,7 +55,9 @@ COMMANDS = {
         "Solve a problem, check the schedule, and log the run",
         f"""keys (Hydra overrides; the first value is the default):
 {_PROBLEM}\
-  solver=ga|genetic|ga_thesis|milp|cpsat|dispatch, and for fronts also nsga2|spea2|moead
+  solver=ga|genetic|ga_thesis|milp|cpsat|dispatch, and for fronts also nsga2|spea2|moead;
+                       from the literature: alternating|ga_two_phase|ga_rules|ga_islands|ga_lp|
+                       ga_two_stage|ga_vns|split_merge|jaya|abc|pso|tabu
                        list a solver's settings with: solver=NAME --cfg job
                        and set those of ga's searches as solver.search.NAME
   solver.selection, solver.crossover, solver.mutation, solver.replacement, solver.improvement
@@ -175,7 +180,8 @@ example:
     "draw": Command(
         "store:draw",
         "Make the charts and workbook of a run, from its folder or its MLflow id",
-        f"keys:\n  point=N              only the workbook of that point of a front\n{_STORE}",
+        f"keys:\n  point=N              only the workbook of that point of a front\n"
+        f"  objective=...        the same for the point that is best by it, with the keys of run\n{_STORE}",
         "RUN",
         composes=False,
     ),

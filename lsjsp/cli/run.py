@@ -66,6 +66,10 @@ def bench(options: Namespace) -> int:
     first = suite.specs[0]
     store, name = Store(first.uri), first.config.tracking.experiment
     store.tag_experiment(store.experiment(name), PUBLISHED, suite.published)
+    if suite.pack:
+        from lsjsp.lab.sharing.merge import merge_once
+
+        merge_once(suite.pack, store, first.uri, first.references, name, tell)
     prove_all((spec.problem for spec in suite.specs), suite.proof_seconds, first.references, tell)
     swept = _sweep(suite.composer, suite.specs, suite.name)
     if swept.logged and not interrupts.requested():

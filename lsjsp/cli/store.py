@@ -8,15 +8,18 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lsjsp.lab.plan.overrides import expand, key_of, parse, take
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, parse, take
 from lsjsp.lab.plan.shell import near
+from lsjsp.lab.plan.spec import objective_of
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.store import outbox, views
 from lsjsp.lab.store.address import HIDDEN, store_uri
 from lsjsp.lab.store.records import CELL
 from lsjsp.lab.store.tracking import Store
+from lsjsp.model.choices import choice_in_words
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.values import exact
+from lsjsp.model.values import exact, text
 
 if TYPE_CHECKING:
     from lsjsp.lab.report.build import Report
@@ -65,9 +68,10 @@ def _choices(argument: str) -> list[str]:
 
 def print_report(store: Store, **request: Any) -> "Report":
     from lsjsp.lab.report.build import Request, build_report  # pandas and SciPy are slow to import
+    from lsjsp.lab.report.divisions import TITLES
 
     made = build_report(store, Request(**request))
-    tables = [made.tables[title].text() for title in ("Published", "Solvers") if title in made.tables]
+    tables = [made.tables[title].text() for title in ("Published", "Solvers", *TITLES) if title in made.tables]
     print("", *made.answers, *(f"Note: {warning}" for warning in made.warnings), sep="\n")
     print("\n" + "\n\n".join(tables))
     print(f"\nreport    {near(made.page)}; beside it runs.csv, tables as CSV and LaTeX, charts as SVG and PDF")
@@ -97,8 +101,19 @@ def folder_of_run(run: str, uri: str) -> Path:
 
 
 def draw(options: Namespace) -> int:
-    values = settings(options.overrides, "point")
+    deciding = [own for own in options.overrides if key_of(own).partition(".")[0] == "objective"]
+    values = settings([own for own in options.overrides if own not in deciding], "point")
     folder = folder_of_run(options.subject, values["uri"])
+    if deciding:
+        if "point" in values or is_sweep(deciding):
+            raise InputError("draw picks one point; give either point, or one objective")
+        objective = objective_of(Composer([]).settings(expand(deciding)[0]))
+        values["point"], point = files.picked(folder, objective)
+        assert point.measures
+        words = (
+            choice_in_words(objective, point.measures) if objective.measures else text(objective.value(point.measures))
+        )
+        print(f"By the {objective}, point {values['point']} is the best of this front: {words}.")
     drawn = files.draw_point(folder, values["point"]) if "point" in values else files.draw(folder)
     print(*map(near, drawn), sep="\n")
     return 0

@@ -13,9 +13,8 @@ from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gaps import WORDS
 from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.references import packaged_as
-from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
+from lsjsp.model.choices import FEW, alternatives_table, few_of, front_verdict, points_of
 from lsjsp.model.dates import WallClock
-from lsjsp.model.front import balanced, well_spread
 from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
@@ -31,7 +30,9 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
         return spec.name
     status = "stopped early" if outcome.record.state == "KILLED" else result.status
     if result.front:
-        return _of_front(spec, outcome, "complete" if status == "optimal" else status)
+        return _of_front(
+            spec, outcome, "complete" if status == "optimal" and not spec.problem.objective.decide else status
+        )
     lines = of_measures(spec.problem, result.schedule)
     lines[next(iter(lines))] += f" ({status}; passed the checker)"
     if basis:
@@ -51,7 +52,7 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
 def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
     problem, result = spec.problem, outcome.result
     points = points_of(problem, result.front)
-    shown, middle = well_spread(points, FEW), balanced(points) + 1
+    shown, middle = few_of(problem, points), problem.objective.choice(points) + 1
     table = Table("", *alternatives_table(problem, result.front, shown)).text()
     listed = f"; {FEW} are listed" if len(points) > FEW else ""
     other = pasteable(["lsjsp", "draw", near(outcome.folder), "point=N"])

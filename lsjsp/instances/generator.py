@@ -48,6 +48,21 @@ def random_instance(
         made.append(Job(f"J{job}", 50, 3, [Operation(m, between(1, 19), between(50, 99)) for m in route]))
     changeovers = dice.changeovers(names, jobs)
 
+    name = f"random_{jobs}x{machines}_{seed}" + f"_o{options}" * (options > 1) + f"_t{transfer}" * (transfer > 0)
+    if options > 1 or transfer:
+        made = with_alternatives(made, names, options, transfer, dice)
+    instance = Instance(name, names, made, 480, changeovers)
+    instance = _dated(instance, between) if dated else instance
+    assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
+    instance = with_components(instance, range(assemblies), dice) if assemblies else instance
+    kinds, cycles = as_count(configurations, "instance.configurations", most=26), as_count(cycles, "instance.cycles")
+    return equipped(instance, kinds, cycles, between) if max(kinds, cycles) > 1 else instance
+
+
+def with_alternatives(jobs: list[Job], names: list[str], options: int, transfer: int, dice: Dice) -> list[Job]:
+    """Each step gets up to so many machines, the others up to half as slow again, and a transfer of up to so long."""
+    between = dice.between
+
     def varied(first: Operation | Alternatives) -> Alternatives:
         (own,) = first.options
         others = dice.shuffled(name for name in names if name != own.machine)
@@ -57,33 +72,27 @@ def random_instance(
         ]
         return Alternatives([own, *more], between(0, transfer))
 
-    name = f"random_{jobs}x{machines}_{seed}" + f"_o{options}" * (options > 1) + f"_t{transfer}" * (transfer > 0)
-    if options > 1 or transfer:
-        made = [replace(job, operations=[varied(step) for step in job.operations]) for job in made]
-    instance = Instance(name, names, made, 480, changeovers)
-    instance = _dated(instance, between) if dated else instance
-    assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
-    instance = with_components(instance, range(assemblies), dice) if assemblies else instance
-    kinds, cycles = as_count(configurations, "instance.configurations", most=26), as_count(cycles, "instance.cycles")
-    return _equipped(instance, kinds, cycles, between) if max(kinds, cycles) > 1 else instance
+    return [replace(job, operations=[varied(step) for step in job.operations]) for job in jobs]
 
 
-def _equipped(instance: Instance, configurations: int, cycles: int, between: Callable[[int, int], int]) -> Instance:
-    """A cycle takes as long as its units did one by one. A change of configuration takes 50-149."""
+def equipped(
+    instance: Instance, configurations: int, cycles: int, between: Callable[[int, int], int], every: int = 2
+) -> Instance:
+    """One machine in `every` gets configurations, and a change takes 50-149. A cycle takes as long as its units did."""
     names, ovens = ascii_uppercase[:configurations], instance.machines[::3]
     tables = {
         machine: Reconfigurations("A", {a: {b: between(50, 149) for b in names if b != a} for a in names})
-        for machine in instance.machines[::2]
+        for machine in instance.machines[::every]
         if configurations > 1
     }
 
-    def equipped(own: Operation) -> Operation:
+    def fitted(own: Operation) -> Operation:
         units = between(1, cycles) if own.machine in ovens else 1
         kind = names[between(0, configurations - 1)] if own.machine in tables else None
         return Operation(own.machine, own.unit_time * units, own.setup, configuration=kind, units_per_cycle=units)
 
     jobs = [
-        replace(job, operations=[Alternatives([*map(equipped, own.options)], own.transfer) for own in job.operations])
+        replace(job, operations=[Alternatives([*map(fitted, own.options)], own.transfer) for own in job.operations])
         for job in instance.jobs
     ]
     name = instance.name + f"_k{configurations}" * (configurations > 1) + f"_c{cycles}" * (cycles > 1)

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 
 from lsjsp.model.dates import WallClock
-from lsjsp.model.front import Point, roles
+from lsjsp.model.front import Point, roles, well_spread
+from lsjsp.model.objective import Measures, Objective
 from lsjsp.model.orders import orders_of
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.model.values import Time
+from lsjsp.model.values import Time, text
 
 FEW = 7  # alternatives that a person can weigh at a glance
 
@@ -16,9 +17,31 @@ def points_of(problem: Problem, front: Sequence[Result]) -> list[Point]:
     return [problem.objective.point(own.measures) for own in front if own.measures]
 
 
+def roles_of(problem: Problem, points: Sequence[Point]) -> dict[int, str]:
+    objective = problem.objective
+    return roles(points, objective.measures, objective.choice(points), "chosen" if objective.decide else "balanced")
+
+
+def few_of(problem: Problem, points: Sequence[Point]) -> list[int]:
+    return well_spread(points, FEW, problem.objective.choice(points))
+
+
+def choice_in_words(objective: Objective, measures: Measures) -> str:
+    """A point's values, and the goals that it misses."""
+    values = zip(objective.measures, objective.point(measures), objective.targets or (0, 0, 0), strict=False)
+    return ", ".join(
+        f"{name.replace('_', ' ')} {text(own)}" + f" ({text(own - target)} above its target)" * (own > target > 0)
+        for name, own, target in values
+    )
+
+
 def front_verdict(problem: Problem, result: Result) -> str:
     *others, last = (name.replace("_", " ") for name in problem.objective.measures)
     between = f"{', '.join(others)} and {last}"
+    if problem.objective.decide:
+        chosen, proof = result.pick(problem.objective), "is proven best" if result.complete else "is the best found"
+        assert chosen.measures
+        return f"By the {problem.objective}, this {proof}: {choice_in_words(problem.objective, chosen.measures)}."
     if len(result.front) == 1:
         return f"One plan is {'best' if result.complete else 'the best found'} in {between} alike."
     proof = "complete: no plan beats any of them, and none is missing" if result.complete else "not proven complete"
@@ -32,7 +55,7 @@ def alternatives_table(
     instance, points = problem.instance, points_of(problem, front)
     clock = WallClock.of(instance, max(own.makespan or 0 for own in front))
     dated, due = bool(clock.start), any(job.due is not None for job in instance.jobs)
-    words, rows = roles(points, problem.objective.measures), list[list[Time | str]]()
+    words, rows = roles_of(problem, points), list[list[Time | str]]()
     for i in shown:
         schedule = front[i].schedule
         assert schedule

@@ -66,9 +66,8 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     goal = _goal(instance, objective, names, tick, count)
     rules = _in_effect(rules._replace(overtaking=rules.overtaking and not variable), routes)
     ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
-    ticks = replace(
-        ticks, resources=tuple(instance.resources[name] for name in scarce), reconfiguration=reconfiguration
-    )
+    resources = tuple(instance.resources[name] for name in scarce)
+    ticks = replace(ticks, resources=resources, reconfiguration=reconfiguration, decision=objective.decision)
     ticks = with_variable_lots(ticks) if variable else ticks
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
     _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")

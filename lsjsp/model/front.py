@@ -48,11 +48,11 @@ def balanced(points: Sequence[Point]) -> int:
     return int(np.linalg.norm(_scaled(points), axis=1).round(9).argmin())
 
 
-def well_spread(points: Sequence[Point], most: int) -> list[int]:
-    """The extremes and the balanced point, and then always the one that is furthest from those before. In order."""
+def well_spread(points: Sequence[Point], most: int, choice: int) -> list[int]:
+    """The extremes and the choice, and then always the one that is furthest from those before. In order."""
     if len(points) <= most:
         return list(range(len(points)))
-    scaled, chosen = _scaled(points), {*extremes(points), balanced(points)}
+    scaled, chosen = _scaled(points), {*extremes(points), choice}
     distance = np.min([np.linalg.norm(scaled - scaled[i], axis=1) for i in chosen], axis=0)
     while len(chosen) < most and distance.any():
         chosen.add(furthest := int(distance.argmax()))
@@ -60,14 +60,14 @@ def well_spread(points: Sequence[Point], most: int) -> list[int]:
     return sorted(chosen)
 
 
-def roles(points: Sequence[Point], measures: Sequence[str]) -> dict[int, str]:
-    """What sets the extremes and the balanced point apart, in words."""
-    least, middle = extremes(points), balanced(points)
+def roles(points: Sequence[Point], measures: Sequence[str], middle: int, role: str) -> dict[int, str]:
+    """What sets the extremes apart, in words, and the `role` of one more point."""
+    least = extremes(points)
     words = {}
     for i in sorted({*least, middle}):
         best = " and ".join(name.replace("_", " ") for name, own in zip(measures, least, strict=True) if own == i)
         best = best and ("fewest " if best == "lots" else "least ") + best
-        words[i] = ", ".join([best] * bool(best) + ["balanced"] * (i == middle and len(points) > 1))
+        words[i] = ", ".join([best] * bool(best) + [role] * (i == middle and len(points) > 1))
     return words
 
 

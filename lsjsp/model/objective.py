@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from lsjsp.model.decision import WAYS, Decision
 from lsjsp.model.errors import InputError
+from lsjsp.model.front import Point, balanced
 from lsjsp.model.instance import Instance
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time, as_choice, as_time, settle_fields, text, tidy
@@ -21,6 +23,7 @@ class Measures(NamedTuple):
 
 
 MEASURES = Measures._fields
+DECIDING = ("decide", "targets", "importance")
 
 
 def measures_of(instance: Instance, schedule: Schedule) -> Measures:
@@ -48,7 +51,8 @@ def measures_of(instance: Instance, schedule: Schedule) -> Measures:
 class Objective:
     """The weight of each measure; or two or three `measures`, to get the trade-offs between them.
 
-    Each of those then has the weight 1, so that a schedule still has a value to steer by.
+    Each of those then has the weight 1, so that a schedule still has a value to steer by. `decide` names a way of
+    choosing one of them: `scaled`, `goals` or `compromise`, with `targets` and an `importance` for each measure.
     """
 
     makespan: Time = 0
@@ -58,16 +62,44 @@ class Objective:
     lots: Time = 0
     energy: Time = 0
     measures: Sequence[str] = ()
+    decide: str | None = None
+    targets: Sequence[Time] = ()
+    importance: Sequence[Time] = ()
 
     def __post_init__(self) -> None:
         settle_fields(self, **{name: as_time(getattr(self, name), f"objective.{name}") for name in MEASURES})
-        if self.measures != ():
+        if self.measures != () or self.decide is not None:
             settle_fields(self, measures=_two_or_three(self.measures))
             for name in (name for name, weight in self.weights.items() if weight != (name in self.measures)):
-                raise InputError(f"a front has no weights; leave out objective.{name}")
+                fix = "give objective.importance, not" if self.decide else "leave out"
+                raise InputError(f"a front has no weights; {fix} objective.{name}")
             settle_fields(self, **dict.fromkeys(self.measures, 1))
+        self._settle_decision()
         if not self.weights:
             raise InputError("every weight of the objective is 0; give at least one measure a weight")
+
+    def _settle_decision(self) -> None:
+        if self.decide is not None:
+            as_choice(self.decide, "way of deciding", list(WAYS))
+        for name, ways in (("targets", ["goals"]), ("importance", list(WAYS))):
+            given = () if getattr(self, name) is None else getattr(self, name)
+            if not isinstance(given, list | tuple) or (self.decide and len(given) not in (0, len(self.measures))):
+                raise InputError(f"objective.{name} must list a number for each measure, in their order")
+            if given and self.decide not in ways:
+                raise InputError(f"objective.{name} needs objective={' or '.join(ways)}; choose that, or leave it out")
+            settle_fields(self, **{name: tuple(as_time(own, f"objective.{name}") for own in given)})
+        if 0 in self.importance:
+            raise InputError("every objective.importance must be more than 0; leave out a measure that has none")
+
+    @property
+    def decision(self) -> Decision | None:
+        targets = tuple(self.targets) or (0,) * len(self.measures)
+        return Decision(self.decide, targets, tuple(self.importance)) if self.decide else None
+
+    @property
+    def deciding(self) -> dict[str, Any]:
+        """The arguments that say how to decide, where they are given."""
+        return {name: own for name in DECIDING if (own := getattr(self, name))}
 
     @property
     def weights(self) -> dict[str, Time]:
@@ -75,13 +107,15 @@ class Objective:
         return {name: weight for name in MEASURES if (weight := getattr(self, name))}
 
     def __str__(self) -> str:
+        if self.decision:
+            return self.decision.words(self.measures)
         if self.measures:
             return f"front of {', '.join(self.measures[:-1])} and {self.measures[-1]}"
         return " + ".join(name if weight == 1 else f"{text(weight)} {name}" for name, weight in self.weights.items())
 
     def __repr__(self) -> str:
         if self.measures:
-            return f"Objective(measures={self.measures})"
+            return f"Objective(measures={self.measures}{''.join(f', {k}={own!r}' for k, own in self.deciding.items())})"
         return f"Objective({', '.join(f'{name}={text(weight)}' for name, weight in self.weights.items())})"
 
     def value(self, measures: Measures) -> Time:
@@ -90,6 +124,10 @@ class Objective:
     def point(self, measures: Measures) -> tuple[Time, ...]:
         """Where a schedule lies on the front."""
         return tuple(getattr(measures, name) for name in self.measures)
+
+    def choice(self, points: Sequence[Point]) -> int:
+        """Which point of a front to take: the one that it decides for, or else the balanced one."""
+        return self.decision.choice(points) if self.decision else balanced(points)
 
 
 def _two_or_three(given: object) -> tuple[str, ...]:
@@ -103,8 +141,9 @@ MAKESPAN = Objective(makespan=1)
 
 
 def as_objective(given: Objective | str) -> Objective:
-    if given == "front":
-        raise InputError("a front needs its measures; give objective=Objective(measures=['makespan', 'lots'])")
+    if given in ("front", *WAYS):
+        way = f", decide={given!r}" * (given != "front")
+        raise InputError(f"a front needs its measures; give objective=Objective(measures=['makespan', 'lots']{way})")
     if isinstance(given, Objective):
         return given
     return Objective(**{as_choice(given, "objective", MEASURES): 1})  # type: ignore[arg-type]

@@ -9,7 +9,7 @@ from lsjsp.model.counting import to_ticks
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.infeasibility import why_infeasible
 from lsjsp.model.instance import Instance, visitors
-from lsjsp.model.objective import MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
+from lsjsp.model.objective import DECIDING, MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import SETUPS, Rules, Ticks
 from lsjsp.model.values import Time, as_choice, settle_fields
@@ -120,7 +120,8 @@ def bound_of(problem: Problem) -> int:
 def rules_of(problem: Problem) -> dict[str, Any]:
     """All that a problem adds to its instance, as plain values."""
     front = {"front": list(problem.objective.measures)} if problem.objective.measures else {}
-    return {name: getattr(problem, name) for name in RULES} | {"weights": problem.objective.weights} | front
+    weights = {"weights": problem.objective.weights}
+    return {name: getattr(problem, name) for name in RULES} | weights | front | problem.objective.deciding
 
 
 def departures(problem: Problem) -> list[str]:
@@ -132,7 +133,8 @@ def departures(problem: Problem) -> list[str]:
 
 def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
     """The inverse of `rules_of`. What is missing has its default."""
-    objective = Objective(**values["weights"], measures=values.get("front", ())) if "weights" in values else MAKESPAN
+    front = {"measures": values.get("front", ())} | {name: values[name] for name in DECIDING if name in values}
+    objective = Objective(**values["weights"], **front) if "weights" in values else MAKESPAN
     return Problem(instance, objective=objective, **{name: values[name] for name in RULES if name in values})
 
 
@@ -140,6 +142,7 @@ def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
     instance = problem.instance
     needs = instance.resources or instance.reconfigurations or "cycles" in ticks_of(problem).extensions
-    if needs or ticks_of(problem).linked or problem.lots == "variable" or not problem.idling:
+    flows = ticks_of(problem).linked or problem.lots == "variable" or not problem.idling
+    if needs or flows or problem.objective.decide:
         return 4
     return 3 if problem.objective.measures else 2 if ticks_of(problem).extensions else 1

@@ -8,9 +8,9 @@ from decimal import Decimal
 from numbers import Real
 from typing import Literal
 
-from lsjsp.model.errors import InvalidResultError, show
+from lsjsp.model.errors import InputError, InvalidResultError, show
 from lsjsp.model.front import Point
-from lsjsp.model.objective import Measures
+from lsjsp.model.objective import Measures, Objective
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 
@@ -43,7 +43,8 @@ class Result:
     """`infeasible` says that no schedule exists, and `message` why. `lsjsp.solve` fills in the rest.
 
     It moves an outside solver's `lower_bound`, which nobody can check, to `claimed_bound`. A `front` has a result
-    for each point, and `schedule` is then its balanced choice. It is `complete` if it is proven to lack no point.
+    for each point, and `schedule` is then the one that the objective decides for, or else the balanced one. It is
+    `complete` if it is proven to lack no point, or none that would change the decision.
     """
 
     schedule: Schedule | None = field(default=None, repr=False)
@@ -67,6 +68,15 @@ class Result:
         shown = {"status": repr(self.status), **numbers, "seconds": self.seconds and round(self.seconds, 3)}
         shown |= {"evaluations": self.evaluations, "message": repr(self.message) if self.message else None}
         return f"Result({', '.join(f'{key}={value}' for key, value in shown.items() if value is not None)})"
+
+    def pick(self, objective: Objective) -> "Result":
+        """The point of the front that is best by this objective, which may have any measures."""
+        measures = [own.measures for own in self.front if own.measures]
+        if not measures or not isinstance(objective, Objective):
+            raise InputError("pick needs the result of a front, and an Objective")
+        if objective.measures:
+            return self.front[objective.choice(list(map(objective.point, measures)))]
+        return self.front[min(range(len(measures)), key=lambda i: objective.value(measures[i]))]
 
     @property
     def makespan(self) -> Time | None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lsjsp.model.decision import Decision
 from lsjsp.model.objective import Measures
 from lsjsp.model.values import Time, text, tidy
 from lsjsp.model.windows import ALWAYS, Windows, shifts_of
@@ -143,6 +144,7 @@ class Ticks:
     whole_routes: tuple[Route, ...] = ()  # only with variable lots: one for each job
     resources: tuple[int, ...] = ()  # the counts of those that can run short
     reconfiguration: NDArray[np.int64] | None = None  # [from, to]; the first row is from the initial one
+    decision: Decision | None = None  # between the points of the front; its targets are not in ticks
 
     @property
     def machines(self) -> int:
@@ -233,6 +235,8 @@ class Ticks:
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
             and (text(self.goal.tick), *self.goal[1:]),
             "a front": sorted(self.front),
+            "a decision": (own := self.decision)
+            and (own.way, self.front, [*map(text, own.targets)], [*map(text, own.importance)]),
         }
         return {name: value for name, value in found.items() if value}
 

@@ -1,16 +1,19 @@
 """Convergence plots and performance profiles."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from lsjsp.model.result import Progress
 from lsjsp.plots.colours import colours, solver_colours
+from lsjsp.plots.export import SYMBOLS
 from lsjsp.plots.page import Figure, figure, label, titled
 
 _T = TypeVar("_T")
 TOLERANCE = 1e-9  # of a gap that meets its target
+LEAST_GAP = 0.1  # percent, on a logarithmic axis
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -111,6 +114,18 @@ def critical_difference(ranks: Mapping[str, float], cliques: Sequence[Sequence[s
         showlegend=False,
         height=int(120 + 30 * rows[-1]),
     )
+
+
+def divisions(solvers: Sequence[str], gaps: Mapping[str, Sequence[float]]) -> Figure:
+    """A row for each solver, with a mark for each division in which it has a gap."""
+    data = []
+    for (name, own), colour, symbol in zip(gaps.items(), colours(len(gaps)), cycle(SYMBOLS), strict=False):
+        rows = np.flatnonzero(np.isfinite(own))
+        marks = {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": 9}}
+        data.append(_line(np.maximum(own, LEAST_GAP)[rows], rows, name, {"color": colour}) | marks)
+    names = {"tickvals": list(range(len(solvers))), "ticktext": list(map(label, solvers))}
+    y = titled("", range=[len(solvers) - 0.5, -0.5], **names)
+    return figure(data, _effort("mean gap, %"), y, showlegend=True, height=140 + 24 * len(solvers))
 
 
 def ablation(steps: Sequence[str], scores: Sequence[float], unit: str) -> Figure:

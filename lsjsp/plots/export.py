@@ -8,7 +8,17 @@ import warnings
 from lsjsp.plots.page import Figure
 
 FORMATS = ("svg", "pdf")
+SYMBOLS = {
+    "circle": "o",
+    "square": "s",
+    "diamond": "D",
+    "triangle-up": "^",
+    "triangle-down": "v",
+    "x": "X",
+    "cross": "P",
+}
 _DASHES = {"dash": "--", "dot": ":", "dashdot": "-."}
+_PIXELS = 140  # of the page, in an inch
 _STYLE = {"font.size": 8, "pdf.fonttype": 42, "svg.fonttype": "none", "text.parse_math": False, "svg.hashsalt": "lsjsp"}
 _STYLE |= {"axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "grid.color": "#e8ebef"}
 
@@ -23,13 +33,18 @@ def drawn(figure: Figure) -> dict[str, bytes]:
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(action="ignore"),
     ):  # such as a letter that the font lacks
-        page = matplotlib.figure.Figure(figsize=(4.75, 2.9), layout="constrained")
+        page = matplotlib.figure.Figure(
+            figsize=(4.75, max(2.9, figure["layout"]["height"] / _PIXELS)), layout="constrained"
+        )
         axes, lines = page.add_subplot(), []
         for trace in figure["data"]:
             style = trace["line"]
             steps = "steps-post" if style.get("shape") == "hv" else "default"
             dash, width = _DASHES.get(style.get("dash"), "-"), 0.75 * style.get("width", 2)
-            lines += axes.plot(trace["x"], trace["y"], dash, color=style["color"], drawstyle=steps, linewidth=width)
+            dash = SYMBOLS[trace["marker"]["symbol"]] if trace["mode"] == "markers" else dash
+            lines += axes.plot(
+                trace["x"], trace["y"], dash, color=style["color"], drawstyle=steps, linewidth=width, markersize=4
+            )
         for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
             given = figure["layout"][f"{name}axis"]
             axes.set(**{f"{name}label": given["title"]["text"], f"{name}scale": given.get("type", "linear")})
@@ -38,7 +53,7 @@ def drawn(figure: Figure) -> dict[str, bytes]:
             axis.set_minor_formatter(NullFormatter())
             if "tickvals" in given:
                 axis.set_ticks(given["tickvals"], list(map(html.unescape, given["ticktext"])))
-                axis.grid(False)
+                axis.grid(given.get("showgrid", True))
             if given.get("side") == "top":
                 axis.set(ticks_position="top", label_position="top")
                 axes.spines["top"].set_visible(True)

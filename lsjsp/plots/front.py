@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lsjsp.files.readback import read_back
-from lsjsp.model.choices import FEW, alternatives_table, front_verdict, points_of
-from lsjsp.model.front import Point, balanced, roles, well_spread
+from lsjsp.model.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
+from lsjsp.model.front import Point
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.values import plain, text
@@ -22,7 +22,7 @@ _Points = Sequence[Sequence[float]]
 
 def front_page(title: str, problem: Problem, result: Result, warnings: Sequence[str] = ()) -> str:
     """Each point's plan is packed, and unpacked by the page when it is clicked."""
-    points, unit = points_of(problem, result.front), problem.instance.time_unit
+    points = points_of(problem, result.front)
     header, rows = alternatives_table(problem, result.front, range(len(points)))
     plans = (render("point.html", plan=plan_of(problem, own.schedule)) for own in result.front if own.schedule)
     return render(
@@ -31,11 +31,11 @@ def front_page(title: str, problem: Problem, result: Result, warnings: Sequence[
         warnings=warnings,
         shop=read_back(problem.instance),
         verdict=front_verdict(problem, result),
-        front=_front_chart(points, problem.objective.measures, unit),
+        front=_front_chart(problem, points),
         header=header,
         rows=[[cell if isinstance(cell, str) else text(cell) for cell in row] for row in rows],
-        few=well_spread(points, FEW),
-        first=balanced(points),
+        few=few_of(problem, points),
+        first=problem.objective.choice(points),
         plans=[base64.b64encode(gzip.compress(plan.encode(), 6, mtime=0)).decode() for plan in plans],
         curves=[convergence(result.trace, axis, None, "hypervolume") for axis in ("evaluations", "seconds")],
     )
@@ -51,10 +51,11 @@ def compared(measures: Sequence[str], union: _Points, fronts: Mapping[str, _Poin
     return figure(data, _axis(measures[0]), _axis(measures[1]), showlegend=True, hovermode="closest")
 
 
-def _front_chart(points: Sequence[Point], measures: Sequence[str], unit: str | None) -> Figure:
+def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
     """Two measures are joined by steps, and a third is the colour. The last trace rings the point that is shown."""
-    values, marked = [[plain(value) for value in point] for point in points], roles(points, measures)
-    symbols = {i: "star" if "balanced" in words else "diamond" for i, words in marked.items()}
+    measures, unit, choice = problem.objective.measures, problem.instance.time_unit, problem.objective.choice(points)
+    values, marked = [[plain(value) for value in point] for point in points], roles_of(problem, points)
+    symbols = {i: "star" if i == choice and len(points) > 1 else "diamond" for i in marked}
     marker: dict[str, Any] = {
         "size": [15 if i in marked else 9 for i in range(len(points))],
         "symbol": [symbols.get(i, "circle") for i in range(len(points))],

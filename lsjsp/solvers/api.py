@@ -27,6 +27,18 @@ BUILT_IN = {
     "nsga2": "literature.nsga2:NSGA2",
     "spea2": "literature.spea2:SPEA2",
     "moead": "literature.moead:MOEAD",
+    "alternating": "literature.alternating:Alternating",
+    "ga_two_phase": "literature.ga_two_phase:TwoPhaseGA",
+    "ga_rules": "literature.ga_rules:RuleGA",
+    "ga_islands": "literature.ga_islands:IslandGA",
+    "ga_lp": "literature.ga_lp:LinearGA",
+    "ga_two_stage": "literature.ga_two_stage:TwoStageGA",
+    "ga_vns": "literature.ga_vns:NeighbourhoodGA",
+    "split_merge": "literature.split_merge:SplitMerge",
+    "jaya": "literature.jaya:Jaya",
+    "abc": "literature.abc:BeeColony",
+    "pso": "literature.pso:ParticleSwarm",
+    "tabu": "literature.tabu:Tabu",
 }
 _KINDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 

@@ -40,7 +40,7 @@ class RandomKeys:
             warm_up(exercise_decoding)
         run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
         self._pool, self._lock, self._evaluations = Pool(run, batch_size(run), 0), threading.Lock(), 0
-        self.size: int = len(run.shop.lots) + run.shop.none + len(self._pool.genes.flexible)
+        self.size: int = len(self._pool.owners)
 
     @property
     def evaluations(self) -> int:

@@ -131,7 +131,7 @@ def test_dominated_and_broken_points_of_a_solver_do_not_pass():
 
 def test_the_few_that_are_listed_hold_the_extremes_and_the_knee():
     front = [(0, 1000), *((k, 1000 - 90 * k) for k in range(1, 11)), *((k, 110 - k) for k in range(11, 101))]
-    few = [front[i] for i in well_spread(front, 7)]
+    few = [front[i] for i in well_spread(front, 7, balanced(front))]
     assert len(few) == 7 and {front[0], front[-1], front[balanced(front)]} <= set(few)
     assert front[balanced(front)] == (10, 100)
     assert min(max(b[0] - a[0], (a[1] - b[1]) / 10) for a, b in pairwise(few)) > 15

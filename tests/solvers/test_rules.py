@@ -16,10 +16,10 @@ import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
 from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import random_dispatch
 from lsjsp.solvers.search.annealing.annealer import Annealer
 
 SEEDS = [*range(240), 351, 375]

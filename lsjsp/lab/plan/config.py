@@ -57,6 +57,7 @@ class InstanceConfig:
     machines: int = 4
     seed: int = 0
     number: int | None = None
+    family: str = "thesis"
     path: str | None = None
     changeovers: str | None = None
     encoding: str | None = None

@@ -18,7 +18,7 @@ from lsjsp.model.errors import InputError, show
 _TEXT_KEYS = {"instance.decimal", "solver.export", "references"}
 _TEXT_KEYS |= {"tracking.uri", "tracking.experiment", "hydra.run.dir", "hydra.sweep.dir"}
 _TEXT_KEYS |= {"experiment", "storage", "output", "name", "instance.start", "instance.separator"}
-_TEXT_KEYS |= {"instance.readings", "instance.words", "instance.version", "save", "by"}
+_TEXT_KEYS |= {"instance.readings", "instance.words", "instance.version", "save", "by", "pack"}
 _LIST_KEYS = [f"instance.{key}" for key in LISTS]
 _SWEPT_TEXT_KEYS = {
     "initial",

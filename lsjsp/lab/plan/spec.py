@@ -27,7 +27,7 @@ from lsjsp.lab.store.provenance import code_version, project_tags
 from lsjsp.lab.store.records import as_params
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
-from lsjsp.model.objective import MEASURES, Objective
+from lsjsp.model.objective import DECIDING, MEASURES, Objective
 from lsjsp.model.problem import Problem, departures
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
@@ -37,7 +37,7 @@ from lsjsp.solvers.runtime.initial import admitted, described
 _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies", "configurations", "cycles")
 }
-_OWN_KEYS["taillard"] = _OWN_KEYS["balanced"] = ("number",)
+_OWN_KEYS |= {"taillard": ("number",), "balanced": ("number", "family")}
 FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = (
@@ -183,11 +183,15 @@ class Planner:
         return replace(spec, initial=initial, warnings=self.read(config)[1].warnings, tags=tags)
 
 
-def _problem(config: RunConfig, instance: Instance) -> Problem:
-    for name in config.objective.keys() - {"measures"}:
+def objective_of(config: RunConfig) -> Objective:
+    for name in config.objective.keys() - {"measures", *DECIDING}:
         as_choice(name, "measure", MEASURES)
+    return Objective(**config.objective)
+
+
+def _problem(config: RunConfig, instance: Instance) -> Problem:
     rules = asdict(config.variant)
-    return Problem(instance, rules.pop("name"), objective=Objective(**config.objective), **rules)
+    return Problem(instance, rules.pop("name"), objective=objective_of(config), **rules)
 
 
 def _instance(config: InstanceConfig, say: Callable[[str], object]) -> tuple[Instance, Account]:

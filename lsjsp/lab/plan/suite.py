@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,12 @@ from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.overrides import expand, key_of, quoted, take
 from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.store.records import DIVISION
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.values import as_count
+from lsjsp.model.values import as_count, as_name
 
-_PART_KEYS = ("problems", "solvers", "seeds", "overrides")
-_KEYS = (*_PART_KEYS, "description", "parts", "published", "proof_seconds")
+_PART_KEYS = ("problems", "solvers", "seeds", "overrides", "division")
+_KEYS = (*_PART_KEYS, "description", "parts", "published", "proof_seconds", "pack")
 
 
 @dataclass
@@ -27,11 +28,12 @@ class Suite:
     published: str  # JSON: figures from elsewhere, by problem label and column
     name: str
     proof_seconds: float
+    pack: Path | None  # the results of its own solvers, where the command line names others
 
 
 def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
     """Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
-    own, rest = take(arguments, ("experiment", "seeds", "proof_seconds"))
+    own, rest = take(arguments, ("experiment", "seeds", "proof_seconds", "pack"))
     file, document = experiments.load(own.get("experiment"), folders, study=False)
     planner = Planner(Composer([*folders, file.parent]))
     specs, replaced = list[RunSpec](), set(map(key_of, rest))
@@ -53,6 +55,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
             seeds = as_count(int(count) if count.isdecimal() else count, "seeds", most=100_000)
             common = [f"tracking.experiment={quoted(file.stem)}", "resume=true", f"seed=range({seeds})"]
             common += words(f"{document.get('overrides', '')} {part.get('overrides', '')}")
+            division = {DIVISION: as_name(settings["division"], "division")} if "division" in settings else {}
             problems, solvers = (experiments.entries(settings.get(key), key) for key in ("problems", "solvers"))
             for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
                 # A label would lie once the command line has replaced what it names.
@@ -62,9 +65,14 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
                 )
                 cells = expand([*common, *problem, *solver, *rest])
                 with at(" ".join([*problem, *solver])):
-                    specs += [planner.spec(cell, *labels) for cell in cells]
+                    made = (planner.spec(cell, *labels) for cell in cells)
+                    specs += [replace(spec, tags={**spec.tags, **division}) for spec in made]
     specs.sort(key=lambda spec: spec.seed)  # so that a suite that is cut short has seen every problem
-    return Suite(planner.composer, specs, json.dumps(published), file.stem, float(proof))
+    pack = (document | own).get("pack") if "solver" in replaced else None
+    folder = Path() if "pack" in own else file.parent
+    return Suite(
+        planner.composer, specs, json.dumps(published), file.stem, float(proof), folder / str(pack) if pack else None
+    )
 
 
 def _known_keys(document: dict[str, Any], keys: Sequence[str]) -> None:

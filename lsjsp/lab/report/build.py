@@ -14,6 +14,7 @@ from lsjsp.lab.report import charts, effort, tables
 from lsjsp.lab.report.budget_groups import by_budget
 from lsjsp.lab.report.caveats import warnings_of
 from lsjsp.lab.report.comparisons import answer, compare
+from lsjsp.lab.report.divisions import division_tables
 from lsjsp.lab.report.features import feature_tables
 from lsjsp.lab.report.runs import Runs, as_text, load, public
 from lsjsp.lab.report.traces import add_counts, traces
@@ -68,6 +69,7 @@ def write_report(store: Store, runs: Runs, request: Request) -> Report:
     published = [store.experiment_tags(key).get(PUBLISHED, "{}") for key in runs.experiments.values()]
     made = [
         tables.published(groups, {label: row for own in published for label, row in json.loads(own).items()}),
+        *division_tables(groups),
         tables.solvers(groups),
         tables.overview(runs, groups),
         tables.fronts(runs, groups),

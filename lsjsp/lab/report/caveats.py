@@ -37,6 +37,8 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
         )
     if "hypervolume" in frame:
         found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
+    if "objective.decide" in frame:
+        found.append("A decision is ranked by its whole front. runs.csv has the measures of the point that it chose.")
     if len(groups) > 1:
         found.append(f"There are {len(groups)} budgets, and solvers are compared only within each.")
     if any(group.scores.isna().any(axis=None) for group in groups):
@@ -47,7 +49,10 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
         builds = frame.groupby("solver")["version.solver"].nunique()
         found += [f"The runs of {name} come from {count} versions of it." for name, count in builds[builds > 1].items()]
     if "hardware" in frame and (machines := frame["hardware"].nunique()) > 1:
-        found.append(f"The runs come from {machines} kinds of machine, so their seconds do not compare.")
+        found.append(
+            f"The runs come from {machines} kinds of machine, so their seconds do not compare. Go by the tables and "
+            "curves by evaluations, or make all runs on one machine."
+        )
     if merged := sum(ORIGIN in record.tags for record in frame["_record"]):
         found.append(
             f"{counted(merged, 'run')} came from another store; seconds and evaluations are as reported there."

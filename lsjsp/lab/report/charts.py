@@ -9,6 +9,7 @@ import pandas as pd
 
 from lsjsp.lab.report.budget_groups import BudgetGroup
 from lsjsp.lab.report.comparisons import Comparison, extent
+from lsjsp.lab.report.divisions import mean_gaps
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.traces import AXES, gap_curves, percent
 from lsjsp.lab.store.fronts import FrontBasis, History
@@ -17,7 +18,7 @@ from lsjsp.plots.front import compared
 from lsjsp.plots.gantt import gantt
 from lsjsp.plots.page import Figure
 
-NAMES = ("anytime", "anytime_evaluations", "time_to_target", "profile", "critical_difference")
+NAMES = ("anytime", "anytime_evaluations", "time_to_target", "profile", "critical_difference", "divisions")
 _MOST_BARS = 60_000  # in all Gantt charts of a page
 
 
@@ -42,6 +43,9 @@ def across_problems(
 ) -> Iterator[Chart]:
     """`palette` lists all the report's solvers, so that each keeps its colour."""
     budget = f", with {group.name}" if group.name else ""
+    if not (gaps := mean_gaps(group)).empty:
+        note = f"Each solver's mean gap in each division. A gap under {curves.LEAST_GAP:g} % is drawn there."
+        yield Chart(NAMES[5], f"Divisions{budget}", note, curves.divisions(list(gaps.index), gaps.to_dict("list")))
     solved = group.common.dropna(subset="_gap")
     for name, axis in zip(NAMES, AXES, strict=False):
         note = (

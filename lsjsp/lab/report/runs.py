@@ -14,7 +14,7 @@ import pandas as pd
 from lsjsp.lab.store.artifacts import Artifacts
 from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
-from lsjsp.lab.store.records import CELL, FRONT, OURS, OWN, PROBLEM, SHOP, Record
+from lsjsp.lab.store.records import CELL, DIVISION, FRONT, OURS, OWN, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
@@ -144,6 +144,7 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
         "instance": params.get("instance.name", tags["problem"]),
         "variant": params.get("variant.name"),
         "minimised": _objective(params),
+        **({DIVISION: tags[DIVISION]} if DIVISION in tags else {}),
         "solver": tags["solver"],
         "seed": int(params.get("seed", 0)),
         "budget": f"{' or '.join(limits) or 'no limit'}, {threads} thread{'s' * (threads > 1)}",
@@ -175,7 +176,8 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
 
 def _objective(params: Mapping[str, str]) -> str:
     if measures := json.loads(params.get("objective.measures", "null")):
-        return str(Objective(measures=measures))
+        lists = {name: json.loads(params.get(f"objective.{name}", "null")) for name in ("targets", "importance")}
+        return str(Objective(measures=measures, decide=params.get("objective.decide"), **lists))
     weights = {name: _typed(params[key]) for name in MEASURES if (key := f"objective.{name}") in params}
     return str(Objective(**weights) if weights else MAKESPAN)
 

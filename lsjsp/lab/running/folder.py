@@ -25,10 +25,10 @@ from lsjsp.lab.plan.shell import pasteable
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError
-from lsjsp.model.objective import MAKESPAN
+from lsjsp.model.objective import MAKESPAN, Objective, require_data
 from lsjsp.model.problem import RULES, Problem
 from lsjsp.model.result import Result
-from lsjsp.model.values import Time, as_count, plain
+from lsjsp.model.values import Time, as_count, plain, text
 from lsjsp.plots.front import front_page
 from lsjsp.plots.plan import plan_page
 
@@ -39,7 +39,9 @@ def command(spec: RunSpec, folder: Path) -> str:
     values = {f"variant.{name}": getattr(spec.problem, name) for name in RULES if name != "variant"}
     values = {key: value for key, value in values.items() if value != RULES[key.partition(".")[2]]}
     if measures := spec.problem.objective.measures:
-        problem += ["objective=front", f"objective.measures=[{','.join(measures)}]"]
+        deciding = spec.problem.objective.deciding
+        problem += [f"objective={deciding.pop('decide', 'front')}", f"objective.measures=[{','.join(measures)}]"]
+        problem += [f"objective.{name}=[{','.join(map(text, own))}]" for name, own in deciding.items()]
     elif spec.problem.objective != MAKESPAN:
         values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
     values |= flattened(spec.solver.settings_in_effect, "solver.")
@@ -83,6 +85,14 @@ def draw(folder: Path) -> list[Path]:
     result = Result(schedule, trace=read_trace(folder), front=front, complete=stored["status"] == "optimal")
     write_pages(folder, stored["name"], problem, result, stored["reference"], stored.get("warnings", ()))
     return [folder / name for name in PAGES]
+
+
+def picked(folder: Path, objective: Objective) -> tuple[int, Result]:
+    """The point of the run's front that is best by any objective, with its number."""
+    if not (front := read_front(folder, problem := read_solved(folder)[0])):
+        raise InputError(f"{folder}: this run has no front to pick from; leave out objective")
+    require_data(objective, problem.instance)
+    return front.index(point := Result(front=front).pick(objective)) + 1, point
 
 
 def draw_point(folder: Path, number: object) -> list[Path]:

@@ -1,13 +1,14 @@
 """Adding a pack, or another outputs folder, to our store. All is checked first, and nothing is run."""
 
 import copy
+import hashlib
 import json
 import os
 import re
 import shutil
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -31,6 +32,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.values import as_name
 
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, OSError, RecursionError)
+_MERGED = "lsjsp.pack"  # an experiment's tag
 _MOST_COPIED_BYTES = 10 * limits.PACK_BYTES  # with each run's own copy of its instance and source
 
 
@@ -42,7 +44,7 @@ class Merged:
     improved: int = 0  # references
 
 
-def merge(source: Path, uri: str, known: Path, only: str | None, into: str | None) -> Merged:
+def merge(source: Path, uri: str, known: Path, only: str | None, into: str | None, report: bool = True) -> Merged:
     """`only` picks one experiment of the source, and `into` is where the runs go in place of their own."""
     with tempfile.TemporaryDirectory() as aside:
         folder, merged = Path(aside), Merged()
@@ -61,10 +63,19 @@ def merge(source: Path, uri: str, known: Path, only: str | None, into: str | Non
         for name, own in runs.items():
             if published[name] and store.experiment_tags(key := store.experiment(name)).get(PUBLISHED, "{}") == "{}":
                 store.tag_experiment(key, PUBLISHED, json.dumps(published[name]))
-            new = _add(store, name, own, source.resolve().name, known)
+            new = _add(store, name, own, source.resolve().name, known, report)
             merged.added[name], merged.there = len(new), merged.there + len(own) - len(new)
             merged.claims += sum("claimed_bound" in record.metrics for record in new)
     return merged
+
+
+def merge_once(pack: Path, store: Store, uri: str, known: Path, into: str, say: Callable[[str], object]) -> None:
+    """For a suite. The experiment remembers the pack, so that it is not checked again."""
+    mark = hashlib.sha256(pack.read_bytes()).hexdigest() if pack.is_file() else None
+    if not mark or store.experiment_tags(store.experiment(into)).get(_MERGED) != mark:
+        say(f"Checking the runs of {pack.name} and adding them. This happens once, and may take a few minutes.")
+        merge(pack, uri, known, None, into, report=False)
+        store.tag_experiment(store.experiment(into), _MERGED, mark or "")
 
 
 @contextmanager
@@ -140,7 +151,7 @@ def _reference(file: Path, problem: Problem) -> Reference:
         return replace(given, value_by=f"{given.value_by[: limits.NAME_LENGTH]} (merged)", cell=str(given.cell))
 
 
-def _add(store: Store, name: str, runs: list[Rechecked], origin: str, known: Path) -> list[Record]:
+def _add(store: Store, name: str, runs: list[Rechecked], origin: str, known: Path, report: bool) -> list[Record]:
     """Returns the new ones. A run is told by its cell and the millisecond at which it began, wherever it has been."""
     experiment = store.experiment(name)
     there = {(record.tags[CELL], record.started): record for record in store.records(experiment, OURS)}
@@ -162,6 +173,7 @@ def _add(store: Store, name: str, runs: list[Rechecked], origin: str, known: Pat
     problems = [run.problem for run in new.values() if run.problem]
     stored = {record.run_id: record for record in update_stored_gaps(store, experiment, problems, References(known))}
     records = [stored.get(run.record.run_id, run.record) for run in new.values()]
-    with tempfile.TemporaryDirectory() as output:
-        attach(store, parent, report_on(store, name, records, problems, known, Path(output)))
+    if report:
+        with tempfile.TemporaryDirectory() as output:
+            attach(store, parent, report_on(store, name, records, problems, known, Path(output)))
     return records

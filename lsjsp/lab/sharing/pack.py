@@ -31,7 +31,17 @@ from lsjsp.version import VERSION
 
 _DATABASE = "mlflow.db"
 _TAGS = [records.FORMAT, records.CELL, records.PROBLEM, records.SHOP, records.CURVE, records.COUNTS, records.COLOUR]
-_TAGS += ["problem", "solver", "status", "message", "gap_against", "hardware", SCALE, "mlflow.source.git.commit"]
+_TAGS += [
+    records.DIVISION,
+    "problem",
+    "solver",
+    "status",
+    "message",
+    "gap_against",
+    "hardware",
+    SCALE,
+    "mlflow.source.git.commit",
+]
 SHARED_TAG = re.compile("|".join([*map(re.escape, _TAGS), rf"{records.FRONT}(\.\d{{1,6}})?", r"version\.[\w-]{1,50}"]))
 _say = logging.getLogger("lsjsp").warning
 

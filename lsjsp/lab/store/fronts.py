@@ -75,7 +75,9 @@ class FrontBasis(GapBasis):
         """Each has a front."""
         measures = sorted(problem.objective.measures, key=MEASURES.index)
         fronts = ([[getattr(own.measures, name) for name in measures] for own in each.front] for each in results)
-        return cls.of_fronts(measures, fronts, any(result.complete for result in results), by)
+        return cls.of_fronts(
+            measures, fronts, any(result.complete for result in results) and not problem.objective.decide, by
+        )
 
     @property
     def scale(self) -> str:

@@ -78,7 +78,8 @@ def update_stored_gaps(
 
 
 def _union(solved: list[Record]) -> FrontBasis:
-    histories, proofs = list(map(History.of, solved)), [record.name for record in solved if record.outcome == "optimal"]
+    histories = list(map(History.of, solved))
+    proofs = [own.name for own in solved if own.outcome == "optimal" and "objective.decide" not in own.params]
     return FrontBasis.of_fronts(histories[0].measures, (own.front for own in histories), bool(proofs), *proofs[:1])
 
 

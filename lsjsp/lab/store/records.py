@@ -16,6 +16,7 @@ COUNTS = "lsjsp.curve.evaluations"  # the seconds and evaluations at each gain
 INSTANCE = "lsjsp.instance"  # a digest of the instance's file, which names its dataset
 KNOWN = "lsjsp.known"  # the checked reference that a run was given
 ORIGIN = "lsjsp.origin"  # of a merged run: the pack or folder that it came from
+DIVISION = "division"  # of a suite
 PARENT, COLOUR, NOTE = "mlflow.parentRunId", "mlflow.runColor", "mlflow.note.content"
 OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from any other
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON

@@ -9,7 +9,7 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.material import covers
 from lsjsp.solvers.kernels.mending import mend
 from lsjsp.solvers.kernels.narrowing import lots_used
-from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, try_option
+from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, is_simple, try_option
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import Shop, assigned, rates, work_on, works
@@ -18,9 +18,10 @@ from lsjsp.solvers.kernels.solution import Solution, decode
 _STAGE = record("machines", "", "fastest")  # a bit for each machine, and the least unit time
 _OPENED = record("units", "lots")  # of a job that waits for others: those that compete or have been placed
 _CANDIDATE = record("option fresh", "op", "score")  # its score is fresh until one of its machines gets more work
-_SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
+SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
 _URGENCY = 0.3  # mean lengths of an operation by which the most urgent one may start later and win
 _OPERATION_NOISE = 0.3  # against that of its job
+_NOISE, _THRIFT, _PRIORITY = (0.3, 3), (0.5, 4), (1, 8)  # the ranges of a random dispatching rule
 _POOL = 600  # lots that compete at a time; more would make huge shops quadratic
 
 
@@ -97,8 +98,22 @@ def construct(shop: Shop, sizes: Array, rule: Rule, rng: np.random.Generator) ->
     urgency += rule.noise * _OPERATION_NOISE * rng.random(len(ops))
     bonus = urgency * work.sum() / np.count_nonzero(sizes[ops["lot"]]) * _URGENCY
     dispatcher = Dispatcher(shop)
-    dispatcher.run(sizes, bonus, rule.thrift, _SETUP_COST)
+    dispatcher.run(sizes, bonus, rule.thrift, SETUP_COST)
     return decode(dispatcher.shop, dispatcher.order, sizes)
+
+
+def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
+    """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of `many` more."""
+    free = shop.seqdep or shop.families
+    most = rng.choice([0, 1, 1, many] if free else [0, 1])
+    extra = most if rng.random() < 0.5 else rng.integers(most + 1, size=len(shop.jobs))
+    rule = Rule(rng.uniform(*_NOISE))
+    if shop.flexible:
+        rule = rule._replace(thrift=rng.uniform(*_THRIFT))
+    if shop.prices.by_job:
+        ranks = due_date_rules(shop)
+        rule = rule._replace(priority=rng.uniform(*_PRIORITY) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
+    return construct(shop, even_sizes(shop, lot_counts(shop, extra)), rule, rng)
 
 
 def _onward(shop: Shop, work: Array, sizes: Array) -> Array:
@@ -153,6 +168,26 @@ def _dispatch(
 
     Returns the count, the excess and the objective.
     """
+    if is_simple(shop):
+        count, excess = _place_all(shop, sizes, bonus, costs, stages, ready, known, opened, order, table)
+    else:
+        count, excess = _place_all(shop, sizes, bonus, costs, stages, ready, known, opened, order, table)
+    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
+
+
+@inline
+def _place_all(
+    shop: Shop,
+    sizes: Array,
+    bonus: Array,
+    costs: tuple[float, float],
+    stages: Array,
+    ready: Array,
+    known: int,
+    opened: Array,
+    order: Array,
+    table: Timetable,
+) -> tuple[int, int]:
     clear(shop, table)
     for j in range(len(opened)):
         opened[j].units = opened[j].lots = 0
@@ -187,7 +222,7 @@ def _dispatch(
         if own.op == shop.none:
             ready[chosen] = ready[finished]
             finished, known = finished + 1, _open_takers(shop, op.job, sizes, opened, ready, known, table)
-    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
+    return count, excess
 
 
 @inline

@@ -1,12 +1,16 @@
 """Calls that together compile the toolkit's kernels."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.evolution.catalogue import BUILT_IN, built_in
 from lsjsp.solvers.evolution.chromosome import check
 from lsjsp.solvers.evolution.genes import clone, from_random_keys, randomise
+from lsjsp.solvers.evolution.island import Island
 from lsjsp.solvers.evolution.pool import Pool
+from lsjsp.solvers.evolution.standard import Parts, choose_greedily, cross_with, mutate
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.run import TINY, Run
 
@@ -26,6 +30,7 @@ def exercise_decoding(_: Ticks) -> None:
 def exercise_variation(_: Ticks) -> None:
     pool, rows = _pool(), np.arange(2)
     clone(pool.genes, rows, rows)
+    pool.accept(rows, rows)
     check(pool.genes, rows)
     built_in(pool, "tournament").apply(rows, 1)
     for slot, given in (("crossover", np.array([rows])), ("mutation", rows)):
@@ -36,6 +41,19 @@ def exercise_variation(_: Ticks) -> None:
 def exercise_improvement(_: Ticks) -> None:
     for name in BUILT_IN["improvement"]:
         built_in(_pool(), name, evaluations=1).apply(np.arange(1))
+
+
+def exercise_standard(_: Ticks) -> None:
+    pool, rows = _pool(), np.arange(2)
+    choose_greedily(pool.shop, pool.genes, rows, pool.scratch, np.ones(pool.shop.none, bool))
+    cross_with(pool.genes, rows[:0], rows, np.array([rows]), Parts())
+    mutate(pool.genes, rows, Parts())
+    pool.random_keys(rows)
+
+
+def exercise_island(_: Ticks) -> None:
+    settings = SimpleNamespace(population_size=2, dispatched=0, crossover_rate=1, mutation_rate=1, tournament_size=1)
+    Island(_pool().run, settings, 0).breed(0)
 
 
 BREEDING = (exercise_decoding, exercise_variation)

@@ -107,6 +107,33 @@ def from_random_keys(genes: Genes, candidates: Array, rows: Array) -> None:
             genes.machines[row, o] = min(genes.options[o] - 1, int(candidates[i, lots + count + k] * genes.options[o]))
 
 
+@kernel
+def to_random_keys(genes: Genes, rows: Array, candidates: Array) -> None:
+    """From which `from_random_keys` makes those rows."""
+    lots, count = genes.keys.shape[1], len(genes.job)
+    for i, row in enumerate(rows):
+        copy(genes.keys[row], candidates[i, :lots])
+        for turn, o in enumerate(genes.sequence[row]):
+            candidates[i, lots + o] = (turn + 0.5) / count
+        for k, o in enumerate(genes.flexible):
+            candidates[i, lots + count + k] = (genes.machines[row, o] + 0.5) / genes.options[o]
+
+
+@inline
+def is_better(genes: Genes, a: int, b: int) -> bool:
+    """For one objective."""
+    return bool((genes.scores[a, 0], genes.scores[a, 1]) < (genes.scores[b, 0], genes.scores[b, 1]))
+
+
+@kernel
+def accept(genes: Genes, children: Array, parents: Array, gained: Array) -> None:
+    """In turn, each child overwrites its parent unless it is worse. `gained` says which were better."""
+    for i in range(len(children)):
+        gained[i] = is_better(genes, children[i], parents[i])
+        if not is_better(genes, parents[i], children[i]):
+            clone(genes, children[i : i + 1], parents[i : i + 1])
+
+
 @inline
 def _sort(priorities: Array, order: Array, other: Array, starts: Array) -> None:
     """By radix, which is stable and as quick for any values."""
@@ -149,5 +176,5 @@ def score(shop: Shop, genes: Genes, rows: Array, scratch: Decoding) -> int:
         scores[row, 1] = sum_of(terms)
         for k, axis in enumerate(scratch.axes):
             scores[row, 1 + k] = terms[axis]
-        best = row if (scores[row, 0], scores[row, 1]) < (scores[best, 0], scores[best, 1]) else best
+        best = row if is_better(genes, row, best) else best
     return int(best)

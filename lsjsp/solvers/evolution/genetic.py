@@ -27,7 +27,7 @@ from lsjsp.solvers.runtime.front_run import new_run
 from lsjsp.solvers.runtime.run import warm_up
 from lsjsp.solvers.search.tabu.search import takes_tabu
 
-_ON_KEYS = ("spc1", "spc2", "blend", "sstm")
+_ON_KEYS = ("spc1", "spc2", "blend", "sstm", "creep")
 _MEASURED = 8  # one batch of children in so many is decoded after each operator
 
 

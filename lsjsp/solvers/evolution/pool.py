@@ -1,13 +1,14 @@
 """All the chromosomes of a run. A population is an array of their rows, so selecting and replacing copy no genes."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import moocore
 import numpy as np
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.evolution.genes import GENE, clone, new_decoding, new_genes, randomise, score
+from lsjsp.solvers.evolution.genes import GENE, accept, clone, new_decoding, new_genes, randomise, score, to_random_keys
 from lsjsp.solvers.evolution.twister import new_twister
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.shop import assigned
@@ -43,18 +44,19 @@ class Pool:
     def __init__(self, run: Run, rows: int, seed: int, as_published: bool = False) -> None:
         self.run, self.rng = run, np.random.default_rng(seed)
         axes = run.axes if isinstance(run, FrontRun) else []
-        self._shop = assigned(run.shop, run.shop.ops["option"])
+        self.shop = assigned(run.shop, run.shop.ops["option"])
         self.genes = new_genes(run.shop, rows, len(axes) or 1, new_twister(seed))
-        self._scratch = new_decoding(run.shop, axes, as_published)
-        self._first_option = run.shop.stages["first_option"][run.shop.ops["stage"][:-1]]
+        self.scratch = new_decoding(run.shop, axes, as_published)
+        self.first_option = run.shop.stages["first_option"][run.shop.ops["stage"][:-1]]
         self.batch = batch_size(run)
         self.gains = 0  # of the run's best solution, or of its front
 
-    def random(self, count: int, keep: Rows = NO_ROWS) -> Rows:
-        """New, evaluated chromosomes, in other rows than `keep`."""
+    def random(self, count: int, keep: Rows = NO_ROWS, prepare: Callable[[Rows], object] = len) -> Rows:
+        """New, evaluated chromosomes, in other rows than `keep`. `prepare` may change them before they are."""
         rows = self._free(count, keep)
         for part in self.batches(count):
             randomise(self.genes, rows[part])
+            prepare(rows[part])
             self.evaluate(rows[part])
         return rows
 
@@ -65,6 +67,22 @@ class Pool:
             clone(self.genes, parents[part], children[part])
             breed(children[part])
         return children
+
+    def accept(self, children: Rows, parents: Rows) -> Array:
+        """Each child overwrites its parent unless it is worse. Returns which were better."""
+        accept(self.genes, children, parents, gained := np.zeros(len(children), bool))
+        return gained
+
+    def random_keys(self, rows: Rows) -> Array:
+        """A candidate for each, as `RandomKeys` has them."""
+        to_random_keys(self.genes, rows, candidates := np.empty((len(rows), len(self.owners))))
+        return candidates
+
+    @cached_property
+    def owners(self) -> Array:
+        """The job of each number in a candidate."""
+        job = self.genes.job
+        return np.concatenate([job[self.shop.lots["first_op"]], job, job[self.genes.flexible]])
 
     def batches(self, count: int) -> Iterator[slice]:
         return (slice(first, first + self.batch) for first in range(0, count, self.batch))
@@ -81,8 +99,13 @@ class Pool:
 
     def score_and_keep(self, rows: Rows) -> None:
         """Whatever the budget."""
-        run, best = self.run, score(self._shop, self.genes, rows, self._scratch)
-        run.count(len(rows))
+        best = score(self.shop, self.genes, rows, self.scratch)
+        self.run.count(len(rows))
+        self.offer(rows, best)
+
+    def offer(self, rows: Rows, best: int) -> None:
+        """Give the run what it gains from rows that have been scored."""
+        run = self.run
         excess, value = self.genes.scores[best, :2].tolist()
         if isinstance(run, FrontRun) and not excess:
             self._extend_front(run, rows)
@@ -92,13 +115,24 @@ class Pool:
     def peek(self, rows: Rows) -> Array:
         """Their scores now, for statistics alone: nothing is counted or kept."""
         known = self.genes.scores[rows]
-        score(self._shop, self.genes, rows, self._scratch)
+        score(self.shop, self.genes, rows, self.scratch)
         found, self.genes.scores[rows] = self.genes.scores[rows], known
         return found
 
+    def sizes(self, row: int) -> Array:
+        """Of its lots, until the next decoding."""
+        self.peek(np.array([row]))
+        return self.scratch.sizes
+
     def solution(self, row: int) -> Solution:
-        score(self._shop, self.genes, np.array([row]), self._scratch)
-        return decode(self._shop, self.genes.sequence[row], self._scratch.sizes, by_number=True)
+        return decode(self.shop, self.genes.sequence[row], self.sizes(row), by_number=True)
+
+    def adopt(self, solution: Solution, row: int) -> None:
+        """Write it into the row if it is better. That counts as an evaluation."""
+        if solution.rank < tuple(self.genes.scores[row].tolist()):
+            self.watch()
+            self.encode(solution, row)
+            self.evaluate(np.array([row]))
 
     def encode(self, solution: Solution, row: int) -> None:
         """So that the row decodes to it. An unused lot's operations go behind those of the lot before it."""
@@ -110,7 +144,7 @@ class Pool:
         twins = np.arange(shop.none) + ((used - lots) * shop.lots["steps"])[shop.ops["lot"][:-1]]
         genes.keys[row] = keys_for(shop, solution.sizes)
         genes.sequence[row] = np.argsort(places[twins], kind="stable")
-        genes.machines[row] = solution.choice[:-1] - self._first_option
+        genes.machines[row] = solution.choice[:-1] - self.first_option
 
     def values(self, rows: Rows) -> Array:
         """A row for each, of the objective or the measures. An invalid one's are higher than any valid one's."""

@@ -2,12 +2,11 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, TypeVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -32,7 +31,6 @@ from lsjsp.solvers.runtime.run import Run
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
 _STARTS = ("ga", "dispatch", "none")
 _START_EVALUATIONS = {False: 1_500_000, True: 7_000_000}  # by shifts, where moves are cheap and a start pays most
-_T = TypeVar("_T")
 
 
 class OutOfTimeError(Exception):
@@ -166,18 +164,3 @@ def _whole_lots(sizes: Array, demand: int) -> Array:
     totals = np.minimum(np.rint(np.cumsum(np.maximum(sizes, 0))), demand).astype(np.int64)
     totals[totals == totals[-1]] = demand
     return np.diff(totals, prepend=0)
-
-
-def supervised(run: Run, work: Callable[[], _T], stop: Callable[[], object]) -> _T:
-    """Run a native solver in a thread, so that this one stays free for signals and the progress bar."""
-    with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(work)
-        try:
-            while not wait([future], timeout=0.05).done:
-                run.count(0)
-                if run.done:
-                    stop()
-        finally:
-            while not wait([future], timeout=0.05).done:
-                stop()
-        return future.result()

@@ -62,9 +62,21 @@ class Region:
         self._proofs.append(proof := _Proof(box, weights, bound))
         self.boxes = [own for own in self.boxes if not proof.empties(own)]
 
+    def within(self, caps: Iterable[Sequence[float]]) -> list[Box]:
+        """Its boxes, cut down to each set of caps."""
+        parts = {tuple(int(min(pair)) for pair in zip(box, own, strict=True)) for own in caps for box in self.boxes}
+        return [
+            part
+            for part in sorted(parts)
+            if covers(self._floors, part) and not any(proof.empties(part) for proof in self._proofs)
+        ]
+
 
 def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
-    """`prove` minimises a leg's goal, and says whether it has no schedule. Returns whether the problem has none."""
+    """`prove` minimises a leg's goal, and says whether it has no schedule. Returns whether the problem has none.
+
+    For a decision, only the boxes count that could change it.
+    """
     run.most = math.inf
     for extreme in run.extremes([_EXTREME_SHARE] * len(run.axes)):
         if prove(extreme) and not extreme.valid:
@@ -74,10 +86,12 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
         new = [point for point in map(tuple, run.points.tolist()) if point not in seen]
         seen.update(new)
         region.cut(new)
-        if not region.boxes or run.done:
+        points = list(run.archive.members)
+        boxes = region.within(run.decision.rivals(points)) if run.decision and points else region.boxes
+        if not boxes or run.done:
             break
         # The largest first, so that a run that is cut short has points all along the front.
-        box = min(region.boxes, key=lambda own: (tries[own], -_size(run, own)))
+        box = min(boxes, key=lambda own: (tries[own], -_size(run, own)))
         weights, share = _in_turn(run, box), min(1.0, _FIRST_SHARE * (1 + tries[box]))
         leg = Leg(run, replace(run.ticks, goal=run.ticks.goal.weighted(run.by_measure(weights))), run.part(share))
         caps = {axis: cap * weight for axis, cap, weight in zip(run.axes, box, weights, strict=True) if cap < NO_CAP}
@@ -85,10 +99,10 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
         region.rule_out(box, weights, math.inf if prove(leg) else leg.bound)
         leg.count(int(not leg.evaluations))
         tries[box] += 1
-    run.proven = bool(seen) and not region.boxes
+    run.proven = bool(seen) and not boxes
     if seen and not run.complete:
-        run.message = f"{len(region.boxes)} gap(s) may hold more points; raise the budget, or use solver=ga"
-    return not seen and not region.boxes
+        run.message = f"{len(boxes)} gap(s) may hold more points; raise the budget, or use solver=ga"
+    return not seen and not boxes
 
 
 def _in_turn(run: FrontRun, box: Box) -> list[int]:

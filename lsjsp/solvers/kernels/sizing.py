@@ -62,8 +62,8 @@ def sizes_by_keys(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
 
 
 def keys_for(shop: Shop, sizes: Array) -> Array:
-    """From which `sizes_by_keys` makes these sizes."""
-    largest = np.maximum.reduceat(sizes, shop.jobs["first_lot"].astype(np.int64))[shop.lots["job"]]
+    """From which `sizes_by_keys` makes these sizes, or sizes in this proportion. Also for a row of each of many."""
+    largest = np.maximum.reduceat(sizes, shop.jobs["first_lot"].astype(np.int64), axis=-1)[..., shop.lots["job"]]
     return np.where(sizes > 0, 1 - (1 - _UNUSED) * (1 - sizes / largest), 0.0)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.construction.lots import Rule, construct, even_sizes, lot_counts
 from lsjsp.solvers.evolution.settings import GeneticSettings
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.narrowing import lots_used
@@ -17,7 +17,6 @@ _SMALL = 60  # operations
 _UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
 _MORE_LOTS = 0.8  # of the jobs of a random restart
 _WILD = 10.0  # noise that drowns a dispatching rule
-_NOISE, _THRIFT, _PRIORITY = (0.3, 3), (0.5, 4), (1, 8)  # the ranges of a random dispatching rule
 _BETWEEN = (0.3, 0.7)  # how far from one parent to the other a child's times lie
 _DELAY = 0.3  # of a mutated job, as a standard deviation in makespans
 _REROUTED = 0.3  # of a mutated job's steps
@@ -61,20 +60,6 @@ def random_restart(shop: Shop, rng: np.random.Generator) -> Solution:
     return construct(
         shop, _uneven(shop, counts, rng) if rng.random() < _UNEVEN else even_sizes(shop, counts), Rule(_WILD), rng
     )
-
-
-def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
-    """A randomised dispatch of few lots, or, where only changes of job price them, sometimes of `many` more."""
-    free = shop.seqdep or shop.families
-    most = rng.choice([0, 1, 1, many] if free else [0, 1])
-    extra = most if rng.random() < 0.5 else rng.integers(most + 1, size=len(shop.jobs))
-    rule = Rule(rng.uniform(*_NOISE))
-    if shop.flexible:
-        rule = rule._replace(thrift=rng.uniform(*_THRIFT))
-    if shop.prices.by_job:
-        ranks = due_date_rules(shop)
-        rule = rule._replace(priority=rng.uniform(*_PRIORITY) * np.average(ranks, 0, rng.dirichlet([0.5] * len(ranks))))
-    return construct(shop, even_sizes(shop, lot_counts(shop, extra)), rule, rng)
 
 
 def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) -> Solution:

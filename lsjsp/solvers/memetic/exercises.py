@@ -7,11 +7,11 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.tightening import exercise_patterns
 from lsjsp.solvers.construction.dispatch import exercise_dispatch
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import Shop, build_shop
 from lsjsp.solvers.kernels.solution import Solution
-from lsjsp.solvers.memetic.breeding import random_dispatch
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Search
 from lsjsp.solvers.search.justification.search import Justifier

@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.decision import Decision
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import weighted
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
-from lsjsp.solvers.memetic.breeding import Breeder, random_dispatch, random_restart, smallness
+from lsjsp.solvers.memetic.breeding import Breeder, random_restart, smallness
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.stages import LIGHT_BIAS, bottleneck_bias
 from lsjsp.solvers.runtime.front_run import Extreme, FrontRun
@@ -43,6 +45,15 @@ _AT_GAPS = (0.25, 0.6)  # of the aims
 _HEAT, _HEAT_RANGE, _COOLING = (1, 30), (10, 2.5), (12, 4)  # factors
 _TINY_EXTREMES = 0.05  # of the budget
 _MORE_RESIZING = 0.25  # of a tiny shop's moves under windows, where a point may need one exact split
+_DECIDING = (
+    0.7,
+    0.95,
+    0.5,
+)  # for a decision: of the extremes' usual share; and of the aims, in a large and a tiny shop
+_SLOPE_SPREAD, _GOAL_WEIGHTS = (
+    0.3,
+    (-1.5, 0.5),
+)  # of the logarithms of weights; those of goals that are kept, to base 10
 
 
 class _Aim(NamedTuple):
@@ -54,8 +65,9 @@ class _Aim(NamedTuple):
 def find_extremes(run: FrontRun, improver: Improver, evolve: Callable[[Run], None]) -> None:
     """Side by side where there are threads for that, since a search gains more from time than from further threads."""
     most, count = improver.settings.extreme_share, len(run.axes)
+    most *= _DECIDING[0] if run.decision else 1
     total = _between((most, min(most, _TINY_EXTREMES)), smallness(run.shop.none))
-    if run.meter.by_clock and run.budget.threads >= count:
+    if run.meter.by_clock and run.budget.threads >= count and not (run.decision and run.decision.in_order):
         each = replace(run.part(total), threads=run.budget.threads // count, interrupted=improver.halted)
         list(improver.pool.map(evolve, [Extreme(run, k, each) for k in range(count)]))
         return
@@ -118,6 +130,8 @@ def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
         assert run.best
         return _Aim(run.best, np.ones(count, np.int64), [NO_CAP] * count)
     spans = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * points.max(axis=0)).clip(1)
+    if run.decision and rng.random() < _between(_DECIDING[1:], tiny):
+        return _at_decision(run, run.decision, spans, rng)
     if len(points) > 1 and rng.random() < _between(_AT_GAPS, tiny):
         pair = points[:, rng.integers(count)].argsort()[rng.integers(len(points) - 1) :][:2]
         low, sides = points[pair].min(axis=0), np.ptp(points[pair], axis=0)
@@ -132,3 +146,27 @@ def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
     caps = points[own].copy()
     caps[pressed] -= 1 + int(rng.random() ** 2 * spans[pressed] / len(points))
     return _Aim(members[own], weights, np.where(np.arange(count) == free, NO_CAP, caps * weights).tolist())
+
+
+def _at_decision(run: FrontRun, decision: Decision, spans: Array, rng: np.random.Generator) -> _Aim:
+    """From the point chosen now: down the slope of its cost, or at a goal that it misses, keeping the others."""
+    points, count = list(run.archive.members), len(run.axes)
+    chosen = points[decision.choice(points)]
+    parent, noise = run.archive.members[chosen], np.exp(_SLOPE_SPREAD * rng.normal(size=count))
+    if decision.way != "goals":
+        return _Aim(parent, run.whole(decision.slopes(points) * noise), [NO_CAP] * count)
+    targets = np.array([min(NO_CAP, math.floor(own)) for own in decision.targets])
+    if not decision.in_order:
+        weights = run.whole(np.array(decision.importance, float) * noise)
+        return _Aim(parent, weights, _weighted_caps(targets, weights))
+    pressed = rng.choice(np.flatnonzero(np.array(chosen) > np.maximum(targets, run.floors)).tolist() or range(count))
+    later = np.arange(count) - pressed
+    shares = np.where(later < 0, 10 ** rng.uniform(*_GOAL_WEIGHTS, count), np.where(later > 0, _LEAST_WEIGHT, 1.0))
+    weights = run.whole(shares / spans)
+    return _Aim(
+        parent, weights, _weighted_caps(np.where(later < 0, np.maximum(targets, np.array(chosen)), NO_CAP), weights)
+    )
+
+
+def _weighted_caps(caps: Array, weights: Array) -> list[int]:
+    return [min(NO_CAP, cap * weight) for cap, weight in zip(caps.tolist(), weights.tolist(), strict=True)]

@@ -4,9 +4,10 @@ from enum import Enum, auto
 
 import numpy as np
 
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.solution import Solution
-from lsjsp.solvers.memetic.breeding import Breeder, random_dispatch, random_restart
+from lsjsp.solvers.memetic.breeding import Breeder, random_restart
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.pace import Pace
 from lsjsp.solvers.memetic.population import Population

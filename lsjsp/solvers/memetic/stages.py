@@ -15,7 +15,7 @@ from lsjsp.solvers.search.effort import Begin, Search, Stage
 from lsjsp.solvers.search.justification.search import Justifier, takes_justification
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
-from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
+from lsjsp.solvers.search.tabu.search import FEW_OPERATIONS, TabuSearch, takes_tabu
 
 
 class _Heat(NamedTuple):
@@ -42,7 +42,6 @@ _SUM_COOLING = 12  # a sum has no plateaus to cross when it is cold, so it cools
 LIGHT_BIAS = 0.3  # where the objective or the calendars, and not the loads, say which machines matter
 _BIAS_FROM, _BIAS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
 
-_FEW_OPERATIONS = 20  # tabu search's moves may not connect all solutions of so few
 _TABU_WITH_CHANGEOVERS = 3  # its share is divided by this, since its moves break up batches
 _THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work that another machine adds
 
@@ -130,7 +129,7 @@ def _tabu_and_resize(child: _Child) -> list[Stage]:
     if child.ticks.whole_routes and child.size > _BIAS_FROM and own.annealing and child.rng.random() < _RECUT:
         keen = replace(child, settings=replace(own, resize_share=min(1.0, 2 * own.resize_share)))
         return [(1.0, keen.annealing(own.anneal_heat, _RECUTTING, cooling=_RECUT_COOLING))]
-    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or shop.reconfigured or child.size <= _FEW_OPERATIONS
+    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or shop.reconfigured or child.size <= FEW_OPERATIONS
     share = own.tabu_share if sized and own.annealing and not child.ordering else 1.0
     share /= _TABU_WITH_CHANGEOVERS if shop.seqdep and share < 1 else 1
     share *= own.tabu
@@ -139,7 +138,7 @@ def _tabu_and_resize(child: _Child) -> list[Stage]:
 
 def _justify_and_resize(child: _Child) -> list[Stage]:
     shop, own = child.shop, child.settings
-    sized = len(shop.lots) > len(shop.jobs) or shop.flexible or child.size <= _FEW_OPERATIONS
+    sized = len(shop.lots) > len(shop.jobs) or shop.flexible or child.size <= FEW_OPERATIONS
     share = own.justification * (own.justify_share if sized and own.annealing else 1.0)
     return [(1 - share, child.annealing(own.anneal_heat, _AFTER_TABU)), (share, child.justifying)]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.front import Archive, Point, well_spread
+from lsjsp.model.front import Archive, Point, balanced, well_spread
 from lsjsp.model.objective import MEASURES, Measures
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
@@ -24,6 +24,7 @@ _POINTS, _OPERATIONS = (100, 1000), 100_000  # a heuristic's front has the point
 # Before the end, a point needs so many times the writing of its schedule: for the garbage, and for being shown too.
 _RESERVE = {False: 2, True: 5}
 _GROWTH = 1.25  # of a front, by what the searches that are under way may still add
+_LATER_GOALS = 0.1  # of their usual share
 _HEAVIEST = 10**6  # weight
 
 
@@ -46,6 +47,7 @@ class FrontRun(Run):
         self._shown: set[Point] = set()
         self._writing, self._longest = 0.0, 0  # the seconds that a schedule takes for each operation, and their most
         self._thinned = False
+        self.decision = self.ticks.decision and self.ticks.decision.counted_in(self.ticks.goal.tick)
 
     @property
     def points(self) -> Array:
@@ -111,6 +113,8 @@ class FrontRun(Run):
     def extremes(self, shares: Sequence[float]) -> Iterator["Extreme"]:
         """In turn, for the caller to run. What one leaves of its share of the budget goes to the others."""
         left = 1.0
+        if self.decision and self.decision.in_order:  # the later measures count only within the first one's cap
+            shares = [shares[0], *(_LATER_GOALS * own for own in shares[1:])]
         for k in sorted(range(len(shares)), key=shares.__getitem__):
             if not (self.best and self.done):
                 yield Extreme(self, k, self.part(min(1.0, shares[k] / left)))
@@ -137,7 +141,8 @@ class FrontRun(Run):
 
     def _thin(self) -> None:
         if len(points := list(members := self.archive.members)) > self.most:
-            self.archive.members = {points[i]: members[points[i]] for i in well_spread(points, int(self.most))}
+            choice = self.decision.choice(points) if self.decision else balanced(points)
+            self.archive.members = {points[i]: members[points[i]] for i in well_spread(points, int(self.most), choice)}
             self._thinned = True
 
 

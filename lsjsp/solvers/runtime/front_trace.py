@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InvalidResultError
-from lsjsp.model.front import Archive, Point, balanced
+from lsjsp.model.front import Archive, Point
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, exact_task
@@ -64,7 +64,7 @@ class _FrontTrace(Trace):
         front = tuple(final.members[point] for point in points)
         end = Progress(seconds, count or self.evaluations, front=points, metrics=result.metrics)
         return replace(
-            front[balanced(points)],
+            front[self._problem.objective.choice(points)],
             evaluations=count,
             seconds=seconds,
             message=result.message,

@@ -37,6 +37,15 @@ class Meter:
         return self.budget.evaluations is None and self.budget.seconds is not None
 
     @property
+    def progress(self) -> float:
+        """From 0 to 1. The clock has a say only where no evaluations are set."""
+        return (
+            self.seconds / (self.budget.seconds or 1)
+            if self.by_clock
+            else self.evaluations / (self.budget.evaluations or 2**62)
+        )
+
+    @property
     def expired(self) -> bool:
         return self.seconds_left <= 0 or self.budget.interrupted()
 

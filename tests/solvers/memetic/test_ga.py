@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
 from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate, random_dispatch
+from lsjsp.solvers.memetic.breeding import crossover, mutate
 from lsjsp.solvers.memetic.stages import stages
 
 

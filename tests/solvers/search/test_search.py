@@ -13,11 +13,12 @@ from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import decode, to_schedule
-from lsjsp.solvers.memetic.breeding import halved, random_dispatch, random_restart
+from lsjsp.solvers.memetic.breeding import halved, random_restart
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.search.settings import DEFAULTS
 

@@ -2,8 +2,10 @@
 
 from lsjsp.solvers.evolution.genes import Genes
 from lsjsp.solvers.evolution.twister import below, take, two_below, uniform
-from lsjsp.solvers.kernels.jit import Array, kernel
+from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.search.settings import Share
+
+_FINEST = 0.01  # of the steps of a key
 
 
 @kernel
@@ -14,6 +16,15 @@ def sstm(genes: Genes, rows: Array, rate: Share = 0.2, step: Share = 0.5) -> Non
             if uniform(genes.twister) < rate:
                 moved = genes.keys[row, lot] + (2 * step * uniform(genes.twister) - step)
                 genes.keys[row, lot] = min(1.0, max(0.0, moved))
+
+
+@kernel
+def creep(genes: Genes, rows: Array, times: int = 1) -> None:
+    """A key moves up or down, by a step of any order of magnitude."""
+    for row in rows:
+        for _ in range(times):
+            lot, step = below(genes.twister, genes.keys.shape[1]), _FINEST ** uniform(genes.twister) ** 2
+            genes.keys[row, lot] = min(1.0, max(0.0, genes.keys[row, lot] + step * (2 * uniform(genes.twister) - 1)))
 
 
 @kernel
@@ -46,10 +57,18 @@ def insertion(genes: Genes, rows: Array, times: int = 1) -> None:
         sequence = genes.sequence[row]
         for _ in range(times * (len(sequence) > 1)):
             source, target = two_below(genes.twister, len(sequence))
-            gene, way = sequence[source], 1 if target > source else -1
-            for i in range(source, target, way):
-                sequence[i] = sequence[i + way]
-            sequence[target] = gene
+            _move(sequence, source, target)
+
+
+@kernel
+def near_insertion(genes: Genes, rows: Array, times: int = 1) -> None:
+    """A gene moves by a distance of any order of magnitude, so mostly to a place nearby."""
+    for row in rows:
+        sequence = genes.sequence[row]
+        for _ in range(times):
+            source, distance = below(genes.twister, len(sequence)), len(sequence) ** uniform(genes.twister) ** 0.5
+            target = source + int(distance) * (2 * below(genes.twister, 2) - 1)
+            _move(sequence, source, min(len(sequence) - 1, max(0, target)))
 
 
 @kernel
@@ -71,3 +90,11 @@ def machine(genes: Genes, rows: Array, times: int = 1) -> None:
             o = genes.flexible[below(genes.twister, len(genes.flexible))]
             onward = 1 + below(genes.twister, genes.options[o] - 1)
             genes.machines[row, o] = (genes.machines[row, o] + onward) % genes.options[o]
+
+
+@inline
+def _move(sequence: Array, source: int, target: int) -> None:
+    gene, way = sequence[source], 1 if target > source else -1
+    for i in range(source, target, way):
+        sequence[i] = sequence[i + way]
+    sequence[target] = gene

@@ -6,8 +6,9 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from lsjsp.model.errors import InputError
-from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, supervised, watch
+from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.cpsat.formulation import Formulation
+from lsjsp.solvers.runtime.native import supervised
 from lsjsp.solvers.runtime.run import Run
 
 

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from lsjsp.solvers.exact.sums import Sum, open_conditions, total
+from lsjsp.solvers.linear.backends import Program
 
 _NEGLIGIBLE = 1e-3  # so small a term misleads presolve. To leave it out errs by less than a bound's margin
 
@@ -36,9 +39,12 @@ class LinearModel:
         self.hints.append(int(hint))
         return Sum({len(self.names) - 1: 1})
 
-    @property
-    def start(self) -> list[float]:
-        return [hint / unit for hint, unit in zip(self.hints, self.units, strict=True)]
+    def program(self, hinted: bool) -> Program:
+        costs = (np.arange(len(self.names)) == 0).astype(float)
+        columns = map(np.array, (self.lower, self.upper, self.integer, self.row_starts, self.columns, self.factors))
+        start = np.divide(self.hints, self.units) if hinted else None
+        rows = np.array(self.row_lower, float), np.isfinite(self.row_upper)
+        return Program._make((costs, *columns, *rows, start, self.names))
 
     def unscaled(self, values: list[float]) -> list[float]:
         return [value * unit for value, unit in zip(values, self.units, strict=True)]

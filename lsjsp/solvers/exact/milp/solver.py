@@ -1,20 +1,16 @@
 """`solver=milp`."""
 
-import logging
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
-from lsjsp.solvers.exact.milp.backends import Call, GurobiUnavailableError, export, solve_with_gurobi, solve_with_highs
 from lsjsp.solvers.exact.milp.formulation import Formulation
 from lsjsp.solvers.exact.scaling import EXACT_TICKS, Scale
+from lsjsp.solvers.linear.backends import Backend, Call, export
 from lsjsp.solvers.runtime.run import Run
-
-_BACKENDS = ("auto", "gurobi", "highs")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +24,7 @@ class MILP(ExactSolver):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.backend not in _BACKENDS:
-            raise InputError(f"unknown backend {show(self.backend)}; {suggest(self.backend, _BACKENDS)}")
+        Backend(self.backend)
         if self.export is not None and Path(self.export).suffix.lower() not in (".lp", ".mps"):
             raise InputError(f"export must end in .lp or .mps, not be {show(self.export)}")
 
@@ -42,12 +37,11 @@ class MILP(ExactSolver):
 
     def load(self) -> None:
         super().load()
-        with suppress(ImportError):
-            import gurobipy  # noqa: F401
+        Backend(self.backend).load()
 
     def _prove(self, run: Run, seed: int) -> bool:
         if self.export:
-            export(Formulation(run, scale_of(run, exact=True), lambda: None).model, Path(self.export))
+            export(Formulation(run, scale_of(run, exact=True), lambda: None).model.program(False), Path(self.export))
         infeasible = self._solve(run, scale := scale_of(run), seed)
         tighter = scale_of(run)  # supports more
         if not scale.exact and not run.done and (tighter.exact or 2 * tighter.reach < scale.reach):
@@ -75,12 +69,24 @@ class MILP(ExactSolver):
         def found(values: list[float]) -> None:
             keep_answer(run, *formulation.answer(formulation.model.unscaled(values)))
 
-        call = Call(formulation.model, scale, run, seed, found)
-        if self.backend != "highs":
-            try:
-                return solve_with_gurobi(call)
-            except GurobiUnavailableError as reason:
-                if self.backend == "gurobi":
-                    raise InputError(f"{reason}; use solver.backend=highs, or a full Gurobi licence") from None
-                logging.getLogger("lsjsp").warning(f"Using HiGHS, because {reason}.")
-        return solve_with_highs(call)
+        program, limits = (
+            formulation.model.program(bool(run.valid)),
+            (run.meter.evaluations_left, run.meter.seconds_left),
+        )
+        call = Call(program, run, seed, found, *limits, run.budget.threads, scale.gap, scale.tolerance)
+        return Backend(self.backend).solve(call._replace(report=_Reporter(run, scale)))
+
+
+class _Reporter:
+    """Bounds and node counts go to the run."""
+
+    def __init__(self, run: Run, scale: Scale) -> None:
+        self._run, self._scale, self._nodes = run, scale, 0
+
+    def __call__(self, nodes: float, bound: float) -> None:
+        new, bound = max(0, min(int(nodes) - self._nodes, self._run.meter.evaluations_left)), self._scale.bound(bound)
+        if new:
+            self._nodes += new
+            self._run.count(new)
+        if bound > self._run.bound:
+            self._run.raise_bound(bound)

@@ -29,6 +29,7 @@ from lsjsp.solvers.search.tabu.graph import (
     update,
 )
 
+FEW_OPERATIONS = 20  # its moves may not connect all solutions of so few
 _NEVER = 2**62
 
 

@@ -1,0 +1,3 @@
+decide: compromise
+measures: null  # two or three, as in [tardiness,setup_time]
+importance: null  # a weight for each measure, once it is scaled from 0 to 1

@@ -1,0 +1,41 @@
+"""`solver=ga_islands`: after Defersha and Chen (2012)."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsjsp.solvers.evolution.island import Island, evolve, rounds
+from lsjsp.solvers.literature.base import IslandMethod
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.settings import Share
+
+
+@dataclass(frozen=True, kw_only=True)
+class IslandGA(IslandMethod):
+    """Populations evolve apart, a thread each. Now and then each one's best replace the worst of the next in a ring."""
+
+    population_size: int = 30
+    diversification_threshold: int = 200
+    dispatched: Share = 0.5
+    crossover_rate: Share = 0.5
+    mutation_rate: Share = 0.9
+    tournament_size: int = 4
+    interval: int = 20
+    islands: int = 4
+    migrants: int = 1
+
+    def search(self, run: Run, seed: int) -> None:
+        seeds = np.random.default_rng(seed).integers(2**32, size=self.islands).tolist()
+        islands, workers = [Island(run, self, own) for own in seeds], min(run.budget.threads, self.islands)
+        with ThreadPoolExecutor(workers) as threads:
+            for _ in rounds(*islands):
+                evolve(islands, self.interval, threads.map if workers > 1 else map)
+                self._migrate(islands)
+
+    def _migrate(self, islands: list[Island]) -> None:
+        ranked = [own.pool.best(own.members, self.population_size) for own in islands]
+        count = min(self.migrants, self.population_size // 2)
+        for k, island in enumerate(islands if len(islands) > 1 else ()):
+            parts = ("keys", "sequence", "machines", "scores")
+            island.copy_from(islands[k - 1], ranked[k - 1][:count], ranked[k][-count:], parts)

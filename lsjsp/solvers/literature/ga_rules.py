@@ -1,0 +1,91 @@
+"""`solver=ga_rules`: after Liu, Chen and Lin (2013)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsjsp.solvers.construction.lots import SETUP_COST, Dispatcher, due_date_rules
+from lsjsp.solvers.evolution.catalogue import built_in
+from lsjsp.solvers.evolution.pool import Pool, Rows
+from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.kernels.shop import Shop, rates
+from lsjsp.solvers.kernels.sizing import keys_for
+from lsjsp.solvers.literature.base import PopulationMethod
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.settings import Share
+
+_POLICIES = 3  # a job's lots are equal, rise, or fall
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleGA(PopulationMethod):
+    """Genes hold each job's number of lots and its sizing policy, and the last one names the rule that schedules.
+
+    The rule's favourite may start `reach` mean lengths of an operation later than another, and still win.
+    """
+
+    evaluations = 10_000
+    population_size: int = 30
+    diversification_threshold: int = 50
+    crossover_rate: Share = 0.8
+    mutation_rate: Share = 0.8
+    tournament_size: int = 3
+    reach: float = 1.0
+
+    def search(self, run: Run, seed: int) -> None:
+        pool = Pool(run, size := self.population_size, seed)
+        rng, rows, schedule = pool.rng, np.arange(size), _Scheduler(pool, self.reach)
+        choices, tournament = schedule.choices, built_in(pool, "tournament", size=self.tournament_size)
+        while True:
+            schedule(genes := rng.integers(choices, size=(size, len(choices))), rows)
+            fruitless = 0
+            while fruitless < self.diversification_threshold:
+                leader = int(pool.best(rows, 1)[0])
+                elite, record = genes[leader], pool.genes.scores[leader].tolist()
+                mothers, fathers = genes[tournament.apply(rows, 2 * size).reshape(2, size)]
+                crossed = (rng.random((size, 1)) < self.crossover_rate) & (rng.random(genes.shape) < 0.5)
+                genes = np.where(crossed, fathers, mothers)
+                places = rng.integers(len(choices), size=len(mutants := rows[rng.random(size) < self.mutation_rate]))
+                genes[mutants, places] = rng.integers(choices[places])
+                genes[0], pool.genes.scores[0] = elite, record
+                schedule(genes[1:], rows[1:])
+                run.describe(pool.mean(rows))
+                fruitless = 0 if pool.genes.scores[pool.best(rows, 1)[0]].tolist() < record else fruitless + 1
+
+
+class _Scheduler:
+    """Turns genes into the toolkit's chromosomes, and evaluates those. `choices` counts each gene's values."""
+
+    def __init__(self, pool: Pool, reach: float) -> None:
+        shop, jobs = pool.run.shop, pool.run.shop.jobs
+        self._pool, self._dispatcher, self._rules = pool, Dispatcher(shop), reach * _rules(shop)
+        self._numbers = np.arange(len(shop.lots)) - jobs["first_lot"][shop.lots["job"]]
+        self.choices = np.array([*(jobs["lots"] - jobs["fewest"] + 1), *[_POLICIES] * len(jobs), len(self._rules)])
+
+    def __call__(self, genes: Array, rows: Rows) -> None:
+        pool, shop, job = self._pool, self._pool.run.shop, self._pool.run.shop.lots["job"]
+        for own, row in zip(genes, rows.tolist(), strict=True):
+            counts, policies = (shop.jobs["fewest"] + own[: len(shop.jobs)])[job], own[len(shop.jobs) + job]
+            shares = np.choose(policies, [1, self._numbers + 1, counts - self._numbers]) * (self._numbers < counts)
+            pool.genes.keys[row], pool.genes.sequence[row] = keys_for(shop, shares), np.arange(shop.none)
+            sizes = pool.sizes(row)  # as the job's rules allow them
+            sizes = sizes[np.lexsort((sizes == 0, job))]
+            self._dispatcher.run(sizes, self._rules[own[-1]], 1.0, SETUP_COST)
+            unused = np.flatnonzero(sizes[shop.ops["lot"][:-1]] == 0)
+            pool.genes.keys[row], pool.genes.sequence[row] = (
+                keys_for(shop, sizes),
+                np.append(self._dispatcher.order, unused),
+            )
+            pool.genes.machines[row] = self._dispatcher.shop.ops["option"][:-1] - pool.first_option
+            pool.evaluate(np.array([row]))
+
+
+def _rules(shop: Shop) -> Array:
+    """A row of priorities for each: first come, shortest operation, most work remaining, and those of due dates."""
+    ops, job = shop.ops[:-1], shop.jobs[shop.ops["job"][:-1]]
+    work = rates(shop) * job["demand"] / job["lots"] + ops["setup"]
+    done = work.cumsum()
+    remaining = done[(shop.lots["first_op"] + shop.lots["steps"])[ops["lot"]] - 1] - done
+    rules = [0 * work, -work / max(1, work.max()), remaining / max(1, remaining.max())]
+    rules += [rank[ops["job"]] for rank in due_date_rules(shop)] if shop.prices.by_job else []
+    return np.asarray(np.array(rules) * work.mean())

@@ -1,0 +1,28 @@
+"""`solver=ga_two_stage`: after Rooyani and Defersha (2022)."""
+
+from dataclasses import dataclass
+
+from lsjsp.solvers.evolution.island import Island, evolve, rounds
+from lsjsp.solvers.literature.base import IslandMethod
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.settings import Share
+
+
+@dataclass(frozen=True, kw_only=True)
+class TwoStageGA(IslandMethod):
+    """For `greedy_share` of the budget the decoder picks each machine. Then its choices evolve as genes."""
+
+    population_size: int = 30
+    diversification_threshold: int = 200
+    dispatched: Share = 0.5
+    crossover_rate: Share = 0.5
+    mutation_rate: Share = 0.9
+    tournament_size: int = 4
+    interval: int = 20
+    greedy_share: Share = 0.5
+
+    def search(self, run: Run, seed: int) -> None:
+        island = Island(run, self, seed, greedy=self.greedy_share > 0)
+        for _ in rounds(island):
+            island.greedy = run.meter.progress < self.greedy_share
+            evolve([island], self.interval)
