@@ -16,6 +16,7 @@ tabu_effort: 0.15  # tabu search with lots; it settles soon, so many children pa
 pack_effort: 2.0
 justify_effort: 7.0  # classic shops with resources; a child must cool slowly, and still leave time for others
 bounding: 0.04  # the most of the budget that goes to the bound under windows
+lp_share: 0.02  # of the budget, at its end, for lot sizes by a linear program; under shifts that gains nothing
 follow: 0.7  # the share of further threads that search on from the best while it gains
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
 stranger_share: 0.5  # of a tiny shop's children under windows, that are random restarts; those find optima that breeding misses
@@ -24,6 +25,7 @@ consistent_share: 0.85  # of the budget for variable lots, in which they keep th
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
 tabu_tenure: 4  # the least; longer ones lose the good region
+ordering_share: 0.5  # of the budget, at the most, for tabu search alone at the start in a large shop with lots
 
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first
 justify_heat: 1.0  # high, since every path that is nearly the longest adds to the cost

@@ -11,7 +11,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable, appraise, makespan_of, new_timetable, setup_on, timing
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.material import covers
-from lsjsp.solvers.kernels.placing import arrival_of, clear, enter, is_simple, place_coupled
+from lsjsp.solvers.kernels.placing import arrival_of, clear, enter, place_coupled
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.shop import Shop, assign, assigned, work_on
 from lsjsp.solvers.kernels.solution import RELAXED, Solution
@@ -71,26 +71,6 @@ def _dispatch(
 
     Returns the count, the excess and the objective.
     """
-    if is_simple(shop):
-        count, excess = _place_all(shop, sizes, bonus, weights, machines, heads, order, table)
-    else:
-        count, excess = _place_all(shop, sizes, bonus, weights, machines, heads, order, table)
-    if shop.gapless or shop.shared:  # which the times so far leave out
-        excess = place_coupled(shop, order, count, sizes, table)
-    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
-
-
-@inline
-def _place_all(
-    shop: Shop,
-    sizes: Array,
-    bonus: Array,
-    weights: RuleWeights,
-    machines: Array,
-    heads: Array,
-    order: Array,
-    table: Timetable,
-) -> tuple[int, int]:
     clear(shop, table)
     for m in range(shop.machines):
         machines[m].left = machines[m].queued = 0.0
@@ -131,7 +111,9 @@ def _place_all(
             _book(shop, machines, heads[chosen], 0.0, 1.0)
         for k in range(job.first_taker, job.first_taker + job.takers * (heads[chosen] == shop.none)):
             _open(shop, machines, heads, shop.links[k].taker, table)
-    return count, excess
+    if shop.gapless or shop.shared:  # which the times so far leave out
+        excess = place_coupled(shop, order, count, sizes, table)
+    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
 
 
 @inline

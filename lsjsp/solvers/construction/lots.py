@@ -9,7 +9,7 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.material import covers
 from lsjsp.solvers.kernels.mending import mend
 from lsjsp.solvers.kernels.narrowing import lots_used
-from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, is_simple, try_option
+from lsjsp.solvers.kernels.placing import arrival_of, clear, commit, try_option
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.rng import powers
 from lsjsp.solvers.kernels.shop import Shop, assigned, rates, work_on, works
@@ -168,26 +168,6 @@ def _dispatch(
 
     Returns the count, the excess and the objective.
     """
-    if is_simple(shop):
-        count, excess = _place_all(shop, sizes, bonus, costs, stages, ready, known, opened, order, table)
-    else:
-        count, excess = _place_all(shop, sizes, bonus, costs, stages, ready, known, opened, order, table)
-    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
-
-
-@inline
-def _place_all(
-    shop: Shop,
-    sizes: Array,
-    bonus: Array,
-    costs: tuple[float, float],
-    stages: Array,
-    ready: Array,
-    known: int,
-    opened: Array,
-    order: Array,
-    table: Timetable,
-) -> tuple[int, int]:
     clear(shop, table)
     for j in range(len(opened)):
         opened[j].units = opened[j].lots = 0
@@ -222,7 +202,7 @@ def _place_all(
         if own.op == shop.none:
             ready[chosen] = ready[finished]
             finished, known = finished + 1, _open_takers(shop, op.job, sizes, opened, ready, known, table)
-    return count, excess
+    return count, excess, appraise(shop, order, count, sizes, table, makespan_of(shop, table))
 
 
 @inline

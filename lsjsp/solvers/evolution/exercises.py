@@ -49,6 +49,7 @@ def exercise_standard(_: Ticks) -> None:
     cross_with(pool.genes, rows[:0], rows, np.array([rows]), Parts())
     mutate(pool.genes, rows, Parts())
     pool.random_keys(rows)
+    pool.sizes(pool.genes.keys)
 
 
 def exercise_island(_: Ticks) -> None:

@@ -159,6 +159,12 @@ def _digit(priority: float, shift: int) -> int:
 
 
 @kernel
+def size_lots(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
+    for i in range(len(keys)):
+        sizes_by_keys(shop, keys[i], wanted, sizes[i])
+
+
+@kernel
 def score(shop: Shop, genes: Genes, rows: Array, scratch: Decoding) -> int:
     """Returns the first of the best rows, by its first measure. `shop` and `scratch` are left with the last one's."""
     order, sizes, table, scores, best = scratch.order, scratch.sizes, scratch.table, genes.scores, rows[0]

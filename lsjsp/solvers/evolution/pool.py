@@ -8,7 +8,17 @@ import numpy as np
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.evolution.genes import GENE, accept, clone, new_decoding, new_genes, randomise, score, to_random_keys
+from lsjsp.solvers.evolution.genes import (
+    GENE,
+    accept,
+    clone,
+    new_decoding,
+    new_genes,
+    randomise,
+    score,
+    size_lots,
+    to_random_keys,
+)
 from lsjsp.solvers.evolution.twister import new_twister
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.shop import assigned
@@ -49,6 +59,7 @@ class Pool:
         self.scratch = new_decoding(run.shop, axes, as_published)
         self.first_option = run.shop.stages["first_option"][run.shop.ops["stage"][:-1]]
         self.batch = batch_size(run)
+        self._penalty = 2.0 * (run.ticks.ceiling(run.ticks.horizon) + 1)  # for a tick that fits no window
         self.gains = 0  # of the run's best solution, or of its front
 
     def random(self, count: int, keep: Rows = NO_ROWS, prepare: Callable[[Rows], object] = len) -> Rows:
@@ -119,13 +130,14 @@ class Pool:
         found, self.genes.scores[rows] = self.genes.scores[rows], known
         return found
 
-    def sizes(self, row: int) -> Array:
-        """Of its lots, until the next decoding."""
-        self.peek(np.array([row]))
-        return self.scratch.sizes
+    def sizes(self, keys: Array) -> Array:
+        """Of the lots, for each row of keys."""
+        size_lots(self.shop, np.ascontiguousarray(keys), self.scratch.wanted, sizes := np.empty(keys.shape, np.int64))
+        return sizes
 
     def solution(self, row: int) -> Solution:
-        return decode(self.shop, self.genes.sequence[row], self.sizes(row), by_number=True)
+        score(self.shop, self.genes, np.array([row]), self.scratch)
+        return decode(self.shop, self.genes.sequence[row], self.scratch.sizes, by_number=True)
 
     def adopt(self, solution: Solution, row: int) -> None:
         """Write it into the row if it is better. That counts as an evaluation."""
@@ -151,7 +163,7 @@ class Pool:
         ticks, scores = self.run.ticks, self.genes.scores[rows]
         excess, tick = scores[:, :1], ticks.goal.tick
         numerator, denominator = tick.as_integer_ratio()
-        values = np.where(excess > 0, 2.0 * (ticks.ceiling(ticks.horizon) + 1) * excess, 0.0) + scores[:, 1:]
+        values = np.where(excess > 0, self._penalty * excess, 0.0) + scores[:, 1:]
         return np.asarray(values * numerator / denominator)
 
     def ranks(self, rows: Rows) -> Array:

@@ -122,14 +122,16 @@ def makespan_of(shop: Shop, table: Timetable) -> int:
 @inline
 def place_range(shop: Shop, order: Array, first: int, stop: int, sizes: Array, table: Timetable) -> int:
     """In a shop that is not coupled. Returns the excess."""
+    if shop.plain and shop.shift == 0:
+        return _place(shop, order[first:stop], sizes, table, True, 0)
     if shop.plain:
-        return _place(shop, order[first:stop], sizes, table, True)
-    return _place(shop, order[first:stop], sizes, table, False)
+        return _place(shop, order[first:stop], sizes, table, True, shop.shift)
+    return _place(shop, order[first:stop], sizes, table, False, 0)
 
 
 @inline
-def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool) -> int:
-    """Inlined once for each value of `plain`, so that the thesis's shop pays for no other rule."""
+def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool, shift: int) -> int:
+    """Inlined once for each kind of shop, so that the thesis's variants pay for no rule that they lack."""
     excess = 0
     for i in range(len(order)):
         o = order[i]
@@ -137,8 +139,8 @@ def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool
         previous = table.last[op.machine]
         if plain:
             setup, work = _changeover(shop, previous, o, op.machine, op.setup), op.unit * sizes[op.lot]
-            start = fit_shift(shop.shift, max(table.end[previous], table.end[op.before]), setup + work)
-            end, over = start + setup + work, max(0, setup + work - shop.shift)
+            start = fit_shift(shift, max(table.end[previous], table.end[op.before]), setup + work)
+            end, over = start + setup + work, max(0, setup + work - shift) if shift else 0
         else:
             setup, work = setup_after(shop, previous, o), work_of(shop, o, sizes[op.lot])
             start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)

@@ -155,12 +155,6 @@ def _book_resources(shop: Shop, o: int, work: int, table: Timetable, taking: boo
 
 
 @inline
-def is_simple(shop: Shop) -> bool:
-    """A dispatcher inlines its loop once for such shops, so that they pay for none of these rules."""
-    return not (shop.linked or shop.shared or shop.cycles or shop.reconfigured)
-
-
-@inline
 def clear(shop: Shop, table: Timetable) -> None:
     """Get ready to place the first operation."""
     for machine in range(shop.machines):

@@ -63,21 +63,22 @@ class _Scheduler:
         self.choices = np.array([*(jobs["lots"] - jobs["fewest"] + 1), *[_POLICIES] * len(jobs), len(self._rules)])
 
     def __call__(self, genes: Array, rows: Rows) -> None:
+        for part in self._pool.batches(len(rows)):
+            self._schedule(genes[part], rows[part])
+            self._pool.evaluate(rows[part])
+
+    def _schedule(self, genes: Array, rows: Rows) -> None:
         pool, shop, job = self._pool, self._pool.run.shop, self._pool.run.shop.lots["job"]
-        for own, row in zip(genes, rows.tolist(), strict=True):
-            counts, policies = (shop.jobs["fewest"] + own[: len(shop.jobs)])[job], own[len(shop.jobs) + job]
-            shares = np.choose(policies, [1, self._numbers + 1, counts - self._numbers]) * (self._numbers < counts)
-            pool.genes.keys[row], pool.genes.sequence[row] = keys_for(shop, shares), np.arange(shop.none)
-            sizes = pool.sizes(row)  # as the job's rules allow them
-            sizes = sizes[np.lexsort((sizes == 0, job))]
-            self._dispatcher.run(sizes, self._rules[own[-1]], 1.0, SETUP_COST)
-            unused = np.flatnonzero(sizes[shop.ops["lot"][:-1]] == 0)
-            pool.genes.keys[row], pool.genes.sequence[row] = (
-                keys_for(shop, sizes),
-                np.append(self._dispatcher.order, unused),
-            )
+        counts, policies = shop.jobs["fewest"][job] + genes[:, job], genes[:, len(shop.jobs) + job]
+        shares = np.choose(policies, [1, self._numbers + 1, counts - self._numbers]) * (self._numbers < counts)
+        sizes = pool.sizes(keys_for(shop, shares))  # as the jobs' rules allow them
+        sizes = np.take_along_axis(sizes, np.argsort(2 * job + (sizes == 0), kind="stable"), axis=1)
+        pool.genes.keys[rows] = keys_for(shop, sizes)
+        pool.genes.sequence[rows] = np.argsort(sizes[:, shop.ops["lot"][:-1]] == 0, kind="stable")
+        for row, own, rule in zip(rows.tolist(), sizes, genes[:, -1].tolist(), strict=True):
+            self._dispatcher.run(own, self._rules[rule], 1.0, SETUP_COST)
+            pool.genes.sequence[row, : len(self._dispatcher.order)] = self._dispatcher.order
             pool.genes.machines[row] = self._dispatcher.shop.ops["option"][:-1] - pool.first_option
-            pool.evaluate(np.array([row]))
 
 
 def _rules(shop: Shop) -> Array:

@@ -9,13 +9,16 @@ from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, eve
 from lsjsp.solvers.construction.priorities import Prioritiser
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import lots_used
+from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.memetic.breeding import halved
 from lsjsp.solvers.memetic.improver import Improver
-from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, improve
+from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
+from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
+_ORDERING_PATIENCE, _THRIFT = 300, 0.4  # evaluations without a gain, for each operation; as in `TabuSearch`
 _FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
 _SPLITTING_PART, _FULL_EFFORT = (
@@ -38,6 +41,8 @@ def open_run(improver: Improver, rng: np.random.Generator) -> None:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
         parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
+    if settings.tabu and settings.ordering_share and large and takes_tabu(shop) and len(shop.lots) > len(shop.jobs):
+        parts.append((settings.ordering_share, lambda own: _ordered(improver, own)))
     for share, part in () if run.ticks.whole_routes and settings.consistent_share else parts:  # that start had them
         seconds = run.budget.seconds and run.seconds + share * run.meter.seconds_left
         with run.limited_to(replace(run.budget, seconds=seconds)):
@@ -63,6 +68,19 @@ def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
 def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
     shop = improver.run.shop
     return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(*_PRIORITY) * due_date_rules(shop)[-1], rng)
+
+
+def _ordered(improver: Improver, rng: np.random.Generator) -> Solution:
+    """Tabu search alone on the best lots so far, for as long as it gains: sizes matter little in a poor order."""
+    run = improver.run
+    assert run.best
+    search, before = TabuSearch(run.shop, run.best, stream(rng), _THRIFT), None
+    left = int(improver.settings.ordering_share * (run.budget.evaluations or 2**62)) // run.budget.threads
+    left = min(left, run.meter.evaluations_left // run.budget.threads)
+    while search.value != before and left > 0:
+        before, quota = search.value, min(left, _ORDERING_PATIENCE * len(run.best.order))
+        left -= drive(run, search, quota, run.seconds_left, improver.halted, run.bound)
+    return search.best()
 
 
 def _split(improver: Improver, rng: np.random.Generator) -> Solution:

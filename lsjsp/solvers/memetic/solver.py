@@ -16,6 +16,8 @@ from lsjsp.solvers.bounds.tightening import tighten
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.evolution.settings import GeneticSettings
+from lsjsp.solvers.linear.backends import Backend
+from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.memetic.breeding import Breeder, smallness
 from lsjsp.solvers.memetic.consistent_start import start_consistent
 from lsjsp.solvers.memetic.exercises import EXERCISES
@@ -30,6 +32,7 @@ from lsjsp.solvers.runtime.run import Run, warm_up
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _MOST_THREADS = max(4, os.cpu_count() or 1)  # at work at once; hundreds would all be in mid-stride at the deadline
+_SIZED_BY_PROGRAM = range(30, 2000)  # operations; annealing finds the sizes of fewer, and more take too long
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +62,12 @@ class MemeticGA(GeneticSettings):
         run = new_run(problem, budget, progress)
         if initial:
             resume_from(run, initial)
-        with run.limited_to(run.share(1 - TIDYING)):
+        sizing = self.search.lp_share * _gains_from_programs(run)
+        with run.limited_to(run.share((1 - TIDYING) * max(TIDYING, 1 - sizing))):
             self.evolve(run, seed)
+        with run.limited_to(run.share(1 - TIDYING)):
+            if sizing and run.valid and len(run.valid.order) in _SIZED_BY_PROGRAM:
+                resized(run, run.valid, Backend("highs"))
         tidy(run, seed)
         return run.result()
 
@@ -81,3 +88,10 @@ class MemeticGA(GeneticSettings):
                     Generations(improver, Breeder(run.shop, self, self.search), rng).evolve()
             finally:
                 improver.halt.set()
+
+
+def _gains_from_programs(run: Run) -> bool:
+    """Annealing moves units between two lots at a time. A linear program finds what takes several jobs at once."""
+    shop = run.shop
+    sized = len(shop.lots) > len(shop.jobs) and shop.none >= _SIZED_BY_PROGRAM.start
+    return sized and not (shop.fits or shop.shared or shop.equal or isinstance(run, FrontRun))

@@ -42,6 +42,7 @@ class SearchSettings:
     pack_effort: float = 2.0
     justify_effort: float = 7.0
     bounding: Share = 0.04
+    lp_share: Share = 0.02
     follow: Share = 0.7
     closeness: Share = 0.3
     stranger_share: Share = 0.5
@@ -50,6 +51,7 @@ class SearchSettings:
 
     tabu_share: Share = 0.65
     tabu_tenure: int = 4
+    ordering_share: Share = 0.5
 
     justify_share: Share = 0.4
     justify_heat: float = 1.0

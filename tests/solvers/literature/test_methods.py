@@ -29,10 +29,10 @@ def until(case, solver, best, evaluations, seed=0):
 
 
 def two_jobs(lots="consistent"):
-    """Its best lots are uneven, and in none of the three policies' proportions."""
+    """Its best lots are uneven."""
     jobs = [
-        Job("x", 9, 2, [Operation("A", 1, 1), Operation("B", 5, 1)]),
-        Job("y", 7, 2, [Operation("B", 1, 2), Operation("C", 2, 1), Operation("A", 6, 1)]),
+        Job("x", 10, 2, [Operation("A", 1, 1), Operation("B", 4, 1)]),
+        Job("y", 10, 2, [Operation("C", 4, 1), Operation("A", 1, 1)]),
     ]
     return Problem(Instance("two", ["A", "B", "C"], jobs), lots=lots)
 
