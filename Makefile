@@ -39,6 +39,8 @@ bench: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
+	$(LSJSP) bench experiment=league hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=ideas hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=balanced hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=ablation hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=traps hydra/launcher=joblib $(ARGS)

@@ -19,9 +19,15 @@ parts:
       - solver=ga budget.seconds=5
   - problems:
       - instance=balanced instance.number=range(1,9) variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=balanced instance.number=range(1,9) instance.family=flexible variant=seqdep
+      - instance=balanced instance.number=range(1,9) instance.family=variable variant.lots=variable
+      - instance=balanced instance.number=range(1,9) instance.family=reconfigurable objective=tardiness
     solvers:
       - solver=ga budget.seconds=3 threads=1 seed=1000
   - problems:
       - instance=balanced instance.number=range(9,25) variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=balanced instance.number=range(9,25) instance.family=flexible variant=seqdep
+      - instance=balanced instance.number=range(9,25) instance.family=variable variant.lots=variable
+      - instance=balanced instance.number=range(9,25) instance.family=reconfigurable objective=tardiness
     solvers:
       - solver=ga budget.seconds=8 threads=1 seed=1000

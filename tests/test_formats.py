@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import lsjsp
 from lsjsp import Problem, read_instance
 
 V1 = Path(__file__).parent / "formats/v1"
@@ -44,3 +45,14 @@ def test_saved_readings_settle_their_export():
     folder = V1.with_name("readings1")
     (job,) = read_instance(folder / "shop.csv", readings=folder / "readings.yaml", start="2027-03-01", strict=True).jobs
     assert (job.demand, job.due) == (5, 13 * 24 * 60)
+
+
+def test_assemblies_resources_and_decisions_of_format_4_open(space):
+    shutil.copytree(V1.with_name("v4"), "v4")
+    stored, rules = space.result("v4/run"), "instance.path=v4/run/instance.json variant.lots=variable"
+    assert f"makespan {stored['makespan']}" in space.call(f"check v4/run/schedule.csv {rules}").out
+    assert all("gantt.html" in space.call(f"draw v4/{name}").out for name in ("run", "goals"))
+    result = space.solve(f"{rules} references=v4/references solver=dispatch")
+    assert (result["fingerprint"], result["reference"]) == (stored["fingerprint"], stored["makespan"])
+    space.call("log v4 tracking.uri=outputs/mlflow.db")
+    assert "goals of makespan above 9000, then setup_time" in set(lsjsp.load_runs()["minimised"])

@@ -9,6 +9,9 @@ from plotly.colors import qualitative
 _SHADES = ((0.7, 0.62), (0.45, 0.92), (0.75, 0.82))  # saturation and brightness
 _BUILT_IN = ("ga", "ga_thesis", "cpsat", "milp", "genetic", "dispatch", "nsga2", "moead", "spea2")
 _FIXED = dict(zip(_BUILT_IN, qualitative.D3, strict=False))
+_FIXED |= {"alternating": "#5B8FA8", "ga_two_phase": "#C49C94", "ga_rules": "#637939", "ga_islands": "#393B79"}
+_FIXED |= {"ga_lp": "#AD494A", "ga_two_stage": "#FFBB78", "ga_vns": "#7B4173", "split_merge": "#98DF8A"}
+_FIXED |= {"jaya": "#C5B0D5", "abc": "#8C6D31", "pso": "#9EDAE5", "tabu": "#E7552C"}
 # For other solvers: far from each other, and from the first of those.
 _FREE = ["#17BECF", "#F032E6", "#000075", "#E6C200", "#008060", "#800000"]
 _FREE += ["#FF8FA3", "#7B2FFF", "#7ED321", "#222222", "#87B9FF", "#B8860B"]

@@ -119,6 +119,32 @@ def test_a_bad_front_gets_one_line(space, line, words):
     assert words in error and len(error.splitlines()) == 1
 
 
+def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
+    given = json.loads((SHOPS / "fronts.json").read_text())[0]
+    makespan, energy = FRONT[2]
+    goals = f"objective=goals 'objective.measures=[makespan,energy]' 'objective.targets=[{makespan}.5,0]'"
+    shop = f"instance.path={SHOPS}/front_energy.json variant={given['variant']} budget.evaluations=1000000"
+    words = f"By the goals of makespan above {makespan}.5, then energy, "
+    assert (
+        f"{words}this is the best found: makespan {makespan}, energy {energy}."
+        in space.call(f"run {shop} {goals} hydra.run.dir=a").out
+    )
+    result = space.result("a")
+    assert (result["format_version"], result["decide"], result["measures"]["energy"]) == (4, "goals", energy)
+    assert "is the same" in space.call("rerun a").out
+    assert "A decision is ranked by its whole front" in space.call("report").out
+    space.call("pack decided.zip")
+    assert "2 run(s)" in space.call("merge decided.zip tracking.experiment=again").out
+
+    shutil.copytree(ROOT / "tests/formats/v3", "v3")
+    points = [(int(own["makespan"]), int(own["energy"])) for own in table(space.path / "v3/run/front.csv")]
+    line = f"draw v3/run objective=goals 'objective.measures=[energy,makespan]' 'objective.targets=[{points[1][1]},0]'"
+    assert "point 2 is the best of this front" in space.call(line).out
+    assert (space.path / "v3/run/front/point_2.xlsx").exists()
+    assert "point 3 " in space.call("draw v3/run objective=energy").out
+    assert "either point, or one objective" in space.call("draw v3/run objective=energy point=1", 2).err
+
+
 def test_the_samples_of_format_3_open(space):
     shutil.copytree(ROOT / "tests/formats/v3", "v3")
     assert "gantt.html" in space.call("draw v3/run").out

@@ -28,7 +28,7 @@ def test_every_shipped_reference_passes_the_checker(tmp_path):
         reference = References(tmp_path).get(key)
         schedule = reference.schedule_for(case)
         assert lsjsp.check(case, schedule) == []
-        assert case.lower_bound <= reference.bound <= reference.value == schedule.makespan
+        assert case.lower_bound <= reference.bound <= reference.value == case.value(schedule)
     for variant, demand, lots, best in CASES:
         reference = References(tmp_path).get(problem("small", variant, demand, lots).fingerprint)
         assert (reference.value, reference.proven) == (best, True)
