@@ -12,7 +12,7 @@ train:
   - instance=balanced instance.number=13 instance.family=flexible variant=seqdep
   - instance=balanced instance.number=1 instance.family=flexible variant=seqdep
   - instance=balanced instance.number=5 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=9 instance.family=reconfigurable objective=tardiness
+  - instance=balanced instance.number=9 instance.family=reconfigurable variant=basic
 test:
   - instance=balanced instance.number=5 variant=basic
   - instance=balanced instance.number=13 variant=basic
@@ -21,7 +21,7 @@ test:
   - instance=balanced instance.number=7 instance.family=flexible variant=seqdep
   - instance=balanced instance.number=21 instance.family=flexible variant=seqdep
   - instance=balanced instance.number=11 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=3 instance.family=reconfigurable objective=tardiness
+  - instance=balanced instance.number=3 instance.family=reconfigurable variant=basic
 seconds: 1
 proof_seconds: 0
 seeds: 1

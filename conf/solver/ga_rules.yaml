@@ -1,7 +1,7 @@
 name: ga_rules
-population_size: 30
-diversification_threshold: 50  # generations without gain before it starts anew
-crossover_rate: 0.8
-mutation_rate: 0.8
+population_size: 180
+diversification_threshold: 81  # generations without gain before it starts anew
+crossover_rate: 0.98
+mutation_rate: 0.37
 tournament_size: 3
-reach: 1.0  # how much later a rule's favourite may start, in mean lengths of an operation
+reach: 2.4  # how much later a rule's favourite may start, in mean lengths of an operation

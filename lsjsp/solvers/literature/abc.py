@@ -22,11 +22,11 @@ class BeeColony(PopulationMethod):
     """
 
     population_size: int = 10
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.2
-    tournament_size: int = 4
-    onlookers: int = 50
+    diversification_threshold: int = 32
+    dispatched: Share = 0.89
+    crossover_rate: Share = 0.5
+    tournament_size: int = 16
+    onlookers: int = 222
 
     def search(self, run: Run, seed: int) -> None:
         pool = Pool(run, self.population_size + max(self.population_size, self.onlookers) + 1, seed)

@@ -16,9 +16,9 @@ from lsjsp.solvers.search.settings import Effort
 class Alternating(WithPrograms, OrderingMethod):
     """In turn: the order for fixed lot sizes, and the sizes for a fixed order by a linear program."""
 
-    effort: Effort = 300
-    patience: int = 3
-    heat: float = 0.1
+    effort: Effort = 324
+    patience: int = 1
+    heat: float = 0.47
     lp: bool = True
 
     def search(self, run: Run, seed: int) -> None:

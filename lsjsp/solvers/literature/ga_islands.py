@@ -15,13 +15,13 @@ from lsjsp.solvers.search.settings import Share
 class IslandGA(IslandMethod):
     """Populations evolve apart, a thread each. Now and then each one's best replace the worst of the next in a ring."""
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
-    interval: int = 20
+    population_size: int = 9
+    diversification_threshold: int = 802
+    dispatched: Share = 0.7
+    crossover_rate: Share = 0.042
+    mutation_rate: Share = 0.92
+    tournament_size: int = 3
+    interval: int = 85
     islands: int = 4
     migrants: int = 1
 

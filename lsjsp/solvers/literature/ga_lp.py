@@ -15,13 +15,13 @@ from lsjsp.solvers.search.settings import Share
 class LinearGA(WithPrograms, IslandMethod):
     """Now and then a linear program resizes the lots of the `assisted` best members, which keep order and machines."""
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
-    interval: int = 100
+    population_size: int = 63
+    diversification_threshold: int = 383
+    dispatched: Share = 0.9
+    crossover_rate: Share = 0.032
+    mutation_rate: Share = 0.54
+    tournament_size: int = 6
+    interval: int = 114
     assisted: int = 1
     lp: bool = True
 

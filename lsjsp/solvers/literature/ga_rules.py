@@ -25,12 +25,12 @@ class RuleGA(PopulationMethod):
     """
 
     evaluations = 10_000
-    population_size: int = 30
-    diversification_threshold: int = 50
-    crossover_rate: Share = 0.8
-    mutation_rate: Share = 0.8
+    population_size: int = 180
+    diversification_threshold: int = 81
+    crossover_rate: Share = 0.98
+    mutation_rate: Share = 0.37
     tournament_size: int = 3
-    reach: float = 1.0
+    reach: float = 2.4
 
     def search(self, run: Run, seed: int) -> None:
         pool = Pool(run, size := self.population_size, seed)

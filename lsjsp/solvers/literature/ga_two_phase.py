@@ -17,14 +17,14 @@ _LOTS, _SCHEDULE = Parts(True, False, False), Parts(False, True, True)
 class TwoPhaseGA(IslandMethod):
     """One GA settles the lots for `lot_interval` generations, and another schedules them for `interval`, in turn."""
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
-    interval: int = 20
-    lot_interval: int = 10
+    population_size: int = 127
+    diversification_threshold: int = 42
+    dispatched: Share = 0.87
+    crossover_rate: Share = 0.033
+    mutation_rate: Share = 0.88
+    tournament_size: int = 11
+    interval: int = 80
+    lot_interval: int = 11
 
     def search(self, run: Run, seed: int) -> None:
         lots, schedules = Island(run, self, 2 * seed, _LOTS), Island(run, self, 2 * seed + 1, _SCHEDULE)

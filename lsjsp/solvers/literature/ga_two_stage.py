@@ -12,14 +12,14 @@ from lsjsp.solvers.search.settings import Share
 class TwoStageGA(IslandMethod):
     """For `greedy_share` of the budget the decoder picks each machine. Then its choices evolve as genes."""
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
+    population_size: int = 194
+    diversification_threshold: int = 41
+    dispatched: Share = 0.95
+    crossover_rate: Share = 0.31
+    mutation_rate: Share = 0.41
+    tournament_size: int = 7
     interval: int = 20
-    greedy_share: Share = 0.5
+    greedy_share: Share = 0.82
 
     def search(self, run: Run, seed: int) -> None:
         island = Island(run, self, seed, greedy=self.greedy_share > 0)

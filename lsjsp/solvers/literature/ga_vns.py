@@ -30,15 +30,15 @@ class NeighbourhoodGA(WithPrograms, IslandMethod):
     Under a budget of seconds, these get `milp_share` of the time at the most.
     """
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
-    interval: int = 20
-    samples: int = 30
-    milp_share: Share = 0.2
+    population_size: int = 80
+    diversification_threshold: int = 47
+    dispatched: Share = 0.94
+    crossover_rate: Share = 0.32
+    mutation_rate: Share = 0.99
+    tournament_size: int = 10
+    interval: int = 127
+    samples: int = 141
+    milp_share: Share = 0.15
 
     def search(self, run: Run, seed: int) -> None:
         island, backend = Island(run, self, seed, room=self.samples), Backend(self.backend)

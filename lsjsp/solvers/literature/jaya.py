@@ -21,11 +21,11 @@ class Jaya(PopulationMethod):
     """
 
     finds_fronts = True
-    population_size: int = 20
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    job_share: Share = 0.3
-    mutation_rate: Share = 0.8
+    population_size: int = 163
+    diversification_threshold: int = 35
+    dispatched: Share = 0.96
+    job_share: Share = 0.033
+    mutation_rate: Share = 0.35
 
     def search(self, run: Run, seed: int) -> None:
         pool = Pool(run, 2 * self.population_size, seed)
@@ -46,7 +46,7 @@ class Jaya(PopulationMethod):
             place, rows = places[part], trials[part]
             best, worst = places[costs[part].argmin(axis=1)], places[costs[part].argmax(axis=1)]
             toward, away, draw = rng.random((3, len(rows), owners.max() + 1))
-            moving = draw < self.job_share
+            moving = draw <= np.maximum(self.job_share, draw.min(axis=1, keepdims=True))  # one job at least
             step = (toward * moving)[:, owners] * (best - place) - (away * moving)[:, owners] * (worst - place)
             from_random_keys(pool.genes, np.clip(place + step, 0, 1), rows)
             mutate(pool.genes, rows[rng.random(len(rows)) < self.mutation_rate], Parts().of(pool.shop))

@@ -19,13 +19,13 @@ class ParticleSwarm(PopulationMethod):
     With the chance `mutation_rate`, one of its keys is drawn anew.
     """
 
-    population_size: int = 30
-    diversification_threshold: int = 200
-    dispatched: Share = 0.5
-    inertia: Share = 0.5
-    cognitive: float = 1.5
-    social: float = 1.5
-    mutation_rate: Share = 0.8
+    population_size: int = 152
+    diversification_threshold: int = 40
+    dispatched: Share = 0.97
+    inertia: Share = 0.2
+    cognitive: float = 0.45
+    social: float = 2.4
+    mutation_rate: Share = 0.61
 
     def search(self, run: Run, seed: int) -> None:
         pool = Pool(run, 2 * self.population_size, seed)

@@ -23,11 +23,11 @@ class SplitMerge(OrderingMethod):
     Merging ends once `tries` moves for each lot have gained nothing. `merge_share` of the moves take a whole lot.
     """
 
-    effort: Effort = 100
-    patience: int = 3
-    heat: float = 0.1
-    tries: int = 5
-    merge_share: Share = 0.5
+    effort: Effort = 63
+    patience: int = 4
+    heat: float = 0.12
+    tries: int = 3
+    merge_share: Share = 0.53
 
     def search(self, run: Run, seed: int) -> None:
         pool = Pool(run, 1 + _CANDIDATES, seed)

@@ -20,9 +20,9 @@ class Tabu(Method):
     """It starts anew, with other numbers of lots, once `effort` evaluations for each operation have gained nothing."""
 
     evaluations = 1_000_000
-    effort: Effort = 1000
-    tenure: int = 4
-    thrift: Share = 0.4
+    effort: Effort = 18594
+    tenure: int = 2
+    thrift: Share = 0.9
 
     def refusal(self, ticks: Ticks) -> str:
         if ticks.front or takes_tabu(build_shop(ticks)):
