@@ -134,7 +134,7 @@ def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
     assert "is the same" in space.call("rerun a").out
     assert "A decision is ranked by its whole front" in space.call("report").out
     space.call("pack decided.zip")
-    assert "2 run(s)" in space.call("merge decided.zip tracking.experiment=again").out
+    assert "Added 1 run(s)" in space.call("merge decided.zip tracking.experiment=again").out
 
     shutil.copytree(ROOT / "tests/formats/v3", "v3")
     points = [(int(own["makespan"]), int(own["energy"])) for own in table(space.path / "v3/run/front.csv")]

@@ -156,6 +156,7 @@ def test_a_configuration_without_its_times_is_refused(sheets, routings, others, 
         ("Run (min),Basis", "Oven,150,per batch", 150, ""),
         ("Run (min),Basis,Oven capacity", "Oven,150,per batch,4", 450, ""),
         ("Run time (min per lot)", "Oven,150", 150, ""),
+        ("Cycle (min/lot)", "Oven,150", 150, ""),
     ],
 )
 def test_the_time_for_ten_units_in_cycles(sheets, header, row, time, warning):

@@ -139,7 +139,6 @@ def test_units_are_converted(read, headers, cells, options, unit, times):
         ("Rate,Setup", "40,5", "a rate needs its unit"),
         ("Rate (pcs/h),Setup (min)", "0,5", "a rate of 0"),
         ("Cycle (min),Setup (min)", "1:30,5", "hours and minutes, or minutes and seconds"),
-        ("Cycle (min/lot),Setup (min)", "3,5", "for one unit is needed"),
         ("Cycle (min),Due date", "3,46400", "a date that has lost its format"),
         ("Cycle (min),Due date", "3,2027-01-05", "set instance.start"),
         ("Cycle,Release", "3,2027-01-05", "instance.time_unit=minutes"),

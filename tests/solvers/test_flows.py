@@ -1,10 +1,11 @@
 """Links, resources, configurations and cycles, mixed with the older rules: against a simulation of every decision."""
 
+import random
 from dataclasses import replace
 
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum
-from helpers import EXACT, EXAMPLES, exact, listed_problems, solve_until
+from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold
 
 import lsjsp
@@ -49,6 +50,19 @@ def test_the_ga_finds_the_optima_and_no_bound_exceeds_them(make):
 def test_every_search_gives_valid_schedules_of_the_value_that_it_claims(make):
     for seed in range(200):
         assert_searches_hold(make(seed, 200 if seed % 10 == 0 else 50 if seed % 3 else 9, 12, 12), seed)
+
+
+def test_the_ga_keeps_every_rule_where_it_leaves_lots_unused():
+    """Its searches then work on a narrowed shop, whose operations have other numbers. `solve` checks the result."""
+    for seed in range(60):
+        rng = random.Random(seed)
+        more = {
+            key: rng.choice(own) for key, own in {"options": (1, 2), "assemblies": (0, 1), "cycles": (1, 3)}.items()
+        }
+        shop = lsjsp.random_instance(3, 3, seed, configurations=1 + (seed % 3 > 0), **more)
+        shop = shop.override(max_lots=rng.choice([3, 9]), setters=rng.choice([None, 1]))
+        case = Problem(shop, rng.choice(VARIANTS), lots=rng.choice(["consistent", "variable"]))
+        assert case.why_infeasible or solve(case, "ga", Budget(evaluations=3000), seed).schedule, seed
 
 
 @SHOPS

@@ -26,7 +26,11 @@ _SWEPT_TEXT_KEYS = {
 }
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
 OPERATOR_KEYS = "solver.operators."
-_IMPLIED = {"instance.path": "instance=file", "objective.measures": "objective=front"}
+_IMPLIED = {
+    "instance.path": "instance=file",
+    "objective.targets": "objective=goals",
+    "objective.measures": "objective=front",
+}
 
 
 def quoted(text: str) -> str:
@@ -65,7 +69,8 @@ def is_sweep(arguments: Iterable[str]) -> bool:
 def expand(arguments: Iterable[str]) -> list[list[str]]:
     """Every combination of the swept values. Of two arguments with one key, the later counts.
 
-    A path implies `instance=file` and measures `objective=front`, and all that is ignored or accepted adds up.
+    A path implies `instance=file`, targets `objective=goals` and measures `objective=front`.
+    All that is ignored or accepted adds up.
     """
     arguments, choices = list(arguments), dict[str, list[str]]()
     for key, group in _IMPLIED.items():

@@ -117,14 +117,14 @@ def evolve(islands: Sequence[Island], generations: int, each: Callable[..., Iter
     pool, left = islands[0].pool, generations * islands[0].settings.population_size
     stride = 2 * max(1, _GENES_AT_ONCE // (2 * pool.shop.none * len(islands)))
     while left:
-        pool.watch()
+        pool.run.watch()
         count, allowed = min(left, stride), pool.run.meter.evaluations_left
         quotas = [max(0, min(count, allowed - count * number)) for number in range(len(islands))]
         list(each(Island.breed, islands, quotas))
         for island, quota in zip(islands, quotas, strict=True):
             island.report(quota)
         left -= count
-    pool.watch()
+    pool.run.watch()
     for island in islands:
         island.age(generations)
     pool.run.describe(pool.mean(islands[0].members))

@@ -98,12 +98,8 @@ class Pool:
     def batches(self, count: int) -> Iterator[slice]:
         return (slice(first, first + self.batch) for first in range(0, count, self.batch))
 
-    def watch(self) -> None:
-        if self.run.best and self.run.done:
-            raise BudgetSpent
-
     def evaluate(self, rows: Rows) -> None:
-        self.watch()
+        self.run.watch()
         self.score_and_keep(allowed := rows[: max(1, self.run.meter.evaluations_left)])
         if len(allowed) < len(rows):
             raise BudgetSpent
@@ -142,7 +138,7 @@ class Pool:
     def adopt(self, solution: Solution, row: int) -> None:
         """Write it into the row if it is better. That counts as an evaluation."""
         if solution.rank < tuple(self.genes.scores[row].tolist()):
-            self.watch()
+            self.run.watch()
             self.encode(solution, row)
             self.evaluate(np.array([row]))
 

@@ -39,7 +39,7 @@ class Narrowed:
             jobs["ordered"] = np.bincount(ops["job"][:-1], whole.stages["options"][ops["stage"][:-1]] > 1) == 0
         lots["first_op"], ops["lot"] = self._number[lots["first_op"]], lot_number[ops["lot"]]
         ops["before"], ops["after"] = self._number[ops["before"]], self._number[ops["after"]]
-        ops["family"] = ops["family"] if whole.families else np.arange(none + 1)
+        ops["family"] = np.unique(ops["family"], return_inverse=True)[1]  # all below `none`
         ops["lane"][:-1] = np.where(jobs["ordered"][ops["job"][:-1]], ops["stage"][:-1], none + 1 + np.arange(none))
         ops["family"][-1] = ops["lane"][-1] = none
         self.shop = whole._replace(ops=ops, lots=lots, jobs=jobs, none=none, overtaking=overtaking and whole.overtaking)

@@ -30,5 +30,5 @@ class LinearGA(WithPrograms, IslandMethod):
         for _ in rounds(island):
             evolve([island], self.interval)
             for row in island.pool.best(island.members, self.assisted * self.lp).tolist():
-                island.pool.watch()
+                island.pool.run.watch()
                 island.pool.adopt(resized(run, island.pool.solution(row), backend), row)

@@ -11,7 +11,6 @@ from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.literature.base import Method
-from lsjsp.solvers.protocol import BudgetSpent
 from lsjsp.solvers.runtime.run import Run, warm_up
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Search, drive
@@ -49,14 +48,9 @@ class OrderingMethod(Method):
 
 def advance(run: Run, search: Search, evaluations: int) -> None:
     """And keep its best."""
-    watch(run)
+    run.watch()
     drive(run, search, min(evaluations, run.meter.evaluations_left), run.seconds_left, lambda: run.done, run.bound)
     run.keep(search.best())
-
-
-def watch(run: Run) -> None:
-    if run.best and run.done:
-        raise BudgetSpent
 
 
 def equal_lots(run: Run, rng: np.random.Generator) -> Iterator[Solution]:
@@ -70,7 +64,7 @@ def equal_lots(run: Run, rng: np.random.Generator) -> Iterator[Solution]:
 
 def dispatched(run: Run, counts: Array, rng: np.random.Generator, noisy: bool = False) -> Solution:
     """So many equal lots of each job, in the order of a priority rule."""
-    watch(run)
+    run.watch()
     shop = run.shop
     rule = Rule(_NOISE * noisy, _REACH * due_date_rules(shop)[-1] if shop.prices.by_job else None)
     run.keep(found := construct(shop, even_sizes(shop, counts), rule, rng), 1)

@@ -15,7 +15,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import compile_notice
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import Solution, task_times, to_schedule
-from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
 from lsjsp.solvers.runtime.monitor import Meter, Monitor
 from lsjsp.solvers.runtime.showing import Showing
 
@@ -79,6 +79,11 @@ class Run(Monitor):
     def valid(self) -> Solution | None:
         """The best solution, if it is a schedule."""
         return None if self.best is None or self.best.excess else self.best
+
+    def watch(self) -> None:
+        """End a search that has some solution, once the run is done."""
+        if self.best and self.done:
+            raise BudgetSpent
 
     def count(self, evaluations: int, value: int | None = None, solution: Callable[[], Solution] | None = None) -> None:
         """`solution` decodes what has that `value`, if it is not kept yet."""

@@ -122,7 +122,9 @@ def test_the_shipped_experiments_load(space, monkeypatch):
         if name.startswith("tune"):
             assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
         else:  # composing every solver for every problem would take long
-            solver = {"smoke": [], "thesis": [], "ablation": ["variant=basic"]}.get(name, ["solver=milp"])
+            solver = {"smoke": [], "thesis": [], "ideas": ["instance.number=2"], "ablation": ["variant=basic"]}.get(
+                name, ["solver=milp"]
+            )
             solver += ["seeds=1"] + ["variant=basic"] * (name in ("references", "balanced", "solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)

@@ -110,7 +110,8 @@ def test_islands_breed_at_the_same_time_and_threads_change_nothing(monkeypatch):
     ],
 )
 def test_its_own_idea_can_be_left_out(name, without):
-    common = {"interval": 5, "population_size": 10} if name in ON_ISLANDS else {"effort": 10}
+    common = {"interval": 5, "population_size": 10, "dispatched": 0} if name in ON_ISLANDS else {"effort": 10}
+    common |= {"samples": 1} if name == "ga_vns" else {}
     whole, rest = (
         solve(FLEXIBLE, make_solver(name, **common, **own), Budget(evaluations=3000)) for own in ({}, without)
     )

@@ -35,7 +35,7 @@ def tabu(pool: Pool, rows: Rows, evaluations: Effort = 10_000, tenure: int = DEF
 def _improve(pool: Pool, rows: Rows, evaluations: int, begin: Callable[[Shop, Solution], Search]) -> None:
     run = pool.run
     for row in rows.tolist():
-        pool.watch()
+        pool.run.watch()
         shop, start, bound = run.shop, pool.solution(row), run.bound
         if isinstance(run, FrontRun):  # in a random direction
             direction = pool.rng.dirichlet(np.ones(len(run.axes))) / np.maximum(run.point_of(start), 1)

@@ -14,7 +14,7 @@ def tournament(pool: Pool, population: Rows, count: int, size: int = 3) -> Rows:
     """The best of `size` random members."""
     ranks, winners, step = pool.ranks(population), np.zeros(count, np.int64), _DRAWS_AT_ONCE // size
     for first in range(0, count, step):
-        pool.watch()
+        pool.run.watch()
         _hold_tournaments(pool.genes.twister, ranks, size, winners[first : first + step])
     return population[winners]
 
