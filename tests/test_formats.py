@@ -55,4 +55,4 @@ def test_assemblies_resources_and_decisions_of_format_4_open(space):
     result = space.solve(f"{rules} references=v4/references solver=dispatch")
     assert (result["fingerprint"], result["reference"]) == (stored["fingerprint"], stored["makespan"])
     space.call("log v4 tracking.uri=outputs/mlflow.db")
-    assert "goals of makespan above 9000, then setup_time" in set(lsjsp.load_runs()["minimised"])
+    assert "goals of makespan at most 9000, then setup_time" in set(lsjsp.load_runs()["minimised"])

@@ -37,7 +37,7 @@ class Decision:
         weights = [f"{text(own)} " * (own != 1) for own in self.importance or [1] * len(measures)]
         names = [weight + name for weight, name in zip(weights, measures, strict=True)]
         if self.way == "goals":
-            names = [name + f" above {text(own)}" * bool(own) for name, own in zip(names, self.targets, strict=True)]
+            names = [name + f" at most {text(own)}" * bool(own) for name, own in zip(names, self.targets, strict=True)]
             return f"goals of {(', then ' if self.in_order else ' + ').join(names)}"
         return f"{WAYS[self.way]} of {', '.join(names[:-1])} and {names[-1]}"
 

@@ -124,7 +124,7 @@ def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
     makespan, energy = FRONT[2]
     goals = f"objective=goals 'objective.measures=[makespan,energy]' 'objective.targets=[{makespan}.5,0]'"
     shop = f"instance.path={SHOPS}/front_energy.json variant={given['variant']} budget.evaluations=1000000"
-    words = f"By the goals of makespan above {makespan}.5, then energy, "
+    words = f"By the goals of makespan at most {makespan}.5, then energy, "
     assert (
         f"{words}this is the best found: makespan {makespan}, energy {energy}."
         in space.call(f"run {shop} {goals} hydra.run.dir=a").out
