@@ -88,7 +88,7 @@ class Layout:
 
     def lacks(self, found: Collection[str], titled: bool = False) -> list[str]:
         groups = (titled and self.titled_needs) or self.needs
-        return [group[0] for group in groups if not any(name in found for name in group)]
+        return list(dict.fromkeys(group[0] for group in groups if not any(name in found for name in group)))
 
 
 @remembered

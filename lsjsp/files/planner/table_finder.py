@@ -232,4 +232,4 @@ def _likely_orders(tables: list[Table]) -> list[Table]:
 
 
 def _needs(layout: Layout) -> str:
-    return "the columns " + ", ".join(group[0] for group in layout.needs)
+    return "the columns " + ", ".join(layout.lacks(()))
