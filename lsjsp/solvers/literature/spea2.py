@@ -18,7 +18,7 @@ class SPEA2(Baseline):
         rivals = breeder.first_population(size)
         for _ in breeder.generations():
             rivals = pool.rng.permutation(breeder.distinct(rivals, size))
-            elite = rivals[survivors(breeder.points(rivals), size, pool.watch)]
+            elite = rivals[survivors(breeder.points(rivals), size, pool.run.watch)]
             rivals = np.append(elite, breeder.children(breeder.winners(elite, size), keep=elite))
 
 
