@@ -11,9 +11,11 @@ from lsjsp.model.errors import InputError, InvalidResultError
 from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.objective import Objective
 from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.replan import Replan, replan
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.under_way import MachineState, UnderWay
 from lsjsp.notebook import gantt, load_runs, load_traces
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
@@ -33,6 +35,7 @@ __all__ = [
     "Instance",
     "InvalidResultError",
     "Job",
+    "MachineState",
     "Monitor",
     "Objective",
     "Operation",
@@ -41,10 +44,12 @@ __all__ = [
     "Progress",
     "RandomKeys",
     "Reconfigurations",
+    "Replan",
     "Result",
     "Schedule",
     "Solver",
     "Task",
+    "UnderWay",
     "Violation",
     "balanced_instance",
     "build_schedule",
@@ -57,6 +62,7 @@ __all__ = [
     "random_instance",
     "read_instance",
     "read_schedule",
+    "replan",
     "solve",
     "taillard_instance",
     "write_instance",

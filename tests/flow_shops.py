@@ -22,11 +22,13 @@ from lsjsp import (
     Changeovers,
     Instance,
     Job,
+    MachineState,
     Objective,
     Operation,
     Power,
     Problem,
     Reconfigurations,
+    UnderWay,
 )
 
 PERIOD, REGULAR = 8, 16  # from then on, nothing but the calendars changes, and they repeat
@@ -119,6 +121,29 @@ def equipped_problem(seed, *sizes):
     return replace(problem, instance=replace(instance, jobs=jobs, resources=resources, reconfigurations=tables))
 
 
+def working_problem(seed, *sizes):
+    """With units under way and machines at work, and with variant.setups beside changeovers."""
+    problem, rng = (equipped_problem if seed % 2 else flow_problem)(seed, *sizes), random.Random(seed + 0.5)
+    instance, late = problem.instance, [0, 0, 2, 5, 9]
+
+    def begun(job):
+        units, entries = rng.choice([0, job.demand, *[rng.randint(1, job.demand)] * 3]), []
+        while units:
+            entries.append(UnderWay(rng.randint(2, len(job.operations) + 1), rng.randint(1, units), rng.choice(late)))
+            units -= entries[-1].quantity
+        return replace(job, under_way=entries)
+
+    def state(machine):
+        job, free = rng.choice([None, *instance.jobs]), rng.choice(late)
+        step = job and rng.choice([None, *range(1, len(job.operations) + 1)])
+        holds = {"R": [(rng.randrange(free), free)]} if free and instance.resources and machine == "A" else {}
+        return MachineState(free, job and job.name, step, holds=holds)
+
+    states = {machine: state(machine) for machine in instance.machines if rng.random() < 0.6}
+    instance = replace(instance, jobs=map(begun, instance.jobs), machine_states=states)
+    return replace(problem, instance=instance, setups=rng.choice(["every_lot", "new_step", "new_job"]))
+
+
 class Machine(NamedTuple):
     last: tuple | None = None  # the job and step
     closed: frozenset = frozenset()  # those that may not come back
@@ -128,11 +153,13 @@ class Machine(NamedTuple):
     work: int = 0
     size: int = 0  # 0 until it has taken its lot
     working: bool = False  # the task has had some working time
+    group: int = 0  # the step at which its lot entered the route
+    begun: bool = False  # it has had a task
 
 
 class Step(NamedTuple):
-    begun: tuple = ()  # sizes
-    waiting: tuple = ()  # sizes, each with the time until it arrives
+    begun: tuple = ()  # each lot's group and size
+    waiting: tuple = ()  # the same, each with the time until it arrives
     done: int = 0  # units
 
 
@@ -154,14 +181,18 @@ class Simulation:
         self.units = [window_numbers(instance.calendars.get(m), shift, 2 * REGULAR) for m in self.names]
         self.period = PERIOD if shift or instance.calendars else 1
         dates = [job.release for job in self.jobs] + [job.due or 0 for job in self.jobs if self.prices.tardiness]
+        self.states = [instance.machine_states.get(m, MachineState()) for m in self.names]
+        dates += [own.at for job in self.jobs for own in job.under_way] + [own.free for own in self.states]
         self.regular = REGULAR if instance.calendars else max(dates) + 1
 
     def optimum(self):
-        start, order = (0, (Machine(),) * len(self.names), (Step(),) * len(self.steps)), count()
+        numbers = {job.name: j for j, job in enumerate(self.jobs)}
+        machines = tuple(Machine(own.job and (numbers[own.job], (own.step or 0) - 1)) for own in self.states)
+        start, order = (0, machines, (Step(),) * len(self.steps)), count()
         heap, seen = [(0, 0, start)], set()
         while heap:
             cost, _, state = heappop(heap)
-            if all(self.complete(state[2], job.name) for job in self.jobs):
+            if all(self.complete(state[0], state[2], job.name) for job in self.jobs):
                 return cost
             if state not in seen:
                 seen.add(state)
@@ -169,8 +200,22 @@ class Simulation:
                     heappush(heap, (cost + price, -next(order), following))
         return None
 
-    def complete(self, steps, name):
-        return steps[self.last[name]].done == self.demands[name]
+    def entered(self, job, s, now=REGULAR):
+        """The units that have joined the route at that step by then."""
+        if s == 0:
+            return (job.demand - sum(own.quantity for own in job.under_way)) * (now >= job.release)
+        return sum(own.quantity for own in job.under_way if own.step == s + 1 and own.at <= now)
+
+    def finished_units(self, now, steps, name):
+        job = next(job for job in self.jobs if job.name == name)
+        return steps[self.last[name]].done + self.entered(job, len(job.operations), now)
+
+    def complete(self, now, steps, name):
+        return self.finished_units(now, steps, name) == self.demands[name]
+
+    def demand(self, job, s, group=None):
+        together = group is None or self.problem.lots == "variable"
+        return sum(self.entered(job, own) for own in (range(s + 1) if together else [group]))
 
     def decisions(self, now, machines, steps):
         problem = self.problem
@@ -179,11 +224,11 @@ class Simulation:
                 if not machine.size and not machine.setup:
                     yield from self.takes(now, machines, steps, m, machine)
                 continue
-            for (j, s), step in zip(self.steps, steps, strict=True):
-                if (j, s) in machine.closed or sum(step.begun) == self.jobs[j].demand:
+            for (j, s), step in zip(self.steps, steps, strict=True) if now >= self.states[m].free else ():
+                if (j, s) in machine.closed or sum(size for _, size in step.begun) == self.demand(self.jobs[j], s):
                     continue
                 for option in (own for own in self.jobs[j].operations[s].options if own.machine == self.names[m]):
-                    whole = not (problem.intermingling and problem.idling) and machine.last not in (None, (j, s))
+                    whole = not (problem.intermingling and problem.idling) and machine.begun and machine.last != (j, s)
                     closed = machine.closed | {machine.last} if whole else machine.closed
                     new = Machine(
                         (j, s),
@@ -191,6 +236,7 @@ class Simulation:
                         option.configuration,
                         option,
                         self.setup(machine, j, s, option) + self.change(machine, option),
+                        begun=True,
                     )
                     if problem.detached and new.setup:
                         yield 0, (now, changed(machines, m, new), steps)
@@ -210,16 +256,16 @@ class Simulation:
     def takes(self, now, machines, steps, m, machine):
         (j, s), i = machine.last, self.index[machine.last]
         job, step = self.jobs[j], steps[i]
-        for size, waiting in self.lots(now, steps, j, s):
-            begun = tuple(sorted((*step.begun, size)))
-            if (sum(begun) == job.demand or len(begun) == job.max_lots) and not (
-                sum(begun) == job.demand and allowed(self.problem, job, begun)
+        for group, size, waiting in self.lots(now, steps, j, s):
+            begun = tuple(sorted((*step.begun, (group, size))))
+            sizes, demand = [n for own, n in begun if own == group], self.demand(job, s, group)
+            if (sum(sizes) == demand or len(sizes) == job.max_lots) and not (
+                sum(sizes) == demand and allowed(self.problem, replace(job, demand=demand, under_way=()), sizes)
             ):
                 continue
             most = max(len(steps[self.index[j, own]].begun) for own in range(len(job.operations)))
-            new = machine._replace(
-                size=size, work=machine.option.unit_time * ceil(size / machine.option.units_per_cycle)
-            )
+            work = machine.option.unit_time * ceil(size / machine.option.units_per_cycle)
+            new = machine._replace(size=size, work=work, group=group)
             after = changed(steps, i, step._replace(begun=begun, waiting=waiting))
             if not new.setup + new.work:
                 if self.problem.shifts and set(self.units[m][max(0, now - 1) : now + 1]) == {None}:
@@ -228,28 +274,32 @@ class Simulation:
             yield self.prices.lots * (len(begun) > most), (now, changed(machines, m, new), after)
 
     def lots(self, now, steps, j, s):
-        """Each size that can begin now, and what waits then."""
+        """Each group and size that can begin now, and what waits then."""
         job, step = self.jobs[j], steps[self.index[j, s]]
-        left, taken = job.demand - sum(step.begun), sum(step.begun)
+        taken = sum(size for _, size in step.begun)
         if s == 0:
-            parts = [steps[self.last[name]].done // each - taken for name, each in job.needs.items()]
-            ready = now >= job.release and all(self.complete(steps, name) for name in job.after)
-            return [(size, ()) for size in range(1, min([left, *parts]) + 1) if ready]
-        arrived = [size for size, time in step.waiting if not time]
-        coming = step.waiting[len(arrived) :]
+            parts = [self.finished_units(now, steps, name) // each - taken for name, each in job.needs.items()]
+            ready = all(self.complete(now, steps, name) for name in job.after)
+            return [(0, size, ()) for size in range(1, min([self.entered(job, 0, now) - taken, *parts]) + 1) if ready]
+        arrived = [own for own in step.waiting if not own[2]]
         if self.problem.lots == "variable":
-            stock = sum(arrived)
-            return [(size, ((stock - size, 0),) * (size < stock) + coming) for size in range(1, stock + 1)]
+            stock = sum(size for _, size, _ in arrived) + self.entered(job, s, now) - taken
+            return [(0, size, step.waiting) for size in range(1, stock + 1)]
+        stock = self.entered(job, s, now) - sum(size for group, size in step.begun if group == s)
         ordered = not self.problem.overtaking and all(len(own.options) == 1 for own in job.operations)
-        return [(size, step.waiting[:k] + step.waiting[k + 1 :]) for k, size in enumerate(arrived[: ordered or None])]
+        return [(s, size, step.waiting) for size in range(1, stock + 1)] + [
+            (group, size, step.waiting[:k] + step.waiting[k + 1 :])
+            for k, (group, size, _) in enumerate(arrived)
+            if not ordered or all(own[0] != group for own in arrived[:k])
+        ]
 
     def finished(self, machine, steps):
         (j, s), i = machine.last, self.index[machine.last]
         steps = changed(steps, i, steps[i]._replace(done=steps[i].done + machine.size))
         if (j, s + 1) in self.index:
-            waiting = (*steps[i + 1].waiting, (machine.size, self.jobs[j].operations[s].transfer))
+            waiting = (*steps[i + 1].waiting, (machine.group, machine.size, self.jobs[j].operations[s].transfer))
             steps = changed(steps, i + 1, steps[i + 1]._replace(waiting=waiting))
-        return Machine(*machine[:3]), steps
+        return Machine(*machine[:3], begun=True), steps
 
     def tick(self, now, machines, steps):
         problem, prices = self.problem, self.prices
@@ -257,13 +307,16 @@ class Simulation:
             job.weight
             * (prices.flow_time * (now >= job.release) + prices.tardiness * (job.due is not None and now >= job.due))
             for job in self.jobs
-            if not self.complete(steps, job.name)
+            if not self.complete(now, steps, job.name)
         )
         steps = tuple(
-            own._replace(waiting=tuple((n, max(0, t - 1)) for n, t in own.waiting)) if own.waiting else own
+            own._replace(waiting=tuple((g, n, max(0, t - 1)) for g, n, t in own.waiting)) if own.waiting else own
             for own in steps
         )
-        following, held = [], Counter()
+        following = []
+        held = Counter(
+            name for own in self.states for name, spans in own.holds.items() for a, b in spans if a <= now < b
+        )
         for name, units, machine in zip(self.names, self.units, machines, strict=True):
             power, is_open = problem.instance.power[name], units[now] is not None
             if (
@@ -287,7 +340,7 @@ class Simulation:
                     machine, steps = self.finished(machine, steps)
             elif is_open:
                 cost += prices.energy * power.idle
-                if machine.last and not problem.idling:
+                if machine.begun and not problem.idling:
                     machine = machine._replace(closed=machine.closed | {machine.last})
             following.append(machine)
         yield cost, (now + 1 - self.period * (now + 1 >= self.regular + self.period), tuple(following), steps)

@@ -26,7 +26,7 @@ from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 def assert_searches_hold(case, seed):
     """Each gives a valid schedule of the value that it claims, or one that only overruns windows."""
-    if case.why_infeasible:
+    if case.why_infeasible or not ticks_of(case).routes:
         return
     ticks, rng = ticks_of(case), np.random.default_rng(seed)
     shop = build_shop(ticks)
@@ -56,7 +56,7 @@ def assert_searches_hold(case, seed):
 
 
 def assert_hints_hold(case):
-    if case.why_infeasible:
+    if case.why_infeasible or not ticks_of(case).routes:
         return
     run = Run(case, Budget(), lambda _: None)
     dispatch(run, np.random.default_rng(0))

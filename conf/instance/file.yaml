@@ -1,10 +1,11 @@
 kind: file
 path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, .fjs, or a job shop in OR-Library or Taillard form
-orders: null  # these five are .csv or .xlsx files, for tables that are not in the shop's own
+orders: null  # these six are .csv or .xlsx files, for tables that are not in the shop's own
 calendars: null
 changeovers: null
 materials: null  # the bill of material
 resources: null  # how many setters, operators and tools there are
+progress: null  # what is done of each order and step, and what the machines are running
 encoding: null  # of text that is not Unicode, such as cp1250
 decimal: null  # point or comma, where a table leaves it open
 number: null  # which job shop, if the file holds several
@@ -86,4 +87,5 @@ columns:  # the header of each, where it is not found by itself
   role: null
   configuration: null
   units_per_cycle: null
+  until: null
   rate: null

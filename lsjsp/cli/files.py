@@ -6,11 +6,13 @@ from pathlib import Path
 
 from lsjsp.cli import summary
 from lsjsp.files.account import Account
+from lsjsp.files.disk import user_path
 from lsjsp.files.instances import write_instance
+from lsjsp.files.plans import edited_clocks, read_task_file
 from lsjsp.lab.plan.config import Composer, RunConfig
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, take
-from lsjsp.lab.plan.shell import near
-from lsjsp.lab.plan.spec import Planner, read_plan, tell
+from lsjsp.lab.plan.shell import native, near
+from lsjsp.lab.plan.spec import Planner, tell
 from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.checker import check
@@ -42,10 +44,14 @@ def _check(options: Namespace, arguments: list[str], by: str | None) -> int:
     problem = planner.problem(config)
     if by and problem.objective.measures:
         raise InputError("a front has no best schedule; give one objective")
-    schedule, place = read_plan(options.subject, form.get("instance.encoding"), form.get("instance.decimal"))
+    path, account = user_path(native(options.subject)), Account()
+    found = read_task_file(path, form.get("instance.encoding"), form.get("instance.decimal"), account)
+    account.log()
+    schedule, place = found.schedule, found.place
+    edits = [f"clock: {own}; edit the number, or undo this" for own in edited_clocks(found)]
     rules = f"{problem.instance.name}, variant {problem.variant}"
     checked = f"Checked {place}: {len(schedule.tasks)} tasks, by their columns setup_start, start and end."
-    if broken := check(problem, schedule):
+    if broken := [*edits, *map(str, check(problem, schedule))]:
         print(f"invalid for {rules}: {len(broken)} violation(s)", *broken[:_MOST_VIOLATIONS], sep="\n")
         if len(broken) > _MOST_VIOLATIONS:
             print(f"and {len(broken) - _MOST_VIOLATIONS} more")

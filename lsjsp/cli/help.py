@@ -63,7 +63,11 @@ COMMANDS = {
   solver.selection, solver.crossover, solver.mutation, solver.replacement, solver.improvement
                        genetic's slots: a built-in name, FILE.function, or a list of those
                        with settings as solver.operators.NAME.SETTING
-  initial=SCHEDULE     an earlier plan, for ga, milp or cpsat to start from
+  initial=PLAN         an earlier run's folder, or a schedule, to start from
+  now='2027-01-05 10:00'
+                       keep the work that has begun by then, and plan the rest
+  freeze=8h            also keep the tasks that start within that time
+  change_cost          what each changed task has to gain; 0 frees the search
   seed=0, threads=1
   budget.seconds, budget.evaluations
                        the first limit reached stops the run

@@ -6,6 +6,7 @@ from lsjsp.files.results import INITIAL, INSTANCE, METRICS, TRACE, files_in
 from lsjsp.lab.plan.overrides import key_of
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.plan.unused import spared_setups
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.store.address import redacted
@@ -18,10 +19,11 @@ from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
+from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text
 
-_MOST_LINES = 40
+_MOST_LINES, _MOST_TOLD = 40, 12  # of a table; and of the changes and the late orders
 
 
 def of_run(spec: RunSpec, outcome: Outcome) -> str:
@@ -46,7 +48,10 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     lines["bound"] = text(result.lower_bound or 0)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
-    return f"{spec.name}\n\n{of_schedule(spec.problem, result.schedule)}\n\n{labelled(lines | _effort(outcome))}"
+    if spec.config.instance.kind == "file" and (hint := spared_setups(spec.problem, result.schedule)):
+        lines["hint"] = hint
+    told = of_schedule(spec.problem, result.schedule, outcome.review)
+    return f"{spec.name}\n\n{told}\n\n{labelled(lines | _effort(outcome))}"
 
 
 def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
@@ -106,18 +111,24 @@ def labelled(lines: dict[str, str]) -> str:
     return "\n".join(f"{key:<9} {value}" for key, value in lines.items())
 
 
-def of_schedule(problem: Problem, schedule: Schedule) -> str:
+def of_schedule(problem: Problem, schedule: Schedule, review: Review | None = None) -> str:
     """The orders, and then each machine's load. Of many orders, the latest are shown."""
-    instance = problem.instance
-    clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule)
+    instance, review = problem.instance, review or Review()
+    clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule, review.finishes)
     shown = orders if len(orders) <= _MOST_LINES else sorted(orders, key=lambda order: -order.late)[:_MOST_LINES]
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     rows: list[list[Cell]] = [[name, *loads[name], percent[name]] for name in instance.machines if name in loads]
     shared = [[name, *own] for name, own in resource_loads(instance, schedule).items()][:_MOST_LINES]
     header = ["machine" + " or resource" * bool(shared), "operations", "setup", "processing", "load %"]
     machines = Table("", header, [*rows[:_MOST_LINES], *shared]).text()
-    more = "\n(schedule.xlsx has the rest)" if max(len(rows), len(orders)) > _MOST_LINES else ""
-    return f"{verdict(orders, clock)}\n\n{Table('', *order_table(shown, clock)).text()}\n\n{machines}{more}"
+    parts = [
+        f"{verdict(orders, clock)}\n{review.verdict(orders, clock)}".strip(),
+        Table("", *order_table(shown, clock)).text(),
+    ]
+    told = {"Why orders are late:": review.late_table(clock), "What changed:": review.change_table(instance, clock)}
+    parts += [f"{title}\n{Table('', names, own[:_MOST_TOLD]).text()}" for title, (names, own) in told.items() if own]
+    is_cut = max(len(rows), len(orders)) > _MOST_LINES or max(len(review.late), len(review.changes)) > _MOST_TOLD
+    return "\n\n".join([*parts, *[machines] * bool(rows)]) + "\n(schedule.xlsx has the rest)" * is_cut
 
 
 def of_record(record: Record) -> str:

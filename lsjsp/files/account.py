@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from lsjsp.model.replanning.earlier import Reports
+
 _MOST = 8  # things that one notice names
 GUESSES = (  # what `instance.accept` takes
     *("alternatives", "breaks", "calendars", "changed_columns", "encoding", "held", "hidden", "keys", "letter_case"),
@@ -31,7 +33,8 @@ class Account:
     """`lines` say what was read, by topic. A note tells of what is harmless, and a warning of what may not be.
 
     `columns` has the meaning that each header got, by table, and `seen` the names of all sheets and headers. `keys`
-    are those under `instance.` that were in effect, with any that the file itself settled.
+    are those under `instance.` that were in effect, with any that the file itself settled. `reports` are of
+    progress, and `ordered` has the whole quantity of the jobs of which only the rest is planned.
     """
 
     accepted: Collection[str] = ()
@@ -39,6 +42,8 @@ class Account:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     seen: set[str] = field(default_factory=set)
     keys: dict[str, Any] = field(default_factory=dict)
+    reports: Reports | None = None
+    ordered: dict[str, int] = field(default_factory=dict)
     _notices: dict[Notice, dict[str, None]] = field(default_factory=dict)
 
     def note(self, before: str, thing: object = "", after: str = ".") -> None:

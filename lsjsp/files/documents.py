@@ -12,18 +12,19 @@ from lsjsp.files.account import Account
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Changeovers, Instance, Job
+from lsjsp.model.instance import LABELS, Changeovers, Instance, Job
 from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.under_way import MachineState, UnderWay
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 3
 # The keys that came after the first format, each with its version.
 _STEP_KEYS = {"transfer": 2, "configuration": 3, "uses": 3, "units_per_cycle": 3}
 _JOB_KEYS = dict.fromkeys(("min_lot_size", "max_lot_size", "lot_multiple", "release", "due", "weight", "part"), 2)
-_JOB_KEYS |= {"after": 3, "needs": 3}
+_JOB_KEYS |= {"after": 3, "needs": 3, "under_way": 3} | dict.fromkeys(LABELS, 1)
 _SHOP_KEYS = dict.fromkeys(("calendars", "power", "start", "time_unit"), 2)
-_SHOP_KEYS |= {"resources": 3, "reconfigurations": 3}
-_BY_MACHINE = ("calendars", "power", "reconfigurations")
+_SHOP_KEYS |= {"resources": 3, "reconfigurations": 3, "machine_states": 3}
+_BY_MACHINE = ("calendars", "power", "reconfigurations", "machine_states")
 _SINCE = {"options": 2} | _STEP_KEYS | _JOB_KEYS | _SHOP_KEYS
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
 _NULL = (None, "", "~", "null", "Null", "NULL")
@@ -39,9 +40,10 @@ def from_document(document: Any, name: str, account: Account) -> Instance:
     limits.within(sum(len(route) for route in routes if isinstance(route, list)), limits.OPERATIONS, "operations")
     jobs = [_job(job, i, keys) for i, job in enumerate(top["jobs"], 1)]
     used = list(dict.fromkeys(o.machine for job in jobs for step in job.operations for o in step.options))
+    readers = (_changeovers, _calendar, _power, _changes, _state)
     tables: dict[str, Any] = {
         what: _by_machine(top.get(what, {}), what, read, keys)
-        for what, read in zip(("changeovers", *_BY_MACHINE), (_changeovers, _calendar, _power, _changes), strict=True)
+        for what, read in zip(("changeovers", *_BY_MACHINE), readers, strict=True)
     }
     if keys.ignored:
         newest = max(_SINCE.get(key, 0) for key in keys.ignored)
@@ -65,14 +67,33 @@ def _job(value: Any, number: int, keys: "_Keys") -> Job:
                 route.append(_step(entry, keys))
         name, part, after, needs = (job.pop(key, None) for key in ("name", "part", "after", "needs"))
         after = [_name(own) for own in _list(after or [], "after")]
+        under_way = [_under_way(own, i, keys) for i, own in enumerate(_list(job.pop("under_way", []), "under_way"), 1)]
+        labels: dict[str, Any] = {key: [_name(own or "") for own in _list(job.pop(key, []), key)] for key in LABELS}
         return Job(
             _name(name),
             operations=route,
             part=_name(part),
             after=after,
             needs=_as_numbers(needs or {}),
+            under_way=under_way,
+            **labels,
             **_as_numbers(job),
         )
+
+
+def _under_way(value: Any, number: int, keys: "_Keys") -> UnderWay:
+    with at(f"under_way, entry {number}"):
+        entry = _as_numbers(keys.of(value, "step quantity", "at used"))
+        used = entry.pop("used", False)
+        return UnderWay(**entry, used={"true": True, "false": False}.get(str(used).lower(), used))
+
+
+def _state(table: Any, keys: "_Keys") -> MachineState:
+    state = keys.of(table, "", "free job step holds")
+    job, holds = _name(state.pop("job", None)), state.pop("holds", {})
+    if isinstance(holds, dict):
+        holds = {name: list(map(_numbers, _list(spans, "holds"))) for name, spans in holds.items()}
+    return MachineState(job=job, holds=holds, **_as_numbers(state))
 
 
 def _step(value: Any, keys: "_Keys") -> Any:
@@ -148,7 +169,7 @@ class _Keys:
             raise InputError(f"expected a mapping with {', '.join((required or optional).split())}, not {show(value)}")
         known = f"{required} {optional}".split() + [key for key in newer if _SINCE[key] <= self.version]
         for key in value.keys() - known:
-            absent = set(known) - value.keys() - {"part"}  # a label, which many a key of one's own resembles
+            absent = set(known) - value.keys() - {"part", *LABELS}  # labels, which many a key of one's own resembles
             close = get_close_matches(key.lower()[:50], absent, n=1, cutoff=0.7)
             if close := close or [name for name in absent & set(newer) if key.lower().startswith(name)]:
                 raise InputError(f"unknown key {show(key)}; did you mean {close[0]!r}?")
@@ -185,7 +206,7 @@ def newer_data(instance: Instance) -> dict[str, int]:
     steps = [step for job in instance.jobs for step in job.operations]
     options = [option for step in steps for option in step.options]
     used = {key for entry in (instance, *instance.jobs, *steps, *options) for key in _given(entry, 0)}
-    return {key: version for key, version in _SINCE.items() if key in used}
+    return {key: version for key, version in _SINCE.items() if key in used and version > 1}
 
 
 def _given(entry: Any, always: int) -> dict[str, Any]:
@@ -208,7 +229,11 @@ def to_json(instance: Instance) -> str:
 
     def own(entry: Any, always: int) -> dict[str, Any]:
         values = _given(entry, always)
-        return values | ({"options": [own(option, 3) for option in entry.options]} if "options" in values else {})
+        return values | {
+            key: [own(each, count) for each in values[key]]
+            for key, count in (("options", 3), ("under_way", 2))
+            if key in values
+        }
 
     jobs = [
         f'{dump({key: value for key, value in own(job, 3).items() if key != "operations"})[:-1]}, "operations": ['

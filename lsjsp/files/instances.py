@@ -14,7 +14,7 @@ from lsjsp.files.fjs import parse_fjs
 from lsjsp.files.jobshop import parse_job_shop
 from lsjsp.files.markup import parse_json, parse_yaml
 from lsjsp.files.planner.export import write_shop
-from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, RESOURCES, ROUTINGS
+from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, REPORTS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.shop import Request, add_tables, read_shop
 from lsjsp.files.planner.timescale import Wishes
 from lsjsp.files.readings import as_list, compare, explained, merged, read_readings
@@ -57,6 +57,7 @@ def read_instance(
     case: str | None = None,
     materials: _File | None = None,
     resources: _File | None = None,
+    progress: _File | None = None,
 ) -> Instance:
     """Read JSON, YAML, CSV, a workbook or .fjs; any other ending is a job shop in OR-Library or Taillard form.
 
@@ -68,7 +69,7 @@ def read_instance(
 
 
 def read_with_account(path: _File, **keys: Any) -> tuple[Instance, Account]:
-    """Besides the arguments of `read_instance`, it takes the values that replace an instance's own."""
+    """Besides the arguments of `read_instance`, it takes `replanning`, and those of `Instance.override`."""
     readings = user_path(keys["readings"]) if keys.get("readings") else None
     saved, read = read_readings(readings) if readings else ({}, {})
     keys = merged(saved, keys)
@@ -122,7 +123,7 @@ def _request(given: dict[str, Any], saved: list[str]) -> Request:
     return Request(
         {
             own: user_path(given[own.name])
-            for own in (ORDERS, CALENDARS, CHANGEOVERS, MATERIALS, RESOURCES)
+            for own in (ORDERS, CALENDARS, CHANGEOVERS, MATERIALS, RESOURCES, REPORTS)
             if own.name in given
         },
         Options(columns=columns, rate=bool(rate), saved=saved, **texts, **lists),
@@ -130,6 +131,7 @@ def _request(given: dict[str, Any], saved: list[str]) -> Request:
         counts[0],
         counts[1],
         shift_length,
+        bool(given.get("replanning")),
     )
 
 

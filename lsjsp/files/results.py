@@ -16,18 +16,20 @@ from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.problem import Problem, with_rules
+from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
+KEPT = "kept.csv"
 FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules
 PAGES = ("gantt.html", "schedule.xlsx")
 SMALL_GANTT = "gantt.svg"  # in place of the pages, in a sweep
 SOURCE = "solver_source"  # a folder of configs with the user's code, as it ran
-FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, SMALL_GANTT, *PAGES)
+FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, KEPT, SMALL_GANTT, *PAGES)
 _TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
 
 
@@ -42,14 +44,16 @@ def point_file(number: int, ending: str = "csv") -> str:
     return f"{POINTS}/point_{number}.{ending}"
 
 
-def prepare(folder: Path, problem: Problem, initial: Schedule | None, source: Mapping[str, bytes]) -> None:
+def prepare(folder: Path, problem: Problem, replan: Replan | None, source: Mapping[str, bytes]) -> None:
     """Write what the run starts from, and remove what an earlier run in the same folder left."""
     write_instance(problem.instance, folder / INSTANCE)
     for file in files_in(folder):
         if file.name != INSTANCE:
             file.unlink()
-    if initial:
-        write_schedule(initial, folder / INITIAL)
+    if replan and replan.initial:
+        write_schedule(replan.initial, folder / INITIAL)
+    if replan and replan.now is not None:
+        write_schedule(replan.kept, folder / KEPT, problem.instance)
     for name, content in source.items():
         write_atomically(folder / SOURCE / name, content)
 
@@ -83,6 +87,18 @@ def read_solved(folder: Path) -> tuple[Problem, Schedule]:
         raise InputError(f"{folder}: this run has no schedule (status {result['status']})")
     problem = read_problem(folder)
     return problem, checked_again(problem, folder / SCHEDULE)
+
+
+def read_kept(folder: Path) -> Schedule:
+    return read_schedule(folder / KEPT, decimal="point") if (folder / KEPT).exists() else Schedule([])
+
+
+def read_replan(folder: Path, problem: Problem) -> Replan | None:
+    """What the run started from, if that was a plan or a moment."""
+    stored = read_result(folder)
+    initial = read_schedule(folder / INITIAL, decimal="point") if (folder / INITIAL).exists() else None
+    replan = Replan(problem, read_kept(folder), initial, stored.get("now"), stored.get("earlier_finishes", {}))
+    return replan if initial or replan.now is not None else None
 
 
 def read_front(folder: Path, problem: Problem) -> list[Result]:

@@ -1,15 +1,18 @@
 """Schedules as CSV files and workbooks."""
 
+from collections.abc import Iterator
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from lsjsp.files.account import Account
+from lsjsp.files.cells import Sheet
 from lsjsp.files.delimited import to_csv, unescaped
 from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.headers import Meaning
 from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_table
-from lsjsp.files.work_lists import SCHEDULE_SHEET, plan_sheets
+from lsjsp.files.work_lists import DATES, DONE, KEPT_SHEET, SCHEDULE_SHEET, STATE, plan_sheets
 from lsjsp.files.worksheets import write_workbook
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.instance import Instance
@@ -20,7 +23,8 @@ _NAMES = ("job", "machine", "configuration")
 _COLUMNS = (*Task._fields, "configuration")
 _TASKS = Layout(
     "schedule",
-    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in _COLUMNS},
+    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in _COLUMNS}
+    | {name: Meaning("text", "no other spelling") for name in (DONE, STATE, *(own.replace(" ", "_") for own in DATES))},
     [[n] for n in Task._fields],
 )
 
@@ -28,15 +32,25 @@ _TASKS = Layout(
 def read_schedule(path: str | PathLike[str], *, encoding: str | None = None, decimal: str | None = None) -> Schedule:
     """From CSV or .xlsx. Whether it obeys the rules is for `check` to say."""
     account = Account()
-    schedule, _ = read_tasks(user_path(path), Options(encoding, decimal), account)
+    found = read_tasks(user_path(path), Options(encoding, decimal), account)
     account.log()
-    return schedule
+    return found.schedule
 
 
-def read_tasks(path: Path, options: Options, account: Account) -> tuple[Schedule, str]:
-    """With its place. Of several sheets with tasks, the one called schedule counts, and the others should agree."""
+class TaskFile(NamedTuple):
+    """`rows` are those of all its tables, and `kept` those of the tasks that a replanned run carried over."""
+
+    schedule: Schedule
+    place: str
+    rows: list[tuple[Row, Task]]
+    kept: list[tuple[Row, Task]]
+    sheets: list[Sheet]
+
+
+def read_tasks(path: Path, options: Options, account: Account) -> TaskFile:
+    """Of several sheets with tasks, the one called schedule counts, and the others should agree."""
     tables, nearest = [], (0, f"{path}: found no header")
-    for sheet in read_sheets(path, [_TASKS], options, account):
+    for sheet in (sheets := read_sheets(path, [_TASKS], options, account)):
         for top, line in enumerate(sheet.head, 1):
             found = _TASKS.candidates(line, options)
             if not (lacking := _TASKS.lacks(found)):
@@ -53,13 +67,18 @@ def read_tasks(path: Path, options: Options, account: Account) -> tuple[Schedule
         raise InputError(
             f"{others[0].place} has tasks, as {first.sheet.label} has; call the one to read {SCHEDULE_SHEET}"
         )
-    schedule = Schedule(_tasks(first))
-    for other in (table for table in tables if table is not first and not set(_tasks(table)) <= set(schedule)):
+    rows = {table: list(_tasks(table)) for table in tables}
+    kept = [
+        own for table in tables if table.sheet.title == KEPT_SHEET and STATE in table.columns for own in rows[table]
+    ]
+    known = {task for _, task in (*rows[first], *kept)}
+    for other in (table for table in tables if not {task for _, task in rows[table]} <= known):
         account.note(f"only {first.sheet.label} is read; these sheets differ from it: ", show(other.sheet.title))
-    return schedule, first.place
+    schedule = Schedule(task for _, task in rows[first])
+    return TaskFile(schedule, first.place, [own for table in tables for own in rows[table]], kept, sheets)
 
 
-def _tasks(table: Table) -> list[Task]:
+def _tasks(table: Table) -> Iterator[tuple[Row, Task]]:
     def cell(row: Row, column: str) -> object:
         if column not in (*row.cells, *Task._fields):
             return None
@@ -67,7 +86,7 @@ def _tasks(table: Table) -> list[Task]:
             return unescaped(row.name(column)) if table.sheet.name is None else row.name(column)
         return row.any_number(column, whole=column in ("lot", "step", "quantity"))
 
-    return [Task(*(cell(row, column) for column in _COLUMNS)) for row in table.rows if row.cells]
+    return ((row, Task(*(cell(row, column) for column in _COLUMNS))) for row in table.rows if row.cells)
 
 
 def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Instance | None = None) -> None:

@@ -131,6 +131,7 @@ class Table:
     others: dict[int, str] = field(default_factory=dict)  # the headers without a meaning
     rivals: list[tuple[str, Column]] = field(default_factory=list)  # those of them that lost one to another header
     beside: dict[str, str] = field(default_factory=dict)  # what was made of others, by header
+    shown: set[int] = field(default_factory=set)  # the positions of others that work lists show
     top: int = 0  # the row of its header
     mark: str | None = None
     rows: list["Row"] = field(default_factory=list)
@@ -197,11 +198,12 @@ class Row:
     cells: dict[str, Cell]  # by meaning, without the empty ones
     line: Line
 
-    def error(self, column: str, cause: str) -> InputError:
+    def place(self, column: str) -> str:
         own = self.table.columns.get(column)
-        return InputError(
-            f"{self.table.place}, row {self.number}, column {own.header.text if own else column}: {cause}"
-        )
+        return f"{self.table.place}, row {self.number}, column {own.header.text if own else column}"
+
+    def error(self, column: str, cause: str) -> InputError:
+        return InputError(f"{self.place(column)}: {cause}")
 
     def name(self, column: str) -> str:
         return self.read(column, cell_name)

@@ -9,30 +9,47 @@ from typing import Any
 from lsjsp.files.worksheets import Worksheet
 from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import Hold, holds_of, resource_loads, unit_name
-from lsjsp.model.instance import Instance
-from lsjsp.model.orders import Order, machines_of, orders_of, sizes_by_step
+from lsjsp.model.instance import LABELS, Instance, Job, step_label
+from lsjsp.model.orders import Order, machines_of, orders_of, shift_in_words, sizes_by_step
 from lsjsp.model.pegging import Handover, handovers
+from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import natural
 
-SCHEDULE_SHEET = "schedule"
+SCHEDULE_SHEET, ORDERS_SHEET, KEPT_SHEET = "schedule", "orders", "kept"
+DONE, STATE, FINISHED = "done", "state", "done"  # the column to tick off; that of kept tasks, and a word in it
 _MOST_LISTS = 40  # for people and tools
-_DATES = ("set up from", "run from", "done at")
+DATES = ("set up from", "run from", "done at")
 
 
-def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequence[str] = ()) -> Iterator[Worksheet]:
+def plan_sheets(
+    schedule: Schedule, instance: Instance | None, warnings: Sequence[str] = (), review: Review | None = None
+) -> Iterator[Worksheet]:
     """The columns of schedule.csv stay numbers, and dates stand beside them."""
+    review = review or Review()
     lists, machines = schedule.by_machine(), machines_of(instance, schedule)
-    clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule) if instance else []
+    orders = orders_of(instance, schedule, review.finishes) if instance else []
+    clock = WallClock.of(instance, max(schedule.makespan, review.kept.makespan))
     if warnings:
         yield Worksheet("warnings", ["warning"], [[own] for own in warnings], 1, range(len(warnings)), prose=True)
     if orders:
         yield _orders(orders, clock)
-    dated = _DATES if clock.start else ()
+    if review.late:
+        yield Worksheet("why late", *(table := review.late_table(clock)), len(table[0]))
+    if instance and review.changes:
+        yield Worksheet("changes", *(table := review.change_table(instance, clock)), len(table[0]))
+    dated = DATES if clock.start else ()
     tasks = [
-        [*attrgetter(*schedule.columns)(task), *_dates(task, clock)] for machine in machines for task in lists[machine]
+        [*attrgetter(*schedule.columns)(task), *_dates(task, clock), None]
+        for machine in machines
+        for task in lists[machine]
     ]
-    yield Worksheet(SCHEDULE_SHEET, [*schedule.columns, *dated], tasks, len(schedule.columns) + len(dated))
+    yield Worksheet(SCHEDULE_SHEET, header := [*schedule.columns, *dated, DONE], tasks, len(header))
+    if kept := review.kept.tasks:
+        tasks = [[*attrgetter(*review.kept.columns)(own), *_dates(own, clock), review.state(own)] for own in kept]
+        yield Worksheet(
+            KEPT_SHEET, header := [*review.kept.columns, *dated, STATE], tasks, len(header), greyed=range(len(kept))
+        )
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
     summary = [(machine, *loads[machine], percent[machine], schedule.makespan) for machine in machines]
     summary += (
@@ -51,22 +68,47 @@ def plan_sheets(schedule: Schedule, instance: Instance | None, warnings: Sequenc
     units, helpers = _holds_by_unit(instance, schedule), defaultdict[Task, list[str]](list)
     for name, hold in ((name, hold) for name, own in units.items() for hold in own):
         helpers[hold.task].append(name)
-    for machine in machines:
-        configured, helped = any(own.configuration for own in lists[machine]), any(map(helpers.get, lists[machine]))
+    jobs = {order.job.name: order.job for order in orders}
+    unfinished = Schedule(task for task in kept if review.state(task) != FINISHED)
+    for machine in machines_of(instance, Schedule([*unfinished, *schedule])):
+        first = unfinished.by_machine().get(machine, [])
+        queue = [*first, *lists.get(machine, ())]
+        configured, helped = any(own.configuration for own in queue), any(map(helpers.get, queue))
         rows = [
             {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
             | ({"part": parts.get(task.job)} if any(parts.values()) else {})
-            | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
+            | {"lot": task.lot, "step": task.step}
+            | _labels(jobs, task)
+            | {"quantity": task.quantity}
             | ({"configuration": task.configuration} if configured else {})
             | ({"with": ", ".join(helpers[task]) or None} if helped else {})
-            | (dict(zip(_DATES, _dates(task, clock), strict=True)) if dated else _times(task))
+            | (dict(zip(DATES, _dates(task, clock), strict=True)) if dated else _times(task))
             | ({"comes from": _comes_from(inward[task])} if regrouped else {})
-            | {"goes to": _goes_to(task, onward[task], inward)}
+            | {"goes to": _next_step(jobs, task) if i < len(first) else _goes_to(task, onward[task], inward)}
+            | ({KEPT_SHEET: review.state(task) if i < len(first) else None} if first else {})
+            | {DONE: None}
             | _times(task)
-            for task in lists[machine]
+            for i, task in enumerate(queue)
         ]
-        yield _from_records(machine, rows, printed=list(rows[0]).index("goes to") + 1)
+        yield _from_records(machine, rows, printed=list(rows[0]).index(DONE) + 1)._replace(greyed=range(len(first)))
     yield from _unit_lists(units, parts, clock)
+
+
+def _labels(jobs: dict[str, Job], task: Task) -> dict[str, str | None]:
+    """As the shop's file has them."""
+    columns = zip(("operation no", "operation"), LABELS, strict=True)
+    return {
+        header: next(iter(getattr(jobs.get(task.job), key, ())[task.step - 1 :]), None)
+        for header, key in columns
+        if any(getattr(job, key) for job in jobs.values())
+    }
+
+
+def _next_step(jobs: dict[str, Job], task: Task) -> str | None:
+    """Of a kept task, whose units may be lotted anew."""
+    if job := jobs.get(task.job):
+        return f"step {step_label(job, task.step + 1)}" if task.step < len(job.operations) else "finished"
+    return None
 
 
 def _holds_by_unit(instance: Instance | None, schedule: Schedule) -> dict[str, list[Hold]]:
@@ -102,7 +144,7 @@ def _lots(schedule: Schedule, jobs: list[str]) -> Worksheet:
     rows = [
         (job, *[step] * varied, lot, size)
         for job in jobs or sorted(sizes, key=natural)
-        for step, own in list(sizes[job].items())[: None if varied else 1]
+        for step, own in list(sizes.get(job, {}).items())[: None if varied else 1]
         for lot, size in enumerate(own, 1)
     ]
     return Worksheet("lots", ("job", *["step"] * varied, "lot", "quantity"), rows)
@@ -153,16 +195,18 @@ def _orders(orders: list[Order], clock: WallClock) -> Worksheet:
         return {header: None if order.job.due is None else value}
 
     parted, assembled = any(order.job.part for order in orders), any(order.assembly for order in orders)
+    compared = any(order.before is not None for order in orders)
     rows = [
         {"order": order.job.name}
         | ({"part": order.job.part} if parted else {})
         | ({"goes into": order.assembly} if assembled else {})
         | {"quantity": order.job.demand, "finish": clock.cell(order.finish), "due": clock.cell(order.job.due)}
         | late(order)
+        | ({"finish before": clock.cell(order.before), "change": shift_in_words(order, clock)} if compared else {})
         | {"lots": order.lots}
         for order in orders
     ]
-    return _from_records("orders", rows, len(rows[0]), {i for i, order in enumerate(orders) if order.late})
+    return _from_records(ORDERS_SHEET, rows, len(rows[0]), {i for i, order in enumerate(orders) if order.late})
 
 
 def _shift(instance: Instance | None, task: Task, clock: WallClock) -> str | int | None:

@@ -23,6 +23,7 @@ class Worksheet(NamedTuple):
     printed: int | None = None  # how many of the columns go on paper
     marked: Collection[int] = ()  # rows that stand out, by index
     prose: bool = False  # one wide column, whose text wraps
+    greyed: Collection[int] = ()
 
 
 def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
@@ -81,9 +82,10 @@ def _fill(sheet: Any, given: Worksheet) -> None:
         return cell
 
     bold, red = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=11, bold=True, color="C00000")
+    grey = Font(name="Calibri", size=11, italic=True, color="808080")
     sheet.append([literal(cell, bold) for cell in given.header])
     for i, row in enumerate(given.rows):
-        sheet.append([literal(cell, red if i in given.marked else None) for cell in row])
+        sheet.append([literal(cell, red if i in given.marked else grey if i in given.greyed else None) for cell in row])
 
 
 def _sheet_name(name: str, taken: set[str]) -> str:

@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.under_way import units_at
 from lsjsp.model.values import as_count, as_mapping, as_name
 
 if TYPE_CHECKING:
@@ -25,7 +26,8 @@ def as_needs(given: object) -> dict[str, int]:
 
 
 def check_links(jobs: Sequence["Job"]) -> None:
-    demands, takers = {job.name: job.demand for job in jobs}, dict[str, str]()
+    demands = {job.name: job.demand - sum(own.quantity for own in job.under_way if own.used) for job in jobs}
+    takers = dict[str, str]()
     for job in jobs:
         for rule, names in (("after", job.after), ("needs", job.needs)):
             for name in (name for name in names if name not in demands):
@@ -39,10 +41,10 @@ def check_links(jobs: Sequence["Job"]) -> None:
                     f"job {show(name)} is needed by both {show(takers[name])} and {show(job.name)}; "
                     "make a job of it for each"
                 )
-            if demands[name] < units * job.demand:
+            if demands[name] < units * (count := units_at(job, 1)):
                 raise InputError(
-                    f"job {show(job.name)} needs {units} × {job.demand} units of {show(name)}, which makes only "
-                    f"{demands[name]}; raise its demand to {units * job.demand}"
+                    f"job {show(job.name)} needs {units} × {count} units of {show(name)}, which makes only "
+                    f"{demands[name]}; raise its demand to {units * count}"
                 )
 
 

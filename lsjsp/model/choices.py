@@ -45,7 +45,22 @@ def front_verdict(problem: Problem, result: Result) -> str:
     if len(result.front) == 1:
         return f"One plan is {'best' if result.complete else 'the best found'} in {between} alike."
     proof = "complete: no plan beats any of them, and none is missing" if result.complete else "not proven complete"
-    return f"{len(result.front)} plans trade off {between}. The front is {proof}."
+    return f"{len(result.front)} plans trade off {between}. The front is {proof}. {_price_of_balance(problem, result)}"
+
+
+def _price_of_balance(problem: Problem, result: Result) -> str:
+    """Against the plan that is best in the first measure."""
+    points, names = points_of(problem, result.front), [name.replace("_", " ") for name in problem.objective.measures]
+    chosen, first = points[problem.objective.choice(points)], min(points)
+    if chosen == first:
+        return f"The balanced plan has the least {names[0]}."
+    shifts = [
+        f"{text(max(own - other, other - own))} {'more' if own > other else 'less'} {name} "
+        f"({text(own)}, not {text(other)})"
+        for name, own, other in zip(names, chosen, first, strict=True)
+        if own != other
+    ]
+    return f"Against point {points.index(first) + 1}, the balanced plan has {', and '.join(shifts)}."
 
 
 def alternatives_table(

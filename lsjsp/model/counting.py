@@ -1,22 +1,24 @@
 """From an instance and its rules to ticks."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
+from lsjsp.model.groups import sized, with_work_under_way
 from lsjsp.model.instance import Instance, Job, all_options, configurations, visitors
 from lsjsp.model.objective import Objective
 from lsjsp.model.sections import with_variable_lots
-from lsjsp.model.splits import most_lots
 from lsjsp.model.steps import ALL, Operation
-from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, Step, Ticks
+from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, State, Step, Ticks
+from lsjsp.model.under_way import held
 from lsjsp.model.values import Time, decimals, tidy
 from lsjsp.model.windows import ALWAYS, Windows, calendar_times, to_windows
 
@@ -38,7 +40,10 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     times.update(chain.from_iterable(row for rows in tables.values() for row in rows), *map(_lags, jobs))
     times.update(*(calendar_times(instance.calendars[name]) for name in names if name in instance.calendars))
     times.update(job.due or 0 for job in jobs if objective.tardiness)
-    times.update(changes.values())
+    times.update(changes.values(), (own.at for job in jobs for own in job.under_way))
+    scarce = {name: i for i, name in enumerate(_scarce(instance, options))}
+    holds = [(i, *span) for name, i in scarce.items() for span in held(instance, name)]
+    times.update(*(own[1:] for own in holds), (own.free for m, own in instance.machine_states.items() if m in users))
     tick, count = _common_unit(times)
 
     numbers, changeover = {name: i for i, name in enumerate(names)}, None
@@ -49,7 +54,6 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
             changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
     places = {job.name: j for j, job in enumerate(jobs)}
     kinds = {kind: i for i, kind in enumerate(dict.fromkeys((m, target) for m, _, target in changes), 1)}
-    scarce = {name: i for i, name in enumerate(_scarce(instance, options))}
 
     def option(own: Operation, demand: int) -> Option:
         setup, kind = 0 if own.machine in tables else count(own.setup), kinds.get((own.machine, own.configuration), 0)
@@ -64,11 +68,19 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     routes = tuple(_route(job, places, option, count) for job in jobs)
     calendars = _windows(instance, names, count, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
-    rules = _in_effect(rules._replace(overtaking=rules.overtaking and not variable), routes)
-    ticks = Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures)
-    resources = tuple(instance.resources[name] for name in scarce)
-    ticks = replace(ticks, resources=resources, reconfiguration=reconfiguration, decision=objective.decision)
-    ticks = with_variable_lots(ticks) if variable else ticks
+    rules = rules._replace(overtaking=rules.overtaking and not variable)
+    ticks = replace(
+        Ticks(tick, routes, names, count(shift), changeover, calendars, rules, goal, objective.measures),
+        resources=tuple(instance.resources[name] for name in scarce),
+        reconfiguration=reconfiguration,
+        decision=objective.decision,
+        states=_states(instance, names, users, places, count),
+        held=tuple((resource, count(begin), count(end)) for resource, begin, end in holds),
+    )
+    if any(job.under_way for job in jobs):
+        ticks = with_work_under_way(ticks, jobs, count, variable)
+    ticks = replace(ticks, rules=_in_effect(ticks, every_table=users.keys() <= tables.keys()))
+    ticks = with_variable_lots(ticks) if variable and not ticks.under_way else ticks
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
     _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
     return ticks
@@ -105,6 +117,9 @@ def _scarce(instance: Instance, options: list[Operation]) -> list[str]:
     for option in options:
         for name in sorted(option.uses):
             machines.setdefault(name, set()).add(option.machine)
+    for machine, state in instance.machine_states.items():
+        for name in machines.keys() & state.holds:
+            machines[name].add(machine)
     return [name for name, own in machines.items() if instance.resources[name] < len(own)]
 
 
@@ -113,20 +128,31 @@ def _route(job: Job, jobs: dict[str, int], option: Callable[[Operation, int], Op
         Step(tuple(option(own, job.demand) for own in step.options), count(lag))
         for step, lag in zip(job.operations, _lags(job), strict=True)
     )
-    smallest, largest = min(job.min_lot_size, job.demand), min(job.max_lot_size or job.demand, job.demand)
-    lots = min(job.max_lots, most_lots(job.demand, job.lot_multiple, smallest))
     links = sorted(Link(jobs[name], units) for name, units in (dict(job.needs) | dict.fromkeys(job.after, 0)).items())
-    return Route(job.demand, lots, steps, smallest, largest, job.lot_multiple, jobs[job.name], 0, tuple(links))
+    sizes: dict[str, Any] = sized(job, job.demand)
+    return Route(steps=steps, job=jobs[job.name], links=tuple(links), release=count(job.release), **sizes)
 
 
-def _in_effect(rules: Rules, routes: tuple[Route, ...]) -> Rules:
-    split = any(route.lots > 1 for route in routes)
+def _states(
+    instance: Instance, names: tuple[str, ...], users: Container[str], jobs: dict[str, int], count: Counter
+) -> tuple[State, ...]:
+    given = (instance.machine_states.get(name) if name in users else None for name in names)
+    states = [
+        State(count(own.free), jobs.get(own.job or "", -1), (own.step or 0) - 1) if own else State() for own in given
+    ]
+    return tuple(states) if set(states) != {State()} else ()
+
+
+def _in_effect(ticks: Ticks, every_table: bool) -> Rules:
+    rules, routes = ticks.rules, ticks.routes
+    split = any(route.lots > 1 for route in routes) or len(routes) > len(ticks.last_routes)
+    idle = every_table or (rules.setups == "new_step" and not (split or ticks.states))
     return rules._replace(
         overtaking=rules.overtaking and any(r.lots > 1 and len(r.steps) > 1 and not r.flexible for r in routes),
         equal=rules.equal and split,
         together=(rules.together or rules.gapless) and split,
         gapless=rules.gapless and split,
-        setups=SETUPS[0] if rules.setups == "new_step" and not split else rules.setups,
+        setups=SETUPS[0] if idle else rules.setups,
     )
 
 
@@ -157,13 +183,14 @@ def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick
     unit, price = _common_unit([*single, *flow, *late, *busy, *idle])
     due = tuple(count(job.due or 0) if own else 0 for job, own in zip(jobs, late, strict=True))
     by_job, by_machine = ([tuple(map(price, row)) for row in rows] for rows in ((flow, late), (busy, idle)))
-    return Goal._make((unit, *map(price, single), *by_job, due, *by_machine))
+    return Goal._make((unit, *map(price, single), *by_job, due, *by_machine, 0, 0))
 
 
 def _changeovers(instance: Instance, machine: str, jobs: list[int]) -> list[list[Time]]:
-    """Among these jobs, with the first setups last."""
-    table = instance.changeovers[machine]
-    return [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), table.initial)]
+    """Among these jobs, with the first setups last. Those follow the job that the machine ran last, if any."""
+    table, state = instance.changeovers[machine], instance.machine_states.get(machine)
+    last = [table.matrix[j] for j, job in enumerate(instance.jobs) if job.name == state.job] if state else []
+    return [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), (*last, table.initial)[0])]
 
 
 def _refuse_large(number: Time, unit: Time, what: str) -> None:

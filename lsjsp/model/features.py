@@ -37,7 +37,7 @@ def features_of(problem: Problem) -> Features:
             shares += [(length / shift, count)] if shift else []
     return Features(
         sum(route.lots * len(route.steps) for route in ticks.routes),
-        fmean(ticks.routes[job].lots for job in ticks.last_routes),
+        fmean(ticks.routes[job].lots for job in ticks.last_routes.values()) if ticks.routes else 0,
         setups / (sum(loads) or 1),
         fmean(loads) / (max(loads) or 1),
         fmean(*zip(*shares, strict=True)) if shares else None,

@@ -12,9 +12,17 @@ from lsjsp.model.assemblies import as_after, as_needs, check_links, demands_for
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.steps import ALL, SETUP, Alternatives, Operation, Reconfigurations
+from lsjsp.model.under_way import MachineState, UnderWay, as_under_way, check_states
 from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
 
 TIME_UNITS = ("seconds", "minutes", "hours")
+LABELS = ("step_numbers", "step_names")
+_BY_MACHINE = {
+    "calendars": Calendar,
+    "power": Power,
+    "reconfigurations": Reconfigurations,
+    "machine_states": MachineState,
+}
 _CREW = {"Setter": SETUP, "Operator": ALL}
 
 
@@ -38,6 +46,7 @@ class Job:
     """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
 
     It begins only `after` those jobs are complete, and each of its units `needs` so many finished units of others.
+    Some of its units may be `under_way` already.
     """
 
     name: str
@@ -54,6 +63,9 @@ class Job:
     part: str | None = None  # for people; no rule reads it
     after: Sequence[str] = ()
     needs: Mapping[str, int] = field(default_factory=dict, hash=False)
+    under_way: Sequence[UnderWay] = ()
+    step_numbers: Sequence[str] = field(default=(), compare=False)  # for people, as is the next: one for each step
+    step_names: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
@@ -72,8 +84,20 @@ class Job:
         )
         if not self.operations:
             raise InputError("the route is empty; give the job at least one operation")
+        settle_fields(
+            self,
+            under_way=as_under_way(self.under_way, len(self.operations), self.demand),
+            **{name: _labels(getattr(self, name), name, len(self.operations)) for name in LABELS},
+        )
         if self.max_lot_size is not None and self.max_lot_size < self.min_lot_size:
             raise InputError(f"min_lot_size {self.min_lot_size} is above max_lot_size {self.max_lot_size}; change one")
+
+
+def _labels(given: object, what: str, steps: int) -> tuple[str, ...]:
+    """Those of a route that has since been changed no longer apply."""
+    if not isinstance(given, list | tuple):
+        raise InputError(f"{what} must be a list with one text for each step, not {show(given)}")
+    return tuple(own and as_name(own, what) for own in given) if len(given) == steps else ()
 
 
 def _simplest(step: Operation | Alternatives) -> Operation | Alternatives:
@@ -114,6 +138,7 @@ class Instance:
     time_unit: str | None = None
     resources: Mapping[str, int] = field(default_factory=dict)
     reconfigurations: Mapping[str, Reconfigurations] = field(default_factory=dict)
+    machine_states: Mapping[str, MachineState] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         settle_fields(
@@ -130,6 +155,7 @@ class Instance:
                 for name, count in as_mapping(self.resources, "resources", "{Setter: 2}").items()
             },
             reconfigurations=dict(self.reconfigurations),
+            machine_states=dict(self.machine_states),
             start=as_start(self.start),
             time_unit=None if self.time_unit is None else as_choice(self.time_unit, "time_unit", TIME_UNITS),
         )
@@ -144,7 +170,7 @@ class Instance:
         choices = (min(j.max_lots, j.demand) * len(step.options) for j in self.jobs for step in j.operations)
         limits.within(sum(choices), limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
         check_links(self.jobs)
-        for what, kind in (("calendars", Calendar), ("power", Power), ("reconfigurations", Reconfigurations)):
+        for what, kind in _BY_MACHINE.items():
             tables = getattr(self, what)
             for machine, entry in tables.items():
                 if machine not in self.machines:
@@ -152,6 +178,7 @@ class Instance:
                 if not isinstance(entry, kind):
                     raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
         self._check_routes()
+        check_states(self)
         for machine, used in configurations(self).items():
             with at(f"reconfigurations of {show(machine)}"):
                 self.reconfigurations[machine].require(used)
@@ -239,6 +266,16 @@ def using(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
         return [replace(own, transfer=0, uses={**own.uses, **uses(own)}) for own in step.options]
 
     return replace(job, operations=[Alternatives(options(step), step.transfer) for step in job.operations])
+
+
+def is_at_work(instance: Instance) -> bool:
+    return bool(instance.machine_states) or any(job.under_way for job in instance.jobs)
+
+
+def step_label(job: Job, step: int) -> str:
+    """As the shop's file has it, such as 20 Turn."""
+    words = job.step_numbers[step - 1] if job.step_numbers else str(step)
+    return f"{words} {job.step_names[step - 1]}".strip() if job.step_names else words
 
 
 def all_options(instance: Instance) -> list[Operation]:

@@ -10,6 +10,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.front import Point, balanced
 from lsjsp.model.instance import Instance
 from lsjsp.model.schedule import Schedule
+from lsjsp.model.under_way import finished_at
 from lsjsp.model.values import Time, as_choice, as_time, settle_fields, text, tidy
 
 
@@ -26,21 +27,29 @@ MEASURES = Measures._fields
 DECIDING = ("decide", "targets", "importance")
 
 
+def completions_of(instance: Instance, schedule: Schedule) -> dict[str, Time]:
+    """In the order of the jobs, and with the units that were finished without a task."""
+    ends = schedule.completions()
+    return {
+        job.name: max(ends.get(job.name, 0), finished_at(job)) if job.under_way else ends[job.name]
+        for job in instance.jobs
+    }
+
+
 def measures_of(instance: Instance, schedule: Schedule) -> Measures:
     """Of a schedule that has passed the checker."""
-    completion = schedule.completions()
-    ends = [(job, completion[job.name]) for job in instance.jobs]
-    loads = schedule.loads(instance)
+    ends = list(zip(instance.jobs, completions_of(instance, schedule).values(), strict=True))
+    loads, makespan = schedule.loads(instance), max(end for _, end in ends)
     busy = Counter({machine: load.setup + load.processing for machine, load in loads.items()})
     energy: Time = 0
     for machine, power in instance.power.items():
         calendar = instance.calendars.get(machine)
-        working = calendar.working_time(0, schedule.makespan) if calendar else schedule.makespan
+        working = calendar.working_time(0, makespan) if calendar else makespan
         energy += power.busy * busy[machine] + power.idle * (working - busy[machine])
     return Measures(
-        schedule.makespan,
+        makespan,
         tidy(sum(job.weight * max(0, end - job.due) for job, end in ends if job.due is not None)),
-        tidy(sum(job.weight * (end - job.release) for job, end in ends)),
+        tidy(sum(job.weight * max(0, end - job.release) for job, end in ends)),
         tidy(sum(load.setup for load in loads.values())),
         schedule.lots,
         tidy(energy),

@@ -1,13 +1,15 @@
 """What a schedule means for each order."""
 
-from collections import defaultdict
-from itertools import groupby
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from lsjsp.model.assemblies import assemblies_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import Instance, Job
 from lsjsp.model.schedule import Schedule
+from lsjsp.model.under_way import finished_at
 from lsjsp.model.values import Time, natural, tidy
 
 
@@ -16,24 +18,27 @@ class Order(NamedTuple):
     sizes: list[list[int]]  # by step and lot
     finish: Time
     assembly: str | None  # that needs it
+    before: Time | None = None  # its finish in an earlier plan
 
     @property
     def lots(self) -> str:
         """Such as 5+8, or 5+8 → 13 where they change on the way."""
-        return " → ".join("+".join(map(str, own)) for own, _ in groupby(self.sizes))
+        joining = self.job.under_way and all(Counter(a) <= Counter(b) for a, b in pairwise(self.sizes))
+        return " → ".join("+".join(map(str, own)) for own, _ in groupby(self.sizes[-1:] if joining else self.sizes))
 
     @property
     def late(self) -> Time:
         return 0 if self.job.due is None else tidy(max(0, self.finish - self.job.due))
 
 
-def orders_of(instance: Instance, schedule: Schedule) -> list[Order]:
-    """In the instance's order."""
+def orders_of(instance: Instance, schedule: Schedule, before: Mapping[str, Time] | None = None) -> list[Order]:
+    """In the instance's order. `before` has their finishes in an earlier plan."""
     sizes, ends, assemblies = sizes_by_step(schedule), schedule.completions(), assemblies_of(instance.jobs)
     return [
-        Order(job, list(sizes[job.name].values()), ends[job.name], assemblies.get(job.name))
+        Order(job, list(sizes[job.name].values()), finish, assemblies.get(job.name), (before or {}).get(job.name))
         for job in instance.jobs
-        if job.name in ends
+        if job.name in ends or job.under_way
+        for finish in [max(ends.get(job.name, 0), finished_at(job))]
     ]
 
 
@@ -62,9 +67,17 @@ def verdict(orders: list[Order], clock: WallClock) -> str:
     return f"{count}; {worst.job.name} by {clock.duration(worst.late)}{', the most' * (late > 1)}. {ends}"
 
 
+def shift_in_words(order: Order, clock: WallClock) -> str:
+    if order.before is None or order.before == order.finish:
+        return "new" if order.before is None else "the same"
+    sooner, later = sorted((order.before, order.finish))
+    return f"{clock.duration(later - sooner)} {'later' if later == order.finish else 'sooner'}"
+
+
 def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[list[str]]]:
     """A header and rows of words, without the columns that are empty."""
-    header = ["order", "part", "goes into", "quantity", "finish", "due", "late by", "lots"]
+    header = ["order", "part", "goes into", "quantity", "finish", "due", "late by", "against the last plan", "lots"]
+    compared = any(order.before is not None for order in orders)
     rows = [
         [
             order.job.name,
@@ -74,6 +87,7 @@ def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[
             clock.words(order.finish, ending=True),
             "" if order.job.due is None else clock.words(order.job.due, ending=True),
             clock.duration(order.late) if order.late else "" if order.job.due is None else "on time",
+            shift_in_words(order, clock) * compared,
             order.lots,
         ]
         for order in orders

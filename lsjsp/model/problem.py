@@ -8,7 +8,7 @@ from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.counting import to_ticks
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.infeasibility import why_infeasible
-from lsjsp.model.instance import Instance, visitors
+from lsjsp.model.instance import Instance, is_at_work, visitors
 from lsjsp.model.objective import DECIDING, MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import SETUPS, Rules, Ticks
@@ -40,10 +40,6 @@ class Problem:
         settle_fields(self, objective=as_objective(self.objective))
         require_data(self.objective, self.instance)
         needs, without = f"variant {self.variant} needs", f"variant={'shifts' if self.shifts else 'basic'}"
-        if self.seqdep and self.setups != SETUPS[0]:
-            raise InputError(
-                f"with changeovers the matrix decides every setup; leave out variant.setups, or use {without}"
-            )
         if self.shifts and not self.idling:
             free = "seqdep" if self.seqdep else "basic"
             raise InputError(f"lots that wait for the next shift idle; leave out variant.idling, or use variant={free}")
@@ -88,7 +84,9 @@ class Problem:
 
     def value(self, schedule: Schedule) -> Time:
         """The objective of a valid schedule."""
-        return schedule.makespan if self.objective == MAKESPAN else self.objective.value(self.measures(schedule))
+        if self.objective == MAKESPAN:
+            return max(schedule.makespan, self._ticks.to_time(self._ticks.finished))
+        return self.objective.value(self.measures(schedule))
 
     @cached_property
     def _ticks(self) -> Ticks:
@@ -141,6 +139,8 @@ def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
 def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
     instance = problem.instance
+    if is_at_work(instance) or (problem.seqdep and problem.setups != SETUPS[0]):
+        return 5
     needs = instance.resources or instance.reconfigurations or "cycles" in ticks_of(problem).extensions
     flows = ticks_of(problem).linked or problem.lots == "variable" or not problem.idling
     if needs or flows or problem.objective.decide:

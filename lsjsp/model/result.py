@@ -80,7 +80,7 @@ class Result:
 
     @property
     def makespan(self) -> Time | None:
-        return None if self.schedule is None else self.schedule.makespan
+        return None if self.schedule is None else (self.measures or self.schedule).makespan
 
     @property
     def status(self) -> Status:

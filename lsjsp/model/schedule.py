@@ -144,9 +144,11 @@ class Schedule:
         return loads
 
     def utilisation(self, instance: Instance | None = None) -> dict[str, float]:
-        """Each machine's load, in percent of its working time up to the makespan."""
-        calendars, end = instance.calendars if instance else {}, self.makespan
-        return {
-            machine: load.percent_of(calendars[machine].working_time(0, end) if machine in calendars else end)
-            for machine, load in self.loads(instance).items()
-        }
+        """Each machine's load, in percent of its working time from when it is free up to the makespan."""
+        calendars, states = (instance.calendars, instance.machine_states) if instance else ({}, {})
+
+        def working(machine: str) -> Time:
+            begin, end = states[machine].free if machine in states else 0, self.makespan
+            return calendars[machine].working_time(begin, end) if machine in calendars else end - begin
+
+        return {machine: load.percent_of(working(machine)) for machine, load in self.loads(instance).items()}

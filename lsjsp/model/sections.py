@@ -22,10 +22,10 @@ def with_variable_lots(ticks: Ticks) -> Ticks:
         yield route._replace(steps=route.steps[:1] if may_vary(route) else route.steps, links=links)
         for s, step in enumerate(route.steps[1:] if may_vary(route) else (), 1):
             link = Link(stops[route.job] - len(route.steps) + s - 1, 1, step.lag)
-            yield route._replace(steps=(step._replace(lag=route.steps[0].lag),), first_step=s, links=(link,))
+            yield route._replace(steps=(step._replace(lag=route.steps[0].lag),), first_step=s, links=(link,), section=s)
 
     routes = tuple(section for route in ticks.routes for section in sections(route))
-    goal = _repriced(ticks.goal, [route.job if i + 1 == stops[route.job] else None for i, route in enumerate(routes)])
+    goal = repriced(ticks.goal, [route.job if i + 1 == stops[route.job] else None for i, route in enumerate(routes)])
     return replace(ticks, routes=routes, goal=goal, whole_routes=ticks.routes)
 
 
@@ -33,9 +33,11 @@ def with_consistent_lots(ticks: Ticks) -> Ticks:
     """A restriction of the problem: each of its schedules is one with variable lots too."""
     if not ticks.whole_routes:
         return ticks
-    return replace(ticks, routes=ticks.whole_routes, goal=_repriced(ticks.goal, [*ticks.last_routes]), whole_routes=())
+    return replace(
+        ticks, routes=ticks.whole_routes, goal=repriced(ticks.goal, [*ticks.last_routes.values()]), whole_routes=()
+    )
 
 
-def _repriced(goal: Goal, sources: list[int | None]) -> Goal:
+def repriced(goal: Goal, sources: list[int | None]) -> Goal:
     flow, late, due = (tuple(0 if j is None else row[j] for j in sources) for row in (goal.flow, goal.late, goal.due))
     return goal._replace(flow=flow, late=late, due=due)

@@ -18,6 +18,7 @@ from lsjsp.model.values import Time, text, tidy
 from lsjsp.model.windows import ALWAYS, Windows, shifts_of
 
 SETUPS = ("every_lot", "new_step", "new_job")
+Arrivals = tuple[tuple[int, int], ...]  # when, and how many units; earliest first
 
 
 class Option(NamedTuple):
@@ -49,10 +50,19 @@ class Link(NamedTuple):
     supplier: int  # a route
     units: int  # of the supplier's, for each unit; 0 to wait for all of them
     lag: int = 0
+    routes: int = 1  # that supply together, from `supplier` on
+    stock: Arrivals = ()  # units that come without any work
+
+    @property
+    def suppliers(self) -> range:
+        return range(self.supplier, self.supplier + self.routes)
 
 
 class Route(NamedTuple):
-    """Steps that lots pass without changing their size: a whole job, or with variable lots one step of it."""
+    """Steps that lots pass without changing their size.
+
+    That is a whole job; or the units that enter a job's route at one step; or with variable lots one step of a job.
+    """
 
     demand: int
     lots: int  # the most that its rules allow
@@ -63,10 +73,28 @@ class Route(NamedTuple):
     job: int  # in the instance
     first_step: int = 0  # of that job
     links: tuple[Link, ...] = ()
+    release: int = 0  # of that job, as is the next
+    finished: int = 0  # when the units are that need no more work
+    arrivals: Arrivals = ()  # only if its units come at several times
+    section: int = 0  # with variable lots: the routes of its job before it
+    unordered: bool = False  # its job had alternatives at an earlier step
 
     @property
     def flexible(self) -> bool:
         return any(len(step.options) > 1 for step in self.steps)
+
+    @property
+    def lone_links(self) -> list[Link]:
+        """Those whose units all come from one route. Bounds leave the others out."""
+        return [link for link in self.links if link.routes == 1 and not link.stock]
+
+
+class State(NamedTuple):
+    """Of a machine, before its first operation."""
+
+    free: int = 0
+    job: int = -1  # of the instance, which it ran last
+    step: int = -1
 
 
 class SetupRange(NamedTuple):
@@ -101,10 +129,17 @@ class Goal(NamedTuple):
     due: tuple[int, ...]
     busy: tuple[int, ...]  # by machine: what working costs more than idling
     idle: tuple[int, ...]
+    past_late: int = 0  # what the jobs cost that need no more work, as does the next
+    past_flow: int = 0
 
     @property
     def only_makespan(self) -> bool:
-        return self.makespan == 1 and not any((self.setup, self.lot, *self.flow, *self.late, *self.busy, *self.idle))
+        return self.makespan == 1 and not any(self.prices[1:])
+
+    @property
+    def prices(self) -> tuple[int, ...]:
+        rows = (*self.flow, *self.late, *self.busy, *self.idle)
+        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, *rows
 
     def weighted(self, weights: Measures) -> "Goal":
         """With the prices of each measure multiplied."""
@@ -120,6 +155,8 @@ class Goal(NamedTuple):
             late=times(weights.tardiness, self.late),
             busy=times(weights.energy, self.busy),
             idle=times(weights.energy, self.idle),
+            past_late=int(weights.tardiness) * self.past_late,
+            past_flow=int(weights.flow_time) * self.past_flow,
         )
 
 
@@ -127,7 +164,7 @@ class Goal(NamedTuple):
 class Ticks:
     """Times count in `tick`s, the largest unit that divides them all. Machines count in order of first use.
 
-    Solvers and bounds call a route a job. Only variable lots give a job of the instance several.
+    Solvers and bounds call a route a job. Variable lots and work under way give a job of the instance several.
     """
 
     tick: Time
@@ -145,6 +182,10 @@ class Ticks:
     resources: tuple[int, ...] = ()  # the counts of those that can run short
     reconfiguration: NDArray[np.int64] | None = None  # [from, to]; the first row is from the initial one
     decision: Decision | None = None  # between the points of the front; its targets are not in ticks
+    states: tuple[State, ...] = ()  # by machine, if any is at work
+    held: tuple[tuple[int, int, int], ...] = ()  # a resource, and from when until when a unit of it is taken
+    finished: int = 0  # the makespan of the units that need no more work
+    under_way: bool = False
 
     @property
     def machines(self) -> int:
@@ -154,15 +195,26 @@ class Ticks:
     def linked(self) -> bool:
         return any(route.links for route in self.routes)
 
+    @property
+    def at_work(self) -> bool:
+        return self.under_way or bool(self.states)
+
+    def state(self, machine: int) -> State:
+        return self.states[machine] if self.states else State()
+
     @cached_property
-    def last_routes(self) -> list[int]:
-        """Of each job of the instance. They carry its prices."""
-        return list({route.job: number for number, route in enumerate(self.routes)}.values())
+    def last_routes(self) -> dict[int, int]:
+        """By job of the instance, if it has work left. They carry its prices."""
+        return {route.job: number for number, route in enumerate(self.routes)}
 
     @cached_property
     def suppliers_first(self) -> list[int]:
-        waits = {number: [link.supplier for link in route.links] for number, route in enumerate(self.routes)}
+        waits = {j: [own for link in route.links for own in link.suppliers] for j, route in enumerate(self.routes)}
         return list(TopologicalSorter(waits).static_order())
+
+    def step_of(self, job: int, step: int) -> tuple[int, int]:
+        """The job and step of the instance."""
+        return self.routes[job].job, self.routes[job].first_step + step
 
     def takes_all(self, job: int, link: Link) -> bool:
         """Whether its last lot waits for the supplier's last."""
@@ -179,7 +231,7 @@ class Ticks:
 
     def ordered(self, job: int) -> bool:
         """Whether its lots pass every step in one order."""
-        return not self.rules.overtaking and not self.routes[job].flexible
+        return not (self.rules.overtaking or self.routes[job].flexible or self.routes[job].unordered)
 
     def allows(self, job: int, sizes: Sequence[int]) -> bool:
         """Whether these lots obey the job's rules of size."""
@@ -190,11 +242,13 @@ class Ticks:
 
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
         """After a lot of that job and step, or as a machine's first."""
-        before, own = self.routes[previous[0]].job if previous else -1, self.routes[job].job
-        if self.changeover is not None:
-            return option.setup + int(self.changeover[option.machine, before, own])
-        same = {"new_step": previous == (job, step), "new_job": before == own}
-        return 0 if same.get(self.rules.setups) else option.setup
+        before, own = self.step_of(*previous) if previous else self.state(option.machine)[1:], self.step_of(job, step)
+        spared = {"new_step": before == own, "new_job": before[0] == own[0]}.get(self.rules.setups)
+        if self.changeover is None:
+            return 0 if spared else option.setup
+        return (0 if spared else option.setup) + int(
+            self.changeover[option.machine, before[0] if previous else -1, own[0]]
+        )
 
     def reconfiguring(self, previous: Option | None, option: Option) -> int:
         """What that adds to the setup."""
@@ -225,7 +279,7 @@ class Ticks:
             "variant.lots": "variable" if self.whole_routes else rules.equal,
             "variant.intermingling": rules.together,
             "variant.idling": rules.gapless,
-            "after or needs": any(r.links for r in routes) and [r.links for r in routes],
+            "after or needs": any(r.links for r in routes) and [[link[:3] for link in r.links] for r in routes],
             "cycles": any(o.cycle > 1 for o in self.options) and [o.cycle for o in self.options],
             "configurations": self.reconfiguration is not None
             and ([o.configuration for o in self.options], self.reconfiguration.tolist()),
@@ -233,7 +287,9 @@ class Ticks:
             "variant.detached": rules.detached,
             "variant.setups": rules.setups != SETUPS[0] and rules.setups,
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
-            and (text(self.goal.tick), *self.goal[1:]),
+            and (text(self.goal.tick), *self.goal[1:9]),
+            "work under way": self.at_work
+            and (self.states, self.held, self.finished, self.goal[9:], [route[6:] for route in self.routes]),
             "a front": sorted(self.front),
             "a decision": (own := self.decision)
             and (own.way, self.front, [*map(text, own.targets)], [*map(text, own.importance)]),
@@ -273,6 +329,9 @@ class Ticks:
                 others = [0] if self.changeover is None else self.changeover[machine, before[before != owner], owner]
                 entry, most = option.setup + int(np.min(others)), option.setup + int(np.max(others))
                 own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
+                if self.at_work:  # it may be the machine's first, or follow other units of its job and step
+                    twins = [self.setup((job, step), job, step, option)] * (calls[owner] > 1)
+                    entry = min(entry, self.setup(None, job, step, option), *twins)
                 back = [self.setup((job, -1), job, step, option)] * (calls[owner] > 1)
                 first = min([entry, *back]) if owner in seen else entry
                 change = 0 if self.reconfiguration is None else int(self.reconfiguration[:, option.configuration].max())
@@ -283,7 +342,10 @@ class Ticks:
     @cached_property
     def horizon(self) -> int:
         """No schedule in which every operation starts as early as it can ends later."""
-        total = max([route.steps[0].lag for route in self.routes] + [c.regular_from for c in self.calendars if c])
+        total = max([0] + [route.steps[0].lag for route in self.routes] + [c.regular_from for c in self.calendars if c])
+        arrivals = (own for route in self.routes for own in (route.arrivals, *(link.stock for link in route.links)))
+        busy = [*(own.free for own in self.states), *(end for _, _, end in self.held)]
+        total = max(total, self.finished, *busy, *(own[-1][0] for own in arrivals if own))
         for route, setups in zip(self.routes, self.setups, strict=True):
             total += route.lots * (sum(step.lag for step in route.steps[1:]) + sum(link.lag for link in route.links))
             for step, ranges in zip(route.steps, setups, strict=True):
@@ -299,7 +361,12 @@ class Ticks:
         goal = self.goal
         machines = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
         lots = goal.lot * sum(route.lots for route in self.routes)
-        return horizon * (goal.makespan + sum(goal.flow) + sum(goal.late) + machines) + lots
+        return (
+            horizon * (goal.makespan + sum(goal.flow) + sum(goal.late) + machines)
+            + lots
+            + goal.past_late
+            + goal.past_flow
+        )
 
     @cached_property
     def _plain_windows(self) -> Windows:

@@ -9,7 +9,9 @@ from lsjsp.files.readback import read_back
 from lsjsp.model.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
 from lsjsp.model.front import Point
 from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
+from lsjsp.model.review import Review
 from lsjsp.model.values import plain, text
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.curves import convergence
@@ -20,11 +22,14 @@ _INK, _BLUE, _MARK = "#39424e", "#1f77b4", "#e06c00"
 _Points = Sequence[Sequence[float]]
 
 
-def front_page(title: str, problem: Problem, result: Result, warnings: Sequence[str] = ()) -> str:
+def front_page(
+    title: str, problem: Problem, result: Result, warnings: Sequence[str] = (), replan: Replan | None = None
+) -> str:
     """Each point's plan is packed, and unpacked by the page when it is clicked."""
     points = points_of(problem, result.front)
     header, rows = alternatives_table(problem, result.front, range(len(points)))
-    plans = (render("point.html", plan=plan_of(problem, own.schedule)) for own in result.front if own.schedule)
+    schedules = (own.schedule for own in result.front if own.schedule)
+    plans = (render("point.html", plan=plan_of(problem, own, Review.of(replan, own))) for own in schedules)
     return render(
         "front.html",
         title=title,

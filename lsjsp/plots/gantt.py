@@ -7,13 +7,15 @@ from typing import Any
 
 from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import holds_of, lane_name, unit_name
+from lsjsp.model.instance import step_label
 from lsjsp.model.orders import Order, machines_of, orders_of
 from lsjsp.model.pegging import handovers
 from lsjsp.model.problem import Problem
+from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, natural, plain
 from lsjsp.plots.colours import colours
-from lsjsp.plots.open_time import MOST_WINDOWS, Spans, pieces, windows_of
+from lsjsp.plots.open_time import MOST_WINDOWS, Spans, all_closed, pieces, windows_of
 from lsjsp.plots.page import Figure, figure, label, titled
 
 SETUP_COLOUR, CLOSED_COLOUR, INK, _LATE = "#c9ced6", "#f3ebe0", "#39424e", "#c00000"
@@ -21,21 +23,36 @@ _MOST_LABELS = 4000  # operations; beyond this, labels only slow the page
 _ROOMY, _MOST_IN_LEGEND = 60, 15  # operations, and orders
 _DUE_ROW = -0.95
 _APART, _LANE = 0.3, 0.86  # in rows: the gap above the resources, and the height that the units of one share
+_KEPT, _NOW = "#9aa1ab", "#0b57d0"
+_INSIDE = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
+_ROWS_HEIGHT, _LOWEST_ROW = 560, 28  # pixels: of all rows together, if they can; and of one
+_MOST_FOLDS = 400
 _QUIET = {"hoverinfo": "skip", "legendrank": 0}
 
 
-def gantt(schedule: Schedule, problem: Problem | None) -> Figure:
+def gantt(schedule: Schedule, problem: Problem | None, review: Review | None = None) -> Figure:
     """A row a machine or resource, and a colour an order. A trace's `meta` is its order's number, for the script."""
-    chart = _Chart(schedule, problem)
+    chart = _Chart(schedule, problem, review or Review())
     return figure(
-        [*chart.closed_time(), *chart.work(), *chart.resources(), *chart.shift_ends(), *chart.due_dates()],
+        [
+            *chart.closed_time(),
+            *chart.kept_work(),
+            *chart.work(),
+            *chart.resources(),
+            *chart.shift_ends(),
+            *chart.due_dates(),
+            *chart.now(),
+        ],
         chart.time_axis(),
         chart.machine_axis(),
         barmode="overlay",
         hovermode="closest",
         showlegend=True,
-        legend={"orientation": "h", "y": 1, "yanchor": "bottom", "x": 1, "xanchor": "right", "traceorder": "normal"},
-        height=max(280, 150 + chart.height * (56 if chart.height <= 8 else 42)),
+        # Dates stand above the machines, where a tall chart keeps them in view. So the legend and the toolbar do not.
+        legend={"orientation": "h", "y": 0, "yanchor": "top", "x": 0, "traceorder": "normal"},
+        modebar={"orientation": "v"},
+        margin={"t": 10, "r": 40, "b": 40, "l": 60},
+        height=max(300, 150 + chart.height * int(min(56, max(_LOWEST_ROW, _ROWS_HEIGHT / max(1, chart.height))))),
         uniformtext={"mode": "hide", "minsize": 10},
         meta=chart.links(),
     )
@@ -48,10 +65,11 @@ def _bar_label(job: str, tasks: int) -> str:
 
 
 class _Chart:
-    def __init__(self, schedule: Schedule, problem: Problem | None) -> None:
+    def __init__(self, schedule: Schedule, problem: Problem | None, review: Review) -> None:
         instance = problem.instance if problem else None
-        self._schedule, self._end, self._fits = schedule, schedule.makespan, bool(problem and problem.shifts)
-        self.rows = {machine: i for i, machine in enumerate(machines_of(instance, schedule))}
+        self._review, whole = review, Schedule([*review.kept, *schedule])
+        self._schedule, self._end, self._fits = schedule, whole.makespan, bool(problem and problem.shifts)
+        self.rows = {machine: i for i, machine in enumerate(machines_of(instance, whole))}
         self._clock, self._unit = WallClock.of(instance, self._end), instance and instance.time_unit
         self._windows = windows_of(problem, self.rows, self._end) if problem else {}
         self._shift = instance.shift_length if instance and self._fits and not self._windows else None
@@ -69,9 +87,17 @@ class _Chart:
         self._handovers = list(handovers(instance, schedule))
 
     def links(self) -> dict[str, Any]:
-        """For the page's script: each order's assembly, and the units that do not simply go on as the same lot."""
+        """For the page's script: each order's assembly, the units that do not simply go on as the same lot, and
+        the times that it can fold away.
+        """
         numbers = {job: number for number, job in enumerate(self._tasks)}
+        closed = (
+            all_closed(self._windows, self._end)
+            if self._clock.start and self._windows.keys() == self.rows.keys()
+            else []
+        )
         return {
+            "closed": [list(map(self._x, own)) for own in closed] if len(closed) <= _MOST_FOLDS else [],
             "assemblies": [numbers.get(own.assembly or "") for own in self._orders.values()],
             "handovers": [
                 [[numbers[task.job], task.lot, task.step] for task in (own.source, own.target)]
@@ -82,15 +108,17 @@ class _Chart:
 
     def time_axis(self) -> dict[str, Any]:
         """It reaches the due dates that are not far beyond the plan."""
-        last = max([self._end or 1, *(due for due in self._due.values() if 4 * due <= 5 * self._end)])
+        last = max(
+            [self._end or 1, self._review.now or 0, *(due for due in self._due.values() if 4 * due <= 5 * self._end)]
+        )
         axis = {"range": [self._x(0), self._x(last + last // 100)], "showgrid": not (self._shift or self._windows)}
         if not self._clock.start:
-            return titled(f"time, in {self._unit}" if self._unit else "time", exponentformat="none", **axis)
+            return titled(f"time, in {self._unit}" if self._unit else "time", exponentformat="none", side="top", **axis)
         stops = [
             {"dtickrange": [None, 43_200_000], "value": "%H:%M\n%a %-d %b"},
             {"dtickrange": [43_200_001, None], "value": "%a %-d\n%b %Y"},
         ]
-        return axis | {"type": "date", "tickformatstops": stops, "ticks": "outside", "nticks": 24}
+        return axis | {"type": "date", "tickformatstops": stops, "ticks": "outside", "nticks": 24, "side": "top"}
 
     def machine_axis(self) -> dict[str, Any]:
         names = {float(row): label(machine) for machine, row in self.rows.items()}
@@ -104,6 +132,29 @@ class _Chart:
         return ticks | {
             "range": [self.height + _APART * bool(self._lanes) - 0.5, _DUE_ROW - 0.4 if self._due else -0.5]
         }
+
+    def kept_work(self) -> list[dict[str, Any]]:
+        parts = [
+            (t, *own) for t in self._review.kept for own in pieces(t.setup_start, t.end, self._windows.get(t.machine))
+        ]
+        words = [f"{self._hover(task)}<br>kept: {self._review.state(task)}" for task, _, _ in parts]
+        marker = {"color": _KEPT, "line": {"color": "white", "width": 0.6}}
+        style = {
+            "name": "kept",
+            "marker": marker,
+            "width": 0.74,
+            "legendrank": 0,
+            "hovertext": words,
+            "hoverinfo": "text",
+        }
+        labels = {"text": [_bar_label(task.job, len(self._schedule.tasks)) for task, _, _ in parts]} | _INSIDE
+        return [self._bars([(self.rows[task.machine], a, b) for task, a, b in parts]) | style | labels] * bool(parts)
+
+    def now(self) -> list[dict[str, Any]]:
+        if (now := self._review.now) is None:
+            return []
+        line = self._lines([(now, now, _DUE_ROW - 0.4, self.height + _APART)], "now", 2)
+        return [line | {"line": {"color": _NOW, "width": 2.5}}]
 
     def work(self) -> list[dict[str, Any]]:
         """Setups are grey and hatched. Work that pauses is drawn in pieces, with a line between them."""
@@ -124,8 +175,7 @@ class _Chart:
                 "width": 0.74,
                 "showlegend": len(self._tasks) <= _MOST_IN_LEGEND,
             }
-            inside = {"text": words, "textposition": "inside", "insidetextanchor": "middle", "textangle": 0}
-            data.append(bars | style | inside | {"meta": number})
+            data.append(bars | style | _INSIDE | {"text": words, "meta": number})
         pauses = [
             (self.rows[task.machine], a, b)
             for task in self._schedule
@@ -230,7 +280,7 @@ class _Chart:
         part += f", for {label(order.assembly)}" if order and order.assembly else ""
         return (
             f"<b>{label(task.job)}</b>, lot {task.lot}: {task.quantity} units{part}<br>"
-            f"step {task.step} on {label(task.machine)}{kind}<br>"
+            f"step {label(step_label(order.job, task.step)) if order else task.step} on {label(task.machine)}{kind}<br>"
             + f"setup {span(task.setup_start, task.start)}<br>" * (task.start > task.setup_start)
             + f"processing {span(task.start, task.end)}"
         )

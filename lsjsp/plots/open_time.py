@@ -21,6 +21,16 @@ def windows_of(problem: Problem, machines: Collection[str], end: Time) -> dict[s
     return found
 
 
+def all_closed(windows: dict[str, Spans], end: Time) -> Spans:
+    """When none of those machines is open."""
+    closed: Spans = []
+    reached: Time = 0
+    for begin, until in sorted([*(span for own in windows.values() for span in own), (end, end)]):
+        closed += [(reached, begin)] * (begin > reached)
+        reached = max(reached, until)
+    return closed
+
+
 def pieces(begin: Time, end: Time, windows: Spans | None) -> Spans:
     """The parts of a time in which its machine is open."""
     inside: Spans = []

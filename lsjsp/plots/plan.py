@@ -8,6 +8,7 @@ from lsjsp.model.objective import MAKESPAN
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
+from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time, text
 from lsjsp.plots.curves import convergence
@@ -22,32 +23,39 @@ def plan_page(
     trace: Sequence[Progress],
     reference: Time | None,
     warnings: Sequence[str] = (),
+    review: Review | None = None,
 ) -> str:
     line = None if reference is None else float(reference)
     curves = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
     return render(
         "plan.html",
         title=title,
-        plan=plan_of(problem, schedule),
+        plan=plan_of(problem, schedule, review or Review()),
         curves=curves,
         warnings=warnings,
         shop=read_back(problem.instance),
     )
 
 
-def plan_of(problem: Problem, schedule: Schedule) -> dict[str, object]:
+def plan_of(problem: Problem, schedule: Schedule, review: Review) -> dict[str, object]:
     """What the template shows. The late orders come first, and each row has its order's number in the chart."""
-    clock, orders = WallClock.of(problem.instance, schedule.makespan), orders_of(problem.instance, schedule)
+    clock, orders = (
+        WallClock.of(problem.instance, schedule.makespan),
+        orders_of(problem.instance, schedule, review.finishes),
+    )
     header, rows = order_table(orders, clock)
     ranked = sorted(range(len(orders)), key=lambda i: -orders[i].late)
-    measures = f"Makespan {text(schedule.makespan)}{f' {unit}' if (unit := problem.instance.time_unit) else ''}."
+    makespan = max(order.finish for order in orders)
+    measures = f"Makespan {text(makespan)}{f' {unit}' if (unit := problem.instance.time_unit) else ''}."
     if problem.objective != MAKESPAN and not problem.objective.measures:
         measures = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {measures}"
     return {
-        "verdict": verdict(orders, clock),
+        "verdict": f"{verdict(orders, clock)} {review.verdict(orders, clock)}".strip(),
+        "late": review.late_table(clock),
+        "changes": review.change_table(problem.instance, clock),
         "measures": measures,
         "header": header,
         "rows": [(i, orders[i].late > 0, rows[i]) for i in ranked],
         "dated": bool(clock.start),
-        "chart": gantt(schedule, problem),
+        "chart": gantt(schedule, problem, review),
     }

@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver
+from lsjsp.solvers.resuming import Resumption
 from lsjsp.solvers.runtime.front_trace import new_trace
-from lsjsp.solvers.runtime.initial import admitted, no_worse
+from lsjsp.solvers.runtime.initial import admitted
 from lsjsp.solvers.runtime.outside import OutsideRun
+from lsjsp.solvers.runtime.trace import verified
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
@@ -75,15 +78,21 @@ def solve(
     progress: Listener | None = None,
     *,
     initial: Schedule | None = None,
+    change_cost: float | None = None,
 ) -> Result:
-    """Run a solver, perhaps from an `initial` plan, and check its schedule. Nothing is logged or written."""
+    """Run a solver, perhaps from an `initial` plan, and check its schedule. Nothing is logged or written.
+
+    Each task of that plan that changes has to gain `change_cost` of the objective.
+    """
     if not isinstance(problem, Problem) or not isinstance(budget, Budget | None):
         raise InputError("solve takes a Problem and a Budget, as in solve(Problem(instance), 'ga', Budget(seconds=5))")
     solver = make_solver(solver) if isinstance(solver, str) else solver
     seed = as_count(seed, "seed", least=0, most=10**15)
     initial = None if initial is None else admitted(problem, solver, initial)
-    if refusal := infeasible_at_sight(problem):
-        return refusal
+    if change_cost is not None and not initial:
+        raise InputError("change_cost needs a plan to change; give initial, or leave it out")
+    if known := settled_at_sight(problem):
+        return known
     # A schedule can be checked; an outside solver's proof cannot.
     trusted = type(solver).__module__.startswith("lsjsp.")
     if isinstance(solver, Choosy) and trusted:
@@ -95,9 +104,10 @@ def solve(
     if outer and progress:  # a solver from outside is built on this one
         budget, progress = outer.within(budget), outer.relaying(problem, progress)
     trace = new_trace(problem, progress, trusted)
+    resumed = initial and Resumption.of(problem, initial, change_cost)
     try:
-        if initial and isinstance(solver, Resumable):
-            result: Any = solver.solve_from(initial, problem, budget, seed, trace)
+        if resumed and isinstance(solver, Resumable):
+            result: Any = solver.solve_from(initial, problem, budget, seed, trace, resumed.change_cost)
         else:
             result = (
                 solver.solve(problem, budget, seed, trace)
@@ -109,11 +119,16 @@ def solve(
             raise
         result = trace.so_far()
     seconds, result = trace.seconds, trace.so_far() if isinstance(result, BudgetSpent) else result
-    return trace.close(no_worse(problem, result, initial) if initial else result, seconds)
+    if resumed and resumed.unchanged and problem.objective.measures and isinstance(result, Result):
+        result = replace(result, front=[*result.front, Result(resumed.unchanged)], infeasible=False)
+    result = trace.close(result, seconds)
+    return resumed.settled(result) if resumed else result
 
 
-def infeasible_at_sight(problem: Problem) -> Result | None:
+def settled_at_sight(problem: Problem) -> Result | None:
     """The result that needs no solver."""
     if problem.why_infeasible:
         return Result(evaluations=0, seconds=0.0, infeasible=True, message=problem.why_infeasible)
+    if not ticks_of(problem).routes:
+        return verified(problem, Result(Schedule([]), evaluations=0, seconds=0.0, message="no work is left to plan"))
     return None

@@ -1,12 +1,15 @@
 """The compiled decoder, for solvers written outside the package."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem, ticks_of
@@ -15,6 +18,7 @@ from lsjsp.model.sections import with_consistent_lots
 from lsjsp.model.ticks import Ticks
 
 _Entry = tuple[int, int] | tuple[int, int, str] | tuple[int, int, str, str]
+_CONSISTENT: dict[Ticks, Ticks] = {}
 
 
 def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iterable[_Entry]) -> Schedule | None:
@@ -23,7 +27,8 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     `sizes[job]` lists a job's lots. `order` holds each (job, lot) pair of indices once for each step of the
     job's route, in any order: an occurrence places the lot's next step. A third entry names its machine, and a
     fourth its configuration; without them, it gets the option on which it ends first. The order is mended where a
-    rule forbids it. Lots keep their size, even where the problem lets it vary.
+    rule forbids it. Lots keep their size, even where the problem lets it vary. Of a job with units under way, the lots
+    of those that enter its route earlier come first, and occur once for each step that they have left.
     """
     from lsjsp.solvers.construction.lots import choose_machines
     from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
@@ -31,47 +36,62 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     from lsjsp.solvers.kernels.shop import assigned, build_shop
     from lsjsp.solvers.kernels.solution import decode, to_schedule
 
-    ticks, jobs = _consistent(ticks_of(problem)), problem.instance.jobs
-    shop = build_shop(ticks)
+    ticks, jobs = _consistent(problem), problem.instance.jobs
     if len(sizes) != len(jobs):
         raise InputError(f"sizes needs a list of lots for each of the {len(jobs)} jobs")
-    flat, wanted = np.zeros(len(shop.lots), np.int64), Counter[tuple[int, int]]()
+    if not ticks.routes:
+        return Schedule([])
+    shop, places = build_shop(ticks), dict[tuple[int, int], tuple[int, int]]()  # each lot's route, and its number
+    flat = np.zeros(len(shop.lots), np.int64)
     firsts, first_ops = shop.jobs["first_lot"].tolist(), shop.lots["first_op"].tolist()
-    for j, (job, lots) in enumerate(zip(jobs, sizes, strict=True)):
-        _check_lots(job, ticks, j, lots)
-        flat[firsts[j] : firsts[j] + len(lots)] = lots
-        wanted |= {(j, lot): len(job.operations) for lot in range(len(lots))}
+    given = [0] * len(jobs)
+    for r, route in enumerate(ticks.routes):
+        lots = sizes[route.job][given[route.job] :]
+        if ticks.last_routes[route.job] != r:
+            lots = lots[: bisect_left(list(accumulate(lots)), route.demand) + 1]
+        _check_lots(jobs[route.job], ticks, r, lots)
+        flat[firsts[r] : firsts[r] + len(lots)] = lots
+        places |= {(route.job, given[route.job] + k): (r, firsts[r] + k) for k in range(len(lots))}
+        given[route.job] += len(lots)
     entries: list[Any] = [tuple(entry) for entry in order]
-    if Counter(entry[:2] for entry in entries) != wanted:
+    if Counter(entry[:2] for entry in entries) != {own: len(ticks.routes[r].steps) for own, (r, _) in places.items()}:
         raise InputError("order must hold each (job, lot) pair once for each step of the job's route")
-    genes = np.array([first_ops[firsts[j] + lot] for j, lot, *_ in entries], shop.lots["first_op"].dtype)
+    genes = np.array([first_ops[places[entry[:2]][1]] for entry in entries], shop.lots["first_op"].dtype)
     choice, free, steps = shop.ops["option"].copy(), np.ones(len(shop.ops), bool), Counter[int]()
-    for (j, _, *named), first in zip(entries, genes.tolist(), strict=True):
-        o, step = first + steps[first], jobs[j].operations[steps[first]]
+    for (j, lot, *named), first in zip(entries, genes.tolist(), strict=True):
+        o, s = first + steps[first], ticks.routes[places[j, lot][0]].first_step + steps[first]
         steps[first] += 1
         if named:
-            places = [[own.machine, own.configuration][: len(named)] for own in step.options]
-            if named not in places:
+            options = [[own.machine, own.configuration][: len(named)] for own in jobs[j].operations[s].options]
+            if named not in options:
                 where = " in configuration ".join(map(show, named))
-                raise InputError(f"job {jobs[j].name}, step {steps[first]} cannot run on machine {where}")
-            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + places.index(named), False
+                raise InputError(f"job {jobs[j].name}, step {s + 1} cannot run on machine {where}")
+            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + options.index(named), False
     with compile_notice():
         shop = assigned(shop, choice)
         if shop.flexible:
             arrange_order(shop, genes, flat, new_timetable(shop), False)
             choose_machines(shop, genes, flat, free, new_timetable(shop))
         solution = decode(shop, genes, flat)
-    return None if solution.excess else to_schedule(problem, shop, solution)
+    schedule = None if solution.excess else to_schedule(problem, shop, solution)
+    too_many = schedule and ticks.under_way and problem.lots == "variable" and check(problem, schedule)
+    return None if too_many else schedule
 
 
-@lru_cache(maxsize=2)
-def _consistent(ticks: Ticks) -> Ticks:
+def _consistent(problem: Problem) -> Ticks:
     """The same object for each call, so that its arrays are built once."""
-    return with_consistent_lots(ticks)
+    ticks = ticks_of(problem)
+    if (found := _CONSISTENT.get(ticks)) is None:
+        regrouped = ticks.under_way and problem.lots == "variable"
+        found = ticks_of(replace(problem, lots="consistent")) if regrouped else with_consistent_lots(ticks)
+        _CONSISTENT.clear()
+        _CONSISTENT[ticks] = found
+    return found
 
 
 def _check_lots(job: Job, ticks: Ticks, number: int, lots: Sequence[int]) -> None:
-    if len(lots) > job.max_lots or sum(lots) != job.demand or min(lots) < 1:
-        raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {job.demand}")
+    demand = ticks.routes[number].demand
+    if len(lots) > job.max_lots or sum(lots) != demand or min(lots) < 1:
+        raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {demand}")
     if not ticks.allows(number, lots):
         raise InputError(f"job {job.name}: the lots {'+'.join(map(str, lots))} break its rules for lot sizes")

@@ -57,7 +57,13 @@ class Resumable(Protocol):
     """A built-in solver that can start from an earlier plan."""
 
     def solve_from(
-        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+        self,
+        initial: Schedule | None,
+        problem: Problem,
+        budget: Budget,
+        seed: int,
+        progress: Listener,
+        change_cost: float = 0,
     ) -> Result: ...
 
 

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from flow_shops import equipped_problem, flow_problem, simulated_optimum
+from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
 from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold
 
@@ -15,7 +15,7 @@ from lsjsp.model.problem import ticks_of
 FLOWS = EXAMPLES / "flows"
 OPTIMA = {name: (case, best) for name, case, best in listed_problems(FLOWS / "optima.csv")}
 SEEDS = range(90)
-SHOPS = pytest.mark.parametrize("make", [flow_problem, equipped_problem])
+SHOPS = pytest.mark.parametrize("make", [flow_problem, equipped_problem, working_problem])
 
 
 def test_the_shops_mix_the_new_rules_with_the_old():
@@ -30,7 +30,7 @@ def test_the_shops_mix_the_new_rules_with_the_old():
 def test_exact_solvers_agree_with_the_simulation(name, make):
     for seed in SEEDS:
         case, solver = make(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True)
-        if name != "cpsat" and ticks_of(case).resources and not case.why_infeasible:
+        if name != "cpsat" and ticks_of(case).resources and ticks_of(case).routes and not case.why_infeasible:
             with pytest.raises(InputError, match="use solver=cpsat"):
                 solve(case, solver)
         else:

@@ -17,7 +17,8 @@ from lsjsp.model.errors import InputError, show, suggest
 class Draft:
     """A job's names, by column, and the rows that describe it. Of two `sources`, the first counts.
 
-    `routing` has all its rows in the routings. With `by_step`, the progress in those is each step's own.
+    `routing` has all its rows in the routings. With `by_step`, the progress in those is each step's own. `steps` are
+    those of `route` that are not done.
     """
 
     names: dict[str, str]
@@ -26,6 +27,7 @@ class Draft:
     routing: Collection[Row] = ()
     by_step: bool = False
     name: str = ""
+    route: list[Row] = field(default_factory=list)
 
     @property
     def part(self) -> str:
@@ -152,10 +154,11 @@ class Drafter:
         drafts = []
         for draft in routings:
             rows = draft.sources[0]
-            if steps := self._states.live_steps(draft.name, rows, draft.steps, self._first_rows_only):
+            route = self._states.live_steps(draft.name, rows, draft.steps, self._first_rows_only)
+            if steps := self._states.open_steps(route):
                 gone = set(draft.steps) - set(steps)
                 sources = [[row for row in rows if row not in gone], [row for row in rows if row in gone]]
-                drafts.append(replace(draft, steps=steps, sources=sources))
+                drafts.append(replace(draft, steps=steps, sources=sources, route=route))
         return drafts
 
     def _ordered(self, routings: list[Draft], tables: list[Table]) -> list[Draft]:

@@ -13,7 +13,8 @@ from lsjsp.files.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Span
 from lsjsp.model.dates import WallClock
-from lsjsp.model.instance import Instance, visitors
+from lsjsp.model.errors import InputError
+from lsjsp.model.instance import Instance, is_at_work, visitors
 from lsjsp.model.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
@@ -31,6 +32,8 @@ _TIMES = ("unit_time", "setup", "transfer", "shift_length", "release", "due", "f
 
 def write_shop(instance: Instance, path: Path) -> None:
     """What the first format holds keeps its one table of operations."""
+    if is_at_work(instance):
+        raise InputError(f"{path}: a workbook cannot hold all of a shop that is at work; write .json")
     steps = [
         ({"job": job.name, "demand": job.demand, "max_lots": job.max_lots}, {"step": number}, step, option)
         for job in instance.jobs

@@ -1,9 +1,11 @@
 """From the rows that describe a job to the job."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from lsjsp.files.account import Account
 from lsjsp.files.planner.drafts import Draft
+from lsjsp.files.planner.progress import Progress
 from lsjsp.files.planner.quantities import left_to_make, with_scrap
 from lsjsp.files.planner.routes import RouteReader
 from lsjsp.files.planner.row_values import factor
@@ -13,21 +15,47 @@ from lsjsp.model.errors import at, show
 from lsjsp.model.instance import Job
 
 
-def make_job(draft: Draft, ordered: int, routes: RouteReader, scale: Timescale, account: Account) -> Job | None:
-    """None if nothing is to be made. The draft keeps the steps that are left. Without `max_lots`, that is 1 for now."""
-    left, steps = left_to_make(draft, ordered, account)
-    draft.steps = steps
-    if not left:
-        account.note("skipped for a quantity of 0: ", show(draft.name))
-        return None
-    rules: dict[str, Any] = {n: draft.value(n, Row.count) for n in ("min_lot_size", "max_lot_size", "lot_multiple")}
-    if pallet := draft.value("pallet", Row.count):
-        rules |= {name: rules[name] or pallet for name in ("max_lot_size", "lot_multiple")}
-    route, wait = routes.read(draft.name, steps)
-    rules["release"] = (draft.value("release", lambda row, column: scale.moment(row, column, False)) or 0) + wait
-    rules["due"] = draft.value("due", lambda row, column: scale.moment(row, column, True))
-    rules["weight"] = draft.value("weight", factor)
-    rules["part"] = draft.part if draft.part != draft.name else None
-    demand, lots = with_scrap(draft, steps, left, account), draft.value("max_lots", Row.count)
-    with at(f"{steps[0].table.place}, job {show(draft.name)}"):
-        return Job(draft.name, demand, lots or 1, route, **{k: v for k, v in rules.items() if v is not None})
+@dataclass(frozen=True)
+class JobMaker:
+    """A job is what is left to make, if all its units are at one step. Otherwise, or if the shop is to stay `whole`,
+    it has all its units and steps, and `progress` learns how far they have come.
+    """
+
+    routes: RouteReader
+    scale: Timescale
+    progress: Progress
+    account: Account
+    whole: bool
+
+    def __call__(self, draft: Draft, ordered: int) -> Job | None:
+        """None if nothing is to be made. The draft keeps the steps that the job has. `max_lots` may be 1 for now."""
+        scale, account = self.scale, self.account
+        left, row = left_to_make(draft, ordered, account)
+        by_step = self.progress.of_routing(draft, ordered)
+        open_rows = [own for own, units in by_step.items() if units]
+        if not (left and open_rows):
+            draft.steps = []
+            account.note("skipped for a quantity of 0: ", show(draft.name))
+            return None
+        whole = self.whole or len({min(left, by_step[own]) for own in open_rows}) > 1
+        draft.steps = steps = draft.route if whole else [own for own in draft.route if own in open_rows]
+        units = ordered if whole else min(left, by_step[open_rows[0]])
+        rules: dict[str, Any] = {n: draft.value(n, Row.count) for n in ("min_lot_size", "max_lot_size", "lot_multiple")}
+        if pallet := draft.value("pallet", Row.count):
+            rules |= {name: rules[name] or pallet for name in ("max_lot_size", "lot_multiple")}
+        route = self.routes.read(draft.name, steps)
+        rules["release"] = (
+            draft.value("release", lambda row, column: scale.moment(row, column, False)) or 0
+        ) + route.wait
+        rules["due"] = draft.value("due", lambda row, column: scale.moment(row, column, True))
+        rules["weight"] = draft.value("weight", factor)
+        rules["part"] = draft.part if draft.part != draft.name else None
+        rules = {name: value for name, value in rules.items() if value is not None} | self.routes.labels(route)
+        demand, lots = with_scrap(draft, steps, units, account), draft.value("max_lots", Row.count)
+        with at(f"{steps[0].table.place}, job {show(draft.name)}"):
+            job = Job(draft.name, demand, lots or 1, route.steps, **rules)
+        if whole:
+            self.progress.add_routing(job, draft, route.rows, ordered, row)
+        elif units < ordered:
+            account.ordered[job.name] = demand + ordered - units
+        return job

@@ -126,7 +126,20 @@ SETTINGS = Layout(
     [["start", "time_unit", "shift_length", "name"]],
     title="settings_sheet",
 )
-LAYOUTS = (ROUTINGS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, RESOURCES, MACHINES, PARTS)
+REPORTS = Layout(
+    "progress",
+    _NAMES
+    | _MACHINE
+    | _QUANTITIES
+    | _STATES
+    | {"step": Meaning("name"), "unit_time": Meaning("time")}
+    | _all("moment", "until"),
+    [["order", "job"], ["step"], [*PROGRESS, "status", "until"]],
+    ["unit_time"],
+    "progress_sheet",
+    [["order", "job"], ["step"], [*PROGRESS, "status", "until", "machine"]],
+)
+LAYOUTS = (ROUTINGS, REPORTS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, RESOURCES, MACHINES, PARTS)
 COLUMNS = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.meanings), "rate")
 
 

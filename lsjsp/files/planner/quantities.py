@@ -6,7 +6,7 @@ from math import ceil, prod
 from lsjsp.files.account import Account, setting
 from lsjsp.files.planner.drafts import Draft
 from lsjsp.files.planner.evidence import hints
-from lsjsp.files.planner.layouts import PROGRESS
+from lsjsp.files.planner.layouts import PROGRESS, REPORTS
 from lsjsp.files.planner.row_values import step_of, units
 from lsjsp.files.planner.shares import share
 from lsjsp.files.tables import Options, Row, Table
@@ -48,34 +48,26 @@ def _refuse_possible_quantities(table: Table, options: Options) -> None:
         raise InputError(f"{table.place}: there are no quantities; {fix}")
 
 
-def left_to_make(draft: Draft, ordered: int, account: Account) -> tuple[int, list[Row]]:
-    """And the steps that have units left."""
+def left_to_make(draft: Draft, ordered: int, account: Account) -> tuple[int, Row | None]:
+    """Of the job as a whole, with the row that says so."""
     own = [row for rows in draft.sources for row in rows if row not in draft.routing or not draft.by_step]
     for row in (row for row in own if row.cells.keys() & PROGRESS):
         if row in draft.routing and len(draft.steps) > 1:
             what = "progress stands on a first row alone, and is read as the whole job's, for "
             account.guess("progress", what, show(draft.name), otherwise="give each step its own")
-        ordered = _left(row, ordered, account)
-        break
-    if not draft.by_step or not any(row.cells.keys() & PROGRESS for row in draft.steps):
-        return ordered, draft.steps
-    left: dict[object, int] = {}
-    keys = {row: step_of(row) for row in draft.steps}
-    for row, key in keys.items():
-        left[key] = min(left.get(key, ordered), _left(row, ordered, account))
-    for row in (row for row, key in keys.items() if not left[key]):
-        account.note(f"in {row.table.sheet.label}, left out as done the rows ", row.number)
-    if len(set(left.values()) - {0}) > 1:
-        what = "all open steps are planned with the most units that any of them has left, for "
-        account.guess("progress", what, show(draft.name), otherwise="split the order by how far it has come")
-    return max(left.values()), [row for row, key in keys.items() if left[key]]
+        return left_in(row, ordered, account), row
+    return ordered, None
 
 
-def _left(row: Row, ordered: int, account: Account) -> int:
-    demand = row.table.columns.get("demand")
-    is_net = not demand and "remaining" in row.table.columns
-    is_net = is_net or bool(demand and mentions("open_quantity", demand.header.text))
-    done = units(row, "done") if "done" in row.cells and not is_net else None
+def is_net(table: Table) -> bool:
+    """Whether its quantities are those that are left, and not those that were ordered."""
+    demand = table.columns.get("demand")
+    return mentions("open_quantity", demand.header.text) if demand else "remaining" in table.columns
+
+
+def left_in(row: Row, ordered: int, account: Account) -> int:
+    counted = "done" in row.cells and not (is_net(row.table) and row.table.layout is not REPORTS)
+    done = units(row, "done") if counted else None
     left = units(row, "remaining") if "remaining" in row.cells else max(0, ordered - (done or 0))
     if left > ordered or (done is not None and left != max(0, ordered - done)):
         what = f"in {row.table.sheet.label}, planned what remains though the quantities do not add up, in rows "

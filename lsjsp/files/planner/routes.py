@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
 from lsjsp.files.account import Account
+from lsjsp.files.cells import Cell, Fault, cell_at
+from lsjsp.files.headers import is_headed
+from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.cycles import cycle_of
-from lsjsp.files.planner.layouts import WAITS
+from lsjsp.files.planner.layouts import NAMING, WAITS
 from lsjsp.files.planner.machines import Machines
 from lsjsp.files.planner.resources import Resources
 from lsjsp.files.planner.row_values import agreed, step_number, step_of
@@ -13,11 +18,17 @@ from lsjsp.files.planner.same_step import SameStep
 from lsjsp.files.planner.shares import efficiency
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Options, Row, Table
+from lsjsp.files.vocabulary import mentions
+from lsjsp.model import limits
 from lsjsp.model.errors import show
 from lsjsp.model.steps import Alternatives, Operation
-from lsjsp.model.values import Time
+from lsjsp.model.values import Time, text
 
-Route = list[Operation | Alternatives]
+
+class Route(NamedTuple):
+    steps: list[Operation | Alternatives]
+    wait: Time  # before the first
+    rows: list[list[Row]]  # of each step
 
 
 class RouteReader:
@@ -33,24 +44,36 @@ class RouteReader:
         self._machines, self._resources, self._scale, self._account = machines, resources, scale, account
         self._configured: dict[str, dict[bool, Row]] = {}  # by machine: a row with a configuration, and one without
         self._same_step = SameStep(routings, machines, options, account)
-        self._read: dict[tuple[Row, ...], tuple[Route, Time]] = {}
+        self._read: dict[tuple[Row, ...], Route] = {}
+        self._names = _column_of_names(routings, options)
+        if self._names is not None:
+            routings.shown.add(self._names)
 
-    def read(self, job: str, rows: list[Row]) -> tuple[Route, Time]:
-        """And the wait before its first step. Without step numbers, each row is a step."""
+    def read(self, job: str, rows: list[Row]) -> Route:
+        """Without step numbers, each row is a step."""
         if (key := tuple(rows)) not in self._read:
             self._read[key] = self._route(job, rows)
         return self._read[key]
 
-    def _route(self, job: str, rows: list[Row]) -> tuple[Route, Time]:
+    def labels(self, route: Route) -> dict[str, list[str]]:
+        """The file's own numbers and names of its steps, where they say more than 1, 2, 3."""
+        firsts = [rows[0] for rows in route.rows]
+        numbers = [_label(row.cells.get("step", i)) for i, row in enumerate(firsts, 1)]
+        names = [] if self._names is None else [_label(cell_at(row.line, self._names)) for row in firsts]
+        counted = numbers == [str(i + 1) for i in range(len(numbers))]
+        return {"step_numbers": [] if counted else numbers, "step_names": names if any(names) else []}
+
+    def _route(self, job: str, rows: list[Row]) -> Route:
         steps, lags = list[list[Operation]](), list[Time]([0])  # a lag before each step, and one after the last
-        seen: dict[tuple[Operation, ...], Row] = {}
-        for own, helpers in (self._same_step.alternatives(job, group) for group in _in_order(rows)):
+        seen, sources = dict[tuple[Operation, ...], Row](), []
+        for own, helpers in (self._same_step.alternatives(job, group) for group in in_order(rows)):
             first = own[0]
             queue, wait, outside = (self._wait(own, column) for column in WAITS)
             lags[-1] += queue
             if not (outside and _has_no_work(own)):
                 steps.append(options := self._options(job, own, helpers))
                 lags.append(0)
+                sources.append(own)
                 if (twin := seen.setdefault(tuple(options), first)) is not first and "step" not in first.cells:
                     what = f"in {first.table.sheet.label} these repeated rows count as steps of their own: "
                     rows_told = f"{first.number} (as row {twin.number})"
@@ -61,7 +84,7 @@ class RouteReader:
         if lags[-1] and (wait or outside):
             what = "a job counts as finished when it leaves its last machine, before the wait that follows, for "
             self._account.guess("waits", what, show(job), otherwise="add a last step, such as dispatch")
-        return [Alternatives(options, lag) for options, lag in zip(steps, lags[1:], strict=True)], lags[0]
+        return Route([Alternatives(own, lag) for own, lag in zip(steps, lags[1:], strict=True)], lags[0], sources)
 
     def _wait(self, rows: list[Row], column: str) -> Time:
         if not (length := agreed(rows, column, self._scale.time)):
@@ -102,12 +125,37 @@ class RouteReader:
             yield Operation(machine, time, setup, configuration=configuration, uses=uses, units_per_cycle=cycle)
 
 
+def _column_of_names(routings: Table, options: Options) -> int | None:
+    """One that is headed so; or a description, if it differs between the steps of a part."""
+
+    def varies(position: int) -> bool:
+        pairs = pairwise(routings.rows)
+        alike = (own for own in pairs if all(own[1].cells.get(n) in (None, own[0].cells.get(n)) for n in NAMING))
+        return any(cell_at(b.line, position) not in ("", cell_at(a.line, position)) for a, b in alike)
+
+    headed = {i: header for i, header in routings.unread(options).items() if is_headed("operation_name", header)}
+    worded = [i for i in headed if not all(map(is_number, routings.under(i)))]
+    return next(
+        (
+            i
+            for i in sorted(worded, key=lambda i: not mentions("operation", headed[i]))
+            if mentions("operation", headed[i]) or varies(i)
+        ),
+        None,
+    )
+
+
+def _label(cell: Cell) -> str:
+    words = text(cell) if isinstance(cell, Time) else "" if isinstance(cell, Fault) else str(cell)
+    return "".join(filter(str.isprintable, " ".join(words.split())))[: limits.NAME_LENGTH].strip()
+
+
 def _has_no_work(rows: list[Row]) -> bool:
     """As a step that a supplier does."""
     return not any(row.cells.get(column) not in (None, 0, "0") for row in rows for column in ("unit_time", "setup"))
 
 
-def _in_order(rows: list[Row]) -> list[list[Row]]:
+def in_order(rows: list[Row]) -> list[list[Row]]:
     if not any("step" in row.cells for row in rows):
         return [[row] for row in rows]
     steps: dict[object, list[Row]] = {}

@@ -1,7 +1,7 @@
 """From a planner's tables to an instance, with an account of how they were read."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import partial
@@ -20,7 +20,7 @@ from lsjsp.files.planner.cycles import settle_cycles
 from lsjsp.files.planner.dates import weekdays
 from lsjsp.files.planner.description import describe
 from lsjsp.files.planner.drafts import Draft, Drafter
-from lsjsp.files.planner.jobs import make_job
+from lsjsp.files.planner.jobs import JobMaker
 from lsjsp.files.planner.layouts import (
     CALENDARS,
     CHANGEOVERS,
@@ -29,6 +29,7 @@ from lsjsp.files.planner.layouts import (
     NAMING,
     ORDERS,
     PARTS,
+    REPORTS,
     RESOURCES,
     SETTINGS,
     is_version_1,
@@ -36,6 +37,7 @@ from lsjsp.files.planner.layouts import (
 from lsjsp.files.planner.machines import Machines, Names
 from lsjsp.files.planner.materials import Bill, read_bill, speller
 from lsjsp.files.planner.predecessors import Predecessors
+from lsjsp.files.planner.progress import Progress
 from lsjsp.files.planner.quantities import ordered_quantities
 from lsjsp.files.planner.resources import Resources
 from lsjsp.files.planner.routes import RouteReader
@@ -58,7 +60,10 @@ _SUSPICIOUSLY_LONG = 1000  # times the median of the other steps
 
 @dataclass(frozen=True)
 class Request:
-    """`files` has the tables that come apart from the shop's own file. The last three stand in for what it lacks."""
+    """`files` has the tables that come apart from the shop's own file. The next three stand in for what it lacks.
+
+    For `replanning`, orders stay whole, however far they have come.
+    """
 
     files: Mapping[Layout, Path]
     options: Options
@@ -66,6 +71,7 @@ class Request:
     demand: int | None = None
     max_lots: int | None = None
     shift_length: Time | None = None
+    replanning: bool = False
 
 
 def read_shop(path: Path, name: str, request: Request, account: Account) -> Instance:
@@ -97,7 +103,8 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         routings.drop("configuration")
     settle_cycles(routings)
     routes = RouteReader(routings, machines, resources, options, scale, account)
-    make = partial(make_job, routes=routes, scale=scale, account=account)
+    progress = Progress(options, scale, account)
+    make = JobMaker(routes, scale, progress, account, request.replanning or bool(finder.of(REPORTS)))
     ordered = zip(drafts, ordered_quantities(drafts, request.demand, options, account), strict=True)
     made = [(draft, job) for draft, units in ordered if (job := make(draft, units))]
     with _free_in_version_1(routings, finder, MATERIALS):
@@ -120,6 +127,10 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         )
     families = {job.name: family for draft, job in made if (family := draft.value("family", Row.name))}
     instance = _completed(instance, finder, changeovers, families, machines.names, scale)
+    with _free_in_version_1(routings, finder, REPORTS) if REPORTS not in request.files else nullcontext():
+        for table in finder.of(REPORTS):
+            progress.add_table(table, instance, {job.name: draft.names for draft, job in made}, machines.names)
+    instance = progress.applied(instance)
     describe(finder, others)
     scale.describe()
     _warn_of_long_steps(instance, account)
@@ -153,7 +164,7 @@ def _free_in_version_1(routings: Table, finder: TableFinder, layout: Layout | No
 
 
 def add_tables(instance: Instance, request: Request, account: Account) -> Instance:
-    """Changeovers and calendars, for an instance that comes from no table."""
+    """Changeovers, calendars and progress, for an instance that comes from no table."""
     for layout in (own for own in (ORDERS, MATERIALS, RESOURCES) if own in request.files):
         raise InputError(f"instance.{layout.name} goes with routings in a workbook or a CSV file; leave it out")
     finder = _find_tables(None, request, account)
@@ -164,6 +175,9 @@ def add_tables(instance: Instance, request: Request, account: Account) -> Instan
     instance = _completed(
         instance, finder, finder.of(CHANGEOVERS), {}, {machine: [machine] for machine in instance.machines}, scale
     )
+    for table in finder.of(REPORTS):
+        (progress := Progress(request.options, scale, account)).add_table(table, instance, {}, {})
+        instance = progress.applied(instance)
     describe(finder, [])
     scale.describe()
     return instance

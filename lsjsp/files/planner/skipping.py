@@ -18,6 +18,7 @@ from lsjsp.model.errors import InputError
 _SUBJECTS = {
     "routings": (("machine",), "unit_time"),
     "orders": (("part", "job", "order"), "demand"),
+    "progress": (("order", "job", "machine"), "done"),
     "parts": (("part", "job", "order"), ""),
     "materials": (("component", "part"), "quantity_per"),
     "resources": (("resource", "label", "role"), "count"),

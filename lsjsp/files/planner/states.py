@@ -75,7 +75,7 @@ class States:
         return not self._leaves_out(row)
 
     def live_steps(self, job: str, rows: list[Row], steps: list[Row], first_rows_only: bool) -> list[Row]:
-        """`rows` are all of one routing, and `steps` those that are steps.
+        """With those that are done. `rows` are all of one routing, and `steps` those that are steps.
 
         With `first_rows_only`, no routing of the table has a state on a later row, so a state may be the job's.
         """
@@ -89,7 +89,7 @@ class States:
         of_job = status and any(mentions(term, status.header.text) for term in ("order", "job"))
         if any(self._leaves_out(row) for row in rows if row not in steps or (of_job and "status" in row.cells)):
             return []
-        if first_rows_only and len(steps) > 1 and (state := self._state(first)) in (CANCELLED, HELD, DONE):
+        if first_rows_only and len(steps) > 1 and (state := self.state(first)) in (CANCELLED, HELD, DONE):
             whose = "first step's" if state == DONE else "whole job's"
             what = f"the state {state} stands on a first row alone, and is read as the {whose}, for "
             self._account.guess("states", what, show(job), otherwise="give each row its state")
@@ -98,12 +98,11 @@ class States:
         return self._of_one_version(job, [row for row in steps if self._counts(row)])
 
     def _counts(self, row: Row) -> bool:
-        """Steps that are done stay until the version is known."""
         if any(is_struck(row, [name]) for name in row.cells) if row.number in row.table.sheet.struck else False:
             warn_of_struck(row, self._account, skipped=(whole := is_struck(row, ("machine", "unit_time"))))
             if whole:
                 return False
-        return self._state(row) == DONE or not self._leaves_out(row)
+        return self.state(row) == DONE or not self._leaves_out(row)
 
     def _of_one_version(self, job: str, rows: list[Row]) -> list[Row]:
         versions, version = dict[str, list[Row]](), ""
@@ -121,14 +120,17 @@ class States:
                 )
             self._account.note(f"read version {show(chosen)} of ", show(job))
             rows = versions[chosen]
-        done = {step_of(row) for row in rows if self._state(row) == DONE and self._leaves_out(row)}
+        return rows
+
+    def open_steps(self, rows: list[Row]) -> list[Row]:
+        done = {step_of(row) for row in rows if self.state(row) == DONE and self._leaves_out(row)}
         return [row for row in rows if step_of(row) not in done]  # their alternatives go with them
 
     def has_progress(self, row: Row) -> bool:
-        return bool(row.cells.keys() & PROGRESS) or self._state(row) == DONE
+        return bool(row.cells.keys() & PROGRESS) or self.state(row) == DONE
 
     def _leaves_out(self, row: Row) -> bool:
-        state, label, written = self._state(row), row.table.sheet.label, str(row.cells.get("status", ""))
+        state, label, written = self.state(row), row.table.sheet.label, str(row.cells.get("status", ""))
         if state == HELD:
             fix = f"add {setting('keep', written)}" if state_of(written) == HELD else "clear the flag"
             self._account.guess("held", f"in {label}, left out what is on hold: rows ", row.number, otherwise=fix)
@@ -142,7 +144,7 @@ class States:
             self._account.warn(what, "keep", written, f"add {setting('skip', written)}")
         return state in (HELD, DONE, CANCELLED)
 
-    def _state(self, row: Row) -> str | None:
+    def state(self, row: Row) -> str | None:
         flags = {name: row.read(name, _flag) for name in FLAGS if name in row.cells}
         if flags.get("cancelled") or flags.get("active") is False:
             return CANCELLED

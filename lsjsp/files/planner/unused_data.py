@@ -7,7 +7,7 @@ from lsjsp.files.cells import Cell, Sheet, cell_at
 from lsjsp.files.headers import header_of, is_headed
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.evidence import NOTHING, is_flag, is_moment
-from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, HELPERS, MACHINES, RESOURCES, ROUTINGS
+from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, HELPERS, MACHINES, REPORTS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.states import CANCELLED, DONE, HELD, state_of
 from lsjsp.files.tables import Options, Table, is_prose, measures_something_else
 from lsjsp.files.vocabulary import mentions, words_of
@@ -24,6 +24,7 @@ _EFFECTS = {
 }
 _IN_GENERAL = {
     ROUTINGS: "times, quantities or steps may be wrong",
+    REPORTS: "work may be planned that is done, or the reverse",
     MACHINES: "machines may be faster, slower or more than planned",
     RESOURCES: "people and tools may be planned when they are not there",
     CALENDARS: "machines may work at other hours than planned",
@@ -52,6 +53,8 @@ def tell_of_columns(table: Table, options: Options, account: Account, name_clash
             rivals = [meaning for meaning, rival in table.rivals if rival.position == position]
             rivals += [own for own in table.layout.candidates([header], options) if own in _ON_REQUEST]
             account.unused(name, what, effect, f"add {setting(f'columns.{rivals[0]}', header)}" if rivals else "")
+        elif cells and position in table.shown:
+            account.note(f"work lists name each step as in column {show(header)} of {label}")
         elif cells:
             account.note(f"ignored in {label} the columns ", show(header))
 

@@ -99,6 +99,7 @@ priority_normal: mittel
 priority_low: niedrig, gering
 
 status: zustand
+until: bis, belegt bis, frei ab
 state_open: offen, neu, frei, freigegeben, geplant, eröffnet, angelegt, aktiv, gültig
 state_started: in arbeit, in bearbeitung, begonnen, angefangen, läuft
 state_done: fertig, erledigt, abgeschlossen, beendet, geliefert, fertig gemeldet, tabg
@@ -156,6 +157,7 @@ value: wert
 total: summe, gesamt, zwischensumme, gesamtsumme
 note: hinweis, anmerkung, quelle
 
+progress_sheet: fortschritt, rückmeldung, rückmeldungen
 orders_sheet: auftrag, aufträge, bestellung
 calendars_sheet: arbeitszeit, überstunden
 shifts_sheet: kalender, schicht

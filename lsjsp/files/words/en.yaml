@@ -196,6 +196,8 @@ level_words: bom, <id>
 # States of orders and steps
 status: status, state, stat
 status_words: <id>, <order>, <job>, <operation>, step, line, system, production
+until: until, (busy|running|occupied) until, free (at|from), (expected|estimated) (end|finish), ends at
+until_words: <dated>, time
 state_open: >-
   open, new, released, rel, planned, firm, firmed, firm planned, created, crtd, active, approved, scheduled, ready,
   pending, waiting, queued, to do, not started, current, valid, live, in use, late, overdue, <priority_urgent>
@@ -295,6 +297,7 @@ total_words: grand, job, part, order
 note: note[s], source
 
 # The names of sheets
+progress_sheet: progress, wip, work in progress, confirmations, bookings, feedback, running, actuals
 orders_sheet: order, demand, backlog, jobs, rush, urgent
 calendars_sheet: <shifts_sheet>, roster, hours, overtime, availab, <closure>
 shifts_sheet: calendar, shift, shifts

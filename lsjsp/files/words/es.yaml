@@ -109,6 +109,7 @@ priority_normal: medi(a|o)
 priority_low: baj(a|o)
 
 status: estado, situación, estatus
+until: hasta, ocupada hasta, libre desde
 state_open: abiert(a|o), nuev(a|o), pendiente, lanzad(a|o), liberad(a|o), planificad(a|o), activ(a|o), vigente
 state_started: en curso, en proceso, iniciad(a|o), empezad(a|o), parcial
 state_done: >-
@@ -167,6 +168,7 @@ total: "[sub] totales, suma"
 total_words: general
 note: nota[s], fuente, obs
 
+progress_sheet: avance, progreso, en curso
 orders_sheet: pedido, orden, trabajos
 calendars_sheet: jornada
 shifts_sheet: turno, horario

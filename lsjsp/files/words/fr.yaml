@@ -89,6 +89,7 @@ priority_normal: normale, moyen[ne]
 priority_low: bas[se], faible
 
 status: statut, état
+until: jusqu à, libre à
 state_open: ouvert[e], nouveau, lancé[e], planifié[e], prévu[e], ferme, actif, à faire, valide
 state_started: en cours, commencé[e], démarré[e]
 state_done: terminé[e], fini[e], soldé[e], clôturé[e], clos[e], livré[e], fait, achevé[e]
@@ -141,6 +142,7 @@ value: valeur
 total: sous total, totaux, somme
 note: remarque[s]
 
+progress_sheet: avancement, en cours
 orders_sheet: commande, ordres, of
 shifts_sheet: calendrier, horaire, équipes
 changeovers_sheet: changement, réglage

@@ -84,6 +84,7 @@ priority_urgent: molto alta
 priority_low: bass(a|o)
 
 status: stato
+until: fino a, occupata fino a
 state_open: apert(a|o), nuov(a|o), rilasciat(a|o), pianificat(a|o), lanciat(a|o), attiv(a|o), da fare
 state_started: in corso, in lavorazione, iniziat(a|o)
 state_done: completat(a|o), chius(a|o), finit(a|o), terminat(a|o), evas(a|o), consegnat(a|o), fatt(a|o)
@@ -131,6 +132,7 @@ value: valore
 
 total: "[sub] totale, totali, somma"
 
+progress_sheet: avanzamento, in corso
 orders_sheet: ordini, ordine, commesse
 shifts_sheet: turni, orari
 changeovers_sheet: cambi, attrezzagg

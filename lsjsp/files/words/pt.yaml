@@ -68,6 +68,7 @@ priority_urgent: muito alta
 priority_low: baix(a|o)
 
 status: situação
+until: até, ocupada até
 state_open: abert(a|o), em aberto, nov(a|o), pendente, planejad(a|o), planead(a|o), ativ(a|o)
 state_started: em andamento, em curso, em produção, em execução
 state_done: concluíd(a|o), encerrad(a|o), fechad(a|o), feit(a|o), entregue
@@ -113,6 +114,7 @@ time_unit_rare: unidade
 total: totais, soma
 note: fonte
 
+progress_sheet: andamento, apontamentos
 orders_sheet: ordens, ordem, encomenda
 changeovers_sheet: troca, preparaç
 machines_sheet: postos, equipamentos

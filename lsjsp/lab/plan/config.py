@@ -66,6 +66,7 @@ class InstanceConfig:
     calendars: str | None = None
     materials: str | None = None
     resources: str | None = None
+    progress: str | None = None
     columns: dict[str, Any] = field(default_factory=dict)
     ignore: Any = None
     separator: str | None = None
@@ -112,6 +113,9 @@ class RunConfig:
     objective: dict[str, Any] = field(default_factory=dict)
     solver: dict[str, Any] = field(default_factory=dict)  # each solver checks its own settings
     initial: str | None = None
+    now: Any = None
+    freeze: Any = None
+    change_cost: Any = None
     seed: int = 0
     threads: int = 1
     budget: BudgetConfig = field(default_factory=BudgetConfig)

@@ -22,7 +22,12 @@ _TEXT_KEYS |= {"instance.readings", "instance.words", "instance.version", "save"
 _LIST_KEYS = [f"instance.{key}" for key in LISTS]
 _SWEPT_TEXT_KEYS = {
     "initial",
-    *(f"instance.{key}" for key in ("path", "changeovers", "orders", "calendars", "materials", "resources")),
+    "now",
+    "freeze",
+    *(
+        f"instance.{key}"
+        for key in ("path", "changeovers", "orders", "calendars", "materials", "resources", "progress")
+    ),
 }
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
 OPERATOR_KEYS = "solver.operators."

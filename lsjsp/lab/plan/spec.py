@@ -9,18 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.account import Account
-from lsjsp.files.disk import user_path
 from lsjsp.files.instances import read_with_account
 from lsjsp.files.readings import SAVED
-from lsjsp.files.results import SCHEDULE
-from lsjsp.files.schedules import read_tasks
-from lsjsp.files.tables import Options
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
 from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.replanning import replan_of, require_together
 from lsjsp.lab.plan.shell import native
 from lsjsp.lab.store.address import redacted, store_uri
 from lsjsp.lab.store.provenance import code_version, project_tags
@@ -29,16 +26,18 @@ from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
 from lsjsp.model.objective import DECIDING, MEASURES, Objective
 from lsjsp.model.problem import Problem, departures
+from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
 from lsjsp.solvers.protocol import Budget
+from lsjsp.solvers.resuming import as_cost
 from lsjsp.solvers.runtime.initial import admitted, described
 
 _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies", "configurations", "cycles")
 }
 _OWN_KEYS |= {"taillard": ("number",), "balanced": ("number", "family")}
-FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "readings", "words")
+FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "progress", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = (
     "demand",
@@ -50,6 +49,7 @@ _REPLACED = (
     "setters",
     "operators",
 )
+_REPLANNING = ("initial", "now", "freeze", "change_cost")
 _MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
 
@@ -66,9 +66,14 @@ class RunSpec:
     solver_label: str
     overrides: Sequence[str] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
-    initial: Schedule | None = None
+    replan: Replan | None = None  # also for a plan without now
+    ordered: Mapping[str, int] = field(default_factory=dict)  # where only the rest of an order is planned
     warnings: Sequence[str] = ()  # of the reader
     title: str = ""  # its name within a sweep
+
+    @property
+    def initial(self) -> Schedule | None:
+        return self.replan.initial if self.replan else None
 
     @property
     def name(self) -> str:
@@ -79,7 +84,9 @@ class RunSpec:
         """The same for two runs that would do the same work."""
         budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
         parts = (self.problem.fingerprint, self.solver.to_config(), self.seed, budget, code_version())
-        return digest((*parts, self.initial.tasks) if self.initial else parts, self.solver.code)
+        cost = self.config.change_cost
+        plan = [self.initial.tasks, *[cost] * (cost is not None)] if self.initial else []
+        return digest((*parts, *plan), self.solver.code)
 
     @property
     def shop(self) -> str:
@@ -103,7 +110,8 @@ class RunSpec:
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
-        return as_params(flattened(values | ({"initial": self.config.initial} if self.initial else {})))
+        given = {key: own for key in _REPLANNING if (own := getattr(self.config, key)) not in (None, "")}
+        return as_params(flattened(values | given))
 
 
 def digest(values: Any, source: bytes = b"") -> str:
@@ -112,18 +120,6 @@ def digest(values: Any, source: bytes = b"") -> str:
 
 def tell(message: str) -> None:
     logging.getLogger("lsjsp").warning(message)
-
-
-def read_plan(path: str, encoding: str | None, decimal: str | None) -> tuple[Schedule, str]:
-    """A schedule, from its file or its run's folder, and the place that it was read from."""
-    file, account = user_path(native(path)), Account()
-    file = file / SCHEDULE if file.is_dir() else file
-    try:
-        found = read_tasks(file, Options(encoding), account)
-    except InputError:  # only now, since a shop with decimal commas still gets our schedules with points
-        found = read_tasks(file, Options(encoding, decimal), account)
-    account.log()
-    return found
 
 
 class Planner:
@@ -137,6 +133,7 @@ class Planner:
         self._instances: dict[str, tuple[Instance, Account]] = {}
         self._specs: dict[tuple[str, ...], RunSpec] = {}
         self._problems: dict[str, Problem] = {}
+        self._replans: dict[str, Replan] = {}
 
     def spec(self, overrides: Sequence[str], problem_label: str = "", solver_label: str = "") -> RunSpec:
         shared = tuple(override for override in overrides if key_of(override) != "seed")
@@ -153,15 +150,26 @@ class Planner:
         )
 
     def problem(self, config: RunConfig) -> Problem:
-        key = repr((config.instance, config.variant, config.objective))
+        """With `now`, the work that is left."""
+        return self._replan(config).problem if config.now is not None else self._whole_problem(config)
+
+    def _whole_problem(self, config: RunConfig) -> Problem:
+        key = repr((config.instance, config.variant, config.objective, config.now is None))
         if key not in self._problems:
             self._problems[key] = _problem(config, self.read(config)[0])
         return self._problems[key]
 
     def read(self, config: RunConfig) -> tuple[Instance, Account]:
-        if (data := repr(config.instance)) not in self._instances:
-            self._instances[data] = _instance(config.instance, self._say)
+        if (data := repr((config.instance, config.now is None))) not in self._instances:
+            self._instances[data] = _instance(config.instance, config.now is not None, self._say)
         return self._instances[data]
+
+    def _replan(self, config: RunConfig) -> Replan:
+        key = repr((config.instance, config.variant, config.objective, config.initial, config.now, config.freeze))
+        if key not in self._replans:
+            reports = self.read(config)[1].reports
+            self._replans[key] = replan_of(config, self._whole_problem(config), reports, self._say)
+        return self._replans[key]
 
     def _build(self, config: RunConfig) -> RunSpec:
         budget = Budget(config.budget.seconds, config.budget.evaluations, config.threads)
@@ -170,17 +178,22 @@ class Planner:
         if min(config.timeout.startup, config.timeout.run) <= 0:
             raise InputError("timeout.startup and timeout.run must be more than 0")
         solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout)
-        built, initial = None if solver.outside else solver.build(), None
-        if config.initial:
-            initial = admitted(problem, built, read_plan(config.initial, None, config.instance.decimal)[0])
-            self._say(described(problem, initial))
+        built = None if solver.outside else solver.build()
+        require_together(config)
+        replan = self._replan(config) if config.initial or config.now is not None else None
+        if initial := replan and replan.initial:
+            self._say(described(problem, admitted(problem, built, initial)))
+        if config.change_cost is not None and as_cost(config.change_cost) and problem.objective.measures:
+            raise InputError("a front has no cost of changes; leave out change_cost, or give one objective")
         changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
+        changed += [f"from {config.now}"] * (config.now is not None)
         label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
         tags = project_tags([*solver.config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
-        return replace(spec, initial=initial, warnings=self.read(config)[1].warnings, tags=tags)
+        account = self.read(config)[1]
+        return replace(spec, replan=replan, ordered=account.ordered, warnings=account.warnings, tags=tags)
 
 
 def objective_of(config: RunConfig) -> Objective:
@@ -194,7 +207,7 @@ def _problem(config: RunConfig, instance: Instance) -> Problem:
     return Problem(instance, rules.pop("name"), objective=objective_of(config), **rules)
 
 
-def _instance(config: InstanceConfig, say: Callable[[str], object]) -> tuple[Instance, Account]:
+def _instance(config: InstanceConfig, replanning: bool, say: Callable[[str], object]) -> tuple[Instance, Account]:
     account = Account()
     own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
     replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
@@ -202,7 +215,7 @@ def _instance(config: InstanceConfig, say: Callable[[str], object]) -> tuple[Ins
         if not config.path:
             raise InputError("instance=file needs a file; give it as instance.path=...")
         own |= {key: native(own[key]) for key in FILE_KEYS if own[key]}
-        instance, account = read_with_account(**own | replaced)
+        instance, account = read_with_account(**own | replaced, replanning=replanning)
         if account.text:
             say(f"Read {own['path']}:\n{account.text}")
     elif config.kind == "random":

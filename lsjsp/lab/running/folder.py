@@ -13,6 +13,7 @@ from lsjsp.files.results import (
     checked_again,
     point_file,
     read_front,
+    read_replan,
     read_result,
     read_solved,
     read_trace,
@@ -23,11 +24,14 @@ from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.overrides import quoted
 from lsjsp.lab.plan.shell import pasteable
 from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.running.review import review
 from lsjsp.lab.store.address import redacted
 from lsjsp.model.errors import InputError
 from lsjsp.model.objective import MAKESPAN, Objective, require_data
 from lsjsp.model.problem import RULES, Problem
+from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
+from lsjsp.model.review import Review
 from lsjsp.model.values import Time, as_count, plain, text
 from lsjsp.plots.front import front_page
 from lsjsp.plots.plan import plan_page
@@ -46,6 +50,7 @@ def command(spec: RunSpec, folder: Path) -> str:
         values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
     values |= flattened(spec.solver.settings_in_effect, "solver.")
     problem += [f"initial={INITIAL}"] * bool(spec.initial)
+    values |= {"change_cost": spec.config.change_cost if spec.initial else None}
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
@@ -65,16 +70,23 @@ def _literal(value: object) -> str:
 
 
 def write_pages(
-    folder: Path, title: str, problem: Problem, result: Result, reference: Time | None, warnings: Sequence[str]
+    folder: Path,
+    title: str,
+    problem: Problem,
+    result: Result,
+    reference: Time | None,
+    warnings: Sequence[str],
+    told: Review,
+    replan: Replan | None,
 ) -> None:
     assert result.schedule is not None
     if result.front:
-        write_atomically(folder / PAGES[0], front_page(title, problem, result, warnings))
+        write_atomically(folder / PAGES[0], front_page(title, problem, result, warnings, replan))
     else:
         write_atomically(
-            folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference, warnings)
+            folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference, warnings, told)
         )
-    write_workbook(folder / PAGES[1], plan_sheets(result.schedule, problem.instance, warnings))
+    write_workbook(folder / PAGES[1], plan_sheets(result.schedule, problem.instance, warnings, told))
 
 
 def draw(folder: Path) -> list[Path]:
@@ -83,7 +95,8 @@ def draw(folder: Path) -> list[Path]:
     problem, schedule = read_solved(folder)
     front = read_front(folder, problem)
     result = Result(schedule, trace=read_trace(folder), front=front, complete=stored["status"] == "optimal")
-    write_pages(folder, stored["name"], problem, result, stored["reference"], stored.get("warnings", ()))
+    told = review(problem, schedule, replan := read_replan(folder, problem))
+    write_pages(folder, stored["name"], problem, result, stored["reference"], stored.get("warnings", ()), told, replan)
     return [folder / name for name in PAGES]
 
 
@@ -102,5 +115,6 @@ def draw_point(folder: Path, number: object) -> list[Path]:
     (problem, _), number = read_solved(folder), as_count(number, "point", most=count)
     book = folder / point_file(number, "xlsx")
     schedule = checked_again(problem, folder / point_file(number))
-    write_workbook(book, plan_sheets(schedule, problem.instance, stored.get("warnings", ())))
+    told = review(problem, schedule, read_replan(folder, problem))
+    write_workbook(book, plan_sheets(schedule, problem.instance, stored.get("warnings", ()), told))
     return [book]

@@ -15,6 +15,7 @@ from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.child import described
+from lsjsp.lab.running.review import review
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store import outbox, records
 from lsjsp.lab.store.flags import FLAGS, flags_of
@@ -29,6 +30,7 @@ from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import format_of, rules_of, ticks_of
 from lsjsp.model.result import Result
+from lsjsp.model.review import Review
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.small_gantt import small_gantt
 from lsjsp.solvers.protocol import Listener
@@ -57,6 +59,7 @@ class Outcome:
     basis: GapBasis | None = None
     bad_input: bool = False
     logged: bool = False
+    review: Review = field(default_factory=Review)
 
 
 def new_record(spec: RunSpec) -> Record:
@@ -84,7 +87,7 @@ def execute(
     """
     outcome = Outcome(new_record(spec), folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
-    results.prepare(folder, spec.problem, spec.initial, spec.solver.source)
+    results.prepare(folder, spec.problem, spec.replan, spec.solver.source)
     record.tags[records.INSTANCE], store = results.instance_digest(folder), None
     with interrupts.deferred():
         if reachable and not (answered and _is_brief(spec)):
@@ -112,6 +115,10 @@ def execute(
         given = Reference.from_tag(record.tags.get(records.KNOWN, "[]"))
         if flags := flags_of(record, given.merged(outcome.found or given).value):
             record.tags[FLAGS] = flags
+        if schedule := outcome.result.schedule:
+            told = (pages or answered) and record.state == "FINISHED"
+            outcome.review = review(spec.problem, schedule, spec.replan) if told else Review.of(spec.replan, schedule)
+            record.metrics |= {"changed_tasks": len(outcome.review.changes)} if spec.initial else {}
         _write(spec, outcome, small=not pages and spec.config.pages is None)
         outbox.hold(folder, spec.uri, experiment, record)
         if answered:
@@ -119,8 +126,9 @@ def execute(
                 answered(outcome)
         if pages and outcome.result.schedule is not None:
             trace, reference = thinned(outcome.result.trace, _FILE_POINTS), getattr(outcome.basis, "value", None)
+            result = replace(outcome.result, trace=trace)
             files.write_pages(
-                folder, spec.name, spec.problem, replace(outcome.result, trace=trace), reference, spec.warnings
+                folder, spec.name, spec.problem, result, reference, spec.warnings, outcome.review, spec.replan
             )
         if reachable:
             with _or_warn(folder):
@@ -151,7 +159,9 @@ def _or_warn(folder: Path) -> Iterator[None]:
 
 def _solve(spec: RunSpec, outcome: Outcome, progress: Listener | None) -> None:
     budget = replace(spec.budget, interrupted=interrupts.requested)
-    with closing(SolverRunner(spec.solver, outcome.folder / results.LOG, spec.initial)) as solver:
+    with closing(
+        SolverRunner(spec.solver, outcome.folder / results.LOG, spec.initial, spec.config.change_cost)
+    ) as solver:
         outcome.result = solver.solve(spec.problem, budget, spec.seed, progress)
     outcome.record.metrics["startup_seconds"] = solver.startup_seconds
 
@@ -213,6 +223,10 @@ def _write(spec: RunSpec, outcome: Outcome, small: bool) -> None:
         "versions": {key.partition(".")[2]: record.tags[key] for key in VERSIONS if key in record.tags},
     }
     values |= {"config_dirs": list(map(near, folders))} if (folders := spec.solver.config_dirs) else {}
+    values |= {"ordered": dict(spec.ordered)} if spec.ordered else {}
+    if replan := spec.replan:
+        changes = {"changed_tasks": len(outcome.review.changes), "earlier_tasks": outcome.review.earlier}
+        values |= {"now": replan.now, **changes, "earlier_finishes": dict(replan.finishes)}
     values |= {FLAGS: record.tags[FLAGS]} if FLAGS in record.tags else {}
     values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:

@@ -16,13 +16,14 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
-from lsjsp.solvers.api import infeasible_at_sight, solve
+from lsjsp.solvers.api import settled_at_sight, solve
 from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable
+from lsjsp.solvers.resuming import Resumption
 
 
 class _BuiltIn:
-    def __init__(self, spec: SolverSpec, initial: Schedule | None) -> None:
-        self._solver, self._initial = spec.build(), initial
+    def __init__(self, spec: SolverSpec, initial: Schedule | None, change_cost: float | None) -> None:
+        self._solver, self._initial, self._change_cost = spec.build(), initial, change_cost if initial else None
 
     def start(self) -> None:
         if isinstance(self._solver, Loadable):
@@ -30,7 +31,9 @@ class _BuiltIn:
                 self._solver.load()
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
-        return solve(problem, self._solver, budget, seed, progress, initial=self._initial)
+        return solve(
+            problem, self._solver, budget, seed, progress, initial=self._initial, change_cost=self._change_cost
+        )
 
     def close(self) -> None:
         """It has no process."""
@@ -39,15 +42,26 @@ class _BuiltIn:
 class SolverRunner:
     """To be closed after use. `log` is a file for what a command prints."""
 
-    def __init__(self, spec: SolverSpec, log: Path | None = None, initial: Schedule | None = None) -> None:
+    def __init__(
+        self,
+        spec: SolverSpec,
+        log: Path | None = None,
+        initial: Schedule | None = None,
+        change_cost: float | None = None,
+    ) -> None:
+        self._initial, self._change_cost = initial, change_cost
         self._runner = (
-            Command(spec, log) if spec.command else Isolated(spec) if spec.outside else _BuiltIn(spec, initial)
+            Command(spec, log)
+            if spec.command
+            else Isolated(spec)
+            if spec.outside
+            else _BuiltIn(spec, initial, change_cost)
         )
         self.startup_seconds = 0.0
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None = None) -> Result:
-        if refusal := infeasible_at_sight(problem):
-            return refusal
+        if known := settled_at_sight(problem):
+            return known
         began = perf_counter()
         try:
             self._runner.start()
@@ -59,6 +73,8 @@ class SolverRunner:
             return Result()
         if isinstance(self._runner, Command):
             self.startup_seconds = self._runner.startup_seconds
+        if self._initial and not isinstance(self._runner, _BuiltIn):
+            return Resumption.of(problem, self._initial, self._change_cost).settled(result)
         return result
 
     def close(self) -> None:

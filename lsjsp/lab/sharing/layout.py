@@ -17,7 +17,16 @@ from lsjsp.model.errors import InputError, show
 FORMAT_VERSION = 1
 MANIFEST, RECORD = "pack.json", "record.json"
 RUNS, INSTANCES, SOLVERS, REFERENCES = "runs", "instances", "solvers", "references"
-_RUN_FILES = (RECORD, results.RESULT, results.SCHEDULE, results.FRONT, results.TRACE, results.METRICS, results.INITIAL)
+_RUN_FILES = (
+    RECORD,
+    results.RESULT,
+    results.SCHEDULE,
+    results.KEPT,
+    results.FRONT,
+    results.TRACE,
+    results.METRICS,
+    results.INITIAL,
+)
 RUN_FILE = re.compile("|".join([*map(re.escape, _RUN_FILES), rf"{results.POINTS}/point_\d{{1,6}}\.csv"]))
 """Pages and logs stay behind: they are large, they tell of the machine, and a stranger's page could run scripts."""
 DIGEST = "[0-9a-f]{12,32}"

@@ -20,7 +20,7 @@ from lsjsp.model.values import text
 EXPERIMENT = "reruns"  # in the run's own, the newer attempt would take its place
 # The command may be a stranger's, so it names no program, file or store, and adds no key.
 _REPEATED = re.compile(
-    r"(?!solver\.export=|.*\$\{)((variant|objective|solver|budget)(\.(?!_)[\w\-]+)*|seed|threads)=.*", re.S
+    r"(?!solver\.export=|.*\$\{)((variant|objective|solver|budget)(\.(?!_)[\w\-]+)*|seed|threads|change_cost)=.*", re.S
 )
 
 

@@ -23,15 +23,17 @@ def completion_bounds(ticks: Ticks) -> list[int]:
     """Of each job, alone in the shop with those that it waits for."""
     needs, ends = lots_needed(ticks), [0] * len(ticks.routes)
     for j in ticks.suppliers_first:
-        links = [link for link in ticks.routes[j].links if ticks.takes_all(j, link)]
+        links = [link for link in ticks.routes[j].lone_links if ticks.takes_all(j, link)]
         last = max((ends[link.supplier] + link.lag + reaches(ticks)[j].through for link in links), default=0)
         ready = max((ends[link.supplier] for link in links if not link.units), default=0)
         ends[j] = max(_streaming(ticks, j, needs[j], ready), _dated(ticks, j, ready), last)
+        for time, _ in ticks.routes[j].arrivals[-1:]:
+            ends[j] = max(ends[j], time + heads_and_tails(ticks, j, 1)[1][0] - heads_and_tails(ticks, j, 1)[1][-1])
     return ends
 
 
 def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
-    best = max(completions)
+    best = max(ticks.finished, *completions)
     for windows, holds in resource_groups(ticks):
         best = max(_pooled(ticks, windows, holds, best), _busiest_subset(holds) if len(windows) == 1 else 0)
     reconfiguring = least_reconfiguring(ticks)
@@ -86,7 +88,8 @@ def _dated(ticks: Ticks, job: int, ready: int) -> int:
     def leaves(s: int, arrival: int, size: int, kind: str) -> int:
         return min(
             ticks.windows(o.machine).after(
-                arrival, o.work(size) + (0 if ticks.rules.detached else getattr(setup, kind))
+                max(arrival, ticks.state(o.machine).free),
+                o.work(size) + (0 if ticks.rules.detached else getattr(setup, kind)),
             )
             for o, setup in zip(route.steps[s].options, ticks.setups[job][s], strict=True)
         )

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction
-from operator import itemgetter
 
 from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
 from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
@@ -16,6 +15,9 @@ _DATES = 12  # the most due dates that are tried, and the most late jobs that ar
 
 def lower_bound(ticks: Ticks) -> int:
     needs, goal = lots_needed(ticks), ticks.goal
+    if not ticks.routes:
+        idling = sum(idle * ticks.windows(m).worked(ticks.finished) for m, idle in enumerate(goal.idle))
+        return goal.makespan * ticks.finished + goal.past_late + goal.past_flow + idling
     if any(need.fewest is None or need.fewest > r.lots for need, r in zip(needs, ticks.routes, strict=True)):
         return 0
     completions = completion_bounds(ticks)
@@ -23,21 +25,29 @@ def lower_bound(ticks: Ticks) -> int:
     if goal.only_makespan:
         return makespan
     fewest = [need.fewest or 1 for need in needs]
-    most = {route.job: count for count, route in sorted(zip(fewest, ticks.routes, strict=True), key=itemgetter(0))}
-    total = goal.makespan * makespan + goal.lot * sum(most.values()) + _of_jobs(ticks, completions, makespan)
+    most = Counter[tuple[int, int]]()  # by job of the instance and step
+    for job, (route, count) in enumerate(zip(ticks.routes, fewest, strict=True)):
+        most.update({ticks.step_of(job, len(route.steps) - 1): count})
+    lots = sum({job: count for (job, _), count in reversed(most.most_common())}.values())
+    total = goal.makespan * makespan + goal.lot * lots + _of_jobs(ticks, completions, makespan)
+    total += goal.past_late + goal.past_flow
     return total + _of_machines(ticks, fewest, makespan)
 
 
 def _of_jobs(ticks: Ticks, completions: list[int], makespan: int) -> int:
     """Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines."""
     goal = ticks.goal
-    releases = [route.steps[0].lag for route in ticks.routes]
+    releases, completions = [route.release for route in ticks.routes], list(completions)
+    for route, end in zip(ticks.routes, completions, strict=True):
+        last = ticks.last_routes[route.job]
+        completions[last] = max(completions[last], end, route.finished)
 
     def cost(job: int, end: int) -> int:
-        return goal.flow[job] * (end - releases[job]) + goal.late[job] * max(0, end - goal.due[job])
+        return goal.flow[job] * max(0, end - releases[job]) + goal.late[job] * max(0, end - goal.due[job])
 
     alone = [cost(job, end) for job, end in enumerate(completions)]
-    best = sum(alone) + min(cost(job, makespan) - alone[job] for job in ticks.last_routes)
+    ends_last = min(cost(job, makespan) - alone[job] for job in ticks.last_routes.values())
+    best = sum(alone) + ends_last * (makespan > ticks.finished)
     groups = machine_groups([load for route in step_loads(ticks) for load in route])
     pools = [(list(map(ticks.windows, machines)), loads) for machines, loads in groups.items()]
     for windows, loads in pools + resource_groups(ticks):

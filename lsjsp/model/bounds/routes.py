@@ -49,16 +49,16 @@ def reaches(ticks: Ticks) -> list[Reach]:
     for j in ticks.suppliers_first:
         release = routes[j].steps[0].lag
         delays = [Delay(release, release)]
-        for supplier, units, lag in routes[j].links:
+        for supplier, units, lag, *_ in routes[j].lone_links:
             made = with_own(ready[supplier], supplier).plus(lag)
             delays.append(made.plus(0, units) if units else Delay(made.of(routes[supplier].demand)))
         ready[j] = _longest(delays)
     for j in reversed(ticks.suppliers_first):
         left = with_own(onward[j], j)
-        for link in (link for link in routes[j].links if ticks.takes_all(j, link)):
+        for link in (link for link in routes[j].lone_links if ticks.takes_all(j, link)):
             delay = left.plus(link.lag, Fraction(1, link.units)) if link.units else Delay(left.of(routes[j].demand))
             onward[link.supplier] = _longest([onward[link.supplier], delay])
-            if routes[j].first_step:
+            if routes[j].section:
                 rest[link.supplier] = link.lag + own[j].least + rest[j]
     return list(map(Reach, ready, onward, rest, (delay.least for delay in own)))
 
@@ -106,10 +106,11 @@ def heads_and_tails(ticks: Ticks, job: int, size: int) -> tuple[list[int], list[
     steps, reach = ticks.routes[job].steps, reaches(ticks)[job]
     heads, arrival = [], max(0, reach.ready.of(size) - steps[0].lag)
     for s, step in enumerate(steps):
-        arrival += step.lag
+        free = min(ticks.state(option.machine).free for option in step.options)
+        arrival = max(arrival + step.lag, free)
         lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.detached else 0
         paused = any(ticks.calendars[option.machine] for option in step.options) and not ticks.rules.fits
-        heads.append(0 if lead and paused else max(0, arrival - lead))  # a setup may be done before a long break
+        heads.append(free if lead and paused else max(free, arrival - lead))  # a setup may be done before a long break
         arrival += passage(ticks, job, s, size, "entry")
     later = (steps[s].lag + passage(ticks, job, s, size, "least") for s in range(len(steps) - 1, 0, -1))
     return heads, list(accumulate(later, initial=reach.onward.of(size)))[::-1]

@@ -8,12 +8,11 @@ from collections import defaultdict
 from lsjsp.model.checker.lots import Lots, at_step, lot_rules
 from lsjsp.model.checker.machines import changeovers, idling, intermingling, overlaps
 from lsjsp.model.checker.material import links
+from lsjsp.model.checker.resources import shortfalls
 from lsjsp.model.checker.tasks import depends_on_order, identify, task_rules
 from lsjsp.model.checker.violation import Violation, broken
-from lsjsp.model.holds import holds_of
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import text
 
 __all__ = ["Violation", "check"]
 
@@ -34,7 +33,7 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
             lots[task.job][task.lot][task.step] = task
             placed.append(task)
             found += task_rules(problem, jobs[task.job], task)
-    lasts = {name: at_step(lots[name], len(job.operations)) for name, job in jobs.items()}
+    lasts = {name: (job, at_step(lots[name], len(job.operations))) for name, job in jobs.items()}
     for name, job in jobs.items():
         found += lot_rules(problem, job, lots[name])
         found += links(problem, job, at_step(lots[name], 1), lasts)
@@ -47,10 +46,4 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
             found += intermingling(tasks)
         if not problem.idling:
             found += idling(problem, tasks)
-    for name, holds in holds_of(problem.instance, placed).items():
-        count = problem.instance.resources[name]
-        for hold in (hold for hold in holds if hold.unit > count):
-            found.append(
-                broken("resource", hold.task, f"it needs {name} at {text(hold.begin)}, but all {count} are busy")
-            )
-    return found
+    return found + list(shortfalls(problem.instance, placed))

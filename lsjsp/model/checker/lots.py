@@ -8,24 +8,36 @@ from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Task
+from lsjsp.model.under_way import entering, units_at
 from lsjsp.model.values import Time, text
 
 Lots = dict[int, dict[int, Task]]  # by lot and step
 
 
 def lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
-    for steps in lots.values():
-        what, begins = beginning(problem, first := steps[min(steps)])
+    for first in (steps[min(steps)] for steps in lots.values() if 1 in steps or not job.under_way):
+        what, begins = beginning(problem, first)
         if job.release and begins < job.release:
             detail = f"{what} starts at {text(begins)}, but the job is released at {text(job.release)}"
             yield broken("release", first, detail)
     if problem.lots == "variable":
         yield from _variable(problem, job, lots)
         return
-    yield from _consistent(problem, job, lots)
-    yield from _sizes(problem, job, {lot: steps[min(steps)].quantity for lot, steps in lots.items()})
-    if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
-        yield from _lot_order(job, lots)
+    entries = {step: own for step, own in entering(job).items() if step <= len(job.operations)}
+    groups: dict[int, Lots] = {step: {} for step in entries}
+    for lot, steps in lots.items():
+        if earlier := [step for step in entries if step <= min(steps)]:
+            groups[earlier[-1]][lot] = steps
+        else:
+            yield broken("under_way", steps[min(steps)], f"all the job's units are past step {min(steps)}")
+    for entry, group in groups.items():
+        where, demand = f"from step {entry}, " * bool(job.under_way), sum(units for _, units in entries[entry])
+        yield from _consistent(problem, job, group, entry)
+        yield from _sizes(problem, job, {lot: own[min(own)].quantity for lot, own in group.items()}, demand, where)
+        if entry > 1:
+            yield from shortages(problem, "under_way", at_step(group, entry), 1, entries[entry], f"at step {entry}")
+        if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
+            yield from _lot_order(group, len(job.operations) + 1 - entry)
 
 
 def at_step(lots: Lots, step: int) -> list[Task]:
@@ -33,19 +45,20 @@ def at_step(lots: Lots, step: int) -> list[Task]:
 
 
 def _variable(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
-    arrivals: list[tuple[Time, int]] = []
+    arrivals, entries = list[tuple[Time, int]](), entering(job)
     for number, step in enumerate(job.operations, 1):
-        tasks = at_step(lots, number)
-        yield from _sizes(problem, job, {task.lot: task.quantity for task in tasks}, f"at step {number}, ")
+        tasks, where = at_step(lots, number), f"at step {number}, "
+        yield from _sizes(problem, job, {task.lot: task.quantity for task in tasks}, units_at(job, number), where)
         if number > 1:
+            arrivals += entries.get(number, [])
             yield from shortages(problem, "material", tasks, 1, arrivals, f"from step {number - 1}")
         arrivals = [(task.end + step.transfer, task.quantity) for task in tasks]
 
 
-def _consistent(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+def _consistent(problem: Problem, job: Job, lots: Lots, entry: int) -> Iterator[Violation]:
     for lot, steps in lots.items():
         tasks = [steps[step] for step in sorted(steps)]
-        for number, step in enumerate(job.operations, 1):
+        for number, step in enumerate(job.operations[entry - 1 :], entry):
             if number not in steps:
                 machine = step.options[0].machine if len(step.options) == 1 else None
                 yield Violation("missing", job.name, lot, machine, f"step {number} is not scheduled")
@@ -63,16 +76,16 @@ def _consistent(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
                 )
 
 
-def _sizes(problem: Problem, job: Job, sizes: dict[int, int], where: str = "") -> Iterator[Violation]:
+def _sizes(problem: Problem, job: Job, sizes: dict[int, int], demand: int, where: str) -> Iterator[Violation]:
     def broken(rule: str, detail: str, lot: int | None = None) -> Violation:
         return Violation(rule, job.name, lot, None, where + detail)
 
-    if (total := sum(sizes.values())) != job.demand:
-        yield broken("demand", f"the lots add up to {total}, not {job.demand}")
+    if (total := sum(sizes.values())) != demand:
+        yield broken("demand", f"the lots add up to {total}, not {demand}")
     if len(sizes) > job.max_lots:
         yield broken("max_lots", f"{len(sizes)} lots, but at most {job.max_lots} allowed")
     for lot, size in sizes.items():
-        if 1 <= size < min(job.min_lot_size, job.demand):
+        if 1 <= size < min(job.min_lot_size, demand):
             yield broken("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
         if job.max_lot_size and size > job.max_lot_size:
             yield broken("max_lot_size", f"{size} units, but the most is {job.max_lot_size}", lot)
@@ -82,9 +95,9 @@ def _sizes(problem: Problem, job: Job, sizes: dict[int, int], where: str = "") -
         yield broken("equal_lots", f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed")
 
 
-def _lot_order(job: Job, lots: Lots) -> Iterator[Violation]:
+def _lot_order(lots: Lots, count: int) -> Iterator[Violation]:
     """Lots may be numbered in any order, as long as one order holds at every step."""
-    whole = [[steps[s] for s in sorted(steps)] for steps in lots.values() if len(steps) == len(job.operations)]
+    whole = [[steps[s] for s in sorted(steps)] for steps in lots.values() if len(steps) == count]
     whole.sort(key=lambda tasks: [(task.setup_start, task.end) for task in tasks])
     for ahead, behind in pairwise(whole):
         for first, second in zip(ahead, behind, strict=True):

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby, pairwise
 
 from lsjsp.model.checker.tasks import chosen, working_time
@@ -10,7 +11,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Task
 from lsjsp.model.values import Time, text
 
-_Kind = tuple[str, int, str | None]  # all that a setup depends on: the job, perhaps the step, and the configuration
+Kind = tuple[str, int, str | None]  # all that a setup depends on: the job, perhaps the step, and the configuration
 _TIE_STATES = 20_000  # how many partial orders of simultaneous, instant tasks are tried
 
 
@@ -43,6 +44,17 @@ def idling(problem: Problem, tasks: list[Task]) -> Iterator[Violation]:
         last[task.job, task.step] = task
 
 
+def setup_needed(problem: Problem, numbers: dict[str, int], previous: Kind | None, task: Task) -> Time:
+    """After that kind of lot, or as the machine's first. `numbers` has each job's place in the instance."""
+    instance, (job, step, configuration) = problem.instance, previous or (None, 0, None)
+    changes = instance.reconfigurations.get(task.machine)
+    change = changes.time(configuration, task.configuration) if changes else 0
+    if problem.seqdep and (table := instance.changeovers.get(task.machine)):
+        return change + (table.initial if job is None else table.matrix[numbers[job]])[numbers[task.job]]
+    same = job == task.job and {"new_job": True, "new_step": step == task.step}.get(problem.setups)
+    return change + (0 if same else chosen(instance.jobs[numbers[task.job]], task).setup)
+
+
 def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) -> Iterator[Violation]:
     """One machine's setups, where they depend on the lot before.
 
@@ -51,27 +63,21 @@ def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) ->
     table = problem.instance.changeovers.get(tasks[0].machine) if problem.seqdep else None
     changes = problem.instance.reconfigurations.get(tasks[0].machine)
 
-    def kind(task: Task) -> _Kind:
+    def kind(task: Task) -> Kind:
         return task.job, 0 if table else task.step, task.configuration
 
-    def needed(previous: _Kind | None, task: Task) -> Time:
-        job, step, configuration = previous or (None, 0, None)
-        change = changes.time(configuration, task.configuration) if changes else 0
-        if table:
-            return change + (table.initial if job is None else table.matrix[numbers[job]])[numbers[task.job]]
-        same = job == task.job and {"new_job": True, "new_step": step == task.step}.get(problem.setups)
-        return change + (0 if same else chosen(problem.instance.jobs[numbers[task.job]], task).setup)
+    needed, state = partial(setup_needed, problem, numbers), problem.instance.machine_states.get(tasks[0].machine)
 
-    def walk(previous: _Kind | None, tied: list[Task]) -> Iterator[Violation]:
+    def walk(previous: Kind | None, tied: list[Task]) -> Iterator[Violation]:
         for task in tied:
             if (took := working_time(problem, task, task.setup_start, task.start)) != (needs := needed(previous, task)):
                 after = "as the machine's first" if previous is None else f"after job {previous[0]}"
-                after += f" in configuration {previous[2]}" if previous and changes else ""
+                after += f" in configuration {previous[2]}" if previous and previous[2] and changes else ""
                 detail = f"the setup {after} takes {text(needs)}, not {text(took)}"
                 yield broken("changeover" if table else "setup", task, detail)
             previous = kind(task)
 
-    def free_endings(starts: list[_Kind | None], tied: list[Task]) -> set[_Kind | None]:
+    def free_endings(starts: list[Kind | None], tied: list[Task]) -> set[Kind | None]:
         counts, samples = Counter(map(kind, tied)), {kind(task): task for task in tied}
         states = {(start, tuple(counts.values())) for start in starts}
         for _ in tied:
@@ -85,7 +91,8 @@ def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) ->
                 return set()
         return {own for own, _ in states}
 
-    possible: list[_Kind | None] = [None]  # what the machine may have run last
+    # What the machine may have run last.
+    possible: list[Kind | None] = [(state.job, state.step or 0, None) if state and state.job else None]
     for (begin, end), group in groupby(tasks, key=lambda task: (task.setup_start, task.end)):
         tied = list(group)
         faults = min((list(walk(previous, tied)) for previous in possible), key=len)

@@ -8,6 +8,7 @@ from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Task
+from lsjsp.model.under_way import finished_at, in_stock
 from lsjsp.model.values import Time, text
 
 
@@ -29,13 +30,17 @@ def shortages(
             yield broken(rule, task, f"{detail}, but only {arrived} have arrived")
 
 
-def links(problem: Problem, job: Job, firsts: list[Task], lasts: dict[str, list[Task]]) -> Iterator[Violation]:
+def links(
+    problem: Problem, job: Job, firsts: list[Task], lasts: dict[str, tuple[Job, list[Task]]]
+) -> Iterator[Violation]:
     """Between the job's tasks at its first step, and those of all jobs at their last."""
     for name, each in job.needs.items():
-        made = [(task.end, task.quantity) for task in lasts[name]]
+        supplier, tasks = lasts[name]
+        made = [(task.end, task.quantity) for task in tasks] + in_stock(supplier)
         yield from shortages(problem, "needs", firsts, each, made, f"from job {name}")
     for name in job.after:
-        complete = max((task.end for task in lasts[name]), default=0)
+        supplier, tasks = lasts[name]
+        complete = max([finished_at(supplier), *(task.end for task in tasks)])
         for task in firsts:
             what, begins = beginning(problem, task)
             if begins < complete:

@@ -41,7 +41,7 @@ def chosen(job: Job, task: Task) -> Operation:
 
 
 def depends_on_order(problem: Problem, machine: str) -> bool:
-    changing = machine in problem.instance.changeovers if problem.seqdep else problem.setups != "every_lot"
+    changing = (problem.seqdep and machine in problem.instance.changeovers) or problem.setups != "every_lot"
     return changing or machine in problem.instance.reconfigurations
 
 
@@ -57,6 +57,12 @@ def task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
         yield broken("quantity", task, f"a lot is a whole number of units, at least 1, not {task.quantity}")
     if task.setup_start < 0:
         yield broken("negative_time", task, f"the setup starts at {text(task.setup_start)}")
+    elif (state := problem.instance.machine_states.get(task.machine)) and task.setup_start < state.free:
+        yield broken(
+            "free",
+            task,
+            f"the setup starts at {text(task.setup_start)}, but the machine is busy until {text(state.free)}",
+        )
     if (took := working_time(problem, task, task.start, task.end)) != (needs := operation.processing(task.quantity)):
         yield broken("processing", task, f"{task.quantity} units take {text(needs)}, not {text(took)}")
     fixed = not depends_on_order(problem, task.machine)

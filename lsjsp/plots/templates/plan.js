@@ -5,7 +5,7 @@ document.addEventListener("drawn", ({target: box}) => {
   const axis = () => box._fullLayout.xaxis, whole = axis().range.map(axis().r2l), traces = box.data.length;
   let followed = null;
 
-  const {assemblies, handovers} = box.layout.meta;
+  const {assemblies, handovers, closed} = box.layout.meta;
   const isFollowed = order => order != null && (order === followed || isFollowed(assemblies[order]));
 
   // A line from the end of each task to the start of each that takes its units.
@@ -30,7 +30,7 @@ document.addEventListener("drawn", ({target: box}) => {
     followed = order === followed ? null : order;
     const data = box.data.slice(0, traces), shapes = [];
     for (const trace of data) {
-      const stays = followed === null || isFollowed(trace.meta) || trace.name === "closed" && trace.meta === undefined && !trace.customdata;
+      const stays = followed === null || isFollowed(trace.meta) || ["closed", "now"].includes(trace.name) && trace.meta === undefined && !trace.customdata;
       const own = trace.meta === undefined && trace.customdata;
       trace.opacity = stays || own ? 1 : 0.14;
       if (own) trace.marker.opacity = trace.customdata.map(([number]) => stays || isFollowed(number) ? 1 : 0.14);
@@ -54,6 +54,9 @@ document.addEventListener("drawn", ({target: box}) => {
     Plotly.relayout(box, {"xaxis.range": (days === "0" ? whole : [begin, begin + width]).map(x => axis().l2r(x))});
   }
 
+  for (const fold of plan.querySelectorAll(".fold")) {
+    fold.onchange = () => Plotly.relayout(box, {"xaxis.rangebreaks": fold.checked ? closed.map(bounds => ({bounds})) : []});
+  }
   box.on("plotly_click", ({points: [point]}) => point.customdata && follow(point.customdata[0]));
   for (const row of plan.querySelectorAll("[data-order]")) {
     row.onclick = () => follow(Number(row.dataset.order));

@@ -75,7 +75,7 @@ def _dispatch(
     for m in range(shop.machines):
         machines[m].left = machines[m].queued = 0.0
     for j in range(len(shop.jobs)):
-        o, heads[j] = shop.lots[shop.jobs[j].first_lot].first_op, shop.none
+        o, heads[j], table.progress[shop.jobs[j].first_lot] = shop.lots[shop.jobs[j].first_lot].first_op, shop.none, 0
         _open(shop, machines, heads, j, table)
         while o != shop.none:
             _book(shop, machines, o, 1.0, 0.0)
@@ -118,9 +118,10 @@ def _dispatch(
 
 @inline
 def _open(shop: Shop, machines: Array, heads: Array, j: int, table: Timetable) -> None:
-    """Let a job compete, if all its units have been placed."""
-    if covers(shop, table.stock, j, shop.jobs[j].demand):
-        heads[j] = shop.lots[shop.jobs[j].first_lot].first_op
+    """Let a job compete, if all its units have been placed. Its first lot's `progress` says whether it has been let."""
+    lot = shop.jobs[j].first_lot
+    if not table.progress[lot] and covers(shop, table.stock, j, shop.jobs[j].demand):
+        heads[j], table.progress[lot] = shop.lots[lot].first_op, 1
         _book(shop, machines, heads[j], 0.0, 1.0)
 
 

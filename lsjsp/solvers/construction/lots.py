@@ -72,9 +72,9 @@ def due_date_rules(shop: Shop) -> list[Array]:
     """
     jobs, ops = shop.jobs, shop.ops[:-1]
     work = np.bincount(ops["job"], rates(shop) * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]] + ops["setup"])
-    release, weight = ops["lag"][shop.lots["first_op"][jobs["first_lot"]]], jobs["flow"] + jobs["late"]
+    release, weight = jobs["release"], jobs["flow"] + jobs["late"]
     due = np.where(jobs["flow"] > 0, release, np.where(jobs["late"] > 0, jobs["due"], np.inf))
-    if shop.linked:
+    if shop.linked or shop.at_work:
         root, earliest = jobs["root"], np.full(len(jobs), np.inf)
         np.minimum.at(earliest, root, due)
         due, work, weight = earliest[root], np.bincount(root, work)[root], np.bincount(root, weight)[root]

@@ -18,22 +18,32 @@ def resume_from(run: Run, initial: Schedule) -> None:
     shop, routes, jobs, old = run.shop, run.ticks.routes, run.problem.instance.jobs, defaultdict[str, list[Task]](list)
     for task in initial:
         old[task.job].append(task)
-    kept = {j: lots for j, route in enumerate(routes) if (lots := _lots_of(route, old[jobs[route.job].name]))}
+    grouped = run.ticks.under_way and run.problem.lots != "variable"
+    found = (_lots_of(route, old[jobs[route.job].name], grouped, run.shop.detached) for route in routes)
+    kept = {j: lots for j, lots in enumerate(found) if lots}
     counts = lot_counts(shop, 0)
     for j, lots in kept.items():
         counts[j] = min(max(len(lots), shop.jobs["fewest"][j]), shop.jobs["lots"][j])
     sizes = even_sizes(shop, counts)
     for j, lots in kept.items():
         own, job = [lot[min(lot)].quantity for lot in lots], shop.jobs[j]
-        whole = all(type(size) is int for size in own) and sum(own) == job["demand"]
-        if whole and len(own) <= job["lots"] and run.ticks.allows(j, own):
+        if not all(type(size) is int for size in own):
+            continue
+        while len(own) > 1 and sum(own[:-1]) >= job["demand"]:  # another quantity changes the last lots, if it can
+            own.pop()
+        own[-1] += int(job["demand"]) - sum(own)
+        if (
+            (own[-1] <= job["safe"] or own[-1] == lots[-1][min(lots[-1])].quantity)
+            and len(own) <= job["lots"]
+            and run.ticks.allows(j, own)
+        ):
             sizes[job["first_lot"] : job["first_lot"] + job["lots"]] = own + [0] * (job["lots"] - len(own))
     fresh = construct(shop, sizes, Rule(), np.random.default_rng(0))
     begins, ends, choice = fresh.start.astype(float), fresh.end.astype(float), fresh.choice.copy()
     known = np.zeros(len(begins), bool)
     for j, lots in kept.items():
         first = int(shop.jobs["first_lot"][j])
-        count = np.count_nonzero(sizes[first : first + shop.jobs["lots"][j]])
+        count = int(np.count_nonzero(sizes[first : first + shop.jobs["lots"][j]]))
         for number in range(count):
             for step, task in lots[number * len(lots) // count].items():
                 if step in range(len(routes[j].steps)):
@@ -54,10 +64,18 @@ def resume_from(run: Run, initial: Schedule) -> None:
         )
 
 
-def _lots_of(route: Route, tasks: list[Task]) -> _Lots:
-    """In the order in which they start."""
+def _lots_of(route: Route, tasks: list[Task], grouped: bool, detached: bool) -> _Lots:
+    """In the order in which they start. Of `grouped` lots, those that enter at the route's step, if any do."""
     lots: dict[int, dict[int, Task]] = defaultdict(dict)
     for task in tasks:
         if 0 <= (step := task.step - 1 - route.first_step) < len(route.steps):
             lots[task.lot][step] = task
-    return sorted(lots.values(), key=lambda lot: [(lot[step].end, lot[step].setup_start) for step in sorted(lot)])
+    earlier = {task.lot for task in tasks if task.step <= route.first_step}
+    own = [lot for number, lot in lots.items() if not grouped or (0 in lot and number not in earlier)]
+
+    def turn(lot: dict[int, Task]) -> tuple[object, ...]:
+        first = lot[min(lot)]
+        begin = (first.start if detached else first.setup_start) if route.arrivals else 0
+        return begin, [(lot[step].end, lot[step].setup_start) for step in sorted(lot)]
+
+    return sorted(own or lots.values(), key=turn)

@@ -26,6 +26,7 @@ from lsjsp.solvers.memetic.solver import MemeticGA
 from lsjsp.solvers.memetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
+from lsjsp.solvers.runtime.initial import cheapest
 from lsjsp.solvers.runtime.run import Run
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
@@ -65,8 +66,15 @@ class ExactSolver(ABC):
         return self.solve_from(None, problem, budget, seed, progress)
 
     def solve_from(
-        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+        self,
+        initial: Schedule | None,
+        problem: Problem,
+        budget: Budget,
+        seed: int,
+        progress: Listener,
+        change_cost: float = 0,
     ) -> Result:
+        """The model knows no `change_cost`. Its answer has to beat a plan with few changes, which `ga` seeks."""
         self.admit(problem)
         self.load()
         if budget.unlimited:
@@ -74,6 +82,11 @@ class ExactSolver(ABC):
         run, infeasible = new_run(problem, budget, progress), False
         if initial:
             resume_from(run, initial)
+        steady = None
+        if initial and change_cost:
+            with run.limited_to(self._start_share(run)):
+                MemeticGA().steady(run, initial, change_cost, seed)
+            steady = run.result().schedule
         with run.limited_to(run.share(1 - TIDYING)):
             self._find_start(run, seed)
             prove = partial(self._attempt, seed=seed)
@@ -84,7 +97,10 @@ class ExactSolver(ABC):
         if infeasible or (run.valid and run.bound > run.valid.value):
             logging.getLogger("lsjsp").warning("The solver's bound contradicts a valid schedule, and is dropped.")
             return replace(run.result(), lower_bound=None, complete=False)
-        return run.result()
+        result = run.result()
+        if initial and steady and result.schedule:
+            return replace(result, schedule=cheapest(problem, [steady, result.schedule], initial, change_cost))
+        return result
 
     def _attempt(self, run: Run, seed: int) -> bool:
         self._refuse_many_windows(run)
@@ -117,11 +133,13 @@ class ExactSolver(ABC):
         if self.start == "dispatch":
             dispatch(run, np.random.default_rng(seed))
         elif self.start == "ga":
-            whole = run.budget
-            evaluations = min(_START_EVALUATIONS[run.problem.shifts], (whole.evaluations or 2**62) // 2 + 1)
-            share = replace(whole, seconds=whole.seconds and whole.seconds / 4, evaluations=evaluations)
-            with run.limited_to(share):
+            with run.limited_to(self._start_share(run)):
                 MemeticGA().evolve(run, seed)
+
+    def _start_share(self, run: Run) -> Budget:
+        whole = run.budget
+        evaluations = min(_START_EVALUATIONS[run.problem.shifts], (whole.evaluations or 2**62) // 2 + 1)
+        return replace(whole, seconds=whole.seconds and whole.seconds / 4, evaluations=evaluations)
 
 
 def scale_of(run: Run, exact: bool = False) -> Scale:

@@ -12,7 +12,7 @@ from typing import Generic, TypeVar
 from lsjsp.model.lots import ceil_div
 from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.hint import Hint
-from lsjsp.solvers.exact.material import End, Supply, add_link
+from lsjsp.solvers.exact.material import End, Supply, add_arrivals, add_link
 from lsjsp.solvers.exact.operations import Op, Visit, always_before, by_machine, needs_ranks, operations, possible_arcs
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Model, Sum, total
@@ -50,7 +50,9 @@ class Core(ABC, Generic[_M]):
         machines = [(visits, self._add_arcs(visits) if chained else {}) for visits in by_machine(self._visits)]
         self._take, self._end = zip(*map(self._add_times, ops), strict=True)
         self._makespan = self._objective if run.ticks.goal.only_makespan else self._time("makespan", hint.makespan)
+        model.require(self._makespan >= run.ticks.finished)
         self._add_routes()
+        self._add_arrivals()
         self._add_links(run)
         for visits, arcs in machines:
             self._sequence(visits, arcs)
@@ -94,6 +96,9 @@ class Core(ABC, Generic[_M]):
 
     def _length(self, visit: Visit) -> Sum:
         return self._setup[visit] + self._work[visit]
+
+    def _step_of(self, visit: Visit) -> tuple[int, int]:
+        return self._ticks.step_of(visit.op.job, visit.op.step)
 
     def _pauses(self, op: Op) -> bool:
         return not self._ticks.rules.fits and any(self._clocks[visit.option.machine] for visit in self._visits[op])
@@ -177,7 +182,7 @@ class Core(ABC, Generic[_M]):
             previous, own = (a.op.job, a.op.step) if a else None, (b.op.job, b.op.step)
             change = self._ticks.reconfiguring(a.option if a else None, b.option)
             entering[b].append(arc * (self._ticks.setup(previous, *own, b.option) + change))
-            entries[own] += [arc] * (previous != own)
+            entries[self._step_of(b)] += [arc] * (not a or self._step_of(a) != self._step_of(b))
         for visit in visits if self._ticks.sequence_dependent else ():
             hinted = hint.setup[visit.op.index] * hint.present(visit)
             self._setup[visit] = model.variable(f"setup_{visit}", 0, visit.setup.most, hinted, False, self._scale.time)
@@ -191,6 +196,9 @@ class Core(ABC, Generic[_M]):
         self._watch()
         model, visits, start, detached = self.model, self._visits[op], self._start[op.index], self._ticks.rules.detached
         setup, work = total(self._setup[visit] for visit in visits), total(self._work[visit] for visit in visits)
+        for visit in visits:
+            if (free := self._ticks.state(visit.option.machine).free) > op.head:
+                model.require(start >= free, self._present[visit])
         if not self._pauses(op):
             end = self._pinned(f"end_{op}", start + setup + work)
             self._add_windows(op, start, end)
@@ -241,6 +249,12 @@ class Core(ABC, Generic[_M]):
                 if self._rank and self._ticks.routes[op.job].links:
                     model.require(self._rank[o] >= self._rank[op.twin] + 1)
 
+    def _add_arrivals(self) -> None:
+        taken = defaultdict[int, Sum](Sum)
+        for op in (op for op in self._ops if op.step == 0):
+            taken[op.job] += self._size[op.lot]
+            add_arrivals(self.model, str(op), self._ticks.routes[op.job].arrivals, taken[op.job], self._take[op.index])
+
     def _add_links(self, run: Run) -> None:
         routes, steps = run.ticks.routes, defaultdict[tuple[int, int], list[Op]](list)
         for op in self._ops:
@@ -252,15 +266,20 @@ class Core(ABC, Generic[_M]):
 
         for job, route in enumerate(routes):
             for link in route.links:
-                lasts = steps[link.supplier, len(routes[link.supplier].steps) - 1]
-                largest = int(run.shop.jobs["largest"][link.supplier])
+                lasts = [op for own in link.suppliers for op in steps[own, len(routes[own].steps) - 1]]
+                stock = [
+                    End(f"stock{k}", Sum(constant=units), Sum(constant=time - link.lag), None)
+                    for k, (time, units) in enumerate(link.stock)
+                ]
+                largest = max([*run.shop.jobs["largest"][link.suppliers].tolist(), *(units for _, units in link.stock)])
                 in_order = len(lasts) == 1 or (always_before(*lasts[:2]) and not lasts[0].flexible)
-                supply = Supply(ends(lasts, self._end), in_order, largest, self._scale.lot(largest))
+                in_order = in_order and link in route.lone_links
+                supply = Supply(ends(lasts, self._end) + stock, in_order, largest, self._scale.lot(largest))
                 add_link(self.model, link, supply, ends(steps[job, 0], self._take), self._watch)
 
     def _forbid_idling(self, arcs: Arcs) -> None:
         for (a, b), arc in arcs.items():
-            if a and a.number == b.number:
+            if a and self._step_of(a) == self._step_of(b):
                 dated = a in self._worked
                 begins = self._worked[b] if dated else self._end[b.op.index] - self._length(b)
                 ends = self._worked[a] + self._length(a) if dated else self._end[a.op.index]
@@ -270,12 +289,15 @@ class Core(ABC, Generic[_M]):
         """Each job's most at any step."""
         used, first = defaultdict[int, list[Sum]](list), 0
         for route in self._ticks.routes:
-            used[route.job].append(total(self._used[first : first + route.lots]))
+            count, counts = total(self._used[first : first + route.lots]), used[route.job]
+            counts.append(counts.pop() + count if counts and not route.section else count)
             first += route.lots
         for job, counts in used.items():
             if len(counts) > 1:
                 hint = int(max(count.value(self.model.hints) for count in counts))
-                most = self.model.variable(f"lots_{job + 1}", 0, self._ticks.whole_routes[job].lots, hint)
+                most = self.model.variable(
+                    f"lots_{job + 1}", 0, self._ticks.routes[self._ticks.last_routes[job]].lots, hint
+                )
                 for count in counts:
                     self.model.require(most >= count)
                 counts[:] = [most]
@@ -293,15 +315,20 @@ class Core(ABC, Generic[_M]):
             energy.append(price * (worked if price and clock else self._makespan))
         lasts: dict[int, list[int]] = defaultdict(list)
         for op in self._ops:
-            lasts[op.job] += [op.index] * (op.step == len(self._ticks.routes[op.job].steps) - 1)
+            route = self._ticks.routes[op.job]
+            carrier = self._ticks.last_routes[route.job]
+            ending = op.step == len(route.steps) - 1 and (op.job == carrier or not self._ticks.routes[carrier].section)
+            lasts[carrier] += [op.index] * ending
         for j, ends in lasts.items():
             # Flow time is what lies past the release, as tardiness is what lies past the due date.
-            starts = (("flow", goal.flow[j], self._ticks.routes[j].steps[0].lag), ("late", goal.late[j], goal.due[j]))
+            route = self._ticks.routes[j]
+            starts = (("flow", goal.flow[j], route.release), ("late", goal.late[j], goal.due[j]))
             for name, price, since in (term for term in starts if term[1]):
-                past = self._time(f"{name}_{j + 1}", max(0, *(self._hint.end[o] - since for o in ends)))
+                least = max(0, route.finished - since)
+                past = self._time(f"{name}_{j + 1}", max(least, *(self._hint.end[o] - since for o in ends)), least)
                 for o in ends:
                     model.require(past >= self._end[o] - since)
                 of_jobs[name].append(price * past)
         setups, lots = goal.setup * total(self._setup.values()), goal.lot * self._lots()
-        late, flow = total(of_jobs["late"]), total(of_jobs["flow"])
+        late, flow = total(of_jobs["late"]) + goal.past_late, total(of_jobs["flow"]) + goal.past_flow
         return [goal.makespan * self._makespan, late, flow, setups, lots, total(energy)]

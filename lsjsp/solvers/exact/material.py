@@ -1,9 +1,10 @@
 """The material rule in an exact model. A job's lots are numbered as they begin."""
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
-from lsjsp.model.ticks import Link
+from lsjsp.model.ticks import Arrivals, Link
 from lsjsp.solvers.exact.sums import Model, Sum, total
 
 
@@ -21,6 +22,15 @@ class Supply(NamedTuple):
     in_order: bool  # they end as they are numbered
     largest: int
     unit: float  # that a solver in floating point counts their sizes in
+
+
+def add_arrivals(model: Model, name: str, arrivals: Arrivals, taken: Sum, moment: Sum) -> None:
+    """Of a lot that brings the units `taken` to so many at that `moment`. The first arrival is its lag."""
+    totals = accumulate(units for _, units in arrivals)
+    for k, ((time, _), before) in enumerate(zip(arrivals[1:], totals, strict=False)):
+        waits = model.variable(f"waits_{name}_{k + 2}", 0, 1, taken.value(model.hints) > before)
+        model.require(moment >= time, waits)
+        model.require(taken <= before, 1 - waits)
 
 
 def add_link(model: Model, link: Link, supply: Supply, takers: Sequence[End], watch: Callable[[], None]) -> None:

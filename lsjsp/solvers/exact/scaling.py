@@ -93,7 +93,7 @@ def _latest_end(ticks: Ticks, value: int) -> int:
     """Of any schedule whose objective is no higher."""
     goal = ticks.goal
     ends = [
-        min(route.steps[0].lag + value // flow if flow else FAR, due + value // late if late else FAR)
+        min(route.release + value // flow if flow else FAR, due + value // late if late else FAR)
         for route, flow, late, due in zip(ticks.routes, goal.flow, goal.late, goal.due, strict=True)
     ]
     idle = [(ticks.windows(m), price) for m, price in enumerate(goal.idle) if price and min(goal.busy) >= 0]
@@ -101,9 +101,8 @@ def _latest_end(ticks: Ticks, value: int) -> int:
     def least_cost(end: int) -> int:
         return goal.makespan * end + sum(price * windows.worked(end) for windows, price in idle)
 
-    return min(
-        max(ends[job] for job in ticks.last_routes), bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1
-    )
+    latest = max(ticks.finished, *(ends[job] for job in ticks.last_routes.values()))
+    return min(latest, bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1)
 
 
 def _power_of_two(at_least: float) -> float:

@@ -57,9 +57,12 @@ def setup_on(shop: Shop, previous: int, o: int, number: int) -> int:
 
 @inline
 def _changeover(shop: Shop, previous: int, o: int, machine: int, setup: int) -> int:
-    if shop.seqdep:
-        return setup + shop.changeover[machine, shop.ops[previous].owner, shop.ops[o].owner]
-    return pick(shop.ops[previous].family == shop.ops[o].family, 0, setup) if shop.families else setup
+    if shop.families:
+        family = (
+            shop.by_machine[machine].family if shop.at_work and previous == shop.none else shop.ops[previous].family
+        )
+        setup = pick(family == shop.ops[o].family, 0, setup)
+    return setup + shop.changeover[machine, shop.ops[previous].owner, shop.ops[o].owner] if shop.seqdep else setup
 
 
 @inline
@@ -82,7 +85,7 @@ def fit_shift(shift: int, start: int, length: int) -> int:
 @inline
 def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: int) -> tuple[int, int, int]:
     """An operation's earliest start and end, and by how much it fits no window."""
-    lead = setup if shop.detached else 0
+    lead, free = setup if shop.detached else 0, max(free, shop.by_machine[machine].free)
     if shop.dated and not shop.fits:
         ahead = 0
         if lead > 0:
@@ -96,6 +99,20 @@ def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: 
     else:
         begin, excess = fit_shift(shop.shift, begin, length), max(0, length - shop.shift) if shop.fits else 0
     return begin + lead, begin + length, excess
+
+
+@inline
+def lag_of(shop: Shop, o: int, sizes: Array) -> int:
+    """Where a job's units arrive at several times, its lots take them by number. They are numbered as they start."""
+    op = shop.ops[o]
+    if not shop.staggered or op.before != shop.none:
+        return op.lag
+    job, needed, lag = shop.jobs[op.job], 0, op.lag
+    for lot in range(job.first_lot, op.lot + 1):
+        needed += sizes[lot]
+    for k in range(job.first_arrival, job.first_arrival + job.arrivals):
+        lag, needed = shop.arrivals[k].time if needed > 0 else lag, needed - shop.arrivals[k].units
+    return lag
 
 
 @inline
@@ -113,7 +130,7 @@ def resume(shop: Shop, order: Array, first: int, table: Timetable) -> None:
 
 @inline
 def makespan_of(shop: Shop, table: Timetable) -> int:
-    makespan = 0
+    makespan = shop.finished
     for machine in range(shop.machines):
         makespan = max(makespan, table.end[table.last[machine]])
     return makespan
@@ -143,7 +160,8 @@ def _place(shop: Shop, order: Array, sizes: Array, table: Timetable, plain: bool
             end, over = start + setup + work, max(0, setup + work - shift) if shift else 0
         else:
             setup, work = setup_after(shop, previous, o), work_of(shop, o, sizes[op.lot])
-            start, end, over = timing(shop, op.machine, table.end[previous], table.end[op.before] + op.lag, setup, work)
+            arrival = table.end[op.before] + lag_of(shop, o, sizes)
+            start, end, over = timing(shop, op.machine, table.end[previous], arrival, setup, work)
         table.start[o], table.end[o], table.setup[o], table.previous[o] = start, end, setup, previous
         table.last[op.machine] = o
         excess += over
@@ -164,24 +182,26 @@ def sum_of(terms: Terms) -> int:
 @inline
 def itemise(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> Terms:
     prices = shop.prices
-    late = flow = setups = lots = most = energy = 0
+    late, flow, setups, lots, most, energy, earlier = prices.past_late, prices.past_flow, 0, 0, 0, 0, 0
     for j in range(0 if prices.only_makespan else len(shop.jobs)):
-        job, completion, used = shop.jobs[j], 0, 0
+        job, completion, used = shop.jobs[j], max(earlier, shop.jobs[j].finished), 0
         for lot in range(job.first_lot, job.first_lot + job.lots):
             if sizes[lot] > 0:
                 completion = max(completion, table.end[shop.lots[lot].first_op + shop.lots[lot].steps - 1])
                 used += 1
-        most = most if job.first_step else 0  # at the earlier steps of its owner
+        most = most if job.section else 0  # at the earlier steps of its owner
         lots, most = lots + max(0, used - most), max(most, used)
-        table.completion[j] = completion
-        flow += job.flow * (completion - shop.ops[shop.lots[job.first_lot].first_op].lag)
+        table.completion[j], earlier = completion, completion * (job.carrier != j)
+        flow += job.flow * max(0, completion - job.release)
         late += job.late * max(0, completion - job.due)
     for i in range(count if prices.by_machine or prices.setup else 0):
         op, setup = shop.ops[order[i]], table.setup[order[i]]
         setups += setup
-        energy += shop.power[op.machine].busy * (setup + work_of(shop, order[i], sizes[op.lot]))
+        energy += shop.by_machine[op.machine].busy * (setup + work_of(shop, order[i], sizes[op.lot]))
     for machine in range(shop.machines if prices.by_machine else 0):
-        energy += shop.power[machine].idle * (worked(shop.calendars, machine, makespan) if shop.dated else makespan)
+        energy += shop.by_machine[machine].idle * (
+            worked(shop.calendars, machine, makespan) if shop.dated else makespan
+        )
     return prices.makespan * makespan, late, flow, prices.setup * setups, prices.lot * lots, energy
 
 

@@ -35,7 +35,7 @@ def empty(stock: Stock) -> None:
 def count_units(shop: Shop, stock: Stock, o: int, size: int) -> None:
     op = shop.ops[o]
     stock.accounts[op.job].taken += size * (op.before == shop.none)
-    stock.accounts[op.job].made += size * (op.after == shop.none)
+    stock.accounts[shop.jobs[op.job].pool].made += size * (op.after == shop.none)
 
 
 @inline
@@ -44,13 +44,14 @@ def book(shop: Shop, stock: Stock, o: int, size: int, ends: Array) -> None:
     op = shop.ops[o]
     count_units(shop, stock, o, size)
     if op.after == shop.none:
-        first = signed(shop.jobs[op.job].first_lot)
-        at = first + signed(stock.accounts[op.job].lots)
+        pool = shop.jobs[op.job].pool
+        first = signed(shop.jobs[pool].first_lot)
+        at = first + signed(stock.accounts[pool].lots)
         while at > first and ends[stock.finished[at - 1]] > ends[o]:
             stock.finished[at] = stock.finished[at - 1]
             at -= 1
         stock.finished[at] = o
-        stock.accounts[op.job].lots += 1
+        stock.accounts[pool].lots += 1
 
 
 @inline
@@ -59,7 +60,7 @@ def covers(shop: Shop, stock: Stock, j: int, units: int) -> bool:
     job = shop.jobs[j]
     for k in range(job.first_link, job.first_link + job.links):
         link = shop.links[k]
-        if stock.accounts[link.supplier].made < link.fixed + link.units * units:
+        if stock.accounts[link.supplier].made + link.stock < link.fixed + link.units * units:
             return False
     return True
 
@@ -70,15 +71,18 @@ def supplied(shop: Shop, stock: Stock, j: int, units: int, sizes: Array, ends: A
     job, arrival, cause = shop.jobs[j], 0, shop.none
     for k in range(job.first_link, job.first_link + job.links):
         link = shop.links[k]
-        needed, at = (
-            link.fixed + link.units * (stock.accounts[j].taken + units),
-            signed(shop.jobs[link.supplier].first_lot),
-        )
-        if stock.accounts[link.supplier].made < needed:
+        needed = link.fixed + link.units * (stock.accounts[j].taken + units)
+        if stock.accounts[link.supplier].made + link.stock < needed:
             return SHORT, cause
+        at, given = signed(shop.jobs[link.supplier].first_lot), signed(link.first_arrival)
+        stop, last = at + signed(stock.accounts[link.supplier].lots), given + signed(link.arrivals)
         while needed > 0:
-            o = stock.finished[at]
-            if ends[o] + link.lag >= arrival:
-                arrival, cause = ends[o] + link.lag, int(o)
-            needed, at = needed - sizes[shop.ops[o].lot], at + 1
+            if given < last and (at == stop or shop.arrivals[given].time <= ends[stock.finished[at]] + link.lag):
+                o, time, count, given = shop.none, shop.arrivals[given].time, shop.arrivals[given].units, given + 1
+            else:
+                o, at = signed(stock.finished[at]), at + 1
+                time, count = ends[o] + link.lag, sizes[shop.ops[o].lot]
+            if time >= arrival:
+                arrival, cause = time, o
+            needed -= count
     return arrival, cause

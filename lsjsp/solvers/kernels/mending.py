@@ -7,13 +7,13 @@ import numpy as np
 from lsjsp.solvers.kernels.jit import Array, apart, inline, signed
 from lsjsp.solvers.kernels.material import Stock, count_units, covers, empty
 from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.kernels.shop import Shop, batch_of
 
 _MOST_WAITING = 2000  # operations; with more, looking through them would take too long
 
 
 class Mending(NamedTuple):
-    """Scratch arrays. A batch is the lots of one stage on one machine, and has the number of its first option."""
+    """Scratch arrays. A batch is the lots of one stage on one machine, as `batch_of` numbers it."""
 
     given: Array
     waiting: Array
@@ -48,7 +48,7 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock
             for k in range(first, held):
                 own.waiting[k] = own.waiting[k + 1]
             if shop.together:
-                batch = _batch(shop, o)
+                batch = batch_of(shop, o)
                 own.left[batch] -= 1
                 own.holder[op.machine] = batch if own.left[batch] else -1
                 first = first if own.left[batch] else 0
@@ -64,11 +64,6 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock
 
 
 @inline
-def _batch(shop: Shop, o: int) -> int:
-    return signed(shop.options[shop.ops[o].option].batch)
-
-
-@inline
 def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
     for option in range(len(own.left)):
         own.left[option] = 0
@@ -77,7 +72,7 @@ def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
     for i in range(count):
         own.given[i] = order[i]
         own.placed[order[i]] = 0
-        own.left[_batch(shop, order[i])] += 1
+        own.left[batch_of(shop, order[i])] += 1
     own.placed[shop.none] = 1
 
 
@@ -85,7 +80,7 @@ def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
 def _must_wait(shop: Shop, own: Mending, stock: Stock, at: int, size: int) -> bool:
     op = shop.ops[own.waiting[at]]
     holder = own.holder[op.machine]
-    if not own.placed[op.before] or (holder >= 0 and holder != _batch(shop, own.waiting[at])):
+    if not own.placed[op.before] or (holder >= 0 and holder != batch_of(shop, own.waiting[at])):
         return True
     if shop.linked and op.before == shop.none and not covers(shop, stock, op.job, stock.accounts[op.job].taken + size):
         return True
@@ -103,7 +98,8 @@ def group_by_stage(shop: Shop, order: Array, count: int, own: Mending) -> None:
     for stage in range(len(shop.stages)):
         grouped[stage] = 0
     for i in range(count):
-        stack[0], depth = own.given[i], 1 - grouped[shop.ops[own.given[i]].stage]
+        stack[0] = _lead(shop, own.given[i])
+        depth = 1 - grouped[shop.ops[stack[0]].stage]
         while depth > 0:
             earlier = _ungrouped_before(shop, stack[depth - 1], grouped)
             if earlier != shop.none:
@@ -115,14 +111,19 @@ def group_by_stage(shop: Shop, order: Array, count: int, own: Mending) -> None:
             for option in range(first, first + shop.stages[stage].options):  # from its size to its place
                 own.left[option], free = free, free + own.left[option]
     for i in range(count):
-        option = _batch(shop, own.given[i])
+        option = batch_of(shop, own.given[i])
         order[own.left[option]] = own.given[i]
         own.left[option] += 1
 
 
 @inline
+def _lead(shop: Shop, o: int) -> int:
+    return signed(shop.stages[shop.ops[o].stage].lead)
+
+
+@inline
 def _ungrouped_before(shop: Shop, o: int, grouped: Array) -> int:
-    """An operation of a stage that must go first, and has not; or `none`."""
+    """Of a leading operation: one of a stage that must go first, and has not; or `none`."""
     op = shop.ops[o]
     if op.before != shop.none:
         return shop.none if grouped[op.stage - 1] else int(op.before)

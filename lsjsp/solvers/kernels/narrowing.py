@@ -35,14 +35,18 @@ class Narrowed:
 
         jobs, lots, ops = whole.jobs.copy(), whole.lots[self._lots], whole.ops[self._ops]
         jobs["lots"], jobs["first_lot"] = counts, lot_number[jobs["first_lot"]]
-        if not overtaking:
+        if whole.overtaking and not overtaking:
             jobs["ordered"] = np.bincount(ops["job"][:-1], whole.stages["options"][ops["stage"][:-1]] > 1) == 0
         lots["first_op"], ops["lot"] = self._number[lots["first_op"]], lot_number[ops["lot"]]
         ops["before"], ops["after"] = self._number[ops["before"]], self._number[ops["after"]]
-        ops["family"] = np.unique(ops["family"], return_inverse=True)[1]  # all below `none`
+        stages, machines = whole.stages.copy(), whole.by_machine.copy()
+        families, ops["family"] = np.unique(ops["family"], return_inverse=True)  # all below `none`
+        machines["family"] = np.where(machines["family"] == whole.none, none, families.searchsorted(machines["family"]))
+        stages["lead"] = self._number[stages["lead"]]
         ops["lane"][:-1] = np.where(jobs["ordered"][ops["job"][:-1]], ops["stage"][:-1], none + 1 + np.arange(none))
         ops["family"][-1] = ops["lane"][-1] = none
-        self.shop = whole._replace(ops=ops, lots=lots, jobs=jobs, none=none, overtaking=overtaking and whole.overtaking)
+        self.shop = whole._replace(ops=ops, lots=lots, jobs=jobs, stages=stages, by_machine=machines, none=none)
+        self.shop = self.shop._replace(overtaking=overtaking and whole.overtaking)
 
     def inward(self, solution: Solution) -> Solution:
         if self.shop is self._whole:

@@ -5,6 +5,7 @@ from lsjsp.solvers.kernels.decoder import (
     Terms,
     Timetable,
     itemise,
+    lag_of,
     makespan_of,
     place_range,
     resume,
@@ -16,7 +17,7 @@ from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
 from lsjsp.solvers.kernels.material import SHORT, book, empty, supplied
 from lsjsp.solvers.kernels.mending import group_by_stage, mend
 from lsjsp.solvers.kernels.resources import busy_until, free_all, hold, hold_of, release
-from lsjsp.solvers.kernels.shop import Shop, assign, work_of, work_on
+from lsjsp.solvers.kernels.shop import Shop, assign, batch_of, work_of, work_on
 
 _STILL_HOLDING = 3  # operations for each machine
 
@@ -105,7 +106,9 @@ def _pass(shop: Shop, order: Array, sizes: Array, table: Timetable, whole: bool)
         if shop.shared and over == 0:
             _book_resources(shop, o, work, table, True)
         excess, i = excess + over, i + 1
-        gap = _gap(shop, o, setup + work, table) if shop.gapless and shop.ops[previous].stage == op.stage else 0
+        gap = (
+            _gap(shop, o, setup + work, table) if shop.gapless and batch_of(shop, previous) == batch_of(shop, o) else 0
+        )
         if gap > 0:
             retry, moved = whole and shop.shared and excess == 0, True
             lots = _close_gap(shop, o, gap, sizes, table, retry)
@@ -161,16 +164,18 @@ def clear(shop: Shop, table: Timetable) -> None:
         table.last[machine] = shop.none
     empty(table.stock)
     free_all(table.usage)
+    for k in range(len(shop.held)):
+        hold(table.usage, shop.held[k].resource, shop.held[k].begin, shop.held[k].end, shop.none)
 
 
 @inline
 def arrival_of(shop: Shop, o: int, units: int, sizes: Array, table: Timetable) -> tuple[int, int]:
     """When an operation's lot is there, or `SHORT`; and what it comes from. A first step needs so many more units."""
-    op = shop.ops[o]
+    op, lag = shop.ops[o], lag_of(shop, o, sizes)
     if shop.linked and op.before == shop.none:
         arrival, cause = supplied(shop, table.stock, op.job, units, sizes, table.end)
-        return (arrival, cause) if arrival >= op.lag else (op.lag, shop.none)
-    return table.end[op.before] + op.lag, int(op.before)
+        return (arrival, cause) if arrival >= lag else (lag, shop.none)
+    return table.end[op.before] + lag, int(op.before)
 
 
 @inline
@@ -215,8 +220,8 @@ def _gap(shop: Shop, o: int, length: int, table: Timetable) -> int:
 @inline
 def _close_gap(shop: Shop, o: int, gap: int, sizes: Array, table: Timetable, releasing: bool) -> int:
     """Move the earlier lots of the operation's batch up to it. Returns how many lots the batch has so far."""
-    machine, stage, lots, head, own = shop.ops[o].machine, shop.ops[o].stage, 0, signed(o), signed(o)
-    while shop.ops[own].stage == stage:
+    machine, batch, lots, head, own = shop.ops[o].machine, batch_of(shop, o), 0, signed(o), signed(o)
+    while batch_of(shop, own) == batch:
         if releasing:
             _book_resources(shop, own, work_of(shop, own, sizes[shop.ops[own].lot]), table, False)
         if own != o:

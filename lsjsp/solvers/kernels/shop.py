@@ -7,6 +7,7 @@ An operation holds the machine and the times of its chosen option, so each searc
 A job here is a route of `Ticks`, and its `owner` is the job of the instance.
 """
 
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,28 +15,34 @@ import numpy as np
 
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.objective import Measures
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks import SETUPS, Ticks
 from lsjsp.solvers.kernels.calendars import Calendars, build_calendars
-from lsjsp.solvers.kernels.jit import Array, inline
+from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
 from lsjsp.solvers.kernels.records import record
 from lsjsp.solvers.kernels.rng import below, powers
 
 # A stage is one step of one job, whatever the lot. `before` and `after` are neighbours on the route. No setup comes
 # between two operations of one `family`, and those of one `lane` keep their order.
 OPERATION = record("unit setup lag", "job lot machine stage before after family lane option owner")
-STAGE = record("first_option options", "")
-# An option's `batch` is the first of its stage on that machine, and its `rate` the mean time for a unit.
+# Where several jobs have one step of their owner, the first one's stage leads, and `lead` is its first operation.
+STAGE = record("first_option options", "lead")
+# An option's `batch` is the first of the leading stage on that machine, and its `rate` the mean time for a unit.
 OPTION = record("unit setup cycle", "machine batch configuration first_use uses", "rate")
 USE = record("", "resource whole")
 RESOURCE = record("count holds", "")  # the most holds that there can be
 LOT = record("", "job first_op steps")
 # A job's `root` is the last that it feeds, or itself. It waits for its `links`, and its `takers` wait for it.
+# Its finished units count for its `pool`, and its completion for its `carrier`, which has its owner's prices.
 JOB = record(
-    "demand largest safe fewest smallest multiple flow late due",
-    "first_lot lots ordered first_step root first_link links first_taker takers",
+    "demand largest safe fewest smallest multiple flow late due release finished",
+    "first_lot lots ordered first_step section pool carrier first_arrival arrivals "
+    "root first_link links first_taker takers",
 )
-LINK = record("units fixed lag", "supplier taker")  # the taker needs `fixed` units, and `units` for each of its own
-MACHINE = record("busy idle", "")
+# The taker needs `fixed` units, and `units` for each of its own. The supplier's `stock` comes in `arrivals`.
+LINK = record("units fixed lag stock", "supplier taker first_arrival arrivals")
+ARRIVAL = record("time units", "")
+MACHINE = record("busy idle free", "family")  # that it ran last
+HOLD = record("resource begin end", "")  # by work that is under way
 _SETTLED_UP_TO, _PASSES = 150, 12  # without idling: the operations and passes beyond which batches go whole
 
 
@@ -45,6 +52,8 @@ class Prices(NamedTuple):
     makespan: int
     setup: int
     lot: int
+    past_late: int
+    past_flow: int
     by_job: bool
     by_machine: bool
     only_makespan: bool
@@ -57,9 +66,11 @@ class Shop(NamedTuple):
     lots: Array
     jobs: Array
     links: Array  # by taker, and once more by supplier
-    power: Array
+    arrivals: Array
+    by_machine: Array
     uses: Array
     resources: Array
+    held: Array
     changeover: Array
     reconfiguration: Array
     calendars: Calendars
@@ -67,6 +78,7 @@ class Shop(NamedTuple):
     none: int
     machines: int
     shift: int
+    finished: int  # no makespan is shorter
     seqdep: bool
     families: bool  # some lots spare each other their setups
     flexible: bool
@@ -84,6 +96,8 @@ class Shop(NamedTuple):
     gapless: bool
     passes: int  # of the decoder, to close the gaps of batches that overlap in the order
     coupled: bool  # a start may depend on more than the lot's step before and the machine's last operation
+    at_work: bool
+    staggered: bool  # some job's units arrive at several times
     recounting: bool = True  # a search may split and merge lots
 
 
@@ -93,42 +107,60 @@ def build_shop(ticks: Ticks) -> Shop:
     none, rules, goal = sum(route.lots * len(route.steps) for route in ticks.routes), ticks.rules, ticks.goal
     ops: list[tuple[int, ...]] = []
     lots: list[tuple[int, ...]] = []
-    stages: list[tuple[int, int]] = []
+    stages: list[tuple[int, int, int]] = []
     options: list[tuple[float, ...]] = []
-    uses, holds = list[tuple[int, bool]](), [0] * len(ticks.resources)
+    uses, holds = list[tuple[int, bool]](), Counter(resource for resource, _, _ in ticks.held)
     jobs: list[tuple[int, ...]] = []
-    links, ends = _links(ticks)
+    arrivals, pools = list[tuple[int, int]](), dict[int, int]()
+    links, ends = _links(ticks, arrivals)
+    leads: dict[tuple[int, int], tuple[int, int]] = {}  # by the owner and its step: a stage, and an operation
+    batches: dict[tuple[int, int], int] = {}  # by the leading stage and the machine
     for job, (route, need) in enumerate(zip(ticks.routes, lots_needed(ticks), strict=True)):
-        ordered, stage, fastest = ticks.ordered(job), len(stages), []
+        ordered, stage, fastest, families = ticks.ordered(job), len(stages), [], []
+        pool = job if route.section else pools.setdefault(route.job, job)
         sizes = (route.demand, need.largest, need.safe, need.fewest or route.lots, route.smallest, route.multiple)
-        jobs.append((*sizes, goal.flow[job], goal.late[job], goal.due[job], len(lots), route.lots, ordered))
-        jobs[-1] += (route.first_step, *ends[job])
-        for step in route.steps:
+        dates = (goal.flow[job], goal.late[job], goal.due[job], route.release, route.finished)
+        kin = (route.first_step, route.section, pool, ticks.last_routes[route.job])
+        jobs.append(
+            (*sizes, *dates, len(lots), route.lots, ordered, *kin, len(arrivals), len(route.arrivals), *ends[job])
+        )
+        arrivals += route.arrivals
+        for s, step in enumerate(route.steps):
             works = [option.work(route.demand) + option.setup for option in step.options]
             fastest.append(len(options) + works.index(min(works)))
-            stages.append((len(options), len(step.options)))
-            batches: dict[int, int] = {}
+            lead, lead_op = leads.setdefault(ticks.step_of(job, s), (stage + s, len(ops) + s))
+            stages.append((len(options), len(step.options), lead_op))
+            families.append({"new_step": lead, "new_job": pools[route.job]})
             for own in step.options:
-                places = (own.machine, batches.setdefault(own.machine, len(options)), own.configuration, len(uses))
+                places = (
+                    own.machine,
+                    batches.setdefault((lead, own.machine), len(options)),
+                    own.configuration,
+                    len(uses),
+                )
                 options.append((own.unit, own.setup, own.cycle, own.unit / own.cycle, *places, len(own.uses)))
                 uses += own.uses
-            for resource in {resource for own in step.options for resource, _ in own.uses}:
-                holds[resource] += route.lots
+            holds.update(dict.fromkeys({resource for own in step.options for resource, _ in own.uses}, route.lots))
         for _ in range(route.lots):
             first = len(ops)
             chain = [none, *range(first, first + len(route.steps)), none]
             for s, step in enumerate(route.steps):
                 machine, unit, setup, *_ = step.options[fastest[s] - stages[stage + s][0]]
-                family = {"new_step": stage + s, "new_job": route.job}.get(rules.setups, first + s)
                 lane = stage + s if ordered else none + 1 + first + s
-                ties = (stage + s, chain[s], chain[s + 2], family, lane)
+                ties = (stage + s, chain[s], chain[s + 2], families[s].get(rules.setups, first + s), lane)
                 ops.append((unit, setup, step.lag, job, len(lots), machine, *ties, fastest[s], route.job))
             lots.append((job, first, len(route.steps)))
-    ops.append((0, 0, 0, len(jobs), 0, 0, len(stages), none, none, none, none, 0, len(ticks.last_routes)))
+    changeover = np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover
+    ops.append((0, 0, 0, len(jobs), 0, 0, len(stages), none, none, none, none, 0, changeover.shape[1] - 1))
+    machines = []
+    for machine, state in enumerate(map(ticks.state, range(ticks.machines))):
+        last = {"new_step": leads.get(state[1:], (none,))[0], "new_job": pools.get(state.job, none)}
+        machines.append((goal.busy[machine], goal.idle[machine], state.free, last.get(rules.setups, none)))
     flexible, cycles = len(options) > len(stages), any(option.cycle > 1 for option in ticks.options)
     coupled = ticks.linked or rules.gapless or bool(uses)
     dated, lags = any(ticks.calendars), any(step.lag for route in ticks.routes for step in route.steps)
     by_job, by_machine = any(goal.flow + goal.late), any(goal.busy + goal.idle)
+    reconfigured = ticks.reconfiguration is not None
     return Shop(
         np.array(ops, OPERATION),
         np.array(stages, STAGE),
@@ -136,18 +168,23 @@ def build_shop(ticks: Ticks) -> Shop:
         np.array(lots, LOT),
         np.array(jobs, JOB),
         links,
-        np.array(list(zip(goal.busy, goal.idle, strict=True)), MACHINE),
+        np.array(arrivals, ARRIVAL),
+        np.array(machines, MACHINE),
         np.array(uses, USE),
-        np.array(list(zip(ticks.resources, holds, strict=True)), RESOURCE),
-        np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover,
+        np.array([(count, holds[resource]) for resource, count in enumerate(ticks.resources)], RESOURCE),
+        np.array(list(ticks.held), HOLD),
+        changeover,
         np.zeros((1, 1), np.int64) if ticks.reconfiguration is None else ticks.reconfiguration,
         build_calendars(ticks),
-        Prices(goal.makespan, goal.setup, goal.lot, by_job, by_machine, goal.only_makespan),
+        Prices(
+            goal.makespan, goal.setup, goal.lot, goal.past_late, goal.past_flow, by_job, by_machine, goal.only_makespan
+        ),
         none,
         ticks.machines,
         ticks.shift,
+        ticks.finished,
         seqdep=ticks.changeover is not None,
-        families=ticks.sequence_dependent and ticks.changeover is None,
+        families=rules.setups != SETUPS[0] or (reconfigured and ticks.changeover is None),
         flexible=flexible,
         overtaking=rules.overtaking,
         equal=rules.equal,
@@ -155,32 +192,37 @@ def build_shop(ticks: Ticks) -> Shop:
         detached=rules.detached,
         fits=rules.fits,
         dated=dated,
-        plain=not (dated or lags or rules.detached or coupled or cycles or ticks.reconfiguration is not None),
+        plain=not (dated or lags or rules.detached or coupled or cycles or reconfigured or ticks.at_work),
         linked=ticks.linked,
         shared=bool(uses),
         cycles=cycles,
-        reconfigured=ticks.reconfiguration is not None,
+        reconfigured=reconfigured,
         gapless=rules.gapless,
         passes=_PASSES * (rules.gapless and (flexible or bool(uses)) and none <= _SETTLED_UP_TO),
         coupled=coupled,
+        at_work=ticks.at_work,
+        staggered=any(route.arrivals for route in ticks.routes),
     )
 
 
-def _links(ticks: Ticks) -> tuple[Array, list[tuple[int, ...]]]:
-    """With each job's root, and where its links and its takers are."""
-    routes = ticks.routes
-    rows = [
-        (link.units, 0 if link.units else routes[link.supplier].demand, link.lag, link.supplier, taker)
-        for taker, route in enumerate(routes)
-        for link in route.links
-    ]
-    links, jobs = np.array(rows, LINK), np.arange(len(routes))
-    back, roots = links[np.argsort(links["supplier"], kind="stable")], jobs.copy()
+def _links(ticks: Ticks, arrivals: list[tuple[int, int]]) -> tuple[Array, list[tuple[int, ...]]]:
+    """With each job's root, and where its links and its takers are. The stocks are added to `arrivals`."""
+    routes, rows = ticks.routes, []
+    jobs, roots = np.arange(len(routes)), np.array([ticks.last_routes[route.job] for route in routes])
+    pools = jobs.copy()
+    for taker, link in ((taker, link) for taker, route in enumerate(routes) for link in route.links):
+        fixed = 0 if link.units else sum(routes[own].demand for own in link.suppliers)
+        stock = sum(units for _, units in link.stock)
+        rows.append((link.units, fixed, link.lag, stock, link.supplier, taker, len(arrivals), len(link.stock)))
+        arrivals += link.stock
+        pools[link.suppliers] = link.supplier
+    links = np.array(rows, LINK)
+    back = links[np.argsort(links["supplier"], kind="stable")]
     for taker in reversed(ticks.suppliers_first):
-        roots[[link.supplier for link in routes[taker].links]] = roots[taker]
+        roots[[own for link in routes[taker].links for own in link.suppliers]] = roots[taker]
     columns = [roots]
-    for offset, keys in ((0, links["taker"]), (len(links), back["supplier"])):
-        columns += [offset + np.searchsorted(keys, jobs), np.bincount(keys, minlength=len(jobs))]
+    for offset, keys, own in ((0, links["taker"], jobs), (len(links), back["supplier"], pools)):
+        columns += [offset + np.searchsorted(keys, own), np.bincount(keys, minlength=len(jobs))[own]]
     return np.concatenate([links, back]), list(map(tuple, np.transpose(columns).tolist()))
 
 
@@ -191,14 +233,17 @@ def in_stages(shop: Shop) -> bool:
 
 def weighted(shop: Shop, weights: Measures) -> Shop:
     """A copy with the prices of each measure multiplied. None that it has may get the weight 0."""
-    jobs, power, old = shop.jobs.copy(), shop.power.copy(), shop.prices
+    jobs, power, old = shop.jobs.copy(), shop.by_machine.copy(), shop.prices
     jobs["late"] *= weights.tardiness
     jobs["flow"] *= weights.flow_time
     power["busy"] *= weights.energy
     power["idle"] *= weights.energy
     makespan, setup = int(old.makespan * weights.makespan), int(old.setup * weights.setup_time)
     prices = old._replace(makespan=makespan, setup=setup, lot=old.lot * weights.lots)
-    return shop._replace(jobs=jobs, power=power, prices=prices)
+    prices = prices._replace(
+        past_late=int(old.past_late * weights.tardiness), past_flow=int(old.past_flow * weights.flow_time)
+    )
+    return shop._replace(jobs=jobs, by_machine=power, prices=prices)
 
 
 def assigned(shop: Shop, choice: Array) -> Shop:
@@ -216,6 +261,12 @@ def assigned(shop: Shop, choice: Array) -> Shop:
 def assign(shop: Shop, o: int, number: int) -> None:
     op, option = shop.ops[o], shop.options[number]
     op.option, op.machine, op.unit, op.setup = number, option.machine, option.unit, option.setup
+
+
+@inline
+def batch_of(shop: Shop, o: int) -> int:
+    """The lots of one step of an owner on one machine are a batch. That of `none` is -1."""
+    return pick(o == shop.none, -1, signed(shop.options[shop.ops[o].option].batch))
 
 
 @inline

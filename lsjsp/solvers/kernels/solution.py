@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.instance import all_options
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Ticks
@@ -99,22 +98,26 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
 
 
 def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
-    ticks, jobs, ops = ticks_of(problem), problem.instance.jobs, shop.ops[solution.order]
-    options = all_options(problem.instance)
+    """A job's lots are numbered as they begin; with variable lots, at each step."""
+    ticks, jobs, order = ticks_of(problem), problem.instance.jobs, solution.order
+    ops, times = shop.ops[order], np.array(list(task_times(ticks, shop, solution)), np.int64)
+    routes, firsts = shop.jobs[ops["job"]], np.flatnonzero(ops["before"] == shop.none)
+    pools = routes["pool"][firsts]
+    turns = np.lexsort((times[firsts, int(shop.detached)], pools))
+    numbers = np.zeros(len(shop.lots), np.int64)
+    numbers[ops["lot"][firsts[turns]]] = 1 + np.arange(len(turns)) - pools[turns].searchsorted(pools[turns])
     columns = (
         ops["owner"],
-        ops["lot"] - shop.jobs["first_lot"][ops["job"]],
-        solution.order - shop.lots["first_op"][ops["lot"]] + shop.jobs["first_step"][ops["job"]],
-        solution.choice[solution.order],
+        numbers[ops["lot"]],
+        order - shop.lots["first_op"][ops["lot"]] + routes["first_step"],
+        solution.choice[order] - shop.stages["first_option"][ops["stage"]],
         solution.sizes[ops["lot"]],
+        times,
     )
-    rows, time = (
-        zip(*(column.tolist() for column in columns), task_times(ticks, shop, solution), strict=True),
-        ticks.to_time,
-    )
-    return Schedule(
-        Task(
-            jobs[j].name, lot + 1, s + 1, options[k].machine, size, time(a), time(b), time(c), options[k].configuration
+    tasks = []
+    for j, lot, s, k, size, moments in zip(*(column.tolist() for column in columns), strict=True):
+        option = jobs[j].operations[s].options[k]
+        tasks.append(
+            Task(jobs[j].name, lot, s + 1, option.machine, size, *map(ticks.to_time, moments), option.configuration)
         )
-        for j, lot, s, k, size, (a, b, c) in rows
-    )
+    return Schedule(tasks)

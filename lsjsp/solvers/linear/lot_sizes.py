@@ -62,9 +62,9 @@ class _Model:
         self._least = -((solution.sizes - job["smallest"]) // job["multiple"]) * free
         self._most = np.maximum(0, job["largest"] - solution.sizes) // job["multiple"] * free
         self._rate = options["rate"] * job["multiple"][ops["lot"]] / self._unit
-        busy = np.bincount(ops["lot"], shop.power["busy"][self._machine] * self._rate, len(shop.lots))
+        busy = np.bincount(ops["lot"], shop.by_machine["busy"][self._machine] * self._rate, len(shop.lots))
         self._lot = self._variables(busy, self._least, self._most, whole)
-        prices = shop.prices.makespan + shop.power["idle"].sum(), shop.jobs["flow"], shop.jobs["late"]
+        prices = shop.prices.makespan + shop.by_machine["idle"].sum(), shop.jobs["flow"], shop.jobs["late"]
         early = _EARLY * max(1, *map(np.max, prices)) / len(order)
         self._end = np.full(len(shop.ops), self._variables(np.zeros(1), 0, 0)[0])  # by operation
         self._end[order] = self._variables(np.full(len(order), early), -solution.end[order] / self._unit)
@@ -141,10 +141,10 @@ class _Model:
             return np.asarray(sorted(lots[sizes[lots] > 0], key=moments.__getitem__))
 
         turns, done = self._places[firsts], ends[lasts]
-        for units, fixed, lag, supplier, taker in shop.links[: len(shop.links) // 2].tolist():
+        for units, fixed, lag, _, supplier, taker, *_ in shop.links[: len(shop.links) // 2].tolist():
             givers, takers, earlier = used(supplier, done), used(taker, turns), 0
             made, needed = sizes[givers].cumsum(), fixed + units * sizes[takers].cumsum()
-            for k, last in enumerate(made.searchsorted(needed).tolist()):
+            for k, last in enumerate(made.searchsorted(needed[needed <= made[-1]]).tolist()):
                 lots = np.concatenate([givers[: last + 1], takers[: k + 1]])
                 factors = self._multiple[lots] * np.where(np.arange(len(lots)) <= last, 1, -units)
                 self._add_sum(self._lot[lots], factors, needed[k] - made[last])

@@ -27,7 +27,7 @@ class Tabu(Method):
     def refusal(self, ticks: Ticks) -> str:
         if ticks.front or takes_tabu(build_shop(ticks)):
             return super().refusal(ticks)
-        return "knows only the makespan, with intermingling and without shifts, calendars or resources"
+        return "knows only the makespan, with intermingling and without shifts, calendars, resources or work under way"
 
     def load(self) -> None:
         super().load()

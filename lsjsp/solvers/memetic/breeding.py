@@ -93,9 +93,9 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
 
 def _kin(shop: Shop, rng: np.random.Generator) -> Array:
     """By job: one of those that it varies together with. These have its owner, or now and then its root."""
-    if shop.linked and rng.random() < 0.5:
+    if (shop.linked or shop.at_work) and rng.random() < 0.5:
         return shop.jobs["root"]
-    return np.arange(len(shop.jobs)) - shop.jobs["first_step"]
+    return np.arange(len(shop.jobs)) - shop.jobs["section"]
 
 
 def _uneven(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:

@@ -1,7 +1,9 @@
 """`solver=ga`: its settings, and the phases of a run."""
 
 import os
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -25,6 +27,7 @@ from lsjsp.solvers.memetic.fronts import find_extremes, trade_off
 from lsjsp.solvers.memetic.generations import Generations
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.opening import open_run
+from lsjsp.solvers.memetic.replanning import improve_steadily
 from lsjsp.solvers.memetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
@@ -56,12 +59,21 @@ class MemeticGA(GeneticSettings):
         return self.solve_from(None, problem, budget, seed, progress)
 
     def solve_from(
-        self, initial: Schedule | None, problem: Problem, budget: Budget, seed: int, progress: Listener
+        self,
+        initial: Schedule | None,
+        problem: Problem,
+        budget: Budget,
+        seed: int,
+        progress: Listener,
+        change_cost: float = 0,
     ) -> Result:
         self.load()
         run = new_run(problem, budget, progress)
         if initial:
             resume_from(run, initial)
+        if initial and change_cost:
+            self.steady(run, initial, change_cost, seed)
+            return run.result()
         sizing = self.search.lp_share * _gains_from_programs(run)
         with run.limited_to(run.share((1 - TIDYING) * max(TIDYING, 1 - sizing))):
             self.evolve(run, seed)
@@ -71,21 +83,34 @@ class MemeticGA(GeneticSettings):
         tidy(run, seed)
         return run.result()
 
+    def steady(self, run: Run, initial: Schedule, change_cost: float, seed: int) -> None:
+        """From the plan that the run has resumed."""
+        rng = np.random.default_rng(seed)
+        if not run.valid:
+            dispatch(run, rng)
+        with self._improver(run) as improver:
+            improve_steadily(improver, initial, change_cost / float(run.ticks.goal.tick), rng)
+
     def evolve(self, run: Run, seed: int) -> None:
         """A front gets a search for each measure alone, and then many short ones between them."""
         rng = np.random.default_rng(seed)
+        with self._improver(run) as improver:
+            if isinstance(run, FrontRun):
+                find_extremes(run, improver, partial(self.evolve, seed=seed))
+                trade_off(run, improver, Breeder(run.shop, self, self.search, smallness(run.shop.none)), rng)
+            else:
+                dispatch(run, rng, few_lots=self.search.splitting)
+                tighten(run, self.search.bounding)
+                start_consistent(run, self.search.consistent_share, partial(self.evolve, seed=seed))
+                open_run(improver, rng)
+                Generations(improver, Breeder(run.shop, self, self.search), rng).evolve()
+
+    @contextmanager
+    def _improver(self, run: Run) -> Iterator[Improver]:
         with ThreadPoolExecutor(min(run.budget.threads, _MOST_THREADS)) as pool:
             improver = Improver(run, self.search, pool)
             try:
-                if isinstance(run, FrontRun):
-                    find_extremes(run, improver, partial(self.evolve, seed=seed))
-                    trade_off(run, improver, Breeder(run.shop, self, self.search, smallness(run.shop.none)), rng)
-                else:
-                    dispatch(run, rng, few_lots=self.search.splitting)
-                    tighten(run, self.search.bounding)
-                    start_consistent(run, self.search.consistent_share, partial(self.evolve, seed=seed))
-                    open_run(improver, rng)
-                    Generations(improver, Breeder(run.shop, self, self.search), rng).evolve()
+                yield improver
             finally:
                 improver.halt.set()
 

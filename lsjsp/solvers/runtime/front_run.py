@@ -182,7 +182,7 @@ class Extreme(Leg):
 
 def _reduced(goal: Goal) -> tuple[Goal, int]:
     """As it would be if the problem had asked for it, so that searches know a plain makespan. With its new unit."""
-    unit = math.gcd(goal.makespan, goal.setup, goal.lot, *goal.flow, *goal.late, *goal.busy, *goal.idle) or 1
-    single = {name: getattr(goal, name) // unit for name in ("makespan", "setup", "lot")}
+    unit = math.gcd(*goal.prices) or 1
+    single = {name: getattr(goal, name) // unit for name in ("makespan", "setup", "lot", "past_late", "past_flow")}
     rows = {name: tuple(price // unit for price in getattr(goal, name)) for name in ("flow", "late", "busy", "idle")}
     return goal._replace(tick=tidy(goal.tick * unit), **single, **rows), unit  # type: ignore[arg-type]

@@ -1,11 +1,10 @@
 """What an earlier plan is worth to a problem."""
 
-from dataclasses import replace
-
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at, show
+from lsjsp.model.instance import is_at_work
 from lsjsp.model.problem import Problem
-from lsjsp.model.result import Result
+from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.schedule import Schedule, exact_task
 from lsjsp.model.values import text
 from lsjsp.solvers.protocol import Resumable, Solver
@@ -13,8 +12,8 @@ from lsjsp.solvers.protocol import Resumable, Solver
 
 def admitted(problem: Problem, solver: Solver | None, initial: object) -> Schedule:
     """With exact numbers. None stands for a solver that runs in another process."""
-    if not isinstance(solver, Resumable):
-        raise InputError("only ga, milp and cpsat start from a plan; use one of them, or leave out initial")
+    if not (isinstance(solver, Resumable) or is_at_work(problem.instance)):
+        raise InputError("only ga, milp and cpsat start from a plan; use one of them, give now, or leave out initial")
     if not isinstance(initial, Schedule):
         raise InputError(f"initial must be an lsjsp.Schedule, not {show(initial)}; read one with read_schedule")
     if not {task.job for task in initial} & {job.name for job in problem.instance.jobs}:
@@ -35,10 +34,6 @@ def described(problem: Problem, initial: Schedule) -> str:
     return f"The initial plan is no longer valid ({cause}); what still applies of {len(old & now)} order(s) is used."
 
 
-def no_worse(problem: Problem, result: Result, initial: Schedule) -> Result:
-    """Rebuilding a plan may reorder tasks that take no time, and so lose what it had."""
-    if problem.objective.measures and not check(problem, initial):
-        return replace(result, front=[*result.front, Result(initial)], infeasible=False)
-    if check(problem, initial) or (result.schedule and problem.value(result.schedule) <= problem.value(initial)):
-        return result
-    return replace(result, schedule=initial, infeasible=False, message="")
+def cheapest(problem: Problem, plans: list[Schedule], initial: Schedule, change_cost: float) -> Schedule:
+    """The first of the valid plans with the least objective and cost of changes together."""
+    return min(plans, key=lambda own: float(problem.value(own)) + change_cost * len(changes_between(initial, own)))

@@ -81,6 +81,8 @@ class Formulation(Core[ConstraintModel]):
             for resource, whole in visit.option.uses:
                 length = self._length(visit) if whole else self._setup[visit]
                 holds[resource].append((self._hold(visit, length, whole), length))
+        for resource, begin, end in self._ticks.held:
+            holds[resource].append((self.model.native.new_fixed_size_interval_var(begin, end - begin, ""), Sum()))
         for count, own in zip(self._ticks.resources, holds, strict=True):
             self.model.native.add_cumulative([interval for interval, _ in own], [1] * len(own), count)
             self.model.require(count * self._makespan >= total(length for _, length in own))

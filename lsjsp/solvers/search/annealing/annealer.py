@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable, itemise, makespan_of, new_timetable, place_range, resume, sum_of
+from lsjsp.solvers.kernels.decoder import (
+    Timetable,
+    itemise,
+    lag_of,
+    makespan_of,
+    new_timetable,
+    place_range,
+    resume,
+    sum_of,
+)
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.mending import mend
 from lsjsp.solvers.kernels.placing import place_coupled, place_part
@@ -13,6 +22,7 @@ from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work_of
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
+from lsjsp.solvers.search.annealing.charges import Charges, Costs, EarlierPlan, charge_of, charge_of_all, new_charges
 from lsjsp.solvers.search.annealing.moves import (
     Draft,
     drag,
@@ -45,7 +55,9 @@ _LOT, _TINY_LOT = 0.1, 0.3  # when tidying: a lot's cost in lengths of an operat
 _AIM_AT_MAKESPAN = (0.5, 0.25)  # the share of moves that start on the critical path
 _BATCH_MOVES = (0.15, 0.5)  # the share of reordering moves that take whole batches
 _MACHINE_ENDS = (0.1, -0.08)  # the weight of the machines' ends in the second objective
-_TALLY = record("count critical excess best_count best_value best_makespan best_excess", "", "cost best_tie_break")
+_TALLY = record(
+    "count critical excess best_count best_value best_makespan best_excess", "", "cost best_tie_break best_charge"
+)
 
 
 class _Aims(NamedTuple):
@@ -72,6 +84,7 @@ class _Walk(NamedTuple):
     penalty: Array  # for a unit of setup, by machine
     aims: _Aims
     probe: Probe
+    charges: Charges
     tally: Array
 
 
@@ -81,7 +94,8 @@ class Annealer:
     `bias`, from 0 to 1, turns the search to the bottleneck: its setups cost a penalty, and more moves start on the
     critical path or move whole batches. That pays in large shops, and misleads in small ones. When `tidying`, it
     keeps the objective of its start, and looks for a shorter makespan, then for fewer setups and lots. An `archive`
-    sees every schedule that is decoded, and may cap some measures.
+    sees every schedule that is decoded, and may cap some measures. With `charges`, the best is that of
+    the least objective and charges together.
     """
 
     def __init__(
@@ -95,12 +109,14 @@ class Annealer:
         tidying: bool = False,
         settings: SearchSettings = DEFAULTS,
         archive: ParetoArchive | None = None,
+        charges: Charges | None = None,
     ) -> None:
+        charges = charges or new_charges(shop, Costs(), EarlierPlan())
         self._shop = shop = assigned(shop, start.choice)
         self._rng, self._hot, self._cold = rng, hot, cold
         order, count, length = np.resize(start.order, len(shop.ops)), len(start.order), mean_length(shop, start)
         aims = _Aims(
-            _rate(shop, length),
+            rate_of(shop, length),
             bias,
             _AIM if shop.prices.by_job else _AIM_AT_MAKESPAN[0] + _AIM_AT_MAKESPAN[1] * bias,
             0.0,
@@ -115,13 +131,29 @@ class Annealer:
             aims = aims._replace(
                 lot=_LOT * length, setup=_LOT * length / setups, cap=start.value, resize=2 * aims.resize
             )
-        tally = np.array([(count, 0, 0, count, start.value, start.makespan, start.excess, np.inf, np.inf)], _TALLY)
+        tally = np.array(
+            [
+                (
+                    count,
+                    0,
+                    0,
+                    count,
+                    start.value,
+                    start.makespan,
+                    start.excess,
+                    np.inf,
+                    np.inf,
+                    np.inf if charges.any else 0,
+                )
+            ],
+            _TALLY,
+        )
         simple = shop.plain and shop.prices.only_makespan and not shop.flexible
         large = count > _PROBE_FROM and not (tidying or simple or (shop.coupled and shop.together))
         probe, critical = new_probe(shop, large), np.zeros(len(shop.ops), INDEX)
         best = order.copy(), start.sizes.copy(), start.choice.copy()
         self._walk = _Walk._make(
-            (order, start.sizes.copy(), critical, *best, bias * pressure(shop), aims, probe, tally)
+            (order, start.sizes.copy(), critical, *best, bias * pressure(shop), aims, probe, charges, tally)
         )
         self._scratch = new_draft(shop), new_timetable(shop), archive or new_archive(shop)
         self.stride = max(1, 1_000_000 // (count + 30) // (1 + shop.coupled)) * (2 if large else 1)
@@ -135,14 +167,20 @@ class Annealer:
         tally = self._walk.tally[0]
         return None if tally["best_excess"] else int(tally["best_value"])
 
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Of the best, with its charges."""
+        tally = self._walk.tally[0]
+        return int(tally["best_excess"]), float(tally["best_value"] + tally["best_charge"])
+
     def best(self) -> Solution:
         walk = self._walk
         return decode(self._shop, walk.best_order[: walk.tally[0]["best_count"]], walk.best_sizes, walk.best_choice)
 
 
-def _rate(shop: Shop, length: float) -> float:
-    """A delay reaches about the square root of the jobs."""
-    prices, jobs, power = shop.prices, shop.jobs, shop.power
+def rate_of(shop: Shop, length: float) -> float:
+    """About what a unit of time costs in the objective. A delay reaches about the square root of the jobs."""
+    prices, jobs, power = shop.prices, shop.jobs, shop.by_machine
     orders = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
     of_jobs = (jobs["flow"] + jobs["late"]).sum() / orders * orders**0.5
     of_machines = power["idle"].sum() + np.abs(power["busy"]).mean()
@@ -229,17 +267,18 @@ def _judge(
     value, over = sum_of(terms), over_caps(archive, terms)
     if len(archive.points) and excess == 0:
         offer(shop, archive, terms, draft.order, count, draft.sizes)
+    charge = charge_of_all(shop, walk.charges, draft.order, count, draft.sizes, table) if walk.charges.any else 0.0
     if aims.cap < 0:
-        cost = (value + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
+        cost = (value + charge + _STEEP * over) / aims.rate + _slope(shop, walk, draft, table, count)
         cost += shop.shift + _EXCESS * excess + (makespan if shop.dated else 0) if excess else 0
-        better, tie_break = (excess, value) < (tally.best_excess, tally.best_value), 0.0
+        better, tie_break = (excess, value - tally.best_value + charge) < (tally.best_excess, tally.best_charge), 0.0
     else:
         tie_break, best = _tie_break(walk, draft, table, count), (tally.best_value, tally.best_makespan)
         cost = makespan + tie_break if excess + over == 0 and value <= aims.cap else _FORBIDDEN
         better = excess + over == 0 and (value, makespan, tie_break) < (best[0], best[1], tally.best_tie_break)
     if better:
         tally.best_count, tally.best_value, tally.best_makespan = count, value, makespan
-        tally.best_excess, tally.best_tie_break = excess, tie_break
+        tally.best_excess, tally.best_tie_break, tally.best_charge = excess, tie_break, charge
         _keep(shop, walk, draft, count)
     return cost
 
@@ -307,8 +346,9 @@ def _charge(shop: Shop, walk: _Walk, sizes: Array, table: Timetable, o: int) -> 
     """All that an operation costs whenever it runs."""
     op, prices = shop.ops[o], shop.prices
     value = prices.setup * table.setup[o] + prices.lot * (op.before == shop.none)
-    value += shop.power[op.machine].busy * (table.setup[o] + work_of(shop, o, sizes[op.lot]))
-    return value / walk.aims.rate + _penalty(shop, walk, sizes, table, o)
+    value += shop.by_machine[op.machine].busy * (table.setup[o] + work_of(shop, o, sizes[op.lot]))
+    charge = charge_of(shop, walk.charges, o, sizes, table) if walk.charges.any else 0.0
+    return (value + charge) / walk.aims.rate + _penalty(shop, walk, sizes, table, o)
 
 
 @inline
@@ -395,7 +435,7 @@ def _critical_paths(shop: Shop, walk: _Walk, table: Timetable, rng: Array, makes
     by_job = shop.prices.by_job and aims.cap < 0
     last = float(shop.prices.makespan if by_job else max(1, shop.prices.makespan))
     for machine in range(shop.machines if shop.prices.by_machine else 0):
-        last += shop.power[machine].idle
+        last += shop.by_machine[machine].idle
     for o in range(shop.none):
         kept[o].flow = 0.0
     for i in range(walk.tally[0].count - 1, -1, -1):
@@ -403,13 +443,13 @@ def _critical_paths(shop: Shop, walk: _Walk, table: Timetable, rng: Array, makes
         op, end, own = shop.ops[o], table.end[o], kept[o]
         if last > 0 and end == makespan:
             own.flow, last = own.flow + last / aims.rate, 0.0
-        if by_job and op.after == shop.none and end == table.completion[op.job]:
-            job = shop.jobs[op.job]
+        if by_job and op.after == shop.none and end == table.completion[shop.jobs[op.job].carrier]:
+            job = shop.jobs[shop.jobs[op.job].carrier]
             own.flow += (job.flow + job.late * (end > job.due)) / aims.rate
         if own.flow > 0:
             walk.critical[found] = i
             found += 1
-            arrival = table.end[op.before] + op.lag - (table.setup[o] if shop.detached else 0)
+            arrival = table.end[op.before] + lag_of(shop, o, walk.sizes) - (table.setup[o] if shop.detached else 0)
             own.cause = table.previous[o] if table.end[table.previous[o]] >= arrival else op.before
             own.cause = table.cause[o] if shop.coupled else own.cause
             kept[own.cause].flow += own.flow

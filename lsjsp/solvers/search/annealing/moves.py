@@ -171,7 +171,7 @@ def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int,
     for i in range(count):
         o = draft.order[i]
         op = shop.ops[o]
-        own = op.job == job or (shop.linked and reach == 2 and shop.jobs[op.job].root == shop.jobs[job].root)
+        own = op.job == job or (reach == 2 and shop.jobs[op.job].root == shop.jobs[job].root)
         if own and (op.lot == lot or reach == 2 or (table.start[shop.lots[op.lot].first_op] - begins) * reach > 0):
             draft.held[held], draft.spots[held] = o, kept + offset
             held += 1

@@ -47,7 +47,10 @@ def changed_range(
             first, stop = min(first, at), max(stop, at + growth + 1)
     for lot in range(len(sizes)):
         if draft.sizes[lot] != sizes[lot] and sizes[lot] > 0:
-            o = shop.lots[lot].first_op
+            o, job = shop.lots[lot].first_op, shop.jobs[shop.lots[lot].job]
+            for other in range(job.first_lot, job.first_lot + job.lots * (job.arrivals > 0)):  # they take other units
+                if sizes[other] > 0:
+                    first = min(first, int(np.int64(probe.kept[shop.lots[other].first_op].position)))
             first = min(first, int(np.int64(probe.kept[o].position)))
             stop = max(stop, probe.kept[o + shop.lots[lot].steps - 1].position + growth + 1)
     return first, stop

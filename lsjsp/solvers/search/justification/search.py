@@ -45,7 +45,7 @@ class _Walk(NamedTuple):
 def takes_justification(shop: Shop) -> bool:
     """Whether it knows the problem's rules and objective."""
     changing = shop.seqdep or shop.families or shop.detached or shop.together or shop.linked
-    return shop.shared and shop.prices.only_makespan and not (shop.fits or shop.dated or changing)
+    return shop.shared and shop.prices.only_makespan and not (shop.fits or shop.dated or shop.at_work or changing)
 
 
 class Justifier:

@@ -58,7 +58,9 @@ class _Pack(NamedTuple):
 def takes_packing(shop: Shop) -> bool:
     """Whether packing knows the problem's rules and objective."""
     chains = not shop.linked or (not shop.flexible and (shop.jobs["links"] == (shop.jobs["first_step"] > 0)).all())
-    return bool(shop.fits and shop.prices.only_makespan and not (shop.together or shop.shared) and chains)
+    return bool(
+        shop.fits and shop.prices.only_makespan and not (shop.together or shop.shared or shop.at_work) and chains
+    )
 
 
 class Packer:

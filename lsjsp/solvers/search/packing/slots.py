@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, inline, pick
+from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.shop import Shop, work_on, works
 from lsjsp.solvers.kernels.solution import Solution
@@ -189,7 +189,12 @@ def setup_of(shop: Shop, slots: Slots, o: int) -> int:
         source = pick(node.previous > shop.none, 0, shop.options[slots.nodes[node.previous].option].configuration)
         change = shop.reconfiguration[source, shop.options[node.option].configuration]
     if shop.seqdep:
-        return change + node.setup + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
+        spared = shop.families and shop.ops[min(signed(node.previous), shop.none)].family == shop.ops[o].family
+        return (
+            change
+            + pick(spared, 0, node.setup)
+            + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
+        )
     return change + pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
 
 

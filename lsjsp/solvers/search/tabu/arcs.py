@@ -43,7 +43,9 @@ def _pegged(shop: Shop, start: Solution) -> Iterator[tuple[int, int, int]]:
     lasts = (shop.lots["first_op"] + shop.lots["steps"] - 1).tolist()
     spans = shop.jobs[["first_lot", "lots"]].tolist()
     used = [[lot for lot in range(first, first + count) if sizes[lot]] for first, count in spans]
-    for units, _, lag, supplier, taker in shop.links[: len(shop.links) // 2].tolist():
+    for units, lag, supplier, taker in shop.links[["units", "lag", "supplier", "taker"]][
+        : len(shop.links) // 2
+    ].tolist():
         made, spare = sorted(used[supplier], key=lambda lot: ends[lasts[lot]]), 0
         if not units:
             yield from ((lasts[own], firsts[lot], lag) for own in made for lot in used[taker])

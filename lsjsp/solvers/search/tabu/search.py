@@ -35,7 +35,7 @@ _NEVER = 2**62
 
 def takes_tabu(shop: Shop) -> bool:
     """Whether tabu search knows the problem's rules and objective."""
-    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated or shop.shared)
+    return shop.prices.only_makespan and not (shop.fits or shop.together or shop.dated or shop.shared or shop.at_work)
 
 
 class TabuSearch:

@@ -1,0 +1,84 @@
+"""What a plan costs the people who work to it, beside its objective: changed tasks, lots, and machines for a step."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.kernels.decoder import Timetable
+from lsjsp.solvers.kernels.jit import Array, inline, signed
+from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.shop import Shop, batch_of
+
+# Of an earlier plan. `follows` is the batch before it on its machine, or -1. A `stamp` marks what has been counted.
+_TASK = record("size follows stamp", "")
+_BATCH = record("stamp", "first_task tasks")
+
+
+class Costs(NamedTuple):
+    """In the objective's ticks, for each."""
+
+    change: float = 0.0
+    lot: float = 0.0
+    batch: float = 0.0
+
+
+class EarlierPlan(NamedTuple):
+    tasks: Iterable[tuple[int, int, int]] = ()  # the batch, the size and the batch that it follows
+    new_jobs: Collection[int] = ()
+
+
+class Charges(NamedTuple):
+    costs: Costs
+    any: bool
+    tasks: Array
+    batches: Array
+    is_new: Array  # by job, and for `none`
+    stamp: Array
+
+
+def new_charges(shop: Shop, costs: Costs, plan: EarlierPlan) -> Charges:
+    """Each search needs its own."""
+    rows = np.array(sorted(plan.tasks), np.int64).reshape(-1, 3)
+    tasks, batches = np.zeros(len(rows), _TASK), np.zeros(len(shop.options), _BATCH)
+    tasks["size"], tasks["follows"] = rows[:, 1], rows[:, 2]
+    batches["first_task"] = rows[:, 0].searchsorted(np.arange(len(batches)))
+    batches["tasks"] = np.bincount(rows[:, 0], minlength=len(batches))
+    is_new = np.isin(np.arange(len(shop.jobs) + 1), list(plan.new_jobs))
+    return Charges(Costs._make(map(float, costs)), any(costs), tasks, batches, is_new, np.zeros(1, np.int64))
+
+
+@inline
+def charge_of_all(shop: Shop, own: Charges, order: Array, count: int, sizes: Array, table: Timetable) -> float:
+    """Of an order that has been placed. An earlier task counts as unchanged for one operation only."""
+    own.stamp[0] += 1
+    changed, lots, batches = len(own.tasks), 0, 0
+    for i in range(count):
+        o = order[i]
+        batch = own.batches[batch_of(shop, o)]
+        lots, batches = lots + (shop.ops[o].before == shop.none), batches + (batch.stamp != own.stamp[0])
+        batch.stamp = own.stamp[0]
+        task = _same_task(shop, own, o, sizes, table, own.stamp[0])
+        if task >= 0:
+            own.tasks[task].stamp, changed = own.stamp[0], changed - 1
+    return own.costs.change * changed + own.costs.lot * lots + own.costs.batch * batches
+
+
+@inline
+def charge_of(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable) -> float:
+    """About what one operation adds to that."""
+    unchanged = _same_task(shop, own, o, sizes, table, -1) >= 0
+    return own.costs.lot * (shop.ops[o].before == shop.none) - own.costs.change * unchanged
+
+
+@inline
+def _same_task(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable, stamp: int) -> int:
+    """The earlier task that an operation is, and that has not that stamp; or -1."""
+    batch, previous = own.batches[batch_of(shop, o)], table.previous[o]
+    while batch.tasks and own.is_new[shop.ops[previous].job]:
+        previous = table.previous[previous]
+    for k in range(batch.first_task, batch.first_task + batch.tasks):
+        task = own.tasks[k]
+        if task.size == sizes[shop.ops[o].lot] and task.follows == batch_of(shop, previous) and task.stamp != stamp:
+            return signed(k)
+    return -1

@@ -1,0 +1,161 @@
+"""A shop that is planned again and again, as random news comes in."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+from helpers import VARIANTS
+
+import lsjsp
+from lsjsp import Budget, Calendar, Changeovers, Problem, Schedule, check, replan, solve
+
+
+def random_problem(seed):
+    rng = random.Random(seed)
+    pick, dated = rng.choice, rng.random() < 0.6
+    more = {
+        "options": (1, 1, 3),
+        "transfer": (0, 30),
+        "assemblies": (0, 0, 1),
+        "configurations": (1, 1, 2),
+        "cycles": (1, 3),
+    }
+    shop = lsjsp.random_instance(pick([3, 5]), pick([3, 4]), seed, dated=dated, **{k: pick(v) for k, v in more.items()})
+    shop = shop.override(
+        max_lots=pick([4, 6]),
+        setters=pick([None, None, 1]),
+        operators=pick([None, None, 2]),
+        lot_multiple=pick([None, 2]),
+    )
+    shop = replace(shop, changeovers=dict(list(shop.changeovers.items())[pick([0, 1]) :]))
+    variant = pick(VARIANTS)
+    return Problem(
+        shop,
+        variant,
+        rng.random() < 0.2,
+        lots=pick(["consistent", "consistent", "variable", "equal"]),
+        intermingling=rng.random() > 0.2,
+        detached=rng.random() < 0.25,
+        setups=pick(["every_lot", "new_step", "new_job"]),
+        idling="shifts" in variant or rng.random() > 0.2,
+        objective=pick(["makespan", "flow_time", *["tardiness"] * 2 * dated]),
+    )
+
+
+def with_jobs(shop, places, jobs):
+    """Each new job changes over as the old one of that place."""
+    tables = {
+        machine: Changeovers([own.initial[j] for j in places], [[own.matrix[i][j] for j in places] for i in places])
+        for machine, own in shop.changeovers.items()
+    }
+    return replace(shop, jobs=jobs, changeovers=tables)
+
+
+def with_rush_order(shop, like, name, now, due=None):
+    order = replace(
+        shop.jobs[like], name=name, release=now, due=now if due is None else due, weight=4, needs={}, after=()
+    )
+    return with_jobs(shop, [*range(len(shop.jobs)), like], [*shop.jobs, order])
+
+
+def with_breakdown(problem, machine, begin, end):
+    shop = problem.instance
+    always = (
+        Calendar([(0, shop.shift_length)], shop.shift_length)
+        if problem.shifts and shop.shift_length
+        else Calendar([(0, None)])
+    )
+    calendar = shop.calendars.get(machine, always)
+    return replace(
+        shop, calendars={**shop.calendars, machine: replace(calendar, closed=[*calendar.closed, (begin, end)])}
+    )
+
+
+class Week:
+    """`done` has all tasks that have been kept or are planned, and `news` what has happened so far."""
+
+    def __init__(self, seed, solver="ga", kinds=("none", "rush", "cancel", "more", "fewer", "breakdown")):
+        self.rng, self.problem, self.solver, self.kinds = random.Random(seed), random_problem(seed), solver, kinds
+        self.plan = solve(self.problem, solver, Budget(evaluations=1500), seed).schedule
+        self.last, self.now, self.news, self.everything = None, 0, [], self.problem.instance
+
+    @property
+    def tasks(self):
+        return [*(self.last.kept if self.last else ()), *self.plan]
+
+    def go_on(self):
+        """Returns the kind of news."""
+        rng = self.rng
+        self.now += rng.randint(0, max(self.plan.makespan - self.now, 0) // 2)
+        self.news.append(kind := rng.choice(self.kinds))
+        made_for = self.last or self.problem
+        self.problem = replace(self.problem, instance=getattr(self, kind)(self.problem.instance))
+        freeze = rng.choice([0, 0, rng.randint(1, 300)])
+        self.last = replan(self.problem, self.plan, self.now, freeze, made_for=made_for)
+        self.until = self.now + freeze
+        self.result = solve(self.last.problem, self.solver, Budget(evaluations=600), initial=self.last.initial)
+        self.plan = self.result.schedule
+        return kind
+
+    def none(self, shop):
+        return shop
+
+    def rush(self, shop):
+        like, name = self.rng.randrange(len(shop.jobs)), f"rush {len(self.news)}"
+        place = [job.name for job in self.everything.jobs].index(shop.jobs[like].name)
+        self.everything = with_rush_order(self.everything, place, name, self.now)
+        return with_rush_order(shop, like, name, self.now)
+
+    def _alone(self, shop):
+        """The place of an order that no other waits for, and that waits for none."""
+        linked = {name for job in shop.jobs if job.needs or job.after for name in (job.name, *job.needs, *job.after)}
+        return self.rng.choice([i for i, job in enumerate(shop.jobs) if job.name not in linked] or [None])
+
+    def cancel(self, shop):
+        gone = self._alone(shop) if len(shop.jobs) > 2 else None
+        places = [i for i in range(len(shop.jobs)) if i != gone]
+        return with_jobs(shop, places, [shop.jobs[i] for i in places])
+
+    def more(self, shop, change=2):
+        i = self._alone(shop)
+        return replace(
+            shop, jobs=[replace(job, demand=job.demand + change * (j == i)) for j, job in enumerate(shop.jobs)]
+        )
+
+    def fewer(self, shop):
+        fewer = self.more(shop, -2 * all(job.demand > 2 for job in shop.jobs))
+        begun = units(task for task in self.tasks if task.setup_start < self.now or task not in self.plan.tasks)
+        return fewer if all(begun[job.name, 1] <= job.demand for job in fewer.jobs) else shop
+
+    def breakdown(self, shop):
+        begin = self.now + self.rng.randint(1, 60)
+        return with_breakdown(self.problem, self.rng.choice(shop.machines), begin, begin + self.rng.randint(10, 360))
+
+    def broken_rules(self):
+        """Of the whole week as one schedule. Lots may be cut anew on each day, so no rule of their sizes applies."""
+        made, shop = units(self.tasks), self.problem.instance
+        counts, tasks = Counter(), []
+        for task in self.tasks:
+            counts[task.job, task.step] += 1
+            tasks.append(task._replace(lot=counts[task.job, task.step]))
+        jobs = [
+            replace(job, demand=made[job.name, 1] or 1, max_lots=999, lot_multiple=1) for job in self.everything.jobs
+        ]
+        whole = replace(self.everything, jobs=jobs, calendars=shop.calendars)
+        variant = self.problem.variant
+        if "breakdown" in self.news:  # the task that it hits pauses
+            variant = "seqdep" if self.problem.seqdep else "basic"
+        problem = replace(self.problem, instance=whole, variant=variant, lots="variable", objective="makespan")
+        names = {job.name for job in shop.jobs}
+        # A finished batch cannot take more units, and the changeover from a gone order to a new one is not known.
+        alternatives = any(len(step.options) > 1 for job in shop.jobs for step in job.operations)
+        loose = {"intermingling", "idling"} if alternatives or {"more", "breakdown"} & set(self.news) else set()
+        loose |= {"changeover"} if {"rush", "cancel"} <= set(self.news) else set()
+        return [own for own in check(problem, Schedule(tasks)) if own.job in names and own.rule not in loose]
+
+
+def units(tasks):
+    made = Counter()
+    for task in tasks:
+        made[task.job, task.step] += task.quantity
+    return made
