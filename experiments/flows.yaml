@@ -24,3 +24,7 @@ problems:
   - instance=file instance.path=examples/flows/operators.json variant=basic
   - instance=file instance.path=examples/flows/setter_windows.json variant=shifts objective=tardiness
   - instance=file instance.path=examples/flows/cycles.json variant=shifts
+  - instance=file instance.path=examples/flows/some_tables.json variant=seqdep variant.setups=new_step
+  - instance=file instance.path=examples/flows/under_way.json variant=seqdep
+  - instance=file instance.path=examples/flows/under_way_late.json variant=basic variant.setups=new_step objective=tardiness
+  - instance=file instance.path=examples/flows/under_way_variable.json variant=shifts variant.lots=variable

@@ -34,10 +34,6 @@ def plan_sheets(
         yield Worksheet("warnings", ["warning"], [[own] for own in warnings], 1, range(len(warnings)), prose=True)
     if orders:
         yield _orders(orders, clock)
-    if review.late:
-        yield Worksheet("why late", *(table := review.late_table(clock)), len(table[0]))
-    if instance and review.changes:
-        yield Worksheet("changes", *(table := review.change_table(instance, clock)), len(table[0]))
     dated = DATES if clock.start else ()
     tasks = [
         [*attrgetter(*schedule.columns)(task), *_dates(task, clock), None]
@@ -45,6 +41,8 @@ def plan_sheets(
         for task in lists[machine]
     ]
     yield Worksheet(SCHEDULE_SHEET, header := [*schedule.columns, *dated, DONE], tasks, len(header))
+    told = {"why late": review.late_table(clock), "changes": review.change_table(instance, clock)} if instance else {}
+    yield from (Worksheet(name, header, rows, len(header)) for name, (header, rows) in told.items() if rows)
     if kept := review.kept.tasks:
         tasks = [[*attrgetter(*review.kept.columns)(own), *_dates(own, clock), review.state(own)] for own in kept]
         yield Worksheet(

@@ -107,7 +107,7 @@ def solve(
     resumed = initial and Resumption.of(problem, initial, change_cost)
     try:
         if resumed and isinstance(solver, Resumable):
-            result: Any = solver.solve_from(initial, problem, budget, seed, trace, resumed.change_cost)
+            result: Any = solver.solve_from(initial, problem, budget, seed, trace, resumed.changing)
         else:
             result = (
                 solver.solve(problem, budget, seed, trace)

@@ -9,6 +9,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count, exact
+from lsjsp.solvers.changing import Changing
 
 Listener = Callable[[Progress], None]
 
@@ -63,7 +64,7 @@ class Resumable(Protocol):
         budget: Budget,
         seed: int,
         progress: Listener,
-        change_cost: float = 0,
+        changing: Changing | None = None,
     ) -> Result: ...
 
 

@@ -1,6 +1,5 @@
-"""A run from an earlier plan, for any solver: what a change costs, and whether the answer is worth its changes."""
+"""A run from an earlier plan, for any solver: whether its answer is worth the changes."""
 
-import os
 from dataclasses import dataclass, replace
 
 from lsjsp.model.checker import check
@@ -9,55 +8,47 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_time
+from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.protocol import Budget
-from lsjsp.solvers.runtime.initial import cheapest
 from lsjsp.solvers.runtime.trace import verified
 
-# By default, changing every task has to gain this share of what could be gained; that is taken as at least the second
-# share of the objective. And a plan that is still valid stays, unless the third share of the objective is gained.
-_ALL_CHANGES, _LEAST_ROOM, _LEAST_GAIN = float(os.environ.get("A", 0.25)), 0.2, 0.01
+_LEAST_GAIN = 0.01  # of the objective, for which a plan that is still valid changes by default
 
 
 @dataclass(frozen=True)
 class Resumption:
-    """`unchanged` is the plan if it is valid, or else as near to it as the rules allow."""
+    """`unchanged` is the plan if it is valid; or, where changes cost, as near to it as the rules allow."""
 
-    problem: Problem
-    initial: Schedule
+    changing: Changing
     unchanged: Schedule | None
-    change_cost: float
-    least_gain: float = 0.0
 
     @classmethod
     def of(cls, problem: Problem, initial: Schedule, change_cost: object) -> "Resumption":
         """Without a cost, changes are free unless the shop is at work. In a front they always are."""
-        valid = initial if not check(problem, initial) else None
-        free = change_cost is None and not is_at_work(problem.instance)
-        if free or problem.objective.measures or (change_cost is not None and not as_cost(change_cost)):
-            return cls(problem, initial, valid, 0.0)
-        unchanged = valid or _repaired(problem, initial)
-        if change_cost is not None:
-            return cls(problem, initial, unchanged, as_cost(change_cost))
-        value, bound = float(problem.value(unchanged) if unchanged else problem.lower_bound), float(problem.lower_bound)
-        room = max(value - bound, _LEAST_ROOM * value) or 1.0
-        cost = float(f"{_ALL_CHANGES * room / len(initial.tasks):.2g}")
-        return cls(problem, initial, unchanged, cost, _LEAST_GAIN * value * bool(valid))
+        free = problem.objective.measures or (change_cost is None and not is_at_work(problem.instance))
+        changing = Changing(problem, initial, 0.0 if free else None if change_cost is None else as_cost(change_cost))
+        if not check(problem, initial):
+            return cls(changing, initial)
+        return cls(changing, None if changing.is_free else _repaired(problem, initial))
 
     def settled(self, result: Result) -> Result:
         """Of a result that has been checked."""
-        problem, unchanged = self.problem, self.unchanged
-        result = (
-            replace(result, metrics={**result.metrics, "change_cost": self.change_cost}) if self.change_cost else result
-        )
-        if not unchanged or problem.objective.measures:
+        problem, unchanged = self.changing.problem, self.unchanged
+        if unchanged and not problem.objective.measures and not self._is_worth(result.schedule, unchanged):
+            value = problem.value(unchanged)
+            before = [point for point in result.trace[:-1] if point.best is None or point.best >= value]
+            trace = (*before, *(replace(point, best=value) for point in result.trace[-1:]))
+            result = verified(problem, replace(result, schedule=unchanged, infeasible=False, message="", trace=trace))
+        if self.changing.is_free or result.objective is None:
             return result
-        value, found = problem.value(unchanged), result.schedule
-        worth = found and (value - problem.value(found) >= self.least_gain or not self.least_gain)
-        if found and worth and cheapest(problem, [unchanged, found], self.initial, self.change_cost) is found:
-            return result
-        before = [point for point in result.trace[:-1] if point.best is None or point.best >= value]
-        trace = (*before, *(replace(point, best=value) for point in result.trace[-1:]))
-        return verified(problem, replace(result, schedule=unchanged, infeasible=False, message="", trace=trace))
+        return replace(result, metrics={**result.metrics, "change_cost": self.changing.cost(float(result.objective))})
+
+    def _is_worth(self, found: Schedule | None, unchanged: Schedule) -> bool:
+        changing, value = self.changing, self.changing.problem.value
+        least = _LEAST_GAIN * (changing.fixed is None and unchanged is changing.initial)
+        if not found or (least and value(found) > (1 - least) * float(value(unchanged))):
+            return False
+        return changing.cheapest([unchanged, found]) is found
 
 
 def as_cost(value: object) -> float:

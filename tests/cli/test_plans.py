@@ -36,7 +36,7 @@ def test_the_terminal_and_the_workbook_lead_with_the_orders(planned):
     assert re.search(rf"WO-2101 +Drive shaft +240 +{end:%a %Y-%m-%d %H:%M} +Tue 2027-01-05 22:00", out)
 
     book = openpyxl.load_workbook("out/schedule.xlsx")
-    assert book.sheetnames == ["orders", "schedule", "machines", "lots", *planned.shop.machines]
+    assert book.sheetnames == ["orders", "schedule", "why late", "machines", "lots", *planned.shop.machines]
     orders = pd.read_excel("out/schedule.xlsx", index_col="order")
     assert orders["finish"]["WO-2101"] == end
     assert orders["late by (hours)"][list(late)].tolist() == [round(minutes / 60, 2) for minutes in late.values()]
@@ -49,12 +49,12 @@ def test_the_terminal_and_the_workbook_lead_with_the_orders(planned):
         f"{at:%a %Y-%m-%d} {'06:00 to 14:00' if at.hour < 14 else '14:00 to 22:00'}" for at in lathe["set up from"]
     ]
     assert list(lathe["shift"]) == shifts
-    assert (sheet.print_title_rows, sheet.auto_filter.ref) == ("$1:$1", f"A1:N{len(lathe) + 1}")
+    assert (sheet.print_title_rows, sheet.auto_filter.ref) == ("$1:$1", f"A1:Q{len(lathe) + 1}")
 
 
 def test_check_says_which_sheet_it_checked(planned):
     book = openpyxl.load_workbook("out/schedule.xlsx")
-    book["Saw"]["N2"] = 1
+    book["Saw"]["I2"] = 1
     book.save("edited.xlsx")
     done = planned.call(f"check edited.xlsx {SHOP}")
     assert "Checked edited.xlsx, sheet 'schedule'" in done.out and "differ from it: 'Saw'" in done.err

@@ -36,6 +36,8 @@ anneal_cold: 0.005
 sum_heat: 0.32  # a sum over jobs has higher barriers than a makespan
 resize_share: 0.3  # of the moves: units between lots
 slide_share: 0.15  # of the moves: whole lots or jobs, on all their machines
+insert_share: 0.1  # of the moves under tardiness and flow time: a job is taken out, and inserted where its machines are free
+revert_share: 0.25  # of the moves where changes cost: an operation or a job goes back to where the earlier plan had it
 focus_cooling: 0.5  # how much cooler, under the bias to the bottleneck, a large shop is packed; heat breaks up batches
 
 pack_heat: 0.16  # times the root of the operations that a window holds

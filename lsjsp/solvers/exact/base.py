@@ -16,6 +16,7 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.exact.region import complete_front
@@ -26,7 +27,6 @@ from lsjsp.solvers.memetic.solver import MemeticGA
 from lsjsp.solvers.memetic.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
-from lsjsp.solvers.runtime.initial import cheapest
 from lsjsp.solvers.runtime.run import Run
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
@@ -72,9 +72,9 @@ class ExactSolver(ABC):
         budget: Budget,
         seed: int,
         progress: Listener,
-        change_cost: float = 0,
+        changing: Changing | None = None,
     ) -> Result:
-        """The model knows no `change_cost`. Its answer has to beat a plan with few changes, which `ga` seeks."""
+        """The model knows no cost of changes. Its answer has to beat a plan with few changes, which `ga` seeks."""
         self.admit(problem)
         self.load()
         if budget.unlimited:
@@ -83,9 +83,9 @@ class ExactSolver(ABC):
         if initial:
             resume_from(run, initial)
         steady = None
-        if initial and change_cost:
+        if changing and not changing.is_free:
             with run.limited_to(self._start_share(run)):
-                MemeticGA().steady(run, initial, change_cost, seed)
+                MemeticGA().steady(run, changing, seed)
             steady = run.result().schedule
         with run.limited_to(run.share(1 - TIDYING)):
             self._find_start(run, seed)
@@ -98,8 +98,8 @@ class ExactSolver(ABC):
             logging.getLogger("lsjsp").warning("The solver's bound contradicts a valid schedule, and is dropped.")
             return replace(run.result(), lower_bound=None, complete=False)
         result = run.result()
-        if initial and steady and result.schedule:
-            return replace(result, schedule=cheapest(problem, [steady, result.schedule], initial, change_cost))
+        if changing and steady and result.schedule:
+            return replace(result, schedule=changing.cheapest([steady, result.schedule]))
         return result
 
     def _attempt(self, run: Run, seed: int) -> bool:

@@ -3,17 +3,19 @@
 import math
 import os
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.model.replanning.changes import with_predecessors
 from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.runtime.run import Run
-from lsjsp.solvers.search.annealing.annealer import Annealer, rate_of
+from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
 
@@ -23,41 +25,54 @@ R = int(os.environ.get("R", 4))
 
 _HEAT, _HEAT_SPREAD, _COOLING = H, 1.5, C  # in costs of a change; and two factors
 _SMALL, _MOST_HEAT = 100, 0.3  # operations, below which a search may be hotter; in mean lengths of an operation
-_ROUNDS, _MOVES = R, 3000  # the fewest rounds in a budget; the most moves in one, for each operation
-_PATIENCE = 3  # rounds without a gain that end a run without a budget
+_ROUNDS = R  # the fewest in a budget
+_FIRST_MOVES, _MOVES = 5, 3000  # of a round, for each operation; they double from the one to the other
+_PATIENCE = 8  # rounds without a gain that end a run without a budget
 
-_Rank = tuple[int, float]
+
+class _Found(NamedTuple):
+    solution: Solution
+    changes: float
 
 
-def improve_steadily(improver: Improver, initial: Schedule, cost: float, rng: np.random.Generator) -> None:
-    """It leaves the run with the plan of the least objective and `cost` together. That is in the objective's ticks."""
-    run, plan = improver.run, _in_batches(improver.run, initial)
+def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Generator) -> None:
+    """It leaves the run with the plan of the least objective and cost of changes together."""
+    run, plan, tick = improver.run, _in_batches(improver.run, changing.initial), float(improver.run.ticks.goal.tick)
     assert run.best
+    resumed = run.best
 
-    def child(own: np.random.Generator, start: Solution, evaluations: int) -> tuple[_Rank, Solution]:
-        narrowed = Narrowed(run.shop, with_room(lots_used(run.shop, start.sizes)), True)
+    def cost_near(value: int) -> float:
+        return changing.cost(value * tick) / tick
+
+    def child(own: np.random.Generator, start: Solution, evaluations: int) -> _Found:
+        used = np.maximum(lots_used(run.shop, start.sizes), lots_used(run.shop, resumed.sizes))
+        narrowed = Narrowed(run.shop, with_room(used), True)
         shop, start = narrowed.shop, narrowed.inward(start)
-        length = mean_length(shop, start)
-        hot = _HEAT * _HEAT_SPREAD ** own.uniform(-1, 1) * cost / rate_of(shop, length)
-        hot = max(hot, _MOST_HEAT * length * own.random() ** 3 * min(1.0, _SMALL / len(start.order)) ** 3)
-        charges = new_charges(shop, Costs(change=cost), plan)
-        search = Annealer(shop, start, stream(own), hot, hot / _COOLING, 0.0, False, improver.settings, charges=charges)
+        length, cost = mean_length(shop, start), cost_near(start.value)
+        hot = _HEAT * _HEAT_SPREAD ** own.uniform(-1, 1) * length
+        cold = hot / _COOLING
+        charges = new_charges(shop, Costs(change=cost), plan._replace(solution=narrowed.inward(resumed)))
+        search = Annealer(shop, start, stream(own), hot, cold, 0.0, False, improver.settings, charges=charges)
         seconds = min(run.seconds_left, (run.budget.seconds or math.inf) / _ROUNDS)
         drive(run, search, evaluations, seconds, lambda: improver.halt.is_set() or run.meter.expired, bound=-1)
-        return search.rank, narrowed.outward(search.best())
+        return _Found(narrowed.outward(search.best()), search.charge / cost)
 
-    rank, best, fruitless = (run.best.excess, math.inf), run.best, 0
-    while run.meter.evaluations_left > 0 and not run.meter.expired and rank > (0, run.bound):
-        count = min(run.budget.threads, run.meter.evaluations_left)
+    best, fruitless, rounds = _Found(run.best, math.inf), 0, 0
+    while (
+        run.meter.evaluations_left > 0
+        and not run.meter.expired
+        and (best.changes or best.solution.rank > (0, run.bound))
+    ):
+        count, rounds = min(run.budget.threads, run.meter.evaluations_left), rounds + 1
         share = min(run.meter.evaluations_left, (run.budget.evaluations or 2**62) // _ROUNDS + count) // count
-        children = improver.side_by_side(
-            child, rng, count, [best] * count, [min(share, _MOVES * len(best.order))] * count
-        )
-        before, (rank, best) = rank, min([(rank, best), *children], key=lambda own: own[0])
-        fruitless = 0 if rank < before else fruitless + 1
+        share = min(share, min(_MOVES, _FIRST_MOVES * 2**rounds) * len(best.solution.order))
+        found = [best, *improver.side_by_side(child, rng, count, [best.solution] * count, [share] * count)]
+        cost = cost_near(min(own.solution.rank for own in found)[1])
+        best = min(found, key=lambda own: (own.solution.excess, own.solution.value + cost * own.changes))
+        fruitless = fruitless + 1 if best is found[0] else 0
         if run.budget.unlimited and fruitless >= _PATIENCE:
             break
-    run.best = best
+    run.best = best.solution
 
 
 def _in_batches(run: Run, initial: Schedule) -> EarlierPlan:

@@ -15,6 +15,7 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import settle_fields
 from lsjsp.solvers.bounds.tightening import tighten
+from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.evolution.settings import GeneticSettings
@@ -65,14 +66,14 @@ class MemeticGA(GeneticSettings):
         budget: Budget,
         seed: int,
         progress: Listener,
-        change_cost: float = 0,
+        changing: Changing | None = None,
     ) -> Result:
         self.load()
         run = new_run(problem, budget, progress)
         if initial:
             resume_from(run, initial)
-        if initial and change_cost:
-            self.steady(run, initial, change_cost, seed)
+        if changing and not changing.is_free:
+            self.steady(run, changing, seed)
             return run.result()
         sizing = self.search.lp_share * _gains_from_programs(run)
         with run.limited_to(run.share((1 - TIDYING) * max(TIDYING, 1 - sizing))):
@@ -83,13 +84,13 @@ class MemeticGA(GeneticSettings):
         tidy(run, seed)
         return run.result()
 
-    def steady(self, run: Run, initial: Schedule, change_cost: float, seed: int) -> None:
+    def steady(self, run: Run, changing: Changing, seed: int) -> None:
         """From the plan that the run has resumed."""
         rng = np.random.default_rng(seed)
         if not run.valid:
             dispatch(run, rng)
         with self._improver(run) as improver:
-            improve_steadily(improver, initial, change_cost / float(run.ticks.goal.tick), rng)
+            improve_steadily(improver, changing, rng)
 
     def evolve(self, run: Run, seed: int) -> None:
         """A front gets a search for each measure alone, and then many short ones between them."""

@@ -4,7 +4,6 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import is_at_work
 from lsjsp.model.problem import Problem
-from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.schedule import Schedule, exact_task
 from lsjsp.model.values import text
 from lsjsp.solvers.protocol import Resumable, Solver
@@ -32,8 +31,3 @@ def described(problem: Problem, initial: Schedule) -> str:
     changes = [f"{len(names)} {how}" for names, how in ((now - old, "added"), (old - now, "removed")) if names]
     cause = f"orders were {' and '.join(changes)}" if changes else broken[0]
     return f"The initial plan is no longer valid ({cause}); what still applies of {len(old & now)} order(s) is used."
-
-
-def cheapest(problem: Problem, plans: list[Schedule], initial: Schedule, change_cost: float) -> Schedule:
-    """The first of the valid plans with the least objective and cost of changes together."""
-    return min(plans, key=lambda own: float(problem.value(own)) + change_cost * len(changes_between(initial, own)))

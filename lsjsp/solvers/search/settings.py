@@ -62,6 +62,8 @@ class SearchSettings:
     sum_heat: float = 0.32
     resize_share: Share = 0.3
     slide_share: Share = 0.15
+    insert_share: Share = 0.1
+    revert_share: Share = 0.25
     focus_cooling: Share = 0.5
 
     pack_heat: float = 0.16

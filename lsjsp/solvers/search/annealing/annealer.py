@@ -23,6 +23,7 @@ from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
 from lsjsp.solvers.search.annealing.charges import Charges, Costs, EarlierPlan, charge_of, charge_of_all, new_charges
+from lsjsp.solvers.search.annealing.insertion import reinsert
 from lsjsp.solvers.search.annealing.moves import (
     Draft,
     drag,
@@ -35,6 +36,7 @@ from lsjsp.solvers.search.annealing.moves import (
     undo_choices,
 )
 from lsjsp.solvers.search.annealing.probe import Probe, changed_range, delay_cost, new_probe, restore
+from lsjsp.solvers.search.annealing.reverting import revert
 from lsjsp.solvers.search.annealing.routing import reroute
 from lsjsp.solvers.search.annealing.variable_lots import recut
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
@@ -42,6 +44,7 @@ from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one
 _RECUT = 0.6  # of the resizing moves in a linked shop: those that look at the supply, the setups and the windows
 _QUEUE = 0.5  # of the reordering moves of an operation with resources: past others that hold them, on any machine
+_NEW_JOBS = 0.4  # of the insertions in an earlier plan: those of a job that it lacks
 _ANOTHER = 0.2  # the chance of one more move before decoding
 _AIM = 0.9  # the share of moves that start on a late job's critical path; those cover much of the shop
 _PROBE_FROM = 250  # operations; with fewer, a whole decoding costs little more
@@ -71,6 +74,8 @@ class _Aims(NamedTuple):
     cap: int  # only when tidying: the objective may not pass it
     resize: float  # two shares of the moves; the rest reorder one machine
     slide: float
+    insert: float  # the share of the moves that take a job out and insert it again
+    revert: float  # and of those that go back toward an earlier plan
     sorting: bool  # an accepted order is sorted by time
 
 
@@ -124,6 +129,8 @@ class Annealer:
             -1,
             settings.resize_share,
             settings.slide_share,
+            settings.insert_share * ((shop.prices.by_job or charges.any) and not shop.coupled and not tidying),
+            settings.revert_share * bool(charges.costs.change),
             not in_stages(shop),
         )
         if tidying:
@@ -168,10 +175,9 @@ class Annealer:
         return None if tally["best_excess"] else int(tally["best_value"])
 
     @property
-    def rank(self) -> tuple[int, float]:
-        """Of the best, with its charges."""
-        tally = self._walk.tally[0]
-        return int(tally["best_excess"]), float(tally["best_value"] + tally["best_charge"])
+    def charge(self) -> float:
+        """Of the best."""
+        return float(self._walk.tally[0]["best_charge"])
 
     def best(self) -> Solution:
         walk = self._walk
@@ -296,7 +302,9 @@ def _accept(
     excess: int,
 ) -> None:
     tally = walk.tally[0]
-    refresh = walk.probe.beyond > 0 or shop.coupled or cost != tally.cost or below(rng, _REFRESH) == 0
+    refresh = (
+        walk.probe.beyond > 0 or shop.coupled or walk.aims.revert > 0 or cost != tally.cost or below(rng, _REFRESH) == 0
+    )
     tally.count, tally.cost, tally.excess = count, cost, excess
     _copy(draft.order, walk.order, count)
     _copy(draft.sizes, walk.sizes, len(walk.sizes))
@@ -364,7 +372,9 @@ def _estimate(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, first: in
 
 @inline
 def _remember(shop: Shop, walk: _Walk, table: Timetable) -> None:
-    for i in range(walk.tally[0].count if walk.probe.beyond or shop.coupled else 0):
+    for i in range(
+        walk.tally[0].count if walk.probe.beyond or shop.coupled or walk.aims.insert or walk.aims.revert else 0
+    ):
         o = walk.order[i]
         own = walk.probe.kept[o]
         own.start, own.end, own.setup, own.previous = table.start[o], table.end[o], table.setup[o], table.previous[o]
@@ -388,6 +398,16 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
     tally, bias, tidying = walk.tally[0], walk.aims.bias, walk.aims.cap >= 0
     count = tally.count
     at = walk.critical[below(rng, tally.critical)] if uniform(rng) < walk.aims.aim else below(rng, count)
+    if walk.aims.revert and uniform(rng) < walk.aims.revert:
+        reverted = revert(shop, walk.charges, draft, walk.probe.kept, table, rng, count)
+        if reverted:
+            return reverted
+    if walk.aims.insert and uniform(rng) < walk.aims.insert:
+        lot, new = shop.ops[draft.order[at if below(rng, 2) else below(rng, count)]].lot, walk.charges.new_lots
+        lot = new[below(rng, len(new))] if len(new) and uniform(rng) < _NEW_JOBS else lot
+        if draft.sizes[lot]:
+            reinsert(shop, draft, walk.probe.kept, table, rng, count, lot)
+            return count
     while True:
         at = min(at, count - 1)
         op = shop.ops[draft.order[at]]

@@ -9,9 +9,11 @@ from lsjsp.solvers.kernels.decoder import Timetable
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import record
 from lsjsp.solvers.kernels.shop import Shop, batch_of
+from lsjsp.solvers.kernels.solution import Solution
 
 # Of an earlier plan. `follows` is the batch before it on its machine, or -1. A `stamp` marks what has been counted.
 _TASK = record("size follows stamp", "")
+_EARLIER = record("", "option previous")  # on its machine, new jobs aside
 _BATCH = record("stamp", "first_task tasks")
 
 
@@ -26,6 +28,7 @@ class Costs(NamedTuple):
 class EarlierPlan(NamedTuple):
     tasks: Iterable[tuple[int, int, int]] = ()  # the batch, the size and the batch that it follows
     new_jobs: Collection[int] = ()
+    solution: Solution | None = None  # that is nearest to it
 
 
 class Charges(NamedTuple):
@@ -34,6 +37,9 @@ class Charges(NamedTuple):
     tasks: Array
     batches: Array
     is_new: Array  # by job, and for `none`
+    new_lots: Array  # the first of each new job
+    earlier: Array  # by operation
+    sizes: Array
     stamp: Array
 
 
@@ -45,7 +51,15 @@ def new_charges(shop: Shop, costs: Costs, plan: EarlierPlan) -> Charges:
     batches["first_task"] = rows[:, 0].searchsorted(np.arange(len(batches)))
     batches["tasks"] = np.bincount(rows[:, 0], minlength=len(batches))
     is_new = np.isin(np.arange(len(shop.jobs) + 1), list(plan.new_jobs))
-    return Charges(Costs._make(map(float, costs)), any(costs), tasks, batches, is_new, np.zeros(1, np.int64))
+    earlier, sizes = np.zeros(len(shop.ops), _EARLIER), np.zeros(len(shop.lots), np.int64)
+    if old := plan.solution:
+        earlier["option"], earlier["previous"], sizes = old.choice, shop.none, old.sizes.copy()
+        order = old.order[~is_new[shop.ops["job"][old.order]]]
+        queue = order[np.argsort(machines := shop.options["machine"][old.choice[order]], kind="stable")]
+        follows = np.diff(np.sort(machines)) == 0
+        earlier["previous"][queue[1:][follows]] = queue[:-1][follows]
+    prices, new_lots = Costs._make(map(float, costs)), shop.jobs["first_lot"][is_new[:-1]]
+    return Charges(prices, any(costs), tasks, batches, is_new, new_lots, earlier, sizes, np.zeros(1, np.int64))
 
 
 @inline

@@ -23,6 +23,7 @@ class Draft(NamedTuple):
     sizes: Array
     held: Array
     spots: Array
+    ends: Array
     lot_mark: Array
     lane_mark: Array
     machine_mark: Array
@@ -36,7 +37,7 @@ def new_draft(shop: Shop) -> Draft:
         np.zeros(ops, INDEX),
         np.zeros(lots, np.int64),
         np.zeros(ops, INDEX),
-        *(np.zeros(size, np.int64) for size in (ops, lots, 2 * ops, shop.machines, 1, (4 * ops, 2))),
+        *(np.zeros(size, np.int64) for size in (ops, ops, lots, 2 * ops, shop.machines, 1, (4 * ops, 2))),
     )
 
 
@@ -178,14 +179,30 @@ def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int,
         else:
             draft.order[kept] = o
             kept += 1
-    while held > 0:  # merge from the back
+    merge_held(draft, kept, held)
+    arrange(shop, draft.order, count, draft.sizes, table, False)
+
+
+@inline
+def sort_held(draft: Draft, held: int) -> None:
+    """By their spots, and stable."""
+    for k in range(1, held):
+        o, spot, i = draft.held[k], draft.spots[k], k
+        while i > 0 and draft.spots[i - 1] > spot:
+            draft.held[i], draft.spots[i], i = draft.held[i - 1], draft.spots[i - 1], i - 1
+        draft.held[i], draft.spots[i] = o, spot
+
+
+@inline
+def merge_held(draft: Draft, kept: int, held: int) -> None:
+    """Into the first `kept` operations of the order, each before the position in its spot. Those must be sorted."""
+    while held > 0:
         if kept > 0 and draft.spots[held - 1] < kept:
             draft.order[kept + held - 1] = draft.order[kept - 1]
             kept -= 1
         else:
             draft.order[kept + held - 1] = draft.held[held - 1]
             held -= 1
-    arrange(shop, draft.order, count, draft.sizes, table, False)
 
 
 @inline

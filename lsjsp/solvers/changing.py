@@ -1,0 +1,41 @@
+"""What it costs to change an earlier plan."""
+
+import os
+from dataclasses import dataclass
+
+from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.changes import changes_between
+from lsjsp.model.schedule import Schedule
+
+# By default, changing every task has to gain this share of what lies between the objective and its bound. That is
+# taken as at least the second share of the objective.
+_ALL_CHANGES, _LEAST_ROOM = float(os.environ.get("A", 0.2)), 0.2
+
+
+@dataclass(frozen=True)
+class Changing:
+    """A run's `initial` plan, and the cost of changing one of its tasks: a `fixed` one, or else the default."""
+
+    problem: Problem
+    initial: Schedule
+    fixed: float | None
+
+    @property
+    def is_free(self) -> bool:
+        return self.fixed == 0
+
+    def cost(self, value: float) -> float:
+        """Where the best plan has that objective."""
+        if self.fixed is not None:
+            return self.fixed
+        room = max(value - float(self.problem.lower_bound), _LEAST_ROOM * value) or 1.0
+        return _ALL_CHANGES * room / len(self.initial.tasks)
+
+    def cheapest(self, plans: list[Schedule]) -> Schedule:
+        """The first of the valid plans with the least objective and cost of changes together."""
+        values = [float(self.problem.value(own)) for own in plans]
+        cost = self.cost(min(values))
+        priced = [
+            value + cost * len(changes_between(self.initial, own)) for value, own in zip(values, plans, strict=True)
+        ]
+        return plans[priced.index(min(priced))]
