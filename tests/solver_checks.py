@@ -20,6 +20,8 @@ from lsjsp.solvers.kernels.solution import to_schedule
 from lsjsp.solvers.memetic.breeding import crossover, mutate
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.batches.model import takes_batches
+from lsjsp.solvers.search.batches.search import BatchAnnealer
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
@@ -35,6 +37,8 @@ def assert_searches_hold(case, seed):
     if not child.excess:
         searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
         searches += [TabuSearch(shop, child, stream(rng))] if takes_tabu(shop) else []
+        if takes_batches(ticks, shop, child):
+            searches.append(BatchAnnealer(ticks, shop, child, stream(rng), 0.7, 1.0))
     for search, progress in product(searches, (0.0, 0.5, 1.0)):
         assert search.advance(900, progress, 0) <= 900
         assert search.value is None or search.best().rank <= (0, search.value), seed

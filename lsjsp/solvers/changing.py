@@ -1,15 +1,16 @@
 """What it costs to change an earlier plan."""
 
-import os
 from dataclasses import dataclass
+from math import ceil
 
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.schedule import Schedule
 
-# By default, changing every task has to gain this share of what lies between the objective and its bound. That is
-# taken as at least the second share of the objective.
-_ALL_CHANGES, _LEAST_ROOM = float(os.environ.get("A", 0.2)), 0.2
+# By default, a task costs its part of this share of what lies between the objective and its bound. That is taken as at
+# least the second share of the objective.
+_ALL_CHANGES, _LEAST_ROOM = 0.15, 0.2
+_FEW, DEARER = 0.28, 6  # by default, the tasks that change beyond this share of all cost so many times as much
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Changing:
     def is_free(self) -> bool:
         return self.fixed == 0
 
+    @property
+    def few(self) -> int:
+        """The most changes that cost no more than `cost` each."""
+        return ceil(len(self.initial.tasks) * (_FEW if self.fixed is None else 1))
+
     def cost(self, value: float) -> float:
         """Where the best plan has that objective."""
         if self.fixed is not None:
@@ -35,7 +41,6 @@ class Changing:
         """The first of the valid plans with the least objective and cost of changes together."""
         values = [float(self.problem.value(own)) for own in plans]
         cost = self.cost(min(values))
-        priced = [
-            value + cost * len(changes_between(self.initial, own)) for value, own in zip(values, plans, strict=True)
-        ]
+        counts = (len(changes_between(self.initial, own)) for own in plans)
+        priced = [own + cost * (n + (DEARER - 1) * max(0, n - self.few)) for own, n in zip(values, counts, strict=True)]
         return plans[priced.index(min(priced))]

@@ -48,7 +48,7 @@ def test_the_guide_lives_through_its_week(space):
         space.call(line.removeprefix("lsjsp "))
     shop, tasks = lsjsp.read_instance("thursday/instance.json"), tasks_of("thursday")
     assert units(tasks) == {(job.name, s + 1): job.demand for job in shop.jobs for s in range(len(job.operations))}
-    assert {task for task in lsjsp.read_schedule("tuesday/kept.csv")} <= set(tasks) and len(shop.jobs) == 13
+    assert set(lsjsp.read_schedule("tuesday/kept.csv")) <= set(tasks) and len(shop.jobs) == 13
 
 
 def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monkeypatch):

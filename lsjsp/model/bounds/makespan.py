@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ _THRESHOLDS = 12  # of heads, for a set of machines or a calendar
 Ints = NDArray[np.int64]
 
 
+@lru_cache(maxsize=2)
 def completion_bounds(ticks: Ticks) -> list[int]:
     """Of each job, alone in the shop with those that it waits for."""
     needs, ends = lots_needed(ticks), [0] * len(ticks.routes)

@@ -13,7 +13,8 @@ from lsjsp.model.windows import Windows
 _DATES = 12  # the most due dates that are tried, and the most late jobs that are counted for each
 
 
-def lower_bound(ticks: Ticks) -> int:
+def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
+    """`of_jobs` is a bound on tardiness and flow time alone, if one is known."""
     needs, goal = lots_needed(ticks), ticks.goal
     if not ticks.routes:
         idling = sum(idle * ticks.windows(m).worked(ticks.finished) for m, idle in enumerate(goal.idle))
@@ -29,18 +30,23 @@ def lower_bound(ticks: Ticks) -> int:
     for job, (route, count) in enumerate(zip(ticks.routes, fewest, strict=True)):
         most.update({ticks.step_of(job, len(route.steps) - 1): count})
     lots = sum({job: count for (job, _), count in reversed(most.most_common())}.values())
-    total = goal.makespan * makespan + goal.lot * lots + _of_jobs(ticks, completions, makespan)
+    total = goal.makespan * makespan + goal.lot * lots + max(of_jobs, _of_jobs(ticks, makespan))
     total += goal.past_late + goal.past_flow
     return total + _of_machines(ticks, fewest, makespan)
 
 
-def _of_jobs(ticks: Ticks, completions: list[int], makespan: int) -> int:
-    """Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines."""
-    goal = ticks.goal
-    releases, completions = [route.release for route in ticks.routes], list(completions)
+def job_completions(ticks: Ticks) -> list[int]:
+    """By route. The last of a job's has that of the whole job."""
+    completions = list(completion_bounds(ticks))
     for route, end in zip(ticks.routes, completions, strict=True):
         last = ticks.last_routes[route.job]
         completions[last] = max(completions[last], end, route.finished)
+    return completions
+
+
+def _of_jobs(ticks: Ticks, makespan: int) -> int:
+    """Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines."""
+    goal, releases, completions = ticks.goal, [route.release for route in ticks.routes], job_completions(ticks)
 
     def cost(job: int, end: int) -> int:
         return goal.flow[job] * max(0, end - releases[job]) + goal.late[job] * max(0, end - goal.due[job])

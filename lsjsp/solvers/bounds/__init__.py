@@ -1,1 +1,1 @@
-"""A lower bound on the makespan that counts what the ends of windows waste on the busiest machines."""
+"""Lower bounds that take a search of their own: on the makespan under windows, and on tardiness and flow time."""

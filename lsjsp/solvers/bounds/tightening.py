@@ -5,9 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.bounds.steps import step_loads
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.bounds.capacity import CapacityRelaxation
 from lsjsp.solvers.bounds.machine import Machine, bound_visits
 from lsjsp.solvers.bounds.patterns import Tally, best_pattern, new_tables
 from lsjsp.solvers.bounds.relaxation import Relaxation
@@ -18,6 +20,8 @@ _MOST_CELLS = 5e8  # without a budget
 _FEWEST_PRICINGS = 60  # of one window, for each visit: a machine that allows fewer is not begun
 _MOST_TICKS = 2**20  # of a window, and of a makespan over 2**10; the whole prices would overflow beyond
 _MACHINES, _BUSY = 3, 0.85  # the most that are tried, and their least share of the busiest one's work
+_ROUNDS = (40, 300)  # of prices on capacity: the fewest that are worth beginning, and the most
+_ROUND = (8, 60_000)  # what one costs, in cells: for each of its own, and besides
 
 
 class _SpentError(Exception):
@@ -25,13 +29,21 @@ class _SpentError(Exception):
 
 
 def tighten(run: Run, share: float) -> None:
-    """For the makespan, where operations must fit windows. `share` is of the budget."""
-    ticks, budget = run.ticks, run.budget
-    if not (run.valid and ticks.rules.fits and ticks.goal.only_makespan and run.valid.value < _MOST_TICKS << 10):
+    """`share` is of the budget."""
+    ticks, budget, best = run.ticks, run.budget, run.valid
+    if not (best and share) or run.done:
         return
     seconds = share * budget.seconds if budget.seconds else math.inf
     cells = share * budget.evaluations * _CELLS_AN_EVALUATION if budget.evaluations else math.inf
-    cells, until = _MOST_CELLS if budget.unlimited and share else cells, run.seconds + seconds
+    cells, until = _MOST_CELLS if budget.unlimited else cells, run.seconds + seconds
+    affordable = min(cells, seconds * _CELLS_A_SECOND)
+    if run.shop.prices.by_job and affordable > _ROUNDS[0] * _ROUND[1]:
+        capacity = CapacityRelaxation(ticks, best.makespan)
+        if (rounds := int(min(_ROUNDS[1], affordable // (_ROUND[0] * capacity.cells + _ROUND[1])))) >= _ROUNDS[0]:
+            of_jobs = capacity.bound(best.value, rounds, lambda: run.seconds > until or run.meter.expired)
+            run.raise_bound(lower_bound(ticks, of_jobs))
+    if not (ticks.rules.fits and ticks.goal.only_makespan and best.value < _MOST_TICKS << 10):
+        return
 
     def spend(count: int) -> None:
         nonlocal cells
@@ -41,8 +53,8 @@ def tighten(run: Run, share: float) -> None:
 
     with suppress(_SpentError):
         for machine in _busiest(ticks):
-            if _least_cells(ticks, machine) < min(cells, seconds * _CELLS_A_SECOND) and not run.done:
-                for bound in Relaxation(Machine(ticks, machine), run.bound, spend).bounds(run.valid.value):
+            if _least_cells(ticks, machine) < min(cells, affordable) and not run.done:
+                for bound in Relaxation(Machine(ticks, machine), run.bound, spend).bounds(best.value):
                     run.raise_bound(bound)
 
 

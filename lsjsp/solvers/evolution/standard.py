@@ -29,7 +29,7 @@ class Parts(NamedTuple):
 
     def of(self, shop: Shop) -> "Parts":
         """Without those that decide nothing in this shop."""
-        return Parts(self.keys and len(shop.lots) > len(shop.jobs), self.sequence, self.machines and shop.flexible)
+        return Parts(self.keys and shop.splittable, self.sequence, self.machines and shop.flexible)
 
 
 def first_population(pool: Pool, size: int, dispatched: float, keep: Rows = NO_ROWS, greedy: bool = False) -> Rows:

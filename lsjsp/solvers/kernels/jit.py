@@ -86,6 +86,17 @@ pick: Callable[[bool, int, int], int] = intrinsic(_select)
 """`yes if condition else no` without a branch, for conditions that the processor cannot guess."""
 
 
+def _trailing_zeros(_: object, number: object) -> Any:
+    def generate(context: Any, builder: Any, signature: object, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
+
+    return numba.int64(numba.int64), generate
+
+
+lowest_bit: Callable[[int], int] = intrinsic(_trailing_zeros)
+"""The place of a number's lowest bit. It must have one."""
+
+
 @inline
 def signed(index: int) -> int:
     """Numba adds two unsigned indices in 64 bits, and makes a float of that and a signed number."""

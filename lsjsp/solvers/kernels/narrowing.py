@@ -46,7 +46,7 @@ class Narrowed:
         ops["lane"][:-1] = np.where(jobs["ordered"][ops["job"][:-1]], ops["stage"][:-1], none + 1 + np.arange(none))
         ops["family"][-1] = ops["lane"][-1] = none
         self.shop = whole._replace(ops=ops, lots=lots, jobs=jobs, stages=stages, by_machine=machines, none=none)
-        self.shop = self.shop._replace(overtaking=overtaking and whole.overtaking)
+        self.shop = self.shop._replace(overtaking=overtaking and whole.overtaking, splittable=len(lots) > len(jobs))
 
     def inward(self, solution: Solution) -> Solution:
         if self.shop is self._whole:

@@ -96,6 +96,7 @@ class Shop(NamedTuple):
     gapless: bool
     passes: int  # of the decoder, to close the gaps of batches that overlap in the order
     coupled: bool  # a start may depend on more than the lot's step before and the machine's last operation
+    splittable: bool  # some job may have several lots
     at_work: bool
     staggered: bool  # some job's units arrive at several times
     recounting: bool = True  # a search may split and merge lots
@@ -200,6 +201,7 @@ def build_shop(ticks: Ticks) -> Shop:
         gapless=rules.gapless,
         passes=_PASSES * (rules.gapless and (flexible or bool(uses)) and none <= _SETTLED_UP_TO),
         coupled=coupled,
+        splittable=len(lots) > len(jobs),
         at_work=ticks.at_work,
         staggered=any(route.arrivals for route in ticks.routes),
     )

@@ -13,6 +13,7 @@ from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import Shop, build_shop
 from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.batches.search import BatchAnnealer
 from lsjsp.solvers.search.effort import Search
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.packer import Packer
@@ -36,5 +37,6 @@ EXERCISES = (
     _exercise(lambda _, shop, start, rng: Annealer(shop, start, stream(rng), 1.0, 1.0, 0.0)),
     _exercise(lambda _, shop, start, rng: TabuSearch(shop, start, stream(rng))),
     _exercise(lambda _, shop, start, rng: Justifier(shop, start, stream(rng), 1.0, 1.0)),
+    _exercise(lambda ticks, shop, start, rng: BatchAnnealer(ticks, shop, start, stream(rng), 1.0, 1.0)),
     exercise_patterns,
 )

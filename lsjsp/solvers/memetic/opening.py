@@ -10,21 +10,23 @@ from lsjsp.solvers.construction.priorities import Prioritiser
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.memetic.breeding import halved
 from lsjsp.solvers.memetic.improver import Improver
+from lsjsp.solvers.search.annealing.annealer import rate_of
+from lsjsp.solvers.search.batches.model import takes_batches
+from lsjsp.solvers.search.batches.search import BatchAnnealer
 from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
 _ORDERING_PATIENCE, _THRIFT = 300, 0.4  # evaluations without a gain, for each operation; as in `TabuSearch`
+_COARSE_FROM, _COARSE_MOVES = 400, (3_000, 50_000)  # operations; the most for each stage, without a budget and with one
 _FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
-_SPLITTING_PART, _FULL_EFFORT = (
-    4,
-    400,
-)  # it gets that part of the evaluations, and all its strides from so many operations
+# Splitting gets that part of the evaluations, and all its strides from so many operations.
+_SPLITTING_PART, _FULL_EFFORT = 4, 400
 _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after which lots are halved once more
 
 _Part = Callable[[np.random.Generator], Solution]
@@ -37,11 +39,14 @@ def open_run(improver: Improver, rng: np.random.Generator) -> None:
     parts: list[tuple[float, _Part]] = []
     if settings.batching and large and (shop.seqdep or shop.families or shop.together) and not shop.fits:
         parts.append((_BATCHES[0], lambda own: _dispatches(improver, _batches(improver, own), _BATCHES[1])))
-    if ranking:
+    coarse = ranking and settings.coarse_share and shop.none >= _COARSE_FROM
+    if coarse and run.best and takes_batches(run.ticks, shop, run.best):
+        parts.append((settings.coarse_share, lambda own: _whole_batches(improver, own)))
+    elif ranking:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
         parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
-    if settings.tabu and settings.ordering_share and large and takes_tabu(shop) and len(shop.lots) > len(shop.jobs):
+    if settings.tabu and settings.ordering_share and large and takes_tabu(shop) and shop.splittable:
         parts.append((settings.ordering_share, lambda own: _ordered(improver, own)))
     for share, part in () if run.ticks.whole_routes and settings.consistent_share else parts:  # that start had them
         seconds = run.budget.seconds and run.seconds + share * run.meter.seconds_left
@@ -68,6 +73,17 @@ def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
 def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
     shop = improver.run.shop
     return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(*_PRIORITY) * due_date_rules(shop)[-1], rng)
+
+
+def _whole_batches(improver: Improver, rng: np.random.Generator) -> Solution:
+    run, settings = improver.run, improver.settings
+    assert run.best
+    rate = rate_of(run.shop, mean_length(run.shop, run.best))
+    search = BatchAnnealer(run.ticks, run.shop, run.best, stream(rng), settings.coarse_heat, rate)
+    share = int(settings.coarse_share * run.meter.evaluations_left) // run.budget.threads
+    quota = min(share, (_COARSE_MOVES[0] if run.budget.unlimited else _COARSE_MOVES[1]) * len(run.shop.stages))
+    drive(run, search, quota, run.seconds_left, improver.halted, run.bound)
+    return search.best()
 
 
 def _ordered(improver: Improver, rng: np.random.Generator) -> Solution:

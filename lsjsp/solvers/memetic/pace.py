@@ -39,7 +39,7 @@ class Pace:
         shop, self._run = run.shop, run
         counts = np.minimum(with_room(lots_used(shop, run.best.sizes)), shop.jobs["lots"])
         self.size = size = int(counts @ shop.lots["steps"][shop.jobs["first_lot"]])
-        sized = len(shop.lots) > len(shop.jobs)
+        sized = shop.splittable
         needed = (size / _SIZED[0]) ** _SIZED[1] if sized else size / _ORDERED
         effort = settings.pack_effort if takes_packing(shop) else settings.effort
         if sized and takes_tabu(shop):

@@ -1,7 +1,6 @@
 """Improving an earlier plan where every changed task has a cost."""
 
 import math
-import os
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from lsjsp.model.replanning.changes import with_predecessors
 from lsjsp.model.schedule import Schedule
-from lsjsp.solvers.changing import Changing
+from lsjsp.solvers.changing import DEARER, Changing
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution, mean_length
@@ -19,20 +18,15 @@ from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
 
-H = float(os.environ.get("H", 0.3))
-C = float(os.environ.get("C", 4))
-R = int(os.environ.get("R", 4))
-
-_HEAT, _HEAT_SPREAD, _COOLING = H, 1.5, C  # in costs of a change; and two factors
-_SMALL, _MOST_HEAT = 100, 0.3  # operations, below which a search may be hotter; in mean lengths of an operation
-_ROUNDS = R  # the fewest in a budget
+_HEAT, _HEAT_SPREAD, _COOLING = 0.13, 2.5, 8  # in mean lengths of an operation; and two factors
+_ROUNDS = 4  # the fewest in a budget
 _FIRST_MOVES, _MOVES = 5, 3000  # of a round, for each operation; they double from the one to the other
 _PATIENCE = 8  # rounds without a gain that end a run without a budget
 
 
 class _Found(NamedTuple):
     solution: Solution
-    changes: float
+    changes: float  # the dearer ones counted as several
 
 
 def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Generator) -> None:
@@ -51,7 +45,8 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
         length, cost = mean_length(shop, start), cost_near(start.value)
         hot = _HEAT * _HEAT_SPREAD ** own.uniform(-1, 1) * length
         cold = hot / _COOLING
-        charges = new_charges(shop, Costs(change=cost), plan._replace(solution=narrowed.inward(resumed)))
+        costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=changing.few)
+        charges = new_charges(shop, costs, plan._replace(solution=narrowed.inward(resumed)))
         search = Annealer(shop, start, stream(own), hot, cold, 0.0, False, improver.settings, charges=charges)
         seconds = min(run.seconds_left, (run.budget.seconds or math.inf) / _ROUNDS)
         drive(run, search, evaluations, seconds, lambda: improver.halt.is_set() or run.meter.expired, bound=-1)

@@ -29,13 +29,14 @@ from lsjsp.solvers.memetic.generations import Generations
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.opening import open_run
 from lsjsp.solvers.memetic.replanning import improve_steadily
-from lsjsp.solvers.memetic.tidying import TIDYING, tidy
+from lsjsp.solvers.memetic.tidying import TIDYING, merge, tidy, wants_merging
 from lsjsp.solvers.protocol import Budget, Listener
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
 from lsjsp.solvers.runtime.run import Run, warm_up
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _MOST_THREADS = max(4, os.cpu_count() or 1)  # at work at once; hundreds would all be in mid-stride at the deadline
+_MERGING = 0.07  # of the budget, where lots have to pay for themselves
 _SIZED_BY_PROGRAM = range(30, 2000)  # operations; annealing finds the sizes of fewer, and more take too long
 
 
@@ -76,11 +77,15 @@ class MemeticGA(GeneticSettings):
             self.steady(run, changing, seed)
             return run.result()
         sizing = self.search.lp_share * _gains_from_programs(run)
-        with run.limited_to(run.share((1 - TIDYING) * max(TIDYING, 1 - sizing))):
+        merging = _MERGING * bool(self.search.lot_worth and wants_merging(run))
+        with run.limited_to(run.share((1 - TIDYING - merging) * max(TIDYING, 1 - sizing))):
             self.evolve(run, seed)
-        with run.limited_to(run.share(1 - TIDYING)):
+        with run.limited_to(run.share(1 - TIDYING - merging)):
             if sizing and run.valid and len(run.valid.order) in _SIZED_BY_PROGRAM:
                 resized(run, run.valid, Backend("highs"))
+        with run.limited_to(run.share(1 - TIDYING)):
+            if merging:
+                merge(run, self.search.lot_worth, seed)
         tidy(run, seed)
         return run.result()
 
@@ -119,5 +124,5 @@ class MemeticGA(GeneticSettings):
 def _gains_from_programs(run: Run) -> bool:
     """Annealing moves units between two lots at a time. A linear program finds what takes several jobs at once."""
     shop = run.shop
-    sized = len(shop.lots) > len(shop.jobs) and shop.none >= _SIZED_BY_PROGRAM.start
+    sized = shop.splittable and shop.none >= _SIZED_BY_PROGRAM.start
     return sized and not (shop.fits or shop.shared or shop.equal or isinstance(run, FrontRun))

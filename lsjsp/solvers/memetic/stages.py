@@ -129,7 +129,7 @@ def _tabu_and_resize(child: _Child) -> list[Stage]:
     if child.ticks.whole_routes and child.size > _BIAS_FROM and own.annealing and child.rng.random() < _RECUT:
         keen = replace(child, settings=replace(own, resize_share=min(1.0, 2 * own.resize_share)))
         return [(1.0, keen.annealing(own.anneal_heat, _RECUTTING, cooling=_RECUT_COOLING))]
-    sized = len(shop.lots) > len(shop.jobs) or shop.seqdep or shop.reconfigured or child.size <= FEW_OPERATIONS
+    sized = shop.splittable or shop.seqdep or shop.reconfigured or child.size <= FEW_OPERATIONS
     share = own.tabu_share if sized and own.annealing and not child.ordering else 1.0
     share /= _TABU_WITH_CHANGEOVERS if shop.seqdep and share < 1 else 1
     share *= own.tabu
@@ -138,7 +138,7 @@ def _tabu_and_resize(child: _Child) -> list[Stage]:
 
 def _justify_and_resize(child: _Child) -> list[Stage]:
     shop, own = child.shop, child.settings
-    sized = len(shop.lots) > len(shop.jobs) or shop.flexible or child.size <= FEW_OPERATIONS
+    sized = shop.splittable or shop.flexible or child.size <= FEW_OPERATIONS
     share = own.justification * (own.justify_share if sized and own.annealing else 1.0)
     return [(1 - share, child.annealing(own.anneal_heat, _AFTER_TABU)), (share, child.justifying)]
 

@@ -1,4 +1,7 @@
-"""The last moments of a run: among schedules as good as the best, a short makespan, then few setups and lots."""
+"""The last moments of a run: among schedules as good as the best, a short makespan, then few setups and lots.
+
+Before that, a large shop with alternative machines and dates loses the lots that gain next to nothing.
+"""
 
 import math
 from dataclasses import replace
@@ -13,12 +16,39 @@ from lsjsp.solvers.runtime.front_run import FrontRun
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
+from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
+from lsjsp.solvers.search.settings import SearchSettings
 
 TIDYING = 0.01  # the share of a budget that is kept for it
+_MERGED_FROM, _MERGING_HEAT = 400, 0.006  # operations; and mean lengths of one
+_MERGING = SearchSettings(resize_share=0.6, insert_share=0.0)
 _STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
 # Under another objective than the makespan that has not been searched yet, which takes more heat and more time.
 _HEAT_AND_EFFORT, _COLD = {True: (0.02, 1), False: (0.05, 4)}, 0.004
+
+
+def wants_merging(run: Run) -> bool:
+    """In such a shop a search leaves many lots and changes of machine that it never had to pay for."""
+    shop = run.shop
+    return (
+        shop.flexible and shop.dated and shop.splittable and shop.none >= _MERGED_FROM and not isinstance(run, FrontRun)
+    )
+
+
+def merge(run: Run, worth: float, seed: int) -> None:
+    """Each lot has to gain the share `worth` of the objective, and each further machine for a step half of that."""
+    if not (best := run.valid) or run.done:
+        return
+    length, cost = mean_length(run.shop, best), worth * best.value
+    charges = new_charges(run.shop, Costs(lot=cost, batch=cost / 2), EarlierPlan())
+    rng, heat = stream(np.random.default_rng(seed)), _MERGING_HEAT * length
+    search = Annealer(run.shop, best, rng, heat, heat / 4, 0.0, settings=_MERGING, charges=charges)
+    drive(
+        run, search, min(run.meter.evaluations_left, _MOVES * len(best.order)), run.seconds_left, lambda: run.done, -1
+    )
+    if not (found := search.best()).excess:
+        run.best = found
 
 
 def tidy(run: Run, seed: int) -> None:

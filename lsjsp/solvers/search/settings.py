@@ -43,11 +43,15 @@ class SearchSettings:
     justify_effort: float = 7.0
     bounding: Share = 0.04
     lp_share: Share = 0.02
+    lot_worth: Share = 0.0003
+    coarse_share: Share = 0.45
     follow: Share = 0.7
     closeness: Share = 0.3
     stranger_share: Share = 0.5
     fixed_count_share: Share = 0.85
     consistent_share: Share = 0.85
+
+    coarse_heat: float = 0.7
 
     tabu_share: Share = 0.65
     tabu_tenure: int = 4

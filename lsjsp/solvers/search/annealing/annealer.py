@@ -133,6 +133,8 @@ class Annealer:
             settings.revert_share * bool(charges.costs.change),
             not in_stages(shop),
         )
+        if charges.costs.lot:
+            aims = aims._replace(aim=0.0)
         if tidying:
             setups = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
             aims = aims._replace(
@@ -395,7 +397,7 @@ def _tie_break(walk: _Walk, draft: Draft, table: Timetable, count: int) -> float
 @inline
 def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array) -> int:
     """Change the draft by one move, or now and then by several. Returns its length."""
-    tally, bias, tidying = walk.tally[0], walk.aims.bias, walk.aims.cap >= 0
+    tally, bias, tidying = walk.tally[0], walk.aims.bias, walk.aims.cap >= 0 or walk.charges.costs.lot > 0
     count = tally.count
     at = walk.critical[below(rng, tally.critical)] if uniform(rng) < walk.aims.aim else below(rng, count)
     if walk.aims.revert and uniform(rng) < walk.aims.revert:

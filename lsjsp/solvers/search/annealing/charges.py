@@ -23,6 +23,8 @@ class Costs(NamedTuple):
     change: float = 0.0
     lot: float = 0.0
     batch: float = 0.0
+    further_change: float = 0.0  # on top of `change`, for each beyond the `few`
+    few: float = 0.0
 
 
 class EarlierPlan(NamedTuple):
@@ -75,14 +77,17 @@ def charge_of_all(shop: Shop, own: Charges, order: Array, count: int, sizes: Arr
         task = _same_task(shop, own, o, sizes, table, own.stamp[0])
         if task >= 0:
             own.tasks[task].stamp, changed = own.stamp[0], changed - 1
-    return own.costs.change * changed + own.costs.lot * lots + own.costs.batch * batches
+    costs = own.costs
+    further = costs.further_change * max(0.0, changed - costs.few)
+    return costs.change * changed + further + costs.lot * lots + costs.batch * batches
 
 
 @inline
 def charge_of(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable) -> float:
     """About what one operation adds to that."""
     unchanged = _same_task(shop, own, o, sizes, table, -1) >= 0
-    return own.costs.lot * (shop.ops[o].before == shop.none) - own.costs.change * unchanged
+    begins = batch_of(shop, table.previous[o]) != batch_of(shop, o)
+    return own.costs.lot * (shop.ops[o].before == shop.none) + own.costs.batch * begins - own.costs.change * unchanged
 
 
 @inline

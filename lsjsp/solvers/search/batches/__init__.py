@@ -1,0 +1,1 @@
+"""Annealing whole batches, for large shops."""

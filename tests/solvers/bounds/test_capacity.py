@@ -1,0 +1,40 @@
+"""Prices on capacity never prove more than the optimum, and say much where jobs queue."""
+
+import pytest
+from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
+from mixed_shops import mixed_optimum, mixed_problem
+
+from lsjsp import Budget, Instance, Job, Operation, Problem, builtin_instance, make_solver, solve
+from lsjsp.model.bounds.objective import lower_bound
+from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.bounds.capacity import CapacityRelaxation
+
+
+def priced(case, horizon, known, rounds=40):
+    ticks = ticks_of(case)
+    return ticks.to_value(lower_bound(ticks, CapacityRelaxation(ticks, horizon).bound(known, rounds, bool)))
+
+
+@pytest.mark.parametrize("make", [mixed_problem, flow_problem, equipped_problem, working_problem])
+def test_no_bound_exceeds_the_optimum_of_brute_force(make):
+    tried = 0
+    for seed in range(150):
+        case = make(seed)
+        if not case.why_infeasible and (ticks := ticks_of(case)).routes and any(ticks.goal.late + ticks.goal.flow):
+            best = mixed_optimum(seed) if make is mixed_problem else simulated_optimum(make, seed)
+            tried += best is not None
+            assert best is None or priced(case, 8 + seed % 20, int(2 * best) + 1) <= best, seed
+    assert tried >= 20
+
+
+def test_a_queue_at_one_machine_is_priced_near_its_optimum():
+    jobs = tuple(Job(str(j), 1, 1, (Operation("M", 10),), due=50) for j in range(20))
+    case, best = Problem(Instance("queue", ("M",), jobs), "basic", objective="tardiness"), sum(range(10, 151, 10))
+    ticks = ticks_of(case)
+    assert 0.8 * best <= ticks.to_value(CapacityRelaxation(ticks, 20).bound(200, 300, bool)) <= best
+
+
+def test_a_run_reports_the_bound():
+    case = Problem(builtin_instance("workshop"), "shifts", objective="tardiness")
+    result = solve(case, make_solver("ga", search={"bounding": 1.0}), Budget(evaluations=300_000))
+    assert 2 * case.lower_bound < result.lower_bound < result.objective
