@@ -74,7 +74,7 @@ class Carrying:
         ledger = Ledger(job, counts, finished, {s: known[s] | made[s] for s in known.keys() | made.keys()})
         begun = sum(own.quantity for own in coming.elements() if own.step == 1 and own.setup_start < self._now)
         ledger.drop(min(ledger.passed(0) - job.demand, ledger.waiting[1].total() - begun), last=1)
-        ledger.waiting[1] += Units({job.release: job.demand - ledger.passed(0)})
+        ledger.waiting[1] += Units({job.release: max(0, job.demand - ledger.passed(0))})
         return ledger
 
     def _take_back(self, reports: Reports) -> None:

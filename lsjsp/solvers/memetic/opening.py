@@ -13,16 +13,20 @@ from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.memetic.breeding import halved
 from lsjsp.solvers.memetic.improver import Improver
-from lsjsp.solvers.search.annealing.annealer import rate_of
+from lsjsp.solvers.memetic.stages import LIGHT_BIAS
+from lsjsp.solvers.search.annealing.annealer import Annealer, rate_of
 from lsjsp.solvers.search.batches.model import takes_batches
 from lsjsp.solvers.search.batches.search import BatchAnnealer
-from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
+from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Search, Stage, drive, improve
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
 _ORDERING_PATIENCE, _THRIFT = 300, 0.4  # evaluations without a gain, for each operation; as in `TabuSearch`
-_COARSE_FROM, _COARSE_MOVES = 400, (3_000, 50_000)  # operations; the most for each stage, without a budget and with one
+_COARSE_FROM = 400  # operations
+_REFINING = (0.95, 0.15, 10)  # the most of the budget that is left, the heat, and the factor by which it cools
+# The most for each stage and for each operation, by whether the run has no budget.
+_COARSE_MOVES, _FINE_MOVES = {False: 50_000, True: 3_000}, {False: 10_000, True: 300}
 _FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
 # Splitting gets that part of the evaluations, and all its strides from so many operations.
@@ -42,6 +46,7 @@ def open_run(improver: Improver, rng: np.random.Generator) -> None:
     coarse = ranking and settings.coarse_share and shop.none >= _COARSE_FROM
     if coarse and run.best and takes_batches(run.ticks, shop, run.best):
         parts.append((settings.coarse_share, lambda own: _whole_batches(improver, own)))
+        parts.append((_REFINING[0], lambda own: _refined(improver, own)))
     elif ranking:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
@@ -80,8 +85,21 @@ def _whole_batches(improver: Improver, rng: np.random.Generator) -> Solution:
     assert run.best
     rate = rate_of(run.shop, mean_length(run.shop, run.best))
     search = BatchAnnealer(run.ticks, run.shop, run.best, stream(rng), settings.coarse_heat, rate)
-    share = int(settings.coarse_share * run.meter.evaluations_left) // run.budget.threads
-    quota = min(share, (_COARSE_MOVES[0] if run.budget.unlimited else _COARSE_MOVES[1]) * len(run.shop.stages))
+    return _cooled(improver, search, settings.coarse_share, _COARSE_MOVES[run.budget.unlimited] * len(run.shop.stages))
+
+
+def _refined(improver: Improver, rng: np.random.Generator) -> Solution:
+    """One slow cooling of the single lots, which keeps more of what the batches settled than short rounds do."""
+    run, (share, heat, cooling) = improver.run, _REFINING
+    assert run.best
+    hot = heat * mean_length(run.shop, run.best)
+    search = Annealer(run.shop, run.best, stream(rng), hot, hot / cooling, LIGHT_BIAS, settings=improver.settings)
+    return _cooled(improver, search, share, _FINE_MOVES[run.budget.unlimited] * len(run.best.order))
+
+
+def _cooled(improver: Improver, search: Search, share: float, most: int) -> Solution:
+    run = improver.run
+    quota = min(most, int(share * run.meter.evaluations_left) // run.budget.threads)
     drive(run, search, quota, run.seconds_left, improver.halted, run.bound)
     return search.best()
 

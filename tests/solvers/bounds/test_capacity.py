@@ -18,7 +18,7 @@ def priced(case, horizon, known, rounds=40):
 @pytest.mark.parametrize("make", [mixed_problem, flow_problem, equipped_problem, working_problem])
 def test_no_bound_exceeds_the_optimum_of_brute_force(make):
     tried = 0
-    for seed in range(150):
+    for seed in range(600 if make is mixed_problem else 150):
         case = make(seed)
         if not case.why_infeasible and (ticks := ticks_of(case)).routes and any(ticks.goal.late + ticks.goal.flow):
             best = mixed_optimum(seed) if make is mixed_problem else simulated_optimum(make, seed)
