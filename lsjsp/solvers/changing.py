@@ -9,8 +9,8 @@ from lsjsp.model.schedule import Schedule
 
 # By default, a task costs its part of this share of what lies between the objective and its bound. That is taken as at
 # least the second share of the objective.
-_ALL_CHANGES, _LEAST_ROOM = 0.15, 0.2
-_FEW, DEARER = 0.28, 6  # by default, the tasks that change beyond this share of all cost so many times as much
+_ALL_CHANGES, _LEAST_ROOM = 0.06, 0.2
+_FEW, DEARER = 0.28, 25  # by default, the tasks that change beyond this share of all cost so many times as much
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,36 @@ import numpy as np
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Route
 from lsjsp.solvers.construction.lots import Rule, construct, even_sizes, lot_counts
-from lsjsp.solvers.kernels.solution import decode
+from lsjsp.solvers.kernels.solution import Solution, decode
 from lsjsp.solvers.runtime.run import Run
 
+_DELAYS = (0.0, 0.5, 1.0)  # of new orders, in lengths of the plan
+_PRIORITY, _EXTRA_LOTS = 20.0, (0, 2, 4)  # of those that go ahead
 _Lots = list[dict[int, Task]]  # of one job, each by its step, from 0
 
 
-def resume_from(run: Run, initial: Schedule) -> None:
-    """Give `run` the plan's lots, machines and order, as far as they apply. A dispatch fills in the rest."""
+def resume_from(run: Run, initial: Schedule) -> Solution | None:
+    """Give `run` the plan's lots, machines and order, as far as they apply. A dispatch fills in the rest.
+
+    New orders go ahead of the old ones, or among them, or behind them all. Returns the best with them ahead.
+    """
+    plain, ahead = _resumed(run, initial, 0, 0.0, _DELAYS), list[Solution]()
+    for extra in _EXTRA_LOTS if len(plain) > 1 else ():
+        ahead += _resumed(run, initial, extra, _PRIORITY, (0.0,))
+    for solution in plain + ahead:
+        run.keep(solution, min(1, run.meter.evaluations_left))
+    return min(ahead, key=lambda own: own.rank, default=None)
+
+
+def _resumed(run: Run, initial: Schedule, extra: int, priority: float, delays: tuple[float, ...]) -> list[Solution]:
+    """One for each delay of the new orders, which have `extra` lots and that priority; or one, if there are none."""
     shop, routes, jobs, old = run.shop, run.ticks.routes, run.problem.instance.jobs, defaultdict[str, list[Task]](list)
     for task in initial:
         old[task.job].append(task)
     grouped = run.ticks.under_way and run.problem.lots != "variable"
     found = (_lots_of(route, old[jobs[route.job].name], grouped, run.shop.detached) for route in routes)
     kept = {j: lots for j, lots in enumerate(found) if lots}
-    counts = lot_counts(shop, 0)
+    counts = lot_counts(shop, extra)
     for j, lots in kept.items():
         counts[j] = min(max(len(lots), shop.jobs["fewest"][j]), shop.jobs["lots"][j])
     sizes = even_sizes(shop, counts)
@@ -38,7 +53,8 @@ def resume_from(run: Run, initial: Schedule) -> None:
             and run.ticks.allows(j, own)
         ):
             sizes[job["first_lot"] : job["first_lot"] + job["lots"]] = own + [0] * (job["lots"] - len(own))
-    fresh = construct(shop, sizes, Rule(), np.random.default_rng(0))
+    is_new = ~np.isin(np.arange(len(shop.jobs)), list(kept))
+    fresh = construct(shop, sizes, Rule(priority=priority * is_new), np.random.default_rng(0))
     begins, ends, choice = fresh.start.astype(float), fresh.end.astype(float), fresh.choice.copy()
     known = np.zeros(len(begins), bool)
     for j, lots in kept.items():
@@ -55,13 +71,10 @@ def resume_from(run: Run, initial: Schedule) -> None:
                     if max(fits)[0]:
                         choice[o] = shop.stages["first_option"][shop.ops["stage"][o]] + fits.index(max(fits))
     new = ~np.isin(shop.ops["job"], list(kept))
-    # New orders go in among the old ones, or later, or behind them all. Ends keep a route in order, as starts may not.
-    for delay in (0.0, 0.5, 1.0) if new[:-1].any() else (0.0,):
-        later = new * delay * ends[known].max(initial=0)
-        run.keep(
-            decode(shop, np.lexsort(((begins + later)[:-1], (ends + later)[:-1])), sizes, choice),
-            min(1, run.meter.evaluations_left),
-        )
+    shifts = (new * delay * ends[known].max(initial=0) for delay in (delays if is_new.any() else (0.0,)))
+    # Ends keep a route in order, as starts may not. An order that goes ahead counts as ending when it begins.
+    keys = np.where(new, begins, ends) if priority else ends
+    return [decode(shop, np.lexsort(((begins + own)[:-1], (keys + own)[:-1])), sizes, choice) for own in shifts]
 
 
 def _lots_of(route: Route, tasks: list[Task], grouped: bool, detached: bool) -> _Lots:

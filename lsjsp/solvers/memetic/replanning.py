@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,10 @@ from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
 
-_HEAT, _HEAT_SPREAD, _COOLING = 0.13, 2.5, 8  # in mean lengths of an operation; and two factors
+_HEAT, _HEAT_SPREAD, _COOLING = 0.1, 3.0, 8  # in mean lengths of an operation; and two factors
 _ROUNDS = 4  # the fewest in a budget
-_FIRST_MOVES, _MOVES = 5, 3000  # of a round, for each operation; they double from the one to the other
+_FIRST_MOVES, _MOVES = 30, 3000  # of a round, for each operation; they double from the one to the other
+_RACE = 0.6  # the share of a budget after which only the better of two starts goes on
 _PATIENCE = 8  # rounds without a gain that end a run without a budget
 
 
@@ -29,8 +31,12 @@ class _Found(NamedTuple):
     changes: float  # the dearer ones counted as several
 
 
-def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Generator) -> None:
-    """It leaves the run with the plan of the least objective and cost of changes together."""
+def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Generator, rushed: Solution | None) -> None:
+    """It leaves the run with the plan of the least objective and cost of changes together.
+
+    A start with the new orders ahead is `rushed`. It looks poor until the delays that it causes are mended, so it is
+    searched beside the other for a while.
+    """
     run, plan, tick = improver.run, _in_batches(improver.run, changing.initial), float(improver.run.ticks.goal.tick)
     assert run.best
     resumed = run.best
@@ -53,21 +59,31 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
         return _Found(narrowed.outward(search.best()), search.charge / cost)
 
     best, fruitless, rounds = _Found(run.best, math.inf), 0, 0
-    while (
-        run.meter.evaluations_left > 0
-        and not run.meter.expired
-        and (best.changes or best.solution.rank > (0, run.bound))
-    ):
+    lines = [best, _Found(rushed, math.inf)] if rushed and rushed is not run.best else [best]
+    while run.meter.evaluations_left > 0 and not run.meter.expired:
+        if not best.changes and best.solution.rank <= (0, run.bound):
+            break
         count, rounds = min(run.budget.threads, run.meter.evaluations_left), rounds + 1
         share = min(run.meter.evaluations_left, (run.budget.evaluations or 2**62) // _ROUNDS + count) // count
         share = min(share, min(_MOVES, _FIRST_MOVES * 2**rounds) * len(best.solution.order))
-        found = [best, *improver.side_by_side(child, rng, count, [best.solution] * count, [share] * count)]
-        cost = cost_near(min(own.solution.rank for own in found)[1])
-        best = min(found, key=lambda own: (own.solution.excess, own.solution.value + cost * own.changes))
-        fruitless = fruitless + 1 if best is found[0] else 0
+        turns = [(rounds + thread) % len(lines) for thread in range(count)]
+        found = improver.side_by_side(child, rng, count, [lines[turn].solution for turn in turns], [share] * count)
+        worth = partial(_worth, cost_near(min(own.solution.rank for own in (*lines, *found))[1]))
+        for turn, own in zip(turns, found, strict=True):
+            lines[turn] = min(lines[turn], own, key=worth)
+        before, best = best, min(best, *lines, key=worth)
+        fruitless = fruitless + 1 if best is before else 0
+        if run.seconds > _RACE * (run.budget.seconds or math.inf) or run.evaluations > _RACE * (
+            run.budget.evaluations or math.inf
+        ):
+            lines = [best]
         if run.budget.unlimited and fruitless >= _PATIENCE:
             break
     run.best = best.solution
+
+
+def _worth(cost: float, found: _Found) -> tuple[int, float]:
+    return found.solution.excess, found.solution.value + cost * found.changes
 
 
 def _in_batches(run: Run, initial: Schedule) -> EarlierPlan:

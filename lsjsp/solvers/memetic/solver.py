@@ -19,6 +19,7 @@ from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.evolution.settings import GeneticSettings
+from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.memetic.breeding import Breeder, smallness
@@ -71,10 +72,9 @@ class MemeticGA(GeneticSettings):
     ) -> Result:
         self.load()
         run = new_run(problem, budget, progress)
-        if initial:
-            resume_from(run, initial)
+        rushed = resume_from(run, initial) if initial else None
         if changing and not changing.is_free:
-            self.steady(run, changing, seed)
+            self.steady(run, changing, seed, rushed)
             return run.result()
         sizing = self.search.lp_share * _gains_from_programs(run)
         merging = _MERGING * bool(self.search.lot_worth and wants_merging(run))
@@ -89,13 +89,13 @@ class MemeticGA(GeneticSettings):
         tidy(run, seed)
         return run.result()
 
-    def steady(self, run: Run, changing: Changing, seed: int) -> None:
+    def steady(self, run: Run, changing: Changing, seed: int, rushed: Solution | None = None) -> None:
         """From the plan that the run has resumed."""
         rng = np.random.default_rng(seed)
         if not run.valid:
             dispatch(run, rng)
         with self._improver(run) as improver:
-            improve_steadily(improver, changing, rng)
+            improve_steadily(improver, changing, rng, rushed)
 
     def evolve(self, run: Run, seed: int) -> None:
         """A front gets a search for each measure alone, and then many short ones between them."""
