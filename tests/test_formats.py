@@ -56,3 +56,14 @@ def test_assemblies_resources_and_decisions_of_format_4_open(space):
     assert (result["fingerprint"], result["reference"]) == (stored["fingerprint"], stored["makespan"])
     space.call("log v4 tracking.uri=outputs/mlflow.db")
     assert "goals of makespan at most 9000, then setup_time" in set(lsjsp.load_runs()["minimised"])
+
+
+def test_a_replanned_run_of_format_5_is_drawn_and_replanned(space):
+    shutil.copytree(V1.with_name("v5"), "v5")
+    stored, rules = space.result("v5/tuesday"), "objective=tardiness references=v5/references"
+    again = space.solve(f"instance.path=v5/tuesday/instance.json {rules} solver=dispatch")
+    assert (again["fingerprint"], again["reference"]) == (stored["fingerprint"], 0)
+    for plan in ("v5/tuesday/schedule.xlsx", "v5/tuesday"):
+        result = space.solve(f"instance.path=v5/shop.csv {rules} solver=dispatch initial={plan} now=30")
+        assert (result["makespan"], len(lsjsp.read_schedule("out/kept.csv").tasks)) == (80, 3)
+    assert "gantt.html" in space.call("draw v5/tuesday").out

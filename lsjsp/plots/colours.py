@@ -15,10 +15,12 @@ _FIXED |= {"jaya": "#C5B0D5", "abc": "#8C6D31", "pso": "#9EDAE5", "tabu": "#E755
 # For other solvers: far from each other, and from the first of those.
 _FREE = ["#17BECF", "#F032E6", "#000075", "#E6C200", "#008060", "#800000"]
 _FREE += ["#FF8FA3", "#7B2FFF", "#7ED321", "#222222", "#87B9FF", "#B8860B"]
+_GREYS = {"#7F7F7F", "#778AAE"}
 
 
 def colours(count: int) -> list[str]:
-    distinct = [*qualitative.D3, *qualitative.Dark24, *qualitative.Light24]
+    """None is grey, which is that of setups and kept work."""
+    distinct = [own for own in (*qualitative.D3, *qualitative.Dark24, *qualitative.Light24) if own not in _GREYS]
     return distinct[:count] if count <= len(distinct) else _shades(count)
 
 

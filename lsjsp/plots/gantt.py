@@ -91,11 +91,8 @@ class _Chart:
         the times that it can fold away.
         """
         numbers = {job: number for number, job in enumerate(self._tasks)}
-        closed = (
-            all_closed(self._windows, self._end)
-            if self._clock.start and self._windows.keys() == self.rows.keys()
-            else []
-        )
+        folds, marks = self._clock.start and self._windows.keys() == self.rows.keys(), self._due.values()
+        closed = all_closed(self._windows, self._end, [*marks, self._review.now or self._end]) if folds else []
         return {
             "closed": [list(map(self._x, own)) for own in closed] if len(closed) <= _MOST_FOLDS else [],
             "assemblies": [numbers.get(own.assembly or "") for own in self._orders.values()],

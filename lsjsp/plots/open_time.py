@@ -1,7 +1,7 @@
 """When the machines of a chart are open."""
 
 from bisect import bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 from lsjsp.model.problem import Problem, ticks_of
@@ -21,11 +21,12 @@ def windows_of(problem: Problem, machines: Collection[str], end: Time) -> dict[s
     return found
 
 
-def all_closed(windows: dict[str, Spans], end: Time) -> Spans:
-    """When none of those machines is open."""
+def all_closed(windows: dict[str, Spans], end: Time, marks: Iterable[Time]) -> Spans:
+    """When none of those machines is open. A unit of time after each mark is left out, so that it can be drawn."""
     closed: Spans = []
     reached: Time = 0
-    for begin, until in sorted([*(span for own in windows.values() for span in own), (end, end)]):
+    spans = [*(span for own in windows.values() for span in own), *((own, own + 1) for own in marks if own < end)]
+    for begin, until in sorted([*spans, (end, end)]):
         closed += [(reached, begin)] * (begin > reached)
         reached = max(reached, until)
     return closed

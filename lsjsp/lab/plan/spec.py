@@ -182,7 +182,9 @@ class Planner:
         require_together(config)
         replan = self._replan(config) if config.initial or config.now is not None else None
         if initial := replan and replan.initial:
-            self._say(described(problem, admitted(problem, built, initial)))
+            initial = admitted(problem, built, initial)
+            if config.now is None:  # else its notes have said what changed
+                self._say(described(problem, initial))
         if config.change_cost is not None and as_cost(config.change_cost) and problem.objective.measures:
             raise InputError("a front has no cost of changes; leave out change_cost, or give one objective")
         changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]

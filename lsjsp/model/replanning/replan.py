@@ -157,7 +157,7 @@ def _notes(
             f"{job.name}, {had[job.name]} to {job.demand}" for job in jobs.values() if is_changed(job)
         ],
         "a closure delays": [f"{task_words(own)}, until {clock.words(own.end, ending=True)}" for own in carried.moved],
-        "these tasks cannot run as planned, and are planned anew": list(map(task_words, carried.released)),
+        "these tasks cannot run as planned, and are planned anew": [*dict.fromkeys(map(task_words, carried.released))],
         "orders without a report are assumed to have kept to the plan": silent
         if reports.done and not earlier.ticks
         else [],

@@ -55,7 +55,11 @@ document.addEventListener("drawn", ({target: box}) => {
   }
 
   for (const fold of plan.querySelectorAll(".fold")) {
-    fold.onchange = () => Plotly.relayout(box, {"xaxis.rangebreaks": fold.checked ? closed.map(bounds => ({bounds})) : []});
+    const ticks = axis().nticks;  // fewer when folded, since those in a closed time all move to its end
+    fold.onchange = () => Plotly.relayout(box, {
+      "xaxis.rangebreaks": fold.checked ? closed.map(bounds => ({bounds})) : [],
+      "xaxis.nticks": fold.checked ? ticks / 2 : ticks,
+    });
   }
   box.on("plotly_click", ({points: [point]}) => point.customdata && follow(point.customdata[0]));
   for (const row of plan.querySelectorAll("[data-order]")) {
