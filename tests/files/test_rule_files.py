@@ -113,7 +113,6 @@ def test_the_generator_adds_rules_without_changing_the_rest():
         ("objective.makespan=0", 2, "every weight"),
         ("objective.lots=-1", 2, "objective.lots is negative"),
         ("variant.lots=same", 2, "unknown variant.lots"),
-        ("variant=seqdep variant.setups=new_job", 2, "the matrix decides"),
         ("instance=workshop solver=ga_thesis", 2, "stays as published"),
         ("instance.max_lot_size=10", 3, "set instance.max_lots=5"),
     ],

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import platform
 import re
 import subprocess
@@ -21,7 +22,9 @@ _LIBRARIES = ("numpy", "numba", "deap", "moocore", "gurobipy", "highspy", "ortoo
 @cache
 def code_version() -> str:
     """A digest of the source that can change a result. Work on charts or messages leaves it alone."""
-    files = sorted(path for folder in ("model", "solvers") for path in (_PACKAGE / folder).rglob("*.py"))
+    # Unlike `rglob`, a walk passes over a cache folder that another process has just removed.
+    walks = (found for folder in ("model", "solvers") for found in os.walk(_PACKAGE / folder))
+    files = sorted(Path(folder, name) for folder, _, names in walks for name in names if name.endswith(".py"))
     source = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)
     return hashlib.sha256(source).hexdigest()[:12]
 

@@ -21,9 +21,12 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
+from lsjsp.solvers.kernels.linking import HELPER_COMPILER
+
 Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OF_HELPERS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": HELPER_COMPILER}
 _HERE = Path(__file__).parent
 _IMPORT = re.compile(rb"^from lsjsp\.solvers\.([\w.]+) import", re.MULTILINE)
 
@@ -65,12 +68,12 @@ def kernel(function: _F) -> _F:
 
 def inline(function: _F) -> _F:
     """A helper that only kernels call."""
-    return cast(_F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_F, numba.njit(forceinline=True, **_OF_HELPERS)(function))
 
 
 def apart(function: _F) -> _F:
     """A long helper that stays a call, so that the loops of shops that never need it are compiled as without it."""
-    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_F, numba.njit(**_OF_HELPERS)(function))
 
 
 def _select(_: object, condition: object, yes: object, no: object) -> Any:
