@@ -19,7 +19,8 @@ from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
 
-_HEAT, _HEAT_SPREAD, _COOLING = 0.1, 3.0, 8  # in mean lengths of an operation; and two factors
+# By whether the shop is large, and so cannot recover from much heat: the heat in mean lengths, and its spread.
+_HEATS, _LARGE_FROM, _COOLING = {False: (0.28, 2.0), True: (0.1, 3.0)}, 400, 8
 _ROUNDS = 4  # the fewest in a budget
 _FIRST_MOVES, _MOVES = 30, 3000  # of a round, for each operation; they double from the one to the other
 _RACE = 0.6  # the share of a budget after which only the better of two starts goes on
@@ -49,7 +50,8 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
         narrowed = Narrowed(run.shop, with_room(used), True)
         shop, start = narrowed.shop, narrowed.inward(start)
         length, cost = mean_length(shop, start), cost_near(start.value)
-        hot = _HEAT * _HEAT_SPREAD ** own.uniform(-1, 1) * length
+        heat, spread = _HEATS[len(start.order) >= _LARGE_FROM]
+        hot = heat * spread ** own.uniform(-1, 1) * length
         cold = hot / _COOLING
         costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=changing.few)
         charges = new_charges(shop, costs, plan._replace(solution=narrowed.inward(resumed)))
