@@ -244,11 +244,10 @@ class Ticks:
         """After a lot of that job and step, or as a machine's first."""
         before, own = self.step_of(*previous) if previous else self.state(option.machine)[1:], self.step_of(job, step)
         spared = {"new_step": before == own, "new_job": before[0] == own[0]}.get(self.rules.setups)
+        setup = 0 if spared else option.setup
         if self.changeover is None:
-            return 0 if spared else option.setup
-        return (0 if spared else option.setup) + int(
-            self.changeover[option.machine, before[0] if previous else -1, own[0]]
-        )
+            return setup
+        return setup + int(self.changeover[option.machine, before[0] if previous else -1, own[0]])
 
     def reconfiguring(self, previous: Option | None, option: Option) -> int:
         """What that adds to the setup."""

@@ -105,6 +105,11 @@ def units_at(job: "Job", step: int) -> int:
     return job.demand - sum(entry.quantity for entry in job.under_way if entry.step > step)
 
 
+def arrival_after(job: "Job", step: int, end: Time) -> Time:
+    """When the units that leave that step then are at the next one, or finished."""
+    return end + (job.operations[step - 1].transfer if step < len(job.operations) else 0)
+
+
 def in_stock(job: "Job") -> Arrivals:
     """Its finished units that an assembly can still take."""
     return sorted((own.at, own.quantity) for own in job.under_way if own.step > len(job.operations) and not own.used)

@@ -20,7 +20,7 @@ from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.instance import Instance, Job, step_label
 from lsjsp.model.replanning.earlier import Reports, Step
 from lsjsp.model.replanning.ledger import Ledger
-from lsjsp.model.under_way import MachineState, UnderWay
+from lsjsp.model.under_way import MachineState, UnderWay, arrival_after
 from lsjsp.model.values import Time
 
 
@@ -204,8 +204,7 @@ class Progress:
             raise row.error("demand", f"{show(job.name)} has only {job.demand - before} units left for this step")
         if quantity > 0:
             counts[step] = _Count(before + quantity, row)
-            arrival = Ledger(job, [], 0, {}).arrival(step, end)
-            self._coming[job.name].append(UnderWay(step + 1, quantity, arrival))
+            self._coming[job.name].append(UnderWay(step + 1, quantity, arrival_after(job, step, end)))
 
     def applied(self, instance: Instance) -> Instance:
         """And the account gets the reports."""

@@ -30,7 +30,8 @@ def completion_bounds(ticks: Ticks) -> list[int]:
         ready = max((ends[link.supplier] for link in links if not link.units), default=0)
         ends[j] = max(_streaming(ticks, j, needs[j], ready), _dated(ticks, j, ready), last)
         for time, _ in ticks.routes[j].arrivals[-1:]:
-            ends[j] = max(ends[j], time + heads_and_tails(ticks, j, 1)[1][0] - heads_and_tails(ticks, j, 1)[1][-1])
+            tails = heads_and_tails(ticks, j, 1)[1]
+            ends[j] = max(ends[j], time + tails[0] - tails[-1])
     return ends
 
 

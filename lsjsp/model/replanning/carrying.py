@@ -15,6 +15,7 @@ from lsjsp.model.replanning.earlier import Earlier, Reports, Step, totals
 from lsjsp.model.replanning.ledger import Ledger, Units
 from lsjsp.model.replanning.timing import Timing
 from lsjsp.model.schedule import Task
+from lsjsp.model.under_way import arrival_after
 from lsjsp.model.values import Time
 
 
@@ -59,14 +60,14 @@ class Carrying:
             return Ledger.of(job)
         coming = Counter(self.pending) & Counter(tasks)
         left, whole = totals(coming.elements()), totals(tasks)
-        known, blank = defaultdict[int, Units](Units), Ledger(job, [], 0, {})
+        known = defaultdict[int, Units](Units)
         for own in base.under_way if base is not job or not fresh else ():
             known[own.step][own.at] += own.quantity
         made = defaultdict[int, Units](Units)
         for task in (Counter(tasks) - coming).elements():
-            made[task.step + 1][blank.arrival(task.step, task.end)] += task.quantity
+            made[task.step + 1][arrival_after(job, task.step, task.end)] += task.quantity
         for task in (own for own in earlier.kept if own in coming):
-            known[task.step + 1] -= Units({blank.arrival(task.step, task.end): task.quantity})
+            known[task.step + 1] -= Units({arrival_after(job, task.step, task.end): task.quantity})
         given = sum(own.quantity for own in job.under_way if own.step > len(steps)) * (not fresh)
         demand = max(demand or 0, max(whole.values(), default=0) + given * (demand is None or not base.under_way))
         counts = list(accumulate((left[job.name, s] for s in steps), max))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
 from lsjsp.model.instance import Job
-from lsjsp.model.under_way import UnderWay, units_at
+from lsjsp.model.under_way import UnderWay, arrival_after, units_at
 from lsjsp.model.values import Time
 
 Units = Counter[Time]  # by the time at which they arrive
@@ -44,11 +44,7 @@ class Ledger:
     def move(self, step: int, units: int, begin: Time, end: Time) -> None:
         """Through a step. Of those that are there as it begins, the latest go, which spares the others."""
         self.waiting[step] -= _taken(self.waiting[step], units, begin)
-        self.waiting[step + 1][self.arrival(step, end)] += units
-
-    def arrival(self, step: int, end: Time) -> Time:
-        """Of what leaves that step then."""
-        return end + (self.job.operations[step - 1].transfer if step + 1 < self.end else 0)
+        self.waiting[step + 1][arrival_after(self.job, step, end)] += units
 
     def use(self, units: int, begin: Time) -> None:
         self.used += (gone := _taken(self.waiting[self.end], units, begin))
