@@ -13,6 +13,7 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.material import covers
 from lsjsp.solvers.kernels.placing import arrival_of, clear, enter, place_coupled
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, assign, assigned, work_on
 from lsjsp.solvers.kernels.solution import RELAXED, Solution
 
@@ -20,6 +21,7 @@ from lsjsp.solvers.kernels.solution import RELAXED, Solution
 _MACHINE = record("", "", "padding left queued weight")
 
 
+@by_reference
 class RuleWeights(NamedTuple):
     """What a batch is credited with, in units of lost time."""
 

@@ -10,6 +10,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.solvers.evolution.genes import Genes
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.kernels.jit import Array, kernel
+from lsjsp.solvers.kernels.references import by_reference
 
 _PARTS = ("keys", "sequence", "machines")
 _FITNESS = {count: type("Fitness", (base.Fitness,), {"weights": (-1.0,) * count}) for count in (1, 2, 3)}
@@ -19,6 +20,7 @@ class BrokenChromosomeError(InputError):
     """The message says how."""
 
 
+@by_reference
 class Layout(NamedTuple):
     """What the genes stand for. Everything counts from 0."""
 

@@ -14,6 +14,7 @@ from lsjsp.solvers.kernels.decoder import Timetable, arrange, itemise, new_timet
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.placing import place
 from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, assign
 from lsjsp.solvers.kernels.sizing import sizes_by_keys
 
@@ -21,6 +22,7 @@ GENE = np.int32
 _DIGITS, _DIGIT_BITS = 4, 8  # of a random key, as it is sorted
 
 
+@by_reference
 class Genes(NamedTuple):
     keys: Array
     sequence: Array
@@ -33,6 +35,7 @@ class Genes(NamedTuple):
     twister: Array
 
 
+@by_reference
 class Decoding(NamedTuple):
     """Scratch arrays. `axes` has the terms of a front, and is empty otherwise."""
 

@@ -11,6 +11,7 @@ from lsjsp.solvers.evolution.standard import Parts, choose_greedily, first_popul
 from lsjsp.solvers.evolution.twister import below, uniform
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.runtime.run import Run
 
@@ -33,6 +34,7 @@ class Settings(Protocol):
     def diversification_threshold(self) -> int: ...
 
 
+@by_reference
 class _Breeding(NamedTuple):
     crossover_rate: float
     mutation_rate: float

@@ -13,6 +13,7 @@ from lsjsp.solvers.evolution.twister import below
 from lsjsp.solvers.evolution.twister import uniform as chance
 from lsjsp.solvers.kernels.decoder import arrange
 from lsjsp.solvers.kernels.jit import Array, kernel
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.sizing import sizes_by_keys
 
@@ -20,6 +21,7 @@ _HALF = 0.5  # each crossover's own setting
 _SWAPS, _ANOTHER = 0.2, 0.4  # the chances that a gene is swapped and not inserted, and of one more mutation
 
 
+@by_reference
 class Parts(NamedTuple):
     """Those of a chromosome that operators may change."""
 

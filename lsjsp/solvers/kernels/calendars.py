@@ -12,12 +12,14 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR, Windows
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 
 _WINDOW = record("open close worked longest", "")  # `worked` before it; the `longest` from it on
 _CALENDAR = record("base period capacity scale first_slice slices loop stop", "")
 _LOOP_WINDOWS = 64  # a short loop is written out to this many, so that folding is rare
 
 
+@by_reference
 class Calendars(NamedTuple):
     machines: Array
     windows: Array

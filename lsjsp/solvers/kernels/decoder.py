@@ -9,6 +9,7 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel, pick
 from lsjsp.solvers.kernels.material import Stock, new_stock
 from lsjsp.solvers.kernels.mending import Mending, new_mending
 from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.resources import Usage, new_usage
 from lsjsp.solvers.kernels.shop import Shop, work_of
 
@@ -16,6 +17,7 @@ Terms = tuple[int, int, int, int, int, int]
 """What each of the six measures adds to the objective, in their order."""
 
 
+@by_reference
 class Timetable(NamedTuple):
     """What decoding writes, by operation, and the scratch arrays that it needs."""
 

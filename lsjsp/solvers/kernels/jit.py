@@ -21,7 +21,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
 
-from lsjsp.solvers.kernels.linking import HELPER_COMPILER
+from lsjsp.solvers.kernels.linking import HELPER_COMPILER, KERNEL_COMPILER, with_plain_arguments
 
 Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -61,19 +61,21 @@ def kernel(function: _F) -> _F:
     configured, folder = numba.config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename))
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(_F, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+        return cast(
+            _F, numba.njit(cache=folder is not None, nogil=True, pipeline_class=KERNEL_COMPILER, **_OPTIONS)(function)
+        )
     finally:
         numba.config.CACHE_DIR = configured
 
 
 def inline(function: _F) -> _F:
     """A helper that only kernels call."""
-    return cast(_F, numba.njit(forceinline=True, **_OF_HELPERS)(function))
+    return cast(_F, with_plain_arguments(numba.njit(forceinline=True, **_OF_HELPERS)(function)))
 
 
 def apart(function: _F) -> _F:
     """A long helper that stays a call, so that the loops of shops that never need it are compiled as without it."""
-    return cast(_F, numba.njit(**_OF_HELPERS)(function))
+    return cast(_F, with_plain_arguments(numba.njit(forceinline=False, **_OF_HELPERS)(function)))
 
 
 def _select(_: object, condition: object, yes: object, no: object) -> Any:

@@ -1,21 +1,35 @@
-"""Compiling helpers only as far as a kernel needs them.
+"""Compiling no more than a kernel needs.
 
-Numba gives every function its full optimisation and its own machine code. A helper needs neither, since each kernel
-that calls it takes in its intermediate code and does both again. In deep chains of helpers that is a third of the wait.
+Numba gives every function two full optimisations and its own machine code, and compiles it again for every mix of
+literals and integer widths that it is called with. A helper needs none of that, since each kernel that calls it takes
+in its intermediate code. A kernel needs one optimisation: the other is for reference counts, which it has none of.
 This reaches into Numba, so any release that it was not tried on compiles in the usual way.
 """
 
 from types import SimpleNamespace
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_TRIED_ON = {(0, 68)}
+_TRIED = numba.version_info.short in {(0, 68)}
 
 
-class _LinkedOnly(JITCodeLibrary):
+class _OptimisedOnce(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_unrolling = True, False, False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _LinkedOnly(_OptimisedOnce):
     @property
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
@@ -31,9 +45,28 @@ class _LinkedOnly(JITCodeLibrary):
         return 0
 
 
-class _LinkingCompiler(Compiler):
+class _KernelCompiler(Compiler):
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        library = _OptimisedOnce(target.codegen(), "kernel")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *others)
+
+
+class _HelperCompiler(Compiler):
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         super().__init__(typing, target, _LinkedOnly(target.codegen(), "helper"), *others)
 
 
-HELPER_COMPILER = _LinkingCompiler if numba.version_info.short in _TRIED_ON else Compiler
+KERNEL_COMPILER, HELPER_COMPILER = (_KernelCompiler, _HelperCompiler) if _TRIED else (Compiler, Compiler)
+
+
+def with_plain_arguments(helper: Any) -> Any:
+    """It is compiled once, for 64-bit integers. Where it is inlined, LLVM still sees that an index has no sign."""
+    template = helper.get_call_template
+
+    def plain(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+    if _TRIED:
+        helper.get_call_template = lambda kinds, named: template(tuple(map(plain, kinds)), named)
+    return helper

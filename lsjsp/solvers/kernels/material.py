@@ -10,12 +10,14 @@ import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 
 _ACCOUNT = record("taken made", "lots")  # the units that have begun a job and that have left it, and the latter's lots
 SHORT = 2**62  # the arrival of what has not been placed
 
 
+@by_reference
 class Stock(NamedTuple):
     accounts: Array  # by job
     finished: Array  # from each job's first lot on: the last operations of its lots, as they end

@@ -7,11 +7,13 @@ import numpy as np
 from lsjsp.solvers.kernels.jit import Array, apart, inline, signed
 from lsjsp.solvers.kernels.material import Stock, count_units, covers, empty
 from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, batch_of
 
 _MOST_WAITING = 2000  # operations; with more, looking through them would take too long
 
 
+@by_reference
 class Mending(NamedTuple):
     """Scratch arrays. A batch is the lots of one stage on one machine, as `batch_of` numbers it."""
 

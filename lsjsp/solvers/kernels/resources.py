@@ -10,6 +10,7 @@ import numpy as np
 from lsjsp.solvers.kernels.calendars import work_through, worked
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 
 _STRETCH = record("begin", "used freed_by")  # until the next one begins; `freed_by` is an operation that ends there
@@ -17,6 +18,7 @@ _EXTENT = record("first last cursor", "")  # of one resource's stretches
 _NEVER = 2**62
 
 
+@by_reference
 class Usage(NamedTuple):
     extents: Array
     stretches: Array

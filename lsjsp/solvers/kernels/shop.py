@@ -19,6 +19,7 @@ from lsjsp.model.ticks import SETUPS, Ticks
 from lsjsp.solvers.kernels.calendars import Calendars, build_calendars
 from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import below, powers
 
 # A stage is one step of one job, whatever the lot. `before` and `after` are neighbours on the route. No setup comes
@@ -46,6 +47,7 @@ HOLD = record("resource begin end", "")  # by work that is under way
 _SETTLED_UP_TO, _PASSES = 150, 12  # without idling: the operations and passes beyond which batches go whole
 
 
+@by_reference
 class Prices(NamedTuple):
     """Of the objective. Those of jobs and machines are in their own arrays."""
 
@@ -59,6 +61,7 @@ class Prices(NamedTuple):
     only_makespan: bool
 
 
+@by_reference
 class Shop(NamedTuple):
     ops: Array
     stages: Array

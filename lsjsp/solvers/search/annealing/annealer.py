@@ -18,6 +18,7 @@ from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.mending import mend
 from lsjsp.solvers.kernels.placing import place_coupled, place_part
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work_of
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
@@ -63,6 +64,7 @@ _TALLY = record(
 )
 
 
+@by_reference
 class _Aims(NamedTuple):
     """The cost of a solution counts in units of time."""
 
@@ -79,6 +81,7 @@ class _Aims(NamedTuple):
     sorting: bool  # an accepted order is sorted by time
 
 
+@by_reference
 class _Walk(NamedTuple):
     order: Array
     sizes: Array

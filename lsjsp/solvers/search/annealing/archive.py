@@ -8,12 +8,14 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Terms
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, decode
 
 NO_CAP = 2**62
 
 
+@by_reference
 class ParetoArchive(NamedTuple):
     """A row for each point. One that has been dominated holds `NO_CAP`, and is free again."""
 

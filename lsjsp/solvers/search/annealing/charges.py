@@ -8,6 +8,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, batch_of
 from lsjsp.solvers.kernels.solution import Solution
 
@@ -33,6 +34,7 @@ class EarlierPlan(NamedTuple):
     solution: Solution | None = None  # that is nearest to it
 
 
+@by_reference
 class Charges(NamedTuple):
     costs: Costs
     any: bool

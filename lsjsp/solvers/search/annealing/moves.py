@@ -7,6 +7,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable, arrange, setup_after
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import INDEX
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assign
 from lsjsp.solvers.kernels.sizing import allowed_units, even_size, has_rules, other_lot
@@ -16,6 +17,7 @@ _MERGE, _TRADE = 0.15, 0.1  # shares of the resizing moves that fill a lot up, o
 _MERGE_WHEN_TIDYING = 0.6
 
 
+@by_reference
 class Draft(NamedTuple):
     """The solution being changed, and scratch arrays. A mark is set when it equals `stamp[0]`."""
 

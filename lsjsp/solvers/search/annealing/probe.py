@@ -12,6 +12,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import Timetable
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.search.annealing.moves import Draft
 
@@ -20,6 +21,7 @@ _KEPT = record("start end setup", "previous position cause", "flow charge")
 _SPREAD = 1.5  # what a unit of delay to all that follows is taken to cost, since other paths may become critical
 
 
+@by_reference
 class Probe(NamedTuple):
     kept: Array
     beyond: int  # the operations that are decoded past a change; 0 switches probing off

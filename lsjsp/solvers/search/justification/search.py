@@ -12,6 +12,7 @@ import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array, inline, kernel, signed
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import accepts, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
@@ -25,6 +26,7 @@ _ON_MACHINE, _RIGID = 0.8, 0.3  # of the moves: past a neighbour on the machine;
 _TALLY = record("at mirrored stamp best makespan others paths", "")
 
 
+@by_reference
 class _Walk(NamedTuple):
     order: Array  # in the direction of the pass
     before: Array

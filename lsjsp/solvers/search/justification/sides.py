@@ -10,6 +10,7 @@ import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, works
 from lsjsp.solvers.kernels.solution import Solution
 
@@ -20,6 +21,7 @@ HOLD = record("length replaced", "first last")
 _ONE = np.uint64(1)
 
 
+@by_reference
 class Tasks(NamedTuple):
     tasks: Array  # by operation
     holds: Array

@@ -13,6 +13,7 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import accepts, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
@@ -36,6 +37,7 @@ _SHORTEST_STRIDE = 0.01  # as a share of the usual one, where frequent repricing
 _SORE = (0.05, 0.4)  # the share of moves that start at an overrun: few while they are many, and more when squeezing
 
 
+@by_reference
 class _Regime(NamedTuple):
     temperature: float
     floor: float  # the least price of a unit of overrun
@@ -47,6 +49,7 @@ class _Regime(NamedTuple):
     squeezing: bool
 
 
+@by_reference
 class _Pack(NamedTuple):
     best_nodes: Array  # of the best state without overruns
     best_sizes: Array

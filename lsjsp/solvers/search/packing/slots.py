@@ -12,6 +12,7 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, work_on, works
 from lsjsp.solvers.kernels.solution import Solution
 
@@ -37,6 +38,7 @@ class Mix(NamedTuple):
     exchange: float
 
 
+@by_reference
 class Slots(NamedTuple):
     nodes: Array  # operations, `none`, then the anchors
     sizes: Array

@@ -7,12 +7,14 @@ import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.records import record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution
 
 _ARC = record("lag", "op")
 
 
+@by_reference
 class Arcs(NamedTuple):
     """Those of operation `o` are `arcs[first[o] : first[o + 1]]`."""
 

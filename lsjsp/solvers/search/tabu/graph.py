@@ -7,6 +7,7 @@ import numpy as np
 from lsjsp.solvers.kernels.decoder import setup_after
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import below
 from lsjsp.solvers.kernels.shop import Shop, works
 from lsjsp.solvers.kernels.solution import Solution
@@ -21,6 +22,7 @@ REACH = 40  # the most operations that a move jumps
 SLOTS = 1 << 16  # of the hash table of forbidden arcs
 
 
+@by_reference
 class Graph(NamedTuple):
     nodes: Array
     suppliers: Arcs
