@@ -2,12 +2,9 @@ import os
 import shutil
 import subprocess
 import tempfile
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import pytest
-from filelock import FileLock, Timeout
 from helpers import Workspace, free_port
 from hypothesis import HealthCheck, settings
 
@@ -31,19 +28,10 @@ def common(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled(common):
-    """Compile once, so that no test's subprocess has to. Each worker takes the parts that no other has begun."""
-    from lsjsp.solvers.memetic.exercises import EXERCISES
-    from lsjsp.solvers.runtime.run import warm_up
-
-    parts = [
-        *(partial(warm_up, exercise) for exercise in EXERCISES),
-        *(lsjsp.make_solver(name).load for name in ("ga_thesis", "moead", "ga_islands")),
-    ]
-    for timeout in (0, -1):
-        for number, part in enumerate(parts):
-            with suppress(Timeout), FileLock(common / f"compile{number}.lock", timeout=timeout):
-                part()
+def compiled():
+    """Compile once, so that no test's subprocess has to. The workers share the parts between them."""
+    for name in ("ga", "ga_thesis", "moead", "ga_islands"):
+        lsjsp.make_solver(name).load()
 
 
 @pytest.fixture(scope="session")

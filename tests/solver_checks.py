@@ -20,9 +20,9 @@ from lsjsp.solvers.kernels.solution import to_schedule
 from lsjsp.solvers.memetic.breeding import crossover, mutate
 from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.runtime.run import Run
-from lsjsp.solvers.search.batches.model import takes_batches
-from lsjsp.solvers.search.batches.search import BatchAnnealer
+from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
+from lsjsp.solvers.search.rough_cut import RoughCut
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 
@@ -34,15 +34,23 @@ def assert_searches_hold(case, seed):
     shop = build_shop(ticks)
     child = mutate(shop, crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng), rng)
     searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
+    far = []
     if not child.excess:
         searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
         searches += [TabuSearch(shop, child, stream(rng))] if takes_tabu(shop) else []
-        if takes_batches(ticks, shop, child):
-            searches.append(BatchAnnealer(ticks, shop, child, stream(rng), 0.7, 1.0))
+        if takes_far_packing(ticks, shop, child):
+            (plan := RoughCut(ticks, shop, child, stream(rng), 0.7, 1.0)).advance(100, 0.5, 0)
+            far.append(FarPacker(ticks, shop, child, plan.best(), stream(rng), 1.0))
+    searches += far
     for search, progress in product(searches, (0.0, 0.5, 1.0)):
         assert search.advance(900, progress, 0) <= 900
         assert search.value is None or search.best().rank <= (0, search.value), seed
-    for solution in (child, WeightSearch(shop, child.sizes, rng).best(), *(search.best() for search in searches)):
+    for solution in (
+        child,
+        WeightSearch(shop, child.sizes, rng).best(),
+        *(search.best() for search in searches),
+        *(search.last() for search in far),
+    ):
         schedule = to_schedule(case, shop, solution)
         broken = {violation.rule for violation in check(case, schedule)}
         if solution.excess:

@@ -12,7 +12,7 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
-from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver
+from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver, load_for
 from lsjsp.solvers.resuming import Resumption
 from lsjsp.solvers.runtime.front_trace import new_trace
 from lsjsp.solvers.runtime.initial import admitted
@@ -100,7 +100,7 @@ def solve(
     budget, outer = budget or Budget(), OutsideRun.around(progress)
     if isinstance(solver, Loadable) and trusted:
         with OutsideRun.loading(outer):
-            solver.load()
+            load_for(solver, problem)
     if outer and progress:  # a solver from outside is built on this one
         budget, progress = outer.within(budget), outer.relaying(problem, progress)
     trace = new_trace(problem, progress, trusted)

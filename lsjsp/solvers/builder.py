@@ -30,9 +30,9 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     rule forbids it. Lots keep their size, even where the problem lets it vary. Of a job with units under way, the lots
     of those that enter its route earlier come first, and occur once for each step that they have left.
     """
+    from lsjsp.solvers.construction.dispatch import Dispatch
     from lsjsp.solvers.construction.lots import choose_machines
     from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
-    from lsjsp.solvers.kernels.jit import compile_notice
     from lsjsp.solvers.kernels.shop import assigned, build_shop
     from lsjsp.solvers.kernels.solution import decode, to_schedule
 
@@ -67,12 +67,12 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
                 where = " in configuration ".join(map(show, named))
                 raise InputError(f"job {jobs[j].name}, step {s + 1} cannot run on machine {where}")
             choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + options.index(named), False
-    with compile_notice():
-        shop = assigned(shop, choice)
-        if shop.flexible:
-            arrange_order(shop, genes, flat, new_timetable(shop), False)
-            choose_machines(shop, genes, flat, free, new_timetable(shop))
-        solution = decode(shop, genes, flat)
+    Dispatch().load()
+    shop = assigned(shop, choice)
+    if shop.flexible:
+        arrange_order(shop, genes, flat, new_timetable(shop), False)
+        choose_machines(shop, genes, flat, free, new_timetable(shop))
+    solution = decode(shop, genes, flat)
     schedule = None if solution.excess else to_schedule(problem, shop, solution)
     too_many = schedule and ticks.under_way and problem.lots == "variable" and check(problem, schedule)
     return None if too_many else schedule

@@ -48,9 +48,17 @@ class Solver(Protocol):
 
 @runtime_checkable
 class Loadable(Protocol):
-    """A built-in solver's start-up, which sees no problem and comes before the clock."""
+    """A built-in solver's start-up, which does no work on a problem and comes before the clock."""
 
     def load(self) -> None: ...
+
+
+def load_for(solver: Loadable, problem: Problem) -> None:
+    """A solver with a method of this name can leave out the kernels that the problem's rules never call."""
+    if sparing := getattr(solver, "load_for", None):
+        sparing(problem)
+    else:
+        solver.load()
 
 
 @runtime_checkable

@@ -27,8 +27,8 @@ class RandomKeys:
     def __init__(self, problem: Problem) -> None:
         from lsjsp.solvers.evolution.exercises import exercise_decoding
         from lsjsp.solvers.evolution.pool import Pool, batch_size
+        from lsjsp.solvers.runtime.compiling import warm_up
         from lsjsp.solvers.runtime.front_run import new_run
-        from lsjsp.solvers.runtime.run import warm_up
 
         if not isinstance(problem, Problem):
             raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")

@@ -18,14 +18,14 @@ justify_effort: 7.0  # classic shops with resources; a child must cool slowly, a
 bounding: 0.04  # the most of the budget that goes to the bounds under windows, and on tardiness and flow time
 lp_share: 0.02  # of the budget, at its end, for lot sizes by a linear program; under shifts that gains nothing
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
-coarse_share: 0.45  # of the budget, at the most, for whole batches at the start, under tardiness or flow time in a large shop
+coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
 follow: 0.7  # the share of further threads that search on from the best while it gains
 closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
 stranger_share: 0.5  # of a tiny shop's children under windows, that are random restarts; those find optima that breeding misses
 fixed_count_share: 0.85  # of its children, that keep their number of lots; a search would merge the one that is needed
 consistent_share: 0.85  # of the budget for variable lots, in which they keep their size; the order settles far sooner
 
-coarse_heat: 0.7  # a batch is several operations long, and the start is a plain dispatch
+coarse_heat: 0.7  # of the rough-cut plan; more loses the order of due dates that it begins with
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
 tabu_tenure: 4  # the least; longer ones lose the good region

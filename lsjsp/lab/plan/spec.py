@@ -13,6 +13,7 @@ from lsjsp.files.instances import read_with_account
 from lsjsp.files.readings import SAVED
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
+from lsjsp.instances.factories import factory_instance
 from lsjsp.instances.generator import random_instance
 from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
 from lsjsp.lab.plan.overrides import key_of, parse
@@ -36,7 +37,13 @@ from lsjsp.solvers.runtime.initial import admitted, described
 _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies", "configurations", "cycles")
 }
-_OWN_KEYS |= {"taillard": ("number",), "balanced": ("number", "family")}
+_OWN_KEYS |= {"factories": ("seed", "jobs"), "taillard": ("number",), "balanced": ("number", "family")}
+_GENERATORS: dict[str, Callable[..., Instance]] = {
+    "random": random_instance,
+    "factories": factory_instance,
+    "taillard": taillard_instance,
+    "balanced": balanced_instance,
+}
 FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "progress", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = (
@@ -220,10 +227,8 @@ def _instance(config: InstanceConfig, replanning: bool, say: Callable[[str], obj
         instance, account = read_with_account(**own | replaced, replanning=replanning)
         if account.text:
             say(f"Read {own['path']}:\n{account.text}")
-    elif config.kind == "random":
-        instance = random_instance(**own)
-    elif config.kind in ("taillard", "balanced"):
-        instance = (taillard_instance if config.kind == "taillard" else balanced_instance)(**own)
+    elif config.kind in _GENERATORS:
+        instance = _GENERATORS[config.kind](**own)
     else:
         instance = builtin_instance(config.kind)
     if replaced:

@@ -13,8 +13,8 @@ from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.solvers.api import make_solver, solve
-from lsjsp.solvers.protocol import Budget, Loadable
+from lsjsp.solvers.api import solve
+from lsjsp.solvers.protocol import Budget
 
 _SEED = 2_000_000  # that no run of a suite or a study has
 _GA_SHARE = 0.5  # of the proof's seconds, on top of them
@@ -49,8 +49,6 @@ def prove_all(problems: Iterable[Problem], seconds: float, folder: Path, say: Ca
     todo = [own for own in distinct.values() if is_worth_trying(own, seconds, folder)]
     if todo:
         say(f"Finding references for {len(todo)} problem(s), in up to {(1 + _GA_SHARE) * seconds:g} s each.")
-        if isinstance(ga := make_solver("ga"), Loadable):
-            ga.load()  # compiled once, and not by every worker
         with worker_pool(min(cores(), len(todo))) as pool:
             gathered([pool.submit(prove, problem, seconds, folder, Process.current()) for problem in todo])
 

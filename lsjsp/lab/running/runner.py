@@ -17,7 +17,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight, solve
-from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable
+from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, load_for
 from lsjsp.solvers.resuming import Resumption
 
 
@@ -25,10 +25,10 @@ class _BuiltIn:
     def __init__(self, spec: SolverSpec, initial: Schedule | None, change_cost: float | None) -> None:
         self._solver, self._initial, self._change_cost = spec.build(), initial, change_cost if initial else None
 
-    def start(self) -> None:
+    def load(self, problem: Problem) -> None:
         if isinstance(self._solver, Loadable):
             with interrupts.forced_when(lambda: True):  # it may be compiling; later it stops when asked
-                self._solver.load()
+                load_for(self._solver, problem)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
         return solve(
@@ -64,7 +64,10 @@ class SolverRunner:
             return known
         began = perf_counter()
         try:
-            self._runner.start()
+            if isinstance(self._runner, _BuiltIn):
+                self._runner.load(problem)
+            else:
+                self._runner.start()
             self.startup_seconds = perf_counter() - began
             result = self._runner.solve(problem, budget, seed, progress)
         except KeyboardInterrupt:

@@ -11,8 +11,9 @@ from lsjsp.solvers.construction.lots import Rule, choose_machines, construct, du
 from lsjsp.solvers.kernels.decoder import new_timetable
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.runtime.compiling import warm_up
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.run import Run
 
 _RETRIES = 200
 _REACHES = (2.0, 8.0)  # mean lengths of an operation, by which the most urgent job may start later and still win

@@ -12,7 +12,8 @@ from lsjsp.solvers.evolution.island import Island
 from lsjsp.solvers.evolution.pool import Pool
 from lsjsp.solvers.evolution.standard import Parts, choose_greedily, cross_with, mutate
 from lsjsp.solvers.protocol import Budget
-from lsjsp.solvers.runtime.run import TINY, Run
+from lsjsp.solvers.runtime.compiling import TINY
+from lsjsp.solvers.runtime.run import Run
 
 
 def _pool() -> Pool:

@@ -23,8 +23,8 @@ from lsjsp.solvers.evolution.user_operators import seeded_globally
 from lsjsp.solvers.evolution.variation import Variation, breed
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.runtime.compiling import warm_up
 from lsjsp.solvers.runtime.front_run import new_run
-from lsjsp.solvers.runtime.run import warm_up
 from lsjsp.solvers.search.tabu.search import takes_tabu
 
 _ON_KEYS = ("spc1", "spc2", "blend", "sstm", "creep")

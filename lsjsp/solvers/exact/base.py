@@ -62,6 +62,9 @@ class ExactSolver(ABC):
     def load(self) -> None:
         MemeticGA().load()
 
+    def load_for(self, problem: Problem) -> None:
+        MemeticGA().load_for(problem)
+
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         return self.solve_from(None, problem, budget, seed, progress)
 
@@ -76,7 +79,7 @@ class ExactSolver(ABC):
     ) -> Result:
         """The model knows no cost of changes. Its answer has to beat a plan with few changes, which `ga` seeks."""
         self.admit(problem)
-        self.load()
+        self.load_for(problem)
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
         run, infeasible = new_run(problem, budget, progress), False

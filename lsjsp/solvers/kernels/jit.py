@@ -5,18 +5,16 @@ helper costs more than the helper. They release the GIL, so threads run them in 
 """
 
 import hashlib
-import logging
 import re
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 from platformdirs import user_cache_dir
@@ -54,6 +52,11 @@ def _cache_folder(file: Path) -> Path | None:
             with tempfile.TemporaryDirectory(dir=folder):
                 return folder
     return None
+
+
+def shared_folder() -> Path | None:
+    """Where processes that share their compiled kernels can meet. None if nothing can be cached."""
+    return _cache_folder(Path(__file__))
 
 
 def kernel(function: _F) -> _F:
@@ -106,32 +109,3 @@ lowest_bit: Callable[[int], int] = intrinsic(_trailing_zeros)
 def signed(index: int) -> int:
     """Numba adds two unsigned indices in 64 bits, and makes a float of that and a signed number."""
     return int(np.int64(index))
-
-
-class _Notice(event.Listener):
-    told = False
-
-    def on_start(self, _: object) -> None:
-        if not self.told:
-            self.told = True
-            often = (
-                "once"
-                if _cache_folder(Path(__file__))
-                else "in every process, until NUMBA_CACHE_DIR names a writable folder"
-            )
-            logging.getLogger("lsjsp").warning(
-                f"Compiling the search kernels, before the run's clock starts. This happens {often}."
-            )
-
-    def on_end(self, _: object) -> None:
-        """Only the start is news."""
-
-
-_NOTICE = _Notice()
-
-
-@contextmanager
-def compile_notice() -> Iterator[None]:
-    """Tell the user if anything inside has to be compiled."""
-    with event.install_listener("numba:compile", _NOTICE):
-        yield

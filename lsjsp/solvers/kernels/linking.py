@@ -20,12 +20,12 @@ _TRIED = numba.version_info.short in {(0, 68)}
 
 class _OptimisedOnce(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+        module.data_layout = str(self._codegen.target_data)
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_unrolling = True, False, False
-        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)  # noqa: SLF001
         builder.getModulePassManager().run(self._final_module, builder)
 
 

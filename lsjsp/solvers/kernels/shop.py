@@ -44,6 +44,7 @@ LINK = record("units fixed lag stock", "supplier taker first_arrival arrivals")
 ARRIVAL = record("time units", "")
 MACHINE = record("busy idle free", "family")  # that it ran last
 HOLD = record("resource begin end", "")  # by work that is under way
+LARGE = 400  # operations, from which the searches treat a shop as large
 _SETTLED_UP_TO, _PASSES = 150, 12  # without idling: the operations and passes beyond which batches go whole
 
 

@@ -14,8 +14,9 @@ from lsjsp.solvers.construction.dispatch import exercise_dispatch
 from lsjsp.solvers.evolution.exercises import BREEDING, exercise_island, exercise_standard
 from lsjsp.solvers.evolution.pool import admit_population
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
+from lsjsp.solvers.runtime.compiling import warm_up
 from lsjsp.solvers.runtime.front_run import new_run
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import MOST_TIMES, Share, as_setting
 
 

@@ -20,8 +20,8 @@ from lsjsp.solvers.evolution.pool import Pool, Rows, admit_population
 from lsjsp.solvers.evolution.variation import Variation, breed
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
+from lsjsp.solvers.runtime.compiling import warm_up
 from lsjsp.solvers.runtime.front_run import FrontRun
-from lsjsp.solvers.runtime.run import warm_up
 from lsjsp.solvers.search.settings import MOST_TIMES
 
 _PENALTY = 1e3  # for each unit of time that fits no window, in spans of the first population

@@ -9,7 +9,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.evolution.twister import new_twister, take
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.literature.fronts import Baseline, Breeder
-from lsjsp.solvers.runtime.run import warm_up
+from lsjsp.solvers.runtime.compiling import warm_up
 
 _NEIGHBOURS, _REPLACEMENTS = 10, 2
 _LOCAL = 0.9  # the chance that parents are neighbours

@@ -11,7 +11,8 @@ from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.literature.base import Method
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.compiling import warm_up
+from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Search, drive
 from lsjsp.solvers.search.settings import Effort, SearchSettings

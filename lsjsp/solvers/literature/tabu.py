@@ -10,7 +10,8 @@ from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.literature.base import Method
 from lsjsp.solvers.literature.ordering import advance, equal_lots
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.compiling import warm_up
+from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Effort, Share
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 

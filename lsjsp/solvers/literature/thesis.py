@@ -17,7 +17,8 @@ from lsjsp.solvers.evolution.settings import EvolutionSettings
 from lsjsp.solvers.evolution.twister import new_twister, uniform
 from lsjsp.solvers.kernels.jit import Array, kernel
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.compiling import warm_up
+from lsjsp.solvers.runtime.run import Run
 
 
 @dataclass(frozen=True, kw_only=True)

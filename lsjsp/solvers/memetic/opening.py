@@ -10,24 +10,17 @@ from lsjsp.solvers.construction.priorities import Prioritiser
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.solution import Solution, mean_length
+from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.memetic.breeding import halved
+from lsjsp.solvers.memetic.coarse_to_fine import coarse_to_fine, suits_coarse_to_fine
 from lsjsp.solvers.memetic.improver import Improver
-from lsjsp.solvers.memetic.stages import LIGHT_BIAS
-from lsjsp.solvers.search.annealing.annealer import Annealer, rate_of
-from lsjsp.solvers.search.batches.model import takes_batches
-from lsjsp.solvers.search.batches.search import BatchAnnealer
-from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Search, Stage, drive, improve
+from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
 _ORDERING_PATIENCE, _THRIFT = 300, 0.4  # evaluations without a gain, for each operation; as in `TabuSearch`
-_COARSE_FROM = 400  # operations
-_REFINING = (0.95, 0.15, 10)  # the most of the budget that is left, the heat, and the factor by which it cools
-# The most for each stage and for each operation, by whether the run has no budget.
-_COARSE_MOVES, _FINE_MOVES = {False: 50_000, True: 3_000}, {False: 10_000, True: 300}
-_FEW_OPERATIONS = 150  # with fewer, local search needs no such help
+FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
 # Splitting gets that part of the evaluations, and all its strides from so many operations.
 _SPLITTING_PART, _FULL_EFFORT = 4, 400
@@ -37,17 +30,16 @@ _Part = Callable[[np.random.Generator], Solution]
 
 
 def open_run(improver: Improver, rng: np.random.Generator) -> None:
+    if suits_coarse_to_fine(improver):
+        coarse_to_fine(improver, rng)
+        return
     run, settings = improver.run, improver.settings
     shop, ranking = run.shop, settings.priorities and run.shop.prices.by_job
-    large = shop.none > _FEW_OPERATIONS and not ranking  # ranks decide far more, and do best from a plain dispatch
+    large = shop.none > FEW_OPERATIONS and not ranking  # ranks decide far more, and do best from a plain dispatch
     parts: list[tuple[float, _Part]] = []
     if settings.batching and large and (shop.seqdep or shop.families or shop.together) and not shop.fits:
         parts.append((_BATCHES[0], lambda own: _dispatches(improver, _batches(improver, own), _BATCHES[1])))
-    coarse = ranking and settings.coarse_share and shop.none >= _COARSE_FROM
-    if coarse and run.best and takes_batches(run.ticks, shop, run.best):
-        parts.append((settings.coarse_share, lambda own: _whole_batches(improver, own)))
-        parts.append((_REFINING[0], lambda own: _refined(improver, own)))
-    elif ranking:
+    if ranking:
         parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
     if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
         parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
@@ -78,30 +70,6 @@ def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
 def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
     shop = improver.run.shop
     return 1.0, lambda start: Prioritiser(shop, start, rng.uniform(*_PRIORITY) * due_date_rules(shop)[-1], rng)
-
-
-def _whole_batches(improver: Improver, rng: np.random.Generator) -> Solution:
-    run, settings = improver.run, improver.settings
-    assert run.best
-    rate = rate_of(run.shop, mean_length(run.shop, run.best))
-    search = BatchAnnealer(run.ticks, run.shop, run.best, stream(rng), settings.coarse_heat, rate)
-    return _cooled(improver, search, settings.coarse_share, _COARSE_MOVES[run.budget.unlimited] * len(run.shop.stages))
-
-
-def _refined(improver: Improver, rng: np.random.Generator) -> Solution:
-    """One slow cooling of the single lots, which keeps more of what the batches settled than short rounds do."""
-    run, (share, heat, cooling) = improver.run, _REFINING
-    assert run.best
-    hot = heat * mean_length(run.shop, run.best)
-    search = Annealer(run.shop, run.best, stream(rng), hot, hot / cooling, LIGHT_BIAS, settings=improver.settings)
-    return _cooled(improver, search, share, _FINE_MOVES[run.budget.unlimited] * len(run.best.order))
-
-
-def _cooled(improver: Improver, search: Search, share: float, most: int) -> Solution:
-    run = improver.run
-    quota = min(most, int(share * run.meter.evaluations_left) // run.budget.threads)
-    drive(run, search, quota, run.seconds_left, improver.halted, run.bound)
-    return search.best()
 
 
 def _ordered(improver: Improver, rng: np.random.Generator) -> Solution:

@@ -12,6 +12,7 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.changing import DEARER, Changing
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import LARGE
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.runtime.run import Run
@@ -20,7 +21,7 @@ from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charg
 from lsjsp.solvers.search.effort import drive
 
 # By whether the shop is large, and so cannot recover from much heat: the heat in mean lengths, and its spread.
-_HEATS, _LARGE_FROM, _COOLING = {False: (0.28, 2.0), True: (0.1, 3.0)}, 400, 8
+_HEATS, _COOLING = {False: (0.28, 2.0), True: (0.1, 3.0)}, 8
 _ROUNDS = 4  # the fewest in a budget
 _FIRST_MOVES, _MOVES = 30, 3000  # of a round, for each operation; they double from the one to the other
 _RACE = 0.6  # the share of a budget after which only the better of two starts goes on
@@ -50,7 +51,7 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
         narrowed = Narrowed(run.shop, with_room(used), True)
         shop, start = narrowed.shop, narrowed.inward(start)
         length, cost = mean_length(shop, start), cost_near(start.value)
-        heat, spread = _HEATS[len(start.order) >= _LARGE_FROM]
+        heat, spread = _HEATS[len(start.order) >= LARGE]
         hot = heat * spread ** own.uniform(-1, 1) * length
         cold = hot / _COOLING
         costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=changing.few)

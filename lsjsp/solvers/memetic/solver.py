@@ -24,7 +24,7 @@ from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.memetic.breeding import Breeder, smallness
 from lsjsp.solvers.memetic.consistent_start import start_consistent
-from lsjsp.solvers.memetic.exercises import EXERCISES
+from lsjsp.solvers.memetic.exercises import exercises
 from lsjsp.solvers.memetic.fronts import find_extremes, trade_off
 from lsjsp.solvers.memetic.generations import Generations
 from lsjsp.solvers.memetic.improver import Improver
@@ -32,8 +32,9 @@ from lsjsp.solvers.memetic.opening import open_run
 from lsjsp.solvers.memetic.replanning import improve_steadily
 from lsjsp.solvers.memetic.tidying import TIDYING, merge, tidy, wants_merging
 from lsjsp.solvers.protocol import Budget, Listener
+from lsjsp.solvers.runtime.compiling import warm_up
 from lsjsp.solvers.runtime.front_run import FrontRun, new_run
-from lsjsp.solvers.runtime.run import Run, warm_up
+from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _MOST_THREADS = max(4, os.cpu_count() or 1)  # at work at once; hundreds would all be in mid-stride at the deadline
@@ -56,7 +57,10 @@ class MemeticGA(GeneticSettings):
         settle_fields(self, search=SearchSettings.of(self.search))
 
     def load(self) -> None:
-        warm_up(*EXERCISES)
+        warm_up(*exercises())
+
+    def load_for(self, problem: Problem) -> None:
+        warm_up(*exercises(problem))
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         return self.solve_from(None, problem, budget, seed, progress)
@@ -70,7 +74,7 @@ class MemeticGA(GeneticSettings):
         progress: Listener,
         changing: Changing | None = None,
     ) -> Result:
-        self.load()
+        self.load_for(problem)
         run = new_run(problem, budget, progress)
         rushed = resume_from(run, initial) if initial else None
         if changing and not changing.is_free:

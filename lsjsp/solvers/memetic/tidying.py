@@ -10,6 +10,7 @@ import numpy as np
 
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import LARGE
 from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.runtime.front_run import FrontRun
@@ -21,7 +22,7 @@ from lsjsp.solvers.search.effort import drive
 from lsjsp.solvers.search.settings import SearchSettings
 
 TIDYING = 0.01  # the share of a budget that is kept for it
-_MERGED_FROM, _MERGING_HEAT = 400, 0.006  # operations; and mean lengths of one
+_MERGING_HEAT = 0.006  # in mean lengths of an operation
 _MERGING = SearchSettings(resize_share=0.6, insert_share=0.0)
 _STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
 # Under another objective than the makespan that has not been searched yet, which takes more heat and more time.
@@ -31,9 +32,7 @@ _HEAT_AND_EFFORT, _COLD = {True: (0.02, 1), False: (0.05, 4)}, 0.004
 def wants_merging(run: Run) -> bool:
     """In such a shop a search leaves many lots and changes of machine that it never had to pay for."""
     shop = run.shop
-    return (
-        shop.flexible and shop.dated and shop.splittable and shop.none >= _MERGED_FROM and not isinstance(run, FrontRun)
-    )
+    return shop.flexible and shop.dated and shop.splittable and shop.none >= LARGE and not isinstance(run, FrontRun)
 
 
 def merge(run: Run, worth: float, seed: int) -> None:

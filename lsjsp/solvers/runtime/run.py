@@ -1,4 +1,4 @@
-"""What the solvers that use the kernels share: compiling before the clock starts, and the best solution."""
+"""A run of a solver that uses the kernels."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -6,31 +6,15 @@ from dataclasses import replace
 from math import ceil, inf
 
 from lsjsp.model.bounds.objective import lower_bound
-from lsjsp.model.instance import Instance, Job
 from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.steps import Operation
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import compile_notice
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import Solution, task_times, to_schedule
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
 from lsjsp.solvers.runtime.monitor import Meter, Monitor
 from lsjsp.solvers.runtime.showing import Showing
-
-_ROUTE = [Operation("a", 1, 1), Operation("b", 1, 1)]
-TINY = Problem(Instance("warm-up", ["a", "b"], [Job("x", 2, 2, _ROUTE)], 9), "shifts")
-_warm: set[Callable[[Ticks], object]] = set()
-
-
-def warm_up(*exercises: Callable[[Ticks], object]) -> None:
-    """Compile or load kernels by calling them on a tiny shop. Their types are the same for every problem."""
-    with compile_notice():
-        for exercise in exercises:
-            if exercise not in _warm:
-                exercise(ticks_of(TINY))
-                _warm.add(exercise)
 
 
 class Run(Monitor):

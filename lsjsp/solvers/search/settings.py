@@ -44,7 +44,7 @@ class SearchSettings:
     bounding: Share = 0.04
     lp_share: Share = 0.02
     lot_worth: Share = 0.0003
-    coarse_share: Share = 0.45
+    coarse_share: Share = 0.98
     follow: Share = 0.7
     closeness: Share = 0.3
     stranger_share: Share = 0.5

@@ -39,6 +39,10 @@ class MILP(ExactSolver):
         super().load()
         Backend(self.backend).load()
 
+    def load_for(self, problem: Problem) -> None:
+        super().load_for(problem)
+        Backend(self.backend).load()
+
     def _prove(self, run: Run, seed: int) -> bool:
         if self.export:
             export(Formulation(run, scale_of(run, exact=True), lambda: None).model.program(False), Path(self.export))

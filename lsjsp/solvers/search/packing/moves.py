@@ -5,6 +5,7 @@ from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.rng import any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, option_on, other_option, work_on
 from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
+from lsjsp.solvers.search.packing.places import last_before, move_units, window_at
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, least_length, link, save, setup_of, unlink
 from lsjsp.solvers.search.packing.variable_lots import regroup
@@ -174,10 +175,10 @@ def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     reach = (node.work + node.setup + 1) * any_scale(rng, _REACH)
     earliest = max(earliest, node.end - reach)
     moment = earliest + int(uniform(rng) * (min(latest, node.end + reach) - earliest))
-    window = _window_at(slots, machine, moment)
+    window = window_at(slots, machine, moment)
     if window == slots.first_window[machine + 1] or slots.windows[window].open >= latest:
         return False
-    previous = _last_before(shop, slots, window, moment)
+    previous = last_before(shop, slots, window, moment)
     other = nodes[previous].next
     if below(rng, 2) and nodes[other].window == window:
         back, (earliest, latest) = option_on(shop, shop.ops[other].stage, node.machine), _leeway(shop, slots, other)
@@ -190,29 +191,6 @@ def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     equip(shop, slots, o, number, slots.sizes[op.lot])
     link(slots, o, previous, window)
     return True
-
-
-@inline
-def _window_at(slots: Slots, machine: int, moment: int) -> int:
-    """The machine's first to close after the moment."""
-    low, high = slots.first_window[machine], slots.first_window[machine + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (low, middle) if slots.windows[middle].close > moment else (middle + 1, high)
-    return low
-
-
-@inline
-def _last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
-    """The last operation on the window's machine that is in an earlier one, or ends by the moment; or its anchor."""
-    nodes, machine, o = slots.nodes, slots.windows[window].machine, int(slots.windows[window].resident)
-    if nodes[o].window == 0 or nodes[o].machine != machine:
-        o = shop.none + 1 + machine
-    while o < shop.none and (nodes[o].window, nodes[o].end) > (window, moment):
-        o = int(nodes[o].previous)
-    while nodes[o].next < shop.none and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (window, moment):
-        o = int(nodes[o].next)
-    return o
 
 
 @inline
@@ -237,8 +215,7 @@ def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, un
 
 @inline
 def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
-    """Move units to another lot. An empty lot leaves the machines, and a new one joins beside any of its job."""
-    nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
+    sizes, tally = slots.sizes, slots.tally[0]
     other = other_lot(shop, rng, lot)
     room = min(sizes[lot], shop.jobs[shop.lots[lot].job].largest - sizes[other])
     if other == lot or room <= 0 or (sizes[other] == 0 and uniform(rng) > _SPLIT):
@@ -252,18 +229,5 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
         return False
     if units == 0 or _transfer_cost(shop, slots, lot, other, host, units) > tally.limit:
         return False
-    behind = below(rng, 2)
-    for step in range(shop.lots[lot].steps - 1, -1, -1):
-        o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
-        if sizes[other] == 0:
-            mate = shop.lots[host].first_op + step
-            link(slots, twin, mate if behind else nodes[mate].previous, nodes[mate].window)
-            nodes[twin].option = nodes[mate].option
-        for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):
-            save(slots, changed)
-            equip(shop, slots, changed, nodes[changed].option, size)
-            disturb(slots, changed)
-        if units == sizes[lot]:
-            unlink(slots, o)
-    tally.lot, tally.other, tally.units = lot, other, units
+    move_units(shop, slots, lot, other, host, units, below(rng, 2) == 1)
     return True

@@ -1,8 +1,7 @@
 """Packing operations into windows, on the relaxation of `slots`, in two phases.
 
 Cooling is simulated annealing while a steady force presses on the ends of the machines. Squeezing sets a
-deadline just under the best makespan, searches until nothing overruns, and lowers it again. In both, as in
-guided local search, overrunning gets dearer where it persists.
+deadline just under the best makespan, searches until nothing overruns, and lowers it again.
 """
 
 import math
@@ -14,11 +13,13 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import accepts, below, uniform
+from lsjsp.solvers.kernels.rng import accepts
 from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
-from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.search.packing.moves import change
-from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, new_slots, retime, settle, undo
+from lsjsp.solvers.search.packing.prices import pick_operation, polynomial, reprice
+from lsjsp.solvers.search.packing.rings import keep, retime_all, solution_of
+from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change, new_slots, settle, undo
 from lsjsp.solvers.search.packing.variable_lots import peg_all
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
@@ -93,6 +94,7 @@ class Packer:
             start,
             penalty * pressure(shop),
             Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
+            start.makespan + start.makespan // 20 * start.is_relaxed,  # a relaxed one may be too short
         )
         self._settings, self._count = settings, len(start.order)
         self.stride = int(Packer.stride * min(1.0, max(_SHORTEST_STRIDE, settings.repricing)))
@@ -110,7 +112,7 @@ class Packer:
         )
         self._squeezing = False
         peg_all(shop, slots)
-        _retime_all(shop, slots, start.order)
+        retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         if progress < self._cooling:
@@ -131,7 +133,7 @@ class Packer:
         own, (wide, narrow) = self._settings, _PRESSED_WINDOWS
         return _Regime(
             temperature=self._length * self._heat * (own.pack_cold / self._heat) ** progress,
-            floor=sum(factor * progress**power for factor, power in _FLOOR),
+            floor=polynomial(_FLOOR, progress),
             rise=own.price_rise,
             fall=own.price_fall,
             moves=1 + int(own.repricing * self._count),
@@ -157,7 +159,9 @@ class Packer:
         states = [(self._slots.nodes, self._slots.sizes)]
         if self._pack.tally[0]["best"] < _NEVER:
             states.append((self._pack.best_nodes, self._pack.best_sizes))
-        return min((self._decode(*state) for state in states), key=lambda solution: solution.rank)
+        return min(
+            (solution_of(self._shop, self._slots, *state) for state in states), key=lambda solution: solution.rank
+        )
 
     def _begin_squeezing(self) -> None:
         if self._squeezing:
@@ -166,31 +170,7 @@ class Packer:
         tally["deadline"] = tally["makespan"]
         slots.penalty[:] *= _SQUEEZED_PENALTY
         slots.windows["price"] = 1.0
-        _retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
-
-    def _decode(self, nodes: Array, sizes: Array) -> Solution:
-        order = np.zeros(self._shop.none, INDEX)
-        order = order[: _list_rings(self._shop, nodes, order)]
-        order = order[np.lexsort((self._slots.windows["open"][nodes["window"][order]], nodes["end"][order]))]
-        return decode(self._shop, order, sizes, nodes["option"][: len(self._shop.ops)])
-
-
-@kernel
-def _retime_all(shop: Shop, slots: Slots, order: Array) -> None:
-    for i in range(len(order)):
-        retime(shop, slots, order[i])
-
-
-@kernel
-def _list_rings(shop: Shop, nodes: Array, order: Array) -> int:
-    count = 0
-    for anchor in range(shop.none + 1, len(nodes)):
-        o = nodes[anchor].next
-        while o != anchor:
-            order[count] = o
-            count += 1
-            o = nodes[o].next
-    return count
+        retime_all(self._shop, slots, np.flatnonzero(slots.nodes["window"] > 0).astype(INDEX))
 
 
 @kernel
@@ -200,7 +180,7 @@ def _search(
     """While cooling, no deadline is set before `earliest`."""
     done = 0
     while done < moves and pack.tally[0].best > bound:
-        _reprice(shop, slots, pack, regime)
+        pack.tally[0].sore = reprice(shop, slots, pack.sore, regime.floor, _DEAREST, regime.rise, regime.fall)
         _set_deadline(shop, slots, pack, regime, bound if regime.squeezing else earliest)
         count = min(moves - done, regime.moves)
         _walk(shop, slots, pack, rng, count, regime)
@@ -213,61 +193,21 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
     step, tally = slots.tally[0], pack.tally[0]
     tally.makespan, lateness = _lateness(shop, slots, pack, regime)
     for _ in range(moves):
-        step.logged = step.resized = step.pending = step.units = 0
-        step.change, overruns = 0.0, step.overruns
-        settled = change(shop, slots, rng, _pick(shop, slots, pack, rng, regime)) and settle(shop, slots)
+        begin_change(slots)
+        overrun, o = step.overrun, pick_operation(shop, slots, rng, pack.sore, tally.sore, regime.at_overruns)
+        settled = change(shop, slots, rng, o) and settle(shop, slots)
         makespan, new_lateness = tally.makespan, lateness
         if settled and _moves_an_end(shop, slots):
             makespan, new_lateness = _lateness(shop, slots, pack, regime)
         if settled and accepts(rng, step.change + new_lateness - lateness, regime.temperature):
             tally.makespan, lateness = makespan, new_lateness
             accept(slots)
-            slots.sizes[step.lot] -= step.units
-            slots.sizes[step.other] += step.units
         else:
             undo(slots)
-            step.overruns = overruns
-        if step.overruns == 0 and tally.makespan < tally.best:
-            _keep(slots, pack)
-
-
-@inline
-def _pick(shop: Shop, slots: Slots, pack: _Pack, rng: Array, regime: _Regime) -> int:
-    sore = pack.tally[0].sore
-    o = pack.sore[below(rng, sore)] if sore and uniform(rng) < regime.at_overruns else below(rng, shop.none)
-    while slots.nodes[o].window == 0:
-        o = below(rng, shop.none)
-    return o
-
-
-@inline
-def _keep(slots: Slots, pack: _Pack) -> None:
-    pack.tally[0].best = pack.tally[0].makespan
-    for o in range(len(slots.nodes)):
-        pack.best_nodes[o] = slots.nodes[o]
-    for lot in range(len(slots.sizes)):
-        pack.best_sizes[lot] = slots.sizes[lot]
-
-
-@inline
-def _reprice(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> None:
-    windows, tally = slots.windows, pack.tally[0]
-    for w in range(len(windows)):
-        windows[w].price = max(regime.floor, windows[w].price * (1 - regime.fall))
-        windows[w].resident, windows[w].fresh = shop.none, 0
-    tally.sore = 0
-    for o in range(shop.none):
-        node = slots.nodes[o]
-        windows[node.window].resident = o
-        if node.charge > 0:
-            pack.sore[tally.sore] = o
-            tally.sore += 1
-            windows[node.window].price = min(_DEAREST, windows[node.window].price * (1 + regime.rise))
-    for w in range(2, len(windows)):
-        if windows[w].resident == shop.none:
-            windows[w].resident = windows[w - 1].resident
-    for i in range(tally.sore):
-        retime(shop, slots, pack.sore[i])
+            step.overrun = overrun
+        if step.overrun == 0 and tally.makespan < tally.best:
+            tally.best = tally.makespan
+            keep(slots, pack.best_nodes, pack.best_sizes)
 
 
 @inline

@@ -10,21 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
+from lsjsp.solvers.kernels.jit import Array, inline, pick
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, work_on, works
 from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.search.packing.windows import WorkingTime, moment_of, new_windows, worked_by
 
 # Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
 # `kind` is what the next setup depends on: the job, or the family.
-NODE = record("end work setup lag", "window previous next before after kind machine option", "charge penalty")
-# A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
-# `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
-_WINDOW = record("open close room", "machine resident fresh", "price charged")
+NODE = record("end work setup lag overrun", "window previous next before after kind machine option", "charge penalty")
 # Of the change in hand: its cost, the cost past which it is not tried, and the `units` that
 # go from `lot` to `other` if it is accepted.
-_TALLY = record("logged resized pending overruns lot other units", "", "change limit")
+_TALLY = record("logged resized pending overrun lot other units", "", "change limit")
 _RESIZED = record("lot size through", "")
 _LOG = 2048
 SECTIONS = 8  # with variable lots: the most steps to either side that a move carries on to
@@ -46,6 +44,7 @@ class Slots(NamedTuple):
     resized: Array  # the log of those two
     windows: Array  # with the price of a unit of overrun
     first_window: Array  # by machine, and one more
+    time: WorkingTime
     penalty: Array  # for a unit of setup, and of processing where there are alternatives, by machine
     saved: Array
     saved_at: Array
@@ -54,8 +53,13 @@ class Slots(NamedTuple):
     mix: Mix
 
 
-def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mix) -> Slots:
-    """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming."""
+def new_slots(
+    ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mix, horizon: int, segment: int = 0
+) -> Slots:
+    """Links and windows as in `start`, whose options `shop` holds. The times are left for the first retiming.
+
+    Where work may pause, the windows are segments of that length.
+    """
     nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
     ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
     for name in ("setup", "lag", "before", "after", "machine", "option"):
@@ -64,17 +68,13 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mi
         works(shop, shop.ops["option"], start.sizes),
         shop.ops["owner" if shop.seqdep else "family"],
     )
-    anchors["kind"] = ops["kind"][-1]
-    horizon = start.makespan + start.makespan // 20 * start.is_relaxed  # a relaxed one may be too short
-    spans = [_spans(ticks, machine, horizon) for machine in range(shop.machines)]
-    first_window = np.cumsum([1, *map(len, spans)])
-    windows = np.zeros(first_window[-1], _WINDOW)
-    windows["open"][1:], windows["close"][1:] = np.concatenate(spans).T
-    windows["machine"][1:], windows["price"] = np.repeat(np.arange(shop.machines), np.diff(first_window)), 1.0
+    anchors["end"] = shop.by_machine["free"]
+    anchors["kind"] = ops["kind"][-1] if shop.seqdep else shop.by_machine["family"]
+    windows, first_window, time = new_windows(ticks, horizon, segment)
     middles = (start.start - start.setup * shop.detached + start.end) // 2
-    for machine, own in enumerate(spans):
+    for machine, own in enumerate(np.split(windows["open"], first_window)[1:-1]):
         ring = start.order[shop.ops["machine"][start.order] == machine]
-        ops["window"][ring] = first_window[machine] + (np.searchsorted(own[:, 0], middles[ring], "right") - 1).clip(0)
+        ops["window"][ring] = first_window[machine] + (np.searchsorted(own, middles[ring], "right") - 1).clip(0)
         ring = np.append(len(shop.ops) + machine, ring)
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
     lots = (2 * SECTIONS + 1) * (int(shop.jobs["lots"].max()) + 4) * shop.linked
@@ -86,15 +86,17 @@ def new_slots(ticks: Ticks, shop: Shop, start: Solution, penalty: Array, mix: Mi
     ops["lag"] = np.where(lags[shop.ops["job"]] < 0, ops["lag"], lags[shop.ops["job"]])
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
     return Slots(
-        nodes, start.sizes.copy(), through, np.zeros(2 * lots, _RESIZED), windows, first_window, penalty, *log, mix
+        nodes,
+        start.sizes.copy(),
+        through,
+        np.zeros(2 * lots, _RESIZED),
+        windows,
+        first_window,
+        time,
+        penalty,
+        *log,
+        mix,
     )
-
-
-def _spans(ticks: Ticks, machine: int, makespan: int) -> Array:
-    """The windows up to the makespan, and one more."""
-    own = ticks.windows(machine)
-    spans = np.array(list(own.until(max(makespan, own.regular_from) + own.period)), np.int64).reshape(-1, 2)
-    return spans[: np.searchsorted(spans[:, 0], makespan, "right") + 1]
 
 
 @inline
@@ -103,6 +105,13 @@ def save(slots: Slots, o: int) -> None:
     slots.saved[tally.logged] = slots.nodes[o]
     slots.saved_at[tally.logged] = o
     tally.logged += 1
+
+
+@inline
+def begin_change(slots: Slots) -> None:
+    tally = slots.tally[0]
+    tally.logged = tally.resized = tally.pending = tally.units = 0
+    tally.change = 0.0
 
 
 @inline
@@ -116,7 +125,10 @@ def undo(slots: Slots) -> None:
 
 @inline
 def accept(slots: Slots) -> None:
-    for i in range(slots.tally[0].logged):
+    tally = slots.tally[0]
+    slots.sizes[tally.lot] -= tally.units
+    slots.sizes[tally.other] += tally.units
+    for i in range(tally.logged):
         slots.windows[slots.saved[i].window].fresh = slots.windows[slots.nodes[slots.saved_at[i]].window].fresh = 0
 
 
@@ -138,11 +150,11 @@ def _disturb_next_step(slots: Slots, o: int, end: int) -> None:
 
 
 @inline
-def _charge(slots: Slots, o: int, charge: float, penalty: float) -> None:
-    node, tally = slots.nodes[o], slots.tally[0]
+def _charge(slots: Slots, o: int, overrun: int, price: float, penalty: float) -> None:
+    node, tally, charge = slots.nodes[o], slots.tally[0], overrun * price
     tally.change += charge - node.charge + penalty - node.penalty
-    tally.overruns += int(charge > 0) - int(node.charge > 0)
-    node.charge, node.penalty = charge, penalty
+    tally.overrun += overrun - node.overrun
+    node.overrun, node.charge, node.penalty = overrun, charge, penalty
 
 
 @inline
@@ -156,7 +168,7 @@ def unlink(slots: Slots, o: int) -> None:
     disturb(slots, node.next)
     _disturb_next_step(slots, o, node.end)
     node.window = 0
-    _charge(slots, o, 0.0, 0.0)
+    _charge(slots, o, 0, 0.0, 0.0)
 
 
 @inline
@@ -191,7 +203,9 @@ def setup_of(shop: Shop, slots: Slots, o: int) -> int:
         source = pick(node.previous > shop.none, 0, shop.options[slots.nodes[node.previous].option].configuration)
         change = shop.reconfiguration[source, shop.options[node.option].configuration]
     if shop.seqdep:
-        spared = shop.families and shop.ops[min(signed(node.previous), shop.none)].family == shop.ops[o].family
+        spared = shop.families and shop.ops[o].family == (
+            shop.ops[node.previous].family if node.previous < shop.none else shop.by_machine[node.machine].family
+        )
         return (
             change
             + pick(spared, 0, node.setup)
@@ -205,10 +219,15 @@ def retime(shop: Shop, slots: Slots, o: int) -> None:
     node, setup = slots.nodes[o], setup_of(shop, slots, o)
     previous, window = slots.nodes[node.previous], slots.windows[node.window]
     arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
-    end = max(window.open, previous.end, arrival) + setup + node.work
-    overrun = max(0, end - window.close)
-    _charge(slots, o, overrun * window.price, (setup + node.work * shop.flexible) * slots.penalty[node.machine])
-    node.end = end - overrun
+    begin, length = max(window.open, previous.end, arrival), setup + node.work
+    if slots.time.length:
+        high, worked = slots.time.segments[node.window].high, worked_by(slots.time, node.window, begin) + length
+        overrun = max(0, worked - high)
+        node.end = window.close if overrun else min(window.close, moment_of(slots.time, node.window, worked))
+    else:
+        overrun = max(0, begin + length - window.close)
+        node.end = begin + length - overrun
+    _charge(slots, o, overrun, window.price, (setup + node.work * shop.flexible) * slots.penalty[node.machine])
 
 
 @inline

@@ -1,1 +1,0 @@
-"""Annealing whole batches, for large shops."""

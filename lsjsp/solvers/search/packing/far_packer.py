@@ -1,0 +1,284 @@
+"""Packing for large shops: with far moves, for the orders' own costs too, and also where work may pause.
+
+Under the makespan, the orders that end last pay as if they were late.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
+from lsjsp.solvers.kernels.records import INDEX, record
+from lsjsp.solvers.kernels.references import by_reference
+from lsjsp.solvers.kernels.rng import accepts, uniform
+from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
+from lsjsp.solvers.kernels.solution import Solution, lengths
+from lsjsp.solvers.search.packing.far_moves import MOST_HELD, move_batch, move_boundary, overtakes, reinsert, transfer
+from lsjsp.solvers.search.packing.prices import pick_operation, polynomial, reprice
+from lsjsp.solvers.search.packing.rings import keep, retime_all, solution_of
+from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change, new_slots, settle, undo
+from lsjsp.solvers.search.packing.windows import set_boundary
+
+# At its carrier's place: an order's lots; its prices in units of time; and its cost and end, now and after the move.
+_ORDER = record("due end new_end seen", "first_lot stop", "flow late cost new_cost")
+_TALLY = record("moves sore gains", "", "best")
+_HORIZON, _MOST_WINDOWS = 1.3, 200_000  # makespans of the best schedule so far; and over all machines
+_DECODED_EVERY = 64  # strides
+_MIX = Mix(transfer=0.16, swap=0.4, exchange=0.25)  # the last is of the swaps: one operation against two
+_BOUNDARY, _REINSERT = 0.2, 0.06  # of the moves where work may pause; and of all others
+_EACH_UNIT = 0.3  # the part of an order's cost that goes by each unit's own end, so that all its lots are drawn forward
+_SEGMENT = 1.6  # mean lengths of an operation
+_LAST_ORDERS, _PRESSURE = 0.03, 1.2  # under the makespan: the share that pays for ending last, and how much
+_DEAREST, _FALL, _REPRICING = 300.0, 0.18, 6  # a price at the most; its fall against its rise; moves for each operation
+_FLOOR, _LAST_RESORT = ((0.3, 0), (3.5, 3)), (1000, 80)  # factors and powers of the progress, for the least price
+_SORE = ((0.04, 0), (0.3, 4))  # likewise, for the share of moves that start at an overrun
+_WINDOWS_TRIED, _FURTHER_FROM = (3, 40), 0.6  # by a reinserted operation, before and after that progress
+
+
+class _Course(NamedTuple):
+    """Temperatures are in mean lengths of an operation."""
+
+    hot: float
+    cold: float
+    rise: float  # of a price that is being paid
+    last_floor: float  # what the least price gains at the very end
+    worth: float  # the most harm to the orders that a unit less of overrun pays for
+    weight: float  # of the objective against overruns
+    penalty: float  # for a unit of work on the bottleneck
+
+
+# Where work may pause, what overruns are left only delays it a little. In windows, they have to go.
+_PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
+_WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
+_WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
+
+
+@by_reference
+class _Regime(NamedTuple):
+    temperature: float
+    floor: float
+    rise: float
+    worth: float
+    at_overruns: float
+    moves: int  # between two repricings
+    windows: int
+    deadline: int
+
+
+@by_reference
+class _Walk(NamedTuple):
+    orders: Array
+    best_nodes: Array  # of the best state without overruns
+    best_sizes: Array
+    sore: Array
+    held: Array
+    touched: Array  # the orders whose ends a move changes
+    tally: Array
+    length: int
+    rate: float  # what a unit of time costs in the objective
+
+
+def takes_far_packing(ticks: Ticks, shop: Shop, known: Solution) -> bool:
+    windows = sum(ticks.windows(machine).how_many(2 * known.makespan) for machine in range(shop.machines))
+    return not (shop.coupled or shop.together or known.excess) and windows <= _MOST_WINDOWS
+
+
+class FarPacker:
+    """From a relaxed `start`. `known` is a schedule, and a unit of time costs about `rate` in the objective.
+
+    The caller's progress is mapped to the `part`, so that one search can be run in parts.
+    """
+
+    stride = 10_000
+
+    def __init__(self, ticks: Ticks, shop: Shop, known: Solution, start: Solution, rng: Array, rate: float) -> None:
+        self._shop = shop = assigned(shop, start.choice)
+        self._course = course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+        self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
+        work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
+        length = max(1, int(work.mean()))
+        segment = 0 if shop.fits else int(max(_SEGMENT * length, work.max() / 2))
+        horizon = int(_HORIZON * max(known.makespan, start.makespan))
+        self._slots = slots = new_slots(
+            ticks, shop, start, course.penalty * pressure(shop) ** 0.5, _MIX, horizon, segment
+        )
+        slots.windows["price"] = _FLOOR[0][0]
+        slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
+        jobs, orders, rate = shop.jobs, np.zeros(len(shop.jobs), _ORDER), rate / course.weight
+        orders["first_lot"], orders["stop"], orders["due"] = (
+            len(shop.lots),
+            jobs["first_lot"] + jobs["lots"],
+            jobs["due"],
+        )
+        np.minimum.at(orders["first_lot"], jobs["carrier"], jobs["first_lot"])
+        orders["flow"], orders["late"] = jobs["flow"] / rate, jobs["late"] / rate
+        self._walk = _Walk(
+            orders,
+            slots.nodes.copy(),
+            slots.sizes.copy(),
+            np.zeros(shop.none, INDEX),
+            np.zeros(2 * MOST_HELD + 2, np.int64),
+            np.zeros(len(orders), INDEX),
+            np.array([(0, 0, 0, np.inf)], _TALLY),
+            length,
+            rate,
+        )
+        orders["end"] = start.makespan
+        retime_all(shop, slots, start.order)
+
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        if self._best.rank <= (0, bound):
+            return 0
+        course, fits, walk = self._course, self._shop.fits, self._walk
+        progress = self.part[0] + progress * (self.part[1] - self.part[0])
+        floor = polynomial((*_FLOOR, (course.last_floor, 20)), progress)
+        if fits and not walk.tally[0]["gains"]:
+            floor *= 1 + polynomial([_LAST_RESORT], progress)
+        regime = _Regime(
+            walk.length * course.hot * (course.cold / course.hot) ** progress,
+            floor,
+            course.rise,
+            max(course.worth, 3 * floor),
+            polynomial(_SORE, progress),
+            _REPRICING * self._count,
+            _WINDOWS_TRIED[fits and progress > _FURTHER_FROM],
+            int(np.quantile(walk.orders["end"], 1 - _LAST_ORDERS * (1 - progress))) - 1,
+        )
+        _search(self._shop, self._slots, walk, self._rng, evaluations, regime)
+        return evaluations
+
+    @property
+    def promise(self) -> float:
+        """The orders' costs with what is left of the overruns, to compare searches that are equally far."""
+        slots, walk = self._slots, self._walk
+        overruns = slots.tally[0]["overrun"]
+        orders, ends = walk.orders, walk.orders["end"]
+        own = orders["flow"] @ ends + orders["late"] @ (ends - orders["due"]).clip(0)
+        return float(own + self._shop.prices.makespan / walk.rate * ends.max() + overruns)
+
+    @property
+    def value(self) -> int | None:
+        """Decoding takes a while, so this may be that of an earlier best."""
+        self._asked += 1
+        return (self._best if self._asked % _DECODED_EVERY else self.best()).value
+
+    def best(self) -> Solution:
+        self._best = min(self._best, self.last(), key=lambda own: own.rank)
+        return self._best
+
+    def last(self) -> Solution:
+        """The best without overruns if that is better, or else the present state: a schedule in which some end late."""
+        slots, walk = self._slots, self._walk
+        states = [(slots.nodes, slots.sizes)] + [(walk.best_nodes, walk.best_sizes)] * bool(walk.tally[0]["gains"])
+        return min((solution_of(self._shop, slots, *state) for state in states), key=lambda own: own.rank)
+
+
+def _arrivals(shop: Shop, sizes: Array) -> Array:
+    """By lot. Where a job's units arrive at several times, its lots take them by number, and keep their sizes."""
+    times = shop.ops["lag"][shop.lots["first_op"]].copy()
+    for job in shop.jobs[shop.jobs["arrivals"] > 0]:
+        lots, arrivals = slice(job["first_lot"], job["first_lot"] + job["lots"]), shop.arrivals[job["first_arrival"] :]
+        times[lots] = arrivals["time"][arrivals["units"].cumsum().searchsorted(sizes[lots].cumsum())]
+    return times
+
+
+@kernel
+def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regime: _Regime) -> None:
+    step, tally, dearest = slots.tally[0], walk.tally[0], max(_DEAREST, regime.worth)
+    begin_change(slots)
+    for j in range(len(walk.orders)):
+        walk.orders[j].cost, walk.orders[j].end = _order_cost(shop, slots, walk, regime, j)
+    for _ in range(moves):
+        if tally.moves % regime.moves == 0:
+            tally.sore = reprice(shop, slots, walk.sore, regime.floor, dearest, regime.rise, _FALL * regime.rise)
+        tally.moves += 1
+        begin_change(slots)
+        overrun, o = step.overrun, pick_operation(shop, slots, rng, walk.sore, tally.sore, regime.at_overruns)
+        shifting = not shop.fits and uniform(rng) < _BOUNDARY
+        window, was = move_boundary(shop, slots, rng, o) if shifting else (0, 0)
+        changed = window > 0 if shifting else _change(shop, slots, walk, rng, regime, o)
+        if changed and _in_order(shop, slots) and settle(shop, slots):
+            touched, harm = _price_orders(shop, slots, walk, regime)
+            # Only less overrun pays for harm to the orders. The same in a cheaper window must not.
+            unpaid = harm - regime.worth * max(0, overrun - step.overrun)
+            if accepts(rng, max(step.change + harm, unpaid), regime.temperature):
+                accept(slots)
+                for j in walk.touched[:touched]:
+                    walk.orders[j].cost, walk.orders[j].end = walk.orders[j].new_cost, walk.orders[j].new_end
+                if step.overrun == 0 and (overrun or touched):
+                    _keep_if_best(shop, slots, walk)
+                continue
+        undo(slots)
+        step.overrun = overrun
+        if window:
+            set_boundary(slots.windows, slots.time, window, was)
+
+
+@inline
+def _change(shop: Shop, slots: Slots, walk: _Walk, rng: Array, regime: _Regime, o: int) -> bool:
+    kind = uniform(rng) - slots.mix.transfer
+    if kind < 0:
+        return transfer(shop, slots, rng, shop.ops[o].lot)
+    if kind < _REINSERT:
+        return reinsert(shop, slots, rng, o, walk.length, regime.windows)
+    swaps = (kind < _REINSERT + slots.mix.swap) * (1 + (uniform(rng) < slots.mix.exchange))
+    return move_batch(shop, slots, rng, o, swaps, walk.held, walk.length)
+
+
+@inline
+def _in_order(shop: Shop, slots: Slots) -> bool:
+    """Whether the lots that have just been linked still pass all steps in one order, where they have to."""
+    for o in slots.pending[: slots.tally[0].pending]:
+        linked = o < shop.none and slots.nodes[o].end < 0 and slots.nodes[o].window > 0
+        if linked and shop.jobs[shop.ops[o].job].ordered and overtakes(shop, slots, o):
+            return False
+    return True
+
+
+@inline
+def _price_orders(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime) -> tuple[int, float]:
+    """How many a move has touched, and what it adds to their costs."""
+    step, touched, harm = slots.tally[0], 0, 0.0
+    for i in range(step.logged):
+        o = slots.saved_at[i]
+        if (
+            o < shop.none
+            and slots.saved[i].after == shop.none
+            and (step.units or slots.nodes[o].end != slots.saved[i].end)
+        ):
+            j = shop.jobs[shop.ops[o].job].carrier
+            order = walk.orders[j]
+            if order.seen != walk.tally[0].moves:
+                order.new_cost, order.new_end = _order_cost(shop, slots, walk, regime, j)
+                order.seen, walk.touched[touched], touched = walk.tally[0].moves, j, touched + 1
+                harm += order.new_cost - order.cost
+    return touched, harm
+
+
+@apart
+def _order_cost(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime, j: int) -> tuple[float, int]:
+    """With its end."""
+    order, step, last, units, total, dearest = walk.orders[j], slots.tally[0], 0, 0, 0.0, 0.0
+    for lot in range(order.first_lot, order.stop):
+        node = slots.nodes[shop.lots[lot].first_op + shop.lots[lot].steps - 1]
+        if node.window > 0:
+            size = slots.sizes[lot] + step.units * (signed(lot == step.other) - signed(lot == step.lot))
+            cost = order.flow * node.end + order.late * max(0, node.end - order.due)
+            cost += _PRESSURE * shop.prices.makespan / walk.rate * max(0, node.end - regime.deadline)
+            last, units, total, dearest = max(last, node.end), units + size, total + size * cost, max(dearest, cost)
+    return dearest + _EACH_UNIT * (total / max(1, units) - dearest), last
+
+
+@inline
+def _keep_if_best(shop: Shop, slots: Slots, walk: _Walk) -> None:
+    tally, cost, makespan = walk.tally[0], 0.0, 0
+    for order in walk.orders:
+        cost, makespan = (
+            cost + order.flow * order.end + order.late * max(0, order.end - order.due),
+            max(makespan, order.end),
+        )
+    cost += shop.prices.makespan * makespan / walk.rate
+    if cost < tally.best:
+        tally.best, tally.gains = cost, tally.gains + 1
+        keep(slots, walk.best_nodes, walk.best_sizes)
