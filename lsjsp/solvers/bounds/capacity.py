@@ -1,118 +1,130 @@
-"""A bound on tardiness and flow time, from Lagrangian prices on each machine's time.
+"""A bound on tardiness and flow time, from Lagrangian prices on each machine's working time.
 
-Time is cut into periods, and no period's price is above an earlier one's. Alone with those prices, a job picks when it
-completes, and pays for each step on the cheapest machine in the last period that would do. What all jobs pay, less what
-the machines' time is worth, no schedule can beat. Any prices prove that, so they are sought in floating point, and the
-best are rounded and counted in whole numbers.
+A price is on an interval, and is paid for the work that can neither begin before it nor end after it. Alone with those
+prices, a job picks when it completes, the sizes of its lots, and their machines. What all jobs pay, less what the
+intervals' time is worth, no schedule can beat. Any prices prove that, so they are sought in floating point,
+and counted in whole numbers.
 """
 
 from collections import Counter
 from collections.abc import Callable
+from fractions import Fraction
+from math import ceil, log2
 
 import numpy as np
 
 from lsjsp.model.bounds.objective import job_completions
-from lsjsp.model.bounds.steps import step_loads
-from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.bounds.passages import passages
+from lsjsp.solvers.bounds.payments import PARTS, new_payments, pay, place_work
 from lsjsp.solvers.kernels.jit import Array
 
-_PERIODS, _MOST_CELLS = (24, 160), 150_000  # the fewest and the most; and options times periods
-_MEMORY = 0.3  # the share of the newest round in a machine's load
-_STEPS = (0.1, 0.005)  # the most by which a round changes a price, as a share: in the first and in the last
-_FULL_STEP = 1 / 3  # the overload, as a share of the capacity, from which a step is that long
-_LEAST_FALL = 0.01  # of the mean fall in price; one of 0 could never grow again
-_GRAIN = 2**20  # prices are proven in so many parts of a tick
+# The fewest and the most: of the moments at which intervals end, and of the classes of lot size.
+_ENDS, _CLASSES, _BEGINNINGS = (16, 160), (3, 8), 8
+_MEMORY = 0.18  # the share of the newest round in a machine's load
+_STEPS = (0.25, 0.01)  # the most by which a round changes a price, as a share: in the first and in the last
+_FULL_STEP = 0.3  # the overload, as a share of the capacity, from which a step is that long
+_LEAST_PRICE = 0.002  # of the mean; one of 0 could never grow again
+_BARRED = 16  # what is impossible may have any price, and has so many times the dearest
 
 
 class CapacityRelaxation:
-    """`horizon` is about when the last job completes. Later time is free."""
+    """`horizon` is about when the last job completes. Later time is free. A round may take about so many `cells`."""
 
-    def __init__(self, ticks: Ticks, horizon: int) -> None:
-        goal, owners = ticks.goal, list(ticks.last_routes.values())
+    def __init__(self, ticks: Ticks, horizon: int, cells: float = 1e6) -> None:
+        options = sum(len(step.options) for route in ticks.routes for step in route.steps)
+        classes = int(np.clip((cells / options) ** 0.33, *_CLASSES))
+        ends = _moments(ticks, horizon + 1, int(np.clip(cells / options / classes, *_ENDS)))
+        own = passages(ticks, classes, ends)
+        self.cells = own.latest.size
+        begins = np.unique(np.quantile(own.earliest, np.linspace(0, 1, _BEGINNINGS) ** 1.5, method="lower"))
+        worked = np.array([_worked(ticks, m, np.append(begins, ends)) for m in range(ticks.machines)])
+        self._room = (worked[:, None, len(begins) :] - worked[:, : len(begins), None]).clip(0)
+        self._real = begins[:, None] < ends
+        interval = own.machine[:, None] * len(begins) + begins.searchsorted(own.earliest, "right") - 1
+        cells = interval[:, :, None] * len(ends) + ends.searchsorted(own.latest)
+        self._payments = payments = new_payments(ticks, own, np.where(own.possible, cells, self._room.size))
+        # A job pays at most so many times the dearest price.
+        self._most = (
+            _BARRED
+            * max(1.0, payments.work.max(axis=1).sum(dtype=float))
+            * PARTS
+            * max(route.lots for route in ticks.routes)
+        )
         places = {job: i for i, job in enumerate(ticks.last_routes)}
-        jobs = np.array([places[route.job] for route in ticks.routes])
-        rows = _options(ticks)
-        self.cells = len(rows) * (periods := int(np.clip(_MOST_CELLS // len(rows), *_PERIODS)))
-        self._length = length = horizon // periods + 1
-        step, self._machine, self._work, rest, route = map(np.array, zip(*rows, strict=True))
-        self._first_options = np.flatnonzero(np.diff(step, prepend=-1))
-        self._job = jobs[route[self._first_options]]  # by step
-        self._first_steps = np.flatnonzero(np.diff(self._job, prepend=-1))
-        self._step = step
-        # By option and period of completion: its price among all machines' periods. The last of each is free.
-        ends = np.arange(1, periods + 2) * length
-        latest = ((ends - rest[:, None] - 1) // length).clip(0)
-        latest[:, -1] = periods
-        self._cells = self._machine[:, None] * (periods + 1) + latest
-        worked = [
-            [max(0, own.worked(end) - own.worked(ticks.state(m).free)) for end in ends[:-1].tolist()]
-            for m in range(ticks.machines)
-            for own in [ticks.windows(m)]
-        ]
-        self._capacity = np.diff(worked, prepend=0, append=np.array(worked)[:, -1:])
-        earliest = np.array(job_completions(ticks))[owners, None]
-        times = np.maximum(earliest, ends - length + 1)
-        times[:, 0] = earliest[:, 0]
-        flow, late, due = (np.array(own, object)[owners, None] for own in (goal.flow, goal.late, goal.due))
-        release = np.array([ticks.routes[own].release for own in owners])[:, None]
-        self._costs = flow * (times - release).clip(0) + late * (times - due).clip(0)
-        self._allowed = (earliest <= ends) | (ends == ends[-1])
+        self._job = np.array([places[route.job] for route in ticks.routes])
+        self._first_routes = np.flatnonzero(np.diff(self._job, prepend=-1))
+        self._costs, self._allowed = _completion_costs(ticks, ends)
+
+    def _paid(self, prices: Array) -> tuple[Array, Array]:
+        """The table of those whole prices; and by job and completion what it pays, in parts of parts."""
+        table = prices.cumsum(axis=1)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].ravel()
+        pay(self._payments, table := np.append(table, _BARRED * table.max()))
+        jobs = np.add.reduceat(self._payments.paid, self._first_routes)
+        return table, np.c_[jobs, np.zeros(len(jobs), np.int64)]
 
     def bound(self, known: int, rounds: int, halted: Callable[[], bool]) -> int:
         """On what the jobs cost. In some schedule that is at most `known`."""
-        costs, record, jobs = (
-            np.where(self._allowed, self._costs.astype(float), np.inf),
-            -np.inf,
-            np.arange(len(self._costs)),
-        )
-        room = self._capacity.cumsum(axis=1)[:, :-1]
-        falls = np.full(room.shape, known / max(1, room.sum()))  # of the price, from each period to the next
-        best, load = np.zeros(self._capacity.shape), room
+        room, costs = self._room.astype(float), np.where(self._allowed, self._costs.astype(float), np.inf)
+        prices, load = self._real * np.full(room.shape, max(1, known) / max(1.0, room.sum())), room.copy()
+        best, record = (0 * self._room, 1.0), -np.inf
+        overload = 1 / (room + room.max() / room.shape[2] + 1) / _FULL_STEP
         for done in range(rounds):
-            prices = np.zeros(best.shape)
-            prices[:, :-1] = falls[:, ::-1].cumsum(axis=1)[:, ::-1]
-            paid = prices.ravel()[self._cells] * self._work[:, None]
-            cheapest = np.minimum.reduceat(paid, self._first_options)
-            totals = costs + np.add.reduceat(cheapest, self._first_steps)
-            picked = totals.argmin(axis=1)
-            value = totals[jobs, picked].sum() - (prices * self._capacity).sum()
-            options, period = np.arange(len(paid)), picked[self._job][self._step]
-            chosen = paid[options, period] == cheapest[self._step, period]
-            shares = chosen / np.add.reduceat(chosen, self._first_options, dtype=float)[self._step]
-            work = np.bincount(self._cells[options, period], shares * self._work, prices.size).reshape(prices.shape)
-            load = load + _MEMORY * (work.cumsum(axis=1)[:, :-1] - load)
-            best, record = (prices, value) if value > record else (best, record)
+            grain = 2.0 ** ceil(log2(prices.sum(axis=(1, 2)).max() * self._most) - 61)  # so that no sum can overflow
+            table, paid = self._paid(whole := (prices / grain).astype(np.int64))
+            totals = costs + paid * (grain / PARTS**2)
+            if (value := totals.min(axis=1).sum() - grain * (whole * room).sum()) > record:
+                best, record = (whole, grain), value
             if record >= known or halted():
                 break
+            place_work(self._payments, table, totals.argmin(axis=1)[self._job], placed := np.zeros(len(table)))
+            load += _MEMORY * (placed[:-1].reshape(room.shape)[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2) - load)
             step = _STEPS[0] + (_STEPS[1] - _STEPS[0]) * done / rounds
-            falls = falls * (1 + step * ((load - room) / (room + self._length) / _FULL_STEP).clip(-1, 1))
-            falls = np.maximum(falls, _LEAST_FALL * falls.mean())
-        return self._proven(best)
+            prices *= 1 + step * ((load - room) * overload).clip(-1, 1)
+            prices = self._real * np.maximum(prices, _LEAST_PRICE * prices.mean())
+        return self._proven(best[0], Fraction(best[1]))
 
-    def _proven(self, given: Array) -> int:
-        """In Python's own integers, which cannot overflow."""
-        prices = np.minimum.accumulate(np.frompyfunc(int, 1, 1)(given * _GRAIN), axis=1)
-        paid = prices.ravel()[self._cells] * self._work.astype(object)[:, None]
-        steps = np.add.reduceat(np.minimum.reduceat(paid, self._first_options), self._first_steps)
-        totals = self._costs * _GRAIN + steps
+    def _proven(self, prices: Array, grain: Fraction) -> int:
+        """In Python's own integers."""
+        scale = grain / PARTS**2
+        totals = self._costs * scale.denominator + self._paid(prices)[1].astype(object) * scale.numerator
         total = sum(min(row[allowed]) for row, allowed in zip(totals, self._allowed, strict=True))
-        return int(-(((prices * self._capacity.astype(object)).sum() - total) // _GRAIN))
+        return ceil(Fraction(total, scale.denominator) - grain * (prices.astype(object) * self._room).sum())
 
 
-def _options(ticks: Ticks) -> list[tuple[int, int, int, int, int]]:
-    """Each with its step's number, its machine, its least work for all the units, the time after it, and its route.
+def exercise_capacity(ticks: Ticks) -> None:
+    CapacityRelaxation(ticks, 1, 0).bound(1, 1, bool)
 
-    A machine that does a share of the units does at least that share of this work.
-    """
-    rows, number = [], 0
-    visits = Counter((ticks.routes[j].job, machine) for machine, own in enumerate(ticks.visits) for j, _, _ in own)
-    for j, (route, need) in enumerate(zip(ticks.routes, lots_needed(ticks), strict=True)):
-        for step, setups, load in zip(route.steps, ticks.setups[j], step_loads(ticks)[j], strict=True):
-            for option, setup in zip(step.options, setups, strict=True):
-                first = setup.entry if visits[route.job, option.machine] == 1 else setup.least
-                lots = setup.least * route.demand // max(1, need.largest)
-                paid = max(first, lots) if len(setups) > 1 else first + ((need.fewest or 1) - 1) * setup.least
-                rows.append((number, option.machine, option.unit * route.demand // option.cycle + paid, load.rest, j))
-            number += 1
-    return rows
+
+def _worked(ticks: Ticks, machine: int, moments: Array) -> list[int]:
+    windows, free = ticks.windows(machine), ticks.state(machine).free
+    return [windows.worked(max(free, moment)) for moment in moments.tolist()]
+
+
+def _moments(ticks: Ticks, horizon: int, count: int) -> Array:
+    """Due dates, and others that lie evenly in working time. The last is the horizon."""
+    dates = sorted(
+        {due for due, late in zip(ticks.goal.due, ticks.goal.late, strict=True) if late and 0 < due < horizon}
+    )
+    dates = dates[:: 1 + 2 * len(dates) // count]
+    usual = Counter(map(ticks.windows, range(ticks.machines))).most_common(1)[0][0]
+    others, total = count - len(dates), usual.worked(horizon)
+    return np.unique([*dates, *(min(horizon, usual.when(total * k // others)) for k in range(1, others)), horizon])
+
+
+def _completion_costs(ticks: Ticks, ends: Array) -> tuple[Array, Array]:
+    """By job: what it costs at the least to complete after the end before and by each, or later; and whether it can."""
+    goal, owners = ticks.goal, list(ticks.last_routes.values())
+    earliest, after = np.array(job_completions(ticks))[owners, None], [0, *(ends + 1).tolist()]
+    times = np.maximum(earliest, after)
+    if all(own.unit for own in ticks.options):  # so a job ends in working time
+        calendars = set(map(ticks.windows, range(ticks.machines)))
+        lasts = {own: [own.when(own.worked(moment - 1) + 1) if moment else 0 for moment in after] for own in calendars}
+        for i, owner in enumerate(owners):
+            machines = {own.machine for own in ticks.routes[owner].steps[-1].options}
+            opening = np.min([lasts[ticks.windows(machine)] for machine in machines], axis=0)
+            times[i] = np.where(earliest[i] >= after, earliest[i], opening)
+    flow, late, due = (np.array(own, object)[owners, None] for own in (goal.flow, goal.late, goal.due))
+    release = np.array([ticks.routes[own].release for own in owners])[:, None]
+    costs = flow * (times - release).clip(0) + late * (times - due).clip(0)
+    return costs, np.c_[earliest <= ends, np.ones(len(owners), bool)]

@@ -20,8 +20,9 @@ _MOST_CELLS = 5e8  # without a budget
 _FEWEST_PRICINGS = 60  # of one window, for each visit: a machine that allows fewer is not begun
 _MOST_TICKS = 2**20  # of a window, and of a makespan over 2**10; the whole prices would overflow beyond
 _MACHINES, _BUSY = 3, 0.85  # the most that are tried, and their least share of the busiest one's work
-_ROUNDS = (40, 300)  # of prices on capacity: the fewest that are worth beginning, and the most
-_ROUND = (8, 60_000)  # what one costs, in cells: for each of its own, and besides
+_ROUNDS = (60, 550, 600)  # of prices on capacity: the fewest that are worth beginning, the usual, and the most
+_LONGEST = 2**56  # all machines' time, for those prices
+_ROUND = (3, 150_000)  # what one costs, in cells: for each of its own, and besides
 
 
 class _SpentError(Exception):
@@ -37,9 +38,9 @@ def tighten(run: Run, share: float) -> None:
     cells = share * budget.evaluations * _CELLS_AN_EVALUATION if budget.evaluations else math.inf
     cells, until = _MOST_CELLS if budget.unlimited else cells, run.seconds + seconds
     affordable = min(cells, seconds * _CELLS_A_SECOND)
-    if run.shop.prices.by_job and affordable > _ROUNDS[0] * _ROUND[1]:
-        capacity = CapacityRelaxation(ticks, best.makespan)
-        if (rounds := int(min(_ROUNDS[1], affordable // (_ROUND[0] * capacity.cells + _ROUND[1])))) >= _ROUNDS[0]:
+    if run.shop.prices.by_job and affordable > _ROUNDS[0] * _ROUND[1] and best.makespan * ticks.machines < _LONGEST:
+        capacity = CapacityRelaxation(ticks, best.makespan, affordable / _ROUNDS[1] / _ROUND[0])
+        if (rounds := int(min(_ROUNDS[2], affordable // (_ROUND[0] * capacity.cells + _ROUND[1])))) >= _ROUNDS[0]:
             of_jobs = capacity.bound(best.value, rounds, lambda: run.seconds > until or run.meter.expired)
             run.raise_bound(lower_bound(ticks, of_jobs))
     if not (ticks.rules.fits and ticks.goal.only_makespan and best.value < _MOST_TICKS << 10):

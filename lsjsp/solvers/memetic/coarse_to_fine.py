@@ -35,7 +35,7 @@ _MOST_MOVES = _Stages(2_000, 10_000, 10**9, 10**9)  # for each operation, so tha
 _WITHOUT_A_BUDGET = _Stages(1_000, 2_000, 5_000, 100)
 _RACE = 0.35  # the progress of packing at which its starts are compared
 _HEAT, _COOLING = 0.05, 5  # of annealing, in mean lengths of an operation
-_FEWEST_MOVES, _MOVES_A_SECOND = 400, 1e6  # for each operation, or the packing would not come to rest; and about
+_FEWEST_MOVES, _MOVES_A_SECOND = 1200, 1e6  # for each operation, or the packing would not come to rest; and about
 
 
 def wants_coarse_to_fine(shop: Shop, settings: SearchSettings) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.bounds.capacity import exercise_capacity
 from lsjsp.solvers.bounds.tightening import exercise_patterns
 from lsjsp.solvers.construction.dispatch import exercise_dispatch
 from lsjsp.solvers.construction.weights import WeightSearch
@@ -61,20 +62,31 @@ def _annealing(ticks: Ticks) -> None:
 def exercises(problem: Problem | None = None) -> list[Exercise]:
     """All, or those that the problem may need; a front has a search for the makespan alone."""
     every: dict[Exercise, bool] = dict.fromkeys(
-        (exercise_dispatch, exercise_patterns, _batching, _justification, _tabu, _packing, _far_packing, _annealing),
+        (
+            exercise_dispatch,
+            exercise_patterns,
+            exercise_capacity,
+            _batching,
+            _justification,
+            _tabu,
+            _packing,
+            _far_packing,
+            _annealing,
+        ),
         True,
     )
     if problem is None:
         return list(every)
     ticks, front = ticks_of(problem), bool(problem.objective.measures)
     size, dated = sum(route.lots * len(route.steps) for route in ticks.routes), any(ticks.calendars)
-    makespan, fits = ticks.goal.only_makespan or front, ticks.rules.fits
+    makespan, by_job, fits = ticks.goal.only_makespan or front, any(ticks.goal.late + ticks.goal.flow), ticks.rules.fits
     needed = every | {
         exercise_patterns: makespan and fits,
+        exercise_capacity: by_job,
         _batching: size > FEW_OPERATIONS,
         _justification: makespan and not (fits or dated) and bool(ticks.resources),
         _tabu: makespan and not (fits or dated),
         _packing: makespan and fits,
-        _far_packing: size >= LARGE and (dated or front or any(ticks.goal.late + ticks.goal.flow)),
+        _far_packing: size >= LARGE and (dated or by_job),
     }
     return [exercise for exercise in every if needed[exercise]]

@@ -1,10 +1,12 @@
 """Prices on capacity never prove more than the optimum, and say much where jobs queue."""
 
+from dataclasses import replace
+
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
 from mixed_shops import mixed_optimum, mixed_problem
 
-from lsjsp import Budget, Instance, Job, Operation, Problem, builtin_instance, make_solver, solve
+from lsjsp import Budget, Instance, Job, Objective, Operation, Problem, builtin_instance, make_solver, solve
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.bounds.capacity import CapacityRelaxation
@@ -12,7 +14,7 @@ from lsjsp.solvers.bounds.capacity import CapacityRelaxation
 
 def priced(case, horizon, known, rounds=40):
     ticks = ticks_of(case)
-    return ticks.to_value(lower_bound(ticks, CapacityRelaxation(ticks, horizon).bound(known, rounds, bool)))
+    return ticks.to_value(lower_bound(ticks, CapacityRelaxation(ticks, horizon, 300).bound(known, rounds, bool)))
 
 
 @pytest.mark.parametrize("make", [mixed_problem, flow_problem, equipped_problem, working_problem])
@@ -32,6 +34,27 @@ def test_a_queue_at_one_machine_is_priced_near_its_optimum():
     case, best = Problem(Instance("queue", ("M",), jobs), "basic", objective="tardiness"), sum(range(10, 151, 10))
     ticks = ticks_of(case)
     assert 0.8 * best <= ticks.to_value(CapacityRelaxation(ticks, 20).bound(200, 300, bool)) <= best
+
+
+def test_a_queue_is_priced_with_its_releases_and_the_steps_behind_it():
+    """Ten jobs come at 100, queue at M, and then take 30 each on a machine of their own."""
+    routes = {str(j): (Operation("M", 10), Operation(f"own{j}", 30)) for j in range(10)}
+    jobs = tuple(Job(name, 1, 1, route, release=100, due=140) for name, route in routes.items())
+    case = Problem(Instance("queue", ("M", *(f"own{j}" for j in range(10))), jobs), "basic", objective="tardiness")
+    ticks, best = ticks_of(case), sum(range(0, 91, 10))
+    assert 0.85 * best <= ticks.to_value(CapacityRelaxation(ticks, 23).bound(100, 400, bool)) <= best
+
+
+def test_no_bound_exceeds_what_ga_finds_in_larger_shops():
+    tried = 0
+    for seed in range(60):
+        case = replace(mixed_problem(seed, room=60, most_jobs=8), objective=Objective(flow_time=1, tardiness=seed % 3))
+        if not case.why_infeasible and (ticks := ticks_of(case)).routes:
+            found = solve(case, make_solver("ga", search={"bounding": 0}), Budget(evaluations=20_000))
+            if found.schedule:
+                tried, horizon = tried + 1, int(found.makespan / ticks.tick)
+                assert priced(case, horizon, int(found.objective / ticks.goal.tick), 100) <= found.objective, seed
+    assert tried >= 20
 
 
 def test_a_run_reports_the_bound():

@@ -28,6 +28,7 @@ _DECODED_EVERY = 64  # strides
 _MIX = Mix(transfer=0.16, swap=0.4, exchange=0.25)  # the last is of the swaps: one operation against two
 _BOUNDARY, _REINSERT = 0.2, 0.06  # of the moves where work may pause; and of all others
 _EACH_UNIT = 0.3  # the part of an order's cost that goes by each unit's own end, so that all its lots are drawn forward
+_QUEUEING = 0.6  # a unit of time costs at least this share of the prices of all late orders, and all of flow time
 _SEGMENT = 1.6  # mean lengths of an operation
 _LAST_ORDERS, _PRESSURE = 0.03, 1.2  # under the makespan: the share that pays for ending last, and how much
 _DEAREST, _FALL, _REPRICING = 300.0, 0.18, 6  # a price at the most; its fall against its rise; moves for each operation
@@ -105,7 +106,9 @@ class FarPacker:
         )
         slots.windows["price"] = _FLOOR[0][0]
         slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
-        jobs, orders, rate = shop.jobs, np.zeros(len(shop.jobs), _ORDER), rate / course.weight
+        jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
+        np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
+        rate = max(rate, (jobs["flow"] + _QUEUEING * jobs["late"] * (ends > jobs["due"])).sum()) / course.weight
         orders["first_lot"], orders["stop"], orders["due"] = (
             len(shop.lots),
             jobs["first_lot"] + jobs["lots"],
