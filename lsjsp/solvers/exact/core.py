@@ -19,6 +19,7 @@ from lsjsp.solvers.exact.sums import Model, Sum, total
 from lsjsp.solvers.runtime.run import Run
 
 Arcs = dict[tuple[Visit | None, Visit], Sum]  # whether the second directly follows the first, or is the first of all
+_MOST_ENDS = 12  # steps on a machine, up to which the model chooses its first and its last
 _M = TypeVar("_M", bound=Model)
 
 
@@ -60,6 +61,10 @@ class Core(ABC, Generic[_M]):
                 self._forbid_idling(arcs)
             least = min(visit.op.head for visit in visits) + min(visit.op.tail for visit in visits)
             model.require(self._makespan >= total(map(self._length, visits)) + least)
+            if run.ticks.goal.makespan and all(
+                not own.op.flexible and (own.op.ordered or not own.op.step) for own in visits
+            ):
+                self._add_first_and_last(visits)
         if not run.ticks.goal.only_makespan or run.caps:
             model.require(self._objective >= total(terms := self._terms()))
             for term, cap in zip(terms, run.caps, strict=False):
@@ -73,6 +78,10 @@ class Core(ABC, Generic[_M]):
     @abstractmethod
     def _pinned(self, name: str, moment: Sum) -> Sum:
         """The same time, as a variable if the solver needs one."""
+
+    def _open_order(self, a: Op, b: Op) -> Sum | None:
+        """Whether `a` is before `b`, where the model has a variable for that."""
+        return None
 
     def answer(self, values: Sequence[float]) -> tuple[list[float], list[int], list[int]]:
         """A solution's lot sizes, its operations in order, and their options."""
@@ -190,6 +199,33 @@ class Core(ABC, Generic[_M]):
         for ways in entries.values() if self._ticks.rules.together else ():
             model.require(total(ways) <= 1)
         return arcs
+
+    def _add_first_and_last(self, visits: list[Visit]) -> None:
+        """A machine's load lies between its first operation and its last, whose head and tail grow with their lots."""
+        model, hint, steps = self.model, self._hint, defaultdict[tuple[int, int], list[Op]](list)
+        for visit in visits:
+            steps[visit.op.job, visit.op.step].append(visit.op)
+        if len(steps) > _MOST_ENDS:
+            return
+        spans = []
+        for last, side in enumerate(("first", "last")):
+            ops = [lots[-last] for lots in steps.values()]
+            times = [self._makespan - self._end[op.index] if last else self._start[op.index] for op in ops]
+            lead = (max if last else min)(ops, key=lambda op: hint.rank[op.index])
+            spans.append(
+                self._time(f"{side}_m{visits[0].option.machine + 1}", times[ops.index(lead)].value(model.hints))
+            )
+            picks = [model.variable(f"is_{side}_{op}", 0, 1, op is lead) for op in ops]
+            model.equate(total(picks), 1)
+            model.require(
+                spans[-1] >= total(p * (op.tail if last else op.head) for op, p in zip(ops, picks, strict=True))
+            )
+            for op, pick, time in zip(ops, picks, times, strict=True):
+                model.require(spans[-1] >= time, pick)
+                for other in ops:
+                    if order := self._open_order(*((other, op) if last else (op, other))):
+                        model.require(pick <= order)
+        model.require(self._makespan >= total([*spans, *map(self._length, visits)]))
 
     def _add_times(self, op: Op) -> tuple[Sum, Sum]:
         """When it takes its lot, and when it ends."""

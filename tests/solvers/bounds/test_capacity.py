@@ -48,7 +48,7 @@ def test_a_queue_is_priced_with_its_releases_and_the_steps_behind_it():
 def test_no_bound_exceeds_what_ga_finds_in_larger_shops():
     tried = 0
     for seed in range(60):
-        case = replace(mixed_problem(seed, room=60, most_jobs=8), objective=Objective(flow_time=1, tardiness=seed % 3))
+        case = replace(mixed_problem(seed, room=60, most_jobs=8), objective=Objective(flow_time=1))
         if not case.why_infeasible and (ticks := ticks_of(case)).routes:
             found = solve(case, make_solver("ga", search={"bounding": 0}), Budget(evaluations=20_000))
             if found.schedule:

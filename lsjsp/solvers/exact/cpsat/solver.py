@@ -11,6 +11,8 @@ from lsjsp.solvers.exact.cpsat.formulation import Formulation
 from lsjsp.solvers.runtime.native import supervised
 from lsjsp.solvers.runtime.run import Run
 
+_STRONG_UP_TO = 150  # operations
+
 
 @dataclass(frozen=True, kw_only=True)
 class CPSAT(ExactSolver):
@@ -29,6 +31,8 @@ class CPSAT(ExactSolver):
         settings.num_workers = 1 if run.budget.evaluations else run.budget.threads
         settings.max_number_of_conflicts = run.meter.evaluations_left
         settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
+        # Or a bound may creep up a tick at a time.
+        settings.use_strong_propagation_in_disjunctive = run.shop.none <= _STRONG_UP_TO
         if run.shop.flexible or run.shop.dated:  # these two cost more than they prune where intervals are optional
             settings.cut_level, settings.use_precedences_in_disjunctive_constraint = 0, False
         solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))

@@ -20,6 +20,9 @@ class Formulation(Core[LinearModel]):
     def _pinned(self, name: str, moment: Sum) -> Sum:
         return moment
 
+    def _open_order(self, a: Op, b: Op) -> Sum | None:
+        return self._before.get((a.index, b.index))
+
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
         for pair in (pair for pair in combinations(visits, 2) if pair[0].op is not pair[1].op):
             self._watch()
