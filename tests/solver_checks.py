@@ -10,6 +10,7 @@ from lsjsp import Budget, check
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.rough_cut import RoughCut
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.exact.base import scale_of
 from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
@@ -22,7 +23,6 @@ from lsjsp.solvers.memetic.stages import stages
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
-from lsjsp.solvers.search.rough_cut import RoughCut
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 

@@ -17,6 +17,7 @@ _PROBLEM = """\
   instance=small|large|medium|wide|plant|workshop|factory
   instance=random      with instance.jobs, instance.machines, instance.seed,
                        instance.options, instance.transfer, instance.dated
+  instance=factories   like factory, with instance.seed and instance.jobs
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
   instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file

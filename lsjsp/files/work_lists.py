@@ -67,16 +67,19 @@ def plan_sheets(
     for name, hold in ((name, hold) for name, own in units.items() for hold in own):
         helpers[hold.task].append(name)
     jobs = {order.job.name: order.job for order in orders}
+    headers = zip(("operation no", "operation"), LABELS, strict=True)
+    labels = [(header, key) for header, key in headers if any(getattr(job, key) for job in jobs.values())]
     unfinished = Schedule(task for task in kept if review.state(task) != FINISHED)
     for machine in machines_of(instance, Schedule([*unfinished, *schedule])):
         first = unfinished.by_machine().get(machine, [])
         queue = [*first, *lists.get(machine, ())]
         configured, helped = any(own.configuration for own in queue), any(map(helpers.get, queue))
+        parted = any(parts.values())
         rows = [
             {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
-            | ({"part": parts.get(task.job)} if any(parts.values()) else {})
+            | ({"part": parts.get(task.job)} if parted else {})
             | {"lot": task.lot, "step": task.step}
-            | _labels(jobs, task)
+            | {header: _label(jobs, task, key) for header, key in labels}
             | {"quantity": task.quantity}
             | ({"configuration": task.configuration} if configured else {})
             | ({"with": ", ".join(helpers[task]) or None} if helped else {})
@@ -92,14 +95,9 @@ def plan_sheets(
     yield from _unit_lists(units, parts, clock)
 
 
-def _labels(jobs: dict[str, Job], task: Task) -> dict[str, str | None]:
-    """As the shop's file has them."""
-    columns = zip(("operation no", "operation"), LABELS, strict=True)
-    return {
-        header: next(iter(getattr(jobs.get(task.job), key, ())[task.step - 1 :]), None)
-        for header, key in columns
-        if any(getattr(job, key) for job in jobs.values())
-    }
+def _label(jobs: dict[str, Job], task: Task, key: str) -> str | None:
+    """As the shop's file has it."""
+    return next(iter(getattr(jobs.get(task.job), key, ())[task.step - 1 :]), None)
 
 
 def _next_step(jobs: dict[str, Job], task: Task) -> str | None:

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,11 @@ from lsjsp.files.disk import write_atomically
 _SHEET_NAME = 31  # characters, in Excel
 _PROSE_WIDTH = 130
 _ON_PAPER = "ddd d mmm hh:mm"
+_FONTS: dict[str, dict[str, Any]] = {
+    "header": {"bold": True},
+    "marked": {"bold": True, "color": "C00000"},
+    "greyed": {"italic": True, "color": "808080"},
+}
 
 
 class Worksheet(NamedTuple):
@@ -67,25 +73,34 @@ def _fill(sheet: Any, given: Worksheet) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
 
-    def literal(value: object, font: object) -> object:
-        if not (font or isinstance(value, str | datetime)):
-            return value
-        cell = WriteOnlyCell(sheet, value)
-        if isinstance(value, str):
-            cell.data_type = "s"
-        if isinstance(value, datetime):
-            cell.number_format = _ON_PAPER if given.printed else EXACT_FORM + ":ss" * bool(value.second)
+    @cache
+    def styled(column: int, font: str, form: str) -> Any:
+        """A row is written at once, so the next can use the same cells. Styling one takes long."""
+        cell = WriteOnlyCell(sheet)
+        cell.number_format = form
         if font:
-            cell.font = font
+            cell.font = Font(name="Calibri", size=11, **_FONTS[font])
         if given.prose:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
         return cell
 
-    bold, red = Font(name="Calibri", size=11, bold=True), Font(name="Calibri", size=11, bold=True, color="C00000")
-    grey = Font(name="Calibri", size=11, italic=True, color="808080")
-    sheet.append([literal(cell, bold) for cell in given.header])
+    def literal(column: int, value: object, font: str) -> object:
+        special = isinstance(value, str) and (given.prose or value.startswith(("=", "#")))
+        if not (font or special or isinstance(value, datetime)):
+            return value
+        form = "General"
+        if isinstance(value, datetime):
+            form = _ON_PAPER if given.printed else EXACT_FORM + ":ss" * bool(value.second)
+        cell = styled(column, font, form) if font or given.prose or form != "General" else WriteOnlyCell(sheet)
+        cell.value = value
+        if isinstance(value, str):
+            cell.data_type = "s"
+        return cell
+
+    sheet.append([literal(column, cell, "header") for column, cell in enumerate(given.header)])
     for i, row in enumerate(given.rows):
-        sheet.append([literal(cell, red if i in given.marked else grey if i in given.greyed else None) for cell in row])
+        font = "marked" if i in given.marked else "greyed" if i in given.greyed else ""
+        sheet.append([literal(column, cell, font) for column, cell in enumerate(row)])
 
 
 def _sheet_name(name: str, taken: set[str]) -> str:

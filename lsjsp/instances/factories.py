@@ -1,6 +1,7 @@
 """Seeded shops of the kind of `factory`: work centres, orders with due dates, and a working week."""
 
 from dataclasses import replace
+from datetime import datetime
 
 from lsjsp.instances.dice import Dice
 from lsjsp.model import limits
@@ -48,7 +49,7 @@ def factory_instance(seed: int = 1, jobs: int = 60) -> Instance:
         {machine: _changeovers(families, dice) for machine in shifts},
         calendars={machine: _week(own, holiday, days, dice) for machine, own in shifts.items()},
         power={machine: Power(dice.between(5, 40), dice.between(1, 4)) for machine in shifts},
-        start="2027-01-04T06:00",
+        start=datetime(2027, 1, 4, 6),
         time_unit="minutes",
     )
 
@@ -81,7 +82,8 @@ def _changeovers(families: list[int], dice: Dice) -> Changeovers:
         [_WITHIN_A_FAMILY if a == b else dice.between(*_BETWEEN_FAMILIES) for b in range(_FAMILIES)]
         for a in range(_FAMILIES)
     ]
-    matrix = [[times[a][b] * (i != k) for k, b in enumerate(families)] for i, a in enumerate(families)]
+    rows = [[own[family] for family in families] for own in times]
+    matrix = [[*rows[family][:j], 0, *rows[family][j + 1 :]] for j, family in enumerate(families)]
     return Changeovers([_FIRST_SETUP] * len(families), matrix)
 
 

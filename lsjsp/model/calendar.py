@@ -13,6 +13,7 @@ from lsjsp.model.values import Time, as_time, settle_fields, text
 
 Span = tuple[Time, Time | None]
 _FOR_EVER = 10**24
+_MOST_KNOWN = 20_000
 _MOMENT = Decimal("1e-9")
 
 
@@ -117,7 +118,21 @@ class Calendar:
         earlier = offset // self.period * self._open_before[-1] if self.period else 0
         return 0 if i < 0 else earlier + self._open_before[i] + min(moment - offset, self._closes[i]) - self._opens[i]
 
+    @cached_property
+    def _known(self) -> dict[Time, Time]:
+        """The checker, the measures and the pages all ask about the same moments."""
+        return {}
+
     def _worked(self, moment: Time) -> Time:
+        if type(moment) is not int:  # which would equal a Decimal, and get its answer
+            return self._count_worked(moment)
+        if (worked := self._known.get(moment)) is None:
+            if len(self._known) >= _MOST_KNOWN:
+                self._known.clear()
+            worked = self._known[moment] = self._count_worked(moment)
+        return worked
+
+    def _count_worked(self, moment: Time) -> Time:
         i = bisect_left(self._closures, moment, key=lambda closure: closure[0]) - 1
         begin, end, lost = self._closures[i] if i >= 0 else (moment, moment, 0)
         return self._uncut(moment) - lost - self._uncut(min(end, moment)) + self._uncut(begin)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from decimal import Decimal
-from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar
@@ -37,7 +37,7 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     tables = {m: _changeovers(instance, m, among) for m, among in users.items() if seqdep and m in instance.changeovers}
     options, changes = all_options(instance), _changes(instance)
     times = {shift, *(o.unit_time for o in options), *(0 if o.machine in tables else o.setup for o in options)}
-    times.update(chain.from_iterable(row for rows in tables.values() for row in rows), *map(_lags, jobs))
+    times.update(*map(_representatives, tables.values()), *map(_lags, jobs))
     times.update(*(calendar_times(instance.calendars[name]) for name in names if name in instance.calendars))
     times.update(job.due or 0 for job in jobs if objective.tardiness)
     times.update(changes.values(), (own.at for job in jobs for own in job.under_way))
@@ -51,7 +51,7 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
         changeover = np.zeros((len(names), len(jobs) + 1, len(jobs)), np.int64)
         for machine, rows in tables.items():
             among = np.ix_([*users[machine], len(jobs)], users[machine])
-            changeover[numbers[machine]][among] = [[count(time) for time in row] for row in rows]
+            changeover[numbers[machine]][among] = _counted(rows, count)
     places = {job.name: j for j, job in enumerate(jobs)}
     kinds = {kind: i for i, kind in enumerate(dict.fromkeys((m, target) for m, _, target in changes), 1)}
 
@@ -186,11 +186,23 @@ def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick
     return Goal._make((unit, *map(price, single), *by_job, due, *by_machine, 0, 0))
 
 
-def _changeovers(instance: Instance, machine: str, jobs: list[int]) -> list[list[Time]]:
+def _changeovers(instance: Instance, machine: str, jobs: list[int]) -> NDArray[Any]:
     """Among these jobs, with the first setups last. Those follow the job that the machine ran last, if any."""
     table, state = instance.changeovers[machine], instance.machine_states.get(machine)
     last = [table.matrix[j] for j, job in enumerate(instance.jobs) if job.name == state.job] if state else []
-    return [[row[j] for j in jobs] for row in (*(table.matrix[i] for i in jobs), (*last, table.initial)[0])]
+    return np.array([*(table.matrix[i] for i in jobs), (*last, table.initial)[0]])[:, jobs]
+
+
+def _representatives(table: NDArray[Any]) -> list[Time]:
+    """Times with its largest one and its common unit. It may have millions."""
+    return table.ravel().tolist() if table.dtype == object else [int(np.gcd.reduce(table, None)), int(table.max())]
+
+
+def _counted(table: NDArray[Any], count: Counter) -> Any:
+    if table.dtype == object:
+        return np.frompyfunc(count, 1, 1)(table)
+    unit = int(np.gcd.reduce(table, None))
+    return table // max(1, unit) * count(unit)
 
 
 def _refuse_large(number: Time, unit: Time, what: str) -> None:

@@ -42,7 +42,8 @@ def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None
     shop, tried = run.shop, set[bytes]()
     rules = [Rule(thrift=thrift) for thrift in ((1.0, 3.0) if shop.flexible else (1.0,))]
     if shop.prices.by_job:
-        rules += [Rule(0.0, reach * rank) for reach in _REACHES for rank in due_date_rules(shop)]
+        ranked = [Rule(0.0, reach * rank) for reach in _REACHES for rank in due_date_rules(shop)]
+        rules += ranked if len(shop.jobs) > 1 else ranked[:1]  # a lone job has one rank
     for extra in (0, 1, 2, 4) if few_lots else (0, 1, len(shop.lots), 2, 4):
         counts, scores = lot_counts(shop, extra), []
         for rule in rules if counts.tobytes() not in tried else ():

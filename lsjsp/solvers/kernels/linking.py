@@ -14,6 +14,7 @@ import numba
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
 
 _TRIED = numba.version_info.short in {(0, 68)}
 
@@ -65,7 +66,7 @@ def with_plain_arguments(helper: Any) -> Any:
     template = helper.get_call_template
 
     def plain(kind: Any) -> Any:
-        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+        return types.int64 if isinstance(kind, types.Integer) else unliteral(kind)
 
     if _TRIED:
         helper.get_call_template = lambda kinds, named: template(tuple(map(plain, kinds)), named)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
+from numba.core.types.containers import NamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
@@ -17,7 +18,7 @@ _T = TypeVar("_T", bound=type)
 
 class Reference(types.Type):
     def __init__(self, kind: type, members: tuple[Any, ...]) -> None:
-        self.target = types.NamedTuple(members, kind)
+        self.target = NamedTuple(members, kind)
         super().__init__(f"{kind.__module__}.{kind.__name__}")
 
     @property

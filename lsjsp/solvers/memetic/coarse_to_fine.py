@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.solvers.construction.rough_cut import RoughCut
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import LARGE, Shop
 from lsjsp.solvers.kernels.solution import Solution, mean_length
@@ -15,7 +16,6 @@ from lsjsp.solvers.memetic.stages import LIGHT_BIAS
 from lsjsp.solvers.search.annealing.annealer import Annealer, rate_of
 from lsjsp.solvers.search.effort import Search, drive
 from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
-from lsjsp.solvers.search.rough_cut import RoughCut
 from lsjsp.solvers.search.settings import SearchSettings
 
 

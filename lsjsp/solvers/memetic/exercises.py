@@ -7,6 +7,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.capacity import exercise_capacity
 from lsjsp.solvers.bounds.tightening import exercise_patterns
 from lsjsp.solvers.construction.dispatch import exercise_dispatch
+from lsjsp.solvers.construction.rough_cut import RoughCut
 from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.kernels.records import INDEX
@@ -19,7 +20,6 @@ from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.far_packer import FarPacker
 from lsjsp.solvers.search.packing.packer import Packer
-from lsjsp.solvers.search.rough_cut import RoughCut
 from lsjsp.solvers.search.tabu.search import TabuSearch
 
 

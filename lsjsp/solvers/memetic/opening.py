@@ -14,12 +14,13 @@ from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.memetic.breeding import halved
 from lsjsp.solvers.memetic.coarse_to_fine import coarse_to_fine, suits_coarse_to_fine
 from lsjsp.solvers.memetic.improver import Improver
+from lsjsp.solvers.memetic.stages import THRIFT
 from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 # At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
 _PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
-_ORDERING_PATIENCE, _THRIFT = 300, 0.4  # evaluations without a gain, for each operation; as in `TabuSearch`
+_ORDERING_PATIENCE = 300  # evaluations without a gain, for each operation
 FEW_OPERATIONS = 150  # with fewer, local search needs no such help
 _EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
 # Splitting gets that part of the evaluations, and all its strides from so many operations.
@@ -76,7 +77,7 @@ def _ordered(improver: Improver, rng: np.random.Generator) -> Solution:
     """Tabu search alone on the best lots so far, for as long as it gains: sizes matter little in a poor order."""
     run = improver.run
     assert run.best
-    search, before = TabuSearch(run.shop, run.best, stream(rng), _THRIFT), None
+    search, before = TabuSearch(run.shop, run.best, stream(rng), THRIFT), None
     left = int(improver.settings.ordering_share * (run.budget.evaluations or 2**62)) // run.budget.threads
     left = min(left, run.meter.evaluations_left // run.budget.threads)
     while search.value != before and left > 0:

@@ -43,7 +43,7 @@ LIGHT_BIAS = 0.3  # where the objective or the calendars, and not the loads, say
 _BIAS_FROM, _BIAS_FULL = 60, 300  # operations; turning to the bottleneck misleads in small shops
 
 _TABU_WITH_CHANGEOVERS = 3  # its share is divided by this, since its moves break up batches
-_THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work that another machine adds
+THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work that another machine adds
 
 _ANNEALED_UP_TO, _ANNEALED = 40, 0.5  # under windows, this share of so few operations' children is annealed
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
@@ -87,7 +87,7 @@ class _Child:
         return lambda start: Annealer(self.shop, start, stream(self.rng), hot, cold, bias * self.bias, settings=own)
 
     def tabu(self, start: Solution) -> Search:
-        rng, thrift = stream(self.rng), self.about(_THRIFT, _THRIFT_SPREAD) if self.shop.flexible else 0.0
+        rng, thrift = stream(self.rng), self.about(THRIFT, _THRIFT_SPREAD) if self.shop.flexible else 0.0
         return TabuSearch(self.shop, start, rng, thrift, self.settings.tabu_tenure)
 
     def justifying(self, start: Solution) -> Search:

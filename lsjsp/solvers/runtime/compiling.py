@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 
 from filelock import FileLock, Timeout
 from joblib import cpu_count
@@ -67,6 +68,14 @@ def _turn(exercise: Exercise, patience: float) -> Iterator[None]:
         yield
 
 
+@cache
+def _announce() -> None:
+    often = "once" if shared_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
+    logging.getLogger("lsjsp").warning(
+        f"Compiling the searches that this problem needs, before the run's clock starts. This happens {often}."
+    )
+
+
 class _Compiling(event.Listener):
     """Tells the user, and calls for help, once something is not in the cache."""
 
@@ -88,10 +97,7 @@ class _Compiling(event.Listener):
 
     def show(self) -> None:
         if self._bar is None:
-            often = "once" if shared_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
-            logging.getLogger("lsjsp").warning(
-                f"Compiling the searches that this problem needs, before the run's clock starts. This happens {often}."
-            )
+            _announce()
             layout, done = "{bar:25} {elapsed} {n} of {total} parts compiled", self._count - len(self._todo)
             bar = tqdm(total=self._count, initial=done, bar_format=layout, disable=None, leave=False, miniters=0)
             self._bar = self._stack.enter_context(bar)

@@ -125,6 +125,7 @@ def test_the_shipped_experiments_load(space, monkeypatch):
             solver = {"smoke": [], "thesis": [], "ideas": ["instance.number=2"], "ablation": ["variant=basic"]}.get(
                 name, ["solver=milp"]
             )
+            solver += ["instance.number=2"] * (name in ("league", "balanced"))
             solver += ["seeds=1"] + ["variant=basic"] * (name in ("references", "balanced", "solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)

@@ -2,11 +2,12 @@
 
 import random
 from decimal import Decimal
+from itertools import permutations
 
 import pytest
 from helpers import ROOT, VARIANTS, exact, problem
 
-from lsjsp import Budget, Changeovers, Instance, Job, Operation, Problem, read_instance, solve
+from lsjsp import Budget, Changeovers, Instance, Job, Operation, Problem, build_schedule, read_instance, solve
 from lsjsp.model.problem import ticks_of
 
 BACKENDS = ("gurobi", "highs")
@@ -69,3 +70,12 @@ def test_one_tick_in_hundreds_of_millions_is_not_claimed(name):
     result = solve(problem("small", "basic", 10**7, 2), exact(name, "dispatch"))
     assert 0.9999 * 271500339 < result.lower_bound <= 271500339 <= result.makespan < 1.0001 * 271500339
     assert result.status == "feasible" and "solver=cpsat" in result.message
+
+
+def test_cpsat_does_not_creep_up_a_bound_tick_by_tick():
+    case = Problem(shop := read_instance(ROOT / "tests/data/faults/fine_ticks.json"), objective="tardiness")
+    lots = [[1]] * len(shop.jobs)
+    orders = set(permutations([(j, 0) for j in range(len(shop.jobs))] * 2))
+    best = min(case.value(build_schedule(case, lots, order)) for order in orders)
+    result = solve(case, "cpsat", Budget(evaluations=2000))
+    assert (result.status, result.objective) == ("optimal", best)

@@ -134,7 +134,7 @@ class FarPacker:
         if self._best.rank <= (0, bound):
             return 0
         course, fits, walk = self._course, self._shop.fits, self._walk
-        progress = self.part[0] + progress * (self.part[1] - self.part[0])
+        progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
         floor = polynomial((*_FLOOR, (course.last_floor, 20)), progress)
         if fits and not walk.tally[0]["gains"]:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
@@ -152,13 +152,15 @@ class FarPacker:
         return evaluations
 
     @property
+    def overrun(self) -> int:
+        return int(self._slots.tally[0]["overrun"])
+
+    @property
     def promise(self) -> float:
-        """The orders' costs with what is left of the overruns, to compare searches that are equally far."""
-        slots, walk = self._slots, self._walk
-        overruns = slots.tally[0]["overrun"]
-        orders, ends = walk.orders, walk.orders["end"]
-        own = orders["flow"] @ ends + orders["late"] @ (ends - orders["due"]).clip(0)
-        return float(own + self._shop.prices.makespan / walk.rate * ends.max() + overruns)
+        """What the makespan, the orders and the overruns cost, to compare searches that are equally far."""
+        jobs, ends = self._shop.jobs, self._walk.orders["end"].astype(float)
+        own = jobs["flow"] @ (ends - jobs["release"]) + jobs["late"] @ (ends - jobs["due"]).clip(0)
+        return float(own + self._shop.prices.makespan * ends.max() + self._walk.rate * self.overrun)
 
     @property
     def value(self) -> int | None:

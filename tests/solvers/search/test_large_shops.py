@@ -1,0 +1,73 @@
+"""Large shops with dates: their generator, the rough-cut plan, and packing with far moves."""
+
+import numpy as np
+import pytest
+from mixed_shops import mixed_problem
+
+from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
+from lsjsp.instances.factories import factory_instance
+from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.rough_cut import RoughCut
+from lsjsp.solvers.kernels.rng import stream
+from lsjsp.solvers.kernels.shop import build_shop
+from lsjsp.solvers.kernels.solution import decode, to_schedule
+from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
+
+
+def begun(case, seed=0):
+    ticks, rng = ticks_of(case), np.random.default_rng(seed)
+    shop = build_shop(ticks)
+    return ticks, shop, random_dispatch(shop, rng), stream(rng)
+
+
+def test_the_rough_cut_plan_lets_the_one_large_order_be_late():
+    jobs = [Job("large", 1, 1, [Operation("M", 100)], due=100)]
+    jobs += [Job(f"small {j}", 1, 1, [Operation("M", 10)], due=101 + j) for j in range(9)]
+    ticks, shop, known, rng = begun(Problem(Instance("queue", ["M"], jobs), objective="tardiness"))
+    plan = RoughCut(ticks, shop, known, rng, 0.7, 1.0)
+    for progress in np.linspace(0, 1, 10):
+        plan.advance(500, progress, 0)
+    start = plan.best()
+    assert start.is_relaxed and ticks.to_value(decode(shop, start.order, start.sizes).value) == 90
+
+
+def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
+    settled = 0
+    for seed in range(250):
+        case = mixed_problem(seed, room=60, most_jobs=8)
+        if case.why_infeasible or not takes_far_packing(*(parts := begun(case, seed))[:3]):
+            continue
+        ticks, shop, known, rng = parts
+        packer = FarPacker(ticks, shop, known, RoughCut(ticks, shop, known, rng, 0.7, 1.0).best(), rng, 1.0)
+        for progress in np.linspace(0, 1, 20):
+            packer.advance(500, progress, -1)
+        # Operations that take no time may wait for each other in a ring.
+        if not packer.overrun and shop.options["unit"].all():
+            settled, found = settled + 1, packer.last()
+            assert not check(case, to_schedule(case, shop, found)), seed
+            assert found.terms[0] + found.terms[1] + found.terms[2] <= packer.promise + 1e-6, seed
+    assert settled > 30
+
+
+@pytest.mark.parametrize(
+    ("variant", "objective", "share"),
+    [("seqdep", "tardiness", 0.6), ("shifts", "tardiness", 0.7), ("shifts_seqdep", "makespan", 0.97)],
+)
+def test_it_gains_much_on_a_dispatch_and_a_seed_fixes_the_run(variant, objective, share):
+    case = Problem(factory_instance(2, 24), variant, objective=objective)
+    solver, budget = (
+        make_solver("ga", search={"coarse_share": 1.0, "lot_worth": 0}),
+        Budget(evaluations=1_800_000, threads=2),
+    )
+    first = solve(case, solver, budget)
+    assert not case.shifts or first.schedule == solve(case, solver, budget).schedule
+    assert first.objective <= share * solve(case, "dispatch").objective
+
+
+def test_factories_are_fixed_by_their_seed_and_have_a_schedule_in_every_variant(space):
+    assert factory_instance(3, 10) == factory_instance(3, 10) != factory_instance(4, 10)
+    for variant in ("basic", "shifts", "seqdep", "shifts_seqdep"):
+        assert all(solve(Problem(factory_instance(seed, 12), variant), "dispatch").schedule for seed in range(5))
+    result = space.solve("instance=factories instance.seed=3 instance.jobs=10 solver=dispatch")
+    assert result["makespan"] == solve(Problem(factory_instance(3, 10)), "dispatch").makespan
