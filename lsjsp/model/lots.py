@@ -1,5 +1,6 @@
 """What a job's rules and the machines' windows allow of lot sizes and lot counts."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from lsjsp.model.splits import fewest_lots
@@ -13,6 +14,7 @@ class LotNeeds(NamedTuple):
     enough: int | None  # this many safe lots hold it
 
 
+@lru_cache(maxsize=2)
 def lots_needed(ticks: Ticks) -> list[LotNeeds]:
     """For each job."""
     needs = []
