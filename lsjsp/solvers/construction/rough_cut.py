@@ -26,7 +26,7 @@ _MOMENTS_AN_ORDER, _FEWEST_MOMENTS = 8, 400  # at which the shop's clock is read
 _EXTRA_LOTS = 2  # where they cost no setup, or no window sets their number
 _WASTE = 0.03  # of the work, at the ends of windows
 _SLACK = 2.0  # lots by which other work may fill the wait for a step before
-_NEVER = 1e12  # the work of an option on which a lot fits no window
+_CREEP = 1e-12  # of the clock while all machines are closed, so that each of its readings has one time
 _RESEQUENCE, _SWAP = 0.3, 0.4  # of the moves; and of those, the ones in which two orders trade places
 _EXCHANGE, _PARTNERS = 0.6, 6  # of the changes of machine: a step of an order that near goes the other way
 _ORDER_ENDS, _MACHINE_ENDS = 0.0007, {True: 0.007, False: 0.03}  # second objectives, against a unit of time
@@ -65,7 +65,7 @@ class RoughCut:
         self._sizes, moments = even_sizes(shop, self._counts), max(_FEWEST_MOMENTS, _MOMENTS_AN_ORDER * len(shop.jobs))
         times = np.linspace(0, 2 * known.makespan + 1, 5 * moments)
         worked = np.array([_worked(ticks, machine, times) for machine in range(shop.machines)])
-        clock = worked.mean(axis=0) + times / _NEVER
+        clock = worked.mean(axis=0) + times * _CREEP
         speeds = worked[:, len(times) // 2].clip(1) / clock[len(times) // 2]
         leads = np.unique(shop.ops["stage"][:-1], return_index=True)[1]
         owner, first = shop.ops["job"][leads], shop.ops["before"][leads] == shop.none
@@ -119,10 +119,10 @@ class RoughCut:
         largest = np.maximum.reduceat(self._sizes, shop.jobs["first_lot"].astype(np.int64))[ops["job"]]
         room = np.array([ticks.windows(m).longest for m in range(shop.machines)])[machine]
         unfit = shop.fits & (given["rate"] * largest + given["setup"] > room)
-        unfit &= ~np.logical_and.reduceat(unfit, firsts)[stage]
+        unfit &= ~np.logical_and.reduceat(unfit | (room == 0), firsts)[stage]
         options = np.zeros(len(given), _OPTION)
         options["machine"] = machine
-        options["work"] = np.where(unfit, _NEVER, (work + 1) * (1 + _WASTE * shop.fits) / speeds[machine])
+        options["work"] = np.where(unfit | (room == 0), np.inf, (work + 1) * (1 + _WASTE * shop.fits) / speeds[machine])
         options["lot"] = options["work"] / count + (lags * ~first)[stage]
         choice = np.lexsort((options["lot"], stage))[firsts].astype(INDEX)
         before = np.cumsum(options["lot"][choice]) - options["lot"][choice]

@@ -33,6 +33,7 @@ _SHARES = {False: _Stages(0.16, 0.34, 0.31, 0.19), True: _Stages(0.08, 0.3, 0.6,
 _FEWEST_STARTS, _MOST_STARTS = {False: 2, True: 1}, 50  # on each thread; both are by whether work must fit windows
 _MOST_MOVES = _Stages(2_000, 10_000, 10**9, 10**9)  # for each operation, so that a long budget buys more starts
 _WITHOUT_A_BUDGET = _Stages(1_000, 2_000, 5_000, 100)
+_BESIDE_OTHER_COSTS = 0.5  # of its usual share, where setups, lots or energy count, which only annealing sees
 _RACE = 0.35  # the progress of packing at which its starts are compared
 _HEAT, _COOLING = 0.05, 5  # of annealing, in mean lengths of an operation
 _FEWEST_MOVES, _MOVES_A_SECOND = 1200, 1e6  # for each operation, or the packing would not come to rest; and about
@@ -54,7 +55,9 @@ def suits_coarse_to_fine(improver: Improver) -> bool:
 def coarse_to_fine(improver: Improver, rng: np.random.Generator) -> None:
     run, settings, threads, known = improver.run, improver.settings, improver.run.budget.threads, improver.run.best
     assert known
-    seconds, evaluations = (settings.coarse_share * left for left in (run.seconds_left, run.meter.evaluations_left))
+    prices = run.shop.prices
+    whole = settings.coarse_share * (_BESIDE_OTHER_COSTS if prices.setup or prices.lot or prices.by_machine else 1)
+    seconds, evaluations = (whole * left for left in (run.seconds_left, run.meter.evaluations_left))
     shares, starts, length = _SHARES[run.shop.fits], _FEWEST_STARTS[run.shop.fits], mean_length(run.shop, known)
     most, rate = _WITHOUT_A_BUDGET if run.budget.unlimited else _MOST_MOVES, rate_of(run.shop, length)
 

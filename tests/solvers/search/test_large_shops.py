@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from mixed_shops import mixed_problem
 
-from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
+from lsjsp import Alternatives, Budget, Calendar, Instance, Job, Operation, Problem, check, make_solver, solve
 from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.lots import random_dispatch
@@ -63,6 +63,20 @@ def test_it_gains_much_on_a_dispatch_and_a_seed_fixes_the_run(variant, objective
     first = solve(case, solver, budget)
     assert not case.shifts or first.schedule == solve(case, solver, budget).schedule
     assert first.objective <= share * solve(case, "dispatch").objective
+
+
+@pytest.mark.parametrize("variant", ["basic", "shifts"])
+def test_a_machine_that_never_opens_and_an_order_of_a_later_century_do_no_harm(variant):
+    steps = [Alternatives([Operation("dead", 0), Operation("M", 2)]), Operation("N", 1)]
+    jobs = [Job(str(j), 4, 2, steps, release=10**9 * (j == 0) * (variant == "basic"), due=5) for j in range(4)]
+    instance = Instance("odd", ["dead", "M", "N"], jobs, 20, calendars={"dead": Calendar([(0, 9)], closed=[(0, None)])})
+    ticks, shop, known, rng = begun(case := Problem(instance, variant, objective="tardiness"))
+    known = decode(shop, known.order, known.sizes, shop.ops["option"] + (shop.ops["machine"] == 0))
+    assert takes_far_packing(ticks, shop, known)
+    (plan := RoughCut(ticks, shop, known, rng, 0.7, 1.0)).advance(500, 0.5, 0)
+    assert shop.options["machine"][plan.best().choice[:-1]].all()
+    (packer := FarPacker(ticks, shop, known, plan.best(), rng, 1.0)).advance(2000, 1.0, -1)
+    assert not check(case, to_schedule(case, shop, packer.last()))
 
 
 def test_factories_are_fixed_by_their_seed_and_have_a_schedule_in_every_variant(space):

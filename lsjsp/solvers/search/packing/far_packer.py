@@ -82,7 +82,8 @@ class _Walk(NamedTuple):
 
 def takes_far_packing(ticks: Ticks, shop: Shop, known: Solution) -> bool:
     windows = sum(ticks.windows(machine).how_many(2 * known.makespan) for machine in range(shop.machines))
-    return not (shop.coupled or shop.together or known.excess) and windows <= _MOST_WINDOWS
+    placed = all(ticks.windows(machine).spans for machine in set(shop.options["machine"][known.choice[known.order]]))
+    return not (shop.coupled or shop.together or known.excess) and windows <= _MOST_WINDOWS and placed
 
 
 class FarPacker:
@@ -99,23 +100,21 @@ class FarPacker:
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
-        segment = 0 if shop.fits else int(max(_SEGMENT * length, work.max() / 2))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
+        segment = (
+            0 if shop.fits else int(max(_SEGMENT * length, work.max() / 2, horizon * shop.machines / _MOST_WINDOWS))
+        )
         self._slots = slots = new_slots(
-            ticks, shop, start, course.penalty * pressure(shop) ** 0.5, _MIX, horizon, segment
+            ticks, shop, start, course.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
         )
         slots.windows["price"] = _FLOOR[0][0]
         slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
         jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
         np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
         rate = max(rate, (jobs["flow"] + _QUEUEING * jobs["late"] * (ends > jobs["due"])).sum()) / course.weight
-        orders["first_lot"], orders["stop"], orders["due"] = (
-            len(shop.lots),
-            jobs["first_lot"] + jobs["lots"],
-            jobs["due"],
-        )
+        orders["first_lot"], orders["stop"] = len(shop.lots), jobs["first_lot"] + jobs["lots"]
         np.minimum.at(orders["first_lot"], jobs["carrier"], jobs["first_lot"])
-        orders["flow"], orders["late"] = jobs["flow"] / rate, jobs["late"] / rate
+        orders["flow"], orders["late"], orders["due"] = jobs["flow"] / rate, jobs["late"] / rate, jobs["due"]
         self._walk = _Walk(
             orders,
             slots.nodes.copy(),
@@ -173,7 +172,7 @@ class FarPacker:
         return self._best
 
     def last(self) -> Solution:
-        """The best without overruns if that is better, or else the present state: a schedule in which some end late."""
+        """The present state, or the best one without overruns. It may be worse than the known schedule."""
         slots, walk = self._slots, self._walk
         states = [(slots.nodes, slots.sizes)] + [(walk.best_nodes, walk.best_sizes)] * bool(walk.tally[0]["gains"])
         return min((solution_of(self._shop, slots, *state) for state in states), key=lambda own: own.rank)
@@ -279,10 +278,8 @@ def _order_cost(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime, j: int) 
 def _keep_if_best(shop: Shop, slots: Slots, walk: _Walk) -> None:
     tally, cost, makespan = walk.tally[0], 0.0, 0
     for order in walk.orders:
-        cost, makespan = (
-            cost + order.flow * order.end + order.late * max(0, order.end - order.due),
-            max(makespan, order.end),
-        )
+        cost += order.flow * order.end + order.late * max(0, order.end - order.due)
+        makespan = max(makespan, order.end)
     cost += shop.prices.makespan * makespan / walk.rate
     if cost < tally.best:
         tally.best, tally.gains = cost, tally.gains + 1
