@@ -2,8 +2,8 @@
 
 A price is on an interval, and is paid for the work that can neither begin before it nor end after it. Alone with those
 prices, a job picks when it completes, the sizes of its lots, and their machines. What all jobs pay, less what the
-intervals' time is worth, no schedule can beat. Any prices prove that, so they are sought in floating point,
-and counted in whole numbers.
+intervals' time is worth, no schedule can beat. Any prices prove that, so they are sought in floating point, and
+counted in whole numbers.
 """
 
 from collections import Counter
@@ -25,6 +25,7 @@ _MEMORY = 0.18  # the share of the newest round in a machine's load
 _STEPS = (0.25, 0.01)  # the most by which a round changes a price, as a share: in the first and in the last
 _FULL_STEP = 0.3  # the overload, as a share of the capacity, from which a step is that long
 _LEAST_PRICE = 0.002  # of the mean; one of 0 could never grow again
+_WORK_BITS = 20  # finer work is rounded down, which leaves the prices enough digits
 _BARRED = 16  # what is impossible may have any price, and has so many times the dearest
 
 
@@ -44,20 +45,17 @@ class CapacityRelaxation:
         interval = own.machine[:, None] * len(begins) + begins.searchsorted(own.earliest, "right") - 1
         cells = interval[:, :, None] * len(ends) + ends.searchsorted(own.latest)
         self._payments = payments = new_payments(ticks, own, np.where(own.possible, cells, self._room.size))
-        # A job pays at most so many times the dearest price.
-        self._most = (
-            _BARRED
-            * max(1.0, payments.work.max(axis=1).sum(dtype=float))
-            * PARTS
-            * max(route.lots for route in ticks.routes)
-        )
         places = {job: i for i, job in enumerate(ticks.last_routes)}
         self._job = np.array([places[route.job] for route in ticks.routes])
         self._first_routes = np.flatnonzero(np.diff(self._job, prepend=-1))
+        self._scale = 2 ** max(0, int(payments.work.max()).bit_length() - _WORK_BITS)
+        payments.work[:] //= self._scale
+        work, lots = np.bincount(self._job[own.route], payments.work.max(axis=1)), max(r.lots for r in ticks.routes)
+        self._most = _BARRED * PARTS * lots * max(1.0, work.max())  # times the dearest price, that a job can pay
         self._costs, self._allowed = _completion_costs(ticks, ends)
 
     def _paid(self, prices: Array) -> tuple[Array, Array]:
-        """The table of those whole prices; and by job and completion what it pays, in parts of parts."""
+        """The table of those whole prices; and by job and completion what it pays, in `_scale` parts of parts."""
         table = prices.cumsum(axis=1)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].ravel()
         pay(self._payments, table := np.append(table, _BARRED * table.max()))
         jobs = np.add.reduceat(self._payments.paid, self._first_routes)
@@ -69,16 +67,17 @@ class CapacityRelaxation:
         prices, load = self._real * np.full(room.shape, max(1, known) / max(1.0, room.sum())), room.copy()
         best, record = (0 * self._room, 1.0), -np.inf
         overload = 1 / (room + room.max() / room.shape[2] + 1) / _FULL_STEP
-        for done in range(rounds):
+        for done in range(rounds if prices.any() else 0):
             grain = 2.0 ** ceil(log2(prices.sum(axis=(1, 2)).max() * self._most) - 61)  # so that no sum can overflow
             table, paid = self._paid(whole := (prices / grain).astype(np.int64))
-            totals = costs + paid * (grain / PARTS**2)
+            totals = costs + paid * (grain * self._scale / PARTS**2)
             if (value := totals.min(axis=1).sum() - grain * (whole * room).sum()) > record:
                 best, record = (whole, grain), value
             if record >= known or halted():
                 break
             place_work(self._payments, table, totals.argmin(axis=1)[self._job], placed := np.zeros(len(table)))
-            load += _MEMORY * (placed[:-1].reshape(room.shape)[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2) - load)
+            inside = placed[:-1].reshape(room.shape)[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2)
+            load += _MEMORY * (self._scale * inside - load)
             step = _STEPS[0] + (_STEPS[1] - _STEPS[0]) * done / rounds
             prices *= 1 + step * ((load - room) * overload).clip(-1, 1)
             prices = self._real * np.maximum(prices, _LEAST_PRICE * prices.mean())
@@ -86,7 +85,7 @@ class CapacityRelaxation:
 
     def _proven(self, prices: Array, grain: Fraction) -> int:
         """In Python's own integers."""
-        scale = grain / PARTS**2
+        scale = grain * self._scale / PARTS**2
         totals = self._costs * scale.denominator + self._paid(prices)[1].astype(object) * scale.numerator
         total = sum(min(row[allowed]) for row, allowed in zip(totals, self._allowed, strict=True))
         return ceil(Fraction(total, scale.denominator) - grain * (prices.astype(object) * self._room).sum())

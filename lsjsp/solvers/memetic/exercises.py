@@ -61,26 +61,14 @@ def _annealing(ticks: Ticks) -> None:
 
 def exercises(problem: Problem | None = None) -> list[Exercise]:
     """All, or those that the problem may need; a front has a search for the makespan alone."""
-    every: dict[Exercise, bool] = dict.fromkeys(
-        (
-            exercise_dispatch,
-            exercise_patterns,
-            exercise_capacity,
-            _batching,
-            _justification,
-            _tabu,
-            _packing,
-            _far_packing,
-            _annealing,
-        ),
-        True,
-    )
+    every: list[Exercise] = [exercise_dispatch, exercise_patterns, exercise_capacity, _batching, _justification, _tabu]
+    every += [_packing, _far_packing, _annealing]
     if problem is None:
-        return list(every)
+        return every
     ticks, front = ticks_of(problem), bool(problem.objective.measures)
     size, dated = sum(route.lots * len(route.steps) for route in ticks.routes), any(ticks.calendars)
     makespan, by_job, fits = ticks.goal.only_makespan or front, any(ticks.goal.late + ticks.goal.flow), ticks.rules.fits
-    needed = every | {
+    needed: dict[Exercise, bool] = {
         exercise_patterns: makespan and fits,
         exercise_capacity: by_job,
         _batching: size > FEW_OPERATIONS,
@@ -89,4 +77,4 @@ def exercises(problem: Problem | None = None) -> list[Exercise]:
         _packing: makespan and fits,
         _far_packing: size >= LARGE and (dated or by_job),
     }
-    return [exercise for exercise in every if needed[exercise]]
+    return [exercise for exercise in every if needed.get(exercise, True)]

@@ -36,13 +36,14 @@ def test_a_queue_at_one_machine_is_priced_near_its_optimum():
     assert 0.8 * best <= ticks.to_value(CapacityRelaxation(ticks, 20).bound(200, 300, bool)) <= best
 
 
-def test_a_queue_is_priced_with_its_releases_and_the_steps_behind_it():
+@pytest.mark.parametrize("unit", [1, 10**8])
+def test_a_queue_is_priced_with_its_releases_and_the_steps_behind_it(unit):
     """Ten jobs come at 100, queue at M, and then take 30 each on a machine of their own."""
-    routes = {str(j): (Operation("M", 10), Operation(f"own{j}", 30)) for j in range(10)}
-    jobs = tuple(Job(name, 1, 1, route, release=100, due=140) for name, route in routes.items())
+    routes = {str(j): (Operation("M", 10 * unit), Operation(f"own{j}", 30 * unit + 1)) for j in range(10)}
+    jobs = tuple(Job(name, 1, 1, route, release=100 * unit, due=140 * unit + 1) for name, route in routes.items())
     case = Problem(Instance("queue", ("M", *(f"own{j}" for j in range(10))), jobs), "basic", objective="tardiness")
-    ticks, best = ticks_of(case), sum(range(0, 91, 10))
-    assert 0.85 * best <= ticks.to_value(CapacityRelaxation(ticks, 23).bound(100, 400, bool)) <= best
+    ticks, best = ticks_of(case), unit * sum(range(0, 91, 10))
+    assert 0.85 * best <= ticks.to_value(CapacityRelaxation(ticks, 232 * unit).bound(2 * best, 400, bool)) <= best
 
 
 def test_no_bound_exceeds_what_ga_finds_in_larger_shops():
