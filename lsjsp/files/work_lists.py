@@ -69,12 +69,12 @@ def plan_sheets(
     jobs = {order.job.name: order.job for order in orders}
     headers = zip(("operation no", "operation"), LABELS, strict=True)
     labels = [(header, key) for header, key in headers if any(getattr(job, key) for job in jobs.values())]
+    parted = any(parts.values())
     unfinished = Schedule(task for task in kept if review.state(task) != FINISHED)
     for machine in machines_of(instance, Schedule([*unfinished, *schedule])):
         first = unfinished.by_machine().get(machine, [])
         queue = [*first, *lists.get(machine, ())]
         configured, helped = any(own.configuration for own in queue), any(map(helpers.get, queue))
-        parted = any(parts.values())
         rows = [
             {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
             | ({"part": parts.get(task.job)} if parted else {})

@@ -22,7 +22,6 @@ class Passages(NamedTuple):
 
     sizes: Array  # by route: the edges of the classes
     first_options: Array  # by step
-    step: Array
     route: Array
     machine: Array
     earliest: Array  # for its setup to begin
@@ -72,7 +71,7 @@ def passages(ticks: Ticks, classes: int, completions: Array) -> Passages:
                     (k, j, s, own.machine, own.unit, own.cycle, setup.least, lag, ticks.state(own.machine).free)
                 )
     number, route, depth, machine, unit, cycle, setup, lag, free = np.array(rows, np.int64).T[:, :, None]
-    step, j = np.cumsum(number == 0) - 1, route[:, 0]
+    j = route[:, 0]
     work = unit * -(-sizes[j, :-1] // cycle)
     room = np.array([ticks.windows(m).longest for m in range(ticks.machines)])[machine]
     fitting, work = (work + setup <= room) | (not ticks.rules.fits), work + setup * (not ticks.rules.detached)
@@ -92,7 +91,7 @@ def passages(ticks: Ticks, classes: int, completions: Array) -> Passages:
         due[j[at][firsts]] = np.maximum.reduceat(begins - lag[at, None], firsts)
     possible = fitting[:, :, None] & (ends[:, :, None] <= latest)
     earliest *= not ticks.rules.detached
-    return Passages(sizes, np.flatnonzero(number == 0), step, j, machine[:, 0], earliest, latest, possible)
+    return Passages(sizes, np.flatnonzero(number == 0), j, machine[:, 0], earliest, latest, possible)
 
 
 def _sizes(ticks: Ticks, classes: int) -> Array:

@@ -39,14 +39,14 @@ _HEAT, _COOLING = 0.05, 5  # of annealing, in mean lengths of an operation
 _FEWEST_MOVES, _MOVES_A_SECOND = 1200, 1e6  # for each operation, or the packing would not come to rest; and about
 
 
-def wants_coarse_to_fine(shop: Shop, settings: SearchSettings) -> bool:
+def _wanted(shop: Shop, settings: SearchSettings) -> bool:
     wanted = settings.priorities if shop.prices.by_job else shop.prices.only_makespan and shop.flexible and shop.dated
     return bool(wanted and settings.packing and settings.coarse_share) and shop.none >= LARGE
 
 
 def suits_coarse_to_fine(improver: Improver) -> bool:
     run, known = improver.run, improver.run.best
-    if not (known and wants_coarse_to_fine(run.shop, improver.settings)):
+    if not (known and _wanted(run.shop, improver.settings)):
         return False
     moves = min(run.meter.evaluations_left / run.budget.threads, (run.budget.seconds or np.inf) * _MOVES_A_SECOND)
     return moves >= _FEWEST_MOVES * len(known.order) and takes_far_packing(run.ticks, run.shop, known)

@@ -14,7 +14,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 
 from filelock import FileLock, Timeout
-from joblib import cpu_count
 from numba.core import event
 from tqdm import tqdm
 
@@ -87,6 +86,8 @@ class _Compiling(event.Listener):
     def on_start(self, _: object) -> None:
         self.show()
         if not self._helped and shared_folder():
+            from joblib import cpu_count
+
             self._helped = True
             for _ in range(min(_MOST_HELPERS, cpu_count() - 1, len(self._todo) - 1)):
                 with suppress(OSError):
