@@ -25,6 +25,20 @@ _LP_CELLS = 400_000  # of the dynamic program, that take as long as solving the 
 _Group = tuple[bool, Span]  # whether it is at an edge, and its window
 
 
+def new_program() -> highspy.Highs:
+    """An empty linear program, to grow between its solutions."""
+    program = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "presolve": "off", "simplex_strategy": 4}.items():
+        program.setOptionValue(name, value)
+    return program
+
+
+def solved(program: highspy.Highs) -> bool:
+    program.run()
+    highspy.Highs.resetGlobalScheduler(True)  # or a later solve with other threads fails silently
+    return program.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
 class Relaxation:
     """`spend` takes a count of cells before they are computed, and may raise to stop."""
 
@@ -39,9 +53,7 @@ class Relaxation:
         self._cuts = np.cumsum([len(part) for part in machine.least])
         self._least = np.concatenate([*machine.least, -machine.most_lots])
         self._rows: dict[_Group, int] = {}
-        self._lp = lp = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off", "simplex_strategy": 4}.items():
-            lp.setOptionValue(name, value)
+        self._lp = lp = new_program()
         # It minimises the time that what is missing would take.
         lots, longest = machine.anywhere, 1.0 + min(machine.anywhere.setup.max(), machine.windows.longest)
         costs = np.concatenate([lots.unit, np.full(len(self._least) - len(lots.unit), 4 * longest)])
@@ -55,9 +67,7 @@ class Relaxation:
         centre, widest = None, -np.inf
         while self.bound < ceiling:
             self._spend(_LP_CELLS)
-            self._lp.run()
-            highspy.Highs.resetGlobalScheduler(True)  # or a later solve with other threads fails silently
-            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal or self._lp.getObjectiveValue() < 0.01:
+            if not solved(self._lp) or self._lp.getObjectiveValue() < 0.01:
                 return
             duals, columns = np.array(self._lp.getSolution().row_dual), self._lp.getNumCol()
             latest = duals[: len(self._least)].clip(0)

@@ -10,6 +10,7 @@ from lsjsp.model.bounds.steps import step_loads
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.capacity import CapacityRelaxation
+from lsjsp.solvers.bounds.energetic import EnergeticRelaxation, least_cells
 from lsjsp.solvers.bounds.machine import Machine, bound_visits
 from lsjsp.solvers.bounds.patterns import Tally, best_pattern, new_tables
 from lsjsp.solvers.bounds.relaxation import Relaxation
@@ -43,7 +44,7 @@ def tighten(run: Run, share: float) -> None:
         if (rounds := int(min(_ROUNDS[2], affordable // (_ROUND[0] * capacity.cells + _ROUND[1])))) >= _ROUNDS[0]:
             of_jobs = capacity.bound(best.value, rounds, lambda: run.seconds > until or run.meter.expired)
             run.raise_bound(lower_bound(ticks, of_jobs))
-    if not (ticks.rules.fits and ticks.goal.only_makespan and best.value < _MOST_TICKS << 10):
+    if not (ticks.goal.only_makespan and best.value < _MOST_TICKS << 10):
         return
 
     def spend(count: int) -> None:
@@ -53,7 +54,10 @@ def tighten(run: Run, share: float) -> None:
             raise _SpentError
 
     with suppress(_SpentError):
-        for machine in _busiest(ticks):
+        if least_cells(ticks) < affordable:
+            for bound in EnergeticRelaxation(ticks, spend).bounds(run.bound, best.value):
+                run.raise_bound(bound)
+        for machine in _busiest(ticks) if ticks.rules.fits else ():
             if _least_cells(ticks, machine) < min(cells, affordable) and not run.done:
                 for bound in Relaxation(Machine(ticks, machine), run.bound, spend).bounds(best.value):
                     run.raise_bound(bound)

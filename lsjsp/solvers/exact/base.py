@@ -16,6 +16,7 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.bounds.tightening import tighten
 from lsjsp.solvers.changing import Changing
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
@@ -32,6 +33,7 @@ from lsjsp.solvers.runtime.run import Run
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
 _STARTS = ("ga", "dispatch", "none")
 _START_EVALUATIONS = {False: 1_500_000, True: 7_000_000}  # by shifts, where moves are cheap and a start pays most
+_BOUNDING, _BEYOND_PROOF = 0.1, 50  # of the budget, for our own bounds, from so many operations on
 
 
 class OutOfTimeError(Exception):
@@ -138,6 +140,8 @@ class ExactSolver(ABC):
         elif self.start == "ga":
             with run.limited_to(self._start_share(run)):
                 MemeticGA().evolve(run, seed)
+        if run.shop.none >= _BEYOND_PROOF and not isinstance(run, FrontRun):
+            tighten(run, _BOUNDING)
 
     def _start_share(self, run: Run) -> Budget:
         whole = run.budget

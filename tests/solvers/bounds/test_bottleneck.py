@@ -1,47 +1,76 @@
-"""The bound that counts what windows waste, against optima that were found without it."""
+"""The bounds on the makespan that cost time, against optima that were found without them."""
 
+import threading
 from dataclasses import replace
+from math import inf
 
+import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
 from helpers import CASES, exact, problem
 from mixed_shops import mixed_problem
 
 from lsjsp import Budget, Instance, Job, Operation, Problem, make_solver, random_instance, solve
+from lsjsp.instances.balanced import balanced_instance
 from lsjsp.model.problem import ticks_of
+from lsjsp.solvers.bounds.energetic import EnergeticRelaxation, _roundings, least_cells
 from lsjsp.solvers.bounds.machine import Machine, bound_visits
 from lsjsp.solvers.bounds.relaxation import Relaxation
 
 
-def relaxed(case, optimum):
-    """Of every machine, each from nothing, and free to pass the optimum."""
-    ticks, found = ticks_of(case), [0]
+def of_windows(ticks, ceiling):
     for machine in range(ticks.machines):
         if ticks.rules.fits and ticks.windows(machine).longest < 10**6 and bound_visits(ticks, machine):
-            found += Relaxation(Machine(ticks, machine), 1, bool).bounds(int(2 * optimum / ticks.tick) + 9)
-    return ticks.to_time(max(found))
+            yield from Relaxation(Machine(ticks, machine), 1, bool).bounds(ceiling)
 
 
-def assert_true_and_of_use(solved, least_gains):
-    bounds = [(relaxed(case, best), case, best) for case, best in solved if best]
-    assert [case for bound, case, best in bounds if bound > best] == []
-    assert sum(bound > case.lower_bound for bound, case, _ in bounds) >= least_gains
+def energetic(ticks, ceiling):
+    return EnergeticRelaxation(ticks, bool).bounds(0, ceiling) if least_cells(ticks) < inf else ()
 
 
-def test_it_never_passes_brute_force():
-    seeds = [seed for seed in range(200) if tiny_problem(seed).shifts]
-    assert_true_and_of_use([(tiny_problem(seed), tiny_optimum(seed)) for seed in seeds], 5)
+def assert_true_and_of_use(solved, *least_gains):
+    """Each bound starts from nothing, and is free to pass the optimum."""
+    solved = [(case, ticks_of(case), best) for case, best in solved if best]
+    for relaxation, least in zip((of_windows, energetic), least_gains, strict=True):
+        gains = 0
+        for case, ticks, best in solved:
+            bound = ticks.to_time(max(relaxation(ticks, int(2 * best / ticks.tick) + 9), default=0))
+            assert bound <= best, case
+            gains += bound > case.lower_bound
+        assert gains >= least
 
 
-def test_it_never_passes_cpsat_under_any_mix_of_rules():
+def test_they_never_pass_brute_force():
+    assert_true_and_of_use([(tiny_problem(seed), tiny_optimum(seed)) for seed in range(200)], 20, 15)
+
+
+def test_they_never_pass_cpsat_under_any_mix_of_rules():
     cases = [replace(mixed_problem(seed, 14, 5), objective="makespan") for seed in range(300)]
-    proofs = [(case, solve(case, exact("cpsat", "dispatch"))) for case in cases if case.shifts]
+    cases = [case for case in cases if case.shifts or least_cells(ticks_of(case)) < inf]
+    proofs = [(case, solve(case, exact("cpsat", "dispatch"))) for case in cases]
     assert {proof.status for _, proof in proofs} == {"optimal", "infeasible"}
-    assert_true_and_of_use([(case, proof.makespan) for case, proof in proofs], 15)
+    assert_true_and_of_use([(case, proof.makespan) for case, proof in proofs], 30, 1)
 
 
-def test_it_never_passes_the_optima_of_the_thesis():
-    assert_true_and_of_use([(problem("small", *case[:3]), case[3]) for case in CASES], 2)
+def test_they_never_pass_the_optima_of_the_thesis():
+    assert_true_and_of_use([(problem("small", *case[:3]), case[3]) for case in CASES], 3, 3)
+
+
+@pytest.mark.parametrize("shift", [1, 7, 12, 60])
+def test_lengths_that_fit_together_still_do_when_rounded(shift):
+    for rounded in _roundings(shift):
+        a, b = np.nonzero(np.add.outer(*[np.arange(shift + 1)] * 2) <= shift)
+        assert (rounded[a] + rounded[b] <= rounded[a + b]).all() and (np.diff(rounded) >= 0).all()
+
+
+@pytest.mark.parametrize("solver", ["ga", "cpsat"])
+def test_a_shop_without_one_bottleneck_gets_a_higher_bound(solver):
+    case = Problem(balanced_instance(3), "basic")
+    share = {"search": {"bounding": 1}} if solver == "ga" else {}
+    stop, better = threading.Event(), 1.05 * case.lower_bound
+    budget = Budget(evaluations=10**8, interrupted=stop.is_set)
+    found = solve(case, make_solver(solver, **share), budget, 0, lambda own: (own.bound or 0) > better and stop.set())
+    assert better < found.lower_bound < found.makespan
 
 
 def test_it_proves_that_three_lots_of_six_need_three_shifts_of_ten():
