@@ -35,7 +35,7 @@ objective:  # weights; objective=NAME sets that one to 1
 initial: null  # a schedule, or a run's folder, to start from
 now: null  # a date and time, or a number: what has begun by then is kept, and nothing else starts earlier
 freeze: null  # such as 8h: the tasks that start within that time from now are kept too
-change_cost: null  # of the objective, for each task of initial that changes. 0 frees the search; see docs/replanning.md
+change_cost: null  # of the objective, for each task of initial that changes. 0 frees the search; see docs/reference/replanning.md
 seed: 0
 threads: 1
 budget:  # the first limit reached stops the run; with neither, each solver has its own end

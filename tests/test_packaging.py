@@ -37,7 +37,7 @@ def test_run_py_gives_help():
 
 
 def test_the_manual_names_the_whole_public_api():
-    manual = (ROOT / "docs/python.md").read_text()
+    manual = (ROOT / "docs/reference/python.md").read_text()
     assert [name for name in lsjsp.__all__ if f"`{name}" not in manual] == []
 
 

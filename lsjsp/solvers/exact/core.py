@@ -1,6 +1,6 @@
 """What the MILP and the constraint model have in common: all but the order on the machines.
 
-docs/solvers.md states it in full. Used lots come first. An unused lot takes no time, and rides at the end of the lot
+docs/reference/exact.md states it. Used lots come first. An unused lot takes no time, and rides at the end of the lot
 before it. Every variable is hinted as it is made, since CP-SAT makes poor use of a hint that misses one.
 """
 
