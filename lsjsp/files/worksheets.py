@@ -7,12 +7,17 @@ from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from lsjsp.files.cell_formats import EXACT_FORM
 from lsjsp.files.cells import address
 from lsjsp.files.disk import write_atomically
 
-_SHEET_NAME = 31  # characters, in Excel
+_SHEET_NAME, _CELL_TEXT = 31, 32_767  # characters, in Excel
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
+_NO_ROWS = re.compile(rb"<sheetData\s*(?:/>|></sheetData>)")
+_COMPRESSION = 3  # nearly as small as the usual 6, in half the time
 _PROSE_WIDTH = 130
 _ON_PAPER = "ddd d mmm hh:mm"
 _FONTS: dict[str, dict[str, Any]] = {
@@ -33,18 +38,18 @@ class Worksheet(NamedTuple):
 
 
 def write_workbook(path: Path, sheets: Iterable[Worksheet]) -> None:
+    """openpyxl writes all but the rows, for which it takes ten times as long."""
     from openpyxl import Workbook
 
-    book, taken = Workbook(write_only=True), {"history"}  # a name that Excel reserves
+    book, rows, taken = Workbook(write_only=True), [], {"history"}  # a name that Excel reserves
     for given in sheets:
         title = _sheet_name(given.name, taken)
         taken.add(title.casefold())
         sheet = book.create_sheet(title)
         _lay_out(sheet, given)
-        _fill(sheet, given)
-    out = io.BytesIO()
-    book.save(out)
-    write_atomically(path, out.getvalue())
+        rows.append(_rows(sheet, given))
+    book.save(empty := io.BytesIO())
+    write_atomically(path, _filled(empty, dict(zip((own.path for own in book.worksheets), rows, strict=True))))
 
 
 def _lay_out(sheet: Any, given: Worksheet) -> None:
@@ -68,39 +73,53 @@ def _lay_out(sheet: Any, given: Worksheet) -> None:
     sheet.oddHeader.left.text, sheet.oddHeader.right.text = "&A", "&P / &N"  # the sheet's name, and the page
 
 
-def _fill(sheet: Any, given: Worksheet) -> None:
-    """Text is stored as text, so that `=1+1` is never a formula."""
+def _rows(sheet: Any, given: Worksheet) -> str:
+    """As the sheet's XML. Text is stored as text, so that `=1+1` is never a formula."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
+    from openpyxl.utils.datetime import to_excel
 
     @cache
-    def styled(column: int, font: str, form: str) -> Any:
-        """A row is written at once, so the next can use the same cells. Styling one takes long."""
+    def style(font: str, form: str = "General") -> str:
         cell = WriteOnlyCell(sheet)
         cell.number_format = form
         if font:
             cell.font = Font(name="Calibri", size=11, **_FONTS[font])
         if given.prose:
             cell.alignment = Alignment(wrap_text=True, vertical="top")
-        return cell
+        return f' s="{cell.style_id}"' if cell.has_style else ""
 
-    def literal(column: int, value: object, font: str) -> object:
-        special = isinstance(value, str) and (given.prose or value.startswith(("=", "#")))
-        if not (font or special or isinstance(value, datetime)):
-            return value
-        form = "General"
+    @cache
+    def content(value: Any, font: str) -> str:
+        if value is None:
+            return f"{style(font)}/>"
+        if isinstance(value, str):
+            words = escape(_UNWRITABLE.sub("\ufffd", value[:_CELL_TEXT]), {"\r": "&#13;"})
+            return f'{style(font)} t="inlineStr"><is><t xml:space="preserve">{words}</t></is></c>'
         if isinstance(value, datetime):
             form = _ON_PAPER if given.printed else EXACT_FORM + ":ss" * bool(value.second)
-        cell = styled(column, font, form) if font or given.prose or form != "General" else WriteOnlyCell(sheet)
-        cell.value = value
-        if isinstance(value, str):
-            cell.data_type = "s"
-        return cell
+            return f"{style(font, form)}><v>{to_excel(value):.16g}</v></c>"
+        return f"{style(font)}><v>{float(value):.16g}</v></c>"
 
-    sheet.append([literal(column, cell, "header") for column, cell in enumerate(given.header)])
-    for i, row in enumerate(given.rows):
-        font = "marked" if i in given.marked else "greyed" if i in given.greyed else ""
-        sheet.append([literal(column, cell, font) for column, cell in enumerate(row)])
+    fonts = {i + 2: font for font, own in (("greyed", given.greyed), ("marked", given.marked)) for i in own}
+    letters, parts = [address(1, i)[:-1] for i in range(1, len(given.header) + 1)], []
+    for number, row in enumerate((given.header, *given.rows), 1):
+        font = fonts.get(number, "") if number > 1 else "header"
+        cells = [f'<c r="{at}{number}"{content(own, font)}' for at, own in zip(letters, row, strict=True)]
+        parts.append(f'<row r="{number}">{"".join(cells)}</row>')
+    return f"<sheetData>{''.join(parts)}</sheetData>"
+
+
+def _filled(empty: io.BytesIO, rows: dict[str, str]) -> bytes:
+    out = io.BytesIO()
+    with ZipFile(empty) as source, ZipFile(out, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as target:
+        for name in source.namelist():
+            data = source.read(name)
+            if own := rows.get(f"/{name}"):
+                before, after = _NO_ROWS.split(data)
+                data = before + own.encode() + after
+            target.writestr(name, data)
+    return out.getvalue()
 
 
 def _sheet_name(name: str, taken: set[str]) -> str:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from lsjsp.model.steps import ALL, Operation
 from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, State, Step, Ticks
 from lsjsp.model.under_way import held
 from lsjsp.model.values import Time, decimals, tidy
-from lsjsp.model.windows import ALWAYS, Windows, calendar_times, to_windows
+from lsjsp.model.windows import ALWAYS, KEPT_CALENDARS, Windows, calendar_times, to_windows
 
 Counter = Callable[[Time], int]
 
@@ -66,7 +67,7 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
         assert reconfiguration is not None
         reconfiguration[kinds.get((machine, source), 0), kinds[machine, target]] = count(time)
     routes = tuple(_route(job, places, option, count) for job in jobs)
-    calendars = _windows(instance, names, count, rules.fits)
+    calendars = _windows(instance, names, tick, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
     rules = rules._replace(overtaking=rules.overtaking and not variable)
     ticks = replace(
@@ -156,18 +157,23 @@ def _in_effect(ticks: Ticks, every_table: bool) -> Rules:
     )
 
 
-def _windows(instance: Instance, machines: tuple[str, ...], count: Counter, fits: bool) -> tuple[Windows | None, ...]:
+def _windows(instance: Instance, machines: tuple[str, ...], tick: Time, fits: bool) -> tuple[Windows | None, ...]:
     made: dict[Calendar | None, Windows | None] = {None: None}
     found, total = [], 0
     for machine in machines:
         if (calendar := instance.calendars.get(machine)) and calendar not in made:
             with at(f"calendar of {show(machine)}"):
-                own = to_windows(calendar, count, join=not fits)
+                own = _in_ticks(calendar, tick, join=not fits)
             made[calendar] = None if own == ALWAYS and not fits else own
         found.append(windows := made[calendar])
         total += len(windows.spans) if windows else 0
         limits.within(total, limits.ALL_WINDOWS, "windows or more in all calendars", "leave out late closures")
     return tuple(found)
+
+
+@lru_cache(maxsize=KEPT_CALENDARS)
+def _in_ticks(calendar: Calendar, tick: Time, join: bool) -> Windows:
+    return to_windows(calendar, lambda time: int(time // tick), join)
 
 
 def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick: Time, count: Counter) -> Goal:

@@ -47,9 +47,9 @@ class WallClock:
         if not self.start:
             return text(time)
         date = self.date(time) + timedelta(seconds=30)
-        day = date - timedelta(minutes=ending)
-        clock = "24:00" if day.date() != date.date() else f"{date:%H:%M}"
-        return f"{WEEKDAYS[day.weekday()]} {day:%Y-%m-%d} {clock}"
+        midnight = ending and date.hour == date.minute == 0
+        day = date.date() - timedelta(days=1) if midnight else date.date()
+        return f"{WEEKDAYS[day.weekday()]} {day.isoformat()} {24 if midnight else date.hour:02}:{date.minute:02}"
 
     def span(self, begin: Time, end: Time) -> str:
         first, last = self.words(begin), self.words(end, ending=True)

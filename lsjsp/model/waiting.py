@@ -1,6 +1,8 @@
 """Where a late order waits, and for what."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from lsjsp.model.checker.material import beginning
@@ -66,8 +68,9 @@ class Waits:
             return 0 if end <= begin else calendar.working_time(begin, end) if calendar else end - begin
 
         busy: Any = Counter()
-        for other in self._lists[task.machine]:
-            if other is not task and arrival < other.end and other.setup_start < task.setup_start:
+        queue = self._lists[task.machine]
+        for other in queue[: bisect_left(queue, task.setup_start, key=attrgetter("setup_start"))]:
+            if arrival < other.end:
                 busy[other.job] += worked(other.setup_start, min(other.end, task.setup_start))
         idle = worked(arrival, task.setup_start) - busy.total()
         causes: Any = Counter(

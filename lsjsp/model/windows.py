@@ -11,6 +11,7 @@ from lsjsp.model.calendar import Calendar
 from lsjsp.model.values import Time
 
 FAR = 2**60  # the end of a window that never closes
+KEPT_CALENDARS = 256  # in each cache: every late order is planned alone, on the calendars of the whole shop
 Span = tuple[int, int]
 
 

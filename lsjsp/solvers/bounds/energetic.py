@@ -1,9 +1,9 @@
 """Energetic reasoning over all the ways to split each job: can every interval on every machine hold its work?
 
 A split fixes each lot's earliest start and latest end, as if its job were alone in the shop, and so the work that must
-fall into an interval. Large lots crowd the middle of the plan, and small ones pay more setups. A linear program mixes the
-splits, and suggests weights for the intervals. The proof is in whole numbers: at those weights the lightest splits of
-all jobs together outweigh the capacity, so no schedule has that makespan.
+fall into an interval. Large lots crowd the middle of the plan, and small ones pay more setups. A linear program mixes
+the splits, and suggests weights for the intervals. The proof is in whole numbers: at those weights the lightest splits
+of all jobs together outweigh the capacity, so no schedule has that makespan.
 """
 
 from collections.abc import Callable, Iterator

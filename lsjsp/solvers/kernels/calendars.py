@@ -4,12 +4,13 @@ A machine's windows end with a sentinel: the first window of the next loop, or o
 is folded back by whole loops, and a table of equal slices of time leads to its window.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR, Windows
+from lsjsp.model.windows import FAR, KEPT_CALENDARS, Windows
 from lsjsp.solvers.kernels.jit import Array, inline
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.references import by_reference
@@ -32,23 +33,29 @@ def build_calendars(ticks: Ticks) -> Calendars:
     own = [ticks.windows(machine) for machine in range(ticks.machines if any(ticks.calendars) else 0)]
     at = first_slice = 0
     for calendar in dict.fromkeys(own):
-        rounds = max(1, min(_LOOP_WINDOWS // len(calendar.loop), 2**55 // calendar.period)) if calendar.loop else 0
-        base, period = calendar.regular_from, rounds * calendar.period
-        spans = list(calendar.until(base + period)) + ([] if period else [(FAR, FAR)])
-        table = np.zeros(len(spans), _WINDOW)
-        table["open"], table["close"] = np.array(spans).T
-        lengths = table["close"] - table["open"]
-        table["worked"] = np.cumsum(lengths) - lengths
-        loops = max((end - begin for begin, end in calendar.loop), default=0)
-        table["longest"] = np.maximum(np.maximum.accumulate(lengths[::-1])[::-1], loops)
-        scale = ((base + period) // (4 * len(spans))).bit_length()
-        begins = np.arange(((base + period) >> scale) + 1) << scale
-        ends = (at + len(calendar.once), at + len(spans) - 1)
-        rows[calendar] = (base, period, rounds * calendar.capacity, scale, first_slice, len(begins), *ends)
+        table, first_windows, *head = _tabled(calendar)
+        rows[calendar] = (*head, first_slice, len(first_windows), at + len(calendar.once), at + len(table) - 1)
         tables.append(table)
-        slices.append((at + np.searchsorted(table["close"], begins)).astype(INDEX))
-        at, first_slice = at + len(spans), first_slice + len(begins)
+        slices.append((at + first_windows).astype(INDEX))
+        at, first_slice = at + len(table), first_slice + len(first_windows)
     return Calendars(np.array([rows[calendar] for calendar in own], _CALENDAR), *map(np.concatenate, (tables, slices)))
+
+
+@lru_cache(maxsize=KEPT_CALENDARS)
+def _tabled(calendar: Windows) -> tuple[Array, Array, int, int, int, int]:
+    """Its windows, the first one in each slice of time, and the first four numbers of its row."""
+    rounds = max(1, min(_LOOP_WINDOWS // len(calendar.loop), 2**55 // calendar.period)) if calendar.loop else 0
+    base, period = calendar.regular_from, rounds * calendar.period
+    spans = list(calendar.until(base + period)) + ([] if period else [(FAR, FAR)])
+    table = np.zeros(len(spans), _WINDOW)
+    table["open"], table["close"] = np.array(spans).T
+    lengths = table["close"] - table["open"]
+    table["worked"] = np.cumsum(lengths) - lengths
+    loops = max((end - begin for begin, end in calendar.loop), default=0)
+    table["longest"] = np.maximum(np.maximum.accumulate(lengths[::-1])[::-1], loops)
+    scale = ((base + period) // (4 * len(spans))).bit_length()
+    begins = np.arange(((base + period) >> scale) + 1) << scale
+    return table, np.searchsorted(table["close"], begins), base, period, rounds * calendar.capacity, scale
 
 
 @inline
