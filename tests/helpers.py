@@ -85,6 +85,11 @@ def exact(name, start="none", or_highs=False):
     return lsjsp.make_solver(kind, start=start, **settings)
 
 
+def seeds_for(name, seeds):
+    """Of an exact solver. The MILP's two backends have one model, so they share the seeds out."""
+    return list(seeds)[{"gurobi": slice(0, None, 2), "highs": slice(1, None, 2)}.get(name, slice(None))]
+
+
 class Done(NamedTuple):
     code: int
     out: str

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
-from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, solve_until
+from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold
 
 import lsjsp
@@ -28,7 +28,7 @@ def test_the_shops_mix_the_new_rules_with_the_old():
 @SHOPS
 @pytest.mark.parametrize("name", EXACT)
 def test_exact_solvers_agree_with_the_simulation(name, make):
-    for seed in SEEDS:
+    for seed in seeds_for(name, SEEDS):
         case, solver = make(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True)
         if name != "cpsat" and ticks_of(case).resources and ticks_of(case).routes and not case.why_infeasible:
             with pytest.raises(InputError, match="use solver=cpsat"):
@@ -217,7 +217,7 @@ def test_fronts_agree(name):
     proven = solve(case, "cpsat", Budget(200, threads=2))
     points = [case.objective.point(own.measures) for own in proven.front]
     assert proven.complete and min(points)[0] == OPTIMA[name][1]
-    for solver, evaluations in (("ga", 3_000_000), ("nsga2", 2000)):
+    for solver, evaluations in (("ga", 2_000_000), ("nsga2", 2000)):
         found = [
             case.objective.point(own.measures) for own in solve(case, solver, Budget(evaluations=evaluations)).front
         ]

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from brute_force import splits
-from helpers import EXACT, SHOPS, exact, listed_problems, problem, solve_until
+from helpers import EXACT, SHOPS, exact, listed_problems, problem, seeds_for, solve_until
 from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
 from solver_checks import assert_hints_hold, assert_searches_hold
 
@@ -38,7 +38,7 @@ def test_the_mixed_shops_cover_every_rule():
 
 @pytest.mark.parametrize("name", EXACT)
 def test_exact_solvers_agree_with_brute_force(name):
-    for seed in SEEDS:
+    for seed in seeds_for(name, SEEDS):
         case, best = mixed_problem(seed), mixed_optimum(seed)
         if seed % 5 == 0:
             case, best = in_quarters(case), best and Decimal(best) / 4
@@ -65,7 +65,7 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
     assert solve_until(case, lambda progress: progress.best == best).objective == best
-    proof = solve(case, "cpsat")
+    proof = solve(case, "cpsat", initial=given)
     assert (proof.status, proof.objective) == ("optimal", best)
 
 

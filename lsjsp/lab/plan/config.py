@@ -174,9 +174,12 @@ class Composer:
         self.loader = Loader(search_path)
         self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
         self._values: set[str] = set()  # the keys that have been seen to hold a value
+        self._last: dict[tuple[object, ...], DictConfig] = {}  # a single run asks for it again
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         """The whole config, with Hydra's own part."""
+        if (mode, *overrides) in self._last:
+            return self._last.popitem()[1]
         with _one_line():
             try:
                 return self.loader.load_configuration("config", list(overrides), mode)
@@ -195,6 +198,7 @@ class Composer:
 
     def _without_hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
         config = self.compose(overrides)
+        self._last = {(RunMode.RUN, *overrides): config}
         values: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]))
         # A solver is called after its YAML.
         values["solver"] = {"name": config.hydra.runtime.choices.solver} | values.get("solver", {})

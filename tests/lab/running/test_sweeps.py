@@ -14,14 +14,12 @@ from lsjsp.lab.report.statistics import fewest_pairs
 from lsjsp.lab.tuning.terms import load_plan
 
 FAULTY = """
-from lsjsp import Result, Schedule, solve
-
 class Faulty:
     def __init__(self, fault):
         self.fault = fault
 
     def solve(self, problem, budget, seed, progress):
-        schedule = solve(problem, "dispatch").schedule
+        schedule = serial(problem)
         if self.fault == "raises":
             return 1 / 0
         if self.fault == "cheats":
@@ -30,9 +28,8 @@ class Faulty:
 """
 
 
-def faulty(space):
-    space.write("conf/solver/faulty.py", FAULTY)
-    space.write("conf/solver/faulty.yaml", "_target_: faulty.Faulty\nfault: raises\n")
+def faulty(space, source=FAULTY):
+    space.write_solver("faulty", source, "fault: raises\n")
 
 
 def test_a_multirun_is_read_back_and_resumed(space):
@@ -103,7 +100,7 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
     assert failures.count("ZeroDivisionError") == 2 and failures.count("infeasible") == 4
     assert "2 run(s) to do, 6 finished already" in space.call("bench experiment=mine", 1).err
 
-    space.write("conf/solver/faulty.py", FAULTY.replace("1 / 0", "Result(schedule)"))
+    faulty(space, FAULTY.replace("1 / 0", "Result(schedule)"))
     done = space.call("bench experiment=mine")
     assert "4 run(s) to do" in done.err, "a solver's code is part of its runs' fingerprint"
     assert "too few runs" in done.out and "4 failed" in done.out
@@ -117,16 +114,22 @@ def test_the_shipped_experiments_load(space, monkeypatch):
     for file in available().values():
         for name, ending in re.findall(r"}/(\w+)\.(\w+)", file.read_text()):
             space.write(f"{name}.{ending}", {"txt": "1 1\n0 5\n", "fjs": "1 1\n1 1 1 5\n", "json": dated}[ending])
-    names = list(available())
+    names, terms = list(available()), set()
+    del names[names.index("references")]  # test_references.py loads it
     for name in names:
-        if name.startswith("tune"):
-            assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
+        file = available()[name]
+        if name.startswith("tune"):  # the rivals' studies differ only above their problems
+            if (own := file.read_text().partition("\ntrain:")[2]) in terms:
+                assert load_plan([f"experiment={name}", "train=['variant=basic']", "test=['variant=seqdep']"], []).space
+            else:
+                assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
+            terms.add(own)
         else:  # composing every solver for every problem would take long
             solver = {"smoke": [], "thesis": [], "ideas": ["instance.number=2"], "ablation": ["variant=basic"]}.get(
                 name, ["solver=milp"]
             )
             solver += ["instance.number=2"] * (name in ("league", "balanced"))
-            solver += ["seeds=1"] + ["variant=basic"] * (name in ("references", "balanced", "solvers", "ga"))
+            solver += ["seeds=1"] + ["variant=basic"] * (name in ("balanced", "solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
             assert len(shops) >= (fewest_pairs(pairs) if pairs else 1), name

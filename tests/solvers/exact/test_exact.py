@@ -3,7 +3,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, EXACT, EXAMPLES, exact, problem
+from helpers import CASES, EXACT, EXAMPLES, exact, problem, seeds_for
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Operation, Problem, make_solver, solve
@@ -25,7 +25,7 @@ def test_the_tiny_problems_cover_the_awkward_cases():
 @pytest.mark.parametrize("name", EXACT)
 def test_exact_solvers_agree_with_brute_force(name, start):
     solver, unused = exact(name, start), 0
-    for seed in SEEDS:
+    for seed in seeds_for(name, SEEDS):
         tiny, best = tiny_problem(seed), tiny_optimum(seed)
         result = solve(tiny, solver)
         assert (result.status, result.makespan) == ("infeasible" if best is None else "optimal", best), seed

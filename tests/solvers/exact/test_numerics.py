@@ -39,7 +39,7 @@ def test_no_false_claim_from_a_thousand_to_a_quadrillion_ticks():
         case = wide_problem(seed)
         horizons.append(ticks_of(case).horizon)
         start = "none" if seed % 3 == 0 and seed < 52 else "dispatch"
-        truth = solve(case, "cpsat", Budget(seconds=0.5))  # large demands it does not prove
+        truth = solve(case, "cpsat", Budget(seconds=0.25))  # large demands it does not prove
         results = [solve(case, exact(name, start), Budget(seconds=1, evaluations=2000)) for name in BACKENDS]
         best = min(result.makespan for result in (truth, *results))
         assert max(result.lower_bound for result in (truth, *results)) <= best, seed

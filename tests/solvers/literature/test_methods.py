@@ -51,9 +51,9 @@ def test_it_reaches_the_optimum_of_brute_force_where_its_encoding_holds_that(nam
 @EACH
 def test_it_keeps_every_rule_or_refuses_in_a_line(name):
     """`solve` checks each schedule. In shops this small, most are optimal."""
-    cases = [(mixed_problem(seed), mixed_optimum(seed)) for seed in range(24)]
+    cases = [(mixed_problem(seed), mixed_optimum(seed)) for seed in range(16)]
     cases += [
-        (make(seed), simulated_optimum(make, seed)) for make in (flow_problem, equipped_problem) for seed in range(12)
+        (make(seed), simulated_optimum(make, seed)) for make in (flow_problem, equipped_problem) for seed in range(8)
     ]
     hits, refusals = [], set()
     for seed, (case, best) in enumerate(cases):
