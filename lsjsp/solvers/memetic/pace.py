@@ -15,6 +15,7 @@ _USUAL_STRIDE = 15_000  # about that of tabu search and annealing in a small sho
 _LEAST_STRIDES = {True: 2.4, False: 1.0}  # with and without windows, where a tiny shop still has deep traps
 _SIZED = (40, 1.8)  # a search that sizes lots needs (operations / the first) ** the second strides
 _ORDERED = 15  # operations for each stride of tabu search on a classic shop
+_CLASSIC_SUM = 0.1  # of the effort, for a sum over jobs without lots; it settles soon, so many children pay more
 _FEWEST_STRIDES = 0.05  # for a child, however few the evaluations
 _FIRST = (0.1, 200)  # the first round gets the first + operations / the second: one sweep over them
 _PATIENCE = (
@@ -46,6 +47,8 @@ class Pace:
             effort = settings.tabu_effort
         elif not sized and takes_justification(shop):
             effort = settings.justify_effort
+        elif not sized and shop.prices.by_job:
+            effort *= _CLASSIC_SUM
         self._usual = max(_LEAST_STRIDES[shop.fits], effort * needed)
         if run.budget.evaluations:
             stride = Packer.stride if shop.fits else _USUAL_STRIDE

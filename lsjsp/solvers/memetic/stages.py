@@ -10,6 +10,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import Shop
 from lsjsp.solvers.kernels.solution import Solution, mean_length
+from lsjsp.solvers.memetic.breeding import smallness
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.effort import Begin, Search, Stage
 from lsjsp.solvers.search.justification.search import Justifier, takes_justification
@@ -50,6 +51,7 @@ _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too sl
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
 _RELAXED_COOLING = 0.7  # a relaxed start is short enough already, so little is left to squeeze
 _PENALTY_SPREAD, _LEAST_PENALTY = 1.5, 0.1  # the second is for shops without batches to keep
+_UNPENALISED = 0.6  # of a tiny shop's children; its optimum may have a lot more on the bottleneck, to fill a shift
 _MOST_SHIFTS, _MOST_WINDOWS = 2, 50  # for each operation; a longer schedule is nearly all waiting
 
 
@@ -104,6 +106,7 @@ class _Child:
             heat = own.pack_heat * (1 - own.focus_cooling * self.bias if batched else 1)
             cooling = 0.0 if squeezing else own.pack_cooling
         penalty = self.about(own.pack_toll, _PENALTY_SPREAD) * (1 + start.is_relaxed) if batched else _LEAST_PENALTY
+        penalty *= self.rng.random() >= _UNPENALISED * smallness(self.size)
         return Packer(self.ticks, shop, start, stream(self.rng), self.heat(heat, _PACKING), cooling, penalty, own)
 
 
