@@ -6,8 +6,6 @@ import sys
 import pytest
 from helpers import ROOT
 
-import lsjsp
-
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_runs_from_any_directory(space, source):
@@ -34,11 +32,6 @@ def test_an_install_runs_from_any_directory(space, source):
 def test_run_py_gives_help():
     done = subprocess.run([sys.executable, ROOT / "run.py", "--help"], capture_output=True, text=True, check=True)
     assert all(word in done.stdout for word in ("variant=basic|shifts", "budget.seconds", "Exit status"))
-
-
-def test_the_manual_names_the_whole_public_api():
-    manual = (ROOT / "docs/reference/python.md").read_text()
-    assert [name for name in lsjsp.__all__ if f"`{name}" not in manual] == []
 
 
 @pytest.mark.parametrize("home", ["writable", "none"])

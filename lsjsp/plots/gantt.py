@@ -115,7 +115,7 @@ class _Chart:
             {"dtickrange": [None, 43_200_000], "value": "%H:%M\n%a %-d %b"},
             {"dtickrange": [43_200_001, None], "value": "%a %-d\n%b %Y"},
         ]
-        return axis | {"type": "date", "tickformatstops": stops, "ticks": "outside", "nticks": 24, "side": "top"}
+        return axis | {"type": "date", "tickformatstops": stops, "ticks": "outside", "nticks": 14, "side": "top"}
 
     def machine_axis(self) -> dict[str, Any]:
         names = {float(row): label(machine) for machine, row in self.rows.items()}

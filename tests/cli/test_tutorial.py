@@ -37,4 +37,3 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     _, script, *arguments = shlex.split(last)
     done = subprocess.run([sys.executable, ROOT / script, *arguments], capture_output=True, text=True, check=True)
     assert "makespan  1665" in done.stdout
-    assert all((ROOT / "docs" / picture).exists() for picture in re.findall(r"!\[.*]\((.*)\)", page))

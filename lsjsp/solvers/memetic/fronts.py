@@ -37,11 +37,12 @@ _NEW_POINTS = 200  # the most that one child adds
 _INTO_GAP = (0.4, 0.9)  # how far across a gap its caps lie
 _EVENNESS, _LEAST_WEIGHT = 0.7, 0.003  # of random weights; an evenness under 1 favours the front's ends
 _CAPPED_WEIGHT = 0.4  # of the measures that are capped, against the one that is free
+_KEPT_WEIGHT = 10  # of the measure that an end of the front is best in, against the others
 _LEAST_SPAN = 0.01  # of a measure's value: a front that is narrower may yet widen
 
 # In a large shop and in a tiny one, whose last points lie in narrow traps that only many hot, fresh starts reach.
 _FRESH = (0.0, 0.7)  # of the children
-_AT_GAPS = (0.25, 0.6)  # of the aims
+_AT_ENDS, _AT_GAPS = (0.25, 0.0), (0.25, 0.6)  # of the aims
 _HEAT, _HEAT_RANGE, _COOLING = (1, 30), (10, 2.5), (12, 4)  # factors
 _TINY_EXTREMES = 0.05  # of the budget
 _MORE_RESIZING = 0.25  # of a tiny shop's moves under windows, where a point may need one exact split
@@ -124,7 +125,9 @@ def _between(large_and_tiny: tuple[float, float], tiny: float) -> float:
 
 
 def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
-    """Into the gap between two points; in any direction; or past a point in one measure, at least cost in another."""
+    """At an end of the front, which was found for one measure alone, and is poor in the others; into the gap between
+    two points; in any direction; or past a point in one measure, at least cost in another.
+    """
     points, members, count = run.points, list(run.archive.members.values()), len(run.axes)
     if not members:
         assert run.best
@@ -132,6 +135,10 @@ def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
     spans = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * points.max(axis=0)).clip(1)
     if run.decision and rng.random() < _between(_DECIDING[1:], tiny):
         return _at_decision(run, run.decision, spans, rng)
+    if rng.random() < _between(_AT_ENDS, tiny):
+        kept = np.arange(count) == (k := rng.integers(count))
+        own, weights = int(points[:, k].argmin()), run.whole(np.where(kept, _KEPT_WEIGHT, 1.0) / spans)
+        return _Aim(members[own], weights, np.where(kept, points[own] * weights, NO_CAP).tolist())
     if len(points) > 1 and rng.random() < _between(_AT_GAPS, tiny):
         pair = points[:, rng.integers(count)].argsort()[rng.integers(len(points) - 1) :][:2]
         low, sides = points[pair].min(axis=0), np.ptp(points[pair], axis=0)
