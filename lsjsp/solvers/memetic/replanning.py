@@ -1,30 +1,30 @@
 """Improving an earlier plan where every changed task has a cost."""
 
 import math
-from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.replanning.changes import with_predecessors
-from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.changing import DEARER, Changing
 from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used, with_room
 from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.shop import LARGE
+from lsjsp.solvers.kernels.shop import LARGE, Shop
 from lsjsp.solvers.kernels.solution import Solution, mean_length
+from lsjsp.solvers.memetic.coarse_to_fine import suits_coarse_to_fine
+from lsjsp.solvers.memetic.earlier_plan import as_planned, in_batches
 from lsjsp.solvers.memetic.improver import Improver
-from lsjsp.solvers.runtime.run import Run
-from lsjsp.solvers.search.annealing.annealer import Annealer
-from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
+from lsjsp.solvers.search.annealing.annealer import Annealer, rate_of
+from lsjsp.solvers.search.charges import Charges, Costs, new_charges
 from lsjsp.solvers.search.effort import drive
+from lsjsp.solvers.search.packing.far_packer import FarPacker
 
 # By whether the shop is large, and so cannot recover from much heat: the heat in mean lengths, and its spread.
 _HEATS, _COOLING = {False: (0.28, 2.0), True: (0.1, 3.0)}, 8
 _ROUNDS = 4  # the fewest in a budget
 _FIRST_MOVES, _MOVES = 30, 3000  # of a round, for each operation; they double from the one to the other
 _RACE = 0.6  # the share of a budget after which only the better of two starts goes on
+_PACKING, _PACKING_MOVES = 0.6, 20_000  # of the budget in a large shop with shifts; and the most for each operation
 _PATIENCE = 8  # rounds without a gain that end a run without a budget
 
 
@@ -37,14 +37,30 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
     """It leaves the run with the plan of the least objective and cost of changes together.
 
     A start with the new orders ahead is `rushed`. It looks poor until the delays that it causes are mended, so it is
-    searched beside the other for a while.
+    searched beside the other for a while. Under shifts, a large shop is packed first; where work may pause, a delay
+    does not spread, and annealing alone does better.
     """
-    run, plan, tick = improver.run, _in_batches(improver.run, changing.initial), float(improver.run.ticks.goal.tick)
+    run, plan, tick = improver.run, in_batches(improver.run, changing.initial), float(improver.run.ticks.goal.tick)
     assert run.best
     resumed = run.best
 
     def cost_near(value: int) -> float:
         return changing.cost(value * tick) / tick
+
+    def charges_near(value: int, shop: Shop, earlier: Solution) -> Charges:
+        cost = cost_near(value)
+        costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=changing.few)
+        return new_charges(shop, costs, plan._replace(solution=earlier))
+
+    def halted() -> bool:
+        return improver.halt.is_set() or run.meter.expired
+
+    def packed(own: np.random.Generator, start: Solution, evaluations: int) -> _Found:
+        shop, relaxed = run.shop, as_planned(run, changing.initial, start)
+        rate, charges = rate_of(shop, mean_length(shop, start)), charges_near(resumed.value, shop, resumed)
+        packer = FarPacker(run.ticks, shop, start, relaxed, stream(own), rate, charges)
+        drive(run, packer, evaluations, _PACKING * run.seconds_left, halted, bound=-1)
+        return _Found(packer.best(), math.inf)
 
     def child(own: np.random.Generator, start: Solution, evaluations: int) -> _Found:
         used = np.maximum(lots_used(run.shop, start.sizes), lots_used(run.shop, resumed.sizes))
@@ -54,15 +70,20 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
         heat, spread = _HEATS[len(start.order) >= LARGE]
         hot = heat * spread ** own.uniform(-1, 1) * length
         cold = hot / _COOLING
-        costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=changing.few)
-        charges = new_charges(shop, costs, plan._replace(solution=narrowed.inward(resumed)))
+        charges = charges_near(start.value, shop, narrowed.inward(resumed))
         search = Annealer(shop, start, stream(own), hot, cold, 0.0, False, improver.settings, charges=charges)
         seconds = min(run.seconds_left, (run.budget.seconds or math.inf) / _ROUNDS)
-        drive(run, search, evaluations, seconds, lambda: improver.halt.is_set() or run.meter.expired, bound=-1)
+        drive(run, search, evaluations, seconds, halted, bound=-1)
         return _Found(narrowed.outward(search.best()), search.charge / cost)
 
     best, fruitless, rounds = _Found(run.best, math.inf), 0, 0
     lines = [best, _Found(rushed, math.inf)] if rushed and rushed is not run.best else [best]
+    if run.shop.fits and suits_coarse_to_fine(improver):
+        count = run.budget.threads
+        share = int(min(_PACKING_MOVES * len(resumed.order), _PACKING * run.meter.evaluations_left / count))
+        starts = [lines[thread % len(lines)].solution for thread in range(count)]
+        found = improver.side_by_side(packed, rng, count, starts, [share] * count)
+        lines = sorted([*found, best], key=lambda own: own.solution.rank)[: min(2, count)]
     while run.meter.evaluations_left > 0 and not run.meter.expired:
         if not best.changes and best.solution.rank <= (0, run.bound):
             break
@@ -87,21 +108,3 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
 
 def _worth(cost: float, found: _Found) -> tuple[int, float]:
     return found.solution.excess, found.solution.value + cost * found.changes
-
-
-def _in_batches(run: Run, initial: Schedule) -> EarlierPlan:
-    """Orders that are gone do not count, or nothing would hold the tasks behind theirs in place."""
-    jobs, ticks, old = run.problem.instance.jobs, run.ticks, {task.job for task in initial}
-
-    def places() -> Iterator[tuple[str, int, str]]:
-        for route in ticks.routes:
-            for s, step in enumerate(route.steps, route.first_step + 1):
-                yield from ((jobs[route.job].name, s, ticks.names[option.machine]) for option in step.options)
-
-    batches = dict(zip(places(), run.shop.options["batch"].tolist(), strict=True))
-    tasks = [
-        (batch, task.quantity, batches.get((*before, task.machine), -2) if before else -1)
-        for task, before in with_predecessors(initial, {job.name for job in jobs})
-        if (batch := batches.get((task.job, task.step, task.machine))) is not None
-    ]
-    return EarlierPlan(tasks, [j for j, route in enumerate(ticks.routes) if jobs[route.job].name not in old])

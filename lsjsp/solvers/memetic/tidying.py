@@ -17,7 +17,7 @@ from lsjsp.solvers.runtime.front_run import FrontRun
 from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.annealing.annealer import Annealer
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
-from lsjsp.solvers.search.annealing.charges import Costs, EarlierPlan, new_charges
+from lsjsp.solvers.search.charges import Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.effort import drive
 from lsjsp.solvers.search.settings import SearchSettings
 

@@ -23,7 +23,6 @@ from lsjsp.solvers.kernels.rng import accepts, any_scale, below, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, in_stages, pressure, work_of
 from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive, offer, over_caps
-from lsjsp.solvers.search.annealing.charges import Charges, Costs, EarlierPlan, charge_of, charge_of_all, new_charges
 from lsjsp.solvers.search.annealing.insertion import reinsert
 from lsjsp.solvers.search.annealing.moves import (
     Draft,
@@ -40,6 +39,7 @@ from lsjsp.solvers.search.annealing.probe import Probe, changed_range, delay_cos
 from lsjsp.solvers.search.annealing.reverting import revert
 from lsjsp.solvers.search.annealing.routing import reroute
 from lsjsp.solvers.search.annealing.variable_lots import recut
+from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, charge_of, charge_of_all, new_charges
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _REROUTE = 0.35  # the chance that an operation with other machines goes to one

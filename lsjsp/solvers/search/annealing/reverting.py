@@ -4,8 +4,8 @@ from lsjsp.solvers.kernels.decoder import Timetable, arrange
 from lsjsp.solvers.kernels.jit import Array, apart, inline, signed
 from lsjsp.solvers.kernels.rng import below, uniform
 from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.search.annealing.charges import Charges
 from lsjsp.solvers.search.annealing.moves import Draft, choose, drag, merge_held, sort_held
+from lsjsp.solvers.search.charges import Charges
 
 _LOOKS = 12  # at random operations, for one that has changed
 _WHOLE_JOB = 0.3  # of the moves

@@ -8,21 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
+from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.rng import accepts, uniform
 from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
 from lsjsp.solvers.kernels.solution import Solution, lengths
+from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, cost_of_changes, new_charges
+from lsjsp.solvers.search.packing.changes import MARK, count_changes, further_changes
 from lsjsp.solvers.search.packing.far_moves import MOST_HELD, move_batch, move_boundary, overtakes, reinsert, transfer
 from lsjsp.solvers.search.packing.prices import pick_operation, polynomial, reprice
 from lsjsp.solvers.search.packing.rings import keep, retime_all, solution_of
-from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change, new_slots, settle, undo
+from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change, new_slots, settle, size_of, undo
 from lsjsp.solvers.search.packing.windows import set_boundary
 
 # At its carrier's place: an order's lots; its prices in units of time; and its cost and end, now and after the move.
 _ORDER = record("due end new_end seen", "first_lot stop", "flow late cost new_cost")
-_TALLY = record("moves sore gains", "", "best")
+_TALLY = record("moves sore gains changed", "", "best")
 _HORIZON, _MOST_WINDOWS = 1.3, 200_000  # makespans of the best schedule so far; and over all machines
 _DECODED_EVERY = 64  # strides
 _MIX = Mix(transfer=0.16, swap=0.4, exchange=0.25)  # the last is of the swaps: one operation against two
@@ -34,6 +36,7 @@ _LAST_ORDERS, _PRESSURE = 0.03, 1.2  # under the makespan: the share that pays f
 _DEAREST, _FALL, _REPRICING = 300.0, 0.18, 6  # a price at the most; its fall against its rise; moves for each operation
 _FLOOR, _LAST_RESORT = ((0.3, 0), (3.5, 3)), (1000, 80)  # factors and powers of the progress, for the least price
 _SORE = ((0.04, 0), (0.3, 4))  # likewise, for the share of moves that start at an overrun
+_CHANGE_STEP, _DEAREST_CHANGE = 1.04, 6  # of that price: its factor in a stride, and the most in temperatures
 _WINDOWS_TRIED, _FURTHER_FROM = (3, 40), 0.6  # by a reinserted operation, before and after that progress
 
 
@@ -53,6 +56,8 @@ class _Course(NamedTuple):
 _PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
 _WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
 _WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
+# A plan is packed already, and its tasks are to stay.
+_FROM_A_PLAN, _PLAN_PROGRESS = {"hot": 0.03, "cold": 0.004}, 0.2
 
 
 @by_reference
@@ -65,6 +70,7 @@ class _Regime(NamedTuple):
     moves: int  # between two repricings
     windows: int
     deadline: int
+    change: float  # the price of changing a task of an earlier plan
 
 
 @by_reference
@@ -75,6 +81,8 @@ class _Walk(NamedTuple):
     sore: Array
     held: Array
     touched: Array  # the orders whose ends a move changes
+    charges: Charges
+    marks: Array
     tally: Array
     length: int
     rate: float  # what a unit of time costs in the objective
@@ -89,15 +97,27 @@ def takes_far_packing(ticks: Ticks, shop: Shop, known: Solution) -> bool:
 class FarPacker:
     """From a relaxed `start`. `known` is a schedule, and a unit of time costs about `rate` in the objective.
 
-    The caller's progress is mapped to the `part`, so that one search can be run in parts.
+    The caller's progress is mapped to the `part`, so that one search can be run in parts. Heat would change
+    every task of an earlier plan, so with `charges` a change gets dearer for as long as more than a few have.
     """
 
     stride = 10_000
 
-    def __init__(self, ticks: Ticks, shop: Shop, known: Solution, start: Solution, rng: Array, rate: float) -> None:
+    def __init__(
+        self,
+        ticks: Ticks,
+        shop: Shop,
+        known: Solution,
+        start: Solution,
+        rng: Array,
+        rate: float,
+        charges: Charges | None = None,
+    ) -> None:
         self._shop = shop = assigned(shop, start.choice)
         self._course = course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
+        if charges:
+            self._course, self.part = course._replace(**_FROM_A_PLAN), (_PLAN_PROGRESS, 1.0)
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
@@ -122,11 +142,13 @@ class FarPacker:
             np.zeros(shop.none, INDEX),
             np.zeros(2 * MOST_HELD + 2, np.int64),
             np.zeros(len(orders), INDEX),
-            np.array([(0, 0, 0, np.inf)], _TALLY),
+            charges or new_charges(shop, Costs(), EarlierPlan()),
+            np.zeros(shop.none, MARK),
+            np.array([(0, 0, 0, 0, np.inf)], _TALLY),
             length,
             rate,
         )
-        orders["end"] = start.makespan
+        orders["end"], self._change = start.makespan, 0.0
         retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -137,8 +159,9 @@ class FarPacker:
         floor = polynomial((*_FLOOR, (course.last_floor, 20)), progress)
         if fits and not walk.tally[0]["gains"]:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
+        temperature = walk.length * course.hot * (course.cold / course.hot) ** progress
         regime = _Regime(
-            walk.length * course.hot * (course.cold / course.hot) ** progress,
+            temperature,
             floor,
             course.rise,
             max(course.worth, 3 * floor),
@@ -146,9 +169,17 @@ class FarPacker:
             _REPRICING * self._count,
             _WINDOWS_TRIED[fits and progress > _FURTHER_FROM],
             int(np.quantile(walk.orders["end"], 1 - _LAST_ORDERS * (1 - progress))) - 1,
+            self._price_of_change(temperature),
         )
         _search(self._shop, self._slots, walk, self._rng, evaluations, regime)
         return evaluations
+
+    def _price_of_change(self, temperature: float) -> float:
+        walk, costs = self._walk, self._walk.charges.costs
+        most = max((costs.change + costs.further_change) / walk.rate, _DEAREST_CHANGE * temperature)
+        price = (self._change or temperature) * _CHANGE_STEP ** (1 if walk.tally[0]["changed"] > costs.few else -1)
+        self._change = min(most, max(costs.change / walk.rate, price))
+        return self._change
 
     @property
     def overrun(self) -> int:
@@ -193,6 +224,8 @@ def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regim
     begin_change(slots)
     for j in range(len(walk.orders)):
         walk.orders[j].cost, walk.orders[j].end = _order_cost(shop, slots, walk, regime, j)
+    charged = walk.charges.any
+    tally.changed = count_changes(shop, slots, walk.charges, walk.marks) if charged else 0
     for _ in range(moves):
         if tally.moves % regime.moves == 0:
             tally.sore = reprice(shop, slots, walk.sore, regime.floor, dearest, regime.rise, _FALL * regime.rise)
@@ -206,11 +239,13 @@ def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regim
             touched, harm = _price_orders(shop, slots, walk, regime)
             # Only less overrun pays for harm to the orders. The same in a cheaper window must not.
             unpaid = harm - regime.worth * max(0, overrun - step.overrun)
-            if accepts(rng, max(step.change + harm, unpaid), regime.temperature):
+            further = further_changes(shop, slots, walk.charges, walk.marks, False) if charged else 0
+            if accepts(rng, max(step.change + harm, unpaid) + further * regime.change, regime.temperature):
+                tally.changed += further_changes(shop, slots, walk.charges, walk.marks, True) if charged else 0
                 accept(slots)
                 for j in walk.touched[:touched]:
                     walk.orders[j].cost, walk.orders[j].end = walk.orders[j].new_cost, walk.orders[j].new_end
-                if step.overrun == 0 and (overrun or touched):
+                if step.overrun == 0 and (overrun or touched or further):
                     _keep_if_best(shop, slots, walk)
                 continue
         undo(slots)
@@ -263,12 +298,11 @@ def _price_orders(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime) -> tup
 @apart
 def _order_cost(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime, j: int) -> tuple[float, int]:
     """With its end."""
-    order, step, last, units, total, dearest = walk.orders[j], slots.tally[0], 0, 0, 0.0, 0.0
+    order, last, units, total, dearest = walk.orders[j], 0, 0, 0.0, 0.0
     for lot in range(order.first_lot, order.stop):
         node = slots.nodes[shop.lots[lot].first_op + shop.lots[lot].steps - 1]
         if node.window > 0:
-            size = slots.sizes[lot] + step.units * (signed(lot == step.other) - signed(lot == step.lot))
-            cost = order.flow * node.end + order.late * max(0, node.end - order.due)
+            size, cost = size_of(slots, lot), order.flow * node.end + order.late * max(0, node.end - order.due)
             cost += _PRESSURE * shop.prices.makespan / walk.rate * max(0, node.end - regime.deadline)
             last, units, total, dearest = max(last, node.end), units + size, total + size * cost, max(dearest, cost)
     return dearest + _EACH_UNIT * (total / max(1, units) - dearest), last
@@ -280,7 +314,7 @@ def _keep_if_best(shop: Shop, slots: Slots, walk: _Walk) -> None:
     for order in walk.orders:
         cost += order.flow * order.end + order.late * max(0, order.end - order.due)
         makespan = max(makespan, order.end)
-    cost += shop.prices.makespan * makespan / walk.rate
+    cost += (shop.prices.makespan * makespan + cost_of_changes(walk.charges, tally.changed)) / walk.rate
     if cost < tally.best:
         tally.best, tally.gains = cost, tally.gains + 1
         keep(slots, walk.best_nodes, walk.best_sizes)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, inline, pick
+from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
 from lsjsp.solvers.kernels.records import INDEX, record
 from lsjsp.solvers.kernels.references import by_reference
 from lsjsp.solvers.kernels.shop import Shop, work_on, works
@@ -130,6 +130,13 @@ def accept(slots: Slots) -> None:
     slots.sizes[tally.other] += tally.units
     for i in range(tally.logged):
         slots.windows[slots.saved[i].window].fresh = slots.windows[slots.nodes[slots.saved_at[i]].window].fresh = 0
+
+
+@inline
+def size_of(slots: Slots, lot: int) -> int:
+    """After the change in hand."""
+    tally = slots.tally[0]
+    return slots.sizes[lot] + tally.units * (signed(lot == tally.other) - signed(lot == tally.lot))
 
 
 @inline

@@ -79,9 +79,12 @@ def charge_of_all(shop: Shop, own: Charges, order: Array, count: int, sizes: Arr
         task = _same_task(shop, own, o, sizes, table, own.stamp[0])
         if task >= 0:
             own.tasks[task].stamp, changed = own.stamp[0], changed - 1
-    costs = own.costs
-    further = costs.further_change * max(0.0, changed - costs.few)
-    return costs.change * changed + further + costs.lot * lots + costs.batch * batches
+    return cost_of_changes(own, changed) + own.costs.lot * lots + own.costs.batch * batches
+
+
+@inline
+def cost_of_changes(own: Charges, changed: int) -> float:
+    return own.costs.change * changed + own.costs.further_change * max(0.0, changed - own.costs.few)
 
 
 @inline
@@ -94,12 +97,18 @@ def charge_of(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable) 
 
 @inline
 def _same_task(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable, stamp: int) -> int:
-    """The earlier task that an operation is, and that has not that stamp; or -1."""
-    batch, previous = own.batches[batch_of(shop, o)], table.previous[o]
-    while batch.tasks and own.is_new[shop.ops[previous].job]:
+    batch, previous = batch_of(shop, o), table.previous[o]
+    while own.batches[batch].tasks and own.is_new[shop.ops[previous].job]:
         previous = table.previous[previous]
-    for k in range(batch.first_task, batch.first_task + batch.tasks):
+    return earlier_task(own, batch, sizes[shop.ops[o].lot], batch_of(shop, previous), stamp)
+
+
+@inline
+def earlier_task(own: Charges, batch: int, size: int, follows: int, stamp: int) -> int:
+    """The one that an operation is, and that has not that stamp; or -1."""
+    first = own.batches[batch].first_task
+    for k in range(first, first + own.batches[batch].tasks):
         task = own.tasks[k]
-        if task.size == sizes[shop.ops[o].lot] and task.follows == batch_of(shop, previous) and task.stamp != stamp:
+        if task.size == size and task.follows == follows and task.stamp != stamp:
             return signed(k)
     return -1
