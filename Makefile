@@ -39,6 +39,7 @@ bench: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
+	$(BIN)/python scripts/replanning.py
 	$(LSJSP) bench experiment=league hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=ideas hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=balanced hydra/launcher=joblib $(ARGS)

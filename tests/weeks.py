@@ -7,7 +7,8 @@ from dataclasses import replace
 from helpers import VARIANTS
 
 import lsjsp
-from lsjsp import Budget, Calendar, Changeovers, Problem, Schedule, check, replan, solve
+from lsjsp import Budget, Problem, Schedule, check, replan, solve
+from lsjsp.instances.edits import with_breakdown, with_jobs, with_rush_order
 
 
 def random_problem(seed):
@@ -39,35 +40,6 @@ def random_problem(seed):
         setups=pick(["every_lot", "new_step", "new_job"]),
         idling="shifts" in variant or rng.random() > 0.2,
         objective=pick(["makespan", "flow_time", *["tardiness"] * 2 * dated]),
-    )
-
-
-def with_jobs(shop, places, jobs):
-    """Each new job changes over as the old one of that place."""
-    tables = {
-        machine: Changeovers([own.initial[j] for j in places], [[own.matrix[i][j] for j in places] for i in places])
-        for machine, own in shop.changeovers.items()
-    }
-    return replace(shop, jobs=jobs, changeovers=tables)
-
-
-def with_rush_order(shop, like, name, now, due=None):
-    order = replace(
-        shop.jobs[like], name=name, release=now, due=now if due is None else due, weight=4, needs={}, after=()
-    )
-    return with_jobs(shop, [*range(len(shop.jobs)), like], [*shop.jobs, order])
-
-
-def with_breakdown(problem, machine, begin, end):
-    shop = problem.instance
-    always = (
-        Calendar([(0, shop.shift_length)], shop.shift_length)
-        if problem.shifts and shop.shift_length
-        else Calendar([(0, None)])
-    )
-    calendar = shop.calendars.get(machine, always)
-    return replace(
-        shop, calendars={**shop.calendars, machine: replace(calendar, closed=[*calendar.closed, (begin, end)])}
     )
 
 

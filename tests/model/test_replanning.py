@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
-from weeks import Week, units, with_breakdown, with_jobs, with_rush_order
+from weeks import Week, units
 
 import lsjsp
 from lsjsp import (
@@ -23,6 +23,7 @@ from lsjsp import (
     replan,
     solve,
 )
+from lsjsp.instances.edits import with_breakdown, with_jobs, with_rush_order
 from lsjsp.model.replanning.changes import changes_between
 
 ROUTE = [Operation("Saw", 1, 2, 3), Operation("Mill", 2, 4)]

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from lsjsp.model.instance import Changeovers, Job
+from lsjsp.instances.edits import with_jobs
+from lsjsp.model.instance import Job
 from lsjsp.model.objective import Objective, completions_of
 from lsjsp.model.orders import orders_of
 from lsjsp.model.problem import Problem
@@ -52,10 +53,6 @@ def _alone(problem: Problem, job: Job, now: Time | None) -> Problem:
         for machine, own in shop.machine_states.items()
     }
     places = [i for i, own in enumerate(shop.jobs) if own.name in names]
-    tables = {
-        machine: Changeovers([own.initial[j] for j in places], [[own.matrix[i][j] for j in places] for i in places])
-        for machine, own in shop.changeovers.items()
-    }
     jobs = [replace(shop.jobs[i], weight=int(shop.jobs[i] is job)) for i in places]
-    alone = replace(shop, jobs=jobs, changeovers=tables, machine_states=states)
+    alone = with_jobs(shop, places, jobs, machine_states=states)
     return replace(problem, instance=alone, objective=Objective(flow_time=1))

@@ -192,8 +192,8 @@ def _overloaded(jobs: list[_Timed], intervals: _Intervals, spend: Callable[[int]
             return False
         if (fullest := int(overload.argmax())) not in rows:
             add_row(fullest)
-        for job, own in enumerate(loads):
-            if (job, split := int(np.argmin(own))) not in columns:
+        for job, load in enumerate(loads):
+            if (job, split := int(np.argmin(load))) not in columns:
                 add_split(job, split)
     return False
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -55,12 +56,21 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
     def halted() -> bool:
         return improver.halt.is_set() or run.meter.expired
 
-    def packed(own: np.random.Generator, start: Solution, evaluations: int) -> _Found:
-        shop, relaxed = run.shop, as_planned(run, changing.initial, start)
-        rate, charges = rate_of(shop, mean_length(shop, start)), charges_near(resumed.value, shop, resumed)
-        packer = FarPacker(run.ticks, shop, start, relaxed, stream(own), rate, charges)
-        drive(run, packer, evaluations, _PACKING * run.seconds_left, halted, bound=-1)
-        return _Found(packer.best(), math.inf)
+    def packed(starts: list[_Found]) -> list[_Found]:
+        count = max(len(starts), run.budget.threads)
+        quota = int(min(_PACKING_MOVES * len(resumed.order), _PACKING * run.meter.evaluations_left / count))
+        shop, seconds = run.shop, _PACKING * run.seconds_left * run.budget.threads / count
+        rate = rate_of(shop, mean_length(shop, resumed))
+
+        def pack(own: np.random.Generator, start: _Found) -> _Found:
+            relaxed = as_planned(run, changing.initial, start.solution)
+            charges = charges_near(resumed.value, shop, resumed)
+            packer = FarPacker(run.ticks, shop, resumed, relaxed, stream(own), rate, charges)
+            drive(run, packer, quota, seconds, halted, bound=-1)
+            return _Found(packer.best(), math.inf)
+
+        found = improver.side_by_side(pack, rng, count, list(islice(cycle(starts), count)))
+        return sorted(found, key=lambda own: own.solution.rank)[: len(starts)] or starts
 
     def child(own: np.random.Generator, start: Solution, evaluations: int) -> _Found:
         used = np.maximum(lots_used(run.shop, start.sizes), lots_used(run.shop, resumed.sizes))
@@ -78,12 +88,7 @@ def improve_steadily(improver: Improver, changing: Changing, rng: np.random.Gene
 
     best, fruitless, rounds = _Found(run.best, math.inf), 0, 0
     lines = [best, _Found(rushed, math.inf)] if rushed and rushed is not run.best else [best]
-    if run.shop.fits and suits_coarse_to_fine(improver):
-        count = run.budget.threads
-        share = int(min(_PACKING_MOVES * len(resumed.order), _PACKING * run.meter.evaluations_left / count))
-        starts = [lines[thread % len(lines)].solution for thread in range(count)]
-        found = improver.side_by_side(packed, rng, count, starts, [share] * count)
-        lines = sorted([*found, best], key=lambda own: own.solution.rank)[: min(2, count)]
+    lines = packed(lines) if run.shop.fits and suits_coarse_to_fine(improver) else lines
     while run.meter.evaluations_left > 0 and not run.meter.expired:
         if not best.changes and best.solution.rank <= (0, run.bound):
             break

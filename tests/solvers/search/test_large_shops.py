@@ -1,18 +1,40 @@
 """Large shops with dates: their generator, the rough-cut plan, and packing with far moves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from mixed_shops import mixed_problem
 
-from lsjsp import Alternatives, Budget, Calendar, Instance, Job, Operation, Problem, check, make_solver, solve
+from lsjsp import (
+    Alternatives,
+    Budget,
+    Calendar,
+    Instance,
+    Job,
+    Operation,
+    Problem,
+    Schedule,
+    check,
+    make_solver,
+    replan,
+    solve,
+)
+from lsjsp.instances.edits import with_breakdown
 from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
+from lsjsp.model.replanning.changes import changes_between
 from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.construction.rough_cut import RoughCut
 from lsjsp.solvers.kernels.rng import stream
 from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import decode, to_schedule
+from lsjsp.solvers.memetic.earlier_plan import as_planned, in_batches
+from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.search.charges import Costs, new_charges
 from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
+from lsjsp.solvers.search.packing.rings import solution_of
 
 
 def begun(case, seed=0):
@@ -63,6 +85,47 @@ def test_it_gains_much_on_a_dispatch_and_a_seed_fixes_the_run(variant, objective
     first = solve(case, solver, budget)
     assert not case.shifts or first.schedule == solve(case, solver, budget).schedule
     assert first.objective <= share * solve(case, "dispatch").objective
+
+
+def test_packing_counts_the_changes_that_a_planner_sees():
+    counted = 0
+    for seed in range(400):
+        case = mixed_problem(seed, room=60, most_jobs=8)
+        if case.why_infeasible or not takes_far_packing(*(parts := begun(case, seed))[:3]):
+            continue
+        ticks, shop, known, rng = parts
+        old = case.instance.jobs[0].name
+        plan = Schedule(task for task in to_schedule(case, shop, known) if task.job != old or seed % 2)
+        run = Run(case, Budget(), bool)
+        charges = new_charges(shop, Costs(change=0.01, few=999), in_batches(run, plan))
+        packer = FarPacker(ticks, shop, known, as_planned(run, plan, known), rng, 1.0, charges)
+        packer._change = 0.01
+        packer.advance(3000, 0.8, -1)
+        found = solution_of(shop, packer._slots, packer._slots.nodes, packer._slots.sizes)
+        schedule = to_schedule(case, shop, found)
+        distinct = all(len({(t.job, t.step, t.quantity) for t in own}) == len(own.tasks) for own in (plan, schedule))
+        if distinct and not packer.overrun and shop.options["unit"].all():
+            assert packer._walk.tally[0]["changed"] == len(changes_between(plan, schedule)), seed
+            counted += packer._walk.tally[0]["changed"] > 0
+    assert counted > 10
+
+
+def test_a_breakdown_under_shifts_is_mended_where_it_happens():
+    case = Problem(factory_instance(2, 30), "shifts", objective="tardiness")
+    plan = solve(
+        case, make_solver("ga", search={"coarse_share": 1.0, "lot_worth": 0}), Budget(evaluations=1_500_000)
+    ).schedule
+    hit = max((task for task in plan if 1680 < task.start < 2040), key=lambda task: task.end - task.start)
+    day = replan(replace(case, instance=with_breakdown(case, hit.machine, 1680, 2040)), plan, 1680, made_for=case)
+    resume_from(run := Run(day.problem, Budget(), bool), day.initial)
+    charges = new_charges(run.shop, Costs(5, further_change=120, few=100), in_batches(run, day.initial))
+    start, rng = as_planned(run, day.initial, run.best), stream(np.random.default_rng(0))
+    packer = FarPacker(run.ticks, run.shop, run.best, start, rng, 10.0, charges)
+    for progress in np.linspace(0, 1, 100):
+        packer.advance(10_000, progress, -1)
+    mended = to_schedule(day.problem, run.shop, packer.best())
+    assert not check(day.problem, mended) and len(changes_between(day.initial, mended, day.kept)) < 120
+    assert day.problem.value(mended) - case.value(plan) < (run.ticks.to_value(run.best.value) - case.value(plan)) / 2
 
 
 @pytest.mark.parametrize("variant", ["basic", "shifts"])

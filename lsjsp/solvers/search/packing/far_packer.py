@@ -34,9 +34,9 @@ _QUEUEING = 0.6  # a unit of time costs at least this share of the prices of all
 _SEGMENT = 1.6  # mean lengths of an operation
 _LAST_ORDERS, _PRESSURE = 0.03, 1.2  # under the makespan: the share that pays for ending last, and how much
 _DEAREST, _FALL, _REPRICING = 300.0, 0.18, 6  # a price at the most; its fall against its rise; moves for each operation
-_FLOOR, _LAST_RESORT = ((0.3, 0), (3.5, 3)), (1000, 80)  # factors and powers of the progress, for the least price
+_FLOOR, _LAST_RESORT = (3.5, 3), (1000, 80)  # factors and powers of the progress, for the least price
 _SORE = ((0.04, 0), (0.3, 4))  # likewise, for the share of moves that start at an overrun
-_CHANGE_STEP, _DEAREST_CHANGE = 1.04, 6  # of that price: its factor in a stride, and the most in temperatures
+_CHANGE_STEP, _DEAREST_CHANGE = 1.04, 100  # of that price: its factor in a stride, and the most in temperatures
 _WINDOWS_TRIED, _FURTHER_FROM = (3, 40), 0.6  # by a reinserted operation, before and after that progress
 
 
@@ -50,14 +50,15 @@ class _Course(NamedTuple):
     worth: float  # the most harm to the orders that a unit less of overrun pays for
     weight: float  # of the objective against overruns
     penalty: float  # for a unit of work on the bottleneck
+    first_floor: float = 0.3  # the least price at the start
 
 
 # Where work may pause, what overruns are left only delays it a little. In windows, they have to go.
 _PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
 _WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
 _WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
-# A plan is packed already, and its tasks are to stay.
-_FROM_A_PLAN, _PLAN_PROGRESS = {"hot": 0.03, "cold": 0.004}, 0.2
+# A plan is packed already. Cheap overruns would spend its few changes on gains that cannot be kept.
+_FROM_A_PLAN = {"hot": 0.04, "cold": 0.004, "first_floor": 12.0}
 
 
 @by_reference
@@ -117,7 +118,7 @@ class FarPacker:
         self._course = course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
         if charges:
-            self._course, self.part = course._replace(**_FROM_A_PLAN), (_PLAN_PROGRESS, 1.0)
+            self._course = course._replace(**_FROM_A_PLAN)
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
@@ -127,7 +128,7 @@ class FarPacker:
         self._slots = slots = new_slots(
             ticks, shop, start, course.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
         )
-        slots.windows["price"] = _FLOOR[0][0]
+        slots.windows["price"] = self._course.first_floor
         slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
         jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
         np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
@@ -156,7 +157,7 @@ class FarPacker:
             return 0
         course, fits, walk = self._course, self._shop.fits, self._walk
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
-        floor = polynomial((*_FLOOR, (course.last_floor, 20)), progress)
+        floor = polynomial(((course.first_floor, 0), _FLOOR, (course.last_floor, 20)), progress)
         if fits and not walk.tally[0]["gains"]:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
         temperature = walk.length * course.hot * (course.cold / course.hot) ** progress
