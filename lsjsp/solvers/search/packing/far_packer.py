@@ -57,8 +57,8 @@ class _Course(NamedTuple):
 _PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
 _WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
 _WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
-# A plan is packed already. Cheap overruns would spend its few changes on gains that cannot be kept.
-_FROM_A_PLAN = {"hot": 0.04, "cold": 0.004, "first_floor": 12.0}
+# A plan is packed already. Cheap overruns spend its few changes on gains that cannot be kept, but new orders need them.
+_FROM_A_PLAN, _WITHOUT_NEW_ORDERS = {"hot": 0.04, "cold": 0.004}, {"first_floor": 12.0}
 
 
 @by_reference
@@ -118,7 +118,7 @@ class FarPacker:
         self._course = course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
         if charges:
-            self._course = course._replace(**_FROM_A_PLAN)
+            self._course = course._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
