@@ -3,4 +3,4 @@ overrides: instance=random instance.seed=31 budget.seconds=60
 solvers:
   - solver=milp,cpsat
 problems:
-  - instance.jobs=4,5,7 instance.machines=4 variant=basic,shifts,seqdep,shifts_seqdep
+  - instance.jobs=5,7,8 instance.machines=4 variant=basic,shifts,seqdep,shifts_seqdep

@@ -20,9 +20,7 @@ lp_share: 0.02  # of the budget, at its end, for lot sizes by a linear program; 
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
 coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
 follow: 0.7  # the share of further threads that search on from the best while it gains
-closeness: 0.3  # of the population's spread: nearer members compete, which keeps the rest apart
-stranger_share: 0.5  # of a tiny shop's children under windows, that are random restarts; those find optima that breeding misses
-fixed_count_share: 0.85  # of its children, that keep their number of lots; a search would merge the one that is needed
+fixed_count_share: 0.85  # of a tiny shop's children under windows, that keep their number of lots; a search would merge the one that is needed
 consistent_share: 0.85  # of the budget for variable lots, in which they keep their size; the order settles far sooner
 
 coarse_heat: 0.7  # of the rough-cut plan; more loses the order of due dates that it begins with
@@ -39,8 +37,7 @@ anneal_heat: 0.063  # enough to pass a neighbour, and too little to lose the par
 anneal_cold: 0.005
 sum_heat: 0.32  # a sum over jobs has higher barriers than a makespan
 resize_share: 0.3  # of the moves: units between lots
-slide_share: 0.15  # of the moves: whole lots or jobs, on all their machines
-insert_share: 0.1  # of the moves under tardiness and flow time: a job is taken out, and inserted where its machines are free
+insert_share: 0.1  # of the moves where changes cost: a job is taken out, and inserted where its machines are free
 revert_share: 0.25  # of the moves where changes cost: an operation or a job goes back to where the earlier plan had it
 focus_cooling: 0.5  # how much cooler, under the bias to the bottleneck, a large shop is packed; heat breaks up batches
 
@@ -50,7 +47,6 @@ pack_cooling: 0.5  # of the effort; the rest squeezes, which finds the last unit
 pack_toll: 0.5  # the penalty for a unit of setup on the bottleneck, so that saving it pays before the room is used
 transfer_share: 0.17  # of the moves: units between lots
 swap_share: 0.34  # of the moves: two operations, which keeps full windows nearly full
-exchange_share: 0.12  # of the moves: the contents of two windows, which keeps them exactly so
 price_rise: 0.22  # of an overrun that persists, so that the search leaves it ...
 price_fall: 0.055  # ... and of every price, so that it may come back
 repricing: 6.0  # moves for each operation between two such changes
@@ -67,3 +63,9 @@ evening: 1.0  # how far idle machines are padded to the busiest one's length, wh
 
 extreme_share: 0.8  # of a front's budget, for each measure alone; a large shop's points all descend from those
 trade_heat: 0.03  # between the extremes; low, since a child has too little time to recover from more
+
+# Accepted, and without effect: their parts gained nothing.
+closeness: 0.3
+stranger_share: 0.5
+slide_share: 0.15
+exchange_share: 0.12

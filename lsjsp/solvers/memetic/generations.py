@@ -7,7 +7,7 @@ import numpy as np
 from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.kernels.narrowing import lots_used
 from lsjsp.solvers.kernels.solution import Solution
-from lsjsp.solvers.memetic.breeding import Breeder, random_restart
+from lsjsp.solvers.memetic.breeding import Breeder
 from lsjsp.solvers.memetic.improver import Improver
 from lsjsp.solvers.memetic.pace import Pace
 from lsjsp.solvers.memetic.population import Population
@@ -24,7 +24,6 @@ _OVERTAKING = 0.5  # the share of the children whose lots may overtake, once the
 class _Origin(Enum):
     BEST = auto()
     RELAXED = auto()
-    RESTART = auto()
     PARENTS = auto()
 
 
@@ -38,7 +37,7 @@ class Generations:
             improver.settings,
             breeder.settings,
         )
-        self._population = Population(run.shop, genetics.population_size, search.closeness)
+        self._population = Population(genetics.population_size)
         self._pace = Pace(run, search)
         self._may_relax = search.batching and search.packing and takes_packing(run.shop)
         self._may_relax &= self._pace.size > _RELAXED_FROM
@@ -73,15 +72,13 @@ class Generations:
         follows = thread == 0 or self._pace.size > _BRED_UP_TO or rng.random() < search.follow
         if self._refining or (self._intensifying and follows):
             return _Origin.BEST
-        return _Origin.RESTART if rng.random() < search.stranger_share * self._breeder.ruggedness else _Origin.PARENTS
+        return _Origin.PARENTS
 
     def _child(self, rng: np.random.Generator, origin: _Origin, allowance: Allowance) -> Solution:
         child = self._run.best
         assert child
         if origin is _Origin.RELAXED:
             child, allowance = relaxed_start(self._improver, child, allowance, rng)
-        elif origin is _Origin.RESTART:
-            child = random_restart(self._run.shop, rng)
         elif origin is _Origin.PARENTS:
             child = self._bred(child, rng)
         overtaking = not self._pace.growing and rng.random() < _OVERTAKING
@@ -98,7 +95,7 @@ class Generations:
     def _admit(self, children: list[Solution]) -> None:
         for child in (child for child in children if not child.is_relaxed):
             self._run.keep(child)
-            self._population.add(child, self._pace.progress)
+            self._population.add(child)
         self._run.describe(self._population.mean)
 
     def _diversify(self) -> None:

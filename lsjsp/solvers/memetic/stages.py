@@ -48,7 +48,7 @@ THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work
 
 _ANNEALED_UP_TO, _ANNEALED = 40, 0.5  # under windows, this share of so few operations' children is annealed
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
-_POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole lots and jobs
+_POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole batches
 _RELAXED_COOLING = 0.7  # a relaxed start is short enough already, so little is left to squeeze
 _PENALTY_SPREAD, _LEAST_PENALTY = 1.5, 0.1  # the second is for shops without batches to keep
 _UNPENALISED = 0.6  # of a tiny shop's children; its optimum may have a lot more on the bottleneck, to fill a shift

@@ -23,7 +23,7 @@ from lsjsp.solvers.search.settings import SearchSettings
 
 TIDYING = 0.01  # the share of a budget that is kept for it
 _MERGING_HEAT = 0.006  # in mean lengths of an operation
-_MERGING = SearchSettings(resize_share=0.6, insert_share=0.0)
+_MERGING = SearchSettings(resize_share=0.6)
 _STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
 # Under another objective than the makespan that has not been searched yet, which takes more heat and more time.
 _HEAT_AND_EFFORT, _COLD = {True: (0.02, 1), False: (0.05, 4)}, 0.004

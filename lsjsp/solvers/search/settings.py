@@ -1,7 +1,9 @@
 """The constants of the searches, under their config keys. conf/solver/search/default.yaml gives the reason for each."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Annotated
 
 from lsjsp.model.errors import InputError, show
@@ -10,6 +12,8 @@ from lsjsp.model.values import as_choice, as_count, as_rate, exact
 Share = Annotated[float, "from 0 to 1"]
 Effort = Annotated[int, "evaluations"]
 MOST_TIMES = 1000
+# Released keys of parts that are gone, with their last defaults.
+_RETIRED = {"closeness": 0.3, "stranger_share": 0.5, "slide_share": 0.15, "exchange_share": 0.12}
 
 
 def as_setting(value: object, kind: object, name: str) -> bool | int | float:
@@ -46,8 +50,6 @@ class SearchSettings:
     lot_worth: Share = 0.0003
     coarse_share: Share = 0.98
     follow: Share = 0.7
-    closeness: Share = 0.3
-    stranger_share: Share = 0.5
     fixed_count_share: Share = 0.85
     consistent_share: Share = 0.85
 
@@ -65,7 +67,6 @@ class SearchSettings:
     anneal_cold: float = 0.005
     sum_heat: float = 0.32
     resize_share: Share = 0.3
-    slide_share: Share = 0.15
     insert_share: Share = 0.1
     revert_share: Share = 0.25
     focus_cooling: Share = 0.5
@@ -76,7 +77,6 @@ class SearchSettings:
     pack_toll: float = 0.5
     transfer_share: Share = 0.17
     swap_share: Share = 0.34
-    exchange_share: Share = 0.12
     price_rise: float = 0.22
     price_fall: Share = 0.055
     repricing: float = 6.0
@@ -105,9 +105,17 @@ class SearchSettings:
             return given
         if not isinstance(given, Mapping):
             raise InputError(f"search must be a mapping of constants, not {show(given)}")
-        for key in given:
-            as_choice(key, "constant of the search", [field.name for field in fields(cls)])
-        return cls(**given)
+        for key, value in given.items():
+            if key not in _RETIRED:
+                as_choice(key, "constant of the search", [field.name for field in fields(cls)])
+            elif as_rate(value, f"search.{key}") != _RETIRED[key]:
+                _note_retired(key)
+        return cls(**{key: value for key, value in given.items() if key not in _RETIRED})
+
+
+@cache
+def _note_retired(key: str) -> None:
+    logging.getLogger("lsjsp").warning(f"Note: solver.search.{key} has no effect, since ga no longer has that part.")
 
 
 DEFAULTS = SearchSettings()

@@ -32,7 +32,6 @@ from lsjsp.solvers.search.annealing.moves import (
     new_draft,
     requeue,
     resize,
-    slide_lots,
     undo_choices,
 )
 from lsjsp.solvers.search.annealing.probe import Probe, changed_range, delay_cost, new_probe, restore
@@ -74,8 +73,7 @@ class _Aims(NamedTuple):
     lot: float  # only when tidying: what a lot costs, where the objective and the makespan are equal
     setup: float
     cap: int  # only when tidying: the objective may not pass it
-    resize: float  # two shares of the moves; the rest reorder one machine
-    slide: float
+    resize: float  # the share of the moves between lots; the rest reorder one machine
     insert: float  # the share of the moves that take a job out and insert it again
     revert: float  # and of those that go back toward an earlier plan
     sorting: bool  # an accepted order is sorted by time
@@ -131,8 +129,7 @@ class Annealer:
             0.0,
             -1,
             settings.resize_share,
-            settings.slide_share,
-            settings.insert_share * ((shop.prices.by_job or charges.any) and not shop.coupled and not tidying),
+            settings.insert_share * bool(charges.costs.change and not shop.coupled),
             settings.revert_share * bool(charges.costs.change),
             not in_stages(shop),
         )
@@ -433,10 +430,7 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
         else:
             distance = any_scale(rng, 3 if below(rng, 2) else 2 * count // shop.machines + 1)
             target = machine_neighbour(shop, draft.order, count, at, 2 * below(rng, 2) - 1, distance)
-            if kind > 1 - walk.aims.slide:
-                slide_lots(shop, draft, table, count, op.lot, below(rng, 4) - 1, target - at)
-            else:
-                drag(shop, draft, at, at, target, below(rng, 2) == 0)
+            drag(shop, draft, at, at, target, below(rng, 2) == 0)
         if uniform(rng) > _ANOTHER:
             return count
         at = at if below(rng, 2) else below(rng, count)
@@ -444,7 +438,7 @@ def _propose(shop: Shop, walk: _Walk, draft: Draft, table: Timetable, rng: Array
 
 @inline
 def _sort_by_start(order: Array, count: int, table: Timetable) -> None:
-    """Positions then stand for times, which sliding lots relies on. The order is nearly sorted already."""
+    """Positions then stand for times, which probing and insertion rely on. The order is nearly sorted already."""
     for i in range(1, count):
         o, k = order[i], i
         while k > 0 and table.start[order[k - 1]] > table.start[o]:

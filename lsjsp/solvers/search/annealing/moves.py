@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable, arrange, setup_after
+from lsjsp.solvers.kernels.decoder import setup_after
 from lsjsp.solvers.kernels.jit import Array, inline, signed
 from lsjsp.solvers.kernels.records import INDEX
 from lsjsp.solvers.kernels.references import by_reference
@@ -160,29 +160,6 @@ def _link(shop: Shop, draft: Draft, batches: int, before: int, after: int) -> in
     return setup_after(
         shop, draft.order[draft.spots[before]] if before >= 0 else shop.none, draft.order[draft.spots[after]]
     )
-
-
-@inline
-def slide_lots(shop: Shop, draft: Draft, table: Timetable, count: int, lot: int, reach: int, offset: int) -> None:
-    """Move lots `offset` positions on all their machines at once.
-
-    `reach` picks them: 0 the lot alone, 1 or -1 also its job's later or earlier lots, 2 the whole job, and with
-    it all that has the same root.
-    """
-    job, begins = shop.lots[lot].job, table.start[shop.lots[lot].first_op]
-    held = kept = 0
-    for i in range(count):
-        o = draft.order[i]
-        op = shop.ops[o]
-        own = op.job == job or (reach == 2 and shop.jobs[op.job].root == shop.jobs[job].root)
-        if own and (op.lot == lot or reach == 2 or (table.start[shop.lots[op.lot].first_op] - begins) * reach > 0):
-            draft.held[held], draft.spots[held] = o, kept + offset
-            held += 1
-        else:
-            draft.order[kept] = o
-            kept += 1
-    merge_held(draft, kept, held)
-    arrange(shop, draft.order, count, draft.sizes, table, False)
 
 
 @inline

@@ -27,7 +27,7 @@ _ORDER = record("due end new_end seen", "first_lot stop", "flow late cost new_co
 _TALLY = record("moves sore gains changed", "", "best")
 _HORIZON, _MOST_WINDOWS = 1.3, 200_000  # makespans of the best schedule so far; and over all machines
 _DECODED_EVERY = 64  # strides
-_MIX = Mix(transfer=0.16, swap=0.4, exchange=0.25)  # the last is of the swaps: one operation against two
+_MIX, _ONE_FOR_TWO = Mix(transfer=0.16, swap=0.4), 0.25  # the second is of the swaps
 _BOUNDARY, _REINSERT = 0.2, 0.06  # of the moves where work may pause; and of all others
 _EACH_UNIT = 0.3  # the part of an order's cost that goes by each unit's own end, so that all its lots are drawn forward
 _QUEUEING = 0.6  # a unit of time costs at least this share of the prices of all late orders, and all of flow time
@@ -262,7 +262,7 @@ def _change(shop: Shop, slots: Slots, walk: _Walk, rng: Array, regime: _Regime, 
         return transfer(shop, slots, rng, shop.ops[o].lot)
     if kind < _REINSERT:
         return reinsert(shop, slots, rng, o, walk.length, regime.windows)
-    swaps = (kind < _REINSERT + slots.mix.swap) * (1 + (uniform(rng) < slots.mix.exchange))
+    swaps = (kind < _REINSERT + slots.mix.swap) * (1 + (uniform(rng) < _ONE_FOR_TWO))
     return move_batch(shop, slots, rng, o, swaps, walk.held, walk.length)
 
 

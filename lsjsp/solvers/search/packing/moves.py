@@ -20,8 +20,6 @@ def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     kind = uniform(rng)
     if kind < slots.mix.transfer:
         return regroup(shop, slots, rng, o) if shop.linked else _transfer(shop, slots, rng, shop.ops[o].lot)
-    if kind > 1 - slots.mix.exchange:
-        return _exchange(shop, slots, o, below(rng, 2) == 0)
     if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
         return _reroute(shop, slots, rng, o)
     forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
@@ -114,50 +112,6 @@ def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> boo
     link(slots, b, before_a, early)
     link(slots, a, b if before_b == a else before_b, late)
     return True
-
-
-@inline
-def _exchange(shop: Shop, slots: Slots, o: int, forward: bool) -> bool:
-    """All that is in the operation's window with all in the next, or the one before, so that both stay full."""
-    nodes, own = slots.nodes, slots.nodes[o].window
-    while nodes[nodes[o].next if forward else nodes[o].previous].window == own:
-        o = int(nodes[o].next if forward else nodes[o].previous)
-    last = o if forward else int(nodes[o].previous)
-    first = int(nodes[last].next)
-    early, late, a = nodes[last].window, nodes[first].window, last
-    if early == 0 or late == 0:
-        return False
-    while nodes[a].window == early:
-        b = first
-        while nodes[b].window == late:
-            if _bars(shop, a, b) or (a == last and slots.windows[early].close <= _leeway(shop, slots, b)[0]):
-                return False
-            b = int(nodes[b].next)
-        if slots.windows[late].open >= _leeway(shop, slots, a)[1]:
-            return False
-        a = int(nodes[a].previous)
-    if len(slots.saved) < 8 * (_members(slots, last, False) + _members(slots, first, True)):
-        return False
-    previous = a
-    while nodes[nodes[last].next].window == late:
-        b = int(nodes[last].next)
-        unlink(slots, b)
-        link(slots, b, previous, early)
-        previous = b
-    while previous != last:
-        previous = int(nodes[previous].next)
-        save(slots, previous)
-        nodes[previous].window = late
-        disturb(slots, previous)
-    return True
-
-
-@inline
-def _members(slots: Slots, o: int, forward: bool) -> int:
-    count, window = 0, slots.nodes[o].window
-    while slots.nodes[o].window == window:
-        o, count = int(slots.nodes[o].next if forward else slots.nodes[o].previous), count + 1
-    return count
 
 
 @inline

@@ -93,7 +93,7 @@ class Packer:
             shop,
             start,
             penalty * pressure(shop),
-            Mix(settings.transfer_share, settings.swap_share, settings.exchange_share),
+            Mix(settings.transfer_share, settings.swap_share),
             start.makespan + start.makespan // 20 * start.is_relaxed,  # a relaxed one may be too short
         )
         self._settings, self._count = settings, len(start.order)

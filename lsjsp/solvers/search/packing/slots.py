@@ -33,7 +33,6 @@ class Mix(NamedTuple):
 
     transfer: float
     swap: float
-    exchange: float
 
 
 @by_reference
