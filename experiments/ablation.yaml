@@ -1,35 +1,26 @@
-description: What each part of `ga` contributes, on shops of the kind that it was made for.
+description: What each part of `ga` contributes, on shops of the kind that it was made for. Run it from a checkout.
 overrides: solver=ga budget.seconds=3
 seeds: 2
 parts:
-  - division: small
-    overrides: budget.seconds=1.5
+  - division: genetics
+    overrides: budget.seconds=4
     problems:
-      - instance=balanced instance.number=1,3,5,7 variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=taillard instance.number=1,3,5,7
+      - instance=balanced instance.number=9,11 variant=basic,seqdep
     solvers:
       ga: ""
       no genetics: solver.population_size=2 solver.crossover_rate=0 solver.mutation_rate=0
       no crossover: solver.crossover_rate=0
       no mutation: solver.mutation_rate=0
-      no crowding: solver.search.closeness=0
-      no renewal: solver.diversification_threshold=1000
-  - division: tiny
-    overrides: budget.seconds=0.6
-    problems:
-      - instance=random instance.jobs=4 instance.machines=3,4 instance.seed=range(9100,9108) variant=shifts
-    solvers:
-      ga: ""
-      no restarts: solver.search.stranger_share=0
-      no fixed counts: solver.search.fixed_count_share=0
+      no diversification: solver.diversification_threshold=1000
   - division: shifts
     problems:
       - instance=balanced instance.number=9,11,13,15 variant=shifts,shifts_seqdep
     solvers:
       ga: ""
       no packing: solver.search.packing=false
-      no squeezing alone: solver.search.squeeze_share=0
-      no exchanges: solver.search.exchange_share=0
       no screening: solver.search.screening=1000
+      no squeezing alone: solver.search.squeeze_share=0
   - division: large with shifts
     overrides: budget.seconds=5
     problems:
@@ -37,11 +28,25 @@ parts:
       - instance=balanced instance.number=17,19 variant=shifts,shifts_seqdep
     solvers:
       ga: ""
-      no batching: solver.search.batching=false
+      no relaxed starts: solver.search.batching=false
+  - division: bottlenecks with shifts
+    overrides: budget.seconds=10 variant=shifts_seqdep
+    problems:
+      - instance=plant
+      - instance=random instance.jobs=150 instance.machines=15 instance.max_lots=5 instance.demand=120 instance.shift_length=960 instance.seed=0,1
+    solvers:
+      ga: ""
       no evening: solver.search.evening=0
-      no ambition: solver.search.sketch_ambition=0
       no cooler packing: solver.search.focus_cooling=0
-      no penalty: solver.search.pack_toll=0.000001
+  - division: relaxed starts
+    overrides: budget.seconds=8
+    seeds: 1
+    problems:
+      - instance=plant variant=shifts,shifts_seqdep
+      - instance=random instance.jobs=150 instance.machines=15 instance.max_lots=5 instance.demand=120 instance.shift_length=960 instance.seed=0,1 variant=shifts,shifts_seqdep
+    solvers:
+      ga: ""
+      no shortening: solver.search.sketch_ambition=0
   - division: no shifts
     problems:
       - instance=balanced instance.number=9,11,17,19 variant=basic,seqdep
@@ -50,8 +55,16 @@ parts:
       no tabu: solver.search.tabu=false
       no annealing: solver.search.annealing=false
       no opening tabu: solver.search.ordering_share=0
-      no slides: solver.search.slide_share=0
       no LP: solver.search.lp_share=0
+  - division: changeovers
+    seeds: 1
+    problems:
+      - instance=file instance.path=examples/shops/factory_undated.json variant=seqdep
+      - instance=factory variant=seqdep instance.setters=3
+      - instance=random instance.jobs=100 instance.machines=10 instance.seed=1,3 variant=seqdep
+      - instance=plant variant.setups=new_step
+    solvers:
+      ga: ""
       no batching: solver.search.batching=false
   - division: many lots
     problems:
@@ -60,14 +73,13 @@ parts:
     solvers:
       ga: ""
       no splitting: solver.search.splitting=false
-  - division: tardiness
+  - division: sums
     problems:
-      - instance=balanced instance.number=9,11,13,15 instance.family=reconfigurable objective=tardiness
-      - instance=workshop variant=seqdep,shifts objective=tardiness
+      - instance=balanced instance.number=17,19 instance.family=reconfigurable objective=tardiness
+      - instance=random instance.jobs=20 instance.machines=8 instance.dated=true instance.seed=1,3 variant=seqdep objective=tardiness,flow_time
     solvers:
       ga: ""
       no priorities: solver.search.priorities=false
-      no insertion: solver.search.insert_share=0
   - division: factories
     overrides: budget.seconds=6
     seeds: 1

@@ -1,6 +1,6 @@
 description: >-
-  The runs behind the shipped references, with twenty times the budget that a benchmark or a study gives each problem.
-  `make references` copies the best known of these problems into the package, whichever solver found it.
+  The runs behind the shipped references. `make references` copies the best known of these problems into the package,
+  whichever solver found it.
 overrides: threads=2
 parts:
   - problems: &thesis
@@ -19,7 +19,7 @@ parts:
       - instance=large variant=shifts,shifts_seqdep variant.overtaking=true
     solvers:
       - solver=ga budget.seconds=5
-  - solvers: &long
+  - solvers: &ga
       - solver=ga threads=1 seed=1000
     problems:
       - instance=balanced instance.number=2,4,6,8 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=60
@@ -27,17 +27,18 @@ parts:
       - instance=balanced instance.number=range(2,25,2) instance.family=variable variant.lots=variable budget.seconds=40
       - instance=balanced instance.number=range(2,25,2) instance.family=reconfigurable objective=tardiness budget.seconds=40
       - instance=balanced instance.number=10,12,14,16 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=120
-      - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=200
-  - solvers: *long
-    overrides: budget.seconds=800
+      - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=8
+  - solvers: *ga
+    overrides: budget.seconds=3
     problems:
-      - instance=workshop,factory variant=seqdep,shifts objective=tardiness
-      - instance=workshop,factory variant=seqdep,shifts_seqdep
-      - instance=workshop,factory variant=basic objective=flow_time
-  - solvers: *long
-    overrides: budget.seconds=20
+      - instance=balanced instance.number=range(1,9,2) variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=balanced instance.number=range(1,9,2) instance.family=flexible variant=seqdep
+      - instance=balanced instance.number=range(1,9,2) instance.family=variable variant.lots=variable
+      - instance=balanced instance.number=range(1,9,2) instance.family=reconfigurable objective=tardiness
+  - solvers: *ga
+    overrides: budget.seconds=8
     problems:
-      - instance=balanced instance.number=range(1,25,2) variant=basic,shifts,seqdep,shifts_seqdep
-      - instance=balanced instance.number=range(1,25,2) instance.family=flexible variant=seqdep
-      - instance=balanced instance.number=range(1,25,2) instance.family=variable variant.lots=variable
-      - instance=balanced instance.number=range(1,25,2) instance.family=reconfigurable objective=tardiness
+      - instance=balanced instance.number=range(9,25,2) variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=balanced instance.number=range(9,25,2) instance.family=flexible variant=seqdep
+      - instance=balanced instance.number=range(9,25,2) instance.family=variable variant.lots=variable
+      - instance=balanced instance.number=range(9,25,2) instance.family=reconfigurable objective=tardiness

@@ -44,7 +44,6 @@ focus_cooling: 0.5  # how much cooler, under the bias to the bottleneck, a large
 pack_heat: 0.16  # times the root of the operations that a window holds
 pack_cold: 0.02
 pack_cooling: 0.5  # of the effort; the rest squeezes, which finds the last units
-pack_toll: 0.5  # the penalty for a unit of setup on the bottleneck, so that saving it pays before the room is used
 transfer_share: 0.17  # of the moves: units between lots
 swap_share: 0.34  # of the moves: two operations, which keeps full windows nearly full
 price_rise: 0.22  # of an overrun that persists, so that the search leaves it ...
@@ -69,3 +68,4 @@ closeness: 0.3
 stranger_share: 0.5
 slide_share: 0.15
 exchange_share: 0.12
+pack_toll: 0.5

@@ -50,7 +50,7 @@ _ANNEALED_UP_TO, _ANNEALED = 40, 0.5  # under windows, this share of so few oper
 _SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole batches
 _RELAXED_COOLING = 0.7  # a relaxed start is short enough already, so little is left to squeeze
-_PENALTY_SPREAD, _LEAST_PENALTY = 1.5, 0.1  # the second is for shops without batches to keep
+_PENALTY = 0.1  # in packing, for a unit of setup on the bottleneck
 _UNPENALISED = 0.6  # of a tiny shop's children; its optimum may have a lot more on the bottleneck, to fill a shift
 _MOST_SHIFTS, _MOST_WINDOWS = 2, 50  # for each operation; a longer schedule is nearly all waiting
 
@@ -105,8 +105,7 @@ class _Child:
         else:
             heat = own.pack_heat * (1 - own.focus_cooling * self.bias if batched else 1)
             cooling = 0.0 if squeezing else own.pack_cooling
-        penalty = self.about(own.pack_toll, _PENALTY_SPREAD) * (1 + start.is_relaxed) if batched else _LEAST_PENALTY
-        penalty *= self.rng.random() >= _UNPENALISED * smallness(self.size)
+        penalty = _PENALTY * (self.rng.random() >= _UNPENALISED * smallness(self.size))
         return Packer(self.ticks, shop, start, stream(self.rng), self.heat(heat, _PACKING), cooling, penalty, own)
 
 

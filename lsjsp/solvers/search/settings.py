@@ -12,8 +12,7 @@ from lsjsp.model.values import as_choice, as_count, as_rate, exact
 Share = Annotated[float, "from 0 to 1"]
 Effort = Annotated[int, "evaluations"]
 MOST_TIMES = 1000
-# Released keys of parts that are gone, with their last defaults.
-_RETIRED = {"closeness": 0.3, "stranger_share": 0.5, "slide_share": 0.15, "exchange_share": 0.12}
+_RETIRED = ("closeness", "stranger_share", "slide_share", "exchange_share", "pack_toll")
 
 
 def as_setting(value: object, kind: object, name: str) -> bool | int | float:
@@ -74,7 +73,6 @@ class SearchSettings:
     pack_heat: float = 0.16
     pack_cold: float = 0.02
     pack_cooling: Share = 0.5
-    pack_toll: float = 0.5
     transfer_share: Share = 0.17
     swap_share: Share = 0.34
     price_rise: float = 0.22
@@ -94,10 +92,19 @@ class SearchSettings:
     extreme_share: Share = 0.8
     trade_heat: float = 0.03
 
+    # Retired: released keys of parts that are gone.
+    closeness: Share = 0.3
+    stranger_share: Share = 0.5
+    slide_share: Share = 0.15
+    exchange_share: Share = 0.12
+    pack_toll: float = 0.5
+
     def __post_init__(self) -> None:
         for field in fields(self):
             value = as_setting(getattr(self, field.name), field.type, f"search.{field.name}")
             object.__setattr__(self, field.name, value)
+            if field.name in _RETIRED and value != field.default:
+                _note_retired(field.name)
 
     @classmethod
     def of(cls, given: object) -> "SearchSettings":
@@ -105,12 +112,9 @@ class SearchSettings:
             return given
         if not isinstance(given, Mapping):
             raise InputError(f"search must be a mapping of constants, not {show(given)}")
-        for key, value in given.items():
-            if key not in _RETIRED:
-                as_choice(key, "constant of the search", [field.name for field in fields(cls)])
-            elif as_rate(value, f"search.{key}") != _RETIRED[key]:
-                _note_retired(key)
-        return cls(**{key: value for key, value in given.items() if key not in _RETIRED})
+        for key in given:
+            as_choice(key, "constant of the search", [field.name for field in fields(cls)])
+        return cls(**given)
 
 
 @cache

@@ -105,6 +105,13 @@ def test_each_setting_changes_the_search(setting):
     assert means(**setting) != means()
 
 
+def test_the_key_of_a_removed_part_is_accepted_with_a_note(space):
+    line = "instance=medium variant=shifts budget.evaluations=20000"
+    plain = space.solve(line)["makespan"]
+    done = space.call(f"run hydra.run.dir=out pages=false {line} solver.search.pack_toll=7 solver.search.closeness=0")
+    assert "solver.search.pack_toll has no effect" in done.err and space.result("out")["makespan"] == plain
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_dispatch_fits_every_built_in_instance(variant):
     for name in ("small", "large", "medium", "wide", "plant"):

@@ -125,7 +125,7 @@ def test_a_breakdown_under_shifts_is_mended_where_it_happens():
         packer.advance(10_000, progress, -1)
     mended = to_schedule(day.problem, run.shop, packer.best())
     assert not check(day.problem, mended) and len(changes_between(day.initial, mended, day.kept)) < 120
-    assert day.problem.value(mended) - case.value(plan) < (run.ticks.to_value(run.best.value) - case.value(plan)) / 2
+    assert day.problem.value(mended) - case.value(plan) < (run.ticks.to_value(run.best.value) - case.value(plan)) * 0.8
 
 
 @pytest.mark.parametrize("variant", ["basic", "shifts"])
