@@ -66,18 +66,8 @@ class Pace:
     @property
     def exhausted(self) -> bool:
         """Without a budget, a run ends when it has long gained nothing."""
-        return self._run.budget.unlimited and self.progress >= 1
-
-    @property
-    def progress(self) -> float:
-        run = self._run
-        if run.budget.evaluations:
-            return run.evaluations / run.budget.evaluations
-        if run.budget.seconds:
-            return min(1.0, run.seconds / run.budget.seconds)
-        return min(
-            1.0, max((self._spent - self._gained_at) / self._patience, self._spent / (_LONGEST * self._patience))
-        )
+        fruitless = self._spent - self._gained_at
+        return self._run.budget.unlimited and (fruitless >= self._patience or self._spent >= _LONGEST * self._patience)
 
     def next_round(self) -> list[Allowance]:
         run = self._run

@@ -43,6 +43,13 @@ def begun(case, seed=0):
     return ticks, shop, random_dispatch(shop, rng), stream(rng)
 
 
+def packable(seeds):
+    for seed in range(seeds):
+        case = mixed_problem(seed, room=60, most_jobs=8)
+        if not case.why_infeasible and takes_far_packing(*(parts := begun(case, seed))[:3]):
+            yield seed, case, *parts
+
+
 def test_the_rough_cut_plan_lets_the_one_large_order_be_late():
     jobs = [Job("large", 1, 1, [Operation("M", 100)], due=100)]
     jobs += [Job(f"small {j}", 1, 1, [Operation("M", 10)], due=101 + j) for j in range(9)]
@@ -56,11 +63,7 @@ def test_the_rough_cut_plan_lets_the_one_large_order_be_late():
 
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
-    for seed in range(250):
-        case = mixed_problem(seed, room=60, most_jobs=8)
-        if case.why_infeasible or not takes_far_packing(*(parts := begun(case, seed))[:3]):
-            continue
-        ticks, shop, known, rng = parts
+    for seed, case, ticks, shop, known, rng in packable(250):
         packer = FarPacker(ticks, shop, known, RoughCut(ticks, shop, known, rng, 0.7, 1.0).best(), rng, 1.0)
         for progress in np.linspace(0, 1, 20):
             packer.advance(500, progress, -1)
@@ -89,11 +92,7 @@ def test_it_gains_much_on_a_dispatch_and_a_seed_fixes_the_run(variant, objective
 
 def test_packing_counts_the_changes_that_a_planner_sees():
     counted = 0
-    for seed in range(400):
-        case = mixed_problem(seed, room=60, most_jobs=8)
-        if case.why_infeasible or not takes_far_packing(*(parts := begun(case, seed))[:3]):
-            continue
-        ticks, shop, known, rng = parts
+    for seed, case, ticks, shop, known, rng in packable(400):
         old = case.instance.jobs[0].name
         plan = Schedule(task for task in to_schedule(case, shop, known) if task.job != old or seed % 2)
         run = Run(case, Budget(), bool)
