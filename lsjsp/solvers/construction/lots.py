@@ -142,6 +142,10 @@ class Dispatcher:
     def run(self, sizes: Array, bonus: Array, thrift: float, setup_cost: float) -> tuple[int, int]:
         """Returns the rank of the result. Used lots must come first in their job."""
         used = self._lots[sizes[self._lots] > 0]
+        if len(used) > _POOL and self.shop.prices.by_job:  # or an urgent job's lots would wait for all first lots
+            job = self.shop.lots["job"][used]
+            urgency = bonus[self.shop.lots["first_op"][self.shop.jobs["first_lot"][job]]]
+            used = used[np.lexsort((job, -urgency))]
         ready, costs = np.zeros(np.count_nonzero(sizes), _CANDIDATE), (float(thrift), float(setup_cost))
         ready["op"][: len(used)] = self.shop.lots["first_op"][used]
         count, excess, value = _dispatch(

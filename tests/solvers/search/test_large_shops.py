@@ -61,6 +61,15 @@ def test_the_rough_cut_plan_lets_the_one_large_order_be_late():
     assert start.is_relaxed and ticks.to_value(decode(shop, start.order, start.sizes).value) == 90
 
 
+@pytest.mark.parametrize("solver", ["dispatch", "ga"])
+def test_with_more_lots_than_can_compete_the_urgent_orders_still_go_first(solver):
+    """In the order of their due dates, which is not that of the list, each order ends just in time."""
+    places = np.random.default_rng(0).permutation(400).tolist()
+    jobs = [Job(f"J{k}", 30, 3, [Operation("M", 1)], max_lot_size=10, due=30 * (k + 1)) for k in places]
+    case = Problem(Instance("queue", ["M"], jobs), objective="tardiness")
+    assert solve(case, solver, Budget(evaluations=20)).objective == 0
+
+
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
     for seed, case, ticks, shop, known, rng in packable(250):
