@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ from hydra.version import setbase
 from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from lsjsp.lab.plan.loader import Loader
+from lsjsp.lab.plan.loader import Loader, remembered
 from lsjsp.lab.plan.overrides import key_of, parse
 from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
@@ -128,16 +128,12 @@ class RunConfig:
 
 
 def typed(kind: type[_T], *layers: Any) -> _T:
-    """Layers of settings, checked against a dataclass."""
+    """Layers of settings, checked against a dataclass. A layer that is a config is used up."""
     with _one_line():
-        made = OmegaConf.to_object(OmegaConf.merge(_schema(kind), *layers))  # type: ignore[arg-type]
+        schema = remembered((kind,), partial(OmegaConf.structured, kind))
+        made = OmegaConf.to_object(OmegaConf.unsafe_merge(schema, *layers))
     assert isinstance(made, kind)
     return made
-
-
-@cache
-def _schema(kind: type) -> Any:
-    return OmegaConf.structured(kind)
 
 
 def nested(values: Mapping[str, Any]) -> DictConfig:
@@ -171,15 +167,10 @@ class Composer:
         search_path = create_config_search_path(str(own))
         for folder in self.folders:
             search_path.prepend("user", f"file://{folder}", SearchPathQuery(provider="schema"))
-        self.loader = Loader(search_path)
-        self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
-        self._values: set[str] = set()  # the keys that have been seen to hold a value
-        self._last: dict[tuple[object, ...], DictConfig] = {}  # a single run asks for it again
+        self.loader = Loader(search_path, may_change=not {*self.folders} <= {shipped("experiments").resolve()})
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         """The whole config, with Hydra's own part."""
-        if (mode, *overrides) in self._last:
-            return self._last.popitem()[1]
         with _one_line():
             try:
                 return self.loader.load_configuration("config", list(overrides), mode)
@@ -187,23 +178,11 @@ class Composer:
                 raise InputError(self._explain(overrides) or str(error).splitlines()[0]) from None
 
     def settings(self, overrides: Sequence[str]) -> RunConfig:
-        """Composing takes long, so it is done once for the overrides that do more than replace a plain value."""
-        plain = [o for o in overrides if key_of(o) in self._values and _sets_a_value(o)]
-        plain = plain if len(set(map(key_of, overrides))) == len(overrides) else []
-        if (others := tuple(o for o in overrides if o not in plain)) not in self._composed:
-            self._composed[others] = self._without_hydra(others)
-        if not set(map(key_of, plain)) <= flattened(self._composed[others]).keys():  # Hydra says what is wrong
-            return typed(RunConfig, self._without_hydra(overrides))
-        return typed(RunConfig, self._composed[others], nested({key_of(o): parse(o).value() for o in plain}))
-
-    def _without_hydra(self, overrides: Sequence[str]) -> dict[str, Any]:
         config = self.compose(overrides)
-        self._last = {(RunMode.RUN, *overrides): config}
-        values: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, [str(k) for k in config if k != "hydra"]))
+        values: Any = OmegaConf.to_container(config)
         # A solver is called after its YAML.
-        values["solver"] = {"name": config.hydra.runtime.choices.solver} | values.get("solver", {})
-        self._values |= flattened(values).keys()
-        return dict(values)
+        values["solver"] = {"name": values.pop("hydra")["runtime"]["choices"]["solver"]} | values.get("solver", {})
+        return typed(RunConfig, values)
 
     def _explain(self, overrides: Sequence[str]) -> str | None:
         """Name the override that Hydra stumbled over."""
@@ -236,10 +215,6 @@ class Composer:
                 chosen = f" for {group}={base.hydra.runtime.choices[group]}" if group in GROUPS else ""
                 return f"unknown key {show(key)}{chosen}; {suggest(key, near)}"
         return None
-
-
-def _sets_a_value(override: str) -> bool:
-    return override[0] not in "+~" and not isinstance(parse(override).value(), dict | list)
 
 
 @contextmanager
