@@ -85,12 +85,10 @@ class ExactSolver(ABC):
         if budget.unlimited:
             budget = replace(budget, seconds=DEFAULT_SECONDS)
         run, infeasible = new_run(problem, budget, progress), False
-        if initial:
-            resume_from(run, initial)
-        steady = None
+        rushed, steady = resume_from(run, initial) if initial else None, None
         if changing and not changing.is_free:
             with run.limited_to(self._start_share(run)):
-                MemeticGA().steady(run, changing, seed)
+                MemeticGA().steady(run, changing, seed, rushed)
             steady = run.result().schedule
         with run.limited_to(run.share(1 - TIDYING)):
             self._find_start(run, seed)
@@ -135,12 +133,13 @@ class ExactSolver(ABC):
             )
 
     def _find_start(self, run: Run, seed: int) -> None:
+        bounding = run.shop.none >= _BEYOND_PROOF and not isinstance(run, FrontRun)
         if self.start == "dispatch":
             dispatch(run, np.random.default_rng(seed))
         elif self.start == "ga":
             with run.limited_to(self._start_share(run)):
-                MemeticGA().evolve(run, seed)
-        if run.shop.none >= _BEYOND_PROOF and not isinstance(run, FrontRun):
+                MemeticGA(search={"bounding": 0} if bounding else {}).evolve(run, seed)
+        if bounding:
             tighten(run, _BOUNDING)
 
     def _start_share(self, run: Run) -> Budget:

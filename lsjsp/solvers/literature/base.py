@@ -68,7 +68,11 @@ class PopulationMethod(Method):
 
     def admit(self, problem: Problem) -> None:
         super().admit(problem)
-        admit_population(ticks_of(problem), self.population_size * getattr(self, "islands", 1))
+        admit_population(ticks_of(problem), self._members)
+
+    @property
+    def _members(self) -> int:
+        return self.population_size
 
     def load(self) -> None:
         super().load()

@@ -25,6 +25,10 @@ class IslandGA(IslandMethod):
     islands: int = 4
     migrants: int = 1
 
+    @property
+    def _members(self) -> int:
+        return self.islands * self.population_size
+
     def search(self, run: Run, seed: int) -> None:
         seeds = np.random.default_rng(seed).integers(2**32, size=self.islands).tolist()
         islands, workers = [Island(run, self, own) for own in seeds], min(run.budget.threads, self.islands)

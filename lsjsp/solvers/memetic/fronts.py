@@ -46,15 +46,10 @@ _AT_ENDS, _AT_GAPS = (0.25, 0.0), (0.25, 0.6)  # of the aims
 _HEAT, _HEAT_RANGE, _COOLING = (1, 30), (10, 2.5), (12, 4)  # factors
 _TINY_EXTREMES = 0.05  # of the budget
 _MORE_RESIZING = 0.25  # of a tiny shop's moves under windows, where a point may need one exact split
-_DECIDING = (
-    0.7,
-    0.95,
-    0.5,
-)  # for a decision: of the extremes' usual share; and of the aims, in a large and a tiny shop
-_SLOPE_SPREAD, _GOAL_WEIGHTS = (
-    0.3,
-    (-1.5, 0.5),
-)  # of the logarithms of weights; those of goals that are kept, to base 10
+_EXTREMES_OF_A_DECISION = 0.7  # of their usual share
+_AT_THE_CHOICE = (0.95, 0.5)  # of a decision's aims
+_SLOPE_SPREAD = 0.3  # of the logarithms of weights
+_GOAL_WEIGHTS = (-1.5, 0.5)  # of goals that are kept, as powers of 10
 
 
 class _Aim(NamedTuple):
@@ -66,7 +61,7 @@ class _Aim(NamedTuple):
 def find_extremes(run: FrontRun, improver: Improver, evolve: Callable[[Run], None]) -> None:
     """Side by side where there are threads for that, since a search gains more from time than from further threads."""
     most, count = improver.settings.extreme_share, len(run.axes)
-    most *= _DECIDING[0] if run.decision else 1
+    most *= _EXTREMES_OF_A_DECISION if run.decision else 1
     total = _between((most, min(most, _TINY_EXTREMES)), smallness(run.shop.none))
     if run.meter.by_clock and run.budget.threads >= count and not (run.decision and run.decision.in_order):
         each = replace(run.part(total), threads=run.budget.threads // count, interrupted=improver.halted)
@@ -133,7 +128,7 @@ def _aim(run: FrontRun, rng: np.random.Generator, tiny: float) -> _Aim:
         assert run.best
         return _Aim(run.best, np.ones(count, np.int64), [NO_CAP] * count)
     spans = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * points.max(axis=0)).clip(1)
-    if run.decision and rng.random() < _between(_DECIDING[1:], tiny):
+    if run.decision and rng.random() < _between(_AT_THE_CHOICE, tiny):
         return _at_decision(run, run.decision, spans, rng)
     if rng.random() < _between(_AT_ENDS, tiny):
         kept = np.arange(count) == (k := rng.integers(count))

@@ -14,6 +14,8 @@ from lsjsp.solvers.search.packing.windows import moment_of, set_boundary, worked
 MOST_HELD = 8  # operations of a batch that move as one
 _BATCH, _BESIDE = 0.4, 0.15  # of the moves where lots spare each other setups: of a batch; to another of its lots
 _REROUTE, _SPLIT = 0.5, 0.3  # the chances of another machine, and that a transfer to an unused lot is tried
+_ALL_UNITS = 16  # one transfer in so many takes all that it can
+_TOWARD_THE_END = 1.5  # a batch aims at so many lengths of a window, and so is more often its last
 _REACHES = (3, 3, 9, 25)  # of a batch, in mean lengths of an operation
 _LOT_REACH, _DETOUR = 10, 0.05  # of a lot, likewise; and what each further window costs it
 
@@ -114,7 +116,8 @@ def _any_place(shop: Shop, slots: Slots, rng: Array, o: int, swapping: bool, len
     own, segment = slots.windows[window], slots.time.segments[window]
     if work_on(shop, option, slots.sizes[shop.ops[o].lot]) > segment.high - segment.low + slots.time.length // 2:
         return 0, o, 0
-    moment = own.open + int(uniform(rng) * min(own.close - own.open, _REACHES[-1] * length) * (1 if swapping else 1.5))
+    span = min(own.close - own.open, _REACHES[-1] * length)
+    moment = own.open + int(uniform(rng) * span * (1 if swapping else _TOWARD_THE_END))
     return option, last_before(shop, slots, window, moment), window
 
 
@@ -181,7 +184,7 @@ def transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
     room = min(sizes[lot], shop.jobs[j].largest - sizes[other])
     if other == lot or room <= 0 or shop.jobs[j].arrivals or (sizes[other] == 0 and uniform(rng) > _SPLIT):
         return False
-    units = room if below(rng, 16) == 0 else any_scale(rng, any_scale(rng, room))
+    units = room if below(rng, _ALL_UNITS) == 0 else any_scale(rng, any_scale(rng, room))
     units = allowed_units(
         shop, rng, j, sizes[lot], sizes[other], units if sizes[other] else 1 + int(uniform(rng) * room)
     )

@@ -36,6 +36,7 @@ _LAST_ORDERS, _PRESSURE = 0.03, 1.2  # under the makespan: the share that pays f
 _DEAREST, _FALL, _REPRICING = 300.0, 0.18, 6  # a price at the most; its fall against its rise; moves for each operation
 _FLOOR, _LAST_RESORT = (3.5, 3), (1000, 80)  # factors and powers of the progress, for the least price
 _SORE = ((0.04, 0), (0.3, 4))  # likewise, for the share of moves that start at an overrun
+_LAST_FLOOR_POWER, _WORTH_OF_THE_FLOOR = 20, 3  # of the progress; and the least `worth`, in least prices
 _CHANGE_STEP, _DEAREST_CHANGE = 1.04, 100  # of that price: its factor in a stride, and the most in temperatures
 _WINDOWS_TRIED, _FURTHER_FROM = (3, 40), 0.6  # by a reinserted operation, before and after that progress
 
@@ -115,10 +116,8 @@ class FarPacker:
         charges: Charges | None = None,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
-        self._course = course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+        self._course = course = _course(shop, charges)
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
-        if charges:
-            self._course = course._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
@@ -128,7 +127,7 @@ class FarPacker:
         self._slots = slots = new_slots(
             ticks, shop, start, course.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
         )
-        slots.windows["price"] = self._course.first_floor
+        slots.windows["price"] = course.first_floor
         slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
         jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
         np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
@@ -157,7 +156,7 @@ class FarPacker:
             return 0
         course, fits, walk = self._course, self._shop.fits, self._walk
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
-        floor = polynomial(((course.first_floor, 0), _FLOOR, (course.last_floor, 20)), progress)
+        floor = polynomial(((course.first_floor, 0), _FLOOR, (course.last_floor, _LAST_FLOOR_POWER)), progress)
         if fits and not walk.tally[0]["gains"]:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
         temperature = walk.length * course.hot * (course.cold / course.hot) ** progress
@@ -165,12 +164,12 @@ class FarPacker:
             temperature,
             floor,
             course.rise,
-            max(course.worth, 3 * floor),
+            max(course.worth, _WORTH_OF_THE_FLOOR * floor),
             polynomial(_SORE, progress),
             _REPRICING * self._count,
             _WINDOWS_TRIED[fits and progress > _FURTHER_FROM],
             int(np.quantile(walk.orders["end"], 1 - _LAST_ORDERS * (1 - progress))) - 1,
-            self._price_of_change(temperature),
+            self._price_of_change(temperature) if walk.charges.any else 0.0,
         )
         _search(self._shop, self._slots, walk, self._rng, evaluations, regime)
         return evaluations
@@ -208,6 +207,13 @@ class FarPacker:
         slots, walk = self._slots, self._walk
         states = [(slots.nodes, slots.sizes)] + [(walk.best_nodes, walk.best_sizes)] * bool(walk.tally[0]["gains"])
         return min((solution_of(self._shop, slots, *state) for state in states), key=lambda own: own.rank)
+
+
+def _course(shop: Shop, charges: Charges | None) -> _Course:
+    course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+    if not charges:
+        return course
+    return course._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
 
 
 def _arrivals(shop: Shop, sizes: Array) -> Array:
