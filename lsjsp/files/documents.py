@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import cache
 from typing import Any
 
 from lsjsp.files.account import Account
@@ -224,6 +225,11 @@ def to_json(instance: Instance) -> str:
     def dump(value: object) -> str:
         return json.dumps(value, ensure_ascii=False, default=plain)
 
+    number = cache(dump)  # matrices have millions of entries, and few different ones
+
+    def row_of(times: Sequence[object]) -> str:
+        return f"[{','.join(map(number, times))}]"
+
     def block(lines: list[str], indent: int) -> str:
         return "".join(f"\n{' ' * indent}{line}," for line in lines).removesuffix(",")
 
@@ -242,7 +248,7 @@ def to_json(instance: Instance) -> str:
     ]
     tables = [
         f'{dump(machine)}: {{"initial": {dump(table.initial)}, "matrix": ['
-        f"{block([dump(row).replace(' ', '') for row in table.matrix], 3)}]}}"
+        f"{block(list(map(row_of, table.matrix)), 3)}]}}"
         for machine, table in instance.changeovers.items()
     ]
     head: dict[str, object] = {"format_version": max([1, *newer_data(instance).values()]), "name": instance.name}

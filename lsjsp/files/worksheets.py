@@ -5,9 +5,9 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from lsjsp.files.cell_formats import EXACT_FORM
@@ -94,7 +94,7 @@ def _rows(sheet: Any, given: Worksheet) -> str:
         if value is None:
             return f"{style(font)}/>"
         if isinstance(value, str):
-            words = escape(_UNWRITABLE.sub("\ufffd", value[:_CELL_TEXT]), {"\r": "&#13;"})
+            words = escape(_UNWRITABLE.sub("\ufffd", value[:_CELL_TEXT]), quote=False).replace("\r", "&#13;")
             return f'{style(font)} t="inlineStr"><is><t xml:space="preserve">{words}</t></is></c>'
         if isinstance(value, datetime):
             form = _ON_PAPER if given.printed else EXACT_FORM + ":ss" * bool(value.second)

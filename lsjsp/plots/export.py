@@ -27,15 +27,14 @@ def drawn(figure: Figure) -> dict[str, bytes]:
     """By format."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     import matplotlib.figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
     from matplotlib.ticker import NullFormatter
 
     with (
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(action="ignore"),
     ):  # such as a letter that the font lacks
-        page = matplotlib.figure.Figure(
-            figsize=(4.75, max(2.9, figure["layout"]["height"] / _PIXELS)), layout="constrained"
-        )
+        page = matplotlib.figure.Figure(figsize=(4.75, max(2.9, figure["layout"]["height"] / _PIXELS)))
         axes, lines = page.add_subplot(), []
         for trace in figure["data"]:
             style = trace["line"]
@@ -62,6 +61,7 @@ def drawn(figure: Figure) -> dict[str, bytes]:
         columns = max(1, min(len(names), 70 // (8 + max(map(len, names), default=0))))
         if figure["layout"]["showlegend"]:
             page.legend(lines, names, loc="outside upper center", ncols=columns, frameon=False)
+        ConstrainedLayoutEngine().execute(page)  # once; as the figure's own engine, it would draw twice for each format
         files = {form: io.BytesIO() for form in FORMATS}
         for form, file in files.items():
             page.savefig(file, format=form)

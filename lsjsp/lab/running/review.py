@@ -34,10 +34,10 @@ def review(problem: Problem, schedule: Schedule, replan: Replan | None) -> Revie
 
 
 def _finish(alone: Problem, job: Job, solver: str) -> tuple[Time | None, Time]:
-    """The best that the solver finds, and a bound."""
+    """The first that is on time, or the best that the solver finds; and a bound."""
     result = solve(alone, solver, Budget(evaluations=_EVALUATIONS))
     finish = completions_of(alone.instance, result.schedule)[job.name] if result.schedule else None
-    return finish, job.release + result.lower_bound if result.lower_bound else 0
+    return finish, (job.due or 0) + result.lower_bound if result.lower_bound else 0
 
 
 def _alone(problem: Problem, job: Job, now: Time | None) -> Problem:
@@ -55,4 +55,4 @@ def _alone(problem: Problem, job: Job, now: Time | None) -> Problem:
     places = [i for i, own in enumerate(shop.jobs) if own.name in names]
     jobs = [replace(shop.jobs[i], weight=int(shop.jobs[i] is job)) for i in places]
     alone = with_jobs(shop, places, jobs, machine_states=states)
-    return replace(problem, instance=alone, objective=Objective(flow_time=1))
+    return replace(problem, instance=alone, objective=Objective(tardiness=1))
