@@ -23,7 +23,7 @@ run: $(READY)
 
 test: $(DEV)
 	$(BIN)/python -m compileall -q lsjsp
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

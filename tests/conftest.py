@@ -14,6 +14,7 @@ from lsjsp.lab.running import garbage
 garbage.collect_rarely()
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or its threads spin for a while in each of hundreds of processes
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
