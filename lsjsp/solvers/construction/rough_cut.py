@@ -134,6 +134,12 @@ class RoughCut:
         _anneal(self._shop, self._plan, self._rng, evaluations, self._hot / _COOLING**progress)
         return evaluations
 
+    @property
+    def estimate(self) -> float:
+        """Of what the orders cost in the best plan. It is high where lots can spare each other their changeovers."""
+        jobs = self._shop.jobs
+        return float(self._plan.tally[0]["best"] - jobs["flow"] @ jobs["release"].astype(float))
+
     def best(self) -> Solution:
         shop, own = self._shop, self._plan
         plan = own._replace(sequence=own.best_sequence, choice=own.best_choice, tally=np.full(1, np.inf, _TALLY))

@@ -36,7 +36,8 @@ _WITHOUT_A_BUDGET = _Stages(1_000, 2_000, 5_000, 100)
 _BESIDE_OTHER_COSTS = 0.5  # of its usual share, where setups, lots or energy count, which only annealing sees
 _RACE = 0.35  # the progress of packing at which its starts are compared
 _HEAT, _COOLING = 0.05, 5  # of annealing, in mean lengths of an operation
-_FEWEST_MOVES, _MOVES_A_SECOND = 1200, 1e6  # for each operation, or the packing would not come to rest; and about
+# For each operation, or the packing would not come to rest; by whether work must fit windows.
+_FEWEST_MOVES, _MOVES_A_SECOND = {False: 1200, True: 500}, 1e6
 
 
 def _wanted(shop: Shop, settings: SearchSettings) -> bool:
@@ -49,7 +50,7 @@ def suits_coarse_to_fine(improver: Improver) -> bool:
     if not (known and _wanted(run.shop, improver.settings)):
         return False
     moves = min(run.meter.evaluations_left / run.budget.threads, (run.budget.seconds or np.inf) * _MOVES_A_SECOND)
-    return moves >= _FEWEST_MOVES * len(known.order) and takes_far_packing(run.ticks, run.shop, known)
+    return moves >= _FEWEST_MOVES[run.shop.fits] * len(known.order) and takes_far_packing(run.ticks, run.shop, known)
 
 
 def coarse_to_fine(improver: Improver, rng: np.random.Generator) -> None:
@@ -68,7 +69,8 @@ def coarse_to_fine(improver: Improver, rng: np.random.Generator) -> None:
     def begin(own: np.random.Generator) -> FarPacker:
         plan = RoughCut(run.ticks, run.shop, known, stream(own), settings.coarse_heat, rate)
         cool(plan, shares.planning / starts, most.planning)
-        packer = FarPacker(run.ticks, run.shop, known, plan.best(), stream(own), rate)
+        start = known if run.shop.prices.by_job and known.value < plan.estimate else plan.best()
+        packer = FarPacker(run.ticks, run.shop, known, start, stream(own), rate)
         packer.part = (0.0, _RACE)
         cool(packer, shares.racing / starts, most.racing)
         return packer

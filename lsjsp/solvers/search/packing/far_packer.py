@@ -3,7 +3,7 @@
 Under the makespan, the orders that end last pay as if they were late.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,13 @@ _SORE = ((0.04, 0), (0.3, 4))  # likewise, for the share of moves that start at 
 _LAST_FLOOR_POWER, _WORTH_OF_THE_FLOOR = 20, 3  # of the progress; and the least `worth`, in least prices
 _CHANGE_STEP, _DEAREST_CHANGE = 1.04, 100  # of that price: its factor in a stride, and the most in temperatures
 _WINDOWS_TRIED, _FURTHER_FROM = (3, 40), 0.6  # by a reinserted operation, before and after that progress
+# One overrun that is left spoils all the packing behind it. From that progress on, a search hurries while more
+# operations overrun than it would mend, at this pace, by this progress.
+_MENDED, _MENDED_BY = 800, 0.92
+_IN_A_HURRY: dict[str, Any] = {
+    "at_overruns": 0.5,
+    "windows": 1000,
+}  # so a lot can leave a bottleneck that is full for months
 
 
 class _Course(NamedTuple):
@@ -148,7 +155,7 @@ class FarPacker:
             length,
             rate,
         )
-        orders["end"], self._change = start.makespan, 0.0
+        orders["end"], self._change, self._early_gains = start.makespan, 0.0, 0
         retime_all(shop, slots, start.order)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -157,7 +164,9 @@ class FarPacker:
         course, fits, walk = self._course, self._shop.fits, self._walk
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
         floor = polynomial(((course.first_floor, 0), _FLOOR, (course.last_floor, _LAST_FLOOR_POWER)), progress)
-        if fits and not walk.tally[0]["gains"]:
+        if progress <= _FURTHER_FROM:
+            self._early_gains = int(walk.tally[0]["gains"])
+        if unsettled := fits and walk.tally[0]["gains"] == self._early_gains:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
         temperature = walk.length * course.hot * (course.cold / course.hot) ** progress
         regime = _Regime(
@@ -171,6 +180,8 @@ class FarPacker:
             int(np.quantile(walk.orders["end"], 1 - _LAST_ORDERS * (1 - progress))) - 1,
             self._price_of_change(temperature) if walk.charges.any else 0.0,
         )
+        if unsettled and progress > _FURTHER_FROM and walk.tally[0]["sore"] > _MENDED * (_MENDED_BY - progress):
+            regime = regime._replace(moves=self._count, **_IN_A_HURRY)
         _search(self._shop, self._slots, walk, self._rng, evaluations, regime)
         return evaluations
 
