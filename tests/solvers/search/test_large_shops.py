@@ -70,6 +70,18 @@ def test_with_more_lots_than_can_compete_the_urgent_orders_still_go_first(solver
     assert solve(case, solver, Budget(evaluations=20)).objective == 0
 
 
+def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time():
+    """Or it would push work over the ends of shifts for months, and the dispatch would stay the best."""
+    ticks, shop, known, rng = begun(Problem(factory_instance(3, 300), "shifts", objective="tardiness"))
+    plan = RoughCut(ticks, shop, known, rng, 0.7, 30.0)
+    for progress in np.linspace(0, 1, 10):
+        plan.advance(5000, progress, 0)
+    packer = FarPacker(ticks, shop, known, plan.best(), rng, 30.0)
+    for progress in np.linspace(0, 1, 100):
+        packer.advance(10_000, progress, 0)
+    assert not packer.overrun and packer.last().value < 0.8 * known.value
+
+
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
     for seed, case, ticks, shop, known, rng in packable(250):

@@ -64,6 +64,7 @@ class _Course(NamedTuple):
 # Where work may pause, what overruns are left only delays it a little. In windows, they have to go.
 _PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
 _WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
+_WINDOWS_AND_FLOW = _WINDOWS._replace(weight=7.0)  # all orders have a price, but few are in the shop at a time
 _WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
 # A plan is packed already. Cheap overruns spend its few changes on gains that cannot be kept, but new orders need them.
 _FROM_A_PLAN, _WITHOUT_NEW_ORDERS = {"hot": 0.04, "cold": 0.004}, {"first_floor": 12.0}
@@ -221,7 +222,8 @@ class FarPacker:
 
 
 def _course(shop: Shop, charges: Charges | None) -> _Course:
-    course = _PAUSING if not shop.fits else _WINDOWS if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+    of_orders = _WINDOWS if shop.jobs["late"].any() else _WINDOWS_AND_FLOW
+    course = _PAUSING if not shop.fits else of_orders if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
     if not charges:
         return course
     return course._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
