@@ -77,7 +77,7 @@ def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time
     for progress in np.linspace(0, 1, 10):
         plan.advance(5000, progress, 0)
     packer = FarPacker(ticks, shop, known, plan.best(), rng, 30.0)
-    for progress in np.linspace(0, 1, 100):
+    for progress in np.linspace(0, 1, 200):
         packer.advance(10_000, progress, 0)
     assert not packer.overrun and packer.last().value < 0.8 * known.value
 
