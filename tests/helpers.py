@@ -64,11 +64,16 @@ def problem(name="small", variant="basic", demand=None, lots=None, overtaking=Fa
     return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
 
 
-def solve_until(case, reached, evaluations=12_000_000):
+def solve_until(case, reached, evaluations=12_000_000, seed=0):
     """With `ga`. A generous budget makes a test safe from an unlucky seed, and stopping early keeps it short."""
     stop = threading.Event()
     budget = lsjsp.Budget(evaluations=evaluations, interrupted=stop.is_set)
-    return lsjsp.solve(case, "ga", budget, progress=lambda progress: reached(progress) and stop.set())
+    return lsjsp.solve(case, "ga", budget, seed, lambda progress: reached(progress) and stop.set())
+
+
+def solve_down_to(case, value, *budget_and_seed):
+    """The objective that `ga` ends with, if it may stop at `value`."""
+    return solve_until(case, lambda at: at.best is not None and at.best <= value, *budget_and_seed).objective
 
 
 def exact(name, start="none", or_highs=False):

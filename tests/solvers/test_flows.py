@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
-from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, solve_until
+from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, solve_down_to, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold
 
 import lsjsp
@@ -43,7 +43,7 @@ def test_the_ga_finds_the_optima_and_no_bound_exceeds_them(make):
     for seed in SEEDS:
         case, best = make(seed), simulated_optimum(make, seed)
         assert best is None or (case.why_infeasible is None and case.lower_bound <= best), seed
-        assert best is None or solve_until(case, lambda at, best=best: at.best == best, 100_000).objective == best, seed
+        assert best is None or solve_down_to(case, best, 100_000) == best, seed
 
 
 @SHOPS
@@ -77,7 +77,7 @@ def test_the_shops_that_were_proven_elsewhere(name):
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     for solver in ("dispatch", "genetic"):
         assert solve(case, solver, Budget(evaluations=3000)).objective >= best
-    assert solve_until(case, lambda progress: progress.best == best).objective == best
+    assert solve_down_to(case, best) == best
     proof = solve(case, "cpsat", Budget(100, threads=2), initial=given)
     assert (proof.status, proof.objective) == ("optimal", best)
 
@@ -214,15 +214,16 @@ def test_rules_of_size_hold_at_each_step():
 @pytest.mark.parametrize("name", ["variable", "no_idling_variable", "after", "cycles"])
 def test_fronts_agree(name):
     case = replace(OPTIMA[name][0], objective=Objective(measures=["makespan", "lots"]))
-    proven = solve(case, "cpsat", Budget(200, threads=2))
-    points = [case.objective.point(own.measures) for own in proven.front]
+
+    def points_of(result):
+        return sorted(case.objective.point(own.measures) for own in result.front)
+
+    points = points_of(proven := solve(case, "cpsat", Budget(200, threads=2)))
     assert proven.complete and min(points)[0] == OPTIMA[name][1]
-    for solver, evaluations in (("ga", 2_000_000), ("nsga2", 2000)):
-        found = [
-            case.objective.point(own.measures) for own in solve(case, solver, Budget(evaluations=evaluations)).front
-        ]
-        assert found and all(any(a <= c and b <= d for a, b in points) for c, d in found)
-        assert solver != "ga" or sorted(found) == sorted(points)
+    ours = solve_until(case, lambda progress: sorted(progress.front) == points, 2_000_000)
+    assert points_of(ours) == points
+    rival = points_of(solve(case, "nsga2", Budget(evaluations=2000)))
+    assert rival and all(any(a <= c and b <= d for a, b in points) for c, d in rival)
 
 
 def test_a_rule_without_effect_keeps_the_fingerprint_and_one_with_effect_changes_it():
@@ -244,7 +245,7 @@ def test_no_idling_is_refused_under_shifts():
 
 def test_variable_lots_beat_the_consistent_optimum():
     case = Problem(lsjsp.builtin_instance("small"), "shifts", lots="variable")
-    assert solve_until(case, lambda progress: (progress.best or 1875) < 1875).makespan < 1875
+    assert solve_down_to(case, 1874) < 1875
 
 
 def test_generated_assemblies_leave_the_rest_of_the_shop_as_it_was():

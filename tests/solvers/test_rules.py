@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from brute_force import splits
-from helpers import EXACT, SHOPS, exact, listed_problems, problem, seeds_for, solve_until
+from helpers import EXACT, SHOPS, exact, listed_problems, problem, seeds_for, solve_down_to
 from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
 from solver_checks import assert_hints_hold, assert_searches_hold
 
@@ -64,7 +64,7 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
     given = lsjsp.read_schedule(SHOPS / f"{name}.csv")
     assert check(case, given) == [] and case.lower_bound <= case.value(given) == best
     assert solve(case, "dispatch").objective >= best
-    assert solve_until(case, lambda progress: progress.best == best).objective == best
+    assert solve_down_to(case, best) == best
     proof = solve(case, "cpsat", initial=given)
     assert (proof.status, proof.objective) == ("optimal", best)
 

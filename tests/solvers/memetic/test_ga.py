@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, VARIANTS, problem
+from helpers import CASES, VARIANTS, problem, solve_down_to
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -49,12 +49,12 @@ def test_it_finds_the_optima_of_brute_force():
 
 @pytest.mark.parametrize(("variant", "demand", "lots", "best"), CASES)
 def test_it_finds_the_proven_optima(variant, demand, lots, best):
-    assert solve(problem("small", variant, demand, lots), "ga", Budget(evaluations=3_000_000)).makespan == best
+    assert solve_down_to(problem("small", variant, demand, lots), best, 3_000_000) == best
 
 
 def test_it_solves_ft10(shared):
     ft10 = Problem(lsjsp.read_instance(shared / "jsplib/ft10.txt"))
-    assert 930 <= solve(ft10, "ga", Budget(evaluations=10_000_000)).makespan <= 937
+    assert 930 <= solve_down_to(ft10, 937, 10_000_000) <= 937
 
 
 def test_it_is_far_ahead_of_the_thesis_on_the_large_instance():

@@ -4,7 +4,7 @@ from statistics import median
 
 import numpy as np
 import pytest
-from helpers import SHOPS, VARIANTS, problem
+from helpers import SHOPS, VARIANTS, problem, solve_down_to
 from mixed_shops import mixed_problem
 
 import lsjsp
@@ -48,23 +48,21 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
 
 
 def test_more_lots_and_overtaking_do_not_make_it_worse():
-    def makespan(lots, overtaking=False):
-        case = Problem(lsjsp.taillard_instance(1).override(60, lots), overtaking=overtaking)
-        return solve(case, "ga", Budget(evaluations=1_000_000)).makespan
-
-    assert max(makespan(30), makespan(30, overtaking=True)) <= 1.005 * makespan(10)
+    shop = lsjsp.taillard_instance(1)
+    most = 1.005 * solve(Problem(shop.override(60, 10)), "ga", Budget(evaluations=1_000_000)).makespan
+    for overtaking in (False, True):
+        assert solve_down_to(Problem(shop.override(60, 30), overtaking=overtaking), most, 1_000_000) <= most
 
 
 def test_changeovers_that_cost_less_than_setups_give_a_large_shop_a_shorter_plan():
-    shop, budget = lsjsp.random_instance(100, 15).override(120, 5, 960), Budget(evaluations=4_000_000)
-    assert solve(Problem(shop, "shifts_seqdep"), "ga", budget).makespan < (
-        0.97 * solve(Problem(shop, "shifts"), "ga", budget).makespan
-    )
+    shop = lsjsp.random_instance(100, 15).override(120, 5, 960)
+    most = 0.97 * solve(Problem(shop, "shifts"), "ga", Budget(evaluations=4_000_000)).makespan
+    assert solve_down_to(Problem(shop, "shifts_seqdep"), most, 4_000_000) < most
 
 
 def test_it_finds_the_proven_optimum_of_a_stubborn_shop():
     case = Problem(lsjsp.read_instance(SHOPS / "stubborn1.json"), "shifts")
-    assert {solve(case, "ga", Budget(evaluations=5_000_000), seed).makespan for seed in range(2)} == {2170}
+    assert {solve_down_to(case, 2170, 5_000_000, seed) for seed in range(2)} == {2170}
 
 
 @pytest.mark.parametrize(
