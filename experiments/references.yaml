@@ -27,7 +27,7 @@ parts:
       - instance=balanced instance.number=range(2,25,2) instance.family=variable variant.lots=variable budget.seconds=40
       - instance=balanced instance.number=range(2,25,2) instance.family=reconfigurable objective=tardiness budget.seconds=40
       - instance=balanced instance.number=10,12,14,16 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=120
-      - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=8
+      - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=200
   - solvers: *ga
     overrides: budget.seconds=3
     problems:
