@@ -29,6 +29,10 @@ parts:
       - instance=balanced instance.number=10,12,14,16 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=120
       - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=200
   - solvers: *ga
+    overrides: budget.seconds=800
+    problems:
+      - instance=workshop,factory variant=seqdep,shifts objective=tardiness
+  - solvers: *ga
     overrides: budget.seconds=3
     problems:
       - instance=balanced instance.number=range(1,9,2) variant=basic,shifts,seqdep,shifts_seqdep
