@@ -32,7 +32,7 @@ parts:
     overrides: budget.seconds=800
     problems:
       - instance=workshop,factory variant=seqdep,shifts objective=tardiness
-      - instance=workshop,factory variant=shifts_seqdep
+      - instance=workshop,factory variant=seqdep,shifts_seqdep
   - solvers: *ga
     overrides: budget.seconds=3
     problems:
