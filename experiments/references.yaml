@@ -33,6 +33,7 @@ parts:
     problems:
       - instance=workshop,factory variant=seqdep,shifts objective=tardiness
       - instance=workshop,factory variant=seqdep,shifts_seqdep
+      - instance=workshop,factory variant=basic objective=flow_time
   - solvers: *ga
     overrides: budget.seconds=3
     problems:
