@@ -1,8 +1,9 @@
-"""What must hold of the searches and of the exact models' hints on any problem."""
+"""What must hold of the searches, of their fronts and of the exact models' hints on any problem."""
 
 from itertools import product
 
 import numpy as np
+from mixed_shops import undominated
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_matrix
 
@@ -81,3 +82,11 @@ def assert_hints_hold(case):
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
         assert solver.solve(Constraints(run, scale_of(run), bool).model.native) == cp_model.OPTIMAL, case
+
+
+def points(case, result):
+    """From the schedules themselves, each of which must be valid."""
+    assert not any(check(case, own.schedule) for own in result.front)
+    found = [tuple(getattr(case.measures(own.schedule), n) for n in case.objective.measures) for own in result.front]
+    assert found == undominated(set(found))
+    return found

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
 from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, solve_down_to, solve_until
-from solver_checks import assert_hints_hold, assert_searches_hold
+from solver_checks import assert_hints_hold, assert_searches_hold, points
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Objective, Operation, Problem, Schedule, check, solve
@@ -214,16 +214,12 @@ def test_rules_of_size_hold_at_each_step():
 @pytest.mark.parametrize("name", ["variable", "no_idling_variable", "after", "cycles"])
 def test_fronts_agree(name):
     case = replace(OPTIMA[name][0], objective=Objective(measures=["makespan", "lots"]))
-
-    def points_of(result):
-        return sorted(case.objective.point(own.measures) for own in result.front)
-
-    points = points_of(proven := solve(case, "cpsat", Budget(200, threads=2)))
-    assert proven.complete and min(points)[0] == OPTIMA[name][1]
-    ours = solve_until(case, lambda progress: sorted(progress.front) == points, 2_000_000)
-    assert points_of(ours) == points
-    rival = points_of(solve(case, "nsga2", Budget(evaluations=2000)))
-    assert rival and all(any(a <= c and b <= d for a, b in points) for c, d in rival)
+    proven = solve(case, "cpsat", Budget(200, threads=2))
+    front = points(case, proven)
+    assert proven.complete and min(front)[0] == OPTIMA[name][1]
+    assert points(case, solve_until(case, lambda progress: sorted(progress.front) == front, 2_000_000)) == front
+    rival = points(case, solve(case, "nsga2", Budget(evaluations=2000)))
+    assert rival and all(any(a <= c and b <= d for a, b in front) for c, d in rival)
 
 
 def test_a_rule_without_effect_keeps_the_fingerprint_and_one_with_effect_changes_it():

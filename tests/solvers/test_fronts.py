@@ -11,9 +11,10 @@ from operator import mul
 import pytest
 from helpers import SHOPS, problem, solve_until
 from mixed_shops import MEASURES, in_quarters, mixed_front, mixed_problem, undominated
+from solver_checks import points
 
 import lsjsp
-from lsjsp import Budget, InputError, Objective, Problem, Result, check, solve
+from lsjsp import Budget, InputError, Objective, Problem, Result, solve
 from lsjsp.model.front import balanced, well_spread
 
 PUBLISHED = {front["instance"]: front for front in json.loads((SHOPS / "fronts.json").read_text())}
@@ -22,14 +23,6 @@ BASELINES = ("nsga2", "spea2", "moead")
 
 def as_front(case, *measures):
     return replace(case, objective=Objective(measures=measures))
-
-
-def points(case, result):
-    """From the schedules themselves, each of which must be valid."""
-    assert not any(check(case, own.schedule) for own in result.front)
-    found = [tuple(getattr(case.measures(own.schedule), n) for n in case.objective.measures) for own in result.front]
-    assert found == undominated(set(found))
-    return found
 
 
 @cache

@@ -129,7 +129,6 @@ def test_the_shipped_experiments_load(space, monkeypatch):
                 name, ["solver=milp"]
             )
             solver += ["instance.number=2"] * (name in ("league", "balanced"))
-            solver += ["instance.jobs=20"] * (name in ("order_books", "huge"))
             solver += ["seeds=1"] + ["variant=basic"] * (name in ("balanced", "solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
