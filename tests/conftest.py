@@ -5,15 +5,17 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from helpers import Workspace, free_port
+from helpers import ROOT, Workspace, free_port
 from hypothesis import HealthCheck, settings
 
 import lsjsp
-from lsjsp.lab.running import garbage
+from lsjsp.lab import garbage
 
 garbage.collect_rarely()
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+# For the helpers and sitecustomize.py.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT / "tests"), os.environ.get("PYTHONPATH")]))
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or its threads spin for a while in each of hundreds of processes
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

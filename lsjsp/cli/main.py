@@ -12,7 +12,8 @@ from pathlib import Path
 import lsjsp
 from lsjsp.cli.help import COMMANDS, EXIT_STATUS
 from lsjsp.cli.terminal import Notices, complain
-from lsjsp.lab.running import garbage, interrupts
+from lsjsp.lab import garbage
+from lsjsp.lab.running import interrupts
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
 
 

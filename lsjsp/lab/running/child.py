@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
-from lsjsp.lab.running import garbage
+from lsjsp.lab import garbage
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import psutil
 
-from lsjsp.lab.running import garbage, interrupts
+from lsjsp.lab import garbage
+from lsjsp.lab.running import interrupts
 
 _BUSY = threading.Lock()
 _watched: set["Process"] = set()

@@ -17,6 +17,7 @@ from urllib.request import url2pathname
 
 from filelock import FileLock
 
+from lsjsp.lab.garbage import not_collecting_during_import
 from lsjsp.lab.store.address import SQLITE, file_of, redacted
 from lsjsp.lab.store.connection import PROBE_SECONDS, diagnosis, knock
 from lsjsp.lab.store.records import INSTANCE, Record, now
@@ -51,7 +52,7 @@ class Store:
         self._sent: dict[str | None, dict[str, str]] = {}  # by run: its first tags, once its parameters have arrived
         if self.file and not create and not self.file.exists():
             raise TrackingError(f"there is no store at {self.file}; make a run first, or set tracking.uri")
-        with self._guarded():
+        with self._guarded(), not_collecting_during_import("mlflow"):
             if self.is_server:
                 self._probe()
             elif self.file and not self.file.exists():
