@@ -28,8 +28,10 @@ import lsjsp
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 SHOPS = EXAMPLES / "shops"
+DEPTH = int(os.environ.get("TEST_DEPTH", 1))  # multiplies the number of generated shops and files
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
 EXACT = {"gurobi": ("milp", {"backend": "gurobi"}), "highs": ("milp", {"backend": "highs"}), "cpsat": ("cpsat", {})}
+_GENEROUS = 12_000_000  # evaluations
 # variant, demand, lots and the optimum, proven outside this project
 CASES = [
     ("basic", 200, 3, 5380),
@@ -64,16 +66,20 @@ def problem(name="small", variant="basic", demand=None, lots=None, overtaking=Fa
     return lsjsp.Problem(lsjsp.builtin_instance(name).override(demand, lots), variant, overtaking)
 
 
-def solve_until(case, reached, evaluations=12_000_000, seed=0):
+def shop_seeds(count):
+    return range(count * DEPTH)
+
+
+def solve_until(case, reached, evaluations=_GENEROUS, seed=0):
     """With `ga`. A generous budget makes a test safe from an unlucky seed, and stopping early keeps it short."""
     stop = threading.Event()
     budget = lsjsp.Budget(evaluations=evaluations, interrupted=stop.is_set)
     return lsjsp.solve(case, "ga", budget, seed, lambda progress: reached(progress) and stop.set())
 
 
-def solve_down_to(case, value, *budget_and_seed):
+def solve_down_to(case, value, evaluations=_GENEROUS, seed=0):
     """The objective that `ga` ends with, if it may stop at `value`."""
-    return solve_until(case, lambda at: at.best is not None and at.best <= value, *budget_and_seed).objective
+    return solve_until(case, lambda at: at.best is not None and at.best <= value, evaluations, seed).objective
 
 
 def exact(name, start="none", or_highs=False):

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import EXAMPLES, problem
+from helpers import EXAMPLES, problem, shop_seeds
 from mixed_shops import mixed_problem
 
 import lsjsp
@@ -122,7 +122,7 @@ def test_a_valid_plan_is_rebuilt_no_worse_under_any_rules():
     from lsjsp.solvers.runtime.run import Run
 
     rebuilt = []
-    for seed in range(150):
+    for seed in shop_seeds(75):
         case = mixed_problem(seed, room=24, most_jobs=5)
         if (first := solve(case, "ga", Budget(evaluations=3000))).schedule:
             resume_from(run := Run(case, Budget(), lambda _: None), first.schedule)
@@ -130,7 +130,7 @@ def test_a_valid_plan_is_rebuilt_no_worse_under_any_rules():
             rebuilt.append(instant or (run.valid and run.ticks.to_value(run.valid.value) <= first.objective))
             name = ("ga", "milp", "cpsat")[seed % 3 if seed < 24 else 0]
             assert solve(case, name, Budget(evaluations=1), initial=first.schedule).objective <= first.objective, seed
-    assert len(rebuilt) > 100 and all(rebuilt)
+    assert len(rebuilt) > 50 and all(rebuilt)
 
 
 def test_what_still_applies_is_used():

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 
+import psutil
 from helpers import ROOT, answers, until
 
 
@@ -32,7 +33,14 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     assert "mutation/mine.slide/children" in call(f"{winner} pages=false")
 
     assert re.search(r"```text\n(.*?)\n```", page, re.DOTALL)[1].replace("\n", " ") in call(report)
-    assert answers(until(lambda: re.search(r"http://127.0.0.1:\d+", server.log.read_text()))[0])
+
+    link = until(lambda: re.search(r"(http://127.0.0.1:\d+)/#/experiments/(\d+)/runs", server.log.read_text()))
+    assert answers(link[1]) and link[2] == runs[0].info.experiment_id
+    commands = [" ".join(member.cmdline()) for member in psutil.Process(server.pid).children(recursive=True)]
+    assert commands and not any("mlflow.db" in command for command in commands), "a URI may hold a password"
+    server.terminate()
+    space.finish(server)
+    assert not answers(link[1])
 
     _, script, *arguments = shlex.split(last)
     done = subprocess.run([sys.executable, ROOT / script, *arguments], capture_output=True, text=True, check=True)

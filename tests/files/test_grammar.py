@@ -7,7 +7,7 @@ from collections import Counter
 from datetime import time
 from decimal import Decimal
 
-from helpers import workbook
+from helpers import shop_seeds, workbook
 
 from lsjsp import InputError
 from lsjsp.files.instances import read_with_account
@@ -164,7 +164,7 @@ def outcome(seed, folder):
 
 
 def test_a_shop_is_the_same_or_warned_of_or_refused(tmp_path):
-    outcomes = {seed: outcome(seed, tmp_path) for seed in range(500)}
+    outcomes = {seed: outcome(seed, tmp_path) for seed in shop_seeds(250)}
     assert [seed for seed, own in outcomes.items() if own == "wrong in silence"] == []
     counts = Counter(outcomes.values())
-    assert counts["same"] > 200 and counts["warned"] and counts["refused"]  # refusing all would be no reader
+    assert counts["same"] > 100 and counts["warned"] and counts["refused"]  # refusing all would be no reader

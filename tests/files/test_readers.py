@@ -6,7 +6,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 import yaml
-from helpers import EXAMPLES, workbook
+from helpers import DEPTH, EXAMPLES, workbook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -225,7 +225,7 @@ def instances(draw):
     return Instance("shop", machines, jobs, draw(TIMES) + 1, tables)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40 * DEPTH)
 @given(instances())
 def test_instances_and_schedules_survive_every_format(tmp_path, instance):
     problem = Problem(instance, "seqdep")
@@ -255,7 +255,7 @@ NOISE = st.one_of(
 )
 
 
-@settings(max_examples=1000)
+@settings(max_examples=500 * DEPTH)
 @given(
     st.sampled_from(sorted(SAMPLES)),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), NOISE), min_size=1, max_size=3),

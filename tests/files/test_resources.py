@@ -8,7 +8,7 @@ from itertools import pairwise
 import openpyxl
 import pytest
 from flow_shops import equipped_problem
-from helpers import EXAMPLES
+from helpers import EXAMPLES, shop_seeds
 
 import lsjsp
 from lsjsp import InputError, Instance, Job, Operation, Problem, Reconfigurations, Task, read_instance, write_instance
@@ -167,7 +167,7 @@ def test_the_time_for_ten_units_in_cycles(sheets, header, row, time, warning):
 
 @pytest.mark.parametrize("ending", ["json", "xlsx"])
 def test_all_of_it_survives_being_written(tmp_path, ending):
-    for seed in range(30):
+    for seed in shop_seeds(15):
         case = equipped_problem(seed, 20, 5, 9)
         write_instance(case.instance, file := tmp_path / f"shop.{ending}")
         again = read_instance(file, accept="calendars")

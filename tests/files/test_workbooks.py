@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from helpers import EXAMPLES, ROOT, SHOPS, workbook
+from helpers import DEPTH, EXAMPLES, ROOT, SHOPS, workbook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixed_shops import mixed_problem
@@ -290,7 +290,7 @@ NAMES = [
 ]
 
 
-@settings(max_examples=80)
+@settings(max_examples=40 * DEPTH)
 @given(
     st.lists(st.tuples(DAYS, HOURS, HOURS, st.sampled_from(["shift", "shift", "break"])), min_size=1, max_size=3),
     st.lists(

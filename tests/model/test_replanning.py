@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
+from helpers import shop_seeds
 from weeks import Week, units
 
 import lsjsp
@@ -44,7 +45,7 @@ PLAN = Schedule(
 @pytest.mark.parametrize("solver", ["ga", "dispatch", "genetic"])
 def test_through_a_week_of_news_every_unit_passes_every_step_once_and_nothing_kept_moves(solver):
     seen = set()
-    for seed in range(len(solver), 150, 5):
+    for seed in shop_seeds(75)[len(solver) :: 5]:
         week = Week(seed, solver)
         for _ in range(5 * bool(week.plan)):
             kept, planned = set(week.last.kept if week.last else ()), week.plan
@@ -61,7 +62,7 @@ def test_through_a_week_of_news_every_unit_passes_every_step_once_and_nothing_ke
 
 
 def test_without_news_no_plan_gets_worse():
-    for seed in range(60):
+    for seed in shop_seeds(30):
         week = Week(seed, kinds=["none"])
         for day in range(3 * bool(week.plan)):
             before = (week.last.problem if week.last else week.problem).value(week.plan)

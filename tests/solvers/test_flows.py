@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
-from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, solve_down_to, solve_until
+from helpers import EXACT, EXAMPLES, VARIANTS, exact, listed_problems, seeds_for, shop_seeds, solve_down_to, solve_until
 from solver_checks import assert_hints_hold, assert_searches_hold, points
 
 import lsjsp
@@ -14,7 +14,7 @@ from lsjsp.model.problem import ticks_of
 
 FLOWS = EXAMPLES / "flows"
 OPTIMA = {name: (case, best) for name, case, best in listed_problems(FLOWS / "optima.csv")}
-SEEDS = range(90)
+SEEDS = shop_seeds(45)
 SHOPS = pytest.mark.parametrize("make", [flow_problem, equipped_problem, working_problem])
 
 
@@ -48,13 +48,13 @@ def test_the_ga_finds_the_optima_and_no_bound_exceeds_them(make):
 
 @SHOPS
 def test_every_search_gives_valid_schedules_of_the_value_that_it_claims(make):
-    for seed in range(200):
+    for seed in shop_seeds(100):
         assert_searches_hold(make(seed, 200 if seed % 10 == 0 else 50 if seed % 3 else 9, 12, 12), seed)
 
 
 def test_the_ga_keeps_every_rule_where_it_leaves_lots_unused():
     """Its searches then work on a narrowed shop, whose operations have other numbers. `solve` checks the result."""
-    for seed in range(60):
+    for seed in shop_seeds(30):
         rng = random.Random(seed)
         more = {
             key: rng.choice(own) for key, own in {"options": (1, 2), "assemblies": (0, 1), "cycles": (1, 3)}.items()
@@ -67,7 +67,7 @@ def test_the_ga_keeps_every_rule_where_it_leaves_lots_unused():
 
 @SHOPS
 def test_every_hint_is_complete_and_feasible(make):
-    for seed in range(80):
+    for seed in shop_seeds(40):
         assert_hints_hold(make(seed, 12, 4, 8))
 
 
@@ -165,7 +165,7 @@ def test_probing_moves_in_a_large_coupled_shop_keeps_its_times_exact(rules):
 
 
 def test_justification_keeps_the_rules_and_its_word():
-    for seed in range(150):
+    for seed in shop_seeds(75):
         case = equipped_problem(seed, 80 if seed % 2 else 14, 10, 9)
         jobs = [replace(job, after=(), needs={}) for job in case.instance.jobs]
         if not case.instance.reconfigurations:

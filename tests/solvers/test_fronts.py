@@ -9,7 +9,7 @@ from itertools import pairwise
 from operator import mul
 
 import pytest
-from helpers import SHOPS, problem, solve_until
+from helpers import SHOPS, problem, shop_seeds, solve_until
 from mixed_shops import MEASURES, in_quarters, mixed_front, mixed_problem, undominated
 from solver_checks import points
 
@@ -29,7 +29,7 @@ def as_front(case, *measures):
 def mixed():
     """Tiny shops under all rules, with two or three measures each. Of those without a trade-off, only some."""
     cases = []
-    for seed in range(600):
+    for seed in shop_seeds(300):
         rng = random.Random(seed)
         names = rng.sample([name for name in MEASURES if seed % 2 or name != "tardiness"], rng.choice([2, 3]))
         case, front = as_front(mixed_problem(seed), *names), mixed_front(seed, names)

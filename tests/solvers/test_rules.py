@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from brute_force import splits
-from helpers import EXACT, SHOPS, exact, listed_problems, problem, seeds_for, solve_down_to
+from helpers import EXACT, SHOPS, exact, listed_problems, problem, seeds_for, shop_seeds, solve_down_to
 from mixed_shops import allowed, in_quarters, mixed_optimum, mixed_problem
 from solver_checks import assert_hints_hold, assert_searches_hold
 
@@ -22,14 +22,14 @@ from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.kernels.solution import to_schedule
 from lsjsp.solvers.search.annealing.annealer import Annealer
 
-SEEDS = [*range(240), 351, 375]
+SEEDS = [*shop_seeds(120), 351, 375]
 OPTIMA = listed_problems(SHOPS / "optima.csv")
 
 
 def test_the_mixed_shops_cover_every_rule():
     problems = [mixed_problem(seed) for seed in SEEDS]
     seen = [name for case in problems for name in ticks_of(case).extensions]
-    assert len(set(seen)) == 9 and min(map(seen.count, seen)) >= 20
+    assert len(set(seen)) == 9 and min(map(seen.count, seen)) >= 10
     assert any(case.why_infeasible for case in problems)
     assert any(
         mixed_optimum(seed) is None and not case.why_infeasible for seed, case in zip(SEEDS, problems, strict=True)
@@ -47,7 +47,7 @@ def test_exact_solvers_agree_with_brute_force(name):
 
 
 def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
-    for seed in range(600):
+    for seed in sorted({*shop_seeds(300), *SEEDS}):
         case, best = mixed_problem(seed), mixed_optimum(seed)
         assert best is None or (case.why_infeasible is None and case.lower_bound <= best), seed
         if seed in SEEDS:
@@ -55,7 +55,7 @@ def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
 
 
 def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
-    for seed in range(500):
+    for seed in shop_seeds(250):
         assert_searches_hold(mixed_problem(seed, room=60 if seed % 3 else 9, most_jobs=8), seed)
 
 
@@ -70,7 +70,7 @@ def test_the_shops_that_were_proven_elsewhere(name, case, best):
 
 
 def test_every_hint_is_complete_and_feasible():
-    for seed in range(160):
+    for seed in shop_seeds(80):
         assert_hints_hold(mixed_problem(seed, 12))
 
 

@@ -1,14 +1,13 @@
 """Real processes, killed and interrupted, and a real tracking server."""
 
 import os
-import re
 import signal
 import threading
 from collections import Counter
 
 import psutil
 import pytest
-from helpers import alive, answers, free_port, problem, tracking_server, until
+from helpers import alive, free_port, problem, tracking_server, until
 
 import lsjsp
 from lsjsp.lab.running.processes import Process
@@ -141,17 +140,3 @@ def test_work_outlives_a_tracking_server(space):
         (run,) = space.runs(uri=uri)
         assert run.info.run_id == space.result("outputs/early")["run_id"]
         assert "schedule.csv" in {artifact.path for artifact in space.client(uri).list_artifacts(run.info.run_id)}
-
-
-def test_the_ui_links_to_the_runs_and_stops_whole(space):
-    space.solve("solver=dispatch")
-    process = space.start(f"ui port={free_port()}")
-    link = until(lambda: re.search(r"(http://127.0.0.1:\d+)/#/experiments/(\d+)/runs", process.log.read_text()))
-    family = psutil.Process(process.pid).children(recursive=True)
-    assert family and not any("mlflow.db" in " ".join(member.cmdline()) for member in family), (
-        "a URI may hold a password"
-    )
-    assert answers(link[1]) and link[2] == space.runs()[0].info.experiment_id
-    process.terminate()
-    space.finish(process)
-    assert not answers(link[1])

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES, ISOLATED, ROOT, SERIAL, require_isolation
+from helpers import EXAMPLES, ISOLATED, SERIAL, require_isolation
 
 SOLVER = """
 import psutil
@@ -42,7 +42,6 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
     with tempfile.TemporaryDirectory() as short:  # for Ray's socket paths
         environment = {"HOME": str(space.path / "home"), "RAY_TMPDIR": short}
         environment |= {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
-        environment["PYTHONPATH"] = str(ROOT / "tests")  # for the helpers
         command = [*ISOLATED, sys.executable, Path(__file__).with_name("ray_cluster.py"), space.path]
         done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=280)
     assert done.returncode == 0, done.stdout + done.stderr

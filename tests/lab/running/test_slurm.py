@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from helpers import ISOLATED, ROOT, free_port, require_isolation, until
+from helpers import ISOLATED, free_port, require_isolation, until
 
 pytest.importorskip("submitit", reason="the slurm extra is not installed")
 
@@ -42,8 +42,7 @@ def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
     require_isolation()
     with tempfile.TemporaryDirectory() as short:  # for the socket's path
         command = [*ISOLATED, sys.executable, Path(__file__).with_name("slurm_cluster.py"), short]
-        environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=280)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=280)
         assert done.returncode == 0, (
             done.stdout + done.stderr + "".join(f.read_text() for f in Path(short).glob("*.log"))
         )

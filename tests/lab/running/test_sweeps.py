@@ -9,6 +9,7 @@ import pytest
 from helpers import EXAMPLES, SHOPS
 
 from lsjsp.lab.plan.experiments import available
+from lsjsp.lab.plan.overrides import expand
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.report.statistics import fewest_pairs
 from lsjsp.lab.tuning.terms import load_plan
@@ -125,12 +126,10 @@ def test_the_shipped_experiments_load(space, monkeypatch):
                 assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
             terms.add(own)
         else:  # composing every solver for every problem would take long
-            solver = {"smoke": [], "thesis": [], "ideas": ["instance.number=2"], "ablation": ["variant=basic"]}.get(
-                name, ["solver=milp"]
-            )
-            solver += ["instance.number=2"] * (name in ("league", "balanced"))
-            solver += ["seeds=1"] + ["variant=basic"] * (name in ("balanced", "solvers", "ga"))
-            shops = {spec.shop for spec in load_suite([f"experiment={name}", *solver], []).specs}
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
+            monkeypatch.setattr("lsjsp.lab.plan.suite.expand", expand if pairs else lambda words: expand(words)[-1:])
+            fewer = ["seeds=1"] + ["solver=milp"] * (name not in ("smoke", "thesis", "ideas", "ablation"))
+            fewer += ["variant=basic"] * (name in ("solvers", "ga"))
+            shops = {spec.shop for spec in load_suite([f"experiment={name}", *fewer], []).specs}
             assert len(shops) >= (fewest_pairs(pairs) if pairs else 1), name
     assert {"smoke", "thesis", "solvers", "taillard", "tune_smoke", "tune_ga", "tune_ga_thesis"} <= set(names)

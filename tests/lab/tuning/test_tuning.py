@@ -252,7 +252,7 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
 
 def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(study, postgresql):
     study.write("hold", "")
-    first, second = (study.start(f"tune experiment=late workers=1 storage={postgresql}") for _ in range(2))
+    first, second = (study.start(f"tune experiment=late workers=1 ablation=false storage={postgresql}") for _ in "ab")
     until(lambda: len(list(study.path.glob("holding*"))) == 2)
     os.killpg(first.pid, signal.SIGKILL)
     first.wait()

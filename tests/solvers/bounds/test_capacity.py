@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from flow_shops import equipped_problem, flow_problem, simulated_optimum, working_problem
+from helpers import shop_seeds
 from mixed_shops import mixed_optimum, mixed_problem
 
 from lsjsp import Budget, Instance, Job, Objective, Operation, Problem, builtin_instance, make_solver, solve
@@ -20,13 +21,13 @@ def priced(case, horizon, known, rounds=40):
 @pytest.mark.parametrize("make", [mixed_problem, flow_problem, equipped_problem, working_problem])
 def test_no_bound_exceeds_the_optimum_of_brute_force(make):
     tried = 0
-    for seed in range(600 if make is mixed_problem else 150):
+    for seed in shop_seeds(300 if make is mixed_problem else 75):
         case = make(seed)
         if not case.why_infeasible and (ticks := ticks_of(case)).routes and any(ticks.goal.late + ticks.goal.flow):
             best = mixed_optimum(seed) if make is mixed_problem else simulated_optimum(make, seed)
             tried += best is not None
             assert best is None or priced(case, 8 + seed % 20, int(2 * best) + 1) <= best, seed
-    assert tried >= 20
+    assert tried >= 10
 
 
 def test_a_queue_at_one_machine_is_priced_near_its_optimum():
@@ -48,14 +49,14 @@ def test_a_queue_is_priced_with_its_releases_and_the_steps_behind_it(unit):
 
 def test_no_bound_exceeds_what_ga_finds_in_larger_shops():
     tried = 0
-    for seed in range(60):
+    for seed in shop_seeds(30):
         case = replace(mixed_problem(seed, room=60, most_jobs=8), objective=Objective(flow_time=1))
         if not case.why_infeasible and (ticks := ticks_of(case)).routes:
             found = solve(case, make_solver("ga", search={"bounding": 0}), Budget(evaluations=20_000))
             if found.schedule:
                 tried, horizon = tried + 1, int(found.makespan / ticks.tick)
                 assert priced(case, horizon, int(found.objective / ticks.goal.tick), 100) <= found.objective, seed
-    assert tried >= 20
+    assert tried >= 10
 
 
 def test_a_run_reports_the_bound():

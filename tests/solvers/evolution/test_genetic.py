@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import yaml
 from deap import tools
-from helpers import ROOT, SHOPS, listed_problems, problem
+from helpers import ROOT, SHOPS, listed_problems, problem, shop_seeds
 from mixed_shops import mixed_optimum, mixed_problem
 
 import lsjsp
@@ -24,7 +24,7 @@ def run(case=MEDIUM, evaluations=1500, seed=0, **settings):
 
 
 def test_it_finds_the_optima_of_brute_force_under_every_rule_and_objective():
-    for seed in range(200):
+    for seed in shop_seeds(100):
         budgets = (run(mixed_problem(seed), count, seed, population_size=60) for count in (600, 60_000))
         assert any(result.objective == mixed_optimum(seed) for result in budgets), seed
 

@@ -3,12 +3,12 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, EXACT, EXAMPLES, exact, problem, seeds_for
+from helpers import CASES, EXACT, EXAMPLES, exact, problem, seeds_for, shop_seeds
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Operation, Problem, make_solver, solve
 
-SEEDS = range(160)
+SEEDS = shop_seeds(80)
 
 
 def test_the_tiny_problems_cover_the_awkward_cases():
@@ -36,7 +36,7 @@ def test_exact_solvers_agree_with_brute_force(name, start):
 
 
 def test_no_bound_exceeds_the_optimum():
-    for seed in range(500):
+    for seed in shop_seeds(250):
         tiny, best = tiny_problem(seed), tiny_optimum(seed)
         if best is not None:
             assert tiny.why_infeasible is None, seed

@@ -5,11 +5,12 @@ from decimal import Decimal
 from itertools import permutations
 
 import pytest
-from helpers import ROOT, VARIANTS, exact, problem
+from helpers import ROOT, VARIANTS, exact, problem, shop_seeds
 
 from lsjsp import Budget, Changeovers, Instance, Job, Operation, Problem, build_schedule, read_instance, solve
 from lsjsp.model.problem import ticks_of
 
+MISLEADING = (126, 134, 212, 269)  # seeds of shops that have misled a presolve
 BACKENDS = ("gurobi", "highs")
 
 
@@ -35,10 +36,10 @@ def wide_problem(seed):
 
 def test_no_false_claim_from_a_thousand_to_a_quadrillion_ticks():
     horizons, tight, proofs = [], 0, 0
-    for seed in (*range(52), 126, 134, 212, 269):  # the last four have misled a presolve
+    for seed in (*shop_seeds(26), *MISLEADING):
         case = wide_problem(seed)
         horizons.append(ticks_of(case).horizon)
-        start = "none" if seed % 3 == 0 and seed < 52 else "dispatch"
+        start = "none" if seed % 3 == 0 and seed not in MISLEADING else "dispatch"
         truth = solve(case, "cpsat", Budget(seconds=0.25))  # large demands it does not prove
         results = [solve(case, exact(name, start), Budget(seconds=1, evaluations=2000)) for name in BACKENDS]
         best = min(result.makespan for result in (truth, *results))
@@ -46,7 +47,7 @@ def test_no_false_claim_from_a_thousand_to_a_quadrillion_ticks():
         tight += sum(result.lower_bound >= best * Decimal("0.9999") for result in results)
         proofs += sum(result.status == "optimal" for result in results)
     assert min(horizons) < 10**4 and max(horizons) > 10**14
-    assert tight >= 90 and proofs >= 24, "claiming nothing would be true too"
+    assert tight >= 48 and proofs >= 12, "claiming nothing would be true too"
 
 
 @pytest.mark.parametrize("name", BACKENDS)

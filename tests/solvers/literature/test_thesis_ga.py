@@ -2,7 +2,7 @@ from statistics import fmean
 
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import EXAMPLES, pool_of, problem
+from helpers import DEPTH, EXAMPLES, pool_of, problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -37,7 +37,7 @@ def test_a_seed_gives_the_schedule_that_deap_alone_gave(name, variant, overtakin
     assert (found.makespan, sum(task.start * task.quantity for task in found)) == (makespan, checksum)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200 * DEPTH)
 @given(st.integers(0, 10_000), st.data())
 def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed, data):
     tiny = tiny_problem(seed)

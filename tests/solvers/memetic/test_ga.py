@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, VARIANTS, problem, solve_down_to
+from helpers import CASES, DEPTH, VARIANTS, problem, shop_seeds, solve_down_to
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,7 +20,7 @@ from lsjsp.solvers.memetic.breeding import crossover, mutate
 from lsjsp.solvers.memetic.stages import stages
 
 
-@settings(max_examples=300)
+@settings(max_examples=150 * DEPTH)
 @given(st.integers(0, 100_000))
 def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_claim(seed):
     rng = np.random.default_rng(seed)
@@ -43,7 +43,7 @@ def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_cla
 
 
 def test_it_finds_the_optima_of_brute_force():
-    for seed in range(160):
+    for seed in shop_seeds(80):
         assert solve(tiny_problem(seed), "ga", Budget(evaluations=30_000), seed).makespan == tiny_optimum(seed), seed
 
 

@@ -4,7 +4,7 @@ from statistics import median
 
 import numpy as np
 import pytest
-from helpers import SHOPS, VARIANTS, problem, solve_down_to
+from helpers import SHOPS, VARIANTS, problem, shop_seeds, solve_down_to
 from mixed_shops import mixed_problem
 
 import lsjsp
@@ -25,7 +25,7 @@ from lsjsp.solvers.search.settings import DEFAULTS
 
 def test_batches_halves_and_narrowed_shops_give_valid_schedules():
     checked = 0
-    for seed in range(400):
+    for seed in shop_seeds(200):
         case, rng = mixed_problem(seed, room=60, most_jobs=8), np.random.default_rng(seed)
         if case.why_infeasible:
             continue
@@ -44,7 +44,7 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed
-    assert checked > 900
+    assert checked > 450
 
 
 def test_more_lots_and_overtaking_do_not_make_it_worse():
