@@ -80,8 +80,9 @@ def tracking(folder: Path) -> None:
     with subprocess.Popen([*_LSJSP, "run", "solver=dispatch"], cwd=folder, stdout=subprocess.PIPE, text=True) as first:
         shown = [time.perf_counter() - began for line in first.stdout or () if line.startswith("makespan")]
     print(f"solver=dispatch, the answer on screen: {shown[0]:.1f} s")
-    (one, _), (many, size) = sweep(1), sweep(41)
-    print(f"a run of a sweep, its 1,500 evaluations included: {(many - one) / 40:.2f} s and {size / 41_000:.0f} kB")
+    (one, base), (many, size) = sweep(1), sweep(41)
+    print(f"a sweep of one run, with its report: {one:.1f} s and {base / 1e6:.0f} MB")
+    print(f"a further run, its 1,500 evaluations included: {(many - one) / 40:.2f} s and {(size - base) / 4e4:.0f} kB")
 
     # Copies of a real run stand in for 20 problems × 4 solvers × 25 seeds. Only the report's speed is read.
     store = Store(f"sqlite:///{folder}/outputs/mlflow.db")
