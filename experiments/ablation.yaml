@@ -20,7 +20,6 @@ parts:
       ga: ""
       no packing: solver.search.packing=false
       no screening: solver.search.screening=1000
-      no squeezing alone: solver.search.squeeze_share=0
   - division: large with shifts
     overrides: budget.seconds=5
     problems:
@@ -55,7 +54,6 @@ parts:
       no tabu: solver.search.tabu=false
       no annealing: solver.search.annealing=false
       no opening tabu: solver.search.ordering_share=0
-      no LP: solver.search.lp_share=0
   - division: changeovers
     seeds: 1
     problems:

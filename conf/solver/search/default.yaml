@@ -16,7 +16,6 @@ tabu_effort: 0.15  # tabu search with lots; it settles soon, so many children pa
 pack_effort: 2.0
 justify_effort: 7.0  # classic shops with resources; a child must cool slowly, and still leave time for others
 bounding: 0.04  # the most of the budget that goes to the bounds under windows, and on tardiness and flow time
-lp_share: 0.02  # of the budget, at its end, for lot sizes by a linear program; under shifts that gains nothing
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
 coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
 follow: 0.7  # the share of further threads that search on from the best while it gains
@@ -50,7 +49,6 @@ price_rise: 0.22  # of an overrun that persists, so that the search leaves it ..
 price_fall: 0.055  # ... and of every price, so that it may come back
 repricing: 6.0  # moves for each operation between two such changes
 screening: 2.0  # temperatures that a move may seem to cost and still be tried; most fail, and trying is dear
-squeeze_share: 0.3  # of the children that skip cooling, and so stay near their start
 squeeze_heat: 0.0012  # only prices move a squeezed search
 squeeze_rise: 0.1
 squeeze_fall: 0.005  # slow, since the few overruns that are left keep returning
@@ -69,3 +67,5 @@ stranger_share: 0.5
 slide_share: 0.15
 exchange_share: 0.12
 pack_toll: 0.5
+lp_share: 0.02
+squeeze_share: 0.3

@@ -20,8 +20,6 @@ from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.evolution.settings import GeneticSettings
 from lsjsp.solvers.kernels.solution import Solution
-from lsjsp.solvers.linear.backends import Backend
-from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.memetic.breeding import Breeder, smallness
 from lsjsp.solvers.memetic.consistent_start import start_consistent
 from lsjsp.solvers.memetic.exercises import exercises
@@ -39,7 +37,6 @@ from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
 _MOST_THREADS = max(4, os.cpu_count() or 1)  # at work at once; hundreds would all be in mid-stride at the deadline
 _MERGING = 0.07  # of the budget, where lots have to pay for themselves
-_SIZED_BY_PROGRAM = range(30, 2000)  # operations; annealing finds the sizes of fewer, and more take too long
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,13 +77,9 @@ class MemeticGA(GeneticSettings):
         if changing and not changing.is_free:
             self.steady(run, changing, seed, rushed)
             return run.result()
-        sizing = self.search.lp_share * _gains_from_programs(run)
         merging = _MERGING * bool(self.search.lot_worth and wants_merging(run))
-        with run.limited_to(run.share((1 - TIDYING - merging) * max(TIDYING, 1 - sizing))):
-            self.evolve(run, seed)
         with run.limited_to(run.share(1 - TIDYING - merging)):
-            if sizing and run.valid and len(run.valid.order) in _SIZED_BY_PROGRAM:
-                resized(run, run.valid, Backend("highs"))
+            self.evolve(run, seed)
         with run.limited_to(run.share(1 - TIDYING)):
             if merging:
                 merge(run, self.search.lot_worth, seed)
@@ -123,10 +116,3 @@ class MemeticGA(GeneticSettings):
                 yield improver
             finally:
                 improver.halt.set()
-
-
-def _gains_from_programs(run: Run) -> bool:
-    """Annealing moves units between two lots at a time. A linear program finds what takes several jobs at once."""
-    shop = run.shop
-    sized = shop.splittable and shop.none >= _SIZED_BY_PROGRAM.start
-    return sized and not (shop.fits or shop.shared or shop.equal or isinstance(run, FrontRun))

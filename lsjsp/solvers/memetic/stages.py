@@ -47,7 +47,6 @@ _TABU_WITH_CHANGEOVERS = 3  # its share is divided by this, since its moves brea
 THRIFT, _THRIFT_SPREAD = 0.4, 3.9  # what tabu search charges for a unit of work that another machine adds
 
 _ANNEALED_UP_TO, _ANNEALED = 40, 0.5  # under windows, this share of so few operations' children is annealed
-_SQUEEZED_UP_TO = 300  # operations; squeezing alone refines well, but is too slow to compress more
 _POLISH = 0.05  # the share of the effort for annealing after packing, which moves whole batches
 _RELAXED_COOLING = 0.7  # a relaxed start is short enough already, so little is left to squeeze
 _PENALTY = 0.1  # in packing, for a unit of setup on the bottleneck
@@ -98,13 +97,12 @@ class _Child:
 
     def packing(self, start: Solution) -> Search:
         shop, own = self.shop, self.settings
-        squeezing = self.rng.random() < min(own.squeeze_share, (_SQUEEZED_UP_TO / self.size) ** 3)
         batched = (shop.seqdep or shop.flexible) and self.bias
         if start.is_relaxed:
             heat, cooling = own.sketch_heat, _RELAXED_COOLING
         else:
             heat = own.pack_heat * (1 - own.focus_cooling * self.bias if batched else 1)
-            cooling = 0.0 if squeezing else own.pack_cooling
+            cooling = own.pack_cooling
         penalty = _PENALTY * (self.rng.random() >= _UNPENALISED * smallness(self.size))
         return Packer(self.ticks, shop, start, stream(self.rng), self.heat(heat, _PACKING), cooling, penalty, own)
 

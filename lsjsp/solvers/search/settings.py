@@ -12,7 +12,7 @@ from lsjsp.model.values import as_choice, as_count, as_rate, exact
 Share = Annotated[float, "from 0 to 1"]
 Effort = Annotated[int, "evaluations"]
 MOST_TIMES = 1000
-_RETIRED = ("closeness", "stranger_share", "slide_share", "exchange_share", "pack_toll")
+_RETIRED = ("closeness", "stranger_share", "slide_share", "exchange_share", "pack_toll", "lp_share", "squeeze_share")
 
 
 def as_setting(value: object, kind: object, name: str) -> bool | int | float:
@@ -45,7 +45,6 @@ class SearchSettings:
     pack_effort: float = 2.0
     justify_effort: float = 7.0
     bounding: Share = 0.04
-    lp_share: Share = 0.02
     lot_worth: Share = 0.0003
     coarse_share: Share = 0.98
     follow: Share = 0.7
@@ -79,7 +78,6 @@ class SearchSettings:
     price_fall: Share = 0.055
     repricing: float = 6.0
     screening: float = 2.0
-    squeeze_share: Share = 0.3
     squeeze_heat: float = 0.0012
     squeeze_rise: float = 0.1
     squeeze_fall: Share = 0.005
@@ -98,6 +96,8 @@ class SearchSettings:
     slide_share: Share = 0.15
     exchange_share: Share = 0.12
     pack_toll: float = 0.5
+    lp_share: Share = 0.02
+    squeeze_share: Share = 0.3
 
     def __post_init__(self) -> None:
         for field in fields(self):

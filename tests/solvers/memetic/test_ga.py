@@ -108,7 +108,8 @@ def test_each_setting_changes_the_search(setting):
 def test_the_key_of_a_removed_part_is_accepted_with_a_note(space):
     line = "instance=medium variant=shifts budget.evaluations=20000"
     plain = space.solve(line)["makespan"]
-    done = space.call(f"run hydra.run.dir=out pages=false {line} solver.search.pack_toll=7 solver.search.closeness=0")
+    retired = "solver.search.pack_toll=7 solver.search.closeness=0 solver.search.squeeze_share=1"
+    done = space.call(f"run hydra.run.dir=out pages=false {line} {retired}")
     assert "solver.search.pack_toll has no effect" in done.err and space.result("out")["makespan"] == plain
 
 

@@ -48,7 +48,7 @@ _IN_A_HURRY: dict[str, Any] = {
 }  # so a lot can leave a bottleneck that is full for months
 
 
-class _Course(NamedTuple):
+class _Tuning(NamedTuple):
     """Temperatures are in mean lengths of an operation."""
 
     hot: float
@@ -62,10 +62,10 @@ class _Course(NamedTuple):
 
 
 # Where work may pause, what overruns are left only delays it a little. In windows, they have to go.
-_PAUSING = _Course(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
-_WINDOWS = _Course(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
+_PAUSING = _Tuning(0.05, 0.025, 0.05, 1.0, 30.0, 4.0, 0.1)
+_WINDOWS = _Tuning(0.11, 0.012, 0.2, 60.0, 100.0, 2.2, 0.1)
 _WINDOWS_AND_FLOW = _WINDOWS._replace(weight=7.0)  # all orders have a price, but few are in the shop at a time
-_WINDOWS_AND_MAKESPAN = _Course(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
+_WINDOWS_AND_MAKESPAN = _Tuning(0.06, 0.003, 0.12, 60.0, 30.0, 2.5, 0.05)
 # A plan is packed already. Cheap overruns spend its few changes on gains that cannot be kept, but new orders need them.
 _FROM_A_PLAN, _WITHOUT_NEW_ORDERS = {"hot": 0.04, "cold": 0.004}, {"first_floor": 12.0}
 
@@ -124,7 +124,7 @@ class FarPacker:
         charges: Charges | None = None,
     ) -> None:
         self._shop = shop = assigned(shop, start.choice)
-        self._course = course = _course(shop, charges)
+        self._tuning = tuning = _tuning(shop, charges)
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
         work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
         length = max(1, int(work.mean()))
@@ -133,13 +133,13 @@ class FarPacker:
             0 if shop.fits else int(max(_SEGMENT * length, work.max() / 2, horizon * shop.machines / _MOST_WINDOWS))
         )
         self._slots = slots = new_slots(
-            ticks, shop, start, course.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
+            ticks, shop, start, tuning.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
         )
-        slots.windows["price"] = course.first_floor
+        slots.windows["price"] = tuning.first_floor
         slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
         jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
         np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
-        rate = max(rate, (jobs["flow"] + _QUEUEING * jobs["late"] * (ends > jobs["due"])).sum()) / course.weight
+        rate = max(rate, (jobs["flow"] + _QUEUEING * jobs["late"] * (ends > jobs["due"])).sum()) / tuning.weight
         orders["first_lot"], orders["stop"] = len(shop.lots), jobs["first_lot"] + jobs["lots"]
         np.minimum.at(orders["first_lot"], jobs["carrier"], jobs["first_lot"])
         orders["flow"], orders["late"], orders["due"] = jobs["flow"] / rate, jobs["late"] / rate, jobs["due"]
@@ -162,19 +162,19 @@ class FarPacker:
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         if self._best.rank <= (0, bound):
             return 0
-        course, fits, walk = self._course, self._shop.fits, self._walk
+        tuning, fits, walk = self._tuning, self._shop.fits, self._walk
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
-        floor = polynomial(((course.first_floor, 0), _FLOOR, (course.last_floor, _LAST_FLOOR_POWER)), progress)
+        floor = polynomial(((tuning.first_floor, 0), _FLOOR, (tuning.last_floor, _LAST_FLOOR_POWER)), progress)
         if progress <= _FURTHER_FROM:
             self._early_gains = int(walk.tally[0]["gains"])
         if unsettled := fits and walk.tally[0]["gains"] == self._early_gains:
             floor *= 1 + polynomial([_LAST_RESORT], progress)
-        temperature = walk.length * course.hot * (course.cold / course.hot) ** progress
+        temperature = walk.length * tuning.hot * (tuning.cold / tuning.hot) ** progress
         regime = _Regime(
             temperature,
             floor,
-            course.rise,
-            max(course.worth, _WORTH_OF_THE_FLOOR * floor),
+            tuning.rise,
+            max(tuning.worth, _WORTH_OF_THE_FLOOR * floor),
             polynomial(_SORE, progress),
             _REPRICING * self._count,
             _WINDOWS_TRIED[fits and progress > _FURTHER_FROM],
@@ -221,12 +221,12 @@ class FarPacker:
         return min((solution_of(self._shop, slots, *state) for state in states), key=lambda own: own.rank)
 
 
-def _course(shop: Shop, charges: Charges | None) -> _Course:
+def _tuning(shop: Shop, charges: Charges | None) -> _Tuning:
     of_orders = _WINDOWS if shop.jobs["late"].any() else _WINDOWS_AND_FLOW
-    course = _PAUSING if not shop.fits else of_orders if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+    tuning = _PAUSING if not shop.fits else of_orders if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
     if not charges:
-        return course
-    return course._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
+        return tuning
+    return tuning._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
 
 
 def _arrivals(shop: Shop, sizes: Array) -> Array:
