@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -136,6 +136,18 @@ def typed(kind: type[_T], *layers: Any) -> _T:
     return made
 
 
+def _departures(values: Mapping[str, Any], defaults: object) -> dict[str, Any]:
+    """Without those that a dataclass has anyway, since checking a value takes long."""
+    found = {}
+    for key, value in values.items():
+        default = vars(defaults).get(key, MISSING)
+        if is_dataclass(default) and isinstance(value, dict):
+            found[key] = _departures(value, default)
+        elif default == MISSING or (type(value), value) != (type(default), default):
+            found[key] = value
+    return found
+
+
 def nested(values: Mapping[str, Any]) -> DictConfig:
     """From dotted keys."""
     config = OmegaConf.create()
@@ -182,7 +194,7 @@ class Composer:
         values: Any = OmegaConf.to_container(config)
         # A solver is called after its YAML.
         values["solver"] = {"name": values.pop("hydra")["runtime"]["choices"]["solver"]} | values.get("solver", {})
-        return typed(RunConfig, values)
+        return typed(RunConfig, _departures(values, RunConfig()))
 
     def _explain(self, overrides: Sequence[str]) -> str | None:
         """Name the override that Hydra stumbled over."""

@@ -43,6 +43,10 @@ class _Repository(ConfigRepository):
         super().__init__(search_path)
         self._edition = edition
 
+    def __deepcopy__(self, _: object) -> "_Repository":
+        """Hydra copies it for each composition, and only ever replaces its list of sources."""
+        return copy.copy(self)
+
     @property
     def key(self) -> tuple[str, ...]:
         return self._edition, *(source.full_path() for source in self.sources)
