@@ -100,7 +100,19 @@ class Plan:
         return {key: limit for key in ("seconds", "evaluations") if (limit := getattr(self.config, key)) is not None}
 
     def solver_with(self, params: Mapping[str, Any]) -> SolverSpec:
-        return _changed(self.solver, params)
+        """A key with dots names a setting inside another."""
+
+        def chosen(key: str, value: Any) -> Any:
+            value = params.get(key, value)
+            return _scalar(value) if self.solver.has_slots and key in SLOTS else value
+
+        def within(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+            return {
+                key: within(own, f"{prefix}{key}.") if isinstance(own, Mapping) else chosen(f"{prefix}{key}", own)
+                for key, own in settings.items()
+            }
+
+        return replace(self.solver, settings=within(self.solver.settings, ""))
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -118,21 +130,6 @@ class Plan:
             "seconds": config.seconds,
             "seeds": config.seeds,
         }
-
-
-def _changed(solver: SolverSpec, params: Mapping[str, Any]) -> SolverSpec:
-    """A key with dots names a setting inside another."""
-
-    def chosen(key: str, value: Any) -> Any:
-        return _scalar(params.get(key, value)) if solver.has_slots and key in SLOTS else params.get(key, value)
-
-    def within(settings: Mapping[str, Any], prefix: str) -> dict[str, Any]:
-        return {
-            key: within(value, f"{prefix}{key}.") if isinstance(value, Mapping) else chosen(f"{prefix}{key}", value)
-            for key, value in settings.items()
-        }
-
-    return replace(solver, settings=within(solver.settings, ""))
 
 
 def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
@@ -166,11 +163,30 @@ def load_plan(arguments: Sequence[str], folders: Sequence[Path]) -> Plan:
         folder = Path("outputs/studies").resolve() / safe_name(config.name)
         config_dirs = planner.composer.folders if tuned.outside or tuned.functions else []
         plan = Plan(config, tuned, space, train, test, store_uri(config.tracking.uri), folder, config_dirs, conditions)
-        return replace(plan, given=[_first_trial(plan, i, own) for i, own in enumerate(config.first_trials, 1)])
+        given = {f"first_trials, entry {i}": own for i, own in enumerate(config.first_trials, 1)}
+        given = {place: _first_trial(plan, place, own) for place, own in given.items()}
+        _vet(plan, {f"space.{key}": _extremes(plan, key) for key in space} | {k: [own] for k, own in given.items()})
+        return replace(plan, given=list(given.values()))
 
 
-def _first_trial(plan: Plan, number: int, given: object) -> dict[str, Any]:
-    with at(f"first_trials, entry {number}"):
+def _extremes(plan: Plan, key: str) -> list[dict[str, Any]]:
+    given, on = plan.config.space[key], switching_on(plan.conditions, key)
+    return [on | {key: value} for value in given.choices or (given.low, given.high)]
+
+
+def _vet(plan: Plan, settings: Mapping[str, Sequence[Mapping[str, Any]]]) -> None:
+    """All at once, since the user's code needs a process for that. Only a mistake is traced to its place."""
+    try:
+        vet(plan.solver_with(params) for own in settings.values() for params in own)
+    except InputError:
+        for place, own in settings.items():
+            with at(place):
+                vet(map(plan.solver_with, own))
+        raise
+
+
+def _first_trial(plan: Plan, place: str, given: object) -> dict[str, Any]:
+    with at(place):
         if not isinstance(given, dict):
             raise InputError(f"expected settings, as in {{{next(iter(plan.space))}: ...}}, not {show(given)}")
         params = {key: _as_choice(plan.solver, key, _scalar(value)) for key, value in flattened(given).items()}
@@ -181,7 +197,6 @@ def _first_trial(plan: Plan, number: int, given: object) -> dict[str, Any]:
                 raise InputError(f"{key}={value} is outside its range; change it, or widen the range")
         for key in params.keys() - (trial := plan.trial(params)).keys():
             raise InputError(f"{key} is switched off by the other settings; give those too")
-        vet([plan.solver_with(trial)])
         return trial
 
 
@@ -238,19 +253,14 @@ def _space(ranges: dict[str, Range], solver: SolverSpec) -> tuple[dict[str, Base
             if key not in settings:
                 raise InputError(f"solver {solver.name} has no such setting; {suggest(key, settings)}")
             given.choices = given.choices and [_as_choice(solver, key, _scalar(own)) for own in given.choices]
-            space[key] = _distribution(given, _as_choice(solver, key, settings[key]))
+            space[key] = _distribution(given, default := _as_choice(solver, key, settings[key]))
+            if not _holds(space[key], default):
+                raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
     conditions = {}
     for key in ranges:
         with at(f"space.{key}.when"):
             conditions[key] = _slot_of(key, ranges) | _when(ranges[key], ranges, solver)
-    conditions = in_order(conditions)
-    for key, given in ranges.items():
-        with at(f"space.{key}"):
-            on = switching_on(conditions, key)
-            vet(_changed(solver, on | {key: value}) for value in given.choices or (given.low, given.high))
-            if not _holds(space[key], default := _as_choice(solver, key, settings[key])):
-                raise InputError(f"the default, {show(default)}, is the first trial, so the range must hold it")
-    return space, conditions
+    return space, in_order(conditions)
 
 
 def _when(given: Range, ranges: dict[str, Range], solver: SolverSpec) -> dict[str, list[Any]]:
