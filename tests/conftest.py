@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from helpers import ROOT, Workspace, free_port
 from hypothesis import HealthCheck, settings
 
@@ -31,10 +32,13 @@ def common(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled():
-    """Compile once, so that no test's subprocess has to. The workers share the parts between them."""
-    for name in ("ga", "ga_thesis", "moead", "ga_islands"):
-        lsjsp.make_solver(name).load()
+def compiled(common, worker_id):
+    """Compile once, so that no test's subprocess has to. Two workers at one solver would repeat its helpers."""
+    groups = [("ga",), ("ga_thesis", "moead", "ga_islands")]
+    for group in groups if worker_id == "gw0" else reversed(groups):
+        with FileLock(common / f"{group[0]}.lock"):
+            for name in group:
+                lsjsp.make_solver(name).load()
 
 
 @pytest.fixture(scope="session")

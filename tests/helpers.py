@@ -10,7 +10,6 @@ import shutil
 import signal
 import socket
 import subprocess
-import sys
 import threading
 import time
 import urllib.request
@@ -22,6 +21,7 @@ import numpy as np
 import openpyxl
 import psutil
 import pytest
+from forks import Forked
 
 import lsjsp
 
@@ -131,13 +131,8 @@ class Workspace:
 
     def start(self, line):
         """As a real process, in a group of its own."""
-        log = self.path / f"process{len(self._processes)}.log"
-        with log.open("w") as file:
-            command = [sys.executable, "-m", "lsjsp", *shlex.split(line)]
-            process = subprocess.Popen(command, cwd=self.path, stdout=file, stderr=file, start_new_session=True)
-        process.log = log
-        self._processes.append(process)
-        return process
+        self._processes.append(Forked("lsjsp", shlex.split(line), self.path / f"process{len(self._processes)}.log"))
+        return self._processes[-1]
 
     def finish(self, process, code=0):
         assert process.wait(120) == code, process.log.read_text()
@@ -146,9 +141,7 @@ class Workspace:
 
     def close(self):
         for process in self._processes:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+            process.kill_group()
 
     def solve(self, line, code=0):
         """One run, into the folder `out`. Returns its result.json."""
@@ -215,17 +208,14 @@ def answers(uri):
 @contextmanager
 def tracking_server(folder, database, port):
     """A real MLflow server on loopback."""
-    command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
-    command += ["--backend-store-uri", f"sqlite:///{database}", "--artifacts-destination", str(folder / "served")]
-    environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    with (folder / "server.log").open("w") as log:
-        server = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+    arguments = ["server", "--host", "127.0.0.1", "--port", port, "--workers", 1]
+    arguments += ["--backend-store-uri", f"sqlite:///{database}", "--artifacts-destination", folder / "served"]
+    server = Forked("mlflow", arguments, folder / "server.log", MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false")
     try:
         until(lambda: answers(f"http://127.0.0.1:{port}"))
         yield f"http://127.0.0.1:{port}"
     finally:
-        os.killpg(server.pid, signal.SIGKILL)
-        server.wait()
+        server.kill_group()
 
 
 def alive(process):

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import psutil
+from forks import Forked
 from helpers import tracking_server
 
 if __name__ == "__main__":
@@ -18,12 +19,11 @@ if __name__ == "__main__":
         node = {"num_cpus": 1, "object_store_memory": 80_000_000}
         cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False})
         cluster.add_node(**node)
-        lsjsp = [sys.executable, "-m", "lsjsp"]
         on_ray = ["hydra/launcher=ray", f"hydra.launcher.ray.init.address={cluster.address}"]
-        assert subprocess.run([*lsjsp, "run", *on_ray], timeout=60).returncode == 2  # without a server
+        assert Forked("lsjsp", ["run", *on_ray], root / "refusal.log").wait(60) == 2  # without a server
         # The driver's folder lies on a mount that only it can see.
         script = 'mount -t tmpfs none driver && cp -r files/. driver && cd driver && "$@" && cp -r outputs ../kept'
-        command = ["unshare", "--mount", "sh", "-c", script, "sh", *lsjsp, "bench", "experiment=spread"]
-        done = subprocess.run([*command, f"tracking.uri={uri}", *on_ray], cwd=root, timeout=200)
+        command = ["unshare", "--mount", "sh", "-c", script, "sh", sys.executable, "-m", "lsjsp", "bench"]
+        done = subprocess.run([*command, "experiment=spread", f"tracking.uri={uri}", *on_ray], cwd=root, timeout=200)
         cluster.shutdown()
     sys.exit(done.returncode)

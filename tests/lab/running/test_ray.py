@@ -45,7 +45,7 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
         command = [*ISOLATED, sys.executable, Path(__file__).with_name("ray_cluster.py"), space.path]
         done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, timeout=280)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "workers cannot share an SQLite store" in done.stderr
+    assert "workers cannot share an SQLite store" in (space.path / "refusal.log").read_text()
     assert len(list((space.path / "seen").iterdir())) == 2
     assert [run.info.status for run in space.runs("spread")] == ["FINISHED"] * 4
     assert '"type":"bar"' in (space.path / "kept/reports/spread/report.html").read_text().rpartition("<details")[2]

@@ -24,6 +24,7 @@ SOLVER = """
 class Late:
     def __init__(self, delay, colour):
         self.delay = delay
+        assert colour != "green"
 
     def solve(self, problem, budget, seed, progress):
         while os.path.exists("hold") and self.delay != 500:
@@ -58,6 +59,16 @@ def study(space):
     return space
 
 
+@pytest.fixture
+def held(study):
+    """All trials but the first wait for the file `hold` to go. The optima are shipped, so no worker proves any."""
+    before, after = STUDY.partition("train:")[0], STUDY.partition("evaluations:")[1:]
+    problems = "train: ['variant=basic,seqdep']\ntest: [instance.demand=200]\n"
+    study.write("experiments/late.yaml", before + problems + "".join(after))
+    study.write("hold", "")
+    return study
+
+
 def trials(*arguments):
     return open_study(load_plan(["experiment=late", *arguments], [])).trials
 
@@ -84,8 +95,7 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     study.write("hold", "")
     process = study.start("tune experiment=late workers=2")
     until(lambda: len(list(study.path.glob("holding*"))) == 2)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.wait()
+    process.kill_group()
     (study.path / "hold").unlink()
     journal = study.path / "outputs/studies/late/study.journal"
     host = json.dumps(socket.gethostname())
@@ -162,14 +172,13 @@ def test_conditional_settings_first_trials_and_the_way_to_the_winner(space):
         assert words in space.call("tune experiment=late", 2).err
 
 
-def test_ctrl_c_gives_the_running_trials_back(study):
-    study.write("hold", "")
-    process = study.start("tune experiment=late workers=1")
-    until(lambda: list(study.path.glob("holding*")))
+def test_ctrl_c_gives_the_running_trials_back(held):
+    process = held.start("tune experiment=late workers=1")
+    until(lambda: list(held.path.glob("holding*")))
     os.killpg(process.pid, signal.SIGINT)
-    study.finish(process, 128 + signal.SIGINT)
+    held.finish(process, 128 + signal.SIGINT)
     assert [trial.state for trial in trials()] == [TrialState.COMPLETE, TrialState.FAIL]
-    assert sorted(run.info.status for run in study.runs("late")) == ["FINISHED", "KILLED"]
+    assert sorted(run.info.status for run in held.runs("late")) == ["FINISHED", "KILLED"]
 
 
 def test_a_resume_with_other_terms_is_refused(study):
@@ -185,6 +194,7 @@ def test_a_resume_with_other_terms_is_refused(study):
         ("delay:", "delai:", "did you mean 'delay'"),
         ("evaluations: 10", "", "as evaluations=... or seconds=..."),
         ("low: 0", "low: 600", "the range must hold it"),
+        ("blue]", "blue, green]", "space.colour: solver late: cannot load Late"),
         ("max_lots=1 instance.demand=20\n", "max_lots=1 instance.demand=10\n", "both train and test"),
     ],
 )
@@ -250,16 +260,15 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     assert none / len(plan.train) > worst
 
 
-def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(study, postgresql):
-    study.write("hold", "")
-    first, second = (study.start(f"tune experiment=late workers=1 ablation=false storage={postgresql}") for _ in "ab")
-    until(lambda: len(list(study.path.glob("holding*"))) == 2)
-    os.killpg(first.pid, signal.SIGKILL)
-    first.wait()
-    (study.path / "hold").unlink()
-    study.finish(second)
+def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(held, postgresql):
+    line = f"tune experiment=late workers=1 trials=8 ablation=false storage={postgresql}"
+    first, second = held.start(line), held.start(line)
+    until(lambda: len(list(held.path.glob("holding*"))) == 2)
+    first.kill_group()
+    (held.path / "hold").unlink()
+    held.finish(second)
     found = optuna.load_study(study_name="late", storage=postgresql.replace("://", "+psycopg://")).trials
-    assert_whole(study, found, 12)
+    assert_whole(held, found, 8)
     assert sum(trial.state == TrialState.FAIL for trial in found) == 1
 
 

@@ -148,4 +148,4 @@ def test_bad_settings_are_named(name, settings, words):
 def test_without_a_budget_it_ends(name):
     one = Problem(Instance("one", ["A"], [Job("x", 1, 1, [Operation("A", 1, 1)])]))
     assert solve(one, name).status == "optimal"
-    assert solve(problem(), name).evaluations == make_solver(name).evaluations
+    assert make_solver(name).evaluations and solve(problem(), make_solver(name, evaluations=2001)).evaluations == 2001
