@@ -1,5 +1,6 @@
 description: Factories of 200 and 600 orders, on which nothing was developed, against a dispatch.
 overrides: instance=factories objective=tardiness threads=2 budget.seconds=20
+seeds: 3
 solvers:
   - solver=ga,dispatch
 problems:
