@@ -53,6 +53,7 @@ def empty_store(common):
 @pytest.fixture
 def space(tmp_path, monkeypatch, capsys, empty_store):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("lsjsp.plots.export.FORMATS", ("svg",))  # a PDF of the same chart takes three times as long
     (tmp_path / "outputs").mkdir()
     shutil.copy(empty_store, tmp_path / "outputs/mlflow.db")
     workspace = Workspace(tmp_path, capsys)
@@ -68,18 +69,23 @@ def shared():
     return folder
 
 
-@pytest.fixture
-def browser():
-    """Opens a file in Chromium. Any request to a network, or error in a script, fails the test."""
+@pytest.fixture(scope="session")
+def chromium():
     from playwright.sync_api import sync_playwright
 
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
         pytest.skip("chromium is not on PATH")
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as launched:
+        yield launched
+
+
+@pytest.fixture
+def browser(chromium):
+    """Opens a file in Chromium. Any request to a network, or error in a script, fails the test."""
     faults = []
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program)
-        page = chromium.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page()
+    with chromium.new_context(offline=True, viewport={"width": 1400, "height": 900}) as context:
+        page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith("http") and faults.append(request))
@@ -90,7 +96,6 @@ def browser():
             return page
 
         yield visit
-        chromium.close()
     assert not faults
 
 

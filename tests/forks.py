@@ -8,8 +8,8 @@ import sys
 import threading
 from contextlib import suppress
 
-_CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["preloaded"])
+CONTEXT = multiprocessing.get_context("forkserver")
+CONTEXT.set_forkserver_preload(["preloaded"])
 
 
 class Forked:
@@ -18,7 +18,7 @@ class Forked:
     def __init__(self, module, arguments, log, **environment):
         log.touch()
         given = (module, list(map(str, arguments)), log, os.environ | environment)
-        self._process = _CONTEXT.Process(target=_run, args=given)
+        self._process = CONTEXT.Process(target=_run, args=given)
         self._process.start()
         self.pid, self.log = self._process.pid, log
         self.terminate, self.kill = self._process.terminate, self._process.kill

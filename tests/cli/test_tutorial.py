@@ -3,11 +3,11 @@
 import json
 import re
 import shlex
+import socket
 import subprocess
 import sys
 
-import psutil
-from helpers import ROOT, answers, until
+from helpers import ROOT
 
 
 def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
@@ -21,7 +21,8 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
 
     assert "mutation/mine.slide/improved_percent" in call(single)
     call(sweep)
-    server = space.start(ui.removeprefix("lsjsp "))
+    with socket.create_server(("127.0.0.1", 0)) as taken:  # test_browsing.py follows the links
+        assert "is taken" in space.call(f"{ui.removeprefix('lsjsp ')} port={taken.getsockname()[1]}", 2).err
     runs = [run for run in space.runs("slide") if run.data.params["solver.mutation"] == "mine.slide"]
     assert [run.data.params["solver.operators.mine.slide.reach"] for run in runs] == ["0.5"] * 6
     for curve in ("mean", "best", "solver/diversity", "solver/mutation/mine.slide/improved_percent"):
@@ -33,14 +34,6 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     assert "mutation/mine.slide/children" in call(f"{winner} pages=false")
 
     assert re.search(r"```text\n(.*?)\n```", page, re.DOTALL)[1].replace("\n", " ") in call(report)
-
-    link = until(lambda: re.search(r"(http://127.0.0.1:\d+)/#/experiments/(\d+)/runs", server.log.read_text()))
-    assert answers(link[1]) and link[2] == runs[0].info.experiment_id
-    commands = [" ".join(member.cmdline()) for member in psutil.Process(server.pid).children(recursive=True)]
-    assert commands and not any("mlflow.db" in command for command in commands), "a URI may hold a password"
-    server.terminate()
-    space.finish(server)
-    assert not answers(link[1])
 
     _, script, *arguments = shlex.split(last)
     done = subprocess.run([sys.executable, ROOT / script, *arguments], capture_output=True, text=True, check=True)

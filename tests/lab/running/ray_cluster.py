@@ -16,8 +16,8 @@ if __name__ == "__main__":
     from ray.cluster_utils import Cluster
 
     with tracking_server(root, root / "outputs/mlflow.db", 5000) as uri:
-        node = {"num_cpus": 1, "object_store_memory": 80_000_000}
-        cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False})
+        node = {"num_cpus": 1, "object_store_memory": 80_000_000, "include_log_monitor": False}
+        cluster = Cluster(initialize_head=True, head_node_args=node | {"include_dashboard": False, "no_monitor": True})
         cluster.add_node(**node)
         on_ray = ["hydra/launcher=ray", f"hydra.launcher.ray.init.address={cluster.address}"]
         assert Forked("lsjsp", ["run", *on_ray], root / "refusal.log").wait(60) == 2  # without a server

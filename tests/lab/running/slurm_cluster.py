@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import psutil
+from forks import Forked
 from helpers import until
 
 CONFIG = """
@@ -56,12 +57,12 @@ def start_cluster(home):
 
 if __name__ == "__main__":
     start_cluster(Path(sys.argv[1]))
-    bench = [sys.executable, "-m", "lsjsp", "bench", "experiment=queued", "hydra/launcher=submitit_slurm"]
-    driver = subprocess.Popen(bench)
+    bench = ["bench", "experiment=queued", "hydra/launcher=submitit_slurm"]
+    driver = Forked("lsjsp", bench, Path("first.log"))
     until(lambda: len(list(Path().glob("waiting*"))) == 2)
     cancelled, killed = (Path(f"waiting{seed}").read_text().split() for seed in (1, 2))
     subprocess.run(["scancel", cancelled[0]], check=True)
     os.kill(int(killed[1]), signal.SIGKILL)
     assert driver.wait(120) == 1
     Path("hold").unlink()
-    sys.exit(subprocess.run(bench, timeout=120).returncode)
+    assert Forked("lsjsp", bench, Path("second.log")).wait(120) == 0

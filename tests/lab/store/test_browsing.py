@@ -85,10 +85,12 @@ def test_the_links_of_lsjsp_ui_in_a_browser(space):
     if not Path("/usr/bin/chromium").exists():
         pytest.skip("chromium is not installed")
     require_isolation()
-    space.call(f"{SWEEP} seed=0,1")
-    command = [*ISOLATED, sys.executable, Path(__file__).with_name("browse.py")]
+    space.call(f"{SWEEP} seed=0,1 tracking.experiment=older")
+    space.solve("solver=dispatch")
+    command = [*ISOLATED, sys.executable, Path(__file__).with_name("browse.py"), "experiment=older"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     seen = json.loads(done.stdout)
     assert {"solver", "problem", "seed", "solver.mutation_rate", "objective", "gap_percent"} <= set(seen["columns"])
     assert len(set(seen["curves"])) == 2
+    assert seen["commands"] and not any("mlflow.db" in own for own in seen["commands"]), "a URI may hold a password"

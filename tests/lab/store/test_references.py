@@ -2,10 +2,10 @@ import json
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
+from forks import CONTEXT
 from helpers import CASES, VARIANTS, problem
 
 import lsjsp
@@ -171,7 +171,7 @@ def test_parallel_writers_keep_the_best(tmp_path):
     case = problem("small", "basic", 37)
     results = [lsjsp.solve(case, "ga_thesis", Budget(evaluations=1), seed) for seed in range(90)]
     results.sort(key=lambda result: -result.makespan)
-    with ProcessPoolExecutor(3, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(3, CONTEXT) as pool:
         list(pool.map(_improve, [tmp_path] * 3, [results[i::3] for i in range(3)]))
     assert References(tmp_path).get(case.fingerprint, case).value == results[-1].makespan
 

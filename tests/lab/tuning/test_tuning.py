@@ -5,10 +5,10 @@ import socket
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from itertools import pairwise
-from multiprocessing import get_context
 
 import optuna
 import pytest
+from forks import CONTEXT
 from helpers import free_port, until
 from optuna.trial import TrialState
 
@@ -276,7 +276,7 @@ def test_drivers_that_begin_at_once_on_an_empty_database_share_one_study(study, 
     import psycopg
 
     plan = load_plan(["experiment=late", f"storage={postgresql}"], [])
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool, psycopg.connect(postgresql, autocommit=True) as database:
+    with ProcessPoolExecutor(2, CONTEXT) as pool, psycopg.connect(postgresql, autocommit=True) as database:
         for _ in range(8):  # they meet in about one round of three
             database.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
             assert len({own.user_attrs["id"] for own in pool.map(open_study, [plan] * 2)}) == 1

@@ -21,22 +21,22 @@ def started(case, seed):
     return run, construct(run.shop, even_sizes(run.shop, run.shop.jobs["lots"]), Rule(3.0), np.random.default_rng(seed))
 
 
-@pytest.mark.parametrize("backend", ["highs", "auto"])
 @pytest.mark.parametrize(
     ("variant", "rules"),
     [("basic", {}), ("seqdep", {"detached": True}), ("shifts", {}), ("basic", {"objective": "flow_time"})],
 )
-def test_the_milp_finds_the_best_split_and_the_lp_a_better_one(backend, variant, rules):
-    gains = []
+def test_the_milp_finds_the_best_split_and_the_lp_a_better_one(variant, rules):
+    gains = {"highs": [], "auto": []}
     for seed in range(8):
         case = Problem(random_instance(2, 3, seed).override(30, 2), variant, **rules)
         run, start = started(case, seed)
         every = product(*([own for own in splits(job) if len(own) == 2] for job in case.instance.jobs))
         best = min(decode(run.shop, start.order, np.concatenate(sizes)).rank for sizes in every)
-        assert resized(run, start, Backend(backend), nodes=10_000).rank == best, seed
-        gains.append((start.value - best[1], start.value - resized(run, start, Backend(backend)).value))
-    possible, linear = np.sum(gains, axis=0)
-    assert possible >= linear > (0 if variant == "shifts" else 0.2 * possible)
+        for backend, own in gains.items():
+            assert resized(run, start, Backend(backend), nodes=10_000).rank == best, (seed, backend)
+            own.append((start.value - best[1], start.value - resized(run, start, Backend(backend)).value))
+    for possible, linear in np.sum(list(gains.values()), axis=1):
+        assert possible >= linear > (0 if variant == "shifts" else 0.2 * possible)
 
 
 @pytest.mark.parametrize("make", [mixed_problem, flow_problem, equipped_problem])

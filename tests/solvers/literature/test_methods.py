@@ -87,7 +87,12 @@ def test_it_looks_at_the_clock_between_small_pieces_of_work(name):
     solver = make_solver(name, **{key: own for key, own in most.items() if hasattr(make_solver(name), key)})
     solver.load()
     looks, case = [], Problem(balanced_instance(17), "seqdep")
-    assert solve(case, solver, Budget(0.3, interrupted=lambda: looks.append(thread_time()))).schedule
+
+    def enough():
+        looks.append(thread_time())
+        return len(looks) > 2 and looks[-1] > looks[0] + 0.2
+
+    assert solve(case, solver, Budget(5, interrupted=enough)).schedule
     assert len(looks) > 2 and max(later - earlier for earlier, later in pairwise(looks)) < 0.5
 
 
@@ -145,7 +150,9 @@ def test_bad_settings_are_named(name, settings, words):
 
 
 @EACH
-def test_without_a_budget_it_ends(name):
+def test_without_a_budget_it_ends(name, monkeypatch):
     one = Problem(Instance("one", ["A"], [Job("x", 1, 1, [Operation("A", 1, 1)])]))
     assert solve(one, name).status == "optimal"
-    assert make_solver(name).evaluations and solve(problem(), make_solver(name, evaluations=2001)).evaluations == 2001
+    method = type(make_solver(name))
+    monkeypatch.setattr(method, "evaluations", method.evaluations // 20)
+    assert solve(problem(), name).evaluations == method.evaluations

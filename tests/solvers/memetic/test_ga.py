@@ -89,16 +89,15 @@ def test_a_seed_and_an_evaluation_budget_fix_the_schedule(name, threads, evaluat
     assert random.getstate() == state
 
 
-@pytest.mark.parametrize(
-    "setting",
-    [{"crossover_rate": 0.1}, {"mutation_rate": 0.9}, {"population_size": 3}, {"diversification_threshold": 1}],
-)
-def test_each_setting_changes_the_search(setting):
+def test_each_setting_changes_the_search():
     def means(**settings):
         result = solve(problem("small", "shifts", 100, 5), make_solver("ga", **settings), Budget(evaluations=1_500_000))
         return [point.mean for point in result.trace]
 
-    assert means(**setting) != means()
+    usual = means()
+    changes = {"crossover_rate": 0.1, "mutation_rate": 0.9, "population_size": 3, "diversification_threshold": 1}
+    for name, value in changes.items():
+        assert means(**{name: value}) != usual, name
 
 
 def test_the_key_of_a_removed_part_is_accepted_with_a_note(space):
