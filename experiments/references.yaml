@@ -15,7 +15,7 @@ parts:
     solvers:
       - solver=milp budget.seconds=15 variant.overtaking=true
   - problems:
-      - instance=large,medium,wide,plant variant=basic,shifts,seqdep,shifts_seqdep
+      - instance=large,medium,wide,plant variant=basic,seqdep
       - instance=large variant=shifts,shifts_seqdep variant.overtaking=true
     solvers:
       - solver=ga budget.seconds=5
@@ -31,6 +31,8 @@ parts:
   - solvers: *ga
     overrides: budget.seconds=800
     problems:
+      - instance=large variant=shifts,shifts_seqdep budget.seconds=1200
+      - instance=medium,wide,plant variant=shifts,shifts_seqdep
       - instance=workshop,factory variant=seqdep,shifts objective=tardiness
       - instance=workshop,factory variant=seqdep,shifts_seqdep
       - instance=workshop,factory variant=basic objective=flow_time
