@@ -53,7 +53,6 @@ def empty_store(common):
 @pytest.fixture
 def space(tmp_path, monkeypatch, capsys, empty_store):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("lsjsp.plots.export.FORMATS", ("svg",))  # a PDF of the same chart takes three times as long
     (tmp_path / "outputs").mkdir()
     shutil.copy(empty_store, tmp_path / "outputs/mlflow.db")
     workspace = Workspace(tmp_path, capsys)

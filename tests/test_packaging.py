@@ -1,5 +1,4 @@
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -26,11 +25,8 @@ def test_an_install_runs_from_any_directory(space, source):
     )
     space.write_solver("one", "class One:\n    def solve(self, problem, *_):\n        return Result(serial(problem))")
     command = [sys.executable, target / "bin/lsjsp", "run", "solver=one"]
-    if source == "git":  # pip has built the same wheel, from what is committed
-        command += ["--cfg", "job"]
     done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(target)}, capture_output=True, text=True)
-    assert done.returncode == 0 and re.search("seed:? 7", done.stdout), done.stderr
-    assert source == "git" or "gantt.html" in done.stdout
+    assert done.returncode == 0 and "seed 7" in done.stdout and "gantt.html" in done.stdout, done.stderr
 
 
 def test_run_py_gives_help():

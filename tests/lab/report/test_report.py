@@ -24,7 +24,6 @@ from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.features import features_of
 from lsjsp.plots import curves
-from lsjsp.plots.export import FORMATS
 
 
 def record(problem, solver, seed, makespan, state="FINISHED", shop=None, at=0.5, **params):
@@ -305,14 +304,13 @@ def test_text_stays_text_in_every_table():
     assert r"=a\textbar{}b\_c \textbackslash{}input\{x\} \textless{}i\textgreater{} 5\%" in table.latex()
 
 
-def test_the_page_of_a_plain_multirun(space, browser, monkeypatch):
+def test_the_page_of_a_plain_multirun(space, browser):
     name = "<img src=x onerror=alert(1)>'s"
     sweep = f'run solver=dispatch,ga_thesis seed=range(6) budget.evaluations=3000 "tracking.experiment={name}"'
     space.call(f"{sweep} instance.demand=37 hydra.sweep.dir=out")
     best = min(run.data.metrics["makespan"] for run in space.runs(name))
     for folder in ("out", "outputs/references"):
         (space.path / folder).rename(f"{folder}.gone")
-    monkeypatch.setattr("lsjsp.plots.export.FORMATS", FORMATS)
     answer = space.call("report output=page").out.split("\n")[1]
     assert answer.startswith("On 1 problem, ga_thesis beats dispatch")
     with (space.path / "page/results.csv").open() as file:

@@ -43,8 +43,8 @@ def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
     with tempfile.TemporaryDirectory() as short:  # for the socket's path
         command = [*ISOLATED, sys.executable, Path(__file__).with_name("slurm_cluster.py"), short]
         done = subprocess.run(command, capture_output=True, text=True, timeout=280)
-        said = "".join(file.read_text() for file in queued.path.glob("*.log"))
-        assert done.returncode == 0, done.stderr + said + "".join(f.read_text() for f in Path(short).glob("*.log"))
+        said = done.stderr + "".join(file.read_text() for file in queued.path.glob("*.log"))
+        assert done.returncode == 0, said + "".join(f.read_text() for f in Path(short).glob("*.log"))
     assert "2 run(s) to do, 1 finished already" in said and "Traceback" not in said
     runs, (parent,) = queued.runs("queued"), queued.runs("queued", parents=True)
     assert Counter(run.info.status for run in runs) == {"FINISHED": 3, "KILLED": 2}

@@ -261,14 +261,14 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
 
 
 def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(held, postgresql):
-    line = f"tune experiment=late workers=1 trials=8 ablation=false storage={postgresql}"
+    line = f"tune experiment=late workers=1 ablation=false storage={postgresql}"
     first, second = held.start(line), held.start(line)
     until(lambda: len(list(held.path.glob("holding*"))) == 2)
     first.kill_group()
     (held.path / "hold").unlink()
     held.finish(second)
     found = optuna.load_study(study_name="late", storage=postgresql.replace("://", "+psycopg://")).trials
-    assert_whole(held, found, 8)
+    assert_whole(held, found, 12)
     assert sum(trial.state == TrialState.FAIL for trial in found) == 1
 
 

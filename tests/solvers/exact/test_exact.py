@@ -92,8 +92,8 @@ def test_auto_moves_to_highs_past_the_licence(caplog):
 def test_auto_moves_to_highs_without_a_licence(space, monkeypatch):
     space.write("gurobi.lic", "TYPE=NODE\nEXPIRATION=2001-01-01\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(space.path / "gurobi.lic"))
-    log = space.finish(space.start("run solver=milp variant=shifts_seqdep budget.evaluations=5 pages=false"))
-    assert "Using HiGHS, because Gurobi says" in log and "passed the checker" in log
+    log = space.finish(space.start("run solver=milp instance.max_lots=2 variant=shifts_seqdep pages=false"))
+    assert "Using HiGHS, because Gurobi says" in log and "1867 (optimal" in log
 
 
 def test_a_huge_model_is_refused():

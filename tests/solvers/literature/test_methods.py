@@ -150,9 +150,7 @@ def test_bad_settings_are_named(name, settings, words):
 
 
 @EACH
-def test_without_a_budget_it_ends(name, monkeypatch):
+def test_without_a_budget_it_ends(name):
     one = Problem(Instance("one", ["A"], [Job("x", 1, 1, [Operation("A", 1, 1)])]))
     assert solve(one, name).status == "optimal"
-    method = type(make_solver(name))
-    monkeypatch.setattr(method, "evaluations", method.evaluations // 20)
-    assert solve(problem(), name).evaluations == method.evaluations
+    assert solve(problem(), name).evaluations == make_solver(name).evaluations
