@@ -2,6 +2,7 @@ description: Factories of 200 and 600 orders, on which nothing was developed, ag
 overrides: instance=factories objective=tardiness threads=2 budget.seconds=20
 seeds: 3
 solvers:
-  - solver=ga,dispatch
+  - solver=ga
+  - solver=dispatch seed=0
 problems:
   - instance.seed=2,4 instance.jobs=200,600 variant=shifts
