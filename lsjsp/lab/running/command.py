@@ -56,6 +56,7 @@ class Command:
                         break
                     time.sleep(_POLL_SECONDS)
                 seconds = trace.seconds
+            ended = ended and not deadline.cancelled()
             if ended and child.process.returncode:
                 raise self._failure(child.ending(), ours)
             fault = outputs.replay(problem, trace, ours / SCHEDULE)

@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from lsjsp.lab.running import keeper
+from lsjsp.lab.running import interrupts, keeper
 from lsjsp.model.errors import LsjspError
 from lsjsp.solvers.protocol import Budget
 
@@ -70,6 +70,12 @@ class Deadline:
         if not self.interrupted and self._budget.interrupted():
             self.interrupted, self.limit = True, min(self.limit, self._clock() + _STOPPING_SECONDS)
         return self._clock() > self.limit
+
+    def cancelled(self) -> bool:
+        """Whether the signal that stops this run has also ended its solver."""
+        interrupts.await_delayed()
+        self.interrupted = self._budget.interrupted()
+        return self.interrupted
 
     def message(self, has_schedule: bool, advice: str) -> str:
         if self.interrupted:

@@ -15,6 +15,7 @@ class _State:
     signal: int = 0
     deferring: bool = False
     forced: bool = False
+    delay: float = 0.0
 
 
 _state = _State()
@@ -34,6 +35,18 @@ def requested() -> bool:
 
 def request() -> None:
     _state.signal = _state.signal or signal.SIGTERM
+
+
+def allow_delay(seconds: float) -> None:
+    """For a process of one run, whose signal may come this much later than that of its solver's process."""
+    _state.delay = seconds
+
+
+def await_delayed() -> None:
+    """Once the solver has ended, so that `requested` tells whether a signal ended it."""
+    deadline, _state.delay = time.monotonic() + _state.delay, 0.0
+    while not requested() and time.monotonic() < deadline:
+        time.sleep(0.05)
 
 
 def exit_code() -> int:

@@ -72,8 +72,8 @@ class Isolated:
                 return trace.close(content, seconds)
             elif kind:
                 failure = self._failure(kind, content)
-                if kind == "closed" and budget.interrupted():  # SLURM signals every process of a job
-                    return trace.close(trace.so_far(), seconds)
+                if kind != "refused" and deadline.cancelled():
+                    return trace.close(trace.so_far(str(failure) if kind == "raised" else ""), seconds)
                 raise failure
 
     def close(self) -> None:

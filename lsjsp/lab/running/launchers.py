@@ -114,6 +114,8 @@ class _QueuedTask:
     known: Reference
 
     def __call__(self, _: DictConfig) -> Returned:
+        if self.spec.solver.outside:
+            interrupts.allow_delay(slurm.SIGNALLING_SECONDS)
         with working_for(None), tempfile.TemporaryDirectory() as references:
             spec = replace(self.spec, references=Path(references))
             outcome = execute(spec, _job_folder(), bool(spec.config.pages), None, self.known, reachable=False)

@@ -102,9 +102,10 @@ def execute(
             record.state = "FINISHED"
         except Exception as error:
             _fail(outcome, error)
+        record.ended = records.now()
+        interrupts.await_delayed()
         if interrupts.requested():  # also where the same signal has ended the solver's own process, as SLURM's does
             record.state = "KILLED"
-        record.ended = records.now()
         results.write_metrics(folder, thinned([own for own in outcome.result.trace if own.metrics], _FILE_POINTS))
         if is_front := bool(spec.problem.objective.measures):
             trace = measure_front(record, spec.problem, outcome.result, _POINTS[pages])

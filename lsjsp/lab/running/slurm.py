@@ -23,6 +23,7 @@ from lsjsp.model.errors import InputError
 
 SLURM, LOCAL = "submitit_slurm", "submitit_local"
 SAVING_SECONDS = 30  # that workers get to save their runs after an interrupt
+SIGNALLING_SECONDS = 2  # SLURM signals a job's processes one by one, children first
 _MOST_QUEUED = 1000  # SLURM's usual limit for an array
 _LOOK_SECONDS, _ASK_SECONDS = 0.5, 5  # between looks at the disk, and between questions to the controller
 

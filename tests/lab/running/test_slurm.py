@@ -3,11 +3,15 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from pathlib import Path
 
+import psutil
 import pytest
-from helpers import ISOLATED, free_port, require_isolation, until
+from helpers import ISOLATED, alive, free_port, problem, require_isolation, until
+
+import lsjsp
 
 pytest.importorskip("submitit", reason="the slurm extra is not installed")
 
@@ -25,6 +29,25 @@ class Waits:
             while not budget.interrupted():
                 time.sleep(0.05)
         return Result(serial(problem))
+"""
+# Each has a schedule, and then names the process to be signalled first, and its job.
+WRAPS = """
+import subprocess
+
+class Wraps:
+    def solve(self, problem, budget, seed, progress):
+        progress(Progress(0, 1, schedule=serial(problem)))
+        helper = subprocess.Popen(["sleep", "600"])
+        pathlib.Path(f"pids{seed}").write_text(f"{os.getpid() if seed == 0 else helper.pid} {os.getppid()}")
+        if helper.wait() and seed == 1:
+            raise OSError("my helper is gone")
+        return Result(serial(problem))
+"""
+COPIES = """
+cp {here}/poor.csv schedule.csv
+[ $1 = 1 ] && trap 'exit 0' TERM
+echo $$ $PPID > {here}/pids$1
+sleep 600 & wait
 """
 
 
@@ -51,6 +74,29 @@ def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
     lost = {run.data.params["seed"]: run.data for run in runs if run.info.status == "KILLED"}
     assert "makespan" in lost["1"].metrics and "was cancelled, ran out of time or crashed" in lost["2"].tags["message"]
     assert {run.data.tags["mlflow.parentRunId"] for run in runs} == {parent.info.run_id}
+
+
+@pytest.mark.parametrize(
+    ("solver", "states"),
+    [("wraps", ["KILLED"] * 3), ("copies", ["KILLED", "KILLED", "FAILED"])],  # the last job is not cancelled
+)
+def test_a_cancellation_that_reaches_the_solver_before_its_job_keeps_the_schedule(space, solver, states):
+    space.write_solver("wraps", WRAPS)
+    space.write("conf/solver/copies.sh", COPIES.format(here=space.path))
+    space.write("conf/solver/copies.yaml", "_command_: [sh, copies.sh, '{seed}']\n")
+    lsjsp.write_schedule(lsjsp.solve(problem(), "dispatch").schedule, "poor.csv")
+    driver = space.start(f"run solver={solver} seed=0,1,2 hydra/launcher=submitit_local")
+    for seed, state in enumerate(states):
+        file = space.path / f"pids{seed}"
+        first, job = (psutil.Process(int(pid)) for pid in until(lambda f=file: f.exists() and f.read_text().split()))
+        first.terminate()
+        until(lambda first=first: not alive(first))
+        if state == "KILLED":
+            time.sleep(0.3)  # as SLURM may on a busy node
+            job.terminate()
+    space.finish(driver, 1)
+    ends = {int(run.data.params["seed"]): (run.info.status, "makespan" in run.data.metrics) for run in space.runs()}
+    assert ends == {seed: (state, state == "KILLED") for seed, state in enumerate(states)}
 
 
 def test_ctrl_c_cancels_the_jobs_and_no_password_reaches_the_shared_disk(queued):
