@@ -147,12 +147,16 @@ def _set(part, place, value):
         ({"mutation": "pox"}, r"unknown mutation 'pox' \(it is a crossover\)"),
         ({"mutation": 3}, "unknown mutation 3"),
         ({"replacement": []}, "replacement cannot be empty"),
-        ({"population_size": 100_000, "case": lsjsp.Problem(lsjsp.random_instance(500, 15))}, "set population_size"),
     ],
 )
 def test_a_fault_is_named(settings, message):
     with pytest.raises(InputError, match=message):
         run(**settings)
+
+
+def test_a_population_that_would_fill_the_memory_is_refused():
+    with pytest.raises(InputError, match="set population_size"):
+        run(lsjsp.Problem(lsjsp.random_instance(500, 15)), population_size=100_000)
 
 
 def test_a_selection_cannot_change_a_member_behind_its_value():
