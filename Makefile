@@ -23,7 +23,8 @@ run: $(READY)
 
 test: $(DEV)
 	$(BIN)/python -m compileall -q lsjsp
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(if $(SLOW),,-m 'not slow') $(ARGS)
+	$(if $(SLOW),,@echo 'The tests marked slow were left out. Add SLOW=1 to run them too.')
 
 lint: $(DEV)
 	$(BIN)/ruff check .

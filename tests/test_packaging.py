@@ -7,6 +7,7 @@ import pytest
 from helpers import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_runs_from_any_directory(space, source):
     """The dependencies come from this environment; the package, its configs and its data from the install."""
@@ -34,6 +35,7 @@ def test_run_py_gives_help():
     assert all(word in done.stdout for word in ("variant=basic|shifts", "budget.seconds", "Exit status"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("home", ["writable", "none"])
 def test_a_read_only_install_never_runs_stale_kernels(tmp_path, home):
     """A file in the place of a folder cannot be written to, not even by root."""

@@ -29,6 +29,7 @@ def area(points, scale):
     return sum((right[0] - x) * (1.1 - y) for (x, y), right in pairwise([*scaled, [1.1]]))
 
 
+@pytest.mark.slow
 def test_a_run_lists_seven_points_and_writes_and_logs_all(space, browser):
     out = space.call(f"run {SHOP} solver=cpsat hydra.run.dir=out").out
     rows, result, (run,) = table(space.path / "out/front.csv"), space.result("out"), space.runs()

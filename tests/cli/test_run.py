@@ -185,6 +185,7 @@ def test_the_gantt_chart_shows_every_operation(space, browser):
     assert f"J1, lot {first.lot}: {first.quantity} units" in hover and f"{first.start} to {first.end}" in hover
 
 
+@pytest.mark.slow
 def test_the_answer_comes_before_mlflow_is_loaded(space):
     script = (
         "import sys; from lsjsp.cli.main import main;"

@@ -7,9 +7,11 @@ import socket
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT
 
 
+@pytest.mark.slow
 def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     page = (ROOT / "docs/tutorial.md").read_text()
     for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):

@@ -51,6 +51,7 @@ def test_the_guide_lives_through_its_week(space):
     assert set(lsjsp.read_schedule("tuesday/kept.csv")) <= set(tasks) and len(shop.jobs) == 13
 
 
+@pytest.mark.slow
 def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monkeypatch):
     out = week.call(f"run {SHOP} initial=monday {TUESDAY} freeze=2h budget.evaluations=40000 hydra.run.dir=tuesday").out
     kept, result = lsjsp.read_schedule("tuesday/kept.csv"), week.result("tuesday")

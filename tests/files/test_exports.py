@@ -265,6 +265,7 @@ def test_a_small_file_cannot_ask_for_gigabytes(arguments, tmp_path):
     assert done.returncode == 2 and "the limit is" in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_long_calendar_reads_back(tmp_path):
     calendar = Calendar([(60 * i, 60 * i + 30) for i in range(17_000)])
     shop = Instance("x", ["M"], [Job("J", 1, 1, [Operation("M", 1)])], calendars={"M": calendar})

@@ -288,6 +288,7 @@ def test_both_job_shop_formats(tmp_path):
             read(tmp_path, text, "d.txt")
 
 
+@pytest.mark.slow
 def test_all_public_job_shops_load_and_taillards_seeds_give_his_files(shared):
     loaded = {file.stem: read_instance(file) for file in (shared / "jsplib").glob("*.txt")}
     assert len(loaded) == 162

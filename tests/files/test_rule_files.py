@@ -122,6 +122,7 @@ def test_bad_rules_get_one_line(space, line, code, message):
     assert message in error and error.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
     problem = f"{shop('weighted')} variant=seqdep objective=tardiness"
     problem += " objective.makespan=2 objective.setup_time=1 objective.lots=15"
@@ -148,6 +149,7 @@ def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
     assert space.result("out/again")["fingerprint"] == quick["fingerprint"]
 
 
+@pytest.mark.slow
 def test_a_study_and_a_report_on_tardiness_divide_by_no_zero(space, browser):
     document = json.loads((SHOPS / "tardiness.json").read_text())
     just = lsjsp.solve(Problem(read_instance(SHOPS / "tardiness.json"), objective="flow_time"), "cpsat")

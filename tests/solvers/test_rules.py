@@ -199,6 +199,7 @@ def test_build_schedule_takes_or_chooses_machines_and_keeps_the_rules():
         assert check(case, built) == [] if built else case.shifts
 
 
+@pytest.mark.slow
 def test_all_public_flexible_shops_load_and_have_their_published_bounds(shared, tmp_path):
     from lsjsp.lab.store.references import References
 

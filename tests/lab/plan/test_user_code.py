@@ -84,6 +84,7 @@ def test_the_local_modules_that_a_solver_imports_count(space, monkeypatch, decla
     assert (cells("solver=own") != before) == counts
 
 
+@pytest.mark.slow
 def test_an_operator_that_fails_costs_one_run_and_is_named(mine):
     done = mine.call(
         "run solver=genetic solver.mutation=mine.broken,mine.hangs,mine.crashes,mine.raises budget.seconds=0.5", 2

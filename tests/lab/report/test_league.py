@@ -26,6 +26,7 @@ def divisions(file):
     return {row.pop("solver"): row for row in csv.DictReader(file.read_text().splitlines())}
 
 
+@pytest.mark.slow
 def test_a_solver_joins_the_table_without_the_others_running_again(space, monkeypatch):
     space.write("cup.yaml", SUITE)
     space.call("bench experiment=cup.yaml tracking.experiment=first")
@@ -49,6 +50,7 @@ def test_a_solver_joins_the_table_without_the_others_running_again(space, monkey
     assert "no such file" in space.call("bench experiment=cup.yaml solver=pso pack=lost.zip", 2).err
 
 
+@pytest.mark.slow
 def test_the_shipped_pack_has_every_solver_on_the_leagues_problems():
     wanted = {
         spec.problem.fingerprint: spec.tags["division"]

@@ -304,6 +304,7 @@ def test_text_stays_text_in_every_table():
     assert r"=a\textbar{}b\_c \textbackslash{}input\{x\} \textless{}i\textgreater{} 5\%" in table.latex()
 
 
+@pytest.mark.slow
 def test_the_page_of_a_plain_multirun(space, browser):
     name = "<img src=x onerror=alert(1)>'s"
     sweep = f'run solver=dispatch,ga_thesis seed=range(6) budget.evaluations=3000 "tracking.experiment={name}"'

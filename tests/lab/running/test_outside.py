@@ -151,6 +151,7 @@ def test_the_example_of_a_black_box_optimiser(space):
     assert result["evaluations"] == 5000 and 1702 <= result["makespan"] < dispatched()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["kill", "deadline"])
 def test_what_a_solver_starts_in_another_process_group_dies_with_it(space, ending):
     if not shutil.which("timeout"):
@@ -165,6 +166,7 @@ def test_what_a_solver_starts_in_another_process_group_dies_with_it(space, endin
     until(lambda: not (psutil.pid_exists(pid) and alive(psutil.Process(pid))), 20)
 
 
+@pytest.mark.slow
 def test_a_crash_an_exit_and_a_hang_each_cost_one_run(wayward):
     done = wayward.call("run solver=wayward solver.way=segfaults,exits,hangs,none timeout.run=1", 1)
     assert all(words in done.err for words in ("SIGSEGV", "exited with status 0", "deadline of 1 s (timeout.run)"))
@@ -175,6 +177,7 @@ def test_a_crash_an_exit_and_a_hang_each_cost_one_run(wayward):
     assert not any(psutil.pid_exists(pid) and alive(psutil.Process(pid)) for pid in pids)
 
 
+@pytest.mark.slow
 def test_a_stuck_solver_does_not_outlive_a_killed_driver(wayward):
     driver, file = wayward.start("run solver=wayward solver.way=hangs"), wayward.path / "pids"
     family = [psutil.Process(int(pid)) for pid in until(lambda: file.exists() and file.read_text().split())]
@@ -225,6 +228,7 @@ def test_a_bad_declaration_is_refused(script, yaml, message):
     assert message in script.call("run solver=script", 2).err
 
 
+@pytest.mark.slow
 def test_a_rebuilt_binary_and_a_changed_file_are_run_again(script):
     if not shutil.which("cc"):
         pytest.skip("there is no C compiler")

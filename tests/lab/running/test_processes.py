@@ -40,6 +40,7 @@ def states(space, experiment="lsjsp", uri=None):
     return Counter(run.info.status for run in space.runs(experiment, uri))
 
 
+@pytest.mark.slow
 def test_four_workers_on_a_fresh_store_lose_no_run(space):
     (space.path / "outputs/mlflow.db").unlink()
     processes = [
@@ -50,6 +51,7 @@ def test_four_workers_on_a_fresh_store_lose_no_run(space):
     assert sorted(int(run.data.params["seed"]) for run in space.runs(state="FINISHED")) == list(range(12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole_group", [True, False])
 def test_a_killed_suite_ends_with_each_cell_finished_once(space, whole_group):
     deaf(space)
@@ -66,6 +68,7 @@ def test_a_killed_suite_ends_with_each_cell_finished_once(space, whole_group):
     assert len({run.data.params["seed"] for run in space.runs("held", state="FINISHED")}) == 6
 
 
+@pytest.mark.slow
 def test_sigterm_to_a_parallel_sweep_saves_the_running_schedules(space):
     deaf(space)
     process = space.start(f"run solver=deaf seed=range(2,8) {JOBLIB}")
@@ -76,6 +79,7 @@ def test_sigterm_to_a_parallel_sweep_saves_the_running_schedules(space):
     assert all(run.data.metrics["makespan"] > 0 for run in space.runs())
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_does_not_end_the_sweep(space):
     deaf(space)
     (space.path / "hold").unlink()
@@ -118,6 +122,7 @@ def test_the_other_solvers_stop_when_asked(name, settings):
     assert result.status == "feasible" and result.seconds < 600
 
 
+@pytest.mark.slow
 def test_work_outlives_a_tracking_server(space):
     deaf(space)
     port = free_port()

@@ -22,6 +22,7 @@ class Where:
 """
 
 
+@pytest.mark.slow
 def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
     if not find_spec("ray"):
         pytest.skip("the ray extra is not installed")

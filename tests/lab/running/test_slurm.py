@@ -59,6 +59,7 @@ def queued(space):
     return space
 
 
+@pytest.mark.slow
 def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
     if not Path("/usr/sbin/slurmd").exists():
         pytest.skip("SLURM is not installed")
@@ -76,6 +77,7 @@ def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
     assert {run.data.tags["mlflow.parentRunId"] for run in runs} == {parent.info.run_id}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "states"),
     [("wraps", ["KILLED"] * 3), ("copies", ["KILLED", "KILLED", "FAILED"])],  # the last job is not cancelled

@@ -87,6 +87,7 @@ def test_an_outside_claim_of_optimality_is_not_believed(space):
     assert json.loads(file.read_text())["bound"] == result["lower_bound"] < result["makespan"]
 
 
+@pytest.mark.slow
 def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
     faulty(space)
     space.write(
@@ -107,6 +108,7 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
     assert "too few runs" in done.out and "4 failed" in done.out
 
 
+@pytest.mark.slow
 def test_the_shipped_experiments_load(space, monkeypatch):
     (space.path / "examples").symlink_to(EXAMPLES)
     for variable in ("JSPLIB", "FJSPLIB", "PUBLISHED"):  # stand-ins for files that are not shipped

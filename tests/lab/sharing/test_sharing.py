@@ -53,6 +53,7 @@ def with_own_solver(space):
     space.write("conf/solver/helper.py", "DELAY = 7\n")
 
 
+@pytest.mark.slow
 def test_a_pack_goes_to_another_store_whole_once_and_without_secrets(space, theirs):
     with_own_solver(space)
     space.write("clients/acme/shop.csv", (EXAMPLES / "shop.csv").read_text())

@@ -81,6 +81,7 @@ def test_the_small_chart_is_small_and_true():
     assert re.findall(r'd="M(\d+) 0H(\d+)"', chart) == [("0", "100"), ("100", "300"), ("300", "1000")]
 
 
+@pytest.mark.slow
 def test_the_links_of_lsjsp_ui_in_a_browser(space):
     if not Path("/usr/bin/chromium").exists():
         pytest.skip("chromium is not installed")

@@ -18,6 +18,7 @@ from lsjsp.lab.store.references import SHIPPED, Reference, References
 NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem without a shipped reference
 
 
+@pytest.mark.slow
 def test_every_shipped_reference_passes_the_checker(tmp_path):
     problems = {s.problem.fingerprint: s.problem for s in load_suite(["experiment=references"], []).specs}
     assert {file.stem for file in SHIPPED.glob("*.json")} == set(problems)
@@ -148,6 +149,7 @@ def test_a_store_that_a_mistyped_reference_harmed_heals(space):
     assert (proof["status"], proof["lower_bound"], proof["gap_percent"]) == ("optimal", best, 0)
 
 
+@pytest.mark.slow
 def test_a_suite_finds_references_of_their_own_once(space):
     space.write("experiments/mine.yaml", f"problems: [{NEW}]\nsolvers: ['solver=dispatch,ga_thesis']\n")
     bench = "bench experiment=mine budget.evaluations=3"

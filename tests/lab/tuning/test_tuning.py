@@ -91,6 +91,7 @@ def assert_whole(space, found, count):
     return parent
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     study.write("hold", "")
     process = study.start("tune experiment=late workers=2")
@@ -225,6 +226,7 @@ def test_a_study_may_gain_held_out_problems(study):
     assert "other held-out problems" in study.call("tune experiment=late", 2).err
 
 
+@pytest.mark.slow
 def test_a_study_by_the_clock_reaches_a_constant_and_uses_best_known_values(space):
     space.write(
         "experiments/timed.yaml",
@@ -260,6 +262,7 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     assert none / len(plan.train) > worst
 
 
+@pytest.mark.slow
 def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(held, postgresql):
     line = f"tune experiment=late workers=1 ablation=false storage={postgresql}"
     first, second = held.start(line), held.start(line)
@@ -272,6 +275,7 @@ def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(held, po
     assert sum(trial.state == TrialState.FAIL for trial in found) == 1
 
 
+@pytest.mark.slow
 def test_drivers_that_begin_at_once_on_an_empty_database_share_one_study(study, postgresql):
     import psycopg
 

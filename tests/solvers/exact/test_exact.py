@@ -89,6 +89,7 @@ def test_auto_moves_to_highs_past_the_licence(caplog):
     assert result.status == "feasible"
 
 
+@pytest.mark.slow
 def test_auto_moves_to_highs_without_a_licence(space, monkeypatch):
     space.write("gurobi.lic", "TYPE=NODE\nEXPIRATION=2001-01-01\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(space.path / "gurobi.lic"))

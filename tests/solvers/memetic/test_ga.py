@@ -115,6 +115,7 @@ def test_dispatch_fits_every_built_in_instance(variant):
         assert result.lower_bound <= result.makespan < 2 * result.lower_bound
 
 
+@pytest.mark.slow
 def test_twenty_thousand_operations():
     huge = Problem(lsjsp.random_instance(500, 15).override(120, 5, 960), "shifts_seqdep")
     result = solve(huge, "ga", Budget(evaluations=2000))

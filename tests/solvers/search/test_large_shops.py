@@ -96,6 +96,7 @@ def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     assert settled > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variant", "objective", "share"),
     [("seqdep", "tardiness", 0.6), ("shifts", "tardiness", 0.7), ("shifts_seqdep", "makespan", 0.97)],
