@@ -1,7 +1,7 @@
 description: The MILP on the small problems of the `ga` suite. Its proofs become that suite's references.
 overrides: budget.seconds=120
 solvers:
-  - solver=milp
+  - solver=milp solver.start=ga
 problems:
   - variant=basic,shifts,seqdep,shifts_seqdep
   - variant=basic instance.demand=200

@@ -10,10 +10,10 @@ parts:
       - variant=shifts,shifts_seqdep instance.demand=100 instance.max_lots=5
       - variant=shifts_seqdep instance.max_lots=2
     solvers:
-      - solver=milp budget.seconds=120
+      - solver=milp solver.start=ga budget.seconds=120
   - problems: *thesis
     solvers:
-      - solver=milp budget.seconds=15 variant.overtaking=true
+      - solver=milp solver.start=ga budget.seconds=15 variant.overtaking=true
   - problems:
       - instance=large,medium,wide,plant variant=basic,seqdep
       - instance=large variant=shifts,shifts_seqdep variant.overtaking=true

@@ -28,6 +28,7 @@ import lsjsp
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 SHOPS = EXAMPLES / "shops"
+FAULTS = ROOT / "tests/data/faults"
 DEPTH = int(os.environ.get("TEST_DEPTH", 1))  # multiplies the number of generated shops and files
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")
 EXACT = {"gurobi": ("milp", {"backend": "gurobi"}), "highs": ("milp", {"backend": "highs"}), "cpsat": ("cpsat", {})}

@@ -10,6 +10,8 @@ import lsjsp
 from lsjsp import Budget, Problem, Schedule, check, replan, solve
 from lsjsp.instances.edits import with_breakdown, with_jobs, with_rush_order
 
+NEWS = ("none", "rush", "cancel", "more", "fewer", "longer", "breakdown")
+
 
 def random_problem(seed):
     rng = random.Random(seed)
@@ -46,10 +48,11 @@ def random_problem(seed):
 class Week:
     """`done` has all tasks that have been kept or are planned, and `news` what has happened so far."""
 
-    def __init__(self, seed, solver="ga", kinds=("none", "rush", "cancel", "more", "fewer", "breakdown")):
+    def __init__(self, seed, solver="ga", kinds=NEWS):
         self.rng, self.problem, self.solver, self.kinds = random.Random(seed), random_problem(seed), solver, kinds
         self.plan = solve(self.problem, solver, Budget(evaluations=1500), seed).schedule
         self.last, self.now, self.news, self.everything = None, 0, [], self.problem.instance
+        self.cut = set()  # the orders that may have surplus units
 
     @property
     def tasks(self):
@@ -95,9 +98,29 @@ class Week:
         )
 
     def fewer(self, shop):
-        fewer = self.more(shop, -2 * all(job.demand > 2 for job in shop.jobs))
-        begun = units(task for task in self.tasks if task.setup_start < self.now or task not in self.plan.tasks)
-        return fewer if all(begun[job.name, 1] <= job.demand for job in fewer.jobs) else shop
+        """Cut an order, perhaps below the units that have begun."""
+        cut = self._alone(shop)
+        if cut is None:
+            return shop
+        job = replace(shop.jobs[cut], demand=max(1, shop.jobs[cut].demand - self.rng.choice([2, 2, 20])))
+        self.cut.add(job.name)
+        return replace(shop, jobs=[*shop.jobs[:cut], job, *shop.jobs[cut + 1 :]])
+
+    def longer(self, shop):
+        """Add a step at the end of an order's route."""
+        place = self._alone(shop)
+        if place is None:
+            return shop
+
+        def lengthened(instance):
+            name, step = shop.jobs[place].name, shop.jobs[place].operations[0]
+            jobs = [
+                replace(job, operations=[*job.operations, step]) if job.name == name else job for job in instance.jobs
+            ]
+            return replace(instance, jobs=jobs)
+
+        self.everything = lengthened(self.everything)
+        return lengthened(shop)
 
     def breakdown(self, shop):
         begin = self.now + self.rng.randint(1, 60)
@@ -119,11 +142,27 @@ class Week:
             variant = "seqdep" if self.problem.seqdep else "basic"
         problem = replace(self.problem, instance=whole, variant=variant, lots="variable", objective="makespan")
         names = {job.name for job in shop.jobs}
+        surplus = {(name, "demand") for name in self.cut}  # which stops on the way
         # A finished batch cannot take more units, and the changeover from a gone order to a new one is not known.
         alternatives = any(len(step.options) > 1 for job in shop.jobs for step in job.operations)
         loose = {"intermingling", "idling"} if alternatives or {"more", "breakdown"} & set(self.news) else set()
         loose |= {"changeover"} if {"rush", "cancel"} <= set(self.news) else set()
-        return [own for own in check(problem, Schedule(tasks)) if own.job in names and own.rule not in loose]
+        broken = (violation for violation in check(problem, Schedule(tasks)) if violation.job in names)
+        return [v for v in broken if v.rule not in loose and (v.job, v.rule) not in surplus]
+
+    def miscounted_steps(self):
+        """Return the steps at which the kept and the planned units do not add up to what is ordered.
+
+        Surplus units get no more work. If their order grows again, new units make up for them.
+        """
+        kept, planned, wrong = units(self.last.kept), units(self.plan), []
+        for job in self.problem.instance.jobs:
+            for step in range(1, len(job.operations) + 1):
+                lacking = max(0, job.demand - kept[job.name, step])
+                remade = job.name in self.cut and "more" in self.news and step < len(job.operations)
+                if planned[job.name, step] < lacking or (planned[job.name, step] > lacking and not remade):
+                    wrong.append((job.name, step, planned[job.name, step], lacking))
+        return wrong
 
 
 def units(tasks):

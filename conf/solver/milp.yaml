@@ -1,4 +1,4 @@
 name: milp
 backend: auto  # gurobi, highs, or auto: Gurobi where its licence allows
-start: ga  # ga, dispatch or none
+start: dispatch  # ga, dispatch or none
 export: null  # an .lp or .mps file to write the model to

@@ -19,6 +19,7 @@ from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
+from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
 from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text
@@ -75,10 +76,21 @@ def _effort(outcome: Outcome) -> dict[str, str]:
     own = [
         f"{name} {value:,.0f}" if abs(value) >= 1000 else f"{name} {value:.3g}"
         for name, value in sorted(result.metrics.items())
+        if name not in (IMPROVED_ON_START, START_OBJECTIVE)
     ]
     metrics = {"metrics": f"\n{' ' * 10}".join(own[:_MOST_LINES])} if own else {}
     flags = {"warning": f"the solver {words}"} if (words := outcome.record.tags.get(FLAGS)) else {}
-    return {"time": f"{result.seconds:.2f} s{count}"} | metrics | note | flags
+    return {"time": f"{result.seconds:.2f} s{count}"} | _start(result) | metrics | note | flags
+
+
+def _start(result: Result) -> dict[str, str]:
+    """Return the line that says whether an exact solver improved on the schedule that it started from."""
+    if IMPROVED_ON_START not in result.metrics:
+        return {}
+    verdict = "improved on" if result.metrics[IMPROVED_ON_START] else "not improved on"
+    if START_OBJECTIVE in result.metrics:
+        return {"start": f"{result.metrics[START_OBJECTIVE]:.15g}, {verdict}"}
+    return {"start": verdict if result.front else "none"}
 
 
 def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:

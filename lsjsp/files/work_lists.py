@@ -10,7 +10,7 @@ from lsjsp.files.worksheets import Worksheet
 from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import Hold, holds_of, resource_loads, unit_name
 from lsjsp.model.instance import LABELS, Instance, Job, step_label
-from lsjsp.model.orders import Order, machines_of, orders_of, shift_in_words, sizes_by_step
+from lsjsp.model.orders import Order, machines_of, orders_of, shift_in_words
 from lsjsp.model.pegging import Handover, handovers
 from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule, Task
@@ -134,14 +134,16 @@ def _unit_lists(units: dict[str, list[Hold]], parts: dict[str, str | None], cloc
 
 
 def _lots(schedule: Schedule, jobs: list[str]) -> Worksheet:
-    """Step by step, if any job's lots change."""
-    sizes = sizes_by_step(schedule)
-    varied = any(len({tuple(own) for own in steps.values()}) > 1 for steps in sizes.values())
+    """Return the sheet of lot sizes, which goes step by step if any job's lots change on the way."""
+    sizes = defaultdict[str, dict[int, dict[int, int]]](dict)  # by job, step and lot
+    for task in sorted(schedule, key=attrgetter("step", "lot")):
+        sizes[task.job].setdefault(task.step, {})[task.lot] = task.quantity
+    varied = any(len({tuple(lots.items()) for lots in steps.values()}) > 1 for steps in sizes.values())
     rows = [
         (job, *[step] * varied, lot, size)
         for job in jobs or sorted(sizes, key=natural)
-        for step, own in list(sizes.get(job, {}).items())[: None if varied else 1]
-        for lot, size in enumerate(own, 1)
+        for step, lots in list(sizes[job].items())[: None if varied else 1]
+        for lot, size in lots.items()
     ]
     return Worksheet("lots", ("job", *["step"] * varied, "lot", "quantity"), rows)
 

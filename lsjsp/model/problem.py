@@ -1,6 +1,7 @@
 """An instance together with the rules and the objective that apply to it."""
 
-from dataclasses import KW_ONLY, dataclass, fields
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from lsjsp.model.errors import InputError, show
 from lsjsp.model.infeasibility import why_infeasible
 from lsjsp.model.instance import Instance, is_at_work, visitors
 from lsjsp.model.objective import DECIDING, MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import SETUPS, Rules, Ticks
 from lsjsp.model.values import Time, as_choice, settle_fields
 
@@ -32,6 +33,7 @@ class Problem:
     setups: str = SETUPS[0]
     objective: Objective = MAKESPAN
     idling: bool = True
+    kept: Sequence[Task] = field(default=(), compare=False)  # what replanning carried over; it only numbers the lots
 
     def __post_init__(self) -> None:
         as_choice(self.variant, "variant", VARIANTS)
@@ -101,7 +103,7 @@ class Problem:
         return lower_bound(self._ticks)
 
 
-RULES = {field.name: field.default for field in fields(Problem) if field.name not in ("instance", "objective")}
+RULES = {rule.name: rule.default for rule in fields(Problem) if rule.name not in ("instance", "objective", "kept")}
 """Each rule's default."""
 
 

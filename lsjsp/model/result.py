@@ -15,6 +15,7 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+IMPROVED_ON_START, START_OBJECTIVE = "improved_on_start", "start_objective"  # the metrics of an exact solver
 _MOST_METRICS = 200
 _METRIC = re.compile(r"(?=.{1,150}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")  # MLflow takes these, and no spreadsheet runs them
 

@@ -83,19 +83,14 @@ class Review:
         jobs = {job.name: job for job in instance.jobs}
 
         def words(task: Task | None) -> str:
-            return f"{task.quantity} on {task.machine}, {clock.words(task.setup_start)}" if task else ""
+            if not task:
+                return ""
+            return f"lot {task.lot}: {task.quantity} on {task.machine}, {clock.words(task.setup_start)}"
 
-        rows = [
-            [
-                old.job,
-                step_label(jobs[old.job], old.step) if old.job in jobs else str(old.step),
-                own.how,
-                words(old),
-                words(new),
-            ]
-            for own in sorted(self.changes, key=lambda own: own.old.setup_start)
-            for old, new in [own]
-        ]
+        rows = []
+        for old, new, how in sorted(self.changes, key=lambda change: change.old.setup_start):
+            step = step_label(jobs[old.job], old.step) if old.job in jobs else str(old.step)
+            rows.append([old.job, step, how, words(old), words(new)])
         return ["order", "step", "change", "was", "is"], rows
 
     def late_table(self, clock: WallClock) -> Table:

@@ -13,7 +13,7 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver, load_for
-from lsjsp.solvers.resuming import Resumption
+from lsjsp.solvers.resuming import Resumption, renumbered
 from lsjsp.solvers.runtime.front_trace import new_trace
 from lsjsp.solvers.runtime.initial import admitted
 from lsjsp.solvers.runtime.outside import OutsideRun
@@ -122,7 +122,7 @@ def solve(
     if resumed and resumed.unchanged and problem.objective.measures and isinstance(result, Result):
         result = replace(result, front=[*result.front, Result(resumed.unchanged)], infeasible=False)
     result = trace.close(result, seconds)
-    return resumed.settled(result) if resumed else result
+    return renumbered(problem, resumed.settled(result) if resumed else result, initial)
 
 
 def settled_at_sight(problem: Problem) -> Result | None:

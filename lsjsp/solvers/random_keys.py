@@ -10,6 +10,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.api import settled_at_sight
 from lsjsp.solvers.protocol import Budget, BudgetSpent
 from lsjsp.solvers.runtime.outside import OutsideRun
 
@@ -34,13 +35,18 @@ class RandomKeys:
             raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")
         if problem.why_infeasible:
             raise InputError(f"this problem is infeasible: {problem.why_infeasible}")
+        self._problem, self._lock, self._evaluations = problem, threading.Lock(), 0
+        self._finished = settled_at_sight(problem)  # the result, if no work is left to plan
+        self.size: int = 0
         outer = OutsideRun.around()
         self._outer = outer = outer if outer and outer.problem == problem else None
+        if self._finished:
+            return
         with OutsideRun.loading(outer):
             warm_up(exercise_decoding)
         run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
-        self._pool, self._lock, self._evaluations = Pool(run, batch_size(run), 0), threading.Lock(), 0
-        self.size: int = len(self._pool.owners)
+        self._pool = Pool(run, batch_size(run), 0)
+        self.size = len(self._pool.owners)
 
     @property
     def evaluations(self) -> int:
@@ -51,12 +57,8 @@ class RandomKeys:
 
         One candidate alone gives its value alone.
         """
-        candidates, pool = self._checked(X), self._pool
-        rows = candidates.reshape(-1, self.size)
-        values = np.empty((len(rows), pool.genes.scores.shape[1] - 1))
-        with self._lock:
-            for part in pool.batches(len(rows)):
-                values[part] = pool.values(self._evaluated(rows[part]))
+        candidates = self._checked(X)
+        values = self._values(np.atleast_2d(candidates))
         values = values[:, 0] if values.shape[1] == 1 else values
         return values if candidates.ndim == 2 else values[0]
 
@@ -64,8 +66,10 @@ class RandomKeys:
         """None if it is invalid, since some operation fits no window. This counts as no evaluation."""
         from lsjsp.solvers.kernels.solution import to_schedule
 
-        if (candidate := self._checked(x).reshape(-1, self.size)).shape[0] != 1:
+        if (candidate := np.atleast_2d(self._checked(x))).shape[0] != 1:
             raise InputError(f"schedule takes one candidate, not {len(candidate)}")
+        if self._finished:
+            return self._finished.schedule
         with self._lock:
             run, solution = self._pool.run, self._pool.solution(self._written(candidate)[0])
         return None if solution.excess else to_schedule(run.problem, run.shop, solution)
@@ -73,7 +77,7 @@ class RandomKeys:
     def result(self) -> Result:
         """The best of all that was evaluated, or their front, for a solver to return."""
         with self._lock:
-            return self._pool.run.result()
+            return self._finished or self._pool.run.result()
 
     def __deepcopy__(self, _: object) -> "RandomKeys":
         """Optimisers copy their problems, and a copy must count for the same run."""
@@ -82,7 +86,20 @@ class RandomKeys:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._outer:
             raise InputError("RandomKeys cannot count evaluations in other processes; give evaluate many rows at once")
-        return RandomKeys, (self._pool.run.problem,)
+        return RandomKeys, (self._problem,)
+
+    def _values(self, rows: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Return a column for the objective, or one for each measure of a front."""
+        objective = self._problem.objective
+        values = np.empty((len(rows), len(objective.measures) or 1))
+        with self._lock:
+            if self._finished and (measures := self._finished.measures):
+                values[:] = objective.point(measures) or objective.value(measures)
+                self._evaluations += len(rows)
+                return values
+            for part in self._pool.batches(len(rows)):
+                values[part] = self._pool.values(self._evaluated(rows[part]))
+        return values
 
     def _evaluated(self, candidates: NDArray[np.float64]) -> NDArray[np.int64]:
         pool, rows = self._pool, self._written(candidates)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from lsjsp.model.checker import check
 from lsjsp.model.instance import is_at_work
 from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.numbering import with_lasting_numbers
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_time
@@ -49,6 +50,14 @@ class Resumption:
         if not found or (least and value(found) > (1 - least) * float(value(unchanged))):
             return False
         return changing.cheapest([unchanged, found]) is found
+
+
+def renumbered(problem: Problem, result: Result, initial: Schedule | None) -> Result:
+    """Return the result of a replanned shop with lot numbers that continue the earlier plan's."""
+    if result.schedule is None or not (problem.kept or (initial and is_at_work(problem.instance))):
+        return result
+    front = [renumbered(problem, point, initial) for point in result.front]
+    return replace(result, schedule=with_lasting_numbers(problem, result.schedule, initial), front=front or ())
 
 
 def as_cost(value: object) -> float:

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 from helpers import shop_seeds
-from weeks import Week, units
+from weeks import NEWS, Week, units
 
 import lsjsp
 from lsjsp import (
@@ -51,14 +51,76 @@ def test_through_a_week_of_news_every_unit_passes_every_step_once_and_nothing_ke
             kept, planned = set(week.last.kept if week.last else ()), week.plan
             seen.add(news := week.go_on())
             due = kept | {task for task in planned if task.setup_start < week.until}
-            if news in ("breakdown", "cancel", "fewer"):  # which lengthen a task, or take frozen ones out
+            if news in ("breakdown", "cancel", "fewer", "longer"):  # which lengthen a task, or take frozen ones out
                 due = {task for task in due if task.end <= week.now}
             assert due <= set(week.last.kept) and all(task.setup_start >= week.now for task in week.plan), seed
-            steps = {
-                (job.name, s + 1): job.demand for job in week.problem.instance.jobs for s in range(len(job.operations))
-            }
-            assert {step: units(week.tasks)[step] for step in steps} == steps and not week.broken_rules(), seed
-    assert len(seen) == 6
+            assert week.miscounted_steps() == [] and week.broken_rules() == [], seed
+    assert seen == set(NEWS)
+
+
+def test_an_order_that_is_cut_keeps_its_units_through_later_replans():
+    for seed in shop_seeds(30):
+        week = Week(seed, "dispatch", kinds=["fewer", "none"])
+        for _ in range(6 * bool(week.plan)):
+            week.go_on()
+            assert week.miscounted_steps() == [], seed
+
+
+def test_a_lot_keeps_its_number_and_no_other_lot_takes_it():
+    continued = recut = 0
+    for seed in shop_seeds(30):
+        week = Week(seed, kinds=["none", "rush", "breakdown", "more"])
+        for _ in range(4 * bool(week.plan)):
+            earlier = week.plan
+            week.go_on()
+            assert check(week.last.problem, week.plan) == [], seed
+            assert len({(task.job, task.lot, task.step) for task in week.tasks}) == len(week.tasks), seed
+            if sorted(task._replace(lot=0) for task in week.plan) == sorted(
+                task._replace(lot=0) for task in set(earlier) - set(week.last.kept)
+            ):
+                assert set(week.plan) <= set(earlier), seed
+            if week.problem.lots != "variable":
+                kept = {(task.job, task.lot, task.step + 1): task for task in week.last.kept}
+                for task in week.plan:
+                    if before := kept.get((task.job, task.lot, task.step)):
+                        assert before.end <= task.start and before.quantity == task.quantity, seed
+                        continued += 1
+                recut += len({task[:2] for task in week.plan} - {task[:2] for task in earlier})
+    assert continued > 50 and recut > 10
+
+
+def test_the_changes_pair_tasks_of_both_plans_one_to_one():
+    hows = set()
+    for seed in shop_seeds(20):
+        week = Week(seed, kinds=["rush", "fewer", "cancel"])
+        week.plan and week.go_on()
+        if not (week.plan and (old := week.last.initial)):
+            continue
+        new = solve(week.last.problem, "ga", Budget(evaluations=3000), initial=old, change_cost=0).schedule
+        changes = changes_between(old, new, week.last.kept)
+        olds, news = [change.old for change in changes], [change.new for change in changes if change.new]
+        assert len(set(olds)) == len(olds) and set(olds) <= set(old), seed
+        assert len(set(news)) == len(news) and set(news) <= set(new), seed
+        # The old tasks that the table leaves out are found again among the new ones that it leaves out.
+        unlisted = [{(*task[:1], *task[2:5]) for task in set(a) - set(b)} for a, b in ((old, olds), (new, news))]
+        assert unlisted[0] <= unlisted[1], seed
+        for before, after, how in changes:
+            hows.add(how)
+            assert not after or (before.job, before.step) == (after.job, after.step)
+            if how == "merged into other lots":
+                assert units(new)[before.job, before.step] >= units(old)[before.job, before.step]
+    assert len(hows) == 5
+
+
+def test_a_merged_lot_is_not_shown_as_its_unchanged_neighbour():
+    old = Schedule(
+        Task("A", lot, 1, "Saw", size, at, at, at + size) for lot, size, at in ((1, 4, 0), (2, 1, 4), (3, 2, 5))
+    )
+    new = Schedule([old.tasks[0], Task("A", 2, 1, "Saw", 3, 4, 4, 7)])
+    assert changes_between(old, new) == [
+        (old.tasks[1], new.tasks[1], "other quantity"),
+        (old.tasks[2], None, "merged into other lots"),
+    ]
 
 
 def test_without_news_no_plan_gets_worse():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import problem
+from helpers import FAULTS, problem
 from mixed_shops import in_quarters, mixed_optimum, mixed_problem
 
 import lsjsp
@@ -79,3 +79,12 @@ def test_inside_a_run_it_counts_shows_gains_and_keeps_the_budget():
     assert curve[70] == solver.values[0].min() and len(set(curve.values())) > 1
     assert solve(problem("medium"), Endless(), Budget(seconds=0.05)).makespan
     assert pickle.loads(pickle.dumps(RandomKeys(problem()))).size == 30
+
+
+@pytest.mark.parametrize("objective", ["tardiness", lsjsp.Objective(measures=["makespan", "tardiness"])])
+def test_a_shop_without_work_has_candidates_of_no_numbers(objective):
+    case = lsjsp.Problem(lsjsp.read_instance(FAULTS / "no_work_left.json"), objective=objective)
+    keys = lsjsp.RandomKeys(case)
+    value = 3 * (17 - 10) if objective == "tardiness" else [17, 21]
+    assert keys.size == 0 and keys.evaluate(np.zeros((2, 0))).tolist() == [value, value]
+    assert keys.schedule([]) == keys.result().schedule == lsjsp.Schedule([]) and keys.evaluations == 2

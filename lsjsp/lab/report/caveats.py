@@ -5,7 +5,8 @@ from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
 from lsjsp.lab.store.gap_updates import OWN_BEST
-from lsjsp.lab.store.records import ORIGIN
+from lsjsp.lab.store.records import ORIGIN, OWN
+from lsjsp.model.result import IMPROVED_ON_START
 
 
 def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
@@ -23,6 +24,12 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
         found.append(f"{counted(len(late), 'run')} of {listed(sorted(set(late['solver'])))} overran the time budget.")
     for solver, own in frame[frame["flags"] != ""].groupby("solver"):
         found.append(f"{counted(len(own), 'run')} of {solver} cannot be trusted; one {own['flags'].iloc[0]}.")
+    if (improved := OWN + IMPROVED_ON_START) in frame:
+        unimproved = frame[frame[improved].eq(0) & frame["status"].eq("feasible")]
+        for solver, count in unimproved.groupby("solver").size().items():
+            found.append(
+                f"In {counted(count, 'run')}, {solver} only returned the heuristic schedule that it started from."
+            )
     shown = set(frame["fingerprint"])
     unproven = [key for key, basis in runs.gaps.bases.items() if key in shown and basis.against == "best_known"]
     if flattered := sum(runs.gaps.sources[key] == OWN_BEST for key in unproven):

@@ -13,7 +13,7 @@ from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.solvers.api import solve
+from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.protocol import Budget
 
 _SEED = 2_000_000  # that no run of a suite or a study has
@@ -26,7 +26,8 @@ def attempts(problem: Problem, seconds: float) -> dict[str, Result]:
     exact = "cpsat" if problem.instance.calendars or problem.objective.measures else "milp"  # each where it copes best
     found = {}
     with suppress(InputError):  # too large for it
-        found[exact] = solve(problem, exact, Budget(seconds, interrupted=interrupts.requested))
+        solver = make_solver(exact, start="ga")  # a reference is no race, so the model gets the best start
+        found[exact] = solve(problem, solver, Budget(seconds, interrupted=interrupts.requested))
     if all(result.status in ("feasible", "unknown") for result in found.values()):
         found["ga"] = solve(problem, "ga", Budget(_GA_SHARE * seconds, interrupted=interrupts.requested), _SEED)
     return found

@@ -18,7 +18,7 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight, solve
 from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, load_for
-from lsjsp.solvers.resuming import Resumption
+from lsjsp.solvers.resuming import Resumption, renumbered
 
 
 class _BuiltIn:
@@ -76,9 +76,11 @@ class SolverRunner:
             return Result()
         if isinstance(self._runner, Command):
             self.startup_seconds = self._runner.startup_seconds
-        if self._initial and not isinstance(self._runner, _BuiltIn):
-            return Resumption.of(problem, self._initial, self._change_cost).settled(result)
-        return result
+        if isinstance(self._runner, _BuiltIn):
+            return result
+        if self._initial:
+            result = Resumption.of(problem, self._initial, self._change_cost).settled(result)
+        return renumbered(problem, result, self._initial)
 
     def close(self) -> None:
         self._runner.close()

@@ -15,6 +15,7 @@ from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.sharing.recheck import MERGED
 from lsjsp.lab.store.address import HIDDEN
 from lsjsp.model.errors import InputError
+from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import text
 
 EXPERIMENT = "reruns"  # in the run's own, the newer attempt would take its place
@@ -57,7 +58,7 @@ def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:
     before = [] if stored["makespan"] is None else [results.read_solved(folder)[1]]
     before += [point.schedule for point in results.read_front(folder, spec.problem) if point.schedule]
     now = [own.schedule for own in (result, *result.front) if own.schedule is not None]
-    if [sorted(schedule) for schedule in before] == [sorted(schedule) for schedule in now]:
+    if list(map(_without_lot_numbers, before)) == list(map(_without_lot_numbers, now)):
         return True, "The schedule is the same." if now else "The same: neither run has a schedule."
     then = stored.get("objective", stored["makespan"])
     values = ["none" if value is None else text(value) for value in (then, result.objective)]
@@ -67,6 +68,11 @@ def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:
         else "objective {} then, {} now".format(*values)
     )
     return False, " ".join([f"The schedule differs ({change}).", *_causes(stored, spec, outcome)])
+
+
+def _without_lot_numbers(schedule: Schedule) -> list[Task]:
+    """A replanned run numbers its lots after its kept tasks, which are no part of the problem that is run again."""
+    return sorted(task._replace(lot=0) for task in schedule)
 
 
 def _causes(stored: dict[str, Any], spec: RunSpec, outcome: Outcome) -> list[str]:

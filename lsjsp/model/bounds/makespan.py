@@ -1,7 +1,7 @@
 """Lower bounds on the makespan, and on each job's completion."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import defaultdict
 from functools import lru_cache
 
 import numpy as np
@@ -45,25 +45,29 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
         if len(machines) > 1 or ticks.calendars[machines[0]]:
             best = _pooled(ticks, list(map(ticks.windows, machines)), visits, best)
         if len(machines) == 1:
-            best = max(best, _load(visits) + reconfiguring.get(machines[0], 0), _busiest_subset(visits))
             alone = len(visits) == len(ticks.visits[machines[0]])
+            changes = reconfiguring.get(machines[0], [0])
+            # A step that has other machines too may come here first, and make one change before the load begins.
+            changing = sum(changes) if alone else sum(changes) - max(changes)
+            best = max(best, _load(visits) + changing, _busiest_subset(visits))
             if ticks.changeover is not None and alone and ticks.changeover[machines[0]].any():
                 by_owner = [visit._replace(job=ticks.routes[visit.job].job) for visit in visits]
                 best = _with_changeovers(by_owner, ticks.changeover[machines[0]], best)
     return best
 
 
-def least_reconfiguring(ticks: Ticks) -> dict[int, int]:
-    """By machine: the quickest change into each configuration that some step cannot do without."""
-    times, table = Counter[int](), ticks.reconfiguration
-    if table is not None:
-        kinds = {(option.machine, option.configuration) for option in ticks.options}
-        steps = (step for route in ticks.routes for step in route.steps if len(step.options) == 1)
-        for machine, kind in {(step.options[0].machine, step.options[0].configuration) for step in steps}:
-            times[machine] += int(
-                table[[0, *(other for m, other in kinds if m == machine and other != kind)], kind].min()
-            )
-    return times
+def least_reconfiguring(ticks: Ticks) -> dict[int, list[int]]:
+    """Return, for each machine, the quickest change into each configuration that some step cannot do without."""
+    table = ticks.reconfiguration
+    if table is None:
+        return {}
+    offered = {(option.machine, option.configuration) for option in ticks.options}
+    forced = (step.options[0] for route in ticks.routes for step in route.steps if len(step.options) == 1)
+    changes = defaultdict[int, list[int]](list)
+    for machine, target in {(option.machine, option.configuration) for option in forced}:
+        sources = [source for other, source in offered if other == machine and source != target]
+        changes[machine].append(int(table[[0, *sources], target].min()))
+    return changes
 
 
 def _streaming(ticks: Ticks, job: int, need: LotNeeds, ready: int) -> int:

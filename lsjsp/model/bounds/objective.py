@@ -115,7 +115,8 @@ def _of_machines(ticks: Ticks, fewest: list[int], makespan: int) -> int:
     idling = min(goal.busy) >= 0
     rates = [busy if idling else busy + idle for busy, idle in zip(goal.busy, goal.idle, strict=True)]
     total = sum(idle * ticks.windows(m).worked(makespan) for m, idle in enumerate(goal.idle)) if idling else 0
-    total += sum((rates[machine] + goal.setup) * time for machine, time in least_reconfiguring(ticks).items())
+    for machine, changes in least_reconfiguring(ticks).items():
+        total += (rates[machine] + goal.setup) * sum(changes)
     for route, lots, setups in zip(ticks.routes, fewest, ticks.setups, strict=True):
         for step, ranges in zip(route.steps, setups, strict=True):
             priced = [(rates[o.machine] + goal.setup, setup) for o, setup in zip(step.options, ranges, strict=True)]

@@ -1,6 +1,6 @@
 """Living through an earlier plan up to now: which of its tasks are kept, and where that leaves every unit."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
@@ -12,10 +12,10 @@ from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.confirming import confirm
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, totals
-from lsjsp.model.replanning.ledger import Ledger, Units
+from lsjsp.model.replanning.ledger import Ledger
+from lsjsp.model.replanning.opening import opening_ledgers
 from lsjsp.model.replanning.timing import Timing
 from lsjsp.model.schedule import Task
-from lsjsp.model.under_way import arrival_after
 from lsjsp.model.values import Time
 
 
@@ -35,7 +35,7 @@ class Carrying:
         self._by_job = defaultdict[str, list[Task]](list)
         for task in earlier.tasks:
             self._by_job[task.job].append(task)
-        self.ledgers = {job.name: self._ledger(job, fresh=bool(reports.done)) for job in jobs}
+        self.ledgers = opening_ledgers(jobs, earlier, bool(reports.done), now)
         self._take_back(reports)
         self._confirmed = confirm(self.pending, earlier, reports, self.ledgers)
         self.running = self._confirmed.machines
@@ -49,34 +49,6 @@ class Carrying:
         for i in sorted(range(len(self.pending)), key=self._turn):
             self._carry(i, self.pending[i], i in wanted)
         self._close_ledgers(reports)
-
-    def _ledger(self, job: Job, fresh: bool) -> Ledger:
-        """As the earlier plan found it, with any units that were added since."""
-        earlier, steps = self._earlier, range(1, len(job.operations) + 1)
-        shops = [own for own in earlier.shop.jobs if own.name == job.name] if earlier.shop else []
-        tasks, demand = self._by_job[job.name], earlier.demands.get(job.name)
-        base = job if not (shops and len(shops[0].operations) == len(steps)) else shops[0]
-        if not tasks and (demand is None or base is job):  # a new order
-            return Ledger.of(job)
-        coming = Counter(self.pending) & Counter(tasks)
-        left, whole = totals(coming.elements()), totals(tasks)
-        known = defaultdict[int, Units](Units)
-        for own in base.under_way if base is not job or not fresh else ():
-            known[own.step][own.at] += own.quantity
-        made = defaultdict[int, Units](Units)
-        for task in (Counter(tasks) - coming).elements():
-            made[task.step + 1][arrival_after(job, task.step, task.end)] += task.quantity
-        for task in (own for own in earlier.kept if own in coming):
-            known[task.step + 1] -= Units({arrival_after(job, task.step, task.end): task.quantity})
-        given = sum(own.quantity for own in job.under_way if own.step > len(steps)) * (not fresh)
-        demand = max(demand or 0, max(whole.values(), default=0) + given * (demand is None or not base.under_way))
-        counts = list(accumulate((left[job.name, s] for s in steps), max))
-        finished = max(demand - counts[-1], made[len(steps) + 1].total()) if tasks else demand
-        ledger = Ledger(job, counts, finished, {s: known[s] | made[s] for s in known.keys() | made.keys()})
-        begun = sum(own.quantity for own in coming.elements() if own.step == 1 and own.setup_start < self._now)
-        ledger.drop(min(ledger.passed(0) - job.demand, ledger.waiting[1].total() - begun), last=1)
-        ledger.waiting[1] += Units({job.release: max(0, job.demand - ledger.passed(0))})
-        return ledger
 
     def _take_back(self, reports: Reports) -> None:
         """What counted as done, and is now reported not to be."""

@@ -1,49 +1,81 @@
 """How a new plan differs from the one before it."""
 
 from collections.abc import Collection, Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
-from lsjsp.model.replanning.earlier import Step
+from lsjsp.model.replanning.earlier import Step, totals
+from lsjsp.model.replanning.matching import take_pairs
 from lsjsp.model.schedule import Schedule, Task
+
+# What an old and a new task of one job and step must share to be paired, from the closest match to the loosest.
+_LIKENESSES = (("lot", "quantity"), ("quantity", "machine"), ("lot",), ("quantity",), ("machine",), ())
 
 
 class Change(NamedTuple):
-    """An old task, and the new one that is most like it, if its order still has that step."""
+    """An old task that has changed, and the new task that takes its place, if one does."""
 
     old: Task
     new: Task | None
+    how: str
+
+
+class _Queued(NamedTuple):
+    """A task, and the job and step that it follows on its machine."""
+
+    task: Task
+    follows: Step | None
 
     @property
-    def how(self) -> str:
-        if not self.new:
-            return "dropped"
-        if self.new.machine != self.old.machine:
-            return "other machine"
-        return "other quantity" if self.new.quantity != self.old.quantity else "other place in the queue"
+    def identity(self) -> tuple[object, ...]:
+        """Return all that a task keeps if it has not changed."""
+        return self.task.job, self.task.step, self.task.quantity, self.task.machine, self.follows
 
 
 def with_predecessors(tasks: Iterable[Task], known: Collection[str]) -> Iterator[tuple[Task, Step | None]]:
-    """Of those orders' tasks, each with the job and step that it follows on its machine."""
+    """Yield each task of the known orders, with the job and step that it follows on its machine."""
     for queue in Schedule(task for task in tasks if task.job in known).by_machine().values():
         yield from zip(queue, [None, *((task.job, task.step) for task in queue)], strict=False)
 
 
 def changes_between(old: Schedule, new: Schedule, kept: Iterable[Task] = ()) -> list[Change]:
-    """A task has changed if no new one has its job, step, quantity and machine, and follows the same job and step."""
-    lasts = {task.machine: (task.job, task.step) for task in sorted(kept, key=lambda own: own.end)}
-    known, steps = {task.job for task in (*kept, *old)}, dict[Step, list[Task]]()
+    """Return the old tasks that have changed, each with a new task that stands for no other old one.
 
-    def likeness(task: Task, before: Step | None) -> object:
-        return task.job, task.step, task.quantity, task.machine, before or lasts.get(task.machine)
+    A task has changed if no new one has its job, step, quantity and machine, and follows the same job and step.
+    """
+    last_kept = {task.machine: (task.job, task.step) for task in sorted(kept, key=attrgetter("end"))}
+    known = {task.job for task in (*kept, *old)}
 
-    def nearest(task: Task) -> Task | None:
-        return min(
-            steps.get((task.job, task.step), ()),
-            key=lambda own: (own.machine != task.machine, own.quantity != task.quantity, abs(own.start - task.start)),
-            default=None,
-        )
+    def queued(schedule: Schedule) -> list[_Queued]:
+        pairs = with_predecessors(schedule, known)
+        return [_Queued(task, follows or last_kept.get(task.machine)) for task, follows in pairs]
 
-    for task in new:
-        steps.setdefault((task.job, task.step), []).append(task)
-    same = {likeness(*own) for own in with_predecessors(new, known)}
-    return [Change(own[0], nearest(own[0])) for own in with_predecessors(old, known) if likeness(*own) not in same]
+    before, after = queued(old), queued(new)
+    identities = {entry.identity for entry in after}
+    changed = [entry.task for entry in before if entry.identity not in identities]
+    take_pairs(before, after, attrgetter("identity", "task.lot"))
+    take_pairs(before, after, attrgetter("identity"))
+    successors = _successors(changed, [entry.task for entry in after])
+    units_before, units_after = totals(old), totals(new)
+
+    def change(task: Task) -> Change:
+        if successor := successors.get(task):
+            return Change(task, successor, _difference(task, successor))
+        has_all_units = units_after[task.job, task.step] >= units_before[task.job, task.step]
+        return Change(task, None, "merged into other lots" if has_all_units else "dropped")
+
+    return [change(task) for task in changed]
+
+
+def _successors(changed: list[Task], free: list[Task]) -> dict[Task, Task]:
+    old, new = (sorted(tasks, key=attrgetter("start")) for tasks in (changed, free))
+    successors: dict[Task, Task] = {}
+    for shared in _LIKENESSES:
+        successors.update(take_pairs(old, new, attrgetter("job", "step", *shared)))
+    return successors
+
+
+def _difference(old: Task, new: Task) -> str:
+    if new.machine != old.machine:
+        return "other machine"
+    return "other quantity" if new.quantity != old.quantity else "other place in the queue"

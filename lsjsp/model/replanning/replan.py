@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from operator import attrgetter
 
-from lsjsp.model.checker.material import beginning
 from lsjsp.model.dates import WallClock, as_duration, as_moment
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.instance import Instance, Job, step_label
@@ -13,6 +13,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.carrying import Carrying
 from lsjsp.model.replanning.earlier import Earlier, Reports, aligned, as_ordered, is_old_news, totals
 from lsjsp.model.replanning.machines import with_machines
+from lsjsp.model.replanning.numbering import Series, series_of
 from lsjsp.model.schedule import Schedule, Task, exact_task
 from lsjsp.model.under_way import units_at
 from lsjsp.model.values import Time
@@ -76,7 +77,8 @@ def derive(problem: Problem, earlier: Earlier, reports: Reports, when: object, f
         reports = replace(reports, done=dict.fromkeys(reports.unbegun, 0) | reports.done)
     _require_whole(earlier, instance, reports)
     carried = Carrying(problem, earlier, reports, now, now + frozen)
-    initial = _renumbered(problem, carried, len(earlier.pending) - len(earlier.schedule.tasks), len(earlier.pending))
+    pending = len(earlier.pending)
+    initial = _remaining(problem, carried, range(pending - len(earlier.schedule.tasks), pending))
     lots = Counter({own: len(group) for own, group in _groups(initial).items() if problem.lots != "variable"})
     most = {name: count for (name, _), count in reversed(lots.most_common())}
     jobs = [
@@ -89,7 +91,8 @@ def derive(problem: Problem, earlier: Earlier, reports: Reports, when: object, f
     left = with_machines(replace(instance, jobs=jobs), earlier, carried, now)
     notes += _notes(instance, earlier, reports, carried, clock)
     planned = initial if names & {task.job for task in initial} else None
-    return Replan(replace(problem, instance=left), kept, planned, now, Schedule(earlier.tasks).completions(), notes)
+    rest = replace(problem, instance=left, kept=kept.tasks)
+    return Replan(rest, kept, planned, now, Schedule(earlier.tasks).completions(), notes)
 
 
 def _require_whole(earlier: Earlier, instance: Instance, reports: Reports) -> None:
@@ -114,26 +117,27 @@ def _groups(tasks: Schedule) -> dict[tuple[str, int], list[int]]:
     return groups
 
 
-def _renumbered(problem: Problem, carried: Carrying, first: int, stop: int) -> Schedule:
-    """The tasks that are left. Those outside that range of places were kept once, under other numbers."""
-    left = [task for i, task in carried.left.items() if first <= i < stop]
-    heads = {(task.job, task.lot): task for task in sorted(left, key=lambda own: -own.step)}
-    others = sorted((task for i, task in carried.left.items() if not first <= i < stop), key=lambda own: -own.step)
-    for number, task in enumerate(others):
-        onward = (task.job, task.step + 1, task.quantity)
-        lot = next((own.lot for own in heads.values() if (own.job, own.step, own.quantity) == onward), -number)
-        left.append(task := task._replace(lot=lot))
-        heads[task.job, lot] = task
+def _remaining(problem: Problem, carried: Carrying, planned_places: range) -> Schedule:
+    """Return the tasks that are left, under their lots' numbers.
 
-    def lot_of(task: Task) -> tuple[str, int, int]:
-        return task.job, task.step * (problem.lots == "variable"), task.lot
-
-    numbers, counts = dict[tuple[str, int, int], int](), Counter[tuple[str, int]]()
-    for task in sorted(left, key=lambda own: (beginning(problem, own)[1], own.end, own.lot)):
-        if (key := lot_of(task)) not in numbers:
-            counts[key[:2]] += 1
-            numbers[key] = counts[key[:2]]
-    return Schedule(task._replace(lot=numbers[lot_of(task)]) for task in left)
+    A task from outside the planned places was kept once, and now has to be done after all. Its units may have been
+    put into another lot since, which it then joins.
+    """
+    tasks = [task for place, task in carried.left.items() if place in planned_places]
+    taken_back = [task for place, task in carried.left.items() if place not in planned_places]
+    first_tasks = defaultdict[Series, dict[int, Task]](dict)  # by lot
+    for task in sorted(tasks, key=attrgetter("step"), reverse=True):
+        first_tasks[series_of(problem, task)][task.lot] = task
+    for task in sorted(taken_back, key=attrgetter("step"), reverse=True):
+        lots = first_tasks[series_of(problem, task)]
+        onward = [lot for lot, first in lots.items() if (first.step, first.quantity) == (task.step + 1, task.quantity)]
+        if onward and task.lot not in onward:
+            task = task._replace(lot=onward[0])
+        elif not onward and task.lot in lots:
+            task = task._replace(lot=max(lots) + 1)
+        lots[task.lot] = task
+        tasks.append(task)
+    return Schedule(tasks)
 
 
 def _notes(

@@ -13,7 +13,7 @@ import numpy as np
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.infeasibility import ending_calendars
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.result import Result
+from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.tightening import tighten
@@ -49,7 +49,7 @@ def watch(run: Run) -> None:
 class ExactSolver(ABC):
     """`start` names the heuristic whose schedule sets the horizon and is the first incumbent."""
 
-    start: str
+    start: str = "dispatch"
     most_pairs: ClassVar[int]
 
     def __post_init__(self) -> None:
@@ -92,11 +92,13 @@ class ExactSolver(ABC):
             steady = run.result().schedule
         with run.limited_to(run.share(1 - TIDYING)):
             self._find_start(run, seed)
+            start = _values_of(run)
             prove = partial(self._attempt, seed=seed)
             infeasible = complete_front(run, prove) if isinstance(run, FrontRun) else prove(run)
         if infeasible and not run.valid:
             return replace(run.result(), infeasible=True, message=_why_none(run.ticks))
-        tidy(run, seed)
+        self._compare_with_start(run, start, "the earlier plan" if initial else self.start)
+        _tidy_if_proven(run, seed)
         if infeasible or (run.valid and run.bound > run.valid.value):
             logging.getLogger("lsjsp").warning("The solver's bound contradicts a valid schedule, and is dropped.")
             return replace(run.result(), lower_bound=None, complete=False)
@@ -104,6 +106,17 @@ class ExactSolver(ABC):
         if changing and steady and result.schedule:
             return replace(result, schedule=changing.cheapest([steady, result.schedule]))
         return result
+
+    def _compare_with_start(self, run: Run, start: set[tuple[int, ...]], source: str) -> None:
+        """Record whether the model found anything better than what it was given."""
+        improved = _values_of(run) != start
+        metrics = {IMPROVED_ON_START: float(improved)}
+        if start and not isinstance(run, FrontRun):
+            metrics[START_OBJECTIVE] = float(run.ticks.to_value(min(start)[0]))
+        run.log(**metrics)
+        if start and not improved and not _is_proven(run):
+            unimproved = f"{type(self).__name__.lower()} did not improve on its start, which came from {source}"
+            run.message = "; ".join(filter(None, [unimproved, run.message]))
 
     def _attempt(self, run: Run, seed: int) -> bool:
         self._refuse_many_windows(run)
@@ -146,6 +159,25 @@ class ExactSolver(ABC):
         whole = run.budget
         evaluations = min(_START_EVALUATIONS[run.problem.shifts], (whole.evaluations or 2**62) // 2 + 1)
         return replace(whole, seconds=whole.seconds and whole.seconds / 4, evaluations=evaluations)
+
+
+def _values_of(run: Run) -> set[tuple[int, ...]]:
+    """Return the points of the run's front, or its best objective, in ticks."""
+    if isinstance(run, FrontRun):
+        return set(run.archive.members)
+    return {(run.valid.value,)} if run.valid else set()
+
+
+def _is_proven(run: Run) -> bool:
+    return run.complete if isinstance(run, FrontRun) else bool(run.valid and run.valid.value == run.bound)
+
+
+def _tidy_if_proven(run: Run, seed: int) -> None:
+    """Let annealing choose among the optimal schedules. Short of a proof, its gains would pass for the model's."""
+    if _is_proven(run):
+        evaluations = run.evaluations
+        tidy(run, seed)
+        run.evaluations = evaluations
 
 
 def scale_of(run: Run, exact: bool = False) -> Scale:

@@ -1,9 +1,10 @@
+import threading
 from decimal import Decimal
 
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, EXACT, EXAMPLES, exact, problem, seeds_for, shop_seeds
+from helpers import CASES, EXACT, EXAMPLES, FAULTS, exact, problem, seeds_for, shop_seeds
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Operation, Problem, make_solver, solve
@@ -168,3 +169,26 @@ def test_demands_in_the_millions(name):
     assert result.lower_bound <= best <= result.makespan <= best * Decimal("1.08")
     assert result.makespan == best or name not in EXACT
     assert result.makespan <= best * Decimal("1.00001") or name != "ga"
+
+
+def test_cpsat_keeps_an_answer_whose_resources_wait_for_a_calendar():
+    instance = lsjsp.read_instance(FAULTS / "cpsat_gives_up.json")
+    result = solve(lsjsp.Problem(instance, "basic", lots="variable", objective="flow_time"), "cpsat")
+    assert (result.status, result.objective) == ("optimal", 25)
+
+
+@pytest.mark.parametrize("name", ["milp", "cpsat"])
+def test_an_exact_solver_starts_from_a_dispatch_and_says_what_it_added(name):
+    easy = problem("small", "shifts_seqdep", lots=2)
+    result = solve(easy, name)
+    assert result.metrics == {"improved_on_start": 1, "start_objective": solve(easy, "dispatch").objective}
+    assert (result.objective, result.message) == (1867, "")
+
+    hard = lsjsp.Problem(lsjsp.balanced_instance(2), "shifts")
+    stopped = threading.Event()  # as soon as it has its start
+    start = solve(hard, "dispatch")
+    budget = lsjsp.Budget(seconds=60, interrupted=stopped.is_set)
+    result = solve(hard, name, budget, progress=lambda at: at.evaluations >= start.evaluations and stopped.set())
+    assert result.metrics == {"improved_on_start": 0, "start_objective": start.objective}
+    assert (result.objective, result.evaluations) == (start.objective, start.evaluations)
+    assert result.message == f"{name} did not improve on its start, which came from dispatch"

@@ -31,6 +31,10 @@ class ConstraintModel:
             self.native.add_hint(self.columns[-1], int(hint))
         return Sum({len(self.columns) - 1: 1})
 
+    def column_values(self, solution: Sequence[int]) -> list[int]:
+        """Return a solution's value for each column. CP-SAT numbers its own constants among our variables."""
+        return [solution[variable.index] for variable in self.columns]
+
     def require(self, not_negative: Sum, *conditions: Sum) -> None:
         if (binaries := open_conditions(conditions)) is not None:
             self.native.add(self.expression(not_negative) >= 0).only_enforce_if([*map(self.literal, binaries)])

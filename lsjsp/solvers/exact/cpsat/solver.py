@@ -18,7 +18,6 @@ _STRONG_UP_TO = 150  # operations
 class CPSAT(ExactSolver):
     """An evaluation is a conflict. Under an evaluation budget it runs one worker, to be reproducible."""
 
-    start: str = "dispatch"
     most_pairs = 500_000
 
     def _prove(self, run: Run, seed: int) -> bool:
@@ -53,5 +52,5 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
         self._run, self._formulation = run, formulation
 
     def on_solution_callback(self) -> None:
-        values = list(self.response_proto.solution)
+        values = self._formulation.model.column_values(list(self.response_proto.solution))
         keep_answer(self._run, *self._formulation.answer(values), self._formulation.setup_starts(values))

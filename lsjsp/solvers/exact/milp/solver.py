@@ -17,7 +17,6 @@ from lsjsp.solvers.runtime.run import Run
 class MILP(ExactSolver):
     """`auto` takes Gurobi where its licence allows, else HiGHS. `export` is an .lp or .mps file to write."""
 
-    start: str = "ga"
     backend: str = "auto"
     export: str | None = None
     most_pairs = 30_000

@@ -1,0 +1,73 @@
+"""Lot numbers that last from plan to plan, because they are written on the lots in the shop.
+
+A solver numbers each job's lots from 1. Here a lot that goes on gets its old number back, and a lot that is new, split
+or merged gets a number that no kept task has.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import NamedTuple
+
+from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.matching import take_pairs
+from lsjsp.model.schedule import Schedule, Task
+
+Series = tuple[str, int]
+"""What lots are numbered within: a job, and with variable lots one of its steps (otherwise 0)."""
+
+
+class _Lot(NamedTuple):
+    number: int
+    first: Task  # at the step where it enters the plan
+    machines: tuple[str, ...]
+
+
+def series_of(problem: Problem, task: Task) -> Series:
+    return task.job, task.step if problem.lots == "variable" else 0
+
+
+def with_lasting_numbers(problem: Problem, schedule: Schedule, earlier: Schedule | None) -> Schedule:
+    """Return the schedule with lot numbers that continue those of the kept tasks and of the earlier plan."""
+    kept, old, new = (_by_lot(problem, tasks) for tasks in (problem.kept, earlier or (), schedule))
+    numbers = {series: _numbers(_lots(old[series]), _lots(lots), kept[series]) for series, lots in new.items()}
+    return Schedule(task._replace(lot=numbers[series_of(problem, task)][task.lot]) for task in schedule)
+
+
+def _by_lot(problem: Problem, tasks: Iterable[Task]) -> dict[Series, dict[int, list[Task]]]:
+    """Return the tasks of each lot, in the order of its route."""
+    found = defaultdict[Series, dict[int, list[Task]]](dict)
+    for task in sorted(tasks, key=attrgetter("step")):
+        found[series_of(problem, task)].setdefault(task.lot, []).append(task)
+    return found
+
+
+def _lots(tasks_by_lot: dict[int, list[Task]]) -> list[_Lot]:
+    lots = [_Lot(number, tasks[0], tuple(task.machine for task in tasks)) for number, tasks in tasks_by_lot.items()]
+    return sorted(lots, key=attrgetter("first.start", "number"))
+
+
+def _numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]) -> dict[int, int]:
+    """Return the lasting number for each of the solver's numbers in one series."""
+
+    def may_continue(before: _Lot, after: _Lot) -> bool:
+        return all(
+            task.step < after.first.step and task.end <= after.first.start for task in kept.get(before.number, ())
+        )
+
+    def is_unbegun(before: _Lot, _: _Lot) -> bool:
+        return before.number not in kept
+
+    def is_only_one_left(before: _Lot, after: _Lot) -> bool:
+        """Tell whether one lot has become one lot of another size, as when its order is cut."""
+        return entry_steps.count(after.first.step) == 2 and may_continue(before, after)
+
+    highest = max([0, *kept, *(lot.number for lot in old)])
+    pairs = take_pairs(old, new, attrgetter("first", "machines"), may_continue)
+    pairs += take_pairs(old, new, attrgetter("first.step", "first.quantity", "machines"), may_continue)
+    pairs += take_pairs(old, new, attrgetter("first.step", "first.quantity"), may_continue)
+    entry_steps = [lot.first.step for lot in (*old, *new)]
+    pairs += take_pairs(old, new, attrgetter("first.step"), is_only_one_left)
+    pairs += take_pairs(old, new, attrgetter("first.step"), is_unbegun)
+    numbers = {after.number: before.number for before, after in pairs}
+    return numbers | {lot.number: number for number, lot in enumerate(new, highest + 1)}
