@@ -1,8 +1,8 @@
 defaults:
   - _self_
   - instance: small
-  - variant: basic
-  - objective: makespan
+  - variant: auto  # what a file's data calls for; basic for our own instances
+  - objective: auto  # tardiness for a file with due dates; otherwise makespan
   - solver: ga
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
@@ -50,6 +50,7 @@ tracking:
 references: outputs/references  # the folder of best schedules and bounds that runs improve
 resume: false  # skip the runs that the experiment has finished already
 rerun: false  # make them again all the same, also in a suite
+array_size: 1000  # on SLURM: the most jobs in the queue at once
 pages: null  # charts and workbook; by default for a single run, and not in a sweep
 
 hydra:

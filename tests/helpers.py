@@ -5,6 +5,7 @@ import io
 import json
 import logging
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -146,8 +147,9 @@ class Workspace:
 
     def solve(self, line, code=0):
         """One run, into the folder `out`. Returns its result.json."""
-        self.call(f"run hydra.run.dir=out pages=false {line}", code)
-        return self.result("out")
+        said = self.call(f"run hydra.run.dir=out pages=false {line}", code).err
+        beside_a_plan = re.search(r"This run's files are in (\S+)\.", said)
+        return self.result(beside_a_plan[1] if beside_a_plan else "out")
 
     def result(self, folder):
         return json.loads((self.path / folder / "result.json").read_text())

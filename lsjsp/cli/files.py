@@ -101,4 +101,4 @@ def _planned(options: Namespace, arguments: list[str], say: Callable[[str], obje
     if is_sweep(arguments):
         raise InputError("this command takes one problem, not a sweep")
     planner = Planner(Composer(options.config_dir), say)
-    return planner, planner.composer.settings(expand(arguments)[0])
+    return planner, planner.completed(expand(arguments)[0])[0].config

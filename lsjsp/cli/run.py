@@ -12,8 +12,8 @@ from lsjsp.cli.store import print_curves, print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain
 from lsjsp.files.account import warned
 from lsjsp.files.results import ERROR, LOG, files_in
-from lsjsp.lab.plan.config import Composer, flattened
-from lsjsp.lab.plan.overrides import OPERATOR_KEYS, expand, is_sweep, key_of
+from lsjsp.lab.plan.config import Composer, flattened, one_line
+from lsjsp.lab.plan.overrides import OPERATOR_KEYS, is_sweep, key_of
 from lsjsp.lab.plan.shell import near, pasteable
 from lsjsp.lab.plan.spec import Planner, RunSpec, tell
 from lsjsp.lab.plan.suite import load_suite
@@ -23,33 +23,26 @@ from lsjsp.lab.running.launchers import run_here
 from lsjsp.lab.running.proofs import prove_all
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.running.sweep import Sweep, Swept
-from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.records import CELL, PUBLISHED, Record
+from lsjsp.lab.store.secrets import Secrets
 from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.model.errors import InputError
 
 _UNTIMED_SECONDS = 2.0  # a guess, for the time left
 
 
 def run(options: Namespace) -> int:
-    composer, cells = Composer(options.config_dir), expand(options.overrides)
+    composer = Composer(options.config_dir)
+    cells, planner = composer.cells(options.overrides), Planner(composer)
     if options.cfg:
-        config = composer.compose(cells[0])
-        shown = [str(key) for key in config if options.cfg == "all" or (key == "hydra") == (options.cfg == "hydra")]
-        print(
-            redacted(
-                OmegaConf.to_yaml(
-                    OmegaConf.masked_copy(config, shown), resolve=options.resolve and options.cfg == "job"
-                )
-            ),
-            end="",
-        )
+        _print_config(planner, cells[0], options.cfg, options.resolve)
         return 0
-    planner = Planner(composer)
     specs = [planner.spec(cell) for cell in cells]
     _note_unused(specs)
     _note_idle_operators(specs)
     launched = any(key_of(argument) in ("hydra/launcher", "hydra.mode") for argument in options.overrides)
-    if not (options.multirun or launched or is_sweep(options.overrides) or specs[0].config.resume):
+    is_swept = len(specs) > 1 or is_sweep(options.overrides)
+    if not (options.multirun or launched or specs[0].launching or is_swept or specs[0].config.resume):
         return single(composer, specs[0])[0]
     swept = _sweep(composer, specs)
     print(f"\n{summary.of_sweep(specs, swept.records)}\n\nfiles     {near(swept.folder)}")
@@ -59,6 +52,18 @@ def run(options: Namespace) -> int:
         print(f"compare   {summary.on_store(specs[0], 'report', f'experiment={experiment}')}")
     _print_warnings(specs)
     return _sweep_status(swept)
+
+
+def _print_config(planner: Planner, overrides: Sequence[str], part: str, resolve: bool) -> None:
+    with suppress(InputError):  # a config that lacks its file is shown too
+        overrides = planner.completed(overrides)[1]
+    config = planner.composer.compose(overrides)
+    shown = [str(key) for key in config if part == "all" or (key == "hydra") == (part == "hydra")]
+    with one_line():
+        values = OmegaConf.to_container(
+            OmegaConf.masked_copy(config, shown), resolve=resolve and part == "job", enum_to_str=True
+        )
+    print(OmegaConf.to_yaml(Secrets().masked(values)), end="")
 
 
 def bench(options: Namespace) -> int:

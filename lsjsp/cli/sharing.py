@@ -18,14 +18,20 @@ from lsjsp.model.values import as_name
 
 
 def pack(options: Namespace) -> int:
-    values, file = settings(options.overrides, "experiment", "references"), user_path(options.subject)
+    values, file = settings(options.overrides, "experiment", "references", "source"), user_path(options.subject)
+    if not isinstance(with_source := values.get("source", False), bool):
+        raise InputError("source must be true or false")
     if file.suffix.lower() != ".zip":
         raise InputError(f"{file} is no name for a pack; give one that ends in .zip")
     if file.exists():
         raise InputError(f"{file} exists already; delete it, or choose another name")
-    names, count = write_pack(Store(values["uri"], create=False), values["experiment"], references_of(values), file)
+    store = Store(values["uri"], create=False)
+    names, count = write_pack(store, values["experiment"], references_of(values), file, with_source)
     print(f"Wrote {file}: {count} run(s) of {', '.join(names)}, in {file.stat().st_size / 1000:,.0f} kB.")
-    print("It holds the instances' data, and the source of your own solvers.")
+    if with_source:
+        print("It holds the instances' data, and your own solvers' source. Read that for secrets before you share it.")
+    else:
+        print("It holds the instances' data, and no source code. To add that of your own solvers, give source=true.")
     print(f"To read it: {pasteable(['lsjsp', 'merge', file.name])}")
     return 0
 
@@ -49,7 +55,8 @@ def merge(options: Namespace) -> int:
 
 def rerun(options: Namespace) -> int:
     """Exit status 1 says that the schedule differs."""
-    values = settings(options.overrides, "references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run")
+    others = [override for override in options.overrides if not key_of(override).startswith("solver.")]  # secrets, say
+    values = settings(others, "references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run")
     folder = folder_of_run(options.subject, values["uri"])
     if (
         "hydra.run.dir" in map(key_of, options.overrides)

@@ -2,12 +2,15 @@
 
 import os
 import re
+import tempfile
 from argparse import Namespace
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lsjsp.files.ownership import OwnFiles
+from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, parse, take
 from lsjsp.lab.plan.shell import near
@@ -95,8 +98,13 @@ def folder_of_run(run: str, uri: str) -> Path:
         raise InputError(f"{show(run)} is neither a run's folder nor the id of a run in the store")
     if CELL not in record.tags:
         raise InputError(f"{show(record.name)} is no run of a solver; give the id of one")
-    (folder := Path("outputs/drawn") / run).mkdir(parents=True, exist_ok=True)
-    store.download(run, "", folder)
+    folder = Path("outputs/drawn") / run
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent) as fetched, OwnFiles(folder) as own_files:
+        store.download(run, "", Path(fetched))
+        for file in files_in(Path(fetched)):
+            if not (target := folder / file.relative_to(fetched)).exists():  # one that is there may have been edited
+                own_files.write(target, file.read_bytes())
     return folder
 
 
@@ -107,7 +115,7 @@ def draw(options: Namespace) -> int:
     if deciding:
         if "point" in values or is_sweep(deciding):
             raise InputError("draw picks one point; give either point, or one objective")
-        objective = objective_of(Composer([]).settings(expand(deciding)[0]))
+        objective = objective_of(Composer([]).settings(expand(deciding)[0]).config)
         values["point"], point = files.picked(folder, objective)
         assert point.measures
         words = (

@@ -155,7 +155,8 @@ def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
     """A row for each run, under the overrides that differ."""
     by_cell = {record.tags[CELL]: record for record in records}
     given = [{key_of(o): o.partition("=")[2].strip("'") for o in spec.overrides} for spec in specs]
-    keys = [key for key in given[0] if len({values.get(key) for values in given}) > 1]
+    every_key = dict.fromkeys(key for values in given for key in values)
+    keys = [key for key in every_key if len({values.get(key) for values in given}) > 1]
     rows: list[list[Cell]] = []
     for spec, values in zip(specs, given, strict=True):
         if record := by_cell.get(spec.cell):
@@ -166,7 +167,7 @@ def of_sweep(specs: Sequence[RunSpec], records: Sequence[Record]) -> str:
                 percent,
                 WORDS.get(record.tags.get("gap_against", ""), "") if value is not None else "",
             ]
-            rows.append([*(values[key] for key in keys), record.outcome, value, *gap, metrics.get("seconds")])
+            rows.append([*(values.get(key) for key in keys), record.outcome, value, *gap, metrics.get("seconds")])
     minimised, *others = {"hypervolume" if (own := spec.problem.objective).measures else str(own) for spec in specs}
     header = [*keys, "status", "objective" if others else minimised, "gap %", "against", "seconds"]
     flags = [f"Warning: {record.name} {words}." for record in records if (words := record.tags.get(FLAGS))]

@@ -24,7 +24,7 @@ from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance, as_start
-from lsjsp.model.values import as_choice, as_count, as_time
+from lsjsp.model.values import as_choice, as_count, as_time, settle_fields
 
 _MARKUP = {".json": parse_json, ".yaml": parse_yaml, ".yml": parse_yaml}
 _File = str | PathLike[str]
@@ -84,6 +84,7 @@ def read_with_account(path: _File, **keys: Any) -> tuple[Instance, Account]:
     if keys.get("strict") and account.warnings:
         refused = f"{path}: instance.strict refuses {len(account.warnings)} warning(s)"
         raise InputError("\n".join([refused, *warned(account.warnings)]))
+    settle_fields(instance, from_file=True)  # a copy would validate a large shop again
     return instance, account
 
 

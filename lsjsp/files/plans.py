@@ -39,7 +39,7 @@ def read_task_file(path: Path, encoding: str | None, decimal: str | None, accoun
 def read_earlier(path: Path, decimal: str | None, account: Account) -> Earlier:
     """A file in a run's folder has that run's shop and kept tasks. A folder has the ticks in its workbook."""
     found = book = read_task_file(path, None, decimal, account)
-    folder = next((own for own in (path, path.parent, path.parent.parent) if _is_run_of(own, path)), None)
+    folder = run_folder_of(path)
     if path.is_dir() and (path / PAGES[1]).exists():
         book = read_task_file(path / PAGES[1], None, None, account)
         if set(book.schedule) != set(found.schedule):
@@ -56,6 +56,11 @@ def read_earlier(path: Path, decimal: str | None, account: Account) -> Earlier:
         now = max((task.end for row, task in found.kept if row.cells.get(STATE) == FINISHED), default=0)
         earlier = Earlier(found.schedule, Schedule(task for _, task in found.kept), now, None, _demands(found.sheets))
     return replace(earlier, ticks=_ticks(book, earlier, account))
+
+
+def run_folder_of(plan: Path) -> Path | None:
+    """Return the folder of the run that made a plan, if the plan is that folder or one of its schedules."""
+    return next((folder for folder in (plan, plan.parent, plan.parent.parent) if _is_run_of(folder, plan)), None)
 
 
 def _is_run_of(folder: Path, path: Path) -> bool:

@@ -45,11 +45,8 @@ def point_file(number: int, ending: str = "csv") -> str:
 
 
 def prepare(folder: Path, problem: Problem, replan: Replan | None, source: Mapping[str, bytes]) -> None:
-    """Write what the run starts from, and remove what an earlier run in the same folder left."""
+    """Write what the run starts from."""
     write_instance(problem.instance, folder / INSTANCE)
-    for file in files_in(folder):
-        if file.name != INSTANCE:
-            file.unlink()
     if replan and replan.initial:
         write_schedule(replan.initial, folder / INITIAL)
     if replan and replan.now is not None:

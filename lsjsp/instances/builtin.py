@@ -1,6 +1,7 @@
 """The instances that come with the package."""
 
 import csv
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -19,7 +20,7 @@ def builtin_instance(name: str) -> Instance:
     """`small` and `large` from the thesis, or the generated `medium`, `wide`, `plant`, `workshop`, `factory`."""
     if name not in NAMES:
         raise InputError(f"unknown instance {show(name)}; {suggest(name, NAMES)}")
-    instance = read_instance(DATA / f"{name}.json")
+    instance = replace(read_instance(DATA / f"{name}.json"), from_file=False)
     return instance.override(demand=50) if name == "small" else instance
 
 

@@ -139,6 +139,7 @@ class Instance:
     resources: Mapping[str, int] = field(default_factory=dict)
     reconfigurations: Mapping[str, Reconfigurations] = field(default_factory=dict)
     machine_states: Mapping[str, MachineState] = field(default_factory=dict)
+    from_file: bool = field(default=False, compare=False)  # then its data chooses the default variant and objective
 
     def __post_init__(self) -> None:
         settle_fields(

@@ -1,12 +1,14 @@
 """An instance together with the rules and the objective that apply to it."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.counting import to_ticks
+from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.infeasibility import why_infeasible
 from lsjsp.model.instance import Instance, is_at_work, visitors
@@ -21,21 +23,26 @@ LOTS = ("consistent", "equal", "variable")
 
 @dataclass(frozen=True)
 class Problem:
-    """What a solver is given. The rules are the keys under `variant.`, and `objective` may be a measure's name."""
+    """What a solver is given. The rules are the keys under `variant.`, and `objective` may be a measure's name.
+
+    By default, an instance from a file gets the variant and the objective that its data calls for, and any other
+    gets `basic` and the makespan.
+    """
 
     instance: Instance
-    variant: str = "basic"
+    variant: str = AUTO
     overtaking: bool = False
     _: KW_ONLY
     lots: str = LOTS[0]
     intermingling: bool = True
     detached: bool = False
     setups: str = SETUPS[0]
-    objective: Objective = MAKESPAN
+    objective: Objective = AUTO  # type: ignore[assignment]
     idling: bool = True
     kept: Sequence[Task] = field(default=(), compare=False)  # what replanning carried over; it only numbers the lots
 
     def __post_init__(self) -> None:
+        self._settle_defaults()
         as_choice(self.variant, "variant", VARIANTS)
         as_choice(self.lots, "variant.lots", LOTS)
         as_choice(self.setups, "variant.setups", SETUPS)
@@ -54,6 +61,13 @@ class Problem:
         if self.seqdep and not self.instance.changeovers:
             raise InputError(f"{needs} changeovers, and the instance has none; add them, or use {without}")
         _ = self._ticks  # refuses times too large to be exact
+
+    def _settle_defaults(self) -> None:
+        variant = default_variant(self.instance) if self.variant == AUTO else None
+        objective = default_objective(self.instance) if self.objective == AUTO else None
+        settle_fields(self, variant=variant or self.variant, objective=objective or self.objective)
+        if note := defaults_in_words(variant, objective):
+            logging.getLogger("lsjsp").warning(note)
 
     def __repr__(self) -> str:
         return f"<Problem {' '.join([self.variant, *departures(self)])}: {self.instance!r}>"
@@ -131,11 +145,16 @@ def departures(problem: Problem) -> list[str]:
     return words + [str(problem.objective)] * (problem.objective != MAKESPAN)
 
 
-def with_rules(instance: Instance, values: dict[str, Any]) -> Problem:
-    """The inverse of `rules_of`. What is missing has its default."""
+def with_rules(instance: Instance, values: Mapping[str, Any]) -> Problem:
+    """Return the problem that `rules_of` described. A rule that came after those values were stored is off."""
+    rules: dict[str, Any] = {"variant": "basic"} | {name: values[name] for name in RULES if name in values}
+    return Problem(instance, objective=objective_in(values), **rules)
+
+
+def objective_in(values: Mapping[str, Any]) -> Objective:
+    """Return the objective that `rules_of` described. The first format knew only the makespan."""
     front = {"measures": values.get("front", ())} | {name: values[name] for name in DECIDING if name in values}
-    objective = Objective(**values["weights"], **front) if "weights" in values else MAKESPAN
-    return Problem(instance, objective=objective, **{name: values[name] for name in RULES if name in values})
+    return Objective(**values["weights"], **front) if "weights" in values else MAKESPAN
 
 
 def format_of(problem: Problem) -> int:

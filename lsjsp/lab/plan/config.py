@@ -19,11 +19,13 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from lsjsp.lab.plan.loader import Loader, remembered
-from lsjsp.lab.plan.overrides import key_of, parse
+from lsjsp.lab.plan.overrides import expand, key_of, parse
 from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
 
 GROUPS = ("instance", "variant", "objective", "solver")
+FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "progress", "readings", "words")
+_SWEEPER_PARAMS = "hydra.sweeper.params"
 _EXTRAS = {"ray": "ray", "submitit_slurm": "slurm", "submitit_local": "slurm"}  # by launcher
 _PACKAGE = Path(__file__).parents[2]
 _T = TypeVar("_T")
@@ -124,12 +126,27 @@ class RunConfig:
     timeout: Timeouts = field(default_factory=Timeouts)
     resume: bool = False
     rerun: bool = False
+    array_size: int = 1000
     pages: bool | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A composed config: its checked values, its values as they were `written`, and Hydra's own part."""
+
+    config: RunConfig
+    written: dict[str, Any]
+    hydra: dict[str, Any]
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """Return the option that was chosen in each group."""
+        return dict(self.hydra["runtime"]["choices"])
 
 
 def typed(kind: type[_T], *layers: Any) -> _T:
     """Layers of settings, checked against a dataclass. A layer that is a config is used up."""
-    with _one_line():
+    with one_line():
         schema = remembered((kind,), partial(OmegaConf.structured, kind))
         made = OmegaConf.to_object(OmegaConf.unsafe_merge(schema, *layers))
     assert isinstance(made, kind)
@@ -151,7 +168,7 @@ def _departures(values: Mapping[str, Any], defaults: object) -> dict[str, Any]:
 def nested(values: Mapping[str, Any]) -> DictConfig:
     """From dotted keys."""
     config = OmegaConf.create()
-    with _one_line():
+    with one_line():
         for key, value in values.items():
             OmegaConf.update(config, key, value)
     return config
@@ -180,21 +197,39 @@ class Composer:
         for folder in self.folders:
             search_path.prepend("user", f"file://{folder}", SearchPathQuery(provider="schema"))
         self.loader = Loader(search_path, may_change=not {*self.folders} <= {shipped("experiments").resolve()})
+        self._sweeps: dict[tuple[str, ...], list[str]] = {}  # by the choice of groups
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         """The whole config, with Hydra's own part."""
-        with _one_line():
+        with one_line():
             try:
                 return self.loader.load_configuration("config", list(overrides), mode)
             except HydraException as error:
                 raise InputError(self._explain(overrides) or str(error).splitlines()[0]) from None
 
-    def settings(self, overrides: Sequence[str]) -> RunConfig:
-        config = self.compose(overrides)
-        values: Any = OmegaConf.to_container(config)
+    def settings(self, overrides: Sequence[str]) -> Settings:
+        values: Any = OmegaConf.to_container(self.compose(overrides))
+        hydra = values.pop("hydra")
         # A solver is called after its YAML.
-        values["solver"] = {"name": values.pop("hydra")["runtime"]["choices"]["solver"]} | values.get("solver", {})
-        return typed(RunConfig, _departures(values, RunConfig()))
+        values["solver"] = {"name": hydra["runtime"]["choices"]["solver"]} | values.get("solver", {})
+        return Settings(typed(RunConfig, _departures(values, RunConfig())), values, hydra)
+
+    def cells(self, arguments: Sequence[str]) -> list[list[str]]:
+        """Return the overrides of each run. Hydra's `sweeper.params` sweep too, where no argument has their key."""
+        given = [argument for argument in arguments if not key_of(argument).startswith(_SWEEPER_PARAMS)]
+        swept = [sweep for argument in arguments if argument not in given for sweep in _sweeps_in(argument)]
+        cells = expand([*swept, *given])
+        if not self.folders:  # our own configs have no params
+            return cells
+        return [whole for cell in cells for whole in expand([*self._configured_sweeps(cell), *cell])]
+
+    def _configured_sweeps(self, overrides: Sequence[str]) -> list[str]:
+        groups = tuple(override for override in overrides if not self.loader.is_value(override))
+        if groups not in self._sweeps:
+            with one_line():
+                params = self.compose(groups).hydra.sweeper.get("params") or {}
+                self._sweeps[groups] = [f"{key}={value}" for key, value in flattened(params).items()]
+        return self._sweeps[groups]
 
     def _explain(self, overrides: Sequence[str]) -> str | None:
         """Name the override that Hydra stumbled over."""
@@ -229,8 +264,19 @@ class Composer:
         return None
 
 
+def _sweeps_in(argument: str) -> list[str]:
+    """Return the overrides that an argument under `hydra.sweeper.params` stands for."""
+    key, override = key_of(argument).removeprefix(_SWEEPER_PARAMS).lstrip("."), parse(argument)
+    if key:
+        return [f"{key}={argument.partition('=')[2] if override.is_sweep_override() else override.value()}"]
+    if override.is_sweep_override() or not isinstance(params := override.value() or {}, dict):
+        raise InputError(f"{_SWEEPER_PARAMS} maps keys to sweeps; or give the sweep itself, as in 'seed=range(3)'")
+    return [f"{key}={value}" for key, value in flattened(params).items()]
+
+
 @contextmanager
-def _one_line() -> Iterator[None]:
+def one_line() -> Iterator[None]:
+    """Turn OmegaConf's errors into short ones that name the key."""
     try:
         yield
     except MissingMandatoryValue as error:

@@ -73,7 +73,7 @@ class Loader(ConfigLoaderImpl):
         validate_sweep_overrides: bool = True,
     ) -> DictConfig:
         """Composed once for each choice of groups. The other overrides go onto a copy."""
-        groups = [override for override in overrides if not self._is_value(override)]
+        groups = [override for override in overrides if not self.is_value(override)]
         compose = partial(
             super().load_configuration, config_name, groups, run_mode, from_shell, validate_sweep_overrides
         )
@@ -90,7 +90,15 @@ class Loader(ConfigLoaderImpl):
         hydra.runtime.cwd = str(Path.cwd())
         return config
 
-    def _is_value(self, override: str) -> bool:
+    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
+        """Compose a job's config, with the folder that its sweep has settled on."""
+        config = super().load_sweep_config(master_config, sweep_overrides)
+        config.hydra.sweep.dir = master_config.hydra.sweep.dir
+        config.hydra.output_subdir = master_config.hydra.output_subdir
+        return config
+
+    def is_value(self, override: str) -> bool:
+        """Tell whether an override only sets a value, so that it has no say in how the config is composed."""
         key = key_of(override)
         steers = key.startswith("hydra") and key not in ("hydra.run.dir", "hydra.sweep.dir")
         return not (steers or {*key} & {*"/@"} or self.repository.group_exists(key))

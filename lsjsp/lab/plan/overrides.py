@@ -1,5 +1,7 @@
 """Hydra's override language: reading arguments, and expanding sweeps."""
 
+import json
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import product
@@ -11,8 +13,10 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString, Valu
 from hydra.errors import HydraException
 
 from lsjsp.files.readings import LISTS
-from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.address import HIDDEN, redacted
+from lsjsp.lab.store.secrets import Secrets
 from lsjsp.model.errors import InputError, show
+from lsjsp.model.values import plain
 
 # Their values are file names and the like, which Hydra's grammar would reject or take for something else.
 _TEXT_KEYS = {"instance.decimal", "solver.export", "references"}
@@ -40,6 +44,34 @@ _IMPLIED = {
 
 def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
+
+
+def literal(value: object) -> str:
+    """Return a value as an override has to spell it."""
+    if isinstance(value, str):
+        is_plain = re.fullmatch(r"(?a)[A-Za-z_][\w./-]*", value) and value.lower() not in (
+            "null",
+            "true",
+            "false",
+            "inf",
+            "nan",
+        )
+        return value if is_plain else quoted(value)
+    if isinstance(value, list | tuple):
+        return f"[{','.join(quoted(item) if isinstance(item, str) else literal(item) for item in value)}]"
+    return json.dumps(value, default=plain)
+
+
+def masked(override: str) -> str:
+    """Return an override as it may be recorded."""
+    name, equals, _ = override.partition("=")
+    if not equals:
+        return override
+    value = parse(override).value()
+    public = Secrets().masked(value, key_of(override))
+    if public == value:
+        return override
+    return f"{name}={HIDDEN if isinstance(public, dict) else literal(public)}"
 
 
 def key_of(argument: str) -> str:

@@ -14,7 +14,7 @@ import yaml
 from lsjsp.files.python import Definition, beside, local_imports
 from lsjsp.lab.plan import functions
 from lsjsp.lab.plan.shell import words
-from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.secrets import Secrets, without_literals
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.solvers.api import BUILT_IN, configure, make_solver
 from lsjsp.solvers.evolution.slots import WITH_SLOTS, is_users
@@ -47,15 +47,18 @@ class SolverSpec:
     code: bytes = field(default=b"", repr=False)  # what stands for the user's code in a run's fingerprint
     timeouts: Timeouts = field(default_factory=Timeouts)
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # the user's, by their names from `places`
+    secrets: Secrets = field(default_factory=Secrets)
 
     @classmethod
-    def from_config(cls, config: Mapping[str, Any], folders: Sequence[Path], timeouts: Timeouts) -> "SolverSpec":
+    def from_config(
+        cls, config: Mapping[str, Any], folders: Sequence[Path], timeouts: Timeouts, secrets: Secrets
+    ) -> "SolverSpec":
         settings = dict(config)
         name = str(settings.pop("name"))
         declared = {key: value for key in _OWN_KEYS if (value := settings.pop(key, None)) is not None}
         places = [*(folder / "solver" for folder in folders), *folders, Path.cwd()]
         places.insert(0, (beside(f"{name}.yaml", places) or places[0] / name).parent)
-        spec = cls(name, settings, declared, places, timeouts=timeouts)
+        spec = cls(name, settings, declared, places, timeouts=timeouts, secrets=secrets)
         if not declared and not spec.has_slots:
             return spec
         with at(f"solver {name}"):
@@ -107,9 +110,10 @@ class SolverSpec:
         """The files of a folder of configs from which it could run."""
         if not self.outside:
             return {}
-        config = redacted(yaml.safe_dump(self.to_config(), sort_keys=False, allow_unicode=True))
-        own = {} if self.has_slots else {f"{self.name}.yaml": config.encode()}
-        return {f"solver/{name}": content for name, content in {**self.files, **own}.items()}
+        files = {name: _without_secrets(content) for name, content in self.files.items()}
+        if not self.has_slots:
+            files[f"{self.name}.yaml"] = yaml.safe_dump(self.recorded, sort_keys=False, allow_unicode=True).encode()
+        return {f"solver/{name}": content for name, content in files.items()}
 
     def build(self) -> Solver:
         """This runs the user's code, so for an outside solver it is called only in a process of its own."""
@@ -141,8 +145,19 @@ class SolverSpec:
         names = [name for name in BUILT_IN if name not in _EXACT or name.encode() in mentioned]
         return list(map(make_solver, names)) if self.declared.get("_kernels_", True) else []
 
-    def to_config(self) -> dict[str, Any]:
+    @property
+    def real_config(self) -> dict[str, Any]:
+        """Return its config with any secrets in it. It serves to compare solvers, and is never written."""
         return {"name": self.name, **self.declared, **self.settings_in_effect}
+
+    @property
+    def recorded(self) -> dict[str, Any]:
+        """Return its config as it may be written anywhere."""
+        return dict(self.secrets.masked(self.real_config, "solver"))
+
+
+def _without_secrets(source: bytes) -> bytes:
+    return without_literals(source.decode(errors="surrogateescape")).encode(errors="surrogateescape")
 
 
 def _texts(declared: Mapping[str, Any], key: str) -> list[str]:

@@ -9,20 +9,24 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.account import Account
+from lsjsp.files.disk import user_path
 from lsjsp.files.instances import read_with_account
 from lsjsp.files.readings import SAVED
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.factories import factory_instance
 from lsjsp.instances.generator import random_instance
-from lsjsp.lab.plan.config import Composer, InstanceConfig, RunConfig, flattened
-from lsjsp.lab.plan.overrides import key_of, parse
+from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, RunConfig, Settings, flattened
+from lsjsp.lab.plan.implied import given_keys, inherited, open_groups
+from lsjsp.lab.plan.overrides import expand, key_of, masked, parse
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.replanning import replan_of, require_together
-from lsjsp.lab.plan.shell import native
-from lsjsp.lab.store.address import redacted, store_uri
+from lsjsp.lab.plan.shell import native, near
+from lsjsp.lab.store.address import store_uri
 from lsjsp.lab.store.provenance import code_version, project_tags
 from lsjsp.lab.store.records import as_params
+from lsjsp.lab.store.secrets import Secrets
+from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
 from lsjsp.model.objective import DECIDING, MEASURES, Objective
@@ -44,7 +48,6 @@ _GENERATORS: dict[str, Callable[..., Instance]] = {
     "taillard": taillard_instance,
     "balanced": balanced_instance,
 }
-FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "progress", "readings", "words")
 _OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
 _REPLACED = (
     "demand",
@@ -77,6 +80,24 @@ class RunSpec:
     ordered: Mapping[str, int] = field(default_factory=dict)  # where only the rest of an order is planned
     warnings: Sequence[str] = ()  # of the reader
     title: str = ""  # its name within a sweep
+    from_data: Sequence[str] = ()  # which of variant and objective its file has chosen
+    launching: str = ""  # its launcher and that launcher's settings, or nothing if no config or key asks for a sweep
+
+    @property
+    def secrets(self) -> Secrets:
+        return self.solver.secrets
+
+    @property
+    def input_files(self) -> list[Path]:
+        names = (getattr(self.config.instance, key) for key in FILE_KEYS)
+        return [user_path(native(name)) for name in names if name]
+
+    @property
+    def instance_keys(self) -> dict[str, Any]:
+        """Return the keys under `instance` that are set, as a later run from this one's plan takes them."""
+        instance = self.config.instance
+        keys = ("kind", *_OWN_KEYS.get(instance.kind, ()), *_REPLACED, *_MEANING)
+        return given_keys(self.secrets.masked({key: getattr(instance, key) for key in keys}, "instance"))
 
     @property
     def initial(self) -> Schedule | None:
@@ -90,7 +111,7 @@ class RunSpec:
     def cell(self) -> str:
         """The same for two runs that would do the same work."""
         budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
-        parts = (self.problem.fingerprint, self.solver.to_config(), self.seed, budget, code_version())
+        parts = (self.problem.fingerprint, self.solver.real_config, self.seed, budget, code_version())
         cost = self.config.change_cost
         plan = [self.initial.tasks, *[cost] * (cost is not None)] if self.initial else []
         return digest((*parts, *plan), self.solver.code)
@@ -112,13 +133,13 @@ class RunSpec:
             | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
             "variant": asdict(self.config.variant),
             "objective": self.config.objective,
-            "solver": self.solver.to_config(),
+            "solver": self.solver.real_config,
             "seed": self.seed,
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
         given = {key: own for key in _REPLANNING if (own := getattr(self.config, key)) not in (None, "")}
-        return as_params(flattened(values | given))
+        return as_params(flattened(self.secrets.masked(values | given)))
 
 
 def digest(values: Any, source: bytes = b"") -> str:
@@ -145,16 +166,39 @@ class Planner:
     def spec(self, overrides: Sequence[str], problem_label: str = "", solver_label: str = "") -> RunSpec:
         shared = tuple(override for override in overrides if key_of(override) != "seed")
         if shared not in self._specs:
-            self._specs[shared] = self._build(self.composer.settings(shared))
+            self._specs[shared] = self._build(*self.completed(shared))
         spec = self._specs[shared]
         seeds = [parse(override).value() for override in overrides if key_of(override) == "seed"]
         return replace(
             spec,
             seed=as_count(seeds[-1] if seeds else spec.seed, "seed", least=0, most=10**15),
-            overrides=tuple(map(redacted, overrides)),  # Hydra saves these
+            overrides=(*spec.overrides, *(override for override in overrides if key_of(override) == "seed")),
             problem_label=problem_label or spec.problem_label,
             solver_label=solver_label or spec.solver_label,
         )
+
+    def completed(self, overrides: Sequence[str]) -> tuple[Settings, list[str], list[str]]:
+        """Return the settings, with what an earlier run and the data imply where the overrides leave it open.
+
+        Also returns the overrides that say all this, and which of `variant` and `objective` a file has chosen.
+        """
+        overrides = [override for override in overrides if override not in (f"variant={AUTO}", f"objective={AUTO}")]
+        earlier, taken = inherited(self.composer, overrides)
+        if earlier and taken:
+            self._say(f"Note: as in the run {near(earlier)}: {' '.join(map(masked, taken))}")
+            (overrides,) = expand([*taken, *overrides])
+        settings = self.composer.settings(overrides)
+        if settings.config.instance.kind != "file" or not (groups := open_groups(settings.choices, overrides)):
+            return settings, overrides, []
+        instance = self.read(settings.config)[0]
+        defaults = {"variant": default_variant(instance), "objective": default_objective(instance)}
+        chosen = {group: defaults[group] for group in groups}
+        if note := defaults_in_words(chosen.get("variant"), chosen.get("objective")):
+            self._say(note)
+        overrides = [*(f"{group}={option}" for group, option in chosen.items()), *overrides]
+        has_weights = any(key_of(override).startswith("objective.") for override in overrides)
+        from_data = [group for group in groups if not (group == "objective" and has_weights)]
+        return self.composer.settings(overrides), overrides, from_data
 
     def problem(self, config: RunConfig) -> Problem:
         """With `now`, the work that is left."""
@@ -178,13 +222,15 @@ class Planner:
             self._replans[key] = replan_of(config, self._whole_problem(config), reports, self._say)
         return self._replans[key]
 
-    def _build(self, config: RunConfig) -> RunSpec:
+    def _build(self, settings: Settings, overrides: Sequence[str], from_data: Sequence[str]) -> RunSpec:
+        config = settings.config
+        as_count(config.array_size, "array_size")
         budget = Budget(config.budget.seconds, config.budget.evaluations, config.threads)
         as_name(config.tracking.experiment, "tracking.experiment")
         problem = self.problem(config)
         if min(config.timeout.startup, config.timeout.run) <= 0:
             raise InputError("timeout.startup and timeout.run must be more than 0")
-        solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout)
+        solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout, _secrets(settings))
         built = None if solver.outside else solver.build()
         require_together(config)
         replan = self._replan(config) if config.initial or config.now is not None else None
@@ -202,7 +248,37 @@ class Planner:
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
         tags = project_tags([*solver.config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
         account = self.read(config)[1]
-        return replace(spec, replan=replan, ordered=account.ordered, warnings=account.warnings, tags=tags)
+        return replace(
+            spec,
+            overrides=tuple(map(masked, overrides)),
+            replan=replan,
+            ordered=account.ordered,
+            warnings=account.warnings,
+            tags=tags,
+            from_data=from_data,
+            launching=_launching(settings),
+        )
+
+
+def _launching(settings: Settings) -> str:
+    launcher = settings.choices["hydra/launcher"]
+    is_multirun = "MULTIRUN" in str(settings.hydra["mode"])
+    return repr((launcher, settings.hydra["launcher"])) if launcher != "basic" or is_multirun else ""
+
+
+def _secrets(settings: Settings) -> Secrets:
+    """Return the secrets in a solver's settings and in the names of files.
+
+    The other keys, and the numbers of a built-in solver, say what a result means, so they are recorded as they are.
+    """
+    config = settings.config
+    is_built_in = not config.solver.keys() & {"_target_", "_command_"}
+    values = {f"instance.{key}": getattr(config.instance, key) for key in FILE_KEYS} | {"initial": config.initial}
+    for key, value in flattened(config.solver, "solver.").items():
+        if not (is_built_in and isinstance(value, int | float)) and key != "solver.name":
+            values[key] = value
+    written = flattened(settings.written)
+    return Secrets.of(values, {key: written[key] for key in values if key in written})
 
 
 def objective_of(config: RunConfig) -> Objective:

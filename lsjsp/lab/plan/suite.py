@@ -10,7 +10,7 @@ from typing import Any
 
 from lsjsp.lab.plan import experiments
 from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand, key_of, quoted, take
+from lsjsp.lab.plan.overrides import key_of, quoted, take
 from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.lab.store.records import DIVISION
@@ -63,7 +63,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
                     "" if replaced & {"instance", "variant"} else problem_label,
                     "" if "solver" in replaced else solver_label,
                 )
-                cells = expand([*common, *problem, *solver, *rest])
+                cells = planner.composer.cells([*common, *problem, *solver, *rest])
                 with at(" ".join([*problem, *solver])):
                     made = (planner.spec(cell, *labels) for cell in cells)
                     specs += [replace(spec, tags={**spec.tags, **division}) for spec in made]

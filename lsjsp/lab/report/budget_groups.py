@@ -10,13 +10,15 @@ FAILURE_POINTS = 100.0
 
 
 class BudgetGroup:
-    """Runs that had the same budget wherever they share a problem. `name` is empty if there is no other group.
+    """Runs that have one budget for each problem, and whose gaps are all to schedules or all to lower bounds.
 
+    `name` is empty if there is no other group.
     An instance weighs the same in every mean, however many variants and seeds it has.
     """
 
     def __init__(self, name: str, frame: pd.DataFrame) -> None:
         self.name, self.frame = name, frame.copy()
+        self.against_bound = bool(frame["_against_bound"].any())
         differences = frame["gap_absolute"].where(frame["_solved"])
         # No gap in percent exists against a reference of 0. For rankings, the problem's worst schedule counts as 100.
         zero = frame["reference"].eq(0).where(frame["_solved"]).groupby(frame["problem"]).transform("max").eq(True)
@@ -61,11 +63,23 @@ class BudgetGroup:
         return self.scored[self.scored["problem"].isin(self.scores.dropna().index.get_level_values("problem"))]
 
 
-def by_budget(frame: pd.DataFrame) -> list[BudgetGroup]:
-    """One for each budget, once any problem has been run under two."""
-    if frame.groupby("problem")["budget"].nunique().max() == 1:
-        return [BudgetGroup("", frame)]
-    return [BudgetGroup(name, frame[frame["budget"] == name]) for name in sorted(set(frame["budget"]), key=natural)]
+def comparable_groups(frame: pd.DataFrame) -> list[BudgetGroup]:
+    """Return a group for each budget, once any problem has been run under two.
+
+    A gap to a lower bound says little of a gap to a schedule, so problems that have only a bound form groups of their
+    own. A problem that is proven infeasible is in none.
+    """
+    frame = frame[~frame["_infeasible"]]
+    budgets = {"": frame}
+    if frame.groupby("problem")["budget"].nunique().max() > 1:
+        budgets = {name: frame[frame["budget"] == name] for name in sorted(set(frame["budget"]), key=natural)}
+    references = {False: "gaps to the best schedules", True: "gaps to lower bounds"}
+    is_mixed = frame["_against_bound"].nunique() > 1
+    return [
+        BudgetGroup(" and ".join(filter(None, [budget, references[against_bound] if is_mixed else ""])), part)
+        for budget, runs in budgets.items()
+        for against_bound, part in runs.groupby("_against_bound")
+    ]
 
 
 def by_instance(runs: pd.DataFrame, column: str) -> pd.Series:

@@ -9,9 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from lsjsp.files.delimited import to_csv
-from lsjsp.files.disk import safe_name, write_atomically
+from lsjsp.files.disk import safe_name
+from lsjsp.files.ownership import OwnFiles
 from lsjsp.lab.report import charts, effort, tables
-from lsjsp.lab.report.budget_groups import by_budget
+from lsjsp.lab.report.budget_groups import comparable_groups
 from lsjsp.lab.report.caveats import warnings_of
 from lsjsp.lab.report.comparisons import answer, compare
 from lsjsp.lab.report.divisions import division_tables
@@ -49,11 +50,12 @@ class Report:
     tables: dict[str, Table]
     page: Path
     curves: dict[str, tuple[str, str]]  # by problem: the experiment and the view that show them in MLflow
+    own_files: OwnFiles
     files: list[Path] = field(default_factory=list)
 
     def write(self, name: str, content: str | bytes) -> None:
         self.files.append(self.page.with_name(name))
-        write_atomically(self.files[-1], content)
+        self.own_files.write(self.files[-1], content)
 
 
 def build_report(store: Store, request: Request) -> Report:
@@ -64,12 +66,12 @@ def build_report(store: Store, request: Request) -> Report:
 
 def write_report(store: Store, runs: Runs, request: Request) -> Report:
     add_counts(store, runs)
-    groups = by_budget(runs.frame)
+    groups = comparable_groups(runs.frame)
     comparisons = {group.name: compare(group) for group in groups}
     published = [store.experiment_tags(key).get(PUBLISHED, "{}") for key in runs.experiments.values()]
     made = [
         tables.published(groups, {label: row for own in published for label, row in json.loads(own).items()}),
-        *division_tables(groups),
+        *(division_tables(groups) if groups else ()),
         tables.solvers(groups),
         tables.overview(runs, groups),
         tables.fronts(runs, groups),
@@ -80,27 +82,31 @@ def write_report(store: Store, runs: Runs, request: Request) -> Report:
         *feature_tables(runs, groups),
         tables.references(runs),
         tables.setup(runs),
-        tables.failures(groups),
+        tables.failures(runs),
+        tables.infeasible(runs),
     ]
     page = (request.output or Path("outputs/reports") / safe_name(runs.name)) / "report.html"
     answers = [answer(group, comparisons[group.name]) for group in groups]
+    answers = answers or ["Every problem is proven infeasible, so there is nothing to compare."]
     chosen = " ".join(f"{key}={','.join(values)}" for key, values in request.where.items())
     warnings = [f"Only the runs with {chosen} are shown."] * bool(chosen) + warnings_of(runs, groups)
-    report = Report(answers, warnings, {own.title: own for own in made if own.rows}, page, _curve_views(store, runs))
+    filled = {table.title: table for table in made if table.rows}
+    report = Report(answers, warnings, filled, page, _curve_views(store, runs), OwnFiles(page.parent))
     palette = tables.solvers_of(groups)
     figures = [
         chart._replace(name=f"{chart.name}_{number}" if group.name else chart.name)
         for number, group in enumerate(groups, 1)
         for chart in charts.across_problems(group, comparisons[group.name], request.target, palette)
     ]
-    report.write("runs.csv", _csv(public(runs.frame)))
-    report.write("traces.csv", _csv(traces(runs)))
-    if request.for_papers:
-        _write_for_papers(report, runs.name, made, figures)
     links = {view: views.link(views.server_of(store), experiment, view) for experiment, view in report.curves.values()}
     parts = {"charts": figures, "problems": list(charts.by_problem(runs, groups, palette)), "links": links}
     options = {"details": _DETAILS, "exported": request.for_papers, "local": not store.is_server}
-    report.write(page.name, render("report.html", title=runs.name, report=report, **parts, **options))
+    with report.own_files:
+        report.write("runs.csv", _csv(public(runs.frame)))
+        report.write("traces.csv", _csv(traces(runs)))
+        if request.for_papers:
+            _write_for_papers(report, runs.name, made, figures)
+        report.write(page.name, render("report.html", title=runs.name, report=report, **parts, **options))
     return report
 
 
@@ -124,10 +130,10 @@ def _write_for_papers(report: Report, title: str, made: list[Table], figures: li
     for table in made:
         for ending, form in (("csv", table.csv), ("tex", table.latex)):
             name = f"{safe_name(table.title.lower())}.{ending}"
-            report.write(name, form()) if table.rows else report.page.with_name(name).unlink(missing_ok=True)
+            report.write(name, form()) if table.rows else report.own_files.remove(report.page.with_name(name))
     for file in report.page.parent.iterdir():
         if re.fullmatch(rf"({'|'.join(charts.NAMES)})(_\d+)?\.({'|'.join(FORMATS)})", file.name):
-            file.unlink()
+            report.own_files.remove(file)
     for chart in figures:
         for ending, content in drawn(chart.figure).items():
             report.write(f"{chart.name}.{ending}", content)

@@ -11,9 +11,12 @@ from lsjsp.model.result import IMPROVED_ON_START
 
 def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
     frame, found = runs.frame, list(runs.gaps.warnings)
-    if lost := (~frame["_solved"]).sum():
+    if infeasible := frame.loc[frame["_infeasible"], "problem"].nunique():
+        found.append(f"Proven infeasible, and so left out of all means and tests: {counted(infeasible, 'problem')}.")
+    feasible = frame[~frame["_infeasible"]]
+    if lost := (~feasible["_solved"]).sum():
         found.append(
-            f"{lost} of {len(frame)} runs did not finish with a schedule. In tests and rankings each counts as "
+            f"{lost} of {len(feasible)} runs did not finish with a schedule. In tests and rankings each counts as "
             f"{FAILURE_POINTS:g} points worse than the worst schedule of its problem; a problem that nobody solved is "
             "left out."
         )
@@ -46,8 +49,13 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
         found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
     if "objective.decide" in frame:
         found.append("A decision is ranked by its whole front. runs.csv has the measures of the point that it chose.")
-    if len(groups) > 1:
-        found.append(f"There are {len(groups)} budgets, and solvers are compared only within each.")
+    if feasible.groupby("problem")["budget"].nunique().max() > 1:
+        found.append(f"There are {feasible['budget'].nunique()} budgets, and solvers are compared only within each.")
+    if len({group.against_bound for group in groups}) > 1:
+        bounded = counted(frame.loc[frame["_against_bound"], "problem"].nunique(), "problem")
+        found.append(
+            f"On {bounded} the only reference is a lower bound. Those gaps are never averaged with the others."
+        )
     if any(group.scores.isna().any(axis=None) for group in groups):
         found.append("Not every solver ran on every problem. Each test uses the problems that its two solvers share.")
     if "version.code" in frame and (versions := frame["version.code"].nunique()) > 1:

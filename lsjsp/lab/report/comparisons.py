@@ -111,7 +111,9 @@ def _sentence(group: BudgetGroup, comparisons: list[Comparison]) -> str:
     if not own:
         runs = group.frame[group.frame["_solved"] & (group.frame["solver"] == leader)]
         gap, over = (by_instance(runs, column).mean() for column in ("_gap", "_over"))
-        means = [f"a mean gap of {gap:.2f} %"] * pd.notna(gap) + [f"{over:.2f} over a reference of 0"] * pd.notna(over)
+        to_what = " to the lower bound" if group.against_bound else ""
+        means = [f"a mean gap of {gap:.2f} %{to_what}"] * pd.notna(gap)
+        means += [f"{over:.2f} over a reference of 0"] * pd.notna(over)
         return f"On {extent(runs)}, {leader} has {' and '.join(means)}, and no other solver to compare with."
 
     def rivals(among: list[Comparison], word: str = "and") -> str:

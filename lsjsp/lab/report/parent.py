@@ -9,6 +9,7 @@ from pathlib import Path
 
 from lsjsp.lab.report.build import Report, Request, write_report
 from lsjsp.lab.report.runs import tabulate_runs
+from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store import views
 from lsjsp.lab.store.artifacts import Artifacts
 from lsjsp.lab.store.records import NOTE, Record
@@ -35,9 +36,9 @@ def attach(store: Store, parent: Record, report: Report) -> None:
 
 def _description(report: Report) -> str:
     """As many whole lines as a tag holds. The ranking is a list, since the UI runs a table's cells together."""
-    solvers, lines = report.tables["Solvers"], []
+    solvers, lines = report.tables.get("Solvers", Table("", [], [])), []
     rows = [{name: words for name, (words, _) in zip(solvers.header, row, strict=True)} for row in solvers.shown()]
-    for budget, ranked in groupby(rows, lambda row: row.get("budget")):
+    for budget, ranked in groupby(rows, lambda row: row.get("budget") or row.get("group")):
         lines += [f"With {budget}:\n"] * bool(budget)
         lines += [*(f"{rank}. {_standing(row)}" for rank, row in enumerate(ranked, 1)), ""]
     notes = (*report.answers, solvers.legend, *report.warnings, "The whole report is report.html, under Artifacts.")

@@ -14,7 +14,7 @@ import pandas as pd
 from lsjsp.lab.store.artifacts import Artifacts
 from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
-from lsjsp.lab.store.records import CELL, DIVISION, FRONT, OURS, OWN, PROBLEM, SHOP, Record
+from lsjsp.lab.store.records import CELL, DIVISION, FRONT, OURS, OWN, PROBLEM, SHOP, Record, without_secrets
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
@@ -95,6 +95,8 @@ def tabulate_runs(
     Of several attempts at one run the newest that finished counts, or the one whose cell is `current`.
     """
     artifacts = artifacts or Artifacts()
+    for record in chain(*records.values()):
+        record.params = without_secrets(record.params)
     gaps = update_gaps(chain(*records.values()), references, artifacts)
     frame = pd.DataFrame([_row(record, name) for name, own in records.items() for record in own])
     frame["reference_from"] = frame["fingerprint"].map(gaps.sources)
@@ -102,6 +104,11 @@ def tabulate_runs(
     frame["solver"] = _by_experiment(frame)
     frame["problem"] = _problem_names(frame)
     frame["_shop"] = _shops(frame)
+    by_problem = frame["fingerprint"]
+    is_solved = frame["_solved"].groupby(by_problem).transform("any")
+    frame["_infeasible"] = frame["status"].eq("infeasible").groupby(by_problem).transform("any") & ~is_solved
+    against = by_problem.map({fingerprint: basis.against for fingerprint, basis in gaps.bases.items()})
+    frame["_against_bound"] = against.eq("lower_bound") & is_solved
     frame["_current"] = frame["_cell"].isin(current)
     frame["_finished"] = frame["state"] == "FINISHED"
     frame = frame.sort_values(["_current", "_finished", "_solved", "started"], kind="stable")

@@ -149,13 +149,20 @@ def fronts(runs: Runs, groups: list[BudgetGroup]) -> Table:
     return table_of("Fronts", [*header, *(f"least {name}" for name in measures), "scale"], groups, rows, note, keys=2)
 
 
-def failures(groups: list[BudgetGroup]) -> Table:
-    header = ["problem", "solver", "seed", "outcome", "message"]
+def failures(runs: Runs) -> Table:
+    """Return the runs without a schedule. Where there is none to find, only a run that did not finish has failed."""
+    frame = runs.frame
+    failed = frame[~frame["_solved"] & ~(frame["_infeasible"] & frame["_finished"])]
+    budget = ["budget"] * bool(frame.groupby("problem")["budget"].nunique().max() > 1)
+    rows = failed[["problem", "solver", "seed", "status", "message", *budget]].to_numpy().tolist()
+    header = ["problem", "solver", "seed", "outcome", "message", *budget]
+    return Table("Failures", header, rows, "Runs that did not finish with a schedule.", [0, 1, 2, *[5] * len(budget)])
 
-    def rows(group: BudgetGroup) -> list[list[Cell]]:
-        return list(group.frame.loc[~group.frame["_solved"], [*header[:3], "status", "message"]].to_numpy().tolist())
 
-    return table_of("Failures", header, groups, rows, "Runs that did not finish with a schedule.", keys=3)
+def infeasible(runs: Runs) -> Table:
+    proofs = runs.frame[runs.frame["_infeasible"] & runs.frame["status"].eq("infeasible")]
+    rows = proofs.drop_duplicates("problem")[["problem", "message"]].to_numpy().tolist()
+    return Table("Infeasible", ["problem", "why"], rows, "These have no schedule, and count for no solver.")
 
 
 def published(groups: list[BudgetGroup], figures: Mapping[str, Mapping[str, str]]) -> Table:
@@ -208,10 +215,11 @@ def table_of(
     note: str,
     keys: int = 1,
 ) -> Table:
-    """With the budget as a last column, if there are several."""
+    """Return the table of all groups' rows. If there are several groups, a last column names them."""
     several = len(groups) > 1
     body = [[*row, *[group.name] * several] for group in groups for row in rows(group)]
-    header = header + ["budget"] * several
+    kinds_of_reference = {group.against_bound for group in groups}
+    header = header + ["group" if len(kinds_of_reference) > 1 else "budget"] * several
     return Table(title, header, body, note, [*range(keys), *[len(header) - 1] * several], _LEGEND)
 
 

@@ -113,10 +113,11 @@ class Command:
             finally:
                 child.kill()
                 if self._log and (printed := _tail(ours / "log")):
-                    write_atomically(self._log, printed)
+                    write_atomically(self._log, spec.secrets.hidden(printed))
 
     def _failure(self, what: str, ours: Path) -> SolverError:
-        last = [line.strip()[:200] for line in _tail(ours / "log").splitlines() if line.strip()][-1:]
+        printed = self._spec.secrets.hidden(_tail(ours / "log"))
+        last = [line.strip()[:200] for line in printed.splitlines() if line.strip()][-1:]
         said = f"; its last words were {last[0]!r}" if last else ""
         return SolverError(f"the command of solver {self._spec.name} {what}{said}")
 

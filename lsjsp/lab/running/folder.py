@@ -1,11 +1,12 @@
 """A run's folder: the command that repeats it, its pages, and reading it back."""
 
-import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from lsjsp.files.disk import write_atomically
+from lsjsp.files.ownership import OwnFiles, new_subfolder
 from lsjsp.files.results import (
     INITIAL,
     INSTANCE,
@@ -21,18 +22,19 @@ from lsjsp.files.results import (
 from lsjsp.files.work_lists import plan_sheets
 from lsjsp.files.worksheets import write_workbook
 from lsjsp.lab.plan.config import flattened
-from lsjsp.lab.plan.overrides import quoted
+from lsjsp.lab.plan.implied import objective_overrides, rule_overrides
+from lsjsp.lab.plan.overrides import literal
 from lsjsp.lab.plan.shell import pasteable
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running.review import review
-from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.address import HIDDEN
 from lsjsp.model.errors import InputError
-from lsjsp.model.objective import MAKESPAN, Objective, require_data
-from lsjsp.model.problem import RULES, Problem
+from lsjsp.model.objective import Objective, require_data
+from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
 from lsjsp.model.review import Review
-from lsjsp.model.values import Time, as_count, plain, text
+from lsjsp.model.values import Time, as_count
 from lsjsp.plots.front import front_page
 from lsjsp.plots.plan import plan_page
 
@@ -40,33 +42,22 @@ from lsjsp.plots.plan import plan_page
 def command(spec: RunSpec, folder: Path) -> str:
     """What repeats the run from inside its folder, also after the project around it has moved."""
     problem = ["instance=file", f"instance.path={INSTANCE}", f"variant={spec.problem.variant}"]
-    values = {f"variant.{name}": getattr(spec.problem, name) for name in RULES if name != "variant"}
-    values = {key: value for key, value in values.items() if value != RULES[key.partition(".")[2]]}
-    if measures := spec.problem.objective.measures:
-        deciding = spec.problem.objective.deciding
-        problem += [f"objective={deciding.pop('decide', 'front')}", f"objective.measures=[{','.join(measures)}]"]
-        problem += [f"objective.{name}=[{','.join(map(text, own))}]" for name, own in deciding.items()]
-    elif spec.problem.objective != MAKESPAN:
-        values |= flattened({"makespan": 0} | spec.problem.objective.weights, "objective.")
-    values |= flattened(spec.solver.settings_in_effect, "solver.")
+    problem += [*rule_overrides(rules_of(spec.problem)), *objective_overrides(spec.problem.objective)]
     problem += [f"initial={INITIAL}"] * bool(spec.initial)
+    values = flattened(spec.secrets.masked(spec.solver.settings_in_effect, "solver"), "solver.")
     values |= {"change_cost": spec.config.change_cost if spec.initial else None}
     values |= {"seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
-    settings = [redacted(f"{key}={_literal(value)}") for key, value in values.items() if value is not None]
-    own = [word for place in spec.solver.config_dirs for word in ("--config-dir", _seen_from(folder, place))]
-    return pasteable(["lsjsp", "run", *own, *problem, f"solver={spec.solver.name}", *settings])
+    # A setting with a secret in it is left to the solver's config.
+    known = {key: value for key, value in values.items() if value is not None and HIDDEN not in str(value)}
+    settings = [f"{key}={literal(value)}" for key, value in known.items()]
+    folders = [word for place in spec.solver.config_dirs for word in ("--config-dir", _seen_from(folder, place))]
+    return pasteable(["lsjsp", "run", *folders, *problem, f"solver={spec.solver.name}", *settings])
 
 
 def _seen_from(folder: Path, place: Path) -> str:
     inside = all(path.resolve().is_relative_to(Path.cwd()) for path in (folder, place))
     return Path(os.path.relpath(place.resolve(), folder.resolve())).as_posix() if inside else str(place)
-
-
-def _literal(value: object) -> str:
-    if isinstance(value, str):
-        return value if value.isalpha() and value.isascii() else quoted(value)
-    return json.dumps(value, default=plain)
 
 
 def write_pages(
@@ -96,8 +87,22 @@ def draw(folder: Path) -> list[Path]:
     front = read_front(folder, problem)
     result = Result(schedule, trace=read_trace(folder), front=front, complete=stored["status"] == "optimal")
     told = review(problem, schedule, replan := read_replan(folder, problem))
-    write_pages(folder, stored["name"], problem, result, stored["reference"], stored.get("warnings", ()), told, replan)
-    return [folder / name for name in PAGES]
+    warnings = stored.get("warnings", ())
+    with _drawing(folder, PAGES) as place:
+        write_pages(place, stored["name"], problem, result, stored["reference"], warnings, told, replan)
+    return [place / name for name in PAGES]
+
+
+@contextmanager
+def _drawing(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+    """Give the folder to draw these files in. If one is there and may have been edited, that is a new subfolder."""
+    own_files = OwnFiles(folder)
+    if all(own_files.is_ours(folder / name) for name in names if (folder / name).exists()):
+        with own_files:
+            yield folder
+            own_files.claim(folder / name for name in names)
+    else:
+        yield new_subfolder(folder, "drawn")
 
 
 def picked(folder: Path, objective: Objective) -> tuple[int, Result]:
@@ -113,8 +118,9 @@ def draw_point(folder: Path, number: object) -> list[Path]:
     if not (count := (stored := read_result(folder)).get("points")):
         raise InputError(f"{folder}: this run has no front; leave out point")
     (problem, _), number = read_solved(folder), as_count(number, "point", most=count)
-    book = folder / point_file(number, "xlsx")
+    book = point_file(number, "xlsx")
     schedule = checked_again(problem, folder / point_file(number))
     told = review(problem, schedule, read_replan(folder, problem))
-    write_workbook(book, plan_sheets(schedule, problem.instance, stored.get("warnings", ()), told))
-    return [book]
+    with _drawing(folder, [book]) as place:
+        write_workbook(place / book, plan_sheets(schedule, problem.instance, stored.get("warnings", ()), told))
+    return [place / book]

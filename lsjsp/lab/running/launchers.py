@@ -3,8 +3,9 @@
 import logging
 import os
 import pickle
+import re
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,15 +16,17 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
 from hydra.core.utils import run_job
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig, open_dict
+from omegaconf import DictConfig, OmegaConf, open_dict
 
 from lsjsp.files.results import files_in
-from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.config import Composer, one_line
 from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts, slurm
+from lsjsp.lab.running.hydra_job import HydraJob, take_over_saving
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
 from lsjsp.lab.running.runner import admit
+from lsjsp.lab.running.vault import Sealed, Vault
 from lsjsp.lab.store import outbox
 from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.references import Reference, References
@@ -39,10 +42,12 @@ def run_here(composer: Composer, spec: RunSpec, progress: Listener, answered: Ca
     admit([spec])
     warn_of_oversubscription(1, spec.budget.threads)
     config = composer.compose(spec.overrides)
-    _make_folder(config.hydra.run.dir, "hydra.run.dir")
+    _make_folder(_folder_name(config, "hydra.run.dir"), "hydra.run.dir")
+    subfolder = take_over_saving(config)
 
-    def task(_: DictConfig) -> Outcome:
-        return execute(spec, _job_folder(), spec.config.pages is not False, progress, answered=answered)
+    def task(job_config: DictConfig) -> Outcome:
+        job = HydraJob.current(job_config, subfolder)
+        return execute(spec, job, spec.config.pages is not False, progress, answered=answered)
 
     context = HydraContext(composer.loader, Callbacks(config))
     outcome: Outcome = run_job(task, config, "hydra.run.dir", None, context, configure_logging=False).return_value
@@ -69,29 +74,31 @@ class Returned:
 class _Task:
     """Goes to the worker with every job. Problems are pickled apart, so that a job unpacks only its own."""
 
-    jobs: list[tuple[int, int, str]]  # for each: its entry in `specs`, its seed and its title
+    jobs: dict[int, tuple[int, int, str]]  # by number: its entry in `specs`, its seed and its title
     specs: list[bytes]
     sweep: str
     experiment: str | None
     driver: Process
     remote: bool
+    subfolder: str | None
     finished: Callable[[Outcome], None] | None = None
 
-    def __call__(self, _: DictConfig) -> Returned | None:
+    def __call__(self, config: DictConfig) -> Returned | None:
+        job = HydraJob.current(config, self.subfolder)
         entry, seed, title = self.jobs[HydraConfig.get().job.num]
         spec, known = pickle.loads(self.specs[entry])
         spec = replace(spec, seed=seed, title=title)
         if self.finished:  # in the driver itself
             if interrupts.requested():
                 raise KeyboardInterrupt
-            self.finished(execute(spec, _job_folder(), bool(spec.config.pages), None, known))
+            self.finished(execute(spec, job, bool(spec.config.pages), None, known))
             return None
         with working_for(None if self.remote else self.driver, lambda: self._stopped(spec.uri)):
             if interrupts.requested():
                 return None
             if self.remote:
-                spec = replace(spec, references=_job_folder().parent / "references")
-            outcome = execute(spec, _job_folder(), bool(spec.config.pages), None, known)
+                spec = replace(spec, references=job.folder.parent / "references")
+            outcome = execute(spec, job, bool(spec.config.pages), None, known)
         unlogged = files_in(outcome.folder) + list(outcome.folder.glob(outbox.PENDING)) if not outcome.logged else []
         outcome.result = Result(message=outcome.result.message)
         outcome.found = outcome.found if self.remote else None
@@ -110,15 +117,17 @@ class _Task:
 class _QueuedTask:
     """It writes only into its own folder, and the driver logs the run: SQLite is not safe on a shared disk."""
 
-    spec: RunSpec
+    sealed: Sealed  # the spec
     known: Reference
+    subfolder: str | None
 
-    def __call__(self, _: DictConfig) -> Returned:
-        if self.spec.solver.outside:
+    def __call__(self, config: DictConfig) -> Returned:
+        spec: RunSpec = self.sealed.opened()
+        if spec.solver.outside:
             interrupts.allow_delay(slurm.SIGNALLING_SECONDS)
         with working_for(None), tempfile.TemporaryDirectory() as references:
-            spec = replace(self.spec, references=Path(references))
-            outcome = execute(spec, _job_folder(), bool(spec.config.pages), None, self.known, reachable=False)
+            spec, job = replace(spec, references=Path(references)), HydraJob.current(config, self.subfolder)
+            outcome = execute(spec, job, bool(spec.config.pages), None, self.known, reachable=False)
         outcome.result = Result(message=outcome.result.message)
         return Returned(outcome, {})
 
@@ -126,9 +135,10 @@ class _QueuedTask:
 class Launcher:
     """One of Hydra's launchers, sized so that jobs × threads fit the cores."""
 
-    def __init__(self, composer: Composer, hydra_overrides: Sequence[str], specs: Sequence[RunSpec]) -> None:
+    def __init__(self, composer: Composer, specs: Sequence[RunSpec]) -> None:
         self._composer, self._references = composer, dict[str, Reference]()
-        self._config = composer.compose(hydra_overrides, RunMode.MULTIRUN)
+        self._config, self._array_size = _sweep_config(composer, specs), specs[0].config.array_size
+        self._subfolder = take_over_saving(self._config)
         settings, kind = self._config.hydra.launcher, self._config.hydra.runtime.choices["hydra/launcher"]
         self._threads = threads = max(spec.budget.threads for spec in specs)
         self.remote = kind not in ("basic", "joblib")
@@ -147,25 +157,41 @@ class Launcher:
             self._prepare_ray(settings.ray, specs[0].uri)
         self.folder = _make_folder(self._config.hydra.sweep.dir, "hydra.sweep.dir")
 
+    @property
+    def next_free_number(self) -> int:
+        """Return the first job number after those that have a folder in the sweep's folder."""
+        return 1 + max((int(file.name) for file in self.folder.iterdir() if file.name.isdecimal()), default=-1)
+
     def launch(
-        self, specs: Sequence[RunSpec], sweep: str, experiment: str | None, finished: Callable[[Outcome], None]
+        self, specs: Mapping[int, RunSpec], sweep: str, experiment: str | None, finished: Callable[[Outcome], None]
     ) -> Iterator[tuple[int, Returned | Exception | None]]:
-        """`finished` gets the outcomes of runs made in this process; those of workers come with their numbers."""
+        """Run the specs, which come by consecutive job numbers, and return the workers' answers with those numbers.
+
+        `finished` gets the outcomes of the runs that are made in this process.
+        """
         if self.queued:
-            jobs = [(_QueuedTask(_without_password(spec), self._known(spec)), spec.overrides) for spec in specs]
-            return slurm.run_jobs(self._kind, self._plugin(jobs[0][0]), jobs)
+            return self._queue(specs)
         entries: dict[tuple[int, str, str], int] = {}
-        task = _Task([], [], sweep, experiment, Process.current(), self.remote, finished if self.in_process else None)
-        for spec in specs:
+        here = finished if self.in_process else None
+        task = _Task({}, [], sweep, experiment, Process.current(), self.remote, self._subfolder, here)
+        for number, spec in specs.items():
             key = (id(spec.config), spec.problem_label, spec.solver_label)
             if key not in entries:
                 entries[key] = len(task.specs)
                 task.specs.append(pickle.dumps((spec, self._known(spec) if self.remote else None)))
-            task.jobs.append((entries[key], spec.seed, spec.title))
+            task.jobs[number] = entries[key], spec.seed, spec.title
         if self._ray:
             self._start_ray()
-        ended = self._plugin(task).launch([list(spec.overrides) for spec in specs], 0)
-        return enumerate(job._return_value for job in ended)  # noqa: SLF001
+        ended = self._plugin(task).launch([list(spec.overrides) for spec in specs.values()], min(specs))
+        return zip(specs, (job._return_value for job in ended), strict=True)  # noqa: SLF001
+
+    def _queue(self, specs: Mapping[int, RunSpec]) -> Iterator[tuple[int, Returned | Exception | None]]:
+        with Vault() as vault:
+            jobs = {}
+            for number, spec in specs.items():
+                sealed = vault.sealed(_without_password(spec), spec.secrets)
+                jobs[number] = slurm.Job(_QueuedTask(sealed, self._known(spec), self._subfolder), spec.overrides)
+            yield from slurm.run_jobs(self._kind, self._plugin(jobs[min(jobs)].task), jobs, self._array_size)
 
     def _plugin(self, task: Callable[[DictConfig], Any]) -> Any:
         context = HydraContext(self._composer.loader, Callbacks(self._config))
@@ -211,8 +237,36 @@ def _without_password(spec: RunSpec) -> RunSpec:
     return replace(spec, uri=redacted(spec.uri), config=replace(spec.config, tracking=tracking))
 
 
-def _job_folder() -> Path:
-    return Path(HydraConfig.get().runtime.output_dir)
+def _sweep_config(composer: Composer, specs: Sequence[RunSpec]) -> DictConfig:
+    """Return the config from which Hydra launches the sweep, with one folder and one launcher for all its runs."""
+    if len({spec.launching for spec in specs}) > 1:
+        raise InputError("a sweep has one launcher, but the configs of its runs name several; give hydra/launcher")
+    config = composer.compose(specs[0].overrides, RunMode.MULTIRUN)
+    written = OmegaConf.to_container(config.hydra.sweep)["dir"]  # type: ignore[call-overload, index]
+    folder = _folder_name(config, "hydra.sweep.dir")
+    if re.search(r"\$\{(?!now:)", written):
+        for spec in specs[1:]:
+            other = composer.compose(spec.overrides)
+            OmegaConf.copy_cache(config, other)  # for the same ${now:...}
+            if _folder_name(other, "hydra.sweep.dir") != folder:
+                raise InputError("hydra.sweep.dir depends on a swept key; use that key in hydra.sweep.subdir instead")
+    config.hydra.sweep.dir = folder
+    with one_line(), open_dict(config):
+        OmegaConf.resolve(config.hydra.launcher)
+        del config["solver"]  # a queue writes this config to disk, and a solver's may hold secrets
+        del config["tracking"]
+    return config
+
+
+def _folder_name(config: DictConfig, key: str) -> str:
+    before = HydraConfig.instance().cfg
+    HydraConfig.instance().set_config(config)  # for ${hydra:...}
+    try:
+        with one_line():
+            return str(OmegaConf.select(config, key, throw_on_missing=True))
+    finally:
+        HydraConfig.instance().cfg = before
+        OmegaConf.set_readonly(config.hydra, None)
 
 
 def _make_folder(name: str, key: str) -> Path:

@@ -8,13 +8,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lsjsp.files import results
-from lsjsp.files.disk import write_atomically
+from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.schedules import write_schedule
-from lsjsp.lab.plan.shell import near, pasteable
+from lsjsp.lab.plan.implied import FROM_DATA, INSTANCE_KEYS
+from lsjsp.lab.plan.shell import native, near, pasteable
 from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.attempt import Attempt
 from lsjsp.lab.running.child import described
+from lsjsp.lab.running.hydra_job import HydraJob
 from lsjsp.lab.running.review import review
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.store import outbox, records
@@ -72,7 +75,7 @@ def new_record(spec: RunSpec) -> Record:
 
 def execute(
     spec: RunSpec,
-    folder: Path,
+    job: HydraJob,
     pages: bool,
     progress: Listener | None = None,
     known: Reference | None = None,
@@ -85,13 +88,18 @@ def execute(
     of the result before the pages are drawn, and for a brief run before MLflow is even loaded. A store that is not
     `reachable` is never opened.
     """
-    outcome = Outcome(new_record(spec), folder)
+    plan = user_path(native(spec.config.initial)) if spec.config.initial else None
+    attempt = Attempt(job.folder, job.configs.keys(), spec.input_files, plan)
+    outcome = Outcome(new_record(spec), folder := attempt.folder)
     record, experiment = outcome.record, spec.config.tracking.experiment
+    for name, content in job.configs.items():
+        write_atomically(folder / name, content)
     results.prepare(folder, spec.problem, spec.replan, spec.solver.source)
+    attempt.claim()
     record.tags[records.INSTANCE], store = results.instance_digest(folder), None
     with interrupts.deferred():
         if reachable and not (answered and _is_brief(spec)):
-            with _or_warn(folder):
+            with _or_warn(job.folder):
                 reachable = False
                 store = Store(spec.uri)
                 store.begin(store.experiment(experiment), record)
@@ -101,13 +109,14 @@ def execute(
             _assess(spec, outcome, known or Reference())
             record.state = "FINISHED"
         except Exception as error:
-            _fail(outcome, error)
+            _fail(spec, outcome, error)
+        outcome.result = replace(outcome.result, message=spec.secrets.hidden(outcome.result.message))
         record.ended = records.now()
         interrupts.await_delayed()
         if interrupts.requested():  # also where the same signal has ended the solver's own process, as SLURM's does
             record.state = "KILLED"
         results.write_metrics(folder, thinned([own for own in outcome.result.trace if own.metrics], _FILE_POINTS))
-        if is_front := bool(spec.problem.objective.measures):
+        if spec.problem.objective.measures:
             trace = measure_front(record, spec.problem, outcome.result, _POINTS[pages])
             outcome.result = replace(outcome.result, trace=trace)
         else:
@@ -120,7 +129,8 @@ def execute(
             told = (pages or answered) and record.state == "FINISHED"
             outcome.review = review(spec.problem, schedule, spec.replan) if told else Review.of(spec.replan, schedule)
             record.metrics |= {"changed_tasks": len(outcome.review.changes)} if spec.initial else {}
-        _write(spec, outcome, small=not pages and spec.config.pages is None)
+        outcome.folder = attempt.destination(record.state == "FINISHED" and schedule is not None)
+        _write(spec, outcome, folder, small=not pages and spec.config.pages is None)
         outbox.hold(folder, spec.uri, experiment, record)
         if answered:
             with suppress(BrokenPipeError):  # the run is logged all the same
@@ -131,11 +141,14 @@ def execute(
             files.write_pages(
                 folder, spec.name, spec.problem, result, reference, spec.warnings, outcome.review, spec.replan
             )
+        attempt.conclude(outcome.folder)
+        if outcome.folder != folder:
+            outbox.hold(outcome.folder, spec.uri, experiment, record)
         if reachable:
-            with _or_warn(folder):
-                outbox.deliver(store := store or Store(spec.uri), folder, experiment, record)
+            with _or_warn(job.folder):
+                outbox.deliver(store := store or Store(spec.uri), outcome.folder, experiment, record)
                 outcome.logged = True
-        if store and outcome.logged and answered and is_front:  # or the hypervolumes of single runs would not compare
+        if store and outcome.logged and answered:  # or single runs of one problem would have different references
             with suppress(TrackingError):
                 update_stored_gaps(store, store.experiment(experiment), [spec.problem], References(spec.references))
     return outcome
@@ -181,25 +194,23 @@ def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
     outcome.found, outcome.basis = found, GapBasis.of(known, found)
 
 
-def _fail(outcome: Outcome, error: Exception) -> None:
+def _fail(spec: RunSpec, outcome: Outcome, error: Exception) -> None:
     """A schedule that passed the checker is kept."""
     message, details = described(error)
     if details:
-        write_atomically(outcome.folder / results.ERROR, details)
+        write_atomically(outcome.folder / results.ERROR, spec.secrets.hidden(details))
     outcome.result = replace(outcome.result, message=message)
     outcome.record.state, outcome.bad_input = "FAILED", isinstance(error, InputError)
 
 
-def _write(spec: RunSpec, outcome: Outcome, small: bool) -> None:
-    """`small` adds the chart that stands for the pages."""
+def _write(spec: RunSpec, outcome: Outcome, folder: Path, small: bool) -> None:
+    """Write the run's results into the folder. `small` adds the chart that stands for the pages."""
     result, record, basis = outcome.result, outcome.record, outcome.basis
     if result.schedule is not None:
-        write_schedule(result.schedule, outcome.folder / results.SCHEDULE, spec.problem.instance)
-        results.write_trace(outcome.folder, thinned(result.trace, _FILE_POINTS), bool(result.front))
+        write_schedule(result.schedule, folder / results.SCHEDULE, spec.problem.instance)
+        results.write_trace(folder, thinned(result.trace, _FILE_POINTS), bool(result.front))
         if small:
-            write_atomically(
-                outcome.folder / results.SMALL_GANTT, small_gantt(spec.name, spec.problem, result.schedule)
-            )
+            write_atomically(folder / results.SMALL_GANTT, small_gantt(spec.name, spec.problem, result.schedule))
     values = {
         "format_version": format_of(spec.problem),
         "name": spec.name,
@@ -223,6 +234,7 @@ def _write(spec: RunSpec, outcome: Outcome, small: bool) -> None:
         "warnings": list(spec.warnings),
         "versions": {key.partition(".")[2]: record.tags[key] for key in VERSIONS if key in record.tags},
     }
+    values |= {INSTANCE_KEYS: spec.instance_keys, FROM_DATA: list(spec.from_data)}
     values |= {"config_dirs": list(map(near, folders))} if (folders := spec.solver.config_dirs) else {}
     values |= {"ordered": dict(spec.ordered)} if spec.ordered else {}
     if replan := spec.replan:
@@ -231,6 +243,6 @@ def _write(spec: RunSpec, outcome: Outcome, small: bool) -> None:
     values |= {FLAGS: record.tags[FLAGS]} if FLAGS in record.tags else {}
     values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:
-        results.write_front(outcome.folder, spec.problem, result.front)
+        results.write_front(folder, spec.problem, result.front)
         values |= {"points": len(result.front), "hypervolume": record.value, SCALE: record.tags[SCALE]}
-    results.write_result(outcome.folder, values)
+    results.write_result(folder, values)

@@ -17,6 +17,7 @@ from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.names import told_apart
 from lsjsp.lab.plan.spec import RunSpec, digest
 from lsjsp.lab.running import interrupts
+from lsjsp.lab.running.attempt import Attempt
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
 from lsjsp.lab.running.runner import vet
@@ -61,9 +62,7 @@ class Sweep:
         self._specs, differing = told_apart(list({spec.cell: spec for spec in specs}.values()))
         self._name = f"suite {name}" if name else f"sweep {' × '.join(differing)}".strip()
         self._first, self._begun, self._finished = specs[0], begun, finished
-        self._launcher = Launcher(
-            composer, [o for o in specs[0].overrides if o.lstrip("+~").startswith("hydra")], specs
-        )
+        self._launcher = Launcher(composer, specs)
         self._records: dict[str, Record] = {}
         self._outcomes: list[Outcome] = []
         self._store: Store | None = None
@@ -89,7 +88,8 @@ class Sweep:
             todo = [spec for spec in self._specs if spec.cell not in self._records]
             self._begun(todo, reused)
             with interrupts.deferred(), self._under_parent(todo) as tags:
-                self._launch([replace(spec, tags={**spec.tags, SWEEP: self._id, **tags}) for spec in todo])
+                todo = [replace(spec, tags={**spec.tags, SWEEP: self._id, **tags}) for spec in todo]
+                self._launch(todo, first_number=self._launcher.next_free_number if resume else 0)
         if not interrupts.requested():
             self._update_gaps()
         records = [self._records[spec.cell] for spec in self._specs if spec.cell in self._records]
@@ -149,15 +149,19 @@ class Sweep:
                 by_id = {record.run_id: record for record in stored if record.state != "RUNNING"}
                 self._records = {cell: by_id.get(own.run_id, own) for cell, own in self._records.items()}
 
-    def _launch(self, todo: list[RunSpec]) -> None:
-        """A worker that dies takes a process pool with it, so the cells not yet begun get a new one."""
+    def _launch(self, todo: list[RunSpec], first_number: int) -> None:
+        """Run the specs. A worker that dies takes a process pool with it, so the cells not yet begun get a new one.
+
+        A job's number names its folder, so no two batches share one.
+        """
         while todo and not interrupts.requested():
-            broken = False
+            batch, broken = dict(enumerate(todo, first_number)), False
+            first_number += len(batch)
             try:
                 with self._following():
-                    answers = self._launcher.launch(todo, self._id, self._experiment, self._collect)
+                    answers = self._launcher.launch(batch, self._id, self._experiment, self._collect)
                 for number, answer in answers:
-                    self._receive(todo[number], answer, self._launcher.folder / str(number))
+                    self._receive(batch[number], answer, self._launcher.folder / str(number))
             except KeyboardInterrupt:
                 interrupts.request()
             except Exception as error:
@@ -179,8 +183,9 @@ class Sweep:
             self._finished(record)
 
     def _receive(self, spec: RunSpec, answer: Returned | Exception | None, folder: Path) -> None:
-        if isinstance(answer, JobLostError) and (saved := next(outbox.held(folder, "."), None)):
-            answer = Returned(Outcome(saved[1].record, folder), {})
+        for place, saved in outbox.held(folder) if isinstance(answer, JobLostError) else ():
+            if saved.record.tags.get(SWEEP) == self._id:
+                answer = Returned(Outcome(saved.record, place), {})
         if isinstance(answer, Exception):  # outside the solver, such as a full disk
             record = new_record(spec)
             record.state = "KILLED" if isinstance(answer, JobLostError) else "FAILED"
@@ -191,8 +196,11 @@ class Sweep:
                     self._store.end(record)
             self._note(record)
         elif answer:
-            for name, content in answer.files.items():
-                write_atomically(folder / name, content)
+            if answer.files:
+                attempt = Attempt(folder)
+                for name, content in answer.files.items():
+                    write_atomically(attempt.folder / name, content)
+                attempt.conclude(attempt.destination(answer.outcome.record.solved))
             if answer.outcome.found:
                 References(spec.references).improve(spec.problem, answer.outcome.found)
             if self._launcher.queued:

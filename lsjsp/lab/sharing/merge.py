@@ -63,7 +63,8 @@ def merge(source: Path, uri: str, known: Path, only: str | None, into: str | Non
         for name, own in runs.items():
             if published[name] and store.experiment_tags(key := store.experiment(name)).get(PUBLISHED, "{}") == "{}":
                 store.tag_experiment(key, PUBLISHED, json.dumps(published[name]))
-            new = _add(store, name, own, source.resolve().name, known, report)
+            with store.lock("merge"):  # or two merges at once would each find that the runs are new
+                new = _add(store, name, own, source.resolve().name, known, report)
             merged.added[name], merged.there = len(new), merged.there + len(own) - len(new)
             merged.claims += sum("claimed_bound" in record.metrics for record in new)
     return merged

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
+from lsjsp.lab.plan.implied import INSTANCE_KEYS
 from lsjsp.lab.plan.shell import pasteable, words
 from lsjsp.lab.plan.spec import digest
 from lsjsp.lab.report.runs import experiments_named
@@ -49,8 +50,8 @@ _say = logging.getLogger("lsjsp").warning
 class _Pack:
     """A folder in the layout of a pack, as it is filled."""
 
-    def __init__(self, folder: Path, known: Path) -> None:
-        self._folder, self._known = folder, known
+    def __init__(self, folder: Path, known: Path, with_source: bool) -> None:
+        self._folder, self._known, self._with_source = folder, known, with_source
         self._experiments: dict[str, dict[str, object]] = {}
         self._runs: list[dict[str, str | None]] = []
 
@@ -61,8 +62,8 @@ class _Pack:
         scrubbed, home = Scrubber(record.params), self._folder / layout.RUNS / str(len(self._runs))
         entry: dict[str, str | None] = {"experiment": experiment, "instance": None, "solver": None}
         tags = {key: value for key, value in record.tags.items() if SHARED_TAG.fullmatch(key)}
-        shared = scrubbed(vars(replace(record, tags=tags, run_id=None, series=[], metrics={})))
-        shared |= {"series": record.series, "metrics": record.metrics}
+        params = {key: scrubbed(value) for key, value in records.without_secrets(record.params).items()}
+        shared = vars(replace(record, name=scrubbed(record.name), params=params, tags=scrubbed(tags), run_id=None))
         write_atomically(home / layout.RECORD, json.dumps(shared))
         own = {file.relative_to(files).as_posix(): file for file in results.files_in(files)}
         for name in (name for name, file in own.items() if not file.resolve().is_relative_to(files.resolve())):
@@ -72,7 +73,8 @@ class _Pack:
                 (home / name).parent.mkdir(exist_ok=True)
                 shutil.copyfile(own[name], home / name)
             results.write_result(home, portable(results.read_result(files), scrubbed))
-            entry |= {"instance": self._instance(files, record), "solver": self._source(record, own, scrubbed)}
+            entry["instance"] = self._instance(files, record)
+            entry["solver"] = self._source(record, own, scrubbed) if self._with_source else None
         elif record.solved:
             raise InputError(f"the files of the run {show(record.name)} are gone; restore them, or delete that run")
         self.add_experiment(experiment)
@@ -108,13 +110,11 @@ class _Pack:
             clean = scrubbed.config(text) if name.endswith((".yaml", ".yml")) else scrubbed.code(text)
             if clean != text:
                 _say(
-                    f"Note: a password or a private path was taken out of {Path(name).name}; check that it still runs."
+                    f"Note: something that looks private was taken out of {Path(name).name}; check that it still runs."
                 )
             source[name.removeprefix(prefix)] = clean
         if not source and "version.solver" in record.tags:
-            _say(
-                f"Note: runs of {record.tags['solver']} were made before runs kept their solver's source, and lack it."
-            )
+            _say(f"Note: the store lacks the source of {record.tags['solver']}; a run's own folder may have it.")
         for name, text in source.items():
             if not (file := self._folder / layout.SOLVERS / digest(source) / name).exists():
                 write_atomically(file, text.encode(errors="surrogateescape"))
@@ -122,18 +122,18 @@ class _Pack:
 
 
 def portable(result: dict[str, object], scrubbed: Scrubber) -> dict[str, object]:
-    """Without the places of the user's code, which mean nothing elsewhere."""
+    """Return a result without the places of the user's code and files, which mean nothing elsewhere."""
     command = words(str(result.get("command", "")))
     kept = [word for before, word in pairwise(["", *command]) if "--config-dir" not in (before, word)]
-    others = {key: value for key, value in result.items() if key != "config_dirs"}
+    others = {key: value for key, value in result.items() if key not in ("config_dirs", INSTANCE_KEYS)}
     return dict(scrubbed(others)) | {"command": pasteable(map(scrubbed, kept))}
 
 
-def write_pack(store: Store, names: str | None, known: Path, file: Path) -> tuple[list[str], int]:
+def write_pack(store: Store, names: str | None, known: Path, file: Path, with_source: bool) -> tuple[list[str], int]:
     """Returns the experiments' names, and the number of their runs."""
     experiments = experiments_named(store, names)
     with tempfile.TemporaryDirectory() as folder:
-        pack = _Pack(Path(folder), known)
+        pack = _Pack(Path(folder), known, with_source)
         for name, record in _finished(store, experiments, pack):
             with tempfile.TemporaryDirectory() as files:
                 if store.has_files(record):
@@ -148,7 +148,7 @@ def write_pack(store: Store, names: str | None, known: Path, file: Path) -> tupl
 def gather(outputs: Path, folder: Path) -> None:
     """Another outputs folder as a pack. It is only read, and no address in its store is followed."""
     outputs = outputs / "outputs" if (outputs / "outputs" / _DATABASE).is_file() else outputs
-    pack = _Pack(folder, outputs / "references")
+    pack = _Pack(folder, outputs / "references", with_source=True)  # whoever handed it over gave the source too
     for home, held in outbox.held(outputs):
         pack.add(held.experiment, held.record, home)
     if (outputs / _DATABASE).is_file():

@@ -10,11 +10,12 @@ from typing import Any
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
+from lsjsp.lab.plan.implied import INSTANCE_KEYS
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.pack import SHARED_TAG
 from lsjsp.lab.store import records
 from lsjsp.lab.store.fronts import FrontBasis, History
-from lsjsp.lab.store.metrics import gap_traces
+from lsjsp.lab.store.metrics import as_steps, gap_traces
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference
 from lsjsp.model.errors import InputError
@@ -49,7 +50,7 @@ def recheck(folder: Path, has_files: bool) -> Rechecked:
         theirs,
         tags={key: value for key, value in theirs.tags.items() if SHARED_TAG.fullmatch(key)} | records.OURS,
         metrics={key: own for key, own in theirs.metrics.items() if key in _REPORTED or key.startswith(records.OWN)},
-        series=[point for point in theirs.series if point[0].startswith(_KEPT_TRACES)],
+        series=as_steps([point for point in theirs.series if point[0].startswith(_KEPT_TRACES)]),
         run_id=None,
     )
     record.tags |= {records.KNOWN: Reference().tag, "status": "unknown"}
@@ -84,6 +85,7 @@ def recheck(folder: Path, has_files: bool) -> Rechecked:
         MERGED: True,
     }
     checked |= {"measures": result.measures and result.measures._asdict(), "name": record.name, "run_id": None}
+    stored.pop(INSTANCE_KEYS, None)  # they would name files for a later run to read
     results.write_result(folder, stored | dict.fromkeys((*_GAPS, "claimed_bound")) | bounds | checked)
     found = None if result.front else Reference.of(problem, result, record.name, record.tags[records.CELL])
     return Rechecked(record, folder, problem, found)

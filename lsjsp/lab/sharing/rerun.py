@@ -21,8 +21,9 @@ from lsjsp.model.values import text
 EXPERIMENT = "reruns"  # in the run's own, the newer attempt would take its place
 # The command may be a stranger's, so it names no program, file or store, and adds no key.
 _REPEATED = re.compile(
-    r"(?!solver\.export=|.*\$\{)((variant|objective|solver|budget)(\.(?!_)[\w\-]+)*|seed|threads|change_cost)=.*", re.S
+    r"(?!solver\.export=)((variant|objective|solver|budget)(\.(?!_)[\w\-]+)*|seed|threads|change_cost)=.*", re.S
 )
+_FROM_ENVIRONMENT = re.compile(r"solver\.[^=]+='([^$]|\$\{(oc\.decode:\$\{oc\.env:\w+\}|oc\.env:[^${}]+)\})*'")
 
 
 def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tuple[Composer, RunSpec]:
@@ -31,6 +32,9 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     command = words(str(stored.get("command", "")))
     if not (overrides := list(filter(_REPEATED.fullmatch, command))):
         raise InputError(f"{folder / results.RESULT} does not say how the run was made; give lsjsp run its settings")
+    overrides = [override for override in overrides if _is_repeatable(override, bool(stored.get(MERGED)))]
+    if "objective" not in map(key_of, overrides):  # release 0.2 left the makespan unsaid
+        overrides.insert(0, "objective=makespan")
     overrides += ["instance=file", f"instance.path={quoted(str(folder / results.INSTANCE))}"]
     overrides += [f"initial={quoted(str(folder / results.INITIAL))}"] * ("initial" in map(key_of, command))
     places = [folder / word for before, word in pairwise(command) if before == "--config-dir"]
@@ -38,7 +42,6 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     composer = Composer(given or [place for place in places if place.is_dir() and not stored.get(MERGED)])
     copy = folder / results.SOURCE
     use = f"add {pasteable(['--config-dir', near(copy)])}"
-    overrides = [own for own in overrides if not own.endswith(f"={HIDDEN}")]  # the config has the password
     if stored.get(MERGED) and copy.exists() and not given:
         raise InputError(f"this run came from elsewhere with code of its own; read that code, and to run it {use}")
     try:
@@ -50,6 +53,16 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     if stored.get(MERGED) and spec.solver.outside and not given:
         raise InputError("this run came from elsewhere, and names code; give --config-dir with the folder of that code")
     return composer, spec
+
+
+def _is_repeatable(override: str, is_merged: bool) -> bool:
+    """Tell whether a stored override is given again. Otherwise the solver's config has the value.
+
+    A secret was not stored, and a stranger's command may not read the environment.
+    """
+    if "${" in override:
+        return not is_merged and bool(_FROM_ENVIRONMENT.fullmatch(override))
+    return HIDDEN not in override
 
 
 def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:

@@ -3,7 +3,8 @@
 import os
 import re
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
 
 from lsjsp.files.disk import user_path
 from lsjsp.model.errors import InputError, show
@@ -33,6 +34,13 @@ def store_uri(given: str | None) -> str:
 
 def file_of(uri: str) -> Path | None:
     return Path(uri.removeprefix(SQLITE)) if uri.startswith(SQLITE) else None
+
+
+def path_of(file_uri: str) -> Path:
+    """Return the path of a file: URI. One with a host is a network share."""
+    parts = urlparse(file_uri)
+    share = "" if parts.netloc in ("", "localhost") else f"//{parts.netloc}"
+    return Path(url2pathname(share + parts.path))
 
 
 def redacted(text: str) -> str:

@@ -9,6 +9,9 @@ PROBE_SECONDS = 3
 os.environ.setdefault("PGCONNECT_TIMEOUT", str(PROBE_SECONDS))  # for the connections that MLflow opens later
 
 _CAUSES = {
+    r"out-of-date database schema|locate revision|newer (version of )?MLflow|newer than": (
+        "another release of MLflow has set its tables up; if that was a newer one, upgrade lsjsp or MLflow to match"
+    ),
     r"authentication failed|no password supplied|access denied|login failed|error code 401|UNAUTHENTICATED": (
         "it refuses the user name or the password; check both"
     ),

@@ -11,7 +11,7 @@ from lsjsp.lab.store.flags import FLAGS, flags_of
 from lsjsp.lab.store.fronts import FrontBasis, History
 from lsjsp.lab.store.gaps import GapBasis, horizon, standing
 from lsjsp.lab.store.records import CELL, FRONT, KNOWN, OURS, PROBLEM, Record
-from lsjsp.lab.store.references import Reference, References, packaged_as
+from lsjsp.lab.store.references import Reference, References, packaged_as, without_doubtful_bound
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.problem import Problem
 from lsjsp.model.values import Time, exact
@@ -53,7 +53,8 @@ def update_gaps(records: Iterable[Record], references: References, artifacts: Ar
                 gaps.sources[fingerprint] = OWN_BEST
                 gaps.changes += _changes(runs, Reference(), union)
             continue
-        stored = references.get(fingerprint, artifacts.problem(runs))
+        stored = references.get(fingerprint, problem := artifacts.problem(runs))
+        gaps.changes += _withdrawals(runs, problem) if problem else []
         claims = [stored, *(claim for record in runs for claim in (_given(record), _found(record)))]
         claims += _given_in_files(runs, Reference().merged(*claims), artifacts)
         known = Reference().merged(*claims)
@@ -92,6 +93,22 @@ def _found(record: Record) -> Reference:
     bound = float(record.tags.get(_FALSE_BOUND) or record.metrics.get("lower_bound", 0))
     value = None if record.value is None else exact(record.value, "a metric")
     return Reference(value, record.name, record.tags[CELL], exact(bound, "a metric"), record.name)
+
+
+def _withdrawals(runs: list[Record], problem: Problem) -> Iterator[tuple[Record, dict[str, float], dict[str, str]]]:
+    """Take the doubtful bounds, and the proofs that rest on them, out of the runs of release 0.2."""
+    for record in (record for record in runs if record.tags.get("version.lsjsp") == "0.2.0"):
+        metrics, tags = {}, {}
+        found, given = (without_doubtful_bound(claim, problem) for claim in (_found(record), _given(record)))
+        if found != _found(record):
+            metrics["lower_bound"], tags[_FALSE_BOUND] = float(found.bound), ""
+            if record.tags.get("status") == "optimal" and not found.proven:
+                tags["status"] = "feasible"
+        if given != _given(record):
+            tags[KNOWN] = given.tag
+        if tags:
+            record.metrics, record.tags = record.metrics | metrics, record.tags | tags
+            yield record, metrics, tags
 
 
 def _given_in_files(runs: list[Record], known: Reference, artifacts: Artifacts) -> Iterator[Reference]:

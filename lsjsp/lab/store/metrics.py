@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from lsjsp.lab.store.fronts import SCALE, FrontBasis, front_tags
 from lsjsp.lab.store.gaps import GapBasis, gains, horizon, standing
-from lsjsp.lab.store.records import COUNTS, CURVE, OWN, Record
+from lsjsp.lab.store.records import COUNTS, CURVE, OWN, TRACES, Record
 from lsjsp.lab.store.references import fixed_reference
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
@@ -16,6 +16,8 @@ from lsjsp.model.values import plain
 
 _T = TypeVar("_T")
 _CURVE_POINTS = 120
+_STEPPED = tuple(f"{TRACES}{name}_by_" for name in ("best", "bound", "hypervolume"))
+Point = tuple[str, float, int, int]  # a key, its value, the step and the time
 CHECKPOINTS = [float(f"{digit}e{power}") for power in range(-3, 10) for digit in (1, 2, 5)]
 """Seconds and evaluations at which a record's curve is exact, however it is thinned."""
 TRACE_REFERENCE = "trace_reference"
@@ -102,4 +104,21 @@ def measure(
             milliseconds = round(1000 * point.seconds)
             for axis, step in (("evaluations", point.evaluations), ("ms", milliseconds)):
                 series[f"trace/{name}_by_{axis}", step] = (value, record.started + milliseconds)
-    record.series = [(key, value or 0.0, int(step), time) for (key, step), (value, time) in series.items()]
+    record.series = as_steps([(key, value or 0.0, int(step), time) for (key, step), (value, time) in series.items()])
+
+
+def as_steps(series: Sequence[Point]) -> list[Point]:
+    """Return the series with each best value and bound logged again just before it changes.
+
+    MLflow joins points with straight lines, which would show a gain long before it was made.
+    """
+    stepped, latest = [], dict[str, Point]()
+    for point in sorted(series, key=lambda point: (point[0], point[2])):
+        key, value, step, time = point
+        if key in latest and key.startswith(_STEPPED):
+            _, value_before, step_before, time_before = latest[key]
+            if value != value_before and step - 1 > step_before:
+                stepped.append((key, value_before, step - 1, max(time_before, time - 1)))
+        stepped.append(point)
+        latest[key] = point
+    return stepped

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
+from lsjsp.files.ownership import OwnFiles
 from lsjsp.lab.store.address import SQLITE, file_of, redacted
 from lsjsp.lab.store.records import FORMAT_VERSION, PARENT, Record
 from lsjsp.lab.store.tracking import Store
@@ -38,7 +39,12 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
         store.begin(store.experiment(experiment), record)
         hold(folder, store.uri, experiment, record)
         results.write_result(folder, results.read_result(folder) | {"run_id": record.run_id})
-    store.end(record, results.files_in(folder), folder)
+        with OwnFiles(folder) as own_files:
+            own_files.claim([folder / results.RESULT])
+    files = results.files_in(folder)
+    if store.is_server:  # others read there, and a program may hold secrets that no pattern finds
+        files = [file for file in files if not file.is_relative_to(folder / results.SOURCE)]
+    store.end(record, files, folder)
     (folder / PENDING).unlink(missing_ok=True)
 
 

@@ -3,9 +3,12 @@
 import json
 import time
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.secrets import Secrets
 
 FORMAT_VERSION = 1
 FORMAT, CELL, PROBLEM, SHOP, SWEEP, CURVE = (
@@ -90,3 +93,21 @@ def swept(runs: Iterable[tuple[Hashable, Mapping[str, str]]]) -> list[str]:
 
 def as_params(values: Mapping[str, object]) -> dict[str, str]:
     return {key: redacted(value if isinstance(value, str) else json.dumps(value)) for key, value in values.items()}
+
+
+def from_params(params: Mapping[str, str]) -> dict[str, Any]:
+    """Return the values that `as_params` turned into text."""
+
+    def typed(value: str) -> Any:
+        with suppress(ValueError):
+            return json.loads(value)
+        return value
+
+    return {key: typed(value) for key, value in params.items()}
+
+
+def without_secrets(params: Mapping[str, str]) -> dict[str, str]:
+    """Return parameters without the secrets that release 0.2 recorded among a solver's settings."""
+    settings = from_params({key: value for key, value in params.items() if key.startswith("solver.")})
+    masked = {key: public for key, public in Secrets().masked(settings).items() if public != settings[key]}
+    return {**params, **as_params(masked)}

@@ -15,15 +15,16 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.holds import option_of
-from lsjsp.model.problem import Problem, format_of
+from lsjsp.model.problem import Problem, format_of, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3  # which is version 2 with a bound that `without_doubtful_bound` may keep
 DATA = Path(__file__).parent / "data"
 SHIPPED = DATA / "references"
 _DAMAGED = ".damaged"
+_STATIC_BOUND = "lsjsp's lower bound"
 
 Rows = list[list[Time]]
 """A schedule without names: job index, lot, step, quantity, setup_start, start, end, and any option but 0."""
@@ -43,7 +44,7 @@ class Reference:
     @classmethod
     def of(cls, problem: Problem, result: Result, who: str, cell: str = "") -> "Reference":
         bound = result.lower_bound or 0
-        found = cls(bound=bound, bound_by="lsjsp's lower bound" if bound == problem.lower_bound else who)
+        found = cls(bound=bound, bound_by=_STATIC_BOUND if bound == problem.lower_bound else who)
         if result.schedule is None:
             return found
         jobs = problem.instance.jobs
@@ -133,11 +134,21 @@ class References:
     def _layers(self, fingerprint: str, problem: Problem | None) -> list[Reference]:
         file = self.folder / f"{fingerprint}.json"
         local = _read(file, self._mending)
+        if problem and (trusted := without_doubtful_bound(local, problem)) != local and _version(file) < 3:
+            local = self._withdrawn(file, problem, local) if self._mending else trusted
         if problem is None:
             local = Reference(bound=local.bound, bound_by=local.bound_by)
         elif (sound := checked(local, problem)) != local:
             local = self._mended(file, problem, sound) if self._mending else sound
         return [*_packaged(fingerprint).values(), local]
+
+    def _withdrawn(self, file: Path, problem: Problem, local: Reference) -> Reference:
+        """Take a doubtful bound out of its file, and return what is left."""
+        logging.getLogger("lsjsp").warning(f"The bound {text(local.bound)} in {file} may be false, and is withdrawn.")
+        with suppress(OSError, InputError), self._lock():
+            if _version(file) < 3:  # no other process has been quicker
+                self._write(problem, without_doubtful_bound(_read(file), problem))
+        return without_doubtful_bound(local, problem)
 
     def _mended(self, file: Path, problem: Problem, local: Reference) -> Reference:
         """The file as it was stays beside the new one. In a folder that cannot be written, it is only read past."""
@@ -163,6 +174,23 @@ def checked(reference: Reference, problem: Problem) -> Reference:
         if reference.schedule and not check(problem, schedule := reference.schedule_for(problem)):
             return replace(reference, value=problem.value(schedule))
     return Reference(bound=reference.bound, bound_by=reference.bound_by)
+
+
+def without_doubtful_bound(reference: Reference, problem: Problem) -> Reference:
+    """Return a reference that release 0.2 stored, with a bound that can be trusted.
+
+    That release's lower bound could be too high where configurations meet alternative machines, and its exact solvers
+    built on it. A stored bound does not show whether it came from that fault, so it falls back to today's.
+    """
+    ticks = ticks_of(problem)
+    is_affected = ticks.reconfiguration is not None and any(route.flexible for route in ticks.routes)
+    if is_affected and reference.bound > problem.lower_bound:
+        return replace(reference, bound=problem.lower_bound, bound_by=_STATIC_BOUND)
+    return reference
+
+
+def _version(file: Path) -> int:
+    return int(json.loads(file.read_bytes())["format_version"])
 
 
 def packaged_as(fingerprint: str, value: Time) -> str | None:

@@ -7,8 +7,8 @@ import re
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
-from urllib.parse import urlparse
-from urllib.request import url2pathname
+
+from lsjsp.lab.store.address import path_of
 
 ARTIFACTS = "mlartifacts"
 _OURS = re.compile(rf"file:.*/{ARTIFACTS}/([0-9a-f]{{12}}(?:/[0-9a-f]{{32}}/artifacts)?)")
@@ -38,4 +38,4 @@ def relocate(file: Path) -> None:
 
 
 def _has_files(uri: str) -> bool:
-    return any(Path(url2pathname(urlparse(uri).path)).glob("*"))
+    return any(path_of(uri).glob("*"))

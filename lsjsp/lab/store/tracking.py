@@ -13,12 +13,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlparse
-from urllib.request import url2pathname
 
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock
+from platformdirs import user_cache_path
 
 from lsjsp.lab.garbage import not_collecting_during_import
-from lsjsp.lab.store.address import SQLITE, file_of, redacted
+from lsjsp.lab.store.address import SQLITE, file_of, path_of, redacted
 from lsjsp.lab.store.connection import PROBE_SECONDS, diagnosis, knock
 from lsjsp.lab.store.records import INSTANCE, Record, now
 from lsjsp.lab.store.relocation import ARTIFACTS, relocate
@@ -114,6 +114,7 @@ class Store:
         with self._guarded():
             run = self._client.create_run(experiment, record.started, _short(record.tags), record.name[:250])
             record.run_id = run.info.run_id
+            _homes[self.uri, run.info.run_id] = run.info.artifact_uri
             self._client.log_batch(record.run_id, params=_params(record))
             if INSTANCE in record.tags:
                 self._log_dataset(record)
@@ -144,7 +145,11 @@ class Store:
         with self._guarded():
             for file in files:
                 inner = file.parent.relative_to(root).as_posix() if root and file.parent != root else None
-                self._client.log_artifact(record.run_id, str(file), inner)
+                if home := self._local_home(record.run_id or ""):
+                    (place := home / (inner or "")).mkdir(parents=True, exist_ok=True)
+                    shutil.copy(file, place)
+                else:
+                    self._client.log_artifact(record.run_id, str(file), inner)
             self._client.set_terminated(record.run_id, record.state, ended)
 
     def amend(self, record: Record, metrics: Mapping[str, float], tags: Mapping[str, str]) -> None:
@@ -207,15 +212,41 @@ class Store:
 
     def has_files(self, record: Record) -> bool:
         with self._guarded():
-            return bool(self._client.list_artifacts(record.run_id))
+            home = self._local_home(record.run_id or "")
+            return any(home.glob("*")) if home else bool(self._client.list_artifacts(record.run_id))
 
-    def download(self, run_id: str, name: str, folder: Path) -> Path:
-        """An empty `name` stands for all the run's files."""
+    def download(self, run_id: str, name: str, folder: Path) -> None:
+        """Copy one of a run's files into the folder. An empty `name` stands for all of them."""
+        from mlflow.artifacts import download_artifacts
+
         with self._guarded():
-            home = "" if self.is_server else _homes.get((self.uri, run_id), "")
-            if name and home.startswith("file:"):  # MLflow's own way takes twenty times as long
-                return Path(shutil.copy(Path(url2pathname(urlparse(home).path), name), folder))
-            return Path(self._client.download_artifacts(run_id, name, str(folder)))
+            home = self._local_home(run_id)
+            if home is None:  # the client's own method would keep threads for every run that it has seen
+                download_artifacts(run_id=run_id, artifact_path=name, dst_path=str(folder), tracking_uri=_url(self.uri))
+            elif name:
+                shutil.copy(home / name, folder)
+            else:
+                shutil.copytree(home, folder, dirs_exist_ok=True)
+
+    def lock(self, purpose: str) -> BaseFileLock:
+        """Return a lock that all this user's processes share, and all users of an SQLite file."""
+        folder = self.file.parent if self.file else user_cache_path("lsjsp", ensure_exists=True)
+        store = self.file.name if self.file else hashlib.sha256(redacted(self.uri).encode()).hexdigest()[:12]
+        return FileLock(folder / f".{store}.{purpose}.lock")
+
+    def _local_home(self, run_id: str) -> Path | None:
+        """Return the folder of a run's files, if it is on this machine. Copying there is far quicker than MLflow."""
+        if self.is_server:
+            return None
+        if (self.uri, run_id) not in _homes:
+            _homes[self.uri, run_id] = self._client.get_run(run_id).info.artifact_uri
+        uri = _homes[self.uri, run_id]
+        parts = urlparse(uri)
+        if parts.netloc:  # a network share or another server, which MLflow reaches in its own way
+            return None
+        if parts.scheme == "mlflow-artifacts":  # its experiment was made through the UI, which serves our folder
+            return self._artifact_root() / parts.path.lstrip("/")
+        return path_of(uri) if parts.scheme == "file" else None
 
     def ui_command(self, port: int) -> tuple[list[str], dict[str, str]]:
         """The command and environment that serve this store on loopback. Anyone can read a command line."""

@@ -48,7 +48,11 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
     if set(stored["identity"].get(HELD_OUT, ())) <= set(now[HELD_OUT]):  # no trial has seen them, so more do no harm
         del now[HELD_OUT]
     begun = {"seconds": None} | stored["identity"]
-    if changed := [key for key, value in now.items() if begun.get(key, value) != value]:
+    real = json.loads(json.dumps({f"solver.{key}": value for key, value in plan.solver.real_config.items()}))
+    changed = [key for key, value in now.items() if begun.get(key, value) != value]
+    if changed := [
+        key for key in changed if key not in real or begun[key] != real[key]
+    ]:  # 0.2 stored secrets as they are
         raise InputError(
             f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
             "compare; restore that, or begin a new study with name=NEW"

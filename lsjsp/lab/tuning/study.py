@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import optuna
-from omegaconf import OmegaConf
+from omegaconf import MISSING, OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
@@ -21,6 +21,7 @@ from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running.launchers import warn_of_oversubscription
 from lsjsp.lab.running.pool import gathered, worker_pool
 from lsjsp.lab.running.processes import Process, cores
+from lsjsp.lab.store.address import HIDDEN
 from lsjsp.lab.store.fronts import FrontBasis
 from lsjsp.lab.store.gaps import WORDS, Against, GapBasis
 from lsjsp.lab.store.tracking import TrackingError
@@ -125,6 +126,13 @@ def _described(bases: dict[str, GapBasis]) -> str:
     return f"Scores are against {against}." + absolute * bool(zeros) + lacking * fronts
 
 
+def _asking_for_secrets(setting: Any) -> Any:
+    """Return a config in which each masked value is missing, so that a run asks for it by name."""
+    if isinstance(setting, dict):
+        return {key: _asking_for_secrets(value) for key, value in setting.items()}
+    return MISSING if HIDDEN in str(setting) else setting
+
+
 def _conclude(
     plan: Plan,
     study: optuna.Study,
@@ -136,7 +144,7 @@ def _conclude(
 ) -> Conclusion:
     name = f"{plan.folder.name}_best"
     winner = plan.folder / "solver" / f"{name}.yaml"
-    write_atomically(winner, OmegaConf.to_yaml(plan.solver_with(best.params).to_config()))
+    write_atomically(winner, OmegaConf.to_yaml(_asking_for_secrets(plan.solver_with(best.params).recorded)))
     folders = [word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", near(folder))]
     limits = [f"budget.{key}={limit}" for key, limit in plan.limits.items()]
     command = pasteable(["lsjsp", "run", *folders, f"solver={name}", *limits])

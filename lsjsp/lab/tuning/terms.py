@@ -123,7 +123,7 @@ class Plan:
                 key: {k: v for k, v in asdict(r).items() if v is not None} for key, r in config.space.items()
             },
             "training problems": [spec.problem.fingerprint for spec in self.train],
-            **{f"solver.{key}": value for key, value in self.solver.to_config().items()},
+            **{f"solver.{key}": value for key, value in self.solver.recorded.items()},
             HELD_OUT: [spec.problem.fingerprint for spec in self.test],
             "score": config.score,
             "evaluations": config.evaluations,

@@ -25,7 +25,7 @@ class StudyTracker:
         key, config = {_STUDY: study.user_attrs["id"]}, plan.config
         with exclusive(plan, study):
             found = next(self._store.records(self._experiment, key), None)
-            values = {"solver": plan.solver.to_config(), "space": plan.identity["search space"]}
+            values = {"solver": plan.solver.recorded, "space": plan.identity["search space"]}
             values |= {"score": config.score, "seeds": config.seeds} | plan.limits
             self._parent = found or Record(f"study {config.name}", as_params(flattened(values)), key | version_tags())
             if not found:

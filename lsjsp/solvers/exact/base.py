@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.front import Point
 from lsjsp.model.infeasibility import ending_calendars
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
@@ -107,12 +108,12 @@ class ExactSolver(ABC):
             return replace(result, schedule=changing.cheapest([steady, result.schedule]))
         return result
 
-    def _compare_with_start(self, run: Run, start: set[tuple[int, ...]], source: str) -> None:
+    def _compare_with_start(self, run: Run, start: set[Point], source: str) -> None:
         """Record whether the model found anything better than what it was given."""
         improved = _values_of(run) != start
         metrics = {IMPROVED_ON_START: float(improved)}
         if start and not isinstance(run, FrontRun):
-            metrics[START_OBJECTIVE] = float(run.ticks.to_value(min(start)[0]))
+            metrics[START_OBJECTIVE] = float(run.ticks.to_value(int(min(start)[0])))
         run.log(**metrics)
         if start and not improved and not _is_proven(run):
             unimproved = f"{type(self).__name__.lower()} did not improve on its start, which came from {source}"
@@ -161,7 +162,7 @@ class ExactSolver(ABC):
         return replace(whole, seconds=whole.seconds and whole.seconds / 4, evaluations=evaluations)
 
 
-def _values_of(run: Run) -> set[tuple[int, ...]]:
+def _values_of(run: Run) -> set[Point]:
     """Return the points of the run's front, or its best objective, in ticks."""
     if isinstance(run, FrontRun):
         return set(run.archive.members)

@@ -139,6 +139,6 @@ def test_a_study_reaches_lists_in_slots_and_the_settings_of_operators_that_only_
     )
     ours, theirs, _ = (plan.solver_with({"mutation": own}) for own in plan.space["mutation"].choices)
     assert (ours.outside, ours.settings["mutation"], theirs.outside) == (True, ["swap", "mine.shift"], False)
-    assert ours.to_config()["operators"]["mine"] == {"shift": {"most": 5}}
+    assert ours.recorded["operators"]["mine"] == {"shift": {"most": 5}}
     mine.write("experiments/own.yaml", f"solver: genetic\nspace: {space.replace('msi.rate', 'blnd.alpha')}\n{problems}")
     assert "'blnd' is in no slot" in mine.call("tune experiment=own", 2).err

@@ -14,7 +14,7 @@ from scipy import stats
 
 import lsjsp
 from lsjsp.lab.report import charts, effort, statistics, tables
-from lsjsp.lab.report.budget_groups import by_budget
+from lsjsp.lab.report.budget_groups import comparable_groups
 from lsjsp.lab.report.caveats import warnings_of
 from lsjsp.lab.report.comparisons import answer, compare
 from lsjsp.lab.report.runs import tabulate_runs
@@ -49,7 +49,7 @@ class Judged(NamedTuple):
 
 def judged(records, tmp_path):
     runs = tabulate_runs({"test": records}, References(tmp_path))
-    groups = by_budget(runs.frame)
+    groups = comparable_groups(runs.frame)
     comparisons = compare(groups[0])
     return Judged(runs, groups, comparisons, answer(groups[0], comparisons))
 

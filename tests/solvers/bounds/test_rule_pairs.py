@@ -37,7 +37,8 @@ def test_the_bounds_that_take_time():
         run = Run(case, Budget(), lambda _: None)
         dispatch(run, np.random.default_rng(0))
         tighten(run, 1.0)
-        assert (bound := run.ticks.to_value(run.bound)) <= value, name
+        bound = run.ticks.to_value(run.bound)
+        assert bound <= value, name
         raised += bound > case.lower_bound
     assert raised > 20
 

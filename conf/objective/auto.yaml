@@ -1,0 +1,1 @@
+makespan: 1  # for a file with due dates: tardiness

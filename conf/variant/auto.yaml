@@ -1,0 +1,1 @@
+name: basic  # for a file: seqdep if it has changeovers, and shifts if it has a shift_length

@@ -1,0 +1,123 @@
+"""The keys that a run takes from an earlier run or from its data, where the user has not given them.
+
+An explicit key goes first, then the earlier run's, then what the data calls for.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lsjsp.files import results
+from lsjsp.files.disk import user_path
+from lsjsp.files.plans import run_folder_of
+from lsjsp.files.python import beside
+from lsjsp.files.readings import LISTS, as_list
+from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, flattened, one_line
+from lsjsp.lab.plan.overrides import key_of, literal, parse
+from lsjsp.lab.plan.shell import native
+from lsjsp.model.defaults import AUTO
+from lsjsp.model.errors import at
+from lsjsp.model.objective import Objective
+from lsjsp.model.problem import RULES, objective_in
+from lsjsp.model.values import text
+
+INSTANCE_KEYS, FROM_DATA = "instance_keys", "chosen_by_data"  # in result.json
+_NOT_INHERITED = ("kind", "progress")  # a report of progress is about its own day
+_DECISIVE_WEIGHTS = ("objective.makespan", "objective.tardiness")
+
+
+def objective_overrides(objective: Objective) -> list[str]:
+    """Return the overrides that give this objective for any instance."""
+    if objective.measures:
+        lists = objective.deciding
+        overrides = [
+            f"objective={lists.pop('decide', 'front')}",
+            f"objective.measures=[{','.join(objective.measures)}]",
+        ]
+        return overrides + [f"objective.{name}=[{','.join(map(text, numbers))}]" for name, numbers in lists.items()]
+    first = next(iter(objective.weights))
+    weights = (pair for pair in objective.weights.items() if pair != (first, 1))
+    return [f"objective={first}", *(f"objective.{name}={text(weight)}" for name, weight in weights)]
+
+
+def rule_overrides(rules: Mapping[str, Any]) -> list[str]:
+    """Return the overrides for those of the rules that differ from their defaults."""
+    changed = (name for name, default in RULES.items() if name != "variant" and rules.get(name, default) != default)
+    return [f"variant.{name}={literal(rules[name])}" for name in changed]
+
+
+def open_groups(choices: Mapping[str, str], overrides: Sequence[str]) -> list[str]:
+    """Return which of `variant` and `objective` the data may choose. Weighing makespan or tardiness is a choice."""
+    keys = set(map(key_of, overrides))
+    given = {"variant": "variant.name" in keys, "objective": not keys.isdisjoint(_DECISIVE_WEIGHTS)}
+    return [group for group, is_given in given.items() if choices[group] == AUTO and not is_given]
+
+
+def inherited(composer: Composer, overrides: Sequence[str]) -> tuple[Path | None, list[str]]:
+    """Return the earlier run that these overrides go on from, and the overrides that they take from it.
+
+    That run is the one given as `initial`, or else the one whose own instance.json is given as the shop.
+    """
+    given = {key_of(override): parse(override).value() for override in overrides}
+    # The keys of an instance may exist only once its kind has been inherited.
+    config = composer.compose([override for override in overrides if not key_of(override).startswith("instance.")])
+    with one_line():
+        initial, path = config.initial, given.get("instance.path")
+    shop_run = _run_with_instance(path) if isinstance(path, str) else None
+    folder = (run_folder_of(user_path(native(str(initial)))) if initial else None) or shop_run
+    if folder is None:
+        return None, []
+    stored, choices = results.read_result(folder), config.hydra.runtime.choices
+    with at(folder / results.RESULT):
+        taken = [] if shop_run else _instance_overrides(folder, stored, given, config.instance.kind)
+        chosen = {"variant": [f"variant={stored['variant']}"], "objective": objective_overrides(objective_in(stored))}
+    for group, keys in chosen.items():
+        if choices[group] == AUTO and group not in stored.get(FROM_DATA, ()):
+            taken += keys
+    set_in_a_config = {name for name, default in RULES.items() if config.variant.get(name, default) != default}
+    taken += rule_overrides({name: value for name, value in stored.items() if name not in set_in_a_config})
+    return folder, [override for override in taken if key_of(override) not in given or _adds_up(override, given)]
+
+
+def _run_with_instance(path: str) -> Path | None:
+    file = user_path(native(path))
+    return file.parent if file.name == results.INSTANCE and (file.parent / results.RESULT).is_file() else None
+
+
+def _adds_up(override: str, given: Mapping[str, Any]) -> bool:
+    """Tell whether an inherited list joins the one that is given. Only null drops it."""
+    key = key_of(override)
+    return key.removeprefix("instance.") in LISTS and given[key] is not None
+
+
+def _instance_overrides(folder: Path, stored: Mapping[str, Any], given: Mapping[str, Any], kind: str) -> list[str]:
+    """Return the earlier run's keys under `instance`, unless another kind of instance is asked for."""
+    keys = stored.get(INSTANCE_KEYS) or _keys_in_saved_config(folder)
+    is_chosen = "instance" in given or kind != "small"
+    if not keys or (is_chosen and kind != keys["kind"]):
+        return []
+    overrides = [] if is_chosen else [f"instance={keys['kind']}"]
+    for key, value in flattened(keys).items():
+        if key in FILE_KEYS and not user_path(value).exists():  # the earlier run had another working directory
+            value = str(beside(value, folder.resolve().parents) or value)
+        if key not in _NOT_INHERITED:
+            overrides.append(f"instance.{key}={literal(as_list(value) if key in LISTS else value)}")
+    return overrides
+
+
+def _keys_in_saved_config(folder: Path) -> dict[str, Any]:
+    """Return the keys of a run from release 0.2, which has them only in the config that Hydra saved."""
+    with suppress(OSError, LookupError, TypeError, yaml.YAMLError):
+        return given_keys(yaml.safe_load((folder / ".hydra/config.yaml").read_bytes())["instance"])
+    return {}
+
+
+def given_keys(instance: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those keys under `instance` that are set, flattened."""
+    defaults = vars(InstanceConfig())
+    is_file = instance["kind"] == "file"
+    keys = flattened(instance).items()
+    return {key: value for key, value in keys if value is not None and not (is_file and value == defaults.get(key))}
