@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from helpers import FAULTS
 
 import lsjsp
 from lsjsp import Problem, read_instance
@@ -67,3 +68,38 @@ def test_a_replanned_run_of_format_5_is_drawn_and_replanned(space):
         result = space.solve(f"instance.path=v5/shop.csv {rules} solver=dispatch initial={plan} now=30")
         assert (result["makespan"], len(lsjsp.read_schedule("out/kept.csv").tasks)) == (80, 3)
     assert "gantt.html" in space.call("draw v5/tuesday").out
+
+
+@pytest.fixture
+def released(space):
+    shutil.copytree(V1.with_name("release_0_2"), ".", dirs_exist_ok=True)
+    return space
+
+
+def test_a_run_whose_file_has_shifts_and_due_dates_is_repeated_as_the_problem_that_it_was(released, monkeypatch):
+    stored = released.result("monday")
+    assert "is the same" in released.call("rerun monday pages=false").out
+    again = released.solve("initial=monday budget.evaluations=100")  # its reader's keys are in Hydra's saved config
+    assert again["fingerprint"] == stored["fingerprint"]
+    monkeypatch.chdir("monday")
+    released.call(
+        f"{stored['command'].removeprefix('lsjsp ')} hydra.run.dir=../again tracking.uri=../outputs/mlflow.db"
+    )
+    assert released.result("again")["fingerprint"] == stored["fingerprint"]
+
+
+def test_a_false_proof_is_withdrawn_from_references_and_runs(released):
+    released.call("log false_optimal tracking.uri=outputs/mlflow.db")
+    (run,) = released.runs()
+    assert (run.data.tags["status"], run.data.metrics["lower_bound"]) == ("optimal", 70)
+    assert "is withdrawn" in released.call("report references=references").err
+    (run,) = released.runs()
+    assert run.data.tags["status"] == "feasible" and run.data.metrics["lower_bound"] <= 67
+    result = released.solve("instance.path=false_optimal/instance.json solver=dispatch references=references")
+    assert not result["reference_proven"] and result["lower_bound"] <= 67
+
+
+def test_a_proof_in_references_of_format_3_stands(space):
+    shutil.copytree(V1.with_name("references3"), "references")
+    result = space.solve(f"instance.path={FAULTS}/false_optimal.json solver=dispatch references=references")
+    assert (result["reference"], result["reference_proven"]) == (67, True)

@@ -35,11 +35,14 @@ _PROBLEM = """\
   instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit,
   instance.setters, instance.operators
                        replace the instance's own values
-  variant=basic|shifts|seqdep|shifts_seqdep, variant.overtaking=false,
+  variant=basic|shifts|seqdep|shifts_seqdep
+                       for a file, by default what its shift length and changeovers call for;
+                       with the rules variant.overtaking=false,
                        variant.lots=consistent|equal|variable, variant.intermingling=true,
                        variant.idling=true, variant.detached=false,
                        variant.setups=every_lot|new_step|new_job
   objective=makespan|tardiness|flow_time|setup_time|lots|energy
+                       for a file with due dates, by default tardiness;
                        add others with a weight, as in objective.makespan=2
   objective=front 'objective.measures=[makespan,tardiness]'
                        the trade-offs between two or three of those
@@ -64,7 +67,8 @@ COMMANDS = {
   solver.selection, solver.crossover, solver.mutation, solver.replacement, solver.improvement
                        genetic's slots: a built-in name, FILE.function, or a list of those
                        with settings as solver.operators.NAME.SETTING
-  initial=PLAN         an earlier run's folder, or a schedule, to start from
+  initial=PLAN         an earlier run's folder, or a schedule, to start from;
+                       that run's instance, variant and objective are the defaults
   now='2027-01-05 10:00'
                        keep the work that has begun by then, and plan the rest
   freeze=8h            also keep the tasks that start within that time
@@ -80,13 +84,14 @@ COMMANDS = {
                        seconds for an outside solver to start, and to run without budget.seconds
   hydra.run.dir        the run's folder; by default under outputs/runs
   hydra/launcher=basic|joblib|ray|submitit_slurm
+  array_size=1000      on SLURM, the most jobs in the queue at once
 
 examples:
   lsjsp run variant=shifts_seqdep solver=ga
   lsjsp run instance=large variant=shifts budget.seconds=30 threads=2
   lsjsp run solver=ga,milp 'seed=range(5)'
   lsjsp run solver=genetic solver.mutation=msi,mine.shift 'seed=range(10)'
-  lsjsp run instance.path=shop.xlsx variant=seqdep objective=tardiness
+  lsjsp run instance.path=shop.xlsx budget.seconds=10
 
 {EXIT_STATUS}""",
     ),
@@ -154,8 +159,9 @@ example:
     ),
     "pack": Command(
         "sharing:pack",
-        "Write an experiment's runs, instances, schedules, references and solvers' source into one file",
+        "Write an experiment's runs, instances, schedules and references into one file",
         f"keys:\n  experiment=NAME      or several, as A,B; by default the one with the newest run\n"
+        "  source=false         true adds the source of your own solvers\n"
         f"{_STORE}{_REFERENCES}\nexample:\n  lsjsp pack smoke.zip experiment=smoke",
         "FILE.zip",
         composes=False,
@@ -173,7 +179,8 @@ example:
         "sharing:rerun",
         "Make a run again, from its folder or its MLflow id, and say whether the schedule is the same",
         f"keys:\n{_STORE}  tracking.experiment  reruns\n  hydra.run.dir, references, pages, timeout.*\n"
-        "                       as for lsjsp run\n\nExit status: 0 the same schedule; 1 another; 2 bad input.",
+        "                       as for lsjsp run\n  solver.NAME          a secret, which was not stored\n"
+        "\nExit status: 0 the same schedule; 1 another; 2 bad input.",
         "RUN",
     ),
     "export": Command(

@@ -14,7 +14,7 @@ from mixed_shops import undominated
 import lsjsp
 from lsjsp import read_schedule
 
-SHOP = f"instance.path={SHOPS}/front_energy.json objective=front 'objective.measures=[makespan,energy]'"
+SHOP = f"instance.path={SHOPS}/front_energy.json variant=basic objective=front 'objective.measures=[makespan,energy]'"
 FRONT = [tuple(point) for point in json.loads((SHOPS / "fronts.json").read_text())[0]["points"]]
 
 

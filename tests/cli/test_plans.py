@@ -93,9 +93,11 @@ def test_inspect_shows_loads_and_what_is_unused_and_solves_nothing(space):
     space.write("a b.csv", 'Part,Qty,Machine,Time,Setup,Shift length,Due\nP,10,"M1,M2",2,6,480,30\nP,10,M2,1,4,,\n')
     out = space.call("inspect 'a b.csv'").out
     assert re.search(r"M1 +1 +3.00 +10.00 +13.00\nM2 +2 +7.00 +20.00 +27.00", out) and not space.runs()
+    assert "variant=shifts, since it has a shift length, and objective=tardiness" in out and "unused" not in out
+    out = space.call("inspect 'a b.csv' variant=basic objective=makespan").out
     assert "variant=shifts would" in out and "objective=tardiness would" in out
-    assert "unused" not in space.call("inspect 'a b.csv' variant=shifts objective=tardiness").out
-    assert "variant=shifts would" in space.call("run 'instance.path=a b.csv' solver=dispatch pages=false").err
+    said = space.call("run 'instance.path=a b.csv' variant=basic solver=dispatch pages=false").err
+    assert "variant=shifts would" in said
 
 
 def test_a_run_goes_on_from_an_earlier_plan(planned, monkeypatch):
@@ -110,7 +112,10 @@ def test_a_run_goes_on_from_an_earlier_plan(planned, monkeypatch):
     assert "your own earlier run (ga" in planned.call(f"run {SHOP} objective.lots=1 solver=dispatch pages=false").out
     assert "your own" not in planned.call("run instance=large variant=shifts solver=dispatch pages=false").out
     assert "only ga, milp and cpsat" in planned.call(f"run {SHOP} initial=out solver=dispatch", 2).err
-    assert "none of this shop's orders" in planned.call("run initial=out", 2).err
+    assert (
+        "none of this shop's orders"
+        in planned.call("run instance=small initial=out/schedule.csv objective=makespan", 2).err
+    )
     monkeypatch.chdir("out")
     store = shlex.quote(f"tracking.uri={planned.path}/outputs/mlflow.db")
     planned.call(f"{again['command'].removeprefix('lsjsp ')} hydra.run.dir=again pages=false {store}")

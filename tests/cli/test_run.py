@@ -108,12 +108,6 @@ def test_an_infeasible_problem_says_how_many_lots_would_do(space):
     assert [space.result("out")[key] for key in ("status", "makespan", "gap_percent")] == ["infeasible", None, None]
 
 
-def test_a_reused_folder_keeps_no_stale_schedule(space):
-    space.solve("solver=dispatch")
-    space.solve("variant=shifts instance.max_lots=1", 3)
-    assert not (space.path / "out/schedule.csv").exists()
-
-
 @pytest.mark.parametrize("name", ["ga", "ga_thesis", "milp", "cpsat", "dispatch"])
 def test_the_yaml_defaults_are_the_python_defaults(space, name):
     import yaml

@@ -42,13 +42,15 @@ def ticked(ticks, source="monday/schedule.xlsx", target="ticked.xlsx"):
 def test_the_guide_lives_through_its_week(space):
     shutil.copytree(EXAMPLES, "examples")
     lines = "\n".join(re.findall(r"```sh\n(.*?)\n```", (ROOT / "docs/planner.md").read_text(), re.DOTALL))
-    words = re.search(r'SHOP="(.*)"', lines)[1]
+    assert not re.search(r"\b(variant|objective)=", lines), "the workbook implies them"
     for line in (own for own in lines.splitlines() if own.startswith("lsjsp ")):
-        line = re.sub(r"budget.seconds=\d+", "budget.evaluations=30000 pages=false", line.replace("$SHOP", words))
+        line = re.sub(r"budget.seconds=\d+", "budget.evaluations=30000 pages=false", line)
         space.call(line.removeprefix("lsjsp "))
     shop, tasks = lsjsp.read_instance("thursday/instance.json"), tasks_of("thursday")
     assert units(tasks) == {(job.name, s + 1): job.demand for job in shop.jobs for s in range(len(job.operations))}
     assert set(lsjsp.read_schedule("tuesday/kept.csv")) <= set(tasks) and len(shop.jobs) == 13
+    evening = space.result("evening")
+    assert (evening["variant"], evening["setups"], evening["weights"]) == ("seqdep", "new_step", {"tardiness": 1})
 
 
 @pytest.mark.slow

@@ -152,12 +152,12 @@ def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
 @pytest.mark.slow
 def test_a_study_and_a_report_on_tardiness_divide_by_no_zero(space, browser):
     document = json.loads((SHOPS / "tardiness.json").read_text())
-    just = lsjsp.solve(Problem(read_instance(SHOPS / "tardiness.json"), objective="flow_time"), "cpsat")
+    just = lsjsp.solve(Problem(read_instance(SHOPS / "tardiness.json"), "basic", objective="flow_time"), "cpsat")
     just = just.schedule.completions()
     for job in document["jobs"]:
         job["due"] = just[job["name"]]
     space.write("just.json", json.dumps(document))
-    zero, late = "instance=file instance.path=just.json objective=tardiness", f"{shop('tardiness')} objective=tardiness"
+    zero, late = "instance.path=just.json variant=basic", f"{shop('tardiness')} variant=basic"
     assert "above the lower bound 0" in space.call(f"run {zero} solver=dispatch hydra.run.dir=out pages=false").out
     first = space.result("out")
     assert (first["reference"], first["gap_percent"], first["gap_absolute"]) == (0, None, first["objective"])

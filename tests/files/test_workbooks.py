@@ -415,7 +415,8 @@ def test_export_writes_every_rule_back(tmp_path):
         back = read_instance(tmp_path / "copy.xlsx")
         assert (back.jobs, back.power, back.start) == (instance.jobs, instance.power, instance.start), instance
         for variant in ["basic"] + ["shifts_seqdep"] * bool(instance.changeovers and instance.shift_length):
-            assert Problem(back, variant).fingerprint == Problem(instance, variant).fingerprint, instance
+            before, after = (Problem(shop, variant, objective="makespan") for shop in (instance, back))
+            assert after.fingerprint == before.fingerprint, instance
 
 
 def test_a_merged_range_cannot_unfold_past_the_limits(tmp_path):

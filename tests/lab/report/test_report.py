@@ -228,7 +228,7 @@ def test_a_crash_on_the_hard_problem_does_not_improve_a_mean(tmp_path):
 def test_an_interrupted_run_counts_with_its_schedule(tmp_path):
     found = judged([record(0, "a", 0, 100, "KILLED"), record(0, "b", 0, 110)], tmp_path)
     assert found.groups[0].solvers == ["a", "b"] and "a‡" in tables.solvers(found.groups).text()
-    assert "interrupted" in found.warnings and not tables.failures(found.groups).rows
+    assert "interrupted" in found.warnings and not tables.failures(found.runs).rows
 
 
 def test_the_integral_has_one_horizon_also_without_a_time_budget(tmp_path):
@@ -289,7 +289,7 @@ def test_every_table_fits_the_page_of_an_article(tmp_path):
     )
     runs, groups, comparisons, _ = judged(records, tmp_path)
     made = [tables.overview(runs, groups), tables.results(runs, groups), tables.solvers(groups), tables.setup(runs)]
-    made += [tables.tests(groups, {"": comparisons}), tables.failures(groups)]
+    made += [tables.tests(groups, {"": comparisons}), tables.failures(runs)]
     body = "\n\n".join(table.latex() for table in made)
     (tmp_path / "paper.tex").write_text(f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}")
     log = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, text=True).stdout
@@ -362,3 +362,30 @@ def test_runs_are_read_past_the_page_size(space):
             f"INSERT INTO runs VALUES ({','.join('?' * len(row))})", [(f"{i:032}", *row[1:]) for i in range(1100)]
         )
     assert len({found.run_id for found in store.records(experiment, {})}) == 1101
+
+
+def test_gaps_to_bounds_are_never_averaged_with_gaps_to_optima(space):
+    out = space.call("run solver=dispatch instance.demand=50,51,52 hydra.sweep.dir=out").out
+    gaps = lsjsp.load_runs().groupby("gap_against")["gap_percent"].mean()
+    assert f"on 1 problem, dispatch has a mean gap of {gaps['optimum']:.2f} %," in out
+    assert f"of 1 instance, dispatch has a mean gap of {gaps['lower_bound']:.2f} % to the lower bound" in out
+    space.call("report output=page")
+    means = {row["group"]: float(row["gap %"]) for row in csv.DictReader((space.path / "page/solvers.csv").open())}
+    expected = {"gaps to the best schedules": gaps["optimum"], "gaps to lower bounds": gaps["lower_bound"]}
+    assert means == pytest.approx(expected, abs=0.01)
+
+
+def test_single_runs_of_one_problem_share_their_reference_in_mlflow(space):
+    for keys in ("budget.evaluations=20000", "solver=dispatch"):
+        space.solve(f"instance.demand=37 variant=shifts {keys}")
+    worse, better = (run.data.metrics for run in space.runs())
+    assert worse["makespan"] > better["makespan"] and worse["gap_percent"] > better["gap_percent"]
+    assert worse["reference"] == better["reference"]
+
+
+@pytest.mark.parametrize("lots", ["1", "1,3"])
+def test_an_infeasible_problem_is_no_solvers_failure(space, lots):
+    space.call(f"run solver=dispatch,ga budget.evaluations=500 variant=shifts instance.max_lots={lots}", 3)
+    out, page = space.call("report output=page").out, space.path / "page"
+    assert "Proven infeasible" in out and "did not finish" not in out and "†" not in (page / "report.md").read_text()
+    assert "it needs 3 lots" in (page / "infeasible.csv").read_text() and not (page / "failures.csv").exists()

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -32,6 +33,9 @@ SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 ReturnToService=2
+MaxArraySize=3
+MaxJobCount=5
+MinJobAge=2
 NodeName={host} NodeAddr=127.0.0.1 CPUs=3
 PartitionName=main Nodes=ALL Default=YES State=UP
 """
@@ -58,11 +62,16 @@ def start_cluster(home):
 if __name__ == "__main__":
     start_cluster(Path(sys.argv[1]))
     bench = ["bench", "experiment=queued", "hydra/launcher=submitit_slurm"]
-    driver = Forked("lsjsp", bench, Path("first.log"))
+    driver = Forked("lsjsp", bench, Path("first.log"), SQUEUE_STATES="PENDING")  # which would hide the running jobs
     until(lambda: len(list(Path().glob("waiting*"))) == 2)
     cancelled, killed = (Path(f"waiting{seed}").read_text().split() for seed in (1, 2))
+    time.sleep(11)  # for two questions to squeue
+    assert driver.wait(0) is None
     subprocess.run(["scancel", cancelled[0]], check=True)
     os.kill(int(killed[1]), signal.SIGKILL)
     assert driver.wait(120) == 1
     Path("hold").unlink()
     assert Forked("lsjsp", bench, Path("second.log")).wait(120) == 0
+    sweep = ["run", "solver=dispatch", "seed=range(7)", "hydra/launcher=submitit_slurm", "tracking.experiment=capped"]
+    assert Forked("lsjsp", sweep, Path("capped.log")).wait(150) == 0
+    assert Forked("lsjsp", [*sweep, "hydra.launcher.partition=none"], Path("refused.log")).wait(60) == 2

@@ -83,9 +83,11 @@ def test_sigterm_to_a_parallel_sweep_saves_the_running_schedules(space):
 def test_a_worker_that_dies_does_not_end_the_sweep(space):
     deaf(space)
     (space.path / "hold").unlink()
-    log = space.finish(space.start(f"run solver=deaf seed=99,0,1,2,3,4 {JOBLIB} threads={os.cpu_count()}"), 1)
+    log = space.finish(space.start(f"run solver=deaf seed=0,1,99,2,3,4 {JOBLIB} threads={os.cpu_count()}"), 1)
     assert "a worker process died" in log and "oversubscribe" in log
     assert states(space)["FINISHED"] >= 4 and states(space).total() == 6 and "RUNNING" not in states(space)
+    on_disk = {space.result(file.parent)["run_id"] for file in space.path.glob("outputs/sweeps/*/*/result.json")}
+    assert on_disk >= {run.info.run_id for run in space.runs(state="FINISHED")}
 
 
 def test_a_driver_outlives_a_step_of_the_clock_and_is_told_from_a_later_process():

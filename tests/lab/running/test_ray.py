@@ -38,7 +38,7 @@ def test_a_suite_on_two_nodes_that_share_no_disk_with_the_driver(space):
     space.write("files/conf/solver/where.yaml", "name: where\n_target_: where.Where\n_kernels_: false\n")
     space.write(
         "files/experiments/spread.yaml",
-        "problems: [instance=file instance.path=shop.csv]\nsolvers: ['solver=where,dispatch']\nseeds: 2\n",
+        "problems: [instance.path=shop.csv variant=basic]\nsolvers: ['solver=where,dispatch']\nseeds: 2\n",
     )
     with tempfile.TemporaryDirectory() as short:  # for Ray's socket paths
         environment = {"HOME": str(space.path / "home"), "RAY_TMPDIR": short}

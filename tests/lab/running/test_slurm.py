@@ -16,6 +16,7 @@ import lsjsp
 pytest.importorskip("submitit", reason="the slurm extra is not installed")
 
 SOLVER = """
+import signal
 import psutil
 
 class Waits:
@@ -23,6 +24,7 @@ class Waits:
         job, here = psutil.Process().parent(), pathlib.Path({here!r})
         assert not [file for file in job.open_files() if ".db" in file.path]
         progress(Progress(0, 1, schedule=serial(problem)))
+        os.kill(os.getpid(), signal.SIGUSR2)  # as some clusters warn every process of a job
         if seed and (here / "hold").exists():
             (here / f"new{{seed}}").write_text(f"{{os.environ.get('SLURM_ARRAY_JOB_ID')}}_{{seed}} {{job.pid}}")
             (here / f"new{{seed}}").rename(here / f"waiting{{seed}}")
@@ -69,6 +71,7 @@ def test_a_cancelled_and_a_killed_job_cost_a_run_each_and_are_resumed(queued):
         done = subprocess.run(command, capture_output=True, text=True, timeout=280)
         said = done.stderr + "".join(file.read_text() for file in queued.path.glob("*.log"))
         assert done.returncode == 0, said + "".join(f.read_text() for f in Path(short).glob("*.log"))
+    assert [run.info.status for run in queued.runs("capped")] == ["FINISHED"] * 7 and "SLURM refuses" in said
     assert "2 run(s) to do, 1 finished already" in said and "Traceback" not in said
     runs, (parent,) = queued.runs("queued"), queued.runs("queued", parents=True)
     assert Counter(run.info.status for run in runs) == {"FINISHED": 3, "KILLED": 2}

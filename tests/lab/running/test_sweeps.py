@@ -96,10 +96,11 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
         "solvers:\n  - solver=dispatch,faulty\nseeds: 2\npublished:\n  easy: {paper: 1999}\n",
     )
     done = space.call("bench experiment=mine", 1)
-    assert "6 of 8 runs did not finish with a schedule" in done.out and "1999" in done.out
+    assert "2 of 4 runs did not finish with a schedule" in done.out and "1999" in done.out
     assert Counter(run.info.status for run in space.runs("mine")) == {"FINISHED": 6, "FAILED": 2}
     failures = (space.path / "outputs/reports/mine/failures.csv").read_text()
-    assert failures.count("ZeroDivisionError") == 2 and failures.count("infeasible") == 4
+    assert failures.count("ZeroDivisionError") == 2 and "infeasible" not in failures
+    assert "hopeless" in (space.path / "outputs/reports/mine/infeasible.csv").read_text()
     assert "2 run(s) to do, 6 finished already" in space.call("bench experiment=mine", 1).err
 
     faulty(space, FAULTY.replace("1 / 0", "Result(schedule)"))
@@ -129,7 +130,7 @@ def test_the_shipped_experiments_load(space, monkeypatch):
             terms.add(own)
         else:  # composing every solver for every problem would take long
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
-            monkeypatch.setattr("lsjsp.lab.plan.suite.expand", expand if pairs else lambda words: expand(words)[-1:])
+            monkeypatch.setattr("lsjsp.lab.plan.config.expand", expand if pairs else lambda words: expand(words)[-1:])
             fewer = ["seeds=1"] + ["solver=milp"] * (name not in ("smoke", "thesis", "ideas", "ablation"))
             fewer += ["variant=basic"] * (name in ("solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *fewer], []).specs}

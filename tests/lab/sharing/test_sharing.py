@@ -4,11 +4,13 @@ import json
 import re
 import shutil
 import subprocess
+import threading
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES
+from helpers import EXAMPLES, free_port, tracking_server, until
 
 import lsjsp
 from lsjsp.lab.sharing.privacy import Scrubber
@@ -58,11 +60,11 @@ def test_a_pack_goes_to_another_store_whole_once_and_without_secrets(space, thei
     with_own_solver(space)
     space.write("clients/acme/shop.csv", (EXAMPLES / "shop.csv").read_text())
     space.call(f"run {NEW} solver=milp,dispatch")
-    space.solve(f"instance.path={space.path}/clients/acme/shop.csv solver=mine")
+    space.solve(f"instance.path={space.path}/clients/acme/shop.csv variant=basic solver=mine")
     space.solve("solver=nsga2 'objective.measures=[makespan,lots]' budget.evaluations=600")
     space.solve("variant=shifts instance.max_lots=1", 3)
     (space.path / "ran").unlink()
-    space.call("pack a.zip")
+    space.call("pack a.zip source=true")
     packed = members("a.zip")
     everything = b"".join(packed.values()).decode()
     assert not re.search(f"hunter22|{re.escape(str(space.path))}|acme|private", everything)
@@ -171,6 +173,8 @@ def test_the_first_format_of_packs_is_merged_and_a_strangers_command_is_not_obey
         (r"\\server\share\a.csv and ~/data/b.csv", "a.csv and b.csv"),
         ("postgresql://kim:pw@db/x and http://db/a/b", "postgresql://kim:***@db/x and http://db/a/b"),
         ("cut/bend 1/2 --token=abc", "cut/bend 1/2 --token=***"),
+        ("at /home/kim/My Projects/Acme, Inc/kim's code/mine.py, line 3", "at mine.py, line 3"),
+        (r"at C:\Users\Kim Lee\Secret Client\mine.py", "at mine.py"),
         ("Read /my files/acme ltd/shop.csv", "Read shop.csv"),
     ],
 )
@@ -212,3 +216,25 @@ def test_check_tells_of_a_new_best_and_submit_stores_it(space):
     said = space.call(f"submit out/schedule.csv {NEW} by=late").out
     assert f"{first - best} above the best known {best} (by our annealer, v2). Nothing was stored" in said
     assert space.solve(f"{NEW} solver=dispatch")["reference"] == best
+
+
+@pytest.mark.slow
+def test_two_merges_at_once_add_each_run_once(space, theirs):
+    space.call(f"run solver=dispatch 'seed=range(20)' {theirs}")
+    space.call(f"pack a.zip {theirs}")
+    said = [space.finish(process) for process in [space.start("merge a.zip") for _ in range(2)]]
+    assert len(space.runs()) == 20 and sorted("Added 20" in words for words in said) == [False, True]
+
+
+@pytest.mark.parametrize("served", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_packing_keeps_no_threads_and_a_server_gets_no_source(space, served):
+    with_own_solver(space)
+    server = tracking_server(space.path, space.path / "outputs/mlflow.db", free_port())
+    with server if served else nullcontext("outputs/mlflow.db") as uri:
+        space.call(f"run solver=dispatch 'seed=range(7)' tracking.uri={uri}")
+        space.solve(f"solver=mine tracking.uri={uri}")
+        threads = threading.active_count()
+        space.call(f"pack a.zip tracking.uri={uri} source=true")
+        until(lambda: threading.active_count() <= threads, 5)
+    assert any(name.endswith("mine.py") for name in members("a.zip")) != served
+    assert Path("out/solver_source/solver/mine.py").exists()

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -95,3 +96,15 @@ def test_the_links_of_lsjsp_ui_in_a_browser(space):
     assert {"solver", "problem", "seed", "solver.mutation_rate", "objective", "gap_percent"} <= set(seen["columns"])
     assert len(set(seen["curves"])) == 2
     assert seen["commands"] and not any("mlflow.db" in own for own in seen["commands"]), "a URI may hold a password"
+
+
+def test_the_curves_are_logged_as_steps(space):
+    space.solve("solver=ga_thesis instance.demand=37 budget.evaluations=3000")
+    gains = lsjsp.load_traces()
+    for name in ("best", "gap"):
+        history = space.client().get_metric_history(space.runs()[0].info.run_id, f"trace/{name}_by_evaluations")
+        points = sorted((point.step, point.value) for point in history)
+        slopes = [b[0] - a[0] for a, b in pairwise(points) if a[1] != b[1]]
+        assert len(slopes) > 2 and set(slopes) == {1}
+        if name == "best":
+            assert all(value == gains[gains["evaluations"] <= step]["best"].min() for step, value in points)

@@ -106,9 +106,7 @@ def test_gaps_do_not_depend_on_the_order_of_the_runs(space):
     table = space.call(f"run {NEW} solver=dispatch,ga_thesis seed=0,1 budget.evaluations=3").out
     assert len(gaps()) > 1 and gaps() == expected() and "lower bound" not in table
     space.solve(f"{NEW} budget.evaluations=100000")
-    assert gaps() != expected()
-    space.call("report")
-    assert gaps() == expected()
+    assert len(gaps()) > 2 and gaps() == expected()
 
 
 def test_a_tampered_schedule_is_not_believed(space):

@@ -3,6 +3,7 @@
 import shutil
 import sqlite3
 import time
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,7 +11,7 @@ import pytest
 from helpers import free_port
 
 import lsjsp
-from lsjsp.lab.store.address import redacted
+from lsjsp.lab.store.address import path_of, redacted
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.tracking import Store
 
@@ -128,3 +129,22 @@ def test_parameter_keys_are_those_that_windows_allows(space):
     store = Store(f"sqlite:///{space.path}/outputs/mlflow.db")
     store.begin(store.experiment("lsjsp"), Record("run", {"solver.a:b": "1", "solver.a_b": "2"}))
     assert space.runs()[0].data.params == {"solver.a_b": "1", "solver.a_b_": "2"}
+
+
+def test_an_experiment_that_was_made_through_a_server_is_used_from_its_file(space):
+    space.client().create_experiment("clicked", "mlflow-artifacts:/7")
+    run = space.solve("solver=dispatch tracking.experiment=clicked")["run_id"]
+    assert (space.path / f"outputs/mlartifacts/7/{run}/artifacts/schedule.csv").exists()  # where `lsjsp ui` serves it
+    assert "gantt.html" in space.call(f"draw {run}").out and "1 run(s)" in space.call("pack a.zip").out
+
+
+def test_a_share_keeps_its_host():
+    assert path_of("file://host/share/my%20runs").as_posix() == "//host/share/my runs"
+    assert path_of("file:///srv/runs") == path_of("file://localhost/srv/runs") == Path("/srv/runs")
+
+
+def test_a_store_of_a_newer_mlflow_gets_advice_that_works(space):
+    with closing(sqlite3.connect("outputs/mlflow.db")) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = 'ffffffffffff'")
+    said = space.call("report", 2).err
+    assert "upgrade lsjsp or MLflow" in said and "db upgrade" not in said

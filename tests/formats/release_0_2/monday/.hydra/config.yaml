@@ -1,0 +1,138 @@
+instance:
+  demand: null
+  max_lots: 2
+  shift_length: null
+  min_lot_size: null
+  max_lot_size: null
+  lot_multiple: null
+  setters: null
+  operators: null
+  start: null
+  time_unit: null
+  kind: file
+  path: shop.csv
+  orders: null
+  calendars: null
+  changeovers: null
+  materials: null
+  resources: null
+  progress: null
+  encoding: null
+  decimal: null
+  number: null
+  dates: null
+  precision: null
+  separator: null
+  ignore: null
+  accept: null
+  skip: null
+  keep: null
+  version: null
+  midnight: null
+  case: null
+  words: null
+  readings: null
+  strict: false
+  columns:
+    job: null
+    order: null
+    part: null
+    machine: null
+    demand: Lote
+    step: null
+    unit_time: null
+    setup: null
+    transfer: null
+    alternatives: null
+    base_quantity: null
+    shift_length: null
+    max_lots: null
+    min_lot_size: null
+    max_lot_size: null
+    lot_multiple: null
+    pallet: null
+    release: null
+    due: null
+    weight: null
+    family: null
+    days: null
+    date: null
+    from: null
+    to: null
+    kind: null
+    period: null
+    busy: null
+    idle: null
+    remaining: null
+    done: null
+    priority: null
+    scrap: null
+    yield: null
+    status: null
+    cancelled: null
+    held: null
+    active: null
+    finished: null
+    queue: null
+    wait: null
+    outside: null
+    efficiency: null
+    version: null
+    last_day: null
+    available: null
+    break: null
+    break_from: null
+    break_to: null
+    line: null
+    after: null
+    parent: null
+    component: null
+    quantity_per: null
+    level: null
+    count: null
+    setter: null
+    operator: null
+    tool: null
+    resource: null
+    label: null
+    role: null
+    configuration: null
+    units_per_cycle: null
+    until: null
+    rate: null
+variant:
+  overtaking: false
+  lots: consistent
+  intermingling: true
+  idling: true
+  detached: false
+  setups: new_step
+  name: basic
+objective:
+  makespan: 1
+  tardiness: 0
+  flow_time: 0
+  setup_time: 0
+  lots: 0
+  energy: 0
+initial: null
+now: null
+freeze: null
+change_cost: null
+seed: 0
+threads: 1
+budget:
+  seconds: null
+  evaluations: null
+timeout:
+  startup: 60
+  run: 3600
+tracking:
+  uri: null
+  experiment: lsjsp
+references: outputs/references
+resume: false
+rerun: false
+pages: null
+solver:
+  name: dispatch
