@@ -75,9 +75,7 @@ def test_a_replan_without_news_is_the_same_problem_and_no_worse(space):
 
 
 def test_the_readers_keys_are_inherited_and_lists_add_up(space, monkeypatch):
-    export = (
-        "Job,Lote,Machine,Run time,Größe,Scrap\nBracket,10,Saw,1,3,0.5\nHinge,10,Saw,2,3,0.5\nBase plate,1,Saw,1,3,0\n"
-    )
+    export = "Job,Lote,Machine,Run time,Größe,Scrap\nBracket,10,Saw,1,3,0.5\nHinge,10,Saw,2,3,0.5\n"
     space.write("data/monday.csv", export)
     space.write("data/tuesday.csv", export.replace("Hinge,10", "Hinge,12"))
     space.write("data/changes.csv", "machine,from,to,time\nSaw,Bracket,Hinge,7\nSaw,Hinge,Bracket,9\n")

@@ -123,3 +123,10 @@ def test_source_keeps_what_is_no_secret():
     source = 'token = "("\nkey = lambda job: job.due\napi_key = os.environ["API_KEY"]\nif token == "number": pass\n'
     assert without_literals(source) == source
     assert without_literals('db_password: str = "pa\'ss word"') == 'db_password: str = "***"'
+
+
+def test_a_variable_that_hydra_sets_reaches_the_solver_and_no_file(space):
+    space.write("conf/solver/needs.sh", '[ "$MY_TOKEN" = LEAK-set ] && exit 7\n')
+    space.write("conf/solver/needs.yaml", "_command_: [sh, needs.sh]\n")
+    assert "status 7" in space.call("run solver=needs \"+hydra.job.env_set.MY_TOKEN='LEAK-set'\"", 1).err
+    assert leaks() == []

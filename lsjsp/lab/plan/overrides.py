@@ -63,10 +63,10 @@ def literal(value: object) -> str:
 
 
 def masked(override: str) -> str:
-    """Return an override as it may be recorded."""
+    """Return an override as it may be recorded. Hydra's own keys still have work to do, and are masked when saved."""
     name, equals, _ = override.partition("=")
-    if not equals:
-        return override
+    if not equals or key_of(override).startswith("hydra"):
+        return redacted(override)
     value = parse(override).value()
     public = Secrets().masked(value, key_of(override))
     if public == value:

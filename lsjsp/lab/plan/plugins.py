@@ -146,6 +146,11 @@ class SolverSpec:
         return list(map(make_solver, names)) if self.declared.get("_kernels_", True) else []
 
     @property
+    def has_secrets(self) -> bool:
+        """Tell whether its settings or its source have anything that is masked."""
+        return self.recorded != self.real_config or any(_without_secrets(file) != file for file in self.files.values())
+
+    @property
     def real_config(self) -> dict[str, Any]:
         """Return its config with any secrets in it. It serves to compare solvers, and is never written."""
         return {"name": self.name, **self.declared, **self.settings_in_effect}

@@ -117,12 +117,12 @@ class _Task:
 class _QueuedTask:
     """It writes only into its own folder, and the driver logs the run: SQLite is not safe on a shared disk."""
 
-    sealed: Sealed  # the spec
+    sealed: Sealed
     known: Reference
     subfolder: str | None
 
     def __call__(self, config: DictConfig) -> Returned:
-        spec: RunSpec = self.sealed.opened()
+        spec = self.sealed.opened()
         if spec.solver.outside:
             interrupts.allow_delay(slurm.SIGNALLING_SECONDS)
         with working_for(None), tempfile.TemporaryDirectory() as references:
@@ -189,7 +189,7 @@ class Launcher:
         with Vault() as vault:
             jobs = {}
             for number, spec in specs.items():
-                sealed = vault.sealed(_without_password(spec), spec.secrets)
+                sealed = vault.sealed(_without_password(spec))
                 jobs[number] = slurm.Job(_QueuedTask(sealed, self._known(spec), self._subfolder), spec.overrides)
             yield from slurm.run_jobs(self._kind, self._plugin(jobs[min(jobs)].task), jobs, self._array_size)
 

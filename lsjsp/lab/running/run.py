@@ -148,7 +148,7 @@ def execute(
             with _or_warn(job.folder):
                 outbox.deliver(store := store or Store(spec.uri), outcome.folder, experiment, record)
                 outcome.logged = True
-        if store and outcome.logged and answered:  # or single runs of one problem would have different references
+        if store and outcome.logged and answered and not given.proven:  # or single runs' gaps would not compare
             with suppress(TrackingError):
                 update_stored_gaps(store, store.experiment(experiment), [spec.problem], References(spec.references))
     return outcome

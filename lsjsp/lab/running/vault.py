@@ -1,59 +1,47 @@
-"""Sending a solver's secrets to a queued job through its environment, since its task is a file on the shared disk."""
+"""Sealing a run that has secrets, since a queued job's task is a file on the shared disk.
 
-import io
-import json
+The key reaches the job through its environment.
+"""
+
 import os
 import pickle
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
-from lsjsp.lab.store.secrets import Secrets
+from cryptography.fernet import Fernet
+
+from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.model.errors import InputError
 
-_VARIABLE = "LSJSP_JOB_SECRETS"
+_VARIABLE = "LSJSP_JOB_KEY"
 
 
 @dataclass(frozen=True)
 class Sealed:
-    """A pickled object, in which each text with a secret is only a place in the environment's list."""
+    content: bytes
+    is_encrypted: bool
 
-    pickled: bytes
-
-    def opened(self) -> Any:
-        texts = json.loads(os.environ.get(_VARIABLE, "[]"))
-
-        class Unpickler(pickle.Unpickler):
-            def persistent_load(self, place: int) -> Any:
-                if place >= len(texts):
-                    raise InputError(f"the job lacks the solver's secrets; let sbatch export {_VARIABLE}")
-                return texts[place]
-
-        return Unpickler(io.BytesIO(self.pickled)).load()
+    def opened(self) -> RunSpec:
+        if self.is_encrypted and _VARIABLE not in os.environ:
+            raise InputError(f"the job lacks the key to its solver's secrets; let sbatch export {_VARIABLE}")
+        pickled = Fernet(os.environ.pop(_VARIABLE)).decrypt(self.content) if self.is_encrypted else self.content
+        spec: RunSpec = pickle.loads(pickled)
+        return spec
 
 
 class Vault:
-    """Inside its `with` block, the jobs that this process submits inherit the secrets of all that it has sealed."""
-
-    def __init__(self) -> None:
-        self._places: dict[str | int, int] = {}
+    """Inside its `with` block, the jobs that this process submits inherit the key to all that it seals."""
 
     def __enter__(self) -> Self:
+        os.environ[_VARIABLE] = Fernet.generate_key().decode()
         return self
 
     def __exit__(self, *_: object) -> None:
-        os.environ.pop(_VARIABLE, None)
+        del os.environ[_VARIABLE]
 
-    def sealed(self, content: object, secrets: Secrets) -> Sealed:
-        if not secrets.stand_ins:
-            return Sealed(pickle.dumps(content))
-        places = self._places
-
-        class Pickler(pickle.Pickler):
-            def persistent_id(self, value: Any) -> int | None:
-                if type(value) in (str, int) and any(secret in str(value) for secret in secrets.stand_ins):
-                    return places.setdefault(value, len(places))
-                return None
-
-        Pickler(pickled := io.BytesIO()).dump(content)
-        os.environ[_VARIABLE] = json.dumps(list(places))
-        return Sealed(pickled.getvalue())
+    def sealed(self, spec: RunSpec) -> Sealed:
+        """Return the spec for a job. One without secrets stays plain, and so needs nothing of its environment."""
+        pickled = pickle.dumps(spec)
+        if not spec.solver.has_secrets:
+            return Sealed(pickled, is_encrypted=False)
+        return Sealed(Fernet(os.environ[_VARIABLE]).encrypt(pickled), is_encrypted=True)

@@ -20,7 +20,8 @@ _LITERAL = re.compile(
     re.IGNORECASE,
 )
 _OPTION = re.compile(
-    rf"""(?<![\w.-])(--{_NAME}(?:=|", "| )|{_NAME}=)(?!\$\{{|\d+\b|null\b|true\b|false\b)([^\s"']+)""", re.IGNORECASE
+    rf"""(?<![\w.-])(--{_NAME}(?:=|", "| )|{_NAME}=['"]?)(?!\$\{{|\d+\b|null\b|true\b|false\b)([^\s"']+)""",
+    re.IGNORECASE,
 )
 _FLAG = re.compile(rf"--?{_NAME}", re.IGNORECASE)
 _VARIABLE = re.compile(r"\$\{\s*oc\.env\s*:\s*['\"]?(\w+)")

@@ -217,12 +217,16 @@ class Store:
 
     def download(self, run_id: str, name: str, folder: Path) -> None:
         """Copy one of a run's files into the folder. An empty `name` stands for all of them."""
-        from mlflow.artifacts import download_artifacts
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
         with self._guarded():
             home = self._local_home(run_id)
-            if home is None:  # the client's own method would keep threads for every run that it has seen
-                download_artifacts(run_id=run_id, artifact_path=name, dst_path=str(folder), tracking_uri=_url(self.uri))
+            if home is None:
+                repository = get_artifact_repository(self._home(run_id), tracking_uri=_url(self.uri))
+                with (
+                    repository.thread_pool
+                ):  # the client's own method keeps these threads for every run that it has seen
+                    repository.download_artifacts(name, str(folder))
             elif name:
                 shutil.copy(home / name, folder)
             else:
@@ -234,13 +238,17 @@ class Store:
         store = self.file.name if self.file else hashlib.sha256(redacted(self.uri).encode()).hexdigest()[:12]
         return FileLock(folder / f".{store}.{purpose}.lock")
 
+    def _home(self, run_id: str) -> str:
+        """Return the URI of a run's files."""
+        if (self.uri, run_id) not in _homes:
+            _homes[self.uri, run_id] = self._client.get_run(run_id).info.artifact_uri
+        return _homes[self.uri, run_id]
+
     def _local_home(self, run_id: str) -> Path | None:
         """Return the folder of a run's files, if it is on this machine. Copying there is far quicker than MLflow."""
         if self.is_server:
             return None
-        if (self.uri, run_id) not in _homes:
-            _homes[self.uri, run_id] = self._client.get_run(run_id).info.artifact_uri
-        uri = _homes[self.uri, run_id]
+        uri = self._home(run_id)
         parts = urlparse(uri)
         if parts.netloc:  # a network share or another server, which MLflow reaches in its own way
             return None

@@ -99,7 +99,7 @@ def test_the_links_of_lsjsp_ui_in_a_browser(space):
 
 
 def test_the_curves_are_logged_as_steps(space):
-    space.solve("solver=ga_thesis instance.demand=37 budget.evaluations=3000")
+    space.solve("solver=ga_thesis instance=medium budget.evaluations=3000")
     gains = lsjsp.load_traces()
     for name in ("best", "gap"):
         history = space.client().get_metric_history(space.runs()[0].info.run_id, f"trace/{name}_by_evaluations")
