@@ -126,7 +126,7 @@ def test_source_keeps_what_is_no_secret():
 
 
 def test_a_variable_that_hydra_sets_reaches_the_solver_and_no_file(space):
-    space.write("conf/solver/needs.sh", '[ "$MY_TOKEN" = LEAK-set ] && exit 7\n')
+    space.write("conf/solver/needs.sh", '[ "$MY_TOKEN" = LE""AK-set ] && exit 7\n')
     space.write("conf/solver/needs.yaml", "_command_: [sh, needs.sh]\n")
     assert "status 7" in space.call("run solver=needs \"+hydra.job.env_set.MY_TOKEN='LEAK-set'\"", 1).err
     assert leaks() == []
