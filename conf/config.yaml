@@ -21,6 +21,7 @@ instance:  # these replace the instance's own values
 variant:
   overtaking: false  # a job's lots may change their order between steps
   lots: consistent  # or equal, or variable: other lots at every step
+  fixed_lots: false  # every job uses all its max_lots
   intermingling: true  # other work may come between a job's lots on a machine
   idling: true  # a machine may wait between a job's lots
   detached: false  # a setup need not wait for its lot

@@ -44,13 +44,13 @@ def tiny_optimum(seed):
 def optimum(problem):
     """None if there is no schedule."""
     best = None
-    for sizes in product(*(list(splits(job)) for job in problem.instance.jobs)):
+    for sizes in product(*(list(splits(job, problem.fixed_lots)) for job in problem.instance.jobs)):
         best = _best_order(problem, sizes, best)
     return best
 
 
-def splits(job):
-    for count in range(1, job.max_lots + 1):
+def splits(job, fixed_lots=False):
+    for count in range(min(job.max_lots, job.demand) if fixed_lots else 1, job.max_lots + 1):
         for cuts in combinations(range(1, job.demand), count - 1):
             yield [b - a for a, b in zip((0, *cuts), (*cuts, job.demand), strict=True)]
 

@@ -27,7 +27,7 @@ from lsjsp import (
 RULES = (
     *("alternatives", "transfers", "releases", "lot_sizes", "cycles", "configurations", "setters", "operators"),
     *("after", "needs", "under_way", "busy_machines", "calendars", "shifts", "changeovers"),
-    *("overtaking", "equal", "variable", "together", "no_idling", "detached", "new_step", "new_job"),
+    *("overtaking", "equal", "variable", "together", "no_idling", "detached", "new_step", "new_job", "fixed_lots"),
 )
 _EXCLUSIVE = [{"equal", "variable"}, {"new_step", "new_job"}, {"shifts", "no_idling"}]
 PAIRS = [pair for pair in combinations(RULES, 2) if set(pair) not in _EXCLUSIVE]
@@ -56,6 +56,7 @@ def paired_problem(rules, seed):
         intermingling="together" not in rules,
         idling="no_idling" not in rules,
         detached="detached" in rules,
+        fixed_lots="fixed_lots" in rules,
         setups=next((rule for rule in rules if rule in ("new_step", "new_job")), "every_lot"),
         objective=OBJECTIVES[seed % len(OBJECTIVES)],
     )

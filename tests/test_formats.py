@@ -103,3 +103,11 @@ def test_a_proof_in_references_of_format_3_stands(space):
     shutil.copytree(V1.with_name("references3"), "references")
     result = space.solve(f"instance.path={FAULTS}/false_optimal.json solver=dispatch references=references")
     assert (result["reference"], result["reference_proven"]) == (67, True)
+
+
+def test_a_run_with_fixed_lots_of_format_6_keeps_its_rule(space):
+    shutil.copytree(V1.with_name("v6"), "v6")
+    stored = space.result("v6/run")
+    assert "gantt.html" in space.call("draw v6/run").out
+    again = space.solve("instance.path=v6/run/instance.json solver=dispatch")
+    assert (again["format_version"], again["fingerprint"], again["fixed_lots"]) == (6, stored["fingerprint"], True)

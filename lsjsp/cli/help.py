@@ -39,7 +39,7 @@ _PROBLEM = """\
                        for a file, by default what its shift length and changeovers call for;
                        with the rules variant.overtaking=false,
                        variant.lots=consistent|equal|variable, variant.intermingling=true,
-                       variant.idling=true, variant.detached=false,
+                       variant.idling=true, variant.detached=false, variant.fixed_lots=false,
                        variant.setups=every_lot|new_step|new_job
   objective=makespan|tardiness|flow_time|setup_time|lots|energy
                        for a file with due dates, by default tardiness;

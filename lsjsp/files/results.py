@@ -21,7 +21,7 @@ from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 KEPT = "kept.csv"

@@ -66,7 +66,7 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
     for (machine, source, target), time in changes.items():
         assert reconfiguration is not None
         reconfiguration[kinds.get((machine, source), 0), kinds[machine, target]] = count(time)
-    routes = tuple(_route(job, places, option, count) for job in jobs)
+    routes = tuple(_route(job, places, option, count, rules) for job in jobs)
     calendars = _windows(instance, names, tick, rules.fits)
     goal = _goal(instance, objective, names, tick, count)
     rules = rules._replace(overtaking=rules.overtaking and not variable)
@@ -124,13 +124,15 @@ def _scarce(instance: Instance, options: list[Operation]) -> list[str]:
     return [name for name, own in machines.items() if instance.resources[name] < len(own)]
 
 
-def _route(job: Job, jobs: dict[str, int], option: Callable[[Operation, int], Option], count: Counter) -> Route:
+def _route(
+    job: Job, jobs: dict[str, int], option: Callable[[Operation, int], Option], count: Counter, rules: Rules
+) -> Route:
     steps = tuple(
         Step(tuple(option(own, job.demand) for own in step.options), count(lag))
         for step, lag in zip(job.operations, _lags(job), strict=True)
     )
     links = sorted(Link(jobs[name], units) for name, units in (dict(job.needs) | dict.fromkeys(job.after, 0)).items())
-    sizes: dict[str, Any] = sized(job, job.demand)
+    sizes: dict[str, Any] = sized(job, job.demand) | {"fixed_lots": rules.fixed_lots and not job.under_way}
     return Route(steps=steps, job=jobs[job.name], links=tuple(links), release=count(job.release), **sizes)
 
 
@@ -153,6 +155,7 @@ def _in_effect(ticks: Ticks, every_table: bool) -> Rules:
         equal=rules.equal and split,
         together=(rules.together or rules.gapless) and split,
         gapless=rules.gapless and split,
+        fixed_lots=any(route.least_lots > 1 for route in routes),
         setups=SETUPS[0] if idle else rules.setups,
     )
 

@@ -10,7 +10,7 @@ from lsjsp.model.ticks import Option, Route, Ticks
 class LotNeeds(NamedTuple):
     largest: int  # no larger lot is allowed, or fits a window
     safe: int  # a lot of this size fits after any changeover
-    fewest: int | None  # fewer lots cannot hold the demand; None if no number of lots can
+    fewest: int | None  # fewer lots are not allowed, or cannot hold the demand; None if no number of lots can
     enough: int | None  # this many safe lots hold it
 
 
@@ -21,7 +21,7 @@ def lots_needed(ticks: Ticks) -> list[LotNeeds]:
     for job, route in enumerate(ticks.routes):
         largest, first, safe = (min(capacities(ticks, job, kind)) for kind in ("least", "entry", "most"))
         fewest = fewest_lots(route.demand, route.multiple, largest) if first else None
-        fewest = fewest and max(fewest, 1 + ceil_div(route.demand - first, largest))
+        fewest = fewest and max(fewest, 1 + ceil_div(route.demand - first, largest), route.least_lots)
         needs.append(LotNeeds(largest, safe, fewest, fewest_lots(route.demand, route.multiple, safe)))
     return needs
 

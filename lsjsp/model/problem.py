@@ -39,6 +39,7 @@ class Problem:
     setups: str = SETUPS[0]
     objective: Objective = AUTO  # type: ignore[assignment]
     idling: bool = True
+    fixed_lots: bool = False
     kept: Sequence[Task] = field(default=(), compare=False)  # what replanning carried over; it only numbers the lots
 
     def __post_init__(self) -> None:
@@ -106,10 +107,16 @@ class Problem:
 
     @cached_property
     def _ticks(self) -> Ticks:
-        switches = map(
-            bool, (self.shifts, self.overtaking, self.lots == "equal", not self.intermingling, self.detached)
+        rules = Rules(
+            fits=self.shifts,
+            overtaking=bool(self.overtaking),
+            equal=self.lots == "equal",
+            together=not self.intermingling,
+            detached=bool(self.detached),
+            setups=self.setups,
+            gapless=not self.idling,
+            fixed_lots=bool(self.fixed_lots),
         )
-        rules = Rules._make((*switches, self.setups, not self.idling))
         return to_ticks(self.instance, self.seqdep, rules, self.objective, self.lots == "variable")
 
     @cached_property
@@ -160,6 +167,8 @@ def objective_in(values: Mapping[str, Any]) -> Objective:
 def format_of(problem: Problem) -> int:
     """The oldest version of a stored format that can describe it."""
     instance = problem.instance
+    if problem.fixed_lots:
+        return 6
     if is_at_work(instance) or (problem.seqdep and problem.setups != SETUPS[0]):
         return 5
     needs = instance.resources or instance.reconfigurations or "cycles" in ticks_of(problem).extensions

@@ -78,6 +78,11 @@ class Route(NamedTuple):
     arrivals: Arrivals = ()  # only if its units come at several times
     section: int = 0  # with variable lots: the routes of its job before it
     unordered: bool = False  # its job had alternatives at an earlier step
+    fixed_lots: bool = False  # it must use all its `lots`
+
+    @property
+    def least_lots(self) -> int:
+        return self.lots if self.fixed_lots else 1
 
     @property
     def flexible(self) -> bool:
@@ -115,6 +120,7 @@ class Rules(NamedTuple):
     detached: bool = False
     setups: str = SETUPS[0]
     gapless: bool = False  # no idling
+    fixed_lots: bool = False  # for the jobs that have not begun
 
 
 class Goal(NamedTuple):
@@ -234,11 +240,11 @@ class Ticks:
         return not (self.rules.overtaking or self.routes[job].flexible or self.routes[job].unordered)
 
     def allows(self, job: int, sizes: Sequence[int]) -> bool:
-        """Whether these lots obey the job's rules of size."""
+        """Whether these lots obey the job's rules of size, and are not too few."""
         route, low, high = self.routes[job], min(sizes), max(sizes)
         odd = sum(size % route.multiple > 0 for size in sizes)
         even = not self.rules.equal or high - low <= route.multiple
-        return route.smallest <= low and high <= route.largest and odd <= 1 and even
+        return route.smallest <= low and high <= route.largest and odd <= 1 and even and len(sizes) >= route.least_lots
 
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
         """After a lot of that job and step, or as a machine's first."""
@@ -266,6 +272,7 @@ class Ticks:
     def extensions(self) -> dict[str, object]:
         """What the problem has beyond the thesis's, under the user's words."""
         routes, rules = self.whole_routes or self.routes, self.rules
+        progress = slice(Route._fields.index("job"), Route._fields.index("unordered") + 1)
         sized = any((r.smallest, r.largest, r.multiple) != (1, r.demand, 1) for r in routes)
         found = {
             "alternative machines": any(r.flexible for r in routes)
@@ -276,6 +283,7 @@ class Ticks:
             "calendars": any(self.calendars)
             and (rules.fits, [c and (c.once, c.loop, c.period) for c in self.calendars]),
             "variant.lots": "variable" if self.whole_routes else rules.equal,
+            "variant.fixed_lots": rules.fixed_lots and [route.least_lots for route in self.routes],
             "variant.intermingling": rules.together,
             "variant.idling": rules.gapless,
             "after or needs": any(r.links for r in routes) and [[link[:3] for link in r.links] for r in routes],
@@ -288,7 +296,7 @@ class Ticks:
             "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
             and (text(self.goal.tick), *self.goal[1:9]),
             "work under way": self.at_work
-            and (self.states, self.held, self.finished, self.goal[9:], [route[6:] for route in self.routes]),
+            and (self.states, self.held, self.finished, self.goal[9:], [route[progress] for route in self.routes]),
             "a front": sorted(self.front),
             "a decision": (own := self.decision)
             and (own.way, self.front, [*map(text, own.targets)], [*map(text, own.importance)]),

@@ -93,5 +93,7 @@ def _check_lots(job: Job, ticks: Ticks, number: int, lots: Sequence[int]) -> Non
     demand = ticks.routes[number].demand
     if len(lots) > job.max_lots or sum(lots) != demand or min(lots) < 1:
         raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {demand}")
+    if len(lots) < (least := ticks.routes[number].least_lots):
+        raise InputError(f"job {job.name} needs exactly {least} lots under fixed_lots, not {len(lots)}")
     if not ticks.allows(number, lots):
         raise InputError(f"job {job.name}: the lots {'+'.join(map(str, lots))} break its rules for lot sizes")

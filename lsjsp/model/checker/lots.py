@@ -84,6 +84,8 @@ def _sizes(problem: Problem, job: Job, sizes: dict[int, int], demand: int, where
         yield broken("demand", f"the lots add up to {total}, not {demand}")
     if len(sizes) > job.max_lots:
         yield broken("max_lots", f"{len(sizes)} lots, but at most {job.max_lots} allowed")
+    if problem.fixed_lots and not job.under_way and len(sizes) < (count := _fixed_count(job)):
+        yield broken("fixed_lots", f"{len(sizes)} lot(s), but there must be {count}")
     for lot, size in sizes.items():
         if 1 <= size < min(job.min_lot_size, demand):
             yield broken("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
@@ -93,6 +95,13 @@ def _sizes(problem: Problem, job: Job, sizes: dict[int, int], demand: int, where
         yield broken("lot_multiple", f"{odd} lots are no multiples of {job.lot_multiple}, and only one may be none")
     if problem.lots == "equal" and sizes and (spread := max(sizes.values()) - min(sizes.values())) > job.lot_multiple:
         yield broken("equal_lots", f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed")
+
+
+def _fixed_count(job: Job) -> int:
+    """Return `max_lots`, or the most lots that the job's demand fills. One of them need not be a multiple."""
+    smallest_multiple = -(-job.min_lot_size // job.lot_multiple) * job.lot_multiple
+    beyond_one_lot = max(0, job.demand - job.min_lot_size)
+    return min(job.max_lots, 1 + beyond_one_lot // smallest_multiple)
 
 
 def _lot_order(lots: Lots, count: int) -> Iterator[Violation]:

@@ -26,6 +26,10 @@ def has_rules(shop: Shop, j: int) -> bool:
 def allowed_units(shop: Shop, rng: Array, j: int, source: int, target: int, wanted: int) -> int:
     """About `wanted` units that the rules let go from one lot to another, of these sizes; 0 if there are none."""
     job = shop.jobs[j]
+    if job.fewest >= job.lots:  # it needs all its lots, so none may be emptied
+        wanted = min(wanted, source - job.smallest)
+        if wanted <= 0 and not shop.equal:
+            return 0
     if not has_rules(shop, j):
         return wanted
     if shop.equal:  # two lots can only trade sizes
@@ -36,7 +40,12 @@ def allowed_units(shop: Shop, rng: Array, j: int, source: int, target: int, want
         packs = max(any_scale(rng, 2) - 1, (wanted - odd) // job.multiple, -((odd - least) // job.multiple))
         wanted = odd + packs * job.multiple
     left = source - wanted
-    return wanted if (left == 0 or left >= job.smallest) and job.smallest <= target + wanted <= job.largest else 0
+    may_empty = job.fewest < job.lots
+    return (
+        wanted
+        if ((left == 0 and may_empty) or left >= job.smallest) and job.smallest <= target + wanted <= job.largest
+        else 0
+    )
 
 
 @inline
@@ -83,11 +92,13 @@ def _in_proportion(keys: Array, demand: int, sizes: Array) -> float:
 
 @inline
 def allowed(shop: Shop, j: int, sizes: Array, most: int) -> bool:
-    job, low, high, odd = shop.jobs[j], shop.jobs[j].demand, 0, 0
+    job, low, high, odd, used = shop.jobs[j], shop.jobs[j].demand, 0, 0, 0
     for size in sizes:
         low, high = min(low, size if size else low), max(high, size)
         odd += job.multiple > 1 and size % job.multiple > 0
-    return bool(job.smallest <= low <= high <= most and odd <= 1 and (high - low <= job.multiple or not shop.equal))
+        used += size > 0
+    is_even_enough = high - low <= job.multiple or not shop.equal
+    return bool(job.smallest <= low <= high <= most and odd <= 1 and is_even_enough and used >= job.fewest)
 
 
 @inline
