@@ -15,6 +15,10 @@ parts:
     solvers:
       - solver=milp solver.start=ga budget.seconds=15 variant.overtaking=true
   - problems:
+      - instance=proven instance.number=range(1,49) variant=basic,shifts,seqdep,shifts_seqdep
+    solvers:
+      - solver=milp threads=1 budget.seconds=60
+  - problems:
       - instance=large,medium,wide,plant variant=basic,seqdep
       - instance=large variant=shifts,shifts_seqdep variant.overtaking=true
     solvers:

@@ -2,6 +2,13 @@ kind: random
 jobs: 4
 machines: 4
 seed: 0
+# The next three take the least and the most, as [1,19], or one number. null is the thesis's range.
+unit_times: null  # 1 to 19
+demands: null  # 50
+route_length: null  # 1 to machines
+setup_ratio: null  # the mean setup over the mean time of a job's whole demand at a step; null is setups of 50 to 99
+changeover_spread: null  # 0 to 1: how far changeovers lie from their mean, as a share of it; null is a third
+matched_changeovers: false  # their diagonal and mean are the plain setups; else the diagonal is free
 options: 1  # the most machines that can do a step
 transfer: 0  # the longest transfer
 dated: false  # releases, due dates, weights, power and a working week

@@ -1,5 +1,6 @@
 """`lsjsp check`, `lsjsp submit` and `lsjsp export`."""
 
+import os
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +14,7 @@ from lsjsp.lab.plan.config import Composer, RunConfig
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, take
 from lsjsp.lab.plan.shell import native, near
 from lsjsp.lab.plan.spec import Planner, tell
+from lsjsp.lab.sharing.library import VALUES, Entry, write_library
 from lsjsp.lab.store.gaps import GapBasis
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.checker import check
@@ -60,15 +62,17 @@ def _check(options: Namespace, arguments: list[str], by: str | None) -> int:
     (name, value), (_, others) = summary.of_measures(problem, schedule).items()
     print(f"valid for {rules}: {name} {value}; also {others}\n{checked}")
     if not problem.objective.measures:
-        print(_standing(problem, schedule, References(Path(config.references)), by))
+        print(_standing(problem, schedule, References(Path(config.references)), planner.planted_optimum(config), by))
     print(f"\n{summary.of_schedule(problem, schedule)}")
     return 0
 
 
-def _standing(problem: Problem, schedule: Schedule, references: References, by: str | None) -> str:
+def _standing(problem: Problem, schedule: Schedule, references: References, planted: Reference, by: str | None) -> str:
     value = problem.value(schedule)
     found = Reference.of(problem, Result(schedule, problem.lower_bound, objective=value), by or "")
-    known = references.improve(problem, found) if by else references.get(problem.fingerprint, problem)
+    known = planted.merged(references.get(problem.fingerprint, problem))
+    if by and not planted.proven:
+        known = references.improve(problem, found)
     if known.value is not None and value >= known.value:
         basis = GapBasis.of(known)
         distance = "equals" if value == known.value else f"is {text(value - known.value)} above"
@@ -83,18 +87,36 @@ def _standing(problem: Problem, schedule: Schedule, references: References, by: 
 
 
 def export(options: Namespace) -> int:
-    if Path(options.subject).exists():
+    """Write one instance to a name with an ending, or a library of problems to a folder."""
+    target = user_path(native(options.subject))
+    is_folder = not target.suffix or target.is_dir() or options.subject.endswith(("/", os.sep))
+    if target.exists() and not (target.is_dir() and not any(target.iterdir())):
         raise InputError(f"{options.subject} exists already; delete it, or choose another name")
-    write_instance(one_problem(options, options.overrides)[0].instance, options.subject)
-    print(f"Wrote {options.subject}")
+    if is_folder:
+        _export_library(options, target)
+    elif is_sweep(options.overrides):
+        raise InputError(f"a sweep is written to a folder; give a name without an ending, such as {target.stem}")
+    else:
+        write_instance(one_problem(options, options.overrides)[0].instance, target)
+        print(f"Wrote {options.subject}")
     return 0
+
+
+def _export_library(options: Namespace, folder: Path) -> None:
+    planner = Planner(Composer(options.config_dir))
+    configs = (planner.completed(cell)[0].config for cell in expand(options.overrides))
+    written = write_library(folder, [Entry.of(planner, config) for config in configs])
+    proven = sum(entry.known.proven for entry in written)
+    print(f"Wrote {len(written)} problem(s), {proven} of them with a proven optimum: {near(folder / VALUES)}")
+    if unsolved := sum(entry.schedule is None for entry in written):
+        print(f"{unsolved} of them have no schedule. A run with the same keys stores the best one that it finds.")
 
 
 def one_problem(
     options: Namespace, arguments: list[str], say: Callable[[str], object] = tell
 ) -> tuple[Problem, Account]:
     planner, config = _planned(options, arguments, say)
-    return planner.problem(config), planner.read(config)[1]
+    return planner.problem(config), planner.read(config).account
 
 
 def _planned(options: Namespace, arguments: list[str], say: Callable[[str], object]) -> tuple[Planner, RunConfig]:

@@ -15,8 +15,15 @@ class Command(NamedTuple):
 
 _PROBLEM = """\
   instance=small|large|medium|wide|plant|workshop|factory
-  instance=random      with instance.jobs, instance.machines, instance.seed,
-                       instance.options, instance.transfer, instance.dated
+  instance=planted     with a known optimum: instance.number (1 to 36), or a new shop from
+                       instance.seed, .operations, .machines, .lots, .route_length, .setup_share
+  instance=planted_factory
+                       no order need be late; with instance.seed, .operations, .lots,
+                       .setup_share, .setters, .assemblies
+  instance=proven      small shops with an optimum by milp: instance.number (1 to 48)
+  instance=random      with instance.jobs, .machines, .seed, .unit_times, .demands, .route_length,
+                       .setup_ratio, .changeover_spread, .matched_changeovers, .options,
+                       .transfer, .dated, .assemblies, .configurations, .cycles
   instance=factories   like factory, with instance.seed and instance.jobs
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
@@ -185,9 +192,13 @@ example:
     ),
     "export": Command(
         "files:export",
-        "Write any instance as .json or as an .xlsx workbook",
-        f"keys:\n{_PROBLEM}\nexample:\n  lsjsp export shop.xlsx instance=medium",
-        "FILE",
+        "Write an instance as .json or .xlsx, or a sweep of problems with their best schedules into a folder",
+        f"""keys:
+{_PROBLEM}{_REFERENCES}
+examples:
+  lsjsp export shop.xlsx instance=medium
+  lsjsp export library instance=planted 'instance.number=range(1,37)' variant=basic,shifts,seqdep,shifts_seqdep""",
+        "FILE|FOLDER",
     ),
     "draw": Command(
         "store:draw",

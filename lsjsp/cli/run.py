@@ -75,7 +75,8 @@ def bench(options: Namespace) -> int:
         from lsjsp.lab.sharing.merge import merge_once
 
         merge_once(suite.pack, store, first.uri, first.references, name, tell)
-    prove_all((spec.problem for spec in suite.specs), suite.proof_seconds, first.references, tell)
+    unplanted = (spec.problem for spec in suite.specs if not spec.planted.proven)
+    prove_all(unplanted, suite.proof_seconds, first.references, tell)
     swept = _sweep(suite.composer, suite.specs, suite.name)
     if swept.logged and not interrupts.requested():
         from lsjsp.lab.report.parent import attach

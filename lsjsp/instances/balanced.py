@@ -29,7 +29,7 @@ def balanced_instance(number: int, family: str = FAMILIES[0]) -> Instance:
     if family == "variable":
         shop = replace(shop, jobs=[_with_uneven_setups(job, dice) for job in shop.jobs])
     elif family != "thesis":
-        shop = replace(shop, jobs=with_alternatives(list(shop.jobs), list(shop.machines), _OPTIONS, 0, dice))
+        shop = replace(shop, jobs=with_alternatives(shop, _OPTIONS, 0, dice))
     if family == "reconfigurable":
         shop = equipped(_with_due_dates(shop, dice), _CONFIGURATIONS, 1, dice.between, every=1)
     return replace(shop, name=f"{'balanced' if family == 'thesis' else family}{number:02}")

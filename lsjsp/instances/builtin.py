@@ -25,14 +25,16 @@ def builtin_instance(name: str) -> Instance:
 
 
 @cache
-def taillard_table() -> list[dict[str, str]]:
-    with (DATA / "taillard.csv").open(encoding="utf-8", newline="") as file:
+def data_table(name: str) -> list[dict[str, str]]:
+    """Return the rows of a library's table of seeds."""
+    with (DATA / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 def taillard_instance(number: int) -> Instance:
     """One of the 80 job shops of E. Taillard (1993), made from its published seeds."""
-    row = taillard_table()[as_count(number, "instance.number", most=len(taillard_table())) - 1]
+    library = data_table("taillard")
+    row = library[as_count(number, "instance.number", most=len(library)) - 1]
     jobs, machines = int(row["jobs"]), int(row["machines"])
     draw = _Lehmer(int(row["time_seed"]))
     times = [[draw(1, 99) for _ in range(machines)] for _ in range(jobs)]

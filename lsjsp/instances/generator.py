@@ -1,17 +1,22 @@
-"""Seeded instances with the ranges of the thesis (section 6.1)."""
+"""Seeded random shops for experiments."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from string import ascii_uppercase
 
 from lsjsp.instances.dice import Dice
+from lsjsp.instances.matched import with_matched_changeovers
+from lsjsp.instances.ranges import SETUPS, Ranges, Span
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.instance import Changeovers, Instance, Job
+from lsjsp.model.lots import ceil_div
 from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.values import as_count
 
 _DAY = 1440
+_SHIFT = 480
+_LOTS = 3
 _COMPONENT_STEPS = 2  # at the most
 
 
@@ -20,6 +25,12 @@ def random_instance(
     machines: int = 4,
     seed: int = 0,
     *,
+    unit_times: int | Sequence[int] | None = None,
+    demands: int | Sequence[int] | None = None,
+    route_length: int | Sequence[int] | None = None,
+    setup_ratio: float | None = None,
+    changeover_spread: float | None = None,
+    matched_changeovers: bool = False,
     options: int = 1,
     transfer: int = 0,
     dated: bool = False,
@@ -27,52 +38,92 @@ def random_instance(
     configurations: int = 1,
     cycles: int = 1,
 ) -> Instance:
-    """Unit times of 1-19, setups of 50-99 and random partial routes; demand 50, 3 lots and shifts of 480.
+    """Draw a shop that is feasible in every variant. The arguments are the keys of `instance=random`.
 
-    Every variant of it is feasible. `Instance.override` changes the last three values. A step gets up to
-    `options` machines and a transfer of up to `transfer`. `dated` adds releases, due dates, weights, power and a
-    week of two shifts on five days. The first `assemblies` jobs each get two components. Every other machine gets
-    so many `configurations`, and every third works in `cycles` of up to so many units. None of these changes what the
-    seed gives without them.
+    By default unit times are 1 to 19, setups 50 to 99 and routes of any length, with demand 50, 3 lots and shifts of
+    480. `unit_times`, `demands` and `route_length` take the least and the most, or one number. `setup_ratio` is the
+    mean setup over the mean time that a job's whole demand takes at a step. Changeovers lie within the share
+    `changeover_spread` of their mean, and `matched_changeovers` makes their diagonal and mean the plain setups.
+
+    A step gets up to `options` machines and a transfer of up to `transfer`. `dated` adds releases, due dates, weights,
+    power and a week of two shifts on five days. The first `assemblies` jobs each get two components. Every other
+    machine gets so many `configurations`, and every third works in `cycles` of up to so many units.
+
+    Only `route_length` changes the routes that a seed gives, so the shops of a sweep differ in the swept key alone.
     """
-    jobs, machines = as_count(jobs, "instance.jobs"), as_count(machines, "instance.machines")
+    jobs = as_count(jobs, "instance.jobs")
+    machines = as_count(machines, "instance.machines")
     limits.within(machines, limits.MACHINES, "machines", "ask for fewer")
     limits.within(machines * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", "ask for fewer jobs")
-    options, transfer = as_count(options, "instance.options"), as_count(transfer, "instance.transfer", least=0)
-    dice = Dice(as_count(seed, "instance.seed", least=0, most=10**15))
-    between = dice.between
-    names = [f"M{m}" for m in range(machines)]
-    made = []
-    for job in range(1, jobs + 1):
-        route = dice.shuffled(names)[: between(1, machines)]
-        made.append(Job(f"J{job}", 50, 3, [Operation(m, between(1, 19), between(50, 99)) for m in route]))
-    changeovers = dice.changeovers(names, jobs)
-
-    name = f"random_{jobs}x{machines}_{seed}" + f"_o{options}" * (options > 1) + f"_t{transfer}" * (transfer > 0)
-    if options > 1 or transfer:
-        made = with_alternatives(made, names, options, transfer, dice)
-    instance = Instance(name, names, made, 480, changeovers)
-    instance = _dated(instance, between) if dated else instance
+    seed = as_count(seed, "instance.seed", least=0, most=10**15)
+    options = as_count(options, "instance.options")
+    transfer = as_count(transfer, "instance.transfer", least=0)
     assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
-    instance = with_components(instance, range(assemblies), dice) if assemblies else instance
-    kinds, cycles = as_count(configurations, "instance.configurations", most=26), as_count(cycles, "instance.cycles")
-    return equipped(instance, kinds, cycles, between) if max(kinds, cycles) > 1 else instance
+    configurations = as_count(configurations, "instance.configurations", most=len(ascii_uppercase))
+    cycles = as_count(cycles, "instance.cycles")
+    ranges = Ranges.of(
+        machines,
+        unit_times=unit_times,
+        demands=demands,
+        route_length=route_length,
+        setup_ratio=setup_ratio,
+        changeover_spread=changeover_spread,
+    )
+
+    dice = Dice(seed)
+    shop = _plain_shop(jobs, machines, seed, ranges, dice)
+    if options > 1 or transfer:
+        name = shop.name + (f"_o{options}" if options > 1 else "") + (f"_t{transfer}" if transfer else "")
+        flexible_jobs = with_alternatives(shop, options, transfer, dice, ranges.setups)
+        shop = replace(shop, name=name, jobs=flexible_jobs)
+    if dated:
+        shop = _dated(shop, dice.between)
+    if assemblies:
+        shop = with_components(shop, range(assemblies), dice)
+    if configurations > 1 or cycles > 1:
+        shop = equipped(shop, configurations, cycles, dice.between)
+    if matched_changeovers:
+        shop = with_matched_changeovers(shop, ranges.changeover_spread, dice)
+    return shop
 
 
-def with_alternatives(jobs: list[Job], names: list[str], options: int, transfer: int, dice: Dice) -> list[Job]:
-    """Each step gets up to so many machines, the others up to half as slow again, and a transfer of up to so long."""
-    between = dice.between
+def _plain_shop(job_count: int, machine_count: int, seed: int, ranges: Ranges, dice: Dice) -> Instance:
+    machines = [f"M{number}" for number in range(machine_count)]
+    demand_dice = Dice(f"demands {seed}")  # apart from the others, whose order of draws is fixed
+    jobs = []
+    for number in range(1, job_count + 1):
+        route = dice.shuffled(machines)[: dice.between(*ranges.route_length)]
+        steps = [Operation(name, dice.between(*ranges.unit_times), dice.between(*ranges.setups)) for name in route]
+        jobs.append(Job(f"J{number}", demand_dice.between(*ranges.demands), _LOTS, steps))
+    changeovers = dice.changeovers(machines, job_count, times=ranges.changeovers, first_setup=ranges.setups.low)
+    name = f"random_{job_count}x{machine_count}_{seed}{ranges.suffix}"
+    return Instance(name, machines, jobs, _shift_length(ranges), changeovers)
 
-    def varied(first: Operation | Alternatives) -> Alternatives:
-        (own,) = first.options
-        others = dice.shuffled(name for name in names if name != own.machine)
-        more = [
-            Operation(name, between(int(own.unit_time), int(own.unit_time) * 3 // 2 + 1), between(50, 99))
-            for name in others[: between(1, options) - 1]
+
+def _shift_length(ranges: Ranges) -> int:
+    """Return the shortest multiple of 480 that holds any even lot after any setup."""
+    longest_setup = round(ranges.setups.high * (1 + ranges.changeover_spread))
+    longest_lot = ranges.unit_times.high * ceil_div(ranges.demands.high, _LOTS)
+    return _SHIFT * ceil_div(longest_setup + longest_lot, _SHIFT)
+
+
+def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, setups: Span = SETUPS) -> list[Job]:
+    """Return the shop's jobs with up to `options` machines at each step, and a transfer of up to `transfer`.
+
+    The added machines are up to half as slow again.
+    """
+
+    def varied(step: Operation | Alternatives) -> Alternatives:
+        (first,) = step.options
+        fastest = int(first.unit_time)
+        others = dice.shuffled(name for name in shop.machines if name != first.machine)
+        added = [
+            Operation(name, dice.between(fastest, fastest * 3 // 2 + 1), dice.between(*setups))
+            for name in others[: dice.between(1, options) - 1]
         ]
-        return Alternatives([own, *more], between(0, transfer))
+        return Alternatives([first, *added], dice.between(0, transfer))
 
-    return [replace(job, operations=[varied(step) for step in job.operations]) for job in jobs]
+    return [replace(job, operations=[varied(step) for step in job.operations]) for job in shop.jobs]
 
 
 def equipped(

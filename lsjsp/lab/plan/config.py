@@ -49,6 +49,12 @@ class InstanceConfig:
     time_unit: Any = None
     setters: Any = None
     operators: Any = None
+    unit_times: Any = None
+    demands: Any = None
+    route_length: Any = None
+    setup_ratio: Any = None
+    changeover_spread: Any = None
+    matched_changeovers: bool = False
     options: int = 1
     transfer: int = 0
     dated: bool = False
@@ -56,8 +62,11 @@ class InstanceConfig:
     configurations: int = 1
     cycles: int = 1
     jobs: int = 4
-    machines: int = 4
-    seed: int = 0
+    machines: int | None = None
+    seed: int | None = None
+    operations: int | None = None
+    lots: int | None = None
+    setup_share: Any = None
     number: int | None = None
     family: str = "thesis"
     path: str | None = None
@@ -94,6 +103,7 @@ class VariantConfig:
     detached: bool = False
     setups: str = "every_lot"
     idling: bool = True
+    fixed_lots: bool = False
 
 
 @dataclass

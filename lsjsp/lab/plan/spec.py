@@ -8,26 +8,21 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.account import Account
 from lsjsp.files.disk import user_path
-from lsjsp.files.instances import read_with_account
-from lsjsp.files.readings import SAVED
-from lsjsp.instances.balanced import balanced_instance
-from lsjsp.instances.builtin import builtin_instance, taillard_instance
-from lsjsp.instances.factories import factory_instance
-from lsjsp.instances.generator import random_instance
-from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, RunConfig, Settings, flattened
+from lsjsp.lab.plan.config import FILE_KEYS, Composer, RunConfig, Settings, flattened
 from lsjsp.lab.plan.implied import given_keys, inherited, open_groups
 from lsjsp.lab.plan.overrides import expand, key_of, masked, parse
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.plan.replanning import replan_of, require_together
 from lsjsp.lab.plan.shell import native, near
+from lsjsp.lab.plan.sources import OBJECTIVES, REPLACED, Source, instance_values, load_source, source_key
 from lsjsp.lab.store.address import store_uri
 from lsjsp.lab.store.provenance import code_version, project_tags
 from lsjsp.lab.store.records import as_params
+from lsjsp.lab.store.references import Reference
 from lsjsp.lab.store.secrets import Secrets
 from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
-from lsjsp.model.errors import InputError, at
+from lsjsp.model.errors import InputError
 from lsjsp.model.instance import Instance
 from lsjsp.model.objective import DECIDING, MEASURES, Objective
 from lsjsp.model.problem import Problem, departures
@@ -38,29 +33,7 @@ from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.resuming import as_cost
 from lsjsp.solvers.runtime.initial import admitted, described
 
-_OWN_KEYS: dict[str, tuple[str, ...]] = {
-    "random": ("jobs", "machines", "seed", "options", "transfer", "dated", "assemblies", "configurations", "cycles")
-}
-_OWN_KEYS |= {"factories": ("seed", "jobs"), "taillard": ("number",), "balanced": ("number", "family")}
-_GENERATORS: dict[str, Callable[..., Instance]] = {
-    "random": random_instance,
-    "factories": factory_instance,
-    "taillard": taillard_instance,
-    "balanced": balanced_instance,
-}
-_OWN_KEYS["file"] = tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED)))
-_REPLACED = (
-    "demand",
-    "max_lots",
-    "shift_length",
-    "min_lot_size",
-    "max_lot_size",
-    "lot_multiple",
-    "setters",
-    "operators",
-)
 _REPLANNING = ("initial", "now", "freeze", "change_cost")
-_MEANING = ("start", "time_unit")  # these replace values too, but change no number
 
 
 @dataclass(frozen=True)
@@ -81,6 +54,7 @@ class RunSpec:
     warnings: Sequence[str] = ()  # of the reader
     title: str = ""  # its name within a sweep
     from_data: Sequence[str] = ()  # which of variant and objective its file has chosen
+    planted: Reference = field(default_factory=Reference)  # a planted optimum, without its schedule
     launching: str = ""  # its launcher and that launcher's settings, or nothing if no config or key asks for a sweep
 
     @property
@@ -95,9 +69,7 @@ class RunSpec:
     @property
     def instance_keys(self) -> dict[str, Any]:
         """Return the keys under `instance` that are set, as a later run from this one's plan takes them."""
-        instance = self.config.instance
-        keys = ("kind", *_OWN_KEYS.get(instance.kind, ()), *_REPLACED, *_MEANING)
-        return given_keys(self.secrets.masked({key: getattr(instance, key) for key in keys}, "instance"))
+        return given_keys(self.secrets.masked(instance_values(self.config.instance), "instance"))
 
     @property
     def initial(self) -> Schedule | None:
@@ -125,10 +97,9 @@ class RunSpec:
     @property
     def params(self) -> dict[str, str]:
         instance = self.config.instance
-        keys = (*_OWN_KEYS.get(instance.kind, ()), *_REPLACED, *_MEANING)
         values = {
-            "instance": {"kind": instance.kind, "name": self.problem.instance.name}
-            | {k: getattr(instance, k) for k in keys}
+            "instance": {"name": self.problem.instance.name}
+            | instance_values(instance)
             | {"strict": instance.strict or None}
             | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
             "variant": asdict(self.config.variant),
@@ -158,7 +129,8 @@ class Planner:
 
     def __init__(self, composer: Composer, say: Callable[[str], object] = tell) -> None:
         self.composer, self._say = composer, say
-        self._instances: dict[str, tuple[Instance, Account]] = {}
+        self._sources: dict[str, Source] = {}
+        self._planted: dict[str, Schedule | None] = {}
         self._specs: dict[tuple[str, ...], RunSpec] = {}
         self._problems: dict[str, Problem] = {}
         self._replans: dict[str, Replan] = {}
@@ -188,9 +160,13 @@ class Planner:
             self._say(f"Note: as in the run {near(earlier)}: {' '.join(map(masked, taken))}")
             (overrides,) = expand([*taken, *overrides])
         settings = self.composer.settings(overrides)
-        if settings.config.instance.kind != "file" or not (groups := open_groups(settings.choices, overrides)):
+        kind, groups = settings.config.instance.kind, open_groups(settings.choices, overrides)
+        if kind in OBJECTIVES and "objective" in groups:
+            overrides = [f"objective={OBJECTIVES[kind]}", *overrides]
+            return self.composer.settings(overrides), overrides, []
+        if kind != "file" or not groups:
             return settings, overrides, []
-        instance = self.read(settings.config)[0]
+        instance = self.read(settings.config).instance
         defaults = {"variant": default_variant(instance), "objective": default_objective(instance)}
         chosen = {group: defaults[group] for group in groups}
         if note := defaults_in_words(chosen.get("variant"), chosen.get("objective")):
@@ -207,18 +183,33 @@ class Planner:
     def _whole_problem(self, config: RunConfig) -> Problem:
         key = repr((config.instance, config.variant, config.objective, config.now is None))
         if key not in self._problems:
-            self._problems[key] = _problem(config, self.read(config)[0])
+            self._problems[key] = _problem(config, self.read(config).instance)
         return self._problems[key]
 
-    def read(self, config: RunConfig) -> tuple[Instance, Account]:
-        if (data := repr((config.instance, config.now is None))) not in self._instances:
-            self._instances[data] = _instance(config.instance, config.now is not None, self._say)
-        return self._instances[data]
+    def read(self, config: RunConfig) -> Source:
+        if (key := source_key(config)) not in self._sources:
+            self._sources[key] = load_source(config, self._say)
+        return self._sources[key]
+
+    def planted_schedule(self, config: RunConfig) -> Schedule | None:
+        """Return the schedule that was planted in the shop, if it is proven optimal under the config's rules."""
+        planted = self.read(config).planted
+        if planted is None:
+            return None
+        problem = self.problem(config)
+        if (key := source_key(config) + problem.fingerprint) not in self._planted:
+            self._planted[key] = planted.schedule if planted.proves(problem) else None
+        return self._planted[key]
+
+    def planted_optimum(self, config: RunConfig) -> Reference:
+        """Return the value of that schedule, or an empty reference."""
+        schedule = self.planted_schedule(config)
+        return Reference.planted(self.problem(config).value(schedule)) if schedule else Reference()
 
     def _replan(self, config: RunConfig) -> Replan:
         key = repr((config.instance, config.variant, config.objective, config.initial, config.now, config.freeze))
         if key not in self._replans:
-            reports = self.read(config)[1].reports
+            reports = self.read(config).account.reports
             self._replans[key] = replan_of(config, self._whole_problem(config), reports, self._say)
         return self._replans[key]
 
@@ -240,14 +231,14 @@ class Planner:
                 self._say(described(problem, initial))
         if config.change_cost is not None and as_cost(config.change_cost) and problem.objective.measures:
             raise InputError("a front has no cost of changes; leave out change_cost, or give one objective")
-        changed = [f"{key}={value}" for key in _REPLACED if (value := getattr(config.instance, key)) is not None]
+        changed = [f"{key}={value}" for key in REPLACED if (value := getattr(config.instance, key)) is not None]
         changed += [f"from {config.now}"] * (config.now is not None)
         label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
         tags = project_tags([*solver.config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
-        account = self.read(config)[1]
+        account = self.read(config).account
         return replace(
             spec,
             overrides=tuple(map(masked, overrides)),
@@ -256,6 +247,7 @@ class Planner:
             warnings=account.warnings,
             tags=tags,
             from_data=from_data,
+            planted=self.planted_optimum(config),
             launching=_launching(settings),
         )
 
@@ -290,24 +282,3 @@ def objective_of(config: RunConfig) -> Objective:
 def _problem(config: RunConfig, instance: Instance) -> Problem:
     rules = asdict(config.variant)
     return Problem(instance, rules.pop("name"), objective=objective_of(config), **rules)
-
-
-def _instance(config: InstanceConfig, replanning: bool, say: Callable[[str], object]) -> tuple[Instance, Account]:
-    account = Account()
-    own = {key: getattr(config, key) for key in _OWN_KEYS.get(config.kind, ())}
-    replaced = {key: value for key in (*_REPLACED, *_MEANING) if (value := getattr(config, key)) is not None}
-    if config.kind == "file":
-        if not config.path:
-            raise InputError("instance=file needs a file; give it as instance.path=...")
-        own |= {key: native(own[key]) for key in FILE_KEYS if own[key]}
-        instance, account = read_with_account(**own | replaced, replanning=replanning)
-        if account.text:
-            say(f"Read {own['path']}:\n{account.text}")
-    elif config.kind in _GENERATORS:
-        instance = _GENERATORS[config.kind](**own)
-    else:
-        instance = builtin_instance(config.kind)
-    if replaced:
-        with at("instance"):
-            instance = instance.override(**replaced)
-    return instance, account

@@ -185,7 +185,7 @@ def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
         return
     who, store = f"{spec.solver.name}, seed {spec.seed}", References(spec.references)
     found = Reference.of(spec.problem, outcome.result, who, spec.cell)
-    known = known.merged(store.improve(spec.problem, found))
+    known = spec.planted.merged(known, store.improve(spec.problem, found))
     if known.refutes(found):
         logging.getLogger("lsjsp").warning(f"Warning: {known.refutation(found)}.")
         outcome.result = replace(outcome.result, lower_bound=spec.problem.lower_bound)

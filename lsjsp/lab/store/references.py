@@ -1,4 +1,4 @@
-"""The best schedule and bound known for each problem: published, shipped, or found by the user's runs."""
+"""The best schedule and bound known for each problem: published, planted, shipped, or found by the user's runs."""
 
 import csv
 import json
@@ -25,6 +25,7 @@ DATA = Path(__file__).parent / "data"
 SHIPPED = DATA / "references"
 _DAMAGED = ".damaged"
 _STATIC_BOUND = "lsjsp's lower bound"
+_PLANTED = "the planted schedule"
 
 Rows = list[list[Time]]
 """A schedule without names: job index, lot, step, quantity, setup_start, start, end, and any option but 0."""
@@ -32,7 +33,7 @@ Rows = list[list[Time]]
 
 @dataclass(frozen=True)
 class Reference:
-    """Only a published value comes without its schedule. `cell` is the fingerprint of the run that found it."""
+    """Only a published or planted value has no schedule. `cell` is the fingerprint of the run that found it."""
 
     value: Time | None = None
     value_by: str = ""
@@ -63,6 +64,11 @@ class Reference:
             for t in result.schedule
         ]
         return replace(found, value=result.objective, value_by=who, cell=cell, schedule=rows)
+
+    @classmethod
+    def planted(cls, optimum: Time) -> "Reference":
+        """Return the reference of a planted schedule that passed the checker and meets the lower bound."""
+        return cls(optimum, _PLANTED, bound=optimum, bound_by=_STATIC_BOUND)
 
     @classmethod
     def from_tag(cls, tag: str) -> "Reference":
@@ -194,7 +200,7 @@ def _version(file: Path) -> int:
 
 
 def packaged_as(fingerprint: str, value: Time) -> str | None:
-    """Published or shipped, if the package itself knows this value and not only the user's runs."""
+    """Return "published", "planted" or "shipped" if the package knows this value, and not only the user's runs."""
     return next((kind for kind, own in _packaged(fingerprint).items() if own.value == value), None)
 
 
@@ -206,7 +212,11 @@ def fixed_reference(problem: Problem) -> Time:
 
 @cache
 def _packaged(fingerprint: str) -> dict[str, Reference]:
-    return {"published": _published().get(fingerprint, Reference()), "shipped": _read(SHIPPED / f"{fingerprint}.json")}
+    return {
+        "published": _published().get(fingerprint, Reference()),
+        "planted": _planted().get(fingerprint, Reference()),
+        "shipped": _read(SHIPPED / f"{fingerprint}.json"),
+    }
 
 
 def _key(name: str, version: int) -> str:
@@ -254,3 +264,10 @@ def _published() -> dict[str, Reference]:
             )
             for row in csv.DictReader(file)
         }
+
+
+@cache
+def _planted() -> dict[str, Reference]:
+    """Return the optima of the planted library, so that they are known also for a copy of a shop in a file."""
+    with (DATA / "planted.csv").open(encoding="utf-8", newline="") as file:
+        return {row["fingerprint"]: Reference.planted(int(row["optimum"])) for row in csv.DictReader(file)}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
+from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.proofs import attempts, is_worth_trying, prove
@@ -23,11 +24,14 @@ NO_SCHEDULE = 1e6  # the score of a run without one; the score of a run with one
 _WORST = 1e3
 
 
-def find_reference(plan: Plan, problem: Problem, driver: Process) -> GapBasis:
-    """In a worker: the proven optimum, from the store or an exact solver; failing that, the best schedule known.
+def find_reference(plan: Plan, spec: RunSpec, driver: Process) -> GapBasis:
+    """In a worker, return the optimum that is planted, stored or now proven, or else the best schedule known.
 
     With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
     """
+    if spec.planted.proven:
+        return GapBasis.of(spec.planted)
+    problem = spec.problem
     folder, seconds = Path(plan.config.references), plan.config.proof_seconds
     budget = Budget(**plan.limits, interrupted=interrupts.requested)
     if problem.objective.measures:

@@ -93,7 +93,7 @@ def _bases(
     missing = [key for key in specs if key not in study.user_attrs.get("references", {})]
     if missing:
         say(f"Looking up or proving the optima of {len(missing)} problems.")
-        found = gathered([pool.submit(find_reference, plan, specs[key].problem, Process.current()) for key in missing])
+        found = gathered([pool.submit(find_reference, plan, specs[key], Process.current()) for key in missing])
         new = dict(zip(missing, map(_stored, found), strict=True))
         with exclusive(plan, study):
             study.set_user_attr("references", new | study.user_attrs.get("references", {}))
