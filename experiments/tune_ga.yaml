@@ -1,22 +1,19 @@
 description: >-
-  The genetic settings of `ga` and the constants of its packing, on small and middling balanced shops under shifts.
-  It trains on the development half, against the shipped best schedules.
+  The genetic settings of `ga`, against the planted optima of about 100 and 400 operations.
+  It has no gap on smaller shops.
 solver: ga
 space:
   crossover_rate: {low: 0.0, high: 1.0}
   mutation_rate: {low: 0.0, high: 1.0}
   population_size: {low: 2, high: 20, log: true}
   diversification_threshold: {low: 1, high: 20, log: true}
-  search.pack_effort: {low: 0.1, high: 4.0, log: true}
-  search.screening: {low: 1.0, high: 50.0, log: true}
-  search.price_rise: {low: 0.02, high: 0.5, log: true}
-  search.sketch_heat: {low: 0.02, high: 0.4, log: true}
 train:
-  - instance=balanced instance.number=1,3,5,7,9,11 variant=shifts,shifts_seqdep
+  - instance=planted instance.number=1,5,9,13,17,21 variant=shifts_seqdep
+  - instance=planted instance.number=3,7,11,15,19,23 variant=seqdep
+  - instance=planted instance.number=15,23 variant=basic,shifts
 test:
-  - instance=balanced instance.number=2,4,6,8,10,12,14,16 variant=shifts,shifts_seqdep
-seconds: 2
-proof_seconds: 0
+  - instance=planted instance.number=range(2,25,2) variant=basic,shifts,seqdep,shifts_seqdep
+seconds: 1
 seeds: 1
-test_seeds: 2
-trials: 36
+test_seeds: 1
+trials: 24

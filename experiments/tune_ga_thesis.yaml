@@ -1,4 +1,4 @@
-description: The thesis's GA, with the 150 × 150 evaluations that the thesis gave it.
+description: The thesis's GA against proven and planted optima, with the 150 × 150 evaluations that the thesis gave it.
 solver: ga_thesis
 space:
   crossover_rate: {low: 0.0, high: 1.0}
@@ -6,14 +6,13 @@ space:
   population_size: {low: 10, high: 1000, log: true}
   diversification_threshold: {low: 1, high: 100, log: true}
 train:
-  - instance=small variant=basic,shifts,seqdep,shifts_seqdep
-  - instance=small instance.demand=100 instance.max_lots=5 variant=shifts,shifts_seqdep
-  - instance=random instance.jobs=3 instance.machines=4 instance.seed=1,2,3 variant=basic,shifts,seqdep,shifts_seqdep
+  - instance=proven instance.number=range(1,49,8) variant=basic,shifts_seqdep
+  - instance=proven instance.number=range(5,49,8) variant=shifts,seqdep
+  - instance=planted instance.number=range(1,13,2) variant=seqdep
 test:
-  - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(101,107) variant=basic,shifts,seqdep,shifts_seqdep
-  - instance=random instance.jobs=3 instance.machines=4 instance.seed=range(107,117) variant=basic,shifts
+  - instance=proven instance.number=range(2,49,2) variant=basic,shifts,seqdep,shifts_seqdep
+  - instance=planted instance.number=range(2,13,2) variant=basic,seqdep
 evaluations: 22500
-seeds: 2
-test_seeds: 5
-trials: 40
-proof_seconds: 20
+seeds: 1
+test_seeds: 2
+trials: 36

@@ -99,7 +99,7 @@ class Filling:
         self._shape = shape
         self._dice = dice
         self._setters = setters
-        self._pays_setup = [every_lot or lot == 0 for lot in range(shape.lots)]
+        self._every_lot = every_lot
         self._busy_setters = Counter[int]()  # by minute
         self._orders: list[Order] = []
         self._waiting: list[Order] = []
@@ -127,7 +127,7 @@ class Filling:
 
     def _new_order(self) -> Order:
         """Draw an order whose largest lot is up to about four times its smallest."""
-        lots = self._shape.lots
+        lots = self._dice.between(*self._shape.lots)
         beyond_one_each = self._dice.between(*DEMANDS) - lots
         shares = list(accumulate(self._dice.between(10, 40) for _ in range(lots)))
         cuts = [beyond_one_each * share // shares[-1] for share in shares]
@@ -138,7 +138,7 @@ class Filling:
         """Return a step of that order which fits the machine now, if some times allow one."""
         for unit_time in self._dice.shuffled(range(UNIT_TIMES.low, UNIT_TIMES.high + 1)):
             for setup in self._setups_to_try(order, machine, unit_time):
-                setups = [setup if pays else 0 for pays in self._pays_setup]
+                setups = [setup if pays else 0 for pays in self._paying_lots(len(order.sizes))]
                 lengths = [setup + unit_time * size for setup, size in zip(setups, order.sizes, strict=True)]
                 lots = self._back_to_back(machine, lengths)
                 if lots and self._is_allowed(order, visit := Visit(machine, unit_time, setups, lots)):
@@ -149,7 +149,8 @@ class Filling:
         """Yield a random setup, and then those with which some lot ends exactly when the window does."""
         yield self._dice.between(*machine.setups)
         window = machine.windows[0]
-        for units, setups_paid in zip(accumulate(order.sizes), accumulate(self._pays_setup), strict=True):
+        paying_lots = self._paying_lots(len(order.sizes))
+        for units, setups_paid in zip(accumulate(order.sizes), accumulate(paying_lots), strict=True):
             setup, rest = divmod(window.end - window.begin - unit_time * units, setups_paid)
             if rest == 0 and machine.setups.low <= setup <= machine.setups.high:
                 yield setup
@@ -171,7 +172,12 @@ class Filling:
         return None if machine.spare < window_end - time < self._shortest_step(machine) else lots
 
     def _shortest_step(self, machine: Machine) -> int:
-        return machine.setups.low * sum(self._pays_setup) + UNIT_TIMES.low * DEMANDS.low
+        setups_paid = sum(self._paying_lots(self._shape.lots.low))
+        return machine.setups.low * setups_paid + UNIT_TIMES.low * DEMANDS.low
+
+    def _paying_lots(self, lots: int) -> list[bool]:
+        """Return, for each of a step's lots, whether it has a setup."""
+        return [self._every_lot or lot == 0 for lot in range(lots)]
 
     def _is_allowed(self, order: Order, visit: Visit) -> bool:
         if order.visits:

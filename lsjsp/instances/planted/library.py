@@ -11,6 +11,8 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import VARIANTS
 from lsjsp.model.values import as_choice, as_count
 
+LIBRARY_SIZE = 36
+
 
 def planted_shop(variant: str, number: int | None = None, **settings: object) -> Planted:
     """Return a shop of the library, or one with these `settings`, which are those of `Shape.of`.
@@ -24,11 +26,16 @@ def planted_shop(variant: str, number: int | None = None, **settings: object) ->
     if given:
         shape = Shape.of(**given)
         return _full_shop(f"planted{shape.suffix(given)}", shape, variant)
-    library = data_table("planted")
-    number = as_count(1 if number is None else number, "instance.number", most=len(library))
-    row = library[number - 1]
-    counts = {key: int(row[key]) for key in ("operations", "machines", "lots", "route_length")}
-    shape = Shape.of(seed=int(row[f"seed_{variant}"]), setup_share=float(row["setup_share"]), **counts)
+    number = as_count(1 if number is None else number, "instance.number", most=LIBRARY_SIZE)
+    row = next(row for row in data_table("planted") if (row["number"], row["variant"]) == (str(number), variant))
+    shape = Shape.of(
+        seed=int(row["seed"]),
+        operations=int(row["operations"]),
+        machines=int(row["machines"]),
+        lots=(int(row["least_lots"]), int(row["most_lots"])),
+        route_length=int(row["route_length"]),
+        setup_share=float(row["setup_share"]),
+    )
     return _full_shop(f"planted{number:02}", shape, variant)
 
 

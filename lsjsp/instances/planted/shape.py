@@ -28,7 +28,7 @@ class Shape:
     seed: int
     operations: int
     machines: int
-    lots: int
+    lots: Span
     route_length: Span
     setup_share: float
 
@@ -44,16 +44,17 @@ class Shape:
     ) -> "Shape":
         """Check the keys of these names under `instance`. One that is None gets its default."""
         seed_number = as_count(0 if seed is None else seed, "instance.seed", least=0, most=10**15)
-        lot_count = as_count(4 if lots is None else lots, "instance.lots", most=_MOST_LOTS)
+        lot_counts = as_span(lots, "instance.lots", Span(4, 4))
+        as_count(lot_counts.high, "instance.lots", most=_MOST_LOTS)
         operation_count = as_count(400 if operations is None else operations, "instance.operations", 1, MOST_OPERATIONS)
-        steps = operation_count // lot_count
+        steps = operation_count / lot_counts.mean
         if machines is None:
             machines = max(2, round(math.sqrt(steps / 1.5)))  # so that there are a few more jobs than machines
         machine_count = as_count(machines, "instance.machines", least=2, most=limits.MACHINES)
         if steps < _LEAST_STEPS * machine_count:
             raise InputError(
-                f"{operation_count} operations in {lot_count} lots are too few to fill {machine_count} machines; "
-                f"set instance.operations={_LEAST_STEPS * machine_count * lot_count} or more"
+                f"{operation_count} operations in {lot_counts} lots are too few to fill {machine_count} machines; "
+                f"set instance.operations={math.ceil(_LEAST_STEPS * machine_count * lot_counts.mean)} or more"
             )
         routes = as_span(route_length, "instance.route_length", Span(machine_count, machine_count))
         if routes.high > machine_count:
@@ -64,7 +65,7 @@ class Shape:
         jobs = round(steps / routes.mean)
         fix = "ask for fewer operations, or longer routes"
         limits.within(machine_count * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", fix)
-        return cls(seed_number, operation_count, machine_count, lot_count, routes, share)
+        return cls(seed_number, operation_count, machine_count, lot_counts, routes, share)
 
     @property
     def mean_setup(self) -> float:
@@ -73,12 +74,12 @@ class Shape:
 
     def setups(self, every_lot: bool) -> Span:
         """Return the range of one setup, which `every_lot` pays or else only a step's first."""
-        return Span.around(self.mean_setup / self.lots if every_lot else self.mean_setup, _SETUP_SPREAD)
+        return Span.around(self.mean_setup / self.lots.mean if every_lot else self.mean_setup, _SETUP_SPREAD)
 
     def shifts_of_work(self, setups: Sequence[Span]) -> float:
         """Return about how many shifts all machines together need, if their centres have these setups."""
         mean_step = _MEAN_PROCESSING + fmean(self.mean_setup if centre.high else 0 for centre in setups)
-        return self.operations / self.lots * mean_step / SHIFT
+        return self.operations / self.lots.mean * mean_step / SHIFT
 
     def suffix(self, given: Container[str]) -> str:
         """Return the end of a shop's name: its size and seed, and the other settings that are among the `given`."""

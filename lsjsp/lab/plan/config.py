@@ -65,7 +65,7 @@ class InstanceConfig:
     machines: int | None = None
     seed: int | None = None
     operations: int | None = None
-    lots: int | None = None
+    lots: Any = None
     setup_share: Any = None
     number: int | None = None
     family: str = "thesis"
