@@ -42,6 +42,10 @@ benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
 	$(BIN)/python scripts/replanning.py
 	$(LSJSP) bench experiment=league hydra/launcher=joblib $(ARGS)
+	$(BIN)/python scripts/planted_evidence.py
+	$(LSJSP) bench experiment=planted hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=planted_factories hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=proven hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=ideas hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=balanced hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=ablation hydra/launcher=joblib $(ARGS)

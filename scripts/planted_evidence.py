@@ -1,4 +1,4 @@
-"""The figures of docs/reference/optima.md that show the planted library to be a real test.
+"""The figures of docs/benchmarks.md that show the planted library to be a real test.
 
 On the library's test half, each solver runs on a shop and on a shuffled copy of it, and `ga` with one lot for each job.
 """

@@ -120,7 +120,8 @@ examples:
         "tune:tune",
         "Run or resume an Optuna study of a solver's settings",
         f"""keys:
-  experiment=NAME      tune_smoke, tune_ga_thesis, tune_ga, a file in ./experiments, or a path
+  experiment=NAME      tune_smoke, tune_ga_thesis, tune_genetic, tune_ga,
+                       a file in ./experiments, or a path
   name                 of the study, to begin a new one from the same file
   trials, workers      how many trials in all, and processes here (one a core)
   storage              a PostgreSQL URL, for workers on several machines

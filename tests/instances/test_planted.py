@@ -15,7 +15,8 @@ from lsjsp.instances.planted.factory import planted_factory
 from lsjsp.instances.planted.library import planted_shop
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.spec import Planner
-from lsjsp.lab.store.references import DATA
+from lsjsp.lab.store.references import DATA, References
+from lsjsp.lab.tuning.terms import load_plan
 
 
 @pytest.mark.parametrize(("first", "operations"), [(1, 100), (13, 400), pytest.param(25, 2000, marks=pytest.mark.slow)])
@@ -162,3 +163,13 @@ def test_a_factory_minimises_tardiness_unless_told_otherwise():
 )
 def test_impossible_settings_get_a_short_error(space, keys, words):
     assert words in space.call(f"run instance={keys}", 2).err
+
+
+@pytest.mark.parametrize("study", ["tune_ga_thesis", "tune_genetic", "tune_ga"])
+def test_the_shipped_studies_tune_four_settings_against_optima_of_the_right_half(tmp_path, study):
+    plan = load_plan([f"experiment={study}"], [])
+    assert plan.space.keys() == {"crossover_rate", "mutation_rate", "population_size", "diversification_threshold"}
+    for specs, remainder in ((plan.train, 1), (plan.test, 0)):
+        assert {spec.config.instance.number % 2 for spec in specs} == {remainder}
+        assert all(References(tmp_path).get(spec.problem.fingerprint).proven for spec in specs)
+    assert len({spec.shop for spec in plan.test}) >= 30

@@ -13,6 +13,7 @@ from lsjsp.lab.report import latex
 from lsjsp.model.values import Time, text
 
 Value = str | Time | float | None
+_TINY = Decimal("1e-6")
 
 
 class Marked(NamedTuple):
@@ -95,5 +96,10 @@ def _shown(cell: Marked) -> str:
     if isinstance(value, float):
         words = f"{value:.2f}" if value == 0 or abs(value) >= 0.005 else f"{value:.1g}"
     else:
-        words = "" if value is None else text(value) if isinstance(value, int | Decimal) else " ".join(value.split())
+        words = "" if value is None else _number(value) if isinstance(value, int | Decimal) else " ".join(value.split())
     return f"≥{words}" if cell.marks == "≥" else words + cell.marks
+
+
+def _number(value: int | Decimal) -> str:
+    """Write a number in full, unless it is as tiny as the p of a large experiment."""
+    return f"{value:e}" if 0 < abs(value) < _TINY else text(value)

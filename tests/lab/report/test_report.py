@@ -389,3 +389,8 @@ def test_an_infeasible_problem_is_no_solvers_failure(space, lots):
     out, page = space.call("report output=page").out, space.path / "page"
     assert "Proven infeasible" in out and "did not finish" not in out and "†" not in (page / "report.md").read_text()
     assert "it needs 3 lots" in (page / "infeasible.csv").read_text() and not (page / "failures.csv").exists()
+
+
+def test_a_tiny_p_is_written_with_an_exponent():
+    table = Table("Tests", ["p"], [[Decimal("2.5e-21")], [Decimal("0.000004")], [0]])
+    assert table.text().split()[2:] == ["2.5e-21", "0.000004", "0"]
