@@ -62,8 +62,8 @@ class Shape:
         share = as_rate(0.15 if setup_share is None else setup_share, "instance.setup_share")
         if share > _MOST_SETUP_SHARE:
             raise InputError(f"instance.setup_share must be at most {_MOST_SETUP_SHARE}, not {show(setup_share)}")
-        jobs = round(steps / routes.mean)
-        fix = "ask for fewer operations, or longer routes"
+        jobs = max(round(steps / routes.mean), 2 * machine_count)  # each machine begins with one, and ends with one
+        fix = "ask for fewer operations or machines, or for more operations in each job"
         limits.within(machine_count * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", fix)
         return cls(seed_number, operation_count, machine_count, lot_counts, routes, share)
 

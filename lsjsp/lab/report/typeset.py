@@ -102,4 +102,4 @@ def _shown(cell: Marked) -> str:
 
 def _number(value: int | Decimal) -> str:
     """Write a number in full, unless it is as tiny as the p of a large experiment."""
-    return f"{value:e}" if 0 < abs(value) < _TINY else text(value)
+    return f"{value:e}" if 0 < value < _TINY else text(value)
