@@ -17,7 +17,7 @@ def rows(folder):
 
 def checked_value(space, folder, row):
     keys = f"instance.path={folder}/{row['instance']} {row['overrides']}"
-    return re.search(r": \D*([\d.]+); also", space.call(f"check {folder}/{row['schedule']} {keys}").out)[1]
+    return re.search(r"variant \w+: \w+ ([\d.]+)", space.call(f"check {folder}/{row['schedule']} {keys}").out)[1]
 
 
 def test_planted_and_proven_optima_can_be_checked_from_the_folder_alone(space):
