@@ -70,9 +70,10 @@ def _check(options: Namespace, arguments: list[str], by: str | None) -> int:
 def _standing(problem: Problem, schedule: Schedule, references: References, planted: Reference, by: str | None) -> str:
     value = problem.value(schedule)
     found = Reference.of(problem, Result(schedule, problem.lower_bound, objective=value), by or "")
-    known = planted.merged(references.get(problem.fingerprint, problem))
     if by and not planted.proven:
         known = references.improve(problem, found)
+    else:
+        known = planted.merged(references.get(problem.fingerprint, problem))
     if known.value is not None and value >= known.value:
         basis = GapBasis.of(known)
         distance = "equals" if value == known.value else f"is {text(value - known.value)} above"
@@ -104,7 +105,7 @@ def export(options: Namespace) -> int:
 
 def _export_library(options: Namespace, folder: Path) -> None:
     planner = Planner(Composer(options.config_dir))
-    configs = (planner.completed(cell)[0].config for cell in expand(options.overrides))
+    configs = (planner.completed(cell).settings.config for cell in expand(options.overrides))
     written = write_library(folder, [Entry.of(planner, config) for config in configs])
     proven = sum(entry.known.proven for entry in written)
     print(f"Wrote {len(written)} problem(s), {proven} of them with a proven optimum: {near(folder / VALUES)}")
@@ -123,4 +124,4 @@ def _planned(options: Namespace, arguments: list[str], say: Callable[[str], obje
     if is_sweep(arguments):
         raise InputError("this command takes one problem, not a sweep")
     planner = Planner(Composer(options.config_dir), say)
-    return planner, planner.completed(expand(arguments)[0])[0].config
+    return planner, planner.completed(expand(arguments)[0]).settings.config

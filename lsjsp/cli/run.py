@@ -56,7 +56,7 @@ def run(options: Namespace) -> int:
 
 def _print_config(planner: Planner, overrides: Sequence[str], part: str, resolve: bool) -> None:
     with suppress(InputError):  # a config that lacks its file is shown too
-        overrides = planner.completed(overrides)[1]
+        overrides = planner.completed(overrides).overrides
     config = planner.composer.compose(overrides)
     shown = [str(key) for key in config if part == "all" or (key == "hydra") == (part == "hydra")]
     with one_line():

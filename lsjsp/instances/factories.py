@@ -1,16 +1,15 @@
 """Seeded shops of the kind of `factory`: work centres, orders with due dates, and a working week."""
 
 from dataclasses import replace
-from datetime import datetime
 
 from lsjsp.instances.dice import Dice
+from lsjsp.instances.working_week import DAY, MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.steps import Alternatives, Operation
 from lsjsp.model.values import as_count
 
-_DAY, _SHIFT, _WORKDAYS = 1440, 480, 5
 # In the usual order of a route: the machines, their shifts a day, and the longest time of the fastest for a unit.
 _CENTRES = {
     "Saw": (2, 2, 3),
@@ -39,17 +38,17 @@ def factory_instance(seed: int = 1, jobs: int = 60) -> Instance:
     limits.within(len(shifts) * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", "ask for fewer jobs")
     slowness = {machine: dice.between(*_SLOWNESS) for machine in shifts}
     orders = [_order(f"SO-{1001 + j}", centres, slowness, dice) for j in range(jobs)]
-    days = 1 + max(_work(orders, own) // (_SHIFT * sum(shifts[m] for m in own)) for own in centres.values())
-    holiday, families = _morning(dice.between(1, days)), [dice.between(0, _FAMILIES - 1) for _ in orders]
+    days = 1 + max(_work(orders, own) // (SHIFT * sum(shifts[m] for m in own)) for own in centres.values())
+    holiday, families = morning(dice.between(1, days)), [dice.between(0, _FAMILIES - 1) for _ in orders]
     return Instance(
         f"factory_{jobs}_{seed}",
         list(shifts),
         [_dated(order, days, dice) for order in orders],
-        _SHIFT,
+        SHIFT,
         {machine: _changeovers(families, dice) for machine in shifts},
         calendars={machine: _week(own, holiday, days, dice) for machine, own in shifts.items()},
         power={machine: Power(dice.between(5, 40), dice.between(1, 4)) for machine in shifts},
-        start=datetime(2027, 1, 4, 6),
+        start=MONDAY_MORNING,
         time_unit="minutes",
     )
 
@@ -60,21 +59,16 @@ def _work(orders: list[Job], machines: list[str]) -> int:
 
 
 def _week(shifts: int, holiday: int, days: int, dice: Dice) -> Calendar:
-    opens = [_DAY * day + _SHIFT * shift for day in range(_WORKDAYS) for shift in range(shifts)]
-    service = _morning(dice.between(0, days)) + 60 * dice.between(0, 12)
-    closed = [(service, service + _SERVICE), (holiday, holiday + _DAY)]
-    return Calendar([(begin, begin + _SHIFT) for begin in opens], 7 * _DAY, closed)
+    service = morning(dice.between(0, days)) + 60 * dice.between(0, 12)
+    closed = [(service, service + _SERVICE), (holiday, holiday + DAY)]
+    return Calendar(working_shifts(shifts), WEEK, closed)
 
 
 def _dated(order: Job, days: int, dice: Dice) -> Job:
     """Two in five are there at the start. An order is due at the end of a late shift."""
     released = days * dice.between(0, _LAST_RELEASE) // 100 * (dice.between(0, 4) > 1)
-    due = _morning(released + days * dice.between(*_LEAD_TIME) // 100) + 2 * _SHIFT
-    return replace(order, release=_morning(released), due=due, weight=_WEIGHTS[dice.between(0, len(_WEIGHTS) - 1)])
-
-
-def _morning(workday: int) -> int:
-    return _DAY * (workday // _WORKDAYS * 7 + workday % _WORKDAYS)
+    due = morning(released + days * dice.between(*_LEAD_TIME) // 100) + 2 * SHIFT
+    return replace(order, release=morning(released), due=due, weight=dice.choice(_WEIGHTS))
 
 
 def _changeovers(families: list[int], dice: Dice) -> Changeovers:
@@ -100,5 +94,5 @@ def _order(name: str, centres: dict[str, list[str]], slowness: dict[str, int], d
         able = sorted(dice.shuffled(machines)[: between(min(2, len(machines) - 1), len(machines))])
         units = [(base * slowness[machine] + 50) // 100 for machine in able]
         steps.append(Alternatives([Operation(machine, unit, setup) for machine, unit in zip(able, units, strict=True)]))
-        fewest = max(fewest, -(-demand // ((_SHIFT - _BETWEEN_FAMILIES[1]) // min(units))))
+        fewest = max(fewest, -(-demand // ((SHIFT - _BETWEEN_FAMILIES[1]) // min(units))))
     return Job(name, demand, fewest + between(1, 3), steps)

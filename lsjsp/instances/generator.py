@@ -7,6 +7,7 @@ from string import ascii_uppercase
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.matched import with_matched_changeovers
 from lsjsp.instances.ranges import SETUPS, Ranges, Span
+from lsjsp.instances.working_week import DAY, SHIFT, WEEK, working_shifts
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.instance import Changeovers, Instance, Job
@@ -14,8 +15,6 @@ from lsjsp.model.lots import ceil_div
 from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.values import as_count
 
-_DAY = 1440
-_SHIFT = 480
 _LOTS = 3
 _COMPONENT_STEPS = 2  # at the most
 
@@ -104,7 +103,7 @@ def _shift_length(ranges: Ranges) -> int:
     """Return the shortest multiple of 480 that holds any even lot after any setup."""
     longest_setup = round(ranges.setups.high * (1 + ranges.changeover_spread))
     longest_lot = ranges.unit_times.high * ceil_div(ranges.demands.high, _LOTS)
-    return _SHIFT * ceil_div(longest_setup + longest_lot, _SHIFT)
+    return SHIFT * ceil_div(longest_setup + longest_lot, SHIFT)
 
 
 def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, setups: Span = SETUPS) -> list[Job]:
@@ -173,14 +172,12 @@ def with_components(instance: Instance, numbers: Iterable[int], dice: Dice) -> I
 def _dated(instance: Instance, between: Callable[[int, int], int]) -> Instance:
     """Orders come in over the first half of the time that the shop needs, with little or much time to spare."""
     works = [sum(int(s.options[0].unit_time) * job.demand for s in job.operations) for job in instance.jobs]
-    days = sum(works) // (len(instance.machines) * 2 * 480) + 1
+    days = sum(works) // (len(instance.machines) * 2 * SHIFT) + 1
     jobs = []
     for job, work in zip(instance.jobs, works, strict=True):
-        release = _DAY * between(0, days // 2)
+        release = DAY * between(0, days // 2)
         jobs.append(replace(job, release=release, due=release + between(work, 3 * work), weight=2 ** between(0, 2)))
-    week = Calendar(
-        [(_DAY * day + begin, _DAY * day + begin + 480) for day in range(5) for begin in (0, 480)], 7 * _DAY
-    )
+    week = Calendar(working_shifts(2), WEEK)
     power = {machine: Power(between(10, 40), between(1, 5)) for machine in instance.machines}
     calendars = dict.fromkeys(instance.machines, week)
     return replace(

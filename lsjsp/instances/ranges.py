@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import as_count, as_rate, as_time
 
@@ -92,7 +91,7 @@ def as_span(given: object, key: str, default: Span) -> Span:
     ends = given if isinstance(given, list | tuple) else [given, given]
     if len(ends) != 2 or isinstance(given, str):
         raise InputError(f"{key} must be a number, or the least and the most as in '{key}=[2,4]', not {show(given)}")
-    low, high = (as_count(end, key, most=limits.DEMAND) for end in ends)
+    low, high = (as_count(end, key) for end in ends)
     if low > high:
         raise InputError(f"{key} must have the least first; write '{key}=[{high},{low}]'")
     return Span(low, high)

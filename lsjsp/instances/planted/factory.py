@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.planted.filling import SPARE, Filled, Filling, Interval, Machine, Order, of_right_size
-from lsjsp.instances.planted.shape import MOST_OPERATIONS, SHIFT, Shape
+from lsjsp.instances.planted.shape import MOST_OPERATIONS, Shape
 from lsjsp.instances.planted.shop import Planted, planted_from, setups_by_centre
 from lsjsp.instances.ranges import Span
+from lsjsp.instances.working_week import MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
 from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError
 from lsjsp.model.instance import Job
@@ -17,10 +17,6 @@ from lsjsp.model.problem import VARIANTS
 from lsjsp.model.values import as_choice, as_count
 
 _HOUR = 60
-_DAY = 24 * _HOUR
-_WEEK = 7 * _DAY
-_WORKDAYS = 5
-_MONDAY_MORNING = datetime(2027, 1, 4, 6)
 _CENTRES = 6
 _SHIFTS_A_DAY = (2, 2, 1)  # of the machines in each centre
 _HOURS_A_DAY = max(_SHIFTS_A_DAY) * SHIFT // _HOUR
@@ -57,7 +53,7 @@ def planted_factory(variant: str, setters: int | None = None, assemblies: int = 
     planted = planted_from(name, filled, seqdep, dice)
     jobs = [_dated(job, order, dice) for job, order in zip(planted.instance.jobs, filled.orders, strict=True)]
     jobs = _with_assemblies(jobs, filled.orders, assemblies)
-    instance = replace(planted.instance, jobs=jobs, calendars=calendars, start=_MONDAY_MORNING, time_unit="minutes")
+    instance = replace(planted.instance, jobs=jobs, calendars=calendars, start=MONDAY_MORNING, time_unit="minutes")
     return replace(planted, instance=instance.override(setters=setters))
 
 
@@ -66,36 +62,27 @@ def _calendars(dice: Dice) -> dict[str, Calendar]:
     calendars = {}
     for centre in range(1, _CENTRES + 1):
         for number, shifts_a_day in enumerate(_SHIFTS_A_DAY, 1):
-            week = _shifts(_WORKDAYS, shifts_a_day)
-            calendars[f"Centre {centre}.{number}"] = Calendar(week, _WEEK, closed=[dice.choice(week)])
+            week = working_shifts(shifts_a_day)
+            calendars[f"Centre {centre}.{number}"] = Calendar(week, WEEK, closed=[dice.choice(week)])
     return calendars
 
 
 def _machines(calendars: dict[str, Calendar], setups: list[Span], hours: int) -> list[Machine]:
     """Return the machines with the windows that they have in the factory's first so many working hours."""
     days, last_hours = divmod(hours, _HOURS_A_DAY)
-    horizon = _morning(days) + _HOUR * last_hours
+    horizon = morning(days) + _HOUR * last_hours
     machines = []
     for number, (name, calendar) in enumerate(calendars.items()):
         centre, place = divmod(number, len(_SHIFTS_A_DAY))
-        shifts = (shift for shift in _shifts(days + 1, _SHIFTS_A_DAY[place]) if shift not in calendar.closed)
+        shifts = (shift for shift in working_shifts(_SHIFTS_A_DAY[place], days + 1) if shift not in calendar.closed)
         windows = [Interval(begin, min(end, horizon)) for begin, end in shifts if begin < horizon]
         machines.append(Machine(name, centre, setups[centre], windows, SPARE))
     return machines
 
 
-def _morning(workday: int) -> int:
-    return _WEEK * (workday // _WORKDAYS) + _DAY * (workday % _WORKDAYS)
-
-
-def _shifts(workdays: int, shifts_a_day: int) -> list[Interval]:
-    begins = (_morning(day) + SHIFT * shift for day in range(workdays) for shift in range(shifts_a_day))
-    return [Interval(begin, begin + SHIFT) for begin in begins]
-
-
 def _dated(job: Job, order: Order, dice: Dice) -> Job:
     """Release the job on the Monday before its planted start, and make it due at the full hour after its end."""
-    release = order.begin // _WEEK * _WEEK
+    release = order.begin // WEEK * WEEK
     return replace(job, release=release, due=_HOUR * ceil_div(order.end, _HOUR), weight=dice.choice(_WEIGHTS))
 
 

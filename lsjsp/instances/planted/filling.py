@@ -11,8 +11,9 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lsjsp.instances.dice import Dice
-from lsjsp.instances.planted.shape import DEMANDS, SHIFT, UNIT_TIMES, Shape
+from lsjsp.instances.planted.shape import DEMANDS, UNIT_TIMES, Shape
 from lsjsp.instances.ranges import Span
+from lsjsp.instances.working_week import SHIFT
 
 _NEW_JOB_TRIES = 5_000  # even the worst remainder of a window suits one new job in about fifty
 _NEW_JOB_TRIES_WITH_SETTERS = 20

@@ -5,8 +5,9 @@ from dataclasses import replace
 from lsjsp.instances.builtin import data_table
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.planted.filling import SPARE, Filled, Filling, Interval, Machine, of_right_size
-from lsjsp.instances.planted.shape import SHIFT, Shape
+from lsjsp.instances.planted.shape import Shape
 from lsjsp.instances.planted.shop import Planted, planted_from, setups_by_centre
+from lsjsp.instances.working_week import SHIFT
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import VARIANTS
 from lsjsp.model.values import as_choice, as_count
@@ -17,7 +18,7 @@ LIBRARY_SIZE = 36
 def planted_shop(variant: str, number: int | None = None, **settings: object) -> Planted:
     """Return a shop of the library, or one with these `settings`, which are those of `Shape.of`.
 
-    With neither, it is the library's first. Each variant has a shop of its own.
+    Without a number or settings, this is the library's first shop. Each variant has a different one.
     """
     as_choice(variant, "variant", VARIANTS)
     given = {key: value for key, value in settings.items() if value is not None}

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from lsjsp.instances.ranges import Span, as_span
+from lsjsp.instances.working_week import SHIFT
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import as_count, as_rate
 
-SHIFT = 480
 DEMANDS = Span(30, 70)
 UNIT_TIMES = Span(1, 9)
 MOST_OPERATIONS = 50_000
@@ -49,7 +49,7 @@ class Shape:
         operation_count = as_count(400 if operations is None else operations, "instance.operations", 1, MOST_OPERATIONS)
         steps = operation_count / lot_counts.mean
         if machines is None:
-            machines = max(2, round(math.sqrt(steps / 1.5)))  # so that there are a few more jobs than machines
+            machines = max(2, round(math.sqrt(steps / 1.5)))  # so that there are about twice as many jobs
         machine_count = as_count(machines, "instance.machines", least=2, most=limits.MACHINES)
         if steps < _LEAST_STEPS * machine_count:
             raise InputError(

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lsjsp.files.disk import user_path
 from lsjsp.lab.plan.config import FILE_KEYS, Composer, RunConfig, Settings, flattened
@@ -121,6 +121,14 @@ def tell(message: str) -> None:
     logging.getLogger("lsjsp").warning(message)
 
 
+class Completed(NamedTuple):
+    """A run's settings, the overrides that spell them out, and which of `variant` and `objective` its file chose."""
+
+    settings: Settings
+    overrides: list[str]
+    from_data: Sequence[str] = ()
+
+
 class Planner:
     """Makes specs from overrides. Runs that differ only in their seed, or share a problem, share the work.
 
@@ -149,11 +157,8 @@ class Planner:
             solver_label=solver_label or spec.solver_label,
         )
 
-    def completed(self, overrides: Sequence[str]) -> tuple[Settings, list[str], list[str]]:
-        """Return the settings, with what an earlier run and the data imply where the overrides leave it open.
-
-        Also returns the overrides that say all this, and which of `variant` and `objective` a file has chosen.
-        """
+    def completed(self, overrides: Sequence[str]) -> Completed:
+        """Return the settings, with what an earlier run and the data imply where the overrides leave it open."""
         overrides = [override for override in overrides if override not in (f"variant={AUTO}", f"objective={AUTO}")]
         earlier, taken = inherited(self.composer, overrides)
         if earlier and taken:
@@ -163,9 +168,9 @@ class Planner:
         kind, groups = settings.config.instance.kind, open_groups(settings.choices, overrides)
         if kind in OBJECTIVES and "objective" in groups:
             overrides = [f"objective={OBJECTIVES[kind]}", *overrides]
-            return self.composer.settings(overrides), overrides, []
+            return Completed(self.composer.settings(overrides), overrides)
         if kind != "file" or not groups:
-            return settings, overrides, []
+            return Completed(settings, overrides)
         instance = self.read(settings.config).instance
         defaults = {"variant": default_variant(instance), "objective": default_objective(instance)}
         chosen = {group: defaults[group] for group in groups}
@@ -174,7 +179,7 @@ class Planner:
         overrides = [*(f"{group}={option}" for group, option in chosen.items()), *overrides]
         has_weights = any(key_of(override).startswith("objective.") for override in overrides)
         from_data = [group for group in groups if not (group == "objective" and has_weights)]
-        return self.composer.settings(overrides), overrides, from_data
+        return Completed(self.composer.settings(overrides), overrides, from_data)
 
     def problem(self, config: RunConfig) -> Problem:
         """With `now`, the work that is left."""

@@ -63,15 +63,20 @@ class BudgetGroup:
         return self.scored[self.scored["problem"].isin(self.scores.dropna().index.get_level_values("problem"))]
 
 
+def has_several_budgets(frame: pd.DataFrame) -> bool:
+    """Tell whether any problem has been run under two budgets."""
+    return bool(frame.groupby("problem")["budget"].nunique().max() > 1)
+
+
 def comparable_groups(frame: pd.DataFrame) -> list[BudgetGroup]:
     """Return a group for each budget, once any problem has been run under two.
 
-    A gap to a lower bound says little of a gap to a schedule, so problems that have only a bound form groups of their
-    own. A problem that is proven infeasible is in none.
+    A gap to a lower bound says little of a gap to a schedule, so problems that have only a bound form separate
+    groups. A problem that is proven infeasible is in no group.
     """
     frame = frame[~frame["_infeasible"]]
     budgets = {"": frame}
-    if frame.groupby("problem")["budget"].nunique().max() > 1:
+    if has_several_budgets(frame):
         budgets = {name: frame[frame["budget"] == name] for name in sorted(set(frame["budget"]), key=natural)}
     references = {False: "gaps to the best schedules", True: "gaps to lower bounds"}
     is_mixed = frame["_against_bound"].nunique() > 1

@@ -1,6 +1,6 @@
 """What a reader must know before believing a report."""
 
-from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup
+from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, has_several_budgets
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
@@ -49,7 +49,7 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
         found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
     if "objective.decide" in frame:
         found.append("A decision is ranked by its whole front. runs.csv has the measures of the point that it chose.")
-    if feasible.groupby("problem")["budget"].nunique().max() > 1:
+    if has_several_budgets(feasible):
         found.append(f"There are {feasible['budget'].nunique()} budgets, and solvers are compared only within each.")
     if len({group.against_bound for group in groups}) > 1:
         bounded = counted(frame.loc[frame["_against_bound"], "problem"].nunique(), "problem")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, repeats_itself
+from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, has_several_budgets, repeats_itself
 from lsjsp.lab.report.comparisons import Comparison
 from lsjsp.lab.report.runs import Runs, as_text
 from lsjsp.lab.report.statistics import half_width
@@ -153,7 +153,7 @@ def failures(runs: Runs) -> Table:
     """Return the runs without a schedule. Where there is none to find, only a run that did not finish has failed."""
     frame = runs.frame
     failed = frame[~frame["_solved"] & ~(frame["_infeasible"] & frame["_finished"])]
-    budget = ["budget"] * bool(frame.groupby("problem")["budget"].nunique().max() > 1)
+    budget = ["budget"] * has_several_budgets(frame)
     rows = failed[["problem", "solver", "seed", "status", "message", *budget]].to_numpy().tolist()
     header = ["problem", "solver", "seed", "outcome", "message", *budget]
     return Table("Failures", header, rows, "Runs that did not finish with a schedule.", [0, 1, 2, *[5] * len(budget)])

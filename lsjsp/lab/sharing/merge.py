@@ -60,12 +60,12 @@ def merge(source: Path, uri: str, known: Path, only: str | None, into: str | Non
             before = References(known).improve(problem, replace(offered, bound=0, bound_by=""))
             merged.improved += before.merged(offered).value != before.value
             merged.claims += offered.bound > max(problem.lower_bound, before.bound)
-        for name, own in runs.items():
+        for name, offered_runs in runs.items():
             if published[name] and store.experiment_tags(key := store.experiment(name)).get(PUBLISHED, "{}") == "{}":
                 store.tag_experiment(key, PUBLISHED, json.dumps(published[name]))
             with store.lock("merge"):  # or two merges at once would each find that the runs are new
-                new = _add(store, name, own, source.resolve().name, known, report)
-            merged.added[name], merged.there = len(new), merged.there + len(own) - len(new)
+                new = _add(store, name, offered_runs, source.resolve().name, known, report)
+            merged.added[name], merged.there = len(new), merged.there + len(offered_runs) - len(new)
             merged.claims += sum("claimed_bound" in record.metrics for record in new)
     return merged
 

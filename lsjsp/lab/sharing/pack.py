@@ -65,16 +65,16 @@ class _Pack:
         params = {key: scrubbed(value) for key, value in records.without_secrets(record.params).items()}
         shared = vars(replace(record, name=scrubbed(record.name), params=params, tags=scrubbed(tags), run_id=None))
         write_atomically(home / layout.RECORD, json.dumps(shared))
-        own = {file.relative_to(files).as_posix(): file for file in results.files_in(files)}
-        for name in (name for name, file in own.items() if not file.resolve().is_relative_to(files.resolve())):
+        by_name = {file.relative_to(files).as_posix(): file for file in results.files_in(files)}
+        for name in (name for name, file in by_name.items() if not file.resolve().is_relative_to(files.resolve())):
             raise InputError(f"{name} of the run {show(record.name)} is a link out of its folder; put the file there")
-        if results.RESULT in own and results.INSTANCE in own:
-            for name in filter(layout.RUN_FILE.fullmatch, own):
+        if results.RESULT in by_name and results.INSTANCE in by_name:
+            for name in filter(layout.RUN_FILE.fullmatch, by_name):
                 (home / name).parent.mkdir(exist_ok=True)
-                shutil.copyfile(own[name], home / name)
+                shutil.copyfile(by_name[name], home / name)
             results.write_result(home, portable(results.read_result(files), scrubbed))
             entry["instance"] = self._instance(files, record)
-            entry["solver"] = self._source(record, own, scrubbed) if self._with_source else None
+            entry["solver"] = self._source(record, by_name, scrubbed) if self._with_source else None
         elif record.solved:
             raise InputError(f"the files of the run {show(record.name)} are gone; restore them, or delete that run")
         self.add_experiment(experiment)

@@ -223,9 +223,8 @@ class Store:
             home = self._local_home(run_id)
             if home is None:
                 repository = get_artifact_repository(self._home(run_id), tracking_uri=_url(self.uri))
-                with (
-                    repository.thread_pool
-                ):  # the client's own method keeps these threads for every run that it has seen
+                # The client's method would keep these threads for every run that it has seen.
+                with repository.thread_pool:
                     repository.download_artifacts(name, str(folder))
             elif name:
                 shutil.copy(home / name, folder)

@@ -25,9 +25,10 @@ _WORST = 1e3
 
 
 def find_reference(plan: Plan, spec: RunSpec, driver: Process) -> GapBasis:
-    """In a worker, return the optimum that is planted, stored or now proven, or else the best schedule known.
+    """Return the optimum that is planted, stored or now proven, or else the best schedule known.
 
-    With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the study's budget.
+    This runs in a worker. With no time for a proof, a problem that has no schedule yet gets one from `ga`, within the
+    study's budget.
     """
     if spec.planted.proven:
         return GapBasis.of(spec.planted)

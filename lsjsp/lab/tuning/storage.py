@@ -50,9 +50,9 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
     begun = {"seconds": None} | stored["identity"]
     real = json.loads(json.dumps({f"solver.{key}": value for key, value in plan.solver.real_config.items()}))
     changed = [key for key, value in now.items() if begun.get(key, value) != value]
-    if changed := [
-        key for key in changed if key not in real or begun[key] != real[key]
-    ]:  # 0.2 stored secrets as they are
+    # Release 0.2 stored a solver's secrets as they are.
+    changed = [key for key in changed if key not in real or begun[key] != real[key]]
+    if changed:
         raise InputError(
             f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
             "compare; restore that, or begin a new study with name=NEW"

@@ -58,9 +58,8 @@ class _Order:
         finished = max(units + surplus[-1] - to_pass[-1], made[after_plan].total())
         if self._then:
             finished = max(finished, under_way[after_plan].total())
-        if (
-            added_steps := len(job.operations) - self._planned_steps
-        ):  # what was finished now waits for the first of them
+        added_steps = len(job.operations) - self._planned_steps
+        if added_steps:  # what was finished now waits for the first of them
             to_pass, finished = to_pass + [to_pass[-1] + finished] * added_steps, 0
         arrivals = {step: under_way[step] | made[step] for step in under_way.keys() | made.keys()}
         ledger = Ledger(job, to_pass, finished, arrivals)
