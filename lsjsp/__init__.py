@@ -19,9 +19,9 @@ from lsjsp.model.under_way import MachineState, UnderWay
 from lsjsp.notebook import gantt, load_runs, load_traces
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
+from lsjsp.solvers.core.running.monitor import Monitor
 from lsjsp.solvers.protocol import Budget, Solver
 from lsjsp.solvers.random_keys import RandomKeys
-from lsjsp.solvers.runtime.monitor import Monitor
 from lsjsp.version import VERSION
 
 __version__ = VERSION

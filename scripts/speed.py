@@ -15,10 +15,10 @@ import numpy as np
 from lsjsp import Budget, Problem, RandomKeys, builtin_instance, make_solver, random_instance, solve
 from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.catalogue import BUILT_IN
 from lsjsp.solvers.evolution.chromosome import Chromosome
 from lsjsp.solvers.evolution.pool import Pool
-from lsjsp.solvers.runtime.run import Run
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
 

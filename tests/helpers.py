@@ -257,9 +257,9 @@ def workbook(**sheets):
 
 def pool_of(case, rows=2, seed=0, as_published=False):
     """Of random chromosomes, none of them evaluated."""
+    from lsjsp.solvers.core.running.front_run import new_run
     from lsjsp.solvers.evolution.genes import randomise
     from lsjsp.solvers.evolution.pool import Pool
-    from lsjsp.solvers.runtime.front_run import new_run
 
     pool = Pool(new_run(case, lsjsp.Budget(), lambda _: None), rows, seed, as_published)
     randomise(pool.genes, np.arange(rows))

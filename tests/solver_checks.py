@@ -11,19 +11,21 @@ from lsjsp import Budget, check
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.lots import random_dispatch
-from lsjsp.solvers.construction.rough_cut import RoughCut
 from lsjsp.solvers.construction.weights import WeightSearch
+from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.decoding.solution import to_schedule
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.exact.base import scale_of
 from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
 from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
-from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.shop import build_shop
-from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import crossover, mutate
-from lsjsp.solvers.memetic.stages import stages
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.ga.breeding import crossover, mutate
+from lsjsp.solvers.ga.stages import stages
 from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
 from lsjsp.solvers.search.packing.packer import Packer, takes_packing
+from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
+from lsjsp.solvers.search.rough_cut.search import RoughCut
+from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 
@@ -37,11 +39,11 @@ def assert_searches_hold(case, seed):
     searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
     far = []
     if not child.excess:
-        searches += [Packer(ticks, shop, child, stream(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
-        searches += [TabuSearch(shop, child, stream(rng))] if takes_tabu(shop) else []
+        searches += [Packer(ticks, shop, child, new_rng(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
+        searches += [TabuSearch(shop, child, new_rng(rng), TabuParameters())] if takes_tabu(shop) else []
         if takes_far_packing(ticks, shop, child):
-            (plan := RoughCut(ticks, shop, child, stream(rng), 0.7, 1.0)).advance(100, 0.5, 0)
-            far.append(FarPacker(ticks, shop, child, plan.best(), stream(rng), 1.0))
+            (plan := RoughCut(ticks, shop, child, new_rng(rng), RoughCutParameters(), 1.0)).advance(100, 0.5, 0)
+            far.append(FarPacker(ticks, shop, child, plan.best(), new_rng(rng), 1.0))
     searches += far
     for search, progress in product(searches, (0.0, 0.5, 1.0)):
         assert search.advance(900, progress, 0) <= 900

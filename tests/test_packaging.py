@@ -40,19 +40,19 @@ def test_run_py_gives_help():
 def test_a_read_only_install_never_runs_stale_kernels(tmp_path, home):
     """A file in the place of a folder cannot be written to, not even by root."""
     search = shutil.copytree(ROOT / "lsjsp", tmp_path / "lsjsp", ignore=shutil.ignore_patterns("__pycache__"))
-    search /= "solvers/kernels"
+    search /= "solvers/core/compiled"
     (search / "__pycache__").touch()
     (tmp_path / "none").touch()
     (search / "probe.py").write_text(
-        "from lsjsp.solvers.kernels.jit import kernel\nfrom lsjsp.solvers.kernels.helper import helper\n"
+        "from lsjsp.solvers.core.compiled.jit import kernel\nfrom lsjsp.solvers.core.compiled.helper import helper\n"
         "@kernel\ndef probe():\n    return helper()\nprint(probe())"
     )
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | {"PYTHONDONTWRITEBYTECODE": "1"}
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / home))
     for release in "12":
-        source = f"from lsjsp.solvers.kernels.jit import inline\n@inline\ndef helper():\n    return {release}"
+        source = f"from lsjsp.solvers.core.compiled.jit import inline\n@inline\ndef helper():\n    return {release}"
         (search / "helper.py").write_text(source)
-        command = [sys.executable, "-c", "import lsjsp.solvers.kernels.probe"]
+        command = [sys.executable, "-c", "import lsjsp.solvers.core.compiled.probe"]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert (done.stdout.strip(), done.stderr) == (release, "")
     assert bool(list(tmp_path.rglob("*.nbi"))) == (home == "writable")

@@ -12,16 +12,16 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
-from lsjsp.solvers.protocol import Budget, BudgetSpent, Choosy, Listener, Loadable, Resumable, Solver, load_for
+from lsjsp.solvers.core.running.front_trace import new_trace
+from lsjsp.solvers.core.running.initial import admitted
+from lsjsp.solvers.core.running.outside import OutsideRun
+from lsjsp.solvers.core.running.trace import verified
+from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener, Loadable, Resumable, Selective, Solver, load_for
 from lsjsp.solvers.resuming import Resumption, renumbered
-from lsjsp.solvers.runtime.front_trace import new_trace
-from lsjsp.solvers.runtime.initial import admitted
-from lsjsp.solvers.runtime.outside import OutsideRun
-from lsjsp.solvers.runtime.trace import verified
 
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
-    "ga": "memetic.solver:MemeticGA",
+    "ga": "ga.solver:MemeticGA",
     "ga_thesis": "literature.thesis:ThesisGA",
     "genetic": "evolution.genetic:Genetic",
     "milp": "exact.milp.solver:MILP",
@@ -95,7 +95,7 @@ def solve(
         return known
     # A schedule can be checked; an outside solver's proof cannot.
     trusted = type(solver).__module__.startswith("lsjsp.")
-    if isinstance(solver, Choosy) and trusted:
+    if isinstance(solver, Selective) and trusted:
         solver.admit(problem)
     budget, outer = budget or Budget(), OutsideRun.around(progress)
     if isinstance(solver, Loadable) and trusted:

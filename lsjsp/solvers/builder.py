@@ -32,9 +32,9 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     """
     from lsjsp.solvers.construction.dispatch import Dispatch
     from lsjsp.solvers.construction.lots import choose_machines
-    from lsjsp.solvers.kernels.decoder import arrange_order, new_timetable
-    from lsjsp.solvers.kernels.shop import assigned, build_shop
-    from lsjsp.solvers.kernels.solution import decode, to_schedule
+    from lsjsp.solvers.core.decoding.decoder import arrange_order, new_timetable
+    from lsjsp.solvers.core.decoding.solution import decode, to_schedule
+    from lsjsp.solvers.core.shop.arrays import build_shop, with_options
 
     ticks, jobs = _consistent(problem), problem.instance.jobs
     if len(sizes) != len(jobs):
@@ -43,7 +43,7 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
         return Schedule([])
     shop, places = build_shop(ticks), dict[tuple[int, int], tuple[int, int]]()  # each lot's route, and its number
     flat = np.zeros(len(shop.lots), np.int64)
-    firsts, first_ops = shop.jobs["first_lot"].tolist(), shop.lots["first_op"].tolist()
+    firsts, first_ops = shop.jobs["first_lot"].tolist(), shop.lots["first_operation"].tolist()
     given = [0] * len(jobs)
     for r, route in enumerate(ticks.routes):
         lots = sizes[route.job][given[route.job] :]
@@ -56,8 +56,8 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     entries: list[Any] = [tuple(entry) for entry in order]
     if Counter(entry[:2] for entry in entries) != {own: len(ticks.routes[r].steps) for own, (r, _) in places.items()}:
         raise InputError("order must hold each (job, lot) pair once for each step of the job's route")
-    genes = np.array([first_ops[places[entry[:2]][1]] for entry in entries], shop.lots["first_op"].dtype)
-    choice, free, steps = shop.ops["option"].copy(), np.ones(len(shop.ops), bool), Counter[int]()
+    genes = np.array([first_ops[places[entry[:2]][1]] for entry in entries], shop.lots["first_operation"].dtype)
+    choice, free, steps = shop.operations["option"].copy(), np.ones(len(shop.operations), bool), Counter[int]()
     for (j, lot, *named), first in zip(entries, genes.tolist(), strict=True):
         o, s = first + steps[first], ticks.routes[places[j, lot][0]].first_step + steps[first]
         steps[first] += 1
@@ -66,10 +66,10 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
             if named not in options:
                 where = " in configuration ".join(map(show, named))
                 raise InputError(f"job {jobs[j].name}, step {s + 1} cannot run on machine {where}")
-            choice[o], free[o] = shop.stages["first_option"][shop.ops["stage"][o]] + options.index(named), False
+            choice[o], free[o] = shop.stages["first_option"][shop.operations["stage"][o]] + options.index(named), False
     Dispatch().load()
-    shop = assigned(shop, choice)
-    if shop.flexible:
+    shop = with_options(shop, choice)
+    if shop.has_alternatives:
         arrange_order(shop, genes, flat, new_timetable(shop), False)
         choose_machines(shop, genes, flat, free, new_timetable(shop))
     solution = decode(shop, genes, flat)

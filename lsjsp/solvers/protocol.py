@@ -9,7 +9,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count, exact
-from lsjsp.solvers.changing import Changing
+from lsjsp.solvers.change_costs import ChangeCosts
 
 Listener = Callable[[Progress], None]
 
@@ -72,12 +72,12 @@ class Resumable(Protocol):
         budget: Budget,
         seed: int,
         progress: Listener,
-        changing: Changing | None = None,
+        changing: ChangeCosts | None = None,
     ) -> Result: ...
 
 
 @runtime_checkable
-class Choosy(Protocol):
+class Selective(Protocol):
     """A built-in solver that takes only some problems."""
 
     def admit(self, problem: Problem) -> None:

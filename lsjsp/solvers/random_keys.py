@@ -11,8 +11,8 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight
+from lsjsp.solvers.core.running.outside import OutsideRun
 from lsjsp.solvers.protocol import Budget, BudgetSpent
-from lsjsp.solvers.runtime.outside import OutsideRun
 
 _ROUNDING = 1e-9  # by which an optimiser may miss its own bounds
 
@@ -26,10 +26,10 @@ class RandomKeys:
     """
 
     def __init__(self, problem: Problem) -> None:
+        from lsjsp.solvers.core.compiled.warming import warm_up
+        from lsjsp.solvers.core.running.front_run import new_run
         from lsjsp.solvers.evolution.exercises import exercise_decoding
         from lsjsp.solvers.evolution.pool import Pool, batch_size
-        from lsjsp.solvers.runtime.compiling import warm_up
-        from lsjsp.solvers.runtime.front_run import new_run
 
         if not isinstance(problem, Problem):
             raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")
@@ -64,7 +64,7 @@ class RandomKeys:
 
     def schedule(self, x: ArrayLike) -> Schedule | None:
         """None if it is invalid, since some operation fits no window. This counts as no evaluation."""
-        from lsjsp.solvers.kernels.solution import to_schedule
+        from lsjsp.solvers.core.decoding.solution import to_schedule
 
         if (candidate := np.atleast_2d(self._checked(x))).shape[0] != 1:
             raise InputError(f"schedule takes one candidate, not {len(candidate)}")

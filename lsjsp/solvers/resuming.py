@@ -9,9 +9,9 @@ from lsjsp.model.replanning.numbering import with_lasting_numbers
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_time
-from lsjsp.solvers.changing import Changing
+from lsjsp.solvers.change_costs import ChangeCosts
+from lsjsp.solvers.core.running.trace import verified
 from lsjsp.solvers.protocol import Budget
-from lsjsp.solvers.runtime.trace import verified
 
 _LEAST_GAIN = 0.01  # of the objective, for which a plan that is still valid changes by default
 
@@ -20,14 +20,14 @@ _LEAST_GAIN = 0.01  # of the objective, for which a plan that is still valid cha
 class Resumption:
     """`unchanged` is the plan if it is valid; or, where changes cost, as near to it as the rules allow."""
 
-    changing: Changing
+    changing: ChangeCosts
     unchanged: Schedule | None
 
     @classmethod
     def of(cls, problem: Problem, initial: Schedule, change_cost: object) -> "Resumption":
         """Without a cost, changes are free unless the shop is at work. In a front they always are."""
         free = problem.objective.measures or (change_cost is None and not is_at_work(problem.instance))
-        changing = Changing(problem, initial, 0.0 if free else None if change_cost is None else as_cost(change_cost))
+        changing = ChangeCosts(problem, initial, 0.0 if free else None if change_cost is None else as_cost(change_cost))
         if not check(problem, initial):
             return cls(changing, initial)
         return cls(changing, None if changing.is_free else _repaired(problem, initial))
@@ -67,7 +67,7 @@ def as_cost(value: object) -> float:
 def _repaired(problem: Problem, initial: Schedule) -> Schedule | None:
     from lsjsp.solvers.construction.dispatch import Dispatch
     from lsjsp.solvers.construction.resume import resume_from
-    from lsjsp.solvers.runtime.run import Run
+    from lsjsp.solvers.core.running.run import Run
 
     Dispatch().load()
     resume_from(run := Run(problem, Budget(), lambda _: None), initial)

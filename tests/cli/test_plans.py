@@ -124,7 +124,7 @@ def test_a_run_goes_on_from_an_earlier_plan(planned, monkeypatch):
 
 def test_a_valid_plan_is_rebuilt_no_worse_under_any_rules():
     from lsjsp.solvers.construction.resume import resume_from
-    from lsjsp.solvers.runtime.run import Run
+    from lsjsp.solvers.core.running.run import Run
 
     rebuilt = []
     for seed in shop_seeds(75):

@@ -29,9 +29,9 @@ from lsjsp.model.problem import Problem, departures
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
+from lsjsp.solvers.core.running.initial import admitted, described
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.resuming import as_cost
-from lsjsp.solvers.runtime.initial import admitted, described
 
 _REPLANNING = ("initial", "now", "freeze", "change_cost")
 

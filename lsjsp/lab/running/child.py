@@ -18,9 +18,9 @@ from lsjsp.lab import garbage
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.core.running.outside import OutsideRun
+from lsjsp.solvers.core.running.trace import Sampling
 from lsjsp.solvers.protocol import BudgetSpent, Loadable
-from lsjsp.solvers.runtime.outside import OutsideRun
-from lsjsp.solvers.runtime.trace import Sampling
 
 _REPORT_SECONDS = 0.05  # between two reports that bring no better schedule, mean or metric
 

@@ -22,9 +22,9 @@ from lsjsp.model.errors import InvalidResultError
 from lsjsp.model.problem import Problem, format_of, rules_of
 from lsjsp.model.result import Result, as_metrics
 from lsjsp.model.values import as_count, exact, plain
+from lsjsp.solvers.core.running.front_trace import new_trace
+from lsjsp.solvers.core.running.trace import Trace
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.front_trace import new_trace
-from lsjsp.solvers.runtime.trace import Trace
 
 _TERMS, _CLAIMS, _READY = "run.json", "claims.json", "ready"
 _POLL_SECONDS = 0.004

@@ -17,8 +17,8 @@ from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.solvers.core.running.front_trace import new_trace
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.front_trace import new_trace
 
 _MAIN = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from lsjsp.lab.running.child import serve; serve()"
 _LOADING_SECONDS = 900  # for our own part of the start-up, which may have to compile

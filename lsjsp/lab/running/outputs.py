@@ -12,7 +12,7 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
-from lsjsp.solvers.runtime.trace import Trace
+from lsjsp.solvers.core.running.trace import Trace
 
 _KEPT_BYTES, _KEPT_VERSIONS = 20_000_000, 200  # of one file
 

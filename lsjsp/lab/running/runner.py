@@ -17,7 +17,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight, solve
-from lsjsp.solvers.protocol import Budget, Choosy, Listener, Loadable, load_for
+from lsjsp.solvers.protocol import Budget, Listener, Loadable, Selective, load_for
 from lsjsp.solvers.resuming import Resumption, renumbered
 
 
@@ -91,7 +91,7 @@ def admit(specs: Iterable[RunSpec]) -> None:
     runs = list({(id(spec.solver), id(spec.problem)): spec for spec in specs}.values())
     vet(spec.solver for spec in runs if spec.solver.outside)
     for spec in (spec for spec in runs if not spec.solver.outside):
-        if isinstance(solver := spec.solver.build(), Choosy) and not spec.problem.why_infeasible:
+        if isinstance(solver := spec.solver.build(), Selective) and not spec.problem.why_infeasible:
             solver.admit(spec.problem)
 
 

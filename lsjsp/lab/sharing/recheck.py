@@ -23,7 +23,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.values import exact, text
 from lsjsp.plots.small_gantt import small_gantt
-from lsjsp.solvers.runtime.trace import verified
+from lsjsp.solvers.core.running.trace import verified
 
 MERGED = "merged"  # in result.json
 _KEY = re.compile(r"(?=.{1,240}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")

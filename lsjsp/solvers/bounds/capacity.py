@@ -14,10 +14,12 @@ from math import ceil, log2
 import numpy as np
 
 from lsjsp.model.bounds.objective import job_completions
+from lsjsp.model.problem import ticks_of
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.passages import passages
 from lsjsp.solvers.bounds.payments import PARTS, new_payments, pay, place_work
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.warming import TINY
 
 # The fewest and the most: of the moments at which intervals end, and of the classes of lot size.
 _ENDS, _CLASSES, _BEGINNINGS = (16, 160), (3, 8), 8
@@ -91,7 +93,8 @@ class CapacityRelaxation:
         return ceil(Fraction(total, scale.denominator) - grain * (prices.astype(object) * self._room).sum())
 
 
-def exercise_capacity(ticks: Ticks) -> None:
+def warm_up_capacity() -> None:
+    ticks = ticks_of(TINY)
     CapacityRelaxation(ticks, 1, 0).bound(1, 1, bool)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.relaxation import new_program, solved
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
 
 _POINTS, _REACH = 16, 0.45  # an interval begins at one of so many moments, in that share of the makespan; ends likewise
 _LONGEST_SHIFT, _MOST_SHIFTS = 2**16, 30  # in ticks; and in a makespan, for their boundaries to be such moments

@@ -7,7 +7,7 @@ from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
 from lsjsp.solvers.bounds.patterns import Lots, Tally
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
 
 
 def bound_visits(ticks: Ticks, machine: int) -> list[tuple[int, int]]:

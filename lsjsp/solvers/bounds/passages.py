@@ -11,7 +11,7 @@ from lsjsp.model.bounds.routes import reaches
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import ALWAYS
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
 
 _SIZES = (0.6, 2.2)  # the range that the classes divide, in shares of a route's mean lot when it has the most
 _MOST_WINDOWS = 5000  # of a machine; with more, it is timed as if it never closed

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, kernel
+from lsjsp.solvers.core.compiled.jit import Array, kernel
 
 _NONE = -(2**61)
 

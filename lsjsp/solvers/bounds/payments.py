@@ -9,8 +9,8 @@ import numpy as np
 from lsjsp.model.lots import lots_needed
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.passages import Passages
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
-from lsjsp.solvers.kernels.references import by_reference
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 
 PARTS = 2**12  # work and counts of lots are in so many parts of one
 _MOST = 2**62

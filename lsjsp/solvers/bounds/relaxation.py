@@ -15,7 +15,7 @@ import numpy as np
 from lsjsp.model.windows import Span
 from lsjsp.solvers.bounds.machine import Machine
 from lsjsp.solvers.bounds.patterns import Lots, Tally, best_pattern, new_tables
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
 
 _EDGE = 2  # windows at each end in which heads and tails count; the others are priced once for each length
 _WHOLE = 2**16  # a price of one unit of time, as a whole number

@@ -8,13 +8,15 @@ import numpy as np
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.bounds.steps import step_loads
 from lsjsp.model.lots import lots_needed
+from lsjsp.model.problem import ticks_of
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.capacity import CapacityRelaxation
 from lsjsp.solvers.bounds.energetic import EnergeticRelaxation, least_cells
 from lsjsp.solvers.bounds.machine import Machine, bound_visits
 from lsjsp.solvers.bounds.patterns import Tally, best_pattern, new_tables
 from lsjsp.solvers.bounds.relaxation import Relaxation
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.compiled.warming import TINY
+from lsjsp.solvers.core.running.run import Run
 
 _CELLS_A_SECOND, _CELLS_AN_EVALUATION = 6e8, 200  # about; cells are counted so that a seed fixes the run
 _MOST_CELLS = 5e8  # without a budget
@@ -79,7 +81,8 @@ def _least_cells(ticks: Ticks, machine: int) -> int:
     return _FEWEST_PRICINGS * len(visits) * ticks.windows(machine).longest * sizes
 
 
-def exercise_patterns(ticks: Ticks) -> None:
+def warm_up_patterns() -> None:
+    ticks = ticks_of(TINY)
     machine = Machine(ticks, 0)
     found = Tally(*map(np.zeros_like, machine.least))
     best_pattern(machine.lots(1), machine.least, 0, 0, new_tables(machine.anywhere, 0), found)

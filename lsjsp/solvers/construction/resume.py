@@ -6,9 +6,9 @@ import numpy as np
 
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Route
-from lsjsp.solvers.construction.lots import Rule, construct, even_sizes, lot_counts
-from lsjsp.solvers.kernels.solution import Solution, decode
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, even_sizes, lot_counts
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.running.run import Run
 
 _DELAYS = (0.0, 0.5, 1.0)  # of new orders, in lengths of the plan
 _PRIORITY, _EXTRA_LOTS = 20.0, (0, 2, 4)  # of those that go ahead
@@ -34,7 +34,7 @@ def _resumed(run: Run, initial: Schedule, extra: int, priority: float, delays: t
     for task in initial:
         old[task.job].append(task)
     grouped = run.ticks.under_way and run.problem.lots != "variable"
-    found = (_lots_of(route, old[jobs[route.job].name], grouped, run.shop.detached) for route in routes)
+    found = (_lots_of(route, old[jobs[route.job].name], grouped, run.shop.has_detached_setups) for route in routes)
     kept = {j: lots for j, lots in enumerate(found) if lots}
     counts = lot_counts(shop, extra)
     for j, lots in kept.items():
@@ -54,7 +54,7 @@ def _resumed(run: Run, initial: Schedule, extra: int, priority: float, delays: t
         ):
             sizes[job["first_lot"] : job["first_lot"] + job["lots"]] = own + [0] * (job["lots"] - len(own))
     is_new = ~np.isin(np.arange(len(shop.jobs)), list(kept))
-    fresh = construct(shop, sizes, Rule(priority=priority * is_new), np.random.default_rng(0))
+    fresh = dispatch_lots(shop, sizes, DispatchRule(priority=priority * is_new), np.random.default_rng(0))
     begins, ends, choice = fresh.start.astype(float), fresh.end.astype(float), fresh.choice.copy()
     known = np.zeros(len(begins), bool)
     for j, lots in kept.items():
@@ -63,14 +63,14 @@ def _resumed(run: Run, initial: Schedule, extra: int, priority: float, delays: t
         for number in range(count):
             for step, task in lots[number * len(lots) // count].items():
                 if step in range(len(routes[j].steps)):
-                    o = shop.lots["first_op"][first + number] + step
+                    o = shop.lots["first_operation"][first + number] + step
                     options = jobs[routes[j].job].operations[task.step - 1].options
                     begins[o], ends[o] = (float(time) / float(run.ticks.tick) for time in (task.setup_start, task.end))
                     known[o] = True
                     fits = [(own.machine == task.machine, own.configuration == task.configuration) for own in options]
                     if max(fits)[0]:
-                        choice[o] = shop.stages["first_option"][shop.ops["stage"][o]] + fits.index(max(fits))
-    new = ~np.isin(shop.ops["job"], list(kept))
+                        choice[o] = shop.stages["first_option"][shop.operations["stage"][o]] + fits.index(max(fits))
+    new = ~np.isin(shop.operations["job"], list(kept))
     shifts = (new * delay * ends[known].max(initial=0) for delay in (delays if is_new.any() else (0.0,)))
     # Ends keep a route in order, as starts may not. An order that goes ahead counts as ending when it begins.
     keys = np.where(new, begins, ends) if priority else ends

@@ -3,10 +3,10 @@
 import numpy as np
 
 from lsjsp.solvers.construction.batches import Batcher, RuleWeights
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.rng import powers
-from lsjsp.solvers.kernels.shop import Shop, rates
-from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.rng import portable_power
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.shop.arrays import Shop, unit_rates
 
 _FIRST_WEIGHTS = (0.005, 0.25, 2.5, 5.0)  # the last three in mean lengths of a batch
 _WEIGHT_TRIES = 60  # that change only the weights; later most change one job's bonus
@@ -20,8 +20,8 @@ class WeightSearch:
 
     def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
         self._batcher, self._sizes, self._rng, self._tried = Batcher(shop), sizes, rng, 0
-        ops = shop.ops[:-1]
-        self._length = max(1.0, float((rates(shop) * sizes[ops["lot"]]).sum()) / len(shop.stages))
+        ops = shop.operations[:-1]
+        self._length = max(1.0, float((unit_rates(shop) * sizes[ops["lot"]]).sum()) / len(shop.stages))
         self._jobs = np.zeros(len(shop.stages), np.int64)
         self._jobs[ops["stage"]] = shop.jobs["root"][ops["job"]]
         self._weights = np.array(_FIRST_WEIGHTS) * [1, *[self._length] * 3]
@@ -56,7 +56,7 @@ class WeightSearch:
     def _changed(self) -> tuple[Array, Array]:
         rng, self._tried = self._rng, self._tried + 1
         if self._tried < _WEIGHT_TRIES or rng.random() < _LATER_WEIGHTS:
-            return self._weights * powers(
+            return self._weights * portable_power(
                 np.e, _WEIGHT_STEP * rng.random() * rng.normal(size=len(self._weights))
             ), self._bonus
         stage = rng.integers(len(self._bonus))

@@ -7,10 +7,10 @@ from deap import base
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.evolution.genes import Genes
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.kernels.jit import Array, kernel
-from lsjsp.solvers.kernels.references import by_reference
 
 _PARTS = ("keys", "sequence", "machines")
 _FITNESS = {count: type("Fitness", (base.Fitness,), {"weights": (-1.0,) * count}) for count in (1, 2, 3)}
@@ -34,9 +34,13 @@ class Layout(NamedTuple):
     @classmethod
     def of(cls, pool: Pool) -> "Layout":
         shop = pool.run.shop
-        lot = shop.ops["lot"][:-1]
-        step = np.arange(shop.none) - shop.lots["first_op"][lot] + shop.jobs["first_step"][shop.ops["job"][:-1]]
-        owners = shop.ops["owner"][shop.lots["first_op"]]
+        lot = shop.operations["lot"][:-1]
+        step = (
+            np.arange(shop.operation_count)
+            - shop.lots["first_operation"][lot]
+            + shop.jobs["first_step"][shop.operations["job"][:-1]]
+        )
+        owners = shop.operations["owner"][shop.lots["first_operation"]]
         arrays = [own.astype(int) for own in (pool.genes.job, lot, step, pool.genes.options, owners)]
         for array in arrays:
             array.flags.writeable = False

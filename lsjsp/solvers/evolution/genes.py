@@ -9,14 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.decoding.decoder import (
+    Timetable,
+    arrange,
+    new_timetable,
+    objective_terms,
+    sum_of_terms,
+    thesis_sizes,
+)
+from lsjsp.solvers.core.decoding.placing import place
+from lsjsp.solvers.core.decoding.sizing import sizes_by_keys
+from lsjsp.solvers.core.shop.arrays import Shop, assign
 from lsjsp.solvers.evolution.twister import below, take, uniform
-from lsjsp.solvers.kernels.decoder import Timetable, arrange, itemise, new_timetable, share_demand, sum_of
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
-from lsjsp.solvers.kernels.placing import place
-from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop, assign
-from lsjsp.solvers.kernels.sizing import sizes_by_keys
 
 GENE = np.int32
 _DIGITS, _DIGIT_BITS = 4, 8  # of a random key, as it is sorted
@@ -48,7 +55,7 @@ class Decoding(NamedTuple):
 
 
 def new_genes(shop: Shop, rows: int, measures: int, twister: Array) -> Genes:
-    ops = shop.ops[:-1]
+    ops = shop.operations[:-1]
     options = shop.stages["options"][ops["stage"]]
     return Genes(
         np.zeros((rows, len(shop.lots))),
@@ -65,7 +72,7 @@ def new_genes(shop: Shop, rows: int, measures: int, twister: Array) -> Genes:
 
 def new_decoding(shop: Shop, axes: list[int], as_published: bool) -> Decoding:
     wanted, sizes = np.zeros((2, len(shop.lots)), np.int64)
-    scratch = new_timetable(shop), np.zeros(shop.none, INDEX), wanted, sizes
+    scratch = new_timetable(shop), np.zeros(shop.operation_count, INDEX), wanted, sizes
     return Decoding(*scratch, np.array(axes, np.int64), as_published)
 
 
@@ -173,16 +180,16 @@ def score(shop: Shop, genes: Genes, rows: Array, scratch: Decoding) -> int:
     order, sizes, table, scores, best = scratch.order, scratch.sizes, scratch.table, genes.scores, rows[0]
     for row in rows:
         if scratch.as_published:
-            share_demand(shop, genes.keys[row], sizes)
+            thesis_sizes(shop, genes.keys[row], sizes)
         else:
             sizes_by_keys(shop, genes.keys[row], scratch.wanted, sizes)
         for o in genes.flexible:
-            assign(shop, o, shop.stages[shop.ops[o].stage].first_option + genes.machines[row, o])
+            assign(shop, o, shop.stages[shop.operations[o].stage].first_option + genes.machines[row, o])
         copy(genes.sequence[row], order)
         count = arrange(shop, order, len(order), sizes, table, True)
         makespan, scores[row, 0] = place(shop, order, count, sizes, table)
-        terms = itemise(shop, order, count, sizes, table, makespan)
-        scores[row, 1] = sum_of(terms)
+        terms = objective_terms(shop, order, count, sizes, table, makespan)
+        scores[row, 1] = sum_of_terms(terms)
         for k, axis in enumerate(scratch.axes):
             scores[row, 1 + k] = terms[axis]
         best = row if is_better(genes, row, best) else best

@@ -13,6 +13,9 @@ from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.values import as_choice, as_rate, settle_fields
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.running.front_run import new_run
+from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.evolution.catalogue import BUILT_IN, Choice, Operator, checked_settings
 from lsjsp.solvers.evolution.exercises import BREEDING, exercise_improvement
 from lsjsp.solvers.evolution.loop import evolve
@@ -21,10 +24,7 @@ from lsjsp.solvers.evolution.settings import EvolutionSettings
 from lsjsp.solvers.evolution.slots import SLOTS, by_operator, entries
 from lsjsp.solvers.evolution.user_operators import seeded_globally
 from lsjsp.solvers.evolution.variation import Variation, breed
-from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.front_run import new_run
 from lsjsp.solvers.search.tabu.search import takes_tabu
 
 _ON_KEYS = ("spc1", "spc2", "blend", "sstm", "creep")
@@ -102,9 +102,9 @@ class Genetic(EvolutionSettings):
     def _useful(self, slot: str, pool: Pool) -> list[Choice]:
         """Without those that can change nothing in this shop, unless no other is left."""
         shop = pool.run.shop
-        idle = [*["machine"] * (not shop.flexible)]
+        idle = [*["machine"] * (not shop.has_alternatives)]
         if len(shop.lots) == len(shop.jobs):
-            idle += [*_ON_KEYS, *["uniform"] * (not shop.flexible)]
+            idle += [*_ON_KEYS, *["uniform"] * (not shop.has_alternatives)]
         return [choice for choice in self._in(slot) if choice.users or choice.name not in idle] or self._in(slot)
 
 

@@ -5,18 +5,20 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.records import INTEGER, record
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.evolution.genes import Decoding, Genes, clone, is_better, score
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.standard import Parts, choose_greedily, first_population, mutate, recombine
 from lsjsp.solvers.evolution.twister import below, uniform
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
-from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.runtime.run import Run
 
 _GENES_AT_ONCE = 1_500_000  # on all islands, between two looks at the clock
-_STATE = record("side born leader spare", "")  # which of the two sides are the parents, and how many children they have
+_STATE = record(
+    side=INTEGER, born=INTEGER, leader=INTEGER, spare=INTEGER
+)  # which of the two sides are the parents, and how many children they have
 
 
 class Settings(Protocol):
@@ -59,7 +61,7 @@ class Island:
         size = settings.population_size
         self.pool, self.settings, self.greedy = Pool(run, 2 * size + 1 + room, seed), settings, greedy
         self._parts, self._sides = (parts or Parts()).of(run.shop), np.arange(2 * size).reshape(2, size)
-        self._state, self._every = np.array([(0, 0, 0, 2 * size)], _STATE), np.ones(run.shop.none, bool)
+        self._state, self._every = np.array([(0, 0, 0, 2 * size)], _STATE), np.ones(run.shop.operation_count, bool)
         self.restart()
 
     @property
@@ -103,7 +105,7 @@ class Island:
 
     @property
     def _is_greedy(self) -> bool:
-        return self.greedy and self.pool.shop.flexible
+        return self.greedy and self.pool.shop.has_alternatives
 
 
 def rounds(*islands: Island) -> Iterator[None]:
@@ -117,7 +119,7 @@ def rounds(*islands: Island) -> Iterator[None]:
 def evolve(islands: Sequence[Island], generations: int, each: Callable[..., Iterable[Any]] = map) -> None:
     """`each` may be the `map` of a pool of threads. The outcome does not depend on it."""
     pool, left = islands[0].pool, generations * islands[0].settings.population_size
-    stride = 2 * max(1, _GENES_AT_ONCE // (2 * pool.shop.none * len(islands)))
+    stride = 2 * max(1, _GENES_AT_ONCE // (2 * pool.shop.operation_count * len(islands)))
     while left:
         pool.run.watch()
         count, allowed = min(left, stride), pool.run.meter.evaluations_left

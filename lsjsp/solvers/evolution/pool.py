@@ -8,6 +8,12 @@ import numpy as np
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.running.front_run import FrontRun
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import with_options
 from lsjsp.solvers.evolution.genes import (
     GENE,
     accept,
@@ -20,13 +26,7 @@ from lsjsp.solvers.evolution.genes import (
     to_random_keys,
 )
 from lsjsp.solvers.evolution.twister import new_twister
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.shop import assigned
-from lsjsp.solvers.kernels.sizing import keys_for
-from lsjsp.solvers.kernels.solution import Solution, decode
 from lsjsp.solvers.protocol import BudgetSpent
-from lsjsp.solvers.runtime.front_run import FrontRun
-from lsjsp.solvers.runtime.run import Run
 
 Rows = Array
 NO_ROWS = np.zeros(0, np.int64)
@@ -54,10 +54,10 @@ class Pool:
     def __init__(self, run: Run, rows: int, seed: int, as_published: bool = False) -> None:
         self.run, self.rng = run, np.random.default_rng(seed)
         axes = run.axes if isinstance(run, FrontRun) else []
-        self.shop = assigned(run.shop, run.shop.ops["option"])
+        self.shop = with_options(run.shop, run.shop.operations["option"])
         self.genes = new_genes(run.shop, rows, len(axes) or 1, new_twister(seed))
         self.scratch = new_decoding(run.shop, axes, as_published)
-        self.first_option = run.shop.stages["first_option"][run.shop.ops["stage"][:-1]]
+        self.first_option = run.shop.stages["first_option"][run.shop.operations["stage"][:-1]]
         self.batch = batch_size(run)
         self._penalty = 2.0 * (run.ticks.ceiling(run.ticks.horizon) + 1)  # for a tick that fits no window
         self.gains = 0  # of the run's best solution, or of its front
@@ -93,7 +93,7 @@ class Pool:
     def owners(self) -> Array:
         """The job of each number in a candidate."""
         job = self.genes.job
-        return np.concatenate([job[self.shop.lots["first_op"]], job, job[self.genes.flexible]])
+        return np.concatenate([job[self.shop.lots["first_operation"]], job, job[self.genes.flexible]])
 
     def batches(self, count: int) -> Iterator[slice]:
         return (slice(first, first + self.batch) for first in range(0, count, self.batch))
@@ -145,11 +145,11 @@ class Pool:
     def encode(self, solution: Solution, row: int) -> None:
         """So that the row decodes to it. An unused lot's operations go behind those of the lot before it."""
         shop, genes = self.run.shop, self.genes
-        places = np.zeros(shop.none, np.int64)
+        places = np.zeros(shop.operation_count, np.int64)
         places[solution.order] = np.arange(len(solution.order))
         lots = np.arange(len(shop.lots))
         used = np.maximum.accumulate(np.where(solution.sizes > 0, lots, 0))
-        twins = np.arange(shop.none) + ((used - lots) * shop.lots["steps"])[shop.ops["lot"][:-1]]
+        twins = np.arange(shop.operation_count) + ((used - lots) * shop.lots["steps"])[shop.operations["lot"][:-1]]
         genes.keys[row] = keys_for(shop, solution.sizes)
         genes.sequence[row] = np.argsort(places[twins], kind="stable")
         genes.machines[row] = solution.choice[:-1] - self.first_option
@@ -186,7 +186,10 @@ class Pool:
         """How far apart members' keys, places in the sequence and machines are: 0 for clones, and at most about 1."""
         genes, half = self.genes, len(rows) // 2
         pairs = rows[np.arange(0, half, -(-half // _COMPARED)) + np.array([[0], [half]])]
-        places = self.run.shop.ops["lot"][genes.sequence[pairs]].argsort(kind="stable") / self.run.shop.none
+        places = (
+            self.run.shop.operations["lot"][genes.sequence[pairs]].argsort(kind="stable")
+            / self.run.shop.operation_count
+        )
         spreads = [_APART * np.abs(np.subtract(*own)) for own in (genes.keys[pairs], places)]
         other = np.not_equal(*genes.machines[pairs])[:, genes.flexible] / (1 - 1 / genes.options[genes.flexible])
         return float(np.hstack([*spreads, other]).mean())
@@ -212,7 +215,7 @@ class Pool:
 
 def batch_size(run: Run) -> int:
     """Chromosomes between two looks at the clock, in whole pairs."""
-    return 2 * max(1, _GENES_AT_ONCE // run.shop.none // 2)
+    return 2 * max(1, _GENES_AT_ONCE // run.shop.operation_count // 2)
 
 
 def crowded_order(scores: Array) -> list[Array]:

@@ -5,17 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.construction.lots import choose_machines, random_dispatch
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, kernel
+from lsjsp.solvers.core.decoding.decoder import arrange
+from lsjsp.solvers.core.decoding.sizing import sizes_by_keys
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.evolution.genes import Decoding, Genes, clone, copy
 from lsjsp.solvers.evolution.operators.crossover import blend, pox, uniform
 from lsjsp.solvers.evolution.operators.mutation import creep, machine, near_insertion, swap
 from lsjsp.solvers.evolution.pool import NO_ROWS, Pool, Rows
 from lsjsp.solvers.evolution.twister import below
 from lsjsp.solvers.evolution.twister import uniform as chance
-from lsjsp.solvers.kernels.decoder import arrange
-from lsjsp.solvers.kernels.jit import Array, kernel
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.kernels.sizing import sizes_by_keys
 
 _HALF = 0.5  # each crossover's own setting
 _SWAPS, _ANOTHER = 0.2, 0.4  # the chances that a gene is swapped and not inserted, and of one more mutation
@@ -31,7 +31,7 @@ class Parts(NamedTuple):
 
     def of(self, shop: Shop) -> "Parts":
         """Without those that decide nothing in this shop."""
-        return Parts(self.keys and shop.splittable, self.sequence, self.machines and shop.flexible)
+        return Parts(self.keys and shop.is_splittable, self.sequence, self.machines and shop.has_alternatives)
 
 
 def first_population(pool: Pool, size: int, dispatched: float, keep: Rows = NO_ROWS, greedy: bool = False) -> Rows:
@@ -42,7 +42,7 @@ def first_population(pool: Pool, size: int, dispatched: float, keep: Rows = NO_R
             if not pool.run.meter.expired:
                 pool.encode(random_dispatch(pool.run.shop, pool.rng), row)
         if greedy:
-            choose_greedily(pool.shop, pool.genes, rows, pool.scratch, np.ones(pool.shop.none, bool))
+            choose_greedily(pool.shop, pool.genes, rows, pool.scratch, np.ones(pool.shop.operation_count, bool))
 
     return pool.random(size, keep, prepare)
 
@@ -94,7 +94,7 @@ def choose_greedily(shop: Shop, genes: Genes, rows: Array, scratch: Decoding, ev
     for row in rows:
         sizes_by_keys(shop, genes.keys[row], scratch.wanted, scratch.sizes)
         copy(genes.sequence[row], scratch.order)
-        count = arrange(shop, scratch.order, shop.none, scratch.sizes, scratch.table, True)
+        count = arrange(shop, scratch.order, shop.no_operation, scratch.sizes, scratch.table, True)
         choose_machines(shop, scratch.order[:count], scratch.sizes, every, scratch.table)
         for o in genes.flexible:
-            genes.machines[row, o] = shop.ops[o].option - shop.stages[shop.ops[o].stage].first_option
+            genes.machines[row, o] = shop.operations[o].option - shop.stages[shop.operations[o].stage].first_option

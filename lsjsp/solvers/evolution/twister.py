@@ -7,7 +7,7 @@ import random
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 
 _WORDS, _MIDDLE = 624, 397  # a state is its words, and then the place of the next one
 

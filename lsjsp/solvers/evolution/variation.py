@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.evolution.catalogue import Operator
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.kernels.jit import Array
 
 
 @dataclass(frozen=True)

@@ -18,18 +18,18 @@ from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.bounds.tightening import tighten
-from lsjsp.solvers.changing import Changing
+from lsjsp.solvers.change_costs import ChangeCosts
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.resume import resume_from
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.decoding.solution import decode
+from lsjsp.solvers.core.running.front_run import FrontRun, new_run
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.region import complete_front
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.solution import decode
-from lsjsp.solvers.memetic.solver import MemeticGA
-from lsjsp.solvers.memetic.tidying import TIDYING, tidy
+from lsjsp.solvers.ga.solver import MemeticGA
+from lsjsp.solvers.ga.tidying import TIDYING, tidy
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.front_run import FrontRun, new_run
-from lsjsp.solvers.runtime.run import Run
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
 _STARTS = ("ga", "dispatch", "none")
@@ -78,7 +78,7 @@ class ExactSolver(ABC):
         budget: Budget,
         seed: int,
         progress: Listener,
-        changing: Changing | None = None,
+        changing: ChangeCosts | None = None,
     ) -> Result:
         """The model knows no cost of changes. Its answer has to beat a plan with few changes, which `ga` seeks."""
         self.admit(problem)
@@ -147,7 +147,7 @@ class ExactSolver(ABC):
             )
 
     def _find_start(self, run: Run, seed: int) -> None:
-        bounding = run.shop.none >= _BEYOND_PROOF and not isinstance(run, FrontRun)
+        bounding = run.shop.no_operation >= _BEYOND_PROOF and not isinstance(run, FrontRun)
         if self.start == "dispatch":
             dispatch(run, np.random.default_rng(seed))
         elif self.start == "ga":
@@ -208,7 +208,9 @@ def keep_answer(run: Run, sizes: list[float], order: list[int], choice: list[int
         )
         if not run.ticks.allows(j, whole[-1][whole[-1] > 0].tolist()):
             return
-    patient = run.shop._replace(passes=run.shop.none * run.shop.gapless)  # its gaps can be closed
+    patient = run.shop._replace(
+        gap_closing_passes=run.shop.no_operation * run.shop.forbids_idling
+    )  # its gaps can be closed
     plan = np.array(order), np.concatenate(whole), np.array([*choice, 0])
     found = decode(patient, *plan, floors=np.array(starts) if starts else 0)
     if starts:

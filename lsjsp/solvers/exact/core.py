@@ -10,13 +10,13 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 from lsjsp.model.lots import ceil_div
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.hint import Hint
 from lsjsp.solvers.exact.material import End, Supply, add_arrivals, add_link
 from lsjsp.solvers.exact.operations import Op, Visit, always_before, by_machine, needs_ranks, operations, possible_arcs
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Model, Sum, total
-from lsjsp.solvers.runtime.run import Run
 
 Arcs = dict[tuple[Visit | None, Visit], Sum]  # whether the second directly follows the first, or is the first of all
 _MOST_ENDS = 12  # steps on a machine, up to which the model chooses its first and its last

@@ -1,8 +1,8 @@
 """A heuristic schedule in the terms of the exact models, with a value for every variable."""
 
+from lsjsp.solvers.core.decoding.solution import task_times
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.operations import Op, Visit
-from lsjsp.solvers.kernels.solution import task_times
-from lsjsp.solvers.runtime.run import Run
 
 
 class Hint:

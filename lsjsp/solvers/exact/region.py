@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.front import covers
-from lsjsp.solvers.runtime.front_run import FrontRun, Leg
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.running.front_run import FrontLeg, FrontRun
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.search.annealing.archive import NO_CAP
 
 Box = tuple[int, ...]
@@ -93,7 +93,7 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
         # The largest first, so that a run that is cut short has points all along the front.
         box = min(boxes, key=lambda own: (tries[own], -_size(run, own)))
         weights, share = _in_turn(run, box), min(1.0, _FIRST_SHARE * (1 + tries[box]))
-        leg = Leg(run, replace(run.ticks, goal=run.ticks.goal.weighted(run.by_measure(weights))), run.part(share))
+        leg = FrontLeg(run, replace(run.ticks, goal=run.ticks.goal.weighted(run.by_measure(weights))), run.part(share))
         caps = {axis: cap * weight for axis, cap, weight in zip(run.axes, box, weights, strict=True) if cap < NO_CAP}
         leg.caps = [caps.get(axis) for axis in range(6)]
         region.rule_out(box, weights, math.inf if prove(leg) else leg.bound)

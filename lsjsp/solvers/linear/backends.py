@@ -13,9 +13,9 @@ import numpy as np
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.values import as_choice
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.runtime.native import supervised
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.running.native import supervised
+from lsjsp.solvers.core.running.run import Run
 
 _MOST = 2**31 - 1
 _TOO_LARGE = 10010  # Gurobi's error code

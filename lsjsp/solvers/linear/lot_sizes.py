@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.linear.backends import Backend, Call, Program
-from lsjsp.solvers.runtime.run import Run
 
 _EARLY = 0.01  # the weight of the mean end of an operation, which settles ties
 _SHIFTS_FREE_UP_TO, _FURTHEST = 100, 2  # operations; and the shifts by which one of them may then move
@@ -33,7 +33,7 @@ def resized(
     """
     shop, best = run.shop, solution
     free = (solution.sizes > 0) & (True if jobs is None else jobs[shop.lots["job"]])
-    if solution.excess or shop.equal or np.bincount(shop.lots["job"], free).max() < 2 or run.done:
+    if solution.excess or shop.has_equal_lots or np.bincount(shop.lots["job"], free).max() < 2 or run.done:
         return solution
     model = _Model(run, solution, free, bool(nodes))
 
@@ -56,26 +56,26 @@ class _Model:
         self._unit = mean_length(shop, solution)
         self._columns: list[list[Array]] = []
         self._rows: list[tuple[Array, Array, Array, Array, Array]] = []
-        self._ops = ops = shop.ops[order := solution.order]
+        self._ops = ops = shop.operations[order := solution.order]
         options, job = shop.options[solution.choice[order]], shop.jobs[shop.lots["job"]]
         self._multiple, self._machine = job["multiple"], options["machine"]
         self._least = -((solution.sizes - job["smallest"]) // job["multiple"]) * free
         self._most = np.maximum(0, job["largest"] - solution.sizes) // job["multiple"] * free
         self._rate = options["rate"] * job["multiple"][ops["lot"]] / self._unit
-        busy = np.bincount(ops["lot"], shop.by_machine["busy"][self._machine] * self._rate, len(shop.lots))
+        busy = np.bincount(ops["lot"], shop.machines["busy"][self._machine] * self._rate, len(shop.lots))
         self._lot = self._variables(busy, self._least, self._most, whole)
-        prices = shop.prices.makespan + shop.by_machine["idle"].sum(), shop.jobs["flow"], shop.jobs["late"]
+        prices = shop.prices.makespan + shop.machines["idle"].sum(), shop.jobs["flow"], shop.jobs["late"]
         early = _EARLY * max(1, *map(np.max, prices)) / len(order)
-        self._end = np.full(len(shop.ops), self._variables(np.zeros(1), 0, 0)[0])  # by operation
+        self._end = np.full(len(shop.operations), self._variables(np.zeros(1), 0, 0)[0])  # by operation
         self._end[order] = self._variables(np.full(len(order), early), -solution.end[order] / self._unit)
         self._take = solution.start[order]
-        self._begin = self._take - solution.setup[order] * shop.detached
-        self._places = np.zeros(len(shop.ops), np.int64)
+        self._begin = self._take - solution.setup[order] * shop.has_detached_setups
+        self._places = np.zeros(len(shop.operations), np.int64)
         self._places[order] = np.arange(len(order))
         self._add_demands()
         self._add_precedences()
         self._add_supplies()
-        if shop.fits:
+        if shop.must_fit_windows:
             self._add_windows(run)
         self._add_objective(*prices)
 
@@ -121,10 +121,10 @@ class _Model:
 
     def _add_precedences(self) -> None:
         shop, order, ends = self._shop, self._solution.order, self._solution.end
-        by_machine, previous = np.argsort(self._machine, kind="stable"), np.full(len(order), shop.none)
+        by_machine, previous = np.argsort(self._machine, kind="stable"), np.full(len(order), shop.no_operation)
         follows = np.diff(self._machine[by_machine]) == 0
         previous[by_machine[1:][follows]] = order[by_machine[:-1][follows]]
-        gapless = shop.gapless & (shop.ops["stage"][previous] == self._ops["stage"])
+        gapless = shop.forbids_idling & (shop.operations["stage"][previous] == self._ops["stage"])
         slack = np.where(gapless, 0, self._begin - ends[previous])
         self._require(slack, *self._starts(), (self._end[previous], -1), equal=gapless)
         before = self._ops["before"]
@@ -133,7 +133,7 @@ class _Model:
     def _add_supplies(self) -> None:
         """Each lot keeps taking its units from the lots that cover it now."""
         shop, sizes, ends = self._shop, self._solution.sizes, self._solution.end
-        firsts = shop.lots["first_op"].astype(np.int64)
+        firsts = shop.lots["first_operation"].astype(np.int64)
         lasts, waits = firsts + shop.lots["steps"] - 1, []
 
         def used(job: int, moments: Array) -> Array:
@@ -155,7 +155,7 @@ class _Model:
             self._require(self._take[places] - ends[sources] - lags, *self._starts(places), (self._end[sources], -1))
 
     def _add_windows(self, run: Run) -> None:
-        shop, order, length = self._shop, self._solution.order, max(1, self._shop.shift)
+        shop, order, length = self._shop, self._solution.order, max(1, self._shop.shift_length)
         opens = self._begin // length * length
         closes = opens + length
         for machine, windows in enumerate(run.ticks.calendars):
@@ -163,7 +163,7 @@ class _Model:
                 spans = np.array([*windows.until(self._solution.makespan)])
                 opens[own], closes[own] = spans[spans[:, 0].searchsorted(self._begin[own], "right") - 1].T
         moves = []
-        if self._whole and not shop.dated and len(order) <= _SHIFTS_FREE_UP_TO:
+        if self._whole and not shop.has_calendars and len(order) <= _SHIFTS_FREE_UP_TO:
             moves.append(self._variables(np.zeros(len(order)), -_FURTHEST, _FURTHEST, integer=True))
         shift = length / self._unit
         self._require(self._begin - opens, *self._starts(), *((own, -shift) for own in moves))
@@ -171,8 +171,8 @@ class _Model:
 
     def _add_objective(self, makespan: int, flow: Array, late: Array) -> None:
         """Each is what lies past a moment: all ends past 0, and a job's past 0 or its due date."""
-        lasts = self._solution.order[self._ops["after"] == self._shop.none]
-        ends, jobs = self._solution.end[lasts], self._shop.ops["job"][lasts]
+        lasts = self._solution.order[self._ops["after"] == self._shop.no_operation]
+        ends, jobs = self._solution.end[lasts], self._shop.operations["job"][lasts]
         kinds = ((np.array([makespan]), 0 * jobs, 0), (flow, jobs, 0), (late, jobs, self._shop.jobs["due"][jobs]))
         for prices, owners, since in (kind for kind in kinds if kind[0].any()):
             past = np.zeros(len(prices), np.int64)

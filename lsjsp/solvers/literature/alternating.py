@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.literature.ordering import OrderingMethod, equal_lots
 from lsjsp.solvers.literature.programs import WithPrograms
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Effort
 
 

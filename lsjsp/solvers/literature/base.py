@@ -10,13 +10,13 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import as_count, settle_fields
-from lsjsp.solvers.construction.dispatch import exercise_dispatch
+from lsjsp.solvers.construction.dispatch import warm_up_dispatch
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.running.front_run import new_run
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.exercises import BREEDING, exercise_island, exercise_standard
 from lsjsp.solvers.evolution.pool import admit_population
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.front_run import new_run
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import MOST_TIMES, Share, as_setting
 
 
@@ -44,7 +44,7 @@ class Method(ABC):
             raise InputError(f"{type(self).__module__.rpartition('.')[2]} {cause}; use solver=ga")
 
     def load(self) -> None:
-        warm_up(exercise_dispatch)
+        warm_up(warm_up_dispatch)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
         self.admit(problem)

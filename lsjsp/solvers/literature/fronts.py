@@ -13,15 +13,15 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.values import as_count, as_rate, settle_fields
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.evolution.catalogue import built_in
 from lsjsp.solvers.evolution.exercises import BREEDING
 from lsjsp.solvers.evolution.loop import GENERATIONS
 from lsjsp.solvers.evolution.pool import Pool, Rows, admit_population
 from lsjsp.solvers.evolution.variation import Variation, breed
-from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.front_run import FrontRun
 from lsjsp.solvers.search.settings import MOST_TIMES
 
 _PENALTY = 1e3  # for each unit of time that fits no window, in spans of the first population
@@ -71,11 +71,11 @@ class Breeder:
     def __init__(self, pool: Pool, settings: Baseline) -> None:
         shop, genes, part = pool.run.shop, settings.genes, partial(built_in, pool)
         crossovers = [[part("spc1"), part("spc2")], [part("job_level"), part("pmx"), part("ox")]]
-        crossovers += [[part("uniform", key_rate=0)]] * shop.flexible
+        crossovers += [[part("uniform", key_rate=0)]] * shop.has_alternatives
         mutations = [
             [part("sstm", rate=min(1, genes / len(shop.lots)) / 2)],
-            [part("msi", rate=min(1, genes / shop.none))],
-            *[[part("machine", times=min(MOST_TIMES, max(1, genes // 2)))]] * shop.flexible,
+            [part("msi", rate=min(1, genes / shop.operation_count))],
+            *[[part("machine", times=min(MOST_TIMES, max(1, genes // 2)))]] * shop.has_alternatives,
         ]
         variations = (
             Variation(pool, settings.crossover_rate, crossovers),

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.island import Island, evolve, rounds
 from lsjsp.solvers.literature.base import IslandMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 

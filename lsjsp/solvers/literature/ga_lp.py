@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.island import Island, evolve, rounds
 from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.literature.base import IslandMethod
 from lsjsp.solvers.literature.programs import WithPrograms
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsjsp.solvers.construction.lots import SETUP_COST, Dispatcher, due_date_rules
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import Shop, unit_rates
 from lsjsp.solvers.evolution.catalogue import built_in
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.shop import Shop, rates
-from lsjsp.solvers.kernels.sizing import keys_for
 from lsjsp.solvers.literature.base import PopulationMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 _POLICIES = 3  # a job's lots are equal, rise, or fall
@@ -74,19 +74,19 @@ class _Scheduler:
         sizes = pool.sizes(keys_for(shop, shares))  # as the jobs' rules allow them
         sizes = np.take_along_axis(sizes, np.argsort(2 * job + (sizes == 0), kind="stable"), axis=1)
         pool.genes.keys[rows] = keys_for(shop, sizes)
-        pool.genes.sequence[rows] = np.argsort(sizes[:, shop.ops["lot"][:-1]] == 0, kind="stable")
+        pool.genes.sequence[rows] = np.argsort(sizes[:, shop.operations["lot"][:-1]] == 0, kind="stable")
         for row, own, rule in zip(rows.tolist(), sizes, genes[:, -1].tolist(), strict=True):
             self._dispatcher.run(own, self._rules[rule], 1.0, SETUP_COST)
             pool.genes.sequence[row, : len(self._dispatcher.order)] = self._dispatcher.order
-            pool.genes.machines[row] = self._dispatcher.shop.ops["option"][:-1] - pool.first_option
+            pool.genes.machines[row] = self._dispatcher.shop.operations["option"][:-1] - pool.first_option
 
 
 def _rules(shop: Shop) -> Array:
     """A row of priorities for each: first come, shortest operation, most work remaining, and those of due dates."""
-    ops, job = shop.ops[:-1], shop.jobs[shop.ops["job"][:-1]]
-    work = rates(shop) * job["demand"] / job["lots"] + ops["setup"]
+    ops, job = shop.operations[:-1], shop.jobs[shop.operations["job"][:-1]]
+    work = unit_rates(shop) * job["demand"] / job["lots"] + ops["setup"]
     done = work.cumsum()
-    remaining = done[(shop.lots["first_op"] + shop.lots["steps"])[ops["lot"]] - 1] - done
+    remaining = done[(shop.lots["first_operation"] + shop.lots["steps"])[ops["lot"]] - 1] - done
     rules = [0 * work, -work / max(1, work.max()), remaining / max(1, remaining.max())]
     rules += [rank[ops["job"]] for rank in due_date_rules(shop)] if shop.prices.by_job else []
     return np.asarray(np.array(rules) * work.mean())

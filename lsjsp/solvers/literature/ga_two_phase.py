@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.island import Island, evolve, rounds
 from lsjsp.solvers.evolution.standard import Parts
 from lsjsp.solvers.literature.base import IslandMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 _LOTS, _SCHEDULE = Parts(True, False, False), Parts(False, True, True)

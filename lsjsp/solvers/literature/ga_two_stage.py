@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.island import Island, evolve, rounds
 from lsjsp.solvers.literature.base import IslandMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 

@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.catalogue import Operator, built_in
 from lsjsp.solvers.evolution.island import Island, evolve, rounds
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
 from lsjsp.solvers.literature.base import IslandMethod
 from lsjsp.solvers.literature.programs import WithPrograms
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 _NEIGHBOURHOODS = ("near_insertion", "machine", "creep", "swap", "inversion")
@@ -43,7 +43,9 @@ class NeighbourhoodGA(WithPrograms, IslandMethod):
     def search(self, run: Run, seed: int) -> None:
         island, backend = Island(run, self, seed, room=self.samples), Backend(self.backend)
         pool, spent, record = island.pool, 0.0, (math.inf, math.inf)
-        neighbourhoods = [built_in(pool, name) for name in _NEIGHBOURHOODS if name != "machine" or run.shop.flexible]
+        neighbourhoods = [
+            built_in(pool, name) for name in _NEIGHBOURHOODS if name != "machine" or run.shop.has_alternatives
+        ]
         for _ in rounds(island):
             evolve([island], self.interval)
             self._descend(island, row := island.leader, neighbourhoods)
@@ -71,6 +73,6 @@ def _try(pool: Pool, neighbourhood: Operator, rows: Rows) -> None:
 def _costliest(run: Run, found: Solution) -> Array:
     """A mask of the steps of the job that is latest by its weight, or else that ends last."""
     shop, ends = run.shop, np.zeros(len(run.shop.jobs))
-    np.maximum.at(ends, shop.ops["job"][found.order], found.end[found.order])
+    np.maximum.at(ends, shop.operations["job"][found.order], found.end[found.order])
     costs = shop.jobs["late"] * np.maximum(0, ends - shop.jobs["due"]) + shop.jobs["flow"] * ends
     return np.asarray(shop.jobs["root"] == shop.jobs["root"][np.lexsort((ends, costs))[-1]])

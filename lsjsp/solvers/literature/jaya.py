@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.genes import clone, from_random_keys
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.standard import Parts, first_population, mutate
-from lsjsp.solvers.kernels.jit import Array
 from lsjsp.solvers.literature.base import PopulationMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 

@@ -5,11 +5,10 @@ from itertools import count
 import numpy as np
 from deap import tools
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.warming import warm_up
 from lsjsp.solvers.evolution.twister import new_twister, take
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.literature.fronts import Baseline, Breeder
-from lsjsp.solvers.runtime.compiling import warm_up
 
 _NEIGHBOURS, _REPLACEMENTS = 10, 2
 _LOCAL = 0.9  # the chance that parents are neighbours
@@ -80,6 +79,6 @@ def _distance(point: Array, ideal: Array, weights: Array) -> float:
     return largest
 
 
-def _exercise(_: Ticks) -> None:
+def _exercise() -> None:
     rows, points = np.zeros(1, np.int64), np.zeros((1, 2))
     _replace(rows, points, points, points[0], rows, points, rows[None], rows, new_twister(0))

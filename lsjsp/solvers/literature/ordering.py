@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.solvers.construction.lots import Rule, construct, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.exercises import BREEDING, exercise_improvement
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.solution import Solution, mean_length
 from lsjsp.solvers.literature.base import Method
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.run import Run
-from lsjsp.solvers.search.annealing.annealer import Annealer
+from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.effort import Search, drive
 from lsjsp.solvers.search.settings import Effort, SearchSettings
+from lsjsp.solvers.search.settings import annealing as tuned
+from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import FEW_OPERATIONS, TabuSearch, takes_tabu
 
 _EXTRA_LOTS = (0, 1, 2, 4, 8, 16)
@@ -38,11 +40,11 @@ class OrderingMethod(Method):
 
     def ordered(self, run: Run, start: Solution, rng: np.random.Generator) -> Solution:
         """The same lots in a better order and on better machines: by tabu search if it applies, or by annealing."""
-        shop, hot = run.shop, self.heat * mean_length(run.shop, start)
+        shop, hot = run.shop, self.heat
         if takes_tabu(shop) and len(start.order) > FEW_OPERATIONS:
-            search: Search = TabuSearch(shop, start, stream(rng))
+            search: Search = TabuSearch(shop, start, new_rng(rng), TabuParameters())
         else:
-            search = Annealer(shop, start, stream(rng), hot, hot / _COOLING, 0.0, settings=_ORDER_ONLY)
+            search = Annealer(shop, start, new_rng(rng), tuned(hot, hot / _COOLING, 0.0, _ORDER_ONLY))
         advance(run, search, self.effort * len(start.order))
         return min(search.best(), start, key=lambda own: own.rank)
 
@@ -67,6 +69,6 @@ def dispatched(run: Run, counts: Array, rng: np.random.Generator, noisy: bool = 
     """So many equal lots of each job, in the order of a priority rule."""
     run.watch()
     shop = run.shop
-    rule = Rule(_NOISE * noisy, _REACH * due_date_rules(shop)[-1] if shop.prices.by_job else None)
-    run.keep(found := construct(shop, even_sizes(shop, counts), rule, rng), 1)
+    rule = DispatchRule(_NOISE * noisy, _REACH * due_date_rules(shop)[-1] if shop.prices.by_job else None)
+    run.keep(found := dispatch_lots(shop, even_sizes(shop, counts), rule, rng), 1)
     return found

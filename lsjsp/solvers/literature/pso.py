@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.genes import from_random_keys
 from lsjsp.solvers.evolution.pool import Pool
 from lsjsp.solvers.evolution.standard import first_population
 from lsjsp.solvers.literature.base import PopulationMethod
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Share
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree, distance
 
-from lsjsp.solvers.kernels.jit import Array
+from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.literature.fronts import Baseline, Breeder
 
 

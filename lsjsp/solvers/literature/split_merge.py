@@ -5,12 +5,12 @@ from itertools import count
 
 import numpy as np
 
+from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.genes import clone
 from lsjsp.solvers.evolution.pool import Pool
-from lsjsp.solvers.kernels.sizing import keys_for
-from lsjsp.solvers.kernels.solution import Solution
 from lsjsp.solvers.literature.ordering import OrderingMethod, dispatched
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Effort, Share
 
 _CANDIDATES = 32  # that are decoded together

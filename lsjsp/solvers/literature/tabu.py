@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.evolution.exercises import exercise_improvement
-from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.shop import build_shop
 from lsjsp.solvers.literature.base import Method
 from lsjsp.solvers.literature.ordering import advance, equal_lots
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.run import Run
 from lsjsp.solvers.search.settings import Effort, Share
+from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
 
@@ -37,7 +38,12 @@ class Tabu(Method):
     def search(self, run: Run, seed: int) -> None:
         rng = np.random.default_rng(seed)
         for start in equal_lots(run, rng):
-            search, before = TabuSearch(run.shop, start, stream(rng), self.thrift, self.tenure), None
+            search, before = (
+                TabuSearch(
+                    run.shop, start, new_rng(rng), TabuParameters(added_work_penalty=self.thrift, tenure=self.tenure)
+                ),
+                None,
+            )
             while search.value != before:
                 before = search.value
                 advance(run, search, self.effort * len(start.order))

@@ -7,18 +7,17 @@ from deap.base import Toolbox
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import as_rate
+from lsjsp.solvers.core.compiled.jit import Array, kernel
+from lsjsp.solvers.core.compiled.warming import warm_up
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.catalogue import Operator, built_in
 from lsjsp.solvers.evolution.exercises import BREEDING
 from lsjsp.solvers.evolution.loop import evolve
 from lsjsp.solvers.evolution.pool import Pool, Rows, admit_population
 from lsjsp.solvers.evolution.settings import EvolutionSettings
 from lsjsp.solvers.evolution.twister import new_twister, uniform
-from lsjsp.solvers.kernels.jit import Array, kernel
 from lsjsp.solvers.protocol import Budget, Listener
-from lsjsp.solvers.runtime.compiling import warm_up
-from lsjsp.solvers.runtime.run import Run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,5 +93,5 @@ def _next_chosen(twister: Array, rate: float, first: int, stop: int) -> int:
     return first
 
 
-def _exercise(_: Ticks) -> None:
+def _exercise() -> None:
     _next_chosen(new_twister(0), 1.0, 0, 1)

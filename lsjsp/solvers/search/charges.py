@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable
-from lsjsp.solvers.kernels.jit import Array, inline, signed
-from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop, batch_of
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.decoder import Timetable
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
 # Of an earlier plan. `follows` is the batch before it on its machine, or -1. A `stamp` marks what has been counted.
-_TASK = record("size follows stamp", "")
-_EARLIER = record("", "option previous")  # on its machine, new jobs aside
-_BATCH = record("stamp", "first_task tasks")
+_TASK = record(quantity=INTEGER, follows=INTEGER, stamp=INTEGER)
+_EARLIER = record(option=INDEX, previous=INDEX)  # on its machine, new jobs aside
+_BATCH = record(stamp=INTEGER, first_task=INDEX, tasks=INDEX)
 
 
 class Costs(NamedTuple):
@@ -51,14 +51,14 @@ def new_charges(shop: Shop, costs: Costs, plan: EarlierPlan) -> Charges:
     """Each search needs its own."""
     rows = np.array(sorted(plan.tasks), np.int64).reshape(-1, 3)
     tasks, batches = np.zeros(len(rows), _TASK), np.zeros(len(shop.options), _BATCH)
-    tasks["size"], tasks["follows"] = rows[:, 1], rows[:, 2]
+    tasks["quantity"], tasks["follows"] = rows[:, 1], rows[:, 2]
     batches["first_task"] = rows[:, 0].searchsorted(np.arange(len(batches)))
     batches["tasks"] = np.bincount(rows[:, 0], minlength=len(batches))
     is_new = np.isin(np.arange(len(shop.jobs) + 1), list(plan.new_jobs))
-    earlier, sizes = np.zeros(len(shop.ops), _EARLIER), np.zeros(len(shop.lots), np.int64)
+    earlier, sizes = np.zeros(len(shop.operations), _EARLIER), np.zeros(len(shop.lots), np.int64)
     if old := plan.solution:
-        earlier["option"], earlier["previous"], sizes = old.choice, shop.none, old.sizes.copy()
-        order = old.order[~is_new[shop.ops["job"][old.order]]]
+        earlier["option"], earlier["previous"], sizes = old.choice, shop.no_operation, old.sizes.copy()
+        order = old.order[~is_new[shop.operations["job"][old.order]]]
         queue = order[np.argsort(machines := shop.options["machine"][old.choice[order]], kind="stable")]
         follows = np.diff(np.sort(machines)) == 0
         earlier["previous"][queue[1:][follows]] = queue[:-1][follows]
@@ -74,7 +74,7 @@ def charge_of_all(shop: Shop, own: Charges, order: Array, count: int, sizes: Arr
     for i in range(count):
         o = order[i]
         batch = own.batches[batch_of(shop, o)]
-        lots, batches = lots + (shop.ops[o].before == shop.none), batches + (batch.stamp != own.stamp[0])
+        lots, batches = lots + (shop.operations[o].before == shop.no_operation), batches + (batch.stamp != own.stamp[0])
         batch.stamp = own.stamp[0]
         task = _same_task(shop, own, o, sizes, table, own.stamp[0])
         if task >= 0:
@@ -92,15 +92,19 @@ def charge_of(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable) 
     """About what one operation adds to that."""
     unchanged = _same_task(shop, own, o, sizes, table, -1) >= 0
     begins = batch_of(shop, table.previous[o]) != batch_of(shop, o)
-    return own.costs.lot * (shop.ops[o].before == shop.none) + own.costs.batch * begins - own.costs.change * unchanged
+    return (
+        own.costs.lot * (shop.operations[o].before == shop.no_operation)
+        + own.costs.batch * begins
+        - own.costs.change * unchanged
+    )
 
 
 @inline
 def _same_task(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable, stamp: int) -> int:
     batch, previous = batch_of(shop, o), table.previous[o]
-    while own.batches[batch].tasks and own.is_new[shop.ops[previous].job]:
+    while own.batches[batch].tasks and own.is_new[shop.operations[previous].job]:
         previous = table.previous[previous]
-    return earlier_task(own, batch, sizes[shop.ops[o].lot], batch_of(shop, previous), stamp)
+    return earlier_task(own, batch, sizes[shop.operations[o].lot], batch_of(shop, previous), stamp)
 
 
 @inline
@@ -109,6 +113,6 @@ def earlier_task(own: Charges, batch: int, size: int, follows: int, stamp: int) 
     first = own.batches[batch].first_task
     for k in range(first, first + own.batches[batch].tasks):
         task = own.tasks[k]
-        if task.size == size and task.follows == follows and task.stamp != stamp:
+        if task.quantity == size and task.follows == follows and task.stamp != stamp:
             return signed(k)
     return -1

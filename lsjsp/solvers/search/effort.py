@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from lsjsp.solvers.kernels.solution import Solution
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.running.run import Run
 
 EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on dear constructions
 _FEWEST_STEPS = 30  # of temperature

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import as_choice, as_count, as_rate, exact
+from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 
 Share = Annotated[float, "from 0 to 1"]
 Effort = Annotated[int, "evaluations"]
@@ -123,3 +124,8 @@ def _note_retired(key: str) -> None:
 
 
 DEFAULTS = SearchSettings()
+
+
+def annealing(hot: float, cold: float, bias: float = 0.0, settings: SearchSettings = DEFAULTS) -> AnnealingParameters:
+    shares = {name: getattr(settings, name) for name in ("resize_share", "insert_share", "revert_share")}
+    return AnnealingParameters(first_temperature=hot, last_temperature=cold, bottleneck_bias=bias, **shares)

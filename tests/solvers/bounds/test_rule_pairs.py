@@ -10,7 +10,7 @@ from lsjsp import Budget, Problem, check, solve
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.bounds.tightening import tighten
 from lsjsp.solvers.construction.dispatch import dispatch
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.running.run import Run
 
 
 def sampled(pairs, seeds):

@@ -13,9 +13,9 @@ from mixed_shops import mixed_problem
 import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, solve
 from lsjsp.solvers.construction.dispatch import dispatch
+from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.evolution.catalogue import BUILT_IN, built_in
-from lsjsp.solvers.kernels.solution import to_schedule
-from lsjsp.solvers.memetic.breeding import random_restart
+from lsjsp.solvers.ga.breeding import random_restart
 
 PAIR = np.array([[0, 1]])
 FLEXIBLE = Problem(lsjsp.random_instance(5, 4, 1, options=3))
@@ -42,7 +42,7 @@ def test_every_operator_keeps_chromosomes_whole_and_changes_some(name):
     changed = 0
     for seed, case in enumerate([*shops(60), Problem(Instance("one", ["A"], [Job("x", 1, 1, [Operation("A", 1)])]))]):
         pool, before, (keys, sequences, machines) = applied(name, case, seed)
-        assert (np.sort(sequences) == np.arange(pool.run.shop.none)).all()
+        assert (np.sort(sequences) == np.arange(pool.run.shop.operation_count)).all()
         assert ((keys >= 0) & (keys <= 1)).all() and ((machines >= 0) & (machines < pool.genes.options)).all()
         changed += any((old != new).any() for old, new in zip(before, parts(pool), strict=True))
     assert changed > 10

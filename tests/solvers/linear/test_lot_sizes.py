@@ -9,16 +9,18 @@ from flow_shops import equipped_problem, flow_problem
 from mixed_shops import mixed_problem
 
 from lsjsp import Budget, Problem, check, random_instance
-from lsjsp.solvers.construction.lots import Rule, construct, even_sizes
-from lsjsp.solvers.kernels.solution import decode, to_schedule
+from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, even_sizes
+from lsjsp.solvers.core.decoding.solution import decode, to_schedule
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.linear.backends import Backend
 from lsjsp.solvers.linear.lot_sizes import resized
-from lsjsp.solvers.runtime.run import Run
 
 
 def started(case, seed):
     run = Run(case, Budget(), lambda _: None)
-    return run, construct(run.shop, even_sizes(run.shop, run.shop.jobs["lots"]), Rule(3.0), np.random.default_rng(seed))
+    return run, dispatch_lots(
+        run.shop, even_sizes(run.shop, run.shop.jobs["lots"]), DispatchRule(3.0), np.random.default_rng(seed)
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
-from lsjsp.solvers.kernels.solution import to_schedule
+from lsjsp.solvers.core.decoding.solution import to_schedule
 
 SWITCHES = ("spc1", "spc2", "pmx", "ox", "job_level", "sstm", "msi")
 
@@ -44,7 +44,7 @@ def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed
     pool = pool_of(tiny, as_published=True)
     lots, shop = pool.genes.keys.shape[1], pool.run.shop
     pool.genes.keys[0] = data.draw(st.lists(st.floats(0, 1), min_size=lots, max_size=lots))
-    pool.genes.sequence[0] = data.draw(st.permutations(range(shop.none)))
+    pool.genes.sequence[0] = data.draw(st.permutations(range(shop.operation_count)))
     schedule = to_schedule(tiny, shop, pool.solution(0))
     excess, makespan = pool.genes.scores[0]
     assert {violation.rule for violation in check(tiny, schedule)} == ({"shift"} if excess else set())

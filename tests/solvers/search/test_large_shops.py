@@ -26,21 +26,22 @@ from lsjsp.model.problem import ticks_of
 from lsjsp.model.replanning.changes import changes_between
 from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.construction.resume import resume_from
-from lsjsp.solvers.construction.rough_cut import RoughCut
-from lsjsp.solvers.kernels.rng import stream
-from lsjsp.solvers.kernels.shop import build_shop
-from lsjsp.solvers.kernels.solution import decode, to_schedule
-from lsjsp.solvers.memetic.earlier_plan import as_planned, in_batches
-from lsjsp.solvers.runtime.run import Run
+from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.decoding.solution import decode, to_schedule
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.ga.earlier_plan import as_planned, in_batches
 from lsjsp.solvers.search.charges import Costs, new_charges
 from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
 from lsjsp.solvers.search.packing.rings import solution_of
+from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
+from lsjsp.solvers.search.rough_cut.search import RoughCut
 
 
 def begun(case, seed=0):
     ticks, rng = ticks_of(case), np.random.default_rng(seed)
     shop = build_shop(ticks)
-    return ticks, shop, random_dispatch(shop, rng), stream(rng)
+    return ticks, shop, random_dispatch(shop, rng), new_rng(rng)
 
 
 def packable(seeds):
@@ -54,7 +55,7 @@ def test_the_rough_cut_plan_lets_the_one_large_order_be_late():
     jobs = [Job("large", 1, 1, [Operation("M", 100)], due=100)]
     jobs += [Job(f"small {j}", 1, 1, [Operation("M", 10)], due=101 + j) for j in range(9)]
     ticks, shop, known, rng = begun(Problem(Instance("queue", ["M"], jobs), objective="tardiness"))
-    plan = RoughCut(ticks, shop, known, rng, 0.7, 1.0)
+    plan = RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0)
     for progress in np.linspace(0, 1, 10):
         plan.advance(500, progress, 0)
     start = plan.best()
@@ -73,7 +74,7 @@ def test_with_more_lots_than_can_compete_the_urgent_orders_still_go_first(solver
 def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time():
     """Or it would push work over the ends of shifts for months, and the dispatch would stay the best."""
     ticks, shop, known, rng = begun(Problem(factory_instance(3, 300), "shifts", objective="tardiness"))
-    plan = RoughCut(ticks, shop, known, rng, 0.7, 30.0)
+    plan = RoughCut(ticks, shop, known, rng, RoughCutParameters(), 30.0)
     for progress in np.linspace(0, 1, 10):
         plan.advance(5000, progress, 0)
     packer = FarPacker(ticks, shop, known, plan.best(), rng, 30.0)
@@ -85,7 +86,9 @@ def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
     for seed, case, ticks, shop, known, rng in packable(250):
-        packer = FarPacker(ticks, shop, known, RoughCut(ticks, shop, known, rng, 0.7, 1.0).best(), rng, 1.0)
+        packer = FarPacker(
+            ticks, shop, known, RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0).best(), rng, 1.0
+        )
         for progress in np.linspace(0, 1, 20):
             packer.advance(500, progress, -1)
         # Operations that take no time may wait for each other in a ring.
@@ -140,7 +143,7 @@ def test_a_breakdown_under_shifts_is_mended_where_it_happens():
     day = replan(replace(case, instance=with_breakdown(case, hit.machine, 1680, 2040)), plan, 1680, made_for=case)
     resume_from(run := Run(day.problem, Budget(), bool), day.initial)
     charges = new_charges(run.shop, Costs(5, further_change=120, few=100), in_batches(run, day.initial))
-    start, rng = as_planned(run, day.initial, run.best), stream(np.random.default_rng(0))
+    start, rng = as_planned(run, day.initial, run.best), new_rng(np.random.default_rng(0))
     packer = FarPacker(run.ticks, run.shop, run.best, start, rng, 10.0, charges)
     for progress in np.linspace(0, 1, 100):
         packer.advance(10_000, progress, -1)
@@ -155,9 +158,9 @@ def test_a_machine_that_never_opens_and_an_order_of_a_later_century_do_no_harm(v
     jobs = [Job(str(j), 4, 2, steps, release=10**9 * (j == 0) * (variant == "basic"), due=5) for j in range(4)]
     instance = Instance("odd", ["dead", "M", "N"], jobs, 20, calendars={"dead": Calendar([(0, 9)], closed=[(0, None)])})
     ticks, shop, known, rng = begun(case := Problem(instance, variant, objective="tardiness"))
-    known = decode(shop, known.order, known.sizes, shop.ops["option"] + (shop.ops["machine"] == 0))
+    known = decode(shop, known.order, known.sizes, shop.operations["option"] + (shop.operations["machine"] == 0))
     assert takes_far_packing(ticks, shop, known)
-    (plan := RoughCut(ticks, shop, known, rng, 0.7, 1.0)).advance(500, 0.5, 0)
+    (plan := RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0)).advance(500, 0.5, 0)
     assert shop.options["machine"][plan.best().choice[:-1]].all()
     (packer := FarPacker(ticks, shop, known, plan.best(), rng, 1.0)).advance(2000, 1.0, -1)
     assert not check(case, to_schedule(case, shop, packer.last()))

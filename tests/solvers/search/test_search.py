@@ -15,11 +15,11 @@ from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.construction.weights import WeightSearch
-from lsjsp.solvers.kernels.narrowing import Narrowed, lots_used
-from lsjsp.solvers.kernels.shop import build_shop
-from lsjsp.solvers.kernels.solution import decode, to_schedule
-from lsjsp.solvers.memetic.breeding import halved, random_restart
-from lsjsp.solvers.memetic.stages import stages
+from lsjsp.solvers.core.decoding.solution import decode, to_schedule
+from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used
+from lsjsp.solvers.ga.breeding import halved, random_restart
+from lsjsp.solvers.ga.stages import stages
 from lsjsp.solvers.search.settings import DEFAULTS
 
 
@@ -34,13 +34,13 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
         child = random_dispatch(shop, rng)
         batches = WeightSearch(shop, child.sizes, rng)
         batches.advance(20, 0.0, 0)
-        narrowed = Narrowed(shop, lots_used(shop, child.sizes), overtaking=False)
-        inner = narrowed.inward(child)
+        narrowed = NarrowedShop(shop, lots_used(shop, child.sizes), overtaking=False)
+        inner = narrowed.narrow(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
         search = stages(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.outward(search.best())):
+        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed

@@ -1,9 +1,9 @@
 """Crossovers. Each changes both chromosomes of every pair of rows."""
 
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.evolution.genes import Genes, copy
 from lsjsp.solvers.evolution.twister import below, two_below
 from lsjsp.solvers.evolution.twister import uniform as chance
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.search.settings import Share
 
 

@@ -1,8 +1,8 @@
 """Mutations. Each changes the chromosome of every row."""
 
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.evolution.genes import Genes
 from lsjsp.solvers.evolution.twister import below, take, two_below, uniform
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
 from lsjsp.solvers.search.settings import Share
 
 _FINEST = 0.01  # of the steps of a key

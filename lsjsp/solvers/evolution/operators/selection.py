@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.twister import below
-from lsjsp.solvers.kernels.jit import Array, kernel
 from lsjsp.solvers.search.settings import Share
 
 _DRAWS_AT_ONCE = 500_000  # between two looks at the clock

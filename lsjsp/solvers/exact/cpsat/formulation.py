@@ -8,12 +8,12 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.clock import Clock
 from lsjsp.solvers.exact.core import Arcs, Core
 from lsjsp.solvers.exact.operations import Op, Visit, always_before
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Sum, open_conditions, total
-from lsjsp.solvers.runtime.run import Run
 
 
 class ConstraintModel:

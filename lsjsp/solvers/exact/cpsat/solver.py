@@ -6,10 +6,10 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from lsjsp.model.errors import InputError
+from lsjsp.solvers.core.running.native import supervised
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.cpsat.formulation import Formulation
-from lsjsp.solvers.runtime.native import supervised
-from lsjsp.solvers.runtime.run import Run
 
 _STRONG_UP_TO = 150  # operations
 
@@ -31,8 +31,10 @@ class CPSAT(ExactSolver):
         settings.max_number_of_conflicts = run.meter.evaluations_left
         settings.keep_all_feasible_solutions_in_presolve = bool(run.valid)  # or presolve may cut off the hint
         # Or a bound may creep up a tick at a time.
-        settings.use_strong_propagation_in_disjunctive = run.shop.none <= _STRONG_UP_TO
-        if run.shop.flexible or run.shop.dated:  # these two cost more than they prune where intervals are optional
+        settings.use_strong_propagation_in_disjunctive = run.shop.no_operation <= _STRONG_UP_TO
+        if (
+            run.shop.has_alternatives or run.shop.has_calendars
+        ):  # these two cost more than they prune where intervals are optional
             settings.cut_level, settings.use_precedences_in_disjunctive_constraint = 0, False
         solver.best_bound_callback = lambda bound: run.raise_bound(round(bound))
         status = supervised(

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations
 
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.core import Arcs, Core
 from lsjsp.solvers.exact.milp.linear import LinearModel
 from lsjsp.solvers.exact.operations import Op, Visit, always_before
 from lsjsp.solvers.exact.scaling import Scale
 from lsjsp.solvers.exact.sums import Sum, total
-from lsjsp.solvers.runtime.run import Run
 
 
 class Formulation(Core[LinearModel]):

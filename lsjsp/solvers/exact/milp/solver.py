@@ -6,11 +6,11 @@ from pathlib import Path
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.base import ExactSolver, keep_answer, scale_of, watch
 from lsjsp.solvers.exact.milp.formulation import Formulation
 from lsjsp.solvers.exact.scaling import EXACT_TICKS, Scale
 from lsjsp.solvers.linear.backends import Backend, Call, export
-from lsjsp.solvers.runtime.run import Run
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Terms
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.decoding.decoder import Terms
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.shop.arrays import Shop
 
 NO_CAP = 2**62
 
@@ -41,9 +41,9 @@ def new_archive(
         np.array(caps or [NO_CAP] * 3)[three],
         np.ascontiguousarray(np.vstack([old, np.full((room, 3), NO_CAP)])),
         np.zeros(rows, np.int64),
-        np.empty((rows, len(shop.ops)), INDEX),
+        np.empty((rows, len(shop.operations)), INDEX),
         np.empty((rows, len(shop.lots)), np.int64),
-        np.empty((rows, len(shop.ops)), np.int64),
+        np.empty((rows, len(shop.operations)), np.int64),
         np.array([len(old), 0]),
     )
 
@@ -82,5 +82,5 @@ def offer(shop: Shop, archive: ParetoArchive, terms: Terms, order: Array, count:
             archive.orders[row, i] = order[i]
         for lot in range(len(sizes)):
             archive.sizes[row, lot] = sizes[lot]
-        for o in range(len(shop.ops)):
-            archive.choices[row, o] = shop.ops[o].option
+        for o in range(len(shop.operations)):
+            archive.choices[row, o] = shop.operations[o].option

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import setup_after
-from lsjsp.solvers.kernels.jit import Array, inline, signed
-from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, assign
-from lsjsp.solvers.kernels.sizing import allowed_units, even_size, has_rules, other_lot
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed
+from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
+from lsjsp.solvers.core.decoding.decoder import setup_after
+from lsjsp.solvers.core.decoding.sizing import allowed_units, even_size, has_rules, other_lot
+from lsjsp.solvers.core.shop.arrays import Shop, assign
 
 _PLACES = 200  # the most that are priced for a move of batches
 _MERGE, _TRADE = 0.15, 0.1  # shares of the resizing moves that fill a lot up, or let two trade sizes
@@ -34,12 +34,12 @@ class Draft(NamedTuple):
 
 
 def new_draft(shop: Shop) -> Draft:
-    ops, lots = len(shop.ops), len(shop.lots)
+    ops, lots = len(shop.operations), len(shop.lots)
     return Draft(
         np.zeros(ops, INDEX),
         np.zeros(lots, np.int64),
         np.zeros(ops, INDEX),
-        *(np.zeros(size, np.int64) for size in (ops, ops, lots, 2 * ops, shop.machines, 1, (4 * ops, 2))),
+        *(np.zeros(size, np.int64) for size in (ops, ops, lots, 2 * ops, shop.machine_count, 1, (4 * ops, 2))),
     )
 
 
@@ -47,8 +47,8 @@ def new_draft(shop: Shop) -> Draft:
 def choose(shop: Shop, draft: Draft, o: int, option: int) -> None:
     """Put an operation on another option, so that it can be undone."""
     count = draft.changed[0, 0] + 1
-    if count < len(draft.changed) and option != shop.ops[o].option:
-        draft.changed[0, 0], draft.changed[count, 0], draft.changed[count, 1] = count, o, shop.ops[o].option
+    if count < len(draft.changed) and option != shop.operations[o].option:
+        draft.changed[0, 0], draft.changed[count, 0], draft.changed[count, 1] = count, o, shop.operations[o].option
         assign(shop, o, option)
 
 
@@ -61,10 +61,10 @@ def undo_choices(shop: Shop, draft: Draft) -> None:
 @inline
 def machine_neighbour(shop: Shop, order: Array, count: int, at: int, way: int, distance: int) -> int:
     """The position of the `distance`-th operation on the same machine, or of the furthest that there is."""
-    machine, found = shop.ops[order[at]].machine, at
+    machine, found = shop.operations[order[at]].machine, at
     i = at + way
     while 0 <= i < count and distance > 0:
-        if shop.ops[order[i]].machine == machine:
+        if shop.operations[order[i]].machine == machine:
             found = i
             distance -= 1
         i += way
@@ -80,16 +80,18 @@ def drag(shop: Shop, draft: Draft, at: int, through: int, target: int, rigid: bo
     """
     way = 1 if target > at else -1
     draft.stamp[0] += 1
-    stamp, own = draft.stamp[0], shop.ops[draft.order[at]].machine
+    stamp, own = draft.stamp[0], shop.operations[draft.order[at]].machine
     held, free = 0, at
     for i in range(at, target + way, way):
         o = draft.order[i]
-        op = shop.ops[o]
+        op = shop.operations[o]
         tied = draft.lot_mark[op.lot] == stamp or draft.lane_mark[op.lane] == stamp
         chosen = op.machine == own and (through - i) * way >= 0
         if chosen or tied or draft.machine_mark[op.machine] == stamp:
             draft.lot_mark[op.lot] = draft.lane_mark[op.lane] = stamp
-            if shop.linked and way < 0 and op.before == shop.none:  # going later, mending makes the takers follow
+            if (
+                shop.has_links and way < 0 and op.before == shop.no_operation
+            ):  # going later, mending makes the takers follow
                 _mark_suppliers(shop, draft, op.job)
             if rigid and op.machine != own:
                 draft.machine_mark[op.machine] = stamp
@@ -113,10 +115,10 @@ def _mark_suppliers(shop: Shop, draft: Draft, j: int) -> None:
 @inline
 def requeue(shop: Shop, draft: Draft, kept: Array, rng: Array, count: int, at: int) -> None:
     """Put an operation ahead of the one that it waits for, or that one behind it; or move it in the order at random."""
-    own, kind = kept[draft.order[at]], below(rng, 4)
+    own, kind = kept[draft.order[at]], random_below(rng, 4)
     target = min(count - 1, signed(kept[own.cause].position))
-    if kind >= 2 or own.flow == 0 or own.cause == shop.none:
-        target = min(count - 1, max(0, at + (2 * below(rng, 2) - 1) * any_scale(rng, 4 * shop.machines)))
+    if kind >= 2 or own.flow == 0 or own.cause == shop.no_operation:
+        target = min(count - 1, max(0, at + (2 * random_below(rng, 2) - 1) * log_uniform(rng, 4 * shop.machine_count)))
     elif kind == 1:
         at, target = target, at
     drag(shop, draft, at, at, target, False)
@@ -130,16 +132,16 @@ def move_batches(shop: Shop, draft: Draft, rng: Array, count: int, machine: int)
     """
     batches, firsts, lasts = 0, draft.spots, draft.held
     for i in range(count):
-        op = shop.ops[draft.order[i]]
+        op = shop.operations[draft.order[i]]
         if op.machine == machine:
-            if batches == 0 or shop.ops[draft.order[firsts[batches - 1]]].job != op.job:
+            if batches == 0 or shop.operations[draft.order[firsts[batches - 1]]].job != op.job:
                 firsts[batches] = i
                 batches += 1
             lasts[batches - 1] = i
     least, low, cut, high = 2**62, 0, 0, 0
-    for _ in range(any_scale(rng, min(_PLACES, batches * batches))):  # exchange the batches [a, b) and [b, c)
-        b, short, far = below(rng, batches), any_scale(rng, 3), any_scale(rng, batches)
-        a, c = (b - short, b + far) if below(rng, 2) else (b - far, b + short)
+    for _ in range(log_uniform(rng, min(_PLACES, batches * batches))):  # exchange the batches [a, b) and [b, c)
+        b, short, far = random_below(rng, batches), log_uniform(rng, 3), log_uniform(rng, batches)
+        a, c = (b - short, b + far) if random_below(rng, 2) else (b - far, b + short)
         if a >= 0 and c <= batches:
             change = _link(shop, draft, batches, a - 1, b) + _link(shop, draft, batches, c - 1, a)
             change += _link(shop, draft, batches, b - 1, c) - _link(shop, draft, batches, a - 1, a)
@@ -147,9 +149,9 @@ def move_batches(shop: Shop, draft: Draft, rng: Array, count: int, machine: int)
             if change < least:
                 least, low, cut, high = change, a, b, c
     if high > 0 and cut - low < high - cut:
-        drag(shop, draft, firsts[low], int(lasts[cut - 1]), int(lasts[high - 1]), below(rng, 2) == 0)
+        drag(shop, draft, firsts[low], int(lasts[cut - 1]), int(lasts[high - 1]), random_below(rng, 2) == 0)
     elif high > 0:
-        drag(shop, draft, int(lasts[high - 1]), firsts[cut], firsts[low], below(rng, 2) == 0)
+        drag(shop, draft, int(lasts[high - 1]), firsts[cut], firsts[low], random_below(rng, 2) == 0)
 
 
 @inline
@@ -158,7 +160,7 @@ def _link(shop: Shop, draft: Draft, batches: int, before: int, after: int) -> in
     if after == batches:
         return 0
     return setup_after(
-        shop, draft.order[draft.spots[before]] if before >= 0 else shop.none, draft.order[draft.spots[after]]
+        shop, draft.order[draft.spots[before]] if before >= 0 else shop.no_operation, draft.order[draft.spots[after]]
     )
 
 
@@ -190,30 +192,34 @@ def resize(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, merging: 
     sizes, other, j = draft.sizes, other_lot(shop, rng, lot), shop.lots[lot].job
     for _ in range(8 if merging else 0):
         other = other if sizes[other] else other_lot(shop, rng, lot)
-    if shop.recounting and (has_rules(shop, j) or shop.flexible) and below(rng, 2 if shop.equal else 10) == 0:
+    if (
+        shop.may_change_lot_counts
+        and (has_rules(shop, j) or shop.has_alternatives)
+        and random_below(rng, 2 if shop.has_equal_lots else 10) == 0
+    ):
         return _recount(shop, draft, rng, count, lot, other)
-    if sizes[other] > 0 and below(rng, 2):
+    if sizes[other] > 0 and random_below(rng, 2):
         lot, other = other, lot
     room = min(sizes[lot], shop.jobs[j].largest - sizes[other])
     if other == lot or room <= 0:
         return count
-    kind = uniform(rng)
+    kind = random_fraction(rng)
     if kind < (_MERGE_WHEN_TIDYING if merging else _MERGE):
         units = room
     elif kind < _MERGE + _TRADE and sizes[lot] > sizes[other]:
         units = sizes[lot] - sizes[other]  # the two trade sizes
     else:
-        units = any_scale(rng, room)
-        if shop.cycles and below(rng, 2):  # so that one of the two has only full cycles at some step
-            step = below(rng, shop.lots[lot].steps)
-            cycle = shop.options[shop.ops[shop.lots[lot].first_op + step].option].cycle
-            units += (sizes[lot] - units if below(rng, 2) else -sizes[other] - units) % cycle
+        units = log_uniform(rng, room)
+        if shop.has_cycles and random_below(rng, 2):  # so that one of the two has only full cycles at some step
+            step = random_below(rng, shop.lots[lot].steps)
+            cycle = shop.options[shop.operations[shop.lots[lot].first_operation + step].option].cycle
+            units += (sizes[lot] - units if random_below(rng, 2) else -sizes[other] - units) % cycle
             units = min(room, units)
     units = allowed_units(shop, rng, j, sizes[lot], sizes[other], units)
-    if units == 0 or (not shop.recounting and (units == sizes[lot] or sizes[other] == 0)):
+    if units == 0 or (not shop.may_change_lot_counts and (units == sizes[lot] or sizes[other] == 0)):
         return count
     if sizes[other] == 0:
-        count = shadow(shop, draft, rng, count, lot, other, below(rng, 2))
+        count = shadow(shop, draft, rng, count, lot, other, random_below(rng, 2))
     sizes[lot] -= units
     sizes[other] += units
     return count if sizes[lot] else drop(shop, draft.order, count, lot)
@@ -229,10 +235,10 @@ def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: 
     if sizes[lot] == 0:
         return count
     if sizes[other] == 0:
-        count, sizes[other], used = shadow(shop, draft, rng, count, lot, other, below(rng, 2)), 1, used + 1
-    elif used > job.fewest and below(rng, 4):
+        count, sizes[other], used = shadow(shop, draft, rng, count, lot, other, random_below(rng, 2)), 1, used + 1
+    elif used > job.fewest and random_below(rng, 4):
         count, sizes[other], used = drop(shop, draft.order, count, other), 0, used - 1
-    number = below(rng, used)
+    number = random_below(rng, used)
     for each in range(job.first_lot, job.first_lot + job.lots):
         if sizes[each] > 0:
             sizes[each] = even_size(job.demand, job.multiple, used, number % used)
@@ -244,17 +250,22 @@ def _recount(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, other: 
 def shadow(shop: Shop, draft: Draft, rng: Array, count: int, lot: int, new: int, behind: int) -> int:
     """Put each operation of lot `new` ahead of its twin in `lot` or `behind` it, and mostly on the same machine."""
     order, missing = draft.order, int(shop.lots[lot].steps)
-    for step in range(missing if shop.flexible else 0):
-        twin = shop.ops[shop.lots[lot].first_op + step]
+    for step in range(missing if shop.has_alternatives else 0):
+        twin = shop.operations[shop.lots[lot].first_operation + step]
         stage = shop.stages[twin.stage]
-        elsewhere = stage.first_option + below(rng, stage.options)
-        choose(shop, draft, shop.lots[new].first_op + step, twin.option if below(rng, missing + 1) else elsewhere)
+        elsewhere = stage.first_option + random_below(rng, stage.options)
+        choose(
+            shop,
+            draft,
+            shop.lots[new].first_operation + step,
+            twin.option if random_below(rng, missing + 1) else elsewhere,
+        )
     total, i = count + missing, count - 1
     while missing > 0:
         o = order[i]
-        if shop.ops[o].lot == lot:
+        if shop.operations[o].lot == lot:
             missing -= 1
-            order[i + missing + behind] = shop.lots[new].first_op + missing
+            order[i + missing + behind] = shop.lots[new].first_operation + missing
             order[i + missing + 1 - behind] = o
         else:
             order[i + missing] = o
@@ -267,5 +278,5 @@ def drop(shop: Shop, order: Array, count: int, lot: int) -> int:
     kept = 0
     for i in range(count):
         order[kept] = order[i]
-        kept += shop.ops[order[i]].lot != lot
+        kept += shop.operations[order[i]].lot != lot
     return kept

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import Timetable
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.decoder import Timetable
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.moves import Draft
 
 # Of the accepted solution, by operation. `cause` is the one that it waits for, and `charge` its own share of the cost.
-_KEPT = record("start end setup", "previous position cause", "flow charge")
+_KEPT = record(
+    start=INTEGER, end=INTEGER, setup=INTEGER, flow=FLOAT, charge=FLOAT, previous=INDEX, position=INDEX, cause=INDEX
+)
 _SPREAD = 1.5  # what a unit of delay to all that follows is taken to cost, since other paths may become critical
 
 
@@ -28,7 +30,7 @@ class Probe(NamedTuple):
 
 
 def new_probe(shop: Shop, on: bool) -> Probe:
-    return Probe(np.zeros(len(shop.ops), _KEPT), (2 * shop.machines + 8) * on)
+    return Probe(np.zeros(len(shop.operations), _KEPT), (2 * shop.machine_count + 8) * on)
 
 
 @inline
@@ -44,15 +46,15 @@ def changed_range(
     if first == count == had:
         stop = 0
     for i in range(1, draft.changed[0, 0] + 1):
-        if sizes[shop.ops[draft.changed[i, 0]].lot] > 0:
+        if sizes[shop.operations[draft.changed[i, 0]].lot] > 0:
             at = int(np.int64(probe.kept[draft.changed[i, 0]].position))
             first, stop = min(first, at), max(stop, at + growth + 1)
     for lot in range(len(sizes)):
         if draft.sizes[lot] != sizes[lot] and sizes[lot] > 0:
-            o, job = shop.lots[lot].first_op, shop.jobs[shop.lots[lot].job]
+            o, job = shop.lots[lot].first_operation, shop.jobs[shop.lots[lot].job]
             for other in range(job.first_lot, job.first_lot + job.lots * (job.arrivals > 0)):  # they take other units
                 if sizes[other] > 0:
-                    first = min(first, int(np.int64(probe.kept[shop.lots[other].first_op].position)))
+                    first = min(first, int(np.int64(probe.kept[shop.lots[other].first_operation].position)))
             first = min(first, int(np.int64(probe.kept[o].position)))
             stop = max(stop, probe.kept[o + shop.lots[lot].steps - 1].position + growth + 1)
     return first, stop

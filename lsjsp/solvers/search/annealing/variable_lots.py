@@ -4,11 +4,11 @@ A job's lots, in their order, cut its units at some counts. A move takes one cut
 waits least where its cuts are its supplier's too, so a move may carry on along the links, to the same units.
 """
 
-from lsjsp.solvers.kernels.calendars import window_close
-from lsjsp.solvers.kernels.jit import Array, apart, inline, signed
-from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.kernels.sizing import allowed
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
+from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
+from lsjsp.solvers.core.decoding.sizing import obeys_size_rules
+from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.calendars import window_close
 from lsjsp.solvers.search.annealing.moves import Draft, drop, shadow
 
 # Shares of the moves. The rest shift a cut at random.
@@ -18,36 +18,38 @@ _ONWARD = 0.7  # the chance that a move that carries on at all passes one more l
 _NO_CUT = 0
 
 
-@apart
+@subroutine
 def recut(shop: Shop, draft: Draft, kept: Array, rng: Array, count: int, o: int, merging: bool) -> int:
     """Change a cut of the operation's lot. `kept` has the accepted times. Returns the new length of the order."""
-    op = shop.ops[o]
+    op = shop.operations[o]
     j, size, ahead = signed(op.job), draft.sizes[op.lot], _units_ahead(shop, draft, count, o)
-    job, kind = shop.jobs[j], uniform(rng) - (_MERGE_WHEN_TIDYING if merging else _MERGE)
-    first = ahead + size == job.demand or (ahead > 0 and below(rng, 2) == 0)  # the cut is at the lot's first unit
+    job, kind = shop.jobs[j], random_fraction(rng) - (_MERGE_WHEN_TIDYING if merging else _MERGE)
+    first = ahead + size == job.demand or (
+        ahead > 0 and random_below(rng, 2) == 0
+    )  # the cut is at the lot's first unit
     old = ahead if first else ahead + size
     if kind < 0:  # one setup less
         new = _NO_CUT
     elif kind < _FEED and job.links:  # the supplier's lot is split, so that a waiting lot has its units sooner
-        link = shop.links[job.first_link + below(rng, job.links)]
+        link = shop.links[job.first_link + random_below(rng, job.links)]
         j, new = int(link.supplier), link.units * (ahead + size)
-        old = _cut_near(shop, draft, count, j, new, below(rng, 2)) if below(rng, 2) else _NO_CUT
+        old = _cut_near(shop, draft, count, j, new, random_below(rng, 2)) if random_below(rng, 2) else _NO_CUT
     elif kind < _FEED + _TAKE and job.links:  # the lot takes what has arrived, and waits for no more
-        link = shop.links[job.first_link + below(rng, job.links)]
-        new = _cut_near(shop, draft, count, link.supplier, link.units * (ahead + size), below(rng, 4) == 0)
-        old, new = ahead + size if below(rng, 2) else _NO_CUT, new // max(1, link.units)
-    elif kind < _FEED + _TAKE + _FILL and shop.fits and op.unit:
+        link = shop.links[job.first_link + random_below(rng, job.links)]
+        new = _cut_near(shop, draft, count, link.supplier, link.units * (ahead + size), random_below(rng, 4) == 0)
+        old, new = ahead + size if random_below(rng, 2) else _NO_CUT, new // max(1, link.units)
+    elif kind < _FEED + _TAKE + _FILL and shop.must_fit_windows and op.unit:
         units = _filling(shop, kept, rng, o) - size
-        old, new = _NO_CUT if units < 0 and below(rng, 2) else old, old - units if first else old + units
+        old, new = _NO_CUT if units < 0 and random_below(rng, 2) else old, old - units if first else old + units
     else:
-        units = any_scale(rng, size) * (2 * below(rng, 2) - 1)
+        units = log_uniform(rng, size) * (2 * random_below(rng, 2) - 1)
         old, new = (
-            _NO_CUT if below(rng, 4) == 0 else old,
-            old + units * (job.multiple if below(rng, 2) else shop.options[op.option].cycle),
+            _NO_CUT if random_below(rng, 4) == 0 else old,
+            old + units * (job.multiple if random_below(rng, 2) else shop.options[op.option].cycle),
         )
     count = _move_cut(shop, draft, rng, count, j, old, new)
     for backward in (True, False):
-        if below(rng, 2):
+        if random_below(rng, 2):
             count = _carry_on(shop, draft, rng, count, j, old, new, backward)
     return count
 
@@ -55,15 +57,19 @@ def recut(shop: Shop, draft: Draft, kept: Array, rng: Array, count: int, o: int,
 @inline
 def _filling(shop: Shop, kept: Array, rng: Array, o: int) -> int:
     """The size with which an operation ends with its window; or, if it waited for that window, with the one before."""
-    op, own = shop.ops[o], kept[o]
-    begin, free = own.start - own.setup * shop.detached, kept[own.previous].end
-    begin = free if below(rng, 2) and _close(shop, op.machine, free) <= begin else begin
+    op, own = shop.operations[o], kept[o]
+    begin, free = own.start - own.setup * shop.has_detached_setups, kept[own.previous].end
+    begin = free if random_below(rng, 2) and _close(shop, op.machine, free) <= begin else begin
     return max(0, _close(shop, op.machine, begin) - begin - own.setup) // op.unit * shop.options[op.option].cycle
 
 
 @inline
 def _close(shop: Shop, machine: int, moment: int) -> int:
-    return window_close(shop.calendars, machine, moment) if shop.dated else (moment // shop.shift + 1) * shop.shift
+    return (
+        window_close(shop.calendars, machine, moment)
+        if shop.has_calendars
+        else (moment // shop.shift_length + 1) * shop.shift_length
+    )
 
 
 @inline
@@ -74,7 +80,7 @@ def _carry_on(shop: Shop, draft: Draft, rng: Array, count: int, j: int, old: int
         first, links = (job.first_link, job.links) if backward else (job.first_taker, job.takers)
         if links == 0:
             return count
-        link = shop.links[first + below(rng, links)]
+        link = shop.links[first + random_below(rng, links)]
         if link.units == 0:
             return count
         if backward:
@@ -82,7 +88,7 @@ def _carry_on(shop: Shop, draft: Draft, rng: Array, count: int, j: int, old: int
         else:
             j, old, new = int(link.taker), old // link.units, new // link.units
         count = _move_cut(shop, draft, rng, count, j, old, new)
-        if uniform(rng) > _ONWARD:
+        if random_fraction(rng) > _ONWARD:
             return count
 
 
@@ -91,8 +97,8 @@ def _lots_in_order(shop: Shop, draft: Draft, count: int, j: int) -> int:
     """Write a job's used lots to `draft.spots` as they begin, and return how many they are."""
     found, left = 0, shop.jobs[j].demand
     for i in range(count):
-        op = shop.ops[draft.order[i]]
-        if op.job == j and op.before == shop.none:
+        op = shop.operations[draft.order[i]]
+        if op.job == j and op.before == shop.no_operation:
             draft.spots[found], found, left = op.lot, found + 1, left - draft.sizes[op.lot]
             if left == 0:
                 break
@@ -102,8 +108,8 @@ def _lots_in_order(shop: Shop, draft: Draft, count: int, j: int) -> int:
 @inline
 def _units_ahead(shop: Shop, draft: Draft, count: int, o: int) -> int:
     units = 0
-    for k in range(_lots_in_order(shop, draft, count, shop.ops[o].job)):
-        if draft.spots[k] == shop.ops[o].lot:
+    for k in range(_lots_in_order(shop, draft, count, shop.operations[o].job)):
+        if draft.spots[k] == shop.operations[o].lot:
             break
         units += draft.sizes[draft.spots[k]]
     return units
@@ -135,11 +141,11 @@ def _move_cut(shop: Shop, draft: Draft, rng: Array, count: int, j: int, old: int
     if other < 0:
         return count
     both, had = sizes[lot] + sizes[other], sizes[lot]
-    sizes[lot] = min(both, max(0, had + new - cut)) if new else both * below(rng, 2)
+    sizes[lot] = min(both, max(0, had + new - cut)) if new else both * random_below(rng, 2)
     sizes[other] = both - sizes[lot]
     recounted = not old or sizes[lot] == 0 or sizes[other] == 0
-    if not allowed(shop, j, sizes[job.first_lot : job.first_lot + job.lots], job.largest) or (
-        recounted and not shop.recounting
+    if not obeys_size_rules(shop, j, sizes[job.first_lot : job.first_lot + job.lots], job.largest) or (
+        recounted and not shop.may_change_lot_counts
     ):
         sizes[lot], sizes[other] = had, both - had
         return count

@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, inline, kernel, signed
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import accepts, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, assigned
-from lsjsp.solvers.kernels.solution import Solution, decode, mean_length
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_below, random_fraction
+from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
+from lsjsp.solvers.core.shop.arrays import Shop, with_options
+from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.search.base import Search, Support, tiny_start
+from lsjsp.solvers.search.justification.parameters import JustificationParameters
 from lsjsp.solvers.search.justification.sides import Tasks, new_tasks, put, take_back
 
 _STRETCH = (2.0, 12, 48)  # operations for each machine, at the least, and at the most
@@ -23,7 +26,9 @@ _ADVANCE, _MOVES = 4, 24  # operations that the stretch goes on by, and the move
 _NEAR = 2.0  # mean lengths of an operation, within which a path counts as nearly the longest
 _ON_MACHINE, _RIGID = 0.8, 0.3  # of the moves: past a neighbour on the machine; leaving other machines as they are
 # `at` is the stretch's first position, or -1 before a pass. `others` is the longest path that does not touch it.
-_TALLY = record("at mirrored stamp best makespan others paths", "")
+_TALLY = record(
+    at=INTEGER, mirrored=INTEGER, stamp=INTEGER, best=INTEGER, makespan=INTEGER, others=INTEGER, paths=INTEGER
+)
 
 
 @by_reference
@@ -46,28 +51,53 @@ class _Walk(NamedTuple):
 
 def takes_justification(shop: Shop) -> bool:
     """Whether it knows the problem's rules and objective."""
-    changing = shop.seqdep or shop.families or shop.detached or shop.together or shop.linked
-    return shop.shared and shop.prices.only_makespan and not (shop.fits or shop.dated or shop.at_work or changing)
+    changing = (
+        shop.has_changeovers
+        or shop.has_setup_families
+        or shop.has_detached_setups
+        or shop.forbids_intermingling
+        or shop.has_links
+    )
+    return (
+        shop.has_resources
+        and shop.prices.only_makespan
+        and not (shop.must_fit_windows or shop.has_calendars or shop.has_work_under_way or changing)
+    )
 
 
-class Justifier:
+class Justifier(Search):
     """Cools from `hot` to `cold`, in mean lengths of an operation."""
 
+    support = Support(
+        rules=(
+            Rule.RELEASES_AND_TRANSFERS
+            | Rule.ALTERNATIVE_MACHINES
+            | Rule.CYCLES
+            | Rule.SIZE_LIMITS
+            | Rule.EQUAL_LOTS
+            | Rule.FIXED_LOT_COUNTS
+            | Rule.OVERTAKING
+            | Rule.RESOURCES
+        ),
+        measures=Measure.MAKESPAN,
+        needs=(Rule.RESOURCES,),
+    )
     stride = 12_000
 
-    def __init__(self, shop: Shop, start: Solution, rng: Array, hot: float, cold: float) -> None:
-        self._shop = shop = assigned(shop, start.choice)
+    def __init__(self, shop: Shop, start: Solution, rng: Array, parameters: JustificationParameters) -> None:
+        hot, cold = parameters.first_temperature, parameters.last_temperature
+        self._shop = shop = with_options(shop, start.choice)
         self._start, self._rng, self._tasks, length = start, rng, new_tasks(shop, start), mean_length(shop, start)
         self._hot, self._cold, size = hot * length, cold * length, self._tasks.size
-        stretch = int(np.clip(_STRETCH[0] * shop.machines, *_STRETCH[1:]))
+        stretch = int(np.clip(_STRETCH[0] * shop.machine_count, *_STRETCH[1:]))
         self._walk = _Walk._make(
             (
                 start.order.copy(),
                 *np.zeros((3, size), np.int64),
                 *np.zeros((2, stretch), INDEX),
-                np.zeros(size + 2 * len(shop.ops), np.int64),
+                np.zeros(size + 2 * len(shop.operations), np.int64),
                 np.zeros(size, INDEX),
-                np.zeros(len(shop.ops), np.int64),
+                np.zeros(len(shop.operations), np.int64),
                 start.order.copy(),
                 start.start.copy(),
                 np.array([(-1, 0, 0, start.makespan, start.makespan, 0, 0)], _TALLY),
@@ -75,6 +105,11 @@ class Justifier:
                 max(1, int(_NEAR * length)),
             )
         )
+
+    @classmethod
+    def warm_up(cls) -> None:
+        """Compile the kernel."""
+        cls(*tiny_start(), JustificationParameters()).advance(0, 0.0, 0)
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         temperature = self._hot * (self._cold / self._hot) ** progress
@@ -103,7 +138,7 @@ def _anneal(shop: Shop, own: Tasks, walk: _Walk, rng: Array, moves: int, tempera
             done += 1
             if _propose(own, walk, stretch, rng):
                 new, makespan = _price(own, walk, walk.draft[: len(stretch)], aim)
-                if accepts(rng, new - cost, temperature):
+                if metropolis_accepts(rng, new - cost, temperature):
                     cost, tally.makespan = new, makespan
                     for i in range(len(stretch)):
                         stretch[i] = walk.draft[i]
@@ -120,9 +155,9 @@ def _begin_pass(shop: Shop, own: Tasks, walk: _Walk) -> None:
         walk.before[i] = walk.behind[i] = 0
     for i in range(len(walk.order) - 1, -1, -1):
         o = walk.order[i]
-        op, task = shop.ops[o], own.tasks[o]
-        task.lag = op.lag if tally.mirrored else shop.ops[op.after].lag
-        if op.before == shop.none and not tally.mirrored:
+        op, task = shop.operations[o], own.tasks[o]
+        task.lag = op.lag if tally.mirrored else shop.operations[op.after].lag
+        if op.before == shop.no_operation and not tally.mirrored:
             walk.before[task.lot] = op.lag
         if i >= walk.stretch:
             task.lot_was, task.machine_was = walk.behind[task.lot], walk.behind[task.machine]
@@ -199,9 +234,9 @@ def _price(own: Tasks, walk: _Walk, stretch: Array, aim: int) -> tuple[float, in
 def _propose(own: Tasks, walk: _Walk, stretch: Array, rng: Array) -> bool:
     """Write the stretch to the draft, with one operation moved past others, and with it all that must stay beyond."""
     tasks, marks, tally = own.tasks, walk.marks, walk.tally[0]
-    at, target = below(rng, len(stretch)), below(rng, len(stretch))
-    way, machine, rigid = 1 if target > at else -1, tasks[stretch[at]].machine, uniform(rng) < _RIGID
-    if uniform(rng) < _ON_MACHINE:
+    at, target = random_below(rng, len(stretch)), random_below(rng, len(stretch))
+    way, machine, rigid = 1 if target > at else -1, tasks[stretch[at]].machine, random_fraction(rng) < _RIGID
+    if random_fraction(rng) < _ON_MACHINE:
         target = at + way
         while 0 <= target < len(stretch) and tasks[stretch[target]].machine != machine:
             target += way

@@ -8,16 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop, works
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop, processing_times
 
 # An operation's `lot` and `machine` are places in a side, as are a hold's `first` and `last` unit. `lag` follows it in
 # the direction of the pass. `end` is seen from the side that it is on, and `key` is when its longest hold ends there.
-TASK = record("length lag end key lot_was machine_was", "lot machine lane first_hold holds")
-HOLD = record("length replaced", "first last")
+TASK = record(
+    length=INTEGER,
+    lag=INTEGER,
+    end=INTEGER,
+    key=INTEGER,
+    lot_was=INTEGER,
+    machine_was=INTEGER,
+    lot=INDEX,
+    machine=INDEX,
+    lane=INDEX,
+    first_hold=INDEX,
+    holds=INDEX,
+)
+HOLD = record(length=INTEGER, replaced=INTEGER, first=INDEX, last=INDEX)
 _ONE = np.uint64(1)
 
 
@@ -31,11 +43,11 @@ class Tasks(NamedTuple):
 
 def new_tasks(shop: Shop, start: Solution) -> Tasks:
     """`shop` has the options of `start`."""
-    ops, options = shop.ops, shop.options[shop.ops["option"]]
-    tasks, work = np.zeros(len(ops), TASK), works(shop, ops["option"], start.sizes)
+    ops, options = shop.operations, shop.options[shop.operations["option"]]
+    tasks, work = np.zeros(len(ops), TASK), processing_times(shop, ops["option"], start.sizes)
     tasks["length"], tasks["lane"], tasks["lot"] = work + ops["setup"], ops["lane"], ops["lot"]
     tasks["machine"] = len(shop.lots) + ops["machine"]
-    plain = len(shop.lots) + shop.machines
+    plain = len(shop.lots) + shop.machine_count
     owner = np.repeat(np.arange(len(ops)), options["uses"])
     uses = shop.uses[options["first_use"][owner] + np.arange(len(owner)) - np.searchsorted(owner, owner)]
     lengths, stops = ops["setup"][owner] + uses["whole"] * work[owner], shop.resources["count"].cumsum()

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import accepts, uniform
-from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
-from lsjsp.solvers.kernels.solution import Solution, lengths
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, subroutine
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
+from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_fraction
+from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
+from lsjsp.solvers.core.shop.arrays import Shop, bottleneck_weights, with_options
 from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, cost_of_changes, new_charges
 from lsjsp.solvers.search.packing.changes import MARK, count_changes, further_changes
 from lsjsp.solvers.search.packing.far_moves import MOST_HELD, move_batch, move_boundary, overtakes, reinsert, transfer
@@ -23,8 +23,19 @@ from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change,
 from lsjsp.solvers.search.packing.windows import set_boundary
 
 # At its carrier's place: an order's lots; its prices in units of time; and its cost and end, now and after the move.
-_ORDER = record("due end new_end seen", "first_lot stop", "flow late cost new_cost")
-_TALLY = record("moves sore gains changed", "", "best")
+_ORDER = record(
+    due=INTEGER,
+    end=INTEGER,
+    new_end=INTEGER,
+    seen=INTEGER,
+    flow=FLOAT,
+    late=FLOAT,
+    cost=FLOAT,
+    new_cost=FLOAT,
+    first_lot=INDEX,
+    stop=INDEX,
+)
+_TALLY = record(moves=INTEGER, sore=INTEGER, gains=INTEGER, changed=INTEGER, best=FLOAT)
 _HORIZON, _MOST_WINDOWS = 1.3, 200_000  # makespans of the best schedule so far; and over all machines
 _DECODED_EVERY = 64  # strides
 _MIX, _ONE_FOR_TWO = Mix(transfer=0.16, swap=0.4), 0.25  # the second is of the swaps
@@ -99,9 +110,9 @@ class _Walk(NamedTuple):
 
 
 def takes_far_packing(ticks: Ticks, shop: Shop, known: Solution) -> bool:
-    windows = sum(ticks.windows(machine).how_many(2 * known.makespan) for machine in range(shop.machines))
+    windows = sum(ticks.windows(machine).how_many(2 * known.makespan) for machine in range(shop.machine_count))
     placed = all(ticks.windows(machine).spans for machine in set(shop.options["machine"][known.choice[known.order]]))
-    return not (shop.coupled or shop.together or known.excess) and windows <= _MOST_WINDOWS and placed
+    return not (shop.is_coupled or shop.forbids_intermingling or known.excess) and windows <= _MOST_WINDOWS and placed
 
 
 class FarPacker:
@@ -123,22 +134,24 @@ class FarPacker:
         rate: float,
         charges: Charges | None = None,
     ) -> None:
-        self._shop = shop = assigned(shop, start.choice)
+        self._shop = shop = with_options(shop, start.choice)
         self._tuning = tuning = _tuning(shop, charges)
         self._rng, self._best, self._asked, self.part = rng, known, 0, (0.0, 1.0)
-        work, self._count = lengths(shop, start._replace(setup=shop.ops["setup"])), len(start.order)
+        work, self._count = operation_lengths(shop, start._replace(setup=shop.operations["setup"])), len(start.order)
         length = max(1, int(work.mean()))
         horizon = int(_HORIZON * max(known.makespan, start.makespan))
         segment = (
-            0 if shop.fits else int(max(_SEGMENT * length, work.max() / 2, horizon * shop.machines / _MOST_WINDOWS))
+            0
+            if shop.must_fit_windows
+            else int(max(_SEGMENT * length, work.max() / 2, horizon * shop.machine_count / _MOST_WINDOWS))
         )
         self._slots = slots = new_slots(
-            ticks, shop, start, tuning.penalty * np.sqrt(pressure(shop)), _MIX, horizon, segment
+            ticks, shop, start, tuning.penalty * np.sqrt(bottleneck_weights(shop)), _MIX, horizon, segment
         )
         slots.windows["price"] = tuning.first_floor
-        slots.nodes["lag"][shop.lots["first_op"]] = _arrivals(shop, start.sizes)
+        slots.nodes["lag"][shop.lots["first_operation"]] = _arrivals(shop, start.sizes)
         jobs, orders, ends = shop.jobs, np.zeros(len(shop.jobs), _ORDER), np.zeros(len(shop.jobs), np.int64)
-        np.maximum.at(ends, shop.ops["job"][start.order], start.end[start.order])
+        np.maximum.at(ends, shop.operations["job"][start.order], start.end[start.order])
         rate = max(rate, (jobs["flow"] + _QUEUEING * jobs["late"] * (ends > jobs["due"])).sum()) / tuning.weight
         orders["first_lot"], orders["stop"] = len(shop.lots), jobs["first_lot"] + jobs["lots"]
         np.minimum.at(orders["first_lot"], jobs["carrier"], jobs["first_lot"])
@@ -147,11 +160,11 @@ class FarPacker:
             orders,
             slots.nodes.copy(),
             slots.sizes.copy(),
-            np.zeros(shop.none, INDEX),
+            np.zeros(shop.operation_count, INDEX),
             np.zeros(2 * MOST_HELD + 2, np.int64),
             np.zeros(len(orders), INDEX),
             charges or new_charges(shop, Costs(), EarlierPlan()),
-            np.zeros(shop.none, MARK),
+            np.zeros(shop.operation_count, MARK),
             np.array([(0, 0, 0, 0, np.inf)], _TALLY),
             length,
             rate,
@@ -162,7 +175,7 @@ class FarPacker:
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         if self._best.rank <= (0, bound):
             return 0
-        tuning, fits, walk = self._tuning, self._shop.fits, self._walk
+        tuning, fits, walk = self._tuning, self._shop.must_fit_windows, self._walk
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
         floor = polynomial(((tuning.first_floor, 0), _FLOOR, (tuning.last_floor, _LAST_FLOOR_POWER)), progress)
         if progress <= _FURTHER_FROM:
@@ -223,7 +236,7 @@ class FarPacker:
 
 def _tuning(shop: Shop, charges: Charges | None) -> _Tuning:
     of_orders = _WINDOWS if shop.jobs["late"].any() else _WINDOWS_AND_FLOW
-    tuning = _PAUSING if not shop.fits else of_orders if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
+    tuning = _PAUSING if not shop.must_fit_windows else of_orders if shop.prices.by_job else _WINDOWS_AND_MAKESPAN
     if not charges:
         return tuning
     return tuning._replace(**_FROM_A_PLAN, **({} if len(charges.new_lots) else _WITHOUT_NEW_ORDERS))
@@ -231,7 +244,7 @@ def _tuning(shop: Shop, charges: Charges | None) -> _Tuning:
 
 def _arrivals(shop: Shop, sizes: Array) -> Array:
     """By lot. Where a job's units arrive at several times, its lots take them by number, and keep their sizes."""
-    times = shop.ops["lag"][shop.lots["first_op"]].copy()
+    times = shop.operations["lag"][shop.lots["first_operation"]].copy()
     for job in shop.jobs[shop.jobs["arrivals"] > 0]:
         lots, arrivals = slice(job["first_lot"], job["first_lot"] + job["lots"]), shop.arrivals[job["first_arrival"] :]
         times[lots] = arrivals["time"][arrivals["units"].cumsum().searchsorted(sizes[lots].cumsum())]
@@ -252,7 +265,7 @@ def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regim
         tally.moves += 1
         begin_change(slots)
         overrun, o = step.overrun, pick_operation(shop, slots, rng, walk.sore, tally.sore, regime.at_overruns)
-        shifting = not shop.fits and uniform(rng) < _BOUNDARY
+        shifting = not shop.must_fit_windows and random_fraction(rng) < _BOUNDARY
         window, was = move_boundary(shop, slots, rng, o) if shifting else (0, 0)
         changed = window > 0 if shifting else _change(shop, slots, walk, rng, regime, o)
         if changed and _in_order(shop, slots) and settle(shop, slots):
@@ -260,7 +273,7 @@ def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regim
             # Only less overrun pays for harm to the orders. The same in a cheaper window must not.
             unpaid = harm - regime.worth * max(0, overrun - step.overrun)
             further = further_changes(shop, slots, walk.charges, walk.marks, False) if charged else 0
-            if accepts(rng, max(step.change + harm, unpaid) + further * regime.change, regime.temperature):
+            if metropolis_accepts(rng, max(step.change + harm, unpaid) + further * regime.change, regime.temperature):
                 tally.changed += further_changes(shop, slots, walk.charges, walk.marks, True) if charged else 0
                 accept(slots)
                 for j in walk.touched[:touched]:
@@ -276,12 +289,12 @@ def _search(shop: Shop, slots: Slots, walk: _Walk, rng: Array, moves: int, regim
 
 @inline
 def _change(shop: Shop, slots: Slots, walk: _Walk, rng: Array, regime: _Regime, o: int) -> bool:
-    kind = uniform(rng) - slots.mix.transfer
+    kind = random_fraction(rng) - slots.mix.transfer
     if kind < 0:
-        return transfer(shop, slots, rng, shop.ops[o].lot)
+        return transfer(shop, slots, rng, shop.operations[o].lot)
     if kind < _REINSERT:
         return reinsert(shop, slots, rng, o, walk.length, regime.windows)
-    swaps = (kind < _REINSERT + slots.mix.swap) * (1 + (uniform(rng) < _ONE_FOR_TWO))
+    swaps = (kind < _REINSERT + slots.mix.swap) * (1 + (random_fraction(rng) < _ONE_FOR_TWO))
     return move_batch(shop, slots, rng, o, swaps, walk.held, walk.length)
 
 
@@ -289,8 +302,8 @@ def _change(shop: Shop, slots: Slots, walk: _Walk, rng: Array, regime: _Regime, 
 def _in_order(shop: Shop, slots: Slots) -> bool:
     """Whether the lots that have just been linked still pass all steps in one order, where they have to."""
     for o in slots.pending[: slots.tally[0].pending]:
-        linked = o < shop.none and slots.nodes[o].end < 0 and slots.nodes[o].window > 0
-        if linked and shop.jobs[shop.ops[o].job].ordered and overtakes(shop, slots, o):
+        linked = o < shop.no_operation and slots.nodes[o].end < 0 and slots.nodes[o].window > 0
+        if linked and shop.jobs[shop.operations[o].job].ordered and overtakes(shop, slots, o):
             return False
     return True
 
@@ -302,11 +315,11 @@ def _price_orders(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime) -> tup
     for i in range(step.logged):
         o = slots.saved_at[i]
         if (
-            o < shop.none
-            and slots.saved[i].after == shop.none
+            o < shop.no_operation
+            and slots.saved[i].after == shop.no_operation
             and (step.units or slots.nodes[o].end != slots.saved[i].end)
         ):
-            j = shop.jobs[shop.ops[o].job].carrier
+            j = shop.jobs[shop.operations[o].job].carrier
             order = walk.orders[j]
             if order.seen != walk.tally[0].moves:
                 order.new_cost, order.new_end = _order_cost(shop, slots, walk, regime, j)
@@ -315,12 +328,12 @@ def _price_orders(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime) -> tup
     return touched, harm
 
 
-@apart
+@subroutine
 def _order_cost(shop: Shop, slots: Slots, walk: _Walk, regime: _Regime, j: int) -> tuple[float, int]:
     """With its end."""
     order, last, units, total, dearest = walk.orders[j], 0, 0, 0.0, 0.0
     for lot in range(order.first_lot, order.stop):
-        node = slots.nodes[shop.lots[lot].first_op + shop.lots[lot].steps - 1]
+        node = slots.nodes[shop.lots[lot].first_operation + shop.lots[lot].steps - 1]
         if node.window > 0:
             size, cost = size_of(slots, lot), order.flow * node.end + order.late * max(0, node.end - order.due)
             cost += _PRESSURE * shop.prices.makespan / walk.rate * max(0, node.end - regime.deadline)

@@ -1,10 +1,10 @@
 """Random changes to `slots`. Each returns False, having changed nothing, where it does not apply."""
 
 from lsjsp.model.windows import FAR
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, option_on, other_option, work_on
-from lsjsp.solvers.kernels.sizing import allowed_units, other_lot
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
+from lsjsp.solvers.core.decoding.sizing import allowed_units, other_lot
+from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option, processing_on
 from lsjsp.solvers.search.packing.places import last_before, move_units, window_at
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, least_length, link, save, setup_of, unlink
@@ -17,12 +17,12 @@ _REACH = 18  # the most operations that a move passes
 
 @inline
 def change(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
-    kind = uniform(rng)
+    kind = random_fraction(rng)
     if kind < slots.mix.transfer:
-        return regroup(shop, slots, rng, o) if shop.linked else _transfer(shop, slots, rng, shop.ops[o].lot)
-    if shop.flexible and shop.stages[shop.ops[o].stage].options > 1 and uniform(rng) < _REROUTE:
+        return regroup(shop, slots, rng, o) if shop.has_links else _transfer(shop, slots, rng, shop.operations[o].lot)
+    if shop.has_alternatives and shop.stages[shop.operations[o].stage].options > 1 and random_fraction(rng) < _REROUTE:
         return _reroute(shop, slots, rng, o)
-    forward, distance = below(rng, 2) == 0, 1 + below(rng, 1 + below(rng, _REACH))
+    forward, distance = random_below(rng, 2) == 0, 1 + random_below(rng, 1 + random_below(rng, _REACH))
     if kind < slots.mix.transfer + slots.mix.swap:
         return _swap(shop, slots, o, forward, distance)
     return _relocate(shop, slots, rng, o, forward, distance - 1)
@@ -33,7 +33,7 @@ def _leeway(shop: Shop, slots: Slots, o: int) -> tuple[int, int]:
     """The route allows an operation the windows that close after the first moment and open before the second."""
     node, windows = slots.nodes[o], slots.windows
     after = slots.nodes[node.after]
-    latest = FAR if node.after == shop.none else windows[after.window].close - after.lag
+    latest = FAR if node.after == shop.no_operation else windows[after.window].close - after.lag
     return windows[slots.nodes[node.before].window].open + node.lag, latest
 
 
@@ -57,7 +57,7 @@ def _reach(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> in
 
 @inline
 def _bars(shop: Shop, o: int, other: int) -> bool:
-    a, b = shop.ops[o], shop.ops[other]
+    a, b = shop.operations[o], shop.operations[other]
     return a.lot == b.lot or a.lane == b.lane
 
 
@@ -70,13 +70,13 @@ def _relocate(shop: Shop, slots: Slots, rng: Array, o: int, forward: bool, dista
     earliest, latest = _leeway(shop, slots, o)
     low = max(slots.first_window[machine], int(nodes[previous].window))
     high = min(slots.first_window[machine + 1] - 1, max(low, int(nodes[o].window)) + 1)
-    high = int(nodes[following].window) if following < shop.none else high
+    high = int(nodes[following].window) if following < shop.no_operation else high
     first = last = min(max(int(nodes[o].window), low), high)
     while first > low and slots.windows[first - 1].close > earliest:
         first -= 1
     while last < high and slots.windows[last + 1].open < latest:
         last += 1
-    window = first + below(rng, last - first + 1)
+    window = first + random_below(rng, last - first + 1)
     if passed == o and window == nodes[o].window:
         return False
     mate, length = previous if nodes[previous].window == window else following, least_length(shop, slots, o)
@@ -117,7 +117,7 @@ def _swap(shop: Shop, slots: Slots, o: int, forward: bool, distance: int) -> boo
 @inline
 def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     """To a moment on another machine, or in exchange for the operation that is there."""
-    nodes, op = slots.nodes, shop.ops[o]
+    nodes, op = slots.nodes, shop.operations[o]
     node, number = nodes[o], other_option(shop, rng, op.stage, nodes[o].option)
     machine, (earliest, latest) = shop.options[number].machine, _leeway(shop, slots, o)
     if machine == node.machine:  # in another configuration
@@ -126,20 +126,23 @@ def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
         disturb(slots, node.next)
         disturb(slots, o)
         return True
-    reach = (node.work + node.setup + 1) * any_scale(rng, _REACH)
+    reach = (node.work + node.setup + 1) * log_uniform(rng, _REACH)
     earliest = max(earliest, node.end - reach)
-    moment = earliest + int(uniform(rng) * (min(latest, node.end + reach) - earliest))
+    moment = earliest + int(random_fraction(rng) * (min(latest, node.end + reach) - earliest))
     window = window_at(slots, machine, moment)
     if window == slots.first_window[machine + 1] or slots.windows[window].open >= latest:
         return False
     previous = last_before(shop, slots, window, moment)
     other = nodes[previous].next
-    if below(rng, 2) and nodes[other].window == window:
-        back, (earliest, latest) = option_on(shop, shop.ops[other].stage, node.machine), _leeway(shop, slots, other)
-        if back < 0 or shop.ops[other].lot == op.lot or not _within(slots, node.window, earliest, latest):
+    if random_below(rng, 2) and nodes[other].window == window:
+        back, (earliest, latest) = (
+            option_on(shop, shop.operations[other].stage, node.machine),
+            _leeway(shop, slots, other),
+        )
+        if back < 0 or shop.operations[other].lot == op.lot or not _within(slots, node.window, earliest, latest):
             return False
         unlink(slots, other)
-        equip(shop, slots, other, back, slots.sizes[shop.ops[other].lot])
+        equip(shop, slots, other, back, slots.sizes[shop.operations[other].lot])
         link(slots, other, o, node.window)
     unlink(slots, o)
     equip(shop, slots, o, number, slots.sizes[op.lot])
@@ -151,15 +154,15 @@ def _reroute(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
 def _transfer_cost(shop: Shop, slots: Slots, lot: int, other: int, host: int, units: int) -> float:
     cost = 0.0
     for step in range(shop.lots[lot].steps):
-        o, twin = shop.lots[lot].first_op + step, shop.lots[host].first_op + step
+        o, twin = shop.lots[lot].first_operation + step, shop.lots[host].first_operation + step
         node = slots.nodes[o]
         if host == lot:
             cost += burden(shop, slots, o, least_length(shop, slots, o) - node.work) - node.charge
             cost -= slots.nodes[node.after].charge
             continue
         option, had = slots.nodes[twin].option, slots.sizes[other]
-        lost = node.work - work_on(shop, node.option, slots.sizes[lot] - units)
-        gained = work_on(shop, option, had + units) - work_on(shop, option, had)
+        lost = node.work - processing_on(shop, node.option, slots.sizes[lot] - units)
+        gained = processing_on(shop, option, had + units) - processing_on(shop, option, had)
         gained += least_length(shop, slots, twin) - slots.nodes[twin].work if host != other else 0
         if units == slots.sizes[lot]:
             lost, cost = lost + setup_of(shop, slots, o), cost - hope(shop, slots, o)
@@ -172,16 +175,18 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, lot: int) -> bool:
     sizes, tally = slots.sizes, slots.tally[0]
     other = other_lot(shop, rng, lot)
     room = min(sizes[lot], shop.jobs[shop.lots[lot].job].largest - sizes[other])
-    if other == lot or room <= 0 or (sizes[other] == 0 and uniform(rng) > _SPLIT):
+    if other == lot or room <= 0 or (sizes[other] == 0 and random_fraction(rng) > _SPLIT):
         return False
-    kind, trade = below(rng, 16), sizes[lot] - sizes[other]
-    units = room if kind == 0 else trade if kind == 1 and 0 < trade <= room else any_scale(rng, any_scale(rng, room))
+    kind, trade = random_below(rng, 16), sizes[lot] - sizes[other]
+    units = (
+        room if kind == 0 else trade if kind == 1 and 0 < trade <= room else log_uniform(rng, log_uniform(rng, room))
+    )
     units = allowed_units(shop, rng, shop.lots[lot].job, sizes[lot], sizes[other], units)
-    host = other if sizes[other] else other_lot(shop, rng, lot) if below(rng, 3) else lot
+    host = other if sizes[other] else other_lot(shop, rng, lot) if random_below(rng, 3) else lot
     host = host if sizes[host] else lot
-    if not shop.recounting and (units == sizes[lot]) != (sizes[other] == 0):
+    if not shop.may_change_lot_counts and (units == sizes[lot]) != (sizes[other] == 0):
         return False
     if units == 0 or _transfer_cost(shop, slots, lot, other, host, units) > tally.limit:
         return False
-    move_units(shop, slots, lot, other, host, units, below(rng, 2) == 1)
+    move_units(shop, slots, lot, other, host, units, random_below(rng, 2) == 1)
     return True

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import accepts
-from lsjsp.solvers.kernels.shop import Shop, assigned, pressure
-from lsjsp.solvers.kernels.solution import Solution, mean_length
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.compiled.rng import metropolis_accepts
+from lsjsp.solvers.core.decoding.solution import Solution, mean_length
+from lsjsp.solvers.core.shop.arrays import Shop, bottleneck_weights, with_options
 from lsjsp.solvers.search.packing.moves import change
 from lsjsp.solvers.search.packing.prices import pick_operation, polynomial, reprice
 from lsjsp.solvers.search.packing.rings import keep, retime_all, solution_of
@@ -23,7 +23,7 @@ from lsjsp.solvers.search.packing.slots import Mix, Slots, accept, begin_change,
 from lsjsp.solvers.search.packing.variable_lots import peg_all
 from lsjsp.solvers.search.settings import DEFAULTS, SearchSettings
 
-_TALLY = record("best makespan deadline sore", "")
+_TALLY = record(best=INTEGER, makespan=INTEGER, deadline=INTEGER, sore=INTEGER)
 _NEVER = 2**62
 _DEAREST = 1e4
 _PRESSURE = 0.15  # while cooling, what a unit of makespan costs; a machine's lateness adds its own price
@@ -61,9 +61,14 @@ class _Pack(NamedTuple):
 
 def takes_packing(shop: Shop) -> bool:
     """Whether packing knows the problem's rules and objective."""
-    chains = not shop.linked or (not shop.flexible and (shop.jobs["links"] == (shop.jobs["first_step"] > 0)).all())
+    chains = not shop.has_links or (
+        not shop.has_alternatives and (shop.jobs["links"] == (shop.jobs["first_step"] > 0)).all()
+    )
     return bool(
-        shop.fits and shop.prices.only_makespan and not (shop.together or shop.shared or shop.at_work) and chains
+        shop.must_fit_windows
+        and shop.prices.only_makespan
+        and not (shop.forbids_intermingling or shop.has_resources or shop.has_work_under_way)
+        and chains
     )
 
 
@@ -87,12 +92,12 @@ class Packer:
         penalty: float,
         settings: SearchSettings = DEFAULTS,
     ) -> None:
-        self._shop = shop = assigned(shop, start.choice)
+        self._shop = shop = with_options(shop, start.choice)
         self._slots = slots = new_slots(
             ticks,
             shop,
             start,
-            penalty * pressure(shop),
+            penalty * bottleneck_weights(shop),
             Mix(settings.transfer_share, settings.swap_share),
             start.makespan + start.makespan // 20 * start.is_relaxed,  # a relaxed one may be too short
         )
@@ -100,14 +105,16 @@ class Packer:
         self.stride = int(Packer.stride * min(1.0, max(_SHORTEST_STRIDE, settings.repricing)))
         self._rng, self._length, self._cooling = rng, mean_length(shop, start), cooling
         spans = (slots.windows["close"] - slots.windows["open"])[1:]
-        self._span = min(int(np.median(spans)), int(_LONGEST_SPAN * self._length)) if shop.dated else shop.shift
+        self._span = (
+            min(int(np.median(spans)), int(_LONGEST_SPAN * self._length)) if shop.has_calendars else shop.shift_length
+        )
         self._heat = heat * math.sqrt(self._span / self._length)
         tally = np.array([(_NEVER, start.makespan, _NEVER, 0)], _TALLY)
         self._pack = _Pack(
             slots.nodes.copy(),
             slots.sizes.copy(),
-            np.zeros(shop.none, INDEX),
-            np.full(shop.machines, _LATE_PRICE),
+            np.zeros(shop.operation_count, INDEX),
+            np.full(shop.machine_count, _LATE_PRICE),
             tally,
         )
         self._squeezing = False
@@ -199,7 +206,7 @@ def _walk(shop: Shop, slots: Slots, pack: _Pack, rng: Array, moves: int, regime:
         makespan, new_lateness = tally.makespan, lateness
         if settled and _moves_an_end(shop, slots):
             makespan, new_lateness = _lateness(shop, slots, pack, regime)
-        if settled and accepts(rng, step.change + new_lateness - lateness, regime.temperature):
+        if settled and metropolis_accepts(rng, step.change + new_lateness - lateness, regime.temperature):
             tally.makespan, lateness = makespan, new_lateness
             accept(slots)
         else:
@@ -217,7 +224,7 @@ def _set_deadline(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime, bound:
         tally.deadline = max(bound, tally.makespan - regime.margin)
         return
     tally.deadline = max(bound, min(tally.deadline, tally.best - regime.margin))
-    for machine in range(shop.machines):
+    for machine in range(shop.machine_count):
         factor = 1 + regime.rise if _end(shop, slots, machine) > tally.deadline else 1 - regime.fall
         pack.late_price[machine] = min(_DEAREST, max(regime.floor, pack.late_price[machine] * factor))
 
@@ -225,21 +232,21 @@ def _set_deadline(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime, bound:
 @inline
 def _moves_an_end(shop: Shop, slots: Slots) -> bool:
     for i in range(slots.tally[0].logged):  # noqa: SIM110 (Numba compiles no generators)
-        if slots.saved[i].next > shop.none:
+        if slots.saved[i].next > shop.no_operation:
             return True
     return False
 
 
 @inline
 def _end(shop: Shop, slots: Slots, machine: int) -> int:
-    return slots.nodes[slots.nodes[shop.none + 1 + machine].previous].end
+    return slots.nodes[slots.nodes[shop.no_operation + 1 + machine].previous].end
 
 
 @inline
 def _lateness(shop: Shop, slots: Slots, pack: _Pack, regime: _Regime) -> tuple[int, float]:
     """The makespan, and the cost of the machines that end after the deadline."""
     makespan, cost = 0, 0.0
-    for machine in range(shop.machines):
+    for machine in range(shop.machine_count):
         end = _end(shop, slots, machine)
         makespan = max(makespan, end)
         cost += pack.late_price[machine] * max(0, end - pack.tally[0].deadline)

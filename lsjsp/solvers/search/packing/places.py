@@ -1,7 +1,7 @@
 """Finding a place in `slots`, and moving units between lots: what near moves and far ones share."""
 
-from lsjsp.solvers.kernels.jit import inline
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.core.compiled.jit import inline
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, link, save, unlink
 
 
@@ -20,10 +20,13 @@ def last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
     """The last operation on the window's machine that is in an earlier one, or ends by the moment; or its anchor."""
     nodes, machine, o = slots.nodes, slots.windows[window].machine, int(slots.windows[window].resident)
     if nodes[o].window == 0 or nodes[o].machine != machine:
-        o = shop.none + 1 + machine
-    while o < shop.none and (nodes[o].window, nodes[o].end) > (window, moment):
+        o = shop.no_operation + 1 + machine
+    while o < shop.no_operation and (nodes[o].window, nodes[o].end) > (window, moment):
         o = int(nodes[o].previous)
-    while nodes[o].next < shop.none and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (window, moment):
+    while nodes[o].next < shop.no_operation and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (
+        window,
+        moment,
+    ):
         o = int(nodes[o].next)
     return o
 
@@ -33,9 +36,9 @@ def move_units(shop: Shop, slots: Slots, lot: int, other: int, host: int, units:
     """To another lot. An empty lot leaves the machines, and a new one joins beside its `host`."""
     nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
     for step in range(shop.lots[lot].steps - 1, -1, -1):
-        o, twin = shop.lots[lot].first_op + step, shop.lots[other].first_op + step
+        o, twin = shop.lots[lot].first_operation + step, shop.lots[other].first_operation + step
         if sizes[other] == 0:
-            mate = shop.lots[host].first_op + step
+            mate = shop.lots[host].first_operation + step
             link(slots, twin, mate if behind else nodes[mate].previous, nodes[mate].window)
             nodes[twin].option = nodes[mate].option
         for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.rng import below, uniform
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.rng import random_below, random_fraction
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.packing.slots import Slots, retime
 
 
@@ -18,15 +18,15 @@ def reprice(shop: Shop, slots: Slots, sore: Array, floor: float, dearest: float,
     windows, count = slots.windows, 0
     for w in range(len(windows)):
         windows[w].price = max(floor, windows[w].price * (1 - fall))
-        windows[w].resident, windows[w].fresh = shop.none, 0
-    for o in range(shop.none):
+        windows[w].resident, windows[w].fresh = shop.no_operation, 0
+    for o in range(shop.operation_count):
         node = slots.nodes[o]
         windows[node.window].resident = o
         if node.charge > 0:
             sore[count], count = o, count + 1
             windows[node.window].price = min(dearest, windows[node.window].price * (1 + rise))
     for w in range(2, len(windows)):
-        if windows[w].resident == shop.none:
+        if windows[w].resident == shop.no_operation:
             windows[w].resident = windows[w - 1].resident
     for i in range(count):
         retime(shop, slots, sore[i])
@@ -36,7 +36,11 @@ def reprice(shop: Shop, slots: Slots, sore: Array, floor: float, dearest: float,
 @inline
 def pick_operation(shop: Shop, slots: Slots, rng: Array, sore: Array, count: int, share: float) -> int:
     """With that chance, one that overran at the last repricing."""
-    o = sore[below(rng, count)] if count and uniform(rng) < share else below(rng, shop.none)
+    o = (
+        sore[random_below(rng, count)]
+        if count and random_fraction(rng) < share
+        else random_below(rng, shop.no_operation)
+    )
     while slots.nodes[o].window == 0:
-        o = below(rng, shop.none)
+        o = random_below(rng, shop.no_operation)
     return o

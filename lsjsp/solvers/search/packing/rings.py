@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array, inline, kernel
-from lsjsp.solvers.kernels.records import INDEX
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.kernels.solution import Solution, decode
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.packing.slots import Slots, retime
 
 
@@ -18,7 +18,7 @@ def retime_all(shop: Shop, slots: Slots, order: Array) -> None:
 def solution_of(shop: Shop, slots: Slots, nodes: Array, sizes: Array) -> Solution:
     order = _listed(shop, nodes)
     order = order[np.lexsort((slots.windows["open"][nodes["window"][order]], nodes["end"][order]))]
-    return decode(shop, order, sizes, nodes["option"][: len(shop.ops)])
+    return decode(shop, order, sizes, nodes["option"][: len(shop.operations)])
 
 
 @inline
@@ -32,7 +32,7 @@ def keep(slots: Slots, nodes: Array, sizes: Array) -> None:
 def _listed(shop: Shop, nodes: Array) -> Array:
     """The used operations, each machine's in order."""
     following, order = nodes["next"].tolist(), []
-    for anchor in range(shop.none + 1, len(nodes)):
+    for anchor in range(shop.operation_count + 1, len(nodes)):
         o = following[anchor]
         while o != anchor:
             order.append(o)

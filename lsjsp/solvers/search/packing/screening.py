@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import inline
-from lsjsp.solvers.kernels.shop import Shop
+from lsjsp.solvers.core.compiled.jit import inline
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.packing.slots import Slots, setup_of
 
 
@@ -21,7 +21,7 @@ def _refresh(shop: Shop, slots: Slots, o: int) -> None:
         window.room -= setup_of(shop, slots, o) + nodes[o].work
         window.charged += nodes[o].charge
         o = int(nodes[o].next)
-    if o > shop.none:  # any relief to a machine's last window may shorten the makespan
+    if o > shop.no_operation:  # any relief to a machine's last window may shorten the makespan
         window.charged = np.inf
 
 

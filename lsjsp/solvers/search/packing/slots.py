@@ -10,20 +10,46 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.kernels.jit import Array, inline, pick, signed
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop, work_on, works
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, signed
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop, processing_on, processing_times
 from lsjsp.solvers.search.packing.windows import WorkingTime, moment_of, new_windows, worked_by
 
 # Each machine's operations form a ring with one anchor. Anchors and unused operations are in window 0, which is empty.
 # `kind` is what the next setup depends on: the job, or the family.
-NODE = record("end work setup lag overrun", "window previous next before after kind machine option", "charge penalty")
+NODE = record(
+    end=INTEGER,
+    work=INTEGER,
+    setup=INTEGER,
+    lag=INTEGER,
+    overrun=INTEGER,
+    charge=FLOAT,
+    penalty=FLOAT,
+    window=INDEX,
+    previous=INDEX,
+    next=INDEX,
+    before=INDEX,
+    after=INDEX,
+    kind=INDEX,
+    machine=INDEX,
+    option=INDEX,
+)
 # Of the change in hand: its cost, the cost past which it is not tried, and the `units` that
 # go from `lot` to `other` if it is accepted.
-_TALLY = record("logged resized pending overrun lot other units", "", "change limit")
-_RESIZED = record("lot size through", "")
+_TALLY = record(
+    logged=INTEGER,
+    resized=INTEGER,
+    pending=INTEGER,
+    overrun=INTEGER,
+    lot=INTEGER,
+    other=INTEGER,
+    units=INTEGER,
+    change=FLOAT,
+    limit=FLOAT,
+)
+_RESIZED = record(lot=INTEGER, units=INTEGER, through=INTEGER)
 _LOG = 2048
 SECTIONS = 8  # with variable lots: the most steps to either side that a move carries on to
 
@@ -59,30 +85,30 @@ def new_slots(
 
     Where work may pause, the windows are segments of that length.
     """
-    nodes = np.zeros(len(shop.ops) + shop.machines, NODE)
-    ops, anchors = nodes[: len(shop.ops)], nodes[len(shop.ops) :]
+    nodes = np.zeros(len(shop.operations) + shop.machine_count, NODE)
+    ops, anchors = nodes[: len(shop.operations)], nodes[len(shop.operations) :]
     for name in ("setup", "lag", "before", "after", "machine", "option"):
-        ops[name] = shop.ops[name]
+        ops[name] = shop.operations[name]
     ops["work"], ops["kind"] = (
-        works(shop, shop.ops["option"], start.sizes),
-        shop.ops["owner" if shop.seqdep else "family"],
+        processing_times(shop, shop.operations["option"], start.sizes),
+        shop.operations["owner" if shop.has_changeovers else "family"],
     )
-    anchors["end"] = shop.by_machine["free"]
-    anchors["kind"] = ops["kind"][-1] if shop.seqdep else shop.by_machine["family"]
+    anchors["end"] = shop.machines["free"]
+    anchors["kind"] = ops["kind"][-1] if shop.has_changeovers else shop.machines["family"]
     windows, first_window, time = new_windows(ticks, horizon, segment)
-    middles = (start.start - start.setup * shop.detached + start.end) // 2
+    middles = (start.start - start.setup * shop.has_detached_setups + start.end) // 2
     for machine, own in enumerate(np.split(windows["open"], first_window)[1:-1]):
-        ring = start.order[shop.ops["machine"][start.order] == machine]
+        ring = start.order[shop.operations["machine"][start.order] == machine]
         ops["window"][ring] = first_window[machine] + (np.searchsorted(own, middles[ring], "right") - 1).clip(0)
-        ring = np.append(len(shop.ops) + machine, ring)
+        ring = np.append(len(shop.operations) + machine, ring)
         nodes["next"][ring], nodes["previous"][ring] = np.roll(ring, -1), np.roll(ring, 1)
-    lots = (2 * SECTIONS + 1) * (int(shop.jobs["lots"].max()) + 4) * shop.linked
+    lots = (2 * SECTIONS + 1) * (int(shop.jobs["lots"].max()) + 4) * shop.has_links
     room = _LOG + 64 * int(shop.lots["steps"].max()) + 8 * lots
     total, links = start.sizes.cumsum(), shop.links[: len(shop.links) // 2]
     through = total - (total - start.sizes)[shop.jobs["first_lot"][shop.lots["job"]]]
     lags = np.full(len(shop.jobs) + 1, -1)
     lags[links["taker"]] = links["lag"]
-    ops["lag"] = np.where(lags[shop.ops["job"]] < 0, ops["lag"], lags[shop.ops["job"]])
+    ops["lag"] = np.where(lags[shop.operations["job"]] < 0, ops["lag"], lags[shop.operations["job"]])
     log = np.zeros(room, NODE), np.zeros(room, INDEX), np.zeros(room, INDEX), np.zeros(1, _TALLY)
     return Slots(
         nodes,
@@ -119,7 +145,7 @@ def undo(slots: Slots) -> None:
         slots.nodes[slots.saved_at[i]] = slots.saved[i]
     for i in range(slots.tally[0].resized - 1, -1, -1):
         old = slots.resized[i]
-        slots.sizes[old.lot], slots.through[old.lot] = old.size, old.through
+        slots.sizes[old.lot], slots.through[old.lot] = old.units, old.through
 
 
 @inline
@@ -194,37 +220,46 @@ def link(slots: Slots, o: int, previous: int, window: int) -> None:
 def equip(shop: Shop, slots: Slots, o: int, number: int, size: int) -> None:
     """Give an operation, which has been saved, its option and its size."""
     node, option = slots.nodes[o], shop.options[number]
-    node.option, node.machine, node.setup, node.work = number, option.machine, option.setup, work_on(shop, number, size)
+    node.option, node.machine, node.setup, node.work = (
+        number,
+        option.machine,
+        option.setup,
+        processing_on(shop, number, size),
+    )
 
 
 @inline
 def least_length(shop: Shop, slots: Slots, o: int) -> int:
-    return slots.nodes[o].work + (0 if shop.families else slots.nodes[o].setup)
+    return slots.nodes[o].work + (0 if shop.has_setup_families else slots.nodes[o].setup)
 
 
 @inline
 def setup_of(shop: Shop, slots: Slots, o: int) -> int:
     node, change = slots.nodes[o], 0
-    if shop.reconfigured:
-        source = pick(node.previous > shop.none, 0, shop.options[slots.nodes[node.previous].option].configuration)
+    if shop.has_configurations:
+        source = branchless(
+            node.previous > shop.no_operation, 0, shop.options[slots.nodes[node.previous].option].configuration
+        )
         change = shop.reconfiguration[source, shop.options[node.option].configuration]
-    if shop.seqdep:
-        spared = shop.families and shop.ops[o].family == (
-            shop.ops[node.previous].family if node.previous < shop.none else shop.by_machine[node.machine].family
+    if shop.has_changeovers:
+        spared = shop.has_setup_families and shop.operations[o].family == (
+            shop.operations[node.previous].family
+            if node.previous < shop.no_operation
+            else shop.machines[node.machine].family
         )
         return (
             change
-            + pick(spared, 0, node.setup)
+            + branchless(spared, 0, node.setup)
             + shop.changeover[node.machine, slots.nodes[node.previous].kind, node.kind]
         )
-    return change + pick(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
+    return change + branchless(slots.nodes[node.previous].kind == node.kind, 0, node.setup)
 
 
 @inline
 def retime(shop: Shop, slots: Slots, o: int) -> None:
     node, setup = slots.nodes[o], setup_of(shop, slots, o)
     previous, window = slots.nodes[node.previous], slots.windows[node.window]
-    arrival = slots.nodes[node.before].end + node.lag - (setup if shop.detached else 0)
+    arrival = slots.nodes[node.before].end + node.lag - (setup if shop.has_detached_setups else 0)
     begin, length = max(window.open, previous.end, arrival), setup + node.work
     if slots.time.length:
         high, worked = slots.time.segments[node.window].high, worked_by(slots.time, node.window, begin) + length
@@ -233,7 +268,7 @@ def retime(shop: Shop, slots: Slots, o: int) -> None:
     else:
         overrun = max(0, begin + length - window.close)
         node.end = begin + length - overrun
-    _charge(slots, o, overrun, window.price, (setup + node.work * shop.flexible) * slots.penalty[node.machine])
+    _charge(slots, o, overrun, window.price, (setup + node.work * shop.has_alternatives) * slots.penalty[node.machine])
 
 
 @inline

@@ -4,10 +4,10 @@ A step's lots keep their order, so of all that wait for one lot only the first n
 for only the last. `before` and `after` hold those arcs, and are found anew whenever sizes change.
 """
 
-from lsjsp.solvers.kernels.jit import Array, apart, inline, kernel, signed
-from lsjsp.solvers.kernels.rng import any_scale, below, uniform
-from lsjsp.solvers.kernels.shop import Shop, work_on
-from lsjsp.solvers.kernels.sizing import allowed, other_lot
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed, subroutine
+from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
+from lsjsp.solvers.core.decoding.sizing import obeys_size_rules, other_lot
+from lsjsp.solvers.core.shop.arrays import Shop, processing_on
 from lsjsp.solvers.search.packing.screening import burden, exchange_cost, hope
 from lsjsp.solvers.search.packing.slots import (
     SECTIONS,
@@ -28,29 +28,29 @@ _NEW = -1  # in place of a unit of the lot that gains
 
 @kernel
 def peg_all(shop: Shop, slots: Slots) -> None:
-    for j in range(len(shop.jobs) * shop.linked):
+    for j in range(len(shop.jobs) * shop.has_links):
         slots.tally[0].logged = slots.tally[0].pending = 0
         _peg(shop, slots, j)
 
 
-@apart
+@subroutine
 def regroup(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
     """Move units from the operation's lot to another or a new one; perhaps at the steps beside it too.
 
     At every step the two lots are those that hold the same two units.
     """
-    j, lot, sizes, through = signed(shop.ops[o].job), signed(shop.ops[o].lot), slots.sizes, slots.through
-    other, later = signed(other_lot(shop, rng, lot)), below(rng, 2)
-    if sizes[other] and uniform(rng) < _NEIGHBOUR:
+    j, lot, sizes, through = signed(shop.operations[o].job), signed(shop.operations[o].lot), slots.sizes, slots.through
+    other, later = signed(other_lot(shop, rng, lot)), random_below(rng, 2)
+    if sizes[other] and random_fraction(rng) < _NEIGHBOUR:
         other = _holder(shop, slots, j, through[lot] + 1 if later else through[lot] - sizes[lot])
-    if other < 0 or other == lot or (sizes[other] == 0 and uniform(rng) > _SPLIT):
+    if other < 0 or other == lot or (sizes[other] == 0 and random_fraction(rng) > _SPLIT):
         return False
     giving, taking = through[lot] - sizes[lot] // 2, through[other] - sizes[other] // 2 if sizes[other] else _NEW
     units = _amount(shop, slots, rng, lot, other, through[other] > through[lot] if sizes[other] else later == 1)
     first = last = j
-    if uniform(rng) > _ALONE:
-        first, last = j - min(signed(shop.jobs[j].first_step), any_scale(rng, SECTIONS + 1) - 1), j
-        for _ in range(any_scale(rng, SECTIONS + 1) - 1):
+    if random_fraction(rng) > _ALONE:
+        first, last = j - min(signed(shop.jobs[j].first_step), log_uniform(rng, SECTIONS + 1) - 1), j
+        for _ in range(log_uniform(rng, SECTIONS + 1) - 1):
             last += shop.jobs[last].takers
     if units <= 0 or _cost(shop, slots, first, last, giving, taking, units) > slots.tally[0].limit:
         return False
@@ -64,7 +64,7 @@ def regroup(shop: Shop, slots: Slots, rng: Array, o: int) -> bool:
 
 @inline
 def _op(shop: Shop, lot: int) -> int:
-    return signed(shop.lots[lot].first_op)
+    return signed(shop.lots[lot].first_operation)
 
 
 @inline
@@ -80,7 +80,11 @@ def _holder(shop: Shop, slots: Slots, j: int, unit: int) -> int:
 def _amount(shop: Shop, slots: Slots, rng: Array, lot: int, other: int, later: bool) -> int:
     """All; what overruns its window; what fills the other's; up to a cut of the step beside it; or any."""
     j, o, size = signed(shop.lots[lot].job), _op(shop, lot), slots.sizes[lot]
-    room, kind, unit = min(size, shop.jobs[j].largest - slots.sizes[other]), below(rng, 12), max(1, shop.ops[o].unit)
+    room, kind, unit = (
+        min(size, shop.jobs[j].largest - slots.sizes[other]),
+        random_below(rng, 12),
+        max(1, shop.operations[o].unit),
+    )
     if kind == 0 or room <= 0:
         return room
     if kind < 3 and slots.nodes[o].charge > 0:
@@ -88,12 +92,12 @@ def _amount(shop: Shop, slots: Slots, rng: Array, lot: int, other: int, later: b
     if kind == 3 and slots.sizes[other]:
         burden(shop, slots, _op(shop, other), 0)  # which brings its window up to date
         return min(room, slots.windows[slots.nodes[_op(shop, other)].window].room // unit)
-    beside = j - shop.jobs[j].links if below(rng, 2) else j + shop.jobs[j].takers
+    beside = j - shop.jobs[j].links if random_below(rng, 2) else j + shop.jobs[j].takers
     if kind == 4 and beside != j:
         cut = slots.through[lot] - (0 if later else size)
         mate = _holder(shop, slots, beside, cut + (not later))
         return min(room, cut - slots.through[mate] + slots.sizes[mate] if later else slots.through[mate] - cut)
-    return any_scale(rng, any_scale(rng, room)) * shop.jobs[j].multiple
+    return log_uniform(rng, log_uniform(rng, room)) * shop.jobs[j].multiple
 
 
 @inline
@@ -103,7 +107,7 @@ def _cost(shop: Shop, slots: Slots, first: int, last: int, giving: int, taking: 
         lot, other = _holder(shop, slots, j, giving), _holder(shop, slots, j, taking)
         o = _op(shop, lot)
         node = slots.nodes[o]
-        work = node.work - work_on(shop, node.option, max(0, slots.sizes[lot] - units))
+        work = node.work - processing_on(shop, node.option, max(0, slots.sizes[lot] - units))
         cost -= slots.nodes[node.after].charge + node.charge
         if other >= 0 and other != lot:
             lost = work + setup_of(shop, slots, o) * (units >= slots.sizes[lot])
@@ -120,16 +124,16 @@ def _transfer(shop: Shop, slots: Slots, rng: Array, j: int, giving: int, taking:
     for own in lots if taking == _NEW else range(job.first_lot, job.first_lot):
         other = other if sizes[own] else signed(own)
     other, units = other if taking == _NEW else _holder(shop, slots, j, taking), min(units, sizes[lot])
-    if other < 0 or other == lot or (not shop.recounting and (units == sizes[lot] or taking == _NEW)):
+    if other < 0 or other == lot or (not shop.may_change_lot_counts and (units == sizes[lot] or taking == _NEW)):
         return False
     sizes[lot], sizes[other] = sizes[lot] - units, sizes[other] + units
-    valid = allowed(shop, j, sizes[job.first_lot : job.first_lot + job.lots], job.largest)
+    valid = obeys_size_rules(shop, j, sizes[job.first_lot : job.first_lot + job.lots], job.largest)
     sizes[lot], sizes[other] = sizes[lot] + units, sizes[other] - units
     if not valid:
         return False
     for own in lots:
         old = slots.resized[slots.tally[0].resized]
-        old.lot, old.size, old.through = own, sizes[own], through[own]
+        old.lot, old.units, old.through = own, sizes[own], through[own]
         slots.tally[0].resized += 1
     o, twin, given = _op(shop, lot), _op(shop, other), through[lot]
     if taking == _NEW:
@@ -154,10 +158,10 @@ def _link_beside(shop: Shop, slots: Slots, rng: Array, o: int, new: int, later: 
     """Next to its twin, or at the near end of the window beside that one."""
     nodes, window, edge = slots.nodes, signed(slots.nodes[o].window), o
     beside, machine = window + 2 * later - 1, nodes[o].machine
-    crossing = below(rng, 3) > 0 and slots.first_window[machine] <= beside < slots.first_window[machine + 1]
+    crossing = random_below(rng, 3) > 0 and slots.first_window[machine] <= beside < slots.first_window[machine + 1]
     while crossing and nodes[nodes[edge].next if later else nodes[edge].previous].window == window:
         edge = signed(nodes[edge].next if later else nodes[edge].previous)
-        crossing = shop.ops[edge].lane != shop.ops[o].lane
+        crossing = shop.operations[edge].lane != shop.operations[o].lane
     edge = edge if crossing else o
     link(slots, new, edge if later else signed(nodes[edge].previous), beside if crossing else window)
 
@@ -169,7 +173,7 @@ def _peg(shop: Shop, slots: Slots, j: int) -> None:
     for lot in range(job.first_lot, job.first_lot + job.lots * job.links):
         source, o = _holder(shop, slots, j - 1, through[lot]) if sizes[lot] else -1, _op(shop, lot)
         first = source >= 0 and through[lot] - sizes[lot] <= through[source] - sizes[source]
-        if nodes[o].before != (before := _op(shop, source) if first else shop.none):
+        if nodes[o].before != (before := _op(shop, source) if first else shop.no_operation):
             save(slots, o)
             nodes[o].before = before
             disturb(slots, o)
@@ -177,7 +181,7 @@ def _peg(shop: Shop, slots: Slots, j: int) -> None:
     for lot in range(supplier.first_lot, supplier.first_lot + supplier.lots * job.links):
         taker, o = _holder(shop, slots, j, through[lot] - sizes[lot] + 1) if sizes[lot] else -1, _op(shop, lot)
         if nodes[o].after != (
-            after := _op(shop, taker) if taker >= 0 and through[taker] <= through[lot] else shop.none
+            after := _op(shop, taker) if taker >= 0 and through[taker] <= through[lot] else shop.no_operation
         ):
             save(slots, o)
             nodes[o].after = after

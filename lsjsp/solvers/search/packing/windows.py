@@ -10,16 +10,18 @@ import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.references import by_reference
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 
 # A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
 # `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
-_WINDOW = record("open close room", "machine resident fresh", "price charged")
+_WINDOW = record(
+    open=INTEGER, close=INTEGER, room=INTEGER, price=FLOAT, charged=FLOAT, machine=INDEX, resident=INDEX, fresh=INDEX
+)
 # A window in working time, where its end was at first, and the span of the calendar in which it opens.
-_SEGMENT = record("low high home", "span")
-_SPAN = record("open close worked", "")
+_SEGMENT = record(low=INTEGER, high=INTEGER, home=INTEGER, span=INDEX)
+_SPAN = record(open=INTEGER, close=INTEGER, worked=INTEGER)
 
 
 @by_reference

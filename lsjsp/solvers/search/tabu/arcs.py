@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.jit import Array
-from lsjsp.solvers.kernels.records import record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.shop import Shop
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop
 
-_ARC = record("lag", "op")
+_ARC = record(lag=INTEGER, op=INDEX)
 
 
 @by_reference
@@ -29,20 +29,20 @@ def material_arcs(shop: Shop, start: Solution) -> tuple[Arcs, Arcs]:
     def by(own: Array, other: Array) -> Arcs:
         order, arcs = np.argsort(own, kind="stable"), np.zeros(len(own), _ARC)
         arcs["op"], arcs["lag"] = other[order], lag[order]
-        return Arcs(np.searchsorted(own[order], np.arange(len(shop.ops) + 1)), arcs)
+        return Arcs(np.searchsorted(own[order], np.arange(len(shop.operations) + 1)), arcs)
 
     return by(taker, supplier), by(supplier, taker)
 
 
 def _pegged(shop: Shop, start: Solution) -> Iterator[tuple[int, int, int]]:
-    if not shop.linked:
+    if not shop.has_links:
         return
-    sizes, firsts = start.sizes.tolist(), shop.lots["first_op"].tolist()
+    sizes, firsts = start.sizes.tolist(), shop.lots["first_operation"].tolist()
     ends = {
         o: (end, i)
         for i, (o, end) in enumerate(zip(start.order.tolist(), start.end[start.order].tolist(), strict=True))
     }
-    lasts = (shop.lots["first_op"] + shop.lots["steps"] - 1).tolist()
+    lasts = (shop.lots["first_operation"] + shop.lots["steps"] - 1).tolist()
     spans = shop.jobs[["first_lot", "lots"]].tolist()
     used = [[lot for lot in range(first, first + count) if sizes[lot]] for first, count in spans]
     for units, lag, supplier, taker in shop.links[["units", "lag", "supplier", "taker"]][

@@ -4,20 +4,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.kernels.decoder import setup_after
-from lsjsp.solvers.kernels.jit import Array, inline
-from lsjsp.solvers.kernels.records import INDEX, record
-from lsjsp.solvers.kernels.references import by_reference
-from lsjsp.solvers.kernels.rng import below
-from lsjsp.solvers.kernels.shop import Shop, works
-from lsjsp.solvers.kernels.solution import Solution
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
+from lsjsp.solvers.core.compiled.rng import random_below
+from lsjsp.solvers.core.decoding.decoder import setup_after
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop, processing_times
 from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
 
 # `end` is the head plus the operation's length, and `tail` includes the length too. `lag` lies on the arc from the
 # step before, and `gap`, a detached setup, on the arc from the machine's previous operation. `arrival` is the latest
 # end, and `onward` the longest tail, with their lags, of all that it is tied to on no machine; `after` has that tail.
-_NODE = record("end tail length work lag gap arrival onward", "previous next before after position mark")
-_TALLY = record("iteration makespan best tenure", "")
+_NODE = record(
+    end=INTEGER,
+    tail=INTEGER,
+    length=INTEGER,
+    work=INTEGER,
+    lag=INTEGER,
+    gap=INTEGER,
+    arrival=INTEGER,
+    onward=INTEGER,
+    previous=INDEX,
+    next=INDEX,
+    before=INDEX,
+    after=INDEX,
+    position=INDEX,
+    mark=INDEX,
+)
+_TALLY = record(iteration=INTEGER, makespan=INTEGER, best=INTEGER, tenure=INTEGER)
 REACH = 40  # the most operations that a move jumps
 SLOTS = 1 << 16  # of the hash table of forbidden arcs
 
@@ -41,20 +56,20 @@ class Graph(NamedTuple):
 
 def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
     """The times are left for the first update."""
-    nodes, first = np.zeros(len(shop.ops), _NODE), np.full(shop.machines, shop.none, INDEX)
-    nodes["work"] = works(shop, shop.ops["option"], start.sizes)
-    nodes["before"], nodes["after"] = shop.ops["before"], shop.ops["after"]
+    nodes, first = np.zeros(len(shop.operations), _NODE), np.full(shop.machine_count, shop.no_operation, INDEX)
+    nodes["work"] = processing_times(shop, shop.operations["option"], start.sizes)
+    nodes["before"], nodes["after"] = shop.operations["before"], shop.operations["after"]
     nodes["position"][start.order], nodes["lag"][start.order] = (
         np.arange(len(start.order)),
-        shop.ops["lag"][start.order],
+        shop.operations["lag"][start.order],
     )
-    queue = start.order[np.argsort(shop.ops["machine"][start.order], kind="stable")]
-    linked = np.diff(shop.ops["machine"][queue]) == 0
-    nodes["previous"] = nodes["next"] = shop.none
+    queue = start.order[np.argsort(shop.operations["machine"][start.order], kind="stable")]
+    linked = np.diff(shop.operations["machine"][queue]) == 0
+    nodes["previous"] = nodes["next"] = shop.no_operation
     nodes["next"][queue[:-1][linked]] = queue[1:][linked]
     nodes["previous"][queue[1:][linked]] = queue[:-1][linked]
-    heads = queue[nodes["previous"][queue] == shop.none]
-    first[shop.ops["machine"][heads]] = heads
+    heads = queue[nodes["previous"][queue] == shop.no_operation]
+    first[shop.operations["machine"][heads]] = heads
     return Graph(
         nodes,
         *material_arcs(shop, start),
@@ -64,7 +79,7 @@ def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
         start.order.copy(),
         start.choice.copy(),
         start.start.copy(),
-        np.zeros(len(shop.ops), INDEX),
+        np.zeros(len(shop.operations), INDEX),
         np.zeros(REACH + 2, INDEX),
         np.zeros(SLOTS, np.int32),
         np.array([(0, 0, start.makespan, tenure)], _TALLY),
@@ -74,7 +89,7 @@ def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
 @inline
 def split_setup(shop: Shop, setup: int) -> tuple[int, int]:
     """The part that can be done before the lot arrives, and the part that waits for it."""
-    return (setup, 0) if shop.detached else (0, setup)
+    return (setup, 0) if shop.has_detached_setups else (0, setup)
 
 
 @inline
@@ -85,15 +100,15 @@ def update(shop: Shop, graph: Graph, low: int, high: int) -> None:
         node = nodes[order[i]]
         node.gap, inside = split_setup(shop, setup_after(shop, node.previous, order[i]))
         node.length = node.work + inside
-    if shop.linked:
+    if shop.has_links:
         _longest_linked_paths(shop, graph, low, high)
     else:
-        _longest_paths(graph, low, high, True) if shop.plain else _longest_paths(graph, low, high, False)
+        _longest_paths(graph, low, high, True) if shop.is_plain else _longest_paths(graph, low, high, False)
     makespan = 0
     for lot in range(len(shop.lots)):
-        node = nodes[shop.lots[lot].first_op]
+        node = nodes[shop.lots[lot].first_operation]
         makespan = max(makespan, node.lag + node.tail)
-    for machine in range(shop.machines if shop.detached else 0):
+    for machine in range(shop.machine_count if shop.has_detached_setups else 0):
         node = nodes[graph.first[machine]]
         makespan = max(makespan, node.gap + node.tail)
     graph.tally[0].makespan = makespan
@@ -127,7 +142,7 @@ def _longest_linked_paths(shop: Shop, graph: Graph, low: int, high: int) -> None
     for i in range(high, -1, -1):
         o = order[i]
         node = nodes[o]
-        node.after = shop.ops[o].after
+        node.after = shop.operations[o].after
         node.onward = nodes[node.after].lag + nodes[node.after].tail
         for k in range(takers.first[o], takers.first[o + 1]):
             arc = takers.arcs[k]
@@ -139,13 +154,13 @@ def _longest_linked_paths(shop: Shop, graph: Graph, low: int, high: int) -> None
 @inline
 def arrival_at(shop: Shop, graph: Graph, o: int) -> int:
     node = graph.nodes[o]
-    return node.arrival if shop.linked else graph.nodes[node.before].end + node.lag
+    return node.arrival if shop.has_links else graph.nodes[node.before].end + node.lag
 
 
 @inline
 def onward_from(shop: Shop, graph: Graph, o: int) -> int:
     node = graph.nodes[o]
-    return node.onward if shop.linked else graph.nodes[node.after].lag + graph.nodes[node.after].tail
+    return node.onward if shop.has_links else graph.nodes[node.after].lag + graph.nodes[node.after].tail
 
 
 @inline
@@ -174,19 +189,19 @@ def reaches_suppliers(graph: Graph, source: int, o: int) -> bool:
 @inline
 def critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
     """Write a random critical path, and return its length."""
-    nodes, o, ties, lots = graph.nodes, shop.none, 0, len(shop.lots)
-    for i in range(lots + (shop.machines if shop.detached else 0)):
-        first = shop.lots[i].first_op if i < lots else graph.first[i - lots]
+    nodes, o, ties, lots = graph.nodes, shop.no_operation, 0, len(shop.lots)
+    for i in range(lots + (shop.machine_count if shop.has_detached_setups else 0)):
+        first = shop.lots[i].first_operation if i < lots else graph.first[i - lots]
         if (nodes[first].lag if i < lots else nodes[first].gap) + nodes[first].tail == graph.tally[0].makespan:
             ties += 1
-            o = first if below(rng, ties) == 0 else o
+            o = first if random_below(rng, ties) == 0 else o
     length = 0
-    while o != shop.none:
+    while o != shop.no_operation:
         graph.path[length] = o
         length += 1
         node = nodes[o]
         lead = nodes[node.next].gap + nodes[node.next].tail - onward_from(shop, graph, o)
-        o = node.next if lead > 0 or (lead == 0 and below(rng, 2)) else node.after
+        o = node.next if lead > 0 or (lead == 0 and random_below(rng, 2)) else node.after
     return length
 
 
@@ -196,24 +211,24 @@ def relink(shop: Shop, graph: Graph, o: int, source: int, previous: int) -> tupl
 
     Returns the range of positions that this disturbed.
     """
-    nodes, machine = graph.nodes, shop.ops[o].machine
+    nodes, machine = graph.nodes, shop.operations[o].machine
     node = nodes[o]
     left = node.next
     nodes[node.previous].next, nodes[left].previous = left, node.previous
-    if node.previous == shop.none:
+    if node.previous == shop.no_operation:
         graph.first[source] = left
-    node.previous, node.next = previous, graph.first[machine] if previous == shop.none else nodes[previous].next
+    node.previous, node.next = previous, graph.first[machine] if previous == shop.no_operation else nodes[previous].next
     nodes[previous].next = nodes[node.next].previous = o
-    if previous == shop.none:
+    if previous == shop.no_operation:
         graph.first[machine] = o
     at = to = int(node.position)
-    if previous != shop.none and nodes[previous].position > at:
+    if previous != shop.no_operation and nodes[previous].position > at:
         to = int(nodes[previous].position)
-    elif node.next != shop.none and nodes[node.next].position < at:
+    elif node.next != shop.no_operation and nodes[node.next].position < at:
         to = int(nodes[node.next].position)
     _reorder(shop, graph, at, to, 1 if to > at else -1)
     high = max(at, to)
-    if shop.seqdep or shop.families:  # the setups of both successors have changed
+    if shop.has_changeovers or shop.has_setup_families:  # the setups of both successors have changed
         high = max(high, int(nodes[left].position), int(nodes[node.next].position))
     return min(at, to), high
 
@@ -228,7 +243,7 @@ def _reorder(shop: Shop, graph: Graph, at: int, to: int, way: int) -> None:
         node = nodes[o]
         machine, route = (node.previous, node.before) if way > 0 else (node.next, node.after)
         tied = i == at or nodes[machine].mark == stamp or nodes[route].mark == stamp
-        if tied or (shop.linked and _marked(graph, graph.suppliers if way > 0 else graph.takers, o)):
+        if tied or (shop.has_links and _marked(graph, graph.suppliers if way > 0 else graph.takers, o)):
             node.mark = stamp
             graph.path[held] = o
             held += 1

@@ -1,0 +1,1 @@
+"""What every solver builds on: the shop as arrays, the decoder, the clock and the trace."""

@@ -1,0 +1,1 @@
+"""A problem as flat arrays that kernels can read."""

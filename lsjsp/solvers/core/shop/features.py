@@ -1,0 +1,91 @@
+"""The rules and the measures that a problem has, as flags that a search can list to say what it supports."""
+
+from enum import Flag, auto
+from functools import lru_cache
+
+from lsjsp.model.ticks import SETUPS, Ticks
+
+
+class Rule(Flag):
+    """Each flag is something that a problem may have beyond splitting jobs into lots on machines that never close."""
+
+    WINDOWS = auto()  # an operation must lie within one shift, or one window of a calendar
+    CALENDARS = auto()  # without WINDOWS, work pauses while its machine is closed
+    RELEASES_AND_TRANSFERS = auto()
+    ALTERNATIVE_MACHINES = auto()
+    CYCLES = auto()
+    CHANGEOVERS = auto()
+    SETUP_FAMILIES = auto()  # some lots spare each other their setups
+    CONFIGURATIONS = auto()
+    DETACHED_SETUPS = auto()
+    SIZE_LIMITS = auto()  # a smallest or a largest lot, or a multiple
+    EQUAL_LOTS = auto()
+    FIXED_LOT_COUNTS = auto()
+    VARIABLE_LOTS = auto()
+    OVERTAKING = auto()
+    NO_INTERMINGLING = auto()
+    NO_IDLING = auto()
+    LINKS_BETWEEN_JOBS = auto()  # `after` and `needs`
+    RESOURCES = auto()
+    WORK_UNDER_WAY = auto()
+
+
+class Measure(Flag):
+    """Each flag is a part of an objective. `WEIGHTS` marks every objective but the plain makespan."""
+
+    MAKESPAN = auto()
+    TARDINESS = auto()
+    FLOW_TIME = auto()
+    SETUP_TIME = auto()
+    LOTS = auto()
+    ENERGY = auto()
+    WEIGHTS = auto()
+
+
+@lru_cache(maxsize=8)
+def rules_of(ticks: Ticks) -> Rule:
+    """Return the rules that have an effect in a problem."""
+    jobs = ticks.whole_routes or ticks.routes
+    present = {
+        Rule.WINDOWS: ticks.rules.fits,
+        Rule.CALENDARS: any(ticks.calendars),
+        Rule.RELEASES_AND_TRANSFERS: any(step.lag for job in jobs for step in job.steps),
+        Rule.ALTERNATIVE_MACHINES: any(job.flexible for job in jobs),
+        Rule.CYCLES: any(option.cycle > 1 for option in ticks.options),
+        Rule.CHANGEOVERS: ticks.changeover is not None,
+        Rule.SETUP_FAMILIES: ticks.rules.setups != SETUPS[0],
+        Rule.CONFIGURATIONS: ticks.reconfiguration is not None,
+        Rule.DETACHED_SETUPS: ticks.rules.detached,
+        Rule.SIZE_LIMITS: any((job.smallest, job.largest, job.multiple) != (1, job.demand, 1) for job in jobs),
+        Rule.EQUAL_LOTS: ticks.rules.equal,
+        Rule.FIXED_LOT_COUNTS: ticks.rules.fixed_lots,
+        Rule.VARIABLE_LOTS: ticks.whole_routes,
+        Rule.OVERTAKING: ticks.rules.overtaking,
+        Rule.NO_INTERMINGLING: ticks.rules.together,
+        Rule.NO_IDLING: ticks.rules.gapless,
+        Rule.LINKS_BETWEEN_JOBS: any(job.links for job in jobs),
+        Rule.RESOURCES: any(option.uses for option in ticks.options),
+        Rule.WORK_UNDER_WAY: ticks.at_work,
+    }
+    return Rule(sum(rule.value for rule in Rule if present[rule]))
+
+
+@lru_cache(maxsize=8)
+def measures_of(ticks: Ticks) -> Measure:
+    """Return the measures that have a price in a problem's objective. A front's objective is their sum."""
+    goal = ticks.goal
+    present = {
+        Measure.MAKESPAN: goal.makespan,
+        Measure.TARDINESS: any(goal.late),
+        Measure.FLOW_TIME: any(goal.flow),
+        Measure.SETUP_TIME: goal.setup,
+        Measure.LOTS: goal.lot,
+        Measure.ENERGY: any(goal.busy + goal.idle),
+        Measure.WEIGHTS: not goal.only_makespan,
+    }
+    return Measure(sum(measure.value for measure in Measure if present[measure]))
+
+
+def operation_count_of(ticks: Ticks) -> int:
+    """Return how many operations there are if every job uses all its lots."""
+    return sum(route.lots * len(route.steps) for route in ticks.routes)

@@ -1,0 +1,100 @@
+"""What every local search is: it declares what it supports, and advances by a given number of evaluations."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from lsjsp.model.problem import ticks_of
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.compiled.warming import TINY
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.shop.arrays import Shop, build_shop
+from lsjsp.solvers.core.shop.features import Measure, Rule, measures_of, rules_of
+
+_Parameters = TypeVar("_Parameters", bound=Any)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Support:
+    """The problems that a search takes: those with no other `rules` and `measures`, and with all that it `needs`.
+
+    It lists what is allowed, so a rule that is added later is refused until someone has tried the search on it.
+    """
+
+    rules: Rule
+    measures: Measure
+    needs: tuple[Rule, ...] = ()
+
+    def covers(self, ticks: Ticks) -> bool:
+        """Return whether the search takes this problem."""
+        return measures_of(ticks) in self.measures and self.covers_rules(ticks)
+
+    def covers_rules(self, ticks: Ticks) -> bool:
+        """Return whether the search takes this problem under a suitable objective."""
+        rules = rules_of(ticks)
+        return rules in self.rules and all(rule in rules for rule in self.needs)
+
+
+class Search(ABC):
+    """A search begins from one solution, and keeps the best that it finds.
+
+    Its effort counts in strides. A stride is the number of evaluations that takes it a few milliseconds. That depends
+    on the problem alone, so a plan that is made in strides is the same on every machine.
+    """
+
+    support: ClassVar[Support]
+    stride: int
+
+    @classmethod
+    @abstractmethod
+    def warm_up(cls) -> None:
+        """Call the search's kernels on a tiny shop, so that they are compiled before a run's clock starts."""
+
+    @abstractmethod
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        """Search on, and return the evaluations spent: fewer than allowed only if there is no more to do.
+
+        `progress` runs from 0 to 1 over the whole search. No solution has a value below `bound`.
+        """
+
+    @property
+    @abstractmethod
+    def value(self) -> int | None:
+        """The objective of the best valid solution so far, or None if none is known."""
+
+    @abstractmethod
+    def best(self) -> Solution:
+        """Decode the best solution so far."""
+
+
+def with_declared_types(parameters: _Parameters) -> _Parameters:
+    """Return a named tuple with each field cast to its annotation. A 1 for a 1.0 would compile a kernel again."""
+    kinds = type(parameters).__annotations__
+    return parameters._make(kinds[name](value) for name, value in parameters._asdict().items())
+
+
+def tiny_start() -> tuple[Shop, Solution, Array]:
+    """Return a shop, a start and a random stream for a warm-up, which have the types of any problem's.
+
+    The start is made up and not decoded, since another process may be compiling the decoder.
+    """
+    shop = build_shop(ticks_of(TINY))
+    times = np.arange(len(shop.operations))
+    start = Solution(
+        order=np.arange(shop.operation_count, dtype=INDEX),
+        sizes=np.ones(len(shop.lots), np.int64),
+        choice=shop.operations["option"].copy(),
+        start=times,
+        end=times + 1,
+        setup=np.zeros_like(times),
+        makespan=shop.operation_count,
+        value=1,
+        excess=0,
+        terms=(1, 0, 0, 0, 0, 0),
+    )
+    return shop, start, new_rng(np.random.default_rng(0))

@@ -1,0 +1,1 @@
+"""A search over the priorities that a dispatch is given."""

@@ -1,0 +1,1 @@
+"""A rough-cut capacity plan for large shops with dates."""
