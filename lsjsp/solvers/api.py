@@ -22,7 +22,7 @@ from lsjsp.solvers.resuming import Resumption, renumbered
 # Imported on use, so that `import lsjsp` loads neither Numba nor an exact solver.
 BUILT_IN = {
     "ga": "ga.solver:MemeticGA",
-    "ga_thesis": "literature.thesis:ThesisGA",
+    "ga_thesis": "literature.ga_thesis:ThesisGA",
     "genetic": "evolution.genetic:Genetic",
     "milp": "exact.milp.solver:MILP",
     "cpsat": "exact.cpsat.solver:CPSAT",

@@ -26,16 +26,19 @@ class RandomKeys:
     """
 
     def __init__(self, problem: Problem) -> None:
+        # Imported here, so that `import lsjsp` loads no Numba.
         from lsjsp.solvers.core.compiled.warming import warm_up
         from lsjsp.solvers.core.running.front_run import new_run
-        from lsjsp.solvers.evolution.exercises import exercise_decoding
-        from lsjsp.solvers.evolution.pool import Pool, batch_size
+        from lsjsp.solvers.evolution.pool import Pool, batch_size, warm_up_copying, warm_up_decoding
+        from lsjsp.solvers.evolution.random_keys import jobs_of_numbers, warm_up_candidates
 
         if not isinstance(problem, Problem):
             raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")
         if problem.why_infeasible:
             raise InputError(f"this problem is infeasible: {problem.why_infeasible}")
-        self._problem, self._lock, self._evaluations = problem, threading.Lock(), 0
+        self._problem = problem
+        self._lock = threading.Lock()
+        self._evaluations = 0
         self._finished = settled_at_sight(problem)  # the result, if no work is left to plan
         self.size: int = 0
         outer = OutsideRun.around()
@@ -43,17 +46,18 @@ class RandomKeys:
         if self._finished:
             return
         with OutsideRun.loading(outer):
-            warm_up(exercise_decoding)
+            warm_up(warm_up_copying, warm_up_candidates, warm_up_decoding)
         run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
         self._pool = Pool(run, batch_size(run), 0)
-        self.size = len(self._pool.owners)
+        self.size = len(jobs_of_numbers(self._pool))
 
     @property
     def evaluations(self) -> int:
+        """The candidates that have been evaluated."""
         return self._evaluations
 
     def evaluate(self, X: ArrayLike) -> Any:
-        """The objective of each row, or for a front its measures. An invalid row's are higher than any valid one's.
+        """Return each row's objective, or for a front its measures. An invalid row's are higher than any valid one's.
 
         One candidate alone gives its value alone.
         """
@@ -63,19 +67,21 @@ class RandomKeys:
         return values if candidates.ndim == 2 else values[0]
 
     def schedule(self, x: ArrayLike) -> Schedule | None:
-        """None if it is invalid, since some operation fits no window. This counts as no evaluation."""
+        """Return a candidate's schedule, or None if some operation fits no window. This counts as no evaluation."""
         from lsjsp.solvers.core.decoding.solution import to_schedule
 
-        if (candidate := np.atleast_2d(self._checked(x))).shape[0] != 1:
+        candidate = np.atleast_2d(self._checked(x))
+        if len(candidate) != 1:
             raise InputError(f"schedule takes one candidate, not {len(candidate)}")
         if self._finished:
             return self._finished.schedule
         with self._lock:
-            run, solution = self._pool.run, self._pool.solution(self._written(candidate)[0])
+            solution = self._pool.solution(self._written(candidate)[0])
+        run = self._pool.run
         return None if solution.excess else to_schedule(run.problem, run.shop, solution)
 
     def result(self) -> Result:
-        """The best of all that was evaluated, or their front, for a solver to return."""
+        """Return the best of all that was evaluated, or their front, as a solver's result."""
         with self._lock:
             return self._finished or self._pool.run.result()
 
@@ -102,10 +108,14 @@ class RandomKeys:
         return values
 
     def _evaluated(self, candidates: NDArray[np.float64]) -> NDArray[np.int64]:
-        pool, rows = self._pool, self._written(candidates)
+        pool = self._pool
+        rows = self._written(candidates)
         before = pool.run.evaluations = self._outer.evaluations if self._outer else self._evaluations
         try:
-            (pool.evaluate if self._outer else pool.score_and_keep)(rows)
+            if self._outer:
+                pool.evaluate(rows)
+            else:
+                pool.score_and_keep(rows)
         except BudgetSpent:
             pool.run.result()  # which shows the best
             raise
@@ -114,11 +124,10 @@ class RandomKeys:
         return rows
 
     def _written(self, candidates: NDArray[np.float64]) -> NDArray[np.int64]:
-        from lsjsp.solvers.evolution.genes import from_random_keys
+        from lsjsp.solvers.evolution.random_keys import from_candidates
 
-        from_random_keys(
-            self._pool.genes, np.ascontiguousarray(candidates.clip(0, 1)), rows := np.arange(len(candidates))
-        )
+        rows = np.arange(len(candidates))
+        from_candidates(self._pool.genes, np.ascontiguousarray(candidates.clip(0, 1)), rows)
         return rows
 
     def _checked(self, given: ArrayLike) -> NDArray[np.float64]:
@@ -127,7 +136,7 @@ class RandomKeys:
         except (TypeError, ValueError):
             raise InputError(f"a candidate must be {self.size} numbers") from None
         if candidates.ndim not in (1, 2) or candidates.shape[-1] != self.size:
-            fix = "; transpose it" * (candidates.ndim == 2 and len(candidates) == self.size)
+            fix = "; transpose it" if candidates.ndim == 2 and len(candidates) == self.size else ""
             raise InputError(
                 f"each candidate must be a row of {self.size} numbers, but the shape is {candidates.shape}{fix}"
             )

@@ -1,232 +1,312 @@
-"""Dispatching whole batches, each all the lots of one job at one step, with changeovers and windows in view.
+"""Dispatching whole batches, each all the lots of one job at one step, for the relaxed starts of packing.
 
-Where the order on a machine decides its setups, lots dispatched one by one alternate and pay for it. Here a free
-machine tries every batch that waits for it, and takes the one that loses least time to setups, gaps and windows' ends.
+Where the order on a machine decides its setups, lots that are dispatched one by one alternate, and pay for it. Here a
+free machine tries every batch that waits for it, and takes the one that loses least time to setups and gaps. The
+weights of that rule, and a bonus for some jobs, are tuned to the shop by hill climbing.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, record
-from lsjsp.solvers.core.decoding.decoder import Timetable, makespan_of, new_timetable, objective_of, setup_on, timing
+from lsjsp.solvers.core.compiled.rng import portable_power
+from lsjsp.solvers.core.compiled.warming import TINY
+from lsjsp.solvers.core.decoding.decoder import Timetable, new_timetable, setup_on, timing
 from lsjsp.solvers.core.decoding.material import covers
-from lsjsp.solvers.core.decoding.placing import arrival_of, clear, enter, place_coupled
+from lsjsp.solvers.core.decoding.placing import arrival_of, clear, enter
 from lsjsp.solvers.core.decoding.solution import RELAXED, Solution
-from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on, with_options
+from lsjsp.solvers.core.shop.arrays import Shop, assign, build_shop, processing_on, unit_rates, with_options
 
-# The share by which its work is padded, the work still to come, the work that waits, and how much the machine matters.
-_MACHINE = record(padding=FLOAT, left=FLOAT, queued=FLOAT, weight=FLOAT)
+_MACHINE = record(
+    padding=FLOAT,  # the share by which its work takes longer
+    work_left=FLOAT,
+    work_queued=FLOAT,
+    importance=FLOAT,  # 1 for the machine that is heading to end last, and less for the others
+)
+_WEIGHT_TRIES = 60  # that change only the weights; later most change one job's bonus
+_LATER_WEIGHT_SHARE = 0.1
+_WEIGHT_STEP = 0.6  # the largest standard deviation of a weight's logarithm
 
 
 @by_reference
-class RuleWeights(NamedTuple):
+class _Weights(NamedTuple):
     """What a batch is credited with, in units of lost time."""
 
-    behind: float  # for each unit of its job's later work on busy machines
-    feeding: float  # for going next to a busy machine that is about to run dry
-    horizon: float  # the queue, in time, that counts as short
-    spread: float  # how much sooner than the last a machine must be heading to end, to matter little
+    later_work: float  # for each unit of its job's later work on important machines
+    feeding: float  # for going next to an important machine that is about to run dry
+    short_queue: float  # the queued work that counts as that
+    lead: float  # how much sooner than the last a machine must be heading to end, to matter little
 
 
-class Batcher:
-    """Keeps its arrays from run to run. `shop` and `order` hold the last one's options and order."""
+@by_reference
+class _Scratch(NamedTuple):
+    machines: Array
+    heads: Array  # by job: its first lot's next operation, once its suppliers are done
+    has_begun: Array  # by job
+    order: Array
 
-    def __init__(self, shop: Shop) -> None:
-        self.shop, self._table = with_options(shop, shop.operations["option"]), new_timetable(shop)
-        self._order = self.order = np.zeros(shop.operation_count, INDEX)
-        self._machines, self._next = np.zeros(shop.machine_count, _MACHINE), np.zeros(len(shop.jobs), INDEX)
+
+class BatchDispatcher:
+    """Holds the `best` relaxed dispatch of these sizes so far. Used lots must come first in their job."""
+
+    def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
+        operations = shop.operations[:-1]
+        self._shop = with_options(shop, shop.operations["option"])
+        self._sizes = sizes
+        self._rng = rng
+        self._table = new_timetable(shop)
+        self._scratch = _Scratch(
+            machines=np.zeros(shop.machine_count, _MACHINE),
+            heads=np.zeros(len(shop.jobs), INDEX),
+            has_begun=np.zeros(len(shop.jobs), bool),
+            order=np.zeros(shop.operation_count, INDEX),
+        )
+        self._products = np.zeros(len(shop.stages), np.int64)  # by stage
+        self._products[operations["stage"]] = shop.jobs["root"][operations["job"]]
+        self._length = length = max(1.0, float((unit_rates(shop) * sizes[operations["lot"]]).sum()) / len(shop.stages))
+        self._weights = _Weights(later_work=0.005, feeding=0.25 * length, short_queue=2.5 * length, lead=5.0 * length)
+        self._bonus = np.zeros(len(shop.stages))
+        self._tries = 0
+        self.dispatches_a_stride = 600_000 / (len(shop.stages) * (len(shop.jobs) + 20) + 3000)
+        self.best = self._dispatch(self._weights, self._bonus)
 
     def pad(self, padding: Array) -> None:
-        """Work takes longer by that share, by machine. The times are then those of a relaxation."""
-        self._machines["padding"] = padding
+        """Let each machine's work take longer by that share, and dispatch again."""
+        self._scratch.machines["padding"] = padding
+        self.best = self._dispatch(self._weights, self._bonus)
 
-    def relaxed(self, sizes: Array) -> Solution:
-        """Of the last run."""
-        times = (times.copy() for times in (self._table.start, self._table.end, self._table.setup))
-        makespan, choice = int(self._table.end[self.order].max()), self.shop.operations["option"].copy()
-        return Solution._make((self.order.copy(), sizes, choice, *times, makespan, 0, RELAXED, (0,) * 6))
+    def try_other_weights(self) -> None:
+        """Dispatch with a random change to the weights or to a bonus, and keep that if it is no longer."""
+        rng, weights, bonus = self._rng, self._weights, self._bonus
+        self._tries += 1
+        if self._tries < _WEIGHT_TRIES or rng.random() < _LATER_WEIGHT_SHARE:
+            factors = portable_power(np.e, _WEIGHT_STEP * rng.random() * rng.normal(size=len(weights)))
+            weights = _Weights._make((factors * weights).tolist())
+        else:
+            stage = rng.integers(len(bonus))
+            is_changed = (
+                self._products == self._products[stage] if rng.random() < 0.5 else np.arange(len(bonus)) == stage
+            )
+            bonus = bonus + is_changed * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)
+        found = self._dispatch(weights, bonus)
+        if found.makespan <= self.best.makespan:
+            self.best = found
+            self._weights = weights
+            self._bonus = bonus
 
-    def run(self, sizes: Array, bonus: Array, weights: RuleWeights) -> tuple[int, int]:
-        """Returns the rank of the result. `bonus` is by stage, and used lots must come first in their job."""
-        count, excess, value = _dispatch(
-            self.shop, sizes, bonus, weights, self._machines, self._next, self._order, self._table
+    def _dispatch(self, weights: _Weights, bonus: Array) -> Solution:
+        table = self._table
+        count = _dispatch(self._shop, self._sizes, bonus, weights, self._scratch, table)
+        order = self._scratch.order[:count].copy()
+        return Solution(
+            order=order,
+            sizes=self._sizes,
+            choice=self._shop.operations["option"].copy(),
+            start=table.start.copy(),
+            end=table.end.copy(),
+            setup=table.setup.copy(),
+            makespan=int(table.end[order].max()),
+            value=0,
+            excess=RELAXED,
+            terms=(0, 0, 0, 0, 0, 0),
         )
-        self.order = self._order[:count]
-        return excess, value
+
+
+def warm_up_batches() -> None:
+    """Compile the kernel."""
+    shop = build_shop(ticks_of(TINY))
+    BatchDispatcher(shop, np.ones(len(shop.lots), np.int64), np.random.default_rng(0))
 
 
 @kernel
-def _dispatch(
-    shop: Shop,
-    sizes: Array,
-    bonus: Array,
-    weights: RuleWeights,
-    machines: Array,
-    heads: Array,
-    order: Array,
-    table: Timetable,
-) -> tuple[int, int, int]:
-    """`heads` holds the next operation of each job's first lot, once its suppliers are done.
-
-    Returns the count, the excess and the objective.
-    """
+def _dispatch(shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch: _Scratch, table: Timetable) -> int:
+    """Place every batch, and return how many operations that are."""
+    machines, heads = scratch.machines, scratch.heads
     clear(shop, table)
-    for m in range(shop.machine_count):
-        machines[m].left = machines[m].queued = 0.0
-    for j in range(len(shop.jobs)):
-        o, heads[j], table.progress[shop.jobs[j].first_lot] = (
-            shop.lots[shop.jobs[j].first_lot].first_operation,
-            shop.no_operation,
-            0,
-        )
-        _open(shop, machines, heads, j, table)
-        while o != shop.no_operation:
-            _book(shop, machines, o, 1.0, 0.0)
-            o = shop.operations[o].after
-    count = excess = 0
+    for machine in machines:
+        machine.work_left = machine.work_queued = 0.0
+    for job in range(len(shop.jobs)):
+        heads[job] = shop.no_operation
+        scratch.has_begun[job] = False
+        _begin_if_supplied(shop, scratch, job, table)
+        operation = shop.lots[shop.jobs[job].first_lot].first_operation
+        while operation != shop.no_operation:
+            _add_work(shop, machines, operation, 1.0, 0.0)
+            operation = shop.operations[operation].after
+
+    count = 0
     for _ in range(len(shop.stages)):
-        machine = _first_free(shop, heads, sizes, table)
-        _weigh(shop, machines, weights, table)
-        chosen, option, least = 0, 0, np.inf
-        for j in range(len(heads)):
-            stage = shop.stages[shop.operations[heads[j]].stage if heads[j] != shop.no_operation else 0]
-            for number in range(
-                stage.first_option, stage.first_option + stage.options * (heads[j] != shop.no_operation)
-            ):
-                if shop.options[number].machine == machine:
-                    score = (0.1 + machines[machine].weight) * _loss(shop, machines, heads[j], number, sizes, table)
-                    score -= bonus[shop.operations[heads[j]].stage] + _credit(shop, machines, weights, heads[j], table)
-                    chosen, option, least = (j, number, score) if score < least else (chosen, option, least)
-        head, job = heads[chosen], shop.jobs[chosen]
-        for k in range(job.lots):
-            if sizes[job.first_lot + k] > 0:
-                o = order[count] = head + k * shop.lots[job.first_lot].steps
-                previous, size = table.last[machine], sizes[job.first_lot + k]
-                arrival = arrival_of(shop, o, size, sizes, table)[0]
-                start, end, over, setup = _timed(
-                    shop, machines, o, option, size, previous, table.end[previous], arrival
+        _weigh_machines(shop, machines, weights, table)
+        job, option = _best_batch(shop, sizes, bonus, weights, scratch, table)
+        head, route = signed(heads[job]), shop.jobs[job]
+        for number in range(route.lots):
+            size = sizes[route.first_lot + number]
+            if size > 0:
+                operation = head + signed(number * shop.lots[route.first_lot].steps)
+                previous = table.last[shop.options[option].machine]
+                arrival = arrival_of(shop, operation, size, sizes, table)[0]
+                start, end, setup = _padded_times(
+                    shop, machines, operation, option, size, previous, table.end[previous], arrival
                 )
                 if shop.has_alternatives:
-                    assign(shop, o, option)
-                enter(shop, o, size, start, end, setup, table)
-                count, excess = count + 1, excess + over
-        _book(shop, machines, head, -1.0, -1.0)
-        heads[chosen] = shop.operations[head].after
-        if heads[chosen] != shop.no_operation:
-            _book(shop, machines, heads[chosen], 0.0, 1.0)
-        for k in range(job.first_taker, job.first_taker + job.takers * (heads[chosen] == shop.no_operation)):
-            _open(shop, machines, heads, shop.links[k].taker, table)
-    if shop.forbids_idling or shop.has_resources:  # which the times so far leave out
-        excess = place_coupled(shop, order, count, sizes, table)
-    return count, excess, objective_of(shop, order, count, sizes, table, makespan_of(shop, table))
+                    assign(shop, operation, option)
+                enter(shop, operation, size, start, end, setup, table)
+                scratch.order[count] = operation
+                count += 1
+        _add_work(shop, machines, head, -1.0, -1.0)
+        heads[job] = shop.operations[head].after
+        if heads[job] != shop.no_operation:
+            _add_work(shop, machines, heads[job], 0.0, 1.0)
+        else:
+            for link in range(route.first_taker, route.first_taker + route.takers):
+                _begin_if_supplied(shop, scratch, shop.links[link].taker, table)
+    return count
 
 
 @inline
-def _open(shop: Shop, machines: Array, heads: Array, j: int, table: Timetable) -> None:
-    """Let a job compete, if all its units have been placed. Its first lot's `progress` says whether it has been let."""
-    lot = shop.jobs[j].first_lot
-    if not table.progress[lot] and covers(shop, table.stock, j, shop.jobs[j].demand):
-        heads[j], table.progress[lot] = shop.lots[lot].first_operation, 1
-        _book(shop, machines, heads[j], 0.0, 1.0)
+def _best_batch(
+    shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch: _Scratch, table: Timetable
+) -> tuple[int, int]:
+    """Return the job and the option of the best batch for the machine that can begin one first."""
+    machine = _first_free_machine(shop, scratch.heads, sizes, table)
+    best = (0, 0)
+    least_score = np.inf
+    for job, head in enumerate(scratch.heads):
+        if head == shop.no_operation:
+            continue
+        stage = shop.operations[head].stage
+        for option in range(
+            shop.stages[stage].first_option, shop.stages[stage].first_option + shop.stages[stage].options
+        ):
+            if shop.options[option].machine == machine:
+                lost_time = _lost_time(shop, scratch.machines, head, option, sizes, table)
+                score = (0.1 + scratch.machines[machine].importance) * lost_time
+                score -= bonus[stage] + _credit(shop, scratch.machines, weights, head)
+                if score < least_score:
+                    best = (job, signed(option))
+                    least_score = score
+    return best
 
 
 @inline
-def _work(shop: Shop, o: int, number: int) -> float:
-    """An option's share of a batch's work."""
-    op, option = shop.operations[o], shop.options[number]
+def _begin_if_supplied(shop: Shop, scratch: _Scratch, job: int, table: Timetable) -> None:
+    if not scratch.has_begun[job] and covers(shop, table.stock, job, shop.jobs[job].demand):
+        scratch.has_begun[job] = True
+        scratch.heads[job] = shop.lots[shop.jobs[job].first_lot].first_operation
+        _add_work(shop, scratch.machines, scratch.heads[job], 0.0, 1.0)
+
+
+@inline
+def _share_of_work(shop: Shop, operation: int, option: int) -> float:
+    """Return an option's share of the work of an operation's batch."""
+    op = shop.operations[operation]
     job = shop.jobs[op.job]
-    return (option.rate * job.demand + option.setup * job.fewest) / shop.stages[op.stage].options
+    return (shop.options[option].rate * job.demand + shop.options[option].setup * job.fewest) / shop.stages[
+        op.stage
+    ].options
 
 
 @inline
-def _book(shop: Shop, machines: Array, o: int, left: float, queued: float) -> None:
-    stage = shop.stages[shop.operations[o].stage]
-    for number in range(stage.first_option, stage.first_option + stage.options):
-        machine = machines[shop.options[number].machine]
-        work = _work(shop, o, number) * (1 + machine.padding)
-        machine.left, machine.queued = machine.left + left * work, machine.queued + queued * work
+def _add_work(shop: Shop, machines: Array, operation: int, times_left: float, times_queued: float) -> None:
+    stage = shop.stages[shop.operations[operation].stage]
+    for option in range(stage.first_option, stage.first_option + stage.options):
+        machine = machines[shop.options[option].machine]
+        work = _share_of_work(shop, operation, option) * (1 + machine.padding)
+        machine.work_left += times_left * work
+        machine.work_queued += times_queued * work
 
 
 @inline
-def _first_free(shop: Shop, heads: Array, sizes: Array, table: Timetable) -> int:
-    """The machine that can begin a batch first."""
-    first, earliest = 0, 2**62
-    for o in heads:
-        if o != shop.no_operation:
-            op = shop.operations[o]
-            stage, arrival = shop.stages[op.stage], arrival_of(shop, o, sizes[op.lot], sizes, table)[0]
-            for number in range(stage.first_option, stage.first_option + stage.options):
-                machine = int(shop.options[number].machine)
-                start = max(table.end[table.last[machine]], arrival)
-                first, earliest = (machine, start) if start < earliest else (first, earliest)
+def _first_free_machine(shop: Shop, heads: Array, sizes: Array, table: Timetable) -> int:
+    first = 0
+    earliest = 2**62
+    for head in heads:
+        if head == shop.no_operation:
+            continue
+        stage = shop.stages[shop.operations[head].stage]
+        arrival = arrival_of(shop, head, sizes[shop.operations[head].lot], sizes, table)[0]
+        for option in range(stage.first_option, stage.first_option + stage.options):
+            machine = signed(shop.options[option].machine)
+            start = max(table.end[table.last[machine]], arrival)
+            if start < earliest:
+                first = machine
+                earliest = start
     return first
 
 
 @inline
-def _weigh(shop: Shop, machines: Array, weights: RuleWeights, table: Timetable) -> None:
-    """1 for the machine that is heading to end last, and less for the others."""
-    last = 0.0
-    for m in range(shop.machine_count):
-        machines[m].weight = table.end[table.last[m]] + machines[m].left
-        last = max(last, machines[m].weight)
-    for m in range(shop.machine_count):
-        machines[m].weight = 1 / (1 + ((last - machines[m].weight) / weights.spread) ** 2)
+def _weigh_machines(shop: Shop, machines: Array, weights: _Weights, table: Timetable) -> None:
+    latest_end = 0.0
+    for number in range(shop.machine_count):
+        latest_end = max(latest_end, table.end[table.last[number]] + machines[number].work_left)
+    for number in range(shop.machine_count):
+        lead = latest_end - (table.end[table.last[number]] + machines[number].work_left)
+        machines[number].importance = 1 / (1 + (lead / weights.lead) ** 2)
 
 
 @inline
-def _timed(
-    shop: Shop, machines: Array, o: int, number: int, size: int, previous: int, free: int, arrival: int
-) -> tuple[int, int, int, int]:
-    """The start, the end, the excess and the setup, after an operation that leaves the machine `free`."""
-    option = shop.options[number]
-    setup, work = setup_on(shop, previous, o, number), processing_on(shop, number, size)
-    work += int((setup + work) * machines[option.machine].padding)
-    start, end, excess = timing(shop, option.machine, free, arrival, setup, work)
-    return start, end, excess, setup
+def _padded_times(
+    shop: Shop, machines: Array, operation: int, option: int, size: int, previous: int, free: int, arrival: int
+) -> tuple[int, int, int]:
+    """Return the start, the end and the setup, behind an operation that leaves the machine `free`."""
+    machine = shop.options[option].machine
+    setup = setup_on(shop, previous, operation, option)
+    work = processing_on(shop, option, size)
+    work += int((setup + work) * machines[machine].padding)
+    start, end, _ = timing(shop, machine, free, arrival, setup, work)
+    return start, end, setup
 
 
 @inline
-def _loss(shop: Shop, machines: Array, head: int, number: int, sizes: Array, table: Timetable) -> float:
-    """The time that the batch would take on that option, beyond its fastest processing."""
-    option, job, stage = (
-        shop.options[number],
-        shop.jobs[shop.operations[head].job],
-        shop.stages[shop.operations[head].stage],
-    )
-    previous, o, units = table.last[option.machine], head, 0
-    free = begin = table.end[previous]
+def _lost_time(shop: Shop, machines: Array, head: int, option: int, sizes: Array, table: Timetable) -> float:
+    """Return the time that a batch would take on an option, beyond its fastest processing."""
+    machine = shop.options[option].machine
+    job = shop.jobs[shop.operations[head].job]
+    stage = shop.stages[shop.operations[head].stage]
+    previous, operation = signed(table.last[machine]), signed(head)
+    begin = end = table.end[previous]
+    units = 0
     for lot in range(job.first_lot, job.first_lot + job.lots):
         if sizes[lot] > 0:
             units += sizes[lot]
-            arrival = arrival_of(shop, o, units, sizes, table)[0]
-            _, free, excess, _ = _timed(shop, machines, o, number, sizes[lot], previous, free, arrival)
-            previous, o, begin = o, o + shop.lots[lot].steps, begin - 10**9 * (excess > 0)
-    fastest = option.rate
+            arrival = arrival_of(shop, operation, units, sizes, table)[0]
+            end = _padded_times(shop, machines, operation, option, sizes[lot], previous, end, arrival)[1]
+            previous = operation
+            operation += shop.lots[lot].steps
+    fastest_rate = np.inf
     for other in range(stage.first_option, stage.first_option + stage.options):
-        fastest = min(fastest, shop.options[other].rate)
-    return free - begin - fastest * job.demand * (1 + machines[option.machine].padding)
+        fastest_rate = min(fastest_rate, shop.options[other].rate)
+    return end - begin - fastest_rate * job.demand * (1 + machines[machine].padding)
 
 
 @inline
-def _credit(shop: Shop, machines: Array, weights: RuleWeights, head: int, table: Timetable) -> float:
-    o, credit, nearness = _onward(shop, head), 0.0, weights.feeding
-    while o != shop.no_operation:
-        stage = shop.stages[shop.operations[o].stage]
-        for number in range(stage.first_option, stage.first_option + stage.options):
-            own = machines[shop.options[number].machine]
-            dry = 1 / (1 + (max(0.0, own.queued) / weights.horizon) ** 2)
-            credit += own.weight * (weights.behind * _work(shop, o, number) + nearness * dry / stage.options)
-        o, nearness = _onward(shop, o), 0.5 * nearness
+def _credit(shop: Shop, machines: Array, weights: _Weights, head: int) -> float:
+    """Return what a batch is credited with for its job's later steps. Feeding counts half as much at each."""
+    credit = 0.0
+    feeding = weights.feeding
+    operation = _onward(shop, head)
+    while operation != shop.no_operation:
+        stage = shop.stages[shop.operations[operation].stage]
+        for option in range(stage.first_option, stage.first_option + stage.options):
+            machine = machines[shop.options[option].machine]
+            dryness = 1 / (1 + (max(0.0, machine.work_queued) / weights.short_queue) ** 2)
+            later_work = weights.later_work * _share_of_work(shop, operation, option)
+            credit += machine.importance * (later_work + feeding * dryness / stage.options)
+        operation = _onward(shop, operation)
+        feeding /= 2
     return credit
 
 
 @inline
-def _onward(shop: Shop, o: int) -> int:
-    """The lot's next operation, or after its last the first of a job that waits for it."""
-    job = shop.jobs[shop.operations[o].job]
-    if shop.operations[o].after != shop.no_operation or job.takers == 0:
-        return int(shop.operations[o].after)
-    return int(shop.lots[shop.jobs[shop.links[job.first_taker].taker].first_lot].first_operation)
+def _onward(shop: Shop, operation: int) -> int:
+    """Return the lot's next operation, or after its last the first of a job that waits for it."""
+    op = shop.operations[operation]
+    job = shop.jobs[op.job]
+    if op.after != shop.no_operation or job.takers == 0:
+        return signed(op.after)
+    taker = shop.jobs[shop.links[job.first_taker].taker]
+    return signed(shop.lots[taker.first_lot].first_operation)

@@ -1,1 +1,1 @@
-"""The chromosome, the operators and the loop that `genetic` and the published methods share."""
+"""The one loop of all genetic algorithms, their chromosome, and the operators that fill its slots."""

@@ -4,90 +4,131 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from lsjsp.model.errors import InputError, at, show, suggest
+from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import as_choice
-from lsjsp.solvers.evolution.operators import crossover, improvement, mutation, replacement, selection
-from lsjsp.solvers.evolution.pool import Pool
-from lsjsp.solvers.evolution.slots import UserFunction, find_function, is_users
+from lsjsp.solvers.core.compiled.warming import WarmUp
+from lsjsp.solvers.evolution.chromosome import check_genes
+from lsjsp.solvers.evolution.declaration import Declaration
+from lsjsp.solvers.evolution.genes import Genes
+from lsjsp.solvers.evolution.pool import Pool, Rows, tiny_pool, warm_up_decoding
+from lsjsp.solvers.evolution.slots import BUILT_IN, UserFunction, find_function, is_users
 from lsjsp.solvers.evolution.user_operators import UserOperator, check_signature
-from lsjsp.solvers.search.settings import as_setting
+from lsjsp.solvers.settings import as_setting
+
+Settings = Mapping[str, Any]
+SLOT_OF = {name: slot for slot, names in BUILT_IN.items() for name in names}
 
 
-def _public(module: Any) -> dict[str, Any]:
-    own = {name: value for name, value in vars(module).items() if getattr(value, "__module__", 0) == module.__name__}
-    return {name: value for name, value in own.items() if not name.startswith("_")}
-
-
-BUILT_IN = {
-    module.__name__.rpartition(".")[2]: _public(module)
-    for module in (selection, crossover, mutation, replacement, improvement)
-}
-"""By slot: every public function of that slot's file."""
-_FUNCTIONS = {name: function for own in BUILT_IN.values() for name, function in own.items()}
-
-
-@dataclass
+@dataclass(frozen=True)
 class Operator:
-    """At work on one pool. Of the children that it made or changed, some were measured, and some of those improved."""
+    """An operator at work on one pool. It is called with rows: pairs of them for a crossover."""
 
-    choice: "Choice"
+    name: str
     apply: Callable[..., Any]
-    children: int = 0
-    measured: int = 0
-    improved: int = 0
+    settings: Settings
+    declaration: Declaration
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What stands in a slot."""
+    """One entry of a slot, with the settings that were given for it."""
 
     slot: str
     name: str
-    settings: Mapping[str, Any]
-    users: UserFunction | None = None
+    settings: Settings
+    user_function: UserFunction | None = None
 
     @classmethod
-    def of(cls, slot: str, entry: object, settings: Mapping[str, Mapping[str, Any]]) -> "Choice":
-        """`settings` is by operator."""
+    def of(cls, slot: str, entry: object, settings: Mapping[str, Settings]) -> "Choice":
+        """Check an entry, which is a built-in name, `FILE.function` or a function. `settings` is by operator."""
         if is_users(entry):
             entry = UserFunction(str(entry), find_function(str(entry), [Path.cwd()]).load())
         elif callable(entry):
             function = entry.func if isinstance(entry, partial) else entry
-            entry = UserFunction(re.sub("[<>]", "", getattr(function, "__name__", type(function).__name__)), entry)
+            name = getattr(function, "__name__", type(function).__name__)
+            entry = UserFunction(re.sub("[<>]", "", name), entry)
         if isinstance(entry, UserFunction):
-            check_signature(slot, entry, own := settings.get(entry.name, {}))
-            return cls(slot, entry.name, own, entry)
+            given = settings.get(entry.name, {})
+            check_signature(slot, entry, given)
+            return cls(slot, entry.name, given, entry)
         if not isinstance(entry, str) or entry not in BUILT_IN[slot]:
-            other = next((f" (it is a {kind})" for kind, own in BUILT_IN.items() if str(entry) in own), "")
+            other_slot = f" (it is a {SLOT_OF[str(entry)]})" if str(entry) in SLOT_OF else ""
             fix = suggest(entry, BUILT_IN[slot]).removesuffix("?")
-            raise InputError(f"unknown {slot} {show(entry)}{other}; {fix}, or your own as FILE.function")
-        return cls(slot, entry, checked_settings(entry, settings.get(entry, {})))
+            raise InputError(f"unknown {slot} {show(entry)}{other_slot}; {fix}, or your own as FILE.function")
+        checked_settings(entry, settings.get(entry, {}))
+        return cls(slot, entry, settings.get(entry, {}))
 
-    def on(self, pool: Pool) -> Operator:
-        if self.users:
-            return Operator(self, UserOperator(self.slot, self.users, self.settings, pool))
-        function, settings = _FUNCTIONS[self.name], tuple(self.settings.values())
-        target = pool.genes if self.slot in ("crossover", "mutation") else pool
-        return Operator(self, lambda *arguments: function(target, *arguments, *settings))
+    @property
+    def declaration(self) -> Declaration:
+        """What the operator says about itself."""
+        return Declaration() if self.user_function else getattr(_function(self.name), "declaration", Declaration())
+
+    def warm_ups(self, ticks: Ticks | None) -> list[WarmUp]:
+        """Return the calls that compile what the operator needs."""
+        if self.user_function or _works_on_genes(self.name):
+            return [warm_up_variation, warm_up_decoding]
+        return self.declaration.warm_ups(ticks)
+
+    def on(self, pool: Pool, defaults: Settings | None = None) -> Operator:
+        """Put the operator to work. `defaults` are the solver's own for the settings that were not given."""
+        if self.user_function:
+            apply = UserOperator(self.slot, self.user_function, self.settings, pool)
+            return Operator(self.name, apply, {}, self.declaration)
+        function = _function(self.name)
+        settings = checked_settings(self.name, {**(defaults or {}), **self.settings})
+        values = tuple(settings.values())
+
+        def on_genes(rows: Rows) -> None:
+            pool.open_genes(rows.ravel())
+            function(pool.genes, rows, *values)
+
+        call = on_genes if _works_on_genes(self.name) else partial(function, pool, **settings)
+        return Operator(self.name, call, settings, self.declaration)
 
 
 def built_in(pool: Pool, name: str, **settings: Any) -> Operator:
-    """For the published methods."""
-    slot = next(slot for slot, own in BUILT_IN.items() if name in own)
-    return Choice.of(slot, name, {name: settings}).on(pool)
+    """Return a built-in operator at work on a pool."""
+    return Choice(SLOT_OF[name], name, settings).on(pool)
 
 
-def checked_settings(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """All those of a built-in operator, in the order of its arguments."""
-    function = getattr(_FUNCTIONS[name], "py_func", _FUNCTIONS[name])
-    known = {key: own for key, own in inspect.signature(function).parameters.items() if own.default is not own.empty}
+def checked_settings(name: str, given: Settings) -> dict[str, Any]:
+    """Return all the settings of a built-in operator, in the order of its arguments."""
+    known = {argument.name: argument for argument in _arguments(name) if argument.default is not argument.empty}
     with at(f"operators.{name}"):
         for key in given:
             if not known:
                 raise InputError(f"unknown setting {show(key)}; it has none")
             as_choice(key, "setting", list(known))
-        return {key: as_setting(given.get(key, own.default), own.annotation, key) for key, own in known.items()}
+        return {key: as_setting(given.get(key, known[key].default), known[key].annotation, key) for key in known}
+
+
+def _function(name: str) -> Any:
+    return getattr(import_module(f"lsjsp.solvers.{BUILT_IN[SLOT_OF[name]][name]}"), name)
+
+
+@cache
+def _arguments(name: str) -> list[inspect.Parameter]:
+    return list(inspect.signature(_function(name)).parameters.values())
+
+
+def _works_on_genes(name: str) -> bool:
+    """Return whether an operator is a kernel that takes the genes. The others take the pool."""
+    return _arguments(name)[0].annotation is Genes
+
+
+def warm_up_variation() -> None:
+    """Compile the operators that work on genes, and the check on a user's."""
+    pool, rows = tiny_pool()
+    check_genes(pool.genes, rows)
+    for slot, arguments in (("crossover", np.array([rows])), ("mutation", rows)):
+        for name, module in BUILT_IN[slot].items():
+            if module.startswith("evolution."):
+                built_in(pool, name).apply(arguments)

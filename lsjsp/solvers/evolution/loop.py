@@ -1,53 +1,195 @@
-"""The loop of a plain genetic algorithm, over a DEAP toolbox."""
+"""The loop of every genetic algorithm here. They differ in the operators of its slots, and in these few settings.
+
+    repeat:
+        if the population is not full:
+            initialise, evaluate and improve newcomers, and add them
+        else:
+            select parents and copy them; cross, mutate, evaluate and improve the copies; replace
+        if nothing has been gained for `diversification_threshold` generations:
+            drop the worse part of the population
+
+A generation is `population_size` children, however many steps breed them. The replacement says how many one step has.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from deap.base import Toolbox
 
-from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.evolution.settings import EvolutionSettings
-from lsjsp.solvers.protocol import BudgetSpent
+from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.evolution.catalogue import Operator
+from lsjsp.solvers.evolution.pool import NO_ROWS, Pool, Rows
+from lsjsp.solvers.evolution.variation import Statistics, Variation
 
 GENERATIONS = 150  # without a budget
-_LATER = 1.03  # how much further into the run than the last one a population must come, to be described
+_MEASURED_EVERY = 8  # batches of children, one of which is decoded after each operator
+_DESCRIBED_EVERY = 1.03  # how much further into the run than the last one a population must come
+
+Operators = Mapping[str, Sequence[Sequence[Operator]]]
+"""Each slot has groups of operators. The groups apply in turn, and one operator of each is drawn."""
 
 
-def evolve(
-    pool: Pool,
-    toolbox: Toolbox,
-    settings: EvolutionSettings,
-    metrics: Callable[[Rows], Mapping[str, float]] = lambda _: {},
-) -> None:
-    """The toolbox works on rows: `select(population)`, `breed(children)` and `replace(population, children)`.
+@dataclass(frozen=True, kw_only=True)
+class LoopSettings:
+    """Thresholds and intervals count in generations."""
 
-    A generation is `population_size` children, however many steps breed them. `metrics` describes a population.
+    population_size: int
+    crossover_rate: float
+    mutation_rate: float
+    improvement_rate: float
+    diversification_threshold: float
+    diversification_step: int = 0  # by which the threshold grows each time
+    kept_share: float = 0.5  # of the population when it is diversified; 0 is a restart
+    generations: int | None = None  # None runs until the budget is spent, or for `GENERATIONS` without one
+    interval: int = 0  # between two calls of `after_interval`; 0 is after every step
+    newcomer_share: float = 0.0  # of the steps: those whose children are initialised, and not bred
+    fills_population: bool = True
+    improved_elite: int = 0  # the best members, which are improved after each interval whatever the rate
+    islands: int = 1  # equal parts of the population, each of which selects and replaces by itself
+
+
+class Evolution:
+    """One population, with the operators that it evolves by in a DEAP toolbox.
+
+    A method with an idea of its own overrides `after_filling` or `after_interval`.
     """
-    run, size = pool.run, settings.population_size
-    generations = settings.generations if settings.generations is not None or not run.budget.unlimited else GENERATIONS
-    most = math.inf if generations is None else generations * size
-    bred, stalled, threshold, due = 0, 0, settings.diversification_threshold, 0.0
 
-    def describe(population: Rows) -> None:
-        run.describe(pool.mean(population), metrics(population))
+    def __init__(self, pool: Pool, operators: Operators, settings: LoopSettings, statistics: Statistics) -> None:
+        self.pool = pool
+        self.settings = settings
+        self.statistics = statistics
+        self.population = NO_ROWS
+        self.interval = settings.interval
+        self.toolbox = Toolbox()
+        for alias, slot, rate in (
+            ("initialise", "initialisation", 1.0),
+            ("mate", "crossover", settings.crossover_rate),
+            ("mutate", "mutation", settings.mutation_rate),
+            ("improve", "improvement", settings.improvement_rate),
+            ("improve_all", "improvement", 1.0),
+        ):
+            self.toolbox.register(alias, Variation(pool, slot, rate, operators[slot], statistics))
+        self._operators = operators
+        self._replacement = self._draw("replacement")
 
-    population = None
-    with suppress(BudgetSpent):
-        population = pool.random(size)
-        while bred < most:
-            if run.evaluations >= due:
-                describe(population)
-                due = _LATER * run.evaluations
-            gains = pool.gains
-            children = pool.offspring(toolbox.select(population), toolbox.breed, keep=population)
-            population = toolbox.replace(population, children)
-            bred += len(children)
-            stalled = stalled + len(children) if pool.gains == gains else 0
-            if stalled >= threshold * size:
-                fresh = pool.random(size // 2, keep=population)
-                population = np.concatenate([pool.best(population, size - len(fresh)), fresh])
-                stalled, threshold = 0, threshold + settings.diversification_step
-    if population is not None:
-        describe(population)
+        generations = settings.generations
+        if generations is None and pool.run.budget.unlimited:
+            generations = GENERATIONS
+        self._most_children = math.inf if generations is None else generations * settings.population_size
+        self._children = self._children_in_interval = self._batches = 0
+        self._threshold = settings.diversification_threshold
+        self._fruitless_generations = 0.0
+        self._gains_seen = 0
+        self._next_description = 0.0
+
+    def begin_with(self, solutions: Sequence[Solution]) -> None:
+        """Make known solutions the first members, or as many of them as fit, evenly spread."""
+        count = min(len(solutions), self.settings.population_size)
+        self.population = self.pool.free_rows(count, NO_ROWS)
+        for row, number in zip(self.population.tolist(), np.linspace(0, len(solutions) - 1, count), strict=True):
+            self.pool.adopt(row, solutions[round(number)])
+
+    def step(self) -> bool:
+        """Add newcomers or breed children once. Return False, having done nothing, if all generations are over."""
+        size = self.settings.population_size
+        missing = size - len(self.population) if self.settings.fills_population else 0
+        if not missing and self._children >= self._most_children:
+            return False
+        self._replacement = self._draw("replacement")
+        islands = self.settings.islands
+        count = islands * self._replacement.declaration.children(self.pool, size // islands, self._replacement.settings)
+        if missing:
+            self.population = np.append(self.population, self._newcomers(min(missing, count)))
+            if missing <= count:
+                self.after_filling()
+        else:
+            self._breed(count)
+        if self.pool.run.evaluations >= self._next_description:
+            self.describe()
+        return True
+
+    def after_filling(self) -> None:
+        """React to a population that has just become full. By default, what the newcomers gained is forgotten."""
+        self._gains_seen = self.pool.gains
+
+    def after_interval(self, generations: float) -> None:
+        """Improve the elite, and diversify if these generations, and enough before them, have gained nothing."""
+        if self.settings.improved_elite:
+            elite = np.unique(self.pool.best(self.population, self.settings.improved_elite))
+            self.toolbox.improve_all(elite, self.pool.genes.scores[elite])
+        has_gained = self.pool.gains > self._gains_seen
+        self._gains_seen = self.pool.gains
+        self._fruitless_generations = 0.0 if has_gained else self._fruitless_generations + generations
+        if self._fruitless_generations < self._threshold - 1e-9:
+            return
+        kept = math.ceil(self.settings.kept_share * len(self.population))
+        self.population = self.pool.best(self.population, kept)
+        self._fruitless_generations = 0.0
+        self._threshold += self.settings.diversification_step
+        if not kept:
+            self.pool.record = (math.inf, math.inf)
+
+    def describe(self) -> None:
+        """Log the population's mean and diversity, and the operators' success so far."""
+        if len(self.population):
+            metrics = {"diversity": self.pool.diversity(self.population)} | self.statistics.so_far()
+            self.pool.run.describe(self.pool.mean(self.population), metrics)
+            self._next_description = _DESCRIBED_EVERY * self.pool.run.evaluations
+
+    def _breed(self, count: int) -> None:
+        share = self.settings.newcomer_share
+        is_bred = not share or self.pool.rng.random() >= share
+        children = self._offspring(count) if is_bred else self._newcomers(count)
+        islands = self.settings.islands
+        parts = zip(np.array_split(self.population, islands), children.reshape(islands, -1), strict=True)
+        self.population = np.concatenate([self._replacement.apply(members, young) for members, young in parts])
+        self._children += count
+        self._children_in_interval += count
+        generations = self._children_in_interval / self.settings.population_size
+        if generations >= self.interval:
+            self._children_in_interval = 0
+            self.after_interval(generations)
+
+    def _newcomers(self, count: int) -> Rows:
+        rows = self.pool.free_rows(count, self.population)
+        for batch in self.pool.batches(count):
+            self.pool.randomise(rows[batch])
+            self.toolbox.initialise(rows[batch])
+            self.pool.evaluate(rows[batch])
+            self.toolbox.improve(rows[batch], self.pool.genes.scores[rows[batch]])
+        return rows
+
+    def _offspring(self, count: int) -> Rows:
+        """Return so many evaluated children. An odd last child's sibling is dropped after the crossover."""
+        pool, islands = self.pool, self.settings.islands
+        selection = self._draw("selection")
+        children_each = count // islands
+        parents_each = children_each + children_each % 2
+        parents = np.concatenate(
+            [selection.apply(members, parents_each) for members in np.array_split(self.population, islands)]
+        )
+        rows = pool.free_rows(len(parents), self.population)
+        is_kept = np.arange(len(rows)) % parents_each < children_each
+        for batch in pool.batches(len(rows)):
+            mates = rows[batch]
+            children = mates[is_kept[batch]]
+            pool.copy(parents[batch], mates)
+            # So that a mutation gets no credit for the crossover before it, some batches are decoded in between.
+            scores = pool.genes.scores[mates] if self._batches % _MEASURED_EVERY == 0 else None
+            self._batches += 1
+            self.toolbox.mate(mates, scores)
+            self.toolbox.mutate(children, None if scores is None else scores[is_kept[batch]])
+            evaluations_before = pool.run.evaluations
+            try:
+                pool.evaluate(children)
+            finally:
+                evaluated = min(len(children), pool.run.evaluations - evaluations_before)
+                self.statistics.generations += evaluated / self.settings.population_size
+            self.toolbox.improve(children, pool.genes.scores[children])
+        return rows[is_kept]
+
+    def _draw(self, slot: str) -> Operator:
+        (operators,) = self._operators[slot]
+        return operators[int(self.pool.rng.integers(len(operators))) if len(operators) > 1 else 0]

@@ -1,7 +1,8 @@
-"""From copies of parents to evaluated children, and a measure of what each operator achieves."""
+"""Applying a slot's operators to children, and measuring what each of them achieves."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,41 +11,67 @@ from lsjsp.solvers.evolution.catalogue import Operator
 from lsjsp.solvers.evolution.pool import Pool, Rows
 
 
+@dataclass
+class Statistics:
+    """What the loops of one run have bred. The counters are by `SLOT/NAME`."""
+
+    generations: float = 0.0
+    children: Counter[str] = field(default_factory=Counter)  # that an operator made or changed
+    measured: Counter[str] = field(default_factory=Counter)  # those of them that were compared with their parents
+    improved: Counter[str] = field(default_factory=Counter)  # those of them that were better
+
+    def so_far(self) -> dict[str, float]:
+        """Return the metrics that get a curve."""
+        rates = {f"{name}/improved_percent": 100 * self.improved[name] / count for name, count in self.measured.items()}
+        return {"generations": self.generations} | rates
+
+    def totals(self) -> dict[str, float]:
+        """Return those, each operator's children, and each slot's rate, by which runs with other operators compare."""
+        totals = self.so_far() | {f"{name}/children": float(count) for name, count in self.children.items()}
+        for slot in {name.partition("/")[0] for name in self.measured}:
+            names = [name for name in self.measured if name.startswith(f"{slot}/")]
+            improved = sum(self.improved[name] for name in names)
+            totals[f"{slot}/improved_percent"] = 100 * improved / sum(self.measured[name] for name in names)
+        return totals
+
+
 @dataclass(frozen=True)
 class Variation:
-    """With the chance `rate`, a child or a pair gets one operator of each group, in turn."""
+    """One slot that changes chromosomes. With the chance `rate`, a child or a pair gets one operator of each group."""
 
     pool: Pool
+    slot: str
     rate: float
     groups: Sequence[Sequence[Operator]]
+    statistics: Statistics
 
-    def __call__(self, children: Rows, scores: Array | None = None, in_pairs: bool = False) -> None:
-        """Given the children's `scores`, it keeps those up to date, and so measures each operator by itself."""
-        rng, every = self.pool.rng, np.arange(len(children))
-        places: Array = every[: len(every) // 2 * 2].reshape(-1, 2) if in_pairs else every
+    def __call__(self, children: Rows, scores: Array | None = None) -> None:
+        """Vary the children. Given their `scores`, keep those up to date, and so measure each operator by itself."""
+        if not (self.groups and self.rate):
+            return
+        rng = self.pool.rng
+        places: Array = np.arange(len(children))
+        if self.slot == "crossover":  # neighbours are mates
+            places = places.reshape(-1, 2)
         chosen = places[rng.random(len(places)) < self.rate]
         for group in self.groups:
             drawn = (rng.random(len(chosen)) * len(group)).astype(int) if len(group) > 1 else None
             for number, operator in enumerate(group):
-                if len(own := chosen if drawn is None else chosen[drawn == number]):
-                    operator.apply(children[own])
-                    operator.children += own.size
+                given = chosen if drawn is None else chosen[drawn == number]
+                if len(given):
+                    name = f"{self.slot}/{operator.name}"
+                    self.statistics.children[name] += given.size
+                    operator.apply(children[given])
                     if scores is not None:
-                        self._measure(operator, children, scores, own.reshape(len(own), -1))
+                        self._measure(name, children, scores, given.reshape(len(given), -1))
 
-    def _measure(self, operator: Operator, children: Rows, scores: Array, places: Array) -> None:
-        """A child has improved if it beats all that went into the operator, each in some measure."""
+    def _measure(self, name: str, children: Rows, scores: Array, places: Array) -> None:
+        """Count the children that beat all that went into the operator, each in some measure."""
         parents = scores[places][:, None]
         scores[places.ravel()] = self.pool.peek(children[places.ravel()])
         made = scores[places][:, :, None]
-        ahead = (made < parents)[..., 0] | (made == parents)[..., 0] & (made < parents)[..., 1:].any(axis=-1)
-        operator.measured += places.size
-        operator.improved += int(ahead.all(axis=2).sum())
-
-
-def breed(pool: Pool, crossover: Variation, mutation: Variation, children: Rows, measured: bool = False) -> None:
-    """Neighbours are mates. If they are `measured`, they are decoded after each operator, unseen by the search."""
-    scores = pool.genes.scores[children] if measured else None
-    crossover(children, scores, in_pairs=True)
-    mutation(children, scores)
-    pool.evaluate(children)
+        is_less = made < parents
+        is_equally_valid = (made == parents)[..., 0]
+        beats = is_less[..., 0] | (is_equally_valid & is_less[..., 1:].any(axis=-1))
+        self.statistics.measured[name] += places.size
+        self.statistics.improved[name] += int(beats.all(axis=2).sum())

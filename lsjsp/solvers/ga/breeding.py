@@ -1,7 +1,4 @@
-"""New solutions for the memetic algorithm. Its operators work on start times, which carry order across lot counts."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""New solutions from old ones. These operators work on start times, which carry an order across different lots."""
 
 import numpy as np
 
@@ -10,130 +7,100 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used
-from lsjsp.solvers.evolution.settings import GeneticSettings
-from lsjsp.solvers.search.settings import SearchSettings
+from lsjsp.solvers.ga.sizes import tininess
 
-_SMALL = 60  # operations
-_UNEVEN = 0.5  # in a small shop, the share of fresh splits that are uneven
-_MORE_LOTS = 0.8  # of the jobs of a random restart
-_WILD = 10.0  # noise that drowns a dispatching rule
-_BETWEEN = (0.3, 0.7)  # how far from one parent to the other a child's times lie
-_DELAY = 0.3  # of a mutated job, as a standard deviation in makespans
-_REROUTED = 0.3  # of a mutated job's steps
-
-
-@dataclass(frozen=True)
-class Breeder:
-    """Varies children at the rates of `settings`, times `scale`. For one objective and for fronts alike."""
-
-    shop: Shop
-    settings: GeneticSettings
-    search: SearchSettings
-    scale: float = 1.0
-
-    @property
-    def ruggedness(self) -> float:
-        """1 for a tiny shop under windows, whose optima are narrow and deep, and 0 for a large or an open one."""
-        return self.shop.must_fit_windows * smallness(self.shop.operation_count)
-
-    def crossed(self, child: Solution, mates: Sequence[Solution], rng: np.random.Generator) -> Solution:
-        if mates and rng.random() < self.settings.crossover_rate * self.scale:
-            return crossover(self.shop, child, mates[int(rng.integers(len(mates)))], rng)
-        return child
-
-    def mutated(self, child: Solution, rng: np.random.Generator) -> Solution:
-        return mutate(self.shop, child, rng) if rng.random() < self.settings.mutation_rate * self.scale else child
-
-    def recounts(self, rng: np.random.Generator) -> bool:
-        """Whether a child's search may split and merge its lots."""
-        return rng.random() >= self.search.fixed_count_share * self.ruggedness
-
-
-def smallness(operations: int) -> float:
-    """1 for a shop whose searches end in traps long before the budget does, and soon 0 for larger ones."""
-    return min(1.0, (_SMALL / operations) ** 3)
+_UNEVEN_SHARE = 0.5  # of the fresh splits in a tiny shop
+_MORE_LOTS_SHARE = 0.8  # of the jobs of a random restart
+_DROWNING_NOISE = 10.0  # that leaves nothing of a dispatching rule
+_LEAST_MIX = 0.3  # of each parent in a child's times
+_DELAY_SPREAD = 0.3  # of a mutated job, as a standard deviation in makespans
+_REROUTED_SHARE = 0.3  # of a mutated job's steps
 
 
 def random_restart(shop: Shop, rng: np.random.Generator) -> Solution:
-    """Any order of more lots than are needed. The best packings often have one that every search would merge away."""
-    counts = lot_counts(shop, rng.random(len(shop.jobs)) < _MORE_LOTS)
-    return dispatch_lots(
-        shop,
-        _uneven(shop, counts, rng) if rng.random() < _UNEVEN else even_sizes(shop, counts),
-        DispatchRule(_WILD),
-        rng,
-    )
+    """Return any order of more lots than are needed. The best packings often have one that searches merge away."""
+    counts = lot_counts(shop, rng.random(len(shop.jobs)) < _MORE_LOTS_SHARE)
+    sizes = _uneven_sizes(shop, counts, rng) if rng.random() < _UNEVEN_SHARE else even_sizes(shop, counts)
+    return dispatch_lots(shop, sizes, DispatchRule(noise=_DROWNING_NOISE), rng)
 
 
 def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) -> Solution:
-    """Each job takes its lots and machines from one parent, and its times from that parent or from between the two.
+    """Give each job the lots and machines of one parent, and the times of that parent or from between the two.
 
     Times from between keep every order on which the parents agree, as path relinking does.
     """
-    from_a = rng.random(len(shop.jobs))[_kin(shop, rng)] < 0.5
-    sizes = np.where(from_a[shop.lots["job"]], a.sizes, b.sizes)
-    weight = from_a[shop.operations["job"][:-1]] if rng.random() < 0.5 else rng.uniform(*_BETWEEN)
-    (times_a, choice_a), (times_b, choice_b) = _traits(shop, a, sizes), _traits(shop, b, sizes)
-    choice = np.where(from_a[shop.operations["job"][:-1]], choice_a, choice_b)
-    return _by_time(shop, sizes, weight * times_a + (1 - weight) * times_b, choice)
+    job_is_from_a = rng.random(len(shop.jobs))[_groups(shop, rng)] < 0.5
+    operation_is_from_a = job_is_from_a[shop.operations["job"][:-1]]
+    sizes = np.where(job_is_from_a[shop.lots["job"]], a.sizes, b.sizes)
+    weight_of_a = operation_is_from_a if rng.random() < 0.5 else rng.uniform(_LEAST_MIX, 1 - _LEAST_MIX)
+    times_a, choice_a = _inherited(shop, a, sizes)
+    times_b, choice_b = _inherited(shop, b, sizes)
+    times = weight_of_a * times_a + (1 - weight_of_a) * times_b
+    return _in_order_of(shop, sizes, times, np.where(operation_is_from_a, choice_a, choice_b))
 
 
 def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
-    """Split one or two jobs afresh, and move them in time on all their machines."""
-    jobs, kin = shop.jobs, _kin(shop, rng)
-    picked = np.isin(kin, kin[rng.integers(len(jobs), size=2)])
-    counts = np.clip(lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs))[kin], jobs["fewest"], jobs["lots"])
-    fresh = (
-        _uneven(shop, counts, rng)
-        if rng.random() < _UNEVEN * smallness(shop.operation_count)
-        else even_sizes(shop, counts)
-    )
-    sizes = np.where(picked[shop.lots["job"]], fresh, parent.sizes)
-    delay = picked * rng.normal(0, _DELAY * parent.makespan, len(jobs))[kin]
-    times, choice = _traits(shop, parent, sizes)
-    if shop.has_alternatives:  # a step of theirs goes to any machine, with all its lots
-        stages, stage = shop.stages, shop.operations["stage"][:-1]
-        moved = picked[shop.operations["job"][:-1]] & (rng.random(len(stages)) < _REROUTED)[stage]
-        choice = np.where(moved, (stages["first_option"] + rng.integers(stages["options"]))[stage], choice)
-    return _by_time(shop, sizes, times + delay[shop.operations["job"][:-1]], choice)
+    """Split one or two jobs afresh, move them in time, and send some of their steps to any machine."""
+    jobs, operations = shop.jobs, shop.operations[:-1]
+    groups = _groups(shop, rng)
+    is_picked = np.isin(groups, groups[rng.integers(len(jobs), size=2)])
+    counts = lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs))[groups]
+    counts = np.clip(counts, jobs["fewest"], jobs["lots"])
+    is_uneven = rng.random() < _UNEVEN_SHARE * tininess(shop.operation_count)
+    fresh_sizes = _uneven_sizes(shop, counts, rng) if is_uneven else even_sizes(shop, counts)
+    sizes = np.where(is_picked[shop.lots["job"]], fresh_sizes, parent.sizes)
+    delays = is_picked * rng.normal(0, _DELAY_SPREAD * parent.makespan, len(jobs))[groups]
+    times, choice = _inherited(shop, parent, sizes)
+    if shop.has_alternatives:
+        stage_is_rerouted = rng.random(len(shop.stages)) < _REROUTED_SHARE
+        is_rerouted = is_picked[operations["job"]] & stage_is_rerouted[operations["stage"]]
+        any_options = shop.stages["first_option"] + rng.integers(shop.stages["options"])
+        choice = np.where(is_rerouted, any_options[operations["stage"]], choice)
+    return _in_order_of(shop, sizes, times + delays[operations["job"]], choice)
 
 
-def _kin(shop: Shop, rng: np.random.Generator) -> Array:
-    """By job: one of those that it varies together with. These have its owner, or now and then its root."""
+def halved(shop: Shop, parent: Solution) -> Solution:
+    """Return a solution with twice the lots where they are allowed, each in the place of the one it comes from."""
+    counts = np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"])
+    sizes = even_sizes(shop, counts)
+    return _in_order_of(shop, sizes, *_inherited(shop, parent, sizes))
+
+
+def _groups(shop: Shop, rng: np.random.Generator) -> Array:
+    """Return a number for each job, the same for those that vary together: one order's, or now and then a product's."""
     if (shop.has_links or shop.has_work_under_way) and rng.random() < 0.5:
         return shop.jobs["root"]
     return np.arange(len(shop.jobs)) - shop.jobs["section"]
 
 
-def _uneven(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:
-    """Lots of which some are as large as fits, and others tiny, in the jobs that have no rule against it."""
-    sizes = even_sizes(shop, counts)
+def _uneven_sizes(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:
+    """Return lots of which some are as large as fits and others tiny, in the jobs that have no rule against it."""
+    all_sizes = even_sizes(shop, counts)
     for job, count in zip(shop.jobs, counts.tolist(), strict=True):
-        if not shop.has_equal_lots and job["multiple"] == 1 and count > 1:
-            own, largest = sizes[job["first_lot"] :][:count], max(job["safe"], job["smallest"])
-            for taker in rng.permutation(count)[: rng.integers(count)]:
-                givers = np.flatnonzero((own < largest) & (np.arange(count) != taker))
-                spare = (own[givers] - job["smallest"]).clip(0)
-                given = (spare * min(1.0, max(0, largest - own[taker]) / max(1, spare.sum()))).astype(np.int64)
-                own[givers], own[taker] = own[givers] - given, own[taker] + given.sum()
-    return sizes
+        if shop.has_equal_lots or job["multiple"] > 1 or count == 1:
+            continue
+        sizes = all_sizes[job["first_lot"] :][:count]
+        largest = max(job["safe"], job["smallest"])
+        for taker in rng.permutation(count)[: rng.integers(count)]:
+            givers = np.flatnonzero((sizes < largest) & (np.arange(count) != taker))
+            spare = (sizes[givers] - job["smallest"]).clip(0)
+            given_share = min(1.0, max(0, largest - sizes[taker]) / max(1, spare.sum()))
+            given = (spare * given_share).astype(np.int64)
+            sizes[givers] -= given
+            sizes[taker] += given.sum()
+    return all_sizes
 
 
-def halved(shop: Shop, parent: Solution) -> Solution:
-    """With twice the lots where they are allowed, each in the place of the one that it comes from."""
-    sizes = even_sizes(shop, np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"]))
-    return _by_time(shop, sizes, *_traits(shop, parent, sizes))
-
-
-def _traits(shop: Shop, parent: Solution, sizes: Array) -> tuple[Array, Array]:
-    """For each operation of `sizes`, the midpoint and option of the parent's that is as far through its job."""
+def _inherited(shop: Shop, parent: Solution, sizes: Array) -> tuple[Array, Array]:
+    """Return for each operation of `sizes` the midpoint and the option of the parent's that is as far into its job."""
     job = shop.lots["job"]
     number = np.arange(len(sizes)) - shop.jobs["first_lot"][job]
-    had, has = lots_used(shop, parent.sizes)[job], lots_used(shop, sizes)[job]
-    offset = (np.minimum(number * had // has, had - 1) - number) * shop.lots["steps"]
-    source = np.arange(shop.operation_count) + offset[shop.operations["lot"][:-1]]
+    old_count, new_count = lots_used(shop, parent.sizes)[job], lots_used(shop, sizes)[job]
+    old_number = np.minimum(number * old_count // new_count, old_count - 1)
+    offsets = (old_number - number) * shop.lots["steps"]
+    source = np.arange(shop.operation_count) + offsets[shop.operations["lot"][:-1]]
     return (parent.start[source] + parent.end[source]) / 2, parent.choice[source]
 
 
-def _by_time(shop: Shop, sizes: Array, times: Array, choice: Array) -> Solution:
+def _in_order_of(shop: Shop, sizes: Array, times: Array, choice: Array) -> Solution:
     return decode(shop, np.argsort(times, kind="stable"), sizes, np.append(choice, 0))

@@ -1,113 +1,80 @@
-"""The first part of a run, which settles what local search changes only slowly: batches, priorities and lot counts."""
+"""The phases that settle what local search changes only slowly: the jobs' priorities, and their numbers of lots."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, due_date_rules, even_sizes, lot_counts
-from lsjsp.solvers.construction.weights import WeightSearch
-from lsjsp.solvers.core.compiled.rng import new_rng
-from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.decoding.solution import Solution, best_of
+from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.ga.breeding import halved
-from lsjsp.solvers.ga.coarse_to_fine import coarse_to_fine, suits_coarse_to_fine
-from lsjsp.solvers.ga.improver import Improver
-from lsjsp.solvers.ga.stages import THRIFT
-from lsjsp.solvers.search.effort import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, improve
+from lsjsp.solvers.ga.local_search import LocalSearch
+from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance, Stage, run_stages
 from lsjsp.solvers.search.priorities.search import PrioritySearch
-from lsjsp.solvers.search.tabu.parameters import TabuParameters
-from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
 
-# At the most, for each part: its share of the time, and its dispatches for each job or its strides for each lot count.
-_PRIORITIES, _BATCHES, _SPLITTING = (0.25, 100), (0.08, 60), (0.5, 25)
-_ORDERING_PATIENCE = 300  # evaluations without a gain, for each operation
-FEW_OPERATIONS = 150  # with fewer, local search needs no such help
-_EXTRA_LOTS, _PRIORITY = (2, 5), (2, 6)  # the ranges from which batches and priorities begin
-# Splitting gets that part of the evaluations, and all its strides from so many operations.
-_SPLITTING_PART, _FULL_EFFORT = 4, 400
+_PRIORITIES_TIME_SHARE = 0.25
+_DISPATCHES_A_JOB = 100
+_SPLITTING_TIME_SHARE = 0.5
+_SPLITTING_EVALUATIONS_SHARE = 0.25
+_STRIDES_A_LEVEL = 25  # from _FULL_EFFORT_FROM operations on
+_FULL_EFFORT_FROM = 400
 _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after which lots are halved once more
 
-_Part = Callable[[np.random.Generator], Solution]
+
+def rank_jobs(local_search: LocalSearch, rng: np.random.Generator) -> None:
+    """Anneal the priorities and lot counts that a dispatch is given, from a due-date rule on."""
+    run, workers = local_search.run, local_search.workers
+    affordable = (run.budget.evaluations or 2**62) // workers.count // EVALUATIONS_A_DISPATCH
+    allowance = Allowance(math.inf, min(_DISPATCHES_A_JOB * len(run.shop.jobs), affordable))
+
+    def search(rng: np.random.Generator) -> Solution:
+        assert run.best
+        priorities = rng.uniform(2, 6) * due_date_rules(run.shop)[-1]
+        stage = Stage(1.0, lambda start: PrioritySearch(run.shop, start, priorities, rng))
+        return run_stages(run, run.best, [stage], allowance, workers.is_halted)
+
+    _on_every_worker(local_search, search, _PRIORITIES_TIME_SHARE, rng)
 
 
-def open_run(improver: Improver, rng: np.random.Generator) -> None:
-    if suits_coarse_to_fine(improver):
-        coarse_to_fine(improver, rng)
-        return
-    run, settings = improver.run, improver.settings
-    shop, ranking = run.shop, settings.priorities and run.shop.prices.by_job
-    large = (
-        shop.operation_count > FEW_OPERATIONS and not ranking
-    )  # ranks decide far more, and do best from a plain dispatch
-    parts: list[tuple[float, _Part]] = []
-    if (
-        settings.batching
-        and large
-        and (shop.has_changeovers or shop.has_setup_families or shop.forbids_intermingling)
-        and not shop.must_fit_windows
-    ):
-        parts.append((_BATCHES[0], lambda own: _dispatches(improver, _batches(improver, own), _BATCHES[1])))
-    if ranking:
-        parts.append((_PRIORITIES[0], lambda own: _dispatches(improver, _priorities(improver, own), _PRIORITIES[1])))
-    if settings.splitting and large and (shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any():
-        parts.append((_SPLITTING[0], lambda own: _split(improver, own)))
-    if settings.tabu and settings.ordering_share and large and takes_tabu(shop) and shop.is_splittable:
-        parts.append((settings.ordering_share, lambda own: _ordered(improver, own)))
-    for share, part in () if run.ticks.whole_routes and settings.consistent_share else parts:  # that start had them
-        seconds = run.budget.seconds and run.seconds + share * run.meter.seconds_left
-        with run.limited_to(replace(run.budget, seconds=seconds)):
-            for found in [] if run.done else improver.side_by_side(part, rng, run.budget.threads):
-                run.keep(found)
+def has_lots_to_spare(shop: Shop) -> bool:
+    """Return whether some job may have far more lots than it needs."""
+    return bool((shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any())
 
 
-def _dispatches(improver: Improver, stage: Stage, per_job: int) -> Solution:
-    run = improver.run
-    assert run.best
-    tries = min(
-        per_job * len(run.shop.jobs), (run.budget.evaluations or 2**62) // run.budget.threads // EVALUATIONS_A_DISPATCH
-    )
-    return improve(run, run.best, [stage], Allowance(0, tries, True), improver.halted)
+def split_lots(local_search: LocalSearch, rng: np.random.Generator) -> None:
+    """Order the fewest lots, which is cheap. Then halve them and mend the order, for as long as that pays."""
+    run, shop, workers = local_search.run, local_search.run.shop, local_search.workers
+    levels = 1 + math.ceil(math.log2((shop.jobs["lots"] / shop.jobs["fewest"]).max()))
+    evaluations = int(_SPLITTING_EVALUATIONS_SHARE * (run.budget.evaluations or 2**62)) // workers.count // levels
+
+    def search(rng: np.random.Generator) -> Solution:
+        start = best = dispatch_lots(shop, even_sizes(shop, lot_counts(shop, 0)), DispatchRule(), rng)
+        for level in range(levels):
+            strides = _STRIDES_A_LEVEL * min(1.0, len(start.order) / _FULL_EFFORT_FROM)
+            allowance = Allowance(strides, evaluations, time_share=1 / (levels - level))
+            found = local_search.improve(start, allowance, rng, keeps_sizes=True)
+            has_paid = level == 0 or found.rank < (best.excess, (1 - _WORTH_SPLITTING) * best.value)
+            best = best_of(best, found)
+            if not has_paid or workers.is_halted() or (lots_used(shop, best.sizes) == shop.jobs["lots"]).all():
+                break
+            start = halved(shop, best)
+        return best
+
+    _on_every_worker(local_search, search, _SPLITTING_TIME_SHARE, rng)
 
 
-def _batches(improver: Improver, rng: np.random.Generator) -> Stage:
-    shop = improver.run.shop
-    sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(*_EXTRA_LOTS))))
-    return 1.0, lambda _: WeightSearch(shop, sizes, rng)
-
-
-def _priorities(improver: Improver, rng: np.random.Generator) -> Stage:
-    shop = improver.run.shop
-    return 1.0, lambda start: PrioritySearch(shop, start, rng.uniform(*_PRIORITY) * due_date_rules(shop)[-1], rng)
-
-
-def _ordered(improver: Improver, rng: np.random.Generator) -> Solution:
-    """Tabu search alone on the best lots so far, for as long as it gains: sizes matter little in a poor order."""
-    run = improver.run
-    assert run.best
-    search, before = TabuSearch(run.shop, run.best, new_rng(rng), TabuParameters(added_work_penalty=THRIFT)), None
-    left = int(improver.settings.ordering_share * (run.budget.evaluations or 2**62)) // run.budget.threads
-    left = min(left, run.meter.evaluations_left // run.budget.threads)
-    while search.value != before and left > 0:
-        before, quota = search.value, min(left, _ORDERING_PATIENCE * len(run.best.order))
-        left -= drive(run, search, quota, run.seconds_left, improver.halted, run.bound)
-    return search.best()
-
-
-def _split(improver: Improver, rng: np.random.Generator) -> Solution:
-    """Order the fewest lots, where that is cheap; then halve them and mend the order, for as long as it pays."""
-    run, shop = improver.run, improver.run.shop
-    levels = 1 + int(np.ceil(np.log2((shop.jobs["lots"] / shop.jobs["fewest"]).max())))
-    evaluations = (run.budget.evaluations or 2**62) // run.budget.threads // (_SPLITTING_PART * levels)
-    start = best = dispatch_lots(shop, even_sizes(shop, lot_counts(shop, 0)), DispatchRule(), rng)
-    for level in range(levels):
-        allowance = Allowance(
-            _SPLITTING[1] * min(1.0, len(start.order) / _FULL_EFFORT), evaluations, False, 1 / (levels - level)
-        )
-        found = improver.improved(start, allowance, rng, ordering=True)
-        paid = level == 0 or found.rank < (best.excess, (1 - _WORTH_SPLITTING) * best.value)
-        best = min(best, found, key=lambda solution: solution.rank)
-        if not paid or improver.halted() or (lots_used(shop, best.sizes) == shop.jobs["lots"]).all():
-            break
-        start = halved(shop, best)
-    return best
+def _on_every_worker(
+    local_search: LocalSearch,
+    search: Callable[[np.random.Generator], Solution],
+    time_share: float,
+    rng: np.random.Generator,
+) -> None:
+    """Keep the best that the workers find in that share of the time that is left."""
+    run = local_search.run
+    deadline = run.budget.seconds and run.seconds + time_share * run.meter.seconds_left
+    with run.limited_to(replace(run.budget, seconds=deadline)):
+        for found in local_search.workers.all_try(search, rng):
+            run.keep(found)

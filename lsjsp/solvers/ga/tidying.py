@@ -1,87 +1,95 @@
-"""The last moments of a run: among schedules as good as the best, a short makespan, then few setups and lots.
-
-Before that, a large shop with alternative machines and dates loses the lots that gain next to nothing.
-"""
+"""The last phases of a run, which make its schedule simpler to work to."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
-from lsjsp.solvers.core.decoding.solution import Solution, mean_length
+from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import LARGE_SHOP
-from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
+from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.charges import Costs, EarlierPlan, new_charges
-from lsjsp.solvers.search.effort import drive
-from lsjsp.solvers.search.settings import SearchSettings
-from lsjsp.solvers.search.settings import annealing as tuned
+from lsjsp.solvers.search.driving import NO_BOUND, drive
 
 TIDYING = 0.01  # the share of a budget that is kept for it
-_MERGING_HEAT = 0.006  # in mean lengths of an operation
-_MERGING = SearchSettings(resize_share=0.6)
-_STRIDES, _MOVES = 40, 800  # at the most: in all, and for each operation
-# Under another objective than the makespan that has not been searched yet, which takes more heat and more time.
-_HEAT_AND_EFFORT, _COLD = {True: (0.02, 1), False: (0.05, 4)}, 0.004
+MERGING = 0.07
+_MERGING_PARAMETERS = AnnealingParameters(first_temperature=0.006, last_temperature=0.0015, resize_share=0.6)
+_TIDYING_PARAMETERS = AnnealingParameters(first_temperature=0.02, last_temperature=0.004)
+_MOST_STRIDES = 40
+_MOST_MOVES = 800  # for each operation
+# Under another objective the makespan has not been searched yet, which takes more heat and more time.
+_UNSEARCHED_TEMPERATURE = 0.05
+_UNSEARCHED_EFFORT = 4
 
 
 def wants_merging(run: Run) -> bool:
-    """In such a shop a search leaves many lots and changes of machine that it never had to pay for."""
+    """Return whether a search leaves many lots and changes of machine in this shop that it never had to pay for."""
     shop = run.shop
-    return (
-        shop.has_alternatives
-        and shop.has_calendars
-        and shop.is_splittable
-        and shop.operation_count >= LARGE_SHOP
-        and not isinstance(run, FrontRun)
-    )
+    is_large = shop.operation_count >= LARGE_SHOP
+    return is_large and shop.has_alternatives and shop.has_calendars and shop.is_splittable and not run.ticks.front
 
 
-def merge(run: Run, worth: float, seed: int) -> None:
-    """Each lot has to gain the share `worth` of the objective, and each further machine for a step half of that."""
-    if not (best := run.valid) or run.done:
+def merge_lots(run: Run, worth: float, seed: int) -> None:
+    """Keep a lot only if it gains the share `worth` of the objective, and a step's further machine for half that."""
+    best = run.valid
+    if not best or run.done:
         return
-    length, cost = mean_length(run.shop, best), worth * best.value
+    cost = worth * best.value
     charges = new_charges(run.shop, Costs(lot=cost, batch=cost / 2), EarlierPlan())
-    rng, heat = new_rng(np.random.default_rng(seed)), _MERGING_HEAT * length
-    search = Annealer(run.shop, best, rng, tuned(heat / length, heat / length / 4, 0.0, _MERGING), charges=charges)
-    drive(
-        run, search, min(run.meter.evaluations_left, _MOVES * len(best.order)), run.seconds_left, lambda: run.done, -1
-    )
-    if not (found := search.best()).excess:
+    annealer = Annealer(run.shop, best, new_rng(np.random.default_rng(seed)), _MERGING_PARAMETERS, charges=charges)
+    quota = min(run.meter.evaluations_left, _MOST_MOVES * len(best.order))
+    drive(run, annealer, quota, run.seconds_left, lambda: run.done, NO_BOUND)
+    found = annealer.best()
+    if not found.excess:
         run.best = found
 
 
 def tidy(run: Run, seed: int) -> None:
+    """Among schedules as good as the best, or as each point of a front, seek a short makespan, few setups and lots."""
     rng = new_rng(np.random.default_rng(seed))
     if isinstance(run, FrontRun):
-        members = list(run.archive.members.items())
-        for done, (point, own) in enumerate(members):
-            if run.seconds_left > 0 and not run.meter.expired and point in run.archive.members:
-                archive = new_archive(run.shop, run.axes, run.point_of(own))
-                found = _tidied(run, own, rng, run.part(1 / (len(members) - done)), len(members), archive)
-                if run.point_of(found) == point:
-                    run.archive.members[point] = found
-                elif not found.excess:
-                    run.keep(found)
-    elif (best := run.valid) and not run.meter.expired:
-        left = replace(run.budget, seconds=run.budget.seconds and max(1e-6, run.meter.seconds_left))
-        if (found := _tidied(run, best, rng, left)).rank <= best.rank:
+        _tidy_front(run, rng)
+    elif run.valid and not run.meter.expired:
+        found = _tidied(run, run.valid, rng, run.meter.seconds_left, run.meter.evaluations_left, _MOST_STRIDES)
+        if found.rank <= run.valid.rank:
             run.best = found
             run.count(0, found.value)
 
 
+def _tidy_front(run: FrontRun, rng: Array) -> None:
+    members = list(run.archive.members.items())
+    for done, (point, solution) in enumerate(members):
+        if run.seconds_left <= 0 or run.meter.expired or point not in run.archive.members:
+            continue
+        part = run.part(1 / (len(members) - done))
+        evaluations = min(run.meter.evaluations_left, part.evaluations or 2**62)
+        caps = new_archive(run.shop, run.axes, run.point_of(solution))
+        found = _tidied(run, solution, rng, part.seconds or math.inf, evaluations, _MOST_STRIDES / len(members), caps)
+        if run.point_of(found) == point:
+            run.archive.members[point] = found
+        elif not found.excess:
+            run.keep(found)
+
+
 def _tidied(
-    run: Run, best: Solution, rng: Array, part: Budget, among: int = 1, archive: ParetoArchive | None = None
+    run: Run,
+    start: Solution,
+    rng: Array,
+    seconds: float,
+    evaluations: int,
+    strides: float,
+    caps: ParetoArchive | None = None,
 ) -> Solution:
-    heat, effort = _HEAT_AND_EFFORT[run.shop.prices.only_makespan]
-    search = Annealer(run.shop, best, rng, tuned(heat, _COLD), tidying=True, archive=archive)
-    quota = effort * min(_STRIDES * search.stride // among, _MOVES * len(best.order))
-    quota = min(quota, run.meter.evaluations_left, part.evaluations or quota)
-    drive(run, search, quota, part.seconds or math.inf, lambda: run.meter.expired, bound=-1)
-    return search.best()
+    parameters, effort = _TIDYING_PARAMETERS, 1
+    if not run.shop.prices.only_makespan:
+        parameters = parameters._replace(first_temperature=_UNSEARCHED_TEMPERATURE)
+        effort = _UNSEARCHED_EFFORT
+    annealer = Annealer(run.shop, start, rng, parameters, tidying=True, archive=caps)
+    quota = effort * min(int(strides * annealer.stride), _MOST_MOVES * len(start.order))
+    drive(run, annealer, min(quota, evaluations), seconds, lambda: run.meter.expired, NO_BOUND)
+    return annealer.best()

@@ -4,22 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.evolution.catalogue import built_in
-from lsjsp.solvers.evolution.genes import clone
+from lsjsp.solvers.evolution.operators.crossover import any_crossover
+from lsjsp.solvers.evolution.operators.mutation import small_change
+from lsjsp.solvers.evolution.operators.selection import tournament
 from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.evolution.standard import Parts, cross_with, first_population, mutate
-from lsjsp.solvers.literature.base import PopulationMethod
-from lsjsp.solvers.search.settings import Share
+from lsjsp.solvers.literature.swarms import SwarmMethod
+from lsjsp.solvers.settings import Share
 
 
 @dataclass(frozen=True, kw_only=True)
-class BeeColony(PopulationMethod):
+class BeeColony(SwarmMethod):
     """An employed bee visits each source, and `onlookers` visit the winners of tournaments.
 
     A scout replaces a source that has not improved in `diversification_threshold` cycles.
     """
+
+    name = "abc"
 
     population_size: int = 10
     diversification_threshold: int = 32
@@ -28,27 +29,32 @@ class BeeColony(PopulationMethod):
     tournament_size: int = 16
     onlookers: int = 222
 
-    def search(self, run: Run, seed: int) -> None:
-        pool = Pool(run, self.population_size + max(self.population_size, self.onlookers) + 1, seed)
-        sources = first_population(pool, self.population_size, self.dispatched)
-        tournament, fruitless = built_in(pool, "tournament", size=self.tournament_size), np.zeros(len(sources), int)
+    def optimise(self, run: Run, seed: int) -> None:
+        """Send the bees out, cycle after cycle."""
+        pool = Pool(run, self.population_size, seed)
+        sources = np.arange(self.population_size)
+        self.renew(pool, sources)
+        fruitless_cycles = np.zeros(len(sources), int)
         while True:
-            fruitless += 1
-            fruitless[self._visit(pool, sources, sources)] = 0
-            fruitless[self._visit(pool, sources, tournament.apply(sources, self.onlookers))] = 0
-            if len(exhausted := sources[fruitless >= self.diversification_threshold]):
-                clone(pool.genes, first_population(pool, len(exhausted), self.dispatched, keep=sources), exhausted)
-                fruitless[exhausted] = 0
+            fruitless_cycles += 1
+            fruitless_cycles[self._visit(pool, sources)] = 0
+            fruitless_cycles[self._visit(pool, tournament(pool, sources, self.onlookers, self.tournament_size))] = 0
+            exhausted = sources[fruitless_cycles >= self.diversification_threshold]
+            self.renew(pool, exhausted)
+            fruitless_cycles[exhausted] = 0
             run.describe(pool.mean(sources))
 
-    def _visit(self, pool: Pool, sources: Rows, visited: Rows) -> Array:
-        """A bee tries a neighbour of its source, or a cross with another source. Returns the sources that improved."""
-        parts, spare = Parts().of(pool.shop), np.array([[0, len(pool.genes.keys) - 1]])
-
-        def vary(rows: Rows) -> None:
-            crossing = pool.rng.random(len(rows)) < self.crossover_rate
-            cross_with(pool.genes, rows[crossing], pool.rng.integers(len(sources), size=crossing.sum()), spare, parts)
-            mutate(pool.genes, rows[~crossing], parts)
+    def _visit(self, pool: Pool, visited: Rows) -> Rows:
+        """Let each bee try a neighbour of its source, or a cross with any source. Return the sources that improved."""
+        trials = pool.spare_rows("trials", len(visited))
+        mates = pool.spare_rows("mates", min(len(visited), pool.batch))
+        for batch in pool.batches(len(visited)):
+            rows = trials[batch]
+            pool.copy(visited[batch], rows)
+            is_crossed = pool.rng.random(len(rows)) < self.crossover_rate
+            crossed = rows[is_crossed]
+            pool.copy(pool.rng.integers(self.population_size, size=len(crossed)), mates[: len(crossed)])
+            any_crossover(pool.genes, np.column_stack([crossed, mates[: len(crossed)]]))
+            small_change(pool.genes, rows[~is_crossed])
             pool.evaluate(rows)
-
-        return visited[pool.accept(pool.offspring(visited, vary, keep=sources), visited)]
+        return visited[pool.accept(trials, visited)]

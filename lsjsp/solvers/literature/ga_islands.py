@@ -1,22 +1,58 @@
-"""`solver=ga_islands`: after Defersha and Chen (2012)."""
+"""`solver=ga_islands`: after Defersha and Chen (2012). Populations evolve apart, and now and then exchange members."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.evolution.island import Island, evolve, rounds
-from lsjsp.solvers.literature.base import IslandMethod
-from lsjsp.solvers.search.settings import Share
+from lsjsp.solvers.core.shop.arrays import with_options
+from lsjsp.solvers.evolution.algorithm import PopulationSize
+from lsjsp.solvers.evolution.genes import new_decoding, score
+from lsjsp.solvers.evolution.loop import Evolution, LoopSettings
+from lsjsp.solvers.evolution.pool import Pool, Rows
+from lsjsp.solvers.evolution.variation import Statistics
+from lsjsp.solvers.literature.published_ga import PublishedGA
+from lsjsp.solvers.settings import Effort, Share
+
+_GENES_WORTH_A_THREAD = 8000  # with fewer, handing them over takes longer than decoding them
+
+
+class ThreadedPool(Pool):
+    """Decodes its chromosomes on the budget's threads. The scores do not depend on how many those are."""
+
+    def __init__(self, run: Run, rows: int, seed: int | np.random.Generator) -> None:
+        super().__init__(run, rows, seed)
+        count = min(run.budget.threads, self.batch * run.shop.operation_count // _GENES_WORTH_A_THREAD)
+        shops = [with_options(run.shop, run.shop.operations["option"]) for _ in range(count - 1)]
+        self._decoders = [(shop, new_decoding(shop, self.axes, self.has_thesis_sizes)) for shop in shops]
+        self._executor = ThreadPoolExecutor(max(1, count - 1))
+
+    def _score(self, rows: Rows) -> None:
+        count = min(len(self._decoders) + 1, len(rows) * self.shop.operation_count // _GENES_WORTH_A_THREAD, len(rows))
+        if count < 2:
+            super()._score(rows)
+            return
+        first_part, *parts = np.array_split(rows, count)
+        others = [
+            self._executor.submit(score, shop, self.genes, part, scratch)
+            for part, (shop, scratch) in zip(parts, self._decoders, strict=False)
+        ]
+        super()._score(first_part)
+        for other in others:
+            other.result()
 
 
 @dataclass(frozen=True, kw_only=True)
-class IslandGA(IslandMethod):
-    """Populations evolve apart, a thread each. Now and then each one's best replace the worst of the next in a ring."""
+class IslandGA(PublishedGA):
+    """Each of the `islands` has `population_size` members. Its best `migrants` replace the next one's worst."""
 
-    population_size: int = 9
-    diversification_threshold: int = 802
+    name = "ga_islands"
+    pool_class = ThreadedPool
+
+    population_size: PopulationSize = 9
+    diversification_threshold: Effort = 802
     dispatched: Share = 0.7
     crossover_rate: Share = 0.042
     mutation_rate: Share = 0.92
@@ -25,21 +61,27 @@ class IslandGA(IslandMethod):
     islands: int = 4
     migrants: int = 1
 
-    @property
-    def _members(self) -> int:
-        return self.islands * self.population_size
+    def loop_settings(self, ticks: Ticks) -> LoopSettings:
+        """Return the settings of a loop whose population is all the islands, one after another."""
+        return replace(
+            super().loop_settings(ticks), population_size=self.islands * self.population_size, islands=self.islands
+        )
 
-    def search(self, run: Run, seed: int) -> None:
-        seeds = np.random.default_rng(seed).integers(2**32, size=self.islands).tolist()
-        islands, workers = [Island(run, self, own) for own in seeds], min(run.budget.threads, self.islands)
-        with ThreadPoolExecutor(workers) as threads:
-            for _ in rounds(*islands):
-                evolve(islands, self.interval, threads.map if workers > 1 else map)
-                self._migrate(islands)
+    def new_evolution(self, pool: Pool, statistics: Statistics) -> Evolution:
+        """Return a loop with migration."""
+        return _Islands(self, pool, statistics)
 
-    def _migrate(self, islands: list[Island]) -> None:
-        ranked = [own.pool.best(own.members, self.population_size) for own in islands]
-        count = min(self.migrants, self.population_size // 2)
-        for k, island in enumerate(islands if len(islands) > 1 else ()):
-            parts = ("keys", "sequence", "machines", "scores")
-            island.copy_from(islands[k - 1], ranked[k - 1][:count], ranked[k][-count:], parts)
+
+class _Islands(Evolution):
+    def __init__(self, method: IslandGA, pool: Pool, statistics: Statistics) -> None:
+        super().__init__(pool, method.operators_on(pool), method.loop_settings(pool.run.ticks), statistics)
+        self._migrants = min(method.migrants, method.population_size // 2)
+
+    def after_interval(self, generations: float) -> None:
+        if self.settings.islands > 1 and len(self.population) == self.settings.population_size:
+            ranked = np.array(
+                [self.pool.best(island, len(island)) for island in np.split(self.population, self.settings.islands)]
+            )
+            ranked[:, -self._migrants :] = np.roll(ranked[:, : self._migrants], 1, axis=0)
+            self.population = ranked.ravel()
+        super().after_interval(generations)

@@ -1,92 +1,143 @@
-"""`solver=ga_rules`: after Liu, Chen and Lin (2013)."""
+"""`solver=ga_rules`: after Liu, Chen and Lin (2013). Genes say how to split each job, and priority rules schedule."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.lots import SETUP_COST, Dispatcher, due_date_rules
 from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import Shop, unit_rates
-from lsjsp.solvers.evolution.catalogue import built_in
-from lsjsp.solvers.evolution.pool import Pool, Rows
-from lsjsp.solvers.literature.base import PopulationMethod
-from lsjsp.solvers.search.settings import Share
+from lsjsp.solvers.evolution.algorithm import GeneticAlgorithm, PopulationSize
+from lsjsp.solvers.evolution.catalogue import Settings
+from lsjsp.solvers.evolution.genes import KEYS, MACHINES, SEQUENCE, size_lots
+from lsjsp.solvers.evolution.loop import LoopSettings
+from lsjsp.solvers.evolution.pool import Pool, Rows, tiny_pool
+from lsjsp.solvers.settings import Effort, Share
 
 _POLICIES = 3  # a job's lots are equal, rise, or fall
 
 
-@dataclass(frozen=True, kw_only=True)
-class RuleGA(PopulationMethod):
-    """Genes hold each job's number of lots and its sizing policy, and the last one names the rule that schedules.
+class _RulePool(Pool):
+    """The keys stand for each job's number of lots, then each job's policy, and last the rule that schedules.
 
-    The rule's favourite may start `reach` mean lengths of an operation later than another, and still win.
+    Decoding overwrites the sequence and the machines with what the rule makes of them.
     """
 
-    evaluations = 10_000
-    population_size: int = 180
-    diversification_threshold: int = 81
+    reach = 1.0
+
+    def __init__(self, run: Run, rows: int, seed: int | np.random.Generator) -> None:
+        super().__init__(run, rows, seed)
+        self.genes.evolving[[KEYS, SEQUENCE, MACHINES]] = True, False, False
+        self._dispatcher = Dispatcher(run.shop)
+        self._plain = Pool(run, 1, self.rng)  # which decodes what the rule has made
+
+    def solution(self, row: int) -> Solution:
+        if row in self._solutions:
+            return self._solutions[row]
+        self._dispatch(row)
+        return self._plain.solution(0)
+
+    def _jobs_of_keys(self) -> Array:
+        owners = super()._jobs_of_keys()[self.shop.jobs["first_lot"]]
+        return np.concatenate([owners, owners, [-1]])
+
+    def encode(self, solution: Solution, row: int) -> None:
+        """Keep the keys, since most solutions have none."""
+
+    def _score(self, rows: Rows) -> None:
+        for row in rows.tolist():
+            self._dispatch(row)
+            self.genes.scores[row] = self._plain.peek(np.arange(1))[0]
+
+    def _dispatch(self, row: int) -> None:
+        """Write the lots and the order that a row's keys stand for into the plain pool."""
+        shop, jobs, plain = self.run.shop, self.run.shop.jobs, self._plain.genes
+        choices = np.concatenate([jobs["lots"] - jobs["fewest"] + 1, np.full(len(jobs), _POLICIES), [len(self._rules)]])
+        chosen = np.minimum(self.genes.keys[row] * choices, choices - 1).astype(np.int64)
+        job = shop.lots["job"]
+        numbers = np.arange(len(job)) - jobs["first_lot"][job]
+        counts = jobs["fewest"][job] + chosen[job]
+        shares = np.choose(chosen[len(jobs) + job], [1, numbers + 1, counts - numbers]) * (numbers < counts)
+        sizes = _allowed_sizes(self._plain, keys_for(shop, shares))
+        sizes = sizes[np.argsort(2 * job + (sizes == 0), kind="stable")]  # the used lots first
+
+        self._dispatcher.run(sizes, self._rules[chosen[-1]], 1.0, SETUP_COST)
+        unused = np.flatnonzero(sizes[shop.operations["lot"][:-1]] == 0)
+        plain.keys[0] = keys_for(shop, sizes)
+        plain.sequence[0] = self.genes.sequence[row] = np.append(self._dispatcher.order, unused)
+        plain.machines[0] = self.genes.machines[row] = (
+            self._dispatcher.shop.operations["option"][:-1] - self.first_option
+        )
+
+    @cached_property
+    def _rules(self) -> Array:
+        """A row of priorities for each: first come, shortest operation, most work remaining, and those of due dates."""
+        shop = self.run.shop
+        operations = shop.operations[:-1]
+        jobs = shop.jobs[operations["job"]]
+        work = unit_rates(shop) * jobs["demand"] / jobs["lots"] + operations["setup"]
+        done = work.cumsum()
+        last_steps = (shop.lots["first_operation"] + shop.lots["steps"])[operations["lot"]] - 1
+        remaining = done[last_steps] - done
+        rules = [np.zeros_like(work), -work / max(1, work.max()), remaining / max(1, remaining.max())]
+        if shop.prices.by_job:
+            rules += [ranks[operations["job"]] for ranks in due_date_rules(shop)]
+        return np.asarray(self.reach * work.mean() * np.array(rules))
+
+
+def _allowed_sizes(pool: Pool, keys: Array) -> Array:
+    sizes = np.empty((1, len(keys)), np.int64)
+    size_lots(pool.shop, keys[None], pool.scratch.wanted_sizes, sizes)
+    return np.asarray(sizes[0])
+
+
+def _warm_up_sizes() -> None:
+    pool, _ = tiny_pool()
+    _allowed_sizes(pool, pool.genes.keys[0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleGA(GeneticAlgorithm):
+    """A rule's favourite may start `reach` mean lengths of an operation later than another, and still win."""
+
+    name = "ga_rules"
+    default_evaluations = 10_000
+    population_sizes = range(2, 1001)
+    pool_class = _RulePool
+
+    population_size: PopulationSize = 180
+    diversification_threshold: Effort = 81
     crossover_rate: Share = 0.98
     mutation_rate: Share = 0.37
+    crossover: Any = "uniform"
+    mutation: Any = "reset"
     tournament_size: int = 3
     reach: float = 2.4
 
-    def search(self, run: Run, seed: int) -> None:
-        pool = Pool(run, size := self.population_size, seed)
-        rng, rows, schedule = pool.rng, np.arange(size), _Scheduler(pool, self.reach)
-        choices, tournament = schedule.choices, built_in(pool, "tournament", size=self.tournament_size)
-        while True:
-            schedule(genes := rng.integers(choices, size=(size, len(choices))), rows)
-            fruitless = 0
-            while fruitless < self.diversification_threshold:
-                leader = int(pool.best(rows, 1)[0])
-                elite, record = genes[leader], pool.genes.scores[leader].tolist()
-                mothers, fathers = genes[tournament.apply(rows, 2 * size).reshape(2, size)]
-                crossed = (rng.random((size, 1)) < self.crossover_rate) & (rng.random(genes.shape) < 0.5)
-                genes = np.where(crossed, fathers, mothers)
-                places = rng.integers(len(choices), size=len(mutants := rows[rng.random(size) < self.mutation_rate]))
-                genes[mutants, places] = rng.integers(choices[places])
-                genes[0], pool.genes.scores[0] = elite, record
-                schedule(genes[1:], rows[1:])
-                run.describe(pool.mean(rows))
-                fruitless = 0 if pool.genes.scores[pool.best(rows, 1)[0]].tolist() < record else fruitless + 1
+    def warm_ups(self, ticks: Ticks | None) -> list[WarmUp]:
+        """Return the calls that compile the kernels."""
+        return [_warm_up_sizes, warm_up_dispatch, *super().warm_ups(ticks)]
 
+    def new_pool(self, run: Run, seed: int | np.random.Generator) -> Pool:
+        """Return a pool that schedules by rules."""
+        pool = super().new_pool(run, seed)
+        assert isinstance(pool, _RulePool)
+        pool.reach = self.reach
+        return pool
 
-class _Scheduler:
-    """Turns genes into the toolkit's chromosomes, and evaluates those. `choices` counts each gene's values."""
+    def loop_settings(self, ticks: Ticks) -> LoopSettings:
+        """Return the settings of a loop that restarts when it stalls."""
+        return replace(super().loop_settings(ticks), kept_share=0.0)
 
-    def __init__(self, pool: Pool, reach: float) -> None:
-        shop, jobs = pool.run.shop, pool.run.shop.jobs
-        self._pool, self._dispatcher, self._rules = pool, Dispatcher(shop), reach * _rules(shop)
-        self._numbers = np.arange(len(shop.lots)) - jobs["first_lot"][shop.lots["job"]]
-        self.choices = np.array([*(jobs["lots"] - jobs["fewest"] + 1), *[_POLICIES] * len(jobs), len(self._rules)])
-
-    def __call__(self, genes: Array, rows: Rows) -> None:
-        for part in self._pool.batches(len(rows)):
-            self._schedule(genes[part], rows[part])
-            self._pool.evaluate(rows[part])
-
-    def _schedule(self, genes: Array, rows: Rows) -> None:
-        pool, shop, job = self._pool, self._pool.run.shop, self._pool.run.shop.lots["job"]
-        counts, policies = shop.jobs["fewest"][job] + genes[:, job], genes[:, len(shop.jobs) + job]
-        shares = np.choose(policies, [1, self._numbers + 1, counts - self._numbers]) * (self._numbers < counts)
-        sizes = pool.sizes(keys_for(shop, shares))  # as the jobs' rules allow them
-        sizes = np.take_along_axis(sizes, np.argsort(2 * job + (sizes == 0), kind="stable"), axis=1)
-        pool.genes.keys[rows] = keys_for(shop, sizes)
-        pool.genes.sequence[rows] = np.argsort(sizes[:, shop.operations["lot"][:-1]] == 0, kind="stable")
-        for row, own, rule in zip(rows.tolist(), sizes, genes[:, -1].tolist(), strict=True):
-            self._dispatcher.run(own, self._rules[rule], 1.0, SETUP_COST)
-            pool.genes.sequence[row, : len(self._dispatcher.order)] = self._dispatcher.order
-            pool.genes.machines[row] = self._dispatcher.shop.operations["option"][:-1] - pool.first_option
-
-
-def _rules(shop: Shop) -> Array:
-    """A row of priorities for each: first come, shortest operation, most work remaining, and those of due dates."""
-    ops, job = shop.operations[:-1], shop.jobs[shop.operations["job"][:-1]]
-    work = unit_rates(shop) * job["demand"] / job["lots"] + ops["setup"]
-    done = work.cumsum()
-    remaining = done[(shop.lots["first_operation"] + shop.lots["steps"])[ops["lot"]] - 1] - done
-    rules = [0 * work, -work / max(1, work.max()), remaining / max(1, remaining.max())]
-    rules += [rank[ops["job"]] for rank in due_date_rules(shop)] if shop.prices.by_job else []
-    return np.asarray(np.array(rules) * work.mean())
+    def operator_defaults(self, shop: Shop) -> Mapping[str, Settings]:
+        """Return the operators' settings that follow from the method's."""
+        return {"tournament": {"size": self.tournament_size}, "elitist": {"elite": 1}}

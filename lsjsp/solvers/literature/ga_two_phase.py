@@ -1,24 +1,27 @@
-"""`solver=ga_two_phase`: after Chan, Wong and Chan (2009)."""
+"""`solver=ga_two_phase`: after Chan, Wong and Chan (2009). One GA settles the lots, and another schedules them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.evolution.island import Island, evolve, rounds
-from lsjsp.solvers.evolution.standard import Parts
-from lsjsp.solvers.literature.base import IslandMethod
-from lsjsp.solvers.search.settings import Share
-
-_LOTS, _SCHEDULE = Parts(True, False, False), Parts(False, True, True)
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.evolution.algorithm import PopulationSize
+from lsjsp.solvers.evolution.genes import KEYS, PARTS
+from lsjsp.solvers.evolution.loop import Evolution
+from lsjsp.solvers.evolution.pool import Pool
+from lsjsp.solvers.evolution.variation import Statistics
+from lsjsp.solvers.literature.published_ga import PublishedGA
+from lsjsp.solvers.settings import Effort, Share
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoPhaseGA(IslandMethod):
-    """One GA settles the lots for `lot_interval` generations, and another schedules them for `interval`, in turn."""
+class TwoPhaseGA(PublishedGA):
+    """The lots evolve for `lot_interval` generations, and then their schedule for `interval`, in turn."""
 
-    population_size: int = 127
-    diversification_threshold: int = 42
+    name = "ga_two_phase"
+
+    population_size: PopulationSize = 127
+    diversification_threshold: Effort = 42
     dispatched: Share = 0.87
     crossover_rate: Share = 0.033
     mutation_rate: Share = 0.88
@@ -26,19 +29,55 @@ class TwoPhaseGA(IslandMethod):
     interval: int = 80
     lot_interval: int = 11
 
-    def search(self, run: Run, seed: int) -> None:
-        lots, schedules = Island(run, self, 2 * seed, _LOTS), Island(run, self, 2 * seed + 1, _SCHEDULE)
-        for _ in rounds(lots, schedules):
-            _hand_over(schedules, lots, _SCHEDULE)
-            evolve([lots], self.lot_interval)
-            _hand_over(lots, schedules, _LOTS)
-            evolve([schedules], self.interval)
+    def new_evolution(self, pool: Pool, statistics: Statistics) -> Evolution:
+        """Return a loop in which the two GAs take turns."""
+        return _Turns(self, pool, statistics)
 
 
-def _hand_over(source: Island, target: Island, settled: Parts) -> None:
-    """All of the target's members get the parts that the source has settled, and its worst gets the rest too."""
-    leader, members = np.array([source.leader]), target.pool.best(target.members, len(target.members))
-    target.copy_from(source, leader, members, (name for name in Parts._fields if getattr(settled, name)))
-    target.copy_from(source, leader, members[-1:], Parts._fields)
-    for part in target.pool.batches(len(members)):
-        target.pool.evaluate(members[part])
+class _Turns(Evolution):
+    """The members' keys are one GA's population, and their sequences and machines are the other's.
+
+    In a GA's turn every member has the other GA's best parts. That GA's own population is put aside meanwhile.
+    """
+
+    def __init__(self, method: TwoPhaseGA, pool: Pool, statistics: Statistics) -> None:
+        super().__init__(pool, method.operators_on(pool), method.loop_settings(pool.run.ticks), statistics)
+        self._method = method
+        self._has_effect = pool.genes.evolving.copy()
+        self._is_turn_of_lots = False
+        self._put_aside: dict[str, Array] = {}
+
+    def after_filling(self) -> None:
+        super().after_filling()
+        self._put_aside = {}
+        self._begin_turn(of_lots=True)
+
+    def after_interval(self, generations: float) -> None:
+        if not self._is_turn_of_lots:  # it starts anew once both GAs have stalled
+            super().after_interval(min(self._method.interval, self._method.lot_interval))
+        if len(self.population) == self.settings.population_size:
+            self._begin_turn(of_lots=not self._is_turn_of_lots)
+
+    def _begin_turn(self, of_lots: bool) -> None:
+        pool = self.pool
+        self._is_turn_of_lots = of_lots
+        self.interval = self._method.lot_interval if of_lots else self._method.interval
+        is_evolving = (np.arange(len(PARTS)) == KEYS) == of_lots
+        pool.genes.evolving[:] = self._has_effect & is_evolving
+
+        # A member may stand in the population twice, so each gets a row of its own.
+        ranked = pool.best(self.population, len(self.population))
+        pool.write_genes(ranked)
+        members = pool.free_rows(len(ranked), ranked)
+        pool.copy(ranked, members)
+        pool.open_genes(members)
+        for name, evolves in zip(PARTS, is_evolving, strict=True):
+            genes = getattr(pool.genes, name)
+            if not evolves:
+                self._put_aside[name] = genes[members]
+                genes[members] = genes[ranked[0]]
+            elif name in self._put_aside:  # its worst member makes room for the best whole solution
+                genes[members[1:]] = self._put_aside[name][:-1]
+        self.population = members
+        for batch in pool.batches(len(members)):
+            pool.evaluate(members[batch])

@@ -1,18 +1,23 @@
 """`solver=nsga2`: after Deb, Pratap, Agarwal and Meyarivan (2002)."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
-from lsjsp.solvers.literature.fronts import Baseline, Breeder
+from lsjsp.solvers.evolution.pool import Pool, Rows
+from lsjsp.solvers.literature.fronts import FrontGA, without_twins
 
 
-class NSGA2(Baseline):
-    """Survivors go by their rank of dominance, and then by how uncrowded they are. Parents go by both too."""
+def nondominated(pool: Pool, population: Rows, children: Rows) -> Rows:
+    """List the survivors by their rank of dominance, and then by how uncrowded they are."""
+    return pool.best(without_twins(pool, np.append(population, children), len(population)), len(population))
 
-    def evolve(self, breeder: Breeder) -> None:
-        size, best = self.population_size, breeder.pool.best
-        population = best(breeder.first_population(size), size)
-        for _ in breeder.generations():
-            children = breeder.children(breeder.winners(population, size), keep=population)
-            population = best(
-                breeder.pool.rng.permutation(breeder.distinct(np.append(population, children), size)), size
-            )
+
+@dataclass(frozen=True, kw_only=True)
+class NSGA2(FrontGA):
+    """Survivors and parents both go by dominance, and then by crowding."""
+
+    name = "nsga2"
+
+    replacement: Any = "nondominated"

@@ -2,50 +2,63 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree, distance
 
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.literature.fronts import Baseline, Breeder
+from lsjsp.solvers.evolution.declaration import Declaration
+from lsjsp.solvers.evolution.pool import Pool, Rows
+from lsjsp.solvers.literature.fronts import FrontGA, refusal_without_front, scaled_points, without_twins
 
 
-class SPEA2(Baseline):
-    """An elite survives by the strength of those that dominate it, and by the distance to its neighbours."""
+@Declaration(refusal=refusal_without_front)
+def strength(pool: Pool, population: Rows, children: Rows) -> Rows:
+    """List the survivors by the strength of those that dominate them, and by the distance to their neighbours."""
+    rivals = without_twins(pool, np.append(population, children), len(population))
+    return rivals[survivors(scaled_points(pool, rivals), len(population), pool.run.watch)]
 
-    def evolve(self, breeder: Breeder) -> None:
-        size, pool = self.population_size, breeder.pool
-        rivals = breeder.first_population(size)
-        for _ in breeder.generations():
-            rivals = pool.rng.permutation(breeder.distinct(rivals, size))
-            elite = rivals[survivors(breeder.points(rivals), size, pool.run.watch)]
-            rivals = np.append(elite, breeder.children(breeder.winners(elite, size), keep=elite))
+
+@dataclass(frozen=True, kw_only=True)
+class SPEA2(FrontGA):
+    """The population is the method's archive, from which the parents are drawn."""
+
+    name = "spea2"
+
+    replacement: Any = "strength"
 
 
 def survivors(points: Array, count: int, watch: Callable[[], object] = bool) -> Array:
-    """Their places, from the fittest on. `watch` is called often, and may end it."""
-    no_worse = np.logical_and.reduce([values[:, None] <= values for values in points.T])
-    dominates = no_worse & ~no_worse.T
-    raw = np.einsum("i,ij->j", dominates.sum(axis=1), dominates)
+    """Return the places of so many points, from the fittest on. `watch` is called often, and may raise to end it."""
+    is_no_worse = np.logical_and.reduce([values[:, None] <= values for values in points.T])
+    dominates = is_no_worse & ~is_no_worse.T
+    raw_fitness = np.einsum("i,ij->j", dominates.sum(axis=1), dominates)
     watch()
-    kth = KDTree(points).query(points, [min(math.isqrt(len(points)) + 1, len(points))])[0][:, 0]
-    order = np.argsort(raw + 1 / (kth + 2), kind="stable")
-    undominated = order[raw[order] == 0]
-    return undominated[_truncated(points[undominated], count, watch)] if len(undominated) > count else order[:count]
+    k = min(math.isqrt(len(points)) + 1, len(points))
+    distance_to_kth = KDTree(points).query(points, [k])[0][:, 0]
+    order = np.argsort(raw_fitness + 1 / (distance_to_kth + 2), kind="stable")
+    undominated = order[raw_fitness[order] == 0]
+    if len(undominated) > count:
+        return undominated[_truncated(points[undominated], count, watch)]
+    return order[:count]
 
 
 def _truncated(points: Array, count: int, watch: Callable[[], object]) -> Array:
-    """Which stay, if the one with the nearest neighbour always goes; of equals, by the next nearest."""
-    distances, stays = distance.cdist(points, points), np.ones(len(points), bool)
+    """Return which points stay, if the one with the nearest neighbour always goes; of equals, by the next nearest."""
+    distances = distance.cdist(points, points)
     np.fill_diagonal(distances, np.inf)
+    stays = np.ones(len(points), bool)
     nearest = distances.min(axis=1)
     for _ in range(len(points) - count):
         watch()
         tied = (nearest == nearest.min()).nonzero()[0]
-        rows = np.sort(distances[tied], axis=1).tolist()
-        gone = tied[rows.index(min(rows))]
-        stays[gone], nearest[gone] = False, np.inf
-        bereft = (stays & (distances[:, gone] == nearest)).nonzero()[0]
+        sorted_distances = np.sort(distances[tied], axis=1).tolist()
+        gone = tied[sorted_distances.index(min(sorted_distances))]
+        stays[gone] = False
+        nearest[gone] = np.inf
+        its_neighbours = (stays & (distances[:, gone] == nearest)).nonzero()[0]
         distances[:, gone] = np.inf
-        nearest[bereft] = distances[bereft].min(axis=1)
+        nearest[its_neighbours] = distances[its_neighbours].min(axis=1)
     return stays

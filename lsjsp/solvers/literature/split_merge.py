@@ -5,23 +5,26 @@ from itertools import count
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.decoding.sizing import keys_for
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.evolution.genes import clone
-from lsjsp.solvers.evolution.pool import Pool
+from lsjsp.solvers.evolution.pool import Pool, warm_up_copying, warm_up_decoding
 from lsjsp.solvers.literature.ordering import OrderingMethod, dispatched
-from lsjsp.solvers.search.settings import Effort, Share
+from lsjsp.solvers.settings import Effort, Share
 
-_CANDIDATES = 32  # that are decoded together
+_MOVES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, kw_only=True)
 class SplitMerge(OrderingMethod):
-    """Schedule the smallest lots; then merge and resize them as far as that pays, and order them again.
+    """Schedules the smallest lots, merges and resizes them as far as that pays, and orders them again.
 
     Merging ends once `tries` moves for each lot have gained nothing. `merge_share` of the moves take a whole lot.
     """
+
+    name = "split_merge"
 
     effort: Effort = 63
     patience: int = 4
@@ -29,34 +32,50 @@ class SplitMerge(OrderingMethod):
     tries: int = 3
     merge_share: Share = 0.53
 
-    def search(self, run: Run, seed: int) -> None:
-        pool = Pool(run, 1 + _CANDIDATES, seed)
+    def warm_ups(self, ticks: Ticks | None) -> list[WarmUp]:
+        """Return the calls that compile the kernels."""
+        return [warm_up_copying, warm_up_decoding, *super().warm_ups(ticks)]
+
+    def optimise(self, run: Run, seed: int) -> None:
+        """Order and merge from one start after another."""
+        pool = Pool(run, 1 + _MOVES_AT_ONCE, seed)
         for attempt in count():
-            current, fruitless = dispatched(run, run.shop.jobs["lots"], pool.rng, noisy=attempt > 0), 0
+            current = dispatched(run, run.shop.jobs["lots"], pool.rng, is_noisy=attempt > 0)
+            fruitless = 0
             while fruitless < self.patience:
-                before, current = current, self._merged(pool, self.ordered(run, current, pool.rng))
-                fruitless = 0 if current.rank < before.rank else fruitless + 1
+                rank_before = current.rank
+                current = self._merged(pool, self.ordered(run, current, pool.rng))
+                fruitless = 0 if current.rank < rank_before else fruitless + 1
 
     def _merged(self, pool: Pool, start: Solution) -> Solution:
-        """Units go from a lot to its neighbour in the job. Of each batch of such moves, the best is made."""
-        shop, rng, own = pool.run.shop, pool.rng, np.arange(1)
-        rows, jobs, shares = 1 + np.arange(min(_CANDIDATES, pool.batch)), shop.lots["job"], start.sizes.astype(float)
+        """Move units from lots to their neighbours in the job. Of each batch of such moves, the best is made."""
+        shop, rng = pool.run.shop, pool.rng
+        current = np.arange(1)
+        moves = np.arange(min(_MOVES_AT_ONCE, pool.batch))
+        trials = moves + 1
+        shares = start.sizes.astype(float)
         pool.encode(start, 0)
-        pool.evaluate(own)
+        pool.evaluate(current)
         fruitless = 0
-        while fruitless < self.tries * len(used := np.flatnonzero(shares)):
-            if not len(first := np.flatnonzero(jobs[used[1:]] == jobs[used[:-1]])):
+        while fruitless < self.tries * np.count_nonzero(shares):
+            used = np.flatnonzero(shares)
+            with_neighbour = np.flatnonzero(np.diff(shop.lots["job"][used]) == 0)
+            if not len(with_neighbour):
                 break
-            pair, backward = rng.choice(first, len(rows)), rng.integers(2, size=len(rows))
-            givers, takers, moves = used[pair + backward], used[pair + 1 - backward], np.tile(shares, (len(rows), 1))
-            moved = shares[givers] * np.where(rng.random(len(rows)) < self.merge_share, 1, rng.random(len(rows)) ** 2)
-            moves[rows - 1, givers] -= moved
-            moves[rows - 1, takers] += moved
-            clone(pool.genes, 0 * rows, rows)
-            pool.genes.keys[rows] = keys_for(shop, moves)
-            pool.evaluate(rows)
-            best = pool.best(rows, 1)
+            pairs = rng.choice(with_neighbour, len(moves))
+            backward = rng.integers(2, size=len(moves))
+            givers, takers = used[pairs + backward], used[pairs + 1 - backward]
+            is_merge = rng.random(len(moves)) < self.merge_share
+            moved = shares[givers] * np.where(is_merge, 1, rng.random(len(moves)) ** 2)
+            trial_shares = np.tile(shares, (len(moves), 1))
+            trial_shares[moves, givers] -= moved
+            trial_shares[moves, takers] += moved
+
+            pool.copy(np.zeros_like(trials), trials)
+            pool.genes.keys[trials] = keys_for(shop, trial_shares)
+            pool.evaluate(trials)
+            best = pool.best(trials, 1)
             if tuple(pool.genes.scores[best[0]]) <= tuple(pool.genes.scores[0]):
-                shares = moves[best[0] - 1]
-            fruitless = 0 if pool.accept(best, own)[0] else fruitless + len(rows)
+                shares = trial_shares[best[0] - 1]
+            fruitless = 0 if pool.accept(best, current)[0] else fruitless + len(moves)
         return pool.solution(0)

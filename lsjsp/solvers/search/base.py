@@ -14,7 +14,7 @@ from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop, build_shop
-from lsjsp.solvers.core.shop.features import Measure, Rule, measures_of, rules_of
+from lsjsp.solvers.core.shop.features import NO_RULES, Measure, Rule, in_words, measures_of, rules_of
 
 _Parameters = TypeVar("_Parameters", bound=Any)
 
@@ -28,16 +28,25 @@ class Support:
 
     rules: Rule
     measures: Measure
-    needs: tuple[Rule, ...] = ()
+    needs: Rule = NO_RULES
+    never_together: Rule = NO_RULES  # some of its rules, which it takes only one at a time
 
-    def covers(self, ticks: Ticks) -> bool:
-        """Return whether the search takes this problem."""
-        return measures_of(ticks) in self.measures and self.covers_rules(ticks)
+    def covers(self, ticks: Ticks, measures: Measure | None = None) -> bool:
+        """Return whether the search takes a problem: under its own objective, or under one of these measures."""
+        return not self.refusal(ticks, measures)
 
-    def covers_rules(self, ticks: Ticks) -> bool:
-        """Return whether the search takes this problem under a suitable objective."""
+    def refusal(self, ticks: Ticks, measures: Measure | None = None) -> str:
+        """Return why the search does not take a problem, as the words after its name, or else nothing."""
         rules = rules_of(ticks)
-        return rules in self.rules and all(rule in rules for rule in self.needs)
+        if (measures_of(ticks) if measures is None else measures) not in self.measures:
+            return f"knows only the {in_words(self.measures)}"
+        if rules not in self.rules:
+            return f"does not know {in_words(rules & ~self.rules)}"
+        if self.needs not in rules:
+            return f"needs {in_words(self.needs)}"
+        if self.never_together and self.never_together in rules:
+            return f"does not know {in_words(self.never_together)} together"
+        return ""
 
 
 class Search(ABC):

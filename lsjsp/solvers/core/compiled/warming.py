@@ -1,7 +1,7 @@
-"""Compiling or loading kernels before the clock starts, on several cores.
+"""Compiling or loading kernels before a run's clock starts, on several cores.
 
-An exercise calls some kernels on a tiny shop; their types are the same for every problem. Once one has to be compiled,
-helper processes take the other exercises from the far end, and leave their kernels in the cache.
+A warm-up calls some kernels on a tiny shop, whose types are those of every problem. Once a kernel has to be compiled,
+helper processes take the other warm-ups from the far end of the list, and leave their kernels in the cache.
 """
 
 import logging
@@ -21,105 +21,110 @@ from lsjsp.model.instance import Instance, Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.steps import Operation
 from lsjsp.solvers.core.compiled.cache import shared_folder
+from lsjsp.solvers.core.compiled.jit import IS_COMPILED
 
-Exercise = Callable[[], object]  # a function of a module, so that a helper can import it
+WarmUp = Callable[[], object]  # a function of a module or a class, so that a helper process can import it
+
 _ROUTE = [Operation("a", 1, 1), Operation("b", 1, 1)]
 TINY = Problem(Instance("warm-up", ["a", "b"], [Job("x", 2, 2, _ROUTE)], 9), "shifts")
-_MOST_HELPERS, _GLANCE = 3, 0.5  # and the seconds between two looks at an exercise that another process has
-_warm: set[Exercise] = set()
+
+_MOST_HELPERS = 3
+_WAIT_SECONDS = 0.5  # between two looks at a warm-up that another process is running
+_done: set[WarmUp] = set()
 
 
-def warm_up(*exercises: Exercise) -> None:
-    """The longest to compile should come last."""
-    if todo := [exercise for exercise in exercises if exercise not in _warm]:
-        with ExitStack() as stack, event.install_listener("numba:compile", compiling := _Compiling(todo, stack)):
-            while todo:
-                for exercise in list(todo):
-                    if _tried(exercise):
-                        todo.remove(exercise)
-                        compiling.advance()
-                if todo and _tried(todo[0], _GLANCE):
-                    del todo[0]
-                    compiling.advance()
-                elif todo:
-                    compiling.show()
-
-
-def _tried(exercise: Exercise, patience: float = 0) -> bool:
-    """False if another process is at it."""
-    with suppress(Timeout), _turn(exercise, patience):
-        exercise()
-        _warm.add(exercise)
-    return exercise in _warm
-
-
-@contextmanager
-def _turn(exercise: Exercise, patience: float) -> Iterator[None]:
+def warm_up(*warm_ups: WarmUp) -> None:
+    """Run those that this process has not run yet. The longest to compile should come last."""
+    pending = [call for call in dict.fromkeys(warm_ups) if call not in _done]
+    if not (pending and IS_COMPILED):
+        return
     with ExitStack() as stack:
+        listener = _CompileListener(pending, stack)
+        stack.enter_context(event.install_listener("numba:compile", listener))
+        wait = 0.0
+        while pending:
+            for call in list(pending):
+                if _try_to_run(call, wait):
+                    pending.remove(call)
+                    listener.count_one()
+                elif wait:
+                    listener.show()
+            wait = _WAIT_SECONDS
+
+
+def _try_to_run(call: WarmUp, wait: float = 0) -> bool:
+    """Run a warm-up and return True, unless another process is still running it after so many seconds."""
+    with ExitStack() as stack:
+        folder = shared_folder()
         try:
-            if folder := shared_folder():
-                stack.enter_context(FileLock(folder / f"{exercise.__module__}.{exercise.__qualname__}.lock", patience))
+            if folder:
+                stack.enter_context(FileLock(folder / f"{call.__module__}.{call.__qualname__}.lock", wait))
         except Timeout:
-            raise
+            return False
         except (OSError, NotImplementedError):  # without locks, two processes may only do the same work
             pass
-        yield
+        call()
+    _done.add(call)
+    return True
 
 
 @cache
 def _announce() -> None:
-    often = "once" if shared_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
+    how_often = "once" if shared_folder() else "in every process, until NUMBA_CACHE_DIR names a writable folder"
     logging.getLogger("lsjsp").warning(
-        f"Compiling the searches that this problem needs, before the run's clock starts. This happens {often}."
+        f"Compiling the searches that this problem needs, before the run's clock starts. This happens {how_often}."
     )
 
 
-class _Compiling(event.Listener):
-    """Tells the user, and calls for help, once something is not in the cache."""
+class _CompileListener(event.Listener):
+    """Shows a progress bar and starts the helpers, once a kernel turns out not to be in the cache."""
 
-    def __init__(self, todo: Sequence[Exercise], stack: ExitStack) -> None:
-        self._todo, self._count, self._stack = todo, len(todo), stack
+    def __init__(self, pending: Sequence[WarmUp], stack: ExitStack) -> None:
+        self._pending = pending
+        self._total = len(pending)
+        self._stack = stack
         self._bar: tqdm[None] | None = None
-        self._helped = False
+        self._has_helpers = False
 
-    def on_start(self, _: object) -> None:
+    def on_start(self, compilation: object) -> None:
         self.show()
-        if not self._helped and shared_folder():
-            from joblib import cpu_count
+        if self._has_helpers or not shared_folder():
+            return
+        from joblib import cpu_count
 
-            self._helped = True
-            for _ in range(min(_MOST_HELPERS, cpu_count() - 1, len(self._todo) - 1)):
-                with suppress(OSError):
-                    self._stack.enter_context(_helper(self._todo[:0:-1]))
+        self._has_helpers = True
+        others = self._pending[:0:-1]
+        for _ in range(min(_MOST_HELPERS, cpu_count() - 1, len(others))):
+            with suppress(OSError):
+                self._stack.enter_context(_helper_process(others))
 
-    def on_end(self, _: object) -> None:
-        """The next start shows the time."""
+    def on_end(self, compilation: object) -> None:
+        """Do nothing, since the next start updates the bar."""
 
     def show(self) -> None:
         if self._bar is None:
             _announce()
-            layout, done = "{bar:25} {elapsed} {n} of {total} parts compiled", self._count - len(self._todo)
-            bar = tqdm(total=self._count, initial=done, bar_format=layout, disable=None, leave=False, miniters=0)
+            layout = "{bar:25} {elapsed} {n} of {total} parts compiled"
+            done = self._total - len(self._pending)
+            bar = tqdm(total=self._total, initial=done, bar_format=layout, disable=None, leave=False, miniters=0)
             self._bar = self._stack.enter_context(bar)
         self._bar.update(0)
 
-    def advance(self) -> None:
+    def count_one(self) -> None:
         if self._bar is not None:
             self._bar.update()
 
 
 @contextmanager
-def _helper(exercises: Sequence[Exercise]) -> Iterator[None]:
-    """What it fails to compile, its parent does."""
-    command, environment = (
-        [sys.executable, "-P", "-m", __name__],
-        os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-    )
+def _helper_process(warm_ups: Sequence[WarmUp]) -> Iterator[None]:
+    """Run this module on the warm-ups. What it fails to compile, its parent does."""
+    command = [sys.executable, "-P", "-m", __name__]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     quiet = subprocess.DEVNULL
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, env=environment) as process:
         try:
             assert process.stdin
-            pickle.dump(list(exercises), process.stdin)
+            pickle.dump(list(warm_ups), process.stdin)
             process.stdin.close()
             yield
         finally:
@@ -127,5 +132,5 @@ def _helper(exercises: Sequence[Exercise]) -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    for own in pickle.load(sys.stdin.buffer):
-        _tried(own)
+    for given in pickle.load(sys.stdin.buffer):
+        _try_to_run(given)

@@ -121,3 +121,8 @@ def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
             Task(jobs[j].name, lot, s + 1, option.machine, size, *map(ticks.to_time, moments), option.configuration)
         )
     return Schedule(tasks)
+
+
+def best_of(*solutions: Solution) -> Solution:
+    """Return the first solution with the least excess, and among those with the least value."""
+    return min(solutions, key=lambda solution: solution.rank)

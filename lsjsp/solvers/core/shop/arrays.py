@@ -141,6 +141,7 @@ class Shop(NamedTuple):
     past_makespan: int  # no makespan is shorter
     has_changeovers: bool
     has_setup_families: bool  # some lots spare each other their setups
+    has_batch_setups: bool
     has_alternatives: bool
     allows_overtaking: bool
     has_equal_lots: bool
@@ -247,6 +248,7 @@ def build_shop(ticks: Ticks) -> Shop:
         ticks.finished,
         has_changeovers=ticks.changeover is not None,
         has_setup_families=rules.setups != SETUPS[0] or (reconfigured and ticks.changeover is None),
+        has_batch_setups=ticks.changeover is not None or rules.setups != SETUPS[0] or reconfigured,
         has_alternatives=flexible,
         allows_overtaking=rules.overtaking,
         has_equal_lots=rules.equal,

@@ -42,6 +42,15 @@ class Measure(Flag):
     WEIGHTS = auto()
 
 
+NO_RULES = Rule(0)
+
+
+def in_words(flags: Rule | Measure) -> str:
+    """Name rules or measures for a message."""
+    names = [str(flag.name).lower().replace("_", " ") for flag in flags]
+    return " and ".join(names).replace("windows", "shifts")
+
+
 @lru_cache(maxsize=8)
 def rules_of(ticks: Ticks) -> Rule:
     """Return the rules that have an effect in a problem."""

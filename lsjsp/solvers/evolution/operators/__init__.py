@@ -1,1 +1,1 @@
-"""The built-in operators, a file for each slot. An operator's settings are its arguments that have a default."""
+"""The general operators, with a file for each slot. An operator's settings are its arguments that have a default."""

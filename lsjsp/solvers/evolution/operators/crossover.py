@@ -1,102 +1,133 @@
 """Crossovers. Each changes both chromosomes of every pair of rows."""
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
-from lsjsp.solvers.evolution.genes import Genes, copy
-from lsjsp.solvers.evolution.twister import below, two_below
-from lsjsp.solvers.evolution.twister import uniform as chance
-from lsjsp.solvers.search.settings import Share
+from lsjsp.solvers.core.compiled.rng import random_below, random_fraction, two_below
+from lsjsp.solvers.evolution.declaration import Declaration
+from lsjsp.solvers.evolution.genes import KEYS, MACHINES, SEQUENCE, Genes, copy
+from lsjsp.solvers.settings import Share
 
 
+@Declaration(changes=(KEYS,))
 @kernel
 def spc1(genes: Genes, pairs: Array) -> None:
     """Exchange the keys to the left of a point."""
     for a, b in pairs:
-        _exchange(genes.keys[a], genes.keys[b], 0, 1 + below(genes.twister, max(1, genes.keys.shape[1] - 1)))
+        point = 1 + random_below(genes.rng, genes.keys.shape[1] - 1)
+        _exchange(genes.keys[a], genes.keys[b], 0, point)
 
 
+@Declaration(changes=(KEYS,))
 @kernel
 def spc2(genes: Genes, pairs: Array) -> None:
     """Exchange the keys to the right of a point."""
-    lots = genes.keys.shape[1]
-    for a, b in pairs[: len(pairs) * (lots > 1)]:
-        _exchange(genes.keys[a], genes.keys[b], 1 + below(genes.twister, lots - 1), lots)
+    for a, b in pairs:
+        point = 1 + random_below(genes.rng, genes.keys.shape[1] - 1)
+        _exchange(genes.keys[a], genes.keys[b], point, genes.keys.shape[1])
 
 
+@Declaration(changes=(KEYS, MACHINES))
 @kernel
 def uniform(genes: Genes, pairs: Array, key_rate: Share = 0.5, machine_rate: Share = 0.5) -> None:
     """Exchange each key, and each machine, with that chance (Syswerda, 1989)."""
     for a, b in pairs:
-        for lot in range(genes.keys.shape[1] if key_rate else 0):
-            if chance(genes.twister) < key_rate:
-                _exchange(genes.keys[a], genes.keys[b], lot, lot + 1)
-        for o in genes.flexible:
-            if chance(genes.twister) < machine_rate:
-                _exchange(genes.machines[a], genes.machines[b], o, o + 1)
+        for key in range(genes.keys.shape[1]):
+            if key_rate and random_fraction(genes.rng) < key_rate:
+                _exchange(genes.keys[a], genes.keys[b], key, key + 1)
+        for operation in genes.flexible:
+            if random_fraction(genes.rng) < machine_rate:
+                _exchange(genes.machines[a], genes.machines[b], operation, operation + 1)
 
 
+@Declaration(changes=(KEYS,))
 @kernel
 def blend(genes: Genes, pairs: Array, alpha: Share = 0.5) -> None:
-    """BLX (Eshelman and Schaffer, 1993): each key between the parents', or up to `alpha` distances beyond."""
+    """Draw each key between the parents', or up to `alpha` distances beyond (BLX; Eshelman and Schaffer, 1993)."""
     for a, b in pairs:
-        for lot in range(genes.keys.shape[1]):
-            own, other = genes.keys[a, lot], genes.keys[b, lot]
-            step = ((1 + 2 * alpha) * chance(genes.twister) - alpha) * (other - own)
-            genes.keys[a, lot], genes.keys[b, lot] = min(1.0, max(0.0, own + step)), min(1.0, max(0.0, other - step))
+        for key in range(genes.keys.shape[1]):
+            distance = genes.keys[b, key] - genes.keys[a, key]
+            step = ((1 + 2 * alpha) * random_fraction(genes.rng) - alpha) * distance
+            genes.keys[a, key] = min(1.0, max(0.0, genes.keys[a, key] + step))
+            genes.keys[b, key] = min(1.0, max(0.0, genes.keys[b, key] - step))
 
 
 @kernel
 def pmx(genes: Genes, pairs: Array) -> None:
-    """Partially matched (Goldberg and Lingle, 1985): at each place of a segment, its two genes trade places in both."""
-    count, in_a, in_b = len(genes.job), genes.spare[0], genes.spare[1]
-    for row_a, row_b in pairs[: len(pairs) * (count > 1)]:
+    """At each place of a segment, let its two genes trade places in both (partially matched; Goldberg and Lingle)."""
+    places_in_a, places_in_b = genes.spare[0], genes.spare[1]
+    for row_a, row_b in pairs:
         a, b = genes.sequence[row_a], genes.sequence[row_b]
-        for i in range(count):
-            in_a[a[i]] = in_b[b[i]] = i
-        one = below(genes.twister, count + 1)
-        other = below(genes.twister, count)
-        for i in range(min(one, other), other + 1 if other >= one else one):
-            x, y = a[i], b[i]
-            _trade_places(a, in_a, x, y)
-            _trade_places(b, in_b, x, y)
+        for place in range(len(a)):
+            places_in_a[a[place]] = places_in_b[b[place]] = place
+        one_end, other_end = two_below(genes.rng, len(a) + 1)
+        for place in range(min(one_end, other_end), max(one_end, other_end)):
+            gene_a, gene_b = a[place], b[place]
+            _trade_places(a, places_in_a, gene_a, gene_b)
+            _trade_places(b, places_in_b, gene_a, gene_b)
 
 
 @kernel
 def ox(genes: Genes, pairs: Array) -> None:
-    """Order crossover (Davis, 1985): a child takes the other's segment, and its own genes follow from there round."""
-    count, old = len(genes.job), genes.spare[0][: len(genes.job)]
-    for row_a, row_b in pairs[: len(pairs) * (count > 1)]:
+    """Give each child the other's segment, with its own genes following from there round (order crossover; Davis)."""
+    count = len(genes.job)
+    if count < 2:
+        return
+    old_a = genes.spare[0][:count]
+    for row_a, row_b in pairs:
         a, b = genes.sequence[row_a], genes.sequence[row_b]
-        one, other = two_below(genes.twister, count)
-        copy(a, old)
-        _take_segment(genes, a, b, min(one, other), max(one, other) + 1)
-        _take_segment(genes, b, old, min(one, other), max(one, other) + 1)
+        one_end, other_end = two_below(genes.rng, count)
+        first, stop = min(one_end, other_end), max(one_end, other_end) + 1
+        copy(a, old_a)
+        _take_segment(genes, a, b, first, stop)
+        _take_segment(genes, b, old_a, first, stop)
 
 
 @kernel
 def job_level(genes: Genes, pairs: Array) -> None:
-    """The thesis's: one job keeps its places, and the other genes fill the rest in the other parent's order."""
-    jobs, kept = genes.job[-1] + 1, genes.spare[2]
+    """Let one job keep its places, and the other genes fill the rest in the mate's order, as in the thesis."""
+    job_count = genes.job[-1] + 1
+    marks = genes.spare[2]
     for a, b in pairs:
-        chosen = below(genes.twister, jobs)
-        for job in range(jobs):
-            kept[job] = job == chosen
+        chosen = random_below(genes.rng, job_count)
+        for job in range(job_count):
+            marks[job] = job == chosen
         _keep_jobs(genes, a, b, 1)
 
 
 @kernel
 def pox(genes: Genes, pairs: Array) -> None:
-    """Precedence operation crossover: a random set of jobs keeps its places, the same in both children."""
+    """Let a random set of jobs keep its places, the same in both children (precedence operation crossover)."""
     for a, b in pairs:
-        _divide_jobs(genes)
+        _mark_random_jobs(genes)
         _keep_jobs(genes, a, b, 1)
 
 
 @kernel
 def jox(genes: Genes, pairs: Array) -> None:
-    """Job-based order crossover: a random set of jobs keeps its places in one child, and the others in the other."""
+    """Let a random set of jobs keep its places in one child, and the others in the other (job-based crossover)."""
     for a, b in pairs:
-        _divide_jobs(genes)
+        _mark_random_jobs(genes)
         _keep_jobs(genes, a, b, 0)
+
+
+@kernel
+def any_crossover(genes: Genes, pairs: Array) -> None:
+    """Apply one of `pox`, `uniform` and `blend`, as far as they change a part that is evolving."""
+    key_rate = 0.5 if genes.evolving[KEYS] else 0.0
+    machine_rate = 0.5 if genes.evolving[MACHINES] else 0.0
+    first_kind = 0 if genes.evolving[SEQUENCE] else 1
+    stop_kind = 2 if machine_rate else 1
+    if key_rate:
+        stop_kind = 3
+    if first_kind == stop_kind:
+        return
+    for i in range(len(pairs)):
+        kind = first_kind + random_below(genes.rng, stop_kind - first_kind)
+        if kind == 0:
+            pox(genes, pairs[i : i + 1])
+        elif kind == 1:
+            uniform(genes, pairs[i : i + 1], key_rate, machine_rate)
+        else:
+            blend(genes, pairs[i : i + 1], key_rate)
 
 
 @inline
@@ -106,57 +137,64 @@ def _exchange(a: Array, b: Array, first: int, stop: int) -> None:
 
 
 @inline
-def _trade_places(sequence: Array, places: Array, x: int, y: int) -> None:
-    places[x], places[y] = places[y], places[x]
-    sequence[places[x]], sequence[places[y]] = x, y
+def _trade_places(sequence: Array, places: Array, gene: int, other: int) -> None:
+    places[gene], places[other] = places[other], places[gene]
+    sequence[places[gene]] = gene
+    sequence[places[other]] = other
 
 
 @inline
-def _take_segment(genes: Genes, own: Array, donor: Array, first: int, stop: int) -> None:
-    count, given, rest, left = len(own), genes.spare[1], genes.spare[2], 0
+def _take_segment(genes: Genes, sequence: Array, donor: Array, first: int, stop: int) -> None:
+    count = len(sequence)
+    is_donated, rest = genes.spare[1], genes.spare[2]
     for i in range(count):
-        given[donor[i]] = first <= i < stop
+        is_donated[donor[i]] = first <= i < stop
+    rest_count = 0
     for i in range(stop, stop + count):
-        gene = rest[left] = own[i - count if i >= count else i]
-        left += 1 - given[gene]
-    for i in range(left):
-        own[stop + i - count if stop + i >= count else stop + i] = rest[i]
-    copy(donor[first:stop], own[first:stop])
+        gene = sequence[i - count if i >= count else i]
+        rest[rest_count] = gene
+        rest_count += 1 - is_donated[gene]  # without a branch, which the processor could not guess
+    for i in range(stop, stop + rest_count):
+        sequence[i - count if i >= count else i] = rest[i - stop]
+    copy(donor[first:stop], sequence[first:stop])
 
 
 @inline
-def _divide_jobs(genes: Genes) -> None:
-    """Into two sets, neither of them empty."""
-    jobs, kept = genes.job[-1] + 1, genes.spare[2]
-    for job in range(jobs):
-        kept[job] = chance(genes.twister) < 0.5
-    if jobs > 1:
-        one, other = two_below(genes.twister, jobs)
-        kept[one], kept[other] = 1, 0
+def _mark_random_jobs(genes: Genes) -> None:
+    """Mark each job with 0 or 1 in the last spare row, so that both marks occur."""
+    job_count = genes.job[-1] + 1
+    marks = genes.spare[2]
+    for job in range(job_count):
+        marks[job] = random_below(genes.rng, 2)
+    if job_count > 1:
+        marked, unmarked = two_below(genes.rng, job_count)
+        marks[marked] = 1
+        marks[unmarked] = 0
 
 
 @inline
-def _keep_jobs(genes: Genes, row_a: int, row_b: int, kept_in_b: int) -> None:
-    """The last scratch row marks the jobs that stay in the first child. In the second, those with that mark stay."""
-    a, b, for_a, for_b = genes.sequence[row_a], genes.sequence[row_b], genes.spare[0], genes.spare[1]
-    _list_others(genes, b, 1, for_a)
-    _list_others(genes, a, kept_in_b, for_b)
-    _replace_others(genes, a, 1, for_a)
-    _replace_others(genes, b, kept_in_b, for_b)
+def _keep_jobs(genes: Genes, row_a: int, row_b: int, mark_kept_in_b: int) -> None:
+    """Keep the jobs marked 1 in the first child, and those with the given mark in the second."""
+    a, b = genes.sequence[row_a], genes.sequence[row_b]
+    others_for_a, others_for_b = genes.spare[0], genes.spare[1]
+    _list_others(genes, b, 1, others_for_a)
+    _list_others(genes, a, mark_kept_in_b, others_for_b)
+    _replace_others(genes, a, 1, others_for_a)
+    _replace_others(genes, b, mark_kept_in_b, others_for_b)
 
 
 @inline
-def _list_others(genes: Genes, sequence: Array, kept: int, others: Array) -> None:
+def _list_others(genes: Genes, sequence: Array, kept_mark: int, others: Array) -> None:
     count = 0
     for gene in sequence:
         others[count] = gene
-        count += genes.spare[2, genes.job[gene]] != kept
+        count += genes.spare[2, genes.job[gene]] != kept_mark  # without a branch, as below
 
 
 @inline
-def _replace_others(genes: Genes, sequence: Array, kept: int, others: Array) -> None:
+def _replace_others(genes: Genes, sequence: Array, kept_mark: int, others: Array) -> None:
     count = 0
-    for i, gene in enumerate(sequence):
-        moves = genes.spare[2, genes.job[gene]] != kept
-        sequence[i] = gene + moves * (others[count] - gene)  # without a branch, which the processor could not guess
-        count += moves
+    for place, gene in enumerate(sequence):
+        is_replaced = genes.spare[2, genes.job[gene]] != kept_mark
+        sequence[place] = gene + is_replaced * (others[count] - gene)  # the processor could not guess a branch
+        count += is_replaced

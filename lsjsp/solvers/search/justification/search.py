@@ -80,7 +80,7 @@ class Justifier(Search):
             | Rule.RESOURCES
         ),
         measures=Measure.MAKESPAN,
-        needs=(Rule.RESOURCES,),
+        needs=Rule.RESOURCES,
     )
     stride = 12_000
 

@@ -1,50 +1,91 @@
-"""Finding a place in `slots`, and moving units between lots: what near moves and far ones share."""
+"""Finding places in a packing, and the windows that an operation's route allows it."""
 
-from lsjsp.solvers.core.compiled.jit import inline
+from lsjsp.model.windows import FAR
+from lsjsp.solvers.core.compiled.jit import inline, signed
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.search.packing.slots import Slots, disturb, equip, link, save, unlink
+from lsjsp.solvers.search.packing.state import Packing
 
 
 @inline
-def window_at(slots: Slots, machine: int, moment: int) -> int:
-    """The machine's first to close after the moment."""
-    low, high = slots.first_window[machine], slots.first_window[machine + 1]
+def leeway(shop: Shop, packing: Packing, operation: int) -> tuple[int, int]:
+    """Return the earliest end of the step before and the latest start of the next, within their windows."""
+    node = packing.nodes[operation]
+    before = packing.nodes[node.before]
+    after = packing.nodes[node.after]
+    earliest = packing.windows[before.window].open + before.work + node.lag
+    if node.after == shop.no_operation:
+        return earliest, FAR
+    return earliest, packing.windows[after.window].close - after.work - after.lag
+
+
+@inline
+def overlaps(packing: Packing, window: int, earliest: int, latest: int) -> bool:
+    """Return whether a window is open at some time between two moments."""
+    return packing.windows[window].close > earliest and packing.windows[window].open < latest
+
+
+@inline
+def route_allows(shop: Shop, packing: Packing, operation: int, window: int) -> bool:
+    """Return whether a window lies between an operation's step before and its next one."""
+    earliest, latest = leeway(shop, packing, operation)
+    return overlaps(packing, window, earliest, latest)
+
+
+@inline
+def window_at(packing: Packing, machine: int, moment: int) -> int:
+    """Return the machine's first window to close after the moment."""
+    low = packing.first_window[machine]
+    high = packing.first_window[machine + 1]
     while low < high:
         middle = (low + high) >> 1
-        low, high = (low, middle) if slots.windows[middle].close > moment else (middle + 1, high)
+        if packing.windows[middle].close > moment:
+            high = middle
+        else:
+            low = middle + 1
     return low
 
 
 @inline
-def last_before(shop: Shop, slots: Slots, window: int, moment: int) -> int:
-    """The last operation on the window's machine that is in an earlier one, or ends by the moment; or its anchor."""
-    nodes, machine, o = slots.nodes, slots.windows[window].machine, int(slots.windows[window].resident)
-    if nodes[o].window == 0 or nodes[o].machine != machine:
-        o = shop.no_operation + 1 + machine
-    while o < shop.no_operation and (nodes[o].window, nodes[o].end) > (window, moment):
-        o = int(nodes[o].previous)
-    while nodes[o].next < shop.no_operation and (nodes[nodes[o].next].window, nodes[nodes[o].next].end) <= (
-        window,
-        moment,
-    ):
-        o = int(nodes[o].next)
-    return o
+def last_before(shop: Shop, packing: Packing, window: int, moment: int) -> int:
+    """Return the machine's last operation that is in an earlier window or ends by the moment, or else its anchor."""
+    nodes = packing.nodes
+    machine = signed(packing.windows[window].machine)
+    operation = signed(packing.windows[window].resident)
+    if nodes[operation].window == 0 or nodes[operation].machine != machine:
+        operation = shop.no_operation + 1 + machine
+    while operation < shop.no_operation and (nodes[operation].window, nodes[operation].end) > (window, moment):
+        operation = signed(nodes[operation].previous)
+    following = signed(nodes[operation].next)
+    while following < shop.no_operation and (nodes[following].window, nodes[following].end) <= (window, moment):
+        operation = following
+        following = signed(nodes[operation].next)
+    return operation
 
 
 @inline
-def move_units(shop: Shop, slots: Slots, lot: int, other: int, host: int, units: int, behind: bool) -> None:
-    """To another lot. An empty lot leaves the machines, and a new one joins beside its `host`."""
-    nodes, sizes, tally = slots.nodes, slots.sizes, slots.tally[0]
-    for step in range(shop.lots[lot].steps - 1, -1, -1):
-        o, twin = shop.lots[lot].first_operation + step, shop.lots[other].first_operation + step
-        if sizes[other] == 0:
-            mate = shop.lots[host].first_operation + step
-            link(slots, twin, mate if behind else nodes[mate].previous, nodes[mate].window)
-            nodes[twin].option = nodes[mate].option
-        for changed, size in ((o, sizes[lot] - units), (twin, sizes[other] + units)):
-            save(slots, changed)
-            equip(shop, slots, changed, nodes[changed].option, size)
-            disturb(slots, changed)
-        if units == sizes[lot]:
-            unlink(slots, o)
-    tally.lot, tally.other, tally.units = lot, other, units
+def overtakes(shop: Shop, packing: Packing, operation: int) -> bool:
+    """Return whether its lot has another place among its job's lots than at the step before, or at the next."""
+    op = shop.operations[operation]
+    node = packing.nodes[operation]
+    job = shop.jobs[op.job]
+    steps = signed(shop.lots[op.lot].steps)
+    first_twin = operation - (signed(op.lot) - signed(job.first_lot)) * steps
+    for twin in range(first_twin, first_twin + job.lots * steps, steps):
+        if twin != operation and packing.nodes[twin].window > 0:
+            is_ahead = _is_ahead(packing, operation, twin)
+            if node.before != shop.no_operation and _is_ahead(packing, operation - 1, twin - 1) != is_ahead:
+                return True
+            if node.after != shop.no_operation and _is_ahead(packing, operation + 1, twin + 1) != is_ahead:
+                return True
+    return False
+
+
+@inline
+def _is_ahead(packing: Packing, operation: int, other: int) -> bool:
+    """Return whether an operation comes before another on their machine."""
+    nodes = packing.nodes
+    while nodes[operation].window == nodes[other].window and operation != other:
+        if nodes[nodes[operation].next].window != nodes[operation].window:
+            return False
+        operation = signed(nodes[operation].next)
+    return nodes[operation].window <= nodes[other].window

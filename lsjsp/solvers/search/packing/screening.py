@@ -1,50 +1,64 @@
-"""A first guess at what a change to `slots` costs, from the room in its windows. Most changes fail it untried."""
+"""A first guess at what a move costs, from the room in its windows. Most moves fail it, and are never tried."""
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import inline
+from lsjsp.solvers.core.compiled.jit import inline, signed
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.search.packing.slots import Slots, setup_of
+from lsjsp.solvers.search.packing.editing import setup_of
+from lsjsp.solvers.search.packing.state import Packing
 
 
 @inline
-def _refresh(shop: Shop, slots: Slots, o: int) -> None:
-    """The window of an operation."""
-    nodes, number = slots.nodes, slots.nodes[o].window
-    window = slots.windows[number]
-    if window.fresh:
+def sum_up_window(shop: Shop, packing: Packing, operation: int) -> None:
+    """Bring the room and the charges of an operation's window up to date."""
+    nodes = packing.nodes
+    number = nodes[operation].window
+    window = packing.windows[number]
+    if window.is_summed:
         return
-    while nodes[nodes[o].previous].window == number:
-        o = int(nodes[o].previous)
-    window.room, window.charged, window.fresh = window.close - window.open, 0.0, 1
-    while nodes[o].window == number:
-        window.room -= setup_of(shop, slots, o) + nodes[o].work
-        window.charged += nodes[o].charge
-        o = int(nodes[o].next)
-    if o > shop.no_operation:  # any relief to a machine's last window may shorten the makespan
+    while nodes[nodes[operation].previous].window == number:
+        operation = signed(nodes[operation].previous)
+    window.room = window.close - window.open
+    window.charged = 0.0
+    window.is_summed = 1
+    while nodes[operation].window == number:
+        window.room -= setup_of(shop, packing, operation) + nodes[operation].work
+        window.charged += nodes[operation].charge
+        operation = signed(nodes[operation].next)
+    if operation > shop.no_operation:  # any relief to a machine's last window may shorten the makespan
         window.charged = np.inf
 
 
 @inline
-def burden(shop: Shop, slots: Slots, o: int, length: int) -> float:
-    """The least that it costs to add so much to an operation's window; or, below 0, the most that taking it gains."""
-    _refresh(shop, slots, o)
-    window = slots.windows[slots.nodes[o].window]
-    if length < 0:
-        return max(length * window.price, -window.charged) if window.charged < np.inf else 3.0 * length * window.price
-    return max(0.0, window.price * (length - max(0, window.room)) - (window.charged if window.room > 0 else 0.0))
+def load_cost(shop: Shop, packing: Packing, operation: int, added: int) -> float:
+    """Return the least that so much more work in an operation's window costs, or the most that less of it gains."""
+    sum_up_window(shop, packing, operation)
+    window = packing.windows[packing.nodes[operation].window]
+    if added < 0:
+        is_last_window = window.charged == np.inf
+        return 3.0 * added * window.price if is_last_window else max(added * window.price, -window.charged)
+    if window.room > 0:
+        return max(0.0, window.price * (added - window.room) - window.charged)
+    return window.price * added
 
 
 @inline
-def hope(shop: Shop, slots: Slots, o: int) -> float:
-    """What moving an operation may gain besides: overruns at its next step and its own, and its penalty."""
-    node = slots.nodes[o]
-    return node.charge + slots.nodes[node.after].charge + node.penalty + slots.nodes[node.next].penalty
+def exchange_cost(shop: Shop, packing: Packing, source: int, target: int, lost: int, gained: int) -> float:
+    """Return the cost if the window of one operation loses some work, and that of another gains some."""
+    if packing.nodes[source].window == packing.nodes[target].window:
+        return load_cost(shop, packing, source, gained - lost)
+    return load_cost(shop, packing, source, -lost) + load_cost(shop, packing, target, gained)
 
 
 @inline
-def exchange_cost(shop: Shop, slots: Slots, source: int, target: int, lost: int, gained: int) -> float:
-    """The window of one operation loses some time, and that of another gains some."""
-    if slots.nodes[source].window == slots.nodes[target].window:
-        return burden(shop, slots, source, gained - lost)
-    return burden(shop, slots, source, -lost) + burden(shop, slots, target, gained)
+def possible_saving(packing: Packing, operation: int) -> float:
+    """Return what moving an operation may gain besides: overruns at this step and the next, and penalties."""
+    node = packing.nodes[operation]
+    return node.charge + packing.nodes[node.after].charge + node.penalty + packing.nodes[node.next].penalty
+
+
+@inline
+def least_length(shop: Shop, packing: Packing, operation: int) -> int:
+    """Return how long an operation takes behind the most favourable other one."""
+    node = packing.nodes[operation]
+    return node.work if shop.has_setup_families else node.work + node.setup

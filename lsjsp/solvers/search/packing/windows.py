@@ -1,7 +1,7 @@
-"""The windows of `slots`.
+"""The windows into which operations are packed.
 
 Where work may pause, no window's end stops a delay. Each machine's working time is then cut into segments that do, and
-which serve as its windows. Their boundaries move, so that they forbid no schedule.
+these serve as its windows. Their boundaries move, so that they forbid no schedule.
 """
 
 from typing import NamedTuple
@@ -11,85 +11,106 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 
-# A machine's windows are numbered in a row. `resident` is an operation that was lately in or before the window.
-# `room` is its time less all setups and work, and `charged` what its overruns cost; both hold while it is `fresh`.
 _WINDOW = record(
-    open=INTEGER, close=INTEGER, room=INTEGER, price=FLOAT, charged=FLOAT, machine=INDEX, resident=INDEX, fresh=INDEX
+    open=INTEGER,
+    close=INTEGER,
+    room=INTEGER,  # its time, less all setups and work
+    price=FLOAT,  # of a unit of overrun
+    charged=FLOAT,  # what its overruns cost
+    machine=INDEX,
+    resident=INDEX,  # an operation that was lately in it or before it, from which a look-up begins
+    is_summed=INDEX,  # whether `room` and `charged` are up to date
 )
-# A window in working time, where its end was at first, and the span of the calendar in which it opens.
-_SEGMENT = record(low=INTEGER, high=INTEGER, home=INTEGER, span=INDEX)
-_SPAN = record(open=INTEGER, close=INTEGER, worked=INTEGER)
+# A segment is a window, counted in working time. `span` is the span of the calendar in which it opens.
+_SEGMENT = record(low=INTEGER, high=INTEGER, first_high=INTEGER, span=INDEX)
+_SPAN = record(open=INTEGER, close=INTEGER, worked_before=INTEGER)
 
 
 @by_reference
 class WorkingTime(NamedTuple):
+    """The tables that turn moments into working time, and back."""
+
     segments: Array  # by window
     spans: Array
-    length: int  # of a segment at first; 0 where work may not pause
+    segment_length: int  # at first; 0 where work may not pause
 
 
-def new_windows(ticks: Ticks, horizon: int, length: int) -> tuple[Array, Array, WorkingTime]:
-    """Up to the horizon, and one more; with each machine's first. Window 0 is empty."""
-    edges, segments, spans, at = [], [np.zeros((1, 4), np.int64)], [], 0
+def new_windows(ticks: Ticks, horizon: int, segment_length: int) -> tuple[Array, Array, WorkingTime]:
+    """Return the windows up to the horizon and one more, each machine's first window, and their working time.
+
+    A machine's windows are numbered in a row. Window 0 is empty, and holds whatever is on no machine.
+    """
+    edges = []
+    segments = [np.zeros((1, 4), np.int64)]
+    spans = []
+    first_span = 0
     for machine in range(ticks.machines):
-        own = ticks.windows(machine)
-        until = max(horizon, own.regular_from) + own.period
-        listed = np.array(list(own.until(until)), np.int64).reshape(-1, 2)
+        calendar = ticks.windows(machine)
+        listed_until = max(horizon, calendar.regular_from) + calendar.period
+        listed = np.array(list(calendar.until(listed_until)), np.int64).reshape(-1, 2)
         listed = listed[: np.searchsorted(listed[:, 0], horizon, "right") + 1]
         worked = np.append(0, np.diff(listed).cumsum())
         cuts = worked
-        if length and len(listed):
-            total = min(worked[-1], own.worked(horizon) + 2 * length)
-            cuts = np.append(np.arange(0, total, length), total)
-        first, last = np.searchsorted(worked, cuts[:-1], "right") - 1, np.searchsorted(worked, cuts[1:]) - 1
-        edges.append(np.c_[listed[first, 0] + cuts[:-1] - worked[first], listed[last, 0] + cuts[1:] - worked[last]])
-        segments.append(np.c_[cuts[:-1], cuts[1:], cuts[1:], at + first])
+        if segment_length and len(listed):
+            total = min(worked[-1], calendar.worked(horizon) + 2 * segment_length)
+            cuts = np.append(np.arange(0, total, segment_length), total)
+        lows, highs = cuts[:-1], cuts[1:]
+        opening_span = np.searchsorted(worked, lows, "right") - 1
+        closing_span = np.searchsorted(worked, highs) - 1
+        opens = listed[opening_span, 0] + lows - worked[opening_span]
+        closes = listed[closing_span, 0] + highs - worked[closing_span]
+        edges.append(np.c_[opens, closes])
+        segments.append(np.c_[lows, highs, highs, first_span + opening_span])
         spans.append(np.c_[np.r_[listed, [[FAR, 2 * FAR]]], worked])
-        at += len(worked)
+        first_span += len(worked)
+
     first_window = np.cumsum([1, *map(len, edges)])
     windows = np.zeros(first_window[-1], _WINDOW)
     windows["open"][1:], windows["close"][1:] = np.concatenate(edges).T
-    windows["machine"][1:], windows["price"] = np.repeat(np.arange(ticks.machines), np.diff(first_window)), 1.0
-    return windows, first_window, WorkingTime(_records(segments, _SEGMENT), _records(spans, _SPAN), length)
+    windows["machine"][1:] = np.repeat(np.arange(ticks.machines), np.diff(first_window))
+    time = WorkingTime(
+        segments=_records(segments, _SEGMENT), spans=_records(spans, _SPAN), segment_length=segment_length
+    )
+    return windows, first_window, time
 
 
-def _records(rows: list[Array], kind: np.dtype) -> Array:
-    return np.rec.fromarrays(np.concatenate(rows).T, dtype=kind).view(kind, np.ndarray)
+def _records(tables: list[Array], kind: np.dtype) -> Array:
+    return np.rec.fromarrays(np.concatenate(tables).T, dtype=kind).view(kind, np.ndarray)
 
 
 @inline
 def worked_by(time: WorkingTime, window: int, moment: int) -> int:
-    """The machine's working time before a moment, and no less than before the window."""
+    """Return the machine's working time before a moment, and no less than before the window."""
     segment = time.segments[window]
-    i = np.uint64(segment.span)
+    i = unsigned(segment.span)
     while time.spans[i].close < moment:
-        i += np.uint64(1)
-    return max(segment.low, time.spans[i].worked + max(0, moment - time.spans[i].open))
+        i += unsigned(1)
+    return max(segment.low, time.spans[i].worked_before + max(0, moment - time.spans[i].open))
 
 
 @inline
-def span_of(time: WorkingTime, window: int, worked: int) -> int:
-    """In which that much working time, which lies in the window or later, is reached."""
-    i = np.uint64(time.segments[window].span)
-    while time.spans[i].worked + time.spans[i].close - time.spans[i].open < worked:
-        i += np.uint64(1)
-    return int(np.int64(i))
+def _span_at(time: WorkingTime, window: int, worked: int) -> int:
+    i = unsigned(time.segments[window].span)
+    while time.spans[i].worked_before + time.spans[i].close - time.spans[i].open < worked:
+        i += unsigned(1)
+    return signed(i)
 
 
 @inline
 def moment_of(time: WorkingTime, window: int, worked: int) -> int:
-    span = time.spans[span_of(time, window, worked)]
-    return span.open + worked - span.worked
+    """Return the moment at which so much working time is reached. It must lie in the window or later."""
+    span = time.spans[_span_at(time, window, worked)]
+    return span.open + worked - span.worked_before
 
 
 @inline
 def set_boundary(windows: Array, time: WorkingTime, window: int, worked: int) -> None:
-    """Between a segment and the next."""
+    """Put the boundary between a segment and the next at so much working time."""
     following = time.segments[window + 1]
     time.segments[window].high = following.low = worked
-    following.span = span_of(time, window, worked + 1)
+    following.span = _span_at(time, window, worked + 1)
     windows[window].close = moment_of(time, window, worked)
     windows[window + 1].open = moment_of(time, window + 1, worked)

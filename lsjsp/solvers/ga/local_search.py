@@ -1,0 +1,95 @@
+"""The local search of `ga` for one objective: rounds in which each worker improves one child by its recipe."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spare_lots
+from lsjsp.solvers.ga.pace import Pace
+from lsjsp.solvers.ga.recipes import Child, recipe_for
+from lsjsp.solvers.ga.relaxed_start import relaxed_start
+from lsjsp.solvers.ga.settings import SearchSettings
+from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM, ruggedness
+from lsjsp.solvers.ga.workers import Workers
+from lsjsp.solvers.search.driving import Allowance, run_stages
+from lsjsp.solvers.search.packing.search import Packer
+
+_OVERTAKING_SHARE = 0.5  # of the children: those whose lots may overtake, once the effort has stopped growing
+
+
+class LocalSearch:
+    """A search gets the lots that its start uses and a few more, so freedom that does not pay costs little."""
+
+    def __init__(self, run: Run, settings: SearchSettings, workers: Workers) -> None:
+        self.run = run
+        self.settings = settings
+        self.workers = workers
+
+    @cached_property
+    def pace(self) -> Pace:
+        """The effort of the rounds, which goes by the best solution when the first of them begins."""
+        return Pace(self.run, self.settings)
+
+    @property
+    def uses_relaxed_starts(self) -> bool:
+        """Whether the shop is packed, and too large for packing to compress a plan by itself."""
+        is_packed = self.settings.packing and recipe_for(self.run.ticks).search is Packer
+        return self.settings.batching and is_packed and self.pace.size > RELAXED_STARTS_FROM
+
+    def relaxed_start(self, rng: np.random.Generator) -> Solution:
+        """Return a new start for packing."""
+        return relaxed_start(self.run, self.settings, self.pace.allowance(self.workers.count), self.workers, rng)
+
+    def improve_round(
+        self, starts: Sequence[Solution | None], rng: np.random.Generator, takes_all: bool = False
+    ) -> list[Solution]:
+        """Improve a start on each worker, keep the best in the run, and return them all. None is a relaxed start."""
+        run, pace = self.run, self.pace
+        best_before, seconds_before, evaluations_before = run.best, run.seconds, run.evaluations
+        allowance = pace.allowance(len(starts), takes_all)
+        may_overtake = not pace.is_growing
+        # The best schedule of a tiny shop often has a small lot that fills a shift, which a search would merge away.
+        fixed_count_share = self.settings.fixed_count_share * ruggedness(run.shop)
+
+        def work(start: Solution | None, rng: np.random.Generator) -> Solution:
+            keeps_counts = start is not best_before and rng.random() < fixed_count_share
+            overtaking = may_overtake and rng.random() < _OVERTAKING_SHARE
+            if start is not None:
+                return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts)
+            left = allowance._replace(evaluations=allowance.evaluations * 99 // 100)  # the dispatches take the rest
+            start = relaxed_start(run, self.settings, allowance._replace(strides=pace.strides), self.workers, rng)
+            return self.improve(start, left, rng, overtaking=overtaking)
+
+        children = self.workers.each(work, starts, rng)
+        for child in children:
+            run.keep(child)
+        pace.note_round(run.seconds - seconds_before, run.evaluations - evaluations_before, run.best is not best_before)
+        return children
+
+    def improve(
+        self,
+        child: Solution,
+        allowance: Allowance,
+        rng: np.random.Generator,
+        *,
+        overtaking: bool = False,
+        keeps_counts: bool = False,
+        keeps_sizes: bool = False,
+    ) -> Solution:
+        """Return a child after its recipe's searches. Its lots overtake only if that is asked for, or has paid."""
+        run = self.run
+        used = lots_used(run.shop, child.sizes)
+        counts = used if keeps_sizes else with_spare_lots(used)
+        narrowed = NarrowedShop(run.shop, counts, overtaking)
+        start = narrowed.narrow(child)
+        if run.shop.allows_overtaking and not overtaking and not child.is_relaxed:
+            start = decode(narrowed.shop, start.order, start.sizes, start.choice)
+            if start.rank > child.rank:
+                narrowed = NarrowedShop(run.shop, counts, True)
+                start = narrowed.narrow(child)
+        shop = narrowed.shop._replace(may_change_lot_counts=not keeps_counts)
+        stages = Child(run.ticks, shop, start, rng, self.settings, keeps_sizes).stages()
+        return narrowed.widen(run_stages(run, start, stages, allowance, self.workers.is_halted, narrowed.widen))

@@ -1,0 +1,216 @@
+"""The steps of which moves on a packing are made. Each is logged, so that the move can be undone.
+
+A move calls `begin_move`, links and unlinks operations, and then calls `settle` to retime all that it has disturbed.
+"""
+
+from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, kernel
+from lsjsp.solvers.core.shop.arrays import Shop, processing_on
+from lsjsp.solvers.search.packing.state import Packing
+from lsjsp.solvers.search.packing.windows import moment_of, worked_by
+
+
+@inline
+def begin_move(packing: Packing) -> None:
+    """Empty the log."""
+    move = packing.move[0]
+    move.saved_nodes = move.saved_lots = move.pending = move.units = 0
+    move.cost = 0.0
+
+
+@inline
+def save(packing: Packing, operation: int) -> None:
+    """Log an operation's node before it is changed."""
+    move = packing.move[0]
+    packing.saved_nodes[move.saved_nodes] = packing.nodes[operation]
+    packing.saved_operations[move.saved_nodes] = operation
+    move.saved_nodes += 1
+
+
+@inline
+def undo(packing: Packing) -> None:
+    """Restore all that was logged."""
+    move = packing.move[0]
+    for i in range(move.saved_nodes - 1, -1, -1):
+        packing.nodes[packing.saved_operations[i]] = packing.saved_nodes[i]
+    for i in range(move.saved_lots - 1, -1, -1):
+        saved = packing.saved_lots[i]
+        packing.sizes[saved.lot] = saved.units
+        packing.through[saved.lot] = saved.through
+
+
+@inline
+def accept(packing: Packing) -> None:
+    """Make the move final."""
+    move = packing.move[0]
+    packing.sizes[move.giver] -= move.units
+    packing.sizes[move.taker] += move.units
+    for i in range(move.saved_nodes):
+        packing.windows[packing.saved_nodes[i].window].is_summed = 0
+        packing.windows[packing.nodes[packing.saved_operations[i]].window].is_summed = 0
+
+
+@inline
+def size_after_move(packing: Packing, lot: int) -> int:
+    """Return the size that a lot has if the move in hand is accepted."""
+    move = packing.move[0]
+    gained = move.units if lot == move.taker else 0
+    given = move.units if lot == move.giver else 0
+    return packing.sizes[lot] + gained - given
+
+
+@inline
+def disturb(packing: Packing, operation: int) -> None:
+    """Have `settle` retime an operation."""
+    move = packing.move[0]
+    packing.pending[move.pending] = operation
+    move.pending += 1
+
+
+@inline
+def _disturb_next_step(packing: Packing, operation: int, end: int) -> None:
+    """Disturb the lot's next step, unless a lot that leaves at `end` is there before that step's window opens."""
+    following = packing.nodes[operation].after
+    after = packing.nodes[following]
+    if after.window > 0 and end + after.lag > packing.windows[after.window].open:
+        disturb(packing, following)
+
+
+@inline
+def _set_costs(packing: Packing, operation: int, overrun: int, price: float, penalty: float) -> None:
+    node = packing.nodes[operation]
+    move = packing.move[0]
+    charge = overrun * price
+    move.cost += charge - node.charge + penalty - node.penalty
+    move.overrun += overrun - node.overrun
+    node.overrun = overrun
+    node.charge = charge
+    node.penalty = penalty
+
+
+@inline
+def unlink(packing: Packing, operation: int) -> None:
+    """Take an operation off its machine."""
+    nodes = packing.nodes
+    node = nodes[operation]
+    save(packing, operation)
+    save(packing, node.previous)
+    save(packing, node.next)
+    nodes[node.previous].next = node.next
+    nodes[node.next].previous = node.previous
+    disturb(packing, node.next)
+    _disturb_next_step(packing, operation, node.end)
+    node.window = 0
+    _set_costs(packing, operation, 0, 0.0, 0.0)
+
+
+@inline
+def link(packing: Packing, operation: int, previous: int, window: int) -> None:
+    """Put an operation into a window, right behind another. Its end is -1 until it is retimed."""
+    nodes = packing.nodes
+    node = nodes[operation]
+    following = nodes[previous].next
+    save(packing, operation)
+    save(packing, previous)
+    save(packing, following)
+    node.previous = previous
+    node.next = following
+    node.window = window
+    node.end = -1
+    nodes[previous].next = nodes[following].previous = operation
+    disturb(packing, following)
+    disturb(packing, operation)
+
+
+@inline
+def equip(shop: Shop, packing: Packing, operation: int, option: int, size: int) -> None:
+    """Give an operation, which must have been saved, its option and its size."""
+    node = packing.nodes[operation]
+    node.option = option
+    node.machine = shop.options[option].machine
+    node.setup = shop.options[option].setup
+    node.work = processing_on(shop, option, size)
+
+
+@inline
+def relocate(shop: Shop, packing: Packing, operation: int, option: int, previous: int, window: int) -> None:
+    """Move an operation to that option, behind `previous` in that window."""
+    unlink(packing, operation)
+    equip(shop, packing, operation, option, packing.sizes[shop.operations[operation].lot])
+    link(packing, operation, previous, window)
+
+
+@inline
+def resize(shop: Shop, packing: Packing, operation: int, size: int) -> None:
+    """Give an operation another size where it is."""
+    save(packing, operation)
+    equip(shop, packing, operation, packing.nodes[operation].option, size)
+    disturb(packing, operation)
+
+
+@inline
+def setup_of(shop: Shop, packing: Packing, operation: int) -> int:
+    """Return an operation's setup behind the one before it in its ring."""
+    node = packing.nodes[operation]
+    previous = packing.nodes[node.previous]
+    is_first = node.previous > shop.no_operation
+    reconfiguration = 0
+    if shop.has_configurations:
+        source = branchless(is_first, 0, shop.options[previous.option].configuration)
+        reconfiguration = shop.reconfiguration[source, shop.options[node.option].configuration]
+    if not shop.has_changeovers:
+        return reconfiguration + branchless(previous.kind == node.kind, 0, node.setup)
+    setup = node.setup
+    if shop.has_setup_families:
+        family = shop.machines[node.machine].family if is_first else shop.operations[node.previous].family
+        setup = branchless(family == shop.operations[operation].family, 0, setup)
+    return reconfiguration + setup + shop.changeover[node.machine, previous.kind, node.kind]
+
+
+@inline
+def retime(shop: Shop, packing: Packing, operation: int) -> None:
+    """Start an operation as early as its window and its neighbours allow, and charge what it overruns."""
+    node = packing.nodes[operation]
+    window = packing.windows[node.window]
+    time = packing.time
+    setup = setup_of(shop, packing, operation)
+    arrival = packing.nodes[node.before].end + node.lag - (setup if shop.has_detached_setups else 0)
+    begin = max(window.open, packing.nodes[node.previous].end, arrival)
+    length = setup + node.work
+    if time.segment_length:
+        worked = worked_by(time, node.window, begin) + length
+        overrun = max(0, worked - time.segments[node.window].high)
+        node.end = window.close if overrun else min(window.close, moment_of(time, node.window, worked))
+    else:
+        overrun = max(0, begin + length - window.close)
+        node.end = begin + length - overrun
+    penalised_work = length if shop.has_alternatives else setup
+    _set_costs(packing, operation, overrun, window.price, penalised_work * packing.work_penalty[node.machine])
+
+
+@kernel
+def retime_all(shop: Shop, packing: Packing, order: Array) -> None:
+    """Retime these operations, in this order."""
+    for operation in order:
+        retime(shop, packing, operation)
+
+
+@inline
+def settle(shop: Shop, packing: Packing) -> bool:
+    """Retime all that was disturbed. Return False if that does not come to rest, as in a cycle."""
+    nodes = packing.nodes
+    move = packing.move[0]
+    while move.pending > 0:
+        if max(move.saved_nodes, move.pending) > len(packing.saved_nodes) - 3:
+            return False
+        move.pending -= 1
+        operation = packing.pending[move.pending]
+        node = nodes[operation]
+        if node.window > 0:
+            save(packing, operation)
+            old_end = node.end
+            retime(shop, packing, operation)
+            if node.end != old_end:
+                _disturb_next_step(packing, operation, max(old_end, node.end))
+                if nodes[node.next].window == node.window:
+                    disturb(packing, node.next)
+    return True
