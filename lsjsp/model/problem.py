@@ -10,6 +10,7 @@ from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.counting import to_ticks
 from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError, show
+from lsjsp.model.fingerprint import fingerprint
 from lsjsp.model.infeasibility import why_infeasible
 from lsjsp.model.instance import Instance, is_at_work, visitors
 from lsjsp.model.objective import DECIDING, MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
@@ -84,7 +85,7 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """The same for all problems with the same numbers and rules, whatever their names."""
-        return self._ticks.fingerprint()
+        return fingerprint(self._ticks)
 
     @property
     def lower_bound(self) -> Time:

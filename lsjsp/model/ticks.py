@@ -1,7 +1,5 @@
 """A problem in whole numbers, without names: what solvers and bounds compute on."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 
 from lsjsp.model.decision import Decision
 from lsjsp.model.objective import Measures
-from lsjsp.model.values import Time, text, tidy
+from lsjsp.model.values import Time, tidy
 from lsjsp.model.windows import ALWAYS, Windows, shifts_of
 
 SETUPS = ("every_lot", "new_step", "new_job")
@@ -87,6 +85,11 @@ class Route(NamedTuple):
     @property
     def flexible(self) -> bool:
         return any(len(step.options) > 1 for step in self.steps)
+
+    @property
+    def has_size_rules(self) -> bool:
+        """Tell whether the size of its lots is restricted."""
+        return (self.smallest, self.largest, self.multiple) != (1, self.demand, 1)
 
     @property
     def lone_links(self) -> list[Link]:
@@ -268,51 +271,36 @@ class Ticks:
     def options(self) -> list[Option]:
         return [option for route in self.routes for step in route.steps for option in step.options]
 
-    @cached_property
-    def extensions(self) -> dict[str, object]:
-        """What the problem has beyond the thesis's, under the user's words."""
-        routes, rules = self.whole_routes or self.routes, self.rules
-        progress = slice(Route._fields.index("job"), Route._fields.index("unordered") + 1)
-        sized = any((r.smallest, r.largest, r.multiple) != (1, r.demand, 1) for r in routes)
-        found = {
-            "alternative machines": any(r.flexible for r in routes)
-            and [[[o[:3] for o in s.options] for s in r.steps] for r in routes],
-            "rules for lot sizes": sized and [(r.smallest, r.largest, r.multiple) for r in routes],
-            "releases or transfers": any(s.lag for r in routes for s in r.steps)
-            and [[s.lag for s in r.steps] for r in routes],
-            "calendars": any(self.calendars)
-            and (rules.fits, [c and (c.once, c.loop, c.period) for c in self.calendars]),
-            "variant.lots": "variable" if self.whole_routes else rules.equal,
-            "variant.fixed_lots": rules.fixed_lots and [route.least_lots for route in self.routes],
-            "variant.intermingling": rules.together,
-            "variant.idling": rules.gapless,
-            "after or needs": any(r.links for r in routes) and [[link[:3] for link in r.links] for r in routes],
-            "cycles": any(o.cycle > 1 for o in self.options) and [o.cycle for o in self.options],
-            "configurations": self.reconfiguration is not None
-            and ([o.configuration for o in self.options], self.reconfiguration.tolist()),
-            "resources": self.resources and (self.resources, [o.uses for o in self.options]),
-            "variant.detached": rules.detached,
-            "variant.setups": rules.setups != SETUPS[0] and rules.setups,
-            "another objective": (not self.goal.only_makespan or self.goal.tick != self.tick)
-            and (text(self.goal.tick), *self.goal[1:9]),
-            "work under way": self.at_work
-            and (self.states, self.held, self.finished, self.goal[9:], [route[progress] for route in self.routes]),
-            "a front": sorted(self.front),
-            "a decision": (own := self.decision)
-            and (own.way, self.front, [*map(text, own.targets)], [*map(text, own.importance)]),
-        }
-        return {name: value for name, value in found.items() if value}
+    @property
+    def has_another_objective(self) -> bool:
+        """Tell whether anything but the plain makespan is minimised."""
+        return not self.goal.only_makespan or self.goal.tick != self.tick
 
-    def fingerprint(self) -> str:
-        # Stored references are keyed by this digest, the words of `extensions` included: it must never change.
-        whole = self.whole_routes or self.routes
-        routes = [(r.demand, r.lots, [step.options[0][:3] for step in r.steps]) for r in whole]
-        digest = hashlib.sha256(repr((text(self.tick), routes, self.shift, self.rules.overtaking)).encode())
-        if self.changeover is not None:
-            digest.update(self.changeover.astype("<i8").tobytes())
-        if self.extensions:
-            digest.update(json.dumps(self.extensions, sort_keys=True).encode())
-        return digest.hexdigest()[:20]
+    @cached_property
+    def extensions(self) -> list[str]:
+        """Return the user's words for what the problem has beyond the thesis's."""
+        routes = self.whole_routes or self.routes
+        is_present = {
+            "alternative machines": any(route.flexible for route in routes),
+            "rules for lot sizes": any(route.has_size_rules for route in routes),
+            "releases or transfers": any(step.lag for route in routes for step in route.steps),
+            "calendars": any(self.calendars),
+            "variant.lots": bool(self.whole_routes) or self.rules.equal,
+            "variant.fixed_lots": self.rules.fixed_lots,
+            "variant.intermingling": self.rules.together,
+            "variant.idling": self.rules.gapless,
+            "after or needs": any(route.links for route in routes),
+            "cycles": any(option.cycle > 1 for option in self.options),
+            "configurations": self.reconfiguration is not None,
+            "resources": bool(self.resources),
+            "variant.detached": self.rules.detached,
+            "variant.setups": self.rules.setups != SETUPS[0],
+            "another objective": self.has_another_objective,
+            "work under way": self.at_work,
+            "a front": bool(self.front),
+            "a decision": self.decision is not None,
+        }
+        return [words for words in is_present if is_present[words]]
 
     @cached_property
     def visits(self) -> list[list[tuple[int, int, int]]]:
