@@ -17,15 +17,13 @@ from lsjsp.files.worksheets import write_workbook
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.instance import Instance
 from lsjsp.model.orders import machines_of
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedule import NAME_COLUMNS, REQUIRED_COLUMNS, Schedule, Task
 
-_NAMES = ("job", "machine", "configuration")
-_COLUMNS = (*Task._fields, "configuration")
 _TASKS = Layout(
     "schedule",
-    {name: Meaning("name" if name in _NAMES else "number", "no other spelling") for name in _COLUMNS}
+    {name: Meaning("name" if name in NAME_COLUMNS else "number", "no other spelling") for name in Task._fields}
     | {name: Meaning("text", "no other spelling") for name in (DONE, STATE, *(own.replace(" ", "_") for own in DATES))},
-    [[n] for n in Task._fields],
+    [[name] for name in REQUIRED_COLUMNS],
 )
 
 
@@ -60,7 +58,7 @@ def read_tasks(path: Path, options: Options, account: Account) -> TaskFile:
             cause = f"{sheet.place}, row {top}: the header lacks {', '.join(lacking)}"
             nearest = max(nearest, (len(found), cause), key=lambda pair: pair[0])
     if not tables:
-        raise InputError(f"{nearest[1]}; the table needs the columns {', '.join(Task._fields)}")
+        raise InputError(f"{nearest[1]}; the table needs the columns {', '.join(REQUIRED_COLUMNS)}")
     visible = [table for table in tables if not table.sheet.hidden] or tables
     first, *others = [table for table in visible if table.sheet.title.casefold() == SCHEDULE_SHEET] or visible
     if others:
@@ -80,13 +78,13 @@ def read_tasks(path: Path, options: Options, account: Account) -> TaskFile:
 
 def _tasks(table: Table) -> Iterator[tuple[Row, Task]]:
     def cell(row: Row, column: str) -> object:
-        if column not in (*row.cells, *Task._fields):
+        if column not in (*row.cells, *REQUIRED_COLUMNS):
             return None
-        if column in _NAMES:
+        if column in NAME_COLUMNS:
             return unescaped(row.name(column)) if table.sheet.name is None else row.name(column)
         return row.any_number(column, whole=column in ("lot", "step", "quantity"))
 
-    return ((row, Task(*(cell(row, column) for column in _COLUMNS))) for row in table.rows if row.cells)
+    return ((row, Task(*(cell(row, column) for column in Task._fields))) for row in table.rows if row.cells)
 
 
 def write_schedule(schedule: Schedule, path: str | PathLike[str], instance: Instance | None = None) -> None:

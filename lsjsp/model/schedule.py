@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class _Columns(NamedTuple):
+class Task(NamedTuple):
+    """One lot at one step of its route. Lots and steps count from 1."""
+
     job: str
     lot: int
     step: int
@@ -22,45 +24,19 @@ class _Columns(NamedTuple):
     setup_start: Time
     start: Time
     end: Time
+    configuration: str | None = None  # of the machine, if it has several
 
 
-class Task(_Columns):
-    """One lot at one step of its route. Lots and steps count from 1.
-
-    It unpacks into the eight columns that every schedule has. Its machine's `configuration` stands beside them.
-    """
-
-    configuration: str | None = None
-
-    def __new__(cls, *columns: Any, configuration: str | None = None, **named: Any) -> "Task":
-        if len(columns) == len(cls._fields) + 1:
-            columns, configuration = columns[:-1], columns[-1]
-        task = super().__new__(cls, *columns, **named)
-        if configuration is not None:
-            task.configuration = configuration
-        return task
-
-    def _replace(self, **changes: Any) -> "Task":
-        return Task(**self._asdict() | {"configuration": self.configuration} | changes)
-
-    def __eq__(self, other: object) -> bool:
-        return tuple.__eq__(self, other) is True and self.configuration == getattr(other, "configuration", None)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = tuple.__hash__
-
-    def __repr__(self) -> str:
-        return super().__repr__()[:-1] + f", configuration={self.configuration!r}" * bool(self.configuration) + ")"
+REQUIRED_COLUMNS = ("job", "lot", "step", "machine", "quantity", "setup_start", "start", "end")
+NAME_COLUMNS = ("job", "machine", "configuration")
 
 
 def exact_task(task: Task) -> Task:
-    """With ints and Decimals in place of floats and NumPy's numbers."""
-    numbers = {
+    """Return the task with ints and Decimals in place of floats and NumPy's numbers."""
+    numbers: dict[str, Any] = {
         name: exact(value, name)
         for name, value in zip(task._fields, task, strict=True)
-        if type(value) is not int and name not in ("job", "machine")
+        if type(value) is not int and name not in NAME_COLUMNS
     }
     return task._replace(**numbers) if numbers else task
 
@@ -95,12 +71,16 @@ class Schedule:
         """A row for each task, with the columns of schedule.csv. Decimal times become floats."""
         import pandas as pd
 
-        rows = [(*task[:5], *map(plain, task[5:]), task.configuration) for task in map(exact_task, self)]
-        return pd.DataFrame(rows, columns=[*Task._fields, "configuration"])[list(self.columns)]
+        rows = [
+            task._asdict() | {name: plain(getattr(task, name)) for name in ("setup_start", "start", "end")}
+            for task in map(exact_task, self)
+        ]
+        return pd.DataFrame(rows, columns=list(self.columns))
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        return (*Task._fields, *["configuration"] * any(task.configuration for task in self))
+        """Return the columns of its table, which has `configuration` only if a task has one."""
+        return Task._fields if any(task.configuration for task in self) else REQUIRED_COLUMNS
 
     @cached_property
     def makespan(self) -> Time:

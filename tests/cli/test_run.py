@@ -195,7 +195,7 @@ def test_a_notebook_gets_frames_figures_and_short_texts():
     case = problem("plant", "shifts")
     result = lsjsp.solve(case, "dispatch")
     frame = result.schedule.to_frame()
-    assert list(frame) == list(lsjsp.Task._fields) and frame["end"].max() == result.makespan
+    assert list(frame) == list(lsjsp.Task._fields[:-1]) and frame["end"].max() == result.makespan
     figure = lsjsp.gantt(result.schedule, case)
     assert sum(len(trace.x) for trace in figure.data if trace.type == "bar") == 2 * len(frame)
     assert "40 jobs" in repr(case) and f"makespan {result.makespan}" in repr(result.schedule)

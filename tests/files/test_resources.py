@@ -1,6 +1,5 @@
 """Setters, operators, tools, configurations and cycles: in documents, in workbooks, and in what a plan shows."""
 
-import pickle
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
@@ -201,12 +200,10 @@ def test_what_an_operation_needs_must_be_there(step, others, words):
         shop(step, **others)
 
 
-def test_a_task_stays_eight_columns_whatever_its_configuration():
+def test_a_table_of_tasks_has_the_column_configuration_only_if_a_task_has_one():
     plain = Task("J", 1, 1, "M", 2, 0, 1, 3)
-    configured = Task(*plain, configuration="mill")
-    assert len(configured) == 8 and configured != plain == ("J", 1, 1, "M", 2, 0, 1, 3)
-    for copy in (pickle.loads(pickle.dumps(configured)), configured._replace(end=Decimal(3)), Task(*plain, "mill")):
-        assert copy == configured and copy.configuration == "mill"
+    configured = plain._replace(configuration="mill")
+    assert (plain, configured) == (("J", 1, 1, "M", 2, 0, 1, 3, None), ("J", 1, 1, "M", 2, 0, 1, 3, "mill"))
     assert (
         list(lsjsp.Schedule([configured]).to_frame())[-1] == "configuration" not in lsjsp.Schedule([plain]).to_frame()
     )

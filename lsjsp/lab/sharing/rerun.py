@@ -1,6 +1,7 @@
 """Making a run again from its folder."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -83,9 +84,9 @@ def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:
     return False, " ".join([f"The schedule differs ({change}).", *_causes(stored, spec, outcome)])
 
 
-def _without_lot_numbers(schedule: Schedule) -> list[Task]:
+def _without_lot_numbers(schedule: Schedule) -> Counter[Task]:
     """A replanned run numbers its lots after its kept tasks, which are no part of the problem that is run again."""
-    return sorted(task._replace(lot=0) for task in schedule)
+    return Counter(task._replace(lot=0) for task in schedule)
 
 
 def _causes(stored: dict[str, Any], spec: RunSpec, outcome: Outcome) -> list[str]:
