@@ -2,12 +2,11 @@
 
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import SHIPPED, References, write
-from lsjsp.model.problem import format_of
 
 if __name__ == "__main__":
     for spec in load_suite(["experiment=references"], []).specs:
         reference = References(spec.references).get(spec.problem.fingerprint, spec.problem)
         if reference.value is None:
             raise SystemExit(f"{spec.problem_label} has no schedule yet; run `make references`")
-        write(SHIPPED / f"{spec.problem.fingerprint}.json", reference, spec.problem_label, format_of(spec.problem))
+        write(SHIPPED / f"{spec.problem.fingerprint}.json", reference, spec.problem_label)
         print(f"{spec.problem_label}: {reference.value}, bound {reference.bound}")

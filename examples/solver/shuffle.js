@@ -7,8 +7,13 @@ fs.readFileSync(0); // the input closes once the files are there
 const shop = JSON.parse(fs.readFileSync("instance.json"));
 const run = JSON.parse(fs.readFileSync("run.json"));
 const deadline = Date.now() + 1000 * run.seconds;
-if (shop.format_version > 1 || run.format_version > 1) {
-  console.error("this example knows the rules of format version 1 only");
+const hasOnly = (entry, keys) => Object.keys(entry).every((key) => keys.split(" ").includes(key));
+const isPlainStep = (step) => hasOnly(step, "machine unit_time setup");
+const isPlainJob = (job) => hasOnly(job, "name demand max_lots operations step_numbers step_names") && job.operations.every(isPlainStep);
+const isPlainShop = hasOnly(shop, "format_version name machines jobs shift_length changeovers") && shop.jobs.every(isPlainJob);
+const hasPlainRules = run.intermingling && run.idling && run.setups === "every_lot" && !run.fixed_lots;
+if (!isPlainShop || !hasPlainRules || !hasOnly(run.weights, "makespan")) {
+  console.error("this example knows only the makespan of a plain shop, with shifts and changeovers");
   process.exit(1);
 }
 

@@ -202,14 +202,6 @@ def _numbers(values: Any) -> Any:
     return values
 
 
-def newer_data(instance: Instance) -> dict[str, int]:
-    """The keys that an instance uses beyond the first format's, each with its version."""
-    steps = [step for job in instance.jobs for step in job.operations]
-    options = [option for step in steps for option in step.options]
-    used = {key for entry in (instance, *instance.jobs, *steps, *options) for key in _given(entry, 0)}
-    return {key: version for key, version in _SINCE.items() if key in used and version > 1}
-
-
 def _given(entry: Any, always: int) -> dict[str, Any]:
     """The first fields of a dataclass, and those of the others that differ from their defaults."""
     return {
@@ -220,7 +212,7 @@ def _given(entry: Any, always: int) -> dict[str, Any]:
 
 
 def to_json(instance: Instance) -> str:
-    """With a line for each operation and for each row of a matrix, in the oldest format that holds it."""
+    """Return an instance as JSON, with a line for each operation and for each row of a matrix."""
 
     def dump(value: object) -> str:
         return json.dumps(value, ensure_ascii=False, default=plain)
@@ -251,7 +243,7 @@ def to_json(instance: Instance) -> str:
         f"{block(list(map(row_of, table.matrix)), 3)}]}}"
         for machine, table in instance.changeovers.items()
     ]
-    head: dict[str, object] = {"format_version": max([1, *newer_data(instance).values()]), "name": instance.name}
+    head: dict[str, object] = {"format_version": FORMAT_VERSION, "name": instance.name}
     head |= {"start": instance.start and instance.start.isoformat(), "time_unit": instance.time_unit}
     head |= {"shift_length": instance.shift_length}
     lines = [f'"{key}": {dump(value)}' for key, value in head.items() if value is not None]

@@ -12,7 +12,7 @@ from lsjsp.model.defaults import AUTO, default_objective, default_variant, defau
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.fingerprint import fingerprint
 from lsjsp.model.infeasibility import why_infeasible
-from lsjsp.model.instance import Instance, is_at_work, visitors
+from lsjsp.model.instance import Instance, visitors
 from lsjsp.model.objective import DECIDING, MAKESPAN, Measures, Objective, as_objective, measures_of, require_data
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import SETUPS, Rules, Ticks
@@ -163,17 +163,3 @@ def objective_in(values: Mapping[str, Any]) -> Objective:
     """Return the objective that `rules_of` described. The first format knew only the makespan."""
     front = {"measures": values.get("front", ())} | {name: values[name] for name in DECIDING if name in values}
     return Objective(**values["weights"], **front) if "weights" in values else MAKESPAN
-
-
-def format_of(problem: Problem) -> int:
-    """The oldest version of a stored format that can describe it."""
-    instance = problem.instance
-    if problem.fixed_lots:
-        return 6
-    if is_at_work(instance) or (problem.seqdep and problem.setups != SETUPS[0]):
-        return 5
-    needs = instance.resources or instance.reconfigurations or "cycles" in ticks_of(problem).extensions
-    flows = ticks_of(problem).linked or problem.lots == "variable" or not problem.idling
-    if needs or flows or problem.objective.decide:
-        return 4
-    return 3 if problem.objective.measures else 2 if ticks_of(problem).extensions else 1

@@ -131,7 +131,7 @@ def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
         in space.call(f"run {shop} {goals} hydra.run.dir=a").out
     )
     result = space.result("a")
-    assert (result["format_version"], result["decide"], result["measures"]["energy"]) == (4, "goals", energy)
+    assert (result["decide"], result["measures"]["energy"]) == ("goals", energy)
     assert "is the same" in space.call("rerun a").out
     assert "A decision is ranked by its whole front" in space.call("report").out
     space.call("pack decided.zip")

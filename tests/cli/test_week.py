@@ -58,7 +58,7 @@ def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monke
     out = week.call(f"run {SHOP} initial=monday {TUESDAY} freeze=2h budget.evaluations=40000 hydra.run.dir=tuesday").out
     kept, result = lsjsp.read_schedule("tuesday/kept.csv"), week.result("tuesday")
     assert set(kept) == {task for task in week.plan if task.setup_start < NOW + 120}
-    assert result["objective"] < week.result("monday")["objective"] and result["format_version"] == 5
+    assert result["objective"] < week.result("monday")["objective"]
     assert f"{result['changed_tasks']} of {len(week.plan.tasks) - len(kept.tasks)} tasks changed" in out
     assert " sooner" in out and "What changed:" in out
     for line in (f"{SHOP} initial=monday {TUESDAY} freeze=2h", SHOP.replace("shop.xlsx", "tuesday/instance.json")):

@@ -1,6 +1,5 @@
 """Predecessors and bills of material: in documents, in workbooks, and on the work lists."""
 
-import json
 
 import openpyxl
 import pytest
@@ -162,9 +161,6 @@ def test_links_survive_being_written(tmp_path, ending):
         write_instance(case.instance, file := tmp_path / f"shop.{ending}")
         again = read_instance(file, strict=True, accept="calendars")
         assert again.jobs == case.instance.jobs, seed
-        if ending == "json":
-            linked = any(job.after or job.needs for job in again.jobs)
-            assert json.loads(file.read_text())["format_version"] == 2 + linked
 
 
 def job(name, demand=4, **links):

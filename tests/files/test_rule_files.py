@@ -29,16 +29,16 @@ def test_a_document_survives_json_and_yaml(tmp_path, name):
     instance = read_instance(SHOPS / f"{name}.json").override(start="2027-01-04 06:00", time_unit="hours")
     lsjsp.write_instance(instance, tmp_path / "copy.json")
     document = json.loads((tmp_path / "copy.json").read_text())
-    assert document["format_version"] == 2 and read_instance(tmp_path / "copy.json") == instance
+    assert document["format_version"] == 3 and read_instance(tmp_path / "copy.json") == instance
     assert read(tmp_path, "copy.yaml", yaml.safe_dump(document)) == instance
 
 
 def test_version_1_keeps_its_meaning(tmp_path, caplog):
     lsjsp.write_instance(lsjsp.builtin_instance("small"), tmp_path / "old.json")
-    document = json.loads((tmp_path / "old.json").read_text())
+    document = json.loads((tmp_path / "old.json").read_text()) | {"format_version": 1}
     document["jobs"][0]["release"] = 500
     assert read(tmp_path, "old.json", document) == lsjsp.builtin_instance("small")
-    assert document["format_version"] == 1 and "Set format_version to 2" in caplog.text
+    assert "Set format_version to 2" in caplog.text
     unused = [
         lsjsp.Job(j.name, j.demand, j.max_lots, j.operations, due=7, weight=3)
         for j in lsjsp.builtin_instance("small").jobs
@@ -128,12 +128,7 @@ def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
     problem += " objective.makespan=2 objective.setup_time=1 objective.lots=15"
     proof = space.solve(f"{problem} solver=milp")
     measures, metrics = proof["measures"], space.runs()[0].data.metrics
-    assert (proof["objective"], proof["lower_bound"], proof["status"], proof["format_version"]) == (
-        316,
-        316,
-        "optimal",
-        2,
-    )
+    assert (proof["objective"], proof["lower_bound"], proof["status"]) == (316, 316, "optimal")
     assert measures["tardiness"] + 2 * proof["makespan"] + measures["setup_time"] + 15 * measures["lots"] == 316
     assert len(measures) == 6 and metrics.items() >= (measures | {"objective": 316}).items()
     assert "objective 316" in space.call(f"check out/schedule.csv {problem}").out

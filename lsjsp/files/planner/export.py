@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.documents import newer_data
 from lsjsp.files.headers import DAY
 from lsjsp.files.planner.hours import FOR_EVER
-from lsjsp.files.planner.machine_lists import joined_in, listed_in
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.files.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
@@ -31,53 +29,48 @@ _TIMES = ("unit_time", "setup", "transfer", "shift_length", "release", "due", "f
 
 
 def write_shop(instance: Instance, path: Path) -> None:
-    """What the first format holds keeps its one table of operations."""
+    """Write an instance as a workbook, with a sheet for each table that has any rows."""
     if is_at_work(instance):
         raise InputError(f"{path}: a workbook cannot hold all of a shop that is at work; write .json")
-    steps = [
-        ({"job": job.name, "demand": job.demand, "max_lots": job.max_lots}, {"step": number}, step, option)
-        for job in instance.jobs
-        for number, step in enumerate(job.operations, 1)
-        for option in step.options
-    ]
-    routings = [
-        own
-        | number
-        | {"machine": o.machine, "unit_time": o.unit_time, "setup": o.setup, "transfer": step.transfer}
-        | _needs(o)
-        for own, number, step, o in steps
-    ]
-    tables: dict[str, list[_Record]] = {}
-    if newer := newer_data(instance):
-        tables["orders"] = _orders(instance)
-        tables["routings"] = [row | {"demand": None, "max_lots": None} for row in routings]
-        tables["bill of material"] = [
+    settings = {"start": instance.start, "time_unit": instance.time_unit, "shift_length": instance.shift_length}
+    tables: dict[str, list[_Record]] = {
+        "orders": _orders(instance),
+        "routings": list(_routings(instance)),
+        "bill of material": [
             {"parent": job.name, "needs": name, "quantity_per": each}
             for job in instance.jobs
             for name, each in job.needs.items()
-        ]
-        tables["people and tools"] = [{"person or tool": name, "count": n} for name, n in instance.resources.items()]
-        tables["reconfigurations"] = [
+        ],
+        "people and tools": [{"person or tool": name, "count": count} for name, count in instance.resources.items()],
+        "reconfigurations": [
             {"machine": machine, "from": source, "to": target, "setup": time}
-            for machine, own in instance.reconfigurations.items()
-            for source, row in own.times.items()
+            for machine, changes in instance.reconfigurations.items()
+            for source, row in changes.times.items()
             for target, time in row.items()
-        ]
-        tables["calendar"] = list(_calendars(instance))
-    else:
-        tables["operations"] = [routings[0] | {"shift_length": instance.shift_length}, *routings[1:]]
-    tables["changeovers"] = list(_changeovers(instance))
-    twins = len({machine.casefold() for machine in instance.machines}) < len(instance.machines)
-    if newer or twins or any(len(listed_in(own) + joined_in(own)) > 2 for own in instance.machines):
-        tables["machines"] = [
-            {"machine": m, "configuration": (own := instance.reconfigurations.get(m)) and own.initial}
-            | (vars(instance.power[m]) if m in instance.power else {})
-            for m in instance.machines
-        ]
-    values = {"start": instance.start, "time_unit": instance.time_unit, "shift_length": instance.shift_length}
-    tables["settings"] = [{"setting": key, "value": value} for key, value in values.items() if newer and value]
+        ],
+        "calendar": list(_calendars(instance)),
+        "changeovers": list(_changeovers(instance)),
+        "machines": list(_machines(instance)),
+        "settings": [{"setting": key, "value": value} for key, value in settings.items() if value],
+    }
     limits.within(sum(map(len, tables.values())), limits.WORKBOOK_TAGS // 16, "rows for a workbook", "write .json")
     write_workbook(path, [_sheet(name, rows, instance.time_unit) for name, rows in tables.items() if rows])
+
+
+def _routings(instance: Instance) -> Iterator[_Record]:
+    for job in instance.jobs:
+        for number, step in enumerate(job.operations, 1):
+            for option in step.options:
+                place = {"job": job.name, "step": number, "machine": option.machine}
+                times = {"unit_time": option.unit_time, "setup": option.setup, "transfer": step.transfer}
+                yield place | times | _needs(option)
+
+
+def _machines(instance: Instance) -> Iterator[_Record]:
+    for machine in instance.machines:
+        changes = instance.reconfigurations.get(machine)
+        power = vars(instance.power[machine]) if machine in instance.power else {}
+        yield {"machine": machine, "configuration": changes.initial if changes else None} | power
 
 
 def _needs(option: Operation) -> _Record:

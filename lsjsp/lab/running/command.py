@@ -14,12 +14,12 @@ from typing import Any
 
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import write_instance
-from lsjsp.files.results import INSTANCE, SCHEDULE
+from lsjsp.files.results import FORMAT_VERSION, INSTANCE, SCHEDULE
 from lsjsp.lab.plan.plugins import SolverSpec
 from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.lab.running.outputs import Outputs
 from lsjsp.model.errors import InvalidResultError
-from lsjsp.model.problem import Problem, format_of, rules_of
+from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.result import Result, as_metrics
 from lsjsp.model.values import as_count, exact, plain
 from lsjsp.solvers.core.running.front_trace import new_trace
@@ -86,7 +86,7 @@ class Command:
 
         def hand_over() -> Trace:
             write_instance(problem.instance, folder / INSTANCE)
-            document = {"format_version": format_of(problem)} | terms | {"settings": dict(spec.settings)}
+            document = {"format_version": FORMAT_VERSION} | terms | {"settings": dict(spec.settings)}
             write_atomically(folder / _TERMS, json.dumps(document, indent=1, default=plain))
             return new_trace(problem, progress, trusted=False)
 

@@ -31,7 +31,7 @@ from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import format_of, rules_of, ticks_of
+from lsjsp.model.problem import rules_of, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.review import Review
 from lsjsp.plots.colours import solver_colours
@@ -212,7 +212,7 @@ def _write(spec: RunSpec, outcome: Outcome, folder: Path, small: bool) -> None:
         if small:
             write_atomically(folder / results.SMALL_GANTT, small_gantt(spec.name, spec.problem, result.schedule))
     values = {
-        "format_version": format_of(spec.problem),
+        "format_version": results.FORMAT_VERSION,
         "name": spec.name,
         "status": result.status,
         "makespan": result.makespan,

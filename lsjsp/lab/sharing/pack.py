@@ -27,7 +27,6 @@ from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.relocation import ARTIFACTS
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.problem import format_of
 from lsjsp.version import VERSION
 
 _DATABASE = "mlflow.db"
@@ -100,7 +99,7 @@ class _Pack:
             known = references.References(self._known, mending=False).get(problem.fingerprint, problem)
             known = replace(known, **Scrubber({})({"value_by": known.value_by, "bound_by": known.bound_by}))
             if known.schedule:
-                references.write(file, known, record.tags["problem"], format_of(problem))
+                references.write(file, known, record.tags["problem"])
         return key
 
     def _source(self, record: Record, files: dict[str, Path], scrubbed: Scrubber) -> str | None:

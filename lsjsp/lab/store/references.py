@@ -15,7 +15,7 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.holds import option_of
-from lsjsp.model.problem import Problem, format_of, ticks_of
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
@@ -171,7 +171,7 @@ class References:
 
     def _write(self, problem: Problem, reference: Reference) -> None:
         title = f"{problem.instance.name} {problem.variant}"
-        write(self.folder / f"{problem.fingerprint}.json", reference, title, format_of(problem))
+        write(self.folder / f"{problem.fingerprint}.json", reference, title)
 
 
 def checked(reference: Reference, problem: Problem) -> Reference:
@@ -224,9 +224,8 @@ def _key(name: str, version: int) -> str:
     return name.replace("value", "makespan") if version == 1 else name
 
 
-def write(file: Path, reference: Reference, title: str, version: int) -> None:
-    document = {"format_version": min(version, FORMAT_VERSION), "problem": title}
-    document |= {_key(name, version): value for name, value in vars(reference).items()}
+def write(file: Path, reference: Reference, title: str) -> None:
+    document = {"format_version": FORMAT_VERSION, "problem": title} | vars(reference)
     write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
 
 

@@ -260,3 +260,5 @@ def test_the_example_command(space, variant):
     shop = f"instance=file {shlex.quote(f'instance.path={EXAMPLES}/shop.xlsx')} variant={variant}"
     result = space.solve(f"--config-dir {shlex.quote(str(EXAMPLES))} solver=shuffle solver.tries=300 {shop}")
     assert (result["status"], result["evaluations"]) == ("feasible", 300) and result["startup_seconds"] > 0
+    refusal = space.call(f"run --config-dir {shlex.quote(str(EXAMPLES))} solver=shuffle {shop} objective=lots", 1)
+    assert "knows only the makespan" in refusal.err
