@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lsjsp.files.account import Account
 from lsjsp.files.cells import Sheet
@@ -77,7 +77,7 @@ def read_tasks(path: Path, options: Options, account: Account) -> TaskFile:
 
 
 def _tasks(table: Table) -> Iterator[tuple[Row, Task]]:
-    def cell(row: Row, column: str) -> object:
+    def cell(row: Row, column: str) -> Any:
         if column not in (*row.cells, *REQUIRED_COLUMNS):
             return None
         if column in NAME_COLUMNS:

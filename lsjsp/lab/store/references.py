@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from filelock import BaseFileLock, FileLock
 
@@ -102,9 +103,13 @@ class Reference:
     def schedule_for(self, problem: Problem) -> Schedule:
         jobs = problem.instance.jobs
         tasks = []
-        for j, lot, step, *rest in self.schedule or ():
-            option = jobs[int(j)].operations[int(step) - 1].options[int(sum(rest[4:]))]
-            tasks.append(Task(jobs[int(j)].name, lot, step, option.machine, *rest[:4], option.configuration))
+        rows: list[list[Any]] = self.schedule or []
+        for number, lot, step, quantity, setup_start, start, end, *chosen in rows:
+            job = jobs[int(number)]
+            option = job.operations[int(step) - 1].options[int(chosen[0]) if chosen else 0]
+            tasks.append(
+                Task(job.name, lot, step, option.machine, quantity, setup_start, start, end, option.configuration)
+            )
         return Schedule(tasks)
 
 

@@ -35,7 +35,8 @@ class Timing:
         if moments[2] >= FAR:
             return None
         times = (tidy(Decimal(moment) / _GRID) for moment in moments)
-        return task._replace(**dict(zip(("setup_start", "start", "end"), times, strict=True)))
+        setup_start, start, end = times
+        return task._replace(setup_start=setup_start, start=start, end=end)
 
     def _windows_of(self, machine: str) -> Windows:
         instance, shifts = self._problem.instance, self._problem.shifts
