@@ -1,6 +1,5 @@
 """Predecessors and bills of material: in documents, in workbooks, and on the work lists."""
 
-
 import openpyxl
 import pytest
 from flow_shops import flow_problem

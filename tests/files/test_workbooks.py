@@ -409,6 +409,7 @@ def test_export_writes_every_rule_back(tmp_path):
     route = [Alternatives([Operation("a, b", 1), Operation("Total", 2), Operation("all", 3)], 4)]
     odd = Job("start", 3, 1, route, part="=1+1", due=Decimal("0.001"))
     shops.append(lsjsp.Instance("odd", ["a, b", "Total", "all"], [odd], calendars={"all": Calendar([(5, None)])}))
+    shops.append(lsjsp.Instance("sums", ["M"], [Job(name, 3, 1, [Operation("M", 1)]) for name in ("A", "Total")]))
     for i, instance in enumerate(shops):
         instance = instance.override(start="2027-01-06 07:30", time_unit="minutes") if i % 2 else instance
         lsjsp.write_instance(instance, tmp_path / "copy.xlsx")

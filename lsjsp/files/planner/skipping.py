@@ -1,6 +1,7 @@
 """The rows of a table that are no data: totals and footnotes."""
 
 from collections import Counter
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
@@ -28,7 +29,14 @@ _SUBJECTS = {
 }
 
 
-def skip_totals_and_notes(table: Table, account: Account) -> None:
+def routed_names(routings: Iterable[Table]) -> set[Cell]:
+    """Return the names of the jobs and parts that have a numbered step."""
+    steps = (row for table in routings for row in table.rows if is_number(row.cells.get("step", "")))
+    return {row.cells[column] for row in steps for column in NAMING if column in row.cells}
+
+
+def skip_totals_and_notes(table: Table, routed: Container[Cell], account: Account) -> None:
+    """Take them out of the table. A row about one of the `routed` names is no total, even if that name is Total."""
     subjects, summed = _SUBJECTS[table.layout.name]
     last = max((row.number for row in table.rows if _has_values(row)), default=table.rows[-1].number)
     kept, sums, previous, apart = list[Row](), Counter[str](), 0, False
@@ -39,7 +47,7 @@ def skip_totals_and_notes(table: Table, account: Account) -> None:
         adds_up = value > 0 and any(abs(value - total) < 0.006 for total in sums.values())
         if below and _heads(row, below):
             kept.append(replace(row, cells=dict([next(iter(row.cells.items()))])) if _is_merged(row) else row)
-        elif _is_total(row, subject, adds_up):
+        elif subject not in routed and _is_total(row, subject, adds_up):
             account.note(f"skipped in {table.sheet.label} the totals in rows ", row.number)
             sums["since"] = 0
         elif _is_note(row, subject, apart):

@@ -28,7 +28,7 @@ from lsjsp.files.planner.layouts import (
 from lsjsp.files.planner.open_or_closed import settle_ticks
 from lsjsp.files.planner.priorities import weigh_priorities
 from lsjsp.files.planner.shares import settle_shares
-from lsjsp.files.planner.skipping import skip_totals_and_notes
+from lsjsp.files.planner.skipping import routed_names, skip_totals_and_notes
 from lsjsp.files.planner.states import FLAGS, settle_flags, without_struck
 from lsjsp.files.tables import Column, Layout, Options, Row, Table, read_sheets, read_table, same_words
 from lsjsp.files.vocabulary import contains, mentions, says
@@ -97,11 +97,12 @@ class TableFinder:
                 raise InputError(f"instance.{key}: nothing is called {show(name)}; {suggest(name, sorted(seen))}")
 
     def _keep(self, tables: list[Table]) -> None:
+        routed = routed_names(table for table in (*self.tables, *tables) if table.layout is ROUTINGS)
         for table in (table for table in tables if table.rows and table.rows[0].line):
             without_struck(table, self.account)
             if table.layout is CALENDARS:
                 spread_out(table, self.options)
-            skip_totals_and_notes(table, self.account)
+            skip_totals_and_notes(table, routed, self.account)
             resolve_ambiguous(table, self.options, self.account)
             table.find_mark(self.options)
             attach_units(table, self.options, self.account)

@@ -85,7 +85,7 @@ def test_a_checked_schedule_evicts_a_false_bound(space):
     warning = space.call(f"run {NEW} budget.evaluations=20000 pages=false hydra.run.dir=out").err
     assert f"the bound {first['makespan']} (by milp, seed 0) is false" in warning
     stored, better = json.loads(file.read_text()), space.result("out")
-    assert (stored["bound"], stored["makespan"]) == (first["lower_bound"], better["makespan"])
+    assert (stored["bound"], stored["value"]) == (first["lower_bound"], better["makespan"])
     assert not better["reference_proven"] and "false" not in space.call(f"run {NEW} solver=dispatch pages=false").err
 
     assert "is false" in space.call("report").out
@@ -112,7 +112,7 @@ def test_gaps_do_not_depend_on_the_order_of_the_runs(space):
 def test_a_tampered_schedule_is_not_believed(space):
     first = space.solve(f"{NEW} solver=dispatch")
     (file,) = (space.path / "outputs/references").glob("*.json")
-    file.write_text(json.dumps(json.loads(file.read_text()) | {"makespan": first["lower_bound"]}))
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"value": first["lower_bound"]}))
     assert space.solve(f"{NEW} solver=dispatch")["gap_against"] == "lower_bound"
     assert file.with_suffix(".damaged").exists()
 
@@ -123,9 +123,9 @@ def test_a_mistyped_reference_counts_with_its_schedule_and_harms_no_report(space
     (file,) = (space.path / "outputs/references").glob("*.json")
     sound = json.loads(file.read_text())
     for typo in (best // 10, best * 10, "12x"):
-        file.write_text(json.dumps(sound | {"makespan": typo}))
+        file.write_text(json.dumps(sound | {"value": typo}))
         assert lsjsp.load_runs()["gap_percent"][0] == gap and json.loads(file.read_text()) == sound
-    file.write_text(json.dumps(sound | {"makespan": best - 1, "schedule": None}))
+    file.write_text(json.dumps(sound | {"value": best - 1, "schedule": None}))
     assert lsjsp.load_runs()["gap_percent"][0] == gap
 
 
