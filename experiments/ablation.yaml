@@ -36,7 +36,6 @@ parts:
     solvers:
       ga: ""
       no evening: solver.search.evening=0
-      no cooler packing: solver.search.focus_cooling=0
   - division: relaxed starts
     overrides: budget.seconds=8
     seeds: 1
@@ -53,7 +52,6 @@ parts:
       ga: ""
       no tabu: solver.search.tabu=false
       no annealing: solver.search.annealing=false
-      no opening tabu: solver.search.ordering_share=0
   - division: changeovers
     seeds: 1
     problems:

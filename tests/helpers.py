@@ -116,7 +116,7 @@ class Workspace:
         self.path, self._capsys, self._processes = path, capsys, []
 
     def call(self, line, code=0):
-        """In this process, which spares the imports."""
+        """Run a command in this process, which spares the imports. `code` may be a tuple of exit statuses."""
         from lsjsp.cli.main import main
 
         handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
@@ -127,7 +127,7 @@ class Workspace:
             logging.getLogger("lsjsp").handlers, logging.getLogger("lsjsp").propagate = [], True
             for number, handler in handlers.items():
                 signal.signal(number, handler)
-        assert done.code == code, done
+        assert done.code in (code if isinstance(code, tuple) else [code]), done
         assert "Traceback" not in done.err
         return done
 

@@ -17,7 +17,7 @@ from lsjsp.files.python import beside
 from lsjsp.files.readings import LISTS, as_list
 from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, flattened, one_line
 from lsjsp.lab.plan.overrides import key_of, literal, parse
-from lsjsp.lab.plan.shell import native
+from lsjsp.lab.plan.shell import native, words
 from lsjsp.model.defaults import AUTO
 from lsjsp.model.errors import at
 from lsjsp.model.objective import Objective
@@ -80,6 +80,13 @@ def inherited(composer: Composer, overrides: Sequence[str]) -> tuple[Path | None
     set_in_a_config = {name for name, default in RULES.items() if config.variant.get(name, default) != default}
     taken += rule_overrides({name: value for name, value in stored.items() if name not in set_in_a_config})
     return folder, [override for override in taken if key_of(override) not in given or _adds_up(override, given)]
+
+
+def stored_command(overrides: Sequence[str]) -> list[str]:
+    """Return the words of the command that a run stored, if these overrides give its instance.json as the shop."""
+    paths = [parse(override).value() for override in overrides if key_of(override) == "instance.path"]
+    folder = _run_with_instance(str(paths[-1])) if paths else None
+    return words(str(results.read_result(folder).get("command", ""))) if folder else []
 
 
 def _run_with_instance(path: str) -> Path | None:

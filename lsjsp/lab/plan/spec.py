@@ -13,6 +13,7 @@ from lsjsp.lab.plan.config import FILE_KEYS, Composer, RunConfig, Settings, flat
 from lsjsp.lab.plan.implied import given_keys, inherited, open_groups
 from lsjsp.lab.plan.overrides import expand, key_of, masked, parse
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.removed import chosen_removed_keys, is_built_in, without_removed_overrides, without_removed_settings
 from lsjsp.lab.plan.replanning import replan_of, require_together
 from lsjsp.lab.plan.shell import native, near
 from lsjsp.lab.plan.sources import OBJECTIVES, REPLACED, Source, instance_values, load_source, source_key
@@ -160,6 +161,7 @@ class Planner:
     def completed(self, overrides: Sequence[str]) -> Completed:
         """Return the settings, with what an earlier run and the data imply where the overrides leave it open."""
         overrides = [override for override in overrides if override not in (f"variant={AUTO}", f"objective={AUTO}")]
+        overrides = without_removed_overrides(self.composer, overrides)
         earlier, taken = inherited(self.composer, overrides)
         if earlier and taken:
             self._say(f"Note: as in the run {near(earlier)}: {' '.join(map(masked, taken))}")
@@ -218,6 +220,15 @@ class Planner:
             self._replans[key] = replan_of(config, self._whole_problem(config), reports, self._say)
         return self._replans[key]
 
+    def _solver(self, settings: Settings) -> SolverSpec:
+        """Return the solver, without the removed keys that a saved config such as a study's winner may hold."""
+        solver = settings.config.solver
+        if is_built_in(solver):
+            for key in chosen_removed_keys(solver):
+                self._say(f"Note: {key} was removed, so its value in the solver's config is not used.")
+            solver = without_removed_settings(solver)
+        return SolverSpec.from_config(solver, self.composer.folders, settings.config.timeout, _secrets(settings))
+
     def _build(self, settings: Settings, overrides: Sequence[str], from_data: Sequence[str]) -> RunSpec:
         config = settings.config
         as_count(config.array_size, "array_size")
@@ -226,7 +237,7 @@ class Planner:
         problem = self.problem(config)
         if min(config.timeout.startup, config.timeout.run) <= 0:
             raise InputError("timeout.startup and timeout.run must be more than 0")
-        solver = SolverSpec.from_config(config.solver, self.composer.folders, config.timeout, _secrets(settings))
+        solver = self._solver(settings)
         built = None if solver.outside else solver.build()
         require_together(config)
         replan = self._replan(config) if config.initial or config.now is not None else None
@@ -269,10 +280,9 @@ def _secrets(settings: Settings) -> Secrets:
     The other keys, and the numbers of a built-in solver, say what a result means, so they are recorded as they are.
     """
     config = settings.config
-    is_built_in = not config.solver.keys() & {"_target_", "_command_"}
     values = {f"instance.{key}": getattr(config.instance, key) for key in FILE_KEYS} | {"initial": config.initial}
     for key, value in flattened(config.solver, "solver.").items():
-        if not (is_built_in and isinstance(value, int | float)) and key != "solver.name":
+        if not (is_built_in(config.solver) and isinstance(value, int | float)) and key != "solver.name":
             values[key] = value
     written = flattened(settings.written)
     return Secrets.of(values, {key: written[key] for key in values if key in written})

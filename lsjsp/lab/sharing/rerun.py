@@ -36,6 +36,7 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     overrides = [override for override in overrides if _is_repeatable(override, bool(stored.get(MERGED)))]
     if "objective" not in map(key_of, overrides):  # release 0.2 left the makespan unsaid
         overrides.insert(0, "objective=makespan")
+    # Given this path, the planner finds the stored command, and drops those of its keys that were removed since.
     overrides += ["instance=file", f"instance.path={quoted(str(folder / results.INSTANCE))}"]
     overrides += [f"initial={quoted(str(folder / results.INITIAL))}"] * ("initial" in map(key_of, command))
     places = [folder / word for before, word in pairwise(command) if before == "--config-dir"]

@@ -1,6 +1,5 @@
 """Where a study lives, and how it survives a kill."""
 
-import json
 import uuid
 import warnings
 import zlib
@@ -20,7 +19,8 @@ from lsjsp.lab.running.processes import Process
 from lsjsp.lab.store.address import redacted
 from lsjsp.lab.store.connection import diagnosis
 from lsjsp.lab.store.provenance import code_version
-from lsjsp.lab.tuning.terms import HELD_OUT, Plan
+from lsjsp.lab.tuning.identity import changed_terms
+from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 
 FORMAT_VERSION = 1
@@ -44,14 +44,7 @@ def open_study(plan: Plan, **options: Any) -> optuna.Study:
         stored = study.user_attrs
     if stored["format_version"] > FORMAT_VERSION:
         raise InputError(f"the study {plan.config.name} was made by a newer lsjsp; upgrade")
-    now = json.loads(json.dumps(plan.identity))
-    if set(stored["identity"].get(HELD_OUT, ())) <= set(now[HELD_OUT]):  # no trial has seen them, so more do no harm
-        del now[HELD_OUT]
-    begun = {"seconds": None} | stored["identity"]
-    real = json.loads(json.dumps({f"solver.{key}": value for key, value in plan.solver.real_config.items()}))
-    changed = [key for key, value in now.items() if begun.get(key, value) != value]
-    # Release 0.2 stored a solver's secrets as they are.
-    changed = [key for key in changed if key not in real or begun[key] != real[key]]
+    changed = changed_terms(plan, stored["identity"])
     if changed:
         raise InputError(
             f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "

@@ -14,6 +14,7 @@ from lsjsp.lab.plan.config import Composer, TrackingConfig, flattened, nested, t
 from lsjsp.lab.plan.functions import OPERATORS, in_slots
 from lsjsp.lab.plan.overrides import expand, key_of, parse, take
 from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.removed import refuse_if_removed
 from lsjsp.lab.plan.shell import words
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.lab.running.runner import vet
@@ -26,6 +27,7 @@ from lsjsp.solvers.protocol import Budget
 
 SCORES = ("gap", "primal_integral")
 HELD_OUT = "held-out problems"
+SPACE = "search space"
 
 
 @dataclass
@@ -119,9 +121,7 @@ class Plan:
         """What must not change while a study runs, or its scores could not be compared."""
         config = self.config
         return {
-            "search space": {
-                key: {k: v for k, v in asdict(r).items() if v is not None} for key, r in config.space.items()
-            },
+            SPACE: {key: {k: v for k, v in asdict(r).items() if v is not None} for key, r in config.space.items()},
             "training problems": [spec.problem.fingerprint for spec in self.train],
             **{f"solver.{key}": value for key, value in self.solver.recorded.items()},
             HELD_OUT: [spec.problem.fingerprint for spec in self.test],
@@ -251,6 +251,7 @@ def _space(ranges: dict[str, Range], solver: SolverSpec) -> tuple[dict[str, Base
                 fix = f"check its name, or give its default in the study's solver, as solver.{key}=..."
                 raise InputError(f"no such setting with a plain default was found; {fix}")
             if key not in settings:
+                refuse_if_removed(f"solver.{key}")
                 raise InputError(f"solver {solver.name} has no such setting; {suggest(key, settings)}")
             given.choices = given.choices and [_as_choice(solver, key, _scalar(own)) for own in given.choices]
             space[key] = _distribution(given, default := _as_choice(solver, key, settings[key]))

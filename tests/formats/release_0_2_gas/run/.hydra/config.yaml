@@ -1,0 +1,118 @@
+instance:
+  demand: null
+  max_lots: null
+  shift_length: null
+  min_lot_size: null
+  max_lot_size: null
+  lot_multiple: null
+  setters: null
+  operators: null
+  start: null
+  time_unit: null
+  kind: random
+  jobs: 3
+  machines: 3
+  seed: 0
+  options: 1
+  transfer: 0
+  dated: false
+  assemblies: 0
+  configurations: 1
+  cycles: 1
+variant:
+  overtaking: false
+  lots: consistent
+  intermingling: true
+  idling: true
+  detached: false
+  setups: every_lot
+  name: shifts
+objective:
+  makespan: 1
+  tardiness: 0
+  flow_time: 0
+  setup_time: 0
+  lots: 0
+  energy: 0
+initial: null
+now: null
+freeze: null
+change_cost: null
+seed: 0
+threads: 1
+budget:
+  seconds: null
+  evaluations: 500
+timeout:
+  startup: 60
+  run: 3600
+tracking:
+  uri: null
+  experiment: lsjsp
+references: outputs/references
+resume: false
+rerun: false
+pages: false
+solver:
+  search:
+    tabu: true
+    annealing: true
+    packing: true
+    justification: true
+    batching: true
+    splitting: true
+    priorities: true
+    effort: 2.0
+    tabu_effort: 0.15
+    pack_effort: 2.0
+    justify_effort: 7.0
+    bounding: 0.04
+    lot_worth: 0.0003
+    coarse_share: 0.98
+    follow: 0.5
+    fixed_count_share: 0.85
+    consistent_share: 0.85
+    coarse_heat: 0.7
+    tabu_share: 0.65
+    tabu_tenure: 4
+    ordering_share: 0.5
+    justify_share: 0.4
+    justify_heat: 1.0
+    justify_cold: 0.06
+    anneal_heat: 0.063
+    anneal_cold: 0.005
+    sum_heat: 0.32
+    resize_share: 0.3
+    insert_share: 0.1
+    revert_share: 0.25
+    focus_cooling: 0.5
+    pack_heat: 0.16
+    pack_cold: 0.02
+    pack_cooling: 0.5
+    transfer_share: 0.17
+    swap_share: 0.34
+    price_rise: 0.22
+    price_fall: 0.055
+    repricing: 6.0
+    screening: 2.0
+    squeeze_heat: 0.0012
+    squeeze_rise: 0.1
+    squeeze_fall: 0.005
+    sketch_share: 0.3
+    sketch_heat: 0.05
+    sketch_ambition: 0.15
+    evening: 1.0
+    extreme_share: 0.8
+    trade_heat: 0.03
+    closeness: 0.3
+    stranger_share: 0.5
+    slide_share: 0.15
+    exchange_share: 0.12
+    pack_toll: 7
+    lp_share: 0.02
+    squeeze_share: 0.3
+  name: ga
+  population_size: 6
+  crossover_rate: 0.6
+  mutation_rate: 0.2
+  diversification_threshold: 5

@@ -1,0 +1,62 @@
+name: ga
+search:
+  tabu: true
+  annealing: true
+  packing: true
+  justification: true
+  batching: true
+  splitting: true
+  priorities: true
+  effort: 2.0
+  tabu_effort: 0.15
+  pack_effort: 2.0
+  justify_effort: 7.0
+  bounding: 0.04
+  lot_worth: 0.0003
+  coarse_share: 0.98
+  follow: 0.7
+  fixed_count_share: 0.85
+  consistent_share: 0.85
+  coarse_heat: 0.7
+  tabu_share: 0.65
+  tabu_tenure: 4
+  ordering_share: 0.5
+  justify_share: 0.4
+  justify_heat: 1.0
+  justify_cold: 0.06
+  anneal_heat: 0.063
+  anneal_cold: 0.005
+  sum_heat: 0.32
+  resize_share: 0.3
+  insert_share: 0.1
+  revert_share: 0.25
+  focus_cooling: 0.5
+  pack_heat: 0.16
+  pack_cold: 0.02
+  pack_cooling: 0.5
+  transfer_share: 0.17
+  swap_share: 0.34
+  price_rise: 0.22
+  price_fall: 0.055
+  repricing: 6.0
+  screening: 2.0
+  squeeze_heat: 0.0012
+  squeeze_rise: 0.1
+  squeeze_fall: 0.005
+  sketch_share: 0.3
+  sketch_heat: 0.05
+  sketch_ambition: 0.15
+  evening: 1.0
+  extreme_share: 0.8
+  trade_heat: 0.03
+  closeness: 0.3
+  stranger_share: 0.5
+  slide_share: 0.15
+  exchange_share: 0.12
+  pack_toll: 0.5
+  lp_share: 0.02
+  squeeze_share: 0.3
+population_size: 6
+crossover_rate: 0.6
+mutation_rate: 0.2
+diversification_threshold: 5
