@@ -1,6 +1,7 @@
 """Making a run again from its folder."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -35,6 +36,7 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     overrides = [override for override in overrides if _is_repeatable(override, bool(stored.get(MERGED)))]
     if "objective" not in map(key_of, overrides):  # release 0.2 left the makespan unsaid
         overrides.insert(0, "objective=makespan")
+    # Given this path, the planner finds the stored command, and drops those of its keys that were removed since.
     overrides += ["instance=file", f"instance.path={quoted(str(folder / results.INSTANCE))}"]
     overrides += [f"initial={quoted(str(folder / results.INITIAL))}"] * ("initial" in map(key_of, command))
     places = [folder / word for before, word in pairwise(command) if before == "--config-dir"]
@@ -83,9 +85,9 @@ def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:
     return False, " ".join([f"The schedule differs ({change}).", *_causes(stored, spec, outcome)])
 
 
-def _without_lot_numbers(schedule: Schedule) -> list[Task]:
+def _without_lot_numbers(schedule: Schedule) -> Counter[Task]:
     """A replanned run numbers its lots after its kept tasks, which are no part of the problem that is run again."""
-    return sorted(task._replace(lot=0) for task in schedule)
+    return Counter(task._replace(lot=0) for task in schedule)
 
 
 def _causes(stored: dict[str, Any], spec: RunSpec, outcome: Outcome) -> list[str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from filelock import BaseFileLock, FileLock
 
@@ -15,7 +16,7 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.holds import option_of
-from lsjsp.model.problem import Problem, format_of, ticks_of
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
@@ -102,9 +103,13 @@ class Reference:
     def schedule_for(self, problem: Problem) -> Schedule:
         jobs = problem.instance.jobs
         tasks = []
-        for j, lot, step, *rest in self.schedule or ():
-            option = jobs[int(j)].operations[int(step) - 1].options[int(sum(rest[4:]))]
-            tasks.append(Task(jobs[int(j)].name, lot, step, option.machine, *rest[:4], option.configuration))
+        rows: list[list[Any]] = self.schedule or []
+        for number, lot, step, quantity, setup_start, start, end, *chosen in rows:
+            job = jobs[int(number)]
+            option = job.operations[int(step) - 1].options[int(chosen[0]) if chosen else 0]
+            tasks.append(
+                Task(job.name, lot, step, option.machine, quantity, setup_start, start, end, option.configuration)
+            )
         return Schedule(tasks)
 
 
@@ -171,7 +176,7 @@ class References:
 
     def _write(self, problem: Problem, reference: Reference) -> None:
         title = f"{problem.instance.name} {problem.variant}"
-        write(self.folder / f"{problem.fingerprint}.json", reference, title, format_of(problem))
+        write(self.folder / f"{problem.fingerprint}.json", reference, title)
 
 
 def checked(reference: Reference, problem: Problem) -> Reference:
@@ -224,9 +229,8 @@ def _key(name: str, version: int) -> str:
     return name.replace("value", "makespan") if version == 1 else name
 
 
-def write(file: Path, reference: Reference, title: str, version: int) -> None:
-    document = {"format_version": min(version, FORMAT_VERSION), "problem": title}
-    document |= {_key(name, version): value for name, value in vars(reference).items()}
+def write(file: Path, reference: Reference, title: str) -> None:
+    document = {"format_version": FORMAT_VERSION, "problem": title} | vars(reference)
     write_atomically(file, json.dumps(document, default=plain, separators=(",", ":")) + "\n")
 
 
