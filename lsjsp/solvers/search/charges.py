@@ -1,4 +1,8 @@
-"""What a plan costs the people who work to it, beside its objective: changed tasks, lots, and machines for a step."""
+"""What a plan costs the people who work to it, beside its objective: changed tasks, lots, and machines for a step.
+
+A batch is one step of one job on one machine. A task of an earlier plan is unchanged if some operation has its batch
+and its size, and follows the same batch on the machine. Operations of new jobs in between do not count.
+"""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -12,107 +16,147 @@ from lsjsp.solvers.core.decoding.decoder import Timetable
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
-# Of an earlier plan. `follows` is the batch before it on its machine, or -1. A `stamp` marks what has been counted.
-_TASK = record(quantity=INTEGER, follows=INTEGER, stamp=INTEGER)
-_EARLIER = record(option=INDEX, previous=INDEX)  # on its machine, new jobs aside
-_BATCH = record(stamp=INTEGER, first_task=INDEX, tasks=INDEX)
+_TASK = record(quantity=INTEGER, previous_batch=INTEGER, stamp=INTEGER)  # the previous batch is -1 if there is none
+_BATCH = record(stamp=INTEGER, first_task=INDEX, task_count=INDEX)
+_PLANNED_OPERATION = record(option=INDEX, previous=INDEX)  # the previous one on its machine, new jobs aside
+_NO_TASK = -1
+_UNUSED_STAMP = -1
 
 
 class Costs(NamedTuple):
-    """In the objective's ticks, for each."""
+    """Each cost counts in the objective's ticks."""
 
-    change: float = 0.0
+    change: float = 0.0  # for each changed task
     lot: float = 0.0
     batch: float = 0.0
-    further_change: float = 0.0  # on top of `change`, for each beyond the `few`
+    further_change: float = 0.0  # on top of `change`, for each changed task beyond the first `few`
     few: float = 0.0
 
 
 class EarlierPlan(NamedTuple):
-    tasks: Iterable[tuple[int, int, int]] = ()  # the batch, the size and the batch that it follows
-    new_jobs: Collection[int] = ()
-    solution: Solution | None = None  # that is nearest to it
+    """This is the plan against which changes are counted. By default there is none."""
+
+    tasks: Iterable[tuple[int, int, int]] = ()  # each one's batch, its size and the batch that it follows
+    new_jobs: Collection[int] = ()  # that the plan lacks
+    solution: Solution | None = None  # that is nearest to the plan
 
 
 @by_reference
 class Charges(NamedTuple):
+    """The kernels read the costs and the earlier plan in this form."""
+
     costs: Costs
-    any: bool
-    tasks: Array
+    any: bool  # whether anything is charged for
+    tasks: Array  # of the earlier plan, sorted by batch
     batches: Array
-    is_new: Array  # by job, and for `none`
+    is_new: Array  # by job, and False for the job of `no_operation`
     new_lots: Array  # the first of each new job
-    earlier: Array  # by operation
-    sizes: Array
-    stamp: Array
+    planned_operations: Array  # in the solution that is nearest to the plan
+    planned_sizes: Array
+    stamp: Array  # one number. Each count raises it, and marks with it the tasks and batches that it has counted
 
 
 def new_charges(shop: Shop, costs: Costs, plan: EarlierPlan) -> Charges:
-    """Each search needs its own."""
-    rows = np.array(sorted(plan.tasks), np.int64).reshape(-1, 3)
-    tasks, batches = np.zeros(len(rows), _TASK), np.zeros(len(shop.options), _BATCH)
-    tasks["quantity"], tasks["follows"] = rows[:, 1], rows[:, 2]
-    batches["first_task"] = rows[:, 0].searchsorted(np.arange(len(batches)))
-    batches["tasks"] = np.bincount(rows[:, 0], minlength=len(batches))
+    """Return the charges for one search. Searches cannot share them, since counting writes stamps."""
+    task_batches, quantities, previous_batches = np.array(sorted(plan.tasks), np.int64).reshape(-1, 3).T
+    tasks = np.zeros(len(task_batches), _TASK)
+    tasks["quantity"] = quantities
+    tasks["previous_batch"] = previous_batches
+
+    batches = np.zeros(len(shop.options), _BATCH)
+    batches["first_task"] = task_batches.searchsorted(np.arange(len(batches)))
+    batches["task_count"] = np.bincount(task_batches, minlength=len(batches))
+
     is_new = np.isin(np.arange(len(shop.jobs) + 1), list(plan.new_jobs))
-    earlier, sizes = np.zeros(len(shop.operations), _EARLIER), np.zeros(len(shop.lots), np.int64)
-    if old := plan.solution:
-        earlier["option"], earlier["previous"], sizes = old.choice, shop.no_operation, old.sizes.copy()
-        order = old.order[~is_new[shop.operations["job"][old.order]]]
-        queue = order[np.argsort(machines := shop.options["machine"][old.choice[order]], kind="stable")]
-        follows = np.diff(np.sort(machines)) == 0
-        earlier["previous"][queue[1:][follows]] = queue[:-1][follows]
-    prices, new_lots = Costs._make(map(float, costs)), shop.jobs["first_lot"][is_new[:-1]]
-    return Charges(prices, any(costs), tasks, batches, is_new, new_lots, earlier, sizes, np.zeros(1, np.int64))
+    planned_operations = np.zeros(len(shop.operations), _PLANNED_OPERATION)
+    planned_sizes = np.zeros(len(shop.lots), np.int64)
+    if plan.solution:
+        planned_operations["option"] = plan.solution.choice
+        planned_operations["previous"] = _previous_on_machines(shop, plan.solution, is_new)
+        planned_sizes = plan.solution.sizes.copy()
 
-
-@inline
-def charge_of_all(shop: Shop, own: Charges, order: Array, count: int, sizes: Array, table: Timetable) -> float:
-    """Of an order that has been placed. An earlier task counts as unchanged for one operation only."""
-    own.stamp[0] += 1
-    changed, lots, batches = len(own.tasks), 0, 0
-    for i in range(count):
-        o = order[i]
-        batch = own.batches[batch_of(shop, o)]
-        lots, batches = lots + (shop.operations[o].before == shop.no_operation), batches + (batch.stamp != own.stamp[0])
-        batch.stamp = own.stamp[0]
-        task = _same_task(shop, own, o, sizes, table, own.stamp[0])
-        if task >= 0:
-            own.tasks[task].stamp, changed = own.stamp[0], changed - 1
-    return cost_of_changes(own, changed) + own.costs.lot * lots + own.costs.batch * batches
-
-
-@inline
-def cost_of_changes(own: Charges, changed: int) -> float:
-    return own.costs.change * changed + own.costs.further_change * max(0.0, changed - own.costs.few)
-
-
-@inline
-def charge_of(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable) -> float:
-    """About what one operation adds to that."""
-    unchanged = _same_task(shop, own, o, sizes, table, -1) >= 0
-    begins = batch_of(shop, table.previous[o]) != batch_of(shop, o)
-    return (
-        own.costs.lot * (shop.operations[o].before == shop.no_operation)
-        + own.costs.batch * begins
-        - own.costs.change * unchanged
+    return Charges(
+        costs=Costs._make(map(float, costs)),
+        any=any(costs),
+        tasks=tasks,
+        batches=batches,
+        is_new=is_new,
+        new_lots=shop.jobs["first_lot"][is_new[:-1]],
+        planned_operations=planned_operations,
+        planned_sizes=planned_sizes,
+        stamp=np.zeros(1, np.int64),
     )
 
 
+def _previous_on_machines(shop: Shop, solution: Solution, is_new: Array) -> Array:
+    """Return for each operation the one before it on its machine, as if there were no new jobs."""
+    order = solution.order[~is_new[shop.operations["job"][solution.order]]]
+    machines = shop.options["machine"][solution.choice[order]]
+    by_machine = order[np.argsort(machines, kind="stable")]
+    shares_machine = np.diff(np.sort(machines)) == 0
+    previous = np.full(len(shop.operations), shop.no_operation)
+    previous[by_machine[1:][shares_machine]] = by_machine[:-1][shares_machine]
+    return previous
+
+
 @inline
-def _same_task(shop: Shop, own: Charges, o: int, sizes: Array, table: Timetable, stamp: int) -> int:
-    batch, previous = batch_of(shop, o), table.previous[o]
-    while own.batches[batch].tasks and own.is_new[shop.operations[previous].job]:
+def total_charge(shop: Shop, charges: Charges, order: Array, count: int, sizes: Array, table: Timetable) -> float:
+    """Return the charges for an order that has been placed. An earlier task is unchanged for one operation only."""
+    charges.stamp[0] += 1
+    stamp = charges.stamp[0]
+    changed_count = len(charges.tasks)
+    lot_count = 0
+    batch_count = 0
+    for i in range(count):
+        operation = order[i]
+        if shop.operations[operation].before == shop.no_operation:
+            lot_count += 1
+        batch = charges.batches[batch_of(shop, operation)]
+        batch_count += batch.stamp != stamp  # without a branch, which the processor could not guess
+        batch.stamp = stamp
+        task = _task_of(shop, charges, operation, sizes, table, stamp)
+        if task != _NO_TASK:
+            charges.tasks[task].stamp = stamp
+            changed_count -= 1
+    return cost_of_changes(charges, changed_count) + charges.costs.lot * lot_count + charges.costs.batch * batch_count
+
+
+@inline
+def cost_of_changes(charges: Charges, changed_count: int) -> float:
+    """Return the charge for so many changed tasks."""
+    costs = charges.costs
+    return costs.change * changed_count + costs.further_change * max(0.0, changed_count - costs.few)
+
+
+@inline
+def operation_charge(shop: Shop, charges: Charges, operation: int, sizes: Array, table: Timetable) -> float:
+    """Return about what one operation adds to the total charge. Keeping an earlier task lowers that."""
+    charge = 0.0
+    if shop.operations[operation].before == shop.no_operation:
+        charge += charges.costs.lot
+    if batch_of(shop, table.previous[operation]) != batch_of(shop, operation):
+        charge += charges.costs.batch
+    if _task_of(shop, charges, operation, sizes, table, _UNUSED_STAMP) != _NO_TASK:
+        charge -= charges.costs.change
+    return charge
+
+
+@inline
+def _task_of(shop: Shop, charges: Charges, operation: int, sizes: Array, table: Timetable, stamp: int) -> int:
+    """Return the earlier task that a placed operation leaves unchanged, among those without that stamp."""
+    batch = batch_of(shop, operation)
+    previous = table.previous[operation]
+    while charges.batches[batch].task_count > 0 and charges.is_new[shop.operations[previous].job]:
         previous = table.previous[previous]
-    return earlier_task(own, batch, sizes[shop.operations[o].lot], batch_of(shop, previous), stamp)
+    return earlier_task(charges, batch, sizes[shop.operations[operation].lot], batch_of(shop, previous), stamp)
 
 
 @inline
-def earlier_task(own: Charges, batch: int, size: int, follows: int, stamp: int) -> int:
-    """The one that an operation is, and that has not that stamp; or -1."""
-    first = own.batches[batch].first_task
-    for k in range(first, first + own.batches[batch].tasks):
-        task = own.tasks[k]
-        if task.quantity == size and task.follows == follows and task.stamp != stamp:
-            return signed(k)
-    return -1
+def earlier_task(charges: Charges, batch: int, size: int, previous_batch: int, stamp: int) -> int:
+    """Return an earlier task with this batch, size and previous batch, and without that stamp; or -1 if none is."""
+    first_task = charges.batches[batch].first_task
+    for number in range(first_task, first_task + charges.batches[batch].task_count):
+        task = charges.tasks[number]
+        if task.quantity == size and task.previous_batch == previous_batch and task.stamp != stamp:
+            return signed(number)
+    return _NO_TASK

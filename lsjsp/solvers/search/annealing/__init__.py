@@ -1,1 +1,1 @@
-"""Simulated annealing, for every rule and objective."""
+"""Simulated annealing, for every rule and objective. `search.py` has the class, and `loop.py` the kernel."""

@@ -1,4 +1,7 @@
-"""An archive of the schedules that a search passes through, and that add to a front."""
+"""An archive of the schedules that a search passes through, and that add to a Pareto front.
+
+A point is a schedule's value in three terms of the objective. It covers another point if it is nowhere worse.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,74 +16,90 @@ from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop
 
 NO_CAP = 2**62
+_AXIS_COUNT = 3
 
 
 @by_reference
 class ParetoArchive(NamedTuple):
-    """A row for each point. One that has been dominated holds `NO_CAP`, and is free again."""
+    """Each point has a row. A free row, such as one whose point was dominated, holds `NO_CAP` on every axis."""
 
     axes: Array  # the three terms that count; a front of two repeats its last
-    caps: Array  # that the search should keep them under
+    caps: Array  # that the search should keep those terms under
     points: Array
-    counts: Array  # of the operations in an order; 0 for a point that was known before
+    counts: Array  # of the operations in a row's order; 0 for a free row, and for a point that was known before
     orders: Array
     sizes: Array
     choices: Array
-    tally: Array  # the rows in use, and the one that covered the last schedule
+    used_rows: Array  # one number: all rows from there on are free
+    last_cover: Array  # one number: the row that last covered a schedule, and will most likely cover the next
 
 
 def new_archive(
     shop: Shop, axes: Sequence[int] = (), caps: Sequence[int] = (), known: Array | None = None, room: int = 0
 ) -> ParetoArchive:
-    """With `room` for so many points beside the `known` ones. By default it keeps and caps nothing."""
-    three = np.minimum(np.arange(3), len(axes) - 1)
-    old = np.zeros((0, 3), np.int64) if known is None else known[:, three]
-    rows = len(old) + room
+    """Return an archive with `room` for points beside the `known` ones. By default it keeps and caps nothing."""
+    columns = np.minimum(np.arange(_AXIS_COUNT), len(axes) - 1)
+    known_points = np.zeros((0, _AXIS_COUNT), np.int64) if known is None else known[:, columns]
+    points = np.vstack([known_points, np.full((room, _AXIS_COUNT), NO_CAP)])
     return ParetoArchive(
-        np.array(axes or [0])[three],
-        np.array(caps or [NO_CAP] * 3)[three],
-        np.ascontiguousarray(np.vstack([old, np.full((room, 3), NO_CAP)])),
-        np.zeros(rows, np.int64),
-        np.empty((rows, len(shop.operations)), INDEX),
-        np.empty((rows, len(shop.lots)), np.int64),
-        np.empty((rows, len(shop.operations)), np.int64),
-        np.array([len(old), 0]),
+        axes=np.array(axes or [0])[columns],
+        caps=np.array(caps or [NO_CAP] * _AXIS_COUNT)[columns],
+        points=np.ascontiguousarray(points),
+        counts=np.zeros(len(points), np.int64),
+        orders=np.empty((len(points), len(shop.operations)), INDEX),
+        sizes=np.empty((len(points), len(shop.lots)), np.int64),
+        choices=np.empty((len(points), len(shop.operations)), np.int64),
+        used_rows=np.array([len(known_points)]),
+        last_cover=np.zeros(1, np.int64),
     )
 
 
 def archived(shop: Shop, archive: ParetoArchive) -> Iterator[Solution]:
+    """Decode the solutions that the search has added to the archive."""
     for row in np.flatnonzero(archive.counts):
-        yield decode(shop, archive.orders[row, : archive.counts[row]], archive.sizes[row], archive.choices[row])
+        order = archive.orders[row, : archive.counts[row]]
+        yield decode(shop, order, archive.sizes[row], archive.choices[row])
 
 
 @inline
 def over_caps(archive: ParetoArchive, terms: Terms) -> int:
-    axes, caps = archive.axes, archive.caps
-    third = max(0, terms[axes[2]] - caps[2]) if axes[2] != axes[1] else 0
-    return max(0, terms[axes[0]] - caps[0]) + max(0, terms[axes[1]] - caps[1]) + third
+    """Return by how much the terms pass their caps, in all."""
+    axes = archive.axes
+    caps = archive.caps
+    total = max(0, terms[axes[0]] - caps[0]) + max(0, terms[axes[1]] - caps[1])
+    if axes[2] != axes[1]:
+        total += max(0, terms[axes[2]] - caps[2])
+    return total
 
 
 @inline
-def offer(shop: Shop, archive: ParetoArchive, terms: Terms, order: Array, count: int, sizes: Array) -> None:
-    """Keep a valid schedule, unless a point covers it or there is no room."""
-    points, used, last = archive.points, archive.tally[0], archive.tally[1]
-    a, b, c = terms[archive.axes[0]], terms[archive.axes[1]], terms[archive.axes[2]]
-    if points[last, 0] <= a and points[last, 1] <= b and points[last, 2] <= c:
+def offer_schedule(shop: Shop, archive: ParetoArchive, terms: Terms, order: Array, count: int, sizes: Array) -> None:
+    """Keep a valid schedule and drop the points that it dominates, unless a point covers it or there is no room."""
+    points = archive.points
+    x, y, z = terms[archive.axes[0]], terms[archive.axes[1]], terms[archive.axes[2]]
+    last = archive.last_cover[0]
+    if points[last, 0] <= x and points[last, 1] <= y and points[last, 2] <= z:
         return
-    row = used
-    for i in range(used):
-        if points[i, 0] <= a and points[i, 1] <= b and points[i, 2] <= c:
-            archive.tally[1] = i
+
+    used_rows = archive.used_rows[0]
+    free_row = used_rows
+    for row in range(used_rows):
+        if points[row, 0] <= x and points[row, 1] <= y and points[row, 2] <= z:
+            archive.last_cover[0] = row
             return
-        if a <= points[i, 0] and b <= points[i, 1] and c <= points[i, 2]:
-            points[i, 0] = points[i, 1] = points[i, 2] = NO_CAP
-            archive.counts[i], row = 0, min(row, i)
-    if row < len(points):
-        points[row, 0], points[row, 1], points[row, 2] = a, b, c
-        archive.counts[row], archive.tally[0] = count, max(used, row + 1)
-        for i in range(count):
-            archive.orders[row, i] = order[i]
-        for lot in range(len(sizes)):
-            archive.sizes[row, lot] = sizes[lot]
-        for o in range(len(shop.operations)):
-            archive.choices[row, o] = shop.operations[o].option
+        if x <= points[row, 0] and y <= points[row, 1] and z <= points[row, 2]:
+            points[row, 0] = points[row, 1] = points[row, 2] = NO_CAP
+            archive.counts[row] = 0
+            free_row = min(free_row, row)
+    if free_row == len(points):
+        return
+
+    archive.used_rows[0] = max(used_rows, free_row + 1)
+    points[free_row, 0], points[free_row, 1], points[free_row, 2] = x, y, z
+    archive.counts[free_row] = count
+    for i in range(count):
+        archive.orders[free_row, i] = order[i]
+    for lot in range(len(sizes)):
+        archive.sizes[free_row, lot] = sizes[lot]
+    for operation in range(len(shop.operations)):
+        archive.choices[free_row, operation] = shop.operations[operation].option

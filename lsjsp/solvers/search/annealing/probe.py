@@ -1,80 +1,90 @@
 """Pricing a move in a large shop without decoding it all.
 
 A move changes a range of the order. That range is decoded, and a little more. Each operation's delay is then priced
-by its `flow`: the cost of a unit of delay on all the critical paths that ran through it. Those paths are still
-there, so this is nearly a lower bound, and a move that fails it need not be decoded to the end.
+by what it costs on the critical paths that ran through it. Those paths are still there, so this is nearly a lower
+bound, and a move that fails it need not be decoded to the end.
 """
 
-from typing import NamedTuple
-
-import numpy as np
-
-from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
-from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
+from lsjsp.solvers.core.compiled.jit import inline, signed
 from lsjsp.solvers.core.decoding.decoder import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.search.annealing.moves import Draft
-
-# Of the accepted solution, by operation. `cause` is the one that it waits for, and `charge` its own share of the cost.
-_KEPT = record(
-    start=INTEGER, end=INTEGER, setup=INTEGER, flow=FLOAT, charge=FLOAT, previous=INDEX, position=INDEX, cause=INDEX
-)
-_SPREAD = 1.5  # what a unit of delay to all that follows is taken to cost, since other paths may become critical
-
-
-@by_reference
-class Probe(NamedTuple):
-    kept: Array
-    beyond: int  # the operations that are decoded past a change; 0 switches probing off
-
-
-def new_probe(shop: Shop, on: bool) -> Probe:
-    return Probe(np.zeros(len(shop.operations), _KEPT), (2 * shop.machine_count + 8) * on)
+from lsjsp.solvers.search.annealing.cost import operation_cost
+from lsjsp.solvers.search.annealing.draft import Draft
+from lsjsp.solvers.search.annealing.walk import Walk
 
 
 @inline
-def changed_range(
-    shop: Shop, probe: Probe, draft: Draft, count: int, order: Array, had: int, sizes: Array
-) -> tuple[int, int]:
-    """The positions of the draft that differ from the accepted `order`, of length `had`, and its `sizes`."""
-    first, stop, growth = 0, count, count - had
-    while first < min(count, had) and draft.order[first] == order[first]:
+def changed_range(shop: Shop, walk: Walk, draft: Draft, count: int) -> tuple[int, int]:
+    """Return the first and the stop of the draft's positions that differ from the accepted solution.
+
+    They are `count` and 0 if nothing differs.
+    """
+    accepted_count = walk.current[0].count
+    growth = count - accepted_count
+
+    first = 0
+    while first < min(count, accepted_count) and draft.order[first] == walk.order[first]:
         first += 1
-    while stop > first and stop - growth > first and draft.order[stop - 1] == order[stop - growth - 1]:
+    stop = count
+    while stop > first and stop - growth > first and draft.order[stop - 1] == walk.order[stop - growth - 1]:
         stop -= 1
-    if first == count == had:
+    if first == count == accepted_count:
         stop = 0
-    for i in range(1, draft.changed[0, 0] + 1):
-        if sizes[shop.operations[draft.changed[i, 0]].lot] > 0:
-            at = int(np.int64(probe.kept[draft.changed[i, 0]].position))
-            first, stop = min(first, at), max(stop, at + growth + 1)
-    for lot in range(len(sizes)):
-        if draft.sizes[lot] != sizes[lot] and sizes[lot] > 0:
-            o, job = shop.lots[lot].first_operation, shop.jobs[shop.lots[lot].job]
-            for other in range(job.first_lot, job.first_lot + job.lots * (job.arrivals > 0)):  # they take other units
-                if sizes[other] > 0:
-                    first = min(first, int(np.int64(probe.kept[shop.lots[other].first_operation].position)))
-            first = min(first, int(np.int64(probe.kept[o].position)))
-            stop = max(stop, probe.kept[o + shop.lots[lot].steps - 1].position + growth + 1)
+
+    for i in range(draft.undo_length[0]):
+        rerouted = draft.undo_log[i].operation
+        if walk.sizes[shop.operations[rerouted].lot] > 0:
+            position = signed(walk.accepted[rerouted].position)
+            first = min(first, position)
+            stop = max(stop, position + growth + 1)
+
+    for lot in range(len(walk.sizes)):
+        if draft.sizes[lot] != walk.sizes[lot] and walk.sizes[lot] > 0:
+            first_operation = shop.lots[lot].first_operation
+            last_operation = first_operation + shop.lots[lot].steps - 1
+            first = min(first, signed(walk.accepted[first_operation].position))
+            stop = max(stop, signed(walk.accepted[last_operation].position) + growth + 1)
+            job = shop.jobs[shop.lots[lot].job]
+            if job.arrivals > 0:  # its other lots now take other units, which may arrive at other times
+                for other in range(job.first_lot, job.first_lot + job.lots):
+                    if walk.sizes[other] > 0:
+                        first = min(first, signed(walk.accepted[shop.lots[other].first_operation].position))
     return first, stop
 
 
 @inline
-def delay_cost(probe: Probe, order: Array, first: int, stop: int, table: Timetable) -> float:
-    """Of a range that has been decoded."""
-    kept, cost = probe.kept, 0.0
+def estimate_worsening(
+    shop: Shop, walk: Walk, draft: Draft, table: Timetable, count: int, first: int, stop: int
+) -> float:
+    """Return about what the draft adds to the cost, from the range of its positions that has been timed."""
+    worsening = 0.0
     for i in range(first, stop):
-        own = kept[order[i]]
-        if own.flow > 0:
-            cost += own.flow * (table.end[order[i]] - own.end - table.end[own.cause] + kept[own.cause].end)
-    for i in range(max(first, stop - probe.beyond), stop):
-        cost += _SPREAD * (table.end[order[i]] - kept[order[i]].end) / probe.beyond
-    return cost
+        accepted = walk.accepted[draft.order[i]]
+        if accepted.delay_price > 0:
+            delay = table.end[draft.order[i]] - accepted.end
+            inherited_delay = table.end[accepted.cause] - walk.accepted[accepted.cause].end  # priced at the cause
+            worsening += accepted.delay_price * (delay - inherited_delay)
+
+    beyond = walk.probe.beyond
+    for i in range(max(first, stop - beyond), stop):  # their mean delay stands for that of all that follows
+        delay = table.end[draft.order[i]] - walk.accepted[draft.order[i]].end
+        worsening += walk.parameters.later_delay_weight * delay / beyond
+
+    for i in range(first, stop):
+        worsening += operation_cost(shop, walk, draft.sizes, table, draft.order[i])
+    growth = count - walk.current[0].count
+    for i in range(first, stop - growth):
+        worsening -= walk.probe.operation_costs[walk.order[i]]
+    return worsening
 
 
 @inline
-def restore(probe: Probe, order: Array, first: int, stop: int, table: Timetable) -> None:
+def restore_times(walk: Walk, draft: Draft, table: Timetable, first: int, stop: int) -> None:
+    """Give a range of a rejected draft its accepted times again, on which the next probe builds."""
     for i in range(first, stop):
-        o, own = order[i], probe.kept[order[i]]
-        table.start[o], table.end[o], table.setup[o], table.previous[o] = own.start, own.end, own.setup, own.previous
+        operation = draft.order[i]
+        accepted = walk.accepted[operation]
+        table.start[operation] = accepted.start
+        table.end[operation] = accepted.end
+        table.setup[operation] = accepted.setup
+        table.previous[operation] = accepted.previous

@@ -1,0 +1,63 @@
+"""Finding the operations whose delay would raise the objective, where most moves start.
+
+A critical path ends at the makespan, or at the end of a job whose completion costs. One pass back through the order
+hands each operation's price of delay on to the operation that it waits for, and so follows all paths at once.
+"""
+
+from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.rng import random_below
+from lsjsp.solvers.core.decoding.decoder import Timetable, lag_of
+from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.search.annealing.walk import Walk
+
+
+@inline
+def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, makespan: int) -> None:
+    """Write the accepted solution's critical positions, prices of delay and causes to the walk."""
+    current = walk.current[0]
+    prices_jobs = shop.prices.by_job and not walk.mode.is_tidying
+    makespan_price = float(shop.prices.makespan if prices_jobs else max(1, shop.prices.makespan))
+    if shop.prices.by_machine:
+        for machine in range(shop.machine_count):
+            makespan_price += shop.machines[machine].idle
+    for operation in range(shop.operation_count):
+        walk.accepted[operation].delay_price = 0.0
+
+    found = 0
+    for position in range(current.count - 1, -1, -1):
+        operation = walk.order[position]
+        op = shop.operations[operation]
+        accepted = walk.accepted[operation]
+        end = table.end[operation]
+        if makespan_price > 0 and end == makespan:
+            accepted.delay_price += makespan_price / walk.mode.time_price
+            makespan_price = 0.0  # only one path to the makespan is followed
+        if prices_jobs and op.after == shop.no_operation:
+            carrier = shop.jobs[op.job].carrier  # the job that has the prices of this one's order
+            if end == table.completion[carrier]:
+                job = shop.jobs[carrier]
+                job_price = job.flow + job.late if end > job.due else job.flow
+                accepted.delay_price += job_price / walk.mode.time_price
+        if accepted.delay_price > 0:
+            walk.critical_positions[found] = position
+            found += 1
+            accepted.cause = _cause_of(shop, walk.sizes, table, operation)
+            walk.accepted[accepted.cause].delay_price += accepted.delay_price
+
+    if found == 0:  # the moves still need a place to start
+        walk.critical_positions[0] = random_below(rng, current.count)
+        found = 1
+    current.critical_count = found
+
+
+@inline
+def _cause_of(shop: Shop, sizes: Array, table: Timetable, operation: int) -> int:
+    """Return the operation that this one waits for."""
+    if shop.is_coupled:
+        return table.cause[operation]
+    step_before = shop.operations[operation].before
+    arrival = table.end[step_before] + lag_of(shop, operation, sizes)
+    if shop.has_detached_setups:
+        arrival -= table.setup[operation]
+    previous = table.previous[operation]
+    return previous if table.end[previous] >= arrival else step_before

@@ -1,0 +1,173 @@
+"""What an annealing remembers from one move to the next: its accepted solution, its best one, and its mode."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
+from lsjsp.solvers.core.decoding.solution import Solution, mean_length
+from lsjsp.solvers.core.shop.arrays import Shop, bottleneck_weights, is_ordered_by_stage
+from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
+from lsjsp.solvers.search.charges import Charges
+
+by_reference(AnnealingParameters)  # here, so that reading the settings does not load Numba
+
+_ACCEPTED_OPERATION = record(
+    start=INTEGER,
+    end=INTEGER,
+    setup=INTEGER,
+    delay_price=FLOAT,  # what a unit of its delay costs on all the critical paths through it; 0 if there are none
+    previous=INDEX,  # on its machine
+    position=INDEX,  # in the order
+    cause=INDEX,  # the operation that it waits for, if it is critical
+)
+_CURRENT = record(
+    count=INTEGER,  # of the operations in the order
+    critical_count=INTEGER,
+    excess=INTEGER,  # the time that fits no window
+    cost=FLOAT,  # infinite until the start has been decoded
+)
+_BEST_SCORE = record(count=INTEGER, value=INTEGER, makespan=INTEGER, excess=INTEGER, tie_break=FLOAT, charge=FLOAT)
+
+
+@by_reference
+class Mode(NamedTuple):
+    """These settings follow from the parameters, the shop and the search's purpose."""
+
+    time_price: float  # about what a unit of time costs in the objective; the search's costs count in units of time
+    setup_penalties: Array  # by machine, for a unit of setup
+    critical_share: float
+    resize_share: float
+    insert_share: float
+    revert_share: float
+    prefers_merging: bool
+    sorts_by_start: bool
+    is_tidying: bool
+    value_cap: int  # when tidying, the objective may not pass it
+    lot_cost: float  # when tidying
+    setup_cost: float  # when tidying, for a unit of time
+
+
+@by_reference
+class Probe(NamedTuple):
+    """A probe prices a move from a part of the order, as `probe.py` explains."""
+
+    beyond: int  # the operations that are decoded past a change; 0 switches probing off
+    operation_costs: Array  # each operation's part of the accepted solution's cost, delays aside
+
+
+@by_reference
+class Best(NamedTuple):
+    """This is the best solution so far."""
+
+    order: Array
+    sizes: Array
+    choice: Array
+    score: Array  # one record
+
+
+@by_reference
+class Walk(NamedTuple):
+    """The first five fields describe the accepted solution, whose choice of machines is in the shop."""
+
+    order: Array
+    sizes: Array
+    current: Array  # one record
+    accepted: Array  # a record for each operation
+    critical_positions: Array
+    best: Best
+    probe: Probe
+    charges: Charges
+    mode: Mode
+    parameters: AnnealingParameters
+
+
+def rate_of(shop: Shop, length: float) -> float:
+    """Return about what a unit of time costs in the objective, if an operation takes `length` on average.
+
+    A delay is taken to reach the square root of the number of orders.
+    """
+    prices = shop.prices
+    jobs = shop.jobs
+    order_count = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
+    job_rate = (jobs["flow"] + jobs["late"]).sum() / order_count * order_count**0.5
+    machine_rate = shop.machines["idle"].sum() + np.abs(shop.machines["busy"]).mean()
+    return float(prices.makespan + prices.setup + prices.lot / length + job_rate + machine_rate) or 1.0
+
+
+def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charges: Charges, is_tidying: bool) -> Walk:
+    """Return a walk whose accepted and best solutions are both the start."""
+    size = len(shop.operations)
+    order = np.resize(start.order, size)
+
+    current = np.zeros(1, _CURRENT)
+    current["count"] = len(start.order)
+    current["cost"] = np.inf
+
+    score = np.zeros(1, _BEST_SCORE)
+    score["count"] = len(start.order)
+    score["value"] = start.value
+    score["makespan"] = start.makespan
+    score["excess"] = start.excess
+    score["tie_break"] = np.inf
+    score["charge"] = np.inf if charges.any else 0.0
+
+    beyond = 0
+    if len(start.order) > parameters.probe_above and _suits_probing(shop) and not is_tidying:
+        beyond = parameters.probe_beyond + parameters.probe_beyond_by_machine * shop.machine_count
+
+    return Walk(
+        order=order,
+        sizes=start.sizes.copy(),
+        current=current,
+        accepted=np.zeros(size, _ACCEPTED_OPERATION),
+        critical_positions=np.zeros(size, INDEX),
+        best=Best(order=order.copy(), sizes=start.sizes.copy(), choice=start.choice.copy(), score=score),
+        probe=Probe(beyond=beyond, operation_costs=np.zeros(size)),
+        charges=charges,
+        mode=_mode_for(shop, start, parameters, charges, is_tidying),
+        parameters=parameters,
+    )
+
+
+def _suits_probing(shop: Shop) -> bool:
+    is_simple = shop.is_plain and shop.prices.only_makespan and not shop.has_alternatives
+    needs_whole_decoding = shop.is_coupled and shop.forbids_intermingling
+    return not (is_simple or needs_whole_decoding)
+
+
+def _mode_for(shop: Shop, start: Solution, parameters: AnnealingParameters, charges: Charges, is_tidying: bool) -> Mode:
+    bias = parameters.bottleneck_bias
+    charges_lots = charges.costs.lot > 0
+    charges_changes = charges.costs.change > 0
+
+    if charges_lots:  # a needless lot may be anywhere
+        critical_share = 0.0
+    elif shop.prices.by_job:
+        critical_share = parameters.critical_share_by_job
+    else:
+        critical_share = parameters.critical_share + parameters.critical_share_gain * bias
+
+    resize_share = parameters.resize_share
+    if is_tidying:
+        resize_share *= parameters.tidying_resize_factor
+
+    length = mean_length(shop, start)
+    lot_cost = parameters.tidying_lot_cost * length
+    setup_by_lot = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
+    return Mode(
+        time_price=rate_of(shop, length),
+        setup_penalties=bias * bottleneck_weights(shop),
+        critical_share=critical_share,
+        resize_share=resize_share,
+        insert_share=parameters.insert_share if charges_changes and not shop.is_coupled else 0.0,
+        revert_share=parameters.revert_share if charges_changes else 0.0,
+        prefers_merging=bool(is_tidying or charges_lots),
+        sorts_by_start=not is_ordered_by_stage(shop),
+        is_tidying=bool(is_tidying),
+        value_cap=int(start.value),
+        lot_cost=lot_cost,
+        setup_cost=lot_cost / setup_by_lot,
+    )
