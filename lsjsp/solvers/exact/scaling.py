@@ -6,104 +6,126 @@ false bounds on it. They then get a relaxation with small numbers, and their bou
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lsjsp.model.objective import Measures
+from lsjsp.model.objective import MEASURES, Measures
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR
+from lsjsp.solvers.core.running.run import Run
 
 EXACT_TICKS = 1_000_000
-MARGIN = 1e-5  # of the horizon; a hundred times the solvers' tolerances
-_SPAN = 10_000  # what the horizon and the largest lot are scaled to
-_WHOLE_UNITS = 100_000  # larger lots are continuous, since the integrality tolerance means nothing to them
+_MARGIN = 1e-5  # of the horizon; a hundred times the solvers' tolerances
+_SCALED_SPAN = 10_000  # what the horizon, the objective and the largest lot are scaled to
+_LARGEST_WHOLE_LOT = 100_000  # larger lots are continuous, since the integrality tolerance means nothing to them
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Scale:
-    """With `exact`, a model counts in ticks whatever its horizon.
+    """The range of a model's numbers, and the units and tolerances that follow from it."""
 
-    `spare` ticks are kept free at the end of each shift. That restricts the problem, so no bound follows from it.
-    """
-
-    horizon: int
-    ceiling: int  # of the objective
-    reach: int  # the most that the objective could be within the horizon
-    exact: bool
-    spare: int = 0
-
-    @classmethod
-    def of(cls, ticks: Ticks, known: int | None, exact: bool = False, caps: Sequence[int | None] = ()) -> "Scale":
-        """`known` is the objective of some schedule, and `caps` limit its six terms."""
-        horizon = ticks.horizon if known is None else min(ticks.horizon, _latest_end(ticks, known))
-        for axis, cap in enumerate(caps):
-            if cap is not None:
-                alone = ticks.goal.weighted(Measures._make(int(own == axis) for own in range(len(caps))))
-                horizon = min(horizon, _latest_end(replace(ticks, goal=alone), cap))
-        ceiling = ticks.ceiling(horizon) if known is None else known
-        return cls(
-            horizon, ceiling, max(ceiling, ticks.ceiling(horizon)), exact or max(horizon, ceiling) <= EXACT_TICKS
-        )
+    horizon: int  # no schedule that is worth finding ends later
+    ceiling: int  # or has a higher objective
+    objective_range: int  # the most that the objective could be within the horizon
+    exact: bool  # the model counts in ticks, and is no relaxation
+    spare: int = 0  # ticks kept free at the end of each window. That restricts the problem, so no bound follows
 
     @property
-    def size(self) -> int:
+    def span(self) -> int:
+        """The largest time or objective in the model, in ticks."""
         return max(self.horizon, self.ceiling)
 
     @property
-    def value(self) -> float:
+    def objective_unit(self) -> float:
         """The ticks of the objective in one of the solver's units."""
-        return 1 if self.exact else _power_of_two(self.reach / _SPAN)
+        return 1 if self.exact else _unit_for(self.objective_range)
+
+    @property
+    def time_unit(self) -> float:
+        """The ticks in one of the solver's units."""
+        return 1 if self.exact else _unit_for(self.horizon)
+
+    def lot_unit(self, largest: int) -> float:
+        """Return the pieces in one of the solver's units, for a quantity of at most `largest`."""
+        return 1 if self.exact or largest <= _LARGEST_WHOLE_LOT else _unit_for(largest)
 
     @property
     def margin(self) -> float:
-        return 1e-2 if self.exact else self.reach * MARGIN
-
-    @property
-    def time(self) -> float:
-        """The ticks in one of the solver's units. A power of two, so that dividing by it rounds nothing."""
-        return 1 if self.exact else _power_of_two(self.horizon / _SPAN)
-
-    def lot(self, largest: int) -> float:
-        """The pieces in one of the solver's units."""
-        return 1 if self.exact or largest <= _WHOLE_UNITS else _power_of_two(largest / _SPAN)
+        """The ticks by which a solver's bound is lowered."""
+        return 1e-2 if self.exact else self.objective_range * _MARGIN
 
     @property
     def slack(self) -> int:
-        """Ticks added to the horizon and to each shift, so that no rounding cuts off a schedule that just fits."""
-        return 0 if self.exact else math.ceil(self.horizon * MARGIN / 100)
+        """The ticks added to the horizon and to each window, so that no rounding cuts off a schedule that just fits."""
+        return 0 if self.exact else math.ceil(self.horizon * _MARGIN / 100)
+
+    @property
+    def padded_horizon(self) -> int:
+        """The upper bound of the model's times."""
+        return self.horizon + self.slack
+
+    @property
+    def padded_ceiling(self) -> int:
+        """The upper bound of the model's objective."""
+        return self.ceiling + int(self.margin / 50)
 
     @property
     def tolerance(self) -> float:
-        """Times the big-M, the integrality tolerance should stay well below one tick."""
-        return min(1e-6, 0.1 / max(self.size, 1)) if self.exact else 1e-7
+        """The integrality tolerance, whose product with a big-M should stay well below one tick."""
+        return min(1e-6, 0.1 / max(self.span, 1)) if self.exact else 1e-7
 
     @property
     def gap(self) -> float:
-        """At which to stop, in the solver's units. Objectives are whole, so less than a tick is a proof."""
-        return 0.99 if self.exact else self.margin / 100 / self.value
+        """The gap at which to stop, in the solver's units. Objectives are whole, so less than a tick is a proof."""
+        return 0.99 if self.exact else self.margin / 100 / self.objective_unit
 
-    def bound(self, value: float) -> int:
-        """What a solver's bound proves, in ticks."""
-        if self.spare or not math.isfinite(value) or abs(value) > 1e18:
+    def proven_bound(self, solver_bound: float) -> int:
+        """Return what a solver's bound proves, in ticks."""
+        if self.spare or not math.isfinite(solver_bound) or abs(solver_bound) > 1e18:
             return 0
-        return math.ceil(value * self.value - self.margin)
+        return math.ceil(solver_bound * self.objective_unit - self.margin)
+
+
+def scale_of(run: Run, exact: bool = False) -> Scale:
+    """Return the scale that the run's best schedule and its caps allow. `exact` counts in ticks at any horizon."""
+    ticks = run.ticks
+    best = run.valid
+    horizon = ticks.horizon
+    if best:
+        horizon = min(horizon, _latest_end(ticks, best.value))
+    for capped, cap in zip(MEASURES, run.caps, strict=False):
+        if cap is not None:
+            weights = Measures._make(1 if measure == capped else 0 for measure in MEASURES)
+            horizon = min(horizon, _latest_end(replace(ticks, goal=ticks.goal.weighted(weights)), cap))
+    ceiling = best.value if best else ticks.ceiling(horizon)
+    return Scale(
+        horizon=horizon,
+        ceiling=ceiling,
+        objective_range=max(ceiling, ticks.ceiling(horizon)),
+        exact=exact or max(horizon, ceiling) <= EXACT_TICKS,
+    )
 
 
 def _latest_end(ticks: Ticks, value: int) -> int:
-    """Of any schedule whose objective is no higher."""
+    """Return a time by which every schedule ends whose objective is at most `value`."""
     goal = ticks.goal
-    ends = [
-        min(route.release + value // flow if flow else FAR, due + value // late if late else FAR)
-        for route, flow, late, due in zip(ticks.routes, goal.flow, goal.late, goal.due, strict=True)
-    ]
-    idle = [(ticks.windows(m), price) for m, price in enumerate(goal.idle) if price and min(goal.busy) >= 0]
+
+    def latest_completion(job: int) -> int:
+        by_flow_time = ticks.routes[job].release + value // goal.flow[job] if goal.flow[job] else FAR
+        by_tardiness = goal.due[job] + value // goal.late[job] if goal.late[job] else FAR
+        return min(by_flow_time, by_tardiness)
+
+    idle_prices = []
+    if all(price >= 0 for price in goal.busy):  # only then is idling the least that a machine costs
+        idle_prices = [(ticks.windows(machine), price) for machine, price in enumerate(goal.idle) if price]
 
     def least_cost(end: int) -> int:
-        return goal.makespan * end + sum(price * windows.worked(end) for windows, price in idle)
+        return goal.makespan * end + sum(price * windows.worked(end) for windows, price in idle_prices)
 
-    latest = max(ticks.finished, *(ends[job] for job in ticks.last_routes.values()))
-    return min(latest, bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1)
+    by_jobs = max(ticks.finished, *map(latest_completion, ticks.last_routes.values()))
+    by_makespan_and_energy = bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1
+    return min(by_jobs, by_makespan_and_energy)
 
 
-def _power_of_two(at_least: float) -> float:
-    return 2.0 ** math.ceil(math.log2(max(at_least, 1e-9)))
+def _unit_for(largest: int) -> float:
+    """Return a unit that scales a number to about `_SCALED_SPAN`: a power of two, so that dividing rounds nothing."""
+    return 2.0 ** math.ceil(math.log2(max(largest / _SCALED_SPAN, 1e-9)))

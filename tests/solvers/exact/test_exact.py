@@ -109,8 +109,8 @@ def test_the_cpsat_hint_is_complete_and_feasible(variant):
 
     from lsjsp.solvers.construction.dispatch import dispatch
     from lsjsp.solvers.core.running.run import Run
-    from lsjsp.solvers.exact.base import scale_of
     from lsjsp.solvers.exact.cpsat.formulation import Formulation
+    from lsjsp.solvers.exact.scaling import scale_of
 
     run = Run(problem("large", variant), Budget(), lambda _: None)
     dispatch(run, np.random.default_rng(0))

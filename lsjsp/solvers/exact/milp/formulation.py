@@ -1,83 +1,105 @@
-"""The order on the machines in Manne's disjunctive model."""
+"""The order on the machines in Manne's disjunctive model.
+
+A binary for each pair of operations says which comes first, and a big-M row for each order keeps the two apart.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations
 
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.exact.core import Arcs, Core
-from lsjsp.solvers.exact.milp.linear import LinearModel
-from lsjsp.solvers.exact.operations import Op, Visit, always_before
+from lsjsp.solvers.exact.common.formulation import CommonFormulation
+from lsjsp.solvers.exact.common.machines import Arcs
+from lsjsp.solvers.exact.common.operations import Op, Visit, always_before
+from lsjsp.solvers.exact.common.sums import Sum, total
+from lsjsp.solvers.exact.milp.model import LinearModel
 from lsjsp.solvers.exact.scaling import Scale
-from lsjsp.solvers.exact.sums import Sum, total
 
 
-class Formulation(Core[LinearModel]):
+class Formulation(CommonFormulation[LinearModel]):
+    """A run's problem as a mixed-integer linear model. It leaves out any resources."""
+
+    needs_end_variables = False
+
     def __init__(self, run: Run, scale: Scale, watch: Callable[[], None]) -> None:
-        self._before: dict[tuple[int, int], Sum] = {}
         super().__init__(LinearModel(), run, scale, watch)
 
-    def _pinned(self, name: str, moment: Sum) -> Sum:
-        return moment
-
-    def _open_order(self, a: Op, b: Op) -> Sum | None:
-        return self._before.get((a.index, b.index))
-
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
-        for pair in (pair for pair in combinations(visits, 2) if pair[0].op is not pair[1].op):
-            self._watch()
-            self._add_order(pair[0].op, pair[1].op)
-            self._add_disjunction(*pair)
-            self._add_disjunction(*pair[::-1])
+        for first, second in combinations(visits, 2):
+            if first.op is second.op:
+                continue
+            self.variables.watch()
+            self._add_order(first.op, second.op)
+            self._add_disjunction(first, second)
+            self._add_disjunction(second, first)
         self._add_lot_order([visit.op for visit in visits if not visit.op.flexible])
         if arcs:
             self._add_chain(visits, arcs)
 
-    def _add_order(self, a: Op, b: Op) -> None:
-        """One binary for each pair whose order is open, however many machines they may share."""
-        if (a.index, b.index) in self._before:
+    def _add_order(self, first: Op, second: Op) -> None:
+        """Add one binary for a pair whose order is open, however many machines they may share."""
+        before = self.variables.before
+        rank = self.variables.rank
+        if (first, second) in before:
             return
-        first = Sum(constant=1)
-        if not always_before(a, b):
-            first = self.model.variable(f"before_{a}_{b}", 0, 1, self._hint.before(a, b))
-        self._before[a.index, b.index], self._before[b.index, a.index] = first, 1 - first
-        for x, y in ((a.index, b.index), (b.index, a.index)) if self._rank else ():
-            self.model.require(self._rank[y] >= self._rank[x] + 1, self._before[x, y])
+        if always_before(first, second):
+            in_order = Sum(constant=1)
+        else:
+            in_order = self.model.binary(f"before_{first}_{second}", self.variables.hint.is_before(first, second))
+        before[first, second] = in_order
+        before[second, first] = 1 - in_order
+        if rank:
+            self.model.require(rank[second] >= rank[first] + 1, before[first, second])
+            self.model.require(rank[first] >= rank[second] + 1, before[second, first])
 
-    def _add_disjunction(self, first: Visit, second: Visit) -> None:
-        a, b = first.op, second.op
-        before = self._before[a.index, b.index]
-        if before.terms or (before.constant and (b.twin == a.index or a.step != b.step or a.flexible)):
-            apart = total([1 - before, *(1 - self._present[visit] for visit in (first, second) if visit.op.flexible)])
-            big_m = max(0, self._horizon - a.tail - b.head)
-            self.model.require(self._start[b.index] >= self._end[a.index] - big_m * apart)
+    def _add_disjunction(self, first_visit: Visit, second_visit: Visit) -> None:
+        """Start the second visit after the first has ended, if both are present and come in this order."""
+        variables = self.variables
+        first = first_visit.op
+        second = second_visit.op
+        in_order = variables.before[first, second]
+        if in_order.is_constant:
+            follows_from_lots_between = first.step == second.step and second.previous_lot is not first
+            if not in_order.constant or (follows_from_lots_between and not first.flexible):
+                return
+        absences = [1 - variables.present[visit] for visit in (first_visit, second_visit) if visit.op.flexible]
+        unmet_conditions = total([1 - in_order, *absences])
+        big_m = max(0, variables.scale.padded_horizon - first.tail - second.head)
+        self.model.require(variables.start[second] >= variables.end[first] - big_m * unmet_conditions)
 
     def _add_lot_order(self, ops: list[Op]) -> None:
-        for a in ops:
-            if a.twin is None:
+        """Tie the place of each lot among the operations of other jobs to that of the lot before it."""
+        before = self.variables.before
+        for op in ops:
+            if op.previous_lot is None:
                 continue
-            self._watch()
-            for b in (b for b in ops if b.job != a.job):
-                gain = self._before[a.twin, b.index] - self._before[a.index, b.index]
-                if always_before(self._ops[a.twin], a):
-                    self.model.require(gain >= 0)  # what follows a lot follows the lot before it
-                if self._used[a.lot].terms:
-                    self.model.require(gain <= self._used[a.lot])
+            self.variables.watch()
+            used = self.variables.lot_of(op).used
+            for other in ops:
+                if other.job == op.job:
+                    continue
+                lies_between = before[op.previous_lot, other] - before[op, other]
+                if always_before(op.previous_lot, op):
+                    self.model.require(lies_between >= 0)  # what follows a lot follows the lot before it
+                if not used.is_constant:
+                    self.model.require(lies_between <= used)  # an unused lot stays with the lot before it
 
     def _add_chain(self, visits: list[Visit], arcs: Arcs) -> None:
+        """Make the arcs one path through the visits that are present, in their order."""
         model = self.model
+        variables = self.variables
         entering: dict[Visit, list[Sum]] = defaultdict(list)
         leaving: dict[Visit | None, list[Sum]] = defaultdict(list)
-        for (a, b), arc in arcs.items():
-            self._watch()
-            entering[b].append(arc)
-            leaving[a].append(arc)
-            if a and self._before[a.op.index, b.op.index].terms:
-                model.require(arc <= self._before[a.op.index, b.op.index])
-        if all(visit.op.flexible for visit in visits):
+        for (first, second), arc in arcs.items():
+            variables.watch()
+            entering[second].append(arc)
+            leaving[first].append(arc)
+            if first and not variables.before[first.op, second.op].is_constant:
+                model.require(arc <= variables.before[first.op, second.op])
+        if all(visit.op.flexible for visit in visits):  # the machine may stay empty
             model.require(total(leaving[None]) <= 1)
         else:
             model.equate(total(leaving[None]), 1)
         for visit in visits:
-            model.equate(total(entering[visit]), self._present[visit])
-            model.require(total(leaving[visit]) <= self._present[visit])
+            model.equate(total(entering[visit]), variables.present[visit])
+            model.require(total(leaving[visit]) <= variables.present[visit])
