@@ -1,1 +1,1 @@
-"""Lower bounds that take a search of their own: on the makespan under windows, and on tardiness and flow time."""
+"""Lower bounds that take a search to find. Each method has a folder, and `tightening` runs those that apply."""

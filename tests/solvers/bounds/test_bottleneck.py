@@ -13,19 +13,20 @@ from mixed_shops import mixed_problem
 from lsjsp import Budget, Instance, Job, Operation, Problem, make_solver, random_instance, solve
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.bounds.energetic import EnergeticRelaxation, _roundings, least_cells
-from lsjsp.solvers.bounds.machine import Machine, bound_visits
-from lsjsp.solvers.bounds.relaxation import Relaxation
+from lsjsp.solvers.bounds.energetic.intervals import rounding_tables
+from lsjsp.solvers.bounds.energetic.relaxation import EnergeticRelaxation, least_energetic_cells
+from lsjsp.solvers.bounds.windows.bottleneck import Bottleneck, unavoidable_visits
+from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation
 
 
 def of_windows(ticks, ceiling):
     for machine in range(ticks.machines):
-        if ticks.rules.fits and ticks.windows(machine).longest < 10**6 and bound_visits(ticks, machine):
-            yield from Relaxation(Machine(ticks, machine), 1, bool).bounds(ceiling)
+        if ticks.rules.fits and ticks.windows(machine).longest < 10**6 and unavoidable_visits(ticks, machine):
+            yield from WindowRelaxation(Bottleneck(ticks, machine), 1, bool).bounds(ceiling)
 
 
 def energetic(ticks, ceiling):
-    return EnergeticRelaxation(ticks, bool).bounds(0, ceiling) if least_cells(ticks) < inf else ()
+    return EnergeticRelaxation(ticks, bool).bounds(0, ceiling) if least_energetic_cells(ticks) < inf else ()
 
 
 def assert_true_and_of_use(solved, *least_gains):
@@ -46,7 +47,7 @@ def test_they_never_pass_brute_force():
 
 def test_they_never_pass_cpsat_under_any_mix_of_rules():
     cases = [replace(mixed_problem(seed, 14, 5), objective="makespan") for seed in shop_seeds(300)]
-    cases = [case for case in cases if case.shifts or least_cells(ticks_of(case)) < inf]
+    cases = [case for case in cases if case.shifts or least_energetic_cells(ticks_of(case)) < inf]
     proofs = [(case, solve(case, exact("cpsat", "dispatch"))) for case in cases]
     assert {proof.status for _, proof in proofs} == {"optimal", "infeasible"}
     assert_true_and_of_use([(case, proof.makespan) for case, proof in proofs], 30, 1)
@@ -58,7 +59,7 @@ def test_they_never_pass_the_optima_of_the_thesis():
 
 @pytest.mark.parametrize("shift", [1, 7, 12, 60])
 def test_lengths_that_fit_together_still_do_when_rounded(shift):
-    for rounded in _roundings(shift):
+    for rounded in rounding_tables(shift):
         a, b = np.nonzero(np.add.outer(*[np.arange(shift + 1)] * 2) <= shift)
         assert (rounded[a] + rounded[b] <= rounded[a + b]).all() and (np.diff(rounded) >= 0).all()
 

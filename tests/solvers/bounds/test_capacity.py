@@ -10,7 +10,7 @@ from mixed_shops import mixed_optimum, mixed_problem
 from lsjsp import Budget, Instance, Job, Objective, Operation, Problem, builtin_instance, make_solver, solve
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.bounds.capacity import CapacityRelaxation
+from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation
 
 
 def priced(case, horizon, known, rounds=40):

@@ -1,0 +1,1 @@
+"""Capacity prices: a bound on tardiness and flow time, from jobs that compete for the same hours."""
