@@ -13,9 +13,9 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
 from lsjsp.solvers.core.running.front_trace import new_trace
-from lsjsp.solvers.core.running.initial import admitted
+from lsjsp.solvers.core.running.initial import admit_initial
 from lsjsp.solvers.core.running.outside import OutsideRun
-from lsjsp.solvers.core.running.trace import verified
+from lsjsp.solvers.core.running.trace import Trace, verified
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener, Loadable, Resumable, Selective, Solver, load_for
 from lsjsp.solvers.resuming import Resumption, renumbered
 
@@ -43,31 +43,40 @@ BUILT_IN = {
     "pso": "literature.pso:ParticleSwarm",
     "tabu": "literature.tabu:Tabu",
 }
-_KINDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_TYPE_WORDS: dict[object, str] = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 def make_solver(name: str, **settings: Any) -> Solver:
-    """A built-in solver. Its settings are the keys under `solver.` on the command line."""
+    """Return a built-in solver. Its settings are the keys under `solver.` on the command line."""
     if name not in BUILT_IN:
         raise InputError(f"unknown solver {show(name)}; {suggest(name, BUILT_IN)}")
-    module, _, kind = BUILT_IN[name].partition(":")
-    return configure(getattr(import_module(f"lsjsp.solvers.{module}"), kind), name, settings)
+    module_name, _, class_name = BUILT_IN[name].partition(":")
+    module = import_module(f"lsjsp.solvers.{module_name}")
+    return configure(getattr(module, class_name), name, settings)
 
 
 def configure(kind: Callable[..., Solver], name: str, settings: Mapping[str, Any]) -> Solver:
-    known = inspect.signature(kind).parameters
+    """Return `kind(**settings)`, after checking the settings' names and plain types against its signature."""
+    parameters = inspect.signature(kind).parameters
+    takes_any_setting = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
     with at(f"solver {name}"):
         for key, value in settings.items():
-            wanted = known[key].annotation if key in known else None
-            if (words := _KINDS.get(wanted)) and not _is_kind(value, wanted):
-                raise InputError(f"{key} must be {words}, not {show(value)}")
-            if key not in known and not any(p.kind is p.VAR_KEYWORD for p in known.values()):
-                raise InputError(f"unknown setting {show(key)}; {suggest(key, known) if known else 'it has none'}")
+            if key in parameters:
+                _check_type(key, value, parameters[key].annotation)
+            elif not takes_any_setting:
+                advice = suggest(key, parameters) if parameters else "it has none"
+                raise InputError(f"unknown setting {show(key)}; {advice}")
         return kind(**settings)
 
 
-def _is_kind(value: object, kind: Any) -> bool:
-    return isinstance(value, {int: Integral, float: Real}.get(kind, kind)) and isinstance(value, bool) == (kind is bool)
+def _check_type(key: str, value: object, annotation: Any) -> None:
+    """Raise an InputError if a setting of a plain type has another. A whole number is a number, but True is not."""
+    if annotation not in _TYPE_WORDS:
+        return
+    accepted = {int: Integral, float: Real}.get(annotation, annotation)
+    is_misplaced_bool = isinstance(value, bool) and annotation is not bool
+    if not isinstance(value, accepted) or is_misplaced_bool:
+        raise InputError(f"{key} must be {_TYPE_WORDS[annotation]}, not {show(value)}")
 
 
 def solve(
@@ -86,49 +95,75 @@ def solve(
     """
     if not isinstance(problem, Problem) or not isinstance(budget, Budget | None):
         raise InputError("solve takes a Problem and a Budget, as in solve(Problem(instance), 'ga', Budget(seconds=5))")
-    solver = make_solver(solver) if isinstance(solver, str) else solver
+    budget = budget or Budget()
+    if isinstance(solver, str):
+        solver = make_solver(solver)
     seed = as_count(seed, "seed", least=0, most=10**15)
-    initial = None if initial is None else admitted(problem, solver, initial)
+    if initial is not None:
+        initial = admit_initial(problem, solver, initial)
     if change_cost is not None and not initial:
         raise InputError("change_cost needs a plan to change; give initial, or leave it out")
-    if known := settled_at_sight(problem):
-        return known
+    obvious_result = settled_at_sight(problem)
+    if obvious_result:
+        return obvious_result
+
+    outer_run = OutsideRun.around(progress)
+    if _is_built_in(solver):
+        _prepare(solver, problem, outer_run)
+    if outer_run and progress:  # a solver from outside is built on this one
+        budget = outer_run.within(budget)
+        progress = outer_run.relaying(problem, progress)
+
     # A schedule can be checked; an outside solver's proof cannot.
-    trusted = type(solver).__module__.startswith("lsjsp.")
-    if isinstance(solver, Selective) and trusted:
-        solver.admit(problem)
-    budget, outer = budget or Budget(), OutsideRun.around(progress)
-    if isinstance(solver, Loadable) and trusted:
-        with OutsideRun.loading(outer):
-            load_for(solver, problem)
-    if outer and progress:  # a solver from outside is built on this one
-        budget, progress = outer.within(budget), outer.relaying(problem, progress)
-    trace = new_trace(problem, progress, trusted)
-    resumed = initial and Resumption.of(problem, initial, change_cost)
-    try:
-        if resumed and isinstance(solver, Resumable):
-            result: Any = solver.solve_from(initial, problem, budget, seed, trace, resumed.changing)
-        else:
-            result = (
-                solver.solve(problem, budget, seed, trace)
-                if trusted
-                else OutsideRun(problem, budget, trace).solve(solver, seed)
-            )
-    except KeyboardInterrupt:
-        if not budget.interrupted():
-            raise
-        result = trace.so_far()
-    seconds, result = trace.seconds, trace.so_far() if isinstance(result, BudgetSpent) else result
-    if resumed and resumed.unchanged and problem.objective.measures and isinstance(result, Result):
-        result = replace(result, front=[*result.front, Result(resumed.unchanged)], infeasible=False)
-    result = trace.close(result, seconds)
-    return renumbered(problem, resumed.settled(result) if resumed else result, initial)
+    trace = new_trace(problem, progress, trusted=_is_built_in(solver))
+    resumption = Resumption.of(problem, initial, change_cost) if initial else None
+    returned = _call_solver(solver, problem, budget, seed, trace, resumption)
+    seconds = trace.seconds
+    if resumption and resumption.unchanged and problem.objective.measures and isinstance(returned, Result):
+        returned = replace(returned, front=[*returned.front, Result(resumption.unchanged)], infeasible=False)
+    result = trace.close(returned, seconds)
+    if resumption:
+        result = resumption.settled(result)
+    return renumbered(problem, result, initial)
 
 
 def settled_at_sight(problem: Problem) -> Result | None:
-    """The result that needs no solver."""
+    """Return the result of a problem that needs no solver, since it is plainly infeasible or has no work left."""
     if problem.why_infeasible:
         return Result(evaluations=0, seconds=0.0, infeasible=True, message=problem.why_infeasible)
     if not ticks_of(problem).routes:
         return verified(problem, Result(Schedule([]), evaluations=0, seconds=0.0, message="no work is left to plan"))
     return None
+
+
+def _is_built_in(solver: Solver) -> bool:
+    return type(solver).__module__.startswith("lsjsp.")
+
+
+def _prepare(solver: Solver, problem: Problem, outer_run: OutsideRun | None) -> None:
+    """Let a built-in solver refuse the problem, and load its kernels off every clock."""
+    if isinstance(solver, Selective):
+        solver.admit(problem)
+    if isinstance(solver, Loadable):
+        with OutsideRun.loading(outer_run):
+            load_for(solver, problem)
+
+
+def _call_solver(
+    solver: Solver, problem: Problem, budget: Budget, seed: int, trace: Trace, resumption: Resumption | None
+) -> object:
+    """Return what the solver returns, unchecked, or what it has shown if it was stopped."""
+    returned: object
+    try:
+        if resumption and isinstance(solver, Resumable):
+            changing = resumption.changing
+            returned = solver.solve_from(changing.initial, problem, budget, seed, trace, changing)
+        elif _is_built_in(solver):
+            returned = solver.solve(problem, budget, seed, trace)
+        else:
+            returned = OutsideRun(problem, budget, trace).solve(solver, seed)
+    except KeyboardInterrupt:
+        if not budget.interrupted():
+            raise
+        return trace.so_far()
+    return trace.so_far() if isinstance(returned, BudgetSpent) else returned

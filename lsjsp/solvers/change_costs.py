@@ -1,4 +1,8 @@
-"""What it costs to change an earlier plan."""
+"""What it costs to change the tasks of an earlier plan, in units of the objective.
+
+A user may fix the cost of a change. By default it follows what there is to gain, and rises steeply once much of the
+plan has changed.
+"""
 
 from dataclasses import dataclass
 from math import ceil
@@ -7,15 +11,15 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.schedule import Schedule
 
-# By default, a task costs its part of this share of what lies between the objective and its bound. That is taken as at
-# least the second share of the objective.
-_ALL_CHANGES, _LEAST_ROOM = 0.06, 0.2
-_FEW, DEARER = 0.28, 25  # by default, the tasks that change beyond this share of all cost so many times as much
+_COST_OF_ALL_CHANGES = 0.06  # as a share of the possible gain, which is what lies between the objective and its bound
+_LEAST_POSSIBLE_GAIN = 0.2  # as a share of the objective
+_FEW_CHANGES = 0.28  # as a share of all tasks
+FURTHER_CHANGE_FACTOR = 25  # each change beyond those few costs so many times as much
 
 
 @dataclass(frozen=True)
 class ChangeCosts:
-    """A run's `initial` plan, and the cost of changing one of its tasks: a `fixed` one, or else the default."""
+    """Changing a task of the `initial` plan has a `fixed` cost, or the default one if that is None."""
 
     problem: Problem
     initial: Schedule
@@ -23,24 +27,29 @@ class ChangeCosts:
 
     @property
     def is_free(self) -> bool:
+        """Whether changes cost nothing."""
         return self.fixed == 0
 
     @property
     def few(self) -> int:
         """The most changes that cost no more than `cost` each."""
-        return ceil(len(self.initial.tasks) * (_FEW if self.fixed is None else 1))
+        task_count = len(self.initial.tasks)
+        return ceil(task_count * _FEW_CHANGES) if self.fixed is None else task_count
 
     def cost(self, value: float) -> float:
-        """Where the best plan has that objective."""
+        """Return the cost of one change, where the best plan has this objective."""
         if self.fixed is not None:
             return self.fixed
-        room = max(value - float(self.problem.lower_bound), _LEAST_ROOM * value) or 1.0
-        return _ALL_CHANGES * room / len(self.initial.tasks)
+        possible_gain = max(value - float(self.problem.lower_bound), _LEAST_POSSIBLE_GAIN * value) or 1.0
+        return _COST_OF_ALL_CHANGES * possible_gain / len(self.initial.tasks)
 
     def cheapest(self, plans: list[Schedule]) -> Schedule:
-        """The first of the valid plans with the least objective and cost of changes together."""
-        values = [float(self.problem.value(own)) for own in plans]
+        """Return the first of these valid plans whose objective and cost of changes together are least."""
+        values = [float(self.problem.value(plan)) for plan in plans]
         cost = self.cost(min(values))
-        counts = (len(changes_between(self.initial, own)) for own in plans)
-        priced = [own + cost * (n + (DEARER - 1) * max(0, n - self.few)) for own, n in zip(values, counts, strict=True)]
-        return plans[priced.index(min(priced))]
+        totals = []
+        for plan, value in zip(plans, values, strict=True):
+            change_count = len(changes_between(self.initial, plan))
+            further_count = max(0, change_count - self.few)
+            totals.append(value + cost * (change_count + (FURTHER_CHANGE_FACTOR - 1) * further_count))
+        return plans[totals.index(min(totals))]

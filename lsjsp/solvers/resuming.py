@@ -1,4 +1,4 @@
-"""A run from an earlier plan, for any solver: whether its answer is worth the changes."""
+"""Settling a run from an earlier plan, for any solver: its answer replaces the plan only if it is worth the changes."""
 
 from dataclasses import dataclass, replace
 
@@ -18,57 +18,83 @@ _LEAST_GAIN = 0.01  # of the objective, for which a plan that is still valid cha
 
 @dataclass(frozen=True)
 class Resumption:
-    """`unchanged` is the plan if it is valid; or, where changes cost, as near to it as the rules allow."""
+    """A resumption holds what changes cost, and the `unchanged` plan that a solver has to beat.
+
+    That is the earlier plan if it is valid. Otherwise, where changes cost, it is as near to it as the rules allow.
+    """
 
     changing: ChangeCosts
     unchanged: Schedule | None
 
     @classmethod
     def of(cls, problem: Problem, initial: Schedule, change_cost: object) -> "Resumption":
-        """Without a cost, changes are free unless the shop is at work. In a front they always are."""
-        free = problem.objective.measures or (change_cost is None and not is_at_work(problem.instance))
-        changing = ChangeCosts(problem, initial, 0.0 if free else None if change_cost is None else as_cost(change_cost))
+        """Return the resumption of a plan, with the `change_cost` that the user gave, if any."""
+        changing = ChangeCosts(problem, initial, _fixed_cost(problem, change_cost))
         if not check(problem, initial):
-            return cls(changing, initial)
-        return cls(changing, None if changing.is_free else _repaired(problem, initial))
+            return cls(changing, unchanged=initial)
+        return cls(changing, unchanged=None if changing.is_free else _repaired(problem, initial))
 
     def settled(self, result: Result) -> Result:
-        """Of a result that has been checked."""
-        problem, unchanged = self.changing.problem, self.unchanged
-        if unchanged and not problem.objective.measures and not self._is_worth(result.schedule, unchanged):
-            value = problem.value(unchanged)
-            before = [point for point in result.trace[:-1] if point.best is None or point.best >= value]
-            trace = (*before, *(replace(point, best=value) for point in result.trace[-1:]))
-            result = verified(problem, replace(result, schedule=unchanged, infeasible=False, message="", trace=trace))
+        """Return a checked result, with the unchanged plan in place of a schedule that is not worth its changes."""
+        problem = self.changing.problem
+        is_front = bool(problem.objective.measures)
+        if self.unchanged and not is_front and not self._is_worth_changing(self.unchanged, result.schedule):
+            result = _with_schedule(problem, result, self.unchanged)
         if self.changing.is_free or result.objective is None:
             return result
-        return replace(result, metrics={**result.metrics, "change_cost": self.changing.cost(float(result.objective))})
+        change_cost = self.changing.cost(float(result.objective))
+        return replace(result, metrics={**result.metrics, "change_cost": change_cost})
 
-    def _is_worth(self, found: Schedule | None, unchanged: Schedule) -> bool:
-        changing, value = self.changing, self.changing.problem.value
-        least = _LEAST_GAIN * (changing.fixed is None and unchanged is changing.initial)
-        if not found or (least and value(found) > (1 - least) * float(value(unchanged))):
+    def _is_worth_changing(self, unchanged: Schedule, found: Schedule | None) -> bool:
+        if not found:
             return False
-        return changing.cheapest([unchanged, found]) is found
+        problem = self.changing.problem
+        needs_least_gain = self.changing.fixed is None and unchanged is self.changing.initial
+        if needs_least_gain and problem.value(found) > (1 - _LEAST_GAIN) * float(problem.value(unchanged)):
+            return False
+        return self.changing.cheapest([unchanged, found]) is found
 
 
 def renumbered(problem: Problem, result: Result, initial: Schedule | None) -> Result:
     """Return the result of a replanned shop with lot numbers that continue the earlier plan's."""
-    if result.schedule is None or not (problem.kept or (initial and is_at_work(problem.instance))):
+    is_replanned = problem.kept or (initial and is_at_work(problem.instance))
+    if result.schedule is None or not is_replanned:
         return result
-    front = [renumbered(problem, point, initial) for point in result.front]
+    front = [renumbered(problem, member, initial) for member in result.front]
     return replace(result, schedule=with_lasting_numbers(problem, result.schedule, initial), front=front or ())
 
 
 def as_cost(value: object) -> float:
+    """Return a user's `change_cost` as a number, or raise an InputError."""
     return float(as_time(value, "change_cost"))
 
 
+def _fixed_cost(problem: Problem, change_cost: object) -> float | None:
+    """Return the cost of a change, or None for the default one, which only a shop at work has. A front has no cost."""
+    if problem.objective.measures:
+        return 0.0
+    if change_cost is not None:
+        return as_cost(change_cost)
+    return None if is_at_work(problem.instance) else 0.0
+
+
+def _with_schedule(problem: Problem, result: Result, schedule: Schedule) -> Result:
+    """Return a result with another schedule, and with a trace that claims nothing better than that."""
+    value = problem.value(schedule)
+    history = [progress for progress in result.trace[:-1] if progress.best is None or progress.best >= value]
+    if result.trace:
+        history.append(replace(result.trace[-1], best=value))
+    return verified(problem, replace(result, schedule=schedule, infeasible=False, message="", trace=tuple(history)))
+
+
 def _repaired(problem: Problem, initial: Schedule) -> Schedule | None:
+    """Return a valid schedule that keeps close to a plan that is no longer valid, or None if none is found."""
+    # Imported on use, so that `import lsjsp` does not load Numba.
     from lsjsp.solvers.construction.dispatch import Dispatch
     from lsjsp.solvers.construction.resume import resume_from
     from lsjsp.solvers.core.running.run import Run
 
     Dispatch().load()
-    resume_from(run := Run(problem, Budget(), lambda _: None), initial)
+    run = Run(problem, Budget(), lambda _: None)
+    resume_from(run, initial)
     return run.result().schedule

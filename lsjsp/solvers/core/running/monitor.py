@@ -1,4 +1,4 @@
-"""The clock and the counters of one run."""
+"""Keeping a solver to its budget: the clock and the count of evaluations, and the best schedule so far."""
 
 import math
 import threading
@@ -12,64 +12,75 @@ from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import Time
 from lsjsp.solvers.protocol import Budget, Listener
 
+_UNLIMITED_EVALUATIONS = 2**62
+
 
 class Meter:
-    """What is left of a budget."""
+    """A meter says how much of a budget is used. `began` is a reading of `time.perf_counter`."""
 
     def __init__(self, budget: Budget, began: float) -> None:
-        self.budget, self.began, self.evaluations = budget, began, 0
+        self.budget = budget
+        self.began = began
+        self.evaluations = 0
 
     @property
     def seconds(self) -> float:
+        """The seconds since the run began."""
         return time.perf_counter() - self.began
 
     @property
     def seconds_left(self) -> float:
+        """The seconds that remain, which are infinite without a limit."""
         return (self.budget.seconds or math.inf) - self.seconds
 
     @property
     def evaluations_left(self) -> int:
-        return (self.budget.evaluations or 2**62) - self.evaluations
+        """The evaluations that remain, which are a huge number without a limit."""
+        return (self.budget.evaluations or _UNLIMITED_EVALUATIONS) - self.evaluations
 
     @property
     def by_clock(self) -> bool:
-        """Otherwise a seed fixes the run, and nothing may depend on timing."""
+        """Whether only seconds limit the run. Otherwise a seed fixes it, and nothing may depend on timing."""
         return self.budget.evaluations is None and self.budget.seconds is not None
 
     @property
     def progress(self) -> float:
-        """From 0 to 1. The clock has a say only where no evaluations are set."""
-        return (
-            self.seconds / (self.budget.seconds or 1)
-            if self.by_clock
-            else self.evaluations / (self.budget.evaluations or 2**62)
-        )
+        """The used share of the budget, from 0 to 1. The clock has a say only where no evaluations are set."""
+        if self.by_clock:
+            return self.seconds / (self.budget.seconds or 1)
+        return self.evaluations / (self.budget.evaluations or _UNLIMITED_EVALUATIONS)
 
     @property
     def expired(self) -> bool:
+        """Whether the time is up or the run is interrupted, whatever evaluations remain."""
         return self.seconds_left <= 0 or self.budget.interrupted()
 
 
 class Monitor:
-    """Keeps a solver to its budget and reports its progress.
+    """A monitor keeps a solver to its budget, and reports its progress. Threads may share one.
 
     It reads the run's clock, which `progress` carries, so it does not matter when a solver makes it.
     """
 
     def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
+        self._problem = problem
         self._meter = Meter(budget, getattr(progress, "began", time.perf_counter()))
-        self._progress, self._lock = progress, threading.Lock()
-        self._schedule: Schedule | None = None
-        self._best: Time | None = None
-        self._problem, self._bound, self._front = problem, problem.lower_bound, Archive[Schedule]()
+        self._listener = progress
+        self._lock = threading.Lock()
+        self._best_schedule: Schedule | None = None
+        self._best_value: Time | None = None
+        self._lower_bound = problem.lower_bound
+        self._front = Archive[Schedule]()
         self._metrics: dict[str, float] = {}
 
     @property
     def seconds(self) -> float:
+        """The seconds since the run began."""
         return self._meter.seconds
 
     @property
     def evaluations(self) -> int:
+        """The evaluations so far."""
         return self._meter.evaluations
 
     @evaluations.setter
@@ -78,8 +89,8 @@ class Monitor:
 
     @property
     def done(self) -> bool:
-        """The budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
-        return self._meter.expired or self._meter.evaluations_left <= 0 or self._best == self._bound
+        """Whether the budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
+        return self._meter.expired or self._meter.evaluations_left <= 0 or self._best_value == self._lower_bound
 
     def offer(self, schedule: Schedule | None) -> None:
         """Count one evaluation, and keep its schedule if it is the best so far, or adds to the front."""
@@ -90,17 +101,24 @@ class Monitor:
         with self._lock:
             self.evaluations += 1
             if schedule is not None and self._front.add(point, schedule):
-                self._schedule = schedule
+                self._best_schedule = schedule
             front = tuple(self._front.members)
-            self._progress(Progress(self.seconds, self.evaluations, schedule=self._schedule, front=front))
+            self._listener(Progress(self.seconds, self.evaluations, schedule=self._best_schedule, front=front))
 
     def log(self, **metrics: float) -> None:
-        """Metrics of the solver's own. Each gets a curve, and its last value is the run's."""
+        """Record metrics that the solver defines. Each gets a curve, and its last value is the run's."""
         self._report(metrics=as_metrics(metrics))
 
     def result(self) -> Result:
-        front = tuple(map(Result, self._front.members.values()))
-        return Result(self._schedule, self._bound, self.evaluations, self.seconds, front=front, metrics=self._metrics)
+        """Return what has been found, for the solver to return in turn."""
+        return Result(
+            schedule=self._best_schedule,
+            lower_bound=self._lower_bound,
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            front=tuple(map(Result, self._front.members.values())),
+            metrics=self._metrics,
+        )
 
     def _report(
         self,
@@ -112,19 +130,32 @@ class Monitor:
         bound: Time | None = None,
         metrics: Mapping[str, float] | None = None,
     ) -> None:
-        """Compiled searches report a bare `value`, and build the schedule only at the end."""
+        """Take in what is new, and tell the listener.
+
+        Compiled searches report a bare `value`, and build the schedule only at the end.
+        """
         with self._lock:
             self.evaluations += evaluations
             if schedule is not None:
                 value = self._problem.value(schedule)
-            if value is not None and (self._best is None or value < self._best):
-                self._best, self._schedule = value, schedule or self._schedule
-            self._bound = max(self._bound, bound or 0)
-            now = (self.seconds, self.evaluations, self._best, mean, self._bound, self._schedule)
-            self._progress(Progress(*now, metrics=self._logged(metrics)))
+            if value is not None and (self._best_value is None or value < self._best_value):
+                self._best_value = value
+                self._best_schedule = schedule or self._best_schedule
+            self._lower_bound = max(self._lower_bound, bound or 0)
+            progress = Progress(
+                seconds=self.seconds,
+                evaluations=self.evaluations,
+                best=self._best_value,
+                mean=mean,
+                bound=self._lower_bound,
+                schedule=self._best_schedule,
+                metrics=self._merge_metrics(metrics),
+            )
+            self._listener(progress)
 
-    def _logged(self, metrics: Mapping[str, float] | None) -> Mapping[str, float]:
-        """All of them, at a moment that has any."""
-        if metrics:
-            self._metrics = {**self._metrics, **metrics}
-        return self._metrics if metrics else {}
+    def _merge_metrics(self, metrics: Mapping[str, float] | None) -> Mapping[str, float]:
+        """Keep new metrics, and return those to report: all that are known if any are new, and otherwise none."""
+        if not metrics:
+            return {}
+        self._metrics = {**self._metrics, **metrics}
+        return self._metrics

@@ -1,7 +1,11 @@
-"""The run of a solver from outside, as our own parts see it when that solver is built on them."""
+"""The run of a solver from outside the package, which may be built on the package's solvers and decoder.
+
+Such a solver may call `lsjsp.solve` many times. Those inner runs must keep within its budget, add their evaluations to
+its count, and load their kernels off its clock. They find its run through `OutsideRun.around`.
+"""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -10,71 +14,81 @@ from time import perf_counter
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result, as_metrics
 from lsjsp.solvers.core.running.trace import Trace
-from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener, Solver
+from lsjsp.solvers.protocol import LEAST_SECONDS, Budget, BudgetSpent, Listener, Solver
 
-_CURRENT: ContextVar["OutsideRun | None"] = ContextVar("the outside solver's run", default=None)
-_MOMENT = 1e-6  # seconds; a budget cannot be 0
+_CURRENT_RUN: ContextVar["OutsideRun | None"] = ContextVar("the outside solver's run", default=None)
 
 
 class OutsideRun:
-    """The solver's `progress`. Evaluations never fall, and each metric keeps its last value."""
+    """The outside solver gets this as `progress`. Its evaluations never fall, and each metric keeps its last value."""
 
     needs_schedules = True  # nobody believes this solver's bare values
 
     def __init__(self, problem: Problem, budget: Budget, listener: Listener) -> None:
-        self.problem, self.budget, self.listener = problem, budget, listener
-        self.evaluations, self.metrics, self._lock = 0, dict[str, float](), threading.RLock()
+        self.problem = problem
+        self.budget = budget
+        self.listener = listener
+        self.evaluations = 0
+        self.metrics: dict[str, float] = {}
+        self._lock = threading.RLock()
 
     @staticmethod
     def around(progress: Listener | None = None) -> "OutsideRun | None":
-        """That of the solver which is calling."""
-        return progress if isinstance(progress, OutsideRun) else _CURRENT.get()
+        """Return the run of the outside solver that is calling, or None if none is."""
+        return progress if isinstance(progress, OutsideRun) else _CURRENT_RUN.get()
 
     @property
     def began(self) -> float:
+        """The reading of `time.perf_counter` at which the run's clock started."""
         return float(self.listener.began)  # type: ignore[attr-defined]
 
     def solve(self, solver: Solver, seed: int) -> object:
-        """What the solver returns. `BudgetSpent` if it was stopped, and is to be scored on what it has shown."""
-        token = _CURRENT.set(self)
+        """Return what the solver returns, or `BudgetSpent` if it was stopped and is scored on what it has shown."""
+        token = _CURRENT_RUN.set(self)
         try:
             result = solver.solve(self.problem, self.budget, seed, self)
         except BudgetSpent as spent:
             return spent
         finally:
-            _CURRENT.reset(token)
+            _CURRENT_RUN.reset(token)
         if not isinstance(result, Result):
             return result
         evaluations = max(result.evaluations or 0, self.evaluations) or result.evaluations
-        return replace(
-            result, evaluations=evaluations, metrics=as_metrics({**self.metrics, **as_metrics(result.metrics)})
-        )
+        return replace(result, evaluations=evaluations, metrics=self._metrics_with(result.metrics))
 
-    def __call__(self, point: Progress) -> None:
+    def __call__(self, progress: Progress) -> None:
+        """Pass a report on to the listener."""
         with self._lock:
-            self.evaluations = max(self.evaluations, point.evaluations or 0)
-            if point.metrics:
-                self.metrics = as_metrics({**self.metrics, **as_metrics(point.metrics)})
-            self.listener(replace(point, evaluations=self.evaluations, metrics=self.metrics if point.metrics else {}))
+            self.evaluations = max(self.evaluations, progress.evaluations or 0)
+            if progress.metrics:
+                self.metrics = self._metrics_with(progress.metrics)
+            metrics = self.metrics if progress.metrics else {}
+            self.listener(replace(progress, evaluations=self.evaluations, metrics=metrics))
 
     def within(self, budget: Budget) -> Budget:
-        """For a run inside this one: each of its limits, as far as this run still has it."""
-        whole, seconds, evaluations = self.budget, budget.seconds, budget.evaluations
-        if seconds and whole.seconds:
-            seconds = min(seconds, max(_MOMENT, whole.seconds - (perf_counter() - self.began)))
-        if evaluations and whole.evaluations:
-            evaluations = min(evaluations, max(1, whole.evaluations - self.evaluations))
+        """Return an inner run's budget, with each of its limits cut to what this run has left."""
+        seconds = budget.seconds
+        if seconds and self.budget.seconds:
+            seconds_left = self.budget.seconds - (perf_counter() - self.began)
+            seconds = min(seconds, max(LEAST_SECONDS, seconds_left))
+        evaluations = budget.evaluations
+        if evaluations and self.budget.evaluations:
+            evaluations_left = self.budget.evaluations - self.evaluations
+            evaluations = min(evaluations, max(1, evaluations_left))
         return replace(budget, seconds=seconds, evaluations=evaluations)
 
     def relaying(self, problem: Problem, progress: Listener) -> Listener:
-        """For a run inside this one, whose evaluations add to those so far."""
-        counted = 0
+        """Return a listener for an inner run on `problem`. If `progress` is this run, their evaluations add up."""
+        relayed_evaluations = 0
 
-        def relay(point: Progress) -> None:
-            nonlocal counted
+        def relay(report: Progress) -> None:
+            nonlocal relayed_evaluations
             with self._lock:
-                more, counted = point.evaluations - counted, point.evaluations
-                progress(replace(point, evaluations=self.evaluations + more) if progress is self else point)
+                new_evaluations = report.evaluations - relayed_evaluations
+                relayed_evaluations = report.evaluations
+                if progress is self:
+                    report = replace(report, evaluations=self.evaluations + new_evaluations)
+                progress(report)
 
         relay.needs_schedules = problem == self.problem  # type: ignore[attr-defined]
         return relay
@@ -82,8 +96,14 @@ class OutsideRun:
     @staticmethod
     @contextmanager
     def loading(run: "OutsideRun | None") -> Iterator[None]:
-        """Our kernels load off the clock. In a process of the solver's own they were loaded before it started."""
+        """Take the time in which kernels load off the run's clock.
+
+        A solver in a separate process needs no such care, since they were loaded before it started.
+        """
         began = perf_counter()
         yield
         if run and isinstance(run.listener, Trace):
             run.listener.began += perf_counter() - began
+
+    def _metrics_with(self, newer: Mapping[str, float]) -> dict[str, float]:
+        return as_metrics({**self.metrics, **as_metrics(newer)})

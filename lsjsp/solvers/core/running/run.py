@@ -1,4 +1,8 @@
-"""A run of a solver that uses the kernels."""
+"""The run of a built-in solver: the problem as arrays, the budget, the best solution and the lower bound.
+
+Kernels count in whole ticks and work on solutions, while listeners and results want the problem's units and schedules.
+A run translates between the two.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -18,107 +22,140 @@ from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
 
 
 class Run(Monitor):
-    """A monitor that counts in ticks, and keeps the best solution. `ticks` may have another goal than the problem."""
+    """A run is a monitor that counts in ticks. `ticks` may have another goal than the problem.
 
-    caps: Sequence[int | None] = ()  # on the six terms, which an exact model must keep
+    `best` is the best solution so far, which may still overrun windows, and `bound` is the lower bound in ticks.
+    `message` goes into the result.
+    """
+
+    caps: Sequence[int | None] = ()  # upper limits on the six terms of the objective, which an exact model must keep
 
     def __init__(self, problem: Problem, budget: Budget, progress: Listener, ticks: Ticks | None = None) -> None:
         super().__init__(problem, budget, progress)
-        self.problem, self.ticks = problem, ticks or ticks_of(problem)
-        self.shop, self.bound = build_shop(self.ticks), lower_bound(ticks) if ticks else bound_of(problem)
-        self._bound = self.ticks.to_value(self.bound)
+        self.problem = problem
+        self.ticks = ticks or ticks_of(problem)
+        self.shop = build_shop(self.ticks)
+        self.bound = lower_bound(ticks) if ticks else bound_of(problem)
         self.best: Solution | None = None
         self.message = ""
+        self._lower_bound = self.ticks.to_value(self.bound)
         self._showing = Showing(self._meter) if getattr(progress, "needs_schedules", False) else None
         self._shown_value = inf
 
     @property
     def budget(self) -> Budget:
+        """The budget that is in force."""
         return self._meter.budget
 
     @property
     def meter(self) -> Meter:
+        """The meter that says how much of the budget is used."""
         return self._meter
 
     @property
     def seconds_left(self) -> float:
-        """For searching."""
+        """The seconds that remain for searching."""
         return self.meter.seconds_left
-
-    def share(self, part: float) -> Budget:
-        seconds, evaluations = self.budget.seconds, self.budget.evaluations
-        return replace(
-            self.budget, seconds=seconds and seconds * part, evaluations=evaluations and ceil(evaluations * part)
-        )
-
-    @contextmanager
-    def limited_to(self, budget: Budget) -> Iterator[None]:
-        whole, self._meter.budget = self.budget, budget
-        try:
-            yield
-        finally:
-            self._meter.budget = whole
 
     @property
     def valid(self) -> Solution | None:
-        """The best solution, if it is a schedule."""
+        """The best solution if it is a valid schedule, and otherwise None."""
         return None if self.best is None or self.best.excess else self.best
 
+    def share(self, part: float) -> Budget:
+        """Return this part of the whole budget, whatever has been used of it."""
+        seconds = self.budget.seconds and self.budget.seconds * part
+        evaluations = self.budget.evaluations and ceil(self.budget.evaluations * part)
+        return replace(self.budget, seconds=seconds, evaluations=evaluations)
+
+    @contextmanager
+    def limited_to(self, budget: Budget) -> Iterator[None]:
+        """Put another budget in force for a while. It counts from the run's beginning too."""
+        whole_budget = self.budget
+        self._meter.budget = budget
+        try:
+            yield
+        finally:
+            self._meter.budget = whole_budget
+
     def watch(self) -> None:
-        """End a search that has some solution, once the run is done."""
+        """Raise `BudgetSpent` to end a search, once the run is done and has some solution."""
         if self.best and self.done:
             raise BudgetSpent
 
     def count(self, evaluations: int, value: int | None = None, solution: Callable[[], Solution] | None = None) -> None:
-        """`solution` decodes what has that `value`, if it is not kept yet."""
+        """Count evaluations, and report a `value` that was reached. If that is not kept yet, `solution` decodes it."""
         self._report(evaluations, value=None if value is None else self.ticks.to_value(value))
         if self._showing:
             self._show_gains(self._showing, value, solution)
 
     def describe(self, mean: float | None, metrics: Mapping[str, float] | None = None) -> None:
-        """The state of a population. `mean` is of its valid members."""
+        """Report the state of a population: the `mean` of its valid members in ticks, and any metrics."""
         self._report(mean=None if mean is None else mean * float(self.ticks.goal.tick), metrics=metrics)
 
     def keep(self, solution: Solution, evaluations: int = 0) -> None:
+        """Keep a solution if it is the best so far, and count the evaluations that it took."""
         if self.best is None or solution.rank < self.best.rank:
             self.best = solution
         self.count(evaluations, None if solution.excess else solution.value)
 
     def raise_bound(self, bound: int) -> None:
+        """Report a proven lower bound in ticks, and keep it if it is the highest so far."""
         self.bound = max(self.bound, bound)
         self._report(bound=self.ticks.to_value(self.bound))
 
     def result(self) -> Result:
+        """Return the best solution as a schedule. If it is not valid, name the calendars that it overruns."""
         if self.valid:
-            self._schedule = to_schedule(self.problem, self.shop, self.valid)
-            self._show(self._schedule)
-        elif self.best and (machines := self._overrun_calendars(self.best)):
-            self.message = (
-                f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows or a "
-                "period, allow more lots, or raise the budget"
-            )
+            self._best_schedule = to_schedule(self.problem, self.shop, self.valid)
+            self._show(self._best_schedule)
+        elif self.best:
+            machines = self._machines_with_overrun_calendars(self.best)
+            if machines:
+                self.message = (
+                    f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows "
+                    "or a period, allow more lots, or raise the budget"
+                )
         return replace(super().result(), message=self.message)
 
     def _show_gains(self, showing: Showing, value: int | None, solution: Callable[[], Solution] | None) -> None:
+        """Show the better of the kept solution and the reported one, if it is a gain and there is a turn for it."""
         kept = self.valid
         if kept and (value is None or solution is None or kept.value <= value):
-            value, solution = kept.value, lambda: kept
-        if solution and value is not None and value < self._shown_value:
-            with showing.turn() as due:
-                if due and not (found := solution()).excess:
-                    self._shown_value = found.value
-                    self._show(to_schedule(self.problem, self.shop, found))
+            self._show_if_gain(showing, kept.value, lambda: kept)
+        elif solution and value is not None:
+            self._show_if_gain(showing, value, solution)
+
+    def _show_if_gain(self, showing: Showing, value: int, decode_solution: Callable[[], Solution]) -> None:
+        if value >= self._shown_value:
+            return
+        with showing.turn() as has_turn:
+            if has_turn:
+                solution = decode_solution()
+                if not solution.excess:
+                    self._shown_value = solution.value
+                    self._show(to_schedule(self.problem, self.shop, solution))
 
     def _show(self, schedule: Schedule) -> None:
-        if self._showing:
-            with self._lock:
-                self._progress(Progress(self.seconds, self.evaluations, self._best, None, self._bound, schedule))
+        """Report a schedule, if the listener needs them."""
+        if not self._showing:
+            return
+        with self._lock:
+            self._listener(
+                Progress(self.seconds, self.evaluations, self._best_value, bound=self._lower_bound, schedule=schedule)
+            )
 
-    def _overrun_calendars(self, solution: Solution) -> list[str]:
+    def _machines_with_overrun_calendars(self, solution: Solution) -> list[str]:
         machines = self.shop.options["machine"][solution.choice[solution.order]].tolist()
         overrun = set()
         for machine, (begin, _, end) in zip(machines, task_times(self.ticks, self.shop, solution), strict=True):
-            if (windows := self.ticks.calendars[machine]) and (end > windows.end or self.ticks.rules.fits):
-                holds = any(a <= begin and end <= b for a, b in windows.until(begin)) and end <= windows.end
-                overrun |= set() if holds else {machine}
+            calendar = self.ticks.calendars[machine]
+            if not calendar:
+                continue
+            if end > calendar.end:
+                overrun.add(machine)
+            elif self.ticks.rules.fits:
+                fits_a_window = any(opens <= begin and end <= closes for opens, closes in calendar.until(begin))
+                if not fits_a_window:
+                    overrun.add(machine)
         return [self.ticks.names[machine] for machine in sorted(overrun)]

@@ -1,4 +1,7 @@
-"""When a built-in solver shows its schedules to a listener that believes no bare value."""
+"""When a built-in solver shows its schedules to a listener that believes no bare value.
+
+Building a schedule costs as much as thousands of moves, so only some gains are shown at once.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -7,35 +10,44 @@ from time import perf_counter
 
 from lsjsp.solvers.core.running.monitor import Meter
 
-_LATER = 1.05  # how much further into the run than the last one a schedule must come
-_SHARE, _AT_FIRST = 0.02, 0.04  # of the time that showing may take, and the seconds besides
+_TURN_SPACING = 1.05  # how much further into the run than the last one a turn must come
+_TIME_SHARE = 0.02  # of the run's time, that showing may take
+_EXTRA_SECONDS = 0.04  # that it may take besides
 
 
 class Showing:
-    """Building a schedule costs as much as thousands of moves, so only some gains are shown at once."""
+    """This gives one thread at a time a turn to show schedules, at a falling rate and within a share of the time."""
 
     def __init__(self, meter: Meter) -> None:
-        self._meter, self._lock = meter, threading.Lock()
-        self._by_evaluations = bool(meter.budget.evaluations)
-        self._timed = bool(meter.budget.seconds) or not self._by_evaluations
-        self._next = self._spent = 0.0
-        self._began: float | None = None
+        self._meter = meter
+        self._lock = threading.Lock()
+        self._is_paced_by_evaluations = bool(meter.budget.evaluations)
+        self._is_time_limited = bool(meter.budget.seconds) or not self._is_paced_by_evaluations
+        self._next_turn = 0.0  # in evaluations or in seconds
+        self._seconds_spent = 0.0
+        self._turn_began: float | None = None
 
     @property
     def affordable(self) -> bool:
-        spent = self._spent + (perf_counter() - self._began if self._began else 0.0)
-        return not self._timed or spent <= _AT_FIRST + _SHARE * self._meter.seconds
+        """Whether showing is still within its share of the time, with the turn that is under way."""
+        if not self._is_time_limited:
+            return True
+        turn_began = self._turn_began
+        seconds_in_turn = perf_counter() - turn_began if turn_began else 0.0
+        return self._seconds_spent + seconds_in_turn <= _EXTRA_SECONDS + _TIME_SHARE * self._meter.seconds
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
-        """Whether this thread may show now."""
-        now = self._meter.evaluations if self._by_evaluations else self._meter.seconds
-        if now < self._next or not self.affordable or not self._lock.acquire(blocking=False):
+        """Yield whether this thread may show now, and count the time that it takes."""
+        now = self._meter.evaluations if self._is_paced_by_evaluations else self._meter.seconds
+        if now < self._next_turn or not self.affordable or not self._lock.acquire(blocking=False):
             yield False
             return
-        self._next, self._began = _LATER * now, perf_counter()
+        self._next_turn = _TURN_SPACING * now
+        self._turn_began = perf_counter()
         try:
             yield True
         finally:
-            self._spent, self._began = self._spent + perf_counter() - self._began, None
+            self._seconds_spent += perf_counter() - self._turn_began
+            self._turn_began = None
             self._lock.release()

@@ -1,5 +1,7 @@
 """A run on a changed problem, as a part of another run."""
 
+from abc import ABC, abstractmethod
+
 from lsjsp.model.result import Progress
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution
@@ -7,8 +9,8 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.protocol import Budget
 
 
-class SubRun(Run):
-    """A run that hands its evaluations on to the `whole` run. Its bounds hold only for its own `ticks`."""
+class SubRun(Run, ABC):
+    """A sub-run hands its evaluations and solutions on to the `whole` run. Its bounds hold only for its `ticks`."""
 
     def __init__(self, whole: Run, ticks: Ticks, budget: Budget) -> None:
         super().__init__(whole.problem, budget, self._relay, ticks)
@@ -20,10 +22,10 @@ class SubRun(Run):
         super().keep(solution, evaluations)
         self.hand_on(solution)
 
+    @abstractmethod
     def hand_on(self, solution: Solution) -> None:
-        """Give the whole run a solution, decoded in its own shop."""
-        raise NotImplementedError
+        """Decode a solution in the whole run's shop, and offer it to that run."""
 
-    def _relay(self, point: Progress) -> None:
-        self.whole.count(point.evaluations - self._relayed_evaluations)
-        self._relayed_evaluations = point.evaluations
+    def _relay(self, progress: Progress) -> None:
+        self.whole.count(progress.evaluations - self._relayed_evaluations)
+        self._relayed_evaluations = progress.evaluations

@@ -1,4 +1,8 @@
-"""The clock of a run, what a solver reports against it, and the checks on what it returns."""
+"""The other side of a solver's `progress`: the run's clock, its history, and the checks on what the solver returns.
+
+A built-in solver is trusted. Any other may be wrong, so its gains count only with schedules that pass the checker, and
+its bounds, which nobody can check, are no more than claims. The times that a solver reports are never used.
+"""
 
 import logging
 from collections.abc import Mapping
@@ -12,154 +16,172 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, exact_task
 from lsjsp.model.values import Time, exact, text
+from lsjsp.solvers.core.running.sampling import Sampling
 from lsjsp.solvers.protocol import Listener
 
-_CHECKED_TASKS = 400_000  # in all the schedules that are kept for checking after the run
-_FEWEST_GAINS, _MOST_GAINS = 8, 200
-_LATER = 1.02  # how much further into the run than the last one a sample must come
-_SAMPLE_SECONDS = 0.01  # the least between two, where a solver counts no evaluations
-
-
-class Sampling:
-    """Picks moments that have a mean or metrics, at a falling rate."""
-
-    def __init__(self) -> None:
-        self._last: dict[bool, Progress] = {}  # of those with and without metrics
-
-    def takes(self, point: Progress) -> bool:
-        if point.mean is None and not point.metrics:
-            return False
-        if last := self._last.get(bool(point.metrics)):
-            if point.evaluations == last.evaluations:
-                later = point.seconds >= _LATER * last.seconds + _SAMPLE_SECONDS
-            else:
-                later = point.evaluations >= _LATER * last.evaluations
-            if not later and len(point.metrics) == len(last.metrics):
-                return False
-        self._last[bool(point.metrics)] = point
-        return True
+# The gains of an untrusted solver are kept with their schedules, to be checked after the run.
+_FEWEST_KEPT_GAINS = 8
+_MOST_KEPT_GAINS = 200
+_KEPT_TASKS = 400_000  # in all these schedules together
 
 
 class Trace:
-    """A solver's `progress`. It starts the clock, and keeps every gain and the other moments at a falling rate.
+    """A trace is what a solver gets as `progress`. It starts the clock, and passes every report on to `listener`.
 
-    No solver's own times are used. Of one that is not `trusted`, a gain counts only with a schedule that passes the
-    checker, and a bound is no more than a claim.
+    It keeps every gain, and other reports at a falling rate. `schedule` is the best that the solver has shown.
     """
 
     def __init__(self, problem: Problem, listener: Listener | None, trusted: bool) -> None:
-        self._problem, self._listener, self._trusted = problem, listener, trusted
-        self._bound = problem.lower_bound
-        self._points, self._gains, self._sampling = list[Progress](), list[Progress](), Sampling()
+        self._problem = problem
+        self._listener = listener
+        self._is_trusted = trusted
         self.needs_schedules = getattr(listener, "needs_schedules", False)
-        self._checking = not (trusted and self.needs_schedules)  # the run around this one checks, and off its clock
+        # A listener that needs schedules belongs to a run around this one, which checks them off its clock.
+        self._checks_result = not (trusted and self.needs_schedules)
+        self._known_bound = problem.lower_bound
+        self._claimed_bound: Time = 0
+        self._history: list[Progress] = []
+        self._unchecked_gains: list[Progress] = []
+        self._sampling = Sampling()
         self._metrics: Mapping[str, float] = {}
-        self._claimed: Time = 0
-        self._value: Time | float = inf
+        self._best_value: Time | float = inf
         self.schedule: Schedule | None = None
         self.evaluations = 0
         self.began = perf_counter()
 
     @property
     def seconds(self) -> float:
+        """The seconds since the run began."""
         return perf_counter() - self.began
 
-    def __call__(self, point: Progress) -> None:
-        self.add(replace(point, seconds=self.seconds))
+    def __call__(self, progress: Progress) -> None:
+        """Time a solver's report, and record it."""
+        self.add(replace(progress, seconds=self.seconds))
 
-    def add(self, point: Progress) -> None:
-        """A moment that has been timed by this clock."""
-        self.evaluations, self._metrics = point.evaluations, point.metrics or self._metrics
-        if point.schedule is not None and point.schedule is not self.schedule:
-            self._offer(point, _a_schedule(point.schedule))
+    def add(self, progress: Progress) -> None:
+        """Record a report that has already been timed by this clock."""
+        self.evaluations = progress.evaluations
+        self._metrics = progress.metrics or self._metrics
+        if progress.schedule is not None and progress.schedule is not self.schedule:
+            self._take_schedule(progress, _require_schedule(progress.schedule))
         if self._listener:
-            self._listener(point)
-        self._note(point)
-
-    def _note(self, point: Progress) -> None:
-        if not self._trusted:
-            self._claimed = max(self._claimed, exact(point.bound or 0, "Progress.bound"))
-            point = replace(point, best=None, bound=self._bound)
-        last = self._points[-1] if self._points else None
-        if self._sampling.takes(point) or last is None or (point.best, point.bound) != (last.best, last.bound):
-            self._points.append(replace(point, schedule=None))
+            self._listener(progress)
+        self._extend_history(progress)
 
     def so_far(self, message: str = "") -> Result:
-        """Of a solver that had to be stopped."""
+        """Return the unchecked result of a solver that had to be stopped, from what it has shown."""
         return Result(self.schedule, evaluations=self.evaluations or None, message=message, metrics=self._metrics)
 
     def close(self, result: object, seconds: float) -> Result:
+        """Check what the solver returned after so many seconds, and return it with its values and its history."""
         if not isinstance(result, Result):
             raise InvalidResultError(f"the solver returned {show(result)}, not an lsjsp.Result")
-        return self._closed(result, seconds)
+        return self._checked_result(result, seconds)
 
-    def _closed(self, result: Result, seconds: float) -> Result:
-        if not self._trusted:
-            claimed = max(self._claimed, exact(result.lower_bound or 0, "Result.lower_bound"))
-            claimed = max(claimed, result.claimed_bound or 0)
-            result = replace(
-                result, lower_bound=None, infeasible=False, claimed_bound=claimed if claimed > self._bound else None
-            )
-        result = verified(self._problem, replace(result, front=()), self._checking)
-        final, bound = result.objective, result.lower_bound
-        gains = [
-            Progress(point.seconds, point.evaluations, self._problem.value(schedule), None, self._bound)
-            for point, schedule in self._checked_gains(final is not None)
-        ]
-        # Nothing in the trace may claim more than the result, which has been checked.
-        points = [
-            replace(p, bound=p.bound and min(p.bound, bound or 0))
-            for p in sorted(self._points + gains, key=lambda point: point.seconds)
-            if p.best is None or (final is not None and p.best >= final)
-        ]
-        end = Progress(seconds, result.evaluations or self.evaluations, final, None, bound, metrics=result.metrics)
-        return replace(result, seconds=seconds, trace=(*points, end))
-
-    def _offer(self, point: Progress, schedule: Schedule) -> None:
+    def _take_schedule(self, progress: Progress, schedule: Schedule) -> None:
         value: Time | float
         try:
             value = self._problem.value(schedule)
         except (KeyError, TypeError):  # it lacks a job, or has floats among its times
-            schedule = Schedule(map(exact_task, schedule))
-            value = self._problem.value(schedule) if not check(self._problem, schedule) else inf
-        if self.schedule is None or value < self._value:
-            self.schedule, self._value = schedule, value
-            if not self._trusted:
-                self._keep_gain(point, schedule)
+            schedule = with_exact_numbers(schedule)
+            value = inf if check(self._problem, schedule) else self._problem.value(schedule)
+        if self.schedule is None or value < self._best_value:
+            self.schedule = schedule
+            self._best_value = value
+            if not self._is_trusted:
+                self._keep_gain(progress, schedule)
 
-    def _keep_gain(self, point: Progress, schedule: Schedule) -> None:
-        if len(self._gains) >= min(_MOST_GAINS, _FEWEST_GAINS + _CHECKED_TASKS // (len(schedule.tasks) + 1)):
-            del self._gains[1::2]
-        self._gains.append(point)
+    def _keep_gain(self, progress: Progress, schedule: Schedule) -> None:
+        """Keep a gain for checking later. Once there are too many, every second one is dropped."""
+        most_gains = min(_MOST_KEPT_GAINS, _FEWEST_KEPT_GAINS + _KEPT_TASKS // (len(schedule.tasks) + 1))
+        if len(self._unchecked_gains) >= most_gains:
+            del self._unchecked_gains[1::2]
+        self._unchecked_gains.append(progress)
 
-    def _checked_gains(self, solved: bool) -> list[tuple[Progress, Schedule]]:
-        valid = [
-            (point, Schedule(map(exact_task, point.schedule)))
-            for point in self._gains
-            if point.schedule is not None and not check(self._problem, point.schedule)
+    def _extend_history(self, progress: Progress) -> None:
+        if not self._is_trusted:
+            self._claimed_bound = max(self._claimed_bound, exact(progress.bound or 0, "Progress.bound"))
+            progress = replace(progress, best=None, bound=self._known_bound)
+        is_sample = self._sampling.takes(progress)
+        last = self._history[-1] if self._history else None
+        if is_sample or last is None or progress.best != last.best or progress.bound != last.bound:
+            self._history.append(replace(progress, schedule=None))
+
+    def _checked_result(self, result: Result, seconds: float) -> Result:
+        if not self._is_trusted:
+            result = self._without_proofs(result)
+        result = verified(self._problem, replace(result, front=()), self._checks_result)
+        end = Progress(
+            seconds=seconds,
+            evaluations=result.evaluations or self.evaluations,
+            best=result.objective,
+            bound=result.lower_bound,
+            metrics=result.metrics,
+        )
+        return replace(result, seconds=seconds, trace=(*self._history_up_to(result), end))
+
+    def _without_proofs(self, result: Result) -> Result:
+        """Return an untrusted result without its word on infeasibility, and with its highest bound as a claim."""
+        returned_bound = exact(result.lower_bound or 0, "Result.lower_bound")
+        highest_claim = max(self._claimed_bound, returned_bound, result.claimed_bound or 0)
+        claimed_bound = highest_claim if highest_claim > self._known_bound else None
+        return replace(result, lower_bound=None, infeasible=False, claimed_bound=claimed_bound)
+
+    def _history_up_to(self, result: Result) -> list[Progress]:
+        """Return the history and the valid gains by time. None claims more than the result, which has been checked."""
+        gains = [
+            Progress(gain.seconds, gain.evaluations, best=self._problem.value(schedule), bound=self._known_bound)
+            for gain, schedule in self._valid_gains(should_warn=result.objective is not None)
         ]
-        if solved and len(valid) < len(self._gains):
+        history = []
+        for progress in sorted(self._history + gains, key=lambda progress: progress.seconds):
+            if progress.best is None or (result.objective is not None and progress.best >= result.objective):
+                bound = progress.bound and min(progress.bound, result.lower_bound or 0)
+                history.append(replace(progress, bound=bound))
+        return history
+
+    def _valid_gains(self, should_warn: bool) -> list[tuple[Progress, Schedule]]:
+        """Return the kept gains whose schedules pass the checker, each with its schedule in exact numbers."""
+        valid = [
+            (gain, with_exact_numbers(gain.schedule))
+            for gain in self._unchecked_gains
+            if gain.schedule is not None and not check(self._problem, gain.schedule)
+        ]
+        if should_warn and len(valid) < len(self._unchecked_gains):
             logging.getLogger("lsjsp").warning("Warning: the solver reported invalid schedules, which do not count.")
         return valid
 
 
-def _a_schedule(given: object) -> Schedule:
-    if not isinstance(given, Schedule):
-        raise InvalidResultError("the solver's schedule is not an lsjsp.Schedule")
-    return given
-
-
 def verified(problem: Problem, result: Result, checking: bool = True) -> Result:
+    """Return a result with its objective, its measures and the best known bound filled in.
+
+    Raise an InvalidResultError if its schedule lies below the bound or, when `checking`, breaks a rule.
+    """
     if result.infeasible:
         return replace(result, lower_bound=None)
     bound = max(problem.lower_bound, result.lower_bound or 0)
-    if result.schedule is None:
+    schedule = result.schedule
+    if schedule is None:
         message = result.message or "no valid schedule was found; raise the budget, or allow more lots"
         return replace(result, lower_bound=bound, message=message)
-    if checking and (broken := check(problem, _a_schedule(result.schedule))):
-        raise InvalidResultError(f"the schedule breaks {len(broken)} rule(s), the first being {broken[0]}")
-    schedule = Schedule(map(exact_task, result.schedule)) if checking else result.schedule
+    if checking:
+        violations = check(problem, _require_schedule(schedule))
+        if violations:
+            raise InvalidResultError(f"the schedule breaks {len(violations)} rule(s), the first being {violations[0]}")
+        schedule = with_exact_numbers(schedule)
     measures = problem.measures(schedule)
-    if (value := problem.objective.value(measures)) < bound:
+    value = problem.objective.value(measures)
+    if value < bound:
         raise InvalidResultError(f"a valid schedule of {text(value)} lies below the lower bound {text(bound)}")
     return replace(result, schedule=schedule, lower_bound=bound, objective=value, measures=measures)
+
+
+def with_exact_numbers(schedule: Schedule) -> Schedule:
+    """Return a schedule with exact numbers in place of any floats."""
+    return Schedule(map(exact_task, schedule))
+
+
+def _require_schedule(given: object) -> Schedule:
+    if not isinstance(given, Schedule):
+        raise InvalidResultError("the solver's schedule is not an lsjsp.Schedule")
+    return given

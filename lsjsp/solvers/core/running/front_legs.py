@@ -1,0 +1,73 @@
+"""The legs of a run that seeks a front. Each minimises one weighted sum of the measures, as any plain run would."""
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from lsjsp.model.ticks import Goal
+from lsjsp.model.values import tidy
+from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.running.sub_run import SubRun
+from lsjsp.solvers.protocol import Budget
+
+if TYPE_CHECKING:
+    from lsjsp.solvers.core.running.front_run import FrontRun
+
+
+class FrontLeg(SubRun):
+    """A leg has a weighted sum of a front's measures as its goal, and offers its solutions to the front."""
+
+    whole: "FrontRun"
+
+    def hand_on(self, solution: Solution) -> None:
+        """Decode a solution with the front's prices, and offer it to the front."""
+        self.whole.keep(decode(self.whole.shop, solution.order, solution.sizes, solution.choice))
+
+
+class Extreme(FrontLeg):
+    """This leg minimises one `measure` alone, which is a position in the front's points.
+
+    It begins from the point that is best in that measure, and its bounds become the front's floor for it.
+    """
+
+    def __init__(self, front: "FrontRun", measure: int, budget: Budget) -> None:
+        weights = [0] * len(front.axes)
+        weights[measure] = 1
+        goal = front.ticks.goal.weighted(front.by_measure(weights))
+        self._measure = measure
+        self._common_factor = math.gcd(*goal.prices) or 1
+        super().__init__(front, replace(front.ticks, goal=_reduced(goal, self._common_factor)), budget)
+        self.raise_bound(self.bound)
+        members = front.archive.members
+        if members:
+            best = members[min(members, key=lambda point: point[measure])]
+            self.keep(decode(self.shop, best.order, best.sizes, best.choice))
+
+    def raise_bound(self, bound: int) -> None:
+        """Raise this leg's bound, and the front's floor with it."""
+        super().raise_bound(bound)
+        floors = self.whole.floors
+        floors[self._measure] = max(floors[self._measure], self.bound * self._common_factor)
+
+
+def _reduced(goal: Goal, factor: int) -> Goal:
+    """Return the goal with its prices divided by a common factor, and its tick multiplied by it.
+
+    That is the goal of a problem that asks for this measure, so searches recognise a plain makespan.
+    """
+
+    def divided(prices: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(price // factor for price in prices)
+
+    return goal._replace(
+        tick=tidy(goal.tick * factor),
+        makespan=goal.makespan // factor,
+        setup=goal.setup // factor,
+        lot=goal.lot // factor,
+        flow=divided(goal.flow),
+        late=divided(goal.late),
+        busy=divided(goal.busy),
+        idle=divided(goal.idle),
+        past_late=goal.past_late // factor,
+        past_flow=goal.past_flow // factor,
+    )
