@@ -16,9 +16,9 @@ from lsjsp import Budget, Problem, RandomKeys, builtin_instance, make_solver, ra
 from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.evolution.catalogue import BUILT_IN
 from lsjsp.solvers.evolution.chromosome import Chromosome
-from lsjsp.solvers.evolution.pool import Pool
+from lsjsp.solvers.literature.ga_thesis import ThesisPool
+from lsjsp.solvers.evolution.slots import BUILT_IN
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
 
@@ -39,14 +39,17 @@ def solvers() -> None:
     print(f"ga without a budget on small: {solve(Problem(builtin_instance('small'), 'shifts_seqdep')).seconds:.1f} s")
 
     large, rng, count = Problem(builtin_instance("large"), "shifts_seqdep"), np.random.default_rng(0), 100_000
-    pool = Pool(Run(large, Budget(), lambda _: None), count, 0, as_published=True)
-    took = seconds(partial(pool.score_and_keep, pool.random(count)))
+    pool = ThesisPool(Run(large, Budget(), lambda _: None), count, 0)
+    pool.randomise(np.arange(count))
+    took = seconds(partial(pool.score_and_keep, np.arange(count)))
     print(f"decoder, random chromosomes of large shifts_seqdep: {count / took:,.0f} a second")
     keys = RandomKeys(large)
     took = seconds(partial(keys.evaluate, rng.random((count, keys.size))))
     print(f"RandomKeys on the same: {count / took:,.0f} a second")
     swaps: list[dict[str, object]] = [{}, {"mutation": _roll}]
-    swaps += [{slot: name} for slot, names in BUILT_IN.items() for name in names if slot != "improvement"]
+    for slot in ("selection", "crossover", "mutation", "replacement"):
+        general = [name for name, module in BUILT_IN[slot].items() if module.startswith("evolution.")]
+        swaps += [{slot: name} for name in general if name != "distinct"]
     for settings in swaps:
         result = solve(large, make_solver("genetic", **settings), Budget(2))
         print(

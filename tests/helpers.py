@@ -255,12 +255,11 @@ def workbook(**sheets):
     return out.getvalue()
 
 
-def pool_of(case, rows=2, seed=0, as_published=False):
-    """Of random chromosomes, none of them evaluated."""
+def pool_of(case, rows=2, seed=0, pool_class=None):
+    """Return a pool of random chromosomes, none of them evaluated."""
     from lsjsp.solvers.core.running.front_run import new_run
-    from lsjsp.solvers.evolution.genes import randomise
     from lsjsp.solvers.evolution.pool import Pool
 
-    pool = Pool(new_run(case, lsjsp.Budget(), lambda _: None), rows, seed, as_published)
-    randomise(pool.genes, np.arange(rows))
+    pool = (pool_class or Pool)(new_run(case, lsjsp.Budget(), lambda _: None), rows, seed)
+    pool.randomise(np.arange(rows))
     return pool

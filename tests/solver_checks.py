@@ -7,26 +7,31 @@ from mixed_shops import undominated
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_matrix
 
+from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.packing.parameters import PackingParameters, for_earlier_plan, for_whole_shop
+from lsjsp.solvers.search.tabu.search import TabuSearch
+from lsjsp.solvers.ga.recipes import Child
+from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp import Budget, check
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.construction.lots import random_dispatch
-from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import build_shop
-from lsjsp.solvers.exact.base import scale_of
 from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
 from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
+from lsjsp.solvers.exact.scaling import scale_of
 from lsjsp.solvers.ga.breeding import crossover, mutate
-from lsjsp.solvers.ga.stages import stages
-from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
-from lsjsp.solvers.search.packing.packer import Packer, takes_packing
+from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
-from lsjsp.solvers.search.tabu.search import TabuSearch, takes_tabu
+
+
+def stages_for(ticks, shop, child, rng):
+    return Child(ticks, shop, child, rng, SearchSettings()).stages()
 
 
 def assert_searches_hold(case, seed):
@@ -36,23 +41,22 @@ def assert_searches_hold(case, seed):
     ticks, rng = ticks_of(case), np.random.default_rng(seed)
     shop = build_shop(ticks)
     child = mutate(shop, crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng), rng)
-    searches = [begin(child) for _, begin in stages(ticks, shop, child, rng)]
+    searches = [begin(child) for _, begin in stages_for(ticks, shop, child, rng)]
     far = []
     if not child.excess:
-        searches += [Packer(ticks, shop, child, new_rng(rng), 0.2, 0.5, 0.1)] if takes_packing(shop) else []
-        searches += [TabuSearch(shop, child, new_rng(rng), TabuParameters())] if takes_tabu(shop) else []
-        if takes_far_packing(ticks, shop, child):
+        searches += [Packer(ticks, shop, child, new_rng(rng), PackingParameters())] if Packer.support.covers(ticks) else []
+        searches += [TabuSearch(shop, child, new_rng(rng), TabuParameters())] if TabuSearch.support.covers(ticks) else []
+        if Packer.can_plan_whole_shop(ticks, shop, child):
             (plan := RoughCut(ticks, shop, child, new_rng(rng), RoughCutParameters(), 1.0)).advance(100, 0.5, 0)
-            far.append(FarPacker(ticks, shop, child, plan.best(), new_rng(rng), 1.0))
+            far.append(Packer(ticks, shop, plan.best(), new_rng(rng), for_whole_shop(shop), known=child))
     searches += far
     for search, progress in product(searches, (0.0, 0.5, 1.0)):
         assert search.advance(900, progress, 0) <= 900
         assert search.value is None or search.best().rank <= (0, search.value), seed
     for solution in (
         child,
-        WeightSearch(shop, child.sizes, rng).best(),
         *(search.best() for search in searches),
-        *(search.last() for search in far),
+        *(search.packed() for search in far),
     ):
         schedule = to_schedule(case, shop, solution)
         broken = {violation.rule for violation in check(case, schedule)}

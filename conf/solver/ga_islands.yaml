@@ -6,5 +6,16 @@ crossover_rate: 0.042
 mutation_rate: 0.92
 tournament_size: 3
 interval: 85  # generations between migrations
-islands: 4  # each has population_size members, and at most one thread
+islands: 4  # each has population_size members
 migrants: 1  # at most half an island
+
+# Its parts. A slot takes a built-in name, FILE.function, or a list of those.
+initialisation: dispatch
+selection: tournament
+crossover: any_crossover
+mutation: small_change
+improvement: null
+replacement: elitist
+improvement_rate: 0.05
+combine: one
+operators: {}  # any operator's settings, under its name

@@ -7,3 +7,14 @@ mutation_rate: 0.41
 tournament_size: 7
 interval: 20  # generations between two looks at the stage
 greedy_share: 0.82  # of the budget
+
+# Its parts. A slot takes a built-in name, FILE.function, or a list of those.
+initialisation: dispatch
+selection: tournament
+crossover: any_crossover
+mutation: small_change
+improvement: null
+replacement: elitist
+improvement_rate: 0.05
+combine: one
+operators: {}  # any operator's settings, under its name

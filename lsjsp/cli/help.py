@@ -71,8 +71,8 @@ COMMANDS = {
                        ga_two_stage|ga_vns|split_merge|jaya|abc|pso|tabu
                        list a solver's settings with: solver=NAME --cfg job
                        and set those of ga's searches as solver.search.NAME
-  solver.selection, solver.crossover, solver.mutation, solver.replacement, solver.improvement
-                       genetic's slots: a built-in name, FILE.function, or a list of those
+  solver.initialisation, .selection, .crossover, .mutation, .improvement, .replacement
+                       any GA's slots: a built-in name, FILE.function, or a list of those
                        with settings as solver.operators.NAME.SETTING
   initial=PLAN         an earlier run's folder, or a schedule, to start from;
                        that run's instance, variant and objective are the defaults

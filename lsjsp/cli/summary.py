@@ -19,12 +19,14 @@ from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
-from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
+from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
+from lsjsp.solvers.evolution.slots import SLOTS
 from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text
 
 _MOST_LINES, _MOST_TOLD = 40, 12  # of a table; and of the changes and the late orders
+_NEXT_LINE = "\n" + " " * 10  # under a label
 
 
 def of_run(spec: RunSpec, outcome: Outcome) -> str:
@@ -52,7 +54,7 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     if spec.config.instance.kind == "file" and (hint := spared_setups(spec.problem, result.schedule)):
         lines["hint"] = hint
     told = of_schedule(spec.problem, result.schedule, outcome.review)
-    return f"{spec.name}\n\n{told}\n\n{labelled(lines | _effort(outcome))}"
+    return f"{spec.name}\n\n{told}\n\n{labelled(lines | _effort(spec, outcome))}"
 
 
 def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
@@ -66,21 +68,56 @@ def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
         "front": f"{len(points)} point(s) ({status}; each passed the checker){listed}",
         "plan": f"schedule.csv is point {middle}" + f"; for the workbook of another: {other}" * (len(points) > 1),
     }
-    return f"{spec.name}\n\n{front_verdict(problem, result)}\n\n{table}\n\n{labelled(lines | _effort(outcome))}"
+    return f"{spec.name}\n\n{front_verdict(problem, result)}\n\n{table}\n\n{labelled(lines | _effort(spec, outcome))}"
 
 
-def _effort(outcome: Outcome) -> dict[str, str]:
+def _effort(spec: RunSpec, outcome: Outcome) -> dict[str, str]:
+    """Return the lines on what the solver did."""
     result = outcome.result
-    count = "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
-    note = {"note": result.message} if result.message and outcome.record.state != "FAILED" else {}
-    own = [
-        f"{name} {value:,.0f}" if abs(value) >= 1000 else f"{name} {value:.3g}"
+    spent = [f"{result.seconds:.2f} s"]
+    if result.evaluations is not None:
+        spent.append(f"{result.evaluations:,} evaluations")
+    if GENERATIONS in result.metrics:
+        spent.append(f"{_number(result.metrics[GENERATIONS])} generations")
+    lines = {"time": ", ".join(spent)} | _start(result)
+    phases = _phases(result)
+    if phases:
+        lines["phases"] = _NEXT_LINE.join(phases)
+    others = [
+        f"{name} {_number(value)}"
         for name, value in sorted(result.metrics.items())
-        if name not in (IMPROVED_ON_START, START_OBJECTIVE)
+        if name not in (IMPROVED_ON_START, START_OBJECTIVE, GENERATIONS) and not name.startswith(PHASE)
     ]
-    metrics = {"metrics": f"\n{' ' * 10}".join(own[:_MOST_LINES])} if own else {}
-    flags = {"warning": f"the solver {words}"} if (words := outcome.record.tags.get(FLAGS)) else {}
-    return {"time": f"{result.seconds:.2f} s{count}"} | _start(result) | metrics | note | flags
+    if phases and not spec.solver.outside:  # whoever runs ga as it is has no operator to judge
+        others = [line for line in others if not line.startswith(("diversity", *SLOTS))]
+    if others:
+        lines["metrics"] = _NEXT_LINE.join(others[:_MOST_LINES])
+    if result.message and outcome.record.state != "FAILED":
+        lines["note"] = result.message
+    if outcome.record.tags.get(FLAGS):
+        lines["warning"] = f"the solver {outcome.record.tags[FLAGS]}"
+    return lines
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def _phases(result: Result) -> list[str]:
+    """Return a line for each phase that gained anything, or that took a noticeable part of the time."""
+    lines = []
+    for key, seconds in result.metrics.items():
+        if not (key.startswith(PHASE) and key.endswith("/seconds")):
+            continue
+        phase = key.removesuffix("/seconds")
+        gain = result.metrics.get(f"{phase}/gain_percent", 0)
+        points = result.metrics.get(f"{phase}/new_points", 0)
+        outcome = f"{points:.0f} new point(s)" if points else "no gain"
+        if gain:
+            outcome = f"{abs(gain):.3g} % {'better' if gain > 0 else 'worse'}"
+        if gain or points or seconds >= 0.05 * (result.seconds or 0):
+            lines.append(f"{phase.removeprefix(PHASE)} {seconds:.2f} s, {outcome}")
+    return lines
 
 
 def _start(result: Result) -> dict[str, str]:

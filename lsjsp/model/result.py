@@ -16,6 +16,8 @@ from lsjsp.model.values import Time
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 IMPROVED_ON_START, START_OBJECTIVE = "improved_on_start", "start_objective"  # the metrics of an exact solver
+GENERATIONS = "generations"  # the metric of a GA that counts its children, in populations
+PHASE = "phase/"  # before the name of a phase, and then "/seconds", "/gain_percent" or "/new_points"
 _MOST_METRICS = 200
 _METRIC = re.compile(r"(?=.{1,150}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")  # MLflow takes these, and no spreadsheet runs them
 
@@ -82,6 +84,11 @@ class Result:
     @property
     def makespan(self) -> Time | None:
         return None if self.schedule is None else (self.measures or self.schedule).makespan
+
+    @property
+    def bred_nothing(self) -> bool:
+        """Whether a GA's budget ended short of an optimum, and before its genetic settings had any effect."""
+        return self.metrics.get(GENERATIONS) == 0 and self.status == "feasible"
 
     @property
     def status(self) -> Status:

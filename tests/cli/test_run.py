@@ -108,12 +108,12 @@ def test_an_infeasible_problem_says_how_many_lots_would_do(space):
     assert [space.result("out")[key] for key in ("status", "makespan", "gap_percent")] == ["infeasible", None, None]
 
 
-@pytest.mark.parametrize("name", ["ga", "ga_thesis", "milp", "cpsat", "dispatch"])
+@pytest.mark.parametrize("name", sorted(BUILT_IN.keys() - {"genetic"}))
 def test_the_yaml_defaults_are_the_python_defaults(space, name):
     import yaml
 
     shown = yaml.safe_load(space.call(f"run solver={name} --cfg job").out)["solver"]
-    assert shown == {"name": name} | asdict(lsjsp.make_solver(name))
+    assert shown == {"name": name} | json.loads(json.dumps(asdict(lsjsp.make_solver(name))))
 
 
 def test_a_deleted_experiment_does_not_block_runs(space):
@@ -182,7 +182,8 @@ def test_the_gantt_chart_shows_every_operation(space, browser):
 @pytest.mark.slow
 def test_the_answer_comes_before_mlflow_is_loaded(space):
     script = (
-        "import sys; from lsjsp.cli.main import main;"
+        "import sys; from lsjsp.solvers.api import BUILT_IN
+from lsjsp.cli.main import main;"
         "sys.addaudithook(lambda event, a: event == 'import' and a[0] == 'mlflow' and print('LOADING'));"
         "main(['run', 'solver=dispatch', 'pages=false'])"
     )

@@ -6,9 +6,10 @@ tabu: true
 annealing: true
 packing: true
 justification: true
-batching: true  # dispatching whole batches, also as relaxed starts for packing; single lots alternate and pay for it
+batching: true  # relaxed starts for packing, which have whole batches; single lots alternate and pay for it
 splitting: true  # begin with few lots and halve them, so that more freedom does not slow the search
 priorities: true  # under tardiness and flow time, settle the jobs' ranks first; single moves change them slowly
+descent: true  # search on from the best while that gains; without it, children are bred from the beginning
 
 # Strides for each child, as a factor on what the shop's size asks for.
 effort: 2.0  # annealing alone and classic shops, which gain most from long searches
@@ -18,7 +19,6 @@ justify_effort: 7.0  # classic shops with resources; a child must cool slowly, a
 bounding: 0.04  # the most of the budget that goes to the bounds under windows, and on tardiness and flow time
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
 coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
-follow: 0.7  # the share of further threads that search on from the best while it gains
 fixed_count_share: 0.85  # of a tiny shop's children under windows, that keep their number of lots; a search would merge the one that is needed
 consistent_share: 0.85  # of the budget for variable lots, in which they keep their size; the order settles far sooner
 
@@ -26,7 +26,6 @@ coarse_heat: 0.7  # of the rough-cut plan; more loses the order of due dates tha
 
 tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
 tabu_tenure: 4  # the least; longer ones lose the good region
-ordering_share: 0.5  # of the budget, at the most, for tabu search alone at the start in a large shop with lots
 
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first
 justify_heat: 1.0  # high, since every path that is nearly the longest adds to the cost
@@ -38,7 +37,6 @@ sum_heat: 0.32  # a sum over jobs has higher barriers than a makespan
 resize_share: 0.3  # of the moves: units between lots
 insert_share: 0.1  # of the moves where changes cost: a job is taken out, and inserted where its machines are free
 revert_share: 0.25  # of the moves where changes cost: an operation or a job goes back to where the earlier plan had it
-focus_cooling: 0.5  # how much cooler, under the bias to the bottleneck, a large shop is packed; heat breaks up batches
 
 pack_heat: 0.16  # times the root of the operations that a window holds
 pack_cold: 0.02
@@ -60,12 +58,3 @@ evening: 1.0  # how far idle machines are padded to the busiest one's length, wh
 
 extreme_share: 0.8  # of a front's budget, for each measure alone; a large shop's points all descend from those
 trade_heat: 0.03  # between the extremes; low, since a child has too little time to recover from more
-
-# Accepted, and without effect: their parts gained nothing.
-closeness: 0.3
-stranger_share: 0.5
-slide_share: 0.15
-exchange_share: 0.12
-pack_toll: 0.5
-lp_share: 0.02
-squeeze_share: 0.3

@@ -6,7 +6,7 @@ from typing import Any
 
 from lsjsp.files.python import Definition
 from lsjsp.model.errors import InputError, show
-from lsjsp.solvers.evolution.slots import SLOTS, UserFunction, by_operator, entries, find_function, is_users
+from lsjsp.solvers.evolution.slots import SLOTS, UserFunction, by_operator, entries, find_function, is_users, with_each_entry
 
 OPERATORS = "operators"
 Settings = Mapping[str, Any]
@@ -41,16 +41,22 @@ def in_effect(settings: Settings) -> dict[str, Any]:
 
 
 def loaded(settings: Settings, functions: Functions) -> dict[str, Any]:
-    """This runs the files of those in use."""
+    """Return the settings with the user's functions in their slots. This runs the files of those in use."""
     used = {name: UserFunction(name, functions[name].load()) for name in filter(is_users, in_slots(settings))}
-    slots = {slot: [used.get(str(own), own) for own in entries(settings[slot])] for slot in SLOTS if slot in settings}
-    kept = {name: own for name, own in _own(settings).items() if name in used or not is_users(name)}
+    slots = {
+        slot: with_each_entry(settings[slot], lambda entry: used.get(str(entry), entry))
+        for slot in SLOTS
+        if slot in settings
+    }
+    kept = {name: given for name, given in _own(settings).items() if name in used or not is_users(name)}
     return _with_operators({**settings, **slots}, kept)
 
 
 def built_in_parts(settings: Settings) -> dict[str, Any]:
-    """Settings that load the same kernels, and none of the user's code."""
-    return {"improvement": [entry for entry in entries(settings.get("improvement")) if not is_users(entry)]}
+    """Return settings that load the same kernels, and none of the user's code."""
+    built_in = {slot: [entry for entry in entries(settings.get(slot)) if not is_users(entry)] for slot in SLOTS}
+    built_in["mutation"].append("swap")  # it needs the kernels that a user's function does
+    return {slot: names for slot, names in built_in.items() if names}
 
 
 def _own(settings: Settings) -> dict[str, dict[str, Any]]:

@@ -30,7 +30,7 @@ from lsjsp.model.problem import Problem, departures
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_choice, as_count, as_name
-from lsjsp.solvers.core.running.initial import admitted, described
+from lsjsp.solvers.core.running.initial import admit_initial, describe_initial
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.resuming import as_cost
 
@@ -242,9 +242,9 @@ class Planner:
         require_together(config)
         replan = self._replan(config) if config.initial or config.now is not None else None
         if initial := replan and replan.initial:
-            initial = admitted(problem, built, initial)
+            initial = admit_initial(problem, built, initial)
             if config.now is None:  # else its notes have said what changed
-                self._say(described(problem, initial))
+                self._say(describe_initial(problem, initial))
         if config.change_cost is not None and as_cost(config.change_cost) and problem.objective.measures:
             raise InputError("a front has no cost of changes; leave out change_cost, or give one objective")
         changed = [f"{key}={value}" for key in REPLACED if (value := getattr(config.instance, key)) is not None]

@@ -19,7 +19,7 @@ from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.core.running.outside import OutsideRun
-from lsjsp.solvers.core.running.trace import Sampling
+from lsjsp.solvers.core.running.sampling import Sampling
 from lsjsp.solvers.protocol import BudgetSpent, Loadable
 
 _REPORT_SECONDS = 0.05  # between two reports that bring no better schedule, mean or metric

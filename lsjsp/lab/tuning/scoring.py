@@ -71,6 +71,7 @@ def scores(
     reference: GapBasis,
     seeds: Iterable[int],
     stop: Callable[[], bool],
+    seen: Callable[[Result], object] = lambda result: None,
 ) -> list[float]:
     """In percent, one for each seed. The primal integral is the mean gap over the evaluations, or else the seconds.
 
@@ -85,6 +86,7 @@ def scores(
             raise InputError(
                 f"the solver spent {result.evaluations} evaluations, more than its budget; make it stop there"
             )
+        seen(result)
         gains = reference.gains(problem, result)
         if result.schedule is None:
             found.append(NO_SCHEDULE)

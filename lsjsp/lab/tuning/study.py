@@ -32,7 +32,7 @@ from lsjsp.lab.tuning.scoring import find_reference
 from lsjsp.lab.tuning.storage import code_changed, database_errors, exclusive, open_study
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.lab.tuning.tracker import StudyTracker
-from lsjsp.lab.tuning.trials import work
+from lsjsp.lab.tuning.trials import RUNS, RUNS_WITHOUT_BREEDING, work
 from lsjsp.model.values import exact
 
 
@@ -126,6 +126,18 @@ def _described(bases: dict[str, GapBasis]) -> str:
     return f"Scores are against {against}." + absolute * bool(zeros) + lacking * fronts
 
 
+def _without_breeding(study: optuna.Study) -> str:
+    """Return a sentence on the trials' runs in which the genetic settings had no effect, if there were any."""
+    trials = study.get_trials(deepcopy=False)
+    idle, total = (sum(trial.user_attrs.get(name, 0) for trial in trials) for name in (RUNS_WITHOUT_BREEDING, RUNS))
+    if not idle:
+        return ""
+    return (
+        f" In {idle} of the trials' {total} runs the budget ended before any child was bred, so the genetic settings"
+        " had no effect there. Raise the budget, or train on smaller shops."
+    )
+
+
 def _asking_for_secrets(setting: Any) -> Any:
     """Return a config in which each masked value is missing, so that a run asks for it by name."""
     if isinstance(setting, dict):
@@ -148,7 +160,7 @@ def _conclude(
     folders = [word for folder in (plan.folder, *plan.config_dirs) for word in ("--config-dir", near(folder))]
     limits = [f"budget.{key}={limit}" for key, limit in plan.limits.items()]
     command = pasteable(["lsjsp", "run", *folders, f"solver={name}", *limits])
-    sentence = holdout.sentence(plan.config.score.replace("_", " "))
+    sentence = holdout.sentence(plan.config.score.replace("_", " ")) + _without_breeding(study)
     default = next(
         (t.value for t in study.get_trials(False, [TrialState.COMPLETE]) if plan.trial(t.params) == plan.defaults), None
     )

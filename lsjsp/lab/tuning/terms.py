@@ -238,7 +238,9 @@ def _with_choices(solver: SolverSpec, ranges: dict[str, Range]) -> SolverSpec:
 
 def _as_choice(solver: SolverSpec, key: str, value: Any) -> Any:
     """Optuna takes no lists, so a slot's stands as its text."""
-    return f"[{','.join(map(str, value))}]" if solver.has_slots and key in SLOTS and isinstance(value, list) else value
+    if solver.has_slots and key in SLOTS and isinstance(value, list):
+        return f"[{','.join(str(_as_choice(solver, key, entry)) for entry in value)}]"
+    return value
 
 
 def _space(ranges: dict[str, Range], solver: SolverSpec) -> tuple[dict[str, BaseDistribution], Conditions]:

@@ -1,6 +1,7 @@
 """One worker's share of a study."""
 
 import time
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import ExitStack, closing, suppress
 from statistics import fmean
@@ -19,7 +20,9 @@ from lsjsp.lab.tuning import storage
 from lsjsp.lab.tuning.conditions import in_force
 from lsjsp.lab.tuning.scoring import scores
 from lsjsp.lab.tuning.terms import Plan
+from lsjsp.model.result import Result
 
+RUNS, RUNS_WITHOUT_BREEDING = "runs", "runs_without_breeding"  # user attributes of a trial
 _RANDOM_TRIALS = 8
 _PRUNE_AFTER = 4  # problems
 _PRUNE_P = 0.1
@@ -68,6 +71,11 @@ def _suggested(trial: optuna.Trial, key: str, values: BaseDistribution) -> Any:
 
 
 def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, GapBasis]) -> None:
+    runs = Counter[str]()
+
+    def count_run(result: Result) -> None:
+        runs.update({RUNS: 1, RUNS_WITHOUT_BREEDING: int(result.bred_nothing)})
+
     try:
         found: list[float] = []
         promised = trial.params in (plan.defaults, *plan.given)
@@ -75,8 +83,9 @@ def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mappi
             # A new order each time, or the pruner would judge every trial by the same first problems.
             for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
                 problem, seeds = plan.train[step].problem, range(plan.config.seeds)
-                own = scores(plan, solver, problem, references[problem.fingerprint], seeds, interrupts.requested)
-                found.append(fmean(own))
+                reference = references[problem.fingerprint]
+                by_seed = scores(plan, solver, problem, reference, seeds, interrupts.requested, count_run)
+                found.append(fmean(by_seed))
                 trial.report(found[-1], step)
                 if len(found) < len(plan.train) and not promised and trial.should_prune():
                     break
@@ -84,6 +93,8 @@ def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mappi
         study.tell(trial, state=TrialState.FAIL, skip_if_finished=True)
         raise
     trial.set_user_attr("score", fmean(found))
+    for name, count in runs.items():
+        trial.set_user_attr(name, count)
     if len(found) < len(plan.train):
         # TPE ranks pruned trials by their last step. Make that the mean so far, not some problem's score.
         trial.report(fmean(found), len(plan.train))

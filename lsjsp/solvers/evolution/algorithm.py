@@ -42,7 +42,6 @@ class GeneticAlgorithm(Heuristic):
 
     population_sizes: ClassVar[range] = range(2, 100_001)
     pool_class: ClassVar[type[Pool]] = Pool
-    how_to_breed: ClassVar[str] = "raise the budget, or lower population_size"
 
     population_size: PopulationSize
     crossover_rate: Share
@@ -163,7 +162,12 @@ class GeneticAlgorithm(Heuristic):
     def conclude(self, run: Run, metrics: Mapping[str, float]) -> Result:
         """Return the result, which says so if the budget ended before the genetic settings had any effect."""
         result = super().conclude(run, metrics)
-        is_proven = result.complete or (run.valid and run.valid.value <= run.bound and not run.ticks.front)
-        if metrics.get("generations") == 0 and run.valid and not (is_proven or run.budget.unlimited or result.message):
-            return replace(result, message=f"{_NOT_BRED}; to use them, {self.how_to_breed}")
+        # The result has not been checked yet, so it is given its objective here.
+        objective = run.valid and run.ticks.to_value(run.valid.value)
+        if replace(result, objective=objective).bred_nothing and not (run.budget.unlimited or result.message):
+            return replace(result, message=f"{_NOT_BRED}; to use them, {self.how_to_breed(metrics)}")
         return result
+
+    def how_to_breed(self, metrics: Mapping[str, float]) -> str:
+        """Return what a user can do about a run with these metrics, which bred no child."""
+        return "raise the budget, or lower population_size"

@@ -23,7 +23,7 @@ from lsjsp.solvers.evolution.catalogue import Operator
 from lsjsp.solvers.evolution.pool import NO_ROWS, Pool, Rows
 from lsjsp.solvers.evolution.variation import Statistics, Variation
 
-GENERATIONS = 150  # without a budget
+_USUAL_GENERATIONS = 150  # without a budget
 _MEASURED_EVERY = 8  # batches of children, one of which is decoded after each operator
 _DESCRIBED_EVERY = 1.03  # how much further into the run than the last one a population must come
 
@@ -42,7 +42,7 @@ class LoopSettings:
     diversification_threshold: float
     diversification_step: int = 0  # by which the threshold grows each time
     kept_share: float = 0.5  # of the population when it is diversified; 0 is a restart
-    generations: int | None = None  # None runs until the budget is spent, or for `GENERATIONS` without one
+    generations: int | None = None  # None runs until the budget is spent, or for 150 without one
     interval: int = 0  # between two calls of `after_interval`; 0 is after every step
     newcomer_share: float = 0.0  # of the steps: those whose children are initialised, and not bred
     fills_population: bool = True
@@ -76,7 +76,7 @@ class Evolution:
 
         generations = settings.generations
         if generations is None and pool.run.budget.unlimited:
-            generations = GENERATIONS
+            generations = _USUAL_GENERATIONS
         self._most_children = math.inf if generations is None else generations * settings.population_size
         self._children = self._children_in_interval = self._batches = 0
         self._threshold = settings.diversification_threshold

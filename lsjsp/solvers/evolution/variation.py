@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lsjsp.model.result import GENERATIONS
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.evolution.catalogue import Operator
 from lsjsp.solvers.evolution.pool import Pool, Rows
@@ -23,7 +24,7 @@ class Statistics:
     def so_far(self) -> dict[str, float]:
         """Return the metrics that get a curve."""
         rates = {f"{name}/improved_percent": 100 * self.improved[name] / count for name, count in self.measured.items()}
-        return {"generations": self.generations} | rates
+        return {GENERATIONS: self.generations} | rates
 
     def totals(self) -> dict[str, float]:
         """Return those, each operator's children, and each slot's rate, by which runs with other operators compare."""

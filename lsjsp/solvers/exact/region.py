@@ -14,7 +14,8 @@ import numpy as np
 
 from lsjsp.model.front import covers
 from lsjsp.model.objective import MEASURES
-from lsjsp.solvers.core.running.front_run import FrontLeg, FrontRun
+from lsjsp.solvers.core.running.front_legs import FrontLeg
+from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.search.annealing.archive import NO_CAP
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import NamedTuple
 
+from lsjsp.model.result import PHASE
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.protocol import BudgetSpent
@@ -29,7 +30,7 @@ def run_phases(run: Run, phases: Phases) -> dict[str, float]:
             with suppress(BudgetSpent):
                 while phase.round() is True:
                     pass
-            prefix = f"phase/{phase.name}"
+            prefix = PHASE + phase.name
             metrics[f"{prefix}/seconds"] = run.seconds - seconds_before
             if isinstance(run, FrontRun):
                 metrics[f"{prefix}/new_points"] = len(_points(run) - points_before)

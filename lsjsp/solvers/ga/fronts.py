@@ -8,7 +8,8 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, decode
-from lsjsp.solvers.core.running.front_run import Extreme, FrontRun
+from lsjsp.solvers.core.running.front_legs import Extreme
+from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import with_weights
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spare_lots

@@ -9,8 +9,9 @@ import numpy as np
 
 from lsjsp.model.sections import with_consistent_lots
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.bounds.capacity import warm_up_capacity
-from lsjsp.solvers.bounds.tightening import tighten, warm_up_patterns
+from lsjsp.solvers.bounds.capacity.relaxation import warm_up_capacity
+from lsjsp.solvers.bounds.tightening import tighten
+from lsjsp.solvers.bounds.windows.relaxation import warm_up_patterns
 from lsjsp.solvers.change_costs import ChangeCosts
 from lsjsp.solvers.construction.dispatch import dispatch, warm_up_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp

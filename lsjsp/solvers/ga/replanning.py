@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.solvers.change_costs import DEARER, ChangeCosts
+from lsjsp.solvers.change_costs import FURTHER_CHANGE_FACTOR, ChangeCosts
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length
 from lsjsp.solvers.core.running.run import Run
@@ -18,7 +18,8 @@ from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spar
 from lsjsp.solvers.ga.earlier_plan import as_planned, in_batches
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.annealing.search import Annealer, rate_of
+from lsjsp.solvers.search.annealing.search import Annealer
+from lsjsp.solvers.search.annealing.walk import rate_of
 from lsjsp.solvers.search.charges import Charges, Costs, new_charges
 from lsjsp.solvers.search.driving import NO_BOUND, drive
 from lsjsp.solvers.search.packing.parameters import for_earlier_plan
@@ -142,5 +143,5 @@ class Replanning:
 
     def _charges(self, value: int, shop: Shop, nearest: Solution) -> Charges:
         cost = self._cost_of_a_change(value)
-        costs = Costs(change=cost, further_change=(DEARER - 1) * cost, few=self._costs.few)
+        costs = Costs(change=cost, further_change=(FURTHER_CHANGE_FACTOR - 1) * cost, few=self._costs.few)
         return new_charges(shop, costs, self._earlier_plan._replace(solution=nearest))

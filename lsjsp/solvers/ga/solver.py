@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lsjsp.model.problem import Problem
-from lsjsp.model.result import Result
+from lsjsp.model.result import GENERATIONS, PHASE, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.values import settle_fields
@@ -31,7 +31,6 @@ class MemeticGA(GeneticAlgorithm):
     name = "ga"
     finds_fronts = True
     default_evaluations = None
-    how_to_breed = "raise the budget"
 
     population_size: PopulationSize = 6
     crossover_rate: Share = 0.6
@@ -82,7 +81,13 @@ class MemeticGA(GeneticAlgorithm):
     def steady(self, run: Run, costs: ChangeCosts, seed: int, rushed: Solution | None = None) -> Mapping[str, float]:
         """Improve the plan that a run has resumed, at a cost for each change. No child is ever bred for that."""
         metrics = self._follow(lambda course: course.replanning(costs, rushed), run, seed)
-        return {name: value for name, value in metrics.items() if name != "generations"}
+        return {name: value for name, value in metrics.items() if name != GENERATIONS}
+
+    def how_to_breed(self, metrics: Mapping[str, float]) -> str:
+        """Return what a user can do about a run with these metrics, which bred no child."""
+        if f"{PHASE}rough_cut/seconds" in metrics:  # those phases take their share of any budget
+            return "add solver.search.coarse_share=0 solver.search.descent=false, which suits this shop less"
+        return "raise the budget, or add solver.search.descent=false"
 
     def _follow(self, phases_of: Callable[[Course], Phases], run: Run, seed: int) -> dict[str, float]:
         statistics = Statistics()

@@ -18,7 +18,8 @@ from lsjsp.solvers.core.shop.features import Measure, Rule, measures_of, operati
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import LIGHT_BIAS
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.annealing.search import Annealer, rate_of
+from lsjsp.solvers.search.annealing.search import Annealer
+from lsjsp.solvers.search.annealing.walk import rate_of
 from lsjsp.solvers.search.base import Search
 from lsjsp.solvers.search.driving import drive
 from lsjsp.solvers.search.packing.parameters import for_whole_shop

@@ -11,31 +11,30 @@ from helpers import problem
 from joblib import cpu_count
 from mixed_shops import mixed_problem
 
-from lsjsp import Budget, Objective, Problem, solve
+from lsjsp.solvers.construction.batches import BatchDispatcher, warm_up_batches
+from lsjsp.solvers.search.rough_cut.search import RoughCut
+from lsjsp.solvers.bounds.windows.relaxation import warm_up_patterns
+from lsjsp.solvers.bounds.capacity.relaxation import warm_up_capacity
+from lsjsp import Budget, Objective, Problem, make_solver, solve
 from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.bounds.capacity import CapacityRelaxation
-from lsjsp.solvers.bounds.relaxation import Relaxation
-from lsjsp.solvers.construction.weights import WeightSearch
-from lsjsp.solvers.ga.exercises import exercises
+from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation
+from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation
 from lsjsp.solvers.search.justification.search import Justifier
-from lsjsp.solvers.search.packing.far_packer import FarPacker
-from lsjsp.solvers.search.packing.packer import Packer
+from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.tabu.search import TabuSearch
 
 SEARCHES = {
-    "warm_up_patterns": Relaxation,
-    "warm_up_capacity": CapacityRelaxation,
-    "_batching": WeightSearch,
-    "_justification": Justifier,
-    "_tabu": TabuSearch,
-    "_packing": Packer,
-    "_far_packing": FarPacker,
+    warm_up_patterns: WindowRelaxation,
+    warm_up_capacity: CapacityRelaxation,
+    warm_up_batches: BatchDispatcher,
+    **{search.warm_up: search for search in (Justifier, TabuSearch, Packer, RoughCut)},
 }
 
 
 def test_no_search_is_left_to_compile_on_the_clock(monkeypatch):
-    used, ever = set(), set()
+    used, ever, ga = set(), set(), make_solver("ga")
+    ga.load()
     for name, kind in SEARCHES.items():
 
         def noted(*given, name=name, make=kind.__init__, **named):
@@ -48,17 +47,17 @@ def test_no_search_is_left_to_compile_on_the_clock(monkeypatch):
     ]
     small += [replace(own, objective=Objective(measures=["makespan", "flow_time"])) for own in small[::7]]
     larger = [problem("medium", "seqdep", lots=12), Problem(problem("small").instance.override(operators=2))]
-    larger += [problem("medium", "shifts"), Problem(factory_instance(2, 24), "shifts", objective="flow_time")]
+    larger += [problem("large", "shifts"), Problem(factory_instance(2, 24), "shifts", objective="flow_time")]
     for case, evaluations in [(own, 3000) for own in small] + list(
         zip(larger, (50_000, 50_000, 500_000, 5_000_000), strict=True)
     ):
         if not case.why_infeasible and ticks_of(case).routes:
             used.clear()
-            solve(case, "ga", Budget(evaluations=evaluations, interrupted=lambda: "_far_packing" in used))
-            assert used <= {own.__name__ for own in exercises(case)}, case
+            solve(case, "ga", Budget(evaluations=evaluations, interrupted=lambda: RoughCut.warm_up in used))
+            assert used <= set(ga.warm_ups(ticks_of(case))), case
             ever |= used
     assert ever == SEARCHES.keys()
-    assert len(exercises(problem("small", "shifts_seqdep"))) == 4
+    assert SEARCHES.keys() & ga.warm_ups(ticks_of(problem("small", "shifts_seqdep"))) == {warm_up_patterns, Packer.warm_up}
 
 
 PARTS = """

@@ -13,7 +13,8 @@ from mixed_shops import mixed_optimum, mixed_problem
 
 import lsjsp
 from lsjsp import Budget, InputError, Objective, make_solver, solve
-from lsjsp.solvers.evolution.catalogue import BUILT_IN, checked_settings
+from lsjsp.solvers.evolution.catalogue import checked_settings
+from lsjsp.solvers.evolution.slots import BUILT_IN
 from lsjsp.solvers.evolution.user_operators import OperatorError
 
 MEDIUM = problem("medium", "seqdep")
@@ -39,12 +40,13 @@ def test_with_annealing_it_finds_most_optima_that_were_proven_elsewhere():
 
 def test_every_built_in_part_changes_the_search_and_beats_its_random_start():
     start, curves = run(evaluations=20).makespan, set()
-    parts = [{slot: name} for slot, names in BUILT_IN.items() for name in names if name != "machine"]
+    for_other_shops = ("machine", "packing", "justification", "neighbours", "strength", "decomposition")
+    parts = [{slot: name} for slot, names in BUILT_IN.items() for name in names if name not in for_other_shops]
     for own in parts:
         result = run(evaluations=30_000 if "improvement" in own else 1500, **own)
         curves.add(tuple(point.mean for point in result.trace))
         assert result.makespan < start, own
-    assert len(curves) == len(parts) - 1  # tournament and elitist are both the default
+    assert len(curves) == len(parts) - 2  # random, tournament and elitist are all the default
 
 
 def test_tabu_search_lifts_it_on_a_classic_shop_and_is_refused_under_shifts():

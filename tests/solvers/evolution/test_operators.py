@@ -9,12 +9,14 @@ import pytest
 from deap import tools
 from helpers import pool_of, problem
 from mixed_shops import mixed_problem
+from scipy.stats import chi2_contingency, chisquare, kstest
 
 import lsjsp
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, solve
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.core.decoding.solution import to_schedule
-from lsjsp.solvers.evolution.catalogue import BUILT_IN, built_in
+from lsjsp.solvers.evolution.catalogue import built_in
+from lsjsp.solvers.evolution.slots import BUILT_IN
 from lsjsp.solvers.ga.breeding import random_restart
 
 PAIR = np.array([[0, 1]])
@@ -34,6 +36,7 @@ def applied(name, case=FLEXIBLE, seed=0, **settings):
     pool = pool_of(case, seed=seed)
     before = parts(pool)
     built_in(pool, name, **settings).apply(PAIR if name in BUILT_IN["crossover"] else PAIR[0])
+    pool.write_genes(PAIR[0])
     return pool, before, parts(pool)
 
 
@@ -52,28 +55,35 @@ def test_every_operator_keeps_chromosomes_whole_and_changes_some(name):
     ("name", "part", "theirs"),
     [("pmx", 1, tools.cxPartialyMatched), ("ox", 1, tools.cxOrdered), ("spc2", 0, tools.cxOnePoint)],
 )
-def test_crossovers_agree_with_deap_draw_for_draw(name, part, theirs):
-    for seed in range(120):
-        pool = pool_of(problem(["small", "medium"][seed % 2]), seed=seed)
-        a, b = pool.genes[part].tolist()
-        random.setstate((3, tuple(pool.genes.twister.tolist()), None))
-        theirs(a, b)
-        built_in(pool, name).apply(PAIR)
-        assert pool.genes[part].tolist() == [a, b] and tuple(pool.genes.twister) == random.getstate()[1]
+def test_crossovers_give_the_children_that_deaps_do_and_as_often(name, part, theirs):
+    shop = Instance("six", ["A"], [Job(str(job), 2, 2, [Operation("A", 1)]) for job in range(3)])
+    random.seed(0)
+    for seed in range(5):
+        pool = pool_of(Problem(shop), rows=6000, seed=seed)
+        a, b = pool.genes[part][:2].tolist()
+        pool.genes[part][:] = [a, b] * 3000
+        built_in(pool, name).apply(np.arange(6000).reshape(-1, 2))
+        ours = Counter(map(str, pool.genes[part].reshape(3000, 2, -1).tolist()))
+        deaps = Counter(str(list(theirs(list(a), list(b)))) for _ in range(3000))
+        assert ours.keys() == deaps.keys()
+        assert chi2_contingency([[ours[children], deaps[children]] for children in ours]).pvalue > 1e-4
 
 
-def test_tournaments_agree_with_deap_draw_for_draw():
-    pool = scored(*((0, value) for value in np.random.default_rng(0).integers(9, size=30)))
+def test_tournaments_are_won_as_often_as_deaps():
+    pool = scored(*((0, value) for value in np.random.default_rng(0).integers(9, size=12)))
     members = [SimpleNamespace(row=row, fitness=-value) for row, value in enumerate(pool.genes.scores[:, 1])]
-    random.setstate((3, tuple(pool.genes.twister.tolist()), None))
-    theirs = [own.row for own in tools.selTournament(members, 500, 4)]
-    assert built_in(pool, "tournament", size=4).apply(np.arange(30), 500).tolist() == theirs
+    random.seed(0)
+    deaps = Counter(member.row for member in tools.selTournament(members, 20_000, 3))
+    ours = Counter(built_in(pool, "tournament", size=3).apply(np.arange(12), 20_000).tolist())
+    assert chi2_contingency([[ours[row], deaps[row]] for row in range(12)]).pvalue > 1e-4
 
 
-def test_random_chromosomes_are_those_of_pythons_generator():
-    pool, rng = pool_of(problem("large"), rows=20, seed=10**14), random.Random(10**14)
-    for keys, sequence in zip(pool.genes.keys.tolist(), pool.genes.sequence.tolist(), strict=True):
-        assert (keys, sequence) == ([rng.random() for _ in keys], rng.sample(range(len(sequence)), len(sequence)))
+def test_every_sequence_is_equally_likely_in_random_chromosomes():
+    shop = Instance("four", ["A"], [Job(str(job), 1, 1, [Operation("A", 1)]) for job in range(4)])
+    genes = pool_of(Problem(shop), rows=12_000).genes
+    sequences = Counter(map(tuple, genes.sequence.tolist()))
+    assert len(sequences) == 24 and chisquare(list(sequences.values())).pvalue > 1e-4
+    assert kstest(genes.keys.ravel(), "uniform").pvalue > 1e-4
 
 
 @pytest.mark.parametrize("name", ["job_level", "pox", "jox"])
@@ -141,7 +151,7 @@ def test_selections_pick_as_often_as_they_should(name, settings, shares):
 
 @pytest.mark.parametrize(
     ("name", "settings", "survivors"),
-    [("generational", {}, {3, 4, 5}), ("elitist", {"elite": 1}, {1, 3, 5}), ("steady_state", {}, {1, 2, 5})],
+    [("generational", {}, {3, 4, 5}), ("elitist", {"elite": 1}, {1, 3, 5}), ("steady_state", {}, {1, 2, 5}), ("distinct", {}, {1, 2, 5})],
 )
 def test_replacements(name, settings, survivors):
     pool = scored((0, 30), (0, 10), (0, 20), (0, 50), (1, 5), (0, 30))
@@ -155,7 +165,7 @@ def test_any_chromosome_decodes_under_every_rule_to_a_schedule_of_its_value():
         pool.genes.keys[2:] = np.random.default_rng(seed).choice([0, 0.05, 0.5, 1], pool.genes.keys[2:].shape)
         for row in range(4):
             solution = pool.solution(row)
-            schedule, (excess, value) = to_schedule(case, pool.run.shop, solution), pool.genes.scores[row]
+            schedule, (excess, value) = to_schedule(case, pool.run.shop, solution), pool.peek(np.array([row]))[0]
             assert bool(check(case, schedule)) == bool(excess), seed
             assert excess or case.value(schedule) == case._ticks.to_value(value), seed
             valid += not excess

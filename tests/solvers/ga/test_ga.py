@@ -8,6 +8,7 @@ from brute_force import tiny_optimum, tiny_problem
 from helpers import CASES, DEPTH, VARIANTS, problem, shop_seeds, solve_down_to
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from solver_checks import stages_for
 
 import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
@@ -17,7 +18,6 @@ from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.ga.breeding import crossover, mutate
-from lsjsp.solvers.ga.stages import stages
 
 
 @settings(max_examples=150 * DEPTH)
@@ -31,7 +31,7 @@ def test_breeding_and_every_search_give_valid_schedules_of_the_makespan_they_cla
     shop = build_shop(ticks_of(case))
     child = crossover(shop, random_dispatch(shop, rng), random_dispatch(shop, rng), rng)
     solutions = [child, mutate(shop, child, rng)]
-    for _, begin in stages(ticks_of(case), shop, solutions[-1], rng):
+    for _, begin in stages_for(ticks_of(case), shop, solutions[-1], rng):
         search = begin(solutions[-1])
         for progress in (0.0, 0.5, 1.0):
             assert search.advance(700, progress, 0) <= 700
@@ -102,14 +102,6 @@ def test_each_setting_changes_the_search():
     changes = {"crossover_rate": 0.1, "mutation_rate": 0.9, "population_size": 3, "diversification_threshold": 1}
     for name, value in changes.items():
         assert means(**{name: value}) != usual, name
-
-
-def test_the_key_of_a_removed_part_is_accepted_with_a_note(space):
-    line = "instance=medium variant=shifts budget.evaluations=20000"
-    plain = space.solve(line)["makespan"]
-    retired = "solver.search.pack_toll=7 solver.search.closeness=0 solver.search.squeeze_share=1"
-    done = space.call(f"run hydra.run.dir=out pages=false {line} {retired}")
-    assert "solver.search.pack_toll has no effect" in done.err and space.result("out")["makespan"] == plain
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

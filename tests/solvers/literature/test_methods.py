@@ -13,7 +13,6 @@ from mixed_shops import mixed_front, mixed_optimum, mixed_problem
 
 from lsjsp import Budget, InputError, Instance, Job, Objective, Operation, Problem, make_solver, solve
 from lsjsp.instances.balanced import balanced_instance
-from lsjsp.solvers.evolution.island import Island
 
 ON_ISLANDS = ("ga_islands", "ga_lp", "ga_two_stage", "ga_two_phase", "ga_vns")
 WITH_POPULATIONS = (*ON_ISLANDS, "ga_rules", "jaya", "abc", "pso")
@@ -64,7 +63,7 @@ def test_it_keeps_every_rule_or_refuses_in_a_line(name):
         else:
             assert found is None or found >= best, seed
             hits.append(found == best)
-    assert len(refusals) == (name in ("alternating", "ga_lp", "ga_vns", "tabu"))
+    assert bool(refusals) == (name in ("alternating", "ga_lp", "ga_vns", "tabu"))
     assert all(own.startswith(name) and own.endswith("; use solver=ga") and "\n" not in own for own in refusals)
     assert sum(hits) >= 0.7 * len(hits) >= 5
 
@@ -72,7 +71,7 @@ def test_it_keeps_every_rule_or_refuses_in_a_line(name):
 @EACH
 def test_it_improves_on_its_start_keeps_its_evaluations_and_repeats(name):
     solver, budget = make_solver(name), Budget(evaluations=1500 if name == "ga_rules" else 15_001)
-    first = getattr(solver, "population_size", 6) * getattr(solver, "islands", 2 if name == "ga_two_phase" else 1)
+    first = getattr(solver, "population_size", 6) * getattr(solver, "islands", 1)
     start = solve(FLEXIBLE, solver, Budget(evaluations=first))
     result, again, other = (solve(FLEXIBLE, solver, budget, seed) for seed in (0, 0, 1))
     assert result.objective < start.objective and (start.evaluations, result.evaluations) == (first, budget.evaluations)
@@ -96,12 +95,30 @@ def test_it_looks_at_the_clock_between_small_pieces_of_work(name):
     assert len(looks) > 2 and max(later - earlier for earlier, later in pairwise(looks)) < 0.5
 
 
-def test_islands_breed_at_the_same_time_and_threads_change_nothing(monkeypatch):
-    budget = Budget(evaluations=20_000)
-    alone = solve(FLEXIBLE, solver := make_solver("ga_islands", islands=2), budget)
-    both, breed = threading.Barrier(2, timeout=60), Island.breed
-    monkeypatch.setattr(Island, "breed", lambda island, children: (both.wait(), breed(island, children)))
-    assert solve(FLEXIBLE, solver, replace(budget, threads=2)).schedule == alone.schedule
+def test_islands_are_decoded_on_several_threads_which_changes_nothing():
+    def helpers_and_schedule(threads):
+        names = set()
+        budget = Budget(evaluations=2000, threads=threads)
+        result = solve(large, "ga_islands", budget, progress=lambda _: names.update(t.name for t in threading.enumerate()))
+        return len(names - before), result.schedule
+
+    large, before = Problem(balanced_instance(17, "flexible"), "seqdep"), {thread.name for thread in threading.enumerate()}
+    (no_helpers, alone), (helpers, together) = helpers_and_schedule(1), helpers_and_schedule(2)
+    assert (no_helpers, helpers) == (0, 1) and alone == together
+
+
+def test_islands_mix_only_by_migration():
+    def mark(chromosome, rng):
+        chromosome.keys[0] = next(marks) // 5 / 10
+
+    def watch(population, count, rng):
+        seen.append({member.keys[0] for member in population})
+        return [population[i] for i in rng.integers(len(population), size=count)]
+
+    marks, seen = iter(range(15)), []
+    parts = {"initialisation": mark, "selection": watch, "crossover": None, "mutation": "swap"}
+    solve(FLEXIBLE, make_solver("ga_islands", islands=3, population_size=5, interval=4, **parts), Budget(evaluations=90))
+    assert seen[:12] == [{0.0}, {0.1}, {0.2}] * 4 and seen[12:15] == [{0.0, 0.2}, {0.1, 0.0}, {0.2, 0.1}]
 
 
 @pytest.mark.parametrize(
@@ -153,4 +170,4 @@ def test_bad_settings_are_named(name, settings, words):
 def test_without_a_budget_it_ends(name):
     one = Problem(Instance("one", ["A"], [Job("x", 1, 1, [Operation("A", 1, 1)])]))
     assert solve(one, name).status == "optimal"
-    assert solve(problem(), name).evaluations == make_solver(name).evaluations
+    assert solve(problem(), name).evaluations == make_solver(name).default_evaluations

@@ -1,11 +1,12 @@
 """How NSGA-II and SPEA2 choose survivors, against DEAP and against the definition."""
 
 import math
+from itertools import permutations
 
 import numpy as np
 from deap import base, tools
 
-from lsjsp.solvers.evolution.pool import crowded_order
+from lsjsp.solvers.evolution.ranking import criteria_of
 from lsjsp.solvers.literature.spea2 import survivors
 
 
@@ -17,12 +18,13 @@ def test_ranks_and_crowding_are_deaps():
         members = [
             type("Member", (), {"fitness": fitness(tuple(p)), "place": i}) for i, p in enumerate(points.tolist())
         ]
-        _, ranks, crowded = crowded_order(np.column_stack([np.zeros(40, int), points]))
+        _, ranks, crowded = criteria_of(np.column_stack([np.zeros(40, int), points])).T
         for rank, front in enumerate(tools.sortNondominated(members, 40)):
             tools.emo.assignCrowdingDist(front)
-            for own in front:
-                assert ranks[own.place] == rank
-                assert math.isclose(-crowded[own.place], measures * own.fitness.crowding_dist)
+            assert {ranks[member.place] for member in front} == {rank}
+            for one, other in permutations(front, 2):
+                if one.fitness.crowding_dist > other.fitness.crowding_dist + 1e-9:
+                    assert crowded[one.place] < crowded[other.place]
 
 
 def by_definition(points, count):

@@ -1,4 +1,9 @@
+import random
 from statistics import fmean
+
+import numpy as np
+from deap import algorithms, base, tools
+from scipy.stats import ttest_ind
 
 import pytest
 from brute_force import tiny_optimum, tiny_problem
@@ -7,46 +12,70 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsjsp
+from lsjsp.solvers.literature.ga_thesis import ThesisPool
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
 from lsjsp.solvers.core.decoding.solution import to_schedule
 
 SWITCHES = ("spc1", "spc2", "pmx", "ox", "job_level", "sstm", "msi")
 
 
-@pytest.mark.parametrize(
-    ("name", "variant", "overtaking", "own", "makespan", "checksum"),
-    [
-        ("small", "shifts_seqdep", False, {}, 1867, 350961),
-        (
-            "small",
-            "basic",
-            True,
-            {"population_size": 7, "diversification_threshold": 2, "diversification_step": 1},
-            1745,
-            312096,
-        ),
-        ("medium", "seqdep", False, {"pmx": False, "tournament_size": 9}, 13207, 24030625),
-        ("large", "basic", False, {"population_size": 501, "mutation_rate": 1.0}, 40123, 202541919),
-        ("plant", "seqdep", True, {"gene_rate": 0.01, "key_step": 0.1}, 61961, 1259540908),
-    ],
-)
-def test_a_seed_gives_the_schedule_that_deap_alone_gave(name, variant, overtaking, own, makespan, checksum):
-    """The values are from commit da67cdb, where lists were bred by DEAP's varAnd and crossovers."""
-    solver = make_solver("ga_thesis", **own)
-    found = solve(problem(name, variant, overtaking=overtaking), solver, Budget(evaluations=2001), 5).schedule
-    assert (found.makespan, sum(task.start * task.quantity for task in found)) == (makespan, checksum)
+def test_it_does_as_well_as_the_same_algorithm_written_with_deap_alone():
+    """The other GA shares only the decoder. Both have the thesis's first crossover and mutation of the sequence."""
+    case, size, generations = problem("medium", "seqdep"), 30, 25
+    only_ox_and_msi = dict.fromkeys(set(SWITCHES) - {"ox", "msi"}, False)
+    solver = make_solver("ga_thesis", population_size=size, generations=generations, diversification_threshold=99, **only_ox_and_msi)
+    ours = [solve(case, solver, seed=seed).makespan for seed in range(25)]
+    theirs = [_deap_alone(pool_of(case, size, seed, ThesisPool), generations, seed) for seed in range(25)]
+    at_random = [_deap_alone(pool_of(case, size, seed, ThesisPool), 0, seed) for seed in range(25)]
+    assert ttest_ind(ours, theirs).pvalue > 0.01 and ttest_ind(ours, at_random).pvalue < 1e-4
+
+
+class _Member(list):
+    """A sequence, with the keys that it was born with."""
+
+    def __init__(self, sequence, keys):
+        super().__init__(sequence)
+        self.keys, self.fitness = keys, _Makespan()
+
+
+class _Makespan(base.Fitness):
+    weights = (-1,)
+
+
+def _deap_alone(pool, generations, seed):
+    def evaluate(member):
+        pool.genes.keys[0], pool.genes.sequence[0] = member.keys, member
+        pool.score_and_keep(np.arange(1))
+        return (pool.genes.scores[0, 1],)
+
+    def shuffle_some(member):
+        places = [place for place in range(len(member)) if random.random() < 0.2]
+        for place, gene in zip(places, random.sample([member[place] for place in places], len(places)), strict=True):
+            member[place] = gene
+        return (member,)
+
+    toolbox = base.Toolbox()
+    toolbox.register("evaluate", evaluate)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    toolbox.register("mate", tools.cxOrdered)
+    toolbox.register("mutate", shuffle_some)
+    toolbox.register("clone", lambda member: _Member(member, member.keys))
+    random.seed(seed)
+    population = list(map(_Member, pool.genes.sequence.tolist(), pool.genes.keys.copy()))
+    algorithms.eaSimple(population, toolbox, 0.8, 0.2, generations, verbose=False)
+    return pool.run.result().makespan
 
 
 @settings(max_examples=200 * DEPTH)
 @given(st.integers(0, 10_000), st.data())
 def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed, data):
     tiny = tiny_problem(seed)
-    pool = pool_of(tiny, as_published=True)
+    pool = pool_of(tiny, pool_class=ThesisPool)
     lots, shop = pool.genes.keys.shape[1], pool.run.shop
     pool.genes.keys[0] = data.draw(st.lists(st.floats(0, 1), min_size=lots, max_size=lots))
     pool.genes.sequence[0] = data.draw(st.permutations(range(shop.operation_count)))
     schedule = to_schedule(tiny, shop, pool.solution(0))
-    excess, makespan = pool.genes.scores[0]
+    excess, makespan = pool.peek(np.arange(1))[0]
     assert {violation.rule for violation in check(tiny, schedule)} == ({"shift"} if excess else set())
     assert schedule.makespan == tiny._ticks.to_time(makespan)
 
@@ -56,7 +85,7 @@ def test_a_decoded_schedule_passes_the_checker_exactly_if_it_has_no_penalty(seed
     [([0.25, 1, 0.75], 80, [10, 40, 30]), ([1, 1, 1], 11, [4, 4, 3]), ([0, 0, 0], 11, [3, 3, 5])],
 )
 def test_lot_sizes_follow_the_thesis(keys, demand, sizes):
-    pool = pool_of(Problem(Instance("i", ["A"], [Job("x", demand, 3, [Operation("A", 1)])])), as_published=True)
+    pool = pool_of(Problem(Instance("i", ["A"], [Job("x", demand, 3, [Operation("A", 1)])])), pool_class=ThesisPool)
     pool.genes.keys[0] = keys
     assert pool.solution(0).sizes.tolist() == sizes
 

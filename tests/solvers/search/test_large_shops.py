@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from mixed_shops import mixed_problem
 
+from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.packing.parameters import PackingParameters, for_earlier_plan, for_whole_shop
 from lsjsp import (
     Alternatives,
     Budget,
@@ -32,8 +34,7 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.ga.earlier_plan import as_planned, in_batches
 from lsjsp.solvers.search.charges import Costs, new_charges
-from lsjsp.solvers.search.packing.far_packer import FarPacker, takes_far_packing
-from lsjsp.solvers.search.packing.rings import solution_of
+from lsjsp.solvers.search.packing.state import solution_of
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 
@@ -47,7 +48,7 @@ def begun(case, seed=0):
 def packable(seeds):
     for seed in range(seeds):
         case = mixed_problem(seed, room=60, most_jobs=8)
-        if not case.why_infeasible and takes_far_packing(*(parts := begun(case, seed))[:3]):
+        if not case.why_infeasible and Packer.can_plan_whole_shop(*(parts := begun(case, seed))[:3]):
             yield seed, case, *parts
 
 
@@ -77,25 +78,23 @@ def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time
     plan = RoughCut(ticks, shop, known, rng, RoughCutParameters(), 30.0)
     for progress in np.linspace(0, 1, 10):
         plan.advance(5000, progress, 0)
-    packer = FarPacker(ticks, shop, known, plan.best(), rng, 30.0)
+    packer = Packer(ticks, shop, plan.best(), rng, for_whole_shop(shop), known=known, rate=30.0)
     for progress in np.linspace(0, 1, 200):
         packer.advance(10_000, progress, 0)
-    assert not packer.overrun and packer.last().value < 0.8 * known.value
+    assert not packer.overrun and packer.packed().value < 0.8 * known.value
 
 
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
     for seed, case, ticks, shop, known, rng in packable(250):
-        packer = FarPacker(
-            ticks, shop, known, RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0).best(), rng, 1.0
-        )
+        packer = Packer(ticks, shop, RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0).best(), rng, for_whole_shop(shop), known=known, rate=1.0)
         for progress in np.linspace(0, 1, 20):
             packer.advance(500, progress, -1)
         # Operations that take no time may wait for each other in a ring.
         if not packer.overrun and shop.options["unit"].all():
-            settled, found = settled + 1, packer.last()
+            settled, found = settled + 1, packer.packed()
             assert not check(case, to_schedule(case, shop, found)), seed
-            assert found.terms[0] + found.terms[1] + found.terms[2] <= packer.promise + 1e-6, seed
+            assert found.terms[0] + found.terms[1] + found.terms[2] <= packer.present_cost + 1e-6, seed
     assert settled > 30
 
 
@@ -122,15 +121,15 @@ def test_packing_counts_the_changes_that_a_planner_sees():
         plan = Schedule(task for task in to_schedule(case, shop, known) if task.job != old or seed % 2)
         run = Run(case, Budget(), bool)
         charges = new_charges(shop, Costs(change=0.01, few=999), in_batches(run, plan))
-        packer = FarPacker(ticks, shop, known, as_planned(run, plan, known), rng, 1.0, charges)
-        packer._change = 0.01
+        packer = Packer(ticks, shop, as_planned(run, plan, known), rng, for_earlier_plan(shop, not seed % 2), known=known, charges=charges)
+        packer._change_price = 0.01
         packer.advance(3000, 0.8, -1)
-        found = solution_of(shop, packer._slots, packer._slots.nodes, packer._slots.sizes)
+        found = solution_of(shop, packer._packing.windows, packer._packing.nodes, packer._packing.sizes)
         schedule = to_schedule(case, shop, found)
         distinct = all(len({(t.job, t.step, t.quantity) for t in own}) == len(own.tasks) for own in (plan, schedule))
         if distinct and not packer.overrun and shop.options["unit"].all():
-            assert packer._walk.tally[0]["changed"] == len(changes_between(plan, schedule)), seed
-            counted += packer._walk.tally[0]["changed"] > 0
+            assert packer._status["changed_tasks"] == len(changes_between(plan, schedule)), seed
+            counted += packer._status["changed_tasks"] > 0
     assert counted > 10
 
 
@@ -144,7 +143,7 @@ def test_a_breakdown_under_shifts_is_mended_where_it_happens():
     resume_from(run := Run(day.problem, Budget(), bool), day.initial)
     charges = new_charges(run.shop, Costs(5, further_change=120, few=100), in_batches(run, day.initial))
     start, rng = as_planned(run, day.initial, run.best), new_rng(np.random.default_rng(0))
-    packer = FarPacker(run.ticks, run.shop, run.best, start, rng, 10.0, charges)
+    packer = Packer(run.ticks, run.shop, start, rng, for_earlier_plan(run.shop, False), known=run.best, rate=10.0, charges=charges)
     for progress in np.linspace(0, 1, 100):
         packer.advance(10_000, progress, -1)
     mended = to_schedule(day.problem, run.shop, packer.best())
@@ -159,11 +158,11 @@ def test_a_machine_that_never_opens_and_an_order_of_a_later_century_do_no_harm(v
     instance = Instance("odd", ["dead", "M", "N"], jobs, 20, calendars={"dead": Calendar([(0, 9)], closed=[(0, None)])})
     ticks, shop, known, rng = begun(case := Problem(instance, variant, objective="tardiness"))
     known = decode(shop, known.order, known.sizes, shop.operations["option"] + (shop.operations["machine"] == 0))
-    assert takes_far_packing(ticks, shop, known)
+    assert Packer.can_plan_whole_shop(ticks, shop, known)
     (plan := RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0)).advance(500, 0.5, 0)
     assert shop.options["machine"][plan.best().choice[:-1]].all()
-    (packer := FarPacker(ticks, shop, known, plan.best(), rng, 1.0)).advance(2000, 1.0, -1)
-    assert not check(case, to_schedule(case, shop, packer.last()))
+    (packer := Packer(ticks, shop, plan.best(), rng, for_whole_shop(shop), known=known, rate=1.0)).advance(2000, 1.0, -1)
+    assert not check(case, to_schedule(case, shop, packer.packed()))
 
 
 def test_factories_are_fixed_by_their_seed_and_have_a_schedule_in_every_variant(space):

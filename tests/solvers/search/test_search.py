@@ -6,21 +6,22 @@ import numpy as np
 import pytest
 from helpers import SHOPS, VARIANTS, problem, shop_seeds, solve_down_to
 from mixed_shops import mixed_problem
+from solver_checks import stages_for
 
 import lsjsp
+from lsjsp.solvers.ga.settings import SearchSettings
+from lsjsp.solvers.construction.batches import BatchDispatcher
+from lsjsp.solvers.search.packing.search import Packer
 from lsjsp import Budget, InputError, Problem, balanced_instance, check, make_solver, solve
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.lots import random_dispatch
-from lsjsp.solvers.construction.weights import WeightSearch
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
 from lsjsp.solvers.core.shop.arrays import build_shop
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used
 from lsjsp.solvers.ga.breeding import halved, random_restart
-from lsjsp.solvers.ga.stages import stages
-from lsjsp.solvers.search.settings import DEFAULTS
 
 
 def test_batches_halves_and_narrowed_shops_give_valid_schedules():
@@ -32,15 +33,17 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
         ticks = ticks_of(case)
         shop = build_shop(ticks)
         child = random_dispatch(shop, rng)
-        batches = WeightSearch(shop, child.sizes, rng)
-        batches.advance(20, 0.0, 0)
+        batches = BatchDispatcher(shop, child.sizes, rng)
+        for _ in range(20):
+            batches.try_other_weights()
+        batched = decode(shop, batches.best.order, child.sizes, batches.best.choice)
         narrowed = NarrowedShop(shop, lots_used(shop, child.sizes), overtaking=False)
         inner = narrowed.narrow(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
-        search = stages(ticks, narrowed.shop, inner, rng)[0][1](inner)
+        search = stages_for(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
+        for found in (batched, halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed
@@ -69,7 +72,7 @@ def test_it_finds_the_proven_optimum_of_a_stubborn_shop():
     ("case", "evaluations", "names"),
     [
         (problem("medium", "shifts"), 150_000, "packing annealing pack_heat price_rise screening swap_share"),
-        (problem("medium", "seqdep", lots=12), 40_000, "batching splitting"),
+        (problem("medium", "seqdep", lots=12), 40_000, "splitting descent"),
         (Problem(balanced_instance(1)), 100_000, "tabu tabu_share tabu_tenure anneal_heat resize_share"),
         (Problem(lsjsp.builtin_instance("workshop"), objective="flow_time"), 10_000, "priorities sum_heat"),
     ],
@@ -81,7 +84,7 @@ def test_constants_change_the_search(case, evaluations, names):
 
     usual = course()
     for name in names.split():
-        value = getattr(DEFAULTS, name)
+        value = getattr(SearchSettings(), name)
         assert course(**{name: False if value is True else type(value)(value / 4)}) != usual, name
 
 
@@ -89,7 +92,7 @@ def test_constants_change_the_search(case, evaluations, names):
     ("search", "message"),
     [
         ({"efort": 1}, "did you mean 'effort'"),
-        ({"follow": 2}, "between 0 and 1"),
+        ({"evening": 2}, "between 0 and 1"),
         ({"pack_heat": 0}, "must lie between"),
         ({"tabu": 1}, "true or false"),
         ({"tabu_tenure": 2.5}, "whole number"),
