@@ -1,4 +1,7 @@
-"""The constructive baseline."""
+"""The solver `dispatch`: an instant baseline that tries a few priority rules and numbers of lots.
+
+Other solvers take their first schedule from it.
+"""
 
 from dataclasses import dataclass
 
@@ -6,33 +9,33 @@ import numpy as np
 
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.solvers.construction.lots import (
-    DispatchRule,
-    choose_machines,
-    dispatch_lots,
-    due_date_rules,
-    even_sizes,
-    lot_counts,
-)
+from lsjsp.solvers.construction.dispatcher import choose_machines
+from lsjsp.solvers.construction.lots import even_sizes, lot_counts
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
 from lsjsp.solvers.core.decoding.decoder import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.arrays import Shop, build_shop
 from lsjsp.solvers.protocol import Budget, Listener
 
-_RETRIES = 200
-_REACHES = (2.0, 8.0)  # mean lengths of an operation, by which the most urgent job may start later and still win
+_TOP_PRIORITIES = (2.0, 8.0)  # mean lengths of an operation, by which the most urgent job may start later and still win
+_HIGH_ADDED_WORK_PENALTY = 3.0  # for a second rule, which rather waits for a fast machine
+_MOST_RETRIES = 200
+_MOST_RETRIED_OPERATIONS = 200_000  # over all retries, so that a large shop gets fewer
+_RETRY_NOISE = 10.0
 
 
 @dataclass(frozen=True)
 class Dispatch:
-    """Equal lots that fit a window, dispatched by earliest start. The best of a few rules and lot counts."""
+    """This solver dispatches equal lots that fit a window by earliest start, and keeps the best of a few attempts."""
 
     def load(self) -> None:
+        """Compile the kernels, or load them from the cache."""
         warm_up(warm_up_dispatch)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener) -> Result:
+        """Return the best of the attempts."""
         self.load()
         run = new_run(problem, budget, progress)
         dispatch(run, np.random.default_rng(seed))
@@ -40,38 +43,59 @@ class Dispatch:
 
 
 def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None:
-    """With `few_lots` it does not try all the lots that are allowed, which would slow a search that follows."""
+    """Give a run a few dispatched solutions, or that many for each measure of a front.
+
+    `few_lots` leaves out the attempt with all the lots that are allowed, which would slow a search that follows.
+    """
     if isinstance(run, FrontRun):
-        for leg in run.extremes([1 / len(run.axes)] * len(run.axes)):
-            dispatch(leg, rng, few_lots)
+        for extreme in run.extremes([1 / len(run.axes)] * len(run.axes)):
+            dispatch(extreme, rng, few_lots)
         return
-    shop, tried = run.shop, set[bytes]()
-    rules = [
-        DispatchRule(added_work_penalty=added_work_penalty)
-        for added_work_penalty in ((1.0, 3.0) if shop.has_alternatives else (1.0,))
-    ]
-    if shop.prices.by_job:
-        ranked = [DispatchRule(0.0, reach * rank) for reach in _REACHES for rank in due_date_rules(shop)]
-        rules += ranked if len(shop.jobs) > 1 else ranked[:1]  # a lone job has one rank
-    for extra in (0, 1, 2, 4) if few_lots else (0, 1, len(shop.lots), 2, 4):
-        counts, scores = lot_counts(shop, extra), []
-        for rule in rules if counts.tobytes() not in tried else ():
+    shop = run.shop
+    rules = _first_rules(shop)
+    tried_counts = set[bytes]()
+    all_lots = len(shop.lots)
+    for extra_lots in (0, 1, 2, 4) if few_lots else (0, 1, all_lots, 2, 4):
+        counts = lot_counts(shop, extra_lots)
+        if counts.tobytes() in tried_counts:
+            continue
+        tried_counts.add(counts.tobytes())
+        sizes = even_sizes(shop, counts)
+        ranks = []
+        for rule in rules:
             if run.best and run.done:
                 return
-            run.keep(found := dispatch_lots(shop, even_sizes(shop, counts), rule, rng), 1)
-            scores.append(found.rank)
-        tried.add(counts.tobytes())
-        rules = [rules[scores.index(min(scores))]] if scores else rules
-    # Lots may fit a window only after the right changeovers, or before a calendar ends; other orders may find those.
-    for i in range(min(_RETRIES, 200_000 // shop.operation_count)):
+            solution = dispatch_lots(shop, sizes, rule, rng)
+            run.keep(solution, 1)
+            ranks.append(solution.rank)
+        rules = [rules[ranks.index(min(ranks))]]  # other numbers of lots get only the best rule
+    _retry_until_valid(run, rng)
+
+
+def _first_rules(shop: Shop) -> list[DispatchRule]:
+    rules = [DispatchRule()]
+    if shop.has_alternatives:
+        rules.append(DispatchRule(added_work_penalty=_HIGH_ADDED_WORK_PENALTY))
+    if shop.prices.by_job:
+        rankings = due_date_rules(shop)
+        by_rank = [DispatchRule(priority=top * ranking) for top in _TOP_PRIORITIES for ranking in rankings]
+        rules += by_rank if len(shop.jobs) > 1 else by_rank[:1]  # a lone job has one rank
+    return rules
+
+
+def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:
+    """Try random orders, since lots may fit a window only after the right changeovers, or before a calendar ends."""
+    shop = run.shop
+    for attempt in range(min(_MOST_RETRIES, _MOST_RETRIED_OPERATIONS // shop.operation_count)):
         if run.valid or run.done:
-            break
-        counts = lot_counts(shop, i % 3 if shop.has_calendars else 0)
-        run.keep(dispatch_lots(shop, even_sizes(shop, counts), DispatchRule(10.0), rng), 1)
+            return
+        extra_lots = attempt % 3 if shop.has_calendars else 0
+        sizes = even_sizes(shop, lot_counts(shop, extra_lots))
+        run.keep(dispatch_lots(shop, sizes, DispatchRule(noise=_RETRY_NOISE), rng), 1)
 
 
 def warm_up_dispatch() -> None:
-    ticks = ticks_of(TINY)
-    shop = build_shop(ticks)
+    """Call the kernels of the dispatcher and the decoder on a tiny shop, so that they are compiled."""
+    shop = build_shop(ticks_of(TINY))
     start = dispatch_lots(shop, even_sizes(shop, lot_counts(shop, 0)), DispatchRule(), np.random.default_rng(0))
     choose_machines(shop, start.order, start.sizes, np.zeros(len(shop.operations), bool), new_timetable(shop))
