@@ -1,263 +1,196 @@
-"""The disjunctive graph of a solution, with its heads and tails, for the tabu search."""
+"""The disjunctive graph of a solution, and how an operation changes its place in it.
+
+Each used operation is a node. Arcs lead along each lot's route, along each machine's sequence, and from supplying lots
+to those that take their units. An operation's head is the longest path up to it, and its tail the longest path from it
+on. The makespan is the longest path of all.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
-from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.decoder import setup_after
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop, processing_times
 from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
+from lsjsp.solvers.search.tabu.parameters import TabuParameters
 
-# `end` is the head plus the operation's length, and `tail` includes the length too. `lag` lies on the arc from the
-# step before, and `gap`, a detached setup, on the arc from the machine's previous operation. `arrival` is the latest
-# end, and `onward` the longest tail, with their lags, of all that it is tied to on no machine; `after` has that tail.
 _NODE = record(
-    end=INTEGER,
-    tail=INTEGER,
-    length=INTEGER,
-    work=INTEGER,
-    lag=INTEGER,
-    gap=INTEGER,
-    arrival=INTEGER,
-    onward=INTEGER,
-    previous=INDEX,
-    next=INDEX,
-    before=INDEX,
-    after=INDEX,
-    position=INDEX,
-    mark=INDEX,
+    end=INTEGER,  # the head plus the length
+    tail=INTEGER,  # includes the length
+    length=INTEGER,  # the processing, and the setup unless it is detached
+    processing=INTEGER,
+    lag=INTEGER,  # lies on the arc from `route_previous`
+    detached_setup=INTEGER,  # lies on the arc from `machine_previous`
+    arrival=INTEGER,  # with links: the latest end, plus lag, of its step before and its suppliers
+    onward_tail=INTEGER,  # with links: the longest tail, plus lag, of its next step and its takers
+    machine_previous=INDEX,
+    machine_next=INDEX,
+    route_previous=INDEX,
+    route_next=INDEX,  # with links: whichever operation gives the `onward_tail`
+    position=INDEX,  # in the topological order
+    carried_in=INDEX,  # the last iteration whose move took it along in that order
 )
-_TALLY = record(iteration=INTEGER, makespan=INTEGER, best=INTEGER, tenure=INTEGER)
-REACH = 40  # the most operations that a move jumps
-SLOTS = 1 << 16  # of the hash table of forbidden arcs
+_STATE = record(iteration=INTEGER, makespan=INTEGER, best_makespan=INTEGER)
+_TABU_SLOTS = 1 << 16
 
 
 @by_reference
 class Graph(NamedTuple):
-    nodes: Array
+    """The graph comes with all else that the search's kernels write, since they allocate nothing."""
+
+    nodes: Array  # by operation
     suppliers: Arcs
     takers: Arcs
+    sizes: Array  # by lot
     order: Array  # topological
-    first: Array  # by machine
-    cursor: Array
+    first_on_machine: Array
+    cursor: Array  # by machine: the operation at which the last look-up by time ended
+    path: Array  # a critical path, until a move uses it as scratch
+    segment: Array  # the operations that a move reorders
+    tabu_until: Array  # a hash table: the iteration until which an arc or an option may not come back
     best_order: Array
     best_choice: Array
-    best_start: Array  # in a linked shop
-    path: Array
-    segment: Array
-    forbidden: Array  # by arc: the iteration until which it may not come back
-    tally: Array
+    best_start: Array  # kept only with links
+    state: Array  # one record
+    lots_per_machine: int
 
 
-def new_graph(shop: Shop, start: Solution, tenure: int) -> Graph:
-    """The times are left for the first update."""
-    nodes, first = np.zeros(len(shop.operations), _NODE), np.full(shop.machine_count, shop.no_operation, INDEX)
-    nodes["work"] = processing_times(shop, shop.operations["option"], start.sizes)
-    nodes["before"], nodes["after"] = shop.operations["before"], shop.operations["after"]
-    nodes["position"][start.order], nodes["lag"][start.order] = (
-        np.arange(len(start.order)),
-        shop.operations["lag"][start.order],
-    )
-    queue = start.order[np.argsort(shop.operations["machine"][start.order], kind="stable")]
-    linked = np.diff(shop.operations["machine"][queue]) == 0
-    nodes["previous"] = nodes["next"] = shop.no_operation
-    nodes["next"][queue[:-1][linked]] = queue[1:][linked]
-    nodes["previous"][queue[1:][linked]] = queue[:-1][linked]
-    heads = queue[nodes["previous"][queue] == shop.no_operation]
-    first[shop.operations["machine"][heads]] = heads
+def new_graph(shop: Shop, start: Solution, parameters: TabuParameters) -> Graph:
+    """Return the graph of a solution, whose options `shop` must have. Heads and tails are not yet computed."""
+    ops = shop.operations
+    nodes = np.zeros(len(ops), _NODE)
+    nodes["processing"] = processing_times(shop, ops["option"], start.sizes)
+    nodes["route_previous"] = ops["before"]
+    nodes["route_next"] = ops["after"]
+    nodes["position"][start.order] = np.arange(len(start.order))
+    nodes["lag"][start.order] = ops["lag"][start.order]
+
+    by_machine = start.order[np.argsort(ops["machine"][start.order], kind="stable")]
+    is_same_machine = np.diff(ops["machine"][by_machine]) == 0
+    earlier = by_machine[:-1][is_same_machine]
+    later = by_machine[1:][is_same_machine]
+    nodes["machine_previous"] = nodes["machine_next"] = shop.no_operation
+    nodes["machine_next"][earlier] = later
+    nodes["machine_previous"][later] = earlier
+    firsts = by_machine[nodes["machine_previous"][by_machine] == shop.no_operation]
+    first_on_machine = np.full(shop.machine_count, shop.no_operation, INDEX)
+    first_on_machine[ops["machine"][firsts]] = firsts
+
+    state = np.zeros(1, _STATE)
+    state["best_makespan"] = start.makespan
+    suppliers, takers = material_arcs(shop, start)
     return Graph(
-        nodes,
-        *material_arcs(shop, start),
-        start.order.copy(),
-        first,
-        first.copy(),
-        start.order.copy(),
-        start.choice.copy(),
-        start.start.copy(),
-        np.zeros(len(shop.operations), INDEX),
-        np.zeros(REACH + 2, INDEX),
-        np.zeros(SLOTS, np.int32),
-        np.array([(0, 0, start.makespan, tenure)], _TALLY),
+        nodes=nodes,
+        suppliers=suppliers,
+        takers=takers,
+        sizes=start.sizes,
+        order=start.order.copy(),
+        first_on_machine=first_on_machine,
+        cursor=first_on_machine.copy(),
+        path=np.zeros(len(ops), INDEX),
+        segment=np.zeros(parameters.longest_jump + 1, INDEX),
+        tabu_until=np.zeros(_TABU_SLOTS, np.int32),
+        best_order=start.order.copy(),
+        best_choice=start.choice.copy(),
+        best_start=start.start.copy(),
+        state=state,
+        lots_per_machine=int(np.count_nonzero(start.sizes)) // shop.machine_count,
     )
 
 
 @inline
-def split_setup(shop: Shop, setup: int) -> tuple[int, int]:
-    """The part that can be done before the lot arrives, and the part that waits for it."""
-    return (setup, 0) if shop.has_detached_setups else (0, setup)
+def arc_slot(earlier: int, later: int) -> int:
+    """Return the slot in `tabu_until` for one operation going before another on their machine."""
+    return (earlier * 40503 + later * 7) & (_TABU_SLOTS - 1)
 
 
 @inline
-def update(shop: Shop, graph: Graph, low: int, high: int) -> None:
-    """Heads change only from position `low` on, and tails only up to `high`."""
-    nodes, order = graph.nodes, graph.order
-    for i in range(low, high + 1):
-        node = nodes[order[i]]
-        node.gap, inside = split_setup(shop, setup_after(shop, node.previous, order[i]))
-        node.length = node.work + inside
-    if shop.has_links:
-        _longest_linked_paths(shop, graph, low, high)
-    else:
-        _longest_paths(graph, low, high, True) if shop.is_plain else _longest_paths(graph, low, high, False)
-    makespan = 0
-    for lot in range(len(shop.lots)):
-        node = nodes[shop.lots[lot].first_operation]
-        makespan = max(makespan, node.lag + node.tail)
-    for machine in range(shop.machine_count if shop.has_detached_setups else 0):
-        node = nodes[graph.first[machine]]
-        makespan = max(makespan, node.gap + node.tail)
-    graph.tally[0].makespan = makespan
+def option_slot(shop: Shop, operation: int, option: int) -> int:
+    """Return the slot in `tabu_until` for an operation taking an option. Options are numbered after all the nodes."""
+    return arc_slot(operation, shop.operation_count + 1 + option)
 
 
 @inline
-def _longest_paths(graph: Graph, low: int, high: int, plain: bool) -> None:
-    """Inlined once for each value of `plain`, under which no arc has a length."""
-    nodes, order = graph.nodes, graph.order
-    for i in range(low, len(order)):
-        node = nodes[order[i]]
-        gap, lag = (0, 0) if plain else (node.gap, node.lag)
-        node.end = max(nodes[node.previous].end + gap, nodes[node.before].end + lag) + node.length
-    for i in range(high, -1, -1):
-        node = nodes[order[i]]
-        following, after = nodes[node.next], nodes[node.after]
-        gap, lag = (0, 0) if plain else (following.gap, after.lag)
-        node.tail = max(following.tail + gap, after.tail + lag) + node.length
-
-
-@inline
-def _longest_linked_paths(shop: Shop, graph: Graph, low: int, high: int) -> None:
-    nodes, order, suppliers, takers = graph.nodes, graph.order, graph.suppliers, graph.takers
-    for i in range(low, len(order)):
-        o = order[i]
-        node = nodes[o]
-        node.arrival = nodes[node.before].end + node.lag
-        for k in range(suppliers.first[o], suppliers.first[o + 1]):
-            node.arrival = max(node.arrival, nodes[suppliers.arcs[k].op].end + suppliers.arcs[k].lag)
-        node.end = max(nodes[node.previous].end + node.gap, node.arrival) + node.length
-    for i in range(high, -1, -1):
-        o = order[i]
-        node = nodes[o]
-        node.after = shop.operations[o].after
-        node.onward = nodes[node.after].lag + nodes[node.after].tail
-        for k in range(takers.first[o], takers.first[o + 1]):
-            arc = takers.arcs[k]
-            if arc.lag + nodes[arc.op].tail >= node.onward:
-                node.after, node.onward = arc.op, arc.lag + nodes[arc.op].tail
-        node.tail = max(nodes[node.next].tail + nodes[node.next].gap, node.onward) + node.length
-
-
-@inline
-def arrival_at(shop: Shop, graph: Graph, o: int) -> int:
-    node = graph.nodes[o]
-    return node.arrival if shop.has_links else graph.nodes[node.before].end + node.lag
-
-
-@inline
-def onward_from(shop: Shop, graph: Graph, o: int) -> int:
-    node = graph.nodes[o]
-    return node.onward if shop.has_links else graph.nodes[node.after].lag + graph.nodes[node.after].tail
-
-
-@inline
-def may_reach(graph: Graph, a: int, b: int) -> bool:
-    """Whether heads and tails leave room for a path from one operation to another."""
-    first, second = graph.nodes[a], graph.nodes[b]
-    return a == b or (second.tail <= first.tail - first.length and second.end - second.length >= first.end)
-
-
-@inline
-def takers_reach(graph: Graph, o: int, target: int) -> bool:
-    for k in range(graph.takers.first[o], graph.takers.first[o + 1]):
-        if may_reach(graph, graph.takers.arcs[k].op, target):
-            return True
-    return False
-
-
-@inline
-def reaches_suppliers(graph: Graph, source: int, o: int) -> bool:
-    for k in range(graph.suppliers.first[o], graph.suppliers.first[o + 1]):
-        if may_reach(graph, source, graph.suppliers.arcs[k].op):
-            return True
-    return False
-
-
-@inline
-def critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
-    """Write a random critical path, and return its length."""
-    nodes, o, ties, lots = graph.nodes, shop.no_operation, 0, len(shop.lots)
-    for i in range(lots + (shop.machine_count if shop.has_detached_setups else 0)):
-        first = shop.lots[i].first_operation if i < lots else graph.first[i - lots]
-        if (nodes[first].lag if i < lots else nodes[first].gap) + nodes[first].tail == graph.tally[0].makespan:
-            ties += 1
-            o = first if random_below(rng, ties) == 0 else o
-    length = 0
-    while o != shop.no_operation:
-        graph.path[length] = o
-        length += 1
-        node = nodes[o]
-        lead = nodes[node.next].gap + nodes[node.next].tail - onward_from(shop, graph, o)
-        o = node.next if lead > 0 or (lead == 0 and random_below(rng, 2)) else node.after
-    return length
-
-
-@inline
-def relink(shop: Shop, graph: Graph, o: int, source: int, previous: int) -> tuple[int, int]:
-    """Take an operation off the machine `source`, and put it after `previous` on its own.
-
-    Returns the range of positions that this disturbed.
-    """
-    nodes, machine = graph.nodes, shop.operations[o].machine
-    node = nodes[o]
-    left = node.next
-    nodes[node.previous].next, nodes[left].previous = left, node.previous
-    if node.previous == shop.no_operation:
-        graph.first[source] = left
-    node.previous, node.next = previous, graph.first[machine] if previous == shop.no_operation else nodes[previous].next
-    nodes[previous].next = nodes[node.next].previous = o
+def next_on_machine(shop: Shop, graph: Graph, machine: int, previous: int) -> int:
+    """Return the operation that follows `previous` on a machine, or its first if `previous` is no operation."""
     if previous == shop.no_operation:
-        graph.first[machine] = o
-    at = to = int(node.position)
-    if previous != shop.no_operation and nodes[previous].position > at:
-        to = int(nodes[previous].position)
-    elif node.next != shop.no_operation and nodes[node.next].position < at:
-        to = int(nodes[node.next].position)
-    _reorder(shop, graph, at, to, 1 if to > at else -1)
-    high = max(at, to)
+        return graph.first_on_machine[machine]
+    return graph.nodes[previous].machine_next
+
+
+@inline
+def relink(shop: Shop, graph: Graph, operation: int, old_machine: int, previous: int) -> tuple[int, int]:
+    """Take an operation off `old_machine`, and put it after `previous` on the machine that `shop` now gives it.
+
+    Return the first and the last position in the order that this disturbed.
+    """
+    nodes = graph.nodes
+    node = nodes[operation]
+    old_next = node.machine_next
+    nodes[node.machine_previous].machine_next = old_next
+    nodes[old_next].machine_previous = node.machine_previous
+    if node.machine_previous == shop.no_operation:
+        graph.first_on_machine[old_machine] = old_next
+
+    machine = shop.operations[operation].machine
+    following = next_on_machine(shop, graph, machine, previous)
+    node.machine_previous = previous
+    node.machine_next = following
+    nodes[previous].machine_next = operation
+    nodes[following].machine_previous = operation
+    if previous == shop.no_operation:
+        graph.first_on_machine[machine] = operation
+
+    source = target = int(node.position)
+    if previous != shop.no_operation and nodes[previous].position > source:
+        target = int(nodes[previous].position)
+    elif following != shop.no_operation and nodes[following].position < source:
+        target = int(nodes[following].position)
+    _move_in_order(shop, graph, source, target)
+    last_disturbed = max(source, target)
     if shop.has_changeovers or shop.has_setup_families:  # the setups of both successors have changed
-        high = max(high, int(nodes[left].position), int(nodes[node.next].position))
-    return min(at, to), high
+        last_disturbed = max(last_disturbed, int(nodes[old_next].position), int(nodes[following].position))
+    return min(source, target), last_disturbed
 
 
 @inline
-def _reorder(shop: Shop, graph: Graph, at: int, to: int, way: int) -> None:
-    """Keep the order topological: the moved operation takes along what depends on it."""
-    nodes, stamp = graph.nodes, graph.tally[0].iteration
-    held, free = 0, at
-    for i in range(at, to + way, way):
-        o = graph.order[i]
-        node = nodes[o]
-        machine, route = (node.previous, node.before) if way > 0 else (node.next, node.after)
-        tied = i == at or nodes[machine].mark == stamp or nodes[route].mark == stamp
-        if tied or (shop.has_links and _marked(graph, graph.suppliers if way > 0 else graph.takers, o)):
-            node.mark = stamp
-            graph.path[held] = o
-            held += 1
+def _move_in_order(shop: Shop, graph: Graph, source: int, target: int) -> None:
+    """Move an operation from one position to another. It carries along those that it may not pass."""
+    nodes = graph.nodes
+    iteration = graph.state[0].iteration
+    direction = 1 if target > source else -1
+    arcs = graph.suppliers if direction > 0 else graph.takers
+    carried = graph.path
+    carried_count = 0
+    free_position = source
+    for position in range(source, target + direction, direction):
+        operation = graph.order[unsigned(position)]
+        node = nodes[operation]
+        on_machine = node.machine_previous if direction > 0 else node.machine_next
+        on_route = node.route_previous if direction > 0 else node.route_next
+        is_carried = (
+            position == source or nodes[on_machine].carried_in == iteration or nodes[on_route].carried_in == iteration
+        )
+        if is_carried or (shop.has_links and _has_carried_neighbour(graph, arcs, operation)):
+            node.carried_in = iteration
+            carried[carried_count] = operation
+            carried_count += 1
         else:
-            graph.order[free], node.position = o, free
-            free += way
-    for k in range(held):
-        graph.order[free + k * way] = graph.path[k]
-        nodes[graph.path[k]].position = free + k * way
+            graph.order[free_position] = operation
+            node.position = free_position
+            free_position += direction
+    for k in range(carried_count):
+        graph.order[free_position] = carried[k]
+        nodes[carried[k]].position = free_position
+        free_position += direction
 
 
 @inline
-def _marked(graph: Graph, arcs: Arcs, o: int) -> bool:
-    for k in range(arcs.first[o], arcs.first[o + 1]):
-        if graph.nodes[arcs.arcs[k].op].mark == graph.tally[0].iteration:
+def _has_carried_neighbour(graph: Graph, arcs: Arcs, operation: int) -> bool:
+    for k in range(arcs.first[operation], arcs.first[operation + 1]):
+        if graph.nodes[arcs.arcs[k].neighbour].carried_in == graph.state[0].iteration:
             return True
     return False
