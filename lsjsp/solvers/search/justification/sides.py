@@ -1,7 +1,11 @@
-"""The two sides of a cut through an order: when each lot, machine and unit of a resource is free, seen from its end.
+"""The two sides of a cut through an order of operations, from which the makespan follows.
 
-What lies before the cut starts as early as it can, and what lies behind it ends as late. The makespan is then the
-longest sum of the two sides' times, with a resource's earliest unit on one side joined to its latest on the other.
+What lies before the cut starts as early as it can, and what lies behind it ends as late, which is the same in mirrored
+time. A side is an array with a slot for each lot, each machine and each unit of a resource. The slot says when that is
+free, counted from the side's end of the schedule. The units of one resource are kept sorted by that time.
+
+The makespan is the longest sum of two joined slots, one from each side. A lot or a machine is joined to itself, and a
+resource's earliest unit on one side to its latest on the other.
 """
 
 from typing import NamedTuple
@@ -9,93 +13,124 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop, processing_times
 
-# An operation's `lot` and `machine` are places in a side, as are a hold's `first` and `last` unit. `lag` follows it in
-# the direction of the pass. `end` is seen from the side that it is on, and `key` is when its longest hold ends there.
-TASK = record(
-    length=INTEGER,
-    lag=INTEGER,
-    end=INTEGER,
-    key=INTEGER,
-    lot_was=INTEGER,
-    machine_was=INTEGER,
-    lot=INDEX,
-    machine=INDEX,
-    lane=INDEX,
+# An activity is an operation as the sides see it.
+_ACTIVITY = record(
+    length=INTEGER,  # the setup and the processing
+    lag=INTEGER,  # follows it in the direction of the pass
+    end=INTEGER,  # in the time of the side that it is on
+    hold_end=INTEGER,  # of its longest hold in that time, or its end if it holds nothing
+    replaced_lot_time=INTEGER,  # what its two slots held before it was added
+    replaced_machine_time=INTEGER,
+    lot_slot=INDEX,
+    machine_slot=INDEX,
+    lane=INDEX,  # operations of one lane keep their order
     first_hold=INDEX,
-    holds=INDEX,
+    hold_count=INDEX,
 )
-HOLD = record(length=INTEGER, replaced=INTEGER, first=INDEX, last=INDEX)
-_ONE = np.uint64(1)
+# An activity holds one unit of a resource from its start, for its setup or for its whole length.
+_HOLD = record(
+    length=INTEGER,
+    replaced_time=INTEGER,  # when the unit that it took was free
+    first_slot=INDEX,  # of the resource's units
+    last_slot=INDEX,
+)
+_ONE = unsigned(1)  # a signed 1 would turn an unsigned index into a float
 
 
 @by_reference
-class Tasks(NamedTuple):
-    tasks: Array  # by operation
+class SideLayout(NamedTuple):
+    """The layout says which slots each operation uses, and how the slots of two sides are joined."""
+
+    activities: Array  # by operation
     holds: Array
-    partner: Array  # of each place in a side: the one in the other side that it is joined to
-    size: int  # of a side
+    joined_slot: Array  # by slot: its counterpart in the other side
+    slot_count: int
 
 
-def new_tasks(shop: Shop, start: Solution) -> Tasks:
-    """`shop` has the options of `start`."""
-    ops, options = shop.operations, shop.options[shop.operations["option"]]
-    tasks, work = np.zeros(len(ops), TASK), processing_times(shop, ops["option"], start.sizes)
-    tasks["length"], tasks["lane"], tasks["lot"] = work + ops["setup"], ops["lane"], ops["lot"]
-    tasks["machine"] = len(shop.lots) + ops["machine"]
-    plain = len(shop.lots) + shop.machine_count
-    owner = np.repeat(np.arange(len(ops)), options["uses"])
-    uses = shop.uses[options["first_use"][owner] + np.arange(len(owner)) - np.searchsorted(owner, owner)]
-    lengths, stops = ops["setup"][owner] + uses["whole"] * work[owner], shop.resources["count"].cumsum()
-    owner, uses, holds = owner[lengths > 0], uses[lengths > 0], np.zeros(np.count_nonzero(lengths), HOLD)
-    holds["length"] = lengths[lengths > 0]
-    holds["last"] = plain + stops[uses["resource"]] - 1
-    holds["first"] = holds["last"] + 1 - shop.resources["count"][uses["resource"]]
-    tasks["first_hold"] = np.searchsorted(owner, np.arange(len(ops)))
-    tasks["holds"] = np.bincount(owner, minlength=len(ops))
-    units = np.repeat(2 * stops - shop.resources["count"] - 1, shop.resources["count"]) - np.arange(
-        shop.resources["count"].sum()
-    )
-    partner = np.append(np.arange(plain), plain + units).astype(INDEX)
-    return Tasks(tasks, holds, partner, len(partner))
+def new_layout(shop: Shop, start: Solution) -> SideLayout:
+    """Return the layout for the lot sizes of a solution, whose options `shop` must have."""
+    ops = shop.operations
+    processing = processing_times(shop, ops["option"], start.sizes)
+    first_unit_slot = len(shop.lots) + shop.machine_count
+    unit_counts = shop.resources["count"]
+    last_slots = first_unit_slot + unit_counts.cumsum() - 1  # by resource
+    first_slots = last_slots + 1 - unit_counts
 
+    options = shop.options[ops["option"]]
+    holders = np.repeat(np.arange(len(ops)), options["uses"])
+    number_in_holder = np.arange(len(holders)) - np.searchsorted(holders, holders)
+    uses = shop.uses[options["first_use"][holders] + number_in_holder]
+    holds = np.zeros(len(holders), _HOLD)
+    holds["length"] = ops["setup"][holders] + np.where(uses["whole"], processing[holders], 0)
+    holds["first_slot"] = first_slots[uses["resource"]]
+    holds["last_slot"] = last_slots[uses["resource"]]
+    takes_time = holds["length"] > 0
+    holds = holds[takes_time]
+    holders = holders[takes_time]
 
-@inline
-def put(own: Tasks, side: Array, o: int, ready: int, mirrored: bool) -> int:
-    """Add an operation to a side, once its lot is `ready`. Returns its end. In a mirror, setups come last."""
-    task = own.tasks[o]
-    start = max(ready, side[task.machine])
-    for k in range(task.first_hold, task.first_hold + task.holds):
-        start = max(start, side[own.holds[k].first] - mirrored * (task.length - own.holds[k].length))
-    for k in range(task.first_hold, task.first_hold + task.holds):
-        hold = own.holds[k]
-        begin, at, last = start + mirrored * (task.length - hold.length), np.uint64(hold.first), np.uint64(hold.last)
-        while at < last and side[at + _ONE] <= begin:  # the unit that has waited least
-            at += _ONE
-        hold.replaced = side[at]  # read only on the side behind the cut
-        while at < last and side[at + _ONE] < begin + hold.length:
-            side[at] = side[at + _ONE]
-            at += _ONE
-        side[at] = begin + hold.length
-    side[task.machine] = start + task.length
-    return start + task.length
+    activities = np.zeros(len(ops), _ACTIVITY)
+    activities["length"] = ops["setup"] + processing
+    activities["lot_slot"] = ops["lot"]
+    activities["machine_slot"] = len(shop.lots) + ops["machine"]
+    activities["lane"] = ops["lane"]
+    activities["first_hold"] = np.searchsorted(holders, np.arange(len(ops)))
+    activities["hold_count"] = np.bincount(holders, minlength=len(ops))
+
+    joined_slot = np.arange(first_unit_slot + unit_counts.sum(), dtype=INDEX)
+    for first, last in zip(first_slots, last_slots, strict=True):
+        joined_slot[first : last + 1] = np.arange(last, first - 1, -1)
+    return SideLayout(activities=activities, holds=holds, joined_slot=joined_slot, slot_count=len(joined_slot))
 
 
 @inline
-def take_back(own: Tasks, side: Array, o: int, mirrored: bool) -> None:
-    """The last operation that was put on a side, and that has noted what was there."""
-    task = own.tasks[o]
-    side[task.lot], side[task.machine] = task.lot_was, task.machine_was
-    for k in range(task.first_hold, task.first_hold + task.holds):
-        hold = own.holds[k]
-        at, ended = np.uint64(hold.last), task.end - (not mirrored) * (task.length - hold.length)
-        while side[at] > ended:
-            at -= _ONE
-        while at > hold.first and side[at - _ONE] > hold.replaced:
-            side[at] = side[at - _ONE]
-            at -= _ONE
-        side[at] = hold.replaced
+def add_to_side(layout: SideLayout, side: Array, operation: int, arrival: int, is_mirrored: bool) -> int:
+    """Start an operation as early as a side allows, and return its end. The caller writes the slot of its lot.
+
+    In mirrored time setups come last, so a hold that is shorter than its operation begins late.
+    """
+    activity = layout.activities[operation]
+    start = max(arrival, side[activity.machine_slot])
+    for k in range(activity.first_hold, activity.first_hold + activity.hold_count):
+        hold = layout.holds[k]
+        delay = activity.length - hold.length if is_mirrored else 0
+        start = max(start, side[hold.first_slot] - delay)
+    for k in range(activity.first_hold, activity.first_hold + activity.hold_count):
+        hold = layout.holds[k]
+        delay = activity.length - hold.length if is_mirrored else 0
+        hold_start = start + delay
+        hold_end = hold_start + hold.length
+        # Take the unit that has waited least, and move it up to its new place among the sorted units.
+        slot = unsigned(hold.first_slot)
+        last_slot = unsigned(hold.last_slot)
+        while slot < last_slot and side[slot + _ONE] <= hold_start:
+            slot += _ONE
+        hold.replaced_time = side[slot]  # read only on the side behind the cut
+        while slot < last_slot and side[slot + _ONE] < hold_end:
+            side[slot] = side[slot + _ONE]
+            slot += _ONE
+        side[slot] = hold_end
+    side[activity.machine_slot] = start + activity.length
+    return start + activity.length
+
+
+@inline
+def remove_from_side(layout: SideLayout, side: Array, operation: int, is_mirrored: bool) -> None:
+    """Undo the last addition to a side. The operation's activity must hold its end and the times that it replaced."""
+    activity = layout.activities[operation]
+    side[activity.lot_slot] = activity.replaced_lot_time
+    side[activity.machine_slot] = activity.replaced_machine_time
+    for k in range(activity.first_hold, activity.first_hold + activity.hold_count):
+        hold = layout.holds[k]
+        hold_end = activity.end if is_mirrored else activity.end - activity.length + hold.length
+        slot = unsigned(hold.last_slot)
+        while side[slot] > hold_end:
+            slot -= _ONE
+        while slot > hold.first_slot and side[slot - _ONE] > hold.replaced_time:
+            side[slot] = side[slot - _ONE]
+            slot -= _ONE
+        side[slot] = hold.replaced_time
