@@ -1,0 +1,187 @@
+"""Building a rough-cut capacity plan: a sequence of whole orders, and one machine for each of their steps.
+
+An order is a job with all its lots, and a stage is one step of one order. The plan's times are read on the shop's
+clock, which is the working time of a mean machine, and so stops when the machines do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsjsp.model.ticks import Ticks
+from lsjsp.solvers.core.compiled.by_reference import by_reference
+from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, record
+from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.narrowing import lots_used
+from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
+
+_OPTION = record(
+    work=FLOAT,  # of all the order's lots; infinite if the machine cannot take them
+    lot_time=FLOAT,  # of one lot, with its transfer
+    earliest_end=FLOAT,  # in an empty shop
+    machine=INDEX,
+)
+_ORDER = record(flow_price=FLOAT, late_price=FLOAT, due=FLOAT, first_stage=INDEX, stop_stage=INDEX)
+_STATE = record(cost=FLOAT, best_cost=FLOAT)
+_CREEP = 1e-12  # the clock's speed while all machines are closed, so that each of its readings has one time
+
+
+@by_reference
+class Plan(NamedTuple):
+    """A plan comes with all else that its annealing writes, since kernels allocate nothing."""
+
+    options: Array  # numbered as the shop's
+    orders: Array
+    order_of_stage: Array
+    true_times: Array  # at each multiple of `reading_interval` on the shop's clock
+    sequence: Array  # of the orders
+    place: Array  # in the sequence, by order
+    choice: Array  # each stage's option
+    stage_ends: Array
+    checkpoints: Array  # before each place: the machines' loads, then the cost and the makespan so far
+    running_totals: Array  # one such row, as scratch
+    best_sequence: Array
+    best_choice: Array
+    state: Array  # one record
+    reading_interval: float
+    mean_lot_time: float
+    makespan_price: float
+    machine_end_price: float
+
+
+def unpriced_state() -> Array:
+    """Return the state of a plan that has yet to be priced."""
+    return np.full(1, np.inf, _STATE)
+
+
+class _ShopClock:
+    """This converts between true time and the shop's clock, up to twice a known makespan."""
+
+    def __init__(self, ticks: Ticks, makespan: int, sample_count: int) -> None:
+        self._times = np.linspace(0, 2 * makespan + 1, sample_count)
+        worked = np.array([_working_time_before(ticks, machine, self._times) for machine in range(ticks.machines)])
+        self._readings = worked.mean(axis=0) + self._times * _CREEP
+        self.last_reading = self._readings[-1]
+        at_makespan = sample_count // 2
+        self.machine_speeds = worked[:, at_makespan].clip(1) / self._readings[at_makespan]
+
+    def reading_at(self, times: Array) -> Array:
+        """Return what the clock shows at these true times."""
+        return np.interp(times, self._times, self._readings)
+
+    def time_at(self, readings: Array) -> Array:
+        """Return the true times at which the clock shows these readings."""
+        return np.interp(readings, self._readings, self._times)
+
+    def advance_during(self, durations: Array) -> Array:
+        """Return how far the clock advances, on average, in these spans of true time."""
+        return durations * self.last_reading / self._times[-1]
+
+
+def _working_time_before(ticks: Ticks, machine: int, times: Array) -> Array:
+    windows = np.array([(0, 0), *ticks.windows(machine).until(int(times[-1]))], float)
+    lengths = windows[:, 1] - windows[:, 0]
+    at_closes = lengths.cumsum()
+    at_edges = np.column_stack([at_closes - lengths, at_closes])
+    return np.interp(times, windows.ravel(), at_edges.ravel())
+
+
+def new_plan(
+    ticks: Ticks, shop: Shop, sizes: Array, known_makespan: int, rate: float, parameters: RoughCutParameters
+) -> Plan:
+    """Return a plan with each step on its quickest machine, and the orders by due date or else by earliest completion.
+
+    `sizes` are the lots that the orders will have, and a unit of time costs about `rate`.
+    """
+    reading_count = max(parameters.fewest_readings, parameters.readings_per_order * len(shop.jobs))
+    clock = _ShopClock(ticks, known_makespan, parameters.samples_per_reading * reading_count)
+    reading_interval = clock.last_reading / reading_count
+    first_of_stage = np.unique(shop.operations["stage"][:-1], return_index=True)[1]
+    stage_ops = shop.operations[first_of_stage]
+    options, choice = _new_options(ticks, shop, stage_ops, sizes, clock, parameters)
+    orders = _new_orders(shop, stage_ops, parameters.order_end_weight * rate)
+
+    earliest_completions = clock.time_at(options["earliest_end"][choice[orders["stop_stage"] - 1]])
+    due_dates = np.where(orders["late_price"] > 0, orders["due"], 0)
+    sequence = np.argsort(np.maximum(earliest_completions, due_dates), kind="stable").astype(INDEX)
+    first_checkpoint = np.append(clock.reading_at(shop.machines["free"]), [0.0, 0.0])
+    machine_end_weight = parameters.machine_end_weight_by_job if shop.prices.by_job else parameters.machine_end_weight
+    return Plan(
+        options=options,
+        orders=orders,
+        order_of_stage=stage_ops["job"].copy(),
+        true_times=clock.time_at(np.arange(reading_count + 1) * reading_interval),
+        sequence=sequence,
+        place=np.zeros_like(sequence),
+        choice=choice,
+        stage_ends=np.zeros(len(choice)),
+        checkpoints=np.tile(first_checkpoint, (len(orders) + 1, 1)),
+        running_totals=first_checkpoint,
+        best_sequence=sequence.copy(),
+        best_choice=choice.copy(),
+        state=unpriced_state(),
+        reading_interval=reading_interval,
+        mean_lot_time=float(options["lot_time"][choice].mean()),
+        makespan_price=float(shop.prices.makespan),
+        machine_end_price=machine_end_weight * rate,
+    )
+
+
+def _new_orders(shop: Shop, stage_ops: Array, end_price: float) -> Array:
+    first_stages = np.flatnonzero(stage_ops["before"] == shop.no_operation)
+    priced_jobs = shop.jobs[shop.jobs["carrier"]]
+    orders = np.zeros(len(shop.jobs), _ORDER)
+    orders["first_stage"] = first_stages
+    orders["stop_stage"] = np.append(first_stages[1:], len(stage_ops))
+    orders["flow_price"] = priced_jobs["flow"] + end_price
+    orders["late_price"] = priced_jobs["late"]
+    orders["due"] = priced_jobs["due"]
+    return orders
+
+
+def _new_options(
+    ticks: Ticks, shop: Shop, stage_ops: Array, sizes: Array, clock: _ShopClock, parameters: RoughCutParameters
+) -> tuple[Array, Array]:
+    """Return the plan's options, and the quickest of each stage. `stage_ops` has one operation of each stage."""
+    stage = np.repeat(np.arange(len(shop.stages)), shop.stages["options"])  # by option, as are the next three
+    machine = shop.options["machine"]
+    ops = stage_ops[stage]
+    lot_count = lots_used(shop, sizes)[ops["job"]]
+    setup_count = 1 if shop.has_setup_families else lot_count
+    work = shop.options["rate"] * shop.jobs["demand"][ops["job"]] + shop.options["setup"] * setup_count
+    if shop.has_changeovers:
+        work += np.median(shop.changeover, axis=1)[machine, ops["owner"]]
+    waste_factor = 1 + parameters.window_waste if shop.must_fit_windows else 1
+    work = (work + 1) * waste_factor / clock.machine_speeds[machine]
+
+    # The lag before an order's first stage is its release, and that before any other is a transfer.
+    is_first_stage = stage_ops["before"] == shop.no_operation
+    releases = clock.reading_at(stage_ops["lag"][is_first_stage])
+    transfers = np.where(is_first_stage, 0.0, clock.advance_during(stage_ops["lag"]))
+
+    options = np.zeros(len(shop.options), _OPTION)
+    options["machine"] = machine
+    options["work"] = np.where(_is_unusable(ticks, shop, stage, ops["job"], sizes), np.inf, work)
+    options["lot_time"] = options["work"] / lot_count + transfers[stage]
+    quickest = np.lexsort((options["lot_time"], stage))[shop.stages["first_option"]].astype(INDEX)
+
+    # A stage can begin once one lot has passed all its order's earlier stages, each on its quickest machine.
+    lot_times = options["lot_time"][quickest]
+    running_sum = np.cumsum(lot_times) - lot_times
+    earliest_starts = running_sum + (releases - running_sum[is_first_stage])[stage_ops["job"]]
+    options["earliest_end"] = earliest_starts[stage] + options["work"]
+    return options, quickest
+
+
+def _is_unusable(ticks: Ticks, shop: Shop, stage: Array, job: Array, sizes: Array) -> Array:
+    """Return by option whether its machine never opens, or has no window for a lot that another machine can take."""
+    longest_windows = np.array([ticks.windows(machine).longest for machine in range(shop.machine_count)])
+    longest_window = longest_windows[shop.options["machine"]]
+    never_opens = longest_window == 0
+    if not shop.must_fit_windows:
+        return never_opens
+    largest_lot = np.maximum.reduceat(sizes, shop.jobs["first_lot"].astype(np.int64))[job]
+    is_too_short = shop.options["rate"] * largest_lot + shop.options["setup"] > longest_window
+    fits_nowhere = np.logical_and.reduceat(is_too_short | never_opens, shop.stages["first_option"])
+    return never_opens | (is_too_short & ~fits_nowhere[stage])
