@@ -7,7 +7,7 @@ class RoughCutParameters(NamedTuple):
     """These constants set the plan's model of the shop, its costs, and its annealing.
 
     Times and temperatures count in mean lengths of a lot at one step. A field that ends in `_by_job` takes the place of
-    its namesake where orders have prices of their own, as under tardiness and flow time.
+    its namesake where each order's completion has a price, as under tardiness and flow time.
     """
 
     heat: float = 0.7  # a factor on the first temperature; more loses the order of due dates that it begins with

@@ -98,7 +98,7 @@ class RoughCut(Search):
         last_used_lots = shop.jobs["first_lot"] + self._lot_counts - 1
         lots_after = last_used_lots[ops["job"]] - ops["lot"]  # negative for an unused lot
 
-        # A stage's lots run back to back up to its end, but none before its own step before. Each pass settles a step.
+        # A stage's lots run back to back up to its end, but none before its lot arrives. Each pass settles a step.
         ends_in_stage = plan.stage_ends[ops["stage"]] - lots_after * lot_times
         ends = np.zeros(len(shop.operations))
         for _ in range(shop.lots["steps"].max()):
