@@ -20,6 +20,7 @@ from lsjsp.solvers.construction.lots import random_dispatch
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.search import Annealer
 
 SEEDS = [*shop_seeds(120), 351, 375]
@@ -92,7 +93,7 @@ def test_probing_moves_in_a_large_shop_keeps_its_times_exact(objective):
         case, rng = Problem(instance, objective=objective, **rules), np.random.default_rng(0)
         shop = build_shop(ticks_of(case))
         start = random_dispatch(shop, rng)
-        search = Annealer(shop, start, new_rng(rng), 20.0, 2.0, 0.3)
+        search = Annealer(shop, start, new_rng(rng), AnnealingParameters(first_temperature=0.1, bottleneck_bias=0.3))
         search.advance(4000, 0.5, 0)
         schedule = to_schedule(case, shop, search.best())
         assert search._walk.probe.beyond and check(case, schedule) == []

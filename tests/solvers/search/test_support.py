@@ -1,0 +1,60 @@
+"""Each search lists what it supports, and so never takes a new rule by accident."""
+
+from dataclasses import fields, replace
+
+import pytest
+from helpers import problem
+
+from lsjsp.model.problem import ticks_of
+from lsjsp.model.ticks import Goal, Link, Option, Route, Rules, Step, Ticks
+from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.ga.recipes import recipe_for
+from lsjsp.solvers.search.annealing.search import Annealer
+from lsjsp.solvers.search.justification.search import Justifier
+from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.tabu.search import TabuSearch
+
+# What `features.py` has been checked against.
+KNOWN_FIELDS = {
+    Option: "machine unit setup cycle configuration uses",
+    Step: "options lag",
+    Link: "supplier units lag routes stock",
+    Route: "demand lots steps smallest largest multiple job first_step links release finished arrivals section "
+    "unordered fixed_lots",
+    Rules: "fits overtaking equal together detached setups gapless fixed_lots",
+    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow",
+    Ticks: "tick routes names shift changeover calendars rules goal front whole_routes resources reconfiguration "
+    "decision states held finished under_way",
+}
+
+
+@pytest.mark.parametrize("kind", KNOWN_FIELDS)
+def test_a_new_field_of_the_problem_is_given_a_flag(kind):
+    names = kind._fields if hasattr(kind, "_fields") else [field.name for field in fields(kind)]
+    assert set(names) == set(KNOWN_FIELDS[kind].split()), "add a Rule or a Measure in features.py, then list it here"
+
+
+def test_annealing_takes_everything():
+    assert (Annealer.support.rules, Annealer.support.measures) == (~Rule(0), ~Measure(0))
+
+
+def test_a_rule_that_a_search_does_not_list_is_refused_by_name():
+    ticks = ticks_of(problem("medium", "seqdep"))
+    without = replace(TabuSearch.support, rules=TabuSearch.support.rules & ~Rule.CHANGEOVERS)
+    assert TabuSearch.support.covers(ticks) and without.refusal(ticks) == "does not know changeovers"
+
+
+@pytest.mark.parametrize(
+    ("changes", "search"),
+    [
+        ({}, TabuSearch),
+        ({"variant": "shifts"}, Packer),
+        ({"variant": "shifts", "lots": "variable"}, Packer),
+        ({"variant": "shifts", "intermingling": False}, Annealer),
+        ({"objective": "flow_time"}, Annealer),
+        ({"instance": problem("medium").instance.override(operators=2)}, Justifier),
+        ({"instance": problem("medium").instance.override(operators=2), "variant": "seqdep"}, Annealer),
+    ],
+)
+def test_a_problem_gets_the_first_search_that_supports_it(changes, search):
+    assert recipe_for(ticks_of(replace(problem("medium"), **changes))).search is search
