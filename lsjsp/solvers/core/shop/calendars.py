@@ -1,7 +1,8 @@
-"""Calendars for the kernels. A look-up takes constant time, and the tables do not grow with the horizon.
+"""The machines' calendars as tables for kernels. A look-up takes constant time, and no table grows with the horizon.
 
-A machine's windows end with a sentinel: the first window of the next loop, or one that never opens. A later moment
-is folded back by whole loops, and a table of equal slices of time leads to its window.
+A calendar has some windows that come once, and then may have a loop of windows that repeats for ever. Its table lists
+both, and ends with a sentinel: the first window of the next loop, or one that never opens. A later moment is folded
+back by whole loops, and an index of equal slices of time leads to its window.
 """
 
 from functools import lru_cache
@@ -12,125 +13,171 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.model.windows import FAR, KEPT_CALENDARS, Windows
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 
 _WINDOW = record(
-    open=INTEGER, close=INTEGER, worked=INTEGER, longest=INTEGER
-)  # `working_time_before` before it; the `longest` from it on
-_CALENDAR = record(
-    regular_from=INTEGER,
-    period=INTEGER,
-    capacity=INTEGER,
-    scale=INTEGER,
-    first_slice=INTEGER,
-    slices=INTEGER,
-    loop=INTEGER,
-    stop=INTEGER,
+    open=INTEGER,
+    close=INTEGER,
+    worked_before=INTEGER,  # the working time before it opens
+    longest_ahead=INTEGER,  # the length of the longest window from this one on
 )
-_LOOP_WINDOWS = 64  # a short loop is written out to this many, so that folding is rare
+_CALENDAR = record(
+    regular_from=INTEGER,  # when the loop begins; without one, the calendar is open or closed for ever from then on
+    period=INTEGER,  # the length of the loop, or 0
+    capacity=INTEGER,  # the working time of one loop
+    slice_bits=INTEGER,  # a slice of time is 2 ** slice_bits long
+    first_slice=INTEGER,
+    slice_count=INTEGER,
+    loop_window=INTEGER,  # the first window of the loop
+    sentinel_window=INTEGER,
+)
+_LOOP_WINDOWS = 64  # a short loop is written out to this many windows, so that folding is rare
+_LONGEST_PERIOD = 2**55  # but to no more time than this, which stays far from an overflow
+_SLICES_PER_WINDOW = 4  # at most
 
 
 @by_reference
 class Calendars(NamedTuple):
-    machines: Array
-    windows: Array
-    slices: Array
+    """These are the tables of all machines. They are empty if no machine has a calendar."""
+
+    machines: Array  # _CALENDAR records; machines with the same calendar share its windows and slices
+    windows: Array  # _WINDOW records
+    slices: Array  # the first window that has not closed before each slice of time begins
 
 
 def build_calendars(ticks: Ticks) -> Calendars:
-    rows: dict[Windows, tuple[int, ...]] = {}
-    tables, slices = [np.zeros(0, _WINDOW)], [np.zeros(0, INDEX)]
-    own = [ticks.windows(machine) for machine in range(ticks.machines if any(ticks.calendars) else 0)]
-    at = first_slice = 0
-    for calendar in dict.fromkeys(own):
-        table, first_windows, *head = _tabled(calendar)
-        rows[calendar] = (*head, first_slice, len(first_windows), at + len(calendar.once), at + len(table) - 1)
-        tables.append(table)
-        slices.append((at + first_windows).astype(INDEX))
-        at, first_slice = at + len(table), first_slice + len(first_windows)
-    return Calendars(np.array([rows[calendar] for calendar in own], _CALENDAR), *map(np.concatenate, (tables, slices)))
+    """Return the tables of a problem. If any machine has a calendar, the others get theirs from the shifts."""
+    calendars = [ticks.windows(machine) for machine in range(ticks.machines)] if any(ticks.calendars) else []
+    rows: dict[Windows, Array] = {}
+    windows = [np.zeros(0, _WINDOW)]
+    slices = [np.zeros(0, INDEX)]
+    window_count = slice_count = 0
+    for calendar in dict.fromkeys(calendars):
+        alone = _tables_of(calendar)
+        row = alone.machines.copy()
+        row["first_slice"] += slice_count
+        row["loop_window"] += window_count
+        row["sentinel_window"] += window_count
+        rows[calendar] = row
+        windows.append(alone.windows)
+        slices.append((alone.slices + window_count).astype(INDEX))
+        window_count += len(alone.windows)
+        slice_count += len(alone.slices)
+    return Calendars(
+        machines=np.array([rows[calendar].item() for calendar in calendars], _CALENDAR),
+        windows=np.concatenate(windows, dtype=_WINDOW),
+        slices=np.concatenate(slices),
+    )
 
 
 @lru_cache(maxsize=KEPT_CALENDARS)
-def _tabled(calendar: Windows) -> tuple[Array, Array, int, int, int, int]:
-    """Its windows, the first one in each slice of time, and the first four numbers of its row."""
-    rounds = max(1, min(_LOOP_WINDOWS // len(calendar.loop), 2**55 // calendar.period)) if calendar.loop else 0
-    base, period = calendar.regular_from, rounds * calendar.period
-    spans = list(calendar.until(base + period)) + ([] if period else [(FAR, FAR)])
-    table = np.zeros(len(spans), _WINDOW)
-    table["open"], table["close"] = np.array(spans).T
-    lengths = table["close"] - table["open"]
-    table["worked"] = np.cumsum(lengths) - lengths
-    loops = max((end - begin for begin, end in calendar.loop), default=0)
-    table["longest"] = np.maximum(np.maximum.accumulate(lengths[::-1])[::-1], loops)
-    scale = ((base + period) // (4 * len(spans))).bit_length()
-    begins = np.arange(((base + period) >> scale) + 1) << scale
-    return table, np.searchsorted(table["close"], begins), base, period, rounds * calendar.capacity, scale
+def _tables_of(calendar: Windows) -> Calendars:
+    """Return the tables of one machine with this calendar."""
+    repeats = 0
+    if calendar.loop:
+        repeats = max(1, min(_LOOP_WINDOWS // len(calendar.loop), _LONGEST_PERIOD // calendar.period))
+    period = repeats * calendar.period
+    horizon = calendar.regular_from + period
+    spans = list(calendar.until(horizon))
+    if period == 0:
+        spans.append((FAR, FAR))
+
+    windows = np.zeros(len(spans), _WINDOW)
+    windows["open"], windows["close"] = np.array(spans).T
+    lengths = windows["close"] - windows["open"]
+    windows["worked_before"] = np.cumsum(lengths) - lengths
+    longest_in_loop = max((end - begin for begin, end in calendar.loop), default=0)
+    windows["longest_ahead"] = np.maximum(np.maximum.accumulate(lengths[::-1])[::-1], longest_in_loop)
+
+    slice_bits = (horizon // (_SLICES_PER_WINDOW * len(spans))).bit_length()
+    slice_begins = np.arange((horizon >> slice_bits) + 1) << slice_bits
+
+    row = np.zeros(1, _CALENDAR)
+    row["regular_from"] = calendar.regular_from
+    row["period"] = period
+    row["capacity"] = repeats * calendar.capacity
+    row["slice_bits"] = slice_bits
+    row["slice_count"] = len(slice_begins)
+    row["loop_window"] = len(calendar.once)
+    row["sentinel_window"] = len(spans) - 1
+    return Calendars(machines=row, windows=windows, slices=np.searchsorted(windows["close"], slice_begins))
 
 
 @inline
 def _locate(calendars: Calendars, machine: int, moment: int) -> tuple[int, int]:
-    """The first window that has not closed before the moment, and what to add to its times."""
-    own, offset = calendars.machines[machine], 0
-    if own.period > 0 and moment >= own.regular_from + own.period:
-        offset = (moment - own.regular_from) // own.period * own.period
-    i = int(
-        np.int64(calendars.slices[np.uint64(own.first_slice + min((moment - offset) >> own.scale, own.slices - 1))])
-    )
-    while calendars.windows[np.uint64(i)].close < moment - offset:
-        i += 1
-    return i, offset
+    """Return the first window that has not closed before a moment, and the time of the loops to add to its times."""
+    calendar = calendars.machines[machine]
+    offset = 0
+    if calendar.period > 0 and moment >= calendar.regular_from + calendar.period:
+        offset = (moment - calendar.regular_from) // calendar.period * calendar.period
+    folded = moment - offset
+    time_slice = min(folded >> calendar.slice_bits, calendar.slice_count - 1)
+    index = signed(calendars.slices[unsigned(calendar.first_slice + time_slice)])
+    while calendars.windows[unsigned(index)].close < folded:
+        index += 1
+    return index, offset
 
 
 @inline
 def working_time_before(calendars: Calendars, machine: int, moment: int) -> int:
-    """The working time before a moment."""
-    i, offset = _locate(calendars, machine, moment)
-    own, window = calendars.machines[machine], calendars.windows[i]
-    return window.worked + max(0, moment - offset - window.open) + offset // max(1, own.period) * own.capacity
+    """Return for how long a machine is open before a moment."""
+    index, offset = _locate(calendars, machine, moment)
+    calendar = calendars.machines[machine]
+    window = calendars.windows[index]
+    loops = offset // max(1, calendar.period)
+    return window.worked_before + max(0, moment - offset - window.open) + loops * calendar.capacity
 
 
 @inline
 def window_close(calendars: Calendars, machine: int, moment: int) -> int:
-    """The first end of a window after a moment."""
-    i, offset = _locate(calendars, machine, moment + 1)
-    return calendars.windows[i].close + offset
+    """Return the first time after a moment at which a window closes."""
+    index, offset = _locate(calendars, machine, moment + 1)
+    return calendars.windows[index].close + offset
 
 
 @inline
 def work_through(calendars: Calendars, machine: int, moment: int, work: int) -> tuple[int, int]:
-    """When work that may pause ends, and how much of it is left when the calendar does."""
-    own = calendars.machines[machine]
-    i, offset = _locate(calendars, machine, moment)
+    """Return the end of work that begins at a moment and may pause, and what is left if the calendar ends first."""
+    calendar = calendars.machines[machine]
+    index, offset = _locate(calendars, machine, moment)
     while work > 0:
-        if i == own.stop:
-            if own.period == 0:
+        if index == calendar.sentinel_window:
+            if calendar.period == 0:
                 return moment + work, work
-            loops = (work - 1) // own.capacity
-            i, offset, work = own.loop, offset + (loops + 1) * own.period, work - loops * own.capacity
-        window = calendars.windows[np.uint64(i)]
+            whole_loops = (work - 1) // calendar.capacity
+            work -= whole_loops * calendar.capacity
+            offset += (whole_loops + 1) * calendar.period
+            index = calendar.loop_window
+        window = calendars.windows[unsigned(index)]
         moment = max(moment, window.open + offset)
         done = min(work, window.close + offset - moment)
-        moment, work, i = moment + done, work - done, i + 1
+        moment += done
+        work -= done
+        index += 1
     return moment, 0
 
 
 @inline
 def fit_window(calendars: Calendars, machine: int, moment: int, length: int) -> tuple[int, int]:
-    """The first start within a window that is long enough. If none is, the moment itself, and what is too much."""
-    own = calendars.machines[machine]
-    i, offset = _locate(calendars, machine, moment)
-    room = 0
+    """Return the first start from a moment on at which work that may not pause fits a window, and an excess of 0.
+
+    If it fits none, return the moment itself, and by how much the work is too long.
+    """
+    calendar = calendars.machines[machine]
+    index, offset = _locate(calendars, machine, moment)
+    most_room = 0
     while True:
-        if i == own.stop:
-            if own.period == 0:
-                return moment, max(1, length - room)
-            i, offset = own.loop, offset + own.period
-        window = calendars.windows[np.uint64(i)]
+        if index == calendar.sentinel_window:
+            if calendar.period == 0:
+                return moment, max(1, length - most_room)
+            index = calendar.loop_window
+            offset += calendar.period
+        window = calendars.windows[unsigned(index)]
         start = max(moment, window.open + offset)
         if start + length <= window.close + offset:
             return start, 0
-        if length > window.longest:
-            return moment, length - max(room, window.longest)
-        room, i = max(room, window.close + offset - start), i + 1
+        if length > window.longest_ahead:
+            return moment, length - max(most_room, window.longest_ahead)
+        most_room = max(most_room, window.close + offset - start)
+        index += 1

@@ -1,0 +1,107 @@
+"""Building a `Shop` from a problem in ticks. This decides its flags, and `tables.py` makes its arrays of records."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from lsjsp.model.ticks import SETUPS, Goal, Ticks
+from lsjsp.solvers.core.shop.arrays import Prices, Shop
+from lsjsp.solvers.core.shop.calendars import build_calendars
+from lsjsp.solvers.core.shop.features import operation_count_of
+from lsjsp.solvers.core.shop.record_types import HOLD, USE
+from lsjsp.solvers.core.shop.tables import (
+    arrival_table,
+    job_table,
+    link_table,
+    lot_table,
+    machine_table,
+    operation_table,
+    option_table,
+    resource_table,
+    stage_table,
+)
+
+_GAP_CLOSING_PASSES = 12
+_GAP_CLOSING_UP_TO = 150  # operations; a larger shop that forbids idling has each batch placed whole from the start
+
+
+@lru_cache(maxsize=2)
+def build_shop(ticks: Ticks) -> Shop:
+    """Return the shop of a problem, with every operation on its fastest option."""
+    rules = ticks.rules
+    operation_count = operation_count_of(ticks)
+    lots = lot_table(ticks)
+    links = link_table(ticks)
+    stages = stage_table(ticks)
+    options = option_table(ticks)
+
+    has_changeovers = ticks.changeover is not None
+    has_configurations = ticks.reconfiguration is not None
+    # Reconfigurations set this flag if no changeovers are there to say that lots which stay together save setups.
+    has_setup_families = rules.setups != SETUPS[0] or (has_configurations and not has_changeovers)
+    has_alternatives = len(options) > len(stages)
+    has_resources = any(option.uses for option in ticks.options)
+    has_cycles = any(option.cycle > 1 for option in ticks.options)
+    has_calendars = any(ticks.calendars)
+    has_lags = any(step.lag for route in ticks.routes for step in route.steps)
+    has_timing_rules = has_calendars or has_lags or rules.detached or has_cycles or has_configurations
+    is_coupled = ticks.linked or rules.gapless or has_resources
+    closes_gaps = rules.gapless and (has_alternatives or has_resources) and operation_count <= _GAP_CLOSING_UP_TO
+
+    return Shop(
+        operations=operation_table(ticks, lots, stages, options),
+        stages=stages,
+        options=options,
+        lots=lots,
+        jobs=job_table(ticks, links),
+        links=links,
+        arrivals=arrival_table(ticks),
+        machines=machine_table(ticks),
+        uses=np.array([use for option in ticks.options for use in option.uses], USE),
+        resources=resource_table(ticks),
+        held=np.array(list(ticks.held), HOLD),
+        # A matrix that is not needed keeps its dimensions, so that all shops have one type and share their kernels.
+        changeover=np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover,
+        reconfiguration=np.zeros((1, 1), np.int64) if ticks.reconfiguration is None else ticks.reconfiguration,
+        calendars=build_calendars(ticks),
+        prices=_prices(ticks.goal),
+        operation_count=operation_count,
+        no_operation=operation_count,
+        machine_count=ticks.machines,
+        shift_length=ticks.shift,
+        past_makespan=ticks.finished,
+        has_changeovers=has_changeovers,
+        has_setup_families=has_setup_families,
+        has_batch_setups=has_changeovers or has_setup_families,
+        has_alternatives=has_alternatives,
+        allows_overtaking=rules.overtaking,
+        has_equal_lots=rules.equal,
+        forbids_intermingling=rules.together,
+        has_detached_setups=rules.detached,
+        must_fit_windows=rules.fits,
+        has_calendars=has_calendars,
+        is_plain=not (has_timing_rules or is_coupled or ticks.at_work),
+        has_links=ticks.linked,
+        has_resources=has_resources,
+        has_cycles=has_cycles,
+        has_configurations=has_configurations,
+        forbids_idling=rules.gapless,
+        gap_closing_passes=_GAP_CLOSING_PASSES if closes_gaps else 0,
+        is_coupled=is_coupled,
+        is_splittable=len(lots) > len(ticks.routes),
+        has_work_under_way=ticks.at_work,
+        has_staggered_arrivals=any(route.arrivals for route in ticks.routes),
+    )
+
+
+def _prices(goal: Goal) -> Prices:
+    return Prices(
+        makespan=goal.makespan,
+        setup=goal.setup,
+        lot=goal.lot,
+        past_late=goal.past_late,
+        past_flow=goal.past_flow,
+        by_job=any(goal.flow + goal.late),
+        by_machine=any(goal.busy + goal.idle),
+        only_makespan=goal.only_makespan,
+    )
