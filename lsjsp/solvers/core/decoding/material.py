@@ -1,7 +1,7 @@
-"""The material rule, for operations that are placed one after another.
+"""The material rule, by which a job's first step waits for the finished units of its suppliers.
 
-A job's first steps take units in the order in which they are placed. Each waits until the supplier's lots that
-have been placed cover it and all before it. That is valid in any order, and in the order of time it loses nothing.
+A job's lots take units in the order in which they are placed. Each waits until the supplier's lots that have been
+placed cover it and all before it. That is valid in any order, and in the order of time it loses nothing.
 """
 
 from typing import NamedTuple
@@ -9,89 +9,111 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, signed
+from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, signed
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.shop.arrays import Shop
 
 _ACCOUNT = record(
-    taken=INTEGER, made=INTEGER, lots=INDEX
-)  # the units that have begun a job and that have left it, and the latter's lots
-SHORT = 2**62  # the arrival of what has not been placed
+    begun_units=INTEGER,  # those whose first step has been placed
+    finished_units=INTEGER,  # those whose last step has been placed, of all jobs that have this one as their pool
+    finished_lots=INDEX,  # the lots that those came in
+)
+SHORT = 2**62  # the arrival time of material that has not been placed
 
 
 @by_reference
 class Stock(NamedTuple):
+    """This is what the placed operations have taken and made. It is empty in a shop without links."""
+
     accounts: Array  # by job
-    finished: Array  # from each job's first lot on: the last operations of its lots, as they end
+    finished: Array  # from each job's first lot on: the last operations of its finished lots, sorted by their ends
 
 
 def new_stock(shop: Shop) -> Stock:
-    return Stock(np.zeros(len(shop.jobs) * shop.has_links, _ACCOUNT), np.zeros(len(shop.lots) * shop.has_links, INDEX))
+    """Return an empty stock for a shop."""
+    job_count = len(shop.jobs) if shop.has_links else 0
+    lot_count = len(shop.lots) if shop.has_links else 0
+    return Stock(accounts=np.zeros(job_count, _ACCOUNT), finished=np.zeros(lot_count, INDEX))
 
 
 @inline
-def empty(stock: Stock) -> None:
-    for j in range(len(stock.accounts)):
-        stock.accounts[j].taken = stock.accounts[j].made = stock.accounts[j].lots = 0
+def empty_stock(stock: Stock) -> None:
+    """Forget all units."""
+    for job in range(len(stock.accounts)):
+        account = stock.accounts[job]
+        account.begun_units = 0
+        account.finished_units = 0
+        account.finished_lots = 0
 
 
 @inline
-def count_units(shop: Shop, stock: Stock, o: int, size: int) -> None:
-    op = shop.operations[o]
-    stock.accounts[op.job].taken += size * (op.before == shop.no_operation)
-    stock.accounts[shop.jobs[op.job].pool].made += size * (op.after == shop.no_operation)
+def count_units(shop: Shop, stock: Stock, operation: int, size: int) -> None:
+    """Count the units that an operation begins or finishes, without their times."""
+    op = shop.operations[operation]
+    pool = shop.jobs[op.job].pool
+    stock.accounts[op.job].begun_units += branchless(op.before == shop.no_operation, size, 0)
+    stock.accounts[pool].finished_units += branchless(op.after == shop.no_operation, size, 0)
 
 
 @inline
-def book(shop: Shop, stock: Stock, o: int, size: int, ends: Array) -> None:
-    """An operation that has been placed."""
-    op = shop.operations[o]
-    count_units(shop, stock, o, size)
+def book_units(shop: Shop, stock: Stock, operation: int, size: int, ends: Array) -> None:
+    """Count the units of an operation that has been placed. A last step is sorted in among the finished lots."""
+    op = shop.operations[operation]
+    count_units(shop, stock, operation, size)
     if op.after == shop.no_operation:
         pool = shop.jobs[op.job].pool
         first = signed(shop.jobs[pool].first_lot)
-        at = first + signed(stock.accounts[pool].lots)
-        while at > first and ends[stock.finished[at - 1]] > ends[o]:
-            stock.finished[at] = stock.finished[at - 1]
-            at -= 1
-        stock.finished[at] = o
-        stock.accounts[pool].lots += 1
+        place = first + signed(stock.accounts[pool].finished_lots)
+        while place > first and ends[stock.finished[place - 1]] > ends[operation]:
+            stock.finished[place] = stock.finished[place - 1]
+            place -= 1
+        stock.finished[place] = operation
+        stock.accounts[pool].finished_lots += 1
 
 
 @inline
-def covers(shop: Shop, stock: Stock, j: int, units: int) -> bool:
-    """Whether enough has been placed for so many units of a job to begin."""
-    job = shop.jobs[j]
-    for k in range(job.first_link, job.first_link + job.links):
+def has_material_for(shop: Shop, stock: Stock, job: int, units: int) -> bool:
+    """Return whether enough has been placed for so many units of a job, in all, to begin."""
+    taker = shop.jobs[job]
+    for k in range(taker.first_link, taker.first_link + taker.links):
         link = shop.links[k]
-        if stock.accounts[link.supplier].made + link.stock < link.fixed + link.units * units:
+        if stock.accounts[link.supplier].finished_units + link.stock < link.fixed + link.units * units:
             return False
     return True
 
 
 @inline
-def supplied(shop: Shop, stock: Stock, j: int, units: int, sizes: Array, ends: Array) -> tuple[int, int]:
-    """When so many more units of a job can begin, or `SHORT`; and the last operation that they wait for."""
-    job, arrival, cause = shop.jobs[j], 0, shop.no_operation
-    for k in range(job.first_link, job.first_link + job.links):
+def material_arrival(shop: Shop, stock: Stock, job: int, units: int, sizes: Array, ends: Array) -> tuple[int, int]:
+    """Return when so many more units of a job can begin, or `SHORT`, and the last operation that they wait for."""
+    taker = shop.jobs[job]
+    arrival = 0
+    cause = shop.no_operation
+    for k in range(taker.first_link, taker.first_link + taker.links):
         link = shop.links[k]
-        needed = link.fixed + link.units * (stock.accounts[j].taken + units)
-        if stock.accounts[link.supplier].made + link.stock < needed:
+        supply = stock.accounts[link.supplier]
+        needed = link.fixed + link.units * (stock.accounts[job].begun_units + units)
+        if supply.finished_units + link.stock < needed:
             return SHORT, cause
-        at, given = signed(shop.jobs[link.supplier].first_lot), signed(link.first_arrival)
-        stop, last = at + signed(stock.accounts[link.supplier].lots), given + signed(link.arrivals)
+
+        # Units come in the supplier's finished lots and in deliveries from the link's stock. Both are sorted by time.
+        next_lot = signed(shop.jobs[link.supplier].first_lot)
+        lots_end = next_lot + signed(supply.finished_lots)
+        delivery = signed(link.first_arrival)
+        deliveries_end = delivery + signed(link.arrivals)
         while needed > 0:
-            if given < last and (at == stop or shop.arrivals[given].time <= ends[stock.finished[at]] + link.lag):
-                o, time, count, given = (
-                    shop.no_operation,
-                    shop.arrivals[given].time,
-                    shop.arrivals[given].units,
-                    given + 1,
-                )
+            if delivery < deliveries_end and (
+                next_lot == lots_end or shop.arrivals[delivery].time <= ends[stock.finished[next_lot]] + link.lag
+            ):
+                source = shop.no_operation
+                time = shop.arrivals[delivery].time
+                needed -= shop.arrivals[delivery].units
+                delivery += 1
             else:
-                o, at = signed(stock.finished[at]), at + 1
-                time, count = ends[o] + link.lag, sizes[shop.operations[o].lot]
+                source = signed(stock.finished[next_lot])
+                time = ends[source] + link.lag
+                needed -= sizes[shop.operations[source].lot]
+                next_lot += 1
             if time >= arrival:
-                arrival, cause = time, o
-            needed -= count
+                arrival = time
+                cause = source
     return arrival, cause

@@ -1,4 +1,8 @@
-"""Turning any order into one in which no lot comes before its units, and no batch is broken that may not be."""
+"""Turning any order into one in which no lot comes before its material, and no batch is broken that may not be.
+
+A batch is the lots that do one step of a job of the instance on one machine. `mend` changes little: it holds each
+operation back until it may go. If that ends in a deadlock, `group_by_stage` gives an order that is always feasible.
+"""
 
 from typing import NamedTuple
 
@@ -7,134 +11,162 @@ import numpy as np
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.records import INDEX
-from lsjsp.solvers.core.decoding.material import Stock, count_units, covers, empty
+from lsjsp.solvers.core.decoding.material import Stock, count_units, empty_stock, has_material_for
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
 _MOST_WAITING = 2000  # operations; with more, looking through them would take too long
+_NO_BATCH = -1
 
 
 @by_reference
 class Mending(NamedTuple):
-    """Scratch arrays. A batch is the lots of one stage on one machine, as `batch_of` numbers it."""
+    """These are the scratch arrays for mending. Those by operation are empty in a shop that never needs it."""
 
-    given: Array
-    waiting: Array
-    left: Array  # by option
-    holder: Array  # by machine: the option of the batch that has begun
-    placed: Array  # by operation
+    given: Array  # the order as it was
+    waiting: Array  # the operations that are held back, in that order
+    lots_left: Array  # by batch: its lots that are not yet in the new order
+    open_batch: Array  # by machine: the batch that has begun and is not complete
+    is_taken: Array  # by operation: 1 once it is in the new order
 
 
 def new_mending(shop: Shop) -> Mending:
-    ops = len(shop.operations) if shop.forbids_intermingling or shop.has_links else 0
-    counters = (np.zeros(size, np.int64) for size in (len(shop.options), shop.machine_count, ops))
-    return Mending(np.zeros(ops, INDEX), np.zeros(ops, INDEX), *counters)
+    """Return the scratch arrays for a shop."""
+    size = len(shop.operations) if shop.forbids_intermingling or shop.has_links else 0
+    return Mending(
+        given=np.zeros(size, INDEX),
+        waiting=np.zeros(size, INDEX),
+        lots_left=np.zeros(len(shop.options), np.int64),
+        open_batch=np.zeros(shop.machine_count, np.int64),
+        is_taken=np.zeros(size, np.int64),
+    )
 
 
 @subroutine
-def mend(shop: Shop, order: Array, count: int, sizes: Array, own: Mending, stock: Stock) -> None:
-    """An operation waits for its units, and while another batch holds its machine. A valid order stays as it is."""
-    _take_in(shop, order, count, own)
-    empty(stock)
-    done = held = 0
+def mend(shop: Shop, order: Array, count: int, sizes: Array, mending: Mending, stock: Stock) -> None:
+    """Make the first `count` operations of an order feasible, in place. A feasible order stays as it is.
+
+    An operation is held back until it has its material, and while another batch has its machine.
+    """
+    _prepare(shop, order, count, mending)
+    empty_stock(stock)
+    taken_count = 0
+    waiting_count = 0
     for i in range(count):
-        own.waiting[held] = own.given[i]
-        held, first = held + 1, held
-        while first < held:  # only a machine that is set free, or units that others need, let earlier ones go
-            o = own.waiting[first]
-            op = shop.operations[o]
-            if _must_wait(shop, own, stock, first, sizes[op.lot]):
-                first += 1
+        # Only the newcomer is tried. The others are tried again once a machine is set free, or material is finished.
+        candidate = waiting_count
+        mending.waiting[candidate] = mending.given[i]
+        waiting_count += 1
+        while candidate < waiting_count:
+            operation = mending.waiting[candidate]
+            op = shop.operations[operation]
+            if _must_wait(shop, mending, stock, candidate, sizes[op.lot]):
+                candidate += 1
                 continue
-            order[done], own.placed[o] = o, 1
-            done, held = done + 1, held - 1
-            for k in range(first, held):
-                own.waiting[k] = own.waiting[k + 1]
+            order[taken_count] = operation
+            taken_count += 1
+            mending.is_taken[operation] = 1
+            waiting_count -= 1
+            for k in range(candidate, waiting_count):
+                mending.waiting[k] = mending.waiting[k + 1]
             if shop.forbids_intermingling:
-                batch = batch_of(shop, o)
-                own.left[batch] -= 1
-                own.holder[op.machine] = batch if own.left[batch] else -1
-                first = first if own.left[batch] else 0
+                batch = batch_of(shop, operation)
+                mending.lots_left[batch] -= 1
+                is_complete = mending.lots_left[batch] == 0
+                mending.open_batch[op.machine] = _NO_BATCH if is_complete else batch
+                if is_complete:
+                    candidate = 0
             if shop.has_links:
-                count_units(shop, stock, o, sizes[op.lot])
-                first = 0 if op.after == shop.no_operation and shop.jobs[op.job].takers else first
-        if held > _MOST_WAITING:
+                count_units(shop, stock, operation, sizes[op.lot])
+                if op.after == shop.no_operation and shop.jobs[op.job].takers:
+                    candidate = 0
+        if waiting_count > _MOST_WAITING:
             break
-    if held:
+    if waiting_count > 0:
         for i in range(count):
-            order[i] = own.given[i]
-        group_by_stage(shop, order, count, own)
+            order[i] = mending.given[i]
+        group_by_stage(shop, order, count, mending)
 
 
 @inline
-def _take_in(shop: Shop, order: Array, count: int, own: Mending) -> None:
-    for option in range(len(own.left)):
-        own.left[option] = 0
+def _prepare(shop: Shop, order: Array, count: int, mending: Mending) -> None:
+    """Copy the order, count the lots of each batch, and mark no operation as taken."""
+    for batch in range(len(mending.lots_left)):
+        mending.lots_left[batch] = 0
     for machine in range(shop.machine_count):
-        own.holder[machine] = -1
+        mending.open_batch[machine] = _NO_BATCH
     for i in range(count):
-        own.given[i] = order[i]
-        own.placed[order[i]] = 0
-        own.left[batch_of(shop, order[i])] += 1
-    own.placed[shop.no_operation] = 1
+        mending.given[i] = order[i]
+        mending.is_taken[order[i]] = 0
+        mending.lots_left[batch_of(shop, order[i])] += 1
+    mending.is_taken[shop.no_operation] = 1
 
 
 @inline
-def _must_wait(shop: Shop, own: Mending, stock: Stock, at: int, size: int) -> bool:
-    op = shop.operations[own.waiting[at]]
-    holder = own.holder[op.machine]
-    if not own.placed[op.before] or (holder >= 0 and holder != batch_of(shop, own.waiting[at])):
+def _must_wait(shop: Shop, mending: Mending, stock: Stock, place: int, size: int) -> bool:
+    """Return whether the operation at this place among the waiting ones may not go yet."""
+    operation = mending.waiting[place]
+    op = shop.operations[operation]
+    open_batch = mending.open_batch[op.machine]
+    if not mending.is_taken[op.before]:
         return True
-    if (
-        shop.has_links
-        and op.before == shop.no_operation
-        and not covers(shop, stock, op.job, stock.accounts[op.job].taken + size)
-    ):
+    if open_batch != _NO_BATCH and open_batch != batch_of(shop, operation):
         return True
-    for k in range(at):  # noqa: SIM110 (Numba compiles no generators)
-        if shop.operations[own.waiting[k]].lane == op.lane:  # a lot that it may not overtake
+    if shop.has_links and op.before == shop.no_operation:
+        units = stock.accounts[op.job].begun_units + size
+        if not has_material_for(shop, stock, op.job, units):
+            return True
+    for k in range(place):  # noqa: SIM110 (Numba compiles no generators)
+        if shop.operations[mending.waiting[k]].lane == op.lane:  # a lot that it may not overtake
             return True
     return False
 
 
 @subroutine
-def group_by_stage(shop: Shop, order: Array, count: int, own: Mending) -> None:
-    """Each stage whole, batch by batch, where its first lot stood, but behind its suppliers. Always feasible."""
-    _take_in(shop, order, count, own)
-    grouped, stack, free = own.placed, own.waiting, 0  # by stage; and the stages that wait for others
+def group_by_stage(shop: Shop, order: Array, count: int, mending: Mending) -> None:
+    """Reorder so that each stage comes whole, batch by batch, which is always feasible.
+
+    A stage goes where its first lot stood, but behind the step before it and its suppliers.
+    """
+    _prepare(shop, order, count, mending)
+    is_grouped = mending.is_taken  # by stage
+    stack = mending.waiting  # the leading operations of stages, each of which waits for the next
+    next_place = mending.lots_left  # by batch: its size until it is grouped, and then the place of its next lot
     for stage in range(len(shop.stages)):
-        grouped[stage] = 0
+        is_grouped[stage] = 0
+    grouped_count = 0
     for i in range(count):
-        stack[0] = _lead(shop, own.given[i])
-        depth = 1 - grouped[shop.operations[stack[0]].stage]
+        stack[0] = shop.stages[shop.operations[mending.given[i]].stage].lead
+        depth = 0 if is_grouped[shop.operations[stack[0]].stage] else 1
         while depth > 0:
-            earlier = _ungrouped_before(shop, stack[depth - 1], grouped)
-            if earlier != shop.no_operation:
-                stack[depth], depth = earlier, depth + 1
+            predecessor = _ungrouped_predecessor(shop, stack[depth - 1], is_grouped)
+            if predecessor != shop.no_operation:
+                stack[depth] = predecessor
+                depth += 1
                 continue
             depth -= 1
             stage = shop.operations[stack[depth]].stage
-            grouped[stage], first = 1, shop.stages[stage].first_option
-            for option in range(first, first + shop.stages[stage].options):  # from its size to its place
-                own.left[option], free = free, free + own.left[option]
+            is_grouped[stage] = 1
+            first_option = shop.stages[stage].first_option
+            for batch in range(first_option, first_option + shop.stages[stage].options):
+                batch_size = next_place[batch]
+                next_place[batch] = grouped_count
+                grouped_count += batch_size
     for i in range(count):
-        option = batch_of(shop, own.given[i])
-        order[own.left[option]] = own.given[i]
-        own.left[option] += 1
+        batch = batch_of(shop, mending.given[i])
+        order[next_place[batch]] = mending.given[i]
+        next_place[batch] += 1
 
 
 @inline
-def _lead(shop: Shop, o: int) -> int:
-    return signed(shop.stages[shop.operations[o].stage].lead)
-
-
-@inline
-def _ungrouped_before(shop: Shop, o: int, grouped: Array) -> int:
-    """Of a leading operation: one of a stage that must go first, and has not; or `none`."""
-    op = shop.operations[o]
+def _ungrouped_predecessor(shop: Shop, lead: int, is_grouped: Array) -> int:
+    """Return an operation of an ungrouped stage that must go before a leading operation's, or `no_operation`."""
+    op = shop.operations[lead]
     if op.before != shop.no_operation:
-        return shop.no_operation if grouped[op.stage - 1] else int(op.before)
-    for k in range(shop.jobs[op.job].first_link, shop.jobs[op.job].first_link + shop.jobs[op.job].links):
-        lot = shop.lots[shop.jobs[shop.links[k].supplier].first_lot]
-        if not grouped[shop.operations[lot.first_operation + lot.steps - 1].stage]:
-            return signed(lot.first_operation + lot.steps - 1)
+        return shop.no_operation if is_grouped[op.stage - 1] else signed(op.before)
+    job = shop.jobs[op.job]
+    for k in range(job.first_link, job.first_link + job.links):
+        supplier_lot = shop.lots[shop.jobs[shop.links[k].supplier].first_lot]
+        last_operation = signed(supplier_lot.first_operation + supplier_lot.steps - 1)
+        if not is_grouped[shop.operations[last_operation].stage]:
+            return last_operation
     return shop.no_operation

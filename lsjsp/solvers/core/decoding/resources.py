@@ -1,6 +1,7 @@
 """Setters, operators and tools: how many units of each are in use over time.
 
-An operation takes the first time at which they are free, also between holds that were placed before it.
+The use of a resource is a step function, kept as a sorted list of stretches of time. An operation takes the first
+time at which its resources are free, also between holds that were placed before it.
 """
 
 from typing import NamedTuple
@@ -8,109 +9,141 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, signed
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.calendars import work_through, working_time_before
 
 _STRETCH = record(
-    begin=INTEGER, used=INDEX, freed_by=INDEX
-)  # until the next one begins; `freed_by` is an operation that ends there
-_EXTENT = record(first=INTEGER, last=INTEGER, cursor=INTEGER)  # of one resource's stretches
+    begin=INTEGER,  # it lasts until the next one begins
+    used=INDEX,  # the units that are held during it
+    freed_by=INDEX,  # an operation whose hold ends at `begin`
+)
+# The stretches of one resource. The first begins before all times, and the last is a sentinel that never begins.
+_EXTENT = record(
+    first=INTEGER,
+    last=INTEGER,
+    cursor=INTEGER,  # the stretch from which the next search starts
+)
 _NEVER = 2**62
 
 
 @by_reference
 class Usage(NamedTuple):
-    extents: Array
+    """This is the use of all resources over time."""
+
+    extents: Array  # by resource
     stretches: Array
 
 
 def new_usage(shop: Shop) -> Usage:
+    """Return a usage with room for every hold that a shop can have. `free_all` makes it ready."""
     room = 4 * shop.resources["holds"] + 2
     extents = np.zeros(len(room), _EXTENT)
     extents["first"] = room.cumsum() - room
-    return Usage(extents, np.zeros(room.sum(), _STRETCH))
+    return Usage(extents=extents, stretches=np.zeros(room.sum(), _STRETCH))
 
 
 @inline
 def free_all(usage: Usage) -> None:
+    """Remove all holds."""
     for resource in range(len(usage.extents)):
-        own = usage.extents[resource]
-        own.cursor, own.last = own.first, own.first + 1
-        usage.stretches[own.first].begin, usage.stretches[own.last].begin = -1, _NEVER
-        usage.stretches[own.first].used = 0
+        extent = usage.extents[resource]
+        extent.cursor = extent.first
+        extent.last = extent.first + 1
+        usage.stretches[extent.first].begin = -1
+        usage.stretches[extent.first].used = 0
+        usage.stretches[extent.last].begin = _NEVER
 
 
 @inline
-def hold_of(shop: Shop, machine: int, free: int, end: int, setup: int, work: int, whole: int) -> tuple[int, int]:
-    """Its first and last working moment, for an operation that lies between `free` and `end`."""
-    length = setup + work * whole
+def hold_span(shop: Shop, machine: int, free: int, end: int, setup: int, work: int, whole: int) -> tuple[int, int]:
+    """Return from when until when a resource is held, by an operation that begins after `free` and ends at `end`.
+
+    It is held for the setup, or for the `whole` operation, from the first working moment to the last.
+    """
+    length = setup + work if whole else setup
     if shop.must_fit_windows or not shop.has_calendars or length == 0:
-        return end - work - setup, end - work - setup + length
-    idle = (
-        working_time_before(shop.calendars, machine, end)
-        - work
-        - setup
-        - working_time_before(shop.calendars, machine, free)
-    )
-    begin = work_through(shop.calendars, machine, free, idle + 1)[0] - 1
-    return begin, work_through(shop.calendars, machine, begin, length)[0]
+        begin = end - work - setup
+        return begin, begin + length
+    calendars = shop.calendars
+    open_time = working_time_before(calendars, machine, end) - working_time_before(calendars, machine, free)
+    idle_time = open_time - work - setup
+    first_tick_end = work_through(calendars, machine, free, idle_time + 1)[0]  # so that it does not begin in a break
+    begin = first_tick_end - 1
+    return begin, work_through(calendars, machine, begin, length)[0]
 
 
 @inline
 def busy_until(shop: Shop, usage: Usage, resource: int, begin: int, end: int) -> tuple[int, int]:
-    """When the last shortage within this time is over, and the operation that ends it. 0 if there is none."""
-    stretches, count = usage.stretches, shop.resources[resource].count
-    at, until = _stretch_at(usage, resource, begin), -1
-    while stretches[at].begin < end or (until == at and stretches[at].used >= count):
-        until, at = at + 1 if stretches[at].used >= count else until, at + 1
-    return (0, shop.no_operation) if until < 0 else (stretches[until].begin, signed(stretches[until].freed_by))
+    """Return when the last shortage of a resource between `begin` and `end` is over, and the operation that ends it.
+
+    They are 0 and `no_operation` if a unit is free all the time.
+    """
+    stretches = usage.stretches
+    count = shop.resources[resource].count
+    index = _stretch_at(usage, resource, begin)
+    after_shortage = -1
+    while stretches[index].begin < end or (after_shortage == index and stretches[index].used >= count):
+        if stretches[index].used >= count:
+            after_shortage = index + 1
+        index += 1
+    if after_shortage < 0:
+        return 0, shop.no_operation
+    return stretches[after_shortage].begin, signed(stretches[after_shortage].freed_by)
 
 
 @inline
-def hold(usage: Usage, resource: int, begin: int, end: int, o: int) -> None:
-    first = _cut(usage, resource, begin)
-    last = _cut(usage, resource, end)
-    usage.stretches[last].freed_by, usage.extents[resource].cursor = o, first
-    for at in range(first, last):
-        usage.stretches[at].used += 1
+def add_hold(usage: Usage, resource: int, begin: int, end: int, operation: int) -> None:
+    """Let an operation hold one unit of a resource from `begin` until `end`."""
+    first = _cut_at(usage, resource, begin)
+    stop = _cut_at(usage, resource, end)
+    usage.stretches[stop].freed_by = operation
+    usage.extents[resource].cursor = first
+    for index in range(first, stop):
+        usage.stretches[index].used += 1
 
 
 @inline
-def release(usage: Usage, resource: int, begin: int, end: int) -> None:
-    """A hold that was taken. Stretches that no longer differ become one, so that there is always room."""
-    own, stretches = usage.extents[resource], usage.stretches
-    first = _cut(usage, resource, begin)
-    for at in range(first, _cut(usage, resource, end)):
-        stretches[at].used -= 1
-    kept = first
-    for at in range(first, own.last + 1):
-        if at == own.last or stretches[at].used != stretches[kept - 1].used:
-            stretches[kept] = stretches[at]
-            kept += 1
-    own.last, own.cursor = kept - 1, first - 1
+def remove_hold(usage: Usage, resource: int, begin: int, end: int) -> None:
+    """Remove a hold that was added. Stretches that no longer differ become one, so that there is always room."""
+    extent = usage.extents[resource]
+    stretches = usage.stretches
+    first = _cut_at(usage, resource, begin)
+    stop = _cut_at(usage, resource, end)
+    for index in range(first, stop):
+        stretches[index].used -= 1
+    kept_end = first
+    for index in range(first, extent.last + 1):
+        if index == extent.last or stretches[index].used != stretches[kept_end - 1].used:
+            stretches[kept_end] = stretches[index]
+            kept_end += 1
+    extent.last = kept_end - 1
+    extent.cursor = first - 1
 
 
 @inline
 def _stretch_at(usage: Usage, resource: int, moment: int) -> int:
-    """Orders run forward in time, so the cursor moves little."""
-    at = usage.extents[resource].cursor
-    while usage.stretches[np.uint64(at)].begin > moment:
-        at -= 1
-    while usage.stretches[np.uint64(at + 1)].begin <= moment:
-        at += 1
-    usage.extents[resource].cursor = at
-    return at
+    """Return the stretch in which a moment lies. Orders run forward in time, so the cursor moves little."""
+    index = usage.extents[resource].cursor
+    while usage.stretches[unsigned(index)].begin > moment:
+        index -= 1
+    while usage.stretches[unsigned(index + 1)].begin <= moment:
+        index += 1
+    usage.extents[resource].cursor = index
+    return index
 
 
 @inline
-def _cut(usage: Usage, resource: int, moment: int) -> int:
-    """The stretch that begins then, which is made if there is none."""
-    own, stretches, at = usage.extents[resource], usage.stretches, _stretch_at(usage, resource, moment)
-    if stretches[at].begin == moment:
-        return at
-    for i in range(own.last, at - 1, -1):
-        stretches[np.uint64(i + 1)] = stretches[np.uint64(i)]
-    stretches[at + 1].begin, own.last = moment, own.last + 1
-    return at + 1
+def _cut_at(usage: Usage, resource: int, moment: int) -> int:
+    """Return the stretch that begins at a moment. If there is none, cut one in two."""
+    extent = usage.extents[resource]
+    stretches = usage.stretches
+    index = _stretch_at(usage, resource, moment)
+    if stretches[index].begin == moment:
+        return index
+    for i in range(extent.last, index - 1, -1):
+        stretches[unsigned(i + 1)] = stretches[unsigned(i)]
+    stretches[index + 1].begin = moment
+    extent.last += 1
+    return index + 1

@@ -1,4 +1,4 @@
-"""A decoded solution, and the schedule that it stands for."""
+"""A decoded solution, how to get one from genes, and the schedule that it stands for."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,34 +10,37 @@ from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
-from lsjsp.solvers.core.decoding.decoder import Terms, arrange_order, new_timetable
+from lsjsp.solvers.core.decoding.arranging import arrange_order
+from lsjsp.solvers.core.decoding.objective import Terms
 from lsjsp.solvers.core.decoding.placing import place_order
+from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, is_ordered_by_stage, processing_times, with_options
 
-RELAXED = 2**62
+RELAXED = 2**62  # the excess that marks a solution as relaxed
 
 
 class Solution(NamedTuple):
-    """`order` lists the used operations by time. A job's used lots come first, numbered as they start."""
+    """A solution has lot sizes, machines and times in ticks. A job's used lots come first, numbered as they start."""
 
-    order: Array
-    sizes: Array
-    choice: Array  # each operation's option
-    start: Array  # when it takes its lot
-    end: Array
-    setup: Array
+    order: Array  # the operations of the used lots, by their starts unless the shop `is_ordered_by_stage`
+    sizes: Array  # by lot; 0 if it is not used
+    choice: Array  # by operation: its option
+    start: Array  # by operation: when it takes its lot, which is after its setup if setups are detached
+    end: Array  # by operation
+    setup: Array  # by operation: the length of its setup, with any changeover and reconfiguration
     makespan: int
     value: int  # of the objective
-    excess: int  # over the windows; a solution is a schedule only if this is 0
-    terms: Terms  # of the value
+    excess: int  # the total time by which operations fit no shift or window; only with 0 is this a schedule
+    terms: Terms  # what each measure adds to the value
 
     @property
     def rank(self) -> tuple[int, int]:
+        """Return the key that sorts better solutions first."""
         return self.excess, self.value
 
     @property
     def is_relaxed(self) -> bool:
-        """Whose times come from a relaxation, so that it is a start for packing and no schedule."""
+        """Return whether the times come from a relaxation, so that this is a start for packing and no schedule."""
         return self.excess == RELAXED
 
 
@@ -49,75 +52,125 @@ def decode(
     by_number: bool = False,
     floors: Array | int = 0,
 ) -> Solution:
-    """`genes` is any permutation of operations that includes those of the used lots. By default `shop` has chosen.
+    """Return the solution in which each operation, in the order of the genes, starts as early as it can.
 
-    In a coupled shop, no setup begins before its entry in `floors`.
+    `genes` is any permutation of operations that includes those of the used lots. Without a `choice`, operations keep
+    their options in `shop`. Lots that may not overtake go `by_number`, or else as they reach their first step. In a
+    coupled shop, no setup begins before its entry in `floors`.
     """
-    shop = shop if choice is None else with_options(shop, choice)
-    order, table = genes.astype(INDEX), new_timetable(shop)
+    if choice is not None:
+        shop = with_options(shop, choice)
+    table = new_timetable(shop)
     table.floor[:-1] = floors
-    order = order[: arrange_order(shop, order, sizes, table, by_number)]
+    order = genes.astype(INDEX)
+    length = arrange_order(shop, order, sizes, table, by_number)
+    order = order[:length]
     makespan, terms, excess = place_order(shop, order, sizes, table)
-    by_time = order[np.argsort(table.start[order], kind="stable")]
-    order = order if is_ordered_by_stage(shop) else by_time
 
+    by_time = order[np.argsort(table.start[order], kind="stable")]
+    if not is_ordered_by_stage(shop):
+        order = by_time
+    old_lot, old_operation = _renumbering(shop, by_time)
+    new_operation = np.empty(len(shop.operations), INDEX)
+    new_operation[old_operation] = np.arange(len(shop.operations))
+    return Solution(
+        order=new_operation[order],
+        sizes=sizes[old_lot],
+        choice=shop.operations["option"][old_operation],
+        start=table.start[old_operation],
+        end=table.end[old_operation],
+        setup=table.setup[old_operation],
+        makespan=makespan,
+        value=sum(terms),
+        excess=excess,
+        terms=terms,
+    )
+
+
+def _renumbering(shop: Shop, by_time: Array) -> tuple[Array, Array]:
+    """Return the old number of every lot and of every operation, once each job's lots are numbered as they start."""
+    position = np.full(len(shop.operations), len(by_time))  # so that unused lots come last
+    position[by_time] = np.arange(len(by_time))
     first_operation = shop.lots["first_operation"].astype(np.int64)
-    position = np.full(len(shop.operations), len(order))
-    position[by_time] = np.arange(len(order))
     old_lot = np.lexsort((position[first_operation], shop.lots["job"]))
-    old_op = np.arange(len(shop.operations))
-    old_op[:-1] += np.repeat(first_operation[old_lot] - first_operation, shop.lots["steps"])
-    new_op = np.empty(len(shop.operations), INDEX)
-    new_op[old_op] = np.arange(len(shop.operations))
-    by_op = (values[old_op] for values in (shop.operations["option"], table.start, table.end, table.setup))
-    return Solution._make((new_op[order], sizes[old_lot], *by_op, makespan, sum(terms), excess, terms))
+    old_operation = np.arange(len(shop.operations))
+    old_operation[:-1] += np.repeat(first_operation[old_lot] - first_operation, shop.lots["steps"])
+    return old_lot, old_operation
 
 
 def operation_lengths(shop: Shop, solution: Solution) -> Array:
-    """Of the operations in order, in working time."""
+    """Return the working time of each operation in the solution's order, with its setup."""
     return (processing_times(shop, solution.choice, solution.sizes) + solution.setup)[solution.order]
 
 
 def mean_length(shop: Shop, solution: Solution) -> float:
+    """Return the mean working time of an operation, but at least 1."""
     return max(1.0, float(operation_lengths(shop, solution).mean()))
 
 
 def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[int, int, int]]:
-    """For each operation in order, its setup's start, its start and its end. Nothing begins in a break."""
+    """Yield when each operation in the order begins its setup, begins processing, and ends. None begins in a break."""
     order = solution.order
-    options = shop.options[solution.choice[order]]
-    processing = processing_times(shop, solution.choice, solution.sizes)[order]
-    columns = (options["machine"], solution.setup[order], processing, solution.end[order])
-    for machine, setup, work, end in zip(*(column.tolist() for column in columns), strict=True):
-        if ticks.rules.fits or solution.excess or not (windows := ticks.calendars[machine]):
+    machines = shop.options["machine"][solution.choice[order]].tolist()
+    setups = solution.setup[order].tolist()
+    works = processing_times(shop, solution.choice, solution.sizes)[order].tolist()
+    ends = solution.end[order].tolist()
+    may_pause = not ticks.rules.fits and solution.excess == 0
+    for machine, setup, work, end in zip(machines, setups, works, ends, strict=True):
+        windows = ticks.calendars[machine] if may_pause else None
+        if windows is None:
             yield end - work - setup, end - work, end
         else:
-            worked = windows.worked(end) - work
-            start = min(end, windows.when(worked, latest=True))
-            yield min(start, windows.when(worked - setup, latest=True)), start, end
+            worked_by_start = windows.worked(end) - work
+            start = min(end, windows.when(worked_by_start, latest=True))
+            setup_start = min(start, windows.when(worked_by_start - setup, latest=True))
+            yield setup_start, start, end
 
 
 def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
-    """A job's lots are numbered as they begin; with variable lots, at each step."""
-    ticks, jobs, order = ticks_of(problem), problem.instance.jobs, solution.order
-    ops, times = shop.operations[order], np.array(list(task_times(ticks, shop, solution)), np.int64)
-    routes, firsts = shop.jobs[ops["job"]], np.flatnonzero(ops["before"] == shop.no_operation)
-    pools = routes["pool"][firsts]
-    turns = np.lexsort((times[firsts, int(shop.has_detached_setups)], pools))
-    numbers = np.zeros(len(shop.lots), np.int64)
-    numbers[ops["lot"][firsts[turns]]] = 1 + np.arange(len(turns)) - pools[turns].searchsorted(pools[turns])
-    columns = (
-        ops["owner"],
-        numbers[ops["lot"]],
-        order - shop.lots["first_operation"][ops["lot"]] + routes["first_step"],
-        solution.choice[order] - shop.stages["first_option"][ops["stage"]],
-        solution.sizes[ops["lot"]],
-        times,
-    )
+    """Return a solution in the instance's names and units."""
+    ticks = ticks_of(problem)
+    order = solution.order
+    operations = shop.operations[order]
+    lots = operations["lot"]
+    times = np.array(list(task_times(ticks, shop, solution)), np.int64)
+    starts = times[:, 1] if shop.has_detached_setups else times[:, 0]
+    lot_numbers = _lot_numbers(shop, operations, starts)[lots]
+    steps = order - shop.lots["first_operation"][lots] + shop.jobs["first_step"][operations["job"]]
+    options = solution.choice[order] - shop.stages["first_option"][operations["stage"]]
+
+    columns = (operations["owner"], lot_numbers, steps, options, solution.sizes[lots], times)
     tasks = []
-    for j, lot, s, k, size, moments in zip(*(column.tolist() for column in columns), strict=True):
-        option = jobs[j].operations[s].options[k]
-        tasks.append(
-            Task(jobs[j].name, lot, s + 1, option.machine, size, *map(ticks.to_time, moments), option.configuration)
+    for owner, lot_number, step, option, size, moments in zip(*(column.tolist() for column in columns), strict=True):
+        job = problem.instance.jobs[owner]
+        chosen = job.operations[step].options[option]
+        setup_start, start, end = map(ticks.to_time, moments)
+        task = Task(
+            job=job.name,
+            lot=lot_number,
+            step=step + 1,
+            machine=chosen.machine,
+            quantity=size,
+            setup_start=setup_start,
+            start=start,
+            end=end,
+            configuration=chosen.configuration,
         )
+        tasks.append(task)
     return Schedule(tasks)
+
+
+def _lot_numbers(shop: Shop, operations: Array, starts: Array) -> Array:
+    """Return each lot's number in a schedule, given the records of the used operations and their starts.
+
+    The lots of one pool count from 1 as they start. A pool is a job of the instance, or with variable lots one step.
+    """
+    is_first_step = operations["before"] == shop.no_operation
+    lots = operations["lot"][is_first_step]
+    pools = shop.jobs["pool"][operations["job"][is_first_step]]
+    ranking = np.lexsort((starts[is_first_step], pools))
+    sorted_pools = pools[ranking]
+    pool_begins = sorted_pools.searchsorted(sorted_pools)
+    numbers = np.zeros(len(shop.lots), np.int64)
+    numbers[lots[ranking]] = 1 + np.arange(len(ranking)) - pool_begins
+    return numbers
