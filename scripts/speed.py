@@ -17,8 +17,8 @@ from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
 from lsjsp.lab.store.tracking import Store
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.chromosome import Chromosome
-from lsjsp.solvers.literature.ga_thesis import ThesisPool
 from lsjsp.solvers.evolution.slots import BUILT_IN
+from lsjsp.solvers.literature.ga_thesis import ThesisPool
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
 

@@ -7,27 +7,26 @@ from mixed_shops import undominated
 from ortools.sat.python import cp_model
 from scipy.sparse import csr_matrix
 
-from lsjsp.solvers.search.packing.search import Packer
-from lsjsp.solvers.search.packing.parameters import PackingParameters, for_earlier_plan, for_whole_shop
-from lsjsp.solvers.search.tabu.search import TabuSearch
-from lsjsp.solvers.ga.recipes import Child
-from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp import Budget, check
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.dispatch import dispatch
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
 from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
 from lsjsp.solvers.exact.scaling import scale_of
 from lsjsp.solvers.ga.breeding import crossover, mutate
+from lsjsp.solvers.ga.recipes import Child
+from lsjsp.solvers.ga.settings import SearchSettings
+from lsjsp.solvers.search.packing.parameters import PackingParameters, for_whole_shop
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
+from lsjsp.solvers.search.tabu.search import TabuSearch
 
 
 def stages_for(ticks, shop, child, rng):
@@ -44,8 +43,12 @@ def assert_searches_hold(case, seed):
     searches = [begin(child) for _, begin in stages_for(ticks, shop, child, rng)]
     far = []
     if not child.excess:
-        searches += [Packer(ticks, shop, child, new_rng(rng), PackingParameters())] if Packer.support.covers(ticks) else []
-        searches += [TabuSearch(shop, child, new_rng(rng), TabuParameters())] if TabuSearch.support.covers(ticks) else []
+        searches += (
+            [Packer(ticks, shop, child, new_rng(rng), PackingParameters())] if Packer.support.covers(ticks) else []
+        )
+        searches += (
+            [TabuSearch(shop, child, new_rng(rng), TabuParameters())] if TabuSearch.support.covers(ticks) else []
+        )
         if Packer.can_plan_whole_shop(ticks, shop, child):
             (plan := RoughCut(ticks, shop, child, new_rng(rng), RoughCutParameters(), 1.0)).advance(100, 0.5, 0)
             far.append(Packer(ticks, shop, plan.best(), new_rng(rng), for_whole_shop(shop), known=child))

@@ -20,10 +20,10 @@ from lsjsp.model.holds import resource_loads
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
-from lsjsp.solvers.evolution.slots import SLOTS
 from lsjsp.model.review import Review
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import exact, text
+from lsjsp.solvers.evolution.slots import SLOTS
 
 _MOST_LINES, _MOST_TOLD = 40, 12  # of a table; and of the changes and the late orders
 _NEXT_LINE = "\n" + " " * 10  # under a label

@@ -49,10 +49,12 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
     of those that enter its route earlier come first, and occur once for each step that they have left.
     """
     from lsjsp.solvers.construction.dispatch import Dispatch
-    from lsjsp.solvers.construction.lots import choose_machines
-    from lsjsp.solvers.core.decoding.decoder import arrange_order, new_timetable
+    from lsjsp.solvers.construction.dispatcher import choose_machines
+    from lsjsp.solvers.core.decoding.arranging import arrange_order
     from lsjsp.solvers.core.decoding.solution import decode, to_schedule
-    from lsjsp.solvers.core.shop.arrays import build_shop, with_options
+    from lsjsp.solvers.core.decoding.timetable import new_timetable
+    from lsjsp.solvers.core.shop.arrays import with_options
+    from lsjsp.solvers.core.shop.building import build_shop
 
     ticks = _consistent_ticks(problem)
     jobs = problem.instance.jobs

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.result import Result
+from lsjsp.model.result import Result, as_metrics
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.warming import WarmUp, warm_up
 from lsjsp.solvers.core.running.front_run import new_run
@@ -73,4 +73,4 @@ class Heuristic(ABC):
     def conclude(self, run: Run, metrics: Mapping[str, float]) -> Result:
         """Return the run's result, with the final metrics."""
         result = run.result()
-        return replace(result, metrics={**result.metrics, **metrics})
+        return replace(result, metrics=as_metrics({**result.metrics, **metrics}))

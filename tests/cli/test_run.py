@@ -13,6 +13,7 @@ import pytest
 from helpers import EXAMPLES, ROOT, problem
 
 import lsjsp
+from lsjsp.solvers.api import BUILT_IN
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "</script><img src=x onerror=alert(2)>", "${oc.env:HOME}", "<b>%{y}"]
 
@@ -182,8 +183,7 @@ def test_the_gantt_chart_shows_every_operation(space, browser):
 @pytest.mark.slow
 def test_the_answer_comes_before_mlflow_is_loaded(space):
     script = (
-        "import sys; from lsjsp.solvers.api import BUILT_IN
-from lsjsp.cli.main import main;"
+        "import sys; from lsjsp.cli.main import main;"
         "sys.addaudithook(lambda event, a: event == 'import' and a[0] == 'mlflow' and print('LOADING'));"
         "main(['run', 'solver=dispatch', 'pages=false'])"
     )

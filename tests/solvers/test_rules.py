@@ -16,10 +16,10 @@ import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
 from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import to_schedule
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.search import Annealer
 

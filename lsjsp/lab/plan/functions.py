@@ -6,7 +6,15 @@ from typing import Any
 
 from lsjsp.files.python import Definition
 from lsjsp.model.errors import InputError, show
-from lsjsp.solvers.evolution.slots import SLOTS, UserFunction, by_operator, entries, find_function, is_users, with_each_entry
+from lsjsp.solvers.evolution.slots import (
+    SLOTS,
+    UserFunction,
+    by_operator,
+    entries,
+    find_function,
+    is_users,
+    with_each_entry,
+)
 
 OPERATORS = "operators"
 Settings = Mapping[str, Any]

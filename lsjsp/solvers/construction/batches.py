@@ -15,11 +15,13 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, record
 from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.compiled.warming import TINY
-from lsjsp.solvers.core.decoding.decoder import Timetable, new_timetable, setup_on, timing
-from lsjsp.solvers.core.decoding.material import covers
-from lsjsp.solvers.core.decoding.placing import arrival_of, clear, enter
+from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, enter_times
+from lsjsp.solvers.core.decoding.material import has_material_for
 from lsjsp.solvers.core.decoding.solution import RELAXED, Solution
-from lsjsp.solvers.core.shop.arrays import Shop, assign, build_shop, processing_on, unit_rates, with_options
+from lsjsp.solvers.core.decoding.timetable import Timetable, new_timetable
+from lsjsp.solvers.core.decoding.timing import setup_on, timing
+from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on, unit_rates, with_options
+from lsjsp.solvers.core.shop.building import build_shop
 
 _MACHINE = record(
     padding=FLOAT,  # the share by which its work takes longer
@@ -126,7 +128,7 @@ def warm_up_batches() -> None:
 def _dispatch(shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch: _Scratch, table: Timetable) -> int:
     """Place every batch, and return how many operations that are."""
     machines, heads = scratch.machines, scratch.heads
-    clear(shop, table)
+    clear_timetable(shop, table)
     for machine in machines:
         machine.work_left = machine.work_queued = 0.0
     for job in range(len(shop.jobs)):
@@ -154,7 +156,7 @@ def _dispatch(shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch
                 )
                 if shop.has_alternatives:
                     assign(shop, operation, option)
-                enter(shop, operation, size, start, end, setup, table)
+                enter_times(shop, operation, size, start, end, setup, table)
                 scratch.order[count] = operation
                 count += 1
         _add_work(shop, machines, head, -1.0, -1.0)
@@ -194,7 +196,7 @@ def _best_batch(
 
 @inline
 def _begin_if_supplied(shop: Shop, scratch: _Scratch, job: int, table: Timetable) -> None:
-    if not scratch.has_begun[job] and covers(shop, table.stock, job, shop.jobs[job].demand):
+    if not scratch.has_begun[job] and has_material_for(shop, table.stock, job, shop.jobs[job].demand):
         scratch.has_begun[job] = True
         scratch.heads[job] = shop.lots[shop.jobs[job].first_lot].first_operation
         _add_work(shop, scratch.machines, scratch.heads[job], 0.0, 1.0)

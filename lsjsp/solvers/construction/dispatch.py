@@ -13,10 +13,11 @@ from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
-from lsjsp.solvers.core.decoding.decoder import new_timetable
+from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import Shop, build_shop
+from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.protocol import Budget, Listener
 
 _TOP_PRIORITIES = (2.0, 8.0)  # mean lengths of an operation, by which the most urgent job may start later and still win

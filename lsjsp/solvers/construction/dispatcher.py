@@ -8,10 +8,11 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
-from lsjsp.solvers.core.decoding.decoder import Timetable, makespan_of, new_timetable, objective_of
-from lsjsp.solvers.core.decoding.material import covers
+from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, place_on_option, try_option
+from lsjsp.solvers.core.decoding.material import has_material_for
 from lsjsp.solvers.core.decoding.mending import mend
-from lsjsp.solvers.core.decoding.placing import arrival_of, clear, commit, try_option
+from lsjsp.solvers.core.decoding.objective import objective_of
+from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of, new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on, with_options
 
 SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
@@ -100,7 +101,7 @@ def _dispatch(
     `candidates` has room for every used lot. The first `candidate_count` are filled in, and the others follow once
     their units have been placed. Finished lots drop out at its front.
     """
-    clear(shop, table)
+    clear_timetable(shop, table)
     for job in range(len(admitted)):
         admitted[job].units = admitted[job].lots = 0
     for stage in range(len(stages)):
@@ -140,7 +141,7 @@ def _dispatch(
         order[placed_count] = operation
         placed_count += 1
         arrival = arrival_of(shop, operation, sizes[op.lot], sizes, table)[0]
-        excess += commit(shop, operation, candidate.option, sizes[op.lot], arrival, table)
+        excess += place_on_option(shop, operation, candidate.option, sizes[op.lot], arrival, table)
         table.arrivals[op.stage] += 1
         last_machine_bit = 1 << (signed(op.machine) % _MACHINE_BITS)
         candidate.operation = op.after
@@ -173,7 +174,7 @@ def _best_option(
         if shop.has_calendars and not shop.must_fit_windows:  # a start in a break is no real start
             start = max(start, end - setup - processing)
         cost = added_work_penalty * (processing - least_unit_time * size)
-        if shop.has_changeovers or shop.has_setup_families:
+        if shop.has_batch_setups:
             cost += setup_cost * setup
         score = start + cost
         if excess:
@@ -195,7 +196,7 @@ def _admit_takers(
         so_far = admitted[taker]
         while so_far.units < shop.jobs[taker].demand:
             lot = shop.jobs[taker].first_lot + so_far.lots
-            if not covers(shop, table.stock, taker, so_far.units + sizes[lot]):
+            if not has_material_for(shop, table.stock, taker, so_far.units + sizes[lot]):
                 break
             candidates[candidate_count].operation = shop.lots[lot].first_operation
             candidate_count += 1
@@ -209,7 +210,7 @@ def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: 
     """Place a given order, and put each operation that is `free` on the machine where it ends first."""
     if shop.has_links:
         mend(shop, order, len(order), sizes, table.mending, table.stock)
-    clear(shop, table)
+    clear_timetable(shop, table)
     for operation in order:
         op = shop.operations[operation]
         size = sizes[op.lot]
@@ -224,4 +225,4 @@ def choose_machines(shop: Shop, order: Array, sizes: Array, free: Array, table: 
                 if score < least_score:
                     best_option = option
                     least_score = score
-        commit(shop, operation, best_option, size, arrival, table)
+        place_on_option(shop, operation, best_option, size, arrival, table)

@@ -113,7 +113,7 @@ def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solu
 
     Where only a change of job costs a setup, lots are cheap, and a job sometimes gets up to `many` more.
     """
-    are_lots_cheap = shop.has_changeovers or shop.has_setup_families
+    are_lots_cheap = shop.has_batch_setups
     most_extra_lots = rng.choice([0, 1, 1, many] if are_lots_cheap else [0, 1])
     is_same_for_all = rng.random() < 0.5
     extra_lots = most_extra_lots if is_same_for_all else rng.integers(most_extra_lots + 1, size=len(shop.jobs))

@@ -13,16 +13,11 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.rng import random_below, random_fraction, take_any
-from lsjsp.solvers.core.decoding.decoder import (
-    Timetable,
-    arrange,
-    new_timetable,
-    objective_terms,
-    sum_of_terms,
-    thesis_sizes,
-)
+from lsjsp.solvers.core.decoding.arranging import arrange
+from lsjsp.solvers.core.decoding.objective import objective_terms, sum_of_terms
 from lsjsp.solvers.core.decoding.placing import place
-from lsjsp.solvers.core.decoding.sizing import sizes_by_keys
+from lsjsp.solvers.core.decoding.size_keys import sizes_by_keys, thesis_sizes
+from lsjsp.solvers.core.decoding.timetable import Timetable, new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, assign
 
 GENE = np.int32

@@ -15,7 +15,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY
-from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.size_keys import keys_for
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
@@ -173,7 +173,7 @@ class Pool:
 
     def evaluate(self, rows: Rows) -> None:
         """Score as many rows as the budget allows, and keep the best."""
-        self.run.watch()
+        self.run.stop_if_done()
         allowed = rows[: max(1, self.run.meter.evaluations_left)]
         self.score_and_keep(allowed)
         if len(allowed) < len(rows):

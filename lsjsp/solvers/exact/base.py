@@ -101,7 +101,7 @@ class ExactSolver(ABC):
             seek_few_changes(run, changing, seed, rushed)
             steady_plan = run.result().schedule
 
-        with run.limited_to(run.share(SHARE_BEFORE_TIDYING)):
+        with run.limited_to(run.share_of_budget(SHARE_BEFORE_TIDYING)):
             find_start(run, self.start, seed)
             start_points = _best_points(run)
             prove = partial(self._try_to_prove, seed=seed)

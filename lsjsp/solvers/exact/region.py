@@ -86,7 +86,7 @@ def complete_front(run: FrontRun, prove: Callable[[Run], bool]) -> bool:
 
     `prove` minimises the goal of a run, and returns whether that has no schedule.
     """
-    run.most = math.inf
+    run.most_points = math.inf
     for extreme in run.extremes([_EXTREME_SHARE] * len(run.axes)):
         if prove(extreme) and not extreme.valid:
             return True
@@ -125,7 +125,7 @@ def _search_box(run: FrontRun, box: Box, prove: Callable[[Run], bool], share: fl
     """Minimise a weighted sum within a box, for a share of the budget that is left, and return what that proved."""
     weights = _lexicographic_weights(run, box)
     goal = run.ticks.goal.weighted(run.by_measure(weights))
-    leg = FrontLeg(run, replace(run.ticks, goal=goal), run.part(share))
+    leg = FrontLeg(run, replace(run.ticks, goal=goal), run.share_of_rest(share))
     caps = {axis: cap * weight for axis, cap, weight in zip(run.axes, box, weights, strict=True) if cap < NO_CAP}
     leg.caps = [caps.get(axis) for axis in range(len(MEASURES))]
     is_empty = prove(leg)
@@ -139,7 +139,7 @@ def _lexicographic_weights(run: FrontRun, box: Box) -> list[int]:
     highest = np.minimum(box, run.points.max(axis=0)) if run.archive.members else np.array(run.floors)
     ranges = (highest - run.floors + 2.0).clip(1)
     products_of_later_ranges = np.cumprod(ranges[:0:-1])[::-1]
-    return list(run.whole(np.append(products_of_later_ranges, 1.0), finest=1).tolist())
+    return list(run.whole_weights(np.append(products_of_later_ranges, 1.0), finest=1).tolist())
 
 
 def _volume(run: FrontRun, box: Box) -> float:

@@ -49,24 +49,24 @@ def draw_aim(run: FrontRun, rng: np.random.Generator) -> Aim:
         measure = rng.integers(measure_count)
         is_kept = np.arange(measure_count) == measure
         end = int(points[:, measure].argmin())
-        weights = run.whole(np.where(is_kept, _KEPT_WEIGHT, 1.0) / spans)
+        weights = run.whole_weights(np.where(is_kept, _KEPT_WEIGHT, 1.0) / spans)
         return _aim(members[end], weights, np.where(is_kept, points[end], NO_CAP))
 
     if len(points) > 1 and rng.random() < _AT_GAPS.of(run.shop):  # into the gap between two neighbours
         neighbours = points[:, rng.integers(measure_count)].argsort()[rng.integers(len(points) - 1) :][:2]
         gap = np.ptp(points[neighbours], axis=0)
-        weights = run.whole(1 / np.maximum(gap, _LEAST_SPAN * spans))
+        weights = run.whole_weights(1 / np.maximum(gap, _LEAST_SPAN * spans))
         caps = points[neighbours].min(axis=0) + gap * rng.uniform(0.4, 0.9, measure_count)
         return _aim(members[rng.choice(neighbours)], weights, caps.astype(np.int64))
 
     if rng.random() < 0.5:  # in any direction
-        weights = run.whole((rng.dirichlet([_EVENNESS] * measure_count) + _LEAST_WEIGHT) / spans)
+        weights = run.whole_weights((rng.dirichlet([_EVENNESS] * measure_count) + _LEAST_WEIGHT) / spans)
         return _aim(members[int((points @ weights).argmin())], weights)
 
     # Past a point in one measure, at the least cost in another.
     point = int(rng.integers(len(points)))
     free, pressed = rng.permutation(measure_count)[:2]
-    weights = run.whole(np.where(np.arange(measure_count) == free, 1.0, _CAPPED_WEIGHT) / spans)
+    weights = run.whole_weights(np.where(np.arange(measure_count) == free, 1.0, _CAPPED_WEIGHT) / spans)
     caps = points[point].copy()
     caps[pressed] -= 1 + int(rng.random() ** 2 * spans[pressed] / len(points))
     caps[free] = NO_CAP
@@ -81,10 +81,10 @@ def _at_the_choice(run: FrontRun, decision: Decision, spans: Array, rng: np.rand
     parent = run.archive.members[chosen]
     noise = np.exp(_SLOPE_SPREAD * rng.normal(size=measure_count))
     if decision.way != "goals":
-        return _aim(parent, run.whole(decision.slopes(points) * noise))
+        return _aim(parent, run.whole_weights(decision.slopes(points) * noise))
     targets = np.array([min(NO_CAP, math.floor(target)) for target in decision.targets])
     if not decision.in_order:
-        return _aim(parent, run.whole(np.array(decision.importance, float) * noise), targets)
+        return _aim(parent, run.whole_weights(np.array(decision.importance, float) * noise), targets)
 
     # The earlier goals are kept, and the later ones hardly count.
     missed = np.flatnonzero(np.array(chosen) > np.maximum(targets, run.floors)).tolist()
@@ -92,7 +92,9 @@ def _at_the_choice(run: FrontRun, decision: Decision, spans: Array, rng: np.rand
     is_earlier = np.arange(measure_count) < pressed
     shares = np.where(is_earlier, 10 ** rng.uniform(-1.5, 0.5, measure_count), _LEAST_WEIGHT)
     shares[pressed] = 1.0
-    return _aim(parent, run.whole(shares / spans), np.where(is_earlier, np.maximum(targets, np.array(chosen)), NO_CAP))
+    return _aim(
+        parent, run.whole_weights(shares / spans), np.where(is_earlier, np.maximum(targets, np.array(chosen)), NO_CAP)
+    )
 
 
 def _aim(parent: Solution, weights: Array, caps: Array | None = None) -> Aim:

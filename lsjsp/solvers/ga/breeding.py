@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, even_sizes, lot_counts
+from lsjsp.solvers.construction.lots import even_sizes, lot_counts
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop

@@ -51,7 +51,9 @@ def find_extremes(
     measure_count = len(run.axes)
     has_order = run.decision and run.decision.in_order
     if may_overlap and run.meter.by_clock and workers.count >= measure_count and not has_order:
-        budget = replace(run.part(share), threads=workers.count // measure_count, interrupted=workers.is_halted)
+        budget = replace(
+            run.share_of_rest(share), threads=workers.count // measure_count, interrupted=workers.is_halted
+        )
         list(workers.map(minimise, [Extreme(run, measure, budget) for measure in range(measure_count)]))
         return
     slowness = [_SLOWNESS[name] for name in run.ticks.front]
@@ -68,7 +70,7 @@ class FrontSearch:
         self.workers = workers
         self._settings = settings
         self._size = len(run.best.order)
-        self._round_budget = run.part(1 / _FEWEST_ROUNDS)
+        self._round_budget = run.share_of_rest(1 / _FEWEST_ROUNDS)
         self._strides = max(1.0, (self._size / _OPERATIONS_IN_ONE_STRIDE) ** _STRIDES_POWER)
         if run.budget.unlimited:
             self._strides = min(self._strides, _MOST_STRIDES_WITHOUT_A_BUDGET)
@@ -115,7 +117,9 @@ class FrontSearch:
         bias = LIGHT_BIAS * bottleneck_bias(self._size)
         parameters = settings.for_annealing(heat, heat / _COOLING.of(run.shop), bias)
         resize_share = min(1.0, settings.resize_share + _MORE_RESIZING * ruggedness(run.shop))
-        archive = new_archive(shop, run.axes, aim.caps, run.points * aim.weights, int(min(run.most, _MOST_NEW_POINTS)))
+        archive = new_archive(
+            shop, run.axes, aim.caps, run.points * aim.weights, int(min(run.most_points, _MOST_NEW_POINTS))
+        )
         annealer = Annealer(shop, start, new_rng(rng), parameters._replace(resize_share=resize_share), archive=archive)
 
         quota = min(evaluations, math.ceil(self._strides * annealer.stride))

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.construction.lots import even_sizes, lot_counts
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.decoding.solution import Solution, best_of
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used

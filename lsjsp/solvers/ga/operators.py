@@ -3,7 +3,7 @@
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.batches import warm_up_batches
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.shop.features import operation_count_of
@@ -42,7 +42,7 @@ def restart(pool: Pool, rows: Rows) -> None:
         return
     extra_lots = int(lots_used(shop, run.best.sizes).max()) + 1 if run.best else 4
     for row in rows.tolist():
-        run.watch()
+        run.stop_if_done()
         if run.ticks.front and shop.must_fit_windows:
             pool.store(row, random_restart(shop, pool.rng))
         else:
@@ -93,7 +93,7 @@ def local_search(pool: Pool, rows: Rows) -> None:
     """Improve by the searches that suit the problem, with an effort that grows until it suits the shop's size."""
     searcher = pool.memory(default_searcher)
     for first in range(0, len(rows), searcher.workers.count):
-        pool.run.watch()
+        pool.run.stop_if_done()
         together = rows[first : first + searcher.workers.count].tolist()
         starts = [pool.solution(row) for row in together]
         if isinstance(searcher, FrontSearch):

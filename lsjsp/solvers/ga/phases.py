@@ -54,10 +54,10 @@ class Course:
         """Search, and then make the schedule simpler."""
         run, lot_worth = self.run, self.settings.lot_worth
         merging_share = MERGING if lot_worth and wants_merging(run) else 0.0
-        with run.limited_to(run.share(1 - TIDYING - merging_share)):
+        with run.limited_to(run.share_of_budget(1 - TIDYING - merging_share)):
             yield from self.search()
         if merging_share:
-            with run.limited_to(run.share(1 - TIDYING)):
+            with run.limited_to(run.share_of_budget(1 - TIDYING)):
                 yield Phase("merging", lambda: merge_lots(run, lot_worth, self.seed))
         yield Phase("tidying", lambda: tidy(run, self.seed))
 

@@ -12,7 +12,7 @@ from lsjsp.solvers.construction.lots import even_sizes
 from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import open_shares
+from lsjsp.solvers.core.shop.loads import open_shares
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance

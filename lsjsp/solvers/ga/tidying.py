@@ -66,7 +66,7 @@ def _tidy_front(run: FrontRun, rng: Array) -> None:
     for done, (point, solution) in enumerate(members):
         if run.seconds_left <= 0 or run.meter.expired or point not in run.archive.members:
             continue
-        part = run.part(1 / (len(members) - done))
+        part = run.share_of_rest(1 / (len(members) - done))
         evaluations = min(run.meter.evaluations_left, part.evaluations or 2**62)
         caps = new_archive(run.shop, run.axes, run.point_of(solution))
         found = _tidied(run, solution, rng, part.seconds or math.inf, evaluations, _MOST_STRIDES / len(members), caps)

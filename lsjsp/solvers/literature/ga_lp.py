@@ -21,7 +21,7 @@ from lsjsp.solvers.settings import Effort, Share
 def lp(pool: Pool, rows: Rows, backend: str = "highs") -> None:
     """Resize the lots by a linear program, which keeps the order and the machines."""
     for row in rows.tolist():
-        pool.run.watch()
+        pool.run.stop_if_done()
         pool.adopt(row, resized(pool.run, pool.solution(row), backend_of(pool, backend)))
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
-from lsjsp.solvers.construction.lots import SETUP_COST, Dispatcher, due_date_rules
+from lsjsp.solvers.construction.dispatcher import SETUP_COST, Dispatcher
+from lsjsp.solvers.construction.priority_rules import due_date_rules
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.warming import WarmUp
-from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.size_keys import keys_for
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import Shop, unit_rates

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.construction.lots import choose_machines
+from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.core.compiled.warming import WarmUp
-from lsjsp.solvers.core.decoding.decoder import arrange
-from lsjsp.solvers.core.decoding.sizing import sizes_by_keys
+from lsjsp.solvers.core.decoding.arranging import arrange
+from lsjsp.solvers.core.decoding.size_keys import sizes_by_keys
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.evolution.algorithm import PopulationSize

@@ -7,7 +7,8 @@ import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
-from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, due_date_rules, even_sizes, lot_counts
+from lsjsp.solvers.construction.lots import even_sizes, lot_counts
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import WarmUp
@@ -55,7 +56,7 @@ class OrderingMethod(Heuristic):
 
 def advance(run: Run, search: Search, evaluations: int) -> None:
     """Run a search for a given number of evaluations, and record its best solution."""
-    run.watch()
+    run.stop_if_done()
     drive(run, search, min(evaluations, run.meter.evaluations_left), run.seconds_left, lambda: run.done, run.bound)
     run.keep(search.best())
 
@@ -72,7 +73,7 @@ def equal_lots(run: Run, rng: np.random.Generator) -> Iterator[Solution]:
 
 def dispatched(run: Run, counts: Array, rng: np.random.Generator, is_noisy: bool = False) -> Solution:
     """Return so many equal lots of each job in the order of a priority rule, and record that solution."""
-    run.watch()
+    run.stop_if_done()
     shop = run.shop
     priority = _URGENCY * due_date_rules(shop)[-1] if shop.prices.by_job else None
     rule = DispatchRule(noise=_NOISE if is_noisy else 0.0, priority=priority)

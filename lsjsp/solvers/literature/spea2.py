@@ -18,7 +18,7 @@ from lsjsp.solvers.literature.fronts import FrontGA, refusal_without_front, scal
 def strength(pool: Pool, population: Rows, children: Rows) -> Rows:
     """List the survivors by the strength of those that dominate them, and by the distance to their neighbours."""
     rivals = without_twins(pool, np.append(population, children), len(population))
-    return rivals[survivors(scaled_points(pool, rivals), len(population), pool.run.watch)]
+    return rivals[survivors(scaled_points(pool, rivals), len(population), pool.run.stop_if_done)]
 
 
 @dataclass(frozen=True, kw_only=True)

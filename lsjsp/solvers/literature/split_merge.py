@@ -7,7 +7,7 @@ import numpy as np
 
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.warming import WarmUp
-from lsjsp.solvers.core.decoding.sizing import keys_for
+from lsjsp.solvers.core.decoding.size_keys import keys_for
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.pool import Pool, warm_up_copying, warm_up_decoding

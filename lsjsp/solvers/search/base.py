@@ -13,7 +13,8 @@ from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import Solution
-from lsjsp.solvers.core.shop.arrays import Shop, build_shop
+from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.features import NO_RULES, Measure, Rule, in_words, measures_of, rules_of
 
 _Parameters = TypeVar("_Parameters", bound=Any)

@@ -12,8 +12,8 @@ import numpy as np
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
-from lsjsp.solvers.core.decoding.decoder import Timetable
 from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
 _TASK = record(quantity=INTEGER, previous_batch=INTEGER, stamp=INTEGER)  # the previous batch is -1 if there is none

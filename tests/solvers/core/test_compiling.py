@@ -11,17 +11,15 @@ from helpers import problem
 from joblib import cpu_count
 from mixed_shops import mixed_problem
 
-from lsjsp.solvers.construction.batches import BatchDispatcher, warm_up_batches
-from lsjsp.solvers.search.rough_cut.search import RoughCut
-from lsjsp.solvers.bounds.windows.relaxation import warm_up_patterns
-from lsjsp.solvers.bounds.capacity.relaxation import warm_up_capacity
 from lsjsp import Budget, Objective, Problem, make_solver, solve
 from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation
-from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation
+from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation, warm_up_capacity
+from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation, warm_up_patterns
+from lsjsp.solvers.construction.batches import BatchDispatcher, warm_up_batches
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.rough_cut.search import RoughCut
 from lsjsp.solvers.search.tabu.search import TabuSearch
 
 SEARCHES = {
@@ -57,7 +55,10 @@ def test_no_search_is_left_to_compile_on_the_clock(monkeypatch):
             assert used <= set(ga.warm_ups(ticks_of(case))), case
             ever |= used
     assert ever == SEARCHES.keys()
-    assert SEARCHES.keys() & ga.warm_ups(ticks_of(problem("small", "shifts_seqdep"))) == {warm_up_patterns, Packer.warm_up}
+    assert SEARCHES.keys() & ga.warm_ups(ticks_of(problem("small", "shifts_seqdep"))) == {
+        warm_up_patterns,
+        Packer.warm_up,
+    }
 
 
 PARTS = """

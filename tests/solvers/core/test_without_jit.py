@@ -18,7 +18,8 @@ warnings.simplefilter("error", RuntimeWarning)
 
 def show(case, solver, evaluations):
     result = solve(case, solver, Budget(evaluations=evaluations))
-    print(result.evaluations, result.lower_bound, [point.schedule and point.schedule.tasks for point in result.front or [result]])
+    plans = [point.schedule and point.schedule.tasks for point in result.front or [result]]
+    print(result.evaluations, result.lower_bound, plans)
 
 
 for make in (mixed_problem, flow_problem, equipped_problem, working_problem):

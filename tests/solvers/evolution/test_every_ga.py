@@ -67,7 +67,10 @@ def test_the_operators_of_ga_work_in_every_ga_and_its_search_lifts_them(name):
     of_ga = {"initialisation": "restart", "selection": "aimed", "crossover": "by_times", "mutation": "resplit"}
     of_ga |= {"replacement": "distinct", "improvement_rate": 1.0}
     searches = "local_search" if name not in FOR_FRONTS else ["local_search", "annealing"]
-    plain, searched = (run(name, evaluations, case, improvement=found, **of_ga) for evaluations, found in ((60, None), (60_000, searches)))
+    plain, searched = (
+        run(name, evaluations, case, improvement=found, **of_ga)
+        for evaluations, found in ((60, None), (60_000, searches))
+    )
     assert plain.metrics["crossover/by_times/children"] > 0
     assert searched.front[0].makespan < plain.front[0].makespan if plain.front else searched.makespan < plain.makespan
 
@@ -75,18 +78,25 @@ def test_the_operators_of_ga_work_in_every_ga_and_its_search_lifts_them(name):
 def test_ga_takes_the_operators_of_the_others_beside_its_own():
     mixed = {"crossover": ["by_times", "pox"], "mutation": ["resplit", "swap"], "selection": "rank"}
     result = run("ga", 400_000, replacement="elitist", search={"descent": False}, **mixed)
-    assert min(result.metrics[f"{part}/children"] for part in ("crossover/pox", "crossover/by_times", "mutation/swap")) > 0
+    assert (
+        min(result.metrics[f"{part}/children"] for part in ("crossover/pox", "crossover/by_times", "mutation/swap")) > 0
+    )
     assert result.makespan < 0.95 * solve(SHOP, "dispatch").makespan
 
 
 @pytest.mark.parametrize(
     ("search", "case"),
-    [("packing", replace(SHOP, variant="shifts")), ("justification", Problem(lsjsp.taillard_instance(1).override(operators=8)))],
+    [
+        ("packing", replace(SHOP, variant="shifts")),
+        ("justification", Problem(lsjsp.taillard_instance(1).override(operators=8))),
+    ],
 )
 def test_each_search_is_an_improvement_that_refuses_what_it_does_not_know(search, case):
     searched = run("genetic", 200_000, case, improvement=search, improvement_rate=1.0)
     assert searched.makespan < 0.95 * run("genetic", 2000, case).makespan
-    with pytest.raises(InputError, match=f"improvement {search} (needs|does not know) .*; use solver.improvement=anneal"):
+    with pytest.raises(
+        InputError, match=f"improvement {search} (needs|does not know) .*; use solver.improvement=anneal"
+    ):
         run("genetic", improvement=search)
 
 
@@ -129,7 +139,9 @@ def test_a_list_inside_a_list_is_drawn_from_while_the_others_all_apply():
 
 
 def test_ga_takes_a_crossover_from_the_command_line(space):
-    (space.path / "mine.py").write_text("def blend(a, b, rng, share=0.5):\n    a.keys[:] += share * (b.keys - a.keys)\n")
+    (space.path / "mine.py").write_text(
+        "def blend(a, b, rng, share=0.5):\n    a.keys[:] += share * (b.keys - a.keys)\n"
+    )
     line = "instance=small variant=shifts_seqdep solver=ga solver.crossover=mine.blend budget.evaluations=600000"
     done = space.call(f"run {line} solver.operators.mine.blend.share=0.3 pages=false")
     assert "crossover/mine.blend/children" in done.out

@@ -151,7 +151,12 @@ def test_selections_pick_as_often_as_they_should(name, settings, shares):
 
 @pytest.mark.parametrize(
     ("name", "settings", "survivors"),
-    [("generational", {}, {3, 4, 5}), ("elitist", {"elite": 1}, {1, 3, 5}), ("steady_state", {}, {1, 2, 5}), ("distinct", {}, {1, 2, 5})],
+    [
+        ("generational", {}, {3, 4, 5}),
+        ("elitist", {"elite": 1}, {1, 3, 5}),
+        ("steady_state", {}, {1, 2, 5}),
+        ("distinct", {}, {1, 2, 5}),
+    ],
 )
 def test_replacements(name, settings, survivors):
     pool = scored((0, 30), (0, 10), (0, 20), (0, 50), (1, 5), (0, 30))

@@ -13,10 +13,10 @@ from solver_checks import stages_for
 import lsjsp
 from lsjsp import Budget, Problem, check, make_solver, solve
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import to_schedule
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.ga.breeding import crossover, mutate
 
 

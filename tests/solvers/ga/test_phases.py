@@ -37,7 +37,9 @@ def test_each_kind_of_shop_has_its_phases_whose_gains_and_seconds_add_up(case, e
     gains = [value for name, value in result.metrics.items() if name.endswith("/gain_percent")]
     assert 0 < sum(result.metrics[f"phase/{name}/seconds"] for name in phases(result)) <= result.seconds
     dispatch(run := Run(case, Budget(), bool), np.random.default_rng(0), few_lots=True)
-    assert result.objective == pytest.approx(run.ticks.to_value(run.best.value) * prod(1 - gain / 100 for gain in gains))
+    assert result.objective == pytest.approx(
+        run.ticks.to_value(run.best.value) * prod(1 - gain / 100 for gain in gains)
+    )
 
 
 def test_a_front_and_a_replanning_are_other_lists():

@@ -9,7 +9,8 @@ from flow_shops import equipped_problem, flow_problem
 from mixed_shops import mixed_problem
 
 from lsjsp import Budget, Problem, check, random_instance
-from lsjsp.solvers.construction.lots import DispatchRule, dispatch_lots, even_sizes
+from lsjsp.solvers.construction.lots import even_sizes
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.linear.backends import Backend

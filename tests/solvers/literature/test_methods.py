@@ -99,10 +99,15 @@ def test_islands_are_decoded_on_several_threads_which_changes_nothing():
     def helpers_and_schedule(threads):
         names = set()
         budget = Budget(evaluations=2000, threads=threads)
-        result = solve(large, "ga_islands", budget, progress=lambda _: names.update(t.name for t in threading.enumerate()))
+        result = solve(
+            large, "ga_islands", budget, progress=lambda _: names.update(t.name for t in threading.enumerate())
+        )
         return len(names - before), result.schedule
 
-    large, before = Problem(balanced_instance(17, "flexible"), "seqdep"), {thread.name for thread in threading.enumerate()}
+    large, before = (
+        Problem(balanced_instance(17, "flexible"), "seqdep"),
+        {thread.name for thread in threading.enumerate()},
+    )
     (no_helpers, alone), (helpers, together) = helpers_and_schedule(1), helpers_and_schedule(2)
     assert (no_helpers, helpers) == (0, 1) and alone == together
 
@@ -117,7 +122,9 @@ def test_islands_mix_only_by_migration():
 
     marks, seen = iter(range(15)), []
     parts = {"initialisation": mark, "selection": watch, "crossover": None, "mutation": "swap"}
-    solve(FLEXIBLE, make_solver("ga_islands", islands=3, population_size=5, interval=4, **parts), Budget(evaluations=90))
+    solve(
+        FLEXIBLE, make_solver("ga_islands", islands=3, population_size=5, interval=4, **parts), Budget(evaluations=90)
+    )
     assert seen[:12] == [{0.0}, {0.1}, {0.2}] * 4 and seen[12:15] == [{0.0, 0.2}, {0.1, 0.0}, {0.2, 0.1}]
 
 

@@ -2,19 +2,18 @@ import random
 from statistics import fmean
 
 import numpy as np
-from deap import algorithms, base, tools
-from scipy.stats import ttest_ind
-
 import pytest
 from brute_force import tiny_optimum, tiny_problem
+from deap import algorithms, base, tools
 from helpers import DEPTH, EXAMPLES, pool_of, problem
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.stats import ttest_ind
 
 import lsjsp
-from lsjsp.solvers.literature.ga_thesis import ThesisPool
 from lsjsp import Budget, Instance, Job, Operation, Problem, check, make_solver, solve
 from lsjsp.solvers.core.decoding.solution import to_schedule
+from lsjsp.solvers.literature.ga_thesis import ThesisPool
 
 SWITCHES = ("spc1", "spc2", "pmx", "ox", "job_level", "sstm", "msi")
 
@@ -23,7 +22,9 @@ def test_it_does_as_well_as_the_same_algorithm_written_with_deap_alone():
     """The other GA shares only the decoder. Both have the thesis's first crossover and mutation of the sequence."""
     case, size, generations = problem("medium", "seqdep"), 30, 25
     only_ox_and_msi = dict.fromkeys(set(SWITCHES) - {"ox", "msi"}, False)
-    solver = make_solver("ga_thesis", population_size=size, generations=generations, diversification_threshold=99, **only_ox_and_msi)
+    solver = make_solver(
+        "ga_thesis", population_size=size, generations=generations, diversification_threshold=99, **only_ox_and_msi
+    )
     ours = [solve(case, solver, seed=seed).makespan for seed in range(25)]
     theirs = [_deap_alone(pool_of(case, size, seed, ThesisPool), generations, seed) for seed in range(25)]
     at_random = [_deap_alone(pool_of(case, size, seed, ThesisPool), 0, seed) for seed in range(25)]

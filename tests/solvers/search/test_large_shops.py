@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from mixed_shops import mixed_problem
 
-from lsjsp.solvers.search.packing.search import Packer
-from lsjsp.solvers.search.packing.parameters import PackingParameters, for_earlier_plan, for_whole_shop
 from lsjsp import (
     Alternatives,
     Budget,
@@ -26,14 +24,16 @@ from lsjsp.instances.edits import with_breakdown
 from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
 from lsjsp.model.replanning.changes import changes_between
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.ga.earlier_plan import as_planned, in_batches
 from lsjsp.solvers.search.charges import Costs, new_charges
+from lsjsp.solvers.search.packing.parameters import for_earlier_plan, for_whole_shop
+from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.packing.state import solution_of
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 from lsjsp.solvers.search.rough_cut.search import RoughCut
@@ -87,7 +87,15 @@ def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time
 def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
     settled = 0
     for seed, case, ticks, shop, known, rng in packable(250):
-        packer = Packer(ticks, shop, RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0).best(), rng, for_whole_shop(shop), known=known, rate=1.0)
+        packer = Packer(
+            ticks,
+            shop,
+            RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0).best(),
+            rng,
+            for_whole_shop(shop),
+            known=known,
+            rate=1.0,
+        )
         for progress in np.linspace(0, 1, 20):
             packer.advance(500, progress, -1)
         # Operations that take no time may wait for each other in a ring.
@@ -121,7 +129,15 @@ def test_packing_counts_the_changes_that_a_planner_sees():
         plan = Schedule(task for task in to_schedule(case, shop, known) if task.job != old or seed % 2)
         run = Run(case, Budget(), bool)
         charges = new_charges(shop, Costs(change=0.01, few=999), in_batches(run, plan))
-        packer = Packer(ticks, shop, as_planned(run, plan, known), rng, for_earlier_plan(shop, not seed % 2), known=known, charges=charges)
+        packer = Packer(
+            ticks,
+            shop,
+            as_planned(run, plan, known),
+            rng,
+            for_earlier_plan(shop, not seed % 2),
+            known=known,
+            charges=charges,
+        )
         packer._change_price = 0.01
         packer.advance(3000, 0.8, -1)
         found = solution_of(shop, packer._packing.windows, packer._packing.nodes, packer._packing.sizes)
@@ -143,7 +159,9 @@ def test_a_breakdown_under_shifts_is_mended_where_it_happens():
     resume_from(run := Run(day.problem, Budget(), bool), day.initial)
     charges = new_charges(run.shop, Costs(5, further_change=120, few=100), in_batches(run, day.initial))
     start, rng = as_planned(run, day.initial, run.best), new_rng(np.random.default_rng(0))
-    packer = Packer(run.ticks, run.shop, start, rng, for_earlier_plan(run.shop, False), known=run.best, rate=10.0, charges=charges)
+    packer = Packer(
+        run.ticks, run.shop, start, rng, for_earlier_plan(run.shop, False), known=run.best, rate=10.0, charges=charges
+    )
     for progress in np.linspace(0, 1, 100):
         packer.advance(10_000, progress, -1)
     mended = to_schedule(day.problem, run.shop, packer.best())
@@ -161,7 +179,9 @@ def test_a_machine_that_never_opens_and_an_order_of_a_later_century_do_no_harm(v
     assert Packer.can_plan_whole_shop(ticks, shop, known)
     (plan := RoughCut(ticks, shop, known, rng, RoughCutParameters(), 1.0)).advance(500, 0.5, 0)
     assert shop.options["machine"][plan.best().choice[:-1]].all()
-    (packer := Packer(ticks, shop, plan.best(), rng, for_whole_shop(shop), known=known, rate=1.0)).advance(2000, 1.0, -1)
+    (packer := Packer(ticks, shop, plan.best(), rng, for_whole_shop(shop), known=known, rate=1.0)).advance(
+        2000, 1.0, -1
+    )
     assert not check(case, to_schedule(case, shop, packer.packed()))
 
 

@@ -9,19 +9,18 @@ from mixed_shops import mixed_problem
 from solver_checks import stages_for
 
 import lsjsp
-from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.construction.batches import BatchDispatcher
-from lsjsp.solvers.search.packing.search import Packer
 from lsjsp import Budget, InputError, Problem, balanced_instance, check, make_solver, solve
 from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.batches import BatchDispatcher
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used
 from lsjsp.solvers.ga.breeding import halved, random_restart
+from lsjsp.solvers.ga.settings import SearchSettings
 
 
 def test_batches_halves_and_narrowed_shops_give_valid_schedules():

@@ -13,6 +13,8 @@ from numba.core.types.containers import NamedTuple
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
+from lsjsp.solvers.core.compiled.versions import IS_TRIED_RELEASE
+
 _T = TypeVar("_T", bound=type)
 
 
@@ -28,6 +30,9 @@ class Reference(types.Type):
 
 def by_reference(kind: _T) -> _T:
     """For a named tuple that kernels neither make nor return."""
+
+    if not IS_TRIED_RELEASE:
+        return kind
 
     @typeof_impl.register(kind)
     def _(value: tuple[Any, ...], context: Any) -> Reference:

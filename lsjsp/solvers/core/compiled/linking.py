@@ -10,13 +10,12 @@ from types import SimpleNamespace
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 
-_TRIED = numba.version_info.short in {(0, 68)}
+from lsjsp.solvers.core.compiled.versions import IS_TRIED_RELEASE
 
 
 class _OptimisedOnce(JITCodeLibrary):
@@ -58,7 +57,7 @@ class _HelperCompiler(Compiler):
         super().__init__(typing, target, _LinkedOnly(target.codegen(), "helper"), *others)
 
 
-KERNEL_COMPILER, HELPER_COMPILER = (_KernelCompiler, _HelperCompiler) if _TRIED else (Compiler, Compiler)
+KERNEL_COMPILER, HELPER_COMPILER = (_KernelCompiler, _HelperCompiler) if IS_TRIED_RELEASE else (Compiler, Compiler)
 
 
 def with_plain_arguments(helper: Any) -> Any:
@@ -68,6 +67,6 @@ def with_plain_arguments(helper: Any) -> Any:
     def plain(kind: Any) -> Any:
         return types.int64 if isinstance(kind, types.Integer) else unliteral(kind)
 
-    if _TRIED:
+    if IS_TRIED_RELEASE:
         helper.get_call_template = lambda kinds, named: template(tuple(map(plain, kinds)), named)
     return helper

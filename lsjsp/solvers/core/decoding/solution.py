@@ -174,3 +174,8 @@ def _lot_numbers(shop: Shop, operations: Array, starts: Array) -> Array:
     numbers = np.zeros(len(shop.lots), np.int64)
     numbers[lots[ranking]] = 1 + np.arange(len(ranking)) - pool_begins
     return numbers
+
+
+def best_of(*solutions: Solution) -> Solution:
+    """Return the first solution with the least excess, and among those with the least value."""
+    return min(solutions, key=lambda solution: solution.rank)

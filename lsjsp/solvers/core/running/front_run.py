@@ -51,7 +51,9 @@ class FrontRun(Run):
         self.proven = False  # an exact solver has shown that no point is missing
         self.decision = self.ticks.decision and self.ticks.decision.counted_in(self.ticks.goal.tick)
         # Past this many points, the most crowded ones are dropped.
-        self.most: float = int(np.clip(_KEPT_OPERATIONS // self.shop.operation_count, _FEWEST_POINTS, _MOST_POINTS))
+        self.most_points: float = int(
+            np.clip(_KEPT_OPERATIONS // self.shop.operation_count, _FEWEST_POINTS, _MOST_POINTS)
+        )
         self._was_thinned = False
         self._reported_points: Sequence[Point] = ()  # in the problem's units; empty while they are out of date
         self._shown_points: set[Point] = set()
@@ -71,7 +73,7 @@ class FrontRun(Run):
     @property
     def seconds_left(self) -> float:
         """The seconds that remain for searching, before the points must be turned into schedules."""
-        expected_points = min(self.most, _EXPECTED_GROWTH * len(self.archive.members))
+        expected_points = min(self.most_points, _EXPECTED_GROWTH * len(self.archive.members))
         operations = self._most_operations * expected_points
         reserve = _RESERVE_IF_SHOWN if self._showing else _RESERVE
         return self.meter.seconds_left - reserve * self._building_seconds * operations
@@ -92,7 +94,7 @@ class FrontRun(Run):
                 self._reported_points = ()
                 self._building_seconds = self._building_seconds or self._time_building(solution)
                 self._most_operations = max(self._most_operations, len(solution.order))
-                if len(self.archive.members) > 2 * self.most:
+                if len(self.archive.members) > 2 * self.most_points:
                     self._thin_out()
         super().keep(solution, evaluations)
 
@@ -102,7 +104,7 @@ class FrontRun(Run):
         all_weights.update(zip(self.ticks.front, map(int, weights), strict=True))
         return Measures(**all_weights)
 
-    def whole(self, weights: Array, finest: int = 10) -> Array:
+    def whole_weights(self, weights: Array, finest: int = 10) -> Array:
         """Return whole weights of at least 1 in about this proportion.
 
         The lightest is `finest`, unless a weighted sum could then overflow.
@@ -113,7 +115,7 @@ class FrontRun(Run):
         scale = min(heaviest / weights.max(), finest / weights.min())
         return np.maximum(1, np.rint(weights * scale)).astype(np.int64)
 
-    def part(self, share: float) -> Budget:
+    def share_of_rest(self, share: float) -> Budget:
         """Return this share of what is left of the budget."""
         seconds = self.budget.seconds and max(LEAST_SECONDS, share * self.seconds_left)
         evaluations = self.budget.evaluations and max(1, math.ceil(share * self.meter.evaluations_left))
@@ -129,7 +131,7 @@ class FrontRun(Run):
         share_left = 1.0
         for measure in sorted(range(len(shares)), key=shares.__getitem__):
             if not (self.best and self.done):
-                budget = self.part(min(1.0, shares[measure] / share_left))
+                budget = self.share_of_rest(min(1.0, shares[measure] / share_left))
                 yield Extreme(self, measure, budget)
             share_left -= shares[measure]
 
@@ -181,12 +183,12 @@ class FrontRun(Run):
         return (time.perf_counter() - began) / len(solution.order)
 
     def _thin_out(self) -> None:
-        """Cut the archive down to `most` well-spread points, among them the one that would be chosen."""
+        """Cut the archive down to `most_points` well-spread points, among them the one that would be chosen."""
         members = self.archive.members
         points = list(members)
-        if len(points) <= self.most:
+        if len(points) <= self.most_points:
             return
         chosen = self.decision.choice(points) if self.decision else balanced(points)
-        kept_points = [points[i] for i in well_spread(points, int(self.most), chosen)]
+        kept_points = [points[i] for i in well_spread(points, int(self.most_points), chosen)]
         self.archive.members = {point: members[point] for point in kept_points}
         self._was_thinned = True

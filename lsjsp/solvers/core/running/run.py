@@ -17,7 +17,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution, task_times, to_schedule
 from lsjsp.solvers.core.running.monitor import Meter, Monitor
 from lsjsp.solvers.core.running.showing import Showing
-from lsjsp.solvers.core.shop.arrays import build_shop
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
 
 
@@ -62,7 +62,7 @@ class Run(Monitor):
         """The best solution if it is a valid schedule, and otherwise None."""
         return None if self.best is None or self.best.excess else self.best
 
-    def share(self, part: float) -> Budget:
+    def share_of_budget(self, part: float) -> Budget:
         """Return this part of the whole budget, whatever has been used of it."""
         seconds = self.budget.seconds and self.budget.seconds * part
         evaluations = self.budget.evaluations and ceil(self.budget.evaluations * part)
@@ -78,7 +78,7 @@ class Run(Monitor):
         finally:
             self._meter.budget = whole_budget
 
-    def watch(self) -> None:
+    def stop_if_done(self) -> None:
         """Raise `BudgetSpent` to end a search, once the run is done and has some solution."""
         if self.best and self.done:
             raise BudgetSpent

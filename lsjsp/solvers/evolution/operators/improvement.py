@@ -74,11 +74,11 @@ def justification(pool: Pool, rows: Rows, evaluations: Effort = 10_000) -> None:
 def _improve(pool: Pool, rows: Rows, evaluations: int, begin: Callable[[Shop, Solution], Search]) -> None:
     run = pool.run
     for row in rows.tolist():
-        run.watch()
+        run.stop_if_done()
         shop, start, bound = run.shop, pool.solution(row), run.bound
         if isinstance(run, FrontRun):  # each child is improved in a random direction
             direction = pool.rng.dirichlet(np.ones(len(run.axes))) / np.maximum(run.point_of(start), 1)
-            shop = with_weights(shop, run.by_measure(run.whole(direction).tolist()))
+            shop = with_weights(shop, run.by_measure(run.whole_weights(direction).tolist()))
             start = decode(shop, start.order, start.sizes, start.choice)
             bound = NO_BOUND
         search = begin(shop, start)

@@ -1,7 +1,7 @@
 """Initialisations. Each is given rows of random genes, and may change them."""
 
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
-from lsjsp.solvers.construction.lots import random_dispatch
+from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.evolution.declaration import Declaration
 from lsjsp.solvers.evolution.pool import Pool, Rows, warm_up_decoding
 from lsjsp.solvers.settings import Share

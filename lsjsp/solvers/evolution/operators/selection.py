@@ -25,7 +25,7 @@ def tournament(pool: Pool, population: Rows, count: int, size: int = 3) -> Rows:
     step = _DRAWS_AT_ONCE // size
     for first in range(0, count, step):
         if first:
-            pool.run.watch()
+            pool.run.stop_if_done()
         _hold_tournaments(pool.genes.rng, criteria, size, winners[first : first + step])
     return population[winners]
 

@@ -11,7 +11,7 @@ import numpy as np
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.records import INDEX
-from lsjsp.solvers.core.decoding.decoder import Terms
+from lsjsp.solvers.core.decoding.objective import Terms
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop
 

@@ -5,7 +5,8 @@ objective that leads over the first one's plateaus. When tidying, it is the make
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
-from lsjsp.solvers.core.decoding.decoder import Timetable, objective_terms, sum_of_terms
+from lsjsp.solvers.core.decoding.objective import objective_terms, sum_of_terms
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, offer_schedule, over_caps
 from lsjsp.solvers.search.annealing.draft import Draft, copy_first

@@ -6,7 +6,8 @@ hands each operation's price of delay on to the operation that it waits for, and
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.decoder import Timetable, lag_of
+from lsjsp.solvers.core.decoding.timetable import Timetable
+from lsjsp.solvers.core.decoding.timing import lag_of
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.walk import Walk
 

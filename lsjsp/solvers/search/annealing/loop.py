@@ -4,9 +4,10 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_below
-from lsjsp.solvers.core.decoding.decoder import Timetable, makespan_of, place_range, resume
+from lsjsp.solvers.core.decoding.coupled import place_coupled, place_part
 from lsjsp.solvers.core.decoding.mending import mend
-from lsjsp.solvers.core.decoding.placing import place_coupled, place_part
+from lsjsp.solvers.core.decoding.placing import place_range, resume_placing
+from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.archive import ParetoArchive
 from lsjsp.solvers.search.annealing.cost import evaluate_draft, operation_cost
@@ -86,7 +87,7 @@ def _time_draft(
                 return False, first, stop, 0
         return True, 0, count, place_coupled(shop, draft.order, count, draft.sizes, table)
 
-    resume(shop, draft.order, first, table)
+    resume_placing(shop, draft.order, first, table)
     placed = first
     excess = 0
     for _ in range(2):  # the probe, then the rest; as a loop, so that the placing is compiled once

@@ -6,7 +6,7 @@ bound, and a move that fails it need not be decoded to the end.
 """
 
 from lsjsp.solvers.core.compiled.jit import inline, signed
-from lsjsp.solvers.core.decoding.decoder import Timetable
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.cost import operation_cost
 from lsjsp.solvers.search.annealing.draft import Draft

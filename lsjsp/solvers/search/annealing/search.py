@@ -4,8 +4,8 @@ Every move that is accepted has been decoded exactly, so this search takes every
 """
 
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.core.decoding.decoder import new_timetable
 from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
+from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
 from lsjsp.solvers.core.shop.features import Measure, Rule
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive

@@ -8,7 +8,8 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution, mean_length
-from lsjsp.solvers.core.shop.arrays import Shop, bottleneck_weights, is_ordered_by_stage
+from lsjsp.solvers.core.shop.arrays import Shop, is_ordered_by_stage
+from lsjsp.solvers.core.shop.loads import bottleneck_weights
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.charges import Charges
 

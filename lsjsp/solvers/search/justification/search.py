@@ -27,22 +27,6 @@ from lsjsp.solvers.search.justification.sweep import (
 )
 
 
-def takes_justification(shop: Shop) -> bool:
-    """Whether it knows the problem's rules and objective."""
-    changing = (
-        shop.has_changeovers
-        or shop.has_setup_families
-        or shop.has_detached_setups
-        or shop.forbids_intermingling
-        or shop.has_links
-    )
-    return (
-        shop.has_resources
-        and shop.prices.only_makespan
-        and not (shop.must_fit_windows or shop.has_calendars or shop.has_work_under_way or changing)
-    )
-
-
 class Justifier(Search):
     """This search changes only the order of a solution's operations. Each proposed move is an evaluation."""
 

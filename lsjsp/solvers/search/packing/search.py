@@ -17,8 +17,9 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length, operation_lengths
-from lsjsp.solvers.core.shop.arrays import Shop, bottleneck_weights, with_options
+from lsjsp.solvers.core.shop.arrays import Shop, with_options
 from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.core.shop.loads import bottleneck_weights
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, new_charges
 from lsjsp.solvers.search.packing.editing import retime_all

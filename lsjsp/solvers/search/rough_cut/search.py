@@ -63,7 +63,7 @@ class RoughCut(Search):
         self._shop = shop
         self._known = known
         self._rng = rng
-        wants_extra_lots = shop.has_changeovers or shop.has_setup_families or not shop.must_fit_windows
+        wants_extra_lots = shop.has_batch_setups or not shop.must_fit_windows
         self._lot_counts = lot_counts(shop, parameters.extra_lots if wants_extra_lots else 0)
         self._sizes = even_sizes(shop, self._lot_counts)
         self._plan = new_plan(ticks, shop, self._sizes, known.makespan, rate, parameters)

@@ -8,7 +8,7 @@ A move is two places in `graph.path`: the operation at `source` passes all other
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.decoder import setup_after
+from lsjsp.solvers.core.decoding.timing import setup_after
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.tabu.graph import Graph, arc_slot, relink
 from lsjsp.solvers.search.tabu.parameters import TabuParameters

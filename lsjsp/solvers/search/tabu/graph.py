@@ -151,7 +151,7 @@ def relink(shop: Shop, graph: Graph, operation: int, old_machine: int, previous:
         target = int(nodes[following].position)
     _move_in_order(shop, graph, source, target)
     last_disturbed = max(source, target)
-    if shop.has_changeovers or shop.has_setup_families:  # the setups of both successors have changed
+    if shop.has_batch_setups:  # the setups of both successors have changed
         last_disturbed = max(last_disturbed, int(nodes[old_next].position), int(nodes[following].position))
     return min(source, target), last_disturbed
 

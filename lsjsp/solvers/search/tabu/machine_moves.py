@@ -8,7 +8,7 @@ A move is an operation, its new option, and the operation that it will follow on
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.decoder import setup_on
+from lsjsp.solvers.core.decoding.timing import setup_on
 from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on
 from lsjsp.solvers.search.tabu.graph import Graph, next_on_machine, option_slot, relink
 from lsjsp.solvers.search.tabu.parameters import TabuParameters

@@ -6,7 +6,7 @@ that no path leads from one operation to another, so that the move makes no cycl
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.decoder import setup_after
+from lsjsp.solvers.core.decoding.timing import setup_after
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.tabu.graph import Graph
 
@@ -157,7 +157,7 @@ def onward_tail_of(shop: Shop, graph: Graph, operation: int) -> int:
 def path_through(shop: Shop, graph: Graph, operation: int, previous: int, previous_end: int) -> int:
     """Estimate the longest path through an operation, if on its machine it followed `previous` with that end."""
     node = graph.nodes[operation]
-    if operation == shop.no_operation or not (shop.has_changeovers or shop.has_setup_families):
+    if operation == shop.no_operation or not (shop.has_batch_setups):
         return previous_end + node.detached_setup + node.tail
     detached_setup, attached_setup = split_setup(shop, setup_after(shop, previous, operation))
     start = max(previous_end + detached_setup, arrival_at(shop, graph, operation))

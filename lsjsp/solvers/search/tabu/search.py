@@ -22,17 +22,6 @@ from lsjsp.solvers.search.tabu.paths import find_critical_path, update_paths
 FEW_OPERATIONS = 20  # its moves may not connect all solutions of so few
 
 
-def takes_tabu(shop: Shop) -> bool:
-    """Whether tabu search knows the problem's rules and objective."""
-    return shop.prices.only_makespan and not (
-        shop.must_fit_windows
-        or shop.forbids_intermingling
-        or shop.has_calendars
-        or shop.has_resources
-        or shop.has_work_under_way
-    )
-
-
 class TabuSearch(Search):
     """This search changes the sequences and the machines of a solution. Each estimated move is an evaluation."""
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
-from lsjsp.solvers.core.decoding.decoder import Timetable, arrange, lag_of, setup_on, timing
+from lsjsp.solvers.core.decoding.arranging import arrange
+from lsjsp.solvers.core.decoding.timetable import Timetable
+from lsjsp.solvers.core.decoding.timing import lag_of, setup_on, timing
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on
 from lsjsp.solvers.search.annealing.draft import Draft, choose_option, insert_held, last_on_machine
 from lsjsp.solvers.search.annealing.walk import Walk
@@ -135,7 +137,7 @@ def _place_behind_batch(
     shop: Shop, draft: Draft, count: int, machine: int, earliest: int, passed: int
 ) -> tuple[int, int]:
     """Return the previous operation and the position behind the machine's batch at `earliest`, and `passed` more."""
-    has_batches = shop.has_changeovers or shop.has_setup_families  # or else each operation counts as one
+    has_batches = shop.has_batch_setups  # or else each operation counts as one
     previous = last_on_machine(shop, draft, machine, earliest)
     position = earliest
     for i in range(earliest, count):

@@ -2,7 +2,7 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.rng import random_below, random_fraction
-from lsjsp.solvers.core.decoding.decoder import Timetable
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.draft import Draft
 from lsjsp.solvers.search.annealing.moves.insertion import reinsert
@@ -58,7 +58,7 @@ def _move_at(shop: Shop, walk: Walk, draft: Draft, table: Timetable, rng: Array,
     operation = draft.order[position]
     op = shop.operations[operation]
     wants_resizing = random_fraction(rng) < walk.mode.resize_share
-    has_batches = shop.has_changeovers or shop.has_setup_families or shop.forbids_intermingling
+    has_batches = shop.has_batch_setups or shop.forbids_intermingling
     batch_share = parameters.batch_share + parameters.batch_share_gain * parameters.bottleneck_bias
 
     if shop.stages[op.stage].options > 1 and random_fraction(rng) < parameters.reroute_chance:

@@ -2,7 +2,7 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction
-from lsjsp.solvers.core.decoding.decoder import setup_after
+from lsjsp.solvers.core.decoding.timing import setup_after
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.draft import Draft
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters

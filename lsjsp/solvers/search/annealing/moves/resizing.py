@@ -2,7 +2,7 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
-from lsjsp.solvers.core.decoding.sizing import allowed_units, even_size, has_rules, other_lot
+from lsjsp.solvers.core.decoding.sizing import allowed_units, even_size, has_size_rules, other_lot
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.draft import Draft, choose_option
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
@@ -24,7 +24,7 @@ def resize(shop: Shop, walk: Walk, draft: Draft, rng: Array, count: int, lot: in
             if sizes[other] == 0:
                 other = other_lot(shop, rng, lot)
 
-    if shop.may_change_lot_counts and (has_rules(shop, job_number) or shop.has_alternatives):
+    if shop.may_change_lot_counts and (has_size_rules(shop, job_number) or shop.has_alternatives):
         one_in = parameters.equal_lots_split_one_in if shop.has_equal_lots else parameters.even_split_one_in
         if random_below(rng, one_in) == 0:
             return _split_evenly(shop, parameters, draft, rng, count, lot, other)

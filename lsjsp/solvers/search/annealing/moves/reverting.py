@@ -2,7 +2,8 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import random_below, random_fraction
-from lsjsp.solvers.core.decoding.decoder import Timetable, arrange
+from lsjsp.solvers.core.decoding.arranging import arrange
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.draft import Draft, choose_option, insert_held
 from lsjsp.solvers.search.annealing.moves.reordering import drag

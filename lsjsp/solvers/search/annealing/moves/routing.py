@@ -2,7 +2,8 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below, random_direction, random_fraction
-from lsjsp.solvers.core.decoding.decoder import Timetable, setup_on
+from lsjsp.solvers.core.decoding.timetable import Timetable
+from lsjsp.solvers.core.decoding.timing import setup_on
 from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option, processing_on
 from lsjsp.solvers.search.annealing.draft import Draft, choose_option, last_on_machine
 from lsjsp.solvers.search.annealing.moves.reordering import drag, machine_neighbour
