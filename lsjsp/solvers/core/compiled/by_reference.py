@@ -2,7 +2,7 @@
 
 Numba passes a tuple as all its numbers, seven for each array, and takes it apart and together again at every call.
 With a shop's 170 numbers, that is most of the code that it has to compile. Here a kernel sees one pointer, through
-which it can only read.
+which it can only read. This uses Numba's low-level extension API, and so only the releases that versions.py lists.
 """
 
 from typing import Any, TypeVar
@@ -19,17 +19,20 @@ _T = TypeVar("_T", bound=type)
 
 
 class Reference(types.Type):
+    """Numba's type for a pointer to a named tuple."""
+
     def __init__(self, kind: type, members: tuple[Any, ...]) -> None:
         self.target = NamedTuple(members, kind)
         super().__init__(f"{kind.__module__}.{kind.__name__}")
 
     @property
     def key(self) -> Any:
+        """What Numba compares to tell two types apart."""
         return self.target
 
 
 def by_reference(kind: _T) -> _T:
-    """For a named tuple that kernels neither make nor return."""
+    """Decorate a named tuple that kernels neither make nor return."""
 
     if not IS_TRIED_RELEASE:
         return kind
@@ -49,7 +52,7 @@ class _Model(models.PrimitiveModel):
 
 @unbox(Reference)
 def _unbox(kind: Reference, given: Any, context: Any) -> Any:
-    """The copy lives on the stack of the call from Python."""
+    """Copy the tuple onto the stack of the call from Python, and return a pointer to that."""
     native = context.unbox(kind.target, given)
     place = context.builder.bitcast(cgutils.alloca_once_value(context.builder, native.value), cgutils.voidptr_t)
     return NativeValue(place, native.is_error, native.cleanup)

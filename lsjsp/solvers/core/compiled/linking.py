@@ -3,7 +3,7 @@
 Numba gives every function two full optimisations and its own machine code, and compiles it again for every mix of
 literals and integer widths that it is called with. A helper needs none of that, since each kernel that calls it takes
 in its intermediate code. A kernel needs one optimisation: the other is for reference counts, which it has none of.
-This reaches into Numba, so any release that it was not tried on compiles in the usual way.
+This reaches into Numba's private classes, so it is used only on the releases that versions.py lists.
 """
 
 from types import SimpleNamespace
@@ -19,23 +19,28 @@ from lsjsp.solvers.core.compiled.versions import IS_TRIED_RELEASE
 
 
 class _OptimisedOnce(JITCodeLibrary):
+    """The code of a kernel, which gets one pass of LLVM's optimiser."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = str(self._codegen.target_data)
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_unrolling = True, False, False
+        tuning.loop_vectorization = True
+        tuning.slp_vectorization = tuning.loop_unrolling = False
         builder = llvm.create_pass_builder(self._codegen._tm, tuning)  # noqa: SLF001
         builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _LinkedOnly(_OptimisedOnce):
+    """The intermediate code of a helper, which is neither optimised nor turned into machine code."""
+
     @property
     def codegen(self) -> Any:
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
     def _optimize_final_module(self) -> None:
-        """The kernel's does."""
+        """Leave that to the kernel which takes this code in."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
@@ -61,7 +66,7 @@ KERNEL_COMPILER, HELPER_COMPILER = (_KernelCompiler, _HelperCompiler) if IS_TRIE
 
 
 def with_plain_arguments(helper: Any) -> Any:
-    """It is compiled once, for 64-bit integers. Where it is inlined, LLVM still sees that an index has no sign."""
+    """Let a helper be compiled once, for 64-bit integers. Once it is inlined, LLVM still knows an unsigned index."""
     template = helper.get_call_template
 
     def plain(kind: Any) -> Any:

@@ -1,7 +1,7 @@
 """The releases of Numba on which `by_reference` and `linking` were tried.
 
-Both reach into Numba to shorten the first compilation. On any other release they are left out, and the kernels give the
-same results at about the same speed.
+Both reach into Numba, and stay because the first run would otherwise compile for over a minute. On any other release
+they are left out, and the kernels give the same results at about the same speed.
 """
 
 import numba

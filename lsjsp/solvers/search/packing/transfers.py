@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
 from lsjsp.solvers.core.decoding.sizing import allowed_units, other_lot
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on
@@ -57,8 +57,8 @@ def transfer(shop: Shop, packing: Packing, rng: Array, giver: int) -> bool:
 def _estimated_cost(shop: Shop, packing: Packing, giver: int, taker: int, host: int, units: int) -> float:
     cost = 0.0
     for step in range(shop.lots[giver].steps):
-        operation = shop.lots[giver].first_operation + step
-        twin = shop.lots[host].first_operation + step
+        operation = signed(shop.lots[giver].first_operation + step)
+        twin = signed(shop.lots[host].first_operation + step)
         node = packing.nodes[operation]
         if host == giver:  # the window only gains a setup
             added = least_length(shop, packing, operation) - node.work
