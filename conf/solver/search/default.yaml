@@ -6,7 +6,7 @@ tabu: true
 annealing: true
 packing: true
 justification: true
-batching: true  # relaxed starts for packing, which have whole batches; single lots alternate and pay for it
+batching: true  # dispatching whole batches, also as relaxed starts for packing; single lots alternate and pay for it
 splitting: true  # begin with few lots and halve them, so that more freedom does not slow the search
 priorities: true  # under tardiness and flow time, settle the jobs' ranks first; single moves change them slowly
 descent: true  # search on from the best while that gains; without it, children are bred from the beginning

@@ -1,7 +1,6 @@
 """The operators of `ga`, which any GA can have in its slots. They work on solutions, and need no genes."""
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.construction.batches import warm_up_batches
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp
@@ -19,6 +18,7 @@ from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
+from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.packing.search import Packer
 
 
@@ -85,7 +85,7 @@ def warm_ups_of_local_search(ticks: Ticks | None) -> list[WarmUp]:
     """Return the calls that compile the searches for the children of a problem, or of any."""
     searches = searches_for(ticks)
     may_relax = Packer in searches and (ticks is None or operation_count_of(ticks) > RELAXED_STARTS_FROM)
-    return [*([warm_up_batches] if may_relax else []), *(search.warm_up for search in searches)]
+    return [*([BatchSearch.warm_up] if may_relax else []), *(search.warm_up for search in searches)]
 
 
 @Declaration(warm_ups=warm_ups_of_local_search, refusal=Annealer.support.refusal)

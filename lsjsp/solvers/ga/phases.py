@@ -27,14 +27,15 @@ from lsjsp.solvers.ga.descent import Descent
 from lsjsp.solvers.ga.driver import Phase, Phases, run_phases
 from lsjsp.solvers.ga.fronts import NEWCOMER_SHARE, FrontSearch, find_extremes
 from lsjsp.solvers.ga.local_search import LocalSearch
-from lsjsp.solvers.ga.opening import has_lots_to_spare, rank_jobs, split_lots
+from lsjsp.solvers.ga.opening import dispatch_batches, has_lots_to_spare, profits_from_batches, rank_jobs, split_lots
 from lsjsp.solvers.ga.operators import default_searcher, warm_ups_of_local_search
 from lsjsp.solvers.ga.replanning import Replanning
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import SMALL, TINY, tininess
+from lsjsp.solvers.ga.sizes import TINY, tininess
 from lsjsp.solvers.ga.tidying import MERGING, TIDYING, merge_lots, tidy, wants_merging
 from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, may_plan_whole_shop
 from lsjsp.solvers.ga.workers import Workers
+from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 
@@ -95,8 +96,11 @@ class Course:
             yield Phase("annealing", planning.anneal)
         elif settings.priorities and run.shop.prices.by_job:
             yield Phase("priorities", lambda: rank_jobs(local_search, rng))
-        elif settings.splitting and run.shop.operation_count > SMALL and has_lots_to_spare(run.shop):
-            yield Phase("splitting", lambda: split_lots(local_search, rng))
+        else:
+            if settings.batching and profits_from_batches(run.ticks):
+                yield Phase("batching", lambda: dispatch_batches(local_search, rng))
+            if settings.splitting and has_lots_to_spare(run.shop):
+                yield Phase("splitting", lambda: split_lots(local_search, rng))
 
         loop_settings = self.algorithm.loop_settings(run.ticks)
         if not self._improves_by_local_search:
@@ -170,6 +174,8 @@ def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[Wa
         warm_ups.append(warm_up_capacity)
     problems = [ticks, with_consistent_lots(ticks)] if ticks and ticks.whole_routes else [ticks]
     for problem in problems:
+        if problem is None or profits_from_batches(problem):
+            warm_ups.append(BatchSearch.warm_up)
         if problem is None or may_plan_whole_shop(problem, settings):
             warm_ups += [RoughCut.warm_up, Packer.warm_up]
         warm_ups += warm_ups_of_local_search(problem)

@@ -7,7 +7,6 @@ will waste. Machines with time to spare are padded more, so that their room lies
 
 import numpy as np
 
-from lsjsp.solvers.construction.batches import BatchDispatcher
 from lsjsp.solvers.construction.lots import even_sizes
 from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
@@ -15,7 +14,9 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.loads import open_shares
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance
+from lsjsp.solvers.search.batching.parameters import BatchingParameters
+from lsjsp.solvers.search.batching.search import BatchSearch
+from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, NO_BOUND, Allowance
 
 _MOST_PADDING = 0.1  # on the busiest machine; packing seldom needs more
 _MOST_EVENING = 1.2  # times that on any other
@@ -35,29 +36,29 @@ def relaxed_start(
     else:
         counts = jobs["fewest"] + (rng.random(len(jobs)) < _EXTRA_LOT_SHARE)
     without_windows = shop._replace(shift_length=0, must_fit_windows=False)
-    dispatcher = BatchDispatcher(without_windows, even_sizes(shop, np.minimum(counts, jobs["lots"])), rng)
-    tries = int(_EFFORT * allowance.strides * dispatcher.dispatches_a_stride)
+    sizes = even_sizes(shop, np.minimum(counts, jobs["lots"]))
+    search = BatchSearch(without_windows, sizes, rng, BatchingParameters(), relaxed=True)
+    tries = int(_EFFORT * allowance.strides * search.dispatches_a_stride)
     tries = min(tries, allowance.evaluations // EVALUATIONS_A_DISPATCH)
 
     def climb(count: int) -> None:
         for _ in range(count):
             if workers.is_halted():
                 return
-            dispatcher.try_other_weights()
-            run.count(1)
+            run.count(search.advance(1, 0.0, NO_BOUND))
 
-    first = dispatcher.best
+    first = search.best()
     machines = shop.options["machine"][first.choice[first.order]]
     loads = np.bincount(machines, operation_lengths(shop, first), shop.machine_count) / open_shares(shop) + 1
     evening = np.minimum(_MOST_EVENING, portable_power(loads.max() / loads, settings.evening))
-    dispatcher.pad(evening - 1)
+    search.pad(evening - 1)
     climb(tries // 2)
 
-    lost_to_windows = run.best.makespan - dispatcher.best.makespan
+    lost_to_windows = run.best.makespan - search.best().makespan
     target = run.best.makespan - rng.uniform(0, 2) * settings.sketch_ambition * lost_to_windows
     stretch = 1.0
     for _ in range(_FITTINGS):
-        stretch = float(np.clip(stretch * target / max(1, dispatcher.best.makespan), 1, 1 + _MOST_PADDING))
-        dispatcher.pad(stretch * evening - 1)
+        stretch = float(np.clip(stretch * target / max(1, search.best().makespan), 1, 1 + _MOST_PADDING))
+        search.pad(stretch * evening - 1)
         climb(tries // 2 // _FITTINGS)
-    return dispatcher.best
+    return search.best()

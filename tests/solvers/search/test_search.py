@@ -14,13 +14,14 @@ from lsjsp.lab.plan.suite import load_suite
 from lsjsp.lab.store.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
-from lsjsp.solvers.construction.batches import BatchDispatcher
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
 from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used
 from lsjsp.solvers.ga.breeding import halved, random_restart
 from lsjsp.solvers.ga.settings import SearchSettings
+from lsjsp.solvers.search.batching.parameters import BatchingParameters
+from lsjsp.solvers.search.batching.search import BatchSearch
 
 
 def test_batches_halves_and_narrowed_shops_give_valid_schedules():
@@ -32,17 +33,15 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
         ticks = ticks_of(case)
         shop = build_shop(ticks)
         child = random_dispatch(shop, rng)
-        batches = BatchDispatcher(shop, child.sizes, rng)
-        for _ in range(20):
-            batches.try_other_weights()
-        batched = decode(shop, batches.best.order, child.sizes, batches.best.choice)
+        batches = BatchSearch(shop, child.sizes, rng, BatchingParameters())
+        batches.advance(20, 0.0, 0)
         narrowed = NarrowedShop(shop, lots_used(shop, child.sizes), overtaking=False)
         inner = narrowed.narrow(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
         search = stages_for(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (batched, halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
+        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed
@@ -71,7 +70,7 @@ def test_it_finds_the_proven_optimum_of_a_stubborn_shop():
     ("case", "evaluations", "names"),
     [
         (problem("medium", "shifts"), 150_000, "packing annealing pack_heat price_rise screening swap_share"),
-        (problem("medium", "seqdep", lots=12), 40_000, "splitting descent"),
+        (problem("medium", "seqdep", lots=12), 40_000, "batching splitting descent"),
         (Problem(balanced_instance(1)), 100_000, "tabu tabu_share tabu_tenure anneal_heat resize_share"),
         (Problem(lsjsp.builtin_instance("workshop"), objective="flow_time"), 10_000, "priorities sum_heat"),
     ],

@@ -1,27 +1,21 @@
-"""Dispatching whole batches, each all the lots of one job at one step, for the relaxed starts of packing.
+"""Dispatching whole batches, each all the lots of one job at one step.
 
 Where the order on a machine decides its setups, lots that are dispatched one by one alternate, and pay for it. Here a
-free machine tries every batch that waits for it, and takes the one that loses least time to setups and gaps. The
-weights of that rule, and a bonus for some jobs, are tuned to the shop by hill climbing.
+free machine tries every batch that waits for it, and takes the one that loses least time to setups and gaps.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, record
-from lsjsp.solvers.core.compiled.rng import portable_power
-from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, enter_times
 from lsjsp.solvers.core.decoding.material import has_material_for
-from lsjsp.solvers.core.decoding.solution import RELAXED, Solution
-from lsjsp.solvers.core.decoding.timetable import Timetable, new_timetable
+from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.decoding.timing import setup_on, timing
-from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on, unit_rates, with_options
-from lsjsp.solvers.core.shop.building import build_shop
+from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on
 
 _MACHINE = record(
     padding=FLOAT,  # the share by which its work takes longer
@@ -29,13 +23,10 @@ _MACHINE = record(
     work_queued=FLOAT,
     importance=FLOAT,  # 1 for the machine that is heading to end last, and less for the others
 )
-_WEIGHT_TRIES = 60  # that change only the weights; later most change one job's bonus
-_LATER_WEIGHT_SHARE = 0.1
-_WEIGHT_STEP = 0.6  # the largest standard deviation of a weight's logarithm
 
 
 @by_reference
-class _Weights(NamedTuple):
+class Weights(NamedTuple):
     """What a batch is credited with, in units of lost time."""
 
     later_work: float  # for each unit of its job's later work on important machines
@@ -45,88 +36,30 @@ class _Weights(NamedTuple):
 
 
 @by_reference
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
+    """What a dispatch works on, and the order that it writes."""
+
     machines: Array
     heads: Array  # by job: its first lot's next operation, once its suppliers are done
     has_begun: Array  # by job
     order: Array
 
 
-class BatchDispatcher:
-    """Holds the `best` relaxed dispatch of these sizes so far. Used lots must come first in their job."""
-
-    def __init__(self, shop: Shop, sizes: Array, rng: np.random.Generator) -> None:
-        operations = shop.operations[:-1]
-        self._shop = with_options(shop, shop.operations["option"])
-        self._sizes = sizes
-        self._rng = rng
-        self._table = new_timetable(shop)
-        self._scratch = _Scratch(
-            machines=np.zeros(shop.machine_count, _MACHINE),
-            heads=np.zeros(len(shop.jobs), INDEX),
-            has_begun=np.zeros(len(shop.jobs), bool),
-            order=np.zeros(shop.operation_count, INDEX),
-        )
-        self._products = np.zeros(len(shop.stages), np.int64)  # by stage
-        self._products[operations["stage"]] = shop.jobs["root"][operations["job"]]
-        self._length = length = max(1.0, float((unit_rates(shop) * sizes[operations["lot"]]).sum()) / len(shop.stages))
-        self._weights = _Weights(later_work=0.005, feeding=0.25 * length, short_queue=2.5 * length, lead=5.0 * length)
-        self._bonus = np.zeros(len(shop.stages))
-        self._tries = 0
-        self.dispatches_a_stride = 600_000 / (len(shop.stages) * (len(shop.jobs) + 20) + 3000)
-        self.best = self._dispatch(self._weights, self._bonus)
-
-    def pad(self, padding: Array) -> None:
-        """Let each machine's work take longer by that share, and dispatch again."""
-        self._scratch.machines["padding"] = padding
-        self.best = self._dispatch(self._weights, self._bonus)
-
-    def try_other_weights(self) -> None:
-        """Dispatch with a random change to the weights or to a bonus, and keep that if it is no longer."""
-        rng, weights, bonus = self._rng, self._weights, self._bonus
-        self._tries += 1
-        if self._tries < _WEIGHT_TRIES or rng.random() < _LATER_WEIGHT_SHARE:
-            factors = portable_power(np.e, _WEIGHT_STEP * rng.random() * rng.normal(size=len(weights)))
-            weights = _Weights._make((factors * weights).tolist())
-        else:
-            stage = rng.integers(len(bonus))
-            is_changed = (
-                self._products == self._products[stage] if rng.random() < 0.5 else np.arange(len(bonus)) == stage
-            )
-            bonus = bonus + is_changed * self._length * rng.normal() * 2 ** rng.uniform(-5, 1)
-        found = self._dispatch(weights, bonus)
-        if found.makespan <= self.best.makespan:
-            self.best = found
-            self._weights = weights
-            self._bonus = bonus
-
-    def _dispatch(self, weights: _Weights, bonus: Array) -> Solution:
-        table = self._table
-        count = _dispatch(self._shop, self._sizes, bonus, weights, self._scratch, table)
-        order = self._scratch.order[:count].copy()
-        return Solution(
-            order=order,
-            sizes=self._sizes,
-            choice=self._shop.operations["option"].copy(),
-            start=table.start.copy(),
-            end=table.end.copy(),
-            setup=table.setup.copy(),
-            makespan=int(table.end[order].max()),
-            value=0,
-            excess=RELAXED,
-            terms=(0, 0, 0, 0, 0, 0),
-        )
-
-
-def warm_up_batches() -> None:
-    """Compile the kernel."""
-    shop = build_shop(ticks_of(TINY))
-    BatchDispatcher(shop, np.ones(len(shop.lots), np.int64), np.random.default_rng(0))
+def new_scratch(shop: Shop) -> Scratch:
+    """Return the arrays of a dispatch, without padding."""
+    return Scratch(
+        machines=np.zeros(shop.machine_count, _MACHINE),
+        heads=np.zeros(len(shop.jobs), INDEX),
+        has_begun=np.zeros(len(shop.jobs), bool),
+        order=np.zeros(shop.operation_count, INDEX),
+    )
 
 
 @kernel
-def _dispatch(shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch: _Scratch, table: Timetable) -> int:
-    """Place every batch, and return how many operations that are."""
+def dispatch_batches(
+    shop: Shop, sizes: Array, bonus: Array, weights: Weights, scratch: Scratch, table: Timetable
+) -> int:
+    """Place every batch, and return the number of their operations."""
     machines, heads = scratch.machines, scratch.heads
     clear_timetable(shop, table)
     for machine in machines:
@@ -171,7 +104,7 @@ def _dispatch(shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch
 
 @inline
 def _best_batch(
-    shop: Shop, sizes: Array, bonus: Array, weights: _Weights, scratch: _Scratch, table: Timetable
+    shop: Shop, sizes: Array, bonus: Array, weights: Weights, scratch: Scratch, table: Timetable
 ) -> tuple[int, int]:
     """Return the job and the option of the best batch for the machine that can begin one first."""
     machine = _first_free_machine(shop, scratch.heads, sizes, table)
@@ -195,7 +128,7 @@ def _best_batch(
 
 
 @inline
-def _begin_if_supplied(shop: Shop, scratch: _Scratch, job: int, table: Timetable) -> None:
+def _begin_if_supplied(shop: Shop, scratch: Scratch, job: int, table: Timetable) -> None:
     if not scratch.has_begun[job] and has_material_for(shop, table.stock, job, shop.jobs[job].demand):
         scratch.has_begun[job] = True
         scratch.heads[job] = shop.lots[shop.jobs[job].first_lot].first_operation
@@ -241,7 +174,7 @@ def _first_free_machine(shop: Shop, heads: Array, sizes: Array, table: Timetable
 
 
 @inline
-def _weigh_machines(shop: Shop, machines: Array, weights: _Weights, table: Timetable) -> None:
+def _weigh_machines(shop: Shop, machines: Array, weights: Weights, table: Timetable) -> None:
     latest_end = 0.0
     for number in range(shop.machine_count):
         latest_end = max(latest_end, table.end[table.last[number]] + machines[number].work_left)
@@ -286,7 +219,7 @@ def _lost_time(shop: Shop, machines: Array, head: int, option: int, sizes: Array
 
 
 @inline
-def _credit(shop: Shop, machines: Array, weights: _Weights, head: int) -> float:
+def _credit(shop: Shop, machines: Array, weights: Weights, head: int) -> float:
     """Return what a batch is credited with for its job's later steps. Feeding counts half as much at each."""
     credit = 0.0
     feeding = weights.feeding

@@ -1,0 +1,1 @@
+"""Dispatching whole batches, and a search over the weights of that rule."""
