@@ -24,7 +24,7 @@ consistent_share: 0.85  # of the budget for variable lots, in which they keep th
 
 coarse_heat: 0.7  # of the rough-cut plan; more loses the order of due dates that it begins with
 
-tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes. A third of it under changeovers
+tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes
 tabu_tenure: 4  # the least; longer ones lose the good region
 
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first

@@ -47,7 +47,6 @@ _PACKING_SPREAD = 1.35
 _JUSTIFYING_SPREAD = 1.5
 
 _RECUT_SHARE = 0.85  # of the children with variable lots: their order is good, so only sizes are sought, and cold
-_CHANGEOVERS_DIVIDE_TABU_BY = 3  # since its moves break up batches
 _ADDED_WORK_PENALTY = 0.4  # in tabu search, within the next factor
 _ADDED_WORK_SPREAD = 3.9
 _ANNEALED_SHARE = 0.5  # under windows, of the children with up to ...
@@ -134,7 +133,7 @@ def _tabu_and_resize(child: Child) -> list[Stage]:
     if not settings.tabu:
         tabu_share = 0.0
     elif (has_more_to_decide or child.size <= FEW_OPERATIONS) and settings.annealing and not child.keeps_sizes:
-        tabu_share = settings.tabu_share / (_CHANGEOVERS_DIVIDE_TABU_BY if shop.has_changeovers else 1)
+        tabu_share = settings.tabu_share
     return [child.tabu(tabu_share), child.annealing(1 - tabu_share, settings.anneal_heat, _BESIDE_ORDERING)]
 
 
