@@ -44,7 +44,7 @@ class LoopSettings:
     kept_share: float = 0.5  # of the population when it is diversified; 0 is a restart
     generations: int | None = None  # None runs until the budget is spent, or for 150 without one
     interval: int = 0  # between two calls of `after_interval`; 0 is after every step
-    newcomer_share: float = 0.0  # of the steps: those whose children are initialised, and not bred
+    newcomer_share: float = 0.0  # of the steps: those whose children are initialised and mutated, without parents
     fills_population: bool = True
     improved_elite: int = 0  # the best members, which are improved after each interval whatever the rate
     islands: int = 1  # equal parts of the population, each of which selects and replaces by itself
@@ -141,10 +141,9 @@ class Evolution:
     def _breed(self, count: int) -> None:
         share = self.settings.newcomer_share
         is_bred = not share or self.pool.rng.random() >= share
-        children = self._offspring(count) if is_bred else self._newcomers(count)
-        islands = self.settings.islands
-        parts = zip(np.array_split(self.population, islands), children.reshape(islands, -1), strict=True)
-        self.population = np.concatenate([self._replacement.apply(members, young) for members, young in parts])
+        children = self._offspring(count) if is_bred else self._newcomers(count, are_children=True)
+        islands = zip(self.by_island(self.population), self.by_island(children), strict=True)
+        self.population = np.concatenate([self._replacement.apply(members, young) for members, young in islands])
         self._children += count
         self._children_in_interval += count
         generations = self._children_in_interval / self.settings.population_size
@@ -152,23 +151,25 @@ class Evolution:
             self._children_in_interval = 0
             self.after_interval(generations)
 
-    def _newcomers(self, count: int) -> Rows:
+    def _newcomers(self, count: int, are_children: bool = False) -> Rows:
         rows = self.pool.free_rows(count, self.population)
         for batch in self.pool.batches(count):
             self.pool.randomise(rows[batch])
             self.toolbox.initialise(rows[batch])
-            self.pool.evaluate(rows[batch])
-            self.toolbox.improve(rows[batch], self.pool.genes.scores[rows[batch]])
+            if are_children:
+                self.toolbox.mutate(rows[batch])
+                self._count_as_bred(rows[batch])
+            self._evaluate_and_improve(rows[batch])
         return rows
 
     def _offspring(self, count: int) -> Rows:
         """Return so many evaluated children. An odd last child's sibling is dropped after the crossover."""
-        pool, islands = self.pool, self.settings.islands
+        pool = self.pool
         selection = self._draw("selection")
-        children_each = count // islands
+        children_each = count // self.settings.islands
         parents_each = children_each + children_each % 2
         parents = np.concatenate(
-            [selection.apply(members, parents_each) for members in np.array_split(self.population, islands)]
+            [selection.apply(members, parents_each) for members in self.by_island(self.population)]
         )
         rows = pool.free_rows(len(parents), self.population)
         is_kept = np.arange(len(rows)) % parents_each < children_each
@@ -181,14 +182,24 @@ class Evolution:
             self._batches += 1
             self.toolbox.mate(mates, scores)
             self.toolbox.mutate(children, None if scores is None else scores[is_kept[batch]])
-            evaluations_before = pool.run.evaluations
-            try:
-                pool.evaluate(children)
-            finally:
-                evaluated = min(len(children), pool.run.evaluations - evaluations_before)
-                self.statistics.generations += evaluated / self.settings.population_size
-            self.toolbox.improve(children, pool.genes.scores[children])
+            self._count_as_bred(children)
+            self._evaluate_and_improve(children)
         return rows[is_kept]
+
+    def _count_as_bred(self, children: Rows) -> None:
+        """Add to the run's generations as many children as the budget lets it evaluate."""
+        run = self.pool.run
+        run.stop_if_done()
+        self.statistics.generations += min(len(children), run.meter.evaluations_left) / self.settings.population_size
+
+    def _evaluate_and_improve(self, rows: Rows) -> None:
+        self.pool.evaluate(rows)
+        self.toolbox.improve(rows, self.pool.genes.scores[rows])
+
+    def by_island(self, rows: Rows) -> list[Rows]:
+        """Cut members or children into equal parts, one for each island."""
+        count = self.settings.islands
+        return [rows[len(rows) * island // count : len(rows) * (island + 1) // count] for island in range(count)]
 
     def _draw(self, slot: str) -> Operator:
         (operators,) = self._operators[slot]

@@ -196,7 +196,7 @@ class Pool:
     def offer(self, rows: Rows) -> None:
         """Give the run what it gains from rows that have been scored."""
         run = self.run
-        scores = self.genes.scores[rows]
+        scores = self.genes.scores.take(rows, axis=0)
         best = np.lexsort((scores[:, 1], scores[:, 0]))[0]
         excess, value = scores[best, :2].tolist()
         if isinstance(run, FrontRun) and not excess:
@@ -219,11 +219,12 @@ class Pool:
 
     def criteria(self, rows: Rows) -> Array:
         """Return a row for each, such that the better one's comes first in lexicographic order."""
-        return criteria_of(self.genes.scores[rows])
+        return criteria_of(self.genes.scores.take(rows, axis=0))
 
     def best(self, rows: Rows, count: int) -> Rows:
         """Return so many rows, from the best on. Of equals, the earlier comes first."""
-        return rows[np.lexsort(self.criteria(rows).T[::-1])[:count]]
+        order = np.lexsort(self.criteria(rows).T[::-1])
+        return rows[order[:count]]
 
     def mean(self, rows: Rows) -> float | None:
         """Return the mean objective of the valid ones, in ticks. A front has none."""

@@ -11,6 +11,8 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.evolution.catalogue import Operator
 from lsjsp.solvers.evolution.pool import Pool, Rows
 
+_PAIR = np.array([0, 1])
+
 
 @dataclass
 class Statistics:
@@ -24,7 +26,7 @@ class Statistics:
     def so_far(self) -> dict[str, float]:
         """Return the metrics that get a curve."""
         rates = {f"{name}/improved_percent": 100 * self.improved[name] / count for name, count in self.measured.items()}
-        return {GENERATIONS: self.generations} | rates
+        return {GENERATIONS: round(self.generations, 9)} | rates
 
     def totals(self) -> dict[str, float]:
         """Return those, each operator's children, and each slot's rate, by which runs with other operators compare."""
@@ -51,10 +53,10 @@ class Variation:
         if not (self.groups and self.rate):
             return
         rng = self.pool.rng
-        places: Array = np.arange(len(children))
         if self.slot == "crossover":  # neighbours are mates
-            places = places.reshape(-1, 2)
-        chosen = places[rng.random(len(places)) < self.rate]
+            chosen = 2 * (rng.random(len(children) // 2) < self.rate).nonzero()[0][:, None] + _PAIR
+        else:
+            chosen = (rng.random(len(children)) < self.rate).nonzero()[0]
         for group in self.groups:
             drawn = (rng.random(len(chosen)) * len(group)).astype(int) if len(group) > 1 else None
             for number, operator in enumerate(group):

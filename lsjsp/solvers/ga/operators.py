@@ -78,7 +78,9 @@ def by_times(pool: Pool, pairs: Rows) -> None:
 def resplit(pool: Pool, rows: Rows) -> None:
     """Split one or two jobs afresh, move them in time, and send some of their steps to any machine."""
     for row in rows.tolist():
-        pool.store(row, mutate(pool.run.shop, pool.solution(row), pool.rng))
+        parent = pool.solution(row)
+        if not parent.is_relaxed:  # which would lose the times that packing needs
+            pool.store(row, mutate(pool.run.shop, parent, pool.rng))
 
 
 def warm_ups_of_local_search(ticks: Ticks | None) -> list[WarmUp]:

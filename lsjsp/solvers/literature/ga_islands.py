@@ -79,9 +79,7 @@ class _Islands(Evolution):
 
     def after_interval(self, generations: float) -> None:
         if self.settings.islands > 1 and len(self.population) == self.settings.population_size:
-            ranked = np.array(
-                [self.pool.best(island, len(island)) for island in np.split(self.population, self.settings.islands)]
-            )
+            ranked = np.array([self.pool.best(island, len(island)) for island in self.by_island(self.population)])
             ranked[:, -self._migrants :] = np.roll(ranked[:, : self._migrants], 1, axis=0)
             self.population = ranked.ravel()
         super().after_interval(generations)

@@ -39,45 +39,47 @@ class _RulePool(Pool):
         super().__init__(run, rows, seed)
         self.genes.evolving[[KEYS, SEQUENCE, MACHINES]] = True, False, False
         self._dispatcher = Dispatcher(run.shop)
-        self._plain = Pool(run, 1, self.rng)  # which decodes what the rule has made
+        self._plain = Pool(run, self.batch, self.rng)  # which decodes what the rules have made
 
     def solution(self, row: int) -> Solution:
         if row in self._solutions:
             return self._solutions[row]
-        self._dispatch(row)
+        self._dispatch(np.array([row]))
         return self._plain.solution(0)
+
+    def encode(self, solution: Solution, row: int) -> None:
+        """Keep the keys, since most solutions have none."""
 
     def _jobs_of_keys(self) -> Array:
         owners = super()._jobs_of_keys()[self.shop.jobs["first_lot"]]
         return np.concatenate([owners, owners, [-1]])
 
-    def encode(self, solution: Solution, row: int) -> None:
-        """Keep the keys, since most solutions have none."""
-
     def _score(self, rows: Rows) -> None:
-        for row in rows.tolist():
-            self._dispatch(row)
-            self.genes.scores[row] = self._plain.peek(np.arange(1))[0]
+        for batch in self.batches(len(rows)):
+            self._dispatch(rows[batch])
+            self.genes.scores[rows[batch]] = self._plain.peek(np.arange(len(rows[batch])))
 
-    def _dispatch(self, row: int) -> None:
-        """Write the lots and the order that a row's keys stand for into the plain pool."""
-        shop, jobs, plain = self.run.shop, self.run.shop.jobs, self._plain.genes
+    def _dispatch(self, rows: Rows) -> None:
+        """Write the lots and the orders that these rows' keys stand for into the first rows of the plain pool."""
+        shop, jobs, genes = self.run.shop, self.run.shop.jobs, self.genes
         choices = np.concatenate([jobs["lots"] - jobs["fewest"] + 1, np.full(len(jobs), _POLICIES), [len(self._rules)]])
-        chosen = np.minimum(self.genes.keys[row] * choices, choices - 1).astype(np.int64)
+        chosen = np.minimum(genes.keys[rows] * choices, choices - 1).astype(np.int64)
         job = shop.lots["job"]
         numbers = np.arange(len(job)) - jobs["first_lot"][job]
-        counts = jobs["fewest"][job] + chosen[job]
-        shares = np.choose(chosen[len(jobs) + job], [1, numbers + 1, counts - numbers]) * (numbers < counts)
+        counts = jobs["fewest"][job] + chosen[:, job]
+        shares = np.choose(chosen[:, len(jobs) + job], [1, numbers + 1, counts - numbers]) * (numbers < counts)
         sizes = _allowed_sizes(self._plain, keys_for(shop, shares))
-        sizes = sizes[np.argsort(2 * job + (sizes == 0), kind="stable")]  # the used lots first
+        used_first = np.argsort(2 * job + (sizes == 0), kind="stable")
+        sizes = np.take_along_axis(sizes, used_first, axis=1)
 
-        self._dispatcher.run(sizes, self._rules[chosen[-1]], 1.0, SETUP_COST)
-        unused = np.flatnonzero(sizes[shop.operations["lot"][:-1]] == 0)
-        plain.keys[0] = keys_for(shop, sizes)
-        plain.sequence[0] = self.genes.sequence[row] = np.append(self._dispatcher.order, unused)
-        plain.machines[0] = self.genes.machines[row] = (
-            self._dispatcher.shop.operations["option"][:-1] - self.first_option
-        )
+        genes.sequence[rows] = np.argsort(sizes[:, shop.operations["lot"][:-1]] == 0, kind="stable")  # the unused last
+        for row, lot_sizes, rule in zip(rows.tolist(), sizes, chosen[:, -1].tolist(), strict=True):
+            self._dispatcher.run(lot_sizes, self._rules[rule], 1.0, SETUP_COST)
+            genes.sequence[row, : len(self._dispatcher.order)] = self._dispatcher.order
+            genes.machines[row] = self._dispatcher.shop.operations["option"][:-1] - self.first_option
+        self._plain.genes.keys[: len(rows)] = keys_for(shop, sizes)
+        self._plain.genes.sequence[: len(rows)] = genes.sequence[rows]
+        self._plain.genes.machines[: len(rows)] = genes.machines[rows]
 
     @cached_property
     def _rules(self) -> Array:
@@ -96,14 +98,14 @@ class _RulePool(Pool):
 
 
 def _allowed_sizes(pool: Pool, keys: Array) -> Array:
-    sizes = np.empty((1, len(keys)), np.int64)
-    size_lots(pool.shop, keys[None], pool.scratch.wanted_sizes, sizes)
-    return np.asarray(sizes[0])
+    sizes = np.empty(keys.shape, np.int64)
+    size_lots(pool.shop, np.ascontiguousarray(keys), pool.scratch.wanted_sizes, sizes)
+    return sizes
 
 
 def _warm_up_sizes() -> None:
     pool, _ = tiny_pool()
-    _allowed_sizes(pool, pool.genes.keys[0])
+    _allowed_sizes(pool, pool.genes.keys)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,11 +27,9 @@ def test_a_wrapper_gets_the_curve_of_what_it_wraps(name, evaluations):
     case, budget = problem("medium", "shifts_seqdep" if name == "ga" else "seqdep"), Budget(evaluations=evaluations)
     direct = solve(case, name, budget, 3)
     wrapped = solve(case, outside(lambda case, *rest: solve(case, name, *rest)), budget, 3)
-    assert (wrapped.schedule, wrapped.evaluations, wrapped.metrics) == (
-        direct.schedule,
-        direct.evaluations,
-        direct.metrics,
-    )
+    assert (wrapped.schedule, wrapped.evaluations) == (direct.schedule, direct.evaluations)
+    assert wrapped.metrics.keys() == direct.metrics.keys()
+    assert all(wrapped.metrics[name] == value for name, value in direct.metrics.items() if "seconds" not in name)
     assert area(wrapped) == pytest.approx(area(direct), rel=0.002)
     assert len({point.best for point in wrapped.trace}) > 4
 

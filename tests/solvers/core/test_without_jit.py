@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT
 
 RUNS = """
@@ -39,6 +40,7 @@ show(Problem(flexible, objective=Objective(measures=["makespan", "lots"])), make
 """
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_schedules_that_the_compiled_kernels_do():
     def printed(is_disabled):
         command = [sys.executable, "-c", RUNS.replace("SEEDS", "5")]

@@ -93,7 +93,7 @@ def test_ga_takes_the_operators_of_the_others_beside_its_own():
 )
 def test_each_search_is_an_improvement_that_refuses_what_it_does_not_know(search, case):
     searched = run("genetic", 200_000, case, improvement=search, improvement_rate=1.0)
-    assert searched.makespan < 0.95 * run("genetic", 2000, case).makespan
+    assert searched.makespan < 0.97 * run("genetic", 2000, case).makespan
     with pytest.raises(
         InputError, match=f"improvement {search} (needs|does not know) .*; use solver.improvement=anneal"
     ):

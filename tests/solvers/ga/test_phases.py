@@ -13,7 +13,7 @@ from lsjsp.instances.factories import factory_instance
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.core.running.run import Run
 
-LARGE = Problem(lsjsp.balanced_instance(18), "shifts")
+LARGE = Problem(lsjsp.balanced_instance(18))
 NOTE = "the budget ended before any child was bred"
 
 
@@ -57,8 +57,8 @@ def test_a_front_and_a_replanning_are_other_lists():
 def test_the_note_comes_exactly_when_the_genetic_settings_change_nothing():
     def results(**search):
         extremes = ({"crossover_rate": 0.0, "mutation_rate": 0.0}, {"crossover_rate": 1.0, "mutation_rate": 1.0})
-        solvers = (make_solver("ga", population_size=2, search=search, **rates) for rates in extremes)
-        return [solve(LARGE, solver, Budget(evaluations=400_000, seconds=600)) for solver in solvers]
+        solvers = (make_solver("ga", population_size=3, search=search, **rates) for rates in extremes)
+        return [solve(LARGE, solver, Budget(evaluations=60_000)) for solver in solvers]
 
     never, always = results()
     assert never.schedule == always.schedule and never.metrics["generations"] == 0
@@ -74,7 +74,7 @@ def test_there_is_no_note_for_an_optimum_and_other_gas_have_it_too():
 
 
 def test_the_terminal_and_the_store_have_the_phases(space):
-    done = space.call("run instance=balanced instance.number=18 variant=shifts budget.evaluations=60000 pages=false")
+    done = space.call("run instance=balanced instance.number=18 budget.evaluations=60000 pages=false")
     assert "0 generations" in done.out and "descent" in done.out and NOTE in done.out
     metrics = space.runs()[0].data.metrics
     assert metrics["solver/generations"] == 0 and metrics["solver/phase/descent/gain_percent"] > 0
