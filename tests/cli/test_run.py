@@ -45,7 +45,15 @@ def test_a_run_writes_its_files_and_logs_them(space):
         assert best[-1][1] == makespan
     assert len(client.get_metric_history(run.info.run_id, "trace/mean_by_evaluations")) > 15
     stored = {artifact.path for artifact in client.list_artifacts(run.info.run_id)}
-    assert stored == {"result.json", "instance.json", "schedule.csv", "convergence.csv", "gantt.html", "schedule.xlsx"}
+    assert stored == {
+        "result.json",
+        "instance.json",
+        "schedule.csv",
+        "convergence.csv",
+        "gantt.html",
+        "schedule.xlsx",
+        "metrics.csv",
+    }
 
     assert f"makespan {makespan}" in space.call("check out/schedule.csv variant=shifts_seqdep").out
     assert "setup: job J" in space.call("check out/schedule.csv variant=shifts", 1).out

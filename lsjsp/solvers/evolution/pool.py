@@ -38,7 +38,7 @@ def admit_population(ticks: Ticks, size: int) -> None:
     if ticks.front and size > _MOST_RANKED:
         raise InputError(f"ranking a front takes too long beyond a population_size of {_MOST_RANKED:,}; lower it")
     bytes_each = sum(route.lots * (8 + 2 * GENE().nbytes * len(route.steps)) for route in ticks.routes)
-    most = _MOST_BYTES // (2 * bytes_each)
+    most = _MOST_BYTES // max(1, 2 * bytes_each)  # a replanned shop may have no work left
     if size > most:
         raise InputError(
             f"a population of {size:,} on this shop needs over 8 GB; set population_size to {most:,} or less"

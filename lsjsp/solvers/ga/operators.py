@@ -34,8 +34,8 @@ def default_searcher(pool: Pool) -> LocalSearch | FrontSearch:
 def restart(pool: Pool, rows: Rows) -> None:
     """Dispatch about as many lots as the best has, by a random rule. A large packed shop gets relaxed starts."""
     run, shop = pool.run, pool.run.shop
-    searcher = pool.memories.get(default_searcher)
-    if isinstance(searcher, LocalSearch) and searcher.uses_relaxed_starts:
+    searcher = pool.memories.get(restart)  # `ga` leaves its local search here if that packs every newcomer
+    if searcher:
         starts = searcher.workers.each(lambda _, rng: searcher.relaxed_start(rng), rows.tolist(), pool.rng)
         for row, start in zip(rows.tolist(), starts, strict=False):
             pool.store(row, start)

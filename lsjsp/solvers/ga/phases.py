@@ -18,7 +18,13 @@ from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.features import Measure, Rule, measures_of, rules_of
+from lsjsp.solvers.core.shop.features import (
+    JOB_MEASURES,
+    Measure,
+    Rule,
+    measures_of,
+    rules_of,
+)
 from lsjsp.solvers.evolution.algorithm import GeneticAlgorithm
 from lsjsp.solvers.evolution.loop import Evolution, LoopSettings
 from lsjsp.solvers.evolution.variation import Statistics
@@ -28,7 +34,7 @@ from lsjsp.solvers.ga.driver import Phase, Phases, run_phases
 from lsjsp.solvers.ga.fronts import NEWCOMER_SHARE, FrontSearch, find_extremes
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.opening import dispatch_batches, has_lots_to_spare, profits_from_batches, rank_jobs, split_lots
-from lsjsp.solvers.ga.operators import default_searcher, warm_ups_of_local_search
+from lsjsp.solvers.ga.operators import default_searcher, restart, warm_ups_of_local_search
 from lsjsp.solvers.ga.replanning import Replanning
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import TINY, tininess
@@ -37,6 +43,7 @@ from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, 
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.priorities.search import PrioritySearch
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 
 
@@ -94,7 +101,7 @@ class Course:
             yield Phase("rough_cut", planning.race)
             yield Phase("packing", planning.pack)
             yield Phase("annealing", planning.anneal)
-        elif settings.priorities and run.shop.prices.by_job:
+        elif settings.priorities and run.shop.prices.by_job and PrioritySearch.support.covers(run.ticks):
             yield Phase("priorities", lambda: rank_jobs(local_search, rng))
         else:
             if settings.batching and profits_from_batches(run.ticks):
@@ -102,54 +109,60 @@ class Course:
             if settings.splitting and has_lots_to_spare(run.shop):
                 yield Phase("splitting", lambda: split_lots(local_search, rng))
 
-        loop_settings = self.algorithm.loop_settings(run.ticks)
-        if not self._improves_by_local_search:
-            yield Phase("evolution", self._evolution(loop_settings, None, lambda: False))
+        if "local_search" not in self._improvements:
+            yield self._evolution(self.algorithm.loop_settings(run.ticks), {}, is_over=lambda: False)
             return
-        pace, descent = local_search.pace, Descent(local_search, rng)
+        pace = local_search.pace
+        descent = Descent(local_search, rng)
+        if settings.descent and begins_consistent and pace.size > TINY:  # fresh variable lots could not catch up
+            yield Phase("descent", descent.to_the_end)
+            return
         if settings.descent:
-            if begins_consistent and pace.size > TINY:  # fresh variable lots could not catch up with these
-                yield Phase("descent", descent.to_the_end)
-                return
             yield Phase("descent", descent.while_it_gains)
-        if local_search.uses_relaxed_starts:
-            loop_settings = replace(loop_settings, newcomer_share=settings.sketch_share)
-        yield Phase(
-            "evolution", self._evolution(loop_settings, local_search, lambda: pace.is_last_round or pace.is_exhausted)
-        )
+        yield self._evolution_between_descents(local_search)
         yield Phase("last_descent", descent.to_the_end)
 
     def _front(self, run: FrontRun) -> Phases:
         may_overlap = not any(choice.user_function for choice in self.algorithm.choices())
         yield Phase("extremes", lambda: find_extremes(run, self.settings, self.workers, self._search_in, may_overlap))
+        yield self._evolution_of_front(run)
 
-        # A large shop's child has too little time to recover from a crossover or a mutation.
-        usual = self.algorithm.loop_settings(run.ticks)
-        rate_factor = tininess(run.shop.operation_count) if self._improves_by_local_search else 1.0
+    def _evolution_between_descents(self, local_search: LocalSearch) -> Phase:
+        loop_settings = self.algorithm.loop_settings(self.run.ticks)
+        memories: dict[object, object] = {default_searcher: local_search}
+        is_always_searched = self._improvements == {"local_search"} and loop_settings.improvement_rate == 1
+        if local_search.uses_relaxed_starts and is_always_searched:  # only packing makes a schedule of such a start
+            loop_settings = replace(loop_settings, newcomer_share=self.settings.sketch_share)
+            memories[restart] = local_search
+        pace = local_search.pace
+        return self._evolution(loop_settings, memories, is_over=lambda: pace.is_last_round or pace.is_exhausted)
+
+    def _evolution_of_front(self, run: FrontRun) -> Phase:
+        loop_settings = self.algorithm.loop_settings(run.ticks)
+        if "local_search" not in self._improvements:
+            return self._evolution(loop_settings, {}, is_over=lambda: False)
+        rate_factor = tininess(run.shop.operation_count)  # a large shop's child has too little time to recover
         loop_settings = replace(
-            usual,
-            crossover_rate=rate_factor * usual.crossover_rate,
-            mutation_rate=rate_factor * usual.mutation_rate,
+            loop_settings,
+            crossover_rate=rate_factor * loop_settings.crossover_rate,
+            mutation_rate=rate_factor * loop_settings.mutation_rate,
             diversification_threshold=math.inf,
             newcomer_share=NEWCOMER_SHARE.of(run.shop),
             fills_population=False,
         )
-        front_search = FrontSearch(run, self.settings, self.workers)
-        yield Phase("evolution", self._evolution(loop_settings, front_search, lambda: front_search.is_exhausted))
+        search = FrontSearch(run, self.settings, self.workers)
+        return self._evolution(loop_settings, {default_searcher: search}, is_over=lambda: search.is_exhausted)
 
-    def _evolution(
-        self, loop_settings: LoopSettings, searcher: LocalSearch | FrontSearch | None, is_over: Callable[[], bool]
-    ) -> Callable[[], bool]:
-        """Return a step of the GA's loop, whose first members are the best solution or the points of the front."""
+    def _evolution(self, settings: LoopSettings, memories: dict[object, object], is_over: Callable[[], bool]) -> Phase:
+        """Return the GA's loop as a phase. Its first members are the best solution, or points of the front."""
         run = self.run
-        pool = self.algorithm.new_pool(run, self._rng)
-        if searcher:
-            pool.memories[default_searcher] = searcher
-        evolution = Evolution(pool, self.algorithm.operators_on(pool), loop_settings, self.statistics)
         assert run.best
+        pool = self.algorithm.new_pool(run, self._rng)
+        pool.memories |= memories
+        evolution = Evolution(pool, self.algorithm.operators_on(pool), settings, self.statistics)
         points = list(run.archive.members.values()) if isinstance(run, FrontRun) else []
         evolution.begin_with(points or [run.best])
-        return lambda: not (run.done or is_over()) and evolution.step()
+        return Phase("evolution", lambda: not (run.done or is_over()) and evolution.step())
 
     def _search_in(self, part: Run) -> None:
         """Search in a run that is a part of this one."""
@@ -161,8 +174,8 @@ class Course:
         return np.random.default_rng(self.seed)
 
     @property
-    def _improves_by_local_search(self) -> bool:
-        return any(choice.name == "local_search" for choice in self.algorithm.choices())
+    def _improvements(self) -> set[str]:
+        return {choice.name for group in self.algorithm.groups("improvement") for choice in group}
 
 
 def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[WarmUp]:
@@ -170,7 +183,7 @@ def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[Wa
     warm_ups: list[WarmUp] = [warm_up_dispatch]
     if ticks is None or (Measure.MAKESPAN in measures_of(ticks) and Rule.WINDOWS in rules_of(ticks)):
         warm_ups.append(warm_up_patterns)
-    if ticks is None or measures_of(ticks) & (Measure.TARDINESS | Measure.FLOW_TIME):
+    if ticks is None or measures_of(ticks) & JOB_MEASURES:
         warm_ups.append(warm_up_capacity)
     problems = [ticks, with_consistent_lots(ticks)] if ticks and ticks.whole_routes else [ticks]
     for problem in problems:

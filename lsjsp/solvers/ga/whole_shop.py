@@ -14,7 +14,14 @@ from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, mean_length
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import LARGE_SHOP
-from lsjsp.solvers.core.shop.features import Measure, Rule, measures_of, operation_count_of, rules_of
+from lsjsp.solvers.core.shop.features import (
+    JOB_MEASURES,
+    Measure,
+    Rule,
+    measures_of,
+    operation_count_of,
+    rules_of,
+)
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import LIGHT_BIAS
 from lsjsp.solvers.ga.workers import Workers
@@ -62,7 +69,7 @@ _LAST_TEMPERATURE = 0.01
 def may_plan_whole_shop(ticks: Ticks, settings: SearchSettings) -> bool:
     """Return whether these phases are for this kind of problem, or for one measure of its front."""
     measures = measures_of(ticks)
-    if measures & (Measure.TARDINESS | Measure.FLOW_TIME):
+    if measures & JOB_MEASURES:
         is_wanted = settings.priorities
     else:
         is_for_makespan = measures == Measure.MAKESPAN or "makespan" in ticks.front

@@ -15,7 +15,20 @@ from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.building import build_shop
-from lsjsp.solvers.core.shop.features import NO_RULES, Measure, Rule, in_words, measures_of, rules_of
+from lsjsp.solvers.core.shop.features import (
+    CLOSING_RULES,
+    JOB_MEASURES,
+    LOT_RULES,
+    NO_RULES,
+    ROUTE_RULES,
+    SETUP_RULES,
+    WORK_MEASURES,
+    Measure,
+    Rule,
+    in_words,
+    measures_of,
+    rules_of,
+)
 
 _Parameters = TypeVar("_Parameters", bound=Any)
 
@@ -48,6 +61,24 @@ class Support:
         if self.never_together and self.never_together in rules:
             return f"does not know {in_words(self.never_together)} together"
         return ""
+
+
+DECODER_SUPPORT = Support(
+    rules=(
+        LOT_RULES
+        | ROUTE_RULES
+        | SETUP_RULES
+        | CLOSING_RULES
+        | Rule.VARIABLE_LOTS
+        | Rule.NO_INTERMINGLING
+        | Rule.NO_IDLING
+        | Rule.LINKS_BETWEEN_JOBS
+        | Rule.RESOURCES
+        | Rule.WORK_UNDER_WAY
+    ),
+    measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
+)
+"""The decoder obeys and prices these, and so does a search that decodes all it tries."""
 
 
 class Search(ABC):

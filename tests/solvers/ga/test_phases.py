@@ -5,6 +5,7 @@ from math import prod
 
 import numpy as np
 import pytest
+import yaml
 from helpers import problem
 
 import lsjsp
@@ -54,17 +55,17 @@ def test_a_front_and_a_replanning_are_other_lists():
     assert phases(result) == ["annealing"] and not result.message
 
 
-def test_the_note_comes_exactly_when_the_genetic_settings_change_nothing():
+def test_the_note_comes_exactly_when_the_genetic_settings_change_nothing_and_its_fix_works():
     def results(**search):
-        extremes = ({"crossover_rate": 0.0, "mutation_rate": 0.0}, {"crossover_rate": 1.0, "mutation_rate": 1.0})
-        solvers = (make_solver("ga", population_size=3, search=search, **rates) for rates in extremes)
-        return [solve(LARGE, solver, Budget(evaluations=60_000)) for solver in solvers]
+        case = Problem(factory_instance(2, 24), "shifts", objective="tardiness")
+        solvers = (make_solver("ga", search=search, crossover_rate=rate, mutation_rate=rate) for rate in (0.0, 1.0))
+        return [solve(case, solver, Budget(evaluations=600_000)) for solver in solvers]
 
     never, always = results()
     assert never.schedule == always.schedule and never.metrics["generations"] == 0
-    assert NOTE in never.message and "solver.search.descent=false" in never.message
-    never, always = results(descent=False)
-    assert never.schedule != always.schedule and never.metrics["generations"] > 1 and not never.message
+    assert NOTE in never.message and "solver.search.coarse_share=0 solver.search.descent=false" in never.message
+    never, always = results(coarse_share=0, descent=False)
+    assert never.schedule != always.schedule and never.metrics["generations"] > 0 and not never.message
 
 
 def test_there_is_no_note_for_an_optimum_and_other_gas_have_it_too():
@@ -74,7 +75,22 @@ def test_there_is_no_note_for_an_optimum_and_other_gas_have_it_too():
 
 
 def test_the_terminal_and_the_store_have_the_phases(space):
-    done = space.call("run instance=balanced instance.number=18 budget.evaluations=60000 pages=false")
+    done = space.call("run instance=balanced instance.number=18 budget.evaluations=3000 pages=false")
     assert "0 generations" in done.out and "descent" in done.out and NOTE in done.out
     metrics = space.runs()[0].data.metrics
     assert metrics["solver/generations"] == 0 and metrics["solver/phase/descent/gain_percent"] > 0
+
+
+def test_a_study_says_in_how_many_runs_nothing_was_bred(space):
+    study = {
+        "solver": "ga",
+        "space": {"mutation_rate": {"low": 0.0, "high": 1.0}},
+        "train": ["instance=balanced instance.number=17"],
+        "test": ["instance=balanced instance.number=18"],
+    }
+    limits = {"evaluations": 3000, "seeds": 1, "test_seeds": 1, "trials": 2, "proof_seconds": 0, "workers": 1}
+    space.write("experiments/short.yaml", yaml.safe_dump(study | limits))
+    assert (
+        "In 2 of the trials' 2 runs the budget ended before any child was bred"
+        in space.call("tune experiment=short").out
+    )

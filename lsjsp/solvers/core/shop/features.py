@@ -42,7 +42,14 @@ class Measure(Flag):
     WEIGHTS = auto()
 
 
+# Searches list what they support by these groups, so a new rule is never added to one. It is listed by itself.
 NO_RULES = Rule(0)
+LOT_RULES = Rule.SIZE_LIMITS | Rule.EQUAL_LOTS | Rule.FIXED_LOT_COUNTS | Rule.OVERTAKING
+ROUTE_RULES = Rule.RELEASES_AND_TRANSFERS | Rule.ALTERNATIVE_MACHINES | Rule.CYCLES
+SETUP_RULES = Rule.CHANGEOVERS | Rule.SETUP_FAMILIES | Rule.CONFIGURATIONS | Rule.DETACHED_SETUPS
+CLOSING_RULES = Rule.WINDOWS | Rule.CALENDARS
+JOB_MEASURES = Measure.TARDINESS | Measure.FLOW_TIME
+WORK_MEASURES = Measure.SETUP_TIME | Measure.LOTS | Measure.ENERGY
 
 
 def in_words(flags: Rule | Measure) -> str:

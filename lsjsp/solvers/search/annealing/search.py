@@ -7,13 +7,12 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
-from lsjsp.solvers.core.shop.features import Measure, Rule
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
 from lsjsp.solvers.search.annealing.draft import new_draft
 from lsjsp.solvers.search.annealing.loop import anneal
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.walk import new_walk
-from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
+from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, tiny_start, with_declared_types
 from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, new_charges
 
 
@@ -25,38 +24,7 @@ class Annealer(Search):
     is that of the least objective and charges together.
     """
 
-    support = Support(
-        rules=(
-            Rule.WINDOWS
-            | Rule.CALENDARS
-            | Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.CHANGEOVERS
-            | Rule.SETUP_FAMILIES
-            | Rule.CONFIGURATIONS
-            | Rule.DETACHED_SETUPS
-            | Rule.VARIABLE_LOTS
-            | Rule.NO_INTERMINGLING
-            | Rule.NO_IDLING
-            | Rule.LINKS_BETWEEN_JOBS
-            | Rule.RESOURCES
-            | Rule.WORK_UNDER_WAY
-        ),
-        measures=(
-            Measure.MAKESPAN
-            | Measure.TARDINESS
-            | Measure.FLOW_TIME
-            | Measure.SETUP_TIME
-            | Measure.LOTS
-            | Measure.ENERGY
-            | Measure.WEIGHTS
-        ),
-    )
+    support = DECODER_SUPPORT
 
     def __init__(
         self,

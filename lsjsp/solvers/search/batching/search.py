@@ -7,8 +7,7 @@ from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import RELAXED, Solution, decode
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, unit_rates, with_options
-from lsjsp.solvers.core.shop.features import Measure, Rule
-from lsjsp.solvers.search.base import Search, Support, tiny_start
+from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, tiny_start
 from lsjsp.solvers.search.batching.dispatching import Weights, dispatch_batches, new_scratch
 from lsjsp.solvers.search.batching.parameters import BatchingParameters
 
@@ -20,38 +19,7 @@ class BatchSearch(Search):
     start for packing, and no schedule.
     """
 
-    support = Support(
-        rules=(
-            Rule.WINDOWS
-            | Rule.CALENDARS
-            | Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.CHANGEOVERS
-            | Rule.SETUP_FAMILIES
-            | Rule.CONFIGURATIONS
-            | Rule.DETACHED_SETUPS
-            | Rule.VARIABLE_LOTS
-            | Rule.NO_INTERMINGLING
-            | Rule.NO_IDLING
-            | Rule.LINKS_BETWEEN_JOBS
-            | Rule.RESOURCES
-            | Rule.WORK_UNDER_WAY
-        ),
-        measures=(
-            Measure.MAKESPAN
-            | Measure.TARDINESS
-            | Measure.FLOW_TIME
-            | Measure.SETUP_TIME
-            | Measure.LOTS
-            | Measure.ENERGY
-            | Measure.WEIGHTS
-        ),
-    )
+    support = DECODER_SUPPORT
 
     def __init__(
         self, shop: Shop, sizes: Array, rng: np.random.Generator, parameters: BatchingParameters, relaxed: bool = False

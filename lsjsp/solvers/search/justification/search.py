@@ -12,7 +12,12 @@ from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.core.compiled.rng import metropolis_accepts
 from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
-from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.core.shop.features import (
+    LOT_RULES,
+    ROUTE_RULES,
+    Measure,
+    Rule,
+)
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.justification.moves import find_touched_slots, price_stretch, propose_move
 from lsjsp.solvers.search.justification.parameters import JustificationParameters
@@ -30,20 +35,7 @@ from lsjsp.solvers.search.justification.sweep import (
 class Justifier(Search):
     """This search changes only the order of a solution's operations. Each proposed move is an evaluation."""
 
-    support = Support(
-        rules=(
-            Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.RESOURCES
-        ),
-        measures=Measure.MAKESPAN,
-        needs=Rule.RESOURCES,
-    )
+    support = Support(rules=LOT_RULES | ROUTE_RULES | Rule.RESOURCES, measures=Measure.MAKESPAN, needs=Rule.RESOURCES)
 
     def __init__(self, shop: Shop, start: Solution, rng: Array, parameters: JustificationParameters) -> None:
         self._parameters = parameters = with_declared_types(parameters)

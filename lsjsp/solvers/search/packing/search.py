@@ -18,7 +18,16 @@ from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length, operation_lengths
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
-from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.core.shop.features import (
+    CLOSING_RULES,
+    JOB_MEASURES,
+    LOT_RULES,
+    ROUTE_RULES,
+    SETUP_RULES,
+    WORK_MEASURES,
+    Measure,
+    Rule,
+)
 from lsjsp.solvers.core.shop.loads import bottleneck_weights
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, new_charges
@@ -35,21 +44,7 @@ _MOST_WINDOWS = 200_000  # over all machines
 _MOST_SHIFTS_AN_OPERATION = 2
 _MOST_WINDOWS_AN_OPERATION = 50
 _STRIDES_BETWEEN_DECODINGS = 64
-_RULES_OF_ALL_MOVES = (
-    Rule.WINDOWS
-    | Rule.CALENDARS
-    | Rule.RELEASES_AND_TRANSFERS
-    | Rule.ALTERNATIVE_MACHINES
-    | Rule.CYCLES
-    | Rule.CHANGEOVERS
-    | Rule.SETUP_FAMILIES
-    | Rule.CONFIGURATIONS
-    | Rule.DETACHED_SETUPS
-    | Rule.SIZE_LIMITS
-    | Rule.EQUAL_LOTS
-    | Rule.FIXED_LOT_COUNTS
-    | Rule.OVERTAKING
-)
+_RULES_OF_ALL_MOVES = LOT_RULES | ROUTE_RULES | SETUP_RULES | CLOSING_RULES
 
 
 class Packer(Search):
@@ -69,15 +64,7 @@ class Packer(Search):
     # Setups, lots and energy do not steer it, but they count when its schedules are decoded.
     whole_shop_support = Support(
         rules=_RULES_OF_ALL_MOVES | Rule.WORK_UNDER_WAY,
-        measures=(
-            Measure.MAKESPAN
-            | Measure.TARDINESS
-            | Measure.FLOW_TIME
-            | Measure.SETUP_TIME
-            | Measure.LOTS
-            | Measure.ENERGY
-            | Measure.WEIGHTS
-        ),
+        measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
     )
 
     def __init__(

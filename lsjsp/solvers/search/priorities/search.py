@@ -16,9 +16,8 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.features import Measure, Rule
 from lsjsp.solvers.core.shop.narrowing import lots_used
-from lsjsp.solvers.search.base import Search, Support, with_declared_types
+from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, with_declared_types
 from lsjsp.solvers.search.priorities.parameters import PriorityParameters
 
 _DEFAULTS = PriorityParameters()
@@ -37,38 +36,7 @@ class PrioritySearch(Search):
     A job's first `priority` is the number of mean lengths of an operation by which it may start later and still win.
     """
 
-    support = Support(
-        rules=(
-            Rule.WINDOWS
-            | Rule.CALENDARS
-            | Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.CHANGEOVERS
-            | Rule.SETUP_FAMILIES
-            | Rule.CONFIGURATIONS
-            | Rule.DETACHED_SETUPS
-            | Rule.VARIABLE_LOTS
-            | Rule.NO_INTERMINGLING
-            | Rule.NO_IDLING
-            | Rule.LINKS_BETWEEN_JOBS
-            | Rule.RESOURCES
-            | Rule.WORK_UNDER_WAY
-        ),
-        measures=(
-            Measure.MAKESPAN
-            | Measure.TARDINESS
-            | Measure.FLOW_TIME
-            | Measure.SETUP_TIME
-            | Measure.LOTS
-            | Measure.ENERGY
-            | Measure.WEIGHTS
-        ),
-    )
+    support = DECODER_SUPPORT
 
     def __init__(
         self,

@@ -14,7 +14,16 @@ from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.solution import RELAXED, Solution
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.core.shop.features import (
+    CLOSING_RULES,
+    JOB_MEASURES,
+    LOT_RULES,
+    ROUTE_RULES,
+    SETUP_RULES,
+    WORK_MEASURES,
+    Measure,
+    Rule,
+)
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.rough_cut.annealing import anneal_plan
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
@@ -28,31 +37,8 @@ class RoughCut(Search):
     """
 
     support = Support(
-        rules=(
-            Rule.WINDOWS
-            | Rule.CALENDARS
-            | Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.CHANGEOVERS
-            | Rule.SETUP_FAMILIES
-            | Rule.CONFIGURATIONS
-            | Rule.DETACHED_SETUPS
-            | Rule.WORK_UNDER_WAY
-        ),
-        measures=(
-            Measure.MAKESPAN
-            | Measure.TARDINESS
-            | Measure.FLOW_TIME
-            | Measure.SETUP_TIME
-            | Measure.LOTS
-            | Measure.ENERGY
-            | Measure.WEIGHTS
-        ),
+        rules=LOT_RULES | ROUTE_RULES | SETUP_RULES | CLOSING_RULES | Rule.WORK_UNDER_WAY,
+        measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
     )
     value = None
 

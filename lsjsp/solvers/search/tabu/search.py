@@ -11,7 +11,13 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.rng import random_below
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
-from lsjsp.solvers.core.shop.features import Measure, Rule
+from lsjsp.solvers.core.shop.features import (
+    LOT_RULES,
+    ROUTE_RULES,
+    SETUP_RULES,
+    Measure,
+    Rule,
+)
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.tabu.block_moves import choose_block_move, make_block_move
 from lsjsp.solvers.search.tabu.graph import Graph, new_graph
@@ -26,21 +32,7 @@ class TabuSearch(Search):
     """This search changes the sequences and the machines of a solution. Each estimated move is an evaluation."""
 
     support = Support(
-        rules=(
-            Rule.RELEASES_AND_TRANSFERS
-            | Rule.ALTERNATIVE_MACHINES
-            | Rule.CYCLES
-            | Rule.SIZE_LIMITS
-            | Rule.EQUAL_LOTS
-            | Rule.FIXED_LOT_COUNTS
-            | Rule.OVERTAKING
-            | Rule.CHANGEOVERS
-            | Rule.SETUP_FAMILIES
-            | Rule.CONFIGURATIONS
-            | Rule.DETACHED_SETUPS
-            | Rule.VARIABLE_LOTS
-            | Rule.LINKS_BETWEEN_JOBS
-        ),
+        rules=LOT_RULES | ROUTE_RULES | SETUP_RULES | Rule.VARIABLE_LOTS | Rule.LINKS_BETWEEN_JOBS,
         measures=Measure.MAKESPAN,
     )
 
