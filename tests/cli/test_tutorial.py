@@ -26,7 +26,7 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     with socket.create_server(("127.0.0.1", 0)) as taken:  # test_browsing.py follows the links
         assert "is taken" in space.call(f"{ui.removeprefix('lsjsp ')} port={taken.getsockname()[1]}", 2).err
     runs = [run for run in space.runs("slide") if run.data.params["solver.mutation"] == "mine.slide"]
-    assert [run.data.params["solver.operators.mine.slide.reach"] for run in runs] == ["0.5"] * 6
+    assert [run.data.params["solver.operators.mine.slide.reach"] for run in runs] == ["0.5"] * 12
     for curve in ("mean", "best", "solver/diversity", "solver/mutation/mine.slide/improved_percent"):
         assert len(space.client().get_metric_history(runs[0].info.run_id, f"trace/{curve}_by_evaluations")) > 5
 
