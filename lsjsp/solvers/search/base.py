@@ -43,7 +43,7 @@ class Support:
     rules: Rule
     measures: Measure
     needs: Rule = NO_RULES
-    never_together: Rule = NO_RULES  # some of its rules, which it takes only one at a time
+    never_together: tuple[Rule, ...] = ()  # pairs of its rules, which it takes only one at a time
 
     def covers(self, ticks: Ticks, measures: Measure | None = None) -> bool:
         """Return whether the search takes a problem: under its own objective, or under one of these measures."""
@@ -58,8 +58,9 @@ class Support:
             return f"does not know {in_words(rules & ~self.rules)}"
         if self.needs not in rules:
             return f"needs {in_words(self.needs)}"
-        if self.never_together and self.never_together in rules:
-            return f"does not know {in_words(self.never_together)} together"
+        for pair in self.never_together:
+            if pair in rules:
+                return f"does not know {in_words(pair)} together"
         return ""
 
 

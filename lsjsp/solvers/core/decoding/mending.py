@@ -10,12 +10,13 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
-from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.compiled.records import INDEX, record
 from lsjsp.solvers.core.decoding.material import Stock, count_units, empty_stock, has_material_for
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
-_MOST_WAITING = 2000  # operations; with more, looking through them would take too long
 _NO_BATCH = -1
+_NOTHING = -1
+_LIST = record(first=INDEX, last=INDEX)  # of operations, which are chained by `next_in_list`
 
 
 @by_reference
@@ -23,7 +24,12 @@ class Mending(NamedTuple):
     """These are the scratch arrays for mending. Those by operation are empty in a shop that never needs it."""
 
     given: Array  # the order as it was
-    waiting: Array  # the operations that are held back, in that order
+    lane_previous: Array  # by operation: the one before it there that it may not overtake
+    last_of_stage: Array
+    # The operations that wait for each operation, then for each machine, then for each job's material.
+    # The list of `no_operation` holds those that are to be tried.
+    lists: Array
+    next_in_list: Array
     lots_left: Array  # by batch: its lots that are not yet in the new order
     open_batch: Array  # by machine: the batch that has begun and is not complete
     is_taken: Array  # by operation: 1 once it is in the new order
@@ -34,7 +40,10 @@ def new_mending(shop: Shop) -> Mending:
     size = len(shop.operations) if shop.forbids_intermingling or shop.has_links else 0
     return Mending(
         given=np.zeros(size, INDEX),
-        waiting=np.zeros(size, INDEX),
+        lane_previous=np.zeros(size, INDEX),
+        last_of_stage=np.zeros(len(shop.stages), INDEX),
+        lists=np.zeros(size + shop.machine_count + len(shop.jobs), _LIST),
+        next_in_list=np.zeros(size, INDEX),
         lots_left=np.zeros(len(shop.options), np.int64),
         open_batch=np.zeros(shop.machine_count, np.int64),
         is_taken=np.zeros(size, np.int64),
@@ -45,43 +54,27 @@ def new_mending(shop: Shop) -> Mending:
 def mend(shop: Shop, order: Array, count: int, sizes: Array, mending: Mending, stock: Stock) -> None:
     """Make the first `count` operations of an order feasible, in place. A feasible order stays as it is.
 
-    An operation is held back until it has its material, and while another batch has its machine.
+    An operation that may not go joins the list of what it waits for, and is tried again when that has changed.
     """
     _prepare(shop, order, count, mending)
     empty_stock(stock)
+    to_try = mending.lists[shop.no_operation]
     taken_count = 0
-    waiting_count = 0
     for i in range(count):
-        # Only the newcomer is tried. The others are tried again once a machine is set free, or material is finished.
-        candidate = waiting_count
-        mending.waiting[candidate] = mending.given[i]
-        waiting_count += 1
-        while candidate < waiting_count:
-            operation = mending.waiting[candidate]
-            op = shop.operations[operation]
-            if _must_wait(shop, mending, stock, candidate, sizes[op.lot]):
-                candidate += 1
-                continue
-            order[taken_count] = operation
-            taken_count += 1
-            mending.is_taken[operation] = 1
-            waiting_count -= 1
-            for k in range(candidate, waiting_count):
-                mending.waiting[k] = mending.waiting[k + 1]
-            if shop.forbids_intermingling:
-                batch = batch_of(shop, operation)
-                mending.lots_left[batch] -= 1
-                is_complete = mending.lots_left[batch] == 0
-                mending.open_batch[op.machine] = _NO_BATCH if is_complete else batch
-                if is_complete:
-                    candidate = 0
-            if shop.has_links:
-                count_units(shop, stock, operation, sizes[op.lot])
-                if op.after == shop.no_operation and shop.jobs[op.job].takers:
-                    candidate = 0
-        if waiting_count > _MOST_WAITING:
-            break
-    if waiting_count > 0:
+        operation = mending.given[i]
+        while operation != shop.no_operation:
+            size = sizes[shop.operations[operation].lot]
+            awaited = _awaited_by(shop, mending, stock, operation, size)
+            if awaited == _NOTHING:
+                order[taken_count] = operation
+                taken_count += 1
+                _take(shop, mending, stock, operation, size)
+            else:
+                mending.next_in_list[operation] = shop.no_operation
+                _append(shop, mending, awaited, operation, operation)
+            operation = to_try.first
+            to_try.first = mending.next_in_list[operation]
+    if taken_count < count:
         for i in range(count):
             order[i] = mending.given[i]
         group_by_stage(shop, order, count, mending)
@@ -89,36 +82,95 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, mending: Mending, s
 
 @inline
 def _prepare(shop: Shop, order: Array, count: int, mending: Mending) -> None:
-    """Copy the order, count the lots of each batch, and mark no operation as taken."""
+    """Copy the order, count the lots of each batch, and mark no operation as taken or waiting."""
     for batch in range(len(mending.lots_left)):
         mending.lots_left[batch] = 0
     for machine in range(shop.machine_count):
         mending.open_batch[machine] = _NO_BATCH
+    for stage in range(len(shop.stages)):
+        mending.last_of_stage[stage] = shop.no_operation
+    for number in range(len(mending.lists)):
+        mending.lists[number].first = shop.no_operation
     for i in range(count):
-        mending.given[i] = order[i]
-        mending.is_taken[order[i]] = 0
-        mending.lots_left[batch_of(shop, order[i])] += 1
+        operation = order[i]
+        op = shop.operations[operation]
+        mending.given[i] = operation
+        mending.is_taken[operation] = 0
+        mending.lots_left[batch_of(shop, operation)] += 1
+        mending.lane_previous[operation] = mending.last_of_stage[op.stage]
+        if op.lane == op.stage:
+            mending.last_of_stage[op.stage] = operation
     mending.is_taken[shop.no_operation] = 1
+    mending.next_in_list[shop.no_operation] = shop.no_operation
 
 
 @inline
-def _must_wait(shop: Shop, mending: Mending, stock: Stock, place: int, size: int) -> bool:
-    """Return whether the operation at this place among the waiting ones may not go yet."""
-    operation = mending.waiting[place]
+def _awaited_by(shop: Shop, mending: Mending, stock: Stock, operation: int, size: int) -> int:
+    """Return the list in which an operation has to wait, or `_NOTHING` if it may go."""
     op = shop.operations[operation]
-    open_batch = mending.open_batch[op.machine]
     if not mending.is_taken[op.before]:
-        return True
+        return signed(op.before)
+    if not mending.is_taken[mending.lane_previous[operation]]:
+        return signed(mending.lane_previous[operation])
+    open_batch = mending.open_batch[op.machine]
     if open_batch != _NO_BATCH and open_batch != batch_of(shop, operation):
-        return True
+        return _list_of_machine(shop, op.machine)
     if shop.has_links and op.before == shop.no_operation:
         units = stock.accounts[op.job].begun_units + size
         if not has_material_for(shop, stock, op.job, units):
-            return True
-    for k in range(place):  # noqa: SIM110 (Numba compiles no generators)
-        if shop.operations[mending.waiting[k]].lane == op.lane:  # a lot that it may not overtake
-            return True
-    return False
+            return _list_of_job(shop, op.job)
+    return _NOTHING
+
+
+@inline
+def _take(shop: Shop, mending: Mending, stock: Stock, operation: int, size: int) -> None:
+    """Note that an operation is in the new order, and wake those that may have waited for that."""
+    op = shop.operations[operation]
+    mending.is_taken[operation] = 1
+    _wake(shop, mending, signed(operation))
+    if shop.forbids_intermingling:
+        batch = batch_of(shop, operation)
+        mending.lots_left[batch] -= 1
+        is_complete = mending.lots_left[batch] == 0
+        mending.open_batch[op.machine] = _NO_BATCH if is_complete else batch
+        if is_complete:
+            _wake(shop, mending, _list_of_machine(shop, op.machine))
+    if shop.has_links:
+        count_units(shop, stock, operation, size)
+        if op.after == shop.no_operation:
+            job = shop.jobs[op.job]
+            for link in range(job.first_taker, job.first_taker + job.takers):
+                _wake(shop, mending, _list_of_job(shop, shop.links[link].taker))
+
+
+@inline
+def _list_of_machine(shop: Shop, machine: int) -> int:
+    return len(shop.operations) + signed(machine)
+
+
+@inline
+def _list_of_job(shop: Shop, job: int) -> int:
+    return len(shop.operations) + shop.machine_count + signed(job)
+
+
+@inline
+def _wake(shop: Shop, mending: Mending, number: int) -> None:
+    """Empty a list into that of the operations to be tried."""
+    waiting = mending.lists[number]
+    if waiting.first != shop.no_operation:
+        _append(shop, mending, shop.no_operation, waiting.first, waiting.last)
+        waiting.first = shop.no_operation
+
+
+@inline
+def _append(shop: Shop, mending: Mending, number: int, first: int, last: int) -> None:
+    """Add a chain of operations to the end of a list."""
+    target = mending.lists[number]
+    if target.first == shop.no_operation:
+        target.first = first
+    else:
+        mending.next_in_list[target.last] = first
+    target.last = last
 
 
 @subroutine
@@ -129,7 +181,7 @@ def group_by_stage(shop: Shop, order: Array, count: int, mending: Mending) -> No
     """
     _prepare(shop, order, count, mending)
     is_grouped = mending.is_taken  # by stage
-    stack = mending.waiting  # the leading operations of stages, each of which waits for the next
+    stack = mending.lane_previous  # the leading operations of stages, each of which waits for the next
     next_place = mending.lots_left  # by batch: its size until it is grouped, and then the place of its next lot
     for stage in range(len(shop.stages)):
         is_grouped[stage] = 0

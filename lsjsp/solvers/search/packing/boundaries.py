@@ -3,7 +3,7 @@
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.search.packing.editing import disturb, save
+from lsjsp.solvers.search.packing.log import disturb, save
 from lsjsp.solvers.search.packing.state import Packing
 from lsjsp.solvers.search.packing.windows import set_boundary, worked_by
 

@@ -4,7 +4,7 @@ from lsjsp.solvers.core.compiled.jit import Array, signed, subroutine
 from lsjsp.solvers.core.compiled.records import INTEGER, record
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.charges import Charges, earlier_task
-from lsjsp.solvers.search.packing.editing import size_after_move
+from lsjsp.solvers.search.packing.log import size_after_move
 from lsjsp.solvers.search.packing.state import Packing
 
 MARK = record(kept_tasks=INTEGER, stamp=INTEGER)  # by operation; the stamp says when it was last counted

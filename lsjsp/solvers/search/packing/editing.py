@@ -5,65 +5,12 @@ A move calls `begin_move`, links and unlinks operations, and then calls `settle`
 
 from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, kernel
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on
+from lsjsp.solvers.search.packing.bookings import release
+from lsjsp.solvers.search.packing.log import begin_move, disturb, is_log_full, save
+from lsjsp.solvers.search.packing.material import supply_takers
+from lsjsp.solvers.search.packing.resources import begin_with_resources
 from lsjsp.solvers.search.packing.state import Packing
 from lsjsp.solvers.search.packing.windows import moment_of, worked_by
-
-
-@inline
-def begin_move(packing: Packing) -> None:
-    """Empty the log."""
-    move = packing.move[0]
-    move.saved_nodes = move.saved_lots = move.pending = move.units = 0
-    move.cost = 0.0
-
-
-@inline
-def save(packing: Packing, operation: int) -> None:
-    """Log an operation's node before it is changed."""
-    move = packing.move[0]
-    packing.saved_nodes[move.saved_nodes] = packing.nodes[operation]
-    packing.saved_operations[move.saved_nodes] = operation
-    move.saved_nodes += 1
-
-
-@inline
-def undo(packing: Packing) -> None:
-    """Restore all that was logged."""
-    move = packing.move[0]
-    for i in range(move.saved_nodes - 1, -1, -1):
-        packing.nodes[packing.saved_operations[i]] = packing.saved_nodes[i]
-    for i in range(move.saved_lots - 1, -1, -1):
-        saved = packing.saved_lots[i]
-        packing.sizes[saved.lot] = saved.units
-        packing.through[saved.lot] = saved.through
-
-
-@inline
-def accept(packing: Packing) -> None:
-    """Make the move final."""
-    move = packing.move[0]
-    packing.sizes[move.giver] -= move.units
-    packing.sizes[move.taker] += move.units
-    for i in range(move.saved_nodes):
-        packing.windows[packing.saved_nodes[i].window].is_summed = 0
-        packing.windows[packing.nodes[packing.saved_operations[i]].window].is_summed = 0
-
-
-@inline
-def size_after_move(packing: Packing, lot: int) -> int:
-    """Return the size that a lot has if the move in hand is accepted."""
-    move = packing.move[0]
-    gained = move.units if lot == move.taker else 0
-    given = move.units if lot == move.giver else 0
-    return packing.sizes[lot] + gained - given
-
-
-@inline
-def disturb(packing: Packing, operation: int) -> None:
-    """Have `settle` retime an operation."""
-    move = packing.move[0]
-    packing.pending[move.pending] = operation
-    move.pending += 1
 
 
 @inline
@@ -88,7 +35,14 @@ def _set_costs(packing: Packing, operation: int, overrun: int, price: float, pen
 
 
 @inline
-def unlink(packing: Packing, operation: int) -> None:
+def recharge(packing: Packing, operation: int) -> None:
+    """Charge an operation's overrun at its window's present price."""
+    node = packing.nodes[operation]
+    node.charge = node.overrun * packing.windows[node.window].price
+
+
+@inline
+def unlink(shop: Shop, packing: Packing, operation: int) -> None:
     """Take an operation off its machine."""
     nodes = packing.nodes
     node = nodes[operation]
@@ -100,6 +54,8 @@ def unlink(packing: Packing, operation: int) -> None:
     disturb(packing, node.next)
     _disturb_next_step(packing, operation, node.end)
     node.window = 0
+    if shop.has_resources:
+        release(shop, packing.bookings, operation)
     _set_costs(packing, operation, 0, 0.0, 0.0)
 
 
@@ -134,7 +90,7 @@ def equip(shop: Shop, packing: Packing, operation: int, option: int, size: int) 
 @inline
 def relocate(shop: Shop, packing: Packing, operation: int, option: int, previous: int, window: int) -> None:
     """Move an operation to that option, behind `previous` in that window."""
-    unlink(packing, operation)
+    unlink(shop, packing, operation)
     equip(shop, packing, operation, option, packing.sizes[shop.operations[operation].lot])
     link(packing, operation, previous, window)
 
@@ -175,6 +131,9 @@ def retime(shop: Shop, packing: Packing, operation: int) -> None:
     setup = setup_of(shop, packing, operation)
     arrival = packing.nodes[node.before].end + node.lag - (setup if shop.has_detached_setups else 0)
     begin = max(window.open, packing.nodes[node.previous].end, arrival)
+    if shop.has_resources:
+        begin = begin_with_resources(shop, packing, operation, begin, setup)
+    node.begin = begin
     length = setup + node.work
     if time.segment_length:
         worked = worked_by(time, node.window, begin) + length
@@ -191,7 +150,13 @@ def retime(shop: Shop, packing: Packing, operation: int) -> None:
 def retime_all(shop: Shop, packing: Packing, order: Array) -> None:
     """Retime these operations, in this order."""
     for operation in order:
+        begin_move(packing)
         retime(shop, packing, operation)
+    if packing.has_links_between_jobs:
+        for job in range(len(shop.jobs)):
+            begin_move(packing)
+            supply_takers(shop, packing, job)
+            settle(shop, packing)
 
 
 @inline
@@ -200,7 +165,7 @@ def settle(shop: Shop, packing: Packing) -> bool:
     nodes = packing.nodes
     move = packing.move[0]
     while move.pending > 0:
-        if max(move.saved_nodes, move.pending) > len(packing.saved_nodes) - 3:
+        if is_log_full(packing):
             return False
         move.pending -= 1
         operation = packing.pending[move.pending]
@@ -213,4 +178,6 @@ def settle(shop: Shop, packing: Packing) -> bool:
                 _disturb_next_step(packing, operation, max(old_end, node.end))
                 if nodes[node.next].window == node.window:
                     disturb(packing, node.next)
+                if packing.has_links_between_jobs and shop.operations[operation].after == shop.no_operation:
+                    supply_takers(shop, packing, shop.operations[operation].job)
     return True

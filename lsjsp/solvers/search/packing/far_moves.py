@@ -10,7 +10,8 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.decoding.sizing import other_lot
 from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option, processing_on
-from lsjsp.solvers.search.packing.editing import equip, link, relocate, save, unlink
+from lsjsp.solvers.search.packing.editing import equip, link, relocate, unlink
+from lsjsp.solvers.search.packing.log import save
 from lsjsp.solvers.search.packing.places import last_before, leeway, route_allows, window_at
 from lsjsp.solvers.search.packing.state import Packing
 from lsjsp.solvers.search.packing.windows import moment_of, worked_by
@@ -139,7 +140,7 @@ def reinsert(shop: Shop, packing: Packing, rng: Array, first: int, length: int, 
 
     operation = first
     while operation != shop.no_operation:
-        unlink(packing, operation)
+        unlink(shop, packing, operation)
         operation = signed(nodes[operation].after if direction > 0 else nodes[operation].before)
     operation = first
     detour = packing.parameters.detour_price * length

@@ -3,7 +3,8 @@
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
 from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option
-from lsjsp.solvers.search.packing.editing import disturb, equip, link, relocate, save, setup_of, unlink
+from lsjsp.solvers.search.packing.editing import equip, link, relocate, setup_of, unlink
+from lsjsp.solvers.search.packing.log import disturb, save
 from lsjsp.solvers.search.packing.places import last_before, leeway, overlaps, route_allows, window_at
 from lsjsp.solvers.search.packing.screening import exchange_cost, least_length, possible_saving
 from lsjsp.solvers.search.packing.state import Packing
@@ -73,7 +74,7 @@ def _move_past(shop: Shop, packing: Packing, rng: Array, operation: int, passed:
         cost = exchange_cost(shop, packing, operation, neighbour, lost, least_length(shop, packing, operation))
         if cost - possible_saving(packing, operation) > packing.move[0].limit:
             return False
-    unlink(packing, operation)
+    unlink(shop, packing, operation)
     link(packing, operation, previous, window)
     return True
 
@@ -96,8 +97,8 @@ def _swap(shop: Shop, packing: Packing, operation: int, other: int, is_forward: 
 
     early_window, late_window = nodes[early].window, nodes[late].window
     before_early, before_late = nodes[early].previous, nodes[late].previous
-    unlink(packing, early)
-    unlink(packing, late)
+    unlink(shop, packing, early)
+    unlink(shop, packing, late)
     link(packing, late, before_early, early_window)
     link(packing, early, late if before_late == early else before_late, late_window)
     return True

@@ -9,7 +9,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, subroutine
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.search.packing.editing import size_after_move
+from lsjsp.solvers.search.packing.log import size_after_move
 from lsjsp.solvers.search.packing.parameters import PackingParameters
 from lsjsp.solvers.search.packing.regime import Regime
 from lsjsp.solvers.search.packing.state import Packing

@@ -38,6 +38,7 @@ class PackingParameters(NamedTuple):
     swap_share: float = 0.34  # of the moves: two operations, which keeps full windows nearly full
     reroute_chance: float = 0.45  # that an operation with other machines goes to one
     split_chance: float = 0.15  # that a transfer to an unused lot is tried
+    queue_share: float = 0.3  # of the moves at an operation that waits for a resource: it goes before another holder
     screening: float = 2.0  # temperatures that a move may seem to cost and still be tried; most fail, at a high cost
     near_reach: int = 18  # the most operations that a near move passes
 

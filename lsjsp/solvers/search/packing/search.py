@@ -44,7 +44,15 @@ _MOST_WINDOWS = 200_000  # over all machines
 _MOST_SHIFTS_AN_OPERATION = 2
 _MOST_WINDOWS_AN_OPERATION = 50
 _STRIDES_BETWEEN_DECODINGS = 64
-_RULES_OF_ALL_MOVES = LOT_RULES | ROUTE_RULES | SETUP_RULES | CLOSING_RULES
+_RULES_OF_ALL_MOVES = (
+    LOT_RULES
+    | ROUTE_RULES
+    | SETUP_RULES
+    | CLOSING_RULES
+    | Rule.LINKS_BETWEEN_JOBS
+    | Rule.RESOURCES
+    | Rule.WORK_UNDER_WAY
+)
 
 
 class Packer(Search):
@@ -59,11 +67,11 @@ class Packer(Search):
         rules=_RULES_OF_ALL_MOVES | Rule.VARIABLE_LOTS,
         measures=Measure.MAKESPAN,
         needs=Rule.WINDOWS,
-        never_together=Rule.VARIABLE_LOTS | Rule.ALTERNATIVE_MACHINES,
+        never_together=(Rule.VARIABLE_LOTS | Rule.ALTERNATIVE_MACHINES, Rule.VARIABLE_LOTS | Rule.WORK_UNDER_WAY),
     )
     # Setups, lots and energy do not steer it, but they count when its schedules are decoded.
     whole_shop_support = Support(
-        rules=_RULES_OF_ALL_MOVES | Rule.WORK_UNDER_WAY,
+        rules=_RULES_OF_ALL_MOVES,
         measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
     )
 
@@ -166,7 +174,10 @@ class Packer(Search):
         if self._known:
             return (self._known if self._strides % _STRIDES_BETWEEN_DECODINGS else self.best()).value
         # Operations that take no time can wait for each other in a ring, which only decoding shows.
-        is_certain = self._status["gains"] and self._shop.options["unit"].all()
+        # With links, resources or work under way, the decoder may also choose other times.
+        shop = self._shop
+        is_simple = not (self._packing.has_links_between_jobs or shop.has_resources or shop.has_work_under_way)
+        is_certain = self._status["gains"] and is_simple and shop.options["unit"].all()
         return int(self._walk.machine_ends.status[0]["best_makespan"]) if is_certain else None
 
     def best(self) -> Solution:

@@ -17,14 +17,17 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.shop.arrays import Shop, processing_times
+from lsjsp.solvers.core.shop.features import Rule, rules_of
+from lsjsp.solvers.search.packing.bookings import Bookings, new_bookings
 from lsjsp.solvers.search.packing.parameters import PackingParameters
 from lsjsp.solvers.search.packing.windows import WorkingTime, new_windows
 
 _NODE = record(
+    begin=INTEGER,  # of its setup
     end=INTEGER,
     work=INTEGER,
     setup=INTEGER,  # of its option, before any changeover
-    lag=INTEGER,
+    lag=INTEGER,  # its transfer; at a first step, when its job is released and its material is there
     overrun=INTEGER,
     charge=FLOAT,  # for the overrun
     penalty=FLOAT,  # for its work on a busy machine
@@ -63,6 +66,7 @@ class Packing(NamedTuple):
     windows: Array
     first_window: Array  # by machine, and one more
     time: WorkingTime
+    bookings: Bookings
     work_penalty: Array  # by machine
     move: Array  # one record
     saved_nodes: Array
@@ -70,6 +74,8 @@ class Packing(NamedTuple):
     saved_lots: Array
     pending: Array
     parameters: PackingParameters
+    has_variable_lots: bool
+    has_links_between_jobs: bool
 
 
 def new_packing(
@@ -98,7 +104,8 @@ def new_packing(
 
     running_total = start.sizes.cumsum()
     before_job = (running_total - start.sizes)[shop.jobs["first_lot"][shop.lots["job"]]]
-    lots_in_a_move = (2 * MOST_STEPS_CARRIED + 1) * (int(shop.jobs["lots"].max()) + 4) if shop.has_links else 0
+    has_variable_lots = Rule.VARIABLE_LOTS in rules_of(ticks)
+    lots_in_a_move = (2 * MOST_STEPS_CARRIED + 1) * (int(shop.jobs["lots"].max()) + 4) if has_variable_lots else 0
     log_length = _LOG_ENTRIES + 64 * int(shop.lots["steps"].max()) + 8 * lots_in_a_move
     return Packing(
         nodes=nodes,
@@ -107,6 +114,7 @@ def new_packing(
         windows=windows,
         first_window=first_window,
         time=time,
+        bookings=new_bookings(shop, start, horizon, log_length),
         work_penalty=work_penalty,
         move=np.zeros(1, _MOVE),
         saved_nodes=np.zeros(log_length, _NODE),
@@ -114,6 +122,8 @@ def new_packing(
         saved_lots=np.zeros(2 * lots_in_a_move, _SAVED_LOT),
         pending=np.zeros(log_length, INDEX),
         parameters=parameters,
+        has_variable_lots=has_variable_lots,
+        has_links_between_jobs=Rule.LINKS_BETWEEN_JOBS in rules_of(ticks),
     )
 
 
@@ -128,7 +138,7 @@ def _new_nodes(shop: Shop, start: Solution) -> Array:
     anchors["kind"] = operations["kind"][-1] if shop.has_changeovers else shop.machines["family"]
 
     # With variable lots each step is a job, and the transfer to it is the lag of its link.
-    links = shop.links[: len(shop.links) // 2]
+    links = shop.links[shop.jobs["section"][shop.links["taker"]] > 0]
     link_lags = np.full(len(shop.jobs) + 1, -1)
     link_lags[links["taker"]] = links["lag"]
     lags = link_lags[shop.operations["job"]]
@@ -144,7 +154,7 @@ def _new_nodes(shop: Shop, start: Solution) -> Array:
 
 
 def solution_of(shop: Shop, windows: Array, nodes: Array, sizes: Array) -> Solution:
-    """Decode the order in which a packing's operations end."""
+    """Decode the order in which a packing's operations end; or begin, where they take material or resources then."""
     following = nodes["next"].tolist()
     used = []
     for anchor in range(shop.no_operation + 1, len(nodes)):
@@ -153,5 +163,9 @@ def solution_of(shop: Shop, windows: Array, nodes: Array, sizes: Array) -> Solut
             used.append(operation)
             operation = following[operation]
     order = np.array(used, INDEX)
-    order = order[np.lexsort((windows["open"][nodes["window"][order]], nodes["end"][order]))]
+    times = nodes["end"]
+    if shop.is_coupled:
+        lot_is_taken = nodes["end"] - nodes["work"] if shop.has_detached_setups else nodes["begin"]
+        times = np.minimum(times, lot_is_taken)
+    order = order[np.lexsort((windows["open"][nodes["window"][order]], times[order]))]
     return decode(shop, order, sizes, nodes["option"][: len(shop.operations)])

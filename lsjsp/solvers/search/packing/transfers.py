@@ -7,6 +7,7 @@ from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fr
 from lsjsp.solvers.core.decoding.sizing import allowed_units, other_lot
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on
 from lsjsp.solvers.search.packing.editing import link, resize, setup_of, unlink
+from lsjsp.solvers.search.packing.material import supply, supply_takers
 from lsjsp.solvers.search.packing.screening import exchange_cost, least_length, load_cost, possible_saving
 from lsjsp.solvers.search.packing.state import Packing
 
@@ -93,8 +94,11 @@ def _move_units(shop: Shop, packing: Packing, giver: int, taker: int, host: int,
         resize(shop, packing, giving, sizes[giver] - units)
         resize(shop, packing, taking, sizes[taker] + units)
         if units == sizes[giver]:
-            unlink(packing, giving)
+            unlink(shop, packing, giving)
     move = packing.move[0]
     move.giver = giver
     move.taker = taker
     move.units = units
+    if packing.has_links_between_jobs:
+        supply(shop, packing, signed(shop.lots[giver].job))
+        supply_takers(shop, packing, shop.lots[giver].job)

@@ -9,7 +9,9 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed, subro
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_fraction
 from lsjsp.solvers.core.decoding.sizing import obeys_size_rules, other_lot
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on
-from lsjsp.solvers.search.packing.editing import begin_move, disturb, link, resize, save, setup_of, unlink
+from lsjsp.solvers.search.packing.editing import link, resize, setup_of, unlink
+from lsjsp.solvers.search.packing.log import begin_move, disturb, save
+from lsjsp.solvers.search.packing.material import supply, supply_takers
 from lsjsp.solvers.search.packing.screening import exchange_cost, possible_saving, sum_up_window
 from lsjsp.solvers.search.packing.state import MOST_STEPS_CARRIED, Packing
 
@@ -49,7 +51,7 @@ def regroup(shop: Shop, packing: Packing, rng: Array, operation: int) -> bool:
     if random_fraction(rng) > parameters.one_step_share:
         first -= min(signed(shop.jobs[step].first_step), log_uniform(rng, MOST_STEPS_CARRIED + 1) - 1)
         for _ in range(log_uniform(rng, MOST_STEPS_CARRIED + 1) - 1):
-            last += shop.jobs[last].takers
+            last = _next_step(shop, last)
     if (
         units <= 0
         or _estimated_cost(shop, packing, first, last, giving_unit, taking_unit, units) > packing.move[0].limit
@@ -59,9 +61,18 @@ def regroup(shop: Shop, packing: Packing, rng: Array, operation: int) -> bool:
         is_done = _transfer_at(shop, packing, rng, changed, giving_unit, taking_unit, units, is_later)
         if changed == step and not is_done:
             return False
-    for changed in range(first, last + 1 + shop.jobs[last].takers):
+    for changed in range(first, _next_step(shop, last) + 1):
         _connect(shop, packing, changed)
+    if packing.has_links_between_jobs:
+        supply(shop, packing, first)
+        supply_takers(shop, packing, last)
     return True
+
+
+@inline
+def _next_step(shop: Shop, step: int) -> int:
+    """Return the order's next step, or this one if it is the last."""
+    return min(step + 1, signed(shop.jobs[step].carrier))
 
 
 @inline
@@ -95,7 +106,7 @@ def _amount(shop: Shop, packing: Packing, rng: Array, giver: int, taker: int, is
     if kind == 3 and packing.sizes[taker]:  # what fills the taker's window
         sum_up_window(shop, packing, _operation_of(shop, taker))
         return min(most, packing.windows[packing.nodes[_operation_of(shop, taker)].window].room // unit_time)
-    beside = step - job.links if random_below(rng, 2) else step + job.takers
+    beside = step - min(1, signed(job.section)) if random_below(rng, 2) else _next_step(shop, step)
     if kind == 4 and beside != step:  # up to where two lots of the step beside it meet
         cut = packing.through[giver] if is_later else packing.through[giver] - packing.sizes[giver]
         lot = _lot_with_unit(shop, packing, beside, cut if is_later else cut + 1)
@@ -167,7 +178,7 @@ def _transfer_at(
     resize(shop, packing, _operation_of(shop, giver), sizes[giver])
     resize(shop, packing, _operation_of(shop, taker), sizes[taker])
     if sizes[giver] == 0:
-        unlink(packing, _operation_of(shop, giver))
+        unlink(shop, packing, _operation_of(shop, giver))
     return True
 
 
@@ -191,7 +202,7 @@ def _link_beside(shop: Shop, packing: Packing, rng: Array, twin: int, new: int, 
 def _connect(shop: Shop, packing: Packing, step: int) -> None:
     """Find the arcs between a step's lots and those of the step before, if it has one."""
     job = shop.jobs[step]
-    if not job.links:
+    if job.section == 0:
         return
     nodes, sizes, through = packing.nodes, packing.sizes, packing.through
     for lot in range(job.first_lot, job.first_lot + job.lots):

@@ -15,8 +15,9 @@ from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.charges import Charges, cost_of_changes
 from lsjsp.solvers.search.packing.boundaries import move_boundary
 from lsjsp.solvers.search.packing.changes import MARK, count_changes, further_changes
-from lsjsp.solvers.search.packing.editing import accept, begin_move, retime, settle, undo
+from lsjsp.solvers.search.packing.editing import recharge, settle
 from lsjsp.solvers.search.packing.far_moves import LONGEST_BATCH, move_batch, reinsert
+from lsjsp.solvers.search.packing.log import accept, begin_move, undo
 from lsjsp.solvers.search.packing.machine_ends import MachineEnds, moves_an_end, price_ends, set_deadline
 from lsjsp.solvers.search.packing.near_moves import move_nearby
 from lsjsp.solvers.search.packing.orders import (
@@ -28,6 +29,7 @@ from lsjsp.solvers.search.packing.orders import (
 )
 from lsjsp.solvers.search.packing.places import overtakes
 from lsjsp.solvers.search.packing.regime import Regime
+from lsjsp.solvers.search.packing.resources import jump_queue
 from lsjsp.solvers.search.packing.state import Packing
 from lsjsp.solvers.search.packing.transfers import transfer
 from lsjsp.solvers.search.packing.variable_lots import regroup
@@ -117,7 +119,7 @@ def walk_on(shop: Shop, packing: Packing, walk: Walk, rng: Array, moves: int, re
                 is_accepted = _judge_by_machine_ends(shop, packing, walk, rng, regime)
             if is_accepted:
                 continue
-        undo(packing)
+        undo(shop, packing)
         move.overrun = old_overrun
         if segment:
             set_boundary(packing.windows, packing.time, segment, old_boundary)
@@ -144,7 +146,7 @@ def _reprice(shop: Shop, packing: Packing, overrunning: Array, regime: Regime) -
         if windows[i].resident == shop.no_operation:
             windows[i].resident = windows[i - 1].resident
     for operation in overrunning[:count]:
-        retime(shop, packing, operation)
+        recharge(packing, operation)
     return count
 
 
@@ -166,7 +168,13 @@ def _propose(shop: Shop, packing: Packing, walk: Walk, rng: Array, regime: Regim
     """Make a random move that starts at the operation. Return whether that gave a change which the rules allow."""
     parameters = packing.parameters
     kind = random_fraction(rng) - parameters.transfer_share
-    if kind < 0 and shop.has_links:
+    if (
+        shop.has_resources
+        and random_fraction(rng) < parameters.queue_share
+        and jump_queue(shop, packing, rng, operation)
+    ):
+        return True
+    if kind < 0 and packing.has_variable_lots:
         return regroup(shop, packing, rng, operation)
     if kind < 0:
         is_changed = transfer(shop, packing, rng, shop.operations[operation].lot)

@@ -129,9 +129,11 @@ def _price(plan: Plan, parameters: RoughCutParameters, first_changed: int, cost_
     cost = totals[machine_count]
     makespan = totals[machine_count + 1]
     fillable_wait = parameters.fillable_wait * plan.mean_lot_time
+    plan.state[0].pricings += 1
     for place in range(first_changed, len(plan.sequence)):
-        order = plan.orders[plan.sequence[unsigned(place)]]
-        end = 0.0
+        number = plan.sequence[unsigned(place)]
+        order = plan.orders[number]
+        end = _supplied_at(plan, number, first_changed) if order.stop_wait > order.first_wait else 0.0
         for stage in range(order.first_stage, order.stop_stage):
             option = plan.options[plan.choice[unsigned(stage)]]
             end_by_load = max(totals[option.machine] + option.work, option.earliest_end)
@@ -140,14 +142,16 @@ def _price(plan: Plan, parameters: RoughCutParameters, first_changed: int, cost_
             totals[option.machine] = max(end_by_load, end_by_route - fillable_wait)
             if saves:
                 plan.stage_ends[stage] = end
-        if end == np.inf:  # a machine cannot take the order's lots
+        if end == np.inf:  # a machine cannot take the order's lots, or a supplier comes behind it
             return np.inf
+        order.new_end = end
+        order.priced_in = plan.state[0].pricings
         completion = _true_time(plan, end)
         cost += order.flow_price * completion
         cost += order.late_price * max(0.0, completion - order.due)
         makespan = max(makespan, end)
         if saves:
-            plan.place[plan.sequence[place]] = place
+            plan.place[number] = place
             totals[machine_count] = cost
             totals[machine_count + 1] = makespan
             _copy(totals, plan.checkpoints[place + 1])
@@ -156,6 +160,26 @@ def _price(plan: Plan, parameters: RoughCutParameters, first_changed: int, cost_
     for machine in range(machine_count):
         cost += plan.machine_end_price * totals[machine]
     return cost + plan.makespan_price * makespan
+
+
+@inline
+def _supplied_at(plan: Plan, number: int, first_changed: int) -> float:
+    """Return when an order's last lot can begin, or infinity if a supplier has not been priced before it."""
+    order = plan.orders[number]
+    first_step = plan.options[plan.choice[order.first_stage]]
+    latest = 0.0
+    for k in range(order.first_wait, order.stop_wait):
+        wait = plan.waits[k]
+        supplier = plan.orders[wait.supplier]
+        if supplier.priced_in == plan.state[0].pricings:
+            end = supplier.new_end
+        elif plan.place[wait.supplier] < first_changed:
+            end = plan.stage_ends[supplier.stop_stage - 1]
+        else:
+            return np.inf
+        earlier_lots = max(0.0, first_step.work - first_step.lot_time) if wait.is_for_all else 0.0
+        latest = max(latest, end + earlier_lots)
+    return latest
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, record
+from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
@@ -22,8 +22,19 @@ _OPTION = record(
     earliest_end=FLOAT,  # in an empty shop
     machine=INDEX,
 )
-_ORDER = record(flow_price=FLOAT, late_price=FLOAT, due=FLOAT, first_stage=INDEX, stop_stage=INDEX)
-_STATE = record(cost=FLOAT, best_cost=FLOAT)
+_ORDER = record(
+    flow_price=FLOAT,
+    late_price=FLOAT,
+    due=FLOAT,
+    new_end=FLOAT,  # in the pricing of the next number
+    priced_in=INTEGER,
+    first_stage=INDEX,
+    stop_stage=INDEX,
+    first_wait=INDEX,
+    stop_wait=INDEX,
+)
+_WAIT = record(supplier=INDEX, is_for_all=INDEX)  # for another order: for all its units, or for each lot's share
+_STATE = record(cost=FLOAT, best_cost=FLOAT, pricings=INTEGER)
 _CREEP = 1e-12  # the clock's speed while all machines are closed, so that each of its readings has one time
 
 
@@ -33,6 +44,7 @@ class Plan(NamedTuple):
 
     options: Array  # numbered as the shop's
     orders: Array
+    waits: Array  # order by order
     order_of_stage: Array
     true_times: Array  # at each multiple of `reading_interval` on the shop's clock
     sequence: Array  # of the orders
@@ -52,7 +64,7 @@ class Plan(NamedTuple):
 
 def unpriced_state() -> Array:
     """Return the state of a plan that has yet to be priced."""
-    return np.full(1, np.inf, _STATE)
+    return np.array([(np.inf, np.inf, 0)], _STATE)
 
 
 class _ShopClock:
@@ -101,15 +113,17 @@ def new_plan(
     stage_ops = shop.operations[first_of_stage]
     options, choice = _new_options(ticks, shop, stage_ops, sizes, clock, parameters)
     orders = _new_orders(shop, stage_ops, parameters.order_end_weight * rate)
+    waits = _link_orders(ticks, orders)
 
     earliest_completions = clock.time_at(options["earliest_end"][choice[orders["stop_stage"] - 1]])
     due_dates = np.where(orders["late_price"] > 0, orders["due"], 0)
-    sequence = np.argsort(np.maximum(earliest_completions, due_dates), kind="stable").astype(INDEX)
+    sequence = _suppliers_first(ticks, np.maximum(earliest_completions, due_dates))
     first_checkpoint = np.append(clock.reading_at(shop.machines["free"]), [0.0, 0.0])
     machine_end_weight = parameters.machine_end_weight_by_job if shop.prices.by_job else parameters.machine_end_weight
     return Plan(
         options=options,
         orders=orders,
+        waits=waits,
         order_of_stage=stage_ops["job"].copy(),
         true_times=clock.time_at(np.arange(reading_count + 1) * reading_interval),
         sequence=sequence,
@@ -138,6 +152,26 @@ def _new_orders(shop: Shop, stage_ops: Array, end_price: float) -> Array:
     orders["late_price"] = priced_jobs["late"]
     orders["due"] = priced_jobs["due"]
     return orders
+
+
+def _link_orders(ticks: Ticks, orders: Array) -> Array:
+    """Return what the orders wait for, and tell each its range of that."""
+    by_order = [
+        [(supplier, link.units == 0) for link in route.links for supplier in link.suppliers] for route in ticks.routes
+    ]
+    counts = [len(waits) for waits in by_order]
+    orders["stop_wait"] = np.cumsum(counts)
+    orders["first_wait"] = orders["stop_wait"] - counts
+    return np.array([wait for waits in by_order for wait in waits], _WAIT)
+
+
+def _suppliers_first(ticks: Ticks, dates: Array) -> Array:
+    """Return the orders by these dates, but each before all those that wait for it."""
+    places = np.argsort(np.argsort(dates, kind="stable")).astype(float)
+    for taker in reversed(ticks.suppliers_first):
+        for link in ticks.routes[taker].links:
+            places[link.suppliers] = np.minimum(places[link.suppliers], places[taker] - 0.5)
+    return np.argsort(places, kind="stable").astype(INDEX)
 
 
 def _new_options(

@@ -33,11 +33,17 @@ from lsjsp.solvers.search.rough_cut.plan import Plan, new_plan, unpriced_state
 class RoughCut(Search):
     """This search anneals a plan, which is no schedule and so has no `value`.
 
-    The `known` solution only sets the horizon. A unit of time costs about `rate` in the objective.
+    Resources play no part in it. The `known` solution only sets the horizon. A unit of time costs about `rate` in the objective.
     """
 
     support = Support(
-        rules=LOT_RULES | ROUTE_RULES | SETUP_RULES | CLOSING_RULES | Rule.WORK_UNDER_WAY,
+        rules=LOT_RULES
+        | ROUTE_RULES
+        | SETUP_RULES
+        | CLOSING_RULES
+        | Rule.LINKS_BETWEEN_JOBS
+        | Rule.RESOURCES
+        | Rule.WORK_UNDER_WAY,
         measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
     )
     value = None
@@ -113,7 +119,10 @@ class RoughCut(Search):
             choice=self._plan.best_choice,
             place=self._plan.place.copy(),
             checkpoints=self._plan.checkpoints.copy(),
+            stage_ends=self._plan.stage_ends.copy(),
+            orders=self._plan.orders.copy(),
             state=unpriced_state(),
         )
+        plan.orders["priced_in"] = 0
         anneal_plan(self._shop, plan, self._parameters, self._rng, 0, 0.0)
         return plan

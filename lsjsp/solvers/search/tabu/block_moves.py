@@ -15,6 +15,8 @@ from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.paths import (
     NO_ESTIMATE,
     arrival_at,
+    latest_end_before,
+    longest_tail_behind,
     may_reach_suppliers,
     onward_tail_of,
     path_through,
@@ -99,13 +101,13 @@ def _is_feasible(shop: Shop, graph: Graph, source: int, target: int) -> bool:
     direction = 1 if target > source else -1
     if direction > 0:
         step = nodes[operation].route_next
-        if step != shop.no_operation and nodes[step].tail - nodes[step].length >= nodes[last_passed].tail:
+        if step != shop.no_operation and longest_tail_behind(graph, step) >= nodes[last_passed].tail:
             return False
         if shop.has_links and takers_may_reach(graph, operation, last_passed):
             return False
     else:
         step = nodes[operation].route_previous
-        if step != shop.no_operation and nodes[step].end - nodes[step].length >= nodes[last_passed].end:
+        if step != shop.no_operation and latest_end_before(graph, step) >= nodes[last_passed].end:
             return False
         if shop.has_links and may_reach_suppliers(graph, last_passed, operation):
             return False

@@ -165,12 +165,25 @@ def path_through(shop: Shop, graph: Graph, operation: int, previous: int, previo
 
 
 @inline
+def longest_tail_behind(graph: Graph, operation: int) -> int:
+    """Return a tail that none of an operation's successors exceeds. A lag is negative where whole batches overlap."""
+    node = graph.nodes[operation]
+    return node.tail - node.length - min(0, graph.nodes[node.route_next].lag)
+
+
+@inline
+def latest_end_before(graph: Graph, operation: int) -> int:
+    """Return an end that none of an operation's predecessors exceeds."""
+    node = graph.nodes[operation]
+    return node.end - node.length - min(0, node.lag)
+
+
+@inline
 def may_reach(graph: Graph, origin: int, destination: int) -> bool:
     """Return whether heads and tails leave room for a path from one operation to another."""
-    first = graph.nodes[origin]
-    second = graph.nodes[destination]
     return origin == destination or (
-        second.tail <= first.tail - first.length and second.end - second.length >= first.end
+        graph.nodes[destination].tail <= longest_tail_behind(graph, origin)
+        and graph.nodes[origin].end <= latest_end_before(graph, destination)
     )
 
 
