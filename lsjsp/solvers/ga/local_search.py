@@ -8,14 +8,15 @@ import numpy as np
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spare_lots
+from lsjsp.solvers.ga.batch_order import BatchOrder
 from lsjsp.solvers.ga.pace import Pace
-from lsjsp.solvers.ga.recipes import Child, recipe_for
-from lsjsp.solvers.ga.relaxed_start import relaxed_start
+from lsjsp.solvers.ga.recipes import Child, Recipe, has_batches_to_order, is_led_by_makespan, recipe_for
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM, ruggedness
+from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM, SMALL, X, ruggedness
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.driving import Allowance, run_stages
 from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.whole_batches import BATCH_SUPPORT
 
 _OVERTAKING_SHARE = 0.5  # of the children: those whose lots may overtake, once the effort has stopped growing
 
@@ -34,14 +35,30 @@ class LocalSearch:
         return Pace(self.run, self.settings)
 
     @property
+    def recipe(self) -> Recipe:
+        """The recipe for the next children."""
+        assert self.run.best
+        return recipe_for(self.run.ticks, self.run.best)
+
+    @cached_property
+    def batch_order(self) -> BatchOrder:
+        """The order of whole batches."""
+        return BatchOrder(self.run, self.settings, self.workers)
+
+    @property
+    def begins_with_batches(self) -> bool:
+        """Whether the shop is neither small nor packed, and gains from keeping its batches whole."""
+        run = self.run
+        assert run.best
+        is_suited = has_batches_to_order(run.ticks) and is_led_by_makespan(run.best)
+        return is_suited and not run.shop.must_fit_windows and run.shop.operation_count > X.get("small", SMALL)
+
+    @property
     def uses_relaxed_starts(self) -> bool:
         """Whether the shop is packed, and too large for packing to compress a plan by itself."""
-        is_packed = self.settings.packing and recipe_for(self.run.ticks).search is Packer
-        return self.settings.batching and is_packed and self.pace.size > RELAXED_STARTS_FROM
-
-    def relaxed_start(self, rng: np.random.Generator) -> Solution:
-        """Return a new start for packing."""
-        return relaxed_start(self.run, self.settings, self.pace.allowance(self.workers.count), self.workers, rng)
+        is_packed = self.settings.packing and self.recipe.search is Packer
+        is_wanted = self.settings.batching and self.pace.size > X.get("from", RELAXED_STARTS_FROM)
+        return is_packed and is_wanted and BATCH_SUPPORT.covers(self.run.ticks)
 
     def improve_round(
         self, starts: Sequence[Solution | None], rng: np.random.Generator, takes_all: bool = False
@@ -53,17 +70,25 @@ class LocalSearch:
         may_overtake = not pace.is_growing
         # The best schedule of a tiny shop often has a small lot that fills a shift, which a search would merge away.
         fixed_count_share = self.settings.fixed_count_share * ruggedness(run.shop)
+        batch_order = self.batch_order if self.uses_relaxed_starts else None
 
         def work(start: Solution | None, rng: np.random.Generator) -> Solution:
             keeps_counts = start is not best_before and rng.random() < fixed_count_share
             overtaking = may_overtake and rng.random() < _OVERTAKING_SHARE
-            if start is not None:
-                return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts)
-            left = allowance._replace(evaluations=allowance.evaluations * 99 // 100)  # the dispatches take the rest
-            start = relaxed_start(run, self.settings, allowance._replace(strides=pace.strides), self.workers, rng)
-            return self.improve(start, left, rng, overtaking=overtaking)
+            if batch_order and (
+                start is None
+                or start.rank > (0, X.get("tol", 1.0) * best_before.value)
+                and rng.random() < X.get("child", 1)
+            ):
+                start = batch_order.relaxed_start(start, allowance._replace(strides=pace.strides), rng)
+                left = allowance._replace(evaluations=allowance.evaluations * 2 // 3)  # the batches may take the rest
+                return self.improve(start, left, rng, overtaking=overtaking)
+            assert start
+            return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts)
 
         children = self.workers.each(work, starts, rng)
+        if batch_order:
+            batch_order.end_round()
         for child in children:
             run.keep(child)
         pace.note_round(run.seconds - seconds_before, run.evaluations - evaluations_before, run.best is not best_before)
@@ -91,5 +116,5 @@ class LocalSearch:
                 narrowed = NarrowedShop(run.shop, counts, True)
                 start = narrowed.narrow(child)
         shop = narrowed.shop._replace(may_change_lot_counts=not keeps_counts)
-        stages = Child(run.ticks, shop, start, rng, self.settings, keeps_sizes).stages()
+        stages = Child(run.ticks, shop, start, rng, self.settings, self.recipe, keeps_sizes).stages()
         return narrowed.widen(run_stages(run, start, stages, allowance, self.workers.is_halted, narrowed.widen))

@@ -1,4 +1,4 @@
-"""The phases that settle what local search changes only slowly: priorities, batches, and numbers of lots."""
+"""The phases that settle what local search changes only slowly: priorities, and numbers of lots."""
 
 import math
 from collections.abc import Callable
@@ -6,26 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.decoding.solution import Solution, best_of
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.features import Rule, operation_count_of, rules_of
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.ga.breeding import halved
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.sizes import SMALL
-from lsjsp.solvers.search.base import Search
-from lsjsp.solvers.search.batching.parameters import BatchingParameters
-from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance, Stage, run_stages
 from lsjsp.solvers.search.priorities.search import PrioritySearch
 
 _PRIORITIES_TIME_SHARE = 0.25
 _PRIORITY_DISPATCHES_A_JOB = 100
-_BATCHING_TIME_SHARE = 0.08
-_BATCH_DISPATCHES_A_JOB = 60
 _SPLITTING_TIME_SHARE = 0.5
 _SPLITTING_EVALUATIONS_SHARE = 0.25
 _STRIDES_A_LEVEL = 25  # from _FULL_EFFORT_FROM operations on
@@ -35,48 +28,17 @@ _WORTH_SPLITTING = 0.0003  # the least gain, as a share of the objective, after 
 
 def rank_jobs(local_search: LocalSearch, rng: np.random.Generator) -> None:
     """Anneal the priorities and lot counts that a dispatch is given, from a due-date rule on."""
-    shop = local_search.run.shop
-
-    def begin(start: Solution, rng: np.random.Generator) -> Search:
-        return PrioritySearch(shop, start, rng.uniform(2, 6) * due_date_rules(shop)[-1], rng)
-
-    _search_dispatches(local_search, begin, _PRIORITY_DISPATCHES_A_JOB, _PRIORITIES_TIME_SHARE, rng)
-
-
-def profits_from_batches(ticks: Ticks) -> bool:
-    """Return whether lots that alternate on a machine cost setups or break a rule, in a shop that is not packed."""
-    batch_rules = Rule.CHANGEOVERS | Rule.SETUP_FAMILIES | Rule.CONFIGURATIONS | Rule.NO_INTERMINGLING
-    has_batches = bool(rules_of(ticks) & batch_rules) and Rule.WINDOWS not in rules_of(ticks)
-    return has_batches and operation_count_of(ticks) > SMALL and BatchSearch.support.covers(ticks)
-
-
-def dispatch_batches(local_search: LocalSearch, rng: np.random.Generator) -> None:
-    """Tune the weights with which whole batches are dispatched."""
-    shop = local_search.run.shop
-
-    def begin(start: Solution, rng: np.random.Generator) -> Search:
-        sizes = even_sizes(shop, lot_counts(shop, int(rng.integers(2, 5))))
-        return BatchSearch(shop, sizes, rng, BatchingParameters())
-
-    _search_dispatches(local_search, begin, _BATCH_DISPATCHES_A_JOB, _BATCHING_TIME_SHARE, rng)
-
-
-def _search_dispatches(
-    local_search: LocalSearch,
-    begin: Callable[[Solution, np.random.Generator], Search],
-    dispatches_a_job: int,
-    time_share: float,
-    rng: np.random.Generator,
-) -> None:
-    run, workers = local_search.run, local_search.workers
+    run, shop, workers = local_search.run, local_search.run.shop, local_search.workers
     affordable = (run.budget.evaluations or 2**62) // workers.count // EVALUATIONS_A_DISPATCH
-    allowance = Allowance(math.inf, min(dispatches_a_job * len(run.shop.jobs), affordable))
+    allowance = Allowance(math.inf, min(_PRIORITY_DISPATCHES_A_JOB * len(shop.jobs), affordable))
 
     def search(rng: np.random.Generator) -> Solution:
         assert run.best
-        return run_stages(run, run.best, [Stage(1.0, lambda start: begin(start, rng))], allowance, workers.is_halted)
+        priorities = rng.uniform(2, 6) * due_date_rules(shop)[-1]
+        stage = Stage(1.0, lambda start: PrioritySearch(shop, start, priorities, rng))
+        return run_stages(run, run.best, [stage], allowance, workers.is_halted)
 
-    _on_every_worker(local_search, search, time_share, rng)
+    _on_every_worker(local_search, search, _PRIORITIES_TIME_SHARE, rng)
 
 
 def has_lots_to_spare(shop: Shop) -> bool:

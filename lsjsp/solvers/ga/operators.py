@@ -5,7 +5,6 @@ from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.running.front_run import FrontRun
-from lsjsp.solvers.core.shop.features import operation_count_of
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.evolution.declaration import Declaration
 from lsjsp.solvers.evolution.pool import Pool, Rows
@@ -15,11 +14,8 @@ from lsjsp.solvers.ga.fronts import FrontSearch
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.recipes import searches_for
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
-from lsjsp.solvers.search.batching.search import BatchSearch
-from lsjsp.solvers.search.packing.search import Packer
 
 
 def default_searcher(pool: Pool) -> LocalSearch | FrontSearch:
@@ -32,14 +28,8 @@ def default_searcher(pool: Pool) -> LocalSearch | FrontSearch:
 
 @Declaration(warm_ups=lambda ticks: [warm_up_dispatch])
 def restart(pool: Pool, rows: Rows) -> None:
-    """Dispatch about as many lots as the best has, by a random rule. A large packed shop gets relaxed starts."""
+    """Dispatch about as many lots as the best has, by a random rule."""
     run, shop = pool.run, pool.run.shop
-    searcher = pool.memories.get(restart)  # `ga` leaves its local search here if that packs every newcomer
-    if searcher:
-        starts = searcher.workers.each(lambda _, rng: searcher.relaxed_start(rng), rows.tolist(), pool.rng)
-        for row, start in zip(rows.tolist(), starts, strict=False):
-            pool.store(row, start)
-        return
     extra_lots = int(lots_used(shop, run.best.sizes).max()) + 1 if run.best else 4
     for row in rows.tolist():
         run.stop_if_done()
@@ -78,16 +68,12 @@ def by_times(pool: Pool, pairs: Rows) -> None:
 def resplit(pool: Pool, rows: Rows) -> None:
     """Split one or two jobs afresh, move them in time, and send some of their steps to any machine."""
     for row in rows.tolist():
-        parent = pool.solution(row)
-        if not parent.is_relaxed:  # which would lose the times that packing needs
-            pool.store(row, mutate(pool.run.shop, parent, pool.rng))
+        pool.store(row, mutate(pool.run.shop, pool.solution(row), pool.rng))
 
 
 def warm_ups_of_local_search(ticks: Ticks | None) -> list[WarmUp]:
     """Return the calls that compile the searches for the children of a problem, or of any."""
-    searches = searches_for(ticks)
-    may_relax = Packer in searches and (ticks is None or operation_count_of(ticks) > RELAXED_STARTS_FROM)
-    return [*([BatchSearch.warm_up] if may_relax else []), *(search.warm_up for search in searches)]
+    return [search.warm_up for search in searches_for(ticks)]
 
 
 @Declaration(warm_ups=warm_ups_of_local_search, refusal=Annealer.support.refusal)

@@ -33,15 +33,18 @@ from lsjsp.solvers.ga.descent import Descent
 from lsjsp.solvers.ga.driver import Phase, Phases, run_phases
 from lsjsp.solvers.ga.fronts import NEWCOMER_SHARE, FrontSearch, find_extremes
 from lsjsp.solvers.ga.local_search import LocalSearch
-from lsjsp.solvers.ga.opening import dispatch_batches, has_lots_to_spare, profits_from_batches, rank_jobs, split_lots
-from lsjsp.solvers.ga.operators import default_searcher, restart, warm_ups_of_local_search
+from lsjsp.solvers.ga.opening import (
+    has_lots_to_spare,
+    rank_jobs,
+    split_lots,
+)
+from lsjsp.solvers.ga.operators import default_searcher, warm_ups_of_local_search
 from lsjsp.solvers.ga.replanning import Replanning
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import TINY, tininess
 from lsjsp.solvers.ga.tidying import MERGING, TIDYING, merge_lots, tidy, wants_merging
 from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, may_plan_whole_shop
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.priorities.search import PrioritySearch
 from lsjsp.solvers.search.rough_cut.search import RoughCut
@@ -104,9 +107,9 @@ class Course:
         elif settings.priorities and run.shop.prices.by_job and PrioritySearch.support.covers(run.ticks):
             yield Phase("priorities", lambda: rank_jobs(local_search, rng))
         else:
-            if settings.batching and profits_from_batches(run.ticks):
-                yield Phase("batching", lambda: dispatch_batches(local_search, rng))
-            if settings.splitting and has_lots_to_spare(run.shop):
+            if settings.batching and local_search.begins_with_batches:
+                yield Phase("batching", lambda: local_search.batch_order.search(rng))
+            if settings.splitting and has_lots_to_spare(run.shop) and not local_search.uses_relaxed_starts:
                 yield Phase("splitting", lambda: split_lots(local_search, rng))
 
         if "local_search" not in self._improvements:
@@ -130,10 +133,6 @@ class Course:
     def _evolution_between_descents(self, local_search: LocalSearch) -> Phase:
         loop_settings = self.algorithm.loop_settings(self.run.ticks)
         memories: dict[object, object] = {default_searcher: local_search}
-        is_always_searched = self._improvements == {"local_search"} and loop_settings.improvement_rate == 1
-        if local_search.uses_relaxed_starts and is_always_searched:  # only packing makes a schedule of such a start
-            loop_settings = replace(loop_settings, newcomer_share=self.settings.sketch_share)
-            memories[restart] = local_search
         pace = local_search.pace
         return self._evolution(loop_settings, memories, is_over=lambda: pace.is_last_round or pace.is_exhausted)
 
@@ -187,8 +186,6 @@ def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[Wa
         warm_ups.append(warm_up_capacity)
     problems = [ticks, with_consistent_lots(ticks)] if ticks and ticks.whole_routes else [ticks]
     for problem in problems:
-        if problem is None or profits_from_batches(problem):
-            warm_ups.append(BatchSearch.warm_up)
         if problem is None or may_plan_whole_shop(problem, settings):
             warm_ups += [RoughCut.warm_up, Packer.warm_up]
         warm_ups += warm_ups_of_local_search(problem)

@@ -1,8 +1,8 @@
 """Which searches improve a child, how hot they start, and how much effort they get. `_RECIPES` is the table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +11,20 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.features import Measure, measures_of
+from lsjsp.solvers.core.shop.clock import clock_for
+from lsjsp.solvers.core.shop.features import BATCH_RULES, Measure, Rule, measures_of, operation_count_of, rules_of
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import LIGHT_BIAS, TINY, bottleneck_bias, tininess
+from lsjsp.solvers.ga.sizes import LIGHT_BIAS, TINY, X, bottleneck_bias, tininess
 from lsjsp.solvers.search.annealing.search import Annealer
-from lsjsp.solvers.search.base import Search
+from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, Support
 from lsjsp.solvers.search.driving import Stage
 from lsjsp.solvers.search.justification.parameters import JustificationParameters
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.search import Packer
+from lsjsp.solvers.search.stand_in import StandIn, always_open, in_shop
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import FEW_OPERATIONS, TabuSearch
+from lsjsp.solvers.search.whole_batches import BATCH_SUPPORT, WholeBatches
 
 
 class _Heat(NamedTuple):
@@ -46,6 +49,7 @@ _COLDER = 0.6  # the share by which annealing ends colder under the full bias
 _PACKING_SPREAD = 1.35
 _JUSTIFYING_SPREAD = 1.5
 
+_LEADING_SHARE = 0.75  # of a sum, from which its makespan guides the search
 _RECUT_SHARE = 0.85  # of the children with variable lots: their order is good, so only sizes are sought, and cold
 _ADDED_WORK_PENALTY = 0.4  # in tabu search, within the next factor
 _ADDED_WORK_SPREAD = 3.9
@@ -66,6 +70,7 @@ class Child:
     start: Solution
     rng: np.random.Generator
     settings: SearchSettings
+    recipe: "Recipe"
     keeps_sizes: bool = False  # only its order is to be improved
 
     @property
@@ -75,7 +80,7 @@ class Child:
 
     def stages(self) -> list[Stage]:
         """Return the searches that improve it, in turn."""
-        return [stage for stage in recipe_for(self.ticks).stages(self) if stage.share > 0]
+        return [stage for stage in self.recipe.stages(self) if stage.share > 0]
 
     def annealing(self, share: float, setting: float, heat: _Heat, resize_factor: float = 1.0) -> Stage:
         """Return a stage of annealing, whose temperature is drawn near the setting."""
@@ -87,10 +92,25 @@ class Child:
         return Stage(share, lambda start: Annealer(self.shop, start, new_rng(self.rng), parameters))
 
     def tabu(self, share: float) -> Stage:
-        """Return a stage of tabu search."""
-        penalty = self._near(_ADDED_WORK_PENALTY, _ADDED_WORK_SPREAD) if self.shop.has_alternatives else 0.0
-        parameters = TabuParameters(tenure=self.settings.tabu_tenure, added_work_penalty=penalty)
-        return Stage(share, lambda start: TabuSearch(self.shop, start, new_rng(self.rng), parameters))
+        """Return a stage of tabu search. Rules that it does not know are left out, and hold when it is decoded."""
+
+        def begin(start: Solution) -> Search:
+            if TabuSearch.support.covers(self.ticks):
+                return self._tabu_search(self.shop, start)
+            simple_shop = always_open(self.shop)
+            search = self._tabu_search(simple_shop, in_shop(simple_shop, start))
+            return StandIn(search, partial(in_shop, self.shop), rival=start)
+
+        return Stage(share, begin)
+
+    def batch_tabu(self, share: float) -> Stage:
+        """Return a stage of tabu search on whole batches."""
+
+        def begin(start: Solution) -> Search:
+            batches = WholeBatches(self.shop, start.sizes, clock_for(self.ticks, start.makespan))
+            return StandIn(self._tabu_search(batches.shop, batches.coarsen(start)), batches.in_lots, rival=start)
+
+        return Stage(share, begin)
 
     def justification(self, share: float) -> Stage:
         """Return a stage of justification."""
@@ -109,6 +129,11 @@ class Child:
             parameters = parameters._replace(work_penalty=0.0)
         parameters = parameters._replace(first_temperature=self._near(parameters.first_temperature, _PACKING_SPREAD))
         return Stage(share, lambda start: Packer(self.ticks, self.shop, start, new_rng(self.rng), parameters))
+
+    def _tabu_search(self, shop: Shop, start: Solution) -> TabuSearch:
+        penalty = self._near(_ADDED_WORK_PENALTY, _ADDED_WORK_SPREAD) if shop.has_alternatives else 0.0
+        parameters = TabuParameters(tenure=self.settings.tabu_tenure, added_work_penalty=penalty)
+        return TabuSearch(shop, start, new_rng(self.rng), parameters)
 
     def _near(self, value: float, spread: float) -> float:
         return value * spread ** self.rng.uniform(-1, 1)
@@ -129,12 +154,15 @@ def _tabu_and_resize(child: Child) -> list[Stage]:
     if child.ticks.whole_routes and child.size > TINY and settings.annealing and child.rng.random() < _RECUT_SHARE:
         return [child.annealing(1.0, settings.anneal_heat, _RECUTTING, resize_factor=2.0)]
     has_more_to_decide = shop.is_splittable or shop.has_changeovers or shop.has_configurations
+    has_more_to_decide |= not TabuSearch.support.covers(child.ticks)
     tabu_share = 1.0
     if not settings.tabu:
         tabu_share = 0.0
     elif (has_more_to_decide or child.size <= FEW_OPERATIONS) and settings.annealing and not child.keeps_sizes:
         tabu_share = settings.tabu_share
-    return [child.tabu(tabu_share), child.annealing(1 - tabu_share, settings.anneal_heat, _BESIDE_ORDERING)]
+    batch_share = X["stage"] * tabu_share if settings.batching and has_batches_to_order(child.ticks) else 0.0
+    annealing = child.annealing(1 - tabu_share, settings.anneal_heat, _BESIDE_ORDERING)
+    return [child.batch_tabu(batch_share), child.tabu(tabu_share - batch_share), annealing]
 
 
 def _resize_and_justify(child: Child) -> list[Stage]:
@@ -156,6 +184,7 @@ class Recipe(NamedTuple):
     """The stages for the problems that its main `search` supports. Annealing assists every other search."""
 
     search: type[Search]
+    support: Support
     stages: Callable[[Child], list[Stage]]
     effort: Callable[[Shop, SearchSettings], float]  # a factor on the strides that the shop's size asks for
 
@@ -165,33 +194,56 @@ def _effort_of_annealing(shop: Shop, settings: SearchSettings) -> float:
     return settings.effort * (_CLASSIC_SUM_EFFORT if is_classic_sum else 1.0)
 
 
-_RECIPES = (
-    Recipe(Packer, _pack_and_polish, lambda shop, settings: settings.pack_effort),
-    Recipe(
-        TabuSearch,
-        _tabu_and_resize,
-        lambda shop, settings: settings.tabu_effort if shop.is_splittable else settings.effort,
-    ),
-    Recipe(
-        Justifier,
-        _resize_and_justify,
-        lambda shop, settings: settings.effort if shop.is_splittable else settings.justify_effort,
-    ),
-    Recipe(Annealer, _anneal, _effort_of_annealing),
+def _effort_of_tabu(shop: Shop, settings: SearchSettings) -> float:
+    return settings.tabu_effort if shop.is_splittable else settings.effort
+
+
+def _effort_of_justification(shop: Shop, settings: SearchSettings) -> float:
+    return settings.effort if shop.is_splittable else settings.justify_effort
+
+
+_PACKING_SUPPORT = replace(Packer.support, measures=DECODER_SUPPORT.measures)
+_TABU_SUPPORT = replace(
+    TabuSearch.support,
+    rules=TabuSearch.support.rules | Rule.CALENDARS | Rule.RESOURCES,
+    measures=DECODER_SUPPORT.measures,
 )
+_FOR_THE_MAKESPAN = (
+    Recipe(Packer, _PACKING_SUPPORT, _pack_and_polish, lambda shop, settings: settings.pack_effort),
+    Recipe(Justifier, Justifier.support, _resize_and_justify, _effort_of_justification),
+    Recipe(TabuSearch, _TABU_SUPPORT, _tabu_and_resize, _effort_of_tabu),
+)
+_FOR_ANYTHING = Recipe(Annealer, Annealer.support, _anneal, _effort_of_annealing)
+
+
+def is_led_by_makespan(solution: Solution) -> bool:
+    """Return whether a solution's objective is mostly its makespan, so that a search for that alone may guide it."""
+    return solution.terms[0] >= _LEADING_SHARE * solution.value > 0 or solution.value == solution.makespan == 0
+
+
+def recipe_for(ticks: Ticks, best: Solution) -> Recipe:
+    """Return the first recipe that supports the problem, given what its objective is made of in the best solution."""
+    return _recipe_for_makespan(ticks) if is_led_by_makespan(best) else _FOR_ANYTHING
 
 
 @lru_cache(maxsize=8)
-def recipe_for(ticks: Ticks) -> Recipe:
-    """Return the first recipe whose search supports the problem."""
-    return next(recipe for recipe in _RECIPES if recipe.search.support.covers(ticks))
+def _recipe_for_makespan(ticks: Ticks, measures: Measure | None = None) -> Recipe:
+    return next((recipe for recipe in _FOR_THE_MAKESPAN if recipe.support.covers(ticks, measures)), _FOR_ANYTHING)
+
+
+def has_batches_to_order(ticks: Ticks) -> bool:
+    """Return whether lots that alternate on a machine cost setups or break a rule, and whole batches can be searched."""
+    has_lots = any(route.lots > 1 for route in ticks.routes)
+    return has_lots and bool(rules_of(ticks) & BATCH_RULES) and BATCH_SUPPORT.covers(ticks)
 
 
 def searches_for(ticks: Ticks | None) -> list[type[Search]]:
     """Return the searches that may improve the children of a problem, or of any, with annealing last."""
-    searches = [recipe.search for recipe in _RECIPES]
     if ticks is None:
-        return searches
-    # A front's makespan is first minimised alone.
-    measures = Measure.MAKESPAN if "makespan" in ticks.front else measures_of(ticks)
-    return [next(search for search in searches if search.support.covers(ticks, measures)), Annealer]
+        return [recipe.search for recipe in (*_FOR_THE_MAKESPAN, _FOR_ANYTHING)]
+    if Measure.MAKESPAN not in measures_of(ticks):
+        return [Annealer]
+    measures = Measure.MAKESPAN if ticks.front else None  # a front's makespan is first minimised alone
+    main_search = _recipe_for_makespan(ticks, measures).search
+    orders_batches = has_batches_to_order(ticks) or (main_search is Packer and operation_count_of(ticks) > TINY)
+    return list(dict.fromkeys([main_search, *([TabuSearch] if orders_batches else []), Annealer]))

@@ -73,6 +73,8 @@ class SearchSettings:
     squeeze_rise: float = _PACKING.squeeze_rise
     squeeze_fall: Share = _PACKING.squeeze_fall
 
+    batch_share: Share = 0.6
+    sketch_effort: float = 1.2
     sketch_share: Share = 0.3
     sketch_heat: float = 0.05
     sketch_ambition: Share = 0.15

@@ -173,6 +173,17 @@ def processing_times(shop: Shop, choice: Array, sizes: Array) -> Array:
     return shop.options["unit"][choice] * cycles
 
 
+def lags_for(shop: Shop, sizes: Array) -> Array:
+    """Return every operation's lag. Where a job's units arrive at several times, its lots take them by number."""
+    lags = shop.operations["lag"].copy()
+    for job in shop.jobs[shop.jobs["arrivals"] > 0]:
+        lots = slice(job["first_lot"], job["first_lot"] + job["lots"])
+        arrivals = shop.arrivals[job["first_arrival"] :]
+        last_needed = arrivals["units"].cumsum().searchsorted(sizes[lots].cumsum())
+        lags[shop.lots["first_operation"][lots]] = arrivals["time"][last_needed]
+    return lags
+
+
 def unit_rates(shop: Shop) -> Array:
     """Return the mean time for one unit, for every operation but `no_operation`."""
     return shop.options["rate"][shop.operations["option"][:-1]]

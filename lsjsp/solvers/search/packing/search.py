@@ -158,6 +158,8 @@ class Packer(Search):
         """Try so many moves."""
         if self._known and self._known.rank <= (0, bound):
             return 0
+        if not (self._known or self._shop.prices.only_makespan):
+            bound = 0  # the makespan's is not known
         progress = float(self.part[0] + progress * (self.part[1] - self.part[0]))
         if self._parameters.plans_whole_shop:
             regime = self._regime_of_whole_shop(progress)
@@ -177,7 +179,7 @@ class Packer(Search):
         # With links, resources or work under way, the decoder may also choose other times.
         shop = self._shop
         is_simple = not (self._packing.has_links_between_jobs or shop.has_resources or shop.has_work_under_way)
-        is_certain = self._status["gains"] and is_simple and shop.options["unit"].all()
+        is_certain = self._status["gains"] and is_simple and shop.prices.only_makespan and shop.options["unit"].all()
         return int(self._walk.machine_ends.status[0]["best_makespan"]) if is_certain else None
 
     def best(self) -> Solution:

@@ -16,7 +16,7 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution, decode
-from lsjsp.solvers.core.shop.arrays import Shop, processing_times
+from lsjsp.solvers.core.shop.arrays import Shop, lags_for, processing_times
 from lsjsp.solvers.core.shop.features import Rule, rules_of
 from lsjsp.solvers.search.packing.bookings import Bookings, new_bookings
 from lsjsp.solvers.search.packing.parameters import PackingParameters
@@ -130,7 +130,7 @@ def new_packing(
 def _new_nodes(shop: Shop, start: Solution) -> Array:
     nodes = np.zeros(len(shop.operations) + shop.machine_count, _NODE)
     operations, anchors = np.split(nodes, [len(shop.operations)])
-    for name in ("setup", "lag", "before", "after", "machine", "option"):
+    for name in ("setup", "before", "after", "machine", "option"):
         operations[name] = shop.operations[name]
     operations["work"] = processing_times(shop, shop.operations["option"], start.sizes)
     operations["kind"] = shop.operations["owner" if shop.has_changeovers else "family"]
@@ -142,14 +142,7 @@ def _new_nodes(shop: Shop, start: Solution) -> Array:
     link_lags = np.full(len(shop.jobs) + 1, -1)
     link_lags[links["taker"]] = links["lag"]
     lags = link_lags[shop.operations["job"]]
-    operations["lag"] = np.where(lags < 0, operations["lag"], lags)
-
-    # Where a job's units arrive at several times, its lots take them by number, and keep their sizes.
-    for job in shop.jobs[shop.jobs["arrivals"] > 0]:
-        lots = slice(job["first_lot"], job["first_lot"] + job["lots"])
-        arrivals = shop.arrivals[job["first_arrival"] :]
-        last_needed = arrivals["units"].cumsum().searchsorted(start.sizes[lots].cumsum())
-        operations["lag"][shop.lots["first_operation"][lots]] = arrivals["time"][last_needed]
+    operations["lag"] = np.where(lags < 0, lags_for(shop, start.sizes), lags)
     return nodes
 
 

@@ -13,6 +13,7 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.clock import ShopClock
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 
@@ -35,7 +36,6 @@ _ORDER = record(
 )
 _WAIT = record(supplier=INDEX, is_for_all=INDEX)  # for another order: for all its units, or for each lot's share
 _STATE = record(cost=FLOAT, best_cost=FLOAT, pricings=INTEGER)
-_CREEP = 1e-12  # the clock's speed while all machines are closed, so that each of its readings has one time
 
 
 @by_reference
@@ -67,38 +67,6 @@ def unpriced_state() -> Array:
     return np.array([(np.inf, np.inf, 0)], _STATE)
 
 
-class _ShopClock:
-    """This converts between true time and the shop's clock, up to twice a known makespan."""
-
-    def __init__(self, ticks: Ticks, makespan: int, sample_count: int) -> None:
-        self._times = np.linspace(0, 2 * makespan + 1, sample_count)
-        worked = np.array([_working_time_before(ticks, machine, self._times) for machine in range(ticks.machines)])
-        self._readings = worked.mean(axis=0) + self._times * _CREEP
-        self.last_reading = self._readings[-1]
-        at_makespan = sample_count // 2
-        self.machine_speeds = worked[:, at_makespan].clip(1) / self._readings[at_makespan]
-
-    def reading_at(self, times: Array) -> Array:
-        """Return what the clock shows at these true times."""
-        return np.interp(times, self._times, self._readings)
-
-    def time_at(self, readings: Array) -> Array:
-        """Return the true times at which the clock shows these readings."""
-        return np.interp(readings, self._readings, self._times)
-
-    def advance_during(self, durations: Array) -> Array:
-        """Return how far the clock advances, on average, in these spans of true time."""
-        return durations * self.last_reading / self._times[-1]
-
-
-def _working_time_before(ticks: Ticks, machine: int, times: Array) -> Array:
-    windows = np.array([(0, 0), *ticks.windows(machine).until(int(times[-1]))], float)
-    lengths = windows[:, 1] - windows[:, 0]
-    at_closes = lengths.cumsum()
-    at_edges = np.column_stack([at_closes - lengths, at_closes])
-    return np.interp(times, windows.ravel(), at_edges.ravel())
-
-
 def new_plan(
     ticks: Ticks, shop: Shop, sizes: Array, known_makespan: int, rate: float, parameters: RoughCutParameters
 ) -> Plan:
@@ -107,7 +75,7 @@ def new_plan(
     `sizes` are the lots that the orders will have, and a unit of time costs about `rate`.
     """
     reading_count = max(parameters.fewest_readings, parameters.readings_per_order * len(shop.jobs))
-    clock = _ShopClock(ticks, known_makespan, parameters.samples_per_reading * reading_count)
+    clock = ShopClock(ticks, known_makespan, parameters.samples_per_reading * reading_count)
     reading_interval = clock.last_reading / reading_count
     first_of_stage = np.unique(shop.operations["stage"][:-1], return_index=True)[1]
     stage_ops = shop.operations[first_of_stage]
@@ -175,7 +143,7 @@ def _suppliers_first(ticks: Ticks, dates: Array) -> Array:
 
 
 def _new_options(
-    ticks: Ticks, shop: Shop, stage_ops: Array, sizes: Array, clock: _ShopClock, parameters: RoughCutParameters
+    ticks: Ticks, shop: Shop, stage_ops: Array, sizes: Array, clock: ShopClock, parameters: RoughCutParameters
 ) -> tuple[Array, Array]:
     """Return the plan's options, and the quickest of each stage. `stage_ops` has one operation of each stage."""
     stage = np.repeat(np.arange(len(shop.stages)), shop.stages["options"])  # by option, as are the next three

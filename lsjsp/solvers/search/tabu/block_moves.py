@@ -8,7 +8,6 @@ A move is two places in `graph.path`: the operation at `source` passes all other
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.timing import setup_after
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.tabu.graph import Graph, arc_slot, relink
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
@@ -20,7 +19,7 @@ from lsjsp.solvers.search.tabu.paths import (
     may_reach_suppliers,
     onward_tail_of,
     path_through,
-    split_setup,
+    setups_behind,
     takers_may_reach,
 )
 
@@ -135,7 +134,7 @@ def _estimate(shop: Shop, graph: Graph, source: int, target: int) -> int:
     longest = 0
     for k in range(count):
         operation = segment[k]
-        detached_setup, attached_setup = split_setup(shop, setup_after(shop, previous, operation))
+        detached_setup, attached_setup = setups_behind(shop, previous, operation)
         start = max(end + detached_setup, arrival_at(shop, graph, operation))
         end = start + attached_setup + nodes[operation].processing
         longest = max(longest, end + onward_tail_of(shop, graph, operation))

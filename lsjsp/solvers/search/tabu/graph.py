@@ -13,7 +13,7 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution
-from lsjsp.solvers.core.shop.arrays import Shop, processing_times
+from lsjsp.solvers.core.shop.arrays import Shop, lags_for, processing_times
 from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 
@@ -66,7 +66,7 @@ def new_graph(shop: Shop, start: Solution, parameters: TabuParameters) -> Graph:
     nodes["route_previous"] = ops["before"]
     nodes["route_next"] = ops["after"]
     nodes["position"][start.order] = np.arange(len(start.order))
-    nodes["lag"][start.order] = ops["lag"][start.order]
+    nodes["lag"][start.order] = lags_for(shop, start.sizes)[start.order]
 
     by_machine = start.order[np.argsort(ops["machine"][start.order], kind="stable")]
     is_same_machine = np.diff(ops["machine"][by_machine]) == 0
@@ -151,7 +151,7 @@ def relink(shop: Shop, graph: Graph, operation: int, old_machine: int, previous:
         target = int(nodes[following].position)
     _move_in_order(shop, graph, source, target)
     last_disturbed = max(source, target)
-    if shop.has_batch_setups:  # the setups of both successors have changed
+    if shop.has_batch_setups or shop.has_work_under_way:  # the setups of both successors have changed
         last_disturbed = max(last_disturbed, int(nodes[old_next].position), int(nodes[following].position))
     return min(source, target), last_disturbed
 

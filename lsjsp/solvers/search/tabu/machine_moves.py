@@ -74,7 +74,7 @@ def choose_machine_move(
                 spent += 1
                 following = next_on_machine(shop, graph, machine, previous)
                 setup = setup_on(shop, previous, operation, option)
-                detached_setup, attached_setup = split_setup(shop, setup)
+                detached_setup, attached_setup = split_setup(shop, machine, previous, setup)
                 end = max(nodes[previous].end + detached_setup, arrival) + attached_setup + processing
                 path_on_machine = path_through(shop, graph, following, operation, end)
                 estimate = max(path_left_behind, end + onward_tail, path_on_machine)

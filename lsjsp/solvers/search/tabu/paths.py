@@ -14,9 +14,19 @@ NO_ESTIMATE = 2**62  # longer than any path
 
 
 @inline
-def split_setup(shop: Shop, setup: int) -> tuple[int, int]:
-    """Return the detached part of a setup, which can be done before the lot arrives, and the part that waits for it."""
-    return (setup, 0) if shop.has_detached_setups else (0, setup)
+def split_setup(shop: Shop, machine: int, previous: int, setup: int) -> tuple[int, int]:
+    """Return the part of a setup that can be done before the lot arrives, and the part that waits for it.
+
+    For a machine's first operation, the former includes the machine's work under way.
+    """
+    busy_until = shop.machines[machine].free if shop.has_work_under_way and previous == shop.no_operation else 0
+    return (busy_until + setup, 0) if shop.has_detached_setups else (busy_until, setup)
+
+
+@inline
+def setups_behind(shop: Shop, previous: int, operation: int) -> tuple[int, int]:
+    """Return the two parts of an operation's setup on its chosen option."""
+    return split_setup(shop, shop.operations[operation].machine, previous, setup_after(shop, previous, operation))
 
 
 @inline
@@ -29,7 +39,7 @@ def update_paths(shop: Shop, graph: Graph, first: int, last: int) -> None:
     for position in range(first, last + 1):
         operation = graph.order[unsigned(position)]
         node = nodes[operation]
-        node.detached_setup, attached_setup = split_setup(shop, setup_after(shop, node.machine_previous, operation))
+        node.detached_setup, attached_setup = setups_behind(shop, node.machine_previous, operation)
         node.length = node.processing + attached_setup
 
     if shop.has_links:
@@ -43,7 +53,7 @@ def update_paths(shop: Shop, graph: Graph, first: int, last: int) -> None:
     for lot in range(len(shop.lots)):
         node = nodes[shop.lots[lot].first_operation]
         makespan = max(makespan, node.lag + node.tail)
-    if shop.has_detached_setups:
+    if shop.has_detached_setups or shop.has_work_under_way:
         for machine in range(shop.machine_count):
             node = nodes[graph.first_on_machine[machine]]
             makespan = max(makespan, node.detached_setup + node.tail)
@@ -107,9 +117,10 @@ def _update_linked_heads_and_tails(shop: Shop, graph: Graph, first: int, last: i
 def find_critical_path(shop: Shop, graph: Graph, rng: Array) -> int:
     """Write a random critical path to `graph.path`, and return its number of operations."""
     nodes = graph.nodes
-    # A path begins with a lot's first operation, or with a detached setup at the start of a machine.
+    # A path begins with a lot's first operation, or with a machine's work under way or first detached setup.
+    may_begin_at_machine = shop.has_detached_setups or shop.has_work_under_way
     lot_count = len(shop.lots)
-    beginning_count = lot_count + shop.machine_count if shop.has_detached_setups else lot_count
+    beginning_count = lot_count + shop.machine_count if may_begin_at_machine else lot_count
     operation = shop.no_operation
     ties = 0
     for i in range(beginning_count):
@@ -157,9 +168,9 @@ def onward_tail_of(shop: Shop, graph: Graph, operation: int) -> int:
 def path_through(shop: Shop, graph: Graph, operation: int, previous: int, previous_end: int) -> int:
     """Estimate the longest path through an operation, if on its machine it followed `previous` with that end."""
     node = graph.nodes[operation]
-    if operation == shop.no_operation or not (shop.has_batch_setups):
+    if operation == shop.no_operation or not (shop.has_batch_setups or shop.has_work_under_way):
         return previous_end + node.detached_setup + node.tail
-    detached_setup, attached_setup = split_setup(shop, setup_after(shop, previous, operation))
+    detached_setup, attached_setup = setups_behind(shop, previous, operation)
     start = max(previous_end + detached_setup, arrival_at(shop, graph, operation))
     return start + attached_setup + node.processing + node.tail - node.length
 

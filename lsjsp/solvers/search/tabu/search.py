@@ -32,8 +32,14 @@ class TabuSearch(Search):
     """This search changes the sequences and the machines of a solution. Each estimated move is an evaluation."""
 
     support = Support(
-        rules=LOT_RULES | ROUTE_RULES | SETUP_RULES | Rule.VARIABLE_LOTS | Rule.LINKS_BETWEEN_JOBS,
+        rules=LOT_RULES
+        | ROUTE_RULES
+        | SETUP_RULES
+        | Rule.VARIABLE_LOTS
+        | Rule.LINKS_BETWEEN_JOBS
+        | Rule.WORK_UNDER_WAY,
         measures=Measure.MAKESPAN,
+        never_together=(Rule.WORK_UNDER_WAY | Rule.LINKS_BETWEEN_JOBS, Rule.WORK_UNDER_WAY | Rule.VARIABLE_LOTS),
     )
 
     def __init__(self, shop: Shop, start: Solution, rng: Array, parameters: TabuParameters) -> None:
@@ -57,7 +63,7 @@ class TabuSearch(Search):
     @property
     def value(self) -> int | None:
         """This is the shortest makespan so far."""
-        return int(self._graph.state[0]["best_makespan"])
+        return max(self._shop.past_makespan, int(self._graph.state[0]["best_makespan"]))
 
     def best(self) -> Solution:
         """Decode the best solution so far."""

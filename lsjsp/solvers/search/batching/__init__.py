@@ -1,1 +1,0 @@
-"""Dispatching whole batches, and a search over the weights of that rule."""

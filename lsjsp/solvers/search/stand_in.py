@@ -1,0 +1,76 @@
+"""Searching a simpler shop in place of the true one, so that a rule which costs little does not rule out a search."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
+from lsjsp.solvers.core.shop.arrays import Prices, Shop
+from lsjsp.solvers.search.base import Search
+from lsjsp.solvers.search.driving import NO_BOUND
+
+_MAKESPAN_ALONE = Prices(
+    makespan=1, setup=0, lot=0, past_late=0, past_flow=0, by_job=False, by_machine=False, only_makespan=True
+)
+_TRIAL = 0.2  # of its effort, after which a search gives up ...
+_TOLERANCE = 0.02  # ... if its best schedule is worse than its start by more than this share
+
+
+class StandIn(Search):
+    """Another search works on a simpler shop. Each of its gains is translated, and judged by the true rules.
+
+    With a `rival`, it gives up early unless it comes close to that solution. A rule that binds shows in that way.
+    """
+
+    def __init__(
+        self, search: Search, translate: Callable[[Solution], Solution], rival: Solution | None = None
+    ) -> None:
+        self._search = search
+        self._translate = translate
+        self._rival = rival
+        self._translated_value = search.value
+        self._best = translate(search.best())
+        self.stride = search.stride
+
+    @classmethod
+    def warm_up(cls) -> None:
+        """Do nothing, since it has no kernels."""
+
+    def advance(self, evaluations: int, progress: float, bound: int) -> int:
+        """Let the other search go on."""
+        if self._best.rank <= (0, bound):
+            return 0
+        spent = self._search.advance(evaluations, progress, NO_BOUND)
+        if self._search.value != self._translated_value:
+            self._translated_value = self._search.value
+            self._best = best_of(self._best, self._translate(self._search.best()))
+        rival = self._rival
+        is_misled = rival and progress > _TRIAL and self._best.rank > (rival.excess, (1 + _TOLERANCE) * rival.value)
+        return min(spent, evaluations - 1) if is_misled else spent
+
+    @property
+    def value(self) -> int | None:
+        """The objective of the best translated solution, if that is a schedule."""
+        return None if self._best.excess else self._best.value
+
+    def best(self) -> Solution:
+        """Return the best translated solution."""
+        return self._best
+
+
+def always_open(shop: Shop) -> Shop:
+    """Return the shop with the plain makespan as its objective, and without shifts, calendars and resources."""
+    return shop._replace(
+        prices=_MAKESPAN_ALONE,
+        shift_length=0,
+        must_fit_windows=False,
+        has_calendars=False,
+        has_resources=False,
+        is_coupled=shop.has_links or shop.forbids_idling,
+    )
+
+
+def in_shop(shop: Shop, solution: Solution) -> Solution:
+    """Decode a solution of one shop in another that has the same operations."""
+    by_start = solution.order[np.argsort(solution.start[solution.order], kind="stable")]
+    return decode(shop, by_start, solution.sizes, solution.choice)
