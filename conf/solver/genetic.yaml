@@ -8,7 +8,7 @@ diversification_step: 10  # by which the threshold then grows
 generations: null  # until the budget is spent, or 150 without a budget
 
 # A slot takes a built-in name, FILE.function, or a list of those.
-initialisation: random  # dispatch, restart
+initialisation: usual  # random, dispatch, restart
 selection: tournament  # roulette, rank, by_place, aimed
 crossover: [pox, blend, uniform]  # jox, pmx, ox, job_level, spc1, spc2, any_crossover, by_times
 mutation: [insertion, swap, sstm, machine]  # near_insertion, inversion, msi, creep, reset, small_change, resplit

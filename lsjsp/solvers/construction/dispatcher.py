@@ -59,10 +59,8 @@ class Dispatcher:
         """
         shop = self.shop
         lots = self._independent_lots[sizes[self._independent_lots] > 0]
-        if len(lots) > _MOST_CANDIDATES and shop.prices.by_job:  # or an urgent job's lots would wait for all first lots
-            jobs = shop.lots["job"][lots]
-            urgency = bonus[shop.lots["first_operation"][shop.jobs["first_lot"][jobs]]]
-            lots = lots[np.lexsort((jobs, -urgency))]
+        if len(lots) > _MOST_CANDIDATES:
+            lots = self._in_order_of_admission(lots, bonus)
         candidates = np.zeros(np.count_nonzero(sizes), _CANDIDATE)
         candidates["operation"][: len(lots)] = shop.lots["first_operation"][lots]
         count, excess, value = _dispatch(
@@ -80,6 +78,15 @@ class Dispatcher:
         )
         self.order = self._order_buffer[:count]
         return excess, value
+
+    def _in_order_of_admission(self, lots: Array, bonus: Array) -> Array:
+        """Return the lots with those of urgent jobs first. For the makespan, no job's second lot is before a first."""
+        shop = self.shop
+        jobs = shop.lots["job"][lots]
+        first_lots = shop.jobs["first_lot"][jobs]
+        urgency = bonus[shop.lots["first_operation"][first_lots]]
+        numbers = np.zeros_like(lots) if shop.prices.by_job else lots - first_lots
+        return lots[np.lexsort((jobs, -urgency, numbers))]
 
 
 @kernel

@@ -24,6 +24,7 @@ class Genetic(GeneticAlgorithm):
     diversification_threshold: Effort = 50
     diversification_step: Annotated[int, "0 or more"] = 10
     generations: int | None = None
+    initialisation: Any = "usual"
     crossover: Any = ("pox", "blend", "uniform")
     mutation: Any = ("insertion", "swap", "sstm", "machine")
 

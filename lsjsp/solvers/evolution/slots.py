@@ -24,7 +24,7 @@ SLOTS = {
 
 _MODULES = {
     "initialisation": {
-        "evolution.operators.initialisation": "random dispatch",
+        "evolution.operators.initialisation": "random usual dispatch",
         "ga.operators": "restart",
     },
     "selection": {
@@ -50,6 +50,7 @@ _MODULES = {
     },
     "replacement": {
         "evolution.operators.replacement": "generational elitist steady_state distinct",
+        "ga.operators": "spaced",
         "literature.nsga2": "nondominated",
         "literature.spea2": "strength",
         "literature.moead": "decomposition",

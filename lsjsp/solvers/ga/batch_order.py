@@ -108,8 +108,8 @@ class BatchOrder:
 
         shortest = batches.relaxed(order, 1.0).makespan
         ambition = rng.uniform(X.get("low", 0), 2 - X.get("low", 0)) * self._settings.sketch_ambition
-        target = run.best.makespan - ambition * max(X.get("floor", .05) * shortest, run.best.makespan - shortest)
-        return batches.relaxed(order, float(np.clip(target / max(1, shortest), X.get("least", .95), _MOST_STRETCH)))
+        target = run.best.makespan - ambition * max(X.get("floor", 0.05) * shortest, run.best.makespan - shortest)
+        return batches.relaxed(order, float(np.clip(target / max(1, shortest), X.get("least", 0.95), _MOST_STRETCH)))
 
     def end_round(self) -> None:
         """Keep the best order that the round's relaxed starts have."""
@@ -122,7 +122,9 @@ class BatchOrder:
     @cached_property
     def _evening(self) -> Array:
         loads = _loads(self._batches, self._best) + 1
-        return np.minimum(_MOST_EVENING, portable_power((loads.max() / loads / X.get("slack", 1.04)).clip(1), self._settings.evening))
+        return np.minimum(
+            _MOST_EVENING, portable_power((loads.max() / loads / X.get("slack", 1.04)).clip(1), self._settings.evening)
+        )
 
     def _tabu_search(self, batches: WholeBatches, start: Solution, rng: np.random.Generator) -> TabuSearch:
         penalty = _ADDED_WORK_PENALTY if batches.shop.has_alternatives else 0.0

@@ -1,14 +1,16 @@
 """New solutions from old ones. These operators work on start times, which carry an order across different lots."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.decoding.solution import Solution, decode, stage_middles
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used
-from lsjsp.solvers.ga.sizes import tininess
+from lsjsp.solvers.ga.sizes import X, tininess
 
 _UNEVEN_SHARE = 0.5  # of the fresh splits in a tiny shop
 _MORE_LOTS_SHARE = 0.8  # of the jobs of a random restart
@@ -33,7 +35,9 @@ def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) ->
     job_is_from_a = rng.random(len(shop.jobs))[_groups(shop, rng)] < 0.5
     operation_is_from_a = job_is_from_a[shop.operations["job"][:-1]]
     sizes = np.where(job_is_from_a[shop.lots["job"]], a.sizes, b.sizes)
-    weight_of_a = operation_is_from_a if rng.random() < 0.5 else rng.uniform(_LEAST_MIX, 1 - _LEAST_MIX)
+    weight_of_a = (
+        operation_is_from_a if rng.random() < X.get("jobwise", 0.5) else rng.uniform(_LEAST_MIX, 1 - _LEAST_MIX)
+    )
     times_a, choice_a = _inherited(shop, a, sizes)
     times_b, choice_b = _inherited(shop, b, sizes)
     times = weight_of_a * times_a + (1 - weight_of_a) * times_b
@@ -65,6 +69,12 @@ def halved(shop: Shop, parent: Solution) -> Solution:
     counts = np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"])
     sizes = even_sizes(shop, counts)
     return _in_order_of(shop, sizes, *_inherited(shop, parent, sizes))
+
+
+def distances_between(shop: Shop, solutions: Sequence[Solution]) -> Array:
+    """Return for each two solutions by how much of the makespan a job's step lies apart in them, on average."""
+    profiles = np.array([stage_middles(shop, solution) / max(1, solution.makespan) for solution in solutions])
+    return np.array([np.abs(profiles - profile).mean(axis=1) for profile in profiles])
 
 
 def _groups(shop: Shop, rng: np.random.Generator) -> Array:

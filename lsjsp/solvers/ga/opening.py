@@ -1,4 +1,4 @@
-"""The phases that settle what local search changes only slowly: priorities, and numbers of lots."""
+"""The phases that settle what local search changes only slowly: priorities, rough times and numbers of lots."""
 
 import math
 from collections.abc import Callable
@@ -6,19 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.decoding.solution import Solution, best_of
 from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.features import operation_count_of
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.ga.breeding import halved
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.sizes import SMALL
-from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance, Stage, run_stages
+from lsjsp.solvers.search.driving import EVALUATIONS_A_DISPATCH, Allowance, Stage, drive, run_stages
 from lsjsp.solvers.search.priorities.search import PrioritySearch
+from lsjsp.solvers.search.projection.parameters import ProjectionParameters
+from lsjsp.solvers.search.projection.search import Projection
 
 _PRIORITIES_TIME_SHARE = 0.25
 _PRIORITY_DISPATCHES_A_JOB = 100
+_PROJECTING_FROM = 2_000  # operations
+_PROJECTIONS = 600
+_PROJECTING_TIME_SHARE = 0.3
 _SPLITTING_TIME_SHARE = 0.5
 _SPLITTING_EVALUATIONS_SHARE = 0.25
 _STRIDES_A_LEVEL = 25  # from _FULL_EFFORT_FROM operations on
@@ -39,6 +46,21 @@ def rank_jobs(local_search: LocalSearch, rng: np.random.Generator) -> None:
         return run_stages(run, run.best, [stage], allowance, workers.is_halted)
 
     _on_every_worker(local_search, search, _PRIORITIES_TIME_SHARE, rng)
+
+
+def may_project(ticks: Ticks) -> bool:
+    """Return whether the shop is so large that projections outrun a local search, and has no rule that they lack."""
+    return operation_count_of(ticks) >= _PROJECTING_FROM and Projection.support.covers(ticks)
+
+
+def project(local_search: LocalSearch) -> None:
+    """Seek times that end at the lower bound. One worker does it, since NumPy's small steps would hinder each other."""
+    run = local_search.run
+    assert run.best
+    search = Projection(run.shop, run.best, run.bound, ProjectionParameters())
+    quota = min(_PROJECTIONS, run.meter.evaluations_left // EVALUATIONS_A_DISPATCH)
+    drive(run, search, quota, _PROJECTING_TIME_SHARE * run.seconds_left, local_search.workers.is_halted, run.bound)
+    run.keep(search.best())
 
 
 def has_lots_to_spare(shop: Shop) -> bool:

@@ -1,5 +1,7 @@
 """The operators of `ga`, which any GA can have in its slots. They work on solutions, and need no genes."""
 
+import numpy as np
+
 from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.priority_rules import random_dispatch
@@ -9,7 +11,7 @@ from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.evolution.declaration import Declaration
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.ga.aims import draw_aim
-from lsjsp.solvers.ga.breeding import crossover, mutate, random_restart
+from lsjsp.solvers.ga.breeding import crossover, distances_between, mutate, random_restart
 from lsjsp.solvers.ga.fronts import FrontSearch
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.recipes import searches_for
@@ -69,6 +71,26 @@ def resplit(pool: Pool, rows: Rows) -> None:
     """Split one or two jobs afresh, move them in time, and send some of their steps to any machine."""
     for row in rows.tolist():
         pool.store(row, mutate(pool.run.shop, pool.solution(row), pool.rng))
+
+
+@Declaration(children=lambda pool, size, settings: pool.run.budget.threads)
+def spaced(pool: Pool, population: Rows, children: Rows, spacing: float = 0.6) -> Rows:
+    """Breed a child for each thread, and keep the best members that are far enough from every better one.
+
+    That distance begins at `spacing` times the first population's mean, and falls to 0 as the budget is spent, after
+    Constantino and Segura (2022). If too few are so far apart, the furthest stay.
+    """
+    rows = pool.best(np.concatenate([children, population]), len(population) + len(children))
+    distances = distances_between(pool.run.shop, [pool.solution(row) for row in rows.tolist()])
+    first_distance, first_used = pool.memories.setdefault(spaced, (distances.mean(), pool.run.meter.progress))
+    least = spacing * first_distance * (1 - pool.run.meter.progress) / max(1e-9, 1 - first_used)
+    kept = [0]
+    while len(kept) < len(population):
+        to_kept = distances[kept].min(axis=0)
+        to_kept[kept] = -1
+        is_far = to_kept > least
+        kept.append(int(is_far.argmax() if is_far.any() else to_kept.argmax()))
+    return rows[kept]
 
 
 def warm_ups_of_local_search(ticks: Ticks | None) -> list[WarmUp]:

@@ -35,6 +35,8 @@ from lsjsp.solvers.ga.fronts import NEWCOMER_SHARE, FrontSearch, find_extremes
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.opening import (
     has_lots_to_spare,
+    may_project,
+    project,
     rank_jobs,
     split_lots,
 )
@@ -47,6 +49,7 @@ from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, 
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.priorities.search import PrioritySearch
+from lsjsp.solvers.search.projection.search import Projection
 from lsjsp.solvers.search.rough_cut.search import RoughCut
 
 
@@ -107,6 +110,8 @@ class Course:
         elif settings.priorities and run.shop.prices.by_job and PrioritySearch.support.covers(run.ticks):
             yield Phase("priorities", lambda: rank_jobs(local_search, rng))
         else:
+            if settings.projection and may_project(run.ticks) and not has_lots_to_spare(run.shop):
+                yield Phase("projection", lambda: project(local_search))
             if settings.batching and local_search.begins_with_batches:
                 yield Phase("batching", lambda: local_search.batch_order.search(rng))
             if settings.splitting and has_lots_to_spare(run.shop) and not local_search.uses_relaxed_starts:
@@ -186,6 +191,8 @@ def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[Wa
         warm_ups.append(warm_up_capacity)
     problems = [ticks, with_consistent_lots(ticks)] if ticks and ticks.whole_routes else [ticks]
     for problem in problems:
+        if problem is None or may_project(problem):
+            warm_ups.append(Projection.warm_up)
         if problem is None or may_plan_whole_shop(problem, settings):
             warm_ups += [RoughCut.warm_up, Packer.warm_up]
         warm_ups += warm_ups_of_local_search(problem)

@@ -30,6 +30,7 @@ class SearchSettings:
     packing: bool = True
     justification: bool = True
     batching: bool = True
+    projection: bool = True
     splitting: bool = True
     priorities: bool = True
     descent: bool = True

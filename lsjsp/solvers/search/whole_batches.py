@@ -10,7 +10,7 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
-from lsjsp.solvers.core.decoding.solution import RELAXED, Solution, decode
+from lsjsp.solvers.core.decoding.solution import RELAXED, Solution, decode, stage_middles
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.clock import ShopClock
 from lsjsp.solvers.core.shop.features import CLOSING_RULES, LOT_RULES, ROUTE_RULES, SETUP_RULES, Rule
@@ -88,12 +88,10 @@ class WholeBatches:
         whole = self._whole
         operations = whole.operations[solution.order]
         sizes = solution.sizes[operations["lot"]]
-        middles = (solution.start + solution.end)[solution.order] / 2
-        mean_middles = np.bincount(operations["stage"], sizes * middles) / np.bincount(operations["stage"], sizes)
         by_size = np.argsort(sizes, kind="stable")
         choice = self.shop.operations["option"].copy()
         choice[operations["stage"][by_size]] = solution.choice[solution.order[by_size]]  # a stage's last entry stays
-        return decode(self.shop, np.argsort(mean_middles, kind="stable"), self.one_lot_each, choice)
+        return decode(self.shop, np.argsort(stage_middles(whole, solution), kind="stable"), self.one_lot_each, choice)
 
     def in_lots(self, coarse: Solution) -> Solution:
         """Return a coarse solution as one of the true shop."""

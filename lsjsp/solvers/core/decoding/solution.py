@@ -108,6 +108,14 @@ def mean_length(shop: Shop, solution: Solution) -> float:
     return max(1.0, float(operation_lengths(shop, solution).mean()))
 
 
+def stage_middles(shop: Shop, solution: Solution) -> Array:
+    """Return for each stage the mean time at which its units are worked on."""
+    operations = shop.operations[solution.order]
+    sizes = solution.sizes[operations["lot"]]
+    middles = (solution.start + solution.end)[solution.order] / 2
+    return np.bincount(operations["stage"], sizes * middles) / np.bincount(operations["stage"], sizes)
+
+
 def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[int, int, int]]:
     """Yield when each operation in the order begins its setup, begins processing, and ends. None begins in a break."""
     order = solution.order

@@ -1,0 +1,1 @@
+"""Projections between the routes and the machines, for very large shops."""
