@@ -7,6 +7,7 @@ Name rules to leave the others out.
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from decimal import Decimal
 from itertools import accumulate, permutations
 from statistics import mean
 
@@ -130,7 +131,7 @@ def detached_setups(problem: Problem, plan: Schedule) -> Problem:
 
 def sum_of_measures(problem: Problem, plan: Schedule) -> Problem:
     """Add the setup time to the objective, with too little weight to matter."""
-    return replace(problem, objective=replace(problem.objective, setup_time=0.001))
+    return replace(problem, objective=replace(problem.objective, setup_time=Decimal("0.001")))
 
 
 _RULES: tuple[Callable[[Problem, Schedule], Problem | None], ...] = (

@@ -19,7 +19,8 @@ from lsjsp.solvers.exact.cpsat.formulation import Formulation as Constraints
 from lsjsp.solvers.exact.milp.formulation import Formulation as Linear
 from lsjsp.solvers.exact.scaling import scale_of
 from lsjsp.solvers.ga.breeding import crossover, mutate
-from lsjsp.solvers.ga.recipes import Child
+from lsjsp.solvers.ga.child import Child
+from lsjsp.solvers.ga.recipes import recipe_for
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.search.packing.parameters import PackingParameters, for_whole_shop
 from lsjsp.solvers.search.packing.search import Packer
@@ -30,7 +31,7 @@ from lsjsp.solvers.search.tabu.search import TabuSearch
 
 
 def stages_for(ticks, shop, child, rng):
-    return Child(ticks, shop, child, rng, SearchSettings()).stages()
+    return recipe_for(ticks, shop, child).stages(Child(ticks, shop, child, rng, SearchSettings()))
 
 
 def assert_searches_hold(case, seed):

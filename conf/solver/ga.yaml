@@ -2,8 +2,8 @@ defaults:
   - search: default
 
 name: ga
-population_size: 6
-crossover_rate: 0.6
+population_size: 8
+crossover_rate: 0.9
 mutation_rate: 0.2
 diversification_threshold: 5  # generations without gain before the worse half is replaced
 
@@ -13,7 +13,7 @@ selection: aimed
 crossover: by_times
 mutation: resplit
 improvement: local_search
-replacement: distinct
+replacement: spaced
 improvement_rate: 1.0
 combine: one
 operators: {}  # any operator's settings, under its name

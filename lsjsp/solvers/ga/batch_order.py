@@ -6,8 +6,6 @@ be: it is stretched for what the windows will waste. Machines with time to spare
 lies all along the plan and not at its end.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
@@ -18,49 +16,53 @@ from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode, oper
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.clock import clock_for
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import X
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.driving import Allowance, drive
+from lsjsp.solvers.search.driving import NO_BOUND, Allowance, drive
 from lsjsp.solvers.search.stand_in import StandIn
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import TabuSearch
 from lsjsp.solvers.search.whole_batches import WholeBatches
 
-_EXTRA_LOTS = 8  # for each job, where they cost no setup and no window limits them
+_EXTRA_LOTS = 8  # for each job, where they cost no setup
 _EXTRA_LOT_SHARE = 0.3  # of the jobs of a relaxed start, where every lot pays a setup
-_DISPATCHES = 4
+_DISPATCH_NOISES = (0.0, 1.0, 2.0, 3.0)
+_ADDED_WORK_PENALTY = 0.4
+
 _ROUNDS = 4  # of the phase; after each, all workers go on from the best order
 _BATCHES_IN_ONE_STRIDE = 20  # a round needs (batches / this) ** 2 strides
 _FULL_EFFORT_GAP = 0.04  # above the highest load; nearer to that, there is less to gain
 _LEAST_EFFORT = 0.1
-_ADDED_WORK_PENALTY = 0.4
-_MOST_STRETCH = 1.25  # on the busiest machine; packing seldom needs more
-_MOST_EVENING = 1.2  # times that on any other
+
+SHARE_BEFORE_PACKING = 1 / 3  # the most that a relaxed start takes of its child's evaluations, or of the time left
+_LEAST_WASTE = 0.05  # the share of a makespan that is taken to be lost to the windows, even if none seems to be
+_LEAST_STRETCH = 0.95  # below 1, since packing lets lots pass each other and fits their sizes
+_MOST_STRETCH = 1.25
+_EVENING_FROM = 1.04  # the highest load over a machine's own; below that, the difference is in the changeovers
+_MOST_EVENING = 1.2
 
 
 class BatchOrder:
     """This keeps the best order of batches. Workers only read it, and it is replaced between their rounds."""
 
-    def __init__(self, run: Run, settings: SearchSettings, workers: Workers) -> None:
+    def __init__(self, run: Run, settings: SearchSettings, workers: Workers, rng: np.random.Generator) -> None:
         assert run.best
         self._run = run
         self._settings = settings
         self._workers = workers
-        self._clock = clock_for(run.ticks, run.best.makespan)
         shop = run.shop
-        if shop.must_fit_windows:  # small lots fill windows better, but each may cost a setup
-            self._counts = lot_counts(shop, 0)
-            if shop.has_batch_setups:
-                self._counts = np.minimum(2 * shop.jobs["fewest"] + X.get("more", 8), shop.jobs["lots"])
-        else:
-            self._counts = lot_counts(shop, _EXTRA_LOTS)
+        self._clock = clock_for(run.ticks, run.best.makespan)
+        pays_every_lot = shop.must_fit_windows and not shop.has_batch_setups
+        self._counts = lot_counts(shop, 0 if pays_every_lot else _EXTRA_LOTS)
         self._batches = batches = WholeBatches(shop, even_sizes(shop, self._counts), self._clock)
 
-        rng = np.random.default_rng(0)
-        rules = [DispatchRule(noise=float(noise)) for noise in range(_DISPATCHES)]
-        starts = [dispatch_lots(batches.shop, batches.one_lot_each, rule, rng) for rule in rules]
-        self._best = best_of(batches.coarsen(run.best), *starts)
-        self._found: list[Solution] = []
+        rules = [DispatchRule(noise=noise) for noise in _DISPATCH_NOISES]
+        dispatches = [dispatch_lots(batches.shop, batches.one_lot_each, rule, rng) for rule in rules]
+        self._best = best_of(batches.coarsen(run.best), *dispatches)
+        if shop.must_fit_windows:
+            loads = _loads(batches, self._best) + 1
+            slack = (loads.max() / loads / _EVENING_FROM).clip(1)
+            self._evening = np.minimum(_MOST_EVENING, portable_power(slack, settings.evening))
+            self._best = self._best_in(WholeBatches(shop, even_sizes(shop, self._counts), self._clock, self._evening))
 
     def search(self, rng: np.random.Generator) -> None:
         """Order the batches of a shop without shifts, and give the run the schedules."""
@@ -80,63 +82,46 @@ class BatchOrder:
 
         for _ in range(_ROUNDS):
             for order, schedule in workers.all_try(walk, rng):
-                self._best = best_of(order, self._best)
+                self.keep(order)
                 run.keep(schedule)
 
-    def relaxed_start(self, origin: Solution | None, allowance: Allowance, rng: np.random.Generator) -> Solution:
-        """Return a start for packing, from the batches of a solution or else from the best order.
+    def relaxed_start(
+        self, origin: Solution | None, allowance: Allowance, rng: np.random.Generator
+    ) -> tuple[Solution, Solution]:
+        """Return a start for packing and its order of batches, sought from a solution's or else from the best order.
 
-        It is shorter than the best schedule, by a share of what that loses to the windows.
+        The start is shorter than the best schedule, by a share of what that loses to the windows.
         """
         run, shop = self._run, self._run.shop
         assert run.best
         counts = self._counts
         if not shop.has_batch_setups:
             counts = np.minimum(counts + (rng.random(len(counts)) < _EXTRA_LOT_SHARE), shop.jobs["lots"])
-        sizes = origin.sizes if origin and X.get("inherit") else even_sizes(shop, counts)
-        batches = WholeBatches(shop, sizes, self._clock, self._evening)
-        if origin:
-            start = batches.coarsen(origin)
-        else:
-            start = decode(batches.shop, self._best.order, batches.one_lot_each, self._best.choice)
+        batches = WholeBatches(shop, even_sizes(shop, counts), self._clock, self._evening)
+        start = batches.coarsen(origin) if origin else self._best_in(batches)
         tabu = self._tabu_search(batches, start, rng)
+        stand_in = StandIn(tabu, batches.relaxed)
         strides = self._settings.sketch_effort * _effort_for(batches, start) * allowance.strides
-        quota = min(allowance.evaluations // 3, int(strides * tabu.stride))
-        drive(run, _Unreported(tabu), quota, run.seconds_left / 3, self._workers.is_halted, 0)
+        quota = int(min(SHARE_BEFORE_PACKING * allowance.evaluations, strides * tabu.stride))
+        drive(run, stand_in, quota, SHARE_BEFORE_PACKING * run.seconds_left, self._workers.is_halted, NO_BOUND)
+
+        shortest = max(1, stand_in.best().makespan)
+        waste = max(_LEAST_WASTE * shortest, run.best.makespan - shortest)
+        target = run.best.makespan - rng.uniform(0, 2) * self._settings.sketch_ambition * waste
         order = tabu.best()
-        self._found.append(order)
+        return batches.relaxed(order, float(np.clip(target / shortest, _LEAST_STRETCH, _MOST_STRETCH))), order
 
-        shortest = batches.relaxed(order, 1.0).makespan
-        ambition = rng.uniform(X.get("low", 0), 2 - X.get("low", 0)) * self._settings.sketch_ambition
-        target = run.best.makespan - ambition * max(X.get("floor", 0.05) * shortest, run.best.makespan - shortest)
-        return batches.relaxed(order, float(np.clip(target / max(1, shortest), X.get("least", 0.95), _MOST_STRETCH)))
+    def keep(self, order: Solution) -> None:
+        """Keep an order of batches unless it is worse than the best."""
+        self._best = best_of(order, self._best)
 
-    def end_round(self) -> None:
-        """Keep the best order that the round's relaxed starts have."""
-        if self._found:
-            found = min(self._found, key=lambda order: (order.value, order.order.tobytes()))
-            self._best = found if not hasattr(self, "_had") or found.value <= self._best.value else self._best
-            self._had = True
-            self._found = []
-
-    @cached_property
-    def _evening(self) -> Array:
-        loads = _loads(self._batches, self._best) + 1
-        return np.minimum(
-            _MOST_EVENING, portable_power((loads.max() / loads / X.get("slack", 1.04)).clip(1), self._settings.evening)
-        )
+    def _best_in(self, batches: WholeBatches) -> Solution:
+        return decode(batches.shop, self._best.order, batches.one_lot_each, self._best.choice)
 
     def _tabu_search(self, batches: WholeBatches, start: Solution, rng: np.random.Generator) -> TabuSearch:
         penalty = _ADDED_WORK_PENALTY if batches.shop.has_alternatives else 0.0
         parameters = TabuParameters(tenure=self._settings.tabu_tenure, added_work_penalty=penalty)
         return TabuSearch(batches.shop, start, new_rng(rng), parameters)
-
-
-class _Unreported:
-    value = None
-
-    def __init__(self, search):
-        self.stride, self.advance, self.best = search.stride, search.advance, search.best
 
 
 def _loads(batches: WholeBatches, order: Solution) -> Array:
@@ -146,11 +131,8 @@ def _loads(batches: WholeBatches, order: Solution) -> Array:
 
 
 def _effort_for(batches: WholeBatches, order: Solution) -> float:
-    """Return the share of the full effort that an order deserves."""
-    if not X.get("scaled", 1):
-        return 1.0
-    shop = batches.shop
-    machines = shop.options["machine"][order.choice[order.order]]
-    least = np.bincount(machines, operation_lengths(shop, order) - shop.has_batch_setups * order.setup[order.order] / 2)
-    gap = order.makespan / max(1.0, least.max()) - 1
+    """Return the share of the full effort that an order deserves. Half of its changeovers count as avoidable."""
+    if batches.shop.has_batch_setups:
+        order = order._replace(setup=order.setup // 2)
+    gap = order.makespan / max(1.0, _loads(batches, order).max()) - 1
     return float(np.clip(gap / _FULL_EFFORT_GAP, _LEAST_EFFORT, 1))

@@ -10,7 +10,7 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, decode, stage_middles
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.narrowing import lots_used
-from lsjsp.solvers.ga.sizes import X, tininess
+from lsjsp.solvers.ga.sizes import tininess
 
 _UNEVEN_SHARE = 0.5  # of the fresh splits in a tiny shop
 _MORE_LOTS_SHARE = 0.8  # of the jobs of a random restart
@@ -35,9 +35,7 @@ def crossover(shop: Shop, a: Solution, b: Solution, rng: np.random.Generator) ->
     job_is_from_a = rng.random(len(shop.jobs))[_groups(shop, rng)] < 0.5
     operation_is_from_a = job_is_from_a[shop.operations["job"][:-1]]
     sizes = np.where(job_is_from_a[shop.lots["job"]], a.sizes, b.sizes)
-    weight_of_a = (
-        operation_is_from_a if rng.random() < X.get("jobwise", 0.5) else rng.uniform(_LEAST_MIX, 1 - _LEAST_MIX)
-    )
+    weight_of_a = operation_is_from_a if rng.random() < 0.5 else rng.uniform(_LEAST_MIX, 1 - _LEAST_MIX)
     times_a, choice_a = _inherited(shop, a, sizes)
     times_b, choice_b = _inherited(shop, b, sizes)
     times = weight_of_a * times_a + (1 - weight_of_a) * times_b

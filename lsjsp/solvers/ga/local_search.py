@@ -8,11 +8,12 @@ import numpy as np
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spare_lots
-from lsjsp.solvers.ga.batch_order import BatchOrder
+from lsjsp.solvers.ga.batch_order import SHARE_BEFORE_PACKING, BatchOrder
+from lsjsp.solvers.ga.child import Child
 from lsjsp.solvers.ga.pace import Pace
-from lsjsp.solvers.ga.recipes import Child, Recipe, has_batches_to_order, is_led_by_makespan, recipe_for
+from lsjsp.solvers.ga.recipes import Recipe, has_batches_to_order, is_led_by_makespan, recipe_for
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM, SMALL, X, ruggedness
+from lsjsp.solvers.ga.sizes import RELAXED_STARTS_FROM, ruggedness
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.driving import Allowance, run_stages
 from lsjsp.solvers.search.packing.search import Packer
@@ -28,6 +29,7 @@ class LocalSearch:
         self.run = run
         self.settings = settings
         self.workers = workers
+        self._batch_order: BatchOrder | None = None
 
     @cached_property
     def pace(self) -> Pace:
@@ -38,59 +40,62 @@ class LocalSearch:
     def recipe(self) -> Recipe:
         """The recipe for the next children."""
         assert self.run.best
-        return recipe_for(self.run.ticks, self.run.best)
+        return recipe_for(self.run.ticks, self.run.shop, self.run.best)
 
-    @cached_property
-    def batch_order(self) -> BatchOrder:
-        """The order of whole batches."""
-        return BatchOrder(self.run, self.settings, self.workers)
+    def batch_order(self, rng: np.random.Generator) -> BatchOrder:
+        """Return the run's order of whole batches, which is dispatched when it is first needed."""
+        if not self._batch_order:
+            self._batch_order = BatchOrder(self.run, self.settings, self.workers, rng)
+        return self._batch_order
 
     @property
     def begins_with_batches(self) -> bool:
         """Whether the shop is neither small nor packed, and gains from keeping its batches whole."""
         run = self.run
         assert run.best
-        is_suited = has_batches_to_order(run.ticks) and is_led_by_makespan(run.best)
-        return is_suited and not run.shop.must_fit_windows and run.shop.operation_count > X.get("small", SMALL)
+        is_suited = has_batches_to_order(run.ticks) and is_led_by_makespan(run.shop, run.best)
+        return is_suited and not run.shop.must_fit_windows
 
     @property
     def uses_relaxed_starts(self) -> bool:
         """Whether the shop is packed, and too large for packing to compress a plan by itself."""
         is_packed = self.settings.packing and self.recipe.search is Packer
-        is_wanted = self.settings.batching and self.pace.size > X.get("from", RELAXED_STARTS_FROM)
+        is_wanted = self.settings.batching and self.pace.size > RELAXED_STARTS_FROM
         return is_packed and is_wanted and BATCH_SUPPORT.covers(self.run.ticks)
 
     def improve_round(
         self, starts: Sequence[Solution | None], rng: np.random.Generator, takes_all: bool = False
     ) -> list[Solution]:
-        """Improve a start on each worker, keep the best in the run, and return them all. None is a relaxed start."""
+        """Improve a start on each worker, keep the best in the run, and return them all.
+
+        Where relaxed starts are used, all but the best solution are replaced by one. None stands for the best order of
+        batches.
+        """
         run, pace = self.run, self.pace
+        assert run.best
         best_before, seconds_before, evaluations_before = run.best, run.seconds, run.evaluations
         allowance = pace.allowance(len(starts), takes_all)
         may_overtake = not pace.is_growing
         # The best schedule of a tiny shop often has a small lot that fills a shift, which a search would merge away.
         fixed_count_share = self.settings.fixed_count_share * ruggedness(run.shop)
-        batch_order = self.batch_order if self.uses_relaxed_starts else None
+        batch_order = self.batch_order(rng) if self.uses_relaxed_starts else None
 
-        def work(start: Solution | None, rng: np.random.Generator) -> Solution:
+        def work(start: Solution | None, rng: np.random.Generator) -> tuple[Solution, Solution | None]:
             keeps_counts = start is not best_before and rng.random() < fixed_count_share
             overtaking = may_overtake and rng.random() < _OVERTAKING_SHARE
-            if batch_order and (
-                start is None
-                or start.rank > (0, X.get("tol", 1.0) * best_before.value)
-                and rng.random() < X.get("child", 1)
-            ):
-                start = batch_order.relaxed_start(start, allowance._replace(strides=pace.strides), rng)
-                left = allowance._replace(evaluations=allowance.evaluations * 2 // 3)  # the batches may take the rest
-                return self.improve(start, left, rng, overtaking=overtaking)
-            assert start
-            return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts)
+            if start and (not batch_order or start.rank <= best_before.rank):
+                return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts), None
+            assert batch_order
+            start, order = batch_order.relaxed_start(start, allowance._replace(strides=pace.strides), rng)
+            left = allowance._replace(evaluations=int((1 - SHARE_BEFORE_PACKING) * allowance.evaluations))
+            return self.improve(start, left, rng, overtaking=overtaking), order
 
-        children = self.workers.each(work, starts, rng)
-        if batch_order:
-            batch_order.end_round()
-        for child in children:
+        children = []
+        for child, order in self.workers.each(work, starts, rng):
+            children.append(child)
             run.keep(child)
+            if batch_order and order:
+                batch_order.keep(order)
         pace.note_round(run.seconds - seconds_before, run.evaluations - evaluations_before, run.best is not best_before)
         return children
 
@@ -116,5 +121,5 @@ class LocalSearch:
                 narrowed = NarrowedShop(run.shop, counts, True)
                 start = narrowed.narrow(child)
         shop = narrowed.shop._replace(may_change_lot_counts=not keeps_counts)
-        stages = Child(run.ticks, shop, start, rng, self.settings, self.recipe, keeps_sizes).stages()
+        stages = self.recipe.stages(Child(run.ticks, shop, start, rng, self.settings, keeps_sizes))
         return narrowed.widen(run_stages(run, start, stages, allowance, self.workers.is_halted, narrowed.widen))

@@ -9,6 +9,7 @@ from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.evolution.declaration import Declaration
+from lsjsp.solvers.evolution.operators.replacement import distinct
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.ga.aims import draw_aim
 from lsjsp.solvers.ga.breeding import crossover, distances_between, mutate, random_restart
@@ -18,6 +19,7 @@ from lsjsp.solvers.ga.recipes import searches_for
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
+from lsjsp.solvers.settings import Share
 
 
 def default_searcher(pool: Pool) -> LocalSearch | FrontSearch:
@@ -74,16 +76,19 @@ def resplit(pool: Pool, rows: Rows) -> None:
 
 
 @Declaration(children=lambda pool, size, settings: pool.run.budget.threads)
-def spaced(pool: Pool, population: Rows, children: Rows, spacing: float = 0.6) -> Rows:
+def spaced(pool: Pool, population: Rows, children: Rows, spacing: Share = 0.6) -> Rows:
     """Breed a child for each thread, and keep the best members that are far enough from every better one.
 
     That distance begins at `spacing` times the first population's mean, and falls to 0 as the budget is spent, after
     Constantino and Segura (2022). If too few are so far apart, the furthest stay.
     """
+    if isinstance(pool.run, FrontRun):  # its parents come from the front itself
+        return distinct(pool, population, children)
     rows = pool.best(np.concatenate([children, population]), len(population) + len(children))
     distances = distances_between(pool.run.shop, [pool.solution(row) for row in rows.tolist()])
-    first_distance, first_used = pool.memories.setdefault(spaced, (distances.mean(), pool.run.meter.progress))
-    least = spacing * first_distance * (1 - pool.run.meter.progress) / max(1e-9, 1 - first_used)
+    budget_left = max(1e-9, 1 - pool.run.meter.progress)
+    first_distance, first_budget_left = pool.memories.setdefault(spaced, (distances.mean(), budget_left))
+    least = spacing * first_distance * budget_left / first_budget_left
     kept = [0]
     while len(kept) < len(population):
         to_kept = distances[kept].min(axis=0)

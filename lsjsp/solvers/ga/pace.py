@@ -46,7 +46,7 @@ class Pace:
         else:
             needed = size / _CLASSIC_OPERATIONS_A_STRIDE
         least = _LEAST_STRIDES_UNDER_WINDOWS if shop.must_fit_windows else 1.0
-        self._usual_strides = max(least, recipe_for(run.ticks, run.best).effort(shop, settings) * needed)
+        self._usual_strides = max(least, recipe_for(run.ticks, shop, run.best).effort(shop, settings) * needed)
         if run.budget.evaluations:
             stride = PackingParameters().stride if shop.must_fit_windows else _USUAL_STRIDE
             affordable = max(_FEWEST_STRIDES, run.budget.evaluations / stride / _FEWEST_CHILDREN)

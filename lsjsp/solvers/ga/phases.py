@@ -113,7 +113,7 @@ class Course:
             if settings.projection and may_project(run.ticks) and not has_lots_to_spare(run.shop):
                 yield Phase("projection", lambda: project(local_search))
             if settings.batching and local_search.begins_with_batches:
-                yield Phase("batching", lambda: local_search.batch_order.search(rng))
+                yield Phase("batching", lambda: local_search.batch_order(rng).search(rng))
             if settings.splitting and has_lots_to_spare(run.shop) and not local_search.uses_relaxed_starts:
                 yield Phase("splitting", lambda: split_lots(local_search, rng))
 

@@ -1,142 +1,46 @@
-"""Which searches improve a child, how hot they start, and how much effort they get. `_RECIPES` is the table."""
+"""Which searches improve a child, how hot they start, and how much effort they get."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.core.compiled.rng import new_rng
-from lsjsp.solvers.core.decoding.solution import Solution
+from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.clock import clock_for
 from lsjsp.solvers.core.shop.features import BATCH_RULES, Measure, Rule, measures_of, operation_count_of, rules_of
+from lsjsp.solvers.ga.child import Child, Heat
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import LIGHT_BIAS, TINY, X, bottleneck_bias, tininess
+from lsjsp.solvers.ga.sizes import LIGHT_BIAS, RELAXED_STARTS_FROM, SMALL, TINY
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, Support
 from lsjsp.solvers.search.driving import Stage
-from lsjsp.solvers.search.justification.parameters import JustificationParameters
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.search import Packer
-from lsjsp.solvers.search.stand_in import StandIn, always_open, in_shop
-from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import FEW_OPERATIONS, TabuSearch
-from lsjsp.solvers.search.whole_batches import BATCH_SUPPORT, WholeBatches
-
-
-class _Heat(NamedTuple):
-    """How a child draws the first temperature of its annealing from a setting."""
-
-    factor: float  # on the setting
-    spread: float  # the temperature lies within this factor, up or down
-    cooler: float = 0.0  # by this share, under the full bias to the bottleneck
-    narrower: float = 0.0  # the spread, by so much, under the full bias
-    cooling: float = 0.0  # the factor by which it cools; 0 cools down to `anneal_cold`
-    bias_share: float = 1.0  # of the bias that the shop's size asks for
-
+from lsjsp.solvers.search.whole_batches import BATCH_SUPPORT
 
 # A sum has no plateaus to cross when it is cold, so it cools less.
-_FOR_A_SUM = _Heat(factor=1.0, spread=3.2, cooler=0.6, cooling=12, bias_share=LIGHT_BIAS)
-_ALONE = _Heat(factor=1.2, spread=2.3, cooler=0.22, bias_share=LIGHT_BIAS)
-_BESIDE_ORDERING = _Heat(factor=1.0, spread=3.2, cooler=0.6, narrower=0.75)
-_INSTEAD_OF_PACKING = _Heat(factor=1.0, spread=3.2)
-_AFTER_PACKING = _Heat(factor=0.27, spread=1.7)
-_RECUTTING = _Heat(factor=0.3, spread=2.5, cooler=0.5, cooling=10)
-_COLDER = 0.6  # the share by which annealing ends colder under the full bias
-_PACKING_SPREAD = 1.35
-_JUSTIFYING_SPREAD = 1.5
+_FOR_A_SUM = Heat(factor=1.0, spread=3.2, cooler=0.6, cooling=12, bias_share=LIGHT_BIAS)
+_ALONE = Heat(factor=1.2, spread=2.3, cooler=0.22, bias_share=LIGHT_BIAS)
+_BESIDE_ORDERING = Heat(factor=1.0, spread=3.2, cooler=0.6, narrower=0.75)
+_INSTEAD_OF_PACKING = Heat(factor=1.0, spread=3.2)
+_AFTER_PACKING = Heat(factor=0.27, spread=1.7)
+_RECUTTING = Heat(factor=0.3, spread=2.5, cooler=0.5, cooling=10)
 
 _LEADING_SHARE = 0.75  # of a sum, from which its makespan guides the search
+_SCARCE_FROM = 0.7  # the share of the time for which a resource is held; below that, tabu search may leave it out
+_BATCH_SHARE = 0.4  # of the tabu search's effort, where whole batches are ordered first
 _RECUT_SHARE = 0.85  # of the children with variable lots: their order is good, so only sizes are sought, and cold
-_ADDED_WORK_PENALTY = 0.4  # in tabu search, within the next factor
-_ADDED_WORK_SPREAD = 3.9
 _ANNEALED_SHARE = 0.5  # under windows, of the children with up to ...
 _ANNEALED_UP_TO = 40  # ... so many operations
 _POLISH_SHARE = 0.05  # of the effort, for annealing after packing, which moves whole batches
-_RELAXED_COOLING_SHARE = 0.7  # a relaxed start is short enough already, so little is left to squeeze
-_UNPENALISED_SHARE = 0.6  # of a tiny shop's packings; its optimum may have a lot more on the bottleneck
+_POLISH_SHARE_OF_A_SUM = 0.25  # only annealing sees its other measures
+_CLASSIC_TABU_EFFORT = 3.5  # without lots, the shop's size asks for far fewer strides
+_RELAXED_EFFORT = 0.25  # a relaxed start needs no melting, so many children pay more
 _CLASSIC_SUM_EFFORT = 0.1  # a sum over jobs without lots settles soon, so many children pay more
-
-
-@dataclass(frozen=True)
-class Child:
-    """A start, and the stages that can be made for it."""
-
-    ticks: Ticks
-    shop: Shop
-    start: Solution
-    rng: np.random.Generator
-    settings: SearchSettings
-    recipe: "Recipe"
-    keeps_sizes: bool = False  # only its order is to be improved
-
-    @property
-    def size(self) -> int:
-        """The operations that it uses."""
-        return len(self.start.order)
-
-    def stages(self) -> list[Stage]:
-        """Return the searches that improve it, in turn."""
-        return [stage for stage in self.recipe.stages(self) if stage.share > 0]
-
-    def annealing(self, share: float, setting: float, heat: _Heat, resize_factor: float = 1.0) -> Stage:
-        """Return a stage of annealing, whose temperature is drawn near the setting."""
-        bias = bottleneck_bias(self.size)
-        first = self._near(heat.factor * setting * (1 - heat.cooler * bias), heat.spread - heat.narrower * bias)
-        last = first / heat.cooling if heat.cooling else self.settings.anneal_cold * (1 - _COLDER * bias)
-        parameters = self.settings.for_annealing(first, last, heat.bias_share * bias)
-        parameters = parameters._replace(resize_share=min(1.0, resize_factor * parameters.resize_share))
-        return Stage(share, lambda start: Annealer(self.shop, start, new_rng(self.rng), parameters))
-
-    def tabu(self, share: float) -> Stage:
-        """Return a stage of tabu search. Rules that it does not know are left out, and hold when it is decoded."""
-
-        def begin(start: Solution) -> Search:
-            if TabuSearch.support.covers(self.ticks):
-                return self._tabu_search(self.shop, start)
-            simple_shop = always_open(self.shop)
-            search = self._tabu_search(simple_shop, in_shop(simple_shop, start))
-            return StandIn(search, partial(in_shop, self.shop), rival=start)
-
-        return Stage(share, begin)
-
-    def batch_tabu(self, share: float) -> Stage:
-        """Return a stage of tabu search on whole batches."""
-
-        def begin(start: Solution) -> Search:
-            batches = WholeBatches(self.shop, start.sizes, clock_for(self.ticks, start.makespan))
-            return StandIn(self._tabu_search(batches.shop, batches.coarsen(start)), batches.in_lots, rival=start)
-
-        return Stage(share, begin)
-
-    def justification(self, share: float) -> Stage:
-        """Return a stage of justification."""
-        first = self._near(self.settings.justify_heat, _JUSTIFYING_SPREAD)
-        parameters = JustificationParameters(first_temperature=first, last_temperature=self.settings.justify_cold)
-        return Stage(share, lambda start: Justifier(self.shop, start, new_rng(self.rng), parameters))
-
-    def packing(self, share: float) -> Stage:
-        """Return a stage of packing."""
-        parameters = self.settings.for_packing()
-        if self.start.is_relaxed:
-            parameters = parameters._replace(
-                first_temperature=self.settings.sketch_heat, cooling_share=_RELAXED_COOLING_SHARE
-            )
-        if self.rng.random() < _UNPENALISED_SHARE * tininess(self.size):
-            parameters = parameters._replace(work_penalty=0.0)
-        parameters = parameters._replace(first_temperature=self._near(parameters.first_temperature, _PACKING_SPREAD))
-        return Stage(share, lambda start: Packer(self.ticks, self.shop, start, new_rng(self.rng), parameters))
-
-    def _tabu_search(self, shop: Shop, start: Solution) -> TabuSearch:
-        penalty = self._near(_ADDED_WORK_PENALTY, _ADDED_WORK_SPREAD) if shop.has_alternatives else 0.0
-        parameters = TabuParameters(tenure=self.settings.tabu_tenure, added_work_penalty=penalty)
-        return TabuSearch(shop, start, new_rng(self.rng), parameters)
-
-    def _near(self, value: float, spread: float) -> float:
-        return value * spread ** self.rng.uniform(-1, 1)
 
 
 def _pack_and_polish(child: Child) -> list[Stage]:
@@ -145,7 +49,8 @@ def _pack_and_polish(child: Child) -> list[Stage]:
     is_annealed = settings.annealing and not child.start.is_relaxed and child.rng.random() < annealed_share
     if is_annealed or not (settings.packing and Packer.can_start_from(child.ticks, child.shop, child.start)):
         return [child.annealing(1.0, settings.anneal_heat, _INSTEAD_OF_PACKING)]
-    polish_share = _POLISH_SHARE if settings.annealing else 0.0
+    polish_share = _POLISH_SHARE if child.shop.prices.only_makespan else _POLISH_SHARE_OF_A_SUM
+    polish_share *= settings.annealing
     return [child.packing(1 - polish_share), child.annealing(polish_share, settings.anneal_heat, _AFTER_PACKING)]
 
 
@@ -160,7 +65,8 @@ def _tabu_and_resize(child: Child) -> list[Stage]:
         tabu_share = 0.0
     elif (has_more_to_decide or child.size <= FEW_OPERATIONS) and settings.annealing and not child.keeps_sizes:
         tabu_share = settings.tabu_share
-    batch_share = X["stage"] * tabu_share if settings.batching and has_batches_to_order(child.ticks) else 0.0
+    orders_batches = settings.batching and has_batches_to_order(child.ticks)
+    batch_share = _BATCH_SHARE * tabu_share if orders_batches else 0.0
     annealing = child.annealing(1 - tabu_share, settings.anneal_heat, _BESIDE_ORDERING)
     return [child.batch_tabu(batch_share), child.tabu(tabu_share - batch_share), annealing]
 
@@ -181,12 +87,16 @@ def _anneal(child: Child) -> list[Stage]:
 
 
 class Recipe(NamedTuple):
-    """The stages for the problems that its main `search` supports. Annealing assists every other search."""
+    """The stages for the problems in `support`, with their main `search`. Annealing assists every other search."""
 
     search: type[Search]
     support: Support
-    stages: Callable[[Child], list[Stage]]
+    make_stages: Callable[[Child], list[Stage]]
     effort: Callable[[Shop, SearchSettings], float]  # a factor on the strides that the shop's size asks for
+
+    def stages(self, child: Child) -> list[Stage]:
+        """Return the searches that improve a child, in turn."""
+        return [stage for stage in self.make_stages(child) if stage.share > 0]
 
 
 def _effort_of_annealing(shop: Shop, settings: SearchSettings) -> float:
@@ -194,14 +104,20 @@ def _effort_of_annealing(shop: Shop, settings: SearchSettings) -> float:
     return settings.effort * (_CLASSIC_SUM_EFFORT if is_classic_sum else 1.0)
 
 
+def _effort_of_packing(shop: Shop, settings: SearchSettings) -> float:
+    has_relaxed_starts = settings.batching and shop.operation_count > RELAXED_STARTS_FROM
+    return settings.pack_effort * (_RELAXED_EFFORT if has_relaxed_starts else 1.0)
+
+
 def _effort_of_tabu(shop: Shop, settings: SearchSettings) -> float:
-    return settings.tabu_effort if shop.is_splittable else settings.effort
+    return settings.tabu_effort * (1.0 if shop.is_splittable else _CLASSIC_TABU_EFFORT)
 
 
 def _effort_of_justification(shop: Shop, settings: SearchSettings) -> float:
     return settings.effort if shop.is_splittable else settings.justify_effort
 
 
+# These two searches also guide where they do not see all. Their schedules are then judged by the true rules.
 _PACKING_SUPPORT = replace(Packer.support, measures=DECODER_SUPPORT.measures)
 _TABU_SUPPORT = replace(
     TabuSearch.support,
@@ -209,31 +125,46 @@ _TABU_SUPPORT = replace(
     measures=DECODER_SUPPORT.measures,
 )
 _FOR_THE_MAKESPAN = (
-    Recipe(Packer, _PACKING_SUPPORT, _pack_and_polish, lambda shop, settings: settings.pack_effort),
+    Recipe(Packer, _PACKING_SUPPORT, _pack_and_polish, _effort_of_packing),
     Recipe(Justifier, Justifier.support, _resize_and_justify, _effort_of_justification),
     Recipe(TabuSearch, _TABU_SUPPORT, _tabu_and_resize, _effort_of_tabu),
 )
 _FOR_ANYTHING = Recipe(Annealer, Annealer.support, _anneal, _effort_of_annealing)
 
 
-def is_led_by_makespan(solution: Solution) -> bool:
+def _highest_resource_load(shop: Shop, solution: Solution) -> float:
+    """Return the highest share of the makespan for which the units of a resource are held."""
+    chosen = solution.choice[solution.order]
+    setups = np.bincount(chosen, solution.setup[solution.order], len(shop.options))
+    lengths = np.bincount(chosen, operation_lengths(shop, solution), len(shop.options))
+    option_of_use = np.repeat(np.arange(len(shop.options)), shop.options["uses"])
+    held = np.where(shop.uses["whole"], lengths[option_of_use], setups[option_of_use])
+    loads = np.bincount(shop.uses["resource"], held, len(shop.resources)) / shop.resources["count"]
+    return float(loads.max() / max(1, solution.makespan))
+
+
+def is_led_by_makespan(shop: Shop, solution: Solution) -> bool:
     """Return whether a solution's objective is mostly its makespan, so that a search for that alone may guide it."""
-    return solution.terms[0] >= _LEADING_SHARE * solution.value > 0 or solution.value == solution.makespan == 0
+    return shop.prices.makespan > 0 and solution.terms[0] >= _LEADING_SHARE * solution.value
 
 
-def recipe_for(ticks: Ticks, best: Solution) -> Recipe:
-    """Return the first recipe that supports the problem, given what its objective is made of in the best solution."""
-    return _recipe_for_makespan(ticks) if is_led_by_makespan(best) else _FOR_ANYTHING
+def recipe_for(ticks: Ticks, shop: Shop, best: Solution) -> Recipe:
+    """Return the first recipe that supports the problem, and suits what matters in its best solution so far."""
+    if not is_led_by_makespan(shop, best):
+        return _FOR_ANYTHING
+    recipes = _recipes_for_makespan(ticks)
+    has_slack_resources = recipes[0].search is Justifier and _highest_resource_load(shop, best) < _SCARCE_FROM
+    return recipes[1] if has_slack_resources else recipes[0]
 
 
 @lru_cache(maxsize=8)
-def _recipe_for_makespan(ticks: Ticks, measures: Measure | None = None) -> Recipe:
-    return next((recipe for recipe in _FOR_THE_MAKESPAN if recipe.support.covers(ticks, measures)), _FOR_ANYTHING)
+def _recipes_for_makespan(ticks: Ticks, measures: Measure | None = None) -> list[Recipe]:
+    return [*(recipe for recipe in _FOR_THE_MAKESPAN if recipe.support.covers(ticks, measures)), _FOR_ANYTHING]
 
 
 def has_batches_to_order(ticks: Ticks) -> bool:
-    """Return whether lots that alternate on a machine cost setups or break a rule, and whole batches can be searched."""
-    has_lots = any(route.lots > 1 for route in ticks.routes)
+    """Return whether the shop is not small, and lots that alternate on a machine cost setups or break a rule."""
+    has_lots = operation_count_of(ticks) > SMALL and any(route.lots > 1 for route in ticks.routes)
     return has_lots and bool(rules_of(ticks) & BATCH_RULES) and BATCH_SUPPORT.covers(ticks)
 
 
@@ -244,6 +175,8 @@ def searches_for(ticks: Ticks | None) -> list[type[Search]]:
     if Measure.MAKESPAN not in measures_of(ticks):
         return [Annealer]
     measures = Measure.MAKESPAN if ticks.front else None  # a front's makespan is first minimised alone
-    main_search = _recipe_for_makespan(ticks, measures).search
-    orders_batches = has_batches_to_order(ticks) or (main_search is Packer and operation_count_of(ticks) > TINY)
-    return list(dict.fromkeys([main_search, *([TabuSearch] if orders_batches else []), Annealer]))
+    searches = [recipe.search for recipe in _recipes_for_makespan(ticks, measures)]
+    may_relax = Packer in searches and operation_count_of(ticks) > RELAXED_STARTS_FROM
+    if may_relax or has_batches_to_order(ticks):
+        searches.insert(0, TabuSearch)
+    return list(dict.fromkeys(searches))

@@ -35,6 +35,3 @@ class BySize(NamedTuple):
     def of(self, shop: Shop) -> float:
         """Return its value in a shop, which may lie between the two."""
         return self.large + (self.tiny - self.large) * tininess(shop.operation_count)
-
-
-X = dict(always=1, memo=1, stage=0.0, phase=0.5, relaxed=0.5, rounds=4)

@@ -32,8 +32,8 @@ class MemeticGA(GeneticAlgorithm):
     finds_fronts = True
     default_evaluations = None
 
-    population_size: PopulationSize = 6
-    crossover_rate: Share = 0.6
+    population_size: PopulationSize = 8
+    crossover_rate: Share = 0.9
     mutation_rate: Share = 0.2
     diversification_threshold: Effort = 5
     improvement_rate: Share = 1.0
@@ -42,7 +42,7 @@ class MemeticGA(GeneticAlgorithm):
     crossover: Any = "by_times"
     mutation: Any = "resplit"
     improvement: Any = "local_search"
-    replacement: Any = "distinct"
+    replacement: Any = "spaced"
     search: Any = field(default_factory=SearchSettings)
 
     def __post_init__(self) -> None:

@@ -22,6 +22,7 @@ from lsjsp.solvers.core.shop.features import (
     operation_count_of,
     rules_of,
 )
+from lsjsp.solvers.ga.recipes import is_led_by_makespan
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import LIGHT_BIAS
 from lsjsp.solvers.ga.workers import Workers
@@ -60,7 +61,9 @@ _MOST_MOVES = _BySearch(planning=2_000, racing=10_000, packing=10**9, annealing=
 _MOVES_WITHOUT_A_BUDGET = _BySearch(planning=1_000, racing=2_000, packing=5_000, annealing=100)
 _MOVES_A_SECOND = 1e6
 _MOST_PLANS = 50  # on each worker
-_SHARE_BESIDE_OTHER_COSTS = 0.5  # of the usual, where setups, lots or energy count, which only annealing sees
+# Only annealing sees setups, lots and energy. It is left this many times their share of the first schedule's objective.
+_SHARE_FOR_OTHER_COSTS = 10
+_LEAST_SHARE = 0.5
 _RACE_PROGRESS = 0.35
 _FIRST_TEMPERATURE = 0.05  # of the annealing
 _LAST_TEMPERATURE = 0.01
@@ -72,8 +75,7 @@ def may_plan_whole_shop(ticks: Ticks, settings: SearchSettings) -> bool:
     if measures & JOB_MEASURES:
         is_wanted = settings.priorities
     else:
-        is_for_makespan = measures == Measure.MAKESPAN or "makespan" in ticks.front
-        is_wanted = is_for_makespan and (Rule.ALTERNATIVE_MACHINES | Rule.CALENDARS) in rules_of(ticks)
+        is_wanted = Measure.MAKESPAN in measures and (Rule.ALTERNATIVE_MACHINES | Rule.CALENDARS) in rules_of(ticks)
     is_supported = RoughCut.support.covers(ticks) and Packer.whole_shop_support.covers(ticks)
     is_switched_on = settings.packing and settings.coarse_share > 0
     return is_wanted and is_supported and is_switched_on and operation_count_of(ticks) >= LARGE_SHOP
@@ -82,6 +84,8 @@ def may_plan_whole_shop(ticks: Ticks, settings: SearchSettings) -> bool:
 def can_plan_whole_shop(run: Run, settings: SearchSettings) -> bool:
     """Return whether the run also has the budget for them, and a schedule to begin from."""
     if not (run.best and may_plan_whole_shop(run.ticks, settings)):
+        return False
+    if not (run.shop.prices.by_job or is_led_by_makespan(run.shop, run.best)):
         return False
     course = _UNDER_WINDOWS if run.shop.must_fit_windows else _WITH_PAUSES
     moves = min(run.meter.evaluations_left / run.budget.threads, (run.budget.seconds or math.inf) * _MOVES_A_SECOND)
@@ -103,9 +107,8 @@ class WholeShopPlanning:
         self._course = _UNDER_WINDOWS if run.shop.must_fit_windows else _WITH_PAUSES
         self._most_moves = _MOVES_WITHOUT_A_BUDGET if run.budget.unlimited else _MOST_MOVES
 
-        prices = run.shop.prices
-        has_other_costs = prices.setup or prices.lot or prices.by_machine
-        share = settings.coarse_share * (_SHARE_BESIDE_OTHER_COSTS if has_other_costs else 1)
+        other_costs = sum(map(abs, run.best.terms[3:])) / max(1, run.best.value)
+        share = settings.coarse_share * max(_LEAST_SHARE, 1 - _SHARE_FOR_OTHER_COSTS * other_costs)
         self._seconds = share * run.seconds_left
         self._evaluations = share * run.meter.evaluations_left
         self._seconds_before = run.seconds

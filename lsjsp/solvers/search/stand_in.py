@@ -38,15 +38,15 @@ class StandIn(Search):
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         """Let the other search go on."""
-        if self._best.rank <= (0, bound):
+        rival = self._rival
+        is_misled = rival and progress > _TRIAL and self._best.rank > (rival.excess, (1 + _TOLERANCE) * rival.value)
+        if is_misled or self._best.rank <= (0, bound):
             return 0
         spent = self._search.advance(evaluations, progress, NO_BOUND)
         if self._search.value != self._translated_value:
             self._translated_value = self._search.value
             self._best = best_of(self._best, self._translate(self._search.best()))
-        rival = self._rival
-        is_misled = rival and progress > _TRIAL and self._best.rank > (rival.excess, (1 + _TOLERANCE) * rival.value)
-        return min(spent, evaluations - 1) if is_misled else spent
+        return spent
 
     @property
     def value(self) -> int | None:

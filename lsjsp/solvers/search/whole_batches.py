@@ -18,6 +18,7 @@ from lsjsp.solvers.core.shop.narrowing import NarrowedShop
 from lsjsp.solvers.search.base import DECODER_SUPPORT, Support
 from lsjsp.solvers.search.stand_in import always_open
 
+_LEAST_SPEED = 0.01  # that a machine is taken to have, so that no time overflows
 BATCH_SUPPORT = Support(
     rules=(
         LOT_RULES
@@ -51,7 +52,7 @@ class WholeBatches:
         shop = always_open(NarrowedShop(whole, self.one_lot_each, overtaking=False).shop)
         stages = shop.operations[:-1]
 
-        speeds = clock.machine_speeds if clock else np.ones(whole.machine_count)
+        speeds = clock.machine_speeds.clip(_LEAST_SPEED) if clock else np.ones(whole.machine_count)
         lot_times = self._lot_times(stages) * (stretches / speeds)[whole.options["machine"], None]
         options = whole.options.copy()
         options["unit"] = options["rate"] = lot_times.sum(axis=1)
@@ -95,10 +96,10 @@ class WholeBatches:
 
     def in_lots(self, coarse: Solution) -> Solution:
         """Return a coarse solution as one of the true shop."""
-        relaxed = self.relaxed(coarse, 1.0)
+        relaxed = self.relaxed(coarse)
         return decode(self._whole, relaxed.order, self._sizes, relaxed.choice)
 
-    def relaxed(self, coarse: Solution, stretch: float) -> Solution:
+    def relaxed(self, coarse: Solution, stretch: float = 1.0) -> Solution:
         """Return a start for packing, in which each batch's lots share its time. All times are stretched."""
         whole, sizes = self._whole, self._sizes
         stage, lot = whole.operations["stage"], whole.operations["lot"]
@@ -140,7 +141,8 @@ class WholeBatches:
         lots = np.minimum(jobs["first_lot"][:, None] + numbers, len(self._sizes) - 1)
         sizes = np.where(numbers < jobs["lots"][:, None], self._sizes[lots], 0)
 
-        later_setups = options["setup"] * (not whole.has_setup_families)
+        lots_share_setups = np.bincount(whole.operations["family"]).max() > 1
+        later_setups = options["setup"] * (not lots_share_setups)
         if whole.has_changeovers:
             owners = np.repeat(stages["owner"], whole.stages["options"])
             later_setups = later_setups + whole.changeover[options["machine"], owners, owners]

@@ -16,7 +16,6 @@ from lsjsp.instances.factories import factory_instance
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation, warm_up_capacity
 from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation, warm_up_patterns
-from lsjsp.solvers.search.batching.search import BatchSearch
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.rough_cut.search import RoughCut
@@ -25,7 +24,7 @@ from lsjsp.solvers.search.tabu.search import TabuSearch
 SEARCHES = {
     warm_up_patterns: WindowRelaxation,
     warm_up_capacity: CapacityRelaxation,
-    **{search.warm_up: search for search in (BatchSearch, Justifier, TabuSearch, Packer, RoughCut)},
+    **{search.warm_up: search for search in (Justifier, TabuSearch, Packer, RoughCut)},
 }
 
 

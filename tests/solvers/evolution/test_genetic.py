@@ -12,7 +12,7 @@ from helpers import ROOT, SHOPS, listed_problems, problem, shop_seeds
 from mixed_shops import mixed_optimum, mixed_problem
 
 import lsjsp
-from lsjsp import Budget, InputError, Objective, make_solver, solve
+from lsjsp import Budget, InputError, Objective, Problem, balanced_instance, make_solver, solve
 from lsjsp.solvers.evolution.catalogue import checked_settings
 from lsjsp.solvers.evolution.slots import BUILT_IN
 from lsjsp.solvers.evolution.user_operators import OperatorError
@@ -200,3 +200,12 @@ def test_the_yaml_has_the_defaults_of_python():
     own = {field.name: getattr(solver, field.name) for field in fields(solver)}
     own = {key: list(value) if isinstance(value, tuple) else value for key, value in own.items()}
     assert config == own | {"name": "genetic", "operators": {name: own for name, own in every.items() if own}}
+
+
+def test_variable_lots_begin_as_consistent_ones_and_end_ahead_of_a_dispatch():
+    case = Problem(balanced_instance(9), lots="variable")
+    dispatched = solve(case, "dispatch").makespan
+    unevolved = solve(case, make_solver("genetic", initialisation="random", generations=0)).schedule
+    lots_by_step = {(task.job, task.lot, task.quantity) for task in unevolved.tasks}
+    assert len(lots_by_step) == len({(task.job, task.lot) for task in unevolved.tasks})
+    assert solve(case, "genetic", Budget(evaluations=10_000)).makespan < dispatched

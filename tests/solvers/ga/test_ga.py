@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from brute_force import tiny_optimum, tiny_problem
-from helpers import CASES, DEPTH, VARIANTS, problem, shop_seeds, solve_down_to
+from helpers import CASES, DEPTH, VARIANTS, pool_of, problem, shop_seeds, solve_down_to
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from solver_checks import stages_for
@@ -18,6 +18,7 @@ from lsjsp.solvers.core.compiled.rng import portable_power
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.ga.breeding import crossover, mutate
+from lsjsp.solvers.ga.operators import spaced
 
 
 @settings(max_examples=150 * DEPTH)
@@ -139,3 +140,13 @@ def test_powers_do_not_depend_on_the_processor():
     """NumPy's differ in their last bit between instruction sets, which is enough to change a seeded run."""
     bases = np.random.default_rng(0).uniform(0.1, 3, 2000)
     assert portable_power(bases, 1.7).tolist() == [base**1.7 for base in bases.tolist()]
+
+
+def test_spaced_replacement_drops_a_twin_of_the_best_before_a_worse_stranger():
+    pool = pool_of(problem("medium"), rows=3)
+    solutions = sorted((random_dispatch(pool.run.shop, pool.rng) for _ in range(8)), key=lambda found: found.value)
+    best, stranger = solutions[0], solutions[-1]
+    for row, solution in enumerate((best, stranger, best._replace(value=best.value + 1))):
+        pool.store(row, solution)
+    assert stranger.value > best.value + 1
+    assert spaced(pool, np.array([0, 1]), np.array([2])).tolist() == [0, 1]

@@ -20,11 +20,9 @@ from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used
 from lsjsp.solvers.ga.breeding import halved, random_restart
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.search.batching.parameters import BatchingParameters
-from lsjsp.solvers.search.batching.search import BatchSearch
 
 
-def test_batches_halves_and_narrowed_shops_give_valid_schedules():
+def test_halves_and_narrowed_shops_give_valid_schedules():
     checked = 0
     for seed in shop_seeds(200):
         case, rng = mixed_problem(seed, room=60, most_jobs=8), np.random.default_rng(seed)
@@ -33,19 +31,17 @@ def test_batches_halves_and_narrowed_shops_give_valid_schedules():
         ticks = ticks_of(case)
         shop = build_shop(ticks)
         child = random_dispatch(shop, rng)
-        batches = BatchSearch(shop, child.sizes, rng, BatchingParameters())
-        batches.advance(20, 0.0, 0)
         narrowed = NarrowedShop(shop, lots_used(shop, child.sizes), overtaking=False)
         inner = narrowed.narrow(child)
         inner = decode(narrowed.shop, inner.order, inner.sizes, inner.choice)
         search = stages_for(ticks, narrowed.shop, inner, rng)[0][1](inner)
         for progress in (0.0, 0.5, 1.0):
             search.advance(900, progress, 0)
-        for found in (batches.best(), halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
+        for found in (halved(shop, child), random_restart(shop, rng), narrowed.widen(search.best())):
             if not found.excess:
                 schedule, checked = to_schedule(case, shop, found), checked + 1
                 assert not check(case, schedule) and case.value(schedule) == ticks.to_value(found.value), seed
-    assert checked > 450
+    assert checked > 330
 
 
 def test_more_lots_and_overtaking_do_not_make_it_worse():

@@ -2,11 +2,15 @@
 
 from dataclasses import fields, replace
 
+import numpy as np
 import pytest
 from helpers import problem
 
+from lsjsp import Objective
 from lsjsp.model.problem import ticks_of
 from lsjsp.model.ticks import Goal, Link, Option, Route, Rules, Step, Ticks
+from lsjsp.solvers.construction.priority_rules import random_dispatch
+from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.features import Measure, Rule
 from lsjsp.solvers.ga.recipes import recipe_for
 from lsjsp.solvers.search.annealing.search import Annealer
@@ -53,8 +57,14 @@ def test_a_rule_that_a_search_does_not_list_is_refused_by_name():
         ({"variant": "shifts", "intermingling": False}, Annealer),
         ({"objective": "flow_time"}, Annealer),
         ({"instance": problem("medium").instance.override(operators=2)}, Justifier),
-        ({"instance": problem("medium").instance.override(operators=2), "variant": "seqdep"}, Annealer),
+        ({"instance": problem("medium").instance.override(setters=5)}, TabuSearch),
+        ({"instance": problem("medium").instance.override(operators=2), "variant": "seqdep"}, TabuSearch),
+        ({"instance": problem("medium").instance.override(operators=2), "variant": "shifts"}, Packer),
+        ({"objective": Objective(makespan=1, setup_time=0.01), "variant": "shifts"}, Packer),
+        ({"objective": Objective(makespan=1, setup_time=10), "variant": "shifts"}, Annealer),
     ],
 )
-def test_a_problem_gets_the_first_search_that_supports_it(changes, search):
-    assert recipe_for(ticks_of(replace(problem("medium"), **changes))).search is search
+def test_a_problem_gets_the_first_search_that_suits_it(changes, search):
+    ticks = ticks_of(replace(problem("medium"), **changes))
+    shop = build_shop(ticks)
+    assert recipe_for(ticks, shop, random_dispatch(shop, np.random.default_rng(0))).search is search

@@ -6,6 +6,7 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 
 _SAMPLES = 2000
+_MOST_WINDOWS = 200_000
 _CREEP = 1e-12  # the clock's speed while all machines are closed, so that each of its readings has one time
 
 
@@ -42,5 +43,8 @@ def _working_time_before(ticks: Ticks, machine: int, times: Array) -> Array:
 
 
 def clock_for(ticks: Ticks, makespan: int) -> ShopClock | None:
-    """Return a clock for schedules of about this makespan, or None if the shop has no calendars."""
-    return ShopClock(ticks, makespan, _SAMPLES) if any(ticks.calendars) else None
+    """Return a clock for schedules of about this makespan, or None if the shop has no calendars or too many windows."""
+    if not any(ticks.calendars):
+        return None
+    window_count = sum(ticks.windows(machine).how_many(2 * makespan) for machine in range(ticks.machines))
+    return ShopClock(ticks, max(1, makespan), _SAMPLES) if window_count <= _MOST_WINDOWS else None

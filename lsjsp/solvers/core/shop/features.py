@@ -76,7 +76,7 @@ def rules_of(ticks: Ticks) -> Rule:
         Rule.SIZE_LIMITS: any((job.smallest, job.largest, job.multiple) != (1, job.demand, 1) for job in jobs),
         Rule.EQUAL_LOTS: ticks.rules.equal,
         Rule.FIXED_LOT_COUNTS: ticks.rules.fixed_lots,
-        Rule.VARIABLE_LOTS: ticks.whole_routes,
+        Rule.VARIABLE_LOTS: any(route.section for route in ticks.routes),
         Rule.OVERTAKING: ticks.rules.overtaking,
         Rule.NO_INTERMINGLING: ticks.rules.together,
         Rule.NO_IDLING: ticks.rules.gapless,

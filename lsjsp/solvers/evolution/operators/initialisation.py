@@ -13,7 +13,7 @@ from lsjsp.solvers.settings import Share
 def random(pool: Pool, rows: Rows) -> None:
     """Leave the genes random. With variable lots, give all steps of a job the same lots, in the order of its route.
 
-    Lots that are drawn for each step anew would nearly all wait for their material, and no evolution recovers from that.
+    Lots that are drawn anew for each step would nearly all wait for material, and no evolution recovers from that.
     """
     if not pool.run.ticks.whole_routes:
         return

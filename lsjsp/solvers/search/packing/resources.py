@@ -73,7 +73,7 @@ def _oust_successor(shop: Shop, packing: Packing, operation: int, stop: int) -> 
 
 @subroutine
 def jump_queue(shop: Shop, packing: Packing, rng: Array, operation: int) -> bool:
-    """Retime an operation that waits for a resource, perhaps before another that holds it. Return False if none waits."""
+    """Retime an operation that waits for a resource, perhaps ahead of a holder. Return False if it does not wait."""
     nodes = packing.nodes
     node = nodes[operation]
     ready = max(packing.windows[node.window].open, nodes[node.previous].end, nodes[node.before].end + node.lag)
@@ -99,7 +99,7 @@ def jump_queue(shop: Shop, packing: Packing, rng: Array, operation: int) -> bool
 def _holds_in(shop: Shop, packing: Packing, operation: int, bucket: int) -> bool:
     hold = packing.bookings.holds[operation]
     option = shop.options[hold.option]
-    for k in range(option.first_use, option.first_use + option.uses):  # noqa: SIM110 (Numba compiles no generators)
+    for k in range(option.first_use, option.first_use + option.uses):
         if hold.first <= bucket < (hold.stop if shop.uses[k].whole else hold.setup_stop):
             return True
     return False

@@ -176,7 +176,7 @@ class Packer(Search):
         if self._known:
             return (self._known if self._strides % _STRIDES_BETWEEN_DECODINGS else self.best()).value
         # Operations that take no time can wait for each other in a ring, which only decoding shows.
-        # With links, resources or work under way, the decoder may also choose other times.
+        # With links, resources or work under way, the decoder may choose other times too.
         shop = self._shop
         is_simple = not (self._packing.has_links_between_jobs or shop.has_resources or shop.has_work_under_way)
         is_certain = self._status["gains"] and is_simple and shop.prices.only_makespan and shop.options["unit"].all()

@@ -70,6 +70,8 @@ def choose_machine_move(
                 continue
             is_tabu = graph.tabu_until[option_slot(shop, operation, option)] > state.iteration
             previous = _last_to_end_by(shop, graph, machine, arrival)
+            if node.lag < 0:
+                previous = _last_that_may_lead_to(shop, graph, machine, previous, node.route_previous)
             while spent < evaluations and _may_follow(shop, graph, operation, previous):
                 spent += 1
                 following = next_on_machine(shop, graph, machine, previous)
@@ -106,6 +108,16 @@ def _last_to_end_by(shop: Shop, graph: Graph, machine: int, moment: int) -> int:
         following = nodes[following].machine_next
     graph.cursor[machine] = operation
     return int(operation)
+
+
+@inline
+def _last_that_may_lead_to(shop: Shop, graph: Graph, machine: int, previous: int, step_before: int) -> int:
+    """Go on along a machine past all that may precede a step. That can end after its batch has begun to arrive."""
+    following = next_on_machine(shop, graph, machine, previous)
+    while following != shop.no_operation and may_reach(graph, following, step_before):
+        previous = int(following)
+        following = graph.nodes[following].machine_next
+    return previous
 
 
 @inline
