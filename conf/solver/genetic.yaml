@@ -13,7 +13,7 @@ selection: tournament  # roulette, rank, by_place, aimed
 crossover: [pox, blend, uniform]  # jox, pmx, ox, job_level, spc1, spc2, any_crossover, by_times
 mutation: [insertion, swap, sstm, machine]  # near_insertion, inversion, msi, creep, reset, small_change, resplit
 improvement: null  # annealing, tabu, packing, justification, local_search, lp, vns
-replacement: elitist  # generational, steady_state, distinct, nondominated
+replacement: elitist  # generational, steady_state, distinct, spaced, nondominated
 combine: one  # of a list, one is drawn each time; or all: those that change chromosomes apply in turn
 
 operators:  # each one's settings, under its name; yours too, as in solver.operators.mine.shift.most=3
@@ -32,6 +32,7 @@ operators:  # each one's settings, under its name; yours too, as in solver.opera
   machine: {times: 1}
   elitist: {elite: 2}
   steady_state: {generation_gap: 0.5}
+  spaced: {spacing: 0.6}
   annealing: {evaluations: 2000, heat: 0.063}
   tabu: {evaluations: 10000, tenure: 4}
   packing: {evaluations: 50000}
