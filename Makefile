@@ -41,9 +41,11 @@ bench: $(READY)
 benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
 	$(BIN)/python scripts/replanning.py
+	$(BIN)/python scripts/cliffs.py
 	$(LSJSP) bench experiment=league hydra/launcher=joblib $(ARGS)
 	$(BIN)/python scripts/planted_evidence.py
 	$(LSJSP) bench experiment=planted hydra/launcher=joblib $(ARGS)
+	$(LSJSP) bench experiment=planted_long $(ARGS)
 	$(LSJSP) bench experiment=planted_factories hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=proven hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=ideas hydra/launcher=joblib $(ARGS)
@@ -65,6 +67,7 @@ benchmark: $(READY)
 	$(LSJSP) bench experiment=fronts hydra/launcher=joblib $(ARGS)
 	$(LSJSP) bench experiment=extremes $(ARGS)
 	$(if $(FJSPLIB),$(LSJSP) bench experiment=flexible $(ARGS))
+	$(if $(INDUSTRIAL),$(LSJSP) bench experiment=industrial $(ARGS))
 	$(if $(PUBLISHED),$(LSJSP) bench experiment=literature $(ARGS))
 
 reproduce: $(READY)

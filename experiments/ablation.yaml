@@ -5,14 +5,16 @@ parts:
   - division: genetics
     overrides: budget.seconds=4
     problems:
-      - instance=taillard instance.number=1,3,5,7
-      - instance=balanced instance.number=9,11 variant=basic,seqdep
+      - instance=taillard instance.number=3,11,13,23
+      - instance=balanced instance.number=9,11 variant=seqdep
+      - instance=planted instance.number=13,15 variant=seqdep,shifts_seqdep
     solvers:
       ga: ""
       no genetics: solver.population_size=2 solver.crossover_rate=0 solver.mutation_rate=0
       no crossover: solver.crossover_rate=0
       no mutation: solver.mutation_rate=0
       no diversification: solver.diversification_threshold=1000
+      no spacing: solver.replacement=distinct
   - division: shifts
     problems:
       - instance=balanced instance.number=9,11,13,15 variant=shifts,shifts_seqdep
@@ -55,10 +57,10 @@ parts:
   - division: changeovers
     seeds: 1
     problems:
-      - instance=file instance.path=examples/shops/factory_undated.json variant=seqdep
-      - instance=factory variant=seqdep instance.setters=3
-      - instance=random instance.jobs=100 instance.machines=10 instance.seed=1,3 variant=seqdep
-      - instance=plant variant.setups=new_step
+      - instance=planted instance.number=13,25,27 variant=seqdep
+      - instance=balanced instance.number=9,17,19 variant=seqdep
+      - instance=random instance.jobs=100 instance.machines=10 instance.seed=1 variant=seqdep
+      - instance=plant variant=seqdep
     solvers:
       ga: ""
       no batching: solver.search.batching=false

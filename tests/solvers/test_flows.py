@@ -217,7 +217,7 @@ def test_fronts_agree(name):
     proven = solve(case, "cpsat", Budget(200, threads=2))
     front = points(case, proven)
     assert proven.complete and min(front)[0] == OPTIMA[name][1]
-    assert points(case, solve_until(case, lambda progress: sorted(progress.front) == front, 2_000_000)) == front
+    assert points(case, solve_until(case, lambda progress: sorted(progress.front) == front)) == front
     rival = points(case, solve(case, "nsga2", Budget(evaluations=2000)))
     assert rival and all(any(a <= c and b <= d for a, b in front) for c, d in rival)
 

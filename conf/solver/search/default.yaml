@@ -16,7 +16,7 @@ descent: true  # search on from the best while that gains; without it, children 
 effort: 2.0  # annealing alone, which gains most from long searches
 tabu_effort: 0.15  # tabu search; it settles soon, so many children pay more
 pack_effort: 2.0
-justify_effort: 0.8  # classic shops with resources
+justify_effort: 7.0  # classic shops with resources; a child must cool slowly, and still leave time for others
 bounding: 0.04  # the most of the budget that goes to the bounds under windows, and on tardiness and flow time
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
 coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
@@ -29,7 +29,7 @@ tabu_share: 0.65  # of a child's effort; the rest anneals the lot sizes
 tabu_tenure: 4  # the least; longer ones lose the good region
 
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first
-justify_heat: 0.5  # high, since every path that is nearly the longest adds to the cost
+justify_heat: 1.0  # high, since every path that is nearly the longest adds to the cost
 justify_cold: 0.06
 
 anneal_heat: 0.063  # enough to pass a neighbour, and too little to lose the parents' order

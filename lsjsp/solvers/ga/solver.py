@@ -32,8 +32,8 @@ class MemeticGA(GeneticAlgorithm):
     finds_fronts = True
     default_evaluations = None
 
-    population_size: PopulationSize = 8
-    crossover_rate: Share = 0.9
+    population_size: PopulationSize = 6
+    crossover_rate: Share = 0.6
     mutation_rate: Share = 0.2
     diversification_threshold: Effort = 5
     improvement_rate: Share = 1.0

@@ -46,7 +46,7 @@ def test_every_built_in_part_changes_the_search_and_beats_its_random_start():
         result = run(evaluations=30_000 if "improvement" in own else 1500, **own)
         curves.add(tuple(point.mean for point in result.trace))
         assert result.makespan < start, own
-    assert len(curves) == len(parts) - 2  # random, tournament and elitist are all the default
+    assert len(curves) == len(parts) - 3  # random, usual, tournament and elitist all do what the default does
 
 
 def test_tabu_search_lifts_it_on_a_classic_shop_and_is_refused_under_shifts():

@@ -50,7 +50,7 @@ def test_it_finds_the_optima_of_brute_force():
 
 @pytest.mark.parametrize(("variant", "demand", "lots", "best"), CASES)
 def test_it_finds_the_proven_optima(variant, demand, lots, best):
-    assert solve_down_to(problem("small", variant, demand, lots), best, 3_000_000) == best
+    assert solve_down_to(problem("small", variant, demand, lots), best) == best
 
 
 def test_it_solves_ft10(shared):

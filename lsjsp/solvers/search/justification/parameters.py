@@ -6,9 +6,10 @@ from typing import NamedTuple
 class JustificationParameters(NamedTuple):
     """These constants set the cooling, the stretch and the moves. Times count in mean lengths of an operation."""
 
-    # Strides for a child without lots, as a factor on what the shop's size asks for.
-    effort: float = 0.8
-    first_temperature: float = 0.5  # high, since every path that is nearly the longest adds to the cost
+    # Strides for a child without lots, as a factor on what the shop's size asks for. A child must cool slowly, and
+    # still leave time for others.
+    effort: float = 7.0
+    first_temperature: float = 1.0  # high, since every path that is nearly the longest adds to the cost
     last_temperature: float = 0.06
     # A path that comes this close to the makespan adds to the cost, which leads across plateaus.
     near_critical_margin: float = 2.0
