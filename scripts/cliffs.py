@@ -73,6 +73,7 @@ def assembly(problem: Problem, plan: Schedule) -> Problem | None:
 def setters(problem: Problem, plan: Schedule) -> Problem:
     """Give the shop as many setters as the plan needs."""
     count = _peak((task.setup_start, task.start) for task in plan.tasks)
+    print(f"  ({count} setters for {len(problem.instance.machines)} machines)")
     return replace(problem, instance=problem.instance.override(setters=count))
 
 

@@ -17,6 +17,7 @@ from lsjsp.solvers.ga.fronts import FrontSearch
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.recipes import searches_for
 from lsjsp.solvers.ga.settings import SearchSettings
+from lsjsp.solvers.ga.sizes import TINY
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.settings import Share
@@ -82,7 +83,8 @@ def spaced(pool: Pool, population: Rows, children: Rows, spacing: Share = 0.6) -
     That distance begins at `spacing` times the first population's mean, and falls to 0 as the budget is spent, after
     Constantino and Segura (2022). If too few are so far apart, the furthest stay.
     """
-    if isinstance(pool.run, FrontRun):  # its parents come from the front itself
+    # A front's parents come from the front itself, and a tiny shop reaches its optimum sooner without spacing.
+    if isinstance(pool.run, FrontRun) or pool.shop.operation_count <= TINY:
         return distinct(pool, population, children)
     rows = pool.best(np.concatenate([children, population]), len(population) + len(children))
     distances = distances_between(pool.run.shop, [pool.solution(row) for row in rows.tolist()])

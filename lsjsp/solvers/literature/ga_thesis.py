@@ -36,6 +36,7 @@ class ThesisGA(Genetic):
     crossover_rate: Share = 0.8
     mutation_rate: Share = 0.2
     diversification_threshold: Effort = 10
+    initialisation: Any = "random"
     crossover: Any = ("spc1", "spc2", "pmx", "ox", "job_level")
     mutation: Any = ("sstm", "msi")
     replacement: Any = "generational"

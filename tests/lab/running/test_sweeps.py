@@ -112,11 +112,11 @@ def test_a_suite_records_failures_goes_on_and_repeats_only_what_failed(space):
 @pytest.mark.slow
 def test_the_shipped_experiments_load(space, monkeypatch):
     (space.path / "examples").symlink_to(EXAMPLES)
-    for variable in ("JSPLIB", "FJSPLIB", "PUBLISHED"):  # stand-ins for files that are not shipped
+    for variable in ("JSPLIB", "FJSPLIB", "INDUSTRIAL", "PUBLISHED"):  # stand-ins for files that are not shipped
         monkeypatch.setenv(variable, str(space.path))
     dated = (SHOPS / "tardiness.json").read_text()
     for file in available().values():
-        for name, ending in re.findall(r"}/(\w+)\.(\w+)", file.read_text()):
+        for name, ending in re.findall(r"}/([\w-]+)\.(\w+)", file.read_text()):
             space.write(f"{name}.{ending}", {"txt": "1 1\n0 5\n", "fjs": "1 1\n1 1 1 5\n", "json": dated}[ending])
     names, terms = list(available()), set()
     del names[names.index("references")]  # test_references.py loads it
