@@ -15,7 +15,7 @@ $(READY): pyproject.toml constraints.txt
 	touch $@
 
 $(DEV): $(READY)
-	$(PIP) --editable '.[dev,ray,slurm,postgres]'
+	$(PIP) --editable '.[dev,gym,ray,slurm,postgres]'
 	touch $@
 
 run: $(READY)
@@ -42,6 +42,7 @@ benchmark: $(READY)
 	$(BIN)/python scripts/speed.py
 	$(BIN)/python scripts/replanning.py
 	$(BIN)/python scripts/cliffs.py
+	$(BIN)/python scripts/own_code.py
 	$(LSJSP) bench experiment=league hydra/launcher=joblib $(ARGS)
 	$(BIN)/python scripts/planted_evidence.py
 	$(LSJSP) bench experiment=planted hydra/launcher=joblib $(ARGS)

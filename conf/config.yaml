@@ -26,6 +26,7 @@ variant:
   idling: true  # a machine may wait between a job's lots
   detached: false  # a setup need not wait for its lot
   setups: every_lot  # or new_step, or new_job
+  constraint: null  # FILE.function: a rule of your own, with variant.settings.NAME for its further arguments
 objective:  # weights; objective=NAME sets that one to 1
   makespan: 0
   tardiness: 0
@@ -33,6 +34,7 @@ objective:  # weights; objective=NAME sets that one to 1
   setup_time: 0
   lots: 0
   energy: 0
+log: null  # FILE.function, or a list of them: measures of your own that are only logged
 initial: null  # a schedule, or a run's folder, to start from
 now: null  # a date and time, or a number: what has begun by then is kept, and nothing else starts earlier
 freeze: null  # such as 8h: the tasks that start within that time from now are kept too

@@ -1,5 +1,7 @@
 """The lot-streaming job shop. The names in `__all__` are the public API; all else may change."""
 
+from typing import TYPE_CHECKING
+
 from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.instances.balanced import balanced_instance
@@ -10,6 +12,7 @@ from lsjsp.model.checker import Violation, check
 from lsjsp.model.errors import InputError, InvalidResultError
 from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.objective import Objective
+from lsjsp.model.plan import Plan
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan, replan
 from lsjsp.model.result import Progress, Result
@@ -23,6 +26,9 @@ from lsjsp.solvers.core.running.monitor import Monitor
 from lsjsp.solvers.protocol import Budget, Solver
 from lsjsp.solvers.random_keys import RandomKeys
 from lsjsp.version import VERSION
+
+if TYPE_CHECKING:
+    from lsjsp.solvers.editing.solution import Solution
 
 __version__ = VERSION
 
@@ -39,6 +45,7 @@ __all__ = [
     "Monitor",
     "Objective",
     "Operation",
+    "Plan",
     "Power",
     "Problem",
     "Progress",
@@ -47,6 +54,7 @@ __all__ = [
     "Replan",
     "Result",
     "Schedule",
+    "Solution",
     "Solver",
     "Task",
     "UnderWay",
@@ -68,3 +76,12 @@ __all__ = [
     "write_instance",
     "write_schedule",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import `Solution` on use, since it loads Numba."""
+    if name != "Solution":
+        raise AttributeError(f"module 'lsjsp' has no attribute {name!r}")
+    from lsjsp.solvers.editing.solution import Solution
+
+    return Solution

@@ -27,6 +27,8 @@ _PROBLEM = """\
   instance=factories   like factory, with instance.seed and instance.jobs
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
+  instance.function=FILE.function
+                       your own generator, with its arguments as instance.settings.NAME
   instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file
   instance.orders, instance.calendars, instance.changeovers, instance.materials,
   instance.resources   files with these tables, if they are not in the shop's own
@@ -48,9 +50,14 @@ _PROBLEM = """\
                        variant.lots=consistent|equal|variable, variant.intermingling=true,
                        variant.idling=true, variant.detached=false, variant.fixed_lots=false,
                        variant.setups=every_lot|new_step|new_job
+  variant.constraint=FILE.function
+                       your own rule, with variant.settings.NAME
   objective=makespan|tardiness|flow_time|setup_time|lots|energy
                        for a file with due dates, by default tardiness;
                        add others with a weight, as in objective.makespan=2
+  objective.function=FILE.function
+                       your own measure, with objective.settings.NAME and objective.function_weight;
+                       a front lists it as function
   objective=front 'objective.measures=[makespan,tardiness]'
                        the trade-offs between two or three of those
   objective=goals|scaled|compromise 'objective.measures=[tardiness,setup_time]'
@@ -80,6 +87,7 @@ COMMANDS = {
                        keep the work that has begun by then, and plan the rest
   freeze=8h            also keep the tasks that start within that time
   change_cost          what each changed task has to gain; 0 frees the search
+  log=FILE.function    your own measure, or a list of them, only to be logged
   seed=0, threads=1
   budget.seconds, budget.evaluations
                        the first limit reached stops the run
@@ -179,6 +187,8 @@ example:
         "Check a pack or another outputs folder, and add its runs to the store",
         "keys:\n  experiment=NAME      take only this one\n"
         "  tracking.experiment  where the runs go; by default they keep theirs\n"
+        "  'functions=[FILE.function,...]'\n"
+        "                       your copies of the runs' own measures and constraints, to check them with\n"
         f"{_STORE}{_REFERENCES}\nexample:\n  lsjsp merge smoke.zip",
         "FILE.zip|FOLDER",
         composes=False,

@@ -6,7 +6,9 @@ from pathlib import Path
 from lsjsp.cli.run import single
 from lsjsp.cli.store import folder_of_run, references_of, settings
 from lsjsp.files.disk import user_path
-from lsjsp.lab.plan.overrides import key_of, take
+from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.plan.overrides import FUNCTION_KEYS, key_of, take
+from lsjsp.lab.plan.problem_code import find_definition
 from lsjsp.lab.plan.shell import pasteable
 from lsjsp.lab.sharing import merge as merging
 from lsjsp.lab.sharing.pack import write_pack
@@ -37,13 +39,26 @@ def pack(options: Namespace) -> int:
 
 
 def merge(options: Namespace) -> int:
-    values = settings(options.overrides, "experiment", "references")
+    values = settings(options.overrides, "experiment", "references", "functions")
+    named = values.get("functions") or []
+    folders = Composer().folders
+    trusted = [find_definition("functions", name, folders) for name in (named if isinstance(named, list) else [named])]
+    for definition in trusted:
+        definition.load()  # so that a mistake in its name is not taken for other code
     only, into = take(options.overrides, ["experiment"])[0].get("experiment"), values.get("tracking.experiment")
     into = None if into is None else as_name(into, "tracking.experiment")
-    merged = merging.merge(user_path(options.subject), values["uri"], references_of(values), only, into)
+    merged = merging.merge(
+        user_path(options.subject), values["uri"], references_of(values), only, into, trusted=trusted
+    )
     added = [f"{count} run(s) to {name}" for name, count in merged.added.items() if count]
     there = f"; {merged.there} were there already" * bool(merged.there)
-    print(f"Added {', '.join(added) or '0 runs'}{there}. Every schedule passed the checker.")
+    passed = "the built-in rules" if merged.unchecked else "the checker"
+    print(f"Added {', '.join(added) or '0 runs'}{there}. Every schedule passed {passed}.")
+    for names, count in merged.unchecked.items():
+        print(
+            f"{count} run(s) are flagged, and set no reference, since {names} was not called. To check such runs, "
+            "merge them with 'functions=[FILE.function,...]', which names your copies of the same code."
+        )
     if merged.improved:
         print(f"{merged.improved} problem(s) have a better best known schedule now.")
     if merged.claims and added:
@@ -56,7 +71,9 @@ def merge(options: Namespace) -> int:
 def rerun(options: Namespace) -> int:
     """Exit status 1 says that the schedule differs."""
     others = [override for override in options.overrides if not key_of(override).startswith("solver.")]  # secrets, say
-    values = settings(others, "references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run")
+    values = settings(
+        others, "references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run", *FUNCTION_KEYS.values()
+    )
     folder = folder_of_run(options.subject, values["uri"])
     if (
         "hydra.run.dir" in map(key_of, options.overrides)

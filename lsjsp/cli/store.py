@@ -13,8 +13,8 @@ from lsjsp.files.ownership import OwnFiles
 from lsjsp.files.results import files_in
 from lsjsp.lab.plan.config import Composer
 from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, parse, take
+from lsjsp.lab.plan.problem_code import objective_of
 from lsjsp.lab.plan.shell import near
-from lsjsp.lab.plan.spec import objective_of
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.store import outbox, views
 from lsjsp.lab.store.address import HIDDEN, store_uri

@@ -17,6 +17,7 @@ from lsjsp.lab.store.references import packaged_as
 from lsjsp.model.choices import FEW, alternatives_table, few_of, front_verdict, points_of
 from lsjsp.model.dates import WallClock
 from lsjsp.model.holds import resource_loads
+from lsjsp.model.objective import FUNCTION
 from lsjsp.model.orders import order_table, orders_of, verdict
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
@@ -43,12 +44,12 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     if basis:
         value = spec.problem.value(result.schedule)
         gap = basis.gap(value)
-        distance = f"{text(value)} above" if gap is None else f"{gap:.2f} % to"
+        distance = f"{text(abs(value))} {'above' if value > 0 else 'below'}" if gap is None else f"{gap:.2f} % to"
         lines["gap"] = f"{distance} the {basis}"
         if basis.against == "best_known" and not packaged_as(spec.problem.fingerprint, basis.value):
             lines["gap"] += f", which is from your own earlier run ({basis.by})"
         lines["gap"] += ", a new best" * (value < basis.value)
-    lines["bound"] = text(result.lower_bound or 0)
+    lines["bound"] = "none is known for your measure" if result.lower_bound is None else text(result.lower_bound)
     if claimed := result.claimed_bound:
         lines["bound"] += f"; the solver claims {text(claimed)}, which is not checked and not used"
     if spec.config.instance.kind == "file" and (hint := spared_setups(spec.problem, result.schedule)):
@@ -79,7 +80,9 @@ def _effort(spec: RunSpec, outcome: Outcome) -> dict[str, str]:
         spent.append(f"{result.evaluations:,} evaluations")
     if GENERATIONS in result.metrics:
         spent.append(f"{_number(result.metrics[GENERATIONS])} generations")
-    lines = {"time": ", ".join(spent)} | _start(result)
+    logged = [f"{name} {value:.15g}" for name, value in outcome.record.logged.items()]
+    lines = {"logged": ", ".join(logged)} if logged else {}
+    lines |= {"time": ", ".join(spent)} | _start(result)
     phases = _phases(result)
     if phases:
         lines["phases"] = _NEXT_LINE.join(phases)
@@ -132,10 +135,12 @@ def _start(result: Result) -> dict[str, str]:
 
 def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
     """The objective first, and then the other measures that mean something for this shop."""
-    measures, instance = problem.measures(schedule)._asdict(), problem.instance
+    measures, instance = problem.measures(schedule).by_name(), problem.instance
     (name, weight), *others = problem.objective.weights.items()
     lone = (weight == 1 and not others) or bool(problem.objective.measures)
     value = text(measures[name] if lone else problem.value(schedule))
+    if lone and name == FUNCTION:
+        value += f" = {problem.objective.function}"
     lines = {name: value} if lone else {"objective": f"{value} = {problem.objective}"}
     lacking = {"tardiness": all(job.due is None for job in instance.jobs), "energy": not instance.power, name: lone}
     return lines | {"also": ", ".join(f"{key} {text(own)}" for key, own in measures.items() if not lacking.get(key))}

@@ -3,22 +3,22 @@
 import ast
 import hashlib
 import importlib
+import linecache
 import os
 import sys
-import sysconfig
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec
+from importlib.util import decode_source, find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from lsjsp.model.code_digest import is_users_file
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.functions import place_of_error
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_INSTALLED = {"site-packages", "dist-packages"}
 _IMPORTERS = {"import_module", "__import__"}
 
 
@@ -70,10 +70,15 @@ class Definition:
             module.__package__ = ".".join(self.file.parent.relative_to(self.root).parts)
             sys.path += [path for path in map(str, {self.file.parent: 0, self.root: 0}) if path not in sys.path]
             try:
+                # Tracebacks and digests then read the text that runs, whatever becomes of the file.
+                lines = decode_source(self.source).splitlines(keepends=True)
+                linecache.cache[str(self.file)] = (len(self.source), None, lines, str(self.file))
                 exec(compile(self.source, self.file, "exec", dont_inherit=True), module.__dict__)
             except Exception as error:
                 del sys.modules[key]
-                raise InputError(f"cannot load {self.name} from {self.file}: {error!r}") from None
+                raise InputError(
+                    f"cannot load {self.name} from {self.file}: {error!r}{place_of_error(error)}"
+                ) from None
         names = vars(sys.modules[key])
         if self.name not in names:
             own = [name for name, value in names.items() if getattr(value, "__module__", None) == key]
@@ -98,7 +103,7 @@ def local_imports(file: Path, root: Path | None = None) -> list[Path]:
             searches = [[str(base)]] if base else [None, folders]
             origins = [spec.origin for path in searches for spec in _modules(name, path) if spec.has_location]
             for origin in (*map(str, origins), *([base / "__init__.py"] if base else ())):
-                if (own := Path(origin).absolute()) not in found and own.is_file() and _is_local(own.resolve()):
+                if (own := Path(origin).absolute()) not in found and own.is_file() and is_users_file(own):
                     found[own] = None
                     waiting.append(own)
     return list(found)[1:]
@@ -137,8 +142,3 @@ def _modules(name: str, path: list[str] | None) -> Iterator[ModuleSpec]:
         yield spec
         # A namespace package would compute its folders anew, from a parent that has not been imported.
         path = list(getattr(spec.submodule_search_locations, "_path", spec.submodule_search_locations) or ())
-
-
-def _is_local(file: Path) -> bool:
-    ours_or_pythons = (_PACKAGE, Path(sysconfig.get_path("stdlib")).resolve())
-    return not _INSTALLED & set(file.parts) and not any(map(file.is_relative_to, ours_or_pythons))

@@ -4,7 +4,7 @@ import csv
 import hashlib
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -15,16 +15,20 @@ from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.problem import Problem, with_rules
+from lsjsp.model.functions import Function
+from lsjsp.model.objective import FUNCTION
+from lsjsp.model.plan import digest_of_plan
+from lsjsp.model.problem import CONSTRAINT, Problem, functions_of, with_rules
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 KEPT = "kept.csv"
+MERGED = "merged"  # the key in the result of a run that came from elsewhere
 FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules
 PAGES = ("gantt.html", "schedule.xlsx")
 SMALL_GANTT = "gantt.svg"  # in place of the pages, in a sweep
@@ -57,6 +61,18 @@ def prepare(folder: Path, problem: Problem, replan: Replan | None, source: Mappi
 
 def instance_digest(folder: Path) -> str:
     return hashlib.sha256((folder / INSTANCE).read_bytes()).hexdigest()[:12]
+
+
+def recorded_functions(problem: Problem, result: Result) -> dict[str, Any]:
+    """Return the user's functions with their answers for a result's schedules, so that it opens without their code."""
+    functions = functions_of(problem)
+    schedules = [member.schedule for member in (result, *result.front) if functions and member.schedule is not None]
+    plans = {digest_of_plan(plan): plan for plan in map(problem.plan, schedules)}
+    answer: dict[str, Callable[..., object]] = {FUNCTION: Function.measure, CONSTRAINT: Function.violation}
+    return {
+        key: function.description | {"values": {digest: answer[key](function, plan) for digest, plan in plans.items()}}
+        for key, function in functions.items()
+    }
 
 
 def write_result(folder: Path, values: dict[str, Any]) -> None:
@@ -106,7 +122,9 @@ def read_front(folder: Path, problem: Problem) -> list[Result]:
 
 def checked_again(problem: Problem, file: Path) -> Schedule:
     schedule = read_schedule(file, decimal="point")
-    if broken := check(problem, schedule):
+    with at(file):
+        broken = check(problem, schedule)
+    if broken:
         raise InputError(f"{file} has been changed, and breaks a rule: {broken[0]}")
     return schedule
 

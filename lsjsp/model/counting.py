@@ -13,20 +13,24 @@ from numpy.typing import NDArray
 from lsjsp.model import limits
 from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
+from lsjsp.model.functions import MEASURE_DECIMALS, Function
 from lsjsp.model.groups import sized, with_work_under_way
 from lsjsp.model.instance import Instance, Job, all_options, configurations, visitors
 from lsjsp.model.objective import Objective
 from lsjsp.model.sections import with_variable_lots
 from lsjsp.model.steps import ALL, Operation
-from lsjsp.model.ticks import SETUPS, Goal, Link, Option, Route, Rules, State, Step, Ticks
-from lsjsp.model.under_way import held
+from lsjsp.model.ticks import SETUPS, Functions, Goal, Link, Option, Route, Rules, State, Step, Ticks
+from lsjsp.model.under_way import finished_at, held
 from lsjsp.model.values import Time, decimals, tidy
 from lsjsp.model.windows import ALWAYS, KEPT_CALENDARS, Windows, calendar_times, to_windows
 
 Counter = Callable[[Time], int]
+_MOST_TICKS_BESIDE_A_FUNCTION = 2**60  # such a sum is rounded anyway, so it only has to fit a search's whole numbers
 
 
-def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objective, variable: bool) -> Ticks:
+def to_ticks(
+    instance: Instance, seqdep: bool, rules: Rules, objective: Objective, variable: bool, constraint: Function | None
+) -> Ticks:
     """Only what has an effect under these rules is counted, so nothing else changes a fingerprint."""
     jobs, users = instance.jobs, visitors(instance)
     idling = [name for name, power in instance.power.items() if objective.energy and power.idle and name not in users]
@@ -77,14 +81,35 @@ def to_ticks(instance: Instance, seqdep: bool, rules: Rules, objective: Objectiv
         decision=objective.decision,
         states=_states(instance, names, users, places, count),
         held=tuple((resource, count(begin), count(end)) for resource, begin, end in holds),
+        functions=_functions(instance, names, objective.function, constraint),
     )
     if any(job.under_way for job in jobs):
         ticks = with_work_under_way(ticks, jobs, count, variable)
     ticks = replace(ticks, rules=_in_effect(ticks, every_table=users.keys() <= tables.keys()))
     ticks = with_variable_lots(ticks) if variable and not ticks.under_way else ticks
     _refuse_large(ticks.to_time(ticks.horizon), tick, "the total work")
-    _refuse_large(ticks.to_value(ticks.ceiling(ticks.horizon)), goal.tick, "the objective")
+    ceiling = ticks.ceiling(ticks.horizon)
+    if not goal.function or ceiling > _MOST_TICKS_BESIDE_A_FUNCTION:
+        _refuse_large(ticks.to_value(ceiling), goal.tick, "the objective")
     return ticks
+
+
+def _functions(
+    instance: Instance, machines: tuple[str, ...], measure: Function | None, constraint: Function | None
+) -> Functions:
+    if not (measure or constraint):
+        return Functions()
+    by_job = tuple(
+        (
+            float(finished_at(job)),
+            float(job.release),
+            math.inf if job.due is None else float(job.due),
+            float(job.weight),
+        )
+        for job in instance.jobs
+    )
+    places = {machine: place for place, machine in enumerate(instance.machines)}
+    return Functions(measure, constraint, by_job, tuple(places[machine] for machine in machines))
 
 
 def _common_unit(numbers: Iterable[Time]) -> tuple[Time, Counter]:
@@ -189,10 +214,11 @@ def _goal(instance: Instance, objective: Objective, names: tuple[str, ...], tick
     late = priced(objective.tardiness, (0 if job.due is None else job.weight for job in jobs))
     busy = priced(objective.energy, (power.busy - power.idle if power else 0 for power in powers))
     idle = priced(objective.energy, (power.idle if power else 0 for power in powers))
-    unit, price = _common_unit([*single, *flow, *late, *busy, *idle])
+    function = tidy(Decimal(objective.function_weight).scaleb(-MEASURE_DECIMALS)) if objective.function else 0
+    unit, price = _common_unit([function, *single, *flow, *late, *busy, *idle])
     due = tuple(count(job.due or 0) if own else 0 for job, own in zip(jobs, late, strict=True))
     by_job, by_machine = ([tuple(map(price, row)) for row in rows] for rows in ((flow, late), (busy, idle)))
-    return Goal._make((unit, *map(price, single), *by_job, due, *by_machine, 0, 0))
+    return Goal._make((unit, *map(price, single), *by_job, due, *by_machine, 0, 0, price(function)))
 
 
 def _changeovers(instance: Instance, machine: str, jobs: list[int]) -> NDArray[Any]:

@@ -26,6 +26,7 @@ _MEASURES = {
     "setup_time": "setup_time",
     "lots": "lots",
     "energy": "energy",
+    "function": "function",
 }
 
 
@@ -39,6 +40,7 @@ def fingerprint(ticks: Ticks) -> str:
     if ticks.changeover is not None:
         digest.update(ticks.changeover.astype("<i8").tobytes())
     entries = _route_entries(routes) | _machine_entries(ticks) | _rule_entries(ticks) | _objective_entries(ticks)
+    entries |= _function_entries(ticks)
     if ticks.at_work:
         entries["work under way"] = _work_under_way(ticks)
     if entries:
@@ -112,6 +114,18 @@ def _objective_entries(ticks: Ticks) -> _Entries:
         targets = [_digits(target) for target in ticks.decision.targets]
         importance = [_digits(weight) for weight in ticks.decision.importance]
         entries["a decision"] = (_WAYS_OF_DECIDING[ticks.decision.way], measures, targets, importance)
+    return entries
+
+
+def _function_entries(ticks: Ticks) -> _Entries:
+    functions = ticks.functions
+    entries: _Entries = {}
+    if functions.measure:
+        entries["a measure"] = (functions.measure.digest, ticks.goal.function)
+    if functions.constraint:
+        entries["a constraint"] = functions.constraint.digest
+    if entries:
+        entries["what functions see"] = (functions.by_job, functions.machine_places)
     return entries
 
 

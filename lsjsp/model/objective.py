@@ -1,29 +1,39 @@
-"""The six measures of a schedule, and the objective: their weighted sum, or the front of some of them."""
+"""The measures of a schedule, and the objective: their weighted sum, or the front of some of them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from lsjsp.model.decision import WAYS, Decision
 from lsjsp.model.errors import InputError
 from lsjsp.model.front import Point, balanced
+from lsjsp.model.functions import Function, as_function
 from lsjsp.model.instance import Instance
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.under_way import finished_at
-from lsjsp.model.values import Time, as_choice, as_time, settle_fields, text, tidy
+from lsjsp.model.values import Time, as_choice, as_time, exact, settle_fields, text, tidy
 
 
 class Measures(NamedTuple):
+    """These are the six built-in measures, and the user's if the objective has one."""
+
     makespan: Time
     tardiness: Time
     flow_time: Time
     setup_time: Time
     lots: int
     energy: Time
+    function: Time | None = None
+
+    def by_name(self) -> dict[str, Time]:
+        """Return the measures that have a value."""
+        return {name: value for name, value in self._asdict().items() if value is not None}
 
 
-MEASURES = Measures._fields
+FUNCTION = "function"
+ALL_MEASURES = Measures._fields
+MEASURES = tuple(name for name in ALL_MEASURES if name != FUNCTION)
 DECIDING = ("decide", "targets", "importance")
 
 
@@ -62,6 +72,8 @@ class Objective:
 
     Each of those then has the weight 1, so that a schedule still has a value to steer by. `decide` names a way of
     choosing one of them: `scaled`, `goals` or `compromise`, with `targets` and an `importance` for each measure.
+
+    `function` is a measure of the user's, with the weight `function_weight`. A front lists it as "function".
     """
 
     makespan: Time = 0
@@ -74,15 +86,25 @@ class Objective:
     decide: str | None = None
     targets: Sequence[Time] = ()
     importance: Sequence[Time] = ()
+    function: Function | None = None
+    function_weight: Time = 1
 
     def __post_init__(self) -> None:
         settle_fields(self, **{name: as_time(getattr(self, name), f"objective.{name}") for name in MEASURES})
+        settle_fields(self, function=as_function(self.function, "objective.function"))
+        settle_fields(self, function_weight=as_time(self.function_weight, "objective.function_weight"))
+        if self.function and not self.function_weight:
+            raise InputError("objective.function has the weight 0; to log a measure and no more, give it as log=")
+        if not self.function and self.function_weight != 1:
+            raise InputError("objective.function_weight needs objective.function; give that, or leave it out")
         if self.measures != () or self.decide is not None:
             settle_fields(self, measures=_two_or_three(self.measures))
+            if (FUNCTION in self.measures) != bool(self.function):
+                raise InputError("a front needs both objective.function and 'function' among its measures, or neither")
             for name in (name for name, weight in self.weights.items() if weight != (name in self.measures)):
                 fix = "give objective.importance, not" if self.decide else "leave out"
-                raise InputError(f"a front has no weights; {fix} objective.{name}")
-            settle_fields(self, **dict.fromkeys(self.measures, 1))
+                raise InputError(f"a front has no weights; {fix} objective.{key_of_weight(name)}")
+            settle_fields(self, **dict.fromkeys(map(key_of_weight, self.measures), 1))
         self._settle_decision()
         if not self.weights:
             raise InputError("every weight of the objective is 0; give at least one measure a weight")
@@ -96,7 +118,8 @@ class Objective:
                 raise InputError(f"objective.{name} must list a number for each measure, in their order")
             if given and self.decide not in ways:
                 raise InputError(f"objective.{name} needs objective={' or '.join(ways)}; choose that, or leave it out")
-            settle_fields(self, **{name: tuple(as_time(own, f"objective.{name}") for own in given)})
+            as_number = exact if name == "targets" and self.function else as_time  # that measure may be negative
+            settle_fields(self, **{name: tuple(as_number(number, f"objective.{name}") for number in given)})
         if 0 in self.importance:
             raise InputError("every objective.importance must be more than 0; leave out a measure that has none")
 
@@ -112,23 +135,38 @@ class Objective:
 
     @property
     def weights(self) -> dict[str, Time]:
-        """Those that are not 0."""
-        return {name: weight for name in MEASURES if (weight := getattr(self, name))}
+        """These are the weights that are not 0, by measure."""
+        names = ALL_MEASURES if self.function else MEASURES
+        return {name: weight for name in names if (weight := getattr(self, key_of_weight(name)))}
+
+    def word_for(self, measure: str) -> str:
+        """Return a measure's name for people. That of the user's is its function's."""
+        return str(self.function) if measure == FUNCTION else measure
 
     def __str__(self) -> str:
+        words = [self.word_for(name) for name in self.measures]
         if self.decision:
-            return self.decision.words(self.measures)
-        if self.measures:
-            return f"front of {', '.join(self.measures[:-1])} and {self.measures[-1]}"
-        return " + ".join(name if weight == 1 else f"{text(weight)} {name}" for name, weight in self.weights.items())
+            return self.decision.words(words)
+        if words:
+            return f"front of {', '.join(words[:-1])} and {words[-1]}"
+        weights = {self.word_for(name): weight for name, weight in self.weights.items()}
+        return " + ".join(word if weight == 1 else f"{text(weight)} {word}" for word, weight in weights.items())
 
     def __repr__(self) -> str:
         if self.measures:
-            return f"Objective(measures={self.measures}{''.join(f', {k}={own!r}' for k, own in self.deciding.items())})"
-        return f"Objective({', '.join(f'{name}={text(weight)}' for name, weight in self.weights.items())})"
+            arguments = [f"measures={self.measures}", *(f"{key}={value!r}" for key, value in self.deciding.items())]
+        else:
+            arguments = [f"{key_of_weight(name)}={text(weight)}" for name, weight in self.weights.items()]
+        if self.function:
+            arguments.append(f"function={self.function}")
+        return f"Objective({', '.join(arguments)})"
 
     def value(self, measures: Measures) -> Time:
-        return tidy(sum(weight * getattr(measures, name) for name, weight in self.weights.items()))
+        """Return the weighted sum. With the user's measure it is rounded to a float, which files can hold."""
+        if self.function and measures.function is None:
+            raise InputError(f"these schedules were not measured by {self.function}; use the measures that they have")
+        total = tidy(sum(weight * getattr(measures, name) for name, weight in self.weights.items()))
+        return exact(float(total), "the objective") if self.function else total
 
     def point(self, measures: Measures) -> tuple[Time, ...]:
         """Where a schedule lies on the front."""
@@ -139,8 +177,13 @@ class Objective:
         return self.decision.choice(points) if self.decision else balanced(points)
 
 
+def key_of_weight(measure: str) -> str:
+    """Return the key of `Objective` that holds a measure's weight."""
+    return "function_weight" if measure == FUNCTION else measure
+
+
 def _two_or_three(given: object) -> tuple[str, ...]:
-    names = [as_choice(name, "measure", MEASURES) for name in given] if isinstance(given, list | tuple) else []
+    names = [as_choice(name, "measure", ALL_MEASURES) for name in given] if isinstance(given, list | tuple) else []
     if len(set(names)) != len(names) or len(names) not in (2, 3):
         raise InputError("a front needs two or three different measures, as in 'objective.measures=[makespan,lots]'")
     return tuple(names)
@@ -149,7 +192,10 @@ def _two_or_three(given: object) -> tuple[str, ...]:
 MAKESPAN = Objective(makespan=1)
 
 
-def as_objective(given: Objective | str) -> Objective:
+def as_objective(given: Objective | str | Callable[..., float]) -> Objective:
+    """Return the objective that a measure's name or a user's function stands for."""
+    if callable(given):
+        return Objective(function=as_function(given, "objective"))
     if given in ("front", *WAYS):
         way = f", decide={given!r}" * (given != "front")
         raise InputError(f"a front needs its measures; give objective=Objective(measures=['makespan', 'lots']{way})")

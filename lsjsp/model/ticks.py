@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsjsp.model.decision import Decision
+from lsjsp.model.functions import Function
 from lsjsp.model.objective import Measures
 from lsjsp.model.values import Time, tidy
 from lsjsp.model.windows import ALWAYS, Windows, shifts_of
 
 SETUPS = ("every_lot", "new_step", "new_job")
+NO_BOUND = -(2**62)  # a lower bound that no objective reaches
 Arrivals = tuple[tuple[int, int], ...]  # when, and how many units; earliest first
 
 
@@ -140,6 +142,7 @@ class Goal(NamedTuple):
     idle: tuple[int, ...]
     past_late: int = 0  # what the jobs cost that need no more work, as does the next
     past_flow: int = 0
+    function: int = 0  # for each millionth of the user's measure
 
     @property
     def only_makespan(self) -> bool:
@@ -148,7 +151,7 @@ class Goal(NamedTuple):
     @property
     def prices(self) -> tuple[int, ...]:
         rows = (*self.flow, *self.late, *self.busy, *self.idle)
-        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, *rows
+        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, self.function, *rows
 
     def weighted(self, weights: Measures) -> "Goal":
         """With the prices of each measure multiplied."""
@@ -166,7 +169,17 @@ class Goal(NamedTuple):
             idle=times(weights.energy, self.idle),
             past_late=int(weights.tardiness) * self.past_late,
             past_flow=int(weights.flow_time) * self.past_flow,
+            function=int(weights.function or 0) * self.function,
         )
+
+
+class Functions(NamedTuple):
+    """These are the user's measure and constraint, and what they see of the instance beyond the rest of `Ticks`."""
+
+    measure: Function | None = None
+    constraint: Function | None = None
+    by_job: tuple[tuple[float, float, float, float], ...] = ()  # the end of finished units, release, due and weight
+    machine_places: tuple[int, ...] = ()  # in the instance's list
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,6 +208,7 @@ class Ticks:
     held: tuple[tuple[int, int, int], ...] = ()  # a resource, and from when until when a unit of it is taken
     finished: int = 0  # the makespan of the units that need no more work
     under_way: bool = False
+    functions: Functions = Functions()
 
     @property
     def machines(self) -> int:
@@ -234,6 +248,10 @@ class Ticks:
 
     def to_value(self, ticks: int) -> Time:
         return _scaled(ticks, self.goal.tick)
+
+    def to_bound(self, ticks: int) -> Time | None:
+        """Return a lower bound as a value of the objective, or None for `NO_BOUND`."""
+        return None if ticks <= NO_BOUND else self.to_value(ticks)
 
     def windows(self, machine: int) -> Windows:
         return self.calendars[machine] or self._plain_windows
@@ -352,7 +370,7 @@ class Ticks:
         return total
 
     def ceiling(self, horizon: int) -> int:
-        """No schedule that ends by then has a higher value."""
+        """No schedule that ends by then has a higher value, the user's measure aside."""
         goal = self.goal
         machines = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
         lots = goal.lot * sum(route.lots for route in self.routes)

@@ -74,6 +74,11 @@ def text(time: Time) -> str:
     return str(time) if isinstance(time, int) else format(time.normalize(_WIDE), "f")
 
 
+def highest(*bounds: Time | None) -> Time | None:
+    """Return the highest of these bounds, or None if none is known."""
+    return max((bound for bound in bounds if bound is not None), default=None)
+
+
 def natural(name: str) -> list[tuple[str, int]]:
     """A sort key that puts M2 before M10."""
     return [(word, int(digits or -1)) for word, digits in re.findall(r"(\D*)([0-9]*)", name)]

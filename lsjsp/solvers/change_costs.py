@@ -40,7 +40,8 @@ class ChangeCosts:
         """Return the cost of one change, where the best plan has this objective."""
         if self.fixed is not None:
             return self.fixed
-        possible_gain = max(value - float(self.problem.lower_bound), _LEAST_POSSIBLE_GAIN * value) or 1.0
+        above_bound = abs(value - float(self.problem.lower_bound or 0))
+        possible_gain = max(above_bound, _LEAST_POSSIBLE_GAIN * value) or 1.0
         return _COST_OF_ALL_CHANGES * possible_gain / len(self.initial.tasks)
 
     def cheapest(self, plans: list[Schedule]) -> Schedule:

@@ -12,7 +12,7 @@ from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight
 from lsjsp.solvers.core.running.outside import OutsideRun
-from lsjsp.solvers.protocol import Budget, BudgetSpent
+from lsjsp.solvers.protocol import BudgetSpent
 
 _ROUNDING = 1e-9  # by which an optimiser may miss its own bounds
 
@@ -27,28 +27,24 @@ class RandomKeys:
 
     def __init__(self, problem: Problem) -> None:
         # Imported here, so that `import lsjsp` loads no Numba.
-        from lsjsp.solvers.core.compiled.warming import warm_up
-        from lsjsp.solvers.core.running.front_run import new_run
+        from lsjsp.solvers.core.running.joining import JoinedRun
         from lsjsp.solvers.evolution.pool import Pool, batch_size, warm_up_copying, warm_up_decoding
         from lsjsp.solvers.evolution.random_keys import jobs_of_numbers, warm_up_candidates
 
         if not isinstance(problem, Problem):
             raise InputError("RandomKeys takes a Problem, as in RandomKeys(Problem(instance))")
-        if problem.why_infeasible:
-            raise InputError(f"this problem is infeasible: {problem.why_infeasible}")
         self._problem = problem
         self._lock = threading.Lock()
         self._evaluations = 0
-        self._finished = settled_at_sight(problem)  # the result, if no work is left to plan
         self.size: int = 0
-        outer = OutsideRun.around()
-        self._outer = outer = outer if outer and outer.problem == problem else None
+        self._outer: OutsideRun | None = None
+        # This is the result, if no work is left to plan.
+        self._finished = None if problem.why_infeasible else settled_at_sight(problem)
         if self._finished:
             return
-        with OutsideRun.loading(outer):
-            warm_up(warm_up_copying, warm_up_candidates, warm_up_decoding)
-        run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
-        self._pool = Pool(run, batch_size(run), 0)
+        joined = JoinedRun(problem, warm_up_copying, warm_up_candidates, warm_up_decoding)
+        self._outer = joined.outer
+        self._pool = Pool(joined.run, batch_size(joined.run), 0)
         self.size = len(jobs_of_numbers(self._pool))
 
     @property
@@ -67,7 +63,7 @@ class RandomKeys:
         return values if candidates.ndim == 2 else values[0]
 
     def schedule(self, x: ArrayLike) -> Schedule | None:
-        """Return a candidate's schedule, or None if some operation fits no window. This counts as no evaluation."""
+        """Return a candidate's schedule, or None if it is invalid. This counts as no evaluation."""
         from lsjsp.solvers.core.decoding.solution import to_schedule
 
         candidate = np.atleast_2d(self._checked(x))

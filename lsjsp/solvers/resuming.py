@@ -50,7 +50,8 @@ class Resumption:
             return False
         problem = self.changing.problem
         needs_least_gain = self.changing.fixed is None and unchanged is self.changing.initial
-        if needs_least_gain and problem.value(found) > (1 - _LEAST_GAIN) * float(problem.value(unchanged)):
+        value_before = float(problem.value(unchanged))
+        if needs_least_gain and problem.value(found) > value_before - _LEAST_GAIN * abs(value_before):
             return False
         return self.changing.cheapest([unchanged, found]) is found
 

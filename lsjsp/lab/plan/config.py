@@ -19,7 +19,7 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from lsjsp.lab.plan.loader import Loader, remembered
-from lsjsp.lab.plan.overrides import expand, key_of, parse
+from lsjsp.lab.plan.overrides import FUNCTION_KEYS, expand, key_of, parse
 from lsjsp.lab.plan.plugins import Timeouts
 from lsjsp.model.errors import InputError, show, suggest
 
@@ -92,6 +92,8 @@ class InstanceConfig:
     keep: Any = None
     midnight: str | None = None
     case: str | None = None
+    function: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -104,6 +106,8 @@ class VariantConfig:
     setups: str = "every_lot"
     idling: bool = True
     fixed_lots: bool = False
+    constraint: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -124,6 +128,7 @@ class RunConfig:
     variant: VariantConfig = field(default_factory=VariantConfig)
     objective: dict[str, Any] = field(default_factory=dict)
     solver: dict[str, Any] = field(default_factory=dict)  # each solver checks its own settings
+    log: Any = None
     initial: str | None = None
     now: Any = None
     freeze: Any = None
@@ -270,6 +275,8 @@ class Composer:
                     *(k for k in keys if "hydra" not in k),
                 ]
                 chosen = f" for {group}={base.hydra.runtime.choices[group]}" if group in GROUPS else ""
+                if FUNCTION_KEYS.get(group) in map(key_of, overrides):
+                    chosen += f" (an argument of your function is {group}.settings.{key.partition('.')[2]})"
                 return f"unknown key {show(key)}{chosen}; {suggest(key, near)}"
         return None
 

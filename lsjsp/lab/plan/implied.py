@@ -16,12 +16,13 @@ from lsjsp.files.plans import run_folder_of
 from lsjsp.files.python import beside
 from lsjsp.files.readings import LISTS, as_list
 from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, flattened, one_line
-from lsjsp.lab.plan.overrides import key_of, literal, parse
+from lsjsp.lab.plan.overrides import FUNCTION_KEYS, key_of, literal, parse
+from lsjsp.lab.plan.plugins import places_in
 from lsjsp.lab.plan.shell import native, words
 from lsjsp.model.defaults import AUTO
-from lsjsp.model.errors import at
-from lsjsp.model.objective import Objective
-from lsjsp.model.problem import RULES, objective_in
+from lsjsp.model.errors import InputError, at
+from lsjsp.model.objective import Objective, key_of_weight
+from lsjsp.model.problem import CONSTRAINT, RULES, objective_in
 from lsjsp.model.values import text
 
 INSTANCE_KEYS, FROM_DATA = "instance_keys", "chosen_by_data"  # in result.json
@@ -31,22 +32,32 @@ _DECISIVE_WEIGHTS = ("objective.makespan", "objective.tardiness")
 
 def objective_overrides(objective: Objective) -> list[str]:
     """Return the overrides that give this objective for any instance."""
+    of_function = _function_overrides("objective", objective.function.description) if objective.function else []
     if objective.measures:
         lists = objective.deciding
         overrides = [
             f"objective={lists.pop('decide', 'front')}",
             f"objective.measures=[{','.join(objective.measures)}]",
         ]
-        return overrides + [f"objective.{name}=[{','.join(map(text, numbers))}]" for name, numbers in lists.items()]
+        overrides += [f"objective.{name}=[{','.join(map(text, numbers))}]" for name, numbers in lists.items()]
+        return overrides + of_function
     first = next(iter(objective.weights))
-    weights = (pair for pair in objective.weights.items() if pair != (first, 1))
-    return [f"objective={first}", *(f"objective.{name}={text(weight)}" for name, weight in weights)]
+    weights = {
+        key_of_weight(name): weight for name, weight in objective.weights.items() if (name, weight) != (first, 1)
+    }
+    return [f"objective={first}", *(f"objective.{key}={text(weight)}" for key, weight in weights.items()), *of_function]
 
 
 def rule_overrides(rules: Mapping[str, Any]) -> list[str]:
-    """Return the overrides for those of the rules that differ from their defaults."""
+    """Return the overrides for those of the rules that differ from their defaults, and for the user's constraint."""
     changed = (name for name, default in RULES.items() if name != "variant" and rules.get(name, default) != default)
-    return [f"variant.{name}={literal(rules[name])}" for name in changed]
+    overrides = [f"variant.{name}={literal(rules[name])}" for name in changed]
+    return overrides + (_function_overrides("variant", rules[CONSTRAINT]) if CONSTRAINT in rules else [])
+
+
+def _function_overrides(group: str, described: Mapping[str, Any]) -> list[str]:
+    settings = flattened(described["settings"], f"{group}.settings.")
+    return [f"{key}={literal(value)}" for key, value in {FUNCTION_KEYS[group]: described["name"], **settings}.items()]
 
 
 def open_groups(choices: Mapping[str, str], overrides: Sequence[str]) -> list[str]:
@@ -78,8 +89,22 @@ def inherited(composer: Composer, overrides: Sequence[str]) -> tuple[Path | None
         if choices[group] == AUTO and group not in stored.get(FROM_DATA, ()):
             taken += keys
     set_in_a_config = {name for name, default in RULES.items() if config.variant.get(name, default) != default}
+    has_constraint_key = config.variant.constraint or FUNCTION_KEYS["variant"] in given
+    if has_constraint_key and config.variant.constraint != stored.get(CONSTRAINT, {}).get("name"):
+        set_in_a_config.add(CONSTRAINT)  # another constraint takes none of the earlier one's settings
     taken += rule_overrides({name: value for name, value in stored.items() if name not in set_in_a_config})
-    return folder, [override for override in taken if key_of(override) not in given or _adds_up(override, given)]
+    taken = [override for override in taken if key_of(override) not in given or _adds_up(override, given)]
+    _refuse_unknown_code(taken, stored, composer.folders)
+    return folder, taken
+
+
+def _refuse_unknown_code(taken: Sequence[str], stored: Mapping[str, Any], folders: Sequence[Path]) -> None:
+    """Raise an InputError if a stored run names a function, unless it ran here and the function is in the project."""
+    for override in taken:
+        if key_of(override) in FUNCTION_KEYS.values():
+            module = str(parse(override).value()).rpartition(".")[0]
+            if stored.get(results.MERGED) or not beside(f"{module.replace('.', '/')}.py", places_in(folders)):
+                raise InputError(f"the earlier run used a function; if you have it and trust it, add {override}")
 
 
 def stored_command(overrides: Sequence[str]) -> list[str]:

@@ -35,10 +35,16 @@ _SWEPT_TEXT_KEYS = {
 }
 _TEXT_KEYS |= _SWEPT_TEXT_KEYS
 OPERATOR_KEYS = "solver.operators."
+FUNCTION_KEYS = {"instance": "instance.function", "variant": "variant.constraint", "objective": "objective.function"}
+"""These name the user's functions, by their group."""
+# No YAML can list the settings of the user's functions, and any objective may be given a function.
+_OPEN_KEYS = (OPERATOR_KEYS, "objective.function", *(f"{group}.settings." for group in FUNCTION_KEYS))
 _IMPLIED = {
     "instance.path": "instance=file",
+    "instance.function": "instance=function",
     "objective.targets": "objective=goals",
     "objective.measures": "objective=front",
+    "objective.function": "objective=function",
 }
 
 
@@ -80,7 +86,7 @@ def key_of(argument: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse(argument: str) -> Override:
-    if argument.startswith(OPERATOR_KEYS) and "=" in argument:  # no YAML can list those of the user's operators
+    if argument.startswith(_OPEN_KEYS) and "=" in argument:
         argument = f"++{argument}"
     name, equals, value = argument.partition("=")
     if key_of(argument) in _LIST_KEYS and value[:1] == "[" and not {*value} & {*"'\""}:
@@ -106,7 +112,7 @@ def is_sweep(arguments: Iterable[str]) -> bool:
 def expand(arguments: Iterable[str]) -> list[list[str]]:
     """Every combination of the swept values. Of two arguments with one key, the later counts.
 
-    A path implies `instance=file`, targets `objective=goals` and measures `objective=front`.
+    A path implies `instance=file`, targets `objective=goals`, measures `objective=front`, and a function its group's.
     All that is ignored or accepted adds up.
     """
     arguments, choices = list(arguments), dict[str, list[str]]()

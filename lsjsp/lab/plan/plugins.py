@@ -56,7 +56,7 @@ class SolverSpec:
         settings = dict(config)
         name = str(settings.pop("name"))
         declared = {key: value for key in _OWN_KEYS if (value := settings.pop(key, None)) is not None}
-        places = [*(folder / "solver" for folder in folders), *folders, Path.cwd()]
+        places = places_in(folders)
         places.insert(0, (beside(f"{name}.yaml", places) or places[0] / name).parent)
         spec = cls(name, settings, declared, places, timeouts=timeouts, secrets=secrets)
         if not declared and not spec.has_slots:
@@ -91,7 +91,7 @@ class SolverSpec:
     def config_dirs(self) -> list[Path]:
         """With which it is found from any working directory."""
         homes = self.places[:1] if self.target or self.command else [own.root for own in self.functions.values()]
-        return list(dict.fromkeys(own.parent if own.name == "solver" else own for own in homes if own in self.places))
+        return config_dirs_of(homes, self.places)
 
     @property
     def settings_in_effect(self) -> Mapping[str, Any]:
@@ -159,6 +159,22 @@ class SolverSpec:
     def recorded(self) -> dict[str, Any]:
         """Return its config as it may be written anywhere."""
         return dict(self.secrets.masked(self.real_config, "solver"))
+
+
+def places_in(folders: Sequence[Path]) -> list[Path]:
+    """Return where the user's Python files are looked for, given the folders of configs."""
+    return [*(folder / "solver" for folder in folders), *folders, Path.cwd()]
+
+
+def config_dirs_of(homes: Sequence[Path], places: Sequence[Path]) -> list[Path]:
+    """Return the folders of configs with which files in these homes are found. An installed package needs none."""
+    return list(dict.fromkeys(home.parent if home.name == "solver" else home for home in homes if home in places))
+
+
+def kept_source(definitions: Sequence[Definition]) -> dict[str, bytes]:
+    """Return the files of these functions, by their names in a folder of configs."""
+    files = {name: content for definition in definitions for name, content in _source(definition).items()}
+    return {f"solver/{name}": _without_secrets(content) for name, content in files.items()}
 
 
 def _without_secrets(source: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """The kinds of `instance`: which keys each takes, and how its shop is made or read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from lsjsp.files.account import Account
@@ -15,6 +16,7 @@ from lsjsp.instances.planted.library import planted_shop
 from lsjsp.instances.planted.shop import Planted
 from lsjsp.instances.proven import proven_instance
 from lsjsp.lab.plan.config import FILE_KEYS, InstanceConfig, RunConfig
+from lsjsp.lab.plan.problem_code import generated_instance
 from lsjsp.lab.plan.shell import native
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.instance import Instance
@@ -38,6 +40,7 @@ _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "taillard": ("number",),
     "balanced": ("number", "family"),
     "proven": ("number",),
+    "function": ("function", "settings"),
     "planted": ("number", "seed", "operations", "machines", "lots", "route_length", "setup_share"),
     "planted_factory": ("seed", "operations", "lots", "setup_share", "setters", "assemblies"),
     "file": tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED))),
@@ -72,15 +75,19 @@ def source_key(config: RunConfig) -> str:
     return repr((config.instance, config.now is None, variant))
 
 
-def load_source(config: RunConfig, say: Callable[[str], object]) -> Source:
-    """Make or read the config's instance. `say` is told how a file was read."""
+def load_source(config: RunConfig, say: Callable[[str], object], folders: Sequence[Path] = ()) -> Source:
+    """Make or read the config's instance. `say` is told how a file was read, and `folders` may hold a generator."""
     keys = config.instance
     settings = {key: getattr(keys, key) for key in _OWN_KEYS.get(keys.kind, ())}
     replaced = {key: value for key in (*REPLACED, *_MEANING) if (value := getattr(keys, key)) is not None}
+    if keys.settings and keys.kind != "function":
+        raise InputError("instance.settings are those of instance.function; give that, or leave them out")
     if keys.setup_ratio is not None and keys.demand is not None:
         raise InputError(f"instance.setup_ratio is of the drawn demands; write instance.demands={keys.demand} instead")
     if keys.kind == "file":
         source = _read(settings | replaced, config.now is not None, say)
+    elif keys.kind == "function":
+        source = Source(generated_instance(keys.function, keys.settings, folders), Account())
     elif keys.kind in _PLANTERS:
         planted = _PLANTERS[keys.kind](config.variant.name, **settings)
         source = Source(planted.instance, Account(), planted)

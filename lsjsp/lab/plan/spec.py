@@ -12,7 +12,8 @@ from lsjsp.files.disk import user_path
 from lsjsp.lab.plan.config import FILE_KEYS, Composer, RunConfig, Settings, flattened
 from lsjsp.lab.plan.implied import given_keys, inherited, open_groups
 from lsjsp.lab.plan.overrides import expand, key_of, masked, parse
-from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.plan.plugins import SolverSpec, config_dirs_of, kept_source, places_in
+from lsjsp.lab.plan.problem_code import SETTINGS, definitions_of, function_of, logged_functions, objective_of
 from lsjsp.lab.plan.removed import chosen_removed_keys, is_built_in, without_removed_overrides, without_removed_settings
 from lsjsp.lab.plan.replanning import replan_of, require_together
 from lsjsp.lab.plan.shell import native, near
@@ -24,12 +25,12 @@ from lsjsp.lab.store.references import Reference
 from lsjsp.lab.store.secrets import Secrets
 from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError
+from lsjsp.model.functions import Function
 from lsjsp.model.instance import Instance
-from lsjsp.model.objective import DECIDING, MEASURES, Objective
 from lsjsp.model.problem import Problem, departures
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import as_choice, as_count, as_name
+from lsjsp.model.values import as_count, as_name
 from lsjsp.solvers.core.running.initial import admit_initial, describe_initial
 from lsjsp.solvers.protocol import Budget
 from lsjsp.solvers.resuming import as_cost
@@ -57,6 +58,9 @@ class RunSpec:
     from_data: Sequence[str] = ()  # which of variant and objective its file has chosen
     planted: Reference = field(default_factory=Reference)  # a planted optimum, without its schedule
     launching: str = ""  # its launcher and that launcher's settings, or nothing if no config or key asks for a sweep
+    logged: Sequence[Function] = ()  # the user's measures that are only logged
+    source: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # the user's files, as a folder of configs
+    config_dirs: Sequence[Path] = ()  # with which those are found from any working directory
 
     @property
     def secrets(self) -> Secrets:
@@ -87,7 +91,8 @@ class RunSpec:
         parts = (self.problem.fingerprint, self.solver.real_config, self.seed, budget, code_version())
         cost = self.config.change_cost
         plan = [self.initial.tasks, *[cost] * (cost is not None)] if self.initial else []
-        return digest((*parts, *plan), self.solver.code)
+        logged = [(function.name, function.digest) for function in self.logged]
+        return digest((*parts, *plan, *logged), self.solver.code)
 
     @property
     def shop(self) -> str:
@@ -103,14 +108,14 @@ class RunSpec:
             | instance_values(instance)
             | {"strict": instance.strict or None}
             | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
-            "variant": asdict(self.config.variant),
+            "variant": {key: value for key, value in asdict(self.config.variant).items() if value is not None},
             "objective": self.config.objective,
             "solver": self.solver.real_config,
             "seed": self.seed,
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
-        given = {key: own for key in _REPLANNING if (own := getattr(self.config, key)) not in (None, "")}
+        given = {key: own for key in (*_REPLANNING, "log") if (own := getattr(self.config, key)) not in (None, "")}
         return as_params(flattened(self.secrets.masked(values | given)))
 
 
@@ -190,12 +195,12 @@ class Planner:
     def _whole_problem(self, config: RunConfig) -> Problem:
         key = repr((config.instance, config.variant, config.objective, config.now is None))
         if key not in self._problems:
-            self._problems[key] = _problem(config, self.read(config).instance)
+            self._problems[key] = _problem(config, self.read(config).instance, self.composer.folders)
         return self._problems[key]
 
     def read(self, config: RunConfig) -> Source:
         if (key := source_key(config)) not in self._sources:
-            self._sources[key] = load_source(config, self._say)
+            self._sources[key] = load_source(config, self._say, self.composer.folders)
         return self._sources[key]
 
     def planted_schedule(self, config: RunConfig) -> Schedule | None:
@@ -248,12 +253,17 @@ class Planner:
         if config.change_cost is not None and as_cost(config.change_cost) and problem.objective.measures:
             raise InputError("a front has no cost of changes; leave out change_cost, or give one objective")
         changed = [f"{key}={value}" for key in REPLACED if (value := getattr(config.instance, key)) is not None]
+        changed += [f"{key}={value}" for key, value in flattened(config.instance.settings).items()]
         changed += [f"from {config.now}"] * (config.now is not None)
         label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)
-        tags = project_tags([*solver.config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
+        folders = self.composer.folders
+        definitions = definitions_of(config, folders)
+        homes = config_dirs_of([definition.root for definition in definitions], places_in(folders))
+        config_dirs = list(dict.fromkeys([*solver.config_dirs, *homes]))
+        tags = project_tags([*config_dirs, Path.cwd()][0]) or project_tags(Path.cwd())
         account = self.read(config).account
         return replace(
             spec,
@@ -265,6 +275,9 @@ class Planner:
             from_data=from_data,
             planted=self.planted_optimum(config),
             launching=_launching(settings),
+            logged=logged_functions(config, folders),
+            source=kept_source(definitions) | solver.source,
+            config_dirs=config_dirs,
         )
 
 
@@ -288,12 +301,7 @@ def _secrets(settings: Settings) -> Secrets:
     return Secrets.of(values, {key: written[key] for key in values if key in written})
 
 
-def objective_of(config: RunConfig) -> Objective:
-    for name in config.objective.keys() - {"measures", *DECIDING}:
-        as_choice(name, "measure", MEASURES)
-    return Objective(**config.objective)
-
-
-def _problem(config: RunConfig, instance: Instance) -> Problem:
+def _problem(config: RunConfig, instance: Instance, folders: Sequence[Path]) -> Problem:
     rules = asdict(config.variant)
-    return Problem(instance, rules.pop("name"), objective=objective_of(config), **rules)
+    constraint = function_of("variant", rules.pop("constraint"), rules.pop(SETTINGS), folders)
+    return Problem(instance, rules.pop("name"), objective=objective_of(config, folders), constraint=constraint, **rules)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from lsjsp.files.account import listed
 from lsjsp.model.dates import WallClock
 from lsjsp.model.instance import visitors
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, functions_of
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import SETUPS
 
@@ -30,7 +30,7 @@ def unused(problem: Problem) -> Iterator[str]:
         and (plain := [name for name in visitors(instance) if name not in instance.changeovers])
     ):
         yield f"machines without changeovers take the routing's setup for every lot: {listed(map(repr, plain))}."
-    if any(job.due is not None for job in instance.jobs) and not problem.objective.tardiness:
+    if any(job.due is not None for job in instance.jobs) and not (problem.objective.tardiness or functions_of(problem)):
         yield f"minimising {problem.objective} leaves the file's due dates unused; objective=tardiness would use them."
     if instance.start and not instance.time_unit:
         yield "dates are shown only once the unit is known; set instance.time_unit."

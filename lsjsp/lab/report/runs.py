@@ -14,11 +14,24 @@ import pandas as pd
 from lsjsp.lab.store.artifacts import Artifacts
 from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
-from lsjsp.lab.store.records import CELL, DIVISION, FRONT, OURS, OWN, PROBLEM, SHOP, Record, without_secrets
+from lsjsp.lab.store.records import (
+    CELL,
+    DIVISION,
+    FRONT,
+    LOGGED,
+    OURS,
+    OWN,
+    PROBLEM,
+    SHOP,
+    Record,
+    from_params,
+    without_secrets,
+)
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.objective import MAKESPAN, MEASURES, Objective
+from lsjsp.model.functions import Function
+from lsjsp.model.objective import ALL_MEASURES, DECIDING, FUNCTION, MAKESPAN, MEASURES, Objective, key_of_weight
 from lsjsp.model.values import natural
 
 _METRICS = [
@@ -32,7 +45,7 @@ _METRICS = [
     "startup_seconds",
 ]
 _METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
-_OF_FRONTS = ["hypervolume", "igd_plus", "points", *(f"least_{name}" for name in MEASURES)]
+_WHERE_PRESENT = [FUNCTION, "hypervolume", "igd_plus", "points", *(f"least_{name}" for name in ALL_MEASURES)]
 _ONE_RUN = ["fingerprint", "solver", "budget", "seed"]
 # What a filter's key matches besides its column.
 _ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",), "objective": ("minimised",)}
@@ -158,8 +171,8 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
         "status": record.outcome,
         "objective": float("nan") if front else value,
         **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
-        **{key: record.metrics[key] for key in _OF_FRONTS if key in record.metrics},
-        **{key: value for key, value in sorted(record.metrics.items()) if key.startswith(OWN)},
+        **{key: record.metrics[key] for key in _WHERE_PRESENT if key in record.metrics},
+        **{key: value for key, value in sorted(record.metrics.items()) if key.startswith((LOGGED, OWN))},
         "gap_against": tags.get("gap_against"),
         "message": tags.get("message", ""),
         **{key: _typed(value) for key, value in sorted(params.items()) if key != "seed"},
@@ -182,11 +195,15 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
 
 
 def _objective(params: Mapping[str, str]) -> str:
-    if measures := json.loads(params.get("objective.measures", "null")):
-        lists = {name: json.loads(params.get(f"objective.{name}", "null")) for name in ("targets", "importance")}
-        return str(Objective(measures=measures, decide=params.get("objective.decide"), **lists))
-    weights = {name: _typed(params[key]) for name in MEASURES if (key := f"objective.{name}") in params}
-    return str(Objective(**weights) if weights else MAKESPAN)
+    """Return a run's objective in words."""
+    values = from_params({key.partition(".")[2]: text for key, text in params.items() if key.startswith("objective.")})
+    settings = {key.partition(".")[2]: value for key, value in values.items() if key.startswith("settings.")}
+    function = Function(str(values[FUNCTION]), "", settings) if values.get(FUNCTION) else None
+    if values.get("measures"):
+        deciding = {key: values[key] for key in DECIDING if key in values}
+        return str(Objective(measures=values["measures"], function=function, **deciding))
+    weights = {key: values[key] for key in map(key_of_weight, ALL_MEASURES) if key in values}
+    return str(Objective(**weights, function=function) if weights else MAKESPAN)
 
 
 def _typed(value: str) -> Any:

@@ -13,7 +13,7 @@ from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.report.typeset import Cell, Marked, Table
 from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontBasis
 from lsjsp.lab.store.gaps import WORDS, GapBasis
-from lsjsp.model.objective import MEASURES
+from lsjsp.model.objective import ALL_MEASURES
 from lsjsp.model.values import exact
 
 _LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupted", "*": "proven optimum"}
@@ -128,7 +128,7 @@ def references(runs: Runs) -> Table:
 
 
 def fronts(runs: Runs, groups: list[BudgetGroup]) -> Table:
-    measures = [name for name in MEASURES if f"least_{name}" in runs.frame]
+    measures = [name for name in ALL_MEASURES if f"least_{name}" in runs.frame]
 
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         for problem, every in group.frame[group.frame["_solved"]].groupby("problem", sort=False):

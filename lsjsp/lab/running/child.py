@@ -20,7 +20,7 @@ from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.core.running.outside import OutsideRun
 from lsjsp.solvers.core.running.sampling import Sampling
-from lsjsp.solvers.protocol import BudgetSpent, Loadable
+from lsjsp.solvers.protocol import BudgetSpent, Loadable, load_functions
 
 _REPORT_SECONDS = 0.05  # between two reports that bring no better schedule, mean or metric
 
@@ -80,14 +80,19 @@ def serve() -> None:
     garbage.collect_rarely()  # as where a built-in solver runs
     try:
         spec, others = channel.inbox.get()[1]  # with other settings to try, it will not run
-        for ours in spec.built_on() if others is None else ():
+        built_on = spec.built_on() if others is None else []
+        for ours in built_on:
             if isinstance(ours, Loadable):
                 ours.load()  # before the clock, as for a built-in solver
+        if built_on and spec.target:
+            _load_building_blocks()
         channel.send("loaded")
         solver, *_ = (each.build() for each in (spec, *(others or ())))
         channel.send("ready")
         while (message := channel.inbox.get())[0] == "problem":
             problem, budget, seed = message[1]
+            if built_on:
+                load_functions(problem)
             channel.send("ready")
             channel.inbox.get()
             run = OutsideRun(problem, replace(budget, interrupted=channel.stop.is_set), _Relay(channel))
@@ -102,6 +107,15 @@ def serve() -> None:
     except Exception as error:
         sys.stdout.flush()
         channel.send("raised", described(error))
+
+
+def _load_building_blocks() -> None:
+    """Load the kernels of `Solution` and of the environment. They are imported here, since they load Numba."""
+    from lsjsp.solvers.core.compiled.warming import warm_up
+    from lsjsp.solvers.editing.episode import warm_up_episode
+    from lsjsp.solvers.editing.kernels import warm_up_editing
+
+    warm_up(warm_up_episode, warm_up_editing)
 
 
 def described(error: Exception) -> tuple[str, str]:

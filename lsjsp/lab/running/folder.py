@@ -46,12 +46,12 @@ def command(spec: RunSpec, folder: Path) -> str:
     problem += [f"initial={INITIAL}"] * bool(spec.initial)
     values = flattened(spec.secrets.masked(spec.solver.settings_in_effect, "solver"), "solver.")
     values |= {"change_cost": spec.config.change_cost if spec.initial else None}
-    values |= {"seed": spec.seed, "threads": spec.budget.threads}
+    values |= {"log": spec.config.log, "seed": spec.seed, "threads": spec.budget.threads}
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     # A setting with a secret in it is left to the solver's config.
     known = {key: value for key, value in values.items() if value is not None and HIDDEN not in str(value)}
     settings = [f"{key}={literal(value)}" for key, value in known.items()]
-    folders = [word for place in spec.solver.config_dirs for word in ("--config-dir", _seen_from(folder, place))]
+    folders = [word for place in spec.config_dirs for word in ("--config-dir", _seen_from(folder, place))]
     return pasteable(["lsjsp", "run", *folders, *problem, f"solver={spec.solver.name}", *settings])
 
 

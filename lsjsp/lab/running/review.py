@@ -55,4 +55,4 @@ def _alone(problem: Problem, job: Job, now: Time | None) -> Problem:
     places = [i for i, own in enumerate(shop.jobs) if own.name in names]
     jobs = [replace(shop.jobs[i], weight=int(shop.jobs[i] is job)) for i in places]
     alone = with_jobs(shop, places, jobs, machine_states=states)
-    return replace(problem, instance=alone, objective=Objective(tardiness=1))
+    return replace(problem, instance=alone, objective=Objective(tardiness=1), constraint=None)

@@ -94,7 +94,7 @@ def execute(
     record, experiment = outcome.record, spec.config.tracking.experiment
     for name, content in job.configs.items():
         write_atomically(folder / name, content)
-    results.prepare(folder, spec.problem, spec.replan, spec.solver.source)
+    results.prepare(folder, spec.problem, spec.replan, spec.source)
     attempt.claim()
     record.tags[records.INSTANCE], store = results.instance_digest(folder), None
     with interrupts.deferred():
@@ -107,6 +107,7 @@ def execute(
         try:
             _solve(spec, outcome, progress)
             _assess(spec, outcome, known or Reference())
+            _log_measures(spec, outcome)
             record.state = "FINISHED"
         except Exception as error:
             _fail(spec, outcome, error)
@@ -191,7 +192,18 @@ def _assess(spec: RunSpec, outcome: Outcome, known: Reference) -> None:
         outcome.result = replace(outcome.result, lower_bound=spec.problem.lower_bound)
         found = Reference.of(spec.problem, outcome.result, who, spec.cell)
     outcome.record.tags[records.KNOWN] = known.tag
-    outcome.found, outcome.basis = found, GapBasis.of(known, found)
+    basis = GapBasis.of(known, found)
+    has_nothing_to_compare = basis.against == "lower_bound" and spec.problem.lower_bound is None
+    outcome.found, outcome.basis = found, None if has_nothing_to_compare else basis
+
+
+def _log_measures(spec: RunSpec, outcome: Outcome) -> None:
+    schedule = outcome.result.schedule
+    if schedule is not None and spec.logged:
+        plan = spec.problem.plan(schedule)
+        outcome.record.metrics |= {
+            records.LOGGED + function.name: float(function.measure(plan)) for function in spec.logged
+        }
 
 
 def _fail(spec: RunSpec, outcome: Outcome, error: Exception) -> None:
@@ -217,7 +229,7 @@ def _write(spec: RunSpec, outcome: Outcome, folder: Path, small: bool) -> None:
         "status": result.status,
         "makespan": result.makespan,
         "objective": result.objective,
-        "measures": result.measures and result.measures._asdict(),
+        "measures": result.measures and result.measures.by_name(),
         "lower_bound": result.lower_bound,
         "claimed_bound": result.claimed_bound,
         "reference": basis and basis.value,
@@ -229,18 +241,20 @@ def _write(spec: RunSpec, outcome: Outcome, folder: Path, small: bool) -> None:
         "state": record.state,
         "message": result.message or None,
         **rules_of(spec.problem),
+        **results.recorded_functions(spec.problem, result),
         "fingerprint": spec.problem.fingerprint,
         "command": files.command(spec, outcome.folder),
         "warnings": list(spec.warnings),
         "versions": {key.partition(".")[2]: record.tags[key] for key in VERSIONS if key in record.tags},
     }
     values |= {INSTANCE_KEYS: spec.instance_keys, FROM_DATA: list(spec.from_data)}
-    values |= {"config_dirs": list(map(near, folders))} if (folders := spec.solver.config_dirs) else {}
+    values |= {"config_dirs": list(map(near, folders))} if (folders := spec.config_dirs) else {}
     values |= {"ordered": dict(spec.ordered)} if spec.ordered else {}
     if replan := spec.replan:
         changes = {"changed_tasks": len(outcome.review.changes), "earlier_tasks": outcome.review.earlier}
         values |= {"now": replan.now, **changes, "earlier_finishes": dict(replan.finishes)}
     values |= {FLAGS: record.tags[FLAGS]} if FLAGS in record.tags else {}
+    values |= {"logged": record.logged} if record.logged else {}
     values |= {"metrics": dict(result.metrics)} if result.metrics else {}
     if result.front:
         results.write_front(folder, spec.problem, result.front)

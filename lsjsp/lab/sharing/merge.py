@@ -7,14 +7,15 @@ import os
 import re
 import shutil
 import tempfile
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from lsjsp.files import results
+from lsjsp.files.python import Definition
 from lsjsp.lab.report.parent import attach, report_on
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.sharing import layout
@@ -23,7 +24,7 @@ from lsjsp.lab.sharing.recheck import Rechecked, recheck
 from lsjsp.lab.store import references
 from lsjsp.lab.store.gap_updates import update_stored_gaps
 from lsjsp.lab.store.parents import close_parent, open_parent
-from lsjsp.lab.store.records import CELL, ORIGIN, OURS, PARENT, PUBLISHED, Record
+from lsjsp.lab.store.records import CELL, ORIGIN, OURS, PARENT, PUBLISHED, UNCHECKED, Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model import limits
@@ -42,10 +43,22 @@ class Merged:
     there: int = 0  # runs that the store had already
     claims: int = 0  # bounds, which cannot be checked
     improved: int = 0  # references
+    unchecked: Counter[str] = field(default_factory=Counter)  # new runs, by the functions that were not called
 
 
-def merge(source: Path, uri: str, known: Path, only: str | None, into: str | None, report: bool = True) -> Merged:
-    """`only` picks one experiment of the source, and `into` is where the runs go in place of their own."""
+def merge(
+    source: Path,
+    uri: str,
+    known: Path,
+    only: str | None,
+    into: str | None,
+    report: bool = True,
+    trusted: Sequence[Definition] = (),
+) -> Merged:
+    """`only` picks one experiment of the source, and `into` is where the runs go in place of their own.
+
+    Runs with a user's measure or constraint are checked by the `trusted` copies of those, or else are flagged.
+    """
     with tempfile.TemporaryDirectory() as aside:
         folder, merged = Path(aside), Merged()
         with at(source):
@@ -53,13 +66,15 @@ def merge(source: Path, uri: str, known: Path, only: str | None, into: str | Non
                 raise InputError("no such file or folder; give a pack, or another outputs folder")
             with _damaged("its store"):
                 gather(source, folder) if source.is_dir() else layout.unzip(source, folder)
-            runs, published = _checked_runs(folder, only, into)
+            runs, published = _checked_runs(
+                folder, only, into, {definition.target: definition for definition in trusted}
+            )
             found = _checked_references(folder, [run for own in runs.values() for run in own])
         store = Store(uri)
         for problem, offered in found:
-            before = References(known).improve(problem, replace(offered, bound=0, bound_by=""))
+            before = References(known).improve(problem, replace(offered, bound=None, bound_by=""))
             merged.improved += before.merged(offered).value != before.value
-            merged.claims += offered.bound > max(problem.lower_bound, before.bound)
+            merged.claims += offered.floor > max(problem.lower_bound or 0, before.floor)
         for name, offered_runs in runs.items():
             if published[name] and store.experiment_tags(key := store.experiment(name)).get(PUBLISHED, "{}") == "{}":
                 store.tag_experiment(key, PUBLISHED, json.dumps(published[name]))
@@ -67,6 +82,7 @@ def merge(source: Path, uri: str, known: Path, only: str | None, into: str | Non
                 new = _add(store, name, offered_runs, source.resolve().name, known, report)
             merged.added[name], merged.there = len(new), merged.there + len(offered_runs) - len(new)
             merged.claims += sum("claimed_bound" in record.metrics for record in new)
+            merged.unchecked.update(record.tags[UNCHECKED] for record in new if UNCHECKED in record.tags)
     return merged
 
 
@@ -90,7 +106,7 @@ def _damaged(what: str) -> Iterator[None]:
 
 
 def _checked_runs(
-    folder: Path, only: str | None, into: str | None
+    folder: Path, only: str | None, into: str | None, trusted: Mapping[str, Definition]
 ) -> tuple[dict[str, list[Rechecked]], dict[str, Any]]:
     """By the experiment that they go to; and each one's published figures."""
     manifest, runs, size = layout.read_manifest(folder), defaultdict(list), 0
@@ -110,7 +126,7 @@ def _checked_runs(
                 size += _complete(folder, home, entry)
                 limits.within(size, _MOST_COPIED_BYTES, "bytes of runs' files", "ask for smaller packs")
                 try:
-                    run = recheck(home, bool(entry["instance"]))
+                    run = recheck(home, bool(entry["instance"]), trusted)
                 except InputError as error:
                     cause = str(error).replace(f"{home}{os.sep}", "")
                     raise InputError(f"run {number} fails its check: {cause}; {layout.AGAIN}") from None

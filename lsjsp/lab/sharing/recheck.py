@@ -3,6 +3,8 @@
 import json
 import math
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -10,6 +12,7 @@ from typing import Any
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
+from lsjsp.files.python import Definition
 from lsjsp.lab.plan.implied import INSTANCE_KEYS
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.pack import SHARED_TAG
@@ -19,13 +22,13 @@ from lsjsp.lab.store.metrics import as_steps, gap_traces
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem
+from lsjsp.model.functions import Function
+from lsjsp.model.problem import Problem, functions_of, lacks_code
 from lsjsp.model.result import Result
-from lsjsp.model.values import exact, text
+from lsjsp.model.values import exact, highest, text
 from lsjsp.plots.small_gantt import small_gantt
 from lsjsp.solvers.core.running.trace import verified
 
-MERGED = "merged"  # in result.json
 _KEY = re.compile(r"(?=.{1,240}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")
 _REPORTED = ("seconds", "startup_seconds", "evaluations", "seconds_to_best")  # which nobody can check
 _KEPT_TRACES = tuple(records.TRACES + name for name in ("best_", "mean_", "hypervolume_", records.OWN))
@@ -43,13 +46,20 @@ class Rechecked:
     found: Reference | None = None
 
 
-def recheck(folder: Path, has_files: bool) -> Rechecked:
-    """Rewrites the folder. What is no run's record raises ValueError, LookupError, TypeError or the like."""
+def recheck(folder: Path, has_files: bool, trusted: Mapping[str, Definition]) -> Rechecked:
+    """Rewrite a run's folder. What is no run's record raises ValueError, LookupError, TypeError or the like.
+
+    The only functions that are called are the `trusted` ones, which the user has named.
+    """
     theirs = _record(folder / layout.RECORD)
     record = replace(
         theirs,
         tags={key: value for key, value in theirs.tags.items() if SHARED_TAG.fullmatch(key)} | records.OURS,
-        metrics={key: own for key, own in theirs.metrics.items() if key in _REPORTED or key.startswith(records.OWN)},
+        metrics={
+            key: own
+            for key, own in theirs.metrics.items()
+            if key in _REPORTED or key.startswith((records.OWN, records.LOGGED))
+        },
         series=as_steps([point for point in theirs.series if point[0].startswith(_KEPT_TRACES)]),
         run_id=None,
     )
@@ -58,12 +68,15 @@ def recheck(folder: Path, has_files: bool) -> Rechecked:
         if theirs.solved:
             raise InputError("it has a result, but no files")
         return Rechecked(record, folder)
-    stored, problem = results.read_result(folder), results.read_problem(folder)
+    stored, problem = results.read_result(folder), _with_code(results.read_problem(folder), trusted)
     if problem.fingerprint != record.tags[records.PROBLEM] or bool(problem.objective.measures) != (
         records.FRONT in record.tags
     ):
         raise InputError("its instance or its rules are not those that it was run on")
     record.tags[records.INSTANCE] = results.instance_digest(folder)
+    if lacks_code(problem):
+        names = (function.name for function in functions_of(problem).values() if function.load is None)
+        record.tags[records.UNCHECKED] = " and ".join(names)
     record.params.setdefault("instance.name", problem.instance.name)
     result = Result(infeasible=bool(problem.why_infeasible))
     if "makespan" in theirs.metrics:
@@ -73,22 +86,45 @@ def recheck(folder: Path, has_files: bool) -> Rechecked:
         _check_curve(problem, result, record, folder)
         gap_traces(record, problem)
         write_atomically(folder / results.SMALL_GANTT, small_gantt(record.name, problem, schedule))
-    claimed = max(theirs.metrics.get(key, 0) for key in ("lower_bound", "claimed_bound"))
-    bounds = {"lower_bound": problem.lower_bound, "claimed_bound": exact(claimed, "a bound")}
-    bounds = {key: own for key, own in bounds.items() if key == "lower_bound" or own > problem.lower_bound}
-    record.metrics |= {key: float(value) for key, value in bounds.items()}
+    claims = [
+        exact(theirs.metrics[key], "a bound") for key in ("lower_bound", "claimed_bound") if key in theirs.metrics
+    ]
+    claimed = highest(problem.lower_bound, *claims)
+    bounds = {"lower_bound": problem.lower_bound, "claimed_bound": None if claimed == problem.lower_bound else claimed}
+    record.metrics |= {key: float(value) for key, value in bounds.items() if value is not None}
     record.tags["status"] = result.status
     checked: dict[str, Any] = {
         "status": result.status,
         "makespan": result.makespan,
         "objective": result.objective,
-        MERGED: True,
+        results.MERGED: True,
     }
-    checked |= {"measures": result.measures and result.measures._asdict(), "name": record.name, "run_id": None}
+    checked |= {"measures": result.measures and result.measures.by_name(), "name": record.name, "run_id": None}
     stored.pop(INSTANCE_KEYS, None)  # they would name files for a later run to read
     results.write_result(folder, stored | dict.fromkeys((*_GAPS, "claimed_bound")) | bounds | checked)
-    found = None if result.front else Reference.of(problem, result, record.name, record.tags[records.CELL])
+    found = (
+        None
+        if result.front or lacks_code(problem)
+        else Reference.of(problem, result, record.name, record.tags[records.CELL])
+    )
     return Rechecked(record, folder, problem, found)
+
+
+def _with_code(problem: Problem, trusted: Mapping[str, Definition]) -> Problem:
+    """Return a stored problem with the user's own copies of its functions, where those have the same digests."""
+
+    def restored(stored: Function | None) -> Function | None:
+        if stored is None or stored.name not in trusted:
+            return stored
+        with suppress(InputError):  # it has other settings
+            copy = Function.loaded(stored.name, trusted[stored.name].load, stored.settings)
+            return copy if copy == stored else stored
+        return stored
+
+    if not trusted:
+        return problem
+    objective = replace(problem.objective, function=restored(problem.objective.function))
+    return replace(problem, objective=objective, constraint=restored(problem.constraint))
 
 
 def _record(file: Path) -> Record:
@@ -111,7 +147,7 @@ def _record(file: Path) -> Record:
 
 def _measured(problem: Problem, result: Result, theirs: Record) -> dict[str, float]:
     assert result.measures
-    values: dict[str, Any] = result.measures._asdict() | {"objective": result.objective}
+    values: dict[str, Any] = result.measures.by_name() | {"objective": result.objective}
     for key, value in values.items():
         if theirs.metrics.get(key, float(value)) != float(value):
             raise InputError(f"it gives its {key} as {theirs.metrics[key]:.15g}, and its schedule has {text(value)}")

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files import results
+from lsjsp.files.results import MERGED
 from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand, key_of, quoted
+from lsjsp.lab.plan.overrides import FUNCTION_KEYS, expand, key_of, quoted
 from lsjsp.lab.plan.shell import near, pasteable, words
 from lsjsp.lab.plan.spec import Planner, RunSpec
 from lsjsp.lab.running.run import Outcome
-from lsjsp.lab.sharing.recheck import MERGED
 from lsjsp.lab.store.address import HIDDEN
 from lsjsp.model.errors import InputError
+from lsjsp.model.problem import functions_of
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import text
 
@@ -34,6 +35,11 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     if not (overrides := list(filter(_REPEATED.fullmatch, command))):
         raise InputError(f"{folder / results.RESULT} does not say how the run was made; give lsjsp run its settings")
     overrides = [override for override in overrides if _is_repeatable(override, bool(stored.get(MERGED)))]
+    for override in overrides if stored.get(MERGED) else ():
+        if key_of(override) in FUNCTION_KEYS.values() and key_of(override) not in map(key_of, more):
+            raise InputError(
+                f"this run came from elsewhere, and names code; if you have it and trust it, add {override}"
+            )
     if "objective" not in map(key_of, overrides):  # release 0.2 left the makespan unsaid
         overrides.insert(0, "objective=makespan")
     # Given this path, the planner finds the stored command, and drops those of its keys that were removed since.
@@ -44,7 +50,8 @@ def plan_again(folder: Path, given: Sequence[Path], more: Sequence[str]) -> tupl
     composer = Composer(given or [place for place in places if place.is_dir() and not stored.get(MERGED)])
     copy = folder / results.SOURCE
     use = f"add {pasteable(['--config-dir', near(copy)])}"
-    if stored.get(MERGED) and copy.exists() and not given:
+    names_own_copy = any(key_of(override) in FUNCTION_KEYS.values() for override in more)
+    if stored.get(MERGED) and copy.exists() and not given and not names_own_copy:
         raise InputError(f"this run came from elsewhere with code of its own; read that code, and to run it {use}")
     try:
         spec = Planner(composer, bool).spec(expand([*overrides, f"tracking.experiment={EXPERIMENT}", *more])[0])
@@ -71,10 +78,11 @@ def compared(folder: Path, spec: RunSpec, outcome: Outcome) -> tuple[bool, str]:
     """Whether the schedule is the same, or each of a front's; and that in words, with the likely causes if not."""
     stored, result = results.read_result(folder), outcome.result
     before = [] if stored["makespan"] is None else [results.read_solved(folder)[1]]
-    before += [point.schedule for point in results.read_front(folder, spec.problem) if point.schedule]
+    before += [point.schedule for point in results.read_front(folder, results.read_problem(folder)) if point.schedule]
     now = [own.schedule for own in (result, *result.front) if own.schedule is not None]
     if list(map(_without_lot_numbers, before)) == list(map(_without_lot_numbers, now)):
-        return True, "The schedule is the same." if now else "The same: neither run has a schedule."
+        other = " Your measure or constraint has changed, though." * _has_other_functions(stored, spec)
+        return True, ("The schedule is the same." if now else "The same: neither run has a schedule.") + other
     then = stored.get("objective", stored["makespan"])
     values = ["none" if value is None else text(value) for value in (then, result.objective)]
     change = (
@@ -90,11 +98,17 @@ def _without_lot_numbers(schedule: Schedule) -> Counter[Task]:
     return Counter(task._replace(lot=0) for task in schedule)
 
 
+def _has_other_functions(stored: dict[str, Any], spec: RunSpec) -> bool:
+    functions = functions_of(spec.problem)
+    return any(stored.get(key, {}).get("digest") != function.digest for key, function in functions.items())
+
+
 def _causes(stored: dict[str, Any], spec: RunSpec, outcome: Outcome) -> list[str]:
     then, tags = stored.get("versions", {}), outcome.record.tags
     changed = {key for key, value in then.items() if value != tags.get(f"version.{key}")}
     causes = {
         "A run with a time budget does not repeat exactly; one with budget.evaluations does.": spec.budget.seconds,
+        "Your measure or constraint has changed, so this is another problem.": _has_other_functions(stored, spec),
         "The run was interrupted.": stored.get("state") == "KILLED",
         "The code of lsjsp has changed.": "code" in changed,
         f"The solver's code has changed; the run's folder has it as it was, in {results.SOURCE}.": "solver" in changed,

@@ -1,6 +1,6 @@
 """What makes a run's figures doubtful."""
 
-from lsjsp.lab.store.records import Record
+from lsjsp.lab.store.records import UNCHECKED, Record
 from lsjsp.model.values import Time, exact, text
 
 FLAGS = "flags"  # the tag
@@ -13,10 +13,16 @@ def overspent(record: Record) -> str:
 
 def false_claim(record: Record, best: Time | None) -> str:
     """`best` is the value of the best checked schedule."""
-    if best is None or (claimed := record.metrics.get("claimed_bound", 0)) <= float(best):
+    claimed = record.metrics.get("claimed_bound")
+    if best is None or claimed is None or claimed <= float(best):
         return ""
     return f"claimed a bound of {text(exact(claimed, 'a bound'))}, above a checked schedule of {text(best)}"
 
 
+def unchecked(record: Record) -> str:
+    """Return the words for a merged run whose measure or constraint nobody has called here."""
+    return f"was merged without a check of {record.tags[UNCHECKED]}" if record.tags.get(UNCHECKED) else ""
+
+
 def flags_of(record: Record, best: Time | None) -> str:
-    return "; ".join(filter(None, (overspent(record), false_claim(record, best))))
+    return "; ".join(filter(None, (overspent(record), false_claim(record, best), unchecked(record))))

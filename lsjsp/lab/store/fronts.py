@@ -10,7 +10,7 @@ import numpy as np
 
 from lsjsp.lab.store.gaps import WORDS, GapBasis, gains
 from lsjsp.lab.store.records import CURVE, FRONT, Record
-from lsjsp.model.objective import MEASURES
+from lsjsp.model.objective import ALL_MEASURES
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import Time, exact, plain, text
@@ -22,7 +22,7 @@ _EARLIER_POINTS = 600  # that a record keeps beside the final ones
 
 
 class History(NamedTuple):
-    """Each point that was once on a run's front, with when it came. The columns are in the order of MEASURES."""
+    """Each point that was once on a run's front, with when it came. The columns are in the order of ALL_MEASURES."""
 
     measures: list[str]
     seconds: np.ndarray
@@ -48,7 +48,7 @@ def front_tags(problem: Problem, trace: Sequence[Progress]) -> dict[str, str]:
         if len(moments) < 4 or len(first) <= _EARLIER_POINTS + len(moments[-1].front):
             break
         del moments[1:-2:2]
-    measures = sorted(given, key=MEASURES.index)
+    measures = sorted(given, key=ALL_MEASURES.index)
     rows = [[round(at, 4), *(point[given.index(name)] for name in measures)] for point, at in first.items()]
     words = json.dumps(sorted(rows), default=plain, separators=(",", ":"))
     pieces = (words[at : at + _TAG_LENGTH] for at in range(0, len(words), _TAG_LENGTH))
@@ -73,7 +73,7 @@ class FrontBasis(GapBasis):
     @classmethod
     def of_results(cls, problem: Problem, results: Sequence[Result], by: str = "") -> Self:
         """Each has a front."""
-        measures = sorted(problem.objective.measures, key=MEASURES.index)
+        measures = sorted(problem.objective.measures, key=ALL_MEASURES.index)
         fronts = ([[getattr(own.measures, name) for name in measures] for own in each.front] for each in results)
         return cls.of_fronts(
             measures, fronts, any(result.complete for result in results) and not problem.objective.decide, by

@@ -58,7 +58,7 @@ def update_gaps(records: Iterable[Record], references: References, artifacts: Ar
         claims = [stored, *(claim for record in runs for claim in (_given(record), _found(record)))]
         claims += _given_in_files(runs, Reference().merged(*claims), artifacts)
         known = Reference().merged(*claims)
-        if known.refutes(boldest := max(claims, key=lambda claim: claim.bound)):
+        if known.refutes(boldest := max(claims, key=lambda claim: claim.floor)):
             gaps.warnings.append(f"{runs[-1].tags['problem']}: {known.refutation(boldest)}.")
         if known.value is not None or known.bound:
             gaps.bases[fingerprint] = basis = _basis(known, runs)
@@ -90,9 +90,10 @@ def _given(record: Record) -> Reference:
 
 def _found(record: Record) -> Reference:
     """A bound that was taken for false comes back, for the case that the schedule behind that did not exist."""
-    bound = float(record.tags.get(_FALSE_BOUND) or record.metrics.get("lower_bound", 0))
+    claimed = record.tags.get(_FALSE_BOUND) or record.metrics.get("lower_bound")
+    bound = None if claimed is None else exact(float(claimed), "a metric")
     value = None if record.value is None else exact(record.value, "a metric")
-    return Reference(value, record.name, record.tags[CELL], exact(bound, "a metric"), record.name)
+    return Reference(value, record.name, record.tags[CELL], bound, record.name)
 
 
 def _withdrawals(runs: list[Record], problem: Problem) -> Iterator[tuple[Record, dict[str, float], dict[str, str]]]:
@@ -101,7 +102,7 @@ def _withdrawals(runs: list[Record], problem: Problem) -> Iterator[tuple[Record,
         metrics, tags = {}, {}
         found, given = (without_doubtful_bound(claim, problem) for claim in (_found(record), _given(record)))
         if found != _found(record):
-            metrics["lower_bound"], tags[_FALSE_BOUND] = float(found.bound), ""
+            metrics["lower_bound"], tags[_FALSE_BOUND] = float(found.floor), ""
             if record.tags.get("status") == "optimal" and not found.proven:
                 tags["status"] = "feasible"
         if given != _given(record):
@@ -143,7 +144,7 @@ def _basis(known: Reference, runs: list[Record]) -> GapBasis:
         and len({record.tags["solver"] for record in solved}) == 1
         and all(record.value == float(known.value or 0) for record in solved)
     ):
-        return GapBasis(known.bound, "lower_bound", known.bound_by)
+        return GapBasis(known.bound or 0, "lower_bound", known.bound_by)
     return GapBasis.of(known)
 
 
@@ -158,11 +159,11 @@ def _changes(
         for record in (record for record in group if record.solved):
             metrics, tags = standing(record, basis, end)
             if (found := _found(record)).bound and known.refutes(found):
-                tags |= {"status": "feasible", _FALSE_BOUND: str(float(found.bound))}
-                metrics["lower_bound"] = float(known.bound)
+                tags |= {"status": "feasible", _FALSE_BOUND: str(float(found.floor))}
+                metrics["lower_bound"] = float(known.bound or 0)
             elif record.tags.get(_FALSE_BOUND):
                 tags |= {"status": "optimal" if found.proven else "feasible", _FALSE_BOUND: ""}
-                metrics["lower_bound"] = float(found.bound)
+                metrics["lower_bound"] = float(found.floor)
             tags[FLAGS] = flags_of(record, known.value)
             if known.value is not None:  # so that the gap outlives the folder of references
                 given = _given(record)

@@ -31,15 +31,15 @@ class GapBasis:
         """
         both = known.merged(own) if own else known
         if both.proven:
-            return cls(both.bound, "optimum", both.bound_by)
+            return cls(both.bound or 0, "optimum", both.bound_by)
         repeat = own and own.value == known.value and (own.cell == known.cell or own.schedule == known.schedule)
         if known.value is not None and not repeat:
             return cls(known.value, "best_known", known.value_by)
-        return cls(both.bound, "lower_bound", both.bound_by)
+        return cls(both.bound or 0, "lower_bound", both.bound_by)
 
     def gap(self, value: Time | float) -> float | None:
         """In percent, and negative for a new best. None where the reference is 0 and the value is not."""
-        return 100 * self.difference(value) / float(self.value) if self.value else None if value else 0.0
+        return 100 * self.difference(value) / abs(float(self.value)) if self.value else None if value else 0.0
 
     def difference(self, value: Time | float) -> float:
         return float(value) - float(self.value)
@@ -52,7 +52,11 @@ class GapBasis:
         area, since, gap = 0.0, 0.0, 1.0
         for moment, best in curve:
             at, behind = min(moment, end), max(0.0, self.difference(best))
-            area, since, gap = area + gap * (at - since), at, behind / (max(best, float(self.value)) or 1)
+            area, since, gap = (
+                area + gap * (at - since),
+                at,
+                min(1, behind / (max(abs(best), abs(float(self.value))) or 1)),
+            )
         return area + gap * (end - since)
 
     def readings(self, record: Record) -> tuple[dict[str, float], dict[str, str]]:

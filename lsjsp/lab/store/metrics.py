@@ -39,7 +39,7 @@ def _curve_points(found: list[Progress]) -> list[Progress]:
 
 def gap_traces(record: Record, problem: Problem) -> None:
     """Add them, against a reference that is the same for every run, since MLflow cannot rewrite a trace."""
-    basis, best = GapBasis(fixed_reference(problem), "best_known"), "trace/best_"
+    basis, best = GapBasis(fixed_reference(problem) or 0, "best_known"), "trace/best_"
     if basis.value and (own := [point for point in record.series if point[0].startswith(best)]):
         record.metrics[TRACE_REFERENCE] = float(basis.value)
         record.series += [(key.replace(best, "trace/gap_"), basis.gap(y) or 0.0, x, at) for key, y, x, at in own]
@@ -69,7 +69,7 @@ def measure(
     values = {
         key: getattr(result, key) for key in ("objective", "lower_bound", "claimed_bound", "seconds", "evaluations")
     }
-    values |= result.measures._asdict() if result.measures else {}
+    values |= result.measures.by_name() if result.measures else {}
     values |= {OWN + name: value for name, value in result.metrics.items()}
     record.metrics |= {key: float(value) for key, value in values.items() if value is not None}
     record.tags |= {"status": result.status} | ({"message": result.message} if result.message else {})

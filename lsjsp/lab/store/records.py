@@ -25,6 +25,8 @@ OURS = {FORMAT: str(FORMAT_VERSION)}  # the tags that tell a solver's run from a
 PUBLISHED = "lsjsp.published"  # an experiment's tag: figures from elsewhere, as JSON
 TRACES = "trace/"  # before the names of the metrics that have a history
 OWN = "solver/"  # before the names of a solver's own metrics
+LOGGED = "logged/"  # before the names of the user's measures that are only logged
+UNCHECKED = "lsjsp.unchecked"  # of a merged run: the user's functions whose recorded answers were taken on trust
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
 
 
@@ -57,6 +59,11 @@ class Record:
         if FRONT in self.tags:
             return self.metrics.get("hypervolume")
         return self.metrics.get("objective", self.metrics.get("makespan"))
+
+    @property
+    def logged(self) -> dict[str, float]:
+        """These are the user's measures that were only logged, by the names of their functions."""
+        return {key.removeprefix(LOGGED): value for key, value in self.metrics.items() if key.startswith(LOGGED)}
 
     @property
     def curve(self) -> list[tuple[float, float]]:

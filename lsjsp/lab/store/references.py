@@ -3,6 +3,7 @@
 import csv
 import json
 import logging
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -15,13 +16,14 @@ from filelock import BaseFileLock, FileLock
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
+from lsjsp.model.functions import FunctionError
 from lsjsp.model.holds import option_of
-from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.problem import Problem, lacks_code, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
 
-FORMAT_VERSION = 3  # which is version 2 with a bound that `without_doubtful_bound` may keep
+FORMAT_VERSION = 4  # from 3 on a bound needs no `without_doubtful_bound`, and from 4 on it may be null
 DATA = Path(__file__).parent / "data"
 SHIPPED = DATA / "references"
 _DAMAGED = ".damaged"
@@ -39,14 +41,18 @@ class Reference:
     value: Time | None = None
     value_by: str = ""
     cell: str = ""
-    bound: Time = 0
+    bound: Time | None = None
     bound_by: str = ""
     schedule: Rows | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, problem: Problem, result: Result, who: str, cell: str = "") -> "Reference":
-        bound = result.lower_bound or 0
-        found = cls(bound=bound, bound_by=_STATIC_BOUND if bound == problem.lower_bound else who)
+        bound = result.lower_bound
+        found = (
+            cls()
+            if bound is None
+            else cls(bound=bound, bound_by=_STATIC_BOUND if bound == problem.lower_bound else who)
+        )
         if result.schedule is None:
             return found
         jobs = problem.instance.jobs
@@ -82,21 +88,26 @@ class Reference:
 
     @property
     def proven(self) -> bool:
-        return self.value == self.bound
+        return self.value is not None and self.value == self.bound
+
+    @property
+    def floor(self) -> Time | float:
+        """This is the bound, or minus infinity without one."""
+        return -math.inf if self.bound is None else self.bound
 
     def merged(self, *others: "Reference") -> "Reference":
         """The best schedule, and the highest bound that it does not refute. On a tie, the earlier one's."""
         both = (self, *others)
         best = min(both, key=lambda one: (one.value is None, one.value or 0))
-        proof = max((one for one in both if not best.refutes(one)), key=lambda one: one.bound, default=Reference())
+        proof = max((one for one in both if not best.refutes(one)), key=lambda one: one.floor, default=Reference())
         return replace(best, bound=proof.bound, bound_by=proof.bound_by)
 
     def refutes(self, other: "Reference") -> bool:
-        return self.value is not None and self.value < other.bound
+        return self.value is not None and self.value < other.floor
 
     def refutation(self, other: "Reference") -> str:
         return (
-            f"the bound {text(other.bound)} (by {other.bound_by}) is false, and is dropped: a checked schedule "
+            f"the bound {text(other.bound or 0)} (by {other.bound_by}) is false, and is dropped: a checked schedule "
             f"reaches {text(self.value or 0)} (by {self.value_by})"
         )
 
@@ -123,7 +134,7 @@ class References:
         self.folder, self._mending = folder, mending
 
     def get(self, fingerprint: str, problem: Problem | None = None) -> Reference:
-        """The local file's value is that of its checked schedule, so without `problem` only its bound counts."""
+        """The local file's value is that of its checked schedule, so without `problem` and its code only its bound counts."""
         return Reference().merged(*self._layers(fingerprint, problem))
 
     def improve(self, problem: Problem, found: Reference) -> Reference:
@@ -147,7 +158,7 @@ class References:
         local = _read(file, self._mending)
         if problem and (trusted := without_doubtful_bound(local, problem)) != local and _version(file) < 3:
             local = self._withdrawn(file, problem, local) if self._mending else trusted
-        if problem is None:
+        if problem is None or lacks_code(problem):
             local = Reference(bound=local.bound, bound_by=local.bound_by)
         elif (sound := checked(local, problem)) != local:
             local = self._mended(file, problem, sound) if self._mending else sound
@@ -155,7 +166,9 @@ class References:
 
     def _withdrawn(self, file: Path, problem: Problem, local: Reference) -> Reference:
         """Take a doubtful bound out of its file, and return what is left."""
-        logging.getLogger("lsjsp").warning(f"The bound {text(local.bound)} in {file} may be false, and is withdrawn.")
+        logging.getLogger("lsjsp").warning(
+            f"The bound {text(local.bound or 0)} in {file} may be false, and is withdrawn."
+        )
         with suppress(OSError, InputError), self._lock():
             if _version(file) < 3:  # no other process has been quicker
                 self._write(problem, without_doubtful_bound(_read(file), problem))
@@ -181,9 +194,13 @@ class References:
 
 def checked(reference: Reference, problem: Problem) -> Reference:
     """With the value of its schedule, if that passes the checker, and else with neither."""
-    with suppress(ValueError, LookupError, TypeError, ArithmeticError, InputError):
+    try:
         if reference.schedule and not check(problem, schedule := reference.schedule_for(problem)):
             return replace(reference, value=problem.value(schedule))
+    except FunctionError:  # which says nothing against the reference
+        raise
+    except (ValueError, LookupError, TypeError, ArithmeticError):
+        pass
     return Reference(bound=reference.bound, bound_by=reference.bound_by)
 
 
@@ -195,7 +212,7 @@ def without_doubtful_bound(reference: Reference, problem: Problem) -> Reference:
     """
     ticks = ticks_of(problem)
     is_affected = ticks.reconfiguration is not None and any(route.flexible for route in ticks.routes)
-    if is_affected and reference.bound > problem.lower_bound:
+    if is_affected and problem.lower_bound is not None and reference.floor > problem.lower_bound:
         return replace(reference, bound=problem.lower_bound, bound_by=_STATIC_BOUND)
     return reference
 
@@ -209,7 +226,7 @@ def packaged_as(fingerprint: str, value: Time) -> str | None:
     return next((kind for kind, own in _packaged(fingerprint).items() if own.value == value), None)
 
 
-def fixed_reference(problem: Problem) -> Time:
+def fixed_reference(problem: Problem) -> Time | None:
     """One that no run changes: the package's best known value, or else the lower bound."""
     value = Reference().merged(*_packaged(problem.fingerprint).values()).value
     return problem.lower_bound if value is None else value
@@ -240,7 +257,8 @@ def parse(file: Path) -> Reference:
     if document["format_version"] > FORMAT_VERSION:
         raise InputError(f"{file} was written by a newer lsjsp; upgrade, or set references to another folder")
     reference = Reference(**{key: document[_key(key, document["format_version"])] for key in vars(Reference())})
-    exact(reference.bound, f"{file}: the bound")
+    if reference.bound is not None:
+        exact(reference.bound, f"{file}: the bound")
     return reference
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
 from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
 from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks import NO_BOUND, Ticks
 from lsjsp.model.windows import Windows
 
 _DATES = 12  # the most due dates that are tried, and the most late jobs that are counted for each
@@ -15,6 +15,8 @@ _DATES = 12  # the most due dates that are tried, and the most late jobs that ar
 
 def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
     """`of_jobs` is a bound on tardiness and flow time alone, if one is known."""
+    if ticks.goal.function:
+        return NO_BOUND
     needs, goal = lots_needed(ticks), ticks.goal
     if not ticks.routes:
         idling = sum(idle * ticks.windows(m).worked(ticks.finished) for m, idle in enumerate(goal.idle))

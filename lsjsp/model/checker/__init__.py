@@ -46,4 +46,13 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
             found += intermingling(tasks)
         if not problem.idling:
             found += idling(problem, tasks)
-    return found + list(shortfalls(problem.instance, placed))
+    found += shortfalls(problem.instance, placed)
+    return found or _users_constraint(problem, schedule)
+
+
+def _users_constraint(problem: Problem, schedule: Schedule) -> list[Violation]:
+    """Call the user's constraint, which only ever sees schedules that obey the other rules."""
+    amount = problem.constraint.violation(problem.plan(schedule)) if problem.constraint else 0
+    if not amount:
+        return []
+    return [Violation("constraint", "", None, None, f"{problem.constraint} is broken by {amount:g}")]

@@ -7,7 +7,10 @@ from lsjsp.model.schedule import Task
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `lot` and `machine` are None where the rule concerns a whole job or lot."""
+    """One broken rule. `lot` and `machine` are None where the rule concerns a whole job or lot.
+
+    `job` is empty where it concerns the whole schedule.
+    """
 
     rule: str
     job: str
@@ -17,8 +20,8 @@ class Violation:
 
     def __str__(self) -> str:
         place = {"job": self.job, "lot": self.lot, "machine": self.machine}
-        where = ", ".join(f"{key} {value}" for key, value in place.items() if value is not None)
-        return f"{self.rule}: {where}: {self.detail}"
+        where = ", ".join(f"{key} {value}" for key, value in place.items() if value not in (None, ""))
+        return ": ".join(filter(None, (self.rule, where, self.detail)))
 
 
 def broken(rule: str, task: Task, detail: str) -> Violation:

@@ -36,7 +36,7 @@ _CELLS_PER_ROUND = 150_000  # what it costs besides
 def tighten(run: Run, share: float) -> None:
     """Raise the bound of a run that has found a schedule, with at most this `share` of its budget."""
     best = run.valid
-    if not best or not share or run.done:
+    if not best or not share or run.done or run.ticks.goal.function:
         return
     allowance = Allowance(run, share)
     if run.shop.prices.by_job:

@@ -85,14 +85,21 @@ def _first_rules(shop: Shop) -> list[DispatchRule]:
 
 
 def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:
-    """Try random orders, since lots may fit a window only after the right changeovers, or before a calendar ends."""
+    """Try random orders, since lots may fit a window only after the right changeovers, or before a calendar ends.
+
+    A user's constraint may ask for any lots, or for one job after another.
+    """
     shop = run.shop
     for attempt in range(min(_MOST_RETRIES, _MOST_RETRIED_OPERATIONS // shop.operation_count)):
         if run.valid or run.done:
             return
-        extra_lots = attempt % 3 if shop.has_calendars else 0
+        extra_lots = attempt % 3 if shop.has_calendars or shop.functions.constraint else 0
         sizes = even_sizes(shop, lot_counts(shop, extra_lots))
-        run.keep(dispatch_lots(shop, sizes, DispatchRule(noise=_RETRY_NOISE), rng), 1)
+        rule = DispatchRule(noise=_RETRY_NOISE)
+        if shop.functions.constraint and attempt % 2:
+            ranks = rng.permutation(len(shop.jobs))[shop.jobs["root"]]
+            rule = DispatchRule(priority=ranks * shop.operation_count ** rng.random())
+        run.keep(dispatch_lots(shop, sizes, rule, rng), 1)
 
 
 def warm_up_dispatch() -> None:

@@ -11,7 +11,7 @@ from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, place_on_option, try_option
 from lsjsp.solvers.core.decoding.material import has_material_for
 from lsjsp.solvers.core.decoding.mending import mend
-from lsjsp.solvers.core.decoding.objective import objective_of
+from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
 from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of, new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_on, with_options
 
@@ -157,7 +157,8 @@ def _dispatch(
             candidates[winner] = candidates[finished_count]
             finished_count += 1
             candidate_count = _admit_takers(shop, op.job, sizes, admitted, candidates, candidate_count, table)
-    return placed_count, excess, objective_of(shop, order, placed_count, sizes, table, makespan_of(shop, table))
+    terms, violation = judge(shop, order, placed_count, sizes, table, makespan_of(shop, table))
+    return placed_count, excess + violation, sum_of_terms(terms)
 
 
 @inline

@@ -91,6 +91,10 @@ def due_date_rules(shop: Shop) -> list[Array]:
     weight = jobs["flow"] + jobs["late"]
     due = np.where(jobs["late"] > 0, jobs["due"], np.inf)
     due = np.where(jobs["flow"] > 0, jobs["release"], due)
+    if shop.prices.function:  # which may well look at them
+        owners = shop.operations["owner"][shop.lots["first_operation"][jobs["first_lot"]]]
+        _, _, due, weight = shop.functions.by_job[:, owners]
+        due = due * shop.functions.tick_denominator / shop.functions.tick_numerator
     if shop.has_links or shop.has_work_under_way:
         root = jobs["root"]
         earliest_due = np.full(len(jobs), np.inf)

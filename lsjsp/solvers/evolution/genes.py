@@ -14,7 +14,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.rng import random_below, random_fraction, take_any
 from lsjsp.solvers.core.decoding.arranging import arrange
-from lsjsp.solvers.core.decoding.objective import objective_terms, sum_of_terms
+from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
 from lsjsp.solvers.core.decoding.placing import place
 from lsjsp.solvers.core.decoding.size_keys import sizes_by_keys, thesis_sizes
 from lsjsp.solvers.core.decoding.timetable import Timetable, new_timetable
@@ -155,8 +155,8 @@ def score(shop: Shop, genes: Genes, rows: Array, scratch: Decoding) -> None:
         copy(genes.sequence[row], order)
         count = arrange(shop, order, len(order), sizes, table, True)
         makespan, excess = place(shop, order, count, sizes, table)
-        terms = objective_terms(shop, order, count, sizes, table, makespan)
-        genes.scores[row, 0] = excess
+        terms, violation = judge(shop, order, count, sizes, table, makespan)
+        genes.scores[row, 0] = excess + violation
         genes.scores[row, 1] = sum_of_terms(terms)
         for k, axis in enumerate(scratch.axes):
             genes.scores[row, 1 + k] = terms[axis]

@@ -16,7 +16,7 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY
 from lsjsp.solvers.core.decoding.size_keys import keys_for
-from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.decoding.solution import Solution, decode, penalised_values
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import with_options
@@ -212,10 +212,8 @@ class Pool:
 
     def values(self, rows: Rows) -> Array:
         """Return a row for each, of the objective or the measures. An invalid one's are higher than any valid one's."""
-        ticks, scores = self.run.ticks, self.genes.scores[rows]
-        penalty = 2.0 * (ticks.ceiling(ticks.horizon) + 1)  # for a tick that fits no window
-        numerator, denominator = ticks.goal.tick.as_integer_ratio()
-        return np.asarray((penalty * scores[:, :1] + scores[:, 1:]) * numerator / denominator)
+        scores = self.genes.scores[rows]
+        return penalised_values(self.run.ticks, scores[:, :1], scores[:, 1:])
 
     def criteria(self, rows: Rows) -> Array:
         """Return a row for each, such that the better one's comes first in lexicographic order."""

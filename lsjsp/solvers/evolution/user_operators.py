@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
+from lsjsp.model.functions import FunctionError, place_of_error
 from lsjsp.solvers.evolution.chromosome import BrokenChromosomeError, Chromosome, Layout, check_genes
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.slots import SLOTS, UserFunction
@@ -123,13 +124,10 @@ class UserOperator:
     def _call(self, *arguments: object) -> object:
         try:
             return self._function(*arguments, self._pool.rng, **self._settings)
-        except BrokenChromosomeError:
+        except (BrokenChromosomeError, FunctionError):
             raise
         except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)[1:]
-            in_users_file = [frame for frame in frames if frame.filename == frames[0].filename]
-            place = f" at {in_users_file[-1].filename}, line {in_users_file[-1].lineno}" if frames else ""
-            failure = OperatorError(f"{self._title} raised {error!r}{place}")
+            failure = OperatorError(f"{self._title} raised {error!r}{place_of_error(error)}")
             failure.details = "".join(traceback.format_exception(error))
             raise failure from error
 

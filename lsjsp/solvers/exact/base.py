@@ -9,7 +9,7 @@ from typing import ClassVar
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.front import Point
 from lsjsp.model.infeasibility import ending_calendars
-from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.problem import Problem, functions_of, ticks_of
 from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
@@ -61,7 +61,9 @@ class ExactSolver(ABC):
             raise InputError(f"unknown start {show(self.start)}; {suggest(self.start, STARTS)}")
 
     def admit(self, problem: Problem) -> None:
-        """Refuse a problem whose model would be too large."""
+        """Refuse a problem with a function of the user's, and one whose model would be too large."""
+        for function in functions_of(problem).values():
+            raise InputError(f"an exact solver cannot see into the function {function.name}; use solver=ga")
         pairs = sum(count * (count - 1) // 2 for count in _operation_counts(ticks_of(problem)))
         self._refuse_too_many(pairs, "pairs of operations share a machine")
 

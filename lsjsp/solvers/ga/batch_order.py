@@ -8,6 +8,7 @@ lies all along the plan and not at its end.
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array
@@ -17,7 +18,7 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.clock import clock_for
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.workers import Workers
-from lsjsp.solvers.search.driving import NO_BOUND, Allowance, drive
+from lsjsp.solvers.search.driving import Allowance, drive
 from lsjsp.solvers.search.stand_in import StandIn
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import TabuSearch

@@ -4,8 +4,6 @@ Those are fewer to decide, and every search knows them, so they settle the order
 then keeps all that they gained.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from lsjsp.model.sections import with_consistent_lots
@@ -26,10 +24,7 @@ class ConsistentRun(SubRun):
         if Packer.support.covers(whole.ticks):
             share **= _POWER_IF_PACKED
         share += (min(share, _SHARE_IN_TINY_SHOPS) - share) * tininess(2 * whole.shop.operation_count)
-        seconds = whole.budget.seconds and max(1e-6, share * whole.seconds_left)
-        evaluations = whole.budget.evaluations and max(1, int(share * whole.meter.evaluations_left))
-        budget = replace(whole.budget, seconds=seconds, evaluations=evaluations)
-        super().__init__(whole, with_consistent_lots(whole.ticks), budget)
+        super().__init__(whole, with_consistent_lots(whole.ticks), whole.share_of_rest(share))
 
         operations = whole.shop.operations[:-1]
         jobs = whole.shop.jobs[operations["job"]]

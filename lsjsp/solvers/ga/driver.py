@@ -36,7 +36,7 @@ def run_phases(run: Run, phases: Phases) -> dict[str, float]:
                 metrics[f"{prefix}/new_points"] = len(_points(run) - points_before)
             elif best_before and run.valid:
                 gain = best_before.value - run.valid.value
-                metrics[f"{prefix}/gain_percent"] = 100 * gain / max(1, best_before.value)
+                metrics[f"{prefix}/gain_percent"] = 100 * gain / max(1, abs(best_before.value))
     return metrics
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.front_legs import Extreme
@@ -19,10 +20,18 @@ from lsjsp.solvers.ga.sizes import LIGHT_BIAS, BySize, bottleneck_bias, ruggedne
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.archive import archived, new_archive
 from lsjsp.solvers.search.annealing.search import Annealer
-from lsjsp.solvers.search.driving import NO_BOUND, drive
+from lsjsp.solvers.search.driving import drive
 
 # How long each measure takes to settle when it is minimised alone.
-_SLOWNESS = {"makespan": 1.5, "tardiness": 3.0, "flow_time": 3.0, "setup_time": 0.5, "lots": 0.2, "energy": 1.5}
+_SLOWNESS = {
+    "makespan": 1.5,
+    "tardiness": 3.0,
+    "flow_time": 3.0,
+    "setup_time": 0.5,
+    "lots": 0.2,
+    "energy": 1.5,
+    "function": 3.0,
+}
 _EXTREMES_OF_A_TINY_SHOP = 0.05  # of the budget
 _EXTREMES_OF_A_DECISION = 0.7  # of their usual share
 

@@ -41,10 +41,12 @@ from lsjsp.solvers.ga.opening import (
     split_lots,
 )
 from lsjsp.solvers.ga.operators import default_searcher, warm_ups_of_local_search
+from lsjsp.solvers.ga.recipes import searches_for
 from lsjsp.solvers.ga.replanning import Replanning
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import TINY, tininess
 from lsjsp.solvers.ga.tidying import MERGING, TIDYING, merge_lots, tidy, wants_merging
+from lsjsp.solvers.ga.unconstrained import UnconstrainedRun, without_constraint
 from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, may_plan_whole_shop
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.packing.search import Packer
@@ -100,6 +102,8 @@ class Course:
 
         yield Phase("dispatch", lambda: dispatch(run, rng, few_lots=settings.splitting))
         yield Phase("bounds", lambda: tighten(run, settings.bounding))
+        if run.ticks.functions.constraint and _has_faster_searches(without_constraint(run.ticks), settings):
+            yield Phase("unconstrained", lambda: self._search_in(UnconstrainedRun(run)))
         if begins_consistent:
             yield Phase("consistent_lots", lambda: self._search_in(ConsistentRun(run, settings.consistent_share)))
         elif can_plan_whole_shop(run, settings):
@@ -182,6 +186,11 @@ class Course:
         return {choice.name for group in self.algorithm.groups("improvement") for choice in group}
 
 
+def _has_faster_searches(ticks: Ticks, settings: SearchSettings) -> bool:
+    """Return whether a problem gets more than annealing."""
+    return len(searches_for(ticks)) > 1 or may_plan_whole_shop(ticks, settings)
+
+
 def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[WarmUp]:
     """Return the calls that compile what the phases may need on a problem, or on any."""
     warm_ups: list[WarmUp] = [warm_up_dispatch]
@@ -189,6 +198,8 @@ def warm_ups_of_phases(ticks: Ticks | None, settings: SearchSettings) -> list[Wa
         warm_ups.append(warm_up_patterns)
     if ticks is None or measures_of(ticks) & JOB_MEASURES:
         warm_ups.append(warm_up_capacity)
+    if ticks and ticks.functions.constraint:
+        ticks = without_constraint(ticks)  # whose searches include all the others
     problems = [ticks, with_consistent_lots(ticks)] if ticks and ticks.whole_routes else [ticks]
     for problem in problems:
         if problem is None or may_project(problem):

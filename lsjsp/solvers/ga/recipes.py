@@ -145,7 +145,7 @@ def _highest_resource_load(shop: Shop, solution: Solution) -> float:
 
 def is_led_by_makespan(shop: Shop, solution: Solution) -> bool:
     """Return whether a solution's objective is mostly its makespan, so that a search for that alone may guide it."""
-    return shop.prices.makespan > 0 and solution.terms[0] >= _LEADING_SHARE * solution.value
+    return shop.prices.makespan > 0 and solution.terms[0] >= _LEADING_SHARE * sum(map(abs, solution.terms))
 
 
 def recipe_for(ticks: Ticks, shop: Shop, best: Solution) -> Recipe:

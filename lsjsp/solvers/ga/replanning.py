@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.change_costs import FURTHER_CHANGE_FACTOR, ChangeCosts
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length
@@ -21,7 +22,7 @@ from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.annealing.walk import rate_of
 from lsjsp.solvers.search.charges import Charges, Costs, new_charges
-from lsjsp.solvers.search.driving import NO_BOUND, drive
+from lsjsp.solvers.search.driving import drive
 from lsjsp.solvers.search.packing.parameters import for_earlier_plan
 from lsjsp.solvers.search.packing.search import Packer
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution
@@ -14,7 +15,7 @@ from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.charges import Costs, EarlierPlan, new_charges
-from lsjsp.solvers.search.driving import NO_BOUND, drive
+from lsjsp.solvers.search.driving import drive
 
 TIDYING = 0.01  # the share of a budget that is kept for it
 MERGING = 0.07
@@ -39,7 +40,7 @@ def merge_lots(run: Run, worth: float, seed: int) -> None:
     best = run.valid
     if not best or run.done:
         return
-    cost = worth * best.value
+    cost = worth * abs(best.value)
     charges = new_charges(run.shop, Costs(lot=cost, batch=cost / 2), EarlierPlan())
     annealer = Annealer(run.shop, best, new_rng(np.random.default_rng(seed)), _MERGING_PARAMETERS, charges=charges)
     quota = min(run.meter.evaluations_left, _MOST_MOVES * len(best.order))

@@ -47,6 +47,8 @@ class SizingModel:
         self._setup_start = self._take - solution.setup[order] if shop.has_detached_setups else self._take
 
         self._makespan_price = shop.prices.makespan + shop.machines["idle"].sum()
+        if shop.prices.function:  # the program cannot see into that, and guesses that it favours short plans
+            self._makespan_price = max(1, self._makespan_price)
         self._lot_column = self._add_lot_columns()
         self._end_column = self._add_end_columns()
         self._keep_demands()

@@ -53,8 +53,9 @@ class ThesisGA(Genetic):
     msi: bool = True
 
     def refusal(self, ticks: Ticks) -> str:
-        """Refuse whatever the thesis does not have."""
-        return f"stays as published, without {' or '.join(ticks.extensions)}" if ticks.extensions else ""
+        """Refuse whatever the thesis does not have, but for the user's functions."""
+        refused = [words for words in ticks.extensions if not (words == "another objective" and ticks.goal.function)]
+        return f"stays as published, without {' or '.join(refused)}" if refused else ""
 
     def groups(self, slot: str) -> list[list[Choice]]:
         """Return the groups of a slot, without the operators that are switched off."""

@@ -76,8 +76,9 @@ DECODER_SUPPORT = Support(
         | Rule.LINKS_BETWEEN_JOBS
         | Rule.RESOURCES
         | Rule.WORK_UNDER_WAY
+        | Rule.YOUR_CONSTRAINT
     ),
-    measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
+    measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.YOUR_FUNCTION | Measure.WEIGHTS,
 )
 """The decoder obeys and prices these, and so does a search that decodes all it tries."""
 
@@ -137,6 +138,6 @@ def tiny_start() -> tuple[Shop, Solution, Array]:
         makespan=shop.operation_count,
         value=1,
         excess=0,
-        terms=(1, 0, 0, 0, 0, 0),
+        terms=(1, 0, 0, 0, 0, 0, 0),
     )
     return shop, start, new_rng(np.random.default_rng(0))

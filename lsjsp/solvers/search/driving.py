@@ -9,7 +9,6 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.search.base import Search
 
 EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on costly constructions
-NO_BOUND = -1  # for a search that goes on when the objective is optimal, since something else counts too
 _FEWEST_TEMPERATURES = 30
 _CLOCK_FROM = 0.05  # the share of its time after which the clock may hurry a search
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.shop.arrays import Prices, Shop
 from lsjsp.solvers.search.base import Search
-from lsjsp.solvers.search.driving import NO_BOUND
 
 _MAKESPAN_ALONE = Prices(
-    makespan=1, setup=0, lot=0, past_late=0, past_flow=0, by_job=False, by_machine=False, only_makespan=True
+    makespan=1, setup=0, lot=0, past_late=0, past_flow=0, function=0, by_job=False, by_machine=False, only_makespan=True
 )
 _TRIAL = 0.2  # of its effort, after which a search gives up ...
 _TOLERANCE = 0.02  # ... if its best schedule is worse than its start by more than this share
@@ -39,7 +39,11 @@ class StandIn(Search):
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         """Let the other search go on."""
         rival = self._rival
-        is_misled = rival and progress > _TRIAL and self._best.rank > (rival.excess, (1 + _TOLERANCE) * rival.value)
+        is_misled = (
+            rival
+            and progress > _TRIAL
+            and self._best.rank > (rival.excess, rival.value + _TOLERANCE * abs(rival.value))
+        )
         if is_misled or self._best.rank <= (0, bound):
             return 0
         spent = self._search.advance(evaluations, progress, NO_BOUND)

@@ -126,7 +126,7 @@ class WholeBatches:
             makespan=makespan,
             value=makespan,
             excess=RELAXED,
-            terms=(makespan, 0, 0, 0, 0, 0),
+            terms=(makespan, 0, 0, 0, 0, 0, 0),
         )
 
     def _true_times(self, readings: Array) -> Array:

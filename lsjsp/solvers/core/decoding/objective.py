@@ -1,29 +1,27 @@
-"""The objective of a timetable: the sum of six measures, each at its price."""
+"""The objective of a timetable: the sum of its measures, each at its price."""
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.decoding.functions import call_functions
 from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.core.shop.calendars import working_time_before
 
-Terms = tuple[int, int, int, int, int, int]
-"""This is what makespan, tardiness, flow time, setup time, lots and energy each add to the objective."""
-
-
-@inline
-def objective_of(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> int:
-    """Return the objective, once the first `count` operations of `order` have been placed."""
-    return sum_of_terms(objective_terms(shop, order, count, sizes, table, makespan))
+Terms = tuple[int, int, int, int, int, int, int]
+"""This is what makespan, tardiness, flow time, setup time, lots, energy and the user's measure each add."""
 
 
 @inline
 def sum_of_terms(terms: Terms) -> int:
     """Return the objective that has these terms."""
-    return terms[0] + terms[1] + terms[2] + terms[3] + terms[4] + terms[5]
+    return terms[0] + terms[1] + terms[2] + terms[3] + terms[4] + terms[5] + terms[6]
 
 
 @inline
-def objective_terms(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> Terms:
-    """Return the terms of the objective, once the first `count` operations of `order` have been placed."""
+def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> tuple[Terms, int]:
+    """Return the terms of the objective, and how far the user's constraint is broken.
+
+    The first `count` operations of `order` must have been placed.
+    """
     prices = shop.prices
     tardiness_cost, flow_cost, lot_count = _price_jobs(shop, sizes, table)
 
@@ -41,8 +39,15 @@ def objective_terms(shop: Shop, order: Array, count: int, sizes: Array, table: T
             open_time = working_time_before(shop.calendars, machine, makespan) if shop.has_calendars else makespan
             energy_cost += shop.machines[machine].idle * open_time
 
+    function_cost = 0
+    violation = 0
+    if count and (prices.function or shop.functions.constraint):
+        function_cost, violation = call_functions(shop, sizes, table)
+
     makespan_cost = prices.makespan * makespan
-    return makespan_cost, tardiness_cost, flow_cost, prices.setup * setup_time, prices.lot * lot_count, energy_cost
+    setup_cost = prices.setup * setup_time
+    lot_cost = prices.lot * lot_count
+    return (makespan_cost, tardiness_cost, flow_cost, setup_cost, lot_cost, energy_cost, function_cost), violation
 
 
 @inline
@@ -55,7 +60,7 @@ def _price_jobs(shop: Shop, sizes: Array, table: Timetable) -> tuple[int, int, i
     tardiness_cost = shop.prices.past_late
     flow_cost = shop.prices.past_flow
     lot_count = 0
-    if shop.prices.only_makespan:
+    if shop.prices.only_makespan and not shop.functions.constraint:
         return tardiness_cost, flow_cost, lot_count
 
     owner_completion = 0  # the latest among the owner's jobs so far

@@ -8,17 +8,18 @@ The *excess* is the total time by which operations fit no shift or window.
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.decoding.coupled import place_coupled
 from lsjsp.solvers.core.decoding.mending import mend
-from lsjsp.solvers.core.decoding.objective import Terms, objective_terms
+from lsjsp.solvers.core.decoding.objective import Terms, judge
 from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of
 from lsjsp.solvers.core.decoding.timing import fit_shift, lag_of, setup_after, setup_with_changeover, timing
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 
 
 @kernel
-def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int]:
-    """Place a whole order, and return the makespan, the terms of the objective and the excess."""
+def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int, int]:
+    """Place a whole order. Return the makespan, the terms, the excess, and how far the user's constraint is broken."""
     makespan, excess = place(shop, order, len(order), sizes, table)
-    return makespan, objective_terms(shop, order, len(order), sizes, table, makespan), excess
+    terms, violation = judge(shop, order, len(order), sizes, table, makespan)
+    return makespan, terms, excess, violation
 
 
 @inline

@@ -11,10 +11,12 @@ from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.decoding.arranging import arrange_order
+from lsjsp.solvers.core.decoding.functions import LARGEST_TERM
 from lsjsp.solvers.core.decoding.objective import Terms
 from lsjsp.solvers.core.decoding.placing import place_order
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, is_ordered_by_stage, processing_times, with_options
+from lsjsp.solvers.core.shop.callbacks import raise_any_failure
 
 RELAXED = 2**62  # the excess that marks a solution as relaxed
 
@@ -30,7 +32,7 @@ class Solution(NamedTuple):
     setup: Array  # by operation: the length of its setup, with any changeover and reconfiguration
     makespan: int
     value: int  # of the objective
-    excess: int  # the total time by which operations fit no shift or window; only with 0 is this a schedule
+    excess: int  # the time that fits no shift or window, plus the user's constraint; only with 0 is this a schedule
     terms: Terms  # what each measure adds to the value
 
     @property
@@ -65,7 +67,8 @@ def decode(
     order = genes.astype(INDEX)
     length = arrange_order(shop, order, sizes, table, by_number)
     order = order[:length]
-    makespan, terms, excess = place_order(shop, order, sizes, table)
+    makespan, terms, excess, violation = place_order(shop, order, sizes, table)
+    raise_any_failure(shop.functions.measure, shop.functions.constraint)
 
     by_time = order[np.argsort(table.start[order], kind="stable")]
     if not is_ordered_by_stage(shop):
@@ -82,7 +85,7 @@ def decode(
         setup=table.setup[old_operation],
         makespan=makespan,
         value=sum(terms),
-        excess=excess,
+        excess=excess + violation,
         terms=terms,
     )
 
@@ -182,6 +185,14 @@ def _lot_numbers(shop: Shop, operations: Array, starts: Array) -> Array:
     numbers = np.zeros(len(shop.lots), np.int64)
     numbers[lots[ranking]] = 1 + np.arange(len(ranking)) - pool_begins
     return numbers
+
+
+def penalised_values(ticks: Ticks, excess: Array | int, values: Array) -> Array:
+    """Return values in the problem's units, as floats. With an excess, they are higher than any valid schedule's."""
+    highest_value = ticks.ceiling(ticks.horizon) + (2 * LARGEST_TERM if ticks.goal.function else 0)
+    penalty = 2.0 * (highest_value + 1)  # for each tick of excess
+    numerator, denominator = ticks.goal.tick.as_integer_ratio()
+    return np.asarray((penalty * excess + values) * numerator / denominator)
 
 
 def best_of(*solutions: Solution) -> Solution:

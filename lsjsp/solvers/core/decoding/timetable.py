@@ -10,7 +10,9 @@ from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.decoding.material import Stock, new_stock
 from lsjsp.solvers.core.decoding.mending import Mending, new_mending
 from lsjsp.solvers.core.decoding.resources import Usage, new_usage
+from lsjsp.solvers.core.decoding.timing import lag_of
 from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.callbacks import NUMBER_ROWS, TIME_ROWS
 
 
 @by_reference
@@ -31,11 +33,18 @@ class Timetable(NamedTuple):
     stock: Stock  # the units that jobs have made and taken
     usage: Usage  # when resources are held
     mending: Mending  # the scratch arrays for mending an order
+    plan_times: Array  # what a user's function is given, in the rows that `callbacks.py` names
+    plan_numbers: Array  # the same
+    lots_by_begin: Array  # while that plan is written: a row for each lot, with its number, begin and machine
 
 
 def new_timetable(shop: Shop) -> Timetable:
     """Return an empty timetable for a shop."""
     size = len(shop.operations)
+    by_job = shop.functions.by_job
+    plan_width = max(size, by_job.shape[1]) if by_job.size else 0
+    plan_times = np.zeros((TIME_ROWS, plan_width))
+    plan_times[: len(by_job), : by_job.shape[1]] = by_job
     return Timetable(
         start=np.zeros(size, np.int64),
         end=np.zeros(size, np.int64),
@@ -51,6 +60,9 @@ def new_timetable(shop: Shop) -> Timetable:
         stock=new_stock(shop),
         usage=new_usage(shop),
         mending=new_mending(shop),
+        plan_times=plan_times,
+        plan_numbers=np.zeros((NUMBER_ROWS, plan_width), np.int64),
+        lots_by_begin=np.zeros((plan_width, 3), np.int64),
     )
 
 
@@ -61,3 +73,16 @@ def makespan_of(shop: Shop, table: Timetable) -> int:
     for machine in range(shop.machine_count):
         makespan = max(makespan, table.end[table.last[machine]])
     return makespan
+
+
+@inline
+def cause_of(shop: Shop, sizes: Array, table: Timetable, operation: int) -> int:
+    """Return the operation that this one waits for."""
+    if shop.is_coupled:
+        return table.cause[operation]
+    step_before = shop.operations[operation].before
+    arrival = table.end[step_before] + lag_of(shop, operation, sizes)
+    if shop.has_detached_setups:
+        arrival -= table.setup[operation]
+    previous = table.previous[operation]
+    return previous if table.end[previous] >= arrival else step_before

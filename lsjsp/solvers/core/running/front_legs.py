@@ -70,4 +70,5 @@ def _reduced(goal: Goal, factor: int) -> Goal:
         idle=divided(goal.idle),
         past_late=goal.past_late // factor,
         past_flow=goal.past_flow // factor,
+        function=goal.function // factor,
     )

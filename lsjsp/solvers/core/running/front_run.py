@@ -1,23 +1,23 @@
 """The run of a built-in solver that seeks a front: the solutions that no other beats in every measure."""
 
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lsjsp.model.front import Archive, Point, balanced, well_spread
-from lsjsp.model.objective import MEASURES, Measures
+from lsjsp.model.objective import ALL_MEASURES, FUNCTION, Measures
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, to_schedule
 from lsjsp.solvers.core.running.front_legs import Extreme
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.running.showing import Showing
-from lsjsp.solvers.protocol import LEAST_SECONDS, Budget, Listener
+from lsjsp.solvers.core.shop.callbacks import forget_failures
+from lsjsp.solvers.protocol import Budget, Listener
 
 # A heuristic's front may have as many points as hold these operations, within this range.
 _KEPT_OPERATIONS = 100_000
@@ -37,7 +37,9 @@ _HIGHEST_WEIGHTED_VALUE = 2**56
 def new_run(problem: Problem, budget: Budget, progress: Listener) -> Run:
     """Return the kind of run that the problem's objective needs."""
     kind = FrontRun if problem.objective.measures else Run
-    return kind(problem, budget, progress)
+    run = kind(problem, budget, progress)
+    forget_failures(run.shop.functions.measure, run.shop.functions.constraint)
+    return run
 
 
 class FrontRun(Run):
@@ -45,9 +47,13 @@ class FrontRun(Run):
 
     def __init__(self, problem: Problem, budget: Budget, progress: Listener) -> None:
         super().__init__(problem, budget, progress)
-        self.axes = [MEASURES.index(name) for name in self.ticks.front]  # each measure's place in a solution's terms
+        self.axes = [
+            ALL_MEASURES.index(name) for name in self.ticks.front
+        ]  # each measure's place in a solution's terms
         self.archive = Archive[Solution]()
-        self.floors = [0] * len(self.axes)  # a lower bound on each measure
+        self.floors = [
+            NO_BOUND if name == FUNCTION else 0 for name in self.ticks.front
+        ]  # a lower bound on each measure
         self.proven = False  # an exact solver has shown that no point is missing
         self.decision = self.ticks.decision and self.ticks.decision.counted_in(self.ticks.goal.tick)
         # Past this many points, the most crowded ones are dropped.
@@ -100,7 +106,7 @@ class FrontRun(Run):
 
     def by_measure(self, weights: Sequence[int]) -> Measures:
         """Return weights for all measures, given one for each of the front's. The others get 0."""
-        all_weights = dict.fromkeys(MEASURES, 0)
+        all_weights = dict.fromkeys(ALL_MEASURES, 0)
         all_weights.update(zip(self.ticks.front, map(int, weights), strict=True))
         return Measures(**all_weights)
 
@@ -110,16 +116,12 @@ class FrontRun(Run):
         The lightest is `finest`, unless a weighted sum could then overflow.
         """
         highest_value = max(1, self.ticks.ceiling(self.ticks.horizon))
+        if self.ticks.goal.function:  # which has no ceiling, but may grow 64-fold before a sum is cut off
+            highest_value += 4 * int(np.abs(self.points).max(initial=0))
         heaviest_safe_weight = max(1, _HIGHEST_WEIGHTED_VALUE // highest_value)
         heaviest = min(_HEAVIEST_WEIGHT, heaviest_safe_weight)
         scale = min(heaviest / weights.max(), finest / weights.min())
         return np.maximum(1, np.rint(weights * scale)).astype(np.int64)
-
-    def share_of_rest(self, share: float) -> Budget:
-        """Return this share of what is left of the budget."""
-        seconds = self.budget.seconds and max(LEAST_SECONDS, share * self.seconds_left)
-        evaluations = self.budget.evaluations and max(1, math.ceil(share * self.meter.evaluations_left))
-        return replace(self.budget, seconds=seconds, evaluations=evaluations)
 
     def extremes(self, shares: Sequence[float]) -> Iterator[Extreme]:
         """Yield a leg for each measure alone, for the caller to run in turn, with these shares of the budget.
@@ -148,7 +150,11 @@ class FrontRun(Run):
                 self._show(schedule)
         message = f"of more points, {len(front)} well-spread ones are kept" if self._was_thinned else self.message
         return Result(
-            evaluations=self.evaluations, message=message, front=front, complete=self.complete, metrics=self._metrics
+            evaluations=self.evaluations,
+            message=self._with_notes(message),
+            front=front,
+            complete=self.complete,
+            metrics=self._metrics,
         )
 
     def _report(self, evaluations: int = 0, *, metrics: Mapping[str, float] | None = None, **_: Any) -> None:

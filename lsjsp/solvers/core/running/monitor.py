@@ -9,7 +9,7 @@ from lsjsp.model.front import Archive
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result, as_metrics
 from lsjsp.model.schedule import Schedule
-from lsjsp.model.values import Time
+from lsjsp.model.values import Time, highest
 from lsjsp.solvers.protocol import Budget, Listener
 
 _UNLIMITED_EVALUATIONS = 2**62
@@ -90,10 +90,14 @@ class Monitor:
     @property
     def done(self) -> bool:
         """Whether the budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
-        return self._meter.expired or self._meter.evaluations_left <= 0 or self._best_value == self._lower_bound
+        is_optimal = self._best_value is not None and self._best_value == self._lower_bound
+        return self._meter.expired or self._meter.evaluations_left <= 0 or is_optimal
 
     def offer(self, schedule: Schedule | None) -> None:
         """Count one evaluation, and keep its schedule if it is the best so far, or adds to the front."""
+        constraint = self._problem.constraint
+        if schedule is not None and constraint and constraint.violation(self._problem.plan(schedule)):
+            schedule = None
         if not self._problem.objective.measures:
             self._report(1, schedule=schedule)
             return
@@ -141,7 +145,7 @@ class Monitor:
             if value is not None and (self._best_value is None or value < self._best_value):
                 self._best_value = value
                 self._best_schedule = schedule or self._best_schedule
-            self._lower_bound = max(self._lower_bound, bound or 0)
+            self._lower_bound = highest(self._lower_bound, bound) if bound else self._lower_bound
             progress = Progress(
                 seconds=self.seconds,
                 evaluations=self.evaluations,

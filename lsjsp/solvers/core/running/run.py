@@ -14,11 +14,13 @@ from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.ticks import Ticks
-from lsjsp.solvers.core.decoding.solution import Solution, task_times, to_schedule
+from lsjsp.solvers.core.decoding.functions import STEPS_IN_ONE
+from lsjsp.solvers.core.decoding.solution import Solution, decode, task_times, to_schedule
 from lsjsp.solvers.core.running.monitor import Meter, Monitor
 from lsjsp.solvers.core.running.showing import Showing
 from lsjsp.solvers.core.shop.building import build_shop
-from lsjsp.solvers.protocol import Budget, BudgetSpent, Listener
+from lsjsp.solvers.core.shop.callbacks import compile_functions, raise_any_failure
+from lsjsp.solvers.protocol import LEAST_SECONDS, Budget, BudgetSpent, Listener
 
 
 class Run(Monitor):
@@ -28,7 +30,7 @@ class Run(Monitor):
     `message` goes into the result.
     """
 
-    caps: Sequence[int | None] = ()  # upper limits on the six terms of the objective, which an exact model must keep
+    caps: Sequence[int | None] = ()  # upper limits on the terms of the objective, which an exact model must keep
 
     def __init__(self, problem: Problem, budget: Budget, progress: Listener, ticks: Ticks | None = None) -> None:
         super().__init__(problem, budget, progress)
@@ -38,7 +40,7 @@ class Run(Monitor):
         self.bound = lower_bound(ticks) if ticks else bound_of(problem)
         self.best: Solution | None = None
         self.message = ""
-        self._lower_bound = self.ticks.to_value(self.bound)
+        self._lower_bound = self.ticks.to_bound(self.bound)
         self._showing = Showing(self._meter) if getattr(progress, "needs_schedules", False) else None
         self._shown_value = inf
 
@@ -68,6 +70,12 @@ class Run(Monitor):
         evaluations = self.budget.evaluations and ceil(self.budget.evaluations * part)
         return replace(self.budget, seconds=seconds, evaluations=evaluations)
 
+    def share_of_rest(self, share: float) -> Budget:
+        """Return this share of what is left of the budget."""
+        seconds = self.budget.seconds and max(LEAST_SECONDS, share * self.seconds_left)
+        evaluations = self.budget.evaluations and max(1, ceil(share * self.meter.evaluations_left))
+        return replace(self.budget, seconds=seconds, evaluations=evaluations)
+
     @contextmanager
     def limited_to(self, budget: Budget) -> Iterator[None]:
         """Put another budget in force for a while. It counts from the run's beginning too."""
@@ -85,6 +93,7 @@ class Run(Monitor):
 
     def count(self, evaluations: int, value: int | None = None, solution: Callable[[], Solution] | None = None) -> None:
         """Count evaluations, and report a `value` that was reached. If that is not kept yet, `solution` decodes it."""
+        raise_any_failure(self.shop.functions.measure, self.shop.functions.constraint)
         self._report(evaluations, value=None if value is None else self.ticks.to_value(value))
         if self._showing:
             self._show_gains(self._showing, value, solution)
@@ -102,21 +111,38 @@ class Run(Monitor):
     def raise_bound(self, bound: int) -> None:
         """Report a proven lower bound in ticks, and keep it if it is the highest so far."""
         self.bound = max(self.bound, bound)
-        self._report(bound=self.ticks.to_value(self.bound))
+        self._report(bound=self.ticks.to_bound(self.bound))
 
     def result(self) -> Result:
-        """Return the best solution as a schedule. If it is not valid, name the calendars that it overruns."""
+        """Return the best solution as a schedule, or else what kept it from being valid."""
         if self.valid:
             self._best_schedule = to_schedule(self.problem, self.shop, self.valid)
             self._show(self._best_schedule)
         elif self.best:
-            machines = self._machines_with_overrun_calendars(self.best)
-            if machines:
-                self.message = (
-                    f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows "
-                    "or a period, allow more lots, or raise the budget"
+            self.message = self._why_invalid(self.best) or self.message
+        return replace(super().result(), message=self._with_notes(self.message))
+
+    def _with_notes(self, message: str) -> str:
+        """Return a message, and why any function of the user's was slow."""
+        return "; ".join(filter(None, [message, *compile_functions(self.ticks.functions)]))
+
+    def _why_invalid(self, solution: Solution) -> str:
+        constraint = self.ticks.functions.constraint
+        if constraint:
+            unconstrained = self.shop._replace(functions=self.shop.functions._replace(constraint=0))
+            if not decode(unconstrained, solution.order, solution.sizes, solution.choice).excess:
+                return (
+                    f"no schedule was found that keeps {constraint}; the nearest breaks it by "
+                    f"{solution.excess / STEPS_IN_ONE:g}. Loosen it, or raise the budget. No search leaves a machine "
+                    "idle while its next task could start"
                 )
-        return replace(super().result(), message=self.message)
+        machines = self._machines_with_overrun_calendars(solution)
+        if not machines:
+            return ""
+        return (
+            f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows or a "
+            "period, allow more lots, or raise the budget"
+        )
 
     def _show_gains(self, showing: Showing, value: int | None, solution: Callable[[], Solution] | None) -> None:
         """Show the better of the kept solution and the reported one, if it is a gain and there is a turn for it."""

@@ -12,10 +12,11 @@ from time import perf_counter
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InvalidResultError, show
-from lsjsp.model.problem import Problem
+from lsjsp.model.functions import FunctionError
+from lsjsp.model.problem import Problem, functions_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule, exact_task
-from lsjsp.model.values import Time, exact, text
+from lsjsp.model.values import Time, exact, highest, text
 from lsjsp.solvers.core.running.sampling import Sampling
 from lsjsp.solvers.protocol import Listener
 
@@ -39,7 +40,8 @@ class Trace:
         # A listener that needs schedules belongs to a run around this one, which checks them off its clock.
         self._checks_result = not (trusted and self.needs_schedules)
         self._known_bound = problem.lower_bound
-        self._claimed_bound: Time = 0
+        self._has_functions = bool(functions_of(problem))  # which may be given only valid schedules
+        self._claimed_bound: Time | None = None
         self._history: list[Progress] = []
         self._unchecked_gains: list[Progress] = []
         self._sampling = Sampling()
@@ -81,7 +83,8 @@ class Trace:
     def _take_schedule(self, progress: Progress, schedule: Schedule) -> None:
         value: Time | float
         try:
-            value = self._problem.value(schedule)
+            is_unfit = self._has_functions and not self._is_trusted and check(self._problem, schedule)
+            value = inf if is_unfit else self._problem.value(schedule)
         except (KeyError, TypeError):  # it lacks a job, or has floats among its times
             schedule = with_exact_numbers(schedule)
             value = inf if check(self._problem, schedule) else self._problem.value(schedule)
@@ -100,7 +103,7 @@ class Trace:
 
     def _extend_history(self, progress: Progress) -> None:
         if not self._is_trusted:
-            self._claimed_bound = max(self._claimed_bound, exact(progress.bound or 0, "Progress.bound"))
+            self._claimed_bound = highest(self._claimed_bound, _claim(progress.bound, "Progress.bound"))
             progress = replace(progress, best=None, bound=self._known_bound)
         is_sample = self._sampling.takes(progress)
         last = self._history[-1] if self._history else None
@@ -122,9 +125,9 @@ class Trace:
 
     def _without_proofs(self, result: Result) -> Result:
         """Return an untrusted result without its word on infeasibility, and with its highest bound as a claim."""
-        returned_bound = exact(result.lower_bound or 0, "Result.lower_bound")
-        highest_claim = max(self._claimed_bound, returned_bound, result.claimed_bound or 0)
-        claimed_bound = highest_claim if highest_claim > self._known_bound else None
+        returned_bound = _claim(result.lower_bound, "Result.lower_bound")
+        highest_claim = highest(self._claimed_bound, returned_bound, result.claimed_bound, self._known_bound)
+        claimed_bound = None if highest_claim == self._known_bound else highest_claim
         return replace(result, lower_bound=None, infeasible=False, claimed_bound=claimed_bound)
 
     def _history_up_to(self, result: Result) -> list[Progress]:
@@ -159,7 +162,7 @@ def verified(problem: Problem, result: Result, checking: bool = True) -> Result:
     """
     if result.infeasible:
         return replace(result, lower_bound=None)
-    bound = max(problem.lower_bound, result.lower_bound or 0)
+    bound = highest(problem.lower_bound, result.lower_bound)
     schedule = result.schedule
     if schedule is None:
         message = result.message or "no valid schedule was found; raise the budget, or allow more lots"
@@ -171,7 +174,11 @@ def verified(problem: Problem, result: Result, checking: bool = True) -> Result:
         schedule = with_exact_numbers(schedule)
     measures = problem.measures(schedule)
     value = problem.objective.value(measures)
-    if value < bound:
+    if problem.objective.function and problem.measures(schedule) != measures:
+        raise FunctionError(
+            f"{problem.objective.function} gave two values for one plan; give its random numbers a seed"
+        )
+    if bound is not None and value < bound:
         raise InvalidResultError(f"a valid schedule of {text(value)} lies below the lower bound {text(bound)}")
     return replace(result, schedule=schedule, lower_bound=bound, objective=value, measures=measures)
 
@@ -179,6 +186,10 @@ def verified(problem: Problem, result: Result, checking: bool = True) -> Result:
 def with_exact_numbers(schedule: Schedule) -> Schedule:
     """Return a schedule with exact numbers in place of any floats."""
     return Schedule(map(exact_task, schedule))
+
+
+def _claim(bound: object, what: str) -> Time | None:
+    return None if bound is None else exact(bound, what)
 
 
 def _require_schedule(given: object) -> Schedule:

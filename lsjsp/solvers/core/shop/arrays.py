@@ -27,9 +27,24 @@ class Prices(NamedTuple):
     lot: int  # for each lot that is used
     past_late: int  # what the tardiness costs of the jobs that need no more work
     past_flow: int  # what the flow time of those jobs costs
-    by_job: bool  # some job has a price for tardiness or flow time
+    function: int  # for each millionth of the user's measure
+    by_job: bool  # some job has a price for tardiness or flow time, or may have one in the user's measure
     by_machine: bool  # some machine has a price for energy
     only_makespan: bool  # the objective is the plain makespan
+
+
+@by_reference
+class UserFunctions(NamedTuple):
+    """This is how kernels call the user's measure and constraint, and what they need to give them a plan."""
+
+    measure: int  # the address of its callback, or 0
+    constraint: int  # the same
+    measure_reads_tasks: bool
+    reads_tasks: bool  # either of them does
+    by_job: Array  # rows of floats for the instance's jobs: the end of finished units, release, due and weight
+    machine_places: Array  # in the instance's list
+    tick_numerator: float
+    tick_denominator: float
 
 
 @by_reference
@@ -51,6 +66,7 @@ class Shop(NamedTuple):
     reconfiguration: Array  # times by [previous configuration, configuration]; 0 is the initial one
     calendars: Calendars
     prices: Prices
+    functions: UserFunctions
     operation_count: int
     no_operation: int  # the same number, as a sentinel
     machine_count: int
@@ -99,6 +115,7 @@ def with_weights(shop: Shop, weights: Measures) -> Shop:
         lot=shop.prices.lot * weights.lots,
         past_late=int(shop.prices.past_late * weights.tardiness),
         past_flow=int(shop.prices.past_flow * weights.flow_time),
+        function=int(shop.prices.function * (weights.function or 0)),
     )
     return shop._replace(jobs=jobs, machines=machines, prices=prices)
 

@@ -5,8 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from lsjsp.model.ticks import SETUPS, Goal, Ticks
-from lsjsp.solvers.core.shop.arrays import Prices, Shop
+from lsjsp.solvers.core.shop.arrays import Prices, Shop, UserFunctions
 from lsjsp.solvers.core.shop.calendars import build_calendars
+from lsjsp.solvers.core.shop.callbacks import callback_for
 from lsjsp.solvers.core.shop.features import operation_count_of
 from lsjsp.solvers.core.shop.record_types import HOLD, USE
 from lsjsp.solvers.core.shop.tables import (
@@ -65,6 +66,7 @@ def build_shop(ticks: Ticks) -> Shop:
         reconfiguration=np.zeros((1, 1), np.int64) if ticks.reconfiguration is None else ticks.reconfiguration,
         calendars=build_calendars(ticks),
         prices=_prices(ticks.goal),
+        functions=_user_functions(ticks),
         operation_count=operation_count,
         no_operation=operation_count,
         machine_count=ticks.machines,
@@ -101,7 +103,24 @@ def _prices(goal: Goal) -> Prices:
         lot=goal.lot,
         past_late=goal.past_late,
         past_flow=goal.past_flow,
-        by_job=any(goal.flow + goal.late),
+        function=goal.function,
+        by_job=any((*goal.flow, *goal.late, goal.function)),
         by_machine=any(goal.busy + goal.idle),
         only_makespan=goal.only_makespan,
+    )
+
+
+def _user_functions(ticks: Ticks) -> UserFunctions:
+    measure = callback_for(ticks.functions.measure, is_measure=True)
+    constraint = callback_for(ticks.functions.constraint, is_measure=False)
+    numerator, denominator = ticks.tick.as_integer_ratio()
+    return UserFunctions(
+        measure=measure.address,
+        constraint=constraint.address,
+        measure_reads_tasks=measure.reads_tasks,
+        reads_tasks=measure.reads_tasks or constraint.reads_tasks,
+        by_job=np.array(ticks.functions.by_job, np.float64).reshape(-1, 4).T.copy(),
+        machine_places=np.array(ticks.functions.machine_places, np.int64),
+        tick_numerator=float(numerator),
+        tick_denominator=float(denominator),
     )

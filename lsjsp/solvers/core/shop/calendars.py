@@ -130,6 +130,26 @@ def working_time_before(calendars: Calendars, machine: int, moment: int) -> int:
 
 
 @inline
+def moment_when(calendars: Calendars, machine: int, worked: int) -> int:
+    """Return the last moment before which a machine has been open for so long."""
+    calendar = calendars.machines[machine]
+    loops = 0
+    if calendar.period > 0:
+        loops = max(0, worked - calendars.windows[calendar.loop_window].worked_before) // calendar.capacity
+    worked -= loops * calendar.capacity
+    low = signed(calendars.slices[calendar.first_slice])
+    high = calendar.sentinel_window
+    while low < high:
+        middle = (low + high + 1) // 2
+        if calendars.windows[middle].worked_before <= worked:
+            low = middle
+        else:
+            high = middle - 1
+    window = calendars.windows[low]
+    return window.open + worked - window.worked_before + loops * calendar.period
+
+
+@inline
 def window_close(calendars: Calendars, machine: int, moment: int) -> int:
     """Return the first time after a moment at which a window closes."""
     index, offset = _locate(calendars, machine, moment + 1)

@@ -28,6 +28,7 @@ class Rule(Flag):
     LINKS_BETWEEN_JOBS = auto()  # `after` and `needs`
     RESOURCES = auto()
     WORK_UNDER_WAY = auto()
+    YOUR_CONSTRAINT = auto()
 
 
 class Measure(Flag):
@@ -39,6 +40,7 @@ class Measure(Flag):
     SETUP_TIME = auto()
     LOTS = auto()
     ENERGY = auto()
+    YOUR_FUNCTION = auto()
     WEIGHTS = auto()
 
 
@@ -83,6 +85,7 @@ def rules_of(ticks: Ticks) -> Rule:
         Rule.LINKS_BETWEEN_JOBS: any(job.links for job in jobs),
         Rule.RESOURCES: any(option.uses for option in ticks.options),
         Rule.WORK_UNDER_WAY: ticks.at_work,
+        Rule.YOUR_CONSTRAINT: ticks.functions.constraint is not None,
     }
     return Rule(sum(rule.value for rule in Rule if present[rule]))
 
@@ -98,6 +101,7 @@ def measures_of(ticks: Ticks) -> Measure:
         Measure.SETUP_TIME: goal.setup,
         Measure.LOTS: goal.lot,
         Measure.ENERGY: any(goal.busy + goal.idle),
+        Measure.YOUR_FUNCTION: goal.function,
         Measure.WEIGHTS: not goal.only_makespan,
     }
     return Measure(sum(measure.value for measure in Measure if present[measure]))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks import NO_BOUND, Ticks
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.running.front_run import FrontRun
@@ -14,7 +14,7 @@ from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.search.base import Search
-from lsjsp.solvers.search.driving import NO_BOUND, drive
+from lsjsp.solvers.search.driving import drive
 from lsjsp.solvers.search.justification.parameters import JustificationParameters
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.parameters import PackingParameters

@@ -5,7 +5,7 @@ objective that leads over the first one's plateaus. When tidying, it is the make
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
-from lsjsp.solvers.core.decoding.objective import objective_terms, sum_of_terms
+from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
 from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, offer_schedule, over_caps
@@ -14,6 +14,7 @@ from lsjsp.solvers.search.annealing.walk import Walk
 from lsjsp.solvers.search.charges import operation_charge, total_charge
 
 _FORBIDDEN = 1e300  # finite, since an infinite cost marks a start that has not been decoded
+_BROKEN = 1e13  # above the cost of any schedule, while a float still tells small changes apart
 
 
 @inline
@@ -29,8 +30,10 @@ def evaluate_draft(
 ) -> float:
     """Return the cost of a draft that has been timed. Keep it if it is the best so far, or adds to the archive."""
     best = walk.best.score[0]
-    terms = objective_terms(shop, draft.order, count, draft.sizes, table, makespan)
+    terms, violation = judge(shop, draft.order, count, draft.sizes, table, makespan)
     value = sum_of_terms(terms)
+    unfit_time = excess
+    excess += violation
     over_cap = over_caps(archive, terms)
     if len(archive.points) > 0 and excess == 0:
         offer_schedule(shop, archive, terms, draft.order, count, draft.sizes)
@@ -47,8 +50,10 @@ def evaluate_draft(
         tie_break = 0.0
         cost = (value + charge + walk.parameters.over_cap_weight * over_cap) / walk.mode.time_price
         cost += _second_objective(shop, walk, draft, table, count)
-        if excess:
-            penalty = shop.shift_length + walk.parameters.excess_weight * excess
+        if violation:  # such a draft is worse than any other, and is judged by that alone
+            cost = _BROKEN + walk.mode.violation_price * violation
+        if unfit_time:
+            penalty = shop.shift_length + walk.parameters.excess_weight * unfit_time
             if shop.has_calendars:
                 penalty += makespan
             cost += penalty

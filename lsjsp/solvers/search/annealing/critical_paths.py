@@ -6,9 +6,9 @@ hands each operation's price of delay on to the operation that it waits for, and
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below
-from lsjsp.solvers.core.decoding.timetable import Timetable
-from lsjsp.solvers.core.decoding.timing import lag_of
+from lsjsp.solvers.core.decoding.timetable import Timetable, cause_of
 from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.search.annealing.slopes import price_jobs
 from lsjsp.solvers.search.annealing.walk import Walk
 
 
@@ -21,6 +21,8 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
     if shop.prices.by_machine:
         for machine in range(shop.machine_count):
             makespan_price += shop.machines[machine].idle
+    if prices_jobs and shop.prices.function:
+        price_jobs(shop, table, walk.mode.function_price, walk.job_prices)
     for operation in range(shop.operation_count):
         walk.accepted[operation].delay_price = 0.0
 
@@ -37,28 +39,17 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
             carrier = shop.jobs[op.job].carrier  # the job that has the prices of this one's order
             if end == table.completion[carrier]:
                 job = shop.jobs[carrier]
-                job_price = job.flow + job.late if end > job.due else job.flow
+                job_price = float(job.flow + job.late if end > job.due else job.flow)
+                if shop.prices.function:
+                    job_price += walk.job_prices[op.owner]
                 accepted.delay_price += job_price / walk.mode.time_price
         if accepted.delay_price > 0:
             walk.critical_positions[found] = position
             found += 1
-            accepted.cause = _cause_of(shop, walk.sizes, table, operation)
+            accepted.cause = cause_of(shop, walk.sizes, table, operation)
             walk.accepted[accepted.cause].delay_price += accepted.delay_price
 
     if found == 0:  # the moves still need a place to start
         walk.critical_positions[0] = random_below(rng, current.count)
         found = 1
     current.critical_count = found
-
-
-@inline
-def _cause_of(shop: Shop, sizes: Array, table: Timetable, operation: int) -> int:
-    """Return the operation that this one waits for."""
-    if shop.is_coupled:
-        return table.cause[operation]
-    step_before = shop.operations[operation].before
-    arrival = table.end[step_before] + lag_of(shop, operation, sizes)
-    if shop.has_detached_setups:
-        arrival -= table.setup[operation]
-    previous = table.previous[operation]
-    return previous if table.end[previous] >= arrival else step_before

@@ -21,6 +21,8 @@ class AnnealingParameters(NamedTuple):
     critical_share: float = 0.5  # of the moves: on the critical path, since only that can shorten the makespan
     critical_share_gain: float = 0.25
     critical_share_by_job: float = 0.9  # where jobs' completions cost; more, since their paths cover much of the shop
+    critical_share_with_functions: float = 0.6  # a user's function may also depend on what is not critical
+    violation_cost: float = 0.5  # in mean lengths, for what a move typically changes in a user's constraint
     plateau_refresh_one_in: int = 8  # accepted moves of equal cost find the critical paths anew, which takes time
 
     # Which move it is. The rest move one operation along its machine.

@@ -11,6 +11,7 @@ from lsjsp.solvers.core.decoding.solution import Solution, mean_length
 from lsjsp.solvers.core.shop.arrays import Shop, is_ordered_by_stage
 from lsjsp.solvers.core.shop.loads import bottleneck_weights
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
+from lsjsp.solvers.search.annealing.slopes import slopes_near
 from lsjsp.solvers.search.charges import Charges
 
 by_reference(AnnealingParameters)  # here, so that reading the settings does not load Numba
@@ -38,6 +39,8 @@ class Mode(NamedTuple):
     """These settings follow from the parameters, the shop and the search's purpose."""
 
     time_price: float  # about what a unit of time costs in the objective; the search's costs count in units of time
+    function_price: float  # the part of that which is the user's measure
+    violation_price: float  # for each step by which the user's constraint is broken
     setup_penalties: Array  # by machine, for a unit of setup
     critical_share: float
     resize_share: float
@@ -71,13 +74,14 @@ class Best(NamedTuple):
 
 @by_reference
 class Walk(NamedTuple):
-    """The first five fields describe the accepted solution, whose choice of machines is in the shop."""
+    """The first six fields describe the accepted solution, whose choice of machines is in the shop."""
 
     order: Array
     sizes: Array
     current: Array  # one record
     accepted: Array  # a record for each operation
     critical_positions: Array
+    job_prices: Array  # by owner: what a unit of its delay costs in the user's measure
     best: Best
     probe: Probe
     charges: Charges
@@ -85,7 +89,7 @@ class Walk(NamedTuple):
     parameters: AnnealingParameters
 
 
-def rate_of(shop: Shop, length: float) -> float:
+def rate_of(shop: Shop, length: float, function_rate: float = 0.0) -> float:
     """Return about what a unit of time costs in the objective, if an operation takes `length` on average.
 
     A delay is taken to reach the square root of the number of orders.
@@ -95,7 +99,7 @@ def rate_of(shop: Shop, length: float) -> float:
     order_count = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
     job_rate = (jobs["flow"] + jobs["late"]).sum() / order_count * order_count**0.5
     machine_rate = shop.machines["idle"].sum() + np.abs(shop.machines["busy"]).mean()
-    return float(prices.makespan + prices.setup + prices.lot / length + job_rate + machine_rate) or 1.0
+    return float(prices.makespan + prices.setup + prices.lot / length + job_rate + machine_rate + function_rate) or 1.0
 
 
 def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charges: Charges, is_tidying: bool) -> Walk:
@@ -125,6 +129,7 @@ def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charg
         current=current,
         accepted=np.zeros(size, _ACCEPTED_OPERATION),
         critical_positions=np.zeros(size, INDEX),
+        job_prices=np.zeros(shop.functions.by_job.shape[1]),
         best=Best(order=order.copy(), sizes=start.sizes.copy(), choice=start.choice.copy(), score=score),
         probe=Probe(beyond=beyond, operation_costs=np.zeros(size)),
         charges=charges,
@@ -136,7 +141,8 @@ def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charg
 def _suits_probing(shop: Shop) -> bool:
     is_simple = shop.is_plain and shop.prices.only_makespan and not shop.has_alternatives
     needs_whole_decoding = shop.is_coupled and shop.forbids_intermingling
-    return not (is_simple or needs_whole_decoding)
+    has_unknown_prices = shop.prices.function and shop.functions.measure_reads_tasks
+    return not (is_simple or needs_whole_decoding or has_unknown_prices)
 
 
 def _mode_for(shop: Shop, start: Solution, parameters: AnnealingParameters, charges: Charges, is_tidying: bool) -> Mode:
@@ -146,6 +152,8 @@ def _mode_for(shop: Shop, start: Solution, parameters: AnnealingParameters, char
 
     if charges_lots:  # a needless lot may be anywhere
         critical_share = 0.0
+    elif shop.prices.function or shop.functions.constraint:
+        critical_share = parameters.critical_share_with_functions
     elif shop.prices.by_job:
         critical_share = parameters.critical_share_by_job
     else:
@@ -158,8 +166,11 @@ def _mode_for(shop: Shop, start: Solution, parameters: AnnealingParameters, char
     length = mean_length(shop, start)
     lot_cost = parameters.tidying_lot_cost * length
     setup_by_lot = max(1.0, start.setup[start.order].sum() / np.count_nonzero(start.sizes))
+    slopes = slopes_near(shop, start)
     return Mode(
-        time_price=rate_of(shop, length),
+        time_price=rate_of(shop, length, slopes.measure),
+        function_price=slopes.measure,
+        violation_price=parameters.violation_cost * length / slopes.violation,
         setup_penalties=bias * bottleneck_weights(shop),
         critical_share=critical_share,
         resize_share=resize_share,

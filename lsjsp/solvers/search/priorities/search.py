@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.ticks import NO_BOUND
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.dispatcher import Dispatcher
 from lsjsp.solvers.construction.lots import even_sizes
@@ -84,7 +85,8 @@ class PrioritySearch(Search):
                 solution = decode(shop, self._dispatcher.order, proposal.sizes)
                 if solution.rank < self._best.rank:  # the dispatcher ignores some rules, which decoding obeys
                     self._best = solution
-            allowed_worsening = temperature * self._rng.exponential() * (value - bound) / len(shop.jobs)
+            possible_gain = abs(value) if bound == NO_BOUND else value - bound
+            allowed_worsening = temperature * self._rng.exponential() * possible_gain / len(shop.jobs)
             if (excess, value - allowed_worsening) <= self._current_rank:
                 self._current = proposal
                 self._current_rank = (excess, value)

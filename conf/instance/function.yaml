@@ -1,0 +1,2 @@
+kind: function
+function: ???  # FILE.function, which returns an lsjsp.Instance; its arguments are instance.settings.NAME

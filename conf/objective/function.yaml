@@ -1,0 +1,2 @@
+function: ???  # FILE.function: a measure of your own, with objective.settings.NAME for its further arguments
+function_weight: 1

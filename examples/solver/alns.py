@@ -1,0 +1,72 @@
+"""Adaptive large neighbourhood search, after Ropke and Pisinger (2006): lsjsp run --config-dir examples solver=alns"""
+
+import math
+import random
+from dataclasses import dataclass
+
+from lsjsp import Budget, Problem, Result, Solution
+
+
+def random_job(solution: Solution, rng: random.Random) -> None:
+    solution.remove(solution.lots_of(solution.job[rng.choice(solution.order)]))
+
+
+def critical_job(solution: Solution, rng: random.Random) -> None:
+    solution.remove(solution.lots_of(solution.job[rng.choice(solution.critical_path())]))
+
+
+def critical_lots(solution: Solution, rng: random.Random) -> None:
+    solution.remove(solution.lot[rng.choices(solution.critical_path(), k=2)])
+
+
+@dataclass
+class ALNS:
+    heat: float = 0.005  # the first temperature, as a share of the objective
+    reaction: float = 0.1  # how fast the weights follow the gains
+    tries: int = 5  # times at which an insertion is priced
+    moves: int = 150  # of the descent after each repair
+
+    def solve(self, problem: Problem, budget: Budget, seed: int, progress: object) -> Result:
+        """Destroy and repair until the solution ends the run, or 1,000 times without a budget."""
+        rng = random.Random(seed)
+        current = Solution(problem)
+        weights = {random_job: 1.0, critical_job: 1.0, critical_lots: 1.0}
+        for _ in range(1000 if budget.unlimited else 10**12):
+            (destroy,) = rng.choices(list(weights), list(weights.values()))
+            candidate = current.copy()
+            heads = candidate.heads
+            destroy(candidate, rng)
+            self.repair(candidate, heads[current.order].tolist(), rng)
+            self.descend(candidate, rng)
+            gain = current.evaluate() - candidate.evaluate()
+            weights[destroy] += self.reaction * ((1.0 if gain > 0 else 0.1) - weights[destroy])
+            temperature = self.heat * abs(current.evaluate()) * (1 - current.progress)
+            if gain >= temperature * math.log(1 - rng.random()):
+                current = candidate
+        return current.result()
+
+    def repair(self, solution: Solution, moments: list[float], rng: random.Random) -> None:
+        """Put the lots back, job by job, each at the best of a few times."""
+        while len(solution.removed):
+            lots = solution.peers_of(solution.removed[0])
+            times = [0.0, *rng.choices(moments, k=self.tries)]
+            solution.insert(lots, times[solution.price_insertion(lots, times).argmin()])
+
+    def descend(self, solution: Solution, rng: random.Random) -> None:
+        """Change critical operations at random, and undo what makes the solution worse."""
+        value, path = solution.evaluate(), solution.critical_path()
+        for _ in range(self.moves):
+            place, draw = rng.randrange(len(path)), rng.random()
+            operation, lot = path[place], solution.lot[path[place]]
+            if draw < 0.4:
+                units = math.ceil(solution.sizes[lot] * rng.choice([1, rng.random() ** 3]))
+                changed = solution.move_units(lot, rng.choice(solution.peers_of(lot)), units)
+            elif draw < 0.6 and len(options := solution.options_of(operation)) > 1:
+                changed = solution.change_machine(operation, rng.randrange(len(options)))
+            else:
+                ahead = path[max(0, place - rng.randint(1, 3))]
+                changed = solution.move(operation, int((solution.order == ahead).argmax()))
+            if changed > value:
+                solution.undo()
+            else:
+                value, path = changed, solution.critical_path()

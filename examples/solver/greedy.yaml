@@ -1,0 +1,3 @@
+name: greedy
+_target_: greedy.Greedy
+noise: 0.002
