@@ -28,7 +28,7 @@ _HIGHEST_FEATURE = 1e6
 _INVALID_FACTOR = 10  # an invalid schedule's return is lower by so many times the size of its objective
 
 
-class Environment(gymnasium.Env[Observation, np.int64]):
+class Environment(gymnasium.Env[Any, np.int64]):
     """An episode builds one schedule, and its rewards add up to minus the objective.
 
     First, each lot of a job that may be split gets one of the actions below `LEVELS`: its weight in the job's units,
@@ -43,7 +43,7 @@ class Environment(gymnasium.Env[Observation, np.int64]):
             raise InputError("Environment takes a Problem with one objective, and with work to plan")
         self._episode = Episode(problem)
         self._paid = 0.0
-        features = {
+        features: dict[str, gymnasium.Space[Any]] = {
             name: gymnasium.spaces.Box(-_HIGHEST_FEATURE, _HIGHEST_FEATURE, table.shape)
             for name, table in self._episode.features().items()
         }
@@ -63,7 +63,7 @@ class Environment(gymnasium.Env[Observation, np.int64]):
     def step(self, action: np.int64 | int) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """Take an action. The reward is minus the growth of the priced makespan, and at the end settles the rest."""
         episode = self._episode
-        if not self.action_space.contains(action):  # type: ignore[arg-type]
+        if not self.action_space.contains(action):
             raise InputError(f"an action is a whole number from 0 to {len(episode.mask) - 1}, not {show(action)}")
         if episode.is_over:
             raise InputError("the episode is over; call reset")

@@ -24,14 +24,15 @@ class ALNS:
     heat: float = 0.005  # the first temperature, as a share of the objective
     reaction: float = 0.1  # how fast the weights follow the gains
     tries: int = 5  # times at which an insertion is priced
-    moves: int = 150  # of the descent after each repair
+    moves: int = 2000  # of the local search after each repair
+    slack: float = 0.005  # its first temperature
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: object) -> Result:
-        """Destroy and repair until the solution ends the run, or 1,000 times without a budget."""
+        """Destroy and repair until the solution ends the run, or 20 times without a budget."""
         rng = random.Random(seed)
         current = Solution(problem)
         weights = {random_job: 1.0, critical_job: 1.0, critical_lots: 1.0}
-        for _ in range(1000 if budget.unlimited else 10**12):
+        for _ in range(20 if budget.unlimited else 10**12):
             (destroy,) = rng.choices(list(weights), list(weights.values()))
             candidate = current.copy()
             heads = candidate.heads
@@ -53,7 +54,7 @@ class ALNS:
             solution.insert(lots, times[solution.price_insertion(lots, times).argmin()])
 
     def descend(self, solution: Solution, rng: random.Random) -> None:
-        """Change critical operations at random, and undo what makes the solution worse."""
+        """Change critical operations at random, and undo most of what makes the solution worse."""
         value, path = solution.evaluate(), solution.critical_path()
         for _ in range(self.moves):
             place, draw = rng.randrange(len(path)), rng.random()
@@ -66,7 +67,7 @@ class ALNS:
             else:
                 ahead = path[max(0, place - rng.randint(1, 3))]
                 changed = solution.move(operation, int((solution.order == ahead).argmax()))
-            if changed > value:
+            if changed > value + self.slack * abs(value) * (1 - solution.progress) * rng.expovariate(1):
                 solution.undo()
             else:
                 value, path = changed, solution.critical_path()

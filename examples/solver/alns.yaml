@@ -3,4 +3,5 @@ _target_: alns.ALNS
 heat: 0.005
 reaction: 0.1
 tries: 5
-moves: 150
+moves: 2000
+slack: 0.005

@@ -44,7 +44,9 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
     if basis:
         value = spec.problem.value(result.schedule)
         gap = basis.gap(value)
-        distance = f"{text(abs(value))} {'above' if value > 0 else 'below'}" if gap is None else f"{gap:.2f} % to"
+        distance = (
+            f"{text(max(value, -value))} {'above' if value > 0 else 'below'}" if gap is None else f"{gap:.2f} % to"
+        )
         lines["gap"] = f"{distance} the {basis}"
         if basis.against == "best_known" and not packaged_as(spec.problem.fingerprint, basis.value):
             lines["gap"] += f", which is from your own earlier run ({basis.by})"

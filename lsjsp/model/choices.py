@@ -13,13 +13,20 @@ from lsjsp.model.values import Time, text
 FEW = 7  # alternatives that a person can weigh at a glance
 
 
+def measures_in_words(objective: Objective) -> list[str]:
+    """Return the measures of a front as a sentence names them."""
+    return [objective.word_for(name.replace("_", " ")) for name in objective.measures]
+
+
 def points_of(problem: Problem, front: Sequence[Result]) -> list[Point]:
     return [problem.objective.point(own.measures) for own in front if own.measures]
 
 
 def roles_of(problem: Problem, points: Sequence[Point]) -> dict[int, str]:
     objective = problem.objective
-    return roles(points, objective.measures, objective.choice(points), "chosen" if objective.decide else "balanced")
+    return roles(
+        points, measures_in_words(objective), objective.choice(points), "chosen" if objective.decide else "balanced"
+    )
 
 
 def few_of(problem: Problem, points: Sequence[Point]) -> list[int]:
@@ -28,15 +35,15 @@ def few_of(problem: Problem, points: Sequence[Point]) -> list[int]:
 
 def choice_in_words(objective: Objective, measures: Measures) -> str:
     """A point's values, and the goals that it misses."""
-    values = zip(objective.measures, objective.point(measures), objective.targets or (0, 0, 0), strict=False)
+    values = zip(measures_in_words(objective), objective.point(measures), objective.targets or (0, 0, 0), strict=False)
     return ", ".join(
-        f"{name.replace('_', ' ')} {text(own)}" + f" ({text(own - target)} above its target)" * (own > target > 0)
+        f"{name} {text(own)}" + f" ({text(own - target)} above its target)" * (own > target > 0)
         for name, own, target in values
     )
 
 
 def front_verdict(problem: Problem, result: Result) -> str:
-    *others, last = (name.replace("_", " ") for name in problem.objective.measures)
+    *others, last = measures_in_words(problem.objective)
     between = f"{', '.join(others)} and {last}"
     if problem.objective.decide:
         chosen, proof = result.pick(problem.objective), "is proven best" if result.complete else "is the best found"
@@ -50,7 +57,7 @@ def front_verdict(problem: Problem, result: Result) -> str:
 
 def _price_of_balance(problem: Problem, result: Result) -> str:
     """Against the plan that is best in the first measure."""
-    points, names = points_of(problem, result.front), [name.replace("_", " ") for name in problem.objective.measures]
+    points, names = points_of(problem, result.front), measures_in_words(problem.objective)
     chosen, first = points[problem.objective.choice(points)], min(points)
     if chosen == first:
         return f"The balanced plan has the least {names[0]}."
@@ -77,4 +84,5 @@ def alternatives_table(
         late = sum(order.late > 0 for order in orders_of(instance, schedule))
         ends = clock.words(schedule.makespan, ending=True)
         rows.append([i + 1, *points[i], *[late] * due, *[ends] * dated, words.get(i, "")])
-    return ["point", *problem.objective.measures, *["late orders"] * due, *["all work ends"] * dated, ""], rows
+    measures = map(problem.objective.word_for, problem.objective.measures)
+    return ["point", *measures, *["late orders"] * due, *["all work ends"] * dated, ""], rows

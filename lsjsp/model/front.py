@@ -65,7 +65,7 @@ def roles(points: Sequence[Point], measures: Sequence[str], middle: int, role: s
     least = extremes(points)
     words = {}
     for i in sorted({*least, middle}):
-        best = " and ".join(name.replace("_", " ") for name, own in zip(measures, least, strict=True) if own == i)
+        best = " and ".join(name for name, own in zip(measures, least, strict=True) if own == i)
         best = best and ("fewest " if best == "lots" else "least ") + best
         words[i] = ", ".join([best] * bool(best) + [role] * (i == middle and len(points) > 1))
     return words

@@ -118,7 +118,8 @@ def as_function(given: object, what: str) -> Function | None:
         raise InputError(f"{what} must be a function of a plan, not {show(given)}")
     settings: Mapping[str, Any] = {}
     if isinstance(given, partial) and not given.args:
-        given, settings = given.func, given.keywords
+        settings = given.keywords
+        given = given.func
     return Function.loaded(getattr(given, "__name__", type(given).__name__), partial(_itself, given), settings)
 
 

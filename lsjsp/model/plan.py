@@ -50,9 +50,12 @@ def plan_of(instance: Instance, schedule: Schedule, has_variable_lots: bool) -> 
     lots: dict[object, list[Task]] = defaultdict(list)
     for task in sorted(schedule, key=lambda task: task.step):
         lots[numbering_of(task), task.lot].append(task)
-    as_they_begin = sorted(
-        lots.values(), key=lambda lot: (numbering_of(lot[0]), lot[0].setup_start, machine_numbers[lot[0].machine])
-    )
+
+    def turn_of(lot: list[Task]) -> tuple[object, ...]:
+        first = lot[0]
+        return numbering_of(first), first.setup_start, machine_numbers[first.machine], first.quantity, lot[-1].end
+
+    as_they_begin = sorted(lots.values(), key=turn_of)
 
     numbers = []
     times = []

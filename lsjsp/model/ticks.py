@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
@@ -208,7 +208,7 @@ class Ticks:
     held: tuple[tuple[int, int, int], ...] = ()  # a resource, and from when until when a unit of it is taken
     finished: int = 0  # the makespan of the units that need no more work
     under_way: bool = False
-    functions: Functions = Functions()
+    functions: Functions = field(default_factory=Functions)
 
     @property
     def machines(self) -> int:

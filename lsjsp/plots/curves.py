@@ -43,7 +43,7 @@ def convergence(trace: Sequence[Progress], axis: str, reference: float | None, o
     return figure(
         data,
         titled(axis),
-        titled(objective, exponentformat="none"),
+        titled(label(objective), exponentformat="none"),
         height=330,
         title={"text": f"Convergence, by {axis}", "x": 0},
     )

@@ -8,6 +8,7 @@ from typing import Any
 from lsjsp.files.readback import read_back
 from lsjsp.model.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
 from lsjsp.model.front import Point
+from lsjsp.model.objective import MEASURES
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
@@ -58,7 +59,8 @@ def compared(measures: Sequence[str], union: _Points, fronts: Mapping[str, _Poin
 
 def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
     """Two measures are joined by steps, and a third is the colour. The last trace rings the point that is shown."""
-    measures, unit, choice = problem.objective.measures, problem.instance.time_unit, problem.objective.choice(points)
+    measures = [problem.objective.word_for(name) for name in problem.objective.measures]
+    unit, choice = problem.instance.time_unit, problem.objective.choice(points)
     values, marked = [[plain(value) for value in point] for point in points], roles_of(problem, points)
     symbols = {i: "star" if i == choice and len(points) > 1 else "diamond" for i in marked}
     marker: dict[str, Any] = {
@@ -70,13 +72,17 @@ def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
     }
     steps = {"mode": "lines+markers", "line": {"shape": "hv", "color": "#c5ccd6", "width": 1}}
     if len(measures) == 3:
-        bar = {"title": {"text": _name(measures[2], unit), "side": "right"}, "thickness": 12, "exponentformat": "none"}
+        bar = {
+            "title": {"text": label(_name(measures[2], unit)), "side": "right"},
+            "thickness": 12,
+            "exponentformat": "none",
+        }
         marker, steps = marker | {"color": [own[2] for own in values], "colorscale": "Viridis", "colorbar": bar}, {}
     ring = {"mode": "markers", "marker": {"symbol": "circle-open", "size": 25, "color": _INK, "line": {"width": 2}}}
     data = [_markers(values, measures, numbered=True) | steps | {"marker": marker}, ring | {"hoverinfo": "skip"}]
     middle = (values[0][0] + values[-1][0]) / 2
     notes = [
-        {"x": values[i][0], "y": values[i][1], "text": words, "showarrow": False, "yshift": 18}
+        {"x": values[i][0], "y": values[i][1], "text": label(words), "showarrow": False, "yshift": 18}
         | ({"xanchor": "left", "xshift": 10} if values[i][0] <= middle else {"xanchor": "right"})
         for i, words in marked.items()
     ]
@@ -85,15 +91,19 @@ def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
 
 
 def _markers(points: _Points, measures: Sequence[str], numbered: bool = False) -> dict[str, Any]:
-    lines = ([f"{_name(name)} {own:.15g}" for name, own in zip(measures, point, strict=True)] for point in points)
+    lines = (
+        [f"{label(_name(name))} {own:.15g}" for name, own in zip(measures, point, strict=True)] for point in points
+    )
     hover = ["<br>".join([f"<b>point {i}</b>"] * numbered + own) for i, own in enumerate(lines, 1)]
     places = {"x": [point[0] for point in points], "y": [point[1] for point in points]}
     return places | {"mode": "markers", "hovertext": hover, "hoverinfo": "text"}
 
 
 def _axis(measure: str, unit: str | None = None) -> dict[str, Any]:
-    return titled(_name(measure, unit), exponentformat="none")
+    return titled(label(_name(measure, unit)), exponentformat="none")
 
 
 def _name(measure: str, unit: str | None = None) -> str:
+    if measure not in MEASURES:  # it is the user's function
+        return measure
     return measure.replace("_", " ") + (f", in {unit}" if unit and measure not in ("lots", "energy") else "")

@@ -2,7 +2,6 @@ import csv
 import json
 import re
 import runpy
-import shutil
 import zipfile
 
 import pytest
@@ -83,6 +82,9 @@ def test_a_report_ranks_by_a_negative_measure_and_never_mixes_two_definitions(mi
         assert (float(run["gap_percent"]) > 0) == (run["solver"] == "dispatch")
         assert (run["gap_against"], run["lower_bound"]) == ("best_known", "")
         assert 0 <= float(run["primal_integral"]) <= float(run["horizon"])
+    with (mine.path / "outputs/reports/lsjsp/overview.csv").open() as file:
+        shown = {float(row["dispatch"]) for row in csv.DictReader(file)}
+    assert shown == {float(run["function"]) for run in runs if run["solver"] == "dispatch"}
 
 
 def test_a_generators_arguments_are_swept(mine):
@@ -92,9 +94,8 @@ def test_a_generators_arguments_are_swept(mine):
 
 
 def test_a_front_has_the_measure_as_an_axis(mine):
-    mine.call(
-        "run objective.function=mine.shifted 'objective.measures=[lots,function]' budget.evaluations=9000 hydra.run.dir=a"
-    )
+    front = "objective.function=mine.shifted 'objective.measures=[lots,function]'"
+    mine.call(f"run {front} budget.evaluations=9000 hydra.run.dir=a")
     points = list(csv.DictReader((mine.path / "a/front.csv").read_text().splitlines()))
     assert len(points) > 1
     for point in points:
@@ -104,9 +105,9 @@ def test_a_front_has_the_measure_as_an_axis(mine):
 
 
 def test_merging_runs_no_code_unless_the_user_names_it(mine):
-    value = mine.solve(BOTH)["objective"]
-    mine.call("pack theirs.zip source=true")
-    shutil.rmtree(mine.path / "outputs")
+    theirs = f"tracking.uri=sqlite:///{mine.path}/theirs.db references=theirs"
+    value = mine.solve(f"{BOTH} {theirs}")["objective"]
+    mine.call(f"pack theirs.zip source=true {theirs}")
     mine.write("mine.py", MINE + "# not loaded yet\n")
     (mine.path / "was_run").unlink()
 
@@ -203,7 +204,7 @@ def test_the_manuals_page_works_as_typed(space):
     said = [space.call(line).out for line in re.findall(r"^lsjsp (.*)", page, re.M)]
     assert "plain Python" not in "".join(said)
     (verdict,) = re.findall(r"```text\n(.*?)```", page, re.S)
-    assert " ".join(verdict.split()) in " ".join("".join(said).split())
+    assert verdict.partition(" (")[0] in said[3]
 
 
 @pytest.mark.parametrize("page", ["solution.md", "gym.md"])

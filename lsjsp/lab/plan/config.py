@@ -275,7 +275,7 @@ class Composer:
                     *(k for k in keys if "hydra" not in k),
                 ]
                 chosen = f" for {group}={base.hydra.runtime.choices[group]}" if group in GROUPS else ""
-                if FUNCTION_KEYS.get(group) in map(key_of, overrides):
+                if FUNCTION_KEYS.get(group, "") in map(key_of, overrides):
                     chosen += f" (an argument of your function is {group}.settings.{key.partition('.')[2]})"
                 return f"unknown key {show(key)}{chosen}; {suggest(key, near)}"
         return None

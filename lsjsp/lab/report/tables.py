@@ -48,10 +48,11 @@ def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         for problem, own in group.frame.groupby("problem", sort=False):
             means = own[own["_solved"]].groupby("solver")["_cost"].mean()
+            values = own[own["_solved"]].groupby("solver")["_value"].mean()
             marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
             best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
             cells = [
-                Marked(_mean(means.abs().get(name)), marks[name], "†" not in marks[name] and means[name] == best)
+                Marked(_mean(values.get(name)), marks[name], "†" not in marks[name] and means[name] == best)
                 if name in marks
                 else None
                 for name in names

@@ -134,7 +134,7 @@ class References:
         self.folder, self._mending = folder, mending
 
     def get(self, fingerprint: str, problem: Problem | None = None) -> Reference:
-        """The local file's value is that of its checked schedule, so without `problem` and its code only its bound counts."""
+        """The local file's value is that of its checked schedule. Without a check, only its bound counts."""
         return Reference().merged(*self._layers(fingerprint, problem))
 
     def improve(self, problem: Problem, found: Reference) -> Reference:

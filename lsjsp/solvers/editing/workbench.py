@@ -10,7 +10,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.schedule import Schedule
 from lsjsp.solvers.construction.dispatch import dispatch, warm_up_dispatch
 from lsjsp.solvers.construction.resume import resume_from
-from lsjsp.solvers.core.compiled.jit import Array
+from lsjsp.solvers.core.compiled.jit import IS_COMPILED, Array
 from lsjsp.solvers.core.decoding.objective import Terms
 from lsjsp.solvers.core.decoding.solution import Solution, decode, penalised_values
 from lsjsp.solvers.core.decoding.timetable import new_timetable
@@ -52,6 +52,9 @@ class Workbench:
         self.tick = float(ticks.tick)
         self._table = new_timetable(self.shop)
         self._lock = threading.Lock()
+        self._timed: Array | None = None  # the genes whose times are in the table
+        self._evaluate_order = _without_dispatch(evaluate_order)
+        self._find_tails = _without_dispatch(find_tails)
         self._axes = run.axes if isinstance(run, FrontRun) else None
         self._numerator, self._denominator = ticks.goal.tick.as_integer_ratio()
         self._penalty = float(penalised_values(ticks, 1, np.zeros(())))
@@ -64,7 +67,8 @@ class Workbench:
             resume_from(self.run, schedule)
         start = self.run.best
         assert start
-        choices = Choices(start.sizes, start.sizes, start.choice.astype(np.int64))
+        sizes = start.sizes.astype(np.int64)
+        choices = Choices(sizes, sizes, start.choice.astype(np.int64))
         return self._state(start.order.astype(np.int64), choices)[0]
 
     def evaluate(self, genes: Array, choices: Choices) -> State:
@@ -85,10 +89,10 @@ class Workbench:
         if state.times is None:
             table = self._table
             tail, cause = np.zeros((2, len(table.end)), np.int64)
-            genes = state.genes.copy()
             with self._lock:
-                self._state(genes, state.choices)
-                find_tails(self.shop, table, genes, state.choices.placed_sizes, tail, cause)
+                if self._timed is not state.genes:
+                    self._state(state.genes.copy(), state.choices)
+                self._find_tails(self.shop, table, self._timed, state.choices.placed_sizes, tail, cause)
                 state.times = Times(table.start.copy(), table.end.copy(), tail, cause)
         return state.times
 
@@ -106,14 +110,22 @@ class Workbench:
     def _state(self, genes: Array, choices: Choices) -> tuple[State, int, Terms]:
         shop = self.shop
         order = np.empty_like(genes)
-        count, excess, terms = evaluate_order(shop, self._table, genes, choices.placed_sizes, choices.options, order)
+        count, excess, terms = self._evaluate_order(
+            shop, self._table, genes, choices.placed_sizes, choices.options, order
+        )
         raise_any_failure(shop.functions.measure, shop.functions.constraint)
         ticks = np.array([terms[axis] for axis in self._axes], float) if self._axes else sum(terms)
         value = ticks * self._numerator / self._denominator + self._penalty * excess
-        return State(genes[:count], order[:count], choices, value, not excess), excess, terms
+        self._timed = genes[:count]
+        return State(self._timed, order[:count], choices, value, not excess), excess, terms
 
     def _is_gain(self, excess: int, terms: Terms) -> bool:
         run = self.run
         if isinstance(run, FrontRun) and not excess:
             return not run.archive.covers(tuple(terms[axis] for axis in run.axes))
         return run.best is None or (excess, sum(terms)) < run.best.rank
+
+
+def _without_dispatch(kernel: Any) -> Any:
+    """Return a kernel's code for the types of its warm-up. Finding a shop's types takes longer than decoding it."""
+    return kernel.get_overload(kernel.signatures[0]) if IS_COMPILED else kernel

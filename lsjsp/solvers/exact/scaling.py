@@ -94,7 +94,7 @@ def scale_of(run: Run, exact: bool = False) -> Scale:
         horizon = min(horizon, _latest_end(ticks, best.value))
     for capped, cap in zip(MEASURES, run.caps, strict=False):
         if cap is not None:
-            weights = Measures._make(1 if measure == capped else 0 for measure in MEASURES)
+            weights = Measures(*(1 if measure == capped else 0 for measure in MEASURES))
             horizon = min(horizon, _latest_end(replace(ticks, goal=ticks.goal.weighted(weights)), cap))
     ceiling = best.value if best else ticks.ceiling(horizon)
     return Scale(

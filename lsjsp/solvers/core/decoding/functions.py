@@ -99,16 +99,25 @@ def _write_tasks(shop: Shop, sizes: Array, table: Timetable) -> int:
 
 @inline
 def _sort_in(shop: Shop, sizes: Array, table: Timetable, count: int, lot: int) -> None:
-    """Add a lot to the `count` that are sorted by when they begin, and then by their machines."""
+    """Add a lot to the `count` that are sorted by when they begin, and then by machine, size and end."""
     rows = table.lots_by_begin
-    operation = shop.lots[lot].first_operation
-    begin = _moments_of(shop, operation, sizes[lot], table)[0]
-    machine = shop.functions.machine_places[shop.operations[operation].machine]
+    first = signed(shop.lots[lot].first_operation)
+    begin = _moments_of(shop, first, sizes[lot], table)[0]
+    key = (begin, _tie_break(shop, sizes, table, lot))
     row = count
-    while row > 0 and (rows[row - 1, 1], rows[row - 1, 2]) > (begin, machine):
-        rows[row, 0], rows[row, 1], rows[row, 2] = rows[row - 1, 0], rows[row - 1, 1], rows[row - 1, 2]
+    while row > 0 and (rows[row - 1, 1], _tie_break(shop, sizes, table, rows[row - 1, 0])) > key:
+        rows[row, 0] = rows[row - 1, 0]
+        rows[row, 1] = rows[row - 1, 1]
         row -= 1
-    rows[row, 0], rows[row, 1], rows[row, 2] = lot, begin, machine
+    rows[row, 0] = lot
+    rows[row, 1] = begin
+
+
+@inline
+def _tie_break(shop: Shop, sizes: Array, table: Timetable, lot: int) -> tuple[int, int, int]:
+    first = signed(shop.lots[lot].first_operation)
+    last = first + signed(shop.lots[lot].steps) - 1
+    return shop.functions.machine_places[shop.operations[first].machine], sizes[lot], table.end[last]
 
 
 @inline

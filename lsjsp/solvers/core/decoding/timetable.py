@@ -35,7 +35,7 @@ class Timetable(NamedTuple):
     mending: Mending  # the scratch arrays for mending an order
     plan_times: Array  # what a user's function is given, in the rows that `callbacks.py` names
     plan_numbers: Array  # the same
-    lots_by_begin: Array  # while that plan is written: a row for each lot, with its number, begin and machine
+    lots_by_begin: Array  # while that plan is written: a row for each lot, with its number and its begin
 
 
 def new_timetable(shop: Shop) -> Timetable:
@@ -62,7 +62,7 @@ def new_timetable(shop: Shop) -> Timetable:
         mending=new_mending(shop),
         plan_times=plan_times,
         plan_numbers=np.zeros((NUMBER_ROWS, plan_width), np.int64),
-        lots_by_begin=np.zeros((plan_width, 3), np.int64),
+        lots_by_begin=np.zeros((plan_width, 2), np.int64),
     )
 
 
