@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.problem import Problem, functions_of, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count
@@ -136,6 +136,15 @@ def settled_at_sight(problem: Problem) -> Result | None:
     return None
 
 
+def load_functions(problem: Problem) -> None:
+    """Compile the user's measure and constraint, if the problem has any."""
+    if functions_of(problem):
+        # Imported on use, so that `import lsjsp` loads no Numba.
+        from lsjsp.solvers.core.shop.callbacks import compile_functions
+
+        compile_functions(ticks_of(problem).functions)
+
+
 def _is_built_in(solver: Solver) -> bool:
     return type(solver).__module__.startswith("lsjsp.")
 
@@ -147,6 +156,7 @@ def _prepare(solver: Solver, problem: Problem, outer_run: OutsideRun | None) -> 
     if isinstance(solver, Loadable):
         with OutsideRun.loading(outer_run):
             load_for(solver, problem)
+            load_functions(problem)
 
 
 def _call_solver(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.problem import Problem, functions_of, ticks_of
+from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
 from lsjsp.model.values import as_count, exact
@@ -58,18 +58,8 @@ class Loadable(Protocol):
         """Compile or load the solver's kernels, without any work on a problem."""
 
 
-def load_functions(problem: Problem) -> None:
-    """Compile the user's measure and constraint, if the problem has any."""
-    if functions_of(problem):
-        # Imported on use, so that `import lsjsp` loads no Numba.
-        from lsjsp.solvers.core.shop.callbacks import compile_functions
-
-        compile_functions(ticks_of(problem).functions)
-
-
 def load_for(solver: Loadable, problem: Problem) -> None:
     """Load a solver. One that has a method `load_for` can leave out the kernels that the problem never calls."""
-    load_functions(problem)
     load_only_needed = getattr(solver, "load_for", None)
     if load_only_needed:
         load_only_needed(problem)

@@ -18,9 +18,10 @@ from lsjsp.lab import garbage
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedule import Schedule
+from lsjsp.solvers.api import load_functions
 from lsjsp.solvers.core.running.outside import OutsideRun
 from lsjsp.solvers.core.running.sampling import Sampling
-from lsjsp.solvers.protocol import BudgetSpent, Loadable, load_functions
+from lsjsp.solvers.protocol import BudgetSpent, Loadable
 
 _REPORT_SECONDS = 0.05  # between two reports that bring no better schedule, mean or metric
 

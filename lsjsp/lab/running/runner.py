@@ -16,7 +16,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
 from lsjsp.model.schedule import Schedule
-from lsjsp.solvers.api import settled_at_sight, solve
+from lsjsp.solvers.api import load_functions, settled_at_sight, solve
 from lsjsp.solvers.protocol import Budget, Listener, Loadable, Selective, load_for
 from lsjsp.solvers.resuming import Resumption, renumbered
 
@@ -29,6 +29,7 @@ class _BuiltIn:
         if isinstance(self._solver, Loadable):
             with interrupts.forced_when(lambda: True):  # it may be compiling; later it stops when asked
                 load_for(self._solver, problem)
+                load_functions(problem)
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Listener | None) -> Result:
         return solve(

@@ -3,13 +3,14 @@
 from time import perf_counter
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.solvers.core.compiled.warming import WarmUp, warm_up
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.front_run import new_run
 from lsjsp.solvers.core.running.outside import OutsideRun
-from lsjsp.solvers.protocol import Budget, BudgetSpent, load_functions
+from lsjsp.solvers.core.shop.callbacks import compile_functions
+from lsjsp.solvers.protocol import Budget, BudgetSpent
 
 _REPORT_SECONDS = 0.01
 
@@ -24,7 +25,7 @@ class JoinedRun:
         self.outer = outer = outer if outer and outer.problem == problem else None
         with OutsideRun.loading(outer):
             warm_up(*warm_ups)
-            load_functions(problem)
+            compile_functions(ticks_of(problem).functions)
         self.run = new_run(problem, outer.budget if outer else Budget(), outer or (lambda _: None))
         self._next_report = 0.0
         self.catch_up()
