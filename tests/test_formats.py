@@ -117,5 +117,5 @@ def test_a_run_of_format_7_opens_without_its_functions_and_they_find_its_referen
     shutil.copytree(V1.with_name("v7"), "v7")
     stored = space.result("v7/run")
     assert "gantt.html" in space.call("draw v7/run").out
-    again = space.solve("--config-dir v7 instance.path=v7/run/instance.json solver=dispatch references=v7/references")
+    again = space.solve("--config-dir v7 instance.path=v7/run/instance.json solver=dispatch references=v7/known")
     assert (again["fingerprint"], again["reference"]) == (stored["fingerprint"], -2287.5)

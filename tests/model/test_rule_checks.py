@@ -105,7 +105,7 @@ def test_the_six_measures_of_a_schedule_that_pauses():
     case = Problem(Instance("shop", ["M", "Spare"], [job], calendars=calendars, power=power))
     schedule = Schedule([Task("J", 1, 1, "M", 1, 1, 3, 6), Task("J", 2, 1, "M", 3, 7, 13, 26)])
     assert check(case, schedule) == []
-    assert case.measures(schedule) == (26, 2 * 16, 2 * 25, 4, 2, 5 * 16 + 1 * 2 + 2 * 26)
+    assert case.measures(schedule) == (26, 2 * 16, 2 * 25, 4, 2, 5 * 16 + 1 * 2 + 2 * 26, None)
 
 
 def test_both_forms_of_a_calendar_agree_with_counting_its_time_units():

@@ -1,3 +1,4 @@
+import json
 import re
 import statistics
 from dataclasses import replace
@@ -6,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from flow_shops import equipped_problem, flow_problem, working_problem
-from helpers import problem, shop_seeds, solve_down_to
+from helpers import SHOPS, problem, shop_seeds, solve_down_to, solve_until
 from mixed_shops import in_quarters, mixed_optimum, mixed_problem
 from user_functions import checksum, few_open, first_before_second, negative, tardiness
 
@@ -20,6 +21,7 @@ from lsjsp import (
     build_schedule,
     builtin_instance,
     check,
+    read_instance,
     solve,
 )
 from lsjsp.solvers.api import BUILT_IN
@@ -83,16 +85,20 @@ def test_a_negative_measure_reaches_a_proven_optimum():
 
 @pytest.mark.parametrize("name", ["ga", "dispatch", *FRONT_SOLVERS])
 def test_a_measure_is_an_axis_of_a_front(name):
-    shop = problem("small", "seqdep")
-    case = replace(shop, objective=Objective(measures=["function", "setup_time"], function=negative))
-    result = solve(case, name, Budget(evaluations=1_000_000 if name == "ga" else 5000))
+    proven = json.loads((SHOPS / "fronts.json").read_text())[2]
+    assert proven["measures"] == ["makespan", "setup_time"]
+    objective = Objective(measures=["function", "setup_time"], function=negative)
+    case = Problem(read_instance(SHOPS / proven["instance"]), proven["variant"], objective=objective)
+    wanted = [(makespan - 100_000.5, setup_time) for makespan, setup_time in proven["points"]]
+    if name == "ga":
+        result = solve_until(case, lambda progress: sorted(progress.front) == wanted, 40_000_000)
+        assert [objective.point(point.measures) for point in result.front] == wanted
+    else:
+        result = solve(case, name, Budget(evaluations=5000))
     points = [(float(point.measures.function) + 100_000.5, point.measures.setup_time) for point in result.front]
     assert points == sorted(points) == [(point.makespan, point.measures.setup_time) for point in result.front]
+    assert points
     assert not result.complete
-    if name == "ga":
-        proven = solve(replace(shop, objective=Objective(measures=["makespan", "setup_time"])), "cpsat")
-        assert proven.complete
-        assert points == [(point.makespan, point.measures.setup_time) for point in proven.front]
 
 
 def test_a_constraint_that_binds_is_kept_and_one_that_does_not_costs_little():
@@ -172,3 +178,9 @@ def test_a_copy_of_tardiness_is_searched_about_as_well_as_the_original():
         for case in (original, replace(original, objective=tardiness))
     ]
     assert values[1] < 1.25 * values[0]
+
+
+@pytest.mark.parametrize("name", ["ga", "genetic", "ga_two_phase", "dispatch"])
+def test_a_constraint_that_random_schedules_break_by_far_is_met(name):
+    case = replace(problem("medium", "shifts"), constraint=few_open)
+    assert solve(case, name, Budget(evaluations=5000)).schedule

@@ -101,6 +101,8 @@ def inherited(composer: Composer, overrides: Sequence[str]) -> tuple[Path | None
 def _refuse_unknown_code(taken: Sequence[str], stored: Mapping[str, Any], folders: Sequence[Path]) -> None:
     """Raise an InputError if a stored run names a function, unless it ran here and the function is in the project."""
     for override in taken:
+        if stored.get(results.MERGED) and "${" in override:
+            raise InputError(f"a run from elsewhere may not read the environment; give {key_of(override)} yourself")
         if key_of(override) in FUNCTION_KEYS.values():
             module = str(parse(override).value()).rpartition(".")[0]
             if stored.get(results.MERGED) or not beside(f"{module.replace('.', '/')}.py", places_in(folders)):

@@ -11,7 +11,7 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
-from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules, job_by_job
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
@@ -97,8 +97,7 @@ def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:
         sizes = even_sizes(shop, lot_counts(shop, extra_lots))
         rule = DispatchRule(noise=_RETRY_NOISE)
         if shop.functions.constraint and attempt % 2:
-            ranks = rng.permutation(len(shop.jobs))[shop.jobs["root"]]
-            rule = DispatchRule(priority=ranks * shop.operation_count ** rng.random())
+            rule = job_by_job(shop, rng)
         run.keep(dispatch_lots(shop, sizes, rule, rng), 1)
 
 

@@ -112,6 +112,12 @@ def _rank_least_highest(keys: Array) -> Array:
     return np.argsort(np.argsort(-keys, kind="stable")) / len(keys)
 
 
+def job_by_job(shop: Shop, rng: np.random.Generator) -> DispatchRule:
+    """Return a rule that takes the jobs in a random order, more or less strictly. Many constraints ask for that."""
+    ranks = rng.permutation(len(shop.jobs))[shop.jobs["root"]]
+    return DispatchRule(priority=ranks * portable_power(shop.operation_count, rng.random()))
+
+
 def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solution:
     """Return a dispatch of few lots by a random rule.
 
@@ -129,4 +135,6 @@ def random_dispatch(shop: Shop, rng: np.random.Generator, many: int = 4) -> Solu
         top_priority = rng.uniform(*_PRIORITY_RANGE)
         weights = rng.dirichlet([0.5] * len(rankings))
         rule = rule._replace(priority=top_priority * np.average(rankings, axis=0, weights=weights))
+    if shop.functions.constraint and rng.random() < 0.5:
+        rule = job_by_job(shop, rng)
     return dispatch_lots(shop, even_sizes(shop, lot_counts(shop, extra_lots)), rule, rng)

@@ -26,9 +26,9 @@ KNOWN_FIELDS = {
     Route: "demand lots steps smallest largest multiple job first_step links release finished arrivals section "
     "unordered fixed_lots",
     Rules: "fits overtaking equal together detached setups gapless fixed_lots",
-    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow",
+    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow function",
     Ticks: "tick routes names shift changeover calendars rules goal front whole_routes resources reconfiguration "
-    "decision states held finished under_way",
+    "decision states held finished under_way functions",
 }
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lsjsp.model.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.evolution.declaration import Declaration
@@ -37,11 +38,14 @@ def dispatch(pool: Pool, rows: Rows, share: Share = 1.0) -> None:
             pool.encode(random_dispatch(pool.run.shop, pool.rng), row)
 
 
-@Declaration(
-    warm_ups=lambda ticks: [*([warm_up_dispatch] if not ticks or ticks.whole_routes else []), warm_up_decoding]
-)
+def _needs_dispatches(ticks: Ticks | None) -> bool:
+    """Return whether a problem, or any, has variable lots or a constraint of the user's."""
+    return ticks is None or bool(ticks.whole_routes or ticks.functions.constraint)
+
+
+@Declaration(warm_ups=lambda ticks: [*([warm_up_dispatch] if _needs_dispatches(ticks) else []), warm_up_decoding])
 def usual(pool: Pool, rows: Rows) -> None:
-    """Leave the genes random; but with variable lots, which take many times as long to evolve, dispatch a tenth."""
+    """Leave the genes random, but dispatch a tenth where random genes take far too long to become good or valid."""
     random(pool, rows)
-    if pool.run.ticks.whole_routes:
+    if _needs_dispatches(pool.run.ticks):
         dispatch(pool, rows, share=0.1)
