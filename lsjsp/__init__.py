@@ -7,18 +7,19 @@ from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
-from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.checker import Violation, check
 from lsjsp.model.errors import InputError, InvalidResultError
-from lsjsp.model.instance import Changeovers, Instance, Job
-from lsjsp.model.objective import Objective
-from lsjsp.model.plan import Plan
+from lsjsp.model.objectives.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan, replan
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
-from lsjsp.model.under_way import MachineState, UnderWay
+from lsjsp.model.schedules.plan import Plan
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.calendar import Calendar, Power
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.shop.under_way import MachineState, UnderWay
 from lsjsp.notebook import gantt, load_runs, load_traces
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule

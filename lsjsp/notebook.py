@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -24,7 +24,7 @@ from lsjsp import (
     solve,
 )
 from lsjsp.instances.factories import factory_instance
-from lsjsp.model.instance import using
+from lsjsp.model.shop.job import using
 from lsjsp.model.values import Time
 
 _SHOPS = (  # each problem, with its seconds and its seeds

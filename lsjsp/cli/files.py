@@ -21,7 +21,7 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import as_name, text
 
 _MOST_VIOLATIONS = 50

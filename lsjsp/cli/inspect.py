@@ -12,9 +12,9 @@ from lsjsp.lab.plan.overrides import key_of, quoted, take
 from lsjsp.lab.plan.shell import native
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
-from lsjsp.model.dates import SECONDS
-from lsjsp.model.instance import Instance, all_options
-from lsjsp.model.steps import ALL
+from lsjsp.model.shop.dates import SECONDS
+from lsjsp.model.shop.instance import Instance, all_options
+from lsjsp.model.shop.steps import ALL
 
 
 def inspect(options: Namespace) -> int:

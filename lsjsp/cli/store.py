@@ -20,8 +20,8 @@ from lsjsp.lab.store import outbox, views
 from lsjsp.lab.store.address import HIDDEN, store_uri
 from lsjsp.lab.store.records import CELL
 from lsjsp.lab.store.tracking import Store
-from lsjsp.model.choices import choice_in_words
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.explaining.choices import choice_in_words
 from lsjsp.model.values import exact, text
 
 if TYPE_CHECKING:

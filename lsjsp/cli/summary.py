@@ -14,15 +14,15 @@ from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gaps import WORDS
 from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.references import packaged_as
-from lsjsp.model.choices import FEW, alternatives_table, few_of, front_verdict, points_of
-from lsjsp.model.dates import WallClock
-from lsjsp.model.holds import resource_loads
-from lsjsp.model.objective import FUNCTION
-from lsjsp.model.orders import order_table, orders_of, verdict
+from lsjsp.model.explaining.choices import FEW, alternatives_table, few_of, front_verdict, points_of
+from lsjsp.model.explaining.orders import order_table, orders_of, verdict
+from lsjsp.model.explaining.review import Review
+from lsjsp.model.objectives.objective import FUNCTION
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
-from lsjsp.model.review import Review
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.holds import resource_loads
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.values import exact, text
 from lsjsp.solvers.evolution.slots import SLOTS
 

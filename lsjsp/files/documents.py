@@ -11,11 +11,12 @@ from typing import Any
 
 from lsjsp.files.account import Account
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import LABELS, Changeovers, Instance, Job
-from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
-from lsjsp.model.under_way import MachineState, UnderWay
+from lsjsp.model.shop.calendar import Calendar, Power
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import LABELS, Job
+from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.shop.under_way import MachineState, UnderWay
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 3

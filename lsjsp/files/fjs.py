@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from lsjsp.files.jobshop import whole_number
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.steps import Alternatives, Operation
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Alternatives, Operation
 
 _Step = tuple[int, list[tuple[int, int]]]  # its line, and its (machine, time) pairs
 

@@ -23,7 +23,7 @@ from lsjsp.files.vocabulary import extended_by
 from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.instance import Instance, as_start
+from lsjsp.model.shop.instance import Instance, as_start
 from lsjsp.model.values import as_choice, as_count, as_time, settle_fields
 
 _MARKUP = {".json": parse_json, ".yaml": parse_yaml, ".yml": parse_yaml}

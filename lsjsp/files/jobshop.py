@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.steps import Operation
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import as_count
 
 Route = Sequence[tuple[int, int]]  # (machine, time)

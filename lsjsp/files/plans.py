@@ -17,10 +17,10 @@ from lsjsp.files.schedules import TaskFile, read_tasks
 from lsjsp.files.tables import Options, Row
 from lsjsp.files.vocabulary import flag_of
 from lsjsp.files.work_lists import DATES, DONE, FINISHED, ORDERS_SHEET, STATE
-from lsjsp.model.dates import SECONDS
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.replanning.earlier import Earlier, Tick
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.dates import SECONDS
 from lsjsp.model.values import text
 
 _CLOCKS = dict(zip((own.replace(" ", "_") for own in DATES), ("setup_start", "start", "end"), strict=True))

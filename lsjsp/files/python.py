@@ -15,9 +15,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from lsjsp.model.code_digest import is_users_file
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.functions import place_of_error
+from lsjsp.model.objectives.code_digest import is_users_file
+from lsjsp.model.objectives.functions import place_of_error
 
 _IMPORTERS = {"import_module", "__import__"}
 

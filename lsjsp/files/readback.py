@@ -8,10 +8,11 @@ from lsjsp.files.headers import DAY, WEEK
 from lsjsp.files.planner.timescale import ANY_MONDAY
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar, Span
-from lsjsp.model.dates import SECONDS, WallClock
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.steps import Operation
+from lsjsp.model.shop.calendar import Calendar, Span
+from lsjsp.model.shop.dates import SECONDS, WallClock
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import Time, text, tidy
 
 _SYMBOLS = {"seconds": " s", "minutes": " min", "hours": " h", None: ""}

@@ -15,13 +15,13 @@ from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.functions import Function
-from lsjsp.model.objective import FUNCTION
-from lsjsp.model.plan import digest_of_plan
+from lsjsp.model.objectives.functions import Function
+from lsjsp.model.objectives.objective import FUNCTION
 from lsjsp.model.problem import CONSTRAINT, Problem, functions_of, with_rules
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.plan import digest_of_plan
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 7

@@ -15,9 +15,9 @@ from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_ta
 from lsjsp.files.work_lists import DATES, DONE, KEPT_SHEET, SCHEDULE_SHEET, STATE, plan_sheets
 from lsjsp.files.worksheets import write_workbook
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import Instance
-from lsjsp.model.orders import machines_of
-from lsjsp.model.schedule import NAME_COLUMNS, REQUIRED_COLUMNS, Schedule, Task
+from lsjsp.model.explaining.orders import machines_of
+from lsjsp.model.schedules.schedule import NAME_COLUMNS, REQUIRED_COLUMNS, Schedule, Task
+from lsjsp.model.shop.instance import Instance
 
 _TASKS = Layout(
     "schedule",

@@ -7,13 +7,14 @@ from operator import attrgetter
 from typing import Any
 
 from lsjsp.files.worksheets import Worksheet
-from lsjsp.model.dates import WallClock
-from lsjsp.model.holds import Hold, holds_of, resource_loads, unit_name
-from lsjsp.model.instance import LABELS, Instance, Job, step_label
-from lsjsp.model.orders import Order, machines_of, orders_of, shift_in_words
-from lsjsp.model.pegging import Handover, handovers
-from lsjsp.model.review import Review
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.explaining.orders import Order, machines_of, orders_of, shift_in_words
+from lsjsp.model.explaining.review import Review
+from lsjsp.model.schedules.holds import Hold, holds_of, resource_loads, unit_name
+from lsjsp.model.schedules.pegging import Handover, handovers
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import LABELS, Job, step_label
 from lsjsp.model.values import natural
 
 SCHEDULE_SHEET, ORDERS_SHEET, KEPT_SHEET = "schedule", "orders", "kept"

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.generator import equipped, with_alternatives
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.steps import Operation
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import as_choice, as_count
 
 FAMILIES = ("thesis", "flexible", "variable", "reconfigurable")

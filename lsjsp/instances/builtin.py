@@ -8,7 +8,7 @@ from pathlib import Path
 from lsjsp.files.instances import read_instance
 from lsjsp.files.jobshop import classic_instance
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import as_count
 
 DATA = Path(__file__).parent / "data"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from lsjsp.instances.ranges import SETUPS, Span
-from lsjsp.model.instance import Changeovers
+from lsjsp.model.shop.instance import Changeovers
 
 _T = TypeVar("_T")
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from lsjsp.model.calendar import Calendar
-from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.problem import Problem
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
 from lsjsp.model.values import Time
 
 _RUSH_WEIGHT = 4

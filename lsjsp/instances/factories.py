@@ -5,9 +5,10 @@ from dataclasses import replace
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.working_week import DAY, MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar, Power
-from lsjsp.model.instance import Changeovers, Instance, Job
-from lsjsp.model.steps import Alternatives, Operation
+from lsjsp.model.shop.calendar import Calendar, Power
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Alternatives, Operation
 from lsjsp.model.values import as_count
 
 # In the usual order of a route: the machines, their shifts a day, and the longest time of the fastest for a unit.

@@ -9,10 +9,11 @@ from lsjsp.instances.matched import with_matched_changeovers
 from lsjsp.instances.ranges import SETUPS, Ranges, Span
 from lsjsp.instances.working_week import DAY, SHIFT, WEEK, working_shifts
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar, Power
-from lsjsp.model.instance import Changeovers, Instance, Job
-from lsjsp.model.lots import ceil_div
-from lsjsp.model.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.shop.calendar import Calendar, Power
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.model.values import as_count
 
 _LOTS = 3

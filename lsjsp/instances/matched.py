@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from lsjsp.instances.dice import Dice
-from lsjsp.model.instance import Changeovers, Instance
+from lsjsp.model.shop.instance import Changeovers, Instance
 
 
 def with_matched_changeovers(shop: Instance, spread: float, dice: Dice) -> Instance:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lsjsp.instances.builtin import data_table
 from lsjsp.instances.generator import random_instance
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import as_count
 
 _DEMANDS = (30, 50)

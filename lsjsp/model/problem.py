@@ -6,15 +6,11 @@ from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
+from lsjsp.model.bounds.infeasibility import why_infeasible
 from lsjsp.model.bounds.objective import lower_bound
-from lsjsp.model.counting import to_ticks
-from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.fingerprint import fingerprint
-from lsjsp.model.functions import Function, as_function
-from lsjsp.model.infeasibility import why_infeasible
-from lsjsp.model.instance import Instance, visitors
-from lsjsp.model.objective import (
+from lsjsp.model.objectives.functions import Function, as_function
+from lsjsp.model.objectives.objective import (
     DECIDING,
     FUNCTION,
     MAKESPAN,
@@ -25,9 +21,14 @@ from lsjsp.model.objective import (
     measures_of,
     require_data,
 )
-from lsjsp.model.plan import Plan, plan_of
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.ticks import SETUPS, Rules, Ticks
+from lsjsp.model.schedules.plan import Plan, plan_of
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.defaults import AUTO, default_objective, default_variant, defaults_in_words
+from lsjsp.model.shop.instance import Instance, visitors
+from lsjsp.model.ticks.counting import to_ticks
+from lsjsp.model.ticks.fingerprint import fingerprint
+from lsjsp.model.ticks.routes import SETUPS, Rules
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import Time, as_choice, settle_fields
 
 VARIANTS = ("basic", "shifts", "seqdep", "shifts_seqdep")

@@ -9,9 +9,9 @@ from numbers import Real
 from typing import Literal
 
 from lsjsp.model.errors import InputError, InvalidResultError, show
-from lsjsp.model.front import Point
-from lsjsp.model.objective import Measures, Objective
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.objectives.front import Point
+from lsjsp.model.objectives.objective import Measures, Objective
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import Time
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lsjsp.files.readback import read_back
-from lsjsp.model.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
-from lsjsp.model.front import Point
-from lsjsp.model.objective import MEASURES
+from lsjsp.model.explaining.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
+from lsjsp.model.explaining.review import Review
+from lsjsp.model.objectives.front import Point
+from lsjsp.model.objectives.objective import MEASURES
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
-from lsjsp.model.review import Review
 from lsjsp.model.values import plain, text
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.curves import convergence

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from lsjsp.model.dates import WallClock
-from lsjsp.model.holds import holds_of, lane_name, unit_name
-from lsjsp.model.instance import step_label
-from lsjsp.model.orders import Order, machines_of, orders_of
-from lsjsp.model.pegging import handovers
+from lsjsp.model.explaining.orders import Order, machines_of, orders_of
+from lsjsp.model.explaining.review import Review
 from lsjsp.model.problem import Problem
-from lsjsp.model.review import Review
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.holds import holds_of, lane_name, unit_name
+from lsjsp.model.schedules.pegging import handovers
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.job import step_label
 from lsjsp.model.values import Time, natural, plain
 from lsjsp.plots.colours import colours
 from lsjsp.plots.open_time import MOST_WINDOWS, Spans, all_closed, pieces, windows_of

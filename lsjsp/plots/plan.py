@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from lsjsp.files.readback import read_back
-from lsjsp.model.dates import WallClock
-from lsjsp.model.objective import MAKESPAN
-from lsjsp.model.orders import order_table, orders_of, verdict
+from lsjsp.model.explaining.orders import order_table, orders_of, verdict
+from lsjsp.model.explaining.review import Review
+from lsjsp.model.objectives.objective import MAKESPAN
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
-from lsjsp.model.review import Review
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.values import Time, text
 from lsjsp.plots.curves import convergence
 from lsjsp.plots.gantt import gantt

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from lsjsp.model.orders import machines_of
+from lsjsp.model.explaining.orders import machines_of
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import Time, text
 from lsjsp.plots.colours import colours
 from lsjsp.plots.gantt import CLOSED_COLOUR, INK, SETUP_COLOUR

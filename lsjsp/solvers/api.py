@@ -10,7 +10,7 @@ from typing import Any
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.problem import Problem, functions_of, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import as_count
 from lsjsp.solvers.core.running.front_trace import new_trace
 from lsjsp.solvers.core.running.initial import admit_initial

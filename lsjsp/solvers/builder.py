@@ -16,11 +16,12 @@ import numpy as np
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.sections import with_consistent_lots
-from lsjsp.model.ticks import Route, Ticks
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.job import Job
+from lsjsp.model.ticks.routes import Route
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.variable_lots import with_consistent_lots
 
 if TYPE_CHECKING:
     from lsjsp.solvers.core.compiled.jit import Array

@@ -9,7 +9,7 @@ from math import ceil
 
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.changes import changes_between
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 _COST_OF_ALL_CHANGES = 0.06  # as a share of the possible gain, which is what lies between the objective and its bound
 _LEAST_POSSIBLE_GAIN = 0.2  # as a share of the objective

@@ -9,7 +9,7 @@ from typing import ClassVar
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result, as_metrics
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.warming import WarmUp, warm_up
 from lsjsp.solvers.core.running.front_run import new_run
 from lsjsp.solvers.core.running.run import Run

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import as_count, exact
 from lsjsp.solvers.change_costs import ChangeCosts
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.api import settled_at_sight
 from lsjsp.solvers.core.running.outside import OutsideRun
 from lsjsp.solvers.protocol import BudgetSpent

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from lsjsp.model.checker import check
-from lsjsp.model.instance import is_at_work
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.numbering import with_lasting_numbers
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.instance import is_at_work
 from lsjsp.model.values import as_time
 from lsjsp.solvers.change_costs import ChangeCosts
 from lsjsp.solvers.core.running.trace import verified

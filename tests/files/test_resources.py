@@ -11,7 +11,7 @@ from helpers import EXAMPLES, shop_seeds
 
 import lsjsp
 from lsjsp import InputError, Instance, Job, Operation, Problem, Reconfigurations, Task, read_instance, write_instance
-from lsjsp.model.instance import all_options
+from lsjsp.model.shop.instance import all_options
 
 HEAD = "Part,Qty,Step,Machine,Setup (min),Run (min)"
 STAFF = "Role,Count\nSetter,2\nAnn,1\nBob,1"

@@ -122,7 +122,7 @@ def test_a_run_is_measured_against_the_optimum_and_stores_nothing_of_its_schedul
     result = space.solve(overrides)
     assert (result["reference"], result["reference_proven"]) == (optimum, True)
     assert result["gap_percent"] == pytest.approx(100 * result["makespan"] / optimum - 100)
-    assert b"lsjsp.model.schedule" not in pickle.dumps(spec), "what workers and solvers get holds no task"
+    assert b"lsjsp.model.schedules" not in pickle.dumps(spec), "what workers and solvers get holds no task"
     assert not any(f'"makespan":{optimum},' in file.read_text() for file in Path("outputs").glob("references/*.json"))
     space.call("report output=page")
     assert "proven optimum" in Path("page/report.html").read_text()

@@ -9,7 +9,7 @@ from mixed_shops import _calendar, window_numbers
 
 import lsjsp
 from lsjsp import Calendar, Instance, Job, Operation, Power, Problem, Schedule, Task, check
-from lsjsp.model.windows import to_windows
+from lsjsp.model.ticks.windows import to_windows
 
 CASES = {name: case for name, case, _ in listed_problems(SHOPS / "optima.csv")}
 

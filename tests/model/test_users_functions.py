@@ -10,7 +10,7 @@ from user_functions import first_before_second, negative, tardiness
 
 from lsjsp import InputError, Instance, Job, Objective, Operation, Problem, Schedule, Task, check
 from lsjsp.files.python import Definition
-from lsjsp.model.functions import Function
+from lsjsp.model.objectives.functions import Function
 
 HALF = Decimal("0.5")
 SHOP = Instance(

@@ -15,7 +15,7 @@ from solver_checks import points
 
 import lsjsp
 from lsjsp import Budget, InputError, Objective, Problem, Result, solve
-from lsjsp.model.front import balanced, well_spread
+from lsjsp.model.objectives.front import balanced, well_spread
 
 PUBLISHED = {front["instance"]: front for front in json.loads((SHOPS / "fronts.json").read_text())}
 BASELINES = ("nsga2", "spea2", "moead")

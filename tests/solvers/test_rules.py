@@ -14,7 +14,7 @@ from solver_checks import assert_hints_hold, assert_searches_hold
 
 import lsjsp
 from lsjsp import Alternatives, Budget, Calendar, InputError, Instance, Job, Operation, Problem, check, solve
-from lsjsp.model.objective import MEASURES
+from lsjsp.model.objectives.objective import MEASURES
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.rng import new_rng

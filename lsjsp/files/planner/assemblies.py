@@ -12,9 +12,9 @@ from lsjsp.files.planner.drafts import Draft, Drafter
 from lsjsp.files.planner.materials import Bill, Position
 from lsjsp.files.planner.row_values import factor, units
 from lsjsp.model import limits
-from lsjsp.model.assemblies import in_order
 from lsjsp.model.errors import at, show
-from lsjsp.model.instance import Job
+from lsjsp.model.shop.assemblies import in_order
+from lsjsp.model.shop.job import Job
 
 Made = tuple[Draft, Job]
 

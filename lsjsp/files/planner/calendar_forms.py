@@ -12,8 +12,8 @@ from lsjsp.files.planner.dates import date_range, time_of_day, time_ranges, week
 from lsjsp.files.planner.evidence import NOTHING
 from lsjsp.files.tables import Column, Options, Row, Table
 from lsjsp.files.vocabulary import flag_of, mentions, says, vocabulary, words_of
-from lsjsp.model.dates import WEEKDAYS
 from lsjsp.model.errors import show
+from lsjsp.model.shop.dates import WEEKDAYS
 
 _FEWEST_DAYS = 2  # columns, for a header to be a week
 

@@ -11,11 +11,11 @@ from lsjsp.files.planner.machines import ALL, Names
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Table
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import at, show
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.ticks.windows import FAR, without
 from lsjsp.model.values import Time
-from lsjsp.model.windows import FAR, without
 
 _Spans = list[Any]  # of fractions, where `FAR` is for ever
 

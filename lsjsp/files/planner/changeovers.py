@@ -16,7 +16,8 @@ from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.instance import Changeovers, Instance, Job, visitors
+from lsjsp.model.shop.instance import Changeovers, Instance, visitors
+from lsjsp.model.shop.job import Job
 from lsjsp.model.values import Time
 
 _Pairs = dict[tuple[str | None, str], tuple[Row, Time]]  # None is the machine's start

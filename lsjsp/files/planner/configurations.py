@@ -12,8 +12,8 @@ from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.files.vocabulary import mentions
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import Job
-from lsjsp.model.steps import Reconfigurations
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Reconfigurations
 
 _START = "start"  # stands for the initial configuration, where a row gives the times from it
 

@@ -9,11 +9,11 @@ from lsjsp.files.planner.hours import FOR_EVER
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.files.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar, Span
-from lsjsp.model.dates import WallClock
 from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Instance, is_at_work, visitors
-from lsjsp.model.steps import ALL, SETUP, Operation
+from lsjsp.model.shop.calendar import Calendar, Span
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.instance import Instance, is_at_work, visitors
+from lsjsp.model.shop.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
 _Record = dict[str, Any]

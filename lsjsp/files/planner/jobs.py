@@ -12,7 +12,7 @@ from lsjsp.files.planner.row_values import factor
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Row
 from lsjsp.model.errors import at, show
-from lsjsp.model.instance import Job
+from lsjsp.model.shop.job import Job
 
 
 @dataclass(frozen=True)

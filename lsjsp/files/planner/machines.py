@@ -13,8 +13,8 @@ from lsjsp.files.planner.shares import efficiency
 from lsjsp.files.tables import Options, Row, Table, cell_name
 from lsjsp.files.vocabulary import says
 from lsjsp.model import limits
-from lsjsp.model.calendar import Power
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.shop.calendar import Power
 
 ALL = ""
 Names = dict[str, list[str]]  # the machines that each name stands for

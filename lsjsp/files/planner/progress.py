@@ -15,12 +15,13 @@ from lsjsp.files.planner.row_values import step_number, units
 from lsjsp.files.planner.states import DONE, OPEN, STARTED, States, has_state
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Options, Row, Table, same_words
-from lsjsp.model.assemblies import suppliers_first
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.instance import Instance, Job, step_label
 from lsjsp.model.replanning.earlier import Reports, Step
 from lsjsp.model.replanning.ledger import Ledger
-from lsjsp.model.under_way import MachineState, UnderWay, arrival_after
+from lsjsp.model.shop.assemblies import suppliers_first
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job, arrival_after, step_label
+from lsjsp.model.shop.under_way import MachineState, UnderWay
 from lsjsp.model.values import Time
 
 

@@ -15,8 +15,8 @@ from lsjsp.files.planner.row_values import agreed, units
 from lsjsp.files.tables import Row, Table, cell_name
 from lsjsp.files.vocabulary import flag_of, mentions, says
 from lsjsp.model.errors import show, suggest
-from lsjsp.model.instance import Job, using
-from lsjsp.model.steps import ALL, SETUP
+from lsjsp.model.shop.job import Job, using
+from lsjsp.model.shop.steps import ALL, SETUP
 
 Uses = dict[str, str]
 

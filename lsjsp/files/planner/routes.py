@@ -21,7 +21,7 @@ from lsjsp.files.tables import Options, Row, Table
 from lsjsp.files.vocabulary import mentions
 from lsjsp.model import limits
 from lsjsp.model.errors import show
-from lsjsp.model.steps import Alternatives, Operation
+from lsjsp.model.shop.steps import Alternatives, Operation
 from lsjsp.model.values import Time, text
 
 

@@ -46,11 +46,12 @@ from lsjsp.files.planner.table_finder import TableFinder
 from lsjsp.files.planner.timescale import ANY_MONDAY, Timescale, Wishes
 from lsjsp.files.readback import worked
 from lsjsp.files.tables import Layout, Options, Row, Table
-from lsjsp.model.assemblies import check_links
-from lsjsp.model.dates import SECONDS
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.steps import Operation
+from lsjsp.model.shop.assemblies import check_links
+from lsjsp.model.shop.dates import SECONDS
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import Time, text
 
 _SPARE_LOTS = 2  # where max_lots is not given: so many more than a job needs

@@ -14,8 +14,8 @@ from lsjsp.files.planner.layouts import CALENDARS
 from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import contains
 from lsjsp.model import limits
-from lsjsp.model.dates import SECONDS, WallClock
 from lsjsp.model.errors import InputError, show
+from lsjsp.model.shop.dates import SECONDS, WallClock
 from lsjsp.model.values import Time, as_choice, as_count, as_time, decimals, exact, tidy
 
 _NAMES = {seconds: name for name, seconds in SECONDS.items()} | {DAY: "days"}

@@ -6,8 +6,8 @@ from datetime import timedelta
 from itertools import groupby
 
 from lsjsp.files.headers import DAY, WEEK
-from lsjsp.model.calendar import Calendar
-from lsjsp.model.dates import WEEKDAYS, WallClock
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.dates import WEEKDAYS, WallClock
 
 _SHORTEST_PERIOD = 4 * 3600
 

@@ -9,11 +9,11 @@ from lsjsp.instances.planted.shape import MOST_OPERATIONS, Shape
 from lsjsp.instances.planted.shop import Planted, planted_from, setups_by_centre
 from lsjsp.instances.ranges import Span
 from lsjsp.instances.working_week import MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
-from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError
-from lsjsp.model.instance import Job
-from lsjsp.model.lots import ceil_div
 from lsjsp.model.problem import VARIANTS
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.job import Job
+from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.model.values import as_choice, as_count
 
 _HOUR = 60

@@ -9,10 +9,11 @@ from lsjsp.instances.planted.filling import Filled, Machine, Order, Visit
 from lsjsp.instances.planted.shape import Shape
 from lsjsp.instances.ranges import Span
 from lsjsp.model.checker import check
-from lsjsp.model.instance import Changeovers, Instance, Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.steps import Alternatives, Operation
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Alternatives, Operation
 
 _TIE = 0.5  # the chance that a choice which was not planted is as good as the planted one
 _SLOWER_BY = Span(1, 2)  # for a unit, on another machine of the centre

@@ -19,10 +19,10 @@ from lsjsp.lab.plan.config import FILE_KEYS, Composer, InstanceConfig, flattened
 from lsjsp.lab.plan.overrides import FUNCTION_KEYS, key_of, literal, parse
 from lsjsp.lab.plan.plugins import places_in
 from lsjsp.lab.plan.shell import native, words
-from lsjsp.model.defaults import AUTO
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.objective import Objective, key_of_weight
+from lsjsp.model.objectives.objective import Objective, key_of_weight
 from lsjsp.model.problem import CONSTRAINT, RULES, objective_in
+from lsjsp.model.shop.defaults import AUTO
 from lsjsp.model.values import text
 
 INSTANCE_KEYS, FROM_DATA = "instance_keys", "chosen_by_data"  # in result.json

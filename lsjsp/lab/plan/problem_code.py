@@ -15,9 +15,9 @@ from lsjsp.lab.plan.overrides import FUNCTION_KEYS
 from lsjsp.lab.plan.plugins import places_in
 from lsjsp.lab.store.secrets import Secrets
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.functions import Function, bound_settings, call_users_code
-from lsjsp.model.instance import Instance
-from lsjsp.model.objective import ALL_MEASURES, DECIDING, FUNCTION, Objective, key_of_weight
+from lsjsp.model.objectives.functions import Function, bound_settings, call_users_code
+from lsjsp.model.objectives.objective import ALL_MEASURES, DECIDING, FUNCTION, Objective, key_of_weight
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import as_choice
 
 SETTINGS = "settings"

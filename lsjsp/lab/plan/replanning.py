@@ -11,7 +11,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.earlier import Earlier, Reports
 from lsjsp.model.replanning.replan import Replan, derive
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 
 def require_together(config: RunConfig) -> None:

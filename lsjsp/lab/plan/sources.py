@@ -19,7 +19,7 @@ from lsjsp.lab.plan.config import FILE_KEYS, InstanceConfig, RunConfig
 from lsjsp.lab.plan.problem_code import generated_instance
 from lsjsp.lab.plan.shell import native
 from lsjsp.model.errors import InputError, at
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
 
 REPLACED = (
     *("demand", "max_lots", "shift_length"),

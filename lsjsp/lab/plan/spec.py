@@ -23,13 +23,13 @@ from lsjsp.lab.store.provenance import code_version, project_tags
 from lsjsp.lab.store.records import as_params
 from lsjsp.lab.store.references import Reference
 from lsjsp.lab.store.secrets import Secrets
-from lsjsp.model.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.errors import InputError
-from lsjsp.model.functions import Function
-from lsjsp.model.instance import Instance
+from lsjsp.model.objectives.functions import Function
 from lsjsp.model.problem import Problem, departures
 from lsjsp.model.replanning.replan import Replan
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.defaults import AUTO, default_objective, default_variant, defaults_in_words
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import as_count, as_name
 from lsjsp.solvers.core.running.initial import admit_initial, describe_initial
 from lsjsp.solvers.protocol import Budget

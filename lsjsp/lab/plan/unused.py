@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from lsjsp.files.account import listed
-from lsjsp.model.dates import WallClock
-from lsjsp.model.instance import visitors
 from lsjsp.model.problem import Problem, functions_of
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.ticks import SETUPS
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.instance import visitors
+from lsjsp.model.ticks.routes import SETUPS
 
 _WORTH_SPARING = 0.1  # of all setup time
 

@@ -9,7 +9,7 @@ from lsjsp.lab.report.budget_groups import BudgetGroup
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.tables import solvers_of, table_of
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.model.features import Features, features_of
+from lsjsp.model.explaining.features import Features, features_of
 
 _NAMES = ["operations", "lots", "setup share", "load balance", "operation / shift"]  # of `Features`
 _RANGES = 3

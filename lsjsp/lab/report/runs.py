@@ -30,8 +30,16 @@ from lsjsp.lab.store.records import (
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.functions import Function
-from lsjsp.model.objective import ALL_MEASURES, DECIDING, FUNCTION, MAKESPAN, MEASURES, Objective, key_of_weight
+from lsjsp.model.objectives.functions import Function
+from lsjsp.model.objectives.objective import (
+    ALL_MEASURES,
+    DECIDING,
+    FUNCTION,
+    MAKESPAN,
+    MEASURES,
+    Objective,
+    key_of_weight,
+)
 from lsjsp.model.values import natural
 
 _METRICS = [

@@ -13,7 +13,7 @@ from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.report.typeset import Cell, Marked, Table
 from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontBasis
 from lsjsp.lab.store.gaps import WORDS, GapBasis
-from lsjsp.model.objective import ALL_MEASURES
+from lsjsp.model.objectives.objective import ALL_MEASURES
 from lsjsp.model.values import exact
 
 _LEGEND = {"†": "some runs have no schedule", "‡": "some runs were interrupted", "*": "proven optimum"}

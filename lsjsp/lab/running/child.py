@@ -17,7 +17,7 @@ from typing import IO, Any
 from lsjsp.lab import garbage
 from lsjsp.model.errors import InputError, LsjspError, show
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.api import load_functions
 from lsjsp.solvers.core.running.outside import OutsideRun
 from lsjsp.solvers.core.running.sampling import Sampling

@@ -29,11 +29,11 @@ from lsjsp.lab.plan.spec import RunSpec
 from lsjsp.lab.running.review import review
 from lsjsp.lab.store.address import HIDDEN
 from lsjsp.model.errors import InputError
-from lsjsp.model.objective import Objective, require_data
+from lsjsp.model.explaining.review import Review
+from lsjsp.model.objectives.objective import Objective, require_data
 from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
-from lsjsp.model.review import Review
 from lsjsp.model.values import Time, as_count
 from lsjsp.plots.front import front_page
 from lsjsp.plots.plan import plan_page

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from lsjsp.instances.edits import with_jobs
-from lsjsp.model.instance import Job
-from lsjsp.model.objective import Objective, completions_of
-from lsjsp.model.orders import orders_of
+from lsjsp.model.explaining.orders import orders_of
+from lsjsp.model.explaining.review import Lateness, Review
+from lsjsp.model.explaining.waiting import Waits
+from lsjsp.model.objectives.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan
-from lsjsp.model.review import Lateness, Review
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.under_way import MachineState
+from lsjsp.model.schedules.schedule import Schedule, completions_of
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.under_way import MachineState
 from lsjsp.model.values import Time
-from lsjsp.model.waiting import Waits
 from lsjsp.solvers.api import solve
 from lsjsp.solvers.protocol import Budget
 

@@ -31,9 +31,9 @@ from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.lab.store.tracking import Store, TrackingError
 from lsjsp.model.errors import InputError
+from lsjsp.model.explaining.review import Review
 from lsjsp.model.problem import rules_of, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.review import Review
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.small_gantt import small_gantt
 from lsjsp.solvers.protocol import Listener

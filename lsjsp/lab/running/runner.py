@@ -15,7 +15,7 @@ from lsjsp.lab.running.isolated import Isolated
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.api import load_functions, settled_at_sight, solve
 from lsjsp.solvers.protocol import Budget, Listener, Loadable, Selective, load_for
 from lsjsp.solvers.resuming import Resumption, renumbered

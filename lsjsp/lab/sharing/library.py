@@ -15,7 +15,7 @@ from lsjsp.lab.plan.spec import Planner
 from lsjsp.lab.store.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, rules_of
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 VALUES = "values.csv"
 _COLUMNS = ("instance", "overrides", "value", "proven", "schedule")

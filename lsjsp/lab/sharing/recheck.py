@@ -22,7 +22,7 @@ from lsjsp.lab.store.metrics import as_steps, gap_traces
 from lsjsp.lab.store.records import Record
 from lsjsp.lab.store.references import Reference
 from lsjsp.model.errors import InputError
-from lsjsp.model.functions import Function
+from lsjsp.model.objectives.functions import Function
 from lsjsp.model.problem import Problem, functions_of, lacks_code
 from lsjsp.model.result import Result
 from lsjsp.model.values import exact, highest, text

@@ -17,7 +17,7 @@ from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.store.address import HIDDEN
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import functions_of
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.values import text
 
 EXPERIMENT = "reruns"  # in the run's own, the newer attempt would take its place

@@ -11,7 +11,7 @@ from lsjsp.lab.store.records import PROBLEM, Record
 from lsjsp.lab.store.tracking import Store
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 _TRIES = 3  # runs of a problem whose files are asked for
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lsjsp.lab.store.gaps import WORDS, GapBasis, gains
 from lsjsp.lab.store.records import CURVE, FRONT, Record
-from lsjsp.model.objective import ALL_MEASURES
+from lsjsp.model.objectives.objective import ALL_MEASURES
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import Time, exact, plain, text

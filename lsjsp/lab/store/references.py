@@ -16,11 +16,11 @@ from filelock import BaseFileLock, FileLock
 from lsjsp.files.disk import write_atomically
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
-from lsjsp.model.functions import FunctionError
-from lsjsp.model.holds import option_of
+from lsjsp.model.objectives.functions import FunctionError
 from lsjsp.model.problem import Problem, lacks_code, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.holds import option_of
+from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.values import Time, exact, plain, text
 
 FORMAT_VERSION = 4  # from 3 on a bound needs no `without_doubtful_bound`, and from 4 on it may be null

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from lsjsp.model.bounds.routes import heads_and_tails, passage, reaches, smallest_lot
 from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
-from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR, Windows
+from lsjsp.model.ticks.lots import LotNeeds, ceil_div, lots_needed
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR, Windows
 
 _EXACT_JOBS = 11  # the most jobs on a machine whose best order is found by dynamic programming
 _PAIRED_VISITS = 600  # the most visits for which every pair of head and tail thresholds is tried

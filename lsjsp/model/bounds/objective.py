@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
 from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import NO_BOUND, Ticks
-from lsjsp.model.windows import Windows
+from lsjsp.model.ticks.goal import NO_BOUND
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import Windows
 
 _DATES = 12  # the most due dates that are tried, and the most late jobs that are counted for each
 

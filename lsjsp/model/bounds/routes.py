@@ -5,9 +5,9 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from lsjsp.model.lots import LotNeeds, lots_needed
-from lsjsp.model.splits import extremes
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.lots import LotNeeds, lots_needed
+from lsjsp.model.ticks.splits import extremes
+from lsjsp.model.ticks.ticks import Ticks
 
 
 class Delay(NamedTuple):

@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lsjsp.model.bounds.routes import heads_and_tails, reaches, smallest_lot
-from lsjsp.model.lots import LotNeeds, ceil_div, lots_needed
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import ALWAYS, Windows
+from lsjsp.model.ticks.lots import LotNeeds, ceil_div, lots_needed
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import ALWAYS, Windows
 
 _MOST_GROUPS = 60
 

@@ -12,7 +12,7 @@ from lsjsp.model.checker.resources import shortfalls
 from lsjsp.model.checker.tasks import depends_on_order, identify, task_rules
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 
 __all__ = ["Violation", "check"]
 

@@ -5,10 +5,9 @@ from itertools import pairwise
 
 from lsjsp.model.checker.material import beginning, shortages
 from lsjsp.model.checker.violation import Violation, broken
-from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Task
-from lsjsp.model.under_way import entering, units_at
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.job import Job, entering, units_at
 from lsjsp.model.values import Time, text
 
 Lots = dict[int, dict[int, Task]]  # by lot and step

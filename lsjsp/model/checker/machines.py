@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from lsjsp.model.checker.tasks import chosen, working_time
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Task
+from lsjsp.model.schedules.schedule import Task
 from lsjsp.model.values import Time, text
 
 Kind = tuple[str, int, str | None]  # all that a setup depends on: the job, perhaps the step, and the configuration

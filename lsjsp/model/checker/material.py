@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from lsjsp.model.checker.violation import Violation, broken
-from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Task
-from lsjsp.model.under_way import finished_at, in_stock
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.job import Job, finished_at, in_stock
 from lsjsp.model.values import Time, text
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from lsjsp.model.checker.violation import Violation, broken
-from lsjsp.model.holds import holds_of
-from lsjsp.model.instance import Instance
-from lsjsp.model.schedule import Task
-from lsjsp.model.under_way import held, most_at_once
+from lsjsp.model.schedules.holds import holds_of
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.instance import Instance, held
+from lsjsp.model.shop.under_way import most_at_once
 from lsjsp.model.values import text
 
 

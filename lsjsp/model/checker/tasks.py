@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.errors import InputError
-from lsjsp.model.holds import option_of
-from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Task, exact_task
-from lsjsp.model.steps import Operation
+from lsjsp.model.schedules.holds import option_of
+from lsjsp.model.schedules.schedule import Task, exact_task
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import Time, text
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lsjsp.model.schedule import Task
+from lsjsp.model.schedules.schedule import Task
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
-from lsjsp.model.assemblies import suppliers_first
 from lsjsp.model.checker.machines import Kind, setup_needed
 from lsjsp.model.checker.material import beginning
-from lsjsp.model.holds import holds_of, option_of
-from lsjsp.model.instance import Job
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.confirming import confirm
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, totals
 from lsjsp.model.replanning.ledger import Ledger
 from lsjsp.model.replanning.opening import opening_ledgers
 from lsjsp.model.replanning.timing import Timing
-from lsjsp.model.schedule import Task
+from lsjsp.model.schedules.holds import holds_of, option_of
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.assemblies import suppliers_first
+from lsjsp.model.shop.job import Job
 from lsjsp.model.values import Time
 
 

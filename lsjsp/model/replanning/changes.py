@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lsjsp.model.replanning.earlier import Step, totals
 from lsjsp.model.replanning.matching import take_pairs
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
 
 # What an old and a new task of one job and step must share to be paired, from the closest match to the loosest.
 _LIKENESSES = (("lot", "quantity"), ("quantity", "machine"), ("lot",), ("quantity",), ("machine",), ())

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import step_label
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, Tick
 from lsjsp.model.replanning.ledger import Ledger
-from lsjsp.model.schedule import Task
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.job import step_label
 
 
 @dataclass

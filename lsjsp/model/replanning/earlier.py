@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.under_way import UnderWay, units_at
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job, units_at
+from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
 Step = tuple[str, int]  # of a job

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
-from lsjsp.model.instance import Job
-from lsjsp.model.under_way import UnderWay, arrival_after, units_at
+from lsjsp.model.shop.job import Job, arrival_after, units_at
+from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
 Units = Counter[Time]  # by the time at which they arrive

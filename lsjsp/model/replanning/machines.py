@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from lsjsp.model.holds import holds_of
-from lsjsp.model.instance import Changeovers, Instance
 from lsjsp.model.replanning.carrying import Carrying
 from lsjsp.model.replanning.earlier import Earlier
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.under_way import MachineState, most_at_once
+from lsjsp.model.schedules.holds import holds_of
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time
 
 _Holds = dict[str, list[tuple[Time, Time]]]  # by resource

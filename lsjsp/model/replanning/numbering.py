@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.matching import take_pairs
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
 
 Series = tuple[str, int]
 """What lots are numbered within: a job, and with variable lots one of its steps (otherwise 0)."""

@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
 
-from lsjsp.model.instance import Job
 from lsjsp.model.replanning.earlier import Earlier
 from lsjsp.model.replanning.ledger import Ledger, Units
-from lsjsp.model.schedule import Task
-from lsjsp.model.under_way import arrival_after
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.job import Job, arrival_after
 from lsjsp.model.values import Time
 
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from operator import attrgetter
 
-from lsjsp.model.dates import WallClock, as_duration, as_moment
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import Instance, Job, step_label
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.carrying import Carrying
 from lsjsp.model.replanning.earlier import Earlier, Reports, aligned, as_ordered, is_old_news, totals
 from lsjsp.model.replanning.machines import with_machines
 from lsjsp.model.replanning.numbering import Series, series_of
-from lsjsp.model.schedule import Schedule, Task, exact_task
-from lsjsp.model.under_way import units_at
+from lsjsp.model.schedules.schedule import Schedule, Task, exact_task
+from lsjsp.model.shop.dates import WallClock, as_duration, as_moment
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job, step_label, units_at
 from lsjsp.model.values import Time
 
 _NAMED = 5  # things in one note

@@ -5,9 +5,9 @@ from functools import cache
 
 from lsjsp.model import limits
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Task
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.ticks.windows import ALWAYS, FAR, Windows, shifts_of, to_windows
 from lsjsp.model.values import Time, tidy
-from lsjsp.model.windows import ALWAYS, FAR, Windows, shifts_of, to_windows
 
 _GRID = 10**limits.DECIMALS
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.bounds.steps import step_loads
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.allowance import Allowance, AllowanceSpentError
 from lsjsp.solvers.bounds.capacity.relaxation import CapacityRelaxation
 from lsjsp.solvers.bounds.energetic.relaxation import EnergeticRelaxation, least_energetic_cells

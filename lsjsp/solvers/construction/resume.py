@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.ticks import Route
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.ticks.routes import Route
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array

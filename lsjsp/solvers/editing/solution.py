@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.editing.numbering import Numbering, read_only

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.construction.dispatch import dispatch, warm_up_dispatch
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.core.compiled.jit import IS_COMPILED, Array

@@ -11,7 +11,7 @@ import numpy as np
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import as_choice, as_count, settle_fields
 from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.running.run import Run

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import as_choice
 from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.evolution.chromosome import check_genes

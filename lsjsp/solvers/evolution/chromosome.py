@@ -7,7 +7,7 @@ from deap import base
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.core.decoding.solution import to_schedule
 from lsjsp.solvers.evolution.genes import KEYS, MACHINES, PARTS, SEQUENCE, Genes

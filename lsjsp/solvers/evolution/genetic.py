@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import as_count, settle_fields
 from lsjsp.solvers.evolution.algorithm import GeneticAlgorithm, PopulationSize
 from lsjsp.solvers.evolution.loop import LoopSettings

@@ -11,7 +11,7 @@ import moocore
 import numpy as np
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
-from lsjsp.model.functions import FunctionError, place_of_error
+from lsjsp.model.objectives.functions import FunctionError, place_of_error
 from lsjsp.solvers.evolution.chromosome import BrokenChromosomeError, Chromosome, Layout, check_genes
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.slots import SLOTS, UserFunction

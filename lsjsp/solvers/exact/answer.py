@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lsjsp.model.ticks import Route
+from lsjsp.model.ticks.routes import Route
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import decode
 from lsjsp.solvers.core.running.run import Run

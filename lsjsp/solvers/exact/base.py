@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
+from lsjsp.model.bounds.infeasibility import ending_calendars
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.front import Point
-from lsjsp.model.infeasibility import ending_calendars
+from lsjsp.model.objectives.front import Point
 from lsjsp.model.problem import Problem, functions_of, ticks_of
 from lsjsp.model.result import IMPROVED_ON_START, START_OBJECTIVE, Result
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.change_costs import ChangeCosts
 from lsjsp.solvers.construction.resume import resume_from
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.front import covers
-from lsjsp.model.objective import MEASURES
+from lsjsp.model.objectives.front import covers
+from lsjsp.model.objectives.objective import MEASURES
 from lsjsp.solvers.core.running.front_legs import FrontLeg
 from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run

@@ -8,9 +8,9 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 
-from lsjsp.model.objective import MEASURES, Measures
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR
+from lsjsp.model.objectives.objective import MEASURES, Measures
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.running.run import Run
 
 EXACT_TICKS = 1_000_000

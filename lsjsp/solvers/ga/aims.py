@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.decision import Decision
+from lsjsp.model.objectives.decision import Decision
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.front_run import FrontRun

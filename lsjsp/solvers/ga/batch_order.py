@@ -8,7 +8,7 @@ lies all along the plan and not at its end.
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array

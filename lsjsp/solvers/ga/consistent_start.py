@@ -6,7 +6,7 @@ then keeps all that they gained.
 
 import numpy as np
 
-from lsjsp.model.sections import with_consistent_lots
+from lsjsp.model.ticks.variable_lots import with_consistent_lots
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.running.sub_run import SubRun

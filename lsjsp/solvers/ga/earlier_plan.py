@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from lsjsp.model.replanning.changes import with_predecessors
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.search.charges import EarlierPlan

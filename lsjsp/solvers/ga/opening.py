@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules
 from lsjsp.solvers.core.decoding.solution import Solution, best_of

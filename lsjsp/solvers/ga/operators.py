@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp

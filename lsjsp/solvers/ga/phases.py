@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lsjsp.model.sections import with_consistent_lots
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.variable_lots import with_consistent_lots
 from lsjsp.solvers.bounds.capacity.relaxation import warm_up_capacity
 from lsjsp.solvers.bounds.tightening import tighten
 from lsjsp.solvers.bounds.windows.relaxation import warm_up_patterns

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.features import BATCH_RULES, Measure, Rule, measures_of, operation_count_of, rules_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.change_costs import FURTHER_CHANGE_FACTOR, ChangeCosts
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length

@@ -6,8 +6,8 @@ from typing import Any
 
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, PHASE, Result
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import settle_fields
 from lsjsp.solvers.change_costs import ChangeCosts
 from lsjsp.solvers.construction.resume import resume_from

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution

@@ -5,7 +5,7 @@ A constraint that hardly binds then costs next to nothing. One that binds shows 
 
 from dataclasses import replace
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.running.sub_run import SubRun

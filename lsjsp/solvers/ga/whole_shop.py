@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, mean_length
 from lsjsp.solvers.core.running.run import Run

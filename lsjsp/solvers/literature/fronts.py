@@ -8,7 +8,7 @@ import numpy as np
 
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.evolution.algorithm import GeneticAlgorithm, PopulationSize

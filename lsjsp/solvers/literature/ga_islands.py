@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import with_options
 from lsjsp.solvers.evolution.algorithm import PopulationSize

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.dispatcher import SETUP_COST, Dispatcher
 from lsjsp.solvers.construction.priority_rules import due_date_rules

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.core.compiled.jit import Array, kernel
 from lsjsp.solvers.core.compiled.warming import WarmUp

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from deap import tools
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.rng import new_rng, take_any
 from lsjsp.solvers.evolution.declaration import Declaration

@@ -6,7 +6,7 @@ HiGHS is their default backend, since it takes any size and gives the same sched
 from dataclasses import dataclass
 
 from lsjsp.model.problem import Problem
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.evolution.pool import Pool
 from lsjsp.solvers.heuristic import Heuristic
 from lsjsp.solvers.linear.backends import Backend

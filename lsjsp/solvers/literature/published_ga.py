@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.evolution.algorithm import GeneticAlgorithm
 from lsjsp.solvers.evolution.catalogue import Settings

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.warming import WarmUp
 from lsjsp.solvers.core.decoding.size_keys import keys_for
 from lsjsp.solvers.core.decoding.solution import Solution

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import as_count
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.core.compiled.warming import WarmUp

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import WarmUp

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.shop.arrays import Prices, Shop
 from lsjsp.solvers.search.base import Search

@@ -22,7 +22,7 @@ from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.store.records import CELL, COUNTS, CURVE, PROBLEM, SHOP, Record
 from lsjsp.lab.store.references import References
 from lsjsp.lab.store.tracking import Store
-from lsjsp.model.features import features_of
+from lsjsp.model.explaining.features import features_of
 from lsjsp.plots import curves
 
 

@@ -8,7 +8,9 @@ from helpers import problem
 
 from lsjsp import Objective
 from lsjsp.model.problem import ticks_of
-from lsjsp.model.ticks import Goal, Link, Option, Route, Rules, Step, Ticks
+from lsjsp.model.ticks.goal import Goal
+from lsjsp.model.ticks.routes import Link, Option, Route, Rules, Step
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.features import Measure, Rule

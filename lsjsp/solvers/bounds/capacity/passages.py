@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lsjsp.model.bounds.routes import reaches
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import ALWAYS
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import ALWAYS
 from lsjsp.solvers.core.compiled.jit import Array
 
 # The classes divide this range of sizes, in shares of a route's mean lot when it has the most lots.

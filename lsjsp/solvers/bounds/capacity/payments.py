@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.capacity.passages import Passages
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel

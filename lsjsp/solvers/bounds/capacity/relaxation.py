@@ -18,7 +18,7 @@ import numpy as np
 
 from lsjsp.model.bounds.objective import job_completions
 from lsjsp.model.problem import ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.capacity.passages import time_passages
 from lsjsp.solvers.bounds.capacity.payments import PARTS, new_payments, pay_routes, place_work
 from lsjsp.solvers.core.compiled.jit import Array

@@ -14,7 +14,7 @@ from math import comb, inf
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.allowance import Spend
 from lsjsp.solvers.bounds.energetic.intervals import IntervalConstraints, rounding_tables
 from lsjsp.solvers.bounds.energetic.splits import CELLS_PER_ENTRY, TimedSplits, earliest_splits, splits_ending_by

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.allowance import Spend
 from lsjsp.solvers.core.compiled.jit import Array
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.bounds.makespan import cheapest_tour
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.bounds.windows.patterns import Contents, LotLimits
 from lsjsp.solvers.core.compiled.jit import Array
 

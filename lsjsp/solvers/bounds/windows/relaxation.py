@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.lots import lots_needed
 from lsjsp.model.problem import ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.allowance import Spend
 from lsjsp.solvers.bounds.linear_programs import INFINITY, new_program, solve_program
 from lsjsp.solvers.bounds.windows.bottleneck import Bottleneck, unavoidable_visits

@@ -17,9 +17,10 @@ from filelock import FileLock, Timeout
 from numba.core import event
 from tqdm import tqdm
 
-from lsjsp.model.instance import Instance, Job
 from lsjsp.model.problem import Problem
-from lsjsp.model.steps import Operation
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import Operation
 from lsjsp.solvers.core.compiled.cache import shared_folder
 from lsjsp.solvers.core.compiled.jit import IS_COMPILED
 

@@ -1,11 +1,11 @@
 """Calling the user's measure and constraint from a kernel, on the plan of a timetable.
 
-`model/plan.py` makes the same arrays from a schedule, for the checker.
+`model/schedules/plan.py` makes the same arrays from a schedule, for the checker.
 """
 
 import math
 
-from lsjsp.model.functions import MEASURE_DECIMALS, TOLERANCE
+from lsjsp.model.objectives.functions import MEASURE_DECIMALS, TOLERANCE
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.decoding.arranging import arrange_order

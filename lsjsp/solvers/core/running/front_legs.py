@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from lsjsp.model.ticks import Goal
+from lsjsp.model.ticks.goal import Goal
 from lsjsp.model.values import tidy
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.sub_run import SubRun

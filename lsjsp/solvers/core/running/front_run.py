@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.front import Archive, Point, balanced, well_spread
-from lsjsp.model.objective import ALL_MEASURES, FUNCTION, Measures
+from lsjsp.model.objectives.front import Archive, Point, balanced, well_spread
+from lsjsp.model.objectives.objective import ALL_MEASURES, FUNCTION, Measures
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, to_schedule
 from lsjsp.solvers.core.running.front_legs import Extreme

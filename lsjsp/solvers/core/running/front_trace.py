@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InvalidResultError
-from lsjsp.model.front import Archive, Point
+from lsjsp.model.objectives.front import Archive, Point
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.core.running.trace import Trace, verified, with_exact_numbers
 from lsjsp.solvers.protocol import Listener
 

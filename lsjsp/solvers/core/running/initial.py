@@ -2,9 +2,9 @@
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.instance import is_at_work
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule, exact_task
+from lsjsp.model.schedules.schedule import Schedule, exact_task
+from lsjsp.model.shop.instance import is_at_work
 from lsjsp.model.values import text
 from lsjsp.solvers.protocol import Resumable, Solver
 

@@ -5,10 +5,10 @@ import threading
 import time
 from collections.abc import Mapping
 
-from lsjsp.model.front import Archive
+from lsjsp.model.objectives.front import Archive
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result, as_metrics
-from lsjsp.model.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import Time, highest
 from lsjsp.solvers.protocol import Budget, Listener
 

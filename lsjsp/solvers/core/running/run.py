@@ -12,8 +12,8 @@ from math import ceil, inf
 from lsjsp.model.bounds.objective import lower_bound
 from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.decoding.functions import STEPS_IN_ONE
 from lsjsp.solvers.core.decoding.solution import Solution, decode, task_times, to_schedule
 from lsjsp.solvers.core.running.monitor import Meter, Monitor

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from lsjsp.model.result import Progress
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.protocol import Budget

@@ -12,10 +12,10 @@ from time import perf_counter
 
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InvalidResultError, show
-from lsjsp.model.functions import FunctionError
+from lsjsp.model.objectives.functions import FunctionError
 from lsjsp.model.problem import Problem, functions_of
 from lsjsp.model.result import Progress, Result
-from lsjsp.model.schedule import Schedule, exact_task
+from lsjsp.model.schedules.schedule import Schedule, exact_task
 from lsjsp.model.values import Time, exact, highest, text
 from lsjsp.solvers.core.running.sampling import Sampling
 from lsjsp.solvers.protocol import Listener

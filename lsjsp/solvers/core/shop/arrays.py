@@ -9,7 +9,7 @@ An operation holds the machine and the times of its chosen option, so each searc
 
 from typing import NamedTuple
 
-from lsjsp.model.objective import Measures
+from lsjsp.model.objectives.objective import Measures
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, signed
 from lsjsp.solvers.core.compiled.rng import random_below

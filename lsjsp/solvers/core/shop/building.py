@@ -4,7 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from lsjsp.model.ticks import SETUPS, Goal, Ticks
+from lsjsp.model.ticks.goal import Goal
+from lsjsp.model.ticks.routes import SETUPS
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.shop.arrays import Prices, Shop, UserFunctions
 from lsjsp.solvers.core.shop.calendars import build_calendars
 from lsjsp.solvers.core.shop.callbacks import callback_for

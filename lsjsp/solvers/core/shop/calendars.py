@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR, KEPT_CALENDARS, Windows
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR, KEPT_CALENDARS, Windows
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record

@@ -24,9 +24,9 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from lsjsp.model.errors import InputError
-from lsjsp.model.functions import LARGEST_MEASURE, Function, bound_settings
-from lsjsp.model.plan import Plan
-from lsjsp.model.ticks import Functions
+from lsjsp.model.objectives.functions import LARGEST_MEASURE, Function, bound_settings
+from lsjsp.model.schedules.plan import Plan
+from lsjsp.model.ticks.goal import Functions
 from lsjsp.solvers.core.compiled.jit import IS_COMPILED
 
 COMPLETION, RELEASE, DUE, WEIGHT, SETUP_START, START, END = range(TIME_ROWS := 7)

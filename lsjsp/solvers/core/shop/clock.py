@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 
 _SAMPLES = 2000

@@ -3,7 +3,8 @@
 from enum import Flag, auto
 from functools import lru_cache
 
-from lsjsp.model.ticks import SETUPS, Ticks
+from lsjsp.model.ticks.routes import SETUPS
+from lsjsp.model.ticks.ticks import Ticks
 
 
 class Rule(Flag):

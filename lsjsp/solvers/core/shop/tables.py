@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.lots import lots_needed
-from lsjsp.model.ticks import Route, Step, Ticks
+from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.routes import Route, Step
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.shop.features import operation_count_of
 from lsjsp.solvers.core.shop.record_types import ARRIVAL, JOB, LINK, LOT, MACHINE, OPERATION, OPTION, RESOURCE, STAGE

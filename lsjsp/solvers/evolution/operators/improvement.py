@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND, Ticks
+from lsjsp.model.ticks.goal import NO_BOUND
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.running.front_run import FrontRun

@@ -7,7 +7,7 @@ it lies before a point in working time, and so delays it. Work that must not pau
 from itertools import pairwise
 from typing import NamedTuple
 
-from lsjsp.model.windows import Windows
+from lsjsp.model.ticks.windows import Windows
 from lsjsp.solvers.exact.common.sums import Model, Sum, total
 from lsjsp.solvers.exact.scaling import Scale
 

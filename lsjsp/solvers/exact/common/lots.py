@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lsjsp.model.ticks import Route
+from lsjsp.model.ticks.routes import Route
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.common.sums import Model, Sum, total
 from lsjsp.solvers.exact.scaling import Scale

@@ -6,7 +6,7 @@ keeps the operations apart, in a way that suits its solver.
 
 from collections import defaultdict
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.exact.common.operations import Op, Visit, always_before, by_step, possible_neighbours
 from lsjsp.solvers.exact.common.sums import Sum, total
 from lsjsp.solvers.exact.common.variables import Variables

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from lsjsp.model.ticks import Link, Route
+from lsjsp.model.ticks.routes import Link, Route
 from lsjsp.solvers.exact.common.operations import Op, always_before, by_step
 from lsjsp.solvers.exact.common.sums import Model, Sum, total
 from lsjsp.solvers.exact.common.variables import Variables

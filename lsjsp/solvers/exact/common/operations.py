@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from lsjsp.model.bounds.steps import step_loads
-from lsjsp.model.ticks import Option, SetupRange, Ticks
+from lsjsp.model.ticks.routes import Option, SetupRange
+from lsjsp.model.ticks.ticks import Ticks
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)

@@ -7,7 +7,7 @@ the lot is unused. An unused lot takes no time, and lies at the end of the lot b
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from lsjsp.model.lots import ceil_div
+from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.common.clock import Clock
 from lsjsp.solvers.exact.common.hint import Hint

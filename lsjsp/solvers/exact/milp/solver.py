@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.answer import keep_answer
 from lsjsp.solvers.exact.base import ExactSolver, give_up_if_done, is_proven

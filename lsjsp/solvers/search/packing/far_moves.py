@@ -5,7 +5,7 @@ Each returns False if it does not apply. `length` is the mean length of an opera
 
 import numpy as np
 
-from lsjsp.model.windows import FAR
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.decoding.sizing import other_lot

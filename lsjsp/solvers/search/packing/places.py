@@ -1,6 +1,6 @@
 """Finding places in a packing, and the windows that an operation's route allows it."""
 
-from lsjsp.model.windows import FAR
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.compiled.jit import inline, signed
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.packing.state import Packing

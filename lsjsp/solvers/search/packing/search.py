@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from lsjsp.model.problem import ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.warming import TINY

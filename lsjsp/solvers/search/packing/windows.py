@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
-from lsjsp.model.windows import FAR
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import NO_BOUND
+from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.construction.dispatcher import Dispatcher
 from lsjsp.solvers.construction.lots import even_sizes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record

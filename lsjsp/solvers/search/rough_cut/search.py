@@ -7,7 +7,7 @@ orders will be late. It is built (`plan`), annealed (`annealing`), and then spli
 import numpy as np
 
 from lsjsp.model.problem import ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX

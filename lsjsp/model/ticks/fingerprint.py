@@ -10,7 +10,8 @@ import json
 from collections.abc import Sequence
 from decimal import MAX_PREC, MIN_EMIN, Context, Decimal
 
-from lsjsp.model.ticks import Option, Route, Ticks
+from lsjsp.model.ticks.routes import Option, Route
+from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import Time
 
 _Entries = dict[str, object]

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lsjsp.model.instance import Instance
-from lsjsp.model.objective import completions_of
-from lsjsp.model.schedule import Schedule, Task, exact_task
+from lsjsp.model.schedules.schedule import Schedule, Task, completions_of, exact_task
+from lsjsp.model.shop.instance import Instance
 
 Floats = NDArray[np.float64]
 Numbers = NDArray[np.int64]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import finished_at
 from lsjsp.model.values import Time, exact, plain
 
 if TYPE_CHECKING:
@@ -132,3 +133,12 @@ class Schedule:
             return calendars[machine].working_time(begin, end) if machine in calendars else end - begin
 
         return {machine: load.percent_of(working(machine)) for machine, load in self.loads(instance).items()}
+
+
+def completions_of(instance: Instance, schedule: Schedule) -> dict[str, Time]:
+    """In the order of the jobs, and with the units that were finished without a task."""
+    ends = schedule.completions()
+    return {
+        job.name: max(ends.get(job.name, 0), finished_at(job)) if job.under_way else ends[job.name]
+        for job in instance.jobs
+    }

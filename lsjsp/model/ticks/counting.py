@@ -11,18 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.functions import MEASURE_DECIMALS, Function
-from lsjsp.model.groups import sized, with_work_under_way
-from lsjsp.model.instance import Instance, Job, all_options, configurations, visitors
-from lsjsp.model.objective import Objective
-from lsjsp.model.sections import with_variable_lots
-from lsjsp.model.steps import ALL, Operation
-from lsjsp.model.ticks import SETUPS, Functions, Goal, Link, Option, Route, Rules, State, Step, Ticks
-from lsjsp.model.under_way import finished_at, held
+from lsjsp.model.objectives.functions import MEASURE_DECIMALS, Function
+from lsjsp.model.objectives.objective import Objective
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.instance import Instance, all_options, configurations, held, visitors
+from lsjsp.model.shop.job import Job, finished_at
+from lsjsp.model.shop.steps import ALL, Operation
+from lsjsp.model.ticks.begun_jobs import sized, with_work_under_way
+from lsjsp.model.ticks.goal import Functions, Goal
+from lsjsp.model.ticks.routes import SETUPS, Link, Option, Route, Rules, State, Step
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.variable_lots import with_variable_lots
+from lsjsp.model.ticks.windows import ALWAYS, KEPT_CALENDARS, Windows, calendar_times, to_windows
 from lsjsp.model.values import Time, decimals, tidy
-from lsjsp.model.windows import ALWAYS, KEPT_CALENDARS, Windows, calendar_times, to_windows
 
 Counter = Callable[[Time], int]
 _MOST_TICKS_BESIDE_A_FUNCTION = 2**60  # such a sum is rounded anyway, so it only has to fit a search's whole numbers

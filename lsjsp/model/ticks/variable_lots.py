@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
-from lsjsp.model.ticks import Goal, Link, Route, Ticks
+from lsjsp.model.ticks.goal import Goal
+from lsjsp.model.ticks.routes import Link, Route
+from lsjsp.model.ticks.ticks import Ticks
 
 
 def may_vary(route: Route) -> bool:

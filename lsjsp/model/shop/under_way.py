@@ -1,19 +1,13 @@
 """A shop that is already at work: where its units are, and what its machines are busy with."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lsjsp.model import limits
-from lsjsp.model.errors import InputError, at, show, suggest
+from lsjsp.model.errors import InputError, show
 from lsjsp.model.values import Time, as_count, as_mapping, as_name, as_time, settle_fields, text
-
-if TYPE_CHECKING:
-    from lsjsp.model.instance import Instance, Job
-
-Arrivals = list[tuple[Time, int]]  # when, and how many units; earliest first
 
 
 @dataclass(frozen=True)
@@ -90,56 +84,6 @@ def as_under_way(given: object, steps: int, demand: int) -> tuple[UnderWay, ...]
     return entries
 
 
-def entering(job: "Job") -> dict[int, Arrivals]:
-    """By step from 1, in order, and past the last for those that are finished."""
-    steps = defaultdict[int, Arrivals](list)
-    if fresh := units_at(job, 1):
-        steps[1].append((job.release, fresh))
-    for entry in sorted(job.under_way, key=lambda own: (own.step, own.at)):
-        steps[entry.step].append((entry.at, entry.quantity))
-    return dict(steps)
-
-
-def units_at(job: "Job", step: int) -> int:
-    """That have yet to pass it."""
-    return job.demand - sum(entry.quantity for entry in job.under_way if entry.step > step)
-
-
-def arrival_after(job: "Job", step: int, end: Time) -> Time:
-    """When the units that leave that step then are at the next one, or finished."""
-    return end + (job.operations[step - 1].transfer if step < len(job.operations) else 0)
-
-
-def in_stock(job: "Job") -> Arrivals:
-    """Its finished units that an assembly can still take."""
-    return sorted((own.at, own.quantity) for own in job.under_way if own.step > len(job.operations) and not own.used)
-
-
-def finished_at(job: "Job") -> Time:
-    """When the last of the units is finished that need no more work."""
-    return max((entry.at for entry in job.under_way if entry.step > len(job.operations)), default=0)
-
-
 def most_at_once(spans: Iterable[tuple[Time, Time]]) -> int:
     changes = sorted(change for begin, end in spans for change in ((begin, 1), (end, -1)))
     return max(accumulate(change for _, change in changes), default=0)
-
-
-def held(instance: "Instance", resource: str) -> list[tuple[Time, Time]]:
-    """When a unit of it is taken by work that is under way."""
-    return sorted(span for state in instance.machine_states.values() for span in state.holds.get(resource, ()))
-
-
-def check_states(instance: "Instance") -> None:
-    steps = {job.name: len(job.operations) for job in instance.jobs}
-    for machine, state in instance.machine_states.items():
-        with at(f"machine_states of {show(machine)}"):
-            if state.job and state.job not in steps:
-                raise InputError(f"unknown job {show(state.job)}; {suggest(state.job, steps)}")
-            if state.job and (state.step or 0) > steps[state.job]:
-                raise InputError(f"job {show(state.job)} has no step {state.step}; it has 1 to {steps[state.job]}")
-            for name in (name for name in state.holds if name not in instance.resources):
-                raise InputError(f"unknown resource {show(name)}; add it to resources")
-    for name, count in instance.resources.items():
-        if (most := most_at_once(held(instance, name))) > count:
-            raise InputError(f"machine_states: {most} of {show(name)} are held at once, of {count}; raise its count")

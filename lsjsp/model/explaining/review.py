@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lsjsp.model.dates import WallClock
-from lsjsp.model.instance import Instance, step_label
-from lsjsp.model.orders import Order
+from lsjsp.model.explaining.orders import Order
+from lsjsp.model.explaining.waiting import Wait
 from lsjsp.model.replanning.changes import Change, changes_between
 from lsjsp.model.replanning.replan import Replan
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import step_label
 from lsjsp.model.values import Time
-from lsjsp.model.waiting import Wait
 
 Table = tuple[list[str], list[list[str]]]
 _CAUSES = 3  # that are named for one wait

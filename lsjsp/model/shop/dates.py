@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import Time, as_time, text
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.front import Point, extremes
+from lsjsp.model.objectives.front import Point, extremes
 from lsjsp.model.values import Time, text
 
 WAYS = {"scaled": "scaled sum", "goals": "goals", "compromise": "compromise"}

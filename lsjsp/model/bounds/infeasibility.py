@@ -1,12 +1,14 @@
 """Why a problem has no schedule, where that can be seen without a search, and what would mend it."""
 
 from lsjsp.model.bounds.steps import machine_groups, step_loads
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.lots import LotNeeds, capacities, lots_needed
-from lsjsp.model.splits import extremes, fewest_lots, most_lots
-from lsjsp.model.ticks import Route, Step, Ticks
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.ticks.lots import LotNeeds, capacities, lots_needed
+from lsjsp.model.ticks.routes import Route, Step
+from lsjsp.model.ticks.splits import extremes, fewest_lots, most_lots
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR
 from lsjsp.model.values import text
-from lsjsp.model.windows import FAR
 
 
 def why_infeasible(instance: Instance, ticks: Ticks) -> str | None:

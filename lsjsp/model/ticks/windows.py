@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate, count, takewhile
 
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar
+from lsjsp.model.shop.calendar import Calendar
 from lsjsp.model.values import Time
 
 FAR = 2**60  # the end of a window that never closes

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from lsjsp.model.instance import Job
-from lsjsp.model.sections import may_vary, repriced
-from lsjsp.model.splits import most_lots
-from lsjsp.model.ticks import Arrivals, Link, Route, Ticks
-from lsjsp.model.under_way import entering, finished_at, in_stock
+from lsjsp.model.shop.job import Job, entering, finished_at, in_stock
+from lsjsp.model.ticks.routes import Arrivals, Link, Route
+from lsjsp.model.ticks.splits import most_lots
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.variable_lots import may_vary, repriced
 from lsjsp.model.values import Time
 
 

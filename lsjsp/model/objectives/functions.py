@@ -12,14 +12,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lsjsp.model.code_digest import digest_of_code
 from lsjsp.model.errors import InputError, show, suggest
+from lsjsp.model.objectives.code_digest import digest_of_code
+from lsjsp.model.schedules.plan import Plan, digest_of_plan
 from lsjsp.model.values import Time, as_name, exact
-
-if TYPE_CHECKING:
-    from lsjsp.model.plan import Plan
 
 MEASURE_DECIMALS = 6  # to which a measure is rounded, since searches count in whole numbers
 LARGEST_MEASURE = 1e12
@@ -67,7 +65,7 @@ class Function:
         settings = ",".join(f"{key}={_word(value)}" for key, value in self.settings.items())
         return f"{self.name}({settings})" if settings else self.name
 
-    def measure(self, plan: "Plan") -> Time:
+    def measure(self, plan: Plan) -> Time:
         """Return its answer as a measure, which is finite and rounded."""
         answer = self.answer(plan)
         if abs(answer) > LARGEST_MEASURE:
@@ -76,12 +74,12 @@ class Function:
         rounded = Decimal(round(answer * 10**MEASURE_DECIMALS)).scaleb(-MEASURE_DECIMALS)
         return exact(float(rounded), self.name)
 
-    def violation(self, plan: "Plan") -> float:
+    def violation(self, plan: Plan) -> float:
         """Return its answer as a constraint: how far that is broken, or 0."""
         answer = self.answer(plan)
         return answer if answer > TOLERANCE else 0.0
 
-    def answer(self, plan: "Plan") -> float:
+    def answer(self, plan: Plan) -> float:
         """Call it, and return a number."""
         if self.load is None:
             return self._recorded_answer(plan)
@@ -97,9 +95,7 @@ class Function:
             raise self._error("returned NaN", "look for 0 / 0, and for sums or products with an infinite plan.due")
         return float(answer)
 
-    def _recorded_answer(self, plan: "Plan") -> float:
-        from lsjsp.model.plan import digest_of_plan
-
+    def _recorded_answer(self, plan: Plan) -> float:
         digest = digest_of_plan(plan)
         if digest not in self.recorded:
             raise InputError(f"the schedule is not the one that {self.name} was given; check it with lsjsp check")

@@ -5,13 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from lsjsp.model.decision import WAYS, Decision
 from lsjsp.model.errors import InputError
-from lsjsp.model.front import Point, balanced
-from lsjsp.model.functions import Function, as_function
-from lsjsp.model.instance import Instance
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.under_way import finished_at
+from lsjsp.model.objectives.decision import WAYS, Decision
+from lsjsp.model.objectives.front import Point, balanced
+from lsjsp.model.objectives.functions import Function, as_function
+from lsjsp.model.schedules.schedule import Schedule, completions_of
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import Time, as_choice, as_time, exact, settle_fields, text, tidy
 
 
@@ -35,15 +34,6 @@ FUNCTION = "function"
 ALL_MEASURES = Measures._fields
 MEASURES = tuple(name for name in ALL_MEASURES if name != FUNCTION)
 DECIDING = ("decide", "targets", "importance")
-
-
-def completions_of(instance: Instance, schedule: Schedule) -> dict[str, Time]:
-    """In the order of the jobs, and with the units that were finished without a task."""
-    ends = schedule.completions()
-    return {
-        job.name: max(ends.get(job.name, 0), finished_at(job)) if job.under_way else ends[job.name]
-        for job in instance.jobs
-    }
 
 
 def measures_of(instance: Instance, schedule: Schedule) -> Measures:

@@ -2,30 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.under_way import units_at
-from lsjsp.model.values import as_count, as_mapping, as_name
-
-if TYPE_CHECKING:
-    from lsjsp.model.instance import Job
+from lsjsp.model.shop.job import Job, units_at
 
 _NAMED = 8  # of the jobs in a cycle
 
 
-def as_after(given: object) -> tuple[str, ...]:
-    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-        raise InputError(f"after must be a list of jobs, as in [frame], not {show(given)}")
-    return tuple(dict.fromkeys(as_name(name, "a job in after") for name in given))
-
-
-def as_needs(given: object) -> dict[str, int]:
-    needs = as_mapping(given, "needs", "{wheel: 2}")
-    return {name: as_count(units, f"needs of {show(name)}") for name, units in needs.items()}
-
-
-def check_links(jobs: Sequence["Job"]) -> None:
+def check_links(jobs: Sequence[Job]) -> None:
     demands = {job.name: job.demand - sum(own.quantity for own in job.under_way if own.used) for job in jobs}
     takers = dict[str, str]()
     for job in jobs:
@@ -48,7 +32,7 @@ def check_links(jobs: Sequence["Job"]) -> None:
                 )
 
 
-def suppliers_first(jobs: Sequence["Job"]) -> list["Job"]:
+def suppliers_first(jobs: Sequence[Job]) -> list[Job]:
     named = {job.name: job for job in jobs}
     return [named[name] for name in in_order({job.name: (*job.after, *job.needs) for job in jobs}, "jobs")]
 
@@ -65,7 +49,7 @@ def in_order(waits_for: Mapping[str, Iterable[str]], what: str) -> list[str]:
         ) from None
 
 
-def demands_for(jobs: Sequence["Job"], demand: int) -> dict[str, int]:
+def demands_for(jobs: Sequence[Job], demand: int) -> dict[str, int]:
     """Where every job that is no component has that demand."""
     demands: dict[str, int] = {}
     for job in reversed(suppliers_first(jobs)):
@@ -74,6 +58,6 @@ def demands_for(jobs: Sequence["Job"], demand: int) -> dict[str, int]:
     return demands
 
 
-def assemblies_of(jobs: Sequence["Job"]) -> dict[str, str]:
+def assemblies_of(jobs: Sequence[Job]) -> dict[str, str]:
     """For each component, the job that needs it."""
     return {name: job.name for job in jobs for name in job.needs}

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lsjsp.model.instance import Instance
-from lsjsp.model.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.instance import Instance
 
 
 class Handover(NamedTuple):

@@ -3,8 +3,9 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from lsjsp.model.splits import fewest_lots
-from lsjsp.model.ticks import Option, Route, Ticks
+from lsjsp.model.ticks.routes import Option, Route
+from lsjsp.model.ticks.splits import fewest_lots
+from lsjsp.model.ticks.ticks import Ticks
 
 
 class LotNeeds(NamedTuple):

@@ -1,22 +1,22 @@
 """A shop's data, validated once."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 from lsjsp.model import limits
-from lsjsp.model.assemblies import as_after, as_needs, check_links, demands_for
-from lsjsp.model.calendar import Calendar, Power
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.steps import ALL, SETUP, Alternatives, Operation, Reconfigurations
-from lsjsp.model.under_way import MachineState, UnderWay, as_under_way, check_states
+from lsjsp.model.shop.assemblies import check_links, demands_for
+from lsjsp.model.shop.calendar import Calendar, Power
+from lsjsp.model.shop.job import Job, using
+from lsjsp.model.shop.steps import ALL, SETUP, Operation, Reconfigurations
+from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
 
 TIME_UNITS = ("seconds", "minutes", "hours")
-LABELS = ("step_numbers", "step_names")
 _BY_MACHINE = {
     "calendars": Calendar,
     "power": Power,
@@ -39,70 +39,6 @@ def _times(values: object, what: str) -> tuple[Time, ...]:
     if set(map(type, row)) == {int} and min(row) >= 0 and max(row) <= limits.TICKS:
         return row  # matrices run to millions of entries
     return tuple(as_time(value, f"{what}, entry {i}") for i, value in enumerate(row, 1))
-
-
-@dataclass(frozen=True)
-class Job:
-    """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
-
-    It begins only `after` those jobs are complete, and each of its units `needs` so many finished units of others.
-    Some of its units may be `under_way` already.
-    """
-
-    name: str
-    demand: int
-    max_lots: int
-    operations: Sequence[Operation | Alternatives]
-    _: KW_ONLY
-    min_lot_size: int = 1
-    max_lot_size: int | None = None
-    lot_multiple: int = 1
-    release: Time = 0
-    due: Time | None = None
-    weight: Time = 1
-    part: str | None = None  # for people; no rule reads it
-    after: Sequence[str] = ()
-    needs: Mapping[str, int] = field(default_factory=dict, hash=False)
-    under_way: Sequence[UnderWay] = ()
-    step_numbers: Sequence[str] = field(default=(), compare=False)  # for people, as is the next: one for each step
-    step_names: Sequence[str] = field(default=(), compare=False)
-
-    def __post_init__(self) -> None:
-        counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
-            self.max_lot_size is not None
-        )
-        times = ["release", "weight"] + ["due"] * (self.due is not None)
-        settle_fields(
-            self,
-            name=as_name(self.name, "name"),
-            part=None if self.part is None else as_name(self.part, "part"),
-            operations=tuple(map(_simplest, self.operations)),
-            after=as_after(self.after),
-            needs=as_needs(self.needs),
-            **{name: as_count(getattr(self, name), name) for name in counts},
-            **{name: as_time(getattr(self, name), name) for name in times},
-        )
-        if not self.operations:
-            raise InputError("the route is empty; give the job at least one operation")
-        settle_fields(
-            self,
-            under_way=as_under_way(self.under_way, len(self.operations), self.demand),
-            **{name: _labels(getattr(self, name), name, len(self.operations)) for name in LABELS},
-        )
-        if self.max_lot_size is not None and self.max_lot_size < self.min_lot_size:
-            raise InputError(f"min_lot_size {self.min_lot_size} is above max_lot_size {self.max_lot_size}; change one")
-
-
-def _labels(given: object, what: str, steps: int) -> tuple[str, ...]:
-    """Those of a route that has since been changed no longer apply."""
-    if not isinstance(given, list | tuple):
-        raise InputError(f"{what} must be a list with one text for each step, not {show(given)}")
-    return tuple(own and as_name(own, what) for own in given) if len(given) == steps else ()
-
-
-def _simplest(step: Operation | Alternatives) -> Operation | Alternatives:
-    only = isinstance(step, Alternatives) and len(step.options) == 1
-    return replace(step.options[0], transfer=step.transfer) if only else step
 
 
 @dataclass(frozen=True)
@@ -179,7 +115,7 @@ class Instance:
                 if not isinstance(entry, kind):
                     raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
         self._check_routes()
-        check_states(self)
+        _check_states(self)
         for machine, used in configurations(self).items():
             with at(f"reconfigurations of {show(machine)}"):
                 self.reconfigurations[machine].require(used)
@@ -260,23 +196,8 @@ class Instance:
                 raise InputError(f"{what} has {length} entries; it needs {len(self.jobs)}, one for each job")
 
 
-def using(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
-    """A copy in which each option also uses those resources."""
-
-    def options(step: Operation | Alternatives) -> list[Operation]:
-        return [replace(own, transfer=0, uses={**own.uses, **uses(own)}) for own in step.options]
-
-    return replace(job, operations=[Alternatives(options(step), step.transfer) for step in job.operations])
-
-
 def is_at_work(instance: Instance) -> bool:
     return bool(instance.machine_states) or any(job.under_way for job in instance.jobs)
-
-
-def step_label(job: Job, step: int) -> str:
-    """As the shop's file has it, such as 20 Turn."""
-    words = job.step_numbers[step - 1] if job.step_numbers else str(step)
-    return f"{words} {job.step_names[step - 1]}".strip() if job.step_names else words
 
 
 def all_options(instance: Instance) -> list[Operation]:
@@ -307,3 +228,23 @@ def visitors(instance: Instance) -> dict[str, list[int]]:
         for option in (option for step in job.operations for option in step.options):
             jobs.setdefault(option.machine, {})[j] = None
     return {machine: list(numbers) for machine, numbers in jobs.items()}
+
+
+def held(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
+    """When a unit of it is taken by work that is under way."""
+    return sorted(span for state in instance.machine_states.values() for span in state.holds.get(resource, ()))
+
+
+def _check_states(instance: Instance) -> None:
+    steps = {job.name: len(job.operations) for job in instance.jobs}
+    for machine, state in instance.machine_states.items():
+        with at(f"machine_states of {show(machine)}"):
+            if state.job and state.job not in steps:
+                raise InputError(f"unknown job {show(state.job)}; {suggest(state.job, steps)}")
+            if state.job and (state.step or 0) > steps[state.job]:
+                raise InputError(f"job {show(state.job)} has no step {state.step}; it has 1 to {steps[state.job]}")
+            for name in (name for name in state.holds if name not in instance.resources):
+                raise InputError(f"unknown resource {show(name)}; add it to resources")
+    for name, count in instance.resources.items():
+        if (most := most_at_once(held(instance, name))) > count:
+            raise InputError(f"machine_states: {most} of {show(name)} are held at once, of {count}; raise its count")

@@ -6,13 +6,11 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from lsjsp.model.checker.material import beginning
-from lsjsp.model.holds import option_of
-from lsjsp.model.instance import Job
-from lsjsp.model.objective import completions_of
-from lsjsp.model.pegging import handovers
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedule import Schedule, Task
-from lsjsp.model.under_way import entering
+from lsjsp.model.schedules.holds import option_of
+from lsjsp.model.schedules.pegging import handovers
+from lsjsp.model.schedules.schedule import Schedule, Task, completions_of
+from lsjsp.model.shop.job import Job, entering
 from lsjsp.model.values import Time
 
 CLOSED = "closed hours"

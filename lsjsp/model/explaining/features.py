@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lsjsp.model.problem import Problem, ticks_of
-from lsjsp.model.ticks import Ticks
+from lsjsp.model.ticks.ticks import Ticks
 
 _WINDOWS = 100  # of a calendar, whose mean length is its shift
 

@@ -4,7 +4,7 @@ A user's file is planned by all the rules that it has data for. Our own instance
 researchers can choose, and default to the plainest problem.
 """
 
-from lsjsp.model.instance import Instance
+from lsjsp.model.shop.instance import Instance
 
 AUTO = "auto"
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from lsjsp.model.dates import WallClock
-from lsjsp.model.front import Point, roles, well_spread
-from lsjsp.model.objective import Measures, Objective
-from lsjsp.model.orders import orders_of
+from lsjsp.model.explaining.orders import orders_of
+from lsjsp.model.objectives.front import Point, roles, well_spread
+from lsjsp.model.objectives.objective import Measures, Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result
+from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.values import Time, text
 
 FEW = 7  # alternatives that a person can weigh at a glance

@@ -7,10 +7,11 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from lsjsp.model import limits
-from lsjsp.model.calendar import Calendar
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.schedule import MachineLoad, Schedule, Task
-from lsjsp.model.steps import SETUP, Operation
+from lsjsp.model.schedules.schedule import MachineLoad, Schedule, Task
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.steps import SETUP, Operation
 from lsjsp.model.values import Time, tidy
 
 _GRID = 10**limits.DECIMALS  # calendars open and close on it

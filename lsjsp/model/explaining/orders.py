@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from lsjsp.model.assemblies import assemblies_of
-from lsjsp.model.dates import WallClock
-from lsjsp.model.instance import Instance, Job
-from lsjsp.model.schedule import Schedule
-from lsjsp.model.under_way import finished_at
+from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.shop.assemblies import assemblies_of
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import Job, finished_at
 from lsjsp.model.values import Time, natural, tidy
 
 

@@ -1,0 +1,1 @@
+"""What is minimised: the measures, the user's functions, fronts, and ways of deciding."""

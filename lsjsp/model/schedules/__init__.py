@@ -1,0 +1,1 @@
+"""Schedules, and what can be read off one."""

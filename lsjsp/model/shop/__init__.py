@@ -1,0 +1,1 @@
+"""A shop's data as the user gives it, validated once."""

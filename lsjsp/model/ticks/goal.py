@@ -1,0 +1,63 @@
+"""The objective as whole prices, and the user's functions."""
+
+from typing import NamedTuple
+
+from lsjsp.model.objectives.functions import Function
+from lsjsp.model.objectives.objective import Measures
+from lsjsp.model.values import Time
+
+NO_BOUND = -(2**62)  # a lower bound that no objective reaches
+
+
+class Goal(NamedTuple):
+    """The objective as whole prices, which add up to its value in `tick`s."""
+
+    tick: Time
+    makespan: int
+    setup: int
+    lot: int
+    flow: tuple[int, ...]  # by route, as are the next two
+    late: tuple[int, ...]
+    due: tuple[int, ...]
+    busy: tuple[int, ...]  # by machine: what working costs more than idling
+    idle: tuple[int, ...]
+    past_late: int = 0  # what the jobs cost that need no more work, as does the next
+    past_flow: int = 0
+    function: int = 0  # for each millionth of the user's measure
+
+    @property
+    def only_makespan(self) -> bool:
+        return self.makespan == 1 and not any(self.prices[1:])
+
+    @property
+    def prices(self) -> tuple[int, ...]:
+        rows = (*self.flow, *self.late, *self.busy, *self.idle)
+        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, self.function, *rows
+
+    def weighted(self, weights: Measures) -> "Goal":
+        """With the prices of each measure multiplied."""
+
+        def times(weight: Time, prices: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(int(weight) * price for price in prices)
+
+        return self._replace(
+            makespan=int(weights.makespan) * self.makespan,
+            setup=int(weights.setup_time) * self.setup,
+            lot=weights.lots * self.lot,
+            flow=times(weights.flow_time, self.flow),
+            late=times(weights.tardiness, self.late),
+            busy=times(weights.energy, self.busy),
+            idle=times(weights.energy, self.idle),
+            past_late=int(weights.tardiness) * self.past_late,
+            past_flow=int(weights.flow_time) * self.past_flow,
+            function=int(weights.function or 0) * self.function,
+        )
+
+
+class Functions(NamedTuple):
+    """These are the user's measure and constraint, and what they see of the instance beyond the rest of `Ticks`."""
+
+    measure: Function | None = None
+    constraint: Function | None = None
+    by_job: tuple[tuple[float, float, float, float], ...] = ()  # the end of finished units, release, due and weight
+    machine_places: tuple[int, ...] = ()  # in the instance's list
