@@ -1,15 +1,20 @@
-"""Living through an earlier plan up to now: which of its tasks are kept, and where that leaves every unit."""
+"""Following an earlier plan up to now, to find which of its tasks are kept and where that leaves every unit.
+
+The tasks are taken in the order in which they begin. Each one is either kept, perhaps with later times, and moves its
+units on in the order's ledger, or is left for the new plan. A task is *frozen* if it is kept though its setup starts
+at `now` or later.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from operator import attrgetter
 
 from lsjsp.model.checker.machines import Kind, setup_needed
 from lsjsp.model.checker.material import beginning
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.confirming import confirm
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, totals
-from lsjsp.model.replanning.ledger import Ledger
+from lsjsp.model.replanning.ledger import EARLIEST_FIRST, Ledger
 from lsjsp.model.replanning.opening import opening_ledgers
 from lsjsp.model.replanning.timing import Timing
 from lsjsp.model.schedules.holds import holds_of, option_of
@@ -18,212 +23,317 @@ from lsjsp.model.shop.assemblies import suppliers_first
 from lsjsp.model.shop.job import Job
 from lsjsp.model.values import Time
 
+_END = attrgetter("end")
+
 
 class Carrying:
-    """Tasks that begin before `until` are kept, where they can be. The others are `left`, by their place in `pending`.
-
-    `moved` has those that are kept with other times, `released` those that could not be kept, and `surplus` each
-    order's units that have begun beyond its demand.
-    """
+    """The outcome of carrying an earlier plan over. Tasks that begin before `until` are kept, where they can be."""
 
     def __init__(self, problem: Problem, earlier: Earlier, reports: Reports, now: Time, until: Time) -> None:
-        self._problem, self._earlier, self._now, self._timing = problem, earlier, now, Timing(problem)
+        self._problem = problem
+        self._earlier = earlier
+        self._now = now
+        self._timing = Timing(problem)
         jobs = suppliers_first(problem.instance.jobs)
-        self._numbers = {job.name: i for i, job in enumerate(problem.instance.jobs)}
-        self._depth = {job.name: i for i, job in enumerate(jobs)}
-        self.kept, self.pending = earlier.history, earlier.pending
-        self._by_job = defaultdict[str, list[Task]](list)
-        for task in earlier.tasks:
-            self._by_job[task.job].append(task)
+        self._job_numbers = {job.name: i for i, job in enumerate(problem.instance.jobs)}
+        self._supply_rank = {job.name: i for i, job in enumerate(jobs)}
+        self._planned_jobs = {task.job for task in earlier.tasks}
+
+        self.kept = earlier.history  # the tasks that are carried over
+        self.pending = earlier.pending  # the tasks whose fate is decided here
+        self.left: dict[int, Task] = {}  # the work that is not kept, by the task's place in `pending`
+        self.moved: list[Task] = []  # kept, but with other times
+        self.released: list[Task] = []  # were to be kept, but could not be
+        self.unconfirmed = 0  # how many tasks were to begin by now, and are not confirmed by the reports
+        self.surplus: dict[str, int] = {}  # each order's units that have begun beyond its demand
         self.ledgers = opening_ledgers(jobs, earlier, bool(reports.done), now)
+
         self._take_back(reports)
         self._confirmed = confirm(self.pending, earlier, reports, self.ledgers)
-        self.running = self._confirmed.machines
-        self._lasts = {task.machine: task for task in sorted(self.kept, key=lambda task: task.end)}
-        self._stopped, self._skipping = set[str](), set[str]()
-        self.left, self.moved, self.released = dict[int, Task](), list[Task](), list[Task]()
-        self.unconfirmed, self.surplus = 0, dict[str, int]()
+        self.running = self._confirmed.machines  # what each machine is reported to run
+
+        self._last_kept = {task.machine: task for task in sorted(self.kept, key=_END)}
+        self._stopped_machines: set[str] = set()  # these have released a task, and keep no frozen one behind it
+        self._skipping_machines: set[str] = set()  # these have not kept their latest task, so setups may differ
         for job in jobs:
             self._use_components(job)
-        wanted = self._wanted(until)
-        for i in sorted(range(len(self.pending)), key=self._turn):
-            self._carry(i, self.pending[i], i in wanted)
+        wanted = self._places_to_keep(until)
+        for place in sorted(range(len(self.pending)), key=self._turn):
+            self._carry(place, self.pending[place], place in wanted)
         self._close_ledgers(reports)
 
     def _take_back(self, reports: Reports) -> None:
-        """What counted as done, and is now reported not to be."""
-        for (name, s), units in sorted(reports.done.items()):
-            self.ledgers[name].take_back(s, units)
-        done = totals(self.kept)
-        for task in sorted(self.kept, key=lambda own: -own.end) if reports.done else ():
-            ledger, step = self.ledgers.get(task.job), (task.job, task.step)
-            if ledger and ledger.passed(task.step) < min(done[step], ledger.passed(0)):
-                done[step] -= task.quantity
+        """Undo the units and tasks that counted as done, and are now reported not to be."""
+        if not reports.done:
+            return
+        for (name, step), units in sorted(reports.done.items()):
+            self.ledgers[name].take_back(step, units)
+        kept_units = totals(self.kept)
+        for task in sorted(self.kept, key=lambda task: -task.end):
+            ledger = self.ledgers.get(task.job)
+            if ledger and ledger.passed(task.step) < min(kept_units[task.job, task.step], ledger.passed(0)):
+                kept_units[task.job, task.step] -= task.quantity
                 self.kept.remove(task)
                 self.pending.append(task)
 
     def _use_components(self, job: Job) -> None:
-        """For its units that have begun; but not those that the earlier plan gives to later ones."""
-        ledger, firsts = self.ledgers[job.name], sorted(self._pending_at((job.name, 1)), key=self._begin)
-        for name, each in job.needs.items():
-            supplier = self.ledgers[name]
-            made = supplier.waiting[supplier.end].copy()
-            for task in self._pending_at((name, supplier.end - 1)):
-                made[task.end] += task.quantity
-            spare = [
-                sum(units for time, units in made.items() if time <= self._begin(task)) - each * taken
-                for task, taken in zip(firsts, accumulate(task.quantity for task in firsts), strict=True)
-            ]
-            taken = min(each * ledger.passed(1), supplier.passed(0) - each * ledger.waiting[1].total())
-            supplier.use(min([taken - supplier.used.total(), *spare]), -1)
+        """Use up components for an assembly's units that have begun, but none that the plan gives to later ones."""
+        if not job.needs:
+            return
+        ledger = self.ledgers[job.name]
+        first_tasks = sorted(self._pending_at((job.name, 1)), key=self._begin)
+        for component, per_unit in job.needs.items():
+            supplier = self.ledgers[component]
+            spare_counts = self._spare_components(supplier, per_unit, first_tasks)
+            for_begun_units = per_unit * ledger.passed(1)
+            for_waiting_units = per_unit * ledger.waiting[1].total()
+            built_in = min(for_begun_units, supplier.passed(0) - for_waiting_units)
+            supplier.use(min([built_in - supplier.used.total(), *spare_counts]), EARLIEST_FIRST)
+
+    def _spare_components(self, supplier: Ledger, per_unit: int, first_tasks: list[Task]) -> list[int]:
+        """Return how many components the plan has to spare once each of an assembly's first tasks has begun."""
+        made = supplier.waiting[supplier.end].copy()
+        for task in self._pending_at((supplier.job.name, supplier.end - 1)):
+            made[task.end] += task.quantity
+        spare_counts = []
+        needed = 0
+        for task in first_tasks:
+            begin = self._begin(task)
+            arrived = sum(units for time, units in made.items() if time <= begin)
+            needed += per_unit * task.quantity
+            spare_counts.append(arrived - needed)
+        return spare_counts
 
     def _pending_at(self, step: Step) -> list[Task]:
-        return [task for task in self.pending if (task.job, task.step) == step] if self._by_job[step[0]] else []
+        name, _ = step
+        if name not in self._planned_jobs:
+            return []
+        return [task for task in self.pending if (task.job, task.step) == step]
 
     def _begin(self, task: Task) -> Time:
+        """Return when a task takes its units."""
         return beginning(self._problem, task)[1]
 
-    def _turn(self, i: int) -> tuple[Time, ...]:
-        task = self.pending[i]
-        return self._begin(task), task.end, task.setup_start, self._depth.get(task.job, 0), task.step
+    def _turn(self, place: int) -> tuple[Time, ...]:
+        """Return the key that sorts a pending task behind those that give it its units."""
+        task = self.pending[place]
+        return self._begin(task), task.end, task.setup_start, self._supply_rank.get(task.job, 0), task.step
 
-    def _wanted(self, until: Time) -> set[int]:
-        """With the rest of a batch that may not be broken, and with all that those tasks wait for."""
-        pending, problem = self.pending, self._problem
-        again = len(self._earlier.pending) - len(self._earlier.schedule.tasks)  # what was kept stays so
-        stack = [i for i, task in enumerate(pending) if i < again or task.setup_start < until or task.end <= self._now]
-        wanted, by_step, by_machine = set(stack), defaultdict[Step, list[int]](list), defaultdict[str, list[int]](list)
+    def _places_to_keep(self, until: Time) -> set[int]:
+        """Return the places of the pending tasks that should be kept.
+
+        Those that begin before `until` bring the rest of a batch that may not be broken, and all that they wait for.
+        """
+        pending = self.pending
+        kept_before = len(self._earlier.pending) - len(self._earlier.schedule.tasks)  # what was kept stays so
+        batches_stay_whole = not (self._problem.intermingling and self._problem.idling)
+        by_step = defaultdict[Step, list[int]](list)
+        by_machine = defaultdict[str, list[int]](list)
+        stack = []
         for i, task in enumerate(pending):
             by_step[task.job, task.step].append(i)
             by_machine[task.machine].append(i)
+            if i < kept_before or task.setup_start < until or task.end <= self._now:
+                stack.append(i)
+        wanted = set(stack)
         while stack:
             task = pending[stack.pop()]
-            found = [i for step in self._sources(task) for i in by_step[step] if pending[i].end <= self._begin(task)]
-            if not (problem.intermingling and problem.idling) and task.job in self.ledgers:
-                found += [i for i in by_step[task.job, task.step] if pending[i].machine == task.machine]
+            begin = self._begin(task)
+            needed: set[int] = set()
+            for source in self._sources(task):
+                needed.update(i for i in by_step[source] if pending[i].end <= begin)
+            if batches_stay_whole and task.job in self.ledgers:
+                needed.update(i for i in by_step[task.job, task.step] if pending[i].machine == task.machine)
             if task.setup_start >= until:
-                found += [i for i in by_machine[task.machine] if pending[i].end <= task.setup_start]
-            stack += set(found) - wanted
-            wanted.update(found)
+                needed.update(i for i in by_machine[task.machine] if pending[i].end <= task.setup_start)
+            stack += needed - wanted
+            wanted |= needed
         return wanted
 
     def _sources(self, task: Task) -> Iterator[Step]:
+        """Yield the step before a task's, or for a first step the last steps of the orders that it waits for."""
         if task.step > 1:
             yield task.job, task.step - 1
         elif ledger := self.ledgers.get(task.job):
-            yield from ((name, self.ledgers[name].end - 1) for name in (*ledger.job.needs, *ledger.job.after))
+            for name in (*ledger.job.needs, *ledger.job.after):
+                yield name, self.ledgers[name].end - 1
 
-    def _carry(self, i: int, task: Task, wanted: bool) -> None:
-        confirmed, now, ledger = self._confirmed, self._now, self.ledgers.get(task.job)
-        done, is_running = confirmed.units.get(i, 0), i in confirmed.running
-        said = confirmed.machines.get(task.machine, (task.job, task.step))
-        reported = (task.job, task.step) in confirmed.reported or bool(self._earlier.ticks)
-        busy = self._problem.instance.machine_states.get(task.machine) if task.machine in confirmed.machines else None
-        elsewhere = task.end > now and (said != (task.job, task.step) or bool(busy and busy.free > now))
-        if done == task.quantity and task.end <= now:
+    def _carry(self, place: int, task: Task, is_wanted: bool) -> None:
+        """Keep a pending task if the reports and the shop allow it, or else leave its work to the new plan."""
+        now = self._now
+        units_done = self._confirmed.units.get(place, 0)
+        if units_done == task.quantity and task.end <= now:
             self._keep(task, confirmed=True)
             return
-        denied = task.setup_start < now and (elsewhere or (reported and not is_running))
-        timed = self._timed(task) if wanted and not denied and (is_running or not done) else None
-        if timed and (timed.setup_start >= now or timed.end > now or not reported):
-            self.moved += [timed] * (timed != task)
+
+        is_running = place in self._confirmed.running
+        is_reported = (task.job, task.step) in self._confirmed.reported or bool(self._earlier.ticks)
+        was_to_begin = task.setup_start < now
+        is_denied = was_to_begin and (self._machine_runs_other_work(task) or (is_reported and not is_running))
+        may_be_kept = is_wanted and not is_denied and (is_running or not units_done)
+        timed = self._timed(task) if may_be_kept else None
+        if timed and (timed.setup_start >= now or timed.end > now or not is_reported):
+            if timed != task:
+                self.moved.append(timed)
             self._keep(timed)
             return
-        self._skipping.add(task.machine)
-        if ledger and done:
-            ledger.advance(task.step, ledger.passed(task.step) + done, now)
-        if done < task.quantity:
-            self.left[i] = task._replace(quantity=task.quantity - done)
-            if ledger and task.setup_start < now and (denied or reported or done):
-                self.unconfirmed += 1
-            elif ledger and wanted:
-                self.released.append(task)
-                self._stopped.update([task.machine] * (task.end > now))
+
+        self._skipping_machines.add(task.machine)
+        ledger = self.ledgers.get(task.job)
+        if ledger and units_done:
+            ledger.advance(task.step, ledger.passed(task.step) + units_done, now)
+        if units_done >= task.quantity:
+            return
+        self.left[place] = task._replace(quantity=task.quantity - units_done)
+        if ledger and was_to_begin and (is_denied or is_reported or units_done):
+            self.unconfirmed += 1
+        elif ledger and is_wanted:
+            self.released.append(task)
+            if task.end > now:
+                self._stopped_machines.add(task.machine)
+
+    def _machine_runs_other_work(self, task: Task) -> bool:
+        """Tell whether a task was to end after now, but its machine is reported busy with something else."""
+        if task.end <= self._now or task.machine not in self.running:
+            return False
+        if self.running[task.machine] != (task.job, task.step):
+            return True
+        state = self._problem.instance.machine_states.get(task.machine)
+        return state is not None and state.free > self._now
 
     def _timed(self, task: Task) -> Task | None:
-        """None if it cannot have begun by now, and cannot begin as planned either."""
-        ledger, last = self.ledgers.get(task.job), self._lasts.get(task.machine)
-        free, frozen = last.end if last else 0, task.setup_start >= self._now
-        if not ledger:
-            return task if not frozen and free <= task.setup_start else None
-        option, arrival = option_of(ledger.job, task), self._arrival(ledger, task)
-        if arrival is None or (frozen and (not option or task.machine in self._stopped)):
+        """Return a task with the times that it is kept at.
+
+        The answer is None if it cannot have begun by now, and cannot begin as planned either.
+        """
+        ledger = self.ledgers.get(task.job)
+        previous = self._last_kept.get(task.machine)
+        machine_free = previous.end if previous else 0
+        is_frozen = task.setup_start >= self._now
+        if not ledger:  # its order is gone
+            return task if not is_frozen and machine_free <= task.setup_start else None
+
+        option = option_of(ledger.job, task)
+        arrival = self._arrival(ledger, task)
+        if arrival is None:
             return None
+        if is_frozen and (not option or task.machine in self._stopped_machines):
+            return None
+        begin = self._begin(task)
+        if begin < self._earlier.now:
+            arrival = 0  # it had its units when it was kept
+
         timed: Task | None = task
-        arrival = arrival if self._begin(task) >= self._earlier.now else 0  # it had its units when it was kept
-        late = free > task.setup_start or arrival > self._begin(task)
         if option:
-            setup, work = self._setup(task, last), option.processing(task.quantity)
-            if late or self._timing.is_hit(task, setup + work):
-                timed = self._timing.retimed(task, free, arrival, setup, work)
-            if frozen and task.machine in self._skipping and setup != self._planned_setup(task):
+            setup = self._setup(task, previous)
+            work = option.processing(task.quantity)
+            is_late = machine_free > task.setup_start or arrival > begin
+            if is_late or self._timing.is_hit(task, setup + work):
+                timed = self._timing.retimed(task, machine_free, arrival, setup, work)
+            if is_frozen and task.machine in self._skipping_machines and setup != self._planned_setup(task):
                 return None
         if not timed or timed.setup_start < self._now:
             return timed
-        is_whole = timed == task or (timed.setup_start == task.setup_start and not self._problem.shifts)
-        return timed if is_whole and self._has_room(timed) else None
+        begins_as_planned = timed == task or (timed.setup_start == task.setup_start and not self._problem.shifts)
+        return timed if begins_as_planned and self._has_room(timed) else None
 
     def _arrival(self, ledger: Ledger, task: Task) -> Time | None:
+        """Return when a task has its units, its components and the orders that it follows, or None if it never has."""
         times = [ledger.when(task.step, task.quantity)]
-        for name, _ in self._sources(task) if task.step == 1 else ():
-            supplier, each = self.ledgers[name], ledger.job.needs.get(name, 0)
-            times += [supplier.when(supplier.end, each * task.quantity)] if each else []
-            if name in ledger.job.after:
-                complete = supplier.passed(supplier.end - 1) == supplier.passed(0)
-                times.append(max([0, *supplier.waiting[supplier.end], *supplier.used]) if complete else None)
-        return None if None in times else max(time or 0 for time in times)
+        if task.step == 1:
+            for name, _ in self._sources(task):
+                supplier = self.ledgers[name]
+                per_unit = ledger.job.needs.get(name, 0)
+                if per_unit:
+                    times.append(supplier.when(supplier.end, per_unit * task.quantity))
+                if name in ledger.job.after:
+                    times.append(_completion(supplier))
+        if None in times:
+            return None
+        return max(time or 0 for time in times)
 
     def _planned_setup(self, task: Task) -> Time:
+        """Return the working time that the earlier plan gave to a task's setup."""
         calendar = self._problem.instance.calendars.get(task.machine)
         return calendar.working_time(task.setup_start, task.start) if calendar else task.start - task.setup_start
 
-    def _setup(self, task: Task, last: Task | None) -> Time:
-        state = self._problem.instance.machine_states.get(task.machine)
-        kind: Kind | None = (state.job, state.step or 0, None) if state and state.job else None
-        if last and last.job not in self._numbers:
+    def _setup(self, task: Task, previous: Task | None) -> Time:
+        """Return the setup that a task needs behind the previous kept task, or else from its machine's state."""
+        if previous and previous.job not in self._job_numbers:  # that order is gone, and its changeovers with it
             return self._planned_setup(task)
-        return setup_needed(
-            self._problem, self._numbers, (last.job, last.step, last.configuration) if last else kind, task
-        )
+        state = self._problem.instance.machine_states.get(task.machine)
+        set_up_for: Kind | None = None
+        if previous:
+            set_up_for = (previous.job, previous.step, previous.configuration)
+        elif state and state.job:
+            set_up_for = (state.job, state.step or 0, None)
+        return setup_needed(self._problem, self._job_numbers, set_up_for, task)
 
     def _has_room(self, task: Task) -> bool:
-        """Of a frozen task: on its machine, and with its setters, operators and tools."""
+        """Tell whether a frozen task finds its machine free, and its setters, operators and tools too."""
         instance = self._problem.instance
         state = instance.machine_states.get(task.machine)
-        ends = {own.end for own in self._earlier.kept if own.machine == task.machine} if state else set()
-        if state and state.free > task.setup_start and state.free not in ends:
-            return False
+        if state and state.free > task.setup_start:
+            kept_ends = {kept.end for kept in self._earlier.kept if kept.machine == task.machine}
+            if state.free not in kept_ends:
+                return False
         if not (self.moved and instance.resources):
             return True
-        others = (own for own in self.kept if own.end > task.setup_start and own.job in self.ledgers)
-        holds = holds_of(instance, [*others, task])
-        return all(hold.unit <= instance.resources[name] for name, own in holds.items() for hold in own)
+        rivals = [kept for kept in self.kept if kept.end > task.setup_start and kept.job in self.ledgers]
+        for resource, holds in holds_of(instance, [*rivals, task]).items():
+            if any(hold.unit > instance.resources[resource] for hold in holds):
+                return False
+        return True
 
     def _keep(self, task: Task, confirmed: bool = False) -> None:
+        """Keep a task, and move its units on. If it is `confirmed` as done, they have passed the steps before it."""
         self.kept.append(task)
-        self._lasts[task.machine] = max(task, self._lasts.get(task.machine, task), key=lambda own: own.end)
-        self._skipping.discard(task.machine)
-        if ledger := self.ledgers.get(task.job):
-            if confirmed:
-                ledger.advance(task.step - 1, ledger.passed(task.step) + task.quantity, self._now)
-            ledger.move(task.step, task.quantity, begin := max(self._now, self._begin(task)), task.end)
-            for name, each in ledger.job.needs.items() if task.step == 1 else ():
-                self.ledgers[name].use(each * task.quantity, begin)
+        self._last_kept[task.machine] = max(task, self._last_kept.get(task.machine, task), key=_END)
+        self._skipping_machines.discard(task.machine)
+        ledger = self.ledgers.get(task.job)
+        if not ledger:
+            return
+        if confirmed:
+            ledger.advance(task.step - 1, ledger.passed(task.step) + task.quantity, self._now)
+        begin = max(self._now, self._begin(task))
+        ledger.move(task.step, task.quantity, begin, task.end)
+        if task.step == 1:
+            for component, per_unit in ledger.job.needs.items():
+                self.ledgers[component].use(per_unit * task.quantity, begin)
 
     def _close_ledgers(self, reports: Reports) -> None:
+        """Bring the ledgers into line with the reported counts and with today's demands."""
         for (name, step), units in self._confirmed.passed.items():
             self.ledgers[name].advance(step, units, self._now)
-        for name, ledger in reversed(self.ledgers.items()):
-            job = ledger.job
-            if reports.done and self._by_job[name]:
-                ledger.delay(own for own in job.under_way if own.at > self._now)
-            ledger.drop(ledger.passed(0) - job.demand, last=1)
-            if (surplus := ledger.passed(0) - job.demand) > 0:
-                self.surplus[name] = surplus
-                ledger.drop(surplus, ledger.end)
-            for component, each in job.needs.items():
-                supplier = self.ledgers[component]
-                most = supplier.job.demand - each * ledger.waiting[1].total()
-                if reports.done or self._earlier.ticks:
-                    supplier.use(min(most, each * ledger.passed(1)) - supplier.used.total(), -1)
-                supplier.give_back(supplier.used.total() - most)
+        has_reports = bool(reports.done or self._earlier.ticks)
+        for name, ledger in reversed(self.ledgers.items()):  # assemblies first
+            if reports.done and name in self._planned_jobs:
+                ledger.delay(entry for entry in ledger.job.under_way if entry.at > self._now)
+            self._cut_to_demand(ledger)
+            self._settle_components(ledger, has_reports)
+
+    def _cut_to_demand(self, ledger: Ledger) -> None:
+        """Drop an order's units beyond its demand, and note as surplus those that have begun."""
+        job = ledger.job
+        ledger.drop(ledger.passed(0) - job.demand, last=1)
+        surplus = ledger.passed(0) - job.demand
+        if surplus > 0:
+            self.surplus[job.name] = surplus
+            ledger.drop(surplus, ledger.end)
+
+    def _settle_components(self, assembly: Ledger, has_reports: bool) -> None:
+        """Use up components for an assembly's reported units, but leave enough for those that have not begun."""
+        for component, per_unit in assembly.job.needs.items():
+            supplier = self.ledgers[component]
+            most_used = supplier.job.demand - per_unit * assembly.waiting[1].total()
+            if has_reports:
+                built_in = min(most_used, per_unit * assembly.passed(1))
+                supplier.use(built_in - supplier.used.total(), EARLIEST_FIRST)
+            supplier.give_back(supplier.used.total() - most_used)
+
+
+def _completion(ledger: Ledger) -> Time | None:
+    """Return when an order's last unit is finished, or None if some have steps left."""
+    if ledger.passed(ledger.end - 1) != ledger.passed(0):
+        return None
+    return max([0, *ledger.waiting[ledger.end], *ledger.used])

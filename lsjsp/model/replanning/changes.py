@@ -1,4 +1,4 @@
-"""How a new plan differs from the one before it."""
+"""Finding the tasks of an old plan that a new plan has changed, and the new tasks that take their places."""
 
 from collections.abc import Collection, Iterable, Iterator
 from operator import attrgetter
@@ -34,8 +34,12 @@ class _Queued(NamedTuple):
 
 def with_predecessors(tasks: Iterable[Task], known: Collection[str]) -> Iterator[tuple[Task, Step | None]]:
     """Yield each task of the known orders, with the job and step that it follows on its machine."""
-    for queue in Schedule(task for task in tasks if task.job in known).by_machine().values():
-        yield from zip(queue, [None, *((task.job, task.step) for task in queue)], strict=False)
+    known_tasks = Schedule(task for task in tasks if task.job in known)
+    for queue in known_tasks.by_machine().values():
+        follows: Step | None = None
+        for task in queue:
+            yield task, follows
+            follows = (task.job, task.step)
 
 
 def changes_between(old: Schedule, new: Schedule, kept: Iterable[Task] = ()) -> list[Change]:
@@ -50,13 +54,16 @@ def changes_between(old: Schedule, new: Schedule, kept: Iterable[Task] = ()) -> 
         pairs = with_predecessors(schedule, known)
         return [_Queued(task, follows or last_kept.get(task.machine)) for task, follows in pairs]
 
-    before, after = queued(old), queued(new)
+    before = queued(old)
+    after = queued(new)
     identities = {entry.identity for entry in after}
     changed = [entry.task for entry in before if entry.identity not in identities]
+    # A new task that stands for an unchanged old one is taken out, so that it succeeds no other.
     take_pairs(before, after, attrgetter("identity", "task.lot"))
     take_pairs(before, after, attrgetter("identity"))
     successors = _successors(changed, [entry.task for entry in after])
-    units_before, units_after = totals(old), totals(new)
+    units_before = totals(old)
+    units_after = totals(new)
 
     def change(task: Task) -> Change:
         if successor := successors.get(task):
@@ -68,7 +75,9 @@ def changes_between(old: Schedule, new: Schedule, kept: Iterable[Task] = ()) -> 
 
 
 def _successors(changed: list[Task], free: list[Task]) -> dict[Task, Task]:
-    old, new = (sorted(tasks, key=attrgetter("start")) for tasks in (changed, free))
+    """Return the most similar free task for each changed one that finds any."""
+    old = sorted(changed, key=attrgetter("start"))
+    new = sorted(free, key=attrgetter("start"))
     successors: dict[Task, Task] = {}
     for shared in _LIKENESSES:
         successors.update(take_pairs(old, new, attrgetter("job", "step", *shared)))

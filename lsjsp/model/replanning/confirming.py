@@ -1,6 +1,6 @@
-"""Which tasks of an earlier plan the shop's reports confirm."""
+"""Finding which tasks of an earlier plan the shop confirms, by its counts of units or by ticks on the work lists."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,75 +9,116 @@ from lsjsp.model.replanning.earlier import Earlier, Reports, Step, Tick
 from lsjsp.model.replanning.ledger import Ledger
 from lsjsp.model.schedules.schedule import Task
 from lsjsp.model.shop.job import step_label
+from lsjsp.model.values import Time
 
 
 @dataclass
 class Confirmed:
-    """`passed` has the least units at each step, which are also the most where the step is `reported`."""
+    """What the reports say about the steps, the pending tasks and the machines."""
 
-    passed: Counter[Step] = field(default_factory=Counter)
-    reported: set[Step] = field(default_factory=set)
-    units: dict[int, int] = field(default_factory=dict)  # that are done, by the task's place among the pending
-    running: set[int] = field(default_factory=set)
-    machines: dict[str, Step | None] = field(default_factory=dict)  # what they are said to run
+    passed: Counter[Step] = field(default_factory=Counter)  # at least so many units have passed each step
+    reported: set[Step] = field(default_factory=set)  # the steps that exactly so many have passed
+    units: dict[int, int] = field(default_factory=dict)  # the units that are done, by a pending task's place
+    running: set[int] = field(default_factory=set)  # the places of the pending tasks that are running
+    machines: dict[str, Step | None] = field(default_factory=dict)  # what each machine is said to run
 
 
 def confirm(pending: list[Task], earlier: Earlier, reports: Reports, ledgers: Mapping[str, Ledger]) -> Confirmed:
-    """A count confirms the tasks that were to end first. What has passed a step has passed those before it."""
-    found = _ticked(pending, earlier.ticks, ledgers) if earlier.ticks else Confirmed()
-    found.reported |= reports.done.keys()
-    found.machines |= reports.running
+    """Return what the reports and the earlier plan's ticks confirm. The ledgers must have suppliers first."""
+    confirmed = _from_ticks(pending, earlier.ticks, ledgers) if earlier.ticks else Confirmed()
+    confirmed.reported |= reports.done.keys()
+    confirmed.machines |= reports.running
     for step, units in reports.done.items():
-        found.passed[step] = units
-    for name in reversed(list(ledgers)):  # assemblies first
-        ledger = ledgers[name]
-        for s in range(ledger.end - 2, 0, -1):
-            found.passed[name, s] = max(found.passed[name, s], found.passed[name, s + 1])
-        for supplier, each in ledger.job.needs.items():
-            own, left = ledgers[supplier], ledger.passed(0) - found.passed[name, 1]
-            taken = min(each * found.passed[name, 1], own.passed(0) - each * left)
-            if found.passed[name, 1] > ledger.passed(1) and (supplier, own.end - 1) not in found.reported:
-                found.passed[supplier, own.end - 1] = taken
-    spare = {(name, s): units - ledgers[name].passed(s) for (name, s), units in found.passed.items()}
-    for i, task in sorted(enumerate(pending), key=lambda own: (-found.units.get(own[0], 0), own[1].end)):
-        if (step := (task.job, task.step)) in spare:
-            most = found.units.get(i, 0) if earlier.ticks and step not in reports.done else task.quantity
-            found.units[i] = max(0, min(most, spare[step]))
-            spare[step] -= found.units[i]
-            if found.units[i] < task.quantity and (
-                step in reports.started or reports.running.get(task.machine) == step
-            ):
-                found.running.add(i)
-    return found
+        confirmed.passed[step] = units
+    _infer_earlier_steps(confirmed, ledgers)
+    _assign_units_to_tasks(confirmed, pending, reports, ledgers, has_ticks=bool(earlier.ticks))
+    return confirmed
 
 
-def _ticked(pending: list[Task], ticks: Mapping[Task, Tick], ledgers: Mapping[str, Ledger]) -> Confirmed:
-    """Once any task is ticked off, all that are not count as not begun."""
-    found, cells, begun = Confirmed(), defaultdict[Step, str](str), Counter[Step]()
+def _infer_earlier_steps(confirmed: Confirmed, ledgers: Mapping[str, Ledger]) -> None:
+    """Count what has passed a step as having passed those before it, and its components as finished."""
+    passed = confirmed.passed
+    for name, ledger in reversed(list(ledgers.items())):  # assemblies first
+        for step in range(ledger.end - 2, 0, -1):
+            passed[name, step] = max(passed[name, step], passed[name, step + 1])
+        for component, per_unit in ledger.job.needs.items():
+            supplier = ledgers[component]
+            last_step = (component, supplier.end - 1)
+            begun = passed[name, 1]
+            if begun > ledger.passed(1) and last_step not in confirmed.reported:
+                unbegun = ledger.passed(0) - begun
+                passed[last_step] = min(per_unit * begun, supplier.passed(0) - per_unit * unbegun)
+
+
+def _assign_units_to_tasks(
+    confirmed: Confirmed, pending: list[Task], reports: Reports, ledgers: Mapping[str, Ledger], *, has_ticks: bool
+) -> None:
+    """Give each step's newly done units to its ticked tasks, and then to those that were to end first."""
+
+    def priority(place: int) -> tuple[int, Time]:
+        return -confirmed.units.get(place, 0), pending[place].end
+
+    unassigned = {(name, step): units - ledgers[name].passed(step) for (name, step), units in confirmed.passed.items()}
+    for place in sorted(range(len(pending)), key=priority):
+        task = pending[place]
+        step = (task.job, task.step)
+        if step not in unassigned:
+            continue
+        only_ticks_count = has_ticks and step not in reports.done
+        most = confirmed.units.get(place, 0) if only_ticks_count else task.quantity
+        units_done = max(0, min(most, unassigned[step]))
+        confirmed.units[place] = units_done
+        unassigned[step] -= units_done
+        is_started = step in reports.started or reports.running.get(task.machine) == step
+        if is_started and units_done < task.quantity:
+            confirmed.running.add(place)
+
+
+def _from_ticks(pending: list[Task], ticks: Mapping[Task, Tick], ledgers: Mapping[str, Ledger]) -> Confirmed:
+    """Return what the ticks confirm. Once any task is ticked off, all that are not count as not begun."""
+    confirmed = Confirmed()
     for name, ledger in ledgers.items():
-        for step in ((name, s) for s in range(1, ledger.end)):
-            found.passed[step] = begun[step] = ledger.passed(step[1])
-            found.reported.add(step)
-    for i, task in enumerate(pending):
-        if (tick := ticks.get(task)) and (tick.units or tick.running):
-            step, found.units[i] = (task.job, task.step), tick.units
-            if task.job in ledgers:
-                found.passed[step] += tick.units
-                begun[step], cells[step] = begun[step] + (task.quantity if tick.running else tick.units), tick.cell
-            if tick.running and task.machine in found.machines:
+        for number in range(1, ledger.end):
+            confirmed.passed[name, number] = ledger.passed(number)
+            confirmed.reported.add((name, number))
+    begun = confirmed.passed.copy()
+    last_cells: dict[Step, str] = {}
+    for place, task in enumerate(pending):
+        tick = ticks.get(task)
+        if not tick or not (tick.units or tick.running):
+            continue
+        step = (task.job, task.step)
+        confirmed.units[place] = tick.units
+        if task.job in ledgers:
+            confirmed.passed[step] += tick.units
+            begun[step] += task.quantity if tick.running else tick.units
+            last_cells[step] = tick.cell
+        if tick.running:
+            if task.machine in confirmed.machines:
                 raise InputError(f"{tick.cell}: {show(task.machine)} is running another task too; keep one")
-            if tick.running:
-                found.running.add(i)
-                found.machines[task.machine] = step
-    for (name, s), cell in cells.items():
-        job = ledgers[name].job
-        sources = [(name, s - 1, 1)] if s > 1 else [(own, ledgers[own].end - 1, n) for own, n in job.needs.items()]
-        for source, step_before, each in sources:
-            new = begun[name, s] - (ledgers[name].passed(s) if s == 1 else 0)
-            if each * new > (done := found.passed[source, step_before]):
-                raise InputError(
-                    f"{cell}: {begun[name, s]} units of {show(name)} have begun step {step_label(job, s)}, but only "
-                    f"{done} of {show(source)} are done at step {step_label(ledgers[source].job, step_before)}; "
-                    "tick that off too, or clear this cell"
-                )
-    return found
+            confirmed.running.add(place)
+            confirmed.machines[task.machine] = step
+    for step, cell in last_cells.items():
+        _require_sources_done(step, begun[step], cell, confirmed.passed, ledgers)
+    return confirmed
+
+
+def _require_sources_done(
+    ticked: Step, begun: int, cell: str, passed: Counter[Step], ledgers: Mapping[str, Ledger]
+) -> None:
+    """Raise an InputError if more units have begun a step than the step before it, or their components, allow."""
+    name, step = ticked
+    job = ledgers[name].job
+    if step > 1:
+        sources = [(name, step - 1, 1)]
+    else:
+        sources = [(component, ledgers[component].end - 1, per_unit) for component, per_unit in job.needs.items()]
+    supplied_before = ledgers[name].passed(step) if step == 1 else 0
+    for source, source_step, per_unit in sources:
+        done = passed[source, source_step]
+        if per_unit * (begun - supplied_before) > done:
+            raise InputError(
+                f"{cell}: {begun} units of {show(name)} have begun step {step_label(job, step)}, but only "
+                f"{done} of {show(source)} are done at step {step_label(ledgers[source].job, source_step)}; "
+                "tick that off too, or clear this cell"
+            )

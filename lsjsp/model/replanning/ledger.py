@@ -1,4 +1,4 @@
-"""Where the units of one order are."""
+"""Keeping count of where the units of one order are, and since when, while replanning moves them along its route."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -8,96 +8,129 @@ from lsjsp.model.shop.job import Job, arrival_after, units_at
 from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
-Units = Counter[Time]  # by the time at which they arrive
+Units = Counter[Time]  # numbers of units, by the time at which they arrive
+
+EARLIEST_FIRST = -1  # a time before all arrivals, at which units are therefore taken in the order of their arrival
 
 
 class Ledger:
-    """`waiting` has them by step from 1, and past the last those that are finished."""
+    """The units of one order. `waiting` has them by step from 1, and at `end`, past the last, the finished ones.
+
+    Finished units that an assembly has taken are `used`, and no longer wait.
+    """
 
     def __init__(self, job: Job, left: list[int], finished: int, known: dict[int, Units]) -> None:
-        """So many are `left` to do at each step. The latest of the `known` arrivals are theirs."""
-        self.job, self.end = job, len(job.operations) + 1
+        """Start with so many units `left` to pass each step. They get the latest of the `known` arrivals there."""
+        self.job = job
+        self.end = len(job.operations) + 1
         self.waiting = {step: Units() for step in range(1, self.end + 1)}
-        left = [0, *accumulate(left, max)]
-        for step, units in enumerate([*(b - a for a, b in pairwise(left)), finished], 1):
-            self.waiting[step] = _taken(known.get(step, Units()) + Units({job.release * (step == 1): units}), units)
-        self.used = Units()  # of the finished ones, and no longer among them
+        self.used = Units()
+        to_pass = [0, *accumulate(left, max)]
+        counts = [here - before for before, here in pairwise(to_pass)]
+        for step, count in enumerate([*counts, finished], 1):
+            default_arrival = job.release if step == 1 else 0
+            arrivals = known.get(step, Units()) + Units({default_arrival: count})
+            self.waiting[step] = _choose(arrivals, count)
 
     @classmethod
     def of(cls, job: Job) -> "Ledger":
-        """As the job itself has them."""
-        ledger = cls(job, [units_at(job, 1)], 0, {})
+        """Return a ledger with the units where the job's work under way has them."""
+        ledger = cls(job, left=[units_at(job, 1)], finished=0, known={})
         for entry in job.under_way:
-            (ledger.used if entry.used else ledger.waiting[entry.step])[entry.at] += entry.quantity
+            stock = ledger.used if entry.used else ledger.waiting[entry.step]
+            stock[entry.at] += entry.quantity
         return ledger
 
     def passed(self, step: int) -> int:
-        """All have passed step 0."""
-        return sum(units.total() for own, units in self.waiting.items() if own > step) + self.used.total()
+        """Return how many units have passed a step. All have passed step 0."""
+        further_on = sum(stock.total() for place, stock in self.waiting.items() if place > step)
+        return further_on + self.used.total()
 
     def when(self, step: int, units: int) -> Time | None:
-        """When so many are there. None if they never are."""
-        times = sorted(self.waiting[step])
-        totals = accumulate(self.waiting[step][time] for time in times)
-        return next((time for time, total in zip(times, totals, strict=True) if total >= units), None)
+        """Return when so many units have arrived at a step, or None if they never do."""
+        arrived = 0
+        for time, count in sorted(self.waiting[step].items()):
+            arrived += count
+            if arrived >= units:
+                return time
+        return None
 
     def move(self, step: int, units: int, begin: Time, end: Time) -> None:
-        """Through a step. Of those that are there as it begins, the latest go, which spares the others."""
-        self.waiting[step] -= _taken(self.waiting[step], units, begin)
+        """Move units through a step. Of those that are there as it begins, the latest go, which spares the others."""
+        self.waiting[step] -= _choose(self.waiting[step], units, begin)
         self.waiting[step + 1][arrival_after(self.job, step, end)] += units
 
     def use(self, units: int, begin: Time) -> None:
-        self.used += (gone := _taken(self.waiting[self.end], units, begin))
-        self.waiting[self.end] -= gone
+        """Give finished units to an assembly task that takes them at `begin`."""
+        taken = _choose(self.waiting[self.end], units, begin)
+        self.used += taken
+        self.waiting[self.end] -= taken
 
     def give_back(self, units: int) -> None:
-        self.waiting[self.end] += (gone := _taken(self.used, units))
-        self.used -= gone
+        """Put so many of the used units back among the finished ones."""
+        returned = _choose(self.used, units)
+        self.waiting[self.end] += returned
+        self.used -= returned
 
     def advance(self, step: int, passed: int, now: Time) -> None:
-        """Until so many have passed the step, and so all before it, though no task says when."""
-        for own in range(1, step + 1):
-            if (units := min(passed, self.passed(0)) - self.passed(own)) > 0:
-                self.waiting[own] -= _taken(self.waiting[own], units, now)
-                self.waiting[own + 1][now] += units
+        """Move units on until so many have passed a step and all before it. No task says when, so they arrive `now`."""
+        for current in range(1, step + 1):
+            missing = min(passed, self.passed(0)) - self.passed(current)
+            if missing > 0:
+                self.waiting[current] -= _choose(self.waiting[current], missing, now)
+                self.waiting[current + 1][now] += missing
 
     def take_back(self, step: int, passed: int) -> None:
-        """Until only so many have passed the step."""
+        """Move units back to a step until only so many have passed it. Used units stay where they are."""
         for later in range(step + 1, self.end + 1):
-            gone = _taken(self.waiting[later], self.passed(step) - passed)
-            self.waiting[later] -= gone
-            self.waiting[step] += Units({0: gone.total()})
+            returned = _choose(self.waiting[later], self.passed(step) - passed)
+            self.waiting[later] -= returned
+            self.waiting[step] += Units({0: returned.total()})
 
     def delay(self, entries: Iterable[UnderWay]) -> None:
-        """Units that count as there arrive only then."""
+        """Let units that count as being at an entry's step arrive there only at the entry's time."""
         for entry in entries:
-            gone = _taken(self.waiting[entry.step], entry.quantity, -1)
-            self.waiting[entry.step] += Units({entry.at: gone.total()})
-            self.waiting[entry.step] -= gone
+            delayed = _choose(self.waiting[entry.step], entry.quantity, EARLIEST_FIRST)
+            self.waiting[entry.step] += Units({entry.at: delayed.total()})
+            self.waiting[entry.step] -= delayed
 
     def drop(self, units: int, last: int) -> None:
-        """Those that have come least far, up to that step."""
-        for stock in (*(self.waiting[step] for step in range(1, last + 1)), *[self.used] * (last == self.end)):
-            gone = _taken(stock, units)
-            stock -= gone
-            units -= gone.total()
+        """Remove so many of the units that have come least far, but none from beyond the step `last`."""
+        stocks = [self.waiting[step] for step in range(1, last + 1)]
+        if last == self.end:
+            stocks.append(self.used)
+        for stock in stocks:
+            dropped = _choose(stock, units)
+            stock -= dropped
+            units -= dropped.total()
 
     def under_way(self, now: Time) -> list[UnderWay]:
-        """All that have arrived by now become one entry."""
+        """Return the units beyond the first step. At each step, all that have arrived by `now` become one entry."""
         entries = []
-        for step, units in (*list(self.waiting.items())[1:], (self.end, self.used)):
-            there = max((time for time in units if time <= now), default=0)
-            merged = Units()
-            for time, count in units.items():
-                merged[max(time, there)] += count
-            entries += [UnderWay(step, n, time, used=units is self.used) for time, n in sorted(merged.items())]
-        return entries
+        for step, stock in self.waiting.items():
+            if step > 1:
+                entries += _entries(step, stock, now, used=False)
+        return entries + _entries(self.end, self.used, now, used=True)
 
 
-def _taken(units: Units, count: int, by: Time | None = None) -> Units:
-    """So many of the latest to arrive by then, and if those are too few, of the first after them."""
-    taken = Units()
-    for time in sorted(units, key=lambda own: (0, -own) if by is None or own <= by else (1, own)):
-        if (own := min(units[time], count)) > 0:
-            taken[time], count = own, count - own
-    return taken
+def _entries(step: int, stock: Units, now: Time, *, used: bool) -> list[UnderWay]:
+    last_arrival = max((time for time in stock if time <= now), default=0)
+    merged = Units()
+    for time, count in stock.items():
+        merged[max(time, last_arrival)] += count
+    return [UnderWay(step, count, time, used=used) for time, count in sorted(merged.items())]
+
+
+def _choose(stock: Units, count: int, by: Time | None = None) -> Units:
+    """Return so many of the latest units to arrive `by` then, and if those are too few, of the first after them."""
+
+    def preference(time: Time) -> tuple[int, Time]:
+        return (0, -time) if by is None or time <= by else (1, time)
+
+    chosen = Units()
+    for time in sorted(stock, key=preference):
+        share = min(stock[time], count)
+        if share > 0:
+            chosen[time] = share
+            count -= share
+    return chosen

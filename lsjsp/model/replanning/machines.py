@@ -1,78 +1,156 @@
-"""What the kept tasks leave each machine with."""
+"""The state in which the kept tasks leave each machine: when it is free, what it is set up for, and what it holds."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
 
 from lsjsp.model.replanning.carrying import Carrying
-from lsjsp.model.replanning.earlier import Earlier
+from lsjsp.model.replanning.earlier import Earlier, Step
 from lsjsp.model.schedules.holds import holds_of
 from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time
 
-_Holds = dict[str, list[tuple[Time, Time]]]  # by resource
+_Span = tuple[Time, Time]
+_Holds = dict[str, list[_Span]]  # by resource
+
+
+class _SetUpFor(NamedTuple):
+    job: str | None
+    step: int | None
+    configuration: str | None
 
 
 def with_machines(shop: Instance, earlier: Earlier, carried: Carrying, now: Time) -> Instance:
-    """Each is free after its last kept task, and is set up for that unless the shop says otherwise."""
-    jobs, lists = {job.name: job for job in shop.jobs}, Schedule(carried.kept).by_machine()
-    states, holds = {}, _holds(shop, earlier.shop, carried.kept, now)
-    tables, changes = dict(shop.changeovers), dict(shop.reconfigurations)
+    """Return the shop with each machine free after its last kept task, and set up for that unless reports differ."""
+    jobs = {job.name: job for job in shop.jobs}
+    work_lists = Schedule(carried.kept).by_machine()
+    holds = _holds_by_machine(shop, earlier.shop, carried.kept, now)
+    states = {}
+    changeovers = dict(shop.changeovers)
+    reconfigurations = dict(shop.reconfigurations)
     for machine in shop.machines:
-        state = shop.machine_states.get(machine, MachineState())
-        if any(task.machine == machine and task.end == state.free for task in earlier.kept):
-            state = MachineState()  # it is that of a shop which was derived before
-        last = max(reversed(lists.get(machine, [])), key=lambda task: task.end, default=None)
-        name, step, configuration = (last.job, last.step, last.configuration) if last else (state.job, state.step, None)
-        if (said := carried.running.get(machine)) and said[0] in jobs and not (last and last.end > now):
-            name, step = said[0], said[1] or None
-            options = jobs[name].operations[step - 1].options if step else ()
-            configuration = next((own.configuration for own in options if own.machine == machine), configuration)
-        if name and name not in jobs:
-            if machine in tables:
-                tables[machine] = replace(tables[machine], initial=_changeovers_from(name, machine, shop, earlier.shop))
-            name = step = None
-        free = max(now, state.free, last.end if last else 0)
-        states[machine] = MachineState(free, name, step, holds=holds.get(machine) or state.holds)
-        if machine in changes and configuration:
-            changes[machine] = replace(changes[machine], initial=configuration)
-    return replace(shop, machine_states=states, changeovers=tables, reconfigurations=changes)
+        state = _given_state(machine, shop, earlier)
+        last_task = max(reversed(work_lists.get(machine, [])), key=attrgetter("end"), default=None)
+        is_busy = last_task is not None and last_task.end > now
+        reported = None if is_busy else carried.running.get(machine)
+        job_name, step, configuration = _set_up_for(machine, state, last_task, reported, jobs)
+        if job_name and job_name not in jobs:  # that order is gone
+            if machine in changeovers:
+                first_setups = _changeovers_from(job_name, machine, shop, earlier.shop)
+                changeovers[machine] = replace(changeovers[machine], initial=first_setups)
+            job_name = step = None
+        free = max(now, state.free, last_task.end if last_task else 0)
+        states[machine] = MachineState(free, job_name, step, holds=holds.get(machine) or state.holds)
+        if machine in reconfigurations and configuration:
+            reconfigurations[machine] = replace(reconfigurations[machine], initial=configuration)
+    return replace(shop, machine_states=states, changeovers=changeovers, reconfigurations=reconfigurations)
 
 
-def _changeovers_from(gone: str, machine: str, shop: Instance, before: Instance | None) -> list[Time]:
-    """Into each job: as the earlier shop had it, or from another order of that part, or else the longest there is."""
-    table, known = shop.changeovers[machine], dict[str, Time]()
+def _given_state(machine: str, shop: Instance, earlier: Earlier) -> MachineState:
+    """Return a machine's state in the shop, or a blank one if that state only stems from an earlier replanning."""
+    state = shop.machine_states.get(machine, MachineState())
+    was_derived = any(task.machine == machine and task.end == state.free for task in earlier.kept)
+    return MachineState() if was_derived else state
+
+
+def _set_up_for(
+    machine: str, state: MachineState, last_task: Task | None, reported: Step | None, jobs: Mapping[str, Job]
+) -> _SetUpFor:
+    """Return what a machine is reported to run, or else what its last kept task ran, or else what its state says."""
+    if last_task:
+        assumed = _SetUpFor(last_task.job, last_task.step, last_task.configuration)
+    else:
+        assumed = _SetUpFor(state.job, state.step, None)
+    if not reported or reported[0] not in jobs:
+        return assumed
+    name, step = reported
+    options = jobs[name].operations[step - 1].options if step else ()
+    configurations = (option.configuration for option in options if option.machine == machine)
+    return _SetUpFor(name, step or None, next(configurations, assumed.configuration))
+
+
+def _changeovers_from(gone_job: str, machine: str, shop: Instance, earlier_shop: Instance | None) -> list[Time]:
+    """Return the changeover into each job from an order that is gone.
+
+    It is the one that the earlier shop had, or that from another order of the same part, or else the longest there is.
+    """
+    table = shop.changeovers[machine]
+    known: dict[str, Time] = {}
     rows = [table.initial, *table.matrix]
-    if before and (old := before.changeovers.get(machine)):
-        row, part = _row_of(gone, before, old)
-        known = {job.name: time for job, time in zip(before.jobs, row, strict=True)}
-        rows = [table.matrix[j] for j, job in enumerate(shop.jobs) if part and job.part == part] or rows
-    return [known.get(job.name, max(row[j] for row in rows)) for j, job in enumerate(shop.jobs)]
+    earlier_table = earlier_shop.changeovers.get(machine) if earlier_shop else None
+    if earlier_shop and earlier_table:
+        earlier_row, part = _row_and_part(gone_job, earlier_shop, earlier_table)
+        known = {job.name: time for job, time in zip(earlier_shop.jobs, earlier_row, strict=True)}
+        rows_of_part = [table.matrix[j] for j, job in enumerate(shop.jobs) if part and job.part == part]
+        rows = rows_of_part or rows
+    changeovers = []
+    for j, job in enumerate(shop.jobs):
+        longest = max(row[j] for row in rows)
+        changeovers.append(known.get(job.name, longest))
+    return changeovers
 
 
-def _row_of(name: str, shop: Instance, table: Changeovers) -> tuple[tuple[Time, ...], str | None]:
-    """With its part. If it was gone from that shop too, the first setups are those from it."""
-    found = ((tuple(row), job.part) for job, row in zip(shop.jobs, table.matrix, strict=True) if job.name == name)
-    return next(found, (tuple(table.initial), None))
+def _row_and_part(name: str, shop: Instance, table: Changeovers) -> tuple[tuple[Time, ...], str | None]:
+    """Return the changeovers from an order, and its part."""
+    for job, row in zip(shop.jobs, table.matrix, strict=True):
+        if job.name == name:
+            return tuple(row), job.part
+    return tuple(table.initial), None  # it was gone from that shop too, so the first setups are those from it
 
 
-def _holds(shop: Instance, before: Instance | None, kept: list[Task], now: Time) -> dict[str, _Holds]:
-    """By machine. Where a breakdown has made kept tasks overlap, they still hold no more units than there are."""
-    names, old = ({job.name for job in own.jobs} if own else set() for own in (shop, before))
-    running, found = [task for task in kept if task.end > now], defaultdict[str, _Holds](dict)
-    known = [holds_of(shop, (task for task in running if task.job in names))]
-    known += [holds_of(before, (task for task in running if task.job in old - names))] if before else []
-    for name, count in shop.resources.items():
-        holds = [(hold.begin, hold.end, hold.task.machine) for own in known for hold in own.get(name, ())]
-        for task in (task for task in running if before and task.job not in names | old):
-            spans = before.machine_states[task.machine].holds.get(name, ()) if before else ()
-            holds += [(begin, end, task.machine) for begin, end in spans if task.setup_start < end <= task.end]
-        taken = list[tuple[Time, Time]]()
-        for begin, end, machine in sorted(holds):
-            begins = sorted({max(now, begin), *(stop for _, stop in taken if max(now, begin) < stop)})
-            fitting = (own for own in begins if own < end and most_at_once([*taken, (own, end)]) <= count)
-            if (first := next(fitting, None)) is not None:
-                taken.append((first, end))
-                found[machine].setdefault(name, []).append((first, end))
-    return found
+def _holds_by_machine(shop: Instance, earlier_shop: Instance | None, kept: list[Task], now: Time) -> dict[str, _Holds]:
+    """Return when each machine's kept tasks hold each resource, from now on.
+
+    Where a breakdown has made kept tasks overlap, they still hold no more units than there are.
+    """
+    unfinished = [task for task in kept if task.end > now]
+    claims = _claims_by_resource(shop, earlier_shop, unfinished)
+    holds = defaultdict[str, _Holds](dict)
+    for resource, capacity in shop.resources.items():
+        granted: list[_Span] = []
+        for begin, end, machine in sorted(claims[resource]):
+            span = _part_that_fits(max(now, begin), end, granted, capacity)
+            if span:
+                granted.append(span)
+                holds[machine].setdefault(resource, []).append(span)
+    return holds
+
+
+def _claims_by_resource(
+    shop: Instance, earlier_shop: Instance | None, tasks: list[Task]
+) -> defaultdict[str, list[tuple[Time, Time, str]]]:
+    """Return the begin, the end and the machine of each hold that the tasks have on each of the shop's resources."""
+    current_jobs = {job.name for job in shop.jobs}
+    earlier_jobs = {job.name for job in earlier_shop.jobs} if earlier_shop else set()
+    gone_jobs = earlier_jobs - current_jobs
+    known_holds = [holds_of(shop, (task for task in tasks if task.job in current_jobs))]
+    if earlier_shop:
+        known_holds.append(holds_of(earlier_shop, (task for task in tasks if task.job in gone_jobs)))
+    long_gone = [task for task in tasks if task.job not in current_jobs and task.job not in earlier_jobs]
+
+    claims = defaultdict[str, list[tuple[Time, Time, str]]](list)
+    for resource in shop.resources:
+        for holds in known_holds:
+            claims[resource] += [(hold.begin, hold.end, hold.task.machine) for hold in holds.get(resource, ())]
+        if not earlier_shop:
+            continue
+        for task in long_gone:  # neither shop has its order, so only its machine's earlier state tells
+            spans = earlier_shop.machine_states[task.machine].holds.get(resource, ())
+            claims[resource] += [
+                (begin, end, task.machine) for begin, end in spans if task.setup_start < end <= task.end
+            ]
+    return claims
+
+
+def _part_that_fits(begin: Time, end: Time, granted: list[_Span], capacity: int) -> _Span | None:
+    """Return the longest last part of a span during which a unit of the resource is free, if there is one."""
+    releases = [granted_end for _, granted_end in granted if granted_end > begin]
+    for start in sorted({begin, *releases}):
+        if start < end and most_at_once([*granted, (start, end)]) <= capacity:
+            return start, end
+    return None

@@ -24,13 +24,19 @@ class _Lot(NamedTuple):
 
 
 def series_of(problem: Problem, task: Task) -> Series:
-    return task.job, task.step if problem.lots == "variable" else 0
+    """Return the series in which a task's lot is numbered."""
+    step = task.step if problem.lots == "variable" else 0
+    return task.job, step
 
 
 def with_lasting_numbers(problem: Problem, schedule: Schedule, earlier: Schedule | None) -> Schedule:
     """Return the schedule with lot numbers that continue those of the kept tasks and of the earlier plan."""
-    kept, old, new = (_by_lot(problem, tasks) for tasks in (problem.kept, earlier or (), schedule))
-    numbers = {series: _numbers(_lots(old[series]), _lots(lots), kept[series]) for series, lots in new.items()}
+    kept = _by_lot(problem, problem.kept)
+    old = _by_lot(problem, earlier or ())
+    new = _by_lot(problem, schedule)
+    numbers = {}
+    for series, new_lots in new.items():
+        numbers[series] = _lasting_numbers(_lots(old[series]), _lots(new_lots), kept[series])
     return Schedule(task._replace(lot=numbers[series_of(problem, task)][task.lot]) for task in schedule)
 
 
@@ -43,17 +49,21 @@ def _by_lot(problem: Problem, tasks: Iterable[Task]) -> dict[Series, dict[int, l
 
 
 def _lots(tasks_by_lot: dict[int, list[Task]]) -> list[_Lot]:
-    lots = [_Lot(number, tasks[0], tuple(task.machine for task in tasks)) for number, tasks in tasks_by_lot.items()]
+    """Return the lots of one series, in the order in which they start."""
+    lots = []
+    for number, tasks in tasks_by_lot.items():
+        machines = tuple(task.machine for task in tasks)
+        lots.append(_Lot(number, first=tasks[0], machines=machines))
     return sorted(lots, key=attrgetter("first.start", "number"))
 
 
-def _numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]) -> dict[int, int]:
+def _lasting_numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]) -> dict[int, int]:
     """Return the lasting number for each of the solver's numbers in one series."""
 
     def may_continue(before: _Lot, after: _Lot) -> bool:
-        return all(
-            task.step < after.first.step and task.end <= after.first.start for task in kept.get(before.number, ())
-        )
+        """Tell whether all kept tasks of the old lot come before the new lot, on its route and in time."""
+        kept_tasks = kept.get(before.number, ())
+        return all(task.step < after.first.step and task.end <= after.first.start for task in kept_tasks)
 
     def is_unbegun(before: _Lot, _: _Lot) -> bool:
         return before.number not in kept
@@ -63,11 +73,13 @@ def _numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]) -> d
         return entry_steps.count(after.first.step) == 2 and may_continue(before, after)
 
     highest = max([0, *kept, *(lot.number for lot in old)])
+    # Each round pairs what the rounds before it have left, by a looser likeness.
     pairs = take_pairs(old, new, attrgetter("first", "machines"), may_continue)
     pairs += take_pairs(old, new, attrgetter("first.step", "first.quantity", "machines"), may_continue)
     pairs += take_pairs(old, new, attrgetter("first.step", "first.quantity"), may_continue)
     entry_steps = [lot.first.step for lot in (*old, *new)]
     pairs += take_pairs(old, new, attrgetter("first.step"), is_only_one_left)
     pairs += take_pairs(old, new, attrgetter("first.step"), is_unbegun)
-    numbers = {after.number: before.number for before, after in pairs}
-    return numbers | {lot.number: number for number, lot in enumerate(new, highest + 1)}
+    continued = {after.number: before.number for before, after in pairs}
+    fresh = {lot.number: number for number, lot in enumerate(new, highest + 1)}
+    return continued | fresh

@@ -1,4 +1,7 @@
-"""The shop as it stands now, as a problem of its own."""
+"""Replanning: deriving a problem of the work that is left from an earlier plan and the shop as it stands now.
+
+`replan` is the entry from Python, and `derive` does the work. docs/reference/replanning.md has the rules.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,7 +12,7 @@ from operator import attrgetter
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.carrying import Carrying
-from lsjsp.model.replanning.earlier import Earlier, Reports, aligned, as_ordered, is_old_news, totals
+from lsjsp.model.replanning.earlier import Earlier, Reports, Step, aligned, as_ordered, is_old_news, totals
 from lsjsp.model.replanning.machines import with_machines
 from lsjsp.model.replanning.numbering import Series, series_of
 from lsjsp.model.schedules.schedule import Schedule, Task, exact_task
@@ -18,14 +21,15 @@ from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job, step_label, units_at
 from lsjsp.model.values import Time
 
-_NAMED = 5  # things in one note
+_MOST_NAMED = 5  # how many things one note lists
 
 
 @dataclass(frozen=True)
 class Replan:
-    """`problem` is the work that is left at `now`, after the `kept` tasks. `initial` is what the plan had for it.
+    """The outcome of replanning. `problem` is the work that is left at `now`, after the `kept` tasks.
 
-    `finishes` has the plan's for each order, and `notes` say what was made of the news.
+    `initial` is what the earlier plan had for that work, and `finishes` says when that plan finished each order. The
+    `notes` say what was made of the news.
     """
 
     problem: Problem
@@ -44,85 +48,93 @@ def replan(
     *,
     made_for: "Replan | Problem | None" = None,
 ) -> Replan:
-    """`problem` is the whole shop with today's data. The `plan` was `made_for` a problem, or the last replan."""
-    known = isinstance(made_for, Replan | Problem | None)
-    if not (isinstance(problem, Problem) and isinstance(plan, Schedule) and known):
+    """Return the work that is left of a plan at `now`. Tasks that start within `freeze` from then are kept too.
+
+    `problem` is the whole shop with today's data. The `plan` was `made_for` a problem, or for the last replan.
+    """
+    is_known_origin = isinstance(made_for, Replan | Problem | None)
+    if not (isinstance(problem, Problem) and isinstance(plan, Schedule) and is_known_origin):
         raise InputError("replan takes a Problem and a Schedule, as in replan(problem, result.schedule, now=480)")
     with at("plan"):
         earlier = Earlier(Schedule(map(exact_task, plan)))
     if isinstance(made_for, Replan):
-        earlier, made_for = replace(earlier, kept=made_for.kept, now=made_for.now or 0), made_for.problem
-    if shop := made_for and made_for.instance:
+        earlier = replace(earlier, kept=made_for.kept, now=made_for.now or 0)
+        made_for = made_for.problem
+    if made_for:
+        shop = made_for.instance
         earlier = replace(earlier, shop=shop, demands={job.name: job.demand for job in shop.jobs})
     return derive(problem, earlier, Reports.of(problem.instance), now, freeze)
 
 
 def derive(problem: Problem, earlier: Earlier, reports: Reports, when: object, freeze: object) -> Replan:
-    instance, notes = problem.instance, list[str]()
-    now, frozen = as_moment(when, "now", instance), as_duration(freeze, "freeze", instance)
-    clock, names = WallClock.of(instance, now), {job.name for job in instance.jobs}
+    """Return the work that an earlier plan and the reports leave. `when` and `freeze` are as a user gave them."""
+    instance = problem.instance
+    now = as_moment(when, "now", instance)
+    frozen_length = as_duration(freeze, "freeze", instance)
+    clock = WallClock.of(instance, now)
     if now < earlier.now:
         raise InputError(f"now is before {clock.words(earlier.now)}, when the earlier plan was made; give a later time")
-    if earlier.tasks and not names & {task.job for task in earlier.tasks}:
+    job_names = {job.name for job in instance.jobs}
+    if earlier.tasks and job_names.isdisjoint(task.job for task in earlier.tasks):
         raise InputError("initial has none of this shop's orders; give a plan of this shop, or leave it out")
-    instance, reports = as_ordered(instance, reports, earlier) if reports.net else (instance, reports)
-    problem = replace(problem, instance=instance) if reports.net else problem
+
+    if reports.net:
+        instance, reports = as_ordered(instance, reports, earlier)
+        problem = replace(problem, instance=instance)
     earlier = aligned(earlier, instance, reports.done, now)
-    if is_old_news(reports, instance, earlier):
-        notes.append(
-            "the shop's file shows no progress since the earlier plan was made, so that plan is assumed kept to."
-        )
-        reports = Reports(running=reports.running if reports.running != Reports.of(instance).running else {})
-    elif any(reports.done.values()):
-        reports = replace(reports, done=dict.fromkeys(reports.unbegun, 0) | reports.done)
-    _require_whole(earlier, instance, reports)
-    carried = Carrying(problem, earlier, reports, now, now + frozen)
-    pending = len(earlier.pending)
-    initial = _remaining(problem, carried, range(pending - len(earlier.schedule.tasks), pending))
-    lots = Counter({own: len(group) for own, group in _groups(initial).items() if problem.lots != "variable"})
-    most = {name: count for (name, _), count in reversed(lots.most_common())}
-    jobs = [
-        replace(
-            job, under_way=carried.ledgers[job.name].under_way(now), max_lots=max(job.max_lots, most.get(job.name, 0))
-        )
-        for job in instance.jobs
-    ]
-    kept = Schedule(sorted(carried.kept, key=lambda task: (task.setup_start, task.end)))
-    left = with_machines(replace(instance, jobs=jobs), earlier, carried, now)
+    reports, notes = _reports_that_count(reports, instance, earlier)
+    _require_whole_plan(earlier, instance, reports)
+
+    carried = Carrying(problem, earlier, reports, now, until=now + frozen_length)
+    remaining = _remaining_tasks(problem, earlier, carried)
+    jobs = _jobs_under_way(problem, carried, remaining, now)
+    kept = Schedule(sorted(carried.kept, key=attrgetter("setup_start", "end")))
+    shop_now = with_machines(replace(instance, jobs=jobs), earlier, carried, now)
     notes += _notes(instance, earlier, reports, carried, clock)
-    planned = initial if names & {task.job for task in initial} else None
-    rest = replace(problem, instance=left, kept=kept.tasks)
-    return Replan(rest, kept, planned, now, Schedule(earlier.tasks).completions(), notes)
+    has_planned_work = any(task.job in job_names for task in remaining)
+    return Replan(
+        problem=replace(problem, instance=shop_now, kept=kept.tasks),
+        kept=kept,
+        initial=remaining if has_planned_work else None,
+        now=now,
+        finishes=Schedule(earlier.tasks).completions(),
+        notes=notes,
+    )
 
 
-def _require_whole(earlier: Earlier, instance: Instance, reports: Reports) -> None:
-    """Alone, the schedule of a replanned run does not show what was made before it."""
+def _reports_that_count(reports: Reports, instance: Instance, earlier: Earlier) -> tuple[Reports, list[str]]:
+    """Return the reports that go before the earlier plan, and a note if they are set aside as old news."""
+    if is_old_news(reports, instance, earlier):
+        note = "the shop's file shows no progress since the earlier plan was made, so that plan is assumed kept to."
+        has_machine_news = reports.running != Reports.of(instance).running
+        return Reports(running=reports.running if has_machine_news else {}), [note]
+    if any(reports.done.values()):
+        return replace(reports, done=dict.fromkeys(reports.unbegun, 0) | reports.done), []
+    return reports, []
+
+
+def _require_whole_plan(earlier: Earlier, instance: Instance, reports: Reports) -> None:
+    """Refuse the schedule of a replanned run if it comes alone, since it does not show what was made before it."""
+    if earlier.demands or reports.done:
+        return
     units = totals(earlier.tasks)
-    for job in instance.jobs if not earlier.demands and not reports.done else ():
-        own = [units[job.name, s] for s in range(1, len(job.operations) + 1)]
-        if not job.under_way and own[0] < max(own):
+    for job in instance.jobs:
+        units_by_step = [units[job.name, step] for step in range(1, len(job.operations) + 1)]
+        if not job.under_way and units_by_step[0] < max(units_by_step):
             raise InputError(
                 f"the plan has only a part of the work on {show(job.name)}; "
                 "give the folder of its run, or its workbook, or in Python made_for"
             )
 
 
-def _groups(tasks: Schedule) -> dict[tuple[str, int], list[int]]:
-    """The lots that enter each job's route at each step."""
-    firsts, groups = dict[tuple[str, int], int](), defaultdict[tuple[str, int], list[int]](list)
-    for task in sorted(tasks, key=lambda own: -own.step):
-        firsts[task.job, task.lot] = task.step
-    for (job, lot), step in firsts.items():
-        groups[job, step].append(lot)
-    return groups
-
-
-def _remaining(problem: Problem, carried: Carrying, planned_places: range) -> Schedule:
+def _remaining_tasks(problem: Problem, earlier: Earlier, carried: Carrying) -> Schedule:
     """Return the tasks that are left, under their lots' numbers.
 
-    A task from outside the planned places was kept once, and now has to be done after all. Its units may have been
+    A task from outside the earlier schedule was kept once, and now has to be done after all. Its units may have been
     put into another lot since, which it then joins.
     """
+    pending_count = len(earlier.pending)
+    planned_places = range(pending_count - len(earlier.schedule.tasks), pending_count)
     tasks = [task for place, task in carried.left.items() if place in planned_places]
     taken_back = [task for place, task in carried.left.items() if place not in planned_places]
     first_tasks = defaultdict[Series, dict[int, Task]](dict)  # by lot
@@ -140,38 +152,39 @@ def _remaining(problem: Problem, carried: Carrying, planned_places: range) -> Sc
     return Schedule(tasks)
 
 
+def _jobs_under_way(problem: Problem, carried: Carrying, remaining: Schedule, now: Time) -> list[Job]:
+    """Return the jobs with their units where the kept tasks leave them, and with room for the remaining lots."""
+    lots_needed = {} if problem.lots == "variable" else _most_at_one_step(_entering_lots(remaining))
+    jobs = []
+    for job in problem.instance.jobs:
+        under_way = carried.ledgers[job.name].under_way(now)
+        max_lots = max(job.max_lots, lots_needed.get(job.name, 0))
+        jobs.append(replace(job, under_way=under_way, max_lots=max_lots))
+    return jobs
+
+
+def _entering_lots(tasks: Schedule) -> Counter[Step]:
+    """Return how many lots enter each job's route at each step."""
+    entry_steps = {(task.job, task.lot): task.step for task in sorted(tasks, key=attrgetter("step"), reverse=True)}
+    return Counter((job, step) for (job, _), step in entry_steps.items())
+
+
+def _most_at_one_step(counts: Counter[Step]) -> dict[str, int]:
+    """Return each job's highest count."""
+    most: dict[str, int] = {}
+    for (name, _), count in counts.items():
+        most[name] = max(count, most.get(name, count))
+    return most
+
+
 def _notes(
     instance: Instance, earlier: Earlier, reports: Reports, carried: Carrying, clock: WallClock
 ) -> Iterator[str]:
-    jobs, planned = {job.name: job for job in instance.jobs}, dict.fromkeys(task.job for task in earlier.pending)
-    units = totals(earlier.tasks)
-    had = {name: count for (name, _), count in reversed(units.most_common())} | dict(earlier.demands)
-
-    def task_words(task: Task) -> str:
-        return f"{task.job}, step {step_label(jobs[task.job], task.step)} on {task.machine}"
-
-    def is_changed(job: Job) -> bool:
-        return had.get(job.name, job.demand) not in (job.demand, units_at(job, len(job.operations)))
-
-    silent = [name for name in planned if name in jobs and not any(own == name for own, _ in reports.done)]
-    lists = {
-        "new orders": [name for name in jobs if name not in had and had],
-        "orders that are gone": [name for name in planned if name not in jobs],
-        "other quantities": [
-            f"{job.name}, {had[job.name]} to {job.demand}" for job in jobs.values() if is_changed(job)
-        ],
-        "a closure delays": [f"{task_words(own)}, until {clock.words(own.end, ending=True)}" for own in carried.moved],
-        "these tasks cannot run as planned, and are planned anew": [*dict.fromkeys(map(task_words, carried.released))],
-        "orders without a report are assumed to have kept to the plan": silent
-        if reports.done and not earlier.ticks
-        else [],
-    }
-    for what, things in (pair for pair in lists.items() if pair[1]):
-        yield (
-            f"{what}: {'; '.join(things[:_NAMED])}"
-            + f"; and {len(things) - _NAMED} more" * (len(things) > _NAMED)
-            + "."
-        )
+    """Yield the sentences that tell the planner what was made of the news."""
+    jobs = {job.name: job for job in instance.jobs}
+    for heading, things in _news_by_heading(jobs, earlier, reports, carried, clock).items():
+        if things:
+            yield _listing(heading, things)
     if carried.unconfirmed:
         yield f"{carried.unconfirmed} task(s) that were to begin by now are not reported done, and are planned anew."
     for name, surplus in carried.surplus.items():
@@ -180,3 +193,41 @@ def _notes(
             f"{name} is now for {demand} units, but {demand + surplus} are made or begun already; "
             f"the {surplus} that have come least far are surplus, and get no more work."
         )
+
+
+def _news_by_heading(
+    jobs: Mapping[str, Job], earlier: Earlier, reports: Reports, carried: Carrying, clock: WallClock
+) -> dict[str, list[str]]:
+    """Return the orders and tasks that each kind of news concerns, in words."""
+    planned_jobs = dict.fromkeys(task.job for task in earlier.pending)
+    demands_then = _most_at_one_step(totals(earlier.tasks)) | dict(earlier.demands)
+
+    def describe(task: Task) -> str:
+        return f"{task.job}, step {step_label(jobs[task.job], task.step)} on {task.machine}"
+
+    def has_other_quantity(job: Job) -> bool:
+        unfinished_units = units_at(job, len(job.operations))
+        return demands_then.get(job.name, job.demand) not in (job.demand, unfinished_units)
+
+    resized = [job for job in jobs.values() if has_other_quantity(job)]
+    delays = [f"{describe(task)}, until {clock.words(task.end, ending=True)}" for task in carried.moved]
+    released = list(dict.fromkeys(map(describe, carried.released)))
+    unreported = []
+    if reports.done and not earlier.ticks:
+        reported_jobs = {name for name, _ in reports.done}
+        unreported = [name for name in planned_jobs if name in jobs and name not in reported_jobs]
+    return {
+        "new orders": [name for name in jobs if name not in demands_then] if demands_then else [],
+        "orders that are gone": [name for name in planned_jobs if name not in jobs],
+        "other quantities": [f"{job.name}, {demands_then[job.name]} to {job.demand}" for job in resized],
+        "a closure delays": delays,
+        "these tasks cannot run as planned, and are planned anew": released,
+        "orders without a report are assumed to have kept to the plan": unreported,
+    }
+
+
+def _listing(heading: str, things: list[str]) -> str:
+    """Return a note that names the first few things, and counts the others."""
+    named = "; ".join(things[:_MOST_NAMED])
+    others = f"; and {len(things) - _MOST_NAMED} more" if len(things) > _MOST_NAMED else ""
+    return f"{heading}: {named}{others}."
