@@ -15,12 +15,15 @@ from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import step_label
 from lsjsp.model.values import Time
 
-Table = tuple[list[str], list[list[str]]]
-_CAUSES = 3  # that are named for one wait
+Table = tuple[list[str], list[list[str]]]  # a header and rows
+_CAUSES_NAMED = 3  # for one wait
 
 
 class Lateness(NamedTuple):
-    """Alone in the shop, a checked schedule finishes the order at `alone`, and none before `at_best`."""
+    """An order's lateness is explained by its longest `wait`, and by how the order would do alone in the shop.
+
+    There a checked schedule finishes it at `alone`, if one is known, and none finishes it before `at_best`.
+    """
 
     order: Order
     wait: Wait | None
@@ -28,80 +31,105 @@ class Lateness(NamedTuple):
     at_best: Time
 
     def alone_in_words(self, clock: WallClock) -> str:
+        """Return whether the order would be late even alone in the shop, and how sure that is, in words."""
         due = self.order.job.due or 0
         if self.alone is not None and self.alone <= due:
             return "on time"
         if self.at_best > due:
-            return f"late too, by {'at least ' * (self.at_best != self.alone)}{clock.duration(self.at_best - due)}"
-        return "not known" if self.alone is None else f"probably late too, by {clock.duration(self.alone - due)}"
+            delay = clock.duration(self.at_best - due)
+            return f"late too, by {delay}" if self.at_best == self.alone else f"late too, by at least {delay}"
+        if self.alone is None:
+            return "not known"
+        return f"probably late too, by {clock.duration(self.alone - due)}"
 
 
 @dataclass(frozen=True)
 class Review:
-    """`changes` are of the `earlier` number of tasks, and `finishes` are the earlier plan's."""
+    """A review says how a plan differs from the earlier one that it replaces, if any, and why orders are late."""
 
-    kept: Schedule = field(default_factory=lambda: Schedule([]))
-    now: Time | None = None
+    kept: Schedule = field(default_factory=lambda: Schedule([]))  # the tasks that were carried over
+    now: Time | None = None  # from when it was planned again
     changes: Sequence[Change] = ()
-    earlier: int = 0
-    finishes: Mapping[str, Time] = field(default_factory=dict)
+    earlier: int = 0  # the number of earlier tasks, of which the `changes` are a share
+    finishes: Mapping[str, Time] = field(default_factory=dict)  # of the orders in the earlier plan
     late: Sequence[Lateness] = ()
 
     @classmethod
     def of(cls, replan: Replan | None, schedule: Schedule) -> "Review":
+        """Return the review of what a schedule changes, with no late orders yet. Without a `replan` it is empty."""
         if not replan:
             return cls()
-        old = replan.initial or Schedule([])
+        earlier_schedule = replan.initial or Schedule([])
         return cls(
-            replan.kept, replan.now, changes_between(old, schedule, replan.kept), len(old.tasks), replan.finishes
+            kept=replan.kept,
+            now=replan.now,
+            changes=changes_between(earlier_schedule, schedule, replan.kept),
+            earlier=len(earlier_schedule.tasks),
+            finishes=replan.finishes,
         )
 
     def state(self, task: Task) -> str:
-        """Of a kept task."""
-        return "done" if task.end <= (self.now or 0) else "running" if task.setup_start < (self.now or 0) else "frozen"
+        """Return whether a kept task is "done", "running" or "frozen"."""
+        now = self.now or 0
+        if task.end <= now:
+            return "done"
+        return "running" if task.setup_start < now else "frozen"
 
     def verdict(self, orders: list[Order], clock: WallClock) -> str:
+        """Return sentences on what was kept, how many tasks changed and how many orders moved, where those apply."""
         sentences = []
         if self.now is not None:
-            states = ", ".join(f"{count} {state}" for state, count in Counter(map(self.state, self.kept)).items())
-            sentences.append(
-                f"Planned from {clock.words(self.now)}" + f", after tasks that are kept: {states}" * bool(states)
-            )
+            sentences.append(self._start_in_words(self.now, clock))
         if self.earlier:
-            hows = ", ".join(f"{count} {how}" for how, count in Counter(own.how for own in self.changes).most_common())
-            share = (
-                f"{len(self.changes)} of {self.earlier} tasks changed ({100 * len(self.changes) / self.earlier:.0f} %)"
-            )
-            sentences.append(f"{share}: {hows}" if self.changes else f"None of {self.earlier} tasks changed")
-        shifts = Counter(
-            own.finish > own.before for own in orders if own.before not in (None, own.finish) and own.before
-        )
-        if shifts:
-            sentences.append(f"{shifts[False]} order(s) finish sooner, and {shifts[True]} later")
-        return " ".join(f"{own}." for own in sentences)
+            sentences.append(self._changes_in_words())
+        sooner_count = sum(order.finish < order.before for order in orders if order.before)
+        later_count = sum(order.finish > order.before for order in orders if order.before)
+        if sooner_count or later_count:
+            sentences.append(f"{sooner_count} order(s) finish sooner, and {later_count} later")
+        return " ".join(f"{sentence}." for sentence in sentences)
 
     def change_table(self, instance: Instance, clock: WallClock) -> Table:
+        """Return a header and a row for each changed task, in the order of the earlier plan."""
         jobs = {job.name: job for job in instance.jobs}
-
-        def words(task: Task | None) -> str:
-            if not task:
-                return ""
-            return f"lot {task.lot}: {task.quantity} on {task.machine}, {clock.words(task.setup_start)}"
-
         rows = []
         for old, new, how in sorted(self.changes, key=lambda change: change.old.setup_start):
             step = step_label(jobs[old.job], old.step) if old.job in jobs else str(old.step)
-            rows.append([old.job, step, how, words(old), words(new)])
+            rows.append([old.job, step, how, _task_in_words(old, clock), _task_in_words(new, clock)])
         return ["order", "step", "change", "was", "is"], rows
 
     def late_table(self, clock: WallClock) -> Table:
+        """Return a header and a row for each late order, with where it waits longest, and for what."""
         rows = []
-        for own in self.late:
-            where = cause = ""
-            if wait := own.wait:
-                step = step_label(own.order.job, wait.task.step)
+        for lateness in self.late:
+            order = lateness.order
+            wait = lateness.wait
+            where = "nowhere"
+            causes = ""
+            if wait:
+                step = step_label(order.job, wait.task.step)
                 where = f"{clock.duration(wait.length)} at {wait.task.machine} (step {step})"
-                cause = "; ".join(f"{what} ({clock.duration(time)})" for what, time in wait.causes[:_CAUSES])
-            late = clock.duration(own.order.late)
-            rows.append([own.order.job.name, late, own.alone_in_words(clock), where or "nowhere", cause])
+                causes = "; ".join(f"{cause} ({clock.duration(time)})" for cause, time in wait.causes[:_CAUSES_NAMED])
+            rows.append([order.job.name, clock.duration(order.late), lateness.alone_in_words(clock), where, causes])
         return ["order", "late by", "alone in the shop", "waits longest", "for"], rows
+
+    def _start_in_words(self, now: Time, clock: WallClock) -> str:
+        start = f"Planned from {clock.words(now)}"
+        state_counts = Counter(self.state(task) for task in self.kept)
+        if not state_counts:
+            return start
+        states = ", ".join(f"{count} {state}" for state, count in state_counts.items())
+        return f"{start}, after tasks that are kept: {states}"
+
+    def _changes_in_words(self) -> str:
+        if not self.changes:
+            return f"None of {self.earlier} tasks changed"
+        percent = 100 * len(self.changes) / self.earlier
+        kind_counts = Counter(change.how for change in self.changes)
+        kinds = ", ".join(f"{count} {kind}" for kind, count in kind_counts.most_common())
+        return f"{len(self.changes)} of {self.earlier} tasks changed ({percent:.0f} %): {kinds}"
+
+
+def _task_in_words(task: Task | None, clock: WallClock) -> str:
+    if not task:
+        return ""
+    return f"lot {task.lot}: {task.quantity} on {task.machine}, {clock.words(task.setup_start)}"

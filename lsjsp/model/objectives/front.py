@@ -1,4 +1,4 @@
-"""Points of which none dominates another, and the few among them that a person should see first."""
+"""Pareto fronts: points of which none dominates another, and the few among them that a person should see first."""
 
 from collections.abc import Iterable, Sequence
 from operator import le
@@ -9,69 +9,94 @@ import numpy as np
 from lsjsp.model.values import Time
 
 Point = tuple[Time, ...]
-"""A value for each measure of a front. Lower is better."""
+"""A point has a value for each measure of a front. Lower is better."""
 
-_T = TypeVar("_T")
+_Item = TypeVar("_Item")
+_DISTANCE_DECIMALS = 9  # beyond them two points tie
 
 
 def covers(a: Sequence[Time | float], b: Sequence[Time | float]) -> bool:
-    """Whether the first is at least as good in every measure."""
+    """Return whether the first point is at least as good as the second in every measure."""
     return all(map(le, a, b))
 
 
-class Archive(Generic[_T]):
-    """`members` holds the first item to reach each point that no other covers."""
+class Archive(Generic[_Item]):
+    """An archive keeps the points that no other covers. `members` holds the first item to reach each of them."""
 
-    def __init__(self, entries: Iterable[tuple[Point, _T]] = ()) -> None:
-        self.members: dict[Point, _T] = {}
+    def __init__(self, entries: Iterable[tuple[Point, _Item]] = ()) -> None:
+        self.members: dict[Point, _Item] = {}
         for point, item in entries:
             self.add(point, item)
 
     def covers(self, point: Point) -> bool:
+        """Return whether some member is at least as good as a point in every measure."""
         return any(covers(member, point) for member in self.members)
 
-    def add(self, point: Point, item: _T) -> bool:
-        """Returns whether it is new."""
+    def add(self, point: Point, item: _Item) -> bool:
+        """Add a point unless a member covers it, and drop the members that it covers. Return whether it was added."""
         if self.covers(point):
             return False
-        self.members = {old: own for old, own in self.members.items() if not covers(point, old)} | {point: item}
+        members = {member: its_item for member, its_item in self.members.items() if not covers(point, member)}
+        members[point] = item
+        self.members = members
         return True
 
 
 def extremes(points: Sequence[Point]) -> list[int]:
-    """For each measure, the point with the least of it."""
-    return [min(range(len(points)), key=lambda i: (points[i][k], points[i])) for k in range(len(points[0]))]
+    """Return, for each measure, the index of the point with the least of it."""
+    return [_index_of_least(points, measure) for measure in range(len(points[0]))]
 
 
 def balanced(points: Sequence[Point]) -> int:
-    """The point nearest to the best of every measure, when each runs from 0 to 1 over the front."""
-    return int(np.linalg.norm(_scaled(points), axis=1).round(9).argmin())
+    """Return the index of the point nearest to the best of every measure, when each runs from 0 to 1 over the front."""
+    distances = np.linalg.norm(_scaled(points), axis=1)
+    return int(distances.round(_DISTANCE_DECIMALS).argmin())
 
 
 def well_spread(points: Sequence[Point], most: int, choice: int) -> list[int]:
-    """The extremes and the choice, and then always the one that is furthest from those before. In order."""
+    """Return the sorted indices of some points that are spread over the front.
+
+    The extremes and the `choice` are always among them. Until there are `most`, the point that is furthest from those
+    taken so far is added.
+    """
     if len(points) <= most:
         return list(range(len(points)))
-    scaled, chosen = _scaled(points), {*extremes(points), choice}
-    distance = np.min([np.linalg.norm(scaled - scaled[i], axis=1) for i in chosen], axis=0)
-    while len(chosen) < most and distance.any():
-        chosen.add(furthest := int(distance.argmax()))
-        distance = np.minimum(distance, np.linalg.norm(scaled - scaled[furthest], axis=1))
-    return sorted(chosen)
+    scaled = _scaled(points)
+    taken = {*extremes(points), choice}
+
+    def distances_to(i: int) -> np.ndarray:
+        return np.linalg.norm(scaled - scaled[i], axis=1)
+
+    to_nearest_taken = np.min([distances_to(i) for i in taken], axis=0)
+    while len(taken) < most and to_nearest_taken.any():
+        furthest = int(to_nearest_taken.argmax())
+        taken.add(furthest)
+        to_nearest_taken = np.minimum(to_nearest_taken, distances_to(furthest))
+    return sorted(taken)
 
 
 def roles(points: Sequence[Point], measures: Sequence[str], middle: int, role: str) -> dict[int, str]:
-    """What sets the extremes apart, in words, and the `role` of one more point."""
-    least = extremes(points)
+    """Return what sets each extreme apart, such as "least makespan", by its index. Point `middle` gets the `role`."""
+    extreme_indices = extremes(points)
     words = {}
-    for i in sorted({*least, middle}):
-        best = " and ".join(name for name, own in zip(measures, least, strict=True) if own == i)
-        best = best and ("fewest " if best == "lots" else "least ") + best
-        words[i] = ", ".join([best] * bool(best) + [role] * (i == middle and len(points) > 1))
+    for i in sorted({*extreme_indices, middle}):
+        best_in = " and ".join(name for name, extreme in zip(measures, extreme_indices, strict=True) if extreme == i)
+        phrases = []
+        if best_in:
+            phrases.append("fewest lots" if best_in == "lots" else f"least {best_in}")
+        if i == middle and len(points) > 1:
+            phrases.append(role)
+        words[i] = ", ".join(phrases)
     return words
 
 
+def _index_of_least(points: Sequence[Point], measure: int) -> int:
+    """Return the index of the point with the least of a measure. Ties go by the measures in their order."""
+    return min(range(len(points)), key=lambda i: (points[i][measure], points[i]))
+
+
 def _scaled(points: Sequence[Point]) -> np.ndarray:
+    """Return the points with each measure running from 0 to 1. A measure in which all agree is 0."""
     values = np.array(points, float)
     spans = np.ptp(values, axis=0)
     return (values - values.min(axis=0)) / np.where(spans > 0, spans, 1)

@@ -1,7 +1,6 @@
 """The measures of a schedule, and the objective: their weighted sum, or the front of some of them."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.objectives.decision import WAYS, Decision
 from lsjsp.model.objectives.front import Point, balanced
 from lsjsp.model.objectives.functions import Function, as_function
-from lsjsp.model.schedules.schedule import Schedule, completions_of
+from lsjsp.model.schedules.schedule import MachineLoad, Schedule, completions_of
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import Time, as_choice, as_time, exact, settle_fields, text, tidy
 
@@ -33,35 +32,45 @@ class Measures(NamedTuple):
 FUNCTION = "function"
 ALL_MEASURES = Measures._fields
 MEASURES = tuple(name for name in ALL_MEASURES if name != FUNCTION)
-DECIDING = ("decide", "targets", "importance")
+DECIDING = ("decide", "targets", "importance")  # the fields of `Objective` that say how to choose from a front
 
 
 def measures_of(instance: Instance, schedule: Schedule) -> Measures:
-    """Of a schedule that has passed the checker."""
-    ends = list(zip(instance.jobs, completions_of(instance, schedule).values(), strict=True))
-    loads, makespan = schedule.loads(instance), max(end for _, end in ends)
-    busy = Counter({machine: load.setup + load.processing for machine, load in loads.items()})
+    """Return the built-in measures of a schedule that has passed the checker."""
+    completions = completions_of(instance, schedule)
+    job_ends = list(zip(instance.jobs, completions.values(), strict=True))
+    loads = schedule.loads(instance)
+    makespan = max(completions.values())
+    tardiness = sum(job.weight * max(0, end - job.due) for job, end in job_ends if job.due is not None)
+    flow_time = sum(job.weight * max(0, end - job.release) for job, end in job_ends)
+    setup_time = sum(load.setup for load in loads.values())
+    return Measures(
+        makespan=makespan,
+        tardiness=tidy(tardiness),
+        flow_time=tidy(flow_time),
+        setup_time=tidy(setup_time),
+        lots=schedule.lots,
+        energy=tidy(_energy(instance, loads, makespan)),
+    )
+
+
+def _energy(instance: Instance, loads: Mapping[str, MachineLoad], makespan: Time) -> Time:
+    """Return what the machines use while they are busy, and in their other working time up to the makespan."""
     energy: Time = 0
     for machine, power in instance.power.items():
         calendar = instance.calendars.get(machine)
-        working = calendar.working_time(0, makespan) if calendar else makespan
-        energy += power.busy * busy[machine] + power.idle * (working - busy[machine])
-    return Measures(
-        makespan,
-        tidy(sum(job.weight * max(0, end - job.due) for job, end in ends if job.due is not None)),
-        tidy(sum(job.weight * max(0, end - job.release) for job, end in ends)),
-        tidy(sum(load.setup for load in loads.values())),
-        schedule.lots,
-        tidy(energy),
-    )
+        working_time = calendar.working_time(0, makespan) if calendar else makespan
+        busy_time = loads[machine].setup + loads[machine].processing if machine in loads else 0
+        energy += power.busy * busy_time + power.idle * (working_time - busy_time)
+    return energy
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Objective:
-    """The weight of each measure; or two or three `measures`, to get the trade-offs between them.
+    """An objective gives a weight to each measure, or names two or three `measures` to get their trade-offs.
 
-    Each of those then has the weight 1, so that a schedule still has a value to steer by. `decide` names a way of
-    choosing one of them: `scaled`, `goals` or `compromise`, with `targets` and an `importance` for each measure.
+    Each measure of such a front has the weight 1, so that a schedule still has a value to steer by. `decide` names a
+    way of choosing one point: `scaled`, `goals` or `compromise`, with `targets` and an `importance` for each measure.
 
     `function` is a measure of the user's, with the weight `function_weight`. A front lists it as "function".
     """
@@ -80,57 +89,85 @@ class Objective:
     function_weight: Time = 1
 
     def __post_init__(self) -> None:
-        settle_fields(self, **{name: as_time(getattr(self, name), f"objective.{name}") for name in MEASURES})
+        weights = {name: as_time(getattr(self, name), f"objective.{name}") for name in MEASURES}
+        settle_fields(self, **weights)
+        self._settle_function()
+        if self.measures != () or self.decide is not None:
+            self._settle_front()
+        self._settle_decision()
+        if not self.weights:
+            raise InputError("every weight of the objective is 0; give at least one measure a weight")
+
+    def _settle_function(self) -> None:
+        """Validate the user's measure and its weight."""
         settle_fields(self, function=as_function(self.function, "objective.function"))
         settle_fields(self, function_weight=as_time(self.function_weight, "objective.function_weight"))
         if self.function and not self.function_weight:
             raise InputError("objective.function has the weight 0; to log a measure and no more, give it as log=")
         if not self.function and self.function_weight != 1:
             raise InputError("objective.function_weight needs objective.function; give that, or leave it out")
-        if self.measures != () or self.decide is not None:
-            settle_fields(self, measures=_two_or_three(self.measures))
-            if (FUNCTION in self.measures) != bool(self.function):
-                raise InputError("a front needs both objective.function and 'function' among its measures, or neither")
-            for name in (name for name, weight in self.weights.items() if weight != (name in self.measures)):
+
+    def _settle_front(self) -> None:
+        """Validate the measures of a front, and give each of them the weight 1."""
+        settle_fields(self, measures=_as_front_measures(self.measures))
+        if (FUNCTION in self.measures) != bool(self.function):
+            raise InputError("a front needs both objective.function and 'function' among its measures, or neither")
+        for name, weight in self.weights.items():
+            if name not in self.measures or weight != 1:
                 fix = "give objective.importance, not" if self.decide else "leave out"
                 raise InputError(f"a front has no weights; {fix} objective.{key_of_weight(name)}")
-            settle_fields(self, **dict.fromkeys(map(key_of_weight, self.measures), 1))
-        self._settle_decision()
-        if not self.weights:
-            raise InputError("every weight of the objective is 0; give at least one measure a weight")
+        weights = {key_of_weight(name): 1 for name in self.measures}
+        settle_fields(self, **weights)
 
     def _settle_decision(self) -> None:
+        """Validate `decide`, `targets` and `importance`."""
         if self.decide is not None:
             as_choice(self.decide, "way of deciding", list(WAYS))
-        for name, ways in (("targets", ["goals"]), ("importance", list(WAYS))):
-            given = () if getattr(self, name) is None else getattr(self, name)
-            if not isinstance(given, list | tuple) or (self.decide and len(given) not in (0, len(self.measures))):
-                raise InputError(f"objective.{name} must list a number for each measure, in their order")
-            if given and self.decide not in ways:
-                raise InputError(f"objective.{name} needs objective={' or '.join(ways)}; choose that, or leave it out")
-            as_number = exact if name == "targets" and self.function else as_time  # that measure may be negative
-            settle_fields(self, **{name: tuple(as_number(number, f"objective.{name}") for number in given)})
+        as_target = exact if self.function else as_time  # the user's measure may be negative
+        targets = self._listed_by_measure("targets", ways=["goals"])
+        settle_fields(self, targets=tuple(as_target(target, "objective.targets") for target in targets))
+        importance = self._listed_by_measure("importance", ways=list(WAYS))
+        settle_fields(self, importance=tuple(as_time(weight, "objective.importance") for weight in importance))
         if 0 in self.importance:
             raise InputError("every objective.importance must be more than 0; leave out a measure that has none")
 
+    def _listed_by_measure(self, field: str, ways: list[str]) -> Sequence[object]:
+        """Return a field that is empty, or else lists a value for each measure and is used by one of these `ways`."""
+        given = getattr(self, field)
+        if given is None:
+            return ()
+        if not isinstance(given, list | tuple) or (self.decide and len(given) not in (0, len(self.measures))):
+            raise InputError(f"objective.{field} must list a number for each measure, in their order")
+        if given and self.decide not in ways:
+            raise InputError(f"objective.{field} needs objective={' or '.join(ways)}; choose that, or leave it out")
+        return given
+
     @property
     def decision(self) -> Decision | None:
+        """Return how it chooses a point of its front, or None if it does not decide. Targets are 0 by default."""
+        if not self.decide:
+            return None
         targets = tuple(self.targets) or (0,) * len(self.measures)
-        return Decision(self.decide, targets, tuple(self.importance)) if self.decide else None
+        return Decision(self.decide, targets, tuple(self.importance))
 
     @property
     def deciding(self) -> dict[str, Any]:
-        """The arguments that say how to decide, where they are given."""
-        return {name: own for name in DECIDING if (own := getattr(self, name))}
+        """Return the arguments that say how to decide, where they are given."""
+        return {name: getattr(self, name) for name in DECIDING if getattr(self, name)}
 
     @property
     def weights(self) -> dict[str, Time]:
-        """These are the weights that are not 0, by measure."""
+        """Return the weights that are not 0, by measure."""
         names = ALL_MEASURES if self.function else MEASURES
-        return {name: weight for name in names if (weight := getattr(self, key_of_weight(name)))}
+        weights = {}
+        for name in names:
+            weight = getattr(self, key_of_weight(name))
+            if weight:
+                weights[name] = weight
+        return weights
 
     def word_for(self, measure: str) -> str:
-        """Return a measure's name for people. That of the user's is its function's."""
+        """Return a measure's name for people. The user's measure goes by the name of its function."""
         return str(self.function) if measure == FUNCTION else measure
 
     def __str__(self) -> str:
@@ -144,7 +181,8 @@ class Objective:
 
     def __repr__(self) -> str:
         if self.measures:
-            arguments = [f"measures={self.measures}", *(f"{key}={value!r}" for key, value in self.deciding.items())]
+            arguments = [f"measures={self.measures}"]
+            arguments += [f"{key}={value!r}" for key, value in self.deciding.items()]
         else:
             arguments = [f"{key_of_weight(name)}={text(weight)}" for name, weight in self.weights.items()]
         if self.function:
@@ -159,11 +197,11 @@ class Objective:
         return exact(float(total), "the objective") if self.function else total
 
     def point(self, measures: Measures) -> tuple[Time, ...]:
-        """Where a schedule lies on the front."""
+        """Return where a schedule with these measures lies on the front."""
         return tuple(getattr(measures, name) for name in self.measures)
 
     def choice(self, points: Sequence[Point]) -> int:
-        """Which point of a front to take: the one that it decides for, or else the balanced one."""
+        """Return the index of the point of a front to take: the one that it decides for, or else the balanced one."""
         return self.decision.choice(points) if self.decision else balanced(points)
 
 
@@ -172,7 +210,8 @@ def key_of_weight(measure: str) -> str:
     return "function_weight" if measure == FUNCTION else measure
 
 
-def _two_or_three(given: object) -> tuple[str, ...]:
+def _as_front_measures(given: object) -> tuple[str, ...]:
+    """Return the names of two or three different measures, or raise an InputError."""
     names = [as_choice(name, "measure", ALL_MEASURES) for name in given] if isinstance(given, list | tuple) else []
     if len(set(names)) != len(names) or len(names) not in (2, 3):
         raise InputError("a front needs two or three different measures, as in 'objective.measures=[makespan,lots]'")
@@ -187,14 +226,16 @@ def as_objective(given: Objective | str | Callable[..., float]) -> Objective:
     if callable(given):
         return Objective(function=as_function(given, "objective"))
     if given in ("front", *WAYS):
-        way = f", decide={given!r}" * (given != "front")
+        way = "" if given == "front" else f", decide={given!r}"
         raise InputError(f"a front needs its measures; give objective=Objective(measures=['makespan', 'lots']{way})")
     if isinstance(given, Objective):
         return given
-    return Objective(**{as_choice(given, "objective", MEASURES): 1})  # type: ignore[arg-type]
+    measure = as_choice(given, "objective", MEASURES)
+    return Objective(**{measure: 1})  # type: ignore[arg-type]
 
 
 def require_data(objective: Objective, instance: Instance) -> None:
+    """Raise an InputError if the instance lacks the due dates or the power that the objective needs."""
     if objective.tardiness and all(job.due is None for job in instance.jobs):
         raise InputError("tardiness needs due dates, and no job has one; add due to the jobs")
     if objective.energy and not any(power.busy or power.idle for power in instance.power.values()):

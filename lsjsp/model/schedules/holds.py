@@ -1,4 +1,4 @@
-"""When the tasks of a schedule hold setters, operators and tools."""
+"""When the tasks of a schedule hold resources (setters, operators and tools), and which unit of each they hold."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -14,21 +14,27 @@ from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import SETUP, Operation
 from lsjsp.model.values import Time, tidy
 
-_GRID = 10**limits.DECIMALS  # calendars open and close on it
+_MARKS_PER_TIME_UNIT = 10**limits.DECIMALS  # calendars open and close only on the marks of this grid
 
 
 class Hold(NamedTuple):
-    """From its first working moment to its last. `unit` counts from 1, and passes the count if too few are free."""
+    """A task holds one unit of a resource, from the first working moment at which it needs it to the last.
+
+    `unit` counts from 1, and exceeds the resource's count if too few units are free.
+    """
 
     task: Task
     begin: Time
     end: Time
-    whole: bool  # and not only for the setup
+    whole: bool  # whether it is held for the processing too, and not only for the setup
     unit: int = 0
 
 
 def option_of(job: Job, task: Task) -> Operation | None:
-    """A task need not name its configuration where its machine leaves no choice."""
+    """Return the option of its step that a task runs on, or None unless exactly one fits.
+
+    A task need not name its configuration where its machine leaves no choice.
+    """
     fitting = [
         option
         for option in job.operations[task.step - 1].options
@@ -38,62 +44,105 @@ def option_of(job: Job, task: Task) -> Operation | None:
 
 
 def holds_of(instance: Instance, tasks: Iterable[Task]) -> dict[str, list[Hold]]:
-    """By resource, earliest first."""
-    jobs, found = {job.name: job for job in instance.jobs}, {name: list[Hold]() for name in instance.resources}
-    for task in tasks if found else ():
+    """Return the holds of each resource that has any, earliest first. What takes no time holds nothing."""
+    if not instance.resources:
+        return {}
+    jobs = {job.name: job for job in instance.jobs}
+    holds_by_resource: dict[str, list[Hold]] = {resource: [] for resource in instance.resources}
+    for task in tasks:
         option = option_of(jobs[task.job], task)
-        for name, hold in option.uses.items() if option else ():
-            begin, end = task.setup_start, task.start if hold == SETUP else task.end
-            if (calendar := instance.calendars.get(task.machine)) and begin < end:
-                begin, end = _trimmed(calendar, begin, end)
-            found[name] += [Hold(task, begin, end, hold != SETUP)] * (begin < end)
-    return {name: _with_units(holds) for name, holds in found.items() if holds}
+        if option is None:
+            continue
+        for resource, held_for in option.uses.items():
+            whole = held_for != SETUP
+            begin = task.setup_start
+            end = task.end if whole else task.start
+            calendar = instance.calendars.get(task.machine)
+            if calendar and begin < end:
+                begin, end = _without_outer_breaks(calendar, begin, end)
+            if begin < end:
+                holds_by_resource[resource].append(Hold(task, begin, end, whole))
+    return {resource: _assign_units(holds) for resource, holds in holds_by_resource.items() if holds}
 
 
 def unit_name(instance: Instance, resource: str, hold: Hold) -> str:
+    """Return the name of the unit that is held, such as "Setter 2", or just "Setter" if there is only one."""
     return resource if instance.resources[resource] == 1 else f"{resource} {hold.unit}"
 
 
 def lane_name(instance: Instance, resource: str) -> str:
-    return resource + f" ({instance.resources[resource]})" * (instance.resources[resource] > 1)
+    """Return the name of all the units of a resource together, such as "Setter (3)", or "Setter" if there is one."""
+    unit_count = instance.resources[resource]
+    return f"{resource} ({unit_count})" if unit_count > 1 else resource
 
 
 def resource_loads(instance: Instance, schedule: Schedule) -> dict[str, tuple[int, Time, Time, float]]:
-    """By lane: the tasks, their setups and processing, and those in percent of its units' working time.
+    """Return each resource's number of tasks, setup time, processing time and utilisation, by its `lane_name`.
 
-    That is the working time of the longest open of the machines that it serves.
+    The utilisation is in percent of its units' working time. A unit is taken to work as long as the longest open of
+    the machines that the resource serves.
     """
-    loads, end = {}, schedule.makespan
-    for name, holds in holds_of(instance, schedule).items():
-        own = Schedule(hold.task if hold.whole else hold.task._replace(end=hold.task.start) for hold in holds)
-        machines = own.loads(instance)
-        calendars = (instance.calendars.get(machine) for machine in machines)
-        working = max(calendar.working_time(0, end) if calendar else end for calendar in calendars)
-        load = MachineLoad._make(map(sum, zip(*machines.values(), strict=True)))
-        loads[lane_name(instance, name)] = (*load, load.percent_of(instance.resources[name] * working))
+    makespan = schedule.makespan
+    loads = {}
+    for resource, holds in holds_of(instance, schedule).items():
+        machine_loads = Schedule(map(_held_part_of_task, holds)).loads(instance)
+        calendars = [instance.calendars.get(machine) for machine in machine_loads]
+        working_time = max(calendar.working_time(0, makespan) if calendar else makespan for calendar in calendars)
+        total = MachineLoad(
+            tasks=sum(load.tasks for load in machine_loads.values()),
+            setup=sum(load.setup for load in machine_loads.values()),
+            processing=sum(load.processing for load in machine_loads.values()),
+        )
+        utilisation = total.percent_of(instance.resources[resource] * working_time)
+        loads[lane_name(instance, resource)] = (*total, utilisation)
     return loads
 
 
-def _trimmed(calendar: Calendar, begin: Time, end: Time) -> tuple[Time, Time]:
-    """Without the breaks at its two ends."""
-    if (worked := calendar.working_time(begin, end)) in (0, end - begin):
-        return begin, end if worked else begin
-    marks = range(floor(begin * _GRID), ceil(end * _GRID) + 1)
-
-    def before(mark: int) -> Time:
-        return calendar.working_time(begin, max(begin, min(end, Decimal(mark) / _GRID)))
-
-    first = 0 if before(marks[1]) else bisect_left(marks, True, key=lambda mark: before(mark) > 0) - 1
-    last = -1 if before(marks[-2]) < worked else bisect_left(marks, worked, key=before)
-    return max(begin, tidy(Decimal(marks[first]) / _GRID)), min(end, tidy(Decimal(marks[last]) / _GRID))
+def _held_part_of_task(hold: Hold) -> Task:
+    """Return a hold's task, without its processing if only the setup needs the resource."""
+    return hold.task if hold.whole else hold.task._replace(end=hold.task.start)
 
 
-def _with_units(holds: list[Hold]) -> list[Hold]:
-    """Of the units that are free, the one that was at that machine last stays there."""
-    last, numbered = list[Hold](), []
-    for hold in sorted(holds, key=lambda own: (own.begin, own.end)):
-        free = [i for i, own in enumerate(last) if own.end <= hold.begin]
-        i = min(free, key=lambda i: last[i].task.machine != hold.task.machine, default=len(last))
-        numbered.append(hold._replace(unit=i + 1))
-        last[i : i + 1] = [hold]
-    return numbered
+def _without_outer_breaks(calendar: Calendar, begin: Time, end: Time) -> tuple[Time, Time]:
+    """Return a span without the breaks at its two ends. The result is empty if the span has no working time."""
+    working_time = calendar.working_time(begin, end)
+    if working_time == 0:
+        return begin, begin
+    if working_time == end - begin:
+        return begin, end
+    marks = range(floor(begin * _MARKS_PER_TIME_UNIT), ceil(end * _MARKS_PER_TIME_UNIT) + 1)
+
+    def worked_until(mark: int) -> Time:
+        moment = max(begin, min(end, _time_of_mark(mark)))
+        return calendar.working_time(begin, moment)
+
+    first, last = 0, -1
+    begins_in_break = not worked_until(marks[1])
+    if begins_in_break:
+        first = bisect_left(marks, True, key=lambda mark: worked_until(mark) > 0) - 1
+    ends_in_break = worked_until(marks[-2]) >= working_time
+    if ends_in_break:
+        last = bisect_left(marks, working_time, key=worked_until)
+    work_begins = tidy(_time_of_mark(marks[first]))
+    work_ends = tidy(_time_of_mark(marks[last]))
+    return max(begin, work_begins), min(end, work_ends)
+
+
+def _time_of_mark(mark: int) -> Decimal:
+    return Decimal(mark) / _MARKS_PER_TIME_UNIT
+
+
+def _assign_units(holds: list[Hold]) -> list[Hold]:
+    """Return the holds with their units, earliest first. A free unit that was last at the same machine is preferred."""
+    last_holds: list[Hold] = []  # of each unit
+    assigned = []
+    for hold in sorted(holds, key=lambda hold: (hold.begin, hold.end)):
+        free_units = [unit for unit, last_hold in enumerate(last_holds) if last_hold.end <= hold.begin]
+        if free_units:
+            unit = min(free_units, key=lambda unit: last_holds[unit].task.machine != hold.task.machine)
+            last_holds[unit] = hold
+        else:
+            unit = len(last_holds)
+            last_holds.append(hold)
+        assigned.append(hold._replace(unit=unit + 1))
+    return assigned
