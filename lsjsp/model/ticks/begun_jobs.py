@@ -1,94 +1,158 @@
 """Work under way as routes: the units that enter a job's route at one step are a route of their own.
 
-With variable lots each step is one, and those units join it. Finished units are a stock for the job that needs them.
+With variable lots each step is a route, called a section, and those units join it. Finished units are a stock for the
+job that needs them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from lsjsp.model.shop.job import Job, entering, finished_at, in_stock
+from lsjsp.model.ticks.goal import Goal
 from lsjsp.model.ticks.routes import Arrivals, Link, Route
 from lsjsp.model.ticks.splits import most_lots
 from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.units import Count
 from lsjsp.model.ticks.variable_lots import may_vary, repriced
 from lsjsp.model.values import Time
 
 
-def sized(job: Job, demand: int) -> dict[str, int]:
-    """The fields of a route that its job's rules give so many units."""
-    smallest, largest = min(job.min_lot_size, demand), min(job.max_lot_size or demand, demand)
+def with_demand(route: Route, job: Job, demand: int) -> Route:
+    """Return a route with so many units, and with the limits on lots that its job's rules give that many."""
+    smallest = min(job.min_lot_size, demand)
+    largest = min(job.max_lot_size or demand, demand)
     lots = min(job.max_lots, most_lots(demand, job.lot_multiple, smallest))
-    return {"demand": demand, "lots": lots, "smallest": smallest, "largest": largest, "multiple": job.lot_multiple}
+    return route._replace(demand=demand, lots=lots, smallest=smallest, largest=largest, multiple=job.lot_multiple)
 
 
-def with_work_under_way(ticks: Ticks, jobs: Sequence[Job], count: Callable[[Time], int], variable: bool) -> Ticks:
-    """`ticks` has a whole route for each job."""
-    goal, finished = ticks.goal, [count(finished_at(job)) for job in jobs]
-    routes, suppliers = list[Route](), list[range]()
-    for job, whole, end in zip(jobs, ticks.routes, finished, strict=True):
-        steps = {step - 1: _counted(own, count) for step, own in entering(job).items() if step <= len(whole.steps)}
-        first, whole = len(routes), whole._replace(finished=end)
-        if variable and steps and (len(steps) > 1 or may_vary(_group(job, whole, *min(steps.items())))):
-            routes += _sections(job, whole, steps, first)
+def with_work_under_way(ticks: Ticks, jobs: Sequence[Job], count: Count, variable: bool) -> Ticks:
+    """Return the problem with routes for only the work that is left. `ticks` must have a whole route for each job."""
+    finished = [count(finished_at(job)) for job in jobs]
+    routes: list[Route] = []
+    suppliers: list[range] = []  # by job: the routes from which its finished units come
+    for job, whole_route, finished_time in zip(jobs, ticks.routes, finished, strict=True):
+        whole = whole_route._replace(finished=finished_time)
+        entries = _entries(job, count)
+        first_number = len(routes)
+        if variable and _needs_sections(job, whole, entries):
+            routes += _sections(job, whole, entries, first_number)
             suppliers.append(range(len(routes) - 1, len(routes)))
         else:
-            routes += [_group(job, whole, step, own) for step, own in steps.items()]
-            suppliers.append(range(first, len(routes)))
-    stocks = [_counted(in_stock(job), count) for job in jobs]
+            routes += [_route_from(job, whole, step, arrivals) for step, arrivals in entries.items()]
+            suppliers.append(range(first_number, len(routes)))
+    stocks = [_in_ticks(in_stock(job), count) for job in jobs]
     routes = [route if route.first_step else _linked(route, suppliers, stocks, finished) for route in routes]
-    lasts = {route.job: number for number, route in enumerate(routes)}
-    past = [(j, end, ticks.routes[j].release) for j, end in enumerate(finished) if j not in lasts]
-    goal = goal._replace(
-        past_late=sum(goal.late[j] * max(0, end - goal.due[j]) for j, end, _ in past),
-        past_flow=sum(goal.flow[j] * max(0, end - release) for j, end, release in past),
-    )
-    goal = repriced(goal, [route.job if lasts[route.job] == number else None for number, route in enumerate(routes)])
+    goal = _goal_for(routes, ticks, finished)
     return replace(ticks, routes=tuple(routes), goal=goal, finished=max(finished), under_way=True)
 
 
-def _counted(arrivals: Sequence[tuple[Time, int]], count: Callable[[Time], int]) -> Arrivals:
+def _entries(job: Job, count: Count) -> dict[int, Arrivals]:
+    """Return the unfinished units that enter a job's route, by step from 0."""
+    last_step = len(job.operations)
+    return {step - 1: _in_ticks(arrivals, count) for step, arrivals in entering(job).items() if step <= last_step}
+
+
+def _in_ticks(arrivals: Sequence[tuple[Time, int]], count: Count) -> Arrivals:
     return tuple((count(time), units) for time, units in arrivals)
 
 
-def _group(job: Job, whole: Route, step: int, arrivals: Arrivals) -> Route:
+def _total_units(arrivals: Arrivals) -> int:
+    return sum(units for _, units in arrivals)
+
+
+def _needs_sections(job: Job, whole: Route, entries: dict[int, Arrivals]) -> bool:
+    """Tell whether variable lots let the job's remaining units change their lots between steps."""
+    if len(entries) != 1:
+        return len(entries) > 1
+    [(step, arrivals)] = entries.items()
+    return may_vary(_route_from(job, whole, step, arrivals))
+
+
+def _route_from(job: Job, whole: Route, step: int, arrivals: Arrivals) -> Route:
+    """Return the route of the units that enter a job's whole route at a step."""
     route = whole._replace(steps=whole.steps[step:], first_step=step, links=() if step else whole.links)
     route = route._replace(unordered=whole.flexible and not route.flexible)
-    return _arriving(route._replace(**sized(job, sum(units for _, units in arrivals))), [arrivals])  # type: ignore[arg-type]
+    route = with_demand(route, job, _total_units(arrivals))
+    return _with_arrivals(route, [arrivals])
 
 
-def _sections(job: Job, whole: Route, entries: dict[int, Arrivals], first: int) -> Iterator[Route]:
-    begin, arrivals = min(entries.items())
-    route = _group(job, whole, begin, arrivals)
-    yield (route := route._replace(steps=route.steps[:1], unordered=False))
-    for section, step in enumerate(whole.steps[begin + 1 :], 1):
-        stock = entries.get(begin + section, ())
-        link = Link(first + section - 1, 1, step.lag, stock=stock)
-        route = route._replace(steps=(step._replace(lag=0),), first_step=begin + section, links=(link,), arrivals=())
-        yield (route := route._replace(section=section, **sized(job, route.demand + sum(n for _, n in stock))))  # type: ignore[arg-type]
+def _sections(job: Job, whole: Route, entries: dict[int, Arrivals], first_number: int) -> list[Route]:
+    """Return a route for each step that has work left. The first one will have that number among all routes."""
+    first_step = min(entries)
+    route = _route_from(job, whole, first_step, entries[first_step])
+    route = route._replace(steps=route.steps[:1], unordered=False)
+    sections = [route]
+    for section, step in enumerate(whole.steps[first_step + 1 :], 1):
+        joining = entries.get(first_step + section, ())
+        link = Link(supplier=first_number + section - 1, units=1, lag=step.lag, stock=joining)
+        route = route._replace(
+            steps=(step._replace(lag=0),), first_step=first_step + section, links=(link,), arrivals=(), section=section
+        )
+        route = with_demand(route, job, route.demand + _total_units(joining))
+        sections.append(route)
+    return sections
 
 
 def _linked(route: Route, suppliers: list[range], stocks: list[Arrivals], finished: list[int]) -> Route:
-    """Its links name jobs so far. A job that has no work left only says when the route's units can begin."""
-    links, waits = [], list[Arrivals]([((route.steps[0].lag, route.demand),)])
+    """Return a route whose links name routes, from one whose links name jobs. The three lists are by job.
+
+    A job that has no work left gets no link. It only says when the route's units can begin.
+    """
+    links = []
+    released: Arrivals = ((route.steps[0].lag, route.demand),)
+    sources = [released]
     for link in route.links:
-        routes, stock = suppliers[link.supplier], stocks[link.supplier] if link.units else ()
-        if routes:
-            links.append(link._replace(supplier=routes.start, routes=len(routes), stock=stock))
+        supplying_routes = suppliers[link.supplier]
+        stock = stocks[link.supplier] if link.units else ()
+        if supplying_routes:
+            links.append(link._replace(supplier=supplying_routes.start, routes=len(supplying_routes), stock=stock))
         if not link.units:
-            waits.append(((finished[link.supplier], route.demand),))
-        elif not routes:
-            covered = [0, *(total // link.units for total in accumulate(units for _, units in stock))]
-            waits.append(tuple((time, covered[i + 1] - covered[i]) for i, (time, _) in enumerate(stock)))
-    return _arriving(route._replace(links=tuple(links)), waits)
+            sources.append(((finished[link.supplier], route.demand),))
+        elif not supplying_routes:
+            sources.append(_covered_by(stock, link.units))
+    return _with_arrivals(route._replace(links=tuple(links)), sources)
 
 
-def _arriving(route: Route, sources: list[Arrivals]) -> Route:
-    """Each of its units waits for one from every source."""
-    arrivals, ready = list[tuple[int, int]](), 0
-    for moment in sorted({time for own in sources for time, _ in own}):
-        there = min(route.demand, *(sum(units for time, units in own if time <= moment) for own in sources))
-        arrivals += [(moment, there - ready)] * (there > ready)
-        ready = there
-    steps = (route.steps[0]._replace(lag=arrivals[0][0]), *route.steps[1:])
+def _covered_by(stock: Arrivals, parts_per_unit: int) -> Arrivals:
+    """Return how many more units can be assembled at each time when parts come into stock."""
+    covered = []
+    parts = 0
+    for time, new_parts in stock:
+        units_before = parts // parts_per_unit
+        parts += new_parts
+        covered.append((time, parts // parts_per_unit - units_before))
+    return tuple(covered)
+
+
+def _with_arrivals(route: Route, sources: list[Arrivals]) -> Route:
+    """Return a route each of whose units waits for one unit from every source."""
+    moments = {time for source in sources for time, _ in source}
+    arrivals = []
+    ready_before = 0
+    for moment in sorted(moments):
+        ready = min(route.demand, *(_units_by(source, moment) for source in sources))
+        if ready > ready_before:
+            arrivals.append((moment, ready - ready_before))
+        ready_before = ready
+    first_arrival, _ = arrivals[0]
+    steps = (route.steps[0]._replace(lag=first_arrival), *route.steps[1:])
     return route._replace(steps=steps, arrivals=tuple(arrivals) if len(arrivals) > 1 else ())
+
+
+def _units_by(arrivals: Arrivals, moment: int) -> int:
+    return sum(units for time, units in arrivals if time <= moment)
+
+
+def _goal_for(routes: list[Route], ticks: Ticks, finished: list[int]) -> Goal:
+    """Return the goal with each job's prices on its last route, and with the costs of the jobs that have no route."""
+    goal = ticks.goal
+    last_routes = {route.job: number for number, route in enumerate(routes)}
+    past_late = 0
+    past_flow = 0
+    for job, end in enumerate(finished):
+        if job not in last_routes:
+            past_late += goal.late[job] * max(0, end - goal.due[job])
+            past_flow += goal.flow[job] * max(0, end - ticks.routes[job].release)
+    goal = goal._replace(past_late=past_late, past_flow=past_flow)
+    price_sources = [route.job if last_routes[route.job] == number else None for number, route in enumerate(routes)]
+    return repriced(goal, price_sources)

@@ -10,15 +10,15 @@ NO_BOUND = -(2**62)  # a lower bound that no objective reaches
 
 
 class Goal(NamedTuple):
-    """The objective as whole prices, which add up to its value in `tick`s."""
+    """A goal is the objective as whole prices, which add up to its value in `tick`s."""
 
     tick: Time
-    makespan: int
+    makespan: int  # for each tick of time, as are the other prices of times
     setup: int
-    lot: int
+    lot: int  # for each lot
     flow: tuple[int, ...]  # by route, as are the next two
     late: tuple[int, ...]
-    due: tuple[int, ...]
+    due: tuple[int, ...]  # a time, and no price
     busy: tuple[int, ...]  # by machine: what working costs more than idling
     idle: tuple[int, ...]
     past_late: int = 0  # what the jobs cost that need no more work, as does the next
@@ -27,15 +27,17 @@ class Goal(NamedTuple):
 
     @property
     def only_makespan(self) -> bool:
+        """Tell whether the makespan has the price 1 and nothing else has any."""
         return self.makespan == 1 and not any(self.prices[1:])
 
     @property
     def prices(self) -> tuple[int, ...]:
-        rows = (*self.flow, *self.late, *self.busy, *self.idle)
-        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, self.function, *rows
+        """Return all prices, the makespan's first."""
+        by_route_or_machine = (*self.flow, *self.late, *self.busy, *self.idle)
+        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, self.function, *by_route_or_machine
 
     def weighted(self, weights: Measures) -> "Goal":
-        """With the prices of each measure multiplied."""
+        """Return the goal with the prices of each measure multiplied by its whole weight."""
 
         def times(weight: Time, prices: tuple[int, ...]) -> tuple[int, ...]:
             return tuple(int(weight) * price for price in prices)

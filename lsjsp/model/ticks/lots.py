@@ -9,6 +9,8 @@ from lsjsp.model.ticks.ticks import Ticks
 
 
 class LotNeeds(NamedTuple):
+    """These say how large a job's lots can be, and so how many it needs."""
+
     largest: int  # no larger lot is allowed, or fits a window
     safe: int  # a lot of this size fits after any changeover
     fewest: int | None  # fewer lots are not allowed, or cannot hold the demand; None if no number of lots can
@@ -17,36 +19,51 @@ class LotNeeds(NamedTuple):
 
 @lru_cache(maxsize=2)
 def lots_needed(ticks: Ticks) -> list[LotNeeds]:
-    """For each job."""
-    needs = []
-    for job, route in enumerate(ticks.routes):
-        largest, first, safe = (min(capacities(ticks, job, kind)) for kind in ("least", "entry", "most"))
-        fewest = fewest_lots(route.demand, route.multiple, largest) if first else None
-        fewest = fewest and max(fewest, 1 + ceil_div(route.demand - first, largest), route.least_lots)
-        needs.append(LotNeeds(largest, safe, fewest, fewest_lots(route.demand, route.multiple, safe)))
-    return needs
+    """Return the needs of each job."""
+    return [_needs_of(ticks, job) for job in range(len(ticks.routes))]
 
 
 def capacities(ticks: Ticks, job: int, kind: str) -> list[int]:
-    """For each step, the largest lot that some machine holds after that kind of setup."""
+    """Return, for each step, the largest lot that some machine holds after a setup of a kind.
+
+    The `kind` names a field of `SetupRange`.
+    """
     route = ticks.routes[job]
     if not ticks.rules.fits:
         return [route.largest] * len(route.steps)
-    return [
-        max(
-            _capacity(ticks, route, option, getattr(setup, kind))
-            for option, setup in zip(step.options, setups, strict=True)
-        )
-        for step, setups in zip(route.steps, ticks.setups[job], strict=True)
-    ]
+    by_step = []
+    for step, setup_ranges in zip(route.steps, ticks.setups[job], strict=True):
+        by_option = [
+            _capacity(ticks, route, option, getattr(setup_range, kind))
+            for option, setup_range in zip(step.options, setup_ranges, strict=True)
+        ]
+        by_step.append(max(by_option))
+    return by_step
 
 
 def ceil_div(a: int, b: int) -> int:
+    """Return a / b, rounded up."""
     return -(-a // b)
 
 
+def _needs_of(ticks: Ticks, job: int) -> LotNeeds:
+    route = ticks.routes[job]
+    largest = min(capacities(ticks, job, "least"))
+    largest_first_lot = min(capacities(ticks, job, "entry"))
+    safe = min(capacities(ticks, job, "most"))
+    fewest = fewest_lots(route.demand, route.multiple, largest) if largest_first_lot else None
+    if fewest:
+        lots_after_first = ceil_div(route.demand - largest_first_lot, largest)
+        fewest = max(fewest, 1 + lots_after_first, route.least_lots)
+    return LotNeeds(largest=largest, safe=safe, fewest=fewest, enough=fewest_lots(route.demand, route.multiple, safe))
+
+
 def _capacity(ticks: Ticks, route: Route, option: Option, setup: int) -> int:
+    """Return the largest allowed lot that fits the longest window of an option's machine, together with a setup."""
     windows = ticks.windows(option.machine)
     if not windows.spans or setup > windows.longest:
         return 0
-    return min(route.largest, (windows.longest - setup) // option.unit * option.cycle) if option.unit else route.largest
+    if not option.unit:
+        return route.largest
+    cycles = (windows.longest - setup) // option.unit
+    return min(route.largest, cycles * option.cycle)

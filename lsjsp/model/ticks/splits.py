@@ -8,19 +8,31 @@ from bisect import bisect_left
 
 
 def extremes(demand: int, multiple: int, count: int) -> tuple[int, int]:
-    """The smallest and the largest lot of the even split."""
-    packs, odd = divmod(demand, multiple)
-    each, more = divmod(packs, count)
-    return each * multiple + odd * (more == count - 1), each * multiple + (multiple if more else odd)
+    """Return the smallest and the largest lot of the even split into `count` lots."""
+    packs, remainder = divmod(demand, multiple)
+    packs_per_lot, lots_with_extra_pack = divmod(packs, count)
+    base_size = packs_per_lot * multiple
+    # The remainder goes to a lot without an extra pack, so it raises the smallest size only if there is one such lot.
+    smallest = base_size + remainder if lots_with_extra_pack == count - 1 else base_size
+    largest = base_size + (multiple if lots_with_extra_pack else remainder)
+    return smallest, largest
 
 
 def most_lots(demand: int, multiple: int, smallest: int) -> int:
-    """With more, some lot would be too small."""
-    return max(1, bisect_left(range(1, demand + 1), True, key=lambda n: extremes(demand, multiple, n)[0] < smallest))
+    """Return the most lots of which none is below `smallest`, and at least 1."""
+
+    def has_too_small_lot(count: int) -> bool:
+        return extremes(demand, multiple, count)[0] < smallest
+
+    return max(1, bisect_left(range(1, demand + 1), True, key=has_too_small_lot))
 
 
 def fewest_lots(demand: int, multiple: int, largest: int) -> int | None:
-    """With fewer, some lot would be too large. None if one always is."""
+    """Return the fewest lots of which none is above `largest`, or None if one always is."""
     if largest < min(multiple, demand):
         return None
-    return 1 + bisect_left(range(1, demand + 1), True, key=lambda n: extremes(demand, multiple, n)[1] <= largest)
+
+    def all_lots_fit(count: int) -> bool:
+        return extremes(demand, multiple, count)[1] <= largest
+
+    return 1 + bisect_left(range(1, demand + 1), True, key=all_lots_fit)

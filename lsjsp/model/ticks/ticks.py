@@ -5,15 +5,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lsjsp.model.objectives.decision import Decision
 from lsjsp.model.ticks.goal import NO_BOUND, Functions, Goal
-from lsjsp.model.ticks.routes import SETUPS, Link, Option, Route, Rules, SetupRange, State
+from lsjsp.model.ticks.routes import SETUPS, Link, Option, Route, Rules, SetupRange, State, Step
 from lsjsp.model.ticks.windows import ALWAYS, Windows, shifts_of
 from lsjsp.model.values import Time, tidy
+
+
+class _Slowdown(NamedTuple):
+    """Once a calendar is regular, an operation takes at most its length × `elapsed` / `worked` + `wait`."""
+
+    elapsed: int = 1
+    worked: int = 1
+    wait: int = 0
+
+
+_NO_SLOWDOWN = _Slowdown()
+_IN_SHIFTS = _Slowdown(elapsed=2)  # an operation waits for a new shift less than its own length
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +40,9 @@ class Ticks:
     routes: tuple[Route, ...]
     names: tuple[str, ...]  # of the machines, for messages
     shift: int  # of the machines without a calendar; 0 without shifts
-    changeover: (
-        NDArray[np.int64] | None
-    )  # [machine, previous job, job] of the instance; the last row is the first setup
-    calendars: tuple[Windows | None, ...]
+    # [machine, previous job, job], with the jobs of the instance; the last row is the first setup
+    changeover: NDArray[np.int64] | None
+    calendars: tuple[Windows | None, ...]  # by machine
     rules: Rules
     goal: Goal
     front: Sequence[str] = ()  # its measures, of which the goal is then the sum
@@ -41,46 +53,55 @@ class Ticks:
     states: tuple[State, ...] = ()  # by machine, if any is at work
     held: tuple[tuple[int, int, int], ...] = ()  # a resource, and from when until when a unit of it is taken
     finished: int = 0  # the makespan of the units that need no more work
-    under_way: bool = False
+    under_way: bool = False  # some job has begun
     functions: Functions = field(default_factory=Functions)
 
     @property
     def machines(self) -> int:
+        """Return the number of machines."""
         return len(self.names)
 
     @cached_property
     def linked(self) -> bool:
+        """Tell whether any route waits for another."""
         return any(route.links for route in self.routes)
 
     @property
     def at_work(self) -> bool:
+        """Tell whether any job has begun, or any machine has a state."""
         return self.under_way or bool(self.states)
 
     def state(self, machine: int) -> State:
+        """Return a machine's state before its first operation."""
         return self.states[machine] if self.states else State()
 
     @cached_property
     def last_routes(self) -> dict[int, int]:
-        """By job of the instance, if it has work left. They carry its prices."""
+        """Return the last route of each job of the instance that has work left. That route carries its prices."""
         return {route.job: number for number, route in enumerate(self.routes)}
 
     @cached_property
     def suppliers_first(self) -> list[int]:
-        waits = {j: [own for link in route.links for own in link.suppliers] for j, route in enumerate(self.routes)}
-        return list(TopologicalSorter(waits).static_order())
+        """Return the numbers of all routes, each after those that it waits for."""
+        suppliers: dict[int, list[int]] = {}
+        for number, route in enumerate(self.routes):
+            suppliers[number] = [supplier for link in route.links for supplier in link.suppliers]
+        return list(TopologicalSorter(suppliers).static_order())
 
     def step_of(self, job: int, step: int) -> tuple[int, int]:
-        """The job and step of the instance."""
+        """Return the job and the step of the instance that a route's step stands for."""
         return self.routes[job].job, self.routes[job].first_step + step
 
     def takes_all(self, job: int, link: Link) -> bool:
-        """Whether its last lot waits for the supplier's last."""
+        """Tell whether a job's last lot waits for the last lot of the link's supplier."""
         return link.units * self.routes[job].demand in (0, self.routes[link.supplier].demand)
 
     def to_time(self, ticks: int) -> Time:
+        """Return a number of ticks as a time in the user's unit."""
         return _scaled(ticks, self.tick)
 
     def to_value(self, ticks: int) -> Time:
+        """Return a sum of the goal's prices as a value of the objective."""
         return _scaled(ticks, self.goal.tick)
 
     def to_bound(self, ticks: int) -> Time | None:
@@ -88,39 +109,59 @@ class Ticks:
         return None if ticks <= NO_BOUND else self.to_value(ticks)
 
     def windows(self, machine: int) -> Windows:
+        """Return when a machine works: by its calendar, or else in shifts, or else always."""
         return self.calendars[machine] or self._plain_windows
 
     def ordered(self, job: int) -> bool:
-        """Whether its lots pass every step in one order."""
+        """Tell whether a job's lots pass every step in one order."""
         return not (self.rules.overtaking or self.routes[job].flexible or self.routes[job].unordered)
 
     def allows(self, job: int, sizes: Sequence[int]) -> bool:
-        """Whether these lots obey the job's rules of size, and are not too few."""
-        route, low, high = self.routes[job], min(sizes), max(sizes)
-        odd = sum(size % route.multiple > 0 for size in sizes)
-        even = not self.rules.equal or high - low <= route.multiple
-        return route.smallest <= low and high <= route.largest and odd <= 1 and even and len(sizes) >= route.least_lots
+        """Tell whether these lots obey the job's rules of size, and are not too few."""
+        route = self.routes[job]
+        smallest = min(sizes)
+        largest = max(sizes)
+        within_limits = route.smallest <= smallest and largest <= route.largest
+        lots_with_remainder = sum(size % route.multiple > 0 for size in sizes)
+        equal_enough = not self.rules.equal or largest - smallest <= route.multiple
+        return within_limits and lots_with_remainder <= 1 and equal_enough and len(sizes) >= route.least_lots
 
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
-        """After a lot of that job and step, or as a machine's first."""
-        before, own = self.step_of(*previous) if previous else self.state(option.machine)[1:], self.step_of(job, step)
-        spared = {"new_step": before == own, "new_job": before[0] == own[0]}.get(self.rules.setups)
+        """Return the setup of a job's step on an option, without any reconfiguration.
+
+        It follows a lot of the `previous` job and step, or with None it is the machine's first.
+        """
+        if previous:
+            job_before, step_before = self.step_of(*previous)
+        else:
+            _, job_before, step_before = self.state(option.machine)
+        instance_job, instance_step = self.step_of(job, step)
+        same_job = job_before == instance_job
+        if self.rules.setups == "new_step":
+            spared = same_job and step_before == instance_step
+        else:
+            spared = same_job and self.rules.setups == "new_job"
         setup = 0 if spared else option.setup
         if self.changeover is None:
             return setup
-        return setup + int(self.changeover[option.machine, before[0] if previous else -1, own[0]])
+        row = job_before if previous else -1
+        return setup + int(self.changeover[option.machine, row, instance_job])
 
     def reconfiguring(self, previous: Option | None, option: Option) -> int:
-        """What that adds to the setup."""
-        table = self.reconfiguration
-        return 0 if table is None else int(table[previous.configuration if previous else 0, option.configuration])
+        """Return what the change of configuration adds to a setup, after an option or as a machine's first."""
+        if self.reconfiguration is None:
+            return 0
+        row = previous.configuration if previous else 0
+        return int(self.reconfiguration[row, option.configuration])
 
     @property
     def sequence_dependent(self) -> bool:
+        """Tell whether a setup may depend on what its machine ran before."""
         return self.changeover is not None or self.rules.setups != SETUPS[0] or self.reconfiguration is not None
 
     @cached_property
     def options(self) -> list[Option]:
+        """Return the options of all steps, route by route."""
         return [option for route in self.routes for step in route.steps for option in step.options]
 
     @property
@@ -156,77 +197,141 @@ class Ticks:
 
     @cached_property
     def visits(self) -> list[list[tuple[int, int, int]]]:
-        """For each machine, the job, step and option of all that may use it."""
+        """Return, for each machine, the job, step and option of all that may use it."""
         visits: list[list[tuple[int, int, int]]] = [[] for _ in range(self.machines)]
         for job, route in enumerate(self.routes):
-            for s, step in enumerate(route.steps):
-                for k, option in enumerate(step.options):
-                    visits[option.machine].append((job, s, k))
+            for step_number, step in enumerate(route.steps):
+                for option_number, option in enumerate(step.options):
+                    visits[option.machine].append((job, step_number, option_number))
         return visits
 
     @cached_property
     def setups(self) -> list[list[list[SetupRange]]]:
-        """By job, step and option."""
-        ranges = [[[SetupRange(*[o.setup] * 3) for o in step.options] for step in r.steps] for r in self.routes]
-        for machine, visits in enumerate(self.visits if self.sequence_dependent else ()):
-            calls, seen = Counter(self.routes[job].job for job, _, _ in visits), set[int]()
-            before = np.array([*calls, -1])
-            for job, step, k in visits:
-                option, owner = self.routes[job].steps[step].options[k], self.routes[job].job
-                others = [0] if self.changeover is None else self.changeover[machine, before[before != owner], owner]
-                entry, most = option.setup + int(np.min(others)), option.setup + int(np.max(others))
-                own = [self.setup((job, step), job, step, option)] * (self.routes[job].lots > 1)
-                if self.at_work:  # it may be the machine's first, or follow other units of its job and step
-                    twins = [self.setup((job, step), job, step, option)] * (calls[owner] > 1)
-                    entry = min(entry, self.setup(None, job, step, option), *twins)
-                back = [self.setup((job, -1), job, step, option)] * (calls[owner] > 1)
-                first = min([entry, *back]) if owner in seen else entry
-                change = 0 if self.reconfiguration is None else int(self.reconfiguration[:, option.configuration].max())
-                ranges[job][step][k] = SetupRange(min([entry, *own, *back]), first, max([most, *own, *back]) + change)
-                seen.add(owner)
+        """Return the range of setups that a lot can meet, by job, step and option."""
+        ranges = [[_fixed_setups(step) for step in route.steps] for route in self.routes]
+        if not self.sequence_dependent:
+            return ranges
+        for visits in self.visits:
+            visit_counts = Counter(self.routes[job].job for job, _, _ in visits)  # by job of the instance
+            changeover_rows = np.array([*visit_counts, -1])  # the last is that of the first setup
+            seen_jobs: set[int] = set()
+            for job, step, option_number in visits:
+                instance_job = self.routes[job].job
+                ranges[job][step][option_number] = self._setup_range(
+                    job,
+                    step,
+                    self.routes[job].steps[step].options[option_number],
+                    changeover_rows,
+                    has_other_visit=visit_counts[instance_job] > 1,
+                    has_earlier_visit=instance_job in seen_jobs,
+                )
+                seen_jobs.add(instance_job)
         return ranges
 
     @cached_property
     def horizon(self) -> int:
-        """No schedule in which every operation starts as early as it can ends later."""
-        total = max([0] + [route.steps[0].lag for route in self.routes] + [c.regular_from for c in self.calendars if c])
-        arrivals = (own for route in self.routes for own in (route.arrivals, *(link.stock for link in route.links)))
-        busy = [*(own.free for own in self.states), *(end for _, _, end in self.held)]
-        total = max(total, self.finished, *busy, *(own[-1][0] for own in arrivals if own))
+        """Return a time by which every schedule ends in which each operation starts as early as it can."""
+        total = self._settled_from()
         for route, setups in zip(self.routes, self.setups, strict=True):
-            total += route.lots * (sum(step.lag for step in route.steps[1:]) + sum(link.lag for link in route.links))
-            for step, ranges in zip(route.steps, setups, strict=True):
-                rates = [self._slowest(option.machine) for option in step.options]
-                cycles = (min(route.demand, route.demand // o.cycle + route.lots) * o.unit for o in step.options)
-                work = sum(cycles) if any(o.cycle > 1 for o in step.options) else max(cycles)
-                work += route.lots * max(r.most for r in ranges)
-                total += max(-(-work * slow // fast) for slow, fast, _ in rates) + route.lots * max(r[2] for r in rates)
+            transfers = sum(step.lag for step in route.steps[1:])
+            link_lags = sum(link.lag for link in route.links)
+            total += route.lots * (transfers + link_lags)
+            for step, setup_ranges in zip(route.steps, setups, strict=True):
+                total += self._longest_duration(route, step, setup_ranges)
         return total
 
     def ceiling(self, horizon: int) -> int:
-        """No schedule that ends by then has a higher value, the user's measure aside."""
+        """Return a value that no schedule exceeds if it ends by the horizon, the user's measure aside."""
         goal = self.goal
-        machines = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
-        lots = goal.lot * sum(route.lots for route in self.routes)
-        return (
-            horizon * (goal.makespan + sum(goal.flow) + sum(goal.late) + machines)
-            + lots
-            + goal.past_late
-            + goal.past_flow
-        )
+        machine_prices = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
+        price_per_tick = goal.makespan + sum(goal.flow) + sum(goal.late) + machine_prices
+        lot_costs = goal.lot * sum(route.lots for route in self.routes)
+        return horizon * price_per_tick + lot_costs + goal.past_late + goal.past_flow
 
     @cached_property
     def _plain_windows(self) -> Windows:
         return shifts_of(self.shift) if self.shift else ALWAYS
 
-    def _slowest(self, machine: int) -> tuple[int, int, int]:
-        """Once a calendar is regular, an operation takes at most its length × the first / the second + the third."""
+    def _setup_range(
+        self,
+        job: int,
+        step: int,
+        option: Option,
+        changeover_rows: NDArray[np.int64],
+        has_other_visit: bool,
+        has_earlier_visit: bool,
+    ) -> SetupRange:
+        """Return the range of setups on an option, where they depend on the sequence.
+
+        `changeover_rows` are those that can occur on its machine. The two flags tell whether the same job of the
+        instance has another of that machine's `visits`, and whether it has an earlier one.
+        """
+        route = self.routes[job]
+        entry = most = option.setup
+        if self.changeover is not None:
+            other_rows = changeover_rows[changeover_rows != route.job]
+            changeovers = self.changeover[option.machine, other_rows, route.job]
+            entry += int(changeovers.min())
+            most += int(changeovers.max())
+        if self.at_work:  # it may be the machine's first, or follow other units of its job and step
+            entry = min(entry, self.setup(None, job, step, option))
+            if has_other_visit:
+                entry = min(entry, self.setup((job, step), job, step, option))
+        least = entry
+        if route.lots > 1:
+            after_same_step = self.setup((job, step), job, step, option)
+            least = min(least, after_same_step)
+            most = max(most, after_same_step)
+        if has_other_visit:
+            after_other_step = self.setup((job, -1), job, step, option)
+            least = min(least, after_other_step)
+            most = max(most, after_other_step)
+            if has_earlier_visit:
+                entry = min(entry, after_other_step)
+        if self.reconfiguration is not None:
+            most += int(self.reconfiguration[:, option.configuration].max())
+        return SetupRange(least=least, entry=entry, most=most)
+
+    def _settled_from(self) -> int:
+        """Return the time from which all units are there, nothing is busy with earlier work, and calendars repeat."""
+        moments = [0, self.finished]
+        moments += [windows.regular_from for windows in self.calendars if windows]
+        moments += [state.free for state in self.states]
+        moments += [end for _, _, end in self.held]
+        for route in self.routes:
+            moments.append(route.steps[0].lag)
+            for arrivals in (route.arrivals, *(link.stock for link in route.links)):
+                if arrivals:
+                    last_arrival, _ = arrivals[-1]
+                    moments.append(last_arrival)
+        return max(moments)
+
+    def _longest_duration(self, route: Route, step: Step, setup_ranges: list[SetupRange]) -> int:
+        """Return an upper bound on the time that all lots of a step take, with their setups and waits for windows."""
+        processing_times = [
+            min(route.demand, route.demand // option.cycle + route.lots) * option.unit for option in step.options
+        ]
+        has_cycles = any(option.cycle > 1 for option in step.options)
+        processing = sum(processing_times) if has_cycles else max(processing_times)
+        work = processing + route.lots * max(setup_range.most for setup_range in setup_ranges)
+        slowdowns = [self._slowdown(option.machine) for option in step.options]
+        stretched_work = max(-(-work * slowdown.elapsed // slowdown.worked) for slowdown in slowdowns)
+        return stretched_work + route.lots * max(slowdown.wait for slowdown in slowdowns)
+
+    def _slowdown(self, machine: int) -> _Slowdown:
         windows = self.calendars[machine]
+        if windows is None and self.shift:
+            return _IN_SHIFTS
         if windows is None or not windows.loop:
-            return 2 if self.shift and not windows else 1, 1, 0  # it waits for a new shift less than its own length
+            return _NO_SLOWDOWN
         if self.rules.fits:
-            return 1, 1, windows.period
-        return windows.period, windows.capacity, 2 * (windows.period - windows.capacity)
+            return _Slowdown(wait=windows.period)
+        closed_time = windows.period - windows.capacity
+        return _Slowdown(elapsed=windows.period, worked=windows.capacity, wait=2 * closed_time)
+
+
+def _fixed_setups(step: Step) -> list[SetupRange]:
+    return [SetupRange(option.setup, option.setup, option.setup) for option in step.options]
 
 
 def _scaled(ticks: int, tick: Time) -> Time:

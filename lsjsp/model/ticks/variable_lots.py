@@ -1,6 +1,8 @@
-"""Variable lots as the material rule: each step of a job is a route of its own, which needs the one before it."""
+"""Variable lots as the material rule: each step of a job is a route of its own, which needs the one before it.
 
-from collections.abc import Iterator
+Such a route is called a section.
+"""
+
 from dataclasses import replace
 from itertools import accumulate
 
@@ -10,36 +12,54 @@ from lsjsp.model.ticks.ticks import Ticks
 
 
 def may_vary(route: Route) -> bool:
+    """Tell whether a route's lots could differ from one step to the next."""
     return route.lots > 1 and len(route.steps) > 1
 
 
 def with_variable_lots(ticks: Ticks) -> Ticks:
-    """Every section keeps the job's release, and the last has its prices."""
-    stops = list(accumulate(len(route.steps) if may_vary(route) else 1 for route in ticks.routes))
-    if stops[-1] == len(ticks.routes):
+    """Return the problem with each route whose lots may vary cut into sections.
+
+    Every section keeps the job's release, and the last has its prices.
+    """
+    section_counts = [len(route.steps) if may_vary(route) else 1 for route in ticks.routes]
+    if sum(section_counts) == len(ticks.routes):
         return ticks
-
-    def sections(route: Route) -> Iterator[Route]:
-        links = tuple(link._replace(supplier=stops[link.supplier] - 1) for link in route.links)
-        yield route._replace(steps=route.steps[:1] if may_vary(route) else route.steps, links=links)
-        for s, step in enumerate(route.steps[1:] if may_vary(route) else (), 1):
-            link = Link(stops[route.job] - len(route.steps) + s - 1, 1, step.lag)
-            yield route._replace(steps=(step._replace(lag=route.steps[0].lag),), first_step=s, links=(link,), section=s)
-
-    routes = tuple(section for route in ticks.routes for section in sections(route))
-    goal = repriced(ticks.goal, [route.job if i + 1 == stops[route.job] else None for i, route in enumerate(routes)])
-    return replace(ticks, routes=routes, goal=goal, whole_routes=ticks.routes)
+    last_sections = [total - 1 for total in accumulate(section_counts)]
+    routes = tuple(section for route in ticks.routes for section in _sections(route, last_sections))
+    price_sources = [route.job if number == last_sections[route.job] else None for number, route in enumerate(routes)]
+    return replace(ticks, routes=routes, goal=repriced(ticks.goal, price_sources), whole_routes=ticks.routes)
 
 
 def with_consistent_lots(ticks: Ticks) -> Ticks:
-    """A restriction of the problem: each of its schedules is one with variable lots too."""
+    """Return the problem with its whole routes again, so that lots keep their sizes.
+
+    That is a restriction of the problem: each of its schedules is one with variable lots too.
+    """
     if not ticks.whole_routes:
         return ticks
-    return replace(
-        ticks, routes=ticks.whole_routes, goal=repriced(ticks.goal, [*ticks.last_routes.values()]), whole_routes=()
-    )
+    goal = repriced(ticks.goal, [*ticks.last_routes.values()])
+    return replace(ticks, routes=ticks.whole_routes, goal=goal, whole_routes=())
 
 
 def repriced(goal: Goal, sources: list[int | None]) -> Goal:
-    flow, late, due = (tuple(0 if j is None else row[j] for j in sources) for row in (goal.flow, goal.late, goal.due))
-    return goal._replace(flow=flow, late=late, due=due)
+    """Return the goal for new routes. Each takes the prices and the due date of its source, an old route, if any."""
+
+    def moved(by_route: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(0 if source is None else by_route[source] for source in sources)
+
+    return goal._replace(flow=moved(goal.flow), late=moved(goal.late), due=moved(goal.due))
+
+
+def _sections(route: Route, last_sections: list[int]) -> list[Route]:
+    """Return the routes that take the place of a whole one. `last_sections` has the number of each job's last."""
+    links = tuple(link._replace(supplier=last_sections[link.supplier]) for link in route.links)
+    if not may_vary(route):
+        return [route._replace(links=links)]
+    first_number = last_sections[route.job] + 1 - len(route.steps)
+    release = route.steps[0].lag
+    sections = [route._replace(steps=route.steps[:1], links=links)]
+    for section, step in enumerate(route.steps[1:], 1):
+        link = Link(supplier=first_number + section - 1, units=1, lag=step.lag)
+        steps = (step._replace(lag=release),)
+        sections.append(route._replace(steps=steps, first_step=section, links=(link,), section=section))
+    return sections

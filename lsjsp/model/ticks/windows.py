@@ -1,10 +1,10 @@
 """A calendar in ticks, for bounds and solvers: its windows with the closures cut out, and then a loop."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, count, takewhile
+from itertools import accumulate, count
 
 from lsjsp.model import limits
 from lsjsp.model.shop.calendar import Calendar
@@ -12,12 +12,12 @@ from lsjsp.model.values import Time
 
 FAR = 2**60  # the end of a window that never closes
 KEPT_CALENDARS = 256  # in each cache: every late order is planned alone, on the calendars of the whole shop
-Span = tuple[int, int]
+Span = tuple[int, int]  # a begin and an end
 
 
 @dataclass(frozen=True)
 class Windows:
-    """`once` comes first. Then `loop` repeats every `period`, if there is one."""
+    """A machine works in the windows of `once` first. Then `loop` repeats every `period`, if there is one."""
 
     once: tuple[Span, ...]
     loop: tuple[Span, ...] = ()
@@ -25,110 +25,153 @@ class Windows:
 
     @cached_property
     def spans(self) -> tuple[Span, ...]:
+        """Return the windows up to the end of the first loop."""
         return self.once + self.loop
 
     @cached_property
     def longest(self) -> int:
+        """Return the length of the longest window, or 0 if there is none."""
         return max((end - begin for begin, end in self.spans), default=0)
 
     @cached_property
     def end(self) -> int:
-        return FAR if self.loop else self.once[-1][1] if self.once else 0
+        """Return when the last window closes: FAR if none is the last or it stays open, and 0 without windows."""
+        if self.loop:
+            return FAR
+        return self.once[-1][1] if self.once else 0
 
     @cached_property
     def regular_from(self) -> int:
-        """From then on it only repeats, or is open or closed for ever."""
-        return self.loop[0][0] if self.loop else self.once[-1][0] if self.end == FAR else self.end
+        """Return the moment from which the calendar only repeats, or is open or closed for ever."""
+        if self.loop:
+            return self.loop[0][0]
+        return self.once[-1][0] if self.end == FAR else self.end
 
     @cached_property
     def capacity(self) -> int:
-        """The working time of one loop."""
+        """Return the working time of one loop."""
         return sum(end - begin for begin, end in self.loop)
 
     @cached_property
-    def _before(self) -> list[int]:
+    def _worked_before(self) -> list[int]:
+        """Return the working time before each of `spans`, and then their total."""
         return list(accumulate((end - begin for begin, end in self.spans), initial=0))
 
     def until(self, horizon: int) -> Iterator[Span]:
-        """The windows that open by then."""
+        """Yield the windows that open by the horizon."""
         yield from (span for span in self.once if span[0] <= horizon)
-        repeats = ((a + k * self.period, b + k * self.period) for k in count() for a, b in self.loop)
-        yield from takewhile(lambda span: span[0] <= horizon, repeats if self.loop else ())
+        if not self.loop:
+            return
+        for offset in count(0, self.period):
+            for begin, end in self.loop:
+                if begin + offset > horizon:
+                    return
+                yield begin + offset, end + offset
 
     def how_many(self, horizon: int) -> int:
-        """About how many open by then."""
-        return bisect_right(self.once, (horizon, FAR)) + len(self.loop) * horizon // (self.period or 1)
+        """Return about how many windows open by the horizon."""
+        single = bisect_right(self.once, (horizon, FAR))
+        repeated = len(self.loop) * horizon // (self.period or 1)
+        return single + repeated
 
     def worked(self, moment: int) -> int:
-        """The working time before a moment."""
+        """Return the working time before a moment."""
         loops = max(0, moment - self.regular_from) // self.period if self.loop else 0
         moment -= loops * self.period
-        i = bisect_right(self.spans, (moment, FAR)) - 1
-        return (
-            0 if i < 0 else loops * self.capacity + self._before[i] + min(moment, self.spans[i][1]) - self.spans[i][0]
-        )
+        i = bisect_right(self.spans, (moment, FAR)) - 1  # the last window to have opened
+        if i < 0:
+            return 0
+        begin, end = self.spans[i]
+        return loops * self.capacity + self._worked_before[i] + min(moment, end) - begin
 
     def when(self, worked: int, latest: bool = False) -> int:
-        """The first moment with so much working time before it, or the last. FAR if there is none."""
+        """Return the first moment with so much working time before it, or the `latest`; FAR or more without one."""
         if latest:
             return min(FAR, self.when(worked + 1) - 1)
-        loops = max(0, worked - self._before[len(self.once)] - 1) // self.capacity if self.loop else 0
+        loops = 0
+        if self.loop:
+            worked_in_loops = worked - self._worked_before[len(self.once)]
+            loops = max(0, worked_in_loops - 1) // self.capacity
         worked -= loops * self.capacity
-        i = bisect_left(self._before, worked) - 1
-        if not 0 <= i < len(self.spans):
-            return 0 if i < 0 else FAR + 1
-        return loops * self.period + self.spans[i][0] + worked - self._before[i]
+        i = bisect_left(self._worked_before, worked) - 1  # the window in which the work ends
+        if i < 0:
+            return 0
+        if i >= len(self.spans):
+            return FAR + 1
+        return loops * self.period + self.spans[i][0] + worked - self._worked_before[i]
 
     def after(self, moment: int, work: int) -> int:
-        """When work that may pause ends. FAR or more if it never does."""
+        """Return the end of work that may begin at a moment and may pause, or FAR or more if it never ends."""
         return max(moment, self.when(self.worked(moment) + work)) if work else moment
 
 
-ALWAYS = Windows(((0, FAR),))
+ALWAYS = Windows(once=((0, FAR),))
 
 
 def shifts_of(length: int) -> Windows:
-    return Windows((), ((0, length),), length)
+    """Return shifts of one length, which follow each other from time 0 without a break."""
+    return Windows(once=(), loop=((0, length),), period=length)
 
 
 def calendar_times(calendar: Calendar) -> Iterator[Time]:
+    """Yield every time that a calendar states."""
     moments = (moment for span in (*calendar.windows, *calendar.closed, *calendar.extra) for moment in span)
     return (time for time in (calendar.period, *moments) if time is not None)
 
 
 def to_windows(calendar: Calendar, ticks: Callable[[Time], int], join: bool) -> Windows:
-    """With `join`, windows that touch become one, as they are to work that may pause."""
-    spans, closed, extra = (
-        sorted((ticks(begin), FAR if end is None else ticks(end)) for begin, end in given)
-        for given in (calendar.windows, calendar.closed, calendar.extra)
-    )
-    period, loop = ticks(calendar.period or 0), []
+    """Return a calendar with its times counted by `ticks`.
+
+    With `join`, windows that touch become one, as they are to work that may pause.
+    """
+    spans = _sorted_in_ticks(calendar.windows, ticks)
+    closed = _sorted_in_ticks(calendar.closed, ticks)
+    extra = _sorted_in_ticks(calendar.extra, ticks)
+    period = ticks(calendar.period or 0)
+    loop: list[Span] = []
     if period:
-        last = max((begin if end == FAR else end for begin, end in closed + extra), default=0)
-        rounds = -(-last // period)
+        # The periods up to the last closure or extra window are written out, and the loop begins after them.
+        last_exception = max((begin if end == FAR else end for begin, end in closed + extra), default=0)
+        rounds = -(-last_exception // period)
         limits.within(rounds * len(spans), limits.WINDOWS, "windows before the last closure", "leave out late closures")
-        if all(end < FAR for _, end in closed):
+        closes_for_ever = any(end >= FAR for _, end in closed)
+        if not closes_for_ever:
             loop = [(begin + rounds * period, end + rounds * period) for begin, end in spans]
         spans = [(begin + k * period, end + k * period) for k in range(rounds) for begin, end in spans]
     once = list(without(sorted(spans + extra), closed))
-    once, loop = (_joined(once), _joined(loop)) if join else (once, loop)
-    return Windows(tuple(once), tuple(loop), period if loop else 0)
+    if join:
+        once = _joined(once)
+        loop = _joined(loop)
+    return Windows(once=tuple(once), loop=tuple(loop), period=period if loop else 0)
 
 
 def without(spans: list[Span], closed: list[Span]) -> Iterator[Span]:
-    """Both are sorted, and begin at 0 or later."""
-    i = reached = 0  # the closures before the i-th end by `reached`
+    """Yield what is left of the spans when the closures are cut out. Both must be sorted, and begin at 0 or later."""
+    i = 0
+    closed_until = 0  # the closures before the i-th have ended by then
     for begin, end in spans:
+        open_from = max(begin, closed_until)
         while i < len(closed) and closed[i][0] < end:
-            if max(begin, reached) < closed[i][0]:
-                yield max(begin, reached), closed[i][0]
-            reached, i = max(reached, closed[i][1]), i + 1
-        if max(begin, reached) < end:
-            yield max(begin, reached), end
+            closure_begin, closure_end = closed[i]
+            if open_from < closure_begin:
+                yield open_from, closure_begin
+            closed_until = max(closed_until, closure_end)
+            open_from = max(begin, closed_until)
+            i += 1
+        if open_from < end:
+            yield open_from, end
+
+
+def _sorted_in_ticks(spans: Iterable[tuple[Time, Time | None]], ticks: Callable[[Time], int]) -> list[Span]:
+    return sorted((ticks(begin), FAR if end is None else ticks(end)) for begin, end in spans)
 
 
 def _joined(spans: list[Span]) -> list[Span]:
+    """Return the spans with those that touch made one."""
     joined: list[Span] = []
     for begin, end in spans:
-        joined.append((joined.pop()[0] if joined and joined[-1][1] == begin else begin, end))
+        if joined and joined[-1][1] == begin:
+            joined[-1] = (joined[-1][0], end)
+        else:
+            joined.append((begin, end))
     return joined
