@@ -1,130 +1,208 @@
-"""A lower bound on the objective: the sum of one for each of its parts."""
+"""A lower bound on the objective: the sum of one for each of its parts.
+
+The parts are the makespan, the lots, the jobs' tardiness and flow time, and the machines' setups and energy. No
+schedule beats the bound of any part, so none beats their sum. Jobs that queue are bounded by Smith's rule, and by the
+work that is due by a date. A `job` here is the number of a route; the last route of a job carries that job's prices.
+"""
 
 from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
 from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
-from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, step_loads
+from lsjsp.model.bounds.steps import Load, all_loads, machine_groups, resource_groups, working_time_until
 from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.model.ticks.lots import lots_needed
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.ticks.windows import Windows
 
-_DATES = 12  # the most due dates that are tried, and the most late jobs that are counted for each
+_DATES = 12  # about how many due dates are tried, and the most late jobs that are counted for each
 
 
 def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
-    """`of_jobs` is a bound on tardiness and flow time alone, if one is known."""
-    if ticks.goal.function:
+    """Return a value of the objective that no schedule can beat, or `NO_BOUND` if it has a user's measure.
+
+    `of_jobs` is a bound on tardiness and flow time alone, if one is known.
+    """
+    goal = ticks.goal
+    if goal.function:
         return NO_BOUND
-    needs, goal = lots_needed(ticks), ticks.goal
+    needs = lots_needed(ticks)
+    finished_jobs_cost = goal.past_late + goal.past_flow
     if not ticks.routes:
-        idling = sum(idle * ticks.windows(m).worked(ticks.finished) for m, idle in enumerate(goal.idle))
-        return goal.makespan * ticks.finished + goal.past_late + goal.past_flow + idling
-    if any(need.fewest is None or need.fewest > r.lots for need, r in zip(needs, ticks.routes, strict=True)):
-        return 0
-    completions = completion_bounds(ticks)
-    makespan = makespan_bound(ticks, completions)
+        return goal.makespan * ticks.finished + finished_jobs_cost + _idling_cost(ticks, ticks.finished)
+    if any(need.fewest is None or need.fewest > route.lots for need, route in zip(needs, ticks.routes, strict=True)):
+        return 0  # some route has no valid lots, so there is no schedule
+    makespan = makespan_bound(ticks, completion_bounds(ticks))
     if goal.only_makespan:
         return makespan
-    fewest = [need.fewest or 1 for need in needs]
-    most = Counter[tuple[int, int]]()  # by job of the instance and step
-    for job, (route, count) in enumerate(zip(ticks.routes, fewest, strict=True)):
-        most.update({ticks.step_of(job, len(route.steps) - 1): count})
-    lots = sum({job: count for (job, _), count in reversed(most.most_common())}.values())
-    total = goal.makespan * makespan + goal.lot * lots + max(of_jobs, _of_jobs(ticks, makespan))
-    total += goal.past_late + goal.past_flow
-    return total + _of_machines(ticks, fewest, makespan)
+    fewest_lots = [need.fewest or 1 for need in needs]
+    lots_cost = goal.lot * _lot_count_bound(ticks, fewest_lots)
+    jobs_cost = max(of_jobs, _job_cost_bound(ticks, makespan))
+    machines_cost = _machine_cost_bound(ticks, fewest_lots, makespan)
+    return goal.makespan * makespan + lots_cost + jobs_cost + finished_jobs_cost + machines_cost
 
 
 def job_completions(ticks: Ticks) -> list[int]:
-    """By route. The last of a job's has that of the whole job."""
-    completions = list(completion_bounds(ticks))
-    for route, end in zip(ticks.routes, completions, strict=True):
-        last = ticks.last_routes[route.job]
-        completions[last] = max(completions[last], end, route.finished)
+    """Return a lower bound on each route's end. The last route of a job gets the bound for that whole job."""
+    route_ends = completion_bounds(ticks)
+    completions = list(route_ends)
+    for route, end in zip(ticks.routes, route_ends, strict=True):
+        last_route = ticks.last_routes[route.job]
+        completions[last_route] = max(completions[last_route], end, route.finished)
     return completions
 
 
-def _of_jobs(ticks: Ticks, makespan: int) -> int:
-    """Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines."""
-    goal, releases, completions = ticks.goal, [route.release for route in ticks.routes], job_completions(ticks)
+def _lot_count_bound(ticks: Ticks, fewest_lots: list[int]) -> int:
+    """Return a bound on the number of lots, of which each job of the instance counts its most at any step.
 
-    def cost(job: int, end: int) -> int:
-        return goal.flow[job] * max(0, end - releases[job]) + goal.late[job] * max(0, end - goal.due[job])
+    The routes that end at one step of a job all have their lots there, so their fewest add up.
+    """
+    lots_at_step = Counter[tuple[int, int]]()  # by job of the instance and step
+    for job, (route, lot_count) in enumerate(zip(ticks.routes, fewest_lots, strict=True)):
+        last_step = ticks.step_of(job, len(route.steps) - 1)
+        lots_at_step[last_step] += lot_count
+    most_lots = Counter[int]()  # by job of the instance
+    for (instance_job, _), lot_count in lots_at_step.items():
+        most_lots[instance_job] = max(most_lots[instance_job], lot_count)
+    return sum(most_lots.values())
 
-    alone = [cost(job, end) for job, end in enumerate(completions)]
-    ends_last = min(cost(job, makespan) - alone[job] for job in ticks.last_routes.values())
-    best = sum(alone) + ends_last * (makespan > ticks.finished)
-    groups = machine_groups([load for route in step_loads(ticks) for load in route])
-    pools = [(list(map(ticks.windows, machines)), loads) for machines, loads in groups.items()]
-    for windows, loads in pools + resource_groups(ticks):
-        visits = [load._replace(job=ticks.last_routes[ticks.routes[load.job].job], tail=load.rest) for load in loads]
-        for head in sorted({visit.head for visit in visits})[:: max(1, len(visits) // 4)]:
-            queue = [visit for visit in visits if visit.head >= head]
-            jobs = {visit.job for visit in queue}
-            # Tardiness is at least the lateness, which is linear in the completion like the flow time.
-            fixed = sum(goal.flow[j] * releases[j] + goal.late[j] * goal.due[j] for j in jobs)
-            others = sum(own for job, own in enumerate(alone) if job not in jobs)
-            best = max(best, _weighted_completions(ticks, len(windows), queue, head) - fixed + others)
-            best = max(best, _overdue(ticks, windows, queue, head) + others)
+
+def _job_cost_bound(ticks: Ticks, makespan: int) -> int:
+    """Return a bound on the cost of tardiness and flow time.
+
+    Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines and
+    the resources. A job's cost never falls as it ends later, so each of these gives a bound.
+    """
+    costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(job_completions(ticks))]
+    best = sum(costs_alone)
+    if makespan > ticks.finished:  # otherwise units that are finished already may be the last
+        best += min(_job_cost(ticks, job, makespan) - costs_alone[job] for job in ticks.last_routes.values())
+    for machines, loads in machine_groups(all_loads(ticks)).items():
+        windows = [ticks.windows(machine) for machine in machines]
+        best = _raise_by_queueing(ticks, windows, loads, costs_alone, best)
+    for windows, loads in resource_groups(ticks):
+        best = _raise_by_queueing(ticks, windows, loads, costs_alone, best)
     return best
 
 
-def _weighted_completions(ticks: Ticks, machines: int, visits: list[Load], head: int) -> int:
-    """Smith's rule, on one machine that is as fast as all of them and never closes."""
-    work, tail = dict[int, int](), dict[int, int]()
-    for visit in visits:
-        work[visit.job] = work.get(visit.job, 0) + visit.work
-        tail[visit.job] = min(tail.get(visit.job, visit.tail), visit.tail)
-    weight = {job: price for job in work if (price := ticks.goal.flow[job] + ticks.goal.late[job])}
-    done = total = 0
-    for job in sorted(weight, key=lambda job: Fraction(work[job], weight[job])):
-        done += work[job]
-        total += weight[job] * (done + machines * (head + tail[job]))
-    return total // machines
-
-
-def _overdue(ticks: Ticks, windows: list[Windows], visits: list[Load], head: int) -> int:
-    """Of the jobs due by some date, the last ends after all their work, the next after all but the largest's."""
-    goal, work = ticks.goal, Counter[int]()
-    for visit in visits:
-        work[visit.job] += visit.work
-
-    def room(end: int) -> int:
-        return sum(own.worked(end) for own in windows)
-
-    jobs, best = sorted((job for job in work if goal.late[job] and work[job]), key=goal.due.__getitem__), 0
-    for count in range(len(jobs), 0, -max(1, len(jobs) // _DATES)):
-        due, needed = goal.due[jobs[count - 1]], room(head) + sum(work[job] for job in jobs[:count])
-        total, in_time = 0, room(max(due, head))
-        weights = sorted(goal.late[job] for job in jobs[:count])
-        for largest, weight in zip(
-            sorted((work[job] for job in jobs[:count]), reverse=True)[:_DATES], weights, strict=False
-        ):
-            if needed <= in_time:
-                break
-            total += weight * (bisect_left(range(ticks.horizon), needed, key=room) - due)
-            needed -= largest
-        best = max(best, total)
-    return best
-
-
-def _of_machines(ticks: Ticks, fewest: list[int], makespan: int) -> int:
-    """The cheapest processing and setups, and idling up to the makespan."""
+def _job_cost(ticks: Ticks, job: int, end: int) -> int:
+    """Return what a job's flow time and tardiness cost if it ends then."""
     goal = ticks.goal
-    # Where idling costs more than work, a long schedule may be a cheap one, so idling is left out.
-    idling = min(goal.busy) >= 0
-    rates = [busy if idling else busy + idle for busy, idle in zip(goal.busy, goal.idle, strict=True)]
-    total = sum(idle * ticks.windows(m).worked(makespan) for m, idle in enumerate(goal.idle)) if idling else 0
+    flow_time = max(0, end - ticks.routes[job].release)
+    tardiness = max(0, end - goal.due[job])
+    return goal.flow[job] * flow_time + goal.late[job] * tardiness
+
+
+def _raise_by_queueing(
+    ticks: Ticks, windows: list[Windows], loads: list[Load], costs_alone: list[int], best: int
+) -> int:
+    """Raise `best` by the jobs that compete for a set of machines or a resource, from each of a few heads on.
+
+    The jobs in such a queue are bounded together, and every other job costs at least what it would alone.
+    """
+    goal = ticks.goal
+    # Each load counts for the route that carries its job's prices, and its tail ends with that job.
+    job_loads = [load._replace(job=ticks.last_routes[ticks.routes[load.job].job], tail=load.rest) for load in loads]
+    heads = sorted({load.head for load in job_loads})
+    stride = max(1, len(job_loads) // 4)
+    for head in heads[::stride]:
+        queue = [load for load in job_loads if load.head >= head]
+        queued_jobs = {load.job for load in queue}
+        other_jobs_cost = sum(cost for job, cost in enumerate(costs_alone) if job not in queued_jobs)
+        # Tardiness is at least the lateness, which is linear in the completion like the flow time.
+        weighted_dates = sum(
+            goal.flow[job] * ticks.routes[job].release + goal.late[job] * goal.due[job] for job in queued_jobs
+        )
+        linear_cost = _weighted_completions(ticks, len(windows), queue, head) - weighted_dates
+        overdue_cost = _overdue_cost(ticks, windows, queue, head)
+        best = max(best, linear_cost + other_jobs_cost, overdue_cost + other_jobs_cost)
+    return best
+
+
+def _weighted_completions(ticks: Ticks, machine_count: int, queue: list[Load], head: int) -> int:
+    """Return a bound on the weighted sum of the completions of the jobs in a queue that begins at `head`.
+
+    One machine that is as fast as all of them and never closes could end each job's work no later. There Smith's
+    rule gives the best order: by rising work per weight.
+    """
+    work: dict[int, int] = {}
+    tail: dict[int, int] = {}
+    for load in queue:
+        work[load.job] = work.get(load.job, 0) + load.work
+        tail[load.job] = min(tail.get(load.job, load.tail), load.tail)
+    weight = {job: ticks.goal.flow[job] + ticks.goal.late[job] for job in work}
+    weighted_jobs = [job for job in work if weight[job]]
+    work_done = 0
+    scaled_total = 0  # times `machine_count`, to stay in whole numbers
+    for job in sorted(weighted_jobs, key=lambda job: Fraction(work[job], weight[job])):
+        work_done += work[job]
+        scaled_total += weight[job] * (work_done + machine_count * (head + tail[job]))
+    return scaled_total // machine_count
+
+
+def _overdue_cost(ticks: Ticks, windows: list[Windows], queue: list[Load], head: int) -> int:
+    """Return a bound on the cost of tardiness in a queue that begins at `head`, by the work that is due by a date.
+
+    Among the jobs due by some date, the last ends after all their work, the next after all but the largest's, and so
+    on. The cost is least if the latest of these ends has the lowest weight.
+    """
+    goal = ticks.goal
+    work = Counter[int]()
+    for load in queue:
+        work[load.job] += load.work
+    working_time = partial(working_time_until, windows)
+    by_due_date = sorted((job for job in work if goal.late[job] and work[job]), key=lambda job: goal.due[job])
+    stride = max(1, len(by_due_date) // _DATES)
+    best = 0
+    for count in range(len(by_due_date), 0, -stride):
+        due_jobs = by_due_date[:count]
+        due_date = goal.due[due_jobs[-1]]
+        largest_works = sorted((work[job] for job in due_jobs), reverse=True)
+        lowest_weights = sorted(goal.late[job] for job in due_jobs)
+        needed = working_time(head) + sum(largest_works)
+        available = working_time(max(due_date, head))
+        cost = 0
+        for job_work, weight in zip(largest_works[:_DATES], lowest_weights, strict=False):
+            if needed <= available:
+                break
+            end = bisect_left(range(ticks.horizon), needed, key=working_time)
+            cost += weight * (end - due_date)
+            needed -= job_work
+        best = max(best, cost)
+    return best
+
+
+def _machine_cost_bound(ticks: Ticks, fewest_lots: list[int], makespan: int) -> int:
+    """Return a bound on the cost of energy and setups.
+
+    Each step pays at least its cheapest processing, and the cheapest setups of its fewest lots. The machines make
+    the changes of configuration that they cannot avoid, and pay for idling up to the makespan.
+    """
+    goal = ticks.goal
+    if min(goal.busy) >= 0:
+        work_prices = list(goal.busy)  # what working costs more than idling
+        total = _idling_cost(ticks, makespan)
+    else:
+        # Where idling costs more than work, a long schedule may be a cheap one, so idling is left out.
+        work_prices = [busy + idle for busy, idle in zip(goal.busy, goal.idle, strict=True)]
+        total = 0
+    setup_prices = [price + goal.setup for price in work_prices]
     for machine, changes in least_reconfiguring(ticks).items():
-        total += (rates[machine] + goal.setup) * sum(changes)
-    for route, lots, setups in zip(ticks.routes, fewest, ticks.setups, strict=True):
-        for step, ranges in zip(route.steps, setups, strict=True):
-            priced = [(rates[o.machine] + goal.setup, setup) for o, setup in zip(step.options, ranges, strict=True)]
-            total += min(rates[option.machine] * option.unit * route.demand // option.cycle for option in step.options)
-            total += min(p * setup.entry for p, setup in priced) + (lots - 1) * min(
-                p * setup.least for p, setup in priced
+        total += setup_prices[machine] * sum(changes)
+    for route, lot_count, route_setups in zip(ticks.routes, fewest_lots, ticks.setups, strict=True):
+        for step, setup_ranges in zip(route.steps, route_setups, strict=True):
+            processing = min(
+                work_prices[option.machine] * option.unit * route.demand // option.cycle for option in step.options
             )
+            options = list(zip(step.options, setup_ranges, strict=True))
+            first_setup = min(setup_prices[option.machine] * setup.entry for option, setup in options)
+            later_setup = min(setup_prices[option.machine] * setup.least for option, setup in options)
+            total += processing + first_setup + (lot_count - 1) * later_setup
     return total
+
+
+def _idling_cost(ticks: Ticks, end: int) -> int:
+    """Return what all machines cost if they idle through their working time until then."""
+    return sum(price * ticks.windows(machine).worked(end) for machine, price in enumerate(ticks.goal.idle))

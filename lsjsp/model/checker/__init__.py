@@ -1,9 +1,11 @@
-"""The rules, checked on a finished schedule.
+"""The checker, which decides whether a finished schedule obeys all the rules of a problem.
 
 This package reads the instance as the user gave it, and shares no code with any decoder or model.
+Each task is checked alone first. Then come the jobs, the machines, the resources, and the user's constraint.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from lsjsp.model.checker.lots import Lots, at_step, lot_rules
 from lsjsp.model.checker.machines import changeovers, idling, intermingling, overlaps
@@ -12,42 +14,55 @@ from lsjsp.model.checker.resources import shortfalls
 from lsjsp.model.checker.tasks import depends_on_order, identify, task_rules
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.shop.job import Job
 
 __all__ = ["Violation", "check"]
 
 
 def check(problem: Problem, schedule: Schedule) -> list[Violation]:
-    """Every rule that the schedule breaks. An empty list means that it is valid."""
+    """Return every violation of the rules in a schedule. An empty list means that it is valid."""
     jobs = {job.name: job for job in problem.instance.jobs}
-    found: list[Violation] = []
-    lots: dict[str, Lots] = {name: defaultdict(dict) for name in jobs}
-    placed = []
+    violations: list[Violation] = []
+    lots_by_job: dict[str, Lots] = {name: defaultdict(dict) for name in jobs}
+    placed: list[Task] = []  # an unidentified or duplicate task is reported once, and no later rule sees it
     for given in schedule:
         task = identify(given, jobs)
         if isinstance(task, Violation):
-            found.append(task)
-        elif task.step in lots[task.job][task.lot]:
-            found.append(broken("duplicate", task, f"step {task.step} is listed twice"))
+            violations.append(task)
+        elif task.step in lots_by_job[task.job][task.lot]:
+            violations.append(broken("duplicate", task, f"step {task.step} is listed twice"))
         else:
-            lots[task.job][task.lot][task.step] = task
+            lots_by_job[task.job][task.lot][task.step] = task
             placed.append(task)
-            found += task_rules(problem, jobs[task.job], task)
-    lasts = {name: (job, at_step(lots[name], len(job.operations))) for name, job in jobs.items()}
+            violations += task_rules(problem, jobs[task.job], task)
+    violations += _job_rules(problem, jobs, lots_by_job)
+    violations += _machine_rules(problem, jobs, placed)
+    violations += shortfalls(problem.instance, placed)
+    return violations or _users_constraint(problem, schedule)
+
+
+def _job_rules(problem: Problem, jobs: dict[str, Job], lots_by_job: dict[str, Lots]) -> Iterator[Violation]:
+    """Yield the violations in each job's lots, and in its links to the jobs that it waits for."""
+    last_tasks = {name: (job, at_step(lots_by_job[name], len(job.operations))) for name, job in jobs.items()}
     for name, job in jobs.items():
-        found += lot_rules(problem, job, lots[name])
-        found += links(problem, job, at_step(lots[name], 1), lasts)
-    numbers = {name: i for i, name in enumerate(jobs)}
+        lots = lots_by_job[name]
+        yield from lot_rules(problem, job, lots)
+        yield from links(problem, job, at_step(lots, 1), last_tasks)
+
+
+def _machine_rules(problem: Problem, jobs: dict[str, Job], placed: list[Task]) -> Iterator[Violation]:
+    """Yield the violations in each machine's sequence of tasks."""
+    job_numbers = {name: number for number, name in enumerate(jobs)}
+    may_intermingle = problem.intermingling and problem.idling  # the rule against idling includes this one
     for tasks in Schedule(placed).by_machine().values():
-        found += overlaps(tasks)
+        yield from overlaps(tasks)
         if depends_on_order(problem, tasks[0].machine):
-            found += changeovers(problem, tasks, numbers)
-        if not (problem.intermingling and problem.idling):
-            found += intermingling(tasks)
+            yield from changeovers(problem, tasks, job_numbers)
+        if not may_intermingle:
+            yield from intermingling(tasks)
         if not problem.idling:
-            found += idling(problem, tasks)
-    found += shortfalls(problem.instance, placed)
-    return found or _users_constraint(problem, schedule)
+            yield from idling(problem, tasks)
 
 
 def _users_constraint(problem: Problem, schedule: Schedule) -> list[Violation]:

@@ -1,4 +1,8 @@
-"""The rules for the lots of one job."""
+"""The rules for the lots of one job: their release, their sizes, and their way along the route.
+
+Consistent lots keep their size from step to step. Variable lots are formed anew at every step, and only the material
+rule ties them to the step before.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -14,86 +18,142 @@ Lots = dict[int, dict[int, Task]]  # by lot and step
 
 
 def lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
-    for first in (steps[min(steps)] for steps in lots.values() if 1 in steps or not job.under_way):
-        what, begins = beginning(problem, first)
-        if job.release and begins < job.release:
-            detail = f"{what} starts at {text(begins)}, but the job is released at {text(job.release)}"
-            yield broken("release", first, detail)
+    """Yield the violations in the lots of one job."""
+    yield from _release_rule(problem, job, lots)
     if problem.lots == "variable":
-        yield from _variable(problem, job, lots)
-        return
-    entries = {step: own for step, own in entering(job).items() if step <= len(job.operations)}
-    groups: dict[int, Lots] = {step: {} for step in entries}
-    for lot, steps in lots.items():
-        if earlier := [step for step in entries if step <= min(steps)]:
-            groups[earlier[-1]][lot] = steps
-        else:
-            yield broken("under_way", steps[min(steps)], f"all the job's units are past step {min(steps)}")
-    for entry, group in groups.items():
-        where, demand = f"from step {entry}, " * bool(job.under_way), sum(units for _, units in entries[entry])
-        yield from _consistent(problem, job, group, entry)
-        yield from _sizes(problem, job, {lot: own[min(own)].quantity for lot, own in group.items()}, demand, where)
-        if entry > 1:
-            yield from shortages(problem, "under_way", at_step(group, entry), 1, entries[entry], f"at step {entry}")
-        if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
-            yield from _lot_order(group, len(job.operations) + 1 - entry)
+        yield from _variable_lot_rules(problem, job, lots)
+    else:
+        yield from _consistent_lot_rules(problem, job, lots)
 
 
 def at_step(lots: Lots, step: int) -> list[Task]:
-    return [steps[step] for steps in lots.values() if step in steps]
+    """Return the tasks that the lots have at a step."""
+    return [tasks_by_step[step] for tasks_by_step in lots.values() if step in tasks_by_step]
 
 
-def _variable(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
-    arrivals, entries = list[tuple[Time, int]](), entering(job)
+def _first_task(tasks_by_step: dict[int, Task]) -> Task:
+    return tasks_by_step[min(tasks_by_step)]
+
+
+def _in_route_order(tasks_by_step: dict[int, Task]) -> list[Task]:
+    return [tasks_by_step[step] for step in sorted(tasks_by_step)]
+
+
+def _release_rule(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    """Yield a violation for each lot that begins before the job's release."""
+    for tasks_by_step in lots.values():
+        if job.under_way and 1 not in tasks_by_step:
+            continue  # units that are under way have arrival times of their own
+        first = _first_task(tasks_by_step)
+        phase, begins = beginning(problem, first)
+        if job.release and begins < job.release:
+            detail = f"{phase} starts at {text(begins)}, but the job is released at {text(job.release)}"
+            yield broken("release", first, detail)
+
+
+def _variable_lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    """Yield the violations of the rules of size and of the material rule, step by step."""
+    entering_units = entering(job)
+    arrivals: list[tuple[Time, int]] = []
     for number, step in enumerate(job.operations, 1):
-        tasks, where = at_step(lots, number), f"at step {number}, "
-        yield from _sizes(problem, job, {task.lot: task.quantity for task in tasks}, units_at(job, number), where)
+        tasks = at_step(lots, number)
+        sizes = {task.lot: task.quantity for task in tasks}
+        yield from _size_rules(problem, job, sizes, units_at(job, number), f"at step {number}, ")
         if number > 1:
-            arrivals += entries.get(number, [])
+            arrivals += entering_units.get(number, [])
             yield from shortages(problem, "material", tasks, 1, arrivals, f"from step {number - 1}")
         arrivals = [(task.end + step.transfer, task.quantity) for task in tasks]
 
 
-def _consistent(problem: Problem, job: Job, lots: Lots, entry: int) -> Iterator[Violation]:
-    for lot, steps in lots.items():
-        tasks = [steps[step] for step in sorted(steps)]
-        for number, step in enumerate(job.operations[entry - 1 :], entry):
-            if number not in steps:
-                machine = step.options[0].machine if len(step.options) == 1 else None
-                yield Violation("missing", job.name, lot, machine, f"step {number} is not scheduled")
-        for before, task in pairwise(tasks):
-            what, begins = beginning(problem, task)
-            arrives = before.end + job.operations[before.step - 1].transfer
-            if task.quantity != before.quantity:
-                yield broken("lot_size", task, f"the size changes from {before.quantity} to {task.quantity}")
-            if begins < before.end:
-                leaves = f"the lot leaves {before.machine} at {text(before.end)}"
-                yield broken("precedence", task, f"{what} starts at {text(begins)}, but {leaves}")
-            elif begins < arrives:
-                yield broken(
-                    "transfer", task, f"{what} starts at {text(begins)}, but the lot arrives at {text(arrives)}"
-                )
+def _consistent_lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
+    """Yield the violations in lots that keep their size.
+
+    The units that enter the route at one step form a group of lots, and the rules hold within each group.
+    Without work under way there is one group, which enters at step 1.
+    """
+    step_count = len(job.operations)
+    arrivals_by_entry = {step: arrivals for step, arrivals in entering(job).items() if step <= step_count}
+    groups: dict[int, Lots] = {entry: {} for entry in arrivals_by_entry}
+    for lot, tasks_by_step in lots.items():
+        first_step = min(tasks_by_step)
+        possible_entries = [entry for entry in arrivals_by_entry if entry <= first_step]
+        if possible_entries:
+            groups[possible_entries[-1]][lot] = tasks_by_step
+        else:
+            yield broken("under_way", tasks_by_step[first_step], f"all the job's units are past step {first_step}")
+    for entry, group in groups.items():
+        yield from _group_rules(problem, job, group, entry, arrivals_by_entry[entry])
 
 
-def _sizes(problem: Problem, job: Job, sizes: dict[int, int], demand: int, where: str) -> Iterator[Violation]:
-    def broken(rule: str, detail: str, lot: int | None = None) -> Violation:
+def _group_rules(
+    problem: Problem, job: Job, group: Lots, entry: int, arrivals: list[tuple[Time, int]]
+) -> Iterator[Violation]:
+    """Yield the violations in the lots of the units that arrive at the step `entry`."""
+    for lot, tasks_by_step in group.items():
+        yield from _missing_steps(job, lot, tasks_by_step, entry)
+        yield from _step_to_step_rules(problem, job, _in_route_order(tasks_by_step))
+    sizes = {lot: _first_task(tasks_by_step).quantity for lot, tasks_by_step in group.items()}
+    demand = sum(units for _, units in arrivals)
+    where = f"from step {entry}, " if job.under_way else ""
+    yield from _size_rules(problem, job, sizes, demand, where)
+    if entry > 1:
+        yield from shortages(problem, "under_way", at_step(group, entry), 1, arrivals, f"at step {entry}")
+    if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
+        yield from _overtaking(group, len(job.operations) + 1 - entry)
+
+
+def _missing_steps(job: Job, lot: int, tasks_by_step: dict[int, Task], entry: int) -> Iterator[Violation]:
+    """Yield a violation for each step from `entry` on at which a lot has no task."""
+    for number, step in enumerate(job.operations[entry - 1 :], entry):
+        if number not in tasks_by_step:
+            machine = step.options[0].machine if len(step.options) == 1 else None
+            yield Violation("missing", job.name, lot, machine, f"step {number} is not scheduled")
+
+
+def _step_to_step_rules(problem: Problem, job: Job, tasks: list[Task]) -> Iterator[Violation]:
+    """Yield a violation wherever one lot changes its size, or begins a step before it is there."""
+    for previous, task in pairwise(tasks):
+        phase, begins = beginning(problem, task)
+        arrives = previous.end + job.operations[previous.step - 1].transfer
+        if task.quantity != previous.quantity:
+            yield broken("lot_size", task, f"the size changes from {previous.quantity} to {task.quantity}")
+        if begins < previous.end:
+            leaves = f"the lot leaves {previous.machine} at {text(previous.end)}"
+            yield broken("precedence", task, f"{phase} starts at {text(begins)}, but {leaves}")
+        elif begins < arrives:
+            yield broken("transfer", task, f"{phase} starts at {text(begins)}, but the lot arrives at {text(arrives)}")
+
+
+def _size_rules(problem: Problem, job: Job, sizes: dict[int, int], demand: int, where: str) -> Iterator[Violation]:
+    """Yield the violations in a split of `demand` units into `sizes`, by lot. Each message begins with `where`."""
+
+    def violation(rule: str, detail: str, lot: int | None = None) -> Violation:
         return Violation(rule, job.name, lot, None, where + detail)
 
-    if (total := sum(sizes.values())) != demand:
-        yield broken("demand", f"the lots add up to {total}, not {demand}")
+    total = sum(sizes.values())
+    if total != demand:
+        yield violation("demand", f"the lots add up to {total}, not {demand}")
     if len(sizes) > job.max_lots:
-        yield broken("max_lots", f"{len(sizes)} lots, but at most {job.max_lots} allowed")
-    if problem.fixed_lots and not job.under_way and len(sizes) < (count := _fixed_count(job)):
-        yield broken("fixed_lots", f"{len(sizes)} lot(s), but there must be {count}")
+        yield violation("max_lots", f"{len(sizes)} lots, but at most {job.max_lots} allowed")
+    if problem.fixed_lots and not job.under_way:
+        required_count = _fixed_count(job)
+        if len(sizes) < required_count:
+            yield violation("fixed_lots", f"{len(sizes)} lot(s), but there must be {required_count}")
     for lot, size in sizes.items():
         if 1 <= size < min(job.min_lot_size, demand):
-            yield broken("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
+            yield violation("min_lot_size", f"{size} units, but the least is {job.min_lot_size}", lot)
         if job.max_lot_size and size > job.max_lot_size:
-            yield broken("max_lot_size", f"{size} units, but the most is {job.max_lot_size}", lot)
-    if job.lot_multiple > 1 and (odd := sum(size % job.lot_multiple > 0 for size in sizes.values())) > 1:
-        yield broken("lot_multiple", f"{odd} lots are no multiples of {job.lot_multiple}, and only one may be none")
-    if problem.lots == "equal" and sizes and (spread := max(sizes.values()) - min(sizes.values())) > job.lot_multiple:
-        yield broken("equal_lots", f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed")
+            yield violation("max_lot_size", f"{size} units, but the most is {job.max_lot_size}", lot)
+    if job.lot_multiple > 1:
+        odd_count = sum(size % job.lot_multiple > 0 for size in sizes.values())
+        if odd_count > 1:
+            detail = f"{odd_count} lots are no multiples of {job.lot_multiple}, and only one may be none"
+            yield violation("lot_multiple", detail)
+    if problem.lots == "equal" and sizes:
+        spread = max(sizes.values()) - min(sizes.values())
+        if spread > job.lot_multiple:
+            detail = f"the lots differ by {spread} units, but by at most {job.lot_multiple} allowed"
+            yield violation("equal_lots", detail)
 
 
 def _fixed_count(job: Job) -> int:
@@ -103,12 +163,15 @@ def _fixed_count(job: Job) -> int:
     return min(job.max_lots, 1 + beyond_one_lot // smallest_multiple)
 
 
-def _lot_order(lots: Lots, count: int) -> Iterator[Violation]:
-    """Lots may be numbered in any order, as long as one order holds at every step."""
-    whole = [[steps[s] for s in sorted(steps)] for steps in lots.values() if len(steps) == count]
-    whole.sort(key=lambda tasks: [(task.setup_start, task.end) for task in tasks])
-    for ahead, behind in pairwise(whole):
-        for first, second in zip(ahead, behind, strict=True):
-            if (second.setup_start, second.end) < (first.setup_start, first.end):
-                yield broken("overtaking", second, f"it passes lot {first.lot} at step {second.step}")
+def _overtaking(lots: Lots, step_count: int) -> Iterator[Violation]:
+    """Yield a violation for each lot that passes the one ahead of it, among those that have all their steps.
+
+    Lots may be numbered in any order, as long as one order holds at every step.
+    """
+    complete_lots = [_in_route_order(tasks) for tasks in lots.values() if len(tasks) == step_count]
+    complete_lots.sort(key=lambda tasks: [(task.setup_start, task.end) for task in tasks])
+    for lot_ahead, lot_behind in pairwise(complete_lots):
+        for ahead, behind in zip(lot_ahead, lot_behind, strict=True):
+            if (behind.setup_start, behind.end) < (ahead.setup_start, ahead.end):
+                yield broken("overtaking", behind, f"it passes lot {ahead.lot} at step {behind.step}")
                 break

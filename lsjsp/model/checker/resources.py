@@ -1,4 +1,4 @@
-"""The rule for setters, operators and tools."""
+"""The rule for setters, operators and tools: no more units of a resource are held at once than the shop has."""
 
 from collections.abc import Iterator
 
@@ -11,12 +11,18 @@ from lsjsp.model.values import text
 
 
 def shortfalls(instance: Instance, tasks: list[Task]) -> Iterator[Violation]:
-    """Work that is under way comes first, and then whatever began earlier."""
+    """Yield a violation for each task that finds no unit of a resource free.
+
+    Work that is under way gets its units first, and then whatever began earlier.
+    """
     for name, holds in holds_of(instance, tasks).items():
-        count, taken = instance.resources[name], held(instance, name)
+        unit_count = instance.resources[name]
+        taken_spans = held(instance, name)
         for task, begin, end, *_ in holds:
-            taken = [span for span in taken if span[1] > begin]
-            if most_at_once((max(a, begin), b) for a, b in taken if a < end) < count:
-                taken.append((begin, end))
+            # The holds come earliest first, so a span that has ended can meet no later one.
+            taken_spans = [(since, until) for since, until in taken_spans if until > begin]
+            overlapping = ((max(since, begin), until) for since, until in taken_spans if since < end)
+            if most_at_once(overlapping) < unit_count:
+                taken_spans.append((begin, end))
             else:
-                yield broken("resource", task, f"it needs {name} at {text(begin)}, but all {count} are busy")
+                yield broken("resource", task, f"it needs {name} at {text(begin)}, but all {unit_count} are busy")

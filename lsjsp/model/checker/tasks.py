@@ -1,4 +1,4 @@
-"""The rules for one task alone."""
+"""The rules for one task alone: its place in a route, its size, its durations, and its shift or window."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from lsjsp.model.values import Time, text
 
 
 def identify(task: Task, jobs: dict[str, Job]) -> Task | Violation:
-    """The task with exact numbers, if it is a step of some job's route."""
+    """Return the task with exact numbers and its configuration, or the reason why it is no step of a job's route."""
     try:
         task = exact_task(task)
     except InputError as error:
@@ -25,56 +25,82 @@ def identify(task: Task, jobs: dict[str, Job]) -> Task | Violation:
         return broken("lot_number", task, "lots count from 1")
     if not isinstance(task.step, int) or not 1 <= task.step <= len(route):
         return broken("route", task, f"there is no step {task.step}; the route has steps 1 to {len(route)}")
-    if task.machine not in (machines := [option.machine for option in route[task.step - 1].options]):
+    options = route[task.step - 1].options
+    machines = [option.machine for option in options]
+    if task.machine not in machines:
         return broken("route", task, f"step {task.step} belongs on machine {' or '.join(dict.fromkeys(machines))}")
-    if not (option := option_of(jobs[task.job], task)):
-        names = [own.configuration or "none" for own in route[task.step - 1].options if own.machine == task.machine]
-        return broken("configuration", task, f"step {task.step} needs the configuration {' or '.join(names)}")
-    return task if task.configuration == option.configuration else task._replace(configuration=option.configuration)
+    matching = option_of(jobs[task.job], task)
+    if not matching:
+        configurations = [option.configuration or "none" for option in options if option.machine == task.machine]
+        return broken("configuration", task, f"step {task.step} needs the configuration {' or '.join(configurations)}")
+    if task.configuration == matching.configuration:
+        return task
+    return task._replace(configuration=matching.configuration)
 
 
 def chosen(job: Job, task: Task) -> Operation:
-    """Of a task that has been identified."""
+    """Return the option that a task runs on. The task must have passed `identify`."""
     option = option_of(job, task)
     assert option
     return option
 
 
 def depends_on_order(problem: Problem, machine: str) -> bool:
-    changing = (problem.seqdep and machine in problem.instance.changeovers) or problem.setups != "every_lot"
-    return changing or machine in problem.instance.reconfigurations
+    """Tell whether a setup on this machine can depend on the task before it."""
+    has_changeovers = problem.seqdep and machine in problem.instance.changeovers
+    spares_setups = problem.setups != "every_lot"
+    return has_changeovers or spares_setups or machine in problem.instance.reconfigurations
 
 
 def working_time(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
-    """Work that may pause counts only while its machine is open."""
+    """Return the time that counts between two moments on a task's machine.
+
+    Work that may pause counts only while its machine is open.
+    """
     calendar = problem.instance.calendars.get(task.machine)
-    return calendar.working_time(begin, end) if calendar and not problem.shifts and begin <= end else end - begin
+    if calendar and not problem.shifts and begin <= end:
+        return calendar.working_time(begin, end)
+    return end - begin
 
 
 def task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
-    operation, calendar = chosen(job, task), problem.instance.calendars.get(task.machine)
+    """Yield the violations that an identified task shows without a look at any other."""
+    option = chosen(job, task)
     if not isinstance(task.quantity, int) or task.quantity < 1:
         yield broken("quantity", task, f"a lot is a whole number of units, at least 1, not {task.quantity}")
+
+    state = problem.instance.machine_states.get(task.machine)
     if task.setup_start < 0:
         yield broken("negative_time", task, f"the setup starts at {text(task.setup_start)}")
-    elif (state := problem.instance.machine_states.get(task.machine)) and task.setup_start < state.free:
-        yield broken(
-            "free",
-            task,
-            f"the setup starts at {text(task.setup_start)}, but the machine is busy until {text(state.free)}",
-        )
-    if (took := working_time(problem, task, task.start, task.end)) != (needs := operation.processing(task.quantity)):
-        yield broken("processing", task, f"{task.quantity} units take {text(needs)}, not {text(took)}")
-    fixed = not depends_on_order(problem, task.machine)
-    if fixed and (took := working_time(problem, task, task.setup_start, task.start)) != operation.setup:
-        yield broken("setup", task, f"the setup takes {text(operation.setup)}, not {text(took)}")
-    if problem.shifts and calendar:
+    elif state and task.setup_start < state.free:
+        detail = f"the setup starts at {text(task.setup_start)}, but the machine is busy until {text(state.free)}"
+        yield broken("free", task, detail)
+
+    processing = working_time(problem, task, task.start, task.end)
+    required = option.processing(task.quantity)
+    if processing != required:
+        yield broken("processing", task, f"{task.quantity} units take {text(required)}, not {text(processing)}")
+
+    if not depends_on_order(problem, task.machine):  # other setups are checked with their machine's sequence
+        setup = working_time(problem, task, task.setup_start, task.start)
+        if setup != option.setup:
+            yield broken("setup", task, f"the setup takes {text(option.setup)}, not {text(setup)}")
+
+    if problem.shifts:
+        yield from _shift_rule(problem, task)
+
+
+def _shift_rule(problem: Problem, task: Task) -> Iterator[Violation]:
+    """Yield a violation unless the task lies within one window of its machine's calendar, or else within one shift."""
+    calendar = problem.instance.calendars.get(task.machine)
+    shift_length = problem.instance.shift_length
+    if calendar:
         if not calendar.holds(task.setup_start, task.end):
             yield broken("window", task, f"{_span(task)} does not lie within one window of the calendar")
-    elif problem.shifts and (length := problem.instance.shift_length):
-        boundary = (task.setup_start // length + 1) * length
-        if task.end > boundary:
-            yield broken("shift", task, f"{_span(task)} crosses the end of a shift at {text(boundary)}")
+    elif shift_length:
+        shift_end = (task.setup_start // shift_length + 1) * shift_length
+        if task.end > shift_end:
+            yield broken("shift", task, f"{_span(task)} crosses the end of a shift at {text(shift_end)}")
 
 
 def _span(task: Task) -> str:

@@ -1,4 +1,4 @@
-"""A broken rule."""
+"""The checker's report of one broken rule."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,9 @@ from lsjsp.model.schedules.schedule import Task
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule. `lot` and `machine` are None where the rule concerns a whole job or lot.
+    """A violation says which rule is broken, where, and how.
 
+    `lot` and `machine` are None where the rule concerns a whole job or lot.
     `job` is empty where it concerns the whole schedule.
     """
 
@@ -25,4 +26,5 @@ class Violation:
 
 
 def broken(rule: str, task: Task, detail: str) -> Violation:
+    """Return a violation of a rule at a task's job, lot and machine."""
     return Violation(rule, task.job, task.lot, task.machine, detail)
