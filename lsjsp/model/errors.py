@@ -1,16 +1,19 @@
-"""The errors that a user is meant to read."""
+"""The errors that a user is meant to read, and helpers that word their messages."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_LONGEST_VALUE = 60  # characters in a message
+_MOST_CHOICES = 12  # listed in a message
+
 
 class LsjspError(Exception):
-    """A failure whose message says all there is to say."""
+    """Something has failed, and the message tells the user all that there is to say."""
 
 
 class InputError(LsjspError, ValueError):
-    """Bad input. The message names the place, the cause and the fix."""
+    """The input is bad. The message names the place, the cause and the fix."""
 
 
 class InvalidResultError(LsjspError):
@@ -27,19 +30,26 @@ def at(place: object) -> Iterator[None]:
 
 
 def show(value: object) -> str:
-    """A user's value, short enough for a one-line message."""
-    if isinstance(value, list | tuple | dict):
-        return "a mapping" if isinstance(value, dict) else "a list"
-    text = "nothing" if value is None else repr(value) if isinstance(value, str) else str(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    """Return a user's value as text that is short enough for a one-line message."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None:
+        return "nothing"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """The fix for a word that is none of `choices`."""
+    """Return the fix for a word that is none of `choices`: a choice that is spelled alike, or else a list of them."""
     known = list(choices)
-    folded = {choice.casefold(): choice for choice in known}
-    if close := get_close_matches(str(word).casefold(), folded, n=1):
-        return f"did you mean {folded[close[0]]!r}?"
+    by_folded_name = {choice.casefold(): choice for choice in known}
+    closest = get_close_matches(str(word).casefold(), by_folded_name, n=1)
+    if closest:
+        return f"did you mean {by_folded_name[closest[0]]!r}?"
     if not known:
         return "remove it"
-    return "use one of " + ", ".join(known[:12]) + (", ..." if len(known) > 12 else "")
+    listed = ", ".join(known[:_MOST_CHOICES])
+    more = ", ..." if len(known) > _MOST_CHOICES else ""
+    return f"use one of {listed}{more}"

@@ -5,8 +5,9 @@ from lsjsp.model.errors import InputError
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 100_000_000  # of a workbook
 WORKBOOK_TAGS = 4_000_000  # XML elements, two or three a cell
-PACK_BYTES, PACK_FILES = 1_000_000_000, 500_000
-NESTING = 20
+PACK_BYTES = 1_000_000_000  # of a pack of shared runs
+PACK_FILES = 500_000
+NESTING = 20  # levels in a document, or of folders in a pack
 VALUES = 10_000_000  # in one document or table, with YAML aliases expanded
 YAML_VALUES = 1_000_000  # YAML is parsed fifty times slower than JSON
 ROWS = 1_048_576  # a spreadsheet's own limit
@@ -21,11 +22,12 @@ WINDOWS = 100_000  # of one calendar, with its period written out up to its last
 ALL_WINDOWS = 1_000_000  # of all machines' calendars
 SPELLINGS = 100_000  # of one term in a file of words
 DEMAND = 10**9
-DECIMALS = 6
+DECIMALS = 6  # of a time
 TICKS = 10**15  # below 2**53, so that a time survives a float, JSON and MLflow unchanged
 NAME_LENGTH = 200
 
 
 def within(count: int, limit: int, what: str, fix: str = "split the problem") -> None:
+    """Raise an InputError if there are more of `what` than the limit allows."""
     if count > limit:
         raise InputError(f"{count:,} {what}, and the limit is {limit:,}; {fix}")

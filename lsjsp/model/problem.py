@@ -38,9 +38,10 @@ CONSTRAINT = "constraint"
 
 @dataclass(frozen=True)
 class Problem:
-    """What a solver is given. The rules are the keys under `variant.`, and `objective` may be a measure's name.
+    """A problem is what a solver is given: an instance, the rules that apply to it, and an objective.
 
-    The objective may also be a function of a `Plan`. The `constraint` is one that returns how far it is broken.
+    The rules are the keys under `variant.`. The `objective` may also be a measure's name, or a function of a `Plan`.
+    The `constraint` is a function of a `Plan` that returns how far it is broken.
 
     By default, an instance from a file gets the variant and the objective that its data calls for, and any other
     gets `basic` and the makespan.
@@ -67,67 +68,87 @@ class Problem:
         as_choice(self.setups, "variant.setups", SETUPS)
         settle_fields(self, objective=as_objective(self.objective), constraint=as_function(self.constraint, CONSTRAINT))
         require_data(self.objective, self.instance)
-        needs, without = f"variant {self.variant} needs", f"variant={'shifts' if self.shifts else 'basic'}"
-        if self.shifts and not self.idling:
-            free = "seqdep" if self.seqdep else "basic"
-            raise InputError(f"lots that wait for the next shift idle; leave out variant.idling, or use variant={free}")
-        for machine in visitors(self.instance):
-            if self.shifts and self.instance.shift_length is None and machine not in self.instance.calendars:
-                lacks = (
-                    f"machine {show(machine)} has no calendar" if self.instance.calendars else "the instance has none"
-                )
-                raise InputError(f"{needs} a shift_length, and {lacks}; set instance.shift_length")
-        if self.seqdep and not self.instance.changeovers:
-            raise InputError(f"{needs} changeovers, and the instance has none; add them, or use {without}")
+        self._check_shifts()
+        self._check_changeovers()
         _ = self._ticks  # refuses times too large to be exact
 
     def _settle_defaults(self) -> None:
+        """Choose a variant and an objective where none is given, and tell the user what the data has chosen."""
         variant = default_variant(self.instance) if self.variant == AUTO else None
         objective = default_objective(self.instance) if self.objective == AUTO else None
         settle_fields(self, variant=variant or self.variant, objective=objective or self.objective)
-        if note := defaults_in_words(variant, objective):
+        note = defaults_in_words(variant, objective)
+        if note:
             logging.getLogger("lsjsp").warning(note)
 
+    def _check_shifts(self) -> None:
+        """Require of a variant with shifts that it allows idling, and that each machine in use has shifts."""
+        if not self.shifts:
+            return
+        if not self.idling:
+            without_shifts = "seqdep" if self.seqdep else "basic"
+            fix = f"leave out variant.idling, or use variant={without_shifts}"
+            raise InputError(f"lots that wait for the next shift idle; {fix}")
+        if self.instance.shift_length is not None:
+            return
+        calendars = self.instance.calendars
+        for machine in visitors(self.instance):
+            if machine not in calendars:
+                lack = f"machine {show(machine)} has no calendar" if calendars else "the instance has none"
+                raise InputError(f"variant {self.variant} needs a shift_length, and {lack}; set instance.shift_length")
+
+    def _check_changeovers(self) -> None:
+        if self.seqdep and not self.instance.changeovers:
+            without_changeovers = "shifts" if self.shifts else "basic"
+            fix = f"add them, or use variant={without_changeovers}"
+            raise InputError(f"variant {self.variant} needs changeovers, and the instance has none; {fix}")
+
     def __repr__(self) -> str:
-        return f"<Problem {' '.join([self.variant, *departures(self)])}: {self.instance!r}>"
+        rules = " ".join([self.variant, *departures(self)])
+        return f"<Problem {rules}: {self.instance!r}>"
 
     @property
     def shifts(self) -> bool:
+        """Return whether each operation must lie within one shift, or one window of its machine's calendar."""
         return self.variant.startswith("shifts")
 
     @property
     def seqdep(self) -> bool:
+        """Return whether setups are sequence-dependent, and so come from the instance's changeovers."""
         return self.variant.endswith("seqdep")
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same for all problems with the same numbers and rules, whatever their names."""
+        """Return a digest that is the same for all problems with the same numbers and rules, whatever their names."""
         return fingerprint(self._ticks)
 
     @property
     def lower_bound(self) -> Time | None:
-        """No schedule has a lower objective. Nothing is known of a user's measure, so then it is None."""
+        """Return a value below which no objective lies, or None for a user's measure, of which nothing is known."""
         return self._ticks.to_bound(self._bound)
 
     @cached_property
     def why_infeasible(self) -> str | None:
-        """Why there is no schedule, if that can be seen without a search."""
+        """Return why there is no schedule, if that can be seen without a search, and otherwise None."""
         return why_infeasible(self.instance, self._ticks)
 
     def measures(self, schedule: Schedule) -> Measures:
         """Return the measures of a valid schedule."""
         measures = measures_of(self.instance, schedule)
         function = self.objective.function
-        return measures._replace(function=function.measure(self.plan(schedule))) if function else measures
+        if not function:
+            return measures
+        return measures._replace(function=function.measure(self.plan(schedule)))
 
     def plan(self, schedule: Schedule) -> Plan:
         """Return a valid schedule as the arrays that a user's measure or constraint is given."""
         return plan_of(self.instance, schedule, self.lots == "variable")
 
     def value(self, schedule: Schedule) -> Time:
-        """The objective of a valid schedule."""
+        """Return the objective of a valid schedule."""
         if self.objective == MAKESPAN:
-            return max(schedule.makespan, self._ticks.to_time(self._ticks.finished))
+            finished_at = self._ticks.to_time(self._ticks.finished)  # of units that need no more work
+            return max(schedule.makespan, finished_at)
         return self.objective.value(self.measures(schedule))
 
     @cached_property
@@ -149,18 +170,18 @@ class Problem:
         return lower_bound(self._ticks)
 
 
-_NO_RULES = ("instance", "objective", CONSTRAINT, "kept")
-RULES = {rule.name: rule.default for rule in fields(Problem) if rule.name not in _NO_RULES}
+_FIELDS_BESIDE_RULES = ("instance", "objective", CONSTRAINT, "kept")
+RULES = {rule.name: rule.default for rule in fields(Problem) if rule.name not in _FIELDS_BESIDE_RULES}
 """Each built-in rule's default."""
 
 
 def ticks_of(problem: Problem) -> Ticks:
-    """The package's own door to a problem: what solvers compute on. It is no part of the public API."""
+    """Return the problem in whole ticks, which is what solvers compute on. This is no part of the public API."""
     return problem._ticks  # noqa: SLF001
 
 
 def bound_of(problem: Problem) -> int:
-    """The lower bound, in the ticks of the objective."""
+    """Return the lower bound, in the ticks of the objective."""
     return problem._bound  # noqa: SLF001
 
 
@@ -176,35 +197,46 @@ def lacks_code(problem: Problem) -> bool:
 
 
 def rules_of(problem: Problem) -> dict[str, Any]:
-    """All that a problem adds to its instance, as plain values."""
-    front = {"front": list(problem.objective.measures)} if problem.objective.measures else {}
-    weights = {"weights": problem.objective.weights}
-    functions = {key: function.description for key, function in functions_of(problem).items()}
-    return {name: getattr(problem, name) for name in RULES} | weights | front | problem.objective.deciding | functions
+    """Return all that a problem adds to its instance, as plain values."""
+    objective = problem.objective
+    values = {name: getattr(problem, name) for name in RULES}
+    values["weights"] = objective.weights
+    if objective.measures:
+        values["front"] = list(objective.measures)
+    values.update(objective.deciding)
+    for key, function in functions_of(problem).items():
+        values[key] = function.description
+    return values
 
 
 def departures(problem: Problem) -> list[str]:
-    """The rules and the objective, where they are not the defaults."""
-    rules = {name: own for name in RULES if name != "variant" and (own := getattr(problem, name)) != RULES[name]}
-    words = [name if value is True else f"{name}={str(value).lower()}" for name, value in rules.items()]
+    """Return words for the rules, the constraint and the objective that are not the defaults, but not the variant."""
+    words = []
+    for name, default in RULES.items():
+        value = getattr(problem, name)
+        if name != "variant" and value != default:
+            words.append(name if value is True else f"{name}={str(value).lower()}")
     if problem.constraint:
         words.append(f"{CONSTRAINT}={problem.constraint}")
-    return words + [str(problem.objective)] * (problem.objective != MAKESPAN)
+    if problem.objective != MAKESPAN:
+        words.append(str(problem.objective))
+    return words
 
 
 def with_rules(instance: Instance, values: Mapping[str, Any]) -> Problem:
     """Return the problem that `rules_of` described. A rule that came after those values were stored is off."""
-    rules: dict[str, Any] = {"variant": "basic"} | {name: values[name] for name in RULES if name in values}
+    rules = {name: values[name] for name in RULES if name in values}
+    rules.setdefault("variant", "basic")
     return Problem(instance, objective=objective_in(values), constraint=_function_in(values, CONSTRAINT), **rules)
 
 
 def objective_in(values: Mapping[str, Any]) -> Objective:
     """Return the objective that `rules_of` described. The first format knew only the makespan."""
-    front = {"measures": values.get("front", ())} | {name: values[name] for name in DECIDING if name in values}
     if "weights" not in values:
         return MAKESPAN
     weights = {key_of_weight(name): weight for name, weight in values["weights"].items()}
-    return Objective(**weights, **front, function=_function_in(values, FUNCTION))
+    deciding = {name: values[name] for name in DECIDING if name in values}
+    return Objective(**weights, measures=values.get("front", ()), **deciding, function=_function_in(values, FUNCTION))
 
 
 def _function_in(values: Mapping[str, Any], key: str) -> Function | None:

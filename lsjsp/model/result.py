@@ -15,16 +15,23 @@ from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import Time
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-IMPROVED_ON_START, START_OBJECTIVE = "improved_on_start", "start_objective"  # the metrics of an exact solver
-GENERATIONS = "generations"  # the metric of a GA that counts its children, in populations
+
+# The names of metrics that our solvers report.
+IMPROVED_ON_START = "improved_on_start"  # of an exact solver
+START_OBJECTIVE = "start_objective"  # of an exact solver
+GENERATIONS = "generations"  # of a GA: its children, counted in populations
 PHASE = "phase/"  # before the name of a phase, and then "/seconds", "/gain_percent" or "/new_points"
+
 _MOST_METRICS = 200
-_METRIC = re.compile(r"(?=.{1,150}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")  # MLflow takes these, and no spreadsheet runs them
+# MLflow takes these names, and no spreadsheet runs them as formulas.
+_METRIC_NAME = re.compile(r"(?=.{1,150}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A moment of a search. `best` is the objective, and None until a valid schedule is found.
+    """A solver reports this at one moment of its search.
+
+    `best` is the best objective so far, and None until a valid schedule is found.
 
     An outside solver attaches its best `schedule`: that is what it is scored on if it has to be stopped.
     Where a front is sought there is no `best`, and `front` has the values of the points so far. `metrics` are the
@@ -43,11 +50,13 @@ class Progress:
 
 @dataclass(frozen=True)
 class Result:
-    """`infeasible` says that no schedule exists, and `message` why. `lsjsp.solve` fills in the rest.
+    """A solver returns this at the end of its search, and `lsjsp.solve` fills in the rest.
 
-    It moves an outside solver's `lower_bound`, which nobody can check, to `claimed_bound`. A `front` has a result
-    for each point, and `schedule` is then the one that the objective decides for, or else the balanced one. It is
-    `complete` if it is proven to lack no point, or none that would change the decision.
+    `infeasible` says that no schedule exists, and `message` says why. `lsjsp.solve` moves an outside solver's
+    `lower_bound`, which nobody can check, to `claimed_bound`.
+
+    A `front` has a result for each point, and `schedule` is then the one that the objective decides for, or else the
+    balanced one. The front is `complete` if it is proven to lack no point, or none that would change the decision.
     """
 
     schedule: Schedule | None = field(default=None, repr=False)
@@ -65,33 +74,44 @@ class Result:
     metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
-        numbers = {"objective": None if self.objective == self.makespan else self.objective, "makespan": self.makespan}
-        numbers |= {"lower_bound": self.lower_bound, "claimed_bound": self.claimed_bound}
-        numbers = {"points": len(self.front)} if self.front else numbers
-        shown = {"status": repr(self.status), **numbers, "seconds": self.seconds and round(self.seconds, 3)}
-        shown |= {"evaluations": self.evaluations, "message": repr(self.message) if self.message else None}
-        return f"Result({', '.join(f'{key}={value}' for key, value in shown.items() if value is not None)})"
+        shown: dict[str, object] = {"status": repr(self.status)}
+        if self.front:
+            shown["points"] = len(self.front)
+        else:
+            shown["objective"] = None if self.objective == self.makespan else self.objective
+            shown["makespan"] = self.makespan
+            shown["lower_bound"] = self.lower_bound
+            shown["claimed_bound"] = self.claimed_bound
+        shown["seconds"] = round(self.seconds, 3) if self.seconds else self.seconds
+        shown["evaluations"] = self.evaluations
+        shown["message"] = repr(self.message) if self.message else None
+        arguments = ", ".join(f"{key}={value}" for key, value in shown.items() if value is not None)
+        return f"Result({arguments})"
 
     def pick(self, objective: Objective) -> "Result":
-        """The point of the front that is best by this objective, which may have any measures."""
-        measures = [own.measures for own in self.front if own.measures]
-        if not measures or not isinstance(objective, Objective):
+        """Return the point of the front that is best by this objective, which may have any measures."""
+        front_measures = [result.measures for result in self.front if result.measures]
+        if not front_measures or not isinstance(objective, Objective):
             raise InputError("pick needs the result of a front, and an Objective")
         if objective.measures:
-            return self.front[objective.choice(list(map(objective.point, measures)))]
-        return self.front[min(range(len(measures)), key=lambda i: objective.value(measures[i]))]
+            points = [objective.point(measures) for measures in front_measures]
+            return self.front[objective.choice(points)]
+        values = [objective.value(measures) for measures in front_measures]
+        return self.front[values.index(min(values))]
 
     @property
     def makespan(self) -> Time | None:
+        """Return the makespan, or None if there is no schedule."""
         return None if self.schedule is None else (self.measures or self.schedule).makespan
 
     @property
     def bred_nothing(self) -> bool:
-        """Whether a GA's budget ended short of an optimum, and before its genetic settings had any effect."""
+        """Return whether a GA's budget ended short of an optimum, and before its genetic settings had any effect."""
         return self.metrics.get(GENERATIONS) == 0 and self.status == "feasible"
 
     @property
     def status(self) -> Status:
+        """Return whether a schedule was found, and whether it is proven optimal or none can exist."""
         if self.schedule is None:
             return "infeasible" if self.infeasible else "unknown"
         if self.front:
@@ -101,11 +121,11 @@ class Result:
 
 
 def as_metrics(given: object) -> dict[str, float]:
-    """A solver's own. One that is None, NaN or infinite has no value yet."""
+    """Return a solver's metrics as floats. One that is None, NaN or infinite has no value yet, and is left out."""
     if not isinstance(given, Mapping) or len(given) > _MOST_METRICS:
         raise InvalidResultError(f"a solver's metrics must map at most {_MOST_METRICS} names to numbers")
     for name, value in given.items():
-        if not isinstance(name, str) or not _METRIC.fullmatch(name):
+        if not isinstance(name, str) or not _METRIC_NAME.fullmatch(name):
             raise InvalidResultError(f"the metric {show(name)} needs a short name of letters, digits and _ . - /")
         if not isinstance(value, Real | Decimal | None):
             raise InvalidResultError(f"the metric {show(name)} must be a number, not {show(value)}")

@@ -1,4 +1,7 @@
-"""Exact times, counts and names."""
+"""Validating and formatting the smallest parts of an input: exact times, counts and names.
+
+Each `as_...` function returns a user's value in its normal form, or raises an InputError that calls the value `what`.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,28 +14,32 @@ from lsjsp.model.errors import InputError, show, suggest
 Time = int | Decimal
 """A time in the instance's own units. Whole times are ints."""
 
-_WIDE = Context(prec=MAX_PREC, Emin=MIN_EMIN)  # never rounds
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NEVER_ROUNDING = Context(prec=MAX_PREC, Emin=MIN_EMIN)
+_FORBIDDEN_IN_NAMES = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def exact(value: object, what: str) -> Time:
-    """A number as an int or a Decimal. A float stands for the digits that it prints as."""
+    """Return a number as an int or a Decimal. A float stands for the digits that it prints as."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} must be a number, not {show(value)}")
     if isinstance(value, Integral):
         number = Decimal(int(value))
+    elif isinstance(value, Decimal):
+        number = value
     else:
-        number = value if isinstance(value, Decimal) else Decimal(repr(float(value)))
+        number = Decimal(repr(float(value)))
     if not number.is_finite() or number.copy_abs() > limits.TICKS:
         raise InputError(f"{what} must be a finite number up to {limits.TICKS:.0e}, not {show(number)}")
     return tidy(number)
 
 
 def decimals(time: Time) -> int:
+    """Return how many digits a time has after the decimal point."""
     return 0 if isinstance(time, int) else -int(time.as_tuple().exponent)
 
 
 def as_time(value: object, what: str) -> Time:
+    """Return a value as an exact time, which is not negative and has at most `limits.DECIMALS` decimals."""
     if type(value) is int and 0 <= value <= limits.TICKS:
         return value
     time = exact(value, what)
@@ -44,6 +51,7 @@ def as_time(value: object, what: str) -> Time:
 
 
 def as_count(value: object, what: str, least: int = 1, most: int = limits.DEMAND) -> int:
+    """Return a value as a whole number from `least` to `most`."""
     number = exact(value, what)
     if not isinstance(number, int) or not least <= number <= most:
         raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {show(value)}")
@@ -51,27 +59,30 @@ def as_count(value: object, what: str, least: int = 1, most: int = limits.DEMAND
 
 
 def as_rate(value: object, what: str) -> float:
-    if not 0 <= (number := exact(value, what)) <= 1:
+    """Return a value as a float from 0 to 1."""
+    number = exact(value, what)
+    if not 0 <= number <= 1:
         raise InputError(f"{what} must lie between 0 and 1, not {show(value)}")
     return float(number)
 
 
 def as_name(value: object, what: str) -> str:
+    """Return a value as a name: one short line of text, without the spaces around it."""
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{what} must be some text, not {show(value)}")
-    if len(value) > limits.NAME_LENGTH or _CONTROL.search(value):
+    if len(value) > limits.NAME_LENGTH or _FORBIDDEN_IN_NAMES.search(value):
         raise InputError(f"{what} {show(value)} must be one line of at most {limits.NAME_LENGTH} characters")
     return value.strip()
 
 
 def plain(time: Time) -> int | float:
-    """For JSON, MLflow and charts. Within the limits the float prints as the same digits."""
+    """Return a time for JSON, MLflow and charts. Within the limits, a float prints as the same digits."""
     return time if isinstance(time, int) else float(time)
 
 
 def text(time: Time) -> str:
-    """Without exponent or trailing zeros."""
-    return str(time) if isinstance(time, int) else format(time.normalize(_WIDE), "f")
+    """Return a time as text, without an exponent or trailing zeros."""
+    return str(time) if isinstance(time, int) else format(time.normalize(_NEVER_ROUNDING), "f")
 
 
 def highest(*bounds: Time | None) -> Time | None:
@@ -80,7 +91,7 @@ def highest(*bounds: Time | None) -> Time | None:
 
 
 def natural(name: str) -> list[tuple[str, int]]:
-    """A sort key that puts M2 before M10."""
+    """Return a sort key that puts M2 before M10."""
     return [(word, int(digits or -1)) for word, digits in re.findall(r"(\D*)([0-9]*)", name)]
 
 
@@ -91,20 +102,22 @@ def settle_fields(target: object, **values: object) -> None:
 
 
 def as_choice(value: object, what: str, choices: Sequence[str]) -> str:
+    """Return a value that is one of the `choices`."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {what} {show(value)}; {suggest(value, choices)}")
     return value
 
 
 def tidy(number: Time) -> Time:
-    """An int if it is whole, and without trailing zeros otherwise."""
-    return int(number) if number == int(number) else Decimal(number).normalize(_WIDE)
+    """Return a number as an int if it is whole, and otherwise as a Decimal without trailing zeros."""
+    return int(number) if number == int(number) else Decimal(number).normalize(_NEVER_ROUNDING)
 
 
 def as_mapping(given: object, what: str, example: str) -> dict[str, object]:
-    """By name."""
+    """Return a mapping as a dict whose keys are distinct names. The `example` shows a valid one in the error."""
     if not isinstance(given, Mapping):
         raise InputError(f"{what} must be a mapping such as {example}, not {show(given)}")
-    if len(named := {as_name(name, f"a name in {what}"): value for name, value in given.items()}) < len(given):
+    named = {as_name(name, f"a name in {what}"): value for name, value in given.items()}
+    if len(named) < len(given):
         raise InputError(f"{what} has a name twice; keep one")
     return named

@@ -1,4 +1,7 @@
-"""Jobs that wait for other jobs: `after` and `needs`."""
+"""Checking and ordering the links between jobs that wait for other jobs.
+
+A job begins only `after` certain jobs are complete. An *assembly* `needs` finished units of its *components*.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -6,58 +9,82 @@ from graphlib import CycleError, TopologicalSorter
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.shop.job import Job, units_at
 
-_NAMED = 8  # of the jobs in a cycle
+_MOST_NAMED_IN_CYCLE = 8  # in the message that refuses it
 
 
 def check_links(jobs: Sequence[Job]) -> None:
-    demands = {job.name: job.demand - sum(own.quantity for own in job.under_way if own.used) for job in jobs}
-    takers = dict[str, str]()
+    """Raise an InputError if a link names no job, if links form a cycle, or if an assembly cannot be supplied."""
+    _check_names(jobs)
+    suppliers_first(jobs)  # refuses a cycle
+    _check_supplies(jobs)
+
+
+def _check_names(jobs: Sequence[Job]) -> None:
+    known = dict.fromkeys(job.name for job in jobs)
     for job in jobs:
         for rule, names in (("after", job.after), ("needs", job.needs)):
-            for name in (name for name in names if name not in demands):
-                fix = suggest(name, (other for other in demands if other != job.name))
-                raise InputError(f"job {show(job.name)}: {rule} names the unknown job {show(name)}; {fix}")
-    suppliers_first(jobs)
+            for name in names:
+                if name not in known:
+                    fix = suggest(name, (other for other in known if other != job.name))
+                    raise InputError(f"job {show(job.name)}: {rule} names the unknown job {show(name)}; {fix}")
+
+
+def _check_supplies(jobs: Sequence[Job]) -> None:
+    """Require that each component goes into only one assembly, and makes enough units for it."""
+    supply = {job.name: _unused_units(job) for job in jobs}
+    assembly_of: dict[str, str] = {}
     for job in jobs:
-        for name, units in job.needs.items():
-            if takers.setdefault(name, job.name) != job.name:
+        for component, units_each in job.needs.items():
+            first_assembly = assembly_of.setdefault(component, job.name)
+            if first_assembly != job.name:
                 raise InputError(
-                    f"job {show(name)} is needed by both {show(takers[name])} and {show(job.name)}; "
+                    f"job {show(component)} is needed by both {show(first_assembly)} and {show(job.name)}; "
                     "make a job of it for each"
                 )
-            if demands[name] < units * (count := units_at(job, 1)):
+            to_assemble = units_at(job, 1)
+            needed = units_each * to_assemble
+            if supply[component] < needed:
                 raise InputError(
-                    f"job {show(job.name)} needs {units} × {count} units of {show(name)}, which makes only "
-                    f"{demands[name]}; raise its demand to {units * count}"
+                    f"job {show(job.name)} needs {units_each} × {to_assemble} units of {show(component)}, "
+                    f"which makes only {supply[component]}; raise its demand to {needed}"
                 )
+
+
+def _unused_units(job: Job) -> int:
+    """Return a job's demand without the units that its assembly has taken already."""
+    return job.demand - sum(entry.quantity for entry in job.under_way if entry.used)
 
 
 def suppliers_first(jobs: Sequence[Job]) -> list[Job]:
-    named = {job.name: job for job in jobs}
-    return [named[name] for name in in_order({job.name: (*job.after, *job.needs) for job in jobs}, "jobs")]
+    """Return the jobs in an order in which each follows those that it waits for."""
+    by_name = {job.name: job for job in jobs}
+    waits_for = {job.name: (*job.after, *job.needs) for job in jobs}
+    return [by_name[name] for name in in_order(waits_for, "jobs")]
 
 
 def in_order(waits_for: Mapping[str, Iterable[str]], what: str) -> list[str]:
-    """Each name behind those that it waits for."""
+    """Return the names in an order in which each follows those that it waits for, or raise an InputError on a cycle."""
     try:
         return list(TopologicalSorter(waits_for).static_order())
     except CycleError as error:
-        first, *rest = map(show, error.args[1][::-1])
-        rest = rest if len(rest) <= _NAMED else [*rest[: _NAMED - 2], "...", first]
-        raise InputError(
-            f"the {what} form a cycle: {first} waits for {', which waits for '.join(rest)}; remove one of these links"
-        ) from None
+        cycle = error.args[1][::-1]  # each name waits for the next, and the last is the first again
+        first, *rest = map(show, cycle)
+        if len(rest) > _MOST_NAMED_IN_CYCLE:
+            rest = [*rest[: _MOST_NAMED_IN_CYCLE - 2], "...", first]
+        chain = ", which waits for ".join(rest)
+        raise InputError(f"the {what} form a cycle: {first} waits for {chain}; remove one of these links") from None
 
 
 def demands_for(jobs: Sequence[Job], demand: int) -> dict[str, int]:
-    """Where every job that is no component has that demand."""
+    """Return each job's demand: what its assembly needs if it is a component, and otherwise the given `demand`."""
     demands: dict[str, int] = {}
     for job in reversed(suppliers_first(jobs)):
-        own = demands.setdefault(job.name, demand)
-        demands |= {name: units * own for name, units in job.needs.items()}
+        job_demand = demands.setdefault(job.name, demand)
+        for component, units_each in job.needs.items():
+            demands[component] = units_each * job_demand
     return demands
 
 
 def assemblies_of(jobs: Sequence[Job]) -> dict[str, str]:
-    """For each component, the job that needs it."""
-    return {name: job.name for job in jobs for name in job.needs}
+    """Return the name of the job that needs each component, by the component's name."""
+    return {component: job.name for job in jobs for component in job.needs}

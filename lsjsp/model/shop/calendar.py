@@ -1,4 +1,4 @@
-"""When a machine works, and what it draws, in the user's own units."""
+"""When a machine works, and what power it draws, in the user's own units."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,20 +6,21 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.values import Time, as_time, settle_fields, text
 
-Span = tuple[Time, Time | None]
-_FOR_EVER = 10**24
-_MOST_KNOWN = 20_000
-_MOMENT = Decimal("1e-9")
+Span = tuple[Time, Time | None]  # from and to; a `to` of None is for ever
+_FOR_EVER = 10**24  # later than any time
+_MOST_CACHED_MOMENTS = 20_000
+_INSTANT = Decimal("1e-9")  # shorter than any time that an input can have
 
 
 @dataclass(frozen=True)
 class Power:
-    """What a machine draws in a unit of working time, during setups and processing, and otherwise."""
+    """In a unit of working time, a machine draws `busy` during setups and processing, and `idle` otherwise."""
 
     busy: Time = 0
     idle: Time = 0
@@ -28,12 +29,22 @@ class Power:
         settle_fields(self, busy=as_time(self.busy, "busy"), idle=as_time(self.idle, "idle"))
 
 
+class _Closure(NamedTuple):
+    """A calendar is closed from `begin` to `end`. All earlier closures together take `lost_before` of working time."""
+
+    begin: Time
+    end: Time
+    lost_before: Time
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """`windows` are (from, to) pairs, which repeat from time 0 with a `period`. `closed` is cut out of them.
+    """A calendar says when a machine works.
 
-    `extra` windows open once, as overtime does. A `to` of None is for ever. The methods are the checker's; solvers
-    have a form of their own.
+    `windows` are (from, to) pairs, which repeat from time 0 if there is a `period`. `extra` windows open once, as
+    overtime does. The `closed` times are cut out of both. A `to` of None is for ever.
+
+    The methods serve the checker; solvers have a form of their own.
     """
 
     windows: Sequence[Span]
@@ -43,45 +54,66 @@ class Calendar:
 
     def __post_init__(self) -> None:
         period = None if self.period is None else as_time(self.period, "period")
-        spans = {name: _spans(getattr(self, name), name) for name in ("windows", "closed", "extra")}
+        spans = {name: _as_spans(getattr(self, name), name) for name in ("windows", "closed", "extra")}
         settle_fields(self, period=period, **spans)
+        self._check_windows()
+        self._check_period()
+        self._check_overtime()
+
+    def _check_windows(self) -> None:
         if not self.windows:
             raise InputError("there are no windows; add one, such as [0, null] for a machine that is always open")
-        for i, ((_, end), (begin, _)) in enumerate(pairwise(self.windows), 2):
-            if end is None or begin < end:
+        for i, ((_, previous_end), (begin, _)) in enumerate(pairwise(self.windows), 2):
+            if previous_end is None or begin < previous_end:
                 raise InputError(f"window {i} begins before window {i - 1} ends; sort them, and let them at most touch")
-        (first, _), (last, end) = self.windows[0], self.windows[-1]
-        if period is not None and (end is None or last >= period or end > first + period):
+
+    def _check_period(self) -> None:
+        period = self.period
+        if period is None:
+            return
+        first_begin, _ = self.windows[0]
+        last_begin, last_end = self.windows[-1]
+        if last_end is None or last_begin >= period or last_end > first_begin + period:
             raise InputError(f"the last window runs into the next period of {text(period)}; shorten it, or the period")
-        for i, (begin, until) in enumerate(self._overtime.windows if self._overtime else (), 1):
-            if until is None or self._uncut(until) > self._uncut(begin):
+
+    def _check_overtime(self) -> None:
+        if not self._overtime:
+            return
+        for i, (begin, end) in enumerate(self._overtime.windows, 1):
+            if end is None or self._window_time_until(end) > self._window_time_until(begin):
                 raise InputError(f"extra, entry {i} overlaps a window or never ends; let it lie between the windows")
 
     def working_time(self, begin: Time, end: Time) -> Time:
-        return (
-            self._worked(end) - self._worked(begin) + (self._overtime.working_time(begin, end) if self._overtime else 0)
-        )
+        """Return how long the machine is open between two moments, with overtime and without closures."""
+        regular = self._regular_time_until(end) - self._regular_time_until(begin)
+        overtime = self._overtime.working_time(begin, end) if self._overtime else 0
+        return regular + overtime
 
     def holds(self, begin: Time, end: Time) -> bool:
-        """Whether one window holds all of this time."""
+        """Return whether one window holds all of this time, and no closure cuts into it."""
         if begin == end:
-            return self.holds(begin - _MOMENT, end) or self.holds(begin, end + _MOMENT)
+            return self.holds(begin - _INSTANT, end) or self.holds(begin, end + _INSTANT)
         if self._overtime and self._overtime.holds(begin, end):
             return True
-        offset, i = self._window_at(begin)
-        return i >= 0 and end - offset <= self._closes[i] and self.working_time(begin, end) == end - begin
+        period_start, i = self._window_at(begin)
+        in_one_window = i >= 0 and end - period_start <= self._closes[i]
+        return in_one_window and self.working_time(begin, end) == end - begin
 
     def window(self, moment: Time) -> Span:
-        """The last one to have opened, before any closure cuts it."""
-        offset, i = self._window_at(moment)
-        begin, end = self.windows[max(0, i)]
-        own = [(offset + begin, end and offset + end)] * (i >= 0) + [span for span in self.extra if span[0] <= moment]
-        return max(own, key=lambda span: span[0], default=(begin, end))
+        """Return the last window to have opened by a moment, before any closure cuts it, or else the first window."""
+        opened: list[Span] = []
+        period_start, i = self._window_at(moment)
+        if i >= 0:
+            begin, end = self.windows[i]
+            opened.append((period_start + begin, None if end is None else period_start + end))
+        opened += [span for span in self.extra if span[0] <= moment]
+        return max(opened, key=lambda span: span[0], default=self.windows[0])
 
     @cached_property
     def _overtime(self) -> "Calendar | None":
+        """Return the `extra` windows as a calendar with the same closures, if there are any such windows."""
         with at("extra"):
-            return Calendar(self.extra, None, self.closed) if self.extra else None
+            return Calendar(self.extra, period=None, closed=self.closed) if self.extra else None
 
     @cached_property
     def _opens(self) -> list[Time]:
@@ -93,52 +125,70 @@ class Calendar:
 
     @cached_property
     def _open_before(self) -> list[Time]:
-        return list(accumulate((b - a for a, b in zip(self._opens, self._closes, strict=True)), initial=0))
+        """Return the total length of the windows before each window. A last entry has that of all windows."""
+        lengths = (end - begin for begin, end in zip(self._opens, self._closes, strict=True))
+        return list(accumulate(lengths, initial=0))
 
     @cached_property
-    def _closures(self) -> list[tuple[Time, Time, Time]]:
-        """Without overlaps, and each with the working time that those before it take."""
-        merged: list[tuple[Time, Time, Time]] = []
+    def _closures(self) -> list[_Closure]:
+        """Return the closed times in order, with those that overlap or touch merged into one."""
+        merged: list[_Closure] = []
         for begin, until in sorted(self.closed, key=lambda span: span[0]):
             end = _FOR_EVER if until is None else until
-            a, b, lost = merged[-1] if merged else (-1, -1, 0)
-            if begin <= b:
-                merged[-1] = (a, max(b, end), lost)
+            if not merged:
+                merged.append(_Closure(begin, end, lost_before=0))
+                continue
+            last = merged[-1]
+            if begin <= last.end:
+                merged[-1] = last._replace(end=max(last.end, end))
             else:
-                merged.append((begin, end, lost + self._uncut(b) - self._uncut(a)))
+                lost = last.lost_before + self._window_time_until(last.end) - self._window_time_until(last.begin)
+                merged.append(_Closure(begin, end, lost_before=lost))
         return merged
 
     def _window_at(self, moment: Time) -> tuple[Time, int]:
-        """The last window to have opened: the start of its period, and its number or -1."""
-        offset = max(0, moment - self._opens[0]) // self.period * self.period if self.period else 0
-        return offset, bisect_right(self._opens, moment - offset) - 1
+        """Return the start of the period of the last window to have opened, and its index, or -1 if none has."""
+        period_start = max(0, moment - self._opens[0]) // self.period * self.period if self.period else 0
+        return period_start, bisect_right(self._opens, moment - period_start) - 1
 
-    def _uncut(self, moment: Time) -> Time:
-        offset, i = self._window_at(moment)
-        earlier = offset // self.period * self._open_before[-1] if self.period else 0
-        return 0 if i < 0 else earlier + self._open_before[i] + min(moment - offset, self._closes[i]) - self._opens[i]
+    def _window_time_until(self, moment: Time) -> Time:
+        """Return how much time lies within the `windows` up to a moment, as if there were no closures."""
+        period_start, i = self._window_at(moment)
+        if i < 0:
+            return 0
+        in_earlier_periods = period_start // self.period * self._open_before[-1] if self.period else 0
+        open_until = min(moment - period_start, self._closes[i])
+        return in_earlier_periods + self._open_before[i] + open_until - self._opens[i]
 
     @cached_property
-    def _known(self) -> dict[Time, Time]:
-        """The checker, the measures and the pages all ask about the same moments."""
+    def _regular_time_cache(self) -> dict[Time, Time]:
+        """Return the answers so far. The checker, the measures and the pages all ask about the same moments."""
         return {}
 
-    def _worked(self, moment: Time) -> Time:
-        if type(moment) is not int:  # which would equal a Decimal, and get its answer
-            return self._count_worked(moment)
-        if (worked := self._known.get(moment)) is None:
-            if len(self._known) >= _MOST_KNOWN:
-                self._known.clear()
-            worked = self._known[moment] = self._count_worked(moment)
-        return worked
+    def _regular_time_until(self, moment: Time) -> Time:
+        """Return the working time up to a moment, without overtime."""
+        if type(moment) is not int:  # as a key, a whole Decimal would equal an int, and they would share an answer
+            return self._count_regular_time_until(moment)
+        cache = self._regular_time_cache
+        regular_time = cache.get(moment)
+        if regular_time is None:
+            if len(cache) >= _MOST_CACHED_MOMENTS:
+                cache.clear()
+            regular_time = self._count_regular_time_until(moment)
+            cache[moment] = regular_time
+        return regular_time
 
-    def _count_worked(self, moment: Time) -> Time:
-        i = bisect_left(self._closures, moment, key=lambda closure: closure[0]) - 1
-        begin, end, lost = self._closures[i] if i >= 0 else (moment, moment, 0)
-        return self._uncut(moment) - lost - self._uncut(min(end, moment)) + self._uncut(begin)
+    def _count_regular_time_until(self, moment: Time) -> Time:
+        window_time = self._window_time_until(moment)
+        closures_begun = bisect_left(self._closures, moment, key=lambda closure: closure.begin)
+        if closures_begun == 0:
+            return window_time
+        last = self._closures[closures_begun - 1]
+        lost_in_last = self._window_time_until(min(last.end, moment)) - self._window_time_until(last.begin)
+        return window_time - last.lost_before - lost_in_last
 
 
-def _spans(values: object, what: str) -> tuple[Span, ...]:
+def _as_spans(values: object, what: str) -> tuple[Span, ...]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list of [from, to] pairs, not {show(values)}")
     spans = []

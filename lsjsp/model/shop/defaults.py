@@ -8,27 +8,33 @@ from lsjsp.model.shop.instance import Instance
 
 AUTO = "auto"
 
+_DATA_THAT_CHOOSES = {  # for each variant and objective but the plainest
+    "shifts": "a shift length",
+    "seqdep": "changeovers",
+    "shifts_seqdep": "a shift length and changeovers",
+    "tardiness": "due dates",
+}
+
 
 def default_variant(instance: Instance) -> str:
+    """Return the variant that a file has the data for, or `basic` for an instance that is not from a file."""
     if not instance.from_file:
         return "basic"
-    rules = ["shifts"] * bool(instance.shift_length) + ["seqdep"] * bool(instance.changeovers)
-    return "_".join(rules) or "basic"
+    if instance.shift_length:
+        return "shifts_seqdep" if instance.changeovers else "shifts"
+    return "seqdep" if instance.changeovers else "basic"
 
 
 def default_objective(instance: Instance) -> str:
+    """Return `tardiness` for a file with due dates, and otherwise `makespan`."""
     has_due_dates = any(job.due is not None for job in instance.jobs)
     return "tardiness" if instance.from_file and has_due_dates else "makespan"
 
 
 def defaults_in_words(variant: str | None, objective: str | None) -> str:
     """Return the note that tells which keys the data has chosen, or nothing if it has chosen the plainest."""
-    data = {
-        "shifts": "a shift length",
-        "seqdep": "changeovers",
-        "shifts_seqdep": "a shift length and changeovers",
-        "tardiness": "due dates",
-    }
-    chosen = {"variant": variant, "objective": objective}
-    reasons = [f"{key}={value}, since it has {data[value]}" for key, value in chosen.items() if value and value in data]
+    reasons = []
+    for key, choice in (("variant", variant), ("objective", objective)):
+        if choice in _DATA_THAT_CHOOSES:
+            reasons.append(f"{key}={choice}, since it has {_DATA_THAT_CHOOSES[choice]}")
     return f"Note: the file is planned with {', and '.join(reasons)}." if reasons else ""

@@ -1,4 +1,4 @@
-"""A shop's data, validated once."""
+"""The instance: all of a shop's data, validated once when it is made, and simple questions about it."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,33 +17,33 @@ from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
 
 TIME_UNITS = ("seconds", "minutes", "hours")
-_BY_MACHINE = {
+_TYPES_BY_MACHINE = {  # the fields that have an entry for each machine, and the type of their entries
     "calendars": Calendar,
     "power": Power,
     "reconfigurations": Reconfigurations,
     "machine_states": MachineState,
 }
-_CREW = {"Setter": SETUP, "Operator": ALL}
+_CREW_HOLDS = {"Setter": SETUP, "Operator": ALL}  # for which part of every operation `override` makes them needed
 
 
-def _no_repeats(names: Iterable[str], what: str) -> None:
+def _check_distinct(names: Iterable[str], what: str) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{what} {show(name)} is listed {count} times; give each its own name")
 
 
-def _times(values: object, what: str) -> tuple[Time, ...]:
+def _as_times(values: object, what: str) -> tuple[Time, ...]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list of times, not {show(values)}")
     row = tuple(values)
     if set(map(type, row)) == {int} and min(row) >= 0 and max(row) <= limits.TICKS:
-        return row  # matrices run to millions of entries
+        return row  # a fast path, since matrices run to millions of entries
     return tuple(as_time(value, f"{what}, entry {i}") for i, value in enumerate(row, 1))
 
 
 @dataclass(frozen=True)
 class Changeovers:
-    """One machine's setups: `initial[job]` and `matrix[previous job][job]`, in the order of the jobs."""
+    """A machine's setup takes `matrix[previous job][job]`, or `initial[job]` at first, in the order of the jobs."""
 
     initial: Sequence[Time]
     matrix: Sequence[Sequence[Time]]
@@ -51,15 +51,15 @@ class Changeovers:
     def __post_init__(self) -> None:
         if isinstance(self.matrix, str | Mapping) or not isinstance(self.matrix, Iterable):
             raise InputError(f"matrix must be a list of rows, not {show(self.matrix)}")
-        rows = tuple(_times(row, f"matrix row {i}") for i, row in enumerate(self.matrix, 1))
-        settle_fields(self, initial=_times(self.initial, "initial"), matrix=rows)
+        rows = tuple(_as_times(row, f"matrix row {i}") for i, row in enumerate(self.matrix, 1))
+        settle_fields(self, initial=_as_times(self.initial, "initial"), matrix=rows)
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Machines and jobs, with the shift length and changeovers that some variants need.
+    """An instance has machines and jobs, with the shift length and changeovers that some variants need.
 
-    `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each.
+    `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each resource.
     """
 
     name: str
@@ -78,6 +78,28 @@ class Instance:
     from_file: bool = field(default=False, compare=False)  # then its data chooses the default variant and objective
 
     def __post_init__(self) -> None:
+        self._settle_fields()
+        if not self.jobs:
+            raise InputError("there are no jobs; add at least one")
+        if self.shift_length == 0:
+            raise InputError("shift_length must be more than 0")
+        limits.within(len(self.machines), limits.MACHINES, "machines")
+        limits.within(self._operation_count, limits.OPERATIONS, "operations (steps × lots)", "use fewer lots")
+        _check_distinct(self.machines, "machine")
+        _check_distinct((job.name for job in self.jobs), "job")
+        limits.within(self._option_count, limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
+        check_links(self.jobs)
+        self._check_entries_by_machine()
+        self._check_routes()
+        self._check_machine_states()
+        self._check_held_resources()
+        self._check_reconfigurations()
+        for machine, table in self.changeovers.items():
+            with at(f"changeovers of {show(machine)}"):
+                self._check_changeovers(machine, table)
+
+    def _settle_fields(self) -> None:
+        """Give each field its normal form, and check those that can be judged on their own."""
         settle_fields(
             self,
             name=as_name(self.name, "name"),
@@ -87,52 +109,32 @@ class Instance:
             changeovers=dict(self.changeovers),
             calendars=dict(self.calendars),
             power=dict(self.power),
-            resources={
-                name: as_count(count, f"the count of resource {show(name)}")
-                for name, count in as_mapping(self.resources, "resources", "{Setter: 2}").items()
-            },
+            resources=_as_resources(self.resources),
             reconfigurations=dict(self.reconfigurations),
             machine_states=dict(self.machine_states),
             start=as_start(self.start),
             time_unit=None if self.time_unit is None else as_choice(self.time_unit, "time_unit", TIME_UNITS),
         )
-        if not self.jobs:
-            raise InputError("there are no jobs; add at least one")
-        if self.shift_length == 0:
-            raise InputError("shift_length must be more than 0")
-        limits.within(len(self.machines), limits.MACHINES, "machines")
-        limits.within(self._operation_count, limits.OPERATIONS, "operations (steps × lots)", "use fewer lots")
-        _no_repeats(self.machines, "machine")
-        _no_repeats((job.name for job in self.jobs), "job")
-        choices = (min(j.max_lots, j.demand) * len(step.options) for j in self.jobs for step in j.operations)
-        limits.within(sum(choices), limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
-        check_links(self.jobs)
-        for what, kind in _BY_MACHINE.items():
-            tables = getattr(self, what)
-            for machine, entry in tables.items():
-                if machine not in self.machines:
-                    raise InputError(f"{what}: unknown machine {show(machine)}; {suggest(machine, self.machines)}")
-                if not isinstance(entry, kind):
-                    raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
-        self._check_routes()
-        _check_states(self)
-        for machine, used in configurations(self).items():
-            with at(f"reconfigurations of {show(machine)}"):
-                self.reconfigurations[machine].require(used)
-        for machine, table in self.changeovers.items():
-            with at(f"changeovers of {show(machine)}"):
-                self._check_changeovers(machine, table)
 
     def __repr__(self) -> str:
         parts = [f"{len(self.jobs)} jobs", f"{len(self.machines)} machines", f"up to {self._operation_count} tasks"]
-        parts += [f"shifts of {self.shift_length}"] * bool(self.shift_length) + ["changeovers"] * bool(self.changeovers)
-        parts += ["calendars"] * bool(self.calendars)
+        if self.shift_length:
+            parts.append(f"shifts of {self.shift_length}")
+        if self.changeovers:
+            parts.append("changeovers")
+        if self.calendars:
+            parts.append("calendars")
         return f"<Instance {self.name!r}: {', '.join(parts)}>"
 
     @property
     def _operation_count(self) -> int:
-        """How many operations a schedule has if it uses every lot."""
-        return sum(min(job.max_lots, job.demand) * len(job.operations) for job in self.jobs)
+        """Return how many operations a schedule has if it uses every lot."""
+        return sum(_most_lots(job) * len(job.operations) for job in self.jobs)
+
+    @property
+    def _option_count(self) -> int:
+        """Return how many options all those operations have together."""
+        return sum(_most_lots(job) * len(step.options) for job in self.jobs for step in job.operations)
 
     def override(
         self,
@@ -148,43 +150,75 @@ class Instance:
         setters: int | None = None,
         operators: int | None = None,
     ) -> "Instance":
-        """A copy in which the given values replace the instance's own, for every job.
+        """Return a copy in which the given values replace those of the instance, and of every job.
 
         With a `demand`, a component's is what its assembly then needs. `setters` and `operators` are the counts of
         the resources Setter and Operator; a shop that lacks one then needs it for every setup, or all its work.
         """
-
-        def given(**values: Any) -> dict[str, Any]:
-            return {name: value for name, value in values.items() if value is not None}
-
-        sizes = given(min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple)
         demands = {} if demand is None else demands_for(self.jobs, as_count(demand, "demand"))
-        jobs = [replace(job, **given(demand=demands.get(job.name), max_lots=max_lots), **sizes) for job in self.jobs]
-        resources = given(Setter=setters, Operator=operators)
-        if new := {name: hold for name, hold in _CREW.items() if name in resources and name not in self.resources}:
-            jobs = [using(job, lambda _: new) for job in jobs]
-        others = given(shift_length=shift_length, start=start, time_unit=time_unit)
-        return replace(self, jobs=jobs, resources={**self.resources, **resources}, **others)
+        lot_rules = _given(
+            max_lots=max_lots, min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple
+        )
+        jobs = [replace(job, demand=demands.get(job.name, job.demand), **lot_rules) for job in self.jobs]
+        crew = _given(Setter=setters, Operator=operators)
+        new_holds = {name: _CREW_HOLDS[name] for name in crew if name not in self.resources}
+        if new_holds:
+            jobs = [using(job, lambda _: new_holds) for job in jobs]
+        shop_values = _given(shift_length=shift_length, start=start, time_unit=time_unit)
+        return replace(self, jobs=jobs, resources={**self.resources, **crew}, **shop_values)
+
+    def _check_entries_by_machine(self) -> None:
+        for what, kind in _TYPES_BY_MACHINE.items():
+            for machine, entry in getattr(self, what).items():
+                if machine not in self.machines:
+                    raise InputError(f"{what}: unknown machine {show(machine)}; {suggest(machine, self.machines)}")
+                if not isinstance(entry, kind):
+                    raise InputError(f"{what} of {show(machine)} must be an lsjsp.{kind.__name__}, not {show(entry)}")
 
     def _check_routes(self) -> None:
-        known = set(self.machines)
+        machines = set(self.machines)
         for job in self.jobs:
             for number, step in enumerate(job.operations, 1):
                 for option in step.options:
-                    if fault := self._fault(option, known):
+                    fault = self._fault_of(option, machines)
+                    if fault:
                         raise InputError(f"job {show(job.name)}, step {number}: {fault}")
 
-    def _fault(self, option: Operation, machines: set[str]) -> str | None:
+    def _fault_of(self, option: Operation, machines: set[str]) -> str | None:
+        """Return why an option does not fit this shop, with the fix, or None if it fits."""
         if option.machine not in machines:
             return f"unknown machine {show(option.machine)}; {suggest(option.machine, self.machines)}"
-        for name in (name for name in option.uses if name not in self.resources):
-            fix = suggest(name, self.resources) if self.resources else f"add resources: {{{name}: 1}}"
-            return f"unknown resource {show(name)}; {fix}"
+        for resource in option.uses:
+            if resource not in self.resources:
+                fix = suggest(resource, self.resources) if self.resources else f"add resources: {{{resource}: 1}}"
+                return f"unknown resource {show(resource)}; {fix}"
         if option.configuration and option.machine not in self.reconfigurations:
             return f"machine {show(option.machine)} has no reconfigurations; add them, or leave out configuration"
         if not option.configuration and option.machine in self.reconfigurations:
             return f"machine {show(option.machine)} has reconfigurations; give the step its configuration"
         return None
+
+    def _check_machine_states(self) -> None:
+        step_counts = {job.name: len(job.operations) for job in self.jobs}
+        for machine, state in self.machine_states.items():
+            with at(f"machine_states of {show(machine)}"):
+                _check_last_work(state, step_counts)
+                for resource in state.holds:
+                    if resource not in self.resources:
+                        raise InputError(f"unknown resource {show(resource)}; add it to resources")
+
+    def _check_held_resources(self) -> None:
+        for resource, count in self.resources.items():
+            most_held = most_at_once(held(self, resource))
+            if most_held > count:
+                raise InputError(
+                    f"machine_states: {most_held} of {show(resource)} are held at once, of {count}; raise its count"
+                )
+
+    def _check_reconfigurations(self) -> None:
+        for machine, used in configurations(self).items():
+            with at(f"reconfigurations of {show(machine)}"):
+                self.reconfigurations[machine].require(used)
 
     def _check_changeovers(self, machine: str, table: Changeovers) -> None:
         if machine not in self.machines:
@@ -197,23 +231,28 @@ class Instance:
 
 
 def is_at_work(instance: Instance) -> bool:
+    """Return whether the shop has begun its work: a machine has a state, or units are under way."""
     return bool(instance.machine_states) or any(job.under_way for job in instance.jobs)
 
 
 def all_options(instance: Instance) -> list[Operation]:
+    """Return every option of every step of every job."""
     return [option for job in instance.jobs for step in job.operations for option in step.options]
 
 
 def configurations(instance: Instance) -> dict[str, list[str]]:
-    """Those that each machine may have to work in."""
-    used: dict[str, dict[str, None]] = {}
-    for option in all_options(instance) if instance.reconfigurations else ():
+    """Return the configurations that each machine may have to work in, in order of first use."""
+    if not instance.reconfigurations:
+        return {}
+    used: dict[str, dict[str, None]] = {}  # the inner dicts are ordered sets
+    for option in all_options(instance):
         if option.configuration:
             used.setdefault(option.machine, {})[option.configuration] = None
     return {machine: list(names) for machine, names in used.items()}
 
 
 def as_start(value: object) -> datetime | None:
+    """Return a shop's start, given as a datetime or as ISO text without a time zone. None stays None."""
     with suppress(ValueError):
         start = datetime.fromisoformat(value.strip()) if isinstance(value, str) else value
         if start is None or (isinstance(start, datetime) and start.tzinfo is None):
@@ -222,29 +261,40 @@ def as_start(value: object) -> datetime | None:
 
 
 def visitors(instance: Instance) -> dict[str, list[int]]:
-    """For each machine, in order of first use, the jobs that may use it, by number."""
-    jobs: dict[str, dict[int, None]] = {}
+    """Return the indices of the jobs that may use each machine. The machines come in order of first use."""
+    job_indices: dict[str, dict[int, None]] = {}  # the inner dicts are ordered sets
     for j, job in enumerate(instance.jobs):
-        for option in (option for step in job.operations for option in step.options):
-            jobs.setdefault(option.machine, {})[j] = None
-    return {machine: list(numbers) for machine, numbers in jobs.items()}
+        for step in job.operations:
+            for option in step.options:
+                job_indices.setdefault(option.machine, {})[j] = None
+    return {machine: list(indices) for machine, indices in job_indices.items()}
 
 
 def held(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
-    """When a unit of it is taken by work that is under way."""
+    """Return the sorted (from, to) pairs in each of which work that is under way holds one unit of a resource."""
     return sorted(span for state in instance.machine_states.values() for span in state.holds.get(resource, ()))
 
 
-def _check_states(instance: Instance) -> None:
-    steps = {job.name: len(job.operations) for job in instance.jobs}
-    for machine, state in instance.machine_states.items():
-        with at(f"machine_states of {show(machine)}"):
-            if state.job and state.job not in steps:
-                raise InputError(f"unknown job {show(state.job)}; {suggest(state.job, steps)}")
-            if state.job and (state.step or 0) > steps[state.job]:
-                raise InputError(f"job {show(state.job)} has no step {state.step}; it has 1 to {steps[state.job]}")
-            for name in (name for name in state.holds if name not in instance.resources):
-                raise InputError(f"unknown resource {show(name)}; add it to resources")
-    for name, count in instance.resources.items():
-        if (most := most_at_once(held(instance, name))) > count:
-            raise InputError(f"machine_states: {most} of {show(name)} are held at once, of {count}; raise its count")
+def _as_resources(given: object) -> dict[str, int]:
+    counts = as_mapping(given, "resources", "{Setter: 2}")
+    return {name: as_count(count, f"the count of resource {show(name)}") for name, count in counts.items()}
+
+
+def _check_last_work(state: MachineState, step_counts: Mapping[str, int]) -> None:
+    """Require that the job and the step which a machine ran last exist."""
+    if not state.job:
+        return
+    if state.job not in step_counts:
+        raise InputError(f"unknown job {show(state.job)}; {suggest(state.job, step_counts)}")
+    step_count = step_counts[state.job]
+    if state.step and state.step > step_count:
+        raise InputError(f"job {show(state.job)} has no step {state.step}; it has 1 to {step_count}")
+
+
+def _most_lots(job: Job) -> int:
+    return min(job.max_lots, job.demand)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    """Return the values that are not None."""
+    return {name: value for name, value in values.items() if value is not None}

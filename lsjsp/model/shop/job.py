@@ -11,16 +11,15 @@ from lsjsp.model.values import Time, as_count, as_mapping, as_name, as_time, set
 
 Arrivals = list[tuple[Time, int]]  # when, and how many units; earliest first
 
-
-LABELS = ("step_numbers", "step_names")
+LABELS = ("step_numbers", "step_names")  # the fields of a job that name its steps for people
 
 
 @dataclass(frozen=True)
 class Job:
-    """`demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
+    """A job is `demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
 
-    It begins only `after` those jobs are complete, and each of its units `needs` so many finished units of others.
-    Some of its units may be `under_way` already.
+    It begins only when the jobs in `after` are complete. Each of its units takes as many finished units of other jobs
+    as `needs` says. Some of its units may be `under_way` already.
     """
 
     name: str
@@ -42,15 +41,17 @@ class Job:
     step_names: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"] + ["max_lot_size"] * (
-            self.max_lot_size is not None
-        )
-        times = ["release", "weight"] + ["due"] * (self.due is not None)
+        counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"]
+        if self.max_lot_size is not None:
+            counts.append("max_lot_size")
+        times = ["release", "weight"]
+        if self.due is not None:
+            times.append("due")
         settle_fields(
             self,
             name=as_name(self.name, "name"),
             part=None if self.part is None else as_name(self.part, "part"),
-            operations=tuple(map(_simplest, self.operations)),
+            operations=tuple(map(_simplest_form, self.operations)),
             after=as_after(self.after),
             needs=as_needs(self.needs),
             **{name: as_count(getattr(self, name), name) for name in counts},
@@ -58,78 +59,91 @@ class Job:
         )
         if not self.operations:
             raise InputError("the route is empty; give the job at least one operation")
+        step_count = len(self.operations)
         settle_fields(
             self,
-            under_way=as_under_way(self.under_way, len(self.operations), self.demand),
-            **{name: _labels(getattr(self, name), name, len(self.operations)) for name in LABELS},
+            under_way=as_under_way(self.under_way, step_count, self.demand),
+            **{name: _as_labels(getattr(self, name), name, step_count) for name in LABELS},
         )
         if self.max_lot_size is not None and self.max_lot_size < self.min_lot_size:
             raise InputError(f"min_lot_size {self.min_lot_size} is above max_lot_size {self.max_lot_size}; change one")
 
 
-def _labels(given: object, what: str, steps: int) -> tuple[str, ...]:
-    """Those of a route that has since been changed no longer apply."""
+def _as_labels(given: object, what: str, step_count: int) -> tuple[str, ...]:
+    """Return a label for each step, which may be empty, or no labels if their number does not match the route."""
     if not isinstance(given, list | tuple):
         raise InputError(f"{what} must be a list with one text for each step, not {show(given)}")
-    return tuple(own and as_name(own, what) for own in given) if len(given) == steps else ()
+    if len(given) != step_count:
+        return ()  # the route has since been changed, so they no longer apply
+    return tuple(as_name(label, what) if label else label for label in given)
 
 
-def _simplest(step: Operation | Alternatives) -> Operation | Alternatives:
-    only = isinstance(step, Alternatives) and len(step.options) == 1
-    return replace(step.options[0], transfer=step.transfer) if only else step
+def _simplest_form(step: Operation | Alternatives) -> Operation | Alternatives:
+    """Return a step as a plain operation if it has only one option."""
+    if isinstance(step, Alternatives) and len(step.options) == 1:
+        return replace(step.options[0], transfer=step.transfer)
+    return step
 
 
 def as_after(given: object) -> tuple[str, ...]:
+    """Return a job's `after` as names of jobs, each of them once."""
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"after must be a list of jobs, as in [frame], not {show(given)}")
     return tuple(dict.fromkeys(as_name(name, "a job in after") for name in given))
 
 
 def as_needs(given: object) -> dict[str, int]:
+    """Return a job's `needs`: how many units of each component go into one of its units."""
     needs = as_mapping(given, "needs", "{wheel: 2}")
     return {name: as_count(units, f"needs of {show(name)}") for name, units in needs.items()}
 
 
 def using(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
-    """A copy in which each option also uses those resources."""
-
-    def options(step: Operation | Alternatives) -> list[Operation]:
-        return [replace(own, transfer=0, uses={**own.uses, **uses(own)}) for own in step.options]
-
-    return replace(job, operations=[Alternatives(options(step), step.transfer) for step in job.operations])
+    """Return a copy of a job in which each option also uses the resources that `uses` returns for it."""
+    steps = []
+    for step in job.operations:
+        options = [replace(option, transfer=0, uses={**option.uses, **uses(option)}) for option in step.options]
+        steps.append(Alternatives(options, step.transfer))
+    return replace(job, operations=steps)
 
 
 def step_label(job: Job, step: int) -> str:
-    """As the shop's file has it, such as 20 Turn."""
-    words = job.step_numbers[step - 1] if job.step_numbers else str(step)
-    return f"{words} {job.step_names[step - 1]}".strip() if job.step_names else words
+    """Return what the shop's file calls a step, such as "20 Turn". The `step` is counted from 1."""
+    number = job.step_numbers[step - 1] if job.step_numbers else str(step)
+    return f"{number} {job.step_names[step - 1]}".strip() if job.step_names else number
 
 
 def entering(job: Job) -> dict[int, Arrivals]:
-    """By step from 1, in order, and past the last for those that are finished."""
-    steps = defaultdict[int, Arrivals](list)
-    if fresh := units_at(job, 1):
-        steps[1].append((job.release, fresh))
-    for entry in sorted(job.under_way, key=lambda own: (own.step, own.at)):
-        steps[entry.step].append((entry.at, entry.quantity))
-    return dict(steps)
+    """Return the units that enter the route at each step, in the order of the steps.
+
+    Steps are counted from 1, and finished units enter past the last.
+    """
+    arrivals = defaultdict[int, Arrivals](list)
+    not_begun = units_at(job, 1)
+    if not_begun:
+        arrivals[1].append((job.release, not_begun))
+    for entry in sorted(job.under_way, key=lambda entry: (entry.step, entry.at)):
+        arrivals[entry.step].append((entry.at, entry.quantity))
+    return dict(arrivals)
 
 
 def units_at(job: Job, step: int) -> int:
-    """That have yet to pass it."""
+    """Return how many of a job's units have yet to pass a step, counted from 1."""
     return job.demand - sum(entry.quantity for entry in job.under_way if entry.step > step)
 
 
 def arrival_after(job: Job, step: int, end: Time) -> Time:
-    """When the units that leave that step then are at the next one, or finished."""
-    return end + (job.operations[step - 1].transfer if step < len(job.operations) else 0)
+    """Return when units that leave a step at `end` are at the next step, or finished if it was the last."""
+    transfer = job.operations[step - 1].transfer if step < len(job.operations) else 0
+    return end + transfer
 
 
 def in_stock(job: Job) -> Arrivals:
-    """Its finished units that an assembly can still take."""
-    return sorted((own.at, own.quantity) for own in job.under_way if own.step > len(job.operations) and not own.used)
+    """Return the arrivals of a job's finished units that an assembly can still take."""
+    step_count = len(job.operations)
+    return sorted((entry.at, entry.quantity) for entry in job.under_way if entry.step > step_count and not entry.used)
 
 
 def finished_at(job: Job) -> Time:
-    """When the last of the units is finished that need no more work."""
+    """Return when the last of the units that need no more work is finished, or 0 if there are none."""
     return max((entry.at for entry in job.under_way if entry.step > len(job.operations)), default=0)

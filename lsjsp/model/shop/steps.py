@@ -7,15 +7,19 @@ from dataclasses import KW_ONLY, dataclass, field
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
 
-SETUP, ALL = HOLDS = ("setup", "all")  # for which an operation holds a resource
+# The part of an operation for which it holds a resource.
+SETUP = "setup"
+ALL = "all"
+HOLDS = (SETUP, ALL)
 
 
 @dataclass(frozen=True)
 class Operation:
-    """One step of a route. A lot takes `setup + unit_time × size` on `machine`, then `transfer` to its next step.
+    """An operation is one step of a route, on one machine.
 
-    With `units_per_cycle`, `unit_time` is that of a cycle. It `uses` each of those resources for its `setup`, or for
-    `all` its time.
+    A lot takes `setup + unit_time × size` on `machine`, and then `transfer` to reach its next step. With
+    `units_per_cycle`, `unit_time` is that of a cycle. `uses` says for each resource whether the operation holds it for
+    its `setup`, or for `all` its time.
     """
 
     machine: str
@@ -40,16 +44,19 @@ class Operation:
         )
 
     def processing(self, units: int) -> Time:
-        return self.unit_time * -(-units // self.units_per_cycle)
+        """Return the processing time of a lot of so many units, without its setup."""
+        cycles = -(-units // self.units_per_cycle)  # rounded up
+        return self.unit_time * cycles
 
     @property
     def options(self) -> tuple["Operation", ...]:
+        """Return the operation as its step's only option, so that it can be treated like `Alternatives`."""
         return (self,)
 
 
 @dataclass(frozen=True)
 class Alternatives:
-    """A step that each lot does on any one of several machines, or in any one of several configurations."""
+    """Each lot does this step on any one of several machines, or in any one of several configurations."""
 
     options: Sequence[Operation]
     transfer: Time = 0
@@ -60,14 +67,15 @@ class Alternatives:
             raise InputError("options is empty; name at least one machine")
         if any(not isinstance(option, Operation) or option.transfer for option in self.options):
             raise InputError("an option is a machine with its times; give a transfer to the step as a whole")
-        for (machine, _), count in Counter((own.machine, own.configuration) for own in self.options).items():
+        counts = Counter((option.machine, option.configuration) for option in self.options)
+        for (machine, _), count in counts.items():
             if count > 1:
                 raise InputError(f"machine {show(machine)} is among the options {count} times; keep one")
 
 
 @dataclass(frozen=True)
 class Reconfigurations:
-    """One machine's configuration at first, and the time that each change adds to a setup: `times[from][to]`."""
+    """A machine begins in the `initial` configuration, and each change adds `times[from][to]` to a setup."""
 
     initial: str
     times: Mapping[str, Mapping[str, Time]]
@@ -76,20 +84,30 @@ class Reconfigurations:
         times: dict[str, dict[str, Time]] = {}
         for source, row in as_mapping(self.times, "times", "{drill: {mill: 40}}").items():
             with at(f"from {show(source)}"):
-                times[source] = {
-                    target: as_time(time, f"the time to {show(target)}")
-                    for target, time in as_mapping(row, "times", "{mill: 40}").items()
-                }
-                if times[source].get(source):
-                    raise InputError("keeping a configuration takes no time; put that time into the setups")
+                times[source] = _as_times_from(source, row)
         settle_fields(self, initial=as_name(self.initial, "initial"), times=times)
 
     def time(self, source: str | None, target: str | None) -> Time:
-        """A source of None is the initial one."""
+        """Return the time to change configuration. None is the initial `source`, or a `target` that needs no change."""
         source = source or self.initial
-        return 0 if target in (None, source) else self.times[source][str(target)]
+        if target is None or target == source:
+            return 0
+        return self.times[source][str(target)]
 
     def require(self, used: Sequence[str]) -> None:
+        """Raise an InputError unless there is a time to each `used` configuration from the others and the initial."""
         for source in dict.fromkeys([self.initial, *used]):
-            for target in (own for own in used if own != source and own not in self.times.get(source, ())):
-                raise InputError(f"the time from {show(source)} to {show(target)} is missing; add it, as 0 if need be")
+            known_targets = self.times.get(source, ())
+            for target in used:
+                if target != source and target not in known_targets:
+                    fix = "add it, as 0 if need be"
+                    raise InputError(f"the time from {show(source)} to {show(target)} is missing; {fix}")
+
+
+def _as_times_from(source: str, given: object) -> dict[str, Time]:
+    """Return the times to change from one configuration, by their target."""
+    row = as_mapping(given, "times", "{mill: 40}")
+    times = {target: as_time(time, f"the time to {show(target)}") for target, time in row.items()}
+    if times.get(source):
+        raise InputError("keeping a configuration takes no time; put that time into the setups")
+    return times

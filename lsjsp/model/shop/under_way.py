@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import accumulate
-from typing import Any
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
@@ -12,9 +11,9 @@ from lsjsp.model.values import Time, as_count, as_mapping, as_name, as_time, set
 
 @dataclass(frozen=True)
 class UnderWay:
-    """So many of a job's units arrive at `step`, counted from 1, at that time. Past the last step they are finished.
+    """A `quantity` of a job's units arrives at `step`, counted from 1, at the time `at`.
 
-    Finished units that are `used` have gone into their assembly already.
+    Past the last step they are finished. Finished units that are `used` have gone into their assembly already.
     """
 
     step: int
@@ -36,9 +35,9 @@ class UnderWay:
 
 @dataclass(frozen=True)
 class MachineState:
-    """No setup starts before `free`. `job` and `step` are what the machine ran last.
+    """A machine starts no setup before it is `free`. `job` and `step` are what it ran last.
 
-    Until then it `holds` a unit of each of those resources, in each of those (from, to) pairs.
+    `holds` gives, for each resource, the (from, to) pairs in which the machine holds one unit of it until then.
     """
 
     free: Time = 0
@@ -57,20 +56,26 @@ class MachineState:
         if self.step and not self.job:
             raise InputError("step is given without its job; add job")
         holds = as_mapping(self.holds, "holds", "{Operator: [[0, 30]]}")
-        settle_fields(self, holds={name: self._spans(spans, name) for name, spans in holds.items()})
+        settle_fields(self, holds={name: self._as_spans(spans, name) for name, spans in holds.items()})
 
-    def _spans(self, given: object, name: str) -> tuple[tuple[Time, Time], ...]:
-        pairs: list[Any] = list(given) if isinstance(given, list | tuple) else [None]
-        if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-            raise InputError(f"holds of {show(name)} must be a list of [from, to] pairs, not {show(given)}")
-        spans = tuple(sorted((as_time(begin, "from"), as_time(end, "to")) for begin, end in pairs))
-        moments = [*(moment for span in spans for moment in span), self.free]
+    def _as_spans(self, given: object, resource: str) -> tuple[tuple[Time, Time], ...]:
+        """Return the holds of one resource in order. They must take time, not overlap, and end by `free`."""
+        if not isinstance(given, list | tuple) or not all(map(_is_pair, given)):
+            raise InputError(f"holds of {show(resource)} must be a list of [from, to] pairs, not {show(given)}")
+        spans = sorted((as_time(begin, "from"), as_time(end, "to")) for begin, end in given)
+        moments = [moment for span in spans for moment in span]
+        moments.append(self.free)
         if moments != sorted(moments) or any(begin == end for begin, end in spans):
-            raise InputError(f"holds of {show(name)} must follow each other, and end by free ({text(self.free)})")
-        return spans
+            raise InputError(f"holds of {show(resource)} must follow each other, and end by free ({text(self.free)})")
+        return tuple(spans)
+
+
+def _is_pair(value: object) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2
 
 
 def as_under_way(given: object, steps: int, demand: int) -> tuple[UnderWay, ...]:
+    """Return a job's `under_way` as a tuple, once it is known to fit a route of so many `steps` and the `demand`."""
     entries = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else (given,)
     for entry in entries:
         if not isinstance(entry, UnderWay):
@@ -79,11 +84,18 @@ def as_under_way(given: object, steps: int, demand: int) -> tuple[UnderWay, ...]
             raise InputError(f"under_way: there is no step {entry.step}; use 2 to {steps + 1}, which means finished")
         if entry.used and entry.step <= steps:
             raise InputError(f"under_way: only finished units can be used; give them the step {steps + 1}")
-    if (total := sum(entry.quantity for entry in entries)) > demand:
+    total = sum(entry.quantity for entry in entries)
+    if total > demand:
         raise InputError(f"{total} units are under way, but the demand is {demand}; they are part of it, so raise it")
     return entries
 
 
 def most_at_once(spans: Iterable[tuple[Time, Time]]) -> int:
-    changes = sorted(change for begin, end in spans for change in ((begin, 1), (end, -1)))
-    return max(accumulate(change for _, change in changes), default=0)
+    """Return the largest number of spans that overlap at one moment. Spans that only touch do not overlap."""
+    events = []
+    for begin, end in spans:
+        events.append((begin, +1))
+        events.append((end, -1))
+    events.sort()  # at the same time, ends come first
+    open_counts = accumulate(change for _, change in events)
+    return max(open_counts, default=0)
