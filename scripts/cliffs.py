@@ -24,7 +24,7 @@ from lsjsp import (
     solve,
 )
 from lsjsp.instances.factories import factory_instance
-from lsjsp.model.shop.job import using
+from lsjsp.model.shop.job import with_resources
 from lsjsp.model.values import Time
 
 _SHOPS = (  # each problem, with its seconds and its seeds
@@ -82,7 +82,7 @@ def tool(problem: Problem, plan: Schedule) -> Problem:
     shop = problem.instance
     sharing = {job.name for job in shop.jobs[:5]}
     count = _peak((task.setup_start, task.end) for task in plan.tasks if task.job in sharing)
-    jobs = [using(job, lambda _: {"Fixture": "all"}) if job.name in sharing else job for job in shop.jobs]
+    jobs = [with_resources(job, lambda _: {"Fixture": "all"}) if job.name in sharing else job for job in shop.jobs]
     return replace(problem, instance=replace(shop, jobs=jobs, resources={"Fixture": count}))
 
 

@@ -12,7 +12,7 @@ from lsjsp.lab.plan.overrides import key_of, quoted, take
 from lsjsp.lab.plan.shell import native
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
-from lsjsp.model.shop.dates import SECONDS
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT
 from lsjsp.model.shop.instance import Instance, all_options
 from lsjsp.model.shop.steps import ALL
 
@@ -70,7 +70,7 @@ def _loads(instance: Instance) -> Table:
     for key, name in names.items():
         rows.append([name, steps[key], setups[key], work[key], load := setups[key] + work[key]])
         if instance.calendars and instance.time_unit:
-            hours = SECONDS[instance.time_unit] / 3600
+            hours = SECONDS_PER_UNIT[instance.time_unit] / 3600
             is_resource, own = key
             machines = {o.machine for o in all_options(instance) if own in o.uses} if is_resource else {own}
             week = max((open_in_a_week(instance, machine) for machine in machines), default=0.0)

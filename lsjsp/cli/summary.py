@@ -14,7 +14,7 @@ from lsjsp.lab.store.flags import FLAGS
 from lsjsp.lab.store.gaps import WORDS
 from lsjsp.lab.store.records import CELL, Record
 from lsjsp.lab.store.references import packaged_as
-from lsjsp.model.explaining.choices import FEW, alternatives_table, few_of, front_verdict, points_of
+from lsjsp.model.explaining.choices import MOST_SHOWN_POINTS, alternatives_table, front_verdict, points_of, shown_points
 from lsjsp.model.explaining.orders import order_table, orders_of, verdict
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.objectives.objective import FUNCTION
@@ -63,9 +63,9 @@ def of_run(spec: RunSpec, outcome: Outcome) -> str:
 def _of_front(spec: RunSpec, outcome: Outcome, status: str) -> str:
     problem, result = spec.problem, outcome.result
     points = points_of(problem, result.front)
-    shown, middle = few_of(problem, points), problem.objective.choice(points) + 1
+    shown, middle = shown_points(problem, points), problem.objective.choice(points) + 1
     table = Table("", *alternatives_table(problem, result.front, shown)).text()
-    listed = f"; {FEW} are listed" if len(points) > FEW else ""
+    listed = f"; {MOST_SHOWN_POINTS} are listed" if len(points) > MOST_SHOWN_POINTS else ""
     other = pasteable(["lsjsp", "draw", near(outcome.folder), "point=N"])
     lines = {
         "front": f"{len(points)} point(s) ({status}; each passed the checker){listed}",

@@ -20,7 +20,7 @@ from lsjsp.files.work_lists import DATES, DONE, FINISHED, ORDERS_SHEET, STATE
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.replanning.earlier import Earlier, Tick
 from lsjsp.model.schedules.schedule import Schedule, Task
-from lsjsp.model.shop.dates import SECONDS
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT
 from lsjsp.model.values import text
 
 _CLOCKS = dict(zip((own.replace(" ", "_") for own in DATES), ("setup_start", "start", "end"), strict=True))
@@ -116,7 +116,7 @@ def edited_clocks(book: TaskFile) -> Iterator[str]:
     votes = Counter(
         (round((cell - datetime.min).total_seconds() - float(number) * unit), unit)
         for cell, number in dated
-        for unit in SECONDS.values()
+        for unit in SECONDS_PER_UNIT.values()
     )
     for (zero, unit), _ in votes.most_common(1):
         for row, name, number in cells:

@@ -9,7 +9,7 @@ from lsjsp.files.planner.timescale import ANY_MONDAY
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.model import limits
 from lsjsp.model.shop.calendar import Calendar, Span
-from lsjsp.model.shop.dates import SECONDS, WallClock
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT, WallClock
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import Operation
@@ -56,7 +56,7 @@ def worked(instance: Instance, job: Job, option: Operation) -> str:
     line = f"{job.name} on {option.machine}: {count} × {text(option.unit_time)}{unit} = {text(total)}{unit}"
     if (
         instance.time_unit in ("seconds", "minutes")
-        and (hours := total * SECONDS[instance.time_unit] / Decimal(3600)) > 2
+        and (hours := total * SECONDS_PER_UNIT[instance.time_unit] / Decimal(3600)) > 2
     ):
         line += f" ({text(tidy(round(hours, 1)))} h)"
     return line + f", and a setup of {text(option.setup)}{unit}" * bool(option.setup)
@@ -68,7 +68,7 @@ def open_in_a_week(instance: Instance, machine: str) -> float:
 
 
 def _open_in_a_week(instance: Instance, calendar: Calendar | None) -> float:
-    week = WEEK // SECONDS[instance.time_unit or "seconds"]
+    week = WEEK // SECONDS_PER_UNIT[instance.time_unit or "seconds"]
     if not calendar:
         return float(week)
     if not calendar.period:
@@ -79,7 +79,7 @@ def _open_in_a_week(instance: Instance, calendar: Calendar | None) -> float:
 def _week(instance: Instance, calendar: Calendar) -> dict[tuple[int, int], set[int]]:
     if not instance.time_unit:
         return {}
-    return shifts_of_week(calendar, WallClock(instance.start or ANY_MONDAY, SECONDS[instance.time_unit]))
+    return shifts_of_week(calendar, WallClock(instance.start or ANY_MONDAY, SECONDS_PER_UNIT[instance.time_unit]))
 
 
 def _hours(instance: Instance, calendar: Calendar | None) -> str:
@@ -93,7 +93,7 @@ def _hours(instance: Instance, calendar: Calendar | None) -> str:
         every = f", every {text(calendar.period)}{unit}" if calendar.period else ""
         words = listed(_span(instance, span) for span in calendar.windows) + every
     if instance.time_unit:
-        hours = _open_in_a_week(instance, calendar) * SECONDS[instance.time_unit] / 3600
+        hours = _open_in_a_week(instance, calendar) * SECONDS_PER_UNIT[instance.time_unit] / 3600
         words += f" ({round(hours, 2):g} h {'a week' if calendar.period else 'in the first week'})"
     return words + f"; also {listed(_span(instance, span) for span in calendar.extra)}" * bool(calendar.extra)
 

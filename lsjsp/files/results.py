@@ -17,7 +17,7 @@ from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.objectives.objective import FUNCTION
-from lsjsp.model.problem import CONSTRAINT, Problem, functions_of, with_rules
+from lsjsp.model.problem import CONSTRAINT, Problem, functions_of, problem_from_rules
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedules.plan import digest_of_plan
@@ -91,7 +91,7 @@ def read_result(folder: Path) -> dict[str, Any]:
 
 
 def read_problem(folder: Path) -> Problem:
-    return with_rules(read_instance(folder / INSTANCE), read_result(folder))
+    return problem_from_rules(read_instance(folder / INSTANCE), read_result(folder))
 
 
 def read_solved(folder: Path) -> tuple[Problem, Schedule]:

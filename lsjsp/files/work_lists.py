@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from lsjsp.files.worksheets import Worksheet
-from lsjsp.model.explaining.orders import Order, machines_of, orders_of, shift_in_words
+from lsjsp.model.explaining.orders import Order, finish_change_in_words, machines_of, orders_of
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.schedules.holds import Hold, holds_of, resource_loads, unit_name
 from lsjsp.model.schedules.pegging import Handover, handovers
@@ -201,7 +201,11 @@ def _orders(orders: list[Order], clock: WallClock) -> Worksheet:
         | ({"goes into": order.assembly} if assembled else {})
         | {"quantity": order.job.demand, "finish": clock.cell(order.finish), "due": clock.cell(order.job.due)}
         | late(order)
-        | ({"finish before": clock.cell(order.before), "change": shift_in_words(order, clock)} if compared else {})
+        | (
+            {"finish before": clock.cell(order.before), "change": finish_change_in_words(order, clock)}
+            if compared
+            else {}
+        )
         | {"lots": order.lots}
         for order in orders
     ]

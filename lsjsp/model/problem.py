@@ -24,7 +24,7 @@ from lsjsp.model.objectives.objective import (
 from lsjsp.model.schedules.plan import Plan, plan_of
 from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.shop.defaults import AUTO, default_objective, default_variant, defaults_in_words
-from lsjsp.model.shop.instance import Instance, visitors
+from lsjsp.model.shop.instance import Instance, jobs_by_machine
 from lsjsp.model.ticks.counting import to_ticks
 from lsjsp.model.ticks.fingerprint import fingerprint
 from lsjsp.model.ticks.routes import SETUPS, Rules
@@ -92,7 +92,7 @@ class Problem:
         if self.instance.shift_length is not None:
             return
         calendars = self.instance.calendars
-        for machine in visitors(self.instance):
+        for machine in jobs_by_machine(self.instance):
             if machine not in calendars:
                 lack = f"machine {show(machine)} has no calendar" if calendars else "the instance has none"
                 raise InputError(f"variant {self.variant} needs a shift_length, and {lack}; set instance.shift_length")
@@ -104,7 +104,7 @@ class Problem:
             raise InputError(f"variant {self.variant} needs changeovers, and the instance has none; {fix}")
 
     def __repr__(self) -> str:
-        rules = " ".join([self.variant, *departures(self)])
+        rules = " ".join([self.variant, *non_default_settings(self)])
         return f"<Problem {rules}: {self.instance!r}>"
 
     @property
@@ -209,7 +209,7 @@ def rules_of(problem: Problem) -> dict[str, Any]:
     return values
 
 
-def departures(problem: Problem) -> list[str]:
+def non_default_settings(problem: Problem) -> list[str]:
     """Return words for the rules, the constraint and the objective that are not the defaults, but not the variant."""
     words = []
     for name, default in RULES.items():
@@ -223,7 +223,7 @@ def departures(problem: Problem) -> list[str]:
     return words
 
 
-def with_rules(instance: Instance, values: Mapping[str, Any]) -> Problem:
+def problem_from_rules(instance: Instance, values: Mapping[str, Any]) -> Problem:
     """Return the problem that `rules_of` described. A rule that came after those values were stored is off."""
     rules = {name: values[name] for name in RULES if name in values}
     rules.setdefault("variant", "basic")

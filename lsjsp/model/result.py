@@ -91,7 +91,7 @@ class Result:
     def pick(self, objective: Objective) -> "Result":
         """Return the point of the front that is best by this objective, which may have any measures."""
         front_measures = [result.measures for result in self.front if result.measures]
-        if not front_measures or not isinstance(objective, Objective):
+        if not self.front or len(front_measures) < len(self.front) or not isinstance(objective, Objective):
             raise InputError("pick needs the result of a front, and an Objective")
         if objective.measures:
             points = [objective.point(measures) for measures in front_measures]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lsjsp.files.readback import read_back
-from lsjsp.model.explaining.choices import alternatives_table, few_of, front_verdict, points_of, roles_of
+from lsjsp.model.explaining.choices import alternatives_table, front_verdict, points_of, roles_of, shown_points
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.objectives.front import Point
 from lsjsp.model.objectives.objective import MEASURES
@@ -40,7 +40,7 @@ def front_page(
         front=_front_chart(problem, points),
         header=header,
         rows=[[cell if isinstance(cell, str) else text(cell) for cell in row] for row in rows],
-        few=few_of(problem, points),
+        few=shown_points(problem, points),
         first=problem.objective.choice(points),
         plans=[base64.b64encode(gzip.compress(plan.encode(), 6, mtime=0)).decode() for plan in plans],
         curves=[convergence(result.trace, axis, None, "hypervolume") for axis in ("evaluations", "seconds")],

@@ -171,6 +171,11 @@ def test_a_cancelled_order_keeps_its_machine_and_its_changeover():
     assert (first.setup_start, first.start) == (24, 26)
 
 
+def test_a_running_order_that_neither_shop_has_only_keeps_its_machine():
+    rest = Problem(with_jobs(SHOP, [1], [SHOP.jobs[1]]).override(setters=1))
+    assert replan(rest, PLAN, 13, made_for=rest).problem.instance.machine_states["Saw"].free == 24
+
+
 def test_what_the_shop_says_goes_before_the_plan():
     behind = replace(SHOP, jobs=[replace(SHOP.jobs[0], under_way=[UnderWay(2, 10)]), SHOP.jobs[1]])
     day = replan(Problem(behind), PLAN, 40)

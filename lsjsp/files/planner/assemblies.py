@@ -13,7 +13,7 @@ from lsjsp.files.planner.materials import Bill, Position
 from lsjsp.files.planner.row_values import factor, units
 from lsjsp.model import limits
 from lsjsp.model.errors import at, show
-from lsjsp.model.shop.assemblies import in_order
+from lsjsp.model.shop.assemblies import topological_order
 from lsjsp.model.shop.job import Job
 
 Made = tuple[Draft, Job]
@@ -60,7 +60,7 @@ class Explosion:
             by_item[node.job.name if node.job.name in users else node.draft.part].append(node)
         self._names.update(node.job.name for node in nodes)
         with at(next(own.row.table.place for lines in self._bill.values() for own in lines.values())):
-            for item in in_order({item: list(self._bill.get(item, ())) for item in users}, "parts")[::-1]:
+            for item in topological_order({item: list(self._bill.get(item, ())) for item in users}, "parts")[::-1]:
                 if not (users[item] or by_item[item] or self._drafter.has_routing(item)):
                     what = "these have components, but no routing and no order: "
                     self._account.guess("components", what, show(item), otherwise="spell them as the routings do")

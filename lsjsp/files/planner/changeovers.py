@@ -16,7 +16,7 @@ from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
-from lsjsp.model.shop.instance import Changeovers, Instance, visitors
+from lsjsp.model.shop.instance import Changeovers, Instance, jobs_by_machine
 from lsjsp.model.shop.job import Job
 from lsjsp.model.values import Time
 
@@ -58,7 +58,7 @@ def read_changeovers(
         for name, (row, side) in strangers.items():
             if name not in targets and "caption" in row.cells and not name.casefold().startswith("total"):
                 raise row.error(side, f"{show(name)} is no job, part or family; call a row of first setups start")
-    users = visitors(instance)
+    users = jobs_by_machine(instance)
     wanted = [m for m in instance.machines if m in given or (ALL in given and m in users)]
     with at(tables[0].place):
         limits.within(len(wanted) * len(labels) ** 2, limits.CHANGEOVERS, "changeovers (machines × jobs²)")

@@ -12,7 +12,7 @@ from lsjsp.model import limits
 from lsjsp.model.errors import InputError
 from lsjsp.model.shop.calendar import Calendar, Span
 from lsjsp.model.shop.dates import WallClock
-from lsjsp.model.shop.instance import Instance, is_at_work, visitors
+from lsjsp.model.shop.instance import Instance, is_at_work, jobs_by_machine
 from lsjsp.model.shop.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
@@ -115,7 +115,7 @@ def _orders(instance: Instance) -> list[_Record]:
 
 def _changeovers(instance: Instance) -> Iterator[_Record]:
     """Those that can occur."""
-    users, jobs = visitors(instance), instance.jobs
+    users, jobs = jobs_by_machine(instance), instance.jobs
     for machine, table in instance.changeovers.items():
         for source, row in [(None, table.initial), *((jobs[a].name, table.matrix[a]) for a in users.get(machine, ()))]:
             yield from (

@@ -15,7 +15,7 @@ from lsjsp.files.planner.row_values import agreed, units
 from lsjsp.files.tables import Row, Table, cell_name
 from lsjsp.files.vocabulary import flag_of, mentions, says
 from lsjsp.model.errors import show, suggest
-from lsjsp.model.shop.job import Job, using
+from lsjsp.model.shop.job import Job, with_resources
 from lsjsp.model.shop.steps import ALL, SETUP
 
 Uses = dict[str, str]
@@ -48,7 +48,11 @@ class Resources:
     def complete(self, job: Job) -> Job:
         """Where a person is also a step's machine, that step holds them too."""
         own = {machine: name for name in self.counts for machine in self._machines.names.get(name, ())}
-        return using(job, lambda option: {own[option.machine]: ALL} if option.machine in own else {}) if own else job
+        return (
+            with_resources(job, lambda option: {own[option.machine]: ALL} if option.machine in own else {})
+            if own
+            else job
+        )
 
     def _add(self, table: Table) -> None:
         """A role counts all who have it."""

@@ -48,7 +48,7 @@ from lsjsp.files.readback import worked
 from lsjsp.files.tables import Layout, Options, Row, Table
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.shop.assemblies import check_links
-from lsjsp.model.shop.dates import SECONDS
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import Operation
@@ -214,7 +214,7 @@ def _completed(
 
 def _time_unit(row: Row, column: str) -> str:
     unit = unit_alone(row.cells[column])
-    for name in (name for name, seconds in SECONDS.items() if unit and unit.seconds == seconds):
+    for name in (name for name, seconds in SECONDS_PER_UNIT.items() if unit and unit.seconds == seconds):
         return name
     raise row.error(column, f"{show(row.cells[column])} is no unit for a plan; write seconds, minutes or hours")
 

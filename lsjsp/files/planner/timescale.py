@@ -15,10 +15,10 @@ from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import contains
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.shop.dates import SECONDS, WallClock
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT, WallClock
 from lsjsp.model.values import Time, as_choice, as_count, as_time, decimals, exact, tidy
 
-_NAMES = {seconds: name for name, seconds in SECONDS.items()} | {DAY: "days"}
+_NAMES = {seconds: name for name, seconds in SECONDS_PER_UNIT.items()} | {DAY: "days"}
 ANY_MONDAY = datetime(1001, 1, 5)  # the start of a plan that has weekdays and no dates
 _SERIALS = range(42000, 55000)  # how a spreadsheet stores the days of the years 2015 to 2050
 
@@ -35,7 +35,7 @@ class Wishes:
 
     def __post_init__(self) -> None:
         if self.time_unit is not None:
-            as_choice(self.time_unit, "instance.time_unit", list(SECONDS))
+            as_choice(self.time_unit, "instance.time_unit", list(SECONDS_PER_UNIT))
         if self.dates is not None:
             as_choice(self.dates, "instance.dates", ORDERS)
         if self.midnight is not None:
@@ -57,12 +57,12 @@ class Timescale:
         clocks = {own for _, unit, cell in timed if (own := _clock_seconds(cell, unit)) is not None}
         units = {unit.seconds for _, unit, _ in timed if unit.seconds}
         lone = len(units) == 1 and any(u.seconds and not u.rate and n in ("unit_time", "setup") for n, u, _ in timed)
-        named = [Fraction(SECONDS[name]) for name in (declared, wishes.time_unit) if name]
+        named = [Fraction(SECONDS_PER_UNIT[name]) for name in (declared, wishes.time_unit) if name]
         self._plain = named[0] if named else min(units) if lone else None
         self._assumed = not declared
         units |= {Fraction(1 if any(own % 60 for own in clocks) else 60)} if clocks else set()
         self.unit = named[-1] if named else min(units, default=None)
-        if self.unit and self.unit not in SECONDS.values() and (not lone or clocks or wishes.start):
+        if self.unit and self.unit not in SECONDS_PER_UNIT.values() and (not lone or clocks or wishes.start):
             self.unit = Fraction(1 if self.unit < 1 else 3600)
         found = [readings(cell) for _, _, cells in columns for cell in set(cells)]
         telling = {order for own in found if len(own) == 1 for order in own}
@@ -75,7 +75,7 @@ class Timescale:
 
     @property
     def time_unit(self) -> str | None:
-        return next((name for name, seconds in SECONDS.items() if seconds == self.unit), None)
+        return next((name for name, seconds in SECONDS_PER_UNIT.items() if seconds == self.unit), None)
 
     @property
     def dated_start(self) -> datetime | None:

@@ -10,7 +10,7 @@ from lsjsp.lab.plan.shell import native
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.earlier import Earlier, Reports
-from lsjsp.model.replanning.replan import Replan, derive
+from lsjsp.model.replanning.replan import Replan, derive_replan
 from lsjsp.model.schedules.schedule import Schedule
 
 
@@ -33,7 +33,9 @@ def replan_of(config: RunConfig, problem: Problem, reports: Reports | None, say:
             account.note("without now, all work is planned anew, also what the earlier plan had kept")
         replan = Replan(problem, Schedule([]), earlier.schedule, None, earlier.schedule.completions())
     else:
-        replan = derive(problem, earlier, reports or Reports.of(problem.instance), config.now, config.freeze or 0)
+        replan = derive_replan(
+            problem, earlier, reports or Reports.of(problem.instance), config.now, config.freeze or 0
+        )
     for notice in (*account.notices, *(f"Note: {note}" for note in replan.notes)):
         say(notice)
     return replan

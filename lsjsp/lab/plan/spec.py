@@ -25,7 +25,7 @@ from lsjsp.lab.store.references import Reference
 from lsjsp.lab.store.secrets import Secrets
 from lsjsp.model.errors import InputError
 from lsjsp.model.objectives.functions import Function
-from lsjsp.model.problem import Problem, departures
+from lsjsp.model.problem import Problem, non_default_settings
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.shop.defaults import AUTO, default_objective, default_variant, defaults_in_words
@@ -255,7 +255,7 @@ class Planner:
         changed = [f"{key}={value}" for key in REPLACED if (value := getattr(config.instance, key)) is not None]
         changed += [f"{key}={value}" for key, value in flattened(config.instance.settings).items()]
         changed += [f"from {config.now}"] * (config.now is not None)
-        label = " ".join([problem.instance.name, problem.variant, *changed, *departures(problem)])
+        label = " ".join([problem.instance.name, problem.variant, *changed, *non_default_settings(problem)])
         uri, references = store_uri(config.tracking.uri), Path(config.references).resolve()
         name = solver.name + " from a plan" * bool(initial)
         spec = RunSpec(problem, solver, budget, config.seed, config, uri, references, label, name)

@@ -7,7 +7,7 @@ from lsjsp.files.account import listed
 from lsjsp.model.problem import Problem, functions_of
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.shop.dates import WallClock
-from lsjsp.model.shop.instance import visitors
+from lsjsp.model.shop.instance import jobs_by_machine
 from lsjsp.model.ticks.routes import SETUPS
 
 _WORTH_SPARING = 0.1  # of all setup time
@@ -16,7 +16,7 @@ _WORTH_SPARING = 0.1  # of all setup time
 def unused(problem: Problem) -> Iterator[str]:
     instance, variant = problem.instance, f"variant={problem.variant}"
     shifts, seqdep = "variant=shifts" + "_seqdep" * problem.seqdep, "variant=" + "shifts_" * problem.shifts + "seqdep"
-    if instance.shift_length and not problem.shifts and visitors(instance).keys() - instance.calendars.keys():
+    if instance.shift_length and not problem.shifts and jobs_by_machine(instance).keys() - instance.calendars.keys():
         yield f"{variant} leaves the file's shifts (shift_length) unused; {shifts} would use them."
     if instance.calendars and not problem.shifts:
         yield f"under {variant} work pauses while its machine is closed; {shifts} keeps each lot within a shift."
@@ -27,7 +27,7 @@ def unused(problem: Problem) -> Iterator[str]:
     if (
         problem.seqdep
         and problem.setups == SETUPS[0]
-        and (plain := [name for name in visitors(instance) if name not in instance.changeovers])
+        and (plain := [name for name in jobs_by_machine(instance) if name not in instance.changeovers])
     ):
         yield f"machines without changeovers take the routing's setup for every lot: {listed(map(repr, plain))}."
     if any(job.due is not None for job in instance.jobs) and not (problem.objective.tardiness or functions_of(problem)):

@@ -26,10 +26,10 @@ def review(problem: Problem, schedule: Schedule, replan: Replan | None) -> Revie
     for order in late:
         assert waits
         alone, job = _alone(problem, order.job, found.now), order.job
-        finish, at_best = _finish(alone, job, "dispatch")
-        if searches and at_best <= (job.due or 0) and (finish is None or finish > (job.due or 0)):
-            searches, (finish, at_best) = searches - 1, _finish(alone, job, "ga")
-        rows.append(Lateness(order, waits.longest(job), finish, at_best))
+        finish, finish_bound = _finish(alone, job, "dispatch")
+        if searches and finish_bound <= (job.due or 0) and (finish is None or finish > (job.due or 0)):
+            searches, (finish, finish_bound) = searches - 1, _finish(alone, job, "ga")
+        rows.append(Lateness(order, waits.longest(job), finish, finish_bound))
     return replace(found, late=rows)
 
 

@@ -49,14 +49,15 @@ class GapBasis:
 
     def integral(self, curve: Iterable[tuple[float, float]], end: float) -> float:
         """Berthold's primal integral: the area under the gap up to `end`, where having no schedule counts as 1."""
-        area, since, gap = 0.0, 0.0, 1.0
+        area = 0.0
+        since = 0.0
+        gap = 1.0
         for moment, best in curve:
-            at, behind = min(moment, end), max(0.0, self.difference(best))
-            area, since, gap = (
-                area + gap * (at - since),
-                at,
-                min(1, behind / (max(abs(best), abs(float(self.value))) or 1)),
-            )
+            until = min(moment, end)
+            area += gap * (until - since)
+            since = until
+            size = max(abs(best), abs(float(self.value))) or 1
+            gap = min(1.0, max(0.0, self.difference(best)) / size)
         return area + gap * (end - since)
 
     def readings(self, record: Record) -> tuple[dict[str, float], dict[str, str]]:

@@ -9,7 +9,7 @@ from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.ticks.lots import LotNeeds, capacities, lots_needed
 from lsjsp.model.ticks.routes import Route, Step
-from lsjsp.model.ticks.splits import extremes, fewest_lots, most_lots
+from lsjsp.model.ticks.splits import even_split_extremes, fewest_lots, most_lots
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.ticks.windows import FAR
 from lsjsp.model.values import text
@@ -37,7 +37,7 @@ def _by_lot_rules(job: Job, route: Route) -> str | None:
     sizes = f"{route.smallest} to {route.largest}" if route.smallest > 1 else f"at most {route.largest}"
     multiples = f", in multiples of {route.multiple}" if route.multiple > 1 else ""
     lots = f"up to {job.max_lots} lots of {sizes}{multiples}"
-    _, sufficient_size = extremes(route.demand, route.multiple, route.lots)
+    _, sufficient_size = even_split_extremes(route.demand, route.multiple, route.lots)
     fix = f"raise its max_lot_size to {sufficient_size}"
     if fewest:
         fix = f"{_fix_for_more_lots(job, route, fewest)} or {fix}"
@@ -50,7 +50,7 @@ def _fix_for_more_lots(job: Job, route: Route, lot_count: int) -> str:
     if lot_count > job.max_lots:
         fixes.append(f"set instance.max_lots={lot_count}")
     if lot_count > most_lots(route.demand, route.multiple, route.smallest):
-        smallest_size, _ = extremes(route.demand, route.multiple, lot_count)
+        smallest_size, _ = even_split_extremes(route.demand, route.multiple, lot_count)
         fixes.append(f"lower its min_lot_size to {smallest_size}")
     return " and ".join(fixes)
 

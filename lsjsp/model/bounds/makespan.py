@@ -38,7 +38,7 @@ def completion_bounds(ticks: Ticks) -> list[int]:
     for job in ticks.suppliers_first:
         route = ticks.routes[job]
         through = reaches(ticks)[job].through
-        links = [link for link in route.lone_links if ticks.takes_all(job, link)]
+        links = [link for link in route.single_supplier_links if ticks.takes_all(job, link)]
         after_suppliers = max((ends[link.supplier] + link.lag + through for link in links), default=0)
         ready = max((ends[link.supplier] for link in links if not link.units), default=0)  # no lot begins earlier
         streaming = _streaming_bound(ticks, job, needs[job], ready)
@@ -57,7 +57,7 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
         best = _raise_by_working_time(ticks, windows, loads, best)
         if len(windows) == 1:  # a single unit serves one step at a time, like a machine
             best = max(best, _busiest_subset(loads))
-    reconfiguring = least_reconfiguring(ticks)
+    least_times = least_reconfiguring(ticks)
     groups = machine_groups(all_loads(ticks))
     # The busiest come first, since a high bound lets the others skip their costly parts.
     for machines, loads in sorted(groups.items(), key=lambda group: -_total_work(group[1])):
@@ -66,7 +66,7 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
             best = _raise_by_working_time(ticks, windows, loads, best)
         if len(machines) == 1:
             machine = machines[0]
-            best = _raise_by_one_machine(ticks, machine, loads, reconfiguring.get(machine, [0]), best)
+            best = _raise_by_one_machine(ticks, machine, loads, least_times.get(machine, [0]), best)
     return best
 
 
@@ -195,11 +195,11 @@ def _raise_by_working_time(ticks: Ticks, windows: list[Windows], loads: list[Loa
 def _raise_by_one_machine(ticks: Ticks, machine: int, loads: list[Load], changes: list[int], best: int) -> int:
     """Raise `best` by the loads that have only this machine, and by the `changes` of configuration that they need."""
     has_no_other_visits = len(loads) == len(ticks.visits[machine])
-    reconfiguring = sum(changes)
+    reconfiguration_time = sum(changes)
     if not has_no_other_visits:
         # A step that has other machines too may come here first, and make one change before the load begins.
-        reconfiguring -= max(changes)
-    best = max(best, _machine_load(loads) + reconfiguring, _busiest_subset(loads))
+        reconfiguration_time -= max(changes)
+    best = max(best, _machine_load(loads) + reconfiguration_time, _busiest_subset(loads))
     if ticks.changeover is not None and has_no_other_visits and ticks.changeover[machine].any():
         by_instance_job = [load._replace(job=ticks.routes[load.job].job) for load in loads]
         best = _raise_by_changeovers(by_instance_job, ticks.changeover[machine], best)
@@ -268,10 +268,10 @@ def _raise_by_changeovers(loads: list[Load], changeover: Ints, best: int) -> int
     in_listed_order = work + as_first[0] + np.trace(surplus, 1) + tails[-1]
     if in_listed_order <= best:
         return best  # even the order as listed would not raise it
-    return max(best, work + cheapest_tour(as_first, surplus, tails))
+    return max(best, work + cheapest_walk_bound(as_first, surplus, tails))
 
 
-def cheapest_tour(first: Ints, between: Ints, last: Ints) -> int:
+def cheapest_walk_bound(first: Ints, between: Ints, last: Ints) -> int:
     """Return a lower bound on the cost of a walk that passes every job at least once. `between` is overwritten.
 
     A walk pays `first[j]` to begin at job j, `between[i, j]` to go from i to j, and `last[j]` to end at j.

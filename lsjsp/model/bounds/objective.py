@@ -44,7 +44,7 @@ def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
     return goal.makespan * makespan + lots_cost + jobs_cost + finished_jobs_cost + machines_cost
 
 
-def job_completions(ticks: Ticks) -> list[int]:
+def job_completion_bounds(ticks: Ticks) -> list[int]:
     """Return a lower bound on each route's end. The last route of a job gets the bound for that whole job."""
     route_ends = completion_bounds(ticks)
     completions = list(route_ends)
@@ -75,7 +75,7 @@ def _job_cost_bound(ticks: Ticks, makespan: int) -> int:
     Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines and
     the resources. A job's cost never falls as it ends later, so each of these gives a bound.
     """
-    costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(job_completions(ticks))]
+    costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(job_completion_bounds(ticks))]
     best = sum(costs_alone)
     if makespan > ticks.finished:  # otherwise units that are finished already may be the last
         best += min(_job_cost(ticks, job, makespan) - costs_alone[job] for job in ticks.last_routes.values())

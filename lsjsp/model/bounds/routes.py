@@ -11,7 +11,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from lsjsp.model.ticks.lots import LotNeeds, lots_needed
-from lsjsp.model.ticks.splits import extremes
+from lsjsp.model.ticks.splits import even_split_extremes
 from lsjsp.model.ticks.ticks import Ticks
 
 
@@ -63,7 +63,7 @@ def _ready_delays(ticks: Ticks, route_delays: list[Delay], smallest_sizes: list[
         route = ticks.routes[job]
         release = route.steps[0].lag
         delays = [Delay(least=release, base=release)]
-        for link in route.lone_links:
+        for link in route.single_supplier_links:
             supplier = link.supplier
             made = _in_series(ready[supplier], route_delays[supplier], smallest_sizes[supplier])
             delivered = made.plus(link.lag)
@@ -86,7 +86,7 @@ def _onward_delays(ticks: Ticks, route_delays: list[Delay], smallest_sizes: list
     for job in reversed(ticks.suppliers_first):
         route = ticks.routes[job]
         until_makespan = _in_series(onward[job], route_delays[job], smallest_sizes[job])
-        for link in route.lone_links:
+        for link in route.single_supplier_links:
             if not ticks.takes_all(job, link):
                 continue
             if link.units:
@@ -141,7 +141,7 @@ def smallest_lot(ticks: Ticks, job: int, need: LotNeeds, lots: int) -> int:
     """
     route = ticks.routes[job]
     if ticks.rules.equal:
-        return extremes(route.demand, route.multiple, lots)[0]
+        return even_split_extremes(route.demand, route.multiple, lots)[0]
     remainder_or_multiple = route.demand % route.multiple or route.multiple
     left_by_other_lots = route.demand - (lots - 1) * need.largest
     return max(route.smallest, remainder_or_multiple, left_by_other_lots)

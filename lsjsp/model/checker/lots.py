@@ -11,7 +11,7 @@ from lsjsp.model.checker.material import beginning, shortages
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedules.schedule import Task
-from lsjsp.model.shop.job import Job, entering, units_at
+from lsjsp.model.shop.job import Job, arrivals_by_step, units_to_pass
 from lsjsp.model.values import Time, text
 
 Lots = dict[int, dict[int, Task]]  # by lot and step
@@ -53,12 +53,12 @@ def _release_rule(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]
 
 def _variable_lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Violation]:
     """Yield the violations of the rules of size and of the material rule, step by step."""
-    entering_units = entering(job)
+    entering_units = arrivals_by_step(job)
     arrivals: list[tuple[Time, int]] = []
     for number, step in enumerate(job.operations, 1):
         tasks = at_step(lots, number)
         sizes = {task.lot: task.quantity for task in tasks}
-        yield from _size_rules(problem, job, sizes, units_at(job, number), f"at step {number}, ")
+        yield from _size_rules(problem, job, sizes, units_to_pass(job, number), f"at step {number}, ")
         if number > 1:
             arrivals += entering_units.get(number, [])
             yield from shortages(problem, "material", tasks, 1, arrivals, f"from step {number - 1}")
@@ -72,7 +72,7 @@ def _consistent_lot_rules(problem: Problem, job: Job, lots: Lots) -> Iterator[Vi
     Without work under way there is one group, which enters at step 1.
     """
     step_count = len(job.operations)
-    arrivals_by_entry = {step: arrivals for step, arrivals in entering(job).items() if step <= step_count}
+    arrivals_by_entry = {step: arrivals for step, arrivals in arrivals_by_step(job).items() if step <= step_count}
     groups: dict[int, Lots] = {entry: {} for entry in arrivals_by_entry}
     for lot, tasks_by_step in lots.items():
         first_step = min(tasks_by_step)

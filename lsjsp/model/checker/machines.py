@@ -61,18 +61,18 @@ def setup_needed(problem: Problem, numbers: dict[str, int], previous: Kind | Non
     instance = problem.instance
     previous_job, previous_step, previous_configuration = previous or (None, 0, None)
     reconfigurations = instance.reconfigurations.get(task.machine)
-    reconfiguring = reconfigurations.time(previous_configuration, task.configuration) if reconfigurations else 0
+    reconfiguration_time = reconfigurations.time(previous_configuration, task.configuration) if reconfigurations else 0
 
     table = instance.changeovers.get(task.machine) if problem.seqdep else None
     if table:
         row = table.initial if previous_job is None else table.matrix[numbers[previous_job]]
-        return reconfiguring + row[numbers[task.job]]
+        return reconfiguration_time + row[numbers[task.job]]
 
     same_job = previous_job == task.job
     same_step = same_job and previous_step == task.step
     is_spared = (problem.setups == "new_job" and same_job) or (problem.setups == "new_step" and same_step)
     setup = 0 if is_spared else chosen(instance.jobs[numbers[task.job]], task).setup
-    return reconfiguring + setup
+    return reconfiguration_time + setup
 
 
 def changeovers(problem: Problem, tasks: list[Task], numbers: dict[str, int]) -> Iterator[Violation]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.schedules.holds import holds_of
 from lsjsp.model.schedules.schedule import Task
-from lsjsp.model.shop.instance import Instance, held
+from lsjsp.model.shop.instance import Instance, held_spans
 from lsjsp.model.shop.under_way import most_at_once
 from lsjsp.model.values import text
 
@@ -17,7 +17,7 @@ def shortfalls(instance: Instance, tasks: list[Task]) -> Iterator[Violation]:
     """
     for name, holds in holds_of(instance, tasks).items():
         unit_count = instance.resources[name]
-        taken_spans = held(instance, name)
+        taken_spans = held_spans(instance, name)
         for task, begin, end, *_ in holds:
             # The holds come earliest first, so a span that has ended can meet no later one.
             taken_spans = [(since, until) for since, until in taken_spans if until > begin]

@@ -10,7 +10,7 @@ from lsjsp.model.result import Result
 from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.values import Time, text
 
-FEW = 7  # alternatives that a person can weigh at a glance
+MOST_SHOWN_POINTS = 7  # alternatives that a person can weigh at a glance
 
 
 def measures_in_words(objective: Objective) -> list[str]:
@@ -30,9 +30,9 @@ def roles_of(problem: Problem, points: Sequence[Point]) -> dict[int, str]:
     return roles(points, measures_in_words(objective), objective.choice(points), role)
 
 
-def few_of(problem: Problem, points: Sequence[Point]) -> list[int]:
+def shown_points(problem: Problem, points: Sequence[Point]) -> list[int]:
     """Return the indices of a few well-spread points, which include the extremes and the objective's choice."""
-    return well_spread(points, FEW, problem.objective.choice(points))
+    return well_spread(points, MOST_SHOWN_POINTS, problem.objective.choice(points))
 
 
 def choice_in_words(objective: Objective, measures: Measures) -> str:
@@ -77,7 +77,7 @@ def _price_of_balance(problem: Problem, result: Result) -> str:
     for name, value, extreme_value in zip(names, balanced, extreme, strict=True):
         if value != extreme_value:
             amount = text(max(value, extreme_value) - min(value, extreme_value))
-            direction = "more" if value > extreme_value else "less"
+            direction = "more" if value > extreme_value else "fewer" if name == "lots" else "less"
             differences.append(f"{amount} {direction} {name} ({text(value)}, not {text(extreme_value)})")
     return f"Against point {points.index(extreme) + 1}, the balanced plan has {', and '.join(differences)}."
 

@@ -97,7 +97,7 @@ def verdict(orders: list[Order], clock: WallClock) -> str:
     return f"{late_count} of {order_count} orders are late; {worst_delay}, the most. {ending}"
 
 
-def shift_in_words(order: Order, clock: WallClock) -> str:
+def finish_change_in_words(order: Order, clock: WallClock) -> str:
     """Return how an order's finish has moved since the earlier plan, in words."""
     if order.before is None:
         return "new"
@@ -121,7 +121,7 @@ def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[
             clock.words(order.finish, ending=True),
             "" if order.job.due is None else clock.words(order.job.due, ending=True),
             _lateness_in_words(order, clock),
-            shift_in_words(order, clock) if has_earlier_plan else "",
+            finish_change_in_words(order, clock) if has_earlier_plan else "",
             order.lots,
         ]
         for order in orders

@@ -22,22 +22,22 @@ _CAUSES_NAMED = 3  # for one wait
 class Lateness(NamedTuple):
     """An order's lateness is explained by its longest `wait`, and by how the order would do alone in the shop.
 
-    There a checked schedule finishes it at `alone`, if one is known, and none finishes it before `at_best`.
+    There a checked schedule finishes it at `alone`, if one is known, and none finishes it before `finish_bound`.
     """
 
     order: Order
     wait: Wait | None
     alone: Time | None
-    at_best: Time
+    finish_bound: Time
 
     def alone_in_words(self, clock: WallClock) -> str:
         """Return whether the order would be late even alone in the shop, and how sure that is, in words."""
         due = self.order.job.due or 0
         if self.alone is not None and self.alone <= due:
             return "on time"
-        if self.at_best > due:
-            delay = clock.duration(self.at_best - due)
-            return f"late too, by {delay}" if self.at_best == self.alone else f"late too, by at least {delay}"
+        if self.finish_bound > due:
+            delay = clock.duration(self.finish_bound - due)
+            return f"late too, by {delay}" if self.finish_bound == self.alone else f"late too, by at least {delay}"
         if self.alone is None:
             return "not known"
         return f"probably late too, by {clock.duration(self.alone - due)}"
@@ -82,8 +82,8 @@ class Review:
             sentences.append(self._start_in_words(self.now, clock))
         if self.earlier:
             sentences.append(self._changes_in_words())
-        sooner_count = sum(order.finish < order.before for order in orders if order.before)
-        later_count = sum(order.finish > order.before for order in orders if order.before)
+        sooner_count = sum(order.finish < order.before for order in orders if order.before is not None)
+        later_count = sum(order.finish > order.before for order in orders if order.before is not None)
         if sooner_count or later_count:
             sentences.append(f"{sooner_count} order(s) finish sooner, and {later_count} later")
         return " ".join(f"{sentence}." for sentence in sentences)

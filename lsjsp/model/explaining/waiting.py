@@ -14,7 +14,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.schedules.holds import option_of
 from lsjsp.model.schedules.pegging import handovers
 from lsjsp.model.schedules.schedule import Schedule, Task, completions_of
-from lsjsp.model.shop.job import Job, entering
+from lsjsp.model.shop.job import Job, arrivals_by_step
 from lsjsp.model.values import Time
 
 CLOSED = "closed hours"
@@ -81,7 +81,7 @@ class Waits:
     def _arrival(self, job: Job, task: Task, previous: Task | None) -> Time:
         """Return when a task's units are there, from the `previous` task or by entering the route at this step."""
         _, begin = beginning(self._problem, task)
-        entry_times = [time for time, _ in entering(job).get(task.step, []) if time <= begin]
+        entry_times = [time for time, _ in arrivals_by_step(job).get(task.step, []) if time <= begin]
         from_previous = previous.end + job.operations[previous.step - 1].transfer if previous else 0
         return min(begin, max(self._plan_start, from_previous, *entry_times))
 

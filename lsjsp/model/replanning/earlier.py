@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.shop.instance import Instance
-from lsjsp.model.shop.job import Job, units_at
+from lsjsp.model.shop.job import Job, units_to_pass
 from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
@@ -75,7 +75,7 @@ class Reports:
         for job in instance.jobs:
             if job.under_way:
                 for step in range(1, len(job.operations) + 1):
-                    done[job.name, step] = job.demand - units_at(job, step)
+                    done[job.name, step] = job.demand - units_to_pass(job, step)
         if not done:
             return cls()
         states = instance.machine_states

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
-from lsjsp.model.shop.job import Job, arrival_after, units_at
+from lsjsp.model.shop.job import Job, arrival_after, units_to_pass
 from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
@@ -35,7 +35,7 @@ class Ledger:
     @classmethod
     def of(cls, job: Job) -> "Ledger":
         """Return a ledger with the units where the job's work under way has them."""
-        ledger = cls(job, left=[units_at(job, 1)], finished=0, known={})
+        ledger = cls(job, left=[units_to_pass(job, 1)], finished=0, known={})
         for entry in job.under_way:
             stock = ledger.used if entry.used else ledger.waiting[entry.step]
             stock[entry.at] += entry.quantity

@@ -140,7 +140,7 @@ def _claims_by_resource(
         if not earlier_shop:
             continue
         for task in long_gone:  # neither shop has its order, so only its machine's earlier state tells
-            spans = earlier_shop.machine_states[task.machine].holds.get(resource, ())
+            spans = earlier_shop.machine_states.get(task.machine, MachineState()).holds.get(resource, ())
             claims[resource] += [
                 (begin, end, task.machine) for begin, end in spans if task.setup_start < end <= task.end
             ]

@@ -1,6 +1,6 @@
 """Replanning: deriving a problem of the work that is left from an earlier plan and the shop as it stands now.
 
-`replan` is the entry from Python, and `derive` does the work. docs/reference/replanning.md has the rules.
+`replan` is the entry from Python, and `derive_replan` does the work. docs/reference/replanning.md has the rules.
 """
 
 from collections import Counter, defaultdict
@@ -18,7 +18,7 @@ from lsjsp.model.replanning.numbering import Series, series_of
 from lsjsp.model.schedules.schedule import Schedule, Task, exact_task
 from lsjsp.model.shop.dates import WallClock, as_duration, as_moment
 from lsjsp.model.shop.instance import Instance
-from lsjsp.model.shop.job import Job, step_label, units_at
+from lsjsp.model.shop.job import Job, step_label, units_to_pass
 from lsjsp.model.values import Time
 
 _MOST_NAMED = 5  # how many things one note lists
@@ -63,10 +63,10 @@ def replan(
     if made_for:
         shop = made_for.instance
         earlier = replace(earlier, shop=shop, demands={job.name: job.demand for job in shop.jobs})
-    return derive(problem, earlier, Reports.of(problem.instance), now, freeze)
+    return derive_replan(problem, earlier, Reports.of(problem.instance), now, freeze)
 
 
-def derive(problem: Problem, earlier: Earlier, reports: Reports, when: object, freeze: object) -> Replan:
+def derive_replan(problem: Problem, earlier: Earlier, reports: Reports, when: object, freeze: object) -> Replan:
     """Return the work that an earlier plan and the reports leave. `when` and `freeze` are as a user gave them."""
     instance = problem.instance
     now = as_moment(when, "now", instance)
@@ -206,7 +206,7 @@ def _news_by_heading(
         return f"{task.job}, step {step_label(jobs[task.job], task.step)} on {task.machine}"
 
     def has_other_quantity(job: Job) -> bool:
-        unfinished_units = units_at(job, len(job.operations))
+        unfinished_units = units_to_pass(job, len(job.operations))
         return demands_then.get(job.name, job.demand) not in (job.demand, unfinished_units)
 
     resized = [job for job in jobs.values() if has_other_quantity(job)]

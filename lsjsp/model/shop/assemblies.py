@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from lsjsp.model.errors import InputError, show, suggest
-from lsjsp.model.shop.job import Job, units_at
+from lsjsp.model.shop.job import Job, units_to_pass
 
 _MOST_NAMED_IN_CYCLE = 8  # in the message that refuses it
 
@@ -41,7 +41,7 @@ def _check_supplies(jobs: Sequence[Job]) -> None:
                     f"job {show(component)} is needed by both {show(first_assembly)} and {show(job.name)}; "
                     "make a job of it for each"
                 )
-            to_assemble = units_at(job, 1)
+            to_assemble = units_to_pass(job, 1)
             needed = units_each * to_assemble
             if supply[component] < needed:
                 raise InputError(
@@ -59,10 +59,10 @@ def suppliers_first(jobs: Sequence[Job]) -> list[Job]:
     """Return the jobs in an order in which each follows those that it waits for."""
     by_name = {job.name: job for job in jobs}
     waits_for = {job.name: (*job.after, *job.needs) for job in jobs}
-    return [by_name[name] for name in in_order(waits_for, "jobs")]
+    return [by_name[name] for name in topological_order(waits_for, "jobs")]
 
 
-def in_order(waits_for: Mapping[str, Iterable[str]], what: str) -> list[str]:
+def topological_order(waits_for: Mapping[str, Iterable[str]], what: str) -> list[str]:
     """Return the names in an order in which each follows those that it waits for, or raise an InputError on a cycle."""
     try:
         return list(TopologicalSorter(waits_for).static_order())

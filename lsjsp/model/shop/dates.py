@@ -10,7 +10,7 @@ from lsjsp.model.errors import InputError, show
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import Time, as_time, text
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
+SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600}
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _NUMBER = re.compile(r"-?\d{1,20}(\.\d{1,20})?", re.ASCII)
 _LENGTH = re.compile(r"(\d{1,12}(?:\.\d{1,6})?) *(d|days?|h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)(?![a-z]) *")
@@ -35,7 +35,7 @@ class WallClock:
         """
         if not (instance and instance.start and instance.time_unit):
             return cls(start=None, unit=1)
-        unit = SECONDS[instance.time_unit]
+        unit = SECONDS_PER_UNIT[instance.time_unit]
         latest = max(last, *(job.due or 0 for job in instance.jobs))
         seconds_left = (_LAST_DATE - instance.start).days * _SECONDS_A_DAY
         return cls(start=instance.start if latest * unit < seconds_left else None, unit=unit)
@@ -104,7 +104,7 @@ def as_duration(value: object, what: str, instance: Instance) -> Time:
         raise InputError(f"{what} must be a number, or a length of time such as 8h or 90min, not {show(value)}")
     if not instance.time_unit:
         raise InputError(f"{what} needs the shop's unit of time; give a plain number, or set instance.time_unit")
-    time = seconds / SECONDS[instance.time_unit]
+    time = seconds / SECONDS_PER_UNIT[instance.time_unit]
     return as_time(round(time, limits.DECIMALS), what)
 
 

@@ -11,7 +11,7 @@ from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.shop.assemblies import check_links, demands_for
 from lsjsp.model.shop.calendar import Calendar, Power
-from lsjsp.model.shop.job import Job, using
+from lsjsp.model.shop.job import Job, with_resources
 from lsjsp.model.shop.steps import ALL, SETUP, Operation, Reconfigurations
 from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
@@ -163,7 +163,7 @@ class Instance:
         crew = _given(Setter=setters, Operator=operators)
         new_holds = {name: _CREW_HOLDS[name] for name in crew if name not in self.resources}
         if new_holds:
-            jobs = [using(job, lambda _: new_holds) for job in jobs]
+            jobs = [with_resources(job, lambda _: new_holds) for job in jobs]
         shop_values = _given(shift_length=shift_length, start=start, time_unit=time_unit)
         return replace(self, jobs=jobs, resources={**self.resources, **crew}, **shop_values)
 
@@ -209,7 +209,7 @@ class Instance:
 
     def _check_held_resources(self) -> None:
         for resource, count in self.resources.items():
-            most_held = most_at_once(held(self, resource))
+            most_held = most_at_once(held_spans(self, resource))
             if most_held > count:
                 raise InputError(
                     f"machine_states: {most_held} of {show(resource)} are held at once, of {count}; raise its count"
@@ -260,7 +260,7 @@ def as_start(value: object) -> datetime | None:
     raise InputError(f"start must be a date and time without a time zone, such as 2027-01-04T06:00, not {show(value)}")
 
 
-def visitors(instance: Instance) -> dict[str, list[int]]:
+def jobs_by_machine(instance: Instance) -> dict[str, list[int]]:
     """Return the indices of the jobs that may use each machine. The machines come in order of first use."""
     job_indices: dict[str, dict[int, None]] = {}  # the inner dicts are ordered sets
     for j, job in enumerate(instance.jobs):
@@ -270,7 +270,7 @@ def visitors(instance: Instance) -> dict[str, list[int]]:
     return {machine: list(indices) for machine, indices in job_indices.items()}
 
 
-def held(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
+def held_spans(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
     """Return the sorted (from, to) pairs in each of which work that is under way holds one unit of a resource."""
     return sorted(span for state in instance.machine_states.values() for span in state.holds.get(resource, ()))
 

@@ -98,7 +98,7 @@ def as_needs(given: object) -> dict[str, int]:
     return {name: as_count(units, f"needs of {show(name)}") for name, units in needs.items()}
 
 
-def using(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
+def with_resources(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> Job:
     """Return a copy of a job in which each option also uses the resources that `uses` returns for it."""
     steps = []
     for step in job.operations:
@@ -113,13 +113,13 @@ def step_label(job: Job, step: int) -> str:
     return f"{number} {job.step_names[step - 1]}".strip() if job.step_names else number
 
 
-def entering(job: Job) -> dict[int, Arrivals]:
+def arrivals_by_step(job: Job) -> dict[int, Arrivals]:
     """Return the units that enter the route at each step, in the order of the steps.
 
     Steps are counted from 1, and finished units enter past the last.
     """
     arrivals = defaultdict[int, Arrivals](list)
-    not_begun = units_at(job, 1)
+    not_begun = units_to_pass(job, 1)
     if not_begun:
         arrivals[1].append((job.release, not_begun))
     for entry in sorted(job.under_way, key=lambda entry: (entry.step, entry.at)):
@@ -127,7 +127,7 @@ def entering(job: Job) -> dict[int, Arrivals]:
     return dict(arrivals)
 
 
-def units_at(job: Job, step: int) -> int:
+def units_to_pass(job: Job, step: int) -> int:
     """Return how many of a job's units have yet to pass a step, counted from 1."""
     return job.demand - sum(entry.quantity for entry in job.under_way if entry.step > step)
 

@@ -7,7 +7,7 @@ job that needs them.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lsjsp.model.shop.job import Job, entering, finished_at, in_stock
+from lsjsp.model.shop.job import Job, arrivals_by_step, finished_at, in_stock
 from lsjsp.model.ticks.goal import Goal
 from lsjsp.model.ticks.routes import Arrivals, Link, Route
 from lsjsp.model.ticks.splits import most_lots
@@ -49,7 +49,9 @@ def with_work_under_way(ticks: Ticks, jobs: Sequence[Job], count: Count, variabl
 def _entries(job: Job, count: Count) -> dict[int, Arrivals]:
     """Return the unfinished units that enter a job's route, by step from 0."""
     last_step = len(job.operations)
-    return {step - 1: _in_ticks(arrivals, count) for step, arrivals in entering(job).items() if step <= last_step}
+    return {
+        step - 1: _in_ticks(arrivals, count) for step, arrivals in arrivals_by_step(job).items() if step <= last_step
+    }
 
 
 def _in_ticks(arrivals: Sequence[tuple[Time, int]], count: Count) -> Arrivals:

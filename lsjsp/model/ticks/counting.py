@@ -16,7 +16,7 @@ from lsjsp.model.errors import at, show
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.objectives.objective import Objective
 from lsjsp.model.shop.calendar import Calendar
-from lsjsp.model.shop.instance import Instance, all_options, held, visitors
+from lsjsp.model.shop.instance import Instance, all_options, held_spans, jobs_by_machine
 from lsjsp.model.shop.job import Job, finished_at
 from lsjsp.model.shop.steps import ALL, Operation
 from lsjsp.model.ticks.begun_jobs import with_demand, with_work_under_way
@@ -99,13 +99,13 @@ def to_ticks(
 
 
 def _relevant_parts(instance: Instance, seqdep: bool, rules: Rules, objective: Objective) -> _Relevant:
-    jobs_by_machine = visitors(instance)
-    machines = list(jobs_by_machine)
+    visitors = jobs_by_machine(instance)
+    machines = list(visitors)
     if objective.energy:
-        machines += [name for name, power in instance.power.items() if power.idle and name not in jobs_by_machine]
-    all_have_calendars = jobs_by_machine.keys() <= instance.calendars.keys()
+        machines += [name for name, power in instance.power.items() if power.idle and name not in visitors]
+    all_have_calendars = visitors.keys() <= instance.calendars.keys()
     shifts_apply = rules.fits and not all_have_calendars
-    changeovers = changeover_tables(instance, jobs_by_machine, len(machines)) if seqdep else {}
+    changeovers = changeover_tables(instance, visitors, len(machines)) if seqdep else {}
     reconfigurations = reconfiguration_times(instance)
     options = all_options(instance)
     resources = _scarce_resources(instance, options)
@@ -114,12 +114,14 @@ def _relevant_parts(instance: Instance, seqdep: bool, rules: Rules, objective: O
         machine_numbers={name: number for number, name in enumerate(machines)},
         resource_numbers={name: number for number, name in enumerate(resources)},
         configuration_numbers=number_configurations(reconfigurations),
-        jobs_by_machine=jobs_by_machine,
+        jobs_by_machine=visitors,
         options=options,
         shift=(instance.shift_length or 0) if shifts_apply else 0,
         changeovers=changeovers,
         reconfigurations=reconfigurations,
-        holds=[(number, begin, end) for number, name in enumerate(resources) for begin, end in held(instance, name)],
+        holds=[
+            (number, begin, end) for number, name in enumerate(resources) for begin, end in held_spans(instance, name)
+        ],
     )
 
 

@@ -88,7 +88,7 @@ class Route(NamedTuple):
         return (self.smallest, self.largest, self.multiple) != (1, self.demand, 1)
 
     @property
-    def lone_links(self) -> list[Link]:
+    def single_supplier_links(self) -> list[Link]:
         """Return the links whose units all come from one route. Bounds leave the others out."""
         return [link for link in self.links if link.routes == 1 and not link.stock]
 

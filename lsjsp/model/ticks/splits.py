@@ -7,7 +7,7 @@ even one has the largest smallest lot and the smallest largest, so it is valid i
 from bisect import bisect_left
 
 
-def extremes(demand: int, multiple: int, count: int) -> tuple[int, int]:
+def even_split_extremes(demand: int, multiple: int, count: int) -> tuple[int, int]:
     """Return the smallest and the largest lot of the even split into `count` lots."""
     packs, remainder = divmod(demand, multiple)
     packs_per_lot, lots_with_extra_pack = divmod(packs, count)
@@ -22,7 +22,7 @@ def most_lots(demand: int, multiple: int, smallest: int) -> int:
     """Return the most lots of which none is below `smallest`, and at least 1."""
 
     def has_too_small_lot(count: int) -> bool:
-        return extremes(demand, multiple, count)[0] < smallest
+        return even_split_extremes(demand, multiple, count)[0] < smallest
 
     return max(1, bisect_left(range(1, demand + 1), True, key=has_too_small_lot))
 
@@ -33,6 +33,6 @@ def fewest_lots(demand: int, multiple: int, largest: int) -> int | None:
         return None
 
     def all_lots_fit(count: int) -> bool:
-        return extremes(demand, multiple, count)[1] <= largest
+        return even_split_extremes(demand, multiple, count)[1] <= largest
 
     return 1 + bisect_left(range(1, demand + 1), True, key=all_lots_fit)

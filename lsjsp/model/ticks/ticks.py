@@ -147,7 +147,7 @@ class Ticks:
         row = job_before if previous else -1
         return setup + int(self.changeover[option.machine, row, instance_job])
 
-    def reconfiguring(self, previous: Option | None, option: Option) -> int:
+    def reconfiguration_time(self, previous: Option | None, option: Option) -> int:
         """Return what the change of configuration adds to a setup, after an option or as a machine's first."""
         if self.reconfiguration is None:
             return 0

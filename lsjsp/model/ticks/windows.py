@@ -68,7 +68,7 @@ class Windows:
                     return
                 yield begin + offset, end + offset
 
-    def how_many(self, horizon: int) -> int:
+    def count_until(self, horizon: int) -> int:
         """Return about how many windows open by the horizon."""
         single = bisect_right(self.once, (horizon, FAR))
         repeated = len(self.loop) * horizon // (self.period or 1)

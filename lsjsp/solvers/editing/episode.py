@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lsjsp.model.problem import Problem
+from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.solvers.construction.dispatch import warm_up_dispatch
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.size_keys import keys_for
 from lsjsp.solvers.core.decoding.solution import decode
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.joining import JoinedRun
-from lsjsp.solvers.core.shop.arrays import with_options
+from lsjsp.solvers.core.shop.arrays import Shop, with_options
 from lsjsp.solvers.editing.stepping import (
     END,
     EXCESS,
@@ -44,25 +44,7 @@ class Episode:
         route_of_lot = shop.lots["job"]
         self._lots_to_weigh = np.flatnonzero(shop.jobs["lots"][route_of_lot] > 1).tolist()
         self._demands = shop.jobs["demand"][route_of_lot]
-        route_of_stage = np.zeros(len(shop.stages), np.int64)
-        route_of_stage[shop.operations["stage"][:-1]] = shop.operations["job"][:-1]
-        least_rates = np.minimum.reduceat(shop.options["rate"], shop.stages["first_option"])
-        work_of_stage = least_rates * shop.jobs["demand"][route_of_stage]
-        work_of_route = np.bincount(route_of_stage, work_of_stage)
-        self._time_unit = max(1.0, work_of_stage.sum() / shop.machine_count)
-
-        jobs = [problem.instance.jobs[route.job] for route in run.ticks.routes]
-        unit = self._time_unit * float(run.ticks.tick)
-        dates = np.array(
-            [(_NO_DUE_DATE if job.due is None else float(job.due) / unit, job.weight) for job in jobs], float
-        )
-        owner_of_stage = np.array([route.job for route in run.ticks.routes])[route_of_stage]
-        work_before = np.cumsum(work_of_stage) - work_of_stage
-        work_from_here = np.cumsum(np.bincount(owner_of_stage, work_of_stage))[owner_of_stage] - work_before
-        by_stage = np.column_stack([work_from_here / self._time_unit, dates[route_of_stage]])
-        self._fixed_by_option = np.repeat(by_stage, shop.stages["options"], axis=0)
-        by_route = np.column_stack([work_of_route / self._time_unit, dates])
-        self._fixed_by_lot = by_route[route_of_lot]
+        self._time_unit, self._fixed_by_lot, self._fixed_by_option = _fixed_features(problem, shop)
         self.begin()
 
     def begin(self) -> None:
@@ -147,6 +129,30 @@ class Episode:
         fits = is_ready & (self._offers[:, EXCESS] == 0)
         self.mask[:LEVELS] = False
         self.mask[LEVELS:] = fits if fits.any() else is_ready
+
+
+def _fixed_features(problem: Problem, shop: Shop) -> tuple[float, Array, Array]:
+    """Return the features' unit of time in ticks, and the work, due date and weight by lot and by option."""
+    ticks = ticks_of(problem)
+    route_of_stage = np.zeros(len(shop.stages), np.int64)
+    route_of_stage[shop.operations["stage"][:-1]] = shop.operations["job"][:-1]
+    least_rates = np.minimum.reduceat(shop.options["rate"], shop.stages["first_option"])
+    work_of_stage = least_rates * shop.jobs["demand"][route_of_stage]
+    time_unit = max(1.0, work_of_stage.sum() / shop.machine_count)
+    work_of_stage = work_of_stage / time_unit
+
+    dates = np.zeros((len(ticks.routes), 2))
+    for number, route in enumerate(ticks.routes):
+        job = problem.instance.jobs[route.job]
+        due = _NO_DUE_DATE if job.due is None else float(job.due) / float(ticks.tick) / time_unit
+        dates[number] = due, float(job.weight)
+
+    by_route = np.column_stack([np.bincount(route_of_stage, work_of_stage), dates])
+    owner_of_stage = np.array([route.job for route in ticks.routes])[route_of_stage]
+    work_before = np.cumsum(work_of_stage) - work_of_stage
+    work_up_to_last_step = np.cumsum(np.bincount(owner_of_stage, work_of_stage))[owner_of_stage]
+    by_stage = np.column_stack([work_up_to_last_step - work_before, dates[route_of_stage]])
+    return time_unit, by_route[shop.lots["job"]], np.repeat(by_stage, shop.stages["options"], axis=0)
 
 
 def _keys_within_safe_sizes(keys: Array) -> Array:

@@ -163,7 +163,7 @@ def _window_pairs(run: Run) -> int:
     """Return about how many pairs there are of an operation and a window that opens before the horizon."""
     horizon = scale_of(run).horizon
     machines = zip(run.ticks.calendars, _operation_counts(run.ticks), strict=True)
-    return sum(windows.how_many(horizon) * count for windows, count in machines if windows)
+    return sum(windows.count_until(horizon) * count for windows, count in machines if windows)
 
 
 def _best_points(run: Run) -> set[Point]:

@@ -59,7 +59,7 @@ class _Timeline:
         rows = []
         for machine in range(ticks.machines):
             windows = ticks.windows(machine)
-            if windows.how_many(horizon) > _MOST_WINDOWS:
+            if windows.count_until(horizon) > _MOST_WINDOWS:
                 windows = ALWAYS
             spans = np.array(list(windows.until(horizon)), np.int64).reshape(-1, 2).clip(0, horizon)
             if is_mirrored:

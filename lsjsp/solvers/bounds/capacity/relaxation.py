@@ -16,7 +16,7 @@ from math import ceil, log2
 
 import numpy as np
 
-from lsjsp.model.bounds.objective import job_completions
+from lsjsp.model.bounds.objective import job_completion_bounds
 from lsjsp.model.problem import ticks_of
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.bounds.capacity.passages import time_passages
@@ -189,7 +189,7 @@ def _completion_costs(ticks: Ticks, ends: Array) -> tuple[Array, Array]:
     Completion k lies after end k − 1 and no later than end k. One more completion lies after the last end.
     """
     last_routes = list(ticks.last_routes.values())
-    earliest = np.array(job_completions(ticks))[last_routes, None]
+    earliest = np.array(job_completion_bounds(ticks))[last_routes, None]
     period_begins = [0, *(ends + 1).tolist()]
     times = np.maximum(earliest, period_begins)
     if all(option.unit for option in ticks.options):  # so a job ends in working time

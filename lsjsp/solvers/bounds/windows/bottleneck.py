@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lsjsp.model.bounds.makespan import cheapest_tour
+from lsjsp.model.bounds.makespan import cheapest_walk_bound
 from lsjsp.model.ticks.lots import lots_needed
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.ticks.windows import FAR
@@ -170,7 +170,7 @@ def _sequence_dependent_setups(ticks: Ticks, visits: list[tuple[int, int]]) -> _
         state_after=np.arange(len(visits)),
         least_entries=np.ones(len(visits), np.int64),
         least_states=np.append(zeros, -1),
-        least_total=cheapest_tour(first=times[:, -1], between=times[:, :-1].T.copy(), last=zeros),
+        least_total=cheapest_walk_bound(first=times[:, -1], between=times[:, :-1].T.copy(), last=zeros),
     )
 
 

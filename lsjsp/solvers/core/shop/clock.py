@@ -46,5 +46,5 @@ def clock_for(ticks: Ticks, makespan: int) -> ShopClock | None:
     """Return a clock for schedules of about this makespan, or None if the shop has no calendars or too many windows."""
     if not any(ticks.calendars):
         return None
-    window_count = sum(ticks.windows(machine).how_many(2 * makespan) for machine in range(ticks.machines))
+    window_count = sum(ticks.windows(machine).count_until(2 * makespan) for machine in range(ticks.machines))
     return ShopClock(ticks, max(1, makespan), _SAMPLES) if window_count <= _MOST_WINDOWS else None

@@ -45,7 +45,7 @@ def _add_setups(variables: Variables, visits: list[Visit], arcs: Arcs) -> None:
         variables.watch()
         previous_step = (first.op.job, first.op.step) if first else None
         changeover = ticks.setup(previous_step, second.op.job, second.op.step, second.option)
-        reconfiguration = ticks.reconfiguring(first.option if first else None, second.option)
+        reconfiguration = ticks.reconfiguration_time(first.option if first else None, second.option)
         entering_setups[second].append(arc * (changeover + reconfiguration))
     unit = variables.scale.time_unit
     for visit in visits:

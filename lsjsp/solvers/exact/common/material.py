@@ -74,7 +74,9 @@ def _supply(variables: Variables, route: Route, link: Link, last_ops: list[Op]) 
         deliveries.append(_Handover(name=f"stock{k}", size=Sum(constant=units), moment=moment, rank=None))
         largest = max(largest, units)
     lots_end_in_order = len(last_ops) == 1 or (always_before(last_ops[0], last_ops[1]) and not last_ops[0].flexible)
-    return _Supply(deliveries=deliveries, in_order=lots_end_in_order and link in route.lone_links, largest=largest)
+    return _Supply(
+        deliveries=deliveries, in_order=lots_end_in_order and link in route.single_supplier_links, largest=largest
+    )
 
 
 def _cover_needs(variables: Variables, link: Link, supply: _Supply, takers: list[_Handover]) -> None:

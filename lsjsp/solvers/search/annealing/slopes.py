@@ -51,10 +51,10 @@ def slopes_near(shop: Shop, start: Solution) -> Slopes:
     measure_change = np.abs(np.array(terms) - terms[0]).sum()
     if measure_change and delay:
         measure = measure_change / delay
-    else:  # a measure that these moves leave alone is taken to grow with time, or else to count something
-        measure = abs(terms[0]) / max(1, start.makespan) or shop.prices.function * STEPS_IN_ONE / mean_length(
-            shop, start
-        )
+    elif terms[0]:  # a measure that these moves leave alone is taken to grow with time
+        measure = abs(terms[0]) / max(1, start.makespan)
+    else:  # and one that is 0 besides, to count something
+        measure = shop.prices.function * STEPS_IN_ONE / mean_length(shop, start)
     changes = [abs(violation - violations[0]) for violation in violations if violation != violations[0]]
     return Slopes(float(measure), float(np.median(changes)) if changes else violations[0] or STEPS_IN_ONE)
 

@@ -140,7 +140,7 @@ class Packer(Search):
     @staticmethod
     def can_start_from(ticks: Ticks, shop: Shop, child: Solution) -> bool:
         """Return False for a child that is nearly all waiting, as after a prohibitive changeover, or has no windows."""
-        window_count = sum(calendar.how_many(child.makespan) for calendar in ticks.calendars if calendar)
+        window_count = sum(calendar.count_until(child.makespan) for calendar in ticks.calendars if calendar)
         has_too_many_shifts = child.makespan > _MOST_SHIFTS_AN_OPERATION * len(child.order) * shop.shift_length > 0
         has_too_many_windows = window_count > _MOST_WINDOWS_AN_OPERATION * shop.operation_count
         is_unplaced = shop.has_calendars and child.excess > 0 and not child.is_relaxed
@@ -149,7 +149,7 @@ class Packer(Search):
     @classmethod
     def can_plan_whole_shop(cls, ticks: Ticks, shop: Shop, known: Solution) -> bool:
         """Return whether it takes the problem, and the known schedule lies within a number of windows that it holds."""
-        window_count = sum(ticks.windows(machine).how_many(2 * known.makespan) for machine in range(ticks.machines))
+        window_count = sum(ticks.windows(machine).count_until(2 * known.makespan) for machine in range(ticks.machines))
         used_machines = set(shop.options["machine"][known.choice[known.order]])
         is_placed = not known.excess and all(ticks.windows(machine).spans for machine in used_machines)
         return cls.whole_shop_support.covers(ticks) and is_placed and window_count <= _MOST_WINDOWS
