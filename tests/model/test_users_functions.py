@@ -9,7 +9,7 @@ import pytest
 from user_functions import first_before_second, negative, tardiness
 
 from lsjsp import InputError, Instance, Job, Objective, Operation, Problem, Schedule, Task, check
-from lsjsp.files.python import Definition
+from lsjsp.files.python import Definition, local_imports
 from lsjsp.model.objectives.functions import Function
 
 HALF = Decimal("0.5")
@@ -165,3 +165,9 @@ def test_lambdas_and_closures_differ_by_what_they_compute():
 
     functions = [scaled(1), scaled(2), lambda plan: plan.end.max(), lambda plan: plan.end.min(), scaled(1)]
     assert len({Problem(SHOP, objective=function).fingerprint for function in functions}) == 4
+
+
+def test_our_own_files_are_no_part_of_a_users_code(tmp_path):
+    (tmp_path / "mine.py").write_text("import lsjsp.solvers.api\nimport helper")
+    (tmp_path / "helper.py").write_text("")
+    assert local_imports(tmp_path / "mine.py") == [tmp_path / "helper.py"]

@@ -18,7 +18,7 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
