@@ -387,7 +387,10 @@ def test_single_runs_of_one_problem_share_their_reference_in_mlflow(space):
 def test_an_infeasible_problem_is_no_solvers_failure(space, lots):
     space.call(f"run solver=dispatch,ga budget.evaluations=500 variant=shifts instance.max_lots={lots}", 3)
     out, page = space.call("report output=page").out, space.path / "page"
-    assert "Proven infeasible" in out and "did not finish" not in out and "†" not in (page / "report.md").read_text()
+    assert "Proven infeasible" in out and "did not finish" not in out
+    sections = (page / "report.md").read_text().split("\n## ")
+    # Among the fixed budgets, the mark depends on the millisecond at which a run had its first schedule.
+    assert not any("†" in section for section in sections if not section.startswith("Fixed budgets"))
     assert "it needs 3 lots" in (page / "infeasible.csv").read_text() and not (page / "failures.csv").exists()
 
 
