@@ -103,9 +103,13 @@ def local_imports(file: Path, root: Path | None = None) -> list[Path]:
             searches = [[str(base)]] if base else [None, folders]
             origins = [spec.origin for path in searches for spec in _modules(name, path) if spec.has_location]
             for origin in (*map(str, origins), *([base / "__init__.py"] if base else ())):
-                if (own := Path(origin).absolute()) not in found and own.is_file() and is_users_file(own):
-                    found[own] = None
-                    waiting.append(own)
+                if (
+                    (imported := Path(origin).absolute()) not in found
+                    and imported.is_file()
+                    and is_users_file(imported)
+                ):
+                    found[imported] = None
+                    waiting.append(imported)
     return list(found)[1:]
 
 

@@ -47,10 +47,10 @@ class Resources:
 
     def complete(self, job: Job) -> Job:
         """Where a person is also a step's machine, that step holds them too."""
-        own = {machine: name for name in self.counts for machine in self._machines.names.get(name, ())}
+        person_at = {machine: name for name in self.counts for machine in self._machines.names.get(name, ())}
         return (
-            with_resources(job, lambda option: {own[option.machine]: ALL} if option.machine in own else {})
-            if own
+            with_resources(job, lambda option: {person_at[option.machine]: ALL} if option.machine in person_at else {})
+            if person_at
             else job
         )
 

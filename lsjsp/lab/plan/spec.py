@@ -115,7 +115,7 @@ class RunSpec:
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
-        given = {key: own for key in (*_REPLANNING, "log") if (own := getattr(self.config, key)) not in (None, "")}
+        given = {key: value for key in (*_REPLANNING, "log") if (value := getattr(self.config, key)) not in (None, "")}
         return as_params(flattened(self.secrets.masked(values | given)))
 
 

@@ -46,10 +46,11 @@ def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
     names = solvers_of(groups)
 
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
-        for problem, own in group.frame.groupby("problem", sort=False):
-            means = own[own["_solved"]].groupby("solver")["_cost"].mean()
-            values = own[own["_solved"]].groupby("solver")["_value"].mean()
-            marks = {solver: _marks(seeds) for solver, seeds in own.groupby("solver")}
+        for problem, problem_runs in group.frame.groupby("problem", sort=False):
+            solved_by_solver = problem_runs[problem_runs["_solved"]].groupby("solver")
+            means = solved_by_solver["_cost"].mean()
+            values = solved_by_solver["_value"].mean()
+            marks = {solver: _marks(seeds) for solver, seeds in problem_runs.groupby("solver")}
             best = min((mean for solver, mean in means.items() if "†" not in marks[solver]), default=None)
             cells = [
                 Marked(_mean(values.get(name)), marks[name], "†" not in marks[name] and means[name] == best)
@@ -57,7 +58,7 @@ def overview(runs: Runs, groups: list[BudgetGroup]) -> Table:
                 else None
                 for name in names
             ]
-            known = runs.gaps.bases.get(own["fingerprint"].iloc[0])
+            known = runs.gaps.bases.get(problem_runs["fingerprint"].iloc[0])
             sign = {"optimum": "*", "lower_bound": "≥"}.get(known.against) if known else ""
             yield [problem, Marked(_reference(known), sign or ""), *cells]
 

@@ -55,8 +55,9 @@ def merge(
     report: bool = True,
     trusted: Sequence[Definition] = (),
 ) -> Merged:
-    """`only` picks one experiment of the source, and `into` is where the runs go in place of their own.
+    """Check the runs of a pack or an outputs folder, and add them to the store.
 
+    `only` picks one experiment of the source, and `into` is the experiment that the runs go to.
     Runs with a user's measure or constraint are checked by the `trusted` copies of those, or else are flagged.
     """
     with tempfile.TemporaryDirectory() as aside:

@@ -56,8 +56,8 @@ def recheck(folder: Path, has_files: bool, trusted: Mapping[str, Definition]) ->
         theirs,
         tags={key: value for key, value in theirs.tags.items() if SHARED_TAG.fullmatch(key)} | records.OURS,
         metrics={
-            key: own
-            for key, own in theirs.metrics.items()
+            key: value
+            for key, value in theirs.metrics.items()
             if key in _REPORTED or key.startswith((records.OWN, records.LOGGED))
         },
         series=as_steps([point for point in theirs.series if point[0].startswith(_KEPT_TRACES)]),

@@ -20,7 +20,7 @@ _INSTANT = Decimal("1e-9")  # shorter than any time that an input can have
 
 @dataclass(frozen=True)
 class Power:
-    """In a unit of working time, a machine draws `busy` during setups and processing, and `idle` otherwise."""
+    """A machine draws `busy` in each unit of setup or processing time, and `idle` in its other working time."""
 
     busy: Time = 0
     idle: Time = 0
