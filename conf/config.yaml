@@ -34,6 +34,9 @@ objective:  # weights; objective=NAME sets that one to 1
   setup_time: 0
   lots: 0
   energy: 0
+  max_tardiness: 0
+  tardy_jobs: 0
+  earliness: 0
 log: null  # FILE.function, or a list of them: measures of your own that are only logged
 initial: null  # a schedule, or a run's folder, to start from
 now: null  # a date and time, or a number: what has begun by then is kept, and nothing else starts earlier

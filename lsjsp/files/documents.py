@@ -19,13 +19,13 @@ from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.shop.under_way import MachineState, UnderWay
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # The keys that came after the first format, each with its version.
-_STEP_KEYS = {"transfer": 2, "configuration": 3, "uses": 3, "units_per_cycle": 3}
+_STEP_KEYS = {"transfer": 2, "configuration": 3, "uses": 3, "units_per_cycle": 3, "max_wait": 4}
 _JOB_KEYS = dict.fromkeys(("min_lot_size", "max_lot_size", "lot_multiple", "release", "due", "weight", "part"), 2)
-_JOB_KEYS |= {"after": 3, "needs": 3, "under_way": 3} | dict.fromkeys(LABELS, 1)
+_JOB_KEYS |= {"after": 3, "needs": 3, "under_way": 3, "deadline": 4} | dict.fromkeys(LABELS, 1)
 _SHOP_KEYS = dict.fromkeys(("calendars", "power", "start", "time_unit"), 2)
-_SHOP_KEYS |= {"resources": 3, "reconfigurations": 3, "machine_states": 3}
+_SHOP_KEYS |= {"resources": 3, "reconfigurations": 3, "machine_states": 3, "outside": 4}
 _BY_MACHINE = ("calendars", "power", "reconfigurations", "machine_states")
 _SINCE = {"options": 2} | _STEP_KEYS | _JOB_KEYS | _SHOP_KEYS
 _NUMBER = re.compile(r"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?", re.ASCII)
@@ -47,15 +47,15 @@ def from_document(document: Any, name: str, account: Account) -> Instance:
         what: _by_machine(top.get(what, {}), what, read, keys)
         for what, read in zip(("changeovers", *_BY_MACHINE), readers, strict=True)
     }
+    tables["resources"] = _resources(top.get("resources", {}), keys)
+    tables["outside"] = [_name(machine) for machine in _list(top.get("outside", []), "outside")]
     if keys.ignored:
         newest = max(_SINCE.get(key, 0) for key in keys.ignored)
         fix = f" (Set format_version to {newest} to have them read)" * (newest > keys.version)
         for key in sorted(keys.ignored):
             account.guess("keys", f"{name}: ignoring the keys ", show(key), fix)
     machines = [_name(machine) for machine in _list(top.get("machines", used), "machines")]
-    tables |= {key: top.get(key) for key in ("start", "time_unit")} | {
-        "resources": _as_numbers(top.get("resources", {}))
-    }
+    tables |= {key: top.get(key) for key in ("start", "time_unit")}
     return Instance(_name(top.get("name", name)), machines, jobs, _number(top.get("shift_length")), **tables)
 
 
@@ -105,10 +105,10 @@ def _step(value: Any, keys: "_Keys") -> Any:
         return Operation(machine, configuration=configuration, **_as_numbers(step))
     if keys.version == 1:
         raise InputError("options came with format_version 2; set that")
-    later = (key for key, version in _STEP_KEYS.items() if 2 < version <= keys.version)
+    later = (key for key, version in _STEP_KEYS.items() if version == 3 <= keys.version)
     if twice := [key for key in ("machine", "unit_time", "setup", *later) if key in value]:
         raise InputError(f"{twice[0]} stands beside options; give it in each option")
-    step, options = keys.of(value, "options", "transfer"), []
+    step, options = keys.of(value, "options", "transfer", ["max_wait"]), []
     for number, option in enumerate(_list(step.pop("options"), "options"), 1):
         with at(f"option {number}"):
             options.append(_step(option, keys))
@@ -140,6 +140,18 @@ def _calendar(table: Any, keys: "_Keys") -> Calendar:
         for key in ("windows", "closed", "extra")
     )
     return Calendar(windows, _number(parts.get("period")), closed, extra)  # type: ignore[arg-type]
+
+
+def _resources(resources: Any, keys: "_Keys") -> Any:
+    """Return each resource's count, or the calendar of each of its units."""
+    if not isinstance(resources, dict):
+        return resources
+    units_by_name = _as_numbers(resources)
+    for name, units in resources.items():
+        if isinstance(units, list):
+            with at(f"resource {show(name)}"):
+                units_by_name[name] = [None if unit in _NULL else _calendar(unit, keys) for unit in units]
+    return units_by_name
 
 
 def _power(table: Any, keys: "_Keys") -> Power:
@@ -250,7 +262,12 @@ def to_json(instance: Instance) -> str:
     lines = [f'"{key}": {dump(value)}' for key, value in head.items() if value is not None]
     lines += [f'"machines": {dump(instance.machines)}', f'"jobs": [{block(jobs, 2)}]']
     lines += [f'"changeovers": {{{block(tables, 2)}}}'] if tables else []
-    lines += [f'"resources": {dump(instance.resources)}'] if instance.resources else []
+    resources = {
+        name: units if isinstance(units, int) else [calendar and own(calendar, 1) for calendar in units]
+        for name, units in instance.resources.items()
+    }
+    lines += [f'"resources": {dump(resources)}'] if resources else []
+    lines += [f'"outside": {dump(instance.outside)}'] if instance.outside else []
     for key in _BY_MACHINE:
         rows = [f"{dump(machine)}: {dump(own(entry, 1))}" for machine, entry in getattr(instance, key).items()]
         lines += [f'"{key}": {{{block(rows, 2)}}}'] if rows else []

@@ -25,6 +25,7 @@ from lsjsp.model.schedules.plan import Plan, plan_of
 from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.shop.defaults import AUTO, default_objective, default_variant, defaults_in_words
 from lsjsp.model.shop.instance import Instance, jobs_by_machine
+from lsjsp.model.shop.job import has_waits
 from lsjsp.model.ticks.counting import to_ticks
 from lsjsp.model.ticks.fingerprint import fingerprint
 from lsjsp.model.ticks.routes import SETUPS, Rules
@@ -70,6 +71,7 @@ class Problem:
         require_data(self.objective, self.instance)
         self._check_shifts()
         self._check_changeovers()
+        self._check_waits()
         _ = self._ticks  # refuses times too large to be exact
 
     def _settle_defaults(self) -> None:
@@ -93,7 +95,7 @@ class Problem:
             return
         calendars = self.instance.calendars
         for machine in jobs_by_machine(self.instance):
-            if machine not in calendars:
+            if machine not in calendars and machine not in self.instance.outside:
                 lack = f"machine {show(machine)} has no calendar" if calendars else "the instance has none"
                 raise InputError(f"variant {self.variant} needs a shift_length, and {lack}; set instance.shift_length")
 
@@ -102,6 +104,13 @@ class Problem:
             without_changeovers = "shifts" if self.shifts else "basic"
             fix = f"add them, or use variant={without_changeovers}"
             raise InputError(f"variant {self.variant} needs changeovers, and the instance has none; {fix}")
+
+    def _check_waits(self) -> None:
+        if self.lots != "variable":
+            return
+        for job in filter(has_waits, self.instance.jobs):
+            fix = "leave out variant.lots=variable, or max_wait"
+            raise InputError(f"job {show(job.name)} has a max_wait, which needs lots that keep their size; {fix}")
 
     def __repr__(self) -> str:
         rules = " ".join([self.variant, *non_default_settings(self)])

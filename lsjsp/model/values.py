@@ -50,6 +50,11 @@ def as_time(value: object, what: str) -> Time:
     return time
 
 
+def as_time_or_none(value: object, what: str) -> Time | None:
+    """Return a value as an exact time. None stays None."""
+    return None if value is None else as_time(value, what)
+
+
 def as_count(value: object, what: str, least: int = 1, most: int = limits.DEMAND) -> int:
     """Return a value as a whole number from `least` to `most`."""
     number = exact(value, what)

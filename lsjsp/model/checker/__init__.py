@@ -12,6 +12,7 @@ from lsjsp.model.checker.machines import changeovers, idling, intermingling, ove
 from lsjsp.model.checker.material import links
 from lsjsp.model.checker.resources import shortfalls
 from lsjsp.model.checker.tasks import depends_on_order, identify, task_rules
+from lsjsp.model.checker.time_limits import deadline, waits
 from lsjsp.model.checker.violation import Violation, broken
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedules.schedule import Schedule, Task
@@ -43,19 +44,22 @@ def check(problem: Problem, schedule: Schedule) -> list[Violation]:
 
 
 def _job_rules(problem: Problem, jobs: dict[str, Job], lots_by_job: dict[str, Lots]) -> Iterator[Violation]:
-    """Yield the violations in each job's lots, and in its links to the jobs that it waits for."""
+    """Yield the violations in each job's lots and times, and in its links to the jobs that it waits for."""
     last_tasks = {name: (job, at_step(lots_by_job[name], len(job.operations))) for name, job in jobs.items()}
     for name, job in jobs.items():
         lots = lots_by_job[name]
         yield from lot_rules(problem, job, lots)
         yield from links(problem, job, at_step(lots, 1), last_tasks)
+        yield from waits(problem, job, lots)
+        yield from deadline(*last_tasks[name])
 
 
 def _machine_rules(problem: Problem, jobs: dict[str, Job], placed: list[Task]) -> Iterator[Violation]:
-    """Yield the violations in each machine's sequence of tasks."""
+    """Yield the violations in each machine's sequence of tasks. An outside machine has no sequence."""
     job_numbers = {name: number for number, name in enumerate(jobs)}
     may_intermingle = problem.intermingling and problem.idling  # the rule against idling includes this one
-    for tasks in Schedule(placed).by_machine().values():
+    in_house = Schedule(task for task in placed if task.machine not in problem.instance.outside)
+    for tasks in in_house.by_machine().values():
         yield from overlaps(tasks)
         if depends_on_order(problem, tasks[0].machine):
             yield from changeovers(problem, tasks, job_numbers)

@@ -4,7 +4,7 @@ Consistent lots keep their size from step to step. Variable lots are formed anew
 rule ties them to the step before.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from lsjsp.model.checker.material import beginning, shortages
@@ -99,7 +99,7 @@ def _group_rules(
     if entry > 1:
         yield from shortages(problem, "under_way", at_step(group, entry), 1, arrivals, f"at step {entry}")
     if not problem.overtaking and all(len(step.options) == 1 for step in job.operations):
-        yield from _overtaking(group, len(job.operations) + 1 - entry)
+        yield from _overtaking(group, len(job.operations) + 1 - entry, problem.instance.outside)
 
 
 def _missing_steps(job: Job, lot: int, tasks_by_step: dict[int, Task], entry: int) -> Iterator[Violation]:
@@ -163,12 +163,14 @@ def _fixed_count(job: Job) -> int:
     return min(job.max_lots, 1 + beyond_one_lot // smallest_multiple)
 
 
-def _overtaking(lots: Lots, step_count: int) -> Iterator[Violation]:
+def _overtaking(lots: Lots, step_count: int, outside: Sequence[str]) -> Iterator[Violation]:
     """Yield a violation for each lot that passes the one ahead of it, among those that have all their steps.
 
-    Lots may be numbered in any order, as long as one order holds at every step.
+    Lots may be numbered in any order, as long as one order holds at every step in the house. At an `outside` machine
+    they are side by side, in no order.
     """
-    complete_lots = [_in_route_order(tasks) for tasks in lots.values() if len(tasks) == step_count]
+    routes = [_in_route_order(tasks) for tasks in lots.values() if len(tasks) == step_count]
+    complete_lots = [[task for task in tasks if task.machine not in outside] for tasks in routes]
     complete_lots.sort(key=lambda tasks: [(task.setup_start, task.end) for task in tasks])
     for lot_ahead, lot_behind in pairwise(complete_lots):
         for ahead, behind in zip(lot_ahead, lot_behind, strict=True):

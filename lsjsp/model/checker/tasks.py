@@ -47,9 +47,16 @@ def chosen(job: Job, task: Task) -> Operation:
 
 def depends_on_order(problem: Problem, machine: str) -> bool:
     """Tell whether a setup on this machine can depend on the task before it."""
+    if machine in problem.instance.outside:
+        return False
     has_changeovers = problem.seqdep and machine in problem.instance.changeovers
     spares_setups = problem.setups != "every_lot"
     return has_changeovers or spares_setups or machine in problem.instance.reconfigurations
+
+
+def may_pause(problem: Problem, machine: str) -> bool:
+    """Tell whether work pauses while this machine is closed, and so need not lie within one shift or window."""
+    return not problem.shifts or machine in problem.instance.outside
 
 
 def working_time(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
@@ -58,7 +65,7 @@ def working_time(problem: Problem, task: Task, begin: Time, end: Time) -> Time:
     Work that may pause counts only while its machine is open.
     """
     calendar = problem.instance.calendars.get(task.machine)
-    if calendar and not problem.shifts and begin <= end:
+    if calendar and may_pause(problem, task.machine) and begin <= end:
         return calendar.working_time(begin, end)
     return end - begin
 
@@ -86,7 +93,7 @@ def task_rules(problem: Problem, job: Job, task: Task) -> Iterator[Violation]:
         if setup != option.setup:
             yield broken("setup", task, f"the setup takes {text(option.setup)}, not {text(setup)}")
 
-    if problem.shifts:
+    if not may_pause(problem, task.machine):
         yield from _shift_rule(problem, task)
 
 

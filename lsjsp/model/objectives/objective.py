@@ -8,13 +8,14 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.objectives.decision import WAYS, Decision
 from lsjsp.model.objectives.front import Point, balanced
 from lsjsp.model.objectives.functions import Function, as_function
-from lsjsp.model.schedules.schedule import MachineLoad, Schedule, completions_of
+from lsjsp.model.schedules.schedule import MachineLoad, Schedule, completions_of, working_span
 from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.job import finished_at
 from lsjsp.model.values import Time, as_choice, as_time, exact, settle_fields, text, tidy
 
 
 class Measures(NamedTuple):
-    """These are the six built-in measures, and the user's if the objective has one."""
+    """These are the nine built-in measures, and the user's if the objective has one."""
 
     makespan: Time
     tardiness: Time
@@ -22,6 +23,9 @@ class Measures(NamedTuple):
     setup_time: Time
     lots: int
     energy: Time
+    max_tardiness: Time = 0
+    tardy_jobs: Time = 0
+    earliness: Time = 0
     function: Time | None = None
 
     def by_name(self) -> dict[str, Time]:
@@ -32,6 +36,7 @@ class Measures(NamedTuple):
 FUNCTION = "function"
 ALL_MEASURES = Measures._fields
 MEASURES = tuple(name for name in ALL_MEASURES if name != FUNCTION)
+DUE_MEASURES = ("tardiness", "max_tardiness", "tardy_jobs", "earliness")  # those that read the jobs' due dates
 DECIDING = ("decide", "targets", "importance")  # the fields of `Objective` that say how to choose from a front
 
 
@@ -41,7 +46,8 @@ def measures_of(instance: Instance, schedule: Schedule) -> Measures:
     job_ends = list(zip(instance.jobs, completions.values(), strict=True))
     loads = schedule.loads(instance)
     makespan = max(completions.values())
-    tardiness = sum(job.weight * max(0, end - job.due) for job, end in job_ends if job.due is not None)
+    late_jobs = [(job.weight, end - job.due) for job, end in job_ends if job.due is not None and end > job.due]
+    tardiness = sum(weight * delay for weight, delay in late_jobs)
     flow_time = sum(job.weight * max(0, end - job.release) for job, end in job_ends)
     setup_time = sum(load.setup for load in loads.values())
     return Measures(
@@ -51,7 +57,23 @@ def measures_of(instance: Instance, schedule: Schedule) -> Measures:
         setup_time=tidy(setup_time),
         lots=schedule.lots,
         energy=tidy(_energy(instance, loads, makespan)),
+        max_tardiness=tidy(max((delay for _, delay in late_jobs), default=0)),
+        tardy_jobs=tidy(sum(weight for weight, _ in late_jobs)),
+        earliness=tidy(_earliness(instance, schedule, completions)),
     )
+
+
+def _earliness(instance: Instance, schedule: Schedule, completions: Mapping[str, Time]) -> Time:
+    """Return the weighted earliness. A task whose `end` is written into a break counts as done when the break began."""
+    dated_jobs = {job.name: job for job in instance.jobs if job.due is not None}
+    if instance.calendars:
+        completions = {name: finished_at(job) for name, job in dated_jobs.items()}
+        for task in schedule:
+            job = dated_jobs.get(task.job)
+            if job and task.step == len(job.operations):
+                _, done = working_span(instance, task, task.start)
+                completions[task.job] = max(completions[task.job], done)
+    return sum(job.weight * max(0, (job.due or 0) - completions[name]) for name, job in dated_jobs.items())
 
 
 def _energy(instance: Instance, loads: Mapping[str, MachineLoad], makespan: Time) -> Time:
@@ -81,6 +103,9 @@ class Objective:
     setup_time: Time = 0
     lots: Time = 0
     energy: Time = 0
+    max_tardiness: Time = 0
+    tardy_jobs: Time = 0
+    earliness: Time = 0
     measures: Sequence[str] = ()
     decide: str | None = None
     targets: Sequence[Time] = ()
@@ -236,7 +261,8 @@ def as_objective(given: Objective | str | Callable[..., float]) -> Objective:
 
 def require_data(objective: Objective, instance: Instance) -> None:
     """Raise an InputError if the instance lacks the due dates or the power that the objective needs."""
-    if objective.tardiness and all(job.due is None for job in instance.jobs):
-        raise InputError("tardiness needs due dates, and no job has one; add due to the jobs")
+    if all(job.due is None for job in instance.jobs):
+        for measure in filter(objective.weights.get, DUE_MEASURES):
+            raise InputError(f"{measure} needs due dates, and no job has one; add due to the jobs")
     if objective.energy and not any(power.busy or power.idle for power in instance.power.values()):
         raise InputError("energy needs the machines' power, and none has any; add power: {MACHINE: {busy, idle}}")

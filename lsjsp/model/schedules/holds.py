@@ -1,20 +1,13 @@
 """When the tasks of a schedule hold resources (setters, operators and tools), and which unit of each they hold."""
 
-from bisect import bisect_left
 from collections.abc import Iterable
-from decimal import Decimal
-from math import ceil, floor
 from typing import NamedTuple
 
-from lsjsp.model import limits
 from lsjsp.model.schedules.schedule import MachineLoad, Schedule, Task
-from lsjsp.model.shop.calendar import Calendar
-from lsjsp.model.shop.instance import Instance
+from lsjsp.model.shop.instance import Instance, unit_count
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import SETUP, Operation
-from lsjsp.model.values import Time, tidy
-
-_MARKS_PER_TIME_UNIT = 10**limits.DECIMALS  # calendars open and close only on the marks of this grid
+from lsjsp.model.values import Time
 
 
 class Hold(NamedTuple):
@@ -59,7 +52,7 @@ def holds_of(instance: Instance, tasks: Iterable[Task]) -> dict[str, list[Hold]]
             end = task.end if whole else task.start
             calendar = instance.calendars.get(task.machine)
             if calendar and begin < end:
-                begin, end = _without_outer_breaks(calendar, begin, end)
+                begin, end = calendar.without_outer_breaks(begin, end)
             if begin < end:
                 holds_by_resource[resource].append(Hold(task, begin, end, whole))
     return {resource: _assign_units(holds) for resource, holds in holds_by_resource.items() if holds}
@@ -67,13 +60,13 @@ def holds_of(instance: Instance, tasks: Iterable[Task]) -> dict[str, list[Hold]]
 
 def unit_name(instance: Instance, resource: str, hold: Hold) -> str:
     """Return the name of the unit that is held, such as "Setter 2", or just "Setter" if there is only one."""
-    return resource if instance.resources[resource] == 1 else f"{resource} {hold.unit}"
+    return resource if unit_count(instance, resource) == 1 else f"{resource} {hold.unit}"
 
 
 def lane_name(instance: Instance, resource: str) -> str:
     """Return the name of all the units of a resource together, such as "Setter (3)", or "Setter" if there is one."""
-    unit_count = instance.resources[resource]
-    return f"{resource} ({unit_count})" if unit_count > 1 else resource
+    count = unit_count(instance, resource)
+    return f"{resource} ({count})" if count > 1 else resource
 
 
 def resource_loads(instance: Instance, schedule: Schedule) -> dict[str, tuple[int, Time, Time, float]]:
@@ -93,7 +86,7 @@ def resource_loads(instance: Instance, schedule: Schedule) -> dict[str, tuple[in
             setup=sum(load.setup for load in machine_loads.values()),
             processing=sum(load.processing for load in machine_loads.values()),
         )
-        utilisation = total.percent_of(instance.resources[resource] * working_time)
+        utilisation = total.percent_of(unit_count(instance, resource) * working_time)
         loads[lane_name(instance, resource)] = (*total, utilisation)
     return loads
 
@@ -101,35 +94,6 @@ def resource_loads(instance: Instance, schedule: Schedule) -> dict[str, tuple[in
 def _held_part_of_task(hold: Hold) -> Task:
     """Return a hold's task, without its processing if only the setup needs the resource."""
     return hold.task if hold.whole else hold.task._replace(end=hold.task.start)
-
-
-def _without_outer_breaks(calendar: Calendar, begin: Time, end: Time) -> tuple[Time, Time]:
-    """Return a span without the breaks at its two ends. The result is empty if the span has no working time."""
-    working_time = calendar.working_time(begin, end)
-    if working_time == 0:
-        return begin, begin
-    if working_time == end - begin:
-        return begin, end
-    marks = range(floor(begin * _MARKS_PER_TIME_UNIT), ceil(end * _MARKS_PER_TIME_UNIT) + 1)
-
-    def worked_until(mark: int) -> Time:
-        moment = max(begin, min(end, _time_of_mark(mark)))
-        return calendar.working_time(begin, moment)
-
-    first, last = 0, -1
-    begins_in_break = not worked_until(marks[1])
-    if begins_in_break:
-        first = bisect_left(marks, True, key=lambda mark: worked_until(mark) > 0) - 1
-    ends_in_break = worked_until(marks[-2]) >= working_time
-    if ends_in_break:
-        last = bisect_left(marks, working_time, key=worked_until)
-    work_begins = tidy(_time_of_mark(marks[first]))
-    work_ends = tidy(_time_of_mark(marks[last]))
-    return max(begin, work_begins), min(end, work_ends)
-
-
-def _time_of_mark(mark: int) -> Decimal:
-    return Decimal(mark) / _MARKS_PER_TIME_UNIT
 
 
 def _assign_units(holds: list[Hold]) -> list[Hold]:

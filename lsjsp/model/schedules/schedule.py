@@ -158,6 +158,14 @@ def completions_of(instance: Instance, schedule: Schedule) -> dict[str, Time]:
     return completions
 
 
+def working_span(instance: Instance, task: Task, begin: Time) -> tuple[Time, Time]:
+    """Return a task's first working moment from `begin` on, and its last. Without any, both are its end."""
+    calendar = instance.calendars.get(task.machine)
+    if calendar and begin < task.end:
+        return calendar.without_outer_breaks(begin, task.end)
+    return begin, task.end
+
+
 def _machine_load(tasks: list[Task], calendar: Calendar | None) -> MachineLoad:
     if calendar:
         setup = sum(calendar.working_time(task.setup_start, task.start) for task in tasks)

@@ -1,7 +1,7 @@
-"""When a machine works, and what power it draws, in the user's own units."""
+"""When a machine or a person works, and what power a machine draws, in the user's own units."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.values import Time, as_time, settle_fields, text
+from lsjsp.model.values import Time, as_time, settle_fields, text, tidy
 
 Span = tuple[Time, Time | None]  # from and to; a `to` of None is for ever
 _FOR_EVER = 10**24  # later than any time
@@ -39,7 +39,7 @@ class _Closure(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """A calendar says when a machine works.
+    """A calendar says when a machine or a person works.
 
     `windows` are (from, to) pairs, which repeat from time 0 if there is a `period`. `extra` windows open once, as
     overtime does. The `closed` times are cut out of both. A `to` of None is for ever.
@@ -98,6 +98,42 @@ class Calendar:
         period_start, i = self._window_at(begin)
         in_one_window = i >= 0 and end - period_start <= self._closes[i]
         return in_one_window and self.working_time(begin, end) == end - begin
+
+    def open_spans(self, begin: Time, end: Time) -> list[tuple[Time, Time]]:
+        """Return the stretches between two moments in which it is open, earliest first. Those that touch are one."""
+        edges = sorted({begin, end, *(edge for edge in self._edges_near(begin, end) if begin < edge < end)})
+        spans: list[tuple[Time, Time]] = []
+        for since, until in pairwise(edges):
+            if not self.working_time(since, until):
+                continue
+            if spans and spans[-1][1] == since:
+                since, _ = spans.pop()
+            spans.append((since, until))
+        return spans
+
+    def _edges_near(self, begin: Time, end: Time) -> Iterator[Time]:
+        """Yield all the moments between two others at which it may open or close, and a few outside them."""
+        period_start, i = self._window_at(begin)
+        i = max(i, 0)
+        while i < len(self.windows) and period_start + self._opens[i] < end:
+            yield from (period_start + self._opens[i], period_start + self._closes[i])
+            i += 1
+            if self.period and i == len(self.windows):
+                period_start += self.period
+                i = 0
+        first = bisect_right(self._closures, begin, key=lambda closure: closure.end)
+        stop = bisect_left(self._closures, end, key=lambda closure: closure.begin)
+        for closure in self._closures[first:stop]:
+            yield from (closure.begin, closure.end)
+        if self._overtime:
+            yield from self._overtime._edges_near(begin, end)  # noqa: SLF001
+
+    def without_outer_breaks(self, begin: Time, end: Time) -> tuple[Time, Time]:
+        """Return a span from its first working moment to its last. Without working time it shrinks to its end."""
+        if self.working_time(begin, end) == end - begin:
+            return begin, end
+        spans = self.open_spans(begin, end)
+        return (tidy(spans[0][0]), tidy(spans[-1][1])) if spans else (end, end)
 
     def window(self, moment: Time) -> Span:
         """Return the last window to have opened by a moment, before any closure cuts it, or else the first window."""

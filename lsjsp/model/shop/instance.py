@@ -12,9 +12,10 @@ from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.shop.assemblies import check_links, demands_for
 from lsjsp.model.shop.calendar import Calendar, Power
 from lsjsp.model.shop.job import Job, with_resources
+from lsjsp.model.shop.resources import Units, as_resources, count_of, with_count
 from lsjsp.model.shop.steps import ALL, SETUP, Operation, Reconfigurations
 from lsjsp.model.shop.under_way import MachineState, most_at_once
-from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
+from lsjsp.model.values import Time, as_choice, as_count, as_name, as_time, settle_fields
 
 TIME_UNITS = ("seconds", "minutes", "hours")
 _TYPES_BY_MACHINE = {  # the fields that have an entry for each machine, and the type of their entries
@@ -59,7 +60,8 @@ class Changeovers:
 class Instance:
     """An instance has machines and jobs, with the shift length and changeovers that some variants need.
 
-    `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each resource.
+    `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each resource, or a
+    calendar for each of its units. The machines that are `outside` are suppliers, which take any number of lots at once.
     """
 
     name: str
@@ -72,9 +74,10 @@ class Instance:
     power: Mapping[str, Power] = field(default_factory=dict)
     start: datetime | None = None
     time_unit: str | None = None
-    resources: Mapping[str, int] = field(default_factory=dict)
+    resources: Mapping[str, Units] = field(default_factory=dict)
     reconfigurations: Mapping[str, Reconfigurations] = field(default_factory=dict)
     machine_states: Mapping[str, MachineState] = field(default_factory=dict)
+    outside: Sequence[str] = ()
     from_file: bool = field(default=False, compare=False)  # then its data chooses the default variant and objective
 
     def __post_init__(self) -> None:
@@ -90,6 +93,7 @@ class Instance:
         limits.within(self._option_count, limits.OPTIONS, "options (steps × lots × machines)", "use fewer lots")
         check_links(self.jobs)
         self._check_entries_by_machine()
+        self._check_outside()
         self._check_routes()
         self._check_machine_states()
         self._check_held_resources()
@@ -109,7 +113,8 @@ class Instance:
             changeovers=dict(self.changeovers),
             calendars=dict(self.calendars),
             power=dict(self.power),
-            resources=_as_resources(self.resources),
+            resources=as_resources(self.resources),
+            outside=_as_outside(self.outside),
             reconfigurations=dict(self.reconfigurations),
             machine_states=dict(self.machine_states),
             start=as_start(self.start),
@@ -153,7 +158,8 @@ class Instance:
         """Return a copy in which the given values replace those of the instance, and of every job.
 
         With a `demand`, a component's is what its assembly then needs. `setters` and `operators` are the counts of
-        the resources Setter and Operator; a shop that lacks one then needs it for every setup, or all its work.
+        the resources Setter and Operator; a shop that lacks one then needs it for every setup, or all its work,
+        in the house. Further people get the hours of the last one.
         """
         demands = {} if demand is None else demands_for(self.jobs, as_count(demand, "demand"))
         lot_rules = _given(
@@ -163,9 +169,27 @@ class Instance:
         crew = _given(Setter=setters, Operator=operators)
         new_holds = {name: _CREW_HOLDS[name] for name in crew if name not in self.resources}
         if new_holds:
-            jobs = [with_resources(job, lambda _: new_holds) for job in jobs]
+            jobs = [
+                with_resources(job, lambda option: {} if option.machine in self.outside else new_holds) for job in jobs
+            ]
         shop_values = _given(shift_length=shift_length, start=start, time_unit=time_unit)
-        return replace(self, jobs=jobs, resources={**self.resources, **crew}, **shop_values)
+        resources = dict(self.resources)
+        for name, count in crew.items():
+            resources[name] = with_count(resources.get(name, 0), as_count(count, f"the count of resource {show(name)}"))
+        return replace(self, jobs=jobs, resources=resources, **shop_values)
+
+    def _check_outside(self) -> None:
+        """Require that outside machines exist, and have nothing that presumes one lot at a time."""
+        for machine in self.outside:
+            if machine not in self.machines:
+                raise InputError(f"outside: unknown machine {show(machine)}; {suggest(machine, self.machines)}")
+            is_given = {
+                "changeovers": machine in self.changeovers,
+                "reconfigurations": machine in self.reconfigurations,
+                "idle power": machine in self.power and self.power[machine].idle,
+            }
+            for what in filter(is_given.get, is_given):
+                raise InputError(f"machine {show(machine)} is outside, and takes many lots at once; remove its {what}")
 
     def _check_entries_by_machine(self) -> None:
         for what, kind in _TYPES_BY_MACHINE.items():
@@ -208,7 +232,8 @@ class Instance:
                         raise InputError(f"unknown resource {show(resource)}; add it to resources")
 
     def _check_held_resources(self) -> None:
-        for resource, count in self.resources.items():
+        for resource in self.resources:
+            count = unit_count(self, resource)
             most_held = most_at_once(held_spans(self, resource))
             if most_held > count:
                 raise InputError(
@@ -275,9 +300,30 @@ def held_spans(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
     return sorted(span for state in instance.machine_states.values() for span in state.holds.get(resource, ()))
 
 
-def _as_resources(given: object) -> dict[str, int]:
-    counts = as_mapping(given, "resources", "{Setter: 2}")
-    return {name: as_count(count, f"the count of resource {show(name)}") for name, count in counts.items()}
+def spans_at_work(instance: Instance, machine: str, begin: Time, end: Time) -> list[tuple[Time, Time]]:
+    """Return the stretches between two moments in which a machine is open."""
+    calendar = instance.calendars.get(machine)
+    return calendar.open_spans(begin, end) if calendar else [(begin, end)]
+
+
+def held_spans_at_work(instance: Instance, resource: str) -> list[tuple[Time, Time]]:
+    """Return the parts of `held_spans` in which their machines are open, so that a unit has to be there."""
+    spans = []
+    for machine, state in instance.machine_states.items():
+        for begin, end in state.holds.get(resource, ()):
+            spans += spans_at_work(instance, machine, begin, end)
+    return sorted(spans)
+
+
+def unit_count(instance: Instance, resource: str) -> int:
+    """Return how many units of a resource the shop has."""
+    return count_of(instance.resources[resource])
+
+
+def _as_outside(given: object) -> tuple[str, ...]:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"outside must be a list of machines, as in [Hardener], not {show(given)}")
+    return tuple(dict.fromkeys(as_name(name, "a machine in outside") for name in given))
 
 
 def _check_last_work(state: MachineState, step_counts: Mapping[str, int]) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.shop.steps import Alternatives, Operation
+from lsjsp.model.shop.steps import Alternatives, Operation, with_options
 from lsjsp.model.shop.under_way import UnderWay, as_under_way
-from lsjsp.model.values import Time, as_count, as_mapping, as_name, as_time, settle_fields
+from lsjsp.model.values import Time, as_count, as_mapping, as_name, as_time, as_time_or_none, settle_fields
 
 Arrivals = list[tuple[Time, int]]  # when, and how many units; earliest first
 
@@ -19,7 +19,8 @@ class Job:
     """A job is `demand` units that follow `operations` in at most `max_lots` lots, from `release` on.
 
     It begins only when the jobs in `after` are complete. Each of its units takes as many finished units of other jobs
-    as `needs` says. Some of its units may be `under_way` already.
+    as `needs` says. Some of its units may be `under_way` already. It should be complete when it is `due`, and must be
+    by its `deadline`.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Job:
     after: Sequence[str] = ()
     needs: Mapping[str, int] = field(default_factory=dict, hash=False)
     under_way: Sequence[UnderWay] = ()
+    deadline: Time | None = None
     step_numbers: Sequence[str] = field(default=(), compare=False)  # for people, as is the next: one for each step
     step_names: Sequence[str] = field(default=(), compare=False)
 
@@ -44,9 +46,6 @@ class Job:
         counts = ["demand", "max_lots", "min_lot_size", "lot_multiple"]
         if self.max_lot_size is not None:
             counts.append("max_lot_size")
-        times = ["release", "weight"]
-        if self.due is not None:
-            times.append("due")
         settle_fields(
             self,
             name=as_name(self.name, "name"),
@@ -55,7 +54,8 @@ class Job:
             after=as_after(self.after),
             needs=as_needs(self.needs),
             **{name: as_count(getattr(self, name), name) for name in counts},
-            **{name: as_time(getattr(self, name), name) for name in times},
+            **{name: as_time(getattr(self, name), name) for name in ("release", "weight")},
+            **{name: as_time_or_none(getattr(self, name), name) for name in ("due", "deadline")},
         )
         if not self.operations:
             raise InputError("the route is empty; give the job at least one operation")
@@ -81,7 +81,7 @@ def _as_labels(given: object, what: str, step_count: int) -> tuple[str, ...]:
 def _simplest_form(step: Operation | Alternatives) -> Operation | Alternatives:
     """Return a step as a plain operation if it has only one option."""
     if isinstance(step, Alternatives) and len(step.options) == 1:
-        return replace(step.options[0], transfer=step.transfer)
+        return with_options(step, step.options)
     return step
 
 
@@ -102,8 +102,8 @@ def with_resources(job: Job, uses: Callable[[Operation], Mapping[str, str]]) -> 
     """Return a copy of a job in which each option also uses the resources that `uses` returns for it."""
     steps = []
     for step in job.operations:
-        options = [replace(option, transfer=0, uses={**option.uses, **uses(option)}) for option in step.options]
-        steps.append(Alternatives(options, step.transfer))
+        options = [replace(option, uses={**option.uses, **uses(option)}) for option in step.options]
+        steps.append(with_options(step, options))
     return replace(job, operations=steps)
 
 
@@ -136,6 +136,16 @@ def arrival_after(job: Job, step: int, end: Time) -> Time:
     """Return when units that leave a step at `end` are at the next step, or finished if it was the last."""
     transfer = job.operations[step - 1].transfer if step < len(job.operations) else 0
     return end + transfer
+
+
+def wait_before(job: Job, step: int) -> Time | None:
+    """Return how long units may wait at a step after their arrival, or None without a limit. Steps count from 1."""
+    return job.operations[step - 2].max_wait if 1 < step <= len(job.operations) else None
+
+
+def has_waits(job: Job) -> bool:
+    """Tell whether any step has a `max_wait` that has an effect, which that of the last step has not."""
+    return any(step.max_wait is not None for step in job.operations[:-1])
 
 
 def in_stock(job: Job) -> Arrivals:

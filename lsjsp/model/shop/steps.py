@@ -1,11 +1,11 @@
 """The steps of a route, and what they need beside their machine."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, settle_fields
+from lsjsp.model.values import Time, as_choice, as_count, as_mapping, as_name, as_time, as_time_or_none, settle_fields
 
 # The part of an operation for which it holds a resource.
 SETUP = "setup"
@@ -19,7 +19,7 @@ class Operation:
 
     A lot takes `setup + unit_time × size` on `machine`, and then `transfer` to reach its next step. With
     `units_per_cycle`, `unit_time` is that of a cycle. `uses` says for each resource whether the operation holds it for
-    its `setup`, or for `all` its time.
+    its `setup`, or for `all` its time. Once a lot has reached its next step, it must begin there within `max_wait`.
     """
 
     machine: str
@@ -30,6 +30,7 @@ class Operation:
     configuration: str | None = None
     uses: Mapping[str, str] = field(default_factory=dict, hash=False)
     units_per_cycle: int = 1
+    max_wait: Time | None = None
 
     def __post_init__(self) -> None:
         times = {name: as_time(getattr(self, name), name) for name in ("unit_time", "setup", "transfer")}
@@ -40,6 +41,7 @@ class Operation:
             configuration=None if self.configuration is None else as_name(self.configuration, "configuration"),
             uses={name: as_choice(hold, f"use of {show(name)}", HOLDS) for name, hold in uses.items()},
             units_per_cycle=as_count(self.units_per_cycle, "units_per_cycle"),
+            max_wait=as_time_or_none(self.max_wait, "max_wait"),
             **times,
         )
 
@@ -60,17 +62,34 @@ class Alternatives:
 
     options: Sequence[Operation]
     transfer: Time = 0
+    _: KW_ONLY
+    max_wait: Time | None = None
 
     def __post_init__(self) -> None:
-        settle_fields(self, options=tuple(self.options), transfer=as_time(self.transfer, "transfer"))
+        settle_fields(
+            self,
+            options=tuple(self.options),
+            transfer=as_time(self.transfer, "transfer"),
+            max_wait=as_time_or_none(self.max_wait, "max_wait"),
+        )
         if not self.options:
             raise InputError("options is empty; name at least one machine")
         if any(not isinstance(option, Operation) or option.transfer for option in self.options):
             raise InputError("an option is a machine with its times; give a transfer to the step as a whole")
+        if any(option.max_wait is not None for option in self.options):
+            raise InputError("an option is a machine with its times; give max_wait to the step as a whole")
         counts = Counter((option.machine, option.configuration) for option in self.options)
         for (machine, _), count in counts.items():
             if count > 1:
                 raise InputError(f"machine {show(machine)} is among the options {count} times; keep one")
+
+
+def with_options(step: Operation | Alternatives, options: Iterable[Operation]) -> Operation | Alternatives:
+    """Return a step with other options, and with its own transfer and longest wait. One option is a plain operation."""
+    bare_options = [replace(option, transfer=0, max_wait=None) for option in options]
+    if len(bare_options) == 1:
+        return replace(bare_options[0], transfer=step.transfer, max_wait=step.max_wait)
+    return Alternatives(bare_options, step.transfer, max_wait=step.max_wait)
 
 
 @dataclass(frozen=True)

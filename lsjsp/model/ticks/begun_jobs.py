@@ -149,12 +149,14 @@ def _goal_for(routes: list[Route], ticks: Ticks, finished: list[int]) -> Goal:
     """Return the goal with each job's prices on its last route, and with the costs of the jobs that have no route."""
     goal = ticks.goal
     last_routes = {route.job: number for number, route in enumerate(routes)}
-    past_late = 0
-    past_flow = 0
-    for job, end in enumerate(finished):
-        if job not in last_routes:
-            past_late += goal.late[job] * max(0, end - goal.due[job])
-            past_flow += goal.flow[job] * max(0, end - ticks.routes[job].release)
-    goal = goal._replace(past_late=past_late, past_flow=past_flow)
+    ends = {job: end for job, end in enumerate(finished) if job not in last_routes}
+    delays = {job: max(0, end - goal.due[job]) for job, end in ends.items()}
+    goal = goal._replace(
+        past_late=sum(goal.late[job] * delay for job, delay in delays.items()),
+        past_flow=sum(goal.flow[job] * max(0, end - ticks.routes[job].release) for job, end in ends.items()),
+        past_worst_late=max((goal.worst_late[job] * delay for job, delay in delays.items()), default=0),
+        past_tardy=sum(goal.tardy[job] for job, delay in delays.items() if delay),
+        past_early=sum(goal.early[job] * max(0, goal.due[job] - end) for job, end in ends.items()),
+    )
     price_sources = [route.job if last_routes[route.job] == number else None for number, route in enumerate(routes)]
     return repriced(goal, price_sources)

@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from lsjsp.model import limits
 from lsjsp.model.errors import at, show
 from lsjsp.model.objectives.functions import Function
-from lsjsp.model.objectives.objective import Objective
+from lsjsp.model.objectives.objective import DUE_MEASURES, Objective
 from lsjsp.model.shop.calendar import Calendar
-from lsjsp.model.shop.instance import Instance, all_options, held_spans, jobs_by_machine
-from lsjsp.model.shop.job import Job, finished_at
+from lsjsp.model.shop.instance import Instance, all_options, held_spans, held_spans_at_work, jobs_by_machine, unit_count
+from lsjsp.model.shop.job import Job, finished_at, wait_before
+from lsjsp.model.shop.resources import hours_of
 from lsjsp.model.shop.steps import ALL, Operation
+from lsjsp.model.shop.under_way import MachineState
 from lsjsp.model.ticks.begun_jobs import with_demand, with_work_under_way
 from lsjsp.model.ticks.goal import Functions
 from lsjsp.model.ticks.pricing import to_goal
@@ -81,16 +83,19 @@ def to_ticks(
         rules=rules._replace(overtaking=rules.overtaking and not variable),
         goal=to_goal(instance, objective, machines, tick, count),
         front=objective.measures,
-        resources=tuple(instance.resources[name] for name in relevant.resource_numbers),
+        resources=tuple(unit_count(instance, name) for name in relevant.resource_numbers),
+        hours=tuple(_hours(instance, name, tick) for name in relevant.resource_numbers),
+        outside=frozenset(number for name, number in relevant.machine_numbers.items() if name in instance.outside),
         reconfiguration=reconfiguration_matrix(relevant.reconfigurations, relevant.configuration_numbers, count),
         decision=objective.decision,
         states=_states(instance, relevant, count),
         held=tuple((resource, count(begin), count(end)) for resource, begin, end in relevant.holds),
+        held_at_work=_held_at_work(instance, relevant, count),
         functions=_functions(instance, machines, objective.function, constraint),
     )
     if any(job.under_way for job in jobs):
         ticks = with_work_under_way(ticks, jobs, count, variable)
-    all_have_changeovers = relevant.jobs_by_machine.keys() <= relevant.changeovers.keys()
+    all_have_changeovers = relevant.jobs_by_machine.keys() <= {*relevant.changeovers, *instance.outside}
     ticks = replace(ticks, rules=_rules_in_effect(ticks, all_have_changeovers))
     if variable and not ticks.under_way:
         ticks = with_variable_lots(ticks)
@@ -103,7 +108,7 @@ def _relevant_parts(instance: Instance, seqdep: bool, rules: Rules, objective: O
     machines = list(visitors)
     if objective.energy:
         machines += [name for name, power in instance.power.items() if power.idle and name not in visitors]
-    all_have_calendars = visitors.keys() <= instance.calendars.keys()
+    all_have_calendars = visitors.keys() <= {*instance.calendars, *instance.outside}
     shifts_apply = rules.fits and not all_have_calendars
     changeovers = changeover_tables(instance, visitors, len(machines)) if seqdep else {}
     reconfigurations = reconfiguration_times(instance)
@@ -128,7 +133,8 @@ def _relevant_parts(instance: Instance, seqdep: bool, rules: Rules, objective: O
 def _scarce_resources(instance: Instance, options: list[Operation]) -> list[str]:
     """Return the resources that can run short, in order of first use.
 
-    A machine holds one unit at a time, so a resource with a unit for each of its machines is never short.
+    A machine holds one unit at a time, so a resource with a unit for each of its machines is never short. That
+    fails if a unit has hours, or an outside machine holds one for each of its lots.
     """
     machines_by_resource: dict[str, set[str]] = {}
     for option in options:
@@ -137,7 +143,13 @@ def _scarce_resources(instance: Instance, options: list[Operation]) -> list[str]
     for machine, state in instance.machine_states.items():
         for resource in machines_by_resource.keys() & state.holds:
             machines_by_resource[resource].add(machine)
-    return [name for name, machines in machines_by_resource.items() if instance.resources[name] < len(machines)]
+    return [
+        name
+        for name, machines in machines_by_resource.items()
+        if unit_count(instance, name) < len(machines)
+        or hours_of(instance.resources[name])
+        or not machines.isdisjoint(instance.outside)
+    ]
 
 
 def _all_times(instance: Instance, relevant: _Relevant, objective: Objective) -> set[Time]:
@@ -149,10 +161,17 @@ def _all_times(instance: Instance, relevant: _Relevant, objective: Objective) ->
         times.update(representative_times(table))
     for job in instance.jobs:
         times.update(_lags(job))
+        times.update(step.max_wait or 0 for step in job.operations[:-1])
+        times.add(job.deadline or 0)
+    for name in relevant.resource_numbers:
+        for calendar in filter(None, hours_of(instance.resources[name])):
+            times.update(calendar_times(calendar))
+    for _, begin, end in _spans_that_need_people(instance, relevant):
+        times.update((begin, end))
     for machine in relevant.machine_numbers:
         if machine in instance.calendars:
             times.update(calendar_times(instance.calendars[machine]))
-    if objective.tardiness:
+    if objective.weights.keys() & DUE_MEASURES:
         times.update(job.due or 0 for job in instance.jobs)
     times.update(relevant.reconfigurations.values())
     times.update(entry.at for job in instance.jobs for entry in job.under_way)
@@ -177,9 +196,10 @@ def _lags(job: Job) -> list[Time]:
 def _route(job: Job, relevant: _Relevant, rules: Rules, count: Count) -> Route:
     """Return the whole route of a job, as if none of its units were under way."""
     steps = []
-    for step, lag in zip(job.operations, _lags(job), strict=True):
+    for number, (step, lag) in enumerate(zip(job.operations, _lags(job), strict=True), 1):
         options = tuple(_option(operation, job.demand, relevant, count) for operation in step.options)
-        steps.append(Step(options, count(lag)))
+        longest_wait = wait_before(job, number)
+        steps.append(Step(options, count(lag), None if longest_wait is None else count(longest_wait)))
     # A job in `after` is waited for as a whole, which a link says with 0 units.
     units_by_supplier = dict(job.needs) | dict.fromkeys(job.after, 0)
     links = sorted(Link(relevant.job_numbers[supplier], units) for supplier, units in units_by_supplier.items())
@@ -194,6 +214,7 @@ def _route(job: Job, relevant: _Relevant, rules: Rules, count: Count) -> Route:
         links=tuple(links),
         release=count(job.release),
         fixed_lots=rules.fixed_lots and not job.under_way,
+        deadline=None if job.deadline is None else count(job.deadline),
     )
     return with_demand(route, job, job.demand)  # which tightens the limits on lots to what the demand allows
 
@@ -213,21 +234,45 @@ def _option(operation: Operation, demand: int, relevant: _Relevant, count: Count
 
 def _calendars(instance: Instance, machines: tuple[str, ...], tick: Time, fits: bool) -> tuple[Windows | None, ...]:
     """Return each machine's windows, or None where it has no calendar or one without effect."""
-    converted: dict[Calendar | None, Windows | None] = {None: None}
+    converted: dict[tuple[Calendar, bool], Windows | None] = {}
     by_machine = []
     window_count = 0
     for machine in machines:
         calendar = instance.calendars.get(machine)
-        if calendar and calendar not in converted:
+        may_pause = not fits or machine in instance.outside
+        if calendar and (calendar, may_pause) not in converted:
             with at(f"calendar of {show(machine)}"):
-                in_ticks = _calendar_in_ticks(calendar, tick, join=not fits)
-            converted[calendar] = None if in_ticks == ALWAYS and not fits else in_ticks
-        windows = converted[calendar]
+                in_ticks = _calendar_in_ticks(calendar, tick, join=may_pause)
+            converted[calendar, may_pause] = None if in_ticks == ALWAYS and may_pause else in_ticks
+        windows = converted[calendar, may_pause] if calendar else None
         by_machine.append(windows)
         if windows:
             window_count += len(windows.spans)
         limits.within(window_count, limits.ALL_WINDOWS, "windows or more in all calendars", "leave out late closures")
     return tuple(by_machine)
+
+
+def _hours(instance: Instance, resource: str, tick: Time) -> tuple[Windows, ...]:
+    """Return when each unit of a resource is there, or nothing if all of them always are."""
+    with at(f"hours of {show(resource)}"):
+        calendars = hours_of(instance.resources[resource])
+        hours = [_calendar_in_ticks(calendar, tick, join=True) if calendar else ALWAYS for calendar in calendars]
+    return () if set(hours) <= {ALWAYS} else tuple(hours)
+
+
+def _spans_that_need_people(instance: Instance, relevant: _Relevant) -> list[tuple[int, Time, Time]]:
+    """Return each resource that has hours, with the times at which work under way needs a unit of it to be there."""
+    return [
+        (number, begin, end)
+        for name, number in relevant.resource_numbers.items()
+        if hours_of(instance.resources[name])
+        for begin, end in held_spans_at_work(instance, name)
+    ]
+
+
+def _held_at_work(instance: Instance, relevant: _Relevant, count: Count) -> tuple[tuple[int, int, int], ...]:
+    spans = _spans_that_need_people(instance, relevant)
+    return tuple((resource, count(begin), count(end)) for resource, begin, end in spans)
 
 
 @lru_cache(maxsize=KEPT_CALENDARS)
@@ -241,6 +286,8 @@ def _states(instance: Instance, relevant: _Relevant, count: Count) -> tuple[Stat
     for machine in relevant.machine_numbers:
         given = instance.machine_states.get(machine)
         if given and machine in relevant.jobs_by_machine:
+            if machine in instance.outside:  # what it ran last spares no setup
+                given = MachineState(given.free)
             last_job = relevant.job_numbers.get(given.job or "", -1)
             last_step = (given.step or 0) - 1
             states.append(State(free=count(given.free), job=last_job, step=last_step))

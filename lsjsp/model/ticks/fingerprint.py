@@ -27,6 +27,9 @@ _MEASURES = {
     "setup_time": "setup_time",
     "lots": "lots",
     "energy": "energy",
+    "max_tardiness": "max_tardiness",
+    "tardy_jobs": "tardy_jobs",
+    "earliness": "earliness",
     "function": "function",
 }
 
@@ -63,6 +66,10 @@ def _route_entries(routes: Sequence[Route]) -> _Entries:
         entries["after or needs"] = [
             [(link.supplier, link.units, link.lag) for link in route.links] for route in routes
         ]
+    if any(step.longest_wait is not None for route in routes for step in route.steps):
+        entries["longest waits"] = [[step.longest_wait for step in route.steps] for route in routes]
+    if any(route.deadline is not None for route in routes):
+        entries["deadlines"] = [route.deadline for route in routes]
     return entries
 
 
@@ -78,6 +85,11 @@ def _machine_entries(ticks: Ticks) -> _Entries:
         entries["configurations"] = (configurations, ticks.reconfiguration.tolist())
     if ticks.resources:
         entries["resources"] = (ticks.resources, [option.uses for option in ticks.options])
+    if any(ticks.hours):
+        hours = [sorted((windows.once, windows.loop, windows.period) for windows in units) for units in ticks.hours]
+        entries["hours"] = (hours, ticks.held_at_work)
+    if ticks.outside:
+        entries["outside"] = sorted(ticks.outside)
     return entries
 
 
@@ -109,6 +121,9 @@ def _objective_entries(ticks: Ticks) -> _Entries:
         by_route = (goal.flow, goal.late, goal.due)
         by_machine = (goal.busy, goal.idle)
         entries["another objective"] = (_digits(goal.tick), goal.makespan, goal.setup, goal.lot, *by_route, *by_machine)
+    past_costs = (goal.past_worst_late, goal.past_tardy, goal.past_early)
+    if any((*goal.worst_late, *goal.tardy, *goal.early, *past_costs)):
+        entries["other measures of due dates"] = (goal.worst_late, goal.tardy, goal.early, past_costs)
     if measures:
         entries["a front"] = sorted(measures)
     if ticks.decision:

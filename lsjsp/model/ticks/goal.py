@@ -7,6 +7,7 @@ from lsjsp.model.objectives.objective import Measures
 from lsjsp.model.values import Time
 
 NO_BOUND = -(2**62)  # a lower bound that no objective reaches
+BY_ROUTE = ("flow", "late", "due", "worst_late", "tardy", "early")  # the fields of a goal with an entry for each route
 
 
 class Goal(NamedTuple):
@@ -24,6 +25,13 @@ class Goal(NamedTuple):
     past_late: int = 0  # what the jobs cost that need no more work, as does the next
     past_flow: int = 0
     function: int = 0  # for each millionth of the user's measure
+    # The next three are by route too, and are 0 for a job without a due date.
+    worst_late: tuple[int, ...] = ()  # only the route counts whose tardiness costs the most at this price
+    tardy: tuple[int, ...] = ()  # once, for being late at all
+    early: tuple[int, ...] = ()
+    past_worst_late: int = 0  # what the jobs cost that need no more work, as do the next two
+    past_tardy: int = 0
+    past_early: int = 0
 
     @property
     def only_makespan(self) -> bool:
@@ -33,8 +41,14 @@ class Goal(NamedTuple):
     @property
     def prices(self) -> tuple[int, ...]:
         """Return all prices, the makespan's first."""
-        by_route_or_machine = (*self.flow, *self.late, *self.busy, *self.idle)
-        return self.makespan, self.setup, self.lot, self.past_late, self.past_flow, self.function, *by_route_or_machine
+        by_route = (*self.flow, *self.late, *self.worst_late, *self.tardy, *self.early)
+        past = (self.past_late, self.past_flow, self.past_worst_late, self.past_tardy, self.past_early)
+        return self.makespan, self.setup, self.lot, self.function, *past, *by_route, *self.busy, *self.idle
+
+    @property
+    def past_cost(self) -> int:
+        """Return what the jobs add that need no more work. Their largest tardiness is left out, since it is no sum."""
+        return self.past_late + self.past_flow + self.past_tardy + self.past_early
 
     def weighted(self, weights: Measures) -> "Goal":
         """Return the goal with the prices of each measure multiplied by its whole weight."""
@@ -53,6 +67,12 @@ class Goal(NamedTuple):
             past_late=int(weights.tardiness) * self.past_late,
             past_flow=int(weights.flow_time) * self.past_flow,
             function=int(weights.function or 0) * self.function,
+            worst_late=times(weights.max_tardiness, self.worst_late),
+            tardy=times(weights.tardy_jobs, self.tardy),
+            early=times(weights.earliness, self.early),
+            past_worst_late=int(weights.max_tardiness) * self.past_worst_late,
+            past_tardy=int(weights.tardy_jobs) * self.past_tardy,
+            past_early=int(weights.earliness) * self.past_early,
         )
 
 

@@ -1,11 +1,13 @@
-"""What a job's rules and the machines' windows allow of lot sizes and lot counts."""
+"""What a job's rules, the machines' windows and people's hours allow of lot sizes and lot counts."""
 
 from functools import lru_cache
 from typing import NamedTuple
 
+from lsjsp.model.ticks.hours import longest_hold
 from lsjsp.model.ticks.routes import Option, Route
 from lsjsp.model.ticks.splits import fewest_lots
 from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import FAR
 
 
 class LotNeeds(NamedTuple):
@@ -29,7 +31,7 @@ def capacities(ticks: Ticks, job: int, kind: str) -> list[int]:
     The `kind` names a field of `SetupRange`.
     """
     route = ticks.routes[job]
-    if not ticks.rules.fits:
+    if not ticks.rules.fits and not any(ticks.hours):
         return [route.largest] * len(route.steps)
     by_step = []
     for step, setup_ranges in zip(route.steps, ticks.setups[job], strict=True):
@@ -59,11 +61,22 @@ def _needs_of(ticks: Ticks, job: int) -> LotNeeds:
 
 
 def _capacity(ticks: Ticks, route: Route, option: Option, setup: int) -> int:
-    """Return the largest allowed lot that fits the longest window of an option's machine, together with a setup."""
-    windows = ticks.windows(option.machine)
-    if not windows.spans or setup > windows.longest:
+    """Return the largest allowed lot that fits an option's longest window and its people's hours, with a setup."""
+    room = FAR
+    if ticks.fits(option.machine):
+        windows = ticks.windows(option.machine)
+        if not windows.spans:
+            return 0
+        room = windows.longest
+    for resource, beyond_setup in option.uses:
+        longest = longest_hold(ticks, resource, option.machine)
+        if beyond_setup:
+            room = min(room, longest)
+        elif setup > longest:
+            return 0
+    if setup > room:
         return 0
     if not option.unit:
         return route.largest
-    cycles = (windows.longest - setup) // option.unit
+    cycles = (room - setup) // option.unit
     return min(route.largest, cycles * option.cycle)

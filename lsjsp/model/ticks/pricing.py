@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from itertools import chain
 
 from lsjsp.model.objectives.functions import MEASURE_DECIMALS
 from lsjsp.model.objectives.objective import Objective
@@ -22,14 +23,19 @@ def to_goal(instance: Instance, objective: Objective, machines: tuple[str, ...],
     makespan_cost = tidy(objective.makespan * tick)
     setup_cost = tidy(objective.setup_time * tick)
     flow_costs = costs_per_tick(objective.flow_time, (job.weight for job in jobs))
-    late_costs = costs_per_tick(objective.tardiness, (0 if job.due is None else job.weight for job in jobs))
+    dated_weights = [0 if job.due is None else job.weight for job in jobs]
+    late_costs = costs_per_tick(objective.tardiness, dated_weights)
+    early_costs = costs_per_tick(objective.earliness, dated_weights)
+    worst_late_costs = costs_per_tick(objective.max_tardiness, (int(job.due is not None) for job in jobs))
+    tardy_costs = [tidy(objective.tardy_jobs * weight) for weight in dated_weights]
     busy_costs = costs_per_tick(objective.energy, (power.busy - power.idle if power else 0 for power in powers))
     idle_costs = costs_per_tick(objective.energy, (power.idle if power else 0 for power in powers))
     function_cost = tidy(Decimal(objective.function_weight).scaleb(-MEASURE_DECIMALS)) if objective.function else 0
 
     single_costs = [function_cost, makespan_cost, setup_cost, objective.lots]
-    value_tick, price = common_unit([*single_costs, *flow_costs, *late_costs, *busy_costs, *idle_costs])
-    due = tuple(count(job.due or 0) if late_cost else 0 for job, late_cost in zip(jobs, late_costs, strict=True))
+    due_costs = list(zip(late_costs, early_costs, worst_late_costs, tardy_costs, strict=True))  # by job
+    value_tick, price = common_unit([*single_costs, *flow_costs, *chain(*due_costs), *busy_costs, *idle_costs])
+    due = tuple(count(job.due or 0) if any(costs) else 0 for job, costs in zip(jobs, due_costs, strict=True))
     return Goal(
         tick=value_tick,
         makespan=price(makespan_cost),
@@ -41,4 +47,7 @@ def to_goal(instance: Instance, objective: Objective, machines: tuple[str, ...],
         busy=tuple(map(price, busy_costs)),
         idle=tuple(map(price, idle_costs)),
         function=price(function_cost),
+        worst_late=tuple(map(price, worst_late_costs)),
+        tardy=tuple(map(price, tardy_costs)),
+        early=tuple(map(price, early_costs)),
     )

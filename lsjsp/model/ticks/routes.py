@@ -27,6 +27,7 @@ class Step(NamedTuple):
 
     options: tuple[Option, ...]
     lag: int  # until a lot arrives: the release, or the transfer from the step before
+    longest_wait: int | None = None  # from that arrival until the lot begins this step: the step before's `max_wait`
 
     def least_work(self, units: int) -> int:
         """Return a lower bound on the processing time of so many units, in any lots and on any options."""
@@ -71,6 +72,7 @@ class Route(NamedTuple):
     section: int = 0  # with variable lots: the routes of its job before it
     unordered: bool = False  # its job had alternatives at an earlier step
     fixed_lots: bool = False  # it must use all its `lots`
+    deadline: int | None = None  # of its job
 
     @property
     def least_lots(self) -> int:

@@ -1,10 +1,12 @@
 """A problem in whole numbers, without names: what solvers and bounds compute on."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +57,9 @@ class Ticks:
     finished: int = 0  # the makespan of the units that need no more work
     under_way: bool = False  # some job has begun
     functions: Functions = field(default_factory=Functions)
+    outside: frozenset[int] = frozenset()  # the machines that take any number of lots at once
+    hours: tuple[tuple[Windows, ...], ...] = ()  # by resource: when each unit is there, or nothing if all always are
+    held_at_work: tuple[tuple[int, int, int], ...] = ()  # the parts of `held` in which a unit with hours must be there
 
     @property
     def machines(self) -> int:
@@ -110,7 +115,36 @@ class Ticks:
 
     def windows(self, machine: int) -> Windows:
         """Return when a machine works: by its calendar, or else in shifts, or else always."""
-        return self.calendars[machine] or self._plain_windows
+        return self.calendars[machine] or (ALWAYS if machine in self.outside else self._plain_windows)
+
+    def fits(self, machine: int) -> bool:
+        """Tell whether an operation on a machine lies within one window. Otherwise it pauses while that is closed."""
+        return self.rules.fits and machine not in self.outside
+
+    @cached_property
+    def has_waits(self) -> bool:
+        """Tell whether any step has a longest wait."""
+        return any(step.longest_wait is not None for route in self.routes for step in route.steps)
+
+    @cached_property
+    def has_deadlines(self) -> bool:
+        """Tell whether any route has a deadline."""
+        return any(route.deadline is not None for route in self.routes)
+
+    @cached_property
+    def joint_period(self) -> int:
+        """Return a time after which all shifts, calendars and hours repeat together, or 0 if none of them repeats."""
+        periods = {windows.period for windows in self._all_windows if windows.loop}
+        return math.lcm(*periods) if periods else 0
+
+    @cached_property
+    def regular_from(self) -> int:
+        """Return the time from which all calendars and hours only repeat, or are open or closed for ever."""
+        return max((windows.regular_from for windows in self._all_windows), default=0)
+
+    @cached_property
+    def _all_windows(self) -> set[Windows]:
+        return {*map(self.windows, range(self.machines)), *chain(*self.hours)}
 
     def ordered(self, job: int) -> bool:
         """Tell whether a job's lots pass every step in one order."""
@@ -131,6 +165,8 @@ class Ticks:
 
         It follows a lot of the `previous` job and step, or with None it is the machine's first.
         """
+        if option.machine in self.outside:
+            return option.setup
         if previous:
             job_before, step_before = self.step_of(*previous)
         else:
@@ -186,6 +222,10 @@ class Ticks:
             "cycles": any(option.cycle > 1 for option in self.options),
             "configurations": self.reconfiguration is not None,
             "resources": bool(self.resources),
+            "people's hours": any(self.hours),
+            "outside work": bool(self.outside),
+            "max_wait": self.has_waits,
+            "deadlines": self.has_deadlines,
             "variant.detached": self.rules.detached,
             "variant.setups": self.rules.setups != SETUPS[0],
             "another objective": self.has_another_objective,
@@ -230,8 +270,13 @@ class Ticks:
 
     @cached_property
     def horizon(self) -> int:
-        """Return a time by which every schedule ends in which each operation starts as early as it can."""
+        """Return a time by which some optimal schedule ends, and each whose operations start as early as they can.
+
+        Where waits or hours tie several calendars together, an operation may wait until they all repeat.
+        """
         total = self._settled_from()
+        if self.has_waits or any(self.hours):
+            total += self.joint_period * sum(route.lots * len(route.steps) for route in self.routes)
         for route, setups in zip(self.routes, self.setups, strict=True):
             transfers = sum(step.lag for step in route.steps[1:])
             link_lags = sum(link.lag for link in route.links)
@@ -245,8 +290,10 @@ class Ticks:
         goal = self.goal
         machine_prices = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
         price_per_tick = goal.makespan + sum(goal.flow) + sum(goal.late) + machine_prices
+        price_per_tick += max(goal.worst_late, default=0)
+        date_costs = sum(goal.tardy) + sum(price * due for price, due in zip(goal.early, goal.due, strict=True))
         lot_costs = goal.lot * sum(route.lots for route in self.routes)
-        return horizon * price_per_tick + lot_costs + goal.past_late + goal.past_flow
+        return horizon * price_per_tick + lot_costs + date_costs + goal.past_cost + goal.past_worst_late
 
     @cached_property
     def _plain_windows(self) -> Windows:
@@ -293,9 +340,9 @@ class Ticks:
         return SetupRange(least=least, entry=entry, most=most)
 
     def _settled_from(self) -> int:
-        """Return the time from which all units are there, nothing is busy with earlier work, and calendars repeat."""
-        moments = [0, self.finished]
-        moments += [windows.regular_from for windows in self.calendars if windows]
+        """Return the time from which all units are there, earlier work is done, calendars repeat, and none is early."""
+        moments = [self.finished, self.regular_from]
+        moments += [due for due, price in zip(self.goal.due, self.goal.early, strict=True) if price]
         moments += [state.free for state in self.states]
         moments += [end for _, _, end in self.held]
         for route in self.routes:
@@ -320,11 +367,11 @@ class Ticks:
 
     def _slowdown(self, machine: int) -> _Slowdown:
         windows = self.calendars[machine]
-        if windows is None and self.shift:
+        if windows is None and self.shift and self.fits(machine):
             return _IN_SHIFTS
         if windows is None or not windows.loop:
             return _NO_SLOWDOWN
-        if self.rules.fits:
+        if self.fits(machine):
             return _Slowdown(wait=windows.period)
         closed_time = windows.period - windows.capacity
         return _Slowdown(elapsed=windows.period, worked=windows.capacity, wait=2 * closed_time)

@@ -5,8 +5,9 @@ Such a route is called a section.
 
 from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
-from lsjsp.model.ticks.goal import Goal
+from lsjsp.model.ticks.goal import BY_ROUTE, Goal
 from lsjsp.model.ticks.routes import Link, Route
 from lsjsp.model.ticks.ticks import Ticks
 
@@ -47,7 +48,8 @@ def repriced(goal: Goal, sources: list[int | None]) -> Goal:
     def moved(by_route: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(0 if source is None else by_route[source] for source in sources)
 
-    return goal._replace(flow=moved(goal.flow), late=moved(goal.late), due=moved(goal.due))
+    moved_fields: dict[str, Any] = {name: moved(getattr(goal, name)) for name in BY_ROUTE}
+    return goal._replace(**moved_fields)
 
 
 def _sections(route: Route, last_sections: list[int]) -> list[Route]:

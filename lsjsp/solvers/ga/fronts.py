@@ -30,6 +30,9 @@ _SLOWNESS = {
     "setup_time": 0.5,
     "lots": 0.2,
     "energy": 1.5,
+    "max_tardiness": 2.0,
+    "tardy_jobs": 2.0,
+    "earliness": 3.0,
     "function": 3.0,
 }
 _EXTREMES_OF_A_TINY_SHOP = 0.05  # of the budget

@@ -12,6 +12,7 @@ from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.rng import new_rng
 from lsjsp.solvers.core.compiled.warming import TINY
+from lsjsp.solvers.core.decoding.objective import makespan_terms
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.building import build_shop
@@ -138,6 +139,6 @@ def tiny_start() -> tuple[Shop, Solution, Array]:
         makespan=shop.operation_count,
         value=1,
         excess=0,
-        terms=(1, 0, 0, 0, 0, 0, 0),
+        terms=makespan_terms(1),
     )
     return shop, start, new_rng(np.random.default_rng(0))

@@ -9,9 +9,7 @@ from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.shop.arrays import Prices, Shop
 from lsjsp.solvers.search.base import Search
 
-_MAKESPAN_ALONE = Prices(
-    makespan=1, setup=0, lot=0, past_late=0, past_flow=0, function=0, by_job=False, by_machine=False, only_makespan=True
-)
+_MAKESPAN_ALONE = Prices(makespan=1, only_makespan=True)
 _TRIAL = 0.2  # of its effort, after which a search gives up ...
 _TOLERANCE = 0.02  # ... if its best schedule is worse than its start by more than this share
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.decoding.objective import makespan_terms
 from lsjsp.solvers.core.decoding.solution import RELAXED, Solution, decode, stage_middles
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.clock import ShopClock
@@ -126,7 +127,7 @@ class WholeBatches:
             makespan=makespan,
             value=makespan,
             excess=RELAXED,
-            terms=(makespan, 0, 0, 0, 0, 0, 0),
+            terms=makespan_terms(makespan),
         )
 
     def _true_times(self, readings: Array) -> Array:

@@ -6,14 +6,22 @@ from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.core.shop.calendars import working_time_before
 
-Terms = tuple[int, int, int, int, int, int, int]
-"""This is what makespan, tardiness, flow time, setup time, lots, energy and the user's measure each add."""
+Terms = tuple[int, int, int, int, int, int, int, int, int, int]
+"""This is what each measure adds to the objective, in the order of `Measures`."""
+
+
+def makespan_terms(makespan: int) -> Terms:
+    """Return the terms of an objective that is the plain makespan."""
+    return makespan, 0, 0, 0, 0, 0, 0, 0, 0, 0
 
 
 @inline
 def sum_of_terms(terms: Terms) -> int:
     """Return the objective that has these terms."""
-    return terms[0] + terms[1] + terms[2] + terms[3] + terms[4] + terms[5] + terms[6]
+    total = 0
+    for term in terms:
+        total += term
+    return total
 
 
 @inline
@@ -23,7 +31,11 @@ def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, 
     The first `count` operations of `order` must have been placed.
     """
     prices = shop.prices
-    tardiness_cost, flow_cost, lot_count = _price_jobs(shop, sizes, table)
+    lot_count = 0
+    late, flow, worst_late, tardy, early = 0, 0, 0, 0, 0
+    if not prices.only_makespan or shop.functions.constraint:
+        lot_count = write_completions(shop, sizes, table)
+        late, flow, worst_late, tardy, early = price_completions(shop, table.completion)
 
     setup_time = 0
     energy_cost = 0
@@ -47,22 +59,36 @@ def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, 
     makespan_cost = prices.makespan * makespan
     setup_cost = prices.setup * setup_time
     lot_cost = prices.lot * lot_count
-    return (makespan_cost, tardiness_cost, flow_cost, setup_cost, lot_cost, energy_cost, function_cost), violation
+    terms = (makespan_cost, late, flow, setup_cost, lot_cost, energy_cost, worst_late, tardy, early, function_cost)
+    return terms, violation
 
 
 @inline
-def _price_jobs(shop: Shop, sizes: Array, table: Timetable) -> tuple[int, int, int]:
-    """Return the cost of tardiness, that of flow time and the number of lots, and write the jobs' completions.
+def price_completions(shop: Shop, completions: Array) -> tuple[int, int, int, int, int]:
+    """Return the costs of tardiness, flow time, the largest tardiness, tardy jobs and earliness."""
+    prices = shop.prices
+    late, flow, tardy, early = prices.past_late, prices.past_flow, prices.past_tardy, prices.past_early
+    worst_late = prices.past_worst_late
+    for number in range(len(shop.jobs)):
+        job = shop.jobs[number]
+        completion = completions[number]
+        delay = max(0, completion - job.due)
+        late += job.late * delay
+        flow += job.flow * max(0, completion - job.release)
+        worst_late = max(worst_late, job.worst_late * delay)
+        tardy += job.tardy * (delay > 0)
+        early += job.early * max(0, job.due - completion)
+    return late, flow, worst_late, tardy, early
+
+
+@inline
+def write_completions(shop: Shop, sizes: Array, table: Timetable) -> int:
+    """Write the jobs' completions into the table, and return the number of lots.
 
     One job of the instance, an owner, may be several consecutive jobs here. The last of them carries its prices and
     gets the latest of their completions. With variable lots, an owner counts the lots of the step that has the most.
     """
-    tardiness_cost = shop.prices.past_late
-    flow_cost = shop.prices.past_flow
     lot_count = 0
-    if shop.prices.only_makespan and not shop.functions.constraint:
-        return tardiness_cost, flow_cost, lot_count
-
     owner_completion = 0  # the latest among the owner's jobs so far
     owner_lots = 0  # the most among its steps so far
     for number in range(len(shop.jobs)):
@@ -80,6 +106,4 @@ def _price_jobs(shop: Shop, sizes: Array, table: Timetable) -> tuple[int, int, i
         owner_lots = max(owner_lots, used_lots)
         table.completion[number] = completion
         owner_completion = 0 if job.carrier == number else completion
-        flow_cost += job.flow * max(0, completion - job.release)
-        tardiness_cost += job.late * max(0, completion - job.due)
-    return tardiness_cost, flow_cost, lot_count
+    return lot_count

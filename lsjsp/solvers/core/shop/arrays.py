@@ -22,15 +22,19 @@ LARGE_SHOP = 400  # operations, from which the searches treat a shop as large
 class Prices(NamedTuple):
     """These are the prices of the objective, but for those that differ by job or machine and lie in their records."""
 
-    makespan: int  # for each tick
-    setup: int  # for each tick
-    lot: int  # for each lot that is used
-    past_late: int  # what the tardiness costs of the jobs that need no more work
-    past_flow: int  # what the flow time of those jobs costs
-    function: int  # for each millionth of the user's measure
-    by_job: bool  # some job has a price for tardiness or flow time, or may have one in the user's measure
-    by_machine: bool  # some machine has a price for energy
-    only_makespan: bool  # the objective is the plain makespan
+    makespan: int = 0  # for each tick
+    setup: int = 0  # for each tick
+    lot: int = 0  # for each lot that is used
+    past_late: int = 0  # what the jobs that need no more work cost in tardiness, and so on for the next four
+    past_flow: int = 0
+    past_worst_late: int = 0
+    past_tardy: int = 0
+    past_early: int = 0
+    function: int = 0  # for each millionth of the user's measure
+    by_job: bool = False  # some job's completion has a price, or may have one in the user's measure
+    by_machine: bool = False  # some machine has a price for energy
+    has_earliness: bool = False  # some job costs less if it is complete later
+    only_makespan: bool = False  # the objective is the plain makespan
 
 
 @by_reference
@@ -106,6 +110,9 @@ def with_weights(shop: Shop, weights: Measures) -> Shop:
     jobs = shop.jobs.copy()
     jobs["late"] *= weights.tardiness
     jobs["flow"] *= weights.flow_time
+    jobs["worst_late"] *= weights.max_tardiness
+    jobs["tardy"] *= weights.tardy_jobs
+    jobs["early"] *= weights.earliness
     machines = shop.machines.copy()
     machines["busy"] *= weights.energy
     machines["idle"] *= weights.energy
@@ -115,6 +122,9 @@ def with_weights(shop: Shop, weights: Measures) -> Shop:
         lot=shop.prices.lot * weights.lots,
         past_late=int(shop.prices.past_late * weights.tardiness),
         past_flow=int(shop.prices.past_flow * weights.flow_time),
+        past_worst_late=int(shop.prices.past_worst_late * weights.max_tardiness),
+        past_tardy=int(shop.prices.past_tardy * weights.tardy_jobs),
+        past_early=int(shop.prices.past_early * weights.earliness),
         function=int(shop.prices.function * (weights.function or 0)),
     )
     return shop._replace(jobs=jobs, machines=machines, prices=prices)

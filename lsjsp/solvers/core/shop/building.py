@@ -105,8 +105,12 @@ def _prices(goal: Goal) -> Prices:
         lot=goal.lot,
         past_late=goal.past_late,
         past_flow=goal.past_flow,
+        past_worst_late=goal.past_worst_late,
+        past_tardy=goal.past_tardy,
+        past_early=goal.past_early,
         function=goal.function,
-        by_job=any((*goal.flow, *goal.late, goal.function)),
+        by_job=any((*goal.flow, *goal.late, *goal.worst_late, *goal.tardy, *goal.early, goal.function)),
+        has_earliness=any(early > flow for early, flow in zip(goal.early, goal.flow, strict=True)),
         by_machine=any(goal.busy + goal.idle),
         only_makespan=goal.only_makespan,
     )

@@ -1,0 +1,1 @@
+earliness: 1

@@ -1,0 +1,1 @@
+max_tardiness: 1

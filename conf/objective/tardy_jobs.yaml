@@ -1,0 +1,1 @@
+tardy_jobs: 1
