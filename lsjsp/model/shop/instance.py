@@ -61,7 +61,7 @@ class Instance:
     """An instance has machines and jobs, with the shift length and changeovers that some variants need.
 
     `start` and `time_unit` say what time 0 and a unit of time are. `resources` has the count of each resource, or a
-    calendar for each of its units. The machines that are `outside` are suppliers, which take any number of lots at once.
+    calendar for each of its units. The machines that are `outside` are suppliers, and take many lots at once.
     """
 
     name: str
