@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from lsjsp.files.cells import Cell, folded
+from lsjsp.files.sheets.cells import Cell, folded
 from lsjsp.files.vocabulary import contains, cores, remembered, vocabulary, words_of
 
 DAY, WEEK = 86400, 7 * 86400

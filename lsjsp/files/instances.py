@@ -9,10 +9,10 @@ from typing import Any
 
 from lsjsp.files.account import GUESSES, Account, warned
 from lsjsp.files.disk import read_text, user_path, write_atomically
-from lsjsp.files.documents import from_document, to_json
-from lsjsp.files.fjs import parse_fjs
-from lsjsp.files.jobshop import parse_job_shop
-from lsjsp.files.markup import parse_json, parse_yaml
+from lsjsp.files.formats.documents import from_document, to_json
+from lsjsp.files.formats.fjs import parse_fjs
+from lsjsp.files.formats.jobshop import parse_job_shop
+from lsjsp.files.formats.markup import parse_json, parse_yaml
 from lsjsp.files.planner.export import write_shop
 from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, REPORTS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.shop import Request, add_tables, read_shop

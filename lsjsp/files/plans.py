@@ -7,13 +7,13 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, Sheet, cell_at
 from lsjsp.files.instances import read_instance
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.states import DONE as IS_DONE
 from lsjsp.files.planner.states import OPEN, STARTED, state_of
 from lsjsp.files.results import INSTANCE, PAGES, RESULT, SCHEDULE, read_kept, read_result
 from lsjsp.files.schedules import TaskFile, read_tasks
+from lsjsp.files.sheets.cells import Cell, Sheet, cell_at
 from lsjsp.files.tables import Options, Row
 from lsjsp.files.vocabulary import flag_of
 from lsjsp.files.work_lists import DATES, DONE, FINISHED, ORDERS_SHEET, STATE

@@ -9,7 +9,7 @@ import yaml
 
 from lsjsp.files.account import Account, listed
 from lsjsp.files.disk import read_text, user_path, write_atomically
-from lsjsp.files.markup import parse_yaml
+from lsjsp.files.formats.markup import parse_yaml
 from lsjsp.model.errors import InputError, at, show, suggest
 
 FORMAT_VERSION = 1

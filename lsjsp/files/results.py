@@ -9,10 +9,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.objectives.functions import Function

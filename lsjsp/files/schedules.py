@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Sheet
-from lsjsp.files.delimited import to_csv, unescaped
 from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.headers import Meaning
+from lsjsp.files.sheets.cells import Sheet
+from lsjsp.files.sheets.delimited import to_csv, unescaped
+from lsjsp.files.sheets.worksheets import write_workbook
 from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_table
 from lsjsp.files.work_lists import DATES, DONE, KEPT_SHEET, SCHEDULE_SHEET, STATE, plan_sheets
-from lsjsp.files.worksheets import write_workbook
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.explaining.orders import machines_of
 from lsjsp.model.schedules.schedule import NAME_COLUMNS, REQUIRED_COLUMNS, Schedule, Task

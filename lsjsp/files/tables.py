@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell, Fault, Line, Sheet, address, cell_at, folded
-from lsjsp.files.delimited import read_csv
 from lsjsp.files.headers import Header, Meaning, header_of, unit_alone
 from lsjsp.files.numbers import decimal_mark, is_number, parse_number
+from lsjsp.files.sheets.cells import Cell, Fault, Line, Sheet, address, cell_at, folded
+from lsjsp.files.sheets.delimited import read_csv
 from lsjsp.files.vocabulary import contains, mentions, remembered, says
 from lsjsp.files.workbooks import is_workbook, read_workbook
 from lsjsp.model import limits

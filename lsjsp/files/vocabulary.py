@@ -9,9 +9,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
-from lsjsp.files.cells import folded, without_accents
 from lsjsp.files.disk import read_text
-from lsjsp.files.markup import parse_yaml
+from lsjsp.files.formats.markup import parse_yaml
+from lsjsp.files.sheets.cells import folded, without_accents
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show, suggest
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
-from lsjsp.files.worksheets import Worksheet
+from lsjsp.files.sheets.worksheets import Worksheet
 from lsjsp.model.explaining.orders import Order, finish_change_in_words, machines_of, orders_of
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.schedules.holds import Hold, holds_of, resource_loads, unit_name

@@ -5,11 +5,11 @@ import re
 import zipfile
 from pathlib import Path
 
-from lsjsp.files.cells import Sheet
 from lsjsp.files.disk import read_bytes
-from lsjsp.files.ods import read_ods
-from lsjsp.files.xls import read_xls
-from lsjsp.files.xlsx import UNREADABLE, read_xlsx
+from lsjsp.files.sheets.cells import Sheet
+from lsjsp.files.sheets.ods import read_ods
+from lsjsp.files.sheets.xls import read_xls
+from lsjsp.files.sheets.xlsx import UNREADABLE, read_xlsx
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from lsjsp.files.formats.jobshop import classic_instance
 from lsjsp.files.instances import read_instance
-from lsjsp.files.jobshop import classic_instance
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.values import as_count

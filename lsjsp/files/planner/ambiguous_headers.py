@@ -6,7 +6,6 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell, ExactTime, cell_at
 from lsjsp.files.headers import header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import is_day_or_time, readings, time_of_day
@@ -14,6 +13,7 @@ from lsjsp.files.planner.evidence import NOTHING, fits, is_whole
 from lsjsp.files.planner.layouts import MACHINES, ROUTINGS, is_version_1
 from lsjsp.files.planner.row_values import step_number
 from lsjsp.files.planner.unit_times import ask, settle_unit_time
+from lsjsp.files.sheets.cells import Cell, ExactTime, cell_at
 from lsjsp.files.tables import Column, Options, Row, Table, measures_something_else
 from lsjsp.files.vocabulary import mentions, vocabulary
 from lsjsp.model.errors import show

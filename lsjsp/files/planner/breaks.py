@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, Measured
 from lsjsp.files.headers import DAY, header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.cell_units import number_and_unit
 from lsjsp.files.planner.dates import clock_time, time_ranges
 from lsjsp.files.planner.hours import Hours, seconds_of_day
 from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.sheets.cells import Cell, Measured
 from lsjsp.files.tables import Row
 from lsjsp.files.vocabulary import flag_of
 from lsjsp.model.errors import InputError, show

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 
-from lsjsp.files.cells import Cell, Line, cell_at
 from lsjsp.files.headers import header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import date_range, time_of_day, time_ranges, weekdays, weekdays_among
 from lsjsp.files.planner.evidence import NOTHING
+from lsjsp.files.sheets.cells import Cell, Line, cell_at
 from lsjsp.files.tables import Column, Options, Row, Table
 from lsjsp.files.vocabulary import flag_of, mentions, says, vocabulary, words_of
 from lsjsp.model.errors import show

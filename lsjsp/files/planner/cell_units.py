@@ -5,11 +5,11 @@ from datetime import timedelta
 from fractions import Fraction
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, ClockTime, Measured, cell_at, folded
 from lsjsp.files.headers import Unit, header_of, is_headed, unit_alone
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import clock_time, week_of
 from lsjsp.files.planner.layouts import CALENDARS
+from lsjsp.files.sheets.cells import Cell, ClockTime, Measured, cell_at, folded
 from lsjsp.files.tables import Options, Table
 from lsjsp.files.vocabulary import cores, mentions, says, vocabulary
 from lsjsp.model.errors import InputError, show

@@ -7,11 +7,11 @@ from difflib import get_close_matches
 from itertools import product
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import folded
 from lsjsp.files.headers import unit_alone
 from lsjsp.files.planner.machines import ALL, Names, machines_named
 from lsjsp.files.planner.row_values import agreed
 from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.sheets.cells import folded
 from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model import limits

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from lsjsp.files.cells import Cell, Measured, folded
+from lsjsp.files.sheets.cells import Cell, Measured, folded
 from lsjsp.files.vocabulary import Language, any_of, remembered, says, vocabulary
 from lsjsp.model.errors import InputError, show
 

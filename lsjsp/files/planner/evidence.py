@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
 
 from lsjsp.files.account import listed, setting
-from lsjsp.files.cells import Cell, Fault
 from lsjsp.files.headers import Meaning, header_of, is_headed
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.cell_units import number_and_unit
 from lsjsp.files.planner.dates import clock_time, is_day_or_time, time_of_day, week_of
 from lsjsp.files.planner.layouts import ORDERS
 from lsjsp.files.planner.priorities import level_of
+from lsjsp.files.sheets.cells import Cell, Fault
 from lsjsp.files.tables import Layout, Options, measures_something_else
 from lsjsp.files.vocabulary import flag_of
 

@@ -7,7 +7,7 @@ from typing import Any
 from lsjsp.files.headers import DAY
 from lsjsp.files.planner.hours import FOR_EVER
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
-from lsjsp.files.worksheets import Worksheet, write_workbook
+from lsjsp.files.sheets.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError
 from lsjsp.model.shop.calendar import Calendar, Span

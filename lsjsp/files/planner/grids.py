@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lsjsp.files.cells import Cell, Fault, Line, Sheet, cell_at, folded
 from lsjsp.files.headers import header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import clock_time
 from lsjsp.files.planner.evidence import NOTHING
 from lsjsp.files.planner.layouts import CHANGEOVERS
+from lsjsp.files.sheets.cells import Cell, Fault, Line, Sheet, cell_at, folded
 from lsjsp.files.tables import Column, Options, Row, Table
 from lsjsp.files.vocabulary import says
 from lsjsp.model import limits

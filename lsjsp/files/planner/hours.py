@@ -7,13 +7,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell
 from lsjsp.files.headers import DAY, WEEK
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import time_of_day, weekdays_among
 from lsjsp.files.planner.machines import Names, machines_named
 from lsjsp.files.planner.open_or_closed import DAYS, HOURS, NUMBERS, WEEKLY, is_open, is_switched_off
 from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Row
 from lsjsp.files.vocabulary import says
 from lsjsp.model import limits

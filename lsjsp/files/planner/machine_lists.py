@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import product
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Table, cell_name
 from lsjsp.files.vocabulary import any_of, remembered, says
 from lsjsp.model import limits

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator
 from fractions import Fraction
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell, cell_at
 from lsjsp.files.headers import is_headed
 from lsjsp.files.planner.layouts import is_version_1
 from lsjsp.files.planner.machine_lists import MachineLists, helper_kind, listed_in
 from lsjsp.files.planner.row_values import agreed, factor, units
 from lsjsp.files.planner.shares import efficiency
+from lsjsp.files.sheets.cells import Cell, cell_at
 from lsjsp.files.tables import Options, Row, Table, cell_name
 from lsjsp.files.vocabulary import says
 from lsjsp.model import limits

@@ -1,9 +1,9 @@
 """Whether a row of a calendar opens its machines or closes them."""
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import cell_at
 from lsjsp.files.headers import is_headed
 from lsjsp.files.planner.dates import weekdays
+from lsjsp.files.sheets.cells import cell_at
 from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import contains, flag_of, mentions, words_of
 from lsjsp.model.errors import show

@@ -3,8 +3,8 @@
 import re
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell
 from lsjsp.files.numbers import is_number
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Table
 from lsjsp.files.vocabulary import flag_of, says
 from lsjsp.model.errors import show

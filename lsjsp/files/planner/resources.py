@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.evidence import NOTHING, is_flag, is_whole
 from lsjsp.files.planner.layouts import HELPERS, is_version_1
 from lsjsp.files.planner.machine_lists import helper_kind, joined_in, listed_in
 from lsjsp.files.planner.machines import Machines
 from lsjsp.files.planner.row_values import agreed, units
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Row, Table, cell_name
 from lsjsp.files.vocabulary import flag_of, mentions, says
 from lsjsp.model.errors import show, suggest

@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, Fault, cell_at
 from lsjsp.files.headers import is_headed
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.cycles import cycle_of
@@ -17,6 +16,7 @@ from lsjsp.files.planner.row_values import agreed, step_number, step_of
 from lsjsp.files.planner.same_step import SameStep
 from lsjsp.files.planner.shares import efficiency
 from lsjsp.files.planner.timescale import Timescale
+from lsjsp.files.sheets.cells import Cell, Fault, cell_at
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.files.vocabulary import mentions
 from lsjsp.model import limits

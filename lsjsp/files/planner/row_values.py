@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import TypeVar
 
-from lsjsp.files.cells import Cell
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Row
 from lsjsp.model.values import Time, as_time
 

@@ -1,11 +1,11 @@
 """Rows with one step number are alternatives, unless something says that they are not."""
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import cell_at
 from lsjsp.files.headers import is_headed
 from lsjsp.files.planner.layouts import is_version_1
 from lsjsp.files.planner.machine_lists import helper_kind
 from lsjsp.files.planner.machines import Machines, kinds_of_resource
+from lsjsp.files.sheets.cells import cell_at
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model.errors import show

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from lsjsp.files.cells import Fault, Measured
+from lsjsp.files.sheets.cells import Fault, Measured
 from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import mentions
 

@@ -10,7 +10,6 @@ from statistics import median
 from unicodedata import normalize
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell
 from lsjsp.files.headers import unit_alone
 from lsjsp.files.planner.assemblies import Explosion, Made
 from lsjsp.files.planner.calendars import read_calendars
@@ -45,6 +44,7 @@ from lsjsp.files.planner.row_values import agreed, factor
 from lsjsp.files.planner.table_finder import TableFinder
 from lsjsp.files.planner.timescale import ANY_MONDAY, Timescale, Wishes
 from lsjsp.files.readback import worked
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Layout, Options, Row, Table
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.shop.assemblies import check_links

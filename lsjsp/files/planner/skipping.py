@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import is_day_or_time
 from lsjsp.files.planner.layouts import NAMING, OF_A_STEP
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Row, Table, is_prose
 from lsjsp.files.vocabulary import cores, mentions, vocabulary, words_of
 from lsjsp.model.errors import InputError

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell
 from lsjsp.files.planner.layouts import NAMING, PROGRESS
 from lsjsp.files.planner.row_values import step_of
+from lsjsp.files.sheets.cells import Cell
 from lsjsp.files.tables import Options, Row, Table, same_words
 from lsjsp.files.vocabulary import flag_of, mentions, says, words_of
 from lsjsp.model.errors import InputError, show

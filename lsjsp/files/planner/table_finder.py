@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Sheet, cell_at
 from lsjsp.files.headers import header_of
 from lsjsp.files.planner.ambiguous_headers import refuse_near_misses, resolve_ambiguous
 from lsjsp.files.planner.calendar_forms import is_week, spread_out, weekday_columns
@@ -30,6 +29,7 @@ from lsjsp.files.planner.priorities import weigh_priorities
 from lsjsp.files.planner.shares import settle_shares
 from lsjsp.files.planner.skipping import routed_names, skip_totals_and_notes
 from lsjsp.files.planner.states import FLAGS, settle_flags, without_struck
+from lsjsp.files.sheets.cells import Sheet, cell_at
 from lsjsp.files.tables import Column, Layout, Options, Row, Table, read_sheets, read_table, same_words
 from lsjsp.files.vocabulary import contains, mentions, says
 from lsjsp.model.errors import InputError, show, suggest

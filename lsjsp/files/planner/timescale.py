@@ -7,10 +7,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import Cell, ExactTime, Measured
 from lsjsp.files.headers import DAY, Unit, header_of
 from lsjsp.files.planner.dates import ORDERS, clock_time, compact_date, date_of, readings, week_of
 from lsjsp.files.planner.layouts import CALENDARS
+from lsjsp.files.sheets.cells import Cell, ExactTime, Measured
 from lsjsp.files.tables import Row, Table
 from lsjsp.files.vocabulary import contains
 from lsjsp.model import limits

@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import cell_at
 from lsjsp.files.headers import PER_TIME, SAID, UNJOINED, Header, header_of
 from lsjsp.files.planner.evidence import fits
+from lsjsp.files.sheets.cells import cell_at
 from lsjsp.files.tables import Options, Row, Table
 from lsjsp.files.vocabulary import cores, mentions, vocabulary
 from lsjsp.model.errors import InputError, show

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.cells import Cell, Sheet, cell_at
 from lsjsp.files.headers import header_of, is_headed
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.evidence import NOTHING, is_flag, is_moment
 from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, HELPERS, MACHINES, REPORTS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.states import CANCELLED, DONE, HELD, state_of
+from lsjsp.files.sheets.cells import Cell, Sheet, cell_at
 from lsjsp.files.tables import Options, Table, is_prose, measures_something_else
 from lsjsp.files.vocabulary import mentions, words_of
 from lsjsp.model.errors import InputError, show

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.disk import read_text
-from lsjsp.files.markup import parse_yaml
+from lsjsp.files.formats.markup import parse_yaml
 from lsjsp.lab.plan.config import shipped
 from lsjsp.lab.plan.overrides import expand
 from lsjsp.lab.plan.shell import words

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import safe_name
 from lsjsp.files.ownership import OwnFiles
+from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.report import charts, effort, tables
 from lsjsp.lab.report.budget_groups import comparable_groups
 from lsjsp.lab.report.caveats import warnings_of

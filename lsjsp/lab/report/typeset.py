@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tabulate import tabulate
 
-from lsjsp.files.delimited import to_csv
+from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.report import latex
 from lsjsp.model.values import Time, text
 

@@ -19,8 +19,8 @@ from lsjsp.files.results import (
     read_solved,
     read_trace,
 )
+from lsjsp.files.sheets.worksheets import write_workbook
 from lsjsp.files.work_lists import plan_sheets
-from lsjsp.files.worksheets import write_workbook
 from lsjsp.lab.plan.config import flattened
 from lsjsp.lab.plan.implied import objective_overrides, rule_overrides
 from lsjsp.lab.plan.overrides import literal

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from lsjsp.files.delimited import to_csv
 from lsjsp.files.disk import safe_name, write_atomically
-from lsjsp.files.documents import to_json
+from lsjsp.files.formats.documents import to_json
 from lsjsp.files.schedules import write_schedule
+from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.plan.config import RunConfig
 from lsjsp.lab.plan.implied import objective_overrides, rule_overrides
 from lsjsp.lab.plan.spec import Planner

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.cell_formats import stored_cell
-from lsjsp.files.cells import Cell, Line, Merge, Sheet, address, filled_in
+from lsjsp.files.sheets.cell_formats import stored_cell
+from lsjsp.files.sheets.cells import Cell, Line, Merge, Sheet, address, filled_in
 from lsjsp.model import limits
 
 

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from lsjsp.files.cells import Cell, ClockTime, ExactTime, Fault, Measured, text_cell
 from lsjsp.files.headers import unit_alone
+from lsjsp.files.sheets.cells import Cell, ClockTime, ExactTime, Fault, Measured, text_cell
 
 EPOCHS = {False: datetime(1899, 12, 30), True: datetime(1904, 1, 1)}  # by whether the workbook counts from 1904
 EXACT_FORM = "ddd yyyy-mm-dd hh:mm"  # of the dates that we write, in which midnight is meant

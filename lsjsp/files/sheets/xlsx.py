@@ -9,8 +9,8 @@ from datetime import time, timedelta
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.cell_formats import EPOCHS, stored_cell
-from lsjsp.files.cells import Cell, Fault, Line, Merge, Sheet, address, filled_in
+from lsjsp.files.sheets.cell_formats import EPOCHS, stored_cell
+from lsjsp.files.sheets.cells import Cell, Fault, Line, Merge, Sheet, address, filled_in
 from lsjsp.model.errors import InputError, at, show
 
 UNREADABLE = "this is no readable workbook; open it in a spreadsheet and save it as .xlsx, without a password"

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from lsjsp.files.cell_formats import EXACT_FORM
-from lsjsp.files.cells import address
 from lsjsp.files.disk import write_atomically
+from lsjsp.files.sheets.cell_formats import EXACT_FORM
+from lsjsp.files.sheets.cells import address
 
 _SHEET_NAME, _CELL_TEXT = 31, 32_767  # characters, in Excel
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML

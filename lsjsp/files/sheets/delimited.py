@@ -8,8 +8,8 @@ from itertools import chain
 from pathlib import Path
 
 from lsjsp.files.account import Account
-from lsjsp.files.cells import HEADER_WITHIN, Line, Sheet, address, text_cell
 from lsjsp.files.disk import read_text
+from lsjsp.files.sheets.cells import HEADER_WITHIN, Line, Sheet, address, text_cell
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.values import Time, text

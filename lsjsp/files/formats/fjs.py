@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from lsjsp.files.jobshop import whole_number
+from lsjsp.files.formats.jobshop import whole_number
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.shop.instance import Instance

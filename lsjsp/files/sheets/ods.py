@@ -9,8 +9,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.cell_formats import stored_cell
-from lsjsp.files.cells import Cell, Fault, Line, Merge, Sheet, address, filled_in
+from lsjsp.files.sheets.cell_formats import stored_cell
+from lsjsp.files.sheets.cells import Cell, Fault, Line, Merge, Sheet, address, filled_in
 from lsjsp.model import limits
 
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")

@@ -1,0 +1,1 @@
+"""Instances as JSON or YAML documents, and in the text formats of benchmark collections."""

@@ -1,0 +1,1 @@
+"""Sheets of cells: reading them from CSV files and workbooks, and writing them."""
