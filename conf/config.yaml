@@ -16,6 +16,7 @@ instance:  # these replace the instance's own values
   lot_multiple: null
   setters: null  # so many; a shop that names none then needs one for every setup
   operators: null  # the same, for all work
+  max_wait: null  # after every step; 0 is the no-wait shop
   start: null  # the date and time of time 0
   time_unit: null  # seconds, minutes or hours
 variant:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from lsjsp.files.instances import read_instance, write_instance
 from lsjsp.files.schedules import read_schedule, write_schedule
+from lsjsp.instances.added_rules import with_added_rules
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.generator import random_instance
@@ -74,6 +75,7 @@ __all__ = [
     "replan",
     "solve",
     "taillard_instance",
+    "with_added_rules",
     "write_instance",
     "write_schedule",
 ]

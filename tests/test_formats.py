@@ -110,7 +110,7 @@ def test_a_run_with_fixed_lots_of_format_6_keeps_its_rule(space):
     stored = space.result("v6/run")
     assert "gantt.html" in space.call("draw v6/run").out
     again = space.solve("instance.path=v6/run/instance.json solver=dispatch")
-    assert (again["format_version"], again["fingerprint"], again["fixed_lots"]) == (7, stored["fingerprint"], True)
+    assert (again["format_version"], again["fingerprint"], again["fixed_lots"]) == (8, stored["fingerprint"], True)
 
 
 def test_a_run_of_format_7_opens_without_its_functions_and_they_find_its_reference(space):

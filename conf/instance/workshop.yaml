@@ -1,1 +1,6 @@
 kind: workshop
+wait_share: null  # of the steps, which have instance.max_wait; null is all
+outside_share: null  # of the orders, which get a step at a supplier
+lead_times: null  # the least and the most at the supplier; null is 1 to 3 working days, or shifts in a shop without a week
+people_shifts: null  # 1 to 3: the shifts that setters and operators work on weekdays; null is always
+deadlines: null  # how many orders get one

@@ -25,6 +25,8 @@ _PROBLEM = """\
                        .setup_ratio, .changeover_spread, .matched_changeovers, .options,
                        .transfer, .dated, .assemblies, .configurations, .cycles
   instance=factories   like factory, with instance.seed and instance.jobs
+  instance.outside_share, instance.lead_times, instance.people_shifts, instance.deadlines,
+  instance.wait_share  draw these rules for random, workshop, factory or factories
   instance=taillard    with instance.number (1 to 80)
   instance=balanced    with instance.number (1 to 24)
   instance.function=FILE.function
@@ -42,7 +44,7 @@ _PROBLEM = """\
   instance.strict=true refuse a file that has warnings
   instance.demand, instance.max_lots, instance.shift_length, instance.min_lot_size,
   instance.max_lot_size, instance.lot_multiple, instance.start, instance.time_unit,
-  instance.setters, instance.operators
+  instance.setters, instance.operators, instance.max_wait
                        replace the instance's own values
   variant=basic|shifts|seqdep|shifts_seqdep
                        for a file, by default what its shift length and changeovers call for;
@@ -52,7 +54,7 @@ _PROBLEM = """\
                        variant.setups=every_lot|new_step|new_job
   variant.constraint=FILE.function
                        your own rule, with variant.settings.NAME
-  objective=makespan|tardiness|flow_time|setup_time|lots|energy
+  objective=makespan|tardiness|flow_time|setup_time|lots|energy|max_tardiness|tardy_jobs|earliness
                        for a file with due dates, by default tardiness;
                        add others with a weight, as in objective.makespan=2
   objective.function=FILE.function

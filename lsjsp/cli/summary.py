@@ -17,7 +17,7 @@ from lsjsp.lab.store.references import packaged_as
 from lsjsp.model.explaining.choices import MOST_SHOWN_POINTS, alternatives_table, front_verdict, points_of, shown_points
 from lsjsp.model.explaining.orders import order_table, orders_of, verdict
 from lsjsp.model.explaining.review import Review
-from lsjsp.model.objectives.objective import FUNCTION
+from lsjsp.model.objectives.objective import DUE_MEASURES, FUNCTION
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
 from lsjsp.model.schedules.holds import resource_loads
@@ -144,7 +144,8 @@ def of_measures(problem: Problem, schedule: Schedule) -> dict[str, str]:
     if lone and name == FUNCTION:
         value += f" = {problem.objective.function}"
     lines = {name: value} if lone else {"objective": f"{value} = {problem.objective}"}
-    lacking = {"tardiness": all(job.due is None for job in instance.jobs), "energy": not instance.power, name: lone}
+    is_undated = all(job.due is None for job in instance.jobs)
+    lacking = dict.fromkeys(DUE_MEASURES, is_undated) | {"energy": not instance.power, name: lone}
     return lines | {"also": ", ".join(f"{key} {text(own)}" for key, own in measures.items() if not lacking.get(key))}
 
 

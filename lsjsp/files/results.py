@@ -24,7 +24,7 @@ from lsjsp.model.schedules.plan import digest_of_plan
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import plain
 
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
 ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
 KEPT = "kept.csv"

@@ -24,7 +24,8 @@ def with_jobs(shop: Instance, places: Sequence[int], jobs: Sequence[Job], **more
 
 def with_rush_order(shop: Instance, like: int, name: str, now: Time, due: Time | None = None) -> Instance:
     due = now if due is None else due
-    order = replace(shop.jobs[like], name=name, release=now, due=due, weight=_RUSH_WEIGHT, needs={}, after=())
+    unlinked = replace(shop.jobs[like], needs={}, after=(), deadline=None)
+    order = replace(unlinked, name=name, release=now, due=due, weight=_RUSH_WEIGHT)
     return with_jobs(shop, [*range(len(shop.jobs)), like], [*shop.jobs, order])
 
 

@@ -12,7 +12,7 @@ from lsjsp.model import limits
 from lsjsp.model.shop.calendar import Calendar, Power
 from lsjsp.model.shop.instance import Changeovers, Instance
 from lsjsp.model.shop.job import Job
-from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
+from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations, with_options
 from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.model.values import as_count
 
@@ -113,7 +113,7 @@ def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, s
     The added machines are up to half as slow again.
     """
 
-    def varied(step: Operation | Alternatives) -> Alternatives:
+    def varied(step: Operation | Alternatives) -> Operation | Alternatives:
         (first,) = step.options
         fastest = int(first.unit_time)
         others = dice.shuffled(name for name in shop.machines if name != first.machine)
@@ -121,7 +121,7 @@ def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, s
             Operation(name, dice.between(fastest, fastest * 3 // 2 + 1), dice.between(*setups))
             for name in others[: dice.between(1, options) - 1]
         ]
-        return Alternatives([first, *added], dice.between(0, transfer))
+        return with_options(replace(step, transfer=dice.between(0, transfer)), [first, *added])
 
     return [replace(job, operations=[varied(step) for step in job.operations]) for job in shop.jobs]
 
@@ -143,7 +143,7 @@ def equipped(
         return Operation(own.machine, own.unit_time * units, own.setup, configuration=kind, units_per_cycle=units)
 
     jobs = [
-        replace(job, operations=[Alternatives([*map(fitted, own.options)], own.transfer) for own in job.operations])
+        replace(job, operations=[with_options(step, map(fitted, step.options)) for step in job.operations])
         for job in instance.jobs
     ]
     name = instance.name + f"_k{configurations}" * (configurations > 1) + f"_c{cycles}" * (cycles > 1)

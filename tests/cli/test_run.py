@@ -28,7 +28,7 @@ def test_a_run_writes_its_files_and_logs_them(space):
     done = space.call("run variant=shifts_seqdep solver=ga_thesis solver.generations=20 hydra.run.dir=out")
     result, (run,) = space.result("out"), space.runs()
     makespan = result["makespan"]
-    assert (result["format_version"], result["status"], result["run_id"]) == (7, "feasible", run.info.run_id)
+    assert (result["format_version"], result["status"], result["run_id"]) == (8, "feasible", run.info.run_id)
     assert (result["reference"], result["reference_proven"]) == (1665, True)
     assert result["gap_percent"] == pytest.approx(100 * (makespan - 1665) / 1665)
     assert f"makespan  {makespan}" in done.out and "proven optimum 1665" in done.out and "out/gantt.html" in done.out

@@ -99,13 +99,13 @@ def test_a_lot_needs_one_of_its_machines_and_that_machines_times():
         assert rules & ({"processing", "setup"} if machine in [o.machine for o in step.options] else {"route"})
 
 
-def test_the_six_measures_of_a_schedule_that_pauses():
+def test_the_measures_of_a_schedule_that_pauses():
     job = Job("J", 4, 2, [Operation("M", 3, 2)], release=1, due=10, weight=2)
     calendars, power = {"M": Calendar([(0, 8)], 12)}, {"M": Power(5, 1), "Spare": Power(9, 2)}
     case = Problem(Instance("shop", ["M", "Spare"], [job], calendars=calendars, power=power))
     schedule = Schedule([Task("J", 1, 1, "M", 1, 1, 3, 6), Task("J", 2, 1, "M", 3, 7, 13, 26)])
     assert check(case, schedule) == []
-    assert case.measures(schedule) == (26, 2 * 16, 2 * 25, 4, 2, 5 * 16 + 1 * 2 + 2 * 26, None)
+    assert case.measures(schedule) == (26, 2 * 16, 2 * 25, 4, 2, 5 * 16 + 1 * 2 + 2 * 26, 16, 2, 0, None)
 
 
 def test_both_forms_of_a_calendar_agree_with_counting_its_time_units():

@@ -49,6 +49,12 @@ class InstanceConfig:
     time_unit: Any = None
     setters: Any = None
     operators: Any = None
+    max_wait: Any = None
+    wait_share: Any = None
+    outside_share: Any = None
+    lead_times: Any = None
+    people_shifts: Any = None
+    deadlines: Any = None
     unit_times: Any = None
     demands: Any = None
     route_length: Any = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from lsjsp.files.account import Account
 from lsjsp.files.instances import read_with_account
 from lsjsp.files.readings import SAVED
+from lsjsp.instances.added_rules import with_added_rules
 from lsjsp.instances.balanced import balanced_instance
 from lsjsp.instances.builtin import builtin_instance, taillard_instance
 from lsjsp.instances.factories import factory_instance
@@ -23,7 +24,7 @@ from lsjsp.model.shop.instance import Instance
 
 REPLACED = (
     *("demand", "max_lots", "shift_length"),
-    *("min_lot_size", "max_lot_size", "lot_multiple", "setters", "operators"),
+    *("min_lot_size", "max_lot_size", "lot_multiple", "setters", "operators", "max_wait"),
 )
 """The keys that replace the values of any kind of instance."""
 OBJECTIVES = {"planted_factory": "tardiness"}
@@ -45,6 +46,8 @@ _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "planted_factory": ("seed", "operations", "lots", "setup_share", "setters", "assemblies"),
     "file": tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED))),
 }
+_ADDED_RULES = ("wait_share", "outside_share", "lead_times", "people_shifts", "deadlines")
+_KINDS_WITH_ADDED_RULES = ("random", "workshop", "factory", "factories")
 _GENERATORS: dict[str, Callable[..., Instance]] = {
     "random": random_instance,
     "factories": factory_instance,
@@ -66,7 +69,12 @@ class Source(NamedTuple):
 def instance_values(config: InstanceConfig) -> dict[str, Any]:
     """Return the kind, and the value of every key that this kind takes."""
     keys = ("kind", *_OWN_KEYS.get(config.kind, ()), *REPLACED, *_MEANING)
-    return {key: getattr(config, key) for key in keys}
+    return {key: getattr(config, key) for key in keys} | _added_rules(config)
+
+
+def _added_rules(config: InstanceConfig) -> dict[str, Any]:
+    """Return the keys of the rules that are drawn once a shop is made, if its kind takes them."""
+    return {key: getattr(config, key) for key in _ADDED_RULES if config.kind in _KINDS_WITH_ADDED_RULES}
 
 
 def source_key(config: RunConfig) -> str:
@@ -96,7 +104,8 @@ def load_source(config: RunConfig, say: Callable[[str], object], folders: Sequen
     else:
         source = Source(builtin_instance(keys.kind), Account())
     with at("instance"):
-        return source._replace(instance=source.instance.override(**replaced)) if replaced else source
+        instance = source.instance.override(**replaced) if replaced else source.instance
+    return source._replace(instance=with_added_rules(instance, keys.seed or 0, **_added_rules(keys)))
 
 
 def _read(settings: dict[str, Any], replanning: bool, say: Callable[[str], object]) -> Source:

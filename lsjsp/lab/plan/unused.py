@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from lsjsp.files.account import listed
+from lsjsp.model.objectives.objective import DUE_MEASURES
 from lsjsp.model.problem import Problem, functions_of
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.shop.dates import WallClock
@@ -16,9 +17,10 @@ _WORTH_SPARING = 0.1  # of all setup time
 def unused(problem: Problem) -> Iterator[str]:
     instance, variant = problem.instance, f"variant={problem.variant}"
     shifts, seqdep = "variant=shifts" + "_seqdep" * problem.seqdep, "variant=" + "shifts_" * problem.shifts + "seqdep"
-    if instance.shift_length and not problem.shifts and jobs_by_machine(instance).keys() - instance.calendars.keys():
+    in_house = [machine for machine in jobs_by_machine(instance) if machine not in instance.outside]
+    if instance.shift_length and not problem.shifts and set(in_house) - instance.calendars.keys():
         yield f"{variant} leaves the file's shifts (shift_length) unused; {shifts} would use them."
-    if instance.calendars and not problem.shifts:
+    if instance.calendars.keys() - instance.outside and not problem.shifts:
         yield f"under {variant} work pauses while its machine is closed; {shifts} keeps each lot within a shift."
     if instance.changeovers and not problem.seqdep:
         options = (option for job in instance.jobs for step in job.operations for option in step.options)
@@ -27,10 +29,11 @@ def unused(problem: Problem) -> Iterator[str]:
     if (
         problem.seqdep
         and problem.setups == SETUPS[0]
-        and (plain := [name for name in jobs_by_machine(instance) if name not in instance.changeovers])
+        and (plain := [name for name in in_house if name not in instance.changeovers])
     ):
         yield f"machines without changeovers take the routing's setup for every lot: {listed(map(repr, plain))}."
-    if any(job.due is not None for job in instance.jobs) and not (problem.objective.tardiness or functions_of(problem)):
+    reads_due_dates = problem.objective.weights.keys() & DUE_MEASURES or functions_of(problem)
+    if any(job.due is not None for job in instance.jobs) and not reads_due_dates:
         yield f"minimising {problem.objective} leaves the file's due dates unused; objective=tardiness would use them."
     if instance.start and not instance.time_unit:
         yield "dates are shown only once the unit is known; set instance.time_unit."
@@ -39,7 +42,9 @@ def unused(problem: Problem) -> Iterator[str]:
 def spared_setups(problem: Problem, schedule: Schedule) -> str | None:
     """What `variant.setups` would save in this plan, if that is much."""
     instance, tabled = problem.instance, problem.instance.changeovers if problem.seqdep else {}
-    pairs = (pair for machine, own in schedule.by_machine().items() if machine not in tabled for pair in pairwise(own))
+    unaffected = {*tabled, *instance.outside}
+    sequences = (tasks for machine, tasks in schedule.by_machine().items() if machine not in unaffected)
+    pairs = (pair for tasks in sequences for pair in pairwise(tasks))
     again = Schedule(
         b
         for a, b in pairs

@@ -154,18 +154,23 @@ class Instance:
         time_unit: str | None = None,
         setters: int | None = None,
         operators: int | None = None,
+        max_wait: Time | None = None,
     ) -> "Instance":
         """Return a copy in which the given values replace those of the instance, and of every job.
 
         With a `demand`, a component's is what its assembly then needs. `setters` and `operators` are the counts of
         the resources Setter and Operator; a shop that lacks one then needs it for every setup, or all its work,
-        in the house. Further people get the hours of the last one.
+        in the house. Further people get the hours of the last one. Every step gets the `max_wait`.
         """
         demands = {} if demand is None else demands_for(self.jobs, as_count(demand, "demand"))
         lot_rules = _given(
             max_lots=max_lots, min_lot_size=min_lot_size, max_lot_size=max_lot_size, lot_multiple=lot_multiple
         )
         jobs = [replace(job, demand=demands.get(job.name, job.demand), **lot_rules) for job in self.jobs]
+        if max_wait is not None:
+            jobs = [
+                replace(job, operations=[replace(step, max_wait=max_wait) for step in job.operations]) for job in jobs
+            ]
         crew = _given(Setter=setters, Operator=operators)
         new_holds = {name: _CREW_HOLDS[name] for name in crew if name not in self.resources}
         if new_holds:
