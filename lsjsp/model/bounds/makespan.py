@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsjsp.model.bounds.routes import heads_and_tails, passage, reaches, smallest_lot
-from lsjsp.model.bounds.steps import Load, all_loads, machine_groups, resource_groups, working_time_until
+from lsjsp.model.bounds.steps import Load, machine_groups, resource_groups, working_time_until
 from lsjsp.model.ticks.lots import LotNeeds, ceil_div, lots_needed
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.ticks.windows import FAR, Windows
@@ -58,7 +58,7 @@ def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
         if len(windows) == 1:  # a single unit serves one step at a time, like a machine
             best = max(best, _busiest_subset(loads))
     least_times = least_reconfiguring(ticks)
-    groups = machine_groups(all_loads(ticks))
+    groups = machine_groups(ticks)
     # The busiest come first, since a high bound lets the others skip their costly parts.
     for machines, loads in sorted(groups.items(), key=lambda group: -_total_work(group[1])):
         if len(machines) > 1 or ticks.calendars[machines[0]]:
@@ -115,7 +115,7 @@ def _largest_lot_end(ticks: Ticks, job: int, lot_count: int, ready: int) -> int:
 def _busiest_step_end(ticks: Ticks, job: int, need: LotNeeds, lot_count: int) -> int:
     """Return the earliest end of a route in so many lots, by the work at each step.
 
-    That work begins after the head, is at best shared evenly among the options, and is followed by the later steps.
+    That work begins after the head, is at best shared evenly among parallel lots, and precedes the later steps.
     """
     route = ticks.routes[job]
     heads, tails = heads_and_tails(ticks, job, smallest_lot(ticks, job, need, lot_count))
@@ -124,7 +124,7 @@ def _busiest_step_end(ticks: Ticks, job: int, need: LotNeeds, lot_count: int) ->
         first_setup = min(setup.entry for setup in setup_ranges)
         later_setups = (lot_count - 1) * min(setup.least for setup in setup_ranges)
         work = first_setup + later_setups + step.least_work(route.demand)
-        parallel_lots = min(lot_count, len(step.options))
+        parallel_lots = ticks.parallel_lots(step, lot_count)
         later_steps = tail - tails[-1]
         end = max(end, head + ceil_div(work, parallel_lots) + later_steps)
     return end
@@ -153,7 +153,7 @@ def _calendar_bound(ticks: Ticks, job: int, ready: int) -> int:
     first_left = last_left = largest_left = _wait_after_release(ticks, job, 1, ready)
     for s, step in enumerate(route.steps):
         first_arrival = first_left + step.lag
-        busiest_share = ceil_div(route.demand, min(route.lots, len(step.options)))
+        busiest_share = ceil_div(route.demand, ticks.parallel_lots(step, route.lots))
         share_done = departure(s, first_arrival, busiest_share, "least")
         last_passed = departure(s, last_left + step.lag, route.smallest, "least")
         largest_left = departure(s, largest_left + step.lag, largest_size, "least")

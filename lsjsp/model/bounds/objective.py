@@ -1,8 +1,9 @@
 """A lower bound on the objective: the sum of one for each of its parts.
 
-The parts are the makespan, the lots, the jobs' tardiness and flow time, and the machines' setups and energy. No
-schedule beats the bound of any part, so none beats their sum. Jobs that queue are bounded by Smith's rule, and by the
-work that is due by a date. A `job` here is the number of a route; the last route of a job carries that job's prices.
+The parts are the makespan, the lots, the jobs' tardiness and flow time, the three measures of `dates`, and the
+machines' setups and energy. No schedule beats the bound of any part, so none beats their sum. Jobs that queue are
+bounded by Smith's rule, and by the work that is due by a date. A `job` here is the number of a route; the last route of
+a job carries that job's prices.
 """
 
 from bisect import bisect_left
@@ -10,12 +11,12 @@ from collections import Counter
 from fractions import Fraction
 from functools import partial
 
+from lsjsp.model.bounds.dates import date_cost_bound
 from lsjsp.model.bounds.makespan import completion_bounds, least_reconfiguring, makespan_bound
-from lsjsp.model.bounds.steps import Load, all_loads, machine_groups, resource_groups, working_time_until
+from lsjsp.model.bounds.steps import Queue, job_queues, working_time_until
 from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.model.ticks.lots import lots_needed
 from lsjsp.model.ticks.ticks import Ticks
-from lsjsp.model.ticks.windows import Windows
 
 _DATES = 12  # about how many due dates are tried, and the most late jobs that are counted for each
 
@@ -29,8 +30,8 @@ def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
     if goal.function:
         return NO_BOUND
     needs = lots_needed(ticks)
-    finished_jobs_cost = goal.past_late + goal.past_flow
     if not ticks.routes:
+        finished_jobs_cost = goal.past_cost + goal.past_worst_late
         return goal.makespan * ticks.finished + finished_jobs_cost + _idling_cost(ticks, ticks.finished)
     if any(need.fewest is None or need.fewest > route.lots for need, route in zip(needs, ticks.routes, strict=True)):
         return 0  # some route has no valid lots, so there is no schedule
@@ -39,9 +40,11 @@ def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
         return makespan
     fewest_lots = [need.fewest or 1 for need in needs]
     lots_cost = goal.lot * _lot_count_bound(ticks, fewest_lots)
-    jobs_cost = max(of_jobs, _job_cost_bound(ticks, makespan))
+    completions = job_completion_bounds(ticks)
+    jobs_cost = goal.past_cost + max(of_jobs, _job_cost_bound(ticks, completions, makespan))
+    dates_cost = date_cost_bound(ticks, completions, makespan)
     machines_cost = _machine_cost_bound(ticks, fewest_lots, makespan)
-    return goal.makespan * makespan + lots_cost + jobs_cost + finished_jobs_cost + machines_cost
+    return goal.makespan * makespan + lots_cost + jobs_cost + dates_cost + machines_cost
 
 
 def job_completion_bounds(ticks: Ticks) -> list[int]:
@@ -69,21 +72,18 @@ def _lot_count_bound(ticks: Ticks, fewest_lots: list[int]) -> int:
     return sum(most_lots.values())
 
 
-def _job_cost_bound(ticks: Ticks, makespan: int) -> int:
+def _job_cost_bound(ticks: Ticks, completions: list[int], makespan: int) -> int:
     """Return a bound on the cost of tardiness and flow time.
 
     Each job ends no sooner than it would alone, one of them at the makespan, and they queue for the machines and
     the resources. A job's cost never falls as it ends later, so each of these gives a bound.
     """
-    costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(job_completion_bounds(ticks))]
+    costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(completions)]
     best = sum(costs_alone)
     if makespan > ticks.finished:  # otherwise units that are finished already may be the last
         best += min(_job_cost(ticks, job, makespan) - costs_alone[job] for job in ticks.last_routes.values())
-    for machines, loads in machine_groups(all_loads(ticks)).items():
-        windows = [ticks.windows(machine) for machine in machines]
-        best = _raise_by_queueing(ticks, windows, loads, costs_alone, best)
-    for windows, loads in resource_groups(ticks):
-        best = _raise_by_queueing(ticks, windows, loads, costs_alone, best)
+    for queue in job_queues(ticks):
+        best = max(best, _cost_with_queue(ticks, queue, costs_alone))
     return best
 
 
@@ -95,41 +95,29 @@ def _job_cost(ticks: Ticks, job: int, end: int) -> int:
     return goal.flow[job] * flow_time + goal.late[job] * tardiness
 
 
-def _raise_by_queueing(
-    ticks: Ticks, windows: list[Windows], loads: list[Load], costs_alone: list[int], best: int
-) -> int:
-    """Raise `best` by the jobs that compete for a set of machines or a resource, from each of a few heads on.
-
-    The jobs in such a queue are bounded together, and every other job costs at least what it would alone.
-    """
+def _cost_with_queue(ticks: Ticks, queue: Queue, costs_alone: list[int]) -> int:
+    """Return a bound in which the jobs of a queue count together, and every other job costs what it would alone."""
     goal = ticks.goal
-    # Each load counts for the route that carries its job's prices, and its tail ends with that job.
-    job_loads = [load._replace(job=ticks.last_routes[ticks.routes[load.job].job], tail=load.rest) for load in loads]
-    heads = sorted({load.head for load in job_loads})
-    stride = max(1, len(job_loads) // 4)
-    for head in heads[::stride]:
-        queue = [load for load in job_loads if load.head >= head]
-        queued_jobs = {load.job for load in queue}
-        other_jobs_cost = sum(cost for job, cost in enumerate(costs_alone) if job not in queued_jobs)
-        # Tardiness is at least the lateness, which is linear in the completion like the flow time.
-        weighted_dates = sum(
-            goal.flow[job] * ticks.routes[job].release + goal.late[job] * goal.due[job] for job in queued_jobs
-        )
-        linear_cost = _weighted_completions(ticks, len(windows), queue, head) - weighted_dates
-        overdue_cost = _overdue_cost(ticks, windows, queue, head)
-        best = max(best, linear_cost + other_jobs_cost, overdue_cost + other_jobs_cost)
-    return best
+    queued_jobs = {load.job for load in queue.loads}
+    other_jobs_cost = sum(cost for job, cost in enumerate(costs_alone) if job not in queued_jobs)
+    # Tardiness is at least the lateness, which is linear in the completion like the flow time.
+    weighted_dates = sum(
+        goal.flow[job] * ticks.routes[job].release + goal.late[job] * goal.due[job] for job in queued_jobs
+    )
+    linear_cost = _weighted_completions(ticks, queue) - weighted_dates
+    return other_jobs_cost + max(linear_cost, _overdue_cost(ticks, queue))
 
 
-def _weighted_completions(ticks: Ticks, machine_count: int, queue: list[Load], head: int) -> int:
-    """Return a bound on the weighted sum of the completions of the jobs in a queue that begins at `head`.
+def _weighted_completions(ticks: Ticks, queue: Queue) -> int:
+    """Return a bound on the weighted sum of the completions of the jobs in a queue.
 
     One machine that is as fast as all of them and never closes could end each job's work no later. There Smith's
     rule gives the best order: by rising work per weight.
     """
+    machine_count = len(queue.windows)
     work: dict[int, int] = {}
     tail: dict[int, int] = {}
-    for load in queue:
+    for load in queue.loads:
         work[load.job] = work.get(load.job, 0) + load.work
         tail[load.job] = min(tail.get(load.job, load.tail), load.tail)
     weight = {job: ticks.goal.flow[job] + ticks.goal.late[job] for job in work}
@@ -138,21 +126,21 @@ def _weighted_completions(ticks: Ticks, machine_count: int, queue: list[Load], h
     scaled_total = 0  # times `machine_count`, to stay in whole numbers
     for job in sorted(weighted_jobs, key=lambda job: Fraction(work[job], weight[job])):
         work_done += work[job]
-        scaled_total += weight[job] * (work_done + machine_count * (head + tail[job]))
+        scaled_total += weight[job] * (work_done + machine_count * (queue.head + tail[job]))
     return scaled_total // machine_count
 
 
-def _overdue_cost(ticks: Ticks, windows: list[Windows], queue: list[Load], head: int) -> int:
-    """Return a bound on the cost of tardiness in a queue that begins at `head`, by the work that is due by a date.
+def _overdue_cost(ticks: Ticks, queue: Queue) -> int:
+    """Return a bound on the cost of tardiness in a queue, by the work that is due by a date.
 
     Among the jobs due by some date, the last ends after all their work, the next after all but the largest's, and so
     on. The cost is least if the latest of these ends has the lowest weight.
     """
     goal = ticks.goal
     work = Counter[int]()
-    for load in queue:
+    for load in queue.loads:
         work[load.job] += load.work
-    working_time = partial(working_time_until, windows)
+    working_time = partial(working_time_until, queue.windows)
     by_due_date = sorted((job for job in work if goal.late[job] and work[job]), key=lambda job: goal.due[job])
     stride = max(1, len(by_due_date) // _DATES)
     best = 0
@@ -161,8 +149,8 @@ def _overdue_cost(ticks: Ticks, windows: list[Windows], queue: list[Load], head:
         due_date = goal.due[due_jobs[-1]]
         largest_works = sorted((work[job] for job in due_jobs), reverse=True)
         lowest_weights = sorted(goal.late[job] for job in due_jobs)
-        needed = working_time(head) + sum(largest_works)
-        available = working_time(max(due_date, head))
+        needed = working_time(queue.head) + sum(largest_works)
+        available = working_time(max(due_date, queue.head))
         cost = 0
         for job_work, weight in zip(largest_works[:_DATES], lowest_weights, strict=False):
             if needed <= available:

@@ -119,7 +119,7 @@ def _route_delay(ticks: Ticks, job: int, smallest_size: int) -> Delay:
         other_steps = through - passages[s]
         setup = passage(ticks, job, s, 0, "least")  # a lot of no units takes only its setup
         time_per_unit = min(Fraction(option.unit, option.cycle) for option in step.options)
-        parallel_lots = min(route.lots, len(step.options))
+        parallel_lots = ticks.parallel_lots(step, route.lots)
         delays.append(Delay(least=through, base=other_steps + setup, rate=time_per_unit / parallel_lots))
     return _longest(delays)
 
@@ -177,7 +177,7 @@ def _heads(ticks: Ticks, job: int, size: int, ready: Delay) -> list[int]:
         machine_free = min(ticks.state(option.machine).free for option in step.options)
         arrival = max(arrival + step.lag, machine_free)
         setup_lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.detached else 0
-        may_pause = any(ticks.calendars[option.machine] for option in step.options) and not ticks.rules.fits
+        may_pause = any(ticks.calendars[option.machine] and not ticks.fits(option.machine) for option in step.options)
         if setup_lead and may_pause:
             heads.append(machine_free)  # a setup may be done before a long break
         else:

@@ -4,7 +4,9 @@ A step's head is the least time before any setup for it can begin, and its tail 
 still needs after it. Both shrink with the smallest lot, which more lots make smaller at the price of setups.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from lsjsp.model.bounds.routes import heads_and_tails, reaches, smallest_lot
@@ -32,6 +34,17 @@ class Load(NamedTuple):
     rest: int  # the part of the tail until its job of the instance is complete
 
 
+class Queue(NamedTuple):
+    """The loads of a queue compete for a set of machines or a resource, and none begins before the `head`.
+
+    Each load's `job` is the route that carries its job's prices, and its tail ends with that job.
+    """
+
+    windows: list[Windows]  # of each machine or unit
+    head: int
+    loads: list[Load]
+
+
 class _Split(NamedTuple):
     """A split has the heads and tails, by step, that a route gets from one number of lots."""
 
@@ -44,11 +57,6 @@ class _Split(NamedTuple):
 def step_loads(ticks: Ticks) -> list[list[Load]]:
     """Return the loads, by route and step."""
     return [_route_loads(ticks, job, need) for job, need in enumerate(lots_needed(ticks))]
-
-
-def all_loads(ticks: Ticks) -> list[Load]:
-    """Return the loads of all routes in one list."""
-    return [load for route_loads in step_loads(ticks) for load in route_loads]
 
 
 def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
@@ -104,17 +112,20 @@ def resource_groups(ticks: Ticks) -> list[tuple[list[Windows], list[Load]]]:
 
     A resource that no step must hold is left out. The units work only when their machines do, so they take the
     machines' calendar if all have the same one. Otherwise they count as always open, which can only lower a bound.
+    A resource with hours is listed a second time, with those.
     """
     groups = []
-    for unit_count, loads in zip(ticks.resources, _resource_loads(ticks), strict=True):
+    for unit_count, hours, loads in zip(ticks.resources, ticks.hours, resource_loads(ticks), strict=True):
         if loads:
             calendars = {ticks.windows(machine) for load in loads for machine in load.machines}
             windows = calendars.pop() if len(calendars) == 1 else ALWAYS
             groups.append(([windows] * unit_count, loads))
+            if hours:
+                groups.append((list(hours), loads))
     return groups
 
 
-def _resource_loads(ticks: Ticks) -> list[list[Load]]:
+def resource_loads(ticks: Ticks) -> list[list[Load]]:
     """Return, for each resource, the loads of the steps that hold it whichever option they choose."""
     if not ticks.resources:
         return []
@@ -142,15 +153,16 @@ def _load_on_resource(route: Route, step: Step, load: Load, setups: int, held_be
     return load._replace(work=setups, tail=load.tail + processing, rest=load.rest + processing)
 
 
-def machine_groups(loads: list[Load]) -> dict[tuple[int, ...], list[Load]]:
+def machine_groups(ticks: Ticks) -> dict[tuple[int, ...], list[Load]]:
     """Return sets of machines, each with the loads that cannot leave it.
 
     The sets are every machine that is some step's only one. If steps have alternatives, the busiest sets of those
-    and the set of all machines follow.
+    and the set of all machines follow. A load that may go outside is in no set, since lots do not compete there.
     """
     loads_by_machines: dict[tuple[int, ...], list[Load]] = {}
-    for load in loads:
-        loads_by_machines.setdefault(load.machines, []).append(load)
+    for load in chain.from_iterable(step_loads(ticks)):
+        if ticks.outside.isdisjoint(load.machines):
+            loads_by_machines.setdefault(load.machines, []).append(load)
 
     def work_per_machine(machines: tuple[int, ...]) -> float:
         return sum(load.work for load in loads_by_machines[machines]) / len(machines)
@@ -170,6 +182,17 @@ def machine_groups(loads: list[Load]) -> dict[tuple[int, ...], list[Load]]:
             if members.issuperset(machines):
                 groups[group] += confined
     return groups
+
+
+def job_queues(ticks: Ticks) -> Iterator[Queue]:
+    """Yield the queues for each set of machines and for each resource, from each of a few heads on."""
+    groups = [(list(map(ticks.windows, machines)), loads) for machines, loads in machine_groups(ticks).items()]
+    for windows, loads in groups + resource_groups(ticks):
+        job_loads = [load._replace(job=ticks.last_routes[ticks.routes[load.job].job], tail=load.rest) for load in loads]
+        heads = sorted({load.head for load in job_loads})
+        stride = max(1, len(job_loads) // 4)
+        for head in heads[::stride]:
+            yield Queue(windows, head, [load for load in job_loads if load.head >= head])
 
 
 def working_time_until(windows: list[Windows], moment: int) -> int:

@@ -84,6 +84,7 @@ def to_ticks(
         goal=to_goal(instance, objective, machines, tick, count),
         front=objective.measures,
         resources=tuple(unit_count(instance, name) for name in relevant.resource_numbers),
+        resource_names=tuple(relevant.resource_numbers),
         hours=tuple(_hours(instance, name, tick) for name in relevant.resource_numbers),
         outside=frozenset(number for name, number in relevant.machine_numbers.items() if name in instance.outside),
         reconfiguration=reconfiguration_matrix(relevant.reconfigurations, relevant.configuration_numbers, count),

@@ -58,6 +58,7 @@ class Ticks:
     under_way: bool = False  # some job has begun
     functions: Functions = field(default_factory=Functions)
     outside: frozenset[int] = frozenset()  # the machines that take any number of lots at once
+    resource_names: tuple[str, ...] = ()  # for messages
     hours: tuple[tuple[Windows, ...], ...] = ()  # by resource: when each unit is there, or nothing if all always are
     held_at_work: tuple[tuple[int, int, int], ...] = ()  # the parts of `held` in which a unit with hours must be there
 
@@ -120,6 +121,14 @@ class Ticks:
     def fits(self, machine: int) -> bool:
         """Tell whether an operation on a machine lies within one window. Otherwise it pauses while that is closed."""
         return self.rules.fits and machine not in self.outside
+
+    def may_go_outside(self, step: Step) -> bool:
+        """Tell whether any option of a step is on an outside machine."""
+        return any(option.machine in self.outside for option in step.options)
+
+    def parallel_lots(self, step: Step, lot_count: int) -> int:
+        """Return how many of so many lots can be worked on at a step at the same time."""
+        return lot_count if self.may_go_outside(step) else min(lot_count, len(step.options))
 
     @cached_property
     def has_waits(self) -> bool:
@@ -251,7 +260,9 @@ class Ticks:
         ranges = [[_fixed_setups(step) for step in route.steps] for route in self.routes]
         if not self.sequence_dependent:
             return ranges
-        for visits in self.visits:
+        for machine, visits in enumerate(self.visits):
+            if machine in self.outside:  # every lot pays its own setup there
+                continue
             visit_counts = Counter(self.routes[job].job for job, _, _ in visits)  # by job of the instance
             changeover_rows = np.array([*visit_counts, -1])  # the last is that of the first setup
             seen_jobs: set[int] = set()

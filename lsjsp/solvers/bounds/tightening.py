@@ -39,7 +39,7 @@ def tighten(run: Run, share: float) -> None:
     if not best or not share or run.done or run.ticks.goal.function:
         return
     allowance = Allowance(run, share)
-    if run.shop.prices.by_job:
+    if any(run.ticks.goal.flow) or any(run.ticks.goal.late):
         _price_capacity(run, best, allowance)
     if run.ticks.goal.only_makespan and best.value < _LONGEST_MAKESPAN:
         with suppress(AllowanceSpentError):
@@ -84,7 +84,7 @@ def _busiest_machines(ticks: Ticks) -> list[int]:
     work = {}
     for machine in range(ticks.machines):
         visits = unavoidable_visits(ticks, machine)
-        if visits and ticks.windows(machine).longest < _LONGEST_WINDOW:
+        if visits and ticks.fits(machine) and ticks.windows(machine).longest < _LONGEST_WINDOW:
             work[machine] = sum(loads[job][step].work for job, step in visits)
     ranked = sorted(work, key=work.__getitem__, reverse=True)[:_MOST_BOTTLENECKS]
     return [machine for machine in ranked if work[machine] >= _LEAST_BOTTLENECK_WORK * work[ranked[0]]]

@@ -11,7 +11,7 @@ import numpy as np
 from lsjsp.model.bounds.routes import reaches
 from lsjsp.model.ticks.lots import lots_needed
 from lsjsp.model.ticks.ticks import Ticks
-from lsjsp.model.ticks.windows import ALWAYS
+from lsjsp.model.ticks.windows import ALWAYS, FAR
 from lsjsp.solvers.core.compiled.jit import Array
 
 # The classes divide this range of sizes, in shares of a route's mean lot when it has the most lots.
@@ -55,7 +55,7 @@ class _Timeline:
     def __init__(self, ticks: Ticks, horizon: int, is_mirrored: bool) -> None:
         self._horizon = horizon
         self._machine_stride = 4 * horizon
-        self._must_fit = ticks.rules.fits
+        self._must_fit = np.array([ticks.fits(machine) for machine in range(ticks.machines)])
         rows = []
         for machine in range(ticks.machines):
             windows = ticks.windows(machine)
@@ -79,14 +79,17 @@ class _Timeline:
         begin = offset + ready.clip(0, self._horizon)
         window = self._closes.searchsorted(begin)
         begin = np.maximum(begin, self._opens[window])
-        if self._must_fit:
-            must_wait = (begin + length > self._closes[window]) & (self._is_cut[window] == 0)
+        must_fit = self._must_fit[machine]
+        end = begin + length
+        if must_fit.any():
+            must_wait = (end > self._closes[window]) & (self._is_cut[window] == 0)
             next_opening = self._opens.take(window + 1, mode="clip")
-            end = np.where(must_wait, next_opening, begin) + length
-        else:
+            end = np.where(must_wait, next_opening + length, end)
+        if not must_fit.all():
             worked_by_end = self._worked_by_close[window] - (self._closes[window] - begin) + length
             last_window = self._worked_by_close.searchsorted(worked_by_end)
-            end = self._closes[last_window] - (self._worked_by_close[last_window] - worked_by_end)
+            end_with_pauses = self._closes[last_window] - (self._worked_by_close[last_window] - worked_by_end)
+            end = np.where(must_fit, end, end_with_pauses)
         needs_window = (work > 0) & (ready >= 0)
         return np.where(needs_window, end - offset, ready + length)
 
@@ -105,6 +108,7 @@ def time_passages(ticks: Ticks, class_count: int, completions: Array) -> Passage
     is_possible = earliest_end[:, :, None] <= latest_end
     if ticks.rules.fits:
         longest_windows = np.array([ticks.windows(machine).longest for machine in range(ticks.machines)])
+        longest_windows[list(ticks.outside)] = FAR  # work may pause there
         fits_a_window = processing + options.setup <= longest_windows[options.machine]
         is_possible &= fits_a_window[:, :, None]
     if ticks.rules.detached:  # a setup need not wait for its lot

@@ -72,6 +72,7 @@ def _lot_work(ticks: Ticks, edge_sizes: list[list[int]]) -> Array:
     """Return the least work of one lot, by option and edge.
 
     Where a job visits a machine only once, its first lot there has a longer setup. Each unit bears its share of that.
+    Outside work counts as none, since it takes no time away from other lots.
     """
     visit_counts = Counter(
         (ticks.routes[route].job, machine) for machine, visits in enumerate(ticks.visits) for route, _, _ in visits
@@ -80,6 +81,9 @@ def _lot_work(ticks: Ticks, edge_sizes: list[list[int]]) -> Array:
     for route, route_setups, sizes in zip(ticks.routes, ticks.setups, edge_sizes, strict=True):
         for step, step_setups in zip(route.steps, route_setups, strict=True):
             for option, setup in zip(step.options, step_setups, strict=True):
+                if option.machine in ticks.outside:
+                    rows.append([0] * len(sizes))
+                    continue
                 is_only_visit = visit_counts[route.job, option.machine] == 1
                 entry_extra = setup.entry - setup.least if is_only_visit else 0
                 # A unit takes option.unit / option.cycle + entry_extra / route.demand.

@@ -60,6 +60,7 @@ class CapacityRelaxation:
         begins = np.unique(np.quantile(passages.earliest_begin, quantiles, method="lower"))
         self._is_interval = begins[:, None] < ends
         self._capacity = np.array([_working_time(ticks, machine, begins, ends) for machine in range(ticks.machines)])
+        self._capacity[list(ticks.outside)] = 0  # no work is counted there either
 
         # Work is priced by the shortest interval that must contain it, and impossible work by one more entry.
         begin_index = begins.searchsorted(passages.earliest_begin, "right") - 1

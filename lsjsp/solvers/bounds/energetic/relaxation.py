@@ -35,7 +35,7 @@ def least_energetic_cells(ticks: Ticks) -> float:
     lots_keep_order = all(ticks.ordered(job) for job in range(len(ticks.routes)))
     if not lots_keep_order or ticks.rules.detached or ticks.whole_routes or ticks.at_work or any(ticks.calendars):
         return inf
-    if all(route.lots <= 1 for route in ticks.routes):
+    if ticks.outside or all(route.lots <= 1 for route in ticks.routes):
         return inf
     operation_count = 0
     for route in ticks.routes:

@@ -10,6 +10,7 @@ import numpy as np
 
 from lsjsp.model.bounds.makespan import cheapest_walk_bound
 from lsjsp.model.ticks.lots import lots_needed
+from lsjsp.model.ticks.routes import Option
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.bounds.windows.patterns import Contents, LotLimits
@@ -145,11 +146,15 @@ class Bottleneck:
     def _fastest_step(self, job: int, step: int) -> _FastestStep:
         ticks = self._ticks
         options = ticks.routes[job].steps[step].options
+
+        def works_in_shifts(option: Option) -> bool:
+            return ticks.fits(option.machine) and not ticks.calendars[option.machine]
+
         return _FastestStep(
             unit_time=min(option.unit // option.cycle for option in options),
             setup=min(setup.least for setup in ticks.setups[job][step]),
             lag=ticks.routes[job].steps[step].lag,
-            must_fit_shift=bool(ticks.shift) and not any(ticks.calendars[option.machine] for option in options),
+            must_fit_shift=bool(ticks.shift) and all(map(works_in_shifts, options)),
         )
 
 
