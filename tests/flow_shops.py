@@ -2,6 +2,7 @@
 
 Every decision is tried at every moment, and the cheapest way to the end is found by Dijkstra's algorithm. So nothing
 here assumes that starting early is best, and no code is shared with the package's solvers, bounds or checker.
+That simulation knows the rules of `timed_shops` too.
 """
 
 import random
@@ -13,6 +14,7 @@ from itertools import count
 from math import ceil
 from typing import NamedTuple
 
+from brute_force import splits
 from helpers import VARIANTS
 from mixed_shops import MEASURES, allowed, window_numbers
 
@@ -155,11 +157,19 @@ class Machine(NamedTuple):
     working: bool = False  # the task has had some working time
     group: int = 0  # the step at which its lot entered the route
     begun: bool = False  # it has had a task
+    place: int | None = None  # of its lot among those of its group, once they have an order
+
+
+class Waiting(NamedTuple):
+    group: int
+    size: int
+    place: int | None
+    arrives_in: int  # below 0 only while a longest wait runs
 
 
 class Step(NamedTuple):
     begun: tuple = ()  # each lot's group and size
-    waiting: tuple = ()  # the same, each with the time until it arrives
+    waiting: tuple = ()
     done: int = 0  # units
 
 
@@ -168,36 +178,71 @@ def changed(values, i, value):
 
 
 class Simulation:
-    """A state is the time, the machines and all steps of all jobs."""
+    """A state is the time, the machines, all steps of all jobs, and the time less the largest tardiness so far.
+
+    An outside machine appears once for each lot that it may get.
+    """
 
     def __init__(self, problem):
         self.problem, self.prices, self.jobs = problem, problem.objective, problem.instance.jobs
-        self.names, instance = problem.instance.machines, problem.instance
+        instance = problem.instance
+        self.outside = instance.outside
+        self.names = [name for name in instance.machines for _ in range(self.room_at(name))]
         self.steps = [(j, s) for j, job in enumerate(self.jobs) for s in range(len(job.operations))]
         self.index = {own: i for i, own in enumerate(self.steps)}
         self.last = {job.name: self.index[j, len(job.operations) - 1] for j, job in enumerate(self.jobs)}
         self.demands = {job.name: job.demand for job in self.jobs}
         shift = problem.shifts and PERIOD
-        self.units = [window_numbers(instance.calendars.get(m), shift, 2 * REGULAR) for m in self.names]
-        self.period = PERIOD if shift or instance.calendars else 1
-        dates = [job.release for job in self.jobs] + [job.due or 0 for job in self.jobs if self.prices.tardiness]
         self.states = [instance.machine_states.get(m, MachineState()) for m in self.names]
-        dates += [own.at for job in self.jobs for own in job.under_way] + [own.free for own in self.states]
-        self.regular = REGULAR if instance.calendars else max(dates) + 1
+        people = {
+            name: [None] * units if isinstance(units, int) else units for name, units in instance.resources.items()
+        }
+        has_calendars = instance.calendars or any(map(any, people.values()))
+        self.period = PERIOD if shift or has_calendars else 1
+        self.regular = max(self.last_date() + 1, REGULAR if has_calendars else 0)
+        last = self.regular + 2 * PERIOD
+        self.fits = [problem.shifts and name not in self.outside for name in self.names]
+        self.units = [window_numbers(instance.calendars.get(name), shift, last) for name in self.names]
+        self.hours = {name: [window_numbers(unit, None, last) for unit in units] for name, units in people.items()}
+        self.last_due = max(job.due or 0 for job in self.jobs) if self.prices.max_tardiness else 0
+
+    def room_at(self, machine):
+        if machine not in self.outside:
+            return 1
+        visits = [job for job in self.jobs for step in job.operations if machine in (o.machine for o in step.options)]
+        return sum(min(job.demand, job.max_lots * (1 + len(job.under_way))) for job in visits)
+
+    def last_date(self):
+        prices = self.prices
+        dates = [state.free for state in self.states]
+        for job in self.jobs:
+            longest_wait = max(step.max_wait or 0 for step in job.operations)
+            dates += [job.release, job.deadline or 0, *(units.at + longest_wait for units in job.under_way)]
+            if prices.tardiness or prices.max_tardiness or prices.tardy_jobs or prices.earliness:
+                dates.append(job.due or 0)
+        return max(dates)
 
     def optimum(self):
         numbers = {job.name: j for j, job in enumerate(self.jobs)}
         machines = tuple(Machine(own.job and (numbers[own.job], (own.step or 0) - 1)) for own in self.states)
-        start, order = (0, machines, (Step(),) * len(self.steps)), count()
+        start, order = (0, machines, (Step(),) * len(self.steps), 0), count()
         heap, seen = [(0, 0, start)], set()
         while heap:
             cost, _, state = heappop(heap)
-            if all(self.complete(state[0], state[2], job.name) for job in self.jobs):
+            if state is None:
                 return cost
-            if state not in seen:
-                seen.add(state)
-                for price, following in (*self.decisions(*state), *self.tick(*state)):
-                    heappush(heap, (cost + price, -next(order), following))
+            if state in seen:
+                continue
+            seen.add(state)
+            now, machines, steps, excused = state
+            if all(self.complete(now, steps, job.name) for job in self.jobs):
+                still_early = sum(job.weight * max(0, (job.due or 0) - now) for job in self.jobs)
+                moves = [(self.prices.earliness * still_early, None)]
+            else:
+                moves = [(price, (*following, excused)) for price, following in self.decisions(now, machines, steps)]
+                moves += self.tick(*state)
+            for price, following in moves:
+                heappush(heap, (cost + price, -next(order), following))
         return None
 
     def entered(self, job, s, now=REGULAR):
@@ -223,6 +268,11 @@ class Simulation:
             if machine.option:
                 if not machine.size and not machine.setup:
                     yield from self.takes(now, machines, steps, m, machine)
+                elif machine.size and not machine.setup + machine.work:
+                    idle, after = self.finished(m, machine, steps)
+                    yield 0, (now, changed(machines, m, idle), after)
+                continue
+            if m and self.names[m - 1] == self.names[m] and not machines[m - 1].option:  # the same outside machine
                 continue
             for (j, s), step in zip(self.steps, steps, strict=True) if now >= self.states[m].free else ():
                 if (j, s) in machine.closed or sum(size for _, size in step.begun) == self.demand(self.jobs[j], s):
@@ -245,6 +295,8 @@ class Simulation:
 
     def setup(self, machine, j, s, option):
         problem, last = self.problem, machine.last
+        if option.machine in self.outside:
+            return option.setup
         if problem.seqdep and (table := problem.instance.changeovers.get(option.machine)):
             return (table.matrix[last[0]] if last else table.initial)[j]
         return 0 if {"new_step": last == (j, s), "new_job": last and last[0] == j}.get(problem.setups) else option.setup
@@ -256,94 +308,143 @@ class Simulation:
     def takes(self, now, machines, steps, m, machine):
         (j, s), i = machine.last, self.index[machine.last]
         job, step = self.jobs[j], steps[i]
-        for group, size, waiting in self.lots(now, steps, j, s):
+        ordered = not self.problem.overtaking and all(len(own.options) == 1 for own in job.operations)
+        for group, size, place, waiting in self.lots(now, steps, j, s):
+            if ordered and self.problem.lots != "variable" and self.names[m] not in self.outside:
+                lots_ahead = sum(other == group for other, _ in step.begun)
+                if place not in (None, lots_ahead):
+                    continue
+                place = lots_ahead
             begun = tuple(sorted((*step.begun, (group, size))))
             sizes, demand = [n for own, n in begun if own == group], self.demand(job, s, group)
             if (sum(sizes) == demand or len(sizes) == job.max_lots) and not (
                 sum(sizes) == demand and allowed(self.problem, replace(job, demand=demand, under_way=()), sizes)
             ):
                 continue
+            if sum(sizes) == demand and self.problem.fixed_lots and len(sizes) < self.fixed_count(job):
+                continue
             most = max(len(steps[self.index[j, own]].begun) for own in range(len(job.operations)))
             work = machine.option.unit_time * ceil(size / machine.option.units_per_cycle)
-            new = machine._replace(size=size, work=work, group=group)
+            new = machine._replace(size=size, work=work, group=group, place=place)
             after = changed(steps, i, step._replace(begun=begun, waiting=waiting))
             if not new.setup + new.work:
-                if self.problem.shifts and set(self.units[m][max(0, now - 1) : now + 1]) == {None}:
+                if self.fits[m] and set(self.units[m][max(0, now - 1) : now + 1]) == {None}:
                     continue
-                new, after = self.finished(new, after)
+                new, after = self.finished(m, new, after)
+            elif self.units[m][now] is None:  # a lot waits until the first working moment
+                continue
             yield self.prices.lots * (len(begun) > most), (now, changed(machines, m, new), after)
 
+    def fixed_count(self, job):
+        if job.under_way:
+            return 1
+        return max(len(sizes) for sizes in splits(job) if allowed(self.problem, job, sizes))
+
     def lots(self, now, steps, j, s):
-        """Each group and size that can begin now, and what waits then."""
+        """Each group, size and place that can begin now, and what waits then."""
         job, step = self.jobs[j], steps[self.index[j, s]]
         taken = sum(size for _, size in step.begun)
         if s == 0:
             parts = [self.finished_units(now, steps, name) // each - taken for name, each in job.needs.items()]
             ready = all(self.complete(now, steps, name) for name in job.after)
-            return [(0, size, ()) for size in range(1, min([self.entered(job, 0, now) - taken, *parts]) + 1) if ready]
-        arrived = [own for own in step.waiting if not own[2]]
+            stock = min([self.entered(job, 0, now) - taken, *parts]) if ready else 0
+            return [(0, size, None, ()) for size in range(1, stock + 1)]
+        arrived = {k: lot for k, lot in enumerate(step.waiting) if lot.arrives_in <= 0}
         if self.problem.lots == "variable":
-            stock = sum(size for _, size, _ in arrived) + self.entered(job, s, now) - taken
-            return [(0, size, step.waiting) for size in range(1, stock + 1)]
+            stock = sum(lot.size for lot in arrived.values()) + self.entered(job, s, now) - taken
+            return [(0, size, None, step.waiting) for size in range(1, stock + 1)]
         stock = self.entered(job, s, now) - sum(size for group, size in step.begun if group == s)
-        ordered = not self.problem.overtaking and all(len(own.options) == 1 for own in job.operations)
-        return [(s, size, step.waiting) for size in range(1, stock + 1)] + [
-            (group, size, step.waiting[:k] + step.waiting[k + 1 :])
-            for k, (group, size, _) in enumerate(arrived)
-            if not ordered or all(own[0] != group for own in arrived[:k])
-        ]
+        entering = [(s, size, None, step.waiting) for size in range(1, stock + 1)]
+        return entering + [(*lot[:3], step.waiting[:k] + step.waiting[k + 1 :]) for k, lot in arrived.items()]
 
-    def finished(self, machine, steps):
+    def finished(self, m, machine, steps):
         (j, s), i = machine.last, self.index[machine.last]
         steps = changed(steps, i, steps[i]._replace(done=steps[i].done + machine.size))
         if (j, s + 1) in self.index:
-            waiting = (*steps[i + 1].waiting, (machine.group, machine.size, self.jobs[j].operations[s].transfer))
-            steps = changed(steps, i + 1, steps[i + 1]._replace(waiting=waiting))
-        return Machine(*machine[:3], begun=True), steps
+            lot = Waiting(machine.group, machine.size, machine.place, self.jobs[j].operations[s].transfer)
+            steps = changed(steps, i + 1, steps[i + 1]._replace(waiting=(*steps[i + 1].waiting, lot)))
+        return Machine() if self.names[m] in self.outside else Machine(*machine[:3], begun=True), steps
 
-    def tick(self, now, machines, steps):
-        problem, prices = self.problem, self.prices
-        cost = prices.makespan + sum(
-            job.weight
-            * (prices.flow_time * (now >= job.release) + prices.tardiness * (job.due is not None and now >= job.due))
-            for job in self.jobs
-            if not self.complete(now, steps, job.name)
-        )
-        steps = tuple(
-            own._replace(waiting=tuple((g, n, max(0, t - 1)) for g, n, t in own.waiting)) if own.waiting else own
-            for own in steps
-        )
-        following = []
-        held = Counter(
-            name for own in self.states for name, spans in own.holds.items() for a, b in spans if a <= now < b
-        )
-        for name, units, machine in zip(self.names, self.units, machines, strict=True):
-            power, is_open = problem.instance.power[name], units[now] is not None
-            if (
-                machine.option
-                and problem.shifts
-                and (not is_open or (machine.working and units[now] != units[now - 1]))
-            ):
-                return
+    def may_end_later(self, machine):
+        """A last step without processing ends at any moment of a break that follows its setup, which is less early."""
+        j, s = machine.last
+        return self.prices.earliness and not machine.option.unit_time and (j, s + 1) not in self.index
+
+    def aged(self, now, steps):
+        """Return the steps after a tick, or None if some units then wait too long."""
+        older = []
+        for (j, s), step in zip(self.steps, steps, strict=True):
+            job = self.jobs[j]
+            max_wait = job.operations[s - 1].max_wait if s else None
+            waiting = [lot._replace(arrives_in=lot.arrives_in - 1) for lot in step.waiting]
+            if max_wait is None:
+                waiting = [lot._replace(arrives_in=max(0, lot.arrives_in)) for lot in waiting]
+            else:
+                taken = sum(size for group, size in step.begun if group == s)
+                if taken < self.entered(job, s, now - max_wait) or any(lot.arrives_in < -max_wait for lot in waiting):
+                    return None
+            older.append(step._replace(waiting=tuple(waiting)) if waiting else step)
+        return tuple(older)
+
+    def job_costs(self, now, job, is_complete):
+        prices = self.prices
+        if is_complete:
+            return job.weight * prices.earliness * (now < (job.due or 0))
+        is_late = job.due is not None and now >= job.due
+        turns_late = now == job.due
+        cost = prices.flow_time * (now >= job.release) + prices.tardiness * is_late + prices.tardy_jobs * turns_late
+        return job.weight * cost
+
+    def has_people(self, now, machines):
+        """Tell whether the shop has all the units that are held during a tick, and all those at work are there."""
+        held, at_work, needed_now = Counter(), Counter(), set()
+        for units, state, machine in zip(self.units, self.states, machines, strict=True):
+            is_open = units[now] is not None
+            names = [name for name, spans in state.holds.items() for a, b in spans if a <= now < b]
             if machine.option and (is_open or machine.working):
-                uses, left = machine.option.uses.items(), machine.work if machine.size else machine.option.unit_time
-                held.update(own for own, how in uses if machine.setup or (how == "all" and left))
-                if any(held[own] > problem.instance.resources[own] for own in held):
-                    return
+                left = machine.work if machine.size else machine.option.unit_time
+                uses = [name for name, how in machine.option.uses.items() if machine.setup or (how == "all" and left)]
+                names += uses
+                needed_now.update(uses if is_open else ())
+            held.update(names)
+            at_work.update(names if is_open else ())
+        present = {name: sum(unit[now] is not None for unit in self.hours[name]) for name in needed_now}
+        enough_units = all(held[name] <= len(self.hours[name]) for name in held)
+        return enough_units and all(at_work[name] <= present[name] for name in needed_now)
+
+    def tick(self, now, machines, steps, excused):
+        problem, prices = self.problem, self.prices
+        open_jobs = [job for job in self.jobs if not self.complete(now, steps, job.name)]
+        misses_deadline = any(job.deadline is not None and now >= job.deadline for job in open_jobs)
+        steps = self.aged(now, steps)
+        if misses_deadline or steps is None or (self.hours and not self.has_people(now, machines)):
+            return
+        open_names = {job.name for job in open_jobs}
+        cost = prices.makespan + sum(self.job_costs(now, job, job.name not in open_names) for job in self.jobs)
+        if any(job.due is not None and job.due <= excused for job in open_jobs):
+            cost += prices.max_tardiness
+        else:
+            excused = min(excused + 1, self.last_due)
+        following = []
+        for m, (name, units, machine) in enumerate(zip(self.names, self.units, machines, strict=True)):
+            power, is_open = problem.instance.power[name], units[now] is not None
+            if machine.option and self.fits[m] and (not is_open or (machine.working and units[now] != units[now - 1])):
+                return
             if is_open and machine.option:
                 if not machine.setup + machine.work:  # set up, and without its lot
                     return
                 cost += prices.energy * power.busy + prices.setup_time * (machine.setup > 0)
                 left = {"setup": machine.setup - 1} if machine.setup else {"work": machine.work - 1}
                 machine = machine._replace(working=True, **left)
-                if machine.size and not machine.setup + machine.work:
-                    machine, steps = self.finished(machine, steps)
+                if machine.size and not machine.setup + machine.work and not self.may_end_later(machine):
+                    machine, steps = self.finished(m, machine, steps)
             elif is_open:
                 cost += prices.energy * power.idle
                 if machine.begun and not problem.idling:
                     machine = machine._replace(closed=machine.closed | {machine.last})
             following.append(machine)
-        yield cost, (now + 1 - self.period * (now + 1 >= self.regular + self.period), tuple(following), steps)
+        following_moment = now + 1 - self.period * (now + 1 >= self.regular + self.period)
+        yield cost, (following_moment, tuple(following), steps, excused)
 
 
 @cache

@@ -47,19 +47,22 @@ def paired_problem(rules, seed):
     if "after" in rules:
         jobs[-1] = replace(jobs[-1], after=[rng.choice(jobs[:-1]).name])
     instance = Instance("paired", machines, jobs, rng.choice([24, 32, 48]), **_tables(rules, machines, jobs, rng))
+    return Problem(instance, **rule_settings(rules), objective=OBJECTIVES[seed % len(OBJECTIVES)])
+
+
+def rule_settings(rules):
+    """Return the arguments of `Problem` that switch on those of the rules that belong to the variant."""
     variant = "_".join(name for name, rule in (("shifts", "shifts"), ("seqdep", "changeovers")) if rule in rules)
-    return Problem(
-        instance,
-        variant or "basic",
-        "overtaking" in rules,
-        lots=next((rule for rule in rules if rule in ("equal", "variable")), "consistent"),
-        intermingling="together" not in rules,
-        idling="no_idling" not in rules,
-        detached="detached" in rules,
-        fixed_lots="fixed_lots" in rules,
-        setups=next((rule for rule in rules if rule in ("new_step", "new_job")), "every_lot"),
-        objective=OBJECTIVES[seed % len(OBJECTIVES)],
-    )
+    return {
+        "variant": variant or "basic",
+        "overtaking": "overtaking" in rules,
+        "lots": next((rule for rule in rules if rule in ("equal", "variable")), "consistent"),
+        "intermingling": "together" not in rules,
+        "idling": "no_idling" not in rules,
+        "detached": "detached" in rules,
+        "fixed_lots": "fixed_lots" in rules,
+        "setups": next((rule for rule in rules if rule in ("new_step", "new_job")), "every_lot"),
+    }
 
 
 def best_sampled(problem, samples=1500):
