@@ -1,4 +1,4 @@
-description: A tiny shop for each rule of lots, assemblies and resources, with `ga` and a proof. Run it from a checkout.
+description: A tiny shop for each rule of lots, assemblies, resources, timing and people, with `ga` and a proof. Run it from a checkout.
 overrides: threads=2
 seeds: 3
 parts:
@@ -28,3 +28,14 @@ problems:
   - instance=file instance.path=examples/flows/under_way.json variant=seqdep
   - instance=file instance.path=examples/flows/under_way_late.json variant=basic variant.setups=new_step objective=tardiness
   - instance=file instance.path=examples/flows/under_way_variable.json variant=shifts variant.lots=variable
+  - instance=file instance.path=examples/flows/no_wait.json variant=basic
+  - instance=file instance.path=examples/flows/max_wait.json variant=seqdep
+  - instance=file instance.path=examples/flows/max_wait_shifts.json variant=shifts
+  - instance=file instance.path=examples/flows/deadline.json variant=seqdep
+  - instance=file instance.path=examples/flows/max_tardiness.json variant=basic objective=max_tardiness
+  - instance=file instance.path=examples/flows/tardy_jobs.json variant=shifts_seqdep objective=tardy_jobs
+  - instance=file instance.path=examples/flows/earliness.json variant=basic objective=earliness objective.tardiness=2
+  - instance=file instance.path=examples/flows/setter_hours.json variant=basic
+  - instance=file instance.path=examples/flows/operator_hours.json variant=shifts
+  - instance=file instance.path=examples/flows/outside.json variant=seqdep
+  - instance=file instance.path=examples/flows/outside_days.json variant=shifts objective=tardiness

@@ -1,5 +1,5 @@
 description: >-
-  Flexible lot streaming, downtime, weighted tardiness, assemblies and operators from the literature, which is not
+  Flexible lot streaming, downtime, weighted tardiness, assemblies, operators and no-wait shops from the literature, which is not
   shipped. Set PUBLISHED to a folder that holds these instances.
 overrides: threads=2 budget.seconds=10
 seeds: 3
@@ -41,3 +41,8 @@ problems:
   - instance=file instance.path=${oc.env:PUBLISHED}/la37_p9.json variant=basic
   - instance=file instance.path=${oc.env:PUBLISHED}/ta08_p9.json variant=basic
   - instance=file instance.path=${oc.env:PUBLISHED}/ta11_p10.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la01_no_wait.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la02_no_wait.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la03_no_wait.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/ft10_no_wait.json variant=basic
+  - instance=file instance.path=${oc.env:PUBLISHED}/la16_no_wait.json variant=basic

@@ -36,6 +36,7 @@ SHOP = Instance(
 )
 CALENDARS = {"Saw": Calendar([(0, 60), (70, 130)], 150, closed=[(160, 170)])}
 EITHER = Alternatives([SAW, Operation("Drill", 5, 1)])
+DAYS = Calendar([(0, 80)], 150)
 TWO_MEASURES = ["tardiness", "makespan"]
 
 
@@ -50,6 +51,10 @@ def route(*steps):
 def with_setter(**changes):
     steps = route(replace(SAW, uses={"Setter": "setup"}), replace(DRILL, uses={"Setter": "all"}))
     return shop(steps, resources={"Setter": 1}, **changes)
+
+
+def with_hours(*units):
+    return replace(with_setter(), resources={"Setter": units})
 
 
 def with_configurations():
@@ -117,6 +122,17 @@ PROBLEMS = {
     "scaled": Problem(SHOP, objective=Objective(measures=TWO_MEASURES, decide="scaled", importance=[1.5, 1])),
     "goals": Problem(SHOP, objective=Objective(measures=TWO_MEASURES, decide="goals", targets=[20, 150.5])),
     "compromise": Problem(SHOP, objective=Objective(measures=TWO_MEASURES, decide="compromise")),
+    "no wait": Problem(shop(route(replace(SAW, max_wait=0), DRILL))),
+    "longest wait": Problem(shop(route(replace(SAW, max_wait=6), DRILL))),
+    "deadline": Problem(shop({"deadline": 200})),
+    "deadline of the other job": Problem(shop(leg={"deadline": 200})),
+    "hours": Problem(with_hours(DAYS)),
+    "hours of one of two": Problem(with_hours(DAYS, None)),
+    "outside": Problem(shop(outside=["Drill"], power={})),
+    "max_tardiness": Problem(SHOP, objective="max_tardiness"),
+    "tardy_jobs": Problem(SHOP, objective="tardy_jobs"),
+    "earliness": Problem(SHOP, objective="earliness"),
+    "front of due dates": Problem(SHOP, objective=Objective(measures=["max_tardiness", "tardy_jobs", "earliness"])),
 }
 FINGERPRINTS = {
     "basic": "08266f522e47c99fb9c5",
@@ -161,12 +177,42 @@ FINGERPRINTS = {
     "scaled": "cac6d7f30c0cba94bb11",
     "goals": "6fcfbf8ca7ce7c37439c",
     "compromise": "185f21b5bf965c7bfb1b",
+    "no wait": "30815b0198ea8617f4e5",
+    "longest wait": "4d117de3c20ae3f78b48",
+    "deadline": "206f96422f4d0d2b11dd",
+    "deadline of the other job": "e615a34051830121685a",
+    "hours": "2363b9dc26d131259b2c",
+    "hours of one of two": "6cf52cae4cd6b8384d63",
+    "outside": "7caf5604c461dc221af9",
+    "max_tardiness": "26bdfeb46766555fc8a0",
+    "tardy_jobs": "214c130bf5da670568b7",
+    "earliness": "0767e7c5e6cbfcdc0a35",
+    "front of due dates": "cd7d941c757e34d2e626",
 }
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_problem_keeps_its_fingerprint(name):
     assert PROBLEMS[name].fingerprint == FINGERPRINTS[name]
+
+
+def test_different_problems_have_different_fingerprints():
+    assert len({problem.fingerprint for problem in PROBLEMS.values()}) == len(PROBLEMS)
+
+
+@pytest.mark.parametrize(
+    ("name", "same"),
+    [
+        ("basic", Problem(shop(route(SAW, replace(DRILL, max_wait=Decimal("0.5")))))),
+        ("basic", Problem(shop(machines=["Saw", "Drill", "Unused"], outside=["Unused"]))),
+        ("basic", Problem(shop(resources={"Unused": [DAYS]}))),
+        ("resources", Problem(with_hours(None))),
+        ("hours of one of two", Problem(with_hours(None, DAYS))),
+        ("max_tardiness", Problem(shop({"weight": 9}), objective="max_tardiness")),
+    ],
+)
+def test_what_has_no_effect_leaves_the_fingerprint_alone(name, same):
+    assert same.fingerprint == FINGERPRINTS[name]
 
 
 def test_a_shop_keeps_the_digest_by_which_reports_group_its_runs():

@@ -23,9 +23,9 @@ class Measures(NamedTuple):
     setup_time: Time
     lots: int
     energy: Time
-    max_tardiness: Time = 0
-    tardy_jobs: Time = 0
-    earliness: Time = 0
+    max_tardiness: Time
+    tardy_jobs: Time
+    earliness: Time
     function: Time | None = None
 
     def by_name(self) -> dict[str, Time]:
