@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import FAULTS
 
@@ -119,3 +120,28 @@ def test_a_run_of_format_7_opens_without_its_functions_and_they_find_its_referen
     assert "gantt.html" in space.call("draw v7/run").out
     again = space.solve("--config-dir v7 instance.path=v7/run/instance.json solver=dispatch references=v7/known")
     assert (again["fingerprint"], again["reference"]) == (stored["fingerprint"], -2287.5)
+
+
+def test_a_run_of_format_8_keeps_its_waits_deadlines_hours_and_outside_work(space):
+    shutil.copytree(V1.with_name("v8"), "v8")
+    stored = space.result("v8/run")
+    instance = read_instance("v8/run/instance.json")
+    problem = Problem(instance, "shifts", objective=lsjsp.Objective(**stored["weights"]))
+    assert problem.fingerprint == stored["fingerprint"]
+    assert problem.measures(lsjsp.read_schedule("v8/run/schedule.csv")).by_name() == stored["measures"]
+    assert "gantt.html" in space.call("draw v8/run").out
+    space.call("export library instance.path=v8/run/instance.json references=v8/known")
+    assert f",{stored['objective']}," in (space.path / "library/values.csv").read_text()
+
+
+def test_an_earlier_run_has_no_value_for_a_later_measure_until_a_merge_computes_it(old):
+    old.call("log v1 tracking.uri=outputs/mlflow.db")
+    new = old.solve("instance=workshop solver=dispatch objective=max_tardiness")["measures"]
+    later = ["max_tardiness", "tardy_jobs", "earliness"]
+    old.call("report output=page")
+    runs = pd.read_csv("page/runs.csv").set_index("minimised")[later]
+    assert runs.loc["makespan"].isna().all() and runs.loc["max_tardiness"].tolist() == [new[name] for name in later]
+    old.call("pack both.zip")
+    old.call("merge both.zip tracking.experiment=copy")
+    merged = lsjsp.load_runs("copy").set_index("minimised")[later]
+    assert merged.notna().all(axis=None) and merged.loc["max_tardiness"].tolist() == [new[name] for name in later]

@@ -174,7 +174,11 @@ def of_schedule(problem: Problem, schedule: Schedule, review: Review | None = No
     clock, orders = WallClock.of(instance, schedule.makespan), orders_of(instance, schedule, review.finishes)
     shown = orders if len(orders) <= _MOST_LINES else sorted(orders, key=lambda order: -order.late)[:_MOST_LINES]
     loads, percent = schedule.loads(instance), schedule.utilisation(instance)
-    rows: list[list[Cell]] = [[name, *loads[name], percent[name]] for name in instance.machines if name in loads]
+    rows: list[list[Cell]] = [
+        [name, *loads[name], None if name in instance.outside else percent[name]]  # a supplier has no capacity to fill
+        for name in instance.machines
+        if name in loads
+    ]
     shared = [[name, *own] for name, own in resource_loads(instance, schedule).items()][:_MOST_LINES]
     header = ["machine" + " or resource" * bool(shared), "operations", "setup", "processing", "load %"]
     machines = Table("", header, [*rows[:_MOST_LINES], *shared]).text()
