@@ -88,4 +88,15 @@ columns:  # the header of each, where it is not found by itself
   configuration: null
   units_per_cycle: null
   until: null
+  firm_date: null
+  is_firm: null
+  max_wait: null
+  max_queue: null
+  no_wait: null
+  lead_time: null
+  outsourced: null
+  supplier: null
+  sent: null
+  who: null
+  present: null
   rate: null

@@ -15,6 +15,7 @@ GUESSES = (  # what `instance.accept` takes
     *("long_shifts", "long_steps", "machines", "midnight", "no_quantities", "per_lot", "people_and_tools"),
     *("priorities", "progress", "repeated_rows", "routes", "scrap", "several_sheets", "start", "states", "struck"),
     *("units", "waits", "weeks", "bought_parts", "components", "predecessors", "configurations", "cycles"),
+    "outside",
 )
 
 

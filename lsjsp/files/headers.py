@@ -10,7 +10,7 @@ from lsjsp.files.vocabulary import contains, cores, remembered, vocabulary, word
 
 DAY, WEEK = 86400, 7 * 86400
 _LENGTHS = {"milliseconds": Fraction(1, 1000), "seconds": Fraction(1), "minutes": Fraction(60), "hours": Fraction(3600)}
-_LENGTHS |= {"whole_days": Fraction(DAY), "weeks": Fraction(WEEK)}
+_LENGTHS |= {"whole_days": Fraction(DAY), "work_days": Fraction(DAY), "weeks": Fraction(WEEK)}
 _CLOCK = re.compile(r"(?<![a-z])\[?(h+\]?:mm(:ss)?|m+\]?:ss)\b")
 _SHORT = {"uph": "pcs per h", "pph": "pcs per h", "upm": "pcs per min"}
 _TIMED = ("time", "setup", "unit_time", "duration")  # the terms that a unit may be glued to
@@ -25,6 +25,7 @@ class Unit(NamedTuple):
     rate: str = ""  # SAID, PER_TIME or UNJOINED
     per_lot: bool = False
     clock: str = ""  # h:mm or m:ss
+    working_days: bool = False
 
     def within(self, outer: "Unit") -> "Unit":
         """What this one leaves open comes from the other."""
@@ -96,8 +97,12 @@ def _unit(words: tuple[str, ...], rare: bool) -> tuple[Unit, str]:
         assert seconds
         if rate := len(timed) == 1 and _rate(before, words[last], seconds):
             return rate[0], "".join((*words[: last - rate[1]], *words[last + 1 :]))
-        unit = Unit(seconds)
-        rest[last - (before[-1] in known["in"]) : last + 1] = []
+        kinds = known["working_time"] | known["calendar_time"] if seconds == DAY else frozenset()
+        first = last - (before[-1] in kinds)
+        stop = last + 1 + any(word in kinds for word in words[last + 1 : last + 2])
+        working = any(word in known["working_time"] or word in known["work_days"] for word in words[first:stop])
+        unit = Unit(seconds, working_days=working and seconds == DAY)
+        rest[first - (before[first - last - 1] in known["in"]) : stop] = []
     if "per" in rest:
         end = (begin := rest.index("per")) + 1
         if end < len(rest) and (rest[end].isdecimal() or rest[end] == "k"):

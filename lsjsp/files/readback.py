@@ -1,5 +1,6 @@
 """A shop in a planner's words, to hold against the file that it came from."""
 
+from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -11,7 +12,8 @@ from lsjsp.model import limits
 from lsjsp.model.shop.calendar import Calendar, Span
 from lsjsp.model.shop.dates import SECONDS_PER_UNIT, WallClock
 from lsjsp.model.shop.instance import Instance
-from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.job import Job, step_label
+from lsjsp.model.shop.resources import count_of, hours_of
 from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import Time, text, tidy
 
@@ -31,12 +33,14 @@ def read_back(instance: Instance) -> list[tuple[str, str]]:
     for job in [own for own in instance.jobs if own.after][:1]:
         lines.append(("predecessor", f"{job.name} begins after {listed(job.after)}"))
     if instance.resources:
-        lines.append(("resources", listed(f"{count} × {name}" for name, count in instance.resources.items())))
+        lines.append(("resources", listed(f"{count_of(units)} × {name}" for name, units in instance.resources.items())))
+    lines += _time_limits(instance)
+    lines += _outside_work(instance)
     if instance.reconfigurations:
         firsts = (f"{machine} as {own.initial}" for machine, own in instance.reconfigurations.items())
         lines.append(("configured", f"at first, {listed(firsts)}"))
     sharing: dict[Calendar | None, list[str]] = {}
-    for machine in instance.machines:
+    for machine in (machine for machine in instance.machines if machine not in instance.outside):
         sharing.setdefault(instance.calendars.get(machine), []).append(machine)
     for calendar, machines in list(sharing.items())[:_MOST_CALENDARS]:
         who = "all machines" if len(sharing) == 1 else listed(machines)
@@ -44,7 +48,45 @@ def read_back(instance: Instance) -> list[tuple[str, str]]:
         if calendar and (closed := list(_closed(instance, calendar))):
             lines.append(("closed", f"{who}: {'; '.join(closed)}"))
     more = len(sharing) - _MOST_CALENDARS
-    return lines + [("hours", f"and {more} more calendar(s)")] * (more > 0)
+    return lines + [("hours", f"and {more} more calendar(s)")] * (more > 0) + list(_people(instance))
+
+
+def _time_limits(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Yield a line for the longest waits, and one for the firm dates."""
+    waits = [
+        f"{job.name} after step {step_label(job, number)}: {text(step.max_wait)}{_SYMBOLS[instance.time_unit]}"
+        for job in instance.jobs
+        for number, step in enumerate(job.operations[:-1], 1)
+        if step.max_wait is not None
+    ]
+    if waits:
+        yield "longest wait", listed(waits)
+    deadlines = {job.name: job.deadline for job in instance.jobs if job.deadline is not None}
+    if deadlines:
+        clock = WallClock.of(instance, max(deadlines.values()))
+        yield "firm dates", listed(f"{name} by {clock.words(time, ending=True)}" for name, time in deadlines.items())
+
+
+def _outside_work(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Yield a line for each supplier, with one of its steps and the hours in which its lead times run."""
+    steps = [(job, option) for job in instance.jobs for step in job.operations for option in step.options]
+    for machine in instance.outside[:_MOST_CALENDARS]:
+        example = [worked(instance, job, option) for job, option in steps if option.machine == machine][:1]
+        calendar = instance.calendars.get(machine)
+        hours = _hours(instance, calendar) if calendar else "day and night"
+        yield "outside", "; ".join([f"{machine} takes any number of lots at once, {hours}", *example])
+
+
+def _people(instance: Instance) -> Iterator[tuple[str, str]]:
+    """Yield the hours and the absences of the people who have some."""
+    for name, units in instance.resources.items():
+        counts = Counter(hours_of(units))
+        for calendar, count in list(counts.items())[:_MOST_CALENDARS]:
+            who = name if len(counts) == 1 else f"{count} of {name}"
+            hours = _hours(instance, calendar) if calendar else "always there"
+            if calendar and calendar.closed:
+                hours += f"; away {listed(_span(instance, span) for span in calendar.closed)}"
+            yield "people", f"{who}: {hours}"
 
 
 def worked(instance: Instance, job: Job, option: Operation) -> str:

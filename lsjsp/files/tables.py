@@ -93,7 +93,13 @@ class Layout:
 
 @remembered
 def _ranks(layout: Layout, cell: str) -> list[tuple[int, str]]:
-    ranks = [(meaning.rank(name, header_of(cell)), name) for name, meaning in layout.meanings.items()]
+    header = header_of(cell)
+    ranks = [(meaning.rank(name, header), name) for name, meaning in layout.meanings.items()]
+    if header.aside:  # as in Due date (firm)
+        whole = header._replace(words=(*header.words, header.aside), stem=header.stem + header.aside)
+        others = [(meaning.rank(name, whole), name) for name, meaning in layout.meanings.items()]
+        named = {name for rank, name in others if rank is not None}
+        ranks = ranks if not named or any(rank is not None and name in named for rank, name in ranks) else others
     kept = [(rank, name) for rank, name in ranks if rank is not None]
     if kept and (measures_something_else(cell) or "%" in cell):
         shares = not measures_something_else(cell)

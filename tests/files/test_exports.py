@@ -153,7 +153,7 @@ def test_the_rows_of_routings(read, lines, expected, warning):
     [
         (",Version\nP,5,1,Saw,2,A\nP,5,1,Mill,3,B", {"version": "B"}, "instance.version=B", [{"Mill": 3}]),
         ("\nP,5,1,Saw 1 + Saw 2,2", {"separator": "+"}, "several machines at once", [{"Saw 1": 2, "Saw 2": 2}]),
-        (",Max wait (h)\nP,5,1,Saw,2,4", {"ignore": "Max wait (h)"}, "longest wait", [{"Saw": 2}]),
+        (",Buffer size\nP,5,1,Saw,2,4", {"ignore": "Buffer size"}, "work that waits", [{"Saw": 2}]),
         (",Task\nP,5,1,Saw,2,Cut\nP,5,1,Rig,3,Weld", {"accept": "alternatives"}, "one step", [{"Saw": 2, "Rig": 3}]),
     ],
 )

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.headers import header_of
+from lsjsp.files.headers import Meaning, header_of
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import is_day_or_time, readings, time_of_day
 from lsjsp.files.planner.evidence import NOTHING, fits, is_whole
@@ -23,6 +23,7 @@ _SINCE_VERSION_1 = ("job", "demand", "max_lots", "machine", "unit_time", "setup"
 
 def resolve_ambiguous(table: Table, options: Options, account: Account) -> None:
     _counts_of_machines(table)
+    _by_cells(table)
     for name in list(table.columns):
         _weigh_cells(table, name)
     table.refuse_ties()
@@ -36,6 +37,29 @@ def resolve_ambiguous(table: Table, options: Options, account: Account) -> None:
         settle_unit_time(table, options, account)
     for name in table.columns.keys() & table.layout.bars:
         table.drop(name)
+
+
+def _by_cells(table: Table) -> None:
+    """Some headers stand over times, flags or names, and mean another thing in each case."""
+    for name, others in (("outside", ("outsourced", "supplier")), ("firm_date", ("is_firm",))):
+        for column in [column for meaning, column in (*table.columns.items(), *table.rivals) if meaning == name]:
+            cells, meanings = table.under(column.position), table.layout.meanings
+            if column.given or (fits(meanings[name], cells) and (column.header.unit.seconds or not _are_flags(cells))):
+                continue
+            for other in [other for other in others if fits(meanings[other], cells)][:1]:
+                if table.columns.get(name) == column:
+                    table.drop(name)
+                    for rival in [rival for meaning, rival in table.rivals if meaning == name][:1]:
+                        table.take(name, rival)
+                table.take(other, column)
+    if table.layout is ROUTINGS and "sent" in table.columns and table.columns["sent"].rank > 1:
+        table.drop("sent")
+    if "who" in table.columns and table.columns["who"].rank == 2 and "role" not in table.columns:
+        table.drop("who")  # the name of a shift or a holiday
+
+
+def _are_flags(cells: list[Cell]) -> bool:
+    return fits(Meaning("flag"), cells)
 
 
 def _weigh_cells(table: Table, name: str) -> None:

@@ -1,12 +1,14 @@
 """From the rows of calendars to each machine's windows."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
 from lsjsp.files.account import Account
+from lsjsp.files.headers import DAY
 from lsjsp.files.planner.breaks import without_breaks
-from lsjsp.files.planner.hours import Hours, HoursReader
+from lsjsp.files.planner.hours import PERSON, Hours, HoursReader
 from lsjsp.files.planner.machines import ALL, Names
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Table
@@ -20,10 +22,8 @@ from lsjsp.model.values import Time
 _Spans = list[Any]  # of fractions, where `FAR` is for ever
 
 
-def read_calendars(
-    tables: list[Table], instance: Instance, known: Names, scale: Timescale, account: Account
-) -> dict[str, Calendar]:
-    """A machine's own shifts replace those for all machines. Closures and single openings add up."""
+def read_hours(tables: list[Table], known: Names, scale: Timescale, account: Account) -> dict[str, list[Hours]]:
+    """Return the hours that each machine or person is named in."""
     rows: dict[str, list[Hours]] = {ALL: []}
     reader = HoursReader(known, scale, account)
     whole = (own for table in tables for row in table.rows for own in reader.read(row))
@@ -32,9 +32,21 @@ def read_calendars(
             rows.setdefault(machine, []).append(hours)
         if hours.weekly and not hours.open:
             account.note(f"read in {hours.row.table.sheet.label} as weekly closures the rows ", hours.row.number)
+    return rows
+
+
+def machine_calendars(
+    rows: dict[str, list[Hours]], instance: Instance, in_days: dict[str, bool], scale: Timescale, account: Account
+) -> dict[str, Calendar]:
+    """A machine's own shifts replace those for all machines. Closures and single openings add up."""
     calendars, made = {}, dict[str, Calendar]()
+    has_any = any(hours for name, hours in rows.items() if not name.startswith(PERSON))
     for machine in instance.machines:
         own, general = rows.get(machine, []), rows[ALL]
+        if machine in instance.outside:
+            if calendar := _of_supplier(own, general, in_days.get(machine), scale):
+                calendars[machine] = calendar
+            continue
         if any(map(_is_shift, own)) and any(map(_is_shift, general)):
             general = [hours for hours in general if not _is_shift(hours)]
             account.note("their own shifts replace those for all machines on ", show(machine))
@@ -42,12 +54,41 @@ def read_calendars(
             key = machine if own else ALL
             with at(f"{(own or general)[0].row.table.place}: the calendar of {show(machine)}"):
                 made[key] = calendars[machine] = made.get(key) or _calendar(own + general, instance.shift_length, scale)
-        else:
+        elif has_any:
             what = "no calendar is given, so work goes on day and night, on "
             account.guess("calendars", what, show(machine), otherwise="add its shifts")
-    for machine in rows.keys() - {ALL, *instance.machines}:
+    for machine in sorted(name for name in rows.keys() - {ALL, *instance.machines} if not name.startswith(PERSON)):
         account.note("skipped the calendars of machines without work: ", show(machine))
     return calendars
+
+
+def _of_supplier(
+    own: list[Hours], general: list[Hours], working_days: bool | None, scale: Timescale
+) -> Calendar | None:
+    """A lead time in days counts whole days: all, or those of the supplier's shifts, or else Monday to Friday."""
+    if working_days is None:
+        return _calendar(own, None, scale) if own else None
+    closures = [hours for hours in own if not hours.open and not hours.period]
+    if not working_days:
+        return _calendar(closures, None, scale) if closures else None
+    scale.require_clock()
+    assert scale.start and scale.unit
+    day = DAY / scale.unit
+    monday = scale.since_start(scale.start.date() - timedelta(scale.start.weekday())) / scale.unit
+    days = {(hours.begin - monday) // day for hours in own if hours.weekly and hours.open} or set(range(5))
+    week = [Hours(None, [], True, monday + i * day, monday + (i + 1) * day, 7 * day, True) for i in days]  # type: ignore[arg-type]
+    holidays = [h for h in general if not (h.open or h.period) and h.end is not None and h.end - h.begin >= day]
+    return _calendar(week + closures + holidays * (not own), None, scale)
+
+
+def person_calendar(rows: list[Hours], of_role: list[Hours], scale: Timescale) -> Calendar | None:
+    """A person's own shifts replace those of their role."""
+    if any(map(_is_shift, rows)):
+        of_role = [hours for hours in of_role if not _is_shift(hours)]
+    if not (rows or of_role):
+        return None
+    with at((rows or of_role)[0].row.table.place):
+        return _calendar(rows + of_role, None, scale)
 
 
 def _is_shift(hours: Hours) -> bool:

@@ -109,7 +109,7 @@ def _attach(table: Table, position: int, names: list[str]) -> None:
                 raise row.error(
                     name, f"it is in {cell.unit}, and the column of units says {show(written)}; correct one"
                 )
-        elif name == "unit_time" or len(names) == 1 or header_of(f"({unit})").unit[1:] == Unit()[1:]:
+        elif name == "unit_time" or len(names) == 1 or header_of(f"({unit})").unit[1:5] == Unit()[1:5]:
             own = [cell.unit] if isinstance(cell, Measured) else []
             row.cells[name] = Measured.of(row.any_number(name), " ".join(sorted([*own, unit], key=_is_basis)))
     if names:

@@ -59,7 +59,7 @@ def read_changeovers(
             if name not in targets and "caption" in row.cells and not name.casefold().startswith("total"):
                 raise row.error(side, f"{show(name)} is no job, part or family; call a row of first setups start")
     users = jobs_by_machine(instance)
-    wanted = [m for m in instance.machines if m in given or (ALL in given and m in users)]
+    wanted = [m for m in instance.machines if m in given or (ALL in given and m in users and m not in instance.outside)]
     with at(tables[0].place):
         limits.within(len(wanted) * len(labels) ** 2, limits.CHANGEOVERS, "changeovers (machines × jobs²)")
     found = {}

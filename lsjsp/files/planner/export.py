@@ -6,13 +6,15 @@ from typing import Any
 
 from lsjsp.files.headers import DAY
 from lsjsp.files.planner.hours import FOR_EVER
+from lsjsp.files.planner.outside import names_a_supplier
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.files.sheets.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError
 from lsjsp.model.shop.calendar import Calendar, Span
 from lsjsp.model.shop.dates import WallClock
-from lsjsp.model.shop.instance import Instance, is_at_work, jobs_by_machine
+from lsjsp.model.shop.instance import Instance, is_at_work, jobs_by_machine, unit_count
+from lsjsp.model.shop.resources import hours_of
 from lsjsp.model.shop.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
@@ -25,7 +27,19 @@ _DEFAULTS: _Record = {
     "transfer": 0,
     "units_per_cycle": 1,
 }
-_TIMES = ("unit_time", "setup", "transfer", "shift_length", "release", "due", "from", "to", "period")
+_TIMES = (
+    "unit_time",
+    "setup",
+    "transfer",
+    "shift_length",
+    "max_wait",
+    "release",
+    "due",
+    "firm_date",
+    "from",
+    "to",
+    "period",
+)
 
 
 def write_shop(instance: Instance, path: Path) -> None:
@@ -41,7 +55,9 @@ def write_shop(instance: Instance, path: Path) -> None:
             for job in instance.jobs
             for name, each in job.needs.items()
         ],
-        "people and tools": [{"person or tool": name, "count": count} for name, count in instance.resources.items()],
+        "people and tools": [
+            {"person or tool": name, "count": unit_count(instance, name)} for name in instance.resources
+        ],
         "reconfigurations": [
             {"machine": machine, "from": source, "to": target, "setup": time}
             for machine, changes in instance.reconfigurations.items()
@@ -63,14 +79,20 @@ def _routings(instance: Instance) -> Iterator[_Record]:
             for option in step.options:
                 place = {"job": job.name, "step": number, "machine": option.machine}
                 times = {"unit_time": option.unit_time, "setup": option.setup, "transfer": step.transfer}
-                yield place | times | _needs(option)
+                yield place | times | {"max_wait": step.max_wait} | _needs(option)
 
 
 def _machines(instance: Instance) -> Iterator[_Record]:
     for machine in instance.machines:
         changes = instance.reconfigurations.get(machine)
         power = vars(instance.power[machine]) if machine in instance.power else {}
-        yield {"machine": machine, "configuration": changes.initial if changes else None} | power
+        is_outside = machine in instance.outside
+        outsourced = "yes" if is_outside else "no" if names_a_supplier(machine) else None
+        yield {
+            "machine": machine,
+            "outsourced": outsourced,
+            "configuration": changes.initial if changes else None,
+        } | power
 
 
 def _needs(option: Operation) -> _Record:
@@ -102,12 +124,13 @@ def _clock(instance: Instance, times: list[Time | None]) -> WallClock:
 
 
 def _orders(instance: Instance) -> list[_Record]:
-    clock = _clock(instance, [time for job in instance.jobs for time in (job.release, job.due)])
+    clock = _clock(instance, [time for job in instance.jobs for time in (job.release, job.due, job.deadline)])
     plain = ("part", "demand", "max_lots", "min_lot_size", "max_lot_size", "lot_multiple")
     return [
         {"job": job.name}
         | {name: getattr(job, name) for name in plain}
         | {"release": clock.cell(job.release or None), "due": clock.cell(job.due), "weight": job.weight}
+        | {"firm_date": clock.cell(job.deadline)}
         | {"after": "; ".join(job.after) or None}
         for job in instance.jobs
     ]
@@ -125,10 +148,7 @@ def _changeovers(instance: Instance) -> Iterator[_Record]:
 
 
 def _calendars(instance: Instance) -> Iterator[_Record]:
-    first, *others = [instance.calendars.get(machine) for machine in instance.machines]
-    shared = first is not None and all(other == first for other in others)
-    for machine, calendar in [(None, first)] if shared and first else instance.calendars.items():
-        assert calendar
+    for owner, calendar in _owners(instance):
         spans = (*calendar.windows, *calendar.closed, *calendar.extra)
         clock = _clock(instance, [calendar.period, *(time for span in spans for time in span)])
         weekly = _weekly(calendar, clock)
@@ -139,7 +159,22 @@ def _calendars(instance: Instance) -> Iterator[_Record]:
         running = _under_way(calendar) if weekly else None
         rows += [_once(span, clock, "open") for span in calendar.extra if span != running]
         rows += [_once(span, clock, "closed") for span in calendar.closed]
-        yield from ({"machine": machine, "days": None} | row for row in rows)
+        yield from ({"machine": None, "who": None, "days": None} | owner | row for row in rows)
+
+
+def _owners(instance: Instance) -> Iterator[tuple[_Record, Calendar]]:
+    """Yield each calendar with the cells that say whose it is. Machines or units that share one have it once."""
+    calendars = dict(instance.calendars)
+    in_house = [machine for machine in instance.machines if machine not in instance.outside]
+    if len({calendars.get(machine) for machine in in_house}) == 1 and in_house[0] in calendars:
+        yield {}, calendars[in_house[0]]
+        calendars = {machine: calendar for machine, calendar in calendars.items() if machine not in in_house}
+    for machine, calendar in calendars.items():
+        yield {"machine": machine}, calendar
+    for name, units in instance.resources.items():
+        hours = hours_of(units)
+        names = [name] if len(set(hours)) == 1 else [f"{name} {number + 1}" for number in range(len(hours))]
+        yield from (({"who": who}, unit) for who, unit in zip(names, hours, strict=False) if unit)
 
 
 def _once(span: Span, clock: WallClock, kind: str) -> _Record:

@@ -10,6 +10,7 @@ from lsjsp.files.account import Account
 from lsjsp.files.headers import DAY, WEEK
 from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.dates import time_of_day, weekdays_among
+from lsjsp.files.planner.machine_lists import listed_in
 from lsjsp.files.planner.machines import Names, machines_named
 from lsjsp.files.planner.open_or_closed import DAYS, HOURS, NUMBERS, WEEKLY, is_open, is_switched_off
 from lsjsp.files.planner.timescale import Timescale
@@ -20,6 +21,7 @@ from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 
 FOR_EVER = "for ever"
+PERSON = "\n"  # stands before the name of a person, to tell it from that of a machine
 _NOON, _ONE_PM = 12 * 3600, 13 * 3600
 
 
@@ -49,7 +51,10 @@ class HoursReader:
         if is_switched_off(row):
             self._account.note(f"skipped in {row.table.sheet.label} as not active the rows ", row.number)
             return
-        scale, machines = self._scale, machines_named(row, self._known)
+        person = next((name for name in ("who", "role") if name in row.cells), None)
+        scale, machines = self._scale, [] if person else machines_named(row, self._known)
+        if person:
+            machines = [PERSON + name for name in listed_in(row.name(person))]
         column = "date" if "date" in row.cells else "days" if "days" in row.cells else None
         day = scale.day(row, column) if column else None
         if "from" in row.cells and (stamp := scale.day(row, "from")) and column:

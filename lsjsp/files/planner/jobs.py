@@ -11,6 +11,7 @@ from lsjsp.files.planner.routes import RouteReader
 from lsjsp.files.planner.row_values import factor
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.tables import Row
+from lsjsp.files.vocabulary import flag_of
 from lsjsp.model.errors import at, show
 from lsjsp.model.shop.job import Job
 
@@ -37,7 +38,8 @@ class JobMaker:
             draft.steps = []
             account.note("skipped for a quantity of 0: ", show(draft.name))
             return None
-        whole = self.whole or len({min(left, by_step[own]) for own in open_rows}) > 1
+        is_sent = any("sent" in own.cells for own in open_rows)
+        whole = self.whole or is_sent or len({min(left, by_step[own]) for own in open_rows}) > 1
         draft.steps = steps = draft.route if whole else [own for own in draft.route if own in open_rows]
         units = ordered if whole else min(left, by_step[open_rows[0]])
         rules: dict[str, Any] = {n: draft.value(n, Row.count) for n in ("min_lot_size", "max_lot_size", "lot_multiple")}
@@ -48,6 +50,9 @@ class JobMaker:
             draft.value("release", lambda row, column: scale.moment(row, column, False)) or 0
         ) + route.wait
         rules["due"] = draft.value("due", lambda row, column: scale.moment(row, column, True))
+        rules["deadline"] = draft.value("firm_date", lambda row, column: scale.moment(row, column, True))
+        if rules["deadline"] is None and draft.value("is_firm", lambda row, column: flag_of(row.cells[column])):
+            rules["deadline"] = rules["due"]
         rules["weight"] = draft.value("weight", factor)
         rules["part"] = draft.part if draft.part != draft.name else None
         rules = {name: value for name, value in rules.items() if value is not None} | self.routes.labels(route)

@@ -6,9 +6,9 @@ from lsjsp.model import limits
 
 NAMING = ("order", "job", "part")
 PROGRESS = ("remaining", "done")
-WAITS = ("queue", "wait", "outside")
+WAITS = ("queue", "wait")
 HELPERS = ("setter", "operator", "tool")
-OF_A_STEP = ("machine", "unit_time", "setup", "step", "transfer", "alternatives", *WAITS)
+OF_A_STEP = ("machine", "unit_time", "setup", "step", "transfer", "alternatives", "outside", "lead_time", *WAITS)
 
 
 def _all(kind: str, *names: str, optional: bool = False) -> dict[str, Meaning]:
@@ -19,7 +19,8 @@ _NAMES = _all("name", "job", "order", "part")
 _MACHINE = _all("name", "machine")
 _DETAILS = (
     _all("number", "max_lots", "min_lot_size", "max_lot_size", "lot_multiple", "pallet")
-    | _all("moment", "release", "due")
+    | _all("moment", "release", "due", "firm_date")
+    | _all("flag", "is_firm", optional=True)
     | _all("number", "weight")
     | _all("name", "family")
     | _all("text", "after")
@@ -44,7 +45,10 @@ ROUTINGS = Layout(
     | _all("number", "base_quantity", optional=True)
     | _DETAILS
     | _STATES
-    | _all("time", *WAITS, optional=True)
+    | _all("time", *WAITS, "outside", "lead_time", "max_wait", "max_queue", optional=True)
+    | _all("flag", "outsourced", "no_wait", optional=True)
+    | _all("name", "supplier", optional=True)
+    | _all("moment", "sent", optional=True)
     | _all("share", "efficiency", optional=True)
     | _all("text", "version", *HELPERS, "configuration", optional=True)
     | _all("number", "units_per_cycle", optional=True),
@@ -67,6 +71,8 @@ CALENDARS = Layout(
     | _all("flag", "available", optional=True)
     | _all("time", "period")
     | _all("text", "break", "break_from", "break_to", optional=True)
+    | _all("name", "who", "role")
+    | _all("number", "present", optional=True)
     | {"job": Meaning("name", "not_a_machine")},
     [["days", "kind", "available"], ["from"], ["to"]],
     ["job"],
@@ -101,6 +107,7 @@ MACHINES = Layout(
     | _all("number", "busy", "idle")
     | _all("share", "efficiency", optional=True)
     | _all("text", *HELPERS, "configuration", optional=True)
+    | _all("flag", "outsourced", optional=True)
     | _all("name", "job"),
     [["machine"], ["busy", "idle", "efficiency"]],
     ["job"],
@@ -133,11 +140,11 @@ REPORTS = Layout(
     | _QUANTITIES
     | _STATES
     | {"step": Meaning("name"), "unit_time": Meaning("time")}
-    | _all("moment", "until"),
-    [["order", "job"], ["step"], [*PROGRESS, "status", "until"]],
+    | _all("moment", "until", "sent"),
+    [["order", "job"], ["step"], [*PROGRESS, "status", "until", "sent"]],
     ["unit_time"],
     "progress_sheet",
-    [["order", "job"], ["step"], [*PROGRESS, "status", "until", "machine"]],
+    [["order", "job"], ["step"], [*PROGRESS, "status", "until", "sent", "machine"]],
 )
 LAYOUTS = (ROUTINGS, REPORTS, CALENDARS, CHANGEOVERS, MATERIALS, ORDERS, RESOURCES, MACHINES, PARTS)
 COLUMNS = (*dict.fromkeys(name for layout in LAYOUTS for name in layout.meanings), "rate")

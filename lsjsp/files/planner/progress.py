@@ -19,6 +19,7 @@ from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.replanning.earlier import Reports, Step
 from lsjsp.model.replanning.ledger import Ledger
 from lsjsp.model.shop.assemblies import suppliers_first
+from lsjsp.model.shop.calendar import Calendar
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job, arrival_after, step_label
 from lsjsp.model.shop.under_way import MachineState, UnderWay
@@ -43,6 +44,7 @@ class Progress:
         self._coming = defaultdict[str, list[UnderWay]](list)  # units that are on a machine
         self._machines: dict[str, tuple[Row, MachineState]] = {}
         self._reports = Reports()
+        self._sent: list[tuple[Row, str, int]] = []  # the row that says so, the job and the step
 
     def of_routing(self, draft: Draft, ordered: int) -> dict[Row, int]:
         """The units that are left at each row's step. What has passed a step has passed those before it."""
@@ -67,6 +69,10 @@ class Progress:
                     self._reports.unbegun.add((job.name, s))
             if any(self._states.state(row) == STARTED for row in rows):
                 self._reports.started.add((job.name, s))
+            is_last_of_row = steps[s : s + 1] != [rows]
+            self._sent += [
+                (row, job.name, s) for row in rows if "sent" in row.cells and row in draft.steps and is_last_of_row
+            ]
         if whole and len(steps) not in self._counts[job.name]:
             self._counts[job.name][len(steps)] = _Count(ordered - left_in(whole, ordered, self._account), whole)
         source = next(
@@ -121,7 +127,11 @@ class Progress:
                 step, state = _step(row, job), self._states.state(row)
                 self._add_count(row, job, step, state, seen)
                 is_list = not table.columns.keys() & {*PROGRESS, "status", "finished"}
-                if state != DONE and (
+                if _is_outside(instance, job, step):
+                    self._sent += [(row, job.name, step)] * (
+                        state != DONE and bool(row.cells.keys() & {"sent", "until"})
+                    )
+                elif state != DONE and (
                     "until" in row.cells or ("machine" in row.cells and (is_list or state == STARTED))
                 ):
                     running.append((row, job, step))
@@ -207,8 +217,33 @@ class Progress:
             counts[step] = _Count(before + quantity, row)
             self._coming[job.name].append(UnderWay(step + 1, quantity, arrival_after(job, step, end)))
 
+    def _add_sent(self, row: Row, job: Job, step: int, instance: Instance) -> None:
+        """Units at a supplier count as done, and arrive when the rest of the lead time has passed."""
+        counts = self._counts[job.name]
+        back = counts[step].units if step in counts else 0
+        quantity = (counts[step - 1].units if step - 1 in counts else 0) - back
+        quantity = quantity if quantity > 0 else job.demand - back
+        option = job.operations[step - 1].options[0]
+        if "until" in row.cells:
+            end = self._scale.moment(row, "until", False)
+        else:
+            if (day := self._scale.day(row, "sent")) is None:
+                raise row.error("sent", f"{show(row.cells['sent'])} is no date; write it as 2027-01-04 14:00")
+            seconds = row.read("sent", lambda _: self._scale.since_start(day))
+            sent = self._scale.from_seconds(abs(seconds)) * (-1 if seconds < 0 else 1)
+            end = _back_at(instance.calendars.get(option.machine), sent, option.setup + option.processing(quantity))
+        for earlier in range(1, step + 1):
+            if earlier == step or (earlier in counts and counts[earlier].units < back + quantity):
+                counts[earlier] = _Count(back + quantity, row)
+        if quantity:
+            self._coming[job.name].append(UnderWay(step + 1, quantity, arrival_after(job, step, end)))
+
     def applied(self, instance: Instance) -> Instance:
         """And the account gets the reports."""
+        jobs_by_name = {job.name: job for job in instance.jobs}
+        for row, name, step in self._sent:
+            if name in jobs_by_name and _is_outside(instance, jobs_by_name[name], step):
+                self._add_sent(row, jobs_by_name[name], step, instance)
         reports, ledgers = self._reports, {job.name: self._ledger(job) for job in instance.jobs}
         reports.done = {(name, s): own.units for name, counts in self._counts.items() for s, own in counts.items()}
         reports.done = {step: units for step, units in reports.done.items() if step[0] in ledgers}
@@ -247,6 +282,28 @@ class Progress:
                 raise count.error(f"{show(job.name)} has used {taken} of {show(name)} already; correct one of them")
             own.advance(last, taken, 0)
             own.use(taken - own.used.total(), -1)
+
+
+def _is_outside(instance: Instance, job: Job, step: int) -> bool:
+    return all(option.machine in instance.outside for option in job.operations[step - 1].options)
+
+
+def _back_at(calendar: Calendar | None, sent: Time, lead_time: Time) -> Time:
+    """Return when work that was sent at some time, which may be before time 0, is done."""
+    if calendar and sent < 0:
+        period = calendar.period or -sent
+        rounds = -sent // period + 1
+        usual = Calendar(calendar.windows, calendar.period)
+        sent, lead_time = 0, lead_time - usual.working_time(sent + rounds * period, rounds * period)
+    if not calendar or lead_time <= 0:
+        return max(0, sent + lead_time)
+    for reach in (lead_time * 4**power for power in range(8)):
+        if calendar.working_time(sent, sent + reach) >= lead_time:
+            for begin, end in calendar.open_spans(sent, sent + reach):
+                if end - begin >= lead_time:
+                    return begin + lead_time
+                lead_time -= end - begin
+    raise InputError("a supplier's calendar has too few hours for the work that was sent; add some")
 
 
 def _step(row: Row, job: Job) -> int:

@@ -26,7 +26,7 @@ class Resources:
 
     def __init__(self, tables: list[Table], routings: Table, machines: Machines, account: Account) -> None:
         self._machines, self._account, self._tables = machines, account, tables
-        self._listed, self._roles = dict[str, tuple[Row, int]](), dict[str, str]()
+        self._listed, self.roles = dict[str, tuple[Row, int]](), dict[str, str]()
         for table in tables:
             self._add(table)
         self._listed |= {name: own for name, own in machines.counted.items() if name not in self._listed}
@@ -67,7 +67,7 @@ class Resources:
             count = agreed(own, "count", units) if "count" in table.columns else 1
             self._listed[name] = own[0], own[0].count("count") if count is None else count
             if column != "role" and (role := agreed(own, "role", Row.name)) and role not in rows:
-                self._roles[name], roles[role] = role, roles[role] + self._listed[name][1]
+                self.roles[name], roles[role] = role, roles[role] + self._listed[name][1]
                 self._listed[role] = own[0], roles[role]
 
     def _is_listed(self, cell: Cell) -> bool:
@@ -136,5 +136,5 @@ class Resources:
             raise source.error("count", f"there are 0 of {show(name)}, which row {row.number} needs; make it 1 or more")
         self.counts[name] = count
         yield name, hold
-        if role := self._roles.get(name):
+        if role := self.roles.get(name):
             yield from self._found(role, row, column, hold)

@@ -11,6 +11,7 @@ from lsjsp.files.numbers import is_number
 from lsjsp.files.planner.cycles import cycle_of
 from lsjsp.files.planner.layouts import NAMING, WAITS
 from lsjsp.files.planner.machines import Machines
+from lsjsp.files.planner.outside import Suppliers
 from lsjsp.files.planner.resources import Resources
 from lsjsp.files.planner.row_values import agreed, step_number, step_of
 from lsjsp.files.planner.same_step import SameStep
@@ -18,7 +19,7 @@ from lsjsp.files.planner.shares import efficiency
 from lsjsp.files.planner.timescale import Timescale
 from lsjsp.files.sheets.cells import Cell, Fault, cell_at
 from lsjsp.files.tables import Options, Row, Table
-from lsjsp.files.vocabulary import mentions
+from lsjsp.files.vocabulary import flag_of, mentions
 from lsjsp.model import limits
 from lsjsp.model.errors import show
 from lsjsp.model.shop.steps import Alternatives, Operation
@@ -40,7 +41,9 @@ class RouteReader:
         options: Options,
         scale: Timescale,
         account: Account,
+        suppliers: Suppliers,
     ) -> None:
+        self._suppliers = suppliers
         self._machines, self._resources, self._scale, self._account = machines, resources, scale, account
         self._configured: dict[str, dict[bool, Row]] = {}  # by machine: a row with a configuration, and one without
         self._same_step = SameStep(routings, machines, options, account)
@@ -60,31 +63,40 @@ class RouteReader:
         firsts = [rows[0] for rows in route.rows]
         numbers = [_label(row.cells.get("step", i)) for i, row in enumerate(firsts, 1)]
         names = [] if self._names is None else [_label(cell_at(row.line, self._names)) for row in firsts]
+        numbers = [f"{number}+" if i and firsts[i] is firsts[i - 1] else number for i, number in enumerate(numbers)]
         counted = numbers == [str(i + 1) for i in range(len(numbers))]
         return {"step_numbers": [] if counted else numbers, "step_names": names if any(names) else []}
 
     def _route(self, job: str, rows: list[Row]) -> Route:
         steps, lags = list[list[Operation]](), list[Time]([0])  # a lag before each step, and one after the last
         seen, sources = dict[tuple[Operation, ...], Row](), []
+        longest: dict[int, Time] = {}  # the wait, by the index of the step that follows it
         for own, helpers in (self._same_step.alternatives(job, group) for group in in_order(rows)):
             first = own[0]
-            queue, wait, outside = (self._wait(own, column) for column in WAITS)
+            queue, wait = (self._wait(own, column) for column in WAITS)
             lags[-1] += queue
-            if not (outside and _has_no_work(own)):
-                steps.append(options := self._options(job, own, helpers))
+            if (limit := agreed(own, "max_queue", self._scale.time)) is not None and steps:
+                longest[len(steps)] = min(limit, longest.get(len(steps), limit))
+            steps.append(options := self._options(job, own, helpers))
+            lags.append(0)
+            sources.append(own)
+            if (twin := seen.setdefault(tuple(options), first)) is not first and "step" not in first.cells:
+                what = f"in {first.table.sheet.label} these repeated rows count as steps of their own: "
+                rows_told = f"{first.number} (as row {twin.number})"
+                self._account.guess("repeated_rows", what, rows_told, otherwise="delete those pasted twice")
+            if following := self._suppliers.step_after(first):
+                steps.append([following])
                 lags.append(0)
                 sources.append(own)
-                if (twin := seen.setdefault(tuple(options), first)) is not first and "step" not in first.cells:
-                    what = f"in {first.table.sheet.label} these repeated rows count as steps of their own: "
-                    rows_told = f"{first.number} (as row {twin.number})"
-                    self._account.guess("repeated_rows", what, rows_told, otherwise="delete those pasted twice")
-            lags[-1] += wait + outside + (agreed(own, "transfer", self._scale.time) or 0)
-        if not steps:
-            raise rows[0].error("machine", f"{show(job)} has no step on a machine of the shop; add one, or delete it")
-        if lags[-1] and (wait or outside):
+            lags[-1] += wait + (agreed(own, "transfer", self._scale.time) or 0)
+            no_wait = any(flag_of(row.cells.get("no_wait", 0)) for row in own)
+            if (limit := 0 if no_wait else agreed(own, "max_wait", self._scale.time)) is not None:
+                longest[len(steps)] = max(0, limit - wait)
+        if lags[-1] and wait:
             what = "a job counts as finished when it leaves its last machine, before the wait that follows, for "
             self._account.guess("waits", what, show(job), otherwise="add a last step, such as dispatch")
-        return Route([Alternatives(own, lag) for own, lag in zip(steps, lags[1:], strict=True)], lags[0], sources)
+        route = [Alternatives(own, lags[i], max_wait=longest.get(i)) for i, own in enumerate(steps, 1)]
+        return Route(list(route), lags[0], sources)
 
     def _wait(self, rows: list[Row], column: str) -> Time:
         if not (length := agreed(rows, column, self._scale.time)):
@@ -108,6 +120,9 @@ class RouteReader:
 
     def _operations(self, row: Row, helpers: list[Row]) -> Iterator[Operation]:
         """A machine's efficiency slows its work on the units, and not its setups."""
+        if self._suppliers.does(row):
+            yield from self._suppliers.options(row)
+            return
         machines = self._machines.of(row)
         cycle, cycles = cycle_of(row, self._account)
         configuration = row.name("configuration") if "configuration" in row.cells else None
@@ -148,11 +163,6 @@ def _column_of_names(routings: Table, options: Options) -> int | None:
 def _label(cell: Cell) -> str:
     words = text(cell) if isinstance(cell, Time) else "" if isinstance(cell, Fault) else str(cell)
     return "".join(filter(str.isprintable, " ".join(words.split())))[: limits.NAME_LENGTH].strip()
-
-
-def _has_no_work(rows: list[Row]) -> bool:
-    """As a step that a supplier does."""
-    return not any(row.cells.get(column) not in (None, 0, "0") for row in rows for column in ("unit_time", "setup"))
 
 
 def in_order(rows: list[Row]) -> list[list[Row]]:

@@ -12,7 +12,7 @@ from unicodedata import normalize
 from lsjsp.files.account import Account
 from lsjsp.files.headers import unit_alone
 from lsjsp.files.planner.assemblies import Explosion, Made
-from lsjsp.files.planner.calendars import read_calendars
+from lsjsp.files.planner.calendars import machine_calendars, read_hours
 from lsjsp.files.planner.changeovers import read_changeovers
 from lsjsp.files.planner.configurations import read_reconfigurations, split_off
 from lsjsp.files.planner.cycles import settle_cycles
@@ -35,6 +35,8 @@ from lsjsp.files.planner.layouts import (
 )
 from lsjsp.files.planner.machines import Machines, Names
 from lsjsp.files.planner.materials import Bill, read_bill, speller
+from lsjsp.files.planner.outside import Suppliers
+from lsjsp.files.planner.people import with_hours, with_people
 from lsjsp.files.planner.predecessors import Predecessors
 from lsjsp.files.planner.progress import Progress
 from lsjsp.files.planner.quantities import ordered_quantities
@@ -103,7 +105,8 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
     if kinds and is_version_1(routings) and not (changes or routings.columns["configuration"].given):
         routings.drop("configuration")
     settle_cycles(routings)
-    routes = RouteReader(routings, machines, resources, options, scale, account)
+    suppliers = Suppliers(routings, machines, scale, account)
+    routes = RouteReader(routings, machines, resources, options, scale, account, suppliers)
     progress = Progress(options, scale, account)
     make = JobMaker(routes, scale, progress, account, request.replanning or bool(finder.of(REPORTS)))
     ordered = zip(drafts, ordered_quantities(drafts, request.demand, options, account), strict=True)
@@ -126,8 +129,11 @@ def read_shop(path: Path, name: str, request: Request, account: Account) -> Inst
         instance = Instance(
             name, names, jobs, shift_length, power=machines.power, resources=resources.counts, reconfigurations=tables
         )
+        instance = replace(instance, outside=[name for name in names if name in suppliers.names])
     families = {job.name: family for draft, job in made if (family := draft.value("family", Row.name))}
-    instance = _completed(instance, finder, changeovers, families, machines.names, scale)
+    instance = _completed(
+        instance, finder, changeovers, families, machines.names, scale, suppliers.in_days, resources.roles
+    )
     with _free_in_version_1(routings, finder, REPORTS) if REPORTS not in request.files else nullcontext():
         for table in finder.of(REPORTS):
             progress.add_table(table, instance, {job.name: draft.names for draft, job in made}, machines.names)
@@ -174,7 +180,14 @@ def add_tables(instance: Instance, request: Request, account: Account) -> Instan
     scale = Timescale(finder.tables, wishes, None, account)
     _find_start(finder, [], scale, account)
     instance = _completed(
-        instance, finder, finder.of(CHANGEOVERS), {}, {machine: [machine] for machine in instance.machines}, scale
+        instance,
+        finder,
+        finder.of(CHANGEOVERS),
+        {},
+        {machine: [machine] for machine in instance.machines},
+        scale,
+        {},
+        {},
     )
     for table in finder.of(REPORTS):
         (progress := Progress(request.options, scale, account)).add_table(table, instance, {}, {})
@@ -201,10 +214,14 @@ def _completed(
     families: Mapping[str, str],
     known: Names,
     scale: Timescale,
+    in_days: dict[str, bool],
+    roles: Mapping[str, str],
 ) -> Instance:
     account = finder.account
-    if tables := finder.of(CALENDARS):
-        instance = replace(instance, calendars=read_calendars(tables, instance, known, scale, account))
+    if (tables := finder.of(CALENDARS)) or in_days:
+        hours = read_hours(tables, with_people(known, tables, instance, roles), scale, account)
+        instance = replace(instance, calendars=machine_calendars(hours, instance, in_days, scale, account))
+        instance = with_hours(instance, hours, roles, scale, account)
     if changeovers:
         instance = replace(
             instance, changeovers=read_changeovers(changeovers, instance, families, known, scale, account)
@@ -252,7 +269,8 @@ def _find_start(finder: TableFinder, settings: list[Row], scale: Timescale, acco
         what = "no start is given, so the plan begins on the day of the first release"
         account.guess("start", what, otherwise="set instance.start")
     weekly = any(weekdays(cell) for table in finder.of(CALENDARS) for cell in table.cells("days"))
-    if weekly and not scale.start and not days("due", "date", "days", "from"):
+    weekly = weekly or any(own.header.unit.working_days for table in finder.tables for own in table.columns.values())
+    if weekly and not scale.start and not days("due", "firm_date", "sent", "date", "days", "from"):
         scale.start = ANY_MONDAY
         account.guess("start", "no start is given, so time 0 is a Monday at 00:00", otherwise="set instance.start")
 
@@ -267,6 +285,7 @@ def _warn_of_twins(what: str, names: Iterable[str], account: Account) -> None:
 
 def _warn_of_long_steps(instance: Instance, account: Account) -> None:
     steps = [(job, o) for job in instance.jobs for step in job.operations for o in step.options if o.unit_time]
+    steps = [(job, option) for job, option in steps if option.machine not in instance.outside]
     if len(steps) < 2:
         return
     steps.sort(key=lambda own: own[1].processing(own[0].demand), reverse=True)
@@ -281,10 +300,11 @@ def _with_lots(instance: Instance, free: set[str], given: int | None, account: A
     longest = {
         machine: max(((end or 10**15) - begin for begin, end in calendar.windows))
         for machine, calendar in instance.calendars.items()
+        if machine not in instance.outside
     }
 
     def holds(option: Operation) -> int:
-        window = longest.get(option.machine) or instance.shift_length
+        window = longest.get(option.machine) or (None if option.machine in instance.outside else instance.shift_length)
         cycles = int((window - option.setup) // option.unit_time) if window and option.unit_time else 10**15
         return cycles * option.units_per_cycle
 

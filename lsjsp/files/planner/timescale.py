@@ -98,7 +98,7 @@ class Timescale:
 
         def convert(cell: Cell) -> date | None:
             if week := week_of(cell):
-                return self._monday(row, column, *week) + timedelta(6 * (column in ("due", "to")))
+                return self._monday(row, column, *week) + timedelta(6 * (column in ("due", "firm_date", "to")))
             return date_of(cell, self._order) or (None if header.unit.seconds or not dated else compact_date(cell))
 
         header = row.table.columns[column].header

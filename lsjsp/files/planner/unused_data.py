@@ -13,7 +13,7 @@ from lsjsp.files.tables import Options, Table, is_prose, measures_something_else
 from lsjsp.files.vocabulary import mentions, words_of
 from lsjsp.model.errors import InputError, show
 
-_NOT_KEPT = {"longest_wait": "a longest wait between steps", "buffer": "a limit on the work that waits"}
+_NOT_KEPT = {"buffer": "a limit on the work that waits"}
 _EFFECTS = {
     "predecessor": "work may start before what it waits for",
     "per_cycle": "each time counts for one piece, and not for a cycle or a load of several",

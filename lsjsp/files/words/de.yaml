@@ -21,7 +21,8 @@ minutes: minuten
 hours: stunde[n]
 hours_rare: std
 hours_rare_words: zeit, dauer, stück, stk, rüsten, te, tr
-whole_days: tag[e|en]
+whole_days: tag[e|en], kalendertag[e|en]
+work_days: arbeitstag[e|en], werktag[e|en]
 weeks: woche[n]
 calendar_week: kw, [kalender] woche
 one_time: stunde, sekunde
@@ -60,7 +61,15 @@ change: umrüst[en|ung], wechsel
 transfer: übergang[s]
 queue: warte[n]
 wait: liege[n], abkühl[en], trocknung[s]
-outside: fremd[bearbeitung|vergabe|fertigung][s], extern
+longest: maximal[e], höchst[e], längste
+max_wait: <longest> (warte|liege) zeit
+no_wait: ohne warte[n|zeit]
+outside: extern[e], <subcontracted>
+outside_words: liefer, durchlauf
+lead_time: lieferzeit, durchlaufzeit, planlieferzeit
+subcontracted: fremd[bearbeitung|vergabe|fertigung|leistung][s], lohn (fertiger|fertigung|bearbeitung|härterei)
+supplier: lieferant, zulieferer
+in_house: intern, eigen[fertigung]
 base_quantity: basismenge
 shift_length: schicht (länge|dauer)
 version: variante, fassung, planalternative
@@ -91,6 +100,7 @@ release: freigabe, frühester (start|beginn), verfügbar ab
 release_rare: beginn
 due: liefer (termin|datum|woche|kw), fällig[keit][s], end termin, termin, fertigstellung[s]
 due_rare: wunsch termin, bedarfs termin, ende
+firm: fix[er], fest[er], verbindlich[er], hart[er]
 weight: gewichtung
 priority: priorität, dringlichkeit
 priority_urgent: dringend, eilig, eil[auftrag], sehr hoch, kritisch
@@ -99,10 +109,12 @@ priority_normal: mittel
 priority_low: niedrig, gering
 
 status: zustand
-until: bis, belegt bis, frei ab
+until: bis, belegt bis, frei ab, zurück, rückkehr, rückgabe
+sent: versand[t], versendet, verschickt
 state_open: offen, neu, frei, freigegeben, geplant, eröffnet, angelegt, aktiv, gültig
-state_started: in arbeit, in bearbeitung, begonnen, angefangen, läuft
-state_done: fertig, erledigt, abgeschlossen, beendet, geliefert, fertig gemeldet, tabg
+state_started: >-
+  in arbeit, in bearbeitung, begonnen, angefangen, läuft, versandt, versendet, verschickt, beim lieferanten
+state_done: fertig, erledigt, abgeschlossen, beendet, geliefert, fertig gemeldet, tabg, zurück
 state_cancelled: storniert, storno, gelöscht, veraltet, inaktiv, ungültig, abgebrochen
 state_held: gesperrt, angehalten, zurückgestellt
 active: aktiv, gültig
@@ -126,7 +138,7 @@ unavailable: geschlossen, gesperrt
 break: pausen
 closure: >-
   feiertag[e], geschlossen, wartung, stillstand, stillstände, störung, ausfall, [betriebs] (urlaub|ferien), reparatur,
-  instandhaltung
+  instandhaltung, abwesend, abwesenheit[en], krank, schulung
 closed: pause, frei, nicht verfügbar
 open: "[früh|spät|nacht|tag] schicht[en], offen, geöffnet, arbeit, arbeitszeit, verfügbar"
 overtime: überstunden, mehrarbeit, (sonder|zusatz) schicht
@@ -166,7 +178,6 @@ machines_sheet: maschinen, arbeitsplätze, ressourcen, anlagen
 settings_sheet: einstellungen
 other_sheet: bestand, lager, archiv
 
-longest_wait: max[imale] (warte|liege) zeit
 buffer: puffer (größe|plätze|kapazität)
 after: vorgänger, vorgängerauftrag
 predecessor: nachfolger

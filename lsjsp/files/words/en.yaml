@@ -34,6 +34,9 @@ hours: h, hs, hr[s], hour[s]
 hours_rare: ""  # counts beside one of hours_rare_words only
 hours_rare_words: ""
 whole_days: d, day[s]
+work_days: work day[s], wd, bd
+working_time: working, work, business, week
+calendar_time: calendar, cal, elapsed
 weeks: wk[s], week[s]
 calendar_week: week, wk, cw, w, (calendar|iso) week
 one_time: h, hr, hour, min, minute, sec, second
@@ -63,7 +66,10 @@ part_rare: material, component, model, style, ref
 part_words: <id>
 line: line, line item, pos, position
 line_words: <id>, <order>, <order_rare>
-machine: machine, mach, <machines>
+machine: >-
+  machine, mach, <machines>, machine (or|per) (person|people|<operator>|<setter>|staff), (person|resource) (or|per)
+  machine
+present: count, head count, how many, number [<person>], (no|qty) <person>
 machines: machines
 machine_rare: <centre>, line
 machine_words: <id>, eligible, possible, primary
@@ -102,9 +108,28 @@ transfer_hint: transfer, move, transport
 queue: queue, queu[e]ing, wait[ing] before
 queue_words: <time>, <duration>
 wait: wait, waiting, wait[ing] after, min[imum] wait, cooling, curing, cure, drying, rest
+longest: max, maximum, longest, limit, allowed, allowable, permitted
+max_wait: >-
+  <longest> (wait|waiting|lag|delay|gap|hold|holding|idle|dwell|time lag|time between|time to next),
+  (wait|waiting|lag|hold) [time] <longest>, pot life, next (op|operation|step) within
+max_wait_words: <time>, <longest>, after, between, (to|until|before) next, <operation>, step[s], ops, operations
+max_queue: <longest> (queue|wait before|waiting before), queue [time] <longest>, q time, [must] start within
+max_queue_words: <time>, <longest>, <operation>, step
+no_wait: no wait, zero wait, without wait[ing], immediate transfer
+no_wait_words: <flag_words>, after
 wait_words: <time>, <duration>
-outside: outside, subcontract[ing|or], subcon, outsourced, outsourcing, external, vendor, supplier, osp
-outside_words: <time>, <duration>, lead, processing, process, service, calendar
+outside: outside, external, ext, extern, <subcontracted>, <supplier>
+outside_words: <time>, <duration>, <lead_time>, lead, processing, process, service, work, <operation>
+lead_time: lead time, lead, lt, turnaround, turn around time, tat
+lead_time_words: <time>, <duration>
+outsourced: <outside>
+outsourced_words: <flag_words>, <operation>, processing, process, service, work, step
+subcontracted: >-
+  subcontract[ing|or|ors|ed], subcon, subbie, outsource[d], outsourcing, osp, outwork, third party, off site
+supplier: supplier, vendor, subcontractor
+supplier_words: <id>, <name>, <outside>
+company: ltd, limited, inc, llc, gmbh, srl, sarl, lda, ltda, bv, plc
+in_house: in house, internal, inside, own, make
 base_quantity: base (qty|quantity)
 base_quantity_rare: per, basis, base
 shift_length: shift (length|duration)
@@ -168,6 +193,13 @@ due: due, deadline, delivery
 due_rare: (need|needed|required|req) (date|by), promise[d], ship
 due_words: <moment_words>
 due_hint: due, deadline
+firm: firm, hard, fixed, binding, strict, absolute, guaranteed, contractual, non negotiable, drop dead
+firm_date: >-
+  <firm> (<due>|<dated>|<due_rare>|finish|ship), (<due>|<due_rare>) [<dated>] <firm>, must [be]
+  (finish[ed]|ship[ped]|done|complete[d]|deliver[ed]|ready) by, no later than, not later than, not after
+firm_date_words: <moment_words>
+is_firm: <firm_date>
+is_firm_words: <flag_words>, <dated>
 weight: "[tardiness|priority|late] weight, importance"
 weight_rare: penalty
 priority: priority, prio, urgency, rank, ranking, <priority_urgent>
@@ -196,13 +228,22 @@ level_words: bom, <id>
 # States of orders and steps
 status: status, state, stat
 status_words: <id>, <order>, <job>, <operation>, step, line, system, production
-until: until, (busy|running|occupied) until, free (at|from), (expected|estimated) (end|finish), ends at
-until_words: <dated>, time
+until: >-
+  until, (busy|running|occupied) until, free (at|from), (expected|estimated) (end|finish), ends at, (expected|due)
+  (back|return), return, back
+until_words: <dated>, time, on, at, expected
+sent: sent, dispatched, despatched, shipped
+sent_rare: date, since, started, start
+sent_words: <moment_words>, out, to <supplier>
 state_open: >-
   open, new, released, rel, planned, firm, firmed, firm planned, created, crtd, active, approved, scheduled, ready,
   pending, waiting, queued, to do, not started, current, valid, live, in use, late, overdue, <priority_urgent>
-state_started: started, in progress, in process, in production, wip, running, partial, partly done, ongoing, pcnf
-state_done: done, complete[d], finished, closed, shipped, delivered, invoiced, teco, clsd, cnf, dlv, ended
+state_started: >-
+  started, in progress, in process, in production, wip, running, partial, partly done, ongoing, pcnf, sent [out],
+  (sent|shipped|out) to <supplier>, (at|with) <supplier>, out, outside, dispatched, despatched
+state_done: >-
+  done, complete[d], finished, closed, shipped, delivered, invoiced, teco, clsd, cnf, dlv, ended, returned, back,
+  received [back], (back|returned|received) from <supplier>
 state_cancelled: >-
   cancel[l]ed, cancel, canc, void, voided, deleted, withdrawn, rejected, obsolete, inactive, superseded, retired,
   expired, old, archived, discontinued, scrapped
@@ -249,11 +290,15 @@ break_from: <break> <from>, <from> <break>
 break_from_words: <time>
 break_to: <break> <to>, <to> <break>
 break_to_words: <time>
-not_a_machine: job, order, part, employee, operator
+not_a_machine: job, order, part
+who: <person>, who, person or tool
+who_rare: name[s]
+who_words: <id>, <name>
 closure: >-
   closed, closure[s], holiday[s], down time, maintenance, shut down[s], outage[s], stop[s], stoppage[s], repair[s],
-  break down[s], failure, vacation[s], out of (order|service)
-closed: <closure>, break[s], lunch, off, down, non working, not working, unavailable, not available, broken
+  break down[s], failure, vacation[s], out of (order|service), absence[s], absent, leave, sick, sickness, illness,
+  training, day off, pto
+closed: <closure>, break[s], lunch, off, down, non working, not working, unavailable, not available, broken, away, ill
 open: open, shift[s], work, working, <overtime>, regular, normal, roster, available
 overtime: overtime, extra[s]
 shift: shift
@@ -309,9 +354,6 @@ settings_sheet: setting, param, config, options, general
 other_sheet: stock, inventory, archive, history, old, forecast, <state_done>, <state_cancelled>, <materials>
 
 # Rules that are not read
-longest_wait: >-
-  max[imum] (wait|waiting|lag|delay|queue|gap|hold|idle|time lag|time between), (wait|lag|queue) [time] (max|limit),
-  no wait, longest wait, pot life, q time, must start within
 buffer: buffer (size|capacity|limit|places|slots), max[imum] (buffer|wip), wip limit, blocking
 predecessor: <after>, successor[s], precedence, (previous|prev|next) (op|operation|step|job|order|task)
 materials: <materials_sheet>, parent, component[s], assembly, qty per, quantity per, child

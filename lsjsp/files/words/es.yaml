@@ -22,6 +22,8 @@ seconds: seg[s], segundo[s]
 minutes: minuto[s]
 hours: hora[s]
 whole_days: día[s]
+working_time: laborable[s], hábil[es]
+calendar_time: natural[es]
 weeks: semana[s]
 calendar_week: semana, sem
 one_time: hora, minuto, segundo
@@ -68,7 +70,14 @@ transfer: traslado, transporte, transferencia, movimiento
 transfer_hint: traslado
 queue: cola
 wait: espera, enfriamiento, secado, curado
-outside: externo, externa, externos, subcontratación, subcontrata, proveedor
+longest: máxim(a|o)
+max_wait: espera <longest>, <longest> espera, tiempo <longest> espera
+no_wait: sin espera
+outside: externo, externa, externos, <subcontracted>
+lead_time: plazo
+subcontracted: subcontratación, subcontrata, subcontratad(a|o), maquila
+supplier: proveedor, subcontratista
+in_house: intern(a|o), propi(a|o)
 outside_words: plazo
 base_quantity: cantidad base
 shift_length: duración turno
@@ -100,6 +109,8 @@ release: lanzamiento, liberación, disponible desde
 release_rare: disponible, disponibilidad, llegada, inicio
 due: entrega, vencimiento, límite [entrega], plazo [entrega]
 due_rare: compromiso, requerida
+firm: firme, en firme, fij(a|o), improrrogable, inamovible
+firm_date: <dated> <firm>
 due_hint: entrega
 weight: importancia, ponderación, peso
 priority: prioridad, urgencia
@@ -109,11 +120,13 @@ priority_normal: medi(a|o)
 priority_low: baj(a|o)
 
 status: estado, situación, estatus
-until: hasta, ocupada hasta, libre desde
+until: hasta, ocupada hasta, libre desde, retorno, regreso, vuelta
+sent: enviad(a|o), envío
 state_open: abiert(a|o), nuev(a|o), pendiente, lanzad(a|o), liberad(a|o), planificad(a|o), activ(a|o), vigente
-state_started: en curso, en proceso, iniciad(a|o), empezad(a|o), parcial
+state_started: en curso, en proceso, iniciad(a|o), empezad(a|o), parcial, enviad(a|o), en proveedor
 state_done: >-
-  terminad(a|o), finalizad(a|o), completad(a|o), cerrad(a|o), hech(a|o), entregad(a|o), servid(a|o), acabad(a|o)
+  terminad(a|o), finalizad(a|o), completad(a|o), cerrad(a|o), hech(a|o), entregad(a|o), servid(a|o), acabad(a|o),
+  recibid(a|o), devuelt(a|o)
 state_cancelled: cancelad(a|o), anulad(a|o), obsolet(a|o), inactiv(a|o), borrad(a|o), eliminad(a|o)
 state_held: bloquead(a|o), retenid(a|o), en espera, suspendid(a|o), parad(a|o)
 active: activ(a|o), vigente
@@ -136,7 +149,9 @@ available: disponible, laborable, abierto
 unavailable: cerrado, no disponible
 period: período
 break: descanso[s], pausa[s], comida
-closure: festivo[s], feriado[s], cerrad(a|o), cierre[s], parad(a|o)[s], mantenimiento, vacaciones, avería[s]
+closure: >-
+  festivo[s], feriado[s], cerrad(a|o), cierre[s], parad(a|o)[s], mantenimiento, vacaciones, avería[s], ausencia[s],
+  ausente, baja, permiso
 closed: no laborable, no disponible, descanso, pausa, comida, libre
 open: turno[s], abiert(a|o), laborable, trabajo, disponible
 shift: turno
@@ -177,7 +192,6 @@ machines_sheet: máquinas, recursos, centros
 settings_sheet: ajustes, opciones
 other_sheet: existencias, inventario, histórico
 
-longest_wait: espera máx[ima], máx[ima] espera, tiempo máx[imo] espera, sin espera
 after: predecesor[a|es|as], depende de, después de
 predecessor: precedencia
 materials: padre, componentes

@@ -18,6 +18,8 @@ with: avec, et
 seconds: seconde[s]
 hours: heure[s]
 whole_days: jour[s]
+working_time: ouvré[s], ouvrable[s]
+calendar_time: calendaire[s]
 weeks: semaine[s]
 calendar_week: semaine, s
 one_time: heure, seconde
@@ -53,7 +55,14 @@ change: changement [série|format|outil]
 transfer: transfert, déplacement
 queue: file attente
 wait: attente, refroidissement, séchage
-outside: sous traitance, externe, fournisseur
+longest: maxi, maximal[e]
+max_wait: attente <longest>
+no_wait: sans attente
+outside: externe, <subcontracted>
+lead_time: délai
+subcontracted: sous traitance, sous traité[e], sous traitant
+supplier: fournisseur, sous traitant
+in_house: interne
 outside_words: délai
 base_quantity: quantité base
 shift_length: durée (poste|équipe)
@@ -81,6 +90,7 @@ release: lancement, [début] au plus tôt, disponible le
 release_rare: début
 due: échéance, livraison, délai, date limite
 due_rare: besoin
+firm: ferme, impérati(f|ve), butoir
 weight: pondération
 priority: priorité, urgence
 priority_urgent: critique, très haute
@@ -89,10 +99,11 @@ priority_normal: normale, moyen[ne]
 priority_low: bas[se], faible
 
 status: statut, état
-until: jusqu à, libre à
+until: jusqu à, libre à, retour [prévu]
+sent: envoyé[e] [le], envoi, expédié[e] [le]
 state_open: ouvert[e], nouveau, lancé[e], planifié[e], prévu[e], ferme, actif, à faire, valide
-state_started: en cours, commencé[e], démarré[e]
-state_done: terminé[e], fini[e], soldé[e], clôturé[e], clos[e], livré[e], fait, achevé[e]
+state_started: en cours, commencé[e], démarré[e], envoyé[e], chez le (fournisseur|sous traitant)
+state_done: terminé[e], fini[e], soldé[e], clôturé[e], clos[e], livré[e], fait, achevé[e], revenu[e], reçu[e]
 state_cancelled: annulé[e], supprimé[e], périmé[e], inactif
 state_held: bloqué[e], suspendu[e], en attente
 active: actif, valide
@@ -112,7 +123,9 @@ available: ouvert, ouvré
 unavailable: fermé, indisponible
 period: période
 break: repas
-closure: férié[s], fermé[e], fermeture[s], arrêt[s], panne[s], entretien, congé[s], vacances
+closure: >-
+  férié[s], fermé[e], fermeture[s], arrêt[s], panne[s], entretien, congé[s], vacances, absence[s], absent[e], maladie,
+  formation
 closed: pause, repos, indisponible, repas
 open: ouvert[e], équipe[s], poste, travail, ouvré
 overtime: heures sup[plémentaires], supplémentaire[s]
@@ -148,7 +161,6 @@ shifts_sheet: calendrier, horaire, équipes
 changeovers_sheet: changement, réglage
 machines_sheet: postes, ressources
 
-longest_wait: attente max[i|imale|imum], sans attente
 after: prédécesseur[s], antériorité[s], après
 predecessor: successeur[s]
 materials: composant[s], composé

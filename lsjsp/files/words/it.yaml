@@ -16,6 +16,8 @@ seconds: secondo, secondi
 minutes: minuti
 hours: ora, ore
 whole_days: gg, giorno, giorni
+working_time: lavorativ(i|o)
+calendar_time: solari
 weeks: settimana, settimane
 calendar_week: settimana, sett
 one_time: ora, secondo
@@ -53,7 +55,13 @@ setup: attrezzaggio, preparazione, piazzamento, allestimento
 transfer: trasferimento, trasporto, movimentazione
 queue: coda
 wait: attesa, raffreddamento, asciugatura
-outside: conto lavoro, esterno, esterna, terzista, fornitore
+longest: massim(a|o)
+max_wait: attesa <longest>
+no_wait: senza attesa
+outside: esterno, esterna, <subcontracted>
+subcontracted: conto lavoro, terzista, conto terzi, lavorazione esterna
+supplier: fornitore, terzista
+in_house: intern(a|o)
 base_quantity: quantità base
 shift_length: durata turno
 version: versione, revisione, ciclo alternativo
@@ -78,16 +86,18 @@ pallet: lotto trasferimento
 release: rilascio, lancio, disponibile dal
 release_rare: inizio
 due: consegna, scadenza
+firm: tassativ(a|o), inderogabile, fiss(a|o)
 weight: importanza
 priority: priorità, urgenza
 priority_urgent: molto alta
 priority_low: bass(a|o)
 
 status: stato
-until: fino a, occupata fino a
+until: fino a, occupata fino a, rientro
+sent: inviat(a|o), invio, spedit(a|o)
 state_open: apert(a|o), nuov(a|o), rilasciat(a|o), pianificat(a|o), lanciat(a|o), attiv(a|o), da fare
-state_started: in corso, in lavorazione, iniziat(a|o)
-state_done: completat(a|o), chius(a|o), finit(a|o), terminat(a|o), evas(a|o), consegnat(a|o), fatt(a|o)
+state_started: in corso, in lavorazione, iniziat(a|o), inviat(a|o), dal (fornitore|terzista)
+state_done: completat(a|o), chius(a|o), finit(a|o), terminat(a|o), evas(a|o), consegnat(a|o), fatt(a|o), rientrat(a|o)
 state_cancelled: annullat(a|o), cancellat(a|o), inattiv(a|o)
 state_held: sospes(a|o), bloccat(a|o), in attesa
 active: attiv(a|o)
@@ -105,7 +115,9 @@ to: al, alle, fine
 available: disponibile, aperto, lavorativo
 unavailable: chiuso
 break: mensa, pranzo
-closure: chius(a|o), chiusur(a|e), festività, festivi, manutenzione, ferm(o|i), fermata, guasto, ferie
+closure: >-
+  chius(a|o), chiusur(a|e), festività, festivi, manutenzione, ferm(o|i), fermata, guasto, ferie, assenz(a|e), assente,
+  malattia, permesso
 closed: riposo, mensa, pranzo, non disponibile
 open: turni, apert(a|o), lavoro, lavorativo, disponibile
 overtime: straordinari[o]
@@ -140,7 +152,6 @@ machines_sheet: macchine, risorse, centri
 settings_sheet: impostazioni
 other_sheet: magazzino, giacenze
 
-longest_wait: attesa (max|massima), senza attesa
 after: predecessor(e|i), dopo
 materials: componenti
 materials_sheet: distinta [base]

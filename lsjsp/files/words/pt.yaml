@@ -44,7 +44,11 @@ change: troca, mudança
 transfer: movimentação
 queue: fila
 wait: resfriamento, arrefecimento, secagem
-outside: terceiro[s], terceirização, subcontratação, fornecedor
+no_wait: sem espera
+outside: <subcontracted>
+lead_time: prazo
+subcontracted: terceiro[s], terceirização, terceirizad(a|o), subcontratação
+supplier: fornecedor
 outside_words: prazo
 base_quantity: quantidade base
 shift_length: duração turno
@@ -63,6 +67,7 @@ remaining: pendente[s], em falta, em aberto
 done: produzid(a|o)[s], feitas, apontada
 release: liberação, lançamento, libertação
 due: prazo [entrega], vencimento
+firm: fix(a|o), improrrogável
 priority: prioridade
 priority_urgent: muito alta
 priority_low: baix(a|o)
@@ -70,7 +75,7 @@ priority_low: baix(a|o)
 status: situação
 until: até, ocupada até
 state_open: abert(a|o), em aberto, nov(a|o), pendente, planejad(a|o), planead(a|o), ativ(a|o)
-state_started: em andamento, em curso, em produção, em execução
+state_started: em andamento, em curso, em produção, em execução, no fornecedor
 state_done: concluíd(a|o), encerrad(a|o), fechad(a|o), feit(a|o), entregue
 state_cancelled: inativ(a|o), excluíd(a|o)
 state_held: suspens(a|o), em espera
@@ -90,7 +95,7 @@ to: até, às, fim, término, saída
 available: disponível, aberto
 unavailable: fechado, indisponível
 break: intervalo[s], almoço, refeição
-closure: fechad(a|o), manutenção, paragem, paragens, avaria[s], quebra, férias
+closure: fechad(a|o), manutenção, paragem, paragens, avaria[s], quebra, férias, ausência[s], falta, licença
 closed: intervalo, almoço, folga, indisponível
 open: abert(a|o), trabalho, disponível, expediente
 shift_name: manhã, noite
@@ -121,7 +126,6 @@ machines_sheet: postos, equipamentos
 settings_sheet: definições
 other_sheet: estoque
 
-longest_wait: tempo máx[imo] espera, sem espera
 after: predecessora[s], antecessor[a]
 materials: pai
 materials_sheet: lista de materiais, estrutura
@@ -132,3 +136,5 @@ configuration: configuração
 units_per_cycle: peças por ciclo
 per_cycle: tamanho lote
 harmless: observação, observações, desenho, moeda, projeto
+working_time: úteis, útil
+calendar_time: corridos
