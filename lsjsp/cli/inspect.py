@@ -13,7 +13,7 @@ from lsjsp.lab.plan.shell import native
 from lsjsp.lab.plan.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.model.shop.dates import SECONDS_PER_UNIT
-from lsjsp.model.shop.instance import Instance, all_options
+from lsjsp.model.shop.instance import Instance, all_options, unit_count
 from lsjsp.model.shop.steps import ALL
 
 
@@ -55,12 +55,13 @@ def inspect(options: Namespace) -> int:
 def _loads(instance: Instance) -> Table:
     """A resource's are those of one of its units."""
     names = {(False, machine): machine for machine in instance.machines}
-    names |= {(True, name): name + f" (each of {count})" * (count > 1) for name, count in instance.resources.items()}
+    counts = {name: unit_count(instance, name) for name in instance.resources}
+    names |= {(True, name): name + f" (each of {count})" * (count > 1) for name, count in counts.items()}
     steps, setups, work = Counter[tuple[bool, str]](), dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0)
     for job, step in ((own, step) for own in instance.jobs for step in own.operations):
         steps.update({(False, own.machine) for own in step.options} | {(True, n) for o in step.options for n in o.uses})
         for option in step.options:
-            holders = [((True, name), hold, instance.resources[name]) for name, hold in option.uses.items()]
+            holders = [((True, name), hold, counts[name]) for name, hold in option.uses.items()]
             for key, hold, count in (((False, option.machine), ALL, 1), *holders):
                 setups[key] += float(option.setup) / len(step.options) / count
                 work[key] += float(option.processing(job.demand)) * (hold == ALL) / len(step.options) / count
