@@ -151,7 +151,7 @@ def document(**operation):
         (document(setups=1), "did you mean 'setup'"),
         (document() | {"changeovers": {"A": {"initial": [1], "matrix": [[1, 2]]}}}, "'A': matrix row 1 has 2 entries"),
         (document() | {"jobs": [{"name": "x"}]}, "job 'x': demand is missing"),
-        (document() | {"format_version": 4}, "upgrade"),
+        (document() | {"format_version": 5}, "upgrade"),
         ([], "expected a mapping"),
     ],
 )

@@ -29,7 +29,7 @@ def test_a_document_survives_json_and_yaml(tmp_path, name):
     instance = read_instance(SHOPS / f"{name}.json").override(start="2027-01-04 06:00", time_unit="hours")
     lsjsp.write_instance(instance, tmp_path / "copy.json")
     document = json.loads((tmp_path / "copy.json").read_text())
-    assert document["format_version"] == 3 and read_instance(tmp_path / "copy.json") == instance
+    assert document["format_version"] == 4 and read_instance(tmp_path / "copy.json") == instance
     assert read(tmp_path, "copy.yaml", yaml.safe_dump(document)) == instance
 
 
