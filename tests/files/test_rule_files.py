@@ -130,7 +130,7 @@ def test_a_run_follows_its_objective_everywhere(space, monkeypatch):
     measures, metrics = proof["measures"], space.runs()[0].data.metrics
     assert (proof["objective"], proof["lower_bound"], proof["status"]) == (316, 316, "optimal")
     assert measures["tardiness"] + 2 * proof["makespan"] + measures["setup_time"] + 15 * measures["lots"] == 316
-    assert len(measures) == 6 and metrics.items() >= (measures | {"objective": 316}).items()
+    assert len(measures) == 9 and metrics.items() >= (measures | {"objective": 316}).items()
     assert "objective 316" in space.call(f"check out/schedule.csv {problem}").out
 
     quick = space.solve(f"{problem} solver=dispatch")
