@@ -1,6 +1,7 @@
 """From a solver's values to a schedule.
 
-Only the lot sizes, the order and the machines are read. The decoder rebuilds exact times from them, so no tolerance of
+The decoder rebuilds exact times from the lot sizes, the order and the machines, so that no operation waits without a
+reason. Where that loses something, the model's own times are kept, once the checker has passed them. So no tolerance of
 a solver reaches a schedule.
 """
 
@@ -8,19 +9,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lsjsp.model.checker import check
 from lsjsp.model.ticks.routes import Route
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.core.decoding.solution import decode
+from lsjsp.solvers.core.decoding.solution import Solution, decode, to_schedule
+from lsjsp.solvers.core.running.front_legs import FrontLeg
+from lsjsp.solvers.core.running.front_run import FrontRun
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.common.operations import Op
 from lsjsp.solvers.exact.common.variables import Variables
+from lsjsp.solvers.exact.timetable import Timetable
 
 
-def keep_answer(run: Run, variables: Variables, values: Sequence[float], setup_starts: Sequence[int] = ()) -> None:
-    """Give the run the schedule that a solver's values stand for, unless its rounded lot sizes break a rule.
-
-    An order may not say who gets a resource first. So the `setup_starts` are kept too, where that is better.
-    """
+def keep_answer(run: Run, variables: Variables, values: Sequence[float]) -> None:
+    """Give the run the schedule that a solver's values stand for, unless its rounded lot sizes break a rule."""
     sizes_by_job = []
     for job, lots in enumerate(variables.lots):
         job_sizes = _whole_sizes(run.ticks.routes[job], np.array([lot.size.value(values) for lot in lots]))
@@ -28,15 +30,32 @@ def keep_answer(run: Run, variables: Variables, values: Sequence[float], setup_s
             return
         sizes_by_job.append(job_sizes)
     sizes = np.concatenate(sizes_by_job)
-    order = _order(variables, values)
-    choice = _choice(variables, values)
+    ops = _in_order(variables, values)
+    chosen = {
+        op: max(visits, key=lambda visit: variables.present[visit].value(values))
+        for op, visits in variables.visits_of.items()
+    }
+    choice = np.array([*(visit.option_index for visit in chosen.values()), 0])  # the last is for `shop.no_operation`
 
     # The model has shown that the gaps can be closed, so the decoder gets as many passes as that may take.
     shop = run.shop._replace(gap_closing_passes=run.shop.operation_count if run.shop.forbids_idling else 0)
-    solution = decode(shop, order, sizes, choice, floors=np.array(setup_starts) if setup_starts else 0)
-    if setup_starts:
-        run.keep(decode(shop, solution.order, solution.sizes, solution.choice))
-    run.keep(solution)
+    run.keep(decode(shop, np.array([op.index for op in ops]), sizes, choice))
+
+    used_visits = [chosen[op] for op in ops if sizes_by_job[op.job][op.lot]]
+    timetable = Timetable(variables, values, used_visits, sizes)
+    _keep_if_better(run, timetable.solution(run.ticks.goal, choice))
+    if isinstance(run, FrontLeg):  # which hands on only what the decoder makes of a solution
+        _keep_if_better(run.whole, timetable.solution(run.whole.ticks.goal, choice))
+
+
+def _keep_if_better(run: Run, solution: Solution) -> None:
+    """Give the run a solution with the model's times, if it is a gain and passes the checker."""
+    if isinstance(run, FrontRun):
+        is_gain = not run.archive.covers(run.point_of(solution))
+    else:
+        is_gain = run.best is None or solution.rank < run.best.rank
+    if is_gain and not check(run.problem, to_schedule(run.problem, run.shop, solution)):
+        run.keep(solution)
 
 
 def _whole_sizes(route: Route, sizes: Array) -> Array:
@@ -50,7 +69,7 @@ def _whole_sizes(route: Route, sizes: Array) -> Array:
     return np.diff(running_totals, prepend=0) * route.multiple + remainders
 
 
-def _order(variables: Variables, values: Sequence[float]) -> Array:
+def _in_order(variables: Variables, values: Sequence[float]) -> list[Op]:
     """Return the operations in an order that the decoder can follow."""
     ticks = variables.ticks
     scale = variables.scale
@@ -67,12 +86,4 @@ def _order(variables: Variables, values: Sequence[float]) -> Array:
         # Midpoints keep their order when a tolerance lets two operations overlap a little.
         return round(take + end, digits), op.step
 
-    return np.array([op.index for op in sorted(variables.ops, key=sort_key)])
-
-
-def _choice(variables: Variables, values: Sequence[float]) -> Array:
-    """Return the option of each operation, and a last one for `shop.no_operation`."""
-    chosen = [
-        max(visits, key=lambda visit: variables.present[visit].value(values)) for visits in variables.visits_of.values()
-    ]
-    return np.array([*(visit.option_index for visit in chosen), 0])
+    return sorted(variables.ops, key=sort_key)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
-from lsjsp.model.bounds.infeasibility import ending_calendars
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.objectives.front import Point
 from lsjsp.model.problem import Problem, functions_of, ticks_of
@@ -25,11 +24,13 @@ from lsjsp.solvers.exact.heuristics import (
     seek_few_changes,
     tidy_without_counting,
 )
+from lsjsp.solvers.exact.infeasibility import why_no_schedule
 from lsjsp.solvers.exact.region import complete_front
 from lsjsp.solvers.exact.scaling import scale_of
 from lsjsp.solvers.protocol import Budget, Listener
 
 DEFAULT_SECONDS = 120.0  # a proof may never end, so a run without a budget gets this one
+_EXPLAINING_SHARE = 0.25  # of the budget that is left, for the schedule that comes nearest to the deadlines
 
 
 class _OutOfTimeError(Exception):
@@ -109,7 +110,8 @@ class ExactSolver(ABC):
             prove = partial(self._try_to_prove, seed=seed)
             infeasible = complete_front(run, prove) if isinstance(run, FrontRun) else prove(run)
         if infeasible and not run.valid:
-            return replace(run.result(), infeasible=True, message=_why_infeasible(run.ticks))
+            message = why_no_schedule(run, partial(self._solve_aside, run, seed))
+            return replace(run.result(), infeasible=True, message=message)
         self._compare_with_start(run, start_points, "the earlier plan" if initial else self.start)
         if is_proven(run):  # short of a proof, the gains of tidying would pass for the model's
             tidy_without_counting(run, seed)
@@ -125,6 +127,15 @@ class ExactSolver(ABC):
     @abstractmethod
     def _prove(self, run: Run, seed: int) -> bool:
         """Give the run better schedules and bounds, and return whether its problem was proven infeasible."""
+
+    def _solve_aside(self, run: Run, seed: int, problem: Problem) -> Result:
+        """Solve a related problem within a part of the run's budget, without a word to the run's listener."""
+        try:
+            result = self.solve(problem, run.share_of_rest(_EXPLAINING_SHARE), seed, lambda _: None)
+        except InputError:  # its horizon is longer, and so its model may be too large
+            return Result()
+        run.count(min(result.evaluations or 0, run.meter.evaluations_left))
+        return result
 
     def _try_to_prove(self, run: Run, seed: int) -> bool:
         if not run.done:
@@ -163,7 +174,8 @@ def _window_pairs(run: Run) -> int:
     """Return about how many pairs there are of an operation and a window that opens before the horizon."""
     horizon = scale_of(run).horizon
     machines = zip(run.ticks.calendars, _operation_counts(run.ticks), strict=True)
-    return sum(windows.count_until(horizon) * count for windows, count in machines if windows)
+    absences = sum(windows.count_until(horizon) for hours in run.ticks.hours for windows in hours)
+    return absences + sum(windows.count_until(horizon) * count for windows, count in machines if windows)
 
 
 def _best_points(run: Run) -> set[Point]:
@@ -171,11 +183,3 @@ def _best_points(run: Run) -> set[Point]:
     if isinstance(run, FrontRun):
         return set(run.archive.members)
     return {(run.valid.value,)} if run.valid else set()
-
-
-def _why_infeasible(ticks: Ticks) -> str:
-    with_calendars = [name for name, windows in zip(ticks.names, ticks.calendars, strict=True) if windows]
-    machines = ending_calendars(ticks) or with_calendars
-    if machines:
-        return f"no order of the lots fits the calendar of machine {' and '.join(machines)}; add or lengthen windows"
-    return "no order of the lots has setups that fit the shifts; allow more lots or longer shifts"

@@ -89,9 +89,7 @@ def scale_of(run: Run, exact: bool = False) -> Scale:
     """Return the scale that the run's best schedule and its caps allow. `exact` counts in ticks at any horizon."""
     ticks = run.ticks
     best = run.valid
-    horizon = ticks.horizon
-    if best:
-        horizon = min(horizon, _latest_end(ticks, best.value))
+    horizon = _latest_end(ticks, best.value if best else ticks.ceiling(ticks.horizon))
     for capped, cap in zip(MEASURES, run.caps, strict=False):
         if cap is not None:
             weights = Measures(*(1 if measure == capped else 0 for measure in MEASURES))
@@ -111,8 +109,11 @@ def _latest_end(ticks: Ticks, value: int) -> int:
 
     def latest_completion(job: int) -> int:
         by_flow_time = ticks.routes[job].release + value // goal.flow[job] if goal.flow[job] else FAR
-        by_tardiness = goal.due[job] + value // goal.late[job] if goal.late[job] else FAR
-        return min(by_flow_time, by_tardiness)
+        late_price = goal.late[job] + goal.worst_late[job]
+        by_tardiness = goal.due[job] + value // late_price if late_price else FAR
+        by_being_tardy = goal.due[job] if goal.tardy[job] > value else FAR
+        deadline = ticks.routes[job].deadline
+        return min(by_flow_time, by_tardiness, by_being_tardy, FAR if deadline is None else deadline)
 
     idle_prices = []
     if all(price >= 0 for price in goal.busy):  # only then is idling the least that a machine costs

@@ -12,7 +12,8 @@ from lsjsp.solvers.exact.common.machines import Arcs, add_arcs, add_load_bounds,
 from lsjsp.solvers.exact.common.material import add_arrivals, add_links
 from lsjsp.solvers.exact.common.objective import add_objective
 from lsjsp.solvers.exact.common.operations import Visit, by_machine
-from lsjsp.solvers.exact.common.timing import add_routes, add_times
+from lsjsp.solvers.exact.common.time_limits import add_time_limits
+from lsjsp.solvers.exact.common.timing import add_order_after_outside, add_routes, add_times
 from lsjsp.solvers.exact.common.variables import ModelT, Variables
 from lsjsp.solvers.exact.scaling import Scale
 
@@ -25,13 +26,15 @@ class CommonFormulation(ABC, Generic[ModelT]):
     def __init__(self, model: ModelT, run: Run, scale: Scale, watch: Callable[[], None]) -> None:
         self.model = model
         self.variables = variables = Variables(model, run, scale, watch)
-        machines = by_machine(variables.visits)
+        machines = by_machine(visit for visit in variables.visits if visit.machine not in run.ticks.outside)
         arcs_by_machine = [add_arcs(variables, visits) for visits in machines]
         for op in variables.ops:
             add_times(variables, op, self.needs_end_variables)
         variables.add_makespan()
 
         add_routes(variables)
+        add_order_after_outside(variables)
+        add_time_limits(variables)
         add_arrivals(variables)
         add_links(variables)
         for visits, arcs in zip(machines, arcs_by_machine, strict=True):

@@ -54,9 +54,11 @@ class Hint:
         steps = by_step(ops)
         ranks = count()
         times = task_times(run.ticks, run.shop, solution)
-        for operation, (setup_start, _, end) in zip(solution.order.tolist(), times, strict=True):
+        for operation, (setup_start, start, end) in zip(solution.order.tolist(), times, strict=True):
             op = ops[operation]
             self.take[op] = int(solution.start[operation])
+            if op.longest_wait is not None:  # which counts until the first working moment
+                self.take[op] = start if run.ticks.rules.detached else setup_start
             self.setup[op] = int(solution.setup[operation])
             latest_start = self.take[op] - self.setup[op] if run.ticks.rules.detached else self.take[op]
             self.start[op] = min(setup_start, latest_start)

@@ -73,7 +73,7 @@ def _supply(variables: Variables, route: Route, link: Link, last_ops: list[Op]) 
         moment = Sum(constant=time - link.lag)  # stock has no lag, which is added to every delivery
         deliveries.append(_Handover(name=f"stock{k}", size=Sum(constant=units), moment=moment, rank=None))
         largest = max(largest, units)
-    lots_end_in_order = len(last_ops) == 1 or (always_before(last_ops[0], last_ops[1]) and not last_ops[0].flexible)
+    lots_end_in_order = len(last_ops) == 1 or (always_before(last_ops[0], last_ops[1]) and not last_ops[0].side_by_side)
     return _Supply(
         deliveries=deliveries, in_order=lots_end_in_order and link in route.single_supplier_links, largest=largest
     )

@@ -1,4 +1,4 @@
-"""The objective of an exact model, as a sum of six priced measures.
+"""The objective of an exact model, as a sum of priced measures.
 
 Each term is only bounded from below by what it measures, which is enough where it is minimised or capped.
 """
@@ -6,7 +6,7 @@ Each term is only bounded from below by what it measures, which is enough where 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from lsjsp.solvers.exact.common.operations import Op
+from lsjsp.solvers.exact.common.dates import add_date_costs
 from lsjsp.solvers.exact.common.sums import Sum, total
 from lsjsp.solvers.exact.common.variables import Variables
 
@@ -17,10 +17,11 @@ def add_objective(variables: Variables, caps: Sequence[int | None]) -> None:
     if goal.only_makespan and not caps:
         return  # the objective's variable is the makespan
     energy = _energy_cost(variables)
-    flow_time, tardiness = _flow_and_tardiness_costs(variables)
+    dates = add_date_costs(variables)
     setup_time = goal.setup * total(variables.setup.values())
     lots = goal.lot * _lot_count(variables)
-    terms = [goal.makespan * variables.makespan, tardiness, flow_time, setup_time, lots, energy]
+    terms = [goal.makespan * variables.makespan, dates.tardiness, dates.flow_time, setup_time, lots, energy]
+    terms += [dates.max_tardiness, dates.tardy_jobs, dates.earliness]
     variables.model.require(variables.objective >= total(terms))
     for term, cap in zip(terms, caps, strict=False):
         if cap is not None:
@@ -38,44 +39,6 @@ def _energy_cost(variables: Variables) -> Sum:
             variables.model.require(variables.makespan <= clock.latest(f"m{machine + 1}", working_time))
         costs.append(idle_price * working_time)
     return total(costs)
-
-
-def _flow_and_tardiness_costs(variables: Variables) -> tuple[Sum, Sum]:
-    """Return the costs of the time by which jobs end past their releases, and past their due dates."""
-    goal = variables.ticks.goal
-    flow_costs = []
-    late_costs = []
-    for job, final_ops in _final_operations(variables).items():
-        if goal.flow[job]:
-            release = variables.ticks.routes[job].release
-            flow_costs.append(goal.flow[job] * _add_time_past(variables, "flow", job, final_ops, release))
-        if goal.late[job]:
-            late_costs.append(goal.late[job] * _add_time_past(variables, "late", job, final_ops, goal.due[job]))
-    return total(flow_costs) + goal.past_flow, total(late_costs) + goal.past_late
-
-
-def _final_operations(variables: Variables) -> dict[int, list[Op]]:
-    """Return the operations that complete each job of the instance, under the route that carries its prices."""
-    ticks = variables.ticks
-    final_ops: dict[int, list[Op]] = {}
-    for op in variables.ops:
-        priced_route = ticks.last_routes[ticks.routes[op.job].job]
-        ops = final_ops.setdefault(priced_route, [])
-        # With variable lots a job's routes follow each other, and only the last one completes it.
-        is_in_last_section = op.job == priced_route or not ticks.routes[priced_route].section
-        if op.is_last_step and is_in_last_section:
-            ops.append(op)
-    return final_ops
-
-
-def _add_time_past(variables: Variables, name: str, job: int, final_ops: list[Op], moment: int) -> Sum:
-    """Add a variable for the time by which a job ends after a moment."""
-    least = max(0, variables.ticks.routes[job].finished - moment)
-    hint = max(least, *(variables.hint.end[op] - moment for op in final_ops))
-    time_past = variables.time(f"{name}_{job + 1}", hint, head=least)
-    for op in final_ops:
-        variables.model.require(time_past >= variables.end[op] - moment)
-    return time_past
 
 
 def _lot_count(variables: Variables) -> Sum:

@@ -22,13 +22,16 @@ class Op:
     lot: int  # within the job
     step: int
     lag: int  # until the lot arrives: the release, or the transfer from the step before
+    longest_wait: int | None  # from that arrival until it begins
     head: int  # the least time before the operation
     tail: int  # the least time after it
     previous_step: "Op | None"  # of the same lot
     previous_lot: "Op | None"  # at the same step
     is_last_step: bool
-    ordered: bool  # the job's lots pass every step in one order
+    completes_job: bool  # no work on its units follows, in any route of its job of the instance
+    ordered: bool  # the job's lots pass every step in the house in the order of their numbers
     flexible: bool  # the step has alternative machines
+    side_by_side: bool  # lots may be at the step at once: it has alternative machines, or an outside one
 
     def __str__(self) -> str:
         return f"{self.job + 1}.{self.lot + 1}.{self.step + 1}"
@@ -74,6 +77,11 @@ def _operations(ticks: Ticks) -> list[Op]:
     ops: list[Op] = []
     for job, (route, loads) in enumerate(zip(ticks.routes, step_loads(ticks), strict=True)):
         step_count = len(route.steps)
+        # With variable lots a job's routes follow each other, and only the last one completes it.
+        last_route = ticks.last_routes[route.job]
+        is_last_section = job == last_route or not ticks.routes[last_route].section
+        # Lots are numbered as they start, which says nothing of their later order if they start outside.
+        is_ordered = ticks.ordered(job) and not ticks.may_go_outside(route.steps[0])
         for lot in range(route.lots):
             for step, load in enumerate(loads):
                 op = Op(
@@ -82,13 +90,16 @@ def _operations(ticks: Ticks) -> list[Op]:
                     lot=lot,
                     step=step,
                     lag=route.steps[step].lag,
+                    longest_wait=route.steps[step].longest_wait,
                     head=load.head,
                     tail=load.tail,
                     previous_step=ops[-1] if step > 0 else None,
                     previous_lot=ops[-step_count] if lot > 0 else None,
                     is_last_step=step == step_count - 1,
-                    ordered=ticks.ordered(job),
+                    completes_job=step == step_count - 1 and is_last_section,
+                    ordered=is_ordered,
                     flexible=len(route.steps[step].options) > 1,
+                    side_by_side=len(route.steps[step].options) > 1 or ticks.may_go_outside(route.steps[step]),
                 )
                 ops.append(op)
     return ops
@@ -111,7 +122,7 @@ def by_step(ops: Iterable[Op]) -> dict[tuple[int, int], list[Op]]:
 
 
 def always_before(first: Op, second: Op) -> bool:
-    """Return whether the rules, and numbering the lots as they start, fix this order on a machine that both use."""
+    """Return whether the rules, and numbering the lots as they start, fix this order on a machine in the house."""
     if first.job != second.job or first is second or first.lot > second.lot or first.step > second.step:
         return False
     return first.lot == second.lot or first.step == 0 or first.ordered

@@ -1,6 +1,8 @@
 """The constraints on an operation's times: its length, its shift or calendar, and its lot's route."""
 
-from lsjsp.solvers.exact.common.operations import Op
+from itertools import combinations
+
+from lsjsp.solvers.exact.common.operations import Op, Visit, by_step
 from lsjsp.solvers.exact.common.sums import Sum, total
 from lsjsp.solvers.exact.common.variables import Variables
 
@@ -20,16 +22,18 @@ def add_times(variables: Variables, op: Op, end_as_variable: bool) -> None:
     processing = total(variables.processing[visit] for visit in visits)
     if variables.may_pause(op):
         _add_pausing_times(variables, op, setup, processing)
-        return
-    end = start + setup + processing
-    variables.end[op] = variables.time_equal_to(f"end_{op}", end) if end_as_variable else end
-    variables.take[op] = start + setup if ticks.rules.detached else start
-    if ticks.rules.fits:
-        _fit_window(variables, op)
+    else:
+        end = start + setup + processing
+        variables.end[op] = variables.time_equal_to(f"end_{op}", end) if end_as_variable else end
+        variables.take[op] = start + setup if ticks.rules.detached else start
+    _fit_window(variables, op)
 
 
 def _add_pausing_times(variables: Variables, op: Op, setup: Sum, processing: Sum) -> None:
-    """Place an operation in its machine's working time, and let its start and its end enclose that span."""
+    """Place an operation in its machine's working time, and let its start and its end enclose that span.
+
+    That is enough unless a rule gains from an earlier start or a later end. Those are then made exact.
+    """
     model = variables.model
     hint = variables.hint
     detached = variables.ticks.rules.detached
@@ -41,31 +45,75 @@ def _add_pausing_times(variables: Variables, op: Op, setup: Sum, processing: Sum
     model.require(take >= start + setup_before_take)
     model.require(end >= take + processing + setup_after_take)
 
+    needs_exact_take = op.longest_wait is not None
+    needs_exact_end = _gains_from_later_end(variables, op)
     for visit in variables.visits_of[op]:
         present = variables.present[visit]
-        clock = variables.clocks[visit.machine]
+        length = variables.length(visit)
+        clock = variables.pausing_clock(visit)
         if clock is None:
             if detached:
                 model.require(take <= start + variables.setup[visit], present)
+            if needs_exact_take or needs_exact_end or visit.option.uses:
+                model.require(end <= start + length, present)
             continue
-        length = variables.length(visit)
         working_start = clock.working_time(f"worked_{visit}", hint.end[op], earlier_by=model.hint_of(length))
         variables.working_start[visit] = working_start
         model.require(working_start + length <= clock.capacity)
-        model.require(start <= clock.latest(f"start_{visit}", working_start), present)
-        model.require(end >= clock.earliest(f"end_{visit}", working_start + length), present)
+        first_moment = variables.first_moment[visit] = clock.latest(f"start_{visit}", working_start)
+        last_moment = clock.earliest(f"end_{visit}", working_start + length)
+        model.require(start <= first_moment, present)
+        model.require(end >= last_moment, present)
         if detached:
-            model.require(take <= clock.latest(f"take_{visit}", working_start + variables.setup[visit]), present)
+            first_moment = clock.latest(f"take_{visit}", working_start + variables.setup[visit])
+            model.require(take <= first_moment, present)
+        if not (needs_exact_take or needs_exact_end):
+            continue
+
+        works_on_lot = _works_on_lot(variables, visit)
+        # Without working time, it has its lot for an instant, which may lie anywhere in a break.
+        model.require(end <= take, present, 1 - works_on_lot)
+        if needs_exact_take:
+            model.require(take >= first_moment, present, works_on_lot)
+        if needs_exact_end:
+            if op.is_last_step and not visit.option.unit:  # earliness reads the instant of such processing
+                last_moment = clock.latest(f"done_{visit}", working_start + length)
+            model.require(end <= last_moment, present, works_on_lot)
+
+
+def _gains_from_later_end(variables: Variables, op: Op) -> bool:
+    """Return whether a later end would shorten the wait for the next step, or make the job less early."""
+    ticks = variables.ticks
+    route = ticks.routes[op.job]
+    if op.is_last_step:
+        return op.completes_job and ticks.goal.early[ticks.last_routes[route.job]] > 0
+    return route.steps[op.step + 1].longest_wait is not None
+
+
+def _works_on_lot(variables: Variables, visit: Visit) -> Sum:
+    """Return whether a visit that is present has any working time after it takes its lot."""
+    if visit.option.unit:
+        return Sum(constant=1)
+    if variables.ticks.rules.detached:
+        return Sum(constant=0)
+    model = variables.model
+    setup = variables.setup[visit]
+    has_setup = model.binary(f"has_setup_{visit}", model.hint_of(setup) > 0)
+    model.require(setup >= 1, has_setup)
+    model.require(setup <= 0, 1 - has_setup)
+    return has_setup
 
 
 def _fit_window(variables: Variables, op: Op) -> None:
-    """Keep an operation within one window of its machine's calendar, or within one shift if that has none."""
+    """Keep an operation within one window of its machine's calendar, or one shift, where work may not pause."""
     model = variables.model
     scale = variables.scale
     start = variables.start[op]
     end = variables.end[op]
     shift_conditions = []
     for visit in variables.visits_of[op]:
+        if not variables.ticks.fits(visit.machine):
+            continue
         clock = variables.clocks[visit.machine]
         if clock:
             clock.fit(str(visit), start, end, variables.present[visit], variables.least_length(visit))
@@ -98,7 +146,27 @@ def add_routes(variables: Variables) -> None:
             model.require(take[op] >= op.lag)
         if op.is_last_step:
             model.require(variables.makespan >= variables.end[op])
-        if op.previous_lot and op.step == 0 and op.flexible:  # lots are numbered as they start
+        if op.previous_lot and op.step == 0 and op.side_by_side:  # lots are numbered as they start
             model.require(take[op] >= take[op.previous_lot])
             if rank and variables.ticks.routes[op.job].links:
                 model.require(rank[op] >= rank[op.previous_lot] + 1)
+
+
+def add_order_after_outside(variables: Variables) -> None:
+    """Let the lots that start outside, and may not overtake, pass all their steps in the house in one order."""
+    model = variables.model
+    ticks = variables.ticks
+    steps = by_step(variables.ops)
+    for job, route in enumerate(ticks.routes):
+        if not ticks.ordered(job) or not ticks.may_go_outside(route.steps[0]):
+            continue
+        in_house = [steps[job, s] for s, step in enumerate(route.steps) if not ticks.may_go_outside(step)]
+        if len(in_house) < 2:
+            continue
+        for first, second in combinations(range(route.lots), 2):
+            is_hinted = variables.hint.is_before(in_house[0][first], in_house[0][second])
+            in_order = model.binary(f"ahead_{job + 1}_{first + 1}_{second + 1}", is_hinted)
+            both_used = variables.lots[job][second].used
+            for ops in in_house:
+                variables.require_order(ops[first], ops[second], in_order, both_used)
+                variables.require_order(ops[second], ops[first], 1 - in_order, both_used)

@@ -56,6 +56,7 @@ class Variables(Generic[ModelT]):
         self.take: dict[Op, Sum] = {}  # when the operation takes its lot: its start, or the end of a detached setup
         self.end: dict[Op, Sum] = {}
         self.working_start: dict[Visit, Sum] = {}  # in the machine's working time, only where the visit may pause
+        self.first_moment: dict[Visit, Sum] = {}  # at which such a visit works
 
         self.before: dict[tuple[Op, Op], Sum] = {}  # whether two operations come in this order; only the MILP fills it
 
@@ -70,13 +71,22 @@ class Variables(Generic[ModelT]):
     def time(self, name: str, hint: int, head: int = 0, tail: int = 0) -> Sum:
         """Add a variable for a time that is at least `head`, and leaves `tail` before the horizon."""
         latest = max(0, self.scale.padded_horizon - tail)
-        return self.model.variable(name, min(head, latest), latest, hint, integer=False, unit=self.scale.time_unit)
+        time = self.model.variable(name, min(head, latest), latest, hint, integer=False, unit=self.scale.time_unit)
+        if head > latest:  # there is no schedule within the horizon, but solvers refuse an empty range
+            self.model.require(time >= head)
+        return time
 
     def time_equal_to(self, name: str, expression: Sum) -> Sum:
         """Add a variable for a time that equals an expression. CP-SAT's intervals take no sums of variables."""
         variable = self.time(name, self.model.hint_of(expression))
         self.model.equate(variable, expression)
         return variable
+
+    def require_order(self, first: Op, second: Op, *conditions: Sum) -> None:
+        """Start the second operation after the first has ended, where all conditions are 1."""
+        self.model.require(self.start[second] >= self.end[first], *conditions)
+        if self.rank:
+            self.model.require(self.rank[second] >= self.rank[first] + 1, *conditions)
 
     def lot_of(self, op: Op) -> Lot:
         """Return the variables of an operation's lot."""
@@ -92,7 +102,11 @@ class Variables(Generic[ModelT]):
 
     def may_pause(self, op: Op) -> bool:
         """Return whether a break may interrupt an operation on any of its machines."""
-        return not self.ticks.rules.fits and any(self.clocks[visit.machine] for visit in self.visits_of[op])
+        return any(map(self.pausing_clock, self.visits_of[op]))
+
+    def pausing_clock(self, visit: Visit) -> Clock | None:
+        """Return the clock of a visit's machine if work pauses during its breaks, and otherwise None."""
+        return None if self.ticks.fits(visit.machine) else self.clocks[visit.machine]
 
     def _add_objective(self, bound: int) -> Sum:
         name = "makespan" if self.ticks.goal.only_makespan else "objective"

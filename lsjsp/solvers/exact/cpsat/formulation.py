@@ -8,9 +8,8 @@ from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.common.formulation import CommonFormulation
 from lsjsp.solvers.exact.common.machines import Arcs
 from lsjsp.solvers.exact.common.operations import Op, Visit, always_before
-from lsjsp.solvers.exact.common.sums import Sum
 from lsjsp.solvers.exact.cpsat.model import ConstraintModel
-from lsjsp.solvers.exact.cpsat.resources import Resources
+from lsjsp.solvers.exact.cpsat.resources import add_resources
 from lsjsp.solvers.exact.scaling import Scale
 
 _DEPOT = 0  # the node at which a machine's circuit begins and ends
@@ -29,21 +28,15 @@ class Formulation(CommonFormulation[ConstraintModel]):
             model.require(variables.makespan >= variables.end[op] + op.tail)
             if op.previous_lot:
                 self._follow_previous_lot(op, op.previous_lot)
-        self.resources = Resources(variables)
+        add_resources(variables)
         model.native.minimize(model.expression(variables.objective))
 
     def _follow_previous_lot(self, op: Op, previous_lot: Op) -> None:
         """Keep two lots in order where the rules fix it, and put an unused lot at the end of the one before it."""
         variables = self.variables
-        if always_before(previous_lot, op) and not op.flexible:
-            self._precede(previous_lot, op)
+        if always_before(previous_lot, op) and not op.side_by_side:
+            variables.require_order(previous_lot, op)
         self.model.equate_if(variables.start[op], variables.end[previous_lot], 1 - variables.lot_of(op).used)
-
-    def _precede(self, first: Op, second: Op, *conditions: Sum) -> None:
-        variables = self.variables
-        self.model.require(variables.start[second] >= variables.end[first], *conditions)
-        if variables.rank:
-            self.model.require(variables.rank[second] >= variables.rank[first] + 1, *conditions)
 
     def _sequence(self, visits: list[Visit], arcs: Arcs) -> None:
         self.model.native.add_no_overlap([self._add_interval(visit) for visit in visits])
@@ -95,7 +88,7 @@ class Formulation(CommonFormulation[ConstraintModel]):
             variables.watch()
             edges.append((node_of[first], node_of[second], arc))
             if first:
-                self._precede(first.op, second.op, arc)
+                variables.require_order(first.op, second.op, arc)
         for visit in visits:
             is_last = model.binary("", variables.hint.is_last(visit))
             edges.append((node_of[visit], _DEPOT, is_last))

@@ -68,4 +68,4 @@ class _Incumbents(cp_model.CpSolverSolutionCallback):
     def on_solution_callback(self) -> None:
         formulation = self._formulation
         values = formulation.model.column_values(list(self.response_proto.solution))
-        keep_answer(self._run, formulation.variables, values, formulation.resources.setup_starts(values))
+        keep_answer(self._run, formulation.variables, values)

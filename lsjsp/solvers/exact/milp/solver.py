@@ -6,6 +6,7 @@ from pathlib import Path
 
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.result import Result
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.exact.answer import keep_answer
@@ -48,6 +49,10 @@ class MILP(ExactSolver):
         """Load the heuristics that this problem needs, and the backend."""
         super().load_for(problem)
         Backend(self.backend).load()
+
+    def _solve_aside(self, run: Run, seed: int, problem: Problem) -> Result:
+        """Solve a related problem, whose model must not replace the one that was exported."""
+        return ExactSolver._solve_aside(replace(self, export=None), run, seed, problem)  # noqa: SLF001
 
     def _prove(self, run: Run, seed: int) -> bool:
         if self.export:
