@@ -2,7 +2,7 @@
 
 Every variable is a change from the given solution, so 0 is feasible. A lot changes in packs, which are its job's
 multiple, and an operation's end in mean lengths of an operation. The program keeps each pause and each part-filled
-cycle as it is, and knows no resources.
+cycle as it is, and knows no resources. It keeps waits and deadlines, makes no further job tardy, and none earlier.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ class SizingModel:
 
     def __init__(self, run: Run, solution: Solution, may_change: Array, integer: bool) -> None:
         self._shop = shop = run.shop
-        self._calendars = run.ticks.calendars
+        self._ticks = run.ticks
         self._solution = solution
         self._integer = integer
         self._time_unit = mean_length(shop, solution)
@@ -42,6 +42,7 @@ class SizingModel:
         options = shop.options[solution.choice[order]]
         self._ops = shop.operations[order]
         self._machine = options["machine"]
+        self._is_outside = np.isin(self._machine, list(run.ticks.outside))
         self._pack_time = options["rate"] * self._pack_size[self._ops["lot"]] / self._time_unit
         self._take = solution.start[order]  # when the operation takes its lot
         self._setup_start = self._take - solution.setup[order] if shop.has_detached_setups else self._take
@@ -55,6 +56,9 @@ class SizingModel:
         self._keep_machine_order()
         self._keep_routes()
         self._keep_supplies()
+        if run.ticks.has_waits:
+            self._keep_waits()
+        self._keep_dates()
         if shop.must_fit_windows:
             self._keep_windows()
         self._add_objective()
@@ -85,7 +89,8 @@ class SizingModel:
         """Add and return a column for each operation's end. The unused ones and `no_operation` share a fixed one."""
         shop = self._shop
         order = self._solution.order
-        highest_price = max(1, self._makespan_price, shop.jobs["flow"].max(), shop.jobs["late"].max())
+        goal = self._ticks.goal
+        highest_price = max(1, self._makespan_price, *goal.flow, *goal.late, *goal.worst_late)
         costs = np.full(len(order), _MEAN_END_WEIGHT * highest_price / len(order))
         (fixed_column,) = self._blocks.add_columns(np.zeros(1), lower=0, upper=0)
         columns = np.full(len(shop.operations), fixed_column)
@@ -113,6 +118,7 @@ class SizingModel:
         same_machine = np.diff(self._machine[by_machine]) == 0
         previous = np.full(len(order), shop.no_operation)
         previous[by_machine[1:][same_machine]] = order[by_machine[:-1][same_machine]]
+        previous[self._is_outside] = shop.no_operation
         gapless = shop.forbids_idling & (shop.operations["stage"][previous] == self._ops["stage"])
         slack = np.where(gapless, 0, self._setup_start - self._solution.end[previous])
         self._limit_fall([*self._start_change(), (self._end_column[previous], -1)], slack, equal=gapless)
@@ -124,6 +130,39 @@ class SizingModel:
         """Let the operations at those places take their lots no earlier than a lag after their sources end."""
         slack = self._take[places] - self._solution.end[sources] - lags
         self._limit_fall([*self._start_change(places), (self._end_column[sources], -1)], slack)
+
+    def _keep_waits(self) -> None:
+        """Let no lot take its next step later after its arrival than it may, nor one under way later than now."""
+        stage_waits = [step.longest_wait for route in self._ticks.routes for step in route.steps]
+        longest_waits = np.array([-1 if wait is None else wait for wait in stage_waits])[self._ops["stage"]]
+        places = np.flatnonzero(longest_waits >= 0)
+        sources = self._ops["before"][places]
+        waits = self._take[places] - self._solution.end[sources] - self._ops["lag"][places]
+        earlier_start = [(columns, -factors) for columns, factors in self._start_change(places)]
+        self._limit_fall([*earlier_start, (self._end_column[sources], 1)], longest_waits[places] - waits)
+
+    def _keep_dates(self) -> None:
+        """Keep each job to its deadline, and to its due date as far as it does now and a price asks for that."""
+        ticks = self._ticks
+        goal = ticks.goal
+        if not (ticks.has_deadlines or any(goal.tardy) or any(goal.early)):
+            return
+        is_last = self._ops["after"] == self._shop.no_operation
+        last_operations = self._solution.order[is_last]
+        carriers = self._shop.jobs["carrier"][self._ops["job"][is_last]]
+        for job in ticks.last_routes.values():
+            operations = last_operations[carriers == job]
+            columns = self._end_column[operations]
+            ends = self._solution.end[operations]
+            due = goal.due[job]
+            deadline = ticks.routes[job].deadline
+            if deadline is not None:
+                self._limit_fall([(columns, -1)], deadline - ends)
+            if goal.tardy[job] and ends.max() <= due:
+                self._limit_fall([(columns, -1)], due - ends)
+            if goal.early[job]:
+                latest = [ends.argmax()]
+                self._limit_fall([(columns[latest], 1)], ends[latest] - due)
 
     def _keep_supplies(self) -> None:
         """Let each lot keep taking its units from the supplier's lots that cover it now."""
@@ -166,35 +205,41 @@ class SizingModel:
     def _keep_windows(self) -> None:
         """Keep each operation within its window, or in a small integer program within a shift nearby."""
         shop = self._shop
-        order = self._solution.order
+        places = np.flatnonzero(~self._is_outside)
+        order = self._solution.order[places]
+        setup_start = self._setup_start[places]
         shift_length = max(1, shop.shift_length)
-        opens = self._setup_start // shift_length * shift_length
+        opens = setup_start // shift_length * shift_length
         closes = opens + shift_length
-        for machine, windows in enumerate(self._calendars):
-            on_machine = self._machine == machine
+        for machine, windows in enumerate(self._ticks.calendars):
+            on_machine = self._machine[places] == machine
             if windows and on_machine.any():
                 spans = np.array(list(windows.until(self._solution.makespan)))
-                current = spans[:, 0].searchsorted(self._setup_start[on_machine], "right") - 1
+                current = spans[:, 0].searchsorted(setup_start[on_machine], "right") - 1
                 opens[on_machine], closes[on_machine] = spans[current].T
 
-        after_opening = self._start_change()
+        after_opening = self._start_change(places)
         before_closing: list[Term] = [(self._end_column[order], -1)]
         if self._integer and not shop.has_calendars and len(order) <= _SHIFT_CHANGES_UP_TO:
             costs = np.zeros(len(order))
             shifts_moved = self._blocks.add_columns(costs, -_MOST_SHIFTS_MOVED, _MOST_SHIFTS_MOVED, integer=True)
             after_opening.append((shifts_moved, -shift_length / self._time_unit))
             before_closing.append((shifts_moved, shift_length / self._time_unit))
-        self._limit_fall(after_opening, self._setup_start - opens)
+        self._limit_fall(after_opening, setup_start - opens)
         self._limit_fall(before_closing, closes - self._solution.end[order])
 
     def _add_objective(self) -> None:
-        """Price the makespan, and each job's flow time and tardiness."""
+        """Price the makespan, each job's flow time and tardiness, and the largest tardiness."""
         shop = self._shop
         last_operations = self._solution.order[self._ops["after"] == shop.no_operation]
         jobs = shop.operations["job"][last_operations]
         self._price_time_past(last_operations, np.zeros_like(jobs), np.array([self._makespan_price]), moments=0)
         self._price_time_past(last_operations, jobs, shop.jobs["flow"], moments=0)
         self._price_time_past(last_operations, jobs, shop.jobs["late"], moments=shop.jobs["due"][jobs])
+        worst_late = shop.jobs["worst_late"][jobs]
+        dated = np.flatnonzero(worst_late)
+        due = shop.jobs["due"][jobs[dated]]
+        self._price_time_past(last_operations[dated], np.zeros_like(dated), worst_late.max(keepdims=True), moments=due)
 
     def _price_time_past(self, operations: Array, groups: Array, prices: Array, moments: Array | int) -> None:
         """Add a priced column for each group: the longest that one of its operations ends past its moment."""
