@@ -57,11 +57,13 @@ def test_a_code_page_is_never_guessed_in_silence(tmp_path, caplog):
     polish = CLEAN.replace("Café", "Łożysko").encode("cp1250")
     assert read(tmp_path, polish, encoding="cp1250").jobs[1].name == "Łożysko"
     assert not caplog.text
+    assert read(tmp_path, CLEAN.encode("utf-8-sig"), encoding="cp1250").jobs == JOBS
     read(tmp_path, polish)
-    assert "instance.encoding" in caplog.text
-    for data in (CLEAN.replace("Café", "Вал").replace("Fräse", "Фреза").encode("cp1251"), CLEAN.encode() + b"\xe9"):
-        with pytest.raises(InputError, match="is not utf-8 text"):
-            read(tmp_path, data)
+    assert "read as Windows-1252, which gives 'Fräse' in line 2" in caplog.text and "instance.encoding" in caplog.text
+    with pytest.raises(InputError, match="line 2 is not utf-8 text"):
+        read(tmp_path, polish, encoding="utf-8")
+    with pytest.raises(InputError, match="unknown encoding 'polish'"):
+        read(tmp_path, polish, encoding="polish")
 
 
 def test_names_that_may_be_one_are_pointed_out(tmp_path, caplog):

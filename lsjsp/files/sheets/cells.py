@@ -1,155 +1,189 @@
-"""What a sheet is, whether it comes from a workbook or from a CSV file."""
+"""A sheet of cells as its user sees it, whether it comes from a workbook or from a CSV file."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from types import MappingProxyType
 
-from lsjsp.model import limits
 from lsjsp.model.errors import show
 from lsjsp.model.values import Time
 
 HEADER_WITHIN = 50  # rows
-_WIDEST_MERGE = 200  # columns that are filled; a title may be merged across all 16,384
+_LONGEST_FOLDED = 120  # characters
 _ERROR = re.compile(
     r"#[¡¿]?(N/?[ADV]|REF|VALUE|VALOR|DIV/0|NAME|NOMBRE|NUM|NULL|NULO|SPILL|CALC|WERT|BEZUG)[!?]?|Err:5\d\d"
 )
 _BREAKS = re.compile(r"(?:[\t\n\r\u00a0]|_x000[AD]_)+")  # in a wrapped or pasted cell
-_INVISIBLE = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
+_INVISIBLE_ENDS = re.compile(r"^[\s\u200b\ufeff]+|(?<![\s\u200b\ufeff])[\s\u200b\ufeff]+$")
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A cell without a value to read. That matters only if it is needed."""
+    """A fault stands for a cell that has no value to read. It is an error only if the cell is needed."""
 
     cause: str
 
 
 class Measured(Decimal):
-    """A number with a unit of its own, such as h or min per lot. With %, the number is a fraction."""
+    """A measured number has a unit of its own, such as h or min per lot. With %, the number is a fraction."""
 
-    unit: str
+    _unit: str
 
     @classmethod
     def of(cls, number: Time, unit: str) -> "Measured":
-        made = cls(number)
-        made.unit = unit
-        return made
+        """Return a number with a unit."""
+        measured = cls(number)
+        measured._unit = unit
+        return measured
+
+    @property
+    def unit(self) -> str:
+        """Return the unit as it is written."""
+        return self._unit
 
 
 class ClockTime(timedelta):
-    """With the number format that shows it, such as h:mm."""
+    """A clock time is a duration or a time of day that remembers how it is shown."""
 
-    form: str
+    _form: str
 
     @classmethod
     def of(cls, length: timedelta, form: str) -> "ClockTime":
-        made = cls(length.days, length.seconds, length.microseconds)
-        made.form = form
-        return made
+        """Return a length of time with the codes of its number format."""
+        clock_time = cls(length.days, length.seconds, length.microseconds)
+        clock_time._form = form
+        return clock_time
+
+    @property
+    def form(self) -> str:
+        """Return the codes of the number format in small letters, such as h:mm."""
+        return self._form
 
 
 class ExactTime(datetime):
-    """One that means its time of day, even if that is midnight."""
+    """An exact time means its time of day, even if that is midnight."""
 
 
 Cell = str | Time | date | timedelta | Fault
+"""The value of a cell. An empty cell is the empty text."""
 Line = Sequence[Cell]
 
 
-@dataclass(eq=False)
+class StruckLine(tuple[Cell, ...]):
+    """A struck line has cells that are struck through."""
+
+    _columns: frozenset[int]
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell], columns: Iterable[int]) -> "StruckLine":
+        """Return a line that is struck through in the given columns."""
+        line = cls(cells)
+        line._columns = frozenset(columns)
+        return line
+
+    @property
+    def columns(self) -> frozenset[int]:
+        """Return the columns that are struck through, counted from 1."""
+        return self._columns
+
+
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """`source` is read only as far as it is needed. An empty cell is the empty text."""
+    """A sheet is lines of cells, which never change. Its rows and columns count from 1.
+
+    The lines are taken from `source` when they are first asked for, so a large sheet without a table costs little.
+    """
 
     path: Path
     name: str | None  # a CSV file has none
     source: Iterator[Line]
     usual_mark: str | None = None  # the decimal mark that goes with a CSV file's delimiter
     hidden: bool = False
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
-    struck: dict[int, set[int]] = field(default_factory=dict)  # the columns of each row; all these count from 1
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
     @property
     def title(self) -> str:
+        """Return the name of the sheet, or of its CSV file without the ending."""
         return self.path.stem if self.name is None else self.name
 
     @property
     def label(self) -> str:
+        """Return what a notice calls the sheet."""
         return self.path.name if self.name is None else f"sheet {show(self.name)}"
 
     @property
     def place(self) -> str:
+        """Return what an error calls the sheet, which includes the path of its file."""
         return str(self.path) if self.name is None else f"{self.path}, {self.label}"
 
     @cached_property
-    def head(self) -> list[Line]:
-        return list(islice(self.source, HEADER_WITHIN))
+    def head(self) -> tuple[Line, ...]:
+        """Return the first lines, among which a header is looked for."""
+        return _frozen(islice(self.source, HEADER_WITHIN))
 
     @cached_property
-    def lines(self) -> list[Line]:
-        return [*self.head, *self.source]
+    def lines(self) -> tuple[Line, ...]:
+        """Return all the lines."""
+        return self.head + _frozen(self.source)
+
+    @cached_property
+    def struck(self) -> Mapping[int, frozenset[int]]:
+        """Return the columns that are struck through, for each row that has any."""
+        rows = enumerate(self.lines, 1)
+        return MappingProxyType({row: line.columns for row, line in rows if isinstance(line, StruckLine)})
 
 
-class Merge(NamedTuple):
-    top: int
-    bottom: int
-    left: int
-    right: int
-
-
-def filled_in(lines: Iterable[Line], merged: Iterable[Merge]) -> Iterator[Line]:
-    """With each merged cell's value in all of its range, and within the limits."""
-    starting: dict[int, list[Merge]] = {}
-    for own in merged:
-        starting.setdefault(own.top, []).append(own._replace(right=min(own.right, own.left + _WIDEST_MERGE)))
-    cells, filling = 0, list[tuple[Merge, Cell]]()
-    for number, line in enumerate(map(list, lines), 1):
-        filling = [entry for entry in filling if entry[0].bottom >= number]
-        filling += [(own, line[own.left - 1]) for own in starting.get(number, ()) if own.left <= len(line)]
-        for (_, _, left, right), value in filling:
-            line += [""] * (right - len(line))
-            line[left - 1 : right] = [value] * (right - left + 1)
-        cells += len(line) + len(filling)
-        limits.within(number, limits.ROWS, "rows or more")
-        limits.within(cells, limits.VALUES, "cells or more", "delete the unused columns")
-        yield line
+def _frozen(lines: Iterable[Line]) -> tuple[Line, ...]:
+    return tuple(line if isinstance(line, tuple) else tuple(line) for line in lines)
 
 
 def cell_at(line: Line, position: int) -> Cell:
+    """Return the cell at a position that counts from 0. Past the end of the line, cells are empty."""
     return line[position] if position < len(line) else ""
 
 
-def text_cell(raw: str, where: str) -> Cell:
-    """`where` is the cell's address."""
-    cell = raw if raw.isalnum() else _INVISIBLE.sub("", _BREAKS.sub(" ", raw))
-    if _ERROR.fullmatch(cell):
-        return Fault(f"cell {where} holds the error {cell}; mend its formula, or type the value")
-    return cell
+def text_cell(raw: str, row: int, column: int) -> Cell:
+    """Return stored text on one line and without spaces around it, or a fault if it is a spreadsheet's error."""
+    if raw.isalnum():
+        return raw  # a fast path for most cells
+    text = _INVISIBLE_ENDS.sub("", _BREAKS.sub(" ", raw))
+    return error_cell(text, row, column) if _ERROR.fullmatch(text) else text
+
+
+def error_cell(error: str, row: int, column: int) -> Fault:
+    """Return the fault of a cell that holds an error such as #N/A."""
+    return Fault(f"cell {address(row, column)} holds the error {error}; mend its formula, or type the value")
 
 
 def address(row: int, column: int) -> str:
-    """Such as D4. Both count from 1."""
+    """Return the address of a cell, such as D4."""
+    return f"{column_letters(column)}{row}"
+
+
+def column_letters(column: int) -> str:
+    """Return the letters of a column, such as AB for the 28th."""
     letters = ""
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row}"
+    return letters
 
 
 def folded(cell: object) -> str:
-    """Its beginning, in small letters and without accents."""
-    return without_accents(str(cell)[:120])
+    """Return the beginning of a cell's text, in small letters and without accents."""
+    return without_accents(str(cell)[:_LONGEST_FOLDED])
 
 
 def without_accents(text: str) -> str:
+    """Return text in small letters and without accents."""
     if text.isascii():
         return text.lower()
-    plain = unicodedata.normalize("NFKD", text).casefold()
-    return "".join(letter for letter in plain if not unicodedata.combining(letter))
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))

@@ -1,117 +1,154 @@
-"""The sheets of an .ods workbook. calamine reads the values, and how they are shown is taken from the XML."""
+"""Reading the sheets of an .ods workbook, the OpenDocument format of LibreOffice.
 
-import io
-import re
+One element of its XML may stand for many equal rows, columns or cells. So a small file can unfold into a huge sheet,
+and the size is checked before anything is unfolded.
+"""
+
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
-from lsjsp.files.sheets.cell_formats import stored_cell
-from lsjsp.files.sheets.cells import Cell, Fault, Line, Merge, Sheet, address, filled_in
+from lsjsp.files.sheets.cells import Sheet
+from lsjsp.files.sheets.merges import Merge, StoredLine, filled_in
+from lsjsp.files.sheets.ods_cells import read_cell
+from lsjsp.files.sheets.ods_styles import OFFICE, TABLE, Styles
 from lsjsp.model import limits
 
-_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
-_WIDEST_HIDDEN = 1024  # rows or columns of one run; the empty rest of a sheet may be hidden as one
+_LONGEST_HIDDEN_RUN = 1024  # rows or columns; the empty rest of a sheet may be hidden as one run
+_MOST_COLUMNS = 16_384  # a spreadsheet's own limit
+_DEFAULT_STYLE = f"{TABLE}default-cell-style-name"
 
 
-@dataclass
-class _Looks:
-    """Of one sheet. `forms` has a number format that would show a cell as it is shown, or the cell's fault."""
+class _Repeated(NamedTuple):
+    """An element stands for the rows or the columns with these numbers."""
 
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: set[int] = field(default_factory=set)
-    struck: dict[int, set[int]] = field(default_factory=dict)
-    merged: list[Merge] = field(default_factory=list)
-    forms: dict[tuple[int, int], str | Fault] = field(default_factory=dict)
+    numbers: range
+    element: Element
+
+
+class _FilledRow(NamedTuple):
+    """A filled row has cells with content, and leaves out the empty ones."""
+
+    row: _Repeated
+    cells: list[_Repeated]
 
 
 def read_ods(path: Path, data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
+    """Return the sheets of the workbook in `archive`."""
     from defusedxml.ElementTree import fromstring
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    content = fromstring(archive.read("content.xml"))
-    styles = content.iterfind(".//{*}style")
-    struck = {
-        _get(own, "name") for own in styles for part in own if _get(part, "text-line-through-style", "none") != "none"
-    }
-    looks = [_looks(table, struck) for table in content.iterfind(".//{*}spreadsheet/{*}table")]
-    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
-    for about, own in zip(book.sheets_metadata, looks, strict=True):
-        rows = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-        lines = list(filled_in(_lines(rows, own), own.merged))
-        hidden = about.visible != SheetVisibleEnum.Visible
-        sheets.append(
-            Sheet(path, about.name, iter(lines), None, hidden, own.hidden_rows, own.hidden_columns, own.struck)
-        )
-    return sheets
+    documents = [fromstring(archive.read(name)) for name in ("styles.xml", "content.xml") if name in archive.namelist()]
+    styles = Styles(documents)
+    tables = documents[-1].findall(f"{OFFICE}body/{OFFICE}spreadsheet/{TABLE}table")
+    rows_by_table = [_filled_rows(table) for table in tables]
+    cell_count = sum(_height(rows) * _width(rows) for rows in rows_by_table)
+    limits.within(cell_count, limits.VALUES, "cells or more", "delete the unused columns")
+    limits.within(max(map(_width, rows_by_table), default=0), _MOST_COLUMNS, "columns", "delete the unused ones")
+    limits.within(max(map(_height, rows_by_table), default=0), limits.ROWS, "rows or more")
+    return [_sheet(path, table, rows, styles) for table, rows in zip(tables, rows_by_table, strict=True)]
 
 
-def _get(element: Any, name: str, default: str = "") -> str:
-    """An attribute, in whichever namespace."""
-    return next((value for key, value in element.items() if key.endswith("}" + name)), default)
+def _sheet(path: Path, table: Element, rows: list[_FilledRow], styles: Styles) -> Sheet:
+    column_styles = _column_styles(table, _width(rows))
+    lines = list(filled_in(_lines(rows, styles, column_styles), _merges(rows)))
+    return Sheet(
+        path,
+        table.get(f"{TABLE}name", ""),
+        iter(lines),
+        hidden=styles.hides_sheet(table.get(f"{TABLE}style-name")),
+        hidden_rows=_hidden(_rows(table)),
+        hidden_columns=_hidden(_columns(table)),
+    )
 
 
-def _numbered(elements: Any, repeats: str) -> Iterator[tuple[range, Any]]:
+def _rows(table: Element) -> Iterator[_Repeated]:
+    return _numbered(table.iter(f"{TABLE}table-row"), "rows")
+
+
+def _columns(table: Element) -> Iterator[_Repeated]:
+    return _numbered(table.iter(f"{TABLE}table-column"), "columns")
+
+
+def _numbered(elements: Iterable[Element], direction: str) -> Iterator[_Repeated]:
+    """Yield each element with the numbers of its rows or columns, which is what `direction` says."""
     first = 1
     for element in elements:
-        count = int(_get(element, f"number-{repeats}-repeated", "1"))
-        yield range(first, first + count), element
+        count = max(1, int(element.get(f"{TABLE}number-{direction}-repeated", "1")))
+        yield _Repeated(range(first, first + count), element)
         first += count
 
 
-def _looks(table: Any, struck: set[str]) -> _Looks:
-    """It also refuses a sheet that would unfold past the limits, before calamine unfolds it."""
-    looks, widest = _Looks(), 0
-    for hidden, kind in ((looks.hidden_rows, "row"), (looks.hidden_columns, "column")):
-        for span, element in _numbered(table.iterfind(f".//{{*}}table-{kind}"), f"{kind}s"):
-            hidden.update(span[:_WIDEST_HIDDEN] if _get(element, "visibility", "visible") != "visible" else ())
-    for rows, line in _numbered(table.iterfind(".//{*}table-row"), "rows"):
-        for columns, cell in (own for own in _numbered(line, "columns") if len(own[1]) or _get(own[1], "value-type")):
-            widest = max(widest, columns[-1])
-            limits.within(rows[-1] * widest, limits.VALUES, "cells or more", "delete the unused columns")
-            down, across = (int(_get(cell, f"number-{kind}-spanned", "1")) for kind in ("rows", "columns"))
-            if down * across > 1:
-                looks.merged.append(Merge(rows[0], rows[0] + down - 1, columns[0], columns[0] + across - 1))
-            for row in rows if _get(cell, "style-name") in struck else ():
-                looks.struck.setdefault(row, set()).update(columns)
-            if form := _form(cell, address(rows[0], columns[0])):
-                looks.forms |= {(row, column): form for row in rows for column in columns}
-    return looks
+def _filled_rows(table: Element) -> list[_FilledRow]:
+    rows = []
+    for row in _rows(table):
+        cells = [cell for cell in _numbered(row.element, "columns") if _has_content(cell.element)]
+        if cells:
+            rows.append(_FilledRow(row, cells))
+    return rows
 
 
-def _form(cell: Any, where: str) -> str | Fault:
-    kind, shown = _get(cell, "value-type"), "".join(text for own in cell.iterfind("{*}p") for text in own.itertext())
-    if "error" in (value for key, value in cell.items() if key.endswith("}value-type")):
-        return Fault(f"cell {where} holds the error {shown[:20]}; mend its formula, or type the value")
-    if _get(cell, "formula") and not kind and not shown:
-        return Fault(f"the formula in {where} has no saved value; recalculate and save the file, or type it")
-    if kind == "float" and re.fullmatch(r"0\d+", shown):
-        return "0" * len(shown)
-    if kind == "float" and (unit := re.fullmatch(r"[\d.,\s]+([^\d\"][^\"]*)", shown)):
-        return f'0"{unit[1]}"'
-    if kind == "time":
-        return "h:mm:ss" if shown.count(":") > 1 else "h:mm" if _is_hours(cell, shown) else "mm:ss"
-    return "0%" if kind == "percentage" else "h" if kind == "date" and ":" in shown else ""
+def _has_content(cell: Element) -> bool:
+    return len(cell) > 0 or f"{OFFICE}value-type" in cell.attrib or f"{TABLE}formula" in cell.attrib
 
 
-def _is_hours(cell: Any, shown: str) -> bool:
-    found = _DURATION.fullmatch(_get(cell, "time-value"))
-    return bool(found and shown.endswith(f":{int(found[2]):02}") and not float(found[3]))
+def _height(rows: list[_FilledRow]) -> int:
+    return rows[-1].row.numbers[-1] if rows else 0
 
 
-def _lines(rows: list[list[Any]], looks: _Looks) -> Iterator[Line]:
-    def cell(value: Any, row: int, column: int) -> Cell:
-        if isinstance(form := looks.forms.get((row, column), ""), Fault):
-            return form
-        if isinstance(value, str) and (found := _DURATION.fullmatch(value)):  # of a day or more
-            return timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=float(found[3]))
-        if form == "h" and not isinstance(value, datetime):
-            value = datetime(value.year, value.month, value.day)
-        whole = isinstance(value, float) and value.is_integer()
-        return stored_cell(int(value) if whole else value, form, False, address(row, column))
+def _width(rows: list[_FilledRow]) -> int:
+    return max((row.cells[-1].numbers[-1] for row in rows), default=0)
 
-    for row, values in enumerate(rows, 1):
-        yield [cell(value, row, column) for column, value in enumerate(values, 1)]
+
+def _hidden(rows_or_columns: Iterable[_Repeated]) -> frozenset[int]:
+    hidden: set[int] = set()
+    for numbers, element in rows_or_columns:
+        if element.get(f"{TABLE}visibility", "visible") != "visible" and numbers[0] <= limits.ROWS:
+            hidden.update(numbers[:_LONGEST_HIDDEN_RUN])
+    return frozenset(hidden)
+
+
+def _column_styles(table: Element, width: int) -> dict[int, str]:
+    """Return the style that each column gives to those of its cells that have none."""
+    styles = {}
+    for columns, element in _columns(table):
+        if style := element.get(_DEFAULT_STYLE):
+            styles.update(dict.fromkeys(range(columns.start, min(columns.stop, width + 1)), style))
+    return styles
+
+
+def _merges(rows: list[_FilledRow]) -> Iterator[Merge]:
+    for row, cells in rows:
+        for columns, cell in cells:
+            height = int(cell.get(f"{TABLE}number-rows-spanned", "1"))
+            width = int(cell.get(f"{TABLE}number-columns-spanned", "1"))
+            if height * width > 1:
+                top, left = row.numbers[0], columns[0]
+                yield Merge(top, top + height - 1, left, left + width - 1)
+
+
+def _lines(rows: list[_FilledRow], styles: Styles, column_styles: dict[int, str]) -> Iterator[StoredLine]:
+    next_row = 1
+    for filled_row in rows:
+        numbers = filled_row.row.numbers
+        yield from [StoredLine(cells=[], struck=[])] * (numbers.start - next_row)
+        yield from [_line(filled_row, styles, column_styles)] * len(numbers)
+        next_row = numbers.stop
+
+
+def _line(filled_row: _FilledRow, styles: Styles, column_styles: dict[int, str]) -> StoredLine:
+    """Return the cells of a row. A cell has its own style, or else that of its row, or else that of its column."""
+    row_numbers, row_element = filled_row.row
+    line = StoredLine(cells=[], struck=[])
+    for columns, element in filled_row.cells:
+        line.cells.extend([""] * (columns.start - 1 - len(line.cells)))
+        given_style = element.get(f"{TABLE}style-name") or row_element.get(_DEFAULT_STYLE)
+        for style, same_style in groupby(columns, key=lambda column: given_style or column_styles.get(column)):
+            run = list(same_style)
+            cell, is_struck = read_cell(element, styles, style, row_numbers[0], run[0])
+            line.cells.extend([cell] * len(run))
+            if is_struck:
+                line.struck.extend(run)
+    return line

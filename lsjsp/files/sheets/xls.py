@@ -1,46 +1,63 @@
-"""The sheets of an .xls workbook, from before 2007."""
+"""Reading the sheets of an .xls workbook, the format of Excel before 2007."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lsjsp.files.sheets.cell_formats import stored_cell
-from lsjsp.files.sheets.cells import Cell, Line, Merge, Sheet, address, filled_in
+from lsjsp.files.sheets.cell_formats import EPOCH_1900, EPOCH_1904, stored_cell, whole_if_possible
+from lsjsp.files.sheets.cells import Sheet
+from lsjsp.files.sheets.merges import Merge, StoredLine, filled_in
 from lsjsp.model import limits
 
 
 def read_xls(path: Path, data: bytes) -> list[Sheet]:
+    """Return the sheets of the workbook in `data`."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    limits.within(sum(own.row_len(i) for own in book.sheets() for i in range(own.nrows)), limits.VALUES, "cells")
-    return [_sheet(path, book, own) for own in book.sheets()]
+    cell_count = sum(worksheet.row_len(row) for worksheet in book.sheets() for row in range(worksheet.nrows))
+    limits.within(cell_count, limits.VALUES, "cells")
+    return [_sheet(path, book, worksheet) for worksheet in book.sheets()]
 
 
-def _sheet(path: Path, book: Any, source: Any) -> Sheet:
+def _sheet(path: Path, book: Any, worksheet: Any) -> Sheet:
+    merges = [Merge(top + 1, bottom, left + 1, right) for top, bottom, left, right in worksheet.merged_cells]
+    lines = list(filled_in(_lines(book, worksheet), merges))
+    return Sheet(
+        path,
+        worksheet.name,
+        iter(lines),
+        hidden=worksheet.visibility != 0,
+        hidden_rows=_hidden(worksheet.rowinfo_map),
+        hidden_columns=_hidden(worksheet.colinfo_map),
+    )
+
+
+def _hidden(descriptions: Mapping[int, Any]) -> frozenset[int]:
+    """Return the numbers of the hidden rows or columns, which xlrd counts from 0."""
+    return frozenset(index + 1 for index, description in descriptions.items() if description.hidden)
+
+
+def _lines(book: Any, worksheet: Any) -> Iterator[StoredLine]:
+    epoch = EPOCH_1904 if book.datemode == 1 else EPOCH_1900
+    forms = {key: form.format_str for key, form in book.format_map.items()}
+    for row, cells in enumerate(worksheet.get_rows(), 1):
+        line = StoredLine(cells=[], struck=[])
+        for column, cell in enumerate(cells, 1):
+            style = book.xf_list[cell.xf_index]
+            line.cells.append(stored_cell(_value(cell), forms.get(style.format_key) or "", row, column, epoch))
+            if cell.value != "" and book.font_list[style.font_index].struck_out:
+                line.struck.append(column)
+        yield line
+
+
+def _value(cell: Any) -> object:
+    """Return the value of a cell. xlrd gives errors and truth values as numbers."""
     import xlrd
 
-    struck: dict[int, set[int]] = {}
-
-    def cell(stored: Any, row: int, column: int) -> Cell:
-        style, value = book.xf_list[stored.xf_index], stored.value
-        if value != "" and book.font_list[style.font_index].struck_out:
-            struck.setdefault(row, set()).add(column)
-        if stored.ctype == xlrd.XL_CELL_ERROR:
-            value = xlrd.error_text_from_code.get(value, "#N/A")
-        elif stored.ctype == xlrd.XL_CELL_BOOLEAN:
-            value = bool(value)
-        elif isinstance(value, float) and value.is_integer():
-            value = int(value)
-        form = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
-        return stored_cell(value, form, book.datemode == 1, address(row, column))
-
-    def lines() -> Iterator[Line]:
-        for row in range(source.nrows):
-            yield [cell(stored, row + 1, column) for column, stored in enumerate(source.row(row), 1)]
-
-    merged = [Merge(top + 1, bottom, left + 1, right) for top, bottom, left, right in source.merged_cells]
-    rows, columns = ({i + 1 for i, own in of.items() if own.hidden} for of in (source.rowinfo_map, source.colinfo_map))
-    read = list(filled_in(lines(), merged))
-    return Sheet(path, source.name, iter(read), None, source.visibility != 0, rows, columns, struck)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(cell.value, "#N/A")
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    return whole_if_possible(cell.value) if isinstance(cell.value, float) else cell.value
