@@ -207,7 +207,7 @@ class TableFinder:
         if not found or not sheet or not (lacking := layout.lacks(found)):
             return 0, ""
         taken, body = {position for pairs in found.values() for _, position in pairs}, sheet.head[top:]
-        body = [own for own in body if sum(cell != "" for cell in own) > len(found)] or body  # not totals or notes
+        body = tuple(line for line in body if sum(cell != "" for cell in line) > len(found)) or body  # no totals
         free = [(str(cell), i) for i, cell in enumerate(line) if cell != "" and i not in taken]
         cells = [(header, [cell for own in body if (cell := cell_at(own, i)) != ""]) for header, i in free]
         lines = hints(layout, lacking[0], cells)
