@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from lsjsp.lab.report.runs import Runs
-    from lsjsp.lab.store.tracking import Store
+    from lsjsp.lab.tracking.store import Store
 
 _Path = str | PathLike[str]
 
@@ -49,9 +49,9 @@ def load_traces(
 
 def _load(experiment: str | Sequence[str] | None, uri: _Path | None, references: _Path) -> tuple["Store", "Runs"]:
     from lsjsp.lab.report.runs import load
-    from lsjsp.lab.store.address import store_uri
-    from lsjsp.lab.store.references import References
-    from lsjsp.lab.store.tracking import Store
+    from lsjsp.lab.tracking.address import store_uri
+    from lsjsp.lab.tracking.references import References
+    from lsjsp.lab.tracking.store import Store
 
     store = Store(store_uri(None if uri is None else fspath(uri)), create=False)
     return store, load(store, experiment, References(Path(references)))

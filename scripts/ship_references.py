@@ -1,7 +1,7 @@
 """Copy the best known schedule and bound of each problem in the `references` suite into the package."""
 
-from lsjsp.lab.plan.suite import load_suite
-from lsjsp.lab.store.references import SHIPPED, References, write
+from lsjsp.lab.config.suite import load_suite
+from lsjsp.lab.tracking.references import SHIPPED, References, write
 
 if __name__ == "__main__":
     for spec in load_suite(["experiment=references"], []).specs:

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from lsjsp import Budget, Problem, RandomKeys, builtin_instance, make_solver, random_instance, solve
-from lsjsp.lab.store.records import CELL, OURS, PROBLEM, SHOP
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking.records import CELL, OURS, PROBLEM, SHOP
+from lsjsp.lab.tracking.store import Store
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.evolution.chromosome import Chromosome
 from lsjsp.solvers.evolution.slots import BUILT_IN

@@ -44,7 +44,7 @@ def compiled(common, worker_id):
 @pytest.fixture(scope="session")
 def empty_store(common):
     """MLflow takes seconds to create its tables."""
-    from lsjsp.lab.store.tracking import Store
+    from lsjsp.lab.tracking.store import Store
 
     Store(f"sqlite:///{common}/empty.db")
     return common / "empty.db"

@@ -5,7 +5,7 @@ import mlflow.store.tracking.sqlalchemy_store  # noqa: F401
 import lsjsp.cli.run
 import lsjsp.cli.tune
 import lsjsp.lab.report.parent
-from lsjsp.lab.plan.config import Composer
+from lsjsp.lab.config.composing import Composer
 
 lsjsp.make_solver("dispatch").load()
 Composer().settings([])

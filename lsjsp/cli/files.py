@@ -10,13 +10,13 @@ from lsjsp.files.account import Account
 from lsjsp.files.disk import user_path
 from lsjsp.files.instances import write_instance
 from lsjsp.files.plans import edited_clocks, read_task_file
-from lsjsp.lab.plan.config import Composer, RunConfig
-from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, take
-from lsjsp.lab.plan.shell import native, near
-from lsjsp.lab.plan.spec import Planner, tell
+from lsjsp.lab.config.composing import Composer, RunConfig
+from lsjsp.lab.config.overrides import expand, is_sweep, key_of, take
+from lsjsp.lab.config.shell import native, near
+from lsjsp.lab.config.spec import Planner, tell
 from lsjsp.lab.sharing.library import VALUES, Entry, write_library
-from lsjsp.lab.store.gaps import GapBasis
-from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.tracking.gaps import GapBasis
+from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem

@@ -8,9 +8,9 @@ from lsjsp.files.account import setting
 from lsjsp.files.disk import user_path
 from lsjsp.files.readback import open_in_a_week, read_back
 from lsjsp.files.readings import SAVED, write_readings
-from lsjsp.lab.plan.overrides import key_of, quoted, take
-from lsjsp.lab.plan.shell import native
-from lsjsp.lab.plan.unused import unused
+from lsjsp.lab.config.overrides import key_of, quoted, take
+from lsjsp.lab.config.shell import native
+from lsjsp.lab.config.unused import unused
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.model.shop.dates import SECONDS_PER_UNIT
 from lsjsp.model.shop.instance import Instance, all_options, unit_count

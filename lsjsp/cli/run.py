@@ -12,20 +12,20 @@ from lsjsp.cli.store import print_curves, print_report
 from lsjsp.cli.terminal import RunBar, Tally, complain
 from lsjsp.files.account import warned
 from lsjsp.files.results import ERROR, LOG, files_in
-from lsjsp.lab.plan.config import Composer, flattened, one_line
-from lsjsp.lab.plan.overrides import OPERATOR_KEYS, is_sweep, key_of
-from lsjsp.lab.plan.shell import near, pasteable
-from lsjsp.lab.plan.spec import Planner, RunSpec, tell
-from lsjsp.lab.plan.suite import load_suite
-from lsjsp.lab.plan.unused import unused
+from lsjsp.lab.config.composing import Composer, flattened, one_line
+from lsjsp.lab.config.overrides import OPERATOR_KEYS, is_sweep, key_of
+from lsjsp.lab.config.shell import near, pasteable
+from lsjsp.lab.config.spec import Planner, RunSpec, tell
+from lsjsp.lab.config.suite import load_suite
+from lsjsp.lab.config.unused import unused
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.launchers import run_here
 from lsjsp.lab.running.proofs import prove_all
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.running.sweep import Sweep, Swept
-from lsjsp.lab.store.records import CELL, PUBLISHED, Record
-from lsjsp.lab.store.secrets import Secrets
-from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.tracking.records import CELL, PUBLISHED, Record
+from lsjsp.lab.tracking.secrets import Secrets
+from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.errors import InputError
 
 _UNTIMED_SECONDS = 2.0  # a guess, for the time left

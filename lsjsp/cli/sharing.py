@@ -6,15 +6,15 @@ from pathlib import Path
 from lsjsp.cli.run import single
 from lsjsp.cli.store import folder_of_run, references_of, settings
 from lsjsp.files.disk import user_path
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import FUNCTION_KEYS, key_of, take
-from lsjsp.lab.plan.problem_code import find_definition
-from lsjsp.lab.plan.shell import pasteable
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.overrides import FUNCTION_KEYS, key_of, take
+from lsjsp.lab.config.problem_code import find_definition
+from lsjsp.lab.config.shell import pasteable
 from lsjsp.lab.sharing import merge as merging
 from lsjsp.lab.sharing.pack import write_pack
 from lsjsp.lab.sharing.rerun import compared, plan_again
-from lsjsp.lab.store.address import redacted
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking.address import redacted
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError
 from lsjsp.model.values import as_name
 

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 from lsjsp.files.ownership import OwnFiles
 from lsjsp.files.results import files_in
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand, is_sweep, key_of, parse, take
-from lsjsp.lab.plan.problem_code import objective_of
-from lsjsp.lab.plan.shell import near
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.overrides import expand, is_sweep, key_of, parse, take
+from lsjsp.lab.config.problem_code import objective_of
+from lsjsp.lab.config.shell import near
 from lsjsp.lab.running import folder as files
-from lsjsp.lab.store import outbox, views
-from lsjsp.lab.store.address import HIDDEN, store_uri
-from lsjsp.lab.store.records import CELL
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking import outbox, views
+from lsjsp.lab.tracking.address import HIDDEN, store_uri
+from lsjsp.lab.tracking.records import CELL
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.explaining.choices import choice_in_words
 from lsjsp.model.values import exact, text

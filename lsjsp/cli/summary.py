@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from lsjsp.files.results import INITIAL, INSTANCE, METRICS, TRACE, files_in
-from lsjsp.lab.plan.overrides import key_of
-from lsjsp.lab.plan.shell import near, pasteable
-from lsjsp.lab.plan.spec import RunSpec
-from lsjsp.lab.plan.unused import spared_setups
+from lsjsp.lab.config.overrides import key_of
+from lsjsp.lab.config.shell import near, pasteable
+from lsjsp.lab.config.spec import RunSpec
+from lsjsp.lab.config.unused import spared_setups
 from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.running.run import Outcome
-from lsjsp.lab.store.address import redacted
-from lsjsp.lab.store.flags import FLAGS
-from lsjsp.lab.store.gaps import WORDS
-from lsjsp.lab.store.records import CELL, Record
-from lsjsp.lab.store.references import packaged_as
+from lsjsp.lab.tracking.address import redacted
+from lsjsp.lab.tracking.flags import FLAGS
+from lsjsp.lab.tracking.gaps import WORDS
+from lsjsp.lab.tracking.records import CELL, Record
+from lsjsp.lab.tracking.references import packaged_as
 from lsjsp.model.explaining.choices import MOST_SHOWN_POINTS, alternatives_table, front_verdict, points_of, shown_points
 from lsjsp.model.explaining.orders import order_table, orders_of, verdict
 from lsjsp.model.explaining.review import Review

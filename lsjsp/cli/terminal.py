@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from lsjsp.lab.store.address import redacted
+from lsjsp.lab.tracking.address import redacted
 from lsjsp.model.result import Progress
 from lsjsp.model.values import text
 from lsjsp.solvers.protocol import Budget

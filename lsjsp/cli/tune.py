@@ -9,7 +9,7 @@ from optuna.trial import FrozenTrial, TrialState
 from tqdm import tqdm
 
 from lsjsp.cli.terminal import Tally
-from lsjsp.lab.plan.shell import near
+from lsjsp.lab.config.shell import near
 from lsjsp.lab.tuning.study import run_study
 from lsjsp.lab.tuning.terms import load_plan
 

@@ -14,9 +14,9 @@ from itertools import islice
 import psutil
 
 from lsjsp.cli.store import settings
-from lsjsp.lab.store import views
-from lsjsp.lab.store.records import OURS, PROBLEM
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking import views
+from lsjsp.lab.tracking.records import OURS, PROBLEM
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.values import as_count
 

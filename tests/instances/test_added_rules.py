@@ -10,9 +10,9 @@ from lsjsp import InputError, Problem, Schedule, builtin_instance, check, random
 from lsjsp.instances.added_rules import firm_plan
 from lsjsp.instances.dice import Dice
 from lsjsp.instances.generator import equipped, with_alternatives
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import expand
-from lsjsp.lab.plan.spec import Planner
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.overrides import expand
+from lsjsp.lab.config.spec import Planner
 from lsjsp.model.shop.instance import Changeovers
 
 FACTORY = "instance=factory instance.setters=3 instance.people_shifts=1 instance.outside_share=0.33"

@@ -13,9 +13,9 @@ from helpers import VARIANTS, shop_seeds
 from lsjsp import Budget, Problem, check, solve
 from lsjsp.instances.planted.factory import planted_factory
 from lsjsp.instances.planted.library import planted_shop
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.spec import Planner
-from lsjsp.lab.store.references import DATA, References
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.tracking.references import DATA, References
 from lsjsp.lab.tuning.terms import load_plan
 
 

@@ -7,7 +7,7 @@ from helpers import DEPTH, VARIANTS
 
 from lsjsp import Budget, Problem, solve
 from lsjsp.instances.proven import proven_instance
-from lsjsp.lab.store.references import References
+from lsjsp.lab.tracking.references import References
 
 NUMBERS = range(1, 49)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from lsjsp.lab.store.secrets import Secrets, without_literals
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking.secrets import Secrets, without_literals
+from lsjsp.lab.tracking.store import Store
 
 # Each secret has the word LEAK in it, and the solver fails unless it gets them all.
 SOLVER = """

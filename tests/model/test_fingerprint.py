@@ -19,8 +19,8 @@ from lsjsp import (
     Reconfigurations,
     UnderWay,
 )
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.spec import Planner
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.spec import Planner
 
 SAW = Operation("Saw", 2, 5)
 DRILL = Operation("Drill", 3, 7)

@@ -202,7 +202,7 @@ def test_build_schedule_takes_or_chooses_machines_and_keeps_the_rules():
 
 @pytest.mark.slow
 def test_all_public_flexible_shops_load_and_have_their_published_bounds(shared, tmp_path):
-    from lsjsp.lab.store.references import References
+    from lsjsp.lab.tracking.references import References
 
     with (shared / "fjsplib/bounds.csv").open() as file:
         rows = list(csv.DictReader(file))

@@ -20,10 +20,10 @@ from lsjsp.lab.report.features import feature_tables
 from lsjsp.lab.report.runs import Runs, as_text, load, public
 from lsjsp.lab.report.traces import add_counts, traces
 from lsjsp.lab.report.typeset import Table, markdown_text
-from lsjsp.lab.store import views
-from lsjsp.lab.store.records import PUBLISHED
-from lsjsp.lab.store.references import References
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking import views
+from lsjsp.lab.tracking.records import PUBLISHED
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.store import Store
 from lsjsp.plots.export import FORMATS, drawn
 from lsjsp.plots.page import render
 

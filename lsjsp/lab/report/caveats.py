@@ -4,8 +4,8 @@ from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, has_seve
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
-from lsjsp.lab.store.gap_updates import OWN_BEST
-from lsjsp.lab.store.records import ORIGIN, OWN
+from lsjsp.lab.tracking.gap_updates import OWN_BEST
+from lsjsp.lab.tracking.records import ORIGIN, OWN
 from lsjsp.model.result import IMPROVED_ON_START
 
 

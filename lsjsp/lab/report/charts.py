@@ -12,7 +12,7 @@ from lsjsp.lab.report.comparisons import Comparison, extent
 from lsjsp.lab.report.divisions import mean_gaps
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.traces import AXES, gap_curves, percent
-from lsjsp.lab.store.fronts import FrontBasis, History
+from lsjsp.lab.tracking.fronts import FrontBasis, History
 from lsjsp.plots import curves
 from lsjsp.plots.front import compared
 from lsjsp.plots.gantt import gantt

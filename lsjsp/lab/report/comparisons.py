@@ -9,7 +9,7 @@ import pandas as pd
 from lsjsp.lab.report import statistics
 from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, repeats_itself
 from lsjsp.lab.report.typeset import counted, listed
-from lsjsp.lab.store.flags import overspent
+from lsjsp.lab.tracking.flags import overspent
 
 # What the samples of a test are: instances, two solvers' seeds, or one's seeds against a deterministic solver.
 Samples = Literal["instances", "seeds", "seeds against one value"]

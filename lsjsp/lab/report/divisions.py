@@ -9,8 +9,8 @@ from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance
 from lsjsp.lab.report.tables import table_of
 from lsjsp.lab.report.traces import gap_at, gap_curves
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.lab.store.metrics import CHECKPOINTS
-from lsjsp.lab.store.records import DIVISION
+from lsjsp.lab.tracking.metrics import CHECKPOINTS
+from lsjsp.lab.tracking.records import DIVISION
 
 TITLES = ("Divisions", "Divisions by evaluations")
 _COUNT_OTHERWISE = ("cpsat", "milp")  # conflicts and nodes

@@ -7,7 +7,7 @@ from lsjsp.lab.report.budget_groups import BudgetGroup
 from lsjsp.lab.report.tables import solvers_of, table_of
 from lsjsp.lab.report.traces import AXES, gap_at, gap_curves
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.lab.store.metrics import CHECKPOINTS
+from lsjsp.lab.tracking.metrics import CHECKPOINTS
 from lsjsp.plots.curves import TOLERANCE, Run
 
 _FINE = 4  # the last budgets of each axis; of the earlier ones, only powers of ten are shown

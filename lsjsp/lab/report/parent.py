@@ -10,11 +10,11 @@ from pathlib import Path
 from lsjsp.lab.report.build import Report, Request, write_report
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.typeset import Table
-from lsjsp.lab.store import views
-from lsjsp.lab.store.artifacts import Artifacts
-from lsjsp.lab.store.records import NOTE, Record
-from lsjsp.lab.store.references import References
-from lsjsp.lab.store.tracking import TAG_LENGTH, Store, TrackingError
+from lsjsp.lab.tracking import views
+from lsjsp.lab.tracking.artifacts import Artifacts
+from lsjsp.lab.tracking.records import NOTE, Record
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.store import TAG_LENGTH, Store, TrackingError
 from lsjsp.model.problem import Problem
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from lsjsp.lab.store.artifacts import Artifacts
-from lsjsp.lab.store.flags import FLAGS
-from lsjsp.lab.store.gap_updates import UpdatedGaps, update_gaps
-from lsjsp.lab.store.records import (
+from lsjsp.lab.tracking.artifacts import Artifacts
+from lsjsp.lab.tracking.flags import FLAGS
+from lsjsp.lab.tracking.gap_updates import UpdatedGaps, update_gaps
+from lsjsp.lab.tracking.records import (
     CELL,
     DIVISION,
     FRONT,
@@ -27,8 +27,8 @@ from lsjsp.lab.store.records import (
     from_params,
     without_secrets,
 )
-from lsjsp.lab.store.references import References
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.objectives.objective import (

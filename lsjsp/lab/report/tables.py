@@ -11,8 +11,8 @@ from lsjsp.lab.report.comparisons import Comparison
 from lsjsp.lab.report.runs import Runs, as_text
 from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.lab.store.fronts import REFERENCE_POINT, FrontBasis
-from lsjsp.lab.store.gaps import WORDS, GapBasis
+from lsjsp.lab.tracking.fronts import REFERENCE_POINT, FrontBasis
+from lsjsp.lab.tracking.gaps import WORDS, GapBasis
 from lsjsp.model.objectives.objective import ALL_MEASURES
 from lsjsp.model.values import exact
 

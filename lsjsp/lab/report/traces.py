@@ -10,8 +10,8 @@ import pandas as pd
 
 from lsjsp.lab.report.budget_groups import weights
 from lsjsp.lab.report.runs import Runs
-from lsjsp.lab.store.records import COUNTS, FRONT, Record
-from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.tracking.records import COUNTS, FRONT, Record
+from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.plots.curves import Run
 
 AXES = ("seconds", "evaluations")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lsjsp.files import results
 from lsjsp.files.ownership import MANIFEST, OwnFiles, move, new_subfolder
-from lsjsp.lab.plan.shell import near
-from lsjsp.lab.store.outbox import PENDING
+from lsjsp.lab.config.shell import near
+from lsjsp.lab.tracking.outbox import PENDING
 from lsjsp.model.errors import InputError
 
 _say = logging.getLogger("lsjsp").warning

@@ -15,7 +15,7 @@ from typing import Any
 from lsjsp.files.disk import read_text, write_atomically
 from lsjsp.files.instances import write_instance
 from lsjsp.files.results import FORMAT_VERSION, INSTANCE, SCHEDULE
-from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started
 from lsjsp.lab.running.outputs import Outputs
 from lsjsp.model.errors import InvalidResultError

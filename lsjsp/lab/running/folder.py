@@ -21,13 +21,13 @@ from lsjsp.files.results import (
 )
 from lsjsp.files.sheets.worksheets import write_workbook
 from lsjsp.files.work_lists import plan_sheets
-from lsjsp.lab.plan.config import flattened
-from lsjsp.lab.plan.implied import objective_overrides, rule_overrides
-from lsjsp.lab.plan.overrides import literal
-from lsjsp.lab.plan.shell import pasteable
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.config.composing import flattened
+from lsjsp.lab.config.implied import objective_overrides, rule_overrides
+from lsjsp.lab.config.overrides import literal
+from lsjsp.lab.config.shell import pasteable
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running.review import review
-from lsjsp.lab.store.address import HIDDEN
+from lsjsp.lab.tracking.address import HIDDEN
 from lsjsp.model.errors import InputError
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.objectives.objective import Objective, require_data

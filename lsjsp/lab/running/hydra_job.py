@@ -11,7 +11,7 @@ import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from lsjsp.lab.store.secrets import Secrets
+from lsjsp.lab.tracking.secrets import Secrets
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
-from lsjsp.lab.plan.plugins import SolverSpec
+from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.child import Channel
 from lsjsp.lab.running.guard import Deadline, Guarded, SolverError, started

@@ -19,18 +19,18 @@ from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from lsjsp.files.results import files_in
-from lsjsp.lab.plan.config import Composer, one_line
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.config.composing import Composer, one_line
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running import interrupts, slurm
 from lsjsp.lab.running.hydra_job import HydraJob, take_over_saving
 from lsjsp.lab.running.processes import Process, cores, working_for
 from lsjsp.lab.running.run import Outcome, execute
 from lsjsp.lab.running.runner import admit
 from lsjsp.lab.running.vault import Sealed, Vault
-from lsjsp.lab.store import outbox
-from lsjsp.lab.store.address import redacted
-from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.tracking import outbox
+from lsjsp.lab.tracking.address import redacted
+from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.result import Result
 from lsjsp.solvers.protocol import Listener

@@ -9,7 +9,7 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.pool import gathered, worker_pool
 from lsjsp.lab.running.processes import Process, cores, working_for
-from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result

@@ -10,9 +10,9 @@ from pathlib import Path
 from lsjsp.files import results
 from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.schedules import write_schedule
-from lsjsp.lab.plan.implied import FROM_DATA, INSTANCE_KEYS
-from lsjsp.lab.plan.shell import native, near, pasteable
-from lsjsp.lab.plan.spec import RunSpec, digest
+from lsjsp.lab.config.implied import FROM_DATA, INSTANCE_KEYS
+from lsjsp.lab.config.shell import native, near, pasteable
+from lsjsp.lab.config.spec import RunSpec, digest
 from lsjsp.lab.running import folder as files
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.attempt import Attempt
@@ -20,16 +20,16 @@ from lsjsp.lab.running.child import described
 from lsjsp.lab.running.hydra_job import HydraJob
 from lsjsp.lab.running.review import review
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store import outbox, records
-from lsjsp.lab.store.flags import FLAGS, flags_of
-from lsjsp.lab.store.fronts import SCALE
-from lsjsp.lab.store.gap_updates import update_stored_gaps
-from lsjsp.lab.store.gaps import GapBasis
-from lsjsp.lab.store.metrics import gap_traces, measure, measure_front, thinned
-from lsjsp.lab.store.provenance import version_tags
-from lsjsp.lab.store.records import Record
-from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.tracking import outbox, records
+from lsjsp.lab.tracking.flags import FLAGS, flags_of
+from lsjsp.lab.tracking.fronts import SCALE
+from lsjsp.lab.tracking.gap_updates import update_stored_gaps
+from lsjsp.lab.tracking.gaps import GapBasis
+from lsjsp.lab.tracking.metrics import gap_traces, measure, measure_front, thinned
+from lsjsp.lab.tracking.provenance import version_tags
+from lsjsp.lab.tracking.records import Record
+from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.problem import rules_of, ticks_of

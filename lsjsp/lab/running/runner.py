@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from time import perf_counter
 
-from lsjsp.lab.plan.plugins import SolverSpec
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.config.plugins import SolverSpec
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.command import Command
 from lsjsp.lab.running.guard import SolverError

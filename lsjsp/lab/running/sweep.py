@@ -13,21 +13,21 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.names import told_apart
-from lsjsp.lab.plan.spec import RunSpec, digest
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.names import told_apart
+from lsjsp.lab.config.spec import RunSpec, digest
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.attempt import Attempt
 from lsjsp.lab.running.launchers import STOPPED, Launcher, Returned
 from lsjsp.lab.running.run import Outcome, new_record
 from lsjsp.lab.running.runner import vet
 from lsjsp.lab.running.slurm import SAVING_SECONDS, JobLostError
-from lsjsp.lab.store import outbox
-from lsjsp.lab.store.gap_updates import update_stored_gaps
-from lsjsp.lab.store.parents import close_parent, open_parent
-from lsjsp.lab.store.records import CELL, OURS, PARENT, SWEEP, Record, now
-from lsjsp.lab.store.references import References
-from lsjsp.lab.store.tracking import Store, TrackingError
+from lsjsp.lab.tracking import outbox
+from lsjsp.lab.tracking.gap_updates import update_stored_gaps
+from lsjsp.lab.tracking.parents import close_parent, open_parent
+from lsjsp.lab.tracking.records import CELL, OURS, PARENT, SWEEP, Record, now
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.errors import InputError
 
 

@@ -10,7 +10,7 @@ from typing import Self
 
 from cryptography.fernet import Fernet
 
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.model.errors import InputError
 
 _VARIABLE = "LSJSP_JOB_KEY"

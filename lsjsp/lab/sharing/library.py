@@ -9,10 +9,10 @@ from lsjsp.files.disk import safe_name, write_atomically
 from lsjsp.files.formats.documents import to_json
 from lsjsp.files.schedules import write_schedule
 from lsjsp.files.sheets.delimited import to_csv
-from lsjsp.lab.plan.config import RunConfig
-from lsjsp.lab.plan.implied import objective_overrides, rule_overrides
-from lsjsp.lab.plan.spec import Planner
-from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.config.composing import RunConfig
+from lsjsp.lab.config.implied import objective_overrides, rule_overrides
+from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.schedules.schedule import Schedule

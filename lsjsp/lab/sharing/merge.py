@@ -21,12 +21,12 @@ from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.pack import gather
 from lsjsp.lab.sharing.recheck import Rechecked, recheck
-from lsjsp.lab.store import references
-from lsjsp.lab.store.gap_updates import update_stored_gaps
-from lsjsp.lab.store.parents import close_parent, open_parent
-from lsjsp.lab.store.records import CELL, ORIGIN, OURS, PARENT, PUBLISHED, UNCHECKED, Record
-from lsjsp.lab.store.references import Reference, References
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking import references
+from lsjsp.lab.tracking.gap_updates import update_stored_gaps
+from lsjsp.lab.tracking.parents import close_parent, open_parent
+from lsjsp.lab.tracking.records import CELL, ORIGIN, OURS, PARENT, PUBLISHED, UNCHECKED, Record
+from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, InvalidResultError, at, show, suggest
 from lsjsp.model.problem import Problem

@@ -14,18 +14,18 @@ from pathlib import Path
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab.plan.implied import INSTANCE_KEYS
-from lsjsp.lab.plan.shell import pasteable, words
-from lsjsp.lab.plan.spec import digest
+from lsjsp.lab.config.implied import INSTANCE_KEYS
+from lsjsp.lab.config.shell import pasteable, words
+from lsjsp.lab.config.spec import digest
 from lsjsp.lab.report.runs import experiments_named
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.privacy import Scrubber
-from lsjsp.lab.store import outbox, records, references
-from lsjsp.lab.store.address import SQLITE
-from lsjsp.lab.store.fronts import SCALE
-from lsjsp.lab.store.records import Record
-from lsjsp.lab.store.relocation import ARTIFACTS
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking import outbox, records, references
+from lsjsp.lab.tracking.address import SQLITE
+from lsjsp.lab.tracking.fronts import SCALE
+from lsjsp.lab.tracking.records import Record
+from lsjsp.lab.tracking.relocation import ARTIFACTS
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError, show
 from lsjsp.version import VERSION
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from lsjsp.lab.plan.config import FILE_KEYS
-from lsjsp.lab.store.records import from_params
-from lsjsp.lab.store.secrets import Secrets, without_literals, without_options
+from lsjsp.lab.config.composing import FILE_KEYS
+from lsjsp.lab.tracking.records import from_params
+from lsjsp.lab.tracking.secrets import Secrets, without_literals, without_options
 
 # A folder's name may have spaces and apostrophes inside. A space before a root, such as / or C:, begins another path.
 _WORD = r"""[^\s/\\'":]+"""

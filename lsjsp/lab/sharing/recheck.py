@@ -13,14 +13,14 @@ from typing import Any
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.python import Definition
-from lsjsp.lab.plan.implied import INSTANCE_KEYS
+from lsjsp.lab.config.implied import INSTANCE_KEYS
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.pack import SHARED_TAG
-from lsjsp.lab.store import records
-from lsjsp.lab.store.fronts import FrontBasis, History
-from lsjsp.lab.store.metrics import as_steps, gap_traces
-from lsjsp.lab.store.records import Record
-from lsjsp.lab.store.references import Reference
+from lsjsp.lab.tracking import records
+from lsjsp.lab.tracking.fronts import FrontBasis, History
+from lsjsp.lab.tracking.metrics import as_steps, gap_traces
+from lsjsp.lab.tracking.records import Record
+from lsjsp.lab.tracking.references import Reference
 from lsjsp.model.errors import InputError
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.problem import Problem, functions_of, lacks_code

@@ -9,12 +9,12 @@ from typing import Any
 
 from lsjsp.files import results
 from lsjsp.files.results import MERGED
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.overrides import FUNCTION_KEYS, expand, key_of, quoted
-from lsjsp.lab.plan.shell import near, pasteable, words
-from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.overrides import FUNCTION_KEYS, expand, key_of, quoted
+from lsjsp.lab.config.shell import near, pasteable, words
+from lsjsp.lab.config.spec import Planner, RunSpec
 from lsjsp.lab.running.run import Outcome
-from lsjsp.lab.store.address import HIDDEN
+from lsjsp.lab.tracking.address import HIDDEN
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import functions_of
 from lsjsp.model.schedules.schedule import Schedule, Task

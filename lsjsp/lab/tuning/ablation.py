@@ -18,7 +18,7 @@ from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.pool import gathered
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store.gaps import GapBasis
+from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.conditions import switching_on
 from lsjsp.lab.tuning.scoring import scores
 from lsjsp.lab.tuning.storage import exclusive

@@ -10,7 +10,7 @@ from lsjsp.lab.report.statistics import half_width
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store.gaps import GapBasis
+from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.terms import Plan
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from lsjsp.lab.plan.config import Composer
-from lsjsp.lab.plan.removed import is_built_in, without_removed_settings
+from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.removed import is_built_in, without_removed_settings
 from lsjsp.lab.tuning.terms import HELD_OUT, SPACE, Plan
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 
-from lsjsp.lab.plan.spec import RunSpec
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.proofs import attempts, is_worth_trying, prove
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store.fronts import FrontBasis
-from lsjsp.lab.store.gaps import GapBasis
-from lsjsp.lab.store.references import Reference, References
+from lsjsp.lab.tracking.fronts import FrontBasis
+from lsjsp.lab.tracking.gaps import GapBasis
+from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem

@@ -14,11 +14,11 @@ from optuna.storages._heartbeat import get_heartbeat_thread
 from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.lab.plan.spec import digest
+from lsjsp.lab.config.spec import digest
 from lsjsp.lab.running.processes import Process
-from lsjsp.lab.store.address import redacted
-from lsjsp.lab.store.connection import diagnosis
-from lsjsp.lab.store.provenance import code_version
+from lsjsp.lab.tracking.address import redacted
+from lsjsp.lab.tracking.connection import diagnosis
+from lsjsp.lab.tracking.provenance import code_version
 from lsjsp.lab.tuning.identity import changed_terms
 from lsjsp.lab.tuning.terms import Plan
 from lsjsp.model.errors import InputError

@@ -16,15 +16,15 @@ from omegaconf import MISSING, OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
 from lsjsp.files.disk import write_atomically
-from lsjsp.lab.plan.shell import near, pasteable
+from lsjsp.lab.config.shell import near, pasteable
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running.launchers import warn_of_oversubscription
 from lsjsp.lab.running.pool import gathered, worker_pool
 from lsjsp.lab.running.processes import Process, cores
-from lsjsp.lab.store.address import HIDDEN
-from lsjsp.lab.store.fronts import FrontBasis
-from lsjsp.lab.store.gaps import WORDS, Against, GapBasis
-from lsjsp.lab.store.tracking import TrackingError
+from lsjsp.lab.tracking.address import HIDDEN
+from lsjsp.lab.tracking.fronts import FrontBasis
+from lsjsp.lab.tracking.gaps import WORDS, Against, GapBasis
+from lsjsp.lab.tracking.store import TrackingError
 from lsjsp.lab.tuning.ablation import Step, ablation_path
 from lsjsp.lab.tuning.holdout import Holdout, held_out_scores
 from lsjsp.lab.tuning.page import shown, write_page

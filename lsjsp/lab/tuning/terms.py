@@ -9,16 +9,16 @@ from omegaconf import MISSING
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from lsjsp.files.disk import safe_name
-from lsjsp.lab.plan import experiments
-from lsjsp.lab.plan.config import Composer, TrackingConfig, flattened, nested, typed
-from lsjsp.lab.plan.functions import OPERATORS, in_slots
-from lsjsp.lab.plan.overrides import expand, key_of, parse, take
-from lsjsp.lab.plan.plugins import SolverSpec
-from lsjsp.lab.plan.removed import refuse_if_removed
-from lsjsp.lab.plan.shell import words
-from lsjsp.lab.plan.spec import Planner, RunSpec
+from lsjsp.lab.config import experiments
+from lsjsp.lab.config.composing import Composer, TrackingConfig, flattened, nested, typed
+from lsjsp.lab.config.functions import OPERATORS, in_slots
+from lsjsp.lab.config.overrides import expand, key_of, parse, take
+from lsjsp.lab.config.plugins import SolverSpec
+from lsjsp.lab.config.removed import refuse_if_removed
+from lsjsp.lab.config.shell import words
+from lsjsp.lab.config.spec import Planner, RunSpec
 from lsjsp.lab.running.runner import vet
-from lsjsp.lab.store.address import store_uri
+from lsjsp.lab.tracking.address import store_uri
 from lsjsp.lab.tuning.conditions import Conditions, in_force, in_order, switching_on
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count

@@ -5,10 +5,10 @@ from pathlib import Path
 import optuna
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.lab.plan.config import flattened
-from lsjsp.lab.store.provenance import version_tags
-from lsjsp.lab.store.records import NOTE, PARENT, Record, as_params, now
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.config.composing import flattened
+from lsjsp.lab.tracking.provenance import version_tags
+from lsjsp.lab.tracking.records import NOTE, PARENT, Record, as_params, now
+from lsjsp.lab.tracking.store import Store
 from lsjsp.lab.tuning.storage import DONE, exclusive
 from lsjsp.lab.tuning.terms import Plan
 

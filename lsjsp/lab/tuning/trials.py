@@ -15,7 +15,7 @@ from optuna.trial import TrialState
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store.gaps import GapBasis
+from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning import storage
 from lsjsp.lab.tuning.conditions import in_force
 from lsjsp.lab.tuning.scoring import scores

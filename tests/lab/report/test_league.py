@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 import lsjsp
-from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.config.suite import load_suite
 from lsjsp.solvers.api import BUILT_IN
 
 SUITE = """

@@ -19,9 +19,9 @@ from lsjsp.lab.report.caveats import warnings_of
 from lsjsp.lab.report.comparisons import answer, compare
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.typeset import Table
-from lsjsp.lab.store.records import CELL, COUNTS, CURVE, PROBLEM, SHOP, Record
-from lsjsp.lab.store.references import References
-from lsjsp.lab.store.tracking import Store
+from lsjsp.lab.tracking.records import CELL, COUNTS, CURVE, PROBLEM, SHOP, Record
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.store import Store
 from lsjsp.model.explaining.features import features_of
 from lsjsp.plots import curves
 

@@ -14,7 +14,7 @@ import pytest
 from helpers import EXAMPLES, alive, problem, until
 
 import lsjsp
-from lsjsp.lab.store.references import References
+from lsjsp.lab.tracking.references import References
 
 WAYWARD = """
 import ctypes, os, pathlib, re, subprocess, sys, time

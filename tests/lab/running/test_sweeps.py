@@ -8,9 +8,9 @@ from collections import Counter
 import pytest
 from helpers import EXAMPLES, SHOPS
 
-from lsjsp.lab.plan.experiments import available
-from lsjsp.lab.plan.overrides import expand
-from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.config.experiments import available
+from lsjsp.lab.config.overrides import expand
+from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.report.statistics import fewest_pairs
 from lsjsp.lab.tuning.terms import load_plan
 
@@ -130,7 +130,9 @@ def test_the_shipped_experiments_load(space, monkeypatch):
             terms.add(own)
         else:  # composing every solver for every problem would take long
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
-            monkeypatch.setattr("lsjsp.lab.plan.config.expand", expand if pairs else lambda words: expand(words)[-1:])
+            monkeypatch.setattr(
+                "lsjsp.lab.config.composing.expand", expand if pairs else lambda words: expand(words)[-1:]
+            )
             fewer = ["seeds=1"] + ["solver=milp"] * (name not in ("smoke", "thesis", "ideas", "ablation"))
             fewer += ["variant=basic"] * (name in ("solvers", "ga"))
             shops = {spec.shop for spec in load_suite([f"experiment={name}", *fewer], []).specs}

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 from helpers import EXAMPLES
 
-from lsjsp.lab.plan import shell
-from lsjsp.lab.plan.overrides import parse
-from lsjsp.lab.plan.suite import load_suite
+from lsjsp.lab.config import shell
+from lsjsp.lab.config.overrides import parse
+from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.running import interrupts
 
 

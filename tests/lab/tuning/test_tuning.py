@@ -13,7 +13,7 @@ from helpers import free_port, until
 from optuna.trial import TrialState
 
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.store.gaps import GapBasis
+from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.holdout import Holdout
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
 from lsjsp.lab.tuning.storage import DONE, open_study

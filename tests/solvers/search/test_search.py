@@ -10,8 +10,8 @@ from solver_checks import stages_for
 
 import lsjsp
 from lsjsp import Budget, InputError, Problem, balanced_instance, check, make_solver, solve
-from lsjsp.lab.plan.suite import load_suite
-from lsjsp.lab.store.references import References
+from lsjsp.lab.config.suite import load_suite
+from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tuning.terms import load_plan
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.priority_rules import random_dispatch
