@@ -1,5 +1,5 @@
 kind: file
-path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, .fjs, or a job shop in OR-Library or Taillard form
+path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, or a classic or flexible job shop as text
 orders: null  # these six are .csv or .xlsx files, for tables that are not in the shop's own
 calendars: null
 changeovers: null
@@ -8,6 +8,7 @@ resources: null  # how many setters, operators and tools there are
 progress: null  # what is done of each order and step, and what the machines are running
 encoding: null  # of text that is not Unicode, such as cp1250
 decimal: null  # point or comma, where a table leaves it open
+format: null  # classic, flexible or workers, where the numbers of a job shop fit two formats
 number: null  # which job shop, if the file holds several
 dates: null  # dmy or mdy, where the dates leave it open
 precision: null  # the decimals that times are rounded to; by default 6

@@ -32,6 +32,8 @@ _PROBLEM = """\
   instance.function=FILE.function
                        your own generator, with its arguments as instance.settings.NAME
   instance.path=FILE   .xlsx .xls .ods .csv .json .yaml .fjs, or job-shop text; implies instance=file
+  instance.format=classic|flexible|workers
+                       of job-shop text whose numbers fit two formats
   instance.orders, instance.calendars, instance.changeovers, instance.materials,
   instance.resources   files with these tables, if they are not in the shop's own
   instance.columns.NAME=HEADER, instance.ignore=HEADER|SHEET, instance.dates=dmy|mdy,

@@ -9,9 +9,9 @@ from typing import Any
 
 from lsjsp.files.account import GUESSES, Account, warned
 from lsjsp.files.disk import read_text, user_path, write_atomically
-from lsjsp.files.formats.documents import from_document, to_json
-from lsjsp.files.formats.fjs import parse_fjs
-from lsjsp.files.formats.jobshop import parse_job_shop
+from lsjsp.files.formats.benchmark_text import parse_benchmark
+from lsjsp.files.formats.documents import from_document
+from lsjsp.files.formats.json_writer import to_json
 from lsjsp.files.formats.markup import parse_json, parse_yaml
 from lsjsp.files.planner.export import write_shop
 from lsjsp.files.planner.layouts import CALENDARS, CHANGEOVERS, COLUMNS, MATERIALS, ORDERS, REPORTS, RESOURCES, ROUTINGS
@@ -37,6 +37,7 @@ def read_instance(
     encoding: str | None = None,
     decimal: str | None = None,
     number: int | None = None,
+    format: str | None = None,
     orders: _File | None = None,
     calendars: _File | None = None,
     columns: Mapping[str, str] | None = None,
@@ -59,7 +60,7 @@ def read_instance(
     resources: _File | None = None,
     progress: _File | None = None,
 ) -> Instance:
-    """Read JSON, YAML, CSV, a workbook or .fjs; any other ending is a job shop in OR-Library or Taillard form.
+    """Read JSON, YAML, CSV, or a workbook; any other ending is a classic or flexible job shop, as its content says.
 
     The other arguments are the keys under `instance.`. Notes and warnings go to the logger `lsjsp`.
     """
@@ -92,16 +93,15 @@ def _read(path: Path, request: Request, number: int | None, account: Account) ->
     ending, name = path.suffix.lower(), path.stem[: limits.NAME_LENGTH - 10].strip() or "shop"
     instance = None
     with at(path):
-        is_table = is_workbook(path) or ending in (".csv", ".tsv")
+        format = account.keys.get("format")
+        is_table = not format and (is_workbook(path) or ending in (".csv", ".tsv"))
         content = "" if is_table else read_text(path, request.options.encoding, account)
         if not content.strip() and not is_table:
             raise InputError("the file is empty")
-        if ending in _MARKUP:
+        if ending in _MARKUP and not format:
             instance = from_document(_MARKUP[ending](content), name, account)
-        elif ending == ".fjs":
-            instance = parse_fjs(content, name)
-        elif content and not _has_routings(content, request.options):  # Excel's "Unicode text" is a .txt too
-            instance = parse_job_shop(content, name, number)
+        elif format or (content and not _has_routings(content, request.options)):  # Excel saves tables as .txt too
+            instance = parse_benchmark(content, name, account, ending=ending, format=format, number=number)
     if instance is None:
         return read_shop(path, name, request, account)
     if request.files:

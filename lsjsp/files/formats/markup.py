@@ -1,10 +1,10 @@
-"""JSON and YAML text to plain lists and dicts, within the limits."""
+"""From JSON and YAML text to plain lists and dicts, within the limits."""
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
@@ -12,17 +12,17 @@ import yaml
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 
-_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_FLATTER = "an instance needs only five"
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_ALL_BUT_BRACKETS = re.compile(r"[^\[\]{}]+")
+_FIX_FOR_NESTING = "an instance needs only five"
+_YAML_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def parse_json(text: str) -> Any:
+    """Return the value of a JSON text. Numbers with a fraction become Decimals, so that they keep their digits."""
     limits.within(text.count(",") + text.count('"') // 2, limits.VALUES, "values")
     limits.within(text.count("[") + text.count("{"), limits.ROWS, "lists and mappings")
-    brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
-    depth = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0)
-    limits.within(int(depth), limits.NESTING, "levels of nesting", _FLATTER)
+    limits.within(_nesting_of_json(text), limits.NESTING, "levels of nesting", _FIX_FOR_NESTING)
     try:
         return json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=_mapping)
     except json.JSONDecodeError as error:
@@ -33,74 +33,106 @@ def parse_json(text: str) -> Any:
         raise InputError("a number has far too many digits") from None
 
 
-def _mapping(pairs: list[tuple[Any, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _nesting_of_json(text: str) -> int:
+    """Return how deep the brackets of a JSON text are nested, without parsing it."""
+    without_strings = _JSON_STRING.sub("", text)
+    brackets = np.frombuffer(_ALL_BUT_BRACKETS.sub("", without_strings).encode(), np.uint8)
+    changes_of_depth = np.where(np.isin(brackets, list(b"[{")), 1, -1)
+    return int(np.cumsum(changes_of_depth).max(initial=0))
+
+
+def _mapping(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    """Return pairs as a dict, and refuse a repeated key, of which one value would be lost."""
+    mapping: dict[str, Any] = {}
     for key, value in pairs:
         if not isinstance(key, str):
             raise InputError(f"a key must be text, not {show(key)}")
-        if key in found:
+        if key in mapping:
             raise InputError(f"the key {show(key)} stands twice in one mapping; keep one")
-        found[key] = value
-    return found
+        mapping[key] = value
+    return mapping
 
 
 def parse_yaml(text: str) -> Any:
-    """Every scalar stays text, so that `007`, `NO` and `1:30` survive as names."""
+    """Return the value of a YAML text. Every scalar stays text, so that `007`, `NO` and `1:30` survive as names."""
     try:
-        builder = _YamlBuilder(yaml.parse(text, _LOADER))
-        documents = [builder.build(next(builder.events), 1) for e in builder.events if _starts_document(e)]
+        builder = _YamlBuilder(yaml.parse(text, _YAML_LOADER))
+        documents = [document for document in builder.documents() if document != ""]
     except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
-        cause = getattr(error, "problem", None) or getattr(error, "reason", "")
-        if "nesting" in str(cause):  # the parser looks ahead, and has a limit of its own
-            raise InputError(f"{place}too many levels of nesting, and the limit is {limits.NESTING}") from None
-        raise InputError(f"{place}not valid YAML ({cause})") from None
-    documents = [document for document in documents if document != ""]
+        raise InputError(_in_words(error)) from None
     if len(documents) > 1:
         raise InputError(f"the file holds {len(documents)} YAML documents; keep one")
     return documents[0] if documents else None
 
 
-def _starts_document(event: yaml.Event) -> bool:
-    return isinstance(event, yaml.DocumentStartEvent)
+def _in_words(error: yaml.YAMLError) -> str:
+    mark = getattr(error, "problem_mark", None)
+    place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+    cause = getattr(error, "problem", None) or getattr(error, "reason", "")
+    if "nesting" in str(cause):  # the parser looks ahead, and has a limit of its own
+        return f"{place}too many levels of nesting, and the limit is {limits.NESTING}"
+    return f"{place}not valid YAML ({cause})"
+
+
+class _Anchored(NamedTuple):
+    """An anchored value can be repeated by an alias."""
+
+    value: Any
+    size: int  # how many values it consists of
 
 
 class _YamlBuilder:
-    """Counts what each alias stands for as it goes, so that a small file cannot unfold into a huge one."""
+    """The builder counts what each alias stands for, so that a small file cannot unfold into a huge one."""
 
     def __init__(self, events: Iterator[yaml.Event]) -> None:
-        self.events = events
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._read = self._unfolded = 0
+        self._events = events
+        self._anchors: dict[str, _Anchored] = {}
+        self._written_count = 0
+        self._unfolded_count = 0
 
-    def build(self, event: Any, depth: int) -> Any:
-        limits.within(depth, limits.NESTING, "levels of nesting", _FLATTER)
-        before, self._read = self._unfolded, self._read + 1
-        limits.within(self._read, limits.YAML_VALUES, "YAML values or more", "use JSON")
+    def documents(self) -> Iterator[Any]:
+        """Yield the value of each document."""
+        for event in self._events:
+            if isinstance(event, yaml.DocumentStartEvent):
+                yield self._value(next(self._events), depth=1)
+
+    def _value(self, event: Any, depth: int) -> Any:
+        """Return the value that begins with an event."""
+        self._written_count += 1
+        limits.within(depth, limits.NESTING, "levels of nesting", _FIX_FOR_NESTING)
+        limits.within(self._written_count, limits.YAML_VALUES, "YAML values or more", "use JSON")
         if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise InputError(f"the alias *{event.anchor} is used before its definition")
-            value, size = self._anchors[event.anchor]
-            self._unfolded += size
-            limits.within(self._unfolded, limits.VALUES, "values or more with aliases expanded", "use fewer aliases")
-            return value
-        self._unfolded += 1
+            return self._alias(event.anchor)
+        count_before = self._unfolded_count
+        self._unfolded_count += 1
         value = event.value if isinstance(event, yaml.ScalarEvent) else self._collection(event, depth)
         if event.anchor:
-            self._anchors[event.anchor] = (value, self._unfolded - before)
+            self._anchors[event.anchor] = _Anchored(value, self._unfolded_count - count_before)
         return value
 
-    def _collection(self, start: yaml.Event, depth: int) -> Any:
+    def _alias(self, anchor: str | None) -> Any:
+        if anchor is None or anchor not in self._anchors:
+            raise InputError(f"the alias *{anchor} is used before its definition")
+        anchored = self._anchors[anchor]
+        self._unfolded_count += anchored.size
+        limits.within(self._unfolded_count, limits.VALUES, "values or more with aliases expanded", "use fewer aliases")
+        return anchored.value
+
+    def _collection(self, start: yaml.Event, depth: int) -> list[Any] | dict[str, Any]:
         items = []
-        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
-            items.append(self.build(event, depth + 1))
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            items.append(self._value(event, depth + 1))
         if isinstance(start, yaml.SequenceStartEvent):
             return items
-        mapping = _mapping(list(zip(items[::2], items[1::2], strict=True)))
-        merged = mapping.pop("<<", [])
-        for parent in merged if isinstance(merged, list) else [merged]:
-            if not isinstance(parent, dict):
-                raise InputError("<< merges mappings only")
-            mapping = parent | mapping
-        return mapping
+        return _with_merged_keys(_mapping(zip(items[::2], items[1::2], strict=True)))
+
+
+def _with_merged_keys(mapping: dict[str, Any]) -> dict[str, Any]:
+    """Return a mapping with the keys that it takes from others under `<<`."""
+    merged = mapping.pop("<<", [])
+    parents = merged if isinstance(merged, list) else [merged]
+    for parent in parents:
+        if not isinstance(parent, dict):
+            raise InputError("<< merges mappings only")
+        mapping = parent | mapping
+    return mapping

@@ -77,6 +77,7 @@ class InstanceConfig:
     family: str = "thesis"
     path: str | None = None
     changeovers: str | None = None
+    format: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     orders: str | None = None

@@ -44,7 +44,7 @@ _OWN_KEYS: dict[str, tuple[str, ...]] = {
     "function": ("function", "settings"),
     "planted": ("number", "seed", "operations", "machines", "lots", "route_length", "setup_share"),
     "planted_factory": ("seed", "operations", "lots", "setup_share", "setters", "assemblies"),
-    "file": tuple(dict.fromkeys((*FILE_KEYS, "number", "strict", *SAVED))),
+    "file": tuple(dict.fromkeys((*FILE_KEYS, "number", "format", "strict", *SAVED))),
 }
 _ADDED_RULES = ("wait_share", "outside_share", "lead_times", "people_shifts", "deadlines")
 _KINDS_WITH_ADDED_RULES = ("random", "workshop", "factory", "factories")

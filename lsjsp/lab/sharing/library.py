@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from lsjsp.files.disk import safe_name, write_atomically
-from lsjsp.files.formats.documents import to_json
+from lsjsp.files.formats.json_writer import to_json
 from lsjsp.files.schedules import write_schedule
 from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.config.composing import RunConfig
