@@ -19,7 +19,7 @@ _Path = str | PathLike[str]
 
 
 def gantt(schedule: Schedule, problem: Problem | None = None) -> "Figure":
-    """The Gantt chart as a Plotly figure. With the problem, it shows the shifts too."""
+    """Return the Gantt chart as a Plotly figure. With the problem, it shows calendars, people and due dates too."""
     from plotly.graph_objects import Figure
 
     from lsjsp.plots import gantt
@@ -30,16 +30,17 @@ def gantt(schedule: Schedule, problem: Problem | None = None) -> "Figure":
 def load_runs(
     experiment: str | Sequence[str] | None = None, *, uri: _Path | None = None, references: _Path = "outputs/references"
 ) -> "pd.DataFrame":
-    """The rows of a report's runs.csv. By default, of the experiment with the newest run in the default store."""
+    """Return the rows of a report's runs.csv, by default for the default store's experiment with the newest run."""
     from lsjsp.lab.report.runs import public
 
-    return public(_load(experiment, uri, references)[1].frame)
+    _, runs = _load(experiment, uri, references)
+    return public(runs.frame)
 
 
 def load_traces(
     experiment: str | Sequence[str] | None = None, *, uri: _Path | None = None, references: _Path = "outputs/references"
 ) -> "pd.DataFrame":
-    """The rows of a report's traces.csv: the gains of the runs of `load_runs`, by seconds and evaluations."""
+    """Return the rows of a report's traces.csv: the gains of the runs of `load_runs`, by seconds and evaluations."""
     from lsjsp.lab.report.traces import add_counts, traces
 
     store, runs = _load(experiment, uri, references)

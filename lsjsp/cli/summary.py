@@ -20,7 +20,7 @@ from lsjsp.model.explaining.review import Review
 from lsjsp.model.objectives.objective import DUE_MEASURES, FUNCTION
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import GENERATIONS, IMPROVED_ON_START, PHASE, START_OBJECTIVE, Result
-from lsjsp.model.schedules.holds import resource_loads
+from lsjsp.model.schedules.duties import resource_loads
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.values import exact, text

@@ -15,7 +15,7 @@ MANIFEST = ".lsjsp-files.json"
 
 
 class OwnFiles:
-    """The digests of what we wrote into a folder. Use it in a `with` block, at whose end they are saved.
+    """This keeps the digests of what we wrote into a folder. Use it in a `with` block, at whose end they are saved.
 
     A file that is in the way and is not ours moves to a subfolder `earlier_N`.
     """
@@ -34,6 +34,7 @@ class OwnFiles:
         write_atomically(self.folder / MANIFEST, json.dumps(self._digests, indent=1) + "\n")
 
     def is_ours(self, file: Path) -> bool:
+        """Tell whether a file is there, and is as we wrote it."""
         return file.is_file() and self._digests.get(self._name(file)) == _digest(file)
 
     def claim(self, files: Iterable[Path]) -> None:
@@ -41,6 +42,7 @@ class OwnFiles:
         self._digests |= {self._name(file): _digest(file) for file in files}
 
     def write(self, file: Path, content: str | bytes) -> None:
+        """Write a file and claim it, after setting aside one of that name that is not ours."""
         self._protect(file)
         write_atomically(file, content)
         self.claim([file])
@@ -62,9 +64,8 @@ class OwnFiles:
     def _protect(self, file: Path) -> None:
         if file.exists() and not self.is_ours(file):
             aside = self.set_aside([file])
-            logging.getLogger("lsjsp").warning(
-                f"Note: files that may be yours were in the way, and are now in {aside}."
-            )
+            note = f"Note: files that may be yours were in the way, and are now in {aside}."
+            logging.getLogger("lsjsp").warning(note)
 
     def _name(self, file: Path) -> str:
         return file.relative_to(self.folder).as_posix()
@@ -73,13 +74,15 @@ class OwnFiles:
 def new_subfolder(folder: Path, stem: str) -> Path:
     """Make and return the first of the subfolders STEM_1, STEM_2 and so on that does not exist."""
     for number in count(1):
+        subfolder = folder / f"{stem}_{number}"
         with suppress(FileExistsError):
-            (subfolder := folder / f"{stem}_{number}").mkdir()
+            subfolder.mkdir()
             break
     return subfolder
 
 
 def move(file: Path, target: Path) -> None:
+    """Move a file, and make the folders that its target needs."""
     target.parent.mkdir(parents=True, exist_ok=True)
     file.replace(target)
 

@@ -1,4 +1,4 @@
-"""The plain files of one run: its result, its trace and its front."""
+"""Writing and reading the plain files of one run: what it started from, its result, its trace and its front."""
 
 import csv
 import hashlib
@@ -25,26 +25,38 @@ from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import plain
 
 FORMAT_VERSION = 8
-RESULT, INSTANCE, SCHEDULE, TRACE = "result.json", "instance.json", "schedule.csv", "convergence.csv"
-ERROR, LOG, INITIAL, METRICS = "error.txt", "solver.log", "initial.csv", "metrics.csv"
+RESULT = "result.json"
+INSTANCE = "instance.json"
+SCHEDULE = "schedule.csv"
+TRACE = "convergence.csv"
+METRICS = "metrics.csv"  # the solver's own
+ERROR = "error.txt"
+LOG = "solver.log"
+INITIAL = "initial.csv"  # the earlier plan's tasks for the work that is left
 KEPT = "kept.csv"
-MERGED = "merged"  # the key in the result of a run that came from elsewhere
-FRONT, POINTS = "front.csv", "front"  # the table, and the folder of its schedules
+NOTES = "notes.txt"  # what replanning made of the news, a note to a line
+FRONT = "front.csv"
+POINTS = "front"  # the folder of a front's schedules
 PAGES = ("gantt.html", "schedule.xlsx")
 SMALL_GANTT = "gantt.svg"  # in place of the pages, in a sweep
 SOURCE = "solver_source"  # a folder of configs with the user's code, as it ran
-FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, KEPT, SMALL_GANTT, *PAGES)
-_TRACE_COLUMNS = ("seconds", "evaluations", "best", "mean", "bound")
+FILES = (RESULT, INSTANCE, SCHEDULE, FRONT, TRACE, METRICS, ERROR, LOG, INITIAL, KEPT, NOTES, SMALL_GANTT, *PAGES)
+MERGED = "merged"  # the key in the result of a run that came from elsewhere
+
+_EFFORT_COLUMNS = ("seconds", "evaluations")
+_POINT_FILE = re.compile(r"point_\d+\.(csv|xlsx)")
 
 
 def files_in(folder: Path) -> list[Path]:
-    points = sorted(file for file in (folder / POINTS).glob("*") if re.fullmatch(r"point_\d+\.(csv|xlsx)", file.name))
+    """Return the files that a run has written into its folder."""
+    named = [folder / name for name in FILES if (folder / name).exists()]
+    points = sorted(file for file in (folder / POINTS).glob("*") if _POINT_FILE.fullmatch(file.name))
     source = sorted(file for file in (folder / SOURCE).rglob("*") if file.is_file() and file.suffix != ".pyc")
-    return [folder / name for name in FILES if (folder / name).exists()] + points + source
+    return [*named, *points, *source]
 
 
 def point_file(number: int, ending: str = "csv") -> str:
-    """From the run's folder. Points count from 1."""
+    """Return the path of a point's file, from the run's folder. Points count from 1."""
     return f"{POINTS}/point_{number}.{ending}"
 
 
@@ -55,11 +67,14 @@ def prepare(folder: Path, problem: Problem, replan: Replan | None, source: Mappi
         write_schedule(replan.initial, folder / INITIAL)
     if replan and replan.now is not None:
         write_schedule(replan.kept, folder / KEPT, problem.instance)
+    if replan and replan.notes:
+        write_atomically(folder / NOTES, "".join(f"{note}\n" for note in replan.notes))
     for name, content in source.items():
         write_atomically(folder / SOURCE / name, content)
 
 
 def instance_digest(folder: Path) -> str:
+    """Return twelve hexadecimal digits that stand for the run's instance file."""
     return hashlib.sha256((folder / INSTANCE).read_bytes()).hexdigest()[:12]
 
 
@@ -76,10 +91,12 @@ def recorded_functions(problem: Problem, result: Result) -> dict[str, Any]:
 
 
 def write_result(folder: Path, values: dict[str, Any]) -> None:
+    """Write result.json."""
     write_atomically(folder / RESULT, json.dumps(values, indent=1, default=plain, ensure_ascii=False) + "\n")
 
 
 def read_result(folder: Path) -> dict[str, Any]:
+    """Return the values of result.json, with exact numbers. One of a newer format is refused."""
     with at(folder / RESULT):
         try:
             values = json.loads(read_text(folder / RESULT), parse_float=Decimal)
@@ -91,36 +108,44 @@ def read_result(folder: Path) -> dict[str, Any]:
 
 
 def read_problem(folder: Path) -> Problem:
+    """Return the problem that a run has solved."""
     return problem_from_rules(read_instance(folder / INSTANCE), read_result(folder))
 
 
 def read_solved(folder: Path) -> tuple[Problem, Schedule]:
-    """A folder's problem, and its schedule."""
-    if (result := read_result(folder))["makespan"] is None:
+    """Return a run's problem and its checked schedule, or raise an InputError if it has found none."""
+    result = read_result(folder)
+    if result["makespan"] is None:
         raise InputError(f"{folder}: this run has no schedule (status {result['status']})")
     problem = read_problem(folder)
     return problem, checked_again(problem, folder / SCHEDULE)
 
 
 def read_kept(folder: Path) -> Schedule:
+    """Return the tasks that a replanned run has carried over. Any other run has none."""
     return read_schedule(folder / KEPT, decimal="point") if (folder / KEPT).exists() else Schedule([])
 
 
 def read_replan(folder: Path, problem: Problem) -> Replan | None:
-    """What the run started from, if that was a plan or a moment."""
+    """Return what a run has started from, if that was a plan or a moment."""
     stored = read_result(folder)
+    now = stored.get("now")
     initial = read_schedule(folder / INITIAL, decimal="point") if (folder / INITIAL).exists() else None
-    replan = Replan(problem, read_kept(folder), initial, stored.get("now"), stored.get("earlier_finishes", {}))
-    return replan if initial or replan.now is not None else None
+    if not initial and now is None:
+        return None
+    notes = (folder / NOTES).read_text(encoding="utf-8").splitlines() if (folder / NOTES).exists() else []
+    return Replan(problem, read_kept(folder), initial, now, stored.get("earlier_finishes", {}), notes)
 
 
 def read_front(folder: Path, problem: Problem) -> list[Result]:
-    numbers = range(1, read_result(folder).get("points", 0) + 1)
-    points = (checked_again(problem, folder / point_file(number)) for number in numbers)
-    return [Result(own, measures=problem.measures(own)) for own in points]
+    """Return a result for each point of a run's front, with its checked schedule and its measures."""
+    point_count = read_result(folder).get("points", 0)
+    schedules = [checked_again(problem, folder / point_file(number)) for number in range(1, point_count + 1)]
+    return [Result(schedule, measures=problem.measures(schedule)) for schedule in schedules]
 
 
 def checked_again(problem: Problem, file: Path) -> Schedule:
+    """Return a stored schedule, or raise an InputError if it no longer passes the checker."""
     schedule = read_schedule(file, decimal="point")
     with at(file):
         broken = check(problem, schedule)
@@ -130,6 +155,7 @@ def checked_again(problem: Problem, file: Path) -> Schedule:
 
 
 def read_trace(folder: Path) -> list[Progress]:
+    """Return the progress that a run has recorded."""
     with at(folder / TRACE):
         rows = list(csv.reader(read_text(folder / TRACE).splitlines()))[1:]
         try:
@@ -139,6 +165,7 @@ def read_trace(folder: Path) -> list[Progress]:
 
 
 def write_front(folder: Path, problem: Problem, front: Sequence[Result]) -> None:
+    """Write the schedule of each point of a front, and a table of them."""
     rows = []
     for number, point in enumerate(front, 1):
         assert point.schedule and point.measures
@@ -148,14 +175,22 @@ def write_front(folder: Path, problem: Problem, front: Sequence[Result]) -> None
 
 
 def write_trace(folder: Path, trace: Sequence[Progress], of_front: bool = False) -> None:
-    """A front's `best` is its hypervolume."""
-    rows = [(round(p.seconds, 4), p.evaluations, p.best, p.mean and round(p.mean, 6), p.bound) for p in trace]
-    header = (*_TRACE_COLUMNS[:2], "hypervolume") if of_front else _TRACE_COLUMNS
-    write_atomically(folder / TRACE, to_csv(header, [row[: len(header)] for row in rows]))
+    """Write a run's progress. That of a front has only its `best`, which is the hypervolume."""
+    value_columns = ("hypervolume",) if of_front else ("best", "mean", "bound")
+    rows = []
+    for progress in trace:
+        values = (progress.best, progress.mean and round(progress.mean, 6), progress.bound)
+        rows.append([*_effort(progress), *values[: len(value_columns)]])
+    write_atomically(folder / TRACE, to_csv([*_EFFORT_COLUMNS, *value_columns], rows))
 
 
 def write_metrics(folder: Path, samples: Sequence[Progress]) -> None:
-    """The solver's own, if it has any."""
-    if names := list(dict.fromkeys(name for point in samples for name in point.metrics)):
-        rows = [[round(p.seconds, 4), p.evaluations, *map(p.metrics.get, names)] for p in samples]
-        write_atomically(folder / METRICS, to_csv([*_TRACE_COLUMNS[:2], *names], rows))
+    """Write the metrics that a solver has reported on its way, if there are any."""
+    names = list(dict.fromkeys(name for progress in samples for name in progress.metrics))
+    if names:
+        rows = [[*_effort(progress), *map(progress.metrics.get, names)] for progress in samples]
+        write_atomically(folder / METRICS, to_csv([*_EFFORT_COLUMNS, *names], rows))
+
+
+def _effort(progress: Progress) -> tuple[float, int]:
+    return round(progress.seconds, 4), progress.evaluations

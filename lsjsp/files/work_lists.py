@@ -1,223 +1,254 @@
-"""A plan as the sheets of a workbook: the orders, all tasks, the loads, and a list for each machine and person."""
+"""The lists that go to the shop floor: one for each machine, each supplier, and each person or tool.
+
+A machine's and a supplier's list have the columns of a schedule, so that what people tick off there can be read back.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from datetime import datetime
-from operator import attrgetter
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from lsjsp.files.sheets.worksheets import Worksheet
-from lsjsp.model.explaining.orders import Order, finish_change_in_words, machines_of, orders_of
+from lsjsp.model.explaining.orders import machines_of
 from lsjsp.model.explaining.review import Review
-from lsjsp.model.schedules.holds import Hold, holds_of, resource_loads, unit_name
+from lsjsp.model.explaining.shipments import shipments_of
+from lsjsp.model.schedules.duties import Duty, by_hold, duties_of, unit_name
 from lsjsp.model.schedules.pegging import Handover, handovers
 from lsjsp.model.schedules.schedule import Schedule, Task
 from lsjsp.model.shop.dates import WallClock
 from lsjsp.model.shop.instance import Instance
-from lsjsp.model.shop.job import LABELS, Job, step_label
-from lsjsp.model.values import natural
+from lsjsp.model.shop.job import step_label
+from lsjsp.model.shop.resources import hours_of
 
-SCHEDULE_SHEET, ORDERS_SHEET, KEPT_SHEET = "schedule", "orders", "kept"
-DONE, STATE, FINISHED = "done", "state", "done"  # the column to tick off; that of kept tasks, and a word in it
-_MOST_LISTS = 40  # for people and tools
-DATES = ("set up from", "run from", "done at")
+DONE = "done"  # the column to tick off
+SCRAP = "scrap"  # the column for units that are lost
+KEPT = "kept"  # the column that says of a task from an earlier plan whether it is running, sent or frozen
+TIME_COLUMNS = ("setup_start", "start", "end")
+DATE_COLUMNS = ("set up from", "run from", "done at")  # the same times on the wall clock
 
+Record = dict[str, Any]  # one row, by its columns
 
-def plan_sheets(
-    schedule: Schedule, instance: Instance | None, warnings: Sequence[str] = (), review: Review | None = None
-) -> Iterator[Worksheet]:
-    """The columns of schedule.csv stay numbers, and dates stand beside them."""
-    review = review or Review()
-    lists, machines = schedule.by_machine(), machines_of(instance, schedule)
-    orders = orders_of(instance, schedule, review.finishes) if instance else []
-    clock = WallClock.of(instance, max(schedule.makespan, review.kept.makespan))
-    if warnings:
-        yield Worksheet("warnings", ["warning"], [[own] for own in warnings], 1, range(len(warnings)), prose=True)
-    if orders:
-        yield _orders(orders, clock)
-    dated = DATES if clock.start else ()
-    tasks = [
-        [*attrgetter(*schedule.columns)(task), *_dates(task, clock), None]
-        for machine in machines
-        for task in lists[machine]
-    ]
-    yield Worksheet(SCHEDULE_SHEET, header := [*schedule.columns, *dated, DONE], tasks, len(header))
-    told = {"why late": review.late_table(clock), "changes": review.change_table(instance, clock)} if instance else {}
-    yield from (Worksheet(name, header, rows, len(header)) for name, (header, rows) in told.items() if rows)
-    if kept := review.kept.tasks:
-        tasks = [[*attrgetter(*review.kept.columns)(own), *_dates(own, clock), review.state(own)] for own in kept]
-        yield Worksheet(
-            KEPT_SHEET, header := [*review.kept.columns, *dated, STATE], tasks, len(header), greyed=range(len(kept))
-        )
-    loads, percent = schedule.loads(instance), schedule.utilisation(instance)
-    summary = [(machine, *loads[machine], percent[machine], schedule.makespan) for machine in machines]
-    summary += (
-        [(name, *own, schedule.makespan) for name, own in resource_loads(instance, schedule).items()]
-        if instance
-        else []
-    )
-    yield Worksheet("machines", ("machine", "operations", "setup", "processing", "load_percent", "makespan"), summary)
-    yield _lots(schedule, [order.job.name for order in orders])
-    parts = {order.job.name: order.job.part for order in orders}
-    onward, inward = defaultdict[Task, list[Handover]](list), defaultdict[Task, list[Handover]](list)
-    for own in handovers(instance, schedule):
-        onward[own.source].append(own)
-        inward[own.target].append(own)
-    regrouped = not all(own.is_plain for given in inward.values() for own in given)
-    units, helpers = _holds_by_unit(instance, schedule), defaultdict[Task, list[str]](list)
-    for name, hold in ((name, hold) for name, own in units.items() for hold in own):
-        helpers[hold.task].append(name)
-    jobs = {order.job.name: order.job for order in orders}
-    headers = zip(("operation no", "operation"), LABELS, strict=True)
-    labels = [(header, key) for header, key in headers if any(getattr(job, key) for job in jobs.values())]
-    parted = any(parts.values())
-    unfinished = Schedule(task for task in kept if review.state(task) != FINISHED)
-    for machine in machines_of(instance, Schedule([*unfinished, *schedule])):
-        first = unfinished.by_machine().get(machine, [])
-        queue = [*first, *lists.get(machine, ())]
-        configured, helped = any(own.configuration for own in queue), any(map(helpers.get, queue))
-        rows = [
-            {"machine": machine, "shift": _shift(instance, task, clock), "job": task.job}
-            | ({"part": parts.get(task.job)} if parted else {})
-            | {"lot": task.lot, "step": task.step}
-            | {header: _label(jobs, task, key) for header, key in labels}
-            | {"quantity": task.quantity}
-            | ({"configuration": task.configuration} if configured else {})
-            | ({"with": ", ".join(helpers[task]) or None} if helped else {})
-            | (dict(zip(DATES, _dates(task, clock), strict=True)) if dated else _times(task))
-            | ({"comes from": _comes_from(inward[task])} if regrouped else {})
-            | {"goes to": _next_step(jobs, task) if i < len(first) else _goes_to(task, onward[task], inward)}
-            | ({KEPT_SHEET: review.state(task) if i < len(first) else None} if first else {})
-            | {DONE: None}
-            | _times(task)
-            for i, task in enumerate(queue)
-        ]
-        yield _from_records(machine, rows, printed=list(rows[0]).index(DONE) + 1)._replace(greyed=range(len(first)))
-    yield from _unit_lists(units, parts, clock)
+_MOST_UNIT_LISTS = 40  # beyond this, people and tools share one list
 
 
-def _label(jobs: dict[str, Job], task: Task, key: str) -> str | None:
-    """As the shop's file has it."""
-    return next(iter(getattr(jobs.get(task.job), key, ())[task.step - 1 :]), None)
+def sheet_of(name: str, records: list[Record], optional: Collection[str] = ()) -> Worksheet:
+    """Return a sheet with a row for each record, without those `optional` columns that are empty in all of them.
+
+    The columns behind the one for scrap are not printed.
+    """
+    header = [column for column in records[0] if column not in optional or any(row[column] for row in records)]
+    rows = [[record[column] for column in header] for record in records]
+    printed = header.index(SCRAP) + 1 if SCRAP in header else len(header)
+    return Worksheet(name, header, rows, printed)
 
 
-def _next_step(jobs: dict[str, Job], task: Task) -> str | None:
-    """Of a kept task, whose units may be lotted anew."""
-    if job := jobs.get(task.job):
-        return f"step {step_label(job, task.step + 1)}" if task.step < len(job.operations) else "finished"
-    return None
+def dates_of(task: Task, clock: WallClock) -> Record:
+    """Return a task's times as dates, or nothing if the clock has none."""
+    if not clock.start:
+        return {}
+    return {column: clock.date(time) for column, time in zip(DATE_COLUMNS, _times_of(task).values(), strict=True)}
 
 
-def _holds_by_unit(instance: Instance | None, schedule: Schedule) -> dict[str, list[Hold]]:
-    units = defaultdict[str, list[Hold]](list)
-    for name, holds in holds_of(instance, schedule).items() if instance else ():
-        for hold in sorted(holds, key=lambda own: own.unit):
-            assert instance
-            units[unit_name(instance, name, hold)].append(hold)
-    return units
+def _times_of(task: Task) -> Record:
+    return {column: getattr(task, column) for column in TIME_COLUMNS}
 
 
-def _unit_lists(units: dict[str, list[Hold]], parts: dict[str, str | None], clock: WallClock) -> Iterator[Worksheet]:
-    """One for each setter, operator and tool; or, if they are many, one for all."""
-    lists = {
-        name: [
-            {"who": name, "from": clock.cell(begin), "until": clock.cell(end), "machine": task.machine}
-            | {"for": "setup and run" if whole else "setup", "job": task.job}
-            | ({"part": parts.get(task.job)} if any(parts.values()) else {})
-            | {"lot": task.lot, "step": task.step, "quantity": task.quantity}
-            for task, begin, end, whole, _ in holds
-        ]
-        for name, holds in units.items()
-    }
-    if len(lists) > _MOST_LISTS:
-        lists = {"people and tools": [row for rows in lists.values() for row in rows]}
-    return (_from_records(name, rows, len(rows[0])) for name, rows in lists.items())
+class WorkLists:
+    """The lists of one plan. They begin with the kept tasks that are not done yet."""
 
+    def __init__(self, schedule: Schedule, instance: Instance | None, review: Review, clock: WallClock) -> None:
+        self._schedule = schedule
+        self._instance = instance
+        self._review = review
+        self._clock = clock
+        self._jobs = {job.name: job for job in instance.jobs} if instance else {}
+        self._outside = instance.outside if instance else ()
+        self._unfinished = set(review.unfinished)
+        self._given = defaultdict[Task, list[Handover]](list)
+        self._taken = defaultdict[Task, list[Handover]](list)
+        for handover in handovers(instance, schedule):
+            self._given[handover.source].append(handover)
+            self._taken[handover.target].append(handover)
+        self._lots_are_regrouped = not all(handover.is_plain for taken in self._taken.values() for handover in taken)
+        self._duties = duties_of(instance, [*review.unfinished_in_house, *schedule]) if instance else {}
+        self._helpers = defaultdict[Task, dict[str, None]](dict)  # the inner dicts are ordered sets
+        for resource, duties in self._duties.items():
+            for duty in duties:
+                self._helpers[duty.hold.task][self._unit_name(resource, duty)] = None
 
-def _lots(schedule: Schedule, jobs: list[str]) -> Worksheet:
-    """Return the sheet of lot sizes, which goes step by step if any job's lots change on the way."""
-    sizes = defaultdict[str, dict[int, dict[int, int]]](dict)  # by job, step and lot
-    for task in sorted(schedule, key=attrgetter("step", "lot")):
-        sizes[task.job].setdefault(task.step, {})[task.lot] = task.quantity
-    varied = any(len({tuple(lots.items()) for lots in steps.values()}) > 1 for steps in sizes.values())
-    rows = [
-        (job, *[step] * varied, lot, size)
-        for job in jobs or sorted(sizes, key=natural)
-        for step, lots in list(sizes[job].items())[: None if varied else 1]
-        for lot, size in lots.items()
-    ]
-    return Worksheet("lots", ("job", *["step"] * varied, "lot", "quantity"), rows)
+    def sheets(self) -> Iterator[Worksheet]:
+        """Yield the lists of the machines and suppliers, and then those of people and tools."""
+        tasks = Schedule([*self._review.unfinished, *self._schedule])
+        queues = tasks.by_machine()
+        for machine in machines_of(self._instance, tasks):
+            is_outside = machine in self._outside
+            records = (
+                self._supplier_records(machine) if is_outside else list(map(self._machine_record, queues[machine]))
+            )
+            optional = ("part", "operation no", "operation", "configuration", "with", KEPT)
+            kept_rows = [i for i, record in enumerate(records) if record[KEPT]]
+            yield sheet_of(machine, records, optional)._replace(greyed=kept_rows)
+        yield from self._unit_sheets()
 
+    def _machine_record(self, task: Task) -> Record:
+        is_kept = task in self._unfinished
+        record = {"machine": task.machine, "shift": self._shift(task), **self._lot_of(task)}
+        record["configuration"] = task.configuration
+        record["with"] = ", ".join(self._helpers[task]) or None
+        record |= dates_of(task, self._clock) or _times_of(task)
+        if self._lots_are_regrouped:
+            record["comes from"] = self._comes_from(task)
+        record["goes to"] = self._next_step(task) if is_kept else self._goes_to(task)
+        record[KEPT] = self._review.state(task) if is_kept else None
+        return record | {DONE: None, SCRAP: None} | _times_of(task)
 
-def _goes_to(task: Task, given: list[Handover], inward: dict[Task, list[Handover]]) -> str:
-    def place(own: Handover) -> str:
-        return f"{own.target.machine} ({f'{own.target.job}, ' * (own.target.job != task.job)}lot {own.target.lot})"
+    def _supplier_records(self, machine: str) -> list[Record]:
+        """Return what to send to an outside machine, and when to expect it back."""
+        assert self._instance
+        records = []
+        for task, _, comes_from, goes_to, state in shipments_of(self._instance, self._schedule, self._review):
+            if task.machine == machine:
+                record = {"machine": machine, **self._lot_of(task), "comes from": comes_from or None}
+                record["send"] = self._clock.cell(task.setup_start)
+                record["expect back"] = self._clock.cell(task.end)
+                record["goes to"] = goes_to or None
+                records.append(record | {KEPT: state or None, DONE: None, SCRAP: None} | _times_of(task))
+        return records
 
-    if not given or given[0].is_plain:
-        return given[0].target.machine if given else "finished"
-    if len(given) == 1 and given[0].units == task.quantity:
-        merged = given[0].target.job == task.job and len(inward[given[0].target]) > 1
-        return "merged: " * merged + place(given[0])
-    spare = task.quantity - sum(own.units for own in given)
-    return "split: " + ", ".join(
-        [*(f"{own.units} to {place(own)}" for own in given), *[f"{spare} spare"] * (spare > 0)]
-    )
+    def _lot_of(self, task: Task) -> Record:
+        """Return the cells that say which units a task works on, and what the shop's file calls its step."""
+        job = self._jobs.get(task.job)
+        return {
+            "job": task.job,
+            "part": job and job.part,
+            "lot": task.lot,
+            "step": task.step,
+            "operation no": job.step_numbers[task.step - 1] if job and job.step_numbers else None,
+            "operation": job.step_names[task.step - 1] if job and job.step_names else None,
+            "quantity": task.quantity,
+        }
 
+    def _shift(self, task: Task) -> str | int | None:
+        """Return the window in which a task's setup begins, or without dates the number of a shift of one length."""
+        if not self._instance:
+            return None
+        if calendar := self._instance.calendars.get(task.machine):
+            begin, end = calendar.window(task.setup_start)
+            return None if end is None else self._clock.span(begin, end)
+        length = self._instance.shift_length
+        if not length:
+            return None
+        shifts_before = int(task.setup_start // length)
+        if not self._clock.start:
+            return shifts_before + 1
+        return self._clock.span(shifts_before * length, (shifts_before + 1) * length)
 
-def _comes_from(taken: list[Handover]) -> str | None:
-    def words(own: Handover) -> str:
-        job = f"{own.source.job}, " * (own.source.job != own.target.job)
-        return f"{own.units} from {own.source.machine} ({job}lot {own.source.lot})"
+    def _place(self, machine: str, *details: str) -> str:
+        """Return a machine's name, with the details in brackets. The first of them says if it is outside."""
+        if machine in self._outside:
+            details = ("outside", *details)
+        return f"{machine} ({', '.join(details)})" if details else machine
 
-    if not taken or taken[0].is_plain:
-        return taken[0].source.machine if taken else None
-    how = "merged: " if len(taken) > 1 else "split: " if taken[0].units < taken[0].source.quantity else ""
-    return how * (taken[0].source.job == taken[0].target.job) + ", ".join(map(words, taken))
+    def _place_of(self, task: Task, seen_from: Task) -> str:
+        """Return a task's machine and lot in words, with its order if that is not the one it is `seen_from`."""
+        lot = f"lot {task.lot}"
+        return self._place(task.machine, lot) if task.job == seen_from.job else self._place(task.machine, task.job, lot)
 
+    def _next_step(self, task: Task) -> str | None:
+        """Return where a kept task's units go. They may be cut into new lots, so only their next step is certain."""
+        job = self._jobs.get(task.job)
+        if not job:
+            return None
+        if task.step == len(job.operations):
+            return "finished"
+        words = f"step {step_label(job, task.step + 1)}"
+        machines = [option.machine for option in job.operations[task.step].options]
+        if all(machine in self._outside for machine in machines):
+            return f"{' or '.join(map(self._place, machines))}, {words}"
+        return words
 
-def _from_records(name: str, rows: list[dict[str, Any]], printed: int, marked: Collection[int] = ()) -> Worksheet:
-    return Worksheet(name, list(rows[0]), [list(row.values()) for row in rows], printed, marked)
+    def _goes_to(self, task: Task) -> str:
+        given = self._given[task]
+        if not given:
+            return "finished"
+        first = given[0]
+        if first.is_plain:
+            return self._place(first.target.machine)
+        if len(given) == 1 and first.units == task.quantity:
+            is_merged = first.target.job == task.job and len(self._taken[first.target]) > 1
+            place = self._place_of(first.target, task)
+            return f"merged: {place}" if is_merged else place
+        shares = [f"{handover.units} to {self._place_of(handover.target, task)}" for handover in given]
+        spare = task.quantity - sum(handover.units for handover in given)
+        if spare > 0:
+            shares.append(f"{spare} spare")
+        return f"split: {', '.join(shares)}"
 
+    def _comes_from(self, task: Task) -> str | None:
+        taken = self._taken[task]
+        if not taken:
+            return None
+        first = taken[0]
+        if first.is_plain:
+            return self._place(first.source.machine)
+        shares = ", ".join(f"{handover.units} from {self._place_of(handover.source, task)}" for handover in taken)
+        if first.source.job != task.job:
+            return shares
+        if len(taken) > 1:
+            return f"merged: {shares}"
+        return f"split: {shares}" if first.units < first.source.quantity else shares
 
-def _times(task: Task) -> dict[str, Any]:
-    return {"setup_start": task.setup_start, "start": task.start, "end": task.end}
+    def _unit_name(self, resource: str, duty: Duty) -> str:
+        assert self._instance
+        return unit_name(self._instance, resource, duty.unit)
 
+    def _unit_sheets(self) -> Iterator[Worksheet]:
+        """Yield a list for each setter, operator and tool, or one for all if they are many."""
+        records_by_unit = defaultdict[str, list[Record]](list)
+        for resource in self._duties:
+            for duty, remark in sorted(
+                self._duties_with_remarks(resource), key=lambda row: (row[0].unit, row[0].begin)
+            ):
+                records_by_unit[self._unit_name(resource, duty)].append(self._duty_record(resource, duty, remark))
+        lists = dict(records_by_unit)
+        if len(lists) > _MOST_UNIT_LISTS:
+            lists = {"people and tools": [record for records in lists.values() for record in records]}
+        for name, records in lists.items():
+            yield sheet_of(name, records, optional=("part", "remark"))
 
-def _dates(task: Task, clock: WallClock) -> list[datetime]:
-    return [clock.date(time) for time in _times(task).values()] if clock.start else []
+    def _duties_with_remarks(self, resource: str) -> Iterator[tuple[Duty, str]]:
+        """Yield a resource's duties, with words on pauses and hand-overs. Without hours, each hold is one duty."""
+        assert self._instance
+        has_hours = bool(hours_of(self._instance.resources[resource]))
+        for hold, duties in by_hold(self._duties[resource]).items():
+            if not has_hours:
+                yield duties[0]._replace(end=hold.end), ""
+                continue
+            for i, duty in enumerate(duties):
+                remarks = []
+                if i > 0:
+                    before = duties[i - 1]
+                    is_same = before.unit == duty.unit
+                    remarks.append("goes on" if is_same else f"takes over from {self._unit_name(resource, before)}")
+                if i + 1 < len(duties):
+                    after = duties[i + 1]
+                    if after.begin > duty.end:
+                        remarks.append(f"pauses until {self._clock.words(after.begin)}")
+                    if after.unit != duty.unit:
+                        remarks.append(f"hands over to {self._unit_name(resource, after)}")
+                yield duty, "; ".join(remarks)
 
-
-def _orders(orders: list[Order], clock: WallClock) -> Worksheet:
-    def late(order: Order) -> dict[str, Any]:
-        hours = order.late and max(0.01, round(float(order.late) * clock.unit / 3600, 2))
-        header, value = ("late by (hours)", hours) if clock.start else ("late by", order.late)
-        return {header: None if order.job.due is None else value}
-
-    parted, assembled = any(order.job.part for order in orders), any(order.assembly for order in orders)
-    compared = any(order.before is not None for order in orders)
-    rows = [
-        {"order": order.job.name}
-        | ({"part": order.job.part} if parted else {})
-        | ({"goes into": order.assembly} if assembled else {})
-        | {"quantity": order.job.demand, "finish": clock.cell(order.finish), "due": clock.cell(order.job.due)}
-        | late(order)
-        | (
-            {"finish before": clock.cell(order.before), "change": finish_change_in_words(order, clock)}
-            if compared
-            else {}
-        )
-        | {"lots": order.lots}
-        for order in orders
-    ]
-    return _from_records(ORDERS_SHEET, rows, len(rows[0]), {i for i, order in enumerate(orders) if order.late})
-
-
-def _shift(instance: Instance | None, task: Task, clock: WallClock) -> str | int | None:
-    """The window in which its setup begins; or, without dates, the number of a shift of one length."""
-    if instance and (calendar := instance.calendars.get(task.machine)):
-        begin, end = calendar.window(task.setup_start)
-        return None if end is None else clock.span(begin, end)
-    if not (instance and (length := instance.shift_length)):
-        return None
-    number = int(task.setup_start // length)
-    return clock.span(number * length, (number + 1) * length) if clock.start else number + 1
+    def _duty_record(self, resource: str, duty: Duty, remark: str) -> Record:
+        task = duty.hold.task
+        return {
+            "who": self._unit_name(resource, duty),
+            "from": self._clock.cell(duty.begin),
+            "until": self._clock.cell(duty.end),
+            "machine": task.machine,
+            "for": "setup and run" if duty.hold.whole else "setup",
+            "job": task.job,
+            "part": self._jobs[task.job].part,
+            "lot": task.lot,
+            "step": task.step,
+            "quantity": task.quantity,
+            "remark": remark or None,
+        }

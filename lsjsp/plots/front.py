@@ -2,7 +2,7 @@
 
 import base64
 import gzip
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from lsjsp.files.readback import read_back
@@ -11,30 +11,32 @@ from lsjsp.model.explaining.review import Review
 from lsjsp.model.objectives.front import Point
 from lsjsp.model.objectives.objective import MEASURES
 from lsjsp.model.problem import Problem
-from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.result import Result
+from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.values import plain, text
-from lsjsp.plots.colours import solver_colours
+from lsjsp.plots.colours import INK, solver_colours
 from lsjsp.plots.curves import convergence
-from lsjsp.plots.page import Figure, figure, label, render, titled
-from lsjsp.plots.plan import plan_of
+from lsjsp.plots.page import Figure, Trace, figure, label, render, titled
+from lsjsp.plots.plan import plan_section
 
-_INK, _BLUE, _MARK = "#39424e", "#1f77b4", "#e06c00"
+_POINT_COLOUR = "#1f77b4"
+_ROLE_COLOUR = "#e06c00"  # of the extremes and the choice
+_MEASURES_WITHOUT_UNIT = ("lots", "energy", "tardy_jobs")
 _Points = Sequence[Sequence[float]]
 
 
 def front_page(
-    title: str, problem: Problem, result: Result, warnings: Sequence[str] = (), replan: Replan | None = None
+    title: str, problem: Problem, result: Result, warnings: Sequence[str], review: Callable[[Schedule], Review]
 ) -> str:
-    """Each point's plan is packed, and unpacked by the page when it is clicked."""
+    """Return the page of a front. Each point's plan, with its `review`, is packed until the point is clicked."""
     points = points_of(problem, result.front)
     header, rows = alternatives_table(problem, result.front, range(len(points)))
-    schedules = (own.schedule for own in result.front if own.schedule)
-    plans = (render("point.html", plan=plan_of(problem, own, Review.of(replan, own))) for own in schedules)
+    reviews = [(point.schedule, review(point.schedule)) for point in result.front if point.schedule]
     return render(
         "front.html",
         title=title,
         warnings=warnings,
+        notes=reviews[0][1].notes if reviews else (),
         shop=read_back(problem.instance),
         verdict=front_verdict(problem, result),
         front=_front_chart(problem, points),
@@ -42,61 +44,90 @@ def front_page(
         rows=[[cell if isinstance(cell, str) else text(cell) for cell in row] for row in rows],
         few=shown_points(problem, points),
         first=problem.objective.choice(points),
-        plans=[base64.b64encode(gzip.compress(plan.encode(), 6, mtime=0)).decode() for plan in plans],
+        plans=[_packed(render("point.html", plan=plan_section(problem, *reviewed))) for reviewed in reviews],
         curves=[convergence(result.trace, axis, None, "hypervolume") for axis in ("evaluations", "seconds")],
     )
 
 
 def compared(measures: Sequence[str], union: _Points, fronts: Mapping[str, _Points], solvers: Sequence[str]) -> Figure:
-    """A front of each solver, and the union of all. Of three measures, the last shows on hovering."""
-    style = {"name": "union", "marker": {"symbol": "circle-open", "size": 12, "color": _INK}}
-    data = [_markers(union, measures) | style]
+    """Return a chart with a front of each solver, and the union of all. A third measure shows on hovering."""
+    rings = {"symbol": "circle-open", "size": 12, "color": INK}
+    traces = [_markers(union, measures) | {"name": "union", "marker": rings}]
     for solver, colour in solver_colours(solvers).items():
         if solver in fronts:
-            data.append(_markers(fronts[solver], measures) | {"name": label(solver), "marker": {"color": colour}})
-    return figure(data, _axis(measures[0]), _axis(measures[1]), showlegend=True, hovermode="closest")
+            traces.append(_markers(fronts[solver], measures) | {"name": label(solver), "marker": {"color": colour}})
+    return figure(traces, _axis(measures[0]), _axis(measures[1]), showlegend=True, hovermode="closest")
+
+
+def _packed(html: str) -> str:
+    return base64.b64encode(gzip.compress(html.encode(), compresslevel=6, mtime=0)).decode()
 
 
 def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
-    """Two measures are joined by steps, and a third is the colour. The last trace rings the point that is shown."""
+    """Return the chart of one front. Two measures are joined by steps, and a third is the colour.
+
+    The second trace is the ring that the page's script puts around the point that is shown.
+    """
     measures = [problem.objective.word_for(name) for name in problem.objective.measures]
-    unit, choice = problem.instance.time_unit, problem.objective.choice(points)
-    values, marked = [[plain(value) for value in point] for point in points], roles_of(problem, points)
-    symbols = {i: "star" if i == choice and len(points) > 1 else "diamond" for i in marked}
-    marker: dict[str, Any] = {
-        "size": [15 if i in marked else 9 for i in range(len(points))],
-        "symbol": [symbols.get(i, "circle") for i in range(len(points))],
-        "color": [_MARK if i in marked else _BLUE for i in range(len(points))],
+    unit = problem.instance.time_unit
+    values = [[plain(value) for value in point] for point in points]
+    roles = roles_of(problem, points)
+    trace = _markers(values, measures)
+    trace["hovertext"] = [f"<b>point {number}</b><br>{words}" for number, words in enumerate(trace["hovertext"], 1)]
+    trace["marker"] = _marker_style(len(points), roles, problem.objective.choice(points))
+    if len(measures) == 3:
+        title = {"text": label(_name(measures[2], unit)), "side": "right"}
+        scale = {"title": title, "thickness": 12, "exponentformat": "none"}
+        trace["marker"] |= {"color": [point[2] for point in values], "colorscale": "Viridis", "colorbar": scale}
+    else:
+        trace |= {"mode": "lines+markers", "line": {"shape": "hv", "color": "#c5ccd6", "width": 1}}
+    ring = {"symbol": "circle-open", "size": 25, "color": INK, "line": {"width": 2}}
+    return figure(
+        [trace, {"mode": "markers", "marker": ring, "hoverinfo": "skip"}],
+        _axis(measures[0], unit),
+        _axis(measures[1], unit),
+        annotations=_role_labels(values, roles),
+        showlegend=False,
+        hovermode="closest",
+        height=340,
+    )
+
+
+def _marker_style(count: int, roles: Mapping[int, str], choice: int) -> dict[str, Any]:
+    """Return the style of a front's points: a star for the choice, diamonds for the extremes, and dots for the rest."""
+    symbols = {i: "star" if i == choice and count > 1 else "diamond" for i in roles}
+    return {
+        "size": [15 if i in roles else 9 for i in range(count)],
+        "symbol": [symbols.get(i, "circle") for i in range(count)],
+        "color": [_ROLE_COLOUR if i in roles else _POINT_COLOUR for i in range(count)],
         "line": {"color": "white", "width": 0.5},
         "opacity": 1,
     }
-    steps = {"mode": "lines+markers", "line": {"shape": "hv", "color": "#c5ccd6", "width": 1}}
-    if len(measures) == 3:
-        bar = {
-            "title": {"text": label(_name(measures[2], unit)), "side": "right"},
-            "thickness": 12,
-            "exponentformat": "none",
-        }
-        marker, steps = marker | {"color": [own[2] for own in values], "colorscale": "Viridis", "colorbar": bar}, {}
-    ring = {"mode": "markers", "marker": {"symbol": "circle-open", "size": 25, "color": _INK, "line": {"width": 2}}}
-    data = [_markers(values, measures, numbered=True) | steps | {"marker": marker}, ring | {"hoverinfo": "skip"}]
-    middle = (values[0][0] + values[-1][0]) / 2
-    notes = [
-        {"x": values[i][0], "y": values[i][1], "text": label(words), "showarrow": False, "yshift": 18}
-        | ({"xanchor": "left", "xshift": 10} if values[i][0] <= middle else {"xanchor": "right"})
-        for i, words in marked.items()
-    ]
-    x, y = (_axis(name, unit) for name in measures[:2])
-    return figure(data, x, y, annotations=notes, showlegend=False, hovermode="closest", height=340)
 
 
-def _markers(points: _Points, measures: Sequence[str], numbered: bool = False) -> dict[str, Any]:
-    lines = (
-        [f"{label(_name(name))} {own:.15g}" for name, own in zip(measures, point, strict=True)] for point in points
-    )
-    hover = ["<br>".join([f"<b>point {i}</b>"] * numbered + own) for i, own in enumerate(lines, 1)]
-    places = {"x": [point[0] for point in points], "y": [point[1] for point in points]}
-    return places | {"mode": "markers", "hovertext": hover, "hoverinfo": "text"}
+def _role_labels(points: _Points, roles: Mapping[int, str]) -> list[dict[str, Any]]:
+    """Return a label for each point with a role, on the side of it that faces the middle of the chart."""
+    middle = (points[0][0] + points[-1][0]) / 2
+    labels = []
+    for i, words in roles.items():
+        x, y, *_ = points[i]
+        side = {"xanchor": "left", "xshift": 10} if x <= middle else {"xanchor": "right"}
+        labels.append({"x": x, "y": y, "text": label(words), "showarrow": False, "yshift": 18, **side})
+    return labels
+
+
+def _markers(points: _Points, measures: Sequence[str]) -> Trace:
+    names = [label(_name(measure)) for measure in measures]
+    hover_texts = []
+    for point in points:
+        hover_texts.append("<br>".join(f"{name} {value:.15g}" for name, value in zip(names, point, strict=True)))
+    return {
+        "x": [point[0] for point in points],
+        "y": [point[1] for point in points],
+        "mode": "markers",
+        "hovertext": hover_texts,
+        "hoverinfo": "text",
+    }
 
 
 def _axis(measure: str, unit: str | None = None) -> dict[str, Any]:
@@ -106,4 +137,5 @@ def _axis(measure: str, unit: str | None = None) -> dict[str, Any]:
 def _name(measure: str, unit: str | None = None) -> str:
     if measure not in MEASURES:  # it is the user's function
         return measure
-    return measure.replace("_", " ") + (f", in {unit}" if unit and measure not in ("lots", "energy") else "")
+    words = measure.replace("_", " ")
+    return f"{words}, in {unit}" if unit and measure not in _MEASURES_WITHOUT_UNIT else words

@@ -1,43 +1,44 @@
-"""When the machines of a chart are open."""
+"""When the machines and people of a chart are there."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import islice
 
-from lsjsp.model.problem import Problem, ticks_of
+from lsjsp.model.problem import Problem
+from lsjsp.model.schedules.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
+from lsjsp.model.schedules.spans import Span, merged
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.ticks.windows import Windows
 from lsjsp.model.values import Time
 
-Spans = list[tuple[Time, Time]]
-MOST_WINDOWS = 2000  # that are drawn for one machine
+MOST_WINDOWS = 2000  # that are drawn for one machine or person
 
 
-def windows_of(problem: Problem, machines: Collection[str], end: Time) -> dict[str, Spans]:
-    """Of each machine up to the end, if any has a calendar and they are few enough to draw."""
-    ticks, found = ticks_of(problem), {}
-    for number, name in enumerate(ticks.names if any(ticks.calendars) else ()):
-        spans = list(islice(ticks.windows(number).until(int(end / ticks.tick)), MOST_WINDOWS + 1))
-        if name in machines and len(spans) <= MOST_WINDOWS:
-            found[name] = [(ticks.to_time(a), min(end, ticks.to_time(b))) for a, b in spans]
-    return found
+def windows_of(problem: Problem, machines: Collection[str], end: Time) -> dict[str, list[Span]]:
+    """Return the windows of each machine up to the end, if any machine has a calendar, and they are few enough."""
+    if not problem.instance.calendars:
+        return {}
+    spans = {machine: _drawable(windows_of_machine(problem, machine), end) for machine in machines}
+    return {machine: windows for machine, windows in spans.items() if windows is not None}
 
 
-def all_closed(windows: dict[str, Spans], end: Time, marks: Iterable[Time]) -> Spans:
-    """When none of those machines is open. A unit of time after each mark is left out, so that it can be drawn."""
-    closed: Spans = []
-    reached: Time = 0
-    spans = [*(span for own in windows.values() for span in own), *((own, own + 1) for own in marks if own < end)]
-    for begin, until in sorted([*spans, (end, end)]):
-        closed += [(reached, begin)] * (begin > reached)
-        reached = max(reached, until)
-    return closed
+def hours_until(calendar: Calendar | None, end: Time) -> list[Span] | None:
+    """Return a person's hours up to the end, or None if they are too many to draw."""
+    return _drawable(windows_of_person(calendar), end) if calendar else [(0, end)]
 
 
-def pieces(begin: Time, end: Time, windows: Spans | None) -> Spans:
-    """The parts of a time in which its machine is open."""
-    inside: Spans = []
-    for a, b in islice(windows or (), max(0, bisect_right(windows or [], (begin, end)) - 1), None):
-        if a >= end:
-            break
-        if b > begin:
-            inside.append((inside.pop()[0] if inside and inside[-1][1] == a else max(a, begin), min(b, end)))
-    return inside or [(begin, end)]
+def pieces(begin: Time, end: Time, windows: list[Span] | None) -> list[Span]:
+    """Return the parts of a span in which its machine is open, or the whole span if there are none."""
+    if not windows:
+        return [(begin, end)]
+    first = bisect_right(windows, begin, key=lambda window: window[1])
+    stop = bisect_right(windows, end, key=lambda window: window[0])
+    overlaps = [(max(opens, begin), min(closes, end)) for opens, closes in windows[first:stop] if opens < end]
+    return merged(overlaps) or [(begin, end)]
+
+
+def _drawable(windows: Windows, end: Time) -> list[Span] | None:
+    spans = list(islice(windows.until(to_ticks(end)), MOST_WINDOWS + 1))
+    if len(spans) > MOST_WINDOWS:
+        return None
+    return [(to_time(opens), min(end, to_time(closes))) for opens, closes in spans]

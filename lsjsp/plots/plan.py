@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from lsjsp.files.readback import read_back
 from lsjsp.model.explaining.orders import order_table, orders_of, verdict
 from lsjsp.model.explaining.review import Review
+from lsjsp.model.explaining.shipments import shipment_table
 from lsjsp.model.objectives.objective import MAKESPAN
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress
@@ -25,37 +26,50 @@ def plan_page(
     warnings: Sequence[str] = (),
     review: Review | None = None,
 ) -> str:
-    line = None if reference is None else float(reference)
-    curves = [convergence(trace, axis, line, str(problem.objective)) for axis in ("evaluations", "seconds")]
+    """Return the page of a plan, with the shop as it was read and the curves of the search."""
+    review = review or Review()
+    reference_line = None if reference is None else float(reference)
     return render(
         "plan.html",
         title=title,
-        plan=plan_of(problem, schedule, review or Review()),
-        curves=curves,
         warnings=warnings,
+        notes=review.notes,
+        plan=plan_section(problem, schedule, review),
         shop=read_back(problem.instance),
+        curves=[
+            convergence(trace, axis, reference_line, str(problem.objective)) for axis in ("evaluations", "seconds")
+        ],
     )
 
 
-def plan_of(problem: Problem, schedule: Schedule, review: Review) -> dict[str, object]:
-    """What the template shows. The late orders come first, and each row has its order's number in the chart."""
-    clock, orders = (
-        WallClock.of(problem.instance, schedule.makespan),
-        orders_of(problem.instance, schedule, review.finishes),
-    )
-    header, rows = order_table(orders, clock)
-    ranked = sorted(range(len(orders)), key=lambda i: -orders[i].late)
-    makespan = max(order.finish for order in orders)
-    measures = f"Makespan {text(makespan)}{f' {unit}' if (unit := problem.instance.time_unit) else ''}."
-    if problem.objective != MAKESPAN and not problem.objective.measures:
-        measures = f"Objective ({problem.objective}) {text(problem.value(schedule))}. {measures}"
+def plan_section(problem: Problem, schedule: Schedule, review: Review) -> dict[str, object]:
+    """Return what the template of one plan shows. The latest orders come first, each with its number in the chart."""
+    instance = problem.instance
+    clock = WallClock.of(instance, schedule.makespan)
+    orders = orders_of(instance, schedule, review.finishes)
+    header, cells = order_table(orders, clock)
+    rows = [
+        {"number": number, "cells": cells[number], "late": order.late > 0, "new": review.is_new(order.job.name)}
+        for number, order in sorted(enumerate(orders), key=lambda entry: -entry[1].late)
+    ]
     return {
         "verdict": f"{verdict(orders, clock)} {review.verdict(orders, clock)}".strip(),
-        "late": review.late_table(clock),
-        "changes": review.change_table(problem.instance, clock),
-        "measures": measures,
         "header": header,
-        "rows": [(i, orders[i].late > 0, rows[i]) for i in ranked],
+        "rows": rows,
+        "measures": _measures_in_words(problem, schedule, makespan=max(order.finish for order in orders)),
         "dated": bool(clock.start),
         "chart": gantt(schedule, problem, review),
+        "tables": {
+            "Why orders are late": review.late_table(clock),
+            "What to send out, and expect back": shipment_table(instance, schedule, review, clock),
+            "What changed": review.change_table(instance, clock),
+        },
     }
+
+
+def _measures_in_words(problem: Problem, schedule: Schedule, makespan: Time) -> str:
+    unit = problem.instance.time_unit
+    words = f"Makespan {text(makespan)} {unit}." if unit else f"Makespan {text(makespan)}."
+    if problem.objective == MAKESPAN or problem.objective.measures:
+        return words
+    return f"Objective ({problem.objective}) {text(problem.value(schedule))}. {words}"

@@ -1,4 +1,7 @@
-"""The Gantt chart as a small picture, for every run of a sweep."""
+"""The Gantt chart as a small SVG picture, for every run of a sweep.
+
+Time is cut into as many cells as keep the file small, and each cell shows what its machine does there.
+"""
 
 import math
 from collections import defaultdict
@@ -11,100 +14,155 @@ from numpy.typing import NDArray
 from lsjsp.model.explaining.orders import machines_of
 from lsjsp.model.problem import Problem
 from lsjsp.model.schedules.schedule import Schedule
+from lsjsp.model.schedules.spans import without
 from lsjsp.model.values import Time, text
-from lsjsp.plots.colours import colours
-from lsjsp.plots.gantt import CLOSED_COLOUR, INK, SETUP_COLOUR
+from lsjsp.plots.colours import CLOSED_COLOUR, INK, SETUP_COLOUR, order_colours
 from lsjsp.plots.open_time import windows_of
+from lsjsp.plots.page import shortened
 
-_WIDTH, _LEFT, _TOP, _LINE = 1000, 120, 34, 18  # pixels
-_TALLEST_ROW, _HEIGHT = 30, 700
-_MOST_BARS, _MOST_ROWS, _MOST_IN_LEGEND, _MOST_SHIFTS = 4000, 100, 16, 100
-_LETTERS = 15  # of a name
-_IDLE, _SETUP, _CLOSED = -1, -2, -3  # in a row's cells; all else is a task's number
+# Lengths are in pixels.
+_WIDTH = 1000  # of the time axis
+_LEFT = 120
+_RIGHT = 30
+_TOP = 34
+_LINE_HEIGHT = 18
+_ROWS_HEIGHT = 700  # of all rows together, if each can then have a height between the next two
+_LOWEST_ROW = 10
+_TALLEST_ROW = 30
+
+_MOST_BARS = 4000
+_MOST_ROWS = 100
+_MOST_IN_LEGEND = 16
+_LEGEND_COLUMNS = 8
+_MOST_SHIFTS = 100
+_MOST_TICKS = 12
+_LONGEST_NAME = 15
+
+# A cell holds a task's number, or one of these.
+_IDLE = -1
+_SETUP = -2
+_CLOSED = -3
+_Cells = NDArray[np.int64]  # a row for each machine
 
 
 def small_gantt(title: str, problem: Problem, schedule: Schedule) -> str:
-    """As SVG. Time is cut into as many cells as keep the file small, and each shows what its machine does there."""
-    instance, end = problem.instance, schedule.makespan or 1
-    used = machines_of(instance, schedule)
-    machines = used[:_MOST_ROWS]
-    columns, cells = _WIDTH, _cells(problem, schedule, machines, _WIDTH)
+    """Return the picture of a schedule, as SVG."""
+    busy_machines = machines_of(problem.instance, schedule)
+    machines = busy_machines[:_MOST_ROWS]
+    cells = _cells(problem, schedule, machines, _WIDTH)
     while np.count_nonzero(np.diff(cells)) > _MOST_BARS:
-        cells = _cells(problem, schedule, machines, columns := 3 * columns // 4)
-    jobs = dict(zip((job.name for job in instance.jobs), colours(len(instance.jobs)), strict=True))
-    pitch = max(10, min(_TALLEST_ROW, _HEIGHT // len(machines)))
-    bottom = _TOP + pitch * len(machines)
-    scale = f"translate({_LEFT} {_TOP + pitch / 2}) scale({_WIDTH / columns:.4f} {pitch})"
-    more = f"; the first {len(machines)} of {len(used)} machines" * (len(used) > len(machines))
-    parts = [_text(4, 18, f"{title}: makespan {text(schedule.makespan)}{more}", 'font-size="14"')]
-    parts += [
-        f'<g transform="{scale}" stroke-width=".76">',
-        *_bars(cells, [jobs[task.job] for task in schedule]),
+        cells = _cells(problem, schedule, machines, 3 * cells.shape[1] // 4)
+    colours = order_colours([job.name for job in problem.instance.jobs], schedule)
+    row_height = max(_LOWEST_ROW, min(_TALLEST_ROW, _ROWS_HEIGHT // len(machines)))
+    bottom = _TOP + row_height * len(machines)
+
+    heading = f"{title}: makespan {text(schedule.makespan)}"
+    if len(busy_machines) > len(machines):
+        heading += f"; the first {len(machines)} of {len(busy_machines)} machines"
+    cell_scale = f"translate({_LEFT} {_TOP + row_height / 2}) scale({_WIDTH / cells.shape[1]:.4f} {row_height})"
+    entries = _legend_entries(colours, has_closed_time=bool((cells == _CLOSED).any()))
+    elements = [
+        _text(4, 18, heading, 'font-size="14"'),
+        f'<g transform="{cell_scale}" stroke-width=".76">',
+        *_bars(cells, [colours[task.job] for task in schedule]),
         "</g>",
+        *_machine_names(machines, row_height),
+        *_time_axis(schedule.makespan or 1, bottom),
+        *_shift_ends(problem, schedule.makespan or 1, bottom),
+        *_legend(entries, bottom),
     ]
-    for row, name in enumerate(machines):
-        parts.append(_text(_LEFT - 6, _TOP + pitch * (row + 0.5) + 4, _cut(name), 'text-anchor="end"'))
-    parts += _time_axis(problem, end, bottom)
-    legend = {_cut(name): colour for name, colour in jobs.items()} if len(jobs) <= _MOST_IN_LEGEND else {}
-    entries = [*legend.items(), ("setup", SETUP_COLOUR), *[("closed", CLOSED_COLOUR)] * bool((cells == _CLOSED).any())]
-    for number, (name, colour) in enumerate(entries):
-        x, y = _LEFT + number % 8 * _WIDTH // 8, bottom + _LINE * (2 + number // 8)
-        parts += [f'<path d="M{x} {y - 4}h10" stroke="{colour}" stroke-width="10"/>', _text(x + 14, y, name)]
-    size = f'width="{_LEFT + _WIDTH + 30}" height="{bottom + _LINE * (2 + math.ceil(len(entries) / 8))}"'
+    height = bottom + _LINE_HEIGHT * (2 + math.ceil(len(entries) / _LEGEND_COLUMNS))
+    size = f'width="{_LEFT + _WIDTH + _RIGHT}" height="{height}"'
     style = f'font-family="sans-serif" font-size="11" fill="{INK}" style="background:white"'
-    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>', *parts, "</svg>\n"])
+    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size} {style}>', *elements, "</svg>\n"])
 
 
-def _cells(problem: Problem, schedule: Schedule, machines: list[str], columns: int) -> NDArray[np.int64]:
-    end, rows = schedule.makespan or 1, {name: row for row, name in enumerate(machines)}
-    cells, scale = np.full((len(machines), columns), _IDLE), columns / float(end)
+def _cells(problem: Problem, schedule: Schedule, machines: list[str], column_count: int) -> _Cells:
+    makespan = schedule.makespan or 1
+    rows = {machine: row for row, machine in enumerate(machines)}
+    cells = np.full((len(machines), column_count), _IDLE)
+    scale = column_count / float(makespan)
 
-    def fill(machine: str, begin: Time, until: Time, value: int) -> None:
+    def fill(machine: str, begin: Time, end: Time, value: int) -> None:
         if machine in rows:
-            cells[rows[machine], round(float(begin) * scale) : round(float(until) * scale)] = value
+            cells[rows[machine], round(float(begin) * scale) : round(float(end) * scale)] = value
 
     for number, task in enumerate(schedule):
         fill(task.machine, task.setup_start, task.start, _SETUP)
         fill(task.machine, task.start, task.end, number)
-    for machine, windows in windows_of(problem, rows, end).items():
-        for (_, closes), (opens, _) in pairwise([(0, 0), *windows, (end, end)]):
+    for machine, windows in windows_of(problem, rows, makespan).items():
+        for closes, opens in without([(0, makespan)], windows):
             fill(machine, closes, opens, _CLOSED)
     return cells
 
 
-def _bars(cells: NDArray[np.int64], task_colours: list[str]) -> list[str]:
-    """One path for each colour. A hair's gap parts two lots of a job that follow each other."""
-    paths: dict[str, list[str]] = defaultdict(list)
-    others = {_SETUP: SETUP_COLOUR, _CLOSED: CLOSED_COLOUR}
-    for row, own in enumerate(cells):
-        edges, before = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)], ""
-        for begin, end in pairwise(edges):
-            colour = task_colours[own[begin]] if own[begin] >= 0 else others.get(own[begin], "")
+def _bars(cells: _Cells, task_colours: list[str]) -> list[str]:
+    """Return one path for each colour. A hair's gap parts two lots of a job that follow each other."""
+    colours = dict(enumerate(task_colours)) | {_SETUP: SETUP_COLOUR, _CLOSED: CLOSED_COLOUR}
+    strokes = defaultdict[str, list[str]](list)
+    for row, row_cells in enumerate(cells):
+        changes = np.flatnonzero(np.diff(row_cells)) + 1
+        previous_colour = None
+        for begin, end in pairwise([0, *changes.tolist(), len(row_cells)]):
+            colour = colours.get(int(row_cells[begin]))
+            gap = 1 if colour == previous_colour and end > begin + 1 else 0
             if colour:
-                paths[colour].append(f"M{begin + (colour == before and end > begin + 1)} {row}H{end}")
-            before = colour
-    return [f'<path stroke="{colour}" d="{"".join(own)}"/>' for colour, own in paths.items()]
+                strokes[colour].append(f"M{begin + gap} {row}H{end}")
+            previous_colour = colour
+    return [f'<path stroke="{colour}" d="{"".join(path)}"/>' for colour, path in strokes.items()]
 
 
-def _time_axis(problem: Problem, end: Time, bottom: int) -> list[str]:
-    """With a dotted line at the end of each plain shift."""
-    scale, decade = _WIDTH / float(end), 10.0 ** math.floor(math.log10(float(end) / 10))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if float(end) <= 12 * decade * factor)
-    ticks = [(_LEFT + k * step * scale, f"{k * step:.12g}") for k in range(int(float(end) / step) + 1)]
-    marks = "".join(f"M{x:.0f} {bottom}v4" for x, _ in ticks)
-    parts = [f'<path d="M{_LEFT} {bottom}h{_WIDTH}{marks}" stroke="{INK}"/>']
-    parts += [_text(x, bottom + 16, words, 'text-anchor="middle"') for x, words in ticks]
-    shift = problem.instance.shift_length if problem.shifts and not problem.instance.calendars else None
-    if shift and (count := int(end // shift)) <= _MOST_SHIFTS:
-        lines = "".join(f"M{_LEFT + float(k * shift) * scale:.0f} {_TOP}V{bottom}" for k in range(1, count + 1))
-        parts.append(f'<path d="{lines}" stroke="{INK}" stroke-width=".5" stroke-dasharray="2"/>')
-    return parts
+def _machine_names(machines: list[str], row_height: int) -> list[str]:
+    return [
+        _text(_LEFT - 6, _TOP + row_height * (row + 0.5) + 4, shortened(machine, _LONGEST_NAME), 'text-anchor="end"')
+        for row, machine in enumerate(machines)
+    ]
 
 
-def _cut(name: str) -> str:
-    return name if len(name) <= _LETTERS else f"{name[: _LETTERS // 2]}…{name[-_LETTERS // 2 + 1 :]}"
+def _time_axis(makespan: Time, bottom: int) -> list[str]:
+    """Return the axis, with ticks at round numbers."""
+    length = float(makespan)
+    decade = 10.0 ** math.floor(math.log10(length / 10))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if length <= _MOST_TICKS * decade * factor)
+    times = [count * step for count in range(int(length / step) + 1)]
+    ticks = "".join(f"M{_x(time, length):.0f} {bottom}v4" for time in times)
+    labels = [_text(_x(time, length), bottom + 16, f"{time:.12g}", 'text-anchor="middle"') for time in times]
+    return [f'<path d="M{_LEFT} {bottom}h{_WIDTH}{ticks}" stroke="{INK}"/>', *labels]
+
+
+def _shift_ends(problem: Problem, makespan: Time, bottom: int) -> list[str]:
+    """Return a dotted line at the end of each shift, if all shifts are of one length and they are few."""
+    shift_length = problem.instance.shift_length
+    if not (problem.shifts and shift_length) or problem.instance.calendars or makespan // shift_length > _MOST_SHIFTS:
+        return []
+    ends = [float(count * shift_length) for count in range(1, int(makespan // shift_length) + 1)]
+    lines = "".join(f"M{_x(end, float(makespan)):.0f} {_TOP}V{bottom}" for end in ends)
+    return [f'<path d="{lines}" stroke="{INK}" stroke-width=".5" stroke-dasharray="2"/>']
+
+
+def _legend_entries(colours: dict[str, str], *, has_closed_time: bool) -> list[tuple[str, str]]:
+    entries = list(colours.items()) if len(colours) <= _MOST_IN_LEGEND else []
+    entries.append(("setup", SETUP_COLOUR))
+    if has_closed_time:
+        entries.append(("closed", CLOSED_COLOUR))
+    return entries
+
+
+def _legend(entries: list[tuple[str, str]], bottom: int) -> list[str]:
+    elements = []
+    for number, (name, colour) in enumerate(entries):
+        line, column = divmod(number, _LEGEND_COLUMNS)
+        x = _LEFT + column * _WIDTH // _LEGEND_COLUMNS
+        y = bottom + _LINE_HEIGHT * (2 + line)
+        elements.append(f'<path d="M{x} {y - 4}h10" stroke="{colour}" stroke-width="10"/>')
+        elements.append(_text(x + 14, y, shortened(name, _LONGEST_NAME)))
+    return elements
+
+
+def _x(time: float, makespan: float) -> float:
+    return _LEFT + time * _WIDTH / makespan
 
 
 def _text(x: float, y: float, words: str, style: str = "") -> str:
-    printable = "".join(sign for sign in words if sign.isprintable())
+    printable = "".join(character for character in words if character.isprintable())
     return f'<text x="{x:.0f}" y="{y:.0f}" {style}>{escape(printable)}</text>'

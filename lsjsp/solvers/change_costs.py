@@ -50,7 +50,7 @@ class ChangeCosts:
         cost = self.cost(min(values))
         totals = []
         for plan, value in zip(plans, values, strict=True):
-            change_count = len(changes_between(self.initial, plan))
+            change_count = len(changes_between(self.initial, plan, outside=self.problem.instance.outside))
             further_count = max(0, change_count - self.few)
             totals.append(value + cost * (change_count + (FURTHER_CHANGE_FACTOR - 1) * further_count))
         return plans[totals.index(min(totals))]

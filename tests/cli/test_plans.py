@@ -49,7 +49,7 @@ def test_the_terminal_and_the_workbook_lead_with_the_orders(planned):
         f"{at:%a %Y-%m-%d} {'06:00 to 14:00' if at.hour < 14 else '14:00 to 22:00'}" for at in lathe["set up from"]
     ]
     assert list(lathe["shift"]) == shifts
-    assert (sheet.print_title_rows, sheet.auto_filter.ref) == ("$1:$1", f"A1:Q{len(lathe) + 1}")
+    assert (sheet.print_title_rows, sheet.auto_filter.ref) == ("$1:$1", f"A1:R{len(lathe) + 1}")
 
 
 def test_check_says_which_sheet_it_checked(planned):

@@ -77,7 +77,6 @@ def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monke
     width = bar.bounding_box()["width"]
     marks = page.locator(".scatterlayer .point").count()
     page.locator(".fold").check()
-    page.wait_for_function("document.querySelector('.chart')._fullLayout.xaxis.rangebreaks?.length")
     assert bar.bounding_box()["width"] > 1.5 * width and page.locator(".scatterlayer .point").count() == marks > 0
     legend, toolbar, date = (page.locator(own).first.bounding_box() for own in (".legend", ".modebar", ".xtick"))
     assert date["y"] < bar.bounding_box()["y"] and legend["x"] + legend["width"] < toolbar["x"]

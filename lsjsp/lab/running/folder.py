@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.ownership import OwnFiles, new_subfolder
+from lsjsp.files.plan_workbook import plan_sheets
 from lsjsp.files.results import (
     INITIAL,
     INSTANCE,
@@ -20,13 +21,12 @@ from lsjsp.files.results import (
     read_trace,
 )
 from lsjsp.files.sheets.worksheets import write_workbook
-from lsjsp.files.work_lists import plan_sheets
 from lsjsp.lab.config.composing import flattened
 from lsjsp.lab.config.implied import objective_overrides, rule_overrides
 from lsjsp.lab.config.overrides import literal
 from lsjsp.lab.config.shell import pasteable
 from lsjsp.lab.config.spec import RunSpec
-from lsjsp.lab.running.review import review
+from lsjsp.lab.running.review import Reviewer, review
 from lsjsp.lab.tracking.address import HIDDEN
 from lsjsp.model.errors import InputError
 from lsjsp.model.explaining.review import Review
@@ -72,7 +72,9 @@ def write_pages(
 ) -> None:
     assert result.schedule is not None
     if result.front:
-        write_atomically(folder / PAGES[0], front_page(title, problem, result, warnings, replan))
+        write_atomically(
+            folder / PAGES[0], front_page(title, problem, result, warnings, Reviewer(problem, replan).review)
+        )
     else:
         write_atomically(
             folder / PAGES[0], plan_page(title, problem, result.schedule, result.trace, reference, warnings, told)

@@ -1,6 +1,7 @@
 """Why orders are late: where each waits, and how it would fare alone in the shop."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from lsjsp.instances.edits import with_jobs
 from lsjsp.model.explaining.orders import orders_of
@@ -10,49 +11,94 @@ from lsjsp.model.objectives.objective import Objective
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedules.schedule import Schedule, completions_of
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.under_way import MachineState
 from lsjsp.model.values import Time
 from lsjsp.solvers.api import solve
 from lsjsp.solvers.protocol import Budget
 
-_MOST_SEARCHED, _EVALUATIONS = 40, 5_000  # orders that a dispatch leaves in doubt, and the search for each
+_MOST_SEARCHES = 40  # for orders that a dispatch leaves in doubt
+_EVALUATIONS = 5_000  # of each
+
+
+class _Alone(NamedTuple):
+    """Alone in the shop, a checked schedule finishes an order at `finish`, and none does before `bound`."""
+
+    finish: Time | None
+    bound: Time
 
 
 def review(problem: Problem, schedule: Schedule, replan: Replan | None) -> Review:
-    found = Review.of(replan, schedule)
-    late = sorted((own for own in orders_of(problem.instance, schedule) if own.late), key=lambda own: -own.late)
-    waits, searches, rows = Waits(problem, schedule, found.kept) if late else None, _MOST_SEARCHED, []
-    for order in late:
-        assert waits
-        alone, job = _alone(problem, order.job, found.now), order.job
-        finish, finish_bound = _finish(alone, job, "dispatch")
-        if searches and finish_bound <= (job.due or 0) and (finish is None or finish > (job.due or 0)):
-            searches, (finish, finish_bound) = searches - 1, _finish(alone, job, "ga")
-        rows.append(Lateness(order, waits.longest(job), finish, finish_bound))
-    return replace(found, late=rows)
+    """Return what a plan has changed, and why its orders are late."""
+    return Reviewer(problem, replan).review(schedule)
 
 
-def _finish(alone: Problem, job: Job, solver: str) -> tuple[Time | None, Time]:
-    """The first that is on time, or the best that the solver finds; and a bound."""
-    result = solve(alone, solver, Budget(evaluations=_EVALUATIONS))
-    finish = completions_of(alone.instance, result.schedule)[job.name] if result.schedule else None
-    return finish, (job.due or 0) + result.lower_bound if result.lower_bound else 0
+class Reviewer:
+    """This reviews plans of one problem, such as the points of a front. Each late order is planned alone only once."""
+
+    def __init__(self, problem: Problem, replan: Replan | None) -> None:
+        self._problem = problem
+        self._replan = replan
+        self._searches_left = _MOST_SEARCHES
+        self._alone: dict[str, _Alone] = {}
+
+    def review(self, schedule: Schedule) -> Review:
+        """Return what a plan has changed, and why its orders are late, the latest first."""
+        changes = Review.of(self._replan, schedule)
+        late_orders = [order for order in orders_of(self._problem.instance, schedule) if order.late]
+        if not late_orders:
+            return changes
+        waits = Waits(self._problem, schedule, changes.kept)
+        explanations = []
+        for order in sorted(late_orders, key=lambda order: -order.late):
+            job = order.job
+            if job.name not in self._alone:
+                self._alone[job.name] = self._plan_alone(job, changes.now)
+            finish, bound = self._alone[job.name]
+            explanations.append(Lateness(order, waits.longest(job), finish, bound, waits.hindrances(job)))
+        return replace(changes, late=explanations)
+
+    def _plan_alone(self, job: Job, now: Time | None) -> _Alone:
+        """Dispatch an order alone, and search too if that neither is on time nor proves that nothing is."""
+        shop = _shop_of_one_order(self._problem.instance, job, now)
+        problem = replace(self._problem, instance=shop, objective=Objective(tardiness=1), constraint=None)
+        alone = _solved(problem, job, "dispatch")
+        due = job.due or 0
+        is_in_doubt = alone.bound <= due and (alone.finish is None or alone.finish > due)
+        if is_in_doubt and self._searches_left:
+            self._searches_left -= 1
+            return _solved(problem, job, "ga")
+        return alone
 
 
-def _alone(problem: Problem, job: Job, now: Time | None) -> Problem:
-    """With the orders that it waits for. From `now` on, no other order holds a machine."""
-    shop, names, stack = problem.instance, {job.name}, [job]
-    named = {own.name: own for own in shop.jobs}
-    while stack:
-        taker = stack.pop()
-        stack += [named[name] for name in (*taker.needs, *taker.after) if name not in names]
-        names.update(own.name for own in stack)
-    states = {
-        machine: own if own.job in names else MachineState(own.free if now is None else now)
-        for machine, own in shop.machine_states.items()
-    }
-    places = [i for i, own in enumerate(shop.jobs) if own.name in names]
-    jobs = [replace(shop.jobs[i], weight=int(shop.jobs[i] is job)) for i in places]
-    alone = with_jobs(shop, places, jobs, machine_states=states)
-    return replace(problem, instance=alone, objective=Objective(tardiness=1), constraint=None)
+def _solved(problem: Problem, job: Job, solver: str) -> _Alone:
+    """Return the first finish that is on time, or else the best that a solver finds, with a bound."""
+    result = solve(problem, solver, Budget(evaluations=_EVALUATIONS))
+    finish = completions_of(problem.instance, result.schedule)[job.name] if result.schedule else None
+    bound = (job.due or 0) + result.lower_bound if result.lower_bound else 0
+    return _Alone(finish, bound)
+
+
+def _shop_of_one_order(shop: Instance, job: Job, now: Time | None) -> Instance:
+    """Return the shop with only a job and those that it waits for. From `now` on, no other order holds a machine."""
+    names = _with_suppliers(shop, job)
+    states = {}
+    for machine, state in shop.machine_states.items():
+        states[machine] = state if state.job in names else MachineState(state.free if now is None else now)
+    places = [place for place, other in enumerate(shop.jobs) if other.name in names]
+    jobs = [replace(other, weight=int(other is job)) for other in shop.jobs if other.name in names]
+    return with_jobs(shop, places, jobs, machine_states=states)
+
+
+def _with_suppliers(shop: Instance, job: Job) -> set[str]:
+    """Return the names of a job and of all that it waits for, directly or not."""
+    jobs = {other.name: other for other in shop.jobs}
+    names = set()
+    pending = [job.name]
+    while pending:
+        name = pending.pop()
+        if name not in names:
+            names.add(name)
+            pending += [*jobs[name].needs, *jobs[name].after]
+    return names

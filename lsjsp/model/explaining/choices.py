@@ -77,7 +77,8 @@ def _price_of_balance(problem: Problem, result: Result) -> str:
     for name, value, extreme_value in zip(names, balanced, extreme, strict=True):
         if value != extreme_value:
             amount = text(max(value, extreme_value) - min(value, extreme_value))
-            direction = "more" if value > extreme_value else "fewer" if name == "lots" else "less"
+            smaller = "fewer" if name in ("lots", "tardy jobs") else "less"
+            direction = "more" if value > extreme_value else smaller
             differences.append(f"{amount} {direction} {name} ({text(value)}, not {text(extreme_value)})")
     return f"Against point {points.index(extreme) + 1}, the balanced plan has {', and '.join(differences)}."
 

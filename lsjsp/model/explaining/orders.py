@@ -40,6 +40,11 @@ class Order(NamedTuple):
         """Return how long after its due date it finishes, or 0 if it is on time or has none."""
         return 0 if self.job.due is None else tidy(max(0, self.finish - self.job.due))
 
+    @property
+    def misses_deadline(self) -> bool:
+        """Return whether it finishes after its deadline, which in a valid schedule no order does."""
+        return self.job.deadline is not None and self.finish > self.job.deadline
+
 
 def orders_of(instance: Instance, schedule: Schedule, before: Mapping[str, Time] | None = None) -> list[Order]:
     """Return the orders that have tasks or units under way, in the instance's order.
@@ -84,6 +89,8 @@ def verdict(orders: list[Order], clock: WallClock) -> str:
     last_finish = max(order.finish for order in orders)
     preposition = "on" if clock.start else "at"
     ending = f"All work ends {preposition} {clock.words(last_finish, ending=True)}."
+    if any(order.job.deadline is not None for order in orders) and not any(order.misses_deadline for order in orders):
+        ending = f"{_deadlines_in_words(orders)} {ending}"
     worst = max(orders, key=lambda order: order.late)
     if not worst.late:
         has_due_dates = any(order.job.due is not None for order in orders)
@@ -95,6 +102,11 @@ def verdict(orders: list[Order], clock: WallClock) -> str:
     if late_count == 1:
         return f"1 of {order_count} orders is late; {worst_delay}. {ending}"
     return f"{late_count} of {order_count} orders are late; {worst_delay}, the most. {ending}"
+
+
+def _deadlines_in_words(orders: list[Order]) -> str:
+    count = sum(order.job.deadline is not None for order in orders)
+    return "1 deadline is kept." if count == 1 else f"{count} deadlines are kept."
 
 
 def finish_change_in_words(order: Order, clock: WallClock) -> str:
@@ -110,7 +122,8 @@ def finish_change_in_words(order: Order, clock: WallClock) -> str:
 
 def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[list[str]]]:
     """Return a header and a row of words for each order, without the columns that are empty."""
-    header = ["order", "part", "goes into", "quantity", "finish", "due", "late by", "against the last plan", "lots"]
+    header = ["order", "part", "goes into", "quantity", "finish", "due", "late by", "deadline"]
+    header += ["against the last plan", "lots"]
     has_earlier_plan = any(order.before is not None for order in orders)
     rows = [
         [
@@ -121,6 +134,7 @@ def order_table(orders: list[Order], clock: WallClock) -> tuple[list[str], list[
             clock.words(order.finish, ending=True),
             "" if order.job.due is None else clock.words(order.job.due, ending=True),
             _lateness_in_words(order, clock),
+            "" if order.job.deadline is None else clock.words(order.job.deadline, ending=True),
             finish_change_in_words(order, clock) if has_earlier_plan else "",
             order.lots,
         ]

@@ -16,6 +16,8 @@ from lsjsp.model.shop.job import step_label
 from lsjsp.model.values import Time
 
 Table = tuple[list[str], list[list[str]]]  # a header and rows
+FINISHED = "done"  # the state of a kept task that has ended
+SENT = "sent"  # that of one whose lot is outside
 _CAUSES_NAMED = 3  # for one wait
 
 
@@ -23,12 +25,14 @@ class Lateness(NamedTuple):
     """An order's lateness is explained by its longest `wait`, and by how the order would do alone in the shop.
 
     There a checked schedule finishes it at `alone`, if one is known, and none finishes it before `finish_bound`.
+    The `hindrances` are the breakdowns and lead times anywhere on its way.
     """
 
     order: Order
     wait: Wait | None
     alone: Time | None
     finish_bound: Time
+    hindrances: Sequence[tuple[str, Time]] = ()
 
     def alone_in_words(self, clock: WallClock) -> str:
         """Return whether the order would be late even alone in the shop, and how sure that is, in words."""
@@ -53,6 +57,8 @@ class Review:
     earlier: int = 0  # the number of earlier tasks, of which the `changes` are a share
     finishes: Mapping[str, Time] = field(default_factory=dict)  # of the orders in the earlier plan
     late: Sequence[Lateness] = ()
+    notes: Sequence[str] = ()  # on what replanning made of the news
+    outside: Sequence[str] = ()  # the machines whose running tasks are lots that have been sent
 
     @classmethod
     def of(cls, replan: Replan | None, schedule: Schedule) -> "Review":
@@ -60,19 +66,38 @@ class Review:
         if not replan:
             return cls()
         earlier_schedule = replan.initial or Schedule([])
+        outside = replan.problem.instance.outside
         return cls(
             kept=replan.kept,
             now=replan.now,
-            changes=changes_between(earlier_schedule, schedule, replan.kept),
+            changes=changes_between(earlier_schedule, schedule, replan.kept, outside),
             earlier=len(earlier_schedule.tasks),
             finishes=replan.finishes,
+            notes=replan.notes,
+            outside=outside,
         )
 
+    @property
+    def unfinished(self) -> list[Task]:
+        """Return the kept tasks that are not done."""
+        return [task for task in self.kept if self.state(task) != FINISHED]
+
+    @property
+    def unfinished_in_house(self) -> list[Task]:
+        """Return those of them that share the shop's people and tools with the planned tasks."""
+        return [task for task in self.unfinished if task.machine not in self.outside]
+
+    def is_new(self, order_name: str) -> bool:
+        """Tell whether there is an earlier plan, and it lacks an order."""
+        return bool(self.finishes) and order_name not in self.finishes
+
     def state(self, task: Task) -> str:
-        """Return whether a kept task is "done", "running" or "frozen"."""
+        """Return whether a kept task is "done", "running", "sent" or "frozen"."""
         now = self.now or 0
         if task.end <= now:
-            return "done"
+            return FINISHED
+        if task.machine in self.outside and task.setup_start <= now:
+            return SENT
         return "running" if task.setup_start < now else "frozen"
 
     def verdict(self, orders: list[Order], clock: WallClock) -> str:
@@ -98,19 +123,23 @@ class Review:
         return ["order", "step", "change", "was", "is"], rows
 
     def late_table(self, clock: WallClock) -> Table:
-        """Return a header and a row for each late order, with where it waits longest, and for what."""
+        """Return a header and a row for each late order: where it waits longest, for what, and what else it meets."""
+        header = ["order", "late by", "alone in the shop", "waits longest", "for", "also held up by"]
         rows = []
         for lateness in self.late:
             order = lateness.order
             wait = lateness.wait
             where = "nowhere"
-            causes = ""
+            causes = wait.causes[:_CAUSES_NAMED] if wait else []
             if wait:
                 step = step_label(order.job, wait.task.step)
                 where = f"{clock.duration(wait.length)} at {wait.task.machine} (step {step})"
-                causes = "; ".join(f"{cause} ({clock.duration(time)})" for cause, time in wait.causes[:_CAUSES_NAMED])
-            rows.append([order.job.name, clock.duration(order.late), lateness.alone_in_words(clock), where, causes])
-        return ["order", "late by", "alone in the shop", "waits longest", "for"], rows
+            others = [(cause, time) for cause, time in lateness.hindrances if cause not in dict(causes)]
+            row = [order.job.name, clock.duration(order.late), lateness.alone_in_words(clock), where]
+            rows.append([*row, _causes_in_words(causes, clock), _causes_in_words(others, clock)])
+        if any(row[-1] for row in rows):
+            return header, rows
+        return header[:-1], [row[:-1] for row in rows]
 
     def _start_in_words(self, now: Time, clock: WallClock) -> str:
         start = f"Planned from {clock.words(now)}"
@@ -127,6 +156,10 @@ class Review:
         kind_counts = Counter(change.how for change in self.changes)
         kinds = ", ".join(f"{count} {kind}" for kind, count in kind_counts.most_common())
         return f"{len(self.changes)} of {self.earlier} tasks changed ({percent:.0f} %): {kinds}"
+
+
+def _causes_in_words(causes: list[tuple[str, Time]], clock: WallClock) -> str:
+    return "; ".join(f"{cause} ({clock.duration(time)})" for cause, time in causes)
 
 
 def _task_in_words(task: Task | None, clock: WallClock) -> str:

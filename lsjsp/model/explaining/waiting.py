@@ -1,20 +1,25 @@
 """Where a late order waits, and for what.
 
 The units that finish last are followed back along their route. At each task, the time from their arrival to its end
-in which they are not worked on is divided among its causes.
+in which they are not worked on is divided among its causes. The time at an outside machine counts as a wait too.
 """
 
-from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from lsjsp.model.checker.material import beginning
 from lsjsp.model.problem import Problem
+from lsjsp.model.schedules.duties import plan_start
 from lsjsp.model.schedules.holds import option_of
 from lsjsp.model.schedules.pegging import handovers
 from lsjsp.model.schedules.schedule import Schedule, Task, completions_of
-from lsjsp.model.shop.job import Job, arrivals_by_step
+from lsjsp.model.schedules.spans import Span, merged, open_spans, total_length, without
+from lsjsp.model.shop.dates import WallClock
+from lsjsp.model.shop.job import Job, arrivals_by_step, wait_before
+from lsjsp.model.shop.resources import hours_of
 from lsjsp.model.values import Time
 
 CLOSED = "closed hours"
@@ -41,15 +46,18 @@ class Waits:
     def __init__(self, problem: Problem, schedule: Schedule, kept: Schedule) -> None:
         instance = problem.instance
         self._problem = problem
-        self._work_lists = Schedule([*kept, *schedule]).by_machine()
+        self._tasks = [*kept, *schedule]
+        self._clock = WallClock.of(instance, max(schedule.makespan, kept.makespan))
+        self._work_lists = Schedule(self._tasks).by_machine()
         self._completions = completions_of(instance, schedule)
         self._last_tasks = {task.job: task for task in sorted(schedule, key=lambda task: (task.end, task.step))}
         self._sources = defaultdict[Task, list[Task]](list)  # the tasks whose units each task takes
         for source, target, _ in handovers(instance, schedule):
             self._sources[target].append(source)
-        states = instance.machine_states
-        every_machine_has_a_state = len(states) == len(instance.machines)
-        self._plan_start = min(state.free for state in states.values()) if every_machine_has_a_state else 0
+        self._plan_start = plan_start(instance)
+        in_house = [instance.calendars.get(machine) for machine in instance.machines if machine not in instance.outside]
+        closures = Counter(closure for calendar in in_house if calendar for closure in set(calendar.closed))
+        self._holidays = {closure for closure, count in closures.items() if count > max(1, len(in_house) // 2)}
 
     def longest(self, job: Job) -> Wait | None:
         """Return the longest wait on the way of the job's units that finish last, or None if they never wait."""
@@ -64,6 +72,20 @@ class Waits:
                 waits.append(wait)
             task = previous
         return max(waits, key=attrgetter("length"), default=None)
+
+    def hindrances(self, job: Job) -> list[tuple[str, Time]]:
+        """Return the breakdowns that any of a job's lots meets, also in kept tasks, and its longest times outside."""
+        tasks = [task for task in self._tasks if task.job == job.name]
+        ends = {(task.lot, task.step): task.end for task in tasks}
+        longest: _TimesByName = Counter()
+        for task in tasks:
+            if task.machine in self._problem.instance.outside:
+                longest |= Counter({_lead_time_in_words(task): task.end - task.setup_start})
+                continue
+            entered = self._arrival(job, task, None) if task.setup_start >= self._plan_start else task.setup_start
+            arrival = min(task.setup_start, ends.get((task.lot, task.step - 1), entered))
+            longest |= Counter(dict(self._breakdowns(task.machine, arrival, task.end)))
+        return list(longest.most_common())
 
     def _wait_at(self, job: Job, task: Task, previous: Task | None, sources: list[Task]) -> Wait:
         """Return a lot's wait at a task: first for the orders that it needs, and then at the machine."""
@@ -96,42 +118,85 @@ class Waits:
 
     def _causes_at_machine(self, job: Job, task: Task, arrival: Time) -> _TimesByName:
         """Return how long a lot that has arrived waits for each cause: closed hours, other lots, or an idle machine."""
-        calendar = self._problem.instance.calendars.get(task.machine)
-
-        def working_time(begin: Time, end: Time) -> Time:
-            """Return the machine's working time in the part of a span in which the lot is there."""
-            begin = max(begin, arrival)
-            end = min(end, task.end)
-            if end <= begin:
-                return 0
-            return calendar.working_time(begin, end) if calendar else end - begin
-
-        work_list = self._work_lists[task.machine]
-        position = bisect_left(work_list, task.setup_start, key=attrgetter("setup_start"))
-        busy_by_job: _TimesByName = Counter()
-        for earlier in work_list[:position]:
-            if arrival < earlier.end:
-                busy_by_job[earlier.job] += working_time(earlier.setup_start, min(earlier.end, task.setup_start))
-        idle_time = working_time(arrival, task.setup_start) - busy_by_job.total()
-
-        causes: _TimesByName = Counter()
-        causes[CLOSED] = task.end - arrival - working_time(arrival, task.end)
-        causes["its own other lots"] = busy_by_job.pop(job.name, 0)
-        other_jobs = [name for name, time in busy_by_job.most_common() if time > 0]
-        if other_jobs:
-            causes[_orders_in_words(other_jobs)] = busy_by_job.total()
-        causes[self._cause_of_idling(job, task, arrival)] = idle_time
+        instance = self._problem.instance
+        is_outside = task.machine in instance.outside
+        waits_until = max(arrival, task.setup_start) if is_outside else task.end
+        open_time = open_spans(instance.calendars.get(task.machine), arrival, waits_until)
+        causes: _TimesByName = Counter(dict(self._breakdowns(task.machine, arrival, waits_until)))
+        causes[CLOSED] = waits_until - arrival - total_length(open_time) - causes.total()
+        idle = without(open_time, [(task.setup_start, task.end)])
+        if is_outside:
+            causes[_lead_time_in_words(task)] = task.end - waits_until
+        else:
+            ahead = [other for other in self._work_lists[task.machine] if other.end > arrival]
+            ahead = [other for other in ahead if other.setup_start < task.setup_start]
+            causes.update(_causes_in_queue(job, idle, ahead))
+            idle = without(idle, [(other.setup_start, other.end) for other in ahead])
+        causes.update(self._causes_of_idling(job, task, arrival, idle))
         return +causes  # without those that take no time
 
-    def _cause_of_idling(self, job: Job, task: Task, arrival: Time) -> str:
-        """Return what a lot waits for while its machine stands still."""
+    def _breakdowns(self, machine: str, begin: Time, end: Time) -> Iterator[tuple[str, Time]]:
+        """Yield each closure of a machine between two moments, in words, with the working time that it takes there.
+
+        A closure that most machines share is a holiday, and counts among the closed hours.
+        """
+        calendar = self._problem.instance.calendars.get(machine)
+        if not calendar:
+            return
+        breakdowns = merged(
+            (since, until) for since, until in calendar.closed if until and (since, until) not in self._holidays
+        )
+        for since, until in breakdowns:
+            if since < end and until > begin:
+                usual = replace(calendar, closed=[closure for closure in calendar.closed if closure in self._holidays])
+                lost = usual.working_time(max(since, begin), min(until, end))
+                yield f"{machine} down from {self._clock.span(since, until)}", lost
+
+    def _causes_of_idling(self, job: Job, task: Task, arrival: Time, idle: list[Span]) -> _TimesByName:
+        """Return what a lot waits for in the spans in which its machine is open and stands still."""
+        instance = self._problem.instance
         option = option_of(job, task)
-        state = self._problem.instance.machine_states.get(task.machine)
-        if state and state.free >= task.setup_start > arrival:
-            return "the machine to be free"
-        if option and option.uses:
-            return " or ".join(option.uses)
-        return "a shift with room, or its turn" if self._problem.shifts else "its turn"
+        resources = list(option.uses) if option else []
+        causes: _TimesByName = Counter()
+
+        def explain(cause: str, unexplained: list[Span]) -> list[Span]:
+            causes[cause] += total_length(idle) - total_length(unexplained)
+            return unexplained
+
+        if state := instance.machine_states.get(task.machine):
+            idle = explain("the machine to be free", without(idle, [(arrival, state.free)]))
+        for resource in resources:
+            if calendars := hours_of(instance.resources[resource]):
+                on_duty = [span for hours in set(calendars) for span in open_spans(hours, arrival, task.setup_start)]
+                idle = explain(f"the hours of {resource}", without(idle, without(idle, on_duty)))
+        reasons = [*resources, *self._reasons_to_put_off(job, task)]
+        its_turn = "a shift with room, or its turn" if self._problem.shifts else "its turn"
+        explain(" or ".join(reasons) or its_turn, [])
+        return causes
+
+    def _reasons_to_put_off(self, job: Job, task: Task) -> Iterator[str]:
+        """Yield the reasons for which a plan may start a task later than it could."""
+        if wait_before(job, task.step + 1) is not None:
+            yield "a start put off to keep the longest wait after it"
+        if self._problem.objective.earliness:
+            yield "starts put off so that no order is early"
+
+
+def _causes_in_queue(job: Job, waiting: list[Span], ahead: list[Task]) -> _TimesByName:
+    """Return how much of its `waiting` a lot spends behind its own order's tasks, and behind those of others."""
+    busy_by_job: _TimesByName = Counter()
+    for task in ahead:
+        overlaps = (min(end, task.end) - max(begin, task.setup_start) for begin, end in waiting)
+        busy_by_job[task.job] += sum(overlap for overlap in overlaps if overlap > 0)
+    causes: _TimesByName = Counter({"its own other lots": busy_by_job.pop(job.name, 0)})
+    other_jobs = [name for name, time in busy_by_job.most_common() if time > 0]
+    if other_jobs:
+        causes[_orders_in_words(other_jobs)] = busy_by_job.total()
+    return causes
+
+
+def _lead_time_in_words(task: Task) -> str:
+    return f"the lead time of {task.machine}"
 
 
 def _orders_in_words(names: list[str]) -> str:

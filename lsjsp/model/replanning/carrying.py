@@ -2,7 +2,7 @@
 
 The tasks are taken in the order in which they begin. Each one is either kept, perhaps with later times, and moves its
 units on in the order's ledger, or is left for the new plan. A task is *frozen* if it is kept though its setup starts
-at `now` or later.
+at `now` or later. The lots at an outside machine are side by side, so none of them holds up another.
 """
 
 from collections import defaultdict
@@ -11,19 +11,27 @@ from operator import attrgetter
 
 from lsjsp.model.checker.machines import Kind, setup_needed
 from lsjsp.model.checker.material import beginning
+from lsjsp.model.checker.tasks import may_pause
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.confirming import confirm
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, totals
 from lsjsp.model.replanning.ledger import EARLIEST_FIRST, Ledger
 from lsjsp.model.replanning.opening import opening_ledgers
+from lsjsp.model.replanning.staffing import Staffing
+from lsjsp.model.replanning.time_limits import Overrun
 from lsjsp.model.replanning.timing import Timing
 from lsjsp.model.schedules.holds import holds_of, option_of
-from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.schedules.schedule import Task, working_span
 from lsjsp.model.shop.assemblies import suppliers_first
-from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.dates import SECONDS_PER_UNIT
+from lsjsp.model.shop.instance import unit_count
+from lsjsp.model.shop.job import Job, arrival_after, wait_before
+from lsjsp.model.shop.resources import hours_of
+from lsjsp.model.shop.steps import Operation
 from lsjsp.model.values import Time
 
 _END = attrgetter("end")
+_OVERDUE_SECONDS = 24 * 3600  # how much longer a lot is expected to stay outside if it is not back as planned
 
 
 class Carrying:
@@ -33,6 +41,7 @@ class Carrying:
         self._problem = problem
         self._earlier = earlier
         self._now = now
+        self._outside = problem.instance.outside
         self._timing = Timing(problem)
         jobs = suppliers_first(problem.instance.jobs)
         self._job_numbers = {job.name: i for i, job in enumerate(problem.instance.jobs)}
@@ -44,15 +53,21 @@ class Carrying:
         self.left: dict[int, Task] = {}  # the work that is not kept, by the task's place in `pending`
         self.moved: list[Task] = []  # kept, but with other times
         self.released: list[Task] = []  # were to be kept, but could not be
+        self.short_of_people: list[Task] = []  # those of the moved tasks that wait for somebody
+        self.overdue: list[Task] = []  # are still outside, though they were to be back
+        self.overruns: list[Overrun] = []  # of the longest waits before kept tasks
         self.unconfirmed = 0  # how many tasks were to begin by now, and are not confirmed by the reports
         self.surplus: dict[str, int] = {}  # each order's units that have begun beyond its demand
         self.ledgers = opening_ledgers(jobs, earlier, bool(reports.done), now)
 
         self._take_back(reports)
-        self._confirmed = confirm(self.pending, earlier, reports, self.ledgers)
+        self._confirmed = confirm(self.pending, earlier, reports, self.ledgers, self._outside, now)
         self.running = self._confirmed.machines  # what each machine is reported to run
 
-        self._last_kept = {task.machine: task for task in sorted(self.kept, key=_END)}
+        kept_in_house = [task for task in self.kept if task.machine not in self._outside]
+        self._last_kept = {task.machine: task for task in sorted(kept_in_house, key=_END)}
+        self._kept_by_lot = {(task.job, task.lot, task.step): task for task in self.kept}
+        self._staffing = Staffing(problem.instance)
         self._stopped_machines: set[str] = set()  # these have released a task, and keep no frozen one behind it
         self._skipping_machines: set[str] = set()  # these have not kept their latest task, so setups may differ
         for job in jobs:
@@ -67,7 +82,7 @@ class Carrying:
         if not reports.done:
             return
         for (name, step), units in sorted(reports.done.items()):
-            self.ledgers[name].take_back(step, units)
+            self.ledgers[name].take_back(step, units, self._last_arrival(self.ledgers[name].job, step))
         kept_units = totals(self.kept)
         for task in sorted(self.kept, key=lambda task: -task.end):
             ledger = self.ledgers.get(task.job)
@@ -75,6 +90,13 @@ class Carrying:
                 kept_units[task.job, task.step] -= task.quantity
                 self.kept.remove(task)
                 self.pending.append(task)
+
+    def _last_arrival(self, job: Job, step: int) -> Time:
+        """Return when the last kept task brought units to a step, if a longest wait counts from then, or else 0."""
+        if wait_before(job, step) is None:
+            return 0
+        ends = [task.end for task in self.kept if (task.job, task.step) == (job.name, step - 1)]
+        return arrival_after(job, step - 1, max(ends)) if ends else self._now
 
     def _use_components(self, job: Job) -> None:
         """Use up components for an assembly's units that have begun, but none that the plan gives to later ones."""
@@ -142,9 +164,10 @@ class Carrying:
             needed: set[int] = set()
             for source in self._sources(task):
                 needed.update(i for i in by_step[source] if pending[i].end <= begin)
-            if batches_stay_whole and task.job in self.ledgers:
+            has_sequence = task.machine not in self._outside
+            if has_sequence and batches_stay_whole and task.job in self.ledgers:
                 needed.update(i for i in by_step[task.job, task.step] if pending[i].machine == task.machine)
-            if task.setup_start >= until:
+            if has_sequence and task.setup_start >= until:
                 needed.update(i for i in by_machine[task.machine] if pending[i].end <= task.setup_start)
             stack += needed - wanted
             wanted |= needed
@@ -167,6 +190,11 @@ class Carrying:
             return
 
         is_running = place in self._confirmed.running
+        sent = self._as_sent(task) if is_running and task.machine in self._outside else None
+        if sent:
+            self._keep(sent)
+            return
+
         is_reported = (task.job, task.step) in self._confirmed.reported or bool(self._earlier.ticks)
         was_to_begin = task.setup_start < now
         is_denied = was_to_begin and (self._machine_runs_other_work(task) or (is_reported and not is_running))
@@ -189,8 +217,34 @@ class Carrying:
             self.unconfirmed += 1
         elif ledger and is_wanted:
             self.released.append(task)
-            if task.end > now:
+            if task.end > now and task.machine not in self._outside:
                 self._stopped_machines.add(task.machine)
+
+    def _as_sent(self, task: Task) -> Task | None:
+        """Return the task of a lot that is reported to be outside, or None if its units cannot be there yet.
+
+        It comes back as planned, unless it has left ahead of the plan, meets a closure or is overdue.
+        """
+        ledger = self.ledgers.get(task.job)
+        option = ledger and option_of(ledger.job, task)
+        if not (ledger and option):
+            return None
+        arrival = self._arrival(ledger, task)
+        if arrival is None or arrival > self._now:
+            return None
+        work = option.processing(task.quantity)
+        sent: Task | None = task
+        if task.setup_start > self._now or self._timing.is_hit(task, option.setup + work):
+            leaving = task._replace(setup_start=min(task.setup_start, self._now))
+            sent = self._timing.retimed(leaving, free=0, arrival=0, setup=option.setup, work=work)
+        if sent and sent.end <= self._now:
+            time_unit = self._problem.instance.time_unit
+            grace = _OVERDUE_SECONDS // SECONDS_PER_UNIT[time_unit] if time_unit else 1
+            sent = sent._replace(end=self._now + grace)
+            self.overdue.append(sent)
+        elif sent and sent.end > task.end:
+            self.moved.append(sent)
+        return sent
 
     def _machine_runs_other_work(self, task: Task) -> bool:
         """Tell whether a task was to end after now, but its machine is reported busy with something else."""
@@ -217,7 +271,7 @@ class Carrying:
         arrival = self._arrival(ledger, task)
         if arrival is None:
             return None
-        if is_frozen and (not option or task.machine in self._stopped_machines):
+        if is_frozen and (not option or task.machine in self._stopped_machines or task in self._earlier.shrunk):
             return None
         begin = self._begin(task)
         if begin < self._earlier.now:
@@ -230,12 +284,31 @@ class Carrying:
             is_late = machine_free > task.setup_start or arrival > begin
             if is_late or self._timing.is_hit(task, setup + work):
                 timed = self._timing.retimed(task, machine_free, arrival, setup, work)
-            if is_frozen and task.machine in self._skipping_machines and setup != self._planned_setup(task):
+            if timed:
+                timed = self._staffed(timed, option, setup, work)
+            if is_frozen and task.machine in self._skipping_machines and setup != self._timing.planned_setup(task):
                 return None
         if not timed or timed.setup_start < self._now:
             return timed
-        begins_as_planned = timed == task or (timed.setup_start == task.setup_start and not self._problem.shifts)
+        only_pauses = timed.setup_start == task.setup_start and may_pause(self._problem, task.machine)
+        begins_as_planned = timed == task or only_pauses
         return timed if begins_as_planned and self._has_room(timed) else None
+
+    def _staffed(self, task: Task, option: Operation, setup: Time, work: Time) -> Task | None:
+        """Return a task as it runs with the people who are there.
+
+        One that has begun stands still while nobody is. One that has not, and lacks somebody, gives None.
+        """
+        resources = self._problem.instance.resources
+        people = {name: held_for for name, held_for in option.uses.items() if hours_of(resources[name])}
+        if not people or not self._staffing.first_lack(task, people):
+            return task
+        if task.setup_start >= self._now:
+            return None
+        staffed = self._timing.staffed(task, people, setup, work, self._staffing)
+        if staffed and staffed.setup_start < self._now and staffed != task:
+            self.short_of_people.append(staffed)
+        return staffed
 
     def _arrival(self, ledger: Ledger, task: Task) -> Time | None:
         """Return when a task has its units, its components and the orders that it follows, or None if it never has."""
@@ -252,20 +325,15 @@ class Carrying:
             return None
         return max(time or 0 for time in times)
 
-    def _planned_setup(self, task: Task) -> Time:
-        """Return the working time that the earlier plan gave to a task's setup."""
-        calendar = self._problem.instance.calendars.get(task.machine)
-        return calendar.working_time(task.setup_start, task.start) if calendar else task.start - task.setup_start
-
     def _setup(self, task: Task, previous: Task | None) -> Time:
         """Return the setup that a task needs behind the previous kept task, or else from its machine's state."""
         if previous and previous.job not in self._job_numbers:  # that order is gone, and its changeovers with it
-            return self._planned_setup(task)
+            return self._timing.planned_setup(task)
         state = self._problem.instance.machine_states.get(task.machine)
         set_up_for: Kind | None = None
         if previous:
             set_up_for = (previous.job, previous.step, previous.configuration)
-        elif state and state.job:
+        elif state and state.job and task.machine not in self._outside:
             set_up_for = (state.job, state.step or 0, None)
         return setup_needed(self._problem, self._job_numbers, set_up_for, task)
 
@@ -281,14 +349,17 @@ class Carrying:
             return True
         rivals = [kept for kept in self.kept if kept.end > task.setup_start and kept.job in self.ledgers]
         for resource, holds in holds_of(instance, [*rivals, task]).items():
-            if any(hold.unit > instance.resources[resource] for hold in holds):
+            if any(hold.unit > unit_count(instance, resource) for hold in holds):
                 return False
         return True
 
     def _keep(self, task: Task, confirmed: bool = False) -> None:
         """Keep a task, and move its units on. If it is `confirmed` as done, they have passed the steps before it."""
         self.kept.append(task)
-        self._last_kept[task.machine] = max(task, self._last_kept.get(task.machine, task), key=_END)
+        self._kept_by_lot[task.job, task.lot, task.step] = task
+        self._staffing.book(task)
+        if task.machine not in self._outside:
+            self._last_kept[task.machine] = max(task, self._last_kept.get(task.machine, task), key=_END)
         self._skipping_machines.discard(task.machine)
         ledger = self.ledgers.get(task.job)
         if not ledger:
@@ -296,10 +367,27 @@ class Carrying:
         if confirmed:
             ledger.advance(task.step - 1, ledger.passed(task.step) + task.quantity, self._now)
         begin = max(self._now, self._begin(task))
-        ledger.move(task.step, task.quantity, begin, task.end)
+        has_longest_wait = wait_before(ledger.job, task.step) is not None
+        arrived_by = self._end_wait(ledger.job, task) if has_longest_wait else begin
+        ledger.move(task.step, task.quantity, arrived_by, task.end)
         if task.step == 1:
             for component, per_unit in ledger.job.needs.items():
                 self.ledgers[component].use(per_unit * task.quantity, begin)
+
+    def _end_wait(self, job: Job, task: Task) -> Time:
+        """Return when a kept task's lot arrived, and note if it has waited too long.
+
+        A lot that was cut anew has the units that came first.
+        """
+        previous = self._kept_by_lot.get((task.job, task.lot, task.step - 1))
+        if not previous:
+            return EARLIEST_FIRST
+        arrival = arrival_after(job, previous.step, previous.end)
+        limit = arrival + (wait_before(job, task.step) or 0)
+        begin, _ = working_span(self._problem.instance, task, self._begin(task))
+        if begin > limit and begin >= self._earlier.now:
+            self.overruns.append(Overrun(job.name, task.step, task.quantity, limit))
+        return arrival
 
     def _close_ledgers(self, reports: Reports) -> None:
         """Bring the ledgers into line with the reported counts and with today's demands."""

@@ -32,26 +32,32 @@ class _Queued(NamedTuple):
         return self.task.job, self.task.step, self.task.quantity, self.task.machine, self.follows
 
 
-def with_predecessors(tasks: Iterable[Task], known: Collection[str]) -> Iterator[tuple[Task, Step | None]]:
-    """Yield each task of the known orders, with the job and step that it follows on its machine."""
+def with_predecessors(
+    tasks: Iterable[Task], known: Collection[str], outside: Collection[str] = ()
+) -> Iterator[tuple[Task, Step | None]]:
+    """Yield each task of the known orders, with the job and step that it follows. None follows another `outside`."""
     known_tasks = Schedule(task for task in tasks if task.job in known)
     for queue in known_tasks.by_machine().values():
         follows: Step | None = None
         for task in queue:
             yield task, follows
-            follows = (task.job, task.step)
+            follows = None if task.machine in outside else (task.job, task.step)
 
 
-def changes_between(old: Schedule, new: Schedule, kept: Iterable[Task] = ()) -> list[Change]:
+def changes_between(
+    old: Schedule, new: Schedule, kept: Iterable[Task] = (), outside: Collection[str] = ()
+) -> list[Change]:
     """Return the old tasks that have changed, each with a new task that stands for no other old one.
 
     A task has changed if no new one has its job, step, quantity and machine, and follows the same job and step.
+    The machines that are `outside` have no sequence, so there it does not matter what a task follows.
     """
-    last_kept = {task.machine: (task.job, task.step) for task in sorted(kept, key=attrgetter("end"))}
+    kept_in_house = [task for task in kept if task.machine not in outside]
+    last_kept = {task.machine: (task.job, task.step) for task in sorted(kept_in_house, key=attrgetter("end"))}
     known = {task.job for task in (*kept, *old)}
 
     def queued(schedule: Schedule) -> list[_Queued]:
-        pairs = with_predecessors(schedule, known)
+        pairs = with_predecessors(schedule, known, outside)
         return [_Queued(task, follows or last_kept.get(task.machine)) for task, follows in pairs]
 
     before = queued(old)

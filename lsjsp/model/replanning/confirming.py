@@ -1,11 +1,11 @@
 """Finding which tasks of an earlier plan the shop confirms, by its counts of units or by ticks on the work lists."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from lsjsp.model.errors import InputError, show
-from lsjsp.model.replanning.earlier import Earlier, Reports, Step, Tick
+from lsjsp.model.replanning.earlier import Earlier, Reports, Step
 from lsjsp.model.replanning.ledger import Ledger
 from lsjsp.model.schedules.schedule import Task
 from lsjsp.model.shop.job import step_label
@@ -23,16 +23,38 @@ class Confirmed:
     machines: dict[str, Step | None] = field(default_factory=dict)  # what each machine is said to run
 
 
-def confirm(pending: list[Task], earlier: Earlier, reports: Reports, ledgers: Mapping[str, Ledger]) -> Confirmed:
+def confirm(
+    pending: list[Task],
+    earlier: Earlier,
+    reports: Reports,
+    ledgers: Mapping[str, Ledger],
+    outside: Collection[str],
+    now: Time,
+) -> Confirmed:
     """Return what the reports and the earlier plan's ticks confirm. The ledgers must have suppliers first."""
-    confirmed = _from_ticks(pending, earlier.ticks, ledgers) if earlier.ticks else Confirmed()
+    confirmed = _from_ticks(pending, earlier, ledgers, outside) if earlier.ticks else Confirmed()
     confirmed.reported |= reports.done.keys()
-    confirmed.machines |= reports.running
+    confirmed.machines |= {machine: step for machine, step in reports.running.items() if machine not in outside}
     for step, units in reports.done.items():
         confirmed.passed[step] = units
     _infer_earlier_steps(confirmed, ledgers)
     _assign_units_to_tasks(confirmed, pending, reports, ledgers, has_ticks=bool(earlier.ticks))
+    _mark_sent_lots(confirmed, pending, reports, outside, now)
     return confirmed
+
+
+def _mark_sent_lots(
+    confirmed: Confirmed, pending: list[Task], reports: Reports, outside: Collection[str], now: Time
+) -> None:
+    """Find the lots of the outside steps that are reported as sent, with no word on how many units are back.
+
+    Those are the lots that the plan has yet to get back, or if there are none, all that no later step has had.
+    """
+    for step in reports.started - confirmed.reported:
+        places = [i for i, task in enumerate(pending) if (task.job, task.step) == step and task.machine in outside]
+        not_back = [i for i in places if confirmed.units.get(i, 0) < pending[i].quantity]
+        confirmed.running.difference_update(places)
+        confirmed.running.update([i for i in not_back if pending[i].end > now] or not_back)
 
 
 def _infer_earlier_steps(confirmed: Confirmed, ledgers: Mapping[str, Ledger]) -> None:
@@ -74,8 +96,14 @@ def _assign_units_to_tasks(
             confirmed.running.add(place)
 
 
-def _from_ticks(pending: list[Task], ticks: Mapping[Task, Tick], ledgers: Mapping[str, Ledger]) -> Confirmed:
-    """Return what the ticks confirm. Once any task is ticked off, all that are not count as not begun."""
+def _from_ticks(
+    pending: list[Task], earlier: Earlier, ledgers: Mapping[str, Ledger], outside: Collection[str]
+) -> Confirmed:
+    """Return what the ticks confirm. Once any task is ticked off, all that are not count as not begun.
+
+    But a lot that was `outside` when the earlier plan was made is still there, and so is the rest of one that is
+    partly back.
+    """
     confirmed = Confirmed()
     for name, ledger in ledgers.items():
         for number in range(1, ledger.end):
@@ -84,7 +112,11 @@ def _from_ticks(pending: list[Task], ticks: Mapping[Task, Tick], ledgers: Mappin
     begun = confirmed.passed.copy()
     last_cells: dict[Step, str] = {}
     for place, task in enumerate(pending):
-        tick = ticks.get(task)
+        tick = earlier.ticks.get(task)
+        is_outside = task.machine in outside
+        was_sent = task.setup_start < earlier.now if tick is None else 0 < tick.units < task.quantity
+        if is_outside and was_sent:
+            confirmed.running.add(place)
         if not tick or not (tick.units or tick.running):
             continue
         step = (task.job, task.step)
@@ -94,9 +126,10 @@ def _from_ticks(pending: list[Task], ticks: Mapping[Task, Tick], ledgers: Mappin
             begun[step] += task.quantity if tick.running else tick.units
             last_cells[step] = tick.cell
         if tick.running:
+            confirmed.running.add(place)
+        if tick.running and not is_outside:
             if task.machine in confirmed.machines:
                 raise InputError(f"{tick.cell}: {show(task.machine)} is running another task too; keep one")
-            confirmed.running.add(place)
             confirmed.machines[task.machine] = step
     for step, cell in last_cells.items():
         _require_sources_done(step, begun[step], cell, confirmed.passed, ledgers)

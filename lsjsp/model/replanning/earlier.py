@@ -27,7 +27,8 @@ class Tick(NamedTuple):
 class Earlier:
     """An earlier plan. Its `schedule` was planned at `now`, after the `kept` tasks, for the `shop` if that is known.
 
-    `demands` has the quantities that were ordered then, where the tasks do not show them.
+    `demands` has the quantities that were ordered then, where the tasks do not show them. `scrap` has the units that
+    are reported lost in each task. Once those are taken out of the plan, the tasks that have lost any are `shrunk`.
     """
 
     schedule: Schedule = field(default_factory=lambda: Schedule([]))
@@ -36,6 +37,8 @@ class Earlier:
     shop: Instance | None = None
     demands: Mapping[str, int] = field(default_factory=dict)
     ticks: Mapping[Task, Tick] = field(default_factory=dict)
+    scrap: Mapping[Task, int] = field(default_factory=dict)
+    shrunk: Collection[Task] = frozenset()
 
     @property
     def tasks(self) -> list[Task]:
@@ -151,6 +154,7 @@ def aligned(earlier: Earlier, instance: Instance, reported: Collection[Step], no
         kept=all_renumbered(earlier.kept),
         demands={name: units for name, units in earlier.demands.items() if name not in rerouted},
         ticks={renumbered(task): tick for task, tick in earlier.ticks.items()},
+        scrap={renumbered(task): units for task, units in earlier.scrap.items() if task.job not in rerouted},
     )
 
 

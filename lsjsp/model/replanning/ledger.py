@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
-from lsjsp.model.shop.job import Job, arrival_after, units_to_pass
+from lsjsp.model.shop.job import Job, arrival_after, units_to_pass, wait_before
 from lsjsp.model.shop.under_way import UnderWay
 from lsjsp.model.values import Time
 
@@ -55,9 +55,9 @@ class Ledger:
                 return time
         return None
 
-    def move(self, step: int, units: int, begin: Time, end: Time) -> None:
-        """Move units through a step. Of those that are there as it begins, the latest go, which spares the others."""
-        self.waiting[step] -= _choose(self.waiting[step], units, begin)
+    def move(self, step: int, units: int, arrived_by: Time, end: Time) -> None:
+        """Move units through a step. Of those that have `arrived_by` then, the latest go, which spares the others."""
+        self.waiting[step] -= _choose(self.waiting[step], units, arrived_by)
         self.waiting[step + 1][arrival_after(self.job, step, end)] += units
 
     def use(self, units: int, begin: Time) -> None:
@@ -80,12 +80,12 @@ class Ledger:
                 self.waiting[current] -= _choose(self.waiting[current], missing, now)
                 self.waiting[current + 1][now] += missing
 
-    def take_back(self, step: int, passed: int) -> None:
-        """Move units back to a step until only so many have passed it. Used units stay where they are."""
+    def take_back(self, step: int, passed: int, arrival: Time) -> None:
+        """Move units back to a step, as of their `arrival`, until only so many have passed it. Used units stay."""
         for later in range(step + 1, self.end + 1):
             returned = _choose(self.waiting[later], self.passed(step) - passed)
             self.waiting[later] -= returned
-            self.waiting[step] += Units({0: returned.total()})
+            self.waiting[step] += Units({arrival: returned.total()})
 
     def delay(self, entries: Iterable[UnderWay]) -> None:
         """Let units that count as being at an entry's step arrive there only at the entry's time."""
@@ -105,16 +105,20 @@ class Ledger:
             units -= dropped.total()
 
     def under_way(self, now: Time) -> list[UnderWay]:
-        """Return the units beyond the first step. At each step, all that have arrived by `now` become one entry."""
+        """Return the units beyond the first step.
+
+        At each step, all that have arrived by `now` become one entry, unless a longest wait counts from their arrivals.
+        """
         entries = []
         for step, stock in self.waiting.items():
             if step > 1:
-                entries += _entries(step, stock, now, used=False)
+                merged_until = now if wait_before(self.job, step) is None else EARLIEST_FIRST
+                entries += _entries(step, stock, merged_until, used=False)
         return entries + _entries(self.end, self.used, now, used=True)
 
 
-def _entries(step: int, stock: Units, now: Time, *, used: bool) -> list[UnderWay]:
-    last_arrival = max((time for time in stock if time <= now), default=0)
+def _entries(step: int, stock: Units, merged_until: Time, *, used: bool) -> list[UnderWay]:
+    last_arrival = max((time for time in stock if time <= merged_until), default=0)
     merged = Units()
     for time, count in stock.items():
         merged[max(time, last_arrival)] += count

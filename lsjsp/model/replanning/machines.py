@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from lsjsp.model.replanning.carrying import Carrying
 from lsjsp.model.replanning.earlier import Earlier, Step
+from lsjsp.model.schedules.duties import duties_of
 from lsjsp.model.schedules.holds import holds_of
 from lsjsp.model.schedules.schedule import Schedule, Task
-from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.calendar import Calendar
+from lsjsp.model.shop.instance import Changeovers, Instance, unit_count
 from lsjsp.model.shop.job import Job
+from lsjsp.model.shop.resources import Units, count_of, hours_of
 from lsjsp.model.shop.under_way import MachineState, most_at_once
 from lsjsp.model.values import Time
 
@@ -26,15 +29,22 @@ class _SetUpFor(NamedTuple):
 
 
 def with_machines(shop: Instance, earlier: Earlier, carried: Carrying, now: Time) -> Instance:
-    """Return the shop with each machine free after its last kept task, and set up for that unless reports differ."""
+    """Return the shop with each machine free after its last kept task, and set up for that unless reports differ.
+
+    An outside machine is free from now on, whatever lots it has.
+    """
     jobs = {job.name: job for job in shop.jobs}
     work_lists = Schedule(carried.kept).by_machine()
-    holds = _holds_by_machine(shop, earlier.shop, carried.kept, now)
+    in_house = [task for task in carried.kept if task.machine not in shop.outside]
+    holds = _holds_by_machine(shop, earlier.shop, in_house, now)
     states = {}
     changeovers = dict(shop.changeovers)
     reconfigurations = dict(shop.reconfigurations)
     for machine in shop.machines:
         state = _given_state(machine, shop, earlier)
+        if machine in shop.outside:
+            states[machine] = MachineState(max(now, state.free), holds=state.holds)
+            continue
         last_task = max(reversed(work_lists.get(machine, [])), key=attrgetter("end"), default=None)
         is_busy = last_task is not None and last_task.end > now
         reported = None if is_busy else carried.running.get(machine)
@@ -48,7 +58,29 @@ def with_machines(shop: Instance, earlier: Earlier, carried: Carrying, now: Time
         states[machine] = MachineState(free, job_name, step, holds=holds.get(machine) or state.holds)
         if machine in reconfigurations and configuration:
             reconfigurations[machine] = replace(reconfigurations[machine], initial=configuration)
-    return replace(shop, machine_states=states, changeovers=changeovers, reconfigurations=reconfigurations)
+    resources = _without_units_outside(shop, carried.kept, now)
+    return replace(
+        shop, machine_states=states, changeovers=changeovers, reconfigurations=reconfigurations, resources=resources
+    )
+
+
+def _without_units_outside(shop: Instance, kept: list[Task], now: Time) -> dict[str, Units]:
+    """Return the shop's resources, with each unit absent for as long as a kept task holds it at an outside machine.
+
+    A machine's state cannot say that, since its holds follow each other and end when the machine is free.
+    """
+    resources = dict(shop.resources)
+    unfinished = [task for task in kept if task.end > now]
+    for resource, duties in duties_of(shop, unfinished).items():
+        units = resources[resource]
+        calendars = list(hours_of(units) or [None] * count_of(units))
+        for duty in duties:
+            if duty.hold.task.machine in shop.outside and duty.end > now and duty.unit <= len(calendars):
+                calendar = calendars[duty.unit - 1] or Calendar([(0, None)])
+                until = duty.end if hours_of(units) else duty.hold.end  # a tool stays there through the breaks
+                calendars[duty.unit - 1] = replace(calendar, closed=[*calendar.closed, (max(now, duty.begin), until)])
+        resources[resource] = calendars
+    return resources
 
 
 def _given_state(machine: str, shop: Instance, earlier: Earlier) -> MachineState:
@@ -111,7 +143,8 @@ def _holds_by_machine(shop: Instance, earlier_shop: Instance | None, kept: list[
     unfinished = [task for task in kept if task.end > now]
     claims = _claims_by_resource(shop, earlier_shop, unfinished)
     holds = defaultdict[str, _Holds](dict)
-    for resource, capacity in shop.resources.items():
+    for resource in shop.resources:
+        capacity = unit_count(shop, resource)
         granted: list[_Span] = []
         for begin, end, machine in sorted(claims[resource]):
             span = _part_that_fits(max(now, begin), end, granted, capacity)

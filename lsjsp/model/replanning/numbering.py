@@ -9,9 +9,11 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import NamedTuple
 
+from lsjsp.model.checker.material import beginning
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.matching import take_pairs
-from lsjsp.model.schedules.schedule import Schedule, Task
+from lsjsp.model.schedules.schedule import Schedule, Task, working_span
+from lsjsp.model.shop.job import Job, arrival_after, wait_before
 
 Series = tuple[str, int]
 """What lots are numbered within: a job, and with variable lots one of its steps (otherwise 0)."""
@@ -34,9 +36,10 @@ def with_lasting_numbers(problem: Problem, schedule: Schedule, earlier: Schedule
     kept = _by_lot(problem, problem.kept)
     old = _by_lot(problem, earlier or ())
     new = _by_lot(problem, schedule)
+    jobs = {job.name: job for job in problem.instance.jobs}
     numbers = {}
     for series, new_lots in new.items():
-        numbers[series] = _lasting_numbers(_lots(old[series]), _lots(new_lots), kept[series])
+        numbers[series] = _lasting_numbers(problem, jobs[series[0]], _lots(old[series]), _lots(new_lots), kept[series])
     return Schedule(task._replace(lot=numbers[series_of(problem, task)][task.lot]) for task in schedule)
 
 
@@ -57,7 +60,9 @@ def _lots(tasks_by_lot: dict[int, list[Task]]) -> list[_Lot]:
     return sorted(lots, key=attrgetter("first.start", "number"))
 
 
-def _lasting_numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]) -> dict[int, int]:
+def _lasting_numbers(
+    problem: Problem, job: Job, old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task]]
+) -> dict[int, int]:
     """Return the lasting number for each of the solver's numbers in one series."""
 
     def may_continue(before: _Lot, after: _Lot) -> bool:
@@ -80,6 +85,24 @@ def _lasting_numbers(old: list[_Lot], new: list[_Lot], kept: dict[int, list[Task
     entry_steps = [lot.first.step for lot in (*old, *new)]
     pairs += take_pairs(old, new, attrgetter("first.step"), is_only_one_left)
     pairs += take_pairs(old, new, attrgetter("first.step"), is_unbegun)
+    # A plan keeps a longest wait by taking units as they came. Where old lots would not keep it, all are cut anew.
+    recut_steps = {
+        after.first.step
+        for before, after in pairs
+        if _waits_too_long(problem, job, kept.get(before.number, []), after.first)
+    }
+    new += [after for _, after in pairs if after.first.step in recut_steps]
     continued = {after.number: before.number for before, after in pairs}
     fresh = {lot.number: number for number, lot in enumerate(new, highest + 1)}
     return continued | fresh
+
+
+def _waits_too_long(problem: Problem, job: Job, kept_tasks: list[Task], task: Task) -> bool:
+    """Tell whether a lot with these kept tasks would overrun a longest wait that still binds it before a task."""
+    longest = wait_before(job, task.step)
+    if longest is None or not kept_tasks:
+        return False
+    arrival = arrival_after(job, task.step - 1, kept_tasks[-1].end)
+    is_still_counted = any((entry.step, entry.at) == (task.step, arrival) for entry in job.under_way)
+    begin, _ = working_span(problem.instance, task, beginning(problem, task)[1])
+    return is_still_counted and begin > arrival + longest

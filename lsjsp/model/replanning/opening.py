@@ -7,7 +7,7 @@ from itertools import accumulate
 from lsjsp.model.replanning.earlier import Earlier
 from lsjsp.model.replanning.ledger import Ledger, Units
 from lsjsp.model.schedules.schedule import Task
-from lsjsp.model.shop.job import Job, arrival_after
+from lsjsp.model.shop.job import Job, arrival_after, wait_before
 from lsjsp.model.values import Time
 
 
@@ -20,11 +20,14 @@ def opening_ledgers(jobs: Iterable[Job], earlier: Earlier, has_reports: bool, no
     planned = _by_job(earlier.schedule)
     unfinished = _by_job(task for task in earlier.kept if task.end > earlier.now)
     jobs_then = {job.name: job for job in earlier.shop.jobs} if earlier.shop else {}
+    with_scrap = {task.job for task in earlier.shrunk}
     ledgers = {}
     for job in jobs:
         name = job.name
         order = _Order(job, jobs_then.get(name), history[name], unfinished[name], planned[name])
-        ledgers[name] = order.ledger(earlier.demands.get(name), has_reports, now)
+        ledgers[name] = order.ledger(
+            earlier.demands.get(name), now, has_reports=has_reports, has_scrap=name in with_scrap
+        )
     return ledgers
 
 
@@ -46,7 +49,7 @@ class _Order:
         self._planned_steps = steps_then if was_extended else steps
         self._job_then = job_then if steps_then == self._planned_steps else None  # else its steps had other numbers
 
-    def ledger(self, ordered: int | None, has_reports: bool, now: Time) -> Ledger:
+    def ledger(self, ordered: int | None, now: Time, *, has_reports: bool, has_scrap: bool) -> Ledger:
         """Return the order's ledger. `ordered` is its quantity at the time of the earlier plan, if that is known."""
         job = self._job
         if not self._units and (ordered is None or not self._job_then):  # a new order
@@ -59,7 +62,7 @@ class _Order:
 
         after_plan = self._planned_steps + 1
         finished = max(units + surplus[-1] - to_pass[-1], made[after_plan].total())
-        if self._job_then:
+        if self._job_then and not has_scrap:  # the earlier shop may count scrapped units as finished
             finished = max(finished, under_way[after_plan].total())
         added_steps = len(job.operations) - self._planned_steps
         if added_steps:  # what was finished now waits for the first of them
@@ -67,10 +70,26 @@ class _Order:
             to_pass += [all_units] * added_steps
             finished = 0
 
-        arrivals = {step: under_way[step] | made[step] for step in under_way.keys() | made.keys()}
+        arrivals = {step: self._arrivals(step, under_way, made) for step in under_way.keys() | made.keys()}
         ledger = Ledger(job, to_pass, finished, arrivals)
         self._match_demand(ledger, now)
         return ledger
+
+    def _arrivals(self, step: int, under_way: dict[int, Units], made: dict[int, Units]) -> Units:
+        """Return the times at which units may have arrived at a step.
+
+        Where a longest wait counts from them, those of lots that have gone on must not be among them.
+        """
+        if wait_before(self._job, step) is None:
+            return under_way[step] | made[step]
+        if self._job_then and under_way[step]:
+            return under_way[step]
+        gone_on = {task.lot for task in self._done if task.step == step}
+        arrivals = Units()
+        for task in self._done:
+            if task.step == step - 1 and task.lot not in gone_on:
+                arrivals[arrival_after(self._job, task.step, task.end)] += task.quantity
+        return under_way[step] | arrivals
 
     def _made(self) -> defaultdict[int, Units]:
         """Return the units of the tasks that were done, by the step at which they arrived."""

@@ -15,10 +15,12 @@ from lsjsp.model.replanning.carrying import Carrying
 from lsjsp.model.replanning.earlier import Earlier, Reports, Step, aligned, as_ordered, is_old_news, totals
 from lsjsp.model.replanning.machines import with_machines
 from lsjsp.model.replanning.numbering import Series, series_of
+from lsjsp.model.replanning.scrap import without_scrap
+from lsjsp.model.replanning.time_limits import Overrun, with_deadlines_eased, with_waits_eased
 from lsjsp.model.schedules.schedule import Schedule, Task, exact_task
 from lsjsp.model.shop.dates import WallClock, as_duration, as_moment
 from lsjsp.model.shop.instance import Instance
-from lsjsp.model.shop.job import Job, step_label, units_to_pass
+from lsjsp.model.shop.job import Job, step_label, units_to_pass, wait_before
 from lsjsp.model.values import Time
 
 _MOST_NAMED = 5  # how many things one note lists
@@ -85,12 +87,20 @@ def derive_replan(problem: Problem, earlier: Earlier, reports: Reports, when: ob
     reports, notes = _reports_that_count(reports, instance, earlier)
     _require_whole_plan(earlier, instance, reports)
 
-    carried = Carrying(problem, earlier, reports, now, until=now + frozen_length)
-    remaining = _remaining_tasks(problem, earlier, carried)
+    good_part, scrapped = without_scrap(earlier, instance)
+    if scrapped:
+        losses = [f"{units} of {name}" for name, units in scrapped.items()]
+        notes.append(_listing("scrap is made again from the first step", losses))
+
+    carried = Carrying(problem, good_part, reports, now, until=now + frozen_length)
+    remaining = _remaining_tasks(problem, good_part, carried)
     jobs = _jobs_under_way(problem, carried, remaining, now)
     kept = Schedule(sorted(carried.kept, key=attrgetter("setup_start", "end")))
     shop_now = with_machines(replace(instance, jobs=jobs), earlier, carried, now)
+    shop_now, missed = with_deadlines_eased(shop_now, now)
+    shop_now, overruns = with_waits_eased(problem, shop_now, kept, remaining, now)
     notes += _notes(instance, earlier, reports, carried, clock)
+    notes += _broken_limits(instance, [*carried.overruns, *overruns], missed, clock)
     has_planned_work = any(task.job in job_names for task in remaining)
     return Replan(
         problem=replace(problem, instance=shop_now, kept=kept.tasks),
@@ -158,7 +168,8 @@ def _jobs_under_way(problem: Problem, carried: Carrying, remaining: Schedule, no
     jobs = []
     for job in problem.instance.jobs:
         under_way = carried.ledgers[job.name].under_way(now)
-        max_lots = max(job.max_lots, lots_needed.get(job.name, 0))
+        timed_arrivals = Counter(entry.step for entry in under_way if wait_before(job, entry.step) is not None)
+        max_lots = max(job.max_lots, lots_needed.get(job.name, 0), *timed_arrivals.values())
         jobs.append(replace(job, under_way=under_way, max_lots=max_lots))
     return jobs
 
@@ -205,12 +216,14 @@ def _news_by_heading(
     def describe(task: Task) -> str:
         return f"{task.job}, step {step_label(jobs[task.job], task.step)} on {task.machine}"
 
+    def until(task: Task) -> str:
+        return f"{describe(task)}, until {clock.words(task.end, ending=True)}"
+
     def has_other_quantity(job: Job) -> bool:
         unfinished_units = units_to_pass(job, len(job.operations))
         return demands_then.get(job.name, job.demand) not in (job.demand, unfinished_units)
 
     resized = [job for job in jobs.values() if has_other_quantity(job)]
-    delays = [f"{describe(task)}, until {clock.words(task.end, ending=True)}" for task in carried.moved]
     released = list(dict.fromkeys(map(describe, carried.released)))
     unreported = []
     if reports.done and not earlier.ticks:
@@ -220,10 +233,28 @@ def _news_by_heading(
         "new orders": [name for name in jobs if name not in demands_then] if demands_then else [],
         "orders that are gone": [name for name in planned_jobs if name not in jobs],
         "other quantities": [f"{job.name}, {demands_then[job.name]} to {job.demand}" for job in resized],
-        "a closure delays": delays,
+        "a closure delays": [until(task) for task in carried.moved if task not in carried.short_of_people],
+        "for want of people, these tasks stand still and end later": list(map(until, carried.short_of_people)),
+        "these lots are still outside, though they were to be back, and are taken to stay": list(
+            map(until, carried.overdue)
+        ),
         "these tasks cannot run as planned, and are planned anew": released,
         "orders without a report are assumed to have kept to the plan": unreported,
     }
+
+
+def _broken_limits(instance: Instance, overruns: list[Overrun], missed: list[Job], clock: WallClock) -> Iterator[str]:
+    """Yield a sentence for each longest wait and each deadline that is not kept. None of these is ever left out."""
+    jobs = {job.name: job for job in instance.jobs}
+    for name, step, quantity, limit in overruns:
+        yield (
+            f"the longest wait is not kept for {quantity} unit(s) of {name}, which had to begin step "
+            f"{step_label(jobs[name], step)} by {clock.words(limit)}; "
+            "they go on all the same, so see if they are still good."
+        )
+    for job in missed:
+        deadline = clock.words(job.deadline or 0, ending=True)
+        yield f"{job.name} misses its deadline of {deadline} whatever is planned now, so that counts as its due date."
 
 
 def _listing(heading: str, things: list[str]) -> str:

@@ -1,23 +1,29 @@
-"""Finding when a task of an earlier plan runs after all, if it starts late or a closure comes in its way."""
+"""Finding when a task of an earlier plan runs after all, if it starts late or meets a closure or an absence."""
 
-from decimal import Decimal
-from functools import cache
+from collections.abc import Mapping
+from functools import cache, partial
 
-from lsjsp.model import limits
+from lsjsp.model.checker.tasks import may_pause
 from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.staffing import Staffing
+from lsjsp.model.schedules.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
 from lsjsp.model.schedules.schedule import Task
-from lsjsp.model.ticks.windows import ALWAYS, FAR, Windows, shifts_of, to_windows
-from lsjsp.model.values import Time, tidy
+from lsjsp.model.shop.instance import spans_at_work
+from lsjsp.model.shop.resources import hours_of
+from lsjsp.model.shop.steps import ALL
+from lsjsp.model.ticks.windows import FAR, Windows
+from lsjsp.model.values import Time
 
-_TICKS_PER_UNIT = 10**limits.DECIMALS
+_MOST_PAUSES = 1000  # for want of people, after which a task counts as never done
 
 
 class Timing:
-    """This fits tasks into the working time that their machines have in today's shop."""
+    """This fits tasks into the working time that their machines and people have in today's shop."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._windows = cache(self._windows_of)
+        self._windows = cache(partial(windows_of_machine, problem))
+        self._hours = cache(windows_of_person)
 
     def is_hit(self, task: Task, length: Time) -> bool:
         """Tell whether a closure leaves a task less working time than the `length` that it needs."""
@@ -29,48 +35,98 @@ class Timing:
         )
         return meets_closure and calendar.working_time(task.setup_start, task.end) < length
 
-    def retimed(self, task: Task, free: Time, arrival: Time, setup: Time, work: Time) -> Task | None:
+    def planned_setup(self, task: Task) -> Time:
+        """Return the working time that the earlier plan gave to a task's setup."""
+        calendar = self._problem.instance.calendars.get(task.machine)
+        return calendar.working_time(task.setup_start, task.start) if calendar else task.start - task.setup_start
+
+    def retimed(
+        self, task: Task, free: Time, arrival: Time, setup: Time, work: Time, *, has_begun: bool = True
+    ) -> Task | None:
         """Return a task with the times that it gets if its machine is `free` and its units come at `arrival`.
 
-        Once it has begun it pauses for any closure, in every variant. The answer is None if it never gets done.
+        If it `has_begun` on time, it pauses for any closure, in every variant. The answer is None if it never ends.
         """
         windows = self._windows(task.machine)
-        setup_ticks = _to_ticks(setup)
-        length = _to_ticks(setup + work)
+        setup_ticks = to_ticks(setup)
+        length = to_ticks(setup + work)
         lead = setup_ticks if self._problem.detached else 0  # a detached setup need not wait for the units
-        worked_until_free = windows.worked(_to_ticks(max(free, task.setup_start)))
-        worked_until_arrival = windows.worked(_to_ticks(arrival))
+        worked_until_free = windows.worked(to_ticks(max(free, task.setup_start)))
+        worked_until_arrival = windows.worked(to_ticks(arrival))
         setup_start = windows.when(max(worked_until_free, worked_until_arrival - lead), latest=True)
-        if self._problem.shifts and setup_start > _to_ticks(task.setup_start):
+        is_begun_on_time = has_begun and setup_start <= to_ticks(task.setup_start)
+        if not (is_begun_on_time or may_pause(self._problem, task.machine)):
             setup_start = _first_fit_in_one_shift(windows, setup_start, length)
         start = windows.after(setup_start, setup_ticks)
         end = windows.after(setup_start, length)
         if end >= FAR:
             return None
-        return task._replace(setup_start=_to_time(setup_start), start=_to_time(start), end=_to_time(end))
+        return task._replace(setup_start=to_time(setup_start), start=to_time(start), end=to_time(end))
 
-    def _windows_of(self, machine: str) -> Windows:
+    def staffed(self, task: Task, uses: Mapping[str, str], setup: Time, work: Time, staffing: Staffing) -> Task | None:
+        """Return a task with the times that it gets if it stands still while one of the resources it `uses` is lacking.
+
+        The answer is None if it never ends.
+        """
+        for_processing = [resource for resource, held_for in uses.items() if held_for == ALL]
+        setting_up = self._worked_through(task.machine, task.setup_start, setup, list(uses), staffing)
+        if not setting_up:
+            return None
+        processing = self._worked_through(task.machine, setting_up[1], work, for_processing, staffing)
+        if not processing:
+            return None
+        setup_start, start = setting_up if setup else (processing[0], processing[0])
+        return task._replace(setup_start=setup_start, start=start, end=processing[1])
+
+    def next_chance(self, resource: str, moment: Time, staffing: Staffing) -> Time | None:
+        """Return the next moment at which a unit of a resource comes on duty or is let go, or None if none ever is."""
+        chances = staffing.releases_after(resource, moment)
+        for calendar in filter(None, hours_of(self._problem.instance.resources[resource])):
+            comes = _next_opening(self._hours(calendar), to_ticks(moment))
+            if comes < FAR:
+                chances.append(to_time(comes))
+        return min(chances, default=None)
+
+    def _worked_through(
+        self, machine: str, moment: Time, work: Time, resources: list[str], staffing: Staffing
+    ) -> tuple[Time, Time] | None:
+        """Return the first and last moment of work that goes on only while its machine and its resources are there."""
         instance = self._problem.instance
-        has_shifts = self._problem.shifts
-        if calendar := instance.calendars.get(machine):
-            return to_windows(calendar, _to_ticks, join=not has_shifts)
-        if has_shifts and instance.shift_length:
-            return shifts_of(_to_ticks(instance.shift_length))
-        return ALWAYS
+        windows = self._windows(machine)
+        begin = None
+        for _ in range(_MOST_PAUSES):
+            end = windows.after(to_ticks(moment), to_ticks(work))
+            if end >= FAR:
+                return None
+            for since, until in spans_at_work(instance, machine, moment, to_time(end)):
+                lacks = [(staffing.first_moment_without(name, (since, until)), name) for name in resources]
+                stop, lacking = min(((at, name) for at, name in lacks if at is not None), default=(until, None))
+                if begin is None and stop > since:
+                    begin = since
+                work -= stop - since
+                if lacking:
+                    break
+            else:
+                return moment if begin is None else begin, to_time(end)
+            resumed = self.next_chance(lacking, stop, staffing)
+            if resumed is None:
+                return None
+            moment = resumed
+        return None
+
+
+def _next_opening(windows: Windows, moment: int) -> int:
+    """Return when the first window opens after a moment, or else `FAR`."""
+    horizon = max(moment, windows.regular_from) + windows.period
+    return next((opens for opens, _ in windows.until(horizon) if opens > moment), FAR)
 
 
 def _first_fit_in_one_shift(windows: Windows, earliest: int, length: int) -> int:
     """Return the first start, from `earliest` on, at which work of this length fits into one shift, or else `FAR`."""
+    if earliest >= FAR:
+        return FAR
     for opens, closes in windows.until(max(earliest, windows.regular_from) + windows.period):
         start = max(opens, earliest)
         if start + length <= closes:
             return start
     return FAR
-
-
-def _to_ticks(time: Time) -> int:
-    return int(time * _TICKS_PER_UNIT)
-
-
-def _to_time(ticks: int) -> Time:
-    return tidy(Decimal(ticks) / _TICKS_PER_UNIT)

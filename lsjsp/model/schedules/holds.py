@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lsjsp.model.schedules.schedule import MachineLoad, Schedule, Task
-from lsjsp.model.shop.instance import Instance, unit_count
+from lsjsp.model.schedules.schedule import Task
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import SETUP, Operation
 from lsjsp.model.values import Time
@@ -56,44 +56,6 @@ def holds_of(instance: Instance, tasks: Iterable[Task]) -> dict[str, list[Hold]]
             if begin < end:
                 holds_by_resource[resource].append(Hold(task, begin, end, whole))
     return {resource: _assign_units(holds) for resource, holds in holds_by_resource.items() if holds}
-
-
-def unit_name(instance: Instance, resource: str, hold: Hold) -> str:
-    """Return the name of the unit that is held, such as "Setter 2", or just "Setter" if there is only one."""
-    return resource if unit_count(instance, resource) == 1 else f"{resource} {hold.unit}"
-
-
-def lane_name(instance: Instance, resource: str) -> str:
-    """Return the name of all the units of a resource together, such as "Setter (3)", or "Setter" if there is one."""
-    count = unit_count(instance, resource)
-    return f"{resource} ({count})" if count > 1 else resource
-
-
-def resource_loads(instance: Instance, schedule: Schedule) -> dict[str, tuple[int, Time, Time, float]]:
-    """Return each resource's number of tasks, setup time, processing time and utilisation, by its `lane_name`.
-
-    The utilisation is in percent of its units' working time. A unit is taken to work as long as the longest open of
-    the machines that the resource serves.
-    """
-    makespan = schedule.makespan
-    loads = {}
-    for resource, holds in holds_of(instance, schedule).items():
-        machine_loads = Schedule(map(_held_part_of_task, holds)).loads(instance)
-        calendars = [instance.calendars.get(machine) for machine in machine_loads]
-        working_time = max(calendar.working_time(0, makespan) if calendar else makespan for calendar in calendars)
-        total = MachineLoad(
-            tasks=sum(load.tasks for load in machine_loads.values()),
-            setup=sum(load.setup for load in machine_loads.values()),
-            processing=sum(load.processing for load in machine_loads.values()),
-        )
-        utilisation = total.percent_of(unit_count(instance, resource) * working_time)
-        loads[lane_name(instance, resource)] = (*total, utilisation)
-    return loads
-
-
-def _held_part_of_task(hold: Hold) -> Task:
-    """Return a hold's task, without its processing if only the setup needs the resource."""
-    return hold.task if hold.whole else hold.task._replace(end=hold.task.start)
 
 
 def _assign_units(holds: list[Hold]) -> list[Hold]:

@@ -131,18 +131,22 @@ class Schedule:
             loads[machine] = _machine_load(tasks, calendar)
         return loads
 
-    def utilisation(self, instance: Instance | None = None) -> dict[str, float]:
-        """Return each machine's load, in percent of its working time from when it is free up to the makespan."""
+    def utilisation(self, instance: Instance | None = None) -> dict[str, float | None]:
+        """Return each machine's load, in percent of its working time from when it is free up to the makespan.
+
+        An outside machine takes any number of lots at once, so it has None.
+        """
         calendars = instance.calendars if instance else {}
         states = instance.machine_states if instance else {}
-        percents = {}
+        outside = instance.outside if instance else ()
+        percents: dict[str, float | None] = {}
         for machine, load in self.loads(instance).items():
             free = states[machine].free if machine in states else 0
             if machine in calendars:
                 working_time = calendars[machine].working_time(free, self.makespan)
             else:
                 working_time = self.makespan - free
-            percents[machine] = load.percent_of(working_time)
+            percents[machine] = None if machine in outside else load.percent_of(working_time)
         return percents
 
 

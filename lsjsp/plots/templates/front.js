@@ -1,34 +1,57 @@
-// Showing the plan of the point that is clicked.
-document.addEventListener("drawn", ({target: box}) => {
-  if (!box.closest(".choices")) return;
-  const plans = JSON.parse(document.getElementById("plans").textContent), place = document.getElementById("plan");
-  const rows = [...document.querySelectorAll("[data-point]")], every = document.getElementById("every");
-  let wanted, listed = false;
+// The chart and the table of a front. Clicking a point in either shows its plan.
 
-  function list() {
-    rows.forEach((row, i) => row.hidden = row.matches(".other") && !listed && i !== wanted);
+class FrontView {
+  constructor(box) {
+    this.box = box;
+    this.packedPlans = JSON.parse(document.getElementById("plans").textContent);
+    this.place = document.getElementById("plan");
+    this.rows = [...document.querySelectorAll("[data-point]")];
+    this.listsAll = false;
+    this.listen();
+    this.show(history.state?.point ?? Number(this.place.dataset.first));
   }
 
-  async function show(point) {
-    wanted = point;
-    const packed = new Blob([Uint8Array.from(atob(plans[point]), sign => sign.charCodeAt(0))]);
-    const plan = await new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).text();
-    if (wanted !== point) return;
-    place.querySelectorAll(".drawn").forEach(Plotly.purge);
-    place.innerHTML = plan;
+  listen() {
+    this.box.on("plotly_click", ({points: [point]}) => this.show(point.pointIndex));
+    this.rows.forEach((row, point) => {
+      row.onclick = () => this.show(point);
+      row.onkeydown = ({key}) => key === "Enter" && this.show(point);
+    });
+    document.getElementById("every")?.addEventListener("click", ({target: button}) => {
+      button.hidden = true;
+      this.listsAll = true;
+      this.markRows();
+    });
+  }
+
+  async show(point) {
+    this.wanted = point;
+    const html = await unpack(this.packedPlans[point]);
+    if (this.wanted !== point) return;  // another point was clicked meanwhile
+    remember({point});
+    this.place.querySelectorAll(".drawn").forEach(chart => Plotly.purge(chart));
+    this.place.innerHTML = html;
     document.getElementById("shown").textContent = `Point ${point + 1}: front/point_${point + 1}.csv`;
-    rows.forEach((row, i) => row.classList.toggle("chosen", i === point));
-    list();
-    if (!rows[point].matches(":hover, :focus")) rows[point].closest(".orders").scrollTop = rows[point].offsetTop - 200;
-    Plotly.restyle(box, {x: [[box.data[0].x[point]]], y: [[box.data[0].y[point]]]}, 1);
-    draw();
+    this.markRows();
+    const row = this.rows[point];
+    if (!row.matches(":hover, :focus")) row.closest(".orders").scrollTop = row.offsetTop - 200;
+    const [points] = this.box.data;
+    Plotly.restyle(this.box, {x: [[points.x[point]]], y: [[points.y[point]]]}, 1);  // the ring
+    drawVisibleCharts();
   }
 
-  box.on("plotly_click", ({points: [point]}) => show(point.pointIndex));
-  rows.forEach((row, i) => {
-    row.onclick = () => show(i);
-    row.onkeydown = ({key}) => key === "Enter" && show(i);
-  });
-  if (every) every.onclick = () => { listed = every.hidden = true; list(); };
-  show(Number(place.dataset.first));
-});
+  markRows() {
+    this.rows.forEach((row, point) => {
+      row.classList.toggle("chosen", point === this.wanted);
+      row.hidden = row.matches(".other") && !this.listsAll && point !== this.wanted;
+    });
+  }
+}
+
+// Return the text that was compressed with gzip and written in Base64.
+function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), character => character.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+document.addEventListener("drawn", ({target: box}) => box.closest(".choices") && new FrontView(box));

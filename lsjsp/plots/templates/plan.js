@@ -1,70 +1,191 @@
-// Following one order and its components through the shop, and moving along the time axis.
-document.addEventListener("drawn", ({target: box}) => {
-  const plan = box.closest(".plan");
-  if (!plan) return;
-  const axis = () => box._fullLayout.xaxis, whole = axis().range.map(axis().r2l), traces = box.data.length;
-  let followed = null;
+// The chart of a plan and its controls. What a reader has chosen is kept with the page's entry in the browser's
+// history, so it survives Back, reloading, and going to another point of a front.
 
-  const {assemblies, handovers, closed} = box.layout.meta;
-  const isFollowed = order => order != null && (order === followed || isFollowed(assemblies[order]));
+const PAGING_SHARE = 0.9;  // of what is shown, so that a little stays in view
+const WEEK_DAYS = 7;
+const PAPER = {rows: 20, rowHeight: 27, frameHeight: 130, frameWidth: 170, mostDaysOnOnePage: 15, mostWeeks: 26};
 
-  // A line from the end of each task to the start of each that takes its units.
-  function routes(orders) {
-    const tasks = new Map(), onward = Map.groupBy(handovers, ([from]) => String(from));
-    for (const bars of orders) bars.customdata.forEach((task, i) => {
-      const x = axis().d2l(bars.base[i]), known = tasks.get(String(task));  // work that pauses has several bars
-      tasks.set(String(task), {task, y: bars.y[i], start: known?.start ?? x, end: x + bars.x[i]});
-    });
-    const links = [...tasks.values()].flatMap(from => {
-      const [order, lot, step] = from.task, targets = onward.get(String(from.task)) ?? [[null, [order, lot, step + 1]]];
-      return targets.map(([, to]) => [from, tasks.get(String(to))]).filter(([, to]) => to);
-    });
-    return {
-      x: links.flatMap(([from, to]) => [axis().l2d(from.end), axis().l2d(to.start), null]),
-      y: links.flatMap(([from, to]) => [from.y, to.y, null]),
-      mode: "lines", line: {color: "#1c2430", width: 1.2}, hoverinfo: "skip", showlegend: false, name: "route",
-    };
+function remember(choices) {
+  history.replaceState({...history.state, ...choices}, "");
+}
+
+class PlanView {
+  constructor(box) {
+    this.box = box;
+    this.section = box.closest(".plan");
+    this.source = structuredClone({data: box.data, layout: box.layout});
+    // `span` has the times that are shown, or null for all. `days` is their number if a button has chosen them.
+    this.view = {isFolded: false, onlyNews: false, followed: null, span: null, days: 0, ...history.state?.view};
+    this.listen();
+    this.change({});
   }
 
-  function follow(order) {
-    followed = order === followed ? null : order;
-    const data = box.data.slice(0, traces), shapes = [];
-    for (const trace of data) {
-      const stays = followed === null || isFollowed(trace.meta) || ["closed", "now"].includes(trace.name) && trace.meta === undefined && !trace.customdata;
-      const own = trace.meta === undefined && trace.customdata;
-      trace.opacity = stays || own ? 1 : 0.14;
-      if (own) trace.marker.opacity = trace.customdata.map(([number]) => stays || isFollowed(number) ? 1 : 0.14);
-      const due = trace.mode === "markers" ? trace.customdata.findIndex(([number]) => number === followed) : -1;
-      if (due >= 0) shapes.push({type: "line", x0: trace.x[due], x1: trace.x[due], yref: "paper", y0: 0, y1: 1, line: {color: trace.marker.color, width: 2}});
+  listen() {
+    const controls = selector => this.section.querySelectorAll(selector);
+    for (const box of controls("input[data-choice]")) {
+      box.onchange = () => this.change({[box.dataset.choice]: box.checked});
     }
-    if (followed !== null) data.push(routes(data.filter(trace => isFollowed(trace.meta))));
-    Plotly.react(box, data, {...box.layout, shapes, datarevision: String(followed)});
-    plan.querySelector(".followed").textContent = "";
-    for (const row of plan.querySelectorAll("[data-order]")) {
-      row.classList.toggle("chosen", isFollowed(Number(row.dataset.order)));
-      if (Number(row.dataset.order) !== followed) continue;
-      plan.querySelector(".followed").textContent = row.cells[0].textContent;
+    for (const button of controls("[data-days]")) button.onclick = () => this.showDays(Number(button.dataset.days));
+    for (const button of controls("[data-step]")) button.onclick = () => this.page(Number(button.dataset.step));
+    for (const row of controls("[data-order]")) {
+      row.onclick = () => this.follow(Number(row.dataset.order));
+      row.onkeydown = ({key}) => key === "Enter" && row.onclick();
+    }
+    this.box.on("plotly_click", ({points: [point]}) => point.customdata && this.follow(point.customdata[0]));
+    this.box.on("plotly_relayout", changes => this.afterRelayout(changes));
+    this.box.figuresForPaper = () => this.figuresForPaper();
+  }
+
+  // Change what is picked out or folded, and draw the chart anew.
+  change(choices) {
+    Object.assign(this.view, choices);
+    this.timeline = new Timeline(this.source.layout, this.view.isFolded);
+    this.traces = this.pickedTraces();
+    this.traces.forEach((trace, i) => trace.visible = this.box.data[i]?.visible);  // as the legend has switched them
+    this.markControls();
+    this.draw();
+  }
+
+  draw() {
+    remember({view: this.view});
+    const pixels = this.box.querySelector(".nsewdrag").getBoundingClientRect().width;
+    Plotly.react(this.box, this.traces, this.layout(this.span(), pixels));
+  }
+
+  // Return the times that are shown, moved or cut to lie within the plan.
+  span() {
+    const {begin, end} = this.timeline;
+    const [from, to] = this.view.span ?? [begin, end];
+    if (this.view.days) return [Math.max(from, begin), Math.min(to, end)].sort((first, second) => first - second);
+    const length = Math.min(to - from, end - begin);
+    const first = Math.min(Math.max(from, begin), end - length);
+    return [first, first + length];
+  }
+
+  layout([from, to], pixels) {
+    const layout = structuredClone(this.source.layout);
+    Object.assign(layout.xaxis, this.timeline.axis(from, to, pixels));
+    layout.shapes = dateLines(this.traces, this.view.followed);
+    return layout;
+  }
+
+  follows(order) {
+    return isFollowed(order, this.view.followed, this.source.layout.meta.assemblies);
+  }
+
+  pickedTraces() {
+    const {data, layout} = this.source;
+    const {news, colours, handovers} = layout.meta;
+    const traces = data.map(trace => this.timeline.place(trace));
+    const added = this.timeline.days.length ? [this.timeline.dayLines(layout.yaxis.range)] : [];
+    const follows = order => this.follows(order);
+    if (this.view.followed !== null) {
+      dimAllBut(traces, ([order]) => follows(order));
+      colourKeptWork(traces, follows, colours);
+      added.push(routeLines(data, follows, handovers, this.timeline));
+    } else if (this.view.onlyNews && news.length) {
+      const keys = new Set(news.map(String));
+      dimAllBut(traces, key => keys.has(String(key)));
+    }
+    return [...traces, ...added];
+  }
+
+  markControls() {
+    for (const box of this.section.querySelectorAll("input[data-choice]")) box.checked = this.view[box.dataset.choice];
+    const name = this.section.querySelector(".followed");
+    name.textContent = "";
+    for (const row of this.section.querySelectorAll("[data-order]")) {
+      const order = Number(row.dataset.order);
+      row.classList.toggle("chosen", this.follows(order));
+      if (order !== this.view.followed) continue;
+      name.textContent = row.cells[0].textContent;
       if (!row.matches(":hover, :focus")) row.closest(".orders").scrollTop = row.offsetTop - 60;
     }
   }
 
-  function move({days, step}) {
-    const [from, to] = axis().range.map(axis().r2l), width = days ? days * 864e5 : to - from;
-    const begin = Math.max(whole[0], from + (step ?? 0) * 0.9 * width);
-    Plotly.relayout(box, {"xaxis.range": (days === "0" ? whole : [begin, begin + width]).map(x => axis().l2r(x))});
+  follow(order) {
+    const isGone = order < 0;
+    this.change({followed: isGone || order === this.view.followed ? null : order});
   }
 
-  for (const fold of plan.querySelectorAll(".fold")) {
-    const ticks = axis().nticks;  // fewer when folded, since those in a closed time all move to its end
-    fold.onchange = () => Plotly.relayout(box, {
-      "xaxis.rangebreaks": fold.checked ? closed.map(bounds => ({bounds})) : [],
-      "xaxis.nticks": fold.checked ? ticks / 2 : ticks,
-    });
+  show(span, days = 0) {
+    Object.assign(this.view, {span, days});
+    this.draw();
   }
-  box.on("plotly_click", ({points: [point]}) => point.customdata && follow(point.customdata[0]));
-  for (const row of plan.querySelectorAll("[data-order]")) {
-    row.onclick = () => follow(Number(row.dataset.order));
-    row.onkeydown = ({key}) => key === "Enter" && row.onclick();
+
+  // Show so many days from the first that is shown, or all for 0. A replanned shop's days begin with today.
+  showDays(count) {
+    if (!count) return this.show(null);
+    const {now} = this.source.layout.meta;
+    const first = !this.view.span && now ? this.timeline.read(now) : this.span()[0];
+    this.show(this.daysFrom(midnightBefore(first), count), count);
   }
-  for (const button of plan.querySelectorAll(".tools button")) button.onclick = () => move(button.dataset);
-});
+
+  // Return the span of so many of the days that are shown. A week is one of the calendar.
+  daysFrom(midnight, count) {
+    const days = this.timeline.days.filter(day => day >= midnight).slice(0, count);
+    if (count === WEEK_DAYS || !days.length) return [midnight, midnight + count * DAY];
+    return [days[0], days.at(-1) + DAY];
+  }
+
+  // Move to the earlier times for -1, and to the later ones for 1.
+  page(direction) {
+    const {timeline, view} = this;
+    if (!view.days) {
+      const [left, right] = this.span().map(time => timeline.positionOf(time));
+      const [least, most] = [timeline.positionOf(timeline.begin) - left, timeline.positionOf(timeline.end) - right];
+      const shift = Math.min(Math.max(direction * PAGING_SHARE * (right - left), least), most);
+      return this.show([left, right].map(position => timeline.timeAt(position + shift)));
+    }
+    const [from, to] = view.span;
+    const earlierDays = view.days === WEEK_DAYS ? [] : timeline.days.filter(day => day < from).slice(-view.days);
+    const first = direction > 0 ? to : earlierDays[0] ?? from - view.days * DAY;
+    const span = this.daysFrom(first, view.days);
+    if (span[0] < timeline.end && span[1] > timeline.begin) this.show(span, view.days);
+  }
+
+  // Follow what Plotly's own tools have done: dragging, zooming, resetting, or a new width.
+  afterRelayout(changes) {
+    const keys = Object.keys(changes);
+    if (keys.some(key => key.startsWith("xaxis.range["))) {
+      const positions = this.box.layout.xaxis.range.map(value => this.timeline.read(value));
+      const isReset = keys.includes("xaxis.showspikes");
+      this.show(isReset ? null : positions.map(position => this.timeline.timeAt(position)));
+    } else if (keys.some(key => key.startsWith("xaxis."))) {
+      this.show(null);
+    } else if (keys.includes("autosize")) {
+      this.draw();
+    }
+  }
+
+  // Return the whole plan, and then each week of a long one. Many lanes are spread over several pages.
+  figuresForPaper() {
+    const {begin, end, days} = this.timeline;
+    const spans = [[begin, end]];
+    const weekStarts = [begin, ...days.filter(day => day > begin && new Date(day).getUTCDay() === 1)];
+    if (days.length > PAPER.mostDaysOnOnePage && weekStarts.length <= PAPER.mostWeeks) {
+      spans.push(...weekStarts.map((start, i) => [start, weekStarts[i + 1] ?? end]));
+    }
+    return spans.flatMap(span => this.rowsByPage().map(([top, bottom]) => {
+      const layout = this.layout(span, PAPER_WIDTH - PAPER.frameWidth);
+      layout.yaxis.range = [bottom, top];
+      layout.height = Math.round(PAPER.frameHeight + Math.max(6, bottom - top) * PAPER.rowHeight);
+      layout.font.size = 12;
+      return {data: this.traces, layout};
+    }));
+  }
+
+  // Return the top and the bottom of each page, which ends between two lanes.
+  rowsByPage() {
+    const top = this.source.layout.yaxis.range[1];
+    const pages = [[top, top]];
+    for (const laneEnd of this.source.layout.meta.laneEnds) {
+      const page = pages.at(-1);
+      if (laneEnd - page[0] <= PAPER.rows) page[1] = laneEnd;
+      else pages.push([page[1], laneEnd]);
+    }
+    return pages;
+  }
+}
+
+document.addEventListener("drawn", ({target: box}) => box.closest(".plan") && new PlanView(box));
