@@ -14,8 +14,9 @@ from lsjsp.files.account import warned
 from lsjsp.files.results import ERROR, LOG, files_in
 from lsjsp.lab.config.composing import Composer, flattened, one_line
 from lsjsp.lab.config.overrides import OPERATOR_KEYS, is_sweep, key_of
+from lsjsp.lab.config.planner import Planner, tell
 from lsjsp.lab.config.shell import near, pasteable
-from lsjsp.lab.config.spec import Planner, RunSpec, tell
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.config.unused import unused
 from lsjsp.lab.running import interrupts

@@ -12,7 +12,7 @@ from lsjsp.instances.dice import Dice
 from lsjsp.instances.generator import equipped, with_alternatives
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 from lsjsp.model.shop.instance import Changeovers
 
 FACTORY = "instance=factory instance.setters=3 instance.people_shifts=1 instance.outside_share=0.33"

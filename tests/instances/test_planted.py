@@ -14,7 +14,7 @@ from lsjsp import Budget, Problem, check, solve
 from lsjsp.instances.planted.factory import planted_factory
 from lsjsp.instances.planted.library import planted_shop
 from lsjsp.lab.config.composing import Composer
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.tracking.references import DATA, References
 from lsjsp.lab.tuning.terms import load_plan
 

@@ -20,7 +20,7 @@ from lsjsp import (
     UnderWay,
 )
 from lsjsp.lab.config.composing import Composer
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 
 SAW = Operation("Saw", 2, 5)
 DRILL = Operation("Drill", 3, 7)

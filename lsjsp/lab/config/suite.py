@@ -11,8 +11,9 @@ from typing import Any
 from lsjsp.lab.config import experiments
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import key_of, quoted, take
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.shell import words
-from lsjsp.lab.config.spec import Planner, RunSpec
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.tracking.records import DIVISION
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count, as_name

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.pool import gathered, worker_pool
-from lsjsp.lab.running.processes import Process, cores, working_for
+from lsjsp.lab.running.processes import Process, cores, gathered, worker_pool, working_for
 from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem

@@ -11,7 +11,7 @@ from lsjsp.files.schedules import write_schedule
 from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.config.composing import RunConfig
 from lsjsp.lab.config.implied import objective_overrides, rule_overrides
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.tracking.references import Reference, References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, rules_of

@@ -11,8 +11,9 @@ from lsjsp.files import results
 from lsjsp.files.results import MERGED
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import FUNCTION_KEYS, expand, key_of, quoted
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.shell import near, pasteable, words
-from lsjsp.lab.config.spec import Planner, RunSpec
+from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.tracking.address import HIDDEN
 from lsjsp.model.errors import InputError

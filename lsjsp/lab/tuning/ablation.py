@@ -15,8 +15,7 @@ import optuna
 from optuna.trial import TrialState
 
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.pool import gathered
-from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.running.processes import Process, gathered, working_for
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.conditions import switching_on

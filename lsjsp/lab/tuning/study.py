@@ -19,8 +19,7 @@ from lsjsp.files.disk import write_atomically
 from lsjsp.lab.config.shell import near, pasteable
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.running.launchers import warn_of_oversubscription
-from lsjsp.lab.running.pool import gathered, worker_pool
-from lsjsp.lab.running.processes import Process, cores
+from lsjsp.lab.running.processes import Process, cores, gathered, worker_pool
 from lsjsp.lab.tracking.address import HIDDEN
 from lsjsp.lab.tracking.fronts import FrontBasis
 from lsjsp.lab.tracking.gaps import WORDS, Against, GapBasis

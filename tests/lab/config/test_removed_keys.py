@@ -8,8 +8,8 @@ from helpers import ROOT
 
 import lsjsp
 from lsjsp.lab.config.composing import Composer
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.removed import REMOVED_KEYS
-from lsjsp.lab.config.spec import Planner
 from lsjsp.lab.tuning.identity import changed_terms
 from lsjsp.lab.tuning.terms import load_plan
 

@@ -8,7 +8,7 @@ import pytest
 
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.tuning.terms import load_plan
 
 MINE = """

@@ -15,7 +15,7 @@ import lsjsp
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.names import told_apart
 from lsjsp.lab.config.overrides import expand
-from lsjsp.lab.config.spec import Planner
+from lsjsp.lab.config.planner import Planner
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.small_gantt import small_gantt
 
