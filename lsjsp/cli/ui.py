@@ -16,6 +16,7 @@ import psutil
 from lsjsp.cli.store import settings
 from lsjsp.lab.tracking import views
 from lsjsp.lab.tracking.records import OURS, PROBLEM
+from lsjsp.lab.tracking.run_views import ALL_RUNS, save_run_views
 from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError, LsjspError
 from lsjsp.model.values import as_count
@@ -60,11 +61,12 @@ def _links(store: Store, server: str, experiment: str) -> str:
     """Every experiment of ours gets its views, also one from before there were any."""
     for key in [*(set(store.experiments().values()) - {experiment}), experiment]:
         runs = list(islice(store.records(key, OURS, page=_NEWEST_RUNS), _NEWEST_RUNS))
-        saved = views.save_views(store, key, runs) if runs else set()
+        saved = save_run_views(store, key, runs) if runs else {}
     curves = [record for record in runs if record.tags[PROBLEM] in saved][:1]
-    lines = [f"The runs are at {views.link(server, experiment, views.NESTED if views.NESTED in saved else '')}"]
+    lines = [f"The runs are at {views.link(server, experiment, ALL_RUNS if saved else '')}"]
     lines += [
-        f"The curves of {r.tags['problem']} are at {views.link(server, experiment, r.tags[PROBLEM])}" for r in curves
+        f"The curves of {r.tags['problem']} are at {views.link(server, experiment, saved[r.tags[PROBLEM]])}"
+        for r in curves
     ]
     return "\n".join([*lines, "In every experiment, the menu Views has these: the table, and each problem's curves."])
 

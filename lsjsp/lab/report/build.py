@@ -23,6 +23,7 @@ from lsjsp.lab.report.typeset import Table, markdown_text
 from lsjsp.lab.tracking import views
 from lsjsp.lab.tracking.records import PUBLISHED
 from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.run_views import save_run_views
 from lsjsp.lab.tracking.store import Store
 from lsjsp.plots.export import FORMATS, drawn
 from lsjsp.plots.page import render
@@ -113,9 +114,9 @@ def write_report(store: Store, runs: Runs, request: Request) -> Report:
 def _curve_views(store: Store, runs: Runs) -> dict[str, tuple[str, str]]:
     found: dict[str, tuple[str, str]] = {}
     for name, own in runs.frame.groupby("experiment", sort=False):
-        saved = views.save_views(store, experiment := runs.experiments[name], own["_record"])
+        saved = save_run_views(store, experiment := runs.experiments[name], own["_record"])
         pairs = own[["problem", "fingerprint"]].drop_duplicates().itertuples(index=False)
-        found |= {problem: (experiment, key) for problem, key in pairs if key in saved}
+        found |= {problem: (experiment, saved[key]) for problem, key in pairs if key in saved}
     return found
 
 

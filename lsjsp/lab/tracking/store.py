@@ -109,6 +109,10 @@ class Store:
         with self._guarded():
             self._client.set_experiment_tag(experiment, key, value)
 
+    def untag_experiment(self, experiment: str, key: str) -> None:
+        with self._guarded():
+            self._client.delete_experiment_tag(experiment, key)
+
     def begin(self, experiment: str, record: Record) -> None:
         """Create the run, and give `record` its id."""
         with self._guarded():
@@ -233,9 +237,13 @@ class Store:
 
     def lock(self, purpose: str) -> BaseFileLock:
         """Return a lock that all this user's processes share, and all users of an SQLite file."""
+        return FileLock(self.side_file(f"{purpose}.lock"))
+
+    def side_file(self, ending: str) -> Path:
+        """Return the path of a hidden file that belongs to this store: beside it, or in the user's cache."""
         folder = self.file.parent if self.file else user_cache_path("lsjsp", ensure_exists=True)
         store = self.file.name if self.file else hashlib.sha256(redacted(self.uri).encode()).hexdigest()[:12]
-        return FileLock(folder / f".{store}.{purpose}.lock")
+        return folder / f".{store}.{ending}"
 
     def _home(self, run_id: str) -> str:
         """Return the URI of a run's files."""

@@ -1,109 +1,179 @@
-"""Saved views for the MLflow UI, whose own start page hides the runs, and whose table hides their results."""
+"""Saved views of the MLflow UI: which runs, columns and charts a link shows.
+
+The UI keeps a view as JSON in a tag of its experiment, and lists it in the menu Views.
+"""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from dataclasses import dataclass, field
 from typing import Any
 
 from lsjsp.lab.tracking.address import redacted
-from lsjsp.lab.tracking.flags import FLAGS
-from lsjsp.lab.tracking.records import FRONT, PROBLEM, Record, now, swept
+from lsjsp.lab.tracking.records import now
 from lsjsp.lab.tracking.store import Store, TrackingError
+from lsjsp.lab.tracking.ui_port import local_address, preferred_port
 
-LOCAL_UI = "http://127.0.0.1:5000"  # where `lsjsp ui` serves, unless that port is taken
-NESTED, FLAT = "lsjsp", "lsjsp-runs"
-_VIEW = "mlflow.sharedViewState."
+CURVES_KEY = "[0-9a-f]{12,32}(-[0-9a-f]+)?"
+"""A view whose key begins with a problem's fingerprint opens on its charts. Any other opens on its table."""
+
+_TAG_PREFIX = "mlflow.sharedViewState."
+_MOST_TRANSIENT_VIEWS = 200  # of an experiment, since MLflow reads all its tags whenever a run begins
 _NAME_COLUMN = "attributes.`Run Name`"
-_WIDTHS = {_NAME_COLUMN: 340, "tags.`problem`": 190}
-_COLUMN_WIDTH = 100
-_MOST_SETTINGS, _MOST_PROBLEMS = 8, 100
+_FIXED_WIDTHS = {_NAME_COLUMN: 340, "tags.`problem`": 190}
+_LEAST_WIDTH = 100
+_PIXELS_PER_LETTER = 8
+_SECTION = "curves"
 
 
-def link(server: str, experiment: str, view: str = NESTED) -> str:
-    """`view` is none, NESTED, FLAT, or a problem's fingerprint for its curves. Within the UI, no `server`."""
-    mode = "" if view in ("", NESTED, FLAT) else "&compareRunsMode=CHART"
-    query = f"workflowType=machine_learning{mode}" + f"&viewStateShareKey={view}" * bool(view)
-    return f"{redacted(server)}{'/' * bool(server)}#/experiments/{experiment}/runs?{query}"
+def param(key: str) -> str:
+    """Return the column of a parameter."""
+    return f"params.`{key}`"
+
+
+def metric(key: str) -> str:
+    """Return the column of a metric."""
+    return f"metrics.`{key}`"
+
+
+def tag(key: str) -> str:
+    """Return the column of a tag."""
+    return f"tags.`{key}`"
+
+
+@dataclass(frozen=True)
+class View:
+    """A table of runs, with charts beside it.
+
+    Attributes:
+        key: Names the view in links. Saving a view replaces the one with the same key.
+        name: Stands in the menu.
+        columns: Follow the run's name. They are made by `param`, `metric` and `tag`.
+        where: The value that a run must have in each of these columns. The values are digests and numbers, never a
+            user's text.
+        order_by: The column to sort by, least first. Without one, runs are nested under their parents, newest first.
+        curves: The metrics whose history is drawn, a line for each run. They need `order_by`, since the UI draws no
+            run that is nested.
+        is_transient: Whether the view makes room for newer ones once there are many.
+    """
+
+    key: str
+    name: str
+    columns: Sequence[str]
+    where: Mapping[str, str] = field(default_factory=dict)
+    order_by: str | None = None
+    curves: Sequence[str] = ()
+    is_transient: bool = False
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """Return the view as the UI reads it."""
+        state = table_state(self.columns)
+        if self.where:
+            state["searchFilter"] = " and ".join(f"{column} = '{value}'" for column, value in self.where.items())
+        if self.order_by:
+            state |= {"orderByKey": self.order_by, "orderByAsc": True}
+        if self.curves:
+            state |= _charts_state(self.curves)
+        return state
+
+
+def link(server: str, experiment: str, key: str = "") -> str:
+    """Return the address of an experiment's view, or of its plain table. A link within the UI has no `server`."""
+    query = "workflowType=machine_learning"  # or the UI opens its pages for GenAI
+    if re.fullmatch(CURVES_KEY, key):
+        query += "&compareRunsMode=CHART"
+    if key:
+        query += f"&viewStateShareKey={key}"
+    root = f"{redacted(server)}/" if server else ""
+    return f"{root}#/experiments/{experiment}/runs?{query}"
 
 
 def server_of(store: Store) -> str:
-    return store.uri if store.is_server else LOCAL_UI
+    """Return the address of a store's UI: its tracking server, or where `lsjsp ui` serves it or will do so."""
+    return store.uri if store.is_server else local_address(preferred_port(store))
 
 
-def save_views(store: Store, experiment: str, records: Iterable[Record]) -> set[str]:
-    """Add what these runs need to the experiment's views, and return all its views. A store may be read-only."""
-    runs, saved = list(records), dict[str, Any]()
+def save(store: Store, experiment: str, views: Iterable[View]) -> set[str]:
+    """Save views in an experiment, and return the keys of all that it has. A store that is read-only gets none."""
+    saved: dict[str, dict[str, Any]] = {}
     with suppress(TrackingError):
-        tags = store.experiment_tags(experiment).items()
-        saved = {key.removeprefix(_VIEW): _state(value) for key, value in tags if key.startswith(_VIEW)}
-        table = _table(runs, saved.get(NESTED, {}).get("selectedColumns", []))
-        views = {NESTED: ("Sweeps and runs", table)}
-        views[FLAT] = ("Runs by problem", table | {"orderByKey": "tags.`problem`", "orderByAsc": True})
-        problems = {record.tags[PROBLEM]: record for record in runs if record.solved}
-        for key, record in islice(problems.items(), _MOST_PROBLEMS):
-            views[key] = (f"Curves: {record.tags['problem'][:100]}", _curves(record))
-        for key, (name, state) in views.items():
-            if saved.get(key) != state:
-                view = {"name": name, "createdAt": now(), "state": json.dumps(state)}
-                store.tag_experiment(experiment, _VIEW + key, json.dumps(view))
-                saved[key] = state
+        saved = _saved_views(store, experiment)
+        for view in views:
+            state = json.dumps(view.state)
+            if saved.get(view.key, {}).get("state") != state:
+                entry = {"name": view.name, "createdAt": now(), "state": state, "transient": view.is_transient}
+                store.tag_experiment(experiment, _TAG_PREFIX + view.key, json.dumps(entry))
+                saved[view.key] = entry
+        transient = [key for key, entry in saved.items() if entry.get("transient")]
+        transient.sort(key=lambda key: saved[key]["createdAt"])
+        for key in transient[:-_MOST_TRANSIENT_VIEWS]:
+            store.untag_experiment(experiment, _TAG_PREFIX + key)
+            del saved[key]
     return set(saved)
 
 
-def _state(view: str) -> dict[str, Any]:
-    with suppress(ValueError, LookupError, TypeError):  # the UI compresses the views that people save
-        return dict(json.loads(json.loads(view)["state"]))
-    return {}
+def saved_columns(store: Store, experiment: str, key: str) -> list[str]:
+    """Return the columns of a saved view. One that is missing, or that the UI has saved compressed, has none."""
+    with suppress(TrackingError, ValueError, LookupError, TypeError):
+        state = json.loads(_saved_views(store, experiment)[key]["state"])
+        return list(state["selectedColumns"])
+    return []
 
 
-def _table(runs: list[Record], before: list[str]) -> dict[str, Any]:
-    """Settings and optional columns that an earlier sweep needed stay."""
-    keys = swept(((record.tags["problem"], record.tags["solver"]), record.params) for record in runs)
-    settings = dict.fromkeys([*(f"params.`{key}`" for key in keys), *(c for c in before if c.startswith("params."))])
-    settings.pop("params.`seed`", None)
-    needed = {
-        "metrics.`makespan`": any(r.solved and r.metrics.get("objective") != r.metrics["makespan"] for r in runs),
-        "metrics.`hypervolume`": any(FRONT in record.tags for record in runs),
-        f"tags.`{FLAGS}`": any(record.tags.get(FLAGS) for record in runs),
-    }
-    columns = ["tags.`solver`", "tags.`problem`", "params.`seed`", *sorted(islice(settings, _MOST_SETTINGS))]
-    columns += ["metrics.`objective`", "metrics.`gap_percent`", *(c for c in needed if needed[c] or c in before)]
-    columns += ["tags.`gap_against`", "tags.`status`", "metrics.`seconds`", "attributes.`Dataset`"]
+def table_state(columns: Sequence[str]) -> dict[str, Any]:
+    """Return the UI's state for a table with these columns, each wide enough for its heading."""
     order = [_NAME_COLUMN, *columns]
-    widths = {column: _WIDTHS.get(column, max(_COLUMN_WIDTH, 8 * len(column.partition(".")[2]))) for column in order}
-    return {"selectedColumns": columns, "columnOrder": order, "columnWidths": widths}
+    widths = {column: _width(column) for column in order}
+    return {"selectedColumns": list(columns), "columnOrder": order, "columnWidths": widths}
 
 
-def _curves(record: Record) -> dict[str, Any]:
-    """Any order but that of time takes the runs out from under their parents, where no chart would show them."""
-    measure = "hypervolume" if FRONT in record.tags else "best"
-    section = {"uuid": "curves", "name": "Convergence", "display": True, "isReordered": True, "deleted": False}
-    section |= {"isGenerated": False, "columns": 2, "cardHeight": 520}
-    charts = [
-        {
-            "uuid": axis,
-            "type": "LINE",
-            "metricSectionId": section["uuid"],
-            "metricKey": f"trace/{measure}_by_{axis}",
-            "displayName": f"{measure} by {words}",
-            "xAxisKey": "step",
-            "xAxisScaleType": "log",
-            "scaleType": "linear",
-            "lineSmoothness": 0,
-            "displayPoints": True,
-            "deleted": False,
-            "isGenerated": False,
-        }
-        for axis, words in (("ms", "milliseconds"), ("evaluations", "evaluations"))
-    ]
+def _width(column: str) -> int:
+    heading = column.partition(".")[2]
+    return _FIXED_WIDTHS.get(column, max(_LEAST_WIDTH, _PIXELS_PER_LETTER * len(heading)))
+
+
+def _saved_views(store: Store, experiment: str) -> dict[str, dict[str, Any]]:
+    saved = {}
+    for key, value in store.experiment_tags(experiment).items():
+        if key.startswith(_TAG_PREFIX):
+            with suppress(ValueError, TypeError):  # earlier releases of the UI saved a view in another form
+                saved[key.removeprefix(_TAG_PREFIX)] = dict(json.loads(value))
+    return saved
+
+
+def _charts_state(metrics: Sequence[str]) -> dict[str, Any]:
+    section = {
+        "uuid": _SECTION,
+        "name": "Convergence",
+        "display": True,
+        "isReordered": True,
+        "deleted": False,
+        "isGenerated": False,
+        "columns": len(metrics),
+        "cardHeight": 440,
+    }
     return {
-        "searchFilter": f"tags.`{PROBLEM}` = '{record.tags[PROBLEM]}'",
-        "orderByKey": "metrics.`gap_percent`",
-        "orderByAsc": True,
         "runsHiddenMode": "SHOW_ALL",
-        "compareRunCharts": charts,
+        "compareRunCharts": [_line_chart(key) for key in metrics],
         "compareRunSections": [section],
         "isAccordionReordered": True,
-        "chartsSearchFilter": f"^trace/{measure}_",
+        "chartsSearchFilter": "|".join(metrics),  # hides the charts that the UI adds for every other metric
+    }
+
+
+def _line_chart(key: str) -> dict[str, Any]:
+    return {
+        "uuid": key,
+        "type": "LINE",
+        "metricSectionId": _SECTION,
+        "metricKey": key,
+        "xAxisKey": "step",
+        "xAxisScaleType": "log",
+        "scaleType": "linear",
+        "lineSmoothness": 0,
+        "displayPoints": True,
+        "deleted": False,
+        "isGenerated": False,
     }
