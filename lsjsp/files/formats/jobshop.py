@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from lsjsp.files.formats.number_lines import NumberLine, refuse_titles
 from lsjsp.files.formats.parsed_shop import ParsedShop, refuse_job_values, take_job_values, with_job_values
+from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
@@ -64,6 +65,7 @@ def parse_classic(lines: Sequence[NumberLine], name: str, number: int | None) ->
         raise InputError(f"the file holds {len(shops)} instances; pick one with instance.number")
     chosen = as_count(number or 1, "instance.number", most=len(shops))
     shop = shops[chosen - 1]
+    limits.within(sum(map(len, shop.routes)), limits.OPERATIONS, "operations")
     instance = classic_instance(name if len(shops) == 1 else f"{name}_{chosen}", shop.routes)
     doubt = f"line {shop.short_line} is the only short route" if shop.short_line else ""
     return ParsedShop(with_job_values(instance, shop.job_values), doubt=doubt, fix="check that the file is not cut off")

@@ -98,6 +98,8 @@ def number_lines(text: str) -> list[NumberLine]:
             title = Title(place, content)
             if unread is None and _looks_like_data(content):
                 unread = title
+        if lines and unread:
+            break
     if not lines:
         raise InputError("found no line with the numbers of jobs and machines; is this a job-shop file?")
     if refused := unread or title:  # a title that is left stands before no shop
