@@ -45,7 +45,7 @@ def read_workbook(path: Path) -> list[Sheet]:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 formulas = _inspect(archive)
                 if "content.xml" in archive.namelist():
-                    return read_ods(path, data, archive)
+                    return read_ods(path, archive)
                 return read_xlsx(path, data, archive, formulas.present, formulas.stale)
         except InputError:
             raise

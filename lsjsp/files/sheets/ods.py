@@ -36,7 +36,7 @@ class _FilledRow(NamedTuple):
     cells: list[_Repeated]
 
 
-def read_ods(path: Path, data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
+def read_ods(path: Path, archive: zipfile.ZipFile) -> list[Sheet]:
     """Return the sheets of the workbook in `archive`."""
     from defusedxml.ElementTree import fromstring
 
