@@ -150,6 +150,8 @@ example:
   experiment=NAME      or several, as A,B; by default the one with the newest run
   output               a folder; outputs/reports/NAME
   target=1             the gap, in percent, of the time to target and the expected running time
+  control=NAME         test only this solver against the rest, which takes fewer instances
+  FOLDER ...           in place of an experiment: runs or sweeps, whose plans are set side by side
 {_STORE}\
   any column of runs.csv, as a filter; values may be several, and may hold *
 

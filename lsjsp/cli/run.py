@@ -100,7 +100,7 @@ def _report_on(specs: Sequence[RunSpec], swept: Swept) -> None:
         store, name = Store(first.uri), first.config.tracking.experiment
         made = report_on(store, name, swept.records, problems, first.references, swept.folder)
         attach(store, swept.parent, made)
-        print("verdict   " + "\n          ".join(made.answers), f"report    {near(made.page)}", sep="\n")
+        print("verdict   " + "\n          ".join(made.verdict), f"report    {near(made.page)}", sep="\n")
         print_curves(store, made)
 
 

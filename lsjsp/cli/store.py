@@ -45,8 +45,11 @@ def references_of(values: dict[str, Any]) -> Path:
 
 def report(options: Namespace) -> int:
     """Any other key than its own is a filter on the runs."""
-    own = ("experiment", "output", "references", "target")
-    mine = [a for a in options.overrides if key_of(a) in own or key_of(a).startswith("tracking.") or "=" not in a]
+    folders = [argument for argument in options.overrides if "=" not in argument or Path(argument).is_dir()]
+    if folders:
+        return _report_on_folders(folders, [argument for argument in options.overrides if argument not in folders])
+    own = ("experiment", "output", "references", "target", "control")
+    mine = [a for a in options.overrides if key_of(a) in own or key_of(a).startswith("tracking.")]
     values = settings(mine, *own)
     where = {key_of(a): _choices(a) for a in options.overrides if a not in mine}
     if (target := exact(values.get("target", 1), "target")) < 0:
@@ -58,7 +61,18 @@ def report(options: Namespace) -> int:
         output=Path(values["output"]) if values.get("output") else None,
         where=where,
         target=float(target),
+        control=values.get("control"),
     )
+    return 0
+
+
+def _report_on_folders(folders: Sequence[str], arguments: Sequence[str]) -> int:
+    """Set the plans in some run folders side by side."""
+    from lsjsp.lab.report.build import report_on_folders  # pandas and SciPy are slow to import
+
+    output = settings(arguments, "output").get("output")
+    made = report_on_folders([Path(folder) for folder in folders], Path(output) if output else None)
+    print(f"\n{made.text()}\n\nreport    {near(made.page)}; beside it scenarios.csv")
     return 0
 
 
@@ -71,12 +85,9 @@ def _choices(argument: str) -> list[str]:
 
 def print_report(store: Store, **request: Any) -> "Report":
     from lsjsp.lab.report.build import Request, build_report  # pandas and SciPy are slow to import
-    from lsjsp.lab.report.divisions import TITLES
 
     made = build_report(store, Request(**request))
-    tables = [made.tables[title].text() for title in ("Published", "Solvers", *TITLES) if title in made.tables]
-    print("", *made.answers, *(f"Note: {warning}" for warning in made.warnings), sep="\n")
-    print("\n" + "\n\n".join(tables))
+    print(f"\n{made.text()}")
     print(f"\nreport    {near(made.page)}; beside it runs.csv, tables as CSV and LaTeX, charts as SVG and PDF")
     print_curves(store, made)
     return made

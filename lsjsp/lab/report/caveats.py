@@ -1,78 +1,124 @@
 """What a reader must know before believing a report."""
 
+from collections.abc import Iterator
+
+import pandas as pd
+
 from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, has_several_budgets
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
 from lsjsp.lab.tracking.gap_updates import OWN_BEST
-from lsjsp.lab.tracking.records import ORIGIN, OWN
+from lsjsp.lab.tracking.records import ORIGIN, OWN, Record
 from lsjsp.model.result import IMPROVED_ON_START
 
+_CLOCK_TOLERANCE = 1e-6  # seconds
 
-def warnings_of(runs: Runs, groups: list[BudgetGroup]) -> list[str]:
-    frame, found = runs.frame, list(runs.gaps.warnings)
-    if infeasible := frame.loc[frame["_infeasible"], "problem"].nunique():
-        found.append(f"Proven infeasible, and so left out of all means and tests: {counted(infeasible, 'problem')}.")
+
+def warnings_of(runs: Runs, groups: list[BudgetGroup], shows_gaps: bool = True) -> list[str]:
+    """Return the warnings for a report. Those on gaps are left out of one that shows none."""
+    return [
+        *runs.gaps.warnings,
+        *_on_missing_schedules(runs.frame),
+        *_on_conduct(runs.frame),
+        *(_on_gaps(runs, groups) if shows_gaps else ()),
+        *_on_fairness(runs.frame, groups),
+        *_on_origins(runs),
+    ]
+
+
+def _on_missing_schedules(frame: pd.DataFrame) -> Iterator[str]:
+    infeasible_count = frame.loc[frame["_infeasible"], "problem"].nunique()
+    if infeasible_count:
+        yield f"Proven infeasible, and so left out of all means and tests: {counted(infeasible_count, 'problem')}."
     feasible = frame[~frame["_infeasible"]]
-    if lost := (~feasible["_solved"]).sum():
-        found.append(
-            f"{lost} of {len(feasible)} runs did not finish with a schedule. In tests and rankings each counts as "
-            f"{FAILURE_POINTS:g} points worse than the worst schedule of its problem; a problem that nobody solved is "
-            "left out."
+    failed_count = (~feasible["_solved"]).sum()
+    if failed_count:
+        yield (
+            f"{failed_count} of {len(feasible)} runs did not finish with a schedule. In tests and rankings each counts "
+            f"as {FAILURE_POINTS:g} points worse than the worst schedule of its problem; a problem that nobody solved "
+            "is left out."
         )
-    if cut := (frame["_solved"] & ~frame["_finished"]).sum():
-        found.append(f"{cut} of {len(frame)} runs were interrupted, and count with the schedule that they had.")
-    limits = frame["_record"].map(lambda r: r.budget[0] + grace(r.budget[0]) if r.budget[0] else float("inf"))
-    if not (late := frame[frame["seconds"] > limits + 1e-6]).empty:
-        found.append(f"{counted(len(late), 'run')} of {listed(sorted(set(late['solver'])))} overran the time budget.")
-    for solver, own in frame[frame["flags"] != ""].groupby("solver"):
-        found.append(f"{counted(len(own), 'run')} of {solver} cannot be trusted; one {own['flags'].iloc[0]}.")
-    if (improved := OWN + IMPROVED_ON_START) in frame:
+    interrupted_count = (frame["_solved"] & ~frame["_finished"]).sum()
+    if interrupted_count:
+        yield f"{interrupted_count} of {len(frame)} runs were interrupted, and count with the schedule that they had."
+
+
+def _on_conduct(frame: pd.DataFrame) -> Iterator[str]:
+    """Yield warnings on solvers that overran, made false claims, or only returned their start."""
+    overrunning = frame.loc[frame["_record"].map(_has_overrun), "solver"]
+    if len(overrunning):
+        yield f"{counted(len(overrunning), 'run')} of {listed(sorted(set(overrunning)))} overran the time budget."
+    for solver, flags in frame[frame["flags"] != ""].groupby("solver")["flags"]:
+        yield f"{counted(len(flags), 'run')} of {solver} cannot be trusted; one {flags.iloc[0]}."
+    improved = OWN + IMPROVED_ON_START
+    if improved in frame:
         unimproved = frame[frame[improved].eq(0) & frame["status"].eq("feasible")]
         for solver, count in unimproved.groupby("solver").size().items():
-            found.append(
-                f"In {counted(count, 'run')}, {solver} only returned the heuristic schedule that it started from."
-            )
-    shown = set(frame["fingerprint"])
-    unproven = [key for key, basis in runs.gaps.bases.items() if key in shown and basis.against == "best_known"]
-    if flattered := sum(runs.gaps.sources[key] == OWN_BEST for key in unproven):
-        found.append(
-            f"On {counted(flattered, 'problem')} the reference is the experiment's own best schedule, so the true gaps "
-            "may be much larger. For references of their own, give a suite proof_seconds."
+            yield f"In {counted(count, 'run')}, {solver} only returned the heuristic schedule that it started from."
+
+
+def _has_overrun(record: Record) -> bool:
+    allowed = record.budget[0]
+    return bool(allowed and record.metrics.get("seconds", 0) > allowed + grace(allowed) + _CLOCK_TOLERANCE)
+
+
+def _on_gaps(runs: Runs, groups: list[BudgetGroup]) -> Iterator[str]:
+    frame = runs.frame
+    bases = runs.gaps.bases
+    unproven = [key for key in set(frame["fingerprint"]) & bases.keys() if bases[key].against == "best_known"]
+    flattered_count = sum(runs.gaps.sources[fingerprint] == OWN_BEST for fingerprint in unproven)
+    if flattered_count:
+        yield (
+            f"On {counted(flattered_count, 'problem')} the reference is the experiment's own best schedule, so the "
+            "true gaps may be much larger. For references of their own, give a suite proof_seconds."
         )
-    if zeros := frame.loc[frame["_solved"] & frame["reference"].eq(0), "problem"].nunique():
-        found.append(
-            f"The reference of {counted(zeros, 'problem')} is 0. Those have absolute differences in place of gaps; in "
-            "tests and rankings, the worst schedule of each counts as 100 %."
+    zero_count = frame.loc[frame["_solved"] & frame["reference"].eq(0), "problem"].nunique()
+    if zero_count:
+        yield (
+            f"The reference of {counted(zero_count, 'problem')} is 0. Those have absolute differences in place of "
+            "gaps; in tests and rankings, the worst schedule of each counts as 100 %."
         )
     if "hypervolume" in frame:
-        found.append("A front's gap is the share that it lacks of the hypervolume of all fronts together.")
+        yield "A front's gap is the share that it lacks of the hypervolume of all fronts together."
     if "objective.decide" in frame:
-        found.append("A decision is ranked by its whole front. runs.csv has the measures of the point that it chose.")
-    if has_several_budgets(feasible):
-        found.append(f"There are {feasible['budget'].nunique()} budgets, and solvers are compared only within each.")
+        yield "A decision is ranked by its whole front. runs.csv has the measures of the point that it chose."
     if len({group.against_bound for group in groups}) > 1:
         bounded = counted(frame.loc[frame["_against_bound"], "problem"].nunique(), "problem")
-        found.append(
-            f"On {bounded} the only reference is a lower bound. Those gaps are never averaged with the others."
-        )
+        yield f"On {bounded} the only reference is a lower bound. Those gaps are never averaged with the others."
+
+
+def _on_fairness(frame: pd.DataFrame, groups: list[BudgetGroup]) -> Iterator[str]:
+    feasible = frame[~frame["_infeasible"]]
+    if has_several_budgets(feasible):
+        yield f"There are {feasible['budget'].nunique()} budgets, and solvers are compared only within each."
     if any(group.scores.isna().any(axis=None) for group in groups):
-        found.append("Not every solver ran on every problem. Each test uses the problems that its two solvers share.")
-    if "version.code" in frame and (versions := frame["version.code"].nunique()) > 1:
-        found.append(f"The runs come from {versions} versions of the code.")
+        yield "Not every solver ran on every problem. Each test uses the problems that its two solvers share."
+
+
+def _on_origins(runs: Runs) -> Iterator[str]:
+    """Yield warnings on runs that come from other code, other machines or other stores, or that were repeated."""
+    frame = runs.frame
+    version_count = _distinct_count(frame, "version.code")
+    if version_count > 1:
+        yield f"The runs come from {version_count} versions of the code."
     if "version.solver" in frame:
-        builds = frame.groupby("solver")["version.solver"].nunique()
-        found += [f"The runs of {name} come from {count} versions of it." for name, count in builds[builds > 1].items()]
-    if "hardware" in frame and (machines := frame["hardware"].nunique()) > 1:
-        found.append(
-            f"The runs come from {machines} kinds of machine, so their seconds do not compare. Go by the tables and "
-            "curves by evaluations, or make all runs on one machine."
+        for solver, count in frame.groupby("solver")["version.solver"].nunique().items():
+            if count > 1:
+                yield f"The runs of {solver} come from {count} versions of it."
+    machine_count = _distinct_count(frame, "hardware")
+    if machine_count > 1:
+        yield (
+            f"The runs come from {machine_count} kinds of machine, so their seconds do not compare. Go by the tables "
+            "and curves by evaluations, or make all runs on one machine."
         )
-    if merged := sum(ORIGIN in record.tags for record in frame["_record"]):
-        found.append(
-            f"{counted(merged, 'run')} came from another store; seconds and evaluations are as reported there."
-        )
+    merged_count = sum(ORIGIN in record.tags for record in frame["_record"])
+    if merged_count:
+        yield f"{counted(merged_count, 'run')} came from another store; seconds and evaluations are as reported there."
     if runs.replaced:
         states = ", ".join(f"{count} {state.lower()}" for state, count in sorted(runs.replaced.items()))
-        found.append(f"Runs that were made again count once. Earlier attempts: {states}.")
-    return found
+        yield f"Runs that were made again count once. Earlier attempts: {states}."
+
+
+def _distinct_count(frame: pd.DataFrame, column: str) -> int:
+    return int(frame[column].nunique()) if column in frame else 0

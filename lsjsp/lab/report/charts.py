@@ -1,36 +1,46 @@
-"""The charts of a report."""
+"""The charts that compare solvers across problems, and each problem's own part of the page."""
 
+import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from lsjsp.lab.report.budget_groups import BudgetGroup
-from lsjsp.lab.report.comparisons import Comparison, extent
+from lsjsp.lab.report.budget_groups import BudgetGroup, extent
+from lsjsp.lab.report.comparisons import Comparison
 from lsjsp.lab.report.divisions import mean_gaps
-from lsjsp.lab.report.runs import Runs
+from lsjsp.lab.report.runs import Runs, best_record
+from lsjsp.lab.report.statistics import DECIMALS
 from lsjsp.lab.report.traces import AXES, gap_curves, percent
 from lsjsp.lab.tracking.fronts import FrontBasis, History
+from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.plots import curves
 from lsjsp.plots.front import compared
 from lsjsp.plots.gantt import gantt
 from lsjsp.plots.page import Figure
 
-NAMES = ("anytime", "anytime_evaluations", "time_to_target", "profile", "critical_difference", "divisions")
+_ANYTIME_NAMES = {"seconds": "anytime", "evaluations": "anytime_evaluations"}
 _MOST_BARS = 60_000  # in all Gantt charts of a page
 
 
 class Chart(NamedTuple):
-    name: str  # of its files
+    """A chart has a section of the page, and files under its `name`, which show `for_paper` if it has that."""
+
+    name: str
     title: str
     note: str
     figure: Figure
+    for_paper: Figure | None = None
+
+    def of_group(self, group_name: str, number: int) -> "Chart":
+        """Return the chart with a name and a title that tell it from those of other groups, if there are any."""
+        if not group_name:
+            return self
+        return self._replace(name=f"{self.name}_{number}", title=f"{self.title}, with {group_name}")
 
 
-class Section(NamedTuple):
-    """One problem's part of the page."""
+class ProblemSection(NamedTuple):
+    """A problem's section of the page is folded until the reader opens it."""
 
     fingerprint: str
     name: str
@@ -39,83 +49,135 @@ class Section(NamedTuple):
 
 
 def across_problems(
-    group: BudgetGroup, comparisons: list[Comparison], target: float, palette: list[str]
+    group: BudgetGroup, comparisons: list[Comparison], target: float, palette: list[str], control: str | None = None
 ) -> Iterator[Chart]:
-    """`palette` lists all the report's solvers, so that each keeps its colour."""
-    budget = f", with {group.name}" if group.name else ""
-    if not (gaps := mean_gaps(group)).empty:
+    """Yield a group's charts. `palette` lists all the report's solvers, so that each keeps its colour."""
+    yield from _divisions(group)
+    yield from _anytime_curves(group, palette)
+    if group.shared.empty:
+        return
+    note = f"The share of runs that have come within {target:g} % of the reference, on {extent(group.shared)}."
+    yield Chart("time_to_target", "Time to target", note, curves.reached(gap_curves(group.shared), target, palette))
+    if len(group.solvers) > 1:
+        yield _profile(group, palette)
+        yield from _critical_difference(group, comparisons, palette, control)
+
+
+def _divisions(group: BudgetGroup) -> Iterator[Chart]:
+    gaps = mean_gaps(group)
+    if not gaps.empty:
         note = f"Each solver's mean gap in each division. A gap under {curves.LEAST_GAP:g} % is drawn there."
-        yield Chart(NAMES[5], f"Divisions{budget}", note, curves.divisions(list(gaps.index), gaps.to_dict("list")))
+        yield Chart("divisions", "Divisions", note, curves.divisions(list(gaps.index), gaps.to_dict("list")))
+
+
+def _anytime_curves(group: BudgetGroup, palette: list[str]) -> Iterator[Chart]:
     solved = group.common.dropna(subset="_gap")
-    for name, axis in zip(NAMES, AXES, strict=False):
+    for axis, name in _ANYTIME_NAMES.items():
         note = (
             f"The mean gap by {axis} on the common {extent(solved)}. A line begins when all of a solver's runs have "
             "a schedule, and a run that has ended keeps its last gap."
         )
-        if own := gap_curves(solved, axis):
-            yield Chart(name, f"Anytime curve by {axis}{budget}", note, curves.anytime(own, palette, axis))
-    if not (shared := group.shared).empty:
-        note = f"The share of runs that have come within {target:g} % of the reference, on {extent(shared)}."
-        yield Chart(NAMES[2], f"Time to target{budget}", note, curves.reached(gap_curves(shared), target, palette))
-    if len(group.solvers) > 1 and not shared.empty:
-        means = shared["_cost"].where(shared["_solved"], np.inf).groupby([shared["problem"], shared["solver"]]).mean()
-        table = means.unstack()
-        distances = table.apply(lambda row: row.map(partial(percent, reference=row.min())), axis=1)
-        note = (
-            "The share of problems on which a solver's mean value is within a given distance of the best solver's. "
-            "A run without a schedule puts its solver out of reach on that problem."
+        lines = gap_curves(solved, axis)
+        if lines:
+            yield Chart(name, f"Anytime curve by {axis}", note, curves.anytime(lines, palette, axis))
+
+
+def _profile(group: BudgetGroup, palette: list[str]) -> Chart:
+    runs = group.shared
+    costs = runs["_cost"].where(runs["_solved"], math.inf)
+    means = costs.groupby([runs["problem"], runs["solver"]]).mean().unstack()
+    best_means = means.min(axis=1)
+    distances = {solver: list(map(percent, means[solver], best_means)) for solver in means}
+    note = (
+        "The share of problems on which a solver's mean value is within a given distance of the best solver's. "
+        "A run without a schedule puts its solver out of reach on that problem."
+    )
+    return Chart("profile", "Performance profile", note, curves.profile(distances, palette))
+
+
+def _critical_difference(
+    group: BudgetGroup, comparisons: list[Comparison], palette: list[str], control: str | None
+) -> Iterator[Chart]:
+    means = group.scores.dropna().groupby(level="_shop").mean().round(DECIMALS)
+    if len(means) < 2:
+        return
+    ranks = means.rank(axis=1).mean().sort_values(kind="stable").to_dict()
+    apart = [{pair.ahead, pair.behind} for pair in comparisons if pair.significant]
+    if control and control in ranks:
+        bars = _bar_around_control(list(ranks), apart, control)
+        meaning = f"The bar joins {control} and the solvers next to it that the table of tests does not tell from it."
+    else:
+        bars = _cliques(list(ranks), apart)
+        meaning = (
+            "A bar joins solvers that the table of tests does not tell apart: pairwise tests with Holm's correction, "
+            "which Benavoli, Corani and Mangili (2016) advise over Nemenyi's fixed distance."
         )
-        yield Chart(NAMES[3], f"Performance profile{budget}", note, curves.profile(distances.to_dict("list"), palette))
-        means = group.scores.dropna().groupby(level=0).mean().round(9)
-        if len(means) > 1:
-            ranks = means.rank(axis=1).mean().sort_values(kind="stable").to_dict()
-            note = (
-                f"Mean ranks over {len(means)} instances. A bar joins solvers that the table of tests does not tell "
-                "apart: pairwise tests with Holm's correction, which Benavoli, Corani and Mangili (2016) advise over "
-                "Nemenyi's fixed distance."
-            )
-            figure = curves.critical_difference(ranks, cliques(list(ranks), comparisons), palette)
-            yield Chart(NAMES[4], f"Critical difference{budget}", note, figure)
+    note = f"Mean ranks over {len(means)} instances. {meaning}"
+    yield Chart("critical_difference", "Critical difference", note, curves.critical_difference(ranks, bars, palette))
 
 
-def cliques(ranked: list[str], comparisons: list[Comparison]) -> list[list[str]]:
-    """The longest stretches of the ranking that hold no significant pair."""
-    apart = [{c.ahead, c.behind} for c in comparisons if c.significant]
-    found, reach = [], 0
-    for first in range(len(ranked)):
+def _cliques(ranking: list[str], apart: list[set[str]]) -> list[list[str]]:
+    """Return the longest stretches of the ranking that hold no pair that is told `apart`."""
+    cliques = []
+    covered_until = 0
+    for first in range(len(ranking)):
         end = first + 1
-        while end < len(ranked) and not any({ranked[end], other} in apart for other in ranked[first:end]):
+        while end < len(ranking) and not any({ranking[end], member} in apart for member in ranking[first:end]):
             end += 1
-        if end > max(reach, first + 1):
-            found.append(ranked[first:end])
-        reach = max(reach, end)
-    return found
+        if end > max(covered_until, first + 1):
+            cliques.append(ranking[first:end])
+        covered_until = max(covered_until, end)
+    return cliques
 
 
-def by_problem(runs: Runs, groups: list[BudgetGroup], palette: list[str]) -> Iterator[Section]:
-    """Each problem's convergence and its best schedule."""
-    room = _MOST_BARS
+def _bar_around_control(ranking: list[str], apart: list[set[str]], control: str) -> list[list[str]]:
+    """Return the one stretch of the ranking around the control in which no solver is told `apart` from it."""
+    place = ranking.index(control)
+    different = [index for index, solver in enumerate(ranking) if {solver, control} in apart]
+    first = max((index + 1 for index in different if index < place), default=0)
+    end = min((index for index in different if index > place), default=len(ranking))
+    return [ranking[first:end]] if end - first > 1 else []
+
+
+def problem_sections(
+    runs: Runs, groups: list[BudgetGroup], palette: list[str], with_convergence: bool
+) -> Iterator[ProblemSection]:
+    """Yield each problem's best schedule, and its solvers' convergence if that is wanted."""
+    bars_left = _MOST_BARS
     for group in groups:
-        for name, own in group.scored.groupby("problem", sort=False):
-            best = own.loc[own["_cost"].where(own["_solved"]).idxmin(), "_record"]
-            known = runs.gaps.bases[key := own["fingerprint"].iloc[0]]
-            note = f"Gaps are against the {known}. The best schedule here is that of {best.name}."
-            unit = "gap, %" if known.value else "objective"
-            lines = {axis: gap_curves(own, axis, absolute=not known.value) for axis in AXES}
-            figures = [curves.bands(lines[axis], palette, unit, axis) for axis in AXES if lines[axis]]
-            if isinstance(known, FrontBasis):
-                note += " That is its balanced choice. The fronts are those of each solver's median run."
-                figures.append(compared(known.measures, known.union, _median_fronts(own), palette))
-            if room <= 0:
-                note += f" To keep this page light, draw it with: lsjsp draw {best.run_id}"
+        for problem, problem_runs in group.scored.groupby("problem", sort=False):
+            fingerprint = problem_runs["fingerprint"].iloc[0]
+            basis = runs.gaps.bases[fingerprint]
+            best = best_record(problem_runs)
+            notes = [f"The best schedule here is that of {best.name}."]
+            figures: list[Figure] = []
+            if with_convergence:
+                notes.insert(0, f"Gaps are against the {basis}.")
+                figures += _convergence(problem_runs, basis, palette)
+            if isinstance(basis, FrontBasis):
+                notes.append("That is its balanced choice. The fronts are those of each solver's median run.")
+                figures.append(compared(basis.measures, basis.union, _median_fronts(problem_runs), palette))
+            if bars_left <= 0:
+                notes.append(f"To keep this page light, draw it with: lsjsp draw {best.run_id}")
             elif solved := runs.artifacts.solved(best):
-                figures.append(gantt(solved[1], solved[0]))
-                room -= len(solved[1].tasks)
+                solved_problem, schedule = solved
+                figures.append(gantt(schedule, solved_problem))
+                bars_left -= len(schedule.tasks)
             else:
-                note += " Its files could not be read from the store."
-            yield Section(key, f"{name}, with {group.name}" if group.name else name, note, figures)
+                notes.append("Its files could not be read from the store.")
+            name = f"{problem}, with {group.name}" if group.name else problem
+            yield ProblemSection(fingerprint, name, " ".join(notes), figures)
+
+
+def _convergence(runs: pd.DataFrame, basis: GapBasis, palette: list[str]) -> Iterator[Figure]:
+    """Yield one problem's charts by seconds and by evaluations. Above a reference of 0 they show the objective."""
+    unit = "gap, %" if basis.value else "objective"
+    for axis in AXES:
+        lines = gap_curves(runs, axis, absolute=not basis.value)
+        if lines:
+            yield curves.bands(lines, palette, unit, axis)
 
 
 def _median_fronts(runs: pd.DataFrame) -> dict[str, Any]:
     ranked = runs[runs["_solved"]].sort_values("_cost").groupby("solver")["_record"]
-    return {solver: History.of(own.iloc[len(own) // 2]).front.tolist() for solver, own in ranked}
+    return {solver: History.of(records.iloc[len(records) // 2]).front.tolist() for solver, records in ranked}

@@ -1,32 +1,32 @@
-"""Tables of what a budget buys, and of what a target costs."""
+"""The tables of what a budget buys, and of what a target costs."""
 
 import math
 from collections.abc import Iterator
 
-from lsjsp.lab.report.budget_groups import BudgetGroup
-from lsjsp.lab.report.tables import solvers_of, table_of
-from lsjsp.lab.report.traces import AXES, gap_at, gap_curves
-from lsjsp.lab.report.typeset import Cell, Marked, Table
+from lsjsp.lab.report.budget_groups import BudgetGroup, solvers_of
+from lsjsp.lab.report.cells import gap_cell, table_of
+from lsjsp.lab.report.traces import AXES, gap_curves, mean_gap_at
+from lsjsp.lab.report.typeset import Cell, Table
 from lsjsp.lab.tracking.metrics import CHECKPOINTS
 from lsjsp.plots.curves import TOLERANCE, Run
 
-_FINE = 4  # the last budgets of each axis; of the earlier ones, only powers of ten are shown
+_LAST_CHECKPOINTS = 4  # these are all shown; of the earlier ones, only the powers of ten
+_CHECKPOINTS_PER_DECADE = 3
 
 
 def fixed_budgets(groups: list[BudgetGroup]) -> Table:
+    """Return each solver's mean gap after round numbers of seconds and of evaluations."""
     names = solvers_of(groups)
 
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
         for axis in AXES:
             curves = gap_curves(group.common.dropna(subset="_gap"), axis)
-            last = max((run.moments[-1] for own in curves.values() for run in own if run.moments), default=0)
-            marks = CHECKPOINTS[: 1 + sum(mark < last for mark in CHECKPOINTS)]
-            marks = [*marks[:-_FINE:3], *marks[-_FINE:]]
-            for mark in (mark for mark in marks if axis == "seconds" or mark >= 1):
-                means = {name: sum(run.weight * gap_at(run, mark) for run in own) for name, own in curves.items()}
-                if math.isfinite(best := min(means.values(), default=math.inf)):
-                    cells = (_mean_gap(means[name], best) if name in means else None for name in names)
-                    yield [f"{mark:g} s" if axis == "seconds" else f"{mark:,.0f} evaluations", *cells]
+            for checkpoint in _checkpoints(curves, axis):
+                means = {solver: mean_gap_at(runs, checkpoint) for solver, runs in curves.items()}
+                best = min(means.values(), default=math.inf)
+                if math.isfinite(best):
+                    budget = f"{checkpoint:g} s" if axis == "seconds" else f"{checkpoint:,.0f} evaluations"
+                    yield [budget, *(gap_cell(means.get(name, math.nan), best) for name in names)]
 
     note = (
         "The mean gap in percent on the common problems, had each run been stopped there; a run that has ended keeps "
@@ -36,32 +36,41 @@ def fixed_budgets(groups: list[BudgetGroup]) -> Table:
 
 
 def expected_running_time(groups: list[BudgetGroup], target: float) -> Table:
+    """Return what each solver spends, with restarts, to come within `target` percent of each problem's reference."""
+
     def rows(group: BudgetGroup) -> Iterator[list[Cell]]:
-        for problem, own in group.scored.groupby("problem", sort=False):
-            curves = {axis: gap_curves(own, axis) for axis in AXES}
-            for solver in (name for name in group.solvers if name in curves["seconds"]):
-                runs = curves["seconds"][solver]
-                seconds, evaluations = (_expected(curves[axis].get(solver, []), target) for axis in AXES)
-                successes = sum(_reached(run, target) is not None for run in runs)
-                yield [problem, solver, len(runs), successes, seconds, evaluations and round(evaluations)]
+        for problem, runs in group.scored.groupby("problem", sort=False):
+            by_seconds = gap_curves(runs, "seconds")
+            by_evaluations = gap_curves(runs, "evaluations")
+            for solver in filter(by_seconds.__contains__, group.solvers):
+                curves = by_seconds[solver]
+                successes = sum(_moment_of_reaching(curve, target) is not None for curve in curves)
+                seconds = _expected_effort(curves, target)
+                evaluations = _expected_effort(by_evaluations.get(solver, []), target)
+                yield [problem, solver, len(curves), successes, seconds, evaluations and round(evaluations)]
 
     note = (
         f"To come within {target:g} % of the reference, with restarts: what all runs spent until they got there or "
         "ended, divided by the number that got there. Empty where none did."
     )
     header = ["problem", "solver", "runs", "successes", *AXES]
-    return table_of("Expected running time", header, groups, rows, note, keys=2)
+    return table_of("Expected running time", header, groups, rows, note, key_count=2)
 
 
-def _mean_gap(mean: float, best: float) -> Marked:
-    return Marked(float(mean), bold=mean == best) if math.isfinite(mean) else Marked(None, "†")
+def _checkpoints(curves: dict[str, list[Run]], axis: str) -> list[float]:
+    """Return the budgets to show, up to the first that comes after every gain."""
+    last_gain = max((run.moments[-1] for runs in curves.values() for run in runs if run.moments), default=0)
+    reached = CHECKPOINTS[: 1 + sum(checkpoint < last_gain for checkpoint in CHECKPOINTS)]
+    shown = [*reached[:-_LAST_CHECKPOINTS:_CHECKPOINTS_PER_DECADE], *reached[-_LAST_CHECKPOINTS:]]
+    return [checkpoint for checkpoint in shown if axis == "seconds" or checkpoint >= 1]
 
 
-def _reached(run: Run, target: float) -> float | None:
+def _moment_of_reaching(run: Run, target: float) -> float | None:
     return next((moment for moment, gap in zip(run.moments, run.gaps, strict=True) if gap <= target + TOLERANCE), None)
 
 
-def _expected(runs: list[Run], target: float) -> float | None:
-    moments = [_reached(run, target) for run in runs]
+def _expected_effort(runs: list[Run], target: float) -> float | None:
+    moments = [_moment_of_reaching(run, target) for run in runs]
     spent = sum(run.end if moment is None else moment for run, moment in zip(runs, moments, strict=True))
-    return spent / successes if (successes := len(moments) - moments.count(None)) else None
+    successes = len(moments) - moments.count(None)
+    return spent / successes if successes else None

@@ -5,59 +5,76 @@ from decimal import Decimal
 
 import pandas as pd
 
-from lsjsp.lab.report.budget_groups import BudgetGroup
+from lsjsp.lab.report.budget_groups import BudgetGroup, solvers_of
+from lsjsp.lab.report.cells import table_of
 from lsjsp.lab.report.runs import Runs
-from lsjsp.lab.report.tables import solvers_of, table_of
+from lsjsp.lab.report.statistics import DECIMALS
 from lsjsp.lab.report.typeset import Cell, Marked, Table
-from lsjsp.model.explaining.features import Features, features_of
+from lsjsp.model.explaining.features import features_of
 
-_NAMES = ["operations", "lots", "setup share", "load balance", "operation / shift"]  # of `Features`
-_RANGES = 3
-_DIGITS = 2
+_NAMES = ["operations", "lots", "setup share", "load balance", "operation / shift"]  # of the fields of `Features`
+_RANGE_COUNT = 3
+_FEATURE_DECIMALS = 2
 
 
 def feature_tables(runs: Runs, groups: list[BudgetGroup]) -> list[Table]:
-    """Each problem with its winner, and the solvers' gaps over ranges of each feature."""
-    names = solvers_of(groups)
-    problems = {name: runs.artifacts.problem(own) for name, own in runs.frame.groupby("problem", sort=False)["_record"]}
-    known = {name: features_of(problem) for name, problem in problems.items() if problem}
-    values = pd.DataFrame(list(known.values()), list(known), Features._fields, dtype=float).round(_DIGITS)
+    """Return the solvers' gaps over ranges of each feature, and each problem's features with its winners."""
+    solvers = solvers_of(groups)
+    features = _features(runs) if len(solvers) > 1 else pd.DataFrame(columns=_NAMES)
 
-    def scores(group: BudgetGroup) -> pd.DataFrame:
-        """Of the problems that every solver has tried, where there is a race."""
-        whole = group.scores.dropna()
-        return whole[whole.index.get_level_values("problem").isin(values.index) & (len(whole.columns) > 1)]
+    def rows_by_range(group: BudgetGroup) -> Iterator[list[Cell]]:
+        scores = _contested_scores(group, features)
+        aligned = features.reindex(scores.index.get_level_values("problem")).set_axis(scores.index)
+        for name in _NAMES:
+            for values in _ranges(aligned[name]):
+                means = scores.loc[values.index].groupby(level="_shop").mean().mean()
+                span = " to ".join(dict.fromkeys(f"{end:g}" for end in (values.min(), values.max())))
+                cells = (Marked(means.get(solver), bold=means.get(solver) == means.min()) for solver in solvers)
+                yield [name, span, len(values), *cells]
 
-    def by_range(group: BudgetGroup) -> Iterator[list[Cell]]:
-        own = scores(group)
-        for name, field in zip(_NAMES, Features._fields, strict=True):
-            feature = pd.Series(values[field].reindex(own.index.get_level_values("problem")).to_numpy(), own.index)
-            for _, part in feature.groupby(_ranges(feature)) if feature.nunique() > 1 else ():
-                means = own.loc[part.index].groupby(level=0).mean().mean()
-                span = " to ".join(dict.fromkeys(f"{end:g}" for end in (part.min(), part.max())))
-                cells = (Marked(means.get(solver), bold=means.get(solver) == means.min()) for solver in names)
-                yield [name, span, len(part), *cells]
-
-    def by_problem(group: BudgetGroup) -> Iterator[list[Cell]]:
-        own = scores(group).droplevel(0).round(9)
-        for problem in (name for name in values.index if name in own.index):
-            winners = [solver for solver in group.solvers if own.loc[problem].get(solver) == own.loc[problem].min()]
-            numbers = (None if pd.isna(value) else Decimal(f"{value:g}") for value in values.loc[problem])
+    def rows_by_problem(group: BudgetGroup) -> Iterator[list[Cell]]:
+        scores = _contested_scores(group, features).droplevel("_shop").round(DECIMALS)
+        is_best = scores.eq(scores.min(axis=1), axis=0).to_dict("index")
+        for problem, values in features[features.index.isin(scores.index)].iterrows():
+            winners = [solver for solver in group.solvers if is_best[problem].get(solver)]
+            numbers = (None if pd.isna(value) else Decimal(f"{value:g}") for value in values)
             yield [problem, *numbers, ", ".join(winners)]
 
-    ranges = (
+    ranges_note = (
         "Mean gaps in percent, over up to three ranges of each feature that varies. This describes, and tests nothing."
     )
-    meanings = (
+    features_note = (
         "With every job in its most lots: the number of operations, a job's lots, the share of setups in all work, the "
         "mean load of a machine over the highest, and an operation's length over that of a shift."
     )
+    ranges_header = ["feature", "range", "problems", *solvers]
     return [
-        table_of("Where each solver wins", ["feature", "range", "problems", *names], groups, by_range, ranges, keys=2),
-        table_of("Features", ["problem", *_NAMES, "best"], groups, by_problem, meanings),
+        table_of("Where each solver wins", ranges_header, groups, rows_by_range, ranges_note, key_count=2),
+        table_of("Features", ["problem", *_NAMES, "best"], groups, rows_by_problem, features_note),
     ]
 
 
-def _ranges(feature: pd.Series) -> pd.Series:
-    """Equal shares of its distinct values."""
-    return (feature.rank(method="dense") - 1) * _RANGES // feature.nunique()
+def _features(runs: Runs) -> pd.DataFrame:
+    """Return a row for each problem whose files can be read."""
+    features = {}
+    for name, records in runs.frame.groupby("problem", sort=False)["_record"]:
+        problem = runs.artifacts.problem(records)
+        if problem:
+            features[name] = tuple(features_of(problem))
+    return pd.DataFrame(list(features.values()), list(features), _NAMES, dtype=float).round(_FEATURE_DECIMALS)
+
+
+def _contested_scores(group: BudgetGroup, features: pd.DataFrame) -> pd.DataFrame:
+    """Return the scores on the problems with known features that every solver has tried, if there are several."""
+    scores = group.scores.dropna()
+    has_features = scores.index.get_level_values("problem").isin(features.index)
+    return scores[has_features] if len(scores.columns) > 1 else scores[:0]
+
+
+def _ranges(feature: pd.Series) -> list[pd.Series]:
+    """Split a feature into ranges with equal shares of its distinct values. One that never varies has none."""
+    distinct_count = feature.nunique()
+    if distinct_count < 2:
+        return []
+    range_numbers = (feature.rank(method="dense") - 1) * _RANGE_COUNT // distinct_count
+    return [values for _, values in feature.groupby(range_numbers)]

@@ -1,7 +1,7 @@
 """Tables that fit the page of a standard article, and need no package.
 
-Widths are estimates for Computer Modern at eight points, and err on the wide side. A table that is too wide or too
-long becomes several, each with the header and the columns that identify a row.
+Widths are estimates in points for Computer Modern at eight points, and err on the wide side. A table that is too wide
+or too long becomes several, each with the header and the columns that identify a row.
 """
 
 import math
@@ -10,117 +10,191 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-Row = Sequence[tuple[str, bool]]  # each cell's text, and whether it is bold
+Row = Sequence[tuple[str, bool]]
+"""Each cell's text, and whether it is bold."""
 
-_PAGE_WIDTH, _PAGE_LINES = 345.0, 44
+_PAGE_WIDTH = 345.0
+_PAGE_LINES = 44
 _PADDING = 6.0  # between two columns
-_WIDEST_KEYS, _WIDEST_HEADER = 170.0, 52.0
-_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
-_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-_ESCAPES |= {"†": r"$^\dagger$", "‡": r"$^\ddagger$", "≥": r"$\geq$"}
-_ESCAPES |= {sign: "\\" + sign for sign in "&%$#_{}"}
-_SYMBOLS = dict(zip("×≤≠≈→←·∞µ", ("times", "leq", "neq", "approx", "to", "gets", "cdot", "infty", "mu"), strict=True))
-_ESCAPES |= {sign: rf"$\{name}$" for sign, name in _SYMBOLS.items()} | {"°": r"$^\circ$", '"': r"\texttt{\char34}"}
-_ESCAPES |= {sign: f"$^{unicodedata.digit(sign)}$" for sign in "¹²³"} | {"−": "$-$", "`": "{}`", "ς": r"$\varsigma$"}
-_AS_THEY_ARE = "ßæÆœŒøØłŁı–—‘’“”…¿¡§"  # LaTeX's own fonts have these, as they have letters under the next accents
-_ACCENTS = dict(
+_WIDEST_KEYS = 187.0  # together
+_WIDEST_HEADER_WORD = 52.0
+_NARROWEST_COLUMN = 8
+_NARROWEST_WRAPPED_COLUMN = 120
+_BOLD_FACTOR = 1.18
+_WRAPPING_FACTOR = 1.3  # wrapped lines are not full
+_USUAL_WIDTH = 7.2
+_WIDTHS = {
+    **dict.fromkeys("ijlft.,:;'!|()[]-_ ", 3.4),
+    **dict.fromkeys("0123456789acegorszI*", 4.3),
+    **dict.fromkeys("bdhknpquvxy†‡", 4.8),
+    **dict.fromkeys("MW@", 8.8),
+}
+
+_MATHEMATICS = {
+    "±": r"\pm",
+    "×": r"\times",
+    "−": "-",
+    "≤": r"\leq",
+    "≥": r"\geq",
+    "≠": r"\neq",
+    "≈": r"\approx",
+    "→": r"\to",
+    "←": r"\gets",
+    "·": r"\cdot",
+    "∞": r"\infty",
+    "µ": r"\mu",
+    "ς": r"\varsigma",
+    "†": r"^\dagger",
+    "‡": r"^\ddagger",
+    "°": r"^\circ",
+    "¹": "^1",
+    "²": "^2",
+    "³": "^3",
+}
+_ESCAPES = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": "{}`",
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"${formula}$" for sign, formula in _MATHEMATICS.items()},
+}
+_IN_THE_FONTS = "ßæÆœŒøØłŁı–—‘’“”…¿¡§"
+_ACCENTS = dict(  # LaTeX's commands, by Unicode's combining marks
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-_POINTS = dict.fromkeys("ijlft.,:;'!|()[]-_ ", 3.4) | dict.fromkeys("0123456789acegorszI*", 4.3)
-_POINTS |= dict.fromkeys("bdhknpquvxy†‡", 4.8) | dict.fromkeys("MW@", 8.8)
+_GREEK_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 
 
 def tabulars(
     header: Sequence[str], rows: Sequence[Row], numeric: Sequence[bool], keys: Sequence[int], legend: str
 ) -> str:
-    widths = [_column_width(name, [row[i] for row in rows]) for i, name in enumerate(header)]
+    """Return a table as LaTeX. `numeric` columns are set flush right, and `keys` are repeated in every part."""
+    widths = [_column_width(name, [row[column] for row in rows]) for column, name in enumerate(header)]
     for key in keys:
-        widths[key] = min(widths[key], _WIDEST_KEYS / len(keys) * 1.1)
+        widths[key] = min(widths[key], _WIDEST_KEYS // len(keys))
     parts = []
-    for columns in _blocks(widths, keys):
-        form = "".join("r" if numeric[i] else "l" for i in columns)
-        top = " & ".join(_boxed(header[i], widths[i], numeric[i], "b") for i in columns)
+    for columns in _fit_columns(widths, keys):
+        alignments = "".join("r" if numeric[column] else "l" for column in columns)
+        head = _line([_boxed(header[column], widths[column], numeric[column], "b") for column in columns])
         for page in _pages(rows, columns, widths):
-            lines = [rf"\noindent\begin{{tabular}}{{@{{}}{form}@{{}}}}", r"\hline", top + r" \\", r"\hline"]
-            lines += [" & ".join(_cell(*row[i], widths[i], numeric[i]) for i in columns) + r" \\" for row in page]
-            parts.append("\n".join([*lines, r"\hline", r"\end{tabular}"]))
-    body = "\n\\par\\bigskip\n".join(parts) + (
-        f"\n\\par\\smallskip\\noindent {_escaped(legend)}\\par" if legend else ""
-    )
-    return f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_PADDING / 2:g}pt}}%\n{body}}}\n"
+            body = [_line([_cell(*row[column], widths[column], numeric[column]) for column in columns]) for row in page]
+            begin = rf"\noindent\begin{{tabular}}{{@{{}}{alignments}@{{}}}}"
+            parts.append("\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]))
+    content = "\n\\par\\bigskip\n".join(parts)
+    if legend:
+        content += f"\n\\par\\smallskip\\noindent {_escaped(legend)}\\par"
+    return f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_PADDING / 2:g}pt}}%\n{content}}}\n"
+
+
+def _line(cells: list[str]) -> str:
+    return " & ".join(cells) + r" \\"
 
 
 def _width(words: str, bold: bool = False) -> float:
-    printed = "".join(sign if _letter(sign) else _code(sign) for sign in words)
-    return sum(_POINTS.get(sign, 7.2) for sign in printed) * (1.18 if bold else 1)
+    width = sum(map(_sign_width, words))
+    return width * _BOLD_FACTOR if bold else width
 
 
-def _column_width(name: str, cells: Sequence[tuple[str, bool]]) -> float:
-    heading = min(_WIDEST_HEADER, max(map(_width, name.split()), default=0))
-    return math.ceil(max(heading, *(_width(*cell) for cell in cells), 8))
+@cache
+def _sign_width(sign: str) -> float:
+    printed = sign if _command_for(sign) else _code_of(sign)
+    return sum(_WIDTHS.get(part, _USUAL_WIDTH) for part in printed)
 
 
-def _blocks(widths: list[float], keys: Sequence[int]) -> list[list[int]]:
-    """Also narrows a column of text that would not fit beside the keys."""
+def _column_width(name: str, cells: Row) -> float:
+    longest_header_word = max(map(_width, name.split()), default=0)
+    header_width = min(_WIDEST_HEADER_WORD, longest_header_word)
+    return math.ceil(max(header_width, _NARROWEST_COLUMN, *(_width(*cell) for cell in cells)))
+
+
+def _fit_columns(widths: list[float], keys: Sequence[int]) -> list[list[int]]:
+    """Return the columns of each part of the table, and narrow the `widths` of those that fit beside no keys."""
     room = _PAGE_WIDTH - sum(widths[key] + _PADDING for key in keys)
-    blocks, left = [list(keys)], room
-    for i in (i for i in range(len(widths)) if i not in keys):
-        widths[i] = min(widths[i], left if left > 120 else room)
-        if widths[i] > left:
-            blocks.append(list(keys))
-            left = room
-        blocks[-1].append(i)
-        left -= widths[i] + _PADDING
-    return blocks
+    parts = [list(keys)]
+    room_left = room
+    for column in range(len(widths)):
+        if column in keys:
+            continue
+        can_wrap_here = room_left > _NARROWEST_WRAPPED_COLUMN
+        widths[column] = min(widths[column], room_left if can_wrap_here else room)
+        if widths[column] > room_left:
+            parts.append(list(keys))
+            room_left = room
+        parts[-1].append(column)
+        room_left -= widths[column] + _PADDING
+    return parts
 
 
 def _pages(rows: Sequence[Row], columns: list[int], widths: list[float]) -> Iterator[list[Row]]:
-    page, lines = list[Row](), 0
+    """Yield the rows that each page holds."""
+    page: list[Row] = []
+    lines_used = 0
     for row in rows:
-        overflow = max(_width(*row[i]) / widths[i] for i in columns)
-        needs = 1 if overflow <= 1 else math.ceil(1.3 * overflow)
-        if page and lines + needs > _PAGE_LINES:
+        fullness = max(_width(*row[column]) / widths[column] for column in columns)
+        line_count = 1 if fullness <= 1 else math.ceil(_WRAPPING_FACTOR * fullness)
+        if page and lines_used + line_count > _PAGE_LINES:
             yield page
-            page, lines = [], 0
+            page = []
+            lines_used = 0
         page.append(row)
-        lines += needs
+        lines_used += line_count
     yield page
 
 
 def _cell(words: str, bold: bool, width: float, numeric: bool) -> str:
-    content = _escaped(words) if _width(words, bold) <= width else _boxed(words, width, numeric, "t")
+    fits = _width(words, bold) <= width
+    content = _escaped(words) if fits else _boxed(words, width, numeric, "t")
     return rf"\textbf{{{content}}}" if bold else content
 
 
-def _boxed(words: str, width: float, right: bool, anchor: str) -> str:
-    """A word that is wider than the box may break anywhere."""
-    pieces = [
-        r"\allowbreak{}".join(map(_escaped, piece)) if _width(piece) > width else _escaped(piece)
-        for piece in re.split(r"(?<=[ _])", words)
-    ]
-    body = "".join(piece + r"\allowbreak{}" * piece.endswith("_") for piece in pieces)
-    return rf"\parbox[{anchor}]{{{width:.0f}pt}}{{\ragged{'left' if right else 'right'}\strut{{}}{body}\strut}}"
+def _boxed(words: str, width: float, flush_right: bool, anchor: str) -> str:
+    """Return a box whose text breaks at spaces and underscores, and anywhere in a word that is wider than the box."""
+    body = ""
+    for piece in re.split(r"(?<=[ _])", words):
+        joint = r"\allowbreak{}" if _width(piece) > width else ""
+        body += joint.join(map(_escaped, piece))
+        if piece.endswith("_"):
+            body += r"\allowbreak{}"
+    alignment = r"\raggedleft" if flush_right else r"\raggedright"
+    return rf"\parbox[{anchor}]{{{width:.0f}pt}}{{{alignment}\strut{{}}{body}\strut}}"
 
 
 def _escaped(words: str) -> str:
-    return "".join(_letter(sign) or _escaped(_code(sign)) for sign in words)
+    return "".join(_command_for(sign) or _escaped(_code_of(sign)) for sign in words)
 
 
 @cache
-def _letter(sign: str) -> str | None:
-    """None for one that LaTeX cannot print without a package."""
-    if sign in _ESCAPES or sign in _AS_THEY_ARE or (sign.isascii() and sign.isprintable()):
-        return _ESCAPES.get(sign, sign)
-    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(sign, "")):
-        name = greek[2].lower().replace("lamda", "lambda")
-        known = "Α" <= sign <= "Ω" or "α" <= sign <= "ω"
-        return _LIKE_LATIN.get(sign) or (rf"$\{name if greek[1] == 'SMALL' else name.title()}$" if known else None)
-    base, *marks = list(unicodedata.normalize("NFD", sign))
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
+def _command_for(sign: str) -> str | None:
+    """Return the LaTeX for a character, or None if it cannot be printed without a package."""
+    if sign in _ESCAPES:
+        return _ESCAPES[sign]
+    if sign in _IN_THE_FONTS or (sign.isascii() and sign.isprintable()):
+        return sign
+    return _greek_letter(sign) or _accented_letter(sign)
+
+
+def _greek_letter(sign: str) -> str | None:
+    if sign in _GREEK_LIKE_LATIN:
+        return _GREEK_LIKE_LATIN[sign]
+    is_greek = sign.isalpha() and ("Α" <= sign <= "Ω" or "α" <= sign <= "ω")
+    if not is_greek:
+        return None
+    name = unicodedata.name(sign).split()[-1].lower().replace("lamda", "lambda")
+    return rf"$\{name.title() if sign.isupper() else name}$"
+
+
+def _accented_letter(sign: str) -> str | None:
+    letter, *marks = list(unicodedata.normalize("NFD", sign))
+    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
     return None
 
 
-def _code(sign: str) -> str:
+def _code_of(sign: str) -> str:
     return f"[U+{ord(sign):04X}]"

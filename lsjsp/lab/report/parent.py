@@ -1,4 +1,4 @@
-"""A report on its parent run in MLflow: the ranking as the description, and the files as artifacts."""
+"""A report on its parent run in MLflow: the answer and the ranking as the description, and the files as artifacts."""
 
 import logging
 import re
@@ -17,17 +17,20 @@ from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tracking.store import TAG_LENGTH, Store, TrackingError
 from lsjsp.model.problem import Problem
 
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
+
 
 def report_on(
     store: Store, name: str, records: list[Record], problems: Iterable[Problem], references: Path, output: Path
 ) -> Report:
-    """A quick one, on these runs of an experiment alone."""
+    """Write a quick report, on these runs of an experiment alone and without the files for papers."""
     runs = tabulate_runs({name: records}, References(references), (), Artifacts(store, problems))
     runs = replace(runs, experiments={name: store.experiment(name)})
     return write_report(store, runs, Request(name, references, output, for_papers=False))
 
 
 def attach(store: Store, parent: Record, report: Report) -> None:
+    """Give a sweep's parent run the report. If the store fails, that is only a warning."""
     try:
         store.end(replace(parent, tags={NOTE: _description(report)}), report.files)
     except TrackingError as error:
@@ -35,26 +38,38 @@ def attach(store: Store, parent: Record, report: Report) -> None:
 
 
 def _description(report: Report) -> str:
-    """As many whole lines as a tag holds. The ranking is a list, since the UI runs a table's cells together."""
-    solvers, lines = report.tables.get("Solvers", Table("", [], [])), []
-    rows = [{name: words for name, (words, _) in zip(solvers.header, row, strict=True)} for row in solvers.shown()]
-    for budget, ranked in groupby(rows, lambda row: row.get("budget") or row.get("group")):
-        lines += [f"With {budget}:\n"] * bool(budget)
-        lines += [*(f"{rank}. {_standing(row)}" for rank, row in enumerate(ranked, 1)), ""]
-    notes = (*report.answers, solvers.legend, *report.warnings, "The whole report is report.html, under Artifacts.")
-    lines += [f"{_text(note)}\n" for note in notes if note]
-    lines += ["Convergence, solver against solver:\n"] * bool(report.curves)
-    lines += [f"- [{_text(problem)}]({views.link('', *view)})" for problem, view in report.curves.items()]
-    while len(description := "\n".join(lines)) > TAG_LENGTH:
+    """Return as many whole lines of Markdown as a tag holds."""
+    ranking = report.tables.get("Solvers", Table("", [], []))
+    lines = _ranking_lines(ranking)
+    answers = [line for answer in report.answers for line in answer.splitlines()]
+    notes = (*answers, ranking.legend, *report.warnings, "The whole report is report.html, under Artifacts.")
+    lines += [f"{_as_text(note)}\n" for note in notes if note]
+    if report.curves:
+        lines.append("Convergence, solver against solver:\n")
+        lines += [f"- [{_as_text(problem)}]({views.link('', *view)})" for problem, view in report.curves.items()]
+    while len("\n".join(lines)) > TAG_LENGTH:
         lines.pop()
-    return description
+    return "\n".join(lines)
+
+
+def _ranking_lines(ranking: Table) -> list[str]:
+    """Return the ranking as a list for each group, since the UI runs a table's cells together."""
+    rows = [{name: words for name, (words, _) in zip(ranking.header, row, strict=True)} for row in ranking.shown()]
+    lines = []
+    for group, ranked in groupby(rows, lambda row: row.get("budget") or row.get("group")):
+        if group:
+            lines.append(f"With {group}:\n")
+        lines += [f"{rank}. {_standing(row)}" for rank, row in enumerate(ranked, 1)]
+        lines.append("")
+    return lines
 
 
 def _standing(row: dict[str, str]) -> str:
     gap = " ± ".join(filter(None, (row["gap %"], row["± 95 %"])))
-    return f"**{_text(row['solver'])}**: " + f"a mean gap of {gap} %, " * bool(gap) + f"{row['runs']} run(s)"
+    mean_gap = f"a mean gap of {gap} %, " if gap else ""
+    return f"**{_as_text(row['solver'])}**: {mean_gap}{row['runs']} run(s)"
 
 
-def _text(words: str) -> str:
-    """The UI's Markdown knows no backslash before some of these."""
-    return re.sub(r"[\\`*\[\]<>|&~]|(?<![^\W_])_|_(?![^\W_])|:(?=//)", lambda sign: f"&#{ord(sign[0])};", words)
+def _as_text(words: str) -> str:
+    """Return text with its markup as character references, since the UI's Markdown knows no backslash before some."""
+    return _MARKUP.sub(lambda sign: f"&#{ord(sign[0])};", words)

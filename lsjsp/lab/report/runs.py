@@ -1,16 +1,21 @@
-"""An experiment's runs as one DataFrame. Columns that begin with an underscore are the report's own."""
+"""An experiment's runs as one DataFrame. Columns that begin with an underscore are for the report alone."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import cache
 from itertools import chain
 from typing import Any
 
 import pandas as pd
+import yaml
 
+from lsjsp.lab.config.composing import flattened, shipped
+from lsjsp.lab.report.names import ONE_RUN, instance_ids, problem_names, solver_names
+from lsjsp.lab.report.typeset import counted
 from lsjsp.lab.tracking.artifacts import Artifacts
 from lsjsp.lab.tracking.flags import FLAGS
 from lsjsp.lab.tracking.gap_updates import UpdatedGaps, update_gaps
@@ -42,66 +47,76 @@ from lsjsp.model.objectives.objective import (
 )
 from lsjsp.model.values import natural
 
-_METRICS = [
+_METRICS = (
     *MEASURES,
-    "gap_percent",
-    "gap_absolute",
-    "reference",
-    "lower_bound",
-    "claimed_bound",
-    "seconds",
-    "startup_seconds",
-]
-_METRICS += ["seconds_to_best", "evaluations", "primal_integral", "horizon"]
-_WHERE_PRESENT = [FUNCTION, "hypervolume", "igd_plus", "points", *(f"least_{name}" for name in ALL_MEASURES)]
-_ONE_RUN = ["fingerprint", "solver", "budget", "seed"]
-# What a filter's key matches besides its column.
-_ALSO = {"instance": ("instance.kind",), "solver": ("solver.name",), "objective": ("minimised",)}
+    *("gap_percent", "gap_absolute", "reference", "lower_bound", "claimed_bound"),
+    *("seconds", "startup_seconds", "seconds_to_best", "evaluations", "primal_integral", "horizon"),
+)
+_OPTIONAL_METRICS = (FUNCTION, "hypervolume", "igd_plus", "points", *(f"least_{name}" for name in ALL_MEASURES))
+_ALSO_FILTERED = {"instance": "instance.kind", "solver": "solver.name", "objective": "minimised"}
+"""The column that a filter's key matches besides its own."""
+_REPORT_KEYS = ("experiment", "output", "control", "target")
 
 
 @dataclass
 class Runs:
-    """`frame` has a row for each problem, solver, budget and seed."""
+    """Runs are what a report is about. Their `frame` has a row for each problem, solver, budget and seed."""
 
     name: str
     frame: pd.DataFrame
     gaps: UpdatedGaps
     replaced: Counter[str]  # earlier attempts at the same run, by state
     artifacts: Artifacts
-    experiments: Mapping[str, str]  # ids by name
+    experiments: Mapping[str, str] = field(default_factory=dict)  # ids by name
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Runs":
         """Keep the runs that have one of the values under each key. A value may hold * and ?."""
-        frame, known = self.frame, list(public(self.frame))
+        passes = pd.Series(True, self.frame.index)
         for key, patterns in wanted.items():
-            if key not in known:
-                raise InputError(f"unknown key {show(key)}; {suggest(key, ['experiment', 'output', *known])}")
-            columns = [column for column in (key, *_ALSO.get(key, ())) if column in frame]
-            values = frame[columns].map(as_text)
-            for pattern in patterns:
-                if not _matching(self.frame[columns].map(as_text), [pattern]).any():
-                    there = sorted(set(self.frame[key].map(as_text)), key=natural)
-                    raise InputError(f"no run has {key}={pattern}; {suggest(pattern, there)}")
-            frame = frame[_matching(values, patterns)]
-        if frame.empty:
+            passes &= self._matching(key, patterns)
+        if not passes.any():
             raise InputError("no run passes all of these filters; leave one out")
-        return replace(self, frame=frame)
+        return replace(self, frame=self.frame[passes])
+
+    def _matching(self, key: str, patterns: Iterable[str]) -> pd.Series:
+        """Tell for each run whether it has one of the values. Every value must occur in some run."""
+        known_keys = [column for column in self.frame if not column.startswith("_")]
+        if key not in known_keys:
+            raise InputError(f"unknown key {show(key)}; {suggest(key, [*_REPORT_KEYS, *known_keys])}")
+        columns = [column for column in (key, _ALSO_FILTERED.get(key)) if column in self.frame]
+        values = self.frame[columns].map(as_text)
+        matches_any = pd.Series(False, values.index)
+        for pattern in patterns:
+            matches = values.map(_matches, pattern=pattern).any(axis=1)
+            if not matches.any():
+                present = sorted(set(values[key]), key=natural)
+                raise InputError(f"no run has {key}={pattern}; {suggest(pattern, present)}")
+            matches_any |= matches
+        return matches_any
 
 
 def experiments_named(store: Store, names: str | Sequence[str] | None) -> dict[str, str]:
-    """Ids by name. By default the one with the newest run of a solver. Commas part several, unless one has them."""
+    """Return experiments' ids by their names, or by default that of the one with the newest run of a solver.
+
+    Commas part several names, unless one experiment has them in its name.
+    """
     if isinstance(names, str):
-        names = [names] if "," not in names or names in store.experiments() else names.split(",")
-    return dict([store.find(name, OURS) for name in names or ()] or [store.find(None, OURS)])
+        is_one_name = "," not in names or names in store.experiments()
+        names = [names] if is_one_name else names.split(",")
+    if not names:
+        return dict([store.find(None, OURS)])
+    return dict(store.find(name, OURS) for name in names)
 
 
 def load(
     store: Store, names: str | Sequence[str] | None, references: References, current: Collection[str] = ()
 ) -> Runs:
+    """Read the runs of some experiments from the store."""
     experiments = experiments_named(store, names)
-    records = {name: list(store.records(key, OURS)) for name, key in experiments.items()}
-    for name in (name for name, own in records.items() if not own):
-        raise InputError(f"the experiment {show(name)} has no runs of a solver; name another, as experiment=NAME")
+    records = {name: list(store.records(experiment_id, OURS)) for name, experiment_id in experiments.items()}
+    for name in records:
+        if not records[name]:
+            raise InputError(f"the experiment {show(name)} has no runs of a solver; name another, as experiment=NAME")
     return replace(tabulate_runs(records, references, current, Artifacts(store)), experiments=experiments)
 
 
@@ -111,7 +126,7 @@ def tabulate_runs(
     current: Collection[str] = (),
     artifacts: Artifacts | None = None,
 ) -> Runs:
-    """From those of each experiment.
+    """Return the runs of the records of each experiment, with their gaps brought up to date.
 
     Of several attempts at one run the newest that finished counts, or the one whose cell is `current`.
     """
@@ -119,71 +134,96 @@ def tabulate_runs(
     for record in chain(*records.values()):
         record.params = without_secrets(record.params)
     gaps = update_gaps(chain(*records.values()), references, artifacts)
-    frame = pd.DataFrame([_row(record, name) for name, own in records.items() for record in own])
+    frame = pd.DataFrame([_row(record, experiment) for experiment in records for record in records[experiment]])
     frame["reference_from"] = frame["fingerprint"].map(gaps.sources)
-    frame["solver"] = _solver_names(frame)
-    frame["solver"] = _by_experiment(frame)
-    frame["problem"] = _problem_names(frame)
-    frame["_shop"] = _shops(frame)
-    by_problem = frame["fingerprint"]
-    is_solved = frame["_solved"].groupby(by_problem).transform("any")
-    frame["_infeasible"] = frame["status"].eq("infeasible").groupby(by_problem).transform("any") & ~is_solved
-    against = by_problem.map({fingerprint: basis.against for fingerprint, basis in gaps.bases.items()})
-    frame["_against_bound"] = against.eq("lower_bound") & is_solved
+    frame["solver"] = solver_names(frame)
+    frame["problem"] = problem_names(frame)
+    frame["_shop"] = instance_ids(frame)
     frame["_current"] = frame["_cell"].isin(current)
-    frame["_finished"] = frame["state"] == "FINISHED"
+    frame = _with_states_of_problems(frame, gaps)
     frame = frame.sort_values(["_current", "_finished", "_solved", "started"], kind="stable")
-    earlier = frame.duplicated(_ONE_RUN, keep="last")
-    order = {name: i for i, name in enumerate(sorted({*frame["problem"], *frame["solver"]}, key=natural))}
-    counted = frame[~earlier].sort_values(
-        ["problem", "solver", "budget", "seed"], key=lambda c: c.map(order) if c.name in ("problem", "solver") else c
-    )
+    is_replaced = frame.duplicated(ONE_RUN, keep="last")
     return Runs(
-        " + ".join(records), counted.reset_index(drop=True), gaps, Counter(frame["state"][earlier]), artifacts, {}
+        name=" + ".join(records),
+        frame=_in_natural_order(frame[~is_replaced]),
+        gaps=gaps,
+        replaced=Counter(frame["state"][is_replaced]),
+        artifacts=artifacts,
     )
 
 
 def public(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[[column for column in frame if not column.startswith("_")]]
+    """Return the columns that users see. A search constant is among them only if some run has changed it."""
+    return frame[[column for column in frame if not column.startswith("_") and not is_untouched(frame, column)]]
+
+
+def is_untouched(frame: pd.DataFrame, column: str) -> bool:
+    """Tell whether a column is one of the constants of ga's searches, and has its default in all these runs."""
+    defaults = _search_defaults()
+    return column in defaults and bool(frame[column].dropna().eq(defaults[column]).all())
+
+
+def best_record(runs: pd.DataFrame) -> Record:
+    """Return the run with the best schedule among some on one problem, or the first if none has a schedule."""
+    costs = runs["_cost"].where(runs["_solved"], math.inf)
+    record: Record = runs.at[costs.idxmin(), "_record"]
+    return record
 
 
 def as_text(value: Any) -> str:
-    """As it is written on a command line."""
+    """Return a value as it is written on a command line."""
     if isinstance(value, str):
         return value
-    if isinstance(value, bool) or pd.isna(value):
-        return json.dumps(value if isinstance(value, bool) else None)
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    if isinstance(value, bool):
+        return json.dumps(value)
+    if pd.isna(value):
+        return "null"
+    is_whole = isinstance(value, float) and value.is_integer()
+    return str(int(value) if is_whole else value)
 
 
-def _matching(values: pd.DataFrame, patterns: Iterable[str]) -> pd.Series:
-    wanted = {form for pattern in patterns for form in (pattern, as_text(_typed(pattern)))}
-    return values.map(lambda value: value in wanted or any(fnmatchcase(value, form) for form in wanted)).any(axis=1)
+@cache
+def _search_defaults() -> dict[str, Any]:
+    constants = yaml.safe_load((shipped("conf") / "solver/search/default.yaml").read_bytes())
+    return flattened(constants, "solver.search.")
+
+
+def _matches(value: str, pattern: str) -> bool:
+    """Tell whether a value fits a filter's pattern, in which a number may be written in any way, such as 3e3."""
+    spellings = (pattern, as_text(_cell_of(pattern)))
+    return any(value == spelling or fnmatchcase(value, spelling) for spelling in spellings)
+
+
+@cache
+def _cell_of(param: str) -> Any:
+    """Return a parameter as a number, a truth value or None if it is one. Lists stay text, as a cell holds none."""
+    value = from_params({"": param})[""]
+    return param if isinstance(value, str | list | dict) else value
 
 
 def _row(record: Record, experiment: str) -> dict[str, Any]:
-    tags, params = record.tags, record.params
-    value, front = float("nan") if record.value is None else record.value, FRONT in tags
-    seconds, evaluations, threads = record.budget
-    limits = [f"{seconds:g} s"] if seconds else []
-    limits += [f"{evaluations:,} evaluations"] if evaluations else []
+    tags = record.tags
+    params = record.params
+    metrics = record.metrics
+    value = math.nan if record.value is None else record.value
+    is_front = FRONT in tags
     return {
         "problem": tags["problem"],
         "instance": params.get("instance.name", tags["problem"]),
         "variant": params.get("variant.name"),
-        "minimised": _objective(params),
+        "minimised": _objective_in_words(tuple(item for item in params.items() if item[0].startswith("objective."))),
         **({DIVISION: tags[DIVISION]} if DIVISION in tags else {}),
         "solver": tags["solver"],
         "seed": int(params.get("seed", 0)),
-        "budget": f"{' or '.join(limits) or 'no limit'}, {threads} thread{'s' * (threads > 1)}",
+        "budget": _budget_in_words(record),
         "status": record.outcome,
-        "objective": float("nan") if front else value,
-        **{key: record.metrics.get(key, float("nan")) for key in _METRICS},
-        **{key: record.metrics[key] for key in _WHERE_PRESENT if key in record.metrics},
-        **{key: value for key, value in sorted(record.metrics.items()) if key.startswith((LOGGED, OWN))},
+        "objective": math.nan if is_front else value,
+        **{key: metrics.get(key, math.nan) for key in _METRICS},
+        **{key: metrics[key] for key in _OPTIONAL_METRICS if key in metrics},
+        **{key: metrics[key] for key in sorted(metrics) if key.startswith((LOGGED, OWN))},
         "gap_against": tags.get("gap_against"),
         "message": tags.get("message", ""),
-        **{key: _typed(value) for key, value in sorted(params.items()) if key != "seed"},
+        **{key: _cell_of(params[key]) for key in sorted(params) if key != "seed"},
         **{key: tags[key] for key in sorted(tags) if key.startswith(("version.", "hardware", "host"))},
         "commit": tags.get("mlflow.source.git.commit"),
         "state": record.state,
@@ -196,16 +236,29 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
         "_label": tags["problem"],
         "_shop": tags.get(SHOP),
         "_value": value,
-        "_cost": -value if front else value,  # lower is better
+        "_cost": -value if is_front else value,  # lower is better
+        "_front": is_front,
         "_solved": record.solved,
+        "_finished": record.state == "FINISHED",
         "_record": record,
     }
 
 
-def _objective(params: Mapping[str, str]) -> str:
-    """Return a run's objective in words."""
-    values = from_params({key.partition(".")[2]: text for key, text in params.items() if key.startswith("objective.")})
-    settings = {key.partition(".")[2]: value for key, value in values.items() if key.startswith("settings.")}
+def _budget_in_words(record: Record) -> str:
+    seconds, evaluations, threads = record.budget
+    limits = []
+    if seconds:
+        limits.append(f"{seconds:g} s")
+    if evaluations:
+        limits.append(f"{evaluations:,} evaluations")
+    return f"{' or '.join(limits) or 'no limit'}, {counted(threads, 'thread')}"
+
+
+@cache
+def _objective_in_words(params: tuple[tuple[str, str], ...]) -> str:
+    """Return the objective that a run's parameters under `objective` describe."""
+    values = from_params({key.removeprefix("objective."): text for key, text in params})
+    settings = {key.removeprefix("settings."): value for key, value in values.items() if key.startswith("settings.")}
     function = Function(str(values[FUNCTION]), "", settings) if values.get(FUNCTION) else None
     if values.get("measures"):
         deciding = {key: values[key] for key in DECIDING if key in values}
@@ -214,52 +267,23 @@ def _objective(params: Mapping[str, str]) -> str:
     return str(Objective(**weights, function=function) if weights else MAKESPAN)
 
 
-def _typed(value: str) -> Any:
-    """MLflow keeps every parameter as text."""
-    with suppress(ValueError):
-        if not isinstance(typed := json.loads(value), str | list | dict):
-            return typed
-    return value
-
-
-def _solver_names(frame: pd.DataFrame) -> pd.Series:
-    """Each run's solver label, with whichever settings differ among that solver's runs on one problem."""
-    keys = sorted(column for column in frame if column.startswith("solver."))
-    given = pd.DataFrame([record.params for record in frame["_record"]], columns=keys)
-    differ = (given.groupby([frame["solver"], frame["fingerprint"]]).nunique() > 1).groupby(level=0).any()
-    varying = {solver: [key for key in keys if differ.at[solver, key]] for solver in set(frame["solver"])}
-    return pd.Series(
-        " ".join(
-            [
-                solver,
-                *(f"{key.partition('.')[2]}={record.params[key]}" for key in varying[solver] if key in record.params),
-            ]
-        )
-        for solver, record in zip(frame["solver"], frame["_record"], strict=True)
+def _with_states_of_problems(frame: pd.DataFrame, gaps: UpdatedGaps) -> pd.DataFrame:
+    """Add whether each run's problem is proven infeasible, and whether its only reference is a lower bound."""
+    problems = frame["fingerprint"]
+    is_solved = frame["_solved"].groupby(problems).transform("any")
+    is_proven_infeasible = frame["status"].eq("infeasible").groupby(problems).transform("any")
+    bounded = {fingerprint for fingerprint, basis in gaps.bases.items() if basis.against == "lower_bound"}
+    return frame.assign(
+        _infeasible=is_proven_infeasible & ~is_solved,
+        _against_bound=problems.isin(bounded) & is_solved,
     )
 
 
-def _by_experiment(frame: pd.DataFrame) -> pd.Series:
-    """A solver whose runs differ between experiments, as before and after a change of its code, is one in each."""
-    counts = frame.groupby(_ONE_RUN)[["experiment", "_cell"]].transform("nunique")
-    parted = frame["solver"].isin(frame.loc[counts.min(axis=1) > 1, "solver"])
-    return frame["solver"].where(~parted, frame["solver"] + " (" + frame["experiment"] + ")")
+def _in_natural_order(frame: pd.DataFrame) -> pd.DataFrame:
+    names = sorted({*frame["problem"], *frame["solver"]}, key=natural)
+    places = {name: place for place, name in enumerate(names)}
 
+    def sort_key(column: pd.Series) -> pd.Series:
+        return column.map(places) if column.name in ("problem", "solver") else column
 
-def _problem_names(frame: pd.DataFrame) -> pd.Series:
-    """Each problem's newest label, made unique."""
-    newest = frame.sort_values("started").groupby("fingerprint").tail(1).set_index("fingerprint")
-    names = newest["problem"].copy()
-    overtakes = newest["_record"].map(lambda record: record.params.get("variant.overtaking") == "true")
-    names[names.duplicated(keep=False) & overtakes & ~names.str.endswith("overtaking")] += " overtaking"
-    twins = names.duplicated(keep=False)
-    names[twins] = [f"{name} [{key[:6]}]" for key, name in names[twins].items()]
-    return frame["fingerprint"].map(names)
-
-
-def _shops(frame: pd.DataFrame) -> pd.Series:
-    """What each run's instance is. Runs from before the tag go by the problem's other runs, or else by name."""
-    shops = frame["_shop"].astype(object)
-    for key in ("fingerprint", "instance"):
-        shops = shops.fillna(shops.groupby(frame[key]).transform("first"))
-    return shops.fillna(frame["instance"]).groupby(frame["fingerprint"]).transform("first")
+    return frame.sort_values(["problem", "solver", "budget", "seed"], key=sort_key).reset_index(drop=True)

@@ -1,9 +1,11 @@
-"""Every run's gains as one DataFrame, and what was reached by when."""
+"""What each run had reached by when: all gains as one DataFrame, and each run's curve of gaps."""
 
 import json
-from collections.abc import Iterator
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,68 +20,93 @@ AXES = ("seconds", "evaluations")
 _KEYS = ["problem", "solver", "seed", "budget", "run_id"]
 
 
+class _Gain(NamedTuple):
+    seconds: Any
+    evaluations: Any  # None if the solver counts none
+    best: float
+
+
 def add_counts(store: Store, runs: Runs) -> None:
-    """Runs from before the tag COUNTS have their evaluations in a trace, which is coarser."""
+    """Give runs from before the tag COUNTS their evaluations at each gain, from a trace, which is coarser."""
     for record in runs.frame["_record"]:
-        if record.solved and not {COUNTS, FRONT} & record.tags.keys() and record.metrics.get("evaluations"):
-            with suppress(TrackingError):
-                trace = store.history(record.run_id, "trace/best_by_evaluations")
-                spent = record.metrics["evaluations"]
-                firsts = [
-                    min((step for _, y, step, _ in trace if y <= best), default=spent) for _, best in record.curve
-                ]
-                record.tags[COUNTS] = json.dumps(
-                    [(at, count) for (at, _), count in zip(record.curve, firsts, strict=True)]
-                )
+        evaluations = record.metrics.get("evaluations")
+        if not record.solved or not evaluations or COUNTS in record.tags or FRONT in record.tags:
+            continue
+        with suppress(TrackingError):
+            trace = store.history(record.run_id, "trace/best_by_evaluations")
+            counts = [
+                (seconds, min((step for _, value, step, _ in trace if value <= best), default=evaluations))
+                for seconds, best in record.curve
+            ]
+            record.tags[COUNTS] = json.dumps(counts)
 
 
 def traces(runs: Runs) -> pd.DataFrame:
-    """A row for each gain of each run, and one for its end."""
+    """Return a row for each gain of each run, and one for its end."""
     rows = []
-    for *keys, record in runs.frame.loc[runs.frame["_solved"], [*_KEYS, "_record"]].itertuples(index=False):
+    solved = runs.frame[runs.frame["_solved"]]
+    for *keys, record in solved[[*_KEYS, "_record"]].itertuples(index=False):
         reference = record.metrics.get("reference", 0)
-        end = (record.metrics.get("seconds"), record.metrics.get("evaluations") or None, record.value)
-        for seconds, evaluations, best in (*_gains(record), end):
-            gap = percent(best, reference)
-            rows.append([*keys, seconds, evaluations, best, gap if np.isfinite(gap) else None])
+        end = _Gain(record.metrics.get("seconds"), record.metrics.get("evaluations") or None, record.value)
+        for gain in (*_gains(record), end):
+            gap = percent(gain.best, reference)
+            rows.append([*keys, *gain, gap if math.isfinite(gap) else None])
     return pd.DataFrame(rows, columns=[*_KEYS, *AXES, "best", "gap_percent"]).astype({"evaluations": "Int64"})
 
 
 def gap_curves(runs: pd.DataFrame, axis: str = "seconds", absolute: bool = False) -> dict[str, list[Run]]:
-    """By solver. One that counts no evaluations has none by those. Above a reference of 0, a gap is infinite."""
-    found = {}
-    for solver, own in runs.groupby("solver"):
-        solved = [record for record in own["_record"] if record.solved]
+    """Return the runs' curves by solver. A solver that counts no evaluations has none along that axis.
+
+    The curves are of gaps, which are infinite above a reference of 0, or of the `absolute` values.
+    """
+    records: dict[str, list[Record]] = {}
+    places: dict[str, list[tuple[str, str]]] = {}
+    columns = (runs[column].tolist() for column in ("solver", "_shop", "problem", "_record"))
+    for solver, shop, problem, record in zip(*columns, strict=True):
+        records.setdefault(solver, []).append(record)
+        places.setdefault(solver, []).append((shop, problem))
+    curves = {}
+    for solver in sorted(records):
+        solved = [record for record in records[solver] if record.solved]
         if axis == "seconds" or (solved and all(map(_counts_evaluations, solved))):
-            pairs = zip(own["_record"], weights(own), strict=True)
-            found[solver] = [_curve(record, axis, absolute, weight) for record, weight in pairs]
-    return found
+            weighted = zip(records[solver], weights(places[solver]), strict=True)
+            curves[solver] = [_curve(record, axis, absolute, weight) for record, weight in weighted]
+    return curves
 
 
-def gap_at(run: Run, moment: float) -> float:
-    return float(np.array([np.inf, *run.gaps])[np.searchsorted(run.moments, moment, "right")])
+def mean_gap_at(runs: Sequence[Run], moment: float) -> float:
+    """Return the runs' weighted mean gap at a moment. It is infinite while any of them has no schedule."""
+    mean = 0.0
+    for run in runs:
+        gain_count = bisect_right(run.moments, moment)
+        mean += run.weight * (run.gaps[gain_count - 1] if gain_count else math.inf)
+    return mean
 
 
 def percent(value: float, reference: float) -> float:
-    return 100 * abs((value - reference) / reference) if 0 < abs(reference) < np.inf else np.inf if value else 0.0
+    """Return a value's distance from a reference in percent. From a reference of 0, any distance is infinite."""
+    if 0 < abs(reference) < math.inf:
+        return 100 * abs((value - reference) / reference)
+    return math.inf if value else 0.0
 
 
 def _curve(record: Record, axis: str, absolute: bool, weight: float) -> Run:
-    gains, reference = list(_gains(record)) if record.solved else [], record.metrics.get("reference", 0)
-    gaps = [best if absolute else percent(best, reference) for *_, best in gains]
-    return Run([gain[AXES.index(axis)] for gain in gains], gaps, record.metrics.get(axis, 0), weight)
+    gains = _gains(record) if record.solved else []
+    reference = record.metrics.get("reference", 0)
+    moments = [getattr(gain, axis) for gain in gains]
+    gaps = [gain.best if absolute else percent(gain.best, reference) for gain in gains]
+    return Run(moments, gaps, record.metrics.get(axis, 0), weight)
 
 
 def _counts_evaluations(record: Record) -> bool:
     return bool(record.metrics.get("evaluations") and COUNTS in record.tags)
 
 
-def _gains(record: Record) -> Iterator[tuple[float, Any, float]]:
-    """Seconds, evaluations and value. A front's curve is drawn anew on each scale, so its counts are looked up."""
-    curve, counts = record.curve, record.counts
+def _gains(record: Record) -> list[_Gain]:
+    curve = record.curve
     if not _counts_evaluations(record):
-        return ((seconds, None, best) for seconds, best in curve)
-    if FRONT in record.tags:
-        moments, spent = zip(*counts, strict=True)
-        counts = [(seconds, round(np.interp(seconds, moments, spent))) for seconds, _ in curve]
-    return ((seconds, count, best) for (seconds, best), (_, count) in zip(curve, counts, strict=True))
+        return [_Gain(seconds, None, best) for seconds, best in curve]
+    if FRONT in record.tags:  # its curve is drawn anew on each scale, so the counts are looked up
+        moments, counts = zip(*record.counts, strict=True)
+        return [_Gain(seconds, round(np.interp(seconds, moments, counts)), best) for seconds, best in curve]
+    return [_Gain(seconds, count, best) for (seconds, best), (_, count) in zip(curve, record.counts, strict=True)]

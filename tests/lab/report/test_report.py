@@ -16,9 +16,11 @@ import lsjsp
 from lsjsp.lab.report import charts, effort, statistics, tables
 from lsjsp.lab.report.budget_groups import comparable_groups
 from lsjsp.lab.report.caveats import warnings_of
-from lsjsp.lab.report.comparisons import answer, compare
+from lsjsp.lab.report.comparisons import compare
 from lsjsp.lab.report.runs import tabulate_runs
+from lsjsp.lab.report.setup import setup_table
 from lsjsp.lab.report.typeset import Table
+from lsjsp.lab.report.verdict import answer
 from lsjsp.lab.tracking.records import CELL, COUNTS, CURVE, PROBLEM, SHOP, Record
 from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tracking.store import Store
@@ -288,7 +290,7 @@ def test_every_table_fits_the_page_of_an_article(tmp_path):
         records[0], state="FAILED", tags=records[0].tags | {"message": "it raised " + "/a/long/path" * 20}
     )
     runs, groups, comparisons, _ = judged(records, tmp_path)
-    made = [tables.overview(runs, groups), tables.results(runs, groups), tables.solvers(groups), tables.setup(runs)]
+    made = [tables.overview(runs, groups), tables.results(runs, groups), tables.solvers(groups), setup_table(runs)]
     made += [tables.tests(groups, {"": comparisons}), tables.failures(runs)]
     body = "\n\n".join(table.latex() for table in made)
     (tmp_path / "paper.tex").write_text(f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}")
@@ -320,7 +322,16 @@ def test_the_page_of_a_plain_multirun(space, browser):
     assert (page.locator("h1").text_content(), page.locator(".answer").text_content()) == (name, answer)
     assert page.locator(".chart:has(.main-svg)").count() == 7 and page.locator(".bars .point").count() >= 14
     page.fill("#find", "dispatch")
-    assert page.locator("tbody tr:visible").count() == page.locator("tbody tr", has_text="dispatch").count() == 5
+    for table in page.locator("table").all():
+        assert table.locator("tbody tr:visible").count() >= 1
+    assert (
+        page.locator("th:visible", has_text="dispatch").count() == page.locator("th", has_text="dispatch").count() > 0
+    )
+    assert page.locator("th:visible", has_text="ga_thesis").count() == 0
+    ranking = page.locator("table", has_text="integral %").locator("tbody tr:visible td:first-child")
+    assert ranking.all_text_contents() == ["dispatch"]
+    page.fill("#find", "ga_th nonsense")
+    assert ranking.all_text_contents() == ["ga_thesis"] and page.text_content("#not-found") == "No row has nonsense."
     assert (space.path / "page/anytime.pdf").read_bytes().startswith(b"%PDF")
     assert "ga_thesis" in (space.path / "page/time_to_target.svg").read_text()
     setup = dict(pd.read_csv("page/setup.csv").to_numpy())

@@ -1,0 +1,1 @@
+"""What the swept factors of the problem, and the swept settings of a solver, do to the objective."""
