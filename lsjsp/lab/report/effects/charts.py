@@ -57,7 +57,8 @@ def _chart(analysis: Analysis, effect: Effect, name: str, title: str) -> Chart:
     is_interaction = len(effect.factors) > 1
     is_joined = is_interaction or as_numbers(across.levels) is not None
     ticks = [label(shortened(words, _LONGEST_LABEL)) for words in across.labels.values()]
-    x_axis = titled(short_key(across.key), tickvals=positions, ticktext=ticks, range=[-_MARGIN, 1 + _MARGIN])
+    margin = _MARGIN if len(positions) > 2 else 4 * _MARGIN
+    x_axis = titled(short_key(across.key), tickvals=positions, ticktext=ticks, range=[-margin, 1 + margin])
     y_axis = titled(label(design.objective), exponentformat="none")
 
     def figure_of(traces: list[Trace]) -> Figure:
