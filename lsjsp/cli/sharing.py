@@ -6,22 +6,29 @@ from pathlib import Path
 from lsjsp.cli.run import single
 from lsjsp.cli.store import folder_of_run, references_of, settings
 from lsjsp.files.disk import user_path
+from lsjsp.files.python import Definition
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import FUNCTION_KEYS, key_of, take
 from lsjsp.lab.config.problem_code import find_definition
 from lsjsp.lab.config.shell import pasteable
 from lsjsp.lab.sharing import merge as merging
+from lsjsp.lab.sharing.comparison import compared
 from lsjsp.lab.sharing.pack import write_pack
-from lsjsp.lab.sharing.rerun import compared, plan_again
+from lsjsp.lab.sharing.rerun import plan_again
 from lsjsp.lab.tracking.address import redacted
 from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError
 from lsjsp.model.values import as_name
 
+_RERUN_KEYS = ("references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run", *FUNCTION_KEYS.values())
+
 
 def pack(options: Namespace) -> int:
-    values, file = settings(options.overrides, "experiment", "references", "source"), user_path(options.subject)
-    if not isinstance(with_source := values.get("source", False), bool):
+    """Write an experiment's runs into one file."""
+    values = settings(options.overrides, "experiment", "references", "source")
+    file = user_path(options.subject)
+    with_source = values.get("source", False)
+    if not isinstance(with_source, bool):
         raise InputError("source must be true or false")
     if file.suffix.lower() != ".zip":
         raise InputError(f"{file} is no name for a pack; give one that ends in .zip")
@@ -39,21 +46,60 @@ def pack(options: Namespace) -> int:
 
 
 def merge(options: Namespace) -> int:
+    """Add a pack or another outputs folder to the store."""
     values = settings(options.overrides, "experiment", "references", "functions")
-    named = values.get("functions") or []
-    folders = Composer().folders
-    trusted = [find_definition("functions", name, folders) for name in (named if isinstance(named, list) else [named])]
-    for definition in trusted:
-        definition.load()  # so that a mistake in its name is not taken for other code
-    only, into = take(options.overrides, ["experiment"])[0].get("experiment"), values.get("tracking.experiment")
-    into = None if into is None else as_name(into, "tracking.experiment")
+    trusted = _trusted_functions(values.get("functions") or [])
+    # Here `experiment` picks from the source, and does not stand for tracking.experiment.
+    picked, _ = take(options.overrides, ["experiment"])
+    into = values.get("tracking.experiment")
     merged = merging.merge(
-        user_path(options.subject), values["uri"], references_of(values), only, into, trusted=trusted
+        user_path(options.subject),
+        values["uri"],
+        references_of(values),
+        only=picked.get("experiment"),
+        into=None if into is None else as_name(into, "tracking.experiment"),
+        trusted=trusted,
     )
+    _print_merged(merged)
+    report_command = ["lsjsp", "report", "experiment=" + ",".join(merged.added)]
+    if values.get("tracking.uri"):
+        report_command.append(f"tracking.uri={redacted(values['tracking.uri'])}")
+    print(f"compare   {pasteable(report_command)}")
+    return 0
+
+
+def rerun(options: Namespace) -> int:
+    """Make a run again. Exit status 1 says that the schedule differs."""
+    # A solver's settings, such as a secret that was not stored, are left for the solver to check.
+    other_overrides = [override for override in options.overrides if not key_of(override).startswith("solver.")]
+    values = settings(other_overrides, *_RERUN_KEYS)
+    folder = folder_of_run(options.subject, values["uri"])
+    if "hydra.run.dir" in values and Path(values["hydra.run.dir"]).resolve() == folder.resolve():
+        raise InputError("that would overwrite the run that is compared with; give hydra.run.dir another folder")
+    composer, spec = plan_again(folder, options.config_dir, options.overrides)
+    status, outcome = single(composer, spec)
+    if outcome.record.state != "FINISHED":
+        return status
+    is_same, verdict = compared(folder, spec, outcome)
+    print(f"\n{verdict}")
+    return 0 if is_same else 1
+
+
+def _trusted_functions(named: str | list[str]) -> list[Definition]:
+    """Return the user's own copies of functions, loaded now so that a mistyped name is not taken for other code."""
+    folders = Composer().folders
+    names = named if isinstance(named, list) else [named]
+    definitions = [find_definition("functions", name, folders) for name in names]
+    for definition in definitions:
+        definition.load()
+    return definitions
+
+
+def _print_merged(merged: merging.Merged) -> None:
     added = [f"{count} run(s) to {name}" for name, count in merged.added.items() if count]
-    there = f"; {merged.there} were there already" * bool(merged.there)
+    present = f"; {merged.present} were there already" if merged.present else ""
     passed = "the built-in rules" if merged.unchecked else "the checker"
-    print(f"Added {', '.join(added) or '0 runs'}{there}. Every schedule passed {passed}.")
+    print(f"Added {', '.join(added) or '0 runs'}{present}. Every schedule passed {passed}.")
     for names, count in merged.unchecked.items():
         print(
             f"{count} run(s) are flagged, and set no reference, since {names} was not called. To check such runs, "
@@ -63,27 +109,3 @@ def merge(options: Namespace) -> int:
         print(f"{merged.improved} problem(s) have a better best known schedule now.")
     if merged.claims and added:
         print(f"{merged.claims} bound(s) from there cannot be checked: they count as claims, and prove nothing here.")
-    uri = [f"tracking.uri={redacted(values['tracking.uri'])}"] if values.get("tracking.uri") else []
-    print(f"compare   {pasteable(['lsjsp', 'report', 'experiment=' + ','.join(merged.added), *uri])}")
-    return 0
-
-
-def rerun(options: Namespace) -> int:
-    """Exit status 1 says that the schedule differs."""
-    others = [override for override in options.overrides if not key_of(override).startswith("solver.")]  # secrets, say
-    values = settings(
-        others, "references", "pages", "hydra.run.dir", "timeout.startup", "timeout.run", *FUNCTION_KEYS.values()
-    )
-    folder = folder_of_run(options.subject, values["uri"])
-    if (
-        "hydra.run.dir" in map(key_of, options.overrides)
-        and Path(values["hydra.run.dir"]).resolve() == folder.resolve()
-    ):
-        raise InputError("that would overwrite the run that is compared with; give hydra.run.dir another folder")
-    composer, spec = plan_again(folder, options.config_dir, options.overrides)
-    status, outcome = single(composer, spec)
-    if outcome.record.state != "FINISHED":
-        return status
-    same, words = compared(folder, spec, outcome)
-    print(f"\n{words}")
-    return 0 if same else 1

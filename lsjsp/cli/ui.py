@@ -1,102 +1,83 @@
-"""`lsjsp ui`."""
+"""`lsjsp ui`: the MLflow UI on our store, with links to the runs."""
 
-import os
-import signal
-import socket
-import subprocess
-import tempfile
-import time
+import logging
 from argparse import Namespace
-from contextlib import suppress
-from http.client import HTTPConnection, HTTPException
-from itertools import islice
+from contextlib import ExitStack, suppress
 
-import psutil
+from filelock import Timeout
 
 from lsjsp.cli.store import settings
-from lsjsp.lab.tracking import views
-from lsjsp.lab.tracking.records import OURS, PROBLEM
-from lsjsp.lab.tracking.run_views import ALL_RUNS, save_run_views
+from lsjsp.lab.tracking import ui_port, views
+from lsjsp.lab.tracking.run_views import refresh_views
 from lsjsp.lab.tracking.store import Store
-from lsjsp.model.errors import InputError, LsjspError
+from lsjsp.lab.tracking.ui_pages import newest_experiment
+from lsjsp.lab.tracking.ui_server import serve
+from lsjsp.model.errors import InputError
 from lsjsp.model.values import as_count
 
-_HOST, _PORT = "127.0.0.1", 5000
-_NEWEST_RUNS = 200  # of an experiment, from which its views are made
+_CLICKS_ON_A_SERVER = """\
+This server runs MLflow's own pages, which need two clicks:
+  Where a page is empty, click Model training at the top left. Your browser remembers that.
+  After you choose Curves in the menu Views, click the chart icon to the left of the search box."""
 
 
 def ui(options: Namespace) -> int:
+    """Serve the store until Ctrl-C. Of a store that is served already, only print the links."""
     values = settings(options.overrides, "experiment", "port")
     store = Store(values["uri"], create=False)
-    try:
-        experiment = store.find(values["experiment"], {})[1]
-    except InputError:
-        if values["experiment"]:
-            raise
-        experiment = "0"  # the store is empty
+    named_experiment = store.find(values["experiment"], {})[1] if values["experiment"] else ""
+    experiment = named_experiment or newest_experiment(store)
+    for other in set(store.experiments().values()) - {experiment}:
+        refresh_views(store, other)  # single runs save none
     if store.is_server:
-        print(_links(store, store.uri, experiment))
+        print(_links(store, store.uri, experiment), _CLICKS_ON_A_SERVER, sep="\n")
         return 0
-    port = _free_port(values.get("port", options.port))
-    command, environment = store.ui_command(port)
-    with tempfile.TemporaryFile() as log:
-        server = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
-        try:
-            links = _links(store, f"http://{_HOST}:{port}", experiment)
-            while server.poll() is None and not _answers(port):
-                time.sleep(0.2)
-            if server.poll() is None:
-                print(f"{links}\nCtrl-C stops the server.")
-            server.wait()
-        except KeyboardInterrupt:
+    wanted_port = values.get("port", options.port)
+    with ExitStack() as stack:
+        is_first = _claim(store, stack)
+        if not is_first and wanted_port is None:
+            print(_links(store, views.server_of(store), experiment), "Another lsjsp ui serves them.", sep="\n")
             return 0
-        finally:
-            _stop(server)
-        log.seek(0)
-        last = log.read().decode(errors="replace").strip().splitlines()[-1:]
-        raise LsjspError(f"the MLflow server stopped: {''.join(last)}")
+        port = _choose_port(store, wanted_port)
+        if is_first:
+            ui_port.remember_port(store, port)
+        links = _links(store, ui_port.local_address(port), experiment)
+        with suppress(KeyboardInterrupt):
+            serve(store, port, named_experiment, ready=lambda: print(links, "Ctrl-C stops the server.", sep="\n"))
+    return 0
+
+
+def _claim(store: Store, stack: ExitStack) -> bool:
+    """Hold the store's lock for its UI until the stack closes. Return False if another process holds it."""
+    try:
+        stack.enter_context(store.lock("ui").acquire(timeout=0))
+    except Timeout:
+        return False
+    except OSError:
+        pass  # the store's folder is read-only
+    return True
+
+
+def _choose_port(store: Store, wanted: object) -> int:
+    """Return the port that the user wants, else the one in the store's links, else any free one."""
+    if wanted is not None:
+        port = as_count(wanted, "port", most=65535)
+        if not ui_port.is_free(port):
+            raise InputError(f"port {wanted} is taken; choose another")
+        return port
+    preferred = ui_port.preferred_port(store)
+    if ui_port.is_free(preferred):
+        return preferred
+    port = ui_port.free_port()
+    note = f"Note: port {preferred} is taken. In links from earlier sweeps and reports, change it to {port}."
+    logging.getLogger("lsjsp").warning(note)
+    return port
 
 
 def _links(store: Store, server: str, experiment: str) -> str:
-    """Every experiment of ours gets its views, also one from before there were any."""
-    for key in [*(set(store.experiments().values()) - {experiment}), experiment]:
-        runs = list(islice(store.records(key, OURS, page=_NEWEST_RUNS), _NEWEST_RUNS))
-        saved = save_run_views(store, key, runs) if runs else {}
-    curves = [record for record in runs if record.tags[PROBLEM] in saved][:1]
-    lines = [f"The runs are at {views.link(server, experiment, ALL_RUNS if saved else '')}"]
-    lines += [
-        f"The curves of {r.tags['problem']} are at {views.link(server, experiment, saved[r.tags[PROBLEM]])}"
-        for r in curves
-    ]
-    return "\n".join([*lines, "In every experiment, the menu Views has these: the table, and each problem's curves."])
-
-
-def _free_port(wanted: object) -> int:
-    for port in (_PORT, 0) if wanted is None else (as_count(wanted, "port", most=65535),):
-        with socket.socket() as probe, suppress(OSError):
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, os.name == "posix")
-            probe.bind((_HOST, port))
-            return int(probe.getsockname()[1])
-    raise InputError(f"port {wanted} is taken; choose another")
-
-
-def _answers(port: int) -> bool:
-    connection = HTTPConnection(_HOST, port, timeout=2)
-    try:
-        connection.request("GET", "/health")
-        return connection.getresponse().status == 200
-    except (OSError, HTTPException):
-        return False
-    finally:
-        connection.close()
-
-
-def _stop(server: subprocess.Popen[bytes]) -> None:
-    with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(server.pid)
-        family = [parent, *parent.children(recursive=True)]
-        for process in family:
-            with suppress(psutil.NoSuchProcess):
-                process.send_signal(signal.SIGTERM)
-        for process in psutil.wait_procs(family, timeout=3)[1]:
-            process.kill()
+    newest = refresh_views(store, experiment)
+    lines = [f"The runs are at {views.link(server, experiment, newest.table)}"]
+    if newest.curves:
+        lines.append(f"The curves of {newest.problem} are at {views.link(server, experiment, newest.curves)}")
+    lines.append("In every experiment, the menu Views has the runs and the curves of each sweep.")
+    return "\n".join(lines)

@@ -11,12 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files import results
+from lsjsp.lab.tracking import records
+from lsjsp.lab.tracking.fronts import SCALE
+from lsjsp.lab.tracking.provenance import COMMIT
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show
 
 FORMAT_VERSION = 1
-MANIFEST, RECORD = "pack.json", "record.json"
-RUNS, INSTANCES, SOLVERS, REFERENCES = "runs", "instances", "solvers", "references"
+MANIFEST = "pack.json"
+RECORD = "record.json"  # in each run's folder
+RUNS = "runs"
+INSTANCES = "instances"
+SOLVERS = "solvers"
+REFERENCES = "references"
+DIGEST = "[0-9a-f]{12,32}"  # the name of an instance, a reference or a solver's source
+ASK_AGAIN = "ask for the pack again"
+
 _RUN_FILES = (
     RECORD,
     results.RESULT,
@@ -29,23 +39,52 @@ _RUN_FILES = (
 )
 RUN_FILE = re.compile("|".join([*map(re.escape, _RUN_FILES), rf"{results.POINTS}/point_\d{{1,6}}\.csv"]))
 """Pages and logs stay behind: they are large, they tell of the machine, and a stranger's page could run scripts."""
-DIGEST = "[0-9a-f]{12,32}"
-_PART = r"""(?!\.\.?(?:/|$))[^\x00-\x1f/\\:]{1,200}"""
-_MEMBER = re.compile(
-    rf"{re.escape(MANIFEST)}|{RUNS}/\d{{1,9}}/(?:{RUN_FILE.pattern})|(?:{INSTANCES}|{REFERENCES})/{DIGEST}\.json"
-    rf"|{SOLVERS}/{DIGEST}(?:/{_PART}){{1,{limits.NESTING}}}"
+
+_TAGS = (
+    records.FORMAT,
+    records.CELL,
+    records.PROBLEM,
+    records.SHOP,
+    records.CURVE,
+    records.COUNTS,
+    records.COLOUR,
+    records.DIVISION,
+    SCALE,
+    COMMIT,
+    "problem",
+    "solver",
+    "status",
+    "message",
+    "gap_against",
+    "hardware",
 )
-AGAIN = "ask for the pack again"
+_SHARED_TAG = re.compile("|".join([*map(re.escape, _TAGS), rf"{records.FRONT}(\.\d{{1,6}})?", r"version\.[\w-]{1,50}"]))
+
+_PATH_PART = r"""(?!\.\.?(?:/|$))[^\x00-\x1f/\\:]{1,200}"""  # which cannot lead out of its folder on any system
+_MEMBER_FORMS = (
+    re.escape(MANIFEST),
+    rf"{RUNS}/\d{{1,9}}/(?:{RUN_FILE.pattern})",
+    rf"(?:{INSTANCES}|{REFERENCES})/{DIGEST}\.json",
+    rf"{SOLVERS}/{DIGEST}(?:/{_PATH_PART}){{1,{limits.NESTING}}}",
+)
+_MEMBER = re.compile("|".join(_MEMBER_FORMS))
+_SMALLER = "ask for smaller packs"
 
 
-def zipped(folder: Path, file: Path) -> None:
-    """The file appears whole, or not at all."""
-    members = sorted(own for own in folder.rglob("*") if own.is_file())
-    _within_limits([(own.name, own.stat().st_size) for own in members], "pack fewer runs")
+def shared_tags(tags: dict[str, str]) -> dict[str, str]:
+    """Return those of a run's tags that have a place in a pack."""
+    return {key: value for key, value in tags.items() if _SHARED_TAG.fullmatch(key)}
+
+
+def write_zip(folder: Path, file: Path) -> None:
+    """Write a folder as an archive, which appears whole or not at all."""
+    members = sorted(path for path in folder.rglob("*") if path.is_file())
+    _require_within_limits([(member.name, member.stat().st_size) for member in members], "pack fewer runs")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=file.parent) as aside:
-            with zipfile.ZipFile(draft := Path(aside, "pack"), "w", zipfile.ZIP_DEFLATED) as archive:
+            draft = Path(aside, "pack")
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
                 for member in members:
                     archive.write(member, member.relative_to(folder).as_posix())
             draft.replace(file)
@@ -54,38 +93,46 @@ def zipped(folder: Path, file: Path) -> None:
 
 
 def unzip(file: Path, folder: Path) -> None:
-    """Nothing is unpacked before all names and sizes are found to be a pack's."""
-    limits.within(file.stat().st_size, limits.PACK_BYTES, "bytes", "ask for smaller packs")
+    """Unpack an archive, once all its names and sizes are found to be a pack's."""
+    limits.within(file.stat().st_size, limits.PACK_BYTES, "bytes", _SMALLER)
     try:
         with zipfile.ZipFile(file) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
-            _within_limits([(own.filename, own.file_size) for own in members], "ask for smaller packs")
+            _require_within_limits([(member.filename, member.file_size) for member in members], _SMALLER)
             for member in members:
-                if not _MEMBER.fullmatch(member.filename) or stat.S_ISLNK(member.external_attr >> 16):
-                    raise InputError(f"it names {show(member.filename)}, which has no place in a pack; {AGAIN}")
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack unbounded
-                    raise InputError(f"{show(member.filename)} is not compressed as in a pack; {AGAIN}")
+                _require_harmless(member)
             for member in members:
-                (target := folder / member.filename).parent.mkdir(parents=True, exist_ok=True)
+                target = folder / member.filename
+                target.parent.mkdir(parents=True, exist_ok=True)
                 with archive.open(member) as content, target.open("xb") as copy:
                     shutil.copyfileobj(content, copy)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise InputError(f"this is no pack, or it is damaged ({str(error)[:100]}); {AGAIN}") from None
+        raise InputError(f"this is no pack, or it is damaged ({str(error)[:100]}); {ASK_AGAIN}") from None
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
+    """Return the manifest of an unpacked pack, if this release can read its format."""
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-        if manifest["format_version"] <= FORMAT_VERSION:
-            return dict(manifest)
+        manifest = dict(json.loads((folder / MANIFEST).read_bytes()))
+        is_newer = manifest["format_version"] > FORMAT_VERSION
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"this is no pack, since it has no readable {MANIFEST}; make one with lsjsp pack") from None
-    raise InputError("it was written by a newer lsjsp; upgrade")
+    if is_newer:
+        raise InputError("it was written by a newer lsjsp; upgrade")
+    return manifest
 
 
-def _within_limits(sizes: list[tuple[str, int]], fix: str) -> None:
+def _require_harmless(member: zipfile.ZipInfo) -> None:
+    is_link = stat.S_ISLNK(member.external_attr >> 16)
+    if is_link or not _MEMBER.fullmatch(member.filename):
+        raise InputError(f"it names {show(member.filename)}, which has no place in a pack; {ASK_AGAIN}")
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without a bound
+        raise InputError(f"{show(member.filename)} is not compressed as in a pack; {ASK_AGAIN}")
+
+
+def _require_within_limits(sizes: list[tuple[str, int]], fix: str) -> None:
     limits.within(len(sizes), limits.PACK_FILES, "files", fix)
     limits.within(sum(size for _, size in sizes), limits.PACK_BYTES, "bytes when unpacked", fix)
     for name, size in sizes:

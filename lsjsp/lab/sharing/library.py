@@ -12,7 +12,8 @@ from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.config.composing import RunConfig
 from lsjsp.lab.config.implied import objective_overrides, rule_overrides
 from lsjsp.lab.config.planner import Planner
-from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.references import References
+from lsjsp.lab.tracking.reference import Reference
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.schedules.schedule import Schedule
@@ -33,6 +34,7 @@ class Entry:
 
     @classmethod
     def of(cls, planner: Planner, config: RunConfig) -> "Entry":
+        """Return the entry for the problem that a config describes."""
         problem = planner.problem(config)
         if problem.objective.measures:
             raise InputError("a front has no best schedule; give one objective")
@@ -52,7 +54,7 @@ def write_library(folder: Path, entries: Sequence[Entry]) -> list[Entry]:
     """Write each distinct problem once, and return those. Problems of one instance share its file."""
     names = _FileNames()
     instance_files: dict[str, str] = {}  # by content
-    written: dict[tuple[str, str], Entry] = {}
+    written: dict[tuple[str, str], Entry] = {}  # by instance file and overrides
     rows = []
     for entry in entries:
         instance = entry.problem.instance
@@ -63,8 +65,9 @@ def write_library(folder: Path, entries: Sequence[Entry]) -> list[Entry]:
             instance_files[content] = names.new(f"instances/{instance_stem}", ".json")
             write_atomically(folder / instance_files[content], content)
         instance_file = instance_files[content]
-        if written.setdefault((instance_file, entry.overrides), entry) is not entry:
+        if (instance_file, entry.overrides) in written:
             continue
+        written[instance_file, entry.overrides] = entry
         schedule_file = ""
         if entry.schedule:
             schedule_file = names.new(f"schedules/{stem}", ".csv")
@@ -83,6 +86,7 @@ class _FileNames:
         self._taken: set[str] = set()
 
     def new(self, stem: str, suffix: str) -> str:
+        """Return a name that has not been given out, with a number after the stem if need be."""
         name = next(name for name in _numbered(stem, suffix) if name.casefold() not in self._taken)
         self._taken.add(name.casefold())
         return name

@@ -22,18 +22,34 @@ class Scrubber:
     """Cleans the text of one run, whose parameters name its files and may hold secrets. A path keeps its last part."""
 
     def __init__(self, params: Mapping[str, str]) -> None:
-        files = [params.get(key, "") for key in ("initial", *(f"instance.{key}" for key in FILE_KEYS))]
-        files += [value for value in params.values() if _ABSOLUTE.match(value)]
-        names = {path: re.split(r"[/\\]+", path.rstrip("/\\"))[-1] for path in files if path}
-        self._known = Secrets(names | dict(Secrets.of(from_params(params), {}).stand_ins))
-        self._folders = Secrets({f"{folder}/": "" for folder in (Path.cwd(), Path.home()) if folder.name})
+        paths = [params.get(key, "") for key in ("initial", *(f"instance.{key}" for key in FILE_KEYS))]
+        paths += [value for value in params.values() if _ABSOLUTE.match(value)]
+        file_names = {path: _last_part(path) for path in paths if path}
+        secrets = Secrets.of(from_params(params), written={})
+        self._in_params = Secrets({**file_names, **secrets.stand_ins})
+        self._our_folders = Secrets({f"{folder}/": "" for folder in (Path.cwd(), Path.home()) if folder.name})
+
+    def __call__(self, value: Any) -> Any:
+        """Return a value of JSON's kinds with all its text cleaned."""
+        if isinstance(value, dict):
+            return {key: self(inner) for key, inner in Secrets().masked(value).items()}
+        if isinstance(value, list):
+            return [self(item) for item in value]
+        if not isinstance(value, str):
+            return value
+        text = self._in_params.hidden(value)
+        text = _ABSOLUTE.sub("", text)
+        return self.code(without_options(text))
 
     def code(self, source: str) -> str:
-        """Return a program's text, in which what looks like a path may be a division, or the system's interpreter."""
-        return without_literals(self._folders.hidden(_IN_A_HOME.sub("", self._known.hidden(source))))
+        """Return a program's cleaned text. What looks like a path may be a division, so only those in homes go."""
+        source = self._in_params.hidden(source)
+        source = _IN_A_HOME.sub("", source)
+        source = self._our_folders.hidden(source)
+        return without_literals(source)
 
     def config(self, text: str) -> str:
-        """Return the text of a YAML file. It stays as it is if it has nothing to hide."""
+        """Return the cleaned text of a YAML file. It keeps its layout and comments if its values hide nothing."""
         try:
             document = yaml.safe_load(text)
         except yaml.YAMLError:
@@ -41,12 +57,7 @@ class Scrubber:
         clean = self(document)
         return self.code(text) if clean == document else yaml.safe_dump(clean, sort_keys=False, allow_unicode=True)
 
-    def __call__(self, value: Any) -> Any:
-        """Return a value of JSON's kinds with all its text cleaned."""
-        if isinstance(value, dict):
-            return {key: self(inner) for key, inner in Secrets().masked(value).items()}
-        if isinstance(value, list):
-            return list(map(self, value))
-        if not isinstance(value, str):
-            return value
-        return self.code(without_options(_ABSOLUTE.sub("", self._known.hidden(value))))
+
+def _last_part(path: str) -> str:
+    """Return the last part of a path from any system."""
+    return re.split(r"[/\\]+", path.rstrip("/\\"))[-1]

@@ -1,1 +1,1 @@
-"""MLflow, its records, the outbox and the references."""
+"""Runs as MLflow keeps and shows them, and the references that their gaps are measured against."""

@@ -1,14 +1,14 @@
-"""Finished runs that the store has not received yet."""
+"""Finished runs that the store has not received yet. Each waits as a file in its own folder."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lsjsp.files import results
 from lsjsp.files.disk import write_atomically
 from lsjsp.files.ownership import OwnFiles
-from lsjsp.lab.tracking.address import SQLITE, file_of, redacted
+from lsjsp.lab.tracking.address import file_of, redacted, uri_of
 from lsjsp.lab.tracking.records import FORMAT_VERSION, PARENT, Record
 from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError
@@ -17,12 +17,15 @@ PENDING = "unlogged.json"
 
 
 class Held(NamedTuple):
+    """A waiting run, with the store and the experiment that it was meant for."""
+
     uri: str
     experiment: str
     record: Record
 
 
 def hold(folder: Path, uri: str, experiment: str, record: Record) -> None:
+    """Write a run's record into its folder, where it stays until it is delivered."""
     document = {
         "format_version": FORMAT_VERSION,
         "uri": redacted(uri),
@@ -39,8 +42,8 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
         store.begin(store.experiment(experiment), record)
         hold(folder, store.uri, experiment, record)
         results.write_result(folder, results.read_result(folder) | {"run_id": record.run_id})
-        with OwnFiles(folder) as own_files:
-            own_files.claim([folder / results.RESULT])
+        with OwnFiles(folder) as our_files:
+            our_files.claim([folder / results.RESULT])
     files = results.files_in(folder)
     if store.is_server:  # others read there, and a program may hold secrets that no pattern finds
         files = [file for file in files if not file.is_relative_to(folder / results.SOURCE)]
@@ -48,35 +51,38 @@ def deliver(store: Store, folder: Path, experiment: str, record: Record) -> None
     (folder / PENDING).unlink(missing_ok=True)
 
 
+def deliver_held(store: Store, folder: Path, experiment: str, record: Record) -> None:
+    """Log a run that has waited. If it began in another store, it gets a new id and loses its parent."""
+    if record.run_id and not store.record(record.run_id):
+        record.run_id = None
+    if PARENT in record.tags and not store.record(record.tags[PARENT]):
+        del record.tags[PARENT]
+    deliver(store, folder, experiment, record)
+
+
 def held(root: Path, depth: str = "**") -> Iterator[tuple[Path, Held]]:
-    """Each run under `root` that waits to be logged."""
+    """Yield each run that waits in a folder under `root`, with that folder. `depth` is a pattern for the folders."""
     for file in sorted(root.glob(f"{depth}/{PENDING}")):
         try:
             document = json.loads(file.read_bytes())
-            yield file.parent, Held(_moved(document, file.parent), document["experiment"], Record(**document["record"]))
+            uri = _followed(str(document["uri"]), document.get("folder"), file.parent.resolve())
+            waiting = Held(uri, document["experiment"], Record(**document["record"]))
         except FileNotFoundError:
             continue  # its own process has just delivered it
         except (ValueError, LookupError, TypeError):
             raise InputError(f"{file} is damaged; delete it, and make that run again") from None
+        yield file.parent, waiting
 
 
-def _moved(document: dict[str, Any], folder: Path) -> str:
-    """A store in a folder above the run has been moved or copied along with it."""
-    uri, above = str(document["uri"]), folder.resolve().parents
-    if (file := file_of(uri)) is None:
+def _followed(uri: str, old_folder: str | None, folder: Path) -> str:
+    """Return where a run's store is now. One in a folder above the run has been moved or copied along with it."""
+    file = file_of(uri)
+    if file is None:
         return uri
-    if "folder" in document:
-        places = dict(zip(Path(document["folder"]).parents, above, strict=False))
-        now = places.get(file.parent, file.parent)
-        now = now if (now / file.name).exists() or not file.exists() else file.parent
-    else:
-        now = next((place for place in (file.parent, *above) if (place / file.name).exists()), file.parent)
-    return SQLITE + (now / file.name).as_posix()
-
-
-def deliver_held(store: Store, folder: Path, experiment: str, record: Record) -> None:
-    if record.run_id and not store.record(record.run_id):
-        record.run_id = None  # it began in another store
-    if PARENT in record.tags and not store.record(record.tags[PARENT]):
-        del record.tags[PARENT]
-    deliver(store, folder, experiment, record)
+    if old_folder is None:  # the first format did not say where the run was
+        candidates = [file, *(parent / file.name for parent in folder.parents)]
+        return uri_of(next((candidate for candidate in candidates if candidate.exists()), file))
+    new_places = dict(zip(Path(old_folder).parents, folder.parents, strict=False))
+    moved = new_places.get(file.parent, file.parent) / file.name
+    has_stayed = file.exists() and not moved.exists()
+    return uri_of(file if has_stayed else moved)

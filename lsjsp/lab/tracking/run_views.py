@@ -7,19 +7,29 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from itertools import islice
+from typing import NamedTuple
 
 from lsjsp.lab.tracking import views
 from lsjsp.lab.tracking.flags import FLAGS
-from lsjsp.lab.tracking.records import BUDGET_KEYS, FRONT, PARENT, PROBLEM, TRACES, Record, swept
+from lsjsp.lab.tracking.records import BUDGET_KEYS, FRONT, OURS, PARENT, PROBLEM, TRACES, Record, swept
 from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.lab.tracking.views import View, metric, param, tag
 
 ALL_RUNS = "lsjsp"  # the key of the view that an experiment opens with
 _BY_PROBLEM = "lsjsp-runs"
+_NEWEST_RUNS = 200
 _MOST_SETTINGS = 8
 _MOST_PROBLEMS = 100
 _LABEL_LENGTH = 100
 _PLAIN_VALUE = re.compile(r"[\w.+-]+")  # which can stand in a filter
+
+
+class NewestViews(NamedTuple):
+    """The keys of an experiment's table and of the curves of its newest problem. A view that it lacks has none."""
+
+    table: str = ""
+    curves: str = ""
+    problem: str = ""
 
 
 def save_run_views(store: Store, experiment: str, records: Iterable[Record]) -> dict[str, str]:
@@ -28,7 +38,11 @@ def save_run_views(store: Store, experiment: str, records: Iterable[Record]) -> 
     A problem's curves show the runs' sweep alone, or else all runs with their budget.
     """
     runs = list(records)
-    columns = _columns(runs, views.saved_columns(store, experiment, ALL_RUNS))
+    try:
+        earlier_columns = views.columns_in(store.experiment_tags(experiment), ALL_RUNS)
+    except TrackingError:
+        return {}
+    columns = _columns(runs, earlier_columns)
     tables = [
         View(ALL_RUNS, "Sweeps and runs", columns),
         View(_BY_PROBLEM, "Runs by problem", columns, order_by=tag("problem")),
@@ -49,6 +63,23 @@ def save_run_views(store: Store, experiment: str, records: Iterable[Record]) -> 
     }
     saved = views.save(store, experiment, [*tables, *curves.values()])
     return {fingerprint: view.key for fingerprint, view in curves.items() if view.key in saved}
+
+
+def refresh_views(store: Store, experiment: str) -> NewestViews:
+    """Save the views for an experiment's newest runs, and return those to begin with."""
+    runs = list(islice(store.records(experiment, OURS, page=_NEWEST_RUNS), _NEWEST_RUNS))
+    if not runs:
+        return NewestViews()
+    curves = save_run_views(store, experiment, runs)
+    has_table = views.columns_in(store.experiment_tags(experiment), ALL_RUNS)
+    table = ALL_RUNS if has_table else ""
+    if sweep := runs[0].tags.get(PARENT):
+        runs = [record for record in runs if record.tags.get(PARENT) == sweep]
+        curves = save_run_views(store, experiment, runs)
+    for record in runs:
+        if record.tags[PROBLEM] in curves:
+            return NewestViews(table, curves[record.tags[PROBLEM]], record.tags["problem"])
+    return NewestViews(table)
 
 
 class _SweepNames(dict[str, str]):

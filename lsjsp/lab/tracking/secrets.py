@@ -6,19 +6,23 @@ recorded as the reference that it was given as, such as ${oc.env:API_KEY}.
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from lsjsp.lab.tracking.address import HIDDEN, redacted
 
+# Words that mark a name as a secret's: whatever its value, and if its value is text.
 _ALWAYS = r"passw(?:or)?d|passphrase|pwd|secret|credential"
 _IF_TEXT = r"(?:api|access|private|licen[cs]e|auth|service|client)[_.-]?key|token(?!s|i[sz])|authorization|bearer"
 _NAME = rf"[\w.-]{{0,80}}(?:{_ALWAYS}|{_IF_TEXT})[\w.-]{{0,80}}"
+# An assignment of quoted text to such a name, in a program or a config. Its groups are the name and the quote.
 _LITERAL = re.compile(
     rf"""(?<![\w.-])({_NAME}["']?\]?\s*(?::\s*\w+\s*)?[=:]\s*[bru]?)("{{3}}|'{{3}}|["'])(?!\$\{{)((?:(?!\2).){{6,}})\2""",
     re.IGNORECASE,
 )
+# Such an option with its value, in a command line. Its first group is all before the value.
 _OPTION = re.compile(
     rf"""(?<![\w.-])(--{_NAME}(?:=|", "| )|{_NAME}=['"]?)(?!\$\{{|\d+\b|null\b|true\b|false\b)([^\s"']+)""",
     re.IGNORECASE,
@@ -56,10 +60,15 @@ def without_options(text: str) -> str:
 
 @dataclass(frozen=True)
 class Secrets:
-    """The secrets of one run's settings. Without any, it still masks a setting by its name."""
+    """The secrets of one run's settings. Without any, it still masks a setting by its name.
 
-    stand_ins: Mapping[str, str] = field(default_factory=dict, repr=False)  # by the text that they replace
-    references: Mapping[str, tuple[Any, Any]] = field(default_factory=dict, repr=False)  # by key: value, as written
+    Attributes:
+        stand_ins: What is written in place of each secret text.
+        references: For each dotted key that draws on the environment, its value and how it was written.
+    """
+
+    stand_ins: Mapping[str, str] = field(default_factory=dict, repr=False)
+    references: Mapping[str, tuple[Any, Any]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, values: Mapping[str, Any], written: Mapping[str, Any]) -> "Secrets":
@@ -68,24 +77,27 @@ class Secrets:
         for name in _VARIABLE.findall(repr(list(written.values()))):
             stand_ins[os.environ.get(name, "")] = f"${{oc.env:{name}}}"
         found = cls({text: stand_in for text, stand_in in stand_ins.items() if len(text) >= _SHORTEST})
-
-        def draws_on_a_secret(key: str) -> bool:
-            form, value = str(written[key]), str(values[key])
-            return bool(_VARIABLE.search(form)) or ("${" in form and found.hidden(value) != value)
-
-        keys = filter(draws_on_a_secret, values.keys() & written.keys())
-        return cls(found.stand_ins, {key: (values[key], written[key]) for key in keys})
+        references = {}
+        for key in values.keys() & written.keys():
+            form = str(written[key])
+            value = str(values[key])
+            interpolates_a_secret = "${" in form and found.hidden(value) != value
+            if _VARIABLE.search(form) or interpolates_a_secret:
+                references[key] = (values[key], written[key])
+        return cls(found.stand_ins, references)
 
     def masked(self, value: Any, key: str = "") -> Any:
         """Return a setting, or a mapping of settings, as it may be recorded. `key` is its dotted name."""
         if isinstance(value, Mapping):
             return {name: self.masked(inner, f"{key}.{name}".lstrip(".")) for name, inner in value.items()}
-        if key in self.references and self.references[key][0] == value:
-            value = self.references[key][1]
+        if key in self.references:
+            resolved, written = self.references[key]
+            if value == resolved:
+                value = written
         if is_secret(key, value):
             return HIDDEN
         if isinstance(value, list):
-            return [HIDDEN if is_value else self.masked(word) for word, is_value in _words(value)]
+            return [HIDDEN if is_secret_value else self.masked(word) for word, is_secret_value in _words(value)]
         return without_options(value) if isinstance(value, str) else value
 
     def hidden(self, text: str) -> str:
@@ -93,26 +105,35 @@ class Secrets:
         if not self.stand_ins:
             return text
         longest_first = sorted(self.stand_ins, key=len, reverse=True)
-        return re.sub("|".join(map(re.escape, longest_first)), lambda found: self.stand_ins[found[0]], text)
+        any_secret = "|".join(map(re.escape, longest_first))
+        return re.sub(any_secret, lambda found: self.stand_ins[found[0]], text)
 
 
 def _words(command: list[Any]) -> Iterator[tuple[Any, bool]]:
     """Yield each word of a command, and whether it is the value of a secret option before it."""
-    for before, word in zip(["", *command], command, strict=False):
+    for before, word in pairwise(["", *command]):
         yield word, bool(_FLAG.fullmatch(str(before))) and is_secret(str(before), word)
 
 
 def _secret_texts(key: str, value: Any) -> Iterator[str]:
+    """Yield each text in a setting that must not be written anywhere."""
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from _secret_texts(f"{key}.{name}", inner)
     elif isinstance(value, list):
-        for word, is_value in _words(value):
-            yield from [str(word)] if is_value else _secret_texts(key, word)
+        for word, is_secret_value in _words(value):
+            yield from [str(word)] if is_secret_value else _secret_texts(key, word)
     elif is_secret(key, value):
         yield str(value)
-    elif isinstance(value, str) and (public := without_options(value)) != value:
-        # The secret is what the mask took out of a URL or an option.
-        pattern = "(.*)".join(map(re.escape, public.split(HIDDEN)))
-        found = re.fullmatch(pattern, value, re.DOTALL)
-        yield from found.groups() if found else [value]
+    elif isinstance(value, str):
+        yield from _masked_parts(value)
+
+
+def _masked_parts(text: str) -> Sequence[str]:
+    """Return what the mask takes out of a URL or an option."""
+    public = without_options(text)
+    if public == text:
+        return []
+    pattern = "(.*)".join(map(re.escape, public.split(HIDDEN)))
+    found = re.fullmatch(pattern, text, re.DOTALL)
+    return found.groups() if found else [text]

@@ -99,7 +99,7 @@ def save(store: Store, experiment: str, views: Iterable[View]) -> set[str]:
     """Save views in an experiment, and return the keys of all that it has. A store that is read-only gets none."""
     saved: dict[str, dict[str, Any]] = {}
     with suppress(TrackingError):
-        saved = _saved_views(store, experiment)
+        saved = _views_in(store.experiment_tags(experiment))
         for view in views:
             state = json.dumps(view.state)
             if saved.get(view.key, {}).get("state") != state:
@@ -114,10 +114,10 @@ def save(store: Store, experiment: str, views: Iterable[View]) -> set[str]:
     return set(saved)
 
 
-def saved_columns(store: Store, experiment: str, key: str) -> list[str]:
+def columns_in(experiment_tags: Mapping[str, str], key: str) -> list[str]:
     """Return the columns of a saved view. One that is missing, or that the UI has saved compressed, has none."""
-    with suppress(TrackingError, ValueError, LookupError, TypeError):
-        state = json.loads(_saved_views(store, experiment)[key]["state"])
+    with suppress(ValueError, LookupError, TypeError):
+        state = json.loads(json.loads(experiment_tags[_TAG_PREFIX + key])["state"])
         return list(state["selectedColumns"])
     return []
 
@@ -134,9 +134,9 @@ def _width(column: str) -> int:
     return _FIXED_WIDTHS.get(column, max(_LEAST_WIDTH, _PIXELS_PER_LETTER * len(heading)))
 
 
-def _saved_views(store: Store, experiment: str) -> dict[str, dict[str, Any]]:
+def _views_in(experiment_tags: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     saved = {}
-    for key, value in store.experiment_tags(experiment).items():
+    for key, value in experiment_tags.items():
         if key.startswith(_TAG_PREFIX):
             with suppress(ValueError, TypeError):  # earlier releases of the UI saved a view in another form
                 saved[key.removeprefix(_TAG_PREFIX)] = dict(json.loads(value))
