@@ -1,7 +1,9 @@
 """Copy the best known schedule and bound of each problem in the `references` suite into the package."""
 
 from lsjsp.lab.config.suite import load_suite
-from lsjsp.lab.tracking.references import SHIPPED, References, write
+from lsjsp.lab.tracking.packaged import SHIPPED
+from lsjsp.lab.tracking.reference import write
+from lsjsp.lab.tracking.references import References
 
 if __name__ == "__main__":
     for spec in load_suite(["experiment=references"], []).specs:

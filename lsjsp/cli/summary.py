@@ -12,8 +12,8 @@ from lsjsp.lab.running.run import Outcome
 from lsjsp.lab.tracking.address import redacted
 from lsjsp.lab.tracking.flags import FLAGS
 from lsjsp.lab.tracking.gaps import WORDS
+from lsjsp.lab.tracking.packaged import packaged_as
 from lsjsp.lab.tracking.records import CELL, Record
-from lsjsp.lab.tracking.references import packaged_as
 from lsjsp.model.explaining.choices import MOST_SHOWN_POINTS, alternatives_table, front_verdict, points_of, shown_points
 from lsjsp.model.explaining.orders import order_table, orders_of, verdict
 from lsjsp.model.explaining.review import Review

@@ -15,7 +15,8 @@ from lsjsp.instances.planted.factory import planted_factory
 from lsjsp.instances.planted.library import planted_shop
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.planner import Planner
-from lsjsp.lab.tracking.references import DATA, References
+from lsjsp.lab.tracking.packaged import DATA
+from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tuning.terms import load_plan
 
 

@@ -16,6 +16,7 @@ from lsjsp.lab.config.sources import instance_values
 from lsjsp.lab.tracking.provenance import code_version
 from lsjsp.lab.tracking.records import as_params
 from lsjsp.lab.tracking.references import Reference
+from lsjsp.lab.tracking.search_defaults import at_defaults
 from lsjsp.lab.tracking.secrets import Secrets
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.problem import Problem
@@ -87,6 +88,12 @@ class RunSpec:
         """The same for all problems on one set of routings, whatever their variant, demands and lots."""
         routes = (job.operations for job in self.problem.instance.jobs)
         return digest([[(o.machine, o.unit_time) for step in route for o in step.options] for route in routes])
+
+    @property
+    def search_defaults(self) -> dict[str, Any]:
+        """Return the search constants that were left at their defaults, by dotted key."""
+        typed_keys = {override.partition("=")[0].lstrip("+") for override in self.overrides}
+        return at_defaults(flattened(self.solver.settings_in_effect, "solver."), typed_keys)
 
     @property
     def params(self) -> dict[str, str]:

@@ -50,7 +50,8 @@ def command(spec: RunSpec, folder: Path) -> str:
     values |= {"budget.seconds": spec.budget.seconds, "budget.evaluations": spec.budget.evaluations}
     # A setting with a secret in it is left to the solver's config.
     known = {key: value for key, value in values.items() if value is not None and HIDDEN not in str(value)}
-    settings = [f"{key}={literal(value)}" for key, value in known.items()]
+    defaults = spec.search_defaults
+    settings = [f"{key}={literal(value)}" for key, value in known.items() if key not in defaults]
     folders = [word for place in spec.config_dirs for word in ("--config-dir", _seen_from(folder, place))]
     return pasteable(["lsjsp", "run", *folders, *problem, f"solver={spec.solver.name}", *settings])
 

@@ -20,7 +20,7 @@ from lsjsp.lab.running.child import described
 from lsjsp.lab.running.hydra_job import HydraJob
 from lsjsp.lab.running.review import review
 from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.tracking import outbox, records
+from lsjsp.lab.tracking import outbox, records, search_defaults
 from lsjsp.lab.tracking.flags import FLAGS, flags_of
 from lsjsp.lab.tracking.fronts import SCALE
 from lsjsp.lab.tracking.gap_updates import update_stored_gaps
@@ -70,6 +70,7 @@ def new_record(spec: RunSpec) -> Record:
     tags |= {"problem": spec.problem_label, "solver": spec.solver_label, "host": socket.gethostname()}
     tags |= {"version.solver": digest(None, spec.solver.code)[:12]} if spec.solver.outside else {}
     tags[records.COLOUR] = solver_colours([spec.solver_label])[spec.solver_label]
+    tags |= search_defaults.defaults_tag(spec.search_defaults)
     return Record(spec.name, spec.params, records.OURS | tags | version_tags() | dict(spec.tags))
 
 
@@ -248,6 +249,7 @@ def _write(spec: RunSpec, outcome: Outcome, folder: Path, small: bool) -> None:
         "versions": {key.partition(".")[2]: record.tags[key] for key in VERSIONS if key in record.tags},
     }
     values |= {INSTANCE_KEYS: spec.instance_keys, FROM_DATA: list(spec.from_data)}
+    values |= search_defaults.result_entry(spec.search_defaults)
     values |= {"config_dirs": list(map(near, folders))} if (folders := spec.config_dirs) else {}
     values |= {"ordered": dict(spec.ordered)} if spec.ordered else {}
     if replan := spec.replan:

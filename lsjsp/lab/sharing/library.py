@@ -12,8 +12,8 @@ from lsjsp.files.sheets.delimited import to_csv
 from lsjsp.lab.config.composing import RunConfig
 from lsjsp.lab.config.implied import objective_overrides, rule_overrides
 from lsjsp.lab.config.planner import Planner
-from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, rules_of
 from lsjsp.model.schedules.schedule import Schedule

@@ -1,4 +1,4 @@
-"""What a pack or another outputs folder offers, once all of it has been checked. No store is opened, and nothing run."""
+"""What a pack or another outputs folder offers, once all of it is checked. No store is opened, and nothing is run."""
 
 import copy
 import os

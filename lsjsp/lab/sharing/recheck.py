@@ -20,7 +20,7 @@ from lsjsp.lab.tracking.fronts import FrontBasis, History
 from lsjsp.lab.tracking.metrics import BEST_TRACES, as_steps, gap_traces
 from lsjsp.lab.tracking.records import Record
 from lsjsp.lab.tracking.reference import Reference
-from lsjsp.lab.tracking.search_defaults import defaults_tag
+from lsjsp.lab.tracking.search_defaults import at_defaults, defaults_tag
 from lsjsp.model.errors import InputError
 from lsjsp.model.objectives.functions import Function
 from lsjsp.model.problem import Problem, functions_of, lacks_code
@@ -96,7 +96,8 @@ def _read_record(file: Path) -> Record:
 
 def _uncheckable_part(theirs: Record) -> Record:
     """Return a record with only what has to be taken as reported."""
-    tags = layout.shared_tags(theirs.tags) | records.OURS | defaults_tag(theirs.params)
+    tags = layout.shared_tags(theirs.tags) | records.OURS
+    tags |= defaults_tag(at_defaults(records.from_params(theirs.params)))
     tags |= {records.KNOWN: Reference().tag, "status": "unknown"}
     metrics = {
         key: value

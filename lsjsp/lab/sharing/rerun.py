@@ -111,5 +111,6 @@ def _changed_defaults(stored: Mapping[str, Any], spec: RunSpec) -> list[str]:
     """Return the overrides for the constants that a run had at their defaults, and that have another value today."""
     today = flattened(spec.solver.settings_in_effect, "solver.")
     then = words(str(stored.get(search_defaults.RESULT_KEY, "")))
-    existing = [word for word in then if key_of(word) in today and _is_repeatable(word, stored)]
+    constants = [word for word in then if word.startswith(search_defaults.PREFIX) and _is_repeatable(word, stored)]
+    existing = [override for override in constants if key_of(override) in today]
     return [override for override in existing if parse(override).value() != today[key_of(override)]]

@@ -87,7 +87,7 @@ def gains(trace: Sequence[Progress]) -> list[Progress]:
 
 
 def horizon(peers: Sequence[Record]) -> float:
-    """Return the seconds over which runs of one problem and budget are integrated. One that ends early keeps its gap."""
+    """Return the seconds over which the runs of one problem and budget are integrated, however early they end."""
     longest = max(record.metrics.get("seconds", 0) for record in peers)
     return peers[0].budget.seconds or max(_LEAST_OPEN_HORIZON, longest)
 

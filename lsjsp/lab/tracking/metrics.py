@@ -53,7 +53,7 @@ def measure(
 
 
 def measure_front(record: Record, problem: Problem, result: Result, points: int) -> list[Progress]:
-    """Fill in the record of a front, and return its hypervolume's trace. The scale is its own until gaps are updated."""
+    """Fill in a front's record, and return its hypervolume's trace. The scale is its own until gaps are updated."""
     record.tags |= front_tags(problem, result.trace)
     trace: list[Progress] = []
     if result.front:

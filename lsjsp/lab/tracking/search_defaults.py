@@ -10,9 +10,9 @@ from dataclasses import asdict
 from functools import cache
 from typing import Any
 
-from lsjsp.lab.tracking.records import DEFAULTS, compact_json, from_params
+from lsjsp.lab.tracking.records import DEFAULTS, as_params, compact_json
 
-RESULT_KEY = "search_defaults"  # in result.json, as overrides
+RESULT_KEY = "search_defaults"
 PREFIX = "solver.search."
 
 
@@ -22,10 +22,15 @@ def at_defaults(settings: Mapping[str, Any], typed_keys: Collection[str] = ()) -
     return {key: value for key, value in constants.items() if key in _defaults() and value == _defaults()[key]}
 
 
-def defaults_tag(params: Mapping[str, str], typed_keys: Collection[str] = ()) -> dict[str, str]:
-    """Return the tag that takes the place of those parameters in the store, if a run has any."""
-    keys = at_defaults(from_params(params), typed_keys)
-    return {DEFAULTS: compact_json({key: params[key] for key in keys})} if keys else {}
+def defaults_tag(defaults: Mapping[str, Any]) -> dict[str, str]:
+    """Return the tag that takes the place of these constants among a run's parameters, if there are any."""
+    return {DEFAULTS: compact_json(as_params(defaults))} if defaults else {}
+
+
+def result_entry(defaults: Mapping[str, Any]) -> dict[str, str]:
+    """Return the entry of result.json that holds these constants as one line of overrides, if there are any."""
+    overrides = [f"{key}={value}" for key, value in as_params(defaults).items()]
+    return {RESULT_KEY: " ".join(overrides)} if defaults else {}
 
 
 @cache

@@ -13,7 +13,9 @@ from lsjsp import Budget, Problem
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.running.proofs import is_worth_trying
 from lsjsp.lab.tracking.gaps import GapBasis
-from lsjsp.lab.tracking.references import SHIPPED, Reference, References
+from lsjsp.lab.tracking.packaged import SHIPPED
+from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 
 NEW = "instance.demand=37 instance.max_lots=2 variant=seqdep"  # a problem without a shipped reference
 

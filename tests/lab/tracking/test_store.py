@@ -95,7 +95,7 @@ def test_a_wrong_password_is_called_so_and_the_run_is_logged_later(space, postgr
     assert "no such database" in space.call(f"report tracking.uri={postgresql}x", 2).err
     assert "Logged 1 run" in space.call(f"log outputs tracking.uri={postgresql}").out
     assert lsjsp.load_runs(uri=postgresql)["solver"].tolist() == ["dispatch"]
-    command, environment = Store(postgresql).ui_command(5000)
+    command, environment = Store(postgresql).server_command("127.0.0.1", 5000, "lsjsp")
     assert "s3cret" not in " ".join(command) and postgresql in environment.values()
     assert b"s3cret" not in everything_under(space.path)
 
