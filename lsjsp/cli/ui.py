@@ -3,12 +3,13 @@
 import logging
 from argparse import Namespace
 from contextlib import ExitStack, suppress
+from functools import partial
 
 from filelock import Timeout
 
 from lsjsp.cli.store import settings
 from lsjsp.lab.tracking import ui_port, views
-from lsjsp.lab.tracking.run_views import refresh_views
+from lsjsp.lab.tracking.run_views import ALL_RUNS, refresh_views
 from lsjsp.lab.tracking.store import Store
 from lsjsp.lab.tracking.ui_pages import newest_experiment
 from lsjsp.lab.tracking.ui_server import serve
@@ -41,9 +42,11 @@ def ui(options: Namespace) -> int:
         port = _choose_port(store, wanted_port)
         if is_first:
             ui_port.remember_port(store, port)
-        links = _links(store, ui_port.local_address(port), experiment)
+        address = ui_port.local_address(port)
+        links = _links(store, address, experiment)
+        ending = f"{address} always leads to the newest runs. Ctrl-C stops the server."
         with suppress(KeyboardInterrupt):
-            serve(store, port, named_experiment, ready=lambda: print(links, "Ctrl-C stops the server.", sep="\n"))
+            serve(store, port, named_experiment, ready=partial(print, links, ending, sep="\n"))
     return 0
 
 
@@ -76,7 +79,8 @@ def _choose_port(store: Store, wanted: object) -> int:
 
 def _links(store: Store, server: str, experiment: str) -> str:
     newest = refresh_views(store, experiment)
-    lines = [f"The runs are at {views.link(server, experiment, newest.table)}"]
+    table = views.main_key(store.experiment_tags(experiment), ALL_RUNS)
+    lines = [f"The runs are at {views.link(server, experiment, table)}"]
     if newest.curves:
         lines.append(f"The curves of {newest.problem} are at {views.link(server, experiment, newest.curves)}")
     lines.append("In every experiment, the menu Views has the runs and the curves of each sweep.")

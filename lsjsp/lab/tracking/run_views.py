@@ -15,7 +15,7 @@ from lsjsp.lab.tracking.records import BUDGET_KEYS, FRONT, OURS, PARENT, PROBLEM
 from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.lab.tracking.views import View, metric, param, tag
 
-ALL_RUNS = "lsjsp"  # the key of the view that an experiment opens with
+ALL_RUNS = "lsjsp"  # the key of the table of all runs, nested under their sweeps
 _BY_PROBLEM = "lsjsp-runs"
 _NEWEST_RUNS = 200
 _MOST_SETTINGS = 8
@@ -24,12 +24,12 @@ _LABEL_LENGTH = 100
 _PLAIN_VALUE = re.compile(r"[\w.+-]+")  # which can stand in a filter
 
 
-class NewestViews(NamedTuple):
-    """The keys of an experiment's table and of the curves of its newest problem. A view that it lacks has none."""
+class Newest(NamedTuple):
+    """An experiment's newest sweep as the id of its parent, and its newest problem with the key of its curves."""
 
-    table: str = ""
-    curves: str = ""
+    sweep: str = ""
     problem: str = ""
+    curves: str = ""
 
 
 def save_run_views(store: Store, experiment: str, records: Iterable[Record]) -> dict[str, str]:
@@ -65,21 +65,20 @@ def save_run_views(store: Store, experiment: str, records: Iterable[Record]) -> 
     return {fingerprint: view.key for fingerprint, view in curves.items() if view.key in saved}
 
 
-def refresh_views(store: Store, experiment: str) -> NewestViews:
-    """Save the views for an experiment's newest runs, and return those to begin with."""
+def refresh_views(store: Store, experiment: str) -> Newest:
+    """Save the views for an experiment's newest runs, and return where to begin. What it lacks is left empty."""
     runs = list(islice(store.records(experiment, OURS, page=_NEWEST_RUNS), _NEWEST_RUNS))
     if not runs:
-        return NewestViews()
+        return Newest()
     curves = save_run_views(store, experiment, runs)
-    has_table = views.columns_in(store.experiment_tags(experiment), ALL_RUNS)
-    table = ALL_RUNS if has_table else ""
-    if sweep := runs[0].tags.get(PARENT):
+    sweep = runs[0].tags.get(PARENT, "")
+    if sweep:
         runs = [record for record in runs if record.tags.get(PARENT) == sweep]
         curves = save_run_views(store, experiment, runs)
     for record in runs:
         if record.tags[PROBLEM] in curves:
-            return NewestViews(table, curves[record.tags[PROBLEM]], record.tags["problem"])
-    return NewestViews(table)
+            return Newest(sweep, record.tags["problem"], curves[record.tags[PROBLEM]])
+    return Newest(sweep)
 
 
 class _SweepNames(dict[str, str]):
@@ -137,7 +136,7 @@ def _curves(runs: Sequence[Record], columns: Sequence[str], sweep_names: _SweepN
 
 
 def _columns(runs: Sequence[Record], earlier: Sequence[str]) -> list[str]:
-    """Return the columns that tell these runs apart and give their results. Those of `earlier` sweeps stay."""
+    """Return the columns that give these runs' results and tell them apart. Those of `earlier` sweeps stay."""
     labelled = (((record.tags["problem"], record.tags["solver"]), record.params) for record in runs)
     settings = [param(key) for key in swept(labelled)]
     settings += [column for column in earlier if column.startswith("params.") and column not in settings]
@@ -149,13 +148,13 @@ def _columns(runs: Sequence[Record], earlier: Sequence[str]) -> list[str]:
         tag(FLAGS): any(record.tags.get(FLAGS) for record in runs),
     }
     return [
+        metric("objective"),
+        metric("gap_percent"),
+        *(column for column in is_needed if is_needed[column] or column in earlier),
         tag("solver"),
         tag("problem"),
         param("seed"),
         *sorted(settings[:_MOST_SETTINGS]),
-        metric("objective"),
-        metric("gap_percent"),
-        *(column for column in is_needed if is_needed[column] or column in earlier),
         tag("gap_against"),
         tag("status"),
         metric("seconds"),

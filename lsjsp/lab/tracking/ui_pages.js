@@ -7,11 +7,21 @@ function prepareMlflow({ startPath, curvesKey, tables }) {
     localStorage.setItem(`lsjsp.${name}`, version);
   }
 
+  function query() {
+    return new URLSearchParams(location.hash.split("?")[1]);
+  }
+
+  // Change the state in which an experiment's table opens when no view is chosen.
+  function changeTable(experiment, change) {
+    const key = `MLflowLocalStorage-1.1-ExperimentPage-${JSON.stringify([experiment])}-ReactComponentState`;
+    const state = JSON.parse(localStorage.getItem(key) ?? "{}");
+    localStorage.setItem(key, JSON.stringify({ ...state, ...change(state) }));
+  }
+
   // The menu Views restores a view's charts, but stays on the table.
   function showCurves() {
-    const query = new URLSearchParams(location.hash.split("?")[1]);
-    const isCurves = new RegExp(`^${curvesKey}$`).test(query.get("viewStateShareKey"));
-    if (isCurves && !query.has("compareRunsMode")) location.replace(`${location.hash}&compareRunsMode=CHART`);
+    const isCurves = new RegExp(`^${curvesKey}$`).test(query().get("viewStateShareKey"));
+    if (isCurves && !query().has("compareRunsMode")) location.replace(`${location.hash}&compareRunsMode=CHART`);
   }
 
   choose("workflow", "1", () => {
@@ -20,11 +30,13 @@ function prepareMlflow({ startPath, curvesKey, tables }) {
   });
 
   for (const [experiment, table] of Object.entries(tables)) {
-    const key = `MLflowLocalStorage-1.1-ExperimentPage-${JSON.stringify([experiment])}-ReactComponentState`;
-    choose(`table.${experiment}`, JSON.stringify(table.selectedColumns), () => {
-      const state = JSON.parse(localStorage.getItem(key) ?? "{}");
-      localStorage.setItem(key, JSON.stringify({ ...state, ...table }));
-    });
+    choose(`table.${experiment}`, JSON.stringify(table.selectedColumns), () => changeTable(experiment, () => table));
+  }
+
+  const sweep = query().get("unfold");
+  const shownExperiment = location.hash.match(/experiments\/(\d+)/)?.[1];
+  if (sweep && shownExperiment) {
+    changeTable(shownExperiment, state => ({ runsExpanded: { ...state.runsExpanded, [sweep]: true } }));
   }
 
   // MLflow moves between its pages through these two, which fire no event.

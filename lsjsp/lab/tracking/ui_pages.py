@@ -9,6 +9,7 @@ import os
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 from lsjsp.lab.tracking import views
 from lsjsp.lab.tracking.run_views import ALL_RUNS, refresh_views
@@ -39,9 +40,13 @@ def newest_experiment(store: Store) -> str:
 
 
 def _start_address(store: Store, experiment: str) -> str:
+    """Return the address of an experiment's runs with its newest sweep unfolded, or else that of its newest study."""
     experiment = experiment or newest_experiment(store)
-    table = refresh_views(store, experiment).table
-    return "./" + views.link("", experiment, table)
+    sweep = refresh_views(store, experiment).sweep
+    key = views.main_key(store.experiment_tags(experiment), ALL_RUNS)
+    if key == ALL_RUNS:  # the plain table has its columns, and unlike a saved view it can have a sweep unfolded
+        return f"./{views.link('', experiment)}&{urlencode({'unfold': sweep})}"
+    return f"./{views.link('', experiment, key)}"
 
 
 def _with_script(store: Store, page: str) -> str:

@@ -122,6 +122,14 @@ def columns_in(experiment_tags: Mapping[str, str], key: str) -> list[str]:
     return []
 
 
+def main_key(experiment_tags: Mapping[str, str], preferred: str) -> str:
+    """Return the key of the `preferred` view if an experiment has it, else that of its newest, else nothing."""
+    saved = _views_in(experiment_tags)
+    if preferred in saved:
+        return preferred
+    return max(saved, key=lambda key: saved[key].get("createdAt", 0), default="")
+
+
 def table_state(columns: Sequence[str]) -> dict[str, Any]:
     """Return the UI's state for a table with these columns, each wide enough for its heading."""
     order = [_NAME_COLUMN, *columns]

@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import subprocess
 import sys
 from itertools import pairwise
@@ -16,6 +17,8 @@ from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.names import told_apart
 from lsjsp.lab.config.overrides import expand
 from lsjsp.lab.config.planner import Planner
+from lsjsp.lab.tracking import ui_port, views
+from lsjsp.lab.tracking.store import Store
 from lsjsp.plots.colours import solver_colours
 from lsjsp.plots.small_gantt import small_gantt
 
@@ -87,15 +90,54 @@ def test_the_links_of_lsjsp_ui_in_a_browser(space):
     if not Path("/usr/bin/chromium").exists():
         pytest.skip("chromium is not installed")
     require_isolation()
+    space.call(f"{SWEEP} seed=5,6 budget.evaluations=600 tracking.experiment=older")
     space.call(f"{SWEEP} seed=0,1 tracking.experiment=older")
     space.solve("solver=dispatch")
     command = [*ISOLATED, sys.executable, Path(__file__).with_name("browse.py"), "experiment=older"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=400)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     seen = json.loads(done.stdout)
-    assert {"solver", "problem", "seed", "solver.mutation_rate", "objective", "gap_percent"} <= set(seen["columns"])
-    assert len(set(seen["curves"])) == 2
-    assert seen["commands"] and not any("mlflow.db" in own for own in seen["commands"]), "a URI may hold a password"
+    for page in ("link", "bare address", "breadcrumb"):
+        assert {"solver", "problem", "seed", "solver.mutation_rate", "objective", "gap_percent"} <= set(seen[page])
+    assert len(seen["unfolded runs"]) == 4 and not any("seed 5" in name for name in seen["unfolded runs"])
+    assert len(set(seen["colours"])) == 2
+    assert seen["runs in the linked curves"] == seen["unfolded runs"]
+    assert len(seen["runs in the menu's curves"]) == 4
+    assert all(re.search("seed [56]", name) for name in seen["runs in the menu's curves"])
+    assert seen["second ui"].startswith(f"The runs are at {seen['address']}/#")
+    assert seen["commands"] and not any("mlflow.db" in line for line in seen["commands"]), "a URI may hold a password"
+
+
+def filters_of_views(space, experiment="1"):
+    tags = space.client().get_experiment(experiment).tags
+    states = {key.rpartition(".")[2]: json.loads(json.loads(tags[key])["state"]) for key in tags if "View" in key}
+    return {key: state.get("searchFilter", "") for key, state in states.items()}
+
+
+def test_a_sweeps_link_shows_that_sweep_alone_and_a_reports_link_shows_all(space):
+    commands = ["run solver=dispatch seed=0,1", "run solver=dispatch seed=2,3,4 budget.evaluations=9", "report"]
+    keys = [re.search(r"viewStateShareKey=(\S+)", space.call(command).out)[1] for command in commands]
+    filters = filters_of_views(space)
+    shown = [space.client().search_runs(["1"], filters[key]) for key in keys]
+    assert ["".join(sorted(run.data.params["seed"] for run in runs)) for runs in shown] == ["01", "234", "01234"]
+
+
+def test_old_views_of_sweeps_make_room_and_others_stay(space):
+    store = Store(f"sqlite:///{space.path}/outputs/mlflow.db")
+    transient = [views.View(f"sweep-{number}", "", [], is_transient=True) for number in range(202)]
+    views.save(store, store.experiment("lsjsp"), [views.View("study", "", []), *transient])
+    assert set(filters_of_views(space)) == {"study", *(view.key for view in transient[2:])}
+
+
+def test_links_avoid_a_port_that_is_taken_and_then_keep_theirs(space, monkeypatch):
+    def port_in_link():
+        return int(re.search(r"http://127.0.0.1:(\d+)/#", space.call("run solver=dispatch seed=0,1").out)[1])
+
+    with socket.create_server(("127.0.0.1", 0)) as other_server:
+        taken = other_server.getsockname()[1]
+        monkeypatch.setattr(ui_port, "_USUAL_PORT", taken)
+        port = port_in_link()
+    assert port != taken and port_in_link() == port
 
 
 def test_the_curves_are_logged_as_steps(space):
