@@ -11,13 +11,15 @@ from lsjsp.model.problem import Problem, ticks_of
 from lsjsp.model.result import Result
 from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
-from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules, job_by_job
+from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules, hurrying, job_by_job
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
+from lsjsp.solvers.core.decoding.solution import missed_deadlines
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.building import build_shop
+from lsjsp.solvers.core.shop.narrowing import lots_used
 from lsjsp.solvers.protocol import Budget, Listener
 
 _TOP_PRIORITIES = (2.0, 8.0)  # mean lengths of an operation, by which the most urgent job may start later and still win
@@ -25,6 +27,8 @@ _HIGH_ADDED_WORK_PENALTY = 3.0  # for a second rule, which rather waits for a fa
 _MOST_RETRIES = 200
 _MOST_RETRIED_OPERATIONS = 200_000  # over all retries, so that a large shop gets fewer
 _RETRY_NOISE = 10.0
+_MOST_HURRIES = 24
+_HURRIES_A_LOT = 4  # after so many, a job that still misses its deadline gets one more lot
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,7 @@ def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None
             run.keep(solution, 1)
             ranks.append(solution.rank)
         rules = [rules[ranks.index(min(ranks))]]  # other numbers of lots get only the best rule
+    _hurry_for_deadlines(run, rules[0], rng)
     _retry_until_valid(run, rng)
 
 
@@ -84,6 +89,22 @@ def _first_rules(shop: Shop) -> list[DispatchRule]:
     return rules
 
 
+def _hurry_for_deadlines(run: Run, rule: DispatchRule, rng: np.random.Generator) -> None:
+    """Give the jobs that miss their deadlines more priority and more lots, until they keep them."""
+    shop, solution = run.shop, run.best
+    assert solution
+    counts = lots_used(shop, solution.sizes)
+    for attempt in range(min(_MOST_HURRIES, 1 + _MOST_RETRIED_OPERATIONS // shop.operation_count)):
+        is_missed = missed_deadlines(shop, solution) > 0
+        if run.done or not is_missed.any():
+            return
+        rule = hurrying(shop, rule, solution)
+        if attempt % _HURRIES_A_LOT == _HURRIES_A_LOT - 1:
+            counts = np.minimum(counts + is_missed[shop.jobs["carrier"]], shop.jobs["lots"])
+        solution = dispatch_lots(shop, even_sizes(shop, counts), rule, rng)
+        run.keep(solution, 1)
+
+
 def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:
     """Try random orders, since lots may fit a window only after the right changeovers, or before a calendar ends.
 
@@ -93,7 +114,11 @@ def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:
     for attempt in range(min(_MOST_RETRIES, _MOST_RETRIED_OPERATIONS // shop.operation_count)):
         if run.valid or run.done:
             return
-        extra_lots = attempt % 3 if shop.has_calendars or shop.functions.constraint else 0
+        extra_lots = (
+            attempt % 3
+            if shop.has_calendars or shop.has_deadlines or shop.has_waits or shop.functions.constraint
+            else 0
+        )
         sizes = even_sizes(shop, lot_counts(shop, extra_lots))
         rule = DispatchRule(noise=_RETRY_NOISE)
         if shop.functions.constraint and attempt % 2:

@@ -9,11 +9,12 @@ import numpy as np
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, place_on_option, try_option
+from lsjsp.solvers.core.decoding.coupled import place_coupled
 from lsjsp.solvers.core.decoding.material import has_material_for
 from lsjsp.solvers.core.decoding.mending import mend
 from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
 from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of, new_timetable
-from lsjsp.solvers.core.shop.arrays import Shop, processing_on, with_options
+from lsjsp.solvers.core.shop.arrays import Shop, pauses_on, processing_on, with_options
 
 SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
 _MOST_CANDIDATES = 600  # lots that compete at a time; more would make huge shops quadratic
@@ -157,6 +158,8 @@ def _dispatch(
             candidates[winner] = candidates[finished_count]
             finished_count += 1
             candidate_count = _admit_takers(shop, op.job, sizes, admitted, candidates, candidate_count, table)
+    if shop.chooses_starts:
+        excess = place_coupled(shop, order, placed_count, sizes, table)
     terms, violation = judge(shop, order, placed_count, sizes, table, makespan_of(shop, table))
     return placed_count, excess + violation, sum_of_terms(terms)
 
@@ -179,7 +182,7 @@ def _best_option(
     for option in range(stage.first_option, stage.first_option + stage.options):
         start, end, excess, setup = try_option(shop, operation, option, size, arrival, table)
         processing = processing_on(shop, option, size)
-        if shop.has_calendars and not shop.must_fit_windows:  # a start in a break is no real start
+        if pauses_on(shop, shop.options[option].machine):  # a start in a break is no real start
             start = max(start, end - setup - processing)
         cost = added_work_penalty * (processing - least_unit_time * size)
         if shop.has_batch_setups:

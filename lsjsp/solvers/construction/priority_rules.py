@@ -12,13 +12,15 @@ from lsjsp.solvers.construction.dispatcher import SETUP_COST, Dispatcher
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.rng import portable_power
-from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.decoding.solution import Solution, decode, missed_deadlines
 from lsjsp.solvers.core.shop.arrays import Shop, processing_times, unit_rates
 from lsjsp.solvers.core.shop.narrowing import lots_used
 
 _FULL_BONUS = 0.3  # mean lengths of an operation, for the one with the most work remaining
 _LOAD_EXPONENT = 4  # on a machine's share of the greatest load, so that work on busy machines counts most
 _OPERATION_NOISE = 0.3  # against that of its job
+_HURRY_FACTOR = 1.5
+_HURRY_STEP = 2.0
 # A random rule is drawn from these ranges.
 _NOISE_RANGE = (0.3, 3)
 _ADDED_WORK_PENALTY_RANGE = (0.5, 4)
@@ -88,8 +90,9 @@ def due_date_rules(shop: Shop) -> list[Array]:
     ops = shop.operations[:-1]
     processing = unit_rates(shop) * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]]
     work = np.bincount(ops["job"], processing + ops["setup"])
-    weight = jobs["flow"] + jobs["late"]
-    due = np.where(jobs["late"] > 0, jobs["due"], np.inf)
+    due_price = jobs["late"] + jobs["worst_late"] + jobs["tardy"]
+    weight = jobs["flow"] + due_price
+    due = np.where(due_price + jobs["early"] > 0, jobs["due"], np.inf)
     due = np.where(jobs["flow"] > 0, jobs["release"], due)
     if shop.prices.function:  # which may well look at them
         owners = shop.operations["owner"][shop.lots["first_operation"][jobs["first_lot"]]]
@@ -110,6 +113,14 @@ def due_date_rules(shop: Shop) -> list[Array]:
 
 def _rank_least_highest(keys: Array) -> Array:
     return np.argsort(np.argsort(-keys, kind="stable")) / len(keys)
+
+
+def hurrying(shop: Shop, rule: DispatchRule, solution: Solution) -> DispatchRule:
+    """Return a rule that gives more priority to the jobs that miss their deadlines, and to all that feeds them."""
+    roots = shop.jobs["root"]
+    is_hurried = np.isin(roots, roots[missed_deadlines(shop, solution) > 0])
+    priority = np.zeros(len(roots)) if rule.priority is None else rule.priority
+    return rule._replace(priority=np.where(is_hurried, _HURRY_FACTOR * priority + _HURRY_STEP, priority))
 
 
 def job_by_job(shop: Shop, rng: np.random.Generator) -> DispatchRule:

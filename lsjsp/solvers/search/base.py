@@ -19,6 +19,7 @@ from lsjsp.solvers.core.shop.building import build_shop
 from lsjsp.solvers.core.shop.features import (
     CLOSING_RULES,
     JOB_MEASURES,
+    LATE_JOB_MEASURES,
     LOT_RULES,
     NO_RULES,
     ROUTE_RULES,
@@ -77,9 +78,21 @@ DECODER_SUPPORT = Support(
         | Rule.LINKS_BETWEEN_JOBS
         | Rule.RESOURCES
         | Rule.WORK_UNDER_WAY
+        | Rule.LONGEST_WAITS
+        | Rule.DEADLINES
+        | Rule.HOURS_OF_PEOPLE
+        | Rule.OUTSIDE_WORK
         | Rule.YOUR_CONSTRAINT
     ),
-    measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.YOUR_FUNCTION | Measure.WEIGHTS,
+    measures=(
+        Measure.MAKESPAN
+        | JOB_MEASURES
+        | LATE_JOB_MEASURES
+        | Measure.EARLINESS
+        | WORK_MEASURES
+        | Measure.YOUR_FUNCTION
+        | Measure.WEIGHTS
+    ),
 )
 """The decoder obeys and prices these, and so does a search that decodes all it tries."""
 

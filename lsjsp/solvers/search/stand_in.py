@@ -61,14 +61,18 @@ class StandIn(Search):
 
 
 def always_open(shop: Shop) -> Shop:
-    """Return the shop with the plain makespan as its objective, and without shifts, calendars and resources."""
+    """Return the shop with the plain makespan as its objective, and without what tabu search does not know."""
     return shop._replace(
         prices=_MAKESPAN_ALONE,
         shift_length=0,
         must_fit_windows=False,
         has_calendars=False,
         has_resources=False,
-        is_coupled=shop.has_links or shop.forbids_idling,
+        has_hours=False,
+        has_waits=False,
+        has_deadlines=False,
+        chooses_starts=False,
+        is_coupled=shop.has_links or shop.forbids_idling or shop.has_outside_work,
     )
 
 

@@ -82,7 +82,7 @@ class WholeBatches:
             forbids_intermingling=False,
             forbids_idling=False,
             is_plain=False,
-            is_coupled=shop.has_links,
+            is_coupled=shop.has_links or shop.has_outside_work,
         )
 
     def coarsen(self, solution: Solution) -> Solution:

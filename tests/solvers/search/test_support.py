@@ -23,14 +23,15 @@ from lsjsp.solvers.search.tabu.search import TabuSearch
 # What `features.py` has been checked against.
 KNOWN_FIELDS = {
     Option: "machine unit setup cycle configuration uses",
-    Step: "options lag",
+    Step: "options lag longest_wait",
     Link: "supplier units lag routes stock",
     Route: "demand lots steps smallest largest multiple job first_step links release finished arrivals section "
-    "unordered fixed_lots",
+    "unordered fixed_lots deadline",
     Rules: "fits overtaking equal together detached setups gapless fixed_lots",
-    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow function",
+    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow function worst_late tardy early "
+    "past_worst_late past_tardy past_early",
     Ticks: "tick routes names shift changeover calendars rules goal front whole_routes resources reconfiguration "
-    "decision states held finished under_way functions",
+    "decision states held finished under_way functions outside hours held_at_work",
 }
 
 

@@ -1,22 +1,30 @@
 """Adding one operation at a time to a timetable, with the material and the resources that it needs.
 
 These are the steps of placing in a coupled shop, and of the dispatching rules, which choose each operation as they go.
-An operation's *excess* is the time by which it fits no shift or window. One that has any holds no resources.
+An operation's *excess* is the time by which it fits no shift, window or hours. One that has any holds no resources.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
-from lsjsp.solvers.core.decoding.material import book_units, empty_stock, material_arrival
-from lsjsp.solvers.core.decoding.resources import add_hold, busy_until, free_all, hold_span, remove_hold
-from lsjsp.solvers.core.decoding.timetable import Timetable
-from lsjsp.solvers.core.decoding.timing import lag_of, setup_on, timing
-from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on
+from lsjsp.solvers.core.decoding.material import book_units, cancel_units, empty_stock, material_arrival
+from lsjsp.solvers.core.decoding.resources import (
+    add_hold,
+    busy_until,
+    free_all,
+    hold_span,
+    last_hold_end,
+    remove_hold,
+    unattended_until,
+)
+from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of, queue_of
+from lsjsp.solvers.core.decoding.timing import lag_of, setup_after, setup_on, timing
+from lsjsp.solvers.core.shop.arrays import Shop, assign, is_outside, processing_of, processing_on
 
 
 @inline
 def clear_timetable(shop: Shop, table: Timetable) -> None:
     """Get ready to place the first operation. Only work under way holds resources then."""
-    for machine in range(shop.machine_count):
-        table.last[machine] = shop.no_operation
+    for queue in range(len(table.last)):
+        table.last[queue] = shop.no_operation
     empty_stock(table.stock)
     free_all(table.usage)
     for k in range(len(shop.held)):
@@ -46,12 +54,46 @@ def try_option(
 ) -> tuple[int, int, int, int]:
     """Return the start, the end, the excess and the setup that an operation would have if it came next on an option."""
     machine = shop.options[option].machine
-    previous = table.last[machine]
-    setup = setup_on(shop, previous, operation, option)
+    previous = table.last[queue_of(shop, operation, machine)]
+    blocker = blocker_of(shop, machine, previous)
+    setup = setup_on(shop, blocker, operation, option)
     work = processing_on(shop, option, size)
-    free = table.end[previous]
-    start, end, excess, _ = timing_with_resources(shop, option, machine, free, arrival, setup, work, table)
+    ready = ready_in_turn(shop, operation, machine, previous, arrival, table)
+    start, end, excess, _ = timing_with_resources(shop, option, machine, table.end[blocker], ready, setup, work, table)
     return start, end, excess, setup
+
+
+@inline
+def ready_in_turn(shop: Shop, operation: int, machine: int, previous: int, arrival: int, table: Timetable) -> int:
+    """Return when a lot may be taken. Lots that keep their order are also sent outside in that order."""
+    op = shop.operations[operation]
+    if is_outside(shop, machine) and op.lane == op.stage:
+        return max(arrival, table.start[previous])
+    return arrival
+
+
+@inline
+def append(shop: Shop, operation: int, size: int, arrival: int, source: int, books: bool, table: Timetable) -> int:
+    """Place an operation next in its queue, no sooner than its floor, and return its excess.
+
+    Its lot is there at `arrival`, from the operation `source`. Its units are booked only if it `books`.
+    """
+    op = shop.operations[operation]
+    previous = table.last[queue_of(shop, operation, op.machine)]
+    blocker = blocker_of(shop, op.machine, previous)
+    setup = setup_after(shop, blocker, operation)
+    work = processing_of(shop, operation, size)
+    free = max(table.end[blocker], table.floor[operation])
+    ready = ready_in_turn(shop, operation, op.machine, previous, arrival, table)
+    start, end, excess, holder = timing_with_resources(shop, op.option, op.machine, free, ready, setup, work, table)
+
+    earliest_setup = arrival - setup if shop.has_detached_setups else arrival
+    cause = blocker if table.end[blocker] >= earliest_setup else source
+    table.cause[operation] = cause if holder == shop.no_operation else holder
+    enter_times(shop, operation, size if books else 0, start, end, setup, table)
+    if shop.has_resources and excess == 0:
+        hold_resources(shop, operation, work, table)
+    return excess
 
 
 @inline
@@ -75,6 +117,7 @@ def timing_with_resources(
     The fourth number is the last operation that had to give back a resource, or `no_operation`.
     """
     holder = shop.no_operation
+    earliest = max(free, arrival, shop.machines[machine].free)
     while True:
         start, end, excess = timing(shop, machine, free, arrival, setup, work)
         if excess or not shop.has_resources:
@@ -85,26 +128,51 @@ def timing_with_resources(
             use = shop.uses[k]
             hold_begin, hold_end = hold_span(shop, machine, free, end, setup, work, use.whole)
             if hold_begin < hold_end:
-                shortage_end, freed_by = busy_until(shop, table.usage, use.resource, hold_begin, hold_end)
+                if shop.has_hours and shop.resources[use.resource].tallies:
+                    shortage_end, freed_by = unattended_until(shop, table.usage, use.resource, hold_begin, hold_end)
+                else:
+                    shortage_end, freed_by = busy_until(shop, table.usage, use.resource, hold_begin, hold_end)
                 if shortage_end > wait_until:
                     wait_until = shortage_end
                     holder = freed_by
         if wait_until == 0:
             return start, end, excess, holder
+        if shop.has_hours and wait_until > _last_chance(shop, option, earliest, table):
+            return start, end, max(1, setup + work), holder
         free = wait_until
 
 
 @inline
+def _last_chance(shop: Shop, option: int, earliest: int, table: Timetable) -> int:
+    """Return the time by which an option's resources have shown all the hours that they will ever have free."""
+    chosen = shop.options[option]
+    settled = max(earliest, shop.regular_from)
+    for k in range(chosen.first_use, chosen.first_use + chosen.uses):
+        settled = max(settled, last_hold_end(table.usage, shop.uses[k].resource))
+    return settled + 2 * shop.patience
+
+
+@inline
 def enter_times(shop: Shop, operation: int, size: int, start: int, end: int, setup: int, table: Timetable) -> None:
-    """Write an operation down as the next on its machine, and book its units. A `size` of 0 books none."""
-    machine = shop.operations[operation].machine
-    table.previous[operation] = table.last[machine]
+    """Write an operation down as the next in its queue, and book its units. A `size` of 0 books none."""
+    queue = queue_of(shop, operation, shop.operations[operation].machine)
+    table.previous[operation] = table.last[queue]
     table.start[operation] = start
     table.end[operation] = end
     table.setup[operation] = setup
-    table.last[machine] = operation
+    table.last[queue] = operation
     if shop.has_links and size:
         book_units(shop, table.stock, operation, size, table.end)
+
+
+@inline
+def take_back(shop: Shop, operation: int, size: int, holds: bool, table: Timetable) -> None:
+    """Undo the placing of the last operation that was appended. It frees its resources if it `holds` them."""
+    if shop.has_resources and holds:
+        release_resources(shop, operation, processing_of(shop, operation, size), table)
+    if shop.has_links:
+        cancel_units(shop, table.stock, operation, size)
+    table.last[queue_of(shop, operation, shop.operations[operation].machine)] = table.previous[operation]
 
 
 @inline
@@ -129,5 +197,5 @@ def release_resources(shop: Shop, operation: int, work: int, table: Timetable) -
 
 @inline
 def _placed_span(shop: Shop, operation: int, machine: int, work: int, use: int, table: Timetable) -> tuple[int, int]:
-    free = table.end[table.previous[operation]]
+    free = table.end[blocker_of(shop, machine, table.previous[operation])]
     return hold_span(shop, machine, free, table.end[operation], table.setup[operation], work, shop.uses[use].whole)

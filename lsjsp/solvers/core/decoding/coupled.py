@@ -1,4 +1,4 @@
-"""Giving times to an order in a coupled shop, which has links between jobs, resources, or a ban on idling.
+"""Giving times to an order in a coupled shop, which has links, resources, outside work, or a ban on idling.
 
 A pass places the operations one after another, each as early as it can. If a lot comes before its material, the order
 is mended and the pass begins again.
@@ -7,24 +7,26 @@ Where a machine may not idle within a batch, a gap is closed by moving the batch
 placed since may depend on them, so passes repeat until none moves. That may never happen, and then the order is
 grouped so that each batch is placed whole, which needs one pass.
 
+Where starts are chosen, `waits.py` and `earliness.py` place the order instead.
+
 The *excess* is the total time by which operations fit no shift or window.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.decoding.appending import (
+    append,
     arrival_of,
     clear_timetable,
-    enter_times,
     hold_resources,
     release_resources,
-    timing_with_resources,
 )
+from lsjsp.solvers.core.decoding.earliness import put_off_early_jobs
 from lsjsp.solvers.core.decoding.material import SHORT, book_units
 from lsjsp.solvers.core.decoding.mending import group_by_stage, mend
-from lsjsp.solvers.core.decoding.timetable import Timetable
-from lsjsp.solvers.core.decoding.timing import setup_after
+from lsjsp.solvers.core.decoding.timetable import Timetable, continues_batch, idle_time_before, queue_of
+from lsjsp.solvers.core.decoding.waits import place_with_waits
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of, processing_of
-from lsjsp.solvers.core.shop.calendars import work_through, working_time_before
+from lsjsp.solvers.core.shop.calendars import work_through
 
 _RECENT_PER_MACHINE = 3  # so many operations for each machine, before a part, are taken to still hold resources
 
@@ -32,13 +34,19 @@ _RECENT_PER_MACHINE = 3  # so many operations for each machine, before a part, a
 @subroutine
 def place_coupled(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable) -> int:
     """Place the first `count` operations of an order, and return the excess. The order is mended in place."""
+    if shop.chooses_starts:
+        excess = place_with_waits(shop, order, count, sizes, table)
+        if shop.prices.has_earliness and excess == 0:
+            put_off_early_jobs(shop, order[:count], sizes, table)
+        _reset_floors(order, count, table)
+        return excess
     passes_left = shop.gap_closing_passes
     needs_mending = shop.forbids_intermingling
     while True:
         has_whole_batches = shop.forbids_idling and passes_left == 0
         if has_whole_batches:
             _reset_floors(order, count, table)
-            group_by_stage(shop, order, count, table.mending)
+            group_by_stage(shop, order, count, table.mending, False)
         elif needs_mending:
             mend(shop, order, count, sizes, table.mending, table.stock)
         clear_timetable(shop, table)
@@ -64,7 +72,7 @@ def place_part(shop: Shop, order: Array, first: int, stop: int, sizes: Array, ta
         operation = order[i]
         op = shop.operations[operation]
         size = sizes[op.lot]
-        table.last[op.machine] = operation
+        table.last[queue_of(shop, operation, op.machine)] = operation
         if shop.has_links:
             book_units(shop, table.stock, operation, size, table.end)
         if shop.has_resources and i >= first_holder:
@@ -86,7 +94,6 @@ def _place_once(
         operation = order[position]
         op = shop.operations[operation]
         size = sizes[op.lot]
-        previous = table.last[op.machine]
         is_booked = position < booked_until
         if is_booked:
             arrival = table.start[operation]
@@ -96,23 +103,11 @@ def _place_once(
         if arrival == SHORT:
             return False, False, 0
 
-        setup = setup_after(shop, previous, operation)
-        work = processing_of(shop, operation, size)
-        free = max(table.end[previous], table.floor[operation])
-        start, end, excess, holder = timing_with_resources(
-            shop, op.option, op.machine, free, arrival, setup, work, table
-        )
-        earliest_setup = arrival - setup if shop.has_detached_setups else arrival
-        cause = previous if table.end[previous] >= earliest_setup else source
-        table.cause[operation] = cause if holder == shop.no_operation else holder
-        enter_times(shop, operation, 0 if is_booked else size, start, end, setup, table)
-        if shop.has_resources and excess == 0:
-            hold_resources(shop, operation, work, table)
-        total_excess += excess
+        total_excess += append(shop, operation, size, arrival, source, not is_booked, table)
         position += 1
 
-        if shop.forbids_idling and batch_of(shop, previous) == batch_of(shop, operation):
-            gap = _gap_before(shop, operation, setup + work, table)
+        if shop.forbids_idling and continues_batch(shop, operation, table):
+            gap = idle_time_before(shop, operation, size, table)
             if gap > 0:
                 closed_gaps = True
                 # The batch's resources may not be free at its new times, and no later pass would notice.
@@ -129,14 +124,6 @@ def _place_once(
 def _reset_floors(order: Array, count: int, table: Timetable) -> None:
     for i in range(count):
         table.floor[order[i]] = 0
-
-
-@inline
-def _gap_before(shop: Shop, operation: int, length: int, table: Timetable) -> int:
-    """Return the working time for which the machine idles before an operation of this length."""
-    machine = shop.operations[operation].machine
-    worked_by_end = _worked_by(shop, machine, table.end[operation])
-    return worked_by_end - length - _worked_by(shop, machine, table.end[table.previous[operation]])
 
 
 @inline
@@ -158,16 +145,9 @@ def _close_gap(shop: Shop, operation: int, gap: int, sizes: Array, table: Timeta
         lot_count += 1
         first = current
         current = signed(table.previous[current])
-    first_length = table.setup[first] + processing_of(shop, first, sizes[shop.operations[first].lot])
-    idle_time = _gap_before(shop, first, first_length, table)
+    idle_time = idle_time_before(shop, first, sizes[shop.operations[first].lot], table)
     table.floor[first] = _later_by(shop, machine, table.end[current], idle_time)
     return lot_count
-
-
-@inline
-def _worked_by(shop: Shop, machine: int, moment: int) -> int:
-    """Return for how long a machine is open before a moment."""
-    return working_time_before(shop.calendars, machine, moment) if shop.has_calendars else moment
 
 
 @inline

@@ -8,7 +8,7 @@ import math
 from lsjsp.model.objectives.functions import MEASURE_DECIMALS, TOLERANCE
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.decoding.timetable import Timetable
-from lsjsp.solvers.core.shop.arrays import Shop, processing_of
+from lsjsp.solvers.core.shop.arrays import Shop, pauses_on, processing_of
 from lsjsp.solvers.core.shop.calendars import moment_when, working_time_before
 from lsjsp.solvers.core.shop.callbacks import (
     COMPLETION,
@@ -126,11 +126,10 @@ def _moments_of(shop: Shop, operation: int, size: int, table: Timetable) -> tupl
     end = table.end[operation]
     setup = table.setup[operation]
     work = processing_of(shop, operation, size)
-    may_pause = shop.has_calendars and not shop.must_fit_windows
-    has_no_break = not shop.has_detached_setups and end - table.start[operation] == setup + work
-    if has_no_break or not may_pause:
-        return end - work - setup, end - work
     machine = shop.operations[operation].machine
+    has_no_break = not shop.has_detached_setups and end - table.start[operation] == setup + work
+    if has_no_break or not pauses_on(shop, machine):
+        return end - work - setup, end - work
     worked_by_start = working_time_before(shop.calendars, machine, end) - work
     start = min(end, moment_when(shop.calendars, machine, worked_by_start))
     return min(start, moment_when(shop.calendars, machine, worked_by_start - setup)), start

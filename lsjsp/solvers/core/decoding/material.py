@@ -72,6 +72,22 @@ def book_units(shop: Shop, stock: Stock, operation: int, size: int, ends: Array)
 
 
 @inline
+def cancel_units(shop: Shop, stock: Stock, operation: int, size: int) -> None:
+    """Undo `book_units`."""
+    op = shop.operations[operation]
+    count_units(shop, stock, operation, -size)
+    if op.after == shop.no_operation:
+        pool = shop.jobs[op.job].pool
+        stock.accounts[pool].finished_lots -= 1
+        last = signed(shop.jobs[pool].first_lot) + signed(stock.accounts[pool].finished_lots)
+        place = last
+        while stock.finished[place] != operation:
+            place -= 1
+        for i in range(place, last):
+            stock.finished[i] = stock.finished[i + 1]
+
+
+@inline
 def has_material_for(shop: Shop, stock: Stock, job: int, units: int) -> bool:
     """Return whether enough has been placed for so many units of a job, in all, to begin."""
     taker = shop.jobs[job]

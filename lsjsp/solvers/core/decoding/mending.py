@@ -2,6 +2,8 @@
 
 A batch is the lots that do one step of a job of the instance on one machine. `mend` changes little: it holds each
 operation back until it may go. If that ends in a deadlock, `group_by_stage` gives an order that is always feasible.
+
+Under a longest wait, an order can be one that no start times keep. `jump_ahead` and `gather_chains` mend that.
 """
 
 from typing import NamedTuple
@@ -12,7 +14,8 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.records import INDEX, record
 from lsjsp.solvers.core.decoding.material import Stock, count_units, empty_stock, has_material_for
-from lsjsp.solvers.core.shop.arrays import Shop, batch_of
+from lsjsp.solvers.core.shop.arrays import Shop, batch_of, is_outside
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 
 _NO_BATCH = -1
 _NOTHING = -1
@@ -37,7 +40,7 @@ class Mending(NamedTuple):
 
 def new_mending(shop: Shop) -> Mending:
     """Return the scratch arrays for a shop."""
-    size = len(shop.operations) if shop.forbids_intermingling or shop.has_links else 0
+    size = len(shop.operations) if shop.forbids_intermingling or shop.has_links or shop.chooses_starts else 0
     return Mending(
         given=np.zeros(size, INDEX),
         lane_previous=np.zeros(size, INDEX),
@@ -77,7 +80,7 @@ def mend(shop: Shop, order: Array, count: int, sizes: Array, mending: Mending, s
     if taken_count < count:
         for i in range(count):
             order[i] = mending.given[i]
-        group_by_stage(shop, order, count, mending)
+        group_by_stage(shop, order, count, mending, False)
 
 
 @inline
@@ -128,7 +131,7 @@ def _take(shop: Shop, mending: Mending, stock: Stock, operation: int, size: int)
     op = shop.operations[operation]
     mending.is_taken[operation] = 1
     _wake(shop, mending, signed(operation))
-    if shop.forbids_intermingling:
+    if shop.forbids_intermingling and not is_outside(shop, op.machine):
         batch = batch_of(shop, operation)
         mending.lots_left[batch] -= 1
         is_complete = mending.lots_left[batch] == 0
@@ -174,10 +177,11 @@ def _append(shop: Shop, mending: Mending, number: int, first: int, last: int) ->
 
 
 @subroutine
-def group_by_stage(shop: Shop, order: Array, count: int, mending: Mending) -> None:
+def group_by_stage(shop: Shop, order: Array, count: int, mending: Mending, whole_jobs: bool) -> None:
     """Reorder so that each stage comes whole, batch by batch, which is always feasible.
 
-    A stage goes where its first lot stood, but behind the step before it and its suppliers.
+    A stage goes where its first lot stood, but behind the step before it and its suppliers. With `whole_jobs`, all
+    the later stages of its job follow at once.
     """
     _prepare(shop, order, count, mending)
     is_grouped = mending.is_taken  # by stage
@@ -187,7 +191,9 @@ def group_by_stage(shop: Shop, order: Array, count: int, mending: Mending) -> No
         is_grouped[stage] = 0
     grouped_count = 0
     for i in range(count):
-        stack[0] = shop.stages[shop.operations[mending.given[i]].stage].lead
+        op = shop.operations[mending.given[i]]
+        last_step = shop.lots[op.lot].first_operation + shop.lots[op.lot].steps - 1
+        stack[0] = shop.stages[shop.operations[last_step].stage if whole_jobs else op.stage].lead
         depth = 0 if is_grouped[shop.operations[stack[0]].stage] else 1
         while depth > 0:
             predecessor = _ungrouped_predecessor(shop, stack[depth - 1], is_grouped)
@@ -222,3 +228,55 @@ def _ungrouped_predecessor(shop: Shop, lead: int, is_grouped: Array) -> int:
         if not is_grouped[shop.operations[last_operation].stage]:
             return last_operation
     return shop.no_operation
+
+
+@subroutine
+def gather_chains(shop: Shop, order: Array, count: int, mending: Mending) -> None:
+    """Reorder so that each operation with a longest wait comes right behind its lot's step before."""
+    for i in range(count):
+        mending.given[i] = order[i]
+    length = 0
+    for operation in mending.given[:count]:
+        if _is_chained(shop, operation):
+            continue
+        while True:
+            order[length] = operation
+            length += 1
+            operation = shop.operations[operation].after
+            if not _is_chained(shop, operation):
+                break
+
+
+@inline
+def _is_chained(shop: Shop, operation: int) -> bool:
+    op = shop.operations[operation]
+    return op.before != shop.no_operation and shop.stages[op.stage].longest_wait < NO_LIMIT
+
+
+@subroutine
+def jump_ahead(shop: Shop, order: Array, position: int, target: int, mending: Mending) -> bool:
+    """Move an operation to an earlier position, with those in between that it must follow. Return whether it moved."""
+    moved = mending.given  # the latest first
+    moved_count = 0
+    free_position = position
+    for i in range(position, target - 1, -1):
+        operation = order[i]
+        is_tied = i == position
+        for later in moved[:moved_count]:
+            is_tied |= must_follow(shop, later, operation)
+        if is_tied:
+            moved[moved_count] = operation
+            moved_count += 1
+        else:
+            order[free_position] = operation
+            free_position -= 1
+    for k in range(moved_count):
+        order[free_position - k] = moved[k]
+    return free_position < position
+
+
+@inline
+def must_follow(shop: Shop, later: int, earlier: int) -> bool:
+    """Return whether an operation may not pass an earlier one: its lot's step before, or a lot ahead in its lane."""
+    op = shop.operations[later]
+    return bool(op.before == earlier or op.lane == shop.operations[earlier].lane)

@@ -26,14 +26,14 @@ def sum_of_terms(terms: Terms) -> int:
 
 @inline
 def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, makespan: int) -> tuple[Terms, int]:
-    """Return the terms of the objective, and how far the user's constraint is broken.
+    """Return the terms of the objective, and how far the deadlines and the user's constraint are broken.
 
     The first `count` operations of `order` must have been placed.
     """
     prices = shop.prices
     lot_count = 0
     late, flow, worst_late, tardy, early = 0, 0, 0, 0, 0
-    if not prices.only_makespan or shop.functions.constraint:
+    if not prices.only_makespan or shop.functions.constraint or shop.has_deadlines:
         lot_count = write_completions(shop, sizes, table)
         late, flow, worst_late, tardy, early = price_completions(shop, table.completion)
 
@@ -60,7 +60,18 @@ def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, 
     setup_cost = prices.setup * setup_time
     lot_cost = prices.lot * lot_count
     terms = (makespan_cost, late, flow, setup_cost, lot_cost, energy_cost, worst_late, tardy, early, function_cost)
-    return terms, violation
+    return terms, violation + time_past_deadlines(shop, table.completion)
+
+
+@inline
+def time_past_deadlines(shop: Shop, completions: Array) -> int:
+    """Return the total time by which jobs miss their deadlines."""
+    total = 0
+    if shop.has_deadlines:
+        for number in range(len(shop.jobs)):
+            if shop.jobs[number].carrier == number:
+                total += max(0, completions[number] - shop.jobs[number].deadline)
+    return total
 
 
 @inline

@@ -1,7 +1,8 @@
 """Giving times to an order of operations: each goes last on its machine, and starts as early as it can.
 
 Most shops take the short way in this file, where an operation waits only for its machine and its lot's step before.
-Shops with links between jobs, resources or a ban on idling are *coupled*, and take the way in `coupled.py`.
+Shops with links between jobs, resources, outside work, a ban on idling or chosen starts are *coupled*, and take the way
+in `coupled.py`.
 The *excess* is the total time by which operations fit no shift or window.
 """
 
@@ -16,7 +17,7 @@ from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 
 @kernel
 def place_order(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, Terms, int, int]:
-    """Place a whole order. Return the makespan, the terms, the excess, and how far the user's constraint is broken."""
+    """Place a whole order. Return the makespan, the terms, the excess, and what else `judge` finds broken."""
     makespan, excess = place(shop, order, len(order), sizes, table)
     terms, violation = judge(shop, order, len(order), sizes, table, makespan)
     return makespan, terms, excess, violation

@@ -1,7 +1,8 @@
 """Setters, operators and tools: how many units of each are in use over time.
 
 The use of a resource is a step function, kept as a sorted list of stretches of time. An operation takes the first
-time at which its resources are free, also between holds that were placed before it.
+time at which its resources are free, also between holds that were placed before it. Where units have
+hours, one must also be there for as long as the operation's machine is open.
 """
 
 from typing import NamedTuple
@@ -9,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
-from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.calendars import work_through, working_time_before
+from lsjsp.solvers.core.shop.arrays import Shop, pauses_on
+from lsjsp.solvers.core.shop.calendars import state_at, work_through, working_time_before
 
 _STRETCH = record(
     begin=INTEGER,  # it lasts until the next one begins
@@ -63,7 +64,7 @@ def hold_span(shop: Shop, machine: int, free: int, end: int, setup: int, work: i
     It is held for the setup, or for the `whole` operation, from the first working moment to the last.
     """
     length = setup + work if whole else setup
-    if shop.must_fit_windows or not shop.has_calendars or length == 0:
+    if not pauses_on(shop, machine) or length == 0:
         begin = end - work - setup
         return begin, begin + length
     calendars = shop.calendars
@@ -91,6 +92,71 @@ def busy_until(shop: Shop, usage: Usage, resource: int, begin: int, end: int) ->
     if after_shortage < 0:
         return 0, shop.no_operation
     return stretches[after_shortage].begin, signed(stretches[after_shortage].freed_by)
+
+
+@subroutine
+def unattended_until(shop: Shop, usage: Usage, tally: int, begin: int, end: int) -> tuple[int, int]:
+    """Return when the last stretch between `begin` and `end` is over in which a hold of a tally finds nobody there.
+
+    The second number is an operation that gives a unit back then. They are 0 and `no_operation` without such a stretch.
+    """
+    record = shop.resources[tally]
+    shortage_end = 0
+    holder = shop.no_operation
+    moment = begin
+    while moment < end:
+        is_at_work, next_change = state_at(shop.calendars, record.calendar, moment)
+        if is_at_work:
+            present, hours_change = _units_present(shop, tally, moment)
+            busy, holds_change, freed_by = _units_at_work(shop, usage, tally, moment) if present else (0, _NEVER, 0)
+            next_change = min(next_change, hours_change, holds_change)
+            if busy >= present:
+                shortage_end = next_change
+                holder = freed_by if holds_change == next_change else shop.no_operation
+        moment = next_change
+    return shortage_end, holder
+
+
+@inline
+def _units_present(shop: Shop, tally: int, moment: int) -> tuple[int, int]:
+    """Return how many units of a tally's resource are there at a moment, and when that may change next."""
+    record = shop.resources[tally]
+    present = 0
+    next_change = _NEVER
+    for crew in shop.crews[record.first_crew : record.first_crew + record.crews]:
+        is_there, change = state_at(shop.calendars, crew.calendar, moment)
+        present += crew.count if is_there else 0
+        next_change = min(next_change, change)
+    return present, next_change
+
+
+@inline
+def _units_at_work(shop: Shop, usage: Usage, tally: int, moment: int) -> tuple[int, int, int]:
+    """Return how many holds of a tally's resource are at work, when that may change, and who frees a unit then."""
+    first = signed(shop.resources[tally].first_tally)
+    busy = 0
+    next_change = _NEVER
+    freed_by = shop.no_operation
+    for sibling in range(first, first + signed(shop.resources[tally].tallies)):
+        index = _stretch_at(usage, sibling, moment)
+        used = signed(usage.stretches[index].used)
+        following = usage.stretches[index + 1]
+        if following.begin < next_change:
+            next_change = following.begin
+            freed_by = signed(following.freed_by) if following.used < used else shop.no_operation
+        if used:
+            is_at_work, change = state_at(shop.calendars, shop.resources[sibling].calendar, moment)
+            busy += used if is_at_work else 0
+            if change < next_change:
+                next_change = change
+                freed_by = shop.no_operation
+    return busy, next_change, freed_by
+
+
+@inline
+def last_hold_end(usage: Usage, resource: int) -> int:
+    """Return the time from which nothing holds a resource."""
+    return int(usage.stretches[usage.extents[resource].last - 1].begin)
 
 
 @inline

@@ -32,7 +32,7 @@ class Solution(NamedTuple):
     setup: Array  # by operation: the length of its setup, with any changeover and reconfiguration
     makespan: int
     value: int  # of the objective
-    excess: int  # the time that fits no shift or window, plus the user's constraint; only with 0 is this a schedule
+    excess: int  # by how much it breaks windows, hours, waits, deadlines and the user's constraint; 0 in a schedule
     terms: Terms  # what each measure adds to the value
 
     @property
@@ -56,6 +56,7 @@ def decode(
 ) -> Solution:
     """Return the solution in which each operation, in the order of the genes, starts as early as it can.
 
+    Under a longest wait or earliness, the decoder puts starts off where it must, or where that pays.
     `genes` is any permutation of operations that includes those of the used lots. Without a `choice`, operations keep
     their options in `shop`. Lots that may not overtake go `by_number`, or else as they reach their first step. In a
     coupled shop, no setup begins before its entry in `floors`.
@@ -119,6 +120,15 @@ def stage_middles(shop: Shop, solution: Solution) -> Array:
     return np.bincount(operations["stage"], sizes * middles) / np.bincount(operations["stage"], sizes)
 
 
+def missed_deadlines(shop: Shop, solution: Solution) -> Array:
+    """Return by job how long after its deadline it is complete. That is 0 for all jobs of an owner but its last."""
+    jobs = shop.jobs
+    completions = jobs["finished"].copy()
+    np.maximum.at(completions, jobs["carrier"][shop.operations["job"][solution.order]], solution.end[solution.order])
+    is_carrier = jobs["carrier"] == np.arange(len(jobs))
+    return np.where(is_carrier, (completions - jobs["deadline"]).clip(0), 0)
+
+
 def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[int, int, int]]:
     """Yield when each operation in the order begins its setup, begins processing, and ends. None begins in a break."""
     order = solution.order
@@ -126,8 +136,8 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
     setups = solution.setup[order].tolist()
     works = processing_times(shop, solution.choice, solution.sizes)[order].tolist()
     ends = solution.end[order].tolist()
-    may_pause = not ticks.rules.fits and solution.excess == 0
     for machine, setup, work, end in zip(machines, setups, works, ends, strict=True):
+        may_pause = solution.excess == 0 and not ticks.fits(machine)
         windows = ticks.calendars[machine] if may_pause else None
         if windows is None:
             yield end - work - setup, end - work, end

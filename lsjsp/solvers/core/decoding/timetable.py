@@ -1,18 +1,37 @@
-"""The arrays that the decoder writes. They are made once and used again, since kernels allocate nothing."""
+"""The arrays that the decoder writes. They are made once and used again, since kernels allocate nothing.
+
+Operations are placed in *queues*. A machine is one queue. An outside machine has a queue for each stage instead, in which
+lots do not wait for each other's ends.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline
-from lsjsp.solvers.core.compiled.records import INDEX
+from lsjsp.solvers.core.compiled.jit import Array, inline, signed
+from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.material import Stock, new_stock
 from lsjsp.solvers.core.decoding.mending import Mending, new_mending
 from lsjsp.solvers.core.decoding.resources import Usage, new_usage
 from lsjsp.solvers.core.decoding.timing import lag_of
-from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.arrays import Shop, batch_of, is_outside, processing_of
+from lsjsp.solvers.core.shop.calendars import working_time_before
 from lsjsp.solvers.core.shop.callbacks import NUMBER_ROWS, TIME_ROWS
+
+_DELAY = record(
+    aim=INTEGER,  # it ends no sooner, against earliness
+    kept_aim=INTEGER,  # its aim in the best timetable so far
+    least_end=INTEGER,  # it ends no sooner, for its aim or since what follows it may not wait longer
+    latest_start=INTEGER,  # at which it makes no job cost more, as does the next
+    latest_end=INTEGER,
+    excess=INTEGER,
+    first_try=INTEGER,  # when it began at the first of its `tries`
+    tries=INTEGER,  # to keep its wait, since it last did
+    jumps=INTEGER,  # how often it has been moved ahead in the order
+    position=INTEGER,  # in the order
+    is_excused=INTEGER,  # 1 once its wait has been given up
+)
 
 
 @by_reference
@@ -24,15 +43,16 @@ class Timetable(NamedTuple):
     setup: Array  # by operation: the length of its setup, with any changeover and reconfiguration
     completion: Array  # by job; it is written with the objective, unless that is the plain makespan
     floor: Array  # by operation, in a coupled shop: its setup may not begin earlier. Placing sets it back to 0
-    previous: Array  # by operation: the one before it on its machine
+    previous: Array  # by operation: the one before it in its queue
     cause: Array  # by operation, in a coupled shop: the one that it waited for last
-    last: Array  # by machine: the last operation that has been placed on it
+    last: Array  # by queue: the last operation that has been placed in it
     progress: Array  # by lot, while an order is arranged: its next operation
     arrivals: Array  # by stage, while an order is arranged: the place in `queue` of the next lot to arrive
     queue: Array  # from each job's first lot on: the first operations of its used lots, as they pass every step
     stock: Stock  # the units that jobs have made and taken
     usage: Usage  # when resources are held
     mending: Mending  # the scratch arrays for mending an order
+    delays: Array  # by operation, where starts are chosen: _DELAY records
     plan_times: Array  # what a user's function is given, in the rows that `callbacks.py` names
     plan_numbers: Array  # the same
     lots_by_begin: Array  # while that plan is written: a row for each lot, with its number and its begin
@@ -53,13 +73,14 @@ def new_timetable(shop: Shop) -> Timetable:
         floor=np.zeros(size, np.int64),
         previous=np.zeros(size, INDEX),
         cause=np.zeros(size, INDEX),
-        last=np.zeros(shop.machine_count, INDEX),
+        last=np.zeros(shop.machine_count + len(shop.stages) * shop.has_outside_work, INDEX),
         progress=np.zeros(len(shop.lots), INDEX),
         arrivals=np.zeros(len(shop.stages), INDEX),
         queue=np.zeros(len(shop.lots), INDEX),
         stock=new_stock(shop),
         usage=new_usage(shop),
         mending=new_mending(shop),
+        delays=np.zeros(size if shop.chooses_starts else 0, _DELAY),
         plan_times=plan_times,
         plan_numbers=np.zeros((NUMBER_ROWS, plan_width), np.int64),
         lots_by_begin=np.zeros((plan_width, 2), np.int64),
@@ -72,7 +93,26 @@ def makespan_of(shop: Shop, table: Timetable) -> int:
     makespan = shop.past_makespan
     for machine in range(shop.machine_count):
         makespan = max(makespan, table.end[table.last[machine]])
+    for queue in range(shop.machine_count, len(table.last)):
+        operation = signed(table.last[queue])
+        while operation != shop.no_operation:
+            makespan = max(makespan, table.end[operation])
+            operation = signed(table.previous[operation])
     return makespan
+
+
+@inline
+def queue_of(shop: Shop, operation: int, machine: int) -> int:
+    """Return the queue that an operation joins on a machine."""
+    if is_outside(shop, machine):
+        return shop.machine_count + signed(shop.operations[operation].stage)
+    return signed(machine)
+
+
+@inline
+def blocker_of(shop: Shop, machine: int, previous: int) -> int:
+    """Return the operation whose end and setup matter to one that follows `previous` in a queue of this machine."""
+    return shop.no_operation if is_outside(shop, machine) else signed(previous)
 
 
 @inline
@@ -86,3 +126,22 @@ def cause_of(shop: Shop, sizes: Array, table: Timetable, operation: int) -> int:
         arrival -= table.setup[operation]
     previous = table.previous[operation]
     return previous if table.end[previous] >= arrival else step_before
+
+
+@inline
+def continues_batch(shop: Shop, operation: int, table: Timetable) -> bool:
+    """Return whether a placed operation follows a lot of its own batch, on a machine in the house."""
+    is_same_batch = batch_of(shop, table.previous[operation]) == batch_of(shop, operation)
+    return is_same_batch and not is_outside(shop, shop.operations[operation].machine)
+
+
+@inline
+def idle_time_before(shop: Shop, operation: int, size: int, table: Timetable) -> int:
+    """Return the working time for which its machine idles before a placed operation."""
+    machine = shop.operations[operation].machine
+    length = table.setup[operation] + processing_of(shop, operation, size)
+    since, until = table.end[table.previous[operation]], table.end[operation]
+    if shop.has_calendars:
+        since = working_time_before(shop.calendars, machine, since)
+        until = working_time_before(shop.calendars, machine, until)
+    return until - length - since

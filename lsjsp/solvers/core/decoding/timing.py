@@ -4,8 +4,8 @@ An operation that fits no shift or window is still given times. By how much it i
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, signed, unsigned
-from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.calendars import fit_window, work_through
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside, pauses_on
+from lsjsp.solvers.core.shop.calendars import fit_window, moment_when, work_through, working_time_before
 
 
 @inline
@@ -69,6 +69,21 @@ def lag_of(shop: Shop, operation: int, sizes: Array) -> int:
 
 
 @inline
+def first_unit_arrival(shop: Shop, operation: int, sizes: Array) -> int:
+    """Return when the first unit of a lot is at the first step of its job. `lag_of` gives that of the last."""
+    op = shop.operations[operation]
+    job = shop.jobs[op.job]
+    taken = 0
+    for lot in range(job.first_lot, op.lot):
+        taken += sizes[lot]
+    for k in range(job.first_arrival, job.first_arrival + job.arrivals):
+        taken -= shop.arrivals[k].units
+        if taken < 0:
+            return shop.arrivals[k].time
+    return op.lag
+
+
+@inline
 def fit_shift(shift_length: int, start: int, length: int) -> int:
     """Return `start`, or that of the next shift if the rest of this one is too short. What fits none does not wait."""
     if shift_length == 0:
@@ -87,7 +102,7 @@ def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: 
     free = max(free, shop.machines[machine].free)
     detached_setup = setup if shop.has_detached_setups else 0
 
-    if shop.has_calendars and not shop.must_fit_windows:  # work pauses while the machine is closed
+    if pauses_on(shop, machine):
         setup_excess = 0
         if detached_setup > 0:
             free, setup_excess = work_through(shop.calendars, machine, free, detached_setup)
@@ -99,7 +114,28 @@ def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: 
     length = setup + work
     if shop.has_calendars:
         begin, excess = fit_window(shop.calendars, machine, begin, length)
+    elif is_outside(shop, machine):
+        excess = 0
     else:
         begin = fit_shift(shop.shift_length, begin, length)
         excess = max(0, length - shop.shift_length) if shop.must_fit_windows else 0
     return begin + detached_setup, begin + length, excess
+
+
+@inline
+def taking_for_end(shop: Shop, machine: int, end: int, length: int) -> int:
+    """Return the first time at which a lot can be taken, so that work of this length on it ends no sooner than `end`."""
+    if length == 0 or not pauses_on(shop, machine):
+        return end - length
+    worked_by_start = working_time_before(shop.calendars, machine, end - 1) + 1 - length
+    if worked_by_start < 0:
+        return 0
+    return min(end, moment_when(shop.calendars, machine, worked_by_start))
+
+
+@inline
+def first_working_moment(shop: Shop, machine: int, start: int, end: int) -> int:
+    """Return when work that may begin at `start` and ends at `end` really begins, which is never in a break."""
+    if start == end or not pauses_on(shop, machine):
+        return start
+    return work_through(shop.calendars, machine, start, 1)[0] - 1

@@ -14,8 +14,8 @@ from lsjsp.model.problem import Problem, bound_of, ticks_of
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.model.ticks.ticks import Ticks
-from lsjsp.solvers.core.decoding.functions import STEPS_IN_ONE
-from lsjsp.solvers.core.decoding.solution import Solution, decode, task_times, to_schedule
+from lsjsp.solvers.core.decoding.solution import Solution, to_schedule
+from lsjsp.solvers.core.running.diagnosis import why_invalid
 from lsjsp.solvers.core.running.monitor import Meter, Monitor
 from lsjsp.solvers.core.running.showing import Showing
 from lsjsp.solvers.core.shop.building import build_shop
@@ -119,30 +119,12 @@ class Run(Monitor):
             self._best_schedule = to_schedule(self.problem, self.shop, self.valid)
             self._show(self._best_schedule)
         elif self.best:
-            self.message = self._why_invalid(self.best) or self.message
+            self.message = why_invalid(self.problem, self.ticks, self.shop, self.best) or self.message
         return replace(super().result(), message=self._with_notes(self.message))
 
     def _with_notes(self, message: str) -> str:
         """Return a message, and why any function of the user's was slow."""
         return "; ".join(filter(None, [message, *compile_functions(self.ticks.functions)]))
-
-    def _why_invalid(self, solution: Solution) -> str:
-        constraint = self.ticks.functions.constraint
-        if constraint:
-            unconstrained = self.shop._replace(functions=self.shop.functions._replace(constraint=0))
-            if not decode(unconstrained, solution.order, solution.sizes, solution.choice).excess:
-                return (
-                    f"no schedule was found that keeps {constraint}; the nearest breaks it by "
-                    f"{solution.excess / STEPS_IN_ONE:g}. Loosen it, or raise the budget. No search leaves a machine "
-                    "idle while its next task could start"
-                )
-        machines = self._machines_with_overrun_calendars(solution)
-        if not machines:
-            return ""
-        return (
-            f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows or a "
-            "period, allow more lots, or raise the budget"
-        )
 
     def _show_gains(self, showing: Showing, value: int | None, solution: Callable[[], Solution] | None) -> None:
         """Show the better of the kept solution and the reported one, if it is a gain and there is a turn for it."""
@@ -170,18 +152,3 @@ class Run(Monitor):
             self._listener(
                 Progress(self.seconds, self.evaluations, self._best_value, bound=self._lower_bound, schedule=schedule)
             )
-
-    def _machines_with_overrun_calendars(self, solution: Solution) -> list[str]:
-        machines = self.shop.options["machine"][solution.choice[solution.order]].tolist()
-        overrun = set()
-        for machine, (begin, _, end) in zip(machines, task_times(self.ticks, self.shop, solution), strict=True):
-            calendar = self.ticks.calendars[machine]
-            if not calendar:
-                continue
-            if end > calendar.end:
-                overrun.add(machine)
-            elif self.ticks.rules.fits:
-                fits_a_window = any(opens <= begin and end <= closes for opens, closes in calendar.until(begin))
-                if not fits_a_window:
-                    overrun.add(machine)
-        return [self.ticks.names[machine] for machine in sorted(overrun)]

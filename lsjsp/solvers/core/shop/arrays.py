@@ -33,7 +33,7 @@ class Prices(NamedTuple):
     function: int = 0  # for each millionth of the user's measure
     by_job: bool = False  # some job's completion has a price, or may have one in the user's measure
     by_machine: bool = False  # some machine has a price for energy
-    has_earliness: bool = False  # some job costs less if it is complete later
+    has_earliness: bool = False  # some job may cost less if it is complete later
     only_makespan: bool = False  # the objective is the plain makespan
 
 
@@ -65,6 +65,7 @@ class Shop(NamedTuple):
     machines: Array  # MACHINE records
     uses: Array  # USE records, option by option
     resources: Array  # RESOURCE records
+    crews: Array  # CREW records, resource by resource
     held: Array  # HOLD records
     changeover: Array  # times by [machine, previous owner, owner]; the last previous owner stands for none
     reconfiguration: Array  # times by [previous configuration, configuration]; 0 is the initial one
@@ -76,6 +77,8 @@ class Shop(NamedTuple):
     machine_count: int
     shift_length: int  # 0 without shifts
     past_makespan: int  # the end of the units that need no more work; no makespan is shorter
+    regular_from: int  # from then on all shifts, calendars and hours only repeat
+    patience: int  # what has found no place for so long after that finds none; it is 0 if nothing repeats
     has_changeovers: bool  # a setup depends on the owner that the machine ran before
     has_setup_families: bool  # some lots spare each other their setups, or without changeovers a reconfiguration
     has_batch_setups: bool  # either of these two, so that lots which stay together may save setups
@@ -97,6 +100,11 @@ class Shop(NamedTuple):
     is_splittable: bool  # some job may have several lots
     has_work_under_way: bool  # some job has begun, or some machine is at work
     has_staggered_arrivals: bool  # some job's units arrive at several times
+    has_outside_work: bool  # some machine takes any number of lots at once
+    has_hours: bool  # some units of a resource are not always there
+    has_waits: bool  # some stage has a longest wait
+    has_deadlines: bool  # some job has a deadline
+    chooses_starts: bool  # the earliest start may be invalid or worse, because of a longest wait or earliness
     may_change_lot_counts: bool = True  # a search may split and merge lots
 
 
@@ -176,6 +184,18 @@ def batch_of(shop: Shop, operation: int) -> int:
     """Return the number of an operation's batch, or -1 for `no_operation`."""
     batch = signed(shop.options[shop.operations[operation].option].batch)
     return branchless(operation == shop.no_operation, -1, batch)
+
+
+@inline
+def is_outside(shop: Shop, machine: int) -> bool:
+    """Return whether a machine takes any number of lots at once."""
+    return shop.has_outside_work and shop.machines[machine].is_outside > 0
+
+
+@inline
+def pauses_on(shop: Shop, machine: int) -> bool:
+    """Return whether work on a machine may be cut by its calendar, and then goes on when that opens again."""
+    return shop.has_calendars and (not shop.must_fit_windows or is_outside(shop, machine))
 
 
 @inline

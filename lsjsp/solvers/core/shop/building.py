@@ -1,6 +1,7 @@
 """Building a `Shop` from a problem in ticks. This decides its flags, and `tables.py` makes its arrays of records."""
 
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from lsjsp.solvers.core.shop.arrays import Prices, Shop, UserFunctions
 from lsjsp.solvers.core.shop.calendars import build_calendars
 from lsjsp.solvers.core.shop.callbacks import callback_for
 from lsjsp.solvers.core.shop.features import operation_count_of
-from lsjsp.solvers.core.shop.record_types import HOLD, USE
+from lsjsp.solvers.core.shop.resource_tables import resource_tables
 from lsjsp.solvers.core.shop.tables import (
     arrival_table,
     job_table,
@@ -20,12 +21,12 @@ from lsjsp.solvers.core.shop.tables import (
     machine_table,
     operation_table,
     option_table,
-    resource_table,
     stage_table,
 )
 
 _GAP_CLOSING_PASSES = 12
 _GAP_CLOSING_UP_TO = 150  # operations; a larger shop that forbids idling has each batch placed whole from the start
+_MOST_PERIODS = 60
 
 
 @lru_cache(maxsize=2)
@@ -36,7 +37,8 @@ def build_shop(ticks: Ticks) -> Shop:
     lots = lot_table(ticks)
     links = link_table(ticks)
     stages = stage_table(ticks)
-    options = option_table(ticks)
+    resources = resource_tables(ticks)
+    options = option_table(ticks, resources.use_counts)
 
     has_changeovers = ticks.changeover is not None
     has_configurations = ticks.reconfiguration is not None
@@ -48,7 +50,9 @@ def build_shop(ticks: Ticks) -> Shop:
     has_calendars = any(ticks.calendars)
     has_lags = any(step.lag for route in ticks.routes for step in route.steps)
     has_timing_rules = has_calendars or has_lags or rules.detached or has_cycles or has_configurations
-    is_coupled = ticks.linked or rules.gapless or has_resources
+    prices = _prices(ticks.goal)
+    chooses_starts = ticks.has_waits or prices.has_earliness
+    is_coupled = ticks.linked or rules.gapless or has_resources or bool(ticks.outside) or chooses_starts
     closes_gaps = rules.gapless and (has_alternatives or has_resources) and operation_count <= _GAP_CLOSING_UP_TO
 
     return Shop(
@@ -60,20 +64,23 @@ def build_shop(ticks: Ticks) -> Shop:
         links=links,
         arrivals=arrival_table(ticks),
         machines=machine_table(ticks),
-        uses=np.array([use for option in ticks.options for use in option.uses], USE),
-        resources=resource_table(ticks),
-        held=np.array(list(ticks.held), HOLD),
+        uses=resources.uses,
+        resources=resources.resources,
+        crews=resources.crews,
+        held=resources.held,
         # A matrix that is not needed keeps its dimensions, so that all shops have one type and share their kernels.
         changeover=np.zeros((1, 1, 1), np.int64) if ticks.changeover is None else ticks.changeover,
         reconfiguration=np.zeros((1, 1), np.int64) if ticks.reconfiguration is None else ticks.reconfiguration,
-        calendars=build_calendars(ticks),
-        prices=_prices(ticks.goal),
+        calendars=build_calendars(ticks, resources.calendars),
+        prices=prices,
         functions=_user_functions(ticks),
         operation_count=operation_count,
         no_operation=operation_count,
         machine_count=ticks.machines,
         shift_length=ticks.shift,
         past_makespan=ticks.finished,
+        regular_from=ticks.regular_from,
+        patience=_patience(ticks),
         has_changeovers=has_changeovers,
         has_setup_families=has_setup_families,
         has_batch_setups=has_changeovers or has_setup_families,
@@ -95,7 +102,19 @@ def build_shop(ticks: Ticks) -> Shop:
         is_splittable=len(lots) > len(ticks.routes),
         has_work_under_way=ticks.at_work,
         has_staggered_arrivals=any(route.arrivals for route in ticks.routes),
+        has_outside_work=bool(ticks.outside),
+        has_hours=any(ticks.hours),
+        has_waits=ticks.has_waits,
+        has_deadlines=ticks.has_deadlines,
+        chooses_starts=chooses_starts,
     )
+
+
+def _patience(ticks: Ticks) -> int:
+    """Return the time in which all calendars repeat together, but no more than a search can afford to look through."""
+    calendars = [*map(ticks.windows, range(ticks.machines)), *chain(*ticks.hours)]
+    longest_period = max((windows.period for windows in calendars), default=0)
+    return min(ticks.joint_period, _MOST_PERIODS * longest_period)
 
 
 def _prices(goal: Goal) -> Prices:
@@ -110,7 +129,7 @@ def _prices(goal: Goal) -> Prices:
         past_early=goal.past_early,
         function=goal.function,
         by_job=any((*goal.flow, *goal.late, *goal.worst_late, *goal.tardy, *goal.early, goal.function)),
-        has_earliness=any(early > flow for early, flow in zip(goal.early, goal.flow, strict=True)),
+        has_earliness=any(goal.early),
         by_machine=any(goal.busy + goal.idle),
         only_makespan=goal.only_makespan,
     )

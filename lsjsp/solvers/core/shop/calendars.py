@@ -39,16 +39,16 @@ _SLICES_PER_WINDOW = 4  # at most
 
 @by_reference
 class Calendars(NamedTuple):
-    """These are the tables of all machines. They are empty if no machine has a calendar."""
+    """These are the tables of all machines, and then of people's hours. They are empty if there are no calendars."""
 
     machines: Array  # _CALENDAR records; machines with the same calendar share its windows and slices
     windows: Array  # _WINDOW records
     slices: Array  # the first window that has not closed before each slice of time begins
 
 
-def build_calendars(ticks: Ticks) -> Calendars:
-    """Return the tables of a problem. If any machine has a calendar, the others get theirs from the shifts."""
-    calendars = [ticks.windows(machine) for machine in range(ticks.machines)] if any(ticks.calendars) else []
+def build_calendars(ticks: Ticks, further: list[Windows]) -> Calendars:
+    """Return the tables of the machines, and of `further` calendars. A machine without one gets it from the shifts."""
+    calendars = [*map(ticks.windows, range(ticks.machines)), *further] if further or any(ticks.calendars) else []
     rows: dict[Windows, Array] = {}
     windows = [np.zeros(0, _WINDOW)]
     slices = [np.zeros(0, INDEX)]
@@ -154,6 +154,16 @@ def window_close(calendars: Calendars, machine: int, moment: int) -> int:
     """Return the first time after a moment at which a window closes."""
     index, offset = _locate(calendars, machine, moment + 1)
     return calendars.windows[index].close + offset
+
+
+@inline
+def state_at(calendars: Calendars, machine: int, moment: int) -> tuple[bool, int]:
+    """Return whether a calendar is open for the tick that begins at a moment, and when that may change next."""
+    index, offset = _locate(calendars, machine, moment + 1)
+    window = calendars.windows[index]
+    if window.open + offset <= moment:
+        return True, window.close + offset
+    return False, window.open + offset
 
 
 @inline

@@ -29,6 +29,10 @@ class Rule(Flag):
     LINKS_BETWEEN_JOBS = auto()  # `after` and `needs`
     RESOURCES = auto()
     WORK_UNDER_WAY = auto()
+    LONGEST_WAITS = auto()
+    DEADLINES = auto()
+    HOURS_OF_PEOPLE = auto()
+    OUTSIDE_WORK = auto()
     YOUR_CONSTRAINT = auto()
 
 
@@ -41,6 +45,9 @@ class Measure(Flag):
     SETUP_TIME = auto()
     LOTS = auto()
     ENERGY = auto()
+    MAX_TARDINESS = auto()
+    TARDY_JOBS = auto()
+    EARLINESS = auto()
     YOUR_FUNCTION = auto()
     WEIGHTS = auto()
 
@@ -53,6 +60,7 @@ SETUP_RULES = Rule.CHANGEOVERS | Rule.SETUP_FAMILIES | Rule.CONFIGURATIONS | Rul
 CLOSING_RULES = Rule.WINDOWS | Rule.CALENDARS
 BATCH_RULES = Rule.CHANGEOVERS | Rule.SETUP_FAMILIES | Rule.CONFIGURATIONS | Rule.NO_INTERMINGLING
 JOB_MEASURES = Measure.TARDINESS | Measure.FLOW_TIME
+LATE_JOB_MEASURES = Measure.MAX_TARDINESS | Measure.TARDY_JOBS
 WORK_MEASURES = Measure.SETUP_TIME | Measure.LOTS | Measure.ENERGY
 
 
@@ -86,6 +94,10 @@ def rules_of(ticks: Ticks) -> Rule:
         Rule.LINKS_BETWEEN_JOBS: any(job.links for job in jobs),
         Rule.RESOURCES: any(option.uses for option in ticks.options),
         Rule.WORK_UNDER_WAY: ticks.at_work,
+        Rule.LONGEST_WAITS: ticks.has_waits,
+        Rule.DEADLINES: ticks.has_deadlines,
+        Rule.HOURS_OF_PEOPLE: any(ticks.hours),
+        Rule.OUTSIDE_WORK: bool(ticks.outside),
         Rule.YOUR_CONSTRAINT: ticks.functions.constraint is not None,
     }
     return Rule(sum(rule.value for rule in Rule if present[rule]))
@@ -102,6 +114,9 @@ def measures_of(ticks: Ticks) -> Measure:
         Measure.SETUP_TIME: goal.setup,
         Measure.LOTS: goal.lot,
         Measure.ENERGY: any(goal.busy + goal.idle),
+        Measure.MAX_TARDINESS: any(goal.worst_late),
+        Measure.TARDY_JOBS: any(goal.tardy),
+        Measure.EARLINESS: any(goal.early),
         Measure.YOUR_FUNCTION: goal.function,
         Measure.WEIGHTS: not goal.only_makespan,
     }

@@ -18,6 +18,7 @@ def bottleneck_weights(shop: Shop) -> Array:
     stage_setups = operations["setup"] * jobs["fewest"]
     work = (unit_rates(shop) * jobs["demand"] + stage_setups) / jobs["lots"]
     loads = np.bincount(operations["machine"], work, shop.machine_count) / shares
+    loads[shop.machines["is_outside"] > 0] = 0
     if shop.has_alternatives:
         loads = _shared_among_alternatives(shop, loads)
 
@@ -34,7 +35,7 @@ def open_shares(shop: Shop) -> Array:
     """Return the share of the time for which each machine is open. It is 1 unless a calendar repeats."""
     if not shop.has_calendars:
         return np.ones(shop.machine_count)
-    calendars = shop.calendars.machines
+    calendars = shop.calendars.machines[: shop.machine_count]
     return np.where(calendars["period"] > 0, calendars["capacity"] / calendars["period"].clip(1), 1.0)
 
 

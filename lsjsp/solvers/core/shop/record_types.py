@@ -10,6 +10,8 @@ A pair of fields such as `first_lot` and `lots` gives the start and the length o
 
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 
+NO_LIMIT = 2**61  # the longest wait or the deadline of what has none
+
 # One lot at one stage. A missing neighbour is `shop.no_operation`.
 OPERATION = record(
     unit=INTEGER,  # the time for one unit, copied from the chosen option
@@ -30,6 +32,7 @@ OPERATION = record(
 STAGE = record(
     first_option=INTEGER,
     options=INTEGER,
+    longest_wait=INTEGER,  # from a lot's arrival until it begins here, or NO_LIMIT
     lead=INDEX,  # the first of all operations at this step of the owner; its stage leads those of the other jobs
 )
 
@@ -51,10 +54,20 @@ USE = record(
     whole=INDEX,  # 1 if it is held for the whole operation, and 0 if only for the setup
 )
 
+# A resource with hours has further records, its *tallies*. Each counts the holds on the machines of one calendar, since
+# those are all at work, or all paused. An option uses such a resource and one of its tallies.
 RESOURCE = record(
     count=INTEGER,  # the units that can be held at one time
     holds=INTEGER,  # the most holds that a schedule can have
+    calendar=INDEX,  # of a tally: when its holds are at work
+    first_tally=INDEX,
+    tallies=INDEX,  # of a tally: all those of its resource. It is 0 for the resource itself
+    first_crew=INDEX,
+    crews=INDEX,  # of a tally: those of its resource
 )
+
+# The units of a resource that have the same hours.
+CREW = record(count=INTEGER, calendar=INDEX)
 
 # Work under way holds one unit of a resource for some time.
 HOLD = record(resource=INTEGER, begin=INTEGER, end=INTEGER)
@@ -75,6 +88,7 @@ JOB = record(
     tardy=INTEGER,  # the price of being complete after `due` at all
     early=INTEGER,  # the price of a tick from completion to `due`
     due=INTEGER,
+    deadline=INTEGER,  # of its owner, or NO_LIMIT
     release=INTEGER,
     finished=INTEGER,  # when those units of its owner are done that need no more work
     first_lot=INDEX,
@@ -112,4 +126,5 @@ MACHINE = record(
     idle=INTEGER,  # the price of every tick for which it is open, until the makespan
     free=INTEGER,  # when its work under way ends
     family=INDEX,  # the setup family of that work, or `shop.no_operation`
+    is_outside=INDEX,  # 1 if it takes any number of lots at once
 )

@@ -1,6 +1,5 @@
 """Making the arrays of a `Shop` from a problem in ticks, column by column. `record_types.py` explains every field."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -11,7 +10,7 @@ from lsjsp.model.ticks.routes import Route, Step
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.shop.features import operation_count_of
-from lsjsp.solvers.core.shop.record_types import ARRIVAL, JOB, LINK, LOT, MACHINE, OPERATION, OPTION, RESOURCE, STAGE
+from lsjsp.solvers.core.shop.record_types import ARRIVAL, JOB, LINK, LOT, MACHINE, NO_LIMIT, OPERATION, OPTION, STAGE
 
 
 def lot_table(ticks: Ticks) -> Array:
@@ -29,16 +28,17 @@ def stage_table(ticks: Ticks) -> Array:
         start + step for route, start in zip(ticks.routes, job_starts, strict=True) for step in range(len(route.steps))
     ]
     leads = [first_operations[stage] for stage in _leading_stages(ticks)]
-    return _table(STAGE, first_option=_range_starts(option_counts), options=option_counts, lead=leads)
+    waits = [NO_LIMIT if step.longest_wait is None else step.longest_wait for _, step in _stages(ticks)]
+    first_options = _range_starts(option_counts)
+    return _table(STAGE, first_option=first_options, options=option_counts, longest_wait=waits, lead=leads)
 
 
-def option_table(ticks: Ticks) -> Array:
-    """Return the options of all stages."""
+def option_table(ticks: Ticks, use_counts: list[int]) -> Array:
+    """Return the options of all stages, each of which has so many uses of resources."""
     options = ticks.options
     stages = zip(_leading_stages(ticks), _stages(ticks), strict=True)
     batches = [(leader, option.machine) for leader, (_, step) in stages for option in step.options]
     first_options = _first_places(batches)
-    use_counts = [len(option.uses) for option in options]
     return _table(
         OPTION,
         unit=[option.unit for option in options],
@@ -151,6 +151,7 @@ def job_table(ticks: Ticks, links: Array) -> Array:
         tardy=ticks.goal.tardy,
         early=ticks.goal.early,
         due=ticks.goal.due,
+        deadline=[NO_LIMIT if route.deadline is None else route.deadline for route in routes],
         release=[route.release for route in routes],
         finished=[route.finished for route in routes],
         first_lot=_range_starts(lot_counts),
@@ -183,16 +184,9 @@ def machine_table(ticks: Ticks) -> Array:
     else:
         families = [no_operation] * len(states)
     free = [state.free for state in states]
-    return _table(MACHINE, busy=ticks.goal.busy, idle=ticks.goal.idle, free=free, family=families)
-
-
-def resource_table(ticks: Ticks) -> Array:
-    """Return the resources."""
-    holds = Counter(resource for resource, _, _ in ticks.held)
-    for route, step in _stages(ticks):
-        for resource in {resource for option in step.options for resource, _ in option.uses}:
-            holds[resource] += route.lots
-    return _table(RESOURCE, count=ticks.resources, holds=[holds[resource] for resource in range(len(ticks.resources))])
+    is_outside = [machine in ticks.outside for machine in range(ticks.machines)]
+    goal = ticks.goal
+    return _table(MACHINE, busy=goal.busy, idle=goal.idle, free=free, family=families, is_outside=is_outside)
 
 
 def _sentinel(ticks: Ticks, no_operation: int, stage_count: int) -> Array:

@@ -1,11 +1,12 @@
 """The cost that the annealing minimises, in units of time, and which solution it keeps as its best.
 
-The cost is the objective and the charges, with penalties for what passes a cap or fits no window, and a small second
-objective that leads over the first one's plateaus. When tidying, it is the makespan and a tie-break instead.
+The cost is the objective and the charges, with penalties for what passes a cap or a deadline or fits no window, and a
+small second objective that leads over the first one's plateaus. When tidying, it is the makespan and a tie-break
+instead.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
-from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
+from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms, time_past_deadlines
 from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, offer_schedule, over_caps
@@ -34,6 +35,8 @@ def evaluate_draft(
     value = sum_of_terms(terms)
     unfit_time = excess
     excess += violation
+    missed_time = time_past_deadlines(shop, table.completion)
+    violation -= missed_time
     over_cap = over_caps(archive, terms)
     if len(archive.points) > 0 and excess == 0:
         offer_schedule(shop, archive, terms, draft.order, count, draft.sizes)
@@ -50,6 +53,7 @@ def evaluate_draft(
         tie_break = 0.0
         cost = (value + charge + walk.parameters.over_cap_weight * over_cap) / walk.mode.time_price
         cost += _second_objective(shop, walk, draft, table, count)
+        cost += walk.current[0].deadline_weight * missed_time
         if violation:  # such a draft is worse than any other, and is judged by that alone
             cost = _BROKEN + walk.mode.violation_price * violation
         if unfit_time:
@@ -99,10 +103,23 @@ def _second_objective(shop: Shop, walk: Walk, draft: Draft, table: Timetable, co
     if shop.prices.by_job:
         for job in range(len(shop.jobs)):
             total += parameters.job_end_weight * table.completion[job] / len(shop.jobs) ** 0.5
+            total += _nearness_to_time(shop, walk, job, table.completion[job])
     if parameters.bottleneck_bias > 0:
         for i in range(count):
             total += _bottleneck_penalty(shop, walk, draft.sizes, table, draft.order[i])
     return total
+
+
+@inline
+def _nearness_to_time(shop: Shop, walk: Walk, number: int, completion: int) -> float:
+    """Return a cost that grows with a tardy job's delay, most steeply where a little less would bring it on time."""
+    job = shop.jobs[number]
+    delay = completion - job.due
+    if job.tardy == 0 or delay <= 0:
+        return 0.0
+    return (
+        walk.parameters.tardy_delay_weight * job.tardy / walk.mode.time_price * delay / (delay + walk.mode.tardy_reach)
+    )
 
 
 @inline

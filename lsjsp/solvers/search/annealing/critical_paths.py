@@ -6,6 +6,7 @@ hands each operation's price of delay on to the operation that it waits for, and
 
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below
+from lsjsp.solvers.core.decoding.objective import price_completions
 from lsjsp.solvers.core.decoding.timetable import Timetable, cause_of
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.slopes import price_jobs
@@ -25,6 +26,7 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
         price_jobs(shop, table, walk.mode.function_price, walk.job_prices)
     for operation in range(shop.operation_count):
         walk.accepted[operation].delay_price = 0.0
+    worst_cost = price_completions(shop, table.completion)[2] if prices_jobs else 0
 
     found = 0
     for position in range(current.count - 1, -1, -1):
@@ -35,14 +37,16 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
         if makespan_price > 0 and end == makespan:
             accepted.delay_price += makespan_price / walk.mode.time_price
             makespan_price = 0.0  # only one path to the makespan is followed
-        if prices_jobs and op.after == shop.no_operation:
+        if (prices_jobs or current.missed_time) and op.after == shop.no_operation:
             carrier = shop.jobs[op.job].carrier  # the job that has the prices of this one's order
             if end == table.completion[carrier]:
-                job = shop.jobs[carrier]
-                job_price = float(job.flow + job.late if end > job.due else job.flow)
-                if shop.prices.function:
-                    job_price += walk.job_prices[op.owner]
-                accepted.delay_price += job_price / walk.mode.time_price
+                if prices_jobs:
+                    job_price = _price_of_delay(shop, walk, carrier, end, worst_cost)
+                    if shop.prices.function:
+                        job_price += walk.job_prices[op.owner]
+                    accepted.delay_price += job_price / walk.mode.time_price
+                if end > shop.jobs[carrier].deadline:
+                    accepted.delay_price += current.deadline_weight
         if accepted.delay_price > 0:
             walk.critical_positions[found] = position
             found += 1
@@ -53,3 +57,17 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
         walk.critical_positions[0] = random_below(rng, current.count)
         found = 1
     current.critical_count = found
+
+
+@inline
+def _price_of_delay(shop: Shop, walk: Walk, number: int, completion: int, worst_cost: int) -> float:
+    """Return about what a tick costs by which a job's completion moves. `worst_cost` is of the largest tardiness."""
+    job = shop.jobs[number]
+    delay = completion - job.due
+    if delay <= 0:  # an early job is kept from ending later, so moves should start at it too
+        return float(job.flow + job.early if delay < 0 else job.flow)
+    price = float(job.flow + job.late)
+    if job.worst_late * delay == worst_cost:
+        price += job.worst_late
+    reach = walk.mode.tardy_reach
+    return price + walk.parameters.tardy_delay_weight * job.tardy * reach / (delay + reach) ** 2

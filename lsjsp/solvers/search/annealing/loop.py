@@ -6,6 +6,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_below
 from lsjsp.solvers.core.decoding.coupled import place_coupled, place_part
 from lsjsp.solvers.core.decoding.mending import mend
+from lsjsp.solvers.core.decoding.objective import time_past_deadlines
 from lsjsp.solvers.core.decoding.placing import place_range, resume_placing
 from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of
 from lsjsp.solvers.core.shop.arrays import Shop
@@ -120,6 +121,7 @@ def _accept(
     current.count = count
     current.cost = cost
     current.excess = excess
+    current.missed_time = time_past_deadlines(shop, table.completion)
     copy_first(draft.order, walk.order, count)
     copy_first(draft.sizes, walk.sizes, len(walk.sizes))
 

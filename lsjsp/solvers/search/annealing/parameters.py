@@ -83,6 +83,11 @@ class AnnealingParameters(NamedTuple):
     machine_end_weight_gain: float = -0.08
     job_end_weight: float = 0.02  # of the jobs' completions
     bottleneck_work_weight: float = 0.5  # of processing against setups, where it could go to another machine
+    tardy_delay_weight: float = 1.0  # of a tardy job's price, for a delay that is very long
+    deadline_weight: float = 2.0  # of a unit of time past a deadline, at the least
+    deadline_weight_step: float = (
+        1.5  # the factor by which it rises while one is missed, and else falls, at each stride
+    )
     over_cap_weight: float = 4.0  # how much more a measure costs beyond its cap
     excess_weight: float = 20.0  # of a unit of time that fits no window; high, since that is no schedule
 

@@ -11,7 +11,7 @@ from lsjsp.solvers.search.annealing.archive import ParetoArchive, new_archive
 from lsjsp.solvers.search.annealing.draft import new_draft
 from lsjsp.solvers.search.annealing.loop import anneal
 from lsjsp.solvers.search.annealing.parameters import AnnealingParameters
-from lsjsp.solvers.search.annealing.walk import new_walk
+from lsjsp.solvers.search.annealing.walk import new_walk, reweigh_deadlines
 from lsjsp.solvers.search.base import DECODER_SUPPORT, Search, tiny_start, with_declared_types
 from lsjsp.solvers.search.charges import Charges, Costs, EarlierPlan, new_charges
 
@@ -66,6 +66,8 @@ class Annealer(Search):
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
         """Try moves at the temperature for this progress, and return how many were tried."""
         temperature = self._first_temperature * (self._last_temperature / self._first_temperature) ** progress
+        if self._shop.has_deadlines:
+            reweigh_deadlines(self._walk)
         return anneal(
             self._shop, self._walk, self._draft, self._table, self._archive, self._rng, evaluations, temperature, bound
         )

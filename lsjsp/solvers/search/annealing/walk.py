@@ -16,6 +16,8 @@ from lsjsp.solvers.search.charges import Charges
 
 by_reference(AnnealingParameters)  # here, so that reading the settings does not load Numba
 
+_TARDY_LENGTHS = 4  # mean lengths of an operation, which are taken to be worth as much as a tardy job
+_MOST_DEADLINE_WEIGHT = 1e6
 _ACCEPTED_OPERATION = record(
     start=INTEGER,
     end=INTEGER,
@@ -29,6 +31,8 @@ _CURRENT = record(
     count=INTEGER,  # of the operations in the order
     critical_count=INTEGER,
     excess=INTEGER,  # the time that fits no window
+    missed_time=INTEGER,  # by which it passes deadlines
+    deadline_weight=FLOAT,
     cost=FLOAT,  # infinite until the start has been decoded
 )
 _BEST_SCORE = record(count=INTEGER, value=INTEGER, makespan=INTEGER, excess=INTEGER, tie_break=FLOAT, charge=FLOAT)
@@ -41,6 +45,7 @@ class Mode(NamedTuple):
     time_price: float  # about what a unit of time costs in the objective; the search's costs count in units of time
     function_price: float  # the part of that which is the user's measure
     violation_price: float  # for each step by which the user's constraint is broken
+    tardy_reach: float  # a delay beyond which a tardy job is unlikely to be brought on time
     setup_penalties: Array  # by machine, for a unit of setup
     critical_share: float
     resize_share: float
@@ -97,7 +102,8 @@ def rate_of(shop: Shop, length: float, function_rate: float = 0.0) -> float:
     prices = shop.prices
     jobs = shop.jobs
     order_count = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
-    job_rate = (jobs["flow"] + jobs["late"]).sum() / order_count * order_count**0.5
+    job_prices = jobs["flow"] + np.maximum(jobs["late"], jobs["early"]) + jobs["tardy"] / (_TARDY_LENGTHS * length)
+    job_rate = job_prices.sum() / order_count * order_count**0.5 + jobs["worst_late"].max()
     machine_rate = shop.machines["idle"].sum() + np.abs(shop.machines["busy"]).mean()
     return float(prices.makespan + prices.setup + prices.lot / length + job_rate + machine_rate + function_rate) or 1.0
 
@@ -110,6 +116,7 @@ def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charg
     current = np.zeros(1, _CURRENT)
     current["count"] = len(start.order)
     current["cost"] = np.inf
+    current["deadline_weight"] = parameters.deadline_weight
 
     score = np.zeros(1, _BEST_SCORE)
     score["count"] = len(start.order)
@@ -138,9 +145,18 @@ def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charg
     )
 
 
+def reweigh_deadlines(walk: Walk) -> None:
+    """Make a missed deadline dearer if the accepted solution misses one, and otherwise cheaper again."""
+    current, parameters = walk.current[0], walk.parameters
+    old_weight = current["deadline_weight"]
+    step = parameters.deadline_weight_step if current["missed_time"] else 1 / parameters.deadline_weight_step
+    current["deadline_weight"] = np.clip(old_weight * step, parameters.deadline_weight, _MOST_DEADLINE_WEIGHT)
+    current["cost"] += (current["deadline_weight"] - old_weight) * current["missed_time"]
+
+
 def _suits_probing(shop: Shop) -> bool:
     is_simple = shop.is_plain and shop.prices.only_makespan and not shop.has_alternatives
-    needs_whole_decoding = shop.is_coupled and shop.forbids_intermingling
+    needs_whole_decoding = (shop.is_coupled and shop.forbids_intermingling) or shop.prices.has_earliness
     has_unknown_prices = shop.prices.function and shop.functions.measure_reads_tasks
     return not (is_simple or needs_whole_decoding or has_unknown_prices)
 
@@ -171,6 +187,7 @@ def _mode_for(shop: Shop, start: Solution, parameters: AnnealingParameters, char
         time_price=rate_of(shop, length, slopes.measure),
         function_price=slopes.measure,
         violation_price=parameters.violation_cost * length / slopes.violation,
+        tardy_reach=_TARDY_LENGTHS * length,
         setup_penalties=bias * bottleneck_weights(shop),
         critical_share=critical_share,
         resize_share=resize_share,
