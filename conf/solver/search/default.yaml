@@ -5,6 +5,7 @@
 tabu: true
 annealing: true
 packing: true
+timetabling: true  # where most waits are tight, move lots with their whole routes
 justification: true
 batching: true  # ordering whole batches, also as relaxed starts for packing; single lots alternate and pay for it
 projection: true  # in a very large shop, seek times that end at the bound; single moves change them slowly
@@ -17,6 +18,7 @@ effort: 2.0  # annealing alone, which gains most from long searches
 tabu_effort: 0.15  # tabu search; it settles soon, so many children pay more
 pack_effort: 2.0
 justify_effort: 7.0  # classic shops with resources; a child must cool slowly, and still leave time for others
+timetable_effort: 2.0
 bounding: 0.04  # the most of the budget that goes to the bounds under windows, and on tardiness and flow time
 lot_worth: 0.0003  # of the objective, that a lot has to gain in a large shop with alternative machines and calendars
 coarse_share: 0.98  # of the budget in a large shop with dates, for a rough-cut plan, packing and one annealing; 0 turns it off
@@ -31,6 +33,9 @@ tabu_tenure: 4  # the least; longer ones lose the good region
 justify_share: 0.4  # of a child's effort, where annealing has lots to size or machines to choose first
 justify_heat: 1.0  # high, since every path that is nearly the longest adds to the cost
 justify_cold: 0.06
+
+timetable_heat: 0.8  # high, since one lot in another place shifts all that follow
+timetable_cold: 0.25
 
 anneal_heat: 0.063  # enough to pass a neighbour, and too little to lose the parents' order
 anneal_cold: 0.005

@@ -47,7 +47,8 @@ def dispatch_lots(shop: Shop, sizes: Array, rule: DispatchRule, rng: np.random.G
         urgency = rule.priority[ops["job"]] / _FULL_BONUS
     urgency += rule.noise * rng.random(len(shop.jobs))[shop.jobs["root"][ops["job"]]]
     urgency += rule.noise * _OPERATION_NOISE * rng.random(len(ops))
-    bonus = urgency * work.sum() / np.count_nonzero(is_used) * _FULL_BONUS
+    is_in_house = is_used & (shop.machines["is_outside"][ops["machine"]] == 0)
+    bonus = urgency * work[is_in_house].sum() / max(1, np.count_nonzero(is_in_house)) * _FULL_BONUS
     dispatcher = Dispatcher(shop)
     dispatcher.run(sizes, bonus, rule.added_work_penalty, SETUP_COST)
     return decode(dispatcher.shop, dispatcher.order, sizes)
@@ -57,8 +58,10 @@ def _work_remaining(shop: Shop, work: Array, sizes: Array) -> Array:
     """Return by operation the work that follows it, on its lot's route and in the jobs that wait for it."""
     ops = shop.operations[:-1]
     if not shop.has_alternatives:
-        loads = np.bincount(ops["machine"], work)
-        work = work * portable_power(loads / max(loads.max(), 1), _LOAD_EXPONENT)[ops["machine"]]
+        is_outside = shop.machines["is_outside"] > 0
+        loads = np.where(is_outside, 0, np.bincount(ops["machine"], work, shop.machine_count))
+        shares = np.where(is_outside, 1, loads / max(loads.max(), 1))
+        work = work * portable_power(shares, _LOAD_EXPONENT)[ops["machine"]]
     last_operations = shop.lots["first_operation"] + shop.lots["steps"] - 1
     running_sum = np.cumsum(work, dtype=float)
     remaining = running_sum[last_operations[ops["lot"]]] - running_sum

@@ -14,7 +14,7 @@ from lsjsp.model.ticks.routes import Route
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots
 from lsjsp.solvers.core.compiled.jit import Array
-from lsjsp.solvers.core.decoding.solution import Solution, decode
+from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.running.run import Run
 
 _DELAYS = (0.0, 0.5, 1.0)  # of new orders, in lengths of the plan
@@ -112,7 +112,10 @@ def _merged(
     solutions = []
     for delay in delays:
         shifts = np.where(is_new, delay * plan_length, 0.0)
-        solutions.append(decode(shop, np.lexsort((starts + shifts, keys + shifts)), sizes, choice))
+        solution = decode(shop, np.lexsort((starts + shifts, keys + shifts)), sizes, choice)
+        if shop.has_resources:  # which go to whoever begins first
+            solution = best_of(solution, decode(shop, np.lexsort((ends + shifts, starts + shifts)), sizes, choice))
+        solutions.append(solution)
     return solutions
 
 

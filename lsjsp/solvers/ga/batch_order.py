@@ -63,6 +63,7 @@ class BatchOrder:
             loads = _loads(batches, self._best) + 1
             slack = (loads.max() / loads / _EVENING_FROM).clip(1)
             self._evening = np.minimum(_MOST_EVENING, portable_power(slack, settings.evening))
+            self._evening[shop.machines["is_outside"] > 0] = 1
             self._best = self._best_in(WholeBatches(shop, even_sizes(shop, self._counts), self._clock, self._evening))
 
     def search(self, rng: np.random.Generator) -> None:
@@ -128,7 +129,8 @@ class BatchOrder:
 def _loads(batches: WholeBatches, order: Solution) -> Array:
     shop = batches.shop
     machines = shop.options["machine"][order.choice[order.order]]
-    return np.bincount(machines, operation_lengths(shop, order), shop.machine_count)
+    loads = np.bincount(machines, operation_lengths(shop, order), shop.machine_count)
+    return np.where(shop.machines["is_outside"], 0, loads)
 
 
 def _effort_for(batches: WholeBatches, order: Solution) -> float:

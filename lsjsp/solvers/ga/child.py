@@ -22,11 +22,14 @@ from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.stand_in import StandIn, always_open, in_shop
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.search import TabuSearch
+from lsjsp.solvers.search.timetabling.parameters import TimetablingParameters
+from lsjsp.solvers.search.timetabling.search import Timetabler
 from lsjsp.solvers.search.whole_batches import WholeBatches
 
 _COLDER = 0.6  # the share by which annealing ends colder under the full bias
 _PACKING_SPREAD = 1.35
 _JUSTIFYING_SPREAD = 1.5
+_TIMETABLING_SPREAD = 1.5
 _ADDED_WORK_PENALTY = 0.4  # in tabu search, within the next factor
 _ADDED_WORK_SPREAD = 3.9
 _RELAXED_COOLING_SHARE = 0.7  # a relaxed start is short enough already, so little is left to squeeze
@@ -95,6 +98,12 @@ class Child:
         first = self._near(self.settings.justify_heat, _JUSTIFYING_SPREAD)
         parameters = JustificationParameters(first_temperature=first, last_temperature=self.settings.justify_cold)
         return Stage(share, lambda start: Justifier(self.shop, start, new_rng(self.rng), parameters))
+
+    def timetabling(self, share: float) -> Stage:
+        """Return a stage of the search over timetables."""
+        first = self._near(self.settings.timetable_heat, _TIMETABLING_SPREAD)
+        parameters = TimetablingParameters(first_temperature=first, last_temperature=self.settings.timetable_cold)
+        return Stage(share, lambda start: Timetabler(self.shop, start, new_rng(self.rng), parameters))
 
     def packing(self, share: float) -> Stage:
         """Return a stage of packing."""

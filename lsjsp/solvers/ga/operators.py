@@ -17,7 +17,7 @@ from lsjsp.solvers.ga.fronts import FrontSearch
 from lsjsp.solvers.ga.local_search import LocalSearch
 from lsjsp.solvers.ga.recipes import searches_for
 from lsjsp.solvers.ga.settings import SearchSettings
-from lsjsp.solvers.ga.sizes import TINY
+from lsjsp.solvers.ga.sizes import TINY, tininess
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.annealing.search import Annealer
 from lsjsp.solvers.settings import Share
@@ -38,7 +38,8 @@ def restart(pool: Pool, rows: Rows) -> None:
     extra_lots = int(lots_used(shop, run.best.sizes).max()) + 1 if run.best else 4
     for row in rows.tolist():
         run.stop_if_done()
-        if run.ticks.front and shop.must_fit_windows:
+        is_rugged = shop.has_hours and pool.rng.random() < tininess(shop.operation_count)
+        if is_rugged or (run.ticks.front and shop.must_fit_windows):
             pool.store(row, random_restart(shop, pool.rng))
         else:
             pool.store(row, random_dispatch(shop, pool.rng, extra_lots))

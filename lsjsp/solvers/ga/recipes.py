@@ -10,7 +10,15 @@ import numpy as np
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.decoding.solution import Solution, operation_lengths
 from lsjsp.solvers.core.shop.arrays import Shop
-from lsjsp.solvers.core.shop.features import BATCH_RULES, Measure, Rule, measures_of, operation_count_of, rules_of
+from lsjsp.solvers.core.shop.features import (
+    BATCH_RULES,
+    Measure,
+    Rule,
+    has_tight_waits,
+    measures_of,
+    operation_count_of,
+    rules_of,
+)
 from lsjsp.solvers.ga.child import Child, Heat
 from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import LIGHT_BIAS, RELAXED_STARTS_FROM, SMALL, TINY
@@ -20,6 +28,7 @@ from lsjsp.solvers.search.driving import Stage
 from lsjsp.solvers.search.justification.search import Justifier
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.tabu.search import FEW_OPERATIONS, TabuSearch
+from lsjsp.solvers.search.timetabling.search import Timetabler
 from lsjsp.solvers.search.whole_batches import BATCH_SUPPORT
 
 # A sum has no plateaus to cross when it is cold, so it cools less.
@@ -38,6 +47,8 @@ _ANNEALED_SHARE = 0.5  # under windows, of the children with up to ...
 _ANNEALED_UP_TO = 40  # ... so many operations
 _POLISH_SHARE = 0.05  # of the effort, for annealing after packing, which moves whole batches
 _POLISH_SHARE_OF_A_SUM = 0.25  # only annealing sees its other measures
+_TIMETABLING_SHARE = 0.3  # of the effort; only annealing changes lot sizes and machines
+_TIMETABLING_SHARE_OF_WHOLE_JOBS = 0.98
 _CLASSIC_TABU_EFFORT = 3.5  # without lots, the shop's size asks for far fewer strides
 _RELAXED_EFFORT = 0.25  # a relaxed start needs no melting, so many children pay more
 _CLASSIC_SUM_EFFORT = 0.1  # a sum over jobs without lots settles soon, so many children pay more
@@ -78,6 +89,15 @@ def _resize_and_justify(child: Child) -> list[Stage]:
     if not settings.justification:
         share = 0.0
     return [child.annealing(1 - share, settings.anneal_heat, _BESIDE_ORDERING), child.justification(share)]
+
+
+def _timetable_and_anneal(child: Child) -> list[Stage]:
+    shop, settings = child.shop, child.settings
+    has_more_to_decide = shop.is_splittable or shop.has_alternatives
+    share = _TIMETABLING_SHARE if has_more_to_decide else _TIMETABLING_SHARE_OF_WHOLE_JOBS
+    if not (settings.timetabling and settings.annealing):
+        share = float(settings.timetabling)
+    return [child.timetabling(share), child.annealing(1 - share, settings.sum_heat, _FOR_A_SUM)]
 
 
 def _anneal(child: Child) -> list[Stage]:
@@ -121,7 +141,13 @@ def _effort_of_justification(shop: Shop, settings: SearchSettings) -> float:
 _PACKING_SUPPORT = replace(Packer.support, measures=DECODER_SUPPORT.measures)
 _TABU_SUPPORT = replace(
     TabuSearch.support,
-    rules=TabuSearch.support.rules | Rule.CALENDARS | Rule.RESOURCES,
+    rules=TabuSearch.support.rules
+    | Rule.CALENDARS
+    | Rule.RESOURCES
+    | Rule.LONGEST_WAITS
+    | Rule.DEADLINES
+    | Rule.HOURS_OF_PEOPLE
+    | Rule.OUTSIDE_WORK,
     measures=DECODER_SUPPORT.measures,
 )
 _FOR_THE_MAKESPAN = (
@@ -130,6 +156,9 @@ _FOR_THE_MAKESPAN = (
     Recipe(TabuSearch, _TABU_SUPPORT, _tabu_and_resize, _effort_of_tabu),
 )
 _FOR_ANYTHING = Recipe(Annealer, Annealer.support, _anneal, _effort_of_annealing)
+_FOR_TIGHT_WAITS = Recipe(
+    Timetabler, Timetabler.support, _timetable_and_anneal, lambda _, settings: settings.timetable_effort
+)
 
 
 def _highest_resource_load(shop: Shop, solution: Solution) -> float:
@@ -150,11 +179,17 @@ def is_led_by_makespan(shop: Shop, solution: Solution) -> bool:
 
 def recipe_for(ticks: Ticks, shop: Shop, best: Solution) -> Recipe:
     """Return the first recipe that supports the problem, and suits what matters in its best solution so far."""
+    if _is_timetabled(ticks):
+        return _FOR_TIGHT_WAITS
     if not is_led_by_makespan(shop, best):
         return _FOR_ANYTHING
     recipes = _recipes_for_makespan(ticks)
     has_slack_resources = recipes[0].search is Justifier and _highest_resource_load(shop, best) < _SCARCE_FROM
     return recipes[1] if has_slack_resources else recipes[0]
+
+
+def _is_timetabled(ticks: Ticks) -> bool:
+    return has_tight_waits(ticks) and Timetabler.support.covers(ticks)
 
 
 @lru_cache(maxsize=8)
@@ -164,6 +199,8 @@ def _recipes_for_makespan(ticks: Ticks, measures: Measure | None = None) -> list
 
 def has_batches_to_order(ticks: Ticks) -> bool:
     """Return whether the shop is not small, and lots that alternate on a machine cost setups or break a rule."""
+    if has_tight_waits(ticks):
+        return False
     has_lots = operation_count_of(ticks) > SMALL and any(route.lots > 1 for route in ticks.routes)
     return has_lots and bool(rules_of(ticks) & BATCH_RULES) and BATCH_SUPPORT.covers(ticks)
 
@@ -171,7 +208,9 @@ def has_batches_to_order(ticks: Ticks) -> bool:
 def searches_for(ticks: Ticks | None) -> list[type[Search]]:
     """Return the searches that may improve the children of a problem, or of any, with annealing last."""
     if ticks is None:
-        return [recipe.search for recipe in (*_FOR_THE_MAKESPAN, _FOR_ANYTHING)]
+        return [recipe.search for recipe in (*_FOR_THE_MAKESPAN, _FOR_TIGHT_WAITS, _FOR_ANYTHING)]
+    if _is_timetabled(ticks):
+        return [Timetabler, Annealer]
     if Measure.MAKESPAN not in measures_of(ticks):
         return [Annealer]
     measures = Measure.MAKESPAN if ticks.front else None  # a front's makespan is first minimised alone

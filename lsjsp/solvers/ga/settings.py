@@ -13,10 +13,12 @@ from lsjsp.solvers.search.justification.parameters import JustificationParameter
 from lsjsp.solvers.search.packing.parameters import PackingParameters
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
+from lsjsp.solvers.search.timetabling.parameters import TimetablingParameters
 from lsjsp.solvers.settings import Share, check_settings
 
 _ANNEALING = AnnealingParameters()
 _TABU = TabuParameters()
+_TIMETABLING = TimetablingParameters()
 _JUSTIFICATION = JustificationParameters()
 _PACKING = PackingParameters()
 
@@ -28,6 +30,7 @@ class SearchSettings:
     tabu: bool = True
     annealing: bool = True
     packing: bool = True
+    timetabling: bool = True
     justification: bool = True
     batching: bool = True
     projection: bool = True
@@ -39,6 +42,7 @@ class SearchSettings:
     tabu_effort: float = _TABU.effort
     pack_effort: float = _PACKING.effort
     justify_effort: float = _JUSTIFICATION.effort
+    timetable_effort: float = _TIMETABLING.effort
     bounding: Share = 0.04
     lot_worth: Share = 0.0003
     coarse_share: Share = 0.98
@@ -53,6 +57,9 @@ class SearchSettings:
     justify_share: Share = 0.4
     justify_heat: float = _JUSTIFICATION.first_temperature
     justify_cold: float = _JUSTIFICATION.last_temperature
+
+    timetable_heat: float = _TIMETABLING.first_temperature
+    timetable_cold: float = _TIMETABLING.last_temperature
 
     anneal_heat: float = _ANNEALING.first_temperature
     anneal_cold: float = _ANNEALING.last_temperature

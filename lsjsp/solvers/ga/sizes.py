@@ -16,9 +16,14 @@ def tininess(operation_count: int) -> float:
     return min(1.0, (TINY / operation_count) ** 3)
 
 
+def has_narrow_optima(shop: Shop) -> bool:
+    """Return whether one unit too many can push a lot to the next day, as under windows or people's hours."""
+    return shop.must_fit_windows or shop.has_hours
+
+
 def ruggedness(shop: Shop) -> float:
-    """Return 1 for a tiny shop under windows, whose optima are narrow and deep, and 0 for a large or an open one."""
-    return tininess(shop.operation_count) if shop.must_fit_windows else 0.0
+    """Return 1 for a tiny shop whose optima are narrow and deep, and 0 for a large or an open one."""
+    return tininess(shop.operation_count) if has_narrow_optima(shop) else 0.0
 
 
 def bottleneck_bias(operation_count: int) -> float:

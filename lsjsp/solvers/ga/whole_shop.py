@@ -18,6 +18,7 @@ from lsjsp.solvers.core.shop.features import (
     JOB_MEASURES,
     Measure,
     Rule,
+    has_tight_waits,
     measures_of,
     operation_count_of,
     rules_of,
@@ -77,6 +78,7 @@ def may_plan_whole_shop(ticks: Ticks, settings: SearchSettings) -> bool:
     else:
         is_wanted = Measure.MAKESPAN in measures and (Rule.ALTERNATIVE_MACHINES | Rule.CALENDARS) in rules_of(ticks)
     is_supported = RoughCut.support.covers(ticks) and Packer.whole_shop_support.covers(ticks)
+    is_supported &= not has_tight_waits(ticks)
     is_switched_on = settings.packing and settings.coarse_share > 0
     return is_wanted and is_supported and is_switched_on and operation_count_of(ticks) >= LARGE_SHOP
 
@@ -161,7 +163,7 @@ class WholeShopPlanning:
         parameters = RoughCutParameters(heat=self._settings.coarse_heat)
         plan = RoughCut(run.ticks, run.shop, known, new_rng(rng), parameters, self._rate)
         self._drive(plan, course.shares.planning / course.fewest_plans, self._most_moves.planning)
-        start = known if run.shop.prices.by_job and known.value < plan.estimate else plan.best()
+        start = known if run.shop.prices.by_job and not known.excess and known.value < plan.estimate else plan.best()
         packer = Packer(
             run.ticks, run.shop, start, new_rng(rng), for_whole_shop(run.shop), known=known, rate=self._rate
         )

@@ -31,6 +31,10 @@ BATCH_SUPPORT = Support(
         | Rule.LINKS_BETWEEN_JOBS
         | Rule.RESOURCES
         | Rule.WORK_UNDER_WAY
+        | Rule.LONGEST_WAITS
+        | Rule.DEADLINES
+        | Rule.HOURS_OF_PEOPLE
+        | Rule.OUTSIDE_WORK
     ),
     measures=DECODER_SUPPORT.measures,
     never_together=(Rule.WORK_UNDER_WAY | Rule.LINKS_BETWEEN_JOBS,),
@@ -56,12 +60,13 @@ class WholeBatches:
         speeds = clock.machine_speeds.clip(_LEAST_SPEED) if clock else np.ones(whole.machine_count)
         lot_times = self._lot_times(stages) * (stretches / speeds)[whole.options["machine"], None]
         options = whole.options.copy()
-        options["unit"] = options["rate"] = lot_times.sum(axis=1)
+        is_outside = whole.machines["is_outside"][options["machine"]] > 0
+        options["unit"] = options["rate"] = np.where(is_outside, lot_times.max(axis=1), lot_times.sum(axis=1))
         options["cycle"] = 1
 
         operations = shop.operations.copy()
         operations["unit"][:-1] = options["unit"][stages["option"]]
-        operations["lag"][:-1] = self._lags(stages, lot_times)
+        operations["lag"][:-1] = self._lags(stages, lot_times, options["unit"])
         jobs = shop.jobs.copy()
         jobs["demand"] = 1
         jobs["arrivals"] = 0
@@ -112,6 +117,9 @@ class WholeBatches:
         start = self._true_times(stretch * (coarse.start[stage] + length * (units_before / demand)[lot]))
         end = self._true_times(stretch * (coarse.start[stage] + length * ((units_before + sizes) / demand)[lot]))
 
+        is_outside = whole.machines["is_outside"][whole.options["machine"][coarse.choice[stage]]] > 0
+        start = np.where(is_outside, self._true_times(stretch * coarse.start[stage]), start)
+
         places = np.empty(len(coarse.order), np.int64)
         places[coarse.order] = np.arange(len(coarse.order))
         used = self._used
@@ -150,13 +158,22 @@ class WholeBatches:
         cycles = -(-sizes // options["cycle"][:, None])
         return np.asarray(options["unit"][:, None] * cycles + later_setups[:, None] * ((sizes > 0) & (numbers > 0)))
 
-    def _lags(self, stages: Array, lot_times: Array) -> Array:
-        """Return each batch's transfer less its overlap with the step before, on the fastest options of both."""
-        times = np.minimum.reduceat(lot_times, self._whole.stages["first_option"])
+    def _lags(self, stages: Array, lot_times: Array, batch_times: Array) -> Array:
+        """Return each batch's transfer less its overlap with the step before, on the fastest options of both.
+
+        A batch goes outside as a whole, and its lots come back at the pace of the step before.
+        """
+        first_options = self._whole.stages["first_option"]
+        times = np.minimum.reduceat(lot_times, first_options)
+        totals = times.sum(axis=1)
+        is_outside = self._whole.machines["is_outside"][stages["machine"]] > 0
+        for stage in np.flatnonzero(is_outside):
+            totals[stage] = batch_times[stages["option"][stage]]
+            times[stage] = 0 if stages["before"][stage] == len(stages) else times[stage - 1]
         before_lot = times.cumsum(axis=1) - times
         after_lot = times.sum(axis=1, keepdims=True) - times.cumsum(axis=1)
         overlaps = np.where(times > 0, np.roll(after_lot, 1, axis=0) + before_lot, np.inf).min(axis=1)
-        shorter_totals = np.minimum(times.sum(axis=1), np.roll(times.sum(axis=1), 1))
+        shorter_totals = np.where(is_outside, 0, np.minimum(totals, np.roll(totals, 1)))
         overlaps = np.minimum(overlaps, shorter_totals - 1).clip(0)  # so that starts and ends both keep their order
 
         releases = transfers = stages["lag"]

@@ -11,7 +11,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.decoding.objective import price_completions, time_past_deadlines, write_completions
 from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of, makespan_of
 from lsjsp.solvers.core.decoding.timing import timing
-from lsjsp.solvers.core.decoding.waits import PLACED, sweep
+from lsjsp.solvers.core.decoding.waits import EXCUSING, PLACED, sweep
 from lsjsp.solvers.core.shop.arrays import Shop, pauses_on, processing_of
 from lsjsp.solvers.core.shop.calendars import moment_when, working_time_before
 from lsjsp.solvers.core.shop.record_types import NO_LIMIT
@@ -74,7 +74,7 @@ def _keep_if_better(shop: Shop, order: Array, sizes: Array, table: Timetable, ra
 @subroutine
 def _swept(shop: Shop, order: Array, sizes: Array, table: Timetable) -> _Rank:
     """Place the order with the present aims, and return its rank."""
-    outcome, excess = sweep(shop, order, sizes, table, False)
+    outcome, excess = sweep(shop, order, sizes, table, EXCUSING)
     if outcome != PLACED or excess:
         return NO_LIMIT, 0
     return _rank_of_table(shop, sizes, table)

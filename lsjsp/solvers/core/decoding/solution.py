@@ -107,9 +107,18 @@ def operation_lengths(shop: Shop, solution: Solution) -> Array:
     return (processing_times(shop, solution.choice, solution.sizes) + solution.setup)[solution.order]
 
 
+def lengths_in_house(shop: Shop, solution: Solution) -> Array:
+    """Return the lengths of the operations that hold a machine, or of all if none does. Lead times would dwarf them."""
+    lengths = operation_lengths(shop, solution)
+    if not shop.has_outside_work:
+        return lengths
+    is_in_house = shop.machines["is_outside"][shop.options["machine"][solution.choice[solution.order]]] == 0
+    return lengths[is_in_house] if is_in_house.any() else lengths
+
+
 def mean_length(shop: Shop, solution: Solution) -> float:
-    """Return the mean working time of an operation, but at least 1."""
-    return max(1.0, float(operation_lengths(shop, solution).mean()))
+    """Return the mean working time of an operation in the house, but at least 1."""
+    return max(1.0, float(lengths_in_house(shop, solution).mean()))
 
 
 def stage_middles(shop: Shop, solution: Solution) -> Array:

@@ -32,6 +32,8 @@ _DELAY = record(
     position=INTEGER,  # in the order
     is_excused=INTEGER,  # 1 once its wait has been given up
 )
+_BOOKING = record(begin=INTEGER, end=INTEGER, operation=INTEGER)
+_RANGE = record(first=INTEGER, stop=INTEGER)
 
 
 @by_reference
@@ -53,6 +55,8 @@ class Timetable(NamedTuple):
     usage: Usage  # when resources are held
     mending: Mending  # the scratch arrays for mending an order
     delays: Array  # by operation, where starts are chosen: _DELAY records
+    bookings: Array  # while lots are timetabled: _BOOKING records, machine by machine and sorted by time
+    booked: Array  # by machine: its range of those
     plan_times: Array  # what a user's function is given, in the rows that `callbacks.py` names
     plan_numbers: Array  # the same
     lots_by_begin: Array  # while that plan is written: a row for each lot, with its number and its begin
@@ -81,6 +85,8 @@ def new_timetable(shop: Shop) -> Timetable:
         usage=new_usage(shop),
         mending=new_mending(shop),
         delays=np.zeros(size if shop.chooses_starts else 0, _DELAY),
+        bookings=np.zeros(size if shop.has_waits else 0, _BOOKING),
+        booked=np.zeros(shop.machine_count, _RANGE),
         plan_times=plan_times,
         plan_numbers=np.zeros((NUMBER_ROWS, plan_width), np.int64),
         lots_by_begin=np.zeros((plan_width, 2), np.int64),

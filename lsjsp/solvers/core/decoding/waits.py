@@ -4,9 +4,13 @@ A *sweep* places the operations in turn. One that has waited too long gives the 
 sweep goes back to there. A ban on idling is kept in the same way, by the lot before it on the machine. So each
 operation gets the earliest start that the order allows.
 
-An order may allow none: the delay comes round through other operations, and holds up the waiting one again. That one
-then jumps ahead of what holds it up. If that does not end, each lot's chain of waits is placed whole, one after
-another, as is usual in no-wait shops. A wait that even so cannot be kept is *excused*, and counts as excess.
+An order may allow none: the delay comes round through other operations, and holds up the waiting one again. The order
+is then mended in up to three ways, each more drastic than the last:
+1. The waiting operation jumps ahead of what holds it up. This is left out where most waits are tight.
+2. The lots are timetabled, each with its whole route.
+3. The chains of waits follow each other, each of them whole.
+
+A wait that even so cannot be kept is *excused*, and counts as excess.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
@@ -14,6 +18,7 @@ from lsjsp.solvers.core.decoding.appending import append, arrival_of, clear_time
 from lsjsp.solvers.core.decoding.material import SHORT
 from lsjsp.solvers.core.decoding.mending import gather_chains, group_by_stage, jump_ahead, mend, must_follow
 from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of, continues_batch, idle_time_before, queue_of
+from lsjsp.solvers.core.decoding.timetabling import timetable_order
 from lsjsp.solvers.core.decoding.timing import first_unit_arrival, first_working_moment, setup_after, taking_for_end
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.core.shop.calendars import work_through
@@ -21,8 +26,10 @@ from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 
 # How a sweep ends.
 PLACED, _REORDERED, _STUCK, _SHORT_OF_MATERIAL = range(4)
+# What is done next about a wait that cannot be kept. A timetable may need jumps, since its setups are not exact.
+_JUMPING, _TIMETABLING, _JUMPING_AGAIN, _GATHERING, EXCUSING = range(5)
 
-_MENDING_SWEEPS = 4  # that may change the order, before the chains are gathered
+_JUMPING_SWEEPS = 4  # in a row
 _PLACINGS_AN_OPERATION = 400  # the most in one sweep, on average
 _TRIES_AROUND_OBSTACLES = 3  # where a delay that comes round may be that of a window or a resource, and so may pass
 _MOST_TRIES = 200
@@ -39,24 +46,39 @@ def place_with_waits(shop: Shop, order: Array, count: int, sizes: Array, table: 
         table.delays[operation].aim = 0
         table.delays[operation].jumps = 0
     needs_mending = shop.forbids_intermingling
-    sweeps_left = _MENDING_SWEEPS
+    remedy = _TIMETABLING if shop.has_tight_waits else _JUMPING
+    sweeps_left = _JUMPING_SWEEPS
     while True:
         if needs_mending:
             mend(shop, order, count, sizes, table.mending, table.stock)
-        outcome, excess = sweep(shop, order[:count], sizes, table, sweeps_left > 0)
+        outcome, excess = sweep(shop, order[:count], sizes, table, remedy)
         if outcome == PLACED:
             return excess
         needs_mending = outcome == _SHORT_OF_MATERIAL
-        if sweeps_left > 0:
-            sweeps_left = 0 if outcome == _STUCK else sweeps_left - 1
-            if sweeps_left == 0 and shop.forbids_intermingling:
-                group_by_stage(shop, order, count, table.mending, True)
-            elif sweeps_left == 0:
-                gather_chains(shop, order, count, table.mending)
+        sweeps_left -= 1
+        if outcome == _STUCK:
+            remedy = _rearrange(shop, order[:count], sizes, table, remedy)
+            sweeps_left = _JUMPING_SWEEPS
+        elif sweeps_left == 0 and remedy != EXCUSING:
+            remedy += 1
+            sweeps_left = _JUMPING_SWEEPS
+
+
+@inline
+def _rearrange(shop: Shop, order: Array, sizes: Array, table: Timetable, remedy: int) -> int:
+    """Mend an order in which a sweep has got stuck, and return the remedy that is left for the next sweep."""
+    if shop.forbids_intermingling:
+        group_by_stage(shop, order, len(order), table.mending, True)
+        return EXCUSING
+    if remedy <= _TIMETABLING and shop.has_waits:
+        timetable_order(shop, order, sizes, table)
+        return _JUMPING_AGAIN
+    gather_chains(shop, order, len(order), table.mending)
+    return EXCUSING
 
 
 @subroutine
-def sweep(shop: Shop, order: Array, sizes: Array, table: Timetable, may_reorder: bool) -> tuple[int, int]:
+def sweep(shop: Shop, order: Array, sizes: Array, table: Timetable, remedy: int) -> tuple[int, int]:
     """Place an order with no operation ending before its aim, and return how that ended, and the excess."""
     clear_timetable(shop, table)
     for operation in order:
@@ -81,14 +103,17 @@ def sweep(shop: Shop, order: Array, sizes: Array, table: Timetable, may_reorder:
         if delay.tries == 0:
             delay.first_try = table.start[operation]
         delay.tries += 1
-        if placings_left < 0 and may_reorder:
+        if placings_left < 0 and remedy != EXCUSING:
             return _STUCK, 0
 
         comes_round = leader == shop.no_operation or delay.tries > _tries_before_jumping(shop)
-        if may_reorder and comes_round and not delay.is_excused:
-            if shop.forbids_intermingling and leader != shop.no_operation:
+        if comes_round and remedy != EXCUSING and not delay.is_excused:
+            may_jump = remedy in (_JUMPING, _JUMPING_AGAIN) and not shop.forbids_intermingling
+            if leader == shop.no_operation:  # units under way can only go first, which neither other remedy sees to
+                may_jump = remedy < _GATHERING and not shop.forbids_intermingling
+            elif not may_jump and _is_held_up(shop, operation, table):
                 return _STUCK, 0
-            resumed = position if shop.forbids_intermingling else _jump(shop, order, position, sizes, table)
+            resumed = _jump(shop, order, position, sizes, table) if may_jump else position
             if resumed < position:
                 outcome = _REORDERED
                 position = resumed
@@ -167,6 +192,14 @@ def _tries_before_jumping(shop: Shop) -> int:
     if _has_obstacles(shop):
         return _TRIES_AROUND_OBSTACLES
     return 2 if shop.forbids_idling else 1  # one try for each limit that an operation can break
+
+
+@inline
+def _is_held_up(shop: Shop, operation: int, table: Timetable) -> bool:
+    """Return whether an operation's tries are over, or it waits for another operation and not for a window."""
+    cause = table.cause[operation]
+    waits_for_other_lot = cause != shop.no_operation and cause != shop.operations[operation].before
+    return waits_for_other_lot or _is_hopeless(shop, operation, table)
 
 
 @inline

@@ -11,7 +11,7 @@ from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.shop.arrays import Prices, Shop, UserFunctions
 from lsjsp.solvers.core.shop.calendars import build_calendars
 from lsjsp.solvers.core.shop.callbacks import callback_for
-from lsjsp.solvers.core.shop.features import operation_count_of
+from lsjsp.solvers.core.shop.features import has_tight_waits, operation_count_of
 from lsjsp.solvers.core.shop.resource_tables import resource_tables
 from lsjsp.solvers.core.shop.tables import (
     arrival_table,
@@ -105,6 +105,7 @@ def build_shop(ticks: Ticks) -> Shop:
         has_outside_work=bool(ticks.outside),
         has_hours=any(ticks.hours),
         has_waits=ticks.has_waits,
+        has_tight_waits=has_tight_waits(ticks),
         has_deadlines=ticks.has_deadlines,
         chooses_starts=chooses_starts,
     )

@@ -16,7 +16,8 @@ class ShopClock:
     def __init__(self, ticks: Ticks, makespan: int, sample_count: int) -> None:
         self._times = np.linspace(0, 2 * makespan + 1, sample_count)
         worked = np.array([_working_time_before(ticks, machine, self._times) for machine in range(ticks.machines)])
-        self._readings = worked.mean(axis=0) + self._times * _CREEP
+        in_house = [machine for machine in range(ticks.machines) if machine not in ticks.outside]
+        self._readings = worked[in_house or slice(None)].mean(axis=0) + self._times * _CREEP
         self.last_reading = self._readings[-1]
         at_makespan = sample_count // 2
         self.machine_speeds = worked[:, at_makespan].clip(1) / self._readings[at_makespan]

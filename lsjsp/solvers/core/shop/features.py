@@ -6,6 +6,9 @@ from functools import lru_cache
 from lsjsp.model.ticks.routes import SETUPS
 from lsjsp.model.ticks.ticks import Ticks
 
+_SHORT_WAIT = 1.0  # mean lengths of an operation
+_TIGHT_SHARE = 0.5
+
 
 class Rule(Flag):
     """Each flag is something that a problem may have beyond splitting jobs into lots on machines that never close."""
@@ -126,3 +129,19 @@ def measures_of(ticks: Ticks) -> Measure:
 def operation_count_of(ticks: Ticks) -> int:
     """Return how many operations there are if every job uses all its lots."""
     return sum(route.lots * len(route.steps) for route in ticks.routes)
+
+
+@lru_cache(maxsize=8)
+def has_tight_waits(ticks: Ticks) -> bool:
+    """Return whether many of the steps behind a first one allow no longer wait than a few operations take."""
+    if not ticks.has_waits:
+        return False
+    lengths = [
+        step.options[0].setup + step.least_work(-(-route.demand // route.lots))
+        for route in ticks.routes
+        for step in route.steps
+        if step.options[0].machine not in ticks.outside
+    ]
+    short_wait = _SHORT_WAIT * sum(lengths) / max(1, len(lengths))
+    waits = [step.longest_wait for route in ticks.routes for step in route.steps[1:]]
+    return sum(wait is not None and wait <= short_wait for wait in waits) > _TIGHT_SHARE * len(waits)

@@ -54,6 +54,10 @@ class Annealer(Search):
         moves = parameters.stride_operations // (len(start.order) + parameters.move_overhead)
         if shop.is_coupled:
             moves //= parameters.coupled_slowdown
+        if shop.chooses_starts:
+            moves //= parameters.chosen_starts_slowdown
+        if shop.has_tight_waits:
+            moves //= parameters.tight_waits_slowdown
         self.stride = max(1, moves)
         if self._walk.probe.beyond > 0:
             self.stride *= parameters.probe_speedup

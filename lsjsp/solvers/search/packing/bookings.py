@@ -2,17 +2,21 @@
 
 Time is cut into buckets, each of which counts the units that are held in it. A hold takes every bucket that it touches.
 No bucket ever counts more units than there are: an operation waits instead, and may then overrun its window.
+Where units have hours, a tally counts those that are there while its machines are open.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from lsjsp.model.ticks.ticks import Ticks
+from lsjsp.model.ticks.windows import Windows
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, subroutine, unsigned
 from lsjsp.solvers.core.compiled.records import INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution, mean_length
 from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.resource_tables import tallies_of
 
 # An operation holds its option's resources from the bucket `first` up to one of the two stops. An empty hold has 0s.
 _HOLD = record(operation=INTEGER, option=INTEGER, first=INTEGER, setup_stop=INTEGER, stop=INTEGER)
@@ -32,13 +36,17 @@ class Bookings(NamedTuple):
     bucket_bits: int  # a bucket lasts two to this power
 
 
-def new_bookings(shop: Shop, start: Solution, horizon: int, log_length: int) -> Bookings:
+def new_bookings(ticks: Ticks, shop: Shop, start: Solution, horizon: int, log_length: int) -> Bookings:
     """Return bookings in which only work under way holds anything."""
     span = _HORIZONS * horizon
     bucket_length = max(mean_length(shop, start) / _BUCKETS_AN_OPERATION, span * len(shop.resources) / _MOST_BUCKETS)
     bits = int(bucket_length).bit_length()
     counts = np.minimum(shop.resources["count"], np.iinfo(np.int16).max).astype(np.int16)
     free_units = np.repeat(counts[:, None], (span >> bits) + 1, axis=1) if len(counts) else np.zeros((0, 0), np.int16)
+    for tally, (resource, calendar) in enumerate(tallies_of(ticks), len(ticks.resources)):
+        bucket_count = free_units.shape[1]
+        present = sum(_share_open(hours, bucket_count, bits) == 1 for hours in ticks.hours[resource])
+        free_units[tally] = np.where(_share_open(calendar, bucket_count, bits) > 0, present, free_units[tally])
     for resource, begin, end in shop.held.tolist():
         free_units[resource, begin >> bits : -(-end >> bits)] -= 1
     holds = np.zeros(len(shop.operations) if shop.has_resources else 0, _HOLD)
@@ -50,6 +58,16 @@ def new_bookings(shop: Shop, start: Solution, horizon: int, log_length: int) -> 
         log_length=np.zeros(1, np.int64),
         bucket_bits=bits,
     )
+
+
+def _share_open(calendar: Windows, bucket_count: int, bits: int) -> Array:
+    """Return the share of each bucket for which a calendar is open."""
+    horizon = bucket_count << bits
+    spans = np.array([(0, 0), *calendar.until(horizon)], float).clip(max=horizon)
+    lengths = spans[:, 1] - spans[:, 0]
+    worked_at_edges = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()])
+    worked = np.interp(np.arange(bucket_count + 1) << bits, spans.ravel(), worked_at_edges.ravel())
+    return np.diff(worked).round() / 2**bits
 
 
 @inline

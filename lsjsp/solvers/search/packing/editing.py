@@ -3,8 +3,10 @@
 A move calls `begin_move`, links and unlinks operations, and then calls `settle` to retime all that it has disturbed.
 """
 
-from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, kernel
-from lsjsp.solvers.core.shop.arrays import Shop, processing_on
+from lsjsp.solvers.core.compiled.jit import Array, branchless, inline, kernel, subroutine
+from lsjsp.solvers.core.decoding.timing import first_working_moment, timing
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside, processing_on
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 from lsjsp.solvers.search.packing.bookings import release
 from lsjsp.solvers.search.packing.log import begin_move, disturb, is_log_full, save
 from lsjsp.solvers.search.packing.material import supply_takers
@@ -18,7 +20,7 @@ def _disturb_next_step(packing: Packing, operation: int, end: int) -> None:
     """Disturb the lot's next step, unless a lot that leaves at `end` is there before that step's window opens."""
     following = packing.nodes[operation].after
     after = packing.nodes[following]
-    if after.window > 0 and end + after.lag > packing.windows[after.window].open:
+    if after.window > 0 and (packing.has_waits or end + after.lag > packing.windows[after.window].open):
         disturb(packing, following)
 
 
@@ -128,6 +130,9 @@ def retime(shop: Shop, packing: Packing, operation: int) -> None:
     node = packing.nodes[operation]
     window = packing.windows[node.window]
     time = packing.time
+    if is_outside(shop, node.machine):
+        _retime_outside(shop, packing, operation)
+        return
     setup = setup_of(shop, packing, operation)
     arrival = packing.nodes[node.before].end + node.lag - (setup if shop.has_detached_setups else 0)
     begin = max(window.open, packing.nodes[node.previous].end, arrival)
@@ -142,8 +147,35 @@ def retime(shop: Shop, packing: Packing, operation: int) -> None:
     else:
         overrun = max(0, begin + length - window.close)
         node.end = begin + length - overrun
+    if shop.has_deadlines or shop.has_waits:
+        overrun += _time_past_limits(shop, packing, operation, setup)
     penalised_work = length if shop.has_alternatives else setup
     _set_costs(packing, operation, overrun, window.price, penalised_work * packing.work_penalty[node.machine])
+
+
+@subroutine
+def _retime_outside(shop: Shop, packing: Packing, operation: int) -> None:
+    """Start an operation on an outside machine when its lot is there. Its resources are left to the decoder."""
+    node = packing.nodes[operation]
+    arrival = packing.nodes[node.before].end + node.lag
+    start, node.end, excess = timing(shop, node.machine, 0, arrival, node.setup, node.work)
+    node.begin = start - node.setup if shop.has_detached_setups else start
+    overrun = excess + _time_past_limits(shop, packing, operation, node.setup)
+    _set_costs(packing, operation, overrun, packing.windows[node.window].price, 0.0)
+
+
+@subroutine
+def _time_past_limits(shop: Shop, packing: Packing, operation: int, setup: int) -> int:
+    """Return by how much a retimed operation misses its job's deadline, and waits too long."""
+    node = packing.nodes[operation]
+    op = shop.operations[operation]
+    missed_time = max(0, node.end - shop.jobs[op.job].deadline) if op.after == shop.no_operation else 0
+    longest_wait = shop.stages[op.stage].longest_wait
+    if longest_wait == NO_LIMIT:
+        return missed_time
+    taking = node.begin + setup if shop.has_detached_setups else node.begin
+    taking = first_working_moment(shop, node.machine, min(taking, node.end), node.end)
+    return missed_time + max(0, taking - packing.nodes[node.before].end - node.lag - longest_wait)
 
 
 @kernel

@@ -9,7 +9,8 @@ from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.decoding.sizing import other_lot
-from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option, processing_on
+from lsjsp.solvers.core.decoding.timing import timing
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside, option_on, other_option, processing_on
 from lsjsp.solvers.search.packing.editing import equip, link, relocate, unlink
 from lsjsp.solvers.search.packing.log import save
 from lsjsp.solvers.search.packing.places import last_before, leeway, route_allows, window_at
@@ -175,6 +176,14 @@ def _insert(
     for option in range(stage.first_option, stage.first_option + stage.options):
         machine = signed(shop.options[option].machine)
         first, stop = packing.first_window[machine], packing.first_window[machine + 1]
+        if is_outside(shop, machine):
+            setup, work = shop.options[option].setup, processing_on(shop, option, size)
+            lead_time = timing(shop, machine, 0, max(0, moment), setup, work)[1] - max(0, moment)
+            cost = 0.0 if stage.options == 1 else packing.parameters.outside_detours * detour * random_fraction(rng)
+            if cost < least_cost:
+                least_cost = cost
+                best_place = (signed(option), shop.no_operation + 1 + machine, first, moment + direction * lead_time)
+            continue
         window = min(stop - 1, window_at(packing, machine, moment))
         if direction < 0 and window > first and packing.windows[window].open >= moment:
             window -= 1
@@ -202,6 +211,9 @@ def _insert(
         return FAR
     save(packing, operation)
     equip(shop, packing, operation, best_option, size)
+    if is_outside(shop, nodes[operation].machine):
+        link(packing, operation, last, window)
+        return end + nodes[nodes[operation].after].lag if direction > 0 else end - nodes[operation].lag
     link(packing, operation, last if direction > 0 else last_before(shop, packing, window, -1), window)
     if direction > 0:
         return moment_of(time, window, end) + nodes[nodes[operation].after].lag

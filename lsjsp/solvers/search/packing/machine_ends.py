@@ -7,7 +7,7 @@ import numpy as np
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.records import FLOAT, INTEGER, record
-from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside
 from lsjsp.solvers.search.packing.regime import Regime
 from lsjsp.solvers.search.packing.state import Packing
 
@@ -47,8 +47,9 @@ def set_deadline(shop: Shop, packing: Packing, ends: MachineEnds, regime: Regime
 @inline
 def moves_an_end(shop: Shop, packing: Packing) -> bool:
     """Return whether the move in hand has touched the last operation of some machine."""
-    for i in range(packing.move[0].saved_nodes):  # noqa: SIM110 (Numba compiles no generators)
-        if packing.saved_nodes[i].next > shop.no_operation:
+    for i in range(packing.move[0].saved_nodes):
+        node = packing.saved_nodes[i]
+        if node.next > shop.no_operation or (is_outside(shop, node.machine) and node.after == shop.no_operation):
             return True
     return False
 
@@ -70,4 +71,12 @@ def price_ends(shop: Shop, packing: Packing, ends: MachineEnds, regime: Regime) 
 @inline
 def _end_of(shop: Shop, packing: Packing, machine: int) -> int:
     anchor = packing.nodes[shop.no_operation + 1 + machine]
-    return packing.nodes[anchor.previous].end
+    end = packing.nodes[anchor.previous].end
+    if is_outside(shop, machine):  # any of its operations may end last
+        operation = anchor.next
+        end = 0
+        while operation < shop.no_operation:
+            if packing.nodes[operation].after == shop.no_operation:
+                end = max(end, packing.nodes[operation].end)
+            operation = packing.nodes[operation].next
+    return end

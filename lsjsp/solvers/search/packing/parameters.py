@@ -70,6 +70,7 @@ class PackingParameters(NamedTuple):
     late_aim: float = 1.5  # a batch aims at so many lengths of a window, and so is more often its last
     batch_reaches: tuple = (3, 3, 9, 25)  # lengths of an operation, one of which is drawn
     lot_reach: int = 10  # lengths of an operation
+    outside_detours: float = 4.0  # the most that an outside machine counts for, where a step has one in the house too
     detour_price: float = 0.05  # lengths of an operation that each further window costs a reinserted operation
     windows_tried: int = 3  # by a reinserted operation
     segment_length: float = 1.6  # lengths of an operation, where work may pause

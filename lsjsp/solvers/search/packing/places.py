@@ -2,7 +2,7 @@
 
 from lsjsp.model.ticks.windows import FAR
 from lsjsp.solvers.core.compiled.jit import inline, signed
-from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside
 from lsjsp.solvers.search.packing.state import Packing
 
 
@@ -13,8 +13,14 @@ def leeway(shop: Shop, packing: Packing, operation: int) -> tuple[int, int]:
     before = packing.nodes[node.before]
     after = packing.nodes[node.after]
     earliest = packing.windows[before.window].open + before.work + node.lag
+    if is_outside(shop, before.machine) and node.before != shop.no_operation:
+        earliest = before.end + node.lag
     if node.after == shop.no_operation:
         return earliest, FAR
+    if is_outside(shop, after.machine) and after.after != shop.no_operation:
+        back = packing.nodes[after.after]
+        away = after.lag + max(after.work, after.end - after.begin) + back.lag
+        return earliest, packing.windows[back.window].close - back.work - away
     return earliest, packing.windows[after.window].close - after.work - after.lag
 
 
@@ -66,18 +72,34 @@ def last_before(shop: Shop, packing: Packing, window: int, moment: int) -> int:
 def overtakes(shop: Shop, packing: Packing, operation: int) -> bool:
     """Return whether its lot has another place among its job's lots than at the step before, or at the next."""
     op = shop.operations[operation]
-    node = packing.nodes[operation]
+    if is_outside(shop, packing.nodes[operation].machine):
+        return False
     job = shop.jobs[op.job]
     steps = signed(shop.lots[op.lot].steps)
+    back = _distance_in_house(shop, operation, -1)
+    onward = _distance_in_house(shop, operation, 1)
     first_twin = operation - (signed(op.lot) - signed(job.first_lot)) * steps
     for twin in range(first_twin, first_twin + job.lots * steps, steps):
         if twin != operation and packing.nodes[twin].window > 0:
             is_ahead = _is_ahead(packing, operation, twin)
-            if node.before != shop.no_operation and _is_ahead(packing, operation - 1, twin - 1) != is_ahead:
+            if back and _is_ahead(packing, operation + back, twin + back) != is_ahead:
                 return True
-            if node.after != shop.no_operation and _is_ahead(packing, operation + 1, twin + 1) != is_ahead:
+            if onward and _is_ahead(packing, operation + onward, twin + onward) != is_ahead:
                 return True
     return False
+
+
+@inline
+def _distance_in_house(shop: Shop, operation: int, direction: int) -> int:
+    """Return how many steps away the lot's nearest step in the house is in that direction, or 0 if there is none."""
+    distance = 0
+    while True:
+        op = shop.operations[operation + distance]
+        if (op.after if direction > 0 else op.before) == shop.no_operation:
+            return 0
+        distance += direction
+        if not is_outside(shop, shop.operations[operation + distance].machine):
+            return distance
 
 
 @inline

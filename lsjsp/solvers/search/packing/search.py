@@ -16,7 +16,7 @@ from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.compiled.records import INDEX
 from lsjsp.solvers.core.compiled.warming import TINY
-from lsjsp.solvers.core.decoding.solution import Solution, best_of, mean_length, operation_lengths
+from lsjsp.solvers.core.decoding.solution import Solution, best_of, lengths_in_house, mean_length, missed_deadlines
 from lsjsp.solvers.core.shop.arrays import Shop, with_options
 from lsjsp.solvers.core.shop.features import (
     CLOSING_RULES,
@@ -52,6 +52,10 @@ _RULES_OF_ALL_MOVES = (
     | Rule.LINKS_BETWEEN_JOBS
     | Rule.RESOURCES
     | Rule.WORK_UNDER_WAY
+    | Rule.LONGEST_WAITS
+    | Rule.DEADLINES
+    | Rule.HOURS_OF_PEOPLE
+    | Rule.OUTSIDE_WORK
 )
 
 
@@ -99,7 +103,7 @@ class Packer(Search):
         segment_length = 0
         if parameters.plans_whole_shop:
             weights = np.sqrt(weights)
-            lengths = operation_lengths(shop, start._replace(setup=shop.operations["setup"]))
+            lengths = lengths_in_house(shop, start._replace(setup=shop.operations["setup"]))
             self._length = max(1.0, float(lengths.mean()))
             horizon = int(parameters.horizon * max((known or start).makespan, start.makespan))
             if not shop.must_fit_windows:
@@ -143,7 +147,7 @@ class Packer(Search):
         window_count = sum(calendar.count_until(child.makespan) for calendar in ticks.calendars if calendar)
         has_too_many_shifts = child.makespan > _MOST_SHIFTS_AN_OPERATION * len(child.order) * shop.shift_length > 0
         has_too_many_windows = window_count > _MOST_WINDOWS_AN_OPERATION * shop.operation_count
-        is_unplaced = shop.has_calendars and child.excess > 0 and not child.is_relaxed
+        is_unplaced = shop.has_calendars and not child.is_relaxed and _fits_no_calendar(shop, child)
         return not (has_too_many_shifts or has_too_many_windows or is_unplaced)
 
     @classmethod
@@ -151,7 +155,9 @@ class Packer(Search):
         """Return whether it takes the problem, and the known schedule lies within a number of windows that it holds."""
         window_count = sum(ticks.windows(machine).count_until(2 * known.makespan) for machine in range(ticks.machines))
         used_machines = set(shop.options["machine"][known.choice[known.order]])
-        is_placed = not known.excess and all(ticks.windows(machine).spans for machine in used_machines)
+        is_placed = not _fits_no_calendar(shop, known) and all(
+            ticks.windows(machine).spans for machine in used_machines
+        )
         return cls.whole_shop_support.covers(ticks) and is_placed and window_count <= _MOST_WINDOWS
 
     def advance(self, evaluations: int, progress: float, bound: int) -> int:
@@ -174,11 +180,13 @@ class Packer(Search):
     def value(self) -> int | None:
         """The best makespan of a child. For a whole shop it may be an earlier best, since decoding takes a while."""
         if self._known:
-            return (self._known if self._strides % _STRIDES_BETWEEN_DECODINGS else self.best()).value
+            best = self._known if self._strides % _STRIDES_BETWEEN_DECODINGS else self.best()
+            return None if best.excess else best.value
         # Operations that take no time can wait for each other in a ring, which only decoding shows.
-        # With links, resources or work under way, the decoder may choose other times too.
+        # With links, resources, work under way, waits or outside work, the decoder may choose other times too.
         shop = self._shop
         is_simple = not (self._packing.has_links_between_jobs or shop.has_resources or shop.has_work_under_way)
+        is_simple &= not (shop.has_waits or shop.has_outside_work)
         is_certain = self._status["gains"] and is_simple and shop.prices.only_makespan and shop.options["unit"].all()
         return int(self._walk.machine_ends.status[0]["best_makespan"]) if is_certain else None
 
@@ -279,3 +287,8 @@ class Packer(Search):
         highest = max((costs.change + costs.further_change) / rate, self._parameters.highest_change_price * temperature)
         self._change_price = float(min(highest, max(costs.change / rate, price)))
         return self._change_price
+
+
+def _fits_no_calendar(shop: Shop, solution: Solution) -> bool:
+    """Return whether a solution may have operations that lie in no window. A missed deadline is no sign of that."""
+    return bool(solution.excess > missed_deadlines(shop, solution).sum())

@@ -3,7 +3,9 @@
 An operation that overruns is charged, and cut off at the window's end, like the time warp of vehicle routing. No delay
 then crosses a window, so a move is priced by retiming a handful of operations. A lot that is one unit too large costs
 one unit, and not a whole shift.
+The time by which an operation misses its deadline, or waits too long, counts as an overrun too.
 
+An outside machine has one window that never closes, in which operations do not wait for each other.
 Each machine's operations form a ring with one anchor. Anchors and unused operations are in the empty window 0.
 """
 
@@ -76,6 +78,7 @@ class Packing(NamedTuple):
     parameters: PackingParameters
     has_variable_lots: bool
     has_links_between_jobs: bool
+    has_waits: bool
 
 
 def new_packing(
@@ -114,7 +117,7 @@ def new_packing(
         windows=windows,
         first_window=first_window,
         time=time,
-        bookings=new_bookings(shop, start, horizon, log_length),
+        bookings=new_bookings(ticks, shop, start, horizon, log_length),
         work_penalty=work_penalty,
         move=np.zeros(1, _MOVE),
         saved_nodes=np.zeros(log_length, _NODE),
@@ -124,6 +127,7 @@ def new_packing(
         parameters=parameters,
         has_variable_lots=has_variable_lots,
         has_links_between_jobs=Rule.LINKS_BETWEEN_JOBS in rules_of(ticks),
+        has_waits=shop.has_waits,
     )
 
 

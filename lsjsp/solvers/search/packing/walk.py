@@ -11,7 +11,7 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_below, random_fraction
-from lsjsp.solvers.core.shop.arrays import Shop
+from lsjsp.solvers.core.shop.arrays import Shop, is_outside
 from lsjsp.solvers.search.charges import Charges, cost_of_changes
 from lsjsp.solvers.search.packing.boundaries import move_boundary
 from lsjsp.solvers.search.packing.changes import MARK, count_changes, further_changes
@@ -178,6 +178,11 @@ def _propose(shop: Shop, packing: Packing, walk: Walk, rng: Array, regime: Regim
         return regroup(shop, packing, rng, operation)
     if kind < 0:
         is_changed = transfer(shop, packing, rng, shop.operations[operation].lot)
+    elif (
+        is_outside(shop, packing.nodes[operation].machine)
+        and shop.stages[shop.operations[operation].stage].options == 1
+    ):
+        return False  # its place follows from the step before
     elif not parameters.plans_whole_shop:
         return move_nearby(shop, packing, rng, operation, kind < parameters.swap_share)
     elif kind < parameters.reinsertion_share:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.model.ticks.ticks import Ticks
-from lsjsp.model.ticks.windows import FAR
+from lsjsp.model.ticks.windows import ALWAYS, FAR
 from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, unsigned
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
@@ -48,13 +48,14 @@ def new_windows(ticks: Ticks, horizon: int, segment_length: int) -> tuple[Array,
     spans = []
     first_span = 0
     for machine in range(ticks.machines):
-        calendar = ticks.windows(machine)
+        is_outside = machine in ticks.outside
+        calendar = ALWAYS if is_outside else ticks.windows(machine)
         listed_until = max(horizon, calendar.regular_from) + calendar.period
         listed = np.array(list(calendar.until(listed_until)), np.int64).reshape(-1, 2)
         listed = listed[: np.searchsorted(listed[:, 0], horizon, "right") + 1]
         worked = np.append(0, np.diff(listed).cumsum())
         cuts = worked
-        if segment_length and len(listed):
+        if segment_length and len(listed) and not is_outside:
             total = min(worked[-1], calendar.worked(horizon) + 2 * segment_length)
             cuts = np.append(np.arange(0, total, segment_length), total)
         lows, highs = cuts[:-1], cuts[1:]

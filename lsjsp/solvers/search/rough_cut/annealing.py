@@ -139,7 +139,8 @@ def _price(plan: Plan, parameters: RoughCutParameters, first_changed: int, cost_
             end_by_load = max(totals[option.machine] + option.work, option.earliest_end)
             end_by_route = end + option.lot_time
             end = max(end_by_load, end_by_route)
-            totals[option.machine] = max(end_by_load, end_by_route - fillable_wait)
+            if not option.is_outside:
+                totals[option.machine] = max(end_by_load, end_by_route - fillable_wait)
             if saves:
                 plan.stage_ends[stage] = end
         if end == np.inf:  # a machine cannot take the order's lots, or a supplier comes behind it
@@ -149,6 +150,7 @@ def _price(plan: Plan, parameters: RoughCutParameters, first_changed: int, cost_
         completion = _true_time(plan, end)
         cost += order.flow_price * completion
         cost += order.late_price * max(0.0, completion - order.due)
+        cost += order.deadline_price * max(0.0, completion - order.deadline)
         makespan = max(makespan, end)
         if saves:
             plan.place[number] = place

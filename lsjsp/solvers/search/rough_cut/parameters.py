@@ -16,6 +16,7 @@ class RoughCutParameters(NamedTuple):
     cooling: float = 50.0  # the first temperature over the last
 
     # Second objectives, as shares of what a unit of time costs. They give a direction where the first stays the same.
+    deadline_weight: float = 10.0  # of a unit of time past a deadline
     order_end_weight: float = 0.0007
     machine_end_weight: float = 0.03
     machine_end_weight_by_job: float = 0.007

@@ -22,11 +22,14 @@ _OPTION = record(
     lot_time=FLOAT,  # of one lot, with its transfer
     earliest_end=FLOAT,  # in an empty shop
     machine=INDEX,
+    is_outside=INDEX,  # then it adds nothing to its machine's load
 )
 _ORDER = record(
     flow_price=FLOAT,
     late_price=FLOAT,
     due=FLOAT,
+    deadline_price=FLOAT,
+    deadline=FLOAT,
     new_end=FLOAT,  # in the pricing of the next number
     priced_in=INTEGER,
     first_stage=INDEX,
@@ -81,13 +84,15 @@ def new_plan(
     stage_ops = shop.operations[first_of_stage]
     options, choice = _new_options(ticks, shop, stage_ops, sizes, clock, parameters)
     orders = _new_orders(shop, stage_ops, parameters.order_end_weight * rate)
+    orders["deadline_price"] = parameters.deadline_weight * rate
     waits = _link_orders(ticks, orders)
 
     earliest_completions = clock.time_at(options["earliest_end"][choice[orders["stop_stage"] - 1]])
     due_dates = np.where(orders["late_price"] > 0, orders["due"], 0)
-    sequence = _suppliers_first(ticks, np.maximum(earliest_completions, due_dates))
+    sequence = _suppliers_first(ticks, np.minimum(np.maximum(earliest_completions, due_dates), orders["deadline"]))
     first_checkpoint = np.append(clock.reading_at(shop.machines["free"]), [0.0, 0.0])
     machine_end_weight = parameters.machine_end_weight_by_job if shop.prices.by_job else parameters.machine_end_weight
+    in_house = choice[options["is_outside"][choice] == 0]
     return Plan(
         options=options,
         orders=orders,
@@ -104,7 +109,7 @@ def new_plan(
         best_choice=choice.copy(),
         state=unpriced_state(),
         reading_interval=reading_interval,
-        mean_lot_time=float(options["lot_time"][choice].mean()),
+        mean_lot_time=float(options["lot_time"][in_house if len(in_house) else choice].mean()),
         makespan_price=float(shop.prices.makespan),
         machine_end_price=machine_end_weight * rate,
     )
@@ -119,6 +124,7 @@ def _new_orders(shop: Shop, stage_ops: Array, end_price: float) -> Array:
     orders["flow_price"] = priced_jobs["flow"] + end_price
     orders["late_price"] = priced_jobs["late"]
     orders["due"] = priced_jobs["due"]
+    orders["deadline"] = priced_jobs["deadline"]
     return orders
 
 
@@ -156,6 +162,10 @@ def _new_options(
         work += np.median(shop.changeover, axis=1)[machine, ops["owner"]]
     waste_factor = 1 + parameters.window_waste if shop.must_fit_windows else 1
     work = (work + 1) * waste_factor / clock.machine_speeds[machine]
+    is_outside = shop.machines["is_outside"][machine] > 0
+    cycles = -(-shop.jobs["demand"][ops["job"]] // (lot_count * shop.options["cycle"]))  # of one lot, rounded up
+    lead_time = (shop.options["unit"] * cycles + shop.options["setup"]) / clock.machine_speeds[machine]
+    work = np.where(is_outside, lead_time, work)
 
     # The lag before an order's first stage is its release, and that before any other is a transfer.
     is_first_stage = stage_ops["before"] == shop.no_operation
@@ -165,7 +175,8 @@ def _new_options(
     options = np.zeros(len(shop.options), _OPTION)
     options["machine"] = machine
     options["work"] = np.where(_is_unusable(ticks, shop, stage, ops["job"], sizes), np.inf, work)
-    options["lot_time"] = options["work"] / lot_count + transfers[stage]
+    options["is_outside"] = is_outside
+    options["lot_time"] = options["work"] / np.where(is_outside, 1, lot_count) + transfers[stage]
     quickest = np.lexsort((options["lot_time"], stage))[shop.stages["first_option"]].astype(INDEX)
 
     # A stage can begin once one lot has passed all its order's earlier stages, each on its quickest machine.
@@ -185,5 +196,6 @@ def _is_unusable(ticks: Ticks, shop: Shop, stage: Array, job: Array, sizes: Arra
         return never_opens
     largest_lot = np.maximum.reduceat(sizes, shop.jobs["first_lot"].astype(np.int64))[job]
     is_too_short = shop.options["rate"] * largest_lot + shop.options["setup"] > longest_window
+    is_too_short &= shop.machines["is_outside"][shop.options["machine"]] == 0
     fits_nowhere = np.logical_and.reduceat(is_too_short | never_opens, shop.stages["first_option"])
     return never_opens | (is_too_short & ~fits_nowhere[stage])

@@ -33,7 +33,7 @@ from lsjsp.solvers.search.rough_cut.plan import Plan, new_plan, unpriced_state
 class RoughCut(Search):
     """This search anneals a plan, which is no schedule and so has no `value`.
 
-    Resources play no part in it. The `known` solution only sets the horizon. A unit of time costs about `rate`
+    Resources and waits play no part in it. The `known` solution only sets the horizon. A unit of time costs about `rate`
     in the objective.
     """
 
@@ -44,7 +44,11 @@ class RoughCut(Search):
         | CLOSING_RULES
         | Rule.LINKS_BETWEEN_JOBS
         | Rule.RESOURCES
-        | Rule.WORK_UNDER_WAY,
+        | Rule.WORK_UNDER_WAY
+        | Rule.LONGEST_WAITS
+        | Rule.DEADLINES
+        | Rule.HOURS_OF_PEOPLE
+        | Rule.OUTSIDE_WORK,
         measures=Measure.MAKESPAN | JOB_MEASURES | WORK_MEASURES | Measure.WEIGHTS,
     )
     value = None
@@ -93,6 +97,7 @@ class RoughCut(Search):
 
         # A stage's lots run back to back up to its end, but none before its lot arrives. Each pass settles a step.
         ends_in_stage = plan.stage_ends[ops["stage"]] - lots_after * lot_times
+        ends_in_stage[plan.options["is_outside"][choice] > 0] = 0  # there each lot takes its own lead time
         ends = np.zeros(len(shop.operations))
         for _ in range(shop.lots["steps"].max()):
             ends[:-1] = np.maximum(ends[ops["before"]] + lot_times, ends_in_stage)

@@ -2,7 +2,7 @@
 
 Each used operation is a node. Arcs lead along each lot's route, along each machine's sequence, and from supplying lots
 to those that take their units. An operation's head is the longest path up to it, and its tail the longest path from it
-on. The makespan is the longest path of all.
+on. The makespan is the longest path of all. An outside machine has no sequence.
 """
 
 from typing import NamedTuple
@@ -68,7 +68,8 @@ def new_graph(shop: Shop, start: Solution, parameters: TabuParameters) -> Graph:
     nodes["position"][start.order] = np.arange(len(start.order))
     nodes["lag"][start.order] = lags_for(shop, start.sizes)[start.order]
 
-    by_machine = start.order[np.argsort(ops["machine"][start.order], kind="stable")]
+    in_house = start.order[shop.machines["is_outside"][ops["machine"][start.order]] == 0]
+    by_machine = in_house[np.argsort(ops["machine"][in_house], kind="stable")]
     is_same_machine = np.diff(ops["machine"][by_machine]) == 0
     earlier = by_machine[:-1][is_same_machine]
     later = by_machine[1:][is_same_machine]

@@ -9,7 +9,7 @@ A move is an operation, its new option, and the operation that it will follow on
 from lsjsp.solvers.core.compiled.jit import Array, inline
 from lsjsp.solvers.core.compiled.rng import random_below
 from lsjsp.solvers.core.decoding.timing import setup_on
-from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_on
+from lsjsp.solvers.core.shop.arrays import Shop, assign, is_outside, processing_on
 from lsjsp.solvers.search.tabu.graph import Graph, next_on_machine, option_slot, relink
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 from lsjsp.solvers.search.tabu.paths import (
@@ -52,7 +52,7 @@ def choose_machine_move(
         operation = int(graph.path[place])
         op = shop.operations[operation]
         stage = shop.stages[op.stage]
-        if stage.options == 1:
+        if stage.options == 1 or is_outside(shop, op.machine):
             continue
         node = nodes[operation]
         old_work = node.length + node.detached_setup
@@ -62,7 +62,7 @@ def choose_machine_move(
         path_left_behind = path_through(shop, graph, node.machine_next, old_previous, nodes[old_previous].end)
         for option in range(stage.first_option, stage.first_option + stage.options):
             machine = shop.options[option].machine
-            if machine == op.machine:
+            if machine == op.machine or is_outside(shop, machine):
                 continue
             processing = processing_on(shop, option, graph.sizes[op.lot])
             least_estimate = max(path_left_behind, arrival + processing + onward_tail)
