@@ -73,6 +73,9 @@ def assert_searches_hold(case, seed):
                 "changeover",
                 "resource",
                 "idling",
+                "hours",
+                "max_wait",
+                "deadline",
             }, seed
         else:
             assert not broken and case.lower_bound <= case.value(schedule) == ticks.to_value(solution.value), seed

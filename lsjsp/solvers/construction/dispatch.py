@@ -13,7 +13,7 @@ from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules, hurrying, job_by_job
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
-from lsjsp.solvers.core.decoding.solution import missed_deadlines
+from lsjsp.solvers.core.decoding.solution import decode, missed_deadlines, overdue_operations
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
 from lsjsp.solvers.core.running.run import Run
@@ -75,6 +75,7 @@ def dispatch(run: Run, rng: np.random.Generator, few_lots: bool = False) -> None
             ranks.append(solution.rank)
         rules = [rules[ranks.index(min(ranks))]]  # other numbers of lots get only the best rule
     _hurry_for_deadlines(run, rules[0], rng)
+    _reroute_for_waits(run, rng)
     _retry_until_valid(run, rng)
 
 
@@ -103,6 +104,27 @@ def _hurry_for_deadlines(run: Run, rule: DispatchRule, rng: np.random.Generator)
             counts = np.minimum(counts + is_missed[shop.jobs["carrier"]], shop.jobs["lots"])
         solution = dispatch_lots(shop, even_sizes(shop, counts), rule, rng)
         run.keep(solution, 1)
+
+
+def _reroute_for_waits(run: Run, rng: np.random.Generator) -> None:
+    """Send the lots that wait too long to other machines, since their own may never be open one after the other."""
+    shop, solution = run.shop, run.best
+    assert solution
+    operations = shop.operations
+    overdue = overdue_operations(run.ticks, shop, solution)
+    for _ in range(min(_MOST_RETRIES, _MOST_RETRIED_OPERATIONS // shop.operation_count)):
+        if run.done or not (len(overdue) and shop.has_alternatives):
+            return
+        steps_back = rng.geometric(0.5, len(overdue)) - 1
+        rerouted = np.maximum(overdue - steps_back, shop.lots["first_operation"][operations["lot"][overdue]])
+        stages = shop.stages[operations["stage"][rerouted]]
+        choice = solution.choice.copy()
+        choice[rerouted] = stages["first_option"] + rng.integers(stages["options"])
+        trial = decode(shop, solution.order, solution.sizes, choice)
+        run.keep(trial, 1)
+        still_overdue = overdue_operations(run.ticks, shop, trial)
+        if len(still_overdue) <= len(overdue) and (len(still_overdue) or not trial.excess):
+            solution, overdue = trial, still_overdue
 
 
 def _retry_until_valid(run: Run, rng: np.random.Generator) -> None:

@@ -8,7 +8,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
 from lsjsp.solvers.core.decoding.arranging import arrange
 from lsjsp.solvers.core.decoding.objective import Terms, judge
 from lsjsp.solvers.core.decoding.placing import place
-from lsjsp.solvers.core.decoding.timetable import Timetable, cause_of, new_timetable
+from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of, cause_of, new_timetable
 from lsjsp.solvers.core.shop.arrays import Shop, assign, processing_of, processing_on
 from lsjsp.solvers.search.base import tiny_start
 
@@ -52,7 +52,7 @@ def find_tails(shop: Shop, table: Timetable, order: Array, sizes: Array, tail: A
         operation = order[position]
         op = shop.operations[operation]
         cause[operation] = cause_of(shop, sizes, table, operation)
-        previous = signed(table.previous[operation])
+        previous = blocker_of(shop, op.machine, table.previous[operation])
         from_setup = table.setup[operation] + processing_of(shop, operation, sizes[op.lot]) + tail[operation]
         from_arrival = from_setup - table.setup[operation] if shop.has_detached_setups else from_setup
         tail[previous] = max(tail[previous], from_setup)

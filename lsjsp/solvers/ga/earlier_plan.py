@@ -17,7 +17,7 @@ def in_batches(run: Run, initial: Schedule) -> EarlierPlan:
     jobs = run.problem.instance.jobs
     batches = _batches(run)
     tasks = []
-    for task, predecessor in with_predecessors(initial, {job.name for job in jobs}):
+    for task, predecessor in with_predecessors(initial, {job.name for job in jobs}, run.problem.instance.outside):
         batch = batches.get((task.job, task.step, task.machine))
         if batch is not None:
             batch_before = batches.get((*predecessor, task.machine), _GONE_BATCH) if predecessor else _NO_BATCH

@@ -1,7 +1,8 @@
 """What a plan costs the people who work to it, beside its objective: changed tasks, lots, and machines for a step.
 
 A batch is one step of one job on one machine. A task of an earlier plan is unchanged if some operation has its batch
-and its size, and follows the same batch on the machine. Operations of new jobs in between do not count.
+and its size, and follows the same batch on the machine. Operations of new jobs in between do not count, and at an
+outside machine nothing follows anything.
 """
 
 from collections.abc import Collection, Iterable
@@ -13,7 +14,7 @@ from lsjsp.solvers.core.compiled.by_reference import by_reference
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution
-from lsjsp.solvers.core.decoding.timetable import Timetable
+from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of
 from lsjsp.solvers.core.shop.arrays import Shop, batch_of
 
 _TASK = record(quantity=INTEGER, previous_batch=INTEGER, stamp=INTEGER)  # the previous batch is -1 if there is none
@@ -145,9 +146,9 @@ def operation_charge(shop: Shop, charges: Charges, operation: int, sizes: Array,
 def _task_of(shop: Shop, charges: Charges, operation: int, sizes: Array, table: Timetable, stamp: int) -> int:
     """Return the earlier task that a placed operation leaves unchanged, among those without that stamp."""
     batch = batch_of(shop, operation)
-    previous = table.previous[operation]
+    previous = blocker_of(shop, shop.operations[operation].machine, table.previous[operation])
     while charges.batches[batch].task_count > 0 and charges.is_new[shop.operations[previous].job]:
-        previous = table.previous[previous]
+        previous = signed(table.previous[previous])
     return earlier_task(charges, batch, sizes[shop.operations[operation].lot], batch_of(shop, previous), stamp)
 
 

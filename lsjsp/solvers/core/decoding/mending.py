@@ -237,18 +237,19 @@ def gather_chains(shop: Shop, order: Array, count: int, mending: Mending) -> Non
         mending.given[i] = order[i]
     length = 0
     for operation in mending.given[:count]:
-        if _is_chained(shop, operation):
+        if is_chained(shop, operation):
             continue
         while True:
             order[length] = operation
             length += 1
             operation = shop.operations[operation].after
-            if not _is_chained(shop, operation):
+            if not is_chained(shop, operation):
                 break
 
 
 @inline
-def _is_chained(shop: Shop, operation: int) -> bool:
+def is_chained(shop: Shop, operation: int) -> bool:
+    """Return whether an operation may wait only so long after its lot's step before."""
     op = shop.operations[operation]
     return op.before != shop.no_operation and shop.stages[op.stage].longest_wait < NO_LIMIT
 

@@ -157,6 +157,17 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
             yield setup_start, start, end
 
 
+def overdue_operations(ticks: Ticks, shop: Shop, solution: Solution) -> Array:
+    """Return the operations that wait for longer than they may."""
+    if not shop.has_waits:
+        return solution.order[:0]
+    times = np.array(list(task_times(ticks, shop, solution._replace(excess=0))))
+    begins = times[:, 1] if shop.has_detached_setups else times[:, 0]
+    operations = shop.operations[solution.order]
+    waits = begins - solution.end[operations["before"]] - operations["lag"]
+    return solution.order[waits > shop.stages["longest_wait"][operations["stage"]]]
+
+
 def to_schedule(problem: Problem, shop: Shop, solution: Solution) -> Schedule:
     """Return a solution in the instance's names and units."""
     ticks = ticks_of(problem)

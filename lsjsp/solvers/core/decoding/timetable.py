@@ -25,6 +25,7 @@ _DELAY = record(
     least_end=INTEGER,  # it ends no sooner, for its aim or since what follows it may not wait longer
     latest_start=INTEGER,  # at which it makes no job cost more, as does the next
     latest_end=INTEGER,
+    trial_end=INTEGER,  # while its chain of waits is tried in an empty shop
     excess=INTEGER,
     first_try=INTEGER,  # when it began at the first of its `tries`
     tries=INTEGER,  # to keep its wait, since it last did

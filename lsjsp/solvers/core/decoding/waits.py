@@ -10,16 +10,23 @@ is then mended in up to three ways, each more drastic than the last:
 2. The lots are timetabled, each with its whole route.
 3. The chains of waits follow each other, each of them whole.
 
-A wait that even so cannot be kept is *excused*, and counts as excess.
+A wait that even so cannot be kept, or that the windows would break in an empty shop, is *excused*. It counts
+as excess.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine
 from lsjsp.solvers.core.decoding.appending import append, arrival_of, clear_timetable, take_back
 from lsjsp.solvers.core.decoding.material import SHORT
-from lsjsp.solvers.core.decoding.mending import gather_chains, group_by_stage, jump_ahead, mend, must_follow
+from lsjsp.solvers.core.decoding.mending import gather_chains, group_by_stage, is_chained, jump_ahead, mend, must_follow
 from lsjsp.solvers.core.decoding.timetable import Timetable, blocker_of, continues_batch, idle_time_before, queue_of
 from lsjsp.solvers.core.decoding.timetabling import timetable_order
-from lsjsp.solvers.core.decoding.timing import first_unit_arrival, first_working_moment, setup_after, taking_for_end
+from lsjsp.solvers.core.decoding.timing import (
+    first_unit_arrival,
+    first_working_moment,
+    setup_after,
+    taking_for_end,
+    timing,
+)
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.core.shop.calendars import work_through
 from lsjsp.solvers.core.shop.record_types import NO_LIMIT
@@ -68,7 +75,7 @@ def place_with_waits(shop: Shop, order: Array, count: int, sizes: Array, table: 
 def _rearrange(shop: Shop, order: Array, sizes: Array, table: Timetable, remedy: int) -> int:
     """Mend an order in which a sweep has got stuck, and return the remedy that is left for the next sweep."""
     if shop.forbids_intermingling:
-        group_by_stage(shop, order, len(order), table.mending, True)
+        group_by_stage(shop, order, len(order), table.mending, shop.has_waits)
         return EXCUSING
     if remedy <= _TIMETABLING and shop.has_waits:
         timetable_order(shop, order, sizes, table)
@@ -97,7 +104,7 @@ def sweep(shop: Shop, order: Array, sizes: Array, table: Timetable, remedy: int)
 
         delay = table.delays[operation]
         overdue, leader, least_end = _broken_limit(shop, operation, sizes, table)
-        if overdue == 0:
+        if overdue == 0 or delay.is_excused:
             delay.tries = 0
             continue
         if delay.tries == 0:
@@ -107,7 +114,11 @@ def sweep(shop: Shop, order: Array, sizes: Array, table: Timetable, remedy: int)
             return _STUCK, 0
 
         comes_round = leader == shop.no_operation or delay.tries > _tries_before_jumping(shop)
-        if comes_round and remedy != EXCUSING and not delay.is_excused:
+        if delay.tries == _tries_before_jumping(shop) + 1 and not _keeps_waits_alone(shop, operation, sizes, table):
+            delay.is_excused = 1
+            position = _start_over(shop, order, position, _chain_position(shop, operation, table), sizes, table)
+            continue
+        if comes_round and remedy != EXCUSING:
             may_jump = remedy in (_JUMPING, _JUMPING_AGAIN) and not shop.forbids_intermingling
             if leader == shop.no_operation:  # units under way can only go first, which neither other remedy sees to
                 may_jump = remedy < _GATHERING and not shop.forbids_intermingling
@@ -206,7 +217,7 @@ def _is_held_up(shop: Shop, operation: int, table: Timetable) -> bool:
 def _is_hopeless(shop: Shop, operation: int, table: Timetable) -> bool:
     """Return whether further delays cannot keep an operation's wait, since they would only repeat what has failed."""
     delay = table.delays[operation]
-    if delay.is_excused or delay.tries > _MOST_TRIES:
+    if delay.tries > _MOST_TRIES:
         return True
     if delay.tries <= _tries_before_jumping(shop):
         return False
@@ -241,6 +252,8 @@ def _jump(shop: Shop, order: Array, position: int, sizes: Array, table: Timetabl
     follower = operation
     obstacle = signed(table.cause[operation])
     while obstacle != shop.no_operation and must_follow(shop, follower, obstacle):
+        if table.delays[obstacle].position >= table.delays[follower].position:
+            break  # a resource may still name a holder that has been taken back
         follower = obstacle
         obstacle = signed(table.cause[obstacle])
     target = foremost
@@ -249,16 +262,60 @@ def _jump(shop: Shop, order: Array, position: int, sizes: Array, table: Timetabl
     if not jump_ahead(shop, order, position - 1, target, table.mending):
         return position
 
-    # The order has changed behind `target`, so the operations are taken back by the positions that they had.
-    first = operation
-    while shop.stages[shop.operations[first].stage].longest_wait < NO_LIMIT:
-        if shop.operations[first].before == shop.no_operation:
-            break
-        first = signed(shop.operations[first].before)
-    resumed = min(target, table.delays[first].position)
+    return _start_over(shop, order, position, min(target, _chain_position(shop, operation, table)), sizes, table)
+
+
+@inline
+def _chain_head(shop: Shop, operation: int) -> int:
+    """Return the first operation of the chain of waits that leads to this one."""
+    while is_chained(shop, operation):
+        operation = signed(shop.operations[operation].before)
+    return operation
+
+
+@inline
+def _chain_position(shop: Shop, operation: int, table: Timetable) -> int:
+    return int(table.delays[_chain_head(shop, operation)].position)
+
+
+@subroutine
+def _start_over(shop: Shop, order: Array, position: int, target: int, sizes: Array, table: Timetable) -> int:
+    """Go back to the position `target`, and forget the delays from there on. The order may have changed there."""
     placed_order = table.mending.given
-    for moved in order[resumed:position]:
-        placed_order[table.delays[moved].position] = moved
-        table.delays[moved].least_end = table.delays[moved].aim
-        table.delays[moved].tries = 0
-    return _go_back(shop, placed_order, position, resumed, sizes, table)
+    for operation in order[target:position]:
+        delay = table.delays[operation]
+        placed_order[delay.position] = operation
+        delay.least_end = delay.aim
+        delay.tries = 0
+    return _go_back(shop, placed_order, position, target, sizes, table)
+
+
+@subroutine
+def _keeps_waits_alone(shop: Shop, last: int, sizes: Array, table: Timetable) -> bool:
+    """Return whether the windows would let the chain up to a placed operation keep its waits in an empty shop."""
+    if not shop.patience:
+        return True
+    first = _chain_head(shop, last)
+    for operation in range(first, last + 1):
+        table.delays[operation].trial_end = 0
+    last_chance = max(table.start[last], shop.regular_from) + 2 * shop.patience
+    operation = first
+    while operation <= last:
+        op = shop.operations[operation]
+        delay = table.delays[operation]
+        setup = table.setup[operation]
+        work = processing_of(shop, operation, sizes[op.lot])
+        arrival = table.start[first] if operation == first else table.delays[operation - 1].trial_end + op.lag
+        length = work if shop.has_detached_setups else setup + work
+        taking = max(arrival, taking_for_end(shop, op.machine, max(1, delay.trial_end), length))
+        start, delay.trial_end, excess = timing(shop, op.machine, 0, taking, setup, work)
+        if excess or start > last_chance:
+            return bool(excess)  # a calendar that ends is left to the sweep
+        begin = first_working_moment(shop, op.machine, start, delay.trial_end)
+        overdue = begin - arrival - shop.stages[op.stage].longest_wait
+        if overdue > 0 and operation > first:
+            operation -= 1
+            table.delays[operation].trial_end += overdue
+        else:
+            operation += 1
+    return True

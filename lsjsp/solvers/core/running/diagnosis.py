@@ -8,7 +8,7 @@ from lsjsp.model.problem import Problem
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.model.values import text
 from lsjsp.solvers.core.decoding.functions import STEPS_IN_ONE
-from lsjsp.solvers.core.decoding.solution import Solution, decode, missed_deadlines, task_times
+from lsjsp.solvers.core.decoding.solution import Solution, decode, missed_deadlines, overdue_operations, task_times
 from lsjsp.solvers.core.shop.arrays import Shop
 
 _MOST_NAMED = 20  # jobs in one message
@@ -37,7 +37,8 @@ def why_invalid(problem: Problem, ticks: Ticks, shop: Shop, solution: Solution) 
             f"no schedule was found that fits the calendar of machine {' and '.join(machines)}; add windows or a "
             "period, allow more lots, or raise the budget"
         )
-    waiting_jobs = _jobs_that_wait_too_long(problem, ticks, shop, solution)
+    owners = np.unique(shop.operations["owner"][overdue_operations(ticks, shop, solution)])
+    waiting_jobs = [problem.instance.jobs[owner].name for owner in owners]
     if waiting_jobs:
         return (
             f"no schedule was found that keeps the max_wait of job {_listed(waiting_jobs)}; allow a longer wait or "
@@ -76,12 +77,3 @@ def _machines_with_overrun_calendars(ticks: Ticks, shop: Shop, solution: Solutio
             if not fits_a_window:
                 overrun.add(machine)
     return [ticks.names[machine] for machine in sorted(overrun)]
-
-
-def _jobs_that_wait_too_long(problem: Problem, ticks: Ticks, shop: Shop, solution: Solution) -> list[str]:
-    times = np.array(list(task_times(ticks, shop, solution._replace(excess=0))))
-    begins = times[:, 1] if shop.has_detached_setups else times[:, 0]
-    operations = shop.operations[solution.order]
-    waits = begins - solution.end[operations["before"]] - operations["lag"]
-    owners = operations["owner"][waits > shop.stages["longest_wait"][operations["stage"]]]
-    return [problem.instance.jobs[owner].name for owner in np.unique(owners)]

@@ -105,7 +105,7 @@ class Shop(NamedTuple):
     has_waits: bool  # some stage has a longest wait
     has_tight_waits: bool  # so many waits are short that a lot is best placed with its whole route
     has_deadlines: bool  # some job has a deadline
-    chooses_starts: bool  # the earliest start may be invalid or worse, because of a longest wait or earliness
+    chooses_starts: bool  # the earliest start may be invalid or worse, as under a longest wait or earliness
     may_change_lot_counts: bool = True  # a search may split and merge lots
 
 

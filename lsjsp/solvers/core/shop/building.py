@@ -51,7 +51,7 @@ def build_shop(ticks: Ticks) -> Shop:
     has_lags = any(step.lag for route in ticks.routes for step in route.steps)
     has_timing_rules = has_calendars or has_lags or rules.detached or has_cycles or has_configurations
     prices = _prices(ticks.goal)
-    chooses_starts = ticks.has_waits or prices.has_earliness
+    chooses_starts = ticks.has_waits or prices.has_earliness or (rules.gapless and any(ticks.hours))
     is_coupled = ticks.linked or rules.gapless or has_resources or bool(ticks.outside) or chooses_starts
     closes_gaps = rules.gapless and (has_alternatives or has_resources) and operation_count <= _GAP_CLOSING_UP_TO
 

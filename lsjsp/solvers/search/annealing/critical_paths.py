@@ -47,6 +47,8 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
                     accepted.delay_price += job_price / walk.mode.time_price
                 if end > shop.jobs[carrier].deadline:
                     accepted.delay_price += current.deadline_weight
+        if shop.has_waits and table.delays[operation].is_excused:
+            accepted.delay_price += walk.parameters.excess_weight
         if accepted.delay_price > 0:
             walk.critical_positions[found] = position
             found += 1

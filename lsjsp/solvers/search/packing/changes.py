@@ -2,6 +2,7 @@
 
 from lsjsp.solvers.core.compiled.jit import Array, signed, subroutine
 from lsjsp.solvers.core.compiled.records import INTEGER, record
+from lsjsp.solvers.core.decoding.timetable import blocker_of
 from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.charges import Charges, earlier_task
 from lsjsp.solvers.search.packing.log import size_after_move
@@ -53,7 +54,7 @@ def _kept_tasks(shop: Shop, packing: Packing, charges: Charges, operation: int) 
     nodes = packing.nodes
     if nodes[operation].window == 0:
         return 0
-    previous = signed(nodes[operation].previous)
+    previous = blocker_of(shop, nodes[operation].machine, nodes[operation].previous)
     while previous < shop.no_operation and charges.is_new[shop.operations[previous].job]:
         previous = signed(nodes[previous].previous)
     batch = signed(shop.options[nodes[operation].option].batch)

@@ -181,10 +181,22 @@ def _move(parameters: TimetablingParameters, rng: Array, lots: Array, skips: Arr
         target = max(0, min(len(lots) - 1, source + random_direction(rng) * log_uniform(rng, len(lots))))
     if kind < parameters.skip_share + parameters.swap_share:
         lots[source] = lots[target]
-    else:
-        direction = 1 if target > source else -1
-        for place in range(source, target, direction):
-            lots[place] = lots[place + direction]
+        lots[target] = lot
+        return
+    # Lots that fit each other well often have to stay together.
+    direction = 1 if target > source else -1
+    for moved in range(log_uniform(rng, parameters.longest_block)):
+        place = source - direction * moved
+        if 0 <= place < len(lots):
+            _shift(lots, place, target - direction * moved)
+
+
+@inline
+def _shift(lots: Array, source: int, target: int) -> None:
+    lot = lots[source]
+    direction = 1 if target > source else -1
+    for place in range(source, target, direction):
+        lots[place] = lots[place + direction]
     lots[target] = lot
 
 
