@@ -159,7 +159,8 @@ def test_a_year_of_shifts_is_the_same_problem_written_out_or_as_a_period():
 def test_each_objective_has_a_bound_and_a_schedule_on_the_factory(objective):
     case = Problem(lsjsp.builtin_instance("factory"), "shifts", objective=objective)
     result = solve(case, "ga", Budget(evaluations=200))
-    assert 0 < result.lower_bound <= result.objective == getattr(result.measures, objective)
+    assert result.lower_bound <= result.objective == getattr(result.measures, objective)
+    assert result.lower_bound > 0 or objective == "earliness"  # which is 0 wherever jobs may be late
 
 
 def test_of_equal_schedules_a_sensible_one_is_returned():

@@ -6,7 +6,7 @@ cost, on its best machine. The candidate whose score is lowest, less the bonus t
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed, subroutine
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.appending import arrival_of, clear_timetable, place_on_option, try_option
 from lsjsp.solvers.core.decoding.coupled import place_coupled
@@ -14,6 +14,7 @@ from lsjsp.solvers.core.decoding.material import has_material_for
 from lsjsp.solvers.core.decoding.mending import mend
 from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms
 from lsjsp.solvers.core.decoding.timetable import Timetable, makespan_of, new_timetable
+from lsjsp.solvers.core.decoding.timetabling import timetable_order
 from lsjsp.solvers.core.shop.arrays import Shop, pauses_on, processing_on, with_options
 
 SETUP_COST = 2.0  # of a unit of changeover, against a unit of waiting
@@ -37,6 +38,7 @@ class Dispatcher:
     def __init__(self, shop: Shop) -> None:
         self.shop = with_options(shop, shop.operations["option"])
         self._order_buffer = np.zeros(shop.operation_count, INDEX)
+        self._spare_order = self._order_buffer.copy()
         self.order = self._order_buffer
         self._table = new_timetable(shop)
         self._admitted = np.zeros(len(shop.jobs), _ADMITTED)
@@ -75,6 +77,7 @@ class Dispatcher:
             len(lots),
             self._admitted,
             self._order_buffer,
+            self._spare_order,
             self._table,
         )
         self.order = self._order_buffer[:count]
@@ -102,6 +105,7 @@ def _dispatch(
     candidate_count: int,
     admitted: Array,
     order: Array,
+    spare_order: Array,
     table: Timetable,
 ) -> tuple[int, int, int]:
     """Write the order, and return its length, the excess and the objective.
@@ -159,9 +163,41 @@ def _dispatch(
             finished_count += 1
             candidate_count = _admit_takers(shop, op.job, sizes, admitted, candidates, candidate_count, table)
     if shop.chooses_starts:
-        excess = place_coupled(shop, order, placed_count, sizes, table)
+        excess, value = _with_chosen_starts(shop, order[:placed_count], spare_order, sizes, table)
+        return placed_count, excess, value
     terms, violation = judge(shop, order, placed_count, sizes, table, makespan_of(shop, table))
     return placed_count, excess + violation, sum_of_terms(terms)
+
+
+@subroutine
+def _with_chosen_starts(
+    shop: Shop, order: Array, spare_order: Array, sizes: Array, table: Timetable
+) -> tuple[int, int]:
+    """Decode a dispatched order, and return its excess and its objective.
+
+    A step that is put off for a wait holds up all behind it on its machine, perhaps over a weekend. So the lots are
+    also timetabled, which lets the others go first, and the better order stays.
+    """
+    count = len(order)
+    for i in range(count):
+        spare_order[i] = order[i]
+    rank = _rank_of(shop, order, sizes, table)
+    if not shop.has_waits or shop.forbids_intermingling:
+        return rank
+    timetable_order(shop, spare_order[:count], sizes, table)
+    timetabled_rank = _rank_of(shop, spare_order[:count], sizes, table)
+    if timetabled_rank >= rank:
+        return rank
+    for i in range(count):
+        order[i] = spare_order[i]
+    return timetabled_rank
+
+
+@subroutine
+def _rank_of(shop: Shop, order: Array, sizes: Array, table: Timetable) -> tuple[int, int]:
+    excess = place_coupled(shop, order, len(order), sizes, table)
+    terms, violation = judge(shop, order, len(order), sizes, table, makespan_of(shop, table))
+    return excess + violation, sum_of_terms(terms)
 
 
 @inline

@@ -71,9 +71,11 @@ def _tidy_front(run: FrontRun, rng: Array) -> None:
         evaluations = min(run.meter.evaluations_left, part.evaluations or 2**62)
         caps = new_archive(run.shop, run.axes, run.point_of(solution))
         found = _tidied(run, solution, rng, part.seconds or math.inf, evaluations, _MOST_STRIDES / len(members), caps)
+        if found.excess:
+            continue
         if run.point_of(found) == point:
             run.archive.members[point] = found
-        elif not found.excess:
+        else:
             run.keep(found)
 
 

@@ -38,7 +38,6 @@ def place_coupled(shop: Shop, order: Array, count: int, sizes: Array, table: Tim
         excess = place_with_waits(shop, order, count, sizes, table)
         if shop.prices.has_earliness and excess == 0:
             put_off_early_jobs(shop, order[:count], sizes, table)
-        _reset_floors(order, count, table)
         return excess
     passes_left = shop.gap_closing_passes
     needs_mending = shop.forbids_intermingling

@@ -46,25 +46,16 @@ class Solution(NamedTuple):
         return self.excess == RELAXED
 
 
-def decode(
-    shop: Shop,
-    genes: Array,
-    sizes: Array,
-    choice: Array | None = None,
-    by_number: bool = False,
-    floors: Array | int = 0,
-) -> Solution:
+def decode(shop: Shop, genes: Array, sizes: Array, choice: Array | None = None, by_number: bool = False) -> Solution:
     """Return the solution in which each operation, in the order of the genes, starts as early as it can.
 
-    Under a longest wait or earliness, the decoder puts starts off where it must, or where that pays.
     `genes` is any permutation of operations that includes those of the used lots. Without a `choice`, operations keep
-    their options in `shop`. Lots that may not overtake go `by_number`, or else as they reach their first step. In a
-    coupled shop, no setup begins before its entry in `floors`.
+    their options in `shop`. Lots that may not overtake go `by_number`, or else as they reach their first step.
+    Under a longest wait or earliness, starts are put off where they must be, or where that pays.
     """
     if choice is not None:
         shop = with_options(shop, choice)
     table = new_timetable(shop)
-    table.floor[:-1] = floors
     order = genes.astype(INDEX)
     length = arrange_order(shop, order, sizes, table, by_number)
     order = order[:length]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lsjsp.model.ticks.goal import Goal
 from lsjsp.model.values import tidy
@@ -55,20 +55,7 @@ def _reduced(goal: Goal, factor: int) -> Goal:
 
     That is the goal of a problem that asks for this measure, so searches recognise a plain makespan.
     """
-
-    def divided(prices: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(price // factor for price in prices)
-
-    return goal._replace(
-        tick=tidy(goal.tick * factor),
-        makespan=goal.makespan // factor,
-        setup=goal.setup // factor,
-        lot=goal.lot // factor,
-        flow=divided(goal.flow),
-        late=divided(goal.late),
-        busy=divided(goal.busy),
-        idle=divided(goal.idle),
-        past_late=goal.past_late // factor,
-        past_flow=goal.past_flow // factor,
-        function=goal.function // factor,
-    )
+    prices: dict[str, Any] = {name: price for name, price in goal._asdict().items() if name not in ("tick", "due")}
+    for name, price in prices.items():
+        prices[name] = tuple(entry // factor for entry in price) if isinstance(price, tuple) else price // factor
+    return goal._replace(tick=tidy(goal.tick * factor), **prices)
