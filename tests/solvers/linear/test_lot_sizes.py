@@ -7,6 +7,7 @@ import pytest
 from brute_force import splits
 from flow_shops import equipped_problem, flow_problem
 from mixed_shops import mixed_problem
+from timed_shops import TIMED_RULES, timed_problem
 
 from lsjsp import Budget, Problem, check, random_instance
 from lsjsp.solvers.construction.lots import even_sizes
@@ -52,6 +53,19 @@ def test_under_every_rule_it_gives_a_valid_schedule_and_often_a_better_one(make)
             assert found.rank <= start.rank and (found.excess or not check(case, to_schedule(case, run.shop, found)))
             better += found.rank < start.rank
     assert better >= 3
+
+
+@pytest.mark.parametrize("rule", TIMED_RULES)
+def test_under_a_rule_of_time_it_still_finds_better_sizes(rule):
+    better = 0
+    for seed in range(30):
+        case = timed_problem((rule, ("flow_time", "shifts", "under_way")[seed % 3]), seed, scale=3)
+        if not case.why_infeasible:
+            run, start = started(case, seed)
+            found = resized(run, start, Backend("highs"), nodes=seed % 2 * 50)
+            assert found.excess or not check(case, to_schedule(case, run.shop, found))
+            better += found.rank < start.rank
+    assert better
 
 
 def test_other_jobs_keep_their_sizes():
