@@ -10,9 +10,10 @@ from lsjsp.files.account import Account
 from lsjsp.files.disk import user_path
 from lsjsp.files.instances import write_instance
 from lsjsp.files.plans import edited_clocks, read_task_file
-from lsjsp.lab.config.composing import Composer, RunConfig
+from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand, is_sweep, key_of, take
 from lsjsp.lab.config.planner import Planner, tell
+from lsjsp.lab.config.schema import RunConfig
 from lsjsp.lab.config.shell import native, near
 from lsjsp.lab.sharing.library import VALUES, Entry, write_library
 from lsjsp.lab.tracking.gaps import GapBasis

@@ -13,9 +13,9 @@ from lsjsp.files.ownership import OwnFiles
 from lsjsp.files.results import files_in
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand, is_sweep, key_of, parse, take
-from lsjsp.lab.config.problem_code import objective_of
+from lsjsp.lab.config.problem_code import ProblemCode
 from lsjsp.lab.config.shell import near
-from lsjsp.lab.running import folder as files
+from lsjsp.lab.running import pages
 from lsjsp.lab.tracking import outbox, views
 from lsjsp.lab.tracking.address import HIDDEN, store_uri
 from lsjsp.lab.tracking.records import CELL
@@ -126,14 +126,14 @@ def draw(options: Namespace) -> int:
     if deciding:
         if "point" in values or is_sweep(deciding):
             raise InputError("draw picks one point; give either point, or one objective")
-        objective = objective_of(Composer([]).settings(expand(deciding)[0]).config)
-        values["point"], point = files.picked(folder, objective)
+        objective = ProblemCode().objective(Composer([]).settings(expand(deciding)[0]).config)
+        values["point"], point = pages.best_point(folder, objective)
         assert point.measures
         words = (
             choice_in_words(objective, point.measures) if objective.measures else text(objective.value(point.measures))
         )
         print(f"By the {objective}, point {values['point']} is the best of this front: {words}.")
-    drawn = files.draw_point(folder, values["point"]) if "point" in values else files.draw(folder)
+    drawn = pages.draw_point(folder, values["point"]) if "point" in values else pages.draw(folder)
     print(*map(near, drawn), sep="\n")
     return 0
 

@@ -1,1 +1,1 @@
-"""From overrides, suites and plug-ins to run specs."""
+"""This package turns overrides, suites and the user's code into the specs of runs."""

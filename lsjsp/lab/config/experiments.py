@@ -1,4 +1,4 @@
-"""Finding and reading the YAML files of suites and studies."""
+"""Suites and studies are YAML files in a folder `experiments`, the user's or ours."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,16 +15,17 @@ _ENDINGS = (".yaml", ".yml")
 
 
 def available(folders: Sequence[Path] = ()) -> dict[str, Path]:
-    """By name. The user's own come before the shipped ones."""
+    """Return the file of each experiment by its name. A user's file hides a shipped one of the same name."""
     places = [*folders, *(folder / "experiments" for folder in folders), Path("experiments"), shipped("experiments")]
-    files = [
-        file for place in reversed(places) if place.is_dir() for file in place.iterdir() if file.suffix in _ENDINGS
-    ]
-    return dict(sorted({file.stem: file for file in files}.items()))
+    files = {}
+    for place in reversed(places):
+        if place.is_dir():
+            files |= {file.stem: file for file in place.iterdir() if file.suffix in _ENDINGS}
+    return dict(sorted(files.items()))
 
 
 def load(name: object, folders: Sequence[Path], study: bool) -> tuple[Path, dict[str, Any]]:
-    """`name` is that of a known experiment, or the path of a file."""
+    """Return the file and the content of a study or a suite. `name` is that of a known one, or a path."""
     known = available(folders)
     if name is None:
         raise InputError(f"name an experiment, as experiment=NAME; there are {', '.join(known)}")
@@ -35,27 +36,25 @@ def load(name: object, folders: Sequence[Path], study: bool) -> tuple[Path, dict
         document = parse_yaml(read_text(file))
         if not isinstance(document, dict):
             raise InputError(f"expected a mapping of settings, not {show(document)}")
-        if ("space" in document) != study:
-            kind, command = ("has no search space", "bench") if study else ("is a tuning study", "tune")
-            raise InputError(f"this {kind}; run it with lsjsp {command}")
+        if study and "space" not in document:
+            raise InputError("this has no search space; run it with lsjsp bench")
+        if not study and "space" in document:
+            raise InputError("this is a tuning study; run it with lsjsp tune")
     return file, document
 
 
-def entries(value: Any, what: str) -> list[tuple[str, list[str]]]:
-    """Labels and overrides, from a mapping of labels to lines of overrides, or a list of such lines."""
-    pairs = (
-        list(value.items())
-        if isinstance(value, dict)
-        else [("", line) for line in value]
-        if isinstance(value, list)
-        else []
-    )
-    if not pairs or not all(isinstance(line, str) for _, line in pairs):
-        raise InputError(f"{what} must be a list of override lines, or a mapping from labels to such lines")
-    found = []
-    for label, line in pairs:
-        arguments = words(line)
-        if label and len(expand(argument for argument in arguments if not argument.startswith("seed="))) > 1:
-            raise InputError(f"{what}: {show(label)} names one thing, so it cannot sweep; make {what} a list")
-        found.append((label, arguments))
-    return found
+def entries(value: Any, key: str) -> list[tuple[str, list[str]]]:
+    """Return labels and overrides, from a mapping of labels to lines of overrides, or from a list of such lines."""
+    labelled_lines = []
+    if isinstance(value, dict):
+        labelled_lines = list(value.items())
+    elif isinstance(value, list):
+        labelled_lines = [("", line) for line in value]
+    if not labelled_lines or not all(isinstance(line, str) for _, line in labelled_lines):
+        raise InputError(f"{key} must be a list of override lines, or a mapping from labels to such lines")
+    labelled_overrides = [(label, words(line)) for label, line in labelled_lines]
+    for label, overrides in labelled_overrides:
+        without_seeds = [override for override in overrides if not override.startswith("seed=")]
+        if label and len(expand(without_seeds)) > 1:
+            raise InputError(f"{key}: {show(label)} names one thing, so it cannot sweep; make {key} a list")
+    return labelled_overrides

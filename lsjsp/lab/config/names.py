@@ -1,7 +1,8 @@
-"""Names and colours that tell the runs of a sweep apart."""
+"""The runs of a sweep get names and colours that tell them apart."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.tracking.records import COLOUR, swept
@@ -10,41 +11,67 @@ from lsjsp.plots.colours import solver_colours
 _SOLVER = "solver."
 
 
+class _Part(NamedTuple):
+    """A part of a run's name is of one kind: the solver, the problem, the seed, or a swept key."""
+
+    kind: str
+    words: str
+
+
 def told_apart(specs: Sequence[RunSpec]) -> tuple[list[RunSpec], list[str]]:
-    """Each name begins with what differs, since the UI cuts it off. Also returns the kinds of thing that differ."""
-    params = [spec.params for spec in specs]
-    keys = swept(((spec.problem_label, spec.solver_label), own) for spec, own in zip(specs, params, strict=True))
-    settings = [{key: f"{key.removeprefix(_SOLVER)}={own[key]}" for key in keys if key in own} for own in params]
-    parts = [_parts(spec, own) for spec, own in zip(specs, settings, strict=True)]
-    common = set(parts[0]).intersection(*parts)
-    solvers = [
-        " ".join([spec.solver_label, *(words for key, words in own.items() if key.startswith(_SOLVER))])
-        for spec, own in zip(specs, settings, strict=True)
-    ]
-    colours = solver_colours(solvers)
+    """Return the specs with their titles and colours, and the kinds of thing in which they differ.
+
+    Each title begins with what differs, since MLflow's UI cuts it off.
+    """
+    all_params = [spec.params for spec in specs]
+    labels = [(spec.problem_label, spec.solver_label) for spec in specs]
+    swept_keys = swept(zip(labels, all_params, strict=True))
+    parts_by_run = []
+    solver_names = []
+    for spec, params in zip(specs, all_params, strict=True):
+        settings = {key: f"{key.removeprefix(_SOLVER)}={params[key]}" for key in swept_keys if key in params}
+        parts_by_run.append(_parts(spec, settings))
+        solver_settings = [words for key, words in settings.items() if key.startswith(_SOLVER)]
+        solver_names.append(" ".join([spec.solver_label, *solver_settings]))
+    common = set(parts_by_run[0]).intersection(*parts_by_run)
+    colours = solver_colours(solver_names)
     named = [
-        replace(spec, title=_title(own, common), tags={**spec.tags, COLOUR: colours[solver]})
-        for spec, own, solver in zip(specs, parts, solvers, strict=True)
+        replace(spec, title=_title(parts, common), tags={**spec.tags, COLOUR: colours[solver_name]})
+        for spec, parts, solver_name in zip(specs, parts_by_run, solver_names, strict=True)
     ]
-    return named, list(dict.fromkeys(kind for own in parts for kind, words in own if (kind, words) not in common))
+    differing_kinds = [part.kind for parts in parts_by_run for part in parts if part not in common]
+    return named, list(dict.fromkeys(differing_kinds))
 
 
-def _parts(spec: RunSpec, settings: dict[str, str]) -> list[tuple[str, str]]:
-    """Each one's kind and words. A problem's label comes apart, unless the user chose it."""
-    label, instance = spec.problem_label, spec.problem.instance.name
-    objective = [own for own in [str(spec.problem.objective)] if label.endswith(f" {own}")]
-    rules = label.removeprefix(instance).removesuffix("".join(objective)).split()
-    problem = [instance, *rules, *objective] if label.startswith(f"{instance} ") else [label]
+def _parts(spec: RunSpec, settings: dict[str, str]) -> list[_Part]:
     return [
-        ("solver", spec.solver_label),
-        *((key.removeprefix(_SOLVER), words) for key, words in settings.items()),
-        *(("problem", words) for words in problem),
-        ("seed", f"seed {spec.seed}"),
+        _Part("solver", spec.solver_label),
+        *(_Part(key.removeprefix(_SOLVER), words) for key, words in settings.items()),
+        *(_Part("problem", words) for words in _problem_pieces(spec)),
+        _Part("seed", f"seed {spec.seed}"),
     ]
 
 
-def _title(parts: list[tuple[str, str]], common: set[tuple[str, str]]) -> str:
-    pieces: dict[tuple[bool, str], list[str]] = {}
-    for kind, words in sorted(parts, key=common.__contains__):
-        pieces.setdefault(((kind, words) in common, kind), []).append(words)
-    return " · ".join(map(" ".join, pieces.values()))
+def _problem_pieces(spec: RunSpec) -> list[str]:
+    """Return a problem's label as its instance, its rules and its objective. A user's label stays whole."""
+    label = spec.problem_label
+    instance = spec.problem.instance.name
+    objective = str(spec.problem.objective)
+    if not label.startswith(f"{instance} "):
+        return [label]
+    rules = label.removeprefix(instance)
+    if label.endswith(f" {objective}"):
+        return [instance, *rules.removesuffix(objective).split(), objective]
+    return [instance, *rules.split()]
+
+
+def _title(parts: list[_Part], common: set[_Part]) -> str:
+    """Return the parts that differ and then the common ones, with those of one kind joined."""
+    phrases = []
+    for is_common in (False, True):
+        words_by_kind: dict[str, list[str]] = {}
+        for part in parts:
+            if (part in common) == is_common:
+                words_by_kind.setdefault(part.kind, []).append(part.words)
+        phrases += [" ".join(words) for words in words_by_kind.values()]
+    return " · ".join(phrases)

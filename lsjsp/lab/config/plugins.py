@@ -1,45 +1,45 @@
-"""A solver as a config names it: built in, perhaps with the user's operators; the user's class; or a command."""
+"""A config names its solver: a built-in one, perhaps with the user's operators; the user's class; or a command."""
 
-import hashlib
 import os
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from lsjsp.files.python import Definition, beside, local_imports
+from lsjsp.files.python import Definition, beside
 from lsjsp.lab.config import functions
+from lsjsp.lab.config.schema import Timeouts
 from lsjsp.lab.config.shell import words
-from lsjsp.lab.tracking.secrets import Secrets, without_literals
+from lsjsp.lab.config.user_files import (
+    UserFiles,
+    as_config_folder,
+    config_dirs_of,
+    digests,
+    places_in,
+    small_texts,
+    without_secrets,
+)
+from lsjsp.lab.tracking.secrets import Secrets
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.solvers.api import BUILT_IN, configure, make_solver
 from lsjsp.solvers.evolution.slots import WITH_SLOTS, is_users
 from lsjsp.solvers.protocol import Solver
 
-_OWN_KEYS = ("_target_", "_command_", "_files_", "_ready_", "_kernels_")
-_EXACT = ("milp", "cpsat")
-_MOST_SOURCE_BYTES = 200_000  # of a file that is kept with each run
-
-
-@dataclass
-class Timeouts:
-    """The seconds that an outside solver gets to start up, and for a run that has no time budget."""
-
-    startup: float = 60.0
-    run: float = 3600.0
+_DECLARING_KEYS = ("_target_", "_command_", "_files_", "_ready_", "_kernels_")
+_EXACT_SOLVERS = ("milp", "cpsat")
+_WORKSPACE_FILES = ("instance.json", "run.json", "schedule.csv")  # in a command, these are never the user's files
 
 
 @dataclass(frozen=True)
 class SolverSpec:
-    """The user's classes and `functions` carry their files' text, so that they reach workers that share no disk."""
+    """A spec holds all that it takes to build a solver, also on a worker that shares no disk with the driver."""
 
     name: str
     settings: Mapping[str, Any]
-    declared: Mapping[str, Any] = field(default_factory=dict)  # the keys of `_OWN_KEYS`, as they were written
+    declared: Mapping[str, Any] = field(default_factory=dict)  # the `_DECLARING_KEYS`, as they were written
     places: Sequence[Path] = ()  # where its files are looked for: the folder of its YAML first
     target: Definition | None = None
     command: Sequence[str] = ()
@@ -51,104 +51,55 @@ class SolverSpec:
 
     @classmethod
     def from_config(
-        cls, config: Mapping[str, Any], folders: Sequence[Path], timeouts: Timeouts, secrets: Secrets
+        cls,
+        config: Mapping[str, Any],
+        folders: Sequence[Path],
+        timeouts: Timeouts,
+        secrets: Secrets,
+        user_files: UserFiles,
     ) -> "SolverSpec":
-        settings = dict(config)
-        name = str(settings.pop("name"))
-        declared = {key: value for key in _OWN_KEYS if (value := settings.pop(key, None)) is not None}
+        """Find and read the files that a solver's config names, without running any."""
+        name = str(config["name"])
+        settings = {key: value for key, value in config.items() if key not in ("name", *_DECLARING_KEYS)}
+        declared = {key: config[key] for key in _DECLARING_KEYS if config.get(key) is not None}
         places = places_in(folders)
-        places.insert(0, (beside(f"{name}.yaml", places) or places[0] / name).parent)
+        yaml_file = beside(f"{name}.yaml", places)
+        places.insert(0, yaml_file.parent if yaml_file else places[0])
         spec = cls(name, settings, declared, places, timeouts=timeouts, secrets=secrets)
         if not declared and not spec.has_slots:
             return spec
         with at(f"solver {name}"):
-            files = [file for pattern in _texts(declared, "_files_") for file in _declared_files(pattern, places)]
+            files = [file for pattern in _words_of(declared, "_files_") for file in _files_matching(pattern, places)]
+            spec = replace(spec, code=digests(files), files=small_texts(files, places))
             if spec.has_slots:
-                return replace(spec, code=_digests(files), files=_kept(files, places)).offering(
-                    functions.in_slots(settings)
-                )
+                return spec.offering(functions.in_slots(settings), user_files)
             if ("_target_" in declared) == ("_command_" in declared):
                 raise InputError("give either _target_, a Python class, or _command_, a program")
-            if "_target_" in declared:
-                target = _target(str(declared["_target_"]), places)
-                kept = _kept(files, places) | _source(target)
-                return replace(spec, target=target, code=_code(target) + _digests(files), files=kept)
-            command, named = _command(_texts(declared, "_command_"), places)
-            imported = [own for file in named if file.suffix == ".py" for own in local_imports(file)]
-            files = [*named, *imported, *files]
-            return replace(spec, command=command, code=_digests(files), files=_kept(files, places))
+            return _with_target(spec, user_files) if "_target_" in declared else _with_command(spec, user_files)
 
     @property
     def has_slots(self) -> bool:
-        return self.name in WITH_SLOTS and not self.declared.keys() & {"_target_", "_command_"}
+        """Tell whether it is one of our solvers that are made of operators."""
+        return self.name in WITH_SLOTS and is_built_in(self.declared)
 
     @property
     def outside(self) -> bool:
-        """Whether it runs any code of the user's."""
-        return any(map(is_users, functions.in_slots(self.settings))) if self.has_slots else bool(self.declared)
+        """Tell whether it runs any code of the user's."""
+        if self.has_slots:
+            return any(map(is_users, functions.in_slots(self.settings)))
+        return bool(self.declared)
 
     @property
     def config_dirs(self) -> list[Path]:
-        """With which it is found from any working directory."""
-        homes = self.places[:1] if self.target or self.command else [own.root for own in self.functions.values()]
-        return config_dirs_of(homes, self.places)
+        """Return the folders of configs with which it is found from any working directory."""
+        if self.target or self.command:
+            return config_dirs_of(self.places[:1], self.places)
+        return config_dirs_of([function.root for function in self.functions.values()], self.places)
 
     @property
     def settings_in_effect(self) -> Mapping[str, Any]:
+        """Return its settings without those of operators that are in no slot."""
         return functions.in_effect(self.settings) if self.has_slots else self.settings
-
-    def offering(self, names: Sequence[str]) -> "SolverSpec":
-        """Ready to have these operators in its slots. The user's among them join its code."""
-        found = functions.find(self.settings, self.places, names)
-        used = [found[name] for name in sorted(found.keys() & set(names))]
-        files = {**self.files, **{name: content for own in used for name, content in _source(own).items()}}
-        settings, code = functions.with_defaults(self.settings, found), self.code + b"".join(map(_code, used))
-        return replace(self, settings=settings, functions=found, code=code, files=files)
-
-    @property
-    def source(self) -> dict[str, bytes]:
-        """The files of a folder of configs from which it could run."""
-        if not self.outside:
-            return {}
-        files = {name: _without_secrets(content) for name, content in self.files.items()}
-        if not self.has_slots:
-            files[f"{self.name}.yaml"] = yaml.safe_dump(self.recorded, sort_keys=False, allow_unicode=True).encode()
-        return {f"solver/{name}": content for name, content in files.items()}
-
-    def build(self) -> Solver:
-        """This runs the user's code, so for an outside solver it is called only in a process of its own."""
-        if not self.target:
-            with at(f"solver {self.name}"):
-                settings = functions.loaded(self.settings, self.functions) if self.has_slots else self.settings
-            return make_solver(self.name, **settings)
-        with at(f"solver {self.name}"):
-            kind = self.target.load()
-        try:
-            solver = configure(kind, self.name, self.settings)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(
-                f"solver {self.name}: cannot load {self.target.name} from {self.target.file}: {error!r}"
-            ) from None
-        if not callable(getattr(solver, "solve", None)):
-            raise InputError(
-                f"solver {self.name}: {self.target.name} needs a method solve(problem, budget, seed, progress)"
-            )
-        return solver
-
-    def built_on(self) -> list[Solver]:
-        """Those of our solvers that an outside one may call. The exact ones take long to import, so only by name."""
-        if self.has_slots:
-            return [make_solver(self.name, **functions.built_in_parts(self.settings))]
-        mentioned = self.code + repr(self.settings).encode()
-        names = [name for name in BUILT_IN if name not in _EXACT or name.encode() in mentioned]
-        return list(map(make_solver, names)) if self.declared.get("_kernels_", True) else []
-
-    @property
-    def has_secrets(self) -> bool:
-        """Tell whether its settings or its source have anything that is masked."""
-        return self.recorded != self.real_config or any(_without_secrets(file) != file for file in self.files.values())
 
     @property
     def real_config(self) -> dict[str, Any]:
@@ -160,91 +111,129 @@ class SolverSpec:
         """Return its config as it may be written anywhere."""
         return dict(self.secrets.masked(self.real_config, "solver"))
 
+    @property
+    def has_secrets(self) -> bool:
+        """Tell whether its settings or its source have anything that is masked."""
+        has_secret_source = any(without_secrets(content) != content for content in self.files.values())
+        return has_secret_source or self.recorded != self.real_config
 
-def places_in(folders: Sequence[Path]) -> list[Path]:
-    """Return where the user's Python files are looked for, given the folders of configs."""
-    return [*(folder / "solver" for folder in folders), *folders, Path.cwd()]
+    @property
+    def source(self) -> dict[str, bytes]:
+        """Return the files of a folder of configs from which it could run."""
+        if not self.outside:
+            return {}
+        files = as_config_folder(self.files)
+        if not self.has_slots:
+            config = yaml.safe_dump(self.recorded, sort_keys=False, allow_unicode=True)
+            files[f"solver/{self.name}.yaml"] = config.encode()
+        return files
+
+    def offering(self, names: Sequence[str], user_files: UserFiles | None = None) -> "SolverSpec":
+        """Return a spec that is ready to have these operators in its slots. The user's among them join its code."""
+        reader = user_files or UserFiles()
+        found = functions.find_all(self.settings, names, lambda name: reader.find_operator(name, tuple(self.places)))
+        code = self.code
+        files = dict(self.files)
+        for name in sorted(found.keys() & set(names)):
+            code += reader.code(found[name])
+            files.update(reader.source(found[name]))
+        settings = functions.with_defaults(self.settings, found)
+        return replace(self, settings=settings, functions=found, code=code, files=files)
+
+    def build(self) -> Solver:
+        """Return the solver. This runs the user's code, so an outside solver is built only in a process of its own."""
+        if self.target:
+            return self._build_class(self.target)
+        with at(f"solver {self.name}"):
+            settings = functions.loaded(self.settings, self.functions) if self.has_slots else self.settings
+        return make_solver(self.name, **settings)
+
+    def built_on(self) -> list[Solver]:
+        """Return those of our solvers that an outside one may call.
+
+        The exact ones take long to import, so they count only if its code or its settings name them.
+        """
+        if self.has_slots:
+            return [make_solver(self.name, **functions.built_in_parts(self.settings))]
+        if not self.declared.get("_kernels_", True):
+            return []
+        text = self.code + repr(self.settings).encode()
+        return [make_solver(name) for name in BUILT_IN if name not in _EXACT_SOLVERS or name.encode() in text]
+
+    def _build_class(self, target: Definition) -> Solver:
+        place = f"solver {self.name}"
+        with at(place):
+            solver_class = target.load()
+        try:
+            solver = configure(solver_class, self.name, self.settings)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"{place}: cannot load {target.name} from {target.file}: {error!r}") from None
+        if not callable(getattr(solver, "solve", None)):
+            raise InputError(f"{place}: {target.name} needs a method solve(problem, budget, seed, progress)")
+        return solver
 
 
-def config_dirs_of(homes: Sequence[Path], places: Sequence[Path]) -> list[Path]:
-    """Return the folders of configs with which files in these homes are found. An installed package needs none."""
-    return list(dict.fromkeys(home.parent if home.name == "solver" else home for home in homes if home in places))
+def is_built_in(config: Mapping[str, Any]) -> bool:
+    """Tell whether a solver's config names one of ours, and neither a class nor a command."""
+    return "_target_" not in config and "_command_" not in config
 
 
-def kept_source(definitions: Sequence[Definition]) -> dict[str, bytes]:
-    """Return the files of these functions, by their names in a folder of configs."""
-    files = {name: content for definition in definitions for name, content in _source(definition).items()}
-    return {f"solver/{name}": _without_secrets(content) for name, content in files.items()}
+def _with_target(spec: SolverSpec, user_files: UserFiles) -> SolverSpec:
+    name = str(spec.declared["_target_"])
+    target = user_files.find(name, tuple(spec.places))
+    if not target:
+        raise InputError(
+            f"found no Python file for _target_ {show(name)}; write it as FILE.Class, and put FILE.py beside the YAML"
+        )
+    files = {**spec.files, **user_files.source(target)}
+    return replace(spec, target=target, code=user_files.code(target) + spec.code, files=files)
 
 
-def _without_secrets(source: bytes) -> bytes:
-    return without_literals(source.decode(errors="surrogateescape")).encode(errors="surrogateescape")
-
-
-def _texts(declared: Mapping[str, Any], key: str) -> list[str]:
-    value = declared.get(key, [])
-    if not isinstance(value, str | list) or any(isinstance(word, dict | list) for word in value):
-        raise InputError(f'{key} must be a list of words; put each {{placeholder}} in quotes, as "{{seed}}"')
-    return words(value) if isinstance(value, str) else [str(word) for word in value]
-
-
-def _target(target: str, places: Sequence[Path]) -> Definition:
-    if found := Definition.find(target, places):
-        return found
-    raise InputError(
-        f"found no Python file for _target_ {show(target)}; write it as FILE.Class, and put FILE.py beside the YAML"
-    )
-
-
-def _code(definition: Definition) -> bytes:
-    return definition.source + _digests(local_imports(definition.file, definition.root))
-
-
-def _source(definition: Definition) -> dict[str, bytes]:
-    imported = local_imports(definition.file, definition.root)
-    return _kept([definition.file, *imported], [definition.root])
-
-
-def _kept(files: Sequence[Path], places: Sequence[Path]) -> dict[str, bytes]:
-    """Those that are small text and lie under one of the places: no programs, and nothing of the system's."""
-    kept = {}
-    for file in (Path(os.path.normpath(file)) for file in files if file.stat().st_size <= _MOST_SOURCE_BYTES):
-        home = next((place.absolute() for place in places if file.is_relative_to(place.absolute())), None)
-        if home and b"\0" not in (content := file.read_bytes()):
-            kept[file.relative_to(home).as_posix()] = content
-    return kept
-
-
-def _command(given: list[str], places: Sequence[Path]) -> tuple[list[str], list[Path]]:
-    """The command with absolute paths, since it runs in a folder of its own, and the files that it names."""
+def _with_command(spec: SolverSpec, user_files: UserFiles) -> SolverSpec:
+    """Return the spec with its command, whose paths are absolute since it runs in a folder of its own."""
+    given = _words_of(spec.declared, "_command_")
     if not given:
         raise InputError("_command_ is empty; name a program")
-    candidates = (*(str(place.absolute() / given[0]) for place in places), given[0])
-    program = next(filter(None, map(shutil.which, candidates)), None)
-    if program is None:
-        fix = "make it executable" if beside(given[0], places) else "build it beside the YAML, or put it on the PATH"
-        raise InputError(f"found no program {show(given[0])}; {fix}")
-    files = [None if word in ("instance.json", "run.json", "schedule.csv") else beside(word, places) for word in given]
-    files[0] = Path(program).absolute()
-    return [str(file or word) for file, word in zip(files, given, strict=True)], list(filter(None, files))
+    program = _find_program(given[0], spec.places)
+    command = [str(program)]
+    named_files = [program]
+    for word in given[1:]:
+        file = None if word in _WORKSPACE_FILES else beside(word, spec.places)
+        command.append(str(file or word))
+        if file:
+            named_files.append(file)
+    imported_files = [imported for file in named_files if file.suffix == ".py" for imported in user_files.imports(file)]
+    files = [*named_files, *imported_files]
+    texts = {**small_texts(files, spec.places), **spec.files}
+    return replace(spec, command=command, code=digests(files) + spec.code, files=texts)
 
 
-def _declared_files(pattern: str, places: Sequence[Path]) -> Iterator[Path]:
+def _find_program(name: str, places: Sequence[Path]) -> Path:
+    for candidate in (*(str(place.absolute() / name) for place in places), name):
+        if program := shutil.which(candidate):
+            return Path(program).absolute()
+    fix = "make it executable" if beside(name, places) else "build it beside the YAML, or put it on the PATH"
+    raise InputError(f"found no program {show(name)}; {fix}")
+
+
+def _words_of(declared: Mapping[str, Any], key: str) -> list[str]:
+    """Return the words under a key, which holds a line or a list."""
+    value = declared.get(key, [])
+    if isinstance(value, str):
+        return words(value)
+    if not isinstance(value, list) or any(isinstance(word, dict | list) for word in value):
+        raise InputError(f'{key} must be a list of words; put each {{placeholder}} in quotes, as "{{seed}}"')
+    return [str(word) for word in value]
+
+
+def _files_matching(pattern: str, places: Sequence[Path]) -> list[Path]:
+    """Return the files that a name or a pattern matches, or that lie in folders that it matches, in the first place."""
     for place in places:
         path = place.absolute() / pattern
-        if matches := sorted([path] if path.exists() else place.glob(os.path.relpath(path, place))):
-            for match in matches:
-                inside = sorted(match.rglob("*")) if match.is_dir() else [match]
-                yield from (file for file in inside if file.is_file() and "__pycache__" not in file.parts)
-            return
+        matches = [path] if path.exists() else sorted(place.glob(os.path.relpath(path, place)))
+        if matches:
+            paths = [inner for match in matches for inner in (sorted(match.rglob("*")) if match.is_dir() else [match])]
+            return [file for file in paths if file.is_file() and "__pycache__" not in file.parts]
     raise InputError(f"_files_: nothing matches {show(pattern)} beside the YAML; check the name")
-
-
-def _digests(files: Sequence[Path]) -> bytes:
-    return b"".join(_digest(file, file.stat().st_ctime_ns, file.stat().st_mtime_ns) for file in files)
-
-
-@cache
-def _digest(file: Path, *_changed: int) -> bytes:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").digest()

@@ -1,4 +1,4 @@
-"""The keys that built-in solvers once had, and that stored commands, configs and studies may still hold.
+"""Stored commands, configs and studies may still hold keys that built-in solvers once had.
 
 What was stored is read without them. Whoever gives one anew is told to leave it out.
 """
@@ -6,11 +6,10 @@ What was stored is read without them. Whoever gives one anew is told to leave it
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from omegaconf import OmegaConf
-
-from lsjsp.lab.config.composing import Composer, flattened
+from lsjsp.lab.config.composing import Composer, as_dict, flattened
 from lsjsp.lab.config.implied import stored_command
 from lsjsp.lab.config.overrides import key_of
+from lsjsp.lab.config.plugins import is_built_in
 from lsjsp.model.errors import InputError
 
 REMOVED_KEYS = {
@@ -25,12 +24,7 @@ REMOVED_KEYS = {
     "solver.search.focus_cooling": 0.5,
     "solver.search.follow": 0.7,
 }
-"""Each removed key, with the default that it had last."""
-
-
-def is_built_in(solver: Mapping[str, Any]) -> bool:
-    """Tell whether a solver's config names one of ours. A user's own solver may call its settings what it likes."""
-    return solver.keys().isdisjoint({"_target_", "_command_"})
+"""Each removed key maps to the default that it had last."""
 
 
 def refuse_if_removed(key: str) -> None:
@@ -48,7 +42,7 @@ def without_removed_overrides(composer: Composer, overrides: Sequence[str]) -> l
     if not removed:
         return list(overrides)
     config = composer.compose([override for override in overrides if key_of(override) == "solver"])
-    solver: Any = OmegaConf.to_container(config.solver)
+    solver = as_dict(config.solver)
     if not is_built_in(solver):  # it may have taken the key from a config of ours, and so have lost it too
         settings = flattened(solver, "solver.")
         removed = [override for override in removed if key_of(override) not in settings and override[0] != "+"]

@@ -1,7 +1,6 @@
-"""The kinds of `instance`: which keys each takes, and how its shop is made or read."""
+"""Each kind of `instance` takes its own keys, and has its own way to make or read a shop."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from lsjsp.files.account import Account
@@ -16,26 +15,45 @@ from lsjsp.instances.planted.factory import planted_factory
 from lsjsp.instances.planted.library import planted_shop
 from lsjsp.instances.planted.shop import Planted
 from lsjsp.instances.proven import proven_instance
-from lsjsp.lab.config.composing import FILE_KEYS, InstanceConfig, RunConfig
-from lsjsp.lab.config.problem_code import generated_instance
+from lsjsp.lab.config.problem_code import ProblemCode
+from lsjsp.lab.config.schema import FILE_KEYS, InstanceConfig, RunConfig
 from lsjsp.lab.config.shell import native
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.shop.instance import Instance
 
 REPLACED = (
-    *("demand", "max_lots", "shift_length"),
-    *("min_lot_size", "max_lot_size", "lot_multiple", "setters", "operators", "max_wait"),
+    "demand",
+    "max_lots",
+    "shift_length",
+    "min_lot_size",
+    "max_lot_size",
+    "lot_multiple",
+    "setters",
+    "operators",
+    "max_wait",
 )
-"""The keys that replace the values of any kind of instance."""
+"""These keys replace the values of any kind of instance."""
 OBJECTIVES = {"planted_factory": "tardiness"}
-"""The default objective of the kinds that are not made for the makespan."""
+"""These kinds are not made for the makespan, and have another default objective."""
 
-_MEANING = ("start", "time_unit")  # these replace values too, but change no number
-_OWN_KEYS: dict[str, tuple[str, ...]] = {
+_CLOCK_KEYS = ("start", "time_unit")  # these replace values too, but change no number
+_KEYS_OF_KIND: dict[str, tuple[str, ...]] = {
     "random": (
-        *("jobs", "machines", "seed", "unit_times", "demands", "route_length"),
-        *("setup_ratio", "changeover_spread", "matched_changeovers"),
-        *("options", "transfer", "dated", "assemblies", "configurations", "cycles"),
+        "jobs",
+        "machines",
+        "seed",
+        "unit_times",
+        "demands",
+        "route_length",
+        "setup_ratio",
+        "changeover_spread",
+        "matched_changeovers",
+        "options",
+        "transfer",
+        "dated",
+        "assemblies",
+        "configurations",
+        "cycles",
     ),
     "factories": ("seed", "jobs"),
     "taillard": ("number",),
@@ -59,7 +77,7 @@ _PLANTERS: dict[str, Callable[..., Planted]] = {"planted": planted_shop, "plante
 
 
 class Source(NamedTuple):
-    """An instance, with its reader's `account` of a file, or with what was `planted` in it."""
+    """A source is an instance, with its reader's `account` of a file, or with what was `planted` in it."""
 
     instance: Instance
     account: Account
@@ -68,13 +86,8 @@ class Source(NamedTuple):
 
 def instance_values(config: InstanceConfig) -> dict[str, Any]:
     """Return the kind, and the value of every key that this kind takes."""
-    keys = ("kind", *_OWN_KEYS.get(config.kind, ()), *REPLACED, *_MEANING)
+    keys = ("kind", *_KEYS_OF_KIND.get(config.kind, ()), *REPLACED, *_CLOCK_KEYS)
     return {key: getattr(config, key) for key in keys} | _added_rules(config)
-
-
-def _added_rules(config: InstanceConfig) -> dict[str, Any]:
-    """Return the keys of the rules that are drawn once a shop is made, if its kind takes them."""
-    return {key: getattr(config, key) for key in _ADDED_RULES if config.kind in _KINDS_WITH_ADDED_RULES}
 
 
 def source_key(config: RunConfig) -> str:
@@ -83,19 +96,19 @@ def source_key(config: RunConfig) -> str:
     return repr((config.instance, config.now is None, variant))
 
 
-def load_source(config: RunConfig, say: Callable[[str], object], folders: Sequence[Path] = ()) -> Source:
-    """Make or read the config's instance. `say` is told how a file was read, and `folders` may hold a generator."""
+def load_source(config: RunConfig, say: Callable[[str], object], code: ProblemCode) -> Source:
+    """Make or read the config's instance. `say` is told how a file was read."""
     keys = config.instance
-    settings = {key: getattr(keys, key) for key in _OWN_KEYS.get(keys.kind, ())}
-    replaced = {key: value for key in (*REPLACED, *_MEANING) if (value := getattr(keys, key)) is not None}
     if keys.settings and keys.kind != "function":
         raise InputError("instance.settings are those of instance.function; give that, or leave them out")
     if keys.setup_ratio is not None and keys.demand is not None:
         raise InputError(f"instance.setup_ratio is of the drawn demands; write instance.demands={keys.demand} instead")
+    settings = {key: getattr(keys, key) for key in _KEYS_OF_KIND.get(keys.kind, ())}
+    replaced = {key: getattr(keys, key) for key in (*REPLACED, *_CLOCK_KEYS) if getattr(keys, key) is not None}
     if keys.kind == "file":
-        source = _read(settings | replaced, config.now is not None, say)
+        source = _read_file(settings | replaced, config.now is not None, say)
     elif keys.kind == "function":
-        source = Source(generated_instance(keys.function, keys.settings, folders), Account())
+        source = Source(code.generated_instance(keys.function, keys.settings), Account())
     elif keys.kind in _PLANTERS:
         planted = _PLANTERS[keys.kind](config.variant.name, **settings)
         source = Source(planted.instance, Account(), planted)
@@ -108,7 +121,14 @@ def load_source(config: RunConfig, say: Callable[[str], object], folders: Sequen
     return source._replace(instance=with_added_rules(instance, keys.seed or 0, **_added_rules(keys)))
 
 
-def _read(settings: dict[str, Any], replanning: bool, say: Callable[[str], object]) -> Source:
+def _added_rules(config: InstanceConfig) -> dict[str, Any]:
+    """Return the keys of the rules that are drawn once a shop is made, if its kind takes them."""
+    if config.kind not in _KINDS_WITH_ADDED_RULES:
+        return {}
+    return {key: getattr(config, key) for key in _ADDED_RULES}
+
+
+def _read_file(settings: dict[str, Any], replanning: bool, say: Callable[[str], object]) -> Source:
     if not settings["path"]:
         raise InputError("instance=file needs a file; give it as instance.path=...")
     files = {key: native(settings[key]) for key in FILE_KEYS if settings[key]}

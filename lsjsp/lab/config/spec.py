@@ -1,4 +1,4 @@
-"""From a config to all that a run needs, read and validated before anything is solved."""
+"""A run's spec holds all that the run needs, read and validated before anything is solved."""
 
 import hashlib
 import json
@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.disk import user_path
-from lsjsp.lab.config.composing import FILE_KEYS, RunConfig, flattened
+from lsjsp.lab.config.composing import flattened
 from lsjsp.lab.config.implied import given_keys
+from lsjsp.lab.config.overrides import key_of
 from lsjsp.lab.config.plugins import SolverSpec
+from lsjsp.lab.config.schema import FILE_KEYS, RunConfig
 from lsjsp.lab.config.shell import native
 from lsjsp.lab.config.sources import instance_values
 from lsjsp.lab.tracking.provenance import code_version
@@ -24,11 +26,13 @@ from lsjsp.model.replanning.replan import Replan
 from lsjsp.model.schedules.schedule import Schedule
 from lsjsp.solvers.protocol import Budget
 
-_REPLANNING = ("initial", "now", "freeze", "change_cost")
+_PARAMS_IF_GIVEN = ("initial", "now", "freeze", "change_cost", "log")
 
 
 @dataclass(frozen=True)
 class RunSpec:
+    """A spec describes one run. It can be pickled, and so sent to a worker."""
+
     problem: Problem
     solver: SolverSpec
     budget: Budget
@@ -52,12 +56,24 @@ class RunSpec:
     config_dirs: Sequence[Path] = ()  # with which those are found from any working directory
 
     @property
+    def name(self) -> str:
+        """Return the run's name in messages and in MLflow."""
+        return self.title or f"{self.solver_label} · {self.problem_label} · seed {self.seed}"
+
+    @property
     def secrets(self) -> Secrets:
+        """Return what has to be masked in all that the run writes."""
         return self.solver.secrets
 
     @property
+    def initial(self) -> Schedule | None:
+        """Return the plan that the search starts from."""
+        return self.replan.initial if self.replan else None
+
+    @property
     def input_files(self) -> list[Path]:
-        names = (getattr(self.config.instance, key) for key in FILE_KEYS)
+        """Return the files that the shop was read from."""
+        names = [getattr(self.config.instance, key) for key in FILE_KEYS]
         return [user_path(native(name)) for name in names if name]
 
     @property
@@ -66,53 +82,60 @@ class RunSpec:
         return given_keys(self.secrets.masked(instance_values(self.config.instance), "instance"))
 
     @property
-    def initial(self) -> Schedule | None:
-        return self.replan.initial if self.replan else None
-
-    @property
-    def name(self) -> str:
-        return self.title or f"{self.solver_label} · {self.problem_label} · seed {self.seed}"
-
-    @property
     def cell(self) -> str:
-        """The same for two runs that would do the same work."""
+        """Return a digest that is the same for two runs that would do the same work. Stores hold it."""
         budget = (self.budget.seconds, self.budget.evaluations, self.budget.threads)
-        parts = (self.problem.fingerprint, self.solver.real_config, self.seed, budget, code_version())
-        cost = self.config.change_cost
-        plan = [self.initial.tasks, *[cost] * (cost is not None)] if self.initial else []
-        logged = [(function.name, function.digest) for function in self.logged]
-        return digest((*parts, *plan, *logged), self.solver.code)
+        parts: list[object] = [self.problem.fingerprint, self.solver.real_config, self.seed, budget, code_version()]
+        if self.initial:
+            parts.append(self.initial.tasks)
+            if self.config.change_cost is not None:
+                parts.append(self.config.change_cost)
+        parts += [(function.name, function.digest) for function in self.logged]
+        return digest(parts, self.solver.code)
 
     @property
     def shop(self) -> str:
-        """The same for all problems on one set of routings, whatever their variant, demands and lots."""
-        routes = (job.operations for job in self.problem.instance.jobs)
-        return digest([[(o.machine, o.unit_time) for step in route for o in step.options] for route in routes])
+        """Return a digest that is the same for all problems on one set of routings, whatever their other data."""
+        routings = [
+            [(option.machine, option.unit_time) for step in job.operations for option in step.options]
+            for job in self.problem.instance.jobs
+        ]
+        return digest(routings)
 
     @property
     def search_defaults(self) -> dict[str, Any]:
         """Return the search constants that were left at their defaults, by dotted key."""
-        typed_keys = {override.partition("=")[0].lstrip("+") for override in self.overrides}
+        typed_keys = set(map(key_of, self.overrides))
         return at_defaults(flattened(self.solver.settings_in_effect, "solver."), typed_keys)
 
     @property
     def params(self) -> dict[str, str]:
+        """Return the run's parameters in MLflow."""
         instance = self.config.instance
         values = {
-            "instance": {"name": self.problem.instance.name}
-            | instance_values(instance)
-            | {"strict": instance.strict or None}
-            | {"columns": {name: header for name, header in instance.columns.items() if header is not None}},
-            "variant": {key: value for key, value in asdict(self.config.variant).items() if value is not None},
+            "instance": {
+                "name": self.problem.instance.name,
+                **instance_values(instance),
+                "strict": instance.strict or None,
+                "columns": _without_none(instance.columns),
+            },
+            "variant": _without_none(asdict(self.config.variant)),
             "objective": self.config.objective,
             "solver": self.solver.real_config,
             "seed": self.seed,
             "threads": self.budget.threads,
             "budget": {"seconds": self.budget.seconds, "evaluations": self.budget.evaluations},
         }
-        given = {key: value for key in (*_REPLANNING, "log") if (value := getattr(self.config, key)) not in (None, "")}
-        return as_params(flattened(self.secrets.masked(values | given)))
+        for key in _PARAMS_IF_GIVEN:
+            if getattr(self.config, key) not in (None, ""):
+                values[key] = getattr(self.config, key)
+        return as_params(flattened(self.secrets.masked(values)))
 
 
 def digest(values: Any, source: bytes = b"") -> str:
+    """Return a short digest of values that JSON can hold, and of source code."""
     return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode() + source).hexdigest()[:20]
+
+
+def _without_none(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}

@@ -1,8 +1,8 @@
-"""A suite: problems × solvers × seeds, as one experiment."""
+"""A suite is one experiment that runs each of its solvers on each of its problems, with several seeds."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -19,11 +19,14 @@ from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count, as_name
 
 _PART_KEYS = ("problems", "solvers", "seeds", "overrides", "division")
-_KEYS = (*_PART_KEYS, "description", "parts", "published", "proof_seconds", "pack")
+_SUITE_KEYS = (*_PART_KEYS, "description", "parts", "published", "proof_seconds", "pack")
+_COMMAND_LINE_KEYS = ("experiment", "seeds", "proof_seconds", "pack")  # any other is a key of its runs
 
 
 @dataclass
 class Suite:
+    """A loaded suite has the specs of all its runs, in the order in which they are to be made."""
+
     composer: Composer
     specs: list[RunSpec]
     published: str  # JSON: figures from elsewhere, by problem label and column
@@ -33,50 +36,83 @@ class Suite:
 
 
 def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
-    """Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
-    own, rest = take(arguments, ("experiment", "seeds", "proof_seconds", "pack"))
-    file, document = experiments.load(own.get("experiment"), folders, study=False)
+    """Read and plan a suite. Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
+    given, run_overrides = take(arguments, _COMMAND_LINE_KEYS)
+    file, document = experiments.load(given.get("experiment"), folders, study=False)
     planner = Planner(Composer([*folders, file.parent]))
-    specs, replaced = list[RunSpec](), set(map(key_of, rest))
+    settings = document | given
+    specs = []
     with at(file):
-        _known_keys(document, _KEYS)
-        proof = str((document | own).get("proof_seconds", 0))
-        if not re.fullmatch(r"\d+(\.\d+)?", proof):
-            raise InputError(f"proof_seconds must be a number, 0 or more, not {show(proof)}")
-        published = document.get("published", {})
-        if not isinstance(published, dict) or not all(isinstance(row, dict) for row in published.values()):
-            raise InputError("published must map each problem's label to its figures")
-        parts = document.get("parts", [{}])
-        if not isinstance(parts, list) or not parts or not all(isinstance(part, dict) for part in parts):
-            raise InputError("parts must be a list of mappings")
-        for part in parts:
-            _known_keys(part, _PART_KEYS)
-            settings = document | part | own
-            count = str(settings.get("seeds", 1))
-            seeds = as_count(int(count) if count.isdecimal() else count, "seeds", most=100_000)
-            common = [f"tracking.experiment={quoted(file.stem)}", "resume=true", f"seed=range({seeds})"]
-            common += words(f"{document.get('overrides', '')} {part.get('overrides', '')}")
-            division = {DIVISION: as_name(settings["division"], "division")} if "division" in settings else {}
-            problems, solvers = (experiments.entries(settings.get(key), key) for key in ("problems", "solvers"))
-            for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
-                # A label would lie once the command line has replaced what it names.
-                labels = (
-                    "" if replaced & {"instance", "variant"} else problem_label,
-                    "" if "solver" in replaced else solver_label,
-                )
-                cells = planner.composer.cells([*common, *problem, *solver, *rest])
-                with at(" ".join([*problem, *solver])):
-                    made = (planner.spec(cell, *labels) for cell in cells)
-                    specs += [replace(spec, tags={**spec.tags, **division}) for spec in made]
+        _refuse_unknown_keys(document, _SUITE_KEYS)
+        proof_seconds = _proof_seconds(settings)
+        published = _published(document)
+        for part in _parts(document):
+            part_settings = document | part | given
+            common = [
+                f"tracking.experiment={quoted(file.stem)}",
+                "resume=true",
+                f"seed=range({_seed_count(part_settings)})",
+                *words(f"{document.get('overrides', '')} {part.get('overrides', '')}"),
+            ]
+            specs += _plan_part(planner, part_settings, common, run_overrides)
     specs.sort(key=lambda spec: spec.seed)  # so that a suite that is cut short has seen every problem
-    pack = (document | own).get("pack") if "solver" in replaced else None
-    folder = Path() if "pack" in own else file.parent
-    return Suite(
-        planner.composer, specs, json.dumps(published), file.stem, float(proof), folder / str(pack) if pack else None
-    )
+    pack = None
+    if settings.get("pack") and "solver" in map(key_of, run_overrides):
+        pack_folder = Path() if "pack" in given else file.parent
+        pack = pack_folder / str(settings["pack"])
+    return Suite(planner.composer, specs, json.dumps(published), file.stem, proof_seconds, pack)
 
 
-def _known_keys(document: dict[str, Any], keys: Sequence[str]) -> None:
+def _plan_part(
+    planner: Planner, settings: Mapping[str, Any], common: Sequence[str], run_overrides: Sequence[str]
+) -> list[RunSpec]:
+    """Return the specs of one block of problems and solvers."""
+    tags = {DIVISION: as_name(settings["division"], "division")} if "division" in settings else {}
+    problems = experiments.entries(settings.get("problems"), "problems")
+    solvers = experiments.entries(settings.get("solvers"), "solvers")
+    # A label would lie once the command line has replaced what it names.
+    replaced = set(map(key_of, run_overrides))
+    if replaced & {"instance", "variant"}:
+        problems = [("", overrides) for _, overrides in problems]
+    if "solver" in replaced:
+        solvers = [("", overrides) for _, overrides in solvers]
+    specs = []
+    for (problem_label, problem), (solver_label, solver) in product(problems, solvers):
+        cells = planner.composer.cells([*common, *problem, *solver, *run_overrides])
+        with at(" ".join([*problem, *solver])):
+            specs += [planner.spec(cell, problem_label, solver_label) for cell in cells]
+    return [replace(spec, tags={**spec.tags, **tags}) for spec in specs]
+
+
+def _parts(document: Mapping[str, Any]) -> list[dict[str, Any]]:
+    parts = document.get("parts", [{}])
+    if not isinstance(parts, list) or not parts or not all(isinstance(part, dict) for part in parts):
+        raise InputError("parts must be a list of mappings")
+    for part in parts:
+        _refuse_unknown_keys(part, _PART_KEYS)
+    return parts
+
+
+def _seed_count(settings: Mapping[str, Any]) -> int:
+    written = str(settings.get("seeds", 1))
+    return as_count(int(written) if written.isdecimal() else written, "seeds", most=100_000)
+
+
+def _proof_seconds(settings: Mapping[str, Any]) -> float:
+    written = str(settings.get("proof_seconds", 0))
+    if not re.fullmatch(r"\d+(\.\d+)?", written):
+        raise InputError(f"proof_seconds must be a number, 0 or more, not {show(written)}")
+    return float(written)
+
+
+def _published(document: Mapping[str, Any]) -> dict[str, Any]:
+    published = document.get("published", {})
+    if not isinstance(published, dict) or not all(isinstance(figures, dict) for figures in published.values()):
+        raise InputError("published must map each problem's label to its figures")
+    return published
+
+
+def _refuse_unknown_keys(document: Mapping[str, Any], known: Sequence[str]) -> None:
     for key in document:
-        if key not in keys:
-            raise InputError(f"unknown key {show(key)}; {suggest(key, keys)}")
+        if key not in known:
+            raise InputError(f"unknown key {show(key)}; {suggest(key, known)}")

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from lsjsp.lab.config.composing import FILE_KEYS
+from lsjsp.lab.config.schema import FILE_KEYS
 from lsjsp.lab.tracking.records import PROBLEM, Record
 
 ONE_RUN = ["fingerprint", "solver", "budget", "seed"]

@@ -1,1 +1,1 @@
-"""One run, its process and its folder; sweeps and launchers."""
+"""This package makes runs: one in this process, or a sweep through a launcher, with their processes and folders."""

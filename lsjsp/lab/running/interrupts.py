@@ -1,4 +1,7 @@
-"""Ctrl-C and SIGTERM. Signals belong to the whole process, so this state does too."""
+"""Ctrl-C and SIGTERM either stop the program at once, or ask it to stop once the work in hand is saved.
+
+Signals belong to the whole process, so the state of this module does too.
+"""
 
 import signal
 import threading
@@ -7,92 +10,102 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-_GRACE_SECONDS = 1.5
+_PATIENCE_SECONDS = 1.5  # for which code may ignore a request before it is forced to stop
 
 
 @dataclass
 class _State:
-    signal: int = 0
-    deferring: bool = False
-    forced: bool = False
-    delay: float = 0.0
+    signal_number: int = 0  # of the first request to stop, or 0
+    is_deferring: bool = False
+    is_forcing: bool = False  # the next signal raises, even while deferring
+    allowed_delay: float = 0.0
 
 
 _state = _State()
 
 
 def install(defer: bool = False) -> None:
-    """Make both signals raise KeyboardInterrupt; with `defer`, as in a worker, they only ask to stop."""
-    _state.deferring = defer
+    """Make both signals raise KeyboardInterrupt. With `defer`, as in a worker, they only ask to stop."""
+    _state.is_deferring = defer
     if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, _handle)
+        signal.signal(signal.SIGINT, _handle)
+        signal.signal(signal.SIGTERM, _handle)
 
 
 def requested() -> bool:
-    return bool(_state.signal)
+    """Tell whether this process has been asked to stop."""
+    return bool(_state.signal_number)
 
 
 def request() -> None:
-    _state.signal = _state.signal or signal.SIGTERM
+    """Ask this process to stop, as a deferred SIGTERM would."""
+    _state.signal_number = _state.signal_number or signal.SIGTERM
+
+
+def exit_code() -> int:
+    """Return the exit status that a shell expects of a process that was stopped by the signal."""
+    return 128 + (_state.signal_number or signal.SIGINT)
 
 
 def allow_delay(seconds: float) -> None:
-    """For a process of one run, whose signal may come this much later than that of its solver's process."""
-    _state.delay = seconds
+    """Expect that a signal may reach this process so much later than it reaches the solver's process."""
+    _state.allowed_delay = seconds
 
 
 def await_delayed() -> None:
-    """Once the solver has ended, so that `requested` tells whether a signal ended it."""
-    deadline, _state.delay = time.monotonic() + _state.delay, 0.0
+    """Wait out the allowed delay once, so that `requested` tells whether a signal has ended the solver."""
+    deadline = time.monotonic() + _state.allowed_delay
+    _state.allowed_delay = 0.0
     while not requested() and time.monotonic() < deadline:
         time.sleep(0.05)
 
 
-def exit_code() -> int:
-    return 128 + (_state.signal or signal.SIGINT)
-
-
 @contextmanager
 def deferred() -> Iterator[None]:
-    """Inside, a signal only sets `requested`, so that work in hand is saved."""
-    before, _state.deferring = _state.deferring, True
+    """Let a signal only set `requested` inside the block, so that the work in hand is saved."""
+    was_deferring = _state.is_deferring
+    _state.is_deferring = True
     try:
         yield
     finally:
-        _state.deferring = before
+        _state.is_deferring = was_deferring
 
 
 @contextmanager
 def forced_when(may_force: Callable[[], bool]) -> Iterator[None]:
-    """Inside, code that ignores a request for too long gets a KeyboardInterrupt, once `may_force` allows."""
-    over = threading.Event()
-
-    def enforce() -> None:
-        deadline = None
-        while not over.wait(0.1):
-            deadline = deadline or (time.monotonic() + _GRACE_SECONDS if requested() else None)
-            if deadline and time.monotonic() > deadline and signal.getsignal(signal.SIGINT) is _handle and may_force():
-                _state.forced, deadline = not over.is_set(), None
-                _interrupt_main_thread()
-
-    threading.Thread(target=enforce, daemon=True).start()
+    """Raise KeyboardInterrupt inside the block if it ignores a request for too long, once `may_force` allows."""
+    block_ended = threading.Event()
+    threading.Thread(target=_enforce_request, args=(may_force, block_ended), daemon=True).start()
     try:
         yield
     finally:
-        over.set()
-        _state.forced = False
+        block_ended.set()
+        _state.is_forcing = False
+
+
+def _enforce_request(may_force: Callable[[], bool], block_ended: threading.Event) -> None:
+    deadline = None
+    while not block_ended.wait(0.1):
+        if not requested():
+            continue
+        if deadline is None:
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+        is_our_handler = signal.getsignal(signal.SIGINT) is _handle
+        if time.monotonic() > deadline and is_our_handler and may_force():
+            _state.is_forcing = not block_ended.is_set()
+            deadline = None
+            _interrupt_main_thread()
 
 
 def _interrupt_main_thread() -> None:
-    if hasattr(signal, "pthread_kill"):  # which also wakes it from a blocking call
+    if hasattr(signal, "pthread_kill"):  # which also wakes it from a blocking call; Windows lacks it
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
     else:
         signal.raise_signal(signal.SIGINT)
 
 
-def _handle(number: int, _: object) -> None:
-    _state.signal = _state.signal or number
-    if _state.forced or not _state.deferring:
-        _state.forced = False
+def _handle(signal_number: int, _frame: object) -> None:
+    _state.signal_number = _state.signal_number or signal_number
+    if _state.is_forcing or not _state.is_deferring:
+        _state.is_forcing = False
         raise KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""What a worker process does besides its job: stop when its driver stops or dies."""
+"""Worker processes do jobs for a driver, and stop when it stops or dies."""
 
 import math
 import multiprocessing
@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, NamedTuple
 
 import psutil
@@ -17,12 +18,13 @@ from lsjsp.lab import garbage
 from lsjsp.lab.running import interrupts
 from lsjsp.model.errors import LsjspError
 
-_BUSY = threading.Lock()
-_watched: set["Process"] = set()
+_BIRTH_TOLERANCE_SECONDS = 5
+_ORPHAN_SAVING_SECONDS = 20
+_job_lock = threading.Lock()  # held while this process does a job
 
 
 class Process(NamedTuple):
-    """A process, told apart from a later one with the same id.
+    """A process is told apart from a later one with the same id by its time of birth.
 
     When the clock is set, as after a virtual machine's pause, Linux moves `born`, and other systems `after_boot`.
     """
@@ -30,32 +32,31 @@ class Process(NamedTuple):
     host: str
     pid: int
     born: float
-    after_boot: float = math.inf
+    after_boot: float = math.inf  # older studies have not stored it
 
     @classmethod
     def current(cls) -> "Process":
-        return cls(socket.gethostname(), os.getpid(), *_birth(psutil.Process()))
+        """Return the process that calls."""
+        born = psutil.Process().create_time()
+        return cls(socket.gethostname(), os.getpid(), born, born - psutil.boot_time())
 
     @property
     def dead(self) -> bool:
-        """False also where that cannot be seen from here."""
+        """Tell whether the process is known to have ended. Nothing is known of one on another host."""
         if self.host != socket.gethostname():
             return False
         try:
             process = psutil.Process(self.pid)
-            born, after_boot = _birth(process)
-            another = abs(born - self.born) > 5 and abs(after_boot - self.after_boot) > 5
-            return another or process.status() == psutil.STATUS_ZOMBIE
+            born = process.create_time()
+            after_boot = born - psutil.boot_time()
+            birth_difference = min(abs(born - self.born), abs(after_boot - self.after_boot))
+            return birth_difference > _BIRTH_TOLERANCE_SECONDS or process.status() == psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return True
 
 
-def _birth(process: psutil.Process) -> tuple[float, float]:
-    return process.create_time(), process.create_time() - psutil.boot_time()
-
-
 def cores() -> int:
-    """That this process may use, container quotas included."""
+    """Return how many cores this process may use, within any quota of its container."""
     from joblib import cpu_count
 
     return int(cpu_count())
@@ -63,51 +64,58 @@ def cores() -> int:
 
 @contextmanager
 def working_for(driver: Process | None, told_to_stop: Callable[[], bool] = bool) -> Iterator[None]:
-    """Around one job in a worker. An orphan saves its run and exits, or it would duplicate a rerun's work."""
+    """Do one job of a worker inside the block. The job is asked to stop if the driver dies, or says so."""
     interrupts.install(defer=True)
     garbage.collect_rarely()
-    if driver and driver not in _watched:
-        _watched.add(driver)
-        threading.Thread(target=_outlive, args=(driver,), daemon=True).start()
-    over = threading.Event()
+    if driver:
+        _watch(driver)
+    job_ended = threading.Event()
 
     def listen() -> None:
-        while not over.wait(2):
+        while not job_ended.wait(2):
             if told_to_stop():
                 interrupts.request()
 
-    with _BUSY:
+    with _job_lock:
         if (driver and driver.dead) or told_to_stop():
             interrupts.request()
         threading.Thread(target=listen, daemon=True).start()
         try:
             yield
         finally:
-            over.set()
+            job_ended.set()
 
 
-def _outlive(driver: Process) -> None:
-    while not driver.dead:
-        time.sleep(0.2)
-    interrupts.request()
-    _BUSY.acquire(timeout=20)
-    os._exit(1)
+@cache
+def _watch(driver: Process) -> None:
+    """Start the one thread that ends this worker with its driver. An orphan would duplicate a rerun's work."""
+
+    def exit_with_driver() -> None:
+        while not driver.dead:
+            time.sleep(0.2)
+        interrupts.request()
+        _job_lock.acquire(timeout=_ORPHAN_SAVING_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=exit_with_driver, daemon=True).start()
 
 
 @contextmanager
 def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """Give a pool on this machine, for work that is not logged as runs. An error in the block stops its workers."""
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(workers, context, initializer=interrupts.install, initargs=(True,)) as pool:
         try:
             yield pool
         except BaseException:
-            for child in multiprocessing.active_children():
-                child.terminate()  # which asks it to stop, and to give its trial back
+            for worker in multiprocessing.active_children():
+                worker.terminate()  # which asks it to stop, and to give its trial back
             pool.shutdown(cancel_futures=True)
             raise
 
 
 def gathered(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = bool) -> list[Any]:
+    """Wait for a pool's futures, and return their results. `meanwhile` is called every second."""
     try:
         while True:
             with interrupts.deferred():  # an exception in here could leave a lock held, and the pool hanging
@@ -115,12 +123,12 @@ def gathered(futures: Sequence[Future[Any]], meanwhile: Callable[[], object] = b
                 meanwhile()
             if interrupts.requested():
                 raise KeyboardInterrupt
-            results = [future.result() for future in futures if future in done]
+            results = [future.result() for future in futures if future in done]  # a failure is raised at once
             if not waiting:
                 return results
     except BrokenExecutor:
         raise LsjspError("a worker process died; run the same command again to resume") from None
-    except (LsjspError, KeyboardInterrupt):
+    except LsjspError:
         raise
     except Exception as error:
         raise LsjspError(f"a worker failed with {error!r}; mend that, and run the command again") from None

@@ -1,4 +1,4 @@
-"""References that do not come from the runs that are measured against them."""
+"""An exact solver, and then `ga`, give references that do not come from the runs that are measured against them."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -19,47 +19,59 @@ _SEED = 2_000_000  # that no run of a suite or a study has
 _GA_SHARE = 0.5  # of the proof's seconds, on top of them
 
 
-def attempts(problem: Problem, seconds: float) -> dict[str, Result]:
-    """By solver: an exact one's result, and that of `ga` unless the first is a proof."""
-    logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
-    exact = "cpsat" if problem.instance.calendars or problem.objective.measures else "milp"  # each where it copes best
-    found = {}
-    with suppress(InputError):  # too large for it
-        solver = make_solver(exact, start="ga")  # a reference is no race, so the model gets the best start
-        found[exact] = solve(problem, solver, Budget(seconds, interrupted=interrupts.requested))
-    if all(result.status in ("feasible", "unknown") for result in found.values()):
-        found["ga"] = solve(problem, "ga", Budget(_GA_SHARE * seconds, interrupted=interrupts.requested), _SEED)
-    return found
-
-
-def prove(problem: Problem, seconds: float, folder: Path, driver: Process) -> None:
-    """In a worker: improve the stored reference, and note for how long that was tried."""
-    with working_for(driver):
-        for name, result in attempts(problem, seconds).items():
-            References(folder).improve(
-                problem, Reference.of(problem, result, f"{name}, with proof_seconds={seconds:g}")
-            )
-        if not interrupts.requested():
-            write_atomically(_tried(problem, folder), str(seconds))
-
-
 def prove_all(problems: Iterable[Problem], seconds: float, folder: Path, say: Callable[[str], object]) -> None:
-    """Those that have no optimum yet, and have not been tried for as long. A front has no stored reference."""
-    distinct = {own.fingerprint: own for own in problems if not (own.objective.measures or own.why_infeasible)}
-    todo = [own for own in distinct.values() if is_worth_trying(own, seconds, folder)]
-    if todo:
-        say(f"Finding references for {len(todo)} problem(s), in up to {(1 + _GA_SHARE) * seconds:g} s each.")
-        with worker_pool(min(cores(), len(todo))) as pool:
-            gathered([pool.submit(prove, problem, seconds, folder, Process.current()) for problem in todo])
+    """Improve the references in the folder, on all cores, for those problems that are worth trying."""
+    distinct = {
+        problem.fingerprint: problem
+        for problem in problems
+        if not problem.objective.measures and not problem.why_infeasible  # a front has no stored reference
+    }
+    open_problems = [problem for problem in distinct.values() if is_worth_trying(problem, seconds, folder)]
+    if not open_problems:
+        return
+    say(f"Finding references for {len(open_problems)} problem(s), in up to {(1 + _GA_SHARE) * seconds:g} s each.")
+    with worker_pool(min(cores(), len(open_problems))) as pool:
+        gathered([pool.submit(prove, problem, seconds, folder, Process.current()) for problem in open_problems])
 
 
 def is_worth_trying(problem: Problem, seconds: float, folder: Path) -> bool:
-    if not seconds or (known := References(folder).get(problem.fingerprint, problem)).proven:
+    """Tell whether the problem has no optimum yet, and has not been tried for as long."""
+    if not seconds:
         return False
-    with suppress(OSError, ValueError):
-        return known.value is None or float(_tried(problem, folder).read_text()) < seconds
-    return True
+    known = References(folder).get(problem.fingerprint, problem)
+    if known.proven:
+        return False
+    if known.value is None:
+        return True
+    try:
+        return float(_tried_seconds_file(problem, folder).read_text()) < seconds
+    except (OSError, ValueError):
+        return True
 
 
-def _tried(problem: Problem, folder: Path) -> Path:
+def prove(problem: Problem, seconds: float, folder: Path, driver: Process) -> None:
+    """Improve the stored reference, as a worker's job, and note for how long that was tried."""
+    with working_for(driver):
+        for solver_name, result in attempts(problem, seconds).items():
+            found = Reference.of(problem, result, f"{solver_name}, with proof_seconds={seconds:g}")
+            References(folder).improve(problem, found)
+        if not interrupts.requested():
+            write_atomically(_tried_seconds_file(problem, folder), str(seconds))
+
+
+def attempts(problem: Problem, seconds: float) -> dict[str, Result]:
+    """Return an exact solver's result, and that of `ga` unless the first is a proof, by the solvers' names."""
+    logging.getLogger("lsjsp").setLevel(logging.ERROR)  # or each problem would announce its move to HiGHS
+    suits_cpsat = problem.instance.calendars or problem.objective.measures
+    exact_name = "cpsat" if suits_cpsat else "milp"
+    results = {}
+    with suppress(InputError):  # the problem is too large for it
+        solver = make_solver(exact_name, start="ga")  # a reference is no race, so the model gets the best start
+        results[exact_name] = solve(problem, solver, Budget(seconds, interrupted=interrupts.requested))
+    if all(result.status in ("feasible", "unknown") for result in results.values()):
+        results["ga"] = solve(problem, "ga", Budget(_GA_SHARE * seconds, interrupted=interrupts.requested), _SEED)
+    return results
+
+
+def _tried_seconds_file(problem: Problem, folder: Path) -> Path:
     return folder / f"{problem.fingerprint}.tried"

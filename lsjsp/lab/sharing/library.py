@@ -9,9 +9,9 @@ from lsjsp.files.disk import safe_name, write_atomically
 from lsjsp.files.formats.json_writer import to_json
 from lsjsp.files.schedules import write_schedule
 from lsjsp.files.sheets.delimited import to_csv
-from lsjsp.lab.config.composing import RunConfig
 from lsjsp.lab.config.implied import objective_overrides, rule_overrides
 from lsjsp.lab.config.planner import Planner
+from lsjsp.lab.config.schema import RunConfig
 from lsjsp.lab.tracking.reference import Reference
 from lsjsp.lab.tracking.references import References
 from lsjsp.model.errors import InputError

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from lsjsp.lab.config.composing import FILE_KEYS
+from lsjsp.lab.config.schema import FILE_KEYS
 from lsjsp.lab.tracking.records import from_params
 from lsjsp.lab.tracking.secrets import Secrets, without_literals, without_options
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsjsp.lab.config.composing import Composer
-from lsjsp.lab.config.removed import is_built_in, without_removed_settings
+from lsjsp.lab.config.plugins import is_built_in
+from lsjsp.lab.config.removed import without_removed_settings
 from lsjsp.lab.tuning.terms import HELD_OUT, SPACE, Plan
 
 

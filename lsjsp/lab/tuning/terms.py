@@ -10,12 +10,13 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from lsjsp.files.disk import safe_name
 from lsjsp.lab.config import experiments
-from lsjsp.lab.config.composing import Composer, TrackingConfig, flattened, nested, typed
+from lsjsp.lab.config.composing import Composer, flattened, nested, typed
 from lsjsp.lab.config.functions import OPERATORS, in_slots
 from lsjsp.lab.config.overrides import expand, key_of, parse, take
 from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.config.removed import refuse_if_removed
+from lsjsp.lab.config.schema import TrackingConfig
 from lsjsp.lab.config.shell import words
 from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running.runner import vet
