@@ -3,7 +3,7 @@ defaults:
   - instance: small
   - variant: auto  # what a file's data calls for; basic for our own instances
   - objective: auto  # tardiness for a file with due dates; otherwise makespan
-  - solver: ga
+  - solver: ga  # nsga2, spea2 and moead are for fronts
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
@@ -44,12 +44,12 @@ now: null  # a date and time, or a number: what has begun by then is kept, and n
 freeze: null  # such as 8h: the tasks that start within that time from now are kept too
 change_cost: null  # of the objective, for each task of initial that changes. 0 frees the search; see docs/reference/replanning.md
 seed: 0
-threads: 1
+threads: 1  # of one run
 budget:  # the first limit reached stops the run; with neither, each solver has its own end
   seconds: null
   evaluations: null
 timeout:  # seconds, for solvers from outside
-  startup: 60
+  startup: 60  # for its import and its constructor, or until a command is ready
   run: 3600  # where budget.seconds is not set
 tracking:
   uri: null  # MLFLOW_TRACKING_URI, else outputs/mlflow.db

@@ -32,7 +32,7 @@ def test_an_install_runs_from_any_directory(space, source):
 
 def test_run_py_gives_help():
     done = subprocess.run([sys.executable, ROOT / "run.py", "--help"], capture_output=True, text=True, check=True)
-    assert all(word in done.stdout for word in ("variant=basic|shifts", "budget.seconds", "Exit status"))
+    assert all(word in done.stdout for word in ("variant=auto|basic|seqdep|shifts", "budget.seconds", "Exit status"))
 
 
 @pytest.mark.slow

@@ -1,3 +1,4 @@
+# your own shop, which instance.path=FILE implies
 kind: file
 path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, or a classic or flexible job shop as text
 orders: null  # these six are .csv or .xlsx files, for tables that are not in the shop's own

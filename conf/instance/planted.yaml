@@ -1,3 +1,4 @@
+# with a known optimum: one of a library, or a new shop
 kind: planted
 number: null  # 1 to 12 have about 100 operations, 13 to 24 about 400, 25 to 36 about 2,000; the even ones are the test half
 # Any of these makes a new shop, in place of one from the library. The comments give the defaults.

@@ -1,3 +1,4 @@
+# a factory in which no order need be late
 kind: planted_factory
 seed: null  # 0. Odd ones are for development, and even ones for tests
 operations: null  # 2000; at least 1000

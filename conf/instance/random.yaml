@@ -1,3 +1,4 @@
+# a generated shop
 kind: random
 jobs: 4
 machines: 4

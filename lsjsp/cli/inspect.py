@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import dataclass
 
-from lsjsp.cli.files import one_problem
+from lsjsp.cli.problems import one_problem
 from lsjsp.files.account import Account, setting
 from lsjsp.files.disk import user_path
 from lsjsp.files.readback import read_back
