@@ -44,7 +44,7 @@ def ui(options: Namespace) -> int:
             ui_port.remember_port(store, port)
         address = ui_port.local_address(port)
         links = _links(store, address, experiment)
-        ending = f"{address} always leads to the newest runs. Ctrl-C stops the server."
+        ending = f"{address} alone leads to the runs too. Ctrl-C stops the server."
         with suppress(KeyboardInterrupt):
             serve(store, port, named_experiment, ready=partial(print, links, ending, sep="\n"))
     return 0
