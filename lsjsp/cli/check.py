@@ -11,7 +11,8 @@ from lsjsp.files.plans import edited_clocks, read_task_file
 from lsjsp.lab.config.overrides import key_of, take
 from lsjsp.lab.config.shell import native, near
 from lsjsp.lab.tracking.gaps import GapBasis
-from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 from lsjsp.model.checker import check
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem

@@ -17,7 +17,7 @@ from lsjsp.model.errors import InputError
 from lsjsp.model.values import as_count
 
 _CLICKS_ON_A_SERVER = """\
-This server runs MLflow's own pages, which need two clicks:
+This server runs MLflow's own pages, which need some clicks:
   Where a page is empty, click Model training at the top left. Your browser remembers that.
   After you choose Curves in the menu Views, click the chart icon to the left of the search box."""
 

@@ -20,7 +20,7 @@ from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.config.user_files import UserFiles, as_config_folder, config_dirs_of, places_in
 from lsjsp.lab.tracking.address import store_uri
 from lsjsp.lab.tracking.provenance import project_tags
-from lsjsp.lab.tracking.references import Reference
+from lsjsp.lab.tracking.reference import Reference
 from lsjsp.lab.tracking.secrets import Secrets
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem, non_default_settings

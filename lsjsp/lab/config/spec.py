@@ -17,7 +17,7 @@ from lsjsp.lab.config.shell import native
 from lsjsp.lab.config.sources import instance_values
 from lsjsp.lab.tracking.provenance import code_version
 from lsjsp.lab.tracking.records import as_params
-from lsjsp.lab.tracking.references import Reference
+from lsjsp.lab.tracking.reference import Reference
 from lsjsp.lab.tracking.search_defaults import at_defaults
 from lsjsp.lab.tracking.secrets import Secrets
 from lsjsp.model.objectives.functions import Function

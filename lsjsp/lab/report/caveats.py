@@ -8,8 +8,8 @@ from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, has_seve
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
-from lsjsp.lab.tracking.gap_updates import OWN_BEST
-from lsjsp.lab.tracking.records import ORIGIN, OWN, Record
+from lsjsp.lab.tracking.gap_updates import THIS_EXPERIMENT
+from lsjsp.lab.tracking.records import ORIGIN, SOLVER_METRICS, Record
 from lsjsp.model.result import IMPROVED_ON_START
 
 _CLOCK_TOLERANCE = 1e-6  # seconds
@@ -51,7 +51,7 @@ def _on_conduct(frame: pd.DataFrame) -> Iterator[str]:
         yield f"{counted(len(overrunning), 'run')} of {listed(sorted(set(overrunning)))} overran the time budget."
     for solver, flags in frame[frame["flags"] != ""].groupby("solver")["flags"]:
         yield f"{counted(len(flags), 'run')} of {solver} cannot be trusted; one {flags.iloc[0]}."
-    improved = OWN + IMPROVED_ON_START
+    improved = SOLVER_METRICS + IMPROVED_ON_START
     if improved in frame:
         unimproved = frame[frame[improved].eq(0) & frame["status"].eq("feasible")]
         for solver, count in unimproved.groupby("solver").size().items():
@@ -67,7 +67,7 @@ def _on_gaps(runs: Runs, groups: list[BudgetGroup]) -> Iterator[str]:
     frame = runs.frame
     bases = runs.gaps.bases
     unproven = [key for key in set(frame["fingerprint"]) & bases.keys() if bases[key].against == "best_known"]
-    flattered_count = sum(runs.gaps.sources[fingerprint] == OWN_BEST for fingerprint in unproven)
+    flattered_count = sum(runs.gaps.sources[fingerprint] == THIS_EXPERIMENT for fingerprint in unproven)
     if flattered_count:
         yield (
             f"On {counted(flattered_count, 'problem')} the reference is the experiment's own best schedule, so the "

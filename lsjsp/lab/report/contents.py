@@ -21,7 +21,7 @@ from lsjsp.lab.report.scenarios import Scenario, scenario_answers, scenario_tabl
 from lsjsp.lab.report.setup import setup_table
 from lsjsp.lab.report.typeset import Table
 from lsjsp.lab.report.verdict import answer
-from lsjsp.lab.tracking.gap_updates import OWN_BEST
+from lsjsp.lab.tracking.gap_updates import THIS_EXPERIMENT
 
 _ORDERS_IN_TERMINAL = 12
 
@@ -95,7 +95,7 @@ def _has_independent_reference(runs: Runs) -> bool:
     """Tell whether some problem has a proven optimum, or a best schedule from outside the experiment."""
     for fingerprint in set(runs.frame["fingerprint"]) & runs.gaps.bases.keys():
         basis = runs.gaps.bases[fingerprint]
-        is_from_elsewhere = basis.against == "best_known" and runs.gaps.sources[fingerprint] != OWN_BEST
+        is_from_elsewhere = basis.against == "best_known" and runs.gaps.sources[fingerprint] != THIS_EXPERIMENT
         if is_from_elsewhere or (basis.against == "optimum" and basis.value):
             return True
     return False

@@ -22,7 +22,7 @@ from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.running.run import execute
 from lsjsp.lab.running.vault import Sealed
 from lsjsp.lab.tracking import outbox
-from lsjsp.lab.tracking.references import Reference
+from lsjsp.lab.tracking.reference import Reference
 from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.result import Result
 

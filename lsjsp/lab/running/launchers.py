@@ -22,7 +22,8 @@ from lsjsp.lab.running.processes import Process, cores
 from lsjsp.lab.running.run import execute
 from lsjsp.lab.running.runner import admit
 from lsjsp.lab.running.vault import Vault
-from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.protocol import Listener
 

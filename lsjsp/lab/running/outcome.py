@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tracking.records import Record
-from lsjsp.lab.tracking.references import Reference
+from lsjsp.lab.tracking.reference import Reference
 from lsjsp.model.explaining.review import Review
 from lsjsp.model.result import Result
 

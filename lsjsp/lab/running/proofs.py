@@ -8,7 +8,8 @@ from pathlib import Path
 from lsjsp.files.disk import write_atomically
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.processes import Process, cores, gathered, worker_pool, working_for
-from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Result

@@ -27,7 +27,8 @@ from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tracking.metrics import gap_traces, measure, measure_front, thinned
 from lsjsp.lab.tracking.provenance import version_tags
 from lsjsp.lab.tracking.records import Record
-from lsjsp.lab.tracking.references import Reference, References
+from lsjsp.lab.tracking.reference import Reference
+from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.errors import InputError
 from lsjsp.model.explaining.review import Review

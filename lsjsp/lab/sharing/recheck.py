@@ -33,7 +33,7 @@ _MLFLOW_KEY = re.compile(r"(?=.{1,240}$)\w[\w.\- ]*(/\w[\w.\- ]*)*")
 _COLOUR = re.compile("#[0-9a-fA-F]{6}")
 _LARGEST_WHOLE = 2**53
 _REPORTED_METRICS = ("seconds", "startup_seconds", "evaluations", "seconds_to_best")  # which nobody can check
-_KEPT_TRACES = tuple(records.TRACES + name for name in ("best_", "mean_", "hypervolume_", records.OWN))
+_KEPT_TRACES = tuple(records.TRACES + name for name in ("best_", "mean_", "hypervolume_", records.SOLVER_METRICS))
 _GAP_KEYS = ("reference", "reference_proven", "gap_against", "gap_percent", "gap_absolute", "primal_integral")
 
 
@@ -102,7 +102,7 @@ def _uncheckable_part(theirs: Record) -> Record:
     metrics = {
         key: value
         for key, value in theirs.metrics.items()
-        if key in _REPORTED_METRICS or key.startswith((records.OWN, records.LOGGED))
+        if key in _REPORTED_METRICS or key.startswith((records.SOLVER_METRICS, records.LOGGED))
     }
     series = as_steps([point for point in theirs.series if point[0].startswith(_KEPT_TRACES)])
     return replace(theirs, tags=tags, metrics=metrics, series=series, run_id=None)

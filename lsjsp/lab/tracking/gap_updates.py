@@ -21,7 +21,7 @@ from lsjsp.lab.tracking.references import References
 from lsjsp.lab.tracking.store import Store, TrackingError
 from lsjsp.model.problem import Problem
 
-OWN_BEST = "this experiment"  # the source of a basis that one of the compared runs has found
+THIS_EXPERIMENT = "this experiment"  # the source of a basis that one of the compared runs has found
 _FEW_PROBLEMS = 10  # whose runs are quicker to look up one by one than the whole experiment
 _MINOR_TAGS = {"reference_by", KNOWN}  # which alone are not worth a write to the store
 
@@ -97,7 +97,7 @@ def _update_fronts(gaps: UpdatedGaps, fingerprint: str, runs: list[Record]) -> N
     prover = complete[0].name if complete else ""
     basis = FrontBasis.of_fronts(histories[0].measures, fronts, bool(complete), prover)
     gaps.bases[fingerprint] = basis
-    gaps.sources[fingerprint] = OWN_BEST
+    gaps.sources[fingerprint] = THIS_EXPERIMENT
     _remeasure(gaps, runs, Reference(), basis)
 
 
@@ -142,7 +142,7 @@ def _source(known: Reference, basis: GapBasis, runs: list[Record]) -> str:
     if kind := packaged_as(runs[0].tags[PROBLEM], basis.value):
         return kind
     is_found_here = any(record.tags[CELL] == known.cell for record in runs)
-    return OWN_BEST if is_found_here else "your references"
+    return THIS_EXPERIMENT if is_found_here else "your references"
 
 
 def _remeasure(gaps: UpdatedGaps, runs: list[Record], known: Reference, basis: GapBasis) -> None:

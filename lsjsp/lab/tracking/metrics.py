@@ -11,7 +11,7 @@ from typing import TypeVar
 from lsjsp.lab.tracking.fronts import SCALE, FrontBasis, front_tags
 from lsjsp.lab.tracking.gaps import GapBasis, gains, horizon, standing
 from lsjsp.lab.tracking.packaged import fixed_reference
-from lsjsp.lab.tracking.records import COUNTS, CURVE, OWN, TRACES, Point, Record, compact_json
+from lsjsp.lab.tracking.records import COUNTS, CURVE, SOLVER_METRICS, TRACES, Point, Record, compact_json
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
 from lsjsp.model.values import plain
@@ -105,7 +105,7 @@ def _final_metrics(result: Result) -> dict[str, float]:
     values = {key: getattr(result, key) for key in _FINAL_VALUES}
     if result.measures:
         values |= result.measures.by_name()
-    values |= {OWN + name: value for name, value in result.metrics.items()}
+    values |= {SOLVER_METRICS + name: value for name, value in result.metrics.items()}
     return {key: float(value) for key, value in values.items() if value is not None}
 
 
@@ -151,7 +151,7 @@ def _solver_traces(result: Result, samples: Sequence[Progress], points: int) -> 
     for name in result.metrics:
         trace = [(moment, moment.metrics[name]) for moment in samples if name in moment.metrics]
         if len(trace) > 1:
-            traces[OWN + name] = thinned(trace, points)
+            traces[SOLVER_METRICS + name] = thinned(trace, points)
     return traces
 
 

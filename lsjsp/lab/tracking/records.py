@@ -38,7 +38,7 @@ PUBLISHED = "lsjsp.published"  # figures from elsewhere, as JSON
 
 # Prefixes of metrics.
 TRACES = "trace/"  # those that have a history
-OWN = "solver/"  # a solver's own
+SOLVER_METRICS = "solver/"  # a solver's own
 LOGGED = "logged/"  # the user's measures that are only logged
 
 BUDGET_KEYS = ("budget.seconds", "budget.evaluations", "threads")
