@@ -1,30 +1,7 @@
 description: The study behind the defaults of `alternating`. It sees only the development half, as those of its rivals do.
+base: protocols/literature.yaml
 solver: alternating
 space:
   effort: {low: 10, high: 5000, log: true}
   patience: {low: 1, high: 30, log: true}
   heat: {low: 0.01, high: 0.5, log: true}
-train:
-  - instance=balanced instance.number=9 variant=basic
-  - instance=balanced instance.number=3 variant=shifts
-  - instance=balanced instance.number=17 variant=seqdep
-  - instance=balanced instance.number=11 variant=shifts_seqdep
-  - instance=balanced instance.number=13 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=1 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=5 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=9 instance.family=reconfigurable objective=tardiness
-test:
-  - instance=balanced instance.number=5 variant=basic
-  - instance=balanced instance.number=13 variant=shifts
-  - instance=balanced instance.number=15 variant=seqdep
-  - instance=balanced instance.number=19 variant=shifts_seqdep
-  - instance=balanced instance.number=7 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=21 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=11 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=3 instance.family=reconfigurable objective=tardiness
-seconds: 1
-proof_seconds: 0
-seeds: 1
-test_seeds: 1
-trials: 24
-ablation: false

@@ -1,4 +1,5 @@
 description: The study behind the defaults of `ga_vns`. It sees only the development half, as those of its rivals do.
+base: protocols/literature.yaml
 solver: ga_vns
 space:
   population_size: {low: 4, high: 200, log: true}
@@ -10,27 +11,3 @@ space:
   interval: {low: 5, high: 200, log: true}
   samples: {low: 10, high: 200, log: true}
   milp_share: {low: 0.02, high: 0.5}
-train:
-  - instance=balanced instance.number=9 variant=basic
-  - instance=balanced instance.number=3 variant=shifts
-  - instance=balanced instance.number=17 variant=seqdep
-  - instance=balanced instance.number=11 variant=shifts_seqdep
-  - instance=balanced instance.number=13 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=1 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=5 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=9 instance.family=reconfigurable objective=tardiness
-test:
-  - instance=balanced instance.number=5 variant=basic
-  - instance=balanced instance.number=13 variant=shifts
-  - instance=balanced instance.number=15 variant=seqdep
-  - instance=balanced instance.number=19 variant=shifts_seqdep
-  - instance=balanced instance.number=7 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=21 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=11 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=3 instance.family=reconfigurable objective=tardiness
-seconds: 1
-proof_seconds: 0
-seeds: 1
-test_seeds: 1
-trials: 24
-ablation: false

@@ -12,22 +12,21 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 import optuna
-from optuna.trial import TrialState
 
-from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.processes import Process, gathered, working_for
-from lsjsp.lab.running.runner import SolverRunner
+from lsjsp.lab.running.processes import gathered
+from lsjsp.lab.running.processes import Process, working_for
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.conditions import switching_on
-from lsjsp.lab.tuning.scoring import scores
-from lsjsp.lab.tuning.storage import exclusive
-from lsjsp.lab.tuning.terms import Plan
+from lsjsp.lab.tuning.plan import Plan
+from lsjsp.lab.tuning.scoring import Scorer
+from lsjsp.lab.tuning.space import Params
+from lsjsp.lab.tuning.trials import complete_trials, score_of
 
-_SCORES = "ablation"  # the study's attribute that keeps them, by settings
+_SCORES = "ablation"  # the study's attribute that keeps the scores, by their settings as JSON
 
 
 class Step(NamedTuple):
-    """The first has no `setting`, and is the defaults."""
+    """A step changes one more setting, and has the training score after that. The first has none: the defaults."""
 
     setting: str
     value: Any
@@ -35,38 +34,55 @@ class Step(NamedTuple):
 
 
 def ablation_path(
-    plan: Plan, study: optuna.Study, winner: Mapping[str, Any], bases: Mapping[str, GapBasis], pool: ProcessPoolExecutor
+    plan: Plan, study: optuna.Study, winner: Params, references: Mapping[str, GapBasis], pool: ProcessPoolExecutor
 ) -> list[Step]:
-    known = {_key(plan, own.params): own.value for own in study.get_trials(False, [TrialState.COMPLETE])}
+    """Return the steps from the defaults to the winner, with the setting that gains most alone first."""
+
+    def scores_with(changes: Sequence[Sequence[str]]) -> list[float]:
+        candidates = [{setting: winner[setting] for setting in settings} for settings in changes]
+        return _training_scores(plan, study, candidates, references, pool)
+
+    defaults = plan.space.all_defaults
+    changed = [setting for setting in defaults if setting in winner and winner[setting] != defaults[setting]]
+    single_changes = []
+    for setting in changed:
+        switches = [other for other in switching_on(plan.space.conditions, setting) if other in changed]
+        single_changes.append([*switches, setting])
+    ranked = sorted(zip(scores_with(single_changes), single_changes, strict=True))
+    order = list(dict.fromkeys(setting for _, settings in ranked for setting in settings))
+
+    default_score, *scores = scores_with([order[:count] for count in range(len(order) + 1)])
+    steps = [Step(setting, winner[setting], score) for setting, score in zip(order, scores, strict=True)]
+    return [Step("", None, default_score), *steps]
+
+
+def _training_scores(
+    plan: Plan,
+    study: optuna.Study,
+    candidates: Sequence[Params],
+    references: Mapping[str, GapBasis],
+    pool: ProcessPoolExecutor,
+) -> list[float]:
+    """Return each candidate's score. Only those that neither a trial nor an earlier ablation has scored are run."""
+    known = {_key(plan, trial.params): score_of(trial) for trial in reversed(complete_trials(study))}
     known |= study.user_attrs.get(_SCORES, {})
-
-    def scored(changes: Sequence[Sequence[str]]) -> list[float]:
-        """Of the defaults with each list of the winner's settings."""
-        keys = [_key(plan, {name: winner[name] for name in names}) for names in changes]
-        new = list(dict.fromkeys(key for key in keys if key not in known))
-        futures = [pool.submit(_training_score, plan, json.loads(key), bases, Process.current()) for key in new]
-        known.update(found := dict(zip(new, gathered(futures), strict=True)))
-        if found:
-            with exclusive(plan, study):
-                study.set_user_attr(_SCORES, study.user_attrs.get(_SCORES, {}) | found)
-        return [known[key] or 0.0 for key in keys]
-
-    changed = [key for key, value in plan.trial(winner).items() if value != plan.all_defaults[key]]
-    alone = [[*(own for own in switching_on(plan.conditions, key) if own in changed), key] for key in changed]
-    ranked = sorted(zip(scored(alone), alone, strict=True))
-    order = list(dict.fromkeys(key for _, keys in ranked for key in keys))
-    first, *later = scored([order[:count] for count in range(len(order) + 1)])
-    return [Step("", None, first), *(Step(key, winner[key], score) for key, score in zip(order, later, strict=True))]
+    keys = [_key(plan, params) for params in candidates]
+    missing = {key: params for key, params in zip(keys, candidates, strict=True) if key not in known}
+    if missing:
+        driver = Process.current()
+        futures = [pool.submit(_training_score, plan, params, references, driver) for params in missing.values()]
+        found = dict(zip(missing, gathered(futures), strict=True))
+        with plan.storage().turn():
+            study.set_user_attr(_SCORES, study.user_attrs.get(_SCORES, {}) | found)
+        known |= found
+    return [known[key] for key in keys]
 
 
-def _key(plan: Plan, params: Mapping[str, Any]) -> str:
-    return json.dumps(plan.trial(params), sort_keys=True)
+def _key(plan: Plan, params: Params) -> str:
+    return json.dumps(plan.space.completed(params), sort_keys=True)
 
 
-def _training_score(plan: Plan, params: Mapping[str, Any], bases: Mapping[str, GapBasis], driver: Process) -> float:
-    """In a worker: as a trial's."""
-    problems, seeds = [spec.problem for spec in plan.train], range(plan.config.seeds)
-    with working_for(driver), closing(SolverRunner(plan.solver_with(params))) as solver:
-        return fmean(
-            fmean(scores(plan, solver, own, bases[own.fingerprint], seeds, interrupts.requested)) for own in problems
-        )
+def _training_score(plan: Plan, params: Params, references: Mapping[str, GapBasis], driver: Process) -> float:
+    """Return the score that a trial with these settings would have. This runs in a worker."""
+    with working_for(driver), closing(Scorer(plan, plan.space.completed(params), references)) as scorer:
+        return fmean(scorer.training_score(spec.problem) for spec in plan.train)

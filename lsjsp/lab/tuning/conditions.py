@@ -7,29 +7,32 @@ from typing import Any
 from lsjsp.model.errors import InputError
 
 Conditions = dict[str, dict[str, list[Any]]]
-"""For each setting, the values that others must have."""
+"""For each setting, the values that other settings must have."""
 
 
 def in_order(conditions: Conditions) -> Conditions:
-    """Each after those that it depends on."""
+    """Return the conditions with each setting after those that it depends on."""
     try:
-        return {key: conditions[key] for key in TopologicalSorter(conditions).static_order()}
+        order = list(TopologicalSorter(conditions).static_order())
     except CycleError as error:
-        raise InputError(f"space: {' and '.join(error.args[1][1:])} depend on each other; leave out one when") from None
+        cycle = error.args[1][1:]
+        raise InputError(f"space: {' and '.join(cycle)} depend on each other; leave out one when") from None
+    return {setting: conditions[setting] for setting in order}
 
 
 def in_force(conditions: Conditions, value_of: Callable[[str], Any]) -> dict[str, Any]:
-    """The settings that are switched on. `value_of` is asked only for those."""
+    """Return the values of the settings that are switched on. `value_of` is asked only for those."""
     values: dict[str, Any] = {}
-    for key, needs in conditions.items():
-        if all(other in values and values[other] in wanted for other, wanted in needs.items()):
-            values[key] = value_of(key)
+    for setting, requirements in conditions.items():
+        if all(other in values and values[other] in allowed for other, allowed in requirements.items()):
+            values[setting] = value_of(setting)
     return values
 
 
-def switching_on(conditions: Conditions, key: str) -> dict[str, Any]:
-    """Values of the settings that it depends on, directly or not, under which it is in force."""
-    found: dict[str, Any] = {}
-    for other, wanted in conditions[key].items():
-        found |= switching_on(conditions, other) | {other: wanted[0]}
-    return found
+def switching_on(conditions: Conditions, setting: str) -> dict[str, Any]:
+    """Return values that switch a setting on, for all settings that it depends on directly or indirectly."""
+    values: dict[str, Any] = {}
+    for other, allowed in conditions[setting].items():
+        values |= switching_on(conditions, other)
+        values[other] = allowed[0]
+    return values

@@ -1,13 +1,52 @@
-"""Whether a stored study was begun with today's terms, perhaps by a release whose solver had other keys."""
+"""Opening a study only under the terms with which it began, perhaps in a release whose solver had other keys.
+
+The stored terms are only ever compared with today's. Nothing is built from them.
+"""
 
 import json
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
+import optuna
+
 from lsjsp.lab.config.composing import Composer
-from lsjsp.lab.config.plugins import is_built_in
-from lsjsp.lab.config.removed import without_removed_settings
-from lsjsp.lab.tuning.terms import HELD_OUT, SPACE, Plan
+from lsjsp.lab.config.removed import is_built_in, without_removed_settings
+from lsjsp.lab.config.spec import digest
+from lsjsp.lab.tracking.provenance import code_version
+from lsjsp.lab.tuning.plan import HELD_OUT, PAIRED, SPACE, Plan
+from lsjsp.lab.tuning.trials import FORMAT_VERSION, require_known_format
+from lsjsp.model.errors import InputError
+
+_TERMS_OF_EARLY_RELEASES = {"seconds": None, PAIRED: True}  # which they did not store
+
+
+def open_study(plan: Plan) -> optuna.Study:
+    """Create or resume a plan's study. One that was begun with other terms is refused."""
+    storage = plan.storage()
+    with storage.short_errors():
+        study = storage.open()
+        with storage.turn():
+            if "identity" not in study.user_attrs:
+                study.set_user_attr("format_version", FORMAT_VERSION)
+                study.set_user_attr("id", uuid.uuid4().hex)
+                study.set_user_attr("code", _code_digest(plan))
+                study.set_user_attr("identity", plan.identity)
+        require_known_format(study)
+        changed = changed_terms(plan, study.user_attrs["identity"])
+        if not changed and _has_other_kinds_of_numbers(plan, study):
+            changed = [SPACE]
+    if changed:
+        raise InputError(
+            f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
+            "compare; restore that, or begin a new study with name=NEW"
+        )
+    return study
+
+
+def code_has_changed(plan: Plan, study: optuna.Study) -> bool:
+    """Tell whether the solver's code differs from that with which the study began."""
+    return bool(study.user_attrs["code"] != _code_digest(plan))
 
 
 def changed_terms(plan: Plan, stored: Mapping[str, Any]) -> list[str]:
@@ -15,7 +54,7 @@ def changed_terms(plan: Plan, stored: Mapping[str, Any]) -> list[str]:
     today = _as_json(plan.identity)
     if set(stored.get(HELD_OUT, ())) <= set(today[HELD_OUT]):  # no trial has seen them, so more do no harm
         del today[HELD_OUT]
-    begun = {"seconds": None, **stored}
+    begun = {**_TERMS_OF_EARLY_RELEASES, **stored}
     if is_built_in(plan.solver.declared):
         begun = without_removed_settings(begun, prefix="")
         begun[SPACE] = without_removed_settings(begun[SPACE])
@@ -25,6 +64,19 @@ def changed_terms(plan: Plan, stored: Mapping[str, Any]) -> list[str]:
     # Release 0.2 stored a solver's secrets as they are.
     unmasked = _as_terms(plan.solver.real_config)
     return [key for key in changed if key not in unmasked or begun[key] != unmasked[key]]
+
+
+def _has_other_kinds_of_numbers(plan: Plan, study: optuna.Study) -> bool:
+    """Tell whether a range has gone from whole numbers to fractions or back, although its ends compare as equal."""
+    stored = {}
+    for trial in study.get_trials(deepcopy=False):
+        stored.update(trial.distributions)
+    today = plan.space.distributions
+    return any(type(stored[setting]) is not type(today[setting]) for setting in stored.keys() & today.keys())
+
+
+def _code_digest(plan: Plan) -> str:
+    return digest(code_version(), plan.solver.code)
 
 
 def _with_new_keys(begun: Mapping[str, Any], today: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

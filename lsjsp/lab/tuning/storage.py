@@ -1,156 +1,182 @@
-"""Where a study lives, and how it survives a kill."""
+"""Where a study's trials are kept, and how workers share them and notice that one of them has died.
 
-import uuid
+On one machine that is a journal file with locks beside it. Several machines share a PostgreSQL database.
+"""
+
 import warnings
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, cast
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any
 
 import optuna
+import sqlalchemy
 from filelock import FileLock, Timeout
-from optuna.storages import JournalStorage, RDBStorage
-from optuna.storages._heartbeat import get_heartbeat_thread
+from optuna.storages import BaseStorage, JournalStorage, RDBStorage
 from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.lab.config.spec import digest
+from lsjsp.files.disk import safe_name
 from lsjsp.lab.running.processes import Process
 from lsjsp.lab.tracking.address import redacted
 from lsjsp.lab.tracking.connection import diagnosis
-from lsjsp.lab.tracking.provenance import code_version
-from lsjsp.lab.tuning.identity import changed_terms
-from lsjsp.lab.tuning.terms import Plan
-from lsjsp.model.errors import InputError
+from lsjsp.model.errors import InputError, show, suggest
 
-FORMAT_VERSION = 1
-DONE = (TrialState.COMPLETE, TrialState.PRUNED)
+STUDIES = "outputs/studies"
+WORKER = "worker"  # the attribute of a trial that names its process
+_JOURNAL = "study.journal"
 _HEARTBEAT_SECONDS = 5
+_GRACE_SECONDS = 30
+_ENGINE_SETTINGS = {"connect_args": {"connect_timeout": 5}, "pool_pre_ping": True}
 
 optuna.logging.set_verbosity(optuna.logging.CRITICAL)
 warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
 
 
-def open_study(plan: Plan, **options: Any) -> optuna.Study:
-    """Create or resume it. A study that was begun with other terms is refused."""
-    with database_errors(plan):
-        study = optuna.create_study(storage=_storage(plan), study_name=plan.config.name, load_if_exists=True, **options)
-        with exclusive(plan, study):
-            if "identity" not in study.user_attrs:
-                study.set_user_attr("format_version", FORMAT_VERSION)
-                study.set_user_attr("id", uuid.uuid4().hex)
-                study.set_user_attr("code", _code(plan))
-                study.set_user_attr("identity", plan.identity)
-        stored = study.user_attrs
-    if stored["format_version"] > FORMAT_VERSION:
-        raise InputError(f"the study {plan.config.name} was made by a newer lsjsp; upgrade")
-    changed = changed_terms(plan, stored["identity"])
-    if changed:
-        raise InputError(
-            f"the study {plan.config.name} was begun with other {' and '.join(changed)}, so its scores would not "
-            "compare; restore that, or begin a new study with name=NEW"
-        )
-    return study
+def folder_of(name: str, studies: Path = Path(STUDIES)) -> Path:
+    """Return the folder of a study's files."""
+    return studies.resolve() / safe_name(name)
 
 
-def code_changed(plan: Plan, study: optuna.Study) -> bool:
-    return bool(study.user_attrs["code"] != _code(plan))
+def storage_at(name: str, folder: Path, url: str | None) -> "Storage":
+    """Return a study's storage: the database at `url`, or else the journal in its folder."""
+    return Journal(name, folder) if url is None else Database(name, url)
 
 
-def _code(plan: Plan) -> str:
-    return digest(code_version(), plan.solver.code)
+class Storage(ABC):
+    """A storage keeps one study. A process that is killed leaves none of its locks behind."""
 
+    def __init__(self, name: str) -> None:
+        self.name = name
 
-@contextmanager
-def database_errors(plan: Plan) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if plan.config.storage is None or not _from_database(error):
-            raise
-        cause = diagnosis(error.__cause__ or error)
-        raise InputError(f"cannot use the database {redacted(plan.config.storage)}: {cause}") from None
+    def open(self) -> optuna.Study:
+        """Return the study, which is created if need be."""
+        return optuna.create_study(storage=self._for_writing(), study_name=self.name, load_if_exists=True)
 
+    def read(self) -> optuna.Study:
+        """Return a study that exists, without changing anything."""
+        backend = self._for_reading()
+        names = optuna.get_all_study_names(backend)
+        if self.name not in names:
+            raise _unknown_study(self.name, names)
+        return optuna.load_study(storage=backend, study_name=self.name)
 
-def _from_database(error: Exception) -> bool:
-    return (
-        isinstance(error, ImportError | optuna.exceptions.StorageInternalError)
-        or "sqlalchemy" in type(error).__module__
-    )
-
-
-def _storage(plan: Plan) -> optuna.storages.BaseStorage:
-    url = plan.config.storage
-    if url is None:
-        plan.folder.mkdir(parents=True, exist_ok=True)
-        journal = plan.folder / "study.journal"
-        # Optuna's own lock is a file that outlives a killed process. This one does not.
-        lock: Any = FileLock(journal.with_suffix(".lock"))
-        with lock, journal.open("a+b") as file:
-            file.seek(0)
-            file.truncate(file.read().rfind(b"\n") + 1)  # a kill may have cut the last entry short
-        return JournalStorage(JournalFileBackend(str(journal), lock))
-    if not url.startswith("postgresql"):
-        raise InputError("storage must be a URL such as postgresql://USER@HOST/DATABASE; on one machine leave it unset")
-    import sqlalchemy
-
-    url = url.replace("postgresql://", "postgresql+psycopg://", 1)
-    settings = {"connect_args": {"connect_timeout": 5}, "pool_pre_ping": True}
-    engine = sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool, **settings)
-    with _database_lock(engine, ""):  # two machines that created the tables at once would both fail
-        return RDBStorage(url, settings, heartbeat_interval=_HEARTBEAT_SECONDS, grace_period=6 * _HEARTBEAT_SECONDS)
-
-
-@contextmanager
-def _database_lock(engine: Any, name: str) -> Iterator[None]:
-    with engine.begin() as connection:
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(name.encode())})")
-        yield
-
-
-@contextmanager
-def exclusive(plan: Plan, study: optuna.Study) -> Iterator[None]:
-    """One worker at a time, on any host, decides which trial comes next. A kill frees the lock."""
-    if plan.config.storage is None:
-        with FileLock(plan.folder / "turn.lock"):
-            yield
-        return
-    backend: Any = study._storage  # noqa: SLF001
-    with _database_lock(getattr(backend, "_backend", backend).engine, study.study_name):
-        yield
-
-
-@contextmanager
-def alive(plan: Plan, study: optuna.Study, trial: optuna.Trial) -> Iterator[None]:
-    """Show that a trial is running: by a lock beside a journal, and by a heartbeat in a database."""
-    if plan.config.storage is None:
-        with _trial_lock(plan, trial.number):
-            yield
-        return
-    backend, key = cast(Any, study._storage), trial._trial_id  # noqa: SLF001
-    backend.record_heartbeat(key)  # a trial that has never had one would never be found stale
-    with get_heartbeat_thread(key, backend):
-        yield
-
-
-def _trial_lock(plan: Plan, number: int) -> FileLock:
-    return FileLock(plan.folder / ".running" / f"{number}.lock", timeout=0)
-
-
-def recover(plan: Plan, study: optuna.Study) -> None:
-    """Fail the trials of dead workers, whatever their host was called."""
-    optuna.storages.fail_stale_trials(study)
-    for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
-        with suppress(optuna.exceptions.UpdateFinishedTrialError, ValueError, Timeout):
-            if plan.config.storage is None:
-                with _trial_lock(plan, trial.number):
+    def fail_abandoned_trials(self, study: optuna.Study) -> None:
+        """Mark the running trials of dead workers as failed. The caller has the turn."""
+        optuna.storages.fail_stale_trials(study)
+        for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
+            if self._is_abandoned(trial):
+                with suppress(optuna.exceptions.UpdateFinishedTrialError, ValueError):  # it has just ended
                     study.tell(trial.number, state=TrialState.FAIL)
-            elif "worker" not in trial.user_attrs or Process(*trial.user_attrs["worker"]).dead:
-                study.tell(trial.number, state=TrialState.FAIL)
+
+    def short_errors(self) -> AbstractContextManager[object]:
+        """Return a context in which the storage's failures become errors of one line."""
+        return nullcontext()
+
+    @abstractmethod
+    def turn(self) -> AbstractContextManager[object]:
+        """Return the lock under which one process at a time, on any host, adds to the study."""
+
+    @abstractmethod
+    def running(self, trial_number: int) -> AbstractContextManager[object]:
+        """Return a context that shows other workers that this trial is alive."""
+
+    @abstractmethod
+    def _is_abandoned(self, trial: FrozenTrial) -> bool: ...
+
+    @abstractmethod
+    def _for_writing(self) -> BaseStorage: ...
+
+    @abstractmethod
+    def _for_reading(self) -> BaseStorage: ...
 
 
-def owed(plan: Plan, trials: list[FrozenTrial]) -> list[dict[str, Any]]:
-    """The settings that were promised a trial and have none: the defaults, the user's, and those of killed trials."""
-    had = [plan.trial(t.system_attrs.get("fixed_params", t.params)) for t in trials if t.state != TrialState.FAIL]
-    killed = [t.params for t in trials if t.state == TrialState.FAIL and plan.trial(t.params).keys() <= t.params.keys()]
-    return [params for params in (plan.defaults, *plan.given, *map(plan.trial, killed)) if params not in had]
+class Journal(Storage):
+    """A journal is a file in the study's folder. A trial is alive for as long as its lock is held."""
+
+    def __init__(self, name: str, folder: Path) -> None:
+        super().__init__(name)
+        self._folder = folder
+        self._file = folder / _JOURNAL
+
+    def turn(self) -> FileLock:
+        return FileLock(self._folder / "turn.lock")
+
+    def running(self, trial_number: int) -> FileLock:
+        return FileLock(self._folder / ".running" / f"{trial_number}.lock", timeout=0)
+
+    def _is_abandoned(self, trial: FrozenTrial) -> bool:
+        try:
+            with self.running(trial.number):
+                return True
+        except Timeout:
+            return False
+
+    def _for_writing(self) -> BaseStorage:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        lock: Any = FileLock(self._file.with_suffix(".lock"))  # Optuna's own lock would outlive a killed process
+        with lock, self._file.open("a+b") as file:
+            file.seek(0)
+            whole_lines_size = file.read().rfind(b"\n") + 1
+            file.truncate(whole_lines_size)  # a kill may have cut the last entry short
+        return JournalStorage(JournalFileBackend(str(self._file), lock))
+
+    def _for_reading(self) -> BaseStorage:
+        if not self._file.exists():
+            others = [journal.parent.name for journal in self._folder.parent.glob(f"*/{_JOURNAL}")]
+            raise _unknown_study(self.name, others)
+        return JournalStorage(JournalFileBackend(str(self._file)))
+
+
+class Database(Storage):
+    """A PostgreSQL database serves several machines. A trial is alive for as long as Optuna sends its heartbeat."""
+
+    def __init__(self, name: str, url: str) -> None:
+        if not url.startswith("postgresql"):
+            raise InputError(
+                "storage must be a URL such as postgresql://USER@HOST/DATABASE; on one machine leave it unset"
+            )
+        super().__init__(name)
+        self._given_url = url
+        self._url = url.replace("postgresql://", "postgresql+psycopg://", 1)
+
+    @contextmanager
+    def short_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (ImportError, optuna.exceptions.StorageInternalError, sqlalchemy.exc.SQLAlchemyError) as error:
+            cause = diagnosis(error.__cause__ or error)
+            raise InputError(f"cannot use the database {redacted(self._given_url)}: {cause}") from None
+
+    def turn(self) -> AbstractContextManager[None]:
+        return self._advisory_lock(self.name)
+
+    def running(self, trial_number: int) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def _is_abandoned(self, trial: FrozenTrial) -> bool:
+        """Tell whether a worker is known to be dead already, before its heartbeat is overdue."""
+        return WORKER not in trial.user_attrs or Process(*trial.user_attrs[WORKER]).dead
+
+    def _for_writing(self) -> BaseStorage:
+        with self._advisory_lock(""):  # two machines that created the tables at once would both fail
+            return RDBStorage(
+                self._url, dict(_ENGINE_SETTINGS), heartbeat_interval=_HEARTBEAT_SECONDS, grace_period=_GRACE_SECONDS
+            )
+
+    def _for_reading(self) -> BaseStorage:
+        return RDBStorage(self._url, dict(_ENGINE_SETTINGS), skip_table_creation=True)
+
+    @contextmanager
+    def _advisory_lock(self, name: str) -> Iterator[None]:
+        engine = sqlalchemy.create_engine(self._url, poolclass=sqlalchemy.NullPool, **_ENGINE_SETTINGS)
+        with engine.begin() as connection:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(name.encode())})")
+            yield
+
+
+def _unknown_study(name: str, known: list[str]) -> InputError:
+    fix = suggest(name, sorted(known)) if known else "run lsjsp tune first, or say where it is stored"
+    return InputError(f"there is no study {show(name)}; {fix}")

@@ -1,103 +1,91 @@
-"""One worker's share of a study."""
+"""Reading the trials of a stored study, and the table of them that trials.csv and `lsjsp.load_trials` give."""
 
-import time
-from collections import Counter
-from collections.abc import Mapping
-from contextlib import ExitStack, closing, suppress
-from statistics import fmean
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import optuna
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
-from optuna.trial import TrialState
+from optuna.trial import FrozenTrial, TrialState
 
-from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.processes import Process, working_for
-from lsjsp.lab.running.runner import SolverRunner
-from lsjsp.lab.tracking.gaps import GapBasis
-from lsjsp.lab.tuning import storage
-from lsjsp.lab.tuning.conditions import in_force
-from lsjsp.lab.tuning.scoring import scores
-from lsjsp.lab.tuning.terms import Plan
-from lsjsp.model.result import Result
+from lsjsp.lab.tuning.storage import folder_of, storage_at
+from lsjsp.model.errors import InputError
 
-RUNS, RUNS_WITHOUT_BREEDING = "runs", "runs_without_breeding"  # user attributes of a trial
-_RANDOM_TRIALS = 8
-_PRUNE_AFTER = 4  # problems
-_PRUNE_P = 0.1
+FORMAT_VERSION = 1
+ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
+
+# The attributes that a trial gets.
+SCORE = "score"  # the mean over the problems that it has solved
+SCORES_BY_PROBLEM = "scores_by_problem"  # pairs of a training problem's index and its score
+SAMPLER = "sampler"
+RUNS = "runs"
+RUNS_WITHOUT_BREEDING = "runs_without_breeding"
 
 
-def work(plan: Plan, references: Mapping[str, GapBasis], driver: Process) -> None:
-    """Take trials until the study has enough. A trial that is cut short is owed, and taken again."""
-    with working_for(driver), storage.database_errors(plan), suppress(KeyboardInterrupt):
-        pruner = optuna.pruners.WilcoxonPruner(p_threshold=_PRUNE_P, n_startup_steps=_PRUNE_AFTER)
-        study = storage.open_study(plan, pruner=pruner)
-        while not interrupts.requested() and len(study.get_trials(False, storage.DONE)) < plan.config.trials:
-            with ExitStack() as held:
-                if trial := _take(plan, study, held):
-                    _run(plan, study, trial, references)
-                else:
-                    time.sleep(0.5)  # the last trials are running elsewhere, and their workers may yet die
+def require_known_format(study: optuna.Study) -> None:
+    """Refuse a study that this release cannot read."""
+    if "identity" not in study.user_attrs:
+        raise InputError(f"the study {study.study_name} was not made by lsjsp; read it with optuna.load_study")
+    if study.user_attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(f"the study {study.study_name} was made by a newer lsjsp; upgrade")
 
 
-def _take(plan: Plan, study: optuna.Study, held: ExitStack) -> optuna.Trial | None:
-    with storage.exclusive(plan, study):
-        storage.recover(plan, study)
-        trials = study.get_trials(deepcopy=False)
-        if sum(trial.state in (*storage.DONE, TrialState.RUNNING) for trial in trials) >= plan.config.trials:
-            return None
-        for params in storage.owed(plan, trials)[:1]:
-            study.enqueue_trial(params)
-        # Seeded by the trial's number, so that neither a resume nor a second worker repeats a draw.
-        seed = int(np.random.SeedSequence([plan.config.seed, len(trials)]).generate_state(1)[0])
-        study.sampler = optuna.samplers.TPESampler(
-            seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, group=True, constant_liar=True
-        )
-        trial = study.ask()
-        in_force(plan.conditions, lambda key: _suggested(trial, key, plan.space[key]))
-        held.enter_context(storage.alive(plan, study, trial))
-        trial.set_user_attr("worker", Process.current())
-        return trial
+def ended_trials(study: optuna.Study) -> list[FrozenTrial]:
+    """Return the trials that count: those that are complete or pruned. One that was cut short is run again."""
+    return study.get_trials(deepcopy=False, states=ENDED)
 
 
-def _suggested(trial: optuna.Trial, key: str, values: BaseDistribution) -> Any:
-    if isinstance(values, CategoricalDistribution):
-        return trial.suggest_categorical(key, values.choices)
-    if isinstance(values, IntDistribution):
-        return trial.suggest_int(key, values.low, values.high, log=values.log)
-    assert isinstance(values, FloatDistribution)
-    return trial.suggest_float(key, values.low, values.high, log=values.log)
+def complete_trials(study: optuna.Study) -> list[FrozenTrial]:
+    """Return the trials that have solved all training problems."""
+    return study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
 
 
-def _run(plan: Plan, study: optuna.Study, trial: optuna.Trial, references: Mapping[str, GapBasis]) -> None:
-    runs = Counter[str]()
+def score_of(trial: FrozenTrial) -> float:
+    """Return the mean score of an ended trial, over the problems that it has solved."""
+    return float(trial.user_attrs[SCORE])
 
-    def count_run(result: Result) -> None:
-        runs.update({RUNS: 1, RUNS_WITHOUT_BREEDING: int(result.bred_nothing)})
 
-    try:
-        found: list[float] = []
-        promised = trial.params in (plan.defaults, *plan.given)
-        with closing(SolverRunner(plan.solver_with(trial.params))) as solver:
-            # A new order each time, or the pruner would judge every trial by the same first problems.
-            for step in np.random.default_rng(trial.number).permutation(len(plan.train)).tolist():
-                problem, seeds = plan.train[step].problem, range(plan.config.seeds)
-                reference = references[problem.fingerprint]
-                by_seed = scores(plan, solver, problem, reference, seeds, interrupts.requested, count_run)
-                found.append(fmean(by_seed))
-                trial.report(found[-1], step)
-                if len(found) < len(plan.train) and not promised and trial.should_prune():
-                    break
-    except BaseException:
-        study.tell(trial, state=TrialState.FAIL, skip_if_finished=True)
-        raise
-    trial.set_user_attr("score", fmean(found))
-    for name, count in runs.items():
-        trial.set_user_attr(name, count)
-    if len(found) < len(plan.train):
-        # TPE ranks pruned trials by their last step. Make that the mean so far, not some problem's score.
-        trial.report(fmean(found), len(plan.train))
-        study.tell(trial, state=TrialState.PRUNED, skip_if_finished=True)
-    else:
-        study.tell(trial, fmean(found), skip_if_finished=True)
+def winner_of(study: optuna.Study) -> FrozenTrial | None:
+    """Return the complete trial with the lowest score, and of equal ones the first."""
+    return min(complete_trials(study), key=score_of, default=None)
+
+
+def scores_by_problem(trial: FrozenTrial) -> dict[int, float]:
+    """Return an ended trial's scores, by the index of each training problem that it has solved."""
+    if SCORES_BY_PROBLEM in trial.user_attrs:
+        return dict(trial.user_attrs[SCORES_BY_PROBLEM])
+    # Earlier releases kept them only as intermediate values, where a pruned trial's last one is its mean.
+    pairs = sorted(trial.intermediate_values.items())
+    return dict(pairs[:-1] if trial.state == TrialState.PRUNED else pairs)
+
+
+def trial_table(study: optuna.Study) -> tuple[list[str], list[list[Any]]]:
+    """Return the header of the table of trials, and a row for each that has ended."""
+    settings = list(study.user_attrs["identity"]["search space"])
+    header = ["trial", "state", "winner", "score", "partial_score", "problems"]
+    header += [f"solver.{setting}" for setting in settings]
+    header += ["sampler", "seconds"]
+    winner = winner_of(study)
+    rows = []
+    for trial in ended_trials(study):
+        is_complete = trial.state == TrialState.COMPLETE
+        row = [
+            trial.number,
+            trial.state.name.lower(),
+            winner is not None and trial.number == winner.number,
+            score_of(trial) if is_complete else None,
+            None if is_complete else score_of(trial),
+            len(scores_by_problem(trial)),
+            *(trial.params.get(setting) for setting in settings),
+            trial.user_attrs.get(SAMPLER, "TPESampler"),  # the only one of earlier releases
+            trial.duration.total_seconds() if trial.duration else None,
+        ]
+        rows.append(row)
+    return header, rows
+
+
+def read_trial_table(name: str, studies: Path, url: str | None) -> tuple[list[str], list[list[Any]]]:
+    """Return the table of a stored study, which may still be running."""
+    storage = storage_at(name, folder_of(name, studies), url)
+    with storage.short_errors():
+        study = storage.read()
+        require_known_format(study)
+        return trial_table(study)
