@@ -21,7 +21,7 @@ from lsjsp.model.shop.instance import Changeovers, Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations
 from lsjsp.model.shop.under_way import MachineState, UnderWay
-from lsjsp.notebook import gantt, load_runs, load_traces
+from lsjsp.notebook import gantt, load_runs, load_traces, load_trials
 from lsjsp.solvers.api import make_solver, solve
 from lsjsp.solvers.builder import build_schedule
 from lsjsp.solvers.core.running.monitor import Monitor
@@ -68,6 +68,7 @@ __all__ = [
     "gantt",
     "load_runs",
     "load_traces",
+    "load_trials",
     "make_solver",
     "random_instance",
     "read_instance",

@@ -48,6 +48,16 @@ def load_traces(
     return traces(runs)
 
 
+def load_trials(name: str, *, storage: str | None = None, folder: _Path = "outputs/studies") -> "pd.DataFrame":
+    """Return the rows of a study's trials.csv, also while it runs. `storage` is its database, if it has one."""
+    import pandas as pd
+
+    from lsjsp.lab.tuning.trials import read_trial_table
+
+    header, rows = read_trial_table(name, Path(folder), storage)
+    return pd.DataFrame(rows, columns=header).astype({"score": float, "partial_score": float})
+
+
 def _load(experiment: str | Sequence[str] | None, uri: _Path | None, references: _Path) -> tuple["Store", "Runs"]:
     from lsjsp.lab.report.runs import load
     from lsjsp.lab.tracking.address import store_uri

@@ -17,7 +17,7 @@ from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.tracking.packaged import DATA
 from lsjsp.lab.tracking.references import References
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.plan import load_plan
 
 
 @pytest.mark.parametrize(("first", "operations"), [(1, 100), (13, 400), pytest.param(25, 2000, marks=pytest.mark.slow)])
@@ -170,7 +170,12 @@ def test_impossible_settings_get_a_short_error(space, keys, words):
 @pytest.mark.parametrize("study", ["tune_ga_thesis", "tune_genetic", "tune_ga"])
 def test_the_shipped_studies_tune_four_settings_against_optima_of_the_right_half(tmp_path, study):
     plan = load_plan([f"experiment={study}"], [])
-    assert plan.space.keys() == {"crossover_rate", "mutation_rate", "population_size", "diversification_threshold"}
+    assert plan.space.ranges.keys() == {
+        "crossover_rate",
+        "mutation_rate",
+        "population_size",
+        "diversification_threshold",
+    }
     for specs, remainder in ((plan.train, 1), (plan.test, 0)):
         assert {spec.config.instance.number % 2 for spec in specs} == {remainder}
         assert all(References(tmp_path).get(spec.problem.fingerprint).proven for spec in specs)

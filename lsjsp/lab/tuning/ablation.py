@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 import optuna
 
-from lsjsp.lab.running.processes import gathered
-from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.running.processes import Process, gathered, working_for
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.conditions import switching_on
 from lsjsp.lab.tuning.plan import Plan

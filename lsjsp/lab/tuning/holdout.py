@@ -9,8 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lsjsp.lab.report.statistics import half_width
-from lsjsp.lab.running.processes import gathered
-from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.running.processes import Process, gathered, working_for
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.plan import Plan
 from lsjsp.lab.tuning.scoring import NO_SCHEDULE, Scorer

@@ -11,9 +11,9 @@ from optuna.distributions import FloatDistribution
 from lsjsp.lab.config import experiments
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand
+from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.config.shell import words
-from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running.runner import vet
 from lsjsp.lab.tracking.address import store_uri

@@ -15,8 +15,7 @@ import optuna
 
 from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.processes import gathered
-from lsjsp.lab.running.processes import Process, working_for
+from lsjsp.lab.running.processes import Process, gathered, working_for
 from lsjsp.lab.running.proofs import attempts, is_worth_trying, prove
 from lsjsp.lab.running.runner import SolverRunner
 from lsjsp.lab.tracking.fronts import FrontBasis

@@ -3,7 +3,6 @@
 On one machine that is a journal file with locks beside it. Several machines share a PostgreSQL database.
 """
 
-import warnings
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -30,9 +29,6 @@ _JOURNAL = "study.journal"
 _HEARTBEAT_SECONDS = 5
 _GRACE_SECONDS = 30
 _ENGINE_SETTINGS = {"connect_args": {"connect_timeout": 5}, "pool_pre_ping": True}
-
-optuna.logging.set_verbosity(optuna.logging.CRITICAL)
-warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
 
 
 def folder_of(name: str, studies: Path = Path(STUDIES)) -> Path:

@@ -4,10 +4,12 @@ They are built only from the file and the command line at hand. A study's storag
 """
 
 import inspect
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import optuna
 from hydra.errors import InstantiationException
 from hydra.utils import get_object, instantiate
 from optuna import pruners, samplers
@@ -29,6 +31,10 @@ _DEFAULT_SAMPLER = {
 _DEFAULT_PRUNER = {_TARGET: "optuna.pruners.WilcoxonPruner", "p_threshold": 0.1, "n_startup_steps": 4}
 # Their seed orders one sequence of points, through which all workers go together.
 _SEQUENCE_SAMPLERS = (samplers.GridSampler, samplers.QMCSampler)
+
+# A study prints its own progress and errors.
+optuna.logging.set_verbosity(optuna.logging.CRITICAL)
+warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ import optuna
 from optuna.trial import FrozenTrial
 
 from lsjsp.lab.running.launchers import warn_of_oversubscription
-from lsjsp.lab.running.processes import gathered, worker_pool
-from lsjsp.lab.running.processes import Process, cores
+from lsjsp.lab.running.processes import Process, cores, gathered, worker_pool
 from lsjsp.lab.tracking.store import TrackingError
 from lsjsp.lab.tuning.ablation import ablation_path
 from lsjsp.lab.tuning.findings import Findings, shown

@@ -70,7 +70,7 @@ class _Worker:
             self._study.enqueue_trial(owed[0])
         elif self._study.user_attrs.get(_EXHAUSTED) == self._sampler_digest:
             return False
-        # TPE keeps no state outside the study, so a new one for each trial makes a resumed study repeat an unbroken one.
+        # TPE has no state of its own. With a new one for each trial, a resumed study draws as an unbroken one does.
         if self._sampler is None or isinstance(self._sampler, optuna.samplers.TPESampler):
             self._sampler = self._plan.strategy.sampler(trial_number=len(known))
         self._study.sampler = self._sampler

@@ -11,7 +11,7 @@ from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.removed import REMOVED_KEYS
 from lsjsp.lab.tuning.identity import changed_terms
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.plan import load_plan
 
 WINNER = "--config-dir outputs/studies/closeness solver=closeness_best budget.evaluations=200"
 

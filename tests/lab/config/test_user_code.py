@@ -9,7 +9,7 @@ import pytest
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand
 from lsjsp.lab.config.planner import Planner
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.plan import load_plan
 
 MINE = """
 import numpy as np
@@ -134,10 +134,10 @@ def test_a_study_reaches_lists_in_slots_and_the_settings_of_operators_that_only_
     mine.write("experiments/own.yaml", f"solver: genetic\nspace: {space}\n{problems}")
     plan = load_plan(["experiment=own"], [])
     assert (
-        plan.defaults == {"mutation": "[insertion,swap,sstm,machine]"}
-        and plan.all_defaults["operators.msi.rate"] == 0.2
+        plan.space.defaults == {"mutation": "[insertion,swap,sstm,machine]"}
+        and plan.space.all_defaults["operators.msi.rate"] == 0.2
     )
-    ours, theirs, _ = (plan.solver_with({"mutation": own}) for own in plan.space["mutation"].choices)
+    ours, theirs, _ = (plan.space.solver_with({"mutation": own}) for own in plan.space.ranges["mutation"].choices)
     assert (ours.outside, ours.settings["mutation"], theirs.outside) == (True, ["swap", "mine.shift"], False)
     assert ours.recorded["operators"]["mine"] == {"shift": {"most": 5}}
     mine.write("experiments/own.yaml", f"solver: genetic\nspace: {space.replace('msi.rate', 'blnd.alpha')}\n{problems}")

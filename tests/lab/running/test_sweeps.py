@@ -12,7 +12,7 @@ from lsjsp.lab.config.experiments import available
 from lsjsp.lab.config.overrides import expand
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.report.statistics import fewest_pairs
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.plan import load_plan
 
 FAULTY = """
 class Faulty:

@@ -11,13 +11,15 @@ import pytest
 from forks import CONTEXT
 from helpers import free_port, until
 from optuna.trial import TrialState
+from scipy.stats import ttest_rel
 
-from lsjsp.lab.running.runner import SolverRunner
+import lsjsp
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.holdout import Holdout
-from lsjsp.lab.tuning.scoring import NO_SCHEDULE, scores
-from lsjsp.lab.tuning.storage import DONE, open_study
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.identity import open_study
+from lsjsp.lab.tuning.plan import load_plan
+from lsjsp.lab.tuning.scoring import NO_SCHEDULE, Scorer
+from lsjsp.lab.tuning.trials import ENDED
 
 # Its truth is known: it delays a schedule by `delay`, so the best delay is the least, and none is found past 900.
 SOLVER = """
@@ -75,7 +77,7 @@ def trials(*arguments):
 
 def assert_whole(space, found, count):
     """Each trial ran once and is in MLflow once, and those that were killed were taken again."""
-    done = [trial for trial in found if trial.state in DONE]
+    done = [trial for trial in found if trial.state in ENDED]
     assert len(done) == count
     # The first eight are random draws. Later the sampler may well come back to a good setting.
     assert len({json.dumps(trial.params, sort_keys=True) for trial in done[:8]}) == 8
@@ -117,8 +119,11 @@ def test_a_killed_study_resumes_and_finds_the_known_truth(study, browser):
     assert study.solve(command)["makespan"] == study.solve("solver=late solver.delay=0")["makespan"] + least
     page = browser("outputs/studies/late/study.html")
     assert page.locator("tbody tr").first.locator("td").all_text_contents() == ["delay", "500", str(least)]
-    titles = page.locator(".gtitle").all_text_contents()
-    assert [title.split()[0] for title in titles] == ["Ablation", "Optimization", "Hyperparameter", "Slice"]
+    assert page.locator("h1 ~ p").first.text_content().startswith("Tuning helped")
+    assert "Importance" not in page.locator("h2").all_text_contents()
+    assert "importance needs 20 trials" in page.locator("body").inner_text()
+    assert "delay" in page.locator("#matters").text_content()
+    assert page.locator(".chart .main-svg").count() >= 5
 
 
 PARTS = """
@@ -194,7 +199,7 @@ def test_a_resume_with_other_terms_is_refused(study):
     [
         ("delay:", "delai:", "did you mean 'delay'"),
         ("evaluations: 10", "", "as evaluations=... or seconds=..."),
-        ("low: 0", "low: 600", "the range must hold it"),
+        ("low: 0", "low: 1000", "numbers low < high"),
         ("blue]", "blue, green]", "space.colour: solver late: cannot load Late"),
         ("max_lots=1 instance.demand=20\n", "max_lots=1 instance.demand=10\n", "both train and test"),
     ],
@@ -206,16 +211,26 @@ def test_a_bad_study_is_refused(study, old, new, message):
 
 def test_the_verdict_is_given_also_without_a_gain():
     level = Holdout([[1], [3]], [[2], [2]], ["a", "b"])
-    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71). There is no" in level.sentence("gap")
-    assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]], ["a", "b", "c"]).sentence("gap")
+    assert "no significant gain" in level.verdict("gap")
+    assert "a gain of 0.00 points (95 % interval -12.71 to 12.71)" in level.evidence("gap")
+    assert "worse than the defaults" in Holdout([[1], [1], [1]], [[5], [6], [5]], ["a", "b", "c"]).verdict("gap")
     failing = Holdout([[5, 5], [5, 5]], [[1, NO_SCHEDULE], [1, 1]], ["a", "b"])
-    assert "worse than the defaults" in failing.sentence("gap")
+    assert "worse than the defaults" in failing.verdict("gap")
 
 
 def test_the_variants_of_one_instance_give_no_interval():
     scores = [[5, 5], [6, 6], [5, 6], [6, 5]], [[1, 1]] * 4
-    assert "Tuning helped" in Holdout(*scores, list("abcd")).sentence("gap")
-    assert "no interval). There is no significant" in Holdout(*scores, list("aaaa")).sentence("gap")
+    assert "Tuning helped" in Holdout(*scores, list("abcd")).verdict("gap")
+    one_shop = Holdout(*scores, list("aaaa"))
+    assert "no significant gain" in one_shop.verdict("gap")
+    assert "one instance gives no interval" in one_shop.evidence("gap")
+
+
+def test_without_held_out_problems_the_interval_is_over_the_seeds():
+    test = Holdout([[5, 7, 9], [7, 9, 11]], [[1, 1, 2], [1, 3, 2]], ["a", "b"], problems_are_new=False)
+    interval = ttest_rel([6, 8, 10], [1, 2, 2]).confidence_interval()
+    assert (test.metrics["test_gain_low"], test.metrics["test_gain_high"]) == pytest.approx(tuple(interval))
+    assert "for those problems alone" in test.evidence("gap")
 
 
 def test_a_study_may_gain_held_out_problems(study):
@@ -255,8 +270,9 @@ def test_a_run_without_a_schedule_scores_worse_than_any_with_one(study):
     plan = load_plan(["experiment=late"], [])
 
     def score(delay):
-        with closing(SolverRunner(plan.solver_with({"delay": delay}))) as solver:
-            return scores(plan, solver, plan.train[0].problem, GapBasis(1, "optimum"), [0], bool)[0]
+        problem = plan.train[0].problem
+        with closing(Scorer(plan, {"delay": delay}, {problem.fingerprint: GapBasis(1, "optimum")})) as scorer:
+            return scorer.score(problem, seed=0)
 
     worst, none = score(900), score(901)
     assert none / len(plan.train) > worst
@@ -272,6 +288,7 @@ def test_two_drivers_share_a_study_through_postgresql_and_one_is_killed(held, po
     held.finish(second)
     found = optuna.load_study(study_name="late", storage=postgresql.replace("://", "+psycopg://")).trials
     assert_whole(held, found, 12)
+    assert len(lsjsp.load_trials("late", storage=postgresql)) == 12
     assert sum(trial.state == TrialState.FAIL for trial in found) == 1
 
 

@@ -12,7 +12,7 @@ import lsjsp
 from lsjsp import Budget, InputError, Problem, balanced_instance, check, make_solver, solve
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.tracking.references import References
-from lsjsp.lab.tuning.terms import load_plan
+from lsjsp.lab.tuning.plan import load_plan
 from lsjsp.model.problem import ticks_of
 from lsjsp.solvers.construction.priority_rules import random_dispatch
 from lsjsp.solvers.core.decoding.solution import decode, to_schedule
