@@ -137,13 +137,6 @@ def divisions(solvers: Sequence[str], gaps: Mapping[str, Sequence[float]]) -> Fi
     return figure(marks, _log_axis("mean gap, %"), solver_axis, showlegend=True, height=140 + 24 * len(solvers))
 
 
-def ablation(steps: Sequence[str], scores: Sequence[float], unit: str) -> Figure:
-    """Return a study's score after each step from the defaults to the winner."""
-    line = _line(range(len(steps)), scores, unit, {"color": colours(1)[0]}) | {"mode": "lines+markers"}
-    score_axis = titled(unit, rangemode="tozero")
-    return figure([line], _named_ticks(steps), score_axis, title={"text": "Ablation Path", "x": 0.05})
-
-
 def _log_axis(title: str) -> dict[str, Any]:
     return titled(title, type="log", dtick=1, exponentformat="none")
 

@@ -1,7 +1,6 @@
 """Self-contained HTML pages, and the parts that all their charts share."""
 
 import html
-from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -60,11 +59,6 @@ def titled(text: str, **axis: Any) -> dict[str, Any]:
 def render(template: str, **values: Any) -> str:
     """Return the HTML of a template. All values are escaped."""
     return _templates().get_template(template).render(**values)
-
-
-def chart_page(title: str, note: str, *figures: Figure, tables: Sequence[Any] = ()) -> str:
-    """Return a page with a note, some tables and some charts."""
-    return render("charts.html", title=title, note=note, figures=figures, tables=tables)
 
 
 @cache

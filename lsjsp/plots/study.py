@@ -1,5 +1,6 @@
 """The charts of a tuning study. They have only lines and marks, so that they can be exported for papers."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ TRIAL_COLOUR = "#1F77B4"
 WINNER_COLOUR = "#D62728"
 NEUTRAL_COLOUR = "#7F8A99"
 _WIDEST_LINEAR_RATIO = 50  # of the largest score to the smallest
+_LOG_MARGIN = 1.6  # the factor beyond the values within which a tick may stand
+_MOST_DIVIDED_DECADES = 5
 _ROW_HEIGHT = 34
 
 
@@ -76,7 +79,9 @@ def slice_of(
     ):
         positions = [point.position for point in points]
         traces.append(_marks(positions, [point.score for point in points], name, colour, symbol))
-    x_axis = titled(label(setting), type="log" if is_logarithmic else "linear")
+    x_axis = titled(label(setting))
+    if is_logarithmic:
+        x_axis |= _log_scale([point.position for point in (*others, *winner)])
     if choices:
         x_axis |= _ticks(choices) | {"range": [-0.5, len(choices) - 0.5]}
     y_axis = _score_axis(score_name, [point.score for point in (*others, *winner)])
@@ -91,7 +96,20 @@ def _by_rows(traces: list[dict[str, Any]], x_axis: dict[str, Any], names: Sequen
 def _score_axis(score_name: str, scores: Sequence[float]) -> dict[str, Any]:
     """Return an axis that is logarithmic where a few bad trials would flatten the rest."""
     is_wide = bool(scores) and 0 < _WIDEST_LINEAR_RATIO * min(scores) < max(scores)
-    return titled(score_name, type="log" if is_wide else "linear")
+    return titled(score_name, **_log_scale(scores)) if is_wide else titled(score_name)
+
+
+def _log_scale(values: Sequence[float]) -> dict[str, Any]:
+    """Return a logarithmic scale whose ticks are written in full, such as 10, 20 and 50."""
+    if not values:
+        return {}
+    lowest = min(values) / _LOG_MARGIN
+    highest = max(values) * _LOG_MARGIN
+    exponents = range(math.floor(math.log10(lowest)), math.ceil(math.log10(highest)) + 1)
+    factors = (1, 2, 5) if len(exponents) <= _MOST_DIVIDED_DECADES else (1,)
+    candidates = (factor * 10.0**exponent for exponent in exponents for factor in factors)
+    ticks = [tick for tick in candidates if lowest <= tick <= highest]
+    return {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
 
 
 def _ticks(names: Sequence[str], first: int = 0) -> dict[str, Any]:

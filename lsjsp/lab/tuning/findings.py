@@ -6,7 +6,7 @@ import optuna
 from optuna.trial import FrozenTrial
 
 from lsjsp.lab.config.shell import near, pasteable
-from lsjsp.lab.report.typeset import Table
+from lsjsp.lab.report.typeset import Table, counted
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning import trials
 from lsjsp.lab.tuning.ablation import Step
@@ -46,9 +46,9 @@ class Findings:
     def evidence(self) -> str:
         """Return the figures behind the verdict, in words."""
         if self.defaults_won:
-            trial_count = len(trials.ended_trials(self.study))
+            trial_count = counted(len(trials.ended_trials(self.study)), "trial")
             score = trials.score_of(self.winner)
-            return f"Their mean {self.plan.score_name} of {score:.2f} % is the lowest of {trial_count} trial(s)."
+            return f"Their mean {self.plan.score_name} of {score:.2f} % is the lowest of {trial_count}."
         return self.holdout.evidence(self.plan.score_name)
 
     @property

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lsjsp.lab.report.statistics import half_width
+from lsjsp.lab.report.typeset import counted
 from lsjsp.lab.running.processes import Process, gathered, working_for
 from lsjsp.lab.tracking.gaps import GapBasis
 from lsjsp.lab.tuning.plan import Plan
@@ -106,9 +107,9 @@ class Holdout:
     def evidence(self, score_name: str) -> str:
         """Return the sentences with the figures behind the verdict."""
         metrics = self.metrics
-        runs = f"{len(self.default)} problem(s) × {len(self.default[0])} new seed(s)"
+        runs = f"{counted(len(self.default), 'problem')} × {counted(len(self.default[0]), 'new seed')}"
         if self.problems_are_new:
-            where = f"On {len(set(self.shops))} held-out instance(s), in {runs}"
+            where = f"On {counted(len(set(self.shops)), 'held-out instance')}, in {runs}"
         else:
             where = f"On the training set, in {runs}"
         if "test_gain" in metrics:

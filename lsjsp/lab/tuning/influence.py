@@ -51,12 +51,15 @@ def what_matters(path: Sequence[Step], shares: Mapping[str, float]) -> str:
             f"The largest step from the defaults to the winner is {most_gainful}: it gains {gains[most_gainful]:.2f} "
             f"points on the training problems, and all steps together {whole_gain:.2f}."
         )
+    best_alone = path[1].setting
+    if best_alone != most_gainful:
+        answer += f" That step comes after {best_alone} is changed, so the settings work together."
     if most_important is None:
         return answer
     if most_important == most_gainful:
         return f"{answer} The importance that is estimated from all trials agrees."
     return (
         f"{answer} The importance chart ranks {most_important} first instead. It estimates what sets good trials apart "
-        "anywhere in the ranges, so a setting can lead there and gain little, as when its default is good already. "
+        "anywhere in the ranges, so a setting can lead there and yet gain less from where its default stands. "
         "For what to change, follow the ablation, which was measured."
     )

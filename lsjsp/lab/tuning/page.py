@@ -3,28 +3,19 @@
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from lsjsp.files.disk import safe_name, write_atomically
-from lsjsp.lab.report.typeset import Cell, Table
+from lsjsp.lab.report.charts import Chart
+from lsjsp.lab.report.typeset import Cell, Table, counted
 from lsjsp.lab.tuning import influence, trials
 from lsjsp.lab.tuning.findings import Findings, shown
 from lsjsp.lab.tuning.references import describe_references
 from lsjsp.plots import study as charts
 from lsjsp.plots.export import FORMATS, drawn
-from lsjsp.plots.page import Figure, render
+from lsjsp.plots.page import render
 
 PAGE = "study.html"
 FIGURES = "figures"
-
-
-class Chart(NamedTuple):
-    """A chart has a `name` for its files, and a `note` that says how to read it."""
-
-    name: str
-    title: str
-    note: str
-    figure: Figure
 
 
 def write_page(findings: Findings) -> list[Path]:
@@ -138,9 +129,9 @@ def _history_chart(findings: Findings) -> Chart:
     complete = trials.complete_trials(findings.study)
     pruned_count = len(trials.ended_trials(findings.study)) - len(complete)
     points = [charts.Point(trial.number, trials.score_of(trial)) for trial in complete]
-    note = f"{len(complete)} trial(s) solved all training problems."
+    note = f"{counted(len(complete), 'trial')} solved all training problems."
     if pruned_count:
-        note += f" {pruned_count} more were pruned, and are left out because their scores cover fewer problems."
+        note += f" The pruned ones, {pruned_count} in all, are left out, since their scores cover fewer problems."
     return Chart("history", "The search", note, charts.history(points, _score_axis(findings)))
 
 

@@ -15,6 +15,7 @@ from lsjsp.lab.config.planner import Planner
 from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.config.shell import words
 from lsjsp.lab.config.spec import RunSpec
+from lsjsp.lab.report.typeset import counted
 from lsjsp.lab.running.runner import vet
 from lsjsp.lab.tracking.address import store_uri
 from lsjsp.lab.tuning.conditions import switching_on
@@ -70,10 +71,11 @@ class Plan:
     def description(self) -> str:
         """Return the terms of the study in words."""
         budget = " or ".join(f"{limit:,.10g} {unit}" for unit, limit in self.limits.items())
+        runs = f"{counted(len(self.train), 'problem')} × {counted(self.config.seeds, 'seed')}"
+        held_out = counted(len(self.test), "problem") if self.test else "nothing"
         return (
-            f"{self.solver.name} is tuned on {len(self.train)} problem(s) × {self.config.seeds} seed(s), with {budget} "
-            f"for each run, by {self.strategy.sampler_name} and {self.strategy.pruner_name}. "
-            f"{len(self.test) or 'No'} problem(s) are held out."
+            f"{self.solver.name} is tuned on {runs}, with {budget} for each run, by {self.strategy.sampler_name} and "
+            f"{self.strategy.pruner_name}. The study holds out {held_out}."
         )
 
     @property
