@@ -36,9 +36,10 @@ def load(name: object, folders: Sequence[Path], study: bool) -> tuple[Path, dict
         document = parse_yaml(read_text(file))
         if not isinstance(document, dict):
             raise InputError(f"expected a mapping of settings, not {show(document)}")
-        if study and "space" not in document:
+        is_study = "space" in document or "base" in document
+        if study and not is_study:
             raise InputError("this has no search space; run it with lsjsp bench")
-        if not study and "space" in document:
+        if is_study and not study:
             raise InputError("this is a tuning study; run it with lsjsp tune")
     return file, document
 

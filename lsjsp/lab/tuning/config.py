@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from lsjsp.files.disk import read_text
 from lsjsp.files.formats.markup import parse_yaml
-from lsjsp.lab.config.composing import TrackingConfig, nested, shipped, typed
+from lsjsp.lab.config.composing import nested, shipped, typed
 from lsjsp.lab.config.overrides import key_of, parse, take
+from lsjsp.lab.config.schema import TrackingConfig
 from lsjsp.lab.tuning.ranges import Range, range_of_sweep
 from lsjsp.model.errors import InputError, at, show, suggest
 from lsjsp.model.values import as_count

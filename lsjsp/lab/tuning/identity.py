@@ -11,7 +11,8 @@ from typing import Any
 import optuna
 
 from lsjsp.lab.config.composing import Composer
-from lsjsp.lab.config.removed import is_built_in, without_removed_settings
+from lsjsp.lab.config.plugins import is_built_in
+from lsjsp.lab.config.removed import without_removed_settings
 from lsjsp.lab.config.spec import digest
 from lsjsp.lab.tracking.provenance import code_version
 from lsjsp.lab.tuning.plan import HELD_OUT, PAIRED, SPACE, Plan
