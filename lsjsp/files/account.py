@@ -1,4 +1,4 @@
-"""What a reader did with a file, to be told to its user."""
+"""What a reader did with a file, to be told to its user as notes and warnings."""
 
 import logging
 import re
@@ -9,108 +9,131 @@ from typing import Any, NamedTuple
 
 from lsjsp.model.replanning.earlier import Reports
 
-_MOST = 8  # things that one notice names
-GUESSES = (  # what `instance.accept` takes
+GUESSES = (
     *("alternatives", "breaks", "calendars", "changed_columns", "encoding", "held", "hidden", "keys", "letter_case"),
     *("long_shifts", "long_steps", "machines", "midnight", "no_quantities", "per_lot", "people_and_tools"),
     *("priorities", "progress", "repeated_rows", "routes", "scrap", "several_sheets", "start", "states", "struck"),
     *("units", "waits", "weeks", "bought_parts", "components", "predecessors", "configurations", "cycles"),
-    "outside",
+    *("outside", "time_per", "validity"),
 )
+"""The topics of guesses. The name of a guess is a path that begins with one, such as units.assumed.setup."""
+
+_MOST_LISTED = 8  # things that one notice names
 
 
-class Notice(NamedTuple):
-    """The words around a list of things. It is a warning if it has a `key` and a `value` that would settle it."""
+class _Notice(NamedTuple):
+    """A notice is the words around a list of things. It is a warning if a `key` with a `value` would settle it."""
 
     before: str
     after: str
     key: str = ""  # accept, ignore or keep
     value: str = ""
-    otherwise: str = ""
+    advice: str = ""
 
 
 @dataclass
 class Account:
-    """`lines` say what was read, by topic. A note tells of what is harmless, and a warning of what may not be.
-
-    `columns` has the meaning that each header got, by table, and `seen` the names of all sheets and headers. `keys`
-    are those under `instance.` that were in effect, with any that the file itself settled. `reports` are of
-    progress, and `ordered` has the whole quantity of the jobs of which only the rest is planned.
-    """
+    """An account collects what was read. A note tells of what is harmless, and a warning of what may not be."""
 
     accepted: Collection[str] = ()
-    lines: list[tuple[str, str]] = field(default_factory=list)
-    columns: dict[str, dict[str, str]] = field(default_factory=dict)
-    seen: set[str] = field(default_factory=set)
-    keys: dict[str, Any] = field(default_factory=dict)
+    lines: list[tuple[str, str]] = field(default_factory=list)  # each topic, with what was read of it
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)  # by table: the meaning that each header got
+    seen: set[str] = field(default_factory=set)  # the names of all sheets and headers
+    keys: dict[str, Any] = field(default_factory=dict)  # those in effect, with any that the file itself settled
     reports: Reports | None = None
-    ordered: dict[str, int] = field(default_factory=dict)
-    _notices: dict[Notice, dict[str, None]] = field(default_factory=dict)
+    ordered: dict[str, int] = field(default_factory=dict)  # the quantities of jobs of which only the rest is planned
+    _notices: dict[_Notice, dict[str, None]] = field(default_factory=dict)
 
     def note(self, before: str, thing: object = "", after: str = ".") -> None:
-        """Notices with the same words around their things become one."""
-        self._add(Notice(before, after), thing)
+        """Add a note. Notices with the same words around their things become one."""
+        self._add(_Notice(before, after), thing)
 
-    def guess(self, name: str, before: str, thing: object = "", after: str = "", otherwise: str = "") -> None:
-        """A warning, until the user accepts it by name. `otherwise` is what to do if it is wrong."""
-        assert name in GUESSES
-        if name in self.accepted:
+    def guess(
+        self, name: str, before: str, thing: object = "", after: str = "", otherwise: str = "", about: str = ""
+    ) -> None:
+        """Add a warning, or a note if the user has accepted it. `otherwise` says what to do if the guess is wrong.
+
+        What the guess is `about`, such as a header, becomes part of its name. Accepting it then accepts no other.
+        """
+        assert name.partition(".")[0] in GUESSES
+        if about:
+            name += "." + "_".join(re.findall(r"[^\W_]+", about.casefold()))
+        if self.accepts(name):
             self.note(before, thing, f"{after}.")
         else:
-            self._add(Notice(before, after, "accept", name, otherwise), thing)
+            self._warn(_Notice(before, after, "accept", name), thing, otherwise)
 
-    def unused(self, name: str, what: str, effect: str, otherwise: str = "") -> None:
-        """A warning, until the user ignores that column or sheet by name."""
-        self.warn(f"{what} is not used, so {effect}", "ignore", name, otherwise)
+    def accepts(self, name: str) -> bool:
+        """Tell whether the user has accepted a guess, or the whole topic that it belongs to."""
+        return any(f"{name}.".startswith(f"{accepted}.") for accepted in self.accepted)
+
+    def unused(self, name: str, what: str, effect: str, remedy: str = "") -> None:
+        """Warn of a column or a sheet until the user ignores it. The `remedy` says how to have it read."""
+        advice = f"If it does not matter, add {setting('ignore', name)}."
+        if remedy:
+            advice = f"{remedy[0].upper()}{remedy[1:]}. {advice}"
+        self._add(_Notice(f"{what} is not used, so {effect}", "", "ignore", name, advice), "")
 
     def warn(self, what: str, key: str, value: str, otherwise: str = "") -> None:
-        self._add(Notice(what, "", key, value, otherwise), "")
+        """Add a warning that the given key and value would settle."""
+        self._warn(_Notice(what, "", key, value), "", otherwise)
 
-    def _add(self, notice: Notice, thing: object) -> None:
+    def _warn(self, notice: _Notice, thing: object, otherwise: str) -> None:
+        advice = f"If that is right, add {setting(notice.key, notice.value)}"
+        advice += f"; if not, {otherwise}." if otherwise else "."
+        self._add(notice._replace(advice=advice), thing)
+
+    def _add(self, notice: _Notice, thing: object) -> None:
         self._notices.setdefault(notice, {})[str(thing)] = None
 
     @property
     def notes(self) -> list[str]:
-        return [own.before + listed(things) + own.after for own, things in self._notices.items() if not own.key]
+        """Return the text of each note."""
+        notes = ((notice, things) for notice, things in self._notices.items() if not notice.key)
+        return [notice.before + listed(things) + notice.after for notice, things in notes]
 
     @property
     def warnings(self) -> list[str]:
-        return [
-            f"{own.before}{listed(things)}{own.after}. If that is right, add {setting(own.key, own.value)}"
-            + (f"; if not, {own.otherwise}." if own.otherwise else ".")
-            for own, things in self._notices.items()
-            if own.key
-        ]
+        """Return the text of each warning."""
+        warnings = ((notice, things) for notice, things in self._notices.items() if notice.key)
+        return [f"{notice.before}{listed(things)}{notice.after}. {notice.advice}" for notice, things in warnings]
 
     def settling(self, key: str) -> list[str]:
-        """The values of `accept`, `ignore` or `keep` that would settle all warnings."""
-        return list(dict.fromkeys(own.value for own in self._notices if own.key == key))
+        """Return the values of `accept`, `ignore` or `keep` that would settle all warnings."""
+        return list(dict.fromkeys(notice.value for notice in self._notices if notice.key == key))
 
     @property
     def notices(self) -> list[str]:
+        """Return the notes and the warnings, each with its level."""
         return [*(f"Note: {note}" for note in self.notes), *warned(self.warnings)]
 
     @property
     def text(self) -> str:
-        return "\n".join([*(f"  {topic:<12} {words}" for topic, words in self.lines), *self.notices])
+        """Return the whole account as lines for a terminal."""
+        topics = [f"  {topic:<12} {words}" for topic, words in self.lines]
+        return "\n".join([*topics, *self.notices])
 
     def log(self) -> None:
+        """Send the notices to the logger `lsjsp`."""
         for notice in self.notices:
             logging.getLogger("lsjsp").warning(notice)
 
 
 def warned(warnings: Iterable[str]) -> list[str]:
+    """Return each warning with its level before it."""
     return [f"Warning: {warning}" for warning in warnings]
 
 
 def listed(things: Iterable[str]) -> str:
+    """Return the first few things with commas between them, and say how many more there are."""
     every = list(things)
-    return ", ".join(every[:_MOST]) + f" and {len(every) - _MOST} more" * (len(every) > _MOST)
+    shown = ", ".join(every[:_MOST_LISTED])
+    return f"{shown} and {len(every) - _MOST_LISTED} more" if len(every) > _MOST_LISTED else shown
 
 
 def setting(key: str, value: str) -> str:
-    """An override that can be pasted into a shell."""
+    """Return an override under `instance.` that can be pasted into a shell."""
     line = f"instance.{key}={value}"
-    return (
-        line if re.fullmatch(r"[\w.=/-]+", line) else shlex.quote(line) if re.search(r'["$`!\\]', line) else f'"{line}"'
-    )
+    if re.fullmatch(r"[\w.=/-]+", line):
+        return line
+    return shlex.quote(line) if re.search(r'["$`!\\]', line) else f'"{line}"'

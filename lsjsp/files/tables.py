@@ -1,318 +1,379 @@
-"""A table under its header: which column means what, and every cell's place for messages."""
+"""A table under its header: which column means what, and the place of every cell for messages. None of it changes."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from lsjsp.files.account import Account, setting
-from lsjsp.files.headers import Header, Meaning, header_of, unit_alone
+from lsjsp.files.headers import NUMERIC_KINDS, TIMED_KINDS, Header, Match, Meaning, header_of, unit_alone
 from lsjsp.files.numbers import decimal_mark, is_number, parse_number
+from lsjsp.files.options import RATE, Options, same_words
 from lsjsp.files.sheets.cells import Cell, Fault, Line, Sheet, address, cell_at, folded
 from lsjsp.files.sheets.delimited import read_csv
 from lsjsp.files.vocabulary import contains, mentions, remembered, says
 from lsjsp.files.workbooks import is_workbook, read_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
-from lsjsp.model.values import Time, as_choice, as_count, as_name, exact, text
+from lsjsp.model.values import Time, as_count, as_name, exact, text
+
+EMPTY = "the cell is empty; fill it in"
 
 _T = TypeVar("_T")
-_DAYS = ("days", "date")  # under these, seg is Monday and no unit
-_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ",", None: None}
 _WIDEST = 500  # columns that are searched for headers
-_GIVEN = -1  # the rank of a header that the user has named
 _PROSE = re.compile(r"[*#†(].* .*|(\S+ +){3}.+")
 
 
-@dataclass(frozen=True)
-class Options:
-    """What a file leaves open. These are the keys under `instance.`."""
+class Column(NamedTuple):
+    """A column has a position, counted from 0, and a header that matches its meaning in some way."""
 
-    encoding: str | None = None
-    decimal: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-    ignore: Collection[str] = ()  # sheets, and headers alone or as in routings.Status
-    rate: bool = False  # the user says that the column of unit times holds pieces per time
-    separator: str | None = None
-    case: str | None = None
-    version: str | None = None
-    skip: Collection[str] = ()  # states
-    keep: Collection[str] = ()
-    saved: Collection[str] = ()  # those of `ignore` that come from saved readings, and may be gone
-
-    def __post_init__(self) -> None:
-        if self.decimal not in _MARKS:
-            raise InputError(f"instance.decimal must be point or comma, not {show(self.decimal)}")
-        if self.case is not None:
-            as_choice(self.case, "instance.case", ("exact",))
+    position: int
+    header: Header
+    match: Match
 
     @property
-    def mark(self) -> str | None:
-        return _MARKS[self.decimal]
-
-    def ignores(self, name: str, table: str = "") -> bool:
-        return any(same_words(name, other) or same_words(f"{table}.{name}", other) for other in self.ignore)
+    def is_given(self) -> bool:
+        """Tell whether the user gave it its meaning."""
+        return self.match is Match.GIVEN
 
 
-def same_words(a: str, b: str) -> bool:
-    return folded(a).split() == folded(b).split()
+class Companion(NamedTuple):
+    """A companion is a column without a meaning of its own. It has a `role`, such as the unit `of` other columns."""
+
+    position: int
+    role: str
+    of: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A kind of table. Its header has one column of each group in `needs`, and none of `bars`."""
+    """A layout is a kind of table. Its header has one meaning of each group in `needs`, and none of `bars`."""
 
     name: str
     meanings: Mapping[str, Meaning]
     needs: Sequence[Sequence[str]]
     bars: Sequence[str] = ()
-    title: str = ""  # the term for the name of a sheet that holds one
-    titled_needs: Sequence[Sequence[str]] = ()  # in such a sheet, if they differ
+    title: str = ""  # the term for the name of a sheet that holds such a table
+    titled_needs: Sequence[Sequence[str]] = ()  # the needs in such a sheet, if they differ
+    untitled_bars: Sequence[str] = ()  # the further bars in any other sheet
     most_rows: int = limits.OPERATIONS
 
     def titles(self, sheet: Sheet) -> bool:
+        """Tell whether a sheet is named after this kind of table."""
         return contains(self.title, sheet.title)
 
-    def candidates(self, line: Line, options: Options) -> dict[str, list[tuple[int, int]]]:
-        """For each meaning, the rank and the position of the headers that may have it, best first."""
-        found: dict[str, list[tuple[int, int]]] = {}
-        for i, cell in enumerate(line[:_WIDEST]):
-            if isinstance(cell, str) and cell and not options.ignores(cell, self.name):
-                given = [(_GIVEN, name) for name, own in options.columns.items() if same_words(own, cell)]
-                ranks = [pair for pair in given if pair[1] in self.meanings] if given else _ranks(self, cell)
-                for rank, name in ranks[:1]:
-                    found.setdefault(name, []).append((rank, i))
-        return {name: sorted(pairs) for name, pairs in found.items()}
+    def matches(self, header: Cell, options: Options) -> Sequence[tuple[Match, str]]:
+        """Return the meanings that a header may have, the most likely first."""
+        if not isinstance(header, str) or not header or options.ignores(header, self.name):
+            return ()
+        given = ["unit_time" if name == RATE else name for name in options.meanings_of(header, self.name)]
+        names = [name for name in given if name in self.meanings]
+        names += [name for name, meaning in self.meanings.items() if meaning.term in names]  # as ticks under `done`
+        return [(Match.GIVEN, name) for name in names] or _spelled_meanings(self, header)
+
+    def candidates(self, line: Line, options: Options) -> dict[str, list[Column]]:
+        """Return the columns of a line that most likely have each meaning, the best match first."""
+        found: dict[str, list[Column]] = {}
+        for position, cell in enumerate(line[:_WIDEST]):
+            for match, name in self.matches(cell, options)[:1]:
+                found.setdefault(name, []).append(Column(position, header_of(cell), match))
+        return {name: sorted(columns, key=lambda column: column.match) for name, columns in found.items()}
 
     def lacks(self, found: Collection[str], titled: bool = False) -> list[str]:
-        groups = (titled and self.titled_needs) or self.needs
+        """Return the meanings that a header needs beside those that were found."""
+        groups = self.titled_needs if titled and self.titled_needs else self.needs
         return list(dict.fromkeys(group[0] for group in groups if not any(name in found for name in group)))
 
 
 @remembered
-def _ranks(layout: Layout, cell: str) -> list[tuple[int, str]]:
-    header = header_of(cell)
-    ranks = [(meaning.rank(name, header), name) for name, meaning in layout.meanings.items()]
-    if header.aside:  # as in Due date (firm)
+def _spelled_meanings(layout: Layout, written: str) -> list[tuple[Match, str]]:
+    """Return the meanings that a header spells. Words in brackets count where they make it another: Due (firm)."""
+    header = header_of(written)
+    found = _matches(layout, header)
+    if header.aside:
         whole = header._replace(words=(*header.words, header.aside), stem=header.stem + header.aside)
-        others = [(meaning.rank(name, whole), name) for name, meaning in layout.meanings.items()]
-        named = {name for rank, name in others if rank is not None}
-        ranks = ranks if not named or any(rank is not None and name in named for rank, name in ranks) else others
-    kept = [(rank, name) for rank, name in ranks if rank is not None]
-    if kept and (measures_something_else(cell) or "%" in cell):
-        shares = not measures_something_else(cell)
-        kept = [own for own in kept if own == (0, "demand") or (shares and layout.meanings[own[1]].kind == "share")]
-    return sorted(kept, key=lambda pair: pair[0])
+        with_aside = _matches(layout, whole)
+        if with_aside and with_aside.keys().isdisjoint(found):
+            found = with_aside
+        elif with_aside:
+            found = {name: match for name, match in found.items() if name in with_aside}
+    if measures_something_else(written) or "%" in written:
+        kinds = () if measures_something_else(written) else ("share",)
+        is_demand = found.get("demand") is Match.EXACT
+        found = {name: found[name] for name in found if layout.meanings[name].kind in kinds or is_demand}
+    return sorted(((match, name) for name, match in found.items()), key=lambda pair: pair[0])
+
+
+def _matches(layout: Layout, header: Header) -> dict[str, Match]:
+    meanings = ((name, meaning) for name, meaning in layout.meanings.items() if not meaning.on_request)
+    return {name: match for name, meaning in meanings if (match := meaning.match(name, header))}
 
 
 def measures_something_else(header: str) -> bool:
-    """Such as money or mass."""
+    """Tell whether a header speaks of money, mass or the size of a crew."""
     return bool(re.search("[€$£]", header)) or any(mentions(term, header) for term in ("money", "mass", "crew"))
 
 
 def is_prose(cell: Cell) -> bool:
+    """Tell whether a cell reads like a sentence or a footnote."""
     if not isinstance(cell, str):
         return False
-    first, *rest = re.split(r"\b", cell, maxsplit=2)[1:] or [""]
-    return bool(_PROSE.fullmatch(folded(cell))) or (any(rest) and says("note", first))
+    first_word = re.match(r"\W*(\w+)\W", cell)
+    return bool(_PROSE.fullmatch(folded(cell)) or (first_word and says("note", first_word[1])))
 
 
-class Column(NamedTuple):
-    position: int
-    header: Header
-    rank: int
-
-    @property
-    def given(self) -> bool:
-        return self.rank == _GIVEN
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Table:
+    """A table is the numbered `lines` under some `headers`, with the column that has each meaning."""
+
     layout: Layout
     sheet: Sheet
-    columns: dict[str, Column]
-    others: dict[int, str] = field(default_factory=dict)  # the headers without a meaning
-    rivals: list[tuple[str, Column]] = field(default_factory=list)  # those of them that lost one to another header
-    beside: dict[str, str] = field(default_factory=dict)  # what was made of others, by header
-    shown: set[int] = field(default_factory=set)  # the positions of others that work lists show
-    top: int = 0  # the row of its header
-    mark: str | None = None
-    rows: list["Row"] = field(default_factory=list)
+    headers: Mapping[int, Header]  # by position
+    lines: Sequence[tuple[int, Line]]
+    columns: Mapping[str, Column]
+    rivals: Mapping[str, Sequence[Column]] = field(default_factory=dict)  # those that lost each meaning to another
+    companions: Sequence[Companion] = ()
+    top: int | None = None  # the row of the header; None if the lines were rearranged, as those of a grid are
+    given_mark: str | None = None
 
     @property
     def place(self) -> str:
+        """Return what an error calls the table."""
         return self.sheet.place
 
-    def cells(self, column: str) -> list[Cell]:
-        return [row.cells[column] for row in self.rows if column in row.cells]
+    @cached_property
+    def rows(self) -> tuple["Row", ...]:
+        """Return its rows, with their cells by meaning."""
+        positions = [(name, column.position) for name, column in self.columns.items()]
+        return tuple(
+            Row(self, number, {name: line[i] for name, i in positions if i < len(line) and line[i] != ""}, line)
+            for number, line in self.lines
+        )
+
+    @cached_property
+    def mark(self) -> str | None:
+        """Return the decimal mark that the user gave, or else the one that the table's numbers show."""
+        numeric = [name for name in self.columns if self.layout.meanings[name].kind in NUMERIC_KINDS]
+        texts = (cell for name in numeric for cell in self.cells(name) if isinstance(cell, str))
+        return self.given_mark or decimal_mark(texts)
+
+    @cached_property
+    def others(self) -> dict[int, str]:
+        """Return the headers that have neither a meaning nor a role, by position."""
+        used = {column.position for column in self.columns.values()} | {other.position for other in self.companions}
+        return {position: self.title(position) for position in self.headers if position not in used}
+
+    def title(self, position: int) -> str:
+        """Return a header as it is written, and as keys name it."""
+        written = cell_at(self.sheet.lines[self.top - 1], position) if self.top else ""
+        return str(written) or self.headers[position].text
+
+    def has(self, *names: str) -> bool:
+        """Tell whether it has a column with any of these meanings."""
+        return any(name in self.columns for name in names)
+
+    def header(self, name: str) -> Header:
+        """Return the header of the column with a meaning, or the meaning's own name if there is none."""
+        return self.columns[name].header if name in self.columns else header_of(name)
+
+    def cells(self, name: str) -> list[Cell]:
+        """Return the filled cells with a meaning."""
+        return self.under(self.columns[name].position) if name in self.columns else []
 
     def under(self, position: int) -> list[Cell]:
-        """Without the empty ones."""
-        return [cell for row in self.rows if (cell := cell_at(row.line, position)) != ""]
+        """Return the filled cells of a column."""
+        return [line[position] for _, line in self.lines if position < len(line) and line[position] != ""]
+
+    def beside(self, role: str, of: str | None = None) -> list[int]:
+        """Return the positions of the companions that have a role, for any meaning or for one."""
+        companions = (companion for companion in self.companions if companion.role == role)
+        return [companion.position for companion in companions if of is None or of in companion.of]
 
     def unread(self, options: Options) -> dict[int, str]:
-        """The other columns that hold something, and that the user has not ignored."""
-        named = ((i, header) for i, header in self.others.items() if not options.ignores(header, self.layout.name))
-        return {i: header for i, header in named if any(cell_at(row.line, i) != "" for row in self.rows)}
-
-    def drop(self, column: str) -> None:
-        own = self.columns.pop(column)
-        self.others[own.position] = own.header.text
-        for row in self.rows:
-            row.cells.pop(column, None)
-
-    def take(self, name: str, column: Column) -> None:
-        """Give another column this meaning."""
-        if name in self.columns:
-            self.drop(name)
-        self.columns[name] = column
-        self.use(column.position)
-        for row in (row for row in self.rows if cell_at(row.line, column.position) != ""):
-            row.cells[name] = row.line[column.position]
-
-    def use(self, position: int, meaning: str = "") -> None:
-        """Count one of the other columns as read."""
-        if (header := self.others.pop(position, None)) and meaning:
-            self.beside[header] = meaning
-        self.rivals = [own for own in self.rivals if own[1].position != position]
+        """Return the other headers that have something under them, and that the user has not ignored."""
+        wanted = ((i, title) for i, title in self.others.items() if not options.ignores(title, self.layout.name))
+        return {position: title for position, title in wanted if self.under(position)}
 
     def refuse_ties(self) -> None:
-        for name, rival in self.rivals:
-            own = self.columns.get(name)
-            if own and own.rank == rival.rank and not self.layout.meanings[name].optional:
-                if same_words(own.header.text, rival.header.text):
-                    raise InputError(f"{self.place}, column {own.header.text}: the header stands twice; keep one")
-                raise self.either(name, own.header.text, rival.header.text)
+        """Raise an InputError if two columns that differ have an equal claim to a meaning that is not optional."""
+        for name, column in self.columns.items():
+            for rival in self.rivals.get(name, ()):
+                is_tie = rival.match is column.match and not self.layout.meanings[name].optional
+                if not is_tie or rival.position not in self.others or self.repeats(rival.position, column.position):
+                    continue
+                if same_words(column.header.text, rival.header.text):
+                    raise InputError(f"{self.place}, column {column.header.text}: the header stands twice; keep one")
+                raise self.either(name, [(name, self.title(column.position)), (name, self.title(rival.position))])
 
-    def either(self, name: str, first: str, second: str, keys: tuple[str, str] | None = None) -> InputError:
-        pairs = zip(keys or (name, name), (first, second), strict=True)
-        lines = " or ".join(setting(f"columns.{key}", header) for key, header in pairs)
-        return InputError(f"{self.place}: {show(first)} and {show(second)} could both be {name}; add {lines}")
+    def repeats(self, position: int, other: int) -> bool:
+        """Tell whether a column has nothing but what another has, as under a merged header."""
+        return all(cell_at(line, position) in ("", cell_at(line, other)) for _, line in self.lines)
 
-    def find_mark(self, options: Options) -> None:
-        numeric = [name for name in self.columns if self.layout.meanings[name].numeric]
-        self.mark = options.mark or decimal_mark(c for name in numeric for c in self.cells(name) if isinstance(c, str))
+    def either(self, name: str, choices: Sequence[tuple[str, str]]) -> InputError:
+        """Return the error for two headers that could both have a meaning. `choices` has the key for each header."""
+        headers = " and ".join(show(header) for _, header in choices)
+        lines = " or ".join(setting(f"columns.{key}", header) for key, header in choices)
+        return InputError(f"{self.place}: {headers} could both be {name}; add {lines}")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Row:
+    """A row has its filled `cells` by meaning, and its whole `line`."""
+
     table: Table
     number: int
-    cells: dict[str, Cell]  # by meaning, without the empty ones
+    cells: Mapping[str, Cell]
     line: Line
 
+    def has(self, *names: str) -> bool:
+        """Tell whether it has a filled cell with any of these meanings."""
+        return not self.cells.keys().isdisjoint(names)
+
     def place(self, column: str) -> str:
-        own = self.table.columns.get(column)
-        return f"{self.table.place}, row {self.number}, column {own.header.text if own else column}"
+        """Return what an error calls one of its cells."""
+        return f"{self.table.place}, row {self.number}, column {self.table.header(column).text}"
 
     def error(self, column: str, cause: str) -> InputError:
+        """Return an error about one of its cells."""
         return InputError(f"{self.place(column)}: {cause}")
 
-    def name(self, column: str) -> str:
-        return self.read(column, cell_name)
+    def note(self, account: Account, what: str) -> None:
+        """Add the row to a note about rows of its sheet."""
+        account.note(f"in {self.table.sheet.label}, {what} rows ", self.number)
 
-    def count(self, column: str, least: int = 1) -> int:
-        return self.read(column, lambda cell: as_count(self.parse(cell, True), "the value", least))
-
-    def any_number(self, column: str, whole: bool = False) -> Time:
-        return self.read(column, lambda cell: exact(self.parse(cell, whole), "the value"))
+    def guess(self, account: Account, name: str, what: str, otherwise: str = "") -> None:
+        """Add the row to a guess about rows of its sheet."""
+        about = self.table.sheet.name or self.table.layout.name  # the name of an exported file may change every week
+        account.guess(name, f"in {self.table.sheet.label}, {what} rows ", self.number, otherwise=otherwise, about=about)
 
     def read(self, column: str, convert: Callable[[Cell], _T]) -> _T:
-        cell = self.cells.get(column, Fault("the cell is empty; fill it in"))
+        """Return a converted cell. An error names its place."""
+        cell = self.cells.get(column, Fault(EMPTY))
+        if isinstance(cell, Fault):
+            raise self.error(column, cell.cause)
         try:
-            if isinstance(cell, Fault):
-                raise InputError(cell.cause)
             return convert(cell)
         except InputError as error:
             raise self.error(column, str(error)) from None
 
+    def name(self, column: str) -> str:
+        """Return a cell as a name."""
+        return self.read(column, cell_name)
+
+    def count(self, column: str, least: int = 1) -> int:
+        """Return a cell as a whole number."""
+        return self.read(column, lambda cell: as_count(self.parse(cell, whole=True), "the value", least))
+
+    def any_number(self, column: str, whole: bool = False) -> Time:
+        """Return a cell as a number."""
+        return self.read(column, lambda cell: exact(self.parse(cell, whole), "the value"))
+
     def parse(self, cell: Cell, whole: bool) -> Time:
+        """Return the number in a cell, by the table's decimal mark. `whole` says that a count is expected."""
         if isinstance(cell, date | timedelta | Fault):
             raise InputError(f"the cell holds a date or a time ({cell}), not a number; check its format")
-        return (
-            parse_number(cell, self.table.mark, self.table.sheet.usual_mark, whole) if isinstance(cell, str) else cell
-        )
+        if isinstance(cell, str):
+            return parse_number(cell, self.table.mark, self.table.sheet.usual_mark, whole)
+        return cell
+
+
+def cell_text(cell: Cell) -> str:
+    """Return a cell as text, with a number in its shortest form."""
+    return text(cell) if isinstance(cell, Time) else str(cell)
 
 
 def cell_name(cell: Cell) -> str:
-    return as_name(text(cell) if isinstance(cell, Time) else str(cell), "the name")
+    """Return a cell as a valid name."""
+    return as_name(cell_text(cell), "the name")
 
 
 def read_sheets(path: Path, layouts: Sequence[Layout], options: Options, account: Account) -> list[Sheet]:
+    """Return the sheets of a workbook, or a CSV file as one sheet. The headers of the layouts show its delimiter."""
     with at(path):
         workbook = is_workbook(path)
     if workbook:
         return read_workbook(path)
 
-    def known(line: Line) -> int:
-        return max(len(own.candidates(line, options)) for own in layouts)
+    def known_headers(line: Line) -> int:
+        return max(len(layout.candidates(line, options)) for layout in layouts)
 
-    return [read_csv(path, options.encoding, account, known)]
+    return [read_csv(path, options.encoding, account, known_headers)]
 
 
 def read_table(sheet: Sheet, top: int, layout: Layout, options: Options, reserved: Collection[int] = ()) -> Table:
-    """Under the header in row `top` and any row of units. Columns at the `reserved` positions get no meaning here."""
-    header, body = sheet.lines[top - 1], list(enumerate(sheet.lines[top:], top + 1))
-    table = Table(layout, sheet, {}, top=top)
-    free = ["" if i in reserved else cell for i, cell in enumerate(header)]
-    for name, pairs in layout.candidates(free, options).items():
-        table.columns[name], *rivals = (Column(i, header_of(header[i]), rank) for rank, i in pairs)
-        table.rivals += [(name, own) for own in rivals]
-    taken = {column.position for column in table.columns.values()}
-    table.others = {i: str(cell) for i, cell in enumerate(header) if cell != "" and i not in taken}
-    repeats = [header]
-    if body and _take_units(table, body[0][1]):
-        repeats.append(body.pop(0)[1])
+    """Return the table under row `top`, with the meanings that its headers suggest, except at `reserved` positions."""
+    titles = sheet.lines[top - 1]
+    body = list(enumerate(sheet.lines[top:], top + 1))
+    found = layout.candidates(["" if i in reserved else cell for i, cell in enumerate(titles)], options)
+    headers = {position: header_of(cell) for position, cell in enumerate(titles) if cell != ""}
+    heading = [titles]
+    with_units = _with_units(sheet, layout, found, body[0][1]) if body else None
+    if with_units is not None:
+        headers |= with_units
+        heading.append(body.pop(0)[1])
+    lines = _data_lines(sheet, layout, body, heading)
+    filled = {position for _, line in lines for position, cell in enumerate(line) if cell != ""}
+    headers |= {i: header_of(f"column {address(1, i + 1)[:-1]}") for i in sorted(filled - headers.keys())}
+    claims = {name: [column._replace(header=headers[column.position]) for column in found[name]] for name in found}
+    return with_claims(Table(layout, sheet, headers, lines, {}, top=top, given_mark=options.mark), claims)
+
+
+def with_claims(table: Table, claims: Mapping[str, Sequence[Column]]) -> Table:
+    """Return a table in which the first column that claims each meaning has it, and the others are its rivals."""
+    columns = {name: claimants[0] for name, claimants in claims.items()}
+    return replace(table, columns=columns, rivals={name: claimants[1:] for name, claimants in claims.items()})
+
+
+def _data_lines(
+    sheet: Sheet, layout: Layout, body: Iterable[tuple[int, Line]], heading: Sequence[Line]
+) -> tuple[tuple[int, Line], ...]:
+    """Return the lines that are neither empty nor a repeat of the heading."""
+    lines = []
     for number, line in body:
-        cells = {name: line[i] for name, (i, _, _) in table.columns.items() if i < len(line) and line[i] != ""}
-        filled = [(i, cell) for i, cell in enumerate(line) if cell != ""]
-        if filled and sheet.usual_mark and filled[-1][0] >= len(header) and not is_prose(filled[0][1]):
-            i, cell = next(pair for pair in filled if pair[0] >= len(header))
+        filled = [(position, cell) for position, cell in enumerate(line) if cell != ""]
+        beyond = [(position, cell) for position, cell in filled if position >= len(heading[0])]
+        if beyond and sheet.usual_mark and not is_prose(filled[0][1]):
+            position, cell = beyond[0]
             raise InputError(
-                f"{sheet.place}, row {number}, column {i + 1}: {show(cell)} stands beyond the header; "
+                f"{sheet.place}, row {number}, column {position + 1}: {show(cell)} stands beyond the header; "
                 "quote any cell that holds the delimiter, such as a decimal comma"
             )
-        if filled and not (len(filled) > 1 and any(_repeats(filled, again) for again in repeats)):
-            table.rows.append(Row(table, number, cells, line))
-        if len(table.rows) > layout.most_rows:
+        if len(filled) == 1 or (filled and not any(_repeats(filled, titles) for titles in heading)):
+            lines.append((number, line))
+        if len(lines) > layout.most_rows:
             raise InputError(f"{sheet.place}: too many rows, and the limit is {layout.most_rows:,}; split the problem")
-    headless = {i for row in table.rows for i, cell in enumerate(row.line) if cell != "" and cell_at(header, i) == ""}
-    table.others |= {i: f"column {address(1, i + 1)[:-1]}" for i in sorted(headless)}
-    for name, rival in list(table.rivals):  # one that is empty, or merged with the first, is none
-        if all(cell_at(row.line, rival.position) in ("", row.cells.get(name)) for row in table.rows):
-            table.use(rival.position)
-    table.find_mark(options)
-    return table
+    return tuple(lines)
 
 
-def _repeats(filled: list[tuple[int, Cell]], header: Line) -> bool:
+def _repeats(filled: Sequence[tuple[int, Cell]], titles: Line) -> bool:
     return all(
-        i < len(header) and isinstance(cell, str) and header_of(cell).key == header_of(header[i]).key != ""
-        for i, cell in filled
+        isinstance(cell, str) and header_of(cell).key == header_of(cell_at(titles, position)).key != ""
+        for position, cell in filled
     )
 
 
-def _take_units(table: Table, line: Line) -> bool:
-    """A row of units has no number, and either a unit under some time, or a word such as pcs under a count."""
-    under = {name: line[column.position] for name, column in table.columns.items() if column.position < len(line)}
-    units = {
-        name: unit
-        for name, cell in under.items()
-        if table.layout.meanings[name].kind in ("time", "moment") and name not in _DAYS and (unit := unit_alone(cell))
-    }
-    if any(not isinstance(cell, str) or is_number(cell) for cell in under.values()):
-        return False
-    if not units:
-        return "unit_time" not in under and (
-            under.get("demand") in ("-", "#") or says("piece", under.get("demand", ""))
-        )
-    for name, unit in units.items():
-        own = table.columns[name]
-        if own.header.unit.seconds not in (None, unit.seconds):
-            raise InputError(f"{table.place}, column {own.header.text}: the row beneath has another unit; keep one")
-        written = own.header.text + f" ({under[name]})" * (under[name] != own.header.text)
-        table.columns[name] = own._replace(header=own.header._replace(text=written, unit=unit))
-    return True
+def _with_units(
+    sheet: Sheet, layout: Layout, found: Mapping[str, Sequence[Column]], line: Line
+) -> dict[int, Header] | None:
+    """Return the headers that a line of units completes, or None if the line is data.
+
+    A line of units has no number, and either a unit under some time, or a word such as pcs under the quantity.
+    """
+    below = {name: line[column.position] for name, (column, *_) in found.items() if column.position < len(line)}
+    if any(not isinstance(cell, str) or is_number(cell) for cell in below.values()):
+        return None
+    headers = {}
+    for name, cell in below.items():
+        position, header, _ = found[name][0]
+        is_timed = layout.meanings[name].kind in TIMED_KINDS and name not in ("days", "date")  # there, seg is Monday
+        if is_timed and (unit := unit_alone(cell)):
+            if header.unit.seconds not in (None, unit.seconds):
+                raise InputError(f"{sheet.place}, column {header.text}: the row beneath has another unit; keep one")
+            written = header.text if cell == header.text else f"{header.text} ({cell})"
+            headers[position] = header._replace(text=written, unit=unit)
+    under_demand = below.get("demand", "")
+    counts_pieces = "unit_time" not in below and (under_demand in ("-", "#") or says("piece", under_demand))
+    return headers if headers or counts_pieces else None

@@ -1,169 +1,172 @@
 """An instance as a workbook that reads back as the same problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from lsjsp.files.headers import DAY
-from lsjsp.files.planner.hours import FOR_EVER
-from lsjsp.files.planner.outside import names_a_supplier
+from lsjsp.files.planner.building.suppliers import names_a_supplier
+from lsjsp.files.planner.columns.rows import is_ditto
+from lsjsp.files.planner.records.hours import FOR_EVER
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
 from lsjsp.files.sheets.worksheets import Worksheet, write_workbook
 from lsjsp.model import limits
-from lsjsp.model.errors import InputError
+from lsjsp.model.errors import InputError, show
 from lsjsp.model.shop.calendar import Calendar, Span
 from lsjsp.model.shop.dates import WallClock
-from lsjsp.model.shop.instance import Instance, is_at_work, jobs_by_machine, unit_count
-from lsjsp.model.shop.resources import hours_of
+from lsjsp.model.shop.instance import Instance, is_at_work, jobs_by_machine
+from lsjsp.model.shop.resources import count_of, hours_of
 from lsjsp.model.shop.steps import ALL, SETUP, Operation
 from lsjsp.model.values import Time
 
-_Record = dict[str, Any]
-_DEFAULTS: _Record = {
-    "min_lot_size": 1,
-    "lot_multiple": 1,
-    "release": 0,
-    "weight": 1,
-    "transfer": 0,
-    "units_per_cycle": 1,
-}
-_TIMES = (
-    "unit_time",
-    "setup",
-    "transfer",
-    "shift_length",
-    "max_wait",
-    "release",
-    "due",
-    "firm_date",
-    "from",
-    "to",
-    "period",
-)
+_Row = dict[str, Any]
+_DEFAULTS = {"min_lot_size": 1, "lot_multiple": 1, "release": 0, "weight": 1, "transfer": 0, "units_per_cycle": 1}
+_TIMES = ("unit_time", "setup", "transfer", "max_wait", "release", "due", "firm_date", "from", "to", "period")
+_TAGS_IN_A_ROW = 16
+_PLAIN_NUMBERS = WallClock(start=None, unit=1)
 
 
 def write_shop(instance: Instance, path: Path) -> None:
     """Write an instance as a workbook, with a sheet for each table that has any rows."""
     if is_at_work(instance):
         raise InputError(f"{path}: a workbook cannot hold all of a shop that is at work; write .json")
-    settings = {"start": instance.start, "time_unit": instance.time_unit, "shift_length": instance.shift_length}
-    tables: dict[str, list[_Record]] = {
+    for name in filter(is_ditto, (*instance.machines, *instance.resources, *(job.name for job in instance.jobs))):
+        raise InputError(f"{path}: in a workbook, the name {show(name)} would stand for the one above; write .json")
+    rows_by_sheet = {
         "orders": _orders(instance),
-        "routings": list(_routings(instance)),
-        "bill of material": [
-            {"parent": job.name, "needs": name, "quantity_per": each}
-            for job in instance.jobs
-            for name, each in job.needs.items()
-        ],
-        "people and tools": [
-            {"person or tool": name, "count": unit_count(instance, name)} for name in instance.resources
-        ],
-        "reconfigurations": [
-            {"machine": machine, "from": source, "to": target, "setup": time}
-            for machine, changes in instance.reconfigurations.items()
-            for source, row in changes.times.items()
-            for target, time in row.items()
-        ],
-        "calendar": list(_calendars(instance)),
-        "changeovers": list(_changeovers(instance)),
-        "machines": list(_machines(instance)),
-        "settings": [{"setting": key, "value": value} for key, value in settings.items() if value],
+        "routings": _routings(instance),
+        "bill of material": _bill(instance),
+        "people and tools": ({"person or tool": name, "count": count_of(units)} for name, units in instance.resources.items()),
+        "reconfigurations": _reconfigurations(instance),
+        "calendar": _calendars(instance),
+        "changeovers": _changeovers(instance),
+        "machines": _machines(instance),
+        "settings": _settings(instance),
     }
-    limits.within(sum(map(len, tables.values())), limits.WORKBOOK_TAGS // 16, "rows for a workbook", "write .json")
+    tables = {name: list(rows) for name, rows in rows_by_sheet.items()}
+    row_count = sum(map(len, tables.values()))
+    limits.within(row_count, limits.WORKBOOK_TAGS // _TAGS_IN_A_ROW, "rows for a workbook", "write .json")
     write_workbook(path, [_sheet(name, rows, instance.time_unit) for name, rows in tables.items() if rows])
 
 
-def _routings(instance: Instance) -> Iterator[_Record]:
+def _sheet(name: str, rows: list[_Row], unit: str | None) -> Worksheet:
+    """Return a sheet without the columns that say nothing. Those of plain times name their unit."""
+
+    def says_something(key: str) -> bool:
+        is_needed = name == "changeovers" and key == "from"
+        return is_needed or any(row.get(key) not in (None, _DEFAULTS.get(key)) for row in rows)
+
+    def header(key: str) -> str:
+        holds_plain_times = key in _TIMES and any(isinstance(row.get(key), Time) for row in rows)
+        return f"{key} ({unit})" if unit and holds_plain_times else key
+
+    keys = list(filter(says_something, dict.fromkeys(key for row in rows for key in row)))
+    return Worksheet(name, list(map(header, keys)), [[row.get(key) for key in keys] for row in rows])
+
+
+def _clock(instance: Instance, times: Iterable[Time | None]) -> WallClock:
+    """Return a clock that shows some times as dates, if all of them are whole seconds."""
+    given = [time for time in times if time]
+    clock = WallClock.of(instance, max(given, default=0))
+    are_whole = clock.start and not clock.start.microsecond and all(time * clock.unit % 1 == 0 for time in given)
+    return clock if are_whole else _PLAIN_NUMBERS
+
+
+def _orders(instance: Instance) -> Iterator[_Row]:
+    clock = _clock(instance, (time for job in instance.jobs for time in (job.release, job.due, job.deadline)))
+    plain_fields = ("part", "demand", "max_lots", "min_lot_size", "max_lot_size", "lot_multiple")
+    for job in instance.jobs:
+        yield {
+            "job": job.name,
+            **{name: getattr(job, name) for name in plain_fields},
+            "release": clock.cell(job.release or None),
+            "due": clock.cell(job.due),
+            "firm_date": clock.cell(job.deadline),
+            "weight": job.weight,
+            "after": "; ".join(job.after) or None,
+        }
+
+
+def _routings(instance: Instance) -> Iterator[_Row]:
     for job in instance.jobs:
         for number, step in enumerate(job.operations, 1):
             for option in step.options:
-                place = {"job": job.name, "step": number, "machine": option.machine}
-                times = {"unit_time": option.unit_time, "setup": option.setup, "transfer": step.transfer}
-                yield place | times | {"max_wait": step.max_wait} | _needs(option)
+                yield {
+                    "job": job.name,
+                    "step": number,
+                    "machine": option.machine,
+                    "unit_time": option.unit_time,
+                    "setup": option.setup,
+                    "transfer": step.transfer,
+                    "max_wait": step.max_wait,
+                    "configuration": option.configuration,
+                    "units_per_cycle": option.units_per_cycle,
+                    "setter": _held_for(option, SETUP),
+                    "operator": _held_for(option, ALL),
+                }
 
 
-def _machines(instance: Instance) -> Iterator[_Record]:
+def _held_for(option: Operation, part: str) -> str | None:
+    return " + ".join(name for name, hold in option.uses.items() if hold == part) or None
+
+
+def _bill(instance: Instance) -> Iterator[_Row]:
+    for job in instance.jobs:
+        for component, each in job.needs.items():
+            yield {"parent": job.name, "needs": component, "quantity_per": each}
+
+
+def _reconfigurations(instance: Instance) -> Iterator[_Row]:
+    for machine, changes in instance.reconfigurations.items():
+        for source, times in changes.times.items():
+            for target, time in times.items():
+                yield {"machine": machine, "from": source, "to": target, "setup": time}
+
+
+def _machines(instance: Instance) -> Iterator[_Row]:
     for machine in instance.machines:
-        changes = instance.reconfigurations.get(machine)
-        power = vars(instance.power[machine]) if machine in instance.power else {}
-        is_outside = machine in instance.outside
-        outsourced = "yes" if is_outside else "no" if names_a_supplier(machine) else None
-        yield {
-            "machine": machine,
-            "outsourced": outsourced,
-            "configuration": changes.initial if changes else None,
-        } | power
+        row: _Row = {"machine": machine}
+        if machine in instance.outside or names_a_supplier(machine):
+            row["outsourced"] = "yes" if machine in instance.outside else "no"
+        if machine in instance.reconfigurations:
+            row["configuration"] = instance.reconfigurations[machine].initial
+        if machine in instance.power:
+            row |= vars(instance.power[machine])
+        yield row
 
 
-def _needs(option: Operation) -> _Record:
-    def names(hold: str) -> str | None:
-        return " + ".join(name for name, own in option.uses.items() if own == hold) or None
-
-    own = {"configuration": option.configuration, "units_per_cycle": option.units_per_cycle}
-    return own | {"setter": names(SETUP), "operator": names(ALL)}
+def _settings(instance: Instance) -> Iterator[_Row]:
+    for name in ("start", "time_unit", "shift_length"):
+        if value := getattr(instance, name):
+            yield {"setting": name, "value": value}
 
 
-def _sheet(name: str, rows: list[_Record], unit: str | None) -> Worksheet:
-    """Without the columns that say nothing. Those of plain times name their unit."""
-    keys = dict.fromkeys(key for row in rows for key in row)
-    used = [
-        k
-        for k in keys
-        if any(row.get(k) not in (None, _DEFAULTS.get(k)) for row in rows) or (name, k) == ("changeovers", "from")
-    ]
-    timed = [k for k in _TIMES if unit and any(isinstance(row.get(k), Time) for row in rows)]
-    header = [f"{key} ({unit})" if key in timed else key for key in used]
-    return Worksheet(name, header, [[row.get(key) for key in used] for row in rows])
-
-
-def _clock(instance: Instance, times: list[Time | None]) -> WallClock:
-    """Dated only if all these times are whole seconds."""
-    clock = WallClock.of(instance, max((time or 0 for time in times), default=0))
-    whole = clock.start and not clock.start.microsecond and all((time or 0) * clock.unit % 1 == 0 for time in times)
-    return clock if whole else WallClock(None, 1)
-
-
-def _orders(instance: Instance) -> list[_Record]:
-    clock = _clock(instance, [time for job in instance.jobs for time in (job.release, job.due, job.deadline)])
-    plain = ("part", "demand", "max_lots", "min_lot_size", "max_lot_size", "lot_multiple")
-    return [
-        {"job": job.name}
-        | {name: getattr(job, name) for name in plain}
-        | {"release": clock.cell(job.release or None), "due": clock.cell(job.due), "weight": job.weight}
-        | {"firm_date": clock.cell(job.deadline)}
-        | {"after": "; ".join(job.after) or None}
-        for job in instance.jobs
-    ]
-
-
-def _changeovers(instance: Instance) -> Iterator[_Record]:
-    """Those that can occur."""
-    users, jobs = jobs_by_machine(instance), instance.jobs
+def _changeovers(instance: Instance) -> Iterator[_Row]:
+    """Yield the changeovers that can occur."""
+    users = jobs_by_machine(instance)
     for machine, table in instance.changeovers.items():
-        for source, row in [(None, table.initial), *((jobs[a].name, table.matrix[a]) for a in users.get(machine, ()))]:
-            yield from (
-                {"machine": machine, "from": source, "to": jobs[b].name, "setup": row[b]}
-                for b in users.get(machine, ())
-            )
+        names = {index: instance.jobs[index].name for index in users.get(machine, ())}
+        for source, times in [(None, table.initial), *((name, table.matrix[index]) for index, name in names.items())]:
+            for index, target in names.items():
+                yield {"machine": machine, "from": source, "to": target, "setup": times[index]}
 
 
-def _calendars(instance: Instance) -> Iterator[_Record]:
+def _calendars(instance: Instance) -> Iterator[_Row]:
     for owner, calendar in _owners(instance):
         spans = (*calendar.windows, *calendar.closed, *calendar.extra)
         clock = _clock(instance, [calendar.period, *(time for span in spans for time in span)])
-        weekly = _weekly(calendar, clock)
-        rows = weekly or [
-            _once(s, WallClock(None, 1) if calendar.period else clock, "open") | {"period": calendar.period}
-            for s in calendar.windows
-        ]
-        running = _under_way(calendar) if weekly else None
-        rows += [_once(span, clock, "open") for span in calendar.extra if span != running]
-        rows += [_once(span, clock, "closed") for span in calendar.closed]
+        rows = _weekly_rows(calendar, clock)
+        extra = [span for span in calendar.extra if not rows or span != _shift_under_way(calendar)]
+        if not rows:
+            of_windows = _PLAIN_NUMBERS if calendar.period else clock
+            rows = [_row(span, of_windows, "open") | {"period": calendar.period} for span in calendar.windows]
+        rows += [_row(span, clock, "open") for span in extra]
+        rows += [_row(span, clock, "closed") for span in calendar.closed]
         yield from ({"machine": None, "who": None, "days": None} | owner | row for row in rows)
 
 
-def _owners(instance: Instance) -> Iterator[tuple[_Record, Calendar]]:
-    """Yield each calendar with the cells that say whose it is. Machines or units that share one have it once."""
+def _owners(instance: Instance) -> Iterator[tuple[_Row, Calendar]]:
+    """Yield each calendar with the cells that say whose it is. One that all machines or all units share comes once."""
     calendars = dict(instance.calendars)
     in_house = [machine for machine in instance.machines if machine not in instance.outside]
     if len({calendars.get(machine) for machine in in_house}) == 1 and in_house[0] in calendars:
@@ -173,24 +176,30 @@ def _owners(instance: Instance) -> Iterator[tuple[_Record, Calendar]]:
         yield {"machine": machine}, calendar
     for name, units in instance.resources.items():
         hours = hours_of(units)
-        names = [name] if len(set(hours)) == 1 else [f"{name} {number + 1}" for number in range(len(hours))]
-        yield from (({"who": who}, unit) for who, unit in zip(names, hours, strict=False) if unit)
+        people = [name] if len(set(hours)) == 1 else [f"{name} {number + 1}" for number in range(len(hours))]
+        yield from (({"who": person}, unit) for person, unit in zip(people, hours, strict=False) if unit)
 
 
-def _once(span: Span, clock: WallClock, kind: str) -> _Record:
-    return {"from": clock.cell(span[0]), "to": FOR_EVER if span[1] is None else clock.cell(span[1]), "kind": kind}
+def _row(span: Span, clock: WallClock, kind: str) -> _Row:
+    begin, end = span
+    return {"from": clock.cell(begin), "to": FOR_EVER if end is None else clock.cell(end), "kind": kind}
 
 
-def _under_way(calendar: Calendar) -> Span | None:
-    """The part of the last window that weekly rows would also open at time 0."""
-    beyond = (calendar.windows[-1][1] or 0) - (calendar.period or 0)
-    return (0, beyond) if beyond > 0 else None
+def _shift_under_way(calendar: Calendar) -> Span | None:
+    """Return the part of the last window that weekly rows would also open at time 0."""
+    _, last_end = calendar.windows[-1]
+    overhang = (last_end or 0) - (calendar.period or 0)
+    return (0, overhang) if overhang > 0 else None
 
 
-def _weekly(calendar: Calendar, clock: WallClock) -> list[_Record]:
-    """Rows such as Mon-Fri, 06:00, 14:00, or none where those could not say the same."""
-    shifts = shifts_of_week(calendar, clock)
-    if _under_way(calendar) not in (None, *calendar.extra) or any(until % DAY == DAY - 60 for _, until in shifts):
+def _weekly_rows(calendar: Calendar, clock: WallClock) -> list[_Row]:
+    """Return rows such as Mon-Fri, 06:00, 14:00, or none where those could not say the same."""
+    week = shifts_of_week(calendar, clock)
+    ends_at_last_minute = any(until % DAY == DAY - 60 for _, until in week)  # 23:59 is read as midnight
+    if ends_at_last_minute or _shift_under_way(calendar) not in (None, *calendar.extra):
         return []
-    hours = {hours_in_words(*shift): days for shift, days in shifts.items()}
-    return [{"days": days_in_words(days), "from": own[0], "to": own[1], "kind": "open"} for own, days in hours.items()]
+    rows = []
+    for shift, days in week.items():
+        since, until = hours_in_words(*shift)
+        rows.append({"days": days_in_words(days), "from": since, "to": until, "kind": "open"})
+    return rows

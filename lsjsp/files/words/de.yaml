@@ -15,6 +15,7 @@ range: bis
 and: und
 or: oder
 with: mit, und
+ditto: dito, dto, wie oben, desgl
 
 seconds: sek, sekunde[n]
 minutes: minuten
@@ -30,7 +31,8 @@ piece: stück, stk, st, stck, teil
 pieces: teile
 lot: los
 lots: lose
-whole_lot: auftrag, charge
+whole_lot: charge
+whole_order: auftrag
 fixed: fix, fest
 percent: prozent
 unit: "[zeit|mengen] einheit, zeiteinh, einh"
@@ -47,6 +49,7 @@ centre: arbeitsplatz, arbpl, apl, ressource, anlage, betriebsmittel, kostenstell
 centres: arbeitsplätze, ressourcen, anlagen
 alternatives: (ausweich|alternativ) (<machine>|<centre>), alternativen
 alternative: alternativ
+is_alternative: alternativ, ausweich
 family: "[rüst|produkt|teile] familie, rüstgruppe"
 family_rare: gruppe, farbe
 
@@ -54,7 +57,9 @@ operation: arbeitsgang[s], vorgang[s], arbeitsvorgang[s]
 operation_name: tätigkeit
 step: avo, afo, ag, vrg, [arbeits] schritt, [arbeits] folge, reihenfolge, <operation> nummer
 unit_time: stück zeit, (zykluszeit|taktzeit|laufzeit|einzelzeit), zeit pro (stück|einheit|teil), te
-unit_time_rare: (bearbeitungs|maschinen|fertigungs|prozess|ausführungs) zeit, bearbeitung, zeit
+unit_time_rare: >-
+  (bearbeitungs|maschinen|fertigungs|prozess|ausführungs) zeit, bearbeitung, zeit, gesamt [bearbeitungs|lauf] zeit
+run: bearbeiten, bearbeitung, fertigen, fertigung
 output: leistung, ausbringung, durchsatz
 setup: rüst[en], einricht[en], tr
 change: umrüst[en|ung], wechsel
@@ -74,6 +79,8 @@ base_quantity: basismenge
 shift_length: schicht (länge|dauer)
 version: variante, fassung, planalternative
 version_words: arbeitsplan, fertigungs
+valid_from: gültig (ab|von)
+valid_to: gültig bis
 person: personal, mitarbeiter, bediener, werker
 setter: einrichter, rüster
 configuration: konfiguration, rüstzustand
@@ -84,6 +91,7 @@ tool: werkzeug[e], vorrichtung
 scrap: ausschuss
 scrap_words: quote
 yield: ausbeute
+scrapped: ausschuss menge
 efficiency: effizienz, leistungsgrad, zeitgrad, wirkungsgrad
 
 demand: menge, stückzahl, anzahl, bedarf[s]
@@ -98,6 +106,8 @@ max_lot_size: maximale los
 pallet: transportlos, weitergabemenge
 release: freigabe, frühester (start|beginn), verfügbar ab
 release_rare: beginn
+raw_material: rohmaterial, rohteil[e]
+arrival: eingang[s], verfügbar[keit], ankunft, liefertermin
 due: liefer (termin|datum|woche|kw), fällig[keit][s], end termin, termin, fertigstellung[s]
 due_rare: wunsch termin, bedarfs termin, ende
 firm: fix[er], fest[er], verbindlich[er], hart[er]
@@ -109,11 +119,12 @@ priority_normal: mittel
 priority_low: niedrig, gering
 
 status: zustand
-until: bis, belegt bis, frei ab, zurück, rückkehr, rückgabe
+until: bis, belegt bis, frei ab
+expected_back: zurück, rückkehr, rückgabe
 sent: versand[t], versendet, verschickt
 state_open: offen, neu, frei, freigegeben, geplant, eröffnet, angelegt, aktiv, gültig
-state_started: >-
-  in arbeit, in bearbeitung, begonnen, angefangen, läuft, versandt, versendet, verschickt, beim lieferanten
+state_started: in arbeit, in bearbeitung, begonnen, angefangen, läuft
+at_supplier: versandt, versendet, verschickt, beim lieferanten
 state_done: fertig, erledigt, abgeschlossen, beendet, geliefert, fertig gemeldet, tabg, zurück
 state_cancelled: storniert, storno, gelöscht, veraltet, inaktiv, ungültig, abgebrochen
 state_held: gesperrt, angehalten, zurückgestellt
@@ -157,6 +168,9 @@ beside_days: von
 busy: betrieb, last
 idle: leerlauf
 power: leistung, verbrauch
+in_service: aktiv, verfügbar, in betrieb, einsatzbereit
+down: defekt, inaktiv, gesperrt, außer betrieb, stillgelegt
+available_from: verfügbar ab, (defekt|gesperrt) bis
 how_many: anzahl
 group: gruppe, typ, art
 
@@ -166,7 +180,7 @@ time_unit: zeiteinheit
 time_unit_rare: einheit
 value: wert
 
-total: summe, gesamt, zwischensumme, gesamtsumme
+total: summe, gesamt, zwischensumme, gesamtsumme, gesamtzeit
 note: hinweis, anmerkung, quelle
 
 progress_sheet: fortschritt, rückmeldung, rückmeldungen

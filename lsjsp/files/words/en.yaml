@@ -4,7 +4,8 @@
 # left out, and <term> is any spelling of that term.
 #
 # A column NAME is known by the terms NAME and, failing those, NAME_rare. Up to three of NAME_words may stand on either
-# side. A column that only has one of NAME_hint in its header is asked about.
+# side. A column that only has one of NAME_hint in its header is asked about. For an unused one that has one of NAME_clue,
+# the warning offers NAME.
 
 # Small words
 per: per, x
@@ -14,6 +15,7 @@ id: no, nr, nbr, num, number, n, id, code, ref
 name: name[s], desc, description
 time: time[s], t, std, standard, planned, est, estimated, avg
 duration: duration
+estimate: est, estimated, planned, required, scheduled, budget[ed], remaining
 dated: date
 moment_words: <dated>, time, by, on, dt, at, order, job, <calendar_week>
 size: size, qty, quantity
@@ -25,6 +27,7 @@ range: to, thru, through, until, till
 and: and
 or: or
 with: with, and
+ditto: ditto, idem, as above, same as above
 
 # Units
 milliseconds: ms, msec[s], millisecond[s]
@@ -44,8 +47,10 @@ piece: pc, pce, piece, part, unit, item, ea, each, u, un, p, <pieces>
 pieces: pcs, pces, pieces, parts, units, items
 lot: sub lot, lot, batch
 lots: sub lots, lots, batches, splits
-whole_lot: <lot>, lots, order, job, load
-fixed: fixed, flat, constant
+whole_lot: <lot>, lots, load
+whole_order: order, job, wo
+fixed: fixed, flat, constant, per (<lot>|load)
+fixed_words: <flag_words>, <time>, <duration>, run
 variable: variable, proportional
 percent: percent, pct, percentage
 unit: unit[s], uom, um, time unit[s], measure
@@ -78,6 +83,13 @@ centres: work (centers|centres), resources, [work] stations
 alternatives: (alt|alternate|alternative|backup) (<machine>|<centre>), alternatives
 alternatives_words: <id>
 alternative: alt, alternate, alternative, backup, option, primary, preferred
+any_of_a_group: any, all, either, each, group, pool, cell, area, department, dept
+is_alternative: alt, alternate, alternative, backup, optional route, substitute, secondary, fallback
+is_alternative_words: <flag_words>, <operation>, step, <machine>, <centre>
+is_primary: primary, preferred, main
+is_primary_words: <is_alternative_words>
+alternative_to: (alt|alternate|alternative) (to|of|for), replaces, instead of
+alternative_to_words: <operation>, step, <id>
 family: "[setup|changeover|product|part] family, (setup|changeover) (group|class)"
 family_rare: "[product|part] group, colo[u]r"
 family_words: <id>
@@ -86,19 +98,22 @@ family_words: <id>
 operation: op, oper, opn, operation, routing, route, process, task
 operation_name: <operation>, activity, step, <name>, [short] text
 operation_name_words: <id>, <name>, <operation>, type, text
+activity: activity, step
 step: step, seq, sequence, <operation> (no|nr|num|number|seq|sequence|step|order), (no|n|num) <operation>
-step_rare: <operation>, stage, position, pos
+step_rare: <operation>, stage, position, pos, <sequence_or_order>
 step_words: <id>
 step_hint: step, seq, sequence
 unit_time: (unit|piece|pc|part) time, time per (unit|piece|pc|part), cycle, run, run time, running
 unit_time_rare: >-
-  process, processing, proc, machining, time, t, std, standard, <rate>, <output>,
-  (<operation>|machine|production) (time|minutes|min[s]|hours|hrs|seconds|sec[s])
+  process, processing, proc, machining, time, t, std, standard, <rate>, <output>, (<operation>|machine|production)
+  (time|minutes|min[s]|hours|hrs|seconds|sec[s]), <variable>, <total> (<run>|time|hours|hrs|minutes|min[s]),
+  (<run>|time) [time] total
 unit_time_words: <time>, unit, piece, pc
+run: run, running, run time, process, processing, production, produce, machining, cycle
 rate: rate  # which may be money
 output: (run|production|prod|output) rate, speed, output, throughput
 setup: setup, prep, preparation, make ready
-setup_rare: <change>
+setup_rare: <change>, <fixed>
 setup_words: <time>, <duration>, <machine>
 setup_hint: <setup>, setups, changeover
 change: changeover, change
@@ -111,7 +126,8 @@ wait: wait, waiting, wait[ing] after, min[imum] wait, cooling, curing, cure, dry
 longest: max, maximum, longest, limit, allowed, allowable, permitted
 max_wait: >-
   <longest> (wait|waiting|lag|delay|gap|hold|holding|idle|dwell|time lag|time between|time to next),
-  (wait|waiting|lag|hold) [time] <longest>, pot life, next (op|operation|step) within
+  (wait|waiting|lag|hold) [time] <longest>, pot life, next (op|operation|step) within, <longest_wait>
+longest_wait: <longest> wait
 max_wait_words: <time>, <longest>, after, between, (to|until|before) next, <operation>, step[s], ops, operations
 max_queue: <longest> (queue|wait before|waiting before), queue [time] <longest>, q time, [must] start within
 max_queue_words: <time>, <longest>, <operation>, step
@@ -130,11 +146,20 @@ supplier: supplier, vendor, subcontractor
 supplier_words: <id>, <name>, <outside>
 company: ltd, limited, inc, llc, gmbh, srl, sarl, lda, ltda, bv, plc
 in_house: in house, internal, inside, own, make
-base_quantity: base (qty|quantity)
+base_quantity: base (qty|quantity), (recipe|routing|reference|costing|standard|std) (qty|quantity|lot [size])
+base_quantity_clue: quantity, qty, per
 base_quantity_rare: per, basis, base
 shift_length: shift (length|duration)
 version: version, ver, revision, rev, variant, (alt|alternate|alternative) (routing|route), routing (alt|alternative)
 version_words: <id>, routing, route, process, production
+valid_from: >-
+  (valid|validity|effective|effectivity|eff) (from|start|since|as of|begin|in), (start|begin)
+  (validity|effective|effectivity), effective
+valid_from_words: <dated>, dt
+valid_to: >-
+  (valid|validity|effective|effectivity|eff) (to|until|till|thru|through|end|out), end
+  (validity|effective|effectivity), expiry, expires, expiration, obsolete, discontinue[d]
+valid_to_words: <dated>, dt, on
 person: >-
   labo[u]r, person, people, personnel, <operator>, worker[s], <setter>, fitter[s], employee[s], staff, crew, human,
   man, manpower, technician, helper, assistant, team
@@ -162,7 +187,10 @@ scrap: scrap, reject[s], waste, loss, shrinkage, defect[s]
 scrap_words: <percent>, rate, factor, allowance, planned, expected, <operation>
 yield: yield, fpy, first pass yield
 yield_words: <scrap_words>
-efficiency: efficiency, eff, performance
+scrapped: <scrap>, scrapped, rejected, nok, bad, spoiled
+scrapped_words: <demand>, <pieces>, reported, actual, so far, to date
+efficiency: efficiency, eff, performance, oee, utili(s|z)ation
+efficiency_rare: availability
 efficiency_words: <percent>, rate, factor, <machine>
 
 # Orders
@@ -189,6 +217,11 @@ release: release[d], earliest [start], not before, available from
 release_rare: ready, available, arrival, start
 release_words: <moment_words>
 release_hint: release, earliest
+material_date: <raw_material> (<arrival>|<dated>|due), <arrival> <raw_material>
+material_date_words: <dated>, time, on, from, by, expected, est, estimated
+material_date_clue: <arrival>, <raw_material>
+raw_material: "[raw] material[s], matl, mat, stock, blank[s], casting[s], goods"
+arrival: eta, arrival, arrives, available, availability, avail, ready, delivery, receipt, expected, in
 due: due, deadline, delivery
 due_rare: (need|needed|required|req) (date|by), promise[d], ship
 due_words: <moment_words>
@@ -229,8 +262,9 @@ level_words: bom, <id>
 status: status, state, stat
 status_words: <id>, <order>, <job>, <operation>, step, line, system, production
 until: >-
-  until, (busy|running|occupied) until, free (at|from), (expected|estimated) (end|finish), ends at, (expected|due)
-  (back|return), return, back
+  until, (busy|running|occupied) until, free (at|from), (expected|estimated) (end|finish), ends at, <expected_back>
+expected_back: (expected|due) (back|return), return, back
+expected_back_words: <until_words>
 until_words: <dated>, time, on, at, expected
 sent: sent, dispatched, despatched, shipped
 sent_rare: date, since, started, start
@@ -239,8 +273,8 @@ state_open: >-
   open, new, released, rel, planned, firm, firmed, firm planned, created, crtd, active, approved, scheduled, ready,
   pending, waiting, queued, to do, not started, current, valid, live, in use, late, overdue, <priority_urgent>
 state_started: >-
-  started, in progress, in process, in production, wip, running, partial, partly done, ongoing, pcnf, sent [out],
-  (sent|shipped|out) to <supplier>, (at|with) <supplier>, out, outside, dispatched, despatched
+  started, in progress, in process, in production, wip, running, partial, partly done, ongoing, pcnf, <at_supplier>
+at_supplier: sent [out], (sent|shipped|out) to <supplier>, (at|with) <supplier>, out, outside, dispatched, despatched
 state_done: >-
   done, complete[d], finished, closed, shipped, delivered, invoiced, teco, clsd, cnf, dlv, ended, returned, back,
   received [back], (back|returned|received) from <supplier>
@@ -296,8 +330,8 @@ who_rare: name[s]
 who_words: <id>, <name>
 closure: >-
   closed, closure[s], holiday[s], down time, maintenance, shut down[s], outage[s], stop[s], stoppage[s], repair[s],
-  break down[s], failure, vacation[s], out of (order|service), absence[s], absent, leave, sick, sickness, illness,
-  training, day off, pto
+  break down[s], failure, vacation[s], out of (order|service), <absence>
+absence: absence[s], absent, leave, sick, sickness, illness, training, day off, pto
 closed: <closure>, break[s], lunch, off, down, non working, not working, unavailable, not available, broken, away, ill
 open: open, shift[s], work, working, <overtime>, regular, normal, roster, available
 overtime: overtime, extra[s]
@@ -322,7 +356,17 @@ busy_words: <power>
 idle: idle, standby
 idle_words: <power>
 power: power, consumption, kw, draw
-count: (<id>|<how_many>) (<machines>|<centres>|units), (<machine>|<centre>) <how_many>, count, how many
+in_service: active, available, enabled, in (use|service|operation), operational, online, usable, working, running, up
+in_service_words: <flag_words>, <machine>
+down: >-
+  down, inactive, disabled, unavailable, offline, broken [down], out of (order|service|use), not (available|in
+  use|working), blocked, [in|under] (repair|maintenance), decommissioned, sold, off
+down_words: <flag_words>, <machine>
+available_from: (<in_service>|back|free|ready) (from|on|at|after), (<down>|busy) (until|till|to), back in service
+available_from_words: <dated>, time, <machine>
+count: >-
+  (<id>|<how_many>) (<machines>|<centres>|units), (<machine>|<centre>) <how_many>, count, how many, <machines>,
+  <centres>
 count_rare: <how_many>, units, number, parallel, copies
 count_words: parallel, identical, available
 how_many: count, qty, quantity, amount
@@ -357,7 +401,7 @@ other_sheet: stock, inventory, archive, history, old, forecast, <state_done>, <s
 buffer: buffer (size|capacity|limit|places|slots), max[imum] (buffer|wip), wip limit, blocking
 predecessor: <after>, successor[s], precedence, (previous|prev|next) (op|operation|step|job|order|task)
 materials: <materials_sheet>, parent, component[s], assembly, qty per, quantity per, child
-per_cycle: <units_per_cycle>, <units_per_cycle_rare>, (<pieces>|qty) per <whole_lot>
+per_cycle: <units_per_cycle>, <units_per_cycle_rare>, (<pieces>|qty) per (<whole_lot>|<whole_order>)
 
 # What no plan depends on
 harmless: >-

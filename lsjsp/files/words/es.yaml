@@ -32,6 +32,7 @@ pieces: uds, unidades, piezas, pzs, pzas
 lot: "[sub] lote"
 lots: "[sub] lotes"
 whole_lot: pedido
+whole_order: pedido, orden
 fixed: fijo
 percent: porcentaje
 unit: unidad[es], medida
@@ -50,6 +51,7 @@ machine_rare: línea
 centre: centro [trabajo], ct, puesto [trabajo], recurso, equipo, estación [trabajo]
 centres: centros [trabajo], puestos [trabajo], recursos, equipos
 alternatives: (<machine>|<centre>) alternativ(a|o)[s]
+is_alternative: alternativ(a|o)
 alternative: alternativ(a|o)
 family: familia [producto|cambio]
 family_rare: grupo
@@ -61,6 +63,7 @@ step_rare: etapa
 step_hint: secuencia
 unit_time: tiempo unitario, tiempo [por] (pieza|unidad), ciclo, unitario, tc, ejecución
 unit_time_rare: proceso, mecanizado, fabricación, tiempo, estándar, tiempo (operación|máquina)
+run: proceso, ejecución, producción, mecanizado
 rate: tasa, tarifa
 output: cadencia, velocidad, ritmo, rendimiento, producción
 setup: preparación, alistamiento, puesta a punto
@@ -82,6 +85,8 @@ outside_words: plazo
 base_quantity: cantidad base
 shift_length: duración turno
 version: versión, revisión, variante, ruta alternativa
+valid_from: (válid(a|o)|vigente) desde, inicio vigencia
+valid_to: (válid(a|o)|vigente) hasta, fin vigencia
 version_words: ruta
 person: mano de obra, operario[s], operador[es], persona[s], personal, trabajador[es]
 setter: preparador[es], ajustador[es]
@@ -106,6 +111,8 @@ lot_multiple: múltiplo [lote]
 lot_multiple_rare: caja
 pallet: lote transferencia
 release: lanzamiento, liberación, disponible desde
+raw_material: materia prima
+arrival: llegada, disponible
 release_rare: disponible, disponibilidad, llegada, inicio
 due: entrega, vencimiento, límite [entrega], plazo [entrega]
 due_rare: compromiso, requerida
@@ -120,10 +127,12 @@ priority_normal: medi(a|o)
 priority_low: baj(a|o)
 
 status: estado, situación, estatus
-until: hasta, ocupada hasta, libre desde, retorno, regreso, vuelta
+until: hasta, ocupada hasta, libre desde
+expected_back: retorno, regreso, vuelta
 sent: enviad(a|o), envío
 state_open: abiert(a|o), nuev(a|o), pendiente, lanzad(a|o), liberad(a|o), planificad(a|o), activ(a|o), vigente
-state_started: en curso, en proceso, iniciad(a|o), empezad(a|o), parcial, enviad(a|o), en proveedor
+state_started: en curso, en proceso, iniciad(a|o), empezad(a|o), parcial
+at_supplier: enviad(a|o), en proveedor
 state_done: >-
   terminad(a|o), finalizad(a|o), completad(a|o), cerrad(a|o), hech(a|o), entregad(a|o), servid(a|o), acabad(a|o),
   recibid(a|o), devuelt(a|o)
@@ -169,6 +178,9 @@ month_names: >-
 beside_days: de
 
 busy: trabajo, [en] marcha, carga
+in_service: activ(a|o), disponible, operativ(a|o), en servicio
+down: averiad(a|o), inactiv(a|o), fuera servicio
+available_from: disponible desde
 idle: "[en] (reposo|espera|vacío)"
 power: potencia, consumo
 how_many: cantidad

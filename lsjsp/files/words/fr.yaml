@@ -48,6 +48,7 @@ step: étape, (numéro|ordre) <operation>
 step_rare: phase
 unit_time: temps unitaire, temps [par] (pièce|unité), unitaire, tu
 unit_time_rare: temps, usinage, temps (opératoire|opération|machine|fabrication|exécution|gamme)
+run: usinage, exécution, fabrication
 rate: taux
 output: cadence, vitesse, débit
 setup: réglage, montage série
@@ -67,6 +68,8 @@ outside_words: délai
 base_quantity: quantité base
 shift_length: durée (poste|équipe)
 version: indice, gamme alternative
+valid_from: (valide|valable) (du|depuis), début validité
+valid_to: (valide|valable) (au|jusqu au), fin validité
 version_words: gamme
 person: main d oeuvre, main d œuvre, opérateur[s], ouvrier, personne
 setter: régleur[s]
@@ -75,7 +78,7 @@ tool: outil[s], outillage, moule[s]
 scrap: rebut[s], perte[s]
 scrap_words: taux
 yield: rendement
-efficiency: efficacité, efficience
+efficiency: efficacité, efficience, trs
 
 demand: quantité, qté, demande
 demand_rare: unités
@@ -87,6 +90,8 @@ min_lot_size: <lot> mini
 max_lot_size: <lot> maxi
 pallet: lot transfert
 release: lancement, [début] au plus tôt, disponible le
+raw_material: matière[s]
+arrival: arrivée, disponibilité, dispo, réception
 release_rare: début
 due: échéance, livraison, délai, date limite
 due_rare: besoin
@@ -99,10 +104,12 @@ priority_normal: normale, moyen[ne]
 priority_low: bas[se], faible
 
 status: statut, état
-until: jusqu à, libre à, retour [prévu]
+until: jusqu à, libre à
+expected_back: retour [prévu]
 sent: envoyé[e] [le], envoi, expédié[e] [le]
 state_open: ouvert[e], nouveau, lancé[e], planifié[e], prévu[e], ferme, actif, à faire, valide
-state_started: en cours, commencé[e], démarré[e], envoyé[e], chez le (fournisseur|sous traitant)
+state_started: en cours, commencé[e], démarré[e]
+at_supplier: envoyé[e], chez le (fournisseur|sous traitant)
 state_done: terminé[e], fini[e], soldé[e], clôturé[e], clos[e], livré[e], fait, achevé[e], revenu[e], reçu[e]
 state_cancelled: annulé[e], supprimé[e], périmé[e], inactif
 state_held: bloqué[e], suspendu[e], en attente
@@ -142,6 +149,8 @@ month_names: janvier, février, mars, avril, mai, juin, juillet, août, septembr
 beside_days: du, le
 
 busy: "[en] marche"
+in_service: acti(f|ve), disponible, en service
+down: en panne, hors service, inacti(f|ve), à l arrêt
 idle: veille, à vide
 power: puissance, consommation
 how_many: nombre, nb, quantité, qté

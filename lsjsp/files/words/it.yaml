@@ -49,6 +49,7 @@ operation_name: attività, lavorazione, fase
 step: sequenza, (numero|ordine|sequenza) <operation>
 unit_time: tempo [per] (pezzo|unità)
 unit_time_rare: lavorazione, esecuzione, tempo (macchina|operazione|produzione)
+run: lavorazione
 rate: tariffa
 output: cadenza, velocità, produttività, produzione
 setup: attrezzaggio, preparazione, piazzamento, allestimento
@@ -65,6 +66,8 @@ in_house: intern(a|o)
 base_quantity: quantità base
 shift_length: durata turno
 version: versione, revisione, ciclo alternativo
+valid_from: valid(a|o) (da|dal), inizio validità
+valid_to: valid(a|o) (a|al|fino al), fine validità
 person: manodopera, operatore, operatori, operaio, addetto, addetti
 setter: attrezzista, attrezzisti
 configuration: configurazione
@@ -84,6 +87,8 @@ max_lots: <lots> massimi
 max_lot_size: <lot> massimo
 pallet: lotto trasferimento
 release: rilascio, lancio, disponibile dal
+raw_material: materiale
+arrival: arrivo
 release_rare: inizio
 due: consegna, scadenza
 firm: tassativ(a|o), inderogabile, fiss(a|o)
@@ -93,10 +98,12 @@ priority_urgent: molto alta
 priority_low: bass(a|o)
 
 status: stato
-until: fino a, occupata fino a, rientro
+until: fino a, occupata fino a
+expected_back: rientro
 sent: inviat(a|o), invio, spedit(a|o)
 state_open: apert(a|o), nuov(a|o), rilasciat(a|o), pianificat(a|o), lanciat(a|o), attiv(a|o), da fare
-state_started: in corso, in lavorazione, iniziat(a|o), inviat(a|o), dal (fornitore|terzista)
+state_started: in corso, in lavorazione, iniziat(a|o)
+at_supplier: inviat(a|o), dal (fornitore|terzista)
 state_done: completat(a|o), chius(a|o), finit(a|o), terminat(a|o), evas(a|o), consegnat(a|o), fatt(a|o), rientrat(a|o)
 state_cancelled: annullat(a|o), cancellat(a|o), inattiv(a|o)
 state_held: sospes(a|o), bloccat(a|o), in attesa
@@ -132,6 +139,8 @@ month_names: gennaio, febbraio, marzo, aprile, maggio, giugno, luglio, agosto, s
 beside_days: da, dal
 
 busy: in lavoro
+in_service: attiv(a|o), disponibile
+down: guasta, ferma, fuori servizio
 idle: a vuoto
 power: potenza
 how_many: quantità, qtà

@@ -53,6 +53,7 @@ outside_words: prazo
 base_quantity: quantidade base
 shift_length: duração turno
 version: versão, revisão, roteiro alternativo
+valid_to: válid(a|o) até
 version_words: roteiro
 person: mão de obra, pessoa[s], funcionário[s], operário[s]
 tool: ferramenta[s], ferramental
@@ -66,6 +67,7 @@ open_quantity: a produzir
 remaining: pendente[s], em falta, em aberto
 done: produzid(a|o)[s], feitas, apontada
 release: liberação, lançamento, libertação
+arrival: chegada
 due: prazo [entrega], vencimento
 firm: fix(a|o), improrrogável
 priority: prioridade
@@ -75,7 +77,8 @@ priority_low: baix(a|o)
 status: situação
 until: até, ocupada até
 state_open: abert(a|o), em aberto, nov(a|o), pendente, planejad(a|o), planead(a|o), ativ(a|o)
-state_started: em andamento, em curso, em produção, em execução, no fornecedor
+state_started: em andamento, em curso, em produção, em execução
+at_supplier: no fornecedor
 state_done: concluíd(a|o), encerrad(a|o), fechad(a|o), feit(a|o), entregue
 state_cancelled: inativ(a|o), excluíd(a|o)
 state_held: suspens(a|o), em espera
@@ -109,6 +112,8 @@ month_names: janeiro, fevereiro, março, abril, maio, junho, julho, agosto, sete
 beside_days: feira, de
 
 busy: em operação
+in_service: ativ(a|o), disponível
+down: avariad(a|o), inativ(a|o)
 idle: ocios(a|o)
 how_many: quantidade, qtd, qtde
 group: setor

@@ -1,0 +1,1 @@
+"""The third stage of reading a shop: from tables to records with typed values, in one unit of time."""
