@@ -1,7 +1,9 @@
 # your own shop, which instance.path=FILE implies
 kind: file
 path: ???  # .json, .yaml, .csv, .xlsx, .xls, .ods, or a classic or flexible job shop as text
-orders: null  # these six are .csv or .xlsx files, for tables that are not in the shop's own
+orders: null  # these eight are .csv or .xlsx files, for tables that are not in the shop's own
+parts: null
+machines: null
 calendars: null
 changeovers: null
 materials: null  # the bill of material
@@ -15,6 +17,8 @@ dates: null  # dmy or mdy, where the dates leave it open
 precision: null  # the decimals that times are rounded to; by default 6
 separator: null  # between the machines in one cell, or none
 ignore: null  # a header or a sheet, or a list of them
+where: null  # a condition on rows, such as Plant=A or Valid to>=start, or a list of them
+time_per: null  # unit, lot, order or base_quantity: what the processing times are for
 accept: null  # the guesses that are right, as their warnings name them
 skip: null  # states whose rows are left out
 keep: null  # states whose rows are planned
@@ -24,7 +28,7 @@ case: null  # exact, if names in another letter case are other names
 words: null  # a YAML file of further spellings
 readings: null  # a YAML file of the keys above, from lsjsp inspect FILE save=FILE
 strict: false  # refuse a file that has warnings
-columns:  # the header of each, where it is not found by itself
+columns:  # the header of each, where it is not found by itself; columns.TABLE.NAME is for one table
   job: null
   order: null
   part: null
@@ -101,4 +105,17 @@ columns:  # the header of each, where it is not found by itself
   sent: null
   who: null
   present: null
+  unit: null
+  is_alternative: null
+  is_primary: null
+  alternative_to: null
+  operation_name: null
+  scrapped: null
+  material_date: null
+  fixed: null
+  valid_from: null
+  valid_to: null
+  group: null
+  down: null
+  available_from: null
   rate: null

@@ -56,8 +56,7 @@ class Account:
         What the guess is `about`, such as a header, becomes part of its name. Accepting it then accepts no other.
         """
         assert name.partition(".")[0] in GUESSES
-        if about:
-            name += "." + "_".join(re.findall(r"[^\W_]+", about.casefold()))
+        name = guess_name(name, about)
         if self.accepts(name):
             self.note(before, thing, f"{after}.")
         else:
@@ -117,6 +116,12 @@ class Account:
         """Send the notices to the logger `lsjsp`."""
         for notice in self.notices:
             logging.getLogger("lsjsp").warning(notice)
+
+
+def guess_name(name: str, about: str) -> str:
+    """Return the name by which a guess about one thing is accepted."""
+    words = re.findall(r"[^\W_]+", about.casefold())
+    return f"{name}.{'_'.join(words)}" if words else name
 
 
 def warned(warnings: Iterable[str]) -> list[str]:

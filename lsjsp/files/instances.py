@@ -121,7 +121,9 @@ def _read(source: Source, keys: Mapping[str, Any], options: Options, account: Ac
     return instance
 
 
-def _read_text_file(path: Path, name: str, keys: Mapping[str, Any], options: Options, account: Account) -> Instance | None:
+def _read_text_file(
+    path: Path, name: str, keys: Mapping[str, Any], options: Options, account: Account
+) -> Instance | None:
     """Return the instance in a document or in benchmark text, or None if the file holds tables."""
     ending = path.suffix.lower()
     given_format = keys.get("format")

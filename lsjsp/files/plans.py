@@ -11,12 +11,13 @@ from typing import NamedTuple
 from lsjsp.files.account import Account
 from lsjsp.files.instances import read_instance
 from lsjsp.files.numbers import is_number
+from lsjsp.files.options import Options
 from lsjsp.files.plan_workbook import ORDERS_SHEET, STATE
 from lsjsp.files.planner import states
 from lsjsp.files.results import INSTANCE, PAGES, RESULT, SCHEDULE, read_kept, read_result
 from lsjsp.files.schedules import CLOCK_COLUMNS, TaskFile, read_tasks
 from lsjsp.files.sheets.cells import Cell, Sheet, cell_at
-from lsjsp.files.tables import Options, Row
+from lsjsp.files.tables import Row
 from lsjsp.files.vocabulary import flag_of
 from lsjsp.files.work_lists import DONE, SCRAP
 from lsjsp.model.errors import InputError, show

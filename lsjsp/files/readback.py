@@ -39,7 +39,9 @@ def worked(instance: Instance, job: Job, option: Operation) -> str:
         count = f"{-(-job.demand // option.units_per_cycle)} cycle(s) of up to {option.units_per_cycle}"
     else:
         count = "each lot, 1"
-    line = f"{job.name} on {option.machine}: {count} × {_length(instance, option.unit_time)} = {_length(instance, total)}"
+    line = (
+        f"{job.name} on {option.machine}: {count} × {_length(instance, option.unit_time)} = {_length(instance, total)}"
+    )
     if instance.time_unit in ("seconds", "minutes"):
         hours = total * SECONDS_PER_UNIT[instance.time_unit] / Decimal(HOUR)
         line += f" ({text(tidy(round(hours, 1)))} h)" if hours > _MANY_HOURS else ""

@@ -65,7 +65,9 @@ def read_readings(path: Path) -> tuple[dict[str, Any], Columns]:
         _check(keys, columns)
     if keys.get("words"):
         keys["words"] = str(path.parent / user_path(str(keys["words"])))
-    return keys, {str(table): {str(header): str(meaning) for header, meaning in read.items()} for table, read in columns.items()}
+    return keys, {
+        str(table): {str(header): str(meaning) for header, meaning in read.items()} for table, read in columns.items()
+    }
 
 
 def _check(keys: Mapping[str, Any], columns: Any) -> None:
@@ -89,7 +91,7 @@ def merged(saved: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]
 
 def _flattened(columns: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """Return the given headers by keys such as `due` and `orders.due`."""
-    headers = {}
+    headers: dict[str, str] = {}
     for key, header in columns.items():
         if isinstance(header, Mapping):
             headers |= _flattened(header, f"{prefix}{key}.")
@@ -123,5 +125,7 @@ def _changes(saved: Columns, current: Columns) -> Iterator[str]:
             before, now = saved[table].get(header), current[table].get(header)
             if not before or not now:
                 yield f"{show(header)} of the {table} is {'new' if now else 'gone'}"
-            elif before != now and before in COLUMNS and {before, now} != {"weight", "priority"}:  # a priority is a weight
+            elif (
+                before != now and before in COLUMNS and {before, now} != {"weight", "priority"}
+            ):  # a priority is a weight
                 yield f"{show(header)} of the {table} was {before} and is {now}"

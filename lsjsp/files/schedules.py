@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from lsjsp.files.account import Account
 from lsjsp.files.disk import user_path, write_atomically
 from lsjsp.files.headers import Meaning
+from lsjsp.files.options import Options
 from lsjsp.files.plan_workbook import KEPT_SHEET, SCHEDULE_SHEET, STATE, in_order_of_machines, plan_sheets
 from lsjsp.files.sheets.cells import Sheet
 from lsjsp.files.sheets.delimited import to_csv, unescaped
 from lsjsp.files.sheets.worksheets import write_workbook
-from lsjsp.files.tables import Layout, Options, Row, Table, read_sheets, read_table
+from lsjsp.files.tables import Layout, Row, Table, read_sheets, read_table
 from lsjsp.files.work_lists import DATE_COLUMNS, DONE, SCRAP, TIME_COLUMNS
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.schedules.schedule import NAME_COLUMNS, REQUIRED_COLUMNS, Schedule, Task

@@ -44,7 +44,9 @@ class Vocabulary:
             self._spellings[term] = None
             entries = self._entries(term)
             entries |= {entry.translate(_UMLAUTS) for entry in entries}
-            self._spellings[term] = frozenset(spelling for entry in entries for spelling in self._spelled_out(entry)) - {""}
+            self._spellings[term] = frozenset(
+                spelling for entry in entries for spelling in self._spelled_out(entry)
+            ) - {""}
         spellings = self._spellings[term]
         if spellings is None:
             raise InputError(f"<{term}> is spelled with itself; take it out")
@@ -163,7 +165,7 @@ def contains(term: str, cell: object) -> bool:
 
 @remembered
 def cores(key: str, *fillers: str) -> frozenset[str]:
-    """Return what may be left of words that were run together, once spellings of some terms are taken from both ends."""
+    """Return what may be left of words that were run together, once some terms are taken from both ends."""
     known = _spellings_of(*fillers)
     begins = [{0}]  # by the number of fillers that are taken
     ends = [{len(key)}]

@@ -148,11 +148,6 @@ def test_a_predecessor_may_be_an_order_or_a_part_of_the_same_order(sheets):
     assert "count as finished: 'D'" in warnings
 
 
-def test_a_file_in_the_first_format_still_opens_with_a_free_column_of_that_name(sheets):
-    instance, warnings = sheets(Sheet="job,demand,max_lots,machine,unit_time,after\nA,1,1,Saw,2,lunch")
-    assert instance.jobs[0].after == () and "column 'after'" in warnings
-
-
 @pytest.mark.parametrize("ending", ["json", "xlsx"])
 def test_links_survive_being_written(tmp_path, ending):
     for seed in range(25):

@@ -17,7 +17,7 @@ from helpers import ROOT, workbook
 import lsjsp
 from lsjsp import Calendar, InputError, Instance, Job, Objective, Operation, Problem, read_instance
 from lsjsp.files.instances import read_with_account
-from lsjsp.files.planner.layouts import COLUMNS
+from lsjsp.files.planner.schema import COLUMNS
 from lsjsp.files.readback import read_back
 from lsjsp.model import limits
 

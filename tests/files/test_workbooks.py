@@ -3,7 +3,6 @@
 import csv
 import io
 import shlex
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -210,30 +209,16 @@ def test_orders_apart_from_the_routings(read, tmp_path, caplog):
     [
         ("order", ["1", "2", "1"]),
         ("order", ["SO7", "SO7", "SO7"]),
-        ("Qty,Part,Start", ["3,x,8", "4,y,9", "5,z,10"]),
-        ("sequence", ["2", "2", "1"]),
         ("operation", ["cut", "drill", "cut"]),
-        ("due,weight", ["soon,heavy", "week 3,light", "04/05/2027,2"]),
-        ("Setup cost,Weight (kg),Operator", ["5,1,x", "6,2,y", "7,3,z"]),
+        ("Operator", ["Ann", "Bob", "Ann"]),
+        ("Ship,Cavities", ["9,2", "9,1", "8,1"]),
+        ("Setup cost,Weight (kg)", ["5,1", "6,2", "7,3"]),
     ],
 )
-def test_the_free_columns_of_the_first_format_leave_its_problem_alone(read, extra, cells):
-    rows = ["job,demand,max_lots,machine,unit_time", 'A,5,2,"Saw, large",1', "A,5,2,Cut/Drill,2", "B,4,1,Cut/Drill,3"]
-    plain = read("\n".join(rows))
-    other = read("\n".join(f"{row},{more}" for row, more in zip(rows, [extra, *cells], strict=True)))
-    assert plain.machines == ("Saw, large", "Cut/Drill")
-    assert [replace(job, part=None) for job in other.jobs] == list(plain.jobs)
-
-
-def test_the_other_sheets_of_the_first_format_leave_its_problem_alone(read, caplog):
-    routings = [["job", "demand", "max_lots", "machine", "unit_time"], ["A", 5, 2, "Saw", 1]]
-    others = {
-        "Orders": [["job", "qty"], ["A", 9]],
-        "Shifts": [["ask"]],
-        "Log": [["machine", "start", "end"], ["Saw", 1, 2]],
-    }
-    assert read(sheets={"plan": routings} | others) == read(sheets={"plan": routings})
-    assert "'Shifts'" in caplog.text and "'Log'" in caplog.text and "other quantities" in caplog.text
+def test_renaming_one_header_leaves_the_other_columns_alone(read, extra, cells):
+    rows = ["job,demand,max_lots,machine,unit_time", "A,5,2,Saw,1", "A,5,2,Drill,2", "B,4,1,DRILL,3"]
+    table = "\n".join(f"{row},{more}" for row, more in zip(rows, [extra, *cells], strict=True))
+    assert read(table) == read(table.replace("demand", "Qty")) == read(table.replace("max_lots", "Lots"))
 
 
 @pytest.mark.parametrize(
@@ -302,11 +287,17 @@ NAMES = [
 def test_a_calendar_is_open_in_just_the_hours_that_its_rows_say(tmp_path, weekly, dated, late, language):
     """Against a set of hours, counted from a Monday; and the same after export."""
     monday, names = datetime(2027, 1, 4), NAMES[language]
+    weekly = [((0, 0), 9, 10, "shift"), *weekly]
+    weekdays = [{(a + i) % 7 for i in range((b - a) % 7 + 1)} for (a, b), *_ in weekly]
+    for i, (days, begin, end, kind) in enumerate(weekly):  # a plain shift for some of another's days would change it
+        if kind == "shift" and any(weekdays[i] < others for others in weekdays):
+            weekly[i] = days, begin, end, "overtime"
     rows, hours = [["Days", "From", "To", "Kind"]], {kind: set() for kind in ("shift", "break", "overtime", "downtime")}
-    for (first, last), begin, end, kind in [((0, 0), 9, 10, "shift"), *weekly]:
+    for (first, last), begin, end, kind in weekly:
         rows.append([f"{names[first]}-{names[last]}", f"{begin}:00", time(end), kind])
         days = [first + i + 7 * week for i in range((last - first) % 7 + 1) for week in range(-2, 6)]
-        hours[kind] |= {24 * day + hour for day in days for hour in range(begin, end + 24 * (end <= begin))}
+        span = range(begin, end + 24 * (end <= begin))
+        hours[kind.replace("overtime", "shift")] |= {24 * day + hour for day in days for hour in span}
     for day, begin, end, kind in dated:
         rows.append(
             [(monday + timedelta(day)).date(), *([None] * 2 if kind == "holiday" else [time(begin), time(end)]), kind]
@@ -337,10 +328,8 @@ def test_calendars_for_one_machine_or_all(read, caplog):
     assert saw == Calendar(
         [(24 * d + h, 24 * d + h + 8) for d in range(5) for h in (6, 14)], 168, [(32, 33.5), (48, 72)]
     )
-    assert (
-        drill == Calendar([(166, 174)], 168, [(48, 72)], [(0, 6)])
-        and "replace those for all machines on 'Drill'" in caplog.text
-    )
+    assert drill == Calendar([*saw.windows, (166, 174)], 168, [(48, 72)], [(0, 6)])
+    assert "amend those for all on 'Drill'" in caplog.text
     undated = read(sheets=shop(Turnos=shifts), time_unit="hours")
     assert (undated.start, undated.calendars["Saw"].windows) == (None, saw.windows) and "a Monday" in caplog.text
     for row, message in (

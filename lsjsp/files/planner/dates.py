@@ -83,7 +83,9 @@ def _readings_of_text(cell: str) -> Mapping[str, date]:
 
 
 def _day(year: str, month: str, day: str) -> datetime | None:
-    index = int(month) - 1 if month.isdigit() else _index_of_name(month, "month_names", vocabulary().languages, shortest=3)
+    index = (
+        int(month) - 1 if month.isdigit() else _index_of_name(month, "month_names", vocabulary().languages, shortest=3)
+    )
     if index is not None and len(year) in (2, 4):
         with suppress(ValueError):
             return datetime(int(year) + 2000 if len(year) == 2 else int(year), index + 1, int(day))
@@ -92,7 +94,9 @@ def _day(year: str, month: str, day: str) -> datetime | None:
 
 def _index_of_name(word: str, term: str, languages: Iterable[Language], shortest: int) -> int | None:
     """Return the index of the one day or month that begins with a word. Usual names go first: So is not Sonnabend."""
-    entries = [(index, folded(names).split()) for language in languages for index, names in enumerate(language.get(term, ()))]
+    entries = [
+        (index, folded(names).split()) for language in languages for index, names in enumerate(language.get(term, ()))
+    ]
     found = {index for index, names in entries if names[0].startswith(word)}
     found = found or {index for index, names in entries if any(name.startswith(word) for name in names)}
     return found.pop() if len(found) == 1 and len(word) >= shortest else None
@@ -127,7 +131,7 @@ def date_of(cell: Cell, order: str | None) -> date | None:
         months = vocabulary().languages[0]["month_names"]
         first, second = (f"{day.day} {months[day.month - 1].title()}" for day in dates.values())
         raise InputError(f"is {show(cell)} {first} or {second}? Set instance.dates=dmy or instance.dates=mdy")
-    return dates[order] if order in dates else next(iter(dates.values()), None)
+    return dates[order] if order and dates else next(iter(dates.values()), None)
 
 
 def _halves(text: str) -> Iterator[tuple[str, str]]:

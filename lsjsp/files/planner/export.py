@@ -36,7 +36,9 @@ def write_shop(instance: Instance, path: Path) -> None:
         "orders": _orders(instance),
         "routings": _routings(instance),
         "bill of material": _bill(instance),
-        "people and tools": ({"person or tool": name, "count": count_of(units)} for name, units in instance.resources.items()),
+        "people and tools": (
+            {"person or tool": name, "count": count_of(units)} for name, units in instance.resources.items()
+        ),
         "reconfigurations": _reconfigurations(instance),
         "calendar": _calendars(instance),
         "changeovers": _changeovers(instance),

@@ -102,11 +102,12 @@ def meanings_of(record_class: type[Record]) -> dict[str, Meaning]:
 
 def agreed(records: Iterable[Record], name: str) -> Any:
     """Return the one value that some records give for a meaning, or None if none does."""
-    first, *others = [record for record in records if record.has(name)] or [None]
-    if first is None:
+    giving = [record for record in records if record.has(name)]
+    if not giving:
         return None
-    for record in others:
-        if record and record.get(name) != first.get(name):
+    first = giving[0]
+    for record in giving[1:]:
+        if record.get(name) != first.get(name):
             here, there = (str(source.row.cells.get(name, source.get(name)))[:60] for source in (record, first))
             raise record.error(name, f"{here} here but {there} in row {first.row.number}; keep one value")
     return first.get(name)

@@ -29,7 +29,7 @@ from lsjsp.model.shop.instance import Instance
 
 
 def read_shop(name: str, sources: Mapping[Layout, Source], options: Options, account: Account) -> Instance:
-    """Return the shop in some sources. That of the routings may have all the tables that have no source of their own."""
+    """Return the shop in some sources. That of the routings may have any table without a source of its own."""
     return build_instance(name, _read_records(sources, options, account), options, account)
 
 

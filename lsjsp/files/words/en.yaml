@@ -77,7 +77,7 @@ machine: >-
 present: count, head count, how many, number [<person>], (no|qty) <person>
 machines: machines
 machine_rare: <centre>, line
-machine_words: <id>, eligible, possible, primary
+machine_words: <id>, eligible, possible, primary, assigned, required, planned, fixed, dedicated
 centre: work (center|centre), w[o][r]k ctr, wc, resource, [work] station, equipment, work cell, <centres>
 centres: work (centers|centres), resources, [work] stations
 alternatives: (alt|alternate|alternative|backup) (<machine>|<centre>), alternatives
@@ -103,6 +103,7 @@ step: step, seq, sequence, <operation> (no|nr|num|number|seq|sequence|step|order
 step_rare: <operation>, stage, position, pos, <sequence_or_order>
 step_words: <id>
 step_hint: step, seq, sequence
+step_clue: <id>
 unit_time: (unit|piece|pc|part) time, time per (unit|piece|pc|part), cycle, run, run time, running
 unit_time_rare: >-
   process, processing, proc, machining, time, t, std, standard, <rate>, <output>, (<operation>|machine|production)
@@ -114,7 +115,7 @@ rate: rate  # which may be money
 output: (run|production|prod|output) rate, speed, output, throughput
 setup: setup, prep, preparation, make ready
 setup_rare: <change>, <fixed>
-setup_words: <time>, <duration>, <machine>
+setup_words: <time>, <duration>, <machine>, default, typical, fixed
 setup_hint: <setup>, setups, changeover
 change: changeover, change
 transfer: transfer, move, transport, transit, travel
@@ -219,7 +220,7 @@ release_words: <moment_words>
 release_hint: release, earliest
 material_date: <raw_material> (<arrival>|<dated>|due), <arrival> <raw_material>
 material_date_words: <dated>, time, on, from, by, expected, est, estimated
-material_date_clue: <arrival>, <raw_material>
+material_date_clue: eta, arrival, <raw_material>
 raw_material: "[raw] material[s], matl, mat, stock, blank[s], casting[s], goods"
 arrival: eta, arrival, arrives, available, availability, avail, ready, delivery, receipt, expected, in
 due: due, deadline, delivery

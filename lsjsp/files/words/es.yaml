@@ -31,7 +31,6 @@ piece: ud, unid, unidad, pieza, pz, pza
 pieces: uds, unidades, piezas, pzs, pzas
 lot: "[sub] lote"
 lots: "[sub] lotes"
-whole_lot: pedido
 whole_order: pedido, orden
 fixed: fijo
 percent: porcentaje

@@ -25,7 +25,8 @@ calendar_week: semaine, s
 one_time: heure, seconde
 piece: unité
 pieces: unités
-whole_lot: commande, fournée
+whole_lot: fournée
+whole_order: commande
 fixed: fixe, forfait
 percent: pourcentage
 unit: unité[s]

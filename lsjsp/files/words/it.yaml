@@ -25,7 +25,7 @@ piece: pezzo, unità
 pieces: pezzi
 lot: lotto
 lots: lotti
-whole_lot: ordine
+whole_order: ordine
 fixed: fisso
 percent: percentuale
 unit: unità, misura, udm

@@ -15,7 +15,7 @@ with: com, e
 
 piece: peça, pç, unidade, und
 pieces: peças, pçs
-whole_lot: ordem
+whole_order: ordem
 fixed: fixo
 percent: percentagem, porcentagem, percentual
 unit: unidade[s]

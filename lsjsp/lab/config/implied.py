@@ -109,7 +109,8 @@ def _instance_overrides(folder: Path, stored: Mapping[str, Any], is_kind_given: 
     for key, value in flattened(keys).items():
         if key in _NOT_INHERITED:
             continue
-        if key in FILE_KEYS and not user_path(value).exists():  # the earlier run had another working directory
+        is_file = key in FILE_KEYS and isinstance(value, str)
+        if is_file and not user_path(value).exists():  # the earlier run had another working directory
             value = str(beside(value, folder.resolve().parents) or value)
         if key in LISTS:
             value = as_list(value)

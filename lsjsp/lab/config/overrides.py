@@ -12,6 +12,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
+from lsjsp.files.planner.schema import TABLE_NAMES
 from lsjsp.files.readings import LISTS
 from lsjsp.lab.tracking.address import HIDDEN, redacted
 from lsjsp.lab.tracking.secrets import Secrets
@@ -52,6 +53,7 @@ _SWEPT_TEXT_KEYS = {
     "instance.changeovers",
     "instance.materials",
     "instance.orders",
+    "instance.parts",
     "instance.path",
     "instance.progress",
     "instance.resources",
@@ -60,6 +62,7 @@ _SWEPT_TEXT_KEYS = {
 _LIST_KEYS = [f"instance.{key}" for key in LISTS]
 # These need no +: no YAML can list the settings of the user's functions, and any objective may be given a function.
 _OPEN_KEYS = (OPERATOR_KEYS, "objective.function", *(f"{group}.settings." for group in FUNCTION_KEYS))
+_OPEN_KEYS += tuple(f"instance.columns.{table}." for table in TABLE_NAMES)
 _IMPLIED_CHOICES = {
     "instance.path": "instance=file",
     "instance.function": "instance=function",
@@ -98,7 +101,8 @@ def _with_quotes(key: str, value: str) -> str:
         if any(quote in value for quote in _QUOTES):
             return value
         return literal([word.strip() for word in value[1:].removesuffix("]").split(",")])
-    if key in _SWEPT_TEXT_KEYS:
+    is_file_of_machines = key == "instance.machines" and re.search(r"\.[A-Za-z]+$", value)  # and not their count
+    if key in _SWEPT_TEXT_KEYS or is_file_of_machines:
         texts = [value] if Path(value).exists() else value.split(",")
         return ",".join(map(quoted, texts))
     if key in _TEXT_KEYS or key in _LIST_KEYS or key.startswith("instance.columns."):

@@ -251,7 +251,8 @@ def _secrets(settings: Settings) -> Secrets:
     The other keys, and the numbers of a built-in solver, say what a result means, so they are recorded as they are.
     """
     config = settings.config
-    values = {f"instance.{key}": getattr(config.instance, key) for key in FILE_KEYS}
+    files = {f"instance.{key}": getattr(config.instance, key) for key in FILE_KEYS}
+    values = {key: name for key, name in files.items() if not isinstance(name, int)}
     values["initial"] = config.initial
     for key, value in flattened(config.solver, "solver.").items():
         is_our_number = is_built_in(config.solver) and isinstance(value, int | float)

@@ -6,8 +6,9 @@ from typing import Any
 from omegaconf import MISSING
 
 GROUPS = ("instance", "variant", "objective", "solver")
-FILE_KEYS = ("path", "orders", "calendars", "changeovers", "materials", "resources", "progress", "readings", "words")
-"""These keys under `instance` name files."""
+_TABLE_KEYS = ("orders", "parts", "machines", "calendars", "changeovers", "materials", "resources", "progress")
+FILE_KEYS = ("path", *_TABLE_KEYS, "readings", "words")
+"""These keys under `instance` name files, except that `machines` is a count for a generated shop."""
 
 
 @dataclass
@@ -44,7 +45,7 @@ class InstanceConfig:
     configurations: int = 1
     cycles: int = 1
     jobs: int = 4
-    machines: int | None = None
+    machines: Any = None  # a count, or a file
     seed: int | None = None
     operations: int | None = None
     lots: Any = None
@@ -57,12 +58,15 @@ class InstanceConfig:
     encoding: str | None = None
     decimal: str | None = None
     orders: str | None = None
+    parts: str | None = None
     calendars: str | None = None
     materials: str | None = None
     resources: str | None = None
     progress: str | None = None
     columns: dict[str, Any] = field(default_factory=dict)
     ignore: Any = None
+    where: Any = None
+    time_per: str | None = None
     separator: str | None = None
     dates: str | None = None
     precision: Any = None

@@ -131,7 +131,7 @@ def _added_rules(config: InstanceConfig) -> dict[str, Any]:
 def _read_file(settings: dict[str, Any], replanning: bool, say: Callable[[str], object]) -> Source:
     if not settings["path"]:
         raise InputError("instance=file needs a file; give it as instance.path=...")
-    files = {key: native(settings[key]) for key in FILE_KEYS if settings[key]}
+    files = {key: native(str(settings[key])) for key in FILE_KEYS if settings[key]}
     instance, account = read_with_account(**settings | files, replanning=replanning)
     if account.text:
         say(f"Read {files['path']}:\n{account.text}")

@@ -74,7 +74,7 @@ class RunSpec:
     def input_files(self) -> list[Path]:
         """Return the files that the shop was read from."""
         names = [getattr(self.config.instance, key) for key in FILE_KEYS]
-        return [user_path(native(name)) for name in names if name]
+        return [user_path(native(name)) for name in names if name and isinstance(name, str)]
 
     @property
     def instance_keys(self) -> dict[str, Any]:

@@ -44,14 +44,16 @@ class _Want(NamedTuple):
         return ceil(self.parent.demand * self.position.each)
 
 
-def with_components(ordered: Sequence[Made], bill: Bill, drafter: Drafter, maker: JobMaker, account: Account) -> list[Made]:
+def with_components(
+    ordered: Sequence[Made], bill: Bill, drafter: Drafter, maker: JobMaker, account: Account
+) -> list[Made]:
     """Return the ordered jobs, each followed by those for its components."""
     positions = [position for of_parent in bill.values() for position in of_parent.values()]
     if not positions:
         return list(ordered)
+    items = [*bill, *(component for of_parent in bill.values() for component in of_parent)]
     with at(positions[0].record.table.place):
-        items = {item: [] for of_parent in bill.values() for item in of_parent} | {item: list(bill[item]) for item in bill}
-        parents_first = topological_order({item: items[item] for item in (*bill, *items)}, "parts")[::-1]
+        parents_first = topological_order({item: list(bill.get(item, ())) for item in items}, "parts")[::-1]
     return _Explosion(bill, drafter, maker, account).run(ordered, parents_first)
 
 
@@ -80,7 +82,9 @@ class _Explosion:
                 self._account.guess("components.unknown", what, show(item), otherwise="spell them as the routings do")
             self._supply(item, by_item[item])
         if self._added:
-            self._account.note(f"the bill of material adds {len(self._added)} job(s) for components; no stock is counted")
+            self._account.note(
+                f"the bill of material adds {len(self._added)} job(s) for components; no stock is counted"
+            )
         places = {node.name: place for place, node in enumerate(nodes)}
         return [
             node.made._replace(job=replace(node.made.job, demand=node.demand, needs=node.needs, after=node.after))

@@ -43,10 +43,16 @@ def with_calendars(instance: Instance, hours: Sequence[Hours], owners: Owners, c
     resources = _resources_with_hours(instance, of_people, owners.roles, context)
     if not calendars and not of_people:
         return instance
-    return replace(instance, calendars=calendars if of_machines or not instance.calendars else instance.calendars, resources=resources)
+    return replace(
+        instance,
+        calendars=calendars if of_machines or not instance.calendars else instance.calendars,
+        resources=resources,
+    )
 
 
-def _by_owner(hours: Sequence[Hours], owners: Owners, account: Account) -> tuple[dict[str, list[Hours]], dict[str, list[Hours]]]:
+def _by_owner(
+    hours: Sequence[Hours], owners: Owners, account: Account
+) -> tuple[dict[str, list[Hours]], dict[str, list[Hours]]]:
     """Return the hours by machine, and by person or role. A name may be both, as a fitter who works alone is."""
     of_machines = defaultdict[str, list[Hours]](list)
     of_people = defaultdict[str, list[Hours]](list)
@@ -60,7 +66,9 @@ def _by_owner(hours: Sequence[Hours], owners: Owners, account: Account) -> tuple
     for entry in hours:
         cell = entry.person or entry.role
         if cell and entry.machine and not says("all", entry.machine):
-            entry.row.guess(account, "calendars.person", "the hours are the person's, and not the machine's, in", "give each a row")
+            entry.row.guess(
+                account, "calendars.person", "the hours are the person's, and not the machine's, in", "give each a row"
+            )
         written = cell or entry.machine or ALL
         for name in [written] if written in owners.machines or person_named(written) else choices_in(written):
             person = name if name in owners.people else person_named(name)
@@ -75,7 +83,9 @@ def _by_owner(hours: Sequence[Hours], owners: Owners, account: Account) -> tuple
     return of_machines, of_people
 
 
-def _machine_calendars(instance: Instance, hours: Mapping[str, list[Hours]], owners: Owners, context: Context) -> dict[str, Calendar]:
+def _machine_calendars(
+    instance: Instance, hours: Mapping[str, list[Hours]], owners: Owners, context: Context
+) -> dict[str, Calendar]:
     account = context.account
     general = _with_exceptions(hours.get(ALL, []), account)
     calendars = {}
@@ -83,7 +93,9 @@ def _machine_calendars(instance: Instance, hours: Mapping[str, list[Hours]], own
     for machine in instance.machines:
         special = [*hours.get(machine, []), *_downtime(owners.records.get(machine, ()))]
         if machine in instance.outside:
-            holding = _hours_of_supplier(special, general, owners.counts_working_days.get(machine), owners.example_row, context)
+            holding = _hours_of_supplier(
+                special, general, owners.counts_working_days.get(machine), owners.example_row, context
+            )
         else:
             holding = _combined(machine, special, general, account)
             if hours and not general and machine not in hours:
@@ -125,55 +137,74 @@ def _combined(name: str, special: Sequence[Hours], general: Sequence[Hours], acc
             what = "the shifts for all hold on the days that their own rows do not name, for "
             account.guess("calendars.amended", what, show(name), otherwise="add a row that closes those days")
         account.note("their own shifts amend those for all on ", show(name))
-        return [*special, *_without_replaced(general, shifts, account)]
+        replaced = _replaced_by(shifts, general, account)
+        for shift in shifts:
+            if shift.weekday in general_days - {entry.weekday for entry in replaced}:
+                what = "the hours come on top of that day's shifts for all, in"
+                shift.row.guess(account, "calendars.added", what, "add a row that closes those shifts")
+        return [*special, *(entry for entry in general if entry not in replaced)]
     lost_days = sorted(day for day in general_days - days if day is not None)
     if lost_days and None not in days:
         what = "their own shifts replace the whole week for all, so these do not work: "
-        account.guess("calendars.replaced", what, f"{show(name)} on {days_in_words(lost_days)}", otherwise="add those days to their rows")
+        account.guess(
+            "calendars.replaced",
+            what,
+            f"{show(name)} on {days_in_words(lost_days)}",
+            otherwise="add those days to their rows",
+        )
     else:
         account.note("their own shifts replace those for all on ", show(name))
     return [*_with_exceptions(special, account), *(entry for entry in general if not entry.is_shift)]
 
 
 def _with_exceptions(hours: Sequence[Hours], account: Account) -> Sequence[Hours]:
-    """Return hours in which a weekly row for some of another row's days takes its place, as Fri does beside Mon-Fri."""
-    rows = defaultdict[int, list[Hours]](list)
+    """Return hours in which a weekly row for some of another's days changes those, as Fri does beside Mon-Fri."""
+    by_row = defaultdict[Row, list[Hours]](list)
     for entry in hours:
         if entry.is_shift and entry.weekday is not None and not entry.is_overtime:
-            rows[id(entry.row)].append(entry)
-    days = {key: {entry.weekday for entry in entries} for key, entries in rows.items()}
-    kept = hours
-    for key, entries in rows.items():
-        wider = [entry for other in rows if days[key] < days[other] for entry in rows[other] if entry in kept]
-        remaining = _without_replaced(wider, entries, account)
-        kept = [entry for entry in kept if entry in remaining or entry not in wider] if len(remaining) < len(wider) else kept
-    return kept
+            by_row[entry.row].append(entry)
+    days = {row: {entry.weekday for entry in entries} for row, entries in by_row.items()}
+    replaced: set[Hours] = set()
+    for row, exceptions in by_row.items():
+        usual = [entry for other, entries in by_row.items() if days[row] < days[other] for entry in entries]
+        replaced |= _replaced_by(exceptions, usual, account)
+    return [entry for entry in hours if entry not in replaced] if replaced else hours
 
 
-def _without_replaced(usual: Sequence[Hours], exceptions: Sequence[Hours], account: Account) -> list[Hours]:
-    """Return the usual hours without those of each row and weekday that an exception overlaps."""
-    replaced = {
-        (id(entry.row), entry.weekday): exception
-        for entry in usual
-        for exception in exceptions
-        if entry.is_shift and entry.weekday == exception.weekday and _overlap(entry, exception)
-    }
-    kept = [entry for entry in usual if (id(entry.row), entry.weekday) not in replaced]
-    for exception in replaced.values():
-        if any(entry.is_shift and entry.weekday == exception.weekday for entry in kept):
-            what = "the day's other shifts stay beside the shift that is changed in"
-            exception.row.guess(account, "calendars.other_shifts", what, "add a row that closes them")
-        else:
+def _replaced_by(exceptions: Sequence[Hours], usual: Sequence[Hours], account: Account) -> set[Hours]:
+    """Return the usual hours that give way to exceptions: all those of each row and weekday that one changes.
+
+    An exception changes a shift that it lies within. One for a day or two also changes a shift that it mostly overlaps.
+    """
+    is_brief = len({exception.weekday for exception in exceptions}) <= _MOST_AMENDED_DAYS
+    replaced: set[Hours] = set()
+    for exception in exceptions:
+        shifts = [entry for entry in usual if entry.is_shift and entry.weekday == exception.weekday]
+        rows = {shift.row for shift in shifts if _changes(exception, shift, is_brief)}
+        replaced |= {shift for shift in shifts if shift.row in rows}
+    for exception in exceptions:
+        shifts = [entry for entry in usual if entry.is_shift and entry.weekday == exception.weekday]
+        if replaced.issuperset(shifts) and shifts:
             exception.row.note(account, "a day's usual hours give way to")
-    return kept
+        elif not replaced.isdisjoint(shifts):
+            what = "the day's other shifts stay beside the one that is changed in"
+            exception.row.guess(account, "calendars.other_shifts", what, "add a row that closes them")
+    return replaced
 
 
-def _overlap(first: Hours, second: Hours) -> bool:
-    return first.end is not None and second.end is not None and first.begin < second.end and second.begin < first.end
+def _changes(exception: Hours, shift: Hours, is_brief: bool) -> bool:
+    assert exception.end is not None and shift.end is not None
+    overlap = min(exception.end, shift.end) - max(exception.begin, shift.begin)
+    length = exception.end - exception.begin
+    return overlap == length or (is_brief and 2 * overlap > length)
 
 
 def _hours_of_supplier(
-    special: Sequence[Hours], general: Sequence[Hours], counts_working_days: bool | None, row: Row | None, context: Context
+    special: Sequence[Hours],
+    general: Sequence[Hours],
+    counts_working_days: bool | None,
+    row: Row | None,
+    context: Context,
 ) -> Sequence[Hours]:
     """Return the hours in which a supplier's lead times run. The shop's shifts are not among them.
 
@@ -196,7 +227,9 @@ def _hours_of_supplier(
     return [*week, *closures, *([] if weekdays else holidays)]
 
 
-def _resources_with_hours(instance: Instance, hours: Mapping[str, list[Hours]], roles: Mapping[str, str], context: Context) -> dict[str, Units]:
+def _resources_with_hours(
+    instance: Instance, hours: Mapping[str, list[Hours]], roles: Mapping[str, str], context: Context
+) -> dict[str, Units]:
     """Return each resource with a calendar for each unit. A person's own shifts go before those of their role."""
     used = set()
 
@@ -213,7 +246,10 @@ def _resources_with_hours(instance: Instance, hours: Mapping[str, list[Hours]], 
             if name in roles:
                 special, general = hours_for(name, unit), hours_for(roles[name], 0)
             else:
-                special, general = hours_for(person, 0) if person not in instance.resources or members else [], hours_for(name, unit)
+                special, general = (
+                    hours_for(person, 0) if person not in instance.resources or members else [],
+                    hours_for(name, unit),
+                )
             if holding := _combined(person, special, _with_exceptions(general, context.account), context.account):
                 with at(f"{holding[0].row.table.place}: the calendar of {show(name)}"):
                     calendars[unit] = calendar_of(holding, None, context.scale)

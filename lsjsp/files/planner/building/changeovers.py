@@ -25,7 +25,11 @@ _LIKENESS = 0.8  # of a misspelt name
 
 
 def read_changeovers(
-    records: Sequence[ChangeoverRecord], instance: Instance, families: Mapping[str, str], known: MachineNames, account: Account
+    records: Sequence[ChangeoverRecord],
+    instance: Instance,
+    families: Mapping[str, str],
+    known: MachineNames,
+    account: Account,
 ) -> dict[str, Changeovers]:
     """Return the changeovers of each machine, whose own rows go before those for all. `families` is by job."""
     labels = [list(dict.fromkeys(filter(None, (job.name, job.part, families.get(job.name))))) for job in instance.jobs]
@@ -38,7 +42,9 @@ def read_changeovers(
     changeovers = {}
     for machine in machines:
         pairs = given.get(ALL, {}) | given.get(machine, {})
-        changeovers[machine] = _Matrix(instance, machine, pairs, labels, strangers).among(users.get(machine, []), account)
+        changeovers[machine] = _Matrix(instance, machine, pairs, labels, strangers).among(
+            users.get(machine, []), account
+        )
     for name in strangers:
         account.note("skipped the changeovers of what is not ordered: ", show(name))
     for machine in given:
@@ -49,14 +55,19 @@ def read_changeovers(
     return changeovers
 
 
-def _pairs_by_machine(records: Sequence[ChangeoverRecord], names: set[str], known: MachineNames) -> tuple[dict[str, _Pairs], _Strangers]:
+def _pairs_by_machine(
+    records: Sequence[ChangeoverRecord], names: set[str], known: MachineNames
+) -> tuple[dict[str, _Pairs], _Strangers]:
     counts = Counter(map(folded, names))
     spellings = {folded(name): name for name in names if counts[folded(name)] == 1}
     given = defaultdict[str, _Pairs](dict)
     strangers: _Strangers = {}
     targets = set()
     for record, machines in with_machines(records, known):
-        source, target = (name if name in names else spellings.get(folded(name), name) for name in (record.from_ or "", record.need("to")))
+        source, target = (
+            name if name in names else spellings.get(folded(name), name)
+            for name in (record.from_ or "", record.need("to"))
+        )
         is_first = source not in names and is_start(source)
         sides = {"to": target} if is_first else {"from": source, "to": target}
         unknown = {name: (record, side) for side, name in sides.items() if name not in names}
@@ -75,14 +86,20 @@ def _pairs_by_machine(records: Sequence[ChangeoverRecord], names: set[str], know
     return given, strangers
 
 
-def with_machines(records: Sequence[ChangeoverRecord], known: MachineNames) -> Iterator[tuple[ChangeoverRecord, list[str]]]:
+def with_machines(
+    records: Sequence[ChangeoverRecord], known: MachineNames
+) -> Iterator[tuple[ChangeoverRecord, list[str]]]:
     """Yield each row with the machines that its cell or the captions of its grid name."""
     has_several_grids = len({record.table for record in records}) > 1
     machines: dict[tuple[str | None, str | None], list[str]] = {}
     for record in records:
         key = record.caption, record.machine
         if key not in machines:
-            machines[key] = _captioned(record, known, has_several_grids) if record.caption else machines_named(record.row, record.machine, known)
+            machines[key] = (
+                _captioned(record, known, has_several_grids)
+                if record.caption
+                else machines_named(record.row, record.machine, known)
+            )
         yield record, machines[key]
 
 
@@ -110,7 +127,9 @@ def _captioned(record: ChangeoverRecord, known: MachineNames, has_several_grids:
     for caption in captions:
         if not _is_a_heading(caption) and (has_several_grids or len(caption) < _LONGEST_NAME):
             fix = f"write its machine, or all, in the corner; {suggest(caption, known)}"
-            raise InputError(f"{record.table.place}, row {record.row.number - 1}: the grid's {show(caption)} is no machine; {fix}")
+            raise InputError(
+                f"{record.table.place}, row {record.row.number - 1}: the grid's {show(caption)} is no machine; {fix}"
+            )
     return [ALL]
 
 
@@ -121,9 +140,11 @@ def _is_a_heading(caption: str) -> bool:
 
 
 class _Matrix:
-    """This fills in the matrix of one machine. A job's own name goes before its part's, and that before its family's."""
+    """This fills in the matrix of one machine. A job's name goes before its part's, and that before its family's."""
 
-    def __init__(self, instance: Instance, machine: str, pairs: _Pairs, labels: Sequence[Sequence[str]], strangers: _Strangers) -> None:
+    def __init__(
+        self, instance: Instance, machine: str, pairs: _Pairs, labels: Sequence[Sequence[str]], strangers: _Strangers
+    ) -> None:
         self._jobs = instance.jobs
         self._machine = machine
         self._pairs = pairs
@@ -133,7 +154,7 @@ class _Matrix:
         self._labels = [tuple(name for name in of_job if name in used) for of_job in labels]
 
     def among(self, users: Sequence[int], account: Account) -> Changeovers:
-        """Return the changeovers between the jobs with the given indices. Jobs with the same labels share their entries."""
+        """Return the changeovers between the jobs with some indices. Jobs with the same labels share entries."""
         kinds = {index: self._labels[index] or index for index in users}
         examples = {kind: index for index, kind in reversed(kinds.items())}
 
@@ -148,7 +169,9 @@ class _Matrix:
             initial = [self._setup_in_routing(index) for index in range(len(self._jobs))]
         rows = {kind: row_from(examples[kind]) for kind in dict.fromkeys(kinds.values())}
         zeros = [0] * len(self._jobs)
-        return Changeovers(initial, [rows[kinds[index]] if index in kinds else zeros for index in range(len(self._jobs))])
+        return Changeovers(
+            initial, [rows[kinds[index]] if index in kinds else zeros for index in range(len(self._jobs))]
+        )
 
     def _setup_in_routing(self, index: int) -> Time:
         options = (option for step in self._jobs[index].operations for option in step.options)

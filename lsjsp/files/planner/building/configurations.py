@@ -57,7 +57,9 @@ def read_reconfigurations(
         times = defaultdict[str, dict[str, Time]](dict)
         for (source, target), of_pair in (given[ALL] | given[machine]).items():
             times[source][target] = agreed(of_pair, "setup") or 0
-        initial = agreed(machines.records.get(machine, ()), "configuration") or _assumed_start(machine, needed, times, context)
+        initial = agreed(machines.records.get(machine, ()), "configuration") or _assumed_start(
+            machine, needed, times, context
+        )
         with at(f"machine {show(machine)}, in {place}"):
             reconfigurations[machine] = Reconfigurations(spelled(initial), times)
             reconfigurations[machine].require(list(needed))

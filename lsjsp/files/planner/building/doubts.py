@@ -33,7 +33,11 @@ def _doubt_twins(what: str, names: Iterable[str], account: Account) -> None:
 
 def _doubt_long_steps(instance: Instance, account: Account) -> None:
     options = ((job, option) for job in instance.jobs for step in job.operations for option in step.options)
-    steps = [(float(option.processing(job.demand)), job, option) for job, option in options if option.unit_time and option.machine not in instance.outside]
+    steps = [
+        (float(option.processing(job.demand)), job, option)
+        for job, option in options
+        if option.unit_time and option.machine not in instance.outside
+    ]
     if len(steps) < 2:
         return
     steps.sort(key=lambda step: step[0], reverse=True)
@@ -41,4 +45,6 @@ def _doubt_long_steps(instance: Instance, account: Account) -> None:
     for length, job, option in steps:
         if length >= _SUSPICIOUSLY_LONG * usual:
             what = f"these steps are over {_SUSPICIOUSLY_LONG:,} times as long as the others: "
-            account.guess("long_steps", what, worked(instance, job, option), otherwise="check their units and quantities")
+            account.guess(
+                "long_steps", what, worked(instance, job, option), otherwise="check their units and quantities"
+            )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from lsjsp.files.account import Account, setting
+from lsjsp.files.account import Account, guess_name, setting
 from lsjsp.files.planner.building.context import Context, Speller
 from lsjsp.files.planner.building.liveness import has_progress, is_live, live_steps, open_steps
 from lsjsp.files.planner.building.steps import is_step, step_key
@@ -93,7 +93,9 @@ class Drafter:
         later_rows = (record for draft in self._routings.values() for record in draft.routing[1:])
         self._states_may_be_of_jobs = not any(record.has(*STATES) for record in later_rows)
         part_counts = Counter(draft.part for draft in self._routings.values())
-        self._by_item = {draft.part: draft for draft in self._routings.values() if part_counts[draft.part] == 1} | self._routings
+        self._by_item = {
+            draft.part: draft for draft in self._routings.values() if part_counts[draft.part] == 1
+        } | self._routings
         self._live: dict[str, Draft | None] = {}
         self._details = defaultdict[tuple[Table, str], list[OrderRecord]](list)
         for record in records.parts:
@@ -104,13 +106,17 @@ class Drafter:
         if has_orders:
             drafts = self._ordered()
         else:
-            wanted = (draft for draft in self._routings.values() if draft.part not in self._components or _has_quantity(draft))
+            wanted = (
+                draft for draft in self._routings.values() if draft.part not in self._components or _has_quantity(draft)
+            )
             drafts = [live for draft in wanted if (live := self._with_live_steps(draft))]
         names = [*self._components, *(name for draft in drafts for name in (draft.name, draft.part))]
         keys = set(map(self._context.options.name_key, names))
         for (table, key), records in self._details.items():
             if key not in keys:
-                self._account.note(f"skipped in {table.sheet.label} what is not ordered: ", show(_first_name(records[0])))
+                self._account.note(
+                    f"skipped in {table.sheet.label} what is not ordered: ", show(_first_name(records[0]))
+                )
         return [described for draft in drafts if (described := self._with_details(draft))]
 
     def has_routing(self, item: str) -> bool:
@@ -147,14 +153,20 @@ class Drafter:
         for record, names, link, routing_name in lines:
             routing = self._with_live_steps(self._routings[routing_name])
             if not routing:
-                record.row.guess(self._account, "states.no_steps", "left out the orders whose routing has no step left to do:")
+                record.row.guess(
+                    self._account, "states.no_steps", "left out the orders whose routing has no step left to do:"
+                )
                 continue
             names_a_part = link != "job" or "order" in names or "part" in routing.names
-            drafts.append(replace(routing, order=record, names={"part": routing.part, **names} if names_a_part else names))
+            drafts.append(
+                replace(routing, order=record, names={"part": routing.part, **names} if names_a_part else names)
+            )
         self._tell_of_routings(Counter(line.routing for line in lines))
         _doubt_repeated_orders(lines, self._account)
         tables = {record.table for record in self._records.orders}
-        return _named(drafts, by_job=any(table.has("part") for table in tables) or not any(table.has("order") for table in tables))
+        return _named(
+            drafts, by_job=any(table.has("part") for table in tables) or not any(table.has("order") for table in tables)
+        )
 
     def _tell_of_routings(self, order_counts: Mapping[str, int]) -> None:
         for name, draft in self._routings.items():
@@ -183,7 +195,7 @@ class Drafter:
             yield _OrderLine(record, names | {link: name}, link, name)
 
     def _link(self, table: Table) -> str:
-        """Return the meaning under which a table of orders names routings. The one that they are named by goes first."""
+        """Return the meaning under which a table of orders names routings, which is best the one that they go by."""
         meanings = [name for name in reversed(NAMING) if table.has(name)]
         meanings.sort(key=lambda name: any(draft.names.get(name) != draft.name for draft in self._routings.values()))
         known = {name.casefold() for name in self._routings}
@@ -227,7 +239,9 @@ def _in_one_case(routings: Iterable[list[RoutingRecord]], context: Context) -> l
         are_numbered = twin is not routing and all(record.has("step") for record in steps + twin_steps)
         if are_numbered and set(map(step_key, twin_steps)).isdisjoint(map(step_key, steps)):
             both = " and ".join(show(" ".join(records[0].names.values())) for records in (twin, routing))
-            context.account.guess("letter_case.routings", "read as one routing: ", both, otherwise="add instance.case=exact")
+            context.account.guess(
+                "letter_case.routings", "read as one routing: ", both, otherwise="add instance.case=exact"
+            )
             twin += routing
         else:
             kept.append(routing)
@@ -242,13 +256,21 @@ def _doubt_repeated_orders(lines: Sequence[_OrderLine], account: Account) -> Non
         sheet = record.table.sheet
         if record.table is not lines[0].record.table:
             fix = f"add {setting('ignore', sheet.title)}"
-            if twin.table is not record.table and not account.accepts("several_sheets"):
+            name = guess_name("several_sheets", sheet.title)
+            if twin.table is not record.table and not account.accepts(name):
                 raise InputError(
                     f"{sheet.place} holds orders, as {twin.table.sheet.label} does, and both have "
-                    f"{show(' '.join(names.values()))}; if both count, add instance.accept=several_sheets; if not, {fix}"
+                    f"{show(' '.join(names.values()))}; if both count, add {setting('accept', name)}; "
+                    f"if not, {fix}"
                 )
-            account.guess("several_sheets", f"the orders of {sheet.label} are planned too", otherwise=fix, about=sheet.title)
-        elif twin is not record and "order" in names and (twin.row.line == record.row.line or twin.machine != record.machine):
+            account.guess(
+                "several_sheets", f"the orders of {sheet.label} are planned too", otherwise=fix, about=sheet.title
+            )
+        elif (
+            twin is not record
+            and "order" in names
+            and (twin.row.line == record.row.line or twin.machine != record.machine)
+        ):
             what = f"in {sheet.label} these repeated rows count as orders of their own: "
             rows = f"{record.row.number} (as row {twin.row.number})"
             account.guess("repeated_rows.orders", what, rows, otherwise="keep one row for each order")
@@ -267,7 +289,9 @@ def _named(drafts: Sequence[Draft], by_job: bool) -> list[Draft]:
     """Name drafts after their job or their order. The part, and then a number, tell those of one name apart."""
     jobs = [draft.names.get("job") for draft in drafts]
     meanings = ("job", *NAMING) if by_job and len(set(jobs)) == len(jobs) else NAMING
-    named = [replace(draft, name=next(draft.names[name] for name in meanings if name in draft.names)) for draft in drafts]
+    named = [
+        replace(draft, name=next(draft.names[name] for name in meanings if name in draft.names)) for draft in drafts
+    ]
     counts = Counter(draft.name for draft in named)
     for i, draft in enumerate(named):
         if counts[draft.name] > 1:

@@ -66,7 +66,9 @@ def build_instance(name: str, records: Records, options: Options, account: Accou
         )
 
     known = machines.all_names(set(machine_names))
-    owners = Owners(known, resources.names, resources.roles, machines.records, suppliers.counts_working_days, routings.rows[0])
+    owners = Owners(
+        known, resources.names, resources.roles, machines.records, suppliers.counts_working_days, routings.rows[0]
+    )
     families = {entry.job.name: family for entry in made if (family := entry.draft.value("family"))}
     instance = with_calendars(instance, records.hours, owners, context)
     instance = _with_changeovers(instance, changeovers, families, known, account)
@@ -74,7 +76,9 @@ def build_instance(name: str, records: Records, options: Options, account: Accou
     doubt_instance(instance, context)
     for table in records.tables_of(RESOURCES) if not resources.counts else ():
         remedy = "to have it read, add a column Setter, Operator or Tool to the routings"
-        account.unused(table.sheet.title, table.sheet.label, "a person or a tool may be needed at two machines at once", remedy)
+        account.unused(
+            table.sheet.title, table.sheet.label, "a person or a tool may be needed at two machines at once", remedy
+        )
     without_lots = {entry.job.name for entry in made if not options.max_lots and entry.draft.value("max_lots") is None}
     with at(routings.place):
         return with_default_lots(instance, without_lots, account)
@@ -96,7 +100,9 @@ def _labels_of_jobs(records: Records) -> set[str]:
     return {cell_text(cell) for table in tables for name in (*NAMING, "family") for cell in table.cells(name)}
 
 
-def _make_jobs(records: Records, labels: set[str], routes: RouteReader, machines: Machines, context: Context) -> list[Made]:
+def _make_jobs(
+    records: Records, labels: set[str], routes: RouteReader, machines: Machines, context: Context
+) -> list[Made]:
     """Return the jobs that are ordered and those for their components, each with what it waits for."""
     account = context.account
     spelled = Speller(labels, context)
@@ -112,6 +118,14 @@ def _make_jobs(records: Records, labels: set[str], routes: RouteReader, machines
 
 
 def _with_changeovers(
-    instance: Instance, records: Sequence[ChangeoverRecord], families: Mapping[str, str], known: MachineNames, account: Account
+    instance: Instance,
+    records: Sequence[ChangeoverRecord],
+    families: Mapping[str, str],
+    known: MachineNames,
+    account: Account,
 ) -> Instance:
-    return replace(instance, changeovers=read_changeovers(records, instance, families, known, account)) if records else instance
+    return (
+        replace(instance, changeovers=read_changeovers(records, instance, families, known, account))
+        if records
+        else instance
+    )

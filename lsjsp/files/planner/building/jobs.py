@@ -41,7 +41,7 @@ class JobMaker:
     keeps_jobs_whole: bool
 
     def make(self, draft: Draft, ordered: int) -> Made | None:
-        """Return the job for a draft and its quantity, or None if nothing is to be made. `max_lots` may be 1 for now."""
+        """Return the job for a draft and its quantity, or None if nothing is left. `max_lots` may be 1 for now."""
         account = self.context.account
         steps = group_steps(draft.name, draft.route, self.helpers, self.context)
         counts = counts_in_routing(draft, steps, ordered, account)
@@ -72,7 +72,9 @@ class JobMaker:
         """Return a whole job, with its counts by the steps of its route. A step that is done has all of its units."""
         made = self._job(draft, steps, ordered, ordered)
         by_rows = {id(steps[number - 1]): count for number, count in counts.items()}
-        of_route = {number: by_rows[id(step.rows)] for number, step in enumerate(made.route, 1) if id(step.rows) in by_rows}
+        of_route = {
+            number: by_rows[id(step.rows)] for number, step in enumerate(made.route, 1) if id(step.rows) in by_rows
+        }
         for number, count in of_route.items():
             if count.units is not None and count.units + count.scrapped >= ordered:
                 of_route[number] = count._replace(units=max(count.units, made.job.demand - count.scrapped))

@@ -20,7 +20,9 @@ def is_live(record: Stated, account: Account) -> bool:
     return not _is_left_out(record, account)
 
 
-def live_steps(job: str, routing: Sequence[RoutingRecord], may_be_of_job: bool, context: Context) -> list[RoutingRecord]:
+def live_steps(
+    job: str, routing: Sequence[RoutingRecord], may_be_of_job: bool, context: Context
+) -> list[RoutingRecord]:
     """Return the rows of a routing that are steps and count, with those that are done.
 
     A state on its first row `may_be_of_job` if no routing has one on a later row.
@@ -87,7 +89,8 @@ def _of_one_version(job: str, steps: Sequence[RoutingRecord], context: Context) 
             return records
     first, second, *_ = versions
     record = versions[second][0]
-    fix = f"add {setting('version', second)} or the like, or {setting('ignore', record.title('version'))} if they are one routing"
+    ignore = setting("ignore", record.title("version"))
+    fix = f"add {setting('version', second)} or the like, or {ignore} if they are one routing"
     raise record.error("version", f"{show(job)} has the versions {show(first)} and {show(second)}; {fix}")
 
 
@@ -101,7 +104,9 @@ def _is_left_out(record: Stated, account: Account) -> bool:
     elif state in (DONE, CANCELLED):
         record.row.note(account, f"left out as {state} the")
     elif state == STARTED and not record.has(*PROGRESS, "sent", "until"):
-        record.row.guess(account, "progress.begun", "work that has begun is planned in full, in", "add a column Qty done")
+        record.row.guess(
+            account, "progress.begun", "work that has begun is planned in full, in", "add a column Qty done"
+        )
     elif state is None and status:
         what = f"in {record.table.sheet.label}, rows in the unknown state {show(status.written)} are planned"
         account.warn(what, "keep", status.written, f"add {setting('skip', status.written)}")

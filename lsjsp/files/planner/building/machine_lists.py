@@ -33,7 +33,9 @@ class Choice(NamedTuple):
 class MachineLists:
     """This tells a list of machines from a name with a comma in it. A name that is `listed` is never a list."""
 
-    def __init__(self, cells: Collection[str], listed: Collection[str], helpers: Collection[str], context: Context) -> None:
+    def __init__(
+        self, cells: Collection[str], listed: Collection[str], helpers: Collection[str], context: Context
+    ) -> None:
         self._listed = listed
         self._helpers = helpers
         self._separator = context.options.separator
@@ -104,7 +106,7 @@ class MachineLists:
 
     def _doubt_joined_names(self, name: str) -> None:
         """Warn of a new name, such as Saw-Drill, that is two known ones with something between them."""
-        for gap in re.finditer(r"\W+", name) if name not in self._listed else ():
+        for gap in re.finditer(r"\W+", name) if name not in self._listed and len(choices_in(name)) == 1 else ():
             if name[: gap.start()] in self._mentions and name[gap.end() :] in self._mentions:
                 fix = "put commas between the machines of which any one will do"
                 self._account.guess("machines.one", f"{show(name)} is read as one machine", otherwise=fix, about=name)
@@ -120,7 +122,7 @@ class MachineLists:
         words = words_of(cell[: selection.start()] if selection else cell)
         stem = "".join(word for word in words if not says("any_of_a_group", word))
         stems = {stem, stem.removesuffix("s"), stem.removesuffix("es"), stem.removesuffix("n")} - {""}
-        numbered = (split_numbering(name) + (name,) for name in self._known if name != cell)
+        numbered = ((*split_numbering(name), name) for name in self._known if name != cell)
         family = {number: name for kind, number, name in numbered if number and "".join(words_of(kind)) in stems}
         if selection:
             numbers = _numbers_in(selection[0])

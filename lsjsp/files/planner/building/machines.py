@@ -42,7 +42,11 @@ class Machines:
         for name, of_name in by_name.items():
             self._add(name, [record for record in of_name if not record.is_excluded] or of_name)
         rows = [record.row for record in routings]
-        self._cells = list(dict.fromkeys(cell_text(row.cells[name]) for name in ("machine", "alternatives") for row in rows if row.has(name)))
+        self._cells = list(
+            dict.fromkeys(
+                cell_text(row.cells[name]) for name in ("machine", "alternatives") for row in rows if row.has(name)
+            )
+        )
         self._add_work_centres(records)
         self._spellings = {context.options.name_key(name): name for name in reversed(self.names)}
         self._lists = MachineLists(self._cells, dict(self.names), self.helpers, context)
@@ -71,7 +75,9 @@ class Machines:
                 self._unlisted.append(name)
             else:
                 both = f"{show(twin)} and {show(name)}"
-                self._account.guess("letter_case.machines", "read as one machine: ", both, otherwise="add instance.case=exact")
+                self._account.guess(
+                    "letter_case.machines", "read as one machine: ", both, otherwise="add instance.case=exact"
+                )
             self.names[name] = self.names.get(twin, [name])
         return self.names[name]
 
@@ -93,7 +99,9 @@ class Machines:
 
     def power(self, machines: Sequence[str], outside: Collection[str]) -> dict[str, Power]:
         """Return the power of those of some machines that have any. A supplier is never idle."""
-        draws = {machine: [agreed(self.records.get(machine, ()), name) for name in ("busy", "idle")] for machine in machines}
+        draws = {
+            machine: [agreed(self.records.get(machine, ()), name) for name in ("busy", "idle")] for machine in machines
+        }
         return {
             machine: Power(busy or 0, 0 if machine in outside else idle or 0)
             for machine, (busy, idle) in draws.items()
@@ -133,7 +141,9 @@ class Machines:
         header = record.title("count")
         if record.column("count").match.is_rare:
             what = f"column {show(header)} is read as counts of identical machines: "
-            self._account.guess("machines.count", what, f"{count} × {name}", otherwise=f"add {setting('ignore', header)}")
+            self._account.guess(
+                "machines.count", what, f"{count} × {name}", otherwise=f"add {setting('ignore', header)}"
+            )
         else:
             self._account.note("identical machines: ", f"{count} × {name}")
 
@@ -156,7 +166,9 @@ class Machines:
                 self._account.note("a work centre stands for any of its machines: ", told)
             else:
                 what = f"by column {show(header)}, the routings mean "
-                self._account.guess("machines.centres", what, told, otherwise="list the machines in the routings", about=header)
+                self._account.guess(
+                    "machines.centres", what, told, otherwise="list the machines in the routings", about=header
+                )
 
 
 def machines_named(row: Row, cell: str | None, known: MachineNames) -> list[str]:

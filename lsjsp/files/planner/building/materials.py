@@ -27,12 +27,13 @@ def read_bill(records: Sequence[MaterialRecord], spelled: Speller, account: Acco
     """Return the bill in some records. Two rows for one component of one parent add up."""
     bill: dict[str, dict[str, Position]] = {}
     for table, of_table in groupby(records, key=lambda record: record.table):
+        lines = list(of_table)
         if not table.has("quantity_per"):
             what = f"{table.sheet.label} has no quantities, so each component is needed once"
             account.guess("components.once", what, otherwise="add a column Quantity per")
         meaning = "component" if table.has("component") else "part"
         parents = [name for name in ("parent", "part") if table.has(name) and name != meaning]
-        rows = _by_parent(list(of_table), parents[0], meaning) if parents else _by_level(list(of_table), meaning)
+        rows = _by_parent(lines, parents[0], meaning) if parents else _by_level(lines, meaning)
         for parent, record in rows:
             positions = bill.setdefault(spelled(parent), {})
             component = spelled(record.need(meaning))
@@ -47,7 +48,9 @@ def read_bill(records: Sequence[MaterialRecord], spelled: Speller, account: Acco
     return bill
 
 
-def _by_parent(records: Sequence[MaterialRecord], of_parent: str, of_component: str) -> Iterator[tuple[str, MaterialRecord]]:
+def _by_parent(
+    records: Sequence[MaterialRecord], of_parent: str, of_component: str
+) -> Iterator[tuple[str, MaterialRecord]]:
     """Yield each row that has a component, with its parent. An empty parent is the one above."""
     parent = records[0].need(of_parent)
     for record in records:

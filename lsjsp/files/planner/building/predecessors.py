@@ -18,7 +18,7 @@ from lsjsp.model.errors import show, suggest
 
 
 def with_predecessors(made: Sequence[Made], known: Collection[str], spelled: Speller, account: Account) -> list[Made]:
-    """Return the jobs with what they wait for. `known` has all the names in the file, even of rows that are left out."""
+    """Return the jobs with what they wait for. `known` has all the file's names, even those that are left out."""
     reader = _Predecessors([entry.draft for entry in made], known, spelled, account)
     linked = []
     for entry in made:
@@ -54,7 +54,9 @@ class _Predecessors:
                 continue
             if record.get("after") not in of_whole_job:
                 what = "a later step has a predecessor, and the whole job waits for it, in "
-                self._account.guess("predecessors.later", what, show(draft.name), otherwise="split the job at that step")
+                self._account.guess(
+                    "predecessors.later", what, show(draft.name), otherwise="split the job at that step"
+                )
             self._account.note("jobs wait for those that are named under ", show(record.title("after")))
             for name in names:
                 yield from self._jobs_named(name, draft, record)
@@ -80,7 +82,9 @@ class _Predecessors:
             fix = f"for jobs add {setting('columns.after', header)}, and for steps {setting('ignore', header)}"
             raise record.error("after", f"{show(names[0])} could be a job or a step; {fix}")
         if any(number and number >= step for number in numbers):
-            raise record.error("after", "a step waits for a later one; number the steps in the order in which they are done")
+            raise record.error(
+                "after", "a step waits for a later one; number the steps in the order in which they are done"
+            )
         self._account.note("predecessors that are steps are kept, as steps are done one by one in their order")
         return True
 

@@ -27,7 +27,7 @@ from lsjsp.model.values import Time
 def with_progress(
     instance: Instance, made: Sequence[Made], records: Sequence[ProgressRecord], known: MachineNames, context: Context
 ) -> Instance:
-    """Return an instance with its work under way, and give the account the reports. The table goes before the routings."""
+    """Return an instance with its work under way, and give the account the reports. Tables go before routings."""
     progress = _Progress(instance, known, context)
     for entry in made:
         if entry.counts is not None:
@@ -43,7 +43,9 @@ class _Progress:
     def __init__(self, instance: Instance, known: MachineNames, context: Context) -> None:
         self._instance = instance
         self._jobs = {job.name: job for job in instance.jobs}
-        self._known = {name.casefold(): machines for name, machines in known.items()} | {name: [name] for name in instance.machines}
+        self._known = {name.casefold(): machines for name, machines in known.items()} | {
+            name: [name] for name in instance.machines
+        }
         self._context = context
         self._account = context.account
         self._counts = defaultdict[str, dict[int, Count]](dict)  # by job and step
@@ -76,10 +78,10 @@ class _Progress:
     def add_table(self, records: Sequence[ProgressRecord], names: Mapping[str, Mapping[str, str]]) -> None:
         """Add the rows of the tables of progress. `names` has those of each job as an order and as a job."""
         jobs_by_name = defaultdict[str, list[Job]](list)
-        for job in self._instance.jobs if records else ():
-            aliases = (names.get(job.name, {}).get(meaning, job.name) for meaning in ("order", "job"))
-            for name in {alias.casefold() for alias in (job.name, *aliases)}:
-                jobs_by_name[name].append(job)
+        for planned in self._instance.jobs if records else ():
+            aliases = (names.get(planned.name, {}).get(meaning, planned.name) for meaning in ("order", "job"))
+            for name in {alias.casefold() for alias in (planned.name, *aliases)}:
+                jobs_by_name[name].append(planned)
         counted: set[Step] = set()
         running: list[tuple[ProgressRecord, Job | None, int]] = []
         for record in records:
@@ -104,7 +106,9 @@ class _Progress:
         jobs = jobs_by_name.get(name.casefold(), [])
         if len(jobs) > 1:
             written = {other: record.get(other) for other in NAMING if record.row.has(other)}
-            of_part = [job for job in jobs if same_words(job.part or job.name, written.get("part") or written.get("job") or "")]
+            of_part = [
+                job for job in jobs if same_words(job.part or job.name, written.get("part") or written.get("job") or "")
+            ]
             jobs = of_part or [job for job in jobs if job.name == name and "part" not in written] or jobs
         if len(jobs) > 1:
             both = f"{show(jobs[0].name)} and {show(jobs[1].name)}"
@@ -149,7 +153,9 @@ class _Progress:
         if earlier.units is None or count.units is None:
             return (count if earlier.units is None else earlier)._replace(scrapped=scrapped)
         if count.record.has("done"):
-            count.record.row.guess(self._account, "progress.added", "the quantities of one step are added up, in", "keep one")
+            count.record.row.guess(
+                self._account, "progress.added", "the quantities of one step are added up, in", "keep one"
+            )
             return Count(count.record, earlier.units + count.units, scrapped)
         if count.units != earlier.units:
             raise count.error(f"row {earlier.record.row.number} says otherwise of this step; keep one")
@@ -171,14 +177,20 @@ class _Progress:
         """Add the units at a supplier: those that have passed the step before, or else all that are not back."""
         good = good_units(self._counts[job.name], job.demand)
         back = self._passed(job, step)
-        has_own_quantity = isinstance(record, ProgressRecord) and record.has("demand") and not record.table.has(*PROGRESS)
-        quantity = record.need("demand") if has_own_quantity else max(0, good.get(step - 1, 0) - back) or job.demand - back
+        has_own_quantity = (
+            isinstance(record, ProgressRecord) and record.has("demand") and not record.table.has(*PROGRESS)
+        )
+        quantity = (
+            record.need("demand") if has_own_quantity else max(0, good.get(step - 1, 0) - back) or job.demand - back
+        )
         end = record.get("until")
         if end is None:
             option = job.operations[step - 1].options[0]
             calendar = self._instance.calendars.get(option.machine)
             sent = record.row.read("sent", lambda _: self._context.scale.since_start(record.get("sent")))
-            end = self._context.scale.rounded(time_of_return(calendar, sent, option.setup + option.processing(quantity)))
+            end = self._context.scale.rounded(
+                time_of_return(calendar, sent, option.setup + option.processing(quantity))
+            )
         for earlier, units in good.items():
             if earlier < step and units < back + quantity:
                 del self._counts[job.name][earlier]
@@ -189,9 +201,15 @@ class _Progress:
         named = options
         if record.has("machine") or len(options) != 1:
             name = record.need("machine")
-            named = [machine for machine in self._known.get(name) or self._known.get(name.casefold(), ()) if machine in options]
+            named = [
+                machine
+                for machine in self._known.get(name) or self._known.get(name.casefold(), ())
+                if machine in options
+            ]
         if len(named) != 1:
-            raise record.error("machine", f"name one machine that can do this; {suggest(record.need('machine'), options)}")
+            raise record.error(
+                "machine", f"name one machine that can do this; {suggest(record.need('machine'), options)}"
+            )
         machine = named[0]
         free = record.until or 0
         if machine in self._states:
@@ -232,7 +250,7 @@ class _Progress:
 
     def reports(self) -> Reports:
         """Return the reports as replanning takes them."""
-        done = {}
+        done: dict[Step, int] = {}
         for name, counts in self._counts.items():
             good = good_units(counts, self._jobs[name].demand)
             done |= {(name, step): units for step, units in good.items()}
@@ -278,7 +296,7 @@ class _Progress:
 
 
 def _is_running(record: ProgressRecord) -> bool:
-    """Tell whether a row says that its machine is at work on its step, as all the rows of a mere list of machines do."""
+    """Tell whether a row says that its machine is at work on its step, as each row of a mere list of machines does."""
     is_list = not record.table.has(*PROGRESS, "status", "finished", "scrapped")
     names_its_machine = record.has("machine") and (is_list or record.state == STARTED)
     return record.state != DONE and (record.has("until") or names_its_machine)
@@ -293,7 +311,9 @@ def _step(record: ProgressRecord, job: Job) -> int:
         number = job.step_numbers[step - 1] if job.step_numbers else str(step)
         if step_number(written) and step_number(written) == step_number(number):
             return True
-        return any(same_words(written, words) for words in (number, step_label(job, step), *job.step_names[step - 1 : step]))
+        return any(
+            same_words(written, words) for words in (number, step_label(job, step), *job.step_names[step - 1 : step])
+        )
 
     named = list(filter(is_named, steps))
     if len(named) != 1:

@@ -40,7 +40,7 @@ class Resources:
             self._listed.setdefault(name, _Listed(record.row, count))
         self._count_in_calendars(records.hours)
         self._spellings = {name.casefold(): name for name in reversed(self._listed)}
-        self._with_hours = [name for hours in records.hours if (name := hours.person or hours.role or hours.machine)]
+        self._with_hours = list(dict.fromkeys(filter(None, (hours.owner for hours in records.hours))))
         tools = {str(record.row.cells["tool"]) for record in records.routings if record.row.has("tool")}
         self._lists_tools = any(map(self._is_listed, tools))
 
@@ -97,7 +97,9 @@ class Resources:
         for name, of_name in by_name.items():
             first = of_name[0]
             count = agreed(of_name, "count")
-            listed[name] = _Listed(first.row, count if count is not None else first.need("count") if first.table.has("count") else 1)
+            listed[name] = _Listed(
+                first.row, count if count is not None else first.need("count") if first.table.has("count") else 1
+            )
             role = agreed(of_name, "role")
             if role and role not in by_name:
                 self.roles[name] = role
@@ -108,11 +110,13 @@ class Resources:
         """Count the people whom only a calendar lists: with a role, as Setter 2, or with the number who are present."""
         listed_before = {name.casefold() for name in self._listed}
         counts = Counter[str]()
-        rows = {}
+        rows: dict[str, Row] = {}
         for entry in hours:
-            name = entry.person or entry.role or entry.machine or ""
+            name = entry.owner
             stem, number = split_numbering(name)
-            is_person = entry.person or entry.role or (helper_kind(name) == "person" and name not in self._machines.names)
+            is_person = (
+                entry.person or entry.role or (helper_kind(name) == "person" and name not in self._machines.names)
+            )
             if not is_person or name.casefold() in listed_before:
                 continue
             if entry.person and entry.role and entry.role != name:
@@ -126,12 +130,16 @@ class Resources:
             else:
                 counts[name] = max(counts[name], entry.present or 1)
                 rows[name] = entry.row
-        self._listed |= {name: _Listed(rows[name], count) for name, count in counts.items() if name.casefold() not in listed_before}
+        self._listed |= {
+            name: _Listed(rows[name], count) for name, count in counts.items() if name.casefold() not in listed_before
+        }
 
     def _is_listed(self, name: str) -> bool:
         return name.casefold() in self._spellings
 
-    def _asked(self, record: RoutingRecord, choice: Choice, helpers: Sequence[RoutingRecord]) -> Iterator[tuple[str, str]]:
+    def _asked(
+        self, record: RoutingRecord, choice: Choice, helpers: Sequence[RoutingRecord]
+    ) -> Iterator[tuple[str, str]]:
         for source in (record, *self._machines.records.get(choice.name, ())):
             for meaning in filter(source.has, HELPERS):
                 for name in self._names_in(source.get(meaning), meaning):
@@ -157,7 +165,9 @@ class Resources:
         if flag_of(cell) is False or says("nothing", cell):
             return []
         partners = partners_in(cell)
-        names = [name for partner in partners for name in ([partner] if self._is_listed(partner) else choices_in(partner))]
+        names = [
+            name for partner in partners for name in ([partner] if self._is_listed(partner) else choices_in(partner))
+        ]
         is_list = all(map(self._is_listed, names)) or not re.search("[,/]", cell) or meaning == "tool"
         if len(names) == len(partners) or not is_list:
             return partners
@@ -175,10 +185,14 @@ class Resources:
                 cause = f"{show(name)} is not in {self._table.sheet.label}; {suggest(name, self._in_own_table)}"
                 raise record.error(meaning, cause)
             what = "these people and tools are not counted anywhere, so there is one of each: "
-            self._account.guess("people_and_tools.uncounted", what, show(name), otherwise="add a sheet Staff or Tools with counts")
+            self._account.guess(
+                "people_and_tools.uncounted", what, show(name), otherwise="add a sheet Staff or Tools with counts"
+            )
         row, count = self._listed.get(name, (record.row, 1))
         if not count:
-            raise row.error("count", f"there are 0 of {show(name)}, which row {record.row.number} needs; make it 1 or more")
+            raise row.error(
+                "count", f"there are 0 of {show(name)}, which row {record.row.number} needs; make it 1 or more"
+            )
         self.counts[name] = count
         yield name, hold
         if name in self.roles:

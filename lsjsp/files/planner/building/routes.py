@@ -47,7 +47,9 @@ def operations_of(route: Sequence[RouteStep]) -> list[Alternatives]:
         limits_given = [step.longest_after, following.longest_before if following else None]
         longest = min((limit for limit in limits_given if limit is not None), default=None)
         if longest is not None and longest < least_wait:
-            raise step.rows.options[0].error("max_wait", "the longest wait is shorter than the wait that is needed; correct one")
+            raise step.rows.options[0].error(
+                "max_wait", "the longest wait is shorter than the wait that is needed; correct one"
+            )
         max_wait = None if longest is None else longest - least_wait
         operations.append(Alternatives(step.options, step.transfer + least_wait, max_wait=max_wait))
     return operations
@@ -71,7 +73,9 @@ class RouteReader:
             records = [record.with_defaults(draft.job_records, STEP_DETAILS) for record in rows.options]
             options = self._options(draft.name, records, rows, quantities)
             of_machines = self._machines.records.get(options[0].machine, ())
-            step = self._with_waits(rows, [record.with_defaults(of_machines, _OF_MACHINES) for record in records], options, position)
+            step = self._with_waits(
+                rows, [record.with_defaults(of_machines, _OF_MACHINES) for record in records], options, position
+            )
             outside = None if options[0].machine in self._suppliers.names else self._suppliers.step_after(records[0])
             if outside:
                 route.append(replace(step, wait_after=0, transfer=0, longest_after=None))
@@ -80,7 +84,9 @@ class RouteReader:
         self._doubt(draft.name, route)
         return self._on_machines_of_order(draft, route)
 
-    def _with_waits(self, rows: StepRows, records: Sequence[RoutingRecord], options: Sequence[Operation], position: int) -> RouteStep:
+    def _with_waits(
+        self, rows: StepRows, records: Sequence[RoutingRecord], options: Sequence[Operation], position: int
+    ) -> RouteStep:
         first = records[0]
         name = first.values.get("operation_name")
         for meaning, side in (("queue", "before"), ("wait", "after")):
@@ -100,7 +106,9 @@ class RouteReader:
             longest_after=0 if agreed(records, "no_wait") else agreed(records, "max_wait"),
         )
 
-    def _options(self, job: str, records: Sequence[RoutingRecord], rows: StepRows, quantities: Quantities) -> list[Operation]:
+    def _options(
+        self, job: str, records: Sequence[RoutingRecord], rows: StepRows, quantities: Quantities
+    ) -> list[Operation]:
         """Return the options of a step. Rows whose machines are all down count only if no other is left."""
         usable = [record for record in records if self._machines.names.get(record.machine or "") != []] or records
         options: dict[tuple[str, str | None], tuple[RoutingRecord, Operation]] = {}
@@ -134,7 +142,9 @@ class RouteReader:
         work = record.need("unit_time")
         if work.unit.is_days and self._context.scale.time_unit:
             header = record.title("unit_time")
-            self._account.guess("units.days", f"a day counts as 24 hours of work in {show(header)}", otherwise="give hours")
+            self._account.guess(
+                "units.days", f"a day counts as 24 hours of work in {show(header)}", otherwise="give hours"
+            )
         setups = [row.need("unit_time").length for row in rows.setups if row.machine in (record.machine, None)]
         if is_only_a_setup(rows):
             setups.append(work.length)
@@ -145,7 +155,7 @@ class RouteReader:
         if pace != 1:
             self._account.note("unit times, but not setups, are divided by the efficiency on ", show(choice.name))
         rounded = self._context.scale.rounded
-        setup = rounded(sum(setups)) if setups else record.setup or 0
+        setup = rounded(sum(setups, Fraction(0))) if setups else record.setup or 0
         try:
             time = rounded(cycle.time / pace)
             return Operation(choice.name, time, setup, configuration=record.configuration, units_per_cycle=cycle.units)

@@ -1,10 +1,10 @@
-"""Grouping the rows of a routing into steps: alternatives, the people beside a machine, and setups in rows of their own."""
+"""Grouping the rows of a routing into steps, with their alternatives, their people, and their rows of setups."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from lsjsp.files.account import Account
+from lsjsp.files.account import Account, guess_name, setting
 from lsjsp.files.planner.building.context import Context
 from lsjsp.files.planner.columns.companions import tag_of
 from lsjsp.files.planner.name_lists import helper_kind
@@ -38,7 +38,9 @@ def step_key(record: RoutingRecord) -> object:
     return step_number(record.step) or record.step or record
 
 
-def group_steps(job: str, records: Sequence[RoutingRecord], helpers: Collection[str], context: Context) -> list[StepRows]:
+def group_steps(
+    job: str, records: Sequence[RoutingRecord], helpers: Collection[str], context: Context
+) -> list[StepRows]:
     """Return the steps of a routing in their order. `helpers` are the names that stand for people and tools."""
     groups = _with_marked_alternatives(_in_order(records))
     steps = [_sorted_out(job, group, helpers, context.account) for group in groups]
@@ -62,7 +64,9 @@ def _in_order(records: Sequence[RoutingRecord]) -> list[list[RoutingRecord]]:
 
 
 def _is_marked(record: RoutingRecord) -> bool:
-    return bool(record.is_alternative or record.is_primary is False or record.alternative_to or "alternative" in record.tags)
+    return bool(
+        record.is_alternative or record.is_primary is False or record.alternative_to or "alternative" in record.tags
+    )
 
 
 def _with_marked_alternatives(groups: Sequence[list[RoutingRecord]]) -> list[list[RoutingRecord]]:
@@ -76,7 +80,9 @@ def _with_marked_alternatives(groups: Sequence[list[RoutingRecord]]) -> list[lis
             continue
         target = step_number(first.alternative_to) if first.alternative_to else previous
         if target not in kept:
-            name = next((name for name in ("alternative_to", "is_alternative", "is_primary") if first.has(name)), "step")
+            name = next(
+                (name for name in ("alternative_to", "is_alternative", "is_primary") if first.has(name)), "step"
+            )
             raise first.error(name, "the row is an alternative to no step; give it the number of that step")
         kept[target] += group
     return list(kept.values())
@@ -109,22 +115,25 @@ def _newest(options: Sequence[RoutingRecord], account: Account) -> Sequence[Rout
 
 
 def _require_one_operation(job: str, options: Sequence[RoutingRecord], account: Account) -> None:
-    """Refuse options with the names of different operations. Names may differ in their machine, or by a word like backup."""
-    named = [record for record in options if record.operation_name and not mentions("alternative", record.operation_name)]
+    """Refuse options that name different operations. Names may differ in their machine, or say backup."""
+    named = [
+        record for record in options if record.operation_name and not mentions("alternative", record.operation_name)
+    ]
     machine_words = {word for record in options for word in words_of(record.machine or "")}
     for record in named[1:]:
         first_words, words = ({*words_of(str(source.operation_name))} for source in (named[0], record))
         if words & first_words and words - machine_words == first_words - machine_words:
             continue
         both = f"{show(named[0].operation_name)} and {show(record.operation_name)}"
-        if not (words & first_words or account.accepts("alternatives")):
+        name = guess_name("alternatives", both)
+        if not (words & first_words or account.accepts(name)):
             raise record.error(
                 "operation_name",
                 f"{both} have one step number in {show(job)} (row {named[0].row.number}), and steps cannot run side by "
-                "side. Give each its own number; if only one of them is done, add instance.accept=alternatives",
+                f"side. Give each its own number; if only one of them is done, add {setting('accept', name)}",
             )
-        what = "these have one step number, so only one of each pair is done: "
-        account.guess("alternatives", what, both, otherwise="give each its own number")
+        what = f"{both} have one step number, so only one of them is done"
+        account.guess(name, what, otherwise="give each its own number")
 
 
 def _doubt_suffixes(job: str, steps: Sequence[StepRows], account: Account) -> None:
@@ -145,7 +154,11 @@ def _is_setup(record: RoutingRecord) -> bool:
         return False
     words = words_of(record.operation_name or "")
     begins_so = any(says("setup", " ".join(words[:count])) for count in (1, 2)) and not mentions("and", " ".join(words))
-    return "setup" in record.tags or tag_of(record.operation_name or "") == "setup" or (begins_so and not record.table.has("setup"))
+    return (
+        "setup" in record.tags
+        or tag_of(record.operation_name or "") == "setup"
+        or (begins_so and not record.table.has("setup"))
+    )
 
 
 def _with_setups_joined(steps: Sequence[StepRows], account: Account) -> list[StepRows]:
@@ -155,7 +168,11 @@ def _with_setups_joined(steps: Sequence[StepRows], account: Account) -> list[Ste
         previous = joined[-1] if joined else None
         machines = {record.machine for record in step.options}
         if previous and all(_is_setup(record) and record.machine in machines for record in previous.options):
-            joined[-1] = replace(step, helpers=[*previous.helpers, *step.helpers], setups=[*previous.options, *previous.setups, *step.setups])
+            joined[-1] = replace(
+                step,
+                helpers=[*previous.helpers, *step.helpers],
+                setups=[*previous.options, *previous.setups, *step.setups],
+            )
         else:
             joined.append(step)
     for record in (record for step in joined for record in step.setups):

@@ -8,8 +8,8 @@ from lsjsp.files.headers import Unit, is_headed
 from lsjsp.files.planner.building.context import Context
 from lsjsp.files.planner.building.machines import Machines
 from lsjsp.files.planner.building.unit_times import WHOLE_LOT, Cycle, Quantities, cycle_of
-from lsjsp.files.planner.schema import MachineRecord, RoutingRecord, Work
 from lsjsp.files.planner.name_lists import choices_in
+from lsjsp.files.planner.schema import MachineRecord, RoutingRecord, Work
 from lsjsp.files.sheets.cells import Fault
 from lsjsp.files.vocabulary import mentions
 from lsjsp.model.errors import InputError, show
@@ -64,7 +64,11 @@ class Suppliers:
         if record.unit_time and (record.unit_time.length or not lead_time):
             self._learn_unit(record, machine, record.unit_time.unit)
             is_lead_time = record.unit_time.unit.is_days and not record.unit_time.unit.basis
-            cycle = Cycle(record.unit_time.length, WHOLE_LOT) if is_lead_time else cycle_of(record, quantities, self._context)
+            cycle = (
+                Cycle(record.unit_time.length, WHOLE_LOT)
+                if is_lead_time
+                else cycle_of(record, quantities, self._context)
+            )
             setup += _length(lead_time)
         elif lead_time or setup:
             cycle = Cycle(_length(lead_time), WHOLE_LOT)
@@ -78,7 +82,8 @@ class Suppliers:
         if _length(record.lead_time):
             header = record.title("lead_time")
             what = f"{show(header)} counts only for steps outside, and not in"
-            fix = f"add {setting('columns.outside', header)} for work outside, or {setting('columns.wait', header)} for a wait"
+            as_outside, as_wait = (setting(f"columns.{meaning}", header) for meaning in ("outside", "wait"))
+            fix = f"add {as_outside} for work outside, or {as_wait} for a wait"
             record.row.guess(account, "outside.lead_time", what, fix)
         if not record.outside or not record.outside.length:
             return None
@@ -100,7 +105,7 @@ class Suppliers:
 
 
 def names_a_supplier(name: str) -> bool:
-    """Tell whether a name plainly is a supplier's, as Subcontract and Plating (outside) are. External grinder is not."""
+    """Tell whether a name plainly is a supplier's, as Subcontract and Plating (outside) are, but not External saw."""
     in_brackets = name.partition("(")[2].rstrip(") ")
     says_outside = any(words and is_headed("outside", words) for words in (name, in_brackets))
     return says_outside or any(mentions(term, name) for term in ("subcontracted", "supplier", "company"))

@@ -72,8 +72,16 @@ def cycle_of(record: RoutingRecord, quantities: Quantities, context: Context) ->
         return Cycle(work.length / pieces)
     time_header, units_header = record.title("unit_time"), record.title("units_per_cycle")
     are_own_names = record.column("unit_time").match is record.column("units_per_cycle").match is Match.EXACT
-    if pieces > 1 or work.unit.rate or work.unit.basis or context.options.time_per or (contains("piece", time_header) and not are_own_names):
-        context.account.note(f"{show(time_header)} is for single units, so a cycle takes as long as all of its {show(units_header)}")
+    if (
+        pieces > 1
+        or work.unit.rate
+        or work.unit.basis
+        or context.options.time_per
+        or (contains("piece", time_header) and not are_own_names)
+    ):
+        context.account.note(
+            f"{show(time_header)} is for single units, so a cycle takes as long as all of its {show(units_header)}"
+        )
         return Cycle(work.length / pieces * units, units)
     match = record.column("units_per_cycle").match
     if match.is_rare or not (match.is_certain or contains("cycle", time_header)):
@@ -92,7 +100,12 @@ def _basis(record: RoutingRecord, context: Context) -> Basis:
         return work.unit.basis
     if context.options.time_per:
         return Basis(context.options.time_per)
-    if work.unit.basis or not mentions("total", header.text) or contains("piece", header.text) or contains("cycle", header.text):
+    if (
+        work.unit.basis
+        or not mentions("total", header.text)
+        or contains("piece", header.text)
+        or contains("cycle", header.text)
+    ):
         return work.unit.basis or Basis.UNIT
     what = f"{show(header.text)} is read as the time for the whole order"
     if record.column("unit_time").is_given or mentions("run", header.text):
@@ -115,6 +128,7 @@ def doubt_times_per_unit(orders: Sequence[tuple[Draft, int]], context: Context) 
     unstated = [
         (record, record.unit_time.length * quantity)
         for draft, quantity in orders
+        if not (draft.order and draft.routing[0].has("demand"))  # of which `quantities_of` has told
         for record in draft.steps
         if quantity > 1 and record.unit_time and record.unit_time.length and not _stated_basis(record)
     ]
@@ -122,8 +136,12 @@ def doubt_times_per_unit(orders: Sequence[tuple[Draft, int]], context: Context) 
         return
     first = unstated[0][0]
     header = first.column("unit_time").header
-    are_estimated_hours = header.unit.seconds == HOUR and mentions("estimate", header.text) and first.table.has("demand")
+    are_estimated_hours = (
+        header.unit.seconds == HOUR and mentions("estimate", header.text) and first.table.has("demand")
+    )
     are_long = median(length for _, length in unstated) * (context.scale.unit or 0) > _LONG_STEP
     if are_estimated_hours or are_long:
         what = f"{show(header.text)} is read as the time for one unit"
-        context.account.guess("time_per.one_unit", what, otherwise="add instance.time_per=order, or instance.time_per=lot")
+        context.account.guess(
+            "time_per.one_unit", what, otherwise="add instance.time_per=order, or instance.time_per=lot"
+        )

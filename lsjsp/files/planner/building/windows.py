@@ -22,7 +22,10 @@ def calendar_of(hours: Sequence[Hours], shift_length: Time | None, scale: Timesc
         return sorted((entry.begin, FAR if entry.end is None else entry.end) for entry in chosen)
 
     def as_times(exact: Iterable[_Span]) -> list[Span]:
-        return [(scale.rounded(Fraction(begin)), None if end == FAR else scale.rounded(Fraction(end))) for begin, end in exact]
+        return [
+            (scale.rounded(Fraction(begin)), None if end == FAR else scale.rounded(Fraction(end)))
+            for begin, end in exact
+        ]
 
     period, is_weekly = _period_of(hours)
     shifts = spans(is_open=True, repeats=True)
@@ -86,6 +89,10 @@ def _without_repeats(
     left = []
     for begin, end in spans:
         since = begin - 2 * period if repeat_before_zero else max(0, begin - 2 * period)
-        cuts = [(max(opens, begin) - begin, closes - begin) for opens, closes in _repeated(repeating, period, since, end) if closes > begin]
+        cuts = [
+            (max(opens, begin) - begin, closes - begin)
+            for opens, closes in _repeated(repeating, period, since, end)
+            if closes > begin
+        ]
         left += [(opens + begin, closes + begin) for opens, closes in without([(0, end - begin)], cuts)]
     return left

@@ -72,7 +72,9 @@ def with_companions(table: Table, names: Names, options: Options) -> Table:
         companions += [Companion(position, MARK) for position in free if _marks_alternatives(table, position)]
     if table.layout is MACHINES:
         companions += [Companion(position, GROUP) for position in free if _is_asked_for(table, position, names)]
-    companions += [Companion(i, FILTER) for i, title in table.others.items() if options.conditions_on(title, table.layout.name)]
+    companions += [
+        Companion(i, FILTER) for i, title in table.others.items() if options.conditions_on(title, table.layout.name)
+    ]
     return replace(table, companions=tuple(companions))
 
 
@@ -265,7 +267,7 @@ def _holds_units(title: str, cells: set[Cell]) -> bool:
 
 
 def _measured_by(table: Table, position: int, timed: list[str], is_one_of_several: bool) -> tuple[str, ...]:
-    """Return the times that a column of units is for: the one that it names, the one to its left, or all without one."""
+    """Return the times that a column of units is for: the one it names, the one to its left, or all without one."""
     header = table.headers[position]
     for name in timed:
         if _names_column(header, name, table.header(name)):

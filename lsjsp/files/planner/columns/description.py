@@ -47,7 +47,9 @@ def _tell_of_hidden(table: Table, account: Account) -> None:
     sheet = table.sheet
     fix = "delete what does not count"
     if sheet.hidden:
-        account.guess("hidden.sheets", "read the hidden sheets ", show(sheet.title), ", as no visible one has their table", fix)
+        account.guess(
+            "hidden.sheets", "read the hidden sheets ", show(sheet.title), ", as no visible one has their table", fix
+        )
     for row in table.rows if sheet.hidden_rows else ():
         if row.number in sheet.hidden_rows:
             row.guess(account, "hidden.rows", "read the hidden", fix)

@@ -128,7 +128,9 @@ def _list_of_machines(sheet: Sheet, options: Options) -> list[Table]:
         headers = [str(cell) for cell in line if cell != ""]
         has_groups = sum(says("group", header) or says("machine", header) for header in headers) > 1
         has_details = not found.keys().isdisjoint(["count", "configuration", "setup", "outsourced", *HELPERS])
-        has_jobs = any(mentions(term, header) for header in headers for term in ("job", "part", "order", "date", "from"))
+        has_jobs = any(
+            mentions(term, header) for header in headers for term in ("job", "part", "order", "date", "from")
+        )
         if "machine" in found and not has_jobs and (has_details or has_groups or len(found["machine"]) > 1):
             return [read_table(sheet, top, MACHINES, options)]
     return []
@@ -241,7 +243,9 @@ def _quantities(table: Table, name: str) -> set[tuple[str, str]]:
 
 def _nearest_header(sheets: Sequence[Sheet], layout: Layout, options: Options) -> tuple[int, str]:
     """Return how many headers of a layout the most likely line has, and a complaint about those that it lacks."""
-    lines = [(layout.candidates(line, options), sheet, top) for sheet in sheets for top, line in enumerate(sheet.head, 1)]
+    lines = [
+        (layout.candidates(line, options), sheet, top) for sheet in sheets for top, line in enumerate(sheet.head, 1)
+    ]
     if not lines:
         return 0, ""
     found, sheet, top = max(lines, key=lambda entry: len(entry[0]))
@@ -249,7 +253,7 @@ def _nearest_header(sheets: Sequence[Sheet], layout: Layout, options: Options) -
     if not found or not lacking:
         return 0, ""
     taken = {column.position for columns in found.values() for column in columns}
-    body = sheet.head[top:]
+    body: Sequence[Line] = sheet.head[top:]
     body = [line for line in body if sum(cell != "" for cell in line) > len(found)] or body  # no totals or notes
     free = {
         str(header): [cell_at(line, position) for line in body if cell_at(line, position) != ""]

@@ -23,7 +23,7 @@ _MOST_COLUMNS_BEFORE = 6
 
 
 class _Grid(NamedTuple):
-    """A grid has names in its `top` row and its `side` column, and ends before `bottom` and `right`. All count from 0."""
+    """A grid has names in its `top` row and `side` column, counted from 0, and ends before `bottom` and `right`."""
 
     top: int
     bottom: int
@@ -45,7 +45,9 @@ def find_grids(sheet: Sheet, options: Options, is_expected: bool) -> list[Table]
         if any(cell != "" and cell in header[grid.side + 1 : grid.right] for cell in header[grid.right :]):
             raise InputError(f"{sheet.place}, row {grid.top + 1}: grids stand side by side; put one under the other")
         cell_count += (grid.bottom - grid.top - 1) * (grid.right - grid.side - 1)
-        limits.within(cell_count, limits.GRID_CELLS, f"cells in the grids of {sheet.label}", "give changeovers by family")
+        limits.within(
+            cell_count, limits.GRID_CELLS, f"cells in the grids of {sheet.label}", "give changeovers by family"
+        )
         above = reversed(sheet.lines[max(first_free, grid.top - _NEAR) : grid.top])
         captions = [*reversed(header[: grid.side + 1]), *(cell for line in above for cell in line), sheet.title]
         tables.append(_as_table(sheet, grid, [caption for caption in captions if caption != ""], options))

@@ -66,12 +66,16 @@ def _numbers_steps(claim: _Claim) -> bool:
 def _names_operations(claim: _Claim) -> bool:
     if claim.table.layout is not ROUTINGS or claim.column.match is Match.EXACT:
         return False
-    return 2 * sum(step_number(cell) is not None for cell in claim.cells) <= len(claim.cells)
+    return not _are_mostly_step_numbers(claim.cells)
+
+
+def _are_mostly_step_numbers(cells: list[Cell]) -> bool:
+    return 2 * sum(step_number(cell) is not None for cell in cells) > len(cells)
 
 
 def _describes_the_part(claim: _Claim) -> bool:
     """Tell whether a column of descriptions is the same for all the steps of each part, or holds numbers."""
-    if all(map(is_number, claim.cells)):
+    if all(map(is_number, claim.cells)) or _are_mostly_step_numbers(claim.cells):
         return True
     if mentions("operation", claim.header) or says("activity", claim.header):
         return False
@@ -116,7 +120,11 @@ def _may_count_scrap(claim: _Claim) -> bool:
 
 def _has_no_progress(claim: _Claim) -> bool:
     is_headed_so = mentions("demand", claim.header) or mentions("pieces", claim.header)
-    return claim.table.layout is not REPORTS and not claim.table.has(*PROGRESS) and not (is_headed_so and claim.table.has(*STATES))
+    return (
+        claim.table.layout is not REPORTS
+        and not claim.table.has(*PROGRESS)
+        and not (is_headed_so and claim.table.has(*STATES))
+    )
 
 
 def _is_size_of_orders(claim: _Claim) -> bool:
@@ -147,7 +155,9 @@ def _names_nobody(claim: _Claim) -> bool:
     """Tell whether a column of a calendar names shifts or holidays, or people beside machines whom no step needs."""
     people = claim.names.listed_helpers | claim.names.asked_helpers
     named = {name for cell in set(claim.cells) for name in choices_in(cell_text(cell))}
-    if claim.table.has("role") or any({name.casefold(), split_numbering(name)[0].casefold()} & people for name in named):
+    if claim.table.has("role") or any(
+        {name.casefold(), split_numbering(name)[0].casefold()} & people for name in named
+    ):
         return False
     if claim.column.match.is_rare:
         is_about_people = any(mentions(term, claim.table.sheet.title) for term in ("person", "absence"))
@@ -157,7 +167,9 @@ def _names_nobody(claim: _Claim) -> bool:
 
 def _is_any_date(claim: _Claim) -> bool:
     """Tell whether a plain Date stands in a table in which nothing is reported as sent."""
-    has_sent = any(state_of(cell) == STARTED and is_headed("at_supplier", str(cell)) for cell in claim.table.cells("status"))
+    has_sent = any(
+        state_of(cell) == STARTED and is_headed("at_supplier", str(cell)) for cell in claim.table.cells("status")
+    )
     return claim.column.match.is_rare and not has_sent
 
 
@@ -172,7 +184,9 @@ _OBJECTIONS: dict[str, Callable[[_Claim], bool]] = {
     "outsourced": _has_unit,
     "fixed": _has_unit,
     "active": _has_gaps_between_ticks,
-    "busy": lambda claim: is_headed("in_service", claim.header) and not claim.column.header.aside and fits("flag", claim.cells),
+    "busy": lambda claim: (
+        is_headed("in_service", claim.header) and not claim.column.header.aside and fits("flag", claim.cells)
+    ),
     "status": lambda claim: claim.table.layout is MACHINES and all(map(is_number, claim.cells)),
     "priority": lambda claim: claim.table.has("weight"),
     "scrap": _may_count_scrap,
@@ -182,6 +196,8 @@ _OBJECTIONS: dict[str, Callable[[_Claim], bool]] = {
     "operator": _holds_numbers,
     "tool": _holds_numbers,
     "who": _names_nobody,
-    "present": lambda claim: not claim.table.has("who", "role") and not any(map(helper_kind, claim.table.cells("machine"))),
+    "present": lambda claim: (
+        not claim.table.has("who", "role") and not any(map(helper_kind, claim.table.cells("machine")))
+    ),
     "sent": _is_any_date,
 }

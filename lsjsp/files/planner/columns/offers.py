@@ -55,13 +55,15 @@ def _likely_meanings(table: Table, position: int, options: Options) -> list[str]
     elif table.headers[position].unit.seconds:
         suggested = _LIKELY_TIMES
     names = spelled + [name for name in (*hinted, *suggested) if name in meanings and not table.has(name)]
-    return [name for name in dict.fromkeys(names) if name not in table.layout.bars and _suits(meanings[name], title, cells)]
+    return [
+        name for name in dict.fromkeys(names) if name not in table.layout.bars and _suits(meanings[name], title, cells)
+    ]
 
 
 def _suits(meaning: Meaning, title: str, cells: Sequence[Cell]) -> bool:
     if meaning.kind in ("text", "state", *NAME_KINDS):
         return not all(map(is_number, cells)) and not any(map(is_date, cells))
-    if header_of(title).unit.seconds and meaning.kind not in (*LENGTH_KINDS, "begin", "end"):
+    if header_of(title).unit.seconds and meaning.kind not in LENGTH_KINDS:
         return False
     return fits(meaning.kind, cells)
 

@@ -29,7 +29,11 @@ def ask_questions(table: Table, options: Options, account: Account) -> None:
         _ask_about_steps(table, options)
         _ask_about_unit_times(table, options, account)
     _ask_about_near_misses(table, options)
-    if table.has("finished") and not table.columns["finished"].is_given and all(map(is_number, table.cells("finished"))):
+    if (
+        table.has("finished")
+        and not table.columns["finished"].is_given
+        and all(map(is_number, table.cells("finished")))
+    ):
         header = table.header("finished").text
         fix = f"for one piece, add {setting('columns.done', header)}"
         account.guess("progress.ticks", f"a 1 under {show(header)} is read as finished", otherwise=fix, about=header)
@@ -38,7 +42,9 @@ def ask_questions(table: Table, options: Options, account: Account) -> None:
 def _question(table: Table, position: int, doubt: str, name: str, otherwise: str = "") -> InputError:
     header = table.title(position)
     otherwise = otherwise or f"and if not {setting('ignore', header)}"
-    return InputError(f"{table.place}, column {header}: {doubt} If so add {setting(f'columns.{name}', header)}, {otherwise}")
+    return InputError(
+        f"{table.place}, column {header}: {doubt} If so add {setting(f'columns.{name}', header)}, {otherwise}"
+    )
 
 
 def _ask_about_machines(table: Table) -> None:
@@ -48,7 +54,7 @@ def _ask_about_machines(table: Table) -> None:
 
 
 def _ask_about_parts(table: Table, account: Account) -> None:
-    """Ask about a Material or Reference that changes within a job. It may be what each step uses, and not what is made."""
+    """Ask about a Material that changes within a job. It may be what each step uses, and not what is made."""
     column = table.columns.get("part")
     if not column or not column.match.is_rare or not table.has("job", "order"):
         return
@@ -120,7 +126,10 @@ def _refuse_other_times(table: Table, options: Options) -> None:
         is_vague = is_duration or _may_be_money(header) or not header.stem or mentions("total", title)
         is_rival = (position in rivals or is_duration) and (column.match is not Match.USUAL or not is_vague)
         if is_rival and fits("work", table.under(position)):
-            choices = [(RATE if _may_be_money(table.headers[i]) else "unit_time", table.title(i)) for i in (column.position, position)]
+            choices = [
+                (RATE if _may_be_money(table.headers[i]) else "unit_time", table.title(i))
+                for i in (column.position, position)
+            ]
             raise table.either("unit_time", choices)
 
 

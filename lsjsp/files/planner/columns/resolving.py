@@ -32,6 +32,8 @@ def resolve_tables(drafts: Sequence[Table], options: Options, account: Account) 
 
 def _resolve(draft: Table, names: Names, options: Options, account: Account) -> Table:
     draft = without_totals_and_notes(draft, names.routed, account)
+    if not draft.lines and draft.layout is not ROUTINGS:
+        account.unused(draft.sheet.title, draft.sheet.label, "nothing in it counts, as all its rows read like notes")
     claims: dict[str, list[Column]] = {}
     for position in draft.headers:
         if claim := _claim(draft, position, names, options):
@@ -55,7 +57,9 @@ def _claim(draft: Table, position: int, names: Names, options: Options) -> tuple
     is_reserved = not any(column.position == position for column in _all_claimants(draft))
     claims = [(name, Column(position, draft.headers[position], match)) for match, name in matches if not is_reserved]
     claims = [(name, column) for name, column in claims if name not in draft.layout.bars]
-    possible = [(name, column) for name, column in claims if column.is_given or not has_objection(draft, name, column, names)]
+    possible = [
+        (name, column) for name, column in claims if column.is_given or not has_objection(draft, name, column, names)
+    ]
     cells = draft.under(position)
     fitting = [(name, column) for name, column in possible if fits(meanings[name].kind, cells)]
     binding = [(name, column) for name, column in possible if column.is_given or not meanings[name].optional]
@@ -91,7 +95,9 @@ def _require_given_meanings(tables: Sequence[Table], options: Options) -> None:
         name = key.rpartition(".")[2].replace(RATE, "unit_time")
         holders = [table for table in tables if any(same_words(header, table.title(i)) for i in table.headers)]
         can_have_it = [layout for layout in LAYOUTS if name in layout.meanings and name not in layout.bars]
-        if holders and not any(table.layout in can_have_it and key in (name, RATE, f"{table.layout.name}.{name}") for table in holders):
+        if holders and not any(
+            table.layout in can_have_it and key in (name, RATE, f"{table.layout.name}.{name}") for table in holders
+        ):
             tables_with_it = " or ".join(layout.name for layout in can_have_it)
             raise InputError(
                 f"instance.columns.{key}: {show(header)} is a column of the {holders[0].layout.name}, "

@@ -8,8 +8,9 @@ from itertools import zip_longest
 from lsjsp.files.account import Account
 from lsjsp.files.headers import NAME_KINDS
 from lsjsp.files.numbers import is_number
-from lsjsp.files.planner.dates import is_day_or_time
-from lsjsp.files.planner.schema import MACHINES, NAMING, OF_A_STEP, PARTS
+from lsjsp.files.planner.columns.companions import weekday_columns
+from lsjsp.files.planner.dates import is_day_or_time, time_ranges
+from lsjsp.files.planner.schema import CALENDARS, MACHINES, NAMING, OF_A_STEP, PARTS
 from lsjsp.files.sheets.cells import Cell, Line
 from lsjsp.files.tables import Row, Table, is_prose
 from lsjsp.files.vocabulary import cores, mentions, says, vocabulary, words_of
@@ -91,6 +92,13 @@ def _has_values(row: Row) -> bool:
     return any(not isinstance(cell, str) or is_number(cell) or is_day_or_time(cell) for cell in cells)
 
 
+def _has_hours(row: Row) -> bool:
+    """Tell whether a row of a calendar has a range of hours anywhere, or something short under a weekday."""
+    weekdays = weekday_columns([row.table.title(i) if i in row.table.headers else "" for i in range(len(row.line))])
+    under_weekdays = [row.line[position] for position in weekdays if row.line[position] != ""]
+    return any(map(time_ranges, row.line)) or not all(map(is_prose, under_weekdays))
+
+
 def _is_merged(row: Row) -> bool:
     filled = [cell for cell in row.line if cell != ""]
     return len(filled) > 2 and len(set(filled)) == 1 and not _has_values(row)
@@ -109,7 +117,7 @@ def _heads(row: Row, below: Row) -> bool:
 
 
 def _is_total(row: Row, subject: Cell | None, adds_up: bool) -> bool:
-    """Tell whether a row is a total. A machine or a part may have the word in its name, so then it must be a sum too."""
+    """Tell whether a row is a total. A name may have that word in it, so then the row must be a sum too."""
     if subject is None:
         says_total = any(isinstance(cell, str) and mentions("total", cell) for cell in row.line)
         return says_total or (adds_up and not row.has(*NAMING, "step", "from") and row is row.table.rows[-1])
@@ -120,6 +128,8 @@ def _is_total(row: Row, subject: Cell | None, adds_up: bool) -> bool:
 
 
 def _is_note(row: Row, is_apart: bool) -> bool:
+    if row.table.layout is CALENDARS and _has_hours(row):
+        return False
     if not row.cells or _is_merged(row):
         return True  # it stands beside the table, or is merged across it
     if _has_values(row):

@@ -84,12 +84,19 @@ def _effect(table: Table, position: int, cells: Sequence[Cell]) -> str | None:
 def _repeats_a_name(table: Table, position: int) -> bool:
     """Tell whether a column has the same names as one that is read. Equal numbers may be two things."""
     named = (column for name, column in table.columns.items() if table.layout.meanings[name].kind in NAME_KINDS)
-    return any(table.repeats(position, column.position) and table.repeats(column.position, position) for column in named)
+    return any(
+        table.repeats(position, column.position) and table.repeats(column.position, position) for column in named
+    )
 
 
 def _counts_rows(title: str, cells: Sequence[Cell]) -> bool:
     counts_up = [str(cell) for cell in cells] == [str(i + 1) for i in range(len(cells))]
-    return counts_up and len(cells) >= _FEWEST_COUNTED_ROWS and not mentions("step", title) and not mentions("priority", title)
+    return (
+        counts_up
+        and len(cells) >= _FEWEST_COUNTED_ROWS
+        and not mentions("step", title)
+        and not mentions("priority", title)
+    )
 
 
 def may_be_a_state(cell: Cell) -> bool:
@@ -115,5 +122,5 @@ def tell_of_sheet(sheet: Sheet, account: Account) -> None:
     if is_headed("harmless", sheet.title) or not effects:
         account.note("ignored the sheets ", show(sheet.title) + hidden)
     else:
-        remedy = "to have it read, call it Orders, Machines, Calendar or the like, and name its headers with instance.columns"
+        remedy = "to have it read, call it Orders, Calendar or the like, and give its headers as instance.columns"
         account.unused(sheet.title, sheet.label + hidden, effects[0], remedy)

@@ -29,7 +29,7 @@ def plain_rows(rows: Sequence[Row]) -> Iterator[Row]:
 
 
 def _by_weekday(table: Table, rows: Sequence[Row]) -> Iterator[Row]:
-    """Yield a row for each cell under a weekday. It may be a tick, a range, a number of hours, or one side of a pair."""
+    """Yield a row for each cell under a weekday: a tick, a range, a number of hours, or one side of a pair."""
     positions = table.beside(WEEKDAY)
     columns = weekday_columns([table.title(i) if i in positions else "" for i in range(max(positions) + 1)])
     names = [weekday.days for weekday in columns.values()]

@@ -73,7 +73,7 @@ def _says_calendar_week(column: Column) -> bool:
 
 
 def _as_minutes_and_seconds(column: Column, cells: Sequence[Cell], account: Account) -> list[Cell]:
-    """Undo what a spreadsheet does to 1:30, which it takes for an hour and a half even under a header that says m:ss."""
+    """Undo what a spreadsheet does to 1:30, which it takes for an hour and a half even under the header m:ss."""
     stored = {cell: length for cell in cells if str(cell).count(":") == 2 and (length := clock_time(cell)) is not None}
     if not stored or any(length.total_seconds() % 60 for length in stored.values()):
         return list(cells)
@@ -92,11 +92,13 @@ def _doubt_brackets(name: str, column: Column, account: Account) -> None:
     understood = (f"{name}_words", "time", "piece", "per", name, "total", "fixed", "variable", "longest", "outside")
     if header.aside and "" not in cores(header.aside, *understood):
         what = f"in {show(header.text)}, the words in brackets are not understood, and count for nothing"
-        account.guess("units.brackets", what, otherwise="write the unit as (min), (h/100) or (pcs/h)", about=header.text)
+        account.guess(
+            "units.brackets", what, otherwise="write the unit as (min), (h/100) or (pcs/h)", about=header.text
+        )
 
 
 def split_time(row: Row, name: str) -> tuple[Cell, Unit]:
-    """Return a cell without its unit, and that unit. The cell's own goes first, then one beside it, then the header's."""
+    """Return a cell without its unit, and that unit. The cell's goes first, then one beside it, then the header's."""
     cell = row.cells[name]
     unit = Unit()
     if typed := number_and_unit(cell):

@@ -18,7 +18,12 @@ from lsjsp.files.tables import Row, Table, cell_text
 from lsjsp.files.vocabulary import flag_of
 from lsjsp.model.errors import InputError, show
 
-_ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 _VALIDITY = ("valid_from", "valid_to")
 _YEAR = 366  # days; a calendar that is valid for longer is as good as valid for ever
 
@@ -95,7 +100,11 @@ def _invalid_rows(table: Table, scale: Timescale, account: Account) -> Iterator[
     def ordinal(row: Row, name: str) -> int:
         return row.read(name, lambda _: day_in(row, name, scale)).toordinal()
 
-    spans = {row: {name: ordinal(row, name) for name in _VALIDITY if row.has(name)} for row in table.rows if row.has(*_VALIDITY)}
+    spans = {
+        row: {name: ordinal(row, name) for name in _VALIDITY if row.has(name)}
+        for row in table.rows
+        if row.has(*_VALIDITY)
+    }
     if not spans:
         return
     if scale.dated_start:
@@ -106,9 +115,18 @@ def _invalid_rows(table: Table, scale: Timescale, account: Account) -> Iterator[
         what = f"no start is given, so the newest rows of {table.sheet.label} count as the valid ones"
         account.guess("validity.newest", what, otherwise="set instance.start", about=table.layout.name)
     for row, span in spans.items():
-        if table.layout is CALENDARS and any(today <= day < today + _YEAR for day in span.values()) and span != {"valid_from": today}:
+        if (
+            table.layout is CALENDARS
+            and any(today <= day < today + _YEAR for day in span.values())
+            and span != {"valid_from": today}
+        ):
             what = "what is valid at the start holds for the whole plan, though validity begins or ends in"
-            row.guess(account, "validity.changes", what, otherwise="write those days as dates, such as 2027-08-02 to 2027-08-13")
+            row.guess(
+                account,
+                "validity.changes",
+                what,
+                otherwise="write those days as dates, such as 2027-08-02 to 2027-08-13",
+            )
         if not span.get("valid_from", today) <= today <= span.get("valid_to", today):
             row.note(account, "left out as not valid at the start the")
             yield row

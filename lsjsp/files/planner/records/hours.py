@@ -44,6 +44,11 @@ class Hours:
     present: int | None = None  # how many of those people they are about
 
     @property
+    def owner(self) -> str:
+        """Return the cell that says whose they are, which may be empty."""
+        return self.person or self.role or self.machine or ""
+
+    @property
     def is_shift(self) -> bool:
         """Tell whether they are open, and repeat."""
         return self.is_open and self.period is not None
@@ -63,7 +68,9 @@ def read_hours(rows: Sequence[Row], scale: Timescale, account: Account) -> Itera
         if is_switched_off(row):
             row.note(account, "skipped as not active the")
             continue
-        machine, person, role = (row.read(name, cell_text) if row.has(name) else None for name in ("machine", "who", "role"))
+        machine, person, role = (
+            row.read(name, cell_text) if row.has(name) else None for name in ("machine", "who", "role")
+        )
         present = row.count("present", least=0) if row.has("present") else None
         for form, begin, end, period, weekday in _RowReader(row, scale, account).spans():
             opens = is_open(row, form, account)
@@ -112,7 +119,9 @@ class _RowReader:
         """Require that a day beside timestamps is theirs, or the one before for a night shift."""
         is_same = stamp.toordinal() - day.toordinal() in (0, 1) if day else self._weekdays(name) == (stamp.weekday(),)
         if not is_same:
-            raise self.row.error(name, f"{show(self.row.cells[name])} is not the day on which the row begins; correct one")
+            raise self.row.error(
+                name, f"{show(self.row.cells[name])} is not the day on which the row begins; correct one"
+            )
 
     def _weekly(self, name: str) -> list[_Span]:
         weekdays = self._weekdays(name)
@@ -122,12 +131,18 @@ class _RowReader:
         monday = self.row.read(name, lambda _: self.scale.first_monday())
         week = 7 * self.scale.day_length
         return [
-            _Span(Form.WEEKLY, monday + self._length(day * DAY + since), monday + self._length(day * DAY + until), week, day)
+            _Span(
+                Form.WEEKLY,
+                monday + self._length(day * DAY + since),
+                monday + self._length(day * DAY + until),
+                week,
+                day,
+            )
             for day in weekdays
         ]
 
     def _shift(self, may_be_whole_day: bool) -> tuple[int, int]:
-        """Return the row's hours in seconds from midnight. Those that do not end after they begin end on the next day."""
+        """Return the row's hours in seconds from midnight. An end at or before the beginning is on the next day."""
         written = "".join(str(self.row.cells.get(side, "")) for side in ("from", "to"))
         if may_be_whole_day and not any(map(str.isdigit, written)):
             return 0, DAY
@@ -164,7 +179,10 @@ class _RowReader:
             what = "the hours hold on each day of the range, in"
             self.row.guess(self.account, "calendars.range", what, "write date and time in both from and to")
         days = (day for day in range(count) if (first.weekday() + day) % 7 in weekdays)
-        return [_Span(form, midnight + self._length(day * DAY + since), midnight + self._length(day * DAY + until)) for day in days]
+        return [
+            _Span(form, midnight + self._length(day * DAY + since), midnight + self._length(day * DAY + until))
+            for day in days
+        ]
 
     def _on_a_day(self, name: str, day: date) -> _Span:
         """Return the span of a row that has a date, and perhaps hours or a last date."""

@@ -24,7 +24,9 @@ class Form(Enum):
 
 def is_switched_off(row: Row) -> bool:
     """Tell whether a row is a closure that is not active, and so closes nothing."""
-    is_inactive = is_headed("active", row.table.header("available").text) and flag_of(row.cells.get("available")) is False
+    is_inactive = (
+        is_headed("active", row.table.header("available").text) and flag_of(row.cells.get("available")) is False
+    )
     return is_inactive and _kind_opens(row) is False
 
 

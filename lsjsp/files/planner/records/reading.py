@@ -1,6 +1,6 @@
 """Turning each table into typed records."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -83,7 +83,9 @@ def read_records(resolved: Sequence[Table], options: Options, account: Account) 
     )
 
 
-def _typed_rows(table: Table, scale: Timescale, options: Options, account: Account) -> Iterator[tuple[Row, dict[str, Any]]]:
+def _typed_rows(
+    table: Table, scale: Timescale, options: Options, account: Account
+) -> Iterator[tuple[Row, dict[str, Any]]]:
     """Yield each row with its values. Cells that are alike are converted once."""
     converters = {name: converter(table, name, scale, options, account) for name in table.columns}
     converted: dict[tuple[str, object], object] = {}
@@ -109,7 +111,7 @@ def _converted(row: Row, name: str, convert: Converter) -> object:
         return Fault(str(error))
 
 
-def _of_companions(row: Row) -> Mapping[str, object]:
+def _of_companions(row: Row) -> dict[str, object]:
     table = row.table
     if not table.companions:
         return {}

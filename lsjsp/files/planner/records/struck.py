@@ -30,7 +30,7 @@ def is_left_out_as_struck(row: Row, account: Account, names: Iterable[str] | Non
 
 
 def without_struck(table: Table, account: Account) -> Iterator[Row]:
-    """Yield the rows that are not struck through. Rows about jobs all stay: what a line means there depends on the job."""
+    """Yield the rows that are not struck through. Those about jobs all stay, to be judged with their job."""
     for row in table.rows:
         if table.layout in (ROUTINGS, ORDERS, PARTS) or not is_left_out_as_struck(row, account):
             yield row

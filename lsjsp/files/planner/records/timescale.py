@@ -109,7 +109,9 @@ class Timescale:
         if (seconds := _clock_seconds(cell, unit)) is not None:
             is_ambiguous = isinstance(cell, str) and cell.count(":") == 1 and not unit.clock
             if is_ambiguous and (unit.seconds or HOUR) < HOUR:
-                raise InputError(f"is {show(cell)} hours and minutes, or minutes and seconds? Put (h:mm) or (m:ss) in the header")
+                raise InputError(
+                    f"is {show(cell)} hours and minutes, or minutes and seconds? Put (h:mm) or (m:ss) in the header"
+                )
             return Work(seconds / (self.unit or 1) / unit.pieces, unit)
         number = _valid_time(row.parse(cell, whole=False), unit)
         if number and not unit.seconds and self.unit:
@@ -119,7 +121,9 @@ class Timescale:
 
     def _assume_plain_unit(self, header: str, unit: Unit) -> None:
         if not self.plain_unit or unit.clock:
-            raise InputError("this number has no unit, where others have one; put it in the header, or set instance.time_unit")
+            raise InputError(
+                "this number has no unit, where others have one; put it in the header, or set instance.time_unit"
+            )
         if not self.is_plain_unit_given:
             what = f"{show(header)} is taken to be in {_UNIT_NAMES.get(self.plain_unit, 'the same unit')}"
             self.account.guess("units.assumed", what, otherwise="put the unit in the header", about=header)
@@ -129,7 +133,7 @@ class Timescale:
         return self.rounded(self.work(row, name).length)
 
     def day(self, row: Row, name: str, ending: bool = False) -> date | None:
-        """Return the date in a cell, or None if it has none. A calendar week is its Monday, or its Sunday if `ending`."""
+        """Return the date in a cell, if it has one. A calendar week is its Monday, or its Sunday if `ending`."""
         cell = row.cells[name]
         header = row.table.header(name)
         if week := week_of(cell):
@@ -169,7 +173,9 @@ class Timescale:
         taken, other = ("end", "start") if is_whole_day else ("start", "end")
         header = row.table.header(name).text
         what = f"in {row.table.sheet.label}, a date at 00:00 under {show(header)} is read as the {taken} of that day"
-        self.account.guess("midnight", what, otherwise=f"add instance.midnight={other}", about=f"{row.table.layout.name} {header}")
+        self.account.guess(
+            "midnight", what, otherwise=f"add instance.midnight={other}", about=f"{row.table.layout.name} {header}"
+        )
         return day.date() if is_whole_day else day
 
     def moment(self, row: Row, name: str, ending: bool) -> Time:
@@ -294,7 +300,11 @@ def _start(tables: Sequence[Table], scale: Timescale) -> datetime | None:
 
     if start := _setting(tables, "start", as_moment):
         return start
-    dated = [(row, name) for row, name in _timed_cells(tables) if readings(row.cells[name]) or compact_date(row.cells[name]) or week_of(row.cells[name])]
+    dated = [
+        (row, name)
+        for row, name in _timed_cells(tables)
+        if readings(row.cells[name]) or compact_date(row.cells[name]) or week_of(row.cells[name])
+    ]
     releases = [row.read(name, lambda _: scale.day(row, name)) for row, name in dated if name == "release"]  # noqa: B023
     if any(releases):
         what = "no start is given, so the plan begins on the day of the first release"

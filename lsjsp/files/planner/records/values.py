@@ -108,12 +108,18 @@ def _priority_converter(table: Table, name: str, account: Account) -> Converter:
     elif all(map(priority_weight, rows)):
         weights = {cell: priority_weight(cell) or 1 for cell in rows}
     else:  # ranks or classes, of which the first is the most urgent
-        ranks: dict[Cell, Time | str] = {cell: row.any_number(name) if are_numbers else str(cell) for cell, row in rows.items()}
+        ranks: dict[Cell, Time | str] = {
+            cell: row.any_number(name) if are_numbers else str(cell) for cell, row in rows.items()
+        }
         weight_of_rank = {rank: i for i, rank in enumerate(sorted(set(ranks.values()), reverse=True), 1)}
         weights = {cell: weight_of_rank[rank] for cell, rank in ranks.items()}
     header = table.header(name).text
     of_empty_cells = ", and none × 1" if len(table.cells(name)) < len(table.rows) else ""
-    fix = f"add {setting('columns.weight', header)} for weights as they stand" if are_numbers else "add a column of weights"
+    fix = (
+        f"add {setting('columns.weight', header)} for weights as they stand"
+        if are_numbers
+        else "add a column of weights"
+    )
     for cell in sorted(weights, key=weights.__getitem__, reverse=True):
         what = f"column {show(header)} weighs lateness: "
         account.guess("priorities", what, f"{show(cell)} × {weights[cell]}", of_empty_cells, fix, about=header)
