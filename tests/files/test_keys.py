@@ -109,7 +109,7 @@ def test_dataframes_keep_their_types_and_their_index():
     (job,) = read_instance(tables, start=datetime(2027, 3, 1), strict=True).jobs
     assert (job.name, job.demand, job.due) == ("7", 5, 86400)
     assert [(step.unit_time, float(step.setup)) for step in job.operations] == [(90, 0.3), (30, 0)]
-    with pytest.raises(InputError, match="DataFrame of routings, row 3, column Run: .*negative"):
+    with pytest.raises(InputError, match=r"DataFrame of routings, row 3, column Run: .*negative"):
         read_instance(routings.assign(Run=[1, -1]))
     with pytest.raises(InputError, match="a pandas DataFrame, not list"):
         read_instance([1, 2])
@@ -120,7 +120,7 @@ def test_dataframes_keep_their_types_and_their_index():
     [
         ("Orders", "ETA\n2027-03-02", "instance.columns.material_date=ETA"),
         ("Orders", "Wanted\n2027-03-02", "instance.columns.due=Wanted"),
-        ("Orders", "Go\nyes", "instance.where=Go=yes"),
+        ("Orders", "Firm\nyes", "instance.columns.is_firm=Firm"),
         ("Machines", "Warm-up (min)\n5", "instance.columns.setup=Warm-up (min)"),
         ("Machines", "Cavities\n4", "instance.columns.units_per_cycle=Cavities"),
     ],
@@ -130,6 +130,16 @@ def test_a_warning_offers_the_key_that_reads_a_column_before_ignore(sheets, tabl
     tables[table] = "\n".join(map(",".join, zip(tables[table].split("\n"), column.split("\n"), strict=True)))
     _, warnings = sheets(MONDAY, **tables)
     assert 0 < warnings.find(key) < warnings.find("instance.ignore")
+
+
+def test_an_offered_key_gives_the_right_plan_or_a_warning(sheets, tmp_path):
+    tables = {"Routings": ROUTINGS, "Week": "Order,Part,Qty,Machine,Go\nA,Pin,5,Saw,yes\nB,Pin,6,Saw,no"}
+    keys = {"orders": tmp_path / "shop.xlsx"}
+    assert f"instance.orders={keys['orders']}" in sheets(**tables)[1]
+    assert "instance.where=Go=yes" in sheets(keys, **tables)[1]
+    instance, warnings = sheets(keys | {"where": "Go=yes"}, **tables)
+    assert ([job.name for job in instance.jobs], warnings) == (["A"], "")
+    assert "without their steps in rows 3" in sheets({"where": "Op=10"}, Routings=ROUTINGS)[1]
 
 
 def test_accepting_one_guess_leaves_the_others(sheets):

@@ -82,6 +82,8 @@ def test_an_outside_step_counts_days_or_working_days(sheets, header, working):
         (",Subcon days\nP,1,1,Forge,,2\nP,1,2,Plater,0,1\nP,1,3,Saw,1,\nP,1,4,,,1", ("Forge", "Plater", "Outside")),
         (",Subcontract,Lead time (d)\nP,1,1,Saw,1,N,\nP,1,2,Plater,0,Y,2", ("Plater",)),
         ("\nP,1,1,External grinder,1\nP,1,2,Plating (outside),48\nP,1,3,Acme Ltd,9", ("Plating (outside)", "Acme Ltd")),
+        (",Setup (h)\nP,1,1,Saw,1,0\nP,1,2,Heat treat - external,0,48", ("Heat treat - external",)),
+        (",Vendor,Days at vendor\nP,1,1,Saw,1,,\nP,1,2,,,Acme,2", ("Acme",)),
     ],
 )
 def test_which_steps_are_done_outside(sheets, rows, outside):
@@ -95,6 +97,7 @@ def test_which_steps_are_done_outside(sheets, rows, outside):
         ("Subcon days", "Status\nGear,10,Done", UnderWay(2, 2)),
         ("Subcon days", "Status\nGear,20,Returned", UnderWay(3, 2)),
         ("Subcon days", "Status,Date\nGear,20,Sent,2027-02-27 06:00", UnderWay(3, 2, 24)),
+        ("Subcon days", "Status,Sent date\nGear,20,Shipped,2027-02-27 06:00", UnderWay(3, 2, 24)),
         ("Subcon days", "Sent on\nGear,20,2027-02-01", UnderWay(3, 2)),
         ("Subcon days", "Status,Expected back\nGear,20,At supplier,2027-03-01 09:00", UnderWay(3, 2, 3)),
         ("Subcon working days", "Date sent\nGear,20,2027-02-26 06:00", UnderWay(3, 2, 48)),
@@ -103,6 +106,12 @@ def test_which_steps_are_done_outside(sheets, rows, outside):
 def test_only_the_rest_of_a_lead_time_is_left(sheets, header, progress, under_way):
     instance, warnings = sheets(MONDAY, Routings=GEAR.format(header), Progress=f"Job,Op,{progress}")
     assert (instance.jobs[0].under_way, instance.machine_states, warnings) == ((under_way,), {}, "")
+
+
+def test_the_table_of_machines_may_have_a_supplier_s_lead_time(sheets):
+    machines = "Machine,External,Lead time (days)\nSaw,no,\nPlater,yes,2"
+    instance, warnings = sheets(Routings=f"{STEPS}\nP,5,1,Saw,1\nP,5,2,Plater,0", Machines=machines)
+    assert (instance.outside, instance.jobs[0].operations[1].processing(5), warnings) == (("Plater",), 48, "")
 
 
 EARLY, LATE = [*range(8), *range(24, 32)], [*range(8, 16), *range(32, 40)]
@@ -126,6 +135,21 @@ def test_people_have_shifts_and_absences(sheets, staff, calendar, expected):
     instance, warnings = sheets(MONDAY, Routings=SET_UP, Staff=staff, Calendar=calendar)
     assert ([open_hours(unit) for unit in instance.resources["Setter"]], warnings) == (expected, "")
     assert not instance.calendars
+
+
+def test_a_calendar_may_count_its_people_beside_its_machines(sheets):
+    calendar = (
+        "Who,Days,From,To,Count\nSetter,Mon-Fri,06:00,14:00,2\nSetter,Mon-Fri,14:00,22:00,1\nSaw,Mon,06:00,14:00,"
+    )
+    instance, warnings = sheets(MONDAY, Routings=SET_UP, Calendar=calendar)
+    assert [open_hours(unit) for unit in instance.resources["Setter"]] == [sorted(EARLY + LATE), EARLY]
+    assert (open_hours(instance.calendars["Saw"]), warnings) == (EARLY[:8], "")
+
+
+def test_a_setter_with_hours_whom_no_step_names_does_every_setup(sheets):
+    calendar = "Resource,Days,From,To\nall,Mon-Fri,06:00,22:00\nSetter,Mon-Fri,06:00,14:00"
+    instance, warnings = sheets(MONDAY, Routings=f"{STEPS}\nP,1,1,Saw,1", Calendar=calendar)
+    assert instance.jobs[0].operations[0].uses == {"Setter": "setup"} and "every setup needs one" in warnings
 
 
 def shop_with_all_four_rules():

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lsjsp.files.headers import DAY
-from lsjsp.files.planner.building.suppliers import names_a_supplier
+from lsjsp.files.planner.building.suppliers import may_name_a_supplier
 from lsjsp.files.planner.columns.rows import is_ditto
 from lsjsp.files.planner.records.hours import FOR_EVER
 from lsjsp.files.planner.weekly import days_in_words, hours_in_words, shifts_of_week
@@ -128,7 +128,7 @@ def _reconfigurations(instance: Instance) -> Iterator[_Row]:
 def _machines(instance: Instance) -> Iterator[_Row]:
     for machine in instance.machines:
         row: _Row = {"machine": machine}
-        if machine in instance.outside or names_a_supplier(machine):
+        if machine in instance.outside or may_name_a_supplier(machine):
             row["outsourced"] = "yes" if machine in instance.outside else "no"
         if machine in instance.reconfigurations:
             row["configuration"] = instance.reconfigurations[machine].initial

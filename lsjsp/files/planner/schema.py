@@ -11,8 +11,9 @@ from typing import NamedTuple
 from lsjsp.files.headers import Meaning, Unit
 from lsjsp.files.options import RATE
 from lsjsp.files.planner.record import Field, Record, meanings_of
-from lsjsp.files.planner.states import CANCELLED, DONE, HELD, OPEN, Status
+from lsjsp.files.planner.states import CANCELLED, DONE, HELD, OPEN, STARTED, Status
 from lsjsp.files.tables import Layout
+from lsjsp.files.vocabulary import says
 from lsjsp.model import limits
 from lsjsp.model.values import Time
 
@@ -64,7 +65,10 @@ class Stated(Named):
             return DONE
         if self.held:
             return HELD
-        return self.status.state if self.status else OPEN
+        if not self.status:
+            return OPEN
+        is_on_its_way = self.has("sent") and says("sent", self.status.written)  # Shipped is done anywhere else
+        return STARTED if is_on_its_way else self.status.state
 
 
 class Counted(Stated):
@@ -88,7 +92,7 @@ class JobDetails(Record):
     material_date = Field[Time]("begin", "when the material arrives", optional=True)
     due = Field[Time]("end", "the due date")
     firm_date = Field[Time]("end", "a date that cannot be missed")
-    is_firm = Field[bool]("flag", "a mark on due dates that cannot be missed", term="firm_date", optional=True)
+    is_firm = Field[bool]("flag", "a mark on the due dates that are firm", term="firm_date", optional=True)
     weight = Field[Time]("number", "the weight of lateness")
     priority = Field[int]("rank", "the priority", optional=True)
     family = Field[str]("name", "the family for changeovers")
@@ -168,7 +172,9 @@ class MachineRecord(StepDetails, Dated):
     down = Field[bool]("flag", "a mark on the machines that cannot be used", optional=True)
     status = Field[Status]("state", "the state", optional=True)
     available_from = Field[Time]("begin", "when the machine can be used again", optional=True)
+    outside = Field[Work]("work", "the lead time of a supplier", optional=True)
     outsourced = Field[bool]("flag", "a mark on suppliers", term="outside", optional=True)
+    lead_time = Field[Work]("work", optional=True)
     busy = Field[Time]("number", "the power at work")
     idle = Field[Time]("number", "the power when idle")
     configuration = Field[str]("text", "the first configuration", optional=True)

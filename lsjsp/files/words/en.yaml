@@ -127,16 +127,18 @@ wait: wait, waiting, wait[ing] after, min[imum] wait, cooling, curing, cure, dry
 longest: max, maximum, longest, limit, allowed, allowable, permitted
 max_wait: >-
   <longest> (wait|waiting|lag|delay|gap|hold|holding|idle|dwell|time lag|time between|time to next),
-  (wait|waiting|lag|hold) [time] <longest>, pot life, next (op|operation|step) within, <longest_wait>
+  (wait|waiting|lag|hold) [time] <longest>, pot life, next (op|operation|step) within, <longest_wait>, <longest> time
+  (to|until|till|before) next
 longest_wait: <longest> wait
 max_wait_words: <time>, <longest>, after, between, (to|until|before) next, <operation>, step[s], ops, operations
+max_wait_clue: <longest>
 max_queue: <longest> (queue|wait before|waiting before), queue [time] <longest>, q time, [must] start within
 max_queue_words: <time>, <longest>, <operation>, step
 no_wait: no wait, zero wait, without wait[ing], immediate transfer
 no_wait_words: <flag_words>, after
 wait_words: <time>, <duration>
 outside: outside, external, ext, extern, <subcontracted>, <supplier>
-outside_words: <time>, <duration>, <lead_time>, lead, processing, process, service, work, <operation>
+outside_words: <time>, <duration>, <lead_time>, lead, processing, process, service, work, <operation>, at, with
 lead_time: lead time, lead, lt, turnaround, turn around time, tat
 lead_time_words: <time>, <duration>
 outsourced: <outside>
@@ -161,6 +163,7 @@ valid_to: >-
   (valid|validity|effective|effectivity|eff) (to|until|till|thru|through|end|out), end
   (validity|effective|effectivity), expiry, expires, expiration, obsolete, discontinue[d]
 valid_to_words: <dated>, dt, on
+valid_to_clue: end, until
 person: >-
   labo[u]r, person, people, personnel, <operator>, worker[s], <setter>, fitter[s], employee[s], staff, crew, human,
   man, manpower, technician, helper, assistant, team
@@ -227,11 +230,13 @@ due: due, deadline, delivery
 due_rare: (need|needed|required|req) (date|by), promise[d], ship
 due_words: <moment_words>
 due_hint: due, deadline
+due_clue: finish, end, complete, completion, wanted
 firm: firm, hard, fixed, binding, strict, absolute, guaranteed, contractual, non negotiable, drop dead
 firm_date: >-
   <firm> (<due>|<dated>|<due_rare>|finish|ship), (<due>|<due_rare>) [<dated>] <firm>, must [be]
   (finish[ed]|ship[ped]|done|complete[d]|deliver[ed]|ready) by, no later than, not later than, not after
 firm_date_words: <moment_words>
+firm_date_clue: <firm>, latest
 is_firm: <firm_date>
 is_firm_words: <flag_words>, <dated>
 weight: "[tardiness|priority|late] weight, importance"

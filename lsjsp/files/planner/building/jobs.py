@@ -1,7 +1,7 @@
 """From the rows that describe a job to the job."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from lsjsp.files.planner.building.context import Context
@@ -12,7 +12,7 @@ from lsjsp.files.planner.building.routes import RouteReader, RouteStep, operatio
 from lsjsp.files.planner.building.steps import StepRows, group_steps
 from lsjsp.files.planner.building.unit_times import quantities_of
 from lsjsp.files.planner.record import meanings_of
-from lsjsp.files.planner.schema import JobDetails
+from lsjsp.files.planner.schema import JobDetails, RoutingRecord
 from lsjsp.model.errors import at, show
 from lsjsp.model.shop.job import Job
 
@@ -39,11 +39,14 @@ class JobMaker:
     helpers: frozenset[str]
     context: Context
     keeps_jobs_whole: bool
+    _steps: dict[RoutingRecord, list[StepRows]] = field(default_factory=dict)  # by the first row of each routing
 
     def make(self, draft: Draft, ordered: int) -> Made | None:
         """Return the job for a draft and its quantity, or None if nothing is left. `max_lots` may be 1 for now."""
         account = self.context.account
-        steps = group_steps(draft.name, draft.route, self.helpers, self.context)
+        if draft.route[0] not in self._steps:
+            self._steps[draft.route[0]] = group_steps(draft.name, draft.route, self.helpers, self.context)
+        steps = self._steps[draft.route[0]]
         counts = counts_in_routing(draft, steps, ordered, account)
         labels = [step.options[0].step or str(number) for number, step in enumerate(steps, 1)]
         report = report_of_job(draft, account)
@@ -71,10 +74,8 @@ class JobMaker:
     def _whole(self, draft: Draft, steps: Sequence[StepRows], counts: Counts, ordered: int) -> Made:
         """Return a whole job, with its counts by the steps of its route. A step that is done has all of its units."""
         made = self._job(draft, steps, ordered, ordered)
-        by_rows = {id(steps[number - 1]): count for number, count in counts.items()}
-        of_route = {
-            number: by_rows[id(step.rows)] for number, step in enumerate(made.route, 1) if id(step.rows) in by_rows
-        }
+        by_rows = {steps[number - 1]: count for number, count in counts.items()}
+        of_route = {number: by_rows[step.rows] for number, step in enumerate(made.route, 1) if step.rows in by_rows}
         for number, count in of_route.items():
             if count.units is not None and count.units + count.scrapped >= ordered:
                 of_route[number] = count._replace(units=max(count.units, made.job.demand - count.scrapped))

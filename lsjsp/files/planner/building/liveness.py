@@ -43,7 +43,9 @@ def live_steps(
         account.guess(f"states.first_row.{state}", what, show(job), otherwise="give each row its state")
         if state != DONE and _is_left_out(routing[0], account):
             return []
-    return _of_one_version(job, [record for record in steps if _counts(record, account)], context)
+    counting = [record for record in steps if _counts(record, account)]
+    _doubt_filtered_steps(steps, counting, account)
+    return _of_one_version(job, counting, context)
 
 
 def open_steps(steps: Sequence[RoutingRecord], account: Account) -> list[RoutingRecord]:
@@ -73,6 +75,15 @@ def _counts(record: RoutingRecord, account: Account) -> bool:
     if record.is_excluded or is_left_out_as_struck(record.row, account, ("machine", "unit_time")):
         return False
     return record.state == DONE or not _is_left_out(record, account)
+
+
+def _doubt_filtered_steps(steps: Sequence[RoutingRecord], counting: Sequence[RoutingRecord], account: Account) -> None:
+    """Warn where a condition takes a step out of a route, and not just an alternative or the whole route."""
+    kept = set(map(step_key, counting))
+    for record in steps if kept else ():
+        if record.is_excluded and step_key(record) not in kept and not record.has("valid_from", "valid_to"):
+            what = "instance.where leaves routes without their steps in"
+            record.row.guess(account, "routes.filtered", what, otherwise="change the condition")
 
 
 def _of_one_version(job: str, steps: Sequence[RoutingRecord], context: Context) -> list[RoutingRecord]:

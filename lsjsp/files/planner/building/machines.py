@@ -47,6 +47,7 @@ class Machines:
                 cell_text(row.cells[name]) for name in ("machine", "alternatives") for row in rows if row.has(name)
             )
         )
+        self._asked = {name.casefold() for cell in self._cells for name in (cell, *choices_in(cell))}
         self._add_work_centres(records)
         self._spellings = {context.options.name_key(name): name for name in reversed(self.names)}
         self._lists = MachineLists(self._cells, dict(self.names), self.helpers, context)
@@ -66,6 +67,10 @@ class Machines:
             fix = "give the step another machine, or say in a column Available from when it can be used again"
             raise record.error(meanings[0], f"{show(cells[0])} is down, or there are 0 of it; {fix}")
         return list(choices.values())
+
+    def is_known(self, name: str) -> bool:
+        """Tell whether the table of machines or a cell of the routings has a name."""
+        return name in self.names or name.casefold() in self._asked
 
     def named(self, name: str) -> Sequence[str]:
         """Return the machines that a name stands for. An unknown name is one more machine."""
@@ -156,10 +161,9 @@ class Machines:
             certain |= {header for header in groups if header not in guessed or is_headed("group", header)}
             for header, name in groups.items():
                 members[header, name] += self.names[record.need("machine")]
-        asked = {name.casefold() for cell in self._cells for name in (cell, *choices_in(cell))}
         for (header, name), machines in members.items():
             self.names.setdefault(name, machines)
-            if name.casefold() not in asked or machines == [name]:
+            if name.casefold() not in self._asked or machines == [name]:
                 continue
             told = f"{show(name)} = {' or '.join(self.names[name])}"
             if header in certain and self.names[name] == machines:

@@ -114,10 +114,9 @@ class Resources:
         for entry in hours:
             name = entry.owner
             stem, number = split_numbering(name)
-            is_person = (
-                entry.person or entry.role or (helper_kind(name) == "person" and name not in self._machines.names)
-            )
-            if not is_person or name.casefold() in listed_before:
+            is_person = entry.person or entry.role or helper_kind(name) == "person"
+            is_no_person = self._machines.is_known(name) or says("all", name) or len(choices_in(name)) > 1
+            if not is_person or is_no_person or name.casefold() in listed_before:
                 continue
             if entry.person and entry.role and entry.role != name:
                 self.roles[name] = entry.role

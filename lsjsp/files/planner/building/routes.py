@@ -15,13 +15,14 @@ from lsjsp.files.planner.building.steps import StepRows, is_only_a_setup
 from lsjsp.files.planner.building.suppliers import Suppliers
 from lsjsp.files.planner.building.unit_times import WHOLE_LOT, Cycle, Quantities, cycle_of
 from lsjsp.files.planner.record import agreed
-from lsjsp.files.planner.schema import HELPERS, STEP_DETAILS, RoutingRecord
+from lsjsp.files.planner.schema import HELPERS, STEP_DETAILS, OrderRecord, RoutingRecord
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, show, suggest
 from lsjsp.model.shop.steps import Alternatives, Operation
 from lsjsp.model.values import Time
 
-_OF_MACHINES = [name for name in STEP_DETAILS if name not in HELPERS]  # a machine's people come on top of a step's
+# A step takes these from its machine where it lacks them. A machine's people come on top of the step's.
+_OF_MACHINES = [name for name in (*STEP_DETAILS, "outside", "lead_time") if name not in HELPERS]
 
 
 @dataclass(frozen=True)
@@ -65,24 +66,34 @@ class RouteReader:
         self._context = context
         self._account = context.account
         self._configured: dict[str, dict[bool, RoutingRecord]] = {}  # by machine: a row with one, and one without
+        self._routes: dict[object, list[RouteStep]] = {}  # many orders have the same
 
     def read(self, draft: Draft, steps: Sequence[StepRows], quantities: Quantities) -> list[RouteStep]:
-        """Return the route for some steps of a job. A row with work both in the house and outside gives two steps."""
+        """Return the route for some steps of a job."""
+        details = [record for record in draft.job_records if not record.values.keys().isdisjoint(STEP_DETAILS)]
+        key = tuple(steps), quantities, tuple(details)
+        if key not in self._routes:
+            self._routes[key] = self._route(draft.name, steps, quantities, details)
+        return self._on_machines_of_order(draft, self._routes[key])
+
+    def _route(
+        self, job: str, steps: Sequence[StepRows], quantities: Quantities, details: Sequence[OrderRecord]
+    ) -> list[RouteStep]:
+        """Return a new route. A row with work both in the house and outside gives two steps."""
         route: list[RouteStep] = []
         for position, rows in enumerate(steps, 1):
-            records = [record.with_defaults(draft.job_records, STEP_DETAILS) for record in rows.options]
-            options = self._options(draft.name, records, rows, quantities)
+            records = [record.with_defaults(details, STEP_DETAILS) for record in rows.options]
+            options = self._options(job, records, rows, quantities)
             of_machines = self._machines.records.get(options[0].machine, ())
-            step = self._with_waits(
-                rows, [record.with_defaults(of_machines, _OF_MACHINES) for record in records], options, position
-            )
+            records = [record.with_defaults(of_machines, _OF_MACHINES) for record in records]
+            step = self._with_waits(rows, records, options, position)
             outside = None if options[0].machine in self._suppliers.names else self._suppliers.step_after(records[0])
             if outside:
                 route.append(replace(step, wait_after=0, transfer=0, longest_after=None))
                 step = replace(step, options=[outside], number=f"{step.number}+", wait_before=0, longest_before=None)
             route.append(step)
-        self._doubt(draft.name, route)
-        return self._on_machines_of_order(draft, route)
+        self._doubt(job, route)
+        return route
 
     def _with_waits(
         self, rows: StepRows, records: Sequence[RoutingRecord], options: Sequence[Operation], position: int
@@ -125,7 +136,8 @@ class RouteReader:
     def _operations(self, record: RoutingRecord, rows: StepRows, quantities: Quantities) -> Iterator[Operation]:
         if self._suppliers.is_outside(record):
             for machine in self._suppliers.machines_for(record):
-                yield self._suppliers.operation(record, machine, quantities)
+                on_machine = record.with_defaults(self._machines.records.get(machine, ()), _OF_MACHINES)
+                yield self._suppliers.operation(on_machine, machine, quantities)
             return
         for choice in self._machines.choices(record, "machine", "alternatives"):
             on_machine = record.with_defaults(self._machines.records.get(choice.name, ()), _OF_MACHINES)
@@ -184,7 +196,8 @@ class RouteReader:
         if route[-1].wait_after:
             what = "a job counts as finished when it leaves its last machine, before the wait that follows, for "
             self._account.guess("waits.last", what, show(job), otherwise="add a last step, such as dispatch")
-        if last.has("max_wait") and route[0].longest_after is None and not last.column("max_wait").match.is_certain:
+        is_stated = last.has("max_wait") and (last.column("max_wait").is_given or "max_wait" in last.title("max_wait"))
+        if last.has("max_wait") and route[0].longest_after is None and not is_stated:
             what = f"{show(last.title('max_wait'))} limits the wait after a step, so it has no effect on the last of "
             fix = f"add {setting('columns.max_queue', last.title('max_wait'))} for the wait before a step"
             self._account.guess("waits.longest", what, show(job), otherwise=fix)

@@ -14,7 +14,7 @@ from lsjsp.files.vocabulary import mentions, says, words_of
 from lsjsp.model.errors import show
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StepRows:
     """These are the rows of one step."""
 
@@ -150,7 +150,7 @@ def _doubt_suffixes(job: str, steps: Sequence[StepRows], account: Account) -> No
 
 def _is_setup(record: RoutingRecord) -> bool:
     """Tell whether the time in a row is a setup, as a word such as Setup in it says."""
-    if record.has("setup"):
+    if record.has("setup") or not record.has("operation_name", "tags"):
         return False
     words = words_of(record.operation_name or "")
     begins_so = any(says("setup", " ".join(words[:count])) for count in (1, 2)) and not mentions("and", " ".join(words))

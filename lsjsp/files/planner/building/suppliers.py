@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from lsjsp.files.account import setting
-from lsjsp.files.headers import Unit, is_headed
+from lsjsp.files.headers import DAY, Basis, Unit, is_headed
 from lsjsp.files.planner.building.context import Context
 from lsjsp.files.planner.building.machines import Machines
 from lsjsp.files.planner.building.unit_times import WHOLE_LOT, Cycle, Quantities, cycle_of
@@ -25,13 +25,27 @@ class Suppliers:
         self._machines = machines
         self._context = context
         self._in_house = {record.values.get("machine") for record in routings if not self._may_be_outside(record)}
+        self._with_piece_times = {record.values.get("machine") for record in routings if self._has_piece_time(record)}
         self.names = {machine for machine in machines.records if self.is_supplier(machine)}
         self.counts_working_days: dict[str, bool] = {}  # by the machines whose lead times are in days
 
     def is_supplier(self, machine: str) -> bool:
-        """Tell whether the table of machines, or else the name itself, says that a machine is outside."""
-        marks = [mark for record in self._machines.records.get(machine, ()) if (mark := _mark(record)) is not None]
-        return marks[0] if marks else names_a_supplier(machine)
+        """Tell whether the table of machines, or else the name, says that a machine is outside.
+
+        A name such as External plating says so only without times for each piece, which External grinding has.
+        """
+        for record in self._machines.records.get(machine, ()):
+            if _mark(record) is not None or _length(record.outside):
+                return _mark(record) is not False
+        return _plainly_names_a_supplier(machine) or (
+            mentions("outside", machine) and machine not in self._with_piece_times
+        )
+
+    def _has_piece_time(self, record: RoutingRecord) -> bool:
+        work = record.values.get("unit_time")
+        if not isinstance(work, Work) or work.unit.basis is Basis.LOT:
+            return False
+        return 0 < work.length * (self._context.scale.unit or 1) < DAY
 
     def is_outside(self, record: RoutingRecord) -> bool:
         """Tell whether a row is marked as outside, or has nothing but a lead time or a supplier."""
@@ -104,8 +118,12 @@ class Suppliers:
             raise InputError(f"{record.row.place('machine')}: {cause}")
 
 
-def names_a_supplier(name: str) -> bool:
-    """Tell whether a name plainly is a supplier's, as Subcontract and Plating (outside) are, but not External saw."""
+def may_name_a_supplier(name: str) -> bool:
+    """Tell whether a machine may count as outside because of its name."""
+    return _plainly_names_a_supplier(name) or mentions("outside", name)
+
+
+def _plainly_names_a_supplier(name: str) -> bool:
     in_brackets = name.partition("(")[2].rstrip(") ")
     says_outside = any(words and is_headed("outside", words) for words in (name, in_brackets))
     return says_outside or any(mentions(term, name) for term in ("subcontracted", "supplier", "company"))

@@ -11,7 +11,7 @@ from lsjsp.files.planner.building.context import Context
 from lsjsp.files.planner.building.drafts import Draft
 from lsjsp.files.planner.record import agreed
 from lsjsp.files.planner.schema import RoutingRecord, Work
-from lsjsp.files.vocabulary import contains, mentions
+from lsjsp.files.vocabulary import contains, mentions, remembered
 from lsjsp.model import limits
 from lsjsp.model.errors import show
 
@@ -29,35 +29,47 @@ class Cycle(NamedTuple):
 
 
 class Quantities(NamedTuple):
-    """A time may be for one of these quantities of a job."""
+    """A time may be for one of these quantities of a job. Each is 1 if none of its times is."""
 
     whole: int  # that of the routing itself, or else that of the order
-    of_recipe: int | None  # the routing's own, if its times are taken to be for that and not for one unit
+    of_recipe: int  # the routing's own, if its times are taken to be for that and not for one unit
 
 
 def quantities_of(draft: Draft, ordered: int, context: Context) -> Quantities:
-    """Return the quantities that a job's times may be for. A routing's own quantity may be that of a recipe."""
-    first = draft.route[0]
+    """Return the quantities that a job's times are for."""
     of_routing = agreed(draft.routing, "demand") if draft.order else None
+    timed = [record for record in draft.route if isinstance(record.values.get("unit_time"), Work)]
+    has_totals = any(_basis(record, context) is Basis.ORDER for record in timed)
+    is_recipe = _is_recipe(draft, of_routing, ordered, timed, context)
+    return Quantities(whole=(of_routing or ordered) if has_totals else 1, of_recipe=of_routing if is_recipe else 1)
+
+
+def _is_recipe(
+    draft: Draft, of_routing: int | None, ordered: int, timed: Sequence[RoutingRecord], context: Context
+) -> bool:
+    """Tell whether the times of a routing are for its own quantity, beside which its order has another."""
+    first = draft.route[0]
     time_per = context.options.time_per
     if time_per == Basis.BASE_QUANTITY and not first.table.has("base_quantity"):
-        if not draft.order or not of_routing:
+        if not of_routing:
             fix = f"add {setting('columns.base_quantity', 'HEADER')}"
             raise first.error("unit_time", f"the time is for a base quantity, but the routing has none; {fix}")
-        return Quantities(of_routing, of_routing)
-    if not draft.order or not of_routing or of_routing == ordered:
-        return Quantities(ordered, None)
-    header = show(first.title("demand")) if first.has("demand") else "quantity"
-    if of_routing == 1 or time_per or any(_stated_basis(record) for record in draft.route if record.has("unit_time")):
+        return True
+    if not draft.order or not of_routing:
+        return False
+    if of_routing == 1 or time_per or any(map(_stated_basis, timed)):
         context.account.note(f"the quantities are those of {draft.order.table.sheet.label}, not those of the routings")
-        return Quantities(of_routing, None)
-    if draft.order.table.sheet.path == first.table.sheet.path:
+        return False
+    header = show(first.table.header("demand").text)
+    is_in_one_file = draft.order.table.sheet.path == first.table.sheet.path
+    if is_in_one_file and not first.table.has("order", "job") and draft.order.has("order", "job"):
         what = f"times are read as those for the routing's own {header}, and not for one unit"
         context.account.guess("time_per.recipe", what, otherwise="add instance.time_per=unit")
-        return Quantities(of_routing, of_routing)
-    what = f"times are read as those for one unit, and not for the routing's own {header}"
-    context.account.guess("time_per.unit", what, otherwise="add instance.time_per=base_quantity")
-    return Quantities(of_routing, None)
+        return True
+    if of_routing != ordered:
+        what = f"times are read as those for one unit, and not for the routing's own {header}"
+        context.account.guess("time_per.unit", what, otherwise="add instance.time_per=base_quantity")
+    return False
 
 
 def cycle_of(record: RoutingRecord, quantities: Quantities, context: Context) -> Cycle:
@@ -67,7 +79,7 @@ def cycle_of(record: RoutingRecord, quantities: Quantities, context: Context) ->
     units = max(1, record.units_per_cycle or 1)
     if basis is Basis.LOT:
         return Cycle(work.length, units if units > 1 else WHOLE_LOT)
-    pieces = quantities.whole if basis is Basis.ORDER else record.base_quantity or quantities.of_recipe or 1
+    pieces = quantities.whole if basis is Basis.ORDER else record.base_quantity or quantities.of_recipe
     if units == 1:
         return Cycle(work.length / pieces)
     time_header, units_header = record.title("unit_time"), record.title("units_per_cycle")
@@ -100,26 +112,32 @@ def _basis(record: RoutingRecord, context: Context) -> Basis:
         return work.unit.basis
     if context.options.time_per:
         return Basis(context.options.time_per)
-    if (
-        work.unit.basis
-        or not mentions("total", header.text)
-        or contains("piece", header.text)
-        or contains("cycle", header.text)
-    ):
+    hinted = _hinted_basis(header.text)
+    if work.unit.basis or hinted in (None, Basis.UNIT):
         return work.unit.basis or Basis.UNIT
-    what = f"{show(header.text)} is read as the time for the whole order"
-    if record.column("unit_time").is_given or mentions("run", header.text):
+    assert hinted
+    what = f"{show(header.text)} is read as the time for the whole {hinted}"
+    if mentions("total", header.text) and (record.column("unit_time").is_given or mentions("run", header.text)):
         context.account.note(what)
     else:
-        context.account.guess("time_per.total", what, otherwise="add instance.time_per=unit")
-    return Basis.ORDER
+        context.account.guess("time_per.whole", what, otherwise="add instance.time_per=unit")
+    return hinted
+
+
+@remembered
+def _hinted_basis(header: str) -> Basis | None:
+    """Return what the words of a header, such as Cycle time, Batch time or Total time, say that its times are for."""
+    if contains("piece", header) or contains("cycle", header):
+        return Basis.UNIT
+    if mentions("lot", header):
+        return Basis.LOT
+    return Basis.ORDER if mentions("total", header) or mentions("whole_order", header) else None
 
 
 def _stated_basis(record: RoutingRecord) -> bool:
     """Tell whether a row or its header says what its time is for."""
     work: Work = record.need("unit_time")
-    header = record.title("unit_time")
-    says_so = any(contains(term, header) for term in ("piece", "cycle")) or mentions("total", header)
+    says_so = _hinted_basis(record.column("unit_time").header.text)
     return bool(work.unit.basis or work.unit.rate or says_so or record.has("base_quantity", "fixed", "units_per_cycle"))
 
 

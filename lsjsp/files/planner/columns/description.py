@@ -30,7 +30,7 @@ def describe(tables: Sequence[Table], other_sheets: Sequence[Sheet], options: Op
         for table in of_sheet:
             _tell_of_hidden(table, account)
     for sheet in other_sheets:
-        tell_of_sheet(sheet, account)
+        tell_of_sheet(sheet, options, account)
 
 
 def _describe_columns(table: Table, account: Account) -> str:

@@ -40,7 +40,8 @@ class Found(NamedTuple):
 def find_tables(sheets: Mapping[Layout, Sequence[Sheet]], options: Options, account: Account) -> Found:
     """Return the tables in the sheets of each source. That of the routings may hold tables of any layout."""
     tables: list[Table] = []
-    other_sheets: list[Sheet] = []
+    other_sheets: dict[str, Sheet] = {}  # by place, since one file may be given for several tables
+    places: set[str] = set()
     for layout, given in sheets.items():
         found = {sheet: _tables_in(sheet, layout, options, account) for sheet in _wanted(given, options, account)}
         place = given[0].path if given else "the shop"
@@ -49,10 +50,12 @@ def find_tables(sheets: Mapping[Layout, Sequence[Sheet]], options: Options, acco
             kept = _tables_of_shop(found, sheets, str(place), options)
         else:
             kept = _tables_of_file(found, layout, str(place), options)
-        other_sheets += [sheet for sheet in found if all(table.sheet is not sheet for table in kept)]
+        other_sheets |= {sheet.place: sheet for sheet in found}
+        places |= {table.place for table in kept}
         tables += kept if layout is not ROUTINGS else [table for table in kept if _applies(table, kept, account)]
     _require_named_headers(options, account.seen)
-    return Found(tuple(table for table in tables if table.lines or table.layout is ROUTINGS), tuple(other_sheets))
+    unread = tuple(sheet for place, sheet in other_sheets.items() if place not in places)
+    return Found(tuple(table for table in tables if table.lines or table.layout is ROUTINGS), unread)
 
 
 def _wanted(sheets: Sequence[Sheet], options: Options, account: Account) -> Iterator[Sheet]:
@@ -200,12 +203,22 @@ def _tables_of_file(found: Mapping[Sheet, list[Table]], layout: Layout, place: s
         _, complaint = _nearest_header(list(found), layout, options)
         raise InputError(complaint or f"{place}: found no header; it needs {_needs(layout)}")
     tables = [table for table in tables if not table.sheet.hidden] or tables
+    if len(found) > 1:
+        tables = [table for table in tables if _is_meant(table, options)] or tables
     if layout is ORDERS:
         tables = _likely_orders(tables) or tables
     for table in tables:
         if not table.lines:
             raise InputError(f"{table.place}: there are no rows under the header; add the {layout.name}")
     return tables
+
+
+def _is_meant(table: Table, options: Options) -> bool:
+    """Tell whether a table in a workbook of several is of its layout, and not one of another that looks like it."""
+    if table.layout.titles(table.sheet) or not table.top:
+        return True
+    layouts = (layout for layout in LAYOUTS if _under_header(table.sheet, layout, options, layout.titles(table.sheet)))
+    return next(layouts, table.layout) is table.layout
 
 
 def _is_no_demand(table: Table) -> bool:

@@ -16,7 +16,7 @@ FOR_A_WHOLE_ORDER = "and also instance.time_per=order or instance.time_per=lot i
 
 _MOST_OFFERS = 3
 _MOST_CATEGORIES = 6  # different cells in a column by which rows may be chosen
-_LIKELY_DATES = ("release", "due", "available_from", "sent", "until", "valid_from", "valid_to")
+_LIKELY_DATES = ("release", "due", "available_from", "valid_to", "sent", "until")
 _LIKELY_TIMES = ("setup", "wait", "transfer", "outside")
 
 
@@ -31,7 +31,9 @@ def offers_for_column(table: Table, position: int, options: Options, is_in_other
         offers.append(f"if it is {about}, add {setting(f'columns.{key}', title)}")
     categories = list(dict.fromkeys(cells))
     are_words = all(isinstance(cell, str) and not is_number(cell) and not is_date(cell) for cell in categories)
-    if len(categories) <= _MOST_CATEGORIES and (are_words or all(map(is_flag, categories))):
+    if 1 < len(categories) + (len(cells) < len(table.lines)) <= _MOST_CATEGORIES and (
+        are_words or all(map(is_flag, categories))
+    ):
         value = cell_text(next((cell for cell in categories if flag_of(cell)), categories[0]))
         header = f"{table.layout.name}.{title}" if is_in_other_tables else title
         offers.append(f"to read only the rows with {value}, add {setting('where', f'{header}={value}')}")
@@ -43,11 +45,14 @@ def _likely_meanings(table: Table, position: int, options: Options) -> list[str]
     title = table.title(position)
     cells = table.under(position)
     meanings = table.layout.meanings
-    spelled = [name for _, name in table.layout.matches(title, options)]
+    has_gaps = len(cells) < len(table.lines)  # as `active`, they would count as ticks
+    spelled = [name for _, name in table.layout.matches(title, options) if name != "active" or not has_gaps]
     hinted = [
         name
         for name, meaning in meanings.items()
-        if meaning.about and any(mentions((meaning.term or name) + ending, title) for ending in ("", "_rare", "_clue"))
+        if meaning.about
+        and name != "active"
+        and any(mentions((meaning.term or name) + ending, title) for ending in ("", "_clue"))
     ]
     suggested: Sequence[str] = ()
     if all(map(is_date, cells)):

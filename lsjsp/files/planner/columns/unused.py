@@ -7,7 +7,7 @@ from lsjsp.files.headers import NAME_KINDS, is_headed
 from lsjsp.files.options import Options
 from lsjsp.files.planner.columns.evidence import NOTHING, is_date, is_flag, is_moment
 from lsjsp.files.planner.columns.offers import offers_for_column
-from lsjsp.files.planner.schema import CALENDARS, CHANGEOVERS, MACHINES, REPORTS, RESOURCES, ROUTINGS
+from lsjsp.files.planner.schema import CALENDARS, CHANGEOVERS, MACHINES, ORDERS, REPORTS, RESOURCES, ROUTINGS
 from lsjsp.files.planner.states import CANCELLED, DONE, HELD, state_of
 from lsjsp.files.sheets.cells import Cell, Sheet
 from lsjsp.files.tables import Table, is_prose, measures_something_else
@@ -111,7 +111,7 @@ def _holds_data(cells: Iterable[Cell]) -> bool:
     return any(is_flag(cell) or is_moment(cell) or state_of(cell) for cell in cells if cell != "")
 
 
-def tell_of_sheet(sheet: Sheet, account: Account) -> None:
+def tell_of_sheet(sheet: Sheet, options: Options, account: Account) -> None:
     """Tell of a sheet that has no table."""
     texts = [sheet.title, *(cell for line in sheet.head[:3] for cell in line if isinstance(cell, str))]
     titles = [text for text in texts if not is_prose(text)]
@@ -123,4 +123,6 @@ def tell_of_sheet(sheet: Sheet, account: Account) -> None:
         account.note("ignored the sheets ", show(sheet.title) + hidden)
     else:
         remedy = "to have it read, call it Orders, Calendar or the like, and give its headers as instance.columns"
+        if any(not ORDERS.lacks(ORDERS.candidates(line, options)) for line in sheet.head[:3]):
+            remedy = f"if it holds the orders, add {setting('orders', str(sheet.path))}"
         account.unused(sheet.title, sheet.label + hidden, effects[0], remedy)

@@ -75,8 +75,10 @@ class Timescale:
     def since_start(self, day: date, ending: bool = False) -> Fraction:
         """Return the time of a date. A day without a time stands for its beginning, or for its end if `ending`."""
         start, unit = self.clock()
-        moment = day if isinstance(day, datetime) else datetime.combine(day, time()) + timedelta(days=ending)
-        return round((moment - start).total_seconds()) / unit
+        if isinstance(day, datetime):
+            return round((day - start).total_seconds()) / unit
+        midnight = self.since_start(datetime.combine(day, time()))
+        return midnight + self.day_length if ending else midnight
 
     def first_monday(self) -> Fraction:
         """Return the time at which the week of the start began, which is 0 or less."""
