@@ -94,6 +94,12 @@ def test_every_table_may_have_its_own_file(space):
     assert space.solve("initial=out solver=cpsat")["makespan"] == 1 + 2 + 3
 
 
+def test_saved_readings_keep_these_keys():
+    folder = ROOT / "tests/formats/readings_with_keys"
+    (job,) = read_instance(folder / "shop.csv", readings=folder / "readings.yaml", strict=True).jobs
+    assert (job.name, job.operations[0].setup, job.operations[0].processing(job.demand)) == ("A", 3, 20)
+
+
 def test_dataframes_are_read_as_their_files_are():
     frame = pd.read_csv(EXAMPLES / "shop.csv")
     changeovers = pd.read_csv(EXAMPLES / "changeovers.csv")

@@ -24,7 +24,7 @@ class Scrubber:
     def __init__(self, params: Mapping[str, str]) -> None:
         paths = [params.get(key, "") for key in ("initial", *(f"instance.{key}" for key in FILE_KEYS))]
         paths += [value for value in params.values() if _ABSOLUTE.match(value)]
-        file_names = {path: _last_part(path) for path in paths if path}
+        file_names = {path: _last_part(path) for path in paths if path and not path.isdigit()}
         secrets = Secrets.of(from_params(params), written={})
         self._in_params = Secrets({**file_names, **secrets.stand_ins})
         self._our_folders = Secrets({f"{folder}/": "" for folder in (Path.cwd(), Path.home()) if folder.name})

@@ -41,7 +41,9 @@ def quantities_of(draft: Draft, ordered: int, context: Context) -> Quantities:
     timed = [record for record in draft.route if isinstance(record.values.get("unit_time"), Work)]
     has_totals = any(_basis(record, context) is Basis.ORDER for record in timed)
     is_recipe = _is_recipe(draft, of_routing, ordered, timed, context)
-    return Quantities(whole=(of_routing or ordered) if has_totals else 1, of_recipe=of_routing if is_recipe else 1)
+    return Quantities(
+        whole=(of_routing or ordered) if has_totals else 1, of_recipe=of_routing if of_routing and is_recipe else 1
+    )
 
 
 def _is_recipe(
