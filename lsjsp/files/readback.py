@@ -48,11 +48,6 @@ def worked(instance: Instance, job: Job, option: Operation) -> str:
     return f"{line}, and a setup of {_length(instance, option.setup)}" if option.setup else line
 
 
-def open_in_a_week(instance: Instance, machine: str) -> float:
-    """Return how long a machine is open in an ordinary week, or else in the first, in the instance's unit."""
-    return _open_in_a_week(instance, instance.calendars.get(machine))
-
-
 def _worked_steps(instance: Instance) -> _Lines:
     steps = [(job, step.options[0]) for job in instance.jobs for step in job.operations]
     in_house = [(job, option) for job, option in steps if option.machine not in instance.outside] or steps
@@ -128,10 +123,9 @@ def _people(instance: Instance) -> _Lines:
             yield "people", f"{who}: {hours}"
 
 
-def _open_in_a_week(instance: Instance, calendar: Calendar | None) -> float:
+def _open_in_a_week(instance: Instance, calendar: Calendar) -> float:
+    """Return how long a calendar is open in an ordinary week, or else in the first."""
     week = WEEK // SECONDS_PER_UNIT[instance.time_unit or "seconds"]
-    if not calendar:
-        return float(week)
     if not calendar.period:
         return float(calendar.working_time(0, week))
     open_in_a_period = sum((end or 0) - begin for begin, end in calendar.windows)
