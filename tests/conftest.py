@@ -89,9 +89,9 @@ def browser(chromium):
         page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith("http") and faults.append(request))
 
-        def visit(file):
+        def visit(file, ready=".main-svg"):
             page.goto(Path(file).resolve().as_uri())
-            page.wait_for_selector(".main-svg")
+            page.wait_for_selector(ready)
             return page
 
         yield visit

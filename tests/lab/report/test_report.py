@@ -1,10 +1,12 @@
 import csv
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +82,39 @@ def test_a_win_needs_enough_problems_and_survives_the_correction(tmp_path):
         "no significant difference" in judged([record(p, s, 0, 100) for p in range(6) for s in "ab"], tmp_path).answer
     )
     assert "a beats b and c" in judged(records(7, "abc"), tmp_path).answer
+
+
+def test_a_control_gets_a_verdict_from_fewer_instances(tmp_path):
+    records = [record(p, solver, 0, 100 + i * (p + 1)) for p in range(8) for i, solver in enumerate("abcde")]
+    found = judged(records, tmp_path)
+    assert "at least 9 instances. One solver against the rest, as control=NAME" in found.answer
+    comparisons = compare(found.groups[0], "b")
+    assert [pair.adjusted for pair in comparisons] == [4 * 2 / 2**8] * 4
+    assert re.fullmatch(
+        r"On 8 problems, b beats c, d and e \(.*\), and b loses to a \(.*a lead of -4.50 points.*\)\.",
+        answer(found.groups[0], comparisons, "b"),
+    )
+
+
+@pytest.mark.slow
+def test_a_control_is_named_by_the_user_or_has_joined_a_suite(space):
+    space.write("cup.yaml", "problems: [instance=small]\nsolvers: [solver=dispatch, solver=abc, solver=jaya]")
+    assert "tested against" not in space.call("bench experiment=cup.yaml budget.evaluations=100").out
+    assert "Only pso is tested" in space.call("bench experiment=cup.yaml budget.evaluations=100 solver=pso").out
+
+    def tested_pairs():
+        return [{row["ahead"], row["behind"]} for row in csv.DictReader(Path("outputs/reports/cup/tests.csv").open())]
+
+    assert ["pso" in pair for pair in tested_pairs()] == [True] * 3
+    space.call("report control=abc")
+    assert ["abc" in pair for pair in tested_pairs()] == [True] * 3
+    assert "did you mean 'abc'" in space.call("report control=abd", 2).err
+
+
+def test_only_the_search_constants_that_were_changed_are_columns(space):
+    space.call("run budget.evaluations=200 solver.search.effort=2.0,3.0 hydra.sweep.dir=out")
+    assert list(pd.read_csv("out/runs.csv").filter(like="solver.search.")) == ["solver.search.effort"]
+    assert list(lsjsp.load_runs()["solver"]) == ["ga search.effort=2.0", "ga search.effort=3.0"]
 
 
 def test_the_variants_of_one_shop_are_one_sample(tmp_path):
