@@ -1,9 +1,10 @@
 """The runs of a sweep get names and colours that tell them apart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from lsjsp.lab.config.sources import REPLACED
 from lsjsp.lab.config.spec import RunSpec
 from lsjsp.lab.tracking.records import COLOUR, swept
 from lsjsp.plots.colours import solver_colours
@@ -39,8 +40,22 @@ def told_apart(specs: Sequence[RunSpec]) -> tuple[list[RunSpec], list[str]]:
         replace(spec, title=_title(parts, common), tags={**spec.tags, COLOUR: colours[solver_name]})
         for spec, parts, solver_name in zip(specs, parts_by_run, solver_names, strict=True)
     ]
-    differing_kinds = [part.kind for parts in parts_by_run for part in parts if part not in common]
-    return named, list(dict.fromkeys(differing_kinds))
+    differing_kinds = []
+    for kind in dict.fromkeys(part.kind for parts in parts_by_run for part in parts if part not in common):
+        differing_kinds += _differing_problem_keys(all_params) if kind == "problem" else [kind]
+    return named, list(dict.fromkeys(kind.removeprefix("instance.") for kind in differing_kinds))
+
+
+def _differing_problem_keys(all_params: Sequence[Mapping[str, str]]) -> list[str]:
+    """Return what was swept about the problem: the instance, the variant, the objective, or single keys of theirs."""
+    keys = []
+    for key in swept((None, params) for params in all_params):
+        group, _, name = key.partition(".")
+        if key in ("instance.name", "variant.name") or group == "objective":
+            keys.append(group)
+        elif group == "variant" or (group == "instance" and name in REPLACED):
+            keys.append(name)
+    return keys or ["problem"]
 
 
 def _parts(spec: RunSpec, settings: dict[str, str]) -> list[_Part]:

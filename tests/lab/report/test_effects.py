@@ -220,6 +220,7 @@ def test_more_freedom_means_that_the_checker_passes_the_other_schedule():
     assert claims == 2 * 14 - 2
 
 
+@pytest.mark.slow
 def test_statsmodels_is_not_imported_with_the_report():
     code = "import sys, lsjsp.lab.report.parent; sys.exit(bool({'statsmodels', 'scipy.stats'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -41,6 +41,7 @@ def test_a_second_setter(shop):
     assert table(shop.path / "again/scenarios.csv") == rows
 
 
+@pytest.mark.slow
 def test_a_saturday_from_two_folders_without_a_store(shop, browser):
     for name in ("week", "saturday"):
         shop.call(f"{RUN} instance.calendars={name}.csv hydra.run.dir={name}")
