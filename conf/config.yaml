@@ -1,3 +1,4 @@
+# `lsjsp run --help` shows these keys with the comments beside them, and an option with the comment that begins its file.
 defaults:
   - _self_
   - instance: small

@@ -47,6 +47,18 @@ def cells(line):
     return [planner.spec(cell).cell for cell in expand(shlex.split(line))]
 
 
+def test_a_sweep_reads_the_users_functions_and_their_imports_once(mine):
+    mine.write("measure.py", "import helper\ndef latest(plan):\n    return plan.completion.max()\n")
+    planner = Planner(Composer())
+    keys = ["solver=genetic", "solver.mutation=mine.shift", "log=measure.latest"]
+    first = planner.spec([*keys, "solver.mutation_rate=0.1"])
+    for name in ("mine.py", "measure.py"):
+        (mine.path / name).unlink()
+    second = planner.spec([*keys, "solver.mutation_rate=0.2"])
+    assert first.source.keys() == {"solver/mine.py", "solver/measure.py", "solver/helper.py"}
+    assert (second.source, second.solver.code) == (first.source, first.solver.code)
+
+
 def test_only_the_operators_in_use_and_their_files_tell_runs_apart(mine):
     line = "solver=genetic solver.mutation=msi,mine.shift solver.operators.mine.shift.most=5,9"
     msi, same, five, nine = cells(line)
