@@ -10,9 +10,9 @@ from helpers import ROOT, Workspace, free_port
 from hypothesis import HealthCheck, settings
 
 import lsjsp
-from lsjsp.lab.running.processes import collect_garbage_rarely
+from lsjsp.lab import garbage
 
-collect_garbage_rarely()
+garbage.collect_rarely()
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 # For the helpers and sitecustomize.py.

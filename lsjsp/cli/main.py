@@ -14,8 +14,8 @@ from typing import NoReturn
 import lsjsp
 from lsjsp.cli.help import COMMANDS, EXIT_STATUS, Command, details_of
 from lsjsp.cli.terminal import Notices, complain
+from lsjsp.lab import garbage
 from lsjsp.lab.running import interrupts
-from lsjsp.lab.running.processes import collect_garbage_rarely
 from lsjsp.model.errors import InputError, LsjspError, show, suggest
 
 
@@ -60,7 +60,7 @@ def _prepare_process() -> None:
     logger.handlers = [Notices()]
     logger.propagate = False
     interrupts.install()
-    collect_garbage_rarely()
+    garbage.collect_rarely()
 
 
 def _dispatch(arguments: Sequence[str]) -> int:

@@ -23,10 +23,10 @@ from enum import Enum, auto
 from time import perf_counter
 from typing import IO, Any, NamedTuple
 
+from lsjsp.lab import garbage
 from lsjsp.lab.config.plugins import SolverSpec
 from lsjsp.lab.running import interrupts
 from lsjsp.lab.running.guard import Deadline, GuardedProcess, SolverError, await_start, describe_error
-from lsjsp.lab.running.processes import collect_garbage_rarely
 from lsjsp.model.errors import InputError, show
 from lsjsp.model.problem import Problem
 from lsjsp.model.result import Progress, Result
@@ -205,7 +205,7 @@ def serve() -> None:
     channel = _Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the solver prints goes to the standard error
-    collect_garbage_rarely()  # as where a built-in solver runs
+    garbage.collect_rarely()  # as where a built-in solver runs
     try:
         spec, only_build = channel.inbox.get().content
         has_kernels = only_build is None and _load_kernels(spec)

@@ -1,7 +1,5 @@
 """Worker processes do jobs for a driver, and stop when it stops or dies."""
 
-import atexit
-import gc
 import math
 import multiprocessing
 import os
@@ -16,12 +14,12 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from lsjsp.lab import garbage
 from lsjsp.lab.running import interrupts
 from lsjsp.model.errors import LsjspError
 
 _BIRTH_TOLERANCE_SECONDS = 5
 _ORPHAN_SAVING_SECONDS = 20
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _job_lock = threading.Lock()  # held while this process does a job
 
 
@@ -64,21 +62,11 @@ def cores() -> int:
     return int(cpu_count())
 
 
-@cache
-def collect_garbage_rarely() -> None:
-    """Tune Python's collector, in a process that is ours and not a user's.
-
-    Our libraries make a million objects that live to the end. Searching them would take a third of a short command.
-    """
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
-
-
 @contextmanager
 def working_for(driver: Process | None, told_to_stop: Callable[[], bool] = bool) -> Iterator[None]:
     """Do one job of a worker inside the block. The job is asked to stop if the driver dies, or says so."""
     interrupts.install(defer=True)
-    collect_garbage_rarely()
+    garbage.collect_rarely()
     if driver:
         _watch(driver)
     job_ended = threading.Event()

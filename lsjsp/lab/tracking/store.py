@@ -21,6 +21,7 @@ from urllib.parse import quote, urlparse
 from filelock import BaseFileLock, FileLock
 from platformdirs import user_cache_path
 
+from lsjsp.lab.garbage import not_collecting_during_import
 from lsjsp.lab.tracking.address import SQLITE, file_of, path_of, redacted, uri_of
 from lsjsp.lab.tracking.connection import PROBE_SECONDS, diagnosis, probe_database
 from lsjsp.lab.tracking.records import DEFAULTS, INSTANCE, Point, Record, now
@@ -59,7 +60,7 @@ class Store:
         self._first_tags: dict[str | None, dict[str, str]] = {}  # of each begun run whose parameters have arrived
         if self.file and not create and not self.file.exists():
             raise TrackingError(f"there is no store at {self.file}; make a run first, or set tracking.uri")
-        with self._guarded():
+        with self._guarded(), not_collecting_during_import("mlflow"):
             if self.is_server:
                 _probe_server(uri)
             elif self.file and not self.file.exists():
