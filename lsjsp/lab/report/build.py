@@ -102,7 +102,8 @@ def write_report(store: Store, runs: Runs, request: Request) -> Report:
     curves = _curve_views(store, runs)
     report = Report(title_of(runs.name, contents), contents, folder / _PAGE, curves if contents.shows_search else {})
     server = views.server_of(store)
-    links = {view: views.link(server, experiment, view) for experiment, view in report.curves.values()}
+    fingerprints = dict(zip(runs.frame["problem"], runs.frame["fingerprint"], strict=True))
+    links = {fingerprints[problem]: views.link(server, *view) for problem, view in report.curves.items()}
     data = {"runs.csv": _csv(public(runs.frame)), "traces.csv": _csv(traces(runs))}
     _write(report, data, request.for_papers, links, needs_ui=bool(links) and not store.is_server)
     return report

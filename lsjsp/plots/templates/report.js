@@ -63,7 +63,7 @@ function textOf(row) {
 }
 
 // MLflow shows the page in a frame that can neither load another address nor open a window, so a click on a link
-// would blank it. There, each link says where its target is.
+// would blank it. There, a file is only named, since MLflow lists it beside the page, and an address is written out.
 function spellOutLinks() {
   for (const link of document.querySelectorAll("p a")) {
     if (link.dataset.framed) {

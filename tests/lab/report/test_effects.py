@@ -68,7 +68,7 @@ def test_planted_effects_are_found_and_nothing_else(report):
     gain, rest = contents.answers
     assert gain.startswith("The makespan is 20.0 % lower with 8 lots than with 1 lot (95 % interval over 6 instances")
     assert gain.endswith("It takes 3 lots to get 90 % of that gain.")
-    assert rest == "The makespan does not clearly depend on variant."
+    assert rest == "On average, the makespan does not clearly depend on variant."
     for row in rows(contents, "Effects")[:5]:
         assert float(row["mean"]) == pytest.approx(stats.gmean(SIZES) * LOTS[int(row["level"])], rel=0.002)
         assert float(row["low"]) < float(row["mean"]) < float(row["high"]) < 1.005 * float(row["low"])
@@ -244,7 +244,7 @@ def test_a_real_sweep_over_lots_and_variants(space, browser):
     # MLflow shows the page in such a frame, where following a link leaves it blank.
     space.write("frame.html", '<svg class="main-svg"></svg><iframe sandbox="allow-scripts" src="page/report.html">')
     framed = browser("frame.html").frame_locator("iframe")
-    framed.get_by_text("runs.csv beside this page").wait_for()
+    framed.get_by_text("As effect_variant.svg or effect_variant.pdf.").wait_for()
     assert framed.locator("p a").count() == 0
 
     space.call("report output=page variant=basic")

@@ -19,6 +19,7 @@ from lsjsp.lab.report import charts, effort, statistics, tables
 from lsjsp.lab.report.budget_groups import comparable_groups
 from lsjsp.lab.report.caveats import warnings_of
 from lsjsp.lab.report.comparisons import compare
+from lsjsp.lab.report.divisions import division_tables
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.report.setup import setup_table
 from lsjsp.lab.report.typeset import Table
@@ -216,6 +217,22 @@ def test_fixed_budgets_and_expected_running_time(tmp_path):
     assert times == [["1", "5.5", "550"], ["2", "0.9", "90"]]
 
 
+def test_divisions_at_the_end_and_after_equal_evaluations(tmp_path):
+    records = []
+    results = [(0, "a", 100), (0, "b", 104), (1, "a", 100), (1, "b", 110), (2, "a", 100), (2, "c", 101)]
+    for problem, solver, final in results:
+        run = record(problem, solver, 0, final, **{"solver.name": solver})
+        run.tags |= {"division": "late" if problem == 2 else "plain", COUNTS: json.dumps([[0.1, 10], [0.5, 140]])}
+        run.tags[CURVE] = json.dumps([[0.1, final + 20], [0.5, final]])
+        run.metrics["evaluations"] = 150
+        records.append(run)
+    final, early = (
+        {row["solver"]: row for row in rows(table)} for table in division_tables(judged(records, tmp_path).groups)
+    )
+    assert [float(table[solver]["plain"]) for table in (final, early) for solver in "ab"] == [0, 7, 20, 27]
+    assert final["b"]["late"] == "" and final["b"]["evaluations"] == "150"
+
+
 def test_the_critical_difference_joins_those_that_no_test_parts(tmp_path):
     values = {"a": lambda p: 100 + p % 2, "b": lambda p: 101 - p % 2, "c": lambda p: 110 + p}
     found = judged([record(p, s, 0, value(p)) for p in range(8) for s, value in values.items()], tmp_path)
@@ -356,6 +373,7 @@ def test_the_page_of_a_plain_multirun(space, browser):
     page = browser("page/report.html")
     assert (page.locator("h1").text_content(), page.locator(".answer").text_content()) == (name, answer)
     assert page.locator(".chart:has(.main-svg)").count() == 7 and page.locator(".bars .point").count() >= 14
+    assert "/#/experiments/" in page.get_by_role("link", name="curve in MLflow").get_attribute("href")
     page.fill("#find", "dispatch")
     for table in page.locator("table").all():
         assert table.locator("tbody tr:visible").count() >= 1

@@ -19,7 +19,7 @@ def answers(analysis: Analysis) -> list[str]:
     sentences = [_difference(analysis, effect) for effect in others if not _is_unclear(analysis, effect)]
     if unclear:
         names = listed([short_key(effect.keys[0]) for effect in unclear], "or")
-        sentences.append(f"The {analysis.design.objective} does not clearly depend on {names}.")
+        sentences.append(f"On average, the {analysis.design.objective} does not clearly depend on {names}.")
     sentences += _interactions(analysis)
     rest = [qualified(" ".join(sentences), analysis.name)] if sentences else []
     return gain_answers(analysis) + rest
