@@ -43,12 +43,11 @@ def ablation(steps: Sequence[str], scores: Sequence[float], score_name: str) -> 
 
 
 def importance(shares: Mapping[str, float]) -> Figure:
-    """Return a bar for each setting's share of the importance."""
-    bars = [
-        _line([0, share], [row, row], setting, TRIAL_COLOUR, width=14)
-        for row, (setting, share) in enumerate(shares.items())
-    ]
-    return _by_rows(bars, titled("importance, %", range=[0, 100]), list(shares))
+    """Return a mark on a stem for each setting's share of the importance."""
+    rows = list(range(len(shares)))
+    stems = [_line([0, share], [row, row], "importance", TRIAL_COLOUR) for row, share in enumerate(shares.values())]
+    marks = _marks(list(shares.values()), rows, "importance", TRIAL_COLOUR)
+    return _by_rows([*stems, marks], titled("importance, %", range=[0, 102]), list(shares))
 
 
 def history(trials: Sequence[Point], score_name: str) -> Figure:

@@ -1,12 +1,14 @@
 """Studies without a file: Hydra's sweeps, other samplers and pruners, and what a study leaves."""
 
 import json
+import shutil
 import subprocess
 import sys
 
 import optuna
 import pandas as pd
 import pytest
+from helpers import ROOT
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 import lsjsp
@@ -104,6 +106,17 @@ def test_a_stored_study_builds_nothing_and_keeps_its_kind_of_pruner(space):
         open_study(plan_of(f"{line} pruner._target_=optuna.pruners.MedianPruner"))
     with pytest.raises(lsjsp.InputError, match="did you mean 'kept'"):
         lsjsp.load_trials("kep")
+
+
+def test_stored_studies_give_their_trials_and_resume(space):
+    formats = ROOT / "tests/formats"
+    released = lsjsp.load_trials("closeness", folder=formats / "release_0_2_gas/studies")
+    assert list(released["problems"]) == [1] * 4 and released["solver.search.closeness"][0] == 0.3
+    shutil.copytree(formats / "studies2", space.path / "outputs/studies")
+    assert list(lsjsp.load_trials("curve")["problems"]) == [2, 1, 1, 1]
+    terms = "variant=basic,seqdep solver.mutation_rate=range(0,1,0.25) evaluations=300 seeds=1"
+    plan = plan_of(f"name=curve {ONE_SHOP} {terms} pruner._target_=optuna.pruners.MedianPruner")
+    assert len(open_study(plan).trials) == 4
 
 
 def test_a_given_seed_does_not_make_a_resumed_sampler_repeat_itself(space):
