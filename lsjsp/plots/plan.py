@@ -43,14 +43,16 @@ def plan_page(
 
 
 def plan_section(problem: Problem, schedule: Schedule, review: Review) -> dict[str, object]:
-    """Return what the template of one plan shows. The latest orders come first, each with its number in the chart."""
+    """Return what the template of one plan shows. The latest orders come first, and then the new ones."""
     instance = problem.instance
     clock = WallClock.of(instance, schedule.makespan)
     orders = orders_of(instance, schedule, review.finishes)
     header, cells = order_table(orders, clock)
     rows = [
         {"number": number, "cells": cells[number], "late": order.late > 0, "new": review.is_new(order.job.name)}
-        for number, order in sorted(enumerate(orders), key=lambda entry: -entry[1].late)
+        for number, order in sorted(
+            enumerate(orders), key=lambda entry: (-entry[1].late, not review.is_new(entry[1].job.name))
+        )
     ]
     return {
         "verdict": f"{verdict(orders, clock)} {review.verdict(orders, clock)}".strip(),

@@ -273,7 +273,7 @@ def as_variable_lots(problem, tasks):
 
 
 def replanned_days(seed, news):
-    """Yield the day's problem, its replan and all tasks, three times. `news` returns the shop as it is from a moment."""
+    """Yield the day's problem, its replan and all tasks, three times. `news` returns the day's shop."""
     rng, problem = random.Random(seed), drawn_problem(seed)
     schedule = solve(problem, SOLVER, BUDGET, seed).schedule
     made_for, now = problem, 0

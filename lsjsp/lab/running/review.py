@@ -55,7 +55,10 @@ class Reviewer:
             job = order.job
             if job.name not in self._alone:
                 self._alone[job.name] = self._plan_alone(job, changes.now)
-            finish, bound = self._alone[job.name]
+            # Alone, a machine's first changeover may be longer than the one that the order has in this plan.
+            alone = self._alone[job.name]
+            finish = None if alone.finish is None else min(alone.finish, order.finish)
+            bound = min(alone.bound, order.finish)
             explanations.append(Lateness(order, waits.longest(job), finish, bound, waits.hindrances(job)))
         return replace(changes, late=explanations)
 

@@ -11,7 +11,7 @@ const MOST_DAYS = 1500;  // a longer plan gets Plotly's own labels
 const HOUR_STEPS = [1, 5, 15, 30, 60, 120, 180, 360].map(minutes => minutes * MINUTE);
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
-const LABEL_WIDTHS = {full: 88, weekday: 56, number: 19, date: 60, hour: 52};  // pixels
+const LABEL_WIDTHS = {full: 88, weekday: 56, shortWeekday: 32, number: 19, date: 60, hour: 52};  // pixels
 
 const midnightBefore = time => Math.floor(time / DAY) * DAY;
 
@@ -143,19 +143,18 @@ function dayLabels(days, widthOf) {
   const labels = new Map();
   const widest = Math.max(...days.map(({width}) => width));
   let previous = null;
-  for (const [i, {day, time, width}] of days.entries()) {
+  for (const {day, time, width} of days) {
     const date = new Date(day);
     const [weekday, number, month] = [WEEKDAYS[date.getUTCDay()], date.getUTCDate(), MONTHS[date.getUTCMonth()]];
-    const room = i + 1 < days.length ? width : width + LABEL_WIDTHS.number;  // the last may reach into the margin
     if (widest < LABEL_WIDTHS.number) {
       if (previous !== null && widthOf(previous, time) < LABEL_WIDTHS.date) continue;
       labels.set(time, [weekday, `${number} ${month}`]);
-    } else if (room >= LABEL_WIDTHS.full && widest >= LABEL_WIDTHS.full) {
+    } else if (width >= LABEL_WIDTHS.full) {
       labels.set(time, [`${weekday} ${number} ${month}`, ""]);
-    } else if (room >= LABEL_WIDTHS.weekday && widest >= LABEL_WIDTHS.weekday) {
+    } else if (width >= LABEL_WIDTHS.weekday) {
       labels.set(time, [`${weekday} ${number}`, previous === null || number === 1 ? month : ""]);
-    } else if (room >= LABEL_WIDTHS.number / 2) {
-      labels.set(time, [weekday.slice(0, Math.min(room, widest) >= 32 ? 3 : 1), String(number)]);
+    } else if (width >= LABEL_WIDTHS.number / 2) {
+      labels.set(time, [weekday.slice(0, width >= LABEL_WIDTHS.shortWeekday ? 3 : 1), String(number)]);
     }
     if (labels.has(time)) previous = time;
   }
