@@ -152,3 +152,14 @@ def test_what_still_applies_is_used():
     assert solve(without, "ga", Budget(evaluations=1), initial=plan).makespan < 2 * plan.makespan
     with pytest.raises(InputError, match="read_schedule"):
         solve(whole, initial="plan.csv")
+
+
+def test_inspect_knows_suppliers_and_people_s_hours(space):
+    keys = (
+        "instance=workshop instance.setters=1 instance.people_shifts=1 instance.outside_share=0.5 instance.deadlines=2"
+    )
+    space.call(f"export shop.json {keys}")
+    out = space.call("inspect shop.json").out
+    assert "2 with a deadline" in out and "1 of them outside" in out and re.search(r"Supplier \(outside\) +7\D*\n", out)
+    (setter,) = (line.split() for line in out.splitlines() if line.startswith("Setter "))
+    assert float(setter[-2]) == 40 and float(setter[-1]) == pytest.approx(float(setter[-3]) / 60 / 40, abs=0.01)

@@ -29,11 +29,11 @@ def tasks_of(folder):
     return [*lsjsp.read_schedule(f"{folder}/kept.csv"), *lsjsp.read_schedule(f"{folder}/schedule.csv")]
 
 
-def ticked(ticks, source="monday/schedule.xlsx", target="ticked.xlsx"):
+def ticked(ticks, source="monday/schedule.xlsx", target="ticked.xlsx", header="done"):
     """`ticks` has those of the first rows of each sheet."""
     book = openpyxl.load_workbook(source)
     for name, own in ticks.items():
-        column = [cell.value for cell in book[name][1]].index("done") + 1
+        column = [cell.value for cell in book[name][1]].index(header) + 1
         for row, tick in enumerate(own, 2):
             book[name].cell(row, column, tick)
     book.save(target)
@@ -152,3 +152,29 @@ def test_a_run_points_to_setups_that_can_be_spared_and_check_to_edited_clock_tim
         (f"initial=monday {TUESDAY} instance.start=2027-01-03", "must stay"),
     ):
         assert cause in week.call(f"run {SHOP} {keys}", 2).err
+
+
+def test_scrap_and_sent_lots_are_read_from_the_plan_s_workbook(space):
+    route = [lsjsp.Operation("Saw", 1), lsjsp.Operation("Hardener", 100, units_per_cycle=10)]
+    shop = lsjsp.Instance("x", ["Saw", "Hardener"], [lsjsp.Job("A", 10, 1, route)], outside=["Hardener"])
+    lsjsp.write_instance(shop, "shop.json")
+    space.call("run instance.path=shop.json solver=dispatch hydra.run.dir=monday")
+
+    def replanned(scrap, code=0):
+        ticked({"Saw": ["x"], "Hardener": ["sent"]})
+        ticked({"Saw": [scrap]}, source="ticked.xlsx", header="scrap")
+        return space.call(
+            "run instance.path=shop.json initial=ticked.xlsx now=50 solver=dispatch hydra.run.dir=out", code
+        )
+
+    assert "scrap is made again from the first step: 3 of A" in replanned(3).err
+    assert sorted(task[2:] for task in tasks_of("out")) == [
+        (1, "Saw", 3, 50, 50, 53, None),
+        (1, "Saw", 7, 0, 0, 10, None),
+        (2, "Hardener", 3, 53, 53, 153, None),
+        (2, "Hardener", 7, 10, 10, 110, None),
+    ]
+    space.call("draw out")
+    assert "scrap is made again" in (space.path / "out/gantt.html").read_text()
+    assert "column scrap: the task has 10 units, so 11 cannot be scrap" in replanned(11, 2).err
+    assert "'some' is no number" in replanned("some", 2).err
