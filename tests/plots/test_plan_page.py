@@ -59,9 +59,11 @@ def days_over_bars(page):
     """Return for each visible bar the day on which its processing begins, and the label that stands over it."""
     bars = page.evaluate(
         """() => [...document.querySelectorAll('.plan .trace.bars')].flatMap(group => {
-          const trace = group.__data__[0].trace, frame = document.querySelector('.plan .nsewdrag').getBoundingClientRect();
+          const trace = group.__data__[0].trace;
+          const frame = document.querySelector('.plan .nsewdrag').getBoundingClientRect();
           if (!(trace.meta >= 0)) return [];
-          return [...group.querySelectorAll('.point path')].map((bar, i) => [trace.hovertext[i], bar.getBoundingClientRect()])
+          return [...group.querySelectorAll('.point path')]
+            .map((bar, i) => [trace.hovertext[i], bar.getBoundingClientRect()])
             .filter(([words], i) => trace.hovertext.indexOf(words) === i)
             .filter(([, box]) => box.width > 2 && box.x > frame.x && box.x < frame.right - 60)
             .map(([words, box]) => [words, box.x + 2]);
@@ -130,7 +132,8 @@ def test_after_a_replan_the_news_stand_out_and_an_order_is_followed_into_its_kep
     page.locator(".only-news").check()
     lit = page.evaluate(
         f"""{CHART}.data.filter(trace => trace.meta >= 0 && trace.opacity !== 0.14).flatMap(
-          trace => trace.customdata.filter((_, i) => trace.marker.opacity[i] === 1).map(key => [trace.name, ...key.slice(1)]))"""
+          trace => trace.customdata.filter((_, i) => trace.marker.opacity[i] === 1)
+            .map(key => [trace.name, ...key.slice(1)]))"""
     )
     changed = {change.new[:3] for change in told.changes if change.new}
     assert changed and set(map(tuple, lit)) == changed | {task[:3] for task in new if task.job == "Rush"}
@@ -177,7 +180,7 @@ def test_paper_has_the_whole_plan_and_all_its_tables(week, visit):
     box = chart.locator(".main-svg").first.bounding_box()
     assert box["x"] + box["width"] <= 718 and not page.locator(".plan .chart").is_visible()
     assert chart.locator(".ytick").all_text_contents() == [*problem.instance.machines, "due"]
-    assert {"Mon 4", "Mon 11"} <= {" ".join(words.split()[:2]) for words in chart.locator(".xtick").all_text_contents()}
+    assert re.search("Mon ?4.*Fri ?8.*Mon ?11", "".join(chart.locator(".xtick").all_text_contents()))
     for table in page.locator(".orders, .told").all():
         assert table.is_visible() and table.evaluate("box => box.scrollHeight <= box.clientHeight + 1")
         assert table.locator("table").bounding_box()["width"] <= 718
@@ -185,7 +188,7 @@ def test_paper_has_the_whole_plan_and_all_its_tables(week, visit):
 
 
 def people_and_supplier():
-    """A setup that the early setter hands over and that pauses for the night, and three lots that are outside at once."""
+    """Return a plan with setups that are handed over and paused, and with three lots that are outside at once."""
     week = 7 * DAY
     shifts = [
         Calendar([(DAY * day + begin, DAY * day + end) for day in range(5)], week)
