@@ -26,7 +26,9 @@ _ORDER_COLOURS = (
     *("#1b2f8a", "#ffe14d", "#00695c", "#c51ad6", "#9ecbff", "#7fe08a", "#5b1a78", "#ffc9a3"),
     *("#4d5bff", "#4b6b00", "#d9b3ff", "#00d9a3", "#b8860b", "#a6f0e8", "#76e000", "#12384a"),
 )
-_CLEARLY_DIFFERENT = 190  # on the scale of `_distances`, which ends at 765
+# On the scale of `_distances`, which ends at 765.
+_DIFFERENT = 110
+_CLEARLY_DIFFERENT = 190
 
 _SOLVER_COLOURS = {
     **dict(
@@ -62,16 +64,18 @@ _SATURATION_AND_BRIGHTNESS = ((0.7, 0.62), (0.45, 0.92), (0.75, 0.82))
 def order_colours(names: Sequence[str], schedule: Schedule) -> dict[str, str]:
     """Return a colour for each order, as unlike as can be to those of its neighbours on the machines and in the list.
 
-    Colours repeat only where there are more orders than colours.
+    Colours repeat only where there are more orders than colours. Where they need not, an order mostly has the colour of
+    its place in the list, and so keeps it from plan to plan.
     """
     neighbours = defaultdict[str, Counter[str]](Counter)
     for sequence in (names, *([task.job for task in queue] for queue in schedule.by_machine().values())):
         for first, second in pairwise(sequence):
             neighbours[first][second] += 1
             neighbours[second][first] += 1
-    likeness = np.maximum(0, _CLEARLY_DIFFERENT - _distances()) ** 3
     uses = np.zeros(len(_ORDER_COLOURS), dtype=int)
     may_repeat = len(names) > len(_ORDER_COLOURS)
+    wanted_distance = _CLEARLY_DIFFERENT if may_repeat else _DIFFERENT
+    likeness = np.maximum(0, wanted_distance - _distances()) ** 3
     chosen: dict[str, int] = {}
     for name in names:
         confusion = np.zeros(len(_ORDER_COLOURS))

@@ -90,7 +90,7 @@ def _marks(
         "hovertext": [_outcome_in_words(scene, order, verb, date) for order, date in dates],
         "marker": {"symbol": symbol, "size": 11, "color": colour, "line": {"color": "white", "width": 0.5}},
     }
-    return [trace | {"mode": "markers", "name": name, "hoverinfo": "text", "legendrank": 0}]
+    return [trace | {"mode": "markers", "name": name, "hoverinfo": "text", "cliponaxis": False, "legendrank": 0}]
 
 
 def _outcome_in_words(scene: Scene, order: Order, verb: str, date: Time) -> str:

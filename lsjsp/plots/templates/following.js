@@ -14,14 +14,19 @@ function isFollowed(order, followed, assemblies) {
 function dimAllBut(traces, stays) {
   for (const trace of traces) {
     const opacities = trace.customdata?.map(key => stays(key) ? 1 : DIMMED);
-    if (opacities?.includes(1)) trace.marker.opacity = opacities;
-    else if (opacities || !BACKGROUND_TRACES.includes(trace.name)) trace.opacity = DIMMED;
+    if (opacities?.includes(1)) {
+      trace.marker.opacity = opacities;
+      const labelOf = i => Array.isArray(trace.text) ? trace.text[i] : trace.text;
+      if (trace.text) trace.text = opacities.map((opacity, i) => opacity === 1 ? labelOf(i) : "");
+    } else if (opacities || !BACKGROUND_TRACES.includes(trace.name)) {
+      trace.opacity = DIMMED;
+    }
   }
 }
 
 // Give the kept tasks of followed orders their order's colour, in place of grey.
 function colourKeptWork(traces, follows, colours) {
-  const kept = traces.find(trace => trace.name === "kept" && trace.meta === undefined && trace.text);
+  const kept = traces.find(trace => trace.name === "kept" && trace.meta === undefined && trace.customdata[0].length === 3);
   if (kept) kept.marker.color = kept.customdata.map(([order]) => follows(order) ? colours[order] : kept.marker.color);
 }
 

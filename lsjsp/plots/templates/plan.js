@@ -3,7 +3,15 @@
 
 const PAGING_SHARE = 0.9;  // of what is shown, so that a little stays in view
 const WEEK_DAYS = 7;
-const PAPER = {rows: 20, rowHeight: 27, frameHeight: 130, frameWidth: 170, mostDaysOnOnePage: 15, mostWeeks: 26};
+const PAPER = {
+  mostRows: 20,  // on one page
+  rowsHeight: 560,  // pixels, of all rows together
+  tallestRow: 50,
+  frameHeight: 140,  // for the dates and the legend
+  frameWidth: 170,  // for the names of the lanes
+  mostDays: 12,  // a longer plan is printed week by week too
+  mostWeeks: 26,
+};
 
 function remember(choices) {
   history.replaceState({...history.state, ...choices}, "");
@@ -163,14 +171,15 @@ class PlanView {
     const {begin, end, days} = this.timeline;
     const spans = [[begin, end]];
     const weekStarts = [begin, ...days.filter(day => day > begin && new Date(day).getUTCDay() === 1)];
-    if (days.length > PAPER.mostDaysOnOnePage && weekStarts.length <= PAPER.mostWeeks) {
+    if (days.length > PAPER.mostDays && weekStarts.length <= PAPER.mostWeeks) {
       spans.push(...weekStarts.map((start, i) => [start, weekStarts[i + 1] ?? end]));
     }
     return spans.flatMap(span => this.rowsByPage().map(([top, bottom]) => {
       const layout = this.layout(span, PAPER_WIDTH - PAPER.frameWidth);
       layout.yaxis.range = [bottom, top];
-      layout.height = Math.round(PAPER.frameHeight + Math.max(6, bottom - top) * PAPER.rowHeight);
-      layout.font.size = 12;
+      layout.height = Math.round(PAPER.frameHeight + Math.min(PAPER.rowsHeight, (bottom - top) * PAPER.tallestRow));
+      layout.font.size = 11;
+      layout.uniformtext.minsize = 8;
       return {data: this.traces, layout};
     }));
   }
@@ -181,7 +190,7 @@ class PlanView {
     const pages = [[top, top]];
     for (const laneEnd of this.source.layout.meta.laneEnds) {
       const page = pages.at(-1);
-      if (laneEnd - page[0] <= PAPER.rows) page[1] = laneEnd;
+      if (laneEnd - page[0] <= PAPER.mostRows) page[1] = laneEnd;
       else pages.push([page[1], laneEnd]);
     }
     return pages;
