@@ -29,7 +29,7 @@ from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.replanning.earlier import Earlier, Reports, Tick
 from lsjsp.model.replanning.replan import derive_replan
 
-SOLVER, BUDGET = "cpsat", Budget(seconds=0.5)
+BUDGET = Budget(evaluations=1500)
 FLOWS = {name: problem for name, problem, _ in listed_problems(EXAMPLES / "flows/optima.csv")}
 NAMES = [
     "no_wait",
@@ -275,14 +275,14 @@ def as_variable_lots(problem, tasks):
 def replanned_days(seed, news):
     """Yield the day's problem, its replan and all tasks, three times. `news` returns the day's shop."""
     rng, problem = random.Random(seed), drawn_problem(seed)
-    schedule = solve(problem, SOLVER, BUDGET, seed).schedule
+    schedule = solve(problem, "ga", BUDGET, seed).schedule
     made_for, now = problem, 0
     for _ in range(3 if schedule else 0):
         now += rng.randint(0, max(0, schedule.makespan - now) // 2)
         problem = replace(problem, instance=news(problem, now, rng))
         made_for = day = replan(problem, schedule, now, rng.choice([0, 0, 60]), made_for=made_for)
         free = {"initial": day.initial, "change_cost": 0} if day.initial else {}
-        schedule = solve(day.problem, SOLVER, BUDGET, seed, **free).schedule
+        schedule = solve(day.problem, "ga", BUDGET, seed, **free).schedule
         assert schedule is not None, (seed, now, day.notes)
         yield problem, day, [*day.kept, *schedule]
 
