@@ -12,6 +12,7 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
+from lsjsp.model.checker.machines import Kind, setup_needed
 from lsjsp.model.checker.material import beginning
 from lsjsp.model.problem import Problem
 from lsjsp.model.replanning.earlier import Step
@@ -62,12 +63,12 @@ def with_waits_eased(
 ) -> tuple[Instance, list[Overrun]]:
     """Return the shop of the work that is left, with the waits eased that cannot be kept, and a list of those.
 
-    The `problem` gives only its rules and hours. `remaining` is what the earlier plan had for the work that is left.
+    The `problem` gives only its rules. `remaining` is what the earlier plan had for the work that is left.
     """
     lots = [lot for job in instance.jobs for lot in _rushed_lots(job, remaining)]
     if not lots:
         return instance, []
-    bookings = _Bookings(problem, instance, kept, now)
+    bookings = _Bookings(replace(problem, instance=instance), kept, now)
     displaced = [lot for lot in sorted(lots, key=attrgetter("limit")) if not bookings.book_as_planned(lot)]
     overruns = []
     delays = defaultdict[Step, list[tuple[Units, Time | None]]](list)
@@ -187,12 +188,14 @@ def _eased(job: Job, step: int, delayed: list[tuple[Units, Time | None]]) -> Job
 class _Bookings:
     """The machines and resources that the kept tasks and the rushed lots take. All other work can give way to them."""
 
-    def __init__(self, problem: Problem, instance: Instance, kept: Schedule, now: Time) -> None:
+    def __init__(self, problem: Problem, kept: Schedule, now: Time) -> None:
         self._problem = problem
-        self._instance = instance
+        self._instance = problem.instance
+        self._job_numbers = {job.name: number for number, job in enumerate(problem.instance.jobs)}
         self._now = now
         self._timing = Timing(problem)
-        self._staffing = Staffing(problem.instance, (task for task in kept if task.end > now))
+        at_work = [task for task in kept if task.end > now and task.machine not in problem.instance.outside]
+        self._staffing = Staffing(problem.instance, at_work)
         self._booked = defaultdict[str, list[Task]](list)  # by machine
 
     def book_as_planned(self, lot: _RushedLot) -> bool:
@@ -211,7 +214,7 @@ class _Bookings:
             placed: list[Task] = []
             arrival = max(lot.arrivals)
             for i, task in enumerate(lot.tasks):
-                earliest = self._on_best_machine(lot, task, not_before[i], arrival)
+                earliest = self._on_best_machine(lot.job, task, not_before[i], arrival)
                 if not earliest:
                     return None
                 excess = self._begin(earliest) - arrival - (wait_before(lot.job, task.step) or 0)
@@ -264,28 +267,41 @@ class _Bookings:
             if task.setup_start < other.end and other.setup_start < task.end
         ]
 
-    def _on_best_machine(self, lot: _RushedLot, task: Task, not_before: Time, arrival: Time) -> Task | None:
+    def _on_best_machine(self, job: Job, task: Task, not_before: Time, arrival: Time) -> Task | None:
         """Return a task on the option of its step on which it can begin first, or None if it fits on none."""
         placed = []
-        for option in lot.job.operations[task.step - 1].options:
-            is_as_planned = lot.planned and option is option_of(lot.job, task)
-            setup = max(self._timing.planned_setup(task) if is_as_planned else 0, option.setup)
+        for option in job.operations[task.step - 1].options:
             moved = task._replace(machine=option.machine, configuration=option.configuration, setup_start=not_before)
-            placed.append(self._first_gap(moved, option, setup, arrival))
+            placed.append(self._first_gap(moved, option, arrival))
         return min(filter(None, placed), key=self._begin, default=None)
 
-    def _first_gap(self, task: Task, option: Operation, setup: Time, arrival: Time) -> Task | None:
+    def _first_gap(self, task: Task, option: Operation, arrival: Time) -> Task | None:
         """Return a task at the first times from its `setup_start` on at which its machine and resources are free."""
-        free: Time | None = self._free(task.machine)
+        free: Time | None = max(self._free(task.machine), task.setup_start)
         work = option.processing(task.quantity)
         for _ in range(_MOST_TRIES):
-            timed = None if free is None else self._timing.retimed(task, free, arrival, setup, work, has_begun=False)
+            if free is None:
+                return None
+            setup = self._setup(task, free)
+            timed = self._timing.retimed(task, free, arrival, setup, work, has_begun=False)
             if not timed:
                 return None
             if clashes := self._clashes(timed):
                 free = max(other.end for other in clashes)
             elif lack := self._staffing.first_lack(timed, option.uses):
                 free = self._timing.next_chance(*lack, self._staffing)
+            elif setup != self._setup(task, timed.setup_start):  # it has come behind another booked task
+                free = timed.setup_start
             else:
                 return timed
         return None
+
+    def _setup(self, task: Task, moment: Time) -> Time:
+        """Return the setup that a task needs behind what its machine has run by a moment."""
+        state = self._instance.machine_states[task.machine]
+        set_up_for: Kind | None = (state.job, state.step or 0, None) if state.job else None
+        earlier = [other for other in self._booked[task.machine] if other.end <= moment]
+        if earlier:
+            previous = max(earlier, key=attrgetter("end"))
+            set_up_for = (previous.job, previous.step, previous.configuration)
+        return setup_needed(self._problem, self._job_numbers, set_up_for, task)
