@@ -25,6 +25,7 @@ from lsjsp import (
     with_added_rules,
 )
 from lsjsp.instances.edits import with_breakdown
+from lsjsp.model.explaining.waiting import Waits
 from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.replanning.earlier import Earlier, Reports, Tick
 from lsjsp.model.replanning.replan import derive_replan
@@ -312,3 +313,11 @@ def test_after_bad_news_the_rest_is_planned_and_no_wait_runs_out_untold(seed):
         broken = check(*as_variable_lots(problem, tasks))
         pauses = ("processing", "setup", "changeover", "hours", "resource", "window")
         assert [one for one in broken if one.rule not in pauses or (one.job, one.machine) not in held_up] == []
+
+
+def test_why_late_looks_back_through_kept_work():
+    a, b = SUPPLIED.instance.jobs
+    due = replace(SUPPLIED, instance=replace(SUPPLIED.instance, jobs=[a, replace(b, due=50)]))
+    day = replan(due, SUPPLIED_PLAN, 100)
+    wait = Waits(day.problem, day.initial, day.kept).longest(day.problem.instance.jobs[1])
+    assert wait.causes == [("the lead time of Hardener", 100), ("its turn", 10)]

@@ -78,6 +78,7 @@ def days_over_bars(page):
     return pairs
 
 
+@pytest.mark.slow
 def test_folded_work_stands_under_its_day_through_paging_zooming_and_back(week, visit, tmp_path):
     problem, schedule = week
     page = visit(problem, schedule)
@@ -168,6 +169,7 @@ def test_a_long_name_does_not_squeeze_the_chart(visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1400
 
 
+@pytest.mark.slow
 def test_paper_has_the_whole_plan_and_all_its_tables(week, visit):
     problem, schedule = week
     page = visit(problem, schedule, review(problem, schedule, None))

@@ -18,7 +18,7 @@ from lsjsp.model.schedules.pegging import handovers
 from lsjsp.model.schedules.schedule import Schedule, Task, completions_of
 from lsjsp.model.schedules.spans import Span, merged, open_spans, total_length, without
 from lsjsp.model.shop.dates import WallClock
-from lsjsp.model.shop.job import Job, arrivals_by_step, wait_before
+from lsjsp.model.shop.job import Job, arrival_after, arrivals_by_step, wait_before
 from lsjsp.model.shop.resources import hours_of
 from lsjsp.model.values import Time
 
@@ -41,18 +41,19 @@ class Wait(NamedTuple):
 
 
 class Waits:
-    """The waits in a schedule are traced job by job. The `kept` tasks hold their machines until those are free."""
+    """The waits in a schedule are traced job by job. The way of a lot goes back through its `kept` tasks."""
 
     def __init__(self, problem: Problem, schedule: Schedule, kept: Schedule) -> None:
         instance = problem.instance
         self._problem = problem
-        self._tasks = [*kept, *schedule]
-        self._clock = WallClock.of(instance, max(schedule.makespan, kept.makespan))
-        self._work_lists = Schedule(self._tasks).by_machine()
+        self._tasks = Schedule([*kept, *schedule])
+        self._begun_jobs = {task.job for task in kept}
+        self._clock = WallClock.of(instance, self._tasks.makespan)
+        self._work_lists = self._tasks.by_machine()
         self._completions = completions_of(instance, schedule)
-        self._last_tasks = {task.job: task for task in sorted(schedule, key=lambda task: (task.end, task.step))}
+        self._last_tasks = {task.job: task for task in sorted(self._tasks, key=lambda task: (task.end, task.step))}
         self._sources = defaultdict[Task, list[Task]](list)  # the tasks whose units each task takes
-        for source, target, _ in handovers(instance, schedule):
+        for source, target, _ in handovers(instance, self._tasks):
             self._sources[target].append(source)
         self._plan_start = plan_start(instance)
         in_house = [instance.calendars.get(machine) for machine in instance.machines if machine not in instance.outside]
@@ -82,7 +83,7 @@ class Waits:
             if task.machine in self._problem.instance.outside:
                 longest |= Counter({_lead_time_in_words(task): task.end - task.setup_start})
                 continue
-            entered = self._arrival(job, task, None) if task.setup_start >= self._plan_start else task.setup_start
+            entered = self._arrival(job, task, None)
             arrival = min(task.setup_start, ends.get((task.lot, task.step - 1), entered))
             longest |= Counter(dict(self._breakdowns(task.machine, arrival, task.end)))
         return list(longest.most_common())
@@ -103,9 +104,13 @@ class Waits:
     def _arrival(self, job: Job, task: Task, previous: Task | None) -> Time:
         """Return when a task's units are there, from the `previous` task or by entering the route at this step."""
         _, begin = beginning(self._problem, task)
+        if previous:
+            return min(begin, arrival_after(job, previous.step, previous.end))
+        if task.step == 1:
+            known_since = 0 if job.name in self._begun_jobs else self._plan_start
+            return min(begin, max(known_since, job.release))
         entry_times = [time for time, _ in arrivals_by_step(job).get(task.step, []) if time <= begin]
-        from_previous = previous.end + job.operations[previous.step - 1].transfer if previous else 0
-        return min(begin, max(self._plan_start, from_previous, *entry_times))
+        return min(begin, max([self._plan_start, *entry_times]))
 
     def _supplier_ends(self, job: Job, task: Task, sources: list[Task]) -> dict[str, Time]:
         """Return when each other job has done what a task needs: made its components, or completed before it."""
@@ -163,8 +168,9 @@ class Waits:
             causes[cause] += total_length(idle) - total_length(unexplained)
             return unexplained
 
-        if state := instance.machine_states.get(task.machine):
-            idle = explain("the machine to be free", without(idle, [(arrival, state.free)]))
+        state = instance.machine_states.get(task.machine)
+        if state and state.free <= task.setup_start:
+            idle = explain("the machine to be free", without(idle, [(self._plan_start, state.free)]))
         for resource in resources:
             if calendars := hours_of(instance.resources[resource]):
                 on_duty = [span for hours in set(calendars) for span in open_spans(hours, arrival, task.setup_start)]

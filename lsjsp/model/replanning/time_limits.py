@@ -68,8 +68,14 @@ def with_waits_eased(
     lots = [lot for job in instance.jobs for lot in _rushed_lots(job, remaining)]
     if not lots:
         return instance, []
-    bookings = _Bookings(replace(problem, instance=instance), kept, now)
-    displaced = [lot for lot in sorted(lots, key=attrgetter("limit")) if not bookings.book_as_planned(lot)]
+    lots.sort(key=attrgetter("limit"))
+    today = replace(problem, instance=instance)
+    bookings = _Bookings(today, kept, now)
+    if all(bookings.book_as_planned(lot) for lot in lots):
+        return instance, []
+    # The plan cannot be kept to, so no lot can count on another task to have set its machine up.
+    bookings = _Bookings(today, kept, now)
+    displaced = [lot for lot in lots if not (bookings.has_planned_setups(lot) and bookings.book_as_planned(lot))]
     overruns = []
     delays = defaultdict[Step, list[tuple[Units, Time | None]]](list)
     for lot in displaced:
@@ -206,6 +212,10 @@ class _Bookings:
             return False
         self._book(lot.tasks)
         return True
+
+    def has_planned_setups(self, lot: _RushedLot) -> bool:
+        """Tell whether a lot's planned setups are those that it needs behind the booked tasks."""
+        return all(self._timing.planned_setup(task) == self._setup(task, task.setup_start) for task in lot.tasks)
 
     def book_earliest(self, lot: _RushedLot) -> Time | None:
         """Book a lot as early as the waits between its tasks allow, and return when it begins, if it finds a place."""

@@ -49,7 +49,7 @@ def gantt(schedule: Schedule, problem: Problem | None, review: Review | None = N
         modebar={"orientation": "v"},
         margin={"t": 10, "r": 40, "b": 40, "l": 60},
         height=max(_LEAST_HEIGHT, _FRAME_HEIGHT + int(rows * row_height)),
-        uniformtext={"mode": "hide", "minsize": 10},
+        uniformtext={"mode": "hide", "minsize": 9},
         meta=_for_the_script(scene),
     )
 

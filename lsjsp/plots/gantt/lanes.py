@@ -17,8 +17,8 @@ from lsjsp.model.values import Time
 
 _TOP = -0.5  # so that the first machine's lane has its middle at 0
 _GAP = 0.3  # above the suppliers, and above people and tools
-_SUPPLIER_STRIP = 0.56  # high enough for an order's name
-_TALLEST_LANE = 14
+_SUPPLIER_STRIP = 0.76  # high enough for an order's name
+_TALLEST_LANE = 19  # so that it fits on a sheet of paper
 
 
 class Strip(NamedTuple):
