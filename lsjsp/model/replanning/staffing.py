@@ -27,6 +27,11 @@ class Staffing:
         for resource, span in self._needs(task):
             self._at_work[resource].append(span)
 
+    def cancel(self, task: Task) -> None:
+        """Let a booked task give its units back."""
+        for resource, span in self._needs(task):
+            self._at_work[resource].remove(span)
+
     def first_lack(self, task: Task, resources: Iterable[str]) -> tuple[str, Time] | None:
         """Return the first of these resources of which a task finds no unit on duty and free, and when that is."""
         wanted = set(resources)

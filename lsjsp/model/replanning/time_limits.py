@@ -226,15 +226,17 @@ class _Bookings:
             for i, task in enumerate(lot.tasks):
                 earliest = self._on_best_machine(lot.job, task, not_before[i], arrival)
                 if not earliest:
+                    self._cancel(placed)
                     return None
                 excess = self._begin(earliest) - arrival - (wait_before(lot.job, task.step) or 0)
                 if placed and excess > 0:
                     not_before[i - 1] = placed[-1].setup_start + self._least_delay(placed[-1], excess)
+                    self._cancel(placed)
                     break
+                self._book([earliest])  # at once, since a detached setup may overlap it
                 placed.append(earliest)
                 arrival = arrival_after(lot.job, task.step, earliest.end)
             else:
-                self._book(placed)
                 return self._begin(placed[0])
         return None
 
@@ -249,6 +251,12 @@ class _Bookings:
             self._staffing.book(task)
             if task.machine not in self._instance.outside:
                 self._booked[task.machine].append(task)
+
+    def _cancel(self, tasks: list[Task]) -> None:
+        for task in tasks:
+            self._staffing.cancel(task)
+            if task.machine not in self._instance.outside:
+                self._booked[task.machine].remove(task)
 
     def _begin(self, task: Task) -> Time:
         """Return the first working moment at which a task has its lot, which is when the lot's wait ends."""

@@ -2,13 +2,16 @@
 
 const PAPER_WIDTH = 1040;  // pixels: A4 in landscape, less its margins. On narrower paper, a chart is scaled down.
 
-// A chart is drawn when its section opens, so that a long report loads at once.
+// A chart is drawn when its section opens, so that a long report loads at once. The chart of a plan gets only its
+// axes here, since its own script draws the bars.
 function drawVisibleCharts() {
   for (const box of document.querySelectorAll(".chart:not(.drawn)")) {
     if (box.closest("details:not([open]), [hidden]")) continue;
     box.classList.add("drawn");
     const figure = JSON.parse(box.firstElementChild.textContent);
-    Plotly.newPlot(box, figure).then(() => box.dispatchEvent(new Event("drawn", {bubbles: true})));
+    const data = box.closest(".plan") ? [] : figure.data;
+    Plotly.newPlot(box, {...figure, data, layout: structuredClone(figure.layout)})
+      .then(() => box.dispatchEvent(new CustomEvent("drawn", {bubbles: true, detail: figure})));
   }
 }
 

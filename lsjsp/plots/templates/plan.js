@@ -17,11 +17,18 @@ function remember(choices) {
   history.replaceState({...history.state, ...choices}, "");
 }
 
+// Return a trace, or any part of one, with only those points for which `keeps` is true.
+function withPoints(part, keeps) {
+  if (Array.isArray(part)) return part.filter((_, i) => keeps[i]);
+  if (part === null || typeof part !== "object") return part;
+  return Object.fromEntries(Object.entries(part).map(([key, value]) => [key, withPoints(value, keeps)]));
+}
+
 class PlanView {
-  constructor(box) {
+  constructor(box, figure) {
     this.box = box;
     this.section = box.closest(".plan");
-    this.source = structuredClone({data: box.data, layout: box.layout});
+    this.source = figure;
     // `span` has the times that are shown, or null for all. `days` is their number if a button has chosen them.
     this.view = {isFolded: false, onlyNews: false, followed: null, span: null, days: 0, ...history.state?.view};
     this.listen();
@@ -180,8 +187,21 @@ class PlanView {
       layout.height = Math.round(PAPER.frameHeight + Math.min(PAPER.rowsHeight, (bottom - top) * PAPER.tallestRow));
       layout.font.size = 11;
       layout.uniformtext.minsize = 8;
-      return {data: this.traces, layout};
+      return {data: this.traces.map(trace => this.barsWithin(trace, span, top, bottom)), layout};
     }));
+  }
+
+  // Return a trace without the bars that a page does not show, and without patterns. Both only slow the printing.
+  barsWithin(trace, span, top, bottom) {
+    if (trace.type !== "bar") return trace;
+    const [left, right] = span.map(time => this.timeline.positionOf(time));
+    const isShown = trace.base.map((base, i) => {
+      const begin = this.timeline.read(base);
+      return top < trace.y[i] && trace.y[i] < bottom && begin <= right && begin + trace.x[i] >= left;
+    });
+    const shown = withPoints(trace, isShown);
+    delete shown.marker.pattern;
+    return shown;
   }
 
   // Return the top and the bottom of each page, which ends between two lanes.
@@ -197,4 +217,4 @@ class PlanView {
   }
 }
 
-document.addEventListener("drawn", ({target: box}) => box.closest(".plan") && new PlanView(box));
+document.addEventListener("drawn", ({target: box, detail}) => box.closest(".plan") && new PlanView(box, detail));

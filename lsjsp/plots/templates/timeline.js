@@ -154,7 +154,8 @@ function dayLabels(days, widthOf) {
     } else if (width >= LABEL_WIDTHS.weekday) {
       labels.set(time, [`${weekday} ${number}`, previous === null || number === 1 ? month : ""]);
     } else if (width >= LABEL_WIDTHS.number / 2) {
-      labels.set(time, [weekday.slice(0, width >= LABEL_WIDTHS.shortWeekday ? 3 : 1), String(number)]);
+      const letters = weekday.slice(0, width >= LABEL_WIDTHS.shortWeekday ? 3 : 1);
+      labels.set(time, [letters, width >= LABEL_WIDTHS.number ? String(number) : ""]);
     }
     if (labels.has(time)) previous = time;
   }
