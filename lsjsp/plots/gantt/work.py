@@ -13,6 +13,7 @@ from lsjsp.plots.page import Trace, label, shortened
 
 _MOST_LABELS = 4000  # tasks; beyond this, labels only slow the page
 _FEW_TASKS = 60  # up to here, bars are long enough for a name in one line
+_FEW_ROWS = 14  # up to here, rows are high enough for a name in two lines
 _MOST_IN_LEGEND = 15  # orders
 _LONGEST_NAME = 40  # on a bar, and in the legend
 _THICKNESS = 0.74  # of a bar, as a share of its strip
@@ -166,7 +167,8 @@ def _bar_label(scene: Scene, task: Task) -> str:
     if task_count > _MOST_LABELS:
         return ""
     halves = _TWO_HALVES.fullmatch(task.job)
-    if halves and task_count > _FEW_TASKS and task.machine in scene.lanes.in_house:
+    is_high_enough = scene.lanes.bottom <= _FEW_ROWS and task.machine in scene.lanes.in_house
+    if halves and task_count > _FEW_TASKS and is_high_enough:
         return "<br>".join(map(label, halves.groups()))
     return label(shortened(task.job, _LONGEST_NAME))
 
