@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import islice
 
 from lsjsp.model.problem import Problem
-from lsjsp.model.schedules.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
+from lsjsp.model.replanning.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
 from lsjsp.model.schedules.spans import Span, merged
 from lsjsp.model.shop.calendar import Calendar
 from lsjsp.model.ticks.windows import Windows

@@ -5,8 +5,8 @@ from functools import cache, partial
 
 from lsjsp.model.checker.tasks import may_pause
 from lsjsp.model.problem import Problem
+from lsjsp.model.replanning.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
 from lsjsp.model.replanning.staffing import Staffing
-from lsjsp.model.schedules.open_hours import to_ticks, to_time, windows_of_machine, windows_of_person
 from lsjsp.model.schedules.schedule import Task
 from lsjsp.model.shop.instance import spans_at_work
 from lsjsp.model.shop.resources import hours_of
