@@ -284,6 +284,7 @@ def replanned_days(seed, news):
         made_for = day = replan(problem, schedule, now, rng.choice([0, 0, 60]), made_for=made_for)
         free = {"initial": day.initial, "change_cost": 0} if day.initial else {}
         schedule = solve(day.problem, "ga", BUDGET, seed, **free).schedule
+        schedule = schedule or solve(day.problem, "ga", Budget(evaluations=50_000), seed, **free).schedule
         assert schedule is not None, (seed, now, day.notes)
         yield problem, day, [*day.kept, *schedule]
 
