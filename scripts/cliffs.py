@@ -4,11 +4,13 @@ A shop is planned. Then it gets a rule that this very plan keeps, and is planned
 Name rules to leave the others out.
 """
 
+import math
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
-from itertools import accumulate, permutations
+from itertools import accumulate, pairwise, permutations
 from statistics import mean
 
 from lsjsp import (
@@ -17,16 +19,20 @@ from lsjsp import (
     Job,
     MachineState,
     Objective,
+    Operation,
     Problem,
     Schedule,
+    Task,
     balanced_instance,
     check,
     solve,
 )
 from lsjsp.instances.factories import factory_instance
+from lsjsp.model.schedules.holds import holds_of
 from lsjsp.model.shop.job import with_resources
 from lsjsp.model.values import Time
 
+_SUPPLIER = "Supplier"
 _SHOPS = (  # each problem, with its seconds and its seeds
     (Problem(factory_instance(2), "shifts", objective=Objective(tardiness=1)), 20, [1]),
     (Problem(factory_instance(2), "shifts_seqdep"), 20, [1]),
@@ -135,6 +141,71 @@ def sum_of_measures(problem: Problem, plan: Schedule) -> Problem:
     return replace(problem, objective=replace(problem.objective, setup_time=Decimal("0.001")))
 
 
+def deadlines(problem: Problem, plan: Schedule) -> Problem:
+    """Let five orders be complete no later than in the plan."""
+    completions = plan.completions()
+    for job in problem.instance.jobs[:5]:
+        problem = _with_job(problem, replace(job, deadline=completions[job.name]))
+    return problem
+
+
+def _waits_after(job: Job, plan: Schedule, step: int) -> list[Time]:
+    """Return how long each lot of an order waits between a step and the next."""
+    tasks = {(task.lot, task.step): task for task in plan.tasks if task.job == job.name}
+    transfer = job.operations[step - 1].transfer
+    lots = [lot for lot, number in tasks if number == step]
+    return [tasks[lot, step + 1].setup_start - tasks[lot, step].end - transfer for lot in lots]
+
+
+def longest_waits(problem: Problem, plan: Schedule) -> Problem:
+    """Let the lots of five orders wait after their first step no longer than any of them does in the plan."""
+    for job in [job for job in problem.instance.jobs if len(job.operations) > 1][:5]:
+        first_step = replace(job.operations[0], max_wait=max(_waits_after(job, plan, 1)))
+        problem = _with_job(problem, replace(job, operations=[first_step, *job.operations[1:]]))
+    return problem
+
+
+def hours(problem: Problem, plan: Schedule) -> Problem:
+    """Give the shop as many setters as the plan needs, each of whom is absent in its longest stretch without work."""
+    shop = setters(problem, plan).instance
+    spans_by_setter = defaultdict[int, list[tuple[Time, Time]]](list)
+    for hold in holds_of(shop, plan)["Setter"]:
+        spans_by_setter[hold.unit].append((hold.begin, hold.end))
+    calendars = []
+    for spans in spans_by_setter.values():
+        free_spans = [(end, begin) for (_, end), (begin, _) in pairwise([(0, 0), *spans, (plan.makespan + 1, 0)])]
+        calendars.append(Calendar([(0, None)], closed=[max(free_spans, key=lambda span: span[1] - span[0])]))
+    return replace(problem, instance=replace(shop, resources={"Setter": calendars}))
+
+
+def outside_work(problem: Problem, plan: Schedule) -> Problem:
+    """Send a third of the orders outside between two steps, for as long as all their lots wait there in the plan."""
+    shop = replace(problem.instance, machines=[*problem.instance.machines, _SUPPLIER], outside=[_SUPPLIER])
+    problem = replace(problem, instance=shop)
+    for job in [job for job in shop.jobs[::3] if len(job.operations) > 1]:
+        lead_time, step = max((min(_waits_after(job, plan, step)), step) for step in range(1, len(job.operations)))
+        outside_step = Operation(_SUPPLIER, lead_time, units_per_cycle=job.demand)
+        route = [*job.operations[:step], outside_step, *job.operations[step:]]
+        problem = _with_job(problem, replace(job, operations=route))
+    return problem
+
+
+def _with_outside_tasks(problem: Problem, plan: Schedule) -> Schedule:
+    """Return the plan with a task for each lot that `outside_work` has sent to the supplier."""
+    jobs = {job.name: job for job in problem.instance.jobs}
+    tasks = []
+    for task in plan.tasks:
+        route = jobs[task.job].operations
+        machines = [step.options[0].machine for step in route]
+        steps_before = machines.index(_SUPPLIER) if _SUPPLIER in machines else len(route) + 1
+        tasks.append(task._replace(step=task.step + 1) if task.step > steps_before else task)
+        if task.step == steps_before:
+            sent = task.end + route[task.step - 1].transfer
+            back = sent + route[task.step].options[0].unit_time
+            tasks.append(Task(task.job, task.lot, task.step + 1, _SUPPLIER, task.quantity, sent, sent, back))
+    return Schedule(tasks)
+
+
 _RULES: tuple[Callable[[Problem, Schedule], Problem | None], ...] = (
     link,
     assembly,
@@ -147,12 +218,16 @@ _RULES: tuple[Callable[[Problem, Schedule], Problem | None], ...] = (
     variable_lots,
     detached_setups,
     sum_of_measures,
+    deadlines,
+    longest_waits,
+    hours,
+    outside_work,
 )
 
 
 def _mean_value(problem: Problem, measure: str, seconds: float, seeds: list[int]) -> float:
     results = [solve(problem, "ga", Budget(seconds, threads=2), seed) for seed in seeds]
-    return mean(float(getattr(result.measures, measure)) for result in results)
+    return mean(float(getattr(result.measures, measure)) if result.measures else math.inf for result in results)
 
 
 def print_column(problem: Problem, seconds: float, seeds: list[int], names: list[str]) -> None:
@@ -165,7 +240,7 @@ def print_column(problem: Problem, seconds: float, seeds: list[int], names: list
     for rule in _RULES:
         ruled = rule(problem, first.schedule) if not names or rule.__name__ in names else None
         if ruled:
-            assert not check(ruled, first.schedule), "the plan must keep the rule"
+            assert not check(ruled, _with_outside_tasks(ruled, first.schedule)), "the plan must keep the rule"
             growth = _mean_value(ruled, measure, seconds, seeds) / without - 1
             print(f"  {rule.__name__:16} {100 * growth:+.1f} %", flush=True)
 
