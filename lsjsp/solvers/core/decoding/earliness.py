@@ -45,19 +45,24 @@ def put_off_early_jobs(shop: Shop, order: Array, sizes: Array, table: Timetable)
 @inline
 def _push_others(shop: Shop, order: Array, sizes: Array, table: Timetable, job: int, best: _Rank) -> _Rank:
     """Aim an early job at its due date, or else later by steps that grow while they pay. Return the best rank."""
-    step = NO_LIMIT
+    if _is_early(shop, table, job):
+        best = _try_aim(shop, order, sizes, table, job, shop.jobs[job].due, best)
+    step = 1
     while step > 0 and _is_early(shop, table, job):
-        last = _last_to_end(shop, sizes, table, job, False)
-        table.delays[last].aim = min(shop.jobs[job].due, table.completion[job] + step)
-        rank = _swept(shop, order, sizes, table)
-        if rank[0] <= best[0] and _aim_within_slack(shop, order, sizes, table):
-            rank = _swept(shop, order, sizes, table)
-        if step == NO_LIMIT:
-            step = 1
-        else:
-            step = 2 * step if rank < best else step // 2
-        best = _keep_if_better(shop, order, sizes, table, rank, best)
+        best_before = best
+        best = _try_aim(shop, order, sizes, table, job, min(shop.jobs[job].due, table.completion[job] + step), best)
+        step = 2 * step if best < best_before else step // 2
     return best
+
+
+@subroutine
+def _try_aim(shop: Shop, order: Array, sizes: Array, table: Timetable, job: int, aim: int, best: _Rank) -> _Rank:
+    """Aim a job at a later time, and let the others take up the slack that this makes. Return the best rank."""
+    table.delays[_last_to_end(shop, sizes, table, job, False)].aim = aim
+    rank = _swept(shop, order, sizes, table)
+    if rank[0] <= best[0] and _aim_within_slack(shop, order, sizes, table):
+        rank = _swept(shop, order, sizes, table)
+    return _keep_if_better(shop, order, sizes, table, rank, best)
 
 
 @subroutine

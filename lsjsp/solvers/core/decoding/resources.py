@@ -107,8 +107,8 @@ def unattended_until(shop: Shop, usage: Usage, tally: int, begin: int, end: int)
     while moment < end:
         is_at_work, next_change = state_at(shop.calendars, record.calendar, moment)
         if is_at_work:
-            present, hours_change = _units_present(shop, tally, moment)
-            busy, holds_change, freed_by = _units_at_work(shop, usage, tally, moment) if present else (0, _NEVER, 0)
+            busy, holds_change, freed_by = _units_at_work(shop, usage, tally, moment)
+            present, hours_change = _units_present(shop, tally, moment, busy + 1)
             next_change = min(next_change, hours_change, holds_change)
             if busy >= present:
                 shortage_end = next_change
@@ -118,8 +118,8 @@ def unattended_until(shop: Shop, usage: Usage, tally: int, begin: int, end: int)
 
 
 @inline
-def _units_present(shop: Shop, tally: int, moment: int) -> tuple[int, int]:
-    """Return how many units of a tally's resource are there at a moment, and when that may change next."""
+def _units_present(shop: Shop, tally: int, moment: int, enough: int) -> tuple[int, int]:
+    """Count the units of a tally's resource that are there until they are `enough`, and say when that may change."""
     record = shop.resources[tally]
     present = 0
     next_change = _NEVER
@@ -127,6 +127,8 @@ def _units_present(shop: Shop, tally: int, moment: int) -> tuple[int, int]:
         is_there, change = state_at(shop.calendars, crew.calendar, moment)
         present += crew.count if is_there else 0
         next_change = min(next_change, change)
+        if present >= enough:
+            break
     return present, next_change
 
 

@@ -1,7 +1,7 @@
 """The arrays that the decoder writes. They are made once and used again, since kernels allocate nothing.
 
-Operations are placed in *queues*. A machine is one queue. An outside machine has a queue for each stage instead, in which
-lots do not wait for each other's ends.
+Operations are placed in *queues*. A machine is one queue. An outside machine has a queue for each stage instead, in
+which lots do not wait for each other's ends.
 """
 
 from typing import NamedTuple

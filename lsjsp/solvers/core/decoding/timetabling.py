@@ -3,6 +3,8 @@
 This is the usual way to schedule no-wait shops, since no lot can hold up one that
 has been placed. A lot may also *skip* its first few places, without which some optimal schedules cannot be reached.
 
+A lot for which the windows have no place that keeps its waits goes where it first fits, and `waits.py` excuses it.
+
 The times are exact unless a setup depends on the operation before it. So they only serve to sort the operations into
 an order, which is then decoded.
 """
@@ -27,37 +29,42 @@ def timetable_order(shop: Shop, order: Array, sizes: Array, table: Timetable) ->
         if shop.operations[operation].before == shop.no_operation:
             lots[lot_count] = shop.operations[operation].lot
             lot_count += 1
-    if timetable_lots(shop, lots[:lot_count], sizes[:0], sizes, table, NO_LIMIT) != NO_TIMETABLE:
+    makespan, _ = timetable_lots(shop, lots[:lot_count], sizes[:0], sizes, table, NO_LIMIT)
+    if makespan != NO_TIMETABLE:
         write_order(shop, lots[:lot_count], order, table)
 
 
 @subroutine
-def timetable_lots(shop: Shop, lots: Array, skips: Array, sizes: Array, table: Timetable, longest: int) -> int:
-    """Timetable all the used lots in this sequence, and return the makespan. `skips` is by lot, or empty.
+def timetable_lots(
+    shop: Shop, lots: Array, skips: Array, sizes: Array, table: Timetable, longest: int
+) -> tuple[int, int]:
+    """Timetable all the used lots in this sequence. Return the makespan, and the time that they wait too long.
 
-    The result is `NO_TIMETABLE` if some lot finds no place, or once the makespan passes `longest`.
+    `skips` is by lot, or empty. The makespan is `NO_TIMETABLE` if some lot finds no place, or once it passes `longest`.
     """
     _clear(shop, lots, table)
     makespan = shop.past_makespan
+    total_overdue = 0
     for lot in lots:
         first = signed(shop.lots[lot].first_operation)
         stop = first + signed(shop.lots[lot].steps)
         arrival, _ = arrival_of(shop, first, sizes[lot], sizes, table)
-        for operation in range(first, stop):
-            table.delays[operation].least_end = 0
+        if arrival == SHORT:
+            return NO_TIMETABLE, 0
+        _forget_delays(first, stop, table)
         skips_left = skips[lot] if len(skips) else 0
         while True:
-            if arrival == SHORT or not _fit_route(shop, first, stop, arrival, sizes[lot], table, makespan):
-                return NO_TIMETABLE
-            if skips_left == 0 or not _skip_place(shop, first, stop, table):
+            overdue = _fit_route(shop, first, stop, arrival, sizes[lot], table, makespan)
+            if overdue or skips_left == 0 or not _skip_place(shop, first, stop, table):
                 break
             skips_left -= 1
         makespan = max(makespan, table.end[stop - 1])
-        if makespan > longest:
-            return NO_TIMETABLE
+        if overdue == NO_TIMETABLE or makespan > longest:
+            return NO_TIMETABLE, 0
+        total_overdue += overdue
         for operation in range(first, stop):
             _book(shop, operation, sizes[lot], table)
-    return makespan
+    return makespan, total_overdue
 
 
 @subroutine
@@ -104,28 +111,41 @@ def _clear(shop: Shop, lots: Array, table: Timetable) -> None:
 
 
 @inline
-def _fit_route(shop: Shop, first: int, stop: int, arrival: int, size: int, table: Timetable, makespan: int) -> bool:
-    """Give a lot's operations the earliest times that keep their waits, and return whether there are any."""
+def _forget_delays(first: int, stop: int, table: Timetable) -> None:
+    for operation in range(first, stop):
+        table.delays[operation].least_end = 0
+
+
+@inline
+def _fit_route(shop: Shop, first: int, stop: int, arrival: int, size: int, table: Timetable, makespan: int) -> int:
+    """Give a lot's operations the earliest times that keep their waits, or else the earliest of all.
+
+    Return the time that they wait too long, or `NO_TIMETABLE` if one of them fits nowhere.
+    """
     last_chance = NO_LIMIT
+    is_excused = False
+    total_overdue = 0
     operation = first
     while operation < stop:
         op = shop.operations[operation]
         ready = arrival if operation == first else table.end[operation - 1] + op.lag
         if not _fit_gap(shop, operation, ready, size, table):
-            return False
+            return NO_TIMETABLE
         begin = first_working_moment(shop, op.machine, table.start[operation], table.end[operation])
-        overdue = begin - ready - shop.stages[op.stage].longest_wait
-        if overdue <= 0 or operation == first:
+        overdue = max(0, begin - ready - shop.stages[op.stage].longest_wait)
+        if overdue == 0 or is_excused or operation == first:
+            total_overdue += overdue if is_excused else 0
             operation += 1
-            continue
-        # Behind all that is booked, the shop only repeats itself.
-        if begin > max(makespan, shop.regular_from) and shop.patience:
-            last_chance = min(last_chance, begin + (stop - first + 2) * shop.patience)
-        if begin > last_chance:
-            return False
-        operation -= 1
-        table.delays[operation].least_end = table.end[operation] + overdue
-    return True
+        elif begin > last_chance:
+            is_excused = True
+            _forget_delays(first, stop, table)
+            operation = first
+        else:
+            if shop.patience and begin > max(makespan, shop.regular_from):  # from here on, the shop only repeats itself
+                last_chance = min(last_chance, begin + (stop - first + 2) * shop.patience)
+            operation -= 1
+            table.delays[operation].least_end = table.end[operation] + overdue
+    return total_overdue
 
 
 @inline

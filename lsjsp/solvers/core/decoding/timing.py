@@ -124,7 +124,7 @@ def timing(shop: Shop, machine: int, free: int, arrival: int, setup: int, work: 
 
 @inline
 def taking_for_end(shop: Shop, machine: int, end: int, length: int) -> int:
-    """Return the first time at which a lot can be taken, so that work of this length on it ends no sooner than `end`."""
+    """Return the first time at which a lot can be taken, so that work of this length ends no sooner than `end`."""
     if length == 0 or not pauses_on(shop, machine):
         return end - length
     worked_by_start = working_time_before(shop.calendars, machine, end - 1) + 1 - length

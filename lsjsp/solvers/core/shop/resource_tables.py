@@ -1,6 +1,7 @@
 """Making the arrays of a `Shop` that concern resources. `record_types.py` explains tallies and crews."""
 
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -79,9 +80,21 @@ def _at_work(ticks: Ticks, option: Option) -> Windows:
 
 
 def _uses_of(ticks: Ticks, tallies: _Tallies, option: Option) -> list[tuple[int, bool]]:
-    """Return an option's uses of resources, and then those of their tallies."""
-    with_hours = [(resource, whole) for resource, whole in option.uses if ticks.hours[resource]]
-    return [*option.uses, *((tallies[resource, _at_work(ticks, option)], whole) for resource, whole in with_hours)]
+    """Return an option's uses of resources and of their tallies. A tally alone does where no hold ever pauses."""
+    uses = []
+    for resource, whole in option.uses:
+        if ticks.hours[resource]:
+            uses.append((tallies[resource, _at_work(ticks, option)], whole))
+        if not ticks.hours[resource] or resource in _resources_that_pause(ticks):
+            uses.append((resource, whole))
+    return uses
+
+
+@lru_cache(maxsize=2)
+def _resources_that_pause(ticks: Ticks) -> set[int]:
+    """Return the resources of which a unit may be held without being at work."""
+    on_machines_that_close = {resource for resource, calendar in tallies_of(ticks) if calendar != ALWAYS}
+    return on_machines_that_close | {resource for resource, _, _ in ticks.held}
 
 
 def _most_holds(ticks: Ticks, tallies: _Tallies) -> Counter[int]:

@@ -33,8 +33,8 @@ from lsjsp.solvers.search.rough_cut.plan import Plan, new_plan, unpriced_state
 class RoughCut(Search):
     """This search anneals a plan, which is no schedule and so has no `value`.
 
-    Resources and waits play no part in it. The `known` solution only sets the horizon. A unit of time costs about `rate`
-    in the objective.
+    Resources and waits play no part in it. The `known` solution only sets the horizon. A unit of time costs about
+    `rate` in the objective.
     """
 
     support = Support(

@@ -13,5 +13,5 @@ class TimetablingParameters(NamedTuple):
     longest_block: int = 4  # lots that move together
     skip_share: float = 0.04  # of the moves: a lot skips its first place, or no longer does
     skip_chance: float = 0.03  # that a lot which is moved skips its first place there
-    deadline_weight: float = 10.0  # of a unit of time past a deadline
+    excess_weight: float = 10.0  # of a unit of time past a deadline or a longest wait
     stride_operations: int = 60_000  # that are timetabled in one stride

@@ -150,11 +150,11 @@ def _anneal(
         # The Metropolis rule is drawn ahead as a limit on the cost, so that timetabling can stop early.
         cost_limit = status.cost - temperature * math.log(random_fraction(rng))
         longest = int(min(cost_limit, NO_LIMIT)) if shop.prices.only_makespan else NO_LIMIT
-        makespan = timetable_lots(shop, lots, skips, sequences.sizes, table, longest)
+        makespan, overdue = timetable_lots(shop, lots, skips, sequences.sizes, table, longest)
         if makespan == NO_TIMETABLE:
             continue
         terms, missed_time = judge(shop, order, len(order), sequences.sizes, table, makespan)
-        cost = sum_of_terms(terms) / sequences.time_price + parameters.deadline_weight * missed_time
+        cost = sum_of_terms(terms) / sequences.time_price + parameters.excess_weight * (missed_time + overdue)
         if cost > cost_limit:
             continue
         status.cost = cost
