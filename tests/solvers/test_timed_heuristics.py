@@ -115,3 +115,11 @@ def test_packing_improves_a_factory_with_all_the_rules(variant):
     result = solve(case, "ga", Budget(evaluations=2_000_000))
     assert "phase/packing/seconds" in result.metrics
     assert result.objective < 0.8 * solve(case, "dispatch").objective
+
+
+def test_a_front_with_earliness_reaches_from_the_shortest_plan_to_the_one_that_is_on_time():
+    jobs = [Job(name, 1, 1, [Operation("M", 2)], due=due, weight=2) for name, due in (("A", 10), ("B", 20))]
+    case = Problem(one_machine(*jobs), objective=Objective(measures=["makespan", "earliness"]))
+    front = solve(case, "ga", Budget(evaluations=5000)).front
+    points = sorted((point.measures.makespan, point.measures.earliness) for point in front)
+    assert (points[0], points[-1]) == ((4, 48), (20, 0))

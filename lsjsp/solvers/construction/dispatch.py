@@ -13,6 +13,7 @@ from lsjsp.solvers.construction.dispatcher import choose_machines
 from lsjsp.solvers.construction.lots import even_sizes, lot_counts
 from lsjsp.solvers.construction.priority_rules import DispatchRule, dispatch_lots, due_date_rules, hurrying, job_by_job
 from lsjsp.solvers.core.compiled.warming import TINY, warm_up
+from lsjsp.solvers.core.decoding.repricing import repriced
 from lsjsp.solvers.core.decoding.solution import decode, missed_deadlines, overdue_operations
 from lsjsp.solvers.core.decoding.timetable import new_timetable
 from lsjsp.solvers.core.running.front_run import FrontRun, new_run
@@ -152,4 +153,5 @@ def warm_up_dispatch() -> None:
     """Call the kernels of the dispatcher and the decoder on a tiny shop, so that they are compiled."""
     shop = build_shop(ticks_of(TINY))
     start = dispatch_lots(shop, even_sizes(shop, lot_counts(shop, 0)), DispatchRule(), np.random.default_rng(0))
+    repriced(shop, start)
     choose_machines(shop, start.order, start.sizes, np.zeros(len(shop.operations), bool), new_timetable(shop))

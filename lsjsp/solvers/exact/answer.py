@@ -44,7 +44,7 @@ def keep_answer(run: Run, variables: Variables, values: Sequence[float]) -> None
     used_visits = [chosen[op] for op in ops if sizes_by_job[op.job][op.lot]]
     timetable = Timetable(variables, values, used_visits, sizes)
     _keep_if_better(run, timetable.solution(run.ticks.goal, choice))
-    if isinstance(run, FrontLeg):  # which hands on only what the decoder makes of a solution
+    if isinstance(run, FrontLeg):  # what is no gain for its weighted sum may still be one for the front
         _keep_if_better(run.whole, timetable.solution(run.whole.ticks.goal, choice))
 
 

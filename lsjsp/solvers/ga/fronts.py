@@ -8,6 +8,7 @@ import numpy as np
 
 from lsjsp.model.ticks.goal import NO_BOUND
 from lsjsp.solvers.core.compiled.rng import new_rng
+from lsjsp.solvers.core.decoding.repricing import repriced
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.front_legs import Extreme
 from lsjsp.solvers.core.running.front_run import FrontRun
@@ -137,6 +138,5 @@ class FrontSearch:
         quota = min(evaluations, math.ceil(self._strides * annealer.stride))
         seconds = min(self._round_budget.seconds or math.inf, run.seconds_left)
         drive(run, annealer, quota, seconds, lambda: self.workers.is_out_of_time() or run.done, NO_BOUND)
-        best = annealer.best()
-        found = [decode(narrowed.shop, best.order, best.sizes, best.choice), *archived(narrowed.shop, archive)]
-        return list(map(narrowed.widen, found))
+        found = [annealer.best(), *archived(shop, archive)]
+        return [narrowed.widen(repriced(narrowed.shop, solution)) for solution in found]

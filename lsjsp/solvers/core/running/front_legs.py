@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from lsjsp.model.ticks.goal import Goal
 from lsjsp.model.values import tidy
+from lsjsp.solvers.core.decoding.repricing import repriced
 from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.sub_run import SubRun
 from lsjsp.solvers.protocol import Budget
@@ -20,8 +21,11 @@ class FrontLeg(SubRun):
     whole: "FrontRun"
 
     def hand_on(self, solution: Solution) -> None:
-        """Decode a solution with the front's prices, and offer it to the front."""
-        self.whole.keep(decode(self.whole.shop, solution.order, solution.sizes, solution.choice))
+        """Offer a solution to the front, at the front's prices."""
+        shop = self.whole.shop
+        self.whole.keep(repriced(shop, solution))
+        if shop.prices.has_earliness:  # then the front's prices may choose other times
+            self.whole.keep(decode(shop, solution.order, solution.sizes, solution.choice))
 
 
 class Extreme(FrontLeg):
