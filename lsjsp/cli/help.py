@@ -187,7 +187,7 @@ COMMANDS = {
     "ui": Command(
         function="lsjsp.cli.ui:ui",
         summary="Start the MLflow UI on loopback",
-        keys={"port": "5000, or any free one", "experiment=NAME": "the one to link to", **_STORE},
+        keys={"port": "the store's last one, at first 5000", "experiment=NAME": "the one to link to", **_STORE},
     ),
 }
 

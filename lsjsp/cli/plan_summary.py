@@ -69,7 +69,8 @@ def tables_of(problem: Problem, schedule: Schedule, review: Review | None = None
             parts.append(f"{title}\n{Table('', header, rows[:_MOST_EXPLAINED]).text()}")
     machine_rows = _machine_rows(instance, schedule)
     if machine_rows:
-        resource_rows = [[name, *load] for name, load in resource_loads(instance, schedule).items()]
+        loads = resource_loads(instance, schedule, review.unfinished_in_house)
+        resource_rows = [[name, *load] for name, load in loads.items()]
         header = ["machine or resource" if resource_rows else "machine", "operations", "setup", "processing", "load %"]
         parts.append(Table("", header, [*machine_rows[:MOST_LINES], *resource_rows[:MOST_LINES]]).text())
     tables = "\n\n".join(parts)

@@ -134,7 +134,7 @@ def _explain_unknown_key(key: str, known_keys: list[str], choices: Mapping[str, 
     message = f"unknown key {show(key)}"
     if group in GROUPS:
         message += f" for {group}={choices[group]}"
-    if FUNCTION_KEYS.get(group) in map(key_of, overrides):
+    if any(key_of(override) == FUNCTION_KEYS.get(group) for override in overrides):
         message += f" (an argument of your function is {group}.settings.{name})"
     return f"{message}; {suggest(key, candidates)}"
 

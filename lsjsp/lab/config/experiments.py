@@ -17,7 +17,7 @@ _ENDINGS = (".yaml", ".yml")
 def available(folders: Sequence[Path] = ()) -> dict[str, Path]:
     """Return the file of each experiment by its name. A user's file hides a shipped one of the same name."""
     places = [*folders, *(folder / "experiments" for folder in folders), Path("experiments"), shipped("experiments")]
-    files = {}
+    files: dict[str, Path] = {}
     for place in reversed(places):
         if place.is_dir():
             files |= {file.stem: file for file in place.iterdir() if file.suffix in _ENDINGS}

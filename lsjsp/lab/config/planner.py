@@ -212,7 +212,7 @@ class Planner:
     def _users_code(self, config: RunConfig, solver: SolverSpec) -> tuple[dict[str, bytes], list[Path]]:
         """Return the user's files that the run needs, and the folders of configs in which they were found."""
         definitions = self._problem_code.definitions(config)
-        source = {}
+        source: dict[str, bytes] = {}
         for definition in definitions:
             source |= as_config_folder(self._user_files.source(definition))
         folders = config_dirs_of([definition.root for definition in definitions], places_in(self.composer.folders))
