@@ -138,8 +138,8 @@ def _history_chart(findings: Findings) -> Chart:
 def _slice_chart(findings: Findings, setting: str) -> Chart:
     values = findings.plan.space.ranges[setting]
     distribution = findings.plan.space.distributions[setting]
-    others: list[tuple[Any, float]] = []
-    winner: list[tuple[Any, float]] = []
+    others: list[charts.Point] = []
+    winner: list[charts.Point] = []
     for trial in trials.complete_trials(findings.study):
         if setting in trial.params:
             position = distribution.to_internal_repr(trial.params[setting])  # for a choice, its index
