@@ -71,7 +71,6 @@ def always_open(shop: Shop) -> Shop:
         has_hours=False,
         has_waits=False,
         has_tight_waits=False,
-        has_deadlines=False,
         chooses_starts=False,
         is_coupled=shop.has_links or shop.forbids_idling or shop.has_outside_work,
     )

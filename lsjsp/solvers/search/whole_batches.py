@@ -16,6 +16,7 @@ from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.core.shop.clock import ShopClock
 from lsjsp.solvers.core.shop.features import CLOSING_RULES, LOT_RULES, ROUTE_RULES, SETUP_RULES, Rule
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 from lsjsp.solvers.search.base import DECODER_SUPPORT, Support
 from lsjsp.solvers.search.stand_in import always_open
 
@@ -76,6 +77,8 @@ class WholeBatches:
         machines = shop.machines.copy()
         if clock:
             machines["free"] = clock.reading_at(machines["free"])
+            has_deadline = jobs["deadline"] < NO_LIMIT
+            jobs["deadline"][has_deadline] = clock.reading_at(jobs["deadline"][has_deadline])
         self.shop = shop._replace(
             operations=operations,
             options=options,

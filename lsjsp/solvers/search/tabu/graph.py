@@ -3,6 +3,9 @@
 Each used operation is a node. Arcs lead along each lot's route, along each machine's sequence, and from supplying lots
 to those that take their units. An operation's head is the longest path up to it, and its tail the longest path from it
 on. The makespan is the longest path of all. An outside machine has no sequence.
+
+With deadlines, the search aims at a makespan. A job's last steps get the time from its deadline to that aim as a final
+tail. So the longest path is within the aim just if the makespan is, and every deadline is kept.
 """
 
 from typing import NamedTuple
@@ -14,6 +17,7 @@ from lsjsp.solvers.core.compiled.jit import Array, inline, unsigned
 from lsjsp.solvers.core.compiled.records import INDEX, INTEGER, record
 from lsjsp.solvers.core.decoding.solution import Solution
 from lsjsp.solvers.core.shop.arrays import Shop, lags_for, processing_times
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 from lsjsp.solvers.search.tabu.arcs import Arcs, material_arcs
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
 
@@ -24,6 +28,7 @@ _NODE = record(
     processing=INTEGER,
     lag=INTEGER,  # lies on the arc from `route_previous`
     detached_setup=INTEGER,  # lies on the arc from `machine_previous`
+    final_tail=INTEGER,  # at a last step: how long before the aim its job's deadline is
     arrival=INTEGER,  # with links: the latest end, plus lag, of its step before and its suppliers
     onward_tail=INTEGER,  # with links: the longest tail, plus lag, of its next step and its takers
     machine_previous=INDEX,
@@ -33,7 +38,7 @@ _NODE = record(
     position=INDEX,  # in the topological order
     carried_in=INDEX,  # the last iteration whose move took it along in that order
 )
-_STATE = record(iteration=INTEGER, makespan=INTEGER, best_makespan=INTEGER)
+_STATE = record(iteration=INTEGER, makespan=INTEGER, best_makespan=INTEGER, aim=INTEGER)
 _TABU_SLOTS = 1 << 16
 
 
@@ -81,7 +86,8 @@ def new_graph(shop: Shop, start: Solution, parameters: TabuParameters) -> Graph:
     first_on_machine[ops["machine"][firsts]] = firsts
 
     state = np.zeros(1, _STATE)
-    state["best_makespan"] = start.makespan
+    state["best_makespan"] = NO_LIMIT if shop.has_deadlines else start.makespan
+    state["aim"] = NO_LIMIT  # until the first paths are known
     suppliers, takers = material_arcs(shop, start)
     return Graph(
         nodes=nodes,

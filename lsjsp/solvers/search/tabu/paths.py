@@ -44,7 +44,7 @@ def update_paths(shop: Shop, graph: Graph, first: int, last: int) -> None:
 
     if shop.has_links:
         _update_linked_heads_and_tails(shop, graph, first, last)
-    elif shop.is_plain:
+    elif shop.is_plain and not shop.has_deadlines:
         _update_heads_and_tails(graph, first, last, False)
     else:
         _update_heads_and_tails(graph, first, last, True)
@@ -58,6 +58,19 @@ def update_paths(shop: Shop, graph: Graph, first: int, last: int) -> None:
             node = nodes[graph.first_on_machine[machine]]
             makespan = max(makespan, node.detached_setup + node.tail)
     graph.state[0].makespan = makespan
+
+
+@inline
+def aim_lower(shop: Shop, graph: Graph) -> None:
+    """Aim just below the present makespan, and give the last steps their final tails. Paths must then be updated."""
+    makespan = 0
+    for operation in graph.order:
+        makespan = max(makespan, graph.nodes[operation].end)
+    graph.state[0].aim = makespan - 1
+    for operation in graph.order:
+        op = shop.operations[operation]
+        if op.after == shop.no_operation:
+            graph.nodes[operation].final_tail = max(0, makespan - 1 - shop.jobs[op.job].deadline)
 
 
 @inline
@@ -79,7 +92,7 @@ def _update_heads_and_tails(graph: Graph, first: int, last: int, arcs_have_lengt
         route_tail = nodes[node.route_next].tail
         if arcs_have_lengths:
             machine_tail += nodes[node.machine_next].detached_setup
-            route_tail += nodes[node.route_next].lag
+            route_tail += nodes[node.route_next].lag + node.final_tail
         node.tail = max(machine_tail, route_tail) + node.length
 
 
@@ -102,7 +115,7 @@ def _update_linked_heads_and_tails(shop: Shop, graph: Graph, first: int, last: i
         operation = order[unsigned(position)]
         node = nodes[operation]
         node.route_next = shop.operations[operation].after
-        node.onward_tail = nodes[node.route_next].lag + nodes[node.route_next].tail
+        node.onward_tail = nodes[node.route_next].lag + nodes[node.route_next].tail + node.final_tail
         for k in range(takers.first[operation], takers.first[operation + 1]):
             arc = takers.arcs[k]
             taker_tail = arc.lag + nodes[arc.neighbour].tail
@@ -161,7 +174,7 @@ def onward_tail_of(shop: Shop, graph: Graph, operation: int) -> int:
     if shop.has_links:
         return node.onward_tail
     next_step = graph.nodes[node.route_next]
-    return next_step.lag + next_step.tail
+    return next_step.lag + next_step.tail + node.final_tail
 
 
 @inline

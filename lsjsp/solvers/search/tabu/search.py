@@ -18,12 +18,13 @@ from lsjsp.solvers.core.shop.features import (
     Measure,
     Rule,
 )
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.tabu.block_moves import choose_block_move, make_block_move
 from lsjsp.solvers.search.tabu.graph import Graph, new_graph
 from lsjsp.solvers.search.tabu.machine_moves import choose_machine_move, make_machine_move
 from lsjsp.solvers.search.tabu.parameters import TabuParameters
-from lsjsp.solvers.search.tabu.paths import find_critical_path, update_paths
+from lsjsp.solvers.search.tabu.paths import aim_lower, find_critical_path, update_paths
 
 FEW_OPERATIONS = 20  # its moves may not connect all solutions of so few
 
@@ -62,7 +63,7 @@ class TabuSearch(Search):
 
     @property
     def value(self) -> int | None:
-        """This is the shortest makespan so far."""
+        """This is the shortest makespan so far. With deadlines it is a longest path, fit only for a stand-in."""
         return max(self._shop.past_makespan, int(self._graph.state[0]["best_makespan"]))
 
     def best(self) -> Solution:
@@ -85,6 +86,12 @@ def _search(shop: Shop, graph: Graph, parameters: TabuParameters, rng: Array, ev
         update_paths(shop, graph, first_changed, last_changed)
         if state.makespan < state.best_makespan:
             _keep_as_best(shop, graph)
+            if shop.has_deadlines and state.makespan <= state.aim:
+                aim_lower(shop, graph)
+                state.best_makespan = NO_LIMIT  # it was counted with other tails
+                first_changed = 0
+                last_changed = len(graph.order) - 1
+                continue
         if spent >= evaluations or state.best_makespan <= bound:
             return spent
 
