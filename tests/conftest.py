@@ -1,6 +1,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -53,11 +54,15 @@ def empty_store(common):
 @pytest.fixture
 def space(tmp_path, monkeypatch, capsys, empty_store):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())  # a user's folder joins it, and its modules would hide later ones
     (tmp_path / "outputs").mkdir()
     shutil.copy(empty_store, tmp_path / "outputs/mlflow.db")
     workspace = Workspace(tmp_path, capsys)
     yield workspace
     workspace.close()
+    for name, module in list(sys.modules.items()):
+        if str(vars(module).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]
 
 
 @pytest.fixture(scope="session")

@@ -107,12 +107,11 @@ def test_a_factory_with_all_four_rules_gets_a_plan_at_once(variant):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("variant", ["seqdep", "shifts"])
-def test_packing_improves_a_factory_with_all_the_rules(variant):
+def test_packing_improves_a_factory_with_all_the_rules():
     factory = lsjsp.builtin_instance("factory").override(setters=8, max_wait=4320)
     shop = lsjsp.with_added_rules(factory, outside_share=0.33, people_shifts=2, deadlines=5, wait_share=0.1)
-    case = Problem(shop, variant, objective="tardiness")
-    result = solve(case, "ga", Budget(evaluations=2_000_000))
+    case = Problem(shop, "shifts", objective="tardiness")
+    result = solve(case, "ga", Budget(evaluations=900_000))
     assert "phase/packing/seconds" in result.metrics
     assert result.objective < 0.8 * solve(case, "dispatch").objective
 

@@ -45,6 +45,7 @@ class Heat(NamedTuple):
     narrower: float = 0.0  # the spread, by so much, under the full bias
     cooling: float = 0.0  # the factor by which it cools; 0 cools down to `anneal_cold`
     bias_share: float = 1.0  # of the bias that the shop's size asks for
+    end_weight_factor: float = 1.0  # on the weight of the machines' mean end, which leads over plateaus
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,10 @@ class Child:
         first = self._near(heat.factor * setting * (1 - heat.cooler * bias), heat.spread - heat.narrower * bias)
         last = first / heat.cooling if heat.cooling else self.settings.anneal_cold * (1 - _COLDER * bias)
         parameters = self.settings.for_annealing(first, last, heat.bias_share * bias)
-        parameters = parameters._replace(resize_share=min(1.0, resize_factor * parameters.resize_share))
+        parameters = parameters._replace(
+            resize_share=min(1.0, resize_factor * parameters.resize_share),
+            machine_end_weight=heat.end_weight_factor * parameters.machine_end_weight,
+        )
         return Stage(share, lambda start: Annealer(self.shop, start, new_rng(self.rng), parameters))
 
     def tabu(self, share: float) -> Stage:

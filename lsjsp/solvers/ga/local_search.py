@@ -9,6 +9,7 @@ from lsjsp.solvers.core.decoding.solution import Solution, decode
 from lsjsp.solvers.core.running.run import Run
 from lsjsp.solvers.core.shop.narrowing import NarrowedShop, lots_used, with_spare_lots
 from lsjsp.solvers.ga.batch_order import SHARE_BEFORE_PACKING, BatchOrder
+from lsjsp.solvers.ga.breeding import random_restart
 from lsjsp.solvers.ga.child import Child
 from lsjsp.solvers.ga.pace import Pace
 from lsjsp.solvers.ga.recipes import Recipe, has_batches_to_order, is_led_by_makespan, recipe_for
@@ -82,6 +83,8 @@ class LocalSearch:
 
         def work(start: Solution | None, rng: np.random.Generator) -> tuple[Solution, Solution | None]:
             keeps_counts = start is not best_before and rng.random() < fixed_count_share
+            if keeps_counts and run.shop.has_hours:  # children of the population all fall back into one trap
+                start = random_restart(run.shop, rng)
             overtaking = may_overtake and rng.random() < _OVERTAKING_SHARE
             if start and (not batch_order or start.rank <= best_before.rank):
                 return self.improve(start, allowance, rng, overtaking=overtaking, keeps_counts=keeps_counts), None

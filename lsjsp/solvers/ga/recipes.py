@@ -36,7 +36,8 @@ _FOR_A_SUM = Heat(factor=1.0, spread=3.2, cooler=0.6, cooling=12, bias_share=LIG
 _ALONE = Heat(factor=1.2, spread=2.3, cooler=0.22, bias_share=LIGHT_BIAS)
 _BESIDE_ORDERING = Heat(factor=1.0, spread=3.2, cooler=0.6, narrower=0.75)
 _INSTEAD_OF_PACKING = Heat(factor=1.0, spread=3.2)
-_ACROSS_DAYS = Heat(factor=1.3, spread=1.8, cooling=2.5)  # a hold that no longer fits its hours loses a whole day
+# A hold that no longer fits its hours loses a whole day, so the makespan says little about what is near.
+_ACROSS_DAYS = Heat(factor=1.3, spread=1.8, cooling=2.5, end_weight_factor=15)
 _AFTER_PACKING = Heat(factor=0.27, spread=1.7)
 _RECUTTING = Heat(factor=0.3, spread=2.5, cooler=0.5, cooling=10)
 
@@ -55,12 +56,16 @@ _RELAXED_EFFORT = 0.25  # a relaxed start needs no melting, so many children pay
 _CLASSIC_SUM_EFFORT = 0.1  # a sum over jobs without lots settles soon, so many children pay more
 
 
+def _is_tiny_with_hours(child: Child) -> bool:
+    return child.shop.has_hours and child.size <= _ANNEALED_UP_TO
+
+
 def _pack_and_polish(child: Child) -> list[Stage]:
     settings = child.settings
+    if settings.annealing and _is_tiny_with_hours(child):
+        return _anneal(child)
     annealed_share = min(_ANNEALED_SHARE, (_ANNEALED_UP_TO / child.size) ** 2)
     is_annealed = settings.annealing and not child.start.is_relaxed and child.rng.random() < annealed_share
-    if is_annealed and child.shop.has_hours:
-        return _anneal(child)
     if is_annealed or not (settings.packing and Packer.can_start_from(child.ticks, child.shop, child.start)):
         return [child.annealing(1.0, settings.anneal_heat, _INSTEAD_OF_PACKING)]
     polish_share = _POLISH_SHARE if child.shop.prices.only_makespan else _POLISH_SHARE_OF_A_SUM
@@ -106,7 +111,7 @@ def _timetable_and_anneal(child: Child) -> list[Stage]:
 def _anneal(child: Child) -> list[Stage]:
     if child.shop.prices.by_job:
         return [child.annealing(1.0, child.settings.sum_heat, _FOR_A_SUM)]
-    if child.shop.has_hours and child.size <= TINY:
+    if _is_tiny_with_hours(child):
         return [child.annealing(1.0, child.settings.sum_heat, _ACROSS_DAYS)]
     return [child.annealing(1.0, child.settings.anneal_heat, _ALONE)]
 

@@ -57,7 +57,12 @@ def test_the_decoder_confirms_every_packing_without_overruns(make):
             "link assembly setters tool sum_of_measures",
             1.04,
         ),
-        (Problem(balanced_instance(17)), 1_000_000, "setters work_under_way downtime sum_of_measures", 1.03),
+        (
+            Problem(balanced_instance(17)),
+            1_000_000,
+            "setters work_under_way downtime sum_of_measures deadlines longest_waits",
+            1.03,
+        ),
     ],
 )
 def test_a_rule_that_a_plan_keeps_costs_little(case, evaluations, rules, tolerance):

@@ -31,7 +31,7 @@ KNOWN_FIELDS = {
     Goal: "tick makespan setup lot flow late due busy idle past_late past_flow function worst_late tardy early "
     "past_worst_late past_tardy past_early",
     Ticks: "tick routes names shift changeover calendars rules goal front whole_routes resources reconfiguration "
-    "decision states held finished under_way functions outside hours held_at_work",
+    "decision states held finished under_way functions outside hours held_at_work resource_names",
 }
 
 

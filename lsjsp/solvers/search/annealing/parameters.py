@@ -108,6 +108,7 @@ class AnnealingParameters(NamedTuple):
     stride_operations: int = 1_000_000  # that are decoded in one
     move_overhead: int = 30  # the time to make a move, in decoded operations
     coupled_slowdown: int = 2
+    hours_slowdown: int = 6  # a hold may look through many days for a unit that is there and free
     chosen_starts_slowdown: int = 2
     tight_waits_slowdown: int = 5  # on top of that
     probe_speedup: int = 2

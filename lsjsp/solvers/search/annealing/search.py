@@ -54,6 +54,8 @@ class Annealer(Search):
         moves = parameters.stride_operations // (len(start.order) + parameters.move_overhead)
         if shop.is_coupled:
             moves //= parameters.coupled_slowdown
+        if shop.has_hours and len(start.order) > parameters.probe_above:
+            moves //= parameters.hours_slowdown
         if shop.chooses_starts:
             moves //= parameters.chosen_starts_slowdown
         if shop.has_tight_waits:
