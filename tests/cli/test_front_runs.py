@@ -59,6 +59,7 @@ def test_a_run_lists_seven_points_and_writes_and_logs_all(space, browser):
     assert not list(space.path.glob("out/front*/*.csv")) and not (space.path / "out/front.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_report_has_one_scale_and_measures_against_the_union(space):
     space.call(f"run {SHOP} solver=dispatch,nsga2,moead seed=0,1 budget.evaluations=150 hydra.sweep.dir=sweep")
     space.call("report output=page")
@@ -79,6 +80,7 @@ def test_a_report_has_one_scale_and_measures_against_the_union(space):
     assert table(space.path / "page/solvers.csv")[0]["solver"] == best["solver"]
 
 
+@pytest.mark.slow
 def test_a_study_tunes_on_the_hypervolume(space):
     study = {"solver": "nsga2", "space": {"mutation_rate": {"low": 0.0, "high": 1.0}}, "evaluations": 120}
     study |= {"train": [SHOP], "test": ["instance=small objective.measures=[makespan,lots]"], "proof_seconds": 0}
@@ -120,6 +122,7 @@ def test_a_bad_front_gets_one_line(space, line, words):
     assert words in error and len(error.splitlines()) == 1
 
 
+@pytest.mark.slow
 def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
     given = json.loads((SHOPS / "fronts.json").read_text())[0]
     makespan, energy = FRONT[2]

@@ -44,6 +44,7 @@ def rows(space, experiment="lsjsp"):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_run_is_measured_drawn_checked_and_repeated(mine):
     out = mine.call(f"run {BOTH} objective.settings.by=4000.5 log=mine.tasks hydra.run.dir=a").out
     result = mine.result("a")
@@ -65,6 +66,7 @@ def test_a_run_is_measured_drawn_checked_and_repeated(mine):
     assert "is the same" in mine.call("rerun a --config-dir a/solver_source").out
 
 
+@pytest.mark.slow
 def test_a_report_ranks_by_a_negative_measure_and_never_mixes_two_definitions(mine):
     sweep = f"run {BOTH} solver=ga,dispatch objective.settings.by=5000,6000 resume=true"
     mine.call(sweep)
@@ -93,6 +95,7 @@ def test_a_generators_arguments_are_swept(mine):
     assert found == {"line basic jobs=2 time=7": 14, "line basic jobs=5 time=7": 35}
 
 
+@pytest.mark.slow
 def test_a_front_has_the_measure_as_an_axis(mine):
     front = "objective.function=mine.shifted 'objective.measures=[lots,function]'"
     mine.call(f"run {front} budget.evaluations=9000 hydra.run.dir=a")
@@ -176,6 +179,7 @@ def test_workers_outside_solvers_and_studies_get_the_functions(mine):
     assert "best known -" in mine.call("tune experiment=study.yaml").err
 
 
+@pytest.mark.slow
 def test_the_stochastic_example_is_the_makespan_without_noise_and_more_with_it(space):
     mean_makespan = runpy.run_path(str(EXAMPLES / "stochastic.py"))["mean_makespan"]
     case = lsjsp.Problem(lsjsp.balanced_instance(1))

@@ -53,6 +53,7 @@ def visits(job, machine):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.slow
 def test_any_settings_give_a_valid_schedule_that_one_machine_cannot_beat(variant):
     for seed in shop_seeds(40):
         rng = random.Random(seed)
@@ -168,6 +169,7 @@ def test_impossible_settings_get_a_short_error(space, keys, words):
 
 
 @pytest.mark.parametrize("study", ["tune_ga_thesis", "tune_genetic", "tune_ga"])
+@pytest.mark.slow
 def test_the_shipped_studies_tune_four_settings_against_optima_of_the_right_half(tmp_path, study):
     plan = load_plan([f"experiment={study}"], [])
     assert plan.space.ranges.keys() == {

@@ -121,6 +121,7 @@ def test_folded_work_stands_under_its_day_through_paging_zooming_and_back(week, 
     assert folded_days()[:7] == working_days
 
 
+@pytest.mark.slow
 def test_after_a_replan_the_news_stand_out_and_an_order_is_followed_into_its_kept_work(week, visit):
     problem, schedule = week
     rushed = replace(problem, instance=with_rush_order(problem.instance, 0, "Rush", 1680, 4000))

@@ -52,6 +52,7 @@ def decisions():
     return cases
 
 
+@pytest.mark.slow
 def test_cpsat_proves_the_choice_and_often_without_the_whole_front():
     spared = 0
     for seed, case, best, front in decisions():

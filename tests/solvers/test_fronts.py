@@ -76,6 +76,7 @@ def test_the_baselines_beat_their_own_random_starts(name):
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.slow
 def test_the_ga_finds_the_fronts_that_were_proven_elsewhere(name):
     given = PUBLISHED[name]
     case = as_front(Problem(lsjsp.read_instance(SHOPS / name), given["variant"]), *given["measures"])

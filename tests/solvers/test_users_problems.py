@@ -84,6 +84,7 @@ def test_a_negative_measure_reaches_a_proven_optimum():
 
 
 @pytest.mark.parametrize("name", ["ga", "dispatch", *FRONT_SOLVERS])
+@pytest.mark.slow
 def test_a_measure_is_an_axis_of_a_front(name):
     proven = json.loads((SHOPS / "fronts.json").read_text())[2]
     assert proven["measures"] == ["makespan", "setup_time"]
@@ -101,6 +102,7 @@ def test_a_measure_is_an_axis_of_a_front(name):
     assert not result.complete
 
 
+@pytest.mark.slow
 def test_a_constraint_that_binds_is_kept_and_one_that_does_not_costs_little():
     free = Problem(balanced_instance(9), "shifts")
     budget = Budget(evaluations=1_000_000)
@@ -171,6 +173,7 @@ def test_a_fault_in_the_middle_of_a_search_ends_it_with_a_short_error(function, 
             solve(case, name, Budget(evaluations=200_000, threads=2))
 
 
+@pytest.mark.slow
 def test_a_copy_of_tardiness_is_searched_about_as_well_as_the_original():
     original = Problem(builtin_instance("workshop"), "seqdep", objective="tardiness")
     values = [

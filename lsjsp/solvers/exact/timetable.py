@@ -44,7 +44,7 @@ class Timetable:
         return Solution(
             order=np.array([visit.op.index for visit in self._visits], INDEX),
             sizes=self._sizes,
-            choice=choice,
+            choice=choice.astype(INDEX),  # another type would compile the searches again
             start=self._by_operation(self._take),
             end=self._by_operation(self._end),
             setup=self._by_operation(self._setup),

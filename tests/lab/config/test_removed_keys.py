@@ -84,12 +84,14 @@ def test_a_users_own_solver_keeps_a_setting_of_the_same_name(space):
 
 
 @pytest.mark.parametrize("name", ["ga", "ga_thesis", "genetic"])
+@pytest.mark.slow
 def test_a_study_resumes_unless_a_setting_has_changed(stored, name):
     refusal = stored.call(f"tune experiment={name}.yaml solver.crossover_rate=0.1", 2).err
     assert "begun with other solver.crossover_rate," in refusal
     assert "trial 2" in stored.call(f"tune experiment={name}.yaml trials=3").err
 
 
+@pytest.mark.slow
 def test_a_study_that_tuned_a_removed_key_resumes_without_it(stored):
     assert "solver.search.closeness was removed" in stored.call("tune experiment=closeness.yaml", 2).err
     assert "trial 4" in stored.call("tune experiment=ga.yaml name=closeness trials=5").err

@@ -108,6 +108,7 @@ def test_an_operator_that_fails_costs_one_run_and_is_named(mine):
     assert "stopped at its deadline" in hung.data.tags["message"]
 
 
+@pytest.mark.slow
 def test_a_runs_folder_repeats_it_from_anywhere(mine, monkeypatch):
     line = "solver=genetic 'solver.mutation=[swap,mine.shift]' solver.operators.mine.shift.most=9"
     first = mine.solve(f"{line} budget.evaluations=900 instance=medium")

@@ -101,6 +101,7 @@ def dispatched():
     return lsjsp.solve(problem(), "dispatch").makespan
 
 
+@pytest.mark.slow
 def test_work_before_the_monitor_is_on_the_clock(wayward):
     result = wayward.solve("solver=wayward solver.way=head_start")
     assert result["seconds"] >= result["seconds_to_best"] >= 1
@@ -121,6 +122,7 @@ def test_a_gain_counts_from_when_its_schedule_is_shown(wayward):
     assert wayward.solve("solver=wayward solver.way=talks")["seconds_to_best"] >= 0.5
 
 
+@pytest.mark.slow
 def test_start_up_is_timed_apart_and_has_a_limit(wayward):
     result = wayward.solve("solver=wayward solver.way=slow_start")
     assert result["startup_seconds"] >= 1.5 and result["seconds"] < result["startup_seconds"]
@@ -130,12 +132,14 @@ def test_start_up_is_timed_apart_and_has_a_limit(wayward):
     assert "SIGABRT" in wayward.call("run solver=wayward solver.way=no_start", 2).err
 
 
+@pytest.mark.slow
 def test_a_solver_that_overruns_is_scored_on_what_it_had(wayward):
     result = wayward.solve("solver=wayward solver.way=overruns budget.seconds=1")
     assert result["makespan"] == dispatched() and result["seconds"] == pytest.approx(1.15)
     assert "stopped at its deadline" in result["message"]
 
 
+@pytest.mark.slow
 def test_a_solver_built_on_ours_has_its_curve_its_evaluations_and_its_schedule_at_the_deadline(wayward):
     result = wayward.solve("solver=wayward solver.way=wraps instance=medium budget.seconds=1.5")
     direct = lsjsp.solve(problem("medium"), "ga_thesis", lsjsp.Budget(evaluations=6000))

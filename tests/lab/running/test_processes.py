@@ -98,6 +98,7 @@ def test_a_driver_outlives_a_step_of_the_clock_and_is_told_from_a_later_process(
 
 
 @pytest.mark.parametrize(("solver", "number"), [("ga threads=2", signal.SIGINT), ("cpsat", signal.SIGTERM)])
+@pytest.mark.slow
 def test_a_signal_saves_the_best_schedule(space, solver, number):
     process = space.start(f"run instance=large variant=shifts budget.seconds=600 hydra.run.dir=out solver={solver}")
     until(lambda: space.runs())

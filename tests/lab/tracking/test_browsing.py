@@ -114,6 +114,7 @@ def filters_of_views(space, experiment="1"):
     return {key: state.get("searchFilter", "") for key, state in states.items()}
 
 
+@pytest.mark.slow
 def test_a_sweeps_link_shows_that_sweep_alone_and_a_reports_link_shows_all(space):
     commands = ["run solver=dispatch seed=0,1", "run solver=dispatch seed=2,3,4 budget.evaluations=9", "report"]
     keys = [re.search(r"viewStateShareKey=(\S+)", space.call(command).out)[1] for command in commands]

@@ -154,6 +154,7 @@ workers: 1
 """
 
 
+@pytest.mark.slow
 def test_conditional_settings_first_trials_and_the_way_to_the_winner(space):
     space.write_solver("parts", PARTS, 'big: 300\nsmall: 10\nmode: "off"\nextra: 30\n')
     space.write("experiments/late.yaml", CONDITIONAL)
@@ -178,6 +179,7 @@ def test_conditional_settings_first_trials_and_the_way_to_the_winner(space):
         assert words in space.call("tune experiment=late", 2).err
 
 
+@pytest.mark.slow
 def test_ctrl_c_gives_the_running_trials_back(held):
     process = held.start("tune experiment=late workers=1")
     until(lambda: list(held.path.glob("holding*")))

@@ -45,6 +45,7 @@ def test_they_never_pass_brute_force():
     assert_true_and_of_use([(tiny_problem(seed), tiny_optimum(seed)) for seed in shop_seeds(100)], 10, 5)
 
 
+@pytest.mark.slow
 def test_they_never_pass_cpsat_under_any_mix_of_rules():
     cases = [replace(mixed_problem(seed, 14, 5), objective="makespan") for seed in shop_seeds(300)]
     cases = [case for case in cases if case.shifts or least_energetic_cells(ticks_of(case)) < inf]

@@ -137,6 +137,7 @@ def test_a_solver_on_it_keeps_its_budget_and_repeats_itself():
     assert len({moment.best for moment in first.trace}) > 2
 
 
+@pytest.mark.slow
 def test_the_example_beats_genetic_on_a_third_of_its_evaluations():
     case = Problem(balanced_instance(9), "seqdep")
     ours = solve(case, ALNS(), Budget(evaluations=33_000))

@@ -38,6 +38,7 @@ def test_with_annealing_it_finds_most_optima_that_were_proven_elsewhere():
     assert all(own >= best for own, best in found) and sum(own == best for own, best in found) >= 15
 
 
+@pytest.mark.slow
 def test_every_built_in_part_changes_the_search_and_beats_its_random_start():
     start, curves = run(evaluations=20).makespan, set()
     for_other_shops = ("machine", "packing", "justification", "neighbours", "strength", "decomposition")

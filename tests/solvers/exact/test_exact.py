@@ -8,6 +8,7 @@ from helpers import CASES, EXACT, EXAMPLES, FAULTS, exact, problem, seeds_for, s
 
 import lsjsp
 from lsjsp import Budget, InputError, Instance, Job, Operation, Problem, make_solver, solve
+from lsjsp.solvers.search.annealing.loop import anneal
 
 SEEDS = shop_seeds(80)
 
@@ -175,6 +176,7 @@ def test_cpsat_keeps_an_answer_whose_resources_wait_for_a_calendar():
     instance = lsjsp.read_instance(FAULTS / "cpsat_gives_up.json")
     result = solve(lsjsp.Problem(instance, "basic", lots="variable", objective="flow_time"), "cpsat")
     assert (result.status, result.objective) == ("optimal", 25)
+    assert len(anneal.signatures) == 1, "tidying the model's own times must not compile the annealing again"
 
 
 @pytest.mark.parametrize("name", ["milp", "cpsat"])

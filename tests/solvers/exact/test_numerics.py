@@ -34,6 +34,7 @@ def wide_problem(seed):
     return Problem(Instance(f"wide{seed}", machines, jobs, shift, tables), VARIANTS[seed // 2 % 4])
 
 
+@pytest.mark.slow
 def test_no_false_claim_from_a_thousand_to_a_quadrillion_ticks():
     horizons, tight, proofs = [], 0, 0
     for seed in (*shop_seeds(26), *MISLEADING):

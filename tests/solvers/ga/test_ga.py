@@ -68,6 +68,7 @@ def test_meeting_the_bound_stops_it_as_optimal():
     assert result.evaluations < 10**8
 
 
+@pytest.mark.slow
 def test_it_stops_by_itself():
     assert solve(problem("small", "shifts_seqdep")).makespan == 1665
 

@@ -55,6 +55,7 @@ def test_a_front_and_a_replanning_are_other_lists():
     assert phases(result) == ["annealing"] and not result.message
 
 
+@pytest.mark.slow
 def test_the_note_comes_exactly_when_the_genetic_settings_change_nothing_and_its_fix_works():
     def results(**search):
         case = Problem(factory_instance(2, 24), "shifts", objective="tardiness")
@@ -81,6 +82,7 @@ def test_the_terminal_and_the_store_have_the_phases(space):
     assert metrics["solver/generations"] == 0 and metrics["solver/phase/descent/gain_percent"] > 0
 
 
+@pytest.mark.slow
 def test_a_study_says_in_how_many_runs_nothing_was_bred(space):
     study = {
         "solver": "ga",

@@ -72,6 +72,7 @@ def test_with_more_lots_than_can_compete_the_urgent_orders_still_go_first(solver
     assert solve(case, solver, Budget(evaluations=20)).objective == 0
 
 
+@pytest.mark.slow
 def test_a_packing_with_few_moves_for_each_operation_clears_its_overruns_in_time():
     """Or it would push work over the ends of shifts for months, and the dispatch would stay the best."""
     ticks, shop, known, rng = begun(Problem(factory_instance(3, 300), "shifts", objective="tardiness"))

@@ -55,6 +55,7 @@ def test_an_order_of_batches_is_a_schedule_that_is_no_longer(make):
 
 
 @pytest.mark.parametrize(("variant", "evaluations"), [("seqdep", 1_500_000), ("shifts_seqdep", 3_000_000)])
+@pytest.mark.slow
 def test_whole_batches_bring_a_large_shop_much_nearer_to_its_optimum(variant, evaluations):
     planted = planted_shop(variant, 25)
     case, optimum = Problem(planted.instance, variant), planted.schedule.makespan
