@@ -50,8 +50,9 @@ def missed_deadlines(instance: Instance, completions: Sequence[Time], by: str = 
         if job.deadline is not None and completion > job.deadline
     }
     names = sorted(delays, key=delays.__getitem__, reverse=True)
-    misses = [f"job {name} misses its deadline {by} {text(delays[name])}" for name in names[:1]]
-    misses += [f"job {name} {by} {text(delays[name])}" for name in names[1:_MOST_NAMED_JOBS]]
+    unit = f" {instance.time_unit}" if instance.time_unit else ""
+    misses = [f"job {name} misses its deadline {by} {text(delays[name])}{unit}" for name in names[:1]]
+    misses += [f"job {name} {by} {text(delays[name])}{unit}" for name in names[1:_MOST_NAMED_JOBS]]
     if len(names) > _MOST_NAMED_JOBS:
         misses.append(f"and so do {len(names) - _MOST_NAMED_JOBS} more")
     return ", ".join(misses)
