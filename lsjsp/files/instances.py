@@ -19,8 +19,8 @@ from lsjsp.files.planner.schema import COLUMNS, ROUTINGS, SEPARATE_TABLES, TABLE
 from lsjsp.files.planner.shop import add_tables, read_shop
 from lsjsp.files.planner.sources import Source
 from lsjsp.files.readings import as_list, compare, explained, merged, read_readings
+from lsjsp.files.sheets.workbooks import is_workbook
 from lsjsp.files.vocabulary import extended_by
-from lsjsp.files.workbooks import is_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at
 from lsjsp.model.shop.instance import Instance, as_start

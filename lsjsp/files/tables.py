@@ -14,8 +14,8 @@ from lsjsp.files.numbers import decimal_mark, is_number, parse_number
 from lsjsp.files.options import RATE, Options, same_words
 from lsjsp.files.sheets.cells import Cell, Fault, Line, Sheet, address, cell_at, folded
 from lsjsp.files.sheets.delimited import read_csv
+from lsjsp.files.sheets.workbooks import is_workbook, read_workbook
 from lsjsp.files.vocabulary import contains, mentions, remembered, says
-from lsjsp.files.workbooks import is_workbook, read_workbook
 from lsjsp.model import limits
 from lsjsp.model.errors import InputError, at, show
 from lsjsp.model.values import Time, as_count, as_name, exact, text

@@ -13,7 +13,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from lsjsp import InputError
 from lsjsp.files.sheets.cells import ExactTime, Fault
-from lsjsp.files.workbooks import read_workbook
+from lsjsp.files.sheets.workbooks import read_workbook
 
 NINETY_MINUTES = timedelta(minutes=90)
 FORMATTED = [
