@@ -244,7 +244,7 @@ class WorkLists:
             "from": self._clock.cell(duty.begin),
             "until": self._clock.cell(duty.end),
             "machine": task.machine,
-            "for": "setup and run" if duty.hold.whole else "setup",
+            "for": "setup and run" if duty.hold.beyond_setup else "setup",
             "job": task.job,
             "part": self._jobs[task.job].part,
             "lot": task.lot,

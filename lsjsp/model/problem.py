@@ -156,20 +156,20 @@ class Problem:
     def value(self, schedule: Schedule) -> Time:
         """Return the objective of a valid schedule."""
         if self.objective == MAKESPAN:
-            finished_at = self._ticks.to_time(self._ticks.finished)  # of units that need no more work
+            finished_at = self._ticks.to_time(self._ticks.past_makespan)  # of units that need no more work
             return max(schedule.makespan, finished_at)
         return self.objective.value(self.measures(schedule))
 
     @cached_property
     def _ticks(self) -> Ticks:
         rules = Rules(
-            fits=self.shifts,
-            overtaking=bool(self.overtaking),
-            equal=self.lots == "equal",
-            together=not self.intermingling,
-            detached=bool(self.detached),
+            must_fit_windows=self.shifts,
+            allows_overtaking=bool(self.overtaking),
+            has_equal_lots=self.lots == "equal",
+            forbids_intermingling=not self.intermingling,
+            has_detached_setups=bool(self.detached),
             setups=self.setups,
-            gapless=not self.idling,
+            forbids_idling=not self.idling,
             fixed_lots=bool(self.fixed_lots),
         )
         return to_ticks(self.instance, self.seqdep, rules, self.objective, self.lots == "variable", self.constraint)

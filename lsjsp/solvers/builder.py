@@ -80,7 +80,7 @@ def build_schedule(problem: Problem, sizes: Sequence[Sequence[int]], order: Iter
         return None
     schedule = to_schedule(problem, shop, solution)
     # Variable lots of units that are under way meet at later steps, where they may be too many.
-    if schedule and ticks.under_way and problem.lots == "variable" and check(problem, schedule):
+    if schedule and ticks.has_begun_jobs and problem.lots == "variable" and check(problem, schedule):
         return None
     return schedule
 
@@ -90,7 +90,7 @@ def _consistent_ticks(problem: Problem) -> Ticks:
     ticks = ticks_of(problem)
     consistent = _last_consistent_ticks.get(ticks)
     if consistent is None:
-        if ticks.under_way and problem.lots == "variable":
+        if ticks.has_begun_jobs and problem.lots == "variable":
             consistent = ticks_of(replace(problem, lots="consistent"))
         else:
             consistent = with_consistent_lots(ticks)
@@ -123,7 +123,7 @@ def _check_sizes(job: Job, ticks: Ticks, route_number: int, sizes: Sequence[int]
         raise InputError(f"job {job.name} needs up to {job.max_lots} non-empty lots that add up to {route.demand}")
     if len(sizes) < route.least_lots:
         raise InputError(f"job {job.name} needs exactly {route.least_lots} lots under fixed_lots, not {len(sizes)}")
-    if not ticks.allows(route_number, sizes):
+    if not ticks.allows_sizes(route_number, sizes):
         raise InputError(f"job {job.name}: the lots {'+'.join(map(str, sizes))} break its rules for lot sizes")
 
 

@@ -117,6 +117,10 @@ def test_both_forms_of_a_calendar_agree_with_counting_its_time_units():
             sorted(rng.sample(range(300), 2)) if i % 2 else (i, i + rng.randint(1, 9)) for i in range(60)
         ):
             working = end - begin - units[begin:end].count(None)
-            assert calendar.working_time(begin, end) == windows.worked(end) - windows.worked(begin) == working
+            assert (
+                calendar.working_time(begin, end)
+                == windows.worked_before(end) - windows.worked_before(begin)
+                == working
+            )
             assert calendar.holds(begin, end) == (working == end - begin and len(set(units[begin:end])) == 1)
-            assert units[end - 1] is None or windows.after(begin, working) == end
+            assert units[end - 1] is None or windows.end_of_work(begin, working) == end

@@ -30,7 +30,7 @@ def test_the_shops_mix_the_new_rules_with_the_old():
 def test_exact_solvers_agree_with_the_simulation(name, make):
     for seed in seeds_for(name, SEEDS):
         case, solver = make(seed), exact(name, "dispatch" if seed % 3 else "none", or_highs=True)
-        if name != "cpsat" and ticks_of(case).resources and ticks_of(case).routes and not case.why_infeasible:
+        if name != "cpsat" and ticks_of(case).resource_counts and ticks_of(case).routes and not case.why_infeasible:
             with pytest.raises(InputError, match="use solver=cpsat"):
                 solve(case, solver)
         else:

@@ -107,7 +107,7 @@ def test_a_job_is_refused_exactly_when_no_split_obeys_its_rules():
         counts = [len(sizes) for sizes in splits(job) if allowed(case, job, sizes)]
         assert bool(counts) != bool(case.why_infeasible), job
         if counts:
-            assert ticks_of(case).routes[0].lots == max(counts), job
+            assert ticks_of(case).routes[0].max_lots == max(counts), job
         else:  # the last fix that it names must do
             fixed = replace(job, max_lot_size=int(case.why_infeasible.split()[-1]))
             assert any(allowed(case, fixed, sizes) for sizes in splits(fixed)), job

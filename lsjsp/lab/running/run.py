@@ -173,7 +173,7 @@ def _is_brief(spec: RunSpec) -> bool:
         return True
     if spec.budget.seconds:
         return spec.budget.seconds <= _BRIEF_SECONDS
-    operations = sum(route.lots * len(route.steps) for route in ticks_of(spec.problem).routes)
+    operations = sum(route.max_lots * len(route.steps) for route in ticks_of(spec.problem).routes)
     return spec.budget.unlimited and operations <= _BRIEF_OPERATIONS
 
 

@@ -139,7 +139,7 @@ class Reference:
         solvers built on it. A stored bound does not show whether it came from that fault, so it falls back to today's.
         """
         ticks = ticks_of(problem)
-        is_affected = ticks.reconfiguration is not None and any(route.flexible for route in ticks.routes)
+        is_affected = ticks.reconfiguration is not None and any(route.is_flexible for route in ticks.routes)
         if is_affected and problem.lower_bound is not None and self.floor > problem.lower_bound:
             return replace(self, bound=problem.lower_bound, bound_by=_STATIC_BOUND)
         return self

@@ -25,13 +25,13 @@ def date_cost_bound(ticks: Ticks, completions: list[int], makespan: int) -> int:
 def _worst_late_bound(ticks: Ticks, completions: list[int], makespan: int) -> int:
     """Return a bound on the cost of the largest tardiness, in which the finished jobs count too."""
     goal = ticks.goal
-    if not any(goal.worst_late):
-        return goal.past_worst_late
+    if not any(goal.max_tardiness):
+        return goal.past_max_tardiness
     jobs = ticks.last_routes.values()
-    costs = [goal.past_worst_late]
-    costs += [goal.worst_late[job] * (completions[job] - goal.due[job]) for job in jobs]
-    if makespan > ticks.finished:  # otherwise units that are finished already may be the last
-        costs.append(min(goal.worst_late[job] * (makespan - goal.due[job]) for job in jobs))
+    costs = [goal.past_max_tardiness]
+    costs += [goal.max_tardiness[job] * (completions[job] - goal.due[job]) for job in jobs]
+    if makespan > ticks.past_makespan:  # otherwise units that are finished already may be the last
+        costs.append(min(goal.max_tardiness[job] * (makespan - goal.due[job]) for job in jobs))
     costs += [_worst_late_in_queue(ticks, queue) for queue in job_queues(ticks)]
     return max(costs)
 
@@ -39,9 +39,9 @@ def _worst_late_bound(ticks: Ticks, completions: list[int], makespan: int) -> in
 def _worst_late_in_queue(ticks: Ticks, queue: Queue) -> int:
     """Return Jackson's bound: of the loads that must end by some date, the last one ends after all their work."""
     goal = ticks.goal
-    price = max(goal.worst_late)  # which is the same for all jobs that have a due date
+    price = max(goal.max_tardiness)  # which is the same for all jobs that have a due date
     working_time = partial(working_time_until, queue.windows)
-    priced_loads = [load for load in queue.loads if goal.worst_late[load.job] and load.work]
+    priced_loads = [load for load in queue.loads if goal.max_tardiness[load.job] and load.work]
     by_date = sorted((goal.due[load.job] - load.tail, load.work) for load in priced_loads)
     work_by_date = list(accumulate(work for _, work in by_date))
     worst_delay = 0
@@ -57,13 +57,13 @@ def _worst_late_in_queue(ticks: Ticks, queue: Queue) -> int:
 def _tardy_bound(ticks: Ticks, completions: list[int]) -> int:
     """Return a bound on the cost of the tardy jobs: those that are late even alone, and more in the fullest queue."""
     goal = ticks.goal
-    priced_jobs = {job for job in ticks.last_routes.values() if goal.tardy[job]}
+    priced_jobs = {job for job in ticks.last_routes.values() if goal.tardy_jobs[job]}
     if not priced_jobs:
         return 0
     late_alone = {job for job in priced_jobs if completions[job] > goal.due[job]}
     others = priced_jobs - late_alone
     in_queue = max((_tardy_in_queue(ticks, queue, others) for queue in job_queues(ticks)), default=0)
-    return sum(goal.tardy[job] for job in late_alone) + in_queue
+    return sum(goal.tardy_jobs[job] for job in late_alone) + in_queue
 
 
 def _tardy_in_queue(ticks: Ticks, queue: Queue, jobs: set[int]) -> int:
@@ -87,7 +87,7 @@ def _tardy_in_queue(ticks: Ticks, queue: Queue, jobs: set[int]) -> int:
         available = working_time(dates[by_date[i]]) - working_time(queue.head)
         work_of_smallest = accumulate(sorted(work[job] for job in due_jobs))
         late_count = sum(total > available for total in work_of_smallest)
-        lowest_prices = sorted(goal.tardy[job] for job in due_jobs)
+        lowest_prices = sorted(goal.tardy_jobs[job] for job in due_jobs)
         best = max(best, sum(lowest_prices[:late_count]))
     return best
 
@@ -99,7 +99,7 @@ def _early_bound(ticks: Ticks) -> int:
     for job in ticks.last_routes.values():
         deadline = ticks.routes[job].deadline
         if deadline is not None:
-            cost += goal.early[job] * max(0, goal.due[job] - deadline)
+            cost += goal.earliness[job] * max(0, goal.due[job] - deadline)
     return cost
 
 

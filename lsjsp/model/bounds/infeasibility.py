@@ -60,18 +60,22 @@ def missed_deadlines(instance: Instance, completions: Sequence[Time], by: str = 
 
 def ending_calendars(ticks: Ticks) -> list[str]:
     """Return the names of the machines whose calendars close for good."""
-    return [name for name, windows in zip(ticks.names, ticks.calendars, strict=True) if windows and windows.end < FAR]
+    return [
+        name
+        for name, windows in zip(ticks.machine_names, ticks.calendars, strict=True)
+        if windows and windows.end < FAR
+    ]
 
 
 def _by_lot_rules(job: Job, route: Route) -> str | None:
     """Return a reason if the largest lot size calls for more lots than a route may have."""
-    fewest = fewest_lots(route.demand, route.multiple, route.largest)
-    if fewest is not None and fewest <= route.lots:
+    fewest = fewest_lots(route.demand, route.lot_multiple, route.largest_lot)
+    if fewest is not None and fewest <= route.max_lots:
         return None
-    sizes = f"{route.smallest} to {route.largest}" if route.smallest > 1 else f"at most {route.largest}"
-    multiples = f", in multiples of {route.multiple}" if route.multiple > 1 else ""
+    sizes = f"{route.smallest_lot} to {route.largest_lot}" if route.smallest_lot > 1 else f"at most {route.largest_lot}"
+    multiples = f", in multiples of {route.lot_multiple}" if route.lot_multiple > 1 else ""
     lots = f"up to {job.max_lots} lots of {sizes}{multiples}"
-    _, sufficient_size = even_split_extremes(route.demand, route.multiple, route.lots)
+    _, sufficient_size = even_split_extremes(route.demand, route.lot_multiple, route.max_lots)
     fix = f"raise its max_lot_size to {sufficient_size}"
     if fewest:
         fix = f"{_fix_for_more_lots(job, route, fewest)} or {fix}"
@@ -83,8 +87,8 @@ def _fix_for_more_lots(job: Job, route: Route, lot_count: int) -> str:
     fixes = []
     if lot_count > job.max_lots:
         fixes.append(f"set instance.max_lots={lot_count}")
-    if lot_count > most_lots(route.demand, route.multiple, route.smallest):
-        smallest_size, _ = even_split_extremes(route.demand, route.multiple, lot_count)
+    if lot_count > most_lots(route.demand, route.lot_multiple, route.smallest_lot):
+        smallest_size, _ = even_split_extremes(route.demand, route.lot_multiple, lot_count)
         fixes.append(f"lower its min_lot_size to {smallest_size}")
     return " and ".join(fixes)
 
@@ -95,13 +99,15 @@ def _by_windows(instance: Instance, ticks: Ticks) -> str | None:
     The message is about the route that needs the most lots, and the step that holds the fewest of its units.
     """
     needs = lots_needed(ticks)
-    short_of_lots = [j for j, need in enumerate(needs) if need.fewest is None or need.fewest > ticks.routes[j].lots]
+    short_of_lots = [
+        j for j, need in enumerate(needs) if need.fewest_lots is None or need.fewest_lots > ticks.routes[j].max_lots
+    ]
     if not short_of_lots:
         return None
-    worst = max(short_of_lots, key=lambda j: needs[j].fewest or FAR)
+    worst = max(short_of_lots, key=lambda j: needs[j].fewest_lots or FAR)
     route = ticks.routes[worst]
     job = instance.jobs[route.job]
-    fewest = needs[worst].fewest
+    fewest = needs[worst].fewest_lots
     step_capacities = capacities(ticks, worst, "entry")
     least_capacity = min(step_capacities)
     tightest_step = step_capacities.index(least_capacity)
@@ -112,12 +118,12 @@ def _by_windows(instance: Instance, ticks: Ticks) -> str | None:
         return f"{setup}, and does not fit into {all_hours}; {fix_for_hours}"
     words = _hours_words(ticks, hours) if hours else _window_words(ticks, route.steps[tightest_step])
     one_window, all_windows, fix_for_windows = words
-    if fewest is None or fewest > most_lots(route.demand, route.multiple, 1):
-        smallest_lot = "one unit" if least_capacity == 0 else f"one lot_multiple of {route.multiple} units"
+    if fewest is None or fewest > most_lots(route.demand, route.lot_multiple, 1):
+        smallest_lot = "one unit" if least_capacity == 0 else f"one lot_multiple of {route.lot_multiple} units"
         return f"not even {smallest_lot} of job {job.name} fits {one_window} with its setup; {fix_for_windows}"
-    message = f"job {job.name} cannot fit {job.demand} units in {route.lots} lots into {all_windows}"
+    message = f"job {job.name} cannot fit {job.demand} units in {route.max_lots} lots into {all_windows}"
     sufficient = _sufficient_lot_count([needs[j] for j in short_of_lots])
-    if sufficient > fewest and route.smallest == 1:
+    if sufficient > fewest and route.smallest_lot == 1:
         message += f": it needs at least {fewest} lots, and {sufficient} fit after any changeover"
         return f"{message}; set instance.max_lots={sufficient}"
     return f"{message}: it needs {fewest} lots; {_fix_for_more_lots(job, route, fewest)}"
@@ -125,7 +131,7 @@ def _by_windows(instance: Instance, ticks: Ticks) -> str | None:
 
 def _sufficient_lot_count(needs: list[LotNeeds]) -> int:
     """Return a number of lots with which all these routes fit after any changeover, or 0 if there is none."""
-    counts = [need.enough or 0 for need in needs]
+    counts = [need.enough_lots or 0 for need in needs]
     return max(counts) if all(counts) else 0
 
 
@@ -133,11 +139,11 @@ def _short_hours(ticks: Ticks, job: int, step: int) -> _ShortHours | None:
     """Return the shortest hours that leave a route's step less room than its machine does, if there are any."""
     found = []
     for option, setup in zip(ticks.routes[job].steps[step].options, ticks.setups[job][step], strict=True):
-        room = ticks.windows(option.machine).longest if ticks.fits(option.machine) else FAR
+        room = ticks.windows(option.machine).longest if ticks.must_fit_window(option.machine) else FAR
         for resource, beyond_setup in option.uses:
             longest = longest_hold(ticks, resource, option.machine)
             if longest < room and (beyond_setup or longest < setup.entry):
-                names = ticks.resource_names[resource], ticks.names[option.machine]
+                names = ticks.resource_names[resource], ticks.machine_names[option.machine]
                 found.append(_ShortHours(*names, longest=longest, setup=setup.entry, beyond_setup=beyond_setup))
     return min(found, key=lambda hours: hours.longest, default=None)
 
@@ -155,7 +161,7 @@ def _window_words(ticks: Ticks, step: Step) -> tuple[str, str, str]:
     longest = _time_text(ticks, max(ticks.windows(machine).longest for machine in machines))
     if not any(ticks.calendars[machine] for machine in machines):
         return f"a shift of {longest}", f"shifts of {longest}", "raise instance.shift_length"
-    names = " or ".join(ticks.names[machine] for machine in machines)
+    names = " or ".join(ticks.machine_names[machine] for machine in machines)
     return (
         f"the longest window of machine {names} ({longest})",
         f"the windows of machine {names} (at most {longest})",
@@ -168,7 +174,7 @@ def _by_calendar_ends(instance: Instance, ticks: Ticks) -> str | None:
     groups = []
     if ending_calendars(ticks):
         for machines, loads in machine_groups(ticks).items():
-            names = " and ".join(ticks.names[machine] for machine in machines)
+            names = " and ".join(ticks.machine_names[machine] for machine in machines)
             groups.append((f"the calendar of machine {names} ends", tuple(map(ticks.windows, machines)), loads))
     if any(ticks.hours):
         for name, hours, loads in zip(ticks.resource_names, ticks.hours, resource_loads(ticks), strict=True):
@@ -188,7 +194,9 @@ def _lack_of_working_time(
     work = 0
     for load in sorted(loads, key=lambda load: -load.head):
         work += load.work
-        time_left = sum(calendar.worked(calendar.end) - calendar.worked(load.head) for calendar in calendars)
+        time_left = sum(
+            calendar.worked_before(calendar.end) - calendar.worked_before(load.head) for calendar in calendars
+        )
         if work > time_left:
             job = instance.jobs[ticks.routes[load.job].job]
             return (

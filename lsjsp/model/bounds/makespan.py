@@ -52,7 +52,7 @@ def completion_bounds(ticks: Ticks) -> list[int]:
 
 def makespan_bound(ticks: Ticks, completions: list[int]) -> int:
     """Return the largest of the bounds from the routes' `completions`, the resources and the machines."""
-    best = max(ticks.finished, *completions)
+    best = max(ticks.past_makespan, *completions)
     for windows, loads in resource_groups(ticks):
         best = _raise_by_working_time(ticks, windows, loads, best)
         if len(windows) == 1:  # a single unit serves one step at a time, like a machine
@@ -97,7 +97,7 @@ def _streaming_bound(ticks: Ticks, job: int, need: LotNeeds, ready: int) -> int:
     """
     route = ticks.routes[job]
     best = FAR
-    for lot_count in range(need.fewest or 1, route.lots + 1):
+    for lot_count in range(need.fewest_lots or 1, route.max_lots + 1):
         largest_lot = _largest_lot_end(ticks, job, lot_count, ready)
         busiest_step = _busiest_step_end(ticks, job, need, lot_count)
         best = min(best, max(largest_lot, busiest_step))
@@ -148,17 +148,17 @@ def _calendar_bound(ticks: Ticks, job: int, ready: int) -> int:
         return 0
     route = ticks.routes[job]
     departure = partial(_earliest_departure, ticks, job)
-    largest_size = ceil_div(route.demand, route.lots)
+    largest_size = ceil_div(route.demand, route.max_lots)
     # These are the earliest times when the first, the last and the largest lot have left the step before.
     first_left = last_left = largest_left = _wait_after_release(ticks, job, 1, ready)
     for s, step in enumerate(route.steps):
         first_arrival = first_left + step.lag
-        busiest_share = ceil_div(route.demand, ticks.parallel_lots(step, route.lots))
+        busiest_share = ceil_div(route.demand, ticks.parallel_lots(step, route.max_lots))
         share_done = departure(s, first_arrival, busiest_share, "least")
-        last_passed = departure(s, last_left + step.lag, route.smallest, "least")
+        last_passed = departure(s, last_left + step.lag, route.smallest_lot, "least")
         largest_left = departure(s, largest_left + step.lag, largest_size, "least")
         last_left = max(largest_left, share_done, last_passed)
-        first_left = departure(s, first_arrival, route.smallest, "entry")
+        first_left = departure(s, first_arrival, route.smallest_lot, "entry")
     return min(last_left, ticks.horizon)
 
 
@@ -167,8 +167,8 @@ def _earliest_departure(ticks: Ticks, job: int, step: int, arrival: int, size: i
     departures = []
     for option, setup_range in zip(ticks.routes[job].steps[step].options, ticks.setups[job][step], strict=True):
         start = max(arrival, ticks.state(option.machine).free)
-        setup = 0 if ticks.rules.detached else getattr(setup_range, kind)
-        departures.append(ticks.windows(option.machine).after(start, option.work(size) + setup))
+        setup = 0 if ticks.rules.has_detached_setups else getattr(setup_range, kind)
+        departures.append(ticks.windows(option.machine).end_of_work(start, option.work(size) + setup))
     return min(departures)
 
 
@@ -250,7 +250,7 @@ def _raise_by_changeovers(loads: list[Load], changeover: Ints, best: int) -> int
 
     The machine's sequence is a walk through all these jobs, after the first one's head and before the last one's tail.
     """
-    least_setups = {load.job: load.least for load in loads}
+    least_setups = {load.job: load.least_setup for load in loads}
     jobs = list(least_setups)
     position = {job: i for i, job in enumerate(jobs)}
     heads = np.full(len(jobs), FAR)

@@ -31,14 +31,17 @@ def lower_bound(ticks: Ticks, of_jobs: int = 0) -> int:
         return NO_BOUND
     needs = lots_needed(ticks)
     if not ticks.routes:
-        finished_jobs_cost = goal.past_cost + goal.past_worst_late
-        return goal.makespan * ticks.finished + finished_jobs_cost + _idling_cost(ticks, ticks.finished)
-    if any(need.fewest is None or need.fewest > route.lots for need, route in zip(needs, ticks.routes, strict=True)):
+        finished_jobs_cost = goal.past_cost + goal.past_max_tardiness
+        return goal.makespan * ticks.past_makespan + finished_jobs_cost + _idling_cost(ticks, ticks.past_makespan)
+    if any(
+        need.fewest_lots is None or need.fewest_lots > route.max_lots
+        for need, route in zip(needs, ticks.routes, strict=True)
+    ):
         return 0  # some route has no valid lots, so there is no schedule
     makespan = makespan_bound(ticks, completion_bounds(ticks))
     if goal.only_makespan:
         return makespan
-    fewest_lots = [need.fewest or 1 for need in needs]
+    fewest_lots = [need.fewest_lots or 1 for need in needs]
     lots_cost = goal.lot * _lot_count_bound(ticks, fewest_lots)
     completions = job_completion_bounds(ticks)
     jobs_cost = goal.past_cost + max(of_jobs, _job_cost_bound(ticks, completions, makespan))
@@ -80,7 +83,7 @@ def _job_cost_bound(ticks: Ticks, completions: list[int], makespan: int) -> int:
     """
     costs_alone = [_job_cost(ticks, job, end) for job, end in enumerate(completions)]
     best = sum(costs_alone)
-    if makespan > ticks.finished:  # otherwise units that are finished already may be the last
+    if makespan > ticks.past_makespan:  # otherwise units that are finished already may be the last
         best += min(_job_cost(ticks, job, makespan) - costs_alone[job] for job in ticks.last_routes.values())
     for queue in job_queues(ticks):
         best = max(best, _cost_with_queue(ticks, queue, costs_alone))
@@ -92,7 +95,7 @@ def _job_cost(ticks: Ticks, job: int, end: int) -> int:
     goal = ticks.goal
     flow_time = max(0, end - ticks.routes[job].release)
     tardiness = max(0, end - goal.due[job])
-    return goal.flow[job] * flow_time + goal.late[job] * tardiness
+    return goal.flow_time[job] * flow_time + goal.tardiness[job] * tardiness
 
 
 def _cost_with_queue(ticks: Ticks, queue: Queue, costs_alone: list[int]) -> int:
@@ -102,7 +105,7 @@ def _cost_with_queue(ticks: Ticks, queue: Queue, costs_alone: list[int]) -> int:
     other_jobs_cost = sum(cost for job, cost in enumerate(costs_alone) if job not in queued_jobs)
     # Tardiness is at least the lateness, which is linear in the completion like the flow time.
     weighted_dates = sum(
-        goal.flow[job] * ticks.routes[job].release + goal.late[job] * goal.due[job] for job in queued_jobs
+        goal.flow_time[job] * ticks.routes[job].release + goal.tardiness[job] * goal.due[job] for job in queued_jobs
     )
     linear_cost = _weighted_completions(ticks, queue) - weighted_dates
     return other_jobs_cost + max(linear_cost, _overdue_cost(ticks, queue))
@@ -120,7 +123,7 @@ def _weighted_completions(ticks: Ticks, queue: Queue) -> int:
     for load in queue.loads:
         work[load.job] = work.get(load.job, 0) + load.work
         tail[load.job] = min(tail.get(load.job, load.tail), load.tail)
-    weight = {job: ticks.goal.flow[job] + ticks.goal.late[job] for job in work}
+    weight = {job: ticks.goal.flow_time[job] + ticks.goal.tardiness[job] for job in work}
     weighted_jobs = [job for job in work if weight[job]]
     work_done = 0
     scaled_total = 0  # times `machine_count`, to stay in whole numbers
@@ -141,14 +144,14 @@ def _overdue_cost(ticks: Ticks, queue: Queue) -> int:
     for load in queue.loads:
         work[load.job] += load.work
     working_time = partial(working_time_until, queue.windows)
-    by_due_date = sorted((job for job in work if goal.late[job] and work[job]), key=lambda job: goal.due[job])
+    by_due_date = sorted((job for job in work if goal.tardiness[job] and work[job]), key=lambda job: goal.due[job])
     stride = max(1, len(by_due_date) // _DATES)
     best = 0
     for count in range(len(by_due_date), 0, -stride):
         due_jobs = by_due_date[:count]
         due_date = goal.due[due_jobs[-1]]
         largest_works = sorted((work[job] for job in due_jobs), reverse=True)
-        lowest_weights = sorted(goal.late[job] for job in due_jobs)
+        lowest_weights = sorted(goal.tardiness[job] for job in due_jobs)
         needed = working_time(queue.head) + sum(largest_works)
         available = working_time(max(due_date, queue.head))
         cost = 0
@@ -182,7 +185,8 @@ def _machine_cost_bound(ticks: Ticks, fewest_lots: list[int], makespan: int) -> 
     for route, lot_count, route_setups in zip(ticks.routes, fewest_lots, ticks.setups, strict=True):
         for step, setup_ranges in zip(route.steps, route_setups, strict=True):
             processing = min(
-                work_prices[option.machine] * option.unit * route.demand // option.cycle for option in step.options
+                work_prices[option.machine] * option.unit_time * route.demand // option.units_per_cycle
+                for option in step.options
             )
             options = list(zip(step.options, setup_ranges, strict=True))
             first_setup = min(setup_prices[option.machine] * setup.entry for option, setup in options)
@@ -193,4 +197,4 @@ def _machine_cost_bound(ticks: Ticks, fewest_lots: list[int], makespan: int) -> 
 
 def _idling_cost(ticks: Ticks, end: int) -> int:
     """Return what all machines cost if they idle through their working time until then."""
-    return sum(price * ticks.windows(machine).worked(end) for machine, price in enumerate(ticks.goal.idle))
+    return sum(price * ticks.windows(machine).worked_before(end) for machine, price in enumerate(ticks.goal.idle))

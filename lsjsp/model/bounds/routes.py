@@ -43,10 +43,10 @@ class Reach(NamedTuple):
 @lru_cache(maxsize=2)
 def reaches(ticks: Ticks) -> list[Reach]:
     """Return the reach of each route. In a shop without links, all its times are 0."""
-    if not ticks.linked:
+    if not ticks.has_links:
         return [Reach(ready=Delay(), onward=Delay(), rest=0, through=0)] * len(ticks.routes)
     needs = lots_needed(ticks)
-    smallest_sizes = [smallest_lot(ticks, job, need, ticks.routes[job].lots) for job, need in enumerate(needs)]
+    smallest_sizes = [smallest_lot(ticks, job, need, ticks.routes[job].max_lots) for job, need in enumerate(needs)]
     route_delays = [_route_delay(ticks, job, size) for job, size in enumerate(smallest_sizes)]
     ready = _ready_delays(ticks, route_delays, smallest_sizes)
     onward, rest = _onward_delays(ticks, route_delays, smallest_sizes)
@@ -118,8 +118,8 @@ def _route_delay(ticks: Ticks, job: int, smallest_size: int) -> Delay:
     for s, step in enumerate(route.steps):
         other_steps = through - passages[s]
         setup = passage(ticks, job, s, 0, "least")  # a lot of no units takes only its setup
-        time_per_unit = min(Fraction(option.unit, option.cycle) for option in step.options)
-        parallel_lots = ticks.parallel_lots(step, route.lots)
+        time_per_unit = min(Fraction(option.unit_time, option.units_per_cycle) for option in step.options)
+        parallel_lots = ticks.parallel_lots(step, route.max_lots)
         delays.append(Delay(least=through, base=other_steps + setup, rate=time_per_unit / parallel_lots))
     return _longest(delays)
 
@@ -140,11 +140,11 @@ def smallest_lot(ticks: Ticks, job: int, need: LotNeeds, lots: int) -> int:
     remainder, and holds what the other lots cannot.
     """
     route = ticks.routes[job]
-    if ticks.rules.equal:
-        return even_split_extremes(route.demand, route.multiple, lots)[0]
-    remainder_or_multiple = route.demand % route.multiple or route.multiple
-    left_by_other_lots = route.demand - (lots - 1) * need.largest
-    return max(route.smallest, remainder_or_multiple, left_by_other_lots)
+    if ticks.rules.has_equal_lots:
+        return even_split_extremes(route.demand, route.lot_multiple, lots)[0]
+    remainder_or_multiple = route.demand % route.lot_multiple or route.lot_multiple
+    left_by_other_lots = route.demand - (lots - 1) * need.largest_lot
+    return max(route.smallest_lot, remainder_or_multiple, left_by_other_lots)
 
 
 def passage(ticks: Ticks, job: int, step: int, size: int, kind: str) -> int:
@@ -154,7 +154,7 @@ def passage(ticks: Ticks, job: int, step: int, size: int, kind: str) -> int:
     """
     options = ticks.routes[job].steps[step].options
     return min(
-        option.work(size) + (0 if ticks.rules.detached else getattr(setup, kind))
+        option.work(size) + (0 if ticks.rules.has_detached_setups else getattr(setup, kind))
         for option, setup in zip(options, ticks.setups[job][step], strict=True)
     )
 
@@ -176,8 +176,10 @@ def _heads(ticks: Ticks, job: int, size: int, ready: Delay) -> list[int]:
     for s, step in enumerate(steps):
         machine_free = min(ticks.state(option.machine).free for option in step.options)
         arrival = max(arrival + step.lag, machine_free)
-        setup_lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.detached else 0
-        may_pause = any(ticks.calendars[option.machine] and not ticks.fits(option.machine) for option in step.options)
+        setup_lead = max(setup.most for setup in ticks.setups[job][s]) if ticks.rules.has_detached_setups else 0
+        may_pause = any(
+            ticks.calendars[option.machine] and not ticks.must_fit_window(option.machine) for option in step.options
+        )
         if setup_lead and may_pause:
             heads.append(machine_free)  # a setup may be done before a long break
         else:

@@ -25,7 +25,7 @@ class Load(NamedTuple):
     machines: tuple[int, ...]
     work: int  # processing, and the least setups of the fewest lots
     setups: int  # the part of `work` that is setups
-    least: int  # the least setup of one lot
+    least_setup: int  # the least setup of one lot
     head: int
     tail: int
     paid_head: int  # the head, plus the setups of the lots that it takes to make it so short
@@ -62,7 +62,7 @@ def step_loads(ticks: Ticks) -> list[list[Load]]:
 def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
     """Return the load of each step of a route. Each time is the least over all numbers of lots, so it holds for any."""
     route = ticks.routes[job]
-    fewest = need.fewest or 1
+    fewest = need.fewest_lots or 1
     splits = _splits(ticks, job, need)
     finest = splits[-1]  # the most lots give the shortest heads and tails
     after_route = reaches(ticks)[job].rest
@@ -80,7 +80,7 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
             machines=tuple(sorted({option.machine for option in step.options})),
             work=step.least_work(route.demand) + setups,
             setups=setups,
-            least=least_setup,
+            least_setup=least_setup,
             head=finest.heads[s],
             tail=finest.tails[s],
             paid_head=min(extra_setups + head for extra_setups, head, _ in choices),
@@ -95,11 +95,11 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
 def _splits(ticks: Ticks, job: int, need: LotNeeds) -> list[_Split]:
     """Return a split for each number of lots that can matter, from the fewest up."""
     route = ticks.routes[job]
-    fewest = need.fewest or 1
-    most = route.lots
-    if not ticks.rules.equal:
+    fewest = need.fewest_lots or 1
+    most = route.max_lots
+    if not ticks.rules.has_equal_lots:
         # One lot more than the fewest can be as small as any, so no further count needs a look.
-        most = min(most, ceil_div(route.demand - 1, max(need.largest, 1)) + 1)
+        most = min(most, ceil_div(route.demand - 1, max(need.largest_lot, 1)) + 1)
     splits = []
     for lot_count in range(fewest, max(fewest, most) + 1):
         heads, tails = heads_and_tails(ticks, job, smallest_lot(ticks, job, need, lot_count))
@@ -115,7 +115,7 @@ def resource_groups(ticks: Ticks) -> list[tuple[list[Windows], list[Load]]]:
     A resource with hours is listed a second time, with those.
     """
     groups = []
-    for unit_count, hours, loads in zip(ticks.resources, ticks.hours, resource_loads(ticks), strict=True):
+    for unit_count, hours, loads in zip(ticks.resource_counts, ticks.hours, resource_loads(ticks), strict=True):
         if loads:
             calendars = {ticks.windows(machine) for load in loads for machine in load.machines}
             windows = calendars.pop() if len(calendars) == 1 else ALWAYS
@@ -127,14 +127,14 @@ def resource_groups(ticks: Ticks) -> list[tuple[list[Windows], list[Load]]]:
 
 def resource_loads(ticks: Ticks) -> list[list[Load]]:
     """Return, for each resource, the loads of the steps that hold it whichever option they choose."""
-    if not ticks.resources:
+    if not ticks.resource_counts:
         return []
-    loads: list[list[Load]] = [[] for _ in ticks.resources]
+    loads: list[list[Load]] = [[] for _ in ticks.resource_counts]
     needs = lots_needed(ticks)
     for job, route in enumerate(ticks.routes):
-        fewest = needs[job].fewest or 1
+        fewest = needs[job].fewest_lots or 1
         for step, setup_ranges, load in zip(route.steps, ticks.setups[job], step_loads(ticks)[job], strict=True):
-            setups = min(setup.entry for setup in setup_ranges) + (fewest - 1) * load.least
+            setups = min(setup.entry for setup in setup_ranges) + (fewest - 1) * load.least_setup
             uses_by_option = [dict(option.uses) for option in step.options]
             for resource in set(uses_by_option[0]).intersection(*uses_by_option):
                 held_beyond_setup = [uses[resource] for uses in uses_by_option]
@@ -149,7 +149,7 @@ def _load_on_resource(route: Route, step: Step, load: Load, setups: int, held_be
     if any(held_beyond_setup):
         return load._replace(work=setups)
     # The resource is free again after each setup, so that lot's processing lengthens the tail.
-    processing = step.least_work(route.smallest)
+    processing = step.least_work(route.smallest_lot)
     return load._replace(work=setups, tail=load.tail + processing, rest=load.rest + processing)
 
 
@@ -161,7 +161,7 @@ def machine_groups(ticks: Ticks) -> dict[tuple[int, ...], list[Load]]:
     """
     loads_by_machines: dict[tuple[int, ...], list[Load]] = {}
     for load in chain.from_iterable(step_loads(ticks)):
-        if ticks.outside.isdisjoint(load.machines):
+        if ticks.outside_machines.isdisjoint(load.machines):
             loads_by_machines.setdefault(load.machines, []).append(load)
 
     def work_per_machine(machines: tuple[int, ...]) -> float:
@@ -197,4 +197,4 @@ def job_queues(ticks: Ticks) -> Iterator[Queue]:
 
 def working_time_until(windows: list[Windows], moment: int) -> int:
     """Return the working time that several machines, or the units of a resource, have together before a moment."""
-    return sum(calendar.worked(moment) for calendar in windows)
+    return sum(calendar.worked_before(moment) for calendar in windows)

@@ -32,11 +32,11 @@ class _Work(NamedTuple):
 def features_of(problem: Problem) -> Features:
     """Return the features of a problem."""
     ticks = ticks_of(problem)
-    loads = [0.0] * ticks.machines
+    loads = [0.0] * ticks.machine_count
     setup_time = 0.0
     shares_of_shift = []
     lots_with_that_share = []
-    for machine in range(ticks.machines):
+    for machine in range(ticks.machine_count):
         shift_length = _shift_length(ticks, machine)
         for work in _expected_work(ticks, machine):
             loads[machine] += work.lots * work.length
@@ -44,9 +44,9 @@ def features_of(problem: Problem) -> Features:
             if shift_length:
                 shares_of_shift.append(work.length / shift_length)
                 lots_with_that_share.append(work.lots)
-    lots_by_job = [ticks.routes[route].lots for route in ticks.last_routes.values()]
+    lots_by_job = [ticks.routes[route].max_lots for route in ticks.last_routes.values()]
     return Features(
-        operations=sum(route.lots * len(route.steps) for route in ticks.routes),
+        operations=sum(route.max_lots * len(route.steps) for route in ticks.routes),
         lots=fmean(lots_by_job) if lots_by_job else 0,
         setup_share=setup_time / (sum(loads) or 1),
         load_balance=fmean(loads) / (max(loads) or 1),
@@ -65,15 +65,15 @@ def _expected_work(ticks: Ticks, machine: int) -> Iterator[_Work]:
         setup: float = option.setup
         if ticks.changeover is not None:
             setup += float(ticks.changeover[machine, visiting_jobs, route.job].mean())
-        cycles = max(1, route.demand / route.lots / option.cycle)
-        yield _Work(lots=route.lots / len(options), setup=setup, length=setup + option.unit * cycles)
+        cycles = max(1, route.demand / route.max_lots / option.units_per_cycle)
+        yield _Work(lots=route.max_lots / len(options), setup=setup, length=setup + option.unit_time * cycles)
 
 
 def _shift_length(ticks: Ticks, machine: int) -> float:
     """Return the length of a machine's shift, or the mean length of its calendar's windows, or 0 if it has neither."""
     calendar = ticks.calendars[machine]
     if calendar is None:
-        return ticks.shift
+        return ticks.shift_length
     windows = islice(calendar.until(ticks.horizon), _SAMPLED_WINDOWS)
     lengths = [end - begin for begin, end in windows if end < ticks.horizon]
     return fmean(lengths) if lengths else 0

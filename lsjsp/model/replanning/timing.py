@@ -51,14 +51,14 @@ class Timing:
         setup_ticks = to_ticks(setup)
         length = to_ticks(setup + work)
         lead = setup_ticks if self._problem.detached else 0  # a detached setup need not wait for the units
-        worked_until_free = windows.worked(to_ticks(max(free, task.setup_start)))
-        worked_until_arrival = windows.worked(to_ticks(arrival))
-        setup_start = windows.when(max(worked_until_free, worked_until_arrival - lead), latest=True)
+        worked_until_free = windows.worked_before(to_ticks(max(free, task.setup_start)))
+        worked_until_arrival = windows.worked_before(to_ticks(arrival))
+        setup_start = windows.moment_of(max(worked_until_free, worked_until_arrival - lead), latest=True)
         is_begun_on_time = has_begun and setup_start <= to_ticks(task.setup_start)
         if not (is_begun_on_time or may_pause(self._problem, task.machine)):
             setup_start = _first_fit_in_one_shift(windows, setup_start, length)
-        start = windows.after(setup_start, setup_ticks)
-        end = windows.after(setup_start, length)
+        start = windows.end_of_work(setup_start, setup_ticks)
+        end = windows.end_of_work(setup_start, length)
         if end >= FAR:
             return None
         return task._replace(setup_start=to_time(setup_start), start=to_time(start), end=to_time(end))
@@ -95,7 +95,7 @@ class Timing:
         windows = self._windows(machine)
         begin = None
         for _ in range(_MOST_PAUSES):
-            end = windows.after(to_ticks(moment), to_ticks(work))
+            end = windows.end_of_work(to_ticks(moment), to_ticks(work))
             if end >= FAR:
                 return None
             for since, until in spans_at_work(instance, machine, moment, to_time(end)):

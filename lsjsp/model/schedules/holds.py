@@ -19,7 +19,7 @@ class Hold(NamedTuple):
     task: Task
     begin: Time
     end: Time
-    whole: bool  # whether it is held for the processing too, and not only for the setup
+    beyond_setup: bool  # whether it is held for the processing too, and not only for the setup
     unit: int = 0
 
 

@@ -22,7 +22,9 @@ def with_demand(route: Route, job: Job, demand: int) -> Route:
     smallest = min(job.min_lot_size, demand)
     largest = min(job.max_lot_size or demand, demand)
     lots = min(job.max_lots, most_lots(demand, job.lot_multiple, smallest))
-    return route._replace(demand=demand, lots=lots, smallest=smallest, largest=largest, multiple=job.lot_multiple)
+    return route._replace(
+        demand=demand, max_lots=lots, smallest_lot=smallest, largest_lot=largest, lot_multiple=job.lot_multiple
+    )
 
 
 def with_work_under_way(ticks: Ticks, jobs: Sequence[Job], count: Count, variable: bool) -> Ticks:
@@ -43,7 +45,7 @@ def with_work_under_way(ticks: Ticks, jobs: Sequence[Job], count: Count, variabl
     stocks = [_in_ticks(in_stock(job), count) for job in jobs]
     routes = [route if route.first_step else _linked(route, suppliers, stocks, finished) for route in routes]
     goal = _goal_for(routes, ticks, finished)
-    return replace(ticks, routes=tuple(routes), goal=goal, finished=max(finished), under_way=True)
+    return replace(ticks, routes=tuple(routes), goal=goal, past_makespan=max(finished), has_begun_jobs=True)
 
 
 def _entries(job: Job, count: Count) -> dict[int, Arrivals]:
@@ -73,7 +75,7 @@ def _needs_sections(job: Job, whole: Route, entries: dict[int, Arrivals]) -> boo
 def _route_from(job: Job, whole: Route, step: int, arrivals: Arrivals) -> Route:
     """Return the route of the units that enter a job's whole route at a step."""
     route = whole._replace(steps=whole.steps[step:], first_step=step, links=() if step else whole.links)
-    route = route._replace(unordered=whole.flexible and not route.flexible)
+    route = route._replace(is_unordered=whole.is_flexible and not route.is_flexible)
     route = with_demand(route, job, _total_units(arrivals))
     return _with_arrivals(route, [arrivals])
 
@@ -82,7 +84,7 @@ def _sections(job: Job, whole: Route, entries: dict[int, Arrivals], first_number
     """Return a route for each step that has work left. The first one will have that number among all routes."""
     first_step = min(entries)
     route = _route_from(job, whole, first_step, entries[first_step])
-    route = route._replace(steps=route.steps[:1], unordered=False)
+    route = route._replace(steps=route.steps[:1], is_unordered=False)
     sections = [route]
     for section, step in enumerate(whole.steps[first_step + 1 :], 1):
         joining = entries.get(first_step + section, ())
@@ -152,11 +154,11 @@ def _goal_for(routes: list[Route], ticks: Ticks, finished: list[int]) -> Goal:
     ends = {job: end for job, end in enumerate(finished) if job not in last_routes}
     delays = {job: max(0, end - goal.due[job]) for job, end in ends.items()}
     goal = goal._replace(
-        past_late=sum(goal.late[job] * delay for job, delay in delays.items()),
-        past_flow=sum(goal.flow[job] * max(0, end - ticks.routes[job].release) for job, end in ends.items()),
-        past_worst_late=max((goal.worst_late[job] * delay for job, delay in delays.items()), default=0),
-        past_tardy=sum(goal.tardy[job] for job, delay in delays.items() if delay),
-        past_early=sum(goal.early[job] * max(0, goal.due[job] - end) for job, end in ends.items()),
+        past_tardiness=sum(goal.tardiness[job] * delay for job, delay in delays.items()),
+        past_flow_time=sum(goal.flow_time[job] * max(0, end - ticks.routes[job].release) for job, end in ends.items()),
+        past_max_tardiness=max((goal.max_tardiness[job] * delay for job, delay in delays.items()), default=0),
+        past_tardy_jobs=sum(goal.tardy_jobs[job] for job, delay in delays.items() if delay),
+        past_earliness=sum(goal.earliness[job] * max(0, goal.due[job] - end) for job, end in ends.items()),
     )
     price_sources = [route.job if last_routes[route.job] == number else None for number, route in enumerate(routes)]
     return repriced(goal, price_sources)

@@ -74,22 +74,24 @@ def to_ticks(
     ticks = Ticks(
         tick=tick,
         routes=tuple(_route(job, relevant, rules, count) for job in jobs),
-        names=machines,
-        shift=count(relevant.shift),
+        machine_names=machines,
+        shift_length=count(relevant.shift),
         changeover=changeover_matrix(
             relevant.changeovers, relevant.jobs_by_machine, relevant.machine_numbers, len(jobs), count
         ),
-        calendars=_calendars(instance, machines, tick, rules.fits),
-        rules=rules._replace(overtaking=rules.overtaking and not variable),
+        calendars=_calendars(instance, machines, tick, rules.must_fit_windows),
+        rules=rules._replace(allows_overtaking=rules.allows_overtaking and not variable),
         goal=to_goal(instance, objective, machines, tick, count),
         front=objective.measures,
-        resources=tuple(unit_count(instance, name) for name in relevant.resource_numbers),
+        resource_counts=tuple(unit_count(instance, name) for name in relevant.resource_numbers),
         resource_names=tuple(relevant.resource_numbers),
         hours=tuple(_hours(instance, name, tick) for name in relevant.resource_numbers),
-        outside=frozenset(number for name, number in relevant.machine_numbers.items() if name in instance.outside),
+        outside_machines=frozenset(
+            number for name, number in relevant.machine_numbers.items() if name in instance.outside
+        ),
         reconfiguration=reconfiguration_matrix(relevant.reconfigurations, relevant.configuration_numbers, count),
         decision=objective.decision,
-        states=_states(instance, relevant, count),
+        machine_states=_states(instance, relevant, count),
         held=tuple((resource, count(begin), count(end)) for resource, begin, end in relevant.holds),
         held_at_work=_held_at_work(instance, relevant, count),
         functions=_functions(instance, machines, objective.function, constraint),
@@ -98,7 +100,7 @@ def to_ticks(
         ticks = with_work_under_way(ticks, jobs, count, variable)
     all_have_changeovers = relevant.jobs_by_machine.keys() <= {*relevant.changeovers, *instance.outside}
     ticks = replace(ticks, rules=_rules_in_effect(ticks, all_have_changeovers))
-    if variable and not ticks.under_way:
+    if variable and not ticks.has_begun_jobs:
         ticks = with_variable_lots(ticks)
     _refuse_large_totals(ticks)
     return ticks
@@ -110,7 +112,7 @@ def _relevant_parts(instance: Instance, seqdep: bool, rules: Rules, objective: O
     if objective.energy:
         machines += [name for name, power in instance.power.items() if power.idle and name not in visitors]
     all_have_calendars = visitors.keys() <= {*instance.calendars, *instance.outside}
-    shifts_apply = rules.fits and not all_have_calendars
+    shifts_apply = rules.must_fit_windows and not all_have_calendars
     changeovers = changeover_tables(instance, visitors, len(machines)) if seqdep else {}
     reconfigurations = reconfiguration_times(instance)
     options = all_options(instance)
@@ -206,11 +208,11 @@ def _route(job: Job, relevant: _Relevant, rules: Rules, count: Count) -> Route:
     links = sorted(Link(relevant.job_numbers[supplier], units) for supplier, units in units_by_supplier.items())
     route = Route(
         demand=job.demand,
-        lots=job.max_lots,
+        max_lots=job.max_lots,
         steps=tuple(steps),
-        smallest=job.min_lot_size,
-        largest=job.max_lot_size or job.demand,
-        multiple=job.lot_multiple,
+        smallest_lot=job.min_lot_size,
+        largest_lot=job.max_lot_size or job.demand,
+        lot_multiple=job.lot_multiple,
         job=relevant.job_numbers[job.name],
         links=tuple(links),
         release=count(job.release),
@@ -225,9 +227,9 @@ def _option(operation: Operation, demand: int, relevant: _Relevant, count: Count
     uses = [(resources[name], hold == ALL) for name, hold in operation.uses.items() if name in resources]
     return Option(
         machine=relevant.machine_numbers[operation.machine],
-        unit=count(operation.unit_time),
+        unit_time=count(operation.unit_time),
         setup=count(_plain_setup(operation, relevant.changeovers)),
-        cycle=min(operation.units_per_cycle, demand) if operation.unit_time else 1,
+        units_per_cycle=min(operation.units_per_cycle, demand) if operation.unit_time else 1,
         configuration=relevant.configuration_numbers.get((operation.machine, operation.configuration), 0),
         uses=tuple(sorted(uses)),
     )
@@ -320,17 +322,17 @@ def _rules_in_effect(ticks: Ticks, all_have_changeovers: bool) -> Rules:
     rules = ticks.rules
     routes = ticks.routes
     some_job_has_several_routes = len(routes) > len(ticks.last_routes)
-    has_several_lots = any(route.lots > 1 for route in routes) or some_job_has_several_routes
-    may_overtake = rules.overtaking and any(
-        route.lots > 1 and len(route.steps) > 1 and not route.flexible for route in routes
+    has_several_lots = any(route.max_lots > 1 for route in routes) or some_job_has_several_routes
+    may_overtake = rules.allows_overtaking and any(
+        route.max_lots > 1 and len(route.steps) > 1 and not route.is_flexible for route in routes
     )
-    step_may_repeat = has_several_lots or bool(ticks.states)
+    step_may_repeat = has_several_lots or bool(ticks.machine_states)
     spares_no_setup = all_have_changeovers or (rules.setups == "new_step" and not step_may_repeat)
     return rules._replace(
-        overtaking=may_overtake,
-        equal=rules.equal and has_several_lots,
-        together=(rules.together or rules.gapless) and has_several_lots,
-        gapless=rules.gapless and has_several_lots,
+        allows_overtaking=may_overtake,
+        has_equal_lots=rules.has_equal_lots and has_several_lots,
+        forbids_intermingling=(rules.forbids_intermingling or rules.forbids_idling) and has_several_lots,
+        forbids_idling=rules.forbids_idling and has_several_lots,
         fixed_lots=any(route.least_lots > 1 for route in routes),
         setups=SETUPS[0] if spares_no_setup else rules.setups,
     )

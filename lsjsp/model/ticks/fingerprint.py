@@ -37,15 +37,15 @@ _MEASURES = {
 def fingerprint(ticks: Ticks) -> str:
     """Return the 20 hexadecimal digits that stand for a problem's numbers, rules and objective."""
     routes = ticks.whole_routes or ticks.routes
-    jobs = [(route.demand, route.lots, [_option(step.options[0]) for step in route.steps]) for route in routes]
+    jobs = [(route.demand, route.max_lots, [_option(step.options[0]) for step in route.steps]) for route in routes]
     # These are plain tuples, since the repr of a named one would hash the names of its fields.
-    basics = (_digits(ticks.tick), jobs, ticks.shift, ticks.rules.overtaking)
+    basics = (_digits(ticks.tick), jobs, ticks.shift_length, ticks.rules.allows_overtaking)
     digest = hashlib.sha256(repr(basics).encode())
     if ticks.changeover is not None:
         digest.update(ticks.changeover.astype("<i8").tobytes())
     entries = _route_entries(routes) | _machine_entries(ticks) | _rule_entries(ticks) | _objective_entries(ticks)
     entries |= _function_entries(ticks)
-    if ticks.at_work:
+    if ticks.has_work_under_way:
         entries["work under way"] = _work_under_way(ticks)
     if entries:
         digest.update(json.dumps(entries, sort_keys=True).encode())
@@ -54,12 +54,14 @@ def fingerprint(ticks: Ticks) -> str:
 
 def _route_entries(routes: Sequence[Route]) -> _Entries:
     entries: _Entries = {}
-    if any(route.flexible for route in routes):
+    if any(route.is_flexible for route in routes):
         entries["alternative machines"] = [
             [[_option(option) for option in step.options] for step in route.steps] for route in routes
         ]
     if any(route.has_size_rules for route in routes):
-        entries["rules for lot sizes"] = [(route.smallest, route.largest, route.multiple) for route in routes]
+        entries["rules for lot sizes"] = [
+            (route.smallest_lot, route.largest_lot, route.lot_multiple) for route in routes
+        ]
     if any(step.lag for route in routes for step in route.steps):
         entries["releases or transfers"] = [[step.lag for step in route.steps] for route in routes]
     if any(route.links for route in routes):
@@ -77,19 +79,19 @@ def _machine_entries(ticks: Ticks) -> _Entries:
     entries: _Entries = {}
     if any(ticks.calendars):
         calendars = [(windows.once, windows.loop, windows.period) if windows else None for windows in ticks.calendars]
-        entries["calendars"] = (ticks.rules.fits, calendars)
-    if any(option.cycle > 1 for option in ticks.options):
-        entries["cycles"] = [option.cycle for option in ticks.options]
+        entries["calendars"] = (ticks.rules.must_fit_windows, calendars)
+    if any(option.units_per_cycle > 1 for option in ticks.options):
+        entries["cycles"] = [option.units_per_cycle for option in ticks.options]
     if ticks.reconfiguration is not None:
         configurations = [option.configuration for option in ticks.options]
         entries["configurations"] = (configurations, ticks.reconfiguration.tolist())
-    if ticks.resources:
-        entries["resources"] = (ticks.resources, [option.uses for option in ticks.options])
+    if ticks.resource_counts:
+        entries["resources"] = (ticks.resource_counts, [option.uses for option in ticks.options])
     if any(ticks.hours):
         hours = [sorted((windows.once, windows.loop, windows.period) for windows in units) for units in ticks.hours]
         entries["hours"] = (hours, ticks.held_at_work)
-    if ticks.outside:
-        entries["outside"] = sorted(ticks.outside)
+    if ticks.outside_machines:
+        entries["outside"] = sorted(ticks.outside_machines)
     return entries
 
 
@@ -98,15 +100,15 @@ def _rule_entries(ticks: Ticks) -> _Entries:
     entries: _Entries = {}
     if ticks.whole_routes:
         entries["variant.lots"] = "variable"
-    elif rules.equal:
+    elif rules.has_equal_lots:
         entries["variant.lots"] = True
     if rules.fixed_lots:
         entries["variant.fixed_lots"] = [route.least_lots for route in ticks.routes]
-    if rules.together:
+    if rules.forbids_intermingling:
         entries["variant.intermingling"] = True
-    if rules.gapless:
+    if rules.forbids_idling:
         entries["variant.idling"] = True
-    if rules.detached:
+    if rules.has_detached_setups:
         entries["variant.detached"] = True
     if _SETUPS[rules.setups]:
         entries["variant.setups"] = _SETUPS[rules.setups]
@@ -118,12 +120,12 @@ def _objective_entries(ticks: Ticks) -> _Entries:
     measures = [_MEASURES[name] for name in ticks.front]
     entries: _Entries = {}
     if ticks.has_another_objective:
-        by_route = (goal.flow, goal.late, goal.due)
+        by_route = (goal.flow_time, goal.tardiness, goal.due)
         by_machine = (goal.busy, goal.idle)
         entries["another objective"] = (_digits(goal.tick), goal.makespan, goal.setup, goal.lot, *by_route, *by_machine)
-    past_costs = (goal.past_worst_late, goal.past_tardy, goal.past_early)
-    if any((*goal.worst_late, *goal.tardy, *goal.early, *past_costs)):
-        entries["other measures of due dates"] = (goal.worst_late, goal.tardy, goal.early, past_costs)
+    past_costs = (goal.past_max_tardiness, goal.past_tardy_jobs, goal.past_earliness)
+    if any((*goal.max_tardiness, *goal.tardy_jobs, *goal.earliness, *past_costs)):
+        entries["other measures of due dates"] = (goal.max_tardiness, goal.tardy_jobs, goal.earliness, past_costs)
     if measures:
         entries["a front"] = sorted(measures)
     if ticks.decision:
@@ -146,9 +148,9 @@ def _function_entries(ticks: Ticks) -> _Entries:
 
 
 def _work_under_way(ticks: Ticks) -> tuple[object, ...]:
-    states = [(state.free, state.job, state.step) for state in ticks.states]
-    past_costs = (ticks.goal.past_late, ticks.goal.past_flow)
-    return states, ticks.held, ticks.finished, past_costs, [_progress(route) for route in ticks.routes]
+    states = [(state.free, state.job, state.step) for state in ticks.machine_states]
+    past_costs = (ticks.goal.past_tardiness, ticks.goal.past_flow_time)
+    return states, ticks.held, ticks.past_makespan, past_costs, [_progress(route) for route in ticks.routes]
 
 
 def _progress(route: Route) -> tuple[object, ...]:
@@ -160,12 +162,12 @@ def _progress(route: Route) -> tuple[object, ...]:
         route.finished,
         route.arrivals,
         route.section,
-        route.unordered,
+        route.is_unordered,
     )
 
 
 def _option(option: Option) -> tuple[int, int, int]:
-    return option.machine, option.unit, option.setup
+    return option.machine, option.unit_time, option.setup
 
 
 def _digits(number: Time) -> str:

@@ -7,7 +7,8 @@ from lsjsp.model.objectives.objective import Measures
 from lsjsp.model.values import Time
 
 NO_BOUND = -(2**62)  # a lower bound that no objective reaches
-BY_ROUTE = ("flow", "late", "due", "worst_late", "tardy", "early")  # the fields of a goal with an entry for each route
+# The fields of a goal that have an entry for each route.
+BY_ROUTE = ("flow_time", "tardiness", "due", "max_tardiness", "tardy_jobs", "earliness")
 
 
 class Goal(NamedTuple):
@@ -17,21 +18,21 @@ class Goal(NamedTuple):
     makespan: int  # for each tick of time, as are the other prices of times
     setup: int
     lot: int  # for each lot
-    flow: tuple[int, ...]  # by route, as are the next two
-    late: tuple[int, ...]
+    flow_time: tuple[int, ...]  # by route, as are the next two
+    tardiness: tuple[int, ...]
     due: tuple[int, ...]  # a time, and no price
     busy: tuple[int, ...]  # by machine: what working costs more than idling
     idle: tuple[int, ...]
-    past_late: int = 0  # what the jobs cost that need no more work, as does the next
-    past_flow: int = 0
+    past_tardiness: int = 0  # what the jobs cost that need no more work, as does the next
+    past_flow_time: int = 0
     function: int = 0  # for each millionth of the user's measure
     # The next three are by route too, and are 0 for a job without a due date.
-    worst_late: tuple[int, ...] = ()  # only the route counts whose tardiness costs the most at this price
-    tardy: tuple[int, ...] = ()  # once, for being late at all
-    early: tuple[int, ...] = ()
-    past_worst_late: int = 0  # what the jobs cost that need no more work, as do the next two
-    past_tardy: int = 0
-    past_early: int = 0
+    max_tardiness: tuple[int, ...] = ()  # only the route counts whose tardiness costs the most at this price
+    tardy_jobs: tuple[int, ...] = ()  # once, for being late at all
+    earliness: tuple[int, ...] = ()
+    past_max_tardiness: int = 0  # what the jobs cost that need no more work, as do the next two
+    past_tardy_jobs: int = 0
+    past_earliness: int = 0
 
     @property
     def only_makespan(self) -> bool:
@@ -41,14 +42,20 @@ class Goal(NamedTuple):
     @property
     def prices(self) -> tuple[int, ...]:
         """Return all prices, the makespan's first."""
-        by_route = (*self.flow, *self.late, *self.worst_late, *self.tardy, *self.early)
-        past = (self.past_late, self.past_flow, self.past_worst_late, self.past_tardy, self.past_early)
+        by_route = (*self.flow_time, *self.tardiness, *self.max_tardiness, *self.tardy_jobs, *self.earliness)
+        past = (
+            self.past_tardiness,
+            self.past_flow_time,
+            self.past_max_tardiness,
+            self.past_tardy_jobs,
+            self.past_earliness,
+        )
         return self.makespan, self.setup, self.lot, self.function, *past, *by_route, *self.busy, *self.idle
 
     @property
     def past_cost(self) -> int:
         """Return what the jobs add that need no more work. Their largest tardiness is left out, since it is no sum."""
-        return self.past_late + self.past_flow + self.past_tardy + self.past_early
+        return self.past_tardiness + self.past_flow_time + self.past_tardy_jobs + self.past_earliness
 
     def weighted(self, weights: Measures) -> "Goal":
         """Return the goal with the prices of each measure multiplied by its whole weight."""
@@ -60,19 +67,19 @@ class Goal(NamedTuple):
             makespan=int(weights.makespan) * self.makespan,
             setup=int(weights.setup_time) * self.setup,
             lot=weights.lots * self.lot,
-            flow=times(weights.flow_time, self.flow),
-            late=times(weights.tardiness, self.late),
+            flow_time=times(weights.flow_time, self.flow_time),
+            tardiness=times(weights.tardiness, self.tardiness),
             busy=times(weights.energy, self.busy),
             idle=times(weights.energy, self.idle),
-            past_late=int(weights.tardiness) * self.past_late,
-            past_flow=int(weights.flow_time) * self.past_flow,
+            past_tardiness=int(weights.tardiness) * self.past_tardiness,
+            past_flow_time=int(weights.flow_time) * self.past_flow_time,
             function=int(weights.function or 0) * self.function,
-            worst_late=times(weights.max_tardiness, self.worst_late),
-            tardy=times(weights.tardy_jobs, self.tardy),
-            early=times(weights.earliness, self.early),
-            past_worst_late=int(weights.max_tardiness) * self.past_worst_late,
-            past_tardy=int(weights.tardy_jobs) * self.past_tardy,
-            past_early=int(weights.earliness) * self.past_early,
+            max_tardiness=times(weights.max_tardiness, self.max_tardiness),
+            tardy_jobs=times(weights.tardy_jobs, self.tardy_jobs),
+            earliness=times(weights.earliness, self.earliness),
+            past_max_tardiness=int(weights.max_tardiness) * self.past_max_tardiness,
+            past_tardy_jobs=int(weights.tardy_jobs) * self.past_tardy_jobs,
+            past_earliness=int(weights.earliness) * self.past_earliness,
         )
 
 

@@ -33,4 +33,6 @@ def _longest_attended(hours: frozenset[Windows], machine: Windows, regular_from:
     if not unattended or unattended[-1][1] <= horizon - period:  # from some time on, somebody is always there
         return FAR
     between_them = pairwise([(0, 0), *unattended])
-    return max(machine.worked(next_begin) - machine.worked(end) for (_, end), (next_begin, _) in between_them)
+    return max(
+        machine.worked_before(next_begin) - machine.worked_before(end) for (_, end), (next_begin, _) in between_them
+    )

@@ -13,10 +13,10 @@ from lsjsp.model.ticks.windows import FAR
 class LotNeeds(NamedTuple):
     """These say how large a job's lots can be, and so how many it needs."""
 
-    largest: int  # no larger lot is allowed, or fits a window
-    safe: int  # a lot of this size fits after any changeover
-    fewest: int | None  # fewer lots are not allowed, or cannot hold the demand; None if no number of lots can
-    enough: int | None  # this many safe lots hold it
+    largest_lot: int  # no larger lot is allowed, or fits a window
+    safe_lot: int  # a lot of this size fits after any changeover
+    fewest_lots: int | None  # fewer lots are not allowed, or cannot hold the demand; None if no number of lots can
+    enough_lots: int | None  # this many safe lots hold it
 
 
 @lru_cache(maxsize=2)
@@ -31,8 +31,8 @@ def capacities(ticks: Ticks, job: int, kind: str) -> list[int]:
     The `kind` names a field of `SetupRange`.
     """
     route = ticks.routes[job]
-    if not ticks.rules.fits and not any(ticks.hours):
-        return [route.largest] * len(route.steps)
+    if not ticks.rules.must_fit_windows and not any(ticks.hours):
+        return [route.largest_lot] * len(route.steps)
     by_step = []
     for step, setup_ranges in zip(route.steps, ticks.setups[job], strict=True):
         by_option = [
@@ -53,17 +53,22 @@ def _needs_of(ticks: Ticks, job: int) -> LotNeeds:
     largest = min(capacities(ticks, job, "least"))
     largest_first_lot = min(capacities(ticks, job, "entry"))
     safe = min(capacities(ticks, job, "most"))
-    fewest = fewest_lots(route.demand, route.multiple, largest) if largest_first_lot else None
+    fewest = fewest_lots(route.demand, route.lot_multiple, largest) if largest_first_lot else None
     if fewest:
         lots_after_first = ceil_div(route.demand - largest_first_lot, largest)
         fewest = max(fewest, 1 + lots_after_first, route.least_lots)
-    return LotNeeds(largest=largest, safe=safe, fewest=fewest, enough=fewest_lots(route.demand, route.multiple, safe))
+    return LotNeeds(
+        largest_lot=largest,
+        safe_lot=safe,
+        fewest_lots=fewest,
+        enough_lots=fewest_lots(route.demand, route.lot_multiple, safe),
+    )
 
 
 def _capacity(ticks: Ticks, route: Route, option: Option, setup: int) -> int:
     """Return the largest allowed lot that fits an option's longest window and its people's hours, with a setup."""
     room = FAR
-    if ticks.fits(option.machine):
+    if ticks.must_fit_window(option.machine):
         windows = ticks.windows(option.machine)
         if not windows.spans:
             return 0
@@ -76,7 +81,7 @@ def _capacity(ticks: Ticks, route: Route, option: Option, setup: int) -> int:
             return 0
     if setup > room:
         return 0
-    if not option.unit:
-        return route.largest
-    cycles = (room - setup) // option.unit
-    return min(route.largest, cycles * option.cycle)
+    if not option.unit_time:
+        return route.largest_lot
+    cycles = (room - setup) // option.unit_time
+    return min(route.largest_lot, cycles * option.units_per_cycle)

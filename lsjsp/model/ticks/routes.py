@@ -11,15 +11,15 @@ class Option(NamedTuple):
     """An option is one way to do a step: a machine, with the times and resources that it takes there."""
 
     machine: int
-    unit: int  # the processing time of one cycle
+    unit_time: int  # the processing time of one cycle
     setup: int  # 0 on a machine with changeovers, as the changeovers of any other machine are
-    cycle: int = 1  # the units that take one `unit` of time together
+    units_per_cycle: int = 1  # the units that take one `unit_time` together
     configuration: int = 0  # counted from 1 over all machines; 0 where none has an effect
     uses: tuple[tuple[int, bool], ...] = ()  # each resource, and whether it is held beyond the setup
 
     def work(self, size: int) -> int:
         """Return the processing time of a lot. A cycle that is not full takes as long as a full one."""
-        return self.unit * -(-size // self.cycle)
+        return self.unit_time * -(-size // self.units_per_cycle)
 
 
 class Step(NamedTuple):
@@ -33,7 +33,7 @@ class Step(NamedTuple):
         """Return a lower bound on the processing time of so many units, in any lots and on any options."""
         if len(self.options) == 1:
             return self.options[0].work(units)
-        return min(option.unit * units // option.cycle for option in self.options)
+        return min(option.unit_time * units // option.units_per_cycle for option in self.options)
 
 
 class Link(NamedTuple):
@@ -58,11 +58,11 @@ class Route(NamedTuple):
     """
 
     demand: int
-    lots: int  # the most that its rules allow
+    max_lots: int  # the most that its rules allow
     steps: tuple[Step, ...]
-    smallest: int  # lot size, as is the next
-    largest: int
-    multiple: int  # all lots but at most one are multiples of it
+    smallest_lot: int  # lot size, as is the next
+    largest_lot: int
+    lot_multiple: int  # all lots but at most one are multiples of it
     job: int  # in the instance
     first_step: int = 0  # of that job
     links: tuple[Link, ...] = ()
@@ -70,24 +70,24 @@ class Route(NamedTuple):
     finished: int = 0  # when the last unit was finished of those that need no more work
     arrivals: Arrivals = ()  # only if its units come at several times
     section: int = 0  # with variable lots: the routes of its job before it
-    unordered: bool = False  # its job had alternatives at an earlier step
-    fixed_lots: bool = False  # it must use all its `lots`
+    is_unordered: bool = False  # its job had alternatives at an earlier step
+    fixed_lots: bool = False  # it must use all its `max_lots`
     deadline: int | None = None  # of its job
 
     @property
     def least_lots(self) -> int:
         """Return the number of lots that `fixed_lots` demands, or else 1."""
-        return self.lots if self.fixed_lots else 1
+        return self.max_lots if self.fixed_lots else 1
 
     @property
-    def flexible(self) -> bool:
+    def is_flexible(self) -> bool:
         """Tell whether any step has several options."""
         return any(len(step.options) > 1 for step in self.steps)
 
     @property
     def has_size_rules(self) -> bool:
         """Tell whether the size of its lots is restricted."""
-        return (self.smallest, self.largest, self.multiple) != (1, self.demand, 1)
+        return (self.smallest_lot, self.largest_lot, self.lot_multiple) != (1, self.demand, 1)
 
     @property
     def single_supplier_links(self) -> list[Link]:
@@ -114,11 +114,11 @@ class SetupRange(NamedTuple):
 class Rules(NamedTuple):
     """These are the rules of the variant, each switched off where it can have no effect."""
 
-    fits: bool  # an operation lies within one window; otherwise it pauses
-    overtaking: bool
-    equal: bool = False  # a job's lots are as equal as they can be
-    together: bool = False  # no intermingling
-    detached: bool = False
+    must_fit_windows: bool  # an operation lies within one window; otherwise it pauses
+    allows_overtaking: bool
+    has_equal_lots: bool = False  # a job's lots are as equal as they can be
+    forbids_intermingling: bool = False  # no intermingling
+    has_detached_setups: bool = False
     setups: str = SETUPS[0]
-    gapless: bool = False  # no idling
+    forbids_idling: bool = False  # no idling
     fixed_lots: bool = False  # for the jobs that have not begun

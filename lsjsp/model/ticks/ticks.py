@@ -40,8 +40,8 @@ class Ticks:
 
     tick: Time
     routes: tuple[Route, ...]
-    names: tuple[str, ...]  # of the machines, for messages
-    shift: int  # of the machines without a calendar; 0 without shifts
+    machine_names: tuple[str, ...]  # of the machines, for messages
+    shift_length: int  # of the machines without a calendar; 0 without shifts
     # [machine, previous job, job], with the jobs of the instance; the last row is the first setup
     changeover: NDArray[np.int64] | None
     calendars: tuple[Windows | None, ...]  # by machine
@@ -49,37 +49,37 @@ class Ticks:
     goal: Goal
     front: Sequence[str] = ()  # its measures, of which the goal is then the sum
     whole_routes: tuple[Route, ...] = ()  # only with variable lots: one for each job
-    resources: tuple[int, ...] = ()  # the counts of those that can run short
+    resource_counts: tuple[int, ...] = ()  # the counts of those that can run short
     reconfiguration: NDArray[np.int64] | None = None  # [from, to]; the first row is from the initial one
     decision: Decision | None = None  # between the points of the front; its targets are not in ticks
-    states: tuple[State, ...] = ()  # by machine, if any is at work
+    machine_states: tuple[State, ...] = ()  # by machine, if any is at work
     held: tuple[tuple[int, int, int], ...] = ()  # a resource, and from when until when a unit of it is taken
-    finished: int = 0  # the makespan of the units that need no more work
-    under_way: bool = False  # some job has begun
+    past_makespan: int = 0  # the makespan of the units that need no more work
+    has_begun_jobs: bool = False  # some job has begun
     functions: Functions = field(default_factory=Functions)
-    outside: frozenset[int] = frozenset()  # the machines that take any number of lots at once
+    outside_machines: frozenset[int] = frozenset()  # the machines that take any number of lots at once
     resource_names: tuple[str, ...] = ()  # for messages
     hours: tuple[tuple[Windows, ...], ...] = ()  # by resource: when each unit is there, or nothing if all always are
     held_at_work: tuple[tuple[int, int, int], ...] = ()  # the parts of `held` in which a unit with hours must be there
 
     @property
-    def machines(self) -> int:
+    def machine_count(self) -> int:
         """Return the number of machines."""
-        return len(self.names)
+        return len(self.machine_names)
 
     @cached_property
-    def linked(self) -> bool:
+    def has_links(self) -> bool:
         """Tell whether any route waits for another."""
         return any(route.links for route in self.routes)
 
     @property
-    def at_work(self) -> bool:
+    def has_work_under_way(self) -> bool:
         """Tell whether any job has begun, or any machine has a state."""
-        return self.under_way or bool(self.states)
+        return self.has_begun_jobs or bool(self.machine_states)
 
     def state(self, machine: int) -> State:
         """Return a machine's state before its first operation."""
-        return self.states[machine] if self.states else State()
+        return self.machine_states[machine] if self.machine_states else State()
 
     @cached_property
     def last_routes(self) -> dict[int, int]:
@@ -116,15 +116,15 @@ class Ticks:
 
     def windows(self, machine: int) -> Windows:
         """Return when a machine works: by its calendar, or else in shifts, or else always."""
-        return self.calendars[machine] or (ALWAYS if machine in self.outside else self._plain_windows)
+        return self.calendars[machine] or (ALWAYS if machine in self.outside_machines else self._plain_windows)
 
-    def fits(self, machine: int) -> bool:
+    def must_fit_window(self, machine: int) -> bool:
         """Tell whether an operation on a machine lies within one window. Otherwise it pauses while that is closed."""
-        return self.rules.fits and machine not in self.outside
+        return self.rules.must_fit_windows and machine not in self.outside_machines
 
     def may_go_outside(self, step: Step) -> bool:
         """Tell whether any option of a step is on an outside machine."""
-        return any(option.machine in self.outside for option in step.options)
+        return any(option.machine in self.outside_machines for option in step.options)
 
     def parallel_lots(self, step: Step, lot_count: int) -> int:
         """Return how many of so many lots can be worked on at a step at the same time."""
@@ -153,20 +153,20 @@ class Ticks:
 
     @cached_property
     def _all_windows(self) -> set[Windows]:
-        return {*map(self.windows, range(self.machines)), *chain(*self.hours)}
+        return {*map(self.windows, range(self.machine_count)), *chain(*self.hours)}
 
-    def ordered(self, job: int) -> bool:
+    def is_ordered(self, job: int) -> bool:
         """Tell whether a job's lots pass every step in one order."""
-        return not (self.rules.overtaking or self.routes[job].flexible or self.routes[job].unordered)
+        return not (self.rules.allows_overtaking or self.routes[job].is_flexible or self.routes[job].is_unordered)
 
-    def allows(self, job: int, sizes: Sequence[int]) -> bool:
+    def allows_sizes(self, job: int, sizes: Sequence[int]) -> bool:
         """Tell whether these lots obey the job's rules of size, and are not too few."""
         route = self.routes[job]
         smallest = min(sizes)
         largest = max(sizes)
-        within_limits = route.smallest <= smallest and largest <= route.largest
-        lots_with_remainder = sum(size % route.multiple > 0 for size in sizes)
-        equal_enough = not self.rules.equal or largest - smallest <= route.multiple
+        within_limits = route.smallest_lot <= smallest and largest <= route.largest_lot
+        lots_with_remainder = sum(size % route.lot_multiple > 0 for size in sizes)
+        equal_enough = not self.rules.has_equal_lots or largest - smallest <= route.lot_multiple
         return within_limits and lots_with_remainder <= 1 and equal_enough and len(sizes) >= route.least_lots
 
     def setup(self, previous: tuple[int, int] | None, job: int, step: int, option: Option) -> int:
@@ -174,7 +174,7 @@ class Ticks:
 
         It follows a lot of the `previous` job and step, or with None it is the machine's first.
         """
-        if option.machine in self.outside:
+        if option.machine in self.outside_machines:
             return option.setup
         if previous:
             job_before, step_before = self.step_of(*previous)
@@ -219,26 +219,26 @@ class Ticks:
         """Return the user's words for what the problem has beyond the thesis's."""
         routes = self.whole_routes or self.routes
         is_present = {
-            "alternative machines": any(route.flexible for route in routes),
+            "alternative machines": any(route.is_flexible for route in routes),
             "rules for lot sizes": any(route.has_size_rules for route in routes),
             "releases or transfers": any(step.lag for route in routes for step in route.steps),
             "calendars": any(self.calendars),
-            "variant.lots": bool(self.whole_routes) or self.rules.equal,
+            "variant.lots": bool(self.whole_routes) or self.rules.has_equal_lots,
             "variant.fixed_lots": self.rules.fixed_lots,
-            "variant.intermingling": self.rules.together,
-            "variant.idling": self.rules.gapless,
+            "variant.intermingling": self.rules.forbids_intermingling,
+            "variant.idling": self.rules.forbids_idling,
             "after or needs": any(route.links for route in routes),
-            "cycles": any(option.cycle > 1 for option in self.options),
+            "cycles": any(option.units_per_cycle > 1 for option in self.options),
             "configurations": self.reconfiguration is not None,
-            "resources": bool(self.resources),
+            "resources": bool(self.resource_counts),
             "people's hours": any(self.hours),
-            "outside work": bool(self.outside),
+            "outside work": bool(self.outside_machines),
             "max_wait": self.has_waits,
             "deadlines": self.has_deadlines,
-            "variant.detached": self.rules.detached,
+            "variant.detached": self.rules.has_detached_setups,
             "variant.setups": self.rules.setups != SETUPS[0],
             "another objective": self.has_another_objective,
-            "work under way": self.at_work,
+            "work under way": self.has_work_under_way,
             "a front": bool(self.front),
             "a decision": self.decision is not None,
         }
@@ -247,7 +247,7 @@ class Ticks:
     @cached_property
     def visits(self) -> list[list[tuple[int, int, int]]]:
         """Return, for each machine, the job, step and option of all that may use it."""
-        visits: list[list[tuple[int, int, int]]] = [[] for _ in range(self.machines)]
+        visits: list[list[tuple[int, int, int]]] = [[] for _ in range(self.machine_count)]
         for job, route in enumerate(self.routes):
             for step_number, step in enumerate(route.steps):
                 for option_number, option in enumerate(step.options):
@@ -261,7 +261,7 @@ class Ticks:
         if not self.sequence_dependent:
             return ranges
         for machine, visits in enumerate(self.visits):
-            if machine in self.outside:  # every lot pays its own setup there
+            if machine in self.outside_machines:  # every lot pays its own setup there
                 continue
             visit_counts = Counter(self.routes[job].job for job, _, _ in visits)  # by job of the instance
             changeover_rows = np.array([*visit_counts, -1])  # the last is that of the first setup
@@ -287,11 +287,11 @@ class Ticks:
         """
         total = self._settled_from()
         if self.has_waits or any(self.hours):
-            total += self.joint_period * sum(route.lots * len(route.steps) for route in self.routes)
+            total += self.joint_period * sum(route.max_lots * len(route.steps) for route in self.routes)
         for route, setups in zip(self.routes, self.setups, strict=True):
             transfers = sum(step.lag for step in route.steps[1:])
             link_lags = sum(link.lag for link in route.links)
-            total += route.lots * (transfers + link_lags)
+            total += route.max_lots * (transfers + link_lags)
             for step, setup_ranges in zip(route.steps, setups, strict=True):
                 total += self._longest_duration(route, step, setup_ranges)
         return total
@@ -300,15 +300,17 @@ class Ticks:
         """Return a value that no schedule exceeds if it ends by the horizon, the user's measure aside."""
         goal = self.goal
         machine_prices = sum(goal.setup + max(0, busy) + idle for busy, idle in zip(goal.busy, goal.idle, strict=True))
-        price_per_tick = goal.makespan + sum(goal.flow) + sum(goal.late) + machine_prices
-        price_per_tick += max(goal.worst_late, default=0)
-        date_costs = sum(goal.tardy) + sum(price * due for price, due in zip(goal.early, goal.due, strict=True))
-        lot_costs = goal.lot * sum(route.lots for route in self.routes)
-        return horizon * price_per_tick + lot_costs + date_costs + goal.past_cost + goal.past_worst_late
+        price_per_tick = goal.makespan + sum(goal.flow_time) + sum(goal.tardiness) + machine_prices
+        price_per_tick += max(goal.max_tardiness, default=0)
+        date_costs = sum(goal.tardy_jobs) + sum(
+            price * due for price, due in zip(goal.earliness, goal.due, strict=True)
+        )
+        lot_costs = goal.lot * sum(route.max_lots for route in self.routes)
+        return horizon * price_per_tick + lot_costs + date_costs + goal.past_cost + goal.past_max_tardiness
 
     @cached_property
     def _plain_windows(self) -> Windows:
-        return shifts_of(self.shift) if self.shift else ALWAYS
+        return shifts_of(self.shift_length) if self.shift_length else ALWAYS
 
     def _setup_range(
         self,
@@ -331,12 +333,12 @@ class Ticks:
             changeovers = self.changeover[option.machine, other_rows, route.job]
             entry += int(changeovers.min())
             most += int(changeovers.max())
-        if self.at_work:  # it may be the machine's first, or follow other units of its job and step
+        if self.has_work_under_way:  # it may be the machine's first, or follow other units of its job and step
             entry = min(entry, self.setup(None, job, step, option))
             if has_other_visit:
                 entry = min(entry, self.setup((job, step), job, step, option))
         least = entry
-        if route.lots > 1:
+        if route.max_lots > 1:
             after_same_step = self.setup((job, step), job, step, option)
             least = min(least, after_same_step)
             most = max(most, after_same_step)
@@ -352,9 +354,9 @@ class Ticks:
 
     def _settled_from(self) -> int:
         """Return the time from which all units are there, earlier work is done, calendars repeat, and none is early."""
-        moments = [self.finished, self.regular_from]
-        moments += [due for due, price in zip(self.goal.due, self.goal.early, strict=True) if price]
-        moments += [state.free for state in self.states]
+        moments = [self.past_makespan, self.regular_from]
+        moments += [due for due, price in zip(self.goal.due, self.goal.earliness, strict=True) if price]
+        moments += [state.free for state in self.machine_states]
         moments += [end for _, _, end in self.held]
         for route in self.routes:
             moments.append(route.steps[0].lag)
@@ -367,22 +369,23 @@ class Ticks:
     def _longest_duration(self, route: Route, step: Step, setup_ranges: list[SetupRange]) -> int:
         """Return an upper bound on the time that all lots of a step take, with their setups and waits for windows."""
         processing_times = [
-            min(route.demand, route.demand // option.cycle + route.lots) * option.unit for option in step.options
+            min(route.demand, route.demand // option.units_per_cycle + route.max_lots) * option.unit_time
+            for option in step.options
         ]
-        has_cycles = any(option.cycle > 1 for option in step.options)
+        has_cycles = any(option.units_per_cycle > 1 for option in step.options)
         processing = sum(processing_times) if has_cycles else max(processing_times)
-        work = processing + route.lots * max(setup_range.most for setup_range in setup_ranges)
+        work = processing + route.max_lots * max(setup_range.most for setup_range in setup_ranges)
         slowdowns = [self._slowdown(option.machine) for option in step.options]
         stretched_work = max(-(-work * slowdown.elapsed // slowdown.worked) for slowdown in slowdowns)
-        return stretched_work + route.lots * max(slowdown.wait for slowdown in slowdowns)
+        return stretched_work + route.max_lots * max(slowdown.wait for slowdown in slowdowns)
 
     def _slowdown(self, machine: int) -> _Slowdown:
         windows = self.calendars[machine]
-        if windows is None and self.shift and self.fits(machine):
+        if windows is None and self.shift_length and self.must_fit_window(machine):
             return _IN_SHIFTS
         if windows is None or not windows.loop:
             return _NO_SLOWDOWN
-        if self.fits(machine):
+        if self.must_fit_window(machine):
             return _Slowdown(wait=windows.period)
         closed_time = windows.period - windows.capacity
         return _Slowdown(elapsed=windows.period, worked=windows.capacity, wait=2 * closed_time)

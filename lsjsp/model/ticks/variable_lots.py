@@ -14,7 +14,7 @@ from lsjsp.model.ticks.ticks import Ticks
 
 def may_vary(route: Route) -> bool:
     """Tell whether a route's lots could differ from one step to the next."""
-    return route.lots > 1 and len(route.steps) > 1
+    return route.max_lots > 1 and len(route.steps) > 1
 
 
 def with_variable_lots(ticks: Ticks) -> Ticks:

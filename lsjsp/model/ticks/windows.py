@@ -53,7 +53,7 @@ class Windows:
         return sum(end - begin for begin, end in self.loop)
 
     @cached_property
-    def _worked_before(self) -> list[int]:
+    def _worked_by_span(self) -> list[int]:
         """Return the working time before each of `spans`, and then their total."""
         return list(accumulate((end - begin for begin, end in self.spans), initial=0))
 
@@ -74,7 +74,7 @@ class Windows:
         repeated = len(self.loop) * horizon // (self.period or 1)
         return single + repeated
 
-    def worked(self, moment: int) -> int:
+    def worked_before(self, moment: int) -> int:
         """Return the working time before a moment."""
         loops = max(0, moment - self.regular_from) // self.period if self.loop else 0
         moment -= loops * self.period
@@ -82,27 +82,27 @@ class Windows:
         if i < 0:
             return 0
         begin, end = self.spans[i]
-        return loops * self.capacity + self._worked_before[i] + min(moment, end) - begin
+        return loops * self.capacity + self._worked_by_span[i] + min(moment, end) - begin
 
-    def when(self, worked: int, latest: bool = False) -> int:
+    def moment_of(self, worked: int, latest: bool = False) -> int:
         """Return the first moment with so much working time before it, or the `latest`; FAR or more without one."""
         if latest:
-            return min(FAR, self.when(worked + 1) - 1)
+            return min(FAR, self.moment_of(worked + 1) - 1)
         loops = 0
         if self.loop:
-            worked_in_loops = worked - self._worked_before[len(self.once)]
+            worked_in_loops = worked - self._worked_by_span[len(self.once)]
             loops = max(0, worked_in_loops - 1) // self.capacity
         worked -= loops * self.capacity
-        i = bisect_left(self._worked_before, worked) - 1  # the window in which the work ends
+        i = bisect_left(self._worked_by_span, worked) - 1  # the window in which the work ends
         if i < 0:
             return 0
         if i >= len(self.spans):
             return FAR + 1
-        return loops * self.period + self.spans[i][0] + worked - self._worked_before[i]
+        return loops * self.period + self.spans[i][0] + worked - self._worked_by_span[i]
 
-    def after(self, moment: int, work: int) -> int:
+    def end_of_work(self, moment: int, work: int) -> int:
         """Return the end of work that may begin at a moment and may pause, or FAR or more if it never ends."""
-        return max(moment, self.when(self.worked(moment) + work)) if work else moment
+        return max(moment, self.moment_of(self.worked_before(moment) + work)) if work else moment
 
 
 ALWAYS = Windows(once=((0, FAR),))

@@ -39,7 +39,7 @@ def tighten(run: Run, share: float) -> None:
     if not best or not share or run.done or run.ticks.goal.function:
         return
     allowance = Allowance(run, share)
-    if any(run.ticks.goal.flow) or any(run.ticks.goal.late):
+    if any(run.ticks.goal.flow_time) or any(run.ticks.goal.tardiness):
         _price_capacity(run, best, allowance)
     if run.ticks.goal.only_makespan and best.value < _LONGEST_MAKESPAN:
         with suppress(AllowanceSpentError):
@@ -49,7 +49,10 @@ def tighten(run: Run, share: float) -> None:
 
 def _price_capacity(run: Run, best: Solution, allowance: Allowance) -> None:
     ticks = run.ticks
-    if allowance.cells <= _FEWEST_ROUNDS * _CELLS_PER_ROUND or best.makespan * ticks.machines >= _MOST_MACHINE_TIME:
+    if (
+        allowance.cells <= _FEWEST_ROUNDS * _CELLS_PER_ROUND
+        or best.makespan * ticks.machine_count >= _MOST_MACHINE_TIME
+    ):
         return
     affordable_entries = allowance.cells / _USUAL_ROUNDS / _CELLS_PER_ENTRY
     relaxation = CapacityRelaxation(ticks, best.makespan, affordable_entries)
@@ -69,7 +72,7 @@ def _reason_energetically(run: Run, best: Solution, allowance: Allowance) -> Non
 
 def _pack_windows(run: Run, best: Solution, allowance: Allowance) -> None:
     ticks = run.ticks
-    if not ticks.rules.fits:
+    if not ticks.rules.must_fit_windows:
         return
     for machine in _busiest_machines(ticks):
         if least_window_cells(ticks, machine) < allowance.cells and not run.done:
@@ -82,9 +85,9 @@ def _busiest_machines(ticks: Ticks) -> list[int]:
     """Return the machines with windows that have the most unavoidable work, the busiest first."""
     loads = step_loads(ticks)
     work = {}
-    for machine in range(ticks.machines):
+    for machine in range(ticks.machine_count):
         visits = unavoidable_visits(ticks, machine)
-        if visits and ticks.fits(machine) and ticks.windows(machine).longest < _LONGEST_WINDOW:
+        if visits and ticks.must_fit_window(machine) and ticks.windows(machine).longest < _LONGEST_WINDOW:
             work[machine] = sum(loads[job][step].work for job, step in visits)
     ranked = sorted(work, key=work.__getitem__, reverse=True)[:_MOST_BOTTLENECKS]
     return [machine for machine in ranked if work[machine] >= _LEAST_BOTTLENECK_WORK * work[ranked[0]]]

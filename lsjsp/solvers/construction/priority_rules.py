@@ -93,10 +93,10 @@ def due_date_rules(shop: Shop) -> list[Array]:
     ops = shop.operations[:-1]
     processing = unit_rates(shop) * jobs["demand"][ops["job"]] / jobs["lots"][ops["job"]]
     work = np.bincount(ops["job"], processing + ops["setup"])
-    due_price = jobs["late"] + jobs["worst_late"] + jobs["tardy"]
-    weight = jobs["flow"] + due_price
-    due = np.where(due_price + jobs["early"] > 0, jobs["due"], np.inf)
-    due = np.where(jobs["flow"] > 0, jobs["release"], due)
+    due_price = jobs["tardiness_price"] + jobs["max_tardiness_price"] + jobs["tardy_job_price"]
+    weight = jobs["flow_price"] + due_price
+    due = np.where(due_price + jobs["earliness_price"] > 0, jobs["due"], np.inf)
+    due = np.where(jobs["flow_price"] > 0, jobs["release"], due)
     if shop.prices.function:  # which may well look at them
         owners = shop.operations["owner"][shop.lots["first_operation"][jobs["first_lot"]]]
         _, _, due, weight = shop.functions.by_job[:, owners]

@@ -67,7 +67,7 @@ def _lots_on_route(run: Run, route: Route, tasks: list[Task]) -> list[_OldLot]:
         if step in range(len(route.steps)):
             by_number[task.lot][step] = task
     lots = list(by_number.values())
-    if run.ticks.under_way and run.problem.lots != "variable":
+    if run.ticks.has_begun_jobs and run.problem.lots != "variable":
         begun_earlier = {task.lot for task in tasks if task.step <= route.first_step}
         entering = [lot for number, lot in by_number.items() if 0 in lot and number not in begun_earlier]
         lots = entering or lots
@@ -124,7 +124,7 @@ def _lot_sizes(run: Run, old_lots: _OldLots, extra_lots: int) -> Array:
     shop = run.shop
     counts = lot_counts(shop, extra_lots)
     for job, lots in old_lots.items():
-        counts[job] = min(max(len(lots), shop.jobs["fewest"][job]), shop.jobs["lots"][job])
+        counts[job] = min(max(len(lots), shop.jobs["fewest_lots"][job]), shop.jobs["lots"][job])
     sizes = even_sizes(shop, counts)
     for job, lots in old_lots.items():
         kept_sizes = _adapted_sizes(run, job, [lot[min(lot)].quantity for lot in lots])
@@ -144,8 +144,8 @@ def _adapted_sizes(run: Run, job: int, old_sizes: list[int]) -> list[int] | None
     while len(sizes) > 1 and sum(sizes[:-1]) >= limits["demand"]:
         sizes.pop()
     sizes[-1] += int(limits["demand"]) - sum(sizes)
-    last_fits_window = sizes[-1] <= limits["safe"] or sizes[-1] == old_sizes[-1]
-    is_allowed = last_fits_window and len(sizes) <= limits["lots"] and run.ticks.allows(job, sizes)
+    last_fits_window = sizes[-1] <= limits["safe_lot"] or sizes[-1] == old_sizes[-1]
+    is_allowed = last_fits_window and len(sizes) <= limits["lots"] and run.ticks.allows_sizes(job, sizes)
     return sizes if is_allowed else None
 
 

@@ -114,7 +114,7 @@ class Episode:
             first = int(route["first_lot"])
             lots_left = first + int(route["lots"]) - lot - 1
             self.mask[:LEVELS] = True
-            self.mask[0] = np.count_nonzero(self._weights[first:lot]) + lots_left >= max(1, route["fewest"])
+            self.mask[0] = np.count_nonzero(self._weights[first:lot]) + lots_left >= max(1, route["fewest_lots"])
             return
         sizes = np.zeros((1, len(shop.lots)), np.int64)
         size_lots(shop, _keys_within_safe_sizes(keys_for(shop, self._weights))[None], np.zeros_like(sizes[0]), sizes)

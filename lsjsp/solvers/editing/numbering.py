@@ -36,7 +36,7 @@ class Numbering:
         self.lot = read_only(operations["lot"].astype(np.int64))
         step_in_route = np.arange(len(operations)) - self._first_operation[self.lot]
         self.step = read_only(step_in_route + shop.jobs["first_step"][operations["job"]])
-        places = np.array([problem.instance.machines.index(name) for name in ticks.names])
+        places = np.array([problem.instance.machines.index(name) for name in ticks.machine_names])
         self.machine_of_option = places[shop.options["machine"]]
 
         self._job_of_lot = self.job[self._first_operation]
@@ -68,10 +68,10 @@ class Numbering:
         """Return a user's sizes for a lot and its peers, or None if they break a rule."""
         route = int(self._route_of_lot[lot])
         sizes = list(given)
-        demand, count = self._ticks.routes[route].demand, self._ticks.routes[route].lots
+        demand, count = self._ticks.routes[route].demand, self._ticks.routes[route].max_lots
         if len(sizes) != count or any(size % 1 for size in sizes) or sum(sizes) != demand:
             raise InputError(f"lot {lot} and its peers need {count} whole sizes that add up to {demand}")
-        return sizes if self._ticks.allows(route, [size for size in sizes if size]) else None
+        return sizes if self._ticks.allows_sizes(route, [size for size in sizes if size]) else None
 
     def with_twin(self, genes: Array, options: Array, leader: int, twin: int) -> tuple[Array, Array]:
         """Return the genes and the options with another lot right behind its leader at every step."""
@@ -85,7 +85,7 @@ class Numbering:
 
     def with_takers(self, is_removed: Array) -> Array:
         """Return a mask of lots, with those of all routes that wait for any of them, directly or not."""
-        if not self._ticks.linked:
+        if not self._ticks.has_links:
             return is_removed
         is_removed = is_removed.copy()
         is_short = np.zeros(len(self._lots_of_route), bool)

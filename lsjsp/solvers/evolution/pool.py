@@ -37,7 +37,7 @@ def admit_population(ticks: Ticks, size: int) -> None:
     """Raise an InputError if so many parents and as many children would take too much memory or time."""
     if ticks.front and size > _MOST_RANKED:
         raise InputError(f"ranking a front takes too long beyond a population_size of {_MOST_RANKED:,}; lower it")
-    bytes_each = sum(route.lots * (8 + 2 * GENE().nbytes * len(route.steps)) for route in ticks.routes)
+    bytes_each = sum(route.max_lots * (8 + 2 * GENE().nbytes * len(route.steps)) for route in ticks.routes)
     most = _MOST_BYTES // max(1, 2 * bytes_each)  # a replanned shop may have no work left
     if size > most:
         raise InputError(

@@ -26,7 +26,7 @@ def keep_answer(run: Run, variables: Variables, values: Sequence[float]) -> None
     sizes_by_job = []
     for job, lots in enumerate(variables.lots):
         job_sizes = _whole_sizes(run.ticks.routes[job], np.array([lot.size.value(values) for lot in lots]))
-        if not run.ticks.allows(job, job_sizes[job_sizes > 0].tolist()):
+        if not run.ticks.allows_sizes(job, job_sizes[job_sizes > 0].tolist()):
             return
         sizes_by_job.append(job_sizes)
     sizes = np.concatenate(sizes_by_job)
@@ -60,13 +60,13 @@ def _keep_if_better(run: Run, solution: Solution) -> None:
 
 def _whole_sizes(route: Route, sizes: Array) -> Array:
     """Round a job's lots to whole packs by their running total, so that they add up. One lot takes the remainder."""
-    pack_count, remainder = divmod(route.demand, route.multiple)
-    odd_lot = np.argmin(np.abs(sizes % route.multiple - remainder))
-    remainders = np.where(np.arange(route.lots) == odd_lot, remainder, 0)
-    packs = np.maximum((sizes - remainders) / route.multiple, 0)
+    pack_count, remainder = divmod(route.demand, route.lot_multiple)
+    odd_lot = np.argmin(np.abs(sizes % route.lot_multiple - remainder))
+    remainders = np.where(np.arange(route.max_lots) == odd_lot, remainder, 0)
+    packs = np.maximum((sizes - remainders) / route.lot_multiple, 0)
     running_totals = np.minimum(np.rint(np.cumsum(packs)), pack_count).astype(np.int64)
     running_totals[running_totals == running_totals[-1]] = pack_count
-    return np.diff(running_totals, prepend=0) * route.multiple + remainders
+    return np.diff(running_totals, prepend=0) * route.lot_multiple + remainders
 
 
 def _in_order(variables: Variables, values: Sequence[float]) -> list[Op]:
@@ -81,7 +81,7 @@ def _in_order(variables: Variables, values: Sequence[float]) -> list[Op]:
             return (variables.rank[op].value(values),)
         take = variables.take[op].value(values) / scale.time_unit
         end = variables.end[op].value(values) / scale.time_unit
-        if ticks.linked or ticks.resources:  # both units and resources are taken in the order of time
+        if ticks.has_links or ticks.resource_counts:  # both units and resources are taken in the order of time
             return round(take, digits), round(end, digits), supply_rank[op.job], op.step
         # Midpoints keep their order when a tolerance lets two operations overlap a little.
         return round(take + end, digits), op.step

@@ -167,7 +167,7 @@ class ExactSolver(ABC):
 
 def _operation_counts(ticks: Ticks) -> list[int]:
     """Return how many operations may use each machine."""
-    return [sum(ticks.routes[job].lots for job, _, _ in visits) for visits in ticks.visits]
+    return [sum(ticks.routes[job].max_lots for job, _, _ in visits) for visits in ticks.visits]
 
 
 def _window_pairs(run: Run) -> int:

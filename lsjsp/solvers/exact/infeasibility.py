@@ -34,18 +34,18 @@ def _with_deadlines_as_due_dates(problem: Problem) -> Problem:
 
 def _by_other_rules(ticks: Ticks) -> str:
     """Return the words for all the rules that can leave a problem without a schedule."""
-    with_calendars = [name for name, windows in zip(ticks.names, ticks.calendars, strict=True) if windows]
+    with_calendars = [name for name, windows in zip(ticks.machine_names, ticks.calendars, strict=True) if windows]
     machines = ending_calendars(ticks) or with_calendars
     people = [name for name, hours in zip(ticks.resource_names, ticks.hours, strict=True) if hours]
     fixes_by_rule = {}
     if machines:
         fixes_by_rule[f"fits the calendar of machine {' and '.join(machines)}"] = "add or lengthen windows"
-    elif ticks.shift:
+    elif ticks.shift_length:
         fixes_by_rule["has setups that fit the shifts"] = "allow more lots or longer shifts"
     if people:
         fixes_by_rule[f"fits the hours of {' and '.join(people)}"] = "lengthen those hours"
     if ticks.has_waits:
         fixes_by_rule["keeps every max_wait"] = "allow longer waits"
-    if ticks.rules.gapless:
+    if ticks.rules.forbids_idling:
         fixes_by_rule["lets no machine idle between them"] = "leave out variant.idling"
     return f"no order of the lots {' and '.join(fixes_by_rule)}; {', or '.join(fixes_by_rule.values())}"

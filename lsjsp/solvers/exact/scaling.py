@@ -108,10 +108,10 @@ def _latest_end(ticks: Ticks, value: int) -> int:
     goal = ticks.goal
 
     def latest_completion(job: int) -> int:
-        by_flow_time = ticks.routes[job].release + value // goal.flow[job] if goal.flow[job] else FAR
-        late_price = goal.late[job] + goal.worst_late[job]
+        by_flow_time = ticks.routes[job].release + value // goal.flow_time[job] if goal.flow_time[job] else FAR
+        late_price = goal.tardiness[job] + goal.max_tardiness[job]
         by_tardiness = goal.due[job] + value // late_price if late_price else FAR
-        by_being_tardy = goal.due[job] if goal.tardy[job] > value else FAR
+        by_being_tardy = goal.due[job] if goal.tardy_jobs[job] > value else FAR
         deadline = ticks.routes[job].deadline
         return min(by_flow_time, by_tardiness, by_being_tardy, FAR if deadline is None else deadline)
 
@@ -120,9 +120,9 @@ def _latest_end(ticks: Ticks, value: int) -> int:
         idle_prices = [(ticks.windows(machine), price) for machine, price in enumerate(goal.idle) if price]
 
     def least_cost(end: int) -> int:
-        return goal.makespan * end + sum(price * windows.worked(end) for windows, price in idle_prices)
+        return goal.makespan * end + sum(price * windows.worked_before(end) for windows, price in idle_prices)
 
-    by_jobs = max(ticks.finished, *map(latest_completion, ticks.last_routes.values()))
+    by_jobs = max(ticks.past_makespan, *map(latest_completion, ticks.last_routes.values()))
     by_makespan_and_energy = bisect_right(range(ticks.horizon + 1), value, key=least_cost) - 1
     return min(by_jobs, by_makespan_and_energy)
 

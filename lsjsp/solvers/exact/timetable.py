@@ -30,13 +30,13 @@ class Timetable:
         self._variables = variables
         self._values = values
         self._sizes = sizes
-        first_lots = np.cumsum([0, *(route.lots for route in variables.ticks.routes)])
+        first_lots = np.cumsum([0, *(route.max_lots for route in variables.ticks.routes)])
         self._work = {visit: visit.option.work(int(sizes[first_lots[visit.op.job] + visit.op.lot])) for visit in visits}
         self._setup = {visit: self._whole(variables.setup[visit]) for visit in visits}
         self._end = {visit: self._end_of(visit) for visit in visits}
         self._take = {visit: self._whole(variables.take[visit.op]) for visit in visits}
         self._visits = sorted(visits, key=self._take.__getitem__)
-        self._makespan = max(variables.ticks.finished, *self._end.values())
+        self._makespan = max(variables.ticks.past_makespan, *self._end.values())
 
     def solution(self, goal: Goal, choice: Array) -> Solution:
         """Return the timetable as a solution with these prices and options. Nobody has checked it yet."""
@@ -66,7 +66,7 @@ class Timetable:
             return end
         worked = self._whole(variables.working_start[visit]) + self._setup[visit] + self._work[visit]
         # Without processing, it may end at any moment of a break that it has reached.
-        return min(end, variables.ticks.windows(visit.machine).when(worked, latest=not self._work[visit]))
+        return min(end, variables.ticks.windows(visit.machine).moment_of(worked, latest=not self._work[visit]))
 
     def _by_operation(self, times: dict[Visit, int]) -> Array:
         """Return the visits' times as an array, with a last entry for `shop.no_operation`."""
@@ -86,18 +86,18 @@ class Timetable:
         flow_times = {job: max(0, end - ticks.routes[job].release) for job, end in completions.items()}
         busy_cost = sum(goal.busy[visit.machine] * (self._setup[visit] + self._work[visit]) for visit in self._visits)
         idle_cost = sum(
-            price * ticks.windows(machine).worked(self._makespan) for machine, price in enumerate(goal.idle)
+            price * ticks.windows(machine).worked_before(self._makespan) for machine, price in enumerate(goal.idle)
         )
         return (
             goal.makespan * self._makespan,
-            goal.past_late + sum(goal.late[job] * delay for job, delay in delays.items()),
-            goal.past_flow + sum(goal.flow[job] * time for job, time in flow_times.items()),
+            goal.past_tardiness + sum(goal.tardiness[job] * delay for job, delay in delays.items()),
+            goal.past_flow_time + sum(goal.flow_time[job] * time for job, time in flow_times.items()),
             goal.setup * sum(self._setup.values()),
             goal.lot * self._lot_count(),
             busy_cost + idle_cost,
-            max(goal.past_worst_late, *(goal.worst_late[job] * delay for job, delay in delays.items())),
-            goal.past_tardy + sum(goal.tardy[job] for job, delay in delays.items() if delay),
-            goal.past_early + sum(goal.early[job] * lead for job, lead in leads.items()),
+            max(goal.past_max_tardiness, *(goal.max_tardiness[job] * delay for job, delay in delays.items())),
+            goal.past_tardy_jobs + sum(goal.tardy_jobs[job] for job, delay in delays.items() if delay),
+            goal.past_earliness + sum(goal.earliness[job] * lead for job, lead in leads.items()),
             0,  # an exact solver takes no measure of the user's
         )
 

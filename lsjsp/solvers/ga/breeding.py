@@ -48,7 +48,7 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
     groups = _groups(shop, rng)
     is_picked = np.isin(groups, groups[rng.integers(len(jobs), size=2)])
     counts = lots_used(shop, parent.sizes) + rng.integers(-1, 2, len(jobs))[groups]
-    counts = np.clip(counts, jobs["fewest"], jobs["lots"])
+    counts = np.clip(counts, jobs["fewest_lots"], jobs["lots"])
     is_uneven = rng.random() < _UNEVEN_SHARE * tininess(shop.operation_count)
     fresh_sizes = _uneven_sizes(shop, counts, rng) if is_uneven else even_sizes(shop, counts)
     sizes = np.where(is_picked[shop.lots["job"]], fresh_sizes, parent.sizes)
@@ -64,7 +64,7 @@ def mutate(shop: Shop, parent: Solution, rng: np.random.Generator) -> Solution:
 
 def halved(shop: Shop, parent: Solution) -> Solution:
     """Return a solution with twice the lots where they are allowed, each in the place of the one it comes from."""
-    counts = np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest"], shop.jobs["lots"])
+    counts = np.clip(2 * lots_used(shop, parent.sizes), shop.jobs["fewest_lots"], shop.jobs["lots"])
     sizes = even_sizes(shop, counts)
     return _in_order_of(shop, sizes, *_inherited(shop, parent, sizes))
 
@@ -86,13 +86,13 @@ def _uneven_sizes(shop: Shop, counts: Array, rng: np.random.Generator) -> Array:
     """Return lots of which some are as large as fits and others tiny, in the jobs that have no rule against it."""
     all_sizes = even_sizes(shop, counts)
     for job, count in zip(shop.jobs, counts.tolist(), strict=True):
-        if shop.has_equal_lots or job["multiple"] > 1 or count == 1:
+        if shop.has_equal_lots or job["lot_multiple"] > 1 or count == 1:
             continue
         sizes = all_sizes[job["first_lot"] :][:count]
-        largest = max(job["safe"], job["smallest"])
+        largest = max(job["safe_lot"], job["smallest_lot"])
         for taker in rng.permutation(count)[: rng.integers(count)]:
             givers = np.flatnonzero((sizes < largest) & (np.arange(count) != taker))
-            spare = (sizes[givers] - job["smallest"]).clip(0)
+            spare = (sizes[givers] - job["smallest_lot"]).clip(0)
             given_share = min(1.0, max(0, largest - sizes[taker]) / max(1, spare.sum()))
             given = (spare * given_share).astype(np.int64)
             sizes[givers] -= given

@@ -54,7 +54,7 @@ def _batches(run: Run) -> dict[tuple[str, int, str], int]:
     """Return the batches by the names of job, step and machine."""
     jobs, ticks = run.problem.instance.jobs, run.ticks
     names = [
-        (jobs[route.job].name, number, ticks.names[option.machine])
+        (jobs[route.job].name, number, ticks.machine_names[option.machine])
         for route in ticks.routes
         for number, step in enumerate(route.steps, route.first_step + 1)
         for option in step.options

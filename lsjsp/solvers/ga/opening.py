@@ -65,13 +65,13 @@ def project(local_search: LocalSearch) -> None:
 
 def has_lots_to_spare(shop: Shop) -> bool:
     """Return whether the shop is not small, and some job may have far more lots than it needs."""
-    return shop.operation_count > SMALL and bool((shop.jobs["lots"] > 2 * shop.jobs["fewest"] + 3).any())
+    return shop.operation_count > SMALL and bool((shop.jobs["lots"] > 2 * shop.jobs["fewest_lots"] + 3).any())
 
 
 def split_lots(local_search: LocalSearch, rng: np.random.Generator) -> None:
     """Order the fewest lots, which is cheap. Then halve them and mend the order, for as long as that pays."""
     run, shop, workers = local_search.run, local_search.run.shop, local_search.workers
-    levels = 1 + math.ceil(math.log2((shop.jobs["lots"] / shop.jobs["fewest"]).max()))
+    levels = 1 + math.ceil(math.log2((shop.jobs["lots"] / shop.jobs["fewest_lots"]).max()))
     evaluations = int(_SPLITTING_EVALUATIONS_SHARE * (run.budget.evaluations or 2**62)) // workers.count // levels
 
     def search(rng: np.random.Generator) -> Solution:

@@ -177,7 +177,7 @@ def _highest_resource_load(shop: Shop, solution: Solution) -> float:
     setups = np.bincount(chosen, solution.setup[solution.order], len(shop.options))
     lengths = np.bincount(chosen, operation_lengths(shop, solution), len(shop.options))
     option_of_use = np.repeat(np.arange(len(shop.options)), shop.options["uses"])
-    held = np.where(shop.uses["whole"], lengths[option_of_use], setups[option_of_use])
+    held = np.where(shop.uses["beyond_setup"], lengths[option_of_use], setups[option_of_use])
     loads = np.bincount(shop.uses["resource"], held, len(shop.resources)) / shop.resources["count"]
     return float(loads.max() / max(1, solution.makespan))
 
@@ -211,7 +211,7 @@ def has_batches_to_order(ticks: Ticks) -> bool:
     """Return whether the shop is not small, and lots that alternate on a machine cost setups or break a rule."""
     if has_tight_waits(ticks):
         return False
-    has_lots = operation_count_of(ticks) > SMALL and any(route.lots > 1 for route in ticks.routes)
+    has_lots = operation_count_of(ticks) > SMALL and any(route.max_lots > 1 for route in ticks.routes)
     return has_lots and bool(rules_of(ticks) & BATCH_RULES) and BATCH_SUPPORT.covers(ticks)
 
 

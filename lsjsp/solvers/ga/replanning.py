@@ -144,5 +144,5 @@ class Replanning:
 
     def _charges(self, value: int, shop: Shop, nearest: Solution) -> Charges:
         cost = self._cost_of_a_change(value)
-        costs = Costs(change=cost, further_change=(FURTHER_CHANGE_FACTOR - 1) * cost, few=self._costs.few)
+        costs = Costs(change=cost, further_change=(FURTHER_CHANGE_FACTOR - 1) * cost, few_changes=self._costs.few)
         return new_charges(shop, costs, self._earlier_plan._replace(solution=nearest))

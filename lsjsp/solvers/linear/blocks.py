@@ -55,6 +55,6 @@ class BlockProgram:
             columns=columns,
             factors=factors,
             sides=sides,
-            equal=equal,
+            is_equality=equal,
             start=np.zeros(len(costs)) if start_at_zero else None,
         )

@@ -83,7 +83,7 @@ def _add_program(model: Any, program: Program) -> Any:
     variables = model.addMVar(column_count, program.lower, program.upper, program.costs, kinds)
     shape = (len(program.sides), column_count)
     matrix = csr_matrix((program.factors, program.columns, program.row_starts), shape, float)
-    model.addMConstr(matrix, variables, np.where(program.equal, "=", ">"), program.sides)
+    model.addMConstr(matrix, variables, np.where(program.is_equality, "=", ">"), program.sides)
     if program.start is not None:
         variables.Start = program.start
     return variables

@@ -82,7 +82,7 @@ def _new_solver(program: Program) -> Any:
     if program.integer.any():
         model.integrality_ = [highspy.HighsVarType(int(integer)) for integer in program.integer]
     model.row_lower_ = program.sides
-    model.row_upper_ = np.where(program.equal, program.sides, math.inf)
+    model.row_upper_ = np.where(program.is_equality, program.sides, math.inf)
     matrix = model.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise
     matrix.start_ = program.row_starts

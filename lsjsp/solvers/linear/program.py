@@ -21,7 +21,7 @@ class Program(NamedTuple):
     factors: Array
     # By row:
     sides: Array
-    equal: Array
+    is_equality: Array
 
     start: Array | None = None  # a solution to begin from
     names: Sequence[str] = ()  # of the columns

@@ -31,9 +31,9 @@ class SizingModel:
 
         # By lot:
         jobs = shop.jobs[shop.lots["job"]]
-        self._pack_size = jobs["multiple"]
-        removable_packs = (solution.sizes - jobs["smallest"]) // self._pack_size
-        addable_packs = np.maximum(0, jobs["largest"] - solution.sizes) // self._pack_size
+        self._pack_size = jobs["lot_multiple"]
+        removable_packs = (solution.sizes - jobs["smallest_lot"]) // self._pack_size
+        addable_packs = np.maximum(0, jobs["largest_lot"] - solution.sizes) // self._pack_size
         self._least_change = np.where(may_change, -removable_packs, 0)
         self._most_change = np.where(may_change, addable_packs, 0)
 
@@ -42,12 +42,12 @@ class SizingModel:
         options = shop.options[solution.choice[order]]
         self._ops = shop.operations[order]
         self._machine = options["machine"]
-        self._is_outside = np.isin(self._machine, list(run.ticks.outside))
+        self._is_outside = np.isin(self._machine, list(run.ticks.outside_machines))
         self._pack_time = options["rate"] * self._pack_size[self._ops["lot"]] / self._time_unit
         self._take = solution.start[order]  # when the operation takes its lot
         self._setup_start = self._take - solution.setup[order] if shop.has_detached_setups else self._take
 
-        self._makespan_price = shop.prices.makespan + shop.machines["idle"].sum()
+        self._makespan_price = shop.prices.makespan + shop.machines["idle_price"].sum()
         if shop.prices.function:  # the program cannot see into that, and guesses that it favours short plans
             self._makespan_price = max(1, self._makespan_price)
         self._lot_column = self._add_lot_columns()
@@ -81,7 +81,7 @@ class SizingModel:
     def _add_lot_columns(self) -> Array:
         """Add and return a column for each lot, which costs the energy that a pack takes."""
         shop = self._shop
-        pack_energy = shop.machines["busy"][self._machine] * self._pack_time
+        pack_energy = shop.machines["busy_price"][self._machine] * self._pack_time
         costs = np.bincount(self._ops["lot"], pack_energy, len(shop.lots))
         return self._blocks.add_columns(costs, self._least_change, self._most_change, self._integer)
 
@@ -90,7 +90,7 @@ class SizingModel:
         shop = self._shop
         order = self._solution.order
         goal = self._ticks.goal
-        highest_price = max(1, self._makespan_price, *goal.flow, *goal.late, *goal.worst_late)
+        highest_price = max(1, self._makespan_price, *goal.flow_time, *goal.tardiness, *goal.max_tardiness)
         costs = np.full(len(order), _MEAN_END_WEIGHT * highest_price / len(order))
         (fixed_column,) = self._blocks.add_columns(np.zeros(1), lower=0, upper=0)
         columns = np.full(len(shop.operations), fixed_column)
@@ -145,7 +145,7 @@ class SizingModel:
         """Keep each job to its deadline, and to its due date as far as it does now and a price asks for that."""
         ticks = self._ticks
         goal = ticks.goal
-        if not (ticks.has_deadlines or any(goal.tardy) or any(goal.early)):
+        if not (ticks.has_deadlines or any(goal.tardy_jobs) or any(goal.earliness)):
             return
         is_last = self._ops["after"] == self._shop.no_operation
         last_operations = self._solution.order[is_last]
@@ -158,9 +158,9 @@ class SizingModel:
             deadline = ticks.routes[job].deadline
             if deadline is not None:
                 self._limit_fall([(columns, -1)], deadline - ends)
-            if goal.tardy[job] and ends.max() <= due:
+            if goal.tardy_jobs[job] and ends.max() <= due:
                 self._limit_fall([(columns, -1)], due - ends)
-            if goal.early[job]:
+            if goal.earliness[job]:
                 latest = [ends.argmax()]
                 self._limit_fall([(columns[latest], 1)], ends[latest] - due)
 
@@ -234,9 +234,9 @@ class SizingModel:
         last_operations = self._solution.order[self._ops["after"] == shop.no_operation]
         jobs = shop.operations["job"][last_operations]
         self._price_time_past(last_operations, np.zeros_like(jobs), np.array([self._makespan_price]), moments=0)
-        self._price_time_past(last_operations, jobs, shop.jobs["flow"], moments=0)
-        self._price_time_past(last_operations, jobs, shop.jobs["late"], moments=shop.jobs["due"][jobs])
-        worst_late = shop.jobs["worst_late"][jobs]
+        self._price_time_past(last_operations, jobs, shop.jobs["flow_price"], moments=0)
+        self._price_time_past(last_operations, jobs, shop.jobs["tardiness_price"], moments=shop.jobs["due"][jobs])
+        worst_late = shop.jobs["max_tardiness_price"][jobs]
         dated = np.flatnonzero(worst_late)
         due = shop.jobs["due"][jobs[dated]]
         self._price_time_past(last_operations[dated], np.zeros_like(dated), worst_late.max(keepdims=True), moments=due)

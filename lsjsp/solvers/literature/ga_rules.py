@@ -62,11 +62,13 @@ class _RulePool(Pool):
     def _dispatch(self, rows: Rows) -> None:
         """Write the lots and the orders that these rows' keys stand for into the first rows of the plain pool."""
         shop, jobs, genes = self.run.shop, self.run.shop.jobs, self.genes
-        choices = np.concatenate([jobs["lots"] - jobs["fewest"] + 1, np.full(len(jobs), _POLICIES), [len(self._rules)]])
+        choices = np.concatenate(
+            [jobs["lots"] - jobs["fewest_lots"] + 1, np.full(len(jobs), _POLICIES), [len(self._rules)]]
+        )
         chosen = np.minimum(genes.keys[rows] * choices, choices - 1).astype(np.int64)
         job = shop.lots["job"]
         numbers = np.arange(len(job)) - jobs["first_lot"][job]
-        counts = jobs["fewest"][job] + chosen[:, job]
+        counts = jobs["fewest_lots"][job] + chosen[:, job]
         shares = np.choose(chosen[:, len(jobs) + job], [1, numbers + 1, counts - numbers]) * (numbers < counts)
         sizes = _allowed_sizes(self._plain, keys_for(shop, shares))
         used_first = np.argsort(2 * job + (sizes == 0), kind="stable")

@@ -76,7 +76,7 @@ def _costliest_job(shop: Shop, solution: Solution) -> Array:
     jobs = shop.jobs
     ends = np.zeros(len(jobs))
     np.maximum.at(ends, shop.operations["job"][solution.order], solution.end[solution.order])
-    costs = jobs["late"] * np.maximum(0, ends - jobs["due"]) + jobs["flow"] * ends
+    costs = jobs["tardiness_price"] * np.maximum(0, ends - jobs["due"]) + jobs["flow_price"] * ends
     return np.asarray(jobs["root"] == jobs["root"][np.lexsort((ends, costs))[-1]])
 
 

@@ -68,7 +68,7 @@ def equal_lots(run: Run, rng: np.random.Generator) -> Iterator[Solution]:
     distinct_counts = {counts.tobytes(): counts for counts in all_counts}.values()
     yield from sorted((dispatched(run, counts, rng) for counts in distinct_counts), key=lambda start: start.rank)
     while True:
-        yield dispatched(run, rng.integers(shop.jobs["fewest"], shop.jobs["lots"] + 1), rng, is_noisy=True)
+        yield dispatched(run, rng.integers(shop.jobs["fewest_lots"], shop.jobs["lots"] + 1), rng, is_noisy=True)
 
 
 def dispatched(run: Run, counts: Array, rng: np.random.Generator, is_noisy: bool = False) -> Solution:

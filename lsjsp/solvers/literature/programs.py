@@ -14,7 +14,7 @@ from lsjsp.solvers.linear.backends import Backend
 
 def refusal_of_programs(ticks: Ticks) -> str:
     """Return why the programs do not take a problem, or else nothing."""
-    if ticks.resources:
+    if ticks.resource_counts:
         return "has no linear model of setters, operators and tools"
     return "finds no fronts" if ticks.front else ""
 

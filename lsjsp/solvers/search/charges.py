@@ -30,8 +30,8 @@ class Costs(NamedTuple):
     change: float = 0.0  # for each changed task
     lot: float = 0.0
     batch: float = 0.0
-    further_change: float = 0.0  # on top of `change`, for each changed task beyond the first `few`
-    few: float = 0.0
+    further_change: float = 0.0  # on top of `change`, for each changed task beyond the first `few_changes`
+    few_changes: float = 0.0
 
 
 class EarlierPlan(NamedTuple):
@@ -47,7 +47,7 @@ class Charges(NamedTuple):
     """The kernels read the costs and the earlier plan in this form."""
 
     costs: Costs
-    any: bool  # whether anything is charged for
+    is_active: bool  # whether anything is charged for
     tasks: Array  # of the earlier plan, sorted by batch
     batches: Array
     is_new: Array  # by job, and False for the job of `no_operation`
@@ -78,7 +78,7 @@ def new_charges(shop: Shop, costs: Costs, plan: EarlierPlan) -> Charges:
 
     return Charges(
         costs=Costs._make(map(float, costs)),
-        any=any(costs),
+        is_active=any(costs),
         tasks=tasks,
         batches=batches,
         is_new=is_new,
@@ -126,7 +126,7 @@ def total_charge(shop: Shop, charges: Charges, order: Array, count: int, sizes: 
 def cost_of_changes(charges: Charges, changed_count: int) -> float:
     """Return the charge for so many changed tasks."""
     costs = charges.costs
-    return costs.change * changed_count + costs.further_change * max(0.0, changed_count - costs.few)
+    return costs.change * changed_count + costs.further_change * max(0.0, changed_count - costs.few_changes)
 
 
 @inline

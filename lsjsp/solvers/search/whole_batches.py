@@ -62,12 +62,12 @@ class WholeBatches:
         lot_times = self._lot_times(stages) * (stretches / speeds)[whole.options["machine"], None]
         options = whole.options.copy()
         is_outside = whole.machines["is_outside"][options["machine"]] > 0
-        options["unit"] = options["rate"] = np.where(is_outside, lot_times.max(axis=1), lot_times.sum(axis=1))
-        options["cycle"] = 1
+        options["unit_time"] = options["rate"] = np.where(is_outside, lot_times.max(axis=1), lot_times.sum(axis=1))
+        options["units_per_cycle"] = 1
 
         operations = shop.operations.copy()
-        operations["unit"][:-1] = options["unit"][stages["option"]]
-        operations["lag"][:-1] = self._lags(stages, lot_times, options["unit"])
+        operations["unit_time"][:-1] = options["unit_time"][stages["option"]]
+        operations["lag"][:-1] = self._lags(stages, lot_times, options["unit_time"])
         jobs = shop.jobs.copy()
         jobs["demand"] = 1
         jobs["arrivals"] = 0
@@ -158,8 +158,10 @@ class WholeBatches:
         if whole.has_changeovers:
             owners = np.repeat(stages["owner"], whole.stages["options"])
             later_setups = later_setups + whole.changeover[options["machine"], owners, owners]
-        cycles = -(-sizes // options["cycle"][:, None])
-        return np.asarray(options["unit"][:, None] * cycles + later_setups[:, None] * ((sizes > 0) & (numbers > 0)))
+        cycles = -(-sizes // options["units_per_cycle"][:, None])
+        return np.asarray(
+            options["unit_time"][:, None] * cycles + later_setups[:, None] * ((sizes > 0) & (numbers > 0))
+        )
 
     def _lags(self, stages: Array, lot_times: Array, batch_times: Array) -> Array:
         """Return each batch's transfer less its overlap with the step before, on the fastest options of both.

@@ -20,8 +20,12 @@ from lsjsp.solvers.bounds.windows.relaxation import WindowRelaxation
 
 
 def of_windows(ticks, ceiling):
-    for machine in range(ticks.machines):
-        if ticks.rules.fits and ticks.windows(machine).longest < 10**6 and unavoidable_visits(ticks, machine):
+    for machine in range(ticks.machine_count):
+        if (
+            ticks.rules.must_fit_windows
+            and ticks.windows(machine).longest < 10**6
+            and unavoidable_visits(ticks, machine)
+        ):
             yield from WindowRelaxation(Bottleneck(ticks, machine), 1, bool).bounds(ceiling)
 
 

@@ -23,7 +23,11 @@ def test_no_bound_exceeds_the_optimum_of_brute_force(make):
     tried = 0
     for seed in shop_seeds(300 if make is mixed_problem else 75):
         case = make(seed)
-        if not case.why_infeasible and (ticks := ticks_of(case)).routes and any(ticks.goal.late + ticks.goal.flow):
+        if (
+            not case.why_infeasible
+            and (ticks := ticks_of(case)).routes
+            and any(ticks.goal.tardiness + ticks.goal.flow_time)
+        ):
             best = mixed_optimum(seed) if make is mixed_problem else simulated_optimum(make, seed)
             tried += best is not None
             assert best is None or priced(case, 8 + seed % 20, int(2 * best) + 1) <= best, seed

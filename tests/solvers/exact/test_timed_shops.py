@@ -25,7 +25,7 @@ def assert_all_agree(rules, seed):
     rng = random.Random(f"{rules} {seed}")
     start = rng.choice(["none", "dispatch"])
     solvers = [make_solver("cpsat", start=start)]
-    if not ticks_of(case).resources:
+    if not ticks_of(case).resource_counts:
         solvers.append(make_solver("milp", start=start, backend=rng.choice(["auto", "highs"])))
     for solver in solvers:
         result = solve(case, solver, Budget(seconds=60))
@@ -74,8 +74,8 @@ def test_cpsat_proves_the_known_optima(shared):
     for name, case, optimum in listed_problems(shared / "flows/optima.csv"):
         ticks = ticks_of(case)
         goal = ticks.goal
-        has_date_measure = any((*goal.worst_late, *goal.tardy, *goal.early))
-        if ticks.has_waits or ticks.has_deadlines or any(ticks.hours) or ticks.outside or has_date_measure:
+        has_date_measure = any((*goal.max_tardiness, *goal.tardy_jobs, *goal.earliness))
+        if ticks.has_waits or ticks.has_deadlines or any(ticks.hours) or ticks.outside_machines or has_date_measure:
             result = solve(case, "cpsat", Budget(seconds=120))
             assert (result.status, result.objective) == ("optimal", optimum), name
 

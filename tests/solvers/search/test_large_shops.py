@@ -100,7 +100,7 @@ def test_a_packing_without_overruns_is_a_schedule_whose_orders_end_no_later():
         for progress in np.linspace(0, 1, 20):
             packer.advance(500, progress, -1)
         # Operations that take no time may wait for each other in a ring.
-        if not packer.overrun and shop.options["unit"].all():
+        if not packer.overrun and shop.options["unit_time"].all():
             settled, found = settled + 1, packer.packed()
             assert not check(case, to_schedule(case, shop, found)), seed
             assert found.terms[0] + found.terms[1] + found.terms[2] <= packer.present_cost + 1e-6, seed
@@ -129,7 +129,7 @@ def test_packing_counts_the_changes_that_a_planner_sees():
         old = case.instance.jobs[0].name
         plan = Schedule(task for task in to_schedule(case, shop, known) if task.job != old or seed % 2)
         run = Run(case, Budget(), bool)
-        charges = new_charges(shop, Costs(change=0.01, few=999), in_batches(run, plan))
+        charges = new_charges(shop, Costs(change=0.01, few_changes=999), in_batches(run, plan))
         packer = Packer(
             ticks,
             shop,
@@ -144,7 +144,7 @@ def test_packing_counts_the_changes_that_a_planner_sees():
         found = solution_of(shop, packer._packing.windows, packer._packing.nodes, packer._packing.sizes)
         schedule = to_schedule(case, shop, found)
         distinct = all(len({(t.job, t.step, t.quantity) for t in own}) == len(own.tasks) for own in (plan, schedule))
-        if distinct and not packer.overrun and shop.options["unit"].all():
+        if distinct and not packer.overrun and shop.options["unit_time"].all():
             assert packer._status["changed_tasks"] == len(changes_between(plan, schedule)), seed
             counted += packer._status["changed_tasks"] > 0
     assert counted > 10
@@ -158,7 +158,7 @@ def test_a_breakdown_under_shifts_is_mended_where_it_happens():
     hit = max((task for task in plan if 1680 < task.start < 2040), key=lambda task: task.end - task.start)
     day = replan(replace(case, instance=with_breakdown(case, hit.machine, 1680, 2040)), plan, 1680, made_for=case)
     resume_from(run := Run(day.problem, Budget(), bool), day.initial)
-    charges = new_charges(run.shop, Costs(5, further_change=120, few=100), in_batches(run, day.initial))
+    charges = new_charges(run.shop, Costs(5, further_change=120, few_changes=100), in_batches(run, day.initial))
     start, rng = as_planned(run, day.initial, run.best), new_rng(np.random.default_rng(0))
     packer = Packer(
         run.ticks, run.shop, start, rng, for_earlier_plan(run.shop, False), known=run.best, rate=10.0, charges=charges

@@ -55,9 +55,9 @@ class _Timeline:
     def __init__(self, ticks: Ticks, horizon: int, is_mirrored: bool) -> None:
         self._horizon = horizon
         self._machine_stride = 4 * horizon
-        self._must_fit = np.array([ticks.fits(machine) for machine in range(ticks.machines)])
+        self._must_fit = np.array([ticks.must_fit_window(machine) for machine in range(ticks.machine_count)])
         rows = []
-        for machine in range(ticks.machines):
+        for machine in range(ticks.machine_count):
             windows = ticks.windows(machine)
             if windows.count_until(horizon) > _MOST_WINDOWS:
                 windows = ALWAYS
@@ -101,17 +101,17 @@ def time_passages(ticks: Ticks, class_count: int, completions: Array) -> Passage
     class_limits = _class_limits(ticks, class_count)
     cycles = -(-class_limits[route, :-1] // options.cycle)
     processing = options.unit_time * cycles
-    work = processing if ticks.rules.detached else processing + options.setup
+    work = processing if ticks.rules.has_detached_setups else processing + options.setup
 
     earliest_begin, earliest_end = _forward_pass(ticks, options, work, int(completions[-1]))
     latest_end = _backward_pass(ticks, options, work, completions)
     is_possible = earliest_end[:, :, None] <= latest_end
-    if ticks.rules.fits:
-        longest_windows = np.array([ticks.windows(machine).longest for machine in range(ticks.machines)])
-        longest_windows[list(ticks.outside)] = FAR  # work may pause there
+    if ticks.rules.must_fit_windows:
+        longest_windows = np.array([ticks.windows(machine).longest for machine in range(ticks.machine_count)])
+        longest_windows[list(ticks.outside_machines)] = FAR  # work may pause there
         fits_a_window = processing + options.setup <= longest_windows[options.machine]
         is_possible &= fits_a_window[:, :, None]
-    if ticks.rules.detached:  # a setup need not wait for its lot
+    if ticks.rules.has_detached_setups:  # a setup need not wait for its lot
         earliest_begin[:] = 0
     return Passages(
         class_limits=class_limits,
@@ -168,8 +168,8 @@ def _option_columns(ticks: Ticks) -> _Options:
                     route=route_number,
                     step=step_number,
                     machine=option.machine,
-                    unit_time=option.unit,
-                    cycle=option.cycle,
+                    unit_time=option.unit_time,
+                    cycle=option.units_per_cycle,
                     setup=ticks.setups[route_number][step_number][number].least,
                     lag=lag,
                     machine_free=ticks.state(option.machine).free,
@@ -182,13 +182,13 @@ def _class_limits(ticks: Ticks, class_count: int) -> Array:
     """Return, by route, limits from its smallest lot to its largest, of which the inner ones are evenly spaced."""
     rows = []
     for route, need in zip(ticks.routes, lots_needed(ticks), strict=True):
-        mean = route.demand / route.lots
-        smallest = max(1, route.demand - (route.lots - 1) * need.largest)
+        mean = route.demand / route.max_lots
+        smallest = max(1, route.demand - (route.max_lots - 1) * need.largest_lot)
         low = max(smallest, _SMALL_LOT * mean)
-        high = min(need.largest, _LARGE_LOT * mean)
+        high = min(need.largest_lot, _LARGE_LOT * mean)
         # The first class lies below `low`, and the last one above `high` if lots can be larger.
-        classes_between = class_count - 2 if high < need.largest else class_count - 1
+        classes_between = class_count - 2 if high < need.largest_lot else class_count - 1
         spaced = [low + (high - low) * k / classes_between for k in range(class_count - 1)]
-        inner_limits = [min(max(int(size), smallest), need.largest) for size in spaced]
-        rows.append([smallest, *inner_limits, need.largest])
+        inner_limits = [min(max(int(size), smallest), need.largest_lot) for size in spaced]
+        rows.append([smallest, *inner_limits, need.largest_lot])
     return np.sort(np.array(rows, np.int64))

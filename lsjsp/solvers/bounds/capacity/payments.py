@@ -81,14 +81,14 @@ def _lot_work(ticks: Ticks, edge_sizes: list[list[int]]) -> Array:
     for route, route_setups, sizes in zip(ticks.routes, ticks.setups, edge_sizes, strict=True):
         for step, step_setups in zip(route.steps, route_setups, strict=True):
             for option, setup in zip(step.options, step_setups, strict=True):
-                if option.machine in ticks.outside:
+                if option.machine in ticks.outside_machines:
                     rows.append([0] * len(sizes))
                     continue
                 is_only_visit = visit_counts[route.job, option.machine] == 1
                 entry_extra = setup.entry - setup.least if is_only_visit else 0
-                # A unit takes option.unit / option.cycle + entry_extra / route.demand.
-                numerator = PARTS * (option.unit * route.demand + entry_extra * option.cycle)
-                denominator = route.demand * option.cycle
+                # A unit takes option.unit_time / option.units_per_cycle + entry_extra / route.demand.
+                numerator = PARTS * (option.unit_time * route.demand + entry_extra * option.units_per_cycle)
+                denominator = route.demand * option.units_per_cycle
                 rows.append([min(_HUGE, PARTS * setup.least + numerator * size // denominator) for size in sizes])
     return np.array(rows, np.int64)
 
@@ -96,8 +96,8 @@ def _lot_work(ticks: Ticks, edge_sizes: list[list[int]]) -> Array:
 def _route_mixes(ticks: Ticks, route: int, edge_sizes: list[int]) -> list[_Mix]:
     """Return the mixes that hold a route's demand: at one edge, or at two with the fewest or the most lots."""
     demand = ticks.routes[route].demand
-    fewest = lots_needed(ticks)[route].fewest or 1
-    most = ticks.routes[route].lots
+    fewest = lots_needed(ticks)[route].fewest_lots or 1
+    most = ticks.routes[route].max_lots
     edges = list(enumerate(edge_sizes))
     mixes = []
     for edge, size in edges:

@@ -59,8 +59,10 @@ class CapacityRelaxation:
         quantiles = np.linspace(0, 1, _BEGIN_COUNT) ** 1.5
         begins = np.unique(np.quantile(passages.earliest_begin, quantiles, method="lower"))
         self._is_interval = begins[:, None] < ends
-        self._capacity = np.array([_working_time(ticks, machine, begins, ends) for machine in range(ticks.machines)])
-        self._capacity[list(ticks.outside)] = 0  # no work is counted there either
+        self._capacity = np.array(
+            [_working_time(ticks, machine, begins, ends) for machine in range(ticks.machine_count)]
+        )
+        self._capacity[list(ticks.outside_machines)] = 0  # no work is counted there either
 
         # Work is priced by the shortest interval that must contain it, and impossible work by one more entry.
         begin_index = begins.searchsorted(passages.earliest_begin, "right") - 1
@@ -80,7 +82,7 @@ class CapacityRelaxation:
 
         # No job pays more than this many times the highest price.
         work_by_job = np.bincount(self._job_of_route[passages.route], work.max(axis=1))
-        most_lots = max(route.lots for route in ticks.routes)
+        most_lots = max(route.max_lots for route in ticks.routes)
         self._most_priced_work = _IMPOSSIBLE_FACTOR * PARTS * most_lots * max(1.0, work_by_job.max())
 
     def bound(self, known_cost: int, rounds: int, should_stop: Callable[[], bool]) -> int:
@@ -165,22 +167,22 @@ def _working_time(ticks: Ticks, machine: int, begins: Array, ends: Array) -> Arr
     """Return the time for which a machine is open and free, from each begin to each end."""
     windows = ticks.windows(machine)
     free = ticks.state(machine).free
-    worked_by_begin = np.array([windows.worked(max(free, begin)) for begin in begins.tolist()])
-    worked_by_end = np.array([windows.worked(max(free, end)) for end in ends.tolist()])
+    worked_by_begin = np.array([windows.worked_before(max(free, begin)) for begin in begins.tolist()])
+    worked_by_end = np.array([windows.worked_before(max(free, end)) for end in ends.tolist()])
     return (worked_by_end - worked_by_begin[:, None]).clip(0)
 
 
 def _interval_ends(ticks: Ticks, horizon: int, count: int) -> Array:
     """Return about `count` moments: due dates, others that lie evenly in working time, and last the horizon."""
-    priced_dates = {due for due, price in zip(ticks.goal.due, ticks.goal.late, strict=True) if price}
+    priced_dates = {due for due, price in zip(ticks.goal.due, ticks.goal.tardiness, strict=True) if price}
     due_dates = sorted(due for due in priced_dates if 0 < due < horizon)
     stride = 1 + 2 * len(due_dates) // count  # so that they take about half of the moments at most
     due_dates = due_dates[::stride]
-    calendar_counts = Counter(map(ticks.windows, range(ticks.machines)))
+    calendar_counts = Counter(map(ticks.windows, range(ticks.machine_count)))
     usual_windows, _ = calendar_counts.most_common(1)[0]
-    working_time = usual_windows.worked(horizon)
+    working_time = usual_windows.worked_before(horizon)
     even_count = count - len(due_dates)
-    even_moments = [min(horizon, usual_windows.when(working_time * k // even_count)) for k in range(1, even_count)]
+    even_moments = [min(horizon, usual_windows.moment_of(working_time * k // even_count)) for k in range(1, even_count)]
     return np.unique([*due_dates, *even_moments, horizon])
 
 
@@ -193,11 +195,11 @@ def _completion_costs(ticks: Ticks, ends: Array) -> tuple[Array, Array]:
     earliest = np.array(job_completion_bounds(ticks))[last_routes, None]
     period_begins = [0, *(ends + 1).tolist()]
     times = np.maximum(earliest, period_begins)
-    if all(option.unit for option in ticks.options):  # so a job ends in working time
+    if all(option.unit_time for option in ticks.options):  # so a job ends in working time
         times = np.where(earliest >= period_begins, earliest, _first_working_ends(ticks, period_begins))
 
-    flow_price = np.array(ticks.goal.flow, object)[last_routes, None]
-    late_price = np.array(ticks.goal.late, object)[last_routes, None]
+    flow_price = np.array(ticks.goal.flow_time, object)[last_routes, None]
+    late_price = np.array(ticks.goal.tardiness, object)[last_routes, None]
     due = np.array(ticks.goal.due, object)[last_routes, None]
     release = np.array([route.release for route in ticks.routes])[last_routes, None]
     costs = flow_price * (times - release).clip(0) + late_price * (times - due).clip(0)
@@ -208,8 +210,8 @@ def _completion_costs(ticks: Ticks, ends: Array) -> tuple[Array, Array]:
 def _first_working_ends(ticks: Ticks, moments: list[int]) -> Array:
     """Return, by job and moment, the first time from then on at which a machine of its last step can end work."""
     by_calendar = {
-        windows: [windows.when(windows.worked(moment - 1) + 1) if moment else 0 for moment in moments]
-        for windows in set(map(ticks.windows, range(ticks.machines)))
+        windows: [windows.moment_of(windows.worked_before(moment - 1) + 1) if moment else 0 for moment in moments]
+        for windows in set(map(ticks.windows, range(ticks.machine_count)))
     }
     rows = []
     for route in ticks.last_routes.values():

@@ -32,15 +32,21 @@ _MOST_OPERATIONS = 4_000_000  # of all splits together
 
 def least_energetic_cells(ticks: Ticks) -> float:
     """Return the cells that a bound needs: infinitely many where the relaxation does not apply, or adds nothing."""
-    lots_keep_order = all(ticks.ordered(job) for job in range(len(ticks.routes)))
-    if not lots_keep_order or ticks.rules.detached or ticks.whole_routes or ticks.at_work or any(ticks.calendars):
+    lots_keep_order = all(ticks.is_ordered(job) for job in range(len(ticks.routes)))
+    if (
+        not lots_keep_order
+        or ticks.rules.has_detached_setups
+        or ticks.whole_routes
+        or ticks.has_work_under_way
+        or any(ticks.calendars)
+    ):
         return inf
-    if ticks.outside or all(route.lots <= 1 for route in ticks.routes):
+    if ticks.outside_machines or all(route.max_lots <= 1 for route in ticks.routes):
         return inf
     operation_count = 0
     for route in ticks.routes:
-        for cuts in range(route.lots):
-            operation_count += comb(route.demand - 1, cuts) * route.lots * len(route.steps)
+        for cuts in range(route.max_lots):
+            operation_count += comb(route.demand - 1, cuts) * route.max_lots * len(route.steps)
             if operation_count > _MOST_OPERATIONS:
                 return inf
     return _FEWEST_PASSES * (CELLS_PER_ENTRY * operation_count + _PROGRAM_CELLS)
@@ -52,7 +58,7 @@ class EnergeticRelaxation:
     def __init__(self, ticks: Ticks, spend: Spend) -> None:
         self._ticks = ticks
         self._spend = spend
-        self._shift = ticks.shift if ticks.rules.fits else 0
+        self._shift = ticks.shift_length if ticks.rules.must_fit_windows else 0
         self._roundings = rounding_tables(self._shift) if 0 < self._shift <= _LONGEST_ROUNDED_SHIFT else None
         self._earliest_splits = [earliest_splits(ticks, job, self._shift, spend) for job in range(len(ticks.routes))]
 
@@ -76,7 +82,9 @@ class EnergeticRelaxation:
             jobs.append(splits_ending_by(makespan, earliest, lags, self._shift, self._spend))
         if any(splits.length.size == 0 for splits in jobs):
             return True
-        constraints = IntervalConstraints(self._ticks.machines, makespan, self._shift, self._roundings, self._spend)
+        constraints = IntervalConstraints(
+            self._ticks.machine_count, makespan, self._shift, self._roundings, self._spend
+        )
         return _OverloadProgram(jobs, constraints, self._spend).proves_overload()
 
 

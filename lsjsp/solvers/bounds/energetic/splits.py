@@ -42,18 +42,18 @@ class TimedSplits(NamedTuple):
 def earliest_splits(ticks: Ticks, job: int, shift: int, spend: Spend) -> TimedSplits:
     """Return the job's splits at their earliest times. Unless `shift` is 0, every operation must fit into a shift."""
     route = ticks.routes[job]
-    sizes = _all_splits(route.demand, route.lots)
-    is_allowed = (sizes == 0) | ((sizes >= route.smallest) & (sizes <= route.largest))
+    sizes = _all_splits(route.demand, route.max_lots)
+    is_allowed = (sizes == 0) | ((sizes >= route.smallest_lot) & (sizes <= route.largest_lot))
     sizes = sizes[:, is_allowed.all(axis=0)]
 
     options = [step.options[0] for step in route.steps]
     length = np.zeros((len(options), *sizes.shape), np.int64)
     for step, option in enumerate(options):
         setup_range = ticks.setups[job][step][0]
-        setups = np.full((route.lots, 1), setup_range.least)
+        setups = np.full((route.max_lots, 1), setup_range.least)
         setups[0] = setup_range.entry
-        cycles = -(-sizes // option.cycle)
-        length[step] = np.where(sizes > 0, setups + option.unit * cycles, 0)
+        cycles = -(-sizes // option.units_per_cycle)
+        length[step] = np.where(sizes > 0, setups + option.unit_time * cycles, 0)
     if shift:
         length = length[:, :, length.max(axis=(0, 1)) <= shift]
 

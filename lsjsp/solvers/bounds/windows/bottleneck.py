@@ -41,7 +41,7 @@ def unavoidable_visits(ticks: Ticks, machine: int) -> list[tuple[int, int]]:
     visits = []
     for job, step, _ in ticks.visits[machine]:
         options = ticks.routes[job].steps[step].options
-        if len(options) == 1 and options[0].unit and options[0].cycle == 1:
+        if len(options) == 1 and options[0].unit_time and options[0].units_per_cycle == 1:
             visits.append((job, step))
     return visits
 
@@ -66,29 +66,29 @@ class Bottleneck:
             setups = _sequence_dependent_setups(ticks, self._visits)
         else:
             setups = _independent_setups(least_setups)
-        self.most_lots = np.array([route.lots for route in routes], np.int64)
+        self.most_lots = np.array([route.max_lots for route in routes], np.int64)
         self.required = Contents(
             units=np.array([route.demand for route in routes], np.int64),
-            lots=np.array([need.fewest for need in needs], np.int64),
+            lots=np.array([need.fewest_lots for need in needs], np.int64),
             entries=setups.least_entries,
             states=setups.least_states,
             setup_time=np.array([setups.least_total]),
         )
 
-        self._sizes = np.arange(max(need.largest for need in needs) + 1)
+        self._sizes = np.arange(max(need.largest_lot for need in needs) + 1)
         arrivals = np.array([self._earliest_arrivals(job, step) for job, step in self._visits])
-        smallest = np.array([route.smallest for route in routes], np.int64)
+        smallest = np.array([route.smallest_lot for route in routes], np.int64)
         self.untimed_limits = LotLimits(
-            unit_time=np.array([option.unit for option in options], np.int64),
+            unit_time=np.array([option.unit_time for option in options], np.int64),
             smallest=smallest,
-            largest=np.array([need.largest for need in needs], np.int64),
+            largest=np.array([need.largest_lot for need in needs], np.int64),
             state_after=setups.state_after,
             setup=setups.times,
             earliest_setup=np.zeros_like(smallest),
             earliest_start=np.zeros_like(arrivals),
             latest_end=np.full_like(arrivals, FAR),
         )
-        if ticks.rules.detached:
+        if ticks.rules.has_detached_setups:
             self._limits_after_arrival = self.untimed_limits._replace(earliest_start=arrivals)
         else:
             self._limits_after_arrival = self.untimed_limits._replace(
@@ -98,7 +98,7 @@ class Bottleneck:
 
     def timed_limits(self, makespan: int) -> LotLimits:
         """Return the limits of lots that must first reach the machine, and then finish their route by `makespan`."""
-        shift = self._ticks.shift or 1
+        shift = self._ticks.shift_length or 1
         latest_end = np.full(self.untimed_limits.latest_end.shape, makespan)
         for unit_time, setup, lag, must_fit_shift in self._later_steps:
             processing = unit_time * self._sizes
@@ -106,7 +106,7 @@ class Bottleneck:
             needs_earlier_shift = must_fit_shift & (processing + setup > time_into_shift)
             latest_end -= np.where(needs_earlier_shift, time_into_shift, 0)
             latest_end -= processing + lag
-            if not self._ticks.rules.detached:
+            if not self._ticks.rules.has_detached_setups:
                 latest_end -= setup
         return self._limits_after_arrival._replace(latest_end=latest_end)
 
@@ -114,15 +114,17 @@ class Bottleneck:
         """Return, by size, the earliest time at which a lot of the job can arrive at that step."""
         ticks = self._ticks
         route = ticks.routes[job]
-        shift = ticks.shift or 1
+        shift = ticks.shift_length or 1
         end = np.zeros_like(self._sizes)
         for step in range(visit_step):
             fastest = self._fastest_step(job, step)
             setups = ticks.setups[job][step]
-            setup_before_arrival = fastest.setup if ticks.rules.detached else 0
+            setup_before_arrival = fastest.setup if ticks.rules.has_detached_setups else 0
             start = np.maximum(0, end + fastest.lag - setup_before_arrival)
-            if len(setups) == 1 and not ticks.rules.detached:  # no lot is ahead of the first one's longer setup
-                start = np.maximum(start, start[route.smallest] + setups[0].entry - fastest.setup)
+            if (
+                len(setups) == 1 and not ticks.rules.has_detached_setups
+            ):  # no lot is ahead of the first one's longer setup
+                start = np.maximum(start, start[route.smallest_lot] + setups[0].entry - fastest.setup)
             length = fastest.setup + fastest.unit_time * self._sizes
             if fastest.must_fit_shift:
                 rest_of_shift = shift - start % shift
@@ -148,13 +150,13 @@ class Bottleneck:
         options = ticks.routes[job].steps[step].options
 
         def works_in_shifts(option: Option) -> bool:
-            return ticks.fits(option.machine) and not ticks.calendars[option.machine]
+            return ticks.must_fit_window(option.machine) and not ticks.calendars[option.machine]
 
         return _FastestStep(
-            unit_time=min(option.unit // option.cycle for option in options),
+            unit_time=min(option.unit_time // option.units_per_cycle for option in options),
             setup=min(setup.least for setup in ticks.setups[job][step]),
             lag=ticks.routes[job].steps[step].lag,
-            must_fit_shift=bool(ticks.shift) and all(map(works_in_shifts, options)),
+            must_fit_shift=bool(ticks.shift_length) and all(map(works_in_shifts, options)),
         )
 
 

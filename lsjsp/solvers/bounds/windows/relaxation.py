@@ -48,7 +48,7 @@ def least_window_cells(ticks: Ticks, machine: int) -> int:
     """Return the cells below which the relaxation of this machine is not worth beginning."""
     needs = lots_needed(ticks)
     visits = unavoidable_visits(ticks, machine)
-    cells_per_moment = sum(needs[job].largest for job, _ in visits)
+    cells_per_moment = sum(needs[job].largest_lot for job, _ in visits)
     if ticks.sequence_dependent:
         cells_per_moment += len(visits) ** 2
     return _FEWEST_PRICINGS * len(visits) * ticks.windows(machine).longest * cells_per_moment

@@ -126,7 +126,7 @@ def timing_with_resources(
         wait_until = 0
         for k in range(chosen.first_use, chosen.first_use + chosen.uses):
             use = shop.uses[k]
-            hold_begin, hold_end = hold_span(shop, machine, free, end, setup, work, use.whole)
+            hold_begin, hold_end = hold_span(shop, machine, free, end, setup, work, use.beyond_setup)
             if hold_begin < hold_end:
                 if shop.has_hours and shop.resources[use.resource].tallies:
                     shortage_end, freed_by = unattended_until(shop, table.usage, use.resource, hold_begin, hold_end)
@@ -198,4 +198,6 @@ def release_resources(shop: Shop, operation: int, work: int, table: Timetable) -
 @inline
 def _placed_span(shop: Shop, operation: int, machine: int, work: int, use: int, table: Timetable) -> tuple[int, int]:
     free = table.end[blocker_of(shop, machine, table.previous[operation])]
-    return hold_span(shop, machine, free, table.end[operation], table.setup[operation], work, shop.uses[use].whole)
+    return hold_span(
+        shop, machine, free, table.end[operation], table.setup[operation], work, shop.uses[use].beyond_setup
+    )

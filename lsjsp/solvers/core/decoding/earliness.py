@@ -94,7 +94,7 @@ def _rank_of_table(shop: Shop, sizes: Array, table: Timetable) -> _Rank:
     if shop.prices.by_machine:
         for machine in range(shop.machine_count):
             open_time = working_time_before(shop.calendars, machine, makespan) if shop.has_calendars else makespan
-            cost += shop.machines[machine].idle * open_time
+            cost += shop.machines[machine].idle_price * open_time
     return time_past_deadlines(shop, table.completion), cost
 
 
@@ -102,7 +102,7 @@ def _rank_of_table(shop: Shop, sizes: Array, table: Timetable) -> _Rank:
 def _is_early(shop: Shop, table: Timetable, number: int) -> bool:
     """Return whether a job would cost less if it were complete later."""
     job = shop.jobs[number]
-    return bool(job.early > job.flow and table.completion[number] < job.due)
+    return bool(job.earliness_price > job.flow_price and table.completion[number] < job.due)
 
 
 @inline
@@ -148,7 +148,7 @@ def _worthwhile_makespan(shop: Shop, table: Timetable) -> int:
     price = shop.prices.makespan
     if shop.prices.by_machine:
         for machine in shop.machines:
-            price += machine.idle
+            price += machine.idle_price
     if price == 0:
         return NO_LIMIT
     low = high = makespan_of(shop, table)
@@ -158,7 +158,7 @@ def _worthwhile_makespan(shop: Shop, table: Timetable) -> int:
         middle = (low + high) // 2
         saving = 0
         for job in shop.jobs:
-            saving += max(0, job.early - job.flow) if job.due > middle else 0
+            saving += max(0, job.earliness_price - job.flow_price) if job.due > middle else 0
         if saving > price:
             low = middle + 1
         else:
@@ -172,10 +172,15 @@ def _latest_completion(shop: Shop, table: Timetable, carrier: int) -> int:
     job = shop.jobs[carrier]
     completion = table.completion[carrier]
     is_past_due = completion >= job.due
-    if job.flow > (0 if is_past_due else job.early):
+    if job.flow_price > (0 if is_past_due else job.earliness_price):
         return completion
-    costs_more_after_due = job.flow or job.late or job.worst_late or (job.tardy and completion <= job.due)
-    if costs_more_after_due or (job.early and not is_past_due):
+    costs_more_after_due = (
+        job.flow_price
+        or job.tardiness_price
+        or job.max_tardiness_price
+        or (job.tardy_job_price and completion <= job.due)
+    )
+    if costs_more_after_due or (job.earliness_price and not is_past_due):
         return max(completion, min(job.due, job.deadline))
     return max(completion, job.deadline)
 

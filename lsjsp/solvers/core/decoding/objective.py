@@ -45,11 +45,13 @@ def judge(shop: Shop, order: Array, count: int, sizes: Array, table: Timetable, 
             op = shop.operations[operation]
             setup = table.setup[operation]
             setup_time += setup
-            energy_cost += shop.machines[op.machine].busy * (setup + processing_of(shop, operation, sizes[op.lot]))
+            energy_cost += shop.machines[op.machine].busy_price * (
+                setup + processing_of(shop, operation, sizes[op.lot])
+            )
     if prices.by_machine:
         for machine in range(shop.machine_count):
             open_time = working_time_before(shop.calendars, machine, makespan) if shop.has_calendars else makespan
-            energy_cost += shop.machines[machine].idle * open_time
+            energy_cost += shop.machines[machine].idle_price * open_time
 
     function_cost = 0
     violation = 0
@@ -78,17 +80,22 @@ def time_past_deadlines(shop: Shop, completions: Array) -> int:
 def price_completions(shop: Shop, completions: Array) -> tuple[int, int, int, int, int]:
     """Return the costs of tardiness, flow time, the largest tardiness, tardy jobs and earliness."""
     prices = shop.prices
-    late, flow, tardy, early = prices.past_late, prices.past_flow, prices.past_tardy, prices.past_early
-    worst_late = prices.past_worst_late
+    late, flow, tardy, early = (
+        prices.past_tardiness,
+        prices.past_flow_time,
+        prices.past_tardy_jobs,
+        prices.past_earliness,
+    )
+    worst_late = prices.past_max_tardiness
     for number in range(len(shop.jobs)):
         job = shop.jobs[number]
         completion = completions[number]
         delay = max(0, completion - job.due)
-        late += job.late * delay
-        flow += job.flow * max(0, completion - job.release)
-        worst_late = max(worst_late, job.worst_late * delay)
-        tardy += job.tardy * (delay > 0)
-        early += job.early * max(0, job.due - completion)
+        late += job.tardiness_price * delay
+        flow += job.flow_price * max(0, completion - job.release)
+        worst_late = max(worst_late, job.max_tardiness_price * delay)
+        tardy += job.tardy_job_price * (delay > 0)
+        early += job.earliness_price * max(0, job.due - completion)
     return late, flow, worst_late, tardy, early
 
 

@@ -74,7 +74,7 @@ def _place_all(shop: Shop, order: Array, sizes: Array, table: Timetable, is_plai
         previous = table.last[op.machine]
         if is_plain:
             setup = setup_with_changeover(shop, previous, operation, op.machine, op.setup)
-            length = setup + op.unit * sizes[op.lot]
+            length = setup + op.unit_time * sizes[op.lot]
             start = fit_shift(shift_length, max(table.end[previous], table.end[op.before]), length)
             end = start + length
             excess = max(0, length - shift_length) if shift_length else 0

@@ -18,7 +18,9 @@ def sizes_by_keys(shop: Shop, keys: Array, wanted: Array, sizes: Array) -> None:
         first = job.first_lot
         stop = job.first_lot + job.lots
         highest_key = _share_out(keys[first:stop], job.demand, wanted[first:stop])
-        largest = job.largest if highest_key > _RISKY_ABOVE else min(job.largest, max(job.safe, job.smallest))
+        largest = (
+            job.largest_lot if highest_key > _RISKY_ABOVE else min(job.largest_lot, max(job.safe_lot, job.smallest_lot))
+        )
         if obeys_size_rules(shop, number, wanted[first:stop], largest):
             for lot in range(first, stop):
                 sizes[lot] = wanted[lot]
@@ -82,33 +84,33 @@ def _repair_sizes(shop: Shop, job: int, wanted: Array, sizes: Array, largest: in
     rules = shop.jobs[job]
     wanted_count = 0
     for size in wanted:
-        if size >= rules.smallest:
+        if size >= rules.smallest_lot:
             wanted_count += 1
     needed_count = (rules.demand + largest - 1) // largest
-    count = min(len(sizes), max(wanted_count, rules.fewest, needed_count))
+    count = min(len(sizes), max(wanted_count, rules.fewest_lots, needed_count))
 
     extra_lots = count - wanted_count
     used_count = 0
     for lot in range(len(sizes)):
-        if wanted[lot] < rules.smallest:
+        if wanted[lot] < rules.smallest_lot:
             if extra_lots <= 0:
                 sizes[lot] = 0
                 continue
             extra_lots -= 1
-        sizes[lot] = even_size(rules.demand, rules.multiple, count, used_count)
+        sizes[lot] = even_size(rules.demand, rules.lot_multiple, count, used_count)
         used_count += 1
     if shop.has_equal_lots:
         return
 
     taker = 0
     for giver in range(len(sizes)):
-        kept = max(min(wanted[giver], largest), rules.smallest)
-        spare = (sizes[giver] - kept) // rules.multiple
+        kept = max(min(wanted[giver], largest), rules.smallest_lot)
+        spare = (sizes[giver] - kept) // rules.lot_multiple
         while spare > 0 and taker < len(sizes):
-            room = (min(wanted[taker], largest) - sizes[taker]) // rules.multiple if sizes[taker] else 0
+            room = (min(wanted[taker], largest) - sizes[taker]) // rules.lot_multiple if sizes[taker] else 0
             moved = max(0, min(spare, room))
-            sizes[giver] -= moved * rules.multiple
-            sizes[taker] += moved * rules.multiple
+            sizes[giver] -= moved * rules.lot_multiple
+            sizes[taker] += moved * rules.lot_multiple
             spare -= moved
             if spare > 0:
                 taker += 1

@@ -12,7 +12,7 @@ from lsjsp.solvers.core.shop.arrays import Shop
 @inline
 def has_size_rules(shop: Shop, job: int) -> bool:
     """Return whether a job's lots must be equal, multiples, or more than one unit."""
-    return shop.has_equal_lots or shop.jobs[job].multiple > 1 or shop.jobs[job].smallest > 1
+    return shop.has_equal_lots or shop.jobs[job].lot_multiple > 1 or shop.jobs[job].smallest_lot > 1
 
 
 @inline
@@ -26,13 +26,13 @@ def obeys_size_rules(shop: Shop, job: int, sizes: Array, largest: int) -> bool:
     for size in sizes:  # the counts add booleans, for speed
         lowest = min(lowest, size if size else lowest)
         highest = max(highest, size)
-        odd_count += rules.multiple > 1 and size % rules.multiple > 0
+        odd_count += rules.lot_multiple > 1 and size % rules.lot_multiple > 0
         used_count += size > 0
-    if not rules.smallest <= lowest <= highest <= largest:
+    if not rules.smallest_lot <= lowest <= highest <= largest:
         return False
-    if shop.has_equal_lots and highest - lowest > rules.multiple:
+    if shop.has_equal_lots and highest - lowest > rules.lot_multiple:
         return False
-    return bool(odd_count <= 1 and used_count >= rules.fewest)
+    return bool(odd_count <= 1 and used_count >= rules.fewest_lots)
 
 
 @inline
@@ -68,8 +68,8 @@ def allowed_units(shop: Shop, rng: Array, job: int, source_size: int, target_siz
         return source_size - target_size if 0 < target_size < source_size else 0
 
     rules = shop.jobs[job]
-    needs_every_lot = rules.fewest >= rules.lots
-    spare = source_size - rules.smallest if needs_every_lot else source_size
+    needs_every_lot = rules.fewest_lots >= rules.lots
+    spare = source_size - rules.smallest_lot if needs_every_lot else source_size
     units = min(wanted, spare)
     if units <= 0:
         return 0
@@ -77,13 +77,13 @@ def allowed_units(shop: Shop, rng: Array, job: int, source_size: int, target_siz
         return units
 
     if units < source_size:  # whole packs go, and half the time the source's odd units with them
-        odd_units = source_size % rules.multiple if random_below(rng, 2) else 0
-        least_units = max(1, rules.smallest - target_size)
-        least_packs = -((odd_units - least_units) // rules.multiple)
+        odd_units = source_size % rules.lot_multiple if random_below(rng, 2) else 0
+        least_units = max(1, rules.smallest_lot - target_size)
+        least_packs = -((odd_units - least_units) // rules.lot_multiple)
         zero_or_one = log_uniform(rng, 2) - 1
-        packs = max(zero_or_one, (units - odd_units) // rules.multiple, least_packs)
-        units = odd_units + packs * rules.multiple
+        packs = max(zero_or_one, (units - odd_units) // rules.lot_multiple, least_packs)
+        units = odd_units + packs * rules.lot_multiple
     left = source_size - units
-    suits_source = units <= spare and (left == 0 or left >= rules.smallest)
-    suits_target = rules.smallest <= target_size + units <= rules.largest
+    suits_source = units <= spare and (left == 0 or left >= rules.smallest_lot)
+    suits_target = rules.smallest_lot <= target_size + units <= rules.largest_lot
     return units if suits_source and suits_target else 0

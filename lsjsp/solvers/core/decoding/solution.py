@@ -137,14 +137,14 @@ def task_times(ticks: Ticks, shop: Shop, solution: Solution) -> Iterator[tuple[i
     works = processing_times(shop, solution.choice, solution.sizes)[order].tolist()
     ends = solution.end[order].tolist()
     for machine, setup, work, end in zip(machines, setups, works, ends, strict=True):
-        may_pause = solution.excess == 0 and not ticks.fits(machine)
+        may_pause = solution.excess == 0 and not ticks.must_fit_window(machine)
         windows = ticks.calendars[machine] if may_pause else None
         if windows is None:
             yield end - work - setup, end - work, end
         else:
-            worked_by_start = windows.worked(end) - work
-            start = min(end, windows.when(worked_by_start, latest=True))
-            setup_start = min(start, windows.when(worked_by_start - setup, latest=True))
+            worked_by_start = windows.worked_before(end) - work
+            start = min(end, windows.moment_of(worked_by_start, latest=True))
+            setup_start = min(start, windows.moment_of(worked_by_start - setup, latest=True))
             yield setup_start, start, end
 
 

@@ -72,8 +72,8 @@ def _machines_with_overrun_calendars(ticks: Ticks, shop: Shop, solution: Solutio
             continue
         if end > calendar.end:
             overrun.add(machine)
-        elif ticks.fits(machine):
+        elif ticks.must_fit_window(machine):
             fits_a_window = any(opens <= begin and end <= closes for opens, closes in calendar.until(begin))
             if not fits_a_window:
                 overrun.add(machine)
-    return [ticks.names[machine] for machine in sorted(overrun)]
+    return [ticks.machine_names[machine] for machine in sorted(overrun)]

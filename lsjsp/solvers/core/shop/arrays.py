@@ -25,11 +25,11 @@ class Prices(NamedTuple):
     makespan: int = 0  # for each tick
     setup: int = 0  # for each tick
     lot: int = 0  # for each lot that is used
-    past_late: int = 0  # what the jobs that need no more work cost in tardiness, and so on for the next four
-    past_flow: int = 0
-    past_worst_late: int = 0
-    past_tardy: int = 0
-    past_early: int = 0
+    past_tardiness: int = 0  # what the jobs that need no more work cost in tardiness, and so on for the next four
+    past_flow_time: int = 0
+    past_max_tardiness: int = 0
+    past_tardy_jobs: int = 0
+    past_earliness: int = 0
     function: int = 0  # for each millionth of the user's measure
     by_job: bool = False  # some job's completion has a price, or may have one in the user's measure
     by_machine: bool = False  # some machine has a price for energy
@@ -84,7 +84,7 @@ class Shop(NamedTuple):
     has_batch_setups: bool  # either of these two, so that lots which stay together may save setups
     has_alternatives: bool  # some stage has several options
     allows_overtaking: bool  # a job's lots may change their order between steps
-    has_equal_lots: bool  # a job's used lots differ by at most its `multiple`
+    has_equal_lots: bool  # a job's used lots differ by at most its `lot_multiple`
     forbids_intermingling: bool  # no other work may come between the lots of a batch
     has_detached_setups: bool  # a setup may be done before its lot arrives
     must_fit_windows: bool  # an operation may not pause, so it lies within one shift or window
@@ -117,23 +117,23 @@ def is_ordered_by_stage(shop: Shop) -> bool:
 def with_weights(shop: Shop, weights: Measures) -> Shop:
     """Return a copy with the prices of each measure multiplied. No measure that has a price may get the weight 0."""
     jobs = shop.jobs.copy()
-    jobs["late"] *= weights.tardiness
-    jobs["flow"] *= weights.flow_time
-    jobs["worst_late"] *= weights.max_tardiness
-    jobs["tardy"] *= weights.tardy_jobs
-    jobs["early"] *= weights.earliness
+    jobs["tardiness_price"] *= weights.tardiness
+    jobs["flow_price"] *= weights.flow_time
+    jobs["max_tardiness_price"] *= weights.max_tardiness
+    jobs["tardy_job_price"] *= weights.tardy_jobs
+    jobs["earliness_price"] *= weights.earliness
     machines = shop.machines.copy()
-    machines["busy"] *= weights.energy
-    machines["idle"] *= weights.energy
+    machines["busy_price"] *= weights.energy
+    machines["idle_price"] *= weights.energy
     prices = shop.prices._replace(
         makespan=int(shop.prices.makespan * weights.makespan),
         setup=int(shop.prices.setup * weights.setup_time),
         lot=shop.prices.lot * weights.lots,
-        past_late=int(shop.prices.past_late * weights.tardiness),
-        past_flow=int(shop.prices.past_flow * weights.flow_time),
-        past_worst_late=int(shop.prices.past_worst_late * weights.max_tardiness),
-        past_tardy=int(shop.prices.past_tardy * weights.tardy_jobs),
-        past_early=int(shop.prices.past_early * weights.earliness),
+        past_tardiness=int(shop.prices.past_tardiness * weights.tardiness),
+        past_flow_time=int(shop.prices.past_flow_time * weights.flow_time),
+        past_max_tardiness=int(shop.prices.past_max_tardiness * weights.max_tardiness),
+        past_tardy_jobs=int(shop.prices.past_tardy_jobs * weights.tardy_jobs),
+        past_earliness=int(shop.prices.past_earliness * weights.earliness),
         function=int(shop.prices.function * (weights.function or 0)),
     )
     return shop._replace(jobs=jobs, machines=machines, prices=prices)
@@ -145,7 +145,7 @@ def with_options(shop: Shop, choice: Array) -> Shop:
         return shop
     operations = shop.operations.copy()
     operations["option"] = choice
-    for field in ("unit", "setup", "machine"):
+    for field in ("unit_time", "setup", "machine"):
         operations[field][:-1] = shop.options[field][choice[:-1]]
     return shop._replace(operations=operations)
 
@@ -157,7 +157,7 @@ def assign(shop: Shop, operation: int, option: int) -> None:
     chosen = shop.options[option]
     op.option = option
     op.machine = chosen.machine
-    op.unit = chosen.unit
+    op.unit_time = chosen.unit_time
     op.setup = chosen.setup
 
 
@@ -203,22 +203,22 @@ def pauses_on(shop: Shop, machine: int) -> bool:
 def processing_on(shop: Shop, option: int, size: int) -> int:
     """Return the processing time of a lot on any option."""
     chosen = shop.options[option]
-    cycles = (size + chosen.cycle - 1) // chosen.cycle if shop.has_cycles else size
-    return chosen.unit * cycles
+    cycles = (size + chosen.units_per_cycle - 1) // chosen.units_per_cycle if shop.has_cycles else size
+    return chosen.unit_time * cycles
 
 
 @inline
 def processing_of(shop: Shop, operation: int, size: int) -> int:
     """Return the processing time of an operation on its chosen option."""
     op = shop.operations[operation]
-    return processing_on(shop, op.option, size) if shop.has_cycles else op.unit * size
+    return processing_on(shop, op.option, size) if shop.has_cycles else op.unit_time * size
 
 
 def processing_times(shop: Shop, choice: Array, sizes: Array) -> Array:
     """Return the processing time of every operation, on its option in `choice`."""
     units = sizes[shop.operations["lot"]]
-    cycles = -(-units // shop.options["cycle"][choice])
-    return shop.options["unit"][choice] * cycles
+    cycles = -(-units // shop.options["units_per_cycle"][choice])
+    return shop.options["unit_time"][choice] * cycles
 
 
 def lags_for(shop: Shop, sizes: Array) -> Array:

@@ -46,14 +46,16 @@ def build_shop(ticks: Ticks) -> Shop:
     has_setup_families = rules.setups != SETUPS[0] or (has_configurations and not has_changeovers)
     has_alternatives = len(options) > len(stages)
     has_resources = any(option.uses for option in ticks.options)
-    has_cycles = any(option.cycle > 1 for option in ticks.options)
+    has_cycles = any(option.units_per_cycle > 1 for option in ticks.options)
     has_calendars = any(ticks.calendars)
     has_lags = any(step.lag for route in ticks.routes for step in route.steps)
-    has_timing_rules = has_calendars or has_lags or rules.detached or has_cycles or has_configurations
+    has_timing_rules = has_calendars or has_lags or rules.has_detached_setups or has_cycles or has_configurations
     prices = _prices(ticks.goal)
-    chooses_starts = ticks.has_waits or prices.has_earliness or (rules.gapless and any(ticks.hours))
-    is_coupled = ticks.linked or rules.gapless or has_resources or bool(ticks.outside) or chooses_starts
-    closes_gaps = rules.gapless and (has_alternatives or has_resources) and operation_count <= _GAP_CLOSING_UP_TO
+    chooses_starts = ticks.has_waits or prices.has_earliness or (rules.forbids_idling and any(ticks.hours))
+    is_coupled = (
+        ticks.has_links or rules.forbids_idling or has_resources or bool(ticks.outside_machines) or chooses_starts
+    )
+    closes_gaps = rules.forbids_idling and (has_alternatives or has_resources) and operation_count <= _GAP_CLOSING_UP_TO
 
     return Shop(
         operations=operation_table(ticks, lots, stages, options),
@@ -76,33 +78,33 @@ def build_shop(ticks: Ticks) -> Shop:
         functions=_user_functions(ticks),
         operation_count=operation_count,
         no_operation=operation_count,
-        machine_count=ticks.machines,
-        shift_length=ticks.shift,
-        past_makespan=ticks.finished,
+        machine_count=ticks.machine_count,
+        shift_length=ticks.shift_length,
+        past_makespan=ticks.past_makespan,
         regular_from=ticks.regular_from,
         patience=_patience(ticks),
         has_changeovers=has_changeovers,
         has_setup_families=has_setup_families,
         has_batch_setups=has_changeovers or has_setup_families,
         has_alternatives=has_alternatives,
-        allows_overtaking=rules.overtaking,
-        has_equal_lots=rules.equal,
-        forbids_intermingling=rules.together,
-        has_detached_setups=rules.detached,
-        must_fit_windows=rules.fits,
+        allows_overtaking=rules.allows_overtaking,
+        has_equal_lots=rules.has_equal_lots,
+        forbids_intermingling=rules.forbids_intermingling,
+        has_detached_setups=rules.has_detached_setups,
+        must_fit_windows=rules.must_fit_windows,
         has_calendars=has_calendars,
-        is_plain=not (has_timing_rules or is_coupled or ticks.at_work),
-        has_links=ticks.linked,
+        is_plain=not (has_timing_rules or is_coupled or ticks.has_work_under_way),
+        has_links=ticks.has_links,
         has_resources=has_resources,
         has_cycles=has_cycles,
         has_configurations=has_configurations,
-        forbids_idling=rules.gapless,
+        forbids_idling=rules.forbids_idling,
         gap_closing_passes=_GAP_CLOSING_PASSES if closes_gaps else 0,
         is_coupled=is_coupled,
         is_splittable=len(lots) > len(ticks.routes),
-        has_work_under_way=ticks.at_work,
+        has_work_under_way=ticks.has_work_under_way,
         has_staggered_arrivals=any(route.arrivals for route in ticks.routes),
-        has_outside_work=bool(ticks.outside),
+        has_outside_work=bool(ticks.outside_machines),
         has_hours=any(ticks.hours),
         has_waits=ticks.has_waits,
         has_tight_waits=has_tight_waits(ticks),
@@ -113,7 +115,7 @@ def build_shop(ticks: Ticks) -> Shop:
 
 def _patience(ticks: Ticks) -> int:
     """Return the time in which all calendars repeat together, but no more than a search can afford to look through."""
-    calendars = [*map(ticks.windows, range(ticks.machines)), *chain(*ticks.hours)]
+    calendars = [*map(ticks.windows, range(ticks.machine_count)), *chain(*ticks.hours)]
     longest_period = max((windows.period for windows in calendars), default=0)
     return min(ticks.joint_period, _MOST_PERIODS * longest_period)
 
@@ -123,14 +125,16 @@ def _prices(goal: Goal) -> Prices:
         makespan=goal.makespan,
         setup=goal.setup,
         lot=goal.lot,
-        past_late=goal.past_late,
-        past_flow=goal.past_flow,
-        past_worst_late=goal.past_worst_late,
-        past_tardy=goal.past_tardy,
-        past_early=goal.past_early,
+        past_tardiness=goal.past_tardiness,
+        past_flow_time=goal.past_flow_time,
+        past_max_tardiness=goal.past_max_tardiness,
+        past_tardy_jobs=goal.past_tardy_jobs,
+        past_earliness=goal.past_earliness,
         function=goal.function,
-        by_job=any((*goal.flow, *goal.late, *goal.worst_late, *goal.tardy, *goal.early, goal.function)),
-        has_earliness=any(goal.early),
+        by_job=any(
+            (*goal.flow_time, *goal.tardiness, *goal.max_tardiness, *goal.tardy_jobs, *goal.earliness, goal.function)
+        ),
+        has_earliness=any(goal.earliness),
         by_machine=any(goal.busy + goal.idle),
         only_makespan=goal.only_makespan,
     )

@@ -48,7 +48,7 @@ class Calendars(NamedTuple):
 
 def build_calendars(ticks: Ticks, further: list[Windows]) -> Calendars:
     """Return the tables of the machines, and of `further` calendars. A machine without one gets it from the shifts."""
-    calendars = [*map(ticks.windows, range(ticks.machines)), *further] if further or any(ticks.calendars) else []
+    calendars = [*map(ticks.windows, range(ticks.machine_count)), *further] if further or any(ticks.calendars) else []
     rows: dict[Windows, Array] = {}
     windows = [np.zeros(0, _WINDOW)]
     slices = [np.zeros(0, INDEX)]

@@ -15,8 +15,8 @@ class ShopClock:
 
     def __init__(self, ticks: Ticks, makespan: int, sample_count: int) -> None:
         self._times = np.linspace(0, 2 * makespan + 1, sample_count)
-        worked = np.array([_working_time_before(ticks, machine, self._times) for machine in range(ticks.machines)])
-        in_house = [machine for machine in range(ticks.machines) if machine not in ticks.outside]
+        worked = np.array([_working_time_before(ticks, machine, self._times) for machine in range(ticks.machine_count)])
+        in_house = [machine for machine in range(ticks.machine_count) if machine not in ticks.outside_machines]
         self._readings = worked[in_house or slice(None)].mean(axis=0) + self._times * _CREEP
         self.last_reading = self._readings[-1]
         at_makespan = sample_count // 2
@@ -47,5 +47,5 @@ def clock_for(ticks: Ticks, makespan: int) -> ShopClock | None:
     """Return a clock for schedules of about this makespan, or None if the shop has no calendars or too many windows."""
     if not any(ticks.calendars):
         return None
-    window_count = sum(ticks.windows(machine).count_until(2 * makespan) for machine in range(ticks.machines))
+    window_count = sum(ticks.windows(machine).count_until(2 * makespan) for machine in range(ticks.machine_count))
     return ShopClock(ticks, max(1, makespan), _SAMPLES) if window_count <= _MOST_WINDOWS else None

@@ -78,29 +78,31 @@ def rules_of(ticks: Ticks) -> Rule:
     """Return the rules that have an effect in a problem."""
     jobs = ticks.whole_routes or ticks.routes
     present = {
-        Rule.WINDOWS: ticks.rules.fits,
+        Rule.WINDOWS: ticks.rules.must_fit_windows,
         Rule.CALENDARS: any(ticks.calendars),
         Rule.RELEASES_AND_TRANSFERS: any(step.lag for job in jobs for step in job.steps),
-        Rule.ALTERNATIVE_MACHINES: any(job.flexible for job in jobs),
-        Rule.CYCLES: any(option.cycle > 1 for option in ticks.options),
+        Rule.ALTERNATIVE_MACHINES: any(job.is_flexible for job in jobs),
+        Rule.CYCLES: any(option.units_per_cycle > 1 for option in ticks.options),
         Rule.CHANGEOVERS: ticks.changeover is not None,
         Rule.SETUP_FAMILIES: ticks.rules.setups != SETUPS[0],
         Rule.CONFIGURATIONS: ticks.reconfiguration is not None,
-        Rule.DETACHED_SETUPS: ticks.rules.detached,
-        Rule.SIZE_LIMITS: any((job.smallest, job.largest, job.multiple) != (1, job.demand, 1) for job in jobs),
-        Rule.EQUAL_LOTS: ticks.rules.equal,
+        Rule.DETACHED_SETUPS: ticks.rules.has_detached_setups,
+        Rule.SIZE_LIMITS: any(
+            (job.smallest_lot, job.largest_lot, job.lot_multiple) != (1, job.demand, 1) for job in jobs
+        ),
+        Rule.EQUAL_LOTS: ticks.rules.has_equal_lots,
         Rule.FIXED_LOT_COUNTS: ticks.rules.fixed_lots,
         Rule.VARIABLE_LOTS: any(route.section for route in ticks.routes),
-        Rule.OVERTAKING: ticks.rules.overtaking,
-        Rule.NO_INTERMINGLING: ticks.rules.together,
-        Rule.NO_IDLING: ticks.rules.gapless,
+        Rule.OVERTAKING: ticks.rules.allows_overtaking,
+        Rule.NO_INTERMINGLING: ticks.rules.forbids_intermingling,
+        Rule.NO_IDLING: ticks.rules.forbids_idling,
         Rule.LINKS_BETWEEN_JOBS: any(job.links for job in jobs),
         Rule.RESOURCES: any(option.uses for option in ticks.options),
-        Rule.WORK_UNDER_WAY: ticks.at_work,
+        Rule.WORK_UNDER_WAY: ticks.has_work_under_way,
         Rule.LONGEST_WAITS: ticks.has_waits,
         Rule.DEADLINES: ticks.has_deadlines,
         Rule.HOURS_OF_PEOPLE: any(ticks.hours),
-        Rule.OUTSIDE_WORK: bool(ticks.outside),
+        Rule.OUTSIDE_WORK: bool(ticks.outside_machines),
         Rule.YOUR_CONSTRAINT: ticks.functions.constraint is not None,
     }
     return Rule(sum(rule.value for rule in Rule if present[rule]))
@@ -112,14 +114,14 @@ def measures_of(ticks: Ticks) -> Measure:
     goal = ticks.goal
     present = {
         Measure.MAKESPAN: goal.makespan,
-        Measure.TARDINESS: any(goal.late),
-        Measure.FLOW_TIME: any(goal.flow),
+        Measure.TARDINESS: any(goal.tardiness),
+        Measure.FLOW_TIME: any(goal.flow_time),
         Measure.SETUP_TIME: goal.setup,
         Measure.LOTS: goal.lot,
         Measure.ENERGY: any(goal.busy + goal.idle),
-        Measure.MAX_TARDINESS: any(goal.worst_late),
-        Measure.TARDY_JOBS: any(goal.tardy),
-        Measure.EARLINESS: any(goal.early),
+        Measure.MAX_TARDINESS: any(goal.max_tardiness),
+        Measure.TARDY_JOBS: any(goal.tardy_jobs),
+        Measure.EARLINESS: any(goal.earliness),
         Measure.YOUR_FUNCTION: goal.function,
         Measure.WEIGHTS: not goal.only_makespan,
     }
@@ -128,7 +130,7 @@ def measures_of(ticks: Ticks) -> Measure:
 
 def operation_count_of(ticks: Ticks) -> int:
     """Return how many operations there are if every job uses all its lots."""
-    return sum(route.lots * len(route.steps) for route in ticks.routes)
+    return sum(route.max_lots * len(route.steps) for route in ticks.routes)
 
 
 @lru_cache(maxsize=8)
@@ -137,10 +139,10 @@ def has_tight_waits(ticks: Ticks) -> bool:
     if not ticks.has_waits:
         return False
     lengths = [
-        step.options[0].setup + step.least_work(-(-route.demand // route.lots))
+        step.options[0].setup + step.least_work(-(-route.demand // route.max_lots))
         for route in ticks.routes
         for step in route.steps
-        if step.options[0].machine not in ticks.outside
+        if step.options[0].machine not in ticks.outside_machines
     ]
     short_wait = _SHORT_WAIT * sum(lengths) / max(1, len(lengths))
     waits = [step.longest_wait for route in ticks.routes for step in route.steps[1:]]

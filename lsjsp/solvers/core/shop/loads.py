@@ -15,7 +15,7 @@ def bottleneck_weights(shop: Shop) -> Array:
     jobs = shop.jobs[operations["job"]]
     shares = open_shares(shop)
     # A stage needs its demand processed and its fewest setups, and each of its operations stands for a part of that.
-    stage_setups = operations["setup"] * jobs["fewest"]
+    stage_setups = operations["setup"] * jobs["fewest_lots"]
     work = (unit_rates(shop) * jobs["demand"] + stage_setups) / jobs["lots"]
     loads = np.bincount(operations["machine"], work, shop.machine_count) / shares
     loads[shop.machines["is_outside"] > 0] = 0

@@ -93,9 +93,9 @@ class NarrowedShop:
         stage = operations["stage"][:-1]
         if drops_overtaking:  # lots can still pass each other on alternative machines
             has_alternatives = stages["options"][stage] > 1
-            jobs["ordered"] = np.bincount(job, has_alternatives) == 0
+            jobs["is_ordered"] = np.bincount(job, has_alternatives) == 0
         unique_lanes = no_operation + 1 + np.arange(no_operation)
-        operations["lane"][:-1] = np.where(jobs["ordered"][job], stage, unique_lanes)
+        operations["lane"][:-1] = np.where(jobs["is_ordered"][job], stage, unique_lanes)
         operations["lane"][-1] = no_operation
 
         # The families are renumbered, so that all stay below `no_operation`.

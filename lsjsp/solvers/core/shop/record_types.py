@@ -14,7 +14,7 @@ NO_LIMIT = 2**61  # the longest wait or the deadline of what has none
 
 # One lot at one stage. A missing neighbour is `shop.no_operation`.
 OPERATION = record(
-    unit=INTEGER,  # the time for one unit, copied from the chosen option
+    unit_time=INTEGER,  # the time for one unit, copied from the chosen option
     setup=INTEGER,  # copied from the chosen option
     lag=INTEGER,  # the transfer time from the step before; at a first step, the release
     job=INDEX,
@@ -24,7 +24,7 @@ OPERATION = record(
     before=INDEX,  # the lot's operation at the step before
     after=INDEX,  # the lot's operation at the next step
     family=INDEX,  # no setup comes between two operations of one family
-    lane=INDEX,  # operations of one lane keep their order; it is the stage if the job is `ordered`, and else unique
+    lane=INDEX,  # operations of one lane keep their order; it is the stage if the job `is_ordered`, and else unique
     option=INDEX,  # the chosen one
     owner=INDEX,  # the row and the column in `shop.changeover`
 )
@@ -37,9 +37,9 @@ STAGE = record(
 )
 
 OPTION = record(
-    unit=INTEGER,  # the time for one cycle
+    unit_time=INTEGER,  # the time for one cycle
     setup=INTEGER,  # without any changeover or reconfiguration
-    cycle=INTEGER,  # the units that are processed together, which is 1 on most machines
+    units_per_cycle=INTEGER,  # the units that are processed together, which is 1 on most machines
     rate=FLOAT,  # the mean time for one unit
     machine=INDEX,
     batch=INDEX,  # the number of its batch, which is the leading stage's first option on this machine
@@ -51,7 +51,7 @@ OPTION = record(
 # An option needs one unit of a resource, such as a setter or a tool.
 USE = record(
     resource=INDEX,
-    whole=INDEX,  # 1 if it is held for the whole operation, and 0 if only for the setup
+    beyond_setup=INDEX,  # 1 if it is held for the whole operation, and 0 if only for the setup
 )
 
 # A resource with hours has further records, its *tallies*. Each counts the holds on the machines of one calendar, since
@@ -77,23 +77,23 @@ LOT = record(job=INDEX, first_operation=INDEX, steps=INDEX)
 
 JOB = record(
     demand=INTEGER,  # what the sizes of its lots add up to
-    largest=INTEGER,  # no larger lot is allowed, or fits a window
-    safe=INTEGER,  # a lot of this size fits a window after any changeover
-    fewest=INTEGER,  # the fewest lots that it may use
-    smallest=INTEGER,  # no smaller lot is allowed
-    multiple=INTEGER,  # the size of every lot but one is a multiple of this
-    flow=INTEGER,  # the price of a tick from `release` to completion
-    late=INTEGER,  # the price of a tick from `due` to completion
-    worst_late=INTEGER,  # the same, but only the job counts for which this cost is highest
-    tardy=INTEGER,  # the price of being complete after `due` at all
-    early=INTEGER,  # the price of a tick from completion to `due`
+    largest_lot=INTEGER,  # no larger lot is allowed, or fits a window
+    safe_lot=INTEGER,  # a lot of this size fits a window after any changeover
+    fewest_lots=INTEGER,  # the fewest lots that it may use
+    smallest_lot=INTEGER,  # no smaller lot is allowed
+    lot_multiple=INTEGER,  # the size of every lot but one is a multiple of this
+    flow_price=INTEGER,  # the price of a tick from `release` to completion
+    tardiness_price=INTEGER,  # the price of a tick from `due` to completion
+    max_tardiness_price=INTEGER,  # the same, but only the job counts for which this cost is highest
+    tardy_job_price=INTEGER,  # the price of being complete after `due` at all
+    earliness_price=INTEGER,  # the price of a tick from completion to `due`
     due=INTEGER,
     deadline=INTEGER,  # of its owner, or NO_LIMIT
     release=INTEGER,
     finished=INTEGER,  # when those units of its owner are done that need no more work
     first_lot=INDEX,
     lots=INDEX,  # the most that it may use
-    ordered=INDEX,  # 1 if its lots pass every step in the same order
+    is_ordered=INDEX,  # 1 if its lots pass every step in the same order
     first_step=INDEX,  # the step of its owner at which it begins
     section=INDEX,  # with variable lots, how many jobs its owner has before this one
     pool=INDEX,  # the job under which its finished units are counted, for those that wait for them
@@ -122,8 +122,8 @@ LINK = record(
 ARRIVAL = record(time=INTEGER, units=INTEGER)
 
 MACHINE = record(
-    busy=INTEGER,  # what a tick of work costs more than a tick of idling
-    idle=INTEGER,  # the price of every tick for which it is open, until the makespan
+    busy_price=INTEGER,  # what a tick of work costs more than a tick of idling
+    idle_price=INTEGER,  # the price of every tick for which it is open, until the makespan
     free=INTEGER,  # when its work under way ends
     family=INDEX,  # the setup family of that work, or `shop.no_operation`
     is_outside=INDEX,  # 1 if it takes any number of lots at once

@@ -32,14 +32,14 @@ def resource_tables(ticks: Ticks) -> ResourceTables:
     calendars = list(
         dict.fromkeys([*(windows for _, windows in tallies), *(w for hours in ticks.hours for w in hours)])
     )
-    calendar_numbers = {windows: number for number, windows in enumerate(calendars, ticks.machines)}
+    calendar_numbers = {windows: number for number, windows in enumerate(calendars, ticks.machine_count)}
     held = [*ticks.held, *((tallies[resource, ALWAYS], begin, end) for resource, begin, end in ticks.held_at_work)]
 
-    resources = np.zeros(len(ticks.resources) + len(tallies), RESOURCE)
-    resources["count"] = [*ticks.resources, *(ticks.resources[resource] for resource, _ in tallies)]
+    resources = np.zeros(len(ticks.resource_counts) + len(tallies), RESOURCE)
+    resources["count"] = [*ticks.resource_counts, *(ticks.resource_counts[resource] for resource, _ in tallies)]
     hold_counts = _most_holds(ticks, tallies) + Counter(resource for resource, _, _ in held)
     resources["holds"] = [hold_counts[number] for number in range(len(resources))]
-    resources["calendar"][len(ticks.resources) :] = [calendar_numbers[windows] for _, windows in tallies]
+    resources["calendar"][len(ticks.resource_counts) :] = [calendar_numbers[windows] for _, windows in tallies]
 
     crews: list[tuple[int, int]] = []
     for resource, hours in enumerate(ticks.hours):
@@ -71,12 +71,12 @@ def tallies_of(ticks: Ticks) -> list[tuple[int, Windows]]:
 
 
 def _number_tallies(ticks: Ticks) -> _Tallies:
-    return {pair: number for number, pair in enumerate(tallies_of(ticks), len(ticks.resources))}
+    return {pair: number for number, pair in enumerate(tallies_of(ticks), len(ticks.resource_counts))}
 
 
 def _at_work(ticks: Ticks, option: Option) -> Windows:
     """Return when the holds of an option are at work. What must fit a window never pauses."""
-    return ALWAYS if ticks.fits(option.machine) else ticks.windows(option.machine)
+    return ALWAYS if ticks.must_fit_window(option.machine) else ticks.windows(option.machine)
 
 
 def _uses_of(ticks: Ticks, tallies: _Tallies, option: Option) -> list[tuple[int, bool]]:
@@ -100,8 +100,8 @@ def _resources_that_pause(ticks: Ticks) -> set[int]:
 def _most_holds(ticks: Ticks, tallies: _Tallies) -> Counter[int]:
     """Return how many operations may hold each resource and tally."""
     counts = Counter[int]()
-    for route in ticks.routes if ticks.resources else ():
+    for route in ticks.routes if ticks.resource_counts else ():
         for step in route.steps:
             for resource in {resource for option in step.options for resource, _ in _uses_of(ticks, tallies, option)}:
-                counts[resource] += route.lots
+                counts[resource] += route.max_lots
     return counts

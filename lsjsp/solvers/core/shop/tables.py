@@ -15,7 +15,7 @@ from lsjsp.solvers.core.shop.record_types import ARRIVAL, JOB, LINK, LOT, MACHIN
 
 def lot_table(ticks: Ticks) -> Array:
     """Return every lot that a job may use."""
-    jobs = [job for job, route in enumerate(ticks.routes) for _ in range(route.lots)]
+    jobs = [job for job, route in enumerate(ticks.routes) for _ in range(route.max_lots)]
     steps = [len(ticks.routes[job].steps) for job in jobs]
     return _table(LOT, job=jobs, first_operation=_range_starts(steps), steps=steps)
 
@@ -23,7 +23,7 @@ def lot_table(ticks: Ticks) -> Array:
 def stage_table(ticks: Ticks) -> Array:
     """Return the stages."""
     option_counts = [len(step.options) for _, step in _stages(ticks)]
-    job_starts = _range_starts([route.lots * len(route.steps) for route in ticks.routes]).tolist()
+    job_starts = _range_starts([route.max_lots * len(route.steps) for route in ticks.routes]).tolist()
     first_operations = [
         start + step for route, start in zip(ticks.routes, job_starts, strict=True) for step in range(len(route.steps))
     ]
@@ -41,10 +41,10 @@ def option_table(ticks: Ticks, use_counts: list[int]) -> Array:
     first_options = _first_places(batches)
     return _table(
         OPTION,
-        unit=[option.unit for option in options],
+        unit_time=[option.unit_time for option in options],
         setup=[option.setup for option in options],
-        cycle=[option.cycle for option in options],
-        rate=[option.unit / option.cycle for option in options],
+        units_per_cycle=[option.units_per_cycle for option in options],
+        rate=[option.unit_time / option.units_per_cycle for option in options],
         machine=[option.machine for option in options],
         batch=[first_options[batch] for batch in batches],
         configuration=[option.configuration for option in options],
@@ -63,7 +63,7 @@ def operation_table(ticks: Ticks, lots: Array, stages: Array, options: Array) ->
     stage = _range_starts([len(route.steps) for route in ticks.routes])[job] + step
     fastest_options = stages["first_option"] + [_fastest_option(*pair) for pair in _stages(ticks)]
     option = fastest_options[stage]
-    is_ordered = np.array([ticks.ordered(number) for number in range(len(ticks.routes))], bool)
+    is_ordered = np.array([ticks.is_ordered(number) for number in range(len(ticks.routes))], bool)
 
     if ticks.rules.setups == "new_step":
         family = np.array(_leading_stages(ticks))[stage]
@@ -75,7 +75,7 @@ def operation_table(ticks: Ticks, lots: Array, stages: Array, options: Array) ->
 
     operations = _table(
         OPERATION,
-        unit=options["unit"][option],
+        unit_time=options["unit_time"][option],
         setup=options["setup"][option],
         lag=np.array([route_step.lag for _, route_step in _stages(ticks)])[stage],
         job=job,
@@ -123,7 +123,7 @@ def job_table(ticks: Ticks, links: Array) -> Array:
     routes = ticks.routes
     needs = lots_needed(ticks)
     first_jobs = _first_jobs(ticks)
-    lot_counts = [route.lots for route in routes]
+    lot_counts = [route.max_lots for route in routes]
     link_counts = [len(route.links) for route in routes]
     arrival_counts = [len(route.arrivals) for route in routes]
     carriers = [ticks.last_routes[route.job] for route in routes]
@@ -140,23 +140,23 @@ def job_table(ticks: Ticks, links: Array) -> Array:
     return _table(
         JOB,
         demand=[route.demand for route in routes],
-        largest=[need.largest for need in needs],
-        safe=[need.safe for need in needs],
-        fewest=[need.fewest or count for need, count in zip(needs, lot_counts, strict=True)],
-        smallest=[route.smallest for route in routes],
-        multiple=[route.multiple for route in routes],
-        flow=ticks.goal.flow,
-        late=ticks.goal.late,
-        worst_late=ticks.goal.worst_late,
-        tardy=ticks.goal.tardy,
-        early=ticks.goal.early,
+        largest_lot=[need.largest_lot for need in needs],
+        safe_lot=[need.safe_lot for need in needs],
+        fewest_lots=[need.fewest_lots or count for need, count in zip(needs, lot_counts, strict=True)],
+        smallest_lot=[route.smallest_lot for route in routes],
+        lot_multiple=[route.lot_multiple for route in routes],
+        flow_price=ticks.goal.flow_time,
+        tardiness_price=ticks.goal.tardiness,
+        max_tardiness_price=ticks.goal.max_tardiness,
+        tardy_job_price=ticks.goal.tardy_jobs,
+        earliness_price=ticks.goal.earliness,
         due=ticks.goal.due,
         deadline=[NO_LIMIT if route.deadline is None else route.deadline for route in routes],
         release=[route.release for route in routes],
         finished=[route.finished for route in routes],
         first_lot=_range_starts(lot_counts),
         lots=lot_counts,
-        ordered=[ticks.ordered(job) for job in range(len(routes))],
+        is_ordered=[ticks.is_ordered(job) for job in range(len(routes))],
         first_step=[route.first_step for route in routes],
         section=[route.section for route in routes],
         pool=[job if route.section else first_jobs[route.job] for job, route in enumerate(routes)],
@@ -174,7 +174,7 @@ def job_table(ticks: Ticks, links: Array) -> Array:
 def machine_table(ticks: Ticks) -> Array:
     """Return the machines."""
     no_operation = operation_count_of(ticks)
-    states = [ticks.state(machine) for machine in range(ticks.machines)]
+    states = [ticks.state(machine) for machine in range(ticks.machine_count)]
     if ticks.rules.setups == "new_step":
         first_stages = _first_places(_owner_steps(ticks))
         families = [first_stages.get((state.job, state.step), no_operation) for state in states]
@@ -184,9 +184,11 @@ def machine_table(ticks: Ticks) -> Array:
     else:
         families = [no_operation] * len(states)
     free = [state.free for state in states]
-    is_outside = [machine in ticks.outside for machine in range(ticks.machines)]
+    is_outside = [machine in ticks.outside_machines for machine in range(ticks.machine_count)]
     goal = ticks.goal
-    return _table(MACHINE, busy=goal.busy, idle=goal.idle, free=free, family=families, is_outside=is_outside)
+    return _table(
+        MACHINE, busy_price=goal.busy, idle_price=goal.idle, free=free, family=families, is_outside=is_outside
+    )
 
 
 def _sentinel(ticks: Ticks, no_operation: int, stage_count: int) -> Array:

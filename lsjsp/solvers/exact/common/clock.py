@@ -25,19 +25,19 @@ class Clock:
         self._windows = windows
         self._scale = scale
         horizon = scale.padded_horizon
-        self.capacity = windows.worked(horizon)
+        self.capacity = windows.worked_before(horizon)
         self._spans = [(opens, min(closes, horizon)) for opens, closes in windows.until(horizon)]
         break_starts = [0, *(closes for _, closes in self._spans)]
         break_ends = [*(opens for opens, _ in self._spans), horizon]
         self._breaks = [
-            _Break(worked=windows.worked(start), length=end - start)
+            _Break(worked=windows.worked_before(start), length=end - start)
             for start, end in zip(break_starts, break_ends, strict=True)
             if end > start
         ]
 
     def working_time(self, name: str, hinted_moment: int, earlier_by: int = 0) -> Sum:
         """Add a variable for a point in working time, whose hint lies `earlier_by` so much work before a moment."""
-        hint = max(0, self._windows.worked(hinted_moment) - earlier_by)
+        hint = max(0, self._windows.worked_before(hinted_moment) - earlier_by)
         return self._model.variable(name, 0, self.capacity, hint, integer=False, unit=self._scale.time_unit)
 
     def latest(self, name: str, worked: Sum) -> Sum:

@@ -25,23 +25,23 @@ def add_date_costs(variables: Variables) -> DateCosts:
     goal = variables.ticks.goal
     flow_costs, late_costs, worst_late_costs, tardy_costs, early_costs = [], [], [], [], []
     for job, final_ops in _final_operations(variables).items():
-        if goal.flow[job]:
+        if goal.flow_time[job]:
             release = variables.ticks.routes[job].release
-            flow_costs.append(goal.flow[job] * _add_time_past(variables, "flow", job, final_ops, release))
-        if goal.late[job] or goal.worst_late[job]:
+            flow_costs.append(goal.flow_time[job] * _add_time_past(variables, "flow", job, final_ops, release))
+        if goal.tardiness[job] or goal.max_tardiness[job]:
             delay = _add_time_past(variables, "late", job, final_ops, goal.due[job])
-            late_costs.append(goal.late[job] * delay)
-            worst_late_costs.append(goal.worst_late[job] * delay)
-        if goal.tardy[job]:
-            tardy_costs.append(goal.tardy[job] * _add_is_tardy(variables, job, final_ops))
-        if goal.early[job]:
-            early_costs.append(goal.early[job] * _add_time_early(variables, job, final_ops))
+            late_costs.append(goal.tardiness[job] * delay)
+            worst_late_costs.append(goal.max_tardiness[job] * delay)
+        if goal.tardy_jobs[job]:
+            tardy_costs.append(goal.tardy_jobs[job] * _add_is_tardy(variables, job, final_ops))
+        if goal.earliness[job]:
+            early_costs.append(goal.earliness[job] * _add_time_early(variables, job, final_ops))
     return DateCosts(
-        tardiness=total([goal.past_late, *late_costs]),
-        flow_time=total([goal.past_flow, *flow_costs]),
+        tardiness=total([goal.past_tardiness, *late_costs]),
+        flow_time=total([goal.past_flow_time, *flow_costs]),
         max_tardiness=_add_worst_late_cost(variables, worst_late_costs),
-        tardy_jobs=total([goal.past_tardy, *tardy_costs]),
-        earliness=total([goal.past_early, *early_costs]),
+        tardy_jobs=total([goal.past_tardy_jobs, *tardy_costs]),
+        earliness=total([goal.past_earliness, *early_costs]),
     )
 
 
@@ -70,11 +70,11 @@ def _add_worst_late_cost(variables: Variables, costs: list[Sum]) -> Sum:
     model = variables.model
     goal = variables.ticks.goal
     scale = variables.scale
-    if not any(goal.worst_late):
-        return Sum(constant=goal.past_worst_late)
-    hint = max(goal.past_worst_late, *map(model.hint_of, costs))
+    if not any(goal.max_tardiness):
+        return Sum(constant=goal.past_max_tardiness)
+    hint = max(goal.past_max_tardiness, *map(model.hint_of, costs))
     worst = model.variable("max_tardiness", 0, scale.padded_ceiling, hint, integer=False, unit=scale.objective_unit)
-    model.require(worst >= goal.past_worst_late)
+    model.require(worst >= goal.past_max_tardiness)
     for cost in costs:
         model.require(worst >= cost)
     return worst

@@ -26,7 +26,7 @@ class CommonFormulation(ABC, Generic[ModelT]):
     def __init__(self, model: ModelT, run: Run, scale: Scale, watch: Callable[[], None]) -> None:
         self.model = model
         self.variables = variables = Variables(model, run, scale, watch)
-        machines = by_machine(visit for visit in variables.visits if visit.machine not in run.ticks.outside)
+        machines = by_machine(visit for visit in variables.visits if visit.machine not in run.ticks.outside_machines)
         arcs_by_machine = [add_arcs(variables, visits) for visits in machines]
         for op in variables.ops:
             add_times(variables, op, self.needs_end_variables)
@@ -39,7 +39,7 @@ class CommonFormulation(ABC, Generic[ModelT]):
         add_links(variables)
         for visits, arcs in zip(machines, arcs_by_machine, strict=True):
             self._sequence(visits, arcs)
-            if run.ticks.rules.gapless:
+            if run.ticks.rules.forbids_idling:
                 forbid_idling(variables, arcs)
             add_load_bounds(variables, visits)
 

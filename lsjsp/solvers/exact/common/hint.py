@@ -13,7 +13,7 @@ class Hint:
     def __init__(self, run: Run, ops: list[Op]) -> None:
         self.makespan = 0
         self.value = 0  # of the objective
-        self.sizes = [[0] * route.lots for route in run.ticks.routes]  # by job and lot
+        self.sizes = [[0] * route.max_lots for route in run.ticks.routes]  # by job and lot
         self.start = dict.fromkeys(ops, 0)  # of the setup
         self.take = dict.fromkeys(ops, 0)  # when the operation takes its lot
         self.end = dict.fromkeys(ops, 0)
@@ -58,9 +58,9 @@ class Hint:
             op = ops[operation]
             self.take[op] = int(solution.start[operation])
             if op.longest_wait is not None:  # which counts until the first working moment
-                self.take[op] = start if run.ticks.rules.detached else setup_start
+                self.take[op] = start if run.ticks.rules.has_detached_setups else setup_start
             self.setup[op] = int(solution.setup[operation])
-            latest_start = self.take[op] - self.setup[op] if run.ticks.rules.detached else self.take[op]
+            latest_start = self.take[op] - self.setup[op] if run.ticks.rules.has_detached_setups else self.take[op]
             self.start[op] = min(setup_start, latest_start)
             self.end[op] = end
             self.rank[op] = next(ranks)

@@ -18,7 +18,7 @@ _MOST_STEPS = 12  # on a machine, up to which the model chooses its first and it
 def add_arcs(variables: Variables, visits: list[Visit]) -> Arcs:
     """Add and return a machine's arcs, with the setups that follow from them. Return none if no rule needs them."""
     ticks = variables.ticks
-    if not (ticks.sequence_dependent or ticks.rules.together or variables.rank):
+    if not (ticks.sequence_dependent or ticks.rules.forbids_intermingling or variables.rank):
         return {}
     without_alternatives = [visit.op for visit in visits if not visit.op.flexible]
     openings = [
@@ -31,7 +31,7 @@ def add_arcs(variables: Variables, visits: list[Visit]) -> Arcs:
         arcs[first, second] = variables.model.binary(name, variables.hint.are_neighbours(first, second))
     if ticks.sequence_dependent:
         _add_setups(variables, visits, arcs)
-    if ticks.rules.together:
+    if ticks.rules.forbids_intermingling:
         _forbid_intermingling(variables, arcs)
     return arcs
 

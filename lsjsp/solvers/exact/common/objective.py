@@ -58,7 +58,7 @@ def _lot_count(variables: Variables) -> Sum:
     for job, counts in counts_by_job.items():
         most = counts[0]
         if len(counts) > 1:
-            limit = ticks.routes[ticks.last_routes[job]].lots
+            limit = ticks.routes[ticks.last_routes[job]].max_lots
             most = model.variable(f"lots_{job + 1}", 0, limit, max(map(model.hint_of, counts)))
             for count in counts:
                 model.require(most >= count)

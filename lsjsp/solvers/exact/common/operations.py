@@ -81,8 +81,8 @@ def _operations(ticks: Ticks) -> list[Op]:
         last_route = ticks.last_routes[route.job]
         is_last_section = job == last_route or not ticks.routes[last_route].section
         # Lots are numbered as they start, which says nothing of their later order if they start outside.
-        is_ordered = ticks.ordered(job) and not ticks.may_go_outside(route.steps[0])
-        for lot in range(route.lots):
+        is_ordered = ticks.is_ordered(job) and not ticks.may_go_outside(route.steps[0])
+        for lot in range(route.max_lots):
             for step, load in enumerate(loads):
                 op = Op(
                     index=len(ops),
@@ -145,8 +145,8 @@ def _may_directly_precede(first: Op, second: Op) -> bool:
 
 def needs_ranks(ticks: Ticks, visits: Iterable[Visit]) -> bool:
     """Return whether some operation may take no time, so that times cannot order it, and yet its order matters."""
-    without_processing = [visit for visit in visits if visit.option.unit == 0]
-    if ticks.rules.detached:
+    without_processing = [visit for visit in visits if visit.option.unit_time == 0]
+    if ticks.rules.has_detached_setups:
         return bool(without_processing)
-    order_matters = ticks.sequence_dependent or ticks.rules.together or ticks.linked
+    order_matters = ticks.sequence_dependent or ticks.rules.forbids_intermingling or ticks.has_links
     return order_matters and any(visit.setup.least == 0 for visit in without_processing)

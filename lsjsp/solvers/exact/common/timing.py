@@ -25,7 +25,7 @@ def add_times(variables: Variables, op: Op, end_as_variable: bool) -> None:
     else:
         end = start + setup + processing
         variables.end[op] = variables.time_equal_to(f"end_{op}", end) if end_as_variable else end
-        variables.take[op] = start + setup if ticks.rules.detached else start
+        variables.take[op] = start + setup if ticks.rules.has_detached_setups else start
     _fit_window(variables, op)
 
 
@@ -36,7 +36,7 @@ def _add_pausing_times(variables: Variables, op: Op, setup: Sum, processing: Sum
     """
     model = variables.model
     hint = variables.hint
-    detached = variables.ticks.rules.detached
+    detached = variables.ticks.rules.has_detached_setups
     start = variables.start[op]
     end = variables.end[op] = variables.time(f"end_{op}", hint.end[op])
     take = variables.take[op] = variables.time(f"take_{op}", hint.take[op]) if detached else start
@@ -76,7 +76,7 @@ def _add_pausing_times(variables: Variables, op: Op, setup: Sum, processing: Sum
         if needs_exact_take:
             model.require(take >= first_moment, present, works_on_lot)
         if needs_exact_end:
-            if op.is_last_step and not visit.option.unit:  # earliness reads the instant of such processing
+            if op.is_last_step and not visit.option.unit_time:  # earliness reads the instant of such processing
                 last_moment = clock.latest(f"done_{visit}", working_start + length)
             model.require(end <= last_moment, present, works_on_lot)
 
@@ -86,15 +86,15 @@ def _gains_from_later_end(variables: Variables, op: Op) -> bool:
     ticks = variables.ticks
     route = ticks.routes[op.job]
     if op.is_last_step:
-        return op.completes_job and ticks.goal.early[ticks.last_routes[route.job]] > 0
+        return op.completes_job and ticks.goal.earliness[ticks.last_routes[route.job]] > 0
     return route.steps[op.step + 1].longest_wait is not None
 
 
 def _works_on_lot(variables: Variables, visit: Visit) -> Sum:
     """Return whether a visit that is present has any working time after it takes its lot."""
-    if visit.option.unit:
+    if visit.option.unit_time:
         return Sum(constant=1)
-    if variables.ticks.rules.detached:
+    if variables.ticks.rules.has_detached_setups:
         return Sum(constant=0)
     model = variables.model
     setup = variables.setup[visit]
@@ -112,7 +112,7 @@ def _fit_window(variables: Variables, op: Op) -> None:
     end = variables.end[op]
     shift_conditions = []
     for visit in variables.visits_of[op]:
-        if not variables.ticks.fits(visit.machine):
+        if not variables.ticks.must_fit_window(visit.machine):
             continue
         clock = variables.clocks[visit.machine]
         if clock:
@@ -124,7 +124,7 @@ def _fit_window(variables: Variables, op: Op) -> None:
     if len(shift_conditions) == len(variables.visits_of[op]):  # the choice of machine makes no difference
         shift_conditions = [Sum(constant=1)]
 
-    shift_length = variables.ticks.shift
+    shift_length = variables.ticks.shift_length
     last_shift = scale.padded_horizon // shift_length
     shift = model.variable(f"shift_{op}", 0, last_shift, variables.hint.start[op] // shift_length)
     model.require(start >= shift_length * shift)
@@ -158,12 +158,12 @@ def add_order_after_outside(variables: Variables) -> None:
     ticks = variables.ticks
     steps = by_step(variables.ops)
     for job, route in enumerate(ticks.routes):
-        if not ticks.ordered(job) or not ticks.may_go_outside(route.steps[0]):
+        if not ticks.is_ordered(job) or not ticks.may_go_outside(route.steps[0]):
             continue
         in_house = [steps[job, s] for s, step in enumerate(route.steps) if not ticks.may_go_outside(step)]
         if len(in_house) < 2:
             continue
-        for first, second in combinations(range(route.lots), 2):
+        for first, second in combinations(range(route.max_lots), 2):
             is_hinted = variables.hint.is_before(in_house[0][first], in_house[0][second])
             in_order = model.binary(f"ahead_{job + 1}_{first + 1}_{second + 1}", is_hinted)
             both_used = variables.lots[job][second].used

@@ -66,7 +66,7 @@ class Variables(Generic[ModelT]):
             self.makespan = self.objective
         else:
             self.makespan = self.time("makespan", self.hint.makespan)
-        self.model.require(self.makespan >= self.ticks.finished)
+        self.model.require(self.makespan >= self.ticks.past_makespan)
 
     def time(self, name: str, hint: int, head: int = 0, tail: int = 0) -> Sum:
         """Add a variable for a time that is at least `head`, and leaves `tail` before the horizon."""
@@ -98,7 +98,7 @@ class Variables(Generic[ModelT]):
 
     def least_length(self, visit: Visit) -> int:
         """Return the least setup and processing of a visit that is present."""
-        return visit.setup.least + visit.option.work(self.ticks.routes[visit.op.job].smallest)
+        return visit.setup.least + visit.option.work(self.ticks.routes[visit.op.job].smallest_lot)
 
     def may_pause(self, op: Op) -> bool:
         """Return whether a break may interrupt an operation on any of its machines."""
@@ -106,7 +106,7 @@ class Variables(Generic[ModelT]):
 
     def pausing_clock(self, visit: Visit) -> Clock | None:
         """Return the clock of a visit's machine if work pauses during its breaks, and otherwise None."""
-        return None if self.ticks.fits(visit.machine) else self.clocks[visit.machine]
+        return None if self.ticks.must_fit_window(visit.machine) else self.clocks[visit.machine]
 
     def _add_objective(self, bound: int) -> Sum:
         name = "makespan" if self.ticks.goal.only_makespan else "objective"
@@ -129,7 +129,7 @@ class Variables(Generic[ModelT]):
             present = model.binary(f"on_{visit}", is_hinted)
             units = model.variable(f"units_{visit}", 0, lot.largest, hinted_units, integer=False, unit=unit)
             model.require(units <= lot.largest * present)
-            model.require(units >= self.ticks.routes[op.job].smallest * present)
+            model.require(units >= self.ticks.routes[op.job].smallest_lot * present)
             self._add_visit(visit, present, units)
             units_by_visit.append(units)
         model.equate(total(self.present[visit] for visit in visits), lot.used)
@@ -137,13 +137,13 @@ class Variables(Generic[ModelT]):
 
     def _add_visit(self, visit: Visit, present: Sum, units: Sum) -> None:
         self.present[visit] = present
-        cycles = units if visit.option.cycle == 1 else self._add_cycles(visit, units)
-        self.processing[visit] = visit.option.unit * cycles
+        cycles = units if visit.option.units_per_cycle == 1 else self._add_cycles(visit, units)
+        self.processing[visit] = visit.option.unit_time * cycles
 
     def _add_cycles(self, visit: Visit, units: Sum) -> Sum:
         """Add the number of cycles that some units need, of which the last may be part-filled."""
         model = self.model
-        per_cycle = visit.option.cycle
+        per_cycle = visit.option.units_per_cycle
         most = ceil_div(self.lot_of(visit.op).largest, per_cycle)
         hint = ceil_div(model.hint_of(units), per_cycle)
         cycles = model.variable(f"cycles_{visit}", 0, most, hint, unit=self.scale.lot_unit(most))

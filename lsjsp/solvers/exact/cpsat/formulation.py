@@ -59,7 +59,7 @@ class Formulation(CommonFormulation[ConstraintModel]):
         shortest = variables.least_length(visit) if op.flexible else 0
         longest = variables.scale.padded_horizon
         if not may_pause:
-            longest = min(longest, visit.setup.most + visit.option.work(variables.ticks.routes[op.job].largest))
+            longest = min(longest, visit.setup.most + visit.option.work(variables.ticks.routes[op.job].largest_lot))
         hint = model.hint_of(end - start) if variables.hint.is_present(visit) else shortest
         span = model.variable("", shortest, max(shortest, longest), hint)
         if may_pause:

@@ -27,7 +27,7 @@ def add_hours(model: cp_model.CpModel, ticks: Ticks, resource: int, holds: Holds
     for open_calendars, taken in absences.items():
         taken += [(hold, 1) for windows in open_calendars for hold in holds[windows]]
         intervals, demands = zip(*taken, strict=True)
-        model.add_cumulative(intervals, demands, ticks.resources[resource])
+        model.add_cumulative(intervals, demands, ticks.resource_counts[resource])
 
 
 def _stretches(ticks: Ticks, resource: int, calendars: list[Windows], horizon: int) -> Iterator[tuple[int, int, int]]:
@@ -48,8 +48,8 @@ def _stretches(ticks: Ticks, resource: int, calendars: list[Windows], horizon: i
     moments = sorted(moment for moment in {*gains, *edges} if moment <= horizon)
     available_counts = accumulate(gains[moment] for moment in moments)
     for (begin, end), available in zip(pairwise(moments), available_counts, strict=False):
-        yield begin, end, ticks.resources[resource] - max(0, available)
+        yield begin, end, ticks.resource_counts[resource] - max(0, available)
 
 
 def _is_open(windows: Windows, moment: int) -> bool:
-    return windows.worked(moment + 1) > windows.worked(moment)
+    return windows.worked_before(moment + 1) > windows.worked_before(moment)

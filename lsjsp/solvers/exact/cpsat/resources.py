@@ -16,15 +16,15 @@ def add_resources(variables: Variables[ConstraintModel]) -> None:
     """Let no more units of a resource be held than the shop has, or be at work than are there."""
     model = variables.model
     ticks = variables.ticks
-    holds: list[Holds] = [defaultdict(list) for _ in ticks.resources]
-    lengths: list[list[Sum]] = [[] for _ in ticks.resources]
+    holds: list[Holds] = [defaultdict(list) for _ in ticks.resource_counts]
+    lengths: list[list[Sum]] = [[] for _ in ticks.resource_counts]
     for visit in variables.visits:
         windows = ticks.windows(visit.machine) if variables.pausing_clock(visit) else ALWAYS
         for resource, beyond_setup in visit.option.uses:
             length = variables.length(visit) if beyond_setup else variables.setup[visit]
             holds[resource][windows].append(_add_hold(variables, visit, length, beyond_setup))
             lengths[resource].append(length)
-    for resource, capacity in enumerate(ticks.resources):
+    for resource, capacity in enumerate(ticks.resource_counts):
         intervals = [hold for same_calendar in holds[resource].values() for hold in same_calendar]
         for held_resource, start, end in ticks.held:  # by work that is under way
             if held_resource == resource:
@@ -42,7 +42,7 @@ def _add_hold(
     model = variables.model
     variables.watch()
     is_held = variables.present[visit]
-    always_takes_time = visit.setup.least or (beyond_setup and visit.option.unit)
+    always_takes_time = visit.setup.least or (beyond_setup and visit.option.unit_time)
     if not always_takes_time:  # what takes no time holds nothing
         is_held = model.binary("", model.hint_of(length) > 0)
         model.require(length >= 1, is_held)

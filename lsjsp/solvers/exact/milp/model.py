@@ -67,7 +67,7 @@ class LinearModel(Model):
             columns=np.array(self.columns),
             factors=np.array(self.factors),
             sides=np.array(self.row_lower, float),
-            equal=np.isfinite(self.row_upper),
+            is_equality=np.isfinite(self.row_upper),
             start=np.divide(self.hints, self.units) if hinted else None,
             names=self.names,
         )

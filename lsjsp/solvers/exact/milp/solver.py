@@ -36,7 +36,7 @@ class MILP(ExactSolver):
         """Refuse fronts, resources, and a problem whose model would be too large."""
         if problem.objective.measures:
             raise InputError("a front's proof needs whole numbers, so milp gives none; use solver=cpsat")
-        if ticks_of(problem).resources:
+        if ticks_of(problem).resource_counts:
             raise InputError("milp has no model of setters, operators and tools; use solver=cpsat")
         super().admit(problem)
 
@@ -70,7 +70,7 @@ class MILP(ExactSolver):
 
         run.message = _weakened_claim(run.ticks, scale, infeasible)
         is_near_bound = run.valid is not None and run.valid.value <= run.bound + 2 * scale.margin
-        if run.ticks.rules.fits and not is_near_bound:
+        if run.ticks.rules.must_fit_windows and not is_near_bound:
             # An answer that fills a window may overrun it once it is rounded, and lose the rest of that window.
             self._solve(run, replace(scale, spare=_room_for_rounding(run.ticks, scale)), seed)
         return False
@@ -125,5 +125,5 @@ def _room_for_rounding(ticks: Ticks, scale: Scale) -> int:
     room = 10 * scale.slack
     for route in ticks.routes:
         if scale.lot_unit(route.demand) > 1:
-            room += route.lots * sum(max(option.unit for option in step.options) for step in route.steps)
+            room += route.max_lots * sum(max(option.unit_time for option in step.options) for step in route.steps)
     return room

@@ -41,7 +41,7 @@ def evaluate_draft(
     if len(archive.points) > 0 and excess == 0:
         offer_schedule(shop, archive, terms, draft.order, count, draft.sizes)
     charge = 0.0
-    if walk.charges.any:
+    if walk.charges.is_active:
         charge = total_charge(shop, walk.charges, draft.order, count, draft.sizes, table)
 
     if walk.mode.is_tidying:
@@ -85,10 +85,10 @@ def operation_cost(shop: Shop, walk: Walk, sizes: Array, table: Timetable, opera
     op = shop.operations[operation]
     setup = table.setup[operation]
     value = shop.prices.setup * setup
-    value += shop.machines[op.machine].busy * (setup + processing_of(shop, operation, sizes[op.lot]))
+    value += shop.machines[op.machine].busy_price * (setup + processing_of(shop, operation, sizes[op.lot]))
     if op.before == shop.no_operation:
         value += shop.prices.lot
-    charge = operation_charge(shop, walk.charges, operation, sizes, table) if walk.charges.any else 0.0
+    charge = operation_charge(shop, walk.charges, operation, sizes, table) if walk.charges.is_active else 0.0
     return (value + charge) / walk.mode.time_price + _bottleneck_penalty(shop, walk, sizes, table, operation)
 
 
@@ -115,10 +115,14 @@ def _nearness_to_time(shop: Shop, walk: Walk, number: int, completion: int) -> f
     """Return a cost that grows with a tardy job's delay, most steeply where a little less would bring it on time."""
     job = shop.jobs[number]
     delay = completion - job.due
-    if job.tardy == 0 or delay <= 0:
+    if job.tardy_job_price == 0 or delay <= 0:
         return 0.0
     return (
-        walk.parameters.tardy_delay_weight * job.tardy / walk.mode.time_price * delay / (delay + walk.mode.tardy_reach)
+        walk.parameters.tardy_delay_weight
+        * job.tardy_job_price
+        / walk.mode.time_price
+        * delay
+        / (delay + walk.mode.tardy_reach)
     )
 
 

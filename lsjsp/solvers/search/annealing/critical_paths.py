@@ -21,7 +21,7 @@ def find_critical_paths(shop: Shop, walk: Walk, table: Timetable, rng: Array, ma
     makespan_price = float(shop.prices.makespan if prices_jobs else max(1, shop.prices.makespan))
     if shop.prices.by_machine:
         for machine in range(shop.machine_count):
-            makespan_price += shop.machines[machine].idle
+            makespan_price += shop.machines[machine].idle_price
     if prices_jobs and shop.prices.function:
         price_jobs(shop, table, walk.mode.function_price, walk.job_prices)
     for operation in range(shop.operation_count):
@@ -67,9 +67,9 @@ def _price_of_delay(shop: Shop, walk: Walk, number: int, completion: int, worst_
     job = shop.jobs[number]
     delay = completion - job.due
     if delay <= 0:  # an early job is kept from ending later, so moves should start at it too
-        return float(job.flow + job.early if delay < 0 else job.flow)
-    price = float(job.flow + job.late)
-    if job.worst_late * delay == worst_cost:
-        price += job.worst_late
+        return float(job.flow_price + job.earliness_price if delay < 0 else job.flow_price)
+    price = float(job.flow_price + job.tardiness_price)
+    if job.max_tardiness_price * delay == worst_cost:
+        price += job.max_tardiness_price
     reach = walk.mode.tardy_reach
-    return price + walk.parameters.tardy_delay_weight * job.tardy * reach / (delay + reach) ** 2
+    return price + walk.parameters.tardy_delay_weight * job.tardy_job_price * reach / (delay + reach) ** 2

@@ -102,9 +102,13 @@ def rate_of(shop: Shop, length: float, function_rate: float = 0.0) -> float:
     prices = shop.prices
     jobs = shop.jobs
     order_count = np.count_nonzero(jobs["root"] == np.arange(len(jobs)))
-    job_prices = jobs["flow"] + np.maximum(jobs["late"], jobs["early"]) + jobs["tardy"] / (_TARDY_LENGTHS * length)
-    job_rate = job_prices.sum() / order_count * order_count**0.5 + jobs["worst_late"].max()
-    machine_rate = shop.machines["idle"].sum() + np.abs(shop.machines["busy"]).mean()
+    job_prices = (
+        jobs["flow_price"]
+        + np.maximum(jobs["tardiness_price"], jobs["earliness_price"])
+        + jobs["tardy_job_price"] / (_TARDY_LENGTHS * length)
+    )
+    job_rate = job_prices.sum() / order_count * order_count**0.5 + jobs["max_tardiness_price"].max()
+    machine_rate = shop.machines["idle_price"].sum() + np.abs(shop.machines["busy_price"]).mean()
     return float(prices.makespan + prices.setup + prices.lot / length + job_rate + machine_rate + function_rate) or 1.0
 
 
@@ -124,7 +128,7 @@ def new_walk(shop: Shop, start: Solution, parameters: AnnealingParameters, charg
     score["makespan"] = start.makespan
     score["excess"] = start.excess
     score["tie_break"] = np.inf
-    score["charge"] = np.inf if charges.any else 0.0
+    score["charge"] = np.inf if charges.is_active else 0.0
 
     beyond = 0
     if len(start.order) > parameters.probe_above and _suits_probing(shop) and not is_tidying:

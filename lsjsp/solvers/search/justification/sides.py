@@ -66,7 +66,7 @@ def new_layout(shop: Shop, start: Solution) -> SideLayout:
     number_in_holder = np.arange(len(holders)) - np.searchsorted(holders, holders)
     uses = shop.uses[options["first_use"][holders] + number_in_holder]
     holds = np.zeros(len(holders), _HOLD)
-    holds["length"] = ops["setup"][holders] + np.where(uses["whole"], processing[holders], 0)
+    holds["length"] = ops["setup"][holders] + np.where(uses["beyond_setup"], processing[holders], 0)
     holds["first_slot"] = first_slots[uses["resource"]]
     holds["last_slot"] = last_slots[uses["resource"]]
     takes_time = holds["length"] > 0

@@ -43,7 +43,7 @@ def new_bookings(ticks: Ticks, shop: Shop, start: Solution, horizon: int, log_le
     bits = int(bucket_length).bit_length()
     counts = np.minimum(shop.resources["count"], np.iinfo(np.int16).max).astype(np.int16)
     free_units = np.repeat(counts[:, None], (span >> bits) + 1, axis=1) if len(counts) else np.zeros((0, 0), np.int16)
-    for tally, (resource, calendar) in enumerate(tallies_of(ticks), len(ticks.resources)):
+    for tally, (resource, calendar) in enumerate(tallies_of(ticks), len(ticks.resource_counts)):
         bucket_count = free_units.shape[1]
         present = sum(_share_open(hours, bucket_count, bits) == 1 for hours in ticks.hours[resource])
         free_units[tally] = np.where(_share_open(calendar, bucket_count, bits) > 0, present, free_units[tally])
@@ -89,7 +89,7 @@ def shortage_end(shop: Shop, bookings: Bookings, option: int, first: int, setup_
     for k in range(chosen.first_use, chosen.first_use + chosen.uses):
         use = shop.uses[k]
         free_units = bookings.free_units[use.resource]
-        bucket = stop if use.whole else setup_stop
+        bucket = stop if use.beyond_setup else setup_stop
         fewest = np.int16(1)
         for i in range(unsigned(first), unsigned(bucket)):  # without a branch, so that it is compiled to vectors
             fewest = min(fewest, free_units[i])
@@ -141,5 +141,5 @@ def _add_free_units(shop: Shop, bookings: Bookings, operation: int, units: int) 
     for k in range(option.first_use, option.first_use + option.uses):
         use = shop.uses[k]
         free_units = bookings.free_units[use.resource]
-        for i in range(unsigned(hold.first), unsigned(hold.stop if use.whole else hold.setup_stop)):
+        for i in range(unsigned(hold.first), unsigned(hold.stop if use.beyond_setup else hold.setup_stop)):
             free_units[i] += np.int16(units)

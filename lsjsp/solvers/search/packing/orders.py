@@ -42,15 +42,17 @@ def new_orders(shop: Shop, start: Solution, rate: float, parameters: PackingPara
     jobs = shop.jobs
     ends = np.zeros(len(jobs), np.int64)
     np.maximum.at(ends, shop.operations["job"][start.order], start.end[start.order])
-    queueing_rate = (jobs["flow"] + parameters.queueing_share * jobs["late"] * (ends > jobs["due"])).sum()
+    queueing_rate = (
+        jobs["flow_price"] + parameters.queueing_share * jobs["tardiness_price"] * (ends > jobs["due"])
+    ).sum()
     rate = float(max(rate, queueing_rate) / parameters.objective_weight)
 
     records = np.zeros(len(jobs), _ORDER)
     records["first_lot"] = len(shop.lots)
     np.minimum.at(records["first_lot"], jobs["carrier"], jobs["first_lot"])
     records["stop_lot"] = jobs["first_lot"] + jobs["lots"]
-    records["flow_price"] = jobs["flow"] / rate
-    records["late_price"] = jobs["late"] / rate
+    records["flow_price"] = jobs["flow_price"] / rate
+    records["late_price"] = jobs["tardiness_price"] / rate
     records["due"] = jobs["due"]
     records["end"] = start.makespan
     return Orders(records=records, touched=np.zeros(len(jobs), INDEX), rate=rate)

@@ -146,7 +146,7 @@ def for_whole_shop(shop: Shop) -> PackingParameters:
             objective_weight=2.5,
             work_penalty=0.05,
         )
-    if not shop.jobs["late"].any():
+    if not shop.jobs["tardiness_price"].any():
         # Under flow time all orders have a price, but few are in the shop at a time.
         return _WHOLE_SHOP._replace(objective_weight=7.0)
     return _WHOLE_SHOP

@@ -100,6 +100,6 @@ def _holds_in(shop: Shop, packing: Packing, operation: int, bucket: int) -> bool
     hold = packing.bookings.holds[operation]
     option = shop.options[hold.option]
     for k in range(option.first_use, option.first_use + option.uses):
-        if hold.first <= bucket < (hold.stop if shop.uses[k].whole else hold.setup_stop):
+        if hold.first <= bucket < (hold.stop if shop.uses[k].beyond_setup else hold.setup_stop):
             return True
     return False

@@ -153,7 +153,9 @@ class Packer(Search):
     @classmethod
     def can_plan_whole_shop(cls, ticks: Ticks, shop: Shop, known: Solution) -> bool:
         """Return whether it takes the problem, and the known schedule lies within a number of windows that it holds."""
-        window_count = sum(ticks.windows(machine).count_until(2 * known.makespan) for machine in range(ticks.machines))
+        window_count = sum(
+            ticks.windows(machine).count_until(2 * known.makespan) for machine in range(ticks.machine_count)
+        )
         used_machines = set(shop.options["machine"][known.choice[known.order]])
         is_placed = not _fits_no_calendar(shop, known) and all(
             ticks.windows(machine).spans for machine in used_machines
@@ -187,7 +189,9 @@ class Packer(Search):
         shop = self._shop
         is_simple = not (self._packing.has_links_between_jobs or shop.has_resources or shop.has_work_under_way)
         is_simple &= not (shop.has_waits or shop.has_outside_work)
-        is_certain = self._status["gains"] and is_simple and shop.prices.only_makespan and shop.options["unit"].all()
+        is_certain = (
+            self._status["gains"] and is_simple and shop.prices.only_makespan and shop.options["unit_time"].all()
+        )
         return int(self._walk.machine_ends.status[0]["best_makespan"]) if is_certain else None
 
     def best(self) -> Solution:
@@ -215,7 +219,7 @@ class Packer(Search):
         """What the makespan, the orders and the overruns cost now, to compare searches that are equally far."""
         jobs, orders = self._shop.jobs, self._walk.orders
         ends = orders.records["end"].astype(float)
-        of_jobs = jobs["flow"] @ (ends - jobs["release"]) + jobs["late"] @ (ends - jobs["due"]).clip(0)
+        of_jobs = jobs["flow_price"] @ (ends - jobs["release"]) + jobs["tardiness_price"] @ (ends - jobs["due"]).clip(0)
         return float(of_jobs + self._shop.prices.makespan * ends.max() + orders.rate * self.overrun)
 
     def _regime_of_child(self, progress: float, bound: int) -> Regime:
@@ -262,7 +266,7 @@ class Packer(Search):
             overrun_worth=worth,
             highest_price=max(parameters.highest_price, worth),
             order_deadline=int(last_ends) - 1,
-            change_price=self._adapt_change_price(regime.temperature) if self._walk.charges.any else 0.0,
+            change_price=self._adapt_change_price(regime.temperature) if self._walk.charges.is_active else 0.0,
         )
 
     def _repairing(self, regime: Regime, progress: float) -> Regime:
@@ -283,7 +287,7 @@ class Packer(Search):
         costs, rate = self._walk.charges.costs, self._walk.orders.rate
         step = self._parameters.change_price_step
         price = self._change_price or temperature
-        price = price * step if self._status["changed_tasks"] > costs.few else price / step
+        price = price * step if self._status["changed_tasks"] > costs.few_changes else price / step
         highest = max((costs.change + costs.further_change) / rate, self._parameters.highest_change_price * temperature)
         self._change_price = float(min(highest, max(costs.change / rate, price)))
         return self._change_price

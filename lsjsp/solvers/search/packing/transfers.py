@@ -21,7 +21,7 @@ def transfer(shop: Shop, packing: Packing, rng: Array, giver: int) -> bool:
     job = shop.lots[giver].job
     taker = other_lot(shop, rng, giver)
     is_new = sizes[taker] == 0
-    most = min(sizes[giver], shop.jobs[job].largest - sizes[taker])
+    most = min(sizes[giver], shop.jobs[job].largest_lot - sizes[taker])
     if taker == giver or most <= 0 or shop.jobs[job].arrivals:
         return False
     if is_new and random_fraction(rng) > packing.parameters.split_chance:

@@ -96,8 +96,8 @@ def _amount(shop: Shop, packing: Packing, rng: Array, giver: int, taker: int, is
     step = signed(shop.lots[giver].job)
     job = shop.jobs[step]
     node = packing.nodes[_operation_of(shop, giver)]
-    unit_time = max(1, shop.operations[_operation_of(shop, giver)].unit)
-    most = min(packing.sizes[giver], job.largest - packing.sizes[taker])
+    unit_time = max(1, shop.operations[_operation_of(shop, giver)].unit_time)
+    most = min(packing.sizes[giver], job.largest_lot - packing.sizes[taker])
     kind = random_below(rng, 12)
     if kind == 0 or most <= 0:
         return most
@@ -111,7 +111,7 @@ def _amount(shop: Shop, packing: Packing, rng: Array, giver: int, taker: int, is
         cut = packing.through[giver] if is_later else packing.through[giver] - packing.sizes[giver]
         lot = _lot_with_unit(shop, packing, beside, cut if is_later else cut + 1)
         return min(most, cut - packing.through[lot] + packing.sizes[lot] if is_later else packing.through[lot] - cut)
-    return log_uniform(rng, log_uniform(rng, most)) * job.multiple
+    return log_uniform(rng, log_uniform(rng, most)) * job.lot_multiple
 
 
 @inline
@@ -160,7 +160,7 @@ def _transfer_at(
         packing.move[0].saved_lots += 1
     sizes[giver] -= units
     sizes[taker] += units
-    if not obeys_size_rules(shop, step, sizes[job.first_lot : job.first_lot + job.lots], job.largest):
+    if not obeys_size_rules(shop, step, sizes[job.first_lot : job.first_lot + job.lots], job.largest_lot):
         sizes[giver] += units
         sizes[taker] -= units
         return False

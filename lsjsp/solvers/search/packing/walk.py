@@ -88,7 +88,7 @@ def walk_on(shop: Shop, packing: Packing, walk: Walk, rng: Array, moves: int, re
     begin_move(packing)
     if is_whole_shop:
         price_all_orders(shop, packing, walk.orders, regime)
-    if walk.charges.any:
+    if walk.charges.is_active:
         status.changed_tasks = count_changes(shop, packing, walk.charges, walk.marks)
 
     for done in range(moves):
@@ -201,7 +201,11 @@ def _keeps_lot_order(shop: Shop, packing: Packing) -> bool:
     for operation in packing.pending[: packing.move[0].pending]:
         node = packing.nodes[operation]
         is_linked_anew = operation < shop.no_operation and node.end < 0 and node.window > 0
-        if is_linked_anew and shop.jobs[shop.operations[operation].job].ordered and overtakes(shop, packing, operation):
+        if (
+            is_linked_anew
+            and shop.jobs[shop.operations[operation].job].is_ordered
+            and overtakes(shop, packing, operation)
+        ):
             return False
     return True
 
@@ -231,11 +235,11 @@ def _judge_by_orders(shop: Shop, packing: Packing, walk: Walk, rng: Array, regim
     # Only less overrun pays for harm to the orders. If the same overrun in a cheaper window did, it would wander from
     # shift to shift, and push an order over a weekend at each step.
     unpaid_harm = harm - regime.overrun_worth * max(0, old_overrun - move.overrun)
-    changes = further_changes(shop, packing, walk.charges, walk.marks, False) if walk.charges.any else 0
+    changes = further_changes(shop, packing, walk.charges, walk.marks, False) if walk.charges.is_active else 0
     worsening = max(move.cost + harm, unpaid_harm) + changes * regime.change_price
     if not metropolis_accepts(rng, worsening, regime.temperature):
         return False
-    if walk.charges.any:
+    if walk.charges.is_active:
         status.changed_tasks += further_changes(shop, packing, walk.charges, walk.marks, True)
     accept(packing)
     accept_orders(walk.orders, touched_count)

@@ -47,8 +47,8 @@ def new_windows(ticks: Ticks, horizon: int, segment_length: int) -> tuple[Array,
     segments = [np.zeros((1, 4), np.int64)]
     spans = []
     first_span = 0
-    for machine in range(ticks.machines):
-        is_outside = machine in ticks.outside
+    for machine in range(ticks.machine_count):
+        is_outside = machine in ticks.outside_machines
         calendar = ALWAYS if is_outside else ticks.windows(machine)
         listed_until = max(horizon, calendar.regular_from) + calendar.period
         listed = np.array(list(calendar.until(listed_until)), np.int64).reshape(-1, 2)
@@ -56,7 +56,7 @@ def new_windows(ticks: Ticks, horizon: int, segment_length: int) -> tuple[Array,
         worked = np.append(0, np.diff(listed).cumsum())
         cuts = worked
         if segment_length and len(listed) and not is_outside:
-            total = min(worked[-1], calendar.worked(horizon) + 2 * segment_length)
+            total = min(worked[-1], calendar.worked_before(horizon) + 2 * segment_length)
             cuts = np.append(np.arange(0, total, segment_length), total)
         lows, highs = cuts[:-1], cuts[1:]
         opening_span = np.searchsorted(worked, lows, "right") - 1
@@ -71,7 +71,7 @@ def new_windows(ticks: Ticks, horizon: int, segment_length: int) -> tuple[Array,
     first_window = np.cumsum([1, *map(len, edges)])
     windows = np.zeros(first_window[-1], _WINDOW)
     windows["open"][1:], windows["close"][1:] = np.concatenate(edges).T
-    windows["machine"][1:] = np.repeat(np.arange(ticks.machines), np.diff(first_window))
+    windows["machine"][1:] = np.repeat(np.arange(ticks.machine_count), np.diff(first_window))
     time = WorkingTime(
         segments=_records(segments, _SEGMENT), spans=_records(spans, _SPAN), segment_length=segment_length
     )

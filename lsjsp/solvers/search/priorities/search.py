@@ -117,7 +117,7 @@ class PrioritySearch(Search):
             factors = portable_power(np.e, parameters.cost_step * rng.normal(size=2))
             return current._replace(costs=current.costs * factors)
 
-        fewest_lots = shop.jobs["fewest"][job]
+        fewest_lots = shop.jobs["fewest_lots"][job]
         most_lots = shop.jobs["lots"][job]
         if move_draw < parameters.costs_share + parameters.lot_count_share and fewest_lots < most_lots:
             counts = current.lot_counts.copy()

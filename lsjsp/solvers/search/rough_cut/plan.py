@@ -121,8 +121,8 @@ def _new_orders(shop: Shop, stage_ops: Array, end_price: float) -> Array:
     orders = np.zeros(len(shop.jobs), _ORDER)
     orders["first_stage"] = first_stages
     orders["stop_stage"] = np.append(first_stages[1:], len(stage_ops))
-    orders["flow_price"] = priced_jobs["flow"] + end_price
-    orders["late_price"] = priced_jobs["late"]
+    orders["flow_price"] = priced_jobs["flow_price"] + end_price
+    orders["late_price"] = priced_jobs["tardiness_price"]
     orders["due"] = priced_jobs["due"]
     orders["deadline"] = priced_jobs["deadline"]
     return orders
@@ -163,8 +163,10 @@ def _new_options(
     waste_factor = 1 + parameters.window_waste if shop.must_fit_windows else 1
     work = (work + 1) * waste_factor / clock.machine_speeds[machine]
     is_outside = shop.machines["is_outside"][machine] > 0
-    cycles = -(-shop.jobs["demand"][ops["job"]] // (lot_count * shop.options["cycle"]))  # of one lot, rounded up
-    lead_time = (shop.options["unit"] * cycles + shop.options["setup"]) / clock.machine_speeds[machine]
+    cycles = -(
+        -shop.jobs["demand"][ops["job"]] // (lot_count * shop.options["units_per_cycle"])
+    )  # of one lot, rounded up
+    lead_time = (shop.options["unit_time"] * cycles + shop.options["setup"]) / clock.machine_speeds[machine]
     work = np.where(is_outside, lead_time, work)
 
     # The lag before an order's first stage is its release, and that before any other is a transfer.

@@ -83,7 +83,7 @@ class RoughCut(Search):
     def estimate(self) -> float:
         """This is what the orders cost in the best plan. It is high where lots can spare each other changeovers."""
         jobs = self._shop.jobs
-        return float(self._plan.state[0]["best_cost"] - jobs["flow"] @ jobs["release"].astype(float))
+        return float(self._plan.state[0]["best_cost"] - jobs["flow_price"] @ jobs["release"].astype(float))
 
     def best(self) -> Solution:
         """Return the best plan as a relaxed solution, in which each operation is only the moment of its middle."""

@@ -81,7 +81,7 @@ def reinsert(shop: Shop, walk: Walk, draft: Draft, table: Timetable, rng: Array,
         choose_option(shop, draft, operation, best_option)
 
     insert_held(draft, other_count, held_count)
-    if shop.jobs[shop.lots[lot].job].ordered:  # its lots may not overtake each other
+    if shop.jobs[shop.lots[lot].job].is_ordered:  # its lots may not overtake each other
         arrange(shop, draft.order, count, draft.sizes, table, False)
 
 

@@ -32,7 +32,7 @@ def resize(shop: Shop, walk: Walk, draft: Draft, rng: Array, count: int, lot: in
     source, target = lot, other
     if sizes[other] > 0 and random_below(rng, 2):
         source, target = other, lot
-    most_units = min(sizes[source], shop.jobs[job_number].largest - sizes[target])
+    most_units = min(sizes[source], shop.jobs[job_number].largest_lot - sizes[target])
     if most_units <= 0:
         return count
     wanted = _draw_units(shop, walk, sizes, rng, source, target, most_units)
@@ -65,7 +65,7 @@ def _draw_units(shop: Shop, walk: Walk, sizes: Array, rng: Array, source: int, t
     units = log_uniform(rng, most_units)
     if shop.has_cycles and random_below(rng, 2):  # so that one of the two has only full cycles at some step
         operation = shop.lots[source].first_operation + random_below(rng, shop.lots[source].steps)
-        cycle = shop.options[shop.operations[operation].option].cycle
+        cycle = shop.options[shop.operations[operation].option].units_per_cycle
         if random_below(rng, 2):
             units += (sizes[source] - units) % cycle
         else:
@@ -90,7 +90,7 @@ def _split_evenly(
         count = add_lot(shop, draft, rng, count, other, lot, is_behind)
         sizes[other] = 1  # any size marks it as used
         used_count += 1
-    elif used_count > job.fewest and random_below(rng, parameters.keep_lot_count_one_in) != 0:
+    elif used_count > job.fewest_lots and random_below(rng, parameters.keep_lot_count_one_in) != 0:
         count = remove_lot(shop, draft, count, other)
         sizes[other] = 0
         used_count -= 1
@@ -98,7 +98,7 @@ def _split_evenly(
     turn = random_below(rng, used_count)  # the sizes may differ a little, so they are dealt from a random one on
     for member in range(job.first_lot, job.first_lot + job.lots):
         if sizes[member] > 0:
-            sizes[member] = even_size(job.demand, job.multiple, used_count, turn % used_count)
+            sizes[member] = even_size(job.demand, job.lot_multiple, used_count, turn % used_count)
             turn += 1
     return count
 

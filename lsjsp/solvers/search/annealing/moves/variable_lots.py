@@ -64,7 +64,7 @@ def _draw_cuts(shop: Shop, walk: Walk, draft: Draft, rng: Array, count: int, ope
         old_cut = cut_after if random_below(rng, 2) else _NO_CUT
         return job_number, old_cut, supplied // max(1, link.units)
 
-    if kind < supply_share + parameters.cut_window_share and shop.must_fit_windows and op.unit > 0:
+    if kind < supply_share + parameters.cut_window_share and shop.must_fit_windows and op.unit_time > 0:
         growth = _size_to_fill_window(shop, walk, rng, operation) - size
         old_cut = _NO_CUT if growth < 0 and random_below(rng, 2) else cut
         new_cut = cut - growth if moves_cut_before else cut + growth
@@ -73,7 +73,7 @@ def _draw_cuts(shop: Shop, walk: Walk, draft: Draft, rng: Array, count: int, ope
     distance = log_uniform(rng, size)
     direction = random_direction(rng)
     old_cut = _NO_CUT if random_below(rng, parameters.added_cut_one_in) == 0 else cut
-    pack_size = job.multiple if random_below(rng, 2) else shop.options[op.option].cycle
+    pack_size = job.lot_multiple if random_below(rng, 2) else shop.options[op.option].units_per_cycle
     return job_number, old_cut, cut + direction * distance * pack_size
 
 
@@ -89,7 +89,7 @@ def _size_to_fill_window(shop: Shop, walk: Walk, rng: Array, operation: int) -> 
     if random_below(rng, 2) and _window_end(shop, op.machine, machine_free) <= begin:
         begin = machine_free
     working_time = max(0, _window_end(shop, op.machine, begin) - begin - accepted.setup)
-    return working_time // op.unit * shop.options[op.option].cycle
+    return working_time // op.unit_time * shop.options[op.option].units_per_cycle
 
 
 @inline
@@ -175,7 +175,7 @@ def _move_cut(shop: Shop, draft: Draft, rng: Array, count: int, job_number: int,
         sizes[lot] = min(joint_size, max(0, old_size + new_cut - cut_after))
     sizes[next_lot] = joint_size - sizes[lot]
     merges = sizes[lot] == 0 or sizes[next_lot] == 0
-    obeys_rules = obeys_size_rules(shop, job_number, sizes[job.first_lot : job.first_lot + job.lots], job.largest)
+    obeys_rules = obeys_size_rules(shop, job_number, sizes[job.first_lot : job.first_lot + job.lots], job.largest_lot)
     if not obeys_rules or ((splits or merges) and not shop.may_change_lot_counts):
         sizes[lot] = old_size
         sizes[next_lot] = joint_size - old_size
