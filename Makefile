@@ -4,8 +4,9 @@ LSJSP := $(BIN)/lsjsp
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 READY := .venv/ready
 DEV := .venv/ready-for-tests
+DOCS := .venv/ready-for-docs
 
-.PHONY: install run test lint ui bench benchmark reproduce tune references
+.PHONY: install run test lint docs ui bench benchmark reproduce tune references
 
 install: $(READY)
 
@@ -16,6 +17,10 @@ $(READY): pyproject.toml constraints.txt
 
 $(DEV): $(READY)
 	$(PIP) --editable '.[dev,gym,ray,slurm,postgres]'
+	touch $@
+
+$(DOCS): $(READY)
+	$(PIP) --editable '.[docs]'
 	touch $@
 
 run: $(READY)
@@ -31,6 +36,10 @@ lint: $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(DOCS)
+	$(BIN)/mkdocs build $(ARGS)
+	@echo 'Open site/index.html in a browser.'
 
 ui: $(READY)
 	$(LSJSP) ui $(ARGS)

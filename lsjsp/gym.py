@@ -24,6 +24,8 @@ except ModuleNotFoundError:
 __all__ = ["LEVELS", "Environment", "Observation", "Policy"]
 
 Observation = dict[str, NDArray[Any]]
+"""An observation holds the `action_mask` and the tables of features, by name."""
+
 _HIGHEST_FEATURE = 1e6
 _INVALID_FACTOR = 10  # an invalid schedule's return is lower by so many times the size of its objective
 
