@@ -1,3 +1,6 @@
+"""The settings and the fixtures that all tests share."""
+
+import logging
 import os
 import shutil
 import subprocess
@@ -6,14 +9,18 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
 from helpers import ROOT, Workspace, free_port
 from hypothesis import HealthCheck, settings
 
 import lsjsp
 from lsjsp.lab import garbage
 
+IS_WORKER = "PYTEST_XDIST_WORKER" in os.environ
+COMPILED_BEFOREHAND = ("solvers", "lab/running", "lab/tuning")  # folders whose tests all get the fixture `compiled`
+
 garbage.collect_rarely()
+# Which test compiles first is a matter of chance, so the notice must be in no test's output.
+logging.getLogger("lsjsp").addFilter(lambda record: not record.getMessage().startswith("Compiling the searches"))
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 # For the helpers and sitecustomize.py.
@@ -27,24 +34,39 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def common(tmp_path_factory):
-    """A folder that all test workers share."""
-    own = tmp_path_factory.getbasetemp()
-    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    """Return a folder that all test workers share."""
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if IS_WORKER else base
 
 
 @pytest.fixture(scope="session", autouse=True)
-def compiled(common, worker_id):
-    """Compile once, so that no test's subprocess has to. Two workers at one solver would repeat its helpers."""
-    groups = [("ga",), ("ga_thesis", "moead", "ga_islands")]
-    for group in groups if worker_id == "gw0" else reversed(groups):
-        with FileLock(common / f"{group[0]}.lock"):
-            for name in group:
-                lsjsp.make_solver(name).load()
+def _no_compiling_processes_beside_workers():
+    """Leave compiling to the workers, which keep the cores busy. Each further process repeats the inlined functions."""
+    with pytest.MonkeyPatch.context() as patch:
+        if IS_WORKER:
+            patch.setattr("lsjsp.solvers.core.compiled.warming._MOST_HELPERS", 0)
+        yield
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """Compile the searches beforehand, for a test that has a time limit or calls kernels without a solver.
+
+    Any other test compiles only what its solver needs. Either way, `warm_up` lets only one process compile a kernel.
+    """
+    for name in ("ga", "ga_thesis", "moead", "ga_islands"):
+        lsjsp.make_solver(name).load()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _compiled_for_folder(request):
+    if any(request.path.is_relative_to(ROOT / "tests" / folder) for folder in COMPILED_BEFOREHAND):
+        request.getfixturevalue("compiled")
 
 
 @pytest.fixture(scope="session")
 def empty_store(common):
-    """MLflow takes seconds to create its tables."""
+    """Return a database for tests to copy, since MLflow takes seconds to create its tables."""
     from lsjsp.lab.tracking.store import Store
 
     Store(f"sqlite:///{common}/empty.db")
@@ -53,6 +75,7 @@ def empty_store(common):
 
 @pytest.fixture
 def space(tmp_path, monkeypatch, capsys, empty_store):
+    """Give a working directory with an empty store."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())  # a user's folder joins it, and its modules would hide later ones
     (tmp_path / "outputs").mkdir()
@@ -86,7 +109,7 @@ def chromium():
 
 @pytest.fixture
 def browser(chromium):
-    """Opens a file in Chromium. Any request to a network, or error in a script, fails the test."""
+    """Give a function that opens a file in Chromium. Any request to a network, or error in a script, fails the test."""
     faults = []
     with chromium.new_context(offline=True, viewport={"width": 1400, "height": 900}) as context:
         page = context.new_page()

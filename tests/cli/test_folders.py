@@ -61,6 +61,7 @@ def test_a_run_without_a_plan_leaves_the_earlier_one_in_place(space):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 @pytest.mark.slow
+@pytest.mark.usefixtures("compiled")
 def test_a_run_that_is_killed_leaves_the_earlier_one_in_place(space, number):
     space.call(f"{RUN} pages=false")
     before = files("out")

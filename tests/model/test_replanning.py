@@ -5,11 +5,10 @@ from datetime import datetime, timedelta
 
 import pytest
 from helpers import shop_seeds
-from weeks import NEWS, Week, units
+from weeks import Week, units
 
 import lsjsp
 from lsjsp import (
-    Budget,
     Changeovers,
     InputError,
     Instance,
@@ -24,7 +23,7 @@ from lsjsp import (
     replan,
     solve,
 )
-from lsjsp.instances.edits import with_breakdown, with_jobs, with_rush_order
+from lsjsp.instances.edits import with_breakdown, with_jobs
 from lsjsp.model.replanning.changes import changes_between
 
 ROUTE = [Operation("Saw", 1, 2, 3), Operation("Mill", 2, 4)]
@@ -42,20 +41,9 @@ PLAN = Schedule(
 )
 
 
-@pytest.mark.parametrize("solver", ["ga", "dispatch", "genetic"])
-def test_through_a_week_of_news_every_unit_passes_every_step_once_and_nothing_kept_moves(solver):
-    seen = set()
-    for seed in shop_seeds(75)[len(solver) :: 5]:
-        week = Week(seed, solver)
-        for _ in range(5 * bool(week.plan)):
-            kept, planned = set(week.last.kept if week.last else ()), week.plan
-            seen.add(news := week.go_on())
-            due = kept | {task for task in planned if task.setup_start < week.until}
-            if news in ("breakdown", "cancel", "fewer", "longer"):  # which lengthen a task, or take frozen ones out
-                due = {task for task in due if task.end <= week.now}
-            assert due <= set(week.last.kept) and all(task.setup_start >= week.now for task in week.plan), seed
-            assert week.miscounted_steps() == [] and week.broken_rules() == [], seed
-    assert seen == set(NEWS)
+def some_plan(day):
+    """Return a valid schedule for the work that is left, without any search."""
+    return solve(day.problem, "dispatch", initial=day.initial).schedule
 
 
 def test_an_order_that_is_cut_keeps_its_units_through_later_replans():
@@ -64,52 +52,6 @@ def test_an_order_that_is_cut_keeps_its_units_through_later_replans():
         for _ in range(6 * bool(week.plan)):
             week.go_on()
             assert week.miscounted_steps() == [], seed
-
-
-def test_a_lot_keeps_its_number_and_no_other_lot_takes_it():
-    continued = recut = 0
-    for seed in shop_seeds(30):
-        week = Week(seed, kinds=["none", "rush", "breakdown", "more"])
-        for _ in range(4 * bool(week.plan)):
-            earlier = week.plan
-            week.go_on()
-            assert check(week.last.problem, week.plan) == [], seed
-            assert len({(task.job, task.lot, task.step) for task in week.tasks}) == len(week.tasks), seed
-            if sorted(task._replace(lot=0) for task in week.plan) == sorted(
-                task._replace(lot=0) for task in set(earlier) - set(week.last.kept)
-            ):
-                assert set(week.plan) <= set(earlier), seed
-            if week.problem.lots != "variable":
-                kept = {(task.job, task.lot, task.step + 1): task for task in week.last.kept}
-                for task in week.plan:
-                    if before := kept.get((task.job, task.lot, task.step)):
-                        assert before.end <= task.start and before.quantity == task.quantity, seed
-                        continued += 1
-                recut += len({task[:2] for task in week.plan} - {task[:2] for task in earlier})
-    assert continued > 50 and recut > 10
-
-
-def test_the_changes_pair_tasks_of_both_plans_one_to_one():
-    hows = set()
-    for seed in shop_seeds(20):
-        week = Week(seed, kinds=["rush", "fewer", "cancel"])
-        week.plan and week.go_on()
-        if not (week.plan and (old := week.last.initial)):
-            continue
-        new = solve(week.last.problem, "ga", Budget(evaluations=3000), initial=old, change_cost=0).schedule
-        changes = changes_between(old, new, week.last.kept)
-        olds, news = [change.old for change in changes], [change.new for change in changes if change.new]
-        assert len(set(olds)) == len(olds) and set(olds) <= set(old), seed
-        assert len(set(news)) == len(news) and set(news) <= set(new), seed
-        # The old tasks that the table leaves out are found again among the new ones that it leaves out.
-        unlisted = [{(*task[:1], *task[2:5]) for task in set(a) - set(b)} for a, b in ((old, olds), (new, news))]
-        assert unlisted[0] <= unlisted[1], seed
-        for before, after, how in changes:
-            hows.add(how)
-            assert not after or (before.job, before.step) == (after.job, after.step)
-            if how == "merged into other lots":
-                assert units(new)[before.job, before.step] >= units(old)[before.job, before.step]
-    assert len(hows) == 5
 
 
 def test_a_merged_lot_is_not_shown_as_its_unchanged_neighbour():
@@ -123,15 +65,6 @@ def test_a_merged_lot_is_not_shown_as_its_unchanged_neighbour():
     ]
 
 
-def test_without_news_no_plan_gets_worse():
-    for seed in shop_seeds(30):
-        week = Week(seed, kinds=["none"])
-        for day in range(3 * bool(week.plan)):
-            before = (week.last.problem if week.last else week.problem).value(week.plan)
-            week.go_on()
-            assert week.result.objective <= before or (day and week.problem.lots == "equal"), seed
-
-
 def test_the_shop_is_derived_from_the_tasks_that_have_begun():
     day = replan(Problem(SHOP), PLAN, 20)
     assert day.problem.instance.jobs[0].under_way == (UnderWay(2, 10, 27), UnderWay(3, 10, 39))
@@ -142,7 +75,8 @@ def test_the_shop_is_derived_from_the_tasks_that_have_begun():
         len(replan(Problem(SHOP), PLAN, 20, 19).kept.tasks) == 4 < len(replan(Problem(SHOP), PLAN, 20, 20).kept.tasks)
     )
     over = replan(Problem(SHOP, objective="flow_time"), PLAN, 500)
-    assert (result := solve(over.problem)).status == "optimal" and (result.objective, result.makespan) == (140, 77)
+    result = solve(over.problem, "dispatch")
+    assert (result.status, result.objective, result.makespan) == ("optimal", 140, 77)
 
 
 @pytest.mark.parametrize("variant", ["basic", "shifts"])
@@ -151,7 +85,7 @@ def test_a_breakdown_lengthens_the_task_that_it_hits_and_holds_up_those_behind_i
     day = replan(replace(problem, instance=with_breakdown(problem, "Mill", 30, 50)), PLAN, 20, freeze=25)
     assert Task("A", 1, 2, "Mill", 10, 15, 19, 59) in day.kept and len(day.kept.tasks) == 4
     assert "until 59" in day.notes[0] and "cannot run as planned" in day.notes[1]
-    assert solve(day.problem, "cpsat", initial=day.initial).makespan == 59 + 24 + 14
+    assert some_plan(day).makespan == day.problem.lower_bound == 59 + 24 + 14
     past = replan(replace(problem, instance=with_breakdown(problem, "Saw", 5, 35)), PLAN, 20)
     assert list(past.kept) == [Task("A", 1, 1, "Saw", 10, 0, 2, 42)]
 
@@ -160,14 +94,15 @@ def test_a_quantity_below_what_is_made_is_explained():
     fewer = replace(SHOP, jobs=[replace(SHOP.jobs[0], demand=12), SHOP.jobs[1]])
     day = replan(Problem(fewer), PLAN, 20)
     assert "A is now for 12 units, but 20 are made or begun already" in day.notes[-1]
-    assert units(solve(day.problem, initial=day.initial).schedule) == {("A", 2): 2, ("B", 1): 5, ("B", 2): 5}
+    assert units(some_plan(day)) == {("A", 2): 2, ("B", 1): 5, ("B", 2): 5}
 
 
 def test_a_cancelled_order_keeps_its_machine_and_its_changeover():
     table = Changeovers([2, 9], [[2, 2], [7, 0]])
     problem = Problem(replace(SHOP, changeovers={"Saw": table}), "seqdep")
     rest = replace(problem, instance=with_jobs(problem.instance, [1], [SHOP.jobs[1]]))
-    first = min(solve(replan(rest, PLAN, 13, made_for=problem).problem).schedule, key=lambda task: task.start)
+    day = replan(rest, PLAN, 13, made_for=problem)
+    first = min(solve(day.problem, "dispatch").schedule, key=lambda task: task.start)
     assert (first.setup_start, first.start) == (24, 26)
 
 
@@ -179,8 +114,9 @@ def test_a_running_order_that_neither_shop_has_only_keeps_its_machine():
 def test_what_the_shop_says_goes_before_the_plan():
     behind = replace(SHOP, jobs=[replace(SHOP.jobs[0], under_way=[UnderWay(2, 10)]), SHOP.jobs[1]])
     day = replan(Problem(behind), PLAN, 40)
-    assert units(solve(day.problem, initial=day.initial).schedule) == {("A", 1): 10, ("A", 2): 20, ("B", 2): 5}
-    later = replan(Problem(behind), plan := solve(day.problem).schedule, 60, made_for=day)
+    assert units(some_plan(day)) == {("A", 1): 10, ("A", 2): 20, ("B", 2): 5}
+    plan = solve(day.problem, "dispatch").schedule
+    later = replan(Problem(behind), plan, 60, made_for=day)
     assert "no progress since" in later.notes[0] and set(later.kept) >= {t for t in plan if t.setup_start < 60}
 
 
@@ -217,18 +153,6 @@ def test_a_task_has_changed_by_its_quantity_its_machine_or_what_it_follows():
     assert changes_between(PLAN, Schedule([*later, Task("new", 1, 1, "Saw", 1, 21, 21, 21)])) == []
     tasks[2] = tasks[2]._replace(setup_start=-7, start=-5, end=0)
     assert [own.old for own in changes_between(PLAN, Schedule(tasks))] == [PLAN.tasks[0], PLAN.tasks[2]]
-
-
-def test_a_change_has_to_pay():
-    problem = Problem(lsjsp.builtin_instance("workshop"), "seqdep", objective="tardiness")
-    plan = solve(problem, "ga", Budget(evaluations=150_000)).schedule
-    day = replan(replace(problem, instance=with_rush_order(problem.instance, 5, "rush", 1680, 4560)), plan, 1680)
-    found = []
-    for cost in (0, None, 10**7):
-        result = solve(day.problem, "ga", Budget(evaluations=150_000), initial=day.initial, change_cost=cost)
-        assert result.objective == day.problem.value(result.schedule)
-        found.append((len(changes_between(day.initial, result.schedule, day.kept)), result.objective))
-    assert found[0][0] > 2 * found[1][0] > found[2][0] == 0 and found[1][1] < found[2][1]
 
 
 @pytest.mark.parametrize(

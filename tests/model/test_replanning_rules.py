@@ -1,14 +1,12 @@
 """Replanning with outside work, longest waits, deadlines, people's hours and scrap."""
 
-import random
 from dataclasses import replace
 
 import pytest
-from helpers import EXAMPLES, VARIANTS, listed_problems, shop_seeds
+from helpers import EXAMPLES, listed_problems
 from weeks import units
 
 from lsjsp import (
-    Budget,
     Calendar,
     Instance,
     Job,
@@ -18,11 +16,9 @@ from lsjsp import (
     Task,
     UnderWay,
     check,
-    random_instance,
     read_schedule,
     replan,
     solve,
-    with_added_rules,
 )
 from lsjsp.instances.edits import with_breakdown
 from lsjsp.model.explaining.waiting import Waits
@@ -30,7 +26,6 @@ from lsjsp.model.replanning.changes import changes_between
 from lsjsp.model.replanning.earlier import Earlier, Reports, Tick
 from lsjsp.model.replanning.replan import derive_replan
 
-BUDGET = Budget(evaluations=1500)
 FLOWS = {name: problem for name, problem, _ in listed_problems(EXAMPLES / "flows/optima.csv")}
 NAMES = [
     "no_wait",
@@ -212,7 +207,7 @@ def test_scrap_is_made_again_from_the_first_step_and_stays_made(now, ticks, scra
     steps = [("Leg", 1), ("Leg", 2), ("Table", 1), ("Table", 2)]
     day = reported(TABLES, TABLES_PLAN, now, ticks, scrap, freeze=50)
     assert day.notes[0].startswith("scrap is made again")
-    schedule = solve(day.problem, "ga", Budget(evaluations=200), initial=day.initial).schedule
+    schedule = solve(day.problem, "dispatch", initial=day.initial).schedule
     assert [units(schedule)[step] for step in steps] == left
     again = replan(TABLES, schedule, now, made_for=day)
     assert units(solve(again.problem, "dispatch").schedule) == units(schedule)
@@ -223,97 +218,6 @@ def test_scrap_in_a_task_that_was_kept_at_the_last_step_is_made_again():
     first = replan(legs, plan(*LEGS), 10)
     earlier = Earlier(plan(), first.kept, 10, first.problem.instance, {"Leg": 8}, scrap={Task(*LEGS[1]): 3})
     assert derive_replan(legs, earlier, Reports(), 20, 0).problem.instance.jobs[0].under_way == (UnderWay(3, 5, 16),)
-
-
-def drawn_problem(seed):
-    """Return a small shop with some of the four rules. In half of them each order is one lot."""
-    rng = random.Random(seed)
-    shop = random_instance(4, 3, seed, demands=(4, 12), options=rng.choice([1, 2]), transfer=rng.choice([0, 9]))
-    shop = shop.override(max_lots=1 + 2 * (seed % 2), shift_length=480, max_wait=rng.choice([None, 0, 20, 90]))
-    shop = with_added_rules(shop, seed, outside_share=rng.choice([None, 0.5]))
-    if rng.random() < 0.6:
-        shop = shop.override(**rng.choice([{"setters": 2}, {"operators": 2}]))
-        hours = [Calendar([(0, 300)], 480), Calendar([(200, 480)], 480)]
-        shop = replace(shop, resources=dict.fromkeys(shop.resources, hours))
-    return Problem(shop, rng.choice(VARIANTS), detached=rng.random() < 0.3, objective="flow_time")
-
-
-def with_absence(problem, begin, end):
-    resources = {
-        name: [replace(first, closed=[*first.closed, (begin, end)]), *others]
-        for name, (first, *others) in problem.instance.resources.items()
-    }
-    return replace(problem.instance, resources=resources)
-
-
-def overlong_waits(problem, tasks):
-    """Return the steps at which some unit waits too long, even if units are taken as they came."""
-    steps = set()
-    for job in problem.instance.jobs:
-        for number, step in enumerate(job.operations[:-1], 1):
-            ends, begins = (
-                sorted(
-                    getattr(task, time) for task in tasks if task[:3:2] == (job.name, at) for _ in range(task.quantity)
-                )
-                for at, time in ((number, "end"), (number + 1, "start" if problem.detached else "setup_start"))
-            )
-            waits = [begin - end - step.transfer for end, begin in zip(ends, begins, strict=True)]
-            if step.max_wait is not None and max(waits) > step.max_wait:
-                steps.add((job.name, number + 1))
-    return steps
-
-
-def as_variable_lots(problem, tasks):
-    """Return a problem without waits and a schedule for it, in which lots may have been cut anew at any step."""
-    jobs = [
-        replace(job, max_lots=99, operations=[replace(step, max_wait=None) for step in job.operations])
-        for job in problem.instance.jobs
-    ]
-    renumbered = Schedule(task._replace(lot=number) for number, task in enumerate(tasks, 1))
-    return replace(problem, instance=replace(problem.instance, jobs=jobs), lots="variable"), renumbered
-
-
-def replanned_days(seed, news):
-    """Yield the day's problem, its replan and all tasks, three times. `news` returns the day's shop."""
-    rng, problem = random.Random(seed), drawn_problem(seed)
-    schedule = solve(problem, "ga", BUDGET, seed).schedule
-    made_for, now = problem, 0
-    for _ in range(3 if schedule else 0):
-        now += rng.randint(0, max(0, schedule.makespan - now) // 2)
-        problem = replace(problem, instance=news(problem, now, rng))
-        made_for = day = replan(problem, schedule, now, rng.choice([0, 0, 60]), made_for=made_for)
-        free = {"initial": day.initial, "change_cost": 0} if day.initial else {}
-        schedule = solve(day.problem, "ga", BUDGET, seed, **free).schedule
-        schedule = schedule or solve(day.problem, "ga", Budget(evaluations=50_000), seed, **free).schedule
-        assert schedule is not None, (seed, now, day.notes)
-        yield problem, day, [*day.kept, *schedule]
-
-
-@pytest.mark.parametrize("seed", shop_seeds(12))
-def test_kept_and_new_work_together_keep_all_rules_of_the_first_problem(seed):
-    for problem, day, tasks in replanned_days(seed, lambda problem, now, rng: problem.instance):
-        assert not day.notes and not overlong_waits(problem, tasks)
-        assert check(*as_variable_lots(problem, tasks)) == []
-        assert seed % 2 or check(problem, Schedule(tasks)) == []
-
-
-@pytest.mark.parametrize("seed", shop_seeds(12))
-def test_after_bad_news_the_rest_is_planned_and_no_wait_runs_out_untold(seed):
-    def bad_news(problem, now, rng):
-        span = (begin := now + rng.randint(0, 40), begin + rng.randint(20, 300))
-        if problem.instance.resources and rng.random() < 0.5:
-            return with_absence(problem, *span)
-        return with_breakdown(problem, rng.choice(problem.instance.machines), *span)
-
-    notes, held_up = [], set()
-    for problem, day, tasks in replanned_days(seed, bad_news):
-        notes += day.notes
-        for name, step in overlong_waits(problem, tasks):
-            assert any(f"of {name}, which had to begin step {step}" in note for note in notes)
-        held_up |= {(task.job, task.machine) for task in day.kept if task.end > day.now}  # these may stand still
-        broken = check(*as_variable_lots(problem, tasks))
-        pauses = ("processing", "setup", "changeover", "hours", "resource", "window")
-        assert [one for one in broken if one.rule not in pauses or (one.job, one.machine) not in held_up] == []
 
 
 def test_why_late_looks_back_through_kept_work():

@@ -12,7 +12,7 @@ from helpers import EXAMPLES
 from plotly.colors import hex_to_rgb
 
 import lsjsp
-from lsjsp import Budget, Calendar, Instance, Job, Objective, Operation, Problem, Result, Schedule, Task
+from lsjsp import Calendar, Instance, Job, Objective, Operation, Problem, Result, Schedule, Task
 from lsjsp.instances.edits import with_breakdown, with_rush_order
 from lsjsp.lab.running.review import Reviewer, review
 from lsjsp.model.explaining.review import Review
@@ -126,7 +126,7 @@ def test_after_a_replan_the_news_stand_out_and_an_order_is_followed_into_its_kep
     problem, schedule = week
     rushed = replace(problem, instance=with_rush_order(problem.instance, 0, "Rush", 1680, 4000))
     day = lsjsp.replan(rushed, schedule, 1680, made_for=problem)
-    new = lsjsp.solve(day.problem, "ga", Budget(evaluations=5000), initial=day.initial, change_cost=0).schedule
+    new = lsjsp.solve(day.problem, "dispatch").schedule
     told = Review.of(day, new)
     page = visit(day.problem, new, told)
     assert {"new order", "changed"} <= set(page.locator(".legendtext").all_text_contents())

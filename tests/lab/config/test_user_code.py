@@ -42,8 +42,8 @@ def mine(space):
     return space
 
 
-def cells(line):
-    planner = Planner(Composer())
+def cells(line, composer=None):
+    planner = Planner(composer or Composer())
     return [planner.spec(cell).cell for cell in expand(shlex.split(line))]
 
 
@@ -83,17 +83,20 @@ def test_only_the_operators_in_use_and_their_files_tell_runs_apart(mine):
         ("import numpy, json, lsjsp, missing, deep", "conf/solver/near.py", False),
     ],
 )
-@pytest.mark.parametrize("declared", ["_target_: own.Own", f"_command_: {json.dumps([sys.executable, 'own.py'])}"])
+@pytest.mark.parametrize(
+    "declared", ["_target_: entry.Entry", f"_command_: {json.dumps([sys.executable, 'entry.py'])}"]
+)
 def test_the_local_modules_that_a_solver_imports_count(space, monkeypatch, declared, source, edited, counts):
-    files = {"own.py": source, "own.yaml": declared, "near.py": "import own, deep.inner", "deep/__init__.py": ""}
+    files = {"entry.py": source, "entry.yaml": declared, "near.py": "import entry, deep.inner", "deep/__init__.py": ""}
     files |= {"deep/inner.py": "from . import sibling", "deep/sibling.py": "", "bare/within/part.py": ""}
     for name, content in files.items():
         space.write(f"conf/solver/{name}", content)
     space.write("lib/elsewhere.py", "")
     monkeypatch.syspath_prepend(space.path / "lib")
-    before = cells("solver=own")
+    composer = Composer()
+    before = cells("solver=entry", composer)
     space.write(edited, "raise SystemExit('reading the code must not run it'")
-    assert (cells("solver=own") != before) == counts
+    assert (cells("solver=entry", composer) != before) == counts
 
 
 @pytest.mark.slow
