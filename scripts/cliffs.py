@@ -1,6 +1,6 @@
-"""The table of docs/benchmarks.md on cliffs: what `ga` loses to a rule that costs nothing.
+"""Print the table of docs/benchmarks.md on cliffs: what `ga` loses to a rule that costs nothing.
 
-A shop is planned. Then it gets a rule that this very plan keeps, and is planned afresh with other seeds.
+A shop is planned. Then it gets a rule that this very plan keeps, and is planned afresh with another seed.
 Name rules to leave the others out.
 """
 
@@ -33,11 +33,12 @@ from lsjsp.model.shop.job import with_resources
 from lsjsp.model.values import Time
 
 _SUPPLIER = "Supplier"
-_SHOPS = (  # each problem, with its seconds and its seeds
-    (Problem(factory_instance(2), "shifts", objective=Objective(tardiness=1)), 20, [1]),
-    (Problem(factory_instance(2), "shifts_seqdep"), 20, [1]),
-    (Problem(balanced_instance(18), "shifts"), 5, [1]),
-    (Problem(balanced_instance(18), "seqdep"), 5, [1]),
+_SECOND_SEED = 1
+_COLUMNS = (
+    (Problem(factory_instance(2), "shifts", objective=Objective(tardiness=1)), Budget(seconds=20, threads=2)),
+    (Problem(factory_instance(2), "shifts_seqdep"), Budget(seconds=20, threads=2)),
+    (Problem(balanced_instance(18), "shifts"), Budget(seconds=5, threads=2)),
+    (Problem(balanced_instance(18), "seqdep"), Budget(seconds=5, threads=2)),
 )
 
 
@@ -46,10 +47,15 @@ def _with_job(problem: Problem, changed: Job) -> Problem:
     return replace(problem, instance=replace(problem.instance, jobs=jobs))
 
 
+def _begins_of_orders(plan: Schedule) -> dict[str, Time]:
+    names = {task.job for task in plan.tasks}
+    return {name: min(task.setup_start for task in plan.tasks if task.job == name) for name in names}
+
+
 def _consecutive_orders(problem: Problem, plan: Schedule) -> list[tuple[Job, Job]]:
     """Return the pairs of orders of which one ends before the other begins, the closest first."""
     jobs = problem.instance.jobs
-    begin = {job.name: min(task.setup_start for task in plan.tasks if task.job == job.name) for job in jobs}
+    begin = _begins_of_orders(plan)
     end = {job.name: max(task.end for task in plan.tasks if task.job == job.name) for job in jobs}
     pairs = [(first, second) for first, second in permutations(jobs, 2) if end[first.name] <= begin[second.name]]
     return sorted(pairs, key=lambda pair: begin[pair[1].name] - end[pair[0].name])
@@ -114,7 +120,7 @@ def downtime(problem: Problem, plan: Schedule) -> Problem:
 def release(problem: Problem, plan: Schedule) -> Problem:
     """Release the order that the plan begins last only then."""
     jobs = problem.instance.jobs
-    begin = {job.name: min(task.setup_start for task in plan.tasks if task.job == job.name) for job in jobs}
+    begin = _begins_of_orders(plan)
     last = max(jobs, key=lambda job: begin[job.name])
     return _with_job(problem, replace(last, release=begin[last.name]))
 
@@ -183,7 +189,8 @@ def outside_work(problem: Problem, plan: Schedule) -> Problem:
     shop = replace(problem.instance, machines=[*problem.instance.machines, _SUPPLIER], outside=[_SUPPLIER])
     problem = replace(problem, instance=shop)
     for job in [job for job in shop.jobs[::3] if len(job.operations) > 1]:
-        lead_time, step = max((min(_waits_after(job, plan, step)), step) for step in range(1, len(job.operations)))
+        shortest_waits = [(min(_waits_after(job, plan, step)), step) for step in range(1, len(job.operations))]
+        lead_time, step = max(shortest_waits)
         outside_step = Operation(_SUPPLIER, lead_time, units_per_cycle=job.demand)
         route = [*job.operations[:step], outside_step, *job.operations[step:]]
         problem = _with_job(problem, replace(job, operations=route))
@@ -225,26 +232,27 @@ _RULES: tuple[Callable[[Problem, Schedule], Problem | None], ...] = (
 )
 
 
-def _mean_value(problem: Problem, measure: str, seconds: float, seeds: list[int]) -> float:
-    results = [solve(problem, "ga", Budget(seconds, threads=2), seed) for seed in seeds]
-    return mean(float(getattr(result.measures, measure)) if result.measures else math.inf for result in results)
+def _value_with_second_seed(problem: Problem, measure: str, budget: Budget) -> float:
+    measures = solve(problem, "ga", budget, _SECOND_SEED).measures
+    return float(getattr(measures, measure)) if measures else math.inf
 
 
-def print_column(problem: Problem, seconds: float, seeds: list[int], names: list[str]) -> None:
-    """Print by how much the objective grows with each rule, against the first plan and the same seeds without it."""
+def print_column(problem: Problem, budget: Budget, rule_names: list[str]) -> None:
+    """Print by how much the objective grows with each rule, against the mean of both seeds without the rule."""
     measure = "tardiness" if problem.objective.tardiness else "makespan"
-    first = solve(problem, "ga", Budget(seconds, threads=2))
+    first = solve(problem, "ga", budget)
     assert first.schedule and first.objective
-    without = mean([float(first.objective), *[_mean_value(problem, measure, seconds, seeds)] * len(seeds)])
+    without = mean([float(first.objective), _value_with_second_seed(problem, measure, budget)])
     print(f"{problem.instance.name} {problem.variant} {measure}: {first.objective}, and on average {without:.0f}")
     for rule in _RULES:
-        ruled = rule(problem, first.schedule) if not names or rule.__name__ in names else None
-        if ruled:
+        if rule_names and rule.__name__ not in rule_names:
+            continue
+        if ruled := rule(problem, first.schedule):
             assert not check(ruled, _with_outside_tasks(ruled, first.schedule)), "the plan must keep the rule"
-            growth = _mean_value(ruled, measure, seconds, seeds) / without - 1
+            growth = _value_with_second_seed(ruled, measure, budget) / without - 1
             print(f"  {rule.__name__:16} {100 * growth:+.1f} %", flush=True)
 
 
 if __name__ == "__main__":
-    for shop in _SHOPS:
-        print_column(*shop, sys.argv[1:])
+    for column in _COLUMNS:
+        print_column(*column, sys.argv[1:])

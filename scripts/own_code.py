@@ -1,4 +1,4 @@
-"""The figures of docs/benchmarks.md on a user's own measure and search, each on one thread."""
+"""Print the figures of docs/benchmarks.md on a user's own measure and search, each on one thread."""
 
 import random
 import runpy
@@ -40,7 +40,7 @@ def print_measures() -> None:
     for variant in ("seqdep", "shifts"):
         for objective in objectives:
             problem = Problem(builtin_instance("workshop"), variant, objective=objective)  # type: ignore[arg-type]
-            results = [solve(problem, "ga", Budget(2), seed) for seed in _SEEDS]
+            results = [solve(problem, "ga", Budget(seconds=2), seed) for seed in _SEEDS]
             rate = mean((result.evaluations or 0) / (result.seconds or 1) for result in results)
             value = mean(float(result.objective or 0) for result in results)
             print(f"{variant} {problem.objective}: {rate:,.0f} evaluations a second, tardiness {value:.0f}", flush=True)
@@ -66,8 +66,10 @@ def print_example() -> None:
         changes = []
         for variant in ("basic", "shifts", "seqdep", "shifts_seqdep"):
             problem = Problem(balanced_instance(number), variant)
-            ours, theirs = (float(solve(problem, solver, Budget(2)).makespan or 0) for solver in (_ALNS(), "genetic"))
-            changes.append(f"{variant} {100 * (ours / theirs - 1):+.1f} %")
+            example = solve(problem, _ALNS(), Budget(seconds=2))
+            genetic = solve(problem, "genetic", Budget(seconds=2))
+            ratio = float(example.makespan or 0) / float(genetic.makespan or 0)
+            changes.append(f"{variant} {100 * (ratio - 1):+.1f} %")
         print(f"balanced {number}: {', '.join(changes)}", flush=True)
 
 

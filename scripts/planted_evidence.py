@@ -1,4 +1,4 @@
-"""The figures of docs/benchmarks.md that show the planted library to be a real test.
+"""Print the figures of docs/benchmarks.md that show the planted library to be a real test.
 
 On the library's test half, each solver runs on a shop and on a shuffled copy of it, and `ga` with one lot for each job.
 """
@@ -47,6 +47,7 @@ def gaps(number: int, variant: str) -> dict[str, object]:
 
 
 def main() -> None:
+    """Solve the test half of the library, and print what shuffling and whole jobs do to the gaps."""
     numbers, variants = zip(*product(range(2, LIBRARY_SIZE + 1, 2), VARIANTS), strict=True)
     with ProcessPoolExecutor(_CORES) as pool:
         table = pd.DataFrame(pool.map(gaps, numbers, variants))

@@ -1,14 +1,14 @@
-"""The speed figures of docs/benchmarks.md, other than those of the suites."""
+"""Print the speed figures of docs/benchmarks.md, other than those of the suites."""
 
 import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from itertools import product
 from pathlib import Path
+from time import perf_counter
 
 import numpy as np
 
@@ -21,92 +21,153 @@ from lsjsp.solvers.evolution.slots import BUILT_IN
 from lsjsp.solvers.literature.ga_thesis import ThesisPool
 
 _LSJSP = [sys.executable, "-m", "lsjsp"]
+_CHROMOSOMES = 100_000
+_FURTHER_RUNS = 40
+_REPORT_PROBLEMS = 20
+_REPORT_SOLVERS = 4
+_REPORT_SEEDS = 25
 
 
-def seconds(work: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
+def print_default_runs() -> None:
+    """Print how long the two GAs take without a budget."""
+    small = builtin_instance("small")
+    thesis_run = solve(Problem(small.override(demand=200)), "ga_thesis")
+    print(f"ga_thesis, 150 × 150 on case 1: {thesis_run.seconds:.2f} s")
+    default_run = solve(Problem(small, "shifts_seqdep"))
+    print(f"ga without a budget on small: {default_run.seconds:.1f} s")
+
+
+def print_decoding(problem: Problem) -> None:
+    """Print how many random solutions are decoded in a second, as chromosomes and as random keys."""
+    rows = np.arange(_CHROMOSOMES)
+    pool = ThesisPool(Run(problem, Budget(), lambda _: None), _CHROMOSOMES, 0)
+    pool.randomise(rows)
+    seconds = _seconds_of(lambda: pool.score_and_keep(rows))
+    print(f"decoder, random chromosomes of large shifts_seqdep: {_CHROMOSOMES / seconds:,.0f} a second")
+
+    keys = RandomKeys(problem)
+    candidates = np.random.default_rng(0).random((_CHROMOSOMES, keys.size))
+    seconds = _seconds_of(lambda: keys.evaluate(candidates))
+    print(f"RandomKeys on the same: {_CHROMOSOMES / seconds:,.0f} a second")
+
+
+def print_operators(problem: Problem) -> None:
+    """Print the speed of `genetic` with its defaults, with a mutation in Python, and with each general operator."""
+    all_settings: list[dict[str, object]] = [{}, {"mutation": _roll}]
+    for slot in ("selection", "crossover", "mutation", "replacement"):
+        general_names = [name for name, module in BUILT_IN[slot].items() if module.startswith("evolution.")]
+        all_settings += [{slot: name} for name in general_names if name != "distinct"]
+    for settings in all_settings:
+        result = solve(problem, make_solver("genetic", **settings), Budget(seconds=2))
+        rate = (result.evaluations or 0) / (result.seconds or 1)
+        print(f"genetic {settings or ''}: {rate:,.0f} evaluations a second")
+
+
+def print_lower_bounds() -> None:
+    """Print how long the lower bound takes on the two largest built-in shops, as the better of two tries."""
+    for name in ("large", "plant"):
+        seconds = min(_seconds_of_lower_bound(name) for _ in range(2))
+        print(f"lower bound of {name} shifts_seqdep: {1000 * seconds:.0f} ms")
+
+
+def print_huge_shop() -> None:
+    """Print how soon `ga` has a schedule for a huge shop, how well it keeps its budget, and the peak memory."""
+    shop = random_instance(500, 15).override(demand=120, max_lots=5, shift_length=960)
+    result = solve(Problem(shop, "shifts_seqdep"), "ga", Budget(seconds=5, threads=2))
+    first_seconds = next(point.seconds for point in result.trace if point.best)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    print(
+        f"19,730 operations: a schedule after {first_seconds:.2f} s; a 5 s budget took {result.seconds:.2f} s; "
+        f"{megabytes:.0f} MB"
+    )
+
+
+def print_first_answer(folder: Path) -> None:
+    """Print how long the command takes to show a makespan."""
+    began = perf_counter()
+    with subprocess.Popen([*_LSJSP, "run", "solver=dispatch"], cwd=folder, stdout=subprocess.PIPE, text=True) as run:
+        answer_times = [perf_counter() - began for line in run.stdout or () if line.startswith("makespan")]
+    print(f"solver=dispatch, the answer on screen: {answer_times[0]:.1f} s")
+
+
+def print_sweeps(folder: Path) -> None:
+    """Print the time and the disk space that a sweep takes for its first run, and for each further run."""
+    first_seconds, first_bytes = _cost_of_sweep(folder, runs=1)
+    all_seconds, all_bytes = _cost_of_sweep(folder, runs=1 + _FURTHER_RUNS)
+    print(f"a sweep of one run, with its report: {first_seconds:.1f} s and {first_bytes / 1e6:.0f} MB")
+    further_seconds = (all_seconds - first_seconds) / _FURTHER_RUNS
+    further_bytes = (all_bytes - first_bytes) / _FURTHER_RUNS
+    print(f"a further run, its 1,500 evaluations included: {further_seconds:.2f} s and {further_bytes / 1e3:.0f} kB")
+
+
+def print_report(folder: Path) -> None:
+    """Print how long a report on a large experiment takes. Copies of the sweep's last run stand in for its runs."""
+    store = Store(f"sqlite:///{folder}/outputs/mlflow.db")
+    original = next(store.records(store.experiment("lsjsp"), OURS))
+    files = [file for file in folder.glob(f"outputs/sweeps/*/{_FURTHER_RUNS}/*") if file.is_file()]
+    experiment = store.experiment("copies")
+    cells = list(product(range(_REPORT_SEEDS), range(_REPORT_SOLVERS), range(_REPORT_PROBLEMS)))
+    for number, (seed, solver, problem) in enumerate(cells):
+        identity = {PROBLEM: str(problem), SHOP: str(problem), CELL: str(number)}
+        labels = {"problem": f"p{problem}", "solver": f"s{solver}"}
+        makespan = original.metrics["makespan"] + number // _REPORT_PROBLEMS
+        copy = replace(
+            original,
+            tags=original.tags | identity | labels,
+            metrics=original.metrics | {"makespan": makespan},
+            params=original.params | {"seed": str(seed)},
+        )
+        is_best_of_problem = seed == solver == 0
+        store.begin(experiment, copy)
+        store.end(copy, files if is_best_of_problem else [])
+    seconds = _seconds_of_command(folder, "report", "experiment=copies")
+    print(f"a report on {len(cells):,} runs: {seconds:.1f} s")
 
 
 def _roll(chromosome: Chromosome, rng: np.random.Generator) -> None:
     chromosome.sequence[:] = np.roll(chromosome.sequence, rng.integers(5))
 
 
-def solvers() -> None:
-    case = Problem(builtin_instance("small").override(demand=200))
-    print(f"ga_thesis, 150 × 150 on case 1: {solve(case, 'ga_thesis').seconds:.2f} s")
-    print(f"ga without a budget on small: {solve(Problem(builtin_instance('small'), 'shifts_seqdep')).seconds:.1f} s")
-
-    large, rng, count = Problem(builtin_instance("large"), "shifts_seqdep"), np.random.default_rng(0), 100_000
-    pool = ThesisPool(Run(large, Budget(), lambda _: None), count, 0)
-    pool.randomise(np.arange(count))
-    took = seconds(partial(pool.score_and_keep, np.arange(count)))
-    print(f"decoder, random chromosomes of large shifts_seqdep: {count / took:,.0f} a second")
-    keys = RandomKeys(large)
-    took = seconds(partial(keys.evaluate, rng.random((count, keys.size))))
-    print(f"RandomKeys on the same: {count / took:,.0f} a second")
-    swaps: list[dict[str, object]] = [{}, {"mutation": _roll}]
-    for slot in ("selection", "crossover", "mutation", "replacement"):
-        general = [name for name, module in BUILT_IN[slot].items() if module.startswith("evolution.")]
-        swaps += [{slot: name} for name in general if name != "distinct"]
-    for settings in swaps:
-        result = solve(large, make_solver("genetic", **settings), Budget(2))
-        print(
-            f"genetic {settings or ''}: {(result.evaluations or 0) / (result.seconds or 1):,.0f} evaluations a second"
-        )
-    for name in ("large", "plant"):
-        took = min(
-            seconds(partial(getattr, Problem(builtin_instance(name), "shifts_seqdep"), "lower_bound")) for _ in "ab"
-        )
-        print(f"lower bound of {name} shifts_seqdep: {1000 * took:.0f} ms")
-
-    result = solve(Problem(random_instance(500, 15).override(120, 5, 960), "shifts_seqdep"), "ga", Budget(5, threads=2))
-    first = next(point.seconds for point in result.trace if point.best)
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    print(
-        f"19,730 operations: a schedule after {first:.2f} s; a 5 s budget took {result.seconds:.2f} s; {memory:.0f} MB"
-    )
+def _seconds_of(work: Callable[[], object]) -> float:
+    began = perf_counter()
+    work()
+    return perf_counter() - began
 
 
-def tracking(folder: Path) -> None:
-    def lsjsp(*arguments: str) -> float:
-        command = [*_LSJSP, *arguments]
-        return seconds(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+def _seconds_of_lower_bound(name: str) -> float:
+    problem = Problem(builtin_instance(name), "shifts_seqdep")  # a new one, since a problem remembers its bound
+    return _seconds_of(lambda: problem.lower_bound)
 
-    def sweep(count: int) -> tuple[float, int]:
-        before = sum(file.stat().st_size for file in folder.rglob("*"))
-        took = lsjsp("run", "-m", "solver=ga_thesis", "solver.population_size=10", f"seed=range({count})")
-        return took, sum(file.stat().st_size for file in folder.rglob("*")) - before
 
-    began = time.perf_counter()
-    with subprocess.Popen([*_LSJSP, "run", "solver=dispatch"], cwd=folder, stdout=subprocess.PIPE, text=True) as first:
-        shown = [time.perf_counter() - began for line in first.stdout or () if line.startswith("makespan")]
-    print(f"solver=dispatch, the answer on screen: {shown[0]:.1f} s")
-    (one, base), (many, size) = sweep(1), sweep(41)
-    print(f"a sweep of one run, with its report: {one:.1f} s and {base / 1e6:.0f} MB")
-    print(f"a further run, its 1,500 evaluations included: {(many - one) / 40:.2f} s and {(size - base) / 4e4:.0f} kB")
+def _seconds_of_command(folder: Path, *arguments: str) -> float:
+    return _seconds_of(lambda: subprocess.run([*_LSJSP, *arguments], cwd=folder, check=True, capture_output=True))
 
-    # Copies of a real run stand in for 20 problems × 4 solvers × 25 seeds. Only the report's speed is read.
-    store = Store(f"sqlite:///{folder}/outputs/mlflow.db")
-    run, experiment = next(store.records(store.experiment("lsjsp"), OURS)), store.experiment("copies")
-    files = list((folder / "outputs/sweeps").glob("*/40/*.*"))
-    for i in range(2000):
-        tags = run.tags | {
-            PROBLEM: f"{i % 20}",
-            SHOP: f"{i % 20}",
-            "problem": f"p{i % 20}",
-            "solver": f"s{i // 20 % 4}",
-            CELL: str(i),
-        }
-        metrics = run.metrics | {"makespan": run.metrics["makespan"] + i // 20}
-        copy = replace(run, tags=tags, metrics=metrics, params=run.params | {"seed": str(i // 80)})
-        store.begin(experiment, copy)
-        store.end(copy, files if i < 20 else [])
-    print(f"a report on 2,000 runs: {lsjsp('report', 'experiment=copies'):.1f} s")
+
+def _cost_of_sweep(folder: Path, runs: int) -> tuple[float, int]:
+    """Return the seconds that a sweep takes, and the bytes that it writes."""
+    bytes_before = _bytes_in(folder)
+    overrides = ["solver=ga_thesis", "solver.population_size=10", f"seed=range({runs})"]
+    seconds = _seconds_of_command(folder, "run", "-m", *overrides)
+    return seconds, _bytes_in(folder) - bytes_before
+
+
+def _bytes_in(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*"))
+
+
+def main() -> None:
+    """Print the figures of the solvers, and then those of the commands."""
+    large = Problem(builtin_instance("large"), "shifts_seqdep")
+    print_default_runs()
+    print_decoding(large)
+    print_operators(large)
+    print_lower_bounds()
+    print_huge_shop()
+    with tempfile.TemporaryDirectory() as scratch:
+        print_first_answer(Path(scratch))
+        print_sweeps(Path(scratch))
+        print_report(Path(scratch))
 
 
 if __name__ == "__main__":
-    solvers()
-    with tempfile.TemporaryDirectory() as scratch:
-        tracking(Path(scratch))
+    main()
