@@ -9,7 +9,7 @@ import numpy as np
 
 from lsjsp import Plan
 
-# All plans meet the same luck, so that they can be compared. An operation's is found by its job and step.
+# All plans get the same noise, so that they can be compared. A row is a sample, and a column a job's step.
 NOISE = np.random.default_rng(0).standard_normal((100, 1009))
 
 

@@ -11,10 +11,13 @@ from lsjsp import Budget, Problem, Progress, RandomKeys, Result
 
 @dataclass
 class Differential:
+    """Search the problem's random keys with an optimiser that knows nothing of job shops."""
+
     population_size: int = 60
     recombination: float = 0.2
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Callable[[Progress], None]) -> Result:
+        """Evolve until the budget is spent, or for 300 generations without a budget."""
         keys = RandomKeys(problem)  # it counts the evaluations, and ends the run when the budget is spent
         differential_evolution(
             lambda columns: keys.evaluate(columns.T),

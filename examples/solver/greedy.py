@@ -14,8 +14,12 @@ class Greedy(Policy):
     noise: float = 0.002
 
     def act(self, observation: Observation, rng: np.random.Generator) -> int:
-        mask = observation["action_mask"]
-        if mask[LEVELS - 1]:
-            return LEVELS - 1
-        starts = observation["options"][:, 0] + self.noise * rng.standard_normal(len(mask) - LEVELS)
-        return LEVELS + int(np.where(mask[LEVELS:], starts, np.inf).argmin())
+        """Return an action. The first `LEVELS` actions weigh a lot, and each of the others dispatches a step."""
+        is_allowed = observation["action_mask"]
+        top_weight = LEVELS - 1
+        if is_allowed[top_weight]:
+            return top_weight
+        starts = observation["options"][:, 0]
+        noisy_starts = starts + self.noise * rng.standard_normal(len(starts))
+        earliest_option = np.where(is_allowed[LEVELS:], noisy_starts, np.inf).argmin()
+        return LEVELS + int(earliest_option)

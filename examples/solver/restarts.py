@@ -15,9 +15,13 @@ class RandomRestarts:
     lots: int = 3
 
     def solve(self, problem: Problem, budget: Budget, seed: int, progress: Callable[[Progress], None]) -> Result:
-        rng, jobs = random.Random(seed), problem.instance.jobs
-        sizes = [self.split(job) for job in jobs]
-        order = [(j, lot) for j, job in enumerate(jobs) for lot in range(len(sizes[j])) for _ in job.operations]
+        """Return the best schedule, when the tries or the budget are used up."""
+        rng = random.Random(seed)
+        sizes = [self.split(job) for job in problem.instance.jobs]
+        order = []  # each lot stands here once for each of its operations
+        for job_index, job in enumerate(problem.instance.jobs):
+            for lot in range(len(sizes[job_index])):
+                order += [(job_index, lot)] * len(job.operations)
         monitor = Monitor(problem, budget, progress)
         while not monitor.done and monitor.evaluations < self.tries:
             rng.shuffle(order)
@@ -25,5 +29,6 @@ class RandomRestarts:
         return monitor.result()
 
     def split(self, job: Job) -> list[int]:
+        """Return lot sizes that differ by at most one unit."""
         count = min(self.lots, job.max_lots, job.demand)
         return [(job.demand + lot) // count for lot in range(count)]

@@ -119,8 +119,8 @@ def solver_colours(names: Iterable[str]) -> dict[str, str]:
 
 def _shades(count: int) -> list[str]:
     shades = []
-    for i in range(count):
-        saturation, brightness = _SATURATION_AND_BRIGHTNESS[i % len(_SATURATION_AND_BRIGHTNESS)]
-        rgb = hsv_to_rgb(i * _GOLDEN_TURN % 1, saturation, brightness)
+    for number in range(count):
+        saturation, brightness = _SATURATION_AND_BRIGHTNESS[number % len(_SATURATION_AND_BRIGHTNESS)]
+        rgb = hsv_to_rgb(number * _GOLDEN_TURN % 1, saturation, brightness)
         shades.append("#" + bytes(round(255 * part) for part in rgb).hex())
     return shades

@@ -95,11 +95,11 @@ def _front_chart(problem: Problem, points: Sequence[Point]) -> Figure:
 
 def _marker_style(count: int, roles: Mapping[int, str], choice: int) -> dict[str, Any]:
     """Return the style of a front's points: a star for the choice, diamonds for the extremes, and dots for the rest."""
-    symbols = {i: "star" if i == choice and count > 1 else "diamond" for i in roles}
+    symbols = {point: "star" if point == choice and count > 1 else "diamond" for point in roles}
     return {
-        "size": [15 if i in roles else 9 for i in range(count)],
-        "symbol": [symbols.get(i, "circle") for i in range(count)],
-        "color": [_ROLE_COLOUR if i in roles else _POINT_COLOUR for i in range(count)],
+        "size": [15 if point in roles else 9 for point in range(count)],
+        "symbol": [symbols.get(point, "circle") for point in range(count)],
+        "color": [_ROLE_COLOUR if point in roles else _POINT_COLOUR for point in range(count)],
         "line": {"color": "white", "width": 0.5},
         "opacity": 1,
     }
@@ -109,8 +109,8 @@ def _role_labels(points: _Points, roles: Mapping[int, str]) -> list[dict[str, An
     """Return a label for each point with a role, on the side of it that faces the middle of the chart."""
     middle = (points[0][0] + points[-1][0]) / 2
     labels = []
-    for i, words in roles.items():
-        x, y, *_ = points[i]
+    for point, words in roles.items():
+        x, y, *_ = points[point]
         side = {"xanchor": "left", "xshift": 10} if x <= middle else {"xanchor": "right"}
         labels.append({"x": x, "y": y, "text": label(words), "showarrow": False, "yshift": 18, **side})
     return labels

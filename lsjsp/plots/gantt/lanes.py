@@ -113,7 +113,7 @@ def _side_by_side(tasks: list[Task]) -> dict[Task, int]:
     strip_ends: list[Time] = []
     numbers = {}
     for task in tasks:
-        number = next((i for i, end in enumerate(strip_ends) if end <= task.setup_start), len(strip_ends))
+        number = next((strip for strip, end in enumerate(strip_ends) if end <= task.setup_start), len(strip_ends))
         strip_ends[number : number + 1] = [task.end]
         numbers[task] = number
     return numbers
