@@ -57,7 +57,7 @@ def splits(job, fixed_lots=False):
 
 def _best_order(problem, sizes, best):
     instance = problem.instance
-    lots = [(j, number, size) for j, own in enumerate(sizes) for number, size in enumerate(own)]
+    lots = [(j, number, size) for j, job_sizes in enumerate(sizes) for number, size in enumerate(job_sizes)]
     # A state: each lot's (steps done, free at), and each machine's (last job, free at).
     states = {(((0, 0),) * len(lots), ((None, 0),) * len(instance.machines))}
     for _ in range(sum(len(instance.jobs[j].operations) for j, _, _ in lots)):

@@ -113,7 +113,7 @@ def equipped_problem(seed, *sizes):
         ]
 
     def step(old):
-        return Alternatives([new for own in old.options for new in options(own)], old.transfer)
+        return Alternatives([new for option in old.options for new in options(option)], old.transfer)
 
     tables = {
         machine: Reconfigurations("x", {a: {b: rng.choice([0, 1, 2, 3]) for b in "xyz" if b != a} for a in "xyz"})
@@ -189,7 +189,7 @@ class Simulation:
         self.outside = instance.outside
         self.names = [name for name in instance.machines for _ in range(self.room_at(name))]
         self.steps = [(j, s) for j, job in enumerate(self.jobs) for s in range(len(job.operations))]
-        self.index = {own: i for i, own in enumerate(self.steps)}
+        self.index = {step: i for i, step in enumerate(self.steps)}
         self.last = {job.name: self.index[j, len(job.operations) - 1] for j, job in enumerate(self.jobs)}
         self.demands = {job.name: job.demand for job in self.jobs}
         shift = problem.shifts and PERIOD
@@ -224,7 +224,7 @@ class Simulation:
 
     def optimum(self):
         numbers = {job.name: j for j, job in enumerate(self.jobs)}
-        machines = tuple(Machine(own.job and (numbers[own.job], (own.step or 0) - 1)) for own in self.states)
+        machines = tuple(Machine(state.job and (numbers[state.job], (state.step or 0) - 1)) for state in self.states)
         start, order = (0, machines, (Step(),) * len(self.steps), 0), count()
         heap, seen = [(0, 0, start)], set()
         while heap:
@@ -248,8 +248,8 @@ class Simulation:
     def entered(self, job, s, now=REGULAR):
         """The units that have joined the route at that step by then."""
         if s == 0:
-            return (job.demand - sum(own.quantity for own in job.under_way)) * (now >= job.release)
-        return sum(own.quantity for own in job.under_way if own.step == s + 1 and own.at <= now)
+            return (job.demand - sum(entry.quantity for entry in job.under_way)) * (now >= job.release)
+        return sum(entry.quantity for entry in job.under_way if entry.step == s + 1 and entry.at <= now)
 
     def finished_units(self, now, steps, name):
         job = next(job for job in self.jobs if job.name == name)
@@ -260,7 +260,7 @@ class Simulation:
 
     def demand(self, job, s, group=None):
         together = group is None or self.problem.lots == "variable"
-        return sum(self.entered(job, own) for own in (range(s + 1) if together else [group]))
+        return sum(self.entered(job, entry_step) for entry_step in (range(s + 1) if together else [group]))
 
     def decisions(self, now, machines, steps):
         problem = self.problem
@@ -277,7 +277,8 @@ class Simulation:
             for (j, s), step in zip(self.steps, steps, strict=True) if now >= self.states[m].free else ():
                 if (j, s) in machine.closed or sum(size for _, size in step.begun) == self.demand(self.jobs[j], s):
                     continue
-                for option in (own for own in self.jobs[j].operations[s].options if own.machine == self.names[m]):
+                options = [option for option in self.jobs[j].operations[s].options if option.machine == self.names[m]]
+                for option in options:
                     whole = not (problem.intermingling and problem.idling) and machine.begun and machine.last != (j, s)
                     closed = machine.closed | {machine.last} if whole else machine.closed
                     new = Machine(
@@ -308,7 +309,7 @@ class Simulation:
     def takes(self, now, machines, steps, m, machine):
         (j, s), i = machine.last, self.index[machine.last]
         job, step = self.jobs[j], steps[i]
-        ordered = not self.problem.overtaking and all(len(own.options) == 1 for own in job.operations)
+        ordered = not self.problem.overtaking and all(len(step.options) == 1 for step in job.operations)
         for group, size, place, waiting in self.lots(now, steps, j, s):
             if ordered and self.problem.lots != "variable" and self.names[m] not in self.outside:
                 lots_ahead = sum(other == group for other, _ in step.begun)
@@ -316,14 +317,14 @@ class Simulation:
                     continue
                 place = lots_ahead
             begun = tuple(sorted((*step.begun, (group, size))))
-            sizes, demand = [n for own, n in begun if own == group], self.demand(job, s, group)
+            sizes, demand = [n for lot_group, n in begun if lot_group == group], self.demand(job, s, group)
             if (sum(sizes) == demand or len(sizes) == job.max_lots) and not (
                 sum(sizes) == demand and allowed(self.problem, replace(job, demand=demand, under_way=()), sizes)
             ):
                 continue
             if sum(sizes) == demand and self.problem.fixed_lots and len(sizes) < self.fixed_count(job):
                 continue
-            most = max(len(steps[self.index[j, own]].begun) for own in range(len(job.operations)))
+            most = max(len(steps[self.index[j, step]].begun) for step in range(len(job.operations)))
             work = machine.option.unit_time * ceil(size / machine.option.units_per_cycle)
             new = machine._replace(size=size, work=work, group=group, place=place)
             after = changed(steps, i, step._replace(begun=begun, waiting=waiting))

@@ -139,7 +139,7 @@ def window_numbers(calendar, shift=None, last=LAST):
                 units[t] = number
     for (begin, end), number in zip(calendar.extra, numbers, strict=False):
         units[begin:end] = [number] * (end - begin)
-    return [None if any(a <= t < (b or last) for a, b in calendar.closed) else own for t, own in enumerate(units)]
+    return [None if any(a <= t < (b or last) for a, b in calendar.closed) else window for t, window in enumerate(units)]
 
 
 def mixed_optimum(seed):
@@ -170,14 +170,14 @@ def _all_measures(seed):
 
     @cache
     def end_of(machine, free, arrival, setup, work):
-        own, lead = units[machine], setup if problem.detached else 0
+        window_at, lead = units[machine], setup if problem.detached else 0
         if problem.shifts:
             for begin in range(max(free, arrival - lead), LAST - setup - work):
-                held = set(own[begin : begin + setup + work])
+                held = set(window_at[begin : begin + setup + work])
                 if (
                     (len(held) == 1 and None not in held)
                     if held
-                    else any(n is not None for n in own[max(0, begin - 1) : begin + 1])
+                    else any(n is not None for n in window_at[max(0, begin - 1) : begin + 1])
                 ):
                     return begin + setup + work
             return None
@@ -185,7 +185,7 @@ def _all_measures(seed):
         for earliest, left in ((0, lead), (arrival, setup - lead + work)):
             now = max(now, earliest)
             while left and now < LAST:
-                left, now = left - (own[now] is not None), now + 1
+                left, now = left - (window_at[now] is not None), now + 1
         return now if now < LAST else None
 
     splittings = product(*([s for s in splits(job) if allowed(problem, job, s)] for job in instance.jobs))
@@ -203,7 +203,7 @@ def allowed(problem, job, sizes):
 
 def _measures(problem, sizes, units, end_of):
     instance = problem.instance
-    lots = [(j, number, size) for j, own in enumerate(sizes) for number, size in enumerate(own)]
+    lots = [(j, number, size) for j, job_sizes in enumerate(sizes) for number, size in enumerate(job_sizes)]
     # A state: each lot's (steps done, leaves at); each machine's ((job, step) so far, free at, busy time); all setups.
     states = {(((0, 0),) * len(lots), (((), 0, 0),) * len(instance.machines), 0)}
     for _ in range(sum(len(instance.jobs[j].operations) for j, _, _ in lots)):
@@ -230,7 +230,7 @@ def _measures(problem, sizes, units, end_of):
         states = following
     for progress, machines, setups in states:
         ends = [
-            max(end for (own, _, _), (_, end) in zip(lots, progress, strict=True) if own == j)
+            max(end for (lot_job, _, _), (_, end) in zip(lots, progress, strict=True) if lot_job == j)
             for j in range(len(sizes))
         ]
         jobs, energy = list(zip(instance.jobs, ends, strict=True)), 0

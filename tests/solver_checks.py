@@ -98,8 +98,9 @@ def assert_hints_hold(case):
 
 
 def points(case, result):
-    """From the schedules themselves, each of which must be valid."""
-    assert not any(check(case, own.schedule) for own in result.front)
-    found = [tuple(getattr(case.measures(own.schedule), n) for n in case.objective.measures) for own in result.front]
+    """Return a front's points, measured on its schedules, each of which must be valid."""
+    assert not any(check(case, point.schedule) for point in result.front)
+    measures_by_point = [case.measures(point.schedule) for point in result.front]
+    found = [tuple(getattr(measures, name) for name in case.objective.measures) for measures in measures_by_point]
     assert found == undominated(set(found))
     return found

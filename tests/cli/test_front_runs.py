@@ -141,7 +141,7 @@ def test_goals_choose_the_point_of_a_run_and_of_a_stored_front(space):
     assert "Added 1 run(s)" in space.call("merge decided.zip tracking.experiment=again").out
 
     shutil.copytree(ROOT / "tests/formats/v3", "v3")
-    points = [(int(own["makespan"]), int(own["energy"])) for own in table(space.path / "v3/run/front.csv")]
+    points = [(int(row["makespan"]), int(row["energy"])) for row in table(space.path / "v3/run/front.csv")]
     line = f"draw v3/run objective=goals 'objective.measures=[energy,makespan]' 'objective.targets=[{points[1][1]},0]'"
     assert "point 2 is the best of this front" in space.call(line).out
     assert (space.path / "v3/run/front/point_2.xlsx").exists()
@@ -154,5 +154,5 @@ def test_the_samples_of_format_3_open(space):
     assert "gantt.html" in space.call("draw v3/run").out
     space.call("log v3 tracking.uri=outputs/mlflow.db")
     (row,) = lsjsp.load_runs().itertuples()
-    points = [(int(own["makespan"]), int(own["energy"])) for own in table(space.path / "v3/run/front.csv")]
+    points = [(int(row["makespan"]), int(row["energy"])) for row in table(space.path / "v3/run/front.csv")]
     assert (row.points, row.hypervolume) == (len(points), pytest.approx(area(points, points)))

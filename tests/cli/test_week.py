@@ -32,9 +32,9 @@ def tasks_of(folder):
 def ticked(ticks, source="monday/schedule.xlsx", target="ticked.xlsx", header="done"):
     """`ticks` has those of the first rows of each sheet."""
     book = openpyxl.load_workbook(source)
-    for name, own in ticks.items():
+    for name, sheet_ticks in ticks.items():
         column = [cell.value for cell in book[name][1]].index(header) + 1
-        for row, tick in enumerate(own, 2):
+        for row, tick in enumerate(sheet_ticks, 2):
             book[name].cell(row, column, tick)
     book.save(target)
 
@@ -43,7 +43,7 @@ def test_the_guide_lives_through_its_week(space):
     shutil.copytree(EXAMPLES, "examples")
     lines = "\n".join(re.findall(r"```sh\n(.*?)\n```", (ROOT / "docs/planner.md").read_text(), re.DOTALL))
     assert not re.search(r"\b(variant|objective)=", lines), "the workbook implies them"
-    for line in (own for own in lines.splitlines() if own.startswith("lsjsp ")):
+    for line in (text for text in lines.splitlines() if text.startswith("lsjsp ")):
         line = re.sub(r"budget.seconds=\d+", "budget.evaluations=30000 pages=false", line)
         space.call(line.removeprefix("lsjsp "))
     shop, tasks = lsjsp.read_instance("thursday/instance.json"), tasks_of("thursday")
@@ -78,7 +78,7 @@ def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monke
     marks = page.locator(".scatterlayer .point").count()
     page.locator(".fold").check()
     assert bar.bounding_box()["width"] > 1.5 * width and page.locator(".scatterlayer .point").count() == marks > 0
-    legend, toolbar, date = (page.locator(own).first.bounding_box() for own in (".legend", ".modebar", ".xtick"))
+    legend, toolbar, date = (page.locator(part).first.bounding_box() for part in (".legend", ".modebar", ".xtick"))
     assert date["y"] < bar.bounding_box()["y"] and legend["x"] + legend["width"] < toolbar["x"]
 
     drawn = (week.path / "tuesday/gantt.html").read_text()

@@ -152,7 +152,7 @@ def test_a_task_has_changed_by_its_quantity_its_machine_or_what_it_follows():
     )
     assert changes_between(PLAN, Schedule([*later, Task("new", 1, 1, "Saw", 1, 21, 21, 21)])) == []
     tasks[2] = tasks[2]._replace(setup_start=-7, start=-5, end=0)
-    assert [own.old for own in changes_between(PLAN, Schedule(tasks))] == [PLAN.tasks[0], PLAN.tasks[2]]
+    assert [change.old for change in changes_between(PLAN, Schedule(tasks))] == [PLAN.tasks[0], PLAN.tasks[2]]
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_the_checker_holds_a_schedule_to_the_work_under_way():
 
     def broken(jobs=day.problem.instance.jobs, **states):
         shop = replace(day.problem.instance, jobs=jobs, machine_states=states)
-        return {own.rule for own in check(Problem(shop, setups="new_step"), day.initial)}
+        return {violation.rule for violation in check(Problem(shop, setups="new_step"), day.initial)}
 
     assert (
         broken() == set()

@@ -23,7 +23,7 @@ def with_jobs(case, **changes):
 
 
 def with_calendars(case, **changes):
-    calendars = {machine: replace(own, **changes) for machine, own in case.instance.calendars.items()}
+    calendars = {machine: replace(calendar, **changes) for machine, calendar in case.instance.calendars.items()}
     return replace(case, instance=replace(case.instance, calendars=calendars))
 
 
@@ -84,7 +84,8 @@ def test_setups_and_batches_follow_the_order_on_the_machine():
         == {"setup"}
     )
     touching = [Calendar([(0, cut), (cut, 24)]) for cut in (12, 13)]
-    assert [lots_in_a_row(*batches(1, 1, 1), calendar=own, variant="shifts") for own in touching] == [set(), {"window"}]
+    broken_rules = [lots_in_a_row(*batches(1, 1, 1), calendar=calendar, variant="shifts") for calendar in touching]
+    assert broken_rules == [set(), {"window"}]
     assert lots_in_a_row(*batches(1, 1, 1), calendar=touching[1]) == set()
 
 

@@ -20,12 +20,12 @@ def chosen(front, objective):
     ranges = [(min(column), max(column)) for column in zip(*corners, strict=True)]
 
     def cost(point):
-        excess = [max(0, own - target) for own, target in zip(point, targets, strict=True)]
+        excess = [max(0, value - target) for value, target in zip(point, targets, strict=True)]
         if objective.decide == "goals":
             return sum(a * b for a, b in zip(weights, excess, strict=True)) if objective.importance else excess
         scaled = (
-            Fraction(own - low, high - low) if high > low else 10**9 * (own - low)
-            for own, (low, high) in zip(point, ranges, strict=True)
+            Fraction(value - low, high - low) if high > low else 10**9 * (value - low)
+            for value, (low, high) in zip(point, ranges, strict=True)
         )
         return sum((a * b) ** (1 if objective.decide == "scaled" else 2) for a, b in zip(weights, scaled, strict=True))
 
@@ -44,7 +44,9 @@ def decisions():
                 rng.choice(front)[k] - rng.choice([0, 0, Decimal("0.5")]) * bool(front[-1][k] and front[0][k])
                 for k in range(len(names))
             ]
-            settings = {"targets": [max(0, own) for own in targets]} if way == "goals" and rng.random() < 0.8 else {}
+            settings = (
+                {"targets": [max(0, target) for target in targets]} if way == "goals" and rng.random() < 0.8 else {}
+            )
             settings |= {"importance": [rng.randint(1, 3) for _ in names]} if rng.random() < 0.4 else {}
             objective = Objective(measures=names, decide=way, **settings)
             cases.append((seed, replace(mixed_problem(seed), objective=objective), chosen(front, objective), front))
@@ -72,11 +74,11 @@ def test_a_point_is_picked_from_a_front_in_the_same_way():
         front = solve(replace(case, objective=Objective(measures=case.objective.measures[::-1])), "cpsat")
         assert case.objective.point(front.pick(case.objective).measures) == best, seed
         least = front.pick(Objective(**{(first := case.objective.measures[0]): 1}))
-        assert getattr(least.measures, first) == min(getattr(own.measures, first) for own in front.front)
+        assert getattr(least.measures, first) == min(getattr(point.measures, first) for point in front.front)
 
 
 def test_units_do_not_matter_once_measures_are_scaled():
-    for seed, case, best, _ in [own for own in decisions() if own[1].objective.decide != "goals"][:10]:
+    for seed, case, best, _ in [decision for decision in decisions() if decision[1].objective.decide != "goals"][:10]:
         found = solve(replace(in_quarters(mixed_problem(seed)), objective=case.objective), "cpsat").measures
         assert tuple(getattr(found, name) * (1 if name == "lots" else 4) for name in case.objective.measures) == best
 
@@ -90,7 +92,7 @@ def test_each_decision_is_a_problem_of_its_own():
     ]
     objectives += [Objective(measures=both, decide="goals", importance=[1, 1])]
     assert (
-        len({replace(problem(), objective=own).fingerprint for own in objectives})
+        len({replace(problem(), objective=objective).fingerprint for objective in objectives})
         == len(set(map(str, objectives)))
         == 7
     )

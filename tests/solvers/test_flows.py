@@ -22,7 +22,7 @@ def test_the_shops_mix_the_new_rules_with_the_old():
     found = [ticks_of(make(seed)).extensions for seed in SEEDS for make in (flow_problem, equipped_problem)]
     for new in ("variant.lots", "variant.idling", "after or needs", "resources", "configurations", "cycles"):
         for old in ("alternative machines", "calendars", "variant.detached", "another objective", "variant.setups"):
-            assert any(new in own and old in own for own in found), (new, old)
+            assert any(new in extensions and old in extensions for extensions in found), (new, old)
 
 
 @SHOPS
@@ -57,7 +57,8 @@ def test_the_ga_keeps_every_rule_where_it_leaves_lots_unused():
     for seed in shop_seeds(30):
         rng = random.Random(seed)
         more = {
-            key: rng.choice(own) for key, own in {"options": (1, 2), "assemblies": (0, 1), "cycles": (1, 3)}.items()
+            key: rng.choice(values)
+            for key, values in {"options": (1, 2), "assemblies": (0, 1), "cycles": (1, 3)}.items()
         }
         shop = lsjsp.random_instance(3, 3, seed, configurations=1 + (seed % 3 > 0), **more)
         shop = shop.override(max_lots=rng.choice([3, 9]), setters=rng.choice([None, 1]))
@@ -106,15 +107,19 @@ def moved(name, job, lot, step, by):
 )
 def test_one_task_out_of_place_breaks_each_rule(name, rule):
     case, given = OPTIMA[name][0], lsjsp.read_schedule(FLOWS / f"{name}.csv")
-    broken = [{own.rule for own in check(case, moved(name, *task[:3], by))} for task in given for by in (-9, -1, 1)]
-    assert any(rule in own for own in broken)
+    broken = [
+        {violation.rule for violation in check(case, moved(name, *task[:3], by))}
+        for task in given
+        for by in (-9, -1, 1)
+    ]
+    assert any(rule in rules for rules in broken)
 
 
 def test_configurations_and_cycles_are_checked():
     def broken(name, change):
         return {
-            own.rule
-            for own in check(OPTIMA[name][0], Schedule(map(change, lsjsp.read_schedule(FLOWS / f"{name}.csv"))))
+            violation.rule
+            for violation in check(OPTIMA[name][0], Schedule(map(change, lsjsp.read_schedule(FLOWS / f"{name}.csv"))))
         }
 
     assert broken("configurations", lambda task: task._replace(configuration=None)) >= {"configuration"}
@@ -198,7 +203,7 @@ def test_a_setter_for_every_machine_is_the_same_problem_as_none():
 
 def test_rules_of_size_hold_at_each_step():
     case, given = OPTIMA["variable"][0], lsjsp.read_schedule(FLOWS / "variable.csv")
-    assert "lot_size" in {own.rule for own in check(replace(case, lots="consistent"), given)}
+    assert "lot_size" in {violation.rule for violation in check(replace(case, lots="consistent"), given)}
     route = [Operation("A", 1), Operation("B", 1)]
     rows = [(1, 1, "A", 4, 0, 0, 4), (1, 2, "B", 1, 4, 4, 5), (2, 2, "B", 3, 5, 5, 8)]
     for rules, rule in (
@@ -225,12 +230,12 @@ def test_fronts_agree(name):
 def test_a_rule_without_effect_keeps_the_fingerprint_and_one_with_effect_changes_it():
     single, split = lsjsp.builtin_instance("small").override(max_lots=1), lsjsp.builtin_instance("small")
     rules = ({}, {"lots": "variable"}, {"idling": False}, {"intermingling": False}, {"lots": "equal"})
-    assert len({Problem(single, **own).fingerprint for own in rules}) == 1
-    assert len({Problem(split, **own).fingerprint for own in rules}) == len(rules)
+    assert len({Problem(single, **rule).fingerprint for rule in rules}) == 1
+    assert len({Problem(split, **rule).fingerprint for rule in rules}) == len(rules)
     assert Problem(split, lots="variable", overtaking=True).fingerprint == Problem(split, lots="variable").fingerprint
     links = ({}, {"after": ["1"]}, {"needs": {"1": 1}}, {"after": ["2"]})
     jobs = [replace(job, name=str(j)) for j, job in enumerate(split.jobs)]
-    shops = (replace(split, jobs=[replace(jobs[0], **own), *jobs[1:]]) for own in links)
+    shops = (replace(split, jobs=[replace(jobs[0], **link), *jobs[1:]]) for link in links)
     assert len({Problem(shop).fingerprint for shop in shops}) == len(links)
 
 

@@ -96,7 +96,7 @@ def test_a_seed_and_an_evaluation_budget_fix_the_front(name, threads):
     case = as_front(problem("workshop", "seqdep"), "makespan", "tardiness", "energy")
     budget, state = Budget(None, 20_000 if name == "ga" else 200, threads), random.getstate()
     first, again, other = (solve(case, name, budget, seed) for seed in (1, 1, 2))
-    assert [own.schedule for own in first.front] == [own.schedule for own in again.front]
+    assert [point.schedule for point in first.front] == [point.schedule for point in again.front]
     assert points(case, first) != points(case, other) and first.evaluations <= budget.evaluations
     assert random.getstate() == state
 
@@ -118,7 +118,7 @@ def test_dominated_and_broken_points_of_a_solver_do_not_pass():
         def solve(self, *_):
             return Result(front=list(map(Result, self)))
 
-    assert [own.schedule for own in solve(case, Gives([one, late, good, good])).front] == [good, one]
+    assert [point.schedule for point in solve(case, Gives([one, late, good, good])).front] == [good, one]
     with pytest.raises(lsjsp.InvalidResultError):
         solve(case, Gives([one, lsjsp.Schedule(list(good)[1:])]))
 

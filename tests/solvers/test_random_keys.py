@@ -25,8 +25,9 @@ def test_values_are_those_of_checked_schedules_and_reach_the_optima_of_brute_for
         some = [*range(8), values.argmin(), values.argmax()]
         pairs = [(values[i], keys.schedule(rows[i])) for i in some]
         valid = [value for value, schedule in pairs if schedule]
-        assert all(not check(case, own) and value == float(case.value(own)) for value, own in pairs if own), seed
-        assert all(value > max(valid, default=0) for value, own in pairs if own is None), seed
+        assert not any(check(case, schedule) for _, schedule in pairs if schedule), seed
+        assert all(value == float(case.value(schedule)) for value, schedule in pairs if schedule), seed
+        assert all(value > max(valid, default=0) for value, schedule in pairs if schedule is None), seed
         invalid += len(pairs) - len(valid)
         assert keys.evaluations == 3000 and keys.evaluate(rows[5]) == values[5]
         assert seed % 5 == 0 or min(valid, default=None) == mixed_optimum(seed), seed
@@ -45,7 +46,8 @@ def test_a_front_has_a_column_for_each_measure():
     case = replace(problem(), objective=Objective(measures=["lots", "makespan"]))
     keys = RandomKeys(case)
     rows = np.random.default_rng(0).random((50, keys.size))
-    wanted = [[(own := case.measures(keys.schedule(row))).lots, own.makespan] for row in rows]
+    measures_by_row = [case.measures(keys.schedule(row)) for row in rows]
+    wanted = [[measures.lots, measures.makespan] for measures in measures_by_row]
     assert keys.evaluate(rows).tolist() == wanted and len(keys.result().front) > 1
 
 

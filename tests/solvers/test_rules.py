@@ -143,12 +143,16 @@ def test_a_calendar_that_only_a_search_finds_too_short_is_named(name):
 def test_a_year_of_shifts_is_the_same_problem_written_out_or_as_a_period():
     factory = lsjsp.builtin_instance("factory")
 
-    def written_out(own):
+    def written_out(calendar):
         return Calendar(
-            [(a + k * own.period, b + k * own.period) for k in range(52) for a, b in own.windows], None, own.closed
+            [(a + k * calendar.period, b + k * calendar.period) for k in range(52) for a, b in calendar.windows],
+            None,
+            calendar.closed,
         )
 
-    year = replace(factory, calendars={machine: written_out(own) for machine, own in factory.calendars.items()})
+    year = replace(
+        factory, calendars={machine: written_out(calendar) for machine, calendar in factory.calendars.items()}
+    )
     for variant in ("seqdep", "shifts"):
         periodic, listed = (Problem(instance, variant) for instance in (factory, year))
         assert solve(periodic, "dispatch").schedule == solve(listed, "dispatch").schedule
@@ -165,7 +169,7 @@ def test_each_objective_has_a_bound_and_a_schedule_on_the_factory(objective):
 
 def test_of_equal_schedules_a_sensible_one_is_returned():
     result = solve(problem("large", "seqdep", lots=40), "ga", Budget(evaluations=1_500_000))
-    sizes = [size for own in result.schedule.lot_sizes().values() for size in own]
+    sizes = [size for job_sizes in result.schedule.lot_sizes().values() for size in job_sizes]
     assert len(sizes) <= 49 and result.makespan < 37000
 
     relaxed = replace(problem().instance, jobs=[replace(job, due=10**6) for job in problem().instance.jobs])

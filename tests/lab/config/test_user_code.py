@@ -153,7 +153,7 @@ def test_a_study_reaches_lists_in_slots_and_the_settings_of_operators_that_only_
         plan.space.defaults == {"mutation": "[insertion,swap,sstm,machine]"}
         and plan.space.all_defaults["operators.msi.rate"] == 0.2
     )
-    ours, theirs, _ = (plan.space.solver_with({"mutation": own}) for own in plan.space.ranges["mutation"].choices)
+    ours, theirs, _ = (plan.space.solver_with({"mutation": choice}) for choice in plan.space.ranges["mutation"].choices)
     assert (ours.outside, ours.settings["mutation"], theirs.outside) == (True, ["swap", "mine.shift"], False)
     assert ours.recorded["operators"]["mine"] == {"shift": {"most": 5}}
     mine.write("experiments/own.yaml", f"solver: genetic\nspace: {space.replace('msi.rate', 'blnd.alpha')}\n{problems}")

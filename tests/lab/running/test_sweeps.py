@@ -123,11 +123,11 @@ def test_the_shipped_experiments_load(space, monkeypatch):
     for name in names:
         file = available()[name]
         if name.startswith("tune"):  # the rivals' studies differ only above their problems
-            if (own := file.read_text().partition("\ntrain:")[2]) in terms:
+            if (problems := file.read_text().partition("\ntrain:")[2]) in terms:
                 assert load_plan([f"experiment={name}", "train=['variant=basic']", "test=['variant=seqdep']"], []).space
             else:
                 assert len({spec.shop for spec in load_plan([f"experiment={name}"], []).test}) >= 7
-            terms.add(own)
+            terms.add(problems)
         else:  # composing every solver for every problem would take long
             pairs = {"smoke": 3, "solvers": 10, "taillard": 1, "ga": 3}.get(name)
             monkeypatch.setattr(

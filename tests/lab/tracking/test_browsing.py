@@ -60,7 +60,7 @@ def test_a_sweep_is_one_parent_with_its_ranking_and_report_also_when_resumed(spa
     for run in runs:
         rate, seed = (run.data.params[key] for key in ("solver.mutation_rate", "seed"))
         assert run.info.run_name.startswith(f"mutation_rate={rate} · seed {seed} · ")
-        assert [own.dataset.name for own in run.inputs.dataset_inputs] == ["thesis_small"]
+        assert [logged.dataset.name for logged in run.inputs.dataset_inputs] == ["thesis_small"]
         assert "gantt.svg" in [file.path for file in client.list_artifacts(run.info.run_id)]
         colours.add((rate, run.data.tags["mlflow.runColor"]))
         bound = problem("small", "basic", 37).lower_bound  # the same whatever was known when the run ended

@@ -162,7 +162,7 @@ def test_conditional_settings_first_trials_and_the_way_to_the_winner(space):
     found = [trial.params for trial in trials()]
     assert found[:2] == [{"big": big, "small": 10, "mode": "off"} for big in (300, 250)]
     assert found[2] == {"big": 0, "small": 0, "mode": "on", "extra": 0}
-    assert len(found) == 10 and all(("extra" in own) == (own["mode"] == "on") for own in found)
+    assert len(found) == 10 and all(("extra" in params) == (params["mode"] == "on") for params in found)
     path = json.loads((space.path / "outputs/studies/late/summary.json").read_text())["ablation"]
     assert [step["setting"] for step in path] == ["", "big", "mode", "extra", "small"]
     gains = [(a["score"] - b["score"]) * 1702 / 100 for a, b in pairwise(path)]
@@ -302,7 +302,7 @@ def test_drivers_that_begin_at_once_on_an_empty_database_share_one_study(study, 
     with ProcessPoolExecutor(2, CONTEXT) as pool, psycopg.connect(postgresql, autocommit=True) as database:
         for _ in range(8):  # they meet in about one round of three
             database.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
-            assert len({own.user_attrs["id"] for own in pool.map(open_study, [plan] * 2)}) == 1
+            assert len({study.user_attrs["id"] for study in pool.map(open_study, [plan] * 2)}) == 1
 
 
 def test_a_database_that_is_down_is_told_without_its_password(study):

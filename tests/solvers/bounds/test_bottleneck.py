@@ -75,7 +75,9 @@ def test_a_shop_without_one_bottleneck_gets_a_higher_bound(solver):
     share = {"search": {"bounding": 1}} if solver == "ga" else {}
     stop, better = threading.Event(), 1.05 * case.lower_bound
     budget = Budget(evaluations=10**8, interrupted=stop.is_set)
-    found = solve(case, make_solver(solver, **share), budget, 0, lambda own: (own.bound or 0) > better and stop.set())
+    found = solve(
+        case, make_solver(solver, **share), budget, 0, lambda point: (point.bound or 0) > better and stop.set()
+    )
     assert better < found.lower_bound < found.makespan
 
 

@@ -41,12 +41,11 @@ def test_no_search_is_left_to_compile_on_the_clock(monkeypatch):
     small = [
         make(seed) for make in (mixed_problem, flow_problem, equipped_problem, working_problem) for seed in range(15)
     ]
-    small += [replace(own, objective=Objective(measures=["makespan", "flow_time"])) for own in small[::7]]
+    small += [replace(case, objective=Objective(measures=["makespan", "flow_time"])) for case in small[::7]]
     larger = [problem("medium", "seqdep", lots=12), Problem(problem("small").instance.override(operators=2))]
     larger += [problem("large", "shifts"), Problem(factory_instance(2, 24), "shifts", objective="flow_time")]
-    for case, evaluations in [(own, 3000) for own in small] + list(
-        zip(larger, (50_000, 50_000, 500_000, 5_000_000), strict=True)
-    ):
+    budgets = [3000] * len(small) + [50_000, 50_000, 500_000, 5_000_000]
+    for case, evaluations in zip(small + larger, budgets, strict=True):
         if not case.why_infeasible and ticks_of(case).routes:
             used.clear()
             solve(case, "ga", Budget(evaluations=evaluations, interrupted=lambda: RoughCut.warm_up in used))

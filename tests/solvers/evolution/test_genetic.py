@@ -35,7 +35,7 @@ def test_with_annealing_it_finds_most_optima_that_were_proven_elsewhere():
         (run(case, 60_000, improvement="annealing", improvement_rate=1.0).objective, best)
         for _, case, best in listed_problems(SHOPS / "optima.csv")
     ]
-    assert all(own >= best for own, best in found) and sum(own == best for own, best in found) >= 15
+    assert all(value >= best for value, best in found) and sum(value == best for value, best in found) >= 15
 
 
 @pytest.mark.slow
@@ -43,10 +43,10 @@ def test_every_built_in_part_changes_the_search_and_beats_its_random_start():
     start, curves = run(evaluations=20).makespan, set()
     for_other_shops = ("machine", "packing", "justification", "neighbours", "strength", "decomposition")
     parts = [{slot: name} for slot, names in BUILT_IN.items() for name in names if name not in for_other_shops]
-    for own in parts:
-        result = run(evaluations=30_000 if "improvement" in own else 1500, **own)
+    for settings in parts:
+        result = run(evaluations=30_000 if "improvement" in settings else 1500, **settings)
         curves.add(tuple(point.mean for point in result.trace))
-        assert result.makespan < start, own
+        assert result.makespan < start, settings
     assert len(curves) == len(parts) - 3  # random, usual, tournament and elitist all do what the default does
 
 
@@ -61,7 +61,7 @@ def test_tabu_search_lifts_it_on_a_classic_shop_and_is_refused_under_shifts():
 def test_it_finds_a_front(improvement):
     case = replace(problem(), objective=Objective(measures=["makespan", "lots"]))
     result = run(case, 20_000, improvement=improvement, selection=["roulette", "tournament"])
-    points = [(own.makespan, own.measures.lots) for own in result.front]
+    points = [(point.makespan, point.measures.lots) for point in result.front]
     assert points[-1] == (solve(problem(lots=1), "cpsat").makespan, 3) and len(points) > 1
     assert result.evaluations == 20_000 and "diversity" in result.metrics
 
@@ -79,7 +79,7 @@ def truncation(population, count, rng):
 
 
 def plus(population, children, rng):
-    return sorted(children + population, key=lambda own: own.value)[: len(population)]
+    return sorted(children + population, key=lambda chromosome: chromosome.value)[: len(population)]
 
 
 def climb(chromosome, rng):
@@ -92,9 +92,9 @@ def climb(chromosome, rng):
 
 
 def test_a_function_goes_into_any_slot_and_a_seed_still_fixes_the_run():
-    own = {"selection": truncation, "crossover": [average, "pox"], "mutation": roll, "replacement": plus}
+    operators = {"selection": truncation, "crossover": [average, "pox"], "mutation": roll, "replacement": plus}
     state = random.getstate()
-    first, again, other = (run(seed=seed, improvement=climb, improvement_rate=0.2, **own) for seed in (1, 1, 2))
+    first, again, other = (run(seed=seed, improvement=climb, improvement_rate=0.2, **operators) for seed in (1, 1, 2))
     assert first.schedule == again.schedule != other.schedule and first.evaluations == 1500
     means = [point.mean for point in first.trace if point.mean]
     assert means == sorted(means, reverse=True) and first.makespan < 0.9 * means[0]
@@ -186,7 +186,7 @@ def test_the_mean_and_the_diversity_are_the_populations():
     seen = []
 
     def clones(population, count, rng):
-        seen.append(np.mean([own.value for own in population]))
+        seen.append(np.mean([chromosome.value for chromosome in population]))
         return [population[0]] * count
 
     result = run(selection=clones, crossover=None, mutation=None, replacement="generational", generations=3)
@@ -198,9 +198,10 @@ def test_the_mean_and_the_diversity_are_the_populations():
 def test_the_yaml_has_the_defaults_of_python():
     config, solver = yaml.safe_load((ROOT / "conf/solver/genetic.yaml").read_text()), make_solver("genetic")
     every = {name: checked_settings(name, {}) for names in BUILT_IN.values() for name in names}
-    own = {field.name: getattr(solver, field.name) for field in fields(solver)}
-    own = {key: list(value) if isinstance(value, tuple) else value for key, value in own.items()}
-    assert config == own | {"name": "genetic", "operators": {name: own for name, own in every.items() if own}}
+    defaults = {field.name: getattr(solver, field.name) for field in fields(solver)}
+    defaults = {key: list(value) if isinstance(value, tuple) else value for key, value in defaults.items()}
+    operators = {name: settings for name, settings in every.items() if settings}
+    assert config == defaults | {"name": "genetic", "operators": operators}
 
 
 def test_variable_lots_begin_as_consistent_ones_and_end_ahead_of_a_dispatch():

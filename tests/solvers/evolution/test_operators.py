@@ -28,7 +28,7 @@ def shops(count):
 
 
 def parts(pool):
-    return [own.copy() for own in pool.genes[:3]]
+    return [genes.copy() for genes in pool.genes[:3]]
 
 
 def applied(name, case=FLEXIBLE, seed=0, **settings):
@@ -88,9 +88,9 @@ def test_every_sequence_is_equally_likely_in_random_chromosomes():
 
 @pytest.mark.parametrize("name", ["job_level", "pox", "jox"])
 def test_some_jobs_keep_their_places_and_the_others_take_the_mates_order(name):
-    def child(own, other, kept):
+    def child(parent, other, kept):
         rest = iter(gene for gene in other if job[gene] not in kept)
-        return [gene if job[gene] in kept else next(rest) for gene in own]
+        return [gene if job[gene] in kept else next(rest) for gene in parent]
 
     for seed in range(20):
         pool, (_, (a, b), _), (_, children, _) = applied(name, seed=seed)

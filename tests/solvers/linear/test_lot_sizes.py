@@ -34,11 +34,11 @@ def test_the_milp_finds_the_best_split_and_the_lp_a_better_one(variant, rules):
     for seed in range(8):
         case = Problem(random_instance(2, 3, seed).override(30, 2), variant, **rules)
         run, start = started(case, seed)
-        every = product(*([own for own in splits(job) if len(own) == 2] for job in case.instance.jobs))
+        every = product(*([split for split in splits(job) if len(split) == 2] for job in case.instance.jobs))
         best = min(decode(run.shop, start.order, np.concatenate(sizes)).rank for sizes in every)
-        for backend, own in gains.items():
+        for backend, backend_gains in gains.items():
             assert resized(run, start, Backend(backend), nodes=10_000).rank == best, (seed, backend)
-            own.append((start.value - best[1], start.value - resized(run, start, Backend(backend)).value))
+            backend_gains.append((start.value - best[1], start.value - resized(run, start, Backend(backend)).value))
     for possible, linear in np.sum(list(gains.values()), axis=1):
         assert possible >= linear > (0 if variant == "shifts" else 0.2 * possible)
 
@@ -71,4 +71,5 @@ def test_under_a_rule_of_time_it_still_finds_better_sizes(rule):
 def test_other_jobs_keep_their_sizes():
     run, start = started(Problem(random_instance(3, 3, 1)), 0)
     changed = [resized(run, start, Backend("highs"), np.arange(3) == job).sizes != start.sizes for job in range(3)]
-    assert np.any(changed) and all(set(run.shop.lots["job"][own]) <= {job} for job, own in enumerate(changed))
+    assert np.any(changed)
+    assert all(set(run.shop.lots["job"][is_changed]) <= {job} for job, is_changed in enumerate(changed))

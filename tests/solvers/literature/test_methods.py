@@ -64,7 +64,7 @@ def test_it_keeps_every_rule_or_refuses_in_a_line(name):
             assert found is None or found >= best, seed
             hits.append(found == best)
     assert bool(refusals) == (name in ("alternating", "ga_lp", "ga_vns", "tabu"))
-    assert all(own.startswith(name) and own.endswith("; use solver=ga") and "\n" not in own for own in refusals)
+    assert all(words.startswith(name) and words.endswith("; use solver=ga") and "\n" not in words for words in refusals)
     assert sum(hits) >= 0.7 * len(hits) >= 5
 
 
@@ -83,7 +83,7 @@ def test_it_improves_on_its_start_keeps_its_evaluations_and_repeats(name):
 def test_it_looks_at_the_clock_between_small_pieces_of_work(name):
     """In processor time, at the largest settings."""
     most = {"population_size": 1000, "interval": 1000, "samples": 1000, "onlookers": 1000, "effort": 10**9}
-    solver = make_solver(name, **{key: own for key, own in most.items() if hasattr(make_solver(name), key)})
+    solver = make_solver(name, **{key: value for key, value in most.items() if hasattr(make_solver(name), key)})
     solver.load()
     looks, case = [], Problem(balanced_instance(17), "seqdep")
 
@@ -142,7 +142,7 @@ def test_its_own_idea_can_be_left_out(name, without):
     common = {"interval": 5, "population_size": 10, "dispatched": 0} if name in ON_ISLANDS else {"effort": 10}
     common |= {"samples": 1} if name == "ga_vns" else {}
     whole, rest = (
-        solve(FLEXIBLE, make_solver(name, **common, **own), Budget(evaluations=3000)) for own in ({}, without)
+        solve(FLEXIBLE, make_solver(name, **common, **settings), Budget(evaluations=3000)) for settings in ({}, without)
     )
     assert whole.schedule != rest.schedule
 
@@ -152,7 +152,7 @@ def test_jaya_alone_finds_fronts():
     seed = next(seed for seed in range(100) if len(mixed_front(seed, measures)) > 1)
     case = replace(mixed_problem(seed), objective=Objective(measures=measures))
     front = solve(case, "jaya", Budget(evaluations=5000)).front
-    assert [case.objective.point(own.measures) for own in front] == mixed_front(seed, measures)
+    assert [case.objective.point(point.measures) for point in front] == mixed_front(seed, measures)
     for name in set(METHODS) - {"jaya"}:
         with pytest.raises(InputError, match=f"^{name} finds no fronts; use solver=ga$"):
             solve(case, name)

@@ -31,8 +31,8 @@ def by_definition(points, count):
     def dominates(a, b):
         return all(x <= y for x, y in zip(points[a], points[b], strict=True)) and points[a] != points[b]
 
-    def distances(own, among):
-        return sorted(math.dist(points[own], points[other]) for other in among if other != own)
+    def distances(member, among):
+        return sorted(math.dist(points[member], points[other]) for other in among if other != member)
 
     every = range(len(points))
     strength = [sum(dominates(a, b) for b in every) for a in every]
@@ -40,7 +40,7 @@ def by_definition(points, count):
     fitness = [raw[i] + 1 / (distances(i, every)[math.isqrt(len(points)) - 1] + 2) for i in every]
     kept = [i for i in every if fitness[i] < 1]
     while len(kept) > count:
-        kept.remove(min(kept, key=lambda own: distances(own, kept)))
+        kept.remove(min(kept, key=lambda member: distances(member, kept)))
     return set(kept if len(kept) == count else sorted(every, key=fitness.__getitem__)[:count])
 
 

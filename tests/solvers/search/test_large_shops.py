@@ -143,7 +143,9 @@ def test_packing_counts_the_changes_that_a_planner_sees():
         packer.advance(3000, 0.8, -1)
         found = solution_of(shop, packer._packing.windows, packer._packing.nodes, packer._packing.sizes)
         schedule = to_schedule(case, shop, found)
-        distinct = all(len({(t.job, t.step, t.quantity) for t in own}) == len(own.tasks) for own in (plan, schedule))
+        distinct = all(
+            len({(t.job, t.step, t.quantity) for t in either}) == len(either.tasks) for either in (plan, schedule)
+        )
         if distinct and not packer.overrun and shop.options["unit_time"].all():
             assert packer._status["changed_tasks"] == len(changes_between(plan, schedule)), seed
             counted += packer._status["changed_tasks"] > 0
