@@ -1,1 +1,1 @@
-"""The Solver protocol and the built-in solvers. None knows Hydra, MLflow or stored references."""
+"""The Solver protocol and the built-in solvers. None uses Hydra, MLflow or stored references."""

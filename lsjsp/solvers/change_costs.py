@@ -27,12 +27,12 @@ class ChangeCosts:
 
     @property
     def is_free(self) -> bool:
-        """Whether changes cost nothing."""
+        """Tell whether changes cost nothing."""
         return self.fixed == 0
 
     @property
     def few(self) -> int:
-        """The most changes that cost no more than `cost` each."""
+        """Return the most changes that cost no more than `cost` each."""
         task_count = len(self.initial.tasks)
         return ceil(task_count * _FEW_CHANGES) if self.fixed is None else task_count
 

@@ -35,7 +35,7 @@ class Budget:
 
     @property
     def unlimited(self) -> bool:
-        """Whether neither seconds nor evaluations are limited."""
+        """Tell whether neither seconds nor evaluations are limited."""
         return self.seconds is None and self.evaluations is None
 
 

@@ -49,7 +49,7 @@ class RandomKeys:
 
     @property
     def evaluations(self) -> int:
-        """The candidates that have been evaluated."""
+        """Return the number of candidates that have been evaluated."""
         return self._evaluations
 
     def evaluate(self, X: ArrayLike) -> Any:

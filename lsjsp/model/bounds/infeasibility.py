@@ -42,7 +42,7 @@ def why_infeasible(instance: Instance, ticks: Ticks) -> str | None:
     return _by_windows(instance, ticks) or _by_calendar_ends(instance, ticks) or _by_deadlines(instance, ticks)
 
 
-def missed_deadlines(instance: Instance, completions: Sequence[Time], by: str = "by") -> str:
+def missed_deadlines(instance: Instance, completions: Sequence[Time], by_words: str = "by") -> str:
     """Return the words for the jobs that these completions put past their deadlines, the latest first, or nothing."""
     delays = {
         job.name: completion - job.deadline
@@ -51,8 +51,8 @@ def missed_deadlines(instance: Instance, completions: Sequence[Time], by: str = 
     }
     names = sorted(delays, key=delays.__getitem__, reverse=True)
     unit = f" {instance.time_unit}" if instance.time_unit else ""
-    misses = [f"job {name} misses its deadline {by} {text(delays[name])}{unit}" for name in names[:1]]
-    misses += [f"job {name} {by} {text(delays[name])}{unit}" for name in names[1:_MOST_NAMED_JOBS]]
+    misses = [f"job {name} misses its deadline {by_words} {text(delays[name])}{unit}" for name in names[:1]]
+    misses += [f"job {name} {by_words} {text(delays[name])}{unit}" for name in names[1:_MOST_NAMED_JOBS]]
     if len(names) > _MOST_NAMED_JOBS:
         misses.append(f"and so do {len(names) - _MOST_NAMED_JOBS} more")
     return ", ".join(misses)
@@ -100,11 +100,13 @@ def _by_windows(instance: Instance, ticks: Ticks) -> str | None:
     """
     needs = lots_needed(ticks)
     short_of_lots = [
-        j for j, need in enumerate(needs) if need.fewest_lots is None or need.fewest_lots > ticks.routes[j].max_lots
+        number
+        for number, need in enumerate(needs)
+        if need.fewest_lots is None or need.fewest_lots > ticks.routes[number].max_lots
     ]
     if not short_of_lots:
         return None
-    worst = max(short_of_lots, key=lambda j: needs[j].fewest_lots or FAR)
+    worst = max(short_of_lots, key=lambda number: needs[number].fewest_lots or FAR)
     route = ticks.routes[worst]
     job = instance.jobs[route.job]
     fewest = needs[worst].fewest_lots
@@ -213,7 +215,7 @@ def _by_deadlines(instance: Instance, ticks: Ticks) -> str | None:
         route_completions = job_completion_bounds(ticks)
         for job, route in ticks.last_routes.items():
             completions[job] = ticks.to_time(route_completions[route])
-    misses = missed_deadlines(instance, completions, by="by at least")
+    misses = missed_deadlines(instance, completions, by_words="by at least")
     if not misses:
         return None
     return f"even with no other work in the shop, {misses}; move the deadline, or make it a due date"

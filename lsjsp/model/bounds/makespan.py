@@ -108,7 +108,9 @@ def _largest_lot_end(ticks: Ticks, job: int, lot_count: int, ready: int) -> int:
     """Return the earliest end of the largest of so many lots. It has at least the mean size, and passes every step."""
     route = ticks.routes[job]
     size = ceil_div(route.demand, lot_count)
-    along_route = sum(step.lag + passage(ticks, job, s, size, "least") for s, step in enumerate(route.steps))
+    along_route = sum(
+        step.lag + passage(ticks, job, position, size, "least") for position, step in enumerate(route.steps)
+    )
     return _wait_after_release(ticks, job, size, ready) + along_route
 
 

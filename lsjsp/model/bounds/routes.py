@@ -112,12 +112,12 @@ def _in_series(outer: Delay, route_delay: Delay, smallest_size: int) -> Delay:
 def _route_delay(ticks: Ticks, job: int, smallest_size: int) -> Delay:
     """Return the delay of units along one route: all of them pass the slowest step, and a smallest lot the others."""
     route = ticks.routes[job]
-    passages = [passage(ticks, job, s, smallest_size, "least") for s in range(len(route.steps))]
+    passages = [passage(ticks, job, position, smallest_size, "least") for position in range(len(route.steps))]
     through = sum(passages) + sum(step.lag for step in route.steps[1:])
     delays = []
-    for s, step in enumerate(route.steps):
-        other_steps = through - passages[s]
-        setup = passage(ticks, job, s, 0, "least")  # a lot of no units takes only its setup
+    for position, step in enumerate(route.steps):
+        other_steps = through - passages[position]
+        setup = passage(ticks, job, position, 0, "least")  # a lot of no units takes only its setup
         time_per_unit = min(Fraction(option.unit_time, option.units_per_cycle) for option in step.options)
         parallel_lots = ticks.parallel_lots(step, route.max_lots)
         delays.append(Delay(least=through, base=other_steps + setup, rate=time_per_unit / parallel_lots))

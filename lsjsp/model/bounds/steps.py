@@ -67,26 +67,26 @@ def _route_loads(ticks: Ticks, job: int, need: LotNeeds) -> list[Load]:
     finest = splits[-1]  # the most lots give the shortest heads and tails
     after_route = reaches(ticks)[job].rest
     loads = []
-    for s, (step, setup_ranges) in enumerate(zip(route.steps, ticks.setups[job], strict=True)):
+    for position, (step, setup_ranges) in enumerate(zip(route.steps, ticks.setups[job], strict=True)):
         least_setup = min(setup.least for setup in setup_ranges)
         if ticks.changeover is not None and len(setup_ranges) == 1:
             first_setup = least_setup  # a lone machine's first changeover is counted with the order of its jobs
         else:
             first_setup = min(setup.entry for setup in setup_ranges)
         setups = first_setup + (fewest - 1) * least_setup
-        choices = [(extra_lots * least_setup, heads[s], tails[s]) for extra_lots, heads, tails in splits]
+        choices = [(extra_lots * least_setup, heads[position], tails[position]) for extra_lots, heads, tails in splits]
         load = Load(
             job=job,
             machines=tuple(sorted({option.machine for option in step.options})),
             work=step.least_work(route.demand) + setups,
             setups=setups,
             least_setup=least_setup,
-            head=finest.heads[s],
-            tail=finest.tails[s],
+            head=finest.heads[position],
+            tail=finest.tails[position],
             paid_head=min(extra_setups + head for extra_setups, head, _ in choices),
             paid_tail=min(extra_setups + tail for extra_setups, _, tail in choices),
             paid_both=min(extra_setups + head + tail for extra_setups, head, tail in choices),
-            rest=finest.tails[s] - finest.tails[-1] + after_route,
+            rest=finest.tails[position] - finest.tails[-1] + after_route,
         )
         loads.append(load)
     return loads

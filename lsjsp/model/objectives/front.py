@@ -15,9 +15,9 @@ _Item = TypeVar("_Item")
 _DISTANCE_DECIMALS = 9  # beyond them two points tie
 
 
-def covers(a: Sequence[Time | float], b: Sequence[Time | float]) -> bool:
+def covers(first: Sequence[Time | float], second: Sequence[Time | float]) -> bool:
     """Return whether the first point is at least as good as the second in every measure."""
-    return all(map(le, a, b))
+    return all(map(le, first, second))
 
 
 class Archive(Generic[_Item]):

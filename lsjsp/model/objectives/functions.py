@@ -32,7 +32,7 @@ class FunctionError(InputError):
 class Function:
     """The `digest` stands for its code and all its settings, and `load` returns the plain function.
 
-    A stored run's function has no `load`, since no file may decide what code runs. It knows only the answers that
+    A stored run's function has no `load`, since no file may decide what code runs. It has only the answers that
     were `recorded`, by the digest of each plan.
     """
 
@@ -58,7 +58,7 @@ class Function:
 
     @property
     def description(self) -> dict[str, Any]:
-        """This is all but its code, as plain values."""
+        """Return the name, the digest and the settings, as plain values."""
         return {"name": self.name, "digest": self.digest, "settings": dict(self.settings)}
 
     def __str__(self) -> str:
@@ -80,7 +80,7 @@ class Function:
         return answer if answer > TOLERANCE else 0.0
 
     def answer(self, plan: Plan) -> float:
-        """Call it, and return a number."""
+        """Call the function on a plan, and return its answer as a number."""
         if self.load is None:
             return self._recorded_answer(plan)
         answer = call_users_code(self.name, self.load(), plan, **self.settings)
@@ -119,21 +119,36 @@ def as_function(given: object, what: str) -> Function | None:
     return Function.loaded(getattr(given, "__name__", type(given).__name__), partial(_itself, given), settings)
 
 
-def bound_settings(name: str, code: object, settings: Mapping[str, Any], first: tuple[str, ...]) -> dict[str, Any]:
-    """Return the values of all the arguments that follow the `first` ones, or raise an InputError."""
+def bound_settings(
+    name: str, code: object, settings: Mapping[str, Any], first: tuple[str, ...], how_to_set: str = "give it a value"
+) -> dict[str, Any]:
+    """Return the values of all the arguments of a user's function that follow the `first` ones.
+
+    Raise an InputError unless the function takes the `first` arguments, and then these settings. `how_to_set` is the
+    advice for a setting that has neither a default nor a value.
+    """
+    listed = ", ".join(first)
     if not callable(code):
-        raise InputError(f"{name} is no function; define it as def name({', '.join(first)})")
-    signature = inspect.signature(code)
-    further = list(signature.parameters.values())[len(first) :]
-    known = [parameter.name for parameter in further]
+        raise InputError(f"{name} is no function; define it as def name({listed})")
+    try:
+        signature = inspect.signature(code)
+    except ValueError:  # compiled code need not have one
+        return dict(settings)
+    parameters = list(signature.parameters.values())
+    kinds = {parameter.kind for parameter in parameters}
+    filled = [parameter.name for parameter in parameters[: len(first)] if parameter.kind is not parameter.KEYWORD_ONLY]
+    takes_too_few = len(filled) < len(first) and inspect.Parameter.VAR_POSITIONAL not in kinds
+    if takes_too_few or settings.keys() & filled:
+        raise InputError(f"{name} must take ({listed}), and then its settings; change its definition{place_of(code)}")
+    known = [parameter.name for parameter in parameters if parameter.name not in filled]
     unknown = [key for key in settings if key not in known]
-    if unknown and all(parameter.kind is not parameter.VAR_KEYWORD for parameter in further):
+    if unknown and inspect.Parameter.VAR_KEYWORD not in kinds:
         fix = suggest(unknown[0], known) if known else "it has none"
         raise InputError(f"{name} has no setting {show(unknown[0])}; {fix}")
     try:
         arguments = signature.bind(*first, **settings)
     except TypeError as error:
-        fix = f"it gets ({', '.join(first)}) and its settings, so give each further argument a default or a value"
+        fix = f"it gets ({listed}) and its settings, so give a setting a default, or {how_to_set}"
         raise InputError(f"{name}{place_of(code)}: {error}; {fix}") from None
     arguments.apply_defaults()
     return {key: value for key, value in arguments.arguments.items() if key in known}

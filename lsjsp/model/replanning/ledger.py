@@ -125,11 +125,11 @@ def _entries(step: int, stock: Units, merged_until: Time, *, used: bool) -> list
     return [UnderWay(step, count, time, used=used) for time, count in sorted(merged.items())]
 
 
-def _choose(stock: Units, count: int, by: Time | None = None) -> Units:
-    """Return so many of the latest units to arrive `by` then, and if those are too few, of the first after them."""
+def _choose(stock: Units, count: int, arrived_by: Time | None = None) -> Units:
+    """Return so many of the latest units up to `arrived_by`, and if those are too few, of the first after it."""
 
     def preference(time: Time) -> tuple[int, Time]:
-        return (0, -time) if by is None or time <= by else (1, time)
+        return (0, -time) if arrived_by is None or time <= arrived_by else (1, time)
 
     chosen = Units()
     for time in sorted(stock, key=preference):

@@ -118,11 +118,11 @@ def _changeovers_from(gone_job: str, machine: str, shop: Instance, earlier_shop:
     if earlier_shop and earlier_table:
         earlier_row, part = _row_and_part(gone_job, earlier_shop, earlier_table)
         known = {job.name: time for job, time in zip(earlier_shop.jobs, earlier_row, strict=True)}
-        rows_of_part = [table.matrix[j] for j, job in enumerate(shop.jobs) if part and job.part == part]
+        rows_of_part = [table.matrix[index] for index, job in enumerate(shop.jobs) if part and job.part == part]
         rows = rows_of_part or rows
     changeovers = []
-    for j, job in enumerate(shop.jobs):
-        longest = max(row[j] for row in rows)
+    for index, job in enumerate(shop.jobs):
+        longest = max(row[index] for row in rows)
         changeovers.append(known.get(job.name, longest))
     return changeovers
 

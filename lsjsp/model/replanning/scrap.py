@@ -78,7 +78,7 @@ class _Losses:
                 self.scrap(other, share)
 
     def _shares(self, tasks: list[Task], units: int) -> list[tuple[Task, int]]:
-        """Return how many of so many units each task gives up, if the first ones give up all that they have left."""
+        """Return how many of so many units each task loses, if the first ones lose all that they have left."""
         shares = []
         for task in tasks:
             share = min(units, task.quantity - self.by_task[task])

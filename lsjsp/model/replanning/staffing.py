@@ -13,7 +13,7 @@ from lsjsp.model.values import Time
 
 
 class Staffing:
-    """This knows the hours of a shop's resources, and when the tasks that are booked so far keep them at work."""
+    """A staffing holds the hours of a shop's resources, and when the tasks that are booked so far keep them at work."""
 
     def __init__(self, instance: Instance, booked: Iterable[Task] = ()) -> None:
         self._instance = instance

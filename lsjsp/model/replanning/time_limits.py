@@ -31,7 +31,7 @@ _MOST_TRIES = 200  # to place one task, or one lot
 
 
 class Overrun(NamedTuple):
-    """So many units of a job begin a step too late for their longest wait, which runs out at `limit`."""
+    """An overrun is a `quantity` of units that begin a step after their longest wait has run out at `limit`."""
 
     job: str
     step: int

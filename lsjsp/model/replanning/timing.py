@@ -14,7 +14,7 @@ from lsjsp.model.shop.steps import ALL
 from lsjsp.model.ticks.windows import FAR, Windows
 from lsjsp.model.values import Time
 
-_MOST_PAUSES = 1000  # for want of people, after which a task counts as never done
+_MOST_PAUSES = 1000  # a task that has to wait for people more often than this counts as never done
 
 
 class Timing:
@@ -100,7 +100,8 @@ class Timing:
                 return None
             for since, until in spans_at_work(instance, machine, moment, to_time(end)):
                 lacks = [(staffing.first_moment_without(name, (since, until)), name) for name in resources]
-                stop, lacking = min(((at, name) for at, name in lacks if at is not None), default=(until, None))
+                stops = [(first_lack, name) for first_lack, name in lacks if first_lack is not None]
+                stop, lacking = min(stops, default=(until, None))
                 if begin is None and stop > since:
                     begin = since
                 work -= stop - since

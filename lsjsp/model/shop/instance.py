@@ -293,10 +293,10 @@ def as_start(value: object) -> datetime | None:
 def jobs_by_machine(instance: Instance) -> dict[str, list[int]]:
     """Return the indices of the jobs that may use each machine. The machines come in order of first use."""
     job_indices: dict[str, dict[int, None]] = {}  # the inner dicts are ordered sets
-    for j, job in enumerate(instance.jobs):
+    for index, job in enumerate(instance.jobs):
         for step in job.operations:
             for option in step.options:
-                job_indices.setdefault(option.machine, {})[j] = None
+                job_indices.setdefault(option.machine, {})[index] = None
     return {machine: list(indices) for machine, indices in job_indices.items()}
 
 

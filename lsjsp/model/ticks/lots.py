@@ -43,9 +43,9 @@ def capacities(ticks: Ticks, job: int, kind: str) -> list[int]:
     return by_step
 
 
-def ceil_div(a: int, b: int) -> int:
-    """Return a / b, rounded up."""
-    return -(-a // b)
+def ceil_div(dividend: int, divisor: int) -> int:
+    """Return the quotient, rounded up."""
+    return -(-dividend // divisor)
 
 
 def _needs_of(ticks: Ticks, job: int) -> LotNeeds:

@@ -113,6 +113,6 @@ def _changeovers_among(instance: Instance, machine: str, jobs: list[int]) -> NDA
 def _table_in_ticks(table: NDArray[Any], count: Count) -> Any:
     if table.dtype == object:
         return np.frompyfunc(count, 1, 1)(table)
-    # Of a table of whole numbers, `count` knows only the representative times.
+    # For a table of whole numbers, `count` takes only the representative times.
     divisor = int(np.gcd.reduce(table, None))
     return table // max(1, divisor) * count(divisor)

@@ -14,7 +14,7 @@ Count = Callable[[Time], int]  # from a number to how many of the common unit it
 def common_unit(numbers: Iterable[Time]) -> tuple[Time, Count]:
     """Return the largest unit that divides all the numbers, and a function that counts a number in that unit.
 
-    The function knows only these numbers and 0.
+    The function takes only these numbers and 0.
     """
     distinct = set(numbers)
     scale = 10 ** max(map(decimals, distinct))

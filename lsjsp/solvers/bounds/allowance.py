@@ -36,7 +36,7 @@ class Allowance:
 
     @property
     def cells(self) -> float:
-        """The most cells that a bound may plan with."""
+        """Return the most cells that a bound may plan with."""
         return min(self._cells_left, self._seconds * _CELLS_PER_SECOND)
 
     def is_out_of_time(self) -> bool:

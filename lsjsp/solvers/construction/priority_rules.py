@@ -121,9 +121,9 @@ def _rank_least_highest(keys: Array) -> Array:
 def hurrying(shop: Shop, rule: DispatchRule, solution: Solution) -> DispatchRule:
     """Return a rule that gives more priority to the jobs that miss their deadlines, and to all that feeds them."""
     roots = shop.jobs["root"]
-    is_hurried = np.isin(roots, roots[missed_deadlines(shop, solution) > 0])
+    misses_deadline = np.isin(roots, roots[missed_deadlines(shop, solution) > 0])
     priority = np.zeros(len(roots)) if rule.priority is None else rule.priority
-    return rule._replace(priority=np.where(is_hurried, _HURRY_FACTOR * priority + _HURRY_STEP, priority))
+    return rule._replace(priority=np.where(misses_deadline, _HURRY_FACTOR * priority + _HURRY_STEP, priority))
 
 
 def job_by_job(shop: Shop, rng: np.random.Generator) -> DispatchRule:

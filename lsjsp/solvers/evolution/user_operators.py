@@ -1,6 +1,5 @@
 """A user's function as an operator: it is called with one chromosome at a time, checked, and named when it fails."""
 
-import inspect
 import random
 import threading
 import traceback
@@ -10,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lsjsp.model.errors import InputError, LsjspError, show, suggest
-from lsjsp.model.objectives.functions import FunctionError, place_of_error
+from lsjsp.model.errors import InputError, LsjspError
+from lsjsp.model.objectives.functions import FunctionError, bound_settings, place_of_error
 from lsjsp.solvers.evolution.chromosome import BrokenChromosomeError, Chromosome, Layout, check_genes
 from lsjsp.solvers.evolution.pool import Pool, Rows
 from lsjsp.solvers.evolution.slots import SLOTS, UserFunction
@@ -27,32 +26,8 @@ class OperatorError(LsjspError):
 
 def check_signature(slot: str, given: UserFunction, settings: Mapping[str, Any]) -> None:
     """Raise an InputError unless the function takes the slot's arguments, and then these settings."""
-    arguments = SLOTS[slot]
-    listed = ", ".join(arguments)
-    if not callable(given.function):
-        raise InputError(f"{slot} {given.name} is no function; define it as def name({listed})")
-    try:
-        signature = inspect.signature(given.function)
-    except ValueError:  # compiled code need not have one
-        return
-    parameters = list(signature.parameters.values())
-    kinds = {parameter.kind for parameter in parameters}
-    filled = [
-        parameter.name for parameter in parameters[: len(arguments)] if parameter.kind is not parameter.KEYWORD_ONLY
-    ]
-    takes_too_few = len(filled) < len(arguments) and inspect.Parameter.VAR_POSITIONAL not in kinds
-    if takes_too_few or settings.keys() & filled:
-        raise InputError(f"{slot} {given.name} must take ({listed}), and then its settings")
-    known = [parameter.name for parameter in parameters if parameter.name not in filled]
-    unknown = sorted(settings.keys() - known)
-    if unknown and inspect.Parameter.VAR_KEYWORD not in kinds:
-        fix = suggest(unknown[0], known) if known else "it has none"
-        raise InputError(f"{given.name} has no setting {show(unknown[0])}; {fix}")
-    try:
-        signature.bind(*arguments, **settings)
-    except TypeError as error:
-        fix = f"it gets ({listed}), so give a setting a default, or set operators.{given.name}.NAME"
-        raise InputError(f"{slot} {given.name}: {error}; {fix}") from None
+    how_to_set = f"set operators.{given.name}.NAME"
+    bound_settings(f"{slot} {given.name}", given.function, settings, SLOTS[slot], how_to_set)
 
 
 @contextmanager

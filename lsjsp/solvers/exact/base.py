@@ -91,7 +91,7 @@ class ExactSolver(ABC):
     ) -> Result:
         """Solve a problem from an earlier plan, if there is one.
 
-        The model knows no cost of changes. So its answer has to beat a plan with few changes, which `ga` seeks.
+        The model has no cost of changes. So its answer has to beat a plan with few changes, which `ga` seeks.
         """
         self.admit(problem)
         self.load_for(problem)

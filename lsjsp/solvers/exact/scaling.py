@@ -31,17 +31,17 @@ class Scale:
 
     @property
     def span(self) -> int:
-        """The largest time or objective in the model, in ticks."""
+        """Return the largest time or objective in the model, in ticks."""
         return max(self.horizon, self.ceiling)
 
     @property
     def objective_unit(self) -> float:
-        """The ticks of the objective in one of the solver's units."""
+        """Return the ticks of the objective in one of the solver's units."""
         return 1 if self.exact else _unit_for(self.objective_range)
 
     @property
     def time_unit(self) -> float:
-        """The ticks in one of the solver's units."""
+        """Return the ticks in one of the solver's units."""
         return 1 if self.exact else _unit_for(self.horizon)
 
     def lot_unit(self, largest: int) -> float:
@@ -50,32 +50,32 @@ class Scale:
 
     @property
     def margin(self) -> float:
-        """The ticks by which a solver's bound is lowered."""
+        """Return the ticks by which a solver's bound is lowered."""
         return 1e-2 if self.exact else self.objective_range * _MARGIN
 
     @property
     def slack(self) -> int:
-        """The ticks added to the horizon and to each window, so that no rounding cuts off a schedule that just fits."""
+        """Return the ticks added to the horizon and to each window, so that no rounding cuts off a schedule."""
         return 0 if self.exact else math.ceil(self.horizon * _MARGIN / 100)
 
     @property
     def padded_horizon(self) -> int:
-        """The upper bound of the model's times."""
+        """Return the upper bound of the model's times."""
         return self.horizon + self.slack
 
     @property
     def padded_ceiling(self) -> int:
-        """The upper bound of the model's objective."""
+        """Return the upper bound of the model's objective."""
         return self.ceiling + int(self.margin / 50)
 
     @property
     def tolerance(self) -> float:
-        """The integrality tolerance, whose product with a big-M should stay well below one tick."""
+        """Return the integrality tolerance, whose product with a big-M should stay well below one tick."""
         return min(1e-6, 0.1 / max(self.span, 1)) if self.exact else 1e-7
 
     @property
     def gap(self) -> float:
-        """The gap at which to stop, in the solver's units. Objectives are whole, so less than a tick is a proof."""
+        """Return the gap at which to stop, in the solver's units. Objectives are whole, so under a tick is a proof."""
         return 0.99 if self.exact else self.margin / 100 / self.objective_unit
 
     def proven_bound(self, solver_bound: float) -> int:

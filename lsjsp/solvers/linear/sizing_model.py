@@ -2,7 +2,7 @@
 
 Every variable is a change from the given solution, so 0 is feasible. A lot changes in packs, which are its job's
 multiple, and an operation's end in mean lengths of an operation. The program keeps each pause and each part-filled
-cycle as it is, and knows no resources. It keeps waits and deadlines, makes no further job tardy, and none earlier.
+cycle as it is, and ignores resources. It keeps waits and deadlines, makes no further job tardy, and none earlier.
 """
 
 import numpy as np

@@ -10,7 +10,7 @@ from lsjsp.solvers.search.base import Search
 
 EVALUATIONS_A_DISPATCH = 100  # so that a budget of cheap moves is not spent on costly constructions
 _FEWEST_TEMPERATURES = 30
-_CLOCK_FROM = 0.05  # the share of its time after which the clock may hurry a search
+_CLOCK_FROM = 0.05  # the share of its time after which the clock counts for a search's progress
 
 
 class Stage(NamedTuple):

@@ -10,14 +10,16 @@ from lsjsp.solvers.core.shop.arrays import Prices, Shop
 from lsjsp.solvers.search.base import Search
 
 _MAKESPAN_ALONE = Prices(makespan=1, only_makespan=True)
-_TRIAL = 0.2  # of its effort, after which a search gives up ...
-_TOLERANCE = 0.02  # ... if its best schedule is worse than its start by more than this share
+# After the share `_TRIAL` of its effort, a search stops if it is worse than its rival by more than `_TOLERANCE`.
+_TRIAL = 0.2
+_TOLERANCE = 0.02
 
 
 class StandIn(Search):
     """Another search works on a simpler shop. Each of its gains is translated, and judged by the true rules.
 
-    With a `rival`, it gives up early unless it comes close to that solution. A rule that binds shows in that way.
+    With a `rival`, the search stops early unless it comes close to that solution, which it cannot do where a rule
+    that was left out binds.
     """
 
     def __init__(
@@ -52,7 +54,7 @@ class StandIn(Search):
 
     @property
     def value(self) -> int | None:
-        """The objective of the best translated solution, if that is a schedule."""
+        """Return the objective of the best translated solution, if that is a schedule."""
         return None if self._best.excess else self._best.value
 
     def best(self) -> Solution:
@@ -61,7 +63,7 @@ class StandIn(Search):
 
 
 def always_open(shop: Shop) -> Shop:
-    """Return the shop with the plain makespan as its objective, and without what tabu search does not know."""
+    """Return the shop with the plain makespan as its objective, and without the rules that tabu search lacks."""
     return shop._replace(
         prices=_MAKESPAN_ALONE,
         shift_length=0,

@@ -154,7 +154,7 @@ class WholeBatches:
         sizes = np.where(numbers < jobs["lots"][:, None], self._sizes[lots], 0)
 
         lots_share_setups = np.bincount(whole.operations["family"]).max() > 1
-        later_setups = options["setup"] * (not lots_share_setups)
+        later_setups = np.where(lots_share_setups, 0, options["setup"])
         if whole.has_changeovers:
             owners = np.repeat(stages["owner"], whole.stages["options"])
             later_setups = later_setups + whole.changeover[options["machine"], owners, owners]

@@ -63,7 +63,7 @@ class EnergeticRelaxation:
         self._earliest_splits = [earliest_splits(ticks, job, self._shift, spend) for job in range(len(ticks.routes))]
 
     def bounds(self, bound: int, ceiling: int) -> Iterator[int]:
-        """Yield ever higher bounds up to `ceiling`. If the given `bound` cannot be refuted, give up at once."""
+        """Yield ever higher bounds up to `ceiling`. If the given `bound` cannot be refuted, stop at once."""
         makespan = bound
         while bound < ceiling:
             if self._refutes(makespan):

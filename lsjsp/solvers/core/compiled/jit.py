@@ -79,3 +79,13 @@ unsigned: Callable[[Any], Any] = np.uint64 if IS_COMPILED else int
 def signed(index: int) -> int:
     """Return an unsigned index as a signed number. Numba would make a float of a sum that mixes the two kinds."""
     return int(np.int64(index))
+
+
+@inline
+def move_entry(sequence: Array, source: int, target: int) -> None:
+    """Move the entry at `source` to `target`, and shift the entries in between by one place."""
+    entry = sequence[source]
+    direction = 1 if target > source else -1
+    for place in range(source, target, direction):
+        sequence[place] = sequence[place + direction]
+    sequence[target] = entry

@@ -4,7 +4,7 @@ A job's earliness depends only on its last lot's last step, which gets an *aim*:
 through the order finds how late every operation could end without making any job cost more, and the aims take up that
 slack. In a small shop, each job that is still early then tries to push others as well.
 
-That pass knows nothing of resources and idling. So new aims are kept only if a sweep shows that they cost less.
+That pass ignores resources and idling. So new aims are kept only if a sweep shows that they cost less.
 """
 
 from lsjsp.solvers.core.compiled.jit import Array, inline, signed, subroutine

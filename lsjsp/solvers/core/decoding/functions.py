@@ -45,8 +45,10 @@ def call_functions(shop: Shop, sizes: Array, table: Timetable) -> tuple[int, int
     term = 0
     if shop.prices.function:
         steps = answer_of(shop, functions.measure, table, task_count) * STEPS_IN_ONE
-        fits = abs(steps) * shop.prices.function < LARGEST_TERM  # which is false after a failure too
-        term = round(steps) * shop.prices.function if fits else -LARGEST_TERM if steps < 0 else LARGEST_TERM
+        if abs(steps) * shop.prices.function < LARGEST_TERM:  # which is false after a failure too
+            term = round(steps) * shop.prices.function
+        else:
+            term = -LARGEST_TERM if steps < 0 else LARGEST_TERM
 
     violation = 0
     if functions.constraint:

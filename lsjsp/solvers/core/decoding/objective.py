@@ -94,7 +94,7 @@ def price_completions(shop: Shop, completions: Array) -> tuple[int, int, int, in
         late += job.tardiness_price * delay
         flow += job.flow_price * max(0, completion - job.release)
         worst_late = max(worst_late, job.max_tardiness_price * delay)
-        tardy += job.tardy_job_price * (delay > 0)
+        tardy += job.tardy_job_price if delay > 0 else 0
         early += job.earliness_price * max(0, job.due - completion)
     return late, flow, worst_late, tardy, early
 

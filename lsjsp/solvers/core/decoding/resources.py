@@ -58,12 +58,14 @@ def free_all(usage: Usage) -> None:
 
 
 @inline
-def hold_span(shop: Shop, machine: int, free: int, end: int, setup: int, work: int, whole: int) -> tuple[int, int]:
+def hold_span(
+    shop: Shop, machine: int, free: int, end: int, setup: int, work: int, beyond_setup: int
+) -> tuple[int, int]:
     """Return from when until when a resource is held, by an operation that begins after `free` and ends at `end`.
 
-    It is held for the setup, or for the `whole` operation, from the first working moment to the last.
+    It is held for the setup, or `beyond_setup` for the whole operation, from the first working moment to the last.
     """
-    length = setup + work if whole else setup
+    length = setup + work if beyond_setup else setup
     if not pauses_on(shop, machine) or length == 0:
         begin = end - work - setup
         return begin, begin + length

@@ -78,7 +78,7 @@ def new_timetable(shop: Shop) -> Timetable:
         floor=np.zeros(size, np.int64),
         previous=np.zeros(size, INDEX),
         cause=np.zeros(size, INDEX),
-        last=np.zeros(shop.machine_count + len(shop.stages) * shop.has_outside_work, INDEX),
+        last=np.zeros(shop.machine_count + (len(shop.stages) if shop.has_outside_work else 0), INDEX),
         progress=np.zeros(len(shop.lots), INDEX),
         arrivals=np.zeros(len(shop.stages), INDEX),
         queue=np.zeros(len(shop.lots), INDEX),

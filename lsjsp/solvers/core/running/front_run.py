@@ -68,17 +68,17 @@ class FrontRun(Run):
 
     @property
     def points(self) -> Array:
-        """The points of the archive, with a row for each."""
+        """Return the points of the archive, with a row for each."""
         return np.array(list(self.archive.members), np.int64).reshape(-1, len(self.axes))
 
     @property
     def complete(self) -> bool:
-        """Whether the front is known to lack no point, as it is when one point meets all the floors."""
+        """Tell whether the front is known to lack no point, as it is when one point meets all the floors."""
         return self.proven or tuple(self.floors) in self.archive.members
 
     @property
     def seconds_left(self) -> float:
-        """The seconds that remain for searching, before the points must be turned into schedules."""
+        """Return the seconds that remain for searching, before the points must be turned into schedules."""
         expected_points = min(self.most_points, _EXPECTED_GROWTH * len(self.archive.members))
         operations = self._most_operations * expected_points
         reserve = _RESERVE_IF_SHOWN if self._showing else _RESERVE
@@ -86,7 +86,7 @@ class FrontRun(Run):
 
     @property
     def done(self) -> bool:
-        """Whether the budget for searching is spent, the run is interrupted, or the front is complete."""
+        """Tell whether the budget for searching is spent, the run is interrupted, or the front is complete."""
         return super().done or self.seconds_left <= 0 or self.complete
 
     def point_of(self, solution: Solution) -> tuple[int, ...]:

@@ -25,34 +25,34 @@ class Meter:
 
     @property
     def seconds(self) -> float:
-        """The seconds since the run began."""
+        """Return the seconds since the run began."""
         return time.perf_counter() - self.began
 
     @property
     def seconds_left(self) -> float:
-        """The seconds that remain, which are infinite without a limit."""
+        """Return the seconds that remain, which are infinite without a limit."""
         return (self.budget.seconds or math.inf) - self.seconds
 
     @property
     def evaluations_left(self) -> int:
-        """The evaluations that remain, which are a huge number without a limit."""
+        """Return the evaluations that remain, which are a huge number without a limit."""
         return (self.budget.evaluations or _UNLIMITED_EVALUATIONS) - self.evaluations
 
     @property
     def by_clock(self) -> bool:
-        """Whether only seconds limit the run. Otherwise a seed fixes it, and nothing may depend on timing."""
+        """Tell whether only seconds limit the run. Otherwise a seed fixes it, and nothing may depend on timing."""
         return self.budget.evaluations is None and self.budget.seconds is not None
 
     @property
     def progress(self) -> float:
-        """The used share of the budget, from 0 to 1. The clock has a say only where no evaluations are set."""
+        """Return the used share of the budget, from 0 to 1. The clock has a say only where no evaluations are set."""
         if self.by_clock:
             return self.seconds / (self.budget.seconds or 1)
         return self.evaluations / (self.budget.evaluations or _UNLIMITED_EVALUATIONS)
 
     @property
     def expired(self) -> bool:
-        """Whether the time is up or the run is interrupted, whatever evaluations remain."""
+        """Tell whether the time is up or the run is interrupted, whatever evaluations remain."""
         return self.seconds_left <= 0 or self.budget.interrupted()
 
 
@@ -75,12 +75,12 @@ class Monitor:
 
     @property
     def seconds(self) -> float:
-        """The seconds since the run began."""
+        """Return the seconds since the run began."""
         return self._meter.seconds
 
     @property
     def evaluations(self) -> int:
-        """The evaluations so far."""
+        """Return the evaluations so far."""
         return self._meter.evaluations
 
     @evaluations.setter
@@ -89,7 +89,7 @@ class Monitor:
 
     @property
     def done(self) -> bool:
-        """Whether the budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
+        """Tell whether the budget is spent, the run is interrupted, or the best schedule meets the lower bound."""
         is_optimal = self._best_value is not None and self._best_value == self._lower_bound
         return self._meter.expired or self._meter.evaluations_left <= 0 or is_optimal
 

@@ -39,7 +39,7 @@ class OutsideRun:
 
     @property
     def began(self) -> float:
-        """The reading of `time.perf_counter` at which the run's clock started."""
+        """Return the reading of `time.perf_counter` at which the run's clock started."""
         return float(self.listener.began)  # type: ignore[attr-defined]
 
     def solve(self, solver: Solver, seed: int) -> object:

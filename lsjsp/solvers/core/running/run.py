@@ -1,6 +1,6 @@
 """The run of a built-in solver: the problem as arrays, the budget, the best solution and the lower bound.
 
-Kernels count in whole ticks and work on solutions, while listeners and results want the problem's units and schedules.
+Kernels count in whole ticks and work on solutions, while listeners and results need the problem's units and schedules.
 A run translates between the two.
 """
 
@@ -46,22 +46,22 @@ class Run(Monitor):
 
     @property
     def budget(self) -> Budget:
-        """The budget that is in force."""
+        """Return the budget that is in force."""
         return self._meter.budget
 
     @property
     def meter(self) -> Meter:
-        """The meter that says how much of the budget is used."""
+        """Return the meter that says how much of the budget is used."""
         return self._meter
 
     @property
     def seconds_left(self) -> float:
-        """The seconds that remain for searching."""
+        """Return the seconds that remain for searching."""
         return self.meter.seconds_left
 
     @property
     def valid(self) -> Solution | None:
-        """The best solution if it is a valid schedule, and otherwise None."""
+        """Return the best solution if it is a valid schedule, and otherwise None."""
         return None if self.best is None or self.best.excess else self.best
 
     def share_of_budget(self, part: float) -> Budget:

@@ -29,7 +29,7 @@ class Showing:
 
     @property
     def affordable(self) -> bool:
-        """Whether showing is still within its share of the time, with the turn that is under way."""
+        """Tell whether showing is still within its share of the time, with the turn that is under way."""
         if not self._is_time_limited:
             return True
         turn_began = self._turn_began

@@ -53,7 +53,7 @@ class Trace:
 
     @property
     def seconds(self) -> float:
-        """The seconds since the run began."""
+        """Return the seconds since the run began."""
         return perf_counter() - self.began
 
     def __call__(self, progress: Progress) -> None:

@@ -29,9 +29,9 @@ class ResourceTables(NamedTuple):
 def resource_tables(ticks: Ticks) -> ResourceTables:
     """Return the resources of a problem, with their tallies behind them."""
     tallies = _number_tallies(ticks)
-    calendars = list(
-        dict.fromkeys([*(windows for _, windows in tallies), *(w for hours in ticks.hours for w in hours)])
-    )
+    tally_calendars = [windows for _, windows in tallies]
+    unit_calendars = [windows for hours in ticks.hours for windows in hours]
+    calendars = list(dict.fromkeys(tally_calendars + unit_calendars))
     calendar_numbers = {windows: number for number, windows in enumerate(calendars, ticks.machine_count)}
     held = [*ticks.held, *((tallies[resource, ALWAYS], begin, end) for resource, begin, end in ticks.held_at_work)]
 

@@ -19,7 +19,7 @@ from lsjsp.solvers.exact.scaling import Scale
 
 
 class CommonFormulation(ABC, Generic[ModelT]):
-    """A run's problem, written into a solver's `model`. `watch` is called often meanwhile, and may raise to give up."""
+    """A run's problem, written into a solver's `model`. `watch` is called often meanwhile, and may raise to stop it."""
 
     needs_end_variables: ClassVar[bool]  # otherwise an end that follows from the start stays an expression
 

@@ -48,7 +48,7 @@ class Visit:
 
     @property
     def machine(self) -> int:
-        """The number of the machine that is visited."""
+        """Return the number of the machine that is visited."""
         return self.option.machine
 
     def __str__(self) -> str:

@@ -41,7 +41,7 @@ class Sum:
 
     @property
     def is_constant(self) -> bool:
-        """Whether the expression has no variable."""
+        """Tell whether the expression has no variable."""
         return not self.terms
 
     def value(self, values: Sequence[float]) -> float:

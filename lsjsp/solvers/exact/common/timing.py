@@ -160,7 +160,7 @@ def add_order_after_outside(variables: Variables) -> None:
     for job, route in enumerate(ticks.routes):
         if not ticks.is_ordered(job) or not ticks.may_go_outside(route.steps[0]):
             continue
-        in_house = [steps[job, s] for s, step in enumerate(route.steps) if not ticks.may_go_outside(step)]
+        in_house = [steps[job, number] for number, step in enumerate(route.steps) if not ticks.may_go_outside(step)]
         if len(in_house) < 2:
             continue
         for first, second in combinations(range(route.max_lots), 2):

@@ -22,7 +22,7 @@ ModelT = TypeVar("ModelT", bound=Model)
 class Variables(Generic[ModelT]):
     """A model's variables, with the data that its constraints need.
 
-    `watch` is called often while the model is built, and may raise to give up.
+    `watch` is called often while the model is built, and may raise to stop it.
     """
 
     makespan: Sum  # set by `add_makespan`

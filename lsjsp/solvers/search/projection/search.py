@@ -91,7 +91,7 @@ class Projection(Search):
 
     @property
     def value(self) -> int | None:
-        """The shortest makespan so far."""
+        """Return the shortest makespan so far."""
         return self._best.value
 
     def best(self) -> Solution:

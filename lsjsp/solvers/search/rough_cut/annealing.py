@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, signed, subroutine, unsigned
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, move_entry, signed, subroutine, unsigned
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.shop.arrays import Shop, option_on, other_option
 from lsjsp.solvers.search.rough_cut.parameters import RoughCutParameters
@@ -51,14 +51,10 @@ def _try_resequencing(plan: Plan, parameters: RoughCutParameters, rng: Array, co
 @inline
 def _resequence(sequence: Array, source: int, target: int, is_swap: bool) -> None:
     """Move the order at `source` to `target`. The one there takes its place, or else those in between close up."""
-    moved = sequence[source]
     if is_swap:
-        sequence[source] = sequence[target]
+        sequence[source], sequence[target] = sequence[target], sequence[source]
     else:
-        direction = 1 if target > source else -1
-        for place in range(source, target, direction):
-            sequence[place] = sequence[place + direction]
-    sequence[target] = moved
+        move_entry(sequence, source, target)
 
 
 @inline

@@ -135,7 +135,7 @@ def _may_follow(shop: Shop, graph: Graph, operation: int, previous: int) -> bool
 def make_machine_move(
     shop: Shop, graph: Graph, operation: int, option: int, previous: int, tabu_until: int
 ) -> tuple[int, int]:
-    """Make a move and forbid the option that it gives up. Return the range of the order that it disturbed."""
+    """Make a move and forbid the option that it leaves. Return the range of the order that it disturbed."""
     op = shop.operations[operation]
     graph.tabu_until[option_slot(shop, operation, op.option)] = tabu_until
     old_machine = op.machine

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, move_entry
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.decoding.arranging import arrange
@@ -117,7 +117,7 @@ class Timetabler(Search):
 
     @property
     def value(self) -> int | None:
-        """The objective of the best solution so far, or None if that is not valid."""
+        """Return the objective of the best solution so far, or None if that is not valid."""
         status = self._sequences.status[0]
         return None if status["best_excess"] else int(status["best_value"])
 
@@ -188,16 +188,7 @@ def _move(parameters: TimetablingParameters, rng: Array, lots: Array, skips: Arr
     for moved in range(log_uniform(rng, parameters.longest_block)):
         place = source - direction * moved
         if 0 <= place < len(lots):
-            _shift(lots, place, target - direction * moved)
-
-
-@inline
-def _shift(lots: Array, source: int, target: int) -> None:
-    lot = lots[source]
-    direction = 1 if target > source else -1
-    for place in range(source, target, direction):
-        lots[place] = lots[place + direction]
-    lots[target] = lot
+            move_entry(lots, place, target - direction * moved)
 
 
 @inline
