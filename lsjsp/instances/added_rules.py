@@ -39,7 +39,7 @@ def with_added_rules(
 
     The share `wait_share` of the steps keep their `max_wait`. The share `outside_share` of the orders get a step at a
     supplier, which takes a time from `lead_times`. Setters and operators work `people_shifts` shifts on weekdays.
-    So many orders get `deadlines`, which can be kept with even lots unless the shop has longest waits.
+    `deadlines` is the number of orders that get one. Even lots can keep them, unless the shop has longest waits.
     """
     if wait_share is not None:
         shop = _with_fewer_waits(shop, as_rate(wait_share, "instance.wait_share"), Dice(f"waits {seed}"))

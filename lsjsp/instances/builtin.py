@@ -13,11 +13,13 @@ from lsjsp.model.values import as_count
 
 DATA = Path(__file__).parent / "data"
 NAMES = ("small", "large", "medium", "wide", "plant", "workshop", "factory")
-_MODULUS = 2**31 - 1
 
 
 def builtin_instance(name: str) -> Instance:
-    """`small` and `large` from the thesis, or the generated `medium`, `wide`, `plant`, `workshop`, `factory`."""
+    """Return a shop that comes with the package.
+
+    `small` and `large` are the thesis's, and `medium`, `wide`, `plant`, `workshop` and `factory` were generated.
+    """
     if name not in NAMES:
         raise InputError(f"unknown instance {show(name)}; {suggest(name, NAMES)}")
     instance = replace(read_instance(DATA / f"{name}.json"), from_file=False)
@@ -32,27 +34,33 @@ def data_table(name: str) -> list[dict[str, str]]:
 
 
 def taillard_instance(number: int) -> Instance:
-    """One of the 80 job shops of E. Taillard (1993), made from its published seeds."""
+    """Return one of the 80 job shops of E. Taillard (1993), made from its published seeds."""
     library = data_table("taillard")
     row = library[as_count(number, "instance.number", most=len(library)) - 1]
-    jobs, machines = int(row["jobs"]), int(row["machines"])
-    draw = _Lehmer(int(row["time_seed"]))
-    times = [[draw(1, 99) for _ in range(machines)] for _ in range(jobs)]
-    draw = _Lehmer(int(row["machine_seed"]))
+    job_count = int(row["jobs"])
+    machine_count = int(row["machines"])
+    time_generator = _Lehmer(int(row["time_seed"]))
+    machine_generator = _Lehmer(int(row["machine_seed"]))
     routes = []
-    for job_times in times:
-        route = list(range(machines))
-        for here in range(machines):
-            there = draw(here, machines - 1)
-            route[here], route[there] = route[there], route[here]
-        routes.append(list(zip(route, job_times, strict=True)))
+    for _ in range(job_count):
+        times = [time_generator.between(1, 99) for _ in range(machine_count)]
+        machines = list(range(machine_count))
+        for place in range(machine_count):
+            other = machine_generator.between(place, machine_count - 1)
+            machines[place], machines[other] = machines[other], machines[place]
+        routes.append(list(zip(machines, times, strict=True)))
     return classic_instance(row["name"], routes)
 
 
 class _Lehmer:
+    """This is the generator of random numbers with which Taillard made his shops."""
+
+    _MULTIPLIER = 16807
+    _MODULUS = 2**31 - 1
+
     def __init__(self, seed: int) -> None:
         self._state = seed
 
-    def __call__(self, low: int, high: int) -> int:
-        self._state = self._state * 16807 % _MODULUS
-        return low + self._state * (high - low + 1) // _MODULUS
+    def between(self, low: int, high: int) -> int:
+        self._state = self._state * self._MULTIPLIER % self._MODULUS
+        return low + self._state * (high - low + 1) // self._MODULUS

@@ -1,4 +1,4 @@
-"""A shop with other orders, with a rush order, or with a breakdown."""
+"""Changed copies of a shop: with other jobs, with a rush order, or with a breakdown."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,16 +13,18 @@ from lsjsp.model.values import Time
 _RUSH_WEIGHT = 4
 
 
-def with_jobs(shop: Instance, places: Sequence[int], jobs: Sequence[Job], **more: Any) -> Instance:
-    """Each new job changes over as the old one of that place. `more` replaces other fields."""
-    tables = {
-        machine: Changeovers([own.initial[j] for j in places], [[own.matrix[i][j] for j in places] for i in places])
-        for machine, own in shop.changeovers.items()
-    }
-    return replace(shop, jobs=jobs, changeovers=tables, **more)
+def with_jobs(shop: Instance, places: Sequence[int], jobs: Sequence[Job], **other_fields: Any) -> Instance:
+    """Return a shop with other jobs. Each takes the changeovers of the old job at its entry in `places`."""
+    changeovers = {}
+    for machine, table in shop.changeovers.items():
+        initial = [table.initial[place] for place in places]
+        matrix = [[table.matrix[previous][place] for place in places] for previous in places]
+        changeovers[machine] = Changeovers(initial, matrix)
+    return replace(shop, jobs=jobs, changeovers=changeovers, **other_fields)
 
 
 def with_rush_order(shop: Instance, like: int, name: str, now: Time, due: Time | None = None) -> Instance:
+    """Return a shop with an urgent copy of the job at the place `like`, which is released and by default due `now`."""
     due = now if due is None else due
     unlinked = replace(shop.jobs[like], needs={}, after=(), deadline=None)
     order = replace(unlinked, name=name, release=now, due=due, weight=_RUSH_WEIGHT)
@@ -30,7 +32,13 @@ def with_rush_order(shop: Instance, like: int, name: str, now: Time, due: Time |
 
 
 def with_breakdown(problem: Problem, machine: str, begin: Time, end: Time) -> Instance:
-    shop, shift = problem.instance, problem.instance.shift_length if problem.shifts else None
-    calendar = shop.calendars.get(machine, Calendar([(0, shift or None)], shift or None))
+    """Return a problem's shop with a machine closed from `begin` to `end`. The machine keeps any shifts."""
+    shop = problem.instance
+    if machine in shop.calendars:
+        calendar = shop.calendars[machine]
+    elif problem.shifts and shop.shift_length:
+        calendar = Calendar([(0, shop.shift_length)], period=shop.shift_length)
+    else:
+        calendar = Calendar([(0, None)])
     calendar = replace(calendar, closed=[*calendar.closed, (begin, end)])
     return replace(shop, calendars={**shop.calendars, machine: calendar})

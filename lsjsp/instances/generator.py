@@ -1,23 +1,26 @@
 """Seeded random shops for experiments."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from string import ascii_uppercase
 
-from lsjsp.instances.dice import Dice
+from lsjsp.instances.dice import MOST_SEED, Dice
+from lsjsp.instances.edits import with_jobs
 from lsjsp.instances.matched import with_matched_changeovers
 from lsjsp.instances.ranges import SETUPS, Ranges, Span
 from lsjsp.instances.working_week import DAY, SHIFT, WEEK, working_shifts
 from lsjsp.model import limits
 from lsjsp.model.shop.calendar import Calendar, Power
-from lsjsp.model.shop.instance import Changeovers, Instance
+from lsjsp.model.shop.instance import Instance
 from lsjsp.model.shop.job import Job
 from lsjsp.model.shop.steps import Alternatives, Operation, Reconfigurations, with_options
 from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.model.values import as_count
 
 _LOTS = 3
-_COMPONENT_STEPS = 2  # at the most
+_MOST_COMPONENT_STEPS = 2
+_RECONFIGURATION_TIMES = Span(50, 149)
+_SHIFTS_A_DAY = 2  # of a dated shop
 
 
 def random_instance(
@@ -55,7 +58,7 @@ def random_instance(
     machines = as_count(machines, "instance.machines")
     limits.within(machines, limits.MACHINES, "machines", "ask for fewer")
     limits.within(machines * jobs**2, limits.CHANGEOVERS, "changeovers (machines × jobs²)", "ask for fewer jobs")
-    seed = as_count(seed, "instance.seed", least=0, most=10**15)
+    seed = as_count(seed, "instance.seed", least=0, most=MOST_SEED)
     options = as_count(options, "instance.options")
     transfer = as_count(transfer, "instance.transfer", least=0)
     assemblies = as_count(assemblies, "instance.assemblies", least=0, most=jobs)
@@ -77,11 +80,11 @@ def random_instance(
         flexible_jobs = with_alternatives(shop, options, transfer, dice, ranges.setups)
         shop = replace(shop, name=name, jobs=flexible_jobs)
     if dated:
-        shop = _dated(shop, dice.between)
+        shop = _with_dates(shop, dice)
     if assemblies:
-        shop = with_components(shop, range(assemblies), dice)
+        shop = _with_components(shop, assemblies, dice)
     if configurations > 1 or cycles > 1:
-        shop = equipped(shop, configurations, cycles, dice.between)
+        shop = with_equipment(shop, configurations, cycles, dice)
     if matched_changeovers:
         shop = with_matched_changeovers(shop, ranges.changeover_spread, dice)
     return shop
@@ -110,7 +113,7 @@ def _shift_length(ranges: Ranges) -> int:
 def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, setups: Span = SETUPS) -> list[Job]:
     """Return the shop's jobs with up to `options` machines at each step, and a transfer of up to `transfer`.
 
-    The added machines are up to half as slow again.
+    The added machines take up to half as long again for a unit.
     """
 
     def varied(step: Operation | Alternatives) -> Operation | Alternatives:
@@ -126,61 +129,75 @@ def with_alternatives(shop: Instance, options: int, transfer: int, dice: Dice, s
     return [replace(job, operations=[varied(step) for step in job.operations]) for job in shop.jobs]
 
 
-def equipped(
-    instance: Instance, configurations: int, cycles: int, between: Callable[[int, int], int], every: int = 2
-) -> Instance:
-    """One machine in `every` gets configurations, and a change takes 50-149. A cycle takes as long as its units did."""
-    names, ovens = ascii_uppercase[:configurations], instance.machines[::3]
-    tables = {
-        machine: Reconfigurations("A", {a: {b: between(50, 149) for b in names if b != a} for a in names})
-        for machine in instance.machines[::every]
-        if configurations > 1
-    }
+def with_equipment(shop: Instance, configurations: int, cycles: int, dice: Dice, every: int = 2) -> Instance:
+    """Give one machine in `every` so many configurations, and one in three cycles of up to so many units.
 
-    def fitted(own: Operation) -> Operation:
-        units = between(1, cycles) if own.machine in ovens else 1
-        kind = names[between(0, configurations - 1)] if own.machine in tables else None
-        return Operation(own.machine, own.unit_time * units, own.setup, configuration=kind, units_per_cycle=units)
+    A cycle takes as long as its units did one by one.
+    """
+    names = ascii_uppercase[:configurations]
+    ovens = shop.machines[::3]
+    tables = {}
+    name = shop.name
+    if configurations > 1:
+        tables = {machine: _reconfigurations(names, dice) for machine in shop.machines[::every]}
+        name += f"_k{configurations}"
+    if cycles > 1:
+        name += f"_c{cycles}"
 
-    jobs = [
-        replace(job, operations=[with_options(step, map(fitted, step.options)) for step in job.operations])
-        for job in instance.jobs
-    ]
-    name = instance.name + f"_k{configurations}" * (configurations > 1) + f"_c{cycles}" * (cycles > 1)
-    return replace(instance, name=name, jobs=jobs, reconfigurations=tables)
+    def equipped(option: Operation) -> Operation:
+        units = dice.between(1, cycles) if option.machine in ovens else 1
+        configuration = dice.choice(names) if option.machine in tables else None
+        cycle_time = option.unit_time * units
+        return Operation(option.machine, cycle_time, option.setup, configuration=configuration, units_per_cycle=units)
 
-
-def with_components(instance: Instance, numbers: Iterable[int], dice: Dice) -> Instance:
-    """Those jobs get two components each, which have the first steps and the changeovers of some job of the shop."""
-    jobs, models = list(instance.jobs), list(range(len(instance.jobs)))
-    for number in numbers:
-        job, needs = jobs[number], {}
-        for letter in "ab":
-            models.append(dice.between(0, len(instance.jobs) - 1))
-            route, name = instance.jobs[models[-1]].operations[:_COMPONENT_STEPS], f"{job.name}{letter}"
-            needs[name] = dice.between(1, 2)
-            demand, lots = needs[name] * job.demand, needs[name] * job.max_lots
-            jobs.append(Job(name, demand, lots, route, release=job.release, weight=0))
-        jobs[number] = replace(job, needs=needs)
-    changeovers = {
-        machine: Changeovers([own.initial[j] for j in models], [[own.matrix[i][j] for j in models] for i in models])
-        for machine, own in instance.changeovers.items()
-    }
-    name = f"{instance.name}_a{(len(jobs) - len(instance.jobs)) // 2}"
-    return replace(instance, name=name, jobs=jobs, changeovers=changeovers)
-
-
-def _dated(instance: Instance, between: Callable[[int, int], int]) -> Instance:
-    """Orders come in over the first half of the time that the shop needs, with little or much time to spare."""
-    works = [sum(int(s.options[0].unit_time) * job.demand for s in job.operations) for job in instance.jobs]
-    days = sum(works) // (len(instance.machines) * 2 * SHIFT) + 1
     jobs = []
-    for job, work in zip(instance.jobs, works, strict=True):
-        release = DAY * between(0, days // 2)
-        jobs.append(replace(job, release=release, due=release + between(work, 3 * work), weight=2 ** between(0, 2)))
-    week = Calendar(working_shifts(2), WEEK)
-    power = {machine: Power(between(10, 40), between(1, 5)) for machine in instance.machines}
-    calendars = dict.fromkeys(instance.machines, week)
-    return replace(
-        instance, name=f"{instance.name}_dated", jobs=jobs, calendars=calendars, power=power, time_unit="minutes"
-    )
+    for job in shop.jobs:
+        steps = [with_options(step, map(equipped, step.options)) for step in job.operations]
+        jobs.append(replace(job, operations=steps))
+    return replace(shop, name=name, jobs=jobs, reconfigurations=tables)
+
+
+def _reconfigurations(names: Sequence[str], dice: Dice) -> Reconfigurations:
+    """Draw the time of every change between these configurations. The machine begins in the first."""
+    times = {}
+    for source in names:
+        times[source] = {target: dice.between(*_RECONFIGURATION_TIMES) for target in names if target != source}
+    return Reconfigurations(names[0], times)
+
+
+def _with_components(shop: Instance, assemblies: int, dice: Dice) -> Instance:
+    """Give the first so many jobs two components each, which copy the first steps and changeovers of random jobs."""
+    jobs = list(shop.jobs)
+    copied_places = list(range(len(jobs)))
+    for number, assembly in enumerate(shop.jobs[:assemblies]):
+        needs = {}
+        for name in (f"{assembly.name}a", f"{assembly.name}b"):
+            place = dice.between(0, len(shop.jobs) - 1)
+            route = shop.jobs[place].operations[:_MOST_COMPONENT_STEPS]
+            units = dice.between(1, 2)  # in each unit of the assembly
+            demand = units * assembly.demand
+            jobs.append(Job(name, demand, units * assembly.max_lots, route, release=assembly.release, weight=0))
+            copied_places.append(place)
+            needs[name] = units
+        jobs[number] = replace(assembly, needs=needs)
+    return with_jobs(shop, copied_places, jobs, name=f"{shop.name}_a{assemblies}")
+
+
+def _with_dates(shop: Instance, dice: Dice) -> Instance:
+    """Give a shop a working week, power, and jobs with releases, due dates and weights.
+
+    Jobs are released over the first half of the days that the shop needs. Each is due after one to three times its
+    processing time.
+    """
+    processing_times = [
+        sum(int(step.options[0].unit_time) * job.demand for step in job.operations) for job in shop.jobs
+    ]
+    days = sum(processing_times) // (len(shop.machines) * _SHIFTS_A_DAY * SHIFT) + 1
+    jobs = []
+    for job, processing in zip(shop.jobs, processing_times, strict=True):
+        release = DAY * dice.between(0, days // 2)
+        due = release + dice.between(processing, 3 * processing)
+        jobs.append(replace(job, release=release, due=due, weight=dice.choice((1, 2, 4))))
+    power = {machine: Power(busy=dice.between(10, 40), idle=dice.between(1, 5)) for machine in shop.machines}
+    calendars = dict.fromkeys(shop.machines, Calendar(working_shifts(_SHIFTS_A_DAY), WEEK))
+    return replace(shop, name=f"{shop.name}_dated", jobs=jobs, calendars=calendars, power=power, time_unit="minutes")

@@ -35,8 +35,8 @@ def _table(setups: dict[int, int], job_count: int, spread: float, dice: Dice) ->
     for job, setup in setups.items():
         others = dice.shuffled(other for other in setups if other != job)
         # What one previous job adds, another saves, so the mean stays exact. An odd one out keeps the plain setup.
-        for dearer, cheaper in zip(others[::2], others[1::2], strict=False):
+        for longer, shorter in zip(others[::2], others[1::2], strict=False):
             difference = dice.between(0, round(spread * setup))
-            matrix[dearer][job] += difference
-            matrix[cheaper][job] -= difference
+            matrix[longer][job] += difference
+            matrix[shorter][job] -= difference
     return Changeovers(initial, matrix)

@@ -8,7 +8,7 @@ from lsjsp.model.values import as_count, as_rate, as_time
 
 
 class Span(NamedTuple):
-    """The whole numbers from `low` to `high`, both included."""
+    """A span is the whole numbers from `low` to `high`, both included."""
 
     low: int
     high: int
@@ -20,6 +20,7 @@ class Span(NamedTuple):
 
     @property
     def mean(self) -> float:
+        """Return the middle of the span."""
         return (self.low + self.high) / 2
 
     def __str__(self) -> str:
@@ -35,7 +36,7 @@ _MOST_SETUP_RATIO = 100
 
 @dataclass(frozen=True)
 class Ranges:
-    """The checked ranges of one shop, and a `suffix` for its name that shows those which were asked for."""
+    """These are the checked ranges of one shop. The `suffix` of its name shows those that were asked for."""
 
     unit_times: Span
     demands: Span

@@ -3,8 +3,9 @@
 from datetime import datetime
 
 MONDAY_MORNING = datetime(2027, 1, 4, 6)
-SHIFT = 480
-DAY = 1440
+HOUR = 60
+SHIFT = 8 * HOUR
+DAY = 24 * HOUR
 WEEK = 7 * DAY
 WORKDAYS = 5
 

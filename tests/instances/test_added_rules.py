@@ -9,7 +9,7 @@ from helpers import EXAMPLES, VARIANTS, shop_seeds
 from lsjsp import InputError, Problem, Schedule, builtin_instance, check, random_instance, with_added_rules
 from lsjsp.instances.added_rules import firm_plan
 from lsjsp.instances.dice import Dice
-from lsjsp.instances.generator import equipped, with_alternatives
+from lsjsp.instances.generator import with_alternatives, with_equipment
 from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import expand
 from lsjsp.lab.config.planner import Planner
@@ -101,7 +101,8 @@ def test_a_share_of_the_steps_keep_their_longest_wait():
 
 def test_rebuilt_steps_keep_their_longest_wait():
     shop, dice = random_instance().override(max_wait=7), Dice(0)
-    assert set(waits(with_alternatives(shop, 3, 5, dice))) == set(waits(equipped(shop, 2, 2, dice.between).jobs)) == {7}
+    assert set(waits(with_alternatives(shop, 3, 5, dice))) == {7}
+    assert set(waits(with_equipment(shop, 2, 2, dice).jobs)) == {7}
 
 
 @pytest.mark.parametrize(

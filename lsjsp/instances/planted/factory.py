@@ -8,7 +8,7 @@ from lsjsp.instances.planted.filling import SPARE, Filled, Filling, Interval, Ma
 from lsjsp.instances.planted.shape import MOST_OPERATIONS, Shape
 from lsjsp.instances.planted.shop import Planted, planted_from, setups_by_centre
 from lsjsp.instances.ranges import Span
-from lsjsp.instances.working_week import MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
+from lsjsp.instances.working_week import HOUR, MONDAY_MORNING, SHIFT, WEEK, morning, working_shifts
 from lsjsp.model.errors import InputError
 from lsjsp.model.problem import VARIANTS
 from lsjsp.model.shop.calendar import Calendar
@@ -16,10 +16,9 @@ from lsjsp.model.shop.job import Job
 from lsjsp.model.ticks.lots import ceil_div
 from lsjsp.model.values import as_choice, as_count
 
-_HOUR = 60
 _CENTRES = 6
 _SHIFTS_A_DAY = (2, 2, 1)  # of the machines in each centre
-_HOURS_A_DAY = max(_SHIFTS_A_DAY) * SHIFT // _HOUR
+_HOURS_A_DAY = max(_SHIFTS_A_DAY) * SHIFT // HOUR
 _WEIGHTS = (1, 1, 1, 2, 4)
 _OPERATIONS = 2_000
 _LEAST_OPERATIONS = 1_000
@@ -29,7 +28,7 @@ def planted_factory(variant: str, setters: int | None = None, assemblies: int = 
     """Return a factory whose due dates are those of a schedule that keeps its machines, or else its setters, busy.
 
     `settings` are the seed, operations, lots and setup share of `Shape.of`. With a number of `setters`, every setup
-    needs one. So many `assemblies` each need the units of another order.
+    needs one. `assemblies` is the number of orders that need the units of another order.
     """
     seqdep = "seqdep" in as_choice(variant, "variant", VARIANTS)
     setters = None if setters is None else as_count(setters, "instance.setters")
@@ -70,7 +69,7 @@ def _calendars(dice: Dice) -> dict[str, Calendar]:
 def _machines(calendars: dict[str, Calendar], setups: list[Span], hours: int) -> list[Machine]:
     """Return the machines with the windows that they have in the factory's first so many working hours."""
     days, last_hours = divmod(hours, _HOURS_A_DAY)
-    horizon = morning(days) + _HOUR * last_hours
+    horizon = morning(days) + HOUR * last_hours
     machines = []
     for number, (name, calendar) in enumerate(calendars.items()):
         centre, place = divmod(number, len(_SHIFTS_A_DAY))
@@ -83,7 +82,7 @@ def _machines(calendars: dict[str, Calendar], setups: list[Span], hours: int) ->
 def _dated(job: Job, order: Order, dice: Dice) -> Job:
     """Release the job on the Monday before its planted start, and make it due at the full hour after its end."""
     release = order.begin // WEEK * WEEK
-    return replace(job, release=release, due=_HOUR * ceil_div(order.end, _HOUR), weight=dice.choice(_WEIGHTS))
+    return replace(job, release=release, due=HOUR * ceil_div(order.end, HOUR), weight=dice.choice(_WEIGHTS))
 
 
 def _with_assemblies(jobs: Sequence[Job], orders: Sequence[Order], count: int) -> list[Job]:

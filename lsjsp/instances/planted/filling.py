@@ -20,11 +20,13 @@ _NEW_JOB_TRIES_WITH_SETTERS = 20
 _IDLE = 5  # minutes, where nothing fits
 _SIZE_CORRECTIONS = 3
 SPARE = 8
-"""What a machine without setups may leave of a window. Few waiting jobs end on the minute there, so exact ends would
-take many short new jobs, and those make a shop easy."""
+"""A machine without setups may leave so many minutes of a window unused. Few waiting jobs end on the minute there, so
+exact ends would take many short new jobs, and those make a shop easy."""
 
 
 class Interval(NamedTuple):
+    """An interval is the minutes from `begin` up to `end`."""
+
     begin: int
     end: int
 
@@ -43,6 +45,7 @@ class Machine:
     spare: int = 0
 
     def occupy_until(self, time: int) -> None:
+        """Remove the working time before a moment, and the rest of a window if it may stay unused."""
         while self.windows and self.windows[0].end <= time + self.spare:
             del self.windows[0]
         if self.windows and self.windows[0].begin < time:
@@ -51,7 +54,7 @@ class Machine:
 
 @dataclass(frozen=True)
 class Visit:
-    """One step of one job: its machine and times, the setup that each lot pays, and when each lot is on the machine."""
+    """A visit is one step of one job, with the setup that each lot pays and the time at which each lot runs."""
 
     machine: Machine
     unit_time: int
@@ -60,13 +63,14 @@ class Visit:
 
     @property
     def setup_minutes(self) -> Iterator[int]:
+        """Yield each minute in which a setup of this step runs."""
         for lot, setup in zip(self.lots, self.setups, strict=True):
             yield from range(lot.begin, lot.begin + setup)
 
 
 @dataclass(eq=False)
 class Order:
-    """A job while it is being made. Its route ends at `route_length` visits, or when all machines are full."""
+    """An order is a job that is being made. Its route ends at `route_length` visits, or when all machines are full."""
 
     sizes: list[int]
     route_length: int
@@ -74,24 +78,29 @@ class Order:
 
     @property
     def begin(self) -> int:
+        """Return when its first lot begins the first step."""
         return self.visits[0].lots[0].begin
 
     @property
     def end(self) -> int:
+        """Return when its last lot ends the last step so far."""
         return self.visits[-1].lots[-1].end
 
     def can_begin_on(self, machine: Machine) -> bool:
+        """Tell whether the first lot has arrived when the machine is free, and the centre is new to the order."""
         has_arrived = self.visits[-1].lots[0].end <= machine.windows[0].begin
         return has_arrived and all(visit.machine.centre != machine.centre for visit in self.visits)
 
 
 class Filled(NamedTuple):
+    """These are the machines once they are full, and the orders that fill them."""
+
     machines: Sequence[Machine]
     orders: list[Order]
 
 
 class Filling:
-    """Fills machines with orders. A setup is paid by `every_lot`, or else by the first lot of a step.
+    """A filling fills machines with orders. A setup is paid by `every_lot`, or else by the first lot of a step.
 
     With a number of `setters`, no more setups run at once, and machines then idle while they wait for one.
     """

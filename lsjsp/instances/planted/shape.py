@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from lsjsp.instances.dice import MOST_SEED
 from lsjsp.instances.ranges import Span, as_span
 from lsjsp.instances.working_week import SHIFT
 from lsjsp.model import limits
@@ -43,7 +44,7 @@ class Shape:
         setup_share: object = None,
     ) -> "Shape":
         """Check the keys of these names under `instance`. One that is None gets its default."""
-        seed_number = as_count(0 if seed is None else seed, "instance.seed", least=0, most=10**15)
+        seed_number = as_count(0 if seed is None else seed, "instance.seed", least=0, most=MOST_SEED)
         lot_counts = as_span(lots, "instance.lots", Span(4, 4))
         as_count(lot_counts.high, "instance.lots", most=_MOST_LOTS)
         operation_count = as_count(400 if operations is None else operations, "instance.operations", 1, MOST_OPERATIONS)

@@ -21,7 +21,7 @@ _SLOWER_BY = Span(1, 2)  # for a unit, on another machine of the centre
 
 @dataclass(frozen=True)
 class Planted:
-    """A shop, and the schedule that its data was made for. Solvers get the `instance` alone."""
+    """This is a shop with the schedule that its data was made for. Solvers get the `instance` alone."""
 
     instance: Instance
     schedule: Schedule = field(repr=False)
