@@ -1,4 +1,8 @@
-"""Three ways of deciding between the points of a front: a scaled sum, goals, and a compromise."""
+"""Three ways of deciding between the points of a front: a scaled sum, goals, and a compromise.
+
+A decision is a front with a way of choosing, because its scales need the front's extremes. So every solver of fronts
+can make decisions too.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The legs of a run that seeks a front. Each minimises one weighted sum of the measures, as any plain run would."""
+"""The legs of a run that seeks a front. Each minimises one weighted sum of the measures, as any plain run would.
+
+A leg may also have caps on the measures. Every search and the exact model thus serve a front unchanged.
+"""
 
 import math
 from dataclasses import replace

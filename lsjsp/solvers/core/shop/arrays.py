@@ -2,7 +2,8 @@
 
 Every lot that a job may use has its operations, numbered job by job, lot by lot and step by step. One more operation,
 `no_operation`, stands wherever there is no neighbour: it ends at 0, and its owner is the row of first setups.
-An operation holds the machine and the times of its chosen option, so each search works on a copy of the operations.
+An operation holds the machine and the times of its chosen option, so that the decoder's inner loop needs no code for
+alternatives. Each search therefore works on a copy of the operations.
 
 `record_types.py` explains the records, and the words job, owner, stage, option and batch.
 """
