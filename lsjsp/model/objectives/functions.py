@@ -120,12 +120,12 @@ def as_function(given: object, what: str) -> Function | None:
 
 
 def bound_settings(
-    name: str, code: object, settings: Mapping[str, Any], first: tuple[str, ...], how_to_set: str = "give it a value"
+    name: str, code: object, settings: Mapping[str, Any], first: tuple[str, ...], settings_key: str = ""
 ) -> dict[str, Any]:
     """Return the values of all the arguments of a user's function that follow the `first` ones.
 
-    Raise an InputError unless the function takes the `first` arguments, and then these settings. `how_to_set` is the
-    advice for a setting that has neither a default nor a value.
+    Raise an InputError unless the function takes the `first` arguments, and then these settings. That error names the
+    `settings_key`, under which the user gives settings, if one of them lacks a value.
     """
     listed = ", ".join(first)
     if not callable(code):
@@ -148,7 +148,9 @@ def bound_settings(
     try:
         arguments = signature.bind(*first, **settings)
     except TypeError as error:
-        fix = f"it gets ({listed}) and its settings, so give a setting a default, or {how_to_set}"
+        fix = f"it gets ({listed}) and its settings, so give a setting a default or a value"
+        if settings_key:
+            fix += f", as in {settings_key}.NAME"
         raise InputError(f"{name}{place_of(code)}: {error}; {fix}") from None
     arguments.apply_defaults()
     return {key: value for key, value in arguments.arguments.items() if key in known}

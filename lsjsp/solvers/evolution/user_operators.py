@@ -26,8 +26,7 @@ class OperatorError(LsjspError):
 
 def check_signature(slot: str, given: UserFunction, settings: Mapping[str, Any]) -> None:
     """Raise an InputError unless the function takes the slot's arguments, and then these settings."""
-    how_to_set = f"set operators.{given.name}.NAME"
-    bound_settings(f"{slot} {given.name}", given.function, settings, SLOTS[slot], how_to_set)
+    bound_settings(f"{slot} {given.name}", given.function, settings, SLOTS[slot], f"operators.{given.name}")
 
 
 @contextmanager

@@ -22,16 +22,18 @@ from lsjsp.solvers.search.tabu.search import TabuSearch
 
 # What `features.py` has been checked against.
 KNOWN_FIELDS = {
-    Option: "machine unit setup cycle configuration uses",
+    Option: "machine unit_time setup units_per_cycle configuration uses",
     Step: "options lag longest_wait",
     Link: "supplier units lag routes stock",
-    Route: "demand lots steps smallest largest multiple job first_step links release finished arrivals section "
-    "unordered fixed_lots deadline",
-    Rules: "fits overtaking equal together detached setups gapless fixed_lots",
-    Goal: "tick makespan setup lot flow late due busy idle past_late past_flow function worst_late tardy early "
-    "past_worst_late past_tardy past_early",
-    Ticks: "tick routes names shift changeover calendars rules goal front whole_routes resources reconfiguration "
-    "decision states held finished under_way functions outside hours held_at_work resource_names",
+    Route: "demand max_lots steps smallest_lot largest_lot lot_multiple job first_step links release finished arrivals "
+    "section is_unordered fixed_lots deadline",
+    Rules: "must_fit_windows allows_overtaking has_equal_lots forbids_intermingling has_detached_setups setups "
+    "forbids_idling fixed_lots",
+    Goal: "tick makespan setup lot flow_time tardiness due busy idle past_tardiness past_flow_time function "
+    "max_tardiness tardy_jobs earliness past_max_tardiness past_tardy_jobs past_earliness",
+    Ticks: "tick routes machine_names shift_length changeover calendars rules goal front whole_routes resource_counts "
+    "reconfiguration decision machine_states held past_makespan has_begun_jobs functions outside_machines hours "
+    "held_at_work resource_names",
 }
 
 
