@@ -11,3 +11,10 @@ space:
   interval: {low: 5, high: 200, log: true}
   islands: {low: 2, high: 8, log: true}
   migrants: {low: 1, high: 5, log: true}
+  # We do not know its authors' operators, so it may choose among those of the textbooks.
+  crossover: {choices: [any_crossover, [jox, uniform], [job_level, blend]]}
+  mutation: {choices: [small_change, [near_insertion, creep, machine], [insertion, swap, sstm, machine]]}
+  replacement: {choices: [elitist, steady_state]}
+first_trials:
+  - {replacement: steady_state}
+  - {crossover: [job_level, blend], crossover_rate: 0.5}

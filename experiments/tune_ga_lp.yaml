@@ -10,3 +10,10 @@ space:
   tournament_size: {low: 2, high: 20, log: true}
   interval: {low: 10, high: 1000, log: true}
   assisted: {low: 1, high: 4, log: true}
+  # We do not know its authors' operators, so it may choose among those of the textbooks.
+  crossover: {choices: [any_crossover, [jox, uniform], [job_level, blend]]}
+  mutation: {choices: [small_change, [near_insertion, creep, machine], [insertion, swap, sstm, machine]]}
+  replacement: {choices: [elitist, steady_state]}
+first_trials:
+  - {replacement: steady_state}
+  - {crossover: [job_level, blend], crossover_rate: 0.5}

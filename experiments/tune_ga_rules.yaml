@@ -8,3 +8,6 @@ space:
   mutation_rate: {low: 0.3, high: 1.0}
   tournament_size: {low: 2, high: 10, log: true}
   reach: {low: 0.1, high: 10.0, log: true}
+  replacement: {choices: [elitist, steady_state]}
+first_trials:
+  - {replacement: steady_state}

@@ -10,3 +10,11 @@ space:
   tournament_size: {low: 2, high: 20, log: true}
   interval: {low: 5, high: 200, log: true}
   lot_interval: {low: 2, high: 100, log: true}
+  # We do not know its authors' operators, so it may choose among those of the textbooks.
+  crossover: {choices: [any_crossover, [jox, uniform], [job_level, blend]]}
+  mutation: {choices: [small_change, [near_insertion, creep, machine], [insertion, swap, sstm, machine]]}
+  replacement: {choices: [elitist, steady_state]}
+first_trials:
+  - {replacement: steady_state}
+  - {crossover: [job_level, blend], crossover_rate: 0.5}
+  - {population_size: 127, diversification_threshold: 42, dispatched: 0.87, crossover_rate: 0.033, tournament_size: 11, interval: 80}

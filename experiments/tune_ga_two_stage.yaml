@@ -9,3 +9,11 @@ space:
   mutation_rate: {low: 0.3, high: 1.0}
   tournament_size: {low: 2, high: 20, log: true}
   greedy_share: {low: 0.05, high: 0.95}
+  # We do not know its authors' operators, so it may choose among those of the textbooks.
+  crossover: {choices: [any_crossover, [jox, uniform], [job_level, blend]]}
+  mutation: {choices: [small_change, [near_insertion, creep, machine], [insertion, swap, sstm, machine]]}
+  replacement: {choices: [elitist, steady_state]}
+first_trials:
+  - {replacement: steady_state}
+  - {crossover: [job_level, blend], crossover_rate: 0.5}
+  - {population_size: 194, diversification_threshold: 41, dispatched: 0.95, crossover_rate: 0.31, mutation_rate: 0.41, tournament_size: 7}

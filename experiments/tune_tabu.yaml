@@ -7,20 +7,13 @@ space:
   thrift: {low: 0.0, high: 1.0}
 # It takes neither shifts nor tardiness, so it gets the nearest problems without them.
 train:
-  - instance=balanced instance.number=9 variant=basic
-  - instance=balanced instance.number=3 variant=basic
-  - instance=balanced instance.number=17 variant=seqdep
-  - instance=balanced instance.number=11 variant=seqdep
+  - instance=planted instance.number=1,3,13,15 variant=basic
+  - instance=planted instance.number=5,7,17,19 variant=seqdep
   - instance=balanced instance.number=13 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=1 instance.family=flexible variant=seqdep
   - instance=balanced instance.number=5 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=9 instance.family=reconfigurable variant=basic
+  - instance=balanced instance.number=9 instance.family=flexible variant=seqdep
 test:
-  - instance=balanced instance.number=5 variant=basic
-  - instance=balanced instance.number=13 variant=basic
-  - instance=balanced instance.number=15 variant=seqdep
-  - instance=balanced instance.number=19 variant=seqdep
-  - instance=balanced instance.number=7 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=21 instance.family=flexible variant=seqdep
-  - instance=balanced instance.number=11 instance.family=variable variant.lots=variable
-  - instance=balanced instance.number=3 instance.family=reconfigurable variant=basic
+  - instance=planted instance.number=9,11,21,23 variant=basic,seqdep
+  - instance=balanced instance.number=1,11,17,19 variant=basic,seqdep
+  - instance=balanced instance.number=3,7,15,21 instance.family=flexible variant=seqdep
+  - instance=balanced instance.number=11,23 instance.family=variable variant.lots=variable
