@@ -20,14 +20,14 @@ class TwoPhaseGA(PublishedGA):
 
     name = "ga_two_phase"
 
-    population_size: PopulationSize = 127
-    diversification_threshold: Effort = 42
-    dispatched: Share = 0.87
-    crossover_rate: Share = 0.033
-    mutation_rate: Share = 0.88
-    tournament_size: int = 11
-    interval: int = 80
-    lot_interval: int = 11
+    population_size: PopulationSize = 30
+    diversification_threshold: Effort = 200
+    dispatched: Share = 0.5
+    crossover_rate: Share = 0.5
+    mutation_rate: Share = 0.9
+    tournament_size: int = 4
+    interval: int = 20
+    lot_interval: int = 10
 
     def new_evolution(self, pool: Pool, statistics: Statistics) -> Evolution:
         """Return a loop in which the two GAs take turns."""

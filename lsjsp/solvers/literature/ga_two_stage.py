@@ -40,14 +40,14 @@ class TwoStageGA(PublishedGA):
     name = "ga_two_stage"
     pool_class = _GreedyPool
 
-    population_size: PopulationSize = 194
-    diversification_threshold: Effort = 41
-    dispatched: Share = 0.95
-    crossover_rate: Share = 0.31
-    mutation_rate: Share = 0.41
-    tournament_size: int = 7
+    population_size: PopulationSize = 30
+    diversification_threshold: Effort = 200
+    dispatched: Share = 0.5
+    crossover_rate: Share = 0.5
+    mutation_rate: Share = 0.9
+    tournament_size: int = 4
     interval: int = 20
-    greedy_share: Share = 0.82
+    greedy_share: Share = 0.5
 
     def new_pool(self, run: Run, seed: int | np.random.Generator) -> Pool:
         """Return a pool whose decoder is greedy at first."""

@@ -26,11 +26,11 @@ class SplitMerge(OrderingMethod):
 
     name = "split_merge"
 
-    effort: Effort = 63
-    patience: int = 4
-    heat: float = 0.12
-    tries: int = 3
-    merge_share: Share = 0.53
+    effort: Effort = 100
+    patience: int = 3
+    heat: float = 0.1
+    tries: int = 5
+    merge_share: Share = 0.5
 
     def warm_ups(self, ticks: Ticks | None) -> list[WarmUp]:
         """Return the calls that compile the kernels."""

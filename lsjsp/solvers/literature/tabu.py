@@ -23,9 +23,9 @@ class Tabu(Heuristic):
     name = "tabu"
     default_evaluations = 1_000_000
 
-    effort: Effort = 18594
-    tenure: int = 2
-    thrift: Share = 0.9  # what a change of machine is charged for each unit of work that it adds
+    effort: Effort = 1000
+    tenure: int = 4
+    thrift: Share = 0.4  # what a change of machine is charged for each unit of work that it adds
 
     def refusal(self, ticks: Ticks) -> str:
         """Refuse what tabu search does not support."""
