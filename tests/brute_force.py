@@ -10,7 +10,7 @@ from lsjsp import Changeovers, Instance, Job, Operation, Problem
 
 
 def tiny_problem(seed):
-    """With zero times, machines visited twice, non-zero diagonals, broken triangles and tight shifts."""
+    """Return a problem with zero times, revisited machines, non-zero diagonals, broken triangles and tight shifts."""
     rng = random.Random(seed)
     machines = ["A", "B", "C"][: rng.randint(1, 3)]
     count = rng.choice([1, 2, 2, 2, 3, 3])
@@ -42,7 +42,7 @@ def tiny_optimum(seed):
 
 
 def optimum(problem):
-    """None if there is no schedule."""
+    """Return the optimum, or None if there is no schedule."""
     best = None
     for sizes in product(*(list(splits(job, problem.fixed_lots)) for job in problem.instance.jobs)):
         best = _best_order(problem, sizes, best)

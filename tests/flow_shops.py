@@ -37,7 +37,7 @@ PERIOD, REGULAR = 8, 16  # from then on, nothing but the calendars changes, and 
 
 
 def flow_problem(seed, room=5, most_jobs=3, most_units=3):
-    """`room` is the number of operations with all lots in use."""
+    """Return a random problem. `room` is the number of operations with all lots in use."""
     rng = random.Random(seed)
     machines, zeros = ["A", "B", "C"][: rng.randint(2, 3)], [0] * rng.choice([0, 0, 0, 2])
 
@@ -97,7 +97,7 @@ def flow_problem(seed, room=5, most_jobs=3, most_units=3):
 
 
 def equipped_problem(seed, *sizes):
-    """With resources, configurations and cycles."""
+    """Return a problem with resources, configurations and cycles."""
     problem, rng = flow_problem(seed, *sizes), random.Random(-seed)
     instance, resources = problem.instance, {"R": rng.choice([1, 1, 1, 2]), "T": 1}
     chances = {"R": rng.choice([0, 0.8, 1, 1]), "T": rng.choice([0, 0, 0.5])}
@@ -124,7 +124,7 @@ def equipped_problem(seed, *sizes):
 
 
 def working_problem(seed, *sizes):
-    """With units under way and machines at work, and with variant.setups beside changeovers."""
+    """Return a problem with units under way and machines at work, and with variant.setups beside changeovers."""
     problem, rng = (equipped_problem if seed % 2 else flow_problem)(seed, *sizes), random.Random(seed + 0.5)
     instance, late = problem.instance, [0, 0, 2, 5, 9]
 
@@ -246,7 +246,7 @@ class Simulation:
         return None
 
     def entered(self, job, s, now=REGULAR):
-        """The units that have joined the route at that step by then."""
+        """Return the units that have joined the route at that step by then."""
         if s == 0:
             return (job.demand - sum(entry.quantity for entry in job.under_way)) * (now >= job.release)
         return sum(entry.quantity for entry in job.under_way if entry.step == s + 1 and entry.at <= now)
@@ -342,7 +342,7 @@ class Simulation:
         return max(len(sizes) for sizes in splits(job) if allowed(self.problem, job, sizes))
 
     def lots(self, now, steps, j, s):
-        """Each group, size and place that can begin now, and what waits then."""
+        """Return each group, size and place that can begin now, and what waits then."""
         job, step = self.jobs[j], steps[self.index[j, s]]
         taken = sum(size for _, size in step.begun)
         if s == 0:
@@ -450,5 +450,5 @@ class Simulation:
 
 @cache
 def simulated_optimum(make, seed):
-    """None if there is no schedule."""
+    """Return the optimum by brute force, or None if there is no schedule."""
     return Simulation(make(seed)).optimum()

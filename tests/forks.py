@@ -13,7 +13,7 @@ CONTEXT.set_forkserver_preload(["preloaded"])
 
 
 class Forked:
-    """Like `python -m module arguments`, in a process group of its own. What it prints goes to `log`."""
+    """This process runs like `python -m module arguments`, in a group of its own. What it prints goes to `log`."""
 
     def __init__(self, module, arguments, log, **environment):
         log.touch()
@@ -24,7 +24,7 @@ class Forked:
         self.terminate, self.kill = self._process.terminate, self._process.kill
 
     def wait(self, seconds=None):
-        """Its exit status, or None if it still runs."""
+        """Return the exit status, or None if it still runs."""
         self._process.join(seconds)
         return self._process.exitcode
 

@@ -73,19 +73,19 @@ def shop_seeds(count):
 
 
 def solve_until(case, reached, evaluations=_GENEROUS, seed=0):
-    """With `ga`. A generous budget makes a test safe from an unlucky seed, and stopping early keeps it short."""
+    """Run `ga` until its progress has `reached` a goal, so that a generous budget seldom costs time."""
     stop = threading.Event()
     budget = lsjsp.Budget(evaluations=evaluations, interrupted=stop.is_set)
     return lsjsp.solve(case, "ga", budget, seed, lambda progress: reached(progress) and stop.set())
 
 
 def solve_down_to(case, value, evaluations=_GENEROUS, seed=0):
-    """The objective that `ga` ends with, if it may stop at `value`."""
+    """Return the objective that `ga` ends with, if it may stop at `value`."""
     return solve_until(case, lambda at: at.best is not None and at.best <= value, evaluations, seed).objective
 
 
 def exact(name, start="none", or_highs=False):
-    """`or_highs` lets a model that is too large for Gurobi's own licence go there."""
+    """Return an exact solver. With `or_highs`, a model that is too large for Gurobi's free licence goes to HiGHS."""
     kind, settings = EXACT[name]
     if name == "gurobi":
         import gurobipy
@@ -99,7 +99,7 @@ def exact(name, start="none", or_highs=False):
 
 
 def seeds_for(name, seeds):
-    """Of an exact solver. The MILP's two backends have one model, so they share the seeds out."""
+    """Return an exact solver's seeds. The MILP's two backends have one model, so each gets half."""
     return list(seeds)[{"gurobi": slice(0, None, 2), "highs": slice(1, None, 2)}.get(name, slice(None))]
 
 
@@ -110,7 +110,7 @@ class Done(NamedTuple):
 
 
 class Workspace:
-    """An empty working directory."""
+    """A workspace runs commands in an empty working directory."""
 
     def __init__(self, path, capsys):
         self.path, self._capsys, self._processes = path, capsys, []
@@ -132,7 +132,7 @@ class Workspace:
         return done
 
     def start(self, line):
-        """As a real process, in a group of its own."""
+        """Start a command as a real process, in a group of its own."""
         self._processes.append(Forked("lsjsp", shlex.split(line), self.path / f"process{len(self._processes)}.log"))
         return self._processes[-1]
 
@@ -146,7 +146,7 @@ class Workspace:
             process.kill_group()
 
     def solve(self, line, code=0):
-        """One run, into the folder `out`. Returns its result.json."""
+        """Make one run into the folder `out`, and return its result.json."""
         said = self.call(f"run hydra.run.dir=out pages=false {line}", code).err
         beside_a_plan = re.search(r"This run's files are in (\S+)\.", said)
         return self.result(beside_a_plan[1] if beside_a_plan else "out")
@@ -159,7 +159,7 @@ class Workspace:
         (self.path / name).write_text(content, encoding="utf-8")
 
     def write_solver(self, name, source, settings=""):
-        """Its class has its name, and may call `serial`. It starts without our kernels."""
+        """Write an outside solver that starts without our kernels. Its class has its name, and may call `serial`."""
         self.write(f"conf/solver/{name}.py", SERIAL + source)
         self.write(f"conf/solver/{name}.yaml", f"_target_: {name}.{name.title()}\n_kernels_: false\n{settings}")
 
@@ -169,7 +169,7 @@ class Workspace:
         return MlflowClient(uri or f"sqlite:///{self.path}/outputs/mlflow.db")
 
     def runs(self, experiment="lsjsp", uri=None, state=None, parents=False):
-        """Either the parents of sweeps, or all other runs."""
+        """Return either the parents of sweeps, or all other runs."""
         client = self.client(uri)
         found = client.get_experiment_by_name(experiment)
         runs = client.search_runs([found.experiment_id]) if found else []
@@ -210,7 +210,7 @@ def answers(uri):
 
 @contextmanager
 def tracking_server(folder, database, port):
-    """A real MLflow server on loopback."""
+    """Run a real MLflow server on loopback, and give its address."""
     arguments = ["server", "--host", "127.0.0.1", "--port", port, "--workers", 1]
     arguments += ["--backend-store-uri", f"sqlite:///{database}", "--artifacts-destination", folder / "served"]
     server = Forked("mlflow", arguments, folder / "server.log", MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false")
@@ -228,7 +228,7 @@ def alive(process):
 
 
 def listed_problems(file):
-    """The name, the problem and the value of each row of a list of instances and overrides."""
+    """Return the name, the problem and the value of each row of a list of instances and overrides."""
     found = []
     with file.open() as lines:
         for row in csv.DictReader(lines):
@@ -245,7 +245,7 @@ def listed_problems(file):
 
 
 def workbook(**sheets):
-    """Its bytes, from each sheet's rows."""
+    """Return the bytes of a workbook, given the rows of each sheet."""
     book, out = openpyxl.Workbook(), io.BytesIO()
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)

@@ -99,7 +99,7 @@ def _with_overtime(calendar):
 
 
 def in_quarters(problem):
-    """The same problem with every time, and every price but that of a lot, a quarter as large."""
+    """Return the same problem with every time, and every price but that of a lot, a quarter as large."""
 
     def quarter(time):
         return None if time is None else Decimal(time) / 4
@@ -129,7 +129,7 @@ def in_quarters(problem):
 
 
 def window_numbers(calendar, shift=None, last=LAST):
-    """For each unit of time, the number of the window that it is in, or None."""
+    """Return for each unit of time the number of the window that it is in, or None."""
     if calendar is None:
         return [t // shift if shift else 0 for t in range(last)]
     units, numbers = [None] * last, count()
@@ -143,7 +143,7 @@ def window_numbers(calendar, shift=None, last=LAST):
 
 
 def mixed_optimum(seed):
-    """None if there is no schedule."""
+    """Return the optimum by brute force, or None if there is no schedule."""
     weights = [getattr(mixed_problem(seed).objective, name) for name in MEASURES]
     return min((sum(map(mul, weights, measures)) for measures in _all_measures(seed)), default=None)
 

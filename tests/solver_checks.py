@@ -35,7 +35,7 @@ def stages_for(ticks, shop, child, rng):
 
 
 def assert_searches_hold(case, seed):
-    """Each gives a valid schedule of the value that it claims, or one that only overruns windows."""
+    """Assert that each search gives a valid schedule of the value that it claims, or one that only overruns windows."""
     if case.why_infeasible or not ticks_of(case).routes:
         return
     ticks, rng = ticks_of(case), np.random.default_rng(seed)

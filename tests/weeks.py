@@ -59,7 +59,7 @@ class Week:
         return [*(self.last.kept if self.last else ()), *self.plan]
 
     def go_on(self):
-        """Returns the kind of news."""
+        """Move on in time, apply some news and plan again. Return the kind of news."""
         rng = self.rng
         self.now += rng.randint(0, max(self.plan.makespan - self.now, 0) // 2)
         self.news.append(kind := rng.choice(self.kinds))
@@ -82,7 +82,7 @@ class Week:
         return with_rush_order(shop, like, name, self.now)
 
     def _alone(self, shop):
-        """The place of an order that no other waits for, and that waits for none."""
+        """Return the place of an order that no other waits for, and that waits for none."""
         linked = {name for job in shop.jobs if job.needs or job.after for name in (job.name, *job.needs, *job.after)}
         return self.rng.choice([i for i, job in enumerate(shop.jobs) if job.name not in linked] or [None])
 
@@ -127,7 +127,7 @@ class Week:
         return with_breakdown(self.problem, self.rng.choice(shop.machines), begin, begin + self.rng.randint(10, 360))
 
     def broken_rules(self):
-        """Of the whole week as one schedule. Lots may be cut anew on each day, so no rule of their sizes applies."""
+        """Check the whole week as one schedule. Lots may be cut anew each day, so no rule of their sizes applies."""
         made, shop = units(self.tasks), self.problem.instance
         counts, tasks = Counter(), []
         for task in self.tasks:

@@ -82,6 +82,7 @@ def test_passwords_are_hidden_and_hosts_are_not(url):
 @pytest.mark.parametrize("sweep", ["", "seed=0,1"])
 def test_a_database_that_is_down_costs_no_retries_and_shows_no_password(space, form, sweep):
     pytest.importorskip("psycopg")
+    lsjsp.make_solver("dispatch").load()
     began = time.monotonic()
     done = space.call(f"run solver=dispatch pages=false {sweep} tracking.uri=postgresql://{form.format(free_port())}")
     assert "does not answer" in done.err and time.monotonic() - began < 50  # MLflow's retries take 100 s
