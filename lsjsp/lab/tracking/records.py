@@ -18,6 +18,7 @@ PROBLEM = "lsjsp.problem"  # its fingerprint
 SHOP = "lsjsp.shop"  # the same for all problems on one set of routings
 INSTANCE = "lsjsp.instance"  # a digest of the instance's file, which names its dataset
 SWEEP = "lsjsp.sweep"  # the launch that it was part of
+# A run's convergence and its front are also tags, so that a report needs no request or file for each run.
 CURVE = "lsjsp.curve"  # the seconds and the best value at each gain
 COUNTS = "lsjsp.curve.evaluations"  # the seconds and the evaluations at each gain
 FRONT = "lsjsp.front"  # its measures; FRONT.0, FRONT.1 and so on hold its points, since a tag's length is limited

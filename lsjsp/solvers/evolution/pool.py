@@ -2,6 +2,7 @@
 
 Some operators work on genes, and others on decoded solutions. So a row holds either. A solution is turned into genes
 only when an operator asks for them, and a GA whose operators all work on solutions never decodes a chromosome.
+An operator takes many rows at once, so that breeding costs about as much as decoding, and no more.
 """
 
 from collections.abc import Callable, Iterator

@@ -89,3 +89,10 @@ def move_entry(sequence: Array, source: int, target: int) -> None:
     for place in range(source, target, direction):
         sequence[place] = sequence[place + direction]
     sequence[target] = entry
+
+
+@inline
+def copy_first(source: Array, target: Array, count: int) -> None:
+    """Copy the first `count` values. Assigning a slice may allocate, which a kernel cannot."""
+    for i in range(count):
+        target[i] = source[i]

@@ -1,6 +1,6 @@
 """Mutations. Each changes the chromosome of every row."""
 
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, move_entry
 from lsjsp.solvers.core.compiled.rng import random_below, random_direction, random_fraction, take_any, two_below
 from lsjsp.solvers.evolution.declaration import Declaration
 from lsjsp.solvers.evolution.genes import KEYS, MACHINES, SEQUENCE, Genes
@@ -76,7 +76,7 @@ def insertion(genes: Genes, rows: Array, times: int = 1) -> None:
     for row in rows:
         for _ in range(times):
             source, target = two_below(genes.rng, len(genes.job))
-            _move_gene(genes.sequence[row], source, target)
+            move_entry(genes.sequence[row], source, target)
 
 
 @kernel
@@ -88,7 +88,7 @@ def near_insertion(genes: Genes, rows: Array, times: int = 1) -> None:
             source = random_below(genes.rng, count)
             distance = int(count ** (random_fraction(genes.rng) ** 0.5))
             target = source + distance * random_direction(genes.rng)
-            _move_gene(genes.sequence[row], source, min(count - 1, max(0, target)))
+            move_entry(genes.sequence[row], source, min(count - 1, max(0, target)))
 
 
 @kernel
@@ -143,12 +143,3 @@ def small_change(genes: Genes, rows: Array) -> None:
 def _move_key(genes: Genes, row: int, key: int, most: float) -> None:
     moved = genes.keys[row, key] + most * (2 * random_fraction(genes.rng) - 1)
     genes.keys[row, key] = min(1.0, max(0.0, moved))
-
-
-@inline
-def _move_gene(sequence: Array, source: int, target: int) -> None:
-    gene = sequence[source]
-    direction = 1 if target > source else -1
-    for place in range(source, target, direction):
-        sequence[place] = sequence[place + direction]
-    sequence[target] = gene

@@ -5,12 +5,12 @@ small second objective that leads over the first one's plateaus. When tidying, i
 instead.
 """
 
-from lsjsp.solvers.core.compiled.jit import Array, inline
+from lsjsp.solvers.core.compiled.jit import Array, copy_first, inline
 from lsjsp.solvers.core.decoding.objective import judge, sum_of_terms, time_past_deadlines
 from lsjsp.solvers.core.decoding.timetable import Timetable
 from lsjsp.solvers.core.shop.arrays import Shop, processing_of
 from lsjsp.solvers.search.annealing.archive import ParetoArchive, offer_schedule, over_caps
-from lsjsp.solvers.search.annealing.draft import Draft, copy_first
+from lsjsp.solvers.search.annealing.draft import Draft
 from lsjsp.solvers.search.annealing.walk import Walk
 from lsjsp.solvers.search.charges import operation_charge, total_charge
 

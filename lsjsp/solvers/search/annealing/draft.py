@@ -61,13 +61,6 @@ def new_draft(shop: Shop) -> Draft:
 
 
 @inline
-def copy_first(source: Array, target: Array, count: int) -> None:
-    """Copy the first `count` values. Assigning a slice may allocate, which a kernel cannot."""
-    for i in range(count):
-        target[i] = source[i]
-
-
-@inline
 def choose_option(shop: Shop, draft: Draft, operation: int, option: int) -> None:
     """Put an operation on an option, and log the change. Nothing changes once the log is full."""
     old_option = shop.operations[operation].option

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel
+from lsjsp.solvers.core.compiled.jit import Array, copy_first, inline, kernel
 from lsjsp.solvers.core.compiled.rng import metropolis_accepts, random_below
 from lsjsp.solvers.core.decoding.coupled import place_coupled, place_part
 from lsjsp.solvers.core.decoding.mending import mend
@@ -13,7 +13,7 @@ from lsjsp.solvers.core.shop.arrays import Shop
 from lsjsp.solvers.search.annealing.archive import ParetoArchive
 from lsjsp.solvers.search.annealing.cost import evaluate_draft, operation_cost
 from lsjsp.solvers.search.annealing.critical_paths import find_critical_paths
-from lsjsp.solvers.search.annealing.draft import Draft, copy_first, undo_options
+from lsjsp.solvers.search.annealing.draft import Draft, undo_options
 from lsjsp.solvers.search.annealing.moves.proposal import propose
 from lsjsp.solvers.search.annealing.probe import changed_range, estimate_worsening, restore_times
 from lsjsp.solvers.search.annealing.walk import Walk

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsjsp.solvers.core.compiled.by_reference import by_reference
-from lsjsp.solvers.core.compiled.jit import Array, inline, kernel, move_entry
+from lsjsp.solvers.core.compiled.jit import Array, copy_first, inline, kernel, move_entry
 from lsjsp.solvers.core.compiled.records import FLOAT, INDEX, INTEGER, record
 from lsjsp.solvers.core.compiled.rng import log_uniform, random_below, random_direction, random_fraction
 from lsjsp.solvers.core.decoding.arranging import arrange
@@ -32,7 +32,6 @@ from lsjsp.solvers.core.shop.features import (
     Rule,
 )
 from lsjsp.solvers.core.shop.record_types import NO_LIMIT
-from lsjsp.solvers.search.annealing.draft import copy_first
 from lsjsp.solvers.search.annealing.walk import rate_of
 from lsjsp.solvers.search.base import Search, Support, tiny_start, with_declared_types
 from lsjsp.solvers.search.timetabling.parameters import TimetablingParameters
