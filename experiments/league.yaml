@@ -1,7 +1,7 @@
 description: >-
   All solvers at equal time, on the test half of the balanced shops. With solver=NAME only that one runs, and joins
   the shipped results of the others.
-pack: league.zip
+pack: league.json.gz
 overrides: instance=balanced instance.number=range(2,25,2) budget.seconds=2
 solvers:
   - &ours solver=ga,genetic,cpsat,dispatch

@@ -51,6 +51,8 @@ COMMANDS = {
         keys={
             "experiment=NAME": "smoke, thesis, balanced, solvers, a file in ./experiments, or a path",
             "seeds=N": "in place of the suite's own",
+            "division=NAME": "run only this division of the suite, or several",
+            "pack=FILE": "the shipped results that solver=NAME joins, in place of the suite's own; null for none",
             "proof_seconds=0": "for an exact solver on each problem without an optimum, and half as many for ga",
             "rerun=true": "make the finished runs again",
             "any key of lsjsp run": "for every run of the suite",
@@ -124,10 +126,15 @@ COMMANDS = {
     "pack": Command(
         function="lsjsp.cli.sharing:pack",
         summary="Write an experiment's runs, instances, schedules and references into one file",
-        subject="FILE.zip",
+        subject="FILE.zip|FILE.json.gz",
         sections=("references",),
-        keys={**_EXPERIMENTS, "source=false": "true adds the source of your own solvers", **_STORE},
-        examples=("smoke.zip experiment=smoke",),
+        keys={
+            "FILE.json.gz": "a small table of the results alone, for a suite to ship",
+            **_EXPERIMENTS,
+            "source=false": "true adds the source of your own solvers",
+            **_STORE,
+        },
+        examples=("smoke.zip experiment=smoke", "smoke.json.gz experiment=smoke"),
     ),
     "merge": Command(
         function="lsjsp.cli.sharing:merge",

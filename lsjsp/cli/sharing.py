@@ -11,10 +11,12 @@ from lsjsp.lab.config.composing import Composer
 from lsjsp.lab.config.overrides import FUNCTION_KEYS, key_of, take
 from lsjsp.lab.config.problem_code import find_definition
 from lsjsp.lab.config.shell import pasteable
+from lsjsp.lab.report.results_table import ENDING
 from lsjsp.lab.sharing import merge as merging
 from lsjsp.lab.sharing.comparison import compared
 from lsjsp.lab.sharing.pack import write_pack
 from lsjsp.lab.sharing.rerun import plan_again
+from lsjsp.lab.sharing.table import write_results
 from lsjsp.lab.tracking.address import redacted
 from lsjsp.lab.tracking.store import Store
 from lsjsp.model.errors import InputError
@@ -24,25 +26,40 @@ _RERUN_KEYS = ("references", "pages", "hydra.run.dir", "timeout.startup", "timeo
 
 
 def pack(options: Namespace) -> int:
-    """Write an experiment's runs into one file."""
+    """Write an experiment's runs into one file: whole into a .zip, or their results alone into a table."""
     values = settings(options.overrides, "experiment", "references", "source")
     file = user_path(options.subject)
+    is_table = file.name.lower().endswith(ENDING)
     with_source = values.get("source", False)
     if not isinstance(with_source, bool):
         raise InputError("source must be true or false")
-    if file.suffix.lower() != ".zip":
-        raise InputError(f"{file} is no name for a pack; give one that ends in .zip")
+    if file.suffix.lower() != ".zip" and not is_table:
+        raise InputError(f"{file} is no name for a pack; give one that ends in .zip, or in {ENDING} for a table")
+    if is_table and with_source:
+        raise InputError("a table of results holds no source code; leave out source, or write a .zip")
     if file.exists():
         raise InputError(f"{file} exists already; delete it, or choose another name")
     store = Store(values["uri"], create=False)
-    names, count = write_pack(store, values["experiment"], references_of(values), file, with_source)
-    print(f"Wrote {file}: {count} run(s) of {', '.join(names)}, in {file.stat().st_size / 1000:,.0f} kB.")
-    if with_source:
-        print("It holds the instances' data, and your own solvers' source. Read that for secrets before you share it.")
+    if is_table:
+        names, count = write_results(store, values["experiment"], references_of(values), file)
     else:
-        print("It holds the instances' data, and no source code. To add that of your own solvers, give source=true.")
-    print(f"To read it: {pasteable(['lsjsp', 'merge', file.name])}")
+        names, count = write_pack(store, values["experiment"], references_of(values), file, with_source)
+    print(f"Wrote {file}: {count} run(s) of {', '.join(names)}, in {file.stat().st_size / 1000:,.0f} kB.")
+    print(_what_to_do_with(file, is_table, with_source))
     return 0
+
+
+def _what_to_do_with(file: Path, is_table: bool, with_source: bool) -> str:
+    if is_table:
+        content = "It holds the values and curves of checked schedules, and no instances, schedules or source code."
+        return f"{content}\nTo ship it, put it beside the suite's file, and add this line there: pack: {file.name}"
+    if with_source:
+        content = (
+            "It holds the instances' data, and your own solvers' source. Read that for secrets before you share it."
+        )
+    else:
+        content = "It holds the instances' data, and no source code. To add that of your own solvers, give source=true."
+    return f"{content}\nTo read it: {pasteable(['lsjsp', 'merge', file.name])}"
 
 
 def merge(options: Namespace) -> int:

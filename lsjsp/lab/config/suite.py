@@ -32,12 +32,15 @@ class Suite:
     published: str  # JSON: figures from elsewhere, by problem label and column
     name: str
     proof_seconds: float
-    pack: Path | None  # the results of its own solvers, where the command line names others
+    pack: Path | None  # the results of its own solvers as a table or a .zip, where the command line names others
+    refuses_pack: bool  # whether the command line has pack=null
 
 
 def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
     """Read and plan a suite. Later overrides win: the suite's, a problem's, a solver's, then the command line's."""
-    given, run_overrides = take(arguments, _COMMAND_LINE_KEYS)
+    given, other_arguments = take(arguments, _COMMAND_LINE_KEYS)
+    division_choices = [argument for argument in other_arguments if key_of(argument) == DIVISION]
+    run_overrides = [argument for argument in other_arguments if argument not in division_choices]
     file, document = experiments.load(given.get("experiment"), folders, study=False)
     planner = Planner(Composer([*folders, file.parent]))
     settings = document | given
@@ -46,7 +49,7 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
         _refuse_unknown_keys(document, _SUITE_KEYS)
         proof_seconds = _proof_seconds(settings)
         published = _published(document)
-        for part in _parts(document):
+        for part in _chosen_parts(document, division_choices):
             part_settings = document | part | given
             common = [
                 f"tracking.experiment={quoted(file.stem)}",
@@ -60,7 +63,8 @@ def load_suite(arguments: Sequence[str], folders: Sequence[Path]) -> Suite:
     if settings.get("pack") and "solver" in map(key_of, run_overrides):
         pack_folder = Path() if "pack" in given else file.parent
         pack = pack_folder / str(settings["pack"])
-    return Suite(planner.composer, specs, json.dumps(published), file.stem, proof_seconds, pack)
+    refuses_pack = "pack" in given and not given["pack"]
+    return Suite(planner.composer, specs, json.dumps(published), file.stem, proof_seconds, pack, refuses_pack)
 
 
 def _plan_part(
@@ -82,6 +86,22 @@ def _plan_part(
         with at(" ".join([*problem, *solver])):
             specs += [planner.spec(cell, problem_label, solver_label) for cell in cells]
     return [replace(spec, tags={**spec.tags, **tags}) for spec in specs]
+
+
+def _chosen_parts(document: Mapping[str, Any], choices: Sequence[str]) -> list[dict[str, Any]]:
+    """Return the parts in the divisions that the last of the `choices`, such as division=a,b, names, or else all."""
+    parts = _parts(document)
+    if not choices:
+        return parts
+    divisions = [part.get(DIVISION, document.get(DIVISION)) for part in parts]
+    known = [str(division) for division in divisions if division is not None]
+    if not known:
+        raise InputError("this suite has no divisions; leave out division")
+    chosen = choices[-1].partition("=")[2].split(",")
+    for name in chosen:
+        if name not in known:
+            raise InputError(f"there is no division {show(name)}; {suggest(name, dict.fromkeys(known))}")
+    return [part for part, division in zip(parts, divisions, strict=True) if division in chosen]
 
 
 def _parts(document: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -29,7 +29,7 @@ from lsjsp.plots.page import render
 _REPORTS = Path("outputs/reports")
 _PAGE = "report.html"
 _CHART_FILE = re.compile(
-    r"(anytime|anytime_evaluations|time_to_target|profile|critical_difference|divisions|effect_.+|interaction_.+)"
+    r"(anytime(_evaluations)?|time_to_target|profile|critical_difference|divisions(_optimum)?|effect_.+|interaction_.+)"
     rf"(_\d+)?\.({'|'.join(FORMATS)})"
 )
 _ALWAYS_AS_CSV = ("Effects", "Scenarios")
@@ -120,7 +120,8 @@ def report_on_folders(folders: Sequence[Path], output: Path | None) -> Report:
 def _control(runs: Runs, request: Request) -> str | None:
     """Return the solver that the user has named as the control, or else the one that has joined a suite.
 
-    One has joined if it is the only solver that the suite has just asked for, or the only one with a user's code.
+    One has joined if it is the only solver that the suite has just asked for, the only one that was run here among
+    shipped results, or the only one of those with a user's code.
     """
     frame = runs.frame
     solvers = set(frame["solver"])
@@ -129,6 +130,8 @@ def _control(runs: Runs, request: Request) -> str | None:
     if request.control or len(solvers) < 3:
         return request.control
     current = frame[frame["_current"]]
+    if current.empty and frame["_shipped"].any():
+        current = frame[~frame["_shipped"]]
     newcomers = set(current["solver"])
     if len(newcomers) > 1 and "version.solver" in current:
         newcomers = set(current.loc[current["version.solver"].notna(), "solver"])
@@ -141,7 +144,8 @@ def _notes_on_request(request: Request, control: str | None) -> list[str]:
         chosen = " ".join(f"{key}={','.join(values)}" for key, values in request.where.items())
         notes.append(f"Only the runs with {chosen} are shown.")
     if control and not request.control:
-        notes.append(f"Only {control} is tested against the others. For that in lsjsp report, give control={control}.")
+        how = f"For that in lsjsp report, give control={control}." if request.current else "control=NAME picks another."
+        notes.append(f"Only {control} is tested against the others. {how}")
     return notes
 
 
@@ -156,7 +160,7 @@ def _published(store: Store, runs: Runs) -> dict[str, dict[str, str]]:
 def _curve_views(store: Store, runs: Runs) -> dict[str, tuple[str, str]]:
     """Save the experiments' views, and return the experiment and the view that show each problem's curves."""
     found = {}
-    for name, experiment_runs in runs.frame.groupby("experiment", sort=False):
+    for name, experiment_runs in runs.frame[~runs.frame["_shipped"]].groupby("experiment", sort=False):
         experiment = runs.experiments[name]
         saved = save_run_views(store, experiment, experiment_runs["_record"])
         for problem, fingerprint in zip(experiment_runs["problem"], experiment_runs["fingerprint"], strict=True):

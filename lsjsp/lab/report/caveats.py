@@ -6,6 +6,7 @@ import pandas as pd
 
 from lsjsp.lab.report.budget_groups import FAILURE_POINTS, BudgetGroup, has_several_budgets
 from lsjsp.lab.report.runs import Runs
+from lsjsp.lab.report.shipped import SHIPPED
 from lsjsp.lab.report.typeset import counted, listed
 from lsjsp.lab.running.guard import grace
 from lsjsp.lab.tracking.gap_updates import THIS_EXPERIMENT
@@ -19,12 +20,31 @@ def warnings_of(runs: Runs, groups: list[BudgetGroup], shows_gaps: bool = True) 
     """Return the warnings for a report. Those on gaps are left out of one that shows none."""
     return [
         *runs.gaps.warnings,
+        *_on_shipped_results(runs.frame),
         *_on_missing_schedules(runs.frame),
         *_on_conduct(runs.frame),
         *(_on_gaps(runs, groups) if shows_gaps else ()),
         *_on_fairness(runs.frame, groups),
         *_on_origins(runs),
     ]
+
+
+def _on_shipped_results(frame: pd.DataFrame) -> Iterator[str]:
+    shipped = frame[frame["_shipped"]]
+    if shipped.empty:
+        return
+    tables = listed(sorted({record.tags[SHIPPED] for record in shipped["_record"]}))
+    yield (
+        f"{len(shipped):,} of {len(frame):,} runs were not made here: they are the results of "
+        f"{listed(sorted(set(shipped['solver'])))} that ship in {tables}. Their values and times are as reported "
+        "there, and their gaps are to your references."
+    )
+    better_count = shipped.loc[shipped["gap_absolute"] < 0, "problem"].nunique()
+    if better_count:
+        yield (
+            f"On {counted(better_count, 'problem')} a shipped result is better than your reference, and so has a "
+            "negative gap. A shipped result has no schedule to check, and never becomes a reference."
+        )
 
 
 def _on_missing_schedules(frame: pd.DataFrame) -> Iterator[str]:

@@ -59,6 +59,21 @@ def marks_of(runs: pd.DataFrame) -> str:
     return "".join(mark for mark in applies if applies[mark])
 
 
+def source_cells(frame: pd.DataFrame, solver: str) -> list[Cell]:
+    """Return a cell that says where a solver's runs were made, or no cell in a report without shipped results."""
+    if "shipped" not in frame:
+        return []
+    is_shipped = frame.loc[frame["solver"] == solver, "shipped"]
+    if is_shipped.all():
+        return ["shipped"]
+    return ["partly shipped" if is_shipped.any() else "run here"]
+
+
+def source_header(frames: Iterable[pd.DataFrame]) -> list[str]:
+    """Return the header over `source_cells`."""
+    return ["source"] if any("shipped" in frame for frame in frames) else []
+
+
 def gap_cell(gap: float, best: float) -> Cell:
     """Return a mean gap, in bold if it is the best. An infinite one stands for runs without a schedule."""
     if math.isnan(gap):

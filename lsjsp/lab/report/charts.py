@@ -8,12 +8,13 @@ import pandas as pd
 
 from lsjsp.lab.report.budget_groups import BudgetGroup, extent
 from lsjsp.lab.report.comparisons import Comparison
-from lsjsp.lab.report.divisions import mean_gaps
+from lsjsp.lab.report.divisions import mean_gaps, split_by_reference
 from lsjsp.lab.report.runs import Runs, best_record
+from lsjsp.lab.report.shipped import SHIPPED
 from lsjsp.lab.report.statistics import DECIMALS
 from lsjsp.lab.report.traces import AXES, gap_curves, percent
 from lsjsp.lab.tracking.fronts import FrontBasis, History
-from lsjsp.lab.tracking.gaps import GapBasis
+from lsjsp.lab.tracking.gaps import WORDS, GapBasis
 from lsjsp.plots import curves
 from lsjsp.plots.front import compared
 from lsjsp.plots.gantt import gantt
@@ -64,10 +65,13 @@ def across_problems(
 
 
 def _divisions(group: BudgetGroup) -> Iterator[Chart]:
-    gaps = mean_gaps(group)
-    if not gaps.empty:
-        note = f"Each solver's mean gap in each division. A gap under {curves.LEAST_GAP:g} % is drawn there."
-        yield Chart("divisions", "Divisions", note, curves.divisions(list(gaps.index), gaps.to_dict("list")))
+    note = f"Each solver's mean gap in each division. A gap under {curves.LEAST_GAP:g} % is drawn there."
+    for against, runs in split_by_reference([group]).get(group.name, {}).items():
+        gaps = mean_gaps(runs, group.solvers).dropna(how="all")
+        name = "divisions_optimum" if against == "optimum" else "divisions"
+        title = f"Divisions, against the {WORDS[against]}" if against else "Divisions"
+        if not gaps.empty:
+            yield Chart(name, title, note, curves.divisions(list(gaps.index), gaps.to_dict("list")))
 
 
 def _anytime_curves(group: BudgetGroup, palette: list[str]) -> Iterator[Chart]:
@@ -149,15 +153,20 @@ def problem_sections(
             fingerprint = problem_runs["fingerprint"].iloc[0]
             basis = runs.gaps.bases[fingerprint]
             best = best_record(problem_runs)
-            notes = [f"The best schedule here is that of {best.name}."]
+            notes: list[str] = []
             figures: list[Figure] = []
             if with_convergence:
-                notes.insert(0, f"Gaps are against the {basis}.")
+                notes.append(f"Gaps are against the {basis}.")
                 figures += _convergence(problem_runs, basis, palette)
+            has_schedule = best.solved and SHIPPED not in best.tags
+            if has_schedule:
+                notes.append(f"The best schedule found here is that of {best.name}.")
             if isinstance(basis, FrontBasis):
                 notes.append("That is its balanced choice. The fronts are those of each solver's median run.")
                 figures.append(compared(basis.measures, basis.union, _median_fronts(problem_runs), palette))
-            if bars_left <= 0:
+            if not has_schedule:
+                notes.append("Shipped results come without schedules, so none is drawn.")
+            elif bars_left <= 0:
                 notes.append(f"To keep this page light, draw it with: lsjsp draw {best.run_id}")
             elif solved := runs.artifacts.solved(best):
                 solved_problem, schedule = solved

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cache
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ import yaml
 
 from lsjsp.lab.config.composing import flattened, shipped
 from lsjsp.lab.report.names import ONE_RUN, instance_ids, problem_names, solver_names
+from lsjsp.lab.report.shipped import SHIPPED, shipped_results, table_of_experiment
 from lsjsp.lab.report.typeset import counted
 from lsjsp.lab.tracking.artifacts import Artifacts
 from lsjsp.lab.tracking.flags import FLAGS
@@ -111,13 +113,14 @@ def experiments_named(store: Store, names: str | Sequence[str] | None) -> dict[s
 def load(
     store: Store, names: str | Sequence[str] | None, references: References, current: Collection[str] = ()
 ) -> Runs:
-    """Read the runs of some experiments from the store."""
+    """Read the runs of some experiments from the store, with the shipped results that they have joined."""
     experiments = experiments_named(store, names)
     records = {name: list(store.records(experiment_id, OURS)) for name, experiment_id in experiments.items()}
     for name in records:
         if not records[name]:
             raise InputError(f"the experiment {show(name)} has no runs of a solver; name another, as experiment=NAME")
-    return replace(tabulate_runs(records, references, current, Artifacts(store)), experiments=experiments)
+    tables = {name: table for name in experiments if (table := table_of_experiment(store, experiments[name]))}
+    return replace(tabulate_runs(records, references, current, Artifacts(store), tables), experiments=experiments)
 
 
 def tabulate_runs(
@@ -125,16 +128,21 @@ def tabulate_runs(
     references: References,
     current: Collection[str] = (),
     artifacts: Artifacts | None = None,
+    tables: Mapping[str, Path] | None = None,
 ) -> Runs:
     """Return the runs of the records of each experiment, with their gaps brought up to date.
 
     Of several attempts at one run the newest that finished counts, or the one whose cell is `current`.
+    `tables` has the files of shipped results, by the experiment that they join.
     """
     artifacts = artifacts or Artifacts()
     for record in chain(*records.values()):
         record.params = without_secrets(record.params)
     gaps = update_gaps(chain(*records.values()), references, artifacts)
-    frame = pd.DataFrame([_row(record, experiment) for experiment in records for record in records[experiment]])
+    joined = shipped_results(tables or {}, records, gaps)
+    frame = pd.DataFrame([_row(record, name) for name in records for record in (*records[name], *joined.get(name, ()))])
+    if frame["_shipped"].any():
+        frame.insert(frame.columns.get_loc("solver") + 1, "shipped", frame["_shipped"])
     frame["reference_from"] = frame["fingerprint"].map(gaps.sources)
     frame["solver"] = solver_names(frame)
     frame["problem"] = problem_names(frame)
@@ -164,8 +172,12 @@ def is_untouched(frame: pd.DataFrame, column: str) -> bool:
 
 
 def best_record(runs: pd.DataFrame) -> Record:
-    """Return the run with the best schedule among some on one problem, or the first if none has a schedule."""
-    costs = runs["_cost"].where(runs["_solved"], math.inf)
+    """Return the run with the best schedule among some on one problem, or the first if none has a schedule.
+
+    A shipped result comes without its schedule, so it is returned only if none of the runs was made here.
+    """
+    candidates = runs if runs["_shipped"].all() else runs[~runs["_shipped"]]
+    costs = candidates["_cost"].where(candidates["_solved"], math.inf)
     record: Record = runs.at[costs.idxmin(), "_record"]
     return record
 
@@ -238,6 +250,7 @@ def _row(record: Record, experiment: str) -> dict[str, Any]:
         "_value": value,
         "_cost": -value if is_front else value,  # lower is better
         "_front": is_front,
+        "_shipped": SHIPPED in tags,
         "_solved": record.solved,
         "_finished": record.state == "FINISHED",
         "_record": record,

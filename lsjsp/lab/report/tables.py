@@ -5,7 +5,17 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from lsjsp.lab.report.budget_groups import BudgetGroup, by_instance, has_several_budgets, repeats_itself, solvers_of
-from lsjsp.lab.report.cells import NO_SCHEDULE, OPTIMUM, as_exact, as_float, as_mean, marks_of, table_of
+from lsjsp.lab.report.cells import (
+    NO_SCHEDULE,
+    OPTIMUM,
+    as_exact,
+    as_float,
+    as_mean,
+    marks_of,
+    source_cells,
+    source_header,
+    table_of,
+)
 from lsjsp.lab.report.comparisons import Comparison
 from lsjsp.lab.report.runs import Runs
 from lsjsp.lab.report.statistics import half_width
@@ -35,12 +45,13 @@ def solvers(groups: list[BudgetGroup]) -> Table:
             row += [common["problem"].nunique(), common["_shop"].nunique()]
             if has_zeros:
                 row.append(as_float(by_instance(common, "_over").mean()))
-            yield row
+            yield row + source_cells(group.frame, solver)
 
     header = ["solver", "problems", "runs", "no schedule", "gap %", "± 95 %", "success %", "seconds", "integral %"]
     header += ["common", "instances"]
     if has_zeros:
         header.append("over 0")
+    header += source_header(group.frame for group in groups)
     note = (
         "From the gap on, means cover only the common problems, for which every solver has a schedule, and each "
         "instance weighs the same. A success reaches the reference. The integral is the mean gap over one horizon for "

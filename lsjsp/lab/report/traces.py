@@ -28,7 +28,7 @@ class _Gain(NamedTuple):
 
 def add_counts(store: Store, runs: Runs) -> None:
     """Give runs from before the tag COUNTS their evaluations at each gain, from a trace, which is coarser."""
-    for record in runs.frame["_record"]:
+    for record in runs.frame.loc[~runs.frame["_shipped"], "_record"]:
         evaluations = record.metrics.get("evaluations")
         if not record.solved or not evaluations or COUNTS in record.tags or FRONT in record.tags:
             continue
@@ -46,10 +46,9 @@ def traces(runs: Runs) -> pd.DataFrame:
     rows = []
     solved = runs.frame[runs.frame["_solved"]]
     for *keys, record in solved[[*_KEYS, "_record"]].itertuples(index=False):
-        reference = record.metrics.get("reference", 0)
         end = _Gain(record.metrics.get("seconds"), record.metrics.get("evaluations") or None, record.value)
         for gain in (*_gains(record), end):
-            gap = percent(gain.best, reference)
+            gap = _gap(record, gain.best)
             rows.append([*keys, *gain, gap if math.isfinite(gap) else None])
     return pd.DataFrame(rows, columns=[*_KEYS, *AXES, "best", "gap_percent"]).astype({"evaluations": "Int64"})
 
@@ -90,11 +89,17 @@ def percent(value: float, reference: float) -> float:
     return math.inf if value else 0.0
 
 
+def _gap(record: Record, value: float) -> float:
+    """Return the gap of a value on a run's curve. It is negative where a shipped result beats the reference."""
+    reference = record.metrics.get("reference", 0)
+    is_better = value < reference and FRONT not in record.tags
+    return -percent(value, reference) if is_better else percent(value, reference)
+
+
 def _curve(record: Record, axis: str, absolute: bool, weight: float) -> Run:
     gains = _gains(record) if record.solved else []
-    reference = record.metrics.get("reference", 0)
     moments = [getattr(gain, axis) for gain in gains]
-    gaps = [gain.best if absolute else percent(gain.best, reference) for gain in gains]
+    gaps = [gain.best if absolute else _gap(record, gain.best) for gain in gains]
     return Run(moments, gaps, record.metrics.get(axis, 0), weight)
 
 

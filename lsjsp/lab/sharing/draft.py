@@ -15,9 +15,9 @@ from lsjsp.lab.config.implied import INSTANCE_KEYS
 from lsjsp.lab.config.shell import pasteable, words
 from lsjsp.lab.config.spec import digest
 from lsjsp.lab.sharing import layout
-from lsjsp.lab.sharing.privacy import Scrubber
+from lsjsp.lab.sharing.privacy import Scrubber, shared_record
 from lsjsp.lab.tracking import reference
-from lsjsp.lab.tracking.records import PROBLEM, Record, without_secrets
+from lsjsp.lab.tracking.records import PROBLEM, Record
 from lsjsp.lab.tracking.references import References
 from lsjsp.model.errors import InputError, show
 from lsjsp.version import VERSION
@@ -43,7 +43,7 @@ class Draft:
         """Add a run with the files in its folder. Only one without a schedule may lack them."""
         scrubber = Scrubber(record.params)
         target = self._folder / layout.RUNS / str(len(self._entries))
-        write_atomically(target / layout.RECORD, json.dumps(vars(_shared_record(record, scrubber))))
+        write_atomically(target / layout.RECORD, json.dumps(vars(shared_record(record, scrubber))))
         files = _files_by_name(run_folder, record)
         entry: dict[str, str | None] = {"experiment": experiment, "instance": None, "solver": None}
         if results.RESULT in files and results.INSTANCE in files:
@@ -119,12 +119,6 @@ def _files_by_name(run_folder: Path, record: Record) -> dict[str, Path]:
         if not file.resolve().is_relative_to(run_folder.resolve()):
             raise InputError(f"{name} of the run {show(record.name)} is a link out of its folder; put the file there")
     return files
-
-
-def _shared_record(record: Record, scrubber: Scrubber) -> Record:
-    params = {key: scrubber(value) for key, value in without_secrets(record.params).items()}
-    tags = scrubber(layout.shared_tags(record.tags))
-    return replace(record, name=scrubber(record.name), params=params, tags=tags, run_id=None)
 
 
 def _shared_result(result: dict[str, Any], scrubber: Scrubber) -> dict[str, Any]:

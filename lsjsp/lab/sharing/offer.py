@@ -14,6 +14,7 @@ from typing import Any
 
 from lsjsp.files import results
 from lsjsp.files.python import Definition
+from lsjsp.lab.report.results_table import ENDING
 from lsjsp.lab.report.runs import tabulate_runs
 from lsjsp.lab.sharing import layout
 from lsjsp.lab.sharing.pack import gather
@@ -79,6 +80,8 @@ def _refusing_damage(what: str) -> Iterator[None]:
 def _unpack(source: Path, folder: Path) -> None:
     if not source.exists():
         raise InputError("no such file or folder; give a pack, or another outputs folder")
+    if source.name.lower().endswith(ENDING):
+        raise InputError("a table of results has no schedules to check and merge; give it to lsjsp bench, as pack=FILE")
     with _refusing_damage("its store"):
         if source.is_dir():
             gather(source, folder)

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from lsjsp.lab.config.schema import FILE_KEYS
-from lsjsp.lab.tracking.records import from_params
+from lsjsp.lab.sharing import layout
+from lsjsp.lab.tracking.records import Record, from_params, without_secrets
 from lsjsp.lab.tracking.secrets import Secrets, without_literals, without_options
 
 # A folder's name may have spaces and apostrophes inside. A space before a root, such as / or C:, begins another path.
@@ -56,6 +58,13 @@ class Scrubber:
             return self.code(text)
         clean = self(document)
         return self.code(text) if clean == document else yaml.safe_dump(clean, sort_keys=False, allow_unicode=True)
+
+
+def shared_record(record: Record, scrubber: Scrubber) -> Record:
+    """Return a record without its secrets, its private paths, and the tags that mean nothing elsewhere."""
+    params = {key: scrubber(value) for key, value in without_secrets(record.params).items()}
+    tags = scrubber(layout.shared_tags(record.tags))
+    return replace(record, name=scrubber(record.name), params=params, tags=tags, run_id=None)
 
 
 def _last_part(path: str) -> str:

@@ -130,7 +130,9 @@ def test_the_variants_of_one_shop_are_one_sample(tmp_path):
 
 def test_one_problem_is_tested_over_its_seeds(tmp_path):
     a, b = [100, 101, 102, 103, 104], [105, 106, 107, 108, 109]
-    found = judged([record(0, s, seed, m) for s, own in (("a", a), ("b", b)) for seed, m in enumerate(own)], tmp_path)
+    found = judged(
+        [record(0, s, seed, m) for s, values in (("a", a), ("b", b)) for seed, m in enumerate(values)], tmp_path
+    )
     assert found.comparisons[0].p == pytest.approx(2 / 252) and "this instance alone" in found.answer
     row = rows(tables.results(found.runs, found.groups))[1]
     assert [float(row[key]) for key in ("best", "mean", "reference", "success %")] == [105, 107, 100, 0]
@@ -208,7 +210,7 @@ def test_fixed_budgets_and_expected_running_time(tmp_path):
     paths = [[(0.1, 10, 120), (1.5, 150, 100)], [(0.3, 30, 110)]]
     records = [record(0, "a", seed, path[-1][2], at=4) for seed, path in enumerate(paths)]
     for one, path in zip(records, paths, strict=True):
-        one.tags |= {CURVE: json.dumps([[s, v] for s, _, v in path]), COUNTS: json.dumps([own[:2] for own in path])}
+        one.tags |= {CURVE: json.dumps([[s, v] for s, _, v in path]), COUNTS: json.dumps([gain[:2] for gain in path])}
         one.metrics["evaluations"] = 400
     groups = judged(records, tmp_path).groups
     gaps = {row["stopped at"]: float(row["a"]) for row in rows(effort.fixed_budgets(groups))}
@@ -231,6 +233,24 @@ def test_divisions_at_the_end_and_after_equal_evaluations(tmp_path):
     )
     assert [float(table[solver]["plain"]) for table in (final, early) for solver in "ab"] == [0, 7, 20, 27]
     assert final["b"]["late"] == "" and final["b"]["evaluations"] == "150"
+
+
+def test_a_division_shows_gaps_to_optima_apart_from_gaps_to_the_best_known(tmp_path):
+    results = [(0, "a", 90), (0, "b", 99), (1, "a", 100), (1, "b", 104), (2, "a", 100), (2, "b", 106)]
+    records = [record(problem, solver, 0, final, **{"solver.name": solver}) for problem, solver, final in results]
+    for run in records:
+        run.tags["division"] = "plain"
+    found = judged(records, tmp_path)  # 90 is the lower bound, so the first problem is proven
+    final, _ = division_tables(found.groups)
+    assert [(row["solver"], row["against"], float(row["plain"])) for row in rows(final)] == [
+        ("a", "proven optimum", 0),
+        ("b", "proven optimum", 10),
+        ("a", "best known", 0),
+        ("b", "best known", 5),
+    ]
+    optimum, best_known, *_ = charts.across_problems(found.groups[0], found.comparisons, 1.0, ["a", "b"])
+    assert (optimum.name, optimum.figure["data"][0]["x"][1]) == ("divisions_optimum", 10)
+    assert (best_known.name, best_known.figure["data"][0]["x"][1]) == ("divisions", 5)
 
 
 def test_the_critical_difference_joins_those_that_no_test_parts(tmp_path):

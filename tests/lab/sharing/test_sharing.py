@@ -109,7 +109,7 @@ def test_another_outputs_folder_is_merged_and_left_as_it_was(space, theirs):
 
 def edited(name, change):
     def edit(content):
-        (key,) = (own for own in content if re.fullmatch(name, own))
+        (key,) = (member for member in content if re.fullmatch(name, member))
         changed = change(content[key].decode())
         assert changed != content[key].decode()
         return content | {key: changed}
@@ -119,7 +119,7 @@ def edited(name, change):
 
 def in_record(part, key, value):
     return edited(
-        "runs/1/record.json", lambda text: json.dumps((own := json.loads(text)) | {part: own[part] | {key: value}})
+        "runs/1/record.json", lambda text: json.dumps((run := json.loads(text)) | {part: run[part] | {key: value}})
     )
 
 
