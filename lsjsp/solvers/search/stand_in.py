@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from lsjsp.model.ticks.goal import NO_BOUND
+from lsjsp.solvers.core.compiled.jit import Array
 from lsjsp.solvers.core.decoding.solution import Solution, best_of, decode
 from lsjsp.solvers.core.shop.arrays import Prices, Shop
+from lsjsp.solvers.core.shop.record_types import NO_LIMIT
 from lsjsp.solvers.search.base import Search
 
 _MAKESPAN_ALONE = Prices(makespan=1, only_makespan=True)
@@ -80,5 +82,24 @@ def always_open(shop: Shop) -> Shop:
 
 def in_shop(shop: Shop, solution: Solution) -> Solution:
     """Decode a solution of one shop in another that has the same operations."""
-    by_start = solution.order[np.argsort(solution.start[solution.order], kind="stable")]
+    starts = _starts_within_waits(shop, solution) if shop.has_waits else solution.start
+    by_start = solution.order[np.argsort(starts[solution.order], kind="stable")]
     return decode(shop, by_start, solution.sizes, solution.choice)
+
+
+def _starts_within_waits(shop: Shop, solution: Solution) -> Array:
+    """Return the starts, with each step put off until the next step waits no longer than it may.
+
+    The decoder would put such a step off too, but in its old place on the machine, where it holds up all behind it.
+    """
+    operations = shop.operations[solution.order]
+    longest_waits = shop.stages["longest_wait"][operations["stage"]]
+    is_limited = (longest_waits < NO_LIMIT) & (operations["before"] != shop.no_operation)
+    waiting = solution.order[is_limited]
+    steps_before = operations["before"][is_limited]
+    lengths = (solution.end - solution.start)[steps_before]
+    longest_leads = lengths + operations["lag"][is_limited] + longest_waits[is_limited]
+    starts = solution.start.copy()
+    while (starts[waiting] - starts[steps_before] > longest_leads).any():  # once for each wait in a chain
+        starts[steps_before] = np.maximum(starts[steps_before], starts[waiting] - longest_leads)
+    return starts

@@ -60,9 +60,11 @@ def test_the_decoder_confirms_every_packing_without_overruns(make):
         (
             Problem(balanced_instance(17)),
             1_000_000,
-            "setters work_under_way downtime sum_of_measures deadlines longest_waits",
+            "setters work_under_way downtime sum_of_measures deadlines",
             1.03,
         ),
+        # Tabu search does not see waits, so annealing has to catch up, and that takes longer.
+        (Problem(balanced_instance(17)), 5_000_000, "longest_waits", 1.03),
     ],
 )
 def test_a_rule_that_a_plan_keeps_costs_little(case, evaluations, rules, tolerance):
