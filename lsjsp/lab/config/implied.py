@@ -1,6 +1,7 @@
 """A run takes the keys that the user has not given from an earlier run, or from its data.
 
-An explicit key goes first, then the earlier run's, then what the data calls for.
+An explicit key goes first, then the earlier run's, then what the data calls for. Implied keys become overrides, so
+that the saved config, the logged parameters and `--cfg` all show the problem that was solved.
 """
 
 from collections.abc import Mapping, Sequence

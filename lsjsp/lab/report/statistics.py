@@ -1,10 +1,10 @@
 """Confidence intervals, rank tests and effect sizes.
 
-The rank tests are SciPy's, except for small samples with ties. There SciPy either turns to the normal approximation,
-which finds differences that are not there, or tries every permutation, which is too slow beyond a dozen values. For
-those samples the permutations are counted by dynamic programming, which gives their exact p.
+The rank tests of large samples are SciPy's. On small samples with ties, SciPy either turns to the normal approximation,
+which finds differences that are not there, or tries every permutation, which is too slow beyond a dozen values. So the
+permutations of small samples are counted by dynamic programming. Without ties that gives SciPy's exact p.
 
-`scipy.stats` is imported on use, since it is slow to import and a report on one solver has nothing to test.
+`scipy.stats` is imported on use, since its import would add a twentieth to the time of a short sweep.
 """
 
 import math
@@ -36,12 +36,11 @@ def paired_p(a: Sequence[float], b: Sequence[float]) -> float:
     differences = _nonzero_differences(a, b)
     if not len(differences):
         return 1.0
-    is_small = len(differences) <= _MOST_EXACT_PAIRS
-    if is_small and _has_ties(np.abs(differences)):
+    if len(differences) <= _MOST_EXACT_PAIRS:
         return _counted_signed_rank_p(differences)
     from scipy.stats import wilcoxon
 
-    return float(wilcoxon(differences, method="exact" if is_small else "asymptotic").pvalue)
+    return float(wilcoxon(differences, method="asymptotic").pvalue)
 
 
 def unpaired_p(a: Sequence[float], b: Sequence[float]) -> float:
@@ -49,14 +48,11 @@ def unpaired_p(a: Sequence[float], b: Sequence[float]) -> float:
     fewer, more = sorted((a, b), key=len)
     values = np.round([*fewer, *more], DECIMALS)
     ranks = _doubled_ranks(values)
-    is_small = len(values) <= _MOST_EXACT_RUNS
-    if is_small and _has_ties(values):
+    if len(values) <= _MOST_EXACT_RUNS:
         return _counted_rank_sum_p(ranks, len(fewer))
-    from scipy.stats import mannwhitneyu, permutation_test
+    from scipy.stats import permutation_test
 
     samples = np.split(ranks, [len(fewer)])
-    if is_small:
-        return float(mannwhitneyu(*samples, method="exact").pvalue)
     return float(permutation_test(samples, _first_rank_sum, n_resamples=_RESAMPLES, rng=0).pvalue)
 
 
@@ -109,10 +105,6 @@ def fewest_runs(tests: int) -> int:
 def _nonzero_differences(a: Sequence[float], b: Sequence[float]) -> NDArray[np.float64]:
     differences = np.round(np.subtract(a, b), DECIMALS)
     return np.asarray(differences[differences != 0], float)
-
-
-def _has_ties(values: NDArray[np.float64]) -> bool:
-    return len(np.unique(values)) < len(values)
 
 
 def _doubled_ranks(values: NDArray[np.float64]) -> NDArray[np.int64]:

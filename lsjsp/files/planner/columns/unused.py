@@ -1,4 +1,8 @@
-"""Telling the user of the columns and sheets that are not read: in a note if they are harmless, else in a warning."""
+"""Telling the user of the columns and sheets that are not read.
+
+No list of spellings is ever complete, so whatever is left unread gets a warning. Only what is known to be harmless
+gets a mere note.
+"""
 
 from collections.abc import Container, Iterable, Sequence
 
