@@ -1,4 +1,4 @@
-"""The project's own benchmark: families of 24 shops in which no machine is the one bottleneck.
+"""The project's own benchmark: families of 32 shops in which no machine is the one bottleneck.
 
 Stored results refer to these shops, so neither a range nor the order of the draws may change.
 """
@@ -22,7 +22,12 @@ class _Size(NamedTuple):
 
 
 _FAMILIES = ("thesis", "flexible", "variable", "reconfigurable")
-_SIZES = (_Size(jobs=6, machines=5, lots=3), _Size(jobs=12, machines=8, lots=4), _Size(jobs=24, machines=12, lots=5))
+_SIZES = (
+    _Size(jobs=6, machines=5, lots=3),
+    _Size(jobs=12, machines=8, lots=4),
+    _Size(jobs=24, machines=12, lots=5),
+    _Size(jobs=10, machines=10, lots=3),
+)
 _SHOPS_OF_EACH_SIZE = 8
 _FIRST_SEED = 7_000
 _SEEDS_OF_EACH_FAMILY = 100
@@ -38,10 +43,11 @@ _MOST_ADJUSTMENTS = 10_000  # for each machine, since one with few visits may ne
 
 
 def balanced_instance(number: int, family: str = "thesis") -> Instance:
-    """Return one of the 24 shops of a family: 1 to 8 are small, 9 to 16 of medium size, and 17 to 24 large.
+    """Return one of the 32 shops of a family.
 
-    Odd numbers are for development, and even ones for tests. Times have the thesis's ranges, and a route leaves out at
-    most a quarter of the machines. These shops never change.
+    Shops 1 to 8 are small, 9 to 16 of medium size, and 17 to 24 large. Shops 25 to 32 are of medium size, with as many
+    machines as jobs. Odd numbers are for development, and even ones for tests. Times have the thesis's ranges, and a
+    route leaves out at most a quarter of the machines. These shops never change.
     """
     number = as_count(number, "instance.number", most=_SHOPS_OF_EACH_SIZE * len(_SIZES))
     family = as_choice(family, "instance.family", _FAMILIES)
