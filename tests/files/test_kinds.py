@@ -252,3 +252,11 @@ def test_scrap_may_be_reported_in_the_routings(sheets):
 def test_a_total_that_does_not_divide_is_rounded(sheets):
     instance, _ = sheets(Routings="Part,Qty,Machine,Total run time (min)\nP,3,Saw,100")
     assert work(instance) == [Decimal("99.999999")]
+
+
+def test_orders_without_rows_do_not_give_way_to_the_routings_quantities_in_silence(sheets):
+    tables = {"Routings": "Part,Qty,Machine,Cycle time (min)\nShaft,100,Saw,2", "Orders": "Order,Part,Qty"}
+    instance, warnings = sheets(**tables)
+    assert [job.demand for job in instance.jobs] == [100]
+    assert "no rows under its header" in warnings and "instance.ignore=Orders" in warnings
+    assert sheets({"ignore": ["Orders"]}, **tables) == (instance, "")

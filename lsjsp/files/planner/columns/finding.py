@@ -54,6 +54,7 @@ def find_tables(sheets: Mapping[Layout, Sequence[Sheet]], options: Options, acco
         places |= {table.place for table in kept}
         tables += kept if layout is not ROUTINGS else [table for table in kept if _applies(table, kept, account)]
     _require_named_headers(options, account.seen)
+    _warn_of_empty_orders(tables, account)
     unread = tuple(sheet for place, sheet in other_sheets.items() if place not in places)
     return Found(tuple(table for table in tables if table.lines or table.layout is ROUTINGS), unread)
 
@@ -247,6 +248,16 @@ def _applies(table: Table, tables: Sequence[Table], account: Account) -> bool:
     remedy = f"if it holds the orders, add {setting('orders', str(table.sheet.path))}"
     account.unused(table.sheet.title, table.sheet.label, "the routings' other quantities count", remedy)
     return False
+
+
+def _warn_of_empty_orders(tables: Sequence[Table], account: Account) -> None:
+    """Warn if the routings' quantities count only because the orders have no rows, as after a failed export."""
+    orders = [table for table in tables if table.layout is ORDERS]
+    has_other_quantities = any(table.layout is ROUTINGS and table.cells("demand") for table in tables)
+    if orders and has_other_quantities and not any(table.lines for table in orders):
+        sheet = orders[0].sheet
+        effect = "each routing is planned as an order, with its own quantity"
+        account.unused(sheet.title, sheet.label, effect, remedy="it has no rows under its header; add the orders")
 
 
 def _quantities(table: Table, name: str) -> set[tuple[str, str]]:
