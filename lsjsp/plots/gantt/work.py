@@ -67,7 +67,7 @@ def processing(scene: Scene) -> list[Trace]:
     """Return a trace for each order, whose `meta` is the order's number. New orders and changed tasks are outlined."""
     news = news_of(scene)
     pieces_by_order: dict[str, list[tuple[Task, Bar]]] = {name: [] for name in scene.numbers}
-    for task in scene.schedule:
+    for task in sorted(scene.schedule, key=news.__contains__):  # the legend shows an order like its first bar
         pieces_by_order[task.job] += [(task, bar) for bar in _bars_of(scene, task, with_setup=False)]
     traces = []
     outlines_used = set()
