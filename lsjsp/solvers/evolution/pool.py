@@ -55,6 +55,7 @@ class Pool:
     """Room for so many chromosomes. Evaluating them keeps the run's best, and raises `BudgetSpent` at the run's end."""
 
     has_thesis_sizes = False
+    has_key_for_each_lot = True
 
     def __init__(self, run: Run, rows: int, seed: int | np.random.Generator) -> None:
         self.run = run

@@ -33,6 +33,7 @@ class _RulePool(Pool):
     Decoding overwrites the sequence and the machines with what the rule makes of them.
     """
 
+    has_key_for_each_lot = False
     reach = 1.0
 
     def __init__(self, run: Run, rows: int, seed: int | np.random.Generator) -> None:

@@ -80,6 +80,12 @@ def test_it_improves_on_its_start_keeps_its_evaluations_and_repeats(name):
 
 
 @EACH
+def test_it_takes_variable_lots_in_a_shop_that_is_not_tiny(name):
+    case = Problem(balanced_instance(5, "variable"), lots="variable")
+    assert solve(case, name, Budget(evaluations=400)).status == "feasible"
+
+
+@EACH
 def test_it_looks_at_the_clock_between_small_pieces_of_work(name):
     """In processor time, at the largest settings."""
     most = {"population_size": 1000, "interval": 1000, "samples": 1000, "onlookers": 1000, "effort": 10**9}

@@ -16,7 +16,7 @@ def random(pool: Pool, rows: Rows) -> None:
 
     Lots that are drawn anew for each step would nearly all wait for material, and no evolution recovers from that.
     """
-    if not pool.run.ticks.whole_routes:
+    if not (pool.run.ticks.whole_routes and pool.has_key_for_each_lot):
         return
     shop, genes = pool.shop, pool.genes
     jobs = shop.jobs[shop.lots["job"]]
