@@ -6,7 +6,7 @@ parts:
       - instance.family=flexible variant=seqdep
     solvers:
       ga_islands: solver=ga_islands
-      ga_islands without: solver=ga_islands solver.islands=1 solver.population_size=36
+      ga_islands without: solver=ga_islands solver.islands=1 solver.population_size=405
   - division: LP
     problems:
       - variant=basic

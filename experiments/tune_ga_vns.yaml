@@ -1,6 +1,6 @@
 description: The study behind the defaults of `ga_vns`. It sees only the development half, as those of its rivals do.
 base: protocols/literature.yaml
-solver: solver=ga_vns solver.operators.annealing.evaluations=50000
+solver: ga_vns
 space:
   population_size: {low: 4, high: 200, log: true}
   diversification_threshold: {low: 20, high: 1000, log: true}
@@ -21,4 +21,4 @@ space:
 first_trials:
   - {replacement: steady_state}
   - {crossover: [job_level, blend], crossover_rate: 0.5}
-  - {improvement: [vns, annealing], operators.annealing.evaluations: 50000, interval: 20}
+  - {improvement: vns}

@@ -1,18 +1,18 @@
 name: ga_two_phase
-population_size: 30
-diversification_threshold: 200  # generations without gain before it starts anew
-dispatched: 0.5  # the share of a first population that a priority rule builds
-crossover_rate: 0.5
-mutation_rate: 0.9
-tournament_size: 4
-interval: 20  # generations of the GA for the schedule, in its turn
-lot_interval: 10  # generations of the GA for the lots, in its turn
+population_size: 80
+diversification_threshold: 68  # generations without gain before it starts anew
+dispatched: 0.92  # the share of a first population that a priority rule builds
+crossover_rate: 0.19
+mutation_rate: 0.92
+tournament_size: 10
+interval: 81  # generations of the GA for the schedule, in its turn
+lot_interval: 7  # generations of the GA for the lots, in its turn
 
 # Its parts. A slot takes a built-in name, FILE.function, or a list of those.
 initialisation: dispatch
 selection: tournament
 crossover: any_crossover
-mutation: small_change
+mutation: [insertion, swap, sstm, machine]
 improvement: null
 replacement: elitist
 improvement_rate: 0.05

@@ -1,12 +1,12 @@
 name: ga_two_stage
-population_size: 30
-diversification_threshold: 200  # generations without gain before it starts anew
-dispatched: 0.5  # the share of a first population that a priority rule builds
-crossover_rate: 0.5
-mutation_rate: 0.9
-tournament_size: 4
+population_size: 156
+diversification_threshold: 90  # generations without gain before it starts anew
+dispatched: 0.71  # the share of a first population that a priority rule builds
+crossover_rate: 0.47
+mutation_rate: 0.86
+tournament_size: 11
 interval: 20  # generations between two looks at the stage
-greedy_share: 0.5  # of the budget
+greedy_share: 0.57  # of the budget
 
 # Its parts. A slot takes a built-in name, FILE.function, or a list of those.
 initialisation: dispatch

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,15 +52,16 @@ class IslandGA(PublishedGA):
     name = "ga_islands"
     pool_class = ThreadedPool
 
-    population_size: PopulationSize = 9
-    diversification_threshold: Effort = 802
-    dispatched: Share = 0.7
-    crossover_rate: Share = 0.042
-    mutation_rate: Share = 0.92
-    tournament_size: int = 3
-    interval: int = 85
-    islands: int = 4
-    migrants: int = 1
+    population_size: PopulationSize = 81
+    diversification_threshold: Effort = 36
+    dispatched: Share = 0.25
+    crossover_rate: Share = 0.92
+    mutation_rate: Share = 0.52
+    tournament_size: int = 5
+    interval: int = 12
+    islands: int = 5
+    migrants: int = 2
+    mutation: Any = ("insertion", "swap", "sstm", "machine")
 
     def loop_settings(self, ticks: Ticks) -> LoopSettings:
         """Return the settings of a loop whose population is all the islands, one after another."""

@@ -31,17 +31,18 @@ class LinearGA(WithPrograms, PublishedGA):
 
     name = "ga_lp"
 
-    population_size: PopulationSize = 63
-    diversification_threshold: Effort = 383
-    dispatched: Share = 0.9
-    crossover_rate: Share = 0.032
-    mutation_rate: Share = 0.54
-    tournament_size: int = 6
-    interval: int = 114
+    population_size: PopulationSize = 148
+    diversification_threshold: Effort = 677
+    dispatched: Share = 0.7
+    crossover_rate: Share = 0.54
+    mutation_rate: Share = 0.71
+    tournament_size: int = 4
+    interval: int = 140
     improvement: Any = "lp"
     improvement_rate: Share = 0.0
     assisted: int = 1
     lp: bool = True
+    crossover: Any = ("job_level", "blend")
 
     def loop_settings(self, ticks: Ticks) -> LoopSettings:
         """Return the settings of the loop."""

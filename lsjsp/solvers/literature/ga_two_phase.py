@@ -1,6 +1,7 @@
 """`solver=ga_two_phase`: after Chan, Wong and Chan (2009). One GA settles the lots, and another schedules them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,14 +21,15 @@ class TwoPhaseGA(PublishedGA):
 
     name = "ga_two_phase"
 
-    population_size: PopulationSize = 30
-    diversification_threshold: Effort = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
-    interval: int = 20
-    lot_interval: int = 10
+    population_size: PopulationSize = 80
+    diversification_threshold: Effort = 68
+    dispatched: Share = 0.92
+    crossover_rate: Share = 0.19
+    mutation_rate: Share = 0.92
+    tournament_size: int = 10
+    interval: int = 81
+    lot_interval: int = 7
+    mutation: Any = ("insertion", "swap", "sstm", "machine")
 
     def new_evolution(self, pool: Pool, statistics: Statistics) -> Evolution:
         """Return a loop in which the two GAs take turns."""

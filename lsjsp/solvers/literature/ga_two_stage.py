@@ -40,14 +40,14 @@ class TwoStageGA(PublishedGA):
     name = "ga_two_stage"
     pool_class = _GreedyPool
 
-    population_size: PopulationSize = 30
-    diversification_threshold: Effort = 200
-    dispatched: Share = 0.5
-    crossover_rate: Share = 0.5
-    mutation_rate: Share = 0.9
-    tournament_size: int = 4
+    population_size: PopulationSize = 156
+    diversification_threshold: Effort = 90
+    dispatched: Share = 0.71
+    crossover_rate: Share = 0.47
+    mutation_rate: Share = 0.86
+    tournament_size: int = 11
     interval: int = 20
-    greedy_share: Share = 0.5
+    greedy_share: Share = 0.57
 
     def new_pool(self, run: Run, seed: int | np.random.Generator) -> Pool:
         """Return a pool whose decoder is greedy at first."""

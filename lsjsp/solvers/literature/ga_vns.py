@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -82,21 +82,22 @@ def _costliest_job(shop: Shop, solution: Solution) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class NeighbourhoodGA(WithPrograms, PublishedGA):
-    """After every `interval` generations, the best member is improved."""
+    """After every `interval` generations, the best member is improved by `vns` or by annealing, drawn at random."""
 
     name = "ga_vns"
 
-    population_size: PopulationSize = 80
-    diversification_threshold: Effort = 47
-    dispatched: Share = 0.94
-    crossover_rate: Share = 0.32
-    mutation_rate: Share = 0.99
-    tournament_size: int = 10
-    interval: int = 127
-    improvement: Any = "vns"
+    population_size: PopulationSize = 7
+    diversification_threshold: Effort = 60
+    dispatched: Share = 0.22
+    crossover_rate: Share = 0.68
+    mutation_rate: Share = 0.81
+    tournament_size: int = 17
+    interval: int = 82
+    improvement: Any = ("vns", "annealing")
     improvement_rate: Share = 0.0
-    samples: int = 141
-    milp_share: Share = 0.15
+    operators: Any = field(default_factory=lambda: {"annealing": {"evaluations": 190_000}})
+    samples: int = 186
+    milp_share: Share = 0.025
 
     def loop_settings(self, ticks: Ticks) -> LoopSettings:
         """Return the settings of the loop."""

@@ -127,7 +127,7 @@ def test_islands_mix_only_by_migration():
         return [population[i] for i in rng.integers(len(population), size=count)]
 
     marks, seen = iter(range(15)), []
-    parts = {"initialisation": mark, "selection": watch, "crossover": None, "mutation": "swap"}
+    parts = {"initialisation": mark, "selection": watch, "crossover": None, "mutation": "swap", "migrants": 1}
     solve(
         FLEXIBLE, make_solver("ga_islands", islands=3, population_size=5, interval=4, **parts), Budget(evaluations=90)
     )
@@ -146,7 +146,7 @@ def test_islands_mix_only_by_migration():
 )
 def test_its_own_idea_can_be_left_out(name, without):
     common = {"interval": 5, "population_size": 10, "dispatched": 0} if name in ON_ISLANDS else {"effort": 10}
-    common |= {"samples": 1} if name == "ga_vns" else {}
+    common |= {"samples": 1, "improvement": "vns"} if name == "ga_vns" else {}
     whole, rest = (
         solve(FLEXIBLE, make_solver(name, **common, **settings), Budget(evaluations=3000)) for settings in ({}, without)
     )
