@@ -5,6 +5,7 @@ import gzip
 import json
 import shutil
 from bisect import bisect_right
+from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
 
@@ -15,7 +16,7 @@ import lsjsp
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.report.results_table import MOST_GAINS, read_table, write_table
 from lsjsp.lab.tracking.metrics import CHECKPOINTS
-from lsjsp.lab.tracking.records import COUNTS, CURVE, DIVISION, PROBLEM, Record
+from lsjsp.lab.tracking.records import COUNTS, CURVE, PROBLEM, Record
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.api import BUILT_IN
 
@@ -191,16 +192,12 @@ def test_a_thinned_curve_is_exact_at_every_checkpoint_and_a_failure_is_kept(tmp_
 
 
 @pytest.mark.slow
-def test_the_leagues_table_is_small_and_has_every_solver_on_its_problems():
-    specs = load_suite(["experiment=league", "solver=ga"], []).specs
-    divisions = {spec.problem.fingerprint: spec.tags[DIVISION] for spec in specs}
-    entered = {}
+def test_the_leagues_table_is_small_and_has_every_run_of_its_suite():
+    planned = load_suite(["experiment=league", "seeds=1"], []).specs
+    seeds_by_entry = defaultdict(set)
     for record in read_table(LEAGUE):
         assert record.state == "FINISHED" and record.budget == (2, None, 1)
-        entered.setdefault(record.tags["solver"], set()).add(record.tags[PROBLEM])
-    assert set(BUILT_IN) - set(entered) == {"milp", "nsga2", "spea2", "moead"}
-    for solver, problems in entered.items():
-        its_divisions = {divisions[problem] for problem in problems}
-        assert problems == {problem for problem in divisions if divisions[problem] in its_divisions}
-        assert len(its_divisions) == (4 if solver in ("tabu", "ga_thesis") else 7)
+        seeds_by_entry[record.tags["solver"], record.tags[PROBLEM]].add(record.params["seed"])
+    assert seeds_by_entry == {(spec.solver_label, spec.problem.fingerprint): {"0", "1", "2"} for spec in planned}
+    assert set(BUILT_IN) - {spec.solver_label for spec in planned} == {"nsga2", "spea2", "moead"}
     assert LEAGUE.stat().st_size < 2_000_000
