@@ -27,9 +27,12 @@ parts:
       - solver=ga threads=1 seed=1000
     problems:
       - instance=balanced instance.number=2,4,6,8 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=60
-      - instance=balanced instance.number=range(2,33,2) instance.family=flexible variant=seqdep budget.seconds=40
-      - instance=balanced instance.number=range(2,33,2) instance.family=variable variant.lots=variable budget.seconds=40
-      - instance=balanced instance.number=range(2,33,2) instance.family=reconfigurable objective=tardiness budget.seconds=40
+      - instance=balanced instance.number=range(2,25,2) instance.family=flexible variant=seqdep budget.seconds=40
+      - instance=balanced instance.number=range(2,25,2) instance.family=variable variant.lots=variable budget.seconds=40
+      - instance=balanced instance.number=range(2,25,2) instance.family=reconfigurable objective=tardiness budget.seconds=40
+      - instance=balanced instance.number=26,28,30,32 instance.family=flexible variant=seqdep budget.seconds=20
+      - instance=balanced instance.number=26,28,30,32 instance.family=variable variant.lots=variable budget.seconds=20
+      - instance=balanced instance.number=26,28,30,32 instance.family=reconfigurable objective=tardiness budget.seconds=20
       - instance=balanced instance.number=10,12,14,16 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=120
       - instance=balanced instance.number=18,20,22,24 variant=basic,shifts,seqdep,shifts_seqdep budget.seconds=200
   - solvers: *ga
@@ -47,9 +50,6 @@ parts:
       - instance=balanced instance.number=range(1,9,2) instance.family=flexible variant=seqdep
       - instance=balanced instance.number=range(1,9,2) instance.family=variable variant.lots=variable
       - instance=balanced instance.number=range(1,9,2) instance.family=reconfigurable objective=tardiness
-      - instance=balanced instance.number=range(25,33,2) instance.family=flexible variant=seqdep
-      - instance=balanced instance.number=range(25,33,2) instance.family=variable variant.lots=variable
-      - instance=balanced instance.number=range(25,33,2) instance.family=reconfigurable objective=tardiness
   - solvers: *ga
     overrides: budget.seconds=8
     problems:

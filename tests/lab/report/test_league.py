@@ -198,6 +198,10 @@ def test_the_leagues_table_is_small_and_has_every_run_of_its_suite():
     for record in read_table(LEAGUE):
         assert record.state == "FINISHED" and record.budget == (2, None, 1)
         seeds_by_entry[record.tags["solver"], record.tags[PROBLEM]].add(record.params["seed"])
-    assert seeds_by_entry == {(spec.solver_label, spec.problem.fingerprint): {"0", "1", "2"} for spec in planned}
+    seeds_by_problem = defaultdict(set)
+    for spec in load_suite(["experiment=league", "solver=dispatch"], []).specs:
+        seeds_by_problem[spec.problem.fingerprint].add(str(spec.seed))
+    entries = [(spec.solver_label, spec.problem.fingerprint) for spec in planned]
+    assert seeds_by_entry == {(solver, problem): seeds_by_problem[problem] for solver, problem in entries}
     assert set(BUILT_IN) - {spec.solver_label for spec in planned} == {"nsga2", "spea2", "moead"}
     assert LEAGUE.stat().st_size < 2_000_000
