@@ -5,7 +5,7 @@ import gzip
 import json
 import shutil
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import fmean
 
@@ -16,7 +16,7 @@ import lsjsp
 from lsjsp.lab.config.suite import load_suite
 from lsjsp.lab.report.results_table import MOST_GAINS, read_table, write_table
 from lsjsp.lab.tracking.metrics import CHECKPOINTS
-from lsjsp.lab.tracking.records import COUNTS, CURVE, PROBLEM, Record
+from lsjsp.lab.tracking.records import COUNTS, CURVE, DIVISION, PROBLEM, Record
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.api import BUILT_IN
 
@@ -204,4 +204,8 @@ def test_the_leagues_table_is_small_and_has_every_run_of_its_suite():
     entries = [(spec.solver_label, spec.problem.fingerprint) for spec in planned]
     assert seeds_by_entry == {(solver, problem): seeds_by_problem[problem] for solver, problem in entries}
     assert set(BUILT_IN) - {spec.solver_label for spec in planned} == {"nsga2", "spea2", "moead"}
+    for solver in {spec.solver_label for spec in planned} - {"milp"}:
+        its_specs = [spec for spec in planned if spec.solver_label == solver]
+        shops_by_division = Counter(spec.tags[DIVISION] for spec in its_specs)
+        assert list(shops_by_division.values()) == [16] * (4 if solver in ("tabu", "ga_thesis") else 7)
     assert LEAGUE.stat().st_size < 2_000_000

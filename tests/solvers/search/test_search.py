@@ -122,6 +122,7 @@ def test_the_balanced_shops_are_balanced_and_each_has_a_schedule_and_a_bound(tmp
 def test_nothing_is_tuned_on_the_test_half():
     solvers = ["solver=ga", "variant=basic"]
     tested = {spec.shop for spec in load_suite(["experiment=balanced", *solvers], []).specs}
+    assert len(tested) == 12
     tested |= {spec.shop for spec in load_suite(["experiment=league", "solver=ga", "seeds=1"], []).specs}
     plan = load_plan(["experiment=tune_abc"], [])
-    assert len(tested) > 12 and not tested & {spec.shop for spec in [*plan.train, *plan.test]}
+    assert not tested & {spec.shop for spec in [*plan.train, *plan.test]}
