@@ -27,18 +27,15 @@ parts:
     problems: *half_planted
     solvers: [*ours, *rivals, solver=ga_thesis]
   - division: flexible
-    seeds: 2
     overrides: &flexible instance.family=flexible variant=seqdep
     problems: &balanced
       - instance=balanced instance.number=range(2,33,2)
     solvers: [*ours, *rivals, solver=tabu]
   - division: variable
-    seeds: 2
     overrides: &variable instance.family=variable variant.lots=variable
     problems: *balanced
     solvers: [*ours, *rivals, solver=tabu]
   - division: tardiness
-    seeds: 2
     overrides: &tardiness instance.family=reconfigurable objective=tardiness
     problems: *balanced
 
@@ -53,14 +50,12 @@ parts:
   - {division: seqdep, overrides: variant=seqdep, problems: *smaller_half_planted, solvers: *milp}
   - {division: shifts_seqdep, overrides: variant=shifts_seqdep, problems: *smaller_half_planted, solvers: *milp}
   - division: flexible
-    seeds: 2
     overrides: *flexible
     problems: &smaller_balanced
       - instance=balanced instance.number=2,4,6,8,10,12,14,16,26,28,30,32
     solvers: *milp
-  - {division: variable, seeds: 2, overrides: *variable, problems: *smaller_balanced, solvers: *milp}
+  - {division: variable, overrides: *variable, problems: *smaller_balanced, solvers: *milp}
   - division: tardiness
-    seeds: 2
     overrides: *tardiness
     problems:
       - instance=balanced instance.number=2,4,6,8,12,14,16,26,28,30,32
