@@ -17,7 +17,7 @@ space:
   replacement: {choices: [elitist, steady_state]}
   # Its neighbourhood search may also take turns with one that moves critical operations.
   improvement: {choices: [vns, [vns, annealing]]}
-  operators.annealing.evaluations: {low: 2000, high: 200000, log: true}
+  annealing_evaluations: {low: 2000, high: 200000, log: true}
 first_trials:
   - {replacement: steady_state}
   - {crossover: [job_level, blend], crossover_rate: 0.5}

@@ -7,6 +7,7 @@ mutation_rate: 0.81
 tournament_size: 17
 interval: 82  # generations between neighbourhood searches
 samples: 186  # neighbours that are tried at a time
+annealing_evaluations: 190000  # for each turn of annealing
 milp_share: 0.025  # of a budget of seconds, at the most; 0 leaves the MILPs out
 backend: highs  # or gurobi, or auto
 
@@ -19,6 +20,4 @@ improvement: [vns, annealing]
 replacement: elitist
 improvement_rate: 0.0  # of the children; the best member is improved after each interval
 combine: one
-operators:  # any operator's settings, under its name
-  annealing:
-    evaluations: 190000
+operators: {}  # any operator's settings, under its name

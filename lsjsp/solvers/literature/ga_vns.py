@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -95,8 +95,8 @@ class NeighbourhoodGA(WithPrograms, PublishedGA):
     interval: int = 82
     improvement: Any = ("vns", "annealing")
     improvement_rate: Share = 0.0
-    operators: Any = field(default_factory=lambda: {"annealing": {"evaluations": 190_000}})
     samples: int = 186
+    annealing_evaluations: Effort = 190_000
     milp_share: Share = 0.025
 
     def loop_settings(self, ticks: Ticks) -> LoopSettings:
@@ -106,4 +106,5 @@ class NeighbourhoodGA(WithPrograms, PublishedGA):
     def operator_defaults(self, shop: Shop) -> Mapping[str, Settings]:
         """Return the operators' settings that follow from the method's."""
         of_vns = {"samples": self.samples, "milp_share": self.milp_share, "backend": self.backend}
-        return {**super().operator_defaults(shop), "vns": of_vns}
+        of_annealing = {"evaluations": self.annealing_evaluations}
+        return {**super().operator_defaults(shop), "vns": of_vns, "annealing": of_annealing}

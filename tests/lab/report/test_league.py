@@ -209,3 +209,12 @@ def test_the_leagues_table_is_small_and_has_every_run_of_its_suite():
         shops_by_division = Counter(spec.tags[DIVISION] for spec in its_specs)
         assert list(shops_by_division.values()) == [16] * (4 if solver in ("tabu", "ga_thesis") else 7)
     assert LEAGUE.stat().st_size < 2_000_000
+
+
+def test_the_leagues_table_was_made_with_the_present_defaults():
+    def settings(params):
+        return {key: value for key, value in params.items() if key.startswith("solver.")}
+
+    shipped = {record.tags["solver"]: settings(record.params) for record in read_table(LEAGUE)}
+    planned = load_suite(["experiment=league", "division=basic", "instance.number=2", "seeds=1"], []).specs
+    assert shipped == {spec.solver_label: settings(spec.params) for spec in planned}

@@ -153,6 +153,17 @@ def test_its_own_idea_can_be_left_out(name, without):
     assert whole.schedule != rest.schedule
 
 
+def test_ga_vns_keeps_its_effort_of_annealing_beside_the_settings_of_other_operators():
+    def schedule(**settings):
+        solver = make_solver("ga_vns", interval=1, improvement="annealing", **settings)
+        return solve(FLEXIBLE, solver, Budget(evaluations=20_000)).schedule
+
+    assert schedule(operators={"swap": {"times": 2}}) == schedule()
+    brief = schedule(annealing_evaluations=500)
+    assert brief == schedule(operators={"annealing": {"evaluations": 500}})
+    assert brief != schedule()
+
+
 def test_jaya_alone_finds_fronts():
     measures = ["makespan", "lots"]
     seed = next(seed for seed in range(100) if len(mixed_front(seed, measures)) > 1)
