@@ -1,6 +1,7 @@
 """Runs are handed to Hydra: one in this process, or many through a launcher."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -29,6 +30,9 @@ from lsjsp.solvers.protocol import Listener
 
 _RUN_DIR = "hydra.run.dir"
 _SWEEP_DIR = "hydra.sweep.dir"
+
+# Joblib replaces a worker between two runs once it has grown by 300 MB, as after a large model. No run is lost by that.
+warnings.filterwarnings("ignore", message="A worker stopped while some jobs were given to the executor")
 
 
 def run_here(composer: Composer, spec: RunSpec, progress: Listener, answered: Callable[[Outcome], None]) -> Outcome:
