@@ -8,12 +8,16 @@ from ortools.sat.python import cp_model
 from lsjsp.model.errors import InputError
 from lsjsp.solvers.core.running.native import supervised
 from lsjsp.solvers.core.running.run import Run
+from lsjsp.solvers.core.shop.features import Measure, measures_of
 from lsjsp.solvers.exact.answer import keep_answer
 from lsjsp.solvers.exact.base import ExactSolver, give_up_if_done
 from lsjsp.solvers.exact.cpsat.formulation import Formulation
 from lsjsp.solvers.exact.scaling import scale_of
 
 _STRONG_PROPAGATION_UP_TO = 150  # operations; without it, a bound may creep up a tick at a time
+# The linear relaxation shortens the proofs of tiny shops, and bounds the sums. In a larger shop, a lone worker finds
+# lower makespans without it. Several workers try both ways.
+_LINEAR_RELAXATION_UP_TO = 60  # operations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +54,9 @@ def _new_solver(run: Run, seed: int) -> cp_model.CpSolver:
     settings.num_workers = 1 if run.budget.evaluations else run.budget.threads
     settings.keep_all_feasible_solutions_in_presolve = run.valid is not None  # or presolve may cut off the hint
     settings.use_strong_propagation_in_disjunctive = run.shop.operation_count <= _STRONG_PROPAGATION_UP_TO
+    is_past_tiny = run.shop.operation_count > _LINEAR_RELAXATION_UP_TO
+    if settings.num_workers == 1 and is_past_tiny and measures_of(run.ticks) == Measure.MAKESPAN:
+        settings.linearization_level = 0
     if run.shop.has_alternatives or run.shop.has_calendars:
         # These two cost more than they prune where intervals are optional.
         settings.cut_level = 0
