@@ -15,9 +15,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from code_blocks import blocks_of, save
+
 _ROOT = Path(__file__).resolve().parents[2]
-_BLOCK = re.compile(r"(?P<paragraph>(?:^.+\n)*)\n```(?P<language>\w+)\n(?P<code>(?s:.*?))^```\n", re.MULTILINE)
-_SAVING = re.compile(r"(?:[Ss]ave\s[^.]*?\sas|Add\sit\sto)\s`(?P<file>[^`]+)`")
 _ASSIGNMENT = re.compile(r'(?P<name>\w+)="(?P<value>.*)"')
 _SKIPPED = ("make ", "source ", "lsjsp ui")  # They set up the checkout, or run until Ctrl-C.
 
@@ -25,27 +25,21 @@ _SKIPPED = ("make ", "source ", "lsjsp ui")  # They set up the checkout, or run 
 def failures_of(page: Path, folder: Path) -> Iterator[str]:
     """Run the examples of a page in a folder, and yield those that fail."""
     environment = dict(os.environ, PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    for block in _BLOCK.finditer(page.read_text()):
-        saving = _SAVING.search(block["paragraph"])
-        if saving:
-            _append(folder / saving["file"], block["code"])
-        elif block["language"] == "python":
-            (folder / "example.py").write_text(block["code"])
+    environment.pop("MLFLOW_TRACKING_URI", None)  # The examples must not log into the maintainer's own store.
+    for block in blocks_of(page):
+        save(block, folder)
+        if block.file:
+            continue
+        if block.language == "python":
+            (folder / "example.py").write_text(block.code)
             if not _succeeds("python example.py", folder, environment):
-                yield block["code"]
-        elif block["language"] == "sh":
-            for command in block["code"].replace("\\\n", "").splitlines():
-                assignment = _ASSIGNMENT.fullmatch(command)
-                if assignment:
-                    environment[assignment["name"]] = assignment["value"]
-                elif not command.startswith(_SKIPPED) and not _succeeds(command, folder, environment):
-                    yield command
-
-
-def _append(file: Path, code: str) -> None:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    with file.open("a") as stream:
-        stream.write(code)
+                yield block.code
+        for command in block.commands:
+            assignment = _ASSIGNMENT.fullmatch(command)
+            if assignment:
+                environment[assignment["name"]] = assignment["value"]
+            elif not command.startswith(_SKIPPED) and not _succeeds(command, folder, environment):
+                yield command
 
 
 def _succeeds(command: str, folder: Path, environment: dict[str, str]) -> bool:

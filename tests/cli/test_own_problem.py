@@ -3,8 +3,10 @@ import json
 import re
 import runpy
 import zipfile
+from pathlib import Path
 
 import pytest
+from code_blocks import blocks_of, commands_of, save
 from helpers import EXAMPLES, ROOT
 
 import lsjsp
@@ -200,19 +202,17 @@ def test_the_examples_are_short():
 
 @pytest.mark.slow
 def test_the_manuals_page_works_as_typed(space):
-    page = (ROOT / "docs/own_problem.md").read_text()
-    *functions, solver = re.findall(r"```python\n(.*?)```", page, re.S)
-    space.write("mine.py", "\n".join(functions))
-    space.write("conf/solver/descent.py", solver)
-    space.write("conf/solver/descent.yaml", "_target_: descent.Descent")
-    said = [space.call(line).out for line in re.findall(r"^lsjsp (.*)", page, re.M)]
+    page = ROOT / "docs/own_problem.md"
+    for block in blocks_of(page):
+        save(block, Path.cwd())
+    said = [space.call(command.removeprefix("lsjsp ")).out for command in commands_of(page)]
     assert "plain Python" not in "".join(said)
-    (verdict,) = re.findall(r"```text\n(.*?)```", page, re.S)
+    (verdict,) = [block.code for block in blocks_of(page) if block.language == "text"]
     assert verdict.partition(" (")[0] in said[3]
 
 
 @pytest.mark.parametrize("page", ["solution.md", "gym.md"])
 def test_the_reference_examples_run(page, capsys):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference" / page).read_text(), re.S)
+    (code,) = [block.code for block in blocks_of(ROOT / "docs/reference" / page) if block.language == "python"]
     exec(code, {})
     assert re.search(r"\d{4}", capsys.readouterr().out)

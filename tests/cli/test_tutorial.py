@@ -6,17 +6,19 @@ import shlex
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from code_blocks import blocks_of, commands_of, save
 from helpers import ROOT
 
 
 @pytest.mark.slow
 def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
-    page = (ROOT / "docs/tutorial.md").read_text()
-    for name, content in re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", page, re.DOTALL):
-        space.write(name, content)
-    single, sweep, ui, study, report, last = re.findall(r"```sh\n(.*?)\n```", page, re.DOTALL)
+    page = ROOT / "docs/tutorial.md"
+    for block in blocks_of(page):
+        save(block, Path.cwd())
+    single, sweep, ui, study, report, last = commands_of(page)
 
     def call(line):
         return space.call(line.removeprefix("lsjsp ")).out
@@ -35,7 +37,8 @@ def test_the_tutorial_goes_from_a_mutation_to_a_verdict(space):
     assert best["operators.mine.slide.reach"] != 0.5
     assert "mutation/mine.slide/children" in call(f"{winner} pages=false")
 
-    assert re.search(r"```text\n(.*?)\n```", page, re.DOTALL)[1].replace("\n", " ") in call(report)
+    verdict = next(block.code for block in blocks_of(page) if block.language == "text")
+    assert " ".join(verdict.splitlines()) in call(report)
 
     _, script, *arguments = shlex.split(last)
     done = subprocess.run([sys.executable, ROOT / script, *arguments], capture_output=True, text=True, check=True)

@@ -8,6 +8,7 @@ from datetime import timedelta
 import openpyxl
 import pandas as pd
 import pytest
+from code_blocks import commands_of
 from helpers import EXAMPLES, ROOT
 from weeks import units
 
@@ -41,9 +42,9 @@ def ticked(ticks, source="monday/schedule.xlsx", target="ticked.xlsx", header="d
 
 def test_the_guide_lives_through_its_week(space):
     shutil.copytree(EXAMPLES, "examples")
-    lines = "\n".join(re.findall(r"```sh\n(.*?)\n```", (ROOT / "docs/planner.md").read_text(), re.DOTALL))
-    assert not re.search(r"\b(variant|objective)=", lines), "the workbook implies them"
-    for line in (text for text in lines.splitlines() if text.startswith("lsjsp ")):
+    commands = commands_of(ROOT / "docs/planner.md")
+    assert not re.search(r"\b(variant|objective)=", " ".join(commands)), "the workbook implies them"
+    for line in (command for command in commands if command.startswith("lsjsp ")):
         line = re.sub(r"budget.seconds=\d+", "budget.evaluations=30000 pages=false", line)
         space.call(line.removeprefix("lsjsp "))
     shop, tasks = lsjsp.read_instance("thursday/instance.json"), tasks_of("thursday")
