@@ -198,11 +198,8 @@ def test_the_leagues_table_is_small_and_has_every_run_of_its_suite():
     for record in read_table(LEAGUE):
         assert record.state == "FINISHED" and record.budget == (2, None, 1)
         seeds_by_entry[record.tags["solver"], record.tags[PROBLEM]].add(record.params["seed"])
-    seeds_by_problem = defaultdict(set)
-    for spec in load_suite(["experiment=league", "solver=dispatch"], []).specs:
-        seeds_by_problem[spec.problem.fingerprint].add(str(spec.seed))
     entries = [(spec.solver_label, spec.problem.fingerprint) for spec in planned]
-    assert seeds_by_entry == {(solver, problem): seeds_by_problem[problem] for solver, problem in entries}
+    assert seeds_by_entry == {entry: {"0", "1", "2"} for entry in entries}
     assert set(BUILT_IN) - {spec.solver_label for spec in planned} == {"nsga2", "spea2", "moead"}
     for solver in {spec.solver_label for spec in planned} - {"milp"}:
         its_specs = [spec for spec in planned if spec.solver_label == solver]

@@ -158,10 +158,11 @@ def test_ga_vns_keeps_its_effort_of_annealing_beside_the_settings_of_other_opera
         solver = make_solver("ga_vns", interval=1, improvement="annealing", **settings)
         return solve(FLEXIBLE, solver, Budget(evaluations=20_000)).schedule
 
-    assert schedule(operators={"swap": {"times": 2}}) == schedule()
+    default = schedule()
+    assert schedule(operators={"swap": {"times": 2}}) == default
     brief = schedule(annealing_evaluations=500)
     assert brief == schedule(operators={"annealing": {"evaluations": 500}})
-    assert brief != schedule()
+    assert brief != default
 
 
 def test_jaya_alone_finds_fronts():
