@@ -7,7 +7,7 @@ from typing import Any
 from lsjsp.model.errors import InputError
 
 Conditions = dict[str, dict[str, list[Any]]]
-"""For each setting, the values that other settings must have."""
+"""This maps each setting to the values that other settings must have."""
 
 
 def in_order(conditions: Conditions) -> Conditions:
