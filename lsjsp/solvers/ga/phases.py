@@ -47,7 +47,12 @@ from lsjsp.solvers.ga.settings import SearchSettings
 from lsjsp.solvers.ga.sizes import TINY, tininess
 from lsjsp.solvers.ga.tidying import MERGING, TIDYING, merge_lots, tidy, wants_merging
 from lsjsp.solvers.ga.unconstrained import UnconstrainedRun, without_constraint
-from lsjsp.solvers.ga.whole_shop import WholeShopPlanning, can_plan_whole_shop, may_plan_whole_shop
+from lsjsp.solvers.ga.whole_shop import (
+    WholeShopPlanning,
+    can_plan_whole_shop,
+    is_held_up_by_resources,
+    may_plan_whole_shop,
+)
 from lsjsp.solvers.ga.workers import Workers
 from lsjsp.solvers.search.packing.search import Packer
 from lsjsp.solvers.search.priorities.search import PrioritySearch
@@ -106,7 +111,7 @@ class Course:
             yield Phase("unconstrained", lambda: self._search_in(UnconstrainedRun(run)))
         if begins_consistent:
             yield Phase("consistent_lots", lambda: self._search_in(ConsistentRun(run, settings.consistent_share)))
-        elif can_plan_whole_shop(run, settings):
+        elif run.best and can_plan_whole_shop(run, settings) and not is_held_up_by_resources(run.shop, run.best):
             planning = WholeShopPlanning(run, settings, self.workers, rng)
             yield Phase("rough_cut", planning.race)
             yield Phase("packing", planning.pack)

@@ -11,9 +11,9 @@ import numpy as np
 
 from lsjsp.model.ticks.ticks import Ticks
 from lsjsp.solvers.core.compiled.rng import new_rng
-from lsjsp.solvers.core.decoding.solution import Solution, mean_length
+from lsjsp.solvers.core.decoding.solution import Solution, decode, mean_length
 from lsjsp.solvers.core.running.run import Run
-from lsjsp.solvers.core.shop.arrays import LARGE_SHOP
+from lsjsp.solvers.core.shop.arrays import LARGE_SHOP, Shop
 from lsjsp.solvers.core.shop.features import (
     JOB_MEASURES,
     Measure,
@@ -68,6 +68,8 @@ _LEAST_SHARE = 0.5
 _RACE_PROGRESS = 0.35
 _FIRST_TEMPERATURE = 0.05  # of the annealing
 _LAST_TEMPERATURE = 0.01
+# If waiting for people and tools delays the work by a larger share, searching the exact schedule alone does better.
+_MOST_DELAY_BY_RESOURCES = 0.02
 
 
 def may_plan_whole_shop(ticks: Ticks, settings: SearchSettings) -> bool:
@@ -93,6 +95,17 @@ def can_plan_whole_shop(run: Run, settings: SearchSettings) -> bool:
     moves = min(run.meter.evaluations_left / run.budget.threads, (run.budget.seconds or math.inf) * _MOVES_A_SECOND)
     has_budget = moves >= course.fewest_moves * len(run.best.order)
     return has_budget and Packer.can_plan_whole_shop(run.ticks, run.shop, run.best)
+
+
+def is_held_up_by_resources(shop: Shop, solution: Solution) -> bool:
+    """Return whether the work waits so long for resources that a rough-cut plan, which ignores them, would mislead."""
+    if not shop.has_resources:
+        return False
+    shop_without_resources = shop._replace(has_resources=False, has_hours=False)
+    unhindered = decode(shop_without_resources, solution.order, solution.sizes, solution.choice)
+    mean_end = solution.end[solution.order].mean()
+    unhindered_mean_end = unhindered.end[unhindered.order].mean()
+    return bool(mean_end > (1 + _MOST_DELAY_BY_RESOURCES) * unhindered_mean_end)
 
 
 class WholeShopPlanning:
