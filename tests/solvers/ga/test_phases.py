@@ -10,6 +10,7 @@ from helpers import problem
 
 import lsjsp
 from lsjsp import Budget, Objective, Problem, make_solver, replan, solve
+from lsjsp.instances.added_rules import with_added_rules
 from lsjsp.instances.factories import factory_instance
 from lsjsp.solvers.construction.dispatch import dispatch
 from lsjsp.solvers.core.running.run import Run
@@ -41,6 +42,14 @@ def test_each_kind_of_shop_has_its_phases_whose_gains_and_seconds_add_up(case, e
     assert result.objective == pytest.approx(
         run.ticks.to_value(run.best.value) * prod(1 - gain / 100 for gain in gains)
     )
+
+
+@pytest.mark.parametrize(("setters", "people_shifts", "has_rough_cut"), [(3, 1, False), (1, 3, False), (9, 3, True)])
+def test_a_rough_cut_plan_is_made_only_if_people_are_no_bottleneck(setters, people_shifts, has_rough_cut):
+    shop = with_added_rules(factory_instance(2, 24).override(setters=setters), people_shifts=people_shifts)
+    case = Problem(shop, "shifts_seqdep", objective="tardiness")
+    result = solve(case, "ga", Budget(seconds=2))
+    assert ("rough_cut" in phases(result)) == has_rough_cut
 
 
 def test_a_front_and_a_replanning_are_other_lists():
