@@ -262,7 +262,8 @@ def test_a_study_by_the_clock_reaches_a_constant_and_uses_best_known_values(spac
     summary = json.loads((space.path / "outputs/studies/timed/summary.json").read_text())
     assert 0 < summary["train_best"] <= summary["train_default"] < 100
     assert space.solve(summary["command"].partition("lsjsp run")[2])["seconds"] > 0
-    logged = space.runs()[0].data.params
+    (run,) = space.runs()
+    logged = json.loads(run.data.tags["lsjsp.search_defaults"]) | run.data.params  # by the clock, either trial may win
     assert float(logged["solver.search.tabu_share"]) == summary["params"]["search.tabu_share"]
     assert logged["budget.seconds"] == "0.2"
     assert "other seconds" in space.call("tune experiment=timed seeds=1 seconds=1", 2).err
