@@ -109,6 +109,7 @@ def test_a_front_has_the_measure_as_an_axis(mine):
         mine.call(line)
 
 
+@pytest.mark.slow
 def test_merging_runs_no_code_unless_the_user_names_it(mine):
     theirs = f"tracking.uri=sqlite:///{mine.path}/theirs.db references=theirs"
     value = mine.solve(f"{BOTH} {theirs}")["objective"]

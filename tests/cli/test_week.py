@@ -97,6 +97,7 @@ def test_a_replanned_run_says_what_is_kept_and_what_changed(week, browser, monke
     assert week.result("tuesday/again")["objective"] == result["objective"]
 
 
+@pytest.mark.slow
 def test_ticks_go_before_the_plan(week):
     first, second, *_ = week.plan.by_machine()["Saw"]
     ticked({"Saw": ["x", 5]}, target="monday/schedule.xlsx")

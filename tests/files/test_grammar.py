@@ -7,6 +7,7 @@ from collections import Counter
 from datetime import time
 from decimal import Decimal
 
+import pytest
 from helpers import shop_seeds, workbook
 
 from lsjsp import InputError
@@ -163,6 +164,7 @@ def outcome(seed, folder):
     return "same" if is_the_shop(instance) else "warned" if account.warnings else "wrong in silence"
 
 
+@pytest.mark.slow
 def test_a_shop_is_the_same_or_warned_of_or_refused(tmp_path):
     outcomes = {seed: outcome(seed, tmp_path) for seed in shop_seeds(250)}
     assert [seed for seed, own in outcomes.items() if own == "wrong in silence"] == []

@@ -227,6 +227,7 @@ def instances(draw):
     return Instance("shop", machines, jobs, draw(TIMES) + 1, tables)
 
 
+@pytest.mark.slow
 @settings(max_examples=40 * DEPTH)
 @given(instances())
 def test_instances_and_schedules_survive_every_format(tmp_path, instance):

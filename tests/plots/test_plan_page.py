@@ -162,6 +162,7 @@ def test_neighbours_get_other_colours_and_none_is_red():
         assert 20 < 360 * hue < 330 and saturation > 0.25
 
 
+@pytest.mark.slow
 def test_a_long_name_does_not_squeeze_the_chart(visit):
     machine, job = "Five-axis machining centre in the north hall " * 2, "X" * 100
     problem = Problem(Instance("x", [machine], [Job(job, 1, 1, [Operation(machine, 5)])]))
@@ -291,6 +292,7 @@ def test_why_late_names_the_cause(step, shop, objective, cause):
     assert lsjsp.check(problem, schedule) == [] and row[3:] == ["40 at Saw (step 1)", cause]
 
 
+@pytest.mark.slow
 def test_each_point_of_a_front_says_why_its_orders_are_late(browser, tmp_path):
     jobs = [
         Job(name, 1, 1, [Operation("Saw", time)], due=due, weight=weight)

@@ -18,6 +18,7 @@ def lots_at_each_step(schedule):
     return set(Counter((task.job, task.step) for task in schedule).values())
 
 
+@pytest.mark.slow
 def test_the_optima_are_those_of_brute_force():
     dearer = 0
     for seed in shop_seeds(48):

@@ -25,6 +25,7 @@ def test_the_shops_mix_the_new_rules_with_the_old():
             assert any(new in extensions and old in extensions for extensions in found), (new, old)
 
 
+@pytest.mark.slow
 @SHOPS
 @pytest.mark.parametrize("name", EXACT)
 def test_exact_solvers_agree_with_the_simulation(name, make):
@@ -72,6 +73,7 @@ def test_every_hint_is_complete_and_feasible(make):
         assert_hints_hold(make(seed, 12, 4, 8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_shops_that_were_proven_elsewhere(name):
     (case, best), given = OPTIMA[name], lsjsp.read_schedule(FLOWS / f"{name}.csv")

@@ -42,12 +42,14 @@ def mixed():
     return cases
 
 
+@pytest.mark.slow
 def test_cpsat_proves_the_fronts_of_brute_force():
     for seed, case, front in mixed():
         result = solve(case, "cpsat")
         assert (points(case, result), result.status) == (front, "optimal" if front else "infeasible"), seed
 
 
+@pytest.mark.slow
 def test_the_ga_finds_them_and_claims_no_more():
     for seed, case, front in mixed():
         assert points(case, solve(case, "ga", Budget(evaluations=60_000), seed)) == front, seed

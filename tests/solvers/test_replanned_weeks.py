@@ -31,6 +31,7 @@ def test_through_a_week_of_news_every_unit_passes_every_step_once_and_nothing_ke
     assert seen == set(NEWS)
 
 
+@pytest.mark.slow
 def test_a_lot_keeps_its_number_and_no_other_lot_takes_it():
     continued = recut = 0
     for seed in shop_seeds(30):

@@ -47,6 +47,7 @@ def test_exact_solvers_agree_with_brute_force(name):
         assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best), seed
 
 
+@pytest.mark.slow
 def test_the_ga_finds_the_optima_and_no_bound_exceeds_them():
     for seed in sorted({*shop_seeds(300), *SEEDS}):
         case, best = mixed_problem(seed), mixed_optimum(seed)
@@ -60,6 +61,7 @@ def test_every_search_gives_valid_schedules_of_the_value_that_it_claims():
         assert_searches_hold(mixed_problem(seed, room=60 if seed % 3 else 9, most_jobs=8), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "case", "best"), OPTIMA, ids=[name for name, _, _ in OPTIMA])
 def test_the_shops_that_were_proven_elsewhere(name, case, best):
     given = lsjsp.read_schedule(SHOPS / f"{name}.csv")

@@ -105,6 +105,7 @@ def test_a_subset_joins_its_own_rows_and_a_later_report_shows_them(sample):
     assert list(lsjsp.load_runs()["solver"]) == ["pso"]
 
 
+@pytest.mark.slow
 def test_own_runs_of_a_shipped_solver_take_its_place_unless_their_settings_differ(sample):
     sample.call(f"{JOIN} solver=dispatch")
     assert dict(lsjsp.load_runs()[["solver", "shipped"]].to_numpy()) == {"abc": True, "dispatch": False}
@@ -113,6 +114,7 @@ def test_own_runs_of_a_shipped_solver_take_its_place_unless_their_settings_diffe
     assert len(runs) == 3 and not runs.at["abc population_size=7", "shipped"] and runs["shipped"].sum() == 1
 
 
+@pytest.mark.slow
 def test_a_shipped_result_is_never_a_reference_and_follows_the_users_references(sample):
     join = "bench experiment=sample.yaml division=unknown"
     said = sample.call(f"{join} solver=ga_thesis").out

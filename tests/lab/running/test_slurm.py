@@ -104,6 +104,7 @@ def test_a_cancellation_that_reaches_the_solver_before_its_job_keeps_the_schedul
     assert ends == {seed: (state, state == "KILLED") for seed, state in enumerate(states)}
 
 
+@pytest.mark.slow
 def test_ctrl_c_cancels_the_jobs_and_no_password_reaches_the_shared_disk(queued):
     uri = f"http://me:s3cret@127.0.0.1:{free_port()}"
     process = queued.start(f"run solver=waits seed=1 hydra/launcher=submitit_local tracking.uri={uri}")

@@ -33,6 +33,7 @@ def faulty(space, source=FAULTY):
     space.write_solver("faulty", source, "fault: raises\n")
 
 
+@pytest.mark.slow
 def test_a_multirun_is_read_back_and_resumed(space):
     sweep = "run solver=dispatch,ga_thesis budget.evaluations=300 hydra.sweep.dir=out"
     table = space.call(f"{sweep} seed=range(2)").out

@@ -94,6 +94,7 @@ def test_a_pack_goes_to_another_store_whole_once_and_without_secrets(space, thei
     )
 
 
+@pytest.mark.slow
 def test_another_outputs_folder_is_merged_and_left_as_it_was(space, theirs):
     space.solve(f"{NEW} solver=dispatch {theirs} tracking.experiment=a")
     space.solve(f"{NEW} solver=dispatch seed=1 {theirs} tracking.experiment=b")
@@ -182,6 +183,7 @@ def test_what_is_scrubbed(private, public):
     assert Scrubber({"instance.path": "/my files/acme ltd/shop.csv"})(private) == public
 
 
+@pytest.mark.slow
 def test_a_run_knows_its_commit_and_repeats_after_the_project_has_moved(space, monkeypatch):
     project = space.path / "project"
     with_own_solver(space)

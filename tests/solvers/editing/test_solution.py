@@ -35,6 +35,7 @@ def change_at_random(solution, rng):
     return price
 
 
+@pytest.mark.slow
 def test_any_changes_give_checked_schedules_of_that_value_and_can_be_undone():
     checked = 0
     for seed in shop_seeds(50):

@@ -95,6 +95,7 @@ def test_a_seed_and_an_evaluation_budget_fix_the_schedule(name, threads, evaluat
     assert random.getstate() == state
 
 
+@pytest.mark.slow
 def test_each_setting_changes_the_search():
     def means(**settings):
         result = solve(problem("small", "shifts", 100, 5), make_solver("ga", **settings), Budget(evaluations=1_500_000))

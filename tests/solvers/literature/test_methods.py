@@ -47,6 +47,7 @@ def test_it_reaches_the_optimum_of_brute_force_where_its_encoding_holds_that(nam
         assert until(two_jobs(), name, free, 300_000).objective == free
 
 
+@pytest.mark.slow
 @EACH
 def test_it_keeps_every_rule_or_refuses_in_a_line(name):
     """`solve` checks each schedule. In shops this small, most are optimal."""
